@@ -1,0 +1,66 @@
+//! The command line. Results go to standard output; progress and diagnostics go to standard error.
+
+mod arguments;
+mod commands;
+mod output;
+mod progress;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command};
+use self::output::Output;
+use crate::engine::Stop;
+use crate::problem::Error;
+
+/// Opens the workbench on a problem or its start screen, with settings over `toil.toml`, and a thread count.
+pub(crate) type Workbench = fn(Option<&Path>, Vec<(String, String)>, usize) -> Result<(), Error>;
+
+/// How a command ended.
+#[derive(Clone, Copy)]
+enum Exit {
+    Finished = 0,
+    CannotWrite = 1,
+    BadInput = 2,
+    Limit = 3,
+    Interrupted = 130,
+}
+
+impl From<Option<Stop>> for Exit {
+    fn from(stop: Option<Stop>) -> Exit {
+        match stop {
+            None => Exit::Finished,
+            Some(Stop::Cancelled) => Exit::Interrupted,
+            Some(Stop::TimeLimit | Stop::MemoryLimit) => Exit::Limit,
+        }
+    }
+}
+
+pub(crate) fn main(workbench: Workbench) -> ExitCode {
+    let Arguments { problem, command, common } = Arguments::parse();
+    let mut output = Output::new(common.json);
+    let result = match (command, problem) {
+        (Some(_), Some(problem)) => {
+            Err(Error::new(format!("the command goes before the problem, {}", problem.display())))
+        }
+        (Some(Command::Learn { problem }), _) => commands::learn(&problem, &common, &mut output),
+        (Some(Command::Metarules { problem, all_orders }), _) => {
+            commands::metarules(&problem, all_orders, &common, &mut output)
+        }
+        (Some(Command::Query { problem, goal, limit }), _) => {
+            commands::query(&problem, &goal, limit.get(), &common, &mut output)
+        }
+        (Some(Command::Check { problem }), _) => commands::check(&problem, &common, &mut output),
+        (Some(Command::New { folder, from, .. }), _) => commands::new(folder.as_deref(), from.as_deref(), &mut output),
+        (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
+            .and_then(|()| workbench(problem.as_deref(), common.set.clone(), common.threads()))
+            .map(|()| Exit::Finished),
+    };
+    let exit = result.unwrap_or_else(|error| {
+        output.fail(&error);
+        if error.stop.is_some() { error.stop.into() } else { Exit::BadInput }
+    });
+    ExitCode::from(if output.is_broken() { Exit::CannotWrite } else { exit } as u8)
+}

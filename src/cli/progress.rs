@@ -1,0 +1,47 @@
+//! The progress bar, which appears once a run at a terminal has taken a noticeable time.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::learn::{Observer, Stage, Unobserved};
+
+const DELAY: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+
+struct Bar(ProgressBar);
+
+impl Observer for Bar {
+    fn progress(&self, stage: Stage, done: usize, total: usize) {
+        self.0.set_prefix(stage.name());
+        self.0.set_length(total as u64);
+        self.0.set_position(done as u64);
+    }
+}
+
+/// Runs `work` with an observer that shows its progress.
+pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
+    if ProgressDrawTarget::stderr().is_hidden() {
+        return work(&Unobserved);
+    }
+    let style = ProgressStyle::with_template("{spinner} {prefix:6} [{bar:30}] {percent:>3}%  {elapsed}");
+    let bar =
+        Bar(ProgressBar::hidden()
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")));
+    let (running, finished) = channel::<()>();
+    std::thread::scope(|scope| {
+        let drawn = &bar.0;
+        scope.spawn(move || {
+            if finished.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
+                drawn.set_draw_target(ProgressDrawTarget::stderr());
+                while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    drawn.tick();
+                }
+                drawn.finish_and_clear();
+            }
+        });
+        let _running = running;
+        work(&bar)
+    })
+}

@@ -1,0 +1,281 @@
+//! Calls, choices, cuts and exceptions.
+
+use super::analysis::Tabling;
+use super::budget::INFERENCE;
+use super::code::Code;
+use super::compile::Callee;
+use super::database::Predicate;
+use super::goals::is_control;
+use super::heap::{Cell, Mark};
+use super::index::{Body, Clause, skip_to_match};
+use super::{Halt, Machine, Resource};
+use crate::logic::{Functor, Term, atom};
+
+/// The most slots that the frames of one call may use: 256 MB.
+const MAX_SLOTS: usize = 1 << 25;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Continuation {
+    pub(super) address: u32,
+    pub(super) frame: u32,
+}
+
+/// Where to go on; `None` to backtrack.
+pub(super) type Next = Option<Continuation>;
+
+/// One running clause. A frame is reused once no continuation and no choice can reach it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Frame {
+    pub(super) parent: Continuation,
+    /// The number of choices that were open when the clause was called.
+    pub(super) cut: u32,
+    pub(super) base: u32,
+    end: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Choice<'d> {
+    alternative: Alternative<'d>,
+    continuation: Continuation,
+    mark: Mark,
+    /// Frames below this one must be kept.
+    frames: u32,
+    saved_end: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Alternative<'d> {
+    /// Go on at the continuation itself.
+    Branch,
+    Clauses(&'d [Clause], Functor),
+    /// A `catch/3`, which applies while this variable is unbound, and the number of bags then open.
+    Guard(Cell, u32),
+    /// The answers of a table from this one on.
+    Answers {
+        table: u32,
+        next: u32,
+    },
+    /// The innermost tabled call has tried all its clauses.
+    Producer(u32),
+    /// The assumptions from this one on, and then the predicate's clauses.
+    Assumptions {
+        predicate: u32,
+        next: u32,
+    },
+}
+
+impl<'d> Machine<'d> {
+    #[inline]
+    pub(super) fn call(&mut self, index: u32, continuation: Continuation) -> Result<Next, Halt> {
+        self.heap.meter.spend(INFERENCE)?;
+        let predicate = &self.database.predicates[index as usize];
+        match predicate.traits.tabling {
+            Tabling::Declared => self.call_tabled(index, continuation),
+            Tabling::Automatic if self.tables.automatic => self.call_tabled(index, continuation),
+            _ => self.resolve(index, continuation),
+        }
+    }
+
+    /// Resolves the arguments with a predicate's clauses, whether it is tabled or not.
+    #[inline]
+    pub(super) fn resolve(&mut self, index: u32, continuation: Continuation) -> Result<Next, Halt> {
+        if self.assumptions.is_some() {
+            return self.try_assumptions(index, 0, continuation);
+        }
+        self.try_predicate(&self.database.predicates[index as usize], continuation)
+    }
+
+    #[inline]
+    fn try_predicate(&mut self, predicate: &'d Predicate, continuation: Continuation) -> Result<Next, Halt> {
+        if !predicate.defined {
+            return Err(self.heap.errors().undefined(predicate.functor));
+        }
+        let clauses = predicate.clauses.candidates(&mut self.heap, &self.args)?;
+        let key =
+            self.heap.principal(self.args.first().map_or(Cell::Ground(Term::FREE), |&first| self.heap.resolve(first)));
+        self.try_clauses(skip_to_match(clauses, key), key, continuation)
+    }
+
+    fn try_assumptions(&mut self, predicate: u32, from: u32, continuation: Continuation) -> Result<Next, Halt> {
+        let (terms, definition) = (self.heap.terms, &self.database.predicates[predicate as usize]);
+        let mut rest = self.assumptions.iter().flatten().zip(0..).skip(from as usize);
+        match rest.find(|&(&atom, _)| terms.functor(atom) == Some(definition.functor)) {
+            Some((&atom, at)) => {
+                self.push_choice(Alternative::Assumptions { predicate, next: at + 1 }, continuation);
+                Ok(self.unify_args(atom)?.then_some(continuation))
+            }
+            None if definition.defined && definition.traits.definite => self.try_predicate(definition, continuation),
+            None => Ok(None),
+        }
+    }
+
+    /// Enters the first of `clauses`, leaving a choice only if a later one may match too.
+    #[inline]
+    fn try_clauses(&mut self, clauses: &'d [Clause], key: Functor, parent: Continuation) -> Result<Next, Halt> {
+        let [clause, rest @ ..] = clauses else { return Ok(None) };
+        let (cut, rest) = (self.choices.len() as u32, skip_to_match(rest, key));
+        if !rest.is_empty() {
+            self.push_choice(Alternative::Clauses(rest, key), parent);
+        }
+        let Body::Code { entry, slots } = clause.body else {
+            return Ok(self.unify_args(clause.head)?.then_some(parent));
+        };
+        let frame = self.frames_in_use(parent);
+        let base = self.frames[frame as usize - 1].end;
+        if self.frames.len() <= frame as usize || self.slots.len() < (base + slots) as usize {
+            self.grow(frame as usize, (base + slots) as usize)?;
+        }
+        self.heap.check_space()?;
+        self.frames[frame as usize] = Frame { parent, cut, base, end: base + slots };
+        for (slot, &arg) in self.slots[base as usize..].iter_mut().zip(&self.args) {
+            *slot = arg;
+        }
+        Ok(Some(Continuation { address: entry, frame }))
+    }
+
+    #[cold]
+    fn grow(&mut self, frame: usize, slots: usize) -> Result<(), Halt> {
+        if frame > self.budget.depth || slots > MAX_SLOTS {
+            return Err(Halt::Exhausted(Resource::Depth));
+        }
+        self.frames.resize(self.frames.len().max(frame + 1), Frame::default());
+        self.slots.resize(self.slots.len().max(slots), Cell::Ground(atom::NIL));
+        Ok(())
+    }
+
+    /// Unifies the call's arguments with those of `head`.
+    pub(super) fn unify_args(&mut self, head: Term) -> Result<bool, Halt> {
+        let head = self.heap.thaw(head)?;
+        for position in 0..self.args.len() {
+            if !self.heap.unify(self.args[position], self.heap.arg(head, position))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Calls the first argument, with the others added to its own.
+    pub(super) fn call_term(&mut self, continuation: Continuation) -> Result<Next, Halt> {
+        loop {
+            self.heap.meter.spend(INFERENCE)?;
+            let goal = self.heap.resolve(self.args[0]);
+            let own = self.heap.principal(goal);
+            if self.heap.terms.functor(own.name).is_none() {
+                return Err(self.heap.errors().wanted("callable", own.name));
+            } else if own == Functor::new(atom::COLON, 2) {
+                self.args[0] = self.heap.arg(goal, 1);
+                continue;
+            }
+            self.args.splice(..1, (0..own.arity as usize).map(|position| self.heap.arg(goal, position)));
+            let functor = Functor::new(own.name, self.args.len());
+            if functor.name == atom::CALL && functor.arity > 0 {
+                continue;
+            } else if is_control(functor) {
+                let construct = self.heap.build(functor.name, &self.args);
+                self.args = vec![construct, self.choice_count()];
+                return self.call(self.database.interpreter, continuation);
+            }
+            return match self.database.callee(functor) {
+                Some(Callee::Predicate(index)) => self.call(index, continuation),
+                Some(Callee::Builtin(builtin)) => Ok(builtin(self)?.then_some(continuation)),
+                None => Err(self.heap.errors().undefined(functor)),
+            };
+        }
+    }
+
+    #[inline]
+    fn frames_in_use(&self, continuation: Continuation) -> u32 {
+        self.choices.last().map_or(0, |choice| choice.frames).max(continuation.frame + 1)
+    }
+
+    fn saved_in_use(&self) -> usize {
+        self.choices.last().map_or(0, |choice| choice.saved_end as usize)
+    }
+
+    /// Leaves a choice that keeps the current arguments.
+    #[inline]
+    pub(super) fn push_choice(&mut self, alternative: Alternative<'d>, continuation: Continuation) {
+        self.saved.truncate(self.saved_in_use());
+        self.saved.extend_from_slice(&self.args);
+        let (frames, saved_end) = (self.frames_in_use(continuation), self.saved.len() as u32);
+        self.choices.push(Choice { alternative, continuation, mark: self.heap.mark(), frames, saved_end });
+    }
+
+    pub(super) fn push_branch(&mut self, continuation: Continuation) {
+        self.args.clear();
+        self.push_choice(Alternative::Branch, continuation);
+    }
+
+    /// Returns to the state of the newest choice, and removes it.
+    #[inline]
+    fn pop_choice(&mut self) -> Option<Choice<'d>> {
+        let choice = self.choices.pop()?;
+        self.heap.undo(choice.mark);
+        self.args.clear();
+        self.args.extend_from_slice(&self.saved[self.saved_in_use()..choice.saved_end as usize]);
+        Some(choice)
+    }
+
+    pub(super) fn backtrack(&mut self) -> Result<Next, Halt> {
+        self.heap.meter.spend(INFERENCE / 4)?;
+        let Some(Choice { alternative, continuation, .. }) = self.pop_choice() else { return Ok(None) };
+        match alternative {
+            Alternative::Branch => Ok(Some(continuation)),
+            Alternative::Clauses(clauses, key) => self.try_clauses(clauses, key, continuation),
+            Alternative::Guard(..) => Ok(None),
+            Alternative::Answers { table, next } => self.consume(table, next, continuation),
+            Alternative::Producer(predicate) => self.finish_round(predicate, continuation),
+            Alternative::Assumptions { predicate, next } => self.try_assumptions(predicate, next, continuation),
+        }
+    }
+
+    /// The number of open choices, as a cell that a later cut reads with [`Machine::count_in`].
+    pub(super) fn choice_count(&self) -> Cell {
+        Cell::Ground(self.heap.terms.int(self.choices.len() as i64))
+    }
+
+    pub(super) fn count_in(cell: Cell) -> usize {
+        match cell {
+            Cell::Ground(term) => term.as_small().map_or(usize::MAX, |count| count as usize),
+            _ => usize::MAX,
+        }
+    }
+
+    #[inline]
+    pub(super) fn cut(&mut self, keep: usize) -> bool {
+        self.impure |= self.choices.len() > keep;
+        self.choices.truncate(keep);
+        true
+    }
+
+    pub(super) fn soft_cut(&mut self, index: usize) -> bool {
+        self.impure = true;
+        if let Some(choice) = self.choices.get_mut(index) {
+            choice.continuation.address = Code::FAIL;
+        }
+        true
+    }
+
+    /// Turns the branch just opened into the handler of a `catch/3`.
+    pub(super) fn guard(&mut self, exited: Cell) {
+        if let Some(choice) = self.choices.last_mut() {
+            choice.alternative = Alternative::Guard(exited, self.bags.len() as u32);
+        }
+    }
+
+    /// Unwinds to the innermost `catch/3` that is still running.
+    pub(super) fn catch(&mut self, ball: Term) -> Result<Continuation, Halt> {
+        let running = |(index, choice): (usize, &Choice)| match choice.alternative {
+            Alternative::Guard(exited, bags) if matches!(self.heap.resolve(exited), Cell::Var(_)) => {
+                Some((index, bags))
+            }
+            _ => None,
+        };
+        let (index, bags) = self.choices.iter().enumerate().rev().find_map(running).ok_or(Halt::Thrown(ball))?;
+        self.choices.truncate(index + 1);
+        self.bags.truncate(bags as usize);
+        self.tables.abandon_above(index);
+        (self.ball, self.impure) = (ball, true);
+        self.pop_choice().map(|choice| choice.continuation).ok_or(Halt::Thrown(ball))
+    }
+}

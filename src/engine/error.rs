@@ -1,0 +1,82 @@
+//! Why a call ended without an answer or a failure.
+
+use super::{Resource, Stop};
+use crate::logic::{Functor, Term, Terms, atom};
+use crate::syntax::{Operators, brief};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Halt {
+    /// A Prolog exception. Only this kind can be caught by `catch/3`.
+    Thrown(Term),
+    Exhausted(Resource),
+    Stopped(Stop),
+}
+
+/// Builds ISO error terms.
+#[derive(Clone, Copy)]
+pub(super) struct Errors<'t>(pub(super) &'t Terms);
+
+impl Errors<'_> {
+    #[cold]
+    fn raise(self, kind: &str, words: &[&str], culprit: Option<Term>) -> Halt {
+        let args: Vec<Term> = words.iter().map(|word| self.0.atom(word)).chain(culprit).collect();
+        let formal = self.0.compound(self.0.atom(kind), &args);
+        Halt::Thrown(self.0.compound(atom::ERROR, &[formal, atom::NIL]))
+    }
+
+    pub(super) fn instantiation(self) -> Halt {
+        self.raise("instantiation_error", &[], None)
+    }
+
+    /// A type error, or an instantiation error if the culprit is a variable.
+    pub(super) fn wanted(self, kind: &str, culprit: Term) -> Halt {
+        if culprit.as_var().is_some() { self.instantiation() } else { self.raise("type_error", &[kind], Some(culprit)) }
+    }
+
+    pub(super) fn domain(self, domain: &str, culprit: Term) -> Halt {
+        self.raise("domain_error", &[domain], Some(culprit))
+    }
+
+    pub(super) fn evaluation(self, fault: &str) -> Halt {
+        self.raise("evaluation_error", &[fault], None)
+    }
+
+    pub(super) fn syntax(self, fault: &str) -> Halt {
+        self.raise("syntax_error", &[fault], None)
+    }
+
+    pub(super) fn not_evaluable(self, functor: Functor) -> Halt {
+        self.wanted("evaluable", self.indicator(functor))
+    }
+
+    pub(super) fn undefined(self, functor: Functor) -> Halt {
+        self.raise("existence_error", &["procedure"], Some(self.indicator(functor)))
+    }
+
+    fn indicator(self, functor: Functor) -> Term {
+        self.0.compound(atom::SLASH, &[functor.name, self.0.int(functor.arity.into())])
+    }
+}
+
+/// What went wrong, as the end of a sentence that starts "the call".
+pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -> String {
+    let ball = match halt {
+        Halt::Thrown(ball) => ball,
+        Halt::Exhausted(Resource::Inferences) => return "took more inferences than call_inferences allows".into(),
+        Halt::Exhausted(Resource::Depth) => return "recursed deeper than call_depth allows".into(),
+        Halt::Exhausted(Resource::Answers) => return "had more answers than call_answers allows".into(),
+        Halt::Exhausted(Resource::Space) => return "built a term that is cyclic or too large".into(),
+        Halt::Stopped(stop) => return format!("was {stop}"),
+    };
+    let formal = terms.unpack(ball, atom::ERROR).map_or(ball, |[formal, _]| formal);
+    let text = |term| brief(terms, operators, term);
+    match (terms.text(terms.name(formal)), &terms.args(formal)[..]) {
+        ("instantiation_error", []) => "needed an argument that was not bound".into(),
+        ("type_error", &[kind, culprit]) => {
+            format!("raised a type error: expected {}, found {}", text(kind), text(culprit))
+        }
+        ("existence_error", &[_, culprit]) => format!("reached {}, which is not defined", text(culprit)),
+        ("evaluation_error", &[fault]) => format!("raised an arithmetic error: {}", text(fault)),
+        _ => format!("raised {}", text(formal)),
+    }
+}

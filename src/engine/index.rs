@@ -1,0 +1,127 @@
+//! A predicate's clauses, indexed on every argument and on the first item of a list.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Halt;
+use super::heap::{Cell, Heap};
+use crate::logic::{Functor, Term, Terms, atom};
+
+/// Up to this many clauses, comparing first arguments beats an index.
+const SCAN: usize = 8;
+/// The most copies of unkeyed clauses that an index may hold.
+const MAX_COPIES: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+pub(super) enum Body {
+    /// The head is ground, and needs no code.
+    Fact,
+    Code {
+        entry: u32,
+        slots: u32,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Clause {
+    pub(super) head: Term,
+    pub(super) body: Body,
+    /// The principal functor of the first argument.
+    key: Functor,
+}
+
+impl Clause {
+    pub(super) fn new(terms: &Terms, head: Term, body: Body) -> Clause {
+        let first = terms.args(head).first().copied().filter(|arg| arg.as_var().is_none()).unwrap_or(Term::FREE);
+        Clause { head, body, key: terms.functor(first).unwrap_or(Functor::new(first, 0)) }
+    }
+}
+
+/// `clauses` from the first one whose first argument may match `key`.
+#[inline]
+pub(super) fn skip_to_match(mut clauses: &[Clause], key: Functor) -> &[Clause] {
+    while let [first, rest @ ..] = clauses
+        && first.key != key
+        && first.key.name != Term::FREE
+        && key.name != Term::FREE
+    {
+        clauses = rest;
+    }
+    clauses
+}
+
+#[derive(Default)]
+pub(super) struct Clauses {
+    pub(super) all: Vec<Clause>,
+    /// For each argument, an index on the whole term and one on a list's first item, built on first use.
+    indexes: Vec<[OnceLock<Option<Index>>; 2]>,
+}
+
+/// Each bucket holds, in order, the clauses with that key and those with none.
+struct Index {
+    buckets: FxHashMap<Term, SmallVec<[Clause; 1]>>,
+    unkeyed: Vec<Clause>,
+}
+
+impl Clauses {
+    pub(super) fn new(all: Vec<Clause>, arity: u32) -> Clauses {
+        let indexed = if all.len() > SCAN { arity } else { 0 };
+        Clauses { all, indexes: (0..indexed).map(|_| Default::default()).collect() }
+    }
+
+    /// A short run of clauses that holds all those which match `args`.
+    #[inline]
+    pub(super) fn candidates(&self, heap: &mut Heap, args: &[Cell]) -> Result<&[Clause], Halt> {
+        if self.indexes.is_empty() { Ok(&self.all) } else { self.look_up(heap, args) }
+    }
+
+    fn look_up(&self, heap: &mut Heap, args: &[Cell]) -> Result<&[Clause], Halt> {
+        let (terms, mut best) = (heap.terms, &self.all[..]);
+        for (position, ([whole, first_item], &arg)) in self.indexes.iter().zip(args).enumerate() {
+            let arg = heap.resolve(arg);
+            let item = (heap.principal(arg) == Functor::LIST).then(|| heap.arg(arg, 0));
+            for (index, cell, in_list) in [(whole, Some(arg), false), (first_item, item, true)] {
+                if best.len() > 1
+                    && let Some(cell @ (Cell::Ground(_) | Cell::Struct(_))) = cell
+                    && let Some(index) = index.get_or_init(|| Index::new(terms, &self.all, position, in_list))
+                    && let key = heap.freeze(cell)?
+                    && key.is_ground()
+                {
+                    let found = index.buckets.get(&key).map_or(&index.unkeyed[..], |bucket| bucket);
+                    best = if found.len() < best.len() { found } else { best };
+                }
+            }
+            if best.len() <= SCAN {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}
+
+impl Index {
+    /// None if too few clauses have a key for the index to pay.
+    fn new(terms: &Terms, clauses: &[Clause], position: usize, in_list: bool) -> Option<Index> {
+        let key = |clause: &Clause| {
+            let arg = terms.arg(clause.head, position);
+            (if in_list { terms.unpack(arg, atom::CONS).map(|[item, _]| item) } else { Some(arg) })
+                .filter(|key| key.is_ground())
+        };
+        let unkeyed = clauses.iter().filter(|clause| key(clause).is_none()).count();
+        if unkeyed * 2 > clauses.len() || unkeyed > 4 && unkeyed * clauses.len() > MAX_COPIES {
+            return None;
+        }
+        let mut index = Index { buckets: FxHashMap::default(), unkeyed: Vec::new() };
+        for &clause in clauses {
+            if let Some(key) = key(&clause) {
+                index.buckets.entry(key).or_insert_with(|| index.unkeyed[..].into()).push(clause);
+            } else {
+                index.unkeyed.push(clause);
+                index.buckets.values_mut().for_each(|bucket| bucket.push(clause));
+            }
+        }
+        Some(index)
+    }
+}

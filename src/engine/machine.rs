@@ -1,0 +1,291 @@
+//! The machine that runs compiled clauses. All its stacks are vectors, so depth is only a budget.
+
+use super::arithmetic::Number;
+use super::budget::{INFERENCE, Meter};
+use super::code::{Code, Instruction, Operand, Run, Step};
+use super::control::{Choice, Continuation, Frame, Next};
+use super::heap::{Cell, Heap, Mark};
+use super::tabling::Tables;
+use super::{Budget, Cancel, Database, Halt, Resource};
+use crate::logic::{Functor, Random, Term, atom};
+
+/// Inferences that a call gets as plain Prolog, when tabling could change its answers, before it is tabled.
+const PLAIN_TRIAL: u64 = 50_000;
+
+/// What one call produced.
+#[derive(Debug)]
+pub(crate) struct Solutions {
+    /// Instances of the goal, in Prolog's order.
+    pub(crate) answers: Vec<Term>,
+    pub(crate) halt: Option<Halt>,
+    /// The call cut, or tested a term that was not ground, so its instances may have answers that it lacks.
+    pub(crate) impure: bool,
+    pub(crate) inferences: u64,
+}
+
+/// Runs one goal at a time. Nothing carries over from one to the next, so a goal's result depends on it alone.
+pub(crate) struct Machine<'d> {
+    pub(super) database: &'d Database,
+    pub(super) heap: Heap<'d>,
+    pub(super) budget: Budget,
+    /// The arguments of the call being made.
+    pub(super) args: Vec<Cell>,
+    pub(super) frames: Vec<Frame>,
+    pub(super) slots: Vec<Cell>,
+    pub(super) choices: Vec<Choice<'d>>,
+    /// The arguments that open choices will need again.
+    pub(super) saved: Vec<Cell>,
+    pub(super) tables: Tables,
+    /// The answers of each `findall` under way.
+    pub(super) bags: Vec<Vec<Term>>,
+    /// The exception that was last caught.
+    pub(super) ball: Term,
+    pub(super) impure: bool,
+    pub(super) random: Random,
+    pub(super) numbers: Vec<Number>,
+    /// When set, these ground atoms hold too, and only definite predicates are unfolded.
+    pub(super) assumptions: Option<Vec<Term>>,
+    seed: u64,
+}
+
+impl<'d> Machine<'d> {
+    pub(crate) fn new(database: &'d Database, budget: Budget, seed: u64, cancel: Cancel) -> Self {
+        Machine {
+            database,
+            heap: Heap::new(&database.terms, Meter::new(cancel)),
+            budget,
+            args: Vec::new(),
+            frames: vec![Frame::default()],
+            slots: Vec::new(),
+            choices: Vec::new(),
+            saved: Vec::new(),
+            tables: Tables::default(),
+            bags: Vec::new(),
+            ball: atom::NIL,
+            impure: false,
+            random: Random::new(seed),
+            numbers: Vec::new(),
+            assumptions: None,
+            seed,
+        }
+    }
+
+    /// Turns to asking what the program entails together with `atoms`, whose constants stand for any term.
+    pub(crate) fn assume(&mut self, atoms: Vec<Term>) {
+        self.assumptions = Some(atoms);
+    }
+
+    /// The first `wanted` answers to `goal`, or all of them if there are fewer.
+    pub(crate) fn solve(&mut self, goal: Term, wanted: usize) -> Solutions {
+        self.solve_for(goal, goal, wanted)
+    }
+
+    /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
+    pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
+        if self.database.is_order_sensitive(goal) {
+            let plain = self.attempt([template, goal], wanted, self.budget.inferences.min(PLAIN_TRIAL), false);
+            if !matches!(plain.halt, Some(Halt::Exhausted(_))) {
+                return plain;
+            }
+        }
+        self.attempt([template, goal], wanted, self.budget.inferences, true)
+    }
+
+    fn attempt(&mut self, query: [Term; 2], wanted: usize, inferences: u64, automatic_tabling: bool) -> Solutions {
+        self.heap.undo(Mark::default());
+        self.heap.meter.reset(inferences);
+        self.choices.clear();
+        self.bags.clear();
+        self.tables.reset(automatic_tabling);
+        (self.impure, self.random) = (false, Random::new(self.seed));
+        let mut answers = Vec::new();
+        let halt = self.collect(query, wanted, &mut answers).err();
+        Solutions { answers, halt, impure: self.impure, inferences: self.heap.meter.inferences() }
+    }
+
+    fn collect(&mut self, query: [Term; 2], wanted: usize, answers: &mut Vec<Term>) -> Result<(), Halt> {
+        let mut variables = Vec::new();
+        let goal = self.heap.thaw_with(query[1], &mut variables)?;
+        let template = if query[0] == query[1] { goal } else { self.heap.thaw_with(query[0], &mut variables)? };
+        self.args.clear();
+        self.args.push(goal);
+        let mut next = self.call_term(Continuation { address: Code::SOLUTION, frame: 0 })?;
+        loop {
+            match self.run(next) {
+                Ok(false) => return Ok(()),
+                Ok(true) if answers.len() >= self.budget.answers => return Err(Halt::Exhausted(Resource::Answers)),
+                Ok(true) => {
+                    answers.push(self.heap.freeze(template)?);
+                    if answers.len() >= wanted {
+                        return Ok(());
+                    }
+                    next = None;
+                }
+                Err(Halt::Thrown(ball)) => next = Some(self.catch(ball)?),
+                Err(halt) => return Err(halt),
+            }
+        }
+    }
+
+    /// Runs from `next`, or from the newest choice, up to a solution. False when no choice is left.
+    fn run(&mut self, mut next: Next) -> Result<bool, Halt> {
+        let code = &self.database.code;
+        loop {
+            let Some(Continuation { mut address, frame }) = next else {
+                if self.choices.is_empty() {
+                    return Ok(false);
+                }
+                next = self.backtrack()?;
+                continue;
+            };
+            let Frame { base, cut, parent, .. } = self.frames[frame as usize];
+            let slot = |slot: u32| (base + slot) as usize;
+            next = loop {
+                let instruction = &code.instructions[address as usize];
+                address += 1;
+                let succeeded = match *instruction {
+                    Instruction::Match { slot: at, name, args } => {
+                        self.unify_compound(self.slots[slot(at)], name, args, base)?
+                    }
+                    Instruction::Unify(left, right) => {
+                        let value = self.value(left, base);
+                        self.unify_operand(right, value, base)?
+                    }
+                    Instruction::Build { slot: at, name, args } => {
+                        self.slots[slot(at)] = self.build(name, args, base);
+                        continue;
+                    }
+                    Instruction::Fresh(at) => {
+                        self.slots[slot(at)] = self.heap.fresh();
+                        continue;
+                    }
+                    Instruction::Is(result, steps) => {
+                        self.calculate(steps, base)?;
+                        let value = self.pop_number().cell(self.heap.terms);
+                        self.unify_operand(result, value, base)?
+                    }
+                    Instruction::Compare(comparison, steps) => {
+                        self.calculate(steps, base)?;
+                        let right = self.pop_number();
+                        comparison.holds(self.pop_number(), right)
+                    }
+                    Instruction::Builtin(builtin, args) => {
+                        self.load(args, base);
+                        self.heap.meter.spend(INFERENCE)?;
+                        builtin(self)?
+                    }
+                    Instruction::Call { predicate, args, last } => {
+                        self.load(args, base);
+                        break self.call(predicate, if last { parent } else { Continuation { address, frame } })?;
+                    }
+                    Instruction::CallTerm { args, last } => {
+                        self.load(args, base);
+                        break self.call_term(if last { parent } else { Continuation { address, frame } })?;
+                    }
+                    Instruction::Proceed => break Some(parent),
+                    Instruction::Fail => false,
+                    Instruction::Try(other) => {
+                        self.push_branch(Continuation { address: other, frame });
+                        continue;
+                    }
+                    Instruction::Jump(target) => {
+                        address = target;
+                        continue;
+                    }
+                    Instruction::Cut => self.cut(cut as usize),
+                    Instruction::Mark(at) => {
+                        self.slots[slot(at)] = self.choice_count();
+                        continue;
+                    }
+                    Instruction::CutTo(at) => self.cut(Self::count_in(self.slots[slot(at)])),
+                    Instruction::SoftCut(at) => self.soft_cut(Self::count_in(self.slots[slot(at)])),
+                    Instruction::TableAnswer => self.add_table_answer().map(|()| false)?,
+                    Instruction::Solution => return Ok(true),
+                };
+                if !succeeded {
+                    break None;
+                }
+            };
+        }
+    }
+
+    #[inline]
+    fn value(&mut self, operand: Operand, base: u32) -> Cell {
+        match operand {
+            Operand::Slot(slot) => self.slots[(base + slot) as usize],
+            Operand::Ground(term) => Cell::Ground(term),
+            Operand::First(slot) => {
+                let cell = self.heap.fresh();
+                self.slots[(base + slot) as usize] = cell;
+                cell
+            }
+        }
+    }
+
+    #[inline]
+    fn load(&mut self, args: Run, base: u32) {
+        self.args.clear();
+        for &operand in args.of(&self.database.code.operands) {
+            let cell = self.value(operand, base);
+            self.args.push(cell);
+        }
+    }
+
+    #[inline]
+    fn build(&mut self, name: Term, args: Run, base: u32) -> Cell {
+        let compound = self.heap.header(name, args.length as u16);
+        for &operand in args.of(&self.database.code.operands) {
+            let cell = self.value(operand, base);
+            // A first occurrence has just taken its own place on the heap.
+            if !matches!(operand, Operand::First(_)) {
+                self.heap.cells.push(cell);
+            }
+        }
+        compound
+    }
+
+    #[inline]
+    fn unify_operand(&mut self, operand: Operand, cell: Cell, base: u32) -> Result<bool, Halt> {
+        if let Operand::First(slot) = operand {
+            self.slots[(base + slot) as usize] = cell;
+            return Ok(true);
+        }
+        let value = self.value(operand, base);
+        self.heap.unify(value, cell)
+    }
+
+    #[inline]
+    fn unify_compound(&mut self, cell: Cell, name: Term, args: Run, base: u32) -> Result<bool, Halt> {
+        let cell = self.heap.resolve(cell);
+        if let Cell::Var(address) = cell {
+            let compound = self.build(name, args, base);
+            self.heap.bind(address, compound);
+            return Ok(true);
+        }
+        if self.heap.principal(cell) != (Functor { name, arity: args.length }) {
+            return Ok(false);
+        }
+        for (position, &operand) in args.of(&self.database.code.operands).iter().enumerate() {
+            if !self.unify_operand(operand, self.heap.arg(cell, position), base)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Leaves the value of each expression on the number stack.
+    #[inline]
+    fn calculate(&mut self, steps: Run, base: u32) -> Result<(), Halt> {
+        self.numbers.clear();
+        for &step in steps.of(&self.database.code.steps) {
+            match step {
+                Step::Push(operand) => {
+                    let cell = self.value(operand, base);
+                    self.evaluate(cell)?;
+                }
+                Step::Apply(function) => self.apply(function)?,
+            }
+        }
+        Ok(())
+    }
+}

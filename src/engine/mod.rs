@@ -1,0 +1,26 @@
+//! Resolution: indexed clauses, tabling, built-ins and budgets.
+
+mod analysis;
+mod arithmetic;
+mod budget;
+mod builtins;
+mod cancel;
+mod code;
+mod compile;
+mod control;
+mod database;
+mod error;
+mod goals;
+mod heap;
+mod index;
+mod machine;
+mod tabling;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use budget::{Budget, Resource};
+pub use cancel::{Cancel, Stop};
+pub(crate) use database::{Builder, Database};
+pub(crate) use error::{Halt, describe_error};
+pub(crate) use goals::{calls_in, is_reserved, split_clause};
+pub(crate) use machine::{Machine, Solutions};

@@ -1,0 +1,196 @@
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::logic::{Term, atom};
+use crate::problem::Problem;
+use crate::syntax::{Reader, written};
+use crate::testing::{cases, seeded, swipl};
+
+const BUDGET: Budget = Budget { inferences: 2_000_000, depth: 200_000, answers: 1000 };
+
+fn load(program: &str) -> Problem {
+    Problem::parse("pos(unused(1)).", program, "").unwrap()
+}
+
+fn read(problem: &Problem, text: &str) -> Term {
+    Reader::new(problem.terms(), problem.operators().clone(), text).only_term().unwrap()
+}
+
+fn solve(problem: &Problem, goal: &str) -> Solutions {
+    Machine::new(&problem.database, BUDGET, 0, Cancel::default()).solve(read(problem, goal), usize::MAX)
+}
+
+/// The answers, and then what ended the call.
+fn answers(program: &str, goal: &str) -> Vec<String> {
+    let problem = load(program);
+    let Solutions { answers, halt, .. } = solve(&problem, goal);
+    let halt = halt.map(|halt| describe_error(problem.terms(), problem.operators(), halt));
+    answers.into_iter().map(|answer| problem.show(answer)).chain(halt).collect()
+}
+
+#[test]
+fn a_program_s_own_definition_wins_but_the_library_keeps_its_own() {
+    let program = "succ(a, b). member(x, y). is_list(yes).";
+    assert_eq!(answers(program, "succ(X, Y)"), ["succ(a,b)"]);
+    assert_eq!(answers(program, "is_list(X)"), ["is_list(yes)"]);
+    assert_eq!(answers(program, "subtract([1,2], [1], L)"), ["subtract([1,2],[1],[2])"]);
+}
+
+#[test]
+fn cut_is_local_to_its_clause_and_to_call() {
+    let program = "c(1). c(2). p(X) :- ( c(X), ! ; X = 0 ). p(9). q(X) :- call((c(X), !)). q(9).";
+    assert_eq!(answers(program, "p(X)"), ["p(1)"]);
+    assert_eq!(answers(program, "q(X)"), ["q(1)", "q(9)"]);
+}
+
+#[test]
+fn overflow_is_an_error() {
+    for expression in [
+        "9223372036854775807 + 1",
+        "-9223372036854775808 // -1",
+        "2 ^ 63",
+        "1 << 63",
+        "abs(-9223372036854775808)",
+        "truncate(1.0e30)",
+    ] {
+        assert_eq!(
+            answers("", &format!("X is {expression}")),
+            ["raised an arithmetic error: int_overflow"],
+            "{expression}"
+        );
+    }
+}
+
+#[test]
+fn each_budget_ends_a_call() {
+    let program = "spin(X) :- spin(s(X)). dig(N) :- M is N + 1, dig(M), true(M). true(_).";
+    assert_eq!(answers(program, "spin(0)"), ["took more inferences than call_inferences allows"]);
+    assert_eq!(answers(program, "dig(0)"), ["recursed deeper than call_depth allows"]);
+    assert_eq!(answers(program, "between(1, inf, X)").last().unwrap(), "had more answers than call_answers allows");
+    assert_eq!(answers(program, "catch(spin(0), _, true)"), ["took more inferences than call_inferences allows"]);
+}
+
+#[test]
+fn cyclic_terms_end_in_a_message() {
+    let problem = load("");
+    for goal in [
+        "X = f(X)",
+        "X = [a|X], length(X, N)",
+        "X = f(X,X), Y = f(Y,Y), X = Y",
+        "X = X + 1, Y is X",
+        "X = (true, X), call(X)",
+    ] {
+        assert!(matches!(solve(&problem, goal).halt, Some(Halt::Exhausted(_))), "{goal}");
+    }
+}
+
+#[test]
+fn a_cancelled_call_stops() {
+    let (problem, cancel) = (load(""), Cancel::default());
+    cancel.cancel();
+    let solutions = Machine::new(&problem.database, BUDGET, 0, cancel).solve(read(&problem, "repeat, fail"), 1);
+    assert_eq!(solutions.halt, Some(Halt::Stopped(Stop::Cancelled)));
+}
+
+#[test]
+fn nothing_reaches_the_machine_or_the_library_s_insides() {
+    for goal in ["shell(ls)", "open(f, write, S)", "assertz(a)", "halt", "'$cut'(0)"] {
+        assert!(answers("", goal)[0].ends_with("which is not defined"), "{goal}");
+    }
+}
+
+#[test]
+fn facts_are_found_by_any_argument_and_inside_lists() {
+    let facts: String = (0..2000).map(|n| format!("f(k{n}, v{n}). w([w{n}|T], T).\n")).collect();
+    let problem = load(&facts);
+    for goal in ["f(k1999, V)", "f(K, v1999)", "w([w1999, x], T)"] {
+        let solutions = solve(&problem, goal);
+        assert_eq!((solutions.answers.len(), solutions.inferences < 10), (1, true), "{goal}");
+    }
+}
+
+#[test]
+fn tabling_leaves_a_terminating_program_s_counts_and_order_alone() {
+    let paths = "path(X, Y) :- e(X, Y). path(X, Y) :- e(X, Z), path(Z, Y). count(N) :- findall(x, path(s, t), L), length(L, N).";
+    let diamond = format!("{paths} e(s, l). e(s, r). e(l, t). e(r, t).");
+    assert_eq!(answers(&diamond, "count(N)"), ["count(2)"]);
+    assert_eq!(answers(&format!("{diamond} e(t, s)."), "count(N)"), ["count(1)"]);
+}
+
+#[test]
+fn a_call_says_when_its_instances_may_have_other_answers() {
+    let problem = load(
+        "before(X, Y) :- integer(X), X > 0, Y is X - 1. c(1). c(2). first(X) :- c(X), !. differ(X, Y) :- c(X), c(Y), X \\= Y.",
+    );
+    let impure = |goal| solve(&problem, goal).impure;
+    assert_eq!(
+        [impure("before(X, 3)"), impure("first(X)"), impure("before(4, Y)"), impure("differ(1, Y)")],
+        [true, true, false, false]
+    );
+}
+
+#[test]
+fn long_clauses_and_deep_terms_need_no_native_stack() {
+    let deep = "f(".repeat(100_000) + "X" + &")".repeat(100_000);
+    let program =
+        format!("p(X, {deep}). q :- p(1, T), p(X, U), T = U, X == 1, copy_term(U, _){}.", ", true".repeat(100_000));
+    assert_eq!(answers(&program, "q"), ["q"]);
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn recursion_of_any_shape_gives_the_transitive_closure(
+        edges in prop::collection::btree_set((0..7u8, 0..7u8), 1..14),
+        recursion in prop::sample::select(vec![
+            "t(X, Y) :- t(X, Z), e(Z, Y).",
+            "t(X, Y) :- e(X, Z), t(Z, Y).",
+            "t(X, Y) :- t(X, Z), t(Z, Y).",
+            "t(X, Y) :- t(Z, Y), e(X, Z).",
+            "t(X, Y) :- u(X, Y). u(X, Y) :- e(X, Z), t(Z, Y). u(X, Y) :- u(X, Z), t(Z, Y).",
+        ]),
+        base_first: bool,
+    ) {
+        let mut closure = edges.clone();
+        for _ in 0..7 {
+            closure.extend(closure.iter().flat_map(|a| edges.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1))).collect::<Vec<_>>());
+        }
+        let facts: String = edges.iter().map(|(from, to)| format!("e({from}, {to}). ")).collect();
+        let base = "t(X, Y) :- e(X, Y).";
+        let problem = load(&if base_first { format!("{facts} {base} {recursion}") } else { format!("{facts} {recursion} {base}") });
+        for (from, to) in [(None, None), (Some(0), None), (None, Some(1)), (Some(0), Some(1)), (Some(2), Some(2))] {
+            let arg = |bound: Option<u8>| bound.map_or("_".into(), |node| node.to_string());
+            let found: BTreeSet<String> = solve(&problem, &format!("t({}, {})", arg(from), arg(to))).answers.into_iter().map(|atom| problem.show(atom)).collect();
+            let wanted = closure.iter().filter(|pair| from.is_none_or(|node| node == pair.0) && to.is_none_or(|node| node == pair.1));
+            prop_assert_eq!(found, wanted.map(|(from, to)| format!("t({from},{to})")).collect());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs SWI-Prolog"]
+fn swi_prolog_answers_goals_alike() {
+    let (problem, goals) =
+        (load(include_str!("../../tests/swi/program.pl")), cases(include_str!("../../tests/swi/goals.txt")));
+    let (terms, output) = (problem.terms(), swipl("goals", &goals.join("\n")));
+    assert_eq!(output.lines().count(), goals.len());
+    let mut differences = Vec::new();
+    for (goal, theirs) in goals.iter().zip(output.lines()) {
+        let solutions = solve(&problem, &format!("Goal = ({goal}), findall(Goal, Goal, All)"));
+        let ours = match solutions.halt {
+            None => terms.arg(terms.arg(solutions.answers[0], 1), 2),
+            Some(Halt::Thrown(ball)) => terms
+                .unpack(ball, atom::ERROR)
+                .map_or(terms.compound(terms.atom("thrown"), &[ball]), |[formal, _]| terms.name(formal)),
+            Some(halt) => panic!("{goal}: {halt:?}"),
+        };
+        let ours = written(terms, problem.operators(), ours);
+        if read(&problem, &ours) != read(&problem, theirs) {
+            differences.push(format!("{goal}   we give {ours}   SWI-Prolog gives {theirs}"));
+        }
+    }
+    assert!(differences.is_empty(), "{}", differences.join("\n"));
+}

@@ -1,0 +1,195 @@
+//! Trying subsets of the Top program by running them.
+
+use std::cmp::Reverse;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use fixedbitset::FixedBitSet;
+
+use crate::engine::Stop;
+use crate::learn::model::{Indexed, Model, Reason};
+use crate::learn::score::step_limit;
+use crate::learn::star::{Oracle, Star, Status};
+use crate::learn::top::Candidate;
+use crate::logic::Term;
+
+/// Steps for each example in a quick trial.
+const QUICK_STEPS: u64 = 400;
+
+/// Clauses of the Top program that together run to the end on every example, and prove no negative.
+#[derive(Clone)]
+pub(super) struct Program {
+    /// In rising order.
+    pub(super) clauses: Vec<usize>,
+    pub(super) proved: FixedBitSet,
+    /// A call raises an error on some example, where Prolog would stop.
+    pub(super) raises: bool,
+}
+
+/// What a quick trial on a few examples showed.
+pub(super) struct Glimpse {
+    /// At least this many of the positives are proved.
+    pub(super) gain: usize,
+    pub(super) finished: bool,
+    pub(super) steps: u64,
+}
+
+pub(super) struct Trials<'a, 'p> {
+    pub(super) star: &'a Star<'p>,
+    pub(super) top: &'a [Candidate],
+    /// Each clause that is not recursive, run alone.
+    alone: Vec<OnceLock<Option<Program>>>,
+    /// The negatives that the program can be blamed for: not those that the background itself proves.
+    negatives: Vec<Term>,
+    pub(super) empty: Program,
+    steps: AtomicU64,
+}
+
+impl<'a, 'p> Trials<'a, 'p> {
+    pub(super) fn new(star: &'a Star<'p>, top: &'a [Candidate]) -> Result<Self, Stop> {
+        let examples = &star.problem.examples;
+        let empty = Program {
+            clauses: Vec::new(),
+            proved: FixedBitSet::with_capacity(examples.positives.len()),
+            raises: false,
+        };
+        let alone = top.iter().map(|_| OnceLock::new()).collect();
+        let mut trials =
+            Trials { star, top, alone, negatives: examples.negatives.clone(), empty, steps: AtomicU64::new(0) };
+        if examples.targets.iter().any(|&target| !star.problem.database.clauses(target).is_empty()) {
+            let (proved, negatives) = trials.with_model(&[], |model| {
+                model.decide(examples.positives.iter().chain(&examples.negatives).copied(), u64::MAX)?;
+                Ok((
+                    trials.proved(model),
+                    trials.negatives.iter().copied().filter(|&atom| !model.holds(atom)).collect(),
+                ))
+            })?;
+            (trials.empty.proved, trials.negatives) = (proved, negatives);
+        }
+        Ok(trials)
+    }
+
+    /// The work done so far, which does not depend on the clock or the number of threads.
+    pub(super) fn effort(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+
+    pub(super) fn spend(&self, steps: usize) {
+        self.steps.fetch_add(steps as u64, Relaxed);
+    }
+
+    /// Greater is better: more positives, then no errors, fewer clauses, fewer literals, less recursion and fewer backward calls.
+    pub(super) fn merit(&self, program: &Program) -> impl Ord + use<> {
+        let literals: usize = program.clauses.iter().map(|&index| self.top[index].clause.length()).sum();
+        let recursive = program.clauses.iter().filter(|&&index| self.top[index].is_recursive).count();
+        let backward: usize = program.clauses.iter().map(|&index| self.top[index].backward).sum();
+        (program.proved.count_ones(..), Reverse((program.raises, program.clauses.len(), literals, recursive, backward)))
+    }
+
+    pub(super) fn is_recursive(&self, clauses: &[usize]) -> bool {
+        clauses.iter().any(|&index| self.top[index].is_recursive)
+    }
+
+    /// The program made of `clauses`, unless it proves a negative or does not run to the end.
+    pub(super) fn full(&self, mut clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
+        clauses.sort_unstable();
+        clauses.dedup();
+        if self.is_recursive(&clauses) {
+            return self.run(clauses);
+        }
+        let mut union = self.empty.clone();
+        self.spend(clauses.len() * (1 + union.proved.len() / 512));
+        for &index in &clauses {
+            let Some(alone) = self.alone(index)? else { return Ok(None) };
+            union.proved.union_with(&alone.proved);
+            union.raises |= alone.raises;
+        }
+        Ok(Some(Program { clauses, ..union }))
+    }
+
+    pub(super) fn alone(&self, index: usize) -> Result<Option<&Program>, Stop> {
+        let slot = &self.alone[index];
+        Ok(match slot.get() {
+            Some(known) => known.as_ref(),
+            None => self.run(vec![index]).map(|program| slot.get_or_init(|| program))?.as_ref(),
+        })
+    }
+
+    fn run(&self, clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
+        let limit = step_limit(self.star);
+        self.with_model(&clauses, |model| {
+            // Most programs that fail do so on the negatives, so those go first, a few at a time.
+            for round in Star::rounds(self.negatives.len()) {
+                let negatives = &self.negatives[round];
+                if !model.decide(negatives.iter().copied(), limit)? || negatives.iter().any(|&atom| model.holds(atom)) {
+                    return Ok(None);
+                }
+            }
+            let finished = model.decide(self.star.problem.examples.positives.iter().copied(), limit)?;
+            let runs = finished && !matches!(model.status, Status::NotGround | Status::Unusable);
+            Ok(runs.then(|| Program {
+                clauses: clauses.clone(),
+                proved: self.proved(model),
+                raises: model.status == Status::Raised,
+            }))
+        })
+    }
+
+    /// Tries `clauses` on a few positives and negatives. `None` if they fail already.
+    pub(super) fn quick(&self, clauses: &[usize], positives: &[Term]) -> Result<Option<Glimpse>, Stop> {
+        self.with_model(clauses, |model| {
+            let limit = QUICK_STEPS * (positives.len() as u64 + 8);
+            let finished = model.decide(positives.iter().copied(), limit)?;
+            let gain = positives.iter().filter(|&&atom| model.holds(atom)).count();
+            let runs = !matches!(model.status, Status::NotGround | Status::Unusable);
+            Ok((runs && (gain > 0 || !finished)).then_some(Glimpse { gain, finished, steps: model.steps }))
+        })
+    }
+
+    /// For each of `positives` that `clauses` prove, the clauses that its proof uses.
+    pub(super) fn proofs(&self, clauses: &[usize], positives: &[Term]) -> Result<Vec<Vec<usize>>, Stop> {
+        let terms = self.star.terms;
+        self.with_model(clauses, |model| {
+            model.decide(positives.iter().copied(), QUICK_STEPS * (positives.len() + clauses.len()) as u64)?;
+            let used = |&atom: &Term| {
+                let (mut used, mut pending, mut seen) = (Vec::new(), vec![atom], rustc_hash::FxHashSet::default());
+                while let Some(atom) = pending.pop() {
+                    if let Some(Reason::Clause(at, bindings)) =
+                        model.proofs.reason(terms, atom).filter(|_| seen.insert(atom))
+                    {
+                        used.push(clauses[*at]);
+                        pending.extend(
+                            self.top[clauses[*at]].clause.body.iter().map(|literal| literal.to_term(terms, bindings)),
+                        );
+                    }
+                }
+                used.sort_unstable();
+                used.dedup();
+                used
+            };
+            Ok(positives.iter().map(used).filter(|used| !used.is_empty()).collect())
+        })
+    }
+
+    fn with_model<T>(
+        &self,
+        clauses: &[usize],
+        work: impl FnOnce(&mut Model<Oracle>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let star = self.star;
+        let program = Indexed::new(
+            &star.problem.examples.targets,
+            clauses.iter().map(|&index| &self.top[index].clause).collect(),
+        );
+        let mut model = Model::new(star.terms, &star.oracle, &star.cancel, &program);
+        let result = work(&mut model);
+        self.steps.fetch_add(model.steps + 50, Relaxed);
+        result
+    }
+
+    fn proved(&self, model: &Model<Oracle>) -> FixedBitSet {
+        let (positives, mut proved) = (&self.star.problem.examples.positives, self.empty.proved.clone());
+        proved.extend((0..positives.len()).filter(|&index| model.holds(positives[index])));
+        proved
+    }
+}

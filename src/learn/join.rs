@@ -1,0 +1,156 @@
+//! Proving a rule's body from B*, in whichever order is cheapest and can be called.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use smallvec::SmallVec;
+
+use super::star::{Star, Status};
+use crate::engine::Stop;
+use crate::logic::{Functor, MAX_LITERALS, Rule, Symbol, Term};
+
+/// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
+#[derive(Clone)]
+pub(super) struct Substitution {
+    pub(super) symbols: [Term; MAX_LITERALS],
+    pub(super) values: SmallVec<[Term; 8]>,
+}
+
+/// A set of body literals.
+type Literals = u16;
+
+/// Finds the proofs of one rule. Whether it finds one does not depend on the order of the rule's body.
+pub(super) struct Join<'a, 'p> {
+    star: &'a Star<'p>,
+    rule: &'a Rule,
+    start: Substitution,
+    /// The atoms still to try at each depth.
+    atoms: Vec<Term>,
+}
+
+impl<'a, 'p> Join<'a, 'p> {
+    pub(super) fn new(star: &'a Star<'p>, rule: &'a Rule) -> Self {
+        let start = Substitution { symbols: [Term::FREE; MAX_LITERALS], values: rule.unbound() };
+        Join { star, rule, start, atoms: Vec::new() }
+    }
+
+    /// Shows `visit` each proof of `atom` in one step. True if `visit` broke off.
+    pub(super) fn prove(
+        &mut self,
+        atom: Term,
+        visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
+    ) -> Result<bool, Stop> {
+        self.atoms.clear();
+        let Some(substitution) = self.unified(None, atom, &self.start) else { return Ok(false) };
+        self.body(&substitution, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
+    }
+
+    /// `substitution`, extended to make a body literal, or else the head, equal `atom`.
+    #[inline]
+    fn unified(&self, index: Option<usize>, atom: Term, substitution: &Substitution) -> Option<Substitution> {
+        let literal = index.map_or(&self.rule.head, |index| &self.rule.body[index]);
+        let (name, args, mut extended) = (self.star.terms.name(atom), self.star.terms.args(atom), substitution.clone());
+        let symbol = match literal.symbol {
+            Symbol::Fixed(symbol) => symbol,
+            Symbol::Variable(variable) => std::mem::replace(&mut extended.symbols[usize::from(variable)], name),
+        };
+        let fits = (symbol == Term::FREE || symbol == name) && args.len() == literal.args.len();
+        (fits && literal.bind(&args, &mut extended.values)).then_some(extended)
+    }
+
+    fn functor(&self, index: usize, substitution: &Substitution) -> Option<Functor> {
+        let literal = &self.rule.body[index];
+        let name = match literal.symbol {
+            Symbol::Fixed(name) => name,
+            Symbol::Variable(variable) => substitution.symbols[usize::from(variable)],
+        };
+        (name != Term::FREE).then(|| Functor::new(name, literal.args.len()))
+    }
+
+    /// Proves the `pending` literals. One that could not be answered in full is in `postponed`, with the number of
+    /// arguments it then had, and is tried again when it has more.
+    fn body(
+        &mut self,
+        substitution: &Substitution,
+        pending: Literals,
+        mut postponed: [Option<u8>; MAX_LITERALS],
+        visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
+    ) -> Result<bool, Stop> {
+        if pending == 0 {
+            return Ok(visit(substitution).is_break());
+        }
+        self.star.cancel.check()?;
+        while let Some((index, bound)) = self.cheapest(substitution, pending, &postponed)? {
+            let (pattern, first) = (self.rule.body[index].pattern(&substitution.values), self.atoms.len());
+            let is_complete = match self.functor(index, substitution) {
+                Some(functor) if self.rule.body[index].functor().is_none() && !self.star.is_callable(functor) => true,
+                Some(functor) => self.star.call(functor, &pattern, &mut self.atoms)? == Status::Complete,
+                None => self.star.matching(&pattern, &mut self.atoms)?.is_empty(),
+            };
+            for at in first..self.atoms.len() {
+                if let Some(extended) = self.unified(Some(index), self.atoms[at], substitution)
+                    && self.body(&extended, pending & !(1 << index), postponed, visit)?
+                {
+                    return Ok(true);
+                }
+            }
+            self.atoms.truncate(first);
+            if is_complete || usize::from(bound) == pattern.len() {
+                break;
+            }
+            postponed[index] = Some(bound);
+        }
+        Ok(false)
+    }
+
+    /// The literal to prove next, and how many of its arguments are bound.
+    fn cheapest(
+        &self,
+        substitution: &Substitution,
+        pending: Literals,
+        postponed: &[Option<u8>],
+    ) -> Result<Option<(usize, u8)>, Stop> {
+        let mut best: Option<(u64, usize, u8)> = None;
+        for (index, literal) in self.rule.body.iter().enumerate().filter(|(index, _)| pending & 1 << index != 0) {
+            let pattern = literal.pattern(&substitution.values);
+            let bound = pattern.iter().filter(|&&term| term != Term::FREE).count() as u8;
+            if postponed[index] == Some(bound) {
+                continue;
+            } else if usize::from(bound) == pattern.len() || pending == 1 << index {
+                return Ok(Some((index, bound)));
+            }
+            let effort = match (pattern.iter().position(|&term| term != Term::FREE), self.functor(index, substitution))
+            {
+                (None, _) => u64::MAX,
+                (Some(position), Some(functor)) => self.star.effort_of(functor, &pattern, position),
+                (Some(position), None) => {
+                    self.star.effort(pattern.len(), position, pattern[position])? / u64::from(bound)
+                }
+            };
+            if best.is_none_or(|best| effort < best.0) {
+                best = Some((effort, index, bound));
+            }
+        }
+        Ok(best.map(|(_, index, bound)| (index, bound)))
+    }
+}
+
+/// The first negative example that `clause` proves in one step from B*; none if it is consistent.
+pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>, Stop> {
+    let Some(functor) = clause.head.functor() else { return Ok(None) };
+    let (mut join, pattern) = (Join::new(star, clause), clause.head.pattern(&clause.unbound()));
+    for negative in star.negatives(functor, &pattern) {
+        if join.prove(negative, &mut |_| Break(()))? {
+            return Ok(Some(negative));
+        }
+    }
+    Ok(None)
+}
+
+/// Shows `visit` every proof of `atom`.
+pub(super) fn each_proof(join: &mut Join, atom: Term, mut visit: impl FnMut(&Substitution)) -> Result<(), Stop> {
+    join.prove(atom, &mut |substitution| {
+        visit(substitution);
+        Continue(())
+    })
+    .map(drop)
+}

@@ -1,0 +1,34 @@
+//! TOIL, the Top program, its reductions, and the events they emit.
+
+mod cover;
+mod events;
+mod join;
+mod model;
+mod ordering;
+mod plotkin;
+mod query;
+mod report;
+mod run;
+mod score;
+mod star;
+#[cfg(test)]
+mod tests;
+mod toil;
+mod top;
+mod watchdog;
+
+pub(crate) use events::{Attempt, Observer, Outcome, Stage, Tally, Unobserved};
+pub(crate) use query::{Question, Reply, query};
+pub use report::Report;
+pub(crate) use report::{MetaruleReport, counted};
+pub(crate) use run::{Goal, Learned, Origin, UsedMetarule, run};
+pub(crate) use score::{Fate, Score};
+pub(crate) use toil::{lift_symbols, lift_terms};
+
+use crate::engine::Cancel;
+use crate::problem::{Problem, Settings};
+
+/// Learns the metarules and then a program. A run that is cancelled or meets a limit gives its best so far.
+pub fn learn(problem: &Problem, settings: &Settings, cancel: &Cancel) -> Report {
+    Report::new(problem, &run(problem, settings, Goal::Program, cancel, &Unobserved))
+}

@@ -1,0 +1,345 @@
+//! Running a learned program: tabled resolution over ground atoms, breadth first, so that proofs are short.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::star::{Oracle, Status};
+use crate::engine::{Cancel, Halt, Stop};
+use crate::logic::{Functor, Rule, Term, Terms, Tuple};
+
+type Bindings = SmallVec<[Term; 8]>;
+
+/// What a program runs against.
+pub(super) trait Source {
+    /// Whether a literal with no argument bound may wait for a later one. If not, bodies run as Prolog runs them.
+    const REORDERS: bool = false;
+
+    /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own clauses aside.
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop>;
+
+    /// Whether a goal holds whose steps pass through terms that are not ground; `None` if that is unknown.
+    fn holds(&self, _goal: Term) -> Result<Option<bool>, Stop> {
+        Ok(None)
+    }
+}
+
+impl Source for Oracle<'_> {
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+        Oracle::call(self, functor, pattern, found)
+    }
+
+    fn holds(&self, goal: Term) -> Result<Option<bool>, Stop> {
+        let solutions = self.run(goal, 1);
+        match solutions.halt {
+            Some(Halt::Stopped(stop)) => Err(stop),
+            halt => Ok(halt.is_none().then_some(!solutions.answers.is_empty())),
+        }
+    }
+}
+
+/// Why an atom holds.
+#[derive(Clone)]
+pub(crate) enum Reason {
+    /// The source gave it.
+    Given,
+    /// This clause of the program, under these bindings. The atoms of its body were proved before.
+    Clause(usize, Bindings),
+}
+
+/// A call to a predicate of the program.
+struct Call {
+    functor: Functor,
+    pattern: Tuple,
+    is_queued: bool,
+    is_wanted: bool,
+    /// Why a ground call holds, once it does.
+    reason: Option<Reason>,
+    /// The ground calls that answer this one.
+    answers: SmallVec<[u32; 2]>,
+    waiting: SmallVec<[u32; 2]>,
+}
+
+/// A clause that is part way through its body.
+#[derive(Clone)]
+struct Progress {
+    call: u32,
+    clause: usize,
+    pending: u16,
+    bindings: Bindings,
+}
+
+enum Task {
+    Expand(u32),
+    /// Gives a waiting clause this answer.
+    Resume(u32, u32),
+}
+
+/// The calls that a program made, and the reason for each atom it proved.
+#[derive(Default)]
+pub(crate) struct Proofs {
+    calls: Vec<Call>,
+    positions: FxHashMap<(Term, Tuple), u32>,
+}
+
+impl Proofs {
+    pub(crate) fn reason(&self, terms: &Terms, atom: Term) -> Option<&Reason> {
+        self.calls[*self.positions.get(&(terms.name(atom), terms.args(atom)))? as usize].reason.as_ref()
+    }
+
+    fn call(&mut self, functor: Functor, pattern: Tuple) -> u32 {
+        *self.positions.entry((functor.name, pattern)).or_insert_with_key(|(_, pattern)| {
+            let (answers, waiting) = Default::default();
+            self.calls.push(Call {
+                functor,
+                pattern: pattern.clone(),
+                is_queued: false,
+                is_wanted: false,
+                reason: None,
+                answers,
+                waiting,
+            });
+            self.calls.len() as u32 - 1
+        })
+    }
+}
+
+/// A program's clauses by predicate.
+pub(super) struct Indexed<'a> {
+    clauses: Vec<&'a Rule>,
+    rules: FxHashMap<Functor, Vec<(usize, Bindings)>>,
+    /// Ground facts, which a ground call finds without a scan.
+    facts: FxHashMap<(Term, Tuple), usize>,
+    fact_list: Vec<usize>,
+}
+
+impl<'a> Indexed<'a> {
+    pub(super) fn new(targets: &[Functor], clauses: Vec<&'a Rule>) -> Self {
+        let rules = targets.iter().map(|&target| (target, Vec::new())).collect();
+        let mut indexed = Indexed { clauses: Vec::new(), rules, facts: FxHashMap::default(), fact_list: Vec::new() };
+        for (index, clause) in clauses.iter().enumerate() {
+            let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else { continue };
+            let rules = indexed.rules.entry(functor).or_default();
+            if clause.body.is_empty() && unbound.is_empty() {
+                indexed.facts.entry((functor.name, clause.head.pattern(&[]))).or_insert(index);
+                indexed.fact_list.push(index);
+            } else {
+                rules.push((index, unbound));
+            }
+        }
+        Indexed { clauses, ..indexed }
+    }
+}
+
+pub(super) struct Model<'a, S> {
+    terms: &'a Terms,
+    source: &'a S,
+    cancel: &'a Cancel,
+    program: &'a Indexed<'a>,
+    pub(super) proofs: Proofs,
+    /// Each with the literal it waits at.
+    waiting: Vec<(Progress, usize)>,
+    answered: FxHashSet<(u32, u32)>,
+    tasks: VecDeque<Task>,
+    atoms: Vec<Term>,
+    unproved: usize,
+    pub(super) steps: u64,
+    /// The worst that happened to a call.
+    pub(super) status: Status,
+}
+
+impl<'a, S: Source> Model<'a, S> {
+    pub(super) fn new(terms: &'a Terms, source: &'a S, cancel: &'a Cancel, program: &'a Indexed<'a>) -> Self {
+        let (proofs, waiting, answered, tasks, atoms) = Default::default();
+        Model {
+            terms,
+            source,
+            cancel,
+            program,
+            proofs,
+            waiting,
+            answered,
+            tasks,
+            atoms,
+            unproved: 0,
+            steps: 0,
+            status: Status::Complete,
+        }
+    }
+
+    /// Works until each of `atoms` is proved or cannot be. False if the total of steps passed `limit` first.
+    pub(super) fn decide(&mut self, atoms: impl IntoIterator<Item = Term>, limit: u64) -> Result<bool, Stop> {
+        for atom in atoms {
+            let Some(functor) = self.terms.functor(atom) else { continue };
+            let call = self.demand(functor, self.terms.args(atom));
+            let call = &mut self.proofs.calls[call as usize];
+            self.unproved += usize::from(call.reason.is_none() && !std::mem::replace(&mut call.is_wanted, true));
+        }
+        while self.unproved > 0 && self.steps <= limit {
+            self.cancel.check()?;
+            match self.tasks.pop_front() {
+                Some(Task::Expand(call)) => self.expand(call)?,
+                Some(Task::Resume(waiting, answer)) => self.resume(waiting, answer)?,
+                None => return Ok(true),
+            }
+        }
+        Ok(self.unproved == 0)
+    }
+
+    pub(super) fn holds(&self, atom: Term) -> bool {
+        self.proofs.reason(self.terms, atom).is_some()
+    }
+
+    fn demand(&mut self, functor: Functor, pattern: Tuple) -> u32 {
+        let call = self.proofs.call(functor, pattern);
+        if !std::mem::replace(&mut self.proofs.calls[call as usize].is_queued, true) {
+            self.tasks.push_back(Task::Expand(call));
+        }
+        call
+    }
+
+    fn is_proved(&self, call: u32) -> bool {
+        self.proofs.calls[call as usize].reason.is_some()
+    }
+
+    fn expand(&mut self, call: u32) -> Result<(), Stop> {
+        let (program, Call { functor, pattern, .. }) = (self.program, &self.proofs.calls[call as usize]);
+        let (functor, pattern, mut given) = (*functor, pattern.clone(), Vec::new());
+        self.status = self.status.max(self.source.call(functor, &pattern, &mut given)?);
+        given.into_iter().for_each(|atom| self.answer(call, self.terms.args(atom), Reason::Given));
+        let is_ground = !pattern.contains(&Term::FREE);
+        let facts = match is_ground && !program.facts.is_empty() {
+            true => program.facts.get(&(functor.name, pattern.clone())).map_or(&[][..], std::slice::from_ref),
+            false => &program.fact_list[..],
+        };
+        let facts = facts
+            .iter()
+            .filter(|&&fact| program.clauses[fact].head.functor() == Some(functor))
+            .map(|&fact| (fact, Bindings::new()));
+        for (clause, mut bindings) in program.rules.get(&functor).into_iter().flatten().cloned().chain(facts) {
+            if self.is_proved(call) {
+                break;
+            }
+            self.steps += 1;
+            if program.clauses[clause].head.bind(&pattern, &mut bindings) {
+                self.advance(Progress {
+                    call,
+                    clause,
+                    pending: (1 << program.clauses[clause].body.len()) - 1,
+                    bindings,
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn resume(&mut self, waiting: u32, answer: u32) -> Result<(), Stop> {
+        self.steps += 1;
+        let (progress, literal) = &self.waiting[waiting as usize];
+        if self.is_proved(progress.call) {
+            return Ok(());
+        }
+        let (mut progress, literal) = (progress.clone(), &self.program.clauses[progress.clause].body[*literal]);
+        if literal.bind(&self.proofs.calls[answer as usize].pattern, &mut progress.bindings) {
+            self.advance(progress)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Proves a clause's pending literals, as far as that goes without waiting for another call.
+    fn advance(&mut self, mut progress: Progress) -> Result<(), Stop> {
+        let clause = self.program.clauses[progress.clause];
+        let Some(index) = self.next_literal(&progress) else {
+            let args = clause.head.pattern(&progress.bindings);
+            self.answer(progress.call, args, Reason::Clause(progress.clause, progress.bindings));
+            return Ok(());
+        };
+        let literal = &clause.body[index];
+        let (Some(functor), pattern) = (literal.functor(), literal.pattern(&progress.bindings)) else { return Ok(()) };
+        self.steps += 1;
+        if self.program.rules.contains_key(&functor) {
+            let (callee, waiting) = (self.demand(functor, pattern) as usize, self.waiting.len() as u32);
+            progress.pending &= !(1 << index);
+            self.waiting.push((progress, index));
+            self.proofs.calls[callee].waiting.push(waiting);
+            self.tasks.extend(self.proofs.calls[callee].answers.iter().map(|&answer| Task::Resume(waiting, answer)));
+            return Ok(());
+        }
+        self.cancel.check()?;
+        let first = self.atoms.len();
+        let status = self.source.call(functor, &pattern, &mut self.atoms)?;
+        for at in first..self.atoms.len() {
+            let mut next = Progress { pending: progress.pending & !(1 << index), ..progress.clone() };
+            if !self.is_proved(progress.call) && literal.bind(&self.terms.args(self.atoms[at]), &mut next.bindings) {
+                self.advance(next)?;
+            }
+        }
+        self.atoms.truncate(first);
+        // Prolog would have stopped at the proof, before whatever went wrong after it.
+        if status > Status::Impure
+            && !self.is_proved(progress.call)
+            && !(status == Status::NotGround && self.hand_over(progress)?)
+        {
+            self.status = self.status.max(status);
+        }
+        Ok(())
+    }
+
+    fn next_literal(&self, progress: &Progress) -> Option<usize> {
+        let body = &self.program.clauses[progress.clause].body;
+        let mut pending = (0..body.len()).filter(|index| progress.pending & 1 << index != 0);
+        let is_anchored =
+            |&index: &usize| body[index].args.iter().any(|arg| arg.value(&progress.bindings) != Term::FREE);
+        S::REORDERS.then(|| pending.clone().find(is_anchored)).flatten().or_else(|| pending.next())
+    }
+
+    /// Lets the engine finish a body that binds a variable to a term with variables in it. False if it cannot.
+    fn hand_over(&mut self, progress: Progress) -> Result<bool, Stop> {
+        let clause = self.program.clauses[progress.clause];
+        let pending = || {
+            clause
+                .body
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| progress.pending & 1 << index != 0)
+                .map(|(_, literal)| literal)
+        };
+        let args = clause.head.pattern(&progress.bindings);
+        if args.contains(&Term::FREE)
+            || pending().filter_map(|literal| literal.functor()).any(|f| self.program.rules.contains_key(&f))
+        {
+            return Ok(false);
+        }
+        let goals: Vec<Term> = pending().map(|literal| literal.to_term(self.terms, &progress.bindings)).collect();
+        let verdict = self.source.holds(self.terms.conjunction(&goals))?;
+        if verdict == Some(true) {
+            self.answer(progress.call, args, Reason::Clause(progress.clause, progress.bindings));
+        }
+        Ok(verdict.is_some())
+    }
+
+    fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
+        if args.contains(&Term::FREE) {
+            self.status = self.status.max(Status::NotGround);
+            return;
+        }
+        let asked = &self.proofs.calls[call as usize];
+        let atom = if asked.pattern == args { call } else { self.proofs.call(asked.functor, args) };
+        if !self.is_proved(atom) {
+            self.proofs.calls[atom as usize].reason = Some(reason);
+            self.unproved -= usize::from(self.proofs.calls[atom as usize].is_wanted);
+            self.deliver(atom, atom);
+        }
+        if atom != call && self.answered.insert((call, atom)) {
+            self.deliver(call, atom);
+        }
+    }
+
+    fn deliver(&mut self, call: u32, atom: u32) {
+        let call = &mut self.proofs.calls[call as usize];
+        call.answers.push(atom);
+        self.tasks.extend(call.waiting.iter().map(|&waiting| Task::Resume(waiting, atom)));
+    }
+}

@@ -1,0 +1,122 @@
+//! Plotkin's program reduction, as Louise applies it to the Top program and the positives together.
+
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::model::{Indexed, Model, Source};
+use super::score::step_limit;
+use super::star::{Star, Status, goal, ground_answers};
+use super::top::Candidate;
+use super::{Observer, Stage};
+use crate::engine::{Machine, Stop};
+use crate::logic::{Functor, Rule, Term, Tuple};
+use crate::problem::Settings;
+
+/// Steps and inferences for showing that one clause is entailed. A clause that takes more is kept.
+const STEPS: u64 = 50_000;
+const INFERENCES: u64 = 5_000;
+
+/// What the rest does not entail. After a stop, the clauses not yet examined are kept.
+pub(super) fn plotkin(star: &Star, settings: &Settings, top: &[Candidate], observer: &dyn Observer) -> Vec<Rule> {
+    let mut kept: Vec<&Rule> = top.iter().map(|candidate| &candidate.clause).collect();
+    let facts = needed_examples(star, top).unwrap_or_default();
+    // Longest first, so that of two equivalent clauses the shorter stays.
+    for index in (0..kept.len()).rev() {
+        observer.progress(Stage::Reduce, top.len() - index, top.len());
+        let clause = kept.remove(index);
+        match is_entailed(star, settings, clause, &kept) {
+            Ok(true) => {}
+            Ok(false) => kept.insert(index, clause),
+            Err(_) => {
+                kept.insert(index, clause);
+                break;
+            }
+        }
+    }
+    kept.into_iter().cloned().chain(facts.into_iter().map(|atom| Rule::fact(star.terms, atom))).collect()
+}
+
+/// The positives that the Top program and the other needed positives do not prove.
+fn needed_examples(star: &Star, top: &[Candidate]) -> Result<Vec<Term>, Stop> {
+    let examples = &star.problem.examples;
+    let program = Indexed::new(&examples.targets, top.iter().map(|candidate| &candidate.clause).collect());
+    let mut source = WithExamples { star, kept: FxHashSet::default() };
+    let mut alone = Model::new(star.terms, &source, &star.cancel, &program);
+    alone.decide(examples.positives.iter().copied(), step_limit(star).saturating_mul(1 + top.len() as u64 / 4))?;
+    let mut needed: Vec<Term> = examples.positives.iter().copied().filter(|&atom| !alone.holds(atom)).collect();
+    source.kept.extend(&needed);
+    for &atom in needed.iter().rev().take_while(|_| top.iter().any(|candidate| candidate.is_recursive)) {
+        source.kept.remove(&atom);
+        let mut model = Model::new(star.terms, &source, &star.cancel, &program);
+        model.decide([atom], STEPS)?;
+        if !model.holds(atom) {
+            source.kept.insert(atom);
+        }
+    }
+    needed.retain(|atom| source.kept.contains(atom));
+    Ok(needed)
+}
+
+/// Whether `rest` proves the head of `clause` from its body, with new constants for its variables.
+fn is_entailed(star: &Star, settings: &Settings, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop> {
+    let (problem, terms) = (star.problem, star.terms);
+    let skolem = |number| terms.atom(&format!("\0{number}"));
+    let constants: Vec<Term> = (0..clause.unbound().len()).map(skolem).collect();
+    let body: Vec<Term> = clause.body.iter().map(|literal| literal.to_term(terms, &constants)).collect();
+    let budget = crate::engine::Budget { inferences: INFERENCES, ..problem.budget(settings) };
+    let mut machine = Machine::new(&problem.database, budget, settings.seed, star.cancel.clone());
+    machine.assume(body.clone());
+    let source = Assuming { star, body, machine: machine.into(), answers: Default::default() };
+    let program = Indexed::new(&problem.examples.targets, rest.to_vec());
+    let (mut model, head) =
+        (Model::new(terms, &source, &star.cancel, &program), clause.head.to_term(terms, &constants));
+    model.decide([head], STEPS)?;
+    Ok(model.holds(head))
+}
+
+/// The background, and some of the positives.
+struct WithExamples<'a, 'p> {
+    star: &'a Star<'p>,
+    kept: FxHashSet<Term>,
+}
+
+impl Source for WithExamples<'_, '_> {
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+        found.extend(self.star.positives(functor, pattern).filter(|atom| self.kept.contains(atom)));
+        self.star.oracle.call(functor, pattern, found)
+    }
+}
+
+/// The background's definite clauses, and the ground body of a clause.
+struct Assuming<'a, 'p> {
+    star: &'a Star<'p>,
+    body: Vec<Term>,
+    machine: RefCell<Machine<'p>>,
+    answers: RefCell<FxHashMap<(Term, Tuple), Vec<Term>>>,
+}
+
+impl Source for Assuming<'_, '_> {
+    const REORDERS: bool = true;
+
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+        let (terms, key) = (self.star.terms, (functor.name, Tuple::from(pattern)));
+        if let Some(known) = self.answers.borrow().get(&key) {
+            found.extend(known);
+            return Ok(Status::Complete);
+        }
+        let agrees = |&atom: &Term| {
+            let mut pairs = pattern.iter().zip(terms.args(atom));
+            terms.functor(atom) == Some(functor) && pairs.all(|(&wanted, arg)| wanted == Term::FREE || wanted == arg)
+        };
+        let mut answers: Vec<Term> = self.body.iter().copied().filter(agrees).collect();
+        if !self.star.problem.database.clauses(functor).is_empty() {
+            let call = goal(terms, functor, pattern);
+            let (derived, _) = ground_answers(call, self.machine.borrow_mut().solve(call, usize::MAX))?;
+            answers.extend(derived.into_iter().filter(|atom| !self.body.contains(atom)));
+        }
+        found.extend(&answers);
+        self.answers.borrow_mut().insert(key, answers);
+        Ok(Status::Complete)
+    }
+}

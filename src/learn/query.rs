@@ -1,0 +1,128 @@
+//! Asking the background and a learned program together.
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use super::report::recursive_predicates;
+use crate::engine::{Budget, Cancel, Halt, Machine, Stop, calls_in, describe_error};
+use crate::logic::{Rule, Term, atom};
+use crate::problem::{Error, Problem, Settings, nearest_predicate};
+use crate::syntax::{Reader, Writer, indicator};
+
+/// A query may spend this many times what a background call may.
+const QUERY_FACTOR: u64 = 400;
+/// The longest value that is written out, in bytes.
+const MAX_VALUE: usize = 1 << 24;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Reply {
+    /// For each distinct answer, the value of each named variable.
+    #[serde(serialize_with = "as_maps")]
+    pub(crate) answers: Vec<Vec<(String, String)>>,
+    /// There may be answers beyond the limit.
+    pub(crate) more: bool,
+    /// What ended the query early.
+    pub(crate) error: Option<String>,
+    #[serde(skip)]
+    pub(crate) stop: Option<Stop>,
+}
+
+fn as_maps<S: serde::Serializer>(answers: &[Vec<(String, String)>], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer
+        .collect_seq(answers.iter().map(|pairs| pairs.iter().cloned().collect::<std::collections::BTreeMap<_, _>>()))
+}
+
+impl Reply {
+    /// The answers as a Prolog top level shows them.
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let line = |pairs: &Vec<(String, String)>| match &pairs[..] {
+            [] => "true.".to_owned(),
+            _ => pairs.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ") + ".",
+        };
+        let none = (self.answers.is_empty() && self.error.is_none()).then(|| "false.".to_owned());
+        self.answers.iter().map(line).chain(none).collect()
+    }
+}
+
+/// A goal that has been read, with the names of its variables.
+pub(crate) struct Question {
+    goal: Term,
+    named: Vec<(String, Term)>,
+}
+
+impl Question {
+    pub(crate) fn read(problem: &Problem, text: &str) -> Result<Question, Error> {
+        let (database, terms) = (&problem.database, problem.terms());
+        let text = text.trim().trim_start_matches("?-");
+        let mut reader = Reader::new(terms, problem.operators().clone(), text);
+        let goal = reader.only_term().map_err(|remark| {
+            let column = text[..remark.span.start()].chars().count() + 1;
+            remark
+                .help
+                .into_iter()
+                .fold(Error::new(format!("in the goal, at column {column}: {}", remark.message)), Error::help)
+        })?;
+        let is_unknown = |functor: &_| !database.is_defined(*functor) && !problem.examples.targets.contains(functor);
+        if let Some(functor) = calls_in(terms, goal).into_iter().map(|(functor, _)| functor).find(is_unknown) {
+            let nearest = nearest_predicate(database, &problem.examples.targets, functor);
+            let help = nearest.map(|found| format!("did you mean `{}`?", indicator(terms, found)));
+            return Err(help
+                .into_iter()
+                .fold(Error::new(format!("{} is not defined", indicator(terms, functor))), Error::help));
+        }
+        let variables = reader.variables().iter().zip(0..).filter(|(name, _)| !name.starts_with('_'));
+        Ok(Question { goal, named: variables.map(|(name, number)| ((*name).to_owned(), Term::var(number))).collect() })
+    }
+}
+
+/// Up to `limit` distinct answers, from the background with `program` added.
+pub(crate) fn query(
+    problem: &Problem,
+    settings: &Settings,
+    program: &[Rule],
+    question: &Question,
+    limit: usize,
+    cancel: &Cancel,
+) -> Reply {
+    let (terms, mut builder) = (problem.terms(), problem.database.extend());
+    problem.examples.targets.iter().for_each(|&target| builder.declare(target));
+    recursive_predicates(program).into_iter().for_each(|functor| builder.table(functor));
+    // Targets were checked when the examples were read, so each clause is accepted.
+    program.iter().for_each(|clause| drop(builder.add(terms, clause.to_term(terms))));
+    let database = builder.finish(problem.database.terms.clone(), problem.operators().clone());
+
+    let budget = problem.budget(settings);
+    let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
+    let mut machine = Machine::new(&database, budget, settings.seed, cancel.clone());
+    let template = terms.list(&question.named.iter().map(|pair| pair.1).collect::<Vec<_>>(), atom::NIL);
+    // Answers may repeat, so ask for more until there are enough distinct ones.
+    let mut wanted = if question.named.is_empty() { 1 } else { limit.saturating_add(1) };
+    let (mut answers, halt) = loop {
+        let (mut solutions, mut seen) = (machine.solve_for(template, question.goal, wanted), FxHashSet::default());
+        let is_all = solutions.answers.len() < wanted || question.named.is_empty();
+        solutions.answers.retain(|&answer| seen.insert(answer));
+        if is_all || solutions.answers.len() > limit {
+            break (solutions.answers, solutions.halt);
+        }
+        wanted = wanted.saturating_mul(4);
+    };
+    let more = answers.len() > limit;
+    answers.truncate(limit);
+    let writer = Writer::new(terms, problem.operators()).anonymous().limit(MAX_VALUE);
+    let named = |answer| {
+        question
+            .named
+            .iter()
+            .zip(terms.items(answer).0)
+            .map(|(pair, value)| (pair.0.clone(), writer.write(value, 699)))
+            .collect()
+    };
+    Reply {
+        answers: answers.into_iter().map(named).collect(),
+        more,
+        error: halt
+            .filter(|_| !more)
+            .map(|halt| format!("the query {}", describe_error(terms, problem.operators(), halt))),
+        stop: if let Some(Halt::Stopped(stop)) = halt { Some(stop) } else { None },
+    }
+}

@@ -1,0 +1,198 @@
+//! A run's result as plain data and as text.
+
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::{Fate, Learned, Origin, UsedMetarule};
+use crate::engine::Stop;
+use crate::logic::{Functor, Literal, Rule, Term};
+use crate::problem::{Diagnostic, Problem};
+use crate::syntax::{Operators, clause_text, indicator, metarule_text, written};
+
+/// The most examples that the comments of a program list under one heading.
+const LISTED: usize = 20;
+
+/// What a run learned. It serialises to the JSON that `toil learn --json` prints.
+#[derive(Clone, PartialEq, Debug, Serialize)]
+pub struct Report {
+    pub(crate) metarules: Vec<MetaruleReport>,
+    pub(crate) attempts: u64,
+    pub(crate) top_program: usize,
+    program: Vec<ClauseReport>,
+    tabled: Vec<String>,
+    /// Targets that no clause defines.
+    #[serde(skip)]
+    undefined: Vec<String>,
+    positives: usize,
+    true_positives: usize,
+    negatives: usize,
+    false_positives: usize,
+    unexplained: Vec<String>,
+    wrongly_proved: Vec<String>,
+    /// False if the program may prove more than these figures say.
+    score_is_exact: bool,
+    pub(crate) stopped: Option<Stop>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, PartialEq, Debug, Serialize)]
+pub(crate) struct MetaruleReport {
+    pub(crate) metarule: String,
+    pub(crate) name: Option<String>,
+    learned: bool,
+}
+
+#[derive(Clone, PartialEq, Debug, Serialize)]
+struct ClauseReport {
+    clause: String,
+    /// The examples whose proofs start with this clause.
+    positives: usize,
+    negatives: usize,
+}
+
+impl MetaruleReport {
+    pub(crate) fn new(problem: &Problem, used: &UsedMetarule, order: &Rule) -> MetaruleReport {
+        let metarule = metarule_text(problem.terms(), problem.operators(), order) + ".";
+        MetaruleReport { metarule, name: used.name.clone(), learned: matches!(used.origin, Origin::Learned(_)) }
+    }
+
+    /// The line for `metarules.txt`.
+    pub(crate) fn line(&self) -> String {
+        self.name.as_ref().map_or_else(|| self.metarule.clone(), |name| format!("{name}: {}", self.metarule))
+    }
+}
+
+impl Report {
+    pub(crate) fn new(problem: &Problem, learned: &Learned) -> Report {
+        let (terms, examples, Learned { program, score, .. }) = (problem.terms(), &problem.examples, learned);
+        // With the standard operators only, the text reads the same in any Prolog.
+        let operators = Operators::standard(terms);
+        let listed = |atoms: &[Term], fates: &[Fate], proved: bool| {
+            let chosen = atoms.iter().zip(fates).filter(|(_, fate)| (**fate != Fate::Unproved) == proved);
+            chosen.map(|(&atom, _)| written(terms, &operators, atom)).collect()
+        };
+        let clause = |(clause, [positives, negatives]): (&Rule, [usize; 2])| ClauseReport {
+            clause: clause_text(terms, &operators, clause),
+            positives,
+            negatives,
+        };
+        let is_undefined = |&&target: &&Functor| {
+            problem.database.clauses(target).is_empty()
+                && program.iter().all(|clause| clause.head.functor() != Some(target))
+        };
+        let used = learned.metarules.iter().filter(|used| !used.dropped);
+        Report {
+            metarules: used.map(|used| MetaruleReport::new(problem, used, &used.rule)).collect(),
+            attempts: learned.tally.total(),
+            top_program: learned.top_size,
+            program: program.iter().zip(score.by_clause(program.len())).map(clause).collect(),
+            tabled: recursive_predicates(program).into_iter().map(|functor| indicator(terms, functor)).collect(),
+            undefined: examples.targets.iter().filter(is_undefined).map(|&target| indicator(terms, target)).collect(),
+            positives: examples.positives.len(),
+            true_positives: score.true_positives(),
+            negatives: examples.negatives.len(),
+            false_positives: score.false_positives(),
+            unexplained: listed(&examples.positives, &score.positives, false),
+            wrongly_proved: listed(&examples.negatives, &score.negatives, true),
+            score_is_exact: !score.is_partial,
+            stopped: learned.stop,
+            warnings: problem.warnings().iter().chain(&learned.warnings).cloned().collect(),
+        }
+    }
+
+    /// The sort metarules that the learner used, as `metarules.txt` reads them.
+    pub fn metarules(&self) -> impl Iterator<Item = &str> {
+        self.metarules.iter().map(|used| used.metarule.as_str())
+    }
+
+    /// The program's clauses, as Prolog.
+    pub fn clauses(&self) -> impl Iterator<Item = &str> {
+        self.program.iter().map(|clause| clause.clause.as_str())
+    }
+
+    /// The positive examples that the program does not prove.
+    pub fn unexplained(&self) -> &[String] {
+        &self.unexplained
+    }
+
+    /// The negative examples that the program proves.
+    pub fn wrongly_proved(&self) -> &[String] {
+        &self.wrongly_proved
+    }
+
+    /// Why the run ended early, if it did.
+    pub fn stopped(&self) -> Option<Stop> {
+        self.stopped
+    }
+
+    /// What looked wrong in the problem, or went wrong in its background.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The program as a Prolog file to load beside the background, with its figures as comments.
+    pub fn to_prolog(&self) -> String {
+        let mut text = self.stopped.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default();
+        let (clauses, metarules) = (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
+        let _ = writeln!(text, "% {clauses} from {metarules} and a Top program of {}.", self.top_program);
+        let Report { true_positives, positives, false_positives, negatives, .. } = self;
+        let bound = if self.score_is_exact { "" } else { " at least" };
+        let _ = writeln!(
+            text,
+            "% It proves{bound} {true_positives} of {positives} positives and {false_positives} of {negatives} negatives."
+        );
+        if !self.score_is_exact {
+            text += "% Some of its calls raised an error or were cut short.\n";
+        }
+        text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
+        text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));
+        let width = self
+            .program
+            .iter()
+            .map(|clause| clause.clause.chars().count())
+            .filter(|&width| width < 72)
+            .max()
+            .unwrap_or(0);
+        for ClauseReport { clause, positives, negatives } in &self.program {
+            let wrong = if *negatives > 0 { format!(" -{negatives}") } else { String::new() };
+            let _ = writeln!(text, "{clause:width$}  % +{positives}{wrong}");
+        }
+        for (heading, atoms) in [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)] {
+            text.extend(atoms.iter().take(LISTED).map(|atom| format!("% {heading}: {atom}\n")));
+            if atoms.len() > LISTED {
+                let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);
+            }
+        }
+        text
+    }
+}
+
+/// `1 clause`, `2 clauses`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The predicates of `program` that can call themselves, in the order it defines them.
+pub(super) fn recursive_predicates(program: &[Rule]) -> Vec<Functor> {
+    let mut calls: Vec<(Functor, Vec<Functor>)> = Vec::new();
+    for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause))) {
+        let position = calls.iter().position(|known| known.0 == head).unwrap_or(calls.len());
+        calls.extend((position == calls.len()).then_some((head, Vec::new())));
+        calls[position].1.extend(clause.body.iter().filter_map(Literal::functor));
+    }
+    let is_recursive = |&start: &Functor| {
+        let (mut reached, mut pending) = (rustc_hash::FxHashSet::default(), vec![start]);
+        while let Some(caller) = pending.pop() {
+            pending.extend(
+                calls
+                    .iter()
+                    .filter(|known| known.0 == caller)
+                    .flat_map(|known| &known.1)
+                    .filter(|&&callee| reached.insert(callee)),
+            );
+        }
+        reached.contains(&start)
+    };
+    calls.iter().map(|known| known.0).filter(is_recursive).collect()
+}

@@ -1,0 +1,107 @@
+//! Directions in which a background predicate cannot be called.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Halt, describe_error};
+use crate::logic::{Functor, Term};
+use crate::problem::{Diagnostic, Problem};
+use crate::syntax::indicator;
+
+/// A predicate, and a bit for each argument that is bound.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Direction(Functor, u32);
+
+impl Direction {
+    pub(super) fn of(functor: Functor, pattern: &[Term]) -> Direction {
+        Direction(functor, pattern.iter().rev().fold(0, |bits, &term| bits << 1 | u32::from(term != Term::FREE)))
+    }
+}
+
+struct Fault {
+    /// The least call that failed this way, so that the report is the same on any number of threads.
+    call: Term,
+    halt: Halt,
+    unusable: bool,
+}
+
+/// A direction that exceeds its budget is never tried again. An error costs little, and may be due to
+/// one value, so it only fails that call.
+#[derive(Default)]
+pub(in crate::learn) struct Faults {
+    found: Mutex<FxHashMap<Direction, Fault>>,
+    any_unusable: AtomicBool,
+    open_rounds: AtomicUsize,
+}
+
+impl Faults {
+    fn found(&self) -> MutexGuard<'_, FxHashMap<Direction, Fault>> {
+        self.found.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn is_unusable(&self, direction: Direction) -> bool {
+        self.any_unusable.load(Relaxed) && self.found().get(&direction).is_some_and(|fault| fault.unusable)
+    }
+
+    pub(super) fn record(&self, problem: &Problem, direction: Direction, call: Term, halt: Halt) {
+        let is_overrun = |halt| matches!(halt, Halt::Exhausted(_));
+        let mut found = self.found();
+        let fault = found.entry(direction).or_insert(Fault { call, halt, unusable: false });
+        if is_overrun(fault.halt).cmp(&is_overrun(halt)).then_with(|| problem.terms().compare(call, fault.call)).is_lt()
+        {
+            (fault.call, fault.halt) = (call, halt);
+        }
+        drop(found);
+        if is_overrun(halt) && self.open_rounds.load(Relaxed) == 0 {
+            self.settle();
+        }
+    }
+
+    /// Runs `items` pieces of work that may share threads. What they find takes effect only after all of them,
+    /// so that none depends on how fast another ran.
+    pub(in crate::learn) fn round<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
+        if items < 2 {
+            return work();
+        }
+        self.open_rounds.fetch_add(1, Relaxed);
+        let result = work();
+        if self.open_rounds.fetch_sub(1, Relaxed) == 1 {
+            self.settle();
+        }
+        result
+    }
+
+    fn settle(&self) {
+        for fault in self.found().values_mut().filter(|fault| matches!(fault.halt, Halt::Exhausted(_))) {
+            fault.unusable = true;
+            self.any_unusable.store(true, Relaxed);
+        }
+    }
+
+    /// One warning for each predicate, which lists its faulty directions.
+    pub(in crate::learn) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
+        let mut by_predicate = BTreeMap::<String, BTreeMap<String, String>>::new();
+        for (&Direction(functor, bound), fault) in self.found().iter() {
+            let modes: Vec<&str> = (0..functor.arity).map(|at| if bound >> at & 1 == 1 { "+" } else { "-" }).collect();
+            let cause = describe_error(problem.terms(), problem.operators(), fault.halt);
+            let effect = if fault.unusable { "so this direction is not used" } else { "so such calls fail" };
+            let line = format!("{} {cause}, {effect}", problem.show(fault.call));
+            by_predicate
+                .entry(indicator(problem.terms(), functor))
+                .or_default()
+                .insert(format!("({})", modes.join(",")), line);
+        }
+        let warning = |(name, directions): (String, BTreeMap<String, String>)| {
+            let modes: Vec<&str> = directions.keys().map(String::as_str).collect();
+            let lines: Vec<&str> = directions.values().map(String::as_str).collect();
+            Diagnostic::warning(
+                format!("{name} could not always be called as {}", modes.join(" or ")),
+                Some(lines.join("\n")),
+            )
+        };
+        by_predicate.into_iter().map(warning).collect()
+    }
+}

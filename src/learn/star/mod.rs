@@ -1,0 +1,233 @@
+//! B*, the background knowledge with the positive examples, as a store of ground atoms.
+
+mod faults;
+mod memo;
+mod oracle;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use self::memo::Memo;
+pub(super) use self::oracle::{Oracle, Status, goal, ground_answers};
+use crate::engine::{Cancel, Stop};
+use crate::logic::{Functor, Relation, Term, Terms, Tuple};
+use crate::problem::{Problem, Settings};
+
+/// The most examples in one round of parallel work.
+const ROUND: usize = 1024;
+/// Solving a call costs about as much as scanning this many remembered answers.
+const SOLVING: u64 = 20;
+
+/// The predicates that may have answers beyond those given.
+pub(super) type Gaps = SmallVec<[Functor; 4]>;
+
+pub(super) struct Star<'p> {
+    pub(super) problem: &'p Problem,
+    pub(super) terms: &'p Terms,
+    pub(super) cancel: Cancel,
+    pub(super) oracle: Oracle<'p>,
+    positives: FxHashMap<Functor, Relation>,
+    negatives: FxHashMap<Functor, Relation>,
+    /// By arity.
+    families: Vec<Option<Family>>,
+    /// The number of positives that each term is an argument of; kept only if some direction is dear.
+    frequency: FxHashMap<Term, u64>,
+}
+
+/// All that a body may call at one arity, arranged so that a look-up costs the same for many predicates as for one.
+struct Family {
+    /// The positives, and the facts of predicates that have no rules.
+    facts: Relation,
+    derived: Vec<Functor>,
+    /// For each position, every derived predicate, called with only that position bound.
+    around: Vec<Group>,
+    /// The derived predicates again, each under its cheapest position.
+    keyed: Vec<Group>,
+    /// Derived predicates that no single argument answers in full.
+    unkeyed: Vec<Functor>,
+}
+
+struct Group {
+    position: usize,
+    predicates: Vec<Functor>,
+    /// What solving all of them for one term costs, if it is too much to do for every term.
+    dear: Option<u64>,
+    memo: Memo<(Relation, Box<[Functor]>)>,
+}
+
+impl<'p> Star<'p> {
+    pub(super) fn new(problem: &'p Problem, settings: &Settings, cancel: &Cancel) -> Result<Star<'p>, Stop> {
+        let (terms, examples) = (problem.terms(), &problem.examples);
+        let oracle = Oracle::new(problem, settings, cancel)?;
+        let defined_targets =
+            examples.targets.iter().filter(|&&target| oracle.knows(target) && !problem.body.contains(&target));
+        let callable: Vec<Functor> = problem.body.iter().chain(defined_targets).copied().collect();
+        let arities = || callable.iter().chain(&examples.targets).map(|functor| functor.arity as usize);
+        let family = |arity| {
+            arities().any(|other| other == arity && arity > 0).then(|| Family::new(problem, &oracle, &callable, arity))
+        };
+        let families: Vec<Option<Family>> = (0..=arities().max().unwrap_or(0)).map(family).collect();
+        let mut frequency = FxHashMap::default();
+        if families.iter().flatten().flat_map(|family| &family.around).any(|group| group.dear.is_some()) {
+            examples
+                .positives
+                .iter()
+                .flat_map(|&atom| terms.args(atom))
+                .for_each(|term| *frequency.entry(term).or_default() += 1);
+        }
+        let [positives, negatives] = [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
+        Ok(Star { problem, terms, cancel: cancel.clone(), oracle, positives, negatives, families, frequency })
+    }
+
+    /// The arities that a body literal may have, in rising order.
+    pub(super) fn arities(&self) -> impl Iterator<Item = usize> {
+        (0..self.families.len()).filter(|&arity| self.families[arity].is_some())
+    }
+
+    pub(super) fn is_target(&self, functor: Functor) -> bool {
+        self.positives.contains_key(&functor)
+    }
+
+    /// Whether a predicate variable may stand for this predicate.
+    pub(super) fn is_callable(&self, functor: Functor) -> bool {
+        self.is_target(functor) || self.problem.body.contains(&functor)
+    }
+
+    pub(super) fn positives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
+        self.positives.get(&functor).into_iter().flat_map(|atoms| atoms.select(self.terms, pattern))
+    }
+
+    pub(super) fn negatives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
+        self.negatives.get(&functor).into_iter().flat_map(|atoms| atoms.select(self.terms, pattern))
+    }
+
+    /// Appends the atoms of one predicate that agree with `pattern`.
+    pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+        found.extend(self.positives(functor, pattern));
+        self.oracle.call(functor, pattern, found)
+    }
+
+    /// Appends the atoms of every callable predicate that agree with `pattern`.
+    pub(super) fn matching(&self, pattern: &[Term], found: &mut Vec<Term>) -> Result<Gaps, Stop> {
+        let mut gaps = Gaps::new();
+        let Some(Some(family)) = self.families.get(pattern.len()) else { return Ok(gaps) };
+        found.extend(family.facts.select(self.terms, pattern));
+        let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
+        let (groups, mut singly) = match (bound.next(), bound.next()) {
+            (Some(only), None) => (&family.around[only..=only], Gaps::new()),
+            _ => (&family.keyed[..], Gaps::from_slice(&family.unkeyed)),
+        };
+        for group in groups.iter().filter(|group| !group.predicates.is_empty()) {
+            if pattern[group.position] == Term::FREE {
+                singly.extend_from_slice(&group.predicates);
+            } else {
+                let (atoms, incomplete) = self.solve_group(group, pattern.len(), pattern[group.position])?;
+                found.extend(atoms.select(self.terms, pattern));
+                singly.extend_from_slice(incomplete);
+            }
+        }
+        for functor in singly {
+            if self.oracle.call(functor, pattern, found)? != Status::Complete {
+                gaps.push(functor);
+            }
+        }
+        Ok(gaps)
+    }
+
+    /// About what it costs to list the atoms with `term` at one position. It solves only what is cheap.
+    pub(super) fn effort(&self, arity: usize, position: usize, term: Term) -> Result<u64, Stop> {
+        let Some(Some(family)) = self.families.get(arity) else { return Ok(0) };
+        let group = &family.around[position];
+        let derived = match group.dear {
+            // A term that many examples share is solved once for all of them.
+            Some(cost) => cost + cost * SOLVING / self.frequency.get(&term).unwrap_or(&1),
+            None if family.derived.is_empty() => 0,
+            None => self.solve_group(group, arity, term)?.0.len() as u64,
+        };
+        Ok(family.facts.narrow(self.terms, &with_one(arity, position, term)).len() as u64 + derived)
+    }
+
+    /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It solves nothing.
+    pub(super) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
+        let examples = self.positives.get(&functor).map_or(0, |atoms| atoms.narrow(self.terms, pattern).len());
+        examples as u64 + self.oracle.effort(functor, pattern, position)
+    }
+
+    pub(super) fn is_dear(&self, arity: usize, position: usize) -> bool {
+        matches!(self.families.get(arity), Some(Some(family)) if family.around[position].dear.is_some())
+    }
+
+    /// The atoms of the group's predicates that answer in full for `term`, and the predicates that do not.
+    fn solve_group<'a>(
+        &self,
+        group: &'a Group,
+        arity: usize,
+        term: Term,
+    ) -> Result<&'a (Relation, Box<[Functor]>), Stop> {
+        group.memo.get_or_solve(self.terms, term, || {
+            let (pattern, mut atoms, mut incomplete) = (with_one(arity, group.position, term), Vec::new(), Vec::new());
+            for &functor in &group.predicates {
+                let before = atoms.len();
+                if self.oracle.call(functor, &pattern, &mut atoms)? != Status::Complete {
+                    atoms.truncate(before);
+                    incomplete.push(functor);
+                }
+            }
+            Ok((Relation::new(atoms, arity), incomplete.into()))
+        })
+    }
+
+    /// Splits `count` items into rounds that start small, so that unusable directions are found early.
+    pub(super) fn rounds(count: usize) -> impl Iterator<Item = Range<usize>> {
+        let after = move |start: usize| (start < count).then(|| start..count.min(start + start.clamp(1, ROUND)));
+        std::iter::successors(after(0), move |round| after(round.end))
+    }
+
+    /// Maps `work` over `items` on all threads, with the same result as on one.
+    pub(super) fn in_parallel<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> Result<R, Stop> + Sync + Send,
+    ) -> Result<Vec<R>, Stop> {
+        self.oracle.faults.round(items.len(), || items.par_iter().map(work).collect())
+    }
+}
+
+impl Family {
+    fn new(problem: &Problem, oracle: &Oracle, callable: &[Functor], arity: usize) -> Family {
+        let (database, terms) = (&problem.database, problem.terms());
+        let of_arity = callable.iter().copied().filter(|functor| functor.arity as usize == arity);
+        let (tables, derived): (Vec<Functor>, Vec<Functor>) =
+            of_arity.partition(|&functor| database.is_table_of_facts(functor));
+        let positives = problem.examples.positives.iter().filter(|&&atom| terms.args(atom).len() == arity);
+        let facts = tables.iter().flat_map(|&functor| oracle.facts(functor)).chain(positives).copied().collect();
+        let group = |position: usize, predicates: Vec<Functor>| {
+            let dear = oracle.dear(&predicates, position);
+            Group { position, predicates, dear, memo: Memo::default() }
+        };
+        let keyed_by = |key| derived.iter().copied().filter(|&functor| oracle.key(functor, |_| true) == key).collect();
+        Family {
+            facts: Relation::new(facts, arity),
+            around: (0..arity).map(|position| group(position, derived.clone())).collect(),
+            keyed: (0..arity).map(|position| group(position, keyed_by(Some(position)))).collect(),
+            unkeyed: keyed_by(None),
+            derived,
+        }
+    }
+}
+
+/// The pattern that binds one position.
+pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
+    (0..arity).map(|other| if other == position { term } else { Term::FREE }).collect()
+}
+
+fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
+    let mut grouped = FxHashMap::<Functor, Vec<Term>>::default();
+    for &atom in atoms {
+        terms.functor(atom).into_iter().for_each(|functor| grouped.entry(functor).or_default().push(atom));
+    }
+    grouped.into_iter().map(|(functor, atoms)| (functor, Relation::new(atoms, functor.arity as usize))).collect()
+}

@@ -1,0 +1,258 @@
+//! Background calls, each solved once.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::faults::{Direction, Faults};
+use super::memo::Memo;
+use super::with_one;
+use crate::engine::{Cancel, Halt, Machine, Solutions, Stop};
+use crate::logic::{Functor, Relation, Term, Terms, Tuple};
+use crate::problem::{Problem, Settings};
+use crate::syntax::Metarule;
+
+/// Terms that each direction is tried with before the search.
+const PROBES: usize = 4;
+/// Inferences beyond which one predicate, or all of one arity, should not be listed for every term.
+const DEAR: u64 = 400;
+
+/// How far the atoms given for a call can be trusted, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub(in crate::learn) enum Status {
+    /// They are all the true instances of the call.
+    Complete,
+    /// They are what Prolog gives, but the call with more arguments bound may give others.
+    Impure,
+    /// Answers with variables in them were left out.
+    NotGround,
+    /// They came before an error.
+    Raised,
+    /// The direction exceeds its budget.
+    Unusable,
+}
+
+struct Answers {
+    atoms: Relation,
+    status: Status,
+    cost: u32,
+}
+
+enum Definition {
+    Facts(OnceLock<Relation>),
+    /// For each position: the calls that bind it alone, and their cost if the probes were answered in full.
+    Rules(Vec<(Memo<Answers>, Option<u64>)>),
+}
+
+pub(in crate::learn) struct Oracle<'p> {
+    problem: &'p Problem,
+    terms: &'p Terms,
+    definitions: FxHashMap<Functor, Definition>,
+    /// The calls that bind any other number of arguments.
+    exact: Memo<Answers>,
+    /// One for each thread.
+    machines: Vec<Mutex<Machine<'p>>>,
+    pub(in crate::learn) faults: Faults,
+}
+
+impl<'p> Oracle<'p> {
+    pub(super) fn new(problem: &'p Problem, settings: &Settings, cancel: &Cancel) -> Result<Oracle<'p>, Stop> {
+        let (database, terms) = (&problem.database, problem.terms());
+        let sorts = problem
+            .metarules
+            .iter()
+            .filter_map(|entry| if let Metarule::Sort(rule) = &entry.metarule { Some(rule) } else { None });
+        let fixed = sorts.flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
+        let (targets, others): (Vec<Functor>, Vec<Functor>) = problem
+            .body
+            .iter()
+            .chain(&problem.examples.targets)
+            .copied()
+            .chain(fixed)
+            .partition(|functor| problem.examples.targets.contains(functor));
+        // A target's name hides the library's predicate, as any definition in the problem does.
+        let defined_targets = targets.into_iter().filter(|&target| !database.clauses(target).is_empty());
+        let known: Vec<Functor> =
+            others.into_iter().filter(|&functor| database.is_defined(functor)).chain(defined_targets).collect();
+        let define = |functor: Functor| match database.is_table_of_facts(functor) {
+            true => Definition::Facts(OnceLock::new()),
+            false => Definition::Rules((0..functor.arity).map(|_| (Memo::default(), None)).collect()),
+        };
+        let machine = |_| Mutex::new(Machine::new(database, problem.budget(settings), settings.seed, cancel.clone()));
+        let mut oracle = Oracle {
+            problem,
+            terms,
+            definitions: known.iter().map(|&functor| (functor, define(functor))).collect(),
+            exact: Memo::default(),
+            machines: (0..rayon::current_num_threads()).map(machine).collect(),
+            faults: Faults::default(),
+        };
+        let mut seen = FxHashSet::default();
+        let example_terms = problem.examples.positives.iter().flat_map(|&atom| terms.args(atom));
+        let probes: Vec<Term> = example_terms.filter(|&term| seen.insert(term)).take(PROBES).collect();
+        known.into_iter().try_for_each(|functor| oracle.probe(functor, &probes))?;
+        Ok(oracle)
+    }
+
+    /// Measures each direction that binds one argument.
+    fn probe(&mut self, functor: Functor, probes: &[Term]) -> Result<(), Stop> {
+        for position in 0..functor.arity as usize {
+            let Some(Definition::Rules(directions)) = self.definitions.get(&functor) else { break };
+            let answered = probes.iter().map(|&term| self.keyed(functor, &directions[position].0, position, term));
+            let answers: Vec<&Answers> = answered.collect::<Result<_, _>>()?;
+            // An error may only mean that the probe was of the wrong type.
+            let telling = || answers.iter().filter(|answers| answers.status != Status::Raised);
+            let is_complete = telling().all(|answers| answers.status == Status::Complete);
+            let cost = telling().map(|answers| u64::from(answers.cost)).max().filter(|_| is_complete);
+            if let Some(Definition::Rules(directions)) = self.definitions.get_mut(&functor) {
+                directions[position].1 = cost;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn knows(&self, functor: Functor) -> bool {
+        self.definitions.contains_key(&functor)
+    }
+
+    /// The distinct atoms of a predicate that has only ground facts.
+    pub(super) fn facts(&self, functor: Functor) -> &[Term] {
+        match self.definitions.get(&functor) {
+            Some(Definition::Facts(relation)) => self.table(functor, relation).narrow(self.terms, &[]),
+            _ => &[],
+        }
+    }
+
+    fn table<'a>(&self, functor: Functor, relation: &'a OnceLock<Relation>) -> &'a Relation {
+        relation.get_or_init(|| {
+            let heads = self
+                .problem
+                .database
+                .clauses(functor)
+                .iter()
+                .map(|&clause| crate::engine::split_clause(self.terms, clause).0);
+            Relation::new(distinct(heads.collect()), functor.arity as usize)
+        })
+    }
+
+    /// The total cost of calling `predicates` with one position bound, if it is high.
+    pub(in crate::learn) fn dear(&self, predicates: &[Functor], position: usize) -> Option<u64> {
+        let cost = |functor| match self.definitions.get(functor) {
+            Some(Definition::Rules(directions)) => directions[position].1,
+            _ => None,
+        };
+        // The few inferences that any call takes say nothing about its direction.
+        Some(predicates.iter().filter_map(cost).map(|cost| cost.saturating_sub(32)).sum()).filter(|&total| total > DEAR)
+    }
+
+    pub(super) fn effort(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
+        match self.definitions.get(&functor) {
+            None => 0,
+            Some(Definition::Facts(relation)) => self.table(functor, relation).narrow(self.terms, pattern).len() as u64,
+            Some(Definition::Rules(directions)) => directions[position].1.map_or(u32::MAX.into(), |cost| cost / 4),
+        }
+    }
+
+    /// The position, among those `bound`, whose call is the best to remember and filter for a check on several.
+    pub(super) fn key(&self, functor: Functor, bound: impl Fn(usize) -> bool) -> Option<usize> {
+        let Some(Definition::Rules(directions)) = self.definitions.get(&functor) else { return None };
+        let costs = || {
+            directions.iter().enumerate().filter(|&(at, _)| bound(at)).filter_map(|(at, found)| Some((at, found.1?)))
+        };
+        let least = costs().map(|(_, cost)| cost).min().filter(|&least| least <= 4 * DEAR)?;
+        // Near ties go to the first position, so that most predicates share one.
+        costs().find(|&(_, cost)| cost <= 8 * least + 32).map(|(position, _)| position)
+    }
+
+    /// Appends the background's atoms of one predicate that agree with `pattern`.
+    pub(in crate::learn) fn call(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        found: &mut Vec<Term>,
+    ) -> Result<Status, Stop> {
+        let directions = match self.definitions.get(&functor) {
+            None => return Ok(Status::Complete),
+            Some(Definition::Rules(directions)) => directions,
+            Some(Definition::Facts(relation)) => {
+                found.extend(self.table(functor, relation).select(self.terms, pattern));
+                return Ok(Status::Complete);
+            }
+        };
+        let keyed = |position: usize| self.keyed(functor, &directions[position].0, position, pattern[position]);
+        let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
+        let answers = match (bound.next(), bound.next()) {
+            (Some(only), None) => keyed(only)?,
+            _ => match self.key(functor, |position| pattern[position] != Term::FREE).map(keyed).transpose()? {
+                Some(answers) if answers.status == Status::Complete => answers,
+                _ => self
+                    .exact
+                    .get_or_solve(self.terms, goal(self.terms, functor, pattern), || self.solve(functor, pattern))?,
+            },
+        };
+        found.extend(answers.atoms.select(self.terms, pattern));
+        Ok(answers.status)
+    }
+
+    #[inline]
+    fn keyed<'a>(
+        &self,
+        functor: Functor,
+        memo: &'a Memo<Answers>,
+        position: usize,
+        term: Term,
+    ) -> Result<&'a Answers, Stop> {
+        memo.get_or_solve(self.terms, term, || self.solve(functor, &with_one(functor.arity as usize, position, term)))
+    }
+
+    fn solve(&self, functor: Functor, pattern: &[Term]) -> Result<Answers, Stop> {
+        let direction = Direction::of(functor, pattern);
+        if self.faults.is_unusable(direction) {
+            return Ok(Answers { atoms: Relation::default(), status: Status::Unusable, cost: 0 });
+        }
+        let call = goal(self.terms, functor, pattern);
+        let solutions = self.run(call, if call.is_ground() { 1 } else { usize::MAX });
+        if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
+            self.faults.record(self.problem, direction, call, halt);
+        }
+        let cost = u32::try_from(solutions.inferences).unwrap_or(u32::MAX);
+        let (atoms, status) = ground_answers(call, solutions)?;
+        Ok(Answers { atoms: Relation::new(atoms, pattern.len()), status, cost })
+    }
+
+    /// Runs any goal in the background, and remembers nothing.
+    pub(in crate::learn) fn run(&self, goal: Term, wanted: usize) -> Solutions {
+        let machine = &self.machines[rayon::current_thread_index().unwrap_or(0) % self.machines.len()];
+        machine.lock().unwrap_or_else(PoisonError::into_inner).solve(goal, wanted)
+    }
+}
+
+/// The call for a pattern, with a new variable at each free position.
+pub(in crate::learn) fn goal(terms: &Terms, functor: Functor, pattern: &[Term]) -> Term {
+    let args =
+        pattern.iter().zip(0..).map(|(&term, position)| if term == Term::FREE { Term::var(position) } else { term });
+    terms.compound(functor.name, &args.collect::<Tuple>())
+}
+
+/// The distinct ground answers to `call`.
+pub(in crate::learn) fn ground_answers(call: Term, solutions: Solutions) -> Result<(Vec<Term>, Status), Stop> {
+    let Solutions { mut answers, halt, impure, .. } = solutions;
+    let status = match halt {
+        Some(Halt::Stopped(stop)) => return Err(stop),
+        Some(Halt::Exhausted(_)) => return Ok((Vec::new(), Status::Unusable)),
+        Some(Halt::Thrown(_)) => Status::Raised,
+        None if answers.iter().any(|answer| !answer.is_ground()) => Status::NotGround,
+        None if impure && !call.is_ground() => Status::Impure,
+        None => Status::Complete,
+    };
+    answers.retain(|answer| answer.is_ground());
+    Ok((distinct(answers), status))
+}
+
+fn distinct(mut atoms: Vec<Term>) -> Vec<Term> {
+    if atoms.len() > 1 {
+        let mut seen = FxHashSet::with_capacity_and_hasher(atoms.len(), Default::default());
+        atoms.retain(|&atom| seen.insert(atom));
+    }
+    atoms
+}

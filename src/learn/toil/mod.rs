@@ -1,0 +1,273 @@
+//! TOIL: learning sort metarules by specialising punch metarules (TOIL-3) and matrix metarules (TOIL-2).
+//!
+//! This file shares the examples out, and applies the paper's three limits. The search is in `specialise`.
+
+mod buffer;
+mod candidates;
+mod judge;
+mod lift;
+mod specialise;
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use self::buffer::Use;
+use self::candidates::Candidates;
+use self::judge::{Cache, Judge, Verdict};
+pub(crate) use self::lift::{lift_symbols, lift_terms};
+use self::specialise::{Grounding, Sink, vl_specialise};
+use super::join::Join;
+use super::star::Star;
+use super::{Attempt, Observer, Outcome, Stage, Tally};
+use crate::engine::Stop;
+use crate::logic::{General, Random, Rule, Term};
+use crate::problem::{Sample, Settings};
+use crate::syntax::Metarule;
+
+/// What TOIL found, up to the end or to a stop.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// For each metarule learned, the attempt that found it.
+    pub(super) witnesses: Vec<Attempt>,
+    pub(super) tally: Tally,
+    /// Whether each canonical clause that was tested is consistent.
+    pub(super) consistent: FxHashMap<Rule, bool>,
+}
+
+pub(super) fn toil(star: &Star, settings: &Settings, observer: &dyn Observer) -> Findings {
+    let judge = Judge::new(star, settings.shared_symbols);
+    let mut run = Run { context: Context { star, settings, judge: &judge }, observer, state: State::default() };
+    // A stop leaves what was found so far, and the caller sees it on the cancel handle.
+    let _ = run.specialise_all();
+    let State { witnesses, tally, .. } = run.state;
+    Findings { witnesses, tally, consistent: judge.into_consistency() }
+}
+
+#[derive(Clone, Copy)]
+struct Context<'a, 'p> {
+    star: &'a Star<'p>,
+    settings: &'a Settings,
+    judge: &'a Judge<'a, 'p>,
+}
+
+#[derive(Default)]
+struct State {
+    known: FxHashSet<usize>,
+    witnesses: Vec<Attempt>,
+    tally: Tally,
+    /// Fully-connected groundings of the current metarule, which `max_attempts` caps.
+    groundings: u64,
+    /// Under `cover_set`, the clauses whose examples are skipped.
+    covering: Vec<Rule>,
+}
+
+struct Run<'a, 'p> {
+    context: Context<'a, 'p>,
+    observer: &'a dyn Observer,
+    state: State,
+}
+
+impl Run<'_, '_> {
+    fn specialise_all(&mut self) -> Result<(), Stop> {
+        let Context { star, settings, .. } = self.context;
+        let (examples, generals) = (sampled(&star.problem.examples.positives, settings), generals(star));
+        for (done, &(index, general)) in generals.iter().enumerate() {
+            let admitted = |atom: &Term| star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor));
+            self.state.groundings = 0;
+            for round in Star::rounds(examples.len()) {
+                self.observer.progress(
+                    Stage::Toil,
+                    done * examples.len() + round.start,
+                    generals.len() * examples.len(),
+                );
+                let batch: Vec<Term> = examples[round].iter().copied().filter(admitted).collect();
+                star.oracle.faults.round(batch.len(), || self.specialise_round(index, general, &batch))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Examples that the observer follows run one by one, and the others side by side. The result is the same.
+    fn specialise_round(&mut self, index: usize, general: &General, mut examples: &[Term]) -> Result<(), Stop> {
+        let (context, observer) = (self.context, self.observer);
+        while let [first, rest @ ..] = examples {
+            let followed = observer.follows(index, *first);
+            if followed || context.is_limited() {
+                examples = rest;
+                if !self.is_skipped(*first)? {
+                    let mut sink = InOrder {
+                        context,
+                        index,
+                        observer,
+                        followed,
+                        state: &mut self.state,
+                        cache: &mut context.judge.cache(),
+                    };
+                    vl_specialise(context.candidates(), &general.body, *first, &mut sink)?;
+                }
+            } else {
+                let batch;
+                (batch, examples) =
+                    examples.split_at(1 + rest.iter().take_while(|&&next| !observer.follows(index, next)).count());
+                let known = &self.state.known;
+                let harvests = context.star.in_parallel(batch, |&example| {
+                    let mut sink =
+                        Apart { context, index, known, cache: &mut context.judge.cache(), harvest: Harvest::default() };
+                    let ended = vl_specialise(context.candidates(), &general.body, example, &mut sink);
+                    Ok((sink.harvest, ended))
+                })?;
+                harvests
+                    .into_iter()
+                    .map(|(harvest, ended)| (self.merge(harvest), ended).1)
+                    .fold(Ok(()), Result::and)?;
+            }
+            observer.tally(&self.state.tally);
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, Harvest { tally, sightings }: Harvest) {
+        let (before, state) = (self.state.tally.total(), &mut self.state);
+        state.tally += tally;
+        for (metarule, mut attempt) in sightings {
+            if state.known.insert(metarule) {
+                attempt.number += before;
+                state.tally.0[Outcome::Known as usize] -= 1;
+                state.tally.0[Outcome::New as usize] += 1;
+                self.observer.attempt(Outcome::New, &state.tally, &|| attempt.clone());
+                state.witnesses.push(attempt);
+            }
+        }
+    }
+
+    /// Whether `max_attempts` or `cover_set` leaves this example out.
+    fn is_skipped(&self, example: Term) -> Result<bool, Stop> {
+        for clause in &self.state.covering {
+            if Join::new(self.context.star, clause).prove(example, &mut |_| Break(()))? {
+                return Ok(true);
+            }
+        }
+        Ok(self.context.is_spent(&self.state))
+    }
+}
+
+impl<'a, 'p> Context<'a, 'p> {
+    /// Whether what is tried for one example depends on what came of those before.
+    fn is_limited(self) -> bool {
+        self.settings.cover_set || self.settings.max_attempts.is_some()
+    }
+
+    fn is_spent(self, state: &State) -> bool {
+        self.settings.max_attempts.is_some_and(|most| state.groundings >= most.0)
+    }
+
+    fn candidates(self) -> Candidates<'a, 'p> {
+        Candidates::new(self.star, self.settings.look_ahead, self.is_limited())
+    }
+}
+
+/// The sink for an example whose turn it is: it updates the run's state, and tells the observer, as it goes.
+struct InOrder<'s, 'a, 'p> {
+    context: Context<'a, 'p>,
+    index: usize,
+    observer: &'a dyn Observer,
+    followed: bool,
+    state: &'s mut State,
+    cache: &'s mut Cache,
+}
+
+impl InOrder<'_, '_, '_> {
+    fn count(&mut self, grounding: &Grounding, outcome: Outcome, negative: Option<Term>) {
+        self.state.tally.0[outcome as usize] += 1;
+        let tally = &self.state.tally;
+        let record = || grounding.record(tally.total(), self.index, outcome, negative);
+        self.state.witnesses.extend((outcome == Outcome::New).then(record));
+        if self.followed || outcome == Outcome::New {
+            self.observer.attempt(outcome, tally, &record);
+        }
+    }
+}
+
+impl Sink for InOrder<'_, '_, '_> {
+    fn attempt(&mut self, grounding: &Grounding, outcome: Outcome) {
+        self.count(grounding, outcome, None);
+    }
+
+    fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop> {
+        let Context { star, settings, judge } = self.context;
+        let verdict = judge.verdict(self.cache, grounding)?;
+        match verdict {
+            Verdict::Proves(negative) => self.count(grounding, Outcome::ProvesNegative, Some(negative)),
+            Verdict::Lifts(metarule) if self.state.known.insert(metarule) => self.count(grounding, Outcome::New, None),
+            Verdict::Lifts(_) => self.count(grounding, Outcome::Known, None),
+        }
+        self.state.groundings += 1;
+        // A clause that leans on other examples covers nothing: they may lean on this one in turn.
+        let is_example = |&atom: &Term| star.terms.functor(atom).is_some_and(|functor| star.is_target(functor));
+        let covers = settings.cover_set
+            && matches!(verdict, Verdict::Lifts(_))
+            && !grounding.literals[1..].iter().any(is_example);
+        self.state.covering.extend(covers.then(|| lift_terms(star.terms, &grounding.literals).0));
+        Ok(if covers || self.context.is_spent(self.state) { Break(()) } else { Continue(()) })
+    }
+}
+
+/// What one example gave, with attempts numbered from its own first.
+#[derive(Default)]
+struct Harvest {
+    tally: Tally,
+    /// The first attempt to reach each metarule that was unknown when the example began.
+    sightings: Vec<(usize, Attempt)>,
+}
+
+/// The sink for an example that runs beside others.
+struct Apart<'s, 'a, 'p> {
+    context: Context<'a, 'p>,
+    index: usize,
+    known: &'s FxHashSet<usize>,
+    cache: &'s mut Cache,
+    harvest: Harvest,
+}
+
+impl Sink for Apart<'_, '_, '_> {
+    #[inline]
+    fn attempt(&mut self, _: &Grounding, outcome: Outcome) {
+        self.harvest.tally.0[outcome as usize] += 1;
+    }
+
+    fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop> {
+        let Verdict::Lifts(metarule) = self.context.judge.verdict(self.cache, grounding)? else {
+            self.attempt(grounding, Outcome::ProvesNegative);
+            return Ok(Continue(()));
+        };
+        self.attempt(grounding, Outcome::Known);
+        let Harvest { tally, sightings } = &mut self.harvest;
+        if !self.known.contains(&metarule) && sightings.iter().all(|&(seen, _)| seen != metarule) {
+            sightings.push((metarule, grounding.record(tally.total(), self.index, Outcome::New, None)));
+        }
+        Ok(Continue(()))
+    }
+}
+
+/// The punch and matrix metarules to specialise, each once, with their places among the problem's entries.
+fn generals<'p>(star: &Star<'p>) -> Vec<(usize, &'p General)> {
+    let entries = &star.problem.metarules;
+    let is_wanted = |index: usize| {
+        let same = |other: &usize| entries[*other].metarule == entries[index].metarule;
+        (0..entries.len()).filter(same).all(|other| other >= index && !entries[other].dropped)
+    };
+    let general = |index: usize| {
+        if let Metarule::General(general) = &entries[index].metarule { Some((index, general)) } else { None }
+    };
+    (0..entries.len()).filter_map(general).filter(|&(index, _)| is_wanted(index)).collect()
+}
+
+fn sampled(positives: &[Term], settings: &Settings) -> Vec<Term> {
+    let count = match settings.sample {
+        None => return positives.to_vec(),
+        Some(Sample::Count(count)) => count as usize,
+        Some(Sample::Fraction(part)) => (positives.len() as f64 * part).ceil() as usize,
+    };
+    Random::new(settings.seed).sample(positives, count)
+}

@@ -1,0 +1,168 @@
+//! Top program construction: every consistent instance of a sort metarule that proves a positive from B*.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::join::{Join, Substitution, each_proof, proved_negative};
+use super::ordering::{backward_calls, executable_order};
+use super::star::Star;
+use super::{Observer, Stage};
+use crate::engine::Stop;
+use crate::logic::{Arg, Literal, Rule, Symbol, Term, Tuple};
+
+/// Examples that one thread takes at a time.
+const CHUNK: usize = 16;
+
+/// A clause of the Top program.
+pub(super) struct Candidate {
+    /// With its body in an order that runs.
+    pub(super) clause: Rule,
+    /// The positives it proves in one step from B*, in rising order. Most clauses prove few, so this is no bitset.
+    pub(super) covers: Vec<u32>,
+    /// The metarules it is an instance of.
+    pub(super) metarules: SmallVec<[usize; 2]>,
+    pub(super) is_recursive: bool,
+    /// Its literals that are called with their first argument unbound, which makes a clause harder to read.
+    pub(super) backward: usize,
+}
+
+/// A metarule with its symbols and constants chosen.
+struct Instance {
+    clause: Rule,
+    /// The value of each variable in the proof of the first positive.
+    witness: SmallVec<[Term; 8]>,
+    covers: Vec<u32>,
+    metarules: SmallVec<[usize; 2]>,
+}
+
+/// The Top program, shortest clauses first.
+///
+/// `consistent` holds what is already known of canonical clauses.
+pub(super) fn top_program(
+    star: &Star,
+    metarules: &[&Rule],
+    consistent: &FxHashMap<Rule, bool>,
+    observer: &dyn Observer,
+) -> Result<Vec<Candidate>, Stop> {
+    let mut instances = FxHashMap::<Rule, Instance>::default();
+    for (index, metarule) in metarules.iter().enumerate() {
+        observer.progress(Stage::Top, index, metarules.len() + 1);
+        for instance in generalise(star, index, metarule)? {
+            star.cancel.check()?;
+            let canonical = instance.clause.canonical(star.terms);
+            match instances.get_mut(&canonical) {
+                Some(same) if same.metarules.contains(&index) => {}
+                Some(same) => same.metarules.push(index),
+                None => instances.extend((!canonical.is_tautology()).then_some((canonical, instance))),
+            }
+        }
+    }
+    observer.progress(Stage::Top, metarules.len(), metarules.len() + 1);
+    let mut instances: Vec<(Rule, Instance)> = instances.into_iter().collect();
+    instances.sort_by(|a, b| a.0.compare(&b.0, star.terms));
+    let mut top = Vec::new();
+    for round in Star::rounds(instances.len()) {
+        let kept = star.in_parallel(&instances[round], |(canonical, instance)| {
+            specialise(star, canonical, instance, consistent)
+        })?;
+        top.extend(kept.into_iter().flatten());
+    }
+    Ok(top)
+}
+
+/// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove one.
+fn generalise(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
+    let positives = &star.problem.examples.positives;
+    let constants: Vec<Arg> = metarule
+        .literals()
+        .flat_map(|literal| &literal.args)
+        .copied()
+        .filter(|arg| matches!(arg, Arg::Existential(_)))
+        .collect();
+    let metasubstitution = |proof: &Substitution| -> Tuple {
+        proof.symbols[..metarule.length()]
+            .iter()
+            .copied()
+            .chain(constants.iter().map(|arg| arg.value(&proof.values)))
+            .collect()
+    };
+    let mut all = Proved::default();
+    for round in Star::rounds(positives.len()) {
+        let chunks: Vec<_> = round.clone().step_by(CHUNK).map(|start| start..round.end.min(start + CHUNK)).collect();
+        let parts = star.in_parallel(&chunks, |chunk| {
+            let (mut join, mut part) = (Join::new(star, metarule), Proved::default());
+            for example in chunk.clone() {
+                each_proof(&mut join, positives[example], |proof| {
+                    part.add(metasubstitution(proof), proof, &[example as u32])
+                })?;
+            }
+            Ok(part)
+        })?;
+        parts.into_iter().flat_map(|part| part.list).for_each(|(key, proof, covers)| all.add(key, &proof, &covers));
+    }
+    let instance = |(_, proof, covers): (Tuple, Substitution, Vec<u32>)| Instance {
+        clause: metarule.map(|literal| instantiate(literal, &proof)),
+        witness: proof.values,
+        covers,
+        metarules: smallvec::smallvec![index],
+    };
+    Ok(all.list.into_iter().map(instance).collect())
+}
+
+/// Metasubstitutions in the order they were found, each with its first proof and the positives it proves.
+#[derive(Default)]
+struct Proved {
+    list: Vec<(Tuple, Substitution, Vec<u32>)>,
+    positions: FxHashMap<Tuple, usize>,
+}
+
+impl Proved {
+    #[inline]
+    fn add(&mut self, key: Tuple, proof: &Substitution, examples: &[u32]) {
+        let position = *self.positions.entry(key).or_insert_with_key(|key| {
+            self.list.push((key.clone(), proof.clone(), Vec::new()));
+            self.list.len() - 1
+        });
+        let covers = &mut self.list[position].2;
+        if covers.last() != examples.last() {
+            covers.extend_from_slice(examples);
+        }
+    }
+}
+
+fn instantiate(literal: &Literal, proof: &Substitution) -> Literal {
+    let symbol = match literal.symbol {
+        Symbol::Variable(variable) => Symbol::Fixed(proof.symbols[usize::from(variable)]),
+        fixed @ Symbol::Fixed(_) => fixed,
+    };
+    let arg =
+        |&arg: &Arg| if matches!(arg, Arg::Existential(_)) { Arg::Constant(arg.value(&proof.values)) } else { arg };
+    Literal { symbol, args: literal.args.iter().map(arg).collect() }
+}
+
+/// Keeps an instance if it is consistent.
+fn specialise(
+    star: &Star,
+    canonical: &Rule,
+    instance: &Instance,
+    consistent: &FxHashMap<Rule, bool>,
+) -> Result<Option<Candidate>, Stop> {
+    let is_consistent = match consistent.get(canonical) {
+        Some(&known) => known,
+        None => proved_negative(star, canonical)?.is_none(),
+    };
+    if !is_consistent {
+        return Ok(None);
+    }
+    let clause =
+        instance.clause.reordered(executable_order(star, &instance.clause, &instance.witness, &instance.clause)?);
+    let is_recursive = clause.body.iter().filter_map(Literal::functor).any(|functor| star.is_target(functor));
+    let backward = backward_calls(&clause);
+    Ok(Some(Candidate {
+        clause,
+        backward,
+        covers: instance.covers.clone(),
+        metarules: instance.metarules.clone(),
+        is_recursive,
+    }))
+}

@@ -1,0 +1,156 @@
+//! One form for all the rules that differ only in variable names and body order.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::rule::Renaming;
+use super::{Arg, Literal, Rule, Symbol, Terms};
+
+/// A start of a body order that is still among the least.
+#[derive(Clone)]
+struct Prefix {
+    order: SmallVec<[usize; 4]>,
+    renaming: Renaming,
+}
+
+impl Rule {
+    pub(crate) fn canonical(&self, terms: &Terms) -> Rule {
+        self.reordered(self.canonical_order(terms))
+    }
+
+    /// The body order whose renamed literals are least, less any repeated literal.
+    pub(crate) fn canonical_order(&self, terms: &Terms) -> SmallVec<[usize; 4]> {
+        let distinct: SmallVec<[usize; 4]> =
+            (0..self.body.len()).filter(|&index| !self.body[..index].contains(&self.body[index])).collect();
+        let mut start = Prefix { order: SmallVec::new(), renaming: Renaming::default() };
+        start.renaming.apply(&self.head);
+        let mut prefixes = vec![start];
+        for _ in &distinct {
+            let (mut least, mut longer) = (None, Vec::new());
+            for prefix in &prefixes {
+                for &index in distinct.iter().filter(|index| !prefix.order.contains(index)) {
+                    let mut next = prefix.clone();
+                    let literal = next.renaming.apply(&self.body[index]);
+                    next.order.push(index);
+                    match least.as_ref().map_or(Ordering::Less, |least| compare_literals(terms, &literal, least)) {
+                        Ordering::Less => (least, longer) = (Some(literal), vec![next]),
+                        Ordering::Equal => longer.push(next),
+                        Ordering::Greater => {}
+                    }
+                }
+            }
+            if longer.len() > 2 {
+                let mut futures = FxHashSet::default();
+                longer.retain(|prefix| futures.insert(self.future(prefix)));
+            }
+            prefixes = longer;
+        }
+        prefixes.swap_remove(0).order
+    }
+
+    /// All that the rest of an order depends on. Keeping one prefix for each tames symmetric bodies.
+    fn future(&self, prefix: &Prefix) -> Vec<Option<usize>> {
+        let mut future = Vec::new();
+        for (index, literal) in self.body.iter().enumerate().filter(|(index, _)| !prefix.order.contains(index)) {
+            future.push(Some(index));
+            future.push(prefix.renaming.symbols.iter().position(|&old| literal.symbol == Symbol::Variable(old)));
+            let new_number = |old| prefix.renaming.variables.iter().position(|&seen| usize::from(seen) == old);
+            future.extend(literal.args.iter().map(|arg| arg.variable().and_then(new_number)));
+        }
+        future
+    }
+
+    /// Each order of the body that is not a renaming of another, this rule's own first.
+    pub(crate) fn orders(&self) -> Vec<Rule> {
+        let (mut seen, mut orders) = (FxHashSet::default(), Vec::new());
+        let mut pending = vec![Vec::new()];
+        while let Some(order) = pending.pop() {
+            if order.len() == self.body.len() {
+                orders.extend(Some(self.reordered(order)).filter(|rule| seen.insert(rule.clone())));
+            } else {
+                let unused = (0..self.body.len()).rev().filter(|index| !order.contains(index));
+                pending.extend(unused.map(|index| [&order[..], &[index]].concat()));
+            }
+        }
+        orders
+    }
+
+    /// A total order that does not depend on when terms were interned: shorter rules first.
+    pub(crate) fn compare(&self, other: &Rule, terms: &Terms) -> Ordering {
+        let mut pairs = self.literals().zip(other.literals()).map(|(a, b)| compare_literals(terms, a, b));
+        self.length().cmp(&other.length()).then_with(|| pairs.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
+    }
+}
+
+/// Arguments decide before symbols, so that a body follows its variables from the head onwards.
+fn compare_literals(terms: &Terms, left: &Literal, right: &Literal) -> Ordering {
+    let rank = |arg: Arg| (arg.variable().unwrap_or(usize::MAX), matches!(arg, Arg::Existential(_)));
+    let mut args = left.args.iter().zip(&right.args).map(|pair| match pair {
+        (&Arg::Constant(a), &Arg::Constant(b)) => terms.compare(a, b),
+        (&a, &b) => rank(a).cmp(&rank(b)),
+    });
+    let by_args = args.find(|order| order.is_ne()).unwrap_or(left.args.len().cmp(&right.args.len()));
+    by_args.then_with(|| match (left.symbol, right.symbol) {
+        (Symbol::Variable(a), Symbol::Variable(b)) => a.cmp(&b),
+        (Symbol::Fixed(a), Symbol::Fixed(b)) => terms.compare(a, b),
+        (Symbol::Variable(_), Symbol::Fixed(_)) => Ordering::Less,
+        (Symbol::Fixed(_), Symbol::Variable(_)) => Ordering::Greater,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    type Sketch = Vec<(u8, Vec<u8>)>;
+
+    /// Symbols from 4 up are fixed, and arguments from 5 up are constants.
+    fn build(terms: &Terms, sketch: &Sketch, names: &[u8]) -> Rule {
+        let mut literals = sketch.iter().map(|(symbol, args)| Literal {
+            symbol: match *symbol {
+                0..4 => Symbol::Variable(names[usize::from(*symbol)]),
+                fixed => Symbol::Fixed(terms.atom(&format!("p{fixed}"))),
+            },
+            args: (args.iter())
+                .map(|&arg| match arg {
+                    0..4 => Arg::Universal(names[usize::from(arg)]),
+                    4 => Arg::Existential(names[4]),
+                    _ => Arg::Constant(terms.int(arg.into())),
+                })
+                .collect(),
+        });
+        Rule { head: literals.next().unwrap(), body: literals.collect() }
+    }
+
+    fn sketches() -> impl Strategy<Value = Sketch> {
+        prop::collection::vec((0..6u8, prop::collection::vec(0..6u8, 1..3)), 1..7)
+    }
+
+    proptest! {
+        #![proptest_config(seeded(400))]
+
+        #[test]
+        fn ignores_names_and_body_order(
+            (sketch, body) in sketches().prop_flat_map(|s| (Just(s.clone()), Just(s[1..].to_vec()).prop_shuffle())),
+            names in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(),
+        ) {
+            let terms = Terms::default();
+            let shuffled = [&sketch[..1], &body].concat();
+            let original = build(&terms, &sketch, &[0, 1, 2, 3, 4]);
+            prop_assert_eq!(original.canonical(&terms), build(&terms, &shuffled, &names).canonical(&terms));
+        }
+
+        #[test]
+        fn keeps_the_meaning(sketch in sketches()) {
+            let terms = Terms::default();
+            let rule = build(&terms, &sketch, &[0, 1, 2, 3, 4]);
+            let canonical = rule.canonical(&terms);
+            prop_assert!(rule.subsumes(&canonical) && canonical.subsumes(&rule));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Symbols, terms, clauses and metarules, with their orders and canonical forms.
+
+mod canonical;
+mod general;
+mod order;
+mod random;
+mod relation;
+mod rule;
+mod slots;
+mod store;
+#[cfg(test)]
+mod subsumption;
+mod term;
+
+pub(crate) use general::{General, Slot};
+pub(crate) use random::Random;
+pub(crate) use relation::Relation;
+pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol};
+pub(crate) use slots::Slots;
+pub(crate) use store::Terms;
+pub(crate) use term::{Functor, Term, Tuple, View, atom};

@@ -1,0 +1,173 @@
+//! Sort metarules and the clauses that instantiate them.
+
+use smallvec::SmallVec;
+
+use super::{Functor, Term, Terms, Tuple};
+
+/// The most literals in a metarule, head included.
+pub(crate) const MAX_LITERALS: usize = 10;
+/// The most arguments of a target, a body predicate or a metarule's literal.
+pub(crate) const MAX_ARITY: usize = 24;
+
+/// What stands in a literal's predicate position.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Symbol {
+    Variable(u8),
+    Fixed(Term),
+}
+
+/// What stands in an argument position. Universal and existential variables are numbered together.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) enum Arg {
+    Universal(u8),
+    /// Becomes a constant in each instance.
+    Existential(u8),
+    Constant(Term),
+}
+
+impl Arg {
+    #[inline]
+    pub(crate) fn variable(self) -> Option<usize> {
+        match self {
+            Arg::Universal(number) | Arg::Existential(number) => Some(number.into()),
+            Arg::Constant(_) => None,
+        }
+    }
+
+    /// The value under `bindings`, where an unbound variable is [`Term::FREE`].
+    #[inline]
+    pub(crate) fn value(self, bindings: &[Term]) -> Term {
+        match self {
+            Arg::Universal(number) | Arg::Existential(number) => bindings[usize::from(number)],
+            Arg::Constant(term) => term,
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Literal {
+    pub(crate) symbol: Symbol,
+    pub(crate) args: SmallVec<[Arg; 3]>,
+}
+
+impl Literal {
+    /// The predicate, if the symbol is fixed.
+    #[inline]
+    pub(crate) fn functor(&self) -> Option<Functor> {
+        match self.symbol {
+            Symbol::Fixed(name) => Some(Functor::new(name, self.args.len())),
+            Symbol::Variable(_) => None,
+        }
+    }
+
+    /// The call that this literal makes under `bindings`.
+    #[inline]
+    pub(crate) fn pattern(&self, bindings: &[Term]) -> Tuple {
+        self.args.iter().map(|arg| arg.value(bindings)).collect()
+    }
+
+    /// Extends `bindings` so that the arguments equal `values`, passing over values that are free.
+    /// After a failure the bindings are half extended.
+    #[inline]
+    pub(crate) fn bind(&self, values: &[Term], bindings: &mut [Term]) -> bool {
+        self.args.iter().zip(values).all(|(arg, &value)| match (arg.value(bindings), arg.variable()) {
+            (Term::FREE, Some(variable)) => {
+                bindings[variable] = value;
+                true
+            }
+            (bound, _) => bound == value || value == Term::FREE,
+        })
+    }
+
+    /// The literal of a clause as a term, with Prolog variables where `bindings` has none.
+    pub(crate) fn to_term(&self, terms: &Terms, bindings: &[Term]) -> Term {
+        let value = |arg: &Arg| match (arg.value(bindings), arg.variable()) {
+            (Term::FREE, Some(variable)) => Term::var(variable as u32),
+            (value, _) => value,
+        };
+        let name = self.functor().map_or(Term::FREE, |functor| functor.name);
+        terms.compound(name, &self.args.iter().map(value).collect::<Tuple>())
+    }
+}
+
+/// A sort metarule; or a first-order clause, which is one with fixed symbols and no existential variable.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Rule {
+    pub(crate) head: Literal,
+    pub(crate) body: Vec<Literal>,
+}
+
+impl Rule {
+    /// The clause that states the ground `atom`.
+    pub(crate) fn fact(terms: &Terms, atom: Term) -> Rule {
+        let args = terms.args(atom).into_iter().map(Arg::Constant).collect();
+        Rule { head: Literal { symbol: Symbol::Fixed(terms.name(atom)), args }, body: Vec::new() }
+    }
+
+    pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
+        std::iter::once(&self.head).chain(&self.body)
+    }
+
+    /// The number of literals, head included.
+    pub(crate) fn length(&self) -> usize {
+        self.body.len() + 1
+    }
+
+    /// Bindings with every first-order variable free.
+    pub(crate) fn unbound(&self) -> SmallVec<[Term; 8]> {
+        let count = self.literals().flat_map(|literal| &literal.args).filter_map(|arg| arg.variable()).max();
+        SmallVec::from_elem(Term::FREE, count.map_or(0, |highest| highest + 1))
+    }
+
+    pub(crate) fn is_tautology(&self) -> bool {
+        self.body.contains(&self.head)
+    }
+
+    /// The same rule with `change` applied to each literal, head first.
+    pub(crate) fn map(&self, mut change: impl FnMut(&Literal) -> Literal) -> Rule {
+        Rule { head: change(&self.head), body: self.body.iter().map(change).collect() }
+    }
+
+    /// The body in the given order, with variables numbered as they appear.
+    pub(crate) fn reordered(&self, order: impl IntoIterator<Item = usize>) -> Rule {
+        let mut renaming = Renaming::default();
+        let head = renaming.apply(&self.head);
+        Rule { head, body: order.into_iter().map(|index| renaming.apply(&self.body[index])).collect() }
+    }
+
+    /// A clause as a Prolog term.
+    pub(crate) fn to_term(&self, terms: &Terms) -> Term {
+        let free = self.unbound();
+        let goals: Vec<Term> = self.body.iter().map(|literal| literal.to_term(terms, &free)).collect();
+        let head = self.head.to_term(terms, &free);
+        if goals.is_empty() { head } else { terms.compound(super::atom::NECK, &[head, terms.conjunction(&goals)]) }
+    }
+}
+
+/// Numbers variables in the order they are met.
+#[derive(Clone, Default)]
+pub(super) struct Renaming {
+    pub(super) symbols: SmallVec<[u8; 16]>,
+    pub(super) variables: SmallVec<[u8; 16]>,
+}
+
+impl Renaming {
+    pub(super) fn apply(&mut self, literal: &Literal) -> Literal {
+        fn number(seen: &mut SmallVec<[u8; 16]>, old: u8) -> u8 {
+            seen.iter().position(|&other| other == old).unwrap_or_else(|| {
+                seen.push(old);
+                seen.len() - 1
+            }) as u8
+        }
+        let symbol = match literal.symbol {
+            Symbol::Variable(old) => Symbol::Variable(number(&mut self.symbols, old)),
+            fixed @ Symbol::Fixed(_) => fixed,
+        };
+        let rename = |&arg: &Arg| match arg {
+            Arg::Universal(old) => Arg::Universal(number(&mut self.variables, old)),
+            Arg::Existential(old) => Arg::Existential(number(&mut self.variables, old)),
+            Arg::Constant(_) => arg,
+        };
+        Literal { symbol, args: literal.args.iter().map(rename).collect() }
+    }
+}

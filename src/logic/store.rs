@@ -1,0 +1,250 @@
+//! The store that interns terms.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::{Functor, Slots, Term, Tuple, View, atom};
+
+const SHARDS: usize = 16;
+
+/// A node is a header, a name and two words. The header is a compound's arity, or one of these.
+const ATOM: u32 = 0;
+const STRING: u32 = u32::MAX;
+const INTEGER: u32 = u32::MAX - 1;
+const FLOAT: u32 = u32::MAX - 2;
+
+/// Each distinct term is stored once, and never changes or moves. Any thread may add terms.
+///
+/// Relaxed atomics suffice for the nodes: a handle reaches another thread only through a lock or a join.
+pub(crate) struct Terms {
+    nodes: Slots<[AtomicU32; 4]>,
+    node_count: AtomicU32,
+    /// Arguments of compounds that have more than the two a node holds.
+    spilled: Slots<AtomicU32>,
+    spilled_count: AtomicU32,
+    texts: Slots<OnceLock<Box<str>>>,
+    text_count: AtomicU32,
+    /// Terms by hash. The hash is kept, so that growing a table reads no node.
+    shards: [Mutex<HashTable<(Term, u32)>>; SHARDS],
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        let terms = Terms {
+            nodes: Slots::default(),
+            node_count: AtomicU32::new(0),
+            spilled: Slots::default(),
+            spilled_count: AtomicU32::new(0),
+            texts: Slots::default(),
+            text_count: AtomicU32::new(0),
+            shards: Default::default(),
+        };
+        for text in atom::TEXTS {
+            terms.atom(text);
+        }
+        terms
+    }
+}
+
+impl Terms {
+    /// Half of what a handle can address, which leaves room for a run to wind down.
+    pub(crate) fn is_full(&self) -> bool {
+        self.node_count.load(Relaxed) > 1 << 28 || self.spilled_count.load(Relaxed) > 1 << 31
+    }
+
+    pub(crate) fn atom(&self, text: &str) -> Term {
+        self.intern_text(ATOM, text)
+    }
+
+    pub(crate) fn string(&self, text: &str) -> Term {
+        self.intern_text(STRING, text)
+    }
+
+    #[inline]
+    pub(crate) fn int(&self, value: i64) -> Term {
+        Term::small(value).unwrap_or_else(|| self.intern_bits(INTEGER, value as u64))
+    }
+
+    pub(crate) fn float(&self, value: f64) -> Term {
+        self.intern_bits(FLOAT, value.to_bits())
+    }
+
+    /// `name(args…)`, or the atom `name` when there are no arguments.
+    pub(crate) fn compound(&self, name: Term, args: &[Term]) -> Term {
+        let ground = args.iter().all(|arg| arg.is_ground());
+        let arity = args.len() as u32;
+        match *args {
+            [] => name,
+            [only] => self.intern_words([arity, name.0, only.0, 0], ground),
+            [first, second] => self.intern_words([arity, name.0, first.0, second.0], ground),
+            _ => self.intern(
+                (name, args),
+                ground,
+                |[header, symbol, start, _]| {
+                    let same = |(arg, at): (&Term, u32)| self.spilled.at(at).load(Relaxed) == arg.0;
+                    header == arity && symbol == name.0 && args.iter().zip(start..).all(same)
+                },
+                || {
+                    let start = self.spilled_count.fetch_add(arity, Relaxed);
+                    args.iter().zip(start..).for_each(|(arg, at)| self.spilled.at(at).store(arg.0, Relaxed));
+                    [arity, name.0, start, 0]
+                },
+            ),
+        }
+    }
+
+    pub(crate) fn list(&self, items: &[Term], tail: Term) -> Term {
+        items.iter().rev().fold(tail, |rest, &item| self.compound(atom::CONS, &[item, rest]))
+    }
+
+    /// The goals joined by commas; `true` when there are none.
+    pub(crate) fn conjunction(&self, goals: &[Term]) -> Term {
+        goals.iter().rev().copied().reduce(|rest, goal| self.compound(atom::COMMA, &[goal, rest])).unwrap_or(atom::TRUE)
+    }
+
+    #[inline]
+    pub(crate) fn view(&self, term: Term) -> View<'_> {
+        let Some(index) = term.as_node() else {
+            return term.as_small().map_or_else(|| View::Var(term.as_var().unwrap_or(0)), View::Int);
+        };
+        let [header, name, low, high] = self.words(index);
+        let bits = u64::from(high) << 32 | u64::from(low);
+        match header {
+            ATOM => View::Atom(self.text_at(low)),
+            STRING => View::Str(self.text_at(low)),
+            INTEGER => View::Int(bits as i64),
+            FLOAT => View::Float(f64::from_bits(bits)),
+            arity => View::Compound(Functor { name: Term(name), arity }),
+        }
+    }
+
+    /// The functor of an atom or a compound.
+    #[inline]
+    pub(crate) fn functor(&self, term: Term) -> Option<Functor> {
+        let node = self.nodes.at(term.as_node()?);
+        match node[0].load(Relaxed) {
+            ATOM => Some(Functor { name: term, arity: 0 }),
+            STRING | INTEGER | FLOAT => None,
+            arity => Some(Functor { name: Term(node[1].load(Relaxed)), arity }),
+        }
+    }
+
+    /// The name of an atom or a compound; any other term stands for itself.
+    #[inline]
+    pub(crate) fn name(&self, term: Term) -> Term {
+        self.functor(term).map_or(term, |functor| functor.name)
+    }
+
+    /// The text of an atom or a string; empty for any other term.
+    pub(crate) fn text(&self, term: Term) -> &str {
+        match self.view(term) {
+            View::Atom(text) | View::Str(text) => text,
+            _ => "",
+        }
+    }
+
+    /// Argument `position`, from zero, of a compound that has it.
+    #[inline]
+    pub(crate) fn arg(&self, term: Term, position: usize) -> Term {
+        let node = self.nodes.at(term.as_node().unwrap_or(0));
+        if node[0].load(Relaxed) <= 2 {
+            Term(node[2 + (position & 1)].load(Relaxed))
+        } else {
+            Term(self.spilled.at(node[2].load(Relaxed) + position as u32).load(Relaxed))
+        }
+    }
+
+    /// The arguments of a compound; none for any other term.
+    #[inline]
+    pub(crate) fn args(&self, term: Term) -> Tuple {
+        match term.as_node().map(|index| self.words(index)) {
+            None | Some([ATOM | STRING | INTEGER | FLOAT, ..]) => Tuple::new(),
+            Some([arity @ (1 | 2), _, first, second]) => {
+                Tuple::from_buf_and_len([Term(first), Term(second), Term::FREE, Term::FREE], arity as usize)
+            }
+            Some([arity, _, start, _]) => {
+                (start..start + arity).map(|at| Term(self.spilled.at(at).load(Relaxed))).collect()
+            }
+        }
+    }
+
+    /// The arguments of `term`, if it is `name/N`.
+    pub(crate) fn unpack<const N: usize>(&self, term: Term, name: Term) -> Option<[Term; N]> {
+        (self.functor(term)? == Functor::new(name, N)).then(|| std::array::from_fn(|position| self.arg(term, position)))
+    }
+
+    /// The items of a list and what ends it, which is `[]` for a proper list.
+    pub(crate) fn items(&self, mut list: Term) -> (Vec<Term>, Term) {
+        let mut items = Vec::new();
+        while let Some([item, rest]) = self.unpack(list, atom::CONS) {
+            items.push(item);
+            list = rest;
+        }
+        (items, list)
+    }
+
+    /// A small number unique to this term, for tables indexed by term.
+    #[inline]
+    pub(crate) fn dense(&self, term: Term) -> u32 {
+        let boxed = || self.intern_bits(INTEGER, term.as_small().unwrap_or(0) as u64).0;
+        term.as_node().unwrap_or_else(boxed)
+    }
+
+    #[inline]
+    fn words(&self, index: u32) -> [u32; 4] {
+        let node = self.nodes.at(index);
+        [node[0].load(Relaxed), node[1].load(Relaxed), node[2].load(Relaxed), node[3].load(Relaxed)]
+    }
+
+    fn text_at(&self, index: u32) -> &str {
+        self.texts.at(index).get().map_or("", |text| text)
+    }
+
+    fn intern_text(&self, kind: u32, text: &str) -> Term {
+        self.intern(
+            (kind, text),
+            true,
+            |[header, _, index, _]| header == kind && self.text_at(index) == text,
+            || {
+                let index = self.text_count.fetch_add(1, Relaxed);
+                self.texts.at(index).get_or_init(|| text.into());
+                [kind, 0, index, 0]
+            },
+        )
+    }
+
+    fn intern_bits(&self, kind: u32, bits: u64) -> Term {
+        self.intern_words([kind, 0, bits as u32, (bits >> 32) as u32], true)
+    }
+
+    fn intern_words(&self, words: [u32; 4], ground: bool) -> Term {
+        self.intern(words, ground, |found| found == words, || words)
+    }
+
+    fn intern(
+        &self,
+        key: impl Hash,
+        ground: bool,
+        is_same: impl Fn([u32; 4]) -> bool,
+        create: impl FnOnce() -> [u32; 4],
+    ) -> Term {
+        let full = FxBuildHasher.hash_one(key);
+        let hash = (full >> 32) as u32 ^ full as u32;
+        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mut table = self.shards[(hash >> 28) as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        let matches =
+            |&(term, other): &(Term, u32)| other == hash && term.as_node().is_some_and(|at| is_same(self.words(at)));
+        if let Some(&(term, _)) = table.find(spread(hash), matches) {
+            return term;
+        }
+        let index = self.node_count.fetch_add(1, Relaxed);
+        self.nodes.at(index).iter().zip(create()).for_each(|(slot, word)| slot.store(word, Relaxed));
+        let term = Term::node(index, ground);
+        table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
+        term
+    }
+}

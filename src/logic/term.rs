@@ -1,0 +1,101 @@
+//! Handles to terms. The terms themselves live in [`Terms`](super::Terms).
+
+use smallvec::SmallVec;
+
+/// Two terms of one store are equal exactly when their handles are.
+///
+/// Small integers and variables are held in the handle. Threads intern in any order, so the numeric
+/// order of handles must never reach a result.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Term(pub(super) u32);
+
+/// The arguments of a term or a call.
+pub(crate) type Tuple = SmallVec<[Term; 4]>;
+
+const INTEGER: u32 = 1 << 31;
+const VARIABLE: u32 = 1 << 30;
+const OPEN: u32 = 1 << 29;
+
+impl Term {
+    /// Stands for an argument that is not bound yet, in the pattern of a call.
+    pub(crate) const FREE: Term = Term::var(0);
+
+    pub(crate) const fn var(number: u32) -> Term {
+        Term(VARIABLE | number)
+    }
+
+    pub(super) fn node(index: u32, ground: bool) -> Term {
+        Term(index & (OPEN - 1) | if ground { 0 } else { OPEN })
+    }
+
+    #[inline]
+    pub(crate) fn small(value: i64) -> Option<Term> {
+        (-(1 << 30)..1 << 30).contains(&value).then_some(Term(value as u32 | INTEGER))
+    }
+
+    #[inline]
+    pub(crate) fn as_small(self) -> Option<i64> {
+        (self.0 & INTEGER != 0).then_some(i64::from((self.0 << 1) as i32 >> 1))
+    }
+
+    #[inline]
+    pub(crate) fn as_var(self) -> Option<u32> {
+        (self.0 & (INTEGER | VARIABLE) == VARIABLE).then_some(self.0 & !VARIABLE)
+    }
+
+    #[inline]
+    pub(super) fn as_node(self) -> Option<u32> {
+        (self.0 < VARIABLE).then_some(self.0 & !OPEN)
+    }
+
+    #[inline]
+    pub(crate) fn is_ground(self) -> bool {
+        self.0 < OPEN || self.0 >= INTEGER
+    }
+}
+
+/// The name and arity of a compound term or a predicate. An atom has arity zero.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Functor {
+    pub(crate) name: Term,
+    pub(crate) arity: u32,
+}
+
+impl Functor {
+    pub(crate) const LIST: Functor = Functor { name: atom::CONS, arity: 2 };
+
+    pub(crate) const fn new(name: Term, arity: usize) -> Functor {
+        Functor { name, arity: arity as u32 }
+    }
+}
+
+/// The outermost layer of a term.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum View<'t> {
+    Var(u32),
+    Int(i64),
+    Float(f64),
+    Atom(&'t str),
+    Str(&'t str),
+    Compound(Functor),
+}
+
+macro_rules! known_atoms {
+    ($($name:ident $text:literal)*) => {
+        /// Atoms that every store holds from the start, under the same handles.
+        pub(crate) mod atom {
+            use super::Term;
+            #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+            enum Position { $($name),* }
+            $(pub(crate) const $name: Term = Term(Position::$name as u32);)*
+            pub(in crate::logic) const TEXTS: &[&str] = &[$($text),*];
+        }
+    };
+}
+
+known_atoms! {
+    NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NECK ":-" QUERY "?-"
+    GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-" PLUS "+"
+    TIMES "*" SLASH "/" DOUBLE_SLASH "//" COLON ":" CARET "^" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
+    POS "pos" NEG "neg" BODY_PRED "body_pred"
+}

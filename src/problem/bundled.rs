@@ -1,0 +1,47 @@
+//! The problems that ship inside the binary.
+
+/// A problem from `examples/`, or the starting point for a new one.
+pub(crate) struct Bundled {
+    pub(crate) name: &'static str,
+    /// In the order of [`File::ALL`](super::File::ALL).
+    pub(crate) texts: [&'static str; 4],
+}
+
+macro_rules! bundled {
+    ($name:literal) => {
+        bundled!($name, "")
+    };
+    ($name:literal with settings) => {
+        bundled!($name, include_str!(concat!("../../examples/", $name, "/toil.toml")))
+    };
+    ($name:literal, $settings:expr) => {
+        Bundled {
+            name: $name,
+            texts: [
+                include_str!(concat!("../../examples/", $name, "/examples.pl")),
+                include_str!(concat!("../../examples/", $name, "/background.pl")),
+                include_str!(concat!("../../examples/", $name, "/metarules.txt")),
+                $settings,
+            ],
+        }
+    };
+}
+
+pub(crate) const BUNDLED: &[Bundled] = &[
+    bundled!("family"),
+    bundled!("parents"),
+    bundled!("bounded_by"),
+    bundled!("anbn"),
+    bundled!("grid"),
+    bundled!("graph"),
+    bundled!("grammar"),
+];
+
+impl Bundled {
+    pub(crate) const STARTER: Bundled = bundled!("starter" with settings);
+
+    /// What it shows: the first line of its examples.
+    pub(crate) fn summary(&self) -> &'static str {
+        self.texts[0].lines().next().unwrap_or_default().trim_start_matches(['%', ' '])
+    }
+}

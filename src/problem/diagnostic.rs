@@ -1,0 +1,235 @@
+//! Errors and warnings, with the place they are about.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde::Serialize;
+
+use super::{File, Sources};
+use crate::engine::Stop;
+use crate::syntax::{Remark, printable};
+
+/// The most errors, and the most warnings, reported for one file.
+const MOST: usize = 50;
+/// Characters of a long line that are shown on each side of the place.
+const CONTEXT: usize = 60;
+
+/// Whether a diagnostic prevents learning.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// It does.
+    Error,
+    /// It does not.
+    Warning,
+}
+
+/// One error or warning. It displays with its file, line, column and source line.
+#[derive(Clone, PartialEq, Debug, Serialize)]
+pub struct Diagnostic {
+    pub(crate) severity: Severity,
+    pub(crate) message: String,
+    pub(crate) help: Option<String>,
+    #[serde(flatten)]
+    pub(crate) place: Option<Place>,
+}
+
+#[derive(Clone, PartialEq, Debug, Serialize)]
+pub(crate) struct Place {
+    #[serde(skip)]
+    pub(crate) file: File,
+    #[serde(rename = "file")]
+    path: String,
+    /// From one.
+    pub(crate) line: usize,
+    /// In characters, from one.
+    pub(crate) column: usize,
+    /// The characters marked on that line.
+    #[serde(skip)]
+    pub(crate) width: usize,
+    #[serde(skip)]
+    excerpt: String,
+    #[serde(skip)]
+    marked: Range<usize>,
+}
+
+impl Diagnostic {
+    pub(crate) fn warning(message: String, help: Option<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, message, help, place: None }
+    }
+
+    /// Whether it prevents learning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The file, and the line and column from one, if it is about a place.
+    pub fn position(&self) -> Option<(&str, usize, usize)> {
+        self.place.as_ref().map(|place| (place.path.as_str(), place.line, place.column))
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(printable(&self.message)));
+        // The renderer would count the column within the excerpt, so the place is written out here.
+        let origin = self
+            .position()
+            .map(|(path, line, column)| format!("{}:{line}:{column}", printable(path).replace('\n', " ")));
+        if let Some(place) = &self.place {
+            let snippet = Snippet::source(&place.excerpt).line_start(place.line);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone())));
+        }
+        let group = group.elements(self.help.as_deref().map(|help| Level::HELP.message(printable(help))));
+        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        match (origin, text.split_once('\n')) {
+            (Some(origin), Some((title, rest))) => format!("{title}\n --> {origin}\n{rest}"),
+            _ => text,
+        }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+/// Why a problem could not be read or a request met: at least one error, and any warnings found with it.
+#[derive(Clone, Debug)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Error {
+        let only = Diagnostic { severity: Severity::Error, message: message.into(), help: None, place: None };
+        Error { diagnostics: vec![only], stop: None }
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Error {
+        self.diagnostics[0].help = Some(help.into());
+        self
+    }
+
+    /// The errors, then the warnings.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The first error and its help, in one line.
+    pub(crate) fn summary(&self) -> String {
+        let Diagnostic { message, help, .. } = &self.diagnostics[0];
+        help.as_ref().map_or_else(|| message.clone(), |help| format!("{message}; {help}"))
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        Error { stop: Some(stop), ..Error::new(format!("{stop} while reading the problem")) }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Collects what is said about a problem's files.
+pub(super) struct Diagnostics<'s> {
+    sources: &'s Sources,
+    remarks: Vec<(Severity, File, Remark)>,
+    counts: [[usize; 2]; 4],
+}
+
+impl<'s> Diagnostics<'s> {
+    pub(super) fn new(sources: &'s Sources) -> Self {
+        Diagnostics { sources, remarks: Vec::new(), counts: Default::default() }
+    }
+
+    pub(super) fn text(&self, file: File) -> &'s str {
+        self.sources.text(file)
+    }
+
+    pub(super) fn error(&mut self, file: File, remark: Remark) {
+        self.add(Severity::Error, file, remark);
+    }
+
+    pub(super) fn warning(&mut self, file: File, remark: Remark) {
+        self.add(Severity::Warning, file, remark);
+    }
+
+    pub(super) fn has_errors(&self, file: File) -> bool {
+        self.counts[file as usize][Severity::Error as usize] > 0
+    }
+
+    /// Whether a further warning would only be counted.
+    pub(super) fn has_enough_warnings(&self, file: File) -> bool {
+        self.counts[file as usize][Severity::Warning as usize] > MOST
+    }
+
+    fn add(&mut self, severity: Severity, file: File, remark: Remark) {
+        let count = &mut self.counts[file as usize][severity as usize];
+        *count += 1;
+        if *count <= MOST {
+            self.remarks.push((severity, file, remark));
+        } else if *count == MOST + 1 {
+            self.remarks.push((
+                severity,
+                file,
+                remark.help(format!("this file has over {MOST} such reports; the rest are left out")),
+            ));
+        }
+    }
+
+    /// The warnings, unless there is an error.
+    pub(super) fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
+        self.remarks.sort_by_key(|(severity, file, remark)| (*severity, *file, remark.span.start()));
+        let located = self.remarks.into_iter().map(|(severity, file, Remark { span, message, help })| Diagnostic {
+            severity,
+            message,
+            help,
+            place: Some(Place::new(self.sources, file, span.range())),
+        });
+        let diagnostics: Vec<Diagnostic> = located.collect();
+        match diagnostics.first() {
+            Some(first) if first.severity == Severity::Error => Err(Error { diagnostics, stop: None }),
+            _ => Ok(diagnostics),
+        }
+    }
+}
+
+impl Place {
+    fn new(sources: &Sources, file: File, range: Range<usize>) -> Place {
+        let (earlier, later) = sources.text(file).split_at(range.start);
+        let before = earlier.rsplit('\n').next().unwrap_or_default();
+        let rest = later.split('\n').next().unwrap_or_default();
+        let (marked, after) = rest.split_at(range.len().min(rest.len()));
+        let (column, width) = (before.chars().count(), marked.chars().count());
+        let clip = |text: &str, skip: usize| -> String {
+            printable(&text.chars().skip(skip).take(CONTEXT).collect::<String>()).into_owned()
+        };
+        let lead = if column > CONTEXT { "..." } else { "" }.to_owned() + &clip(before, column.saturating_sub(CONTEXT));
+        let tail = if width > CONTEXT { "...".into() } else { clip(after, 0) };
+        let middle = clip(marked, 0);
+        Place {
+            file,
+            path: sources.folder.join(file.name()).to_string_lossy().into_owned(),
+            line: earlier.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            column: column + 1,
+            width,
+            marked: lead.len()..lead.len() + middle.len(),
+            excerpt: lead + &middle + &tail,
+        }
+    }
+}

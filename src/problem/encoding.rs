@@ -1,0 +1,69 @@
+//! Bytes to text and back, so that a saved file keeps its encoding and line ends.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How a text is laid out in bytes.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Format {
+    encoding: &'static Encoding,
+    byte_order_mark: bool,
+    line_end: &'static str,
+}
+
+impl Default for Format {
+    fn default() -> Format {
+        Format { encoding: UTF_8, byte_order_mark: false, line_end: "\n" }
+    }
+}
+
+impl Format {
+    /// The text, with `\n` for every line end, and its format; or the line of a broken character.
+    ///
+    /// Bytes that are neither marked nor valid UTF-8 are read as Windows-1252.
+    pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Format), String> {
+        let marked = Encoding::for_bom(bytes);
+        let (encoding, skip) = marked.unwrap_or_else(|| (guess(bytes), 0));
+        let (text, broken) = encoding.decode_without_bom_handling(&bytes[skip..]);
+        if broken {
+            let line = text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
+            return Err(format!("line {line} is not valid {}", encoding.name()));
+        }
+        let mut format = Format { encoding, byte_order_mark: marked.is_some(), line_end: "\n" };
+        if !text.contains('\r') {
+            return Ok((text.into_owned(), format));
+        }
+        let [both, feeds, returns] = ["\r\n", "\n", "\r"].map(|end| text.matches(end).count());
+        let counts = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
+        format.line_end = counts.into_iter().max_by_key(|&(count, _)| count).map_or("\n", |(_, end)| end);
+        Ok((text.replace("\r\n", "\n").replace('\r', "\n"), format))
+    }
+
+    /// The bytes, or what this encoding cannot hold.
+    pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, String> {
+        let text = if self.byte_order_mark { "\u{feff}" } else { "" }.to_owned() + &text.replace('\n', self.line_end);
+        if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
+            let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            return Ok(text.encode_utf16().flat_map(bytes).collect());
+        }
+        match self.encoding.encode(&text) {
+            (bytes, _, false) => Ok(bytes.into_owned()),
+            _ => {
+                let foreign = text.chars().find(|c| self.encoding.encode(&c.to_string()).2).unwrap_or_default();
+                Err(format!("the file is in {}, which has no {foreign:?}", self.encoding.name()))
+            }
+        }
+    }
+
+    pub(crate) fn in_utf8(self) -> Format {
+        Format { encoding: UTF_8, byte_order_mark: false, ..self }
+    }
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=255, 0, _, 0, ..] => UTF_16LE,
+        [0, 1..=255, 0, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

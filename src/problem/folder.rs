@@ -1,0 +1,96 @@
+//! A problem's folder on disk.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use atomic_write_file::AtomicWriteFile;
+
+use super::{BUNDLED, Error, File, Format, Sources};
+use crate::syntax::nearest;
+
+const MAX_FILE_MEGABYTES: u64 = 512;
+
+/// A file's text and format, or `None` if there is no such file.
+pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> {
+    let failed = |cause: &dyn std::fmt::Display| Error::new(format!("cannot read {}: {cause}", path.display()));
+    match fs::metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(failed(&error)),
+        Ok(found) if !found.is_file() => Err(failed(&"it is not a regular file")),
+        Ok(found) if found.len() > MAX_FILE_MEGABYTES << 20 => {
+            Err(failed(&format!("it is over {MAX_FILE_MEGABYTES} MB")))
+        }
+        Ok(_) => {
+            Format::decode(&fs::read(path).map_err(|error| failed(&error))?).map(Some).map_err(|cause| failed(&cause))
+        }
+    }
+}
+
+/// Replaces a file in one step, keeping its permissions, and writing through a symbolic link.
+pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), Error> {
+    let write = || {
+        let bytes = format.encode(text).map_err(io::Error::other)?;
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        // A rename would replace even a file that may not be written.
+        if fs::metadata(&target).is_ok_and(|found| found.permissions().readonly()) {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        let mut file = AtomicWriteFile::open(target)?;
+        file.write_all(&bytes)?;
+        file.commit()
+    };
+    write().map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))
+}
+
+pub(super) fn read_sources(folder: &Path) -> Result<Sources, Error> {
+    check_is_folder(folder)?;
+    let mut sources = Sources { folder: folder.to_owned(), ..Sources::default() };
+    for file in File::ALL {
+        match read_file(&folder.join(file.name()))? {
+            Some((text, _)) => sources.texts[file as usize] = text.into(),
+            None if matches!(file, File::Examples | File::Background) => return Err(missing(folder, file)),
+            None => {}
+        }
+    }
+    Ok(sources)
+}
+
+pub(crate) fn check_is_folder(folder: &Path) -> Result<(), Error> {
+    let shown = folder.display();
+    let not_a_folder = |cause: &dyn std::fmt::Display| Error::new(format!("cannot open the problem {shown}: {cause}"));
+    match fs::metadata(folder) {
+        Ok(found) if found.is_dir() => Ok(()),
+        Ok(_) => {
+            Err(not_a_folder(&"it is a file").help("a problem is the folder that holds examples.pl and background.pl"))
+        }
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(not_a_folder(&error)),
+        Err(_) if BUNDLED.iter().any(|bundled| Path::new(bundled.name) == folder) => {
+            Err(not_a_folder(&"no such folder")
+                .help(format!("`toil new {shown} --from {shown}` copies the bundled example")))
+        }
+        Err(_) => Err(not_a_folder(&"no such folder").help(format!("`toil new {shown}` starts one"))),
+    }
+}
+
+fn missing(folder: &Path, file: File) -> Error {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let error = Error::new(format!("{} has no {}", folder.display(), file.name()));
+    match nearest(file.name(), names.iter().map(String::as_str)) {
+        Some(name) => error.help(format!("is `{name}` meant to be it?")),
+        None => error.help("a problem is a folder that holds examples.pl and background.pl"),
+    }
+}
+
+/// Writes a new problem. It never replaces a file.
+pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
+    if let Some(file) = File::ALL.into_iter().find(|file| folder.join(file.name()).symlink_metadata().is_ok()) {
+        return Err(
+            Error::new(format!("{} already has a {}", folder.display(), file.name())).help("choose another folder")
+        );
+    }
+    fs::create_dir_all(folder).map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
+    let mut files = File::ALL.into_iter().zip(texts).filter(|(_, text)| !text.is_empty());
+    files.try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))
+}

@@ -1,0 +1,145 @@
+//! A problem and its settings; reading and writing its files. No lower layer touches the disk.
+
+mod background;
+mod bundled;
+mod diagnostic;
+mod encoding;
+mod examples;
+mod folder;
+mod settings;
+mod sources;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use background::nearest_predicate;
+pub(crate) use bundled::{BUNDLED, Bundled};
+pub use diagnostic::{Diagnostic, Error, Severity};
+pub(crate) use encoding::Format;
+pub(crate) use examples::{Example, Examples};
+pub(crate) use folder::{check_is_folder, create, read_file, write_file};
+pub use settings::Settings;
+pub(crate) use settings::{KEYS, Reduction, Sample, with_setting};
+pub(crate) use sources::{File, Sources};
+
+use self::background::Program;
+use self::diagnostic::Diagnostics;
+use crate::engine::{Budget, Cancel, Database};
+use crate::logic::{Functor, General, Term, Terms};
+use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules};
+
+/// Examples, background knowledge and metarules, read and checked. It never changes.
+pub struct Problem {
+    pub(crate) database: Database,
+    /// What clause bodies may call, besides the targets.
+    pub(crate) body: Vec<Functor>,
+    pub(crate) examples: Examples,
+    pub(crate) metarules: Vec<Entry>,
+    /// The size of the background in bytes, which budgets grow with.
+    pub(crate) size: u64,
+    settings: Settings,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Problem {
+    /// Reads the problem in a folder.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Problem, Error> {
+        Problem::from_sources(&folder::read_sources(folder.as_ref())?, &[], &Cancel::default())
+    }
+
+    /// Reads a problem from the texts of `examples.pl`, `background.pl` and `metarules.txt`.
+    pub fn parse(examples: &str, background: &str, metarules: &str) -> Result<Problem, Error> {
+        let texts = [examples, background, metarules, ""].map(Arc::from);
+        Problem::from_sources(&Sources { folder: Default::default(), texts }, &[], &Cancel::default())
+    }
+
+    /// The settings in `toil.toml`, over the defaults.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// What looks wrong in the files, though it does not prevent learning.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Reads a folder, with `overrides` over its settings.
+    pub(crate) fn open_with(folder: &Path, overrides: &[(String, String)], cancel: &Cancel) -> Result<Problem, Error> {
+        Problem::from_sources(&folder::read_sources(folder)?, overrides, cancel)
+    }
+
+    pub(crate) fn from_sources(
+        sources: &Sources,
+        overrides: &[(String, String)],
+        cancel: &Cancel,
+    ) -> Result<Problem, Error> {
+        let mut said = Diagnostics::new(sources);
+        let mut settings =
+            Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
+        for (key, value) in overrides {
+            settings.set(key, value)?;
+        }
+        let terms = Arc::new(Terms::default());
+        let mut program = Program::new(&terms, Operators::standard(&terms));
+        program.read(File::Background, &mut said, cancel, |_| {})?;
+        let (database, rules) = program.finish();
+
+        let size = sources.text(File::Background).len() as u64;
+        let budget = settings.budget(size);
+        let body = background::body_predicates(&database, &rules, budget, &mut said, cancel);
+        let examples = examples::read(&database, &settings, budget, &mut said, cancel)?;
+        background::warn_of_undefined(&database, &rules, &examples.targets, &mut said);
+        let metarules = metarules(&database, &examples.targets, &mut said);
+        cancel.check()?;
+        let warnings = said.finish()?;
+        Ok(Problem { database, body, examples, metarules, size, settings, warnings })
+    }
+
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.database.terms
+    }
+
+    pub(crate) fn operators(&self) -> &Operators {
+        &self.database.operators
+    }
+
+    pub(crate) fn budget(&self, settings: &Settings) -> Budget {
+        settings.budget(self.size)
+    }
+
+    /// A term as a person would read it, cut short if it is long.
+    pub(crate) fn show(&self, term: Term) -> String {
+        brief(self.terms(), self.operators(), term)
+    }
+}
+
+/// The entries of `metarules.txt`, and the default punch metarules if it gives nothing to use.
+fn metarules(database: &Database, targets: &[Functor], said: &mut Diagnostics) -> Vec<Entry> {
+    let listing = read_metarules(&database.terms, &database.operators, said.text(File::Metarules));
+    listing.errors.into_iter().for_each(|remark| said.error(File::Metarules, remark));
+    listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
+    let mut entries = listing.entries;
+    for entry in entries.iter().filter(|entry| !entry.dropped) {
+        let Metarule::Sort(rule) = &entry.metarule else { continue };
+        for functor in rule.body.iter().filter_map(|literal| literal.functor()) {
+            if !database.is_defined(functor) && !targets.contains(&functor) {
+                said.warning(
+                    File::Metarules,
+                    background::undefined(database, functor, entry.span, said.text(File::Metarules)),
+                );
+            }
+        }
+    }
+    if entries.iter().all(|entry| entry.dropped) {
+        let punch = |length| Metarule::General(General::punch(length));
+        entries.extend([2, 3].map(|length| Entry {
+            metarule: punch(length),
+            name: None,
+            dropped: false,
+            span: Default::default(),
+        }));
+    }
+    entries
+}

@@ -1,0 +1,252 @@
+//! Settings. One table gives each its name, type, default and help.
+
+use toml_edit::{Document, DocumentMut, Item, Value};
+
+use super::Error;
+use crate::engine::Budget;
+use crate::syntax::{Remark, Span, nearest};
+
+/// A type that a setting can have.
+trait Setting: Sized {
+    /// The values of a type that has few.
+    const CHOICES: &'static [&'static str] = &[];
+    const EXPECTED: &'static str = "";
+
+    fn parse(text: &str) -> Option<Self>;
+    fn show(&self) -> String;
+}
+
+/// What there is to know about one setting.
+pub(crate) struct Key {
+    pub(crate) name: &'static str,
+    pub(crate) help: &'static str,
+    pub(crate) choices: &'static [&'static str],
+    expected: &'static str,
+    set: fn(&mut Settings, &str) -> Option<()>,
+    pub(crate) get: fn(&Settings) -> String,
+}
+
+macro_rules! settings {
+    ($($name:ident: $type:ty = $default:expr, $help:literal;)*) => {
+        /// How to learn. The names and values are those of `toil.toml`.
+        #[derive(Clone, PartialEq, Debug)]
+        pub struct Settings {
+            $(#[doc = $help] pub(crate) $name: $type,)*
+            /// Zero for one thread on each core. It never changes a result.
+            pub(crate) threads: usize,
+        }
+
+        impl Default for Settings {
+            fn default() -> Settings {
+                Settings { $($name: $default,)* threads: 0 }
+            }
+        }
+
+        pub(crate) const KEYS: &[Key] = &[$(Key {
+            name: stringify!($name),
+            help: $help,
+            choices: <$type>::CHOICES,
+            expected: <$type>::EXPECTED,
+            set: |settings, text| Setting::parse(text).map(|value| settings.$name = value),
+            get: |settings| settings.$name.show(),
+        }),*];
+    };
+}
+
+settings! {
+    reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
+    sample: Option<Sample> = None, "TOIL sees this many positives, or this fraction of them";
+    max_attempts: Option<Count> = None, "TOIL stops after this many connected groundings of each metarule";
+    cover_set: bool = false, "TOIL skips positives that a clause it has found proves";
+    look_ahead: bool = true, "TOIL abandons clauses that cannot become connected; it only saves work";
+    shared_symbols: bool = false, "A predicate that occurs twice in a clause lifts to one variable";
+    seed: u64 = 0, "Seeds sampling and random numbers";
+    time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
+    memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
+    call_inferences: Auto<Count> = Auto(None), "Inferences for one background call; auto grows with the background";
+    call_depth: Count = Count(2_000_000), "Depth of recursion for one background call";
+    call_answers: Auto<Count> = Auto(None), "Answers to one background call; auto grows with the background";
+}
+
+impl Settings {
+    /// Changes one setting, as `--set KEY=VALUE` does.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
+        self.assign(key, value.trim().trim_matches('"'), Span::default(), Span::default())
+            .map_err(|remark| remark.help.into_iter().fold(Error::new(remark.message), Error::help))
+    }
+
+    /// The number of threads to learn on; zero for one on each core. It never changes a result.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.threads = threads;
+    }
+
+    fn assign(&mut self, name: &str, value: &str, key_span: Span, value_span: Span) -> Result<(), Remark> {
+        let names = || KEYS.iter().map(|key| key.name);
+        let key = KEYS.iter().find(|key| key.name == name).ok_or_else(|| {
+            Remark::new(key_span, format!("there is no setting `{name}`"))
+                .help(format!("the settings are {}", names().collect::<Vec<_>>().join(", ")))
+                .suggest(nearest(name, names()))
+        })?;
+        (key.set)(self, value).ok_or_else(|| {
+            let expected =
+                if key.choices.is_empty() { key.expected.into() } else { format!("one of {}", key.choices.join(", ")) };
+            Remark::new(value_span, format!("`{name}` cannot be `{value}`")).help(format!("it is {expected}"))
+        })
+    }
+
+    /// The defaults with each good line of `text` applied; the others go to `complain`.
+    pub(crate) fn from_toml(text: &str, mut complain: impl FnMut(Remark)) -> Settings {
+        let span = |range: Option<std::ops::Range<usize>>| {
+            range.map_or_else(Span::default, |at| {
+                Span::new(text.floor_char_boundary(at.start), text.floor_char_boundary(at.end))
+            })
+        };
+        let mut settings = Settings::default();
+        match Document::parse(text) {
+            Err(error) => complain(Remark::new(span(error.span()), error.message().trim().replace('\n', "; "))),
+            Ok(document) => {
+                for (name, item) in document.iter() {
+                    let value_span = span(item.span());
+                    let value = item.as_str().unwrap_or(&text[value_span.range()]);
+                    let key_span = span(document.key(name).and_then(|key| key.span()));
+                    settings.assign(name, value, key_span, value_span).unwrap_or_else(&mut complain);
+                }
+            }
+        }
+        settings
+    }
+
+    /// What one call may spend, in a background of `size` bytes.
+    pub(super) fn budget(&self, size: u64) -> Budget {
+        Budget {
+            inferences: self.call_inferences.0.map_or(250_000 + 4 * size, |count| count.0),
+            depth: self.call_depth.0 as usize,
+            answers: self.call_answers.0.map_or(20_000 + size / 2, |count| count.0) as usize,
+        }
+    }
+}
+
+/// The text of `toil.toml` with one setting changed, and its comments and layout as they were.
+pub(crate) fn with_setting(toml: &str, key: &str, value: &str) -> Result<String, Error> {
+    Settings::default().set(key, value)?;
+    let mut document: DocumentMut =
+        toml.parse().map_err(|_| Error::new("toil.toml is not valid TOML").help("mend it first"))?;
+    let mut value: Value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
+    if let Some(old) = document.get(key).and_then(Item::as_value) {
+        *value.decor_mut() = old.decor().clone();
+    } else if document.is_empty() {
+        // In a file of comments alone, a new key would go above them.
+        let gap = if toml.is_empty() || toml.ends_with('\n') { "" } else { "\n" };
+        return Ok(format!("{toml}{gap}{key} = {value}\n"));
+    }
+    document[key] = value.into();
+    Ok(document.to_string())
+}
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $type:ident { $($variant:ident $text:literal),* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+        pub(crate) enum $type { $($variant),* }
+
+        impl Setting for $type {
+            const CHOICES: &'static [&'static str] = &[$($text),*];
+
+            fn parse(text: &str) -> Option<Self> {
+                Self::CHOICES.iter().position(|choice| choice.eq_ignore_ascii_case(text)).map(|at| [$($type::$variant),*][at])
+            }
+
+            fn show(&self) -> String {
+                Self::CHOICES[*self as usize].into()
+            }
+        }
+    };
+}
+
+choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover" });
+
+/// A whole number from one up.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Count(pub(crate) u64);
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Seconds(pub(crate) f64);
+
+/// A value that is worked out from the problem or the machine, unless it is given.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Auto<T>(pub(crate) Option<T>);
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Sample {
+    Count(u64),
+    Fraction(f64),
+}
+
+macro_rules! parsed {
+    ($type:ty, $expected:literal, $parse:expr, $show:expr) => {
+        impl Setting for $type {
+            const EXPECTED: &'static str = $expected;
+
+            fn parse(text: &str) -> Option<Self> {
+                let parse: fn(&str) -> Option<Self> = $parse;
+                parse(&text.replace('_', "").to_ascii_lowercase())
+            }
+
+            fn show(&self) -> String {
+                let show: fn(&Self) -> String = $show;
+                show(self)
+            }
+        }
+    };
+}
+
+impl Setting for bool {
+    const CHOICES: &'static [&'static str] = &["false", "true"];
+
+    fn parse(text: &str) -> Option<bool> {
+        let is_among = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+        if is_among(["true", "on"]) { Some(true) } else { is_among(["false", "off"]).then_some(false) }
+    }
+
+    fn show(&self) -> String {
+        self.to_string()
+    }
+}
+
+/// `Some(None)` for the word that stands for no value.
+fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
+    if text == word || word == "off" && text == "false" { Some(None) } else { parse(text).map(Some) }
+}
+
+parsed!(u64, "a whole number", |text| text.parse().ok(), u64::to_string);
+parsed!(Count, "a whole number from 1 up", |text| text.parse().ok().filter(|&n| n > 0).map(Count), |count| count
+    .0
+    .to_string());
+parsed!(Option<Count>, "off, or a whole number from 1 up", |text| unless("off", text, Count::parse), |count| {
+    count.as_ref().map_or("off".into(), Count::show)
+});
+parsed!(
+    Auto<Count>,
+    "auto, or a whole number from 1 up",
+    |text| unless("auto", text, Count::parse).map(Auto),
+    |count| { count.0.as_ref().map_or("auto".into(), Count::show) }
+);
+parsed!(
+    Option<Seconds>,
+    "off, or a number of seconds above 0",
+    |text| unless("off", text, |text| text.parse().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e9).map(Seconds)),
+    |seconds| seconds.map_or("off".into(), |seconds| seconds.0.to_string())
+);
+parsed!(
+    Option<Sample>,
+    "off, a whole number of examples, or a fraction such as 0.5",
+    |text| unless("off", text, |text| {
+        let fraction = || text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).map(Sample::Fraction);
+        Count::parse(text).map(|count| Sample::Count(count.0)).or_else(fraction)
+    }),
+    |sample| match sample {
+        None => "off".into(),
+        Some(Sample::Count(count)) => count.to_string(),
+        Some(Sample::Fraction(part)) => format!("{part:?}"),
+    }
+);

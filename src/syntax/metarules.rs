@@ -1,0 +1,235 @@
+//! Reading `metarules.txt`: one entry a line, whose shape gives its kind.
+
+use super::catalogue::{built_in_names, look_up};
+use super::lexer::is_word;
+use super::parser::Parser;
+use super::{Kind, Lexer, Operators, Remark, Span, nearest};
+use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Terms};
+
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) enum Metarule {
+    General(General),
+    Sort(Rule),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub(crate) metarule: Metarule,
+    pub(crate) name: Option<String>,
+    pub(crate) dropped: bool,
+    pub(crate) span: Span,
+}
+
+/// What a text holds. A line with an error adds no entry.
+#[derive(Default)]
+pub(crate) struct Listing {
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) errors: Vec<Remark>,
+    pub(crate) warnings: Vec<Remark>,
+}
+
+pub(crate) fn read_metarules(terms: &Terms, operators: &Operators, text: &str) -> Listing {
+    let mut listing = Listing::default();
+    let (mut lexer, mut line) = (Lexer::new(text, 0), None::<Span>);
+    loop {
+        let token = lexer.significant();
+        let is_last = token.kind == Kind::Eof;
+        if let Some(span) = line.take_if(|line| is_last || text[line.end()..token.span.start()].contains('\n'))
+            && let Err(error) = listing.read_line(terms, operators, text, span)
+        {
+            listing.errors.push(error);
+        }
+        if is_last {
+            return listing;
+        }
+        line = Some(line.unwrap_or(token.span).to(token.span));
+    }
+}
+
+pub(super) fn parse_definition(terms: &Terms, operators: &Operators, text: &str) -> Result<Metarule, Remark> {
+    Line::new(terms, operators, text, 0).metarule(&mut Vec::new())
+}
+
+impl Listing {
+    fn read_line(&mut self, terms: &Terms, operators: &Operators, text: &str, span: Span) -> Result<(), Remark> {
+        let mut rest = &text[span.range()];
+        let after_drop = rest.strip_prefix("drop").filter(|after| after.starts_with(char::is_whitespace));
+        let dropped = after_drop.map(str::trim_start).filter(|after| !after.starts_with([':', '<', '←']));
+        rest = dropped.unwrap_or(rest);
+        let (word, after) = rest.split_at(rest.find(|c| !is_word(c) && c != '-').unwrap_or(rest.len()));
+        let mut found = Vec::new();
+        if !word.is_empty() && matches!(after.trim(), "" | ".") {
+            found = self.named(terms, operators, word)?;
+            if found.is_empty() {
+                let own = self.entries.iter().filter_map(|entry| entry.name.as_deref());
+                let known: Vec<&str> = own.chain(built_in_names().map(|name| -> &str { name })).collect();
+                let start = span.end() - rest.len();
+                return Err(Remark::new(
+                    Span::new(start, start + word.len()),
+                    format!("no metarule is called `{word}`"),
+                )
+                .help("write it out, as in `P(x,y) :- Q(x,z), R(z,y).`")
+                .suggest(nearest(&word.to_lowercase(), known)));
+            }
+        } else {
+            let definition =
+                after.trim_start().strip_prefix(':').filter(|rest| !word.is_empty() && !rest.starts_with('-'));
+            let start = span.end() - definition.unwrap_or(rest).len();
+            let metarule = Line::new(terms, operators, &text[..span.end()], start).metarule(&mut self.warnings)?;
+            found.push((definition.map(|_| word.to_owned()), metarule));
+        }
+        let dropped = dropped.is_some();
+        self.entries.extend(found.into_iter().map(|(name, metarule)| Entry { metarule, name, dropped, span }));
+        Ok(())
+    }
+
+    /// What a name stands for: an earlier entry, or else something built in.
+    fn named(
+        &self,
+        terms: &Terms,
+        operators: &Operators,
+        name: &str,
+    ) -> Result<Vec<(Option<String>, Metarule)>, Remark> {
+        if let Some(entry) = self.entries.iter().rfind(|entry| entry.name.as_deref() == Some(name)) {
+            return Ok(vec![(entry.name.clone(), entry.metarule.clone())]);
+        }
+        look_up(name).iter().map(|&(_, text)| Ok((None, parse_definition(terms, operators, text)?))).collect()
+    }
+}
+
+/// The parser of one metarule.
+struct Line<'s, 't> {
+    parser: Parser<'s, 't>,
+    symbols: Vec<&'s str>,
+    variables: Vec<Variable<'s>>,
+}
+
+struct Variable<'s> {
+    name: &'s str,
+    first_use: Span,
+    uses: usize,
+}
+
+impl<'s, 't> Line<'s, 't> {
+    fn new(terms: &'t Terms, operators: &Operators, text: &'s str, start: usize) -> Self {
+        Line { parser: Parser::new(terms, operators.clone(), text, start), symbols: Vec::new(), variables: Vec::new() }
+    }
+
+    fn metarule(mut self, warnings: &mut Vec<Remark>) -> Result<Metarule, Remark> {
+        let start = self.parser.token.span;
+        let mut rule = Rule { head: self.literal()?, body: Vec::new() };
+        let mut more = matches!(self.parser.token.kind, Kind::Name(":-" | "<-" | "←"));
+        while more {
+            self.parser.advance();
+            if rule.length() == MAX_LITERALS {
+                return Err(Remark::new(
+                    self.parser.token.span,
+                    format!("a metarule has at most {MAX_LITERALS} literals"),
+                ));
+            }
+            rule.body.push(self.literal()?);
+            more = self.parser.token.kind == Kind::Punct(',');
+        }
+        let span = start.to(self.parser.previous);
+        let stopped = self.parser.token.kind == Kind::End && self.parser.advance() == Kind::End;
+        if self.parser.token.kind != Kind::Eof {
+            let wanted = if rule.body.is_empty() { "`:-` or a full stop" } else { "`,` or a full stop" };
+            return Err(self.parser.expected(if stopped { "one metarule on a line" } else { wanted }));
+        }
+        self.classify(rule, span, warnings)
+    }
+
+    fn classify(&self, rule: Rule, span: Span, warnings: &mut Vec<Remark>) -> Result<Metarule, Remark> {
+        let is_punch = |literal: &Literal| literal.args.is_empty() && literal.functor().is_none();
+        let args = || rule.literals().flat_map(|literal| &literal.args);
+        let shares_nothing = self.symbols.len()
+            == rule.literals().filter(|literal| literal.functor().is_none()).count()
+            && self.variables.len() == args().count();
+        let has_constants = args().any(|arg| matches!(arg, Arg::Existential(_)));
+        if shares_nothing && !rule.body.is_empty() && !has_constants {
+            let slot = |literal: &Literal| Slot {
+                arity: (!is_punch(literal)).then_some(literal.args.len()),
+                symbol: literal.functor().map(|functor| functor.name),
+            };
+            return Ok(Metarule::General(General {
+                head: slot(&rule.head),
+                body: rule.body.iter().map(slot).collect(),
+            }));
+        }
+        if rule.literals().any(is_punch) {
+            return Err(Remark::new(
+                span,
+                "a literal without arguments belongs in a punch metarule, which shares no variable",
+            )
+            .help("write `P :- Q, R.`, or give every literal its arguments"));
+        }
+        if has_constants && !rule.body.is_empty() && !args().any(|arg| matches!(arg, Arg::Universal(_))) {
+            warnings.push(
+                Remark::new(span, "every argument here is existential, so each clause learned will be ground")
+                    .help("in a metarule, ordinary variables are lower case: `P(x,y) :- Q(x,z), R(z,y).`"),
+            );
+        }
+        for Variable { name, first_use, uses } in &self.variables {
+            if *uses == 1
+                && name.starts_with(char::is_lowercase)
+                && name.chars().filter(|c| c.is_alphabetic()).count() > 1
+            {
+                warnings.push(
+                    Remark::new(*first_use, format!("`{name}` is a variable, and occurs only once"))
+                        .help(format!("write '{name}' in quotes for the constant")),
+                );
+            }
+        }
+        Ok(Metarule::Sort(rule))
+    }
+
+    fn literal(&mut self) -> Result<Literal, Remark> {
+        let symbol = match &self.parser.token.kind {
+            Kind::Variable(name) => {
+                let number = self.symbols.iter().position(|known| known == name).unwrap_or(self.symbols.len());
+                self.symbols.extend((number == self.symbols.len()).then_some(name));
+                Symbol::Variable(number as u8)
+            }
+            Kind::Name(name) if !matches!(*name, ":-" | "<-" | "←") => Symbol::Fixed(self.parser.terms.atom(name)),
+            Kind::Quoted(name) => Symbol::Fixed(self.parser.terms.atom(name)),
+            _ => return Err(self.parser.expected("a literal")),
+        };
+        self.parser.advance();
+        let mut literal = Literal { symbol, args: Default::default() };
+        if self.parser.eat('(') {
+            loop {
+                literal.args.push(self.argument()?);
+                if literal.args.len() > MAX_ARITY {
+                    return Err(Remark::new(
+                        self.parser.previous,
+                        format!("a literal has at most {MAX_ARITY} arguments"),
+                    ));
+                }
+                if !self.parser.eat(',') {
+                    break self.parser.close(')', "`,` or `)`")?;
+                }
+            }
+        }
+        Ok(literal)
+    }
+
+    fn argument(&mut self) -> Result<Arg, Remark> {
+        let span = self.parser.token.span;
+        let is_call = self.parser.text[span.end()..].starts_with('(');
+        let (name, universal) = match self.parser.token.kind {
+            Kind::Name(name) if name.starts_with(is_word) && !is_call => (name, true),
+            Kind::Variable(name) => (name, name == "_"),
+            _ => {
+                let term = self.parser.argument()?;
+                let open = || Remark::new(span.to(self.parser.previous), "an argument is a variable or a ground term");
+                return if term.is_ground() { Ok(Arg::Constant(term)) } else { Err(open()) };
+            }
+        };
+        self.parser.advance();
+        let known = self.variables.iter().position(|variable| variable.name == name && name != "_");
+        let number = known.unwrap_or(self.variables.len());
+        self.variables.extend(known.is_none().then_some(Variable { name, first_use: span, uses: 0 }));
+        self.variables[number].uses += 1;
+        Ok(if universal { Arg::Universal(number as u8) } else { Arg::Existential(number as u8) })
+    }
+}

@@ -1,0 +1,25 @@
+//! Prolog and metarule text, in and out, with spans and error recovery.
+
+mod catalogue;
+mod dcg;
+mod lexer;
+mod metarules;
+mod notation;
+mod operators;
+mod parser;
+mod quoted;
+mod reader;
+mod remark;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub(crate) use catalogue::{Catalogue, built_in_names};
+pub(crate) use dcg::translate_body;
+pub(crate) use lexer::{Kind, Lexer};
+pub(crate) use metarules::{Entry, Metarule, read_metarules};
+pub(crate) use notation::{clause_text, general_text, indicator, metarule_text, quantified_text};
+pub(crate) use operators::Operators;
+pub(crate) use reader::{Reader, Sentence};
+pub(crate) use remark::{Remark, Span, nearest, printable};
+pub(crate) use writer::{Writer, brief, written};

@@ -1,0 +1,114 @@
+//! Clauses and metarules as text.
+
+use super::writer::{atom_text, variable_name};
+use super::{Operators, written};
+use crate::logic::{Arg, Functor, General, Literal, Rule, Symbol, Term, Terms, View};
+
+/// `name/arity`.
+pub(crate) fn indicator(terms: &Terms, functor: Functor) -> String {
+    let name = atom_text(terms.text(functor.name));
+    let symbolic = name.starts_with(super::lexer::is_symbol);
+    if symbolic { format!("({name})/{}", functor.arity) } else { format!("{name}/{}", functor.arity) }
+}
+
+/// A clause as Prolog, with its full stop. A variable that occurs once is `_`.
+pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
+    let uses = |arg: Arg| clause.literals().flat_map(|literal| &literal.args).filter(|&&other| other == arg).count();
+    let literal = |literal: &Literal| {
+        let args = literal.args.iter().map(|&arg| match arg {
+            Arg::Constant(term) => written(terms, operators, term),
+            _ if uses(arg) == 1 => "_".into(),
+            Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
+        });
+        applied(symbol_text(terms, literal.symbol), args)
+    };
+    let text = joined(clause.literals().map(literal), " :- ");
+    if text.ends_with(super::lexer::is_symbol) { text + " ." } else { text + "." }
+}
+
+/// A sort metarule as `metarules.txt` reads it, without the full stop.
+pub(crate) fn metarule_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
+    joined(rule.literals().map(|literal| metarule_literal(terms, operators, literal)), " :- ")
+}
+
+/// A sort metarule in the paper's notation, such as `∃.P,Q ∀.x,y: P(x,y) ← Q(y,x)`.
+pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
+    let symbols = rule.literals().filter(|literal| literal.functor().is_none());
+    let mut existential: Vec<String> = symbols.map(|literal| symbol_text(terms, literal.symbol)).collect();
+    let mut universal = Vec::new();
+    for &arg in rule.literals().flat_map(|literal| &literal.args) {
+        match arg {
+            Arg::Universal(number) => universal.push(universal_name(number.into())),
+            Arg::Existential(number) => existential.push(existential_name(number.into())),
+            Arg::Constant(_) => {}
+        }
+    }
+    let bound = |(sign, names): (&str, Vec<String>)| {
+        let first_uses = names.iter().enumerate().filter(|(at, name)| !names[..*at].contains(name));
+        let names: Vec<&str> = first_uses.map(|(_, name)| name.as_str()).collect();
+        (!names.is_empty()).then(|| format!("{sign}.{}", names.join(",")))
+    };
+    let prefix: Vec<String> = [("∃", existential), ("∀", universal)].into_iter().filter_map(bound).collect();
+    let literals = joined(rule.literals().map(|literal| metarule_literal(terms, operators, literal)), " ← ");
+    if prefix.is_empty() { literals } else { format!("{}: {literals}", prefix.join(" ")) }
+}
+
+/// A punch or matrix metarule, without the full stop.
+pub(crate) fn general_text(terms: &Terms, general: &General) -> String {
+    let mut variables = 0..;
+    let literals = std::iter::once(&general.head).chain(&general.body).zip(0..).map(|(slot, number)| {
+        let symbol = symbol_text(terms, slot.symbol.map_or(Symbol::Variable(number), Symbol::Fixed));
+        applied(symbol, variables.by_ref().take(slot.arity.unwrap_or(0)).map(universal_name))
+    });
+    joined(literals, " :- ")
+}
+
+fn metarule_literal(terms: &Terms, operators: &Operators, literal: &Literal) -> String {
+    let args = literal.args.iter().map(|&arg| match arg {
+        Arg::Universal(number) => universal_name(number.into()),
+        Arg::Existential(number) => existential_name(number.into()),
+        Arg::Constant(term) => constant_text(terms, operators, term),
+    });
+    applied(symbol_text(terms, literal.symbol), args)
+}
+
+/// A bare lower-case name would read as a universal variable, so such an atom is quoted.
+fn constant_text(terms: &Terms, operators: &Operators, term: Term) -> String {
+    let text = written(terms, operators, term);
+    if matches!(terms.view(term), View::Atom(_)) && text.starts_with(char::is_alphabetic) {
+        format!("'{text}'")
+    } else {
+        text
+    }
+}
+
+fn symbol_text(terms: &Terms, symbol: Symbol) -> String {
+    match symbol {
+        Symbol::Variable(number) => letter("PQRSTUVWNO", number.into()),
+        Symbol::Fixed(name) => atom_text(terms.text(name)).into(),
+    }
+}
+
+fn universal_name(number: usize) -> String {
+    letter("xyzuvwabcdefgh", number)
+}
+
+fn existential_name(number: usize) -> String {
+    letter("XYZABCDEFGH", number)
+}
+
+fn letter(letters: &str, number: usize) -> String {
+    let (round, at) = (number / letters.len(), number % letters.len());
+    if round == 0 { letters[at..=at].into() } else { format!("{}{round}", &letters[at..=at]) }
+}
+
+fn applied(symbol: String, args: impl Iterator<Item = String>) -> String {
+    let args: Vec<String> = args.collect();
+    if args.is_empty() { symbol } else { format!("{symbol}({})", args.join(",")) }
+}
+
+fn joined(mut literals: impl Iterator<Item = String>, neck: &str) -> String {
+    let head = literals.next().unwrap_or_default();
+    let body: Vec<String> = literals.collect();
+    if body.is_empty() { head } else { format!("{head}{neck}{}", body.join(", ")) }
+}

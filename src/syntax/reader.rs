@@ -1,0 +1,132 @@
+//! A Prolog text, clause by clause. An error costs one clause, and reading goes on.
+
+use super::parser::{DoubleQuotes, Parser};
+use super::{Kind, Operators, Remark, Span, dcg};
+use crate::logic::{Term, Terms, View, atom};
+
+/// A clause or a directive, and where it stands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sentence {
+    pub(crate) term: Term,
+    pub(crate) span: Span,
+}
+
+/// Yields clauses and directives. It translates grammar rules, and itself obeys `op/3` and `double_quotes`.
+pub(crate) struct Reader<'s, 't> {
+    parser: Parser<'s, 't>,
+}
+
+impl<'s, 't> Reader<'s, 't> {
+    pub(crate) fn new(terms: &'t Terms, operators: Operators, text: &'s str) -> Self {
+        Reader { parser: Parser::new(terms, operators, text, 0) }
+    }
+
+    /// The operators in force after what has been read.
+    pub(crate) fn into_operators(self) -> Operators {
+        self.parser.operators
+    }
+
+    /// The variable names of the last term read, by number.
+    pub(crate) fn variables(&self) -> &[&'s str] {
+        &self.parser.variables
+    }
+
+    /// Reads the whole text as one term, whose full stop is optional.
+    pub(crate) fn only_term(&mut self) -> Result<Term, Remark> {
+        let term = self.parser.clause()?;
+        if self.parser.token.kind == Kind::End {
+            self.parser.advance();
+        }
+        if self.parser.token.kind == Kind::Eof { Ok(term) } else { Err(self.parser.expected("an operator or the end")) }
+    }
+
+    fn sentence(&mut self) -> Result<Sentence, Remark> {
+        let start = self.parser.token.span;
+        let term = self.parser.clause().inspect_err(|_| self.skip_clause(start))?;
+        if self.parser.token.kind != Kind::End {
+            let remark = if self.parser.token.kind == Kind::Eof || self.starts_line() {
+                Remark::new(self.parser.previous, "a full stop is missing after this")
+            } else {
+                self.parser.expected("an operator or a full stop")
+            };
+            self.skip_clause(start);
+            return Err(remark);
+        }
+        self.parser.advance();
+        let (terms, span) = (self.parser.terms, start.to(self.parser.previous));
+        let term = match terms.unpack(term, atom::GRAMMAR) {
+            Some([head, body]) => dcg::translate_rule(terms, head, body, self.parser.variables.len() as u32),
+            None => terms.unpack(term, atom::NECK).map_or(Ok(()), |[goal]| self.obey(goal)).map(|()| term),
+        };
+        term.map(|term| Sentence { term, span }).map_err(|message| Remark::new(span, message))
+    }
+
+    /// Whether the next token is a name in the first column, as a new clause usually is.
+    fn starts_line(&self) -> bool {
+        matches!(self.parser.token.kind, Kind::Name(_) | Kind::Quoted(_))
+            && self.parser.text[..self.parser.token.span.start()].ends_with('\n')
+    }
+
+    fn skip_clause(&mut self, start: Span) {
+        while self.parser.token.span == start || !self.starts_line() {
+            if matches!(self.parser.advance(), Kind::End | Kind::Eof) {
+                break;
+            }
+        }
+    }
+
+    /// Acts on the parts of a directive that change how later text reads.
+    fn obey(&mut self, directive: Term) -> Result<(), &'static str> {
+        let terms = self.parser.terms;
+        let mut goals = vec![directive];
+        while let Some(goal) = goals.pop() {
+            match (terms.text(terms.name(goal)), &terms.args(goal)[..]) {
+                (",", &[first, second]) => goals.extend([second, first]),
+                ("module", &[_, exports]) => goals.extend(terms.items(exports).0),
+                ("op", &[priority, kind, names]) => self.declare(priority, kind, names)?,
+                ("use_module", &[library, ..])
+                    if terms.args(library).iter().any(|&name| terms.text(name) == "clpfd") =>
+                {
+                    self.parser.operators.add_constraints(terms);
+                }
+                ("set_prolog_flag", &[flag, value]) if terms.text(flag) == "double_quotes" => {
+                    self.parser.double_quotes = match terms.text(value) {
+                        "string" => DoubleQuotes::String,
+                        "codes" => DoubleQuotes::Codes,
+                        "chars" => DoubleQuotes::Chars,
+                        "atom" => DoubleQuotes::Atom,
+                        _ => return Err("double_quotes is one of string, codes, chars and atom"),
+                    };
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn declare(&mut self, priority: Term, kind: Term, names: Term) -> Result<(), &'static str> {
+        let terms = self.parser.terms;
+        let View::Int(priority @ 0..=1200) = terms.view(priority) else {
+            return Err("an operator's priority is an integer from 0 to 1200");
+        };
+        let (listed, end) = terms.items(names);
+        for name in listed.into_iter().chain((end != atom::NIL).then_some(end)) {
+            let name = terms.unpack(name, atom::COLON).map_or(name, |[_, name]| name);
+            if !matches!(terms.view(name), View::Atom(_)) || name == atom::COMMA {
+                return Err("an operator's name is an atom other than the comma");
+            }
+            if !self.parser.operators.declare(priority as u16, terms.text(kind), name) {
+                return Err("an operator's type is one of xfx, xfy, yfx, fx, fy, xf and yf");
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Iterator for Reader<'_, '_> {
+    type Item = Result<Sentence, Remark>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        (self.parser.token.kind != Kind::Eof).then(|| self.sentence())
+    }
+}
