@@ -75,7 +75,7 @@ impl Compiler<'_> {
     fn perform(&mut self, task: Task, tasks: &mut Vec<Task>) {
         match task {
             Task::Goal(goal, cut, last) => self.goal(goal, cut, last, tasks),
-            Task::Emit(instruction) => drop(self.emit(instruction)),
+            Task::Emit(instruction) => _ = self.emit(instruction),
             Task::Otherwise(choice, goal, cut, last) => {
                 tasks.extend([Task::Land(self.emit(Instruction::Jump(0))), Task::Goal(goal, cut, last)]);
                 self.code.instructions[choice] = Instruction::Try(self.here());

@@ -42,6 +42,11 @@ impl Outcome {
         [GoOn, NoAnswer, Duplicate, LookAhead, UsedOnce, ProvesNegative, Known, New]
     };
 
+    /// Whether the attempt gave a fully-connected clause.
+    pub(crate) fn is_connected(self) -> bool {
+        matches!(self, Outcome::ProvesNegative | Outcome::Known | Outcome::New)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         const NAMES: [&str; 8] = [
             "go on",

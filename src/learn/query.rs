@@ -88,7 +88,7 @@ pub(crate) fn query(
     problem.examples.targets.iter().for_each(|&target| builder.declare(target));
     recursive_predicates(program).into_iter().for_each(|functor| builder.table(functor));
     // Targets were checked when the examples were read, so each clause is accepted.
-    program.iter().for_each(|clause| drop(builder.add(terms, clause.to_term(terms))));
+    program.iter().for_each(|clause| _ = builder.add(terms, clause.to_term(terms)));
     let database = builder.finish(problem.database.terms.clone(), problem.operators().clone());
 
     let budget = problem.budget(settings);

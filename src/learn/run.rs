@@ -57,6 +57,7 @@ pub(crate) struct Learned {
     pub(crate) score: Score,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
+    pub(crate) stopped_in: Option<Stage>,
     pub(crate) timings: Vec<(Stage, Duration)>,
 }
 
@@ -77,6 +78,7 @@ pub(crate) fn run(
         score: Score::unknown(examples.positives.len(), examples.negatives.len()),
         warnings: Vec::new(),
         stop: None,
+        stopped_in: None,
         timings: Vec::new(),
     };
     let mut work = || {
@@ -178,6 +180,7 @@ impl Run<'_> {
         let result = watch(&self.inner, exceeded, work);
         self.learned.timings.push((stage, began.elapsed().saturating_sub(observer.held() - held)));
         self.learned.stop = self.inner.check().err();
+        self.learned.stopped_in = self.learned.stopped_in.or(self.learned.stop.map(|_| stage));
         result
     }
 

@@ -95,7 +95,7 @@ macro_rules! known_atoms {
 
 known_atoms! {
     NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NECK ":-" QUERY "?-"
-    GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-" PLUS "+"
-    TIMES "*" SLASH "/" DOUBLE_SLASH "//" COLON ":" CARET "^" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
+    GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-"
+    SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
     POS "pos" NEG "neg" BODY_PRED "body_pred"
 }

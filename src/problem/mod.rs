@@ -21,14 +21,14 @@ pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
 pub(crate) use folder::{check_is_folder, create, read_file, write_file};
 pub use settings::Settings;
-pub(crate) use settings::{KEYS, Reduction, Sample, with_setting};
+pub(crate) use settings::{KEYS, Key, Reduction, Sample, with_setting, with_value};
 pub(crate) use sources::{File, Sources};
 
 use self::background::Program;
 use self::diagnostic::Diagnostics;
 use crate::engine::{Budget, Cancel, Database};
 use crate::logic::{Functor, General, Term, Terms};
-use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules};
+use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
 
 /// Examples, background knowledge and metarules, read and checked. It never changes.
 pub struct Problem {
@@ -107,6 +107,11 @@ impl Problem {
 
     pub(crate) fn budget(&self, settings: &Settings) -> Budget {
         settings.budget(self.size)
+    }
+
+    /// A term in full, as it reads back.
+    pub(crate) fn write(&self, term: Term) -> String {
+        written(self.terms(), self.operators(), term)
     }
 
     /// A term as a person would read it, cut short if it is long.

@@ -129,18 +129,22 @@ impl Settings {
 /// The text of `toil.toml` with one setting changed, and its comments and layout as they were.
 pub(crate) fn with_setting(toml: &str, key: &str, value: &str) -> Result<String, Error> {
     Settings::default().set(key, value)?;
-    let mut document: DocumentMut =
-        toml.parse().map_err(|_| Error::new("toil.toml is not valid TOML").help("mend it first"))?;
-    let mut value: Value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
+    let value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
+    with_value(toml, key, value).ok_or_else(|| Error::new("toil.toml is not valid TOML").help("mend it first"))
+}
+
+/// Any TOML text with one value changed, unless the text is not valid.
+pub(crate) fn with_value(toml: &str, key: &str, mut value: Value) -> Option<String> {
+    let mut document: DocumentMut = toml.parse().ok()?;
     if let Some(old) = document.get(key).and_then(Item::as_value) {
         *value.decor_mut() = old.decor().clone();
     } else if document.is_empty() {
         // In a file of comments alone, a new key would go above them.
         let gap = if toml.is_empty() || toml.ends_with('\n') { "" } else { "\n" };
-        return Ok(format!("{toml}{gap}{key} = {value}\n"));
+        return Some(format!("{toml}{gap}{key} = {value}\n"));
     }
     document[key] = value.into();
-    Ok(document.to_string())
+    Some(document.to_string())
 }
 
 macro_rules! choice {

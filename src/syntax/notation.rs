@@ -89,7 +89,7 @@ fn symbol_text(terms: &Terms, symbol: Symbol) -> String {
     }
 }
 
-fn universal_name(number: usize) -> String {
+pub(crate) fn universal_name(number: usize) -> String {
     letter("xyzuvwabcdefgh", number)
 }
 

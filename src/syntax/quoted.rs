@@ -89,7 +89,7 @@ pub(super) fn quote(text: &str, quote: char) -> String {
         match NAMED.iter().find(|pair| pair.1 == c) {
             Some(&(letter, _)) => quoted.extend(['\\', letter]),
             None if c == quote || c == '\\' => quoted.extend(['\\', c]),
-            None if is_steering(c) => drop(write!(quoted, "\\x{:X}\\", c as u32)),
+            None if is_steering(c) => _ = write!(quoted, "\\x{:X}\\", c as u32),
             None => quoted.push(c),
         }
     }

@@ -1,3 +1,99 @@
-pub(crate) fn open(_: Option<&std::path::Path>, _: Vec<(String, String)>, _: usize) -> Result<(), crate::Error> {
-    Ok(())
+//! The workbench. [`app::App`] holds all state and needs no terminal; this file connects it to one.
+
+mod actions;
+mod app;
+mod dialog;
+mod document;
+mod editor;
+mod feed;
+mod filter;
+mod keys;
+mod layout;
+mod list;
+mod log;
+mod results;
+mod row;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod user;
+mod view;
+mod watcher;
+mod worker;
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use self::app::{App, Effect, Message};
+use self::terminal::Terminal;
+use self::user::User;
+use crate::problem::Error;
+
+/// While messages keep coming, the screen is drawn at least this often.
+const FRAME: Duration = Duration::from_millis(8);
+
+/// Runs the workbench until the user leaves it.
+pub(crate) fn open(problem: Option<&Path>, overrides: Vec<(String, String)>, threads: usize) -> Result<(), Error> {
+    let (sender, messages) = channel();
+    let mut app = App::new(User::from_environment(), overrides, threads, sender.clone())?;
+    problem.map(crate::problem::check_is_folder).transpose()?;
+    if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+        let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);
+        return Err(
+            Error::new("the workbench needs a terminal").help(format!("`toil learn {problem}` prints the program"))
+        );
+    }
+    match problem {
+        Some(folder) => app.open_problem(folder)?,
+        None => app.show_start(),
+    }
+    let ended = serve(&mut app, &sender, &messages);
+    drop(app);
+    match ended {
+        Ok(None) => Ok(()),
+        Ok(Some(signal)) => terminal::die_of(signal),
+        Err(cause) => Err(Error::new(format!("the terminal failed: {cause}"))),
+    }
+}
+
+/// The event loop. It ends with the signal that ended it, if one did.
+fn serve(app: &mut App, sender: &Sender<Message>, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
+    let mut terminal = Terminal::enter(app.config.mouse, sender)?;
+    loop {
+        terminal.draw(|frame| view::draw(frame, app))?;
+        let mut next = match app.deadline() {
+            Some(deadline) => messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
+            None => messages.recv().ok(),
+        };
+        let frame_due = Instant::now() + FRAME;
+        loop {
+            let is_input = matches!(next, Some(Message::Input(_)));
+            app.handle(next.unwrap_or(Message::Tick), Instant::now());
+            while let Some(effect) = app.effects.pop_front() {
+                match effect {
+                    Effect::Quit(signal) => return Ok(signal),
+                    Effect::Copy(text) => terminal.copy(&text)?,
+                    Effect::Mouse(captured) => terminal.capture_mouse(captured)?,
+                    Effect::Suspend => terminal.suspend()?,
+                    Effect::Redraw => terminal.reset()?,
+                    Effect::Edit(path, line) => {
+                        let outcome = terminal.edit(&path, line)?;
+                        app.handle(Message::Edited(outcome), Instant::now());
+                    }
+                }
+            }
+            if is_input {
+                terminal.read_on();
+            }
+            // A burst of keys is drawn once. The short wait lets the input thread pass on the next.
+            let patience = Duration::from_micros(if is_input { 200 } else { 0 });
+            next = (Instant::now() < frame_due).then(|| messages.recv_timeout(patience).ok()).flatten();
+            if next.is_none() {
+                break;
+            }
+        }
+    }
 }

@@ -50,7 +50,7 @@ fn sort_metarules_may_have_constants_fixed_or_shared_symbols_or_no_body() {
         ("tailrec.", &["p(A,B) :- e(A,C), p(C,B).", "p(A,B) :- p(A,C), p(C,B)."]),
         ("P(x,x).", &["p(A,A)."]),
         ("P('a',Y).", &["p(a,b).", "p(a,c)."]),
-        ("P(x,y) :- e(x,y), \\==(x,y).", &["p(A,B) :- e(A,B), \\==(A,B)."]),
+        ("P(x,y) :- e(x,y), \\==(x,y).", &["p(A,B) :- \\==(A,B), e(A,B)."]),
     ] {
         assert_eq!(problem.metarules(metarule).program(), clauses, "{metarule}");
     }

@@ -84,7 +84,7 @@ impl<S: Sink> Search<'_, '_, S> {
             }
             self.exhausted.extend(spares_orders.then_some(atom));
         }
-        found.iter().take_while(|_| spares_orders).for_each(|atom| drop(self.exhausted.remove(atom)));
+        found.iter().take_while(|_| spares_orders).for_each(|atom| _ = self.exhausted.remove(atom));
         self.candidates.recycle(found);
         Ok(Continue(()))
     }

@@ -1,0 +1,283 @@
+//! Opening, saving and leaving, and what happens when the disk changes. Nothing here may lose text.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{App, Bench, Effect, Intent};
+use crate::learn::Goal;
+use crate::problem::{self, Bundled, Error, File, Format, write_file};
+use crate::tui::actions::Action;
+use crate::tui::dialog::{Dialog, Purpose};
+use crate::tui::document::{Document, News, Side, difference};
+use crate::tui::feed::Pace;
+use crate::tui::layout::Pane;
+use crate::tui::row::Row;
+use crate::tui::theme::Role;
+use crate::tui::user::{Recovered, Recovery, Unsaved};
+use crate::tui::watcher::Watcher;
+
+/// How long a dialog that comes unasked ignores keys.
+const DEAF: Duration = Duration::from_millis(400);
+
+impl App {
+    pub(in crate::tui) fn open_problem(&mut self, folder: &Path) -> Result<(), Error> {
+        problem::check_is_folder(folder)?;
+        let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+        // The watch starts first, so that no change falls between it and the reading.
+        let watcher = Watcher::new(&folder, self.config.poll, self.messages.clone());
+        let [examples, background, metarules, settings] = File::ALL.map(|file| Document::open(&folder, file));
+        let documents = [examples?, background?, metarules?, settings?];
+        self.forget_unsaved();
+        self.bench = Bench::new(&folder, documents);
+        self.bench.services = Some((watcher, Recovery::new(&self.user, &folder, self.messages.clone())));
+        self.dialogs.clear();
+        self.set_focus(Pane::Examples);
+        self.user.remember(&folder);
+        self.start(Some(Goal::Program), Pace::Full);
+        if let Some((_, recovered)) = self.user.left_behind().into_iter().find(|(other, _)| *other == folder) {
+            self.offer_recovery(recovered);
+        }
+        Ok(())
+    }
+
+    pub(super) fn create_problem(&mut self, folder: PathBuf) {
+        if self.or_complain(problem::create(&folder, Bundled::STARTER.texts)).is_some() {
+            self.leave_for(Intent::Open(folder));
+        }
+    }
+
+    fn unsaved_names(&self) -> Vec<&'static str> {
+        self.bench
+            .documents
+            .iter()
+            .filter(|document| document.is_unsaved())
+            .map(|document| document.file.name())
+            .collect()
+    }
+
+    /// Exits or opens another problem, asking first if there are unsaved edits.
+    pub(super) fn leave_for(&mut self, next: Intent) {
+        let names = self.unsaved_names();
+        if names.is_empty() {
+            return self.go_on_to(next);
+        }
+        let rows = vec![Row::plain(format!("There are unsaved edits in {}.", names.join(" and ")))];
+        let buttons = [
+            ("Save", Intent::SaveThen(next.clone().into())),
+            ("Discard them", Intent::DiscardThen(next.into())),
+            ("Cancel", Intent::Nothing),
+        ];
+        self.dialogs.push(Dialog::choice("Save before leaving?", rows, buttons));
+    }
+
+    pub(super) fn go_on_to(&mut self, next: Intent) {
+        if let Intent::Open(folder) = next {
+            let opened = self.open_problem(&folder);
+            self.or_complain(opened);
+        } else {
+            self.forget_unsaved();
+            self.effects.push_back(Effect::Quit(None));
+        }
+    }
+
+    /// True if nothing is unsaved afterwards.
+    pub(super) fn save_all(&mut self) -> bool {
+        // A change on disk that no event has reported yet must not be overwritten.
+        self.refresh_files();
+        let (names, mut all_saved) = (self.unsaved_names(), true);
+        for file in File::ALL {
+            all_saved &= !self.bench.document(file).is_unsaved() || self.save(file);
+        }
+        if all_saved {
+            self.say(if names.is_empty() {
+                "Everything is saved.".into()
+            } else {
+                format!("Saved {}.", names.join(" and "))
+            });
+        }
+        self.keep_unsaved();
+        all_saved
+    }
+
+    pub(super) fn save(&mut self, file: File) -> bool {
+        let document = self.bench.document(file);
+        if document.theirs.is_some() {
+            self.show_conflict(file);
+            return false;
+        }
+        let Err(error) = document.save() else { return true };
+        let (title, rows) = (
+            format!("{} is not saved", file.name()),
+            vec![Row::new(Role::Bad, error.summary()), Row::plain("The text is still in the editor.")],
+        );
+        let dialog = match document.format.encode(&document.editor.text()) {
+            Ok(_) => Dialog::choice(title, rows, [("OK", Intent::Nothing)]),
+            Err(_) => Dialog::choice(
+                title,
+                rows,
+                [("Save it as UTF-8", Intent::SaveAsUtf8(file)), ("Cancel", Intent::Nothing)],
+            ),
+        };
+        self.dialogs.push(dialog);
+        false
+    }
+
+    pub(super) fn save_as_utf8(&mut self, file: File) {
+        self.refresh_files();
+        let document = self.bench.document(file);
+        document.format = document.format.in_utf8();
+        if self.save(file) {
+            self.save_all();
+        }
+    }
+
+    pub(super) fn edit_outside(&mut self, file: File) {
+        self.refresh_files();
+        if !self.bench.document(file).is_unsaved() || self.save(file) {
+            self.keep_unsaved();
+            let document = self.bench.document(file);
+            let effect = Effect::Edit(document.path.clone(), document.editor.cursor().0 + 1);
+            self.effects.push_back(effect);
+        }
+    }
+
+    pub(super) fn refresh_files(&mut self) {
+        for file in File::ALL.into_iter().filter(|_| self.bench.is_open()).collect::<Vec<_>>() {
+            let news = self.bench.document(file).refresh();
+            match self.or_complain(news) {
+                None | Some(News::None) => {}
+                Some(News::Reloaded) => self.say(format!("{} changed on disk, and was read again.", file.name())),
+                Some(News::Deleted) if file == File::Settings => {
+                    *self.bench.document(file) = Document::empty(&self.bench.folder, file);
+                    self.note_edit();
+                }
+                Some(News::Deleted) => {
+                    self.complain(format!(
+                        "{} is gone from the disk; {} writes it again",
+                        file.name(),
+                        self.keymap.name(Action::Save)
+                    ));
+                    self.keep_unsaved();
+                }
+                Some(News::Conflict) => {
+                    self.show_conflict(file);
+                    self.dialogs.last_mut().into_iter().for_each(|dialog| dialog.deaf_until = Some(self.now + DEAF));
+                }
+            }
+        }
+        self.update_settings_form();
+    }
+
+    fn show_conflict(&mut self, file: File) {
+        let (title, document) = (format!("{} changed on disk, and here too", file.name()), self.bench.document(file));
+        let mut rows = vec![
+            Row::new(Role::Bad, "- on disk")
+                .with(Role::Text, "   ")
+                .with(Role::Good, "+ here")
+                .with(Role::Muted, "   The side you do not take is kept in a copy."),
+        ];
+        rows.extend(difference(document.theirs.as_deref().unwrap_or(""), &document.editor.text()));
+        let take = |side| Intent::Resolve(file, side);
+        self.dialogs.retain(|dialog| dialog.title != title && dialog.purpose != Purpose::Complete);
+        self.dialogs.push(Dialog::choice(
+            title,
+            rows,
+            [
+                ("Both, merged", take(Side::Both)),
+                ("Mine", take(Side::Mine)),
+                ("Disk", take(Side::Theirs)),
+                ("Later", Intent::Nothing),
+            ],
+        ));
+    }
+
+    pub(super) fn resolve(&mut self, file: File, side: Side) {
+        let resolved = self.bench.document(file).resolve(side);
+        match self.or_complain(resolved) {
+            Some(Some(copy)) => {
+                self.say(format!("The other side is in {}.", copy.file_name().unwrap_or_default().display()))
+            }
+            Some(None) => {
+                self.say(format!("Merged, and not saved yet. {} takes it back.", self.keymap.name(Action::Undo)))
+            }
+            None => {}
+        }
+        self.keep_unsaved();
+    }
+
+    /// Brings the recovery file up to date.
+    pub(super) fn keep_unsaved(&mut self) {
+        let unsaved = self.bench.documents.iter().filter(|document| document.is_unsaved());
+        let files = unsaved
+            .map(|document| Unsaved { file: document.file, text: document.text(), base: document.base.clone() })
+            .collect();
+        self.store_unsaved(files);
+    }
+
+    fn forget_unsaved(&mut self) {
+        self.store_unsaved(Vec::new());
+    }
+
+    fn store_unsaved(&mut self, files: Vec<Unsaved>) {
+        self.bench.recover_at = None;
+        if let Some((_, recovery)) = &self.bench.services {
+            recovery.store(files);
+        }
+    }
+
+    fn offer_recovery(&mut self, recovered: Recovered) {
+        let mut rows = vec![Row::plain("A workbench on this problem ended with edits that were not saved.")];
+        for unsaved in &recovered.files {
+            rows.push(Row::new(Role::Title, unsaved.file.name()));
+            rows.extend(difference(&self.bench.document(unsaved.file).text(), &unsaved.text));
+        }
+        let buttons = [
+            ("Restore", Intent::Restore(recovered.clone())),
+            ("Discard", Intent::Forget(recovered)),
+            ("Later", Intent::Nothing),
+        ];
+        self.dialogs.push(Dialog::choice("Restore unsaved text?", rows, buttons));
+    }
+
+    /// The edits come back on top of the text they were made to, so a file that has changed since is a conflict.
+    pub(super) fn restore(&mut self, recovered: Recovered) {
+        for Unsaved { file, text, base } in &recovered.files {
+            let document = self.bench.document(*file);
+            document.editor.set_text(text);
+            document.set_base(base.clone());
+        }
+        self.say(format!("Restored. {} saves it.", self.keymap.name(Action::Save)));
+        self.refresh_files();
+        self.keep_unsaved();
+        self.bench
+            .services
+            .iter()
+            .zip([recovered])
+            .for_each(|((_, recovery), recovered)| recovery.take_over(recovered));
+    }
+
+    /// Asks before it replaces a file.
+    pub(super) fn export_to(&mut self, path: PathBuf, text: String) {
+        if !path.exists() {
+            return self.export(&path, &text);
+        }
+        let rows = vec![Row::plain(format!("{} exists already.", path.display()))];
+        self.dialogs.push(Dialog::choice(
+            "Replace the file?",
+            rows,
+            [("Cancel", Intent::Nothing), ("Replace", Intent::Write(path, text))],
+        ));
+    }
+
+    pub(super) fn export(&mut self, path: &Path, text: &str) {
+        if self.or_complain(write_file(path, text, Format::default())).is_some() {
+            self.say(format!("Saved {}.", path.display()));
+        }
+    }
+}
+
+/// A path as it is typed, where `~` is the home folder.
+pub(super) fn typed_path(typed: &str) -> PathBuf {
+    let under_home = Path::new(typed.trim()).strip_prefix("~").ok().zip(std::env::home_dir());
+    under_home.map_or_else(|| typed.trim().into(), |(rest, home)| home.join(rest))
+}

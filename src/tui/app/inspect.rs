@@ -1,0 +1,307 @@
+//! Looking behind the results: a clause's examples, proofs, queries, and the panes as text.
+
+use rustc_hash::FxHashSet;
+
+use super::{App, Intent};
+use crate::engine::Cancel;
+use crate::learn::{Fate, Origin, Reply, counted};
+use crate::logic::Term;
+use crate::problem::Error;
+use crate::syntax::{Reader, quantified_text};
+use crate::tui::dialog::{Dialog, Prompt, Purpose};
+use crate::tui::filter::Filter;
+use crate::tui::layout::Pane;
+use crate::tui::list::{Entry, Move};
+use crate::tui::log::describe;
+use crate::tui::results::{LISTED, Mark, Results};
+use crate::tui::row::{Row, grouped};
+use crate::tui::theme::Role;
+use crate::tui::view::buffer_rows;
+
+const QUERY_ANSWERS: usize = 100;
+/// The most rows of a proof, and of the queries' transcript.
+const MOST_ROWS: usize = 2000;
+
+/// The queries asked of this problem.
+#[derive(Default)]
+pub(super) struct Queries {
+    transcript: Vec<Row>,
+    pub(super) asked: Vec<String>,
+    /// The job that is answering one.
+    pub(super) pending: Option<(u64, Cancel)>,
+}
+
+impl App {
+    /// The example that the focused pane is at, and whether it is a positive.
+    pub(super) fn example_here(&mut self) -> Option<(String, bool)> {
+        match self.focus {
+            Pane::Examples => {
+                let line = self.editor()?.line().to_owned();
+                let results = self.bench.results.as_ref()?;
+                results
+                    .of_line(&line)
+                    .map(|(_, example)| (results.subject.problem.write(example.atom), example.positive))
+            }
+            Pane::Log | Pane::Buffer => {
+                Some((self.bench.log.subject.as_ref()?.problem.write(self.bench.log.selected()?.literals[0]), true))
+            }
+            Pane::Hypothesis => {
+                match self.bench.hypothesis.get(self.bench.hypothesis_scroll.selected)?.intent.clone()? {
+                    Intent::Proof(atom) => Some((atom.clone(), self.is_positive(&atom))),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    fn is_positive(&self, atom: &str) -> bool {
+        self.bench.results.as_ref().is_some_and(|results| {
+            read(results, atom).is_some_and(|atom| results.subject.problem.examples.positives.contains(&atom))
+        })
+    }
+
+    pub(super) fn prove_this(&mut self) {
+        match self.example_here() {
+            Some((atom, _)) => self.show_proof(&atom),
+            None => self.say("Put the cursor on an example to see its proof."),
+        }
+    }
+
+    pub(super) fn inspect(&mut self) {
+        let bench = &self.bench;
+        match self.focus {
+            Pane::Learned => self.carry_out(Intent::Metarule(bench.learned_scroll.selected)),
+            Pane::Hypothesis => {
+                let intent =
+                    bench.hypothesis.get(bench.hypothesis_scroll.selected).and_then(|entry| entry.intent.clone());
+                self.carry_out(intent.unwrap_or(Intent::Nothing));
+            }
+            _ => {
+                let attempt = bench.log.subject.as_ref().zip(bench.log.selected());
+                let dialog = |(subject, attempt): (_, &crate::learn::Attempt)| {
+                    Dialog::reading(format!("Attempt {}", grouped(attempt.number)), buffer_rows(subject, attempt, 100))
+                };
+                self.dialogs.extend(attempt.map(|(subject, attempt)| dialog((&**subject, attempt))));
+            }
+        }
+    }
+
+    pub(super) fn show_clause(&mut self, index: usize) {
+        let Some(results) = self.bench.results.as_ref().filter(|results| index < results.clauses.len()) else { return };
+        let behind: Vec<(Term, Mark, Fate)> =
+            results.examples().filter(|example| example.2 == Fate::By(index)).collect();
+        let heading = match behind.len() {
+            0 => "No example's proof starts with this clause.".to_owned(),
+            count if count > LISTED => {
+                format!("The proofs of {} examples start with it. The first {LISTED}:", grouped(count))
+            }
+            count => format!(
+                "The proof{} of {} start{} with it:",
+                if count == 1 { "" } else { "s" },
+                counted(count, "example"),
+                if count == 1 { "s" } else { "" }
+            ),
+        };
+        let lead = [Row::default().code(&results.clauses[index]), Row::new(Role::Muted, heading)].map(Entry::from);
+        let entries = lead
+            .into_iter()
+            .chain(behind.iter().take(LISTED).map(|&(atom, mark, _)| results.example_entry(atom, mark)));
+        let mut dialog = Dialog::new(Purpose::Read, format!("Clause {}", index + 1), entries.collect());
+        dialog.scroll.go(Move::To(2), dialog.entries.len());
+        self.dialogs.push(dialog);
+    }
+
+    pub(super) fn show_metarule(&mut self, index: usize) {
+        let Some((results, used)) =
+            self.bench.results.as_ref().and_then(|results| Some((results, results.learned.metarules.get(index)?)))
+        else {
+            return;
+        };
+        let problem = &results.subject.problem;
+        let figures = format!(
+            "{} in the Top program, proving {} in one step.",
+            counted(used.clauses, "clause"),
+            counted(used.covers, "positive")
+        );
+        let mut rows = vec![
+            Row::default().code(&quantified_text(problem.terms(), problem.operators(), &used.rule)),
+            Row::plain(if used.dropped { "It is dropped in metarules.txt.".into() } else { figures }),
+            Row::default(),
+        ];
+        match &used.origin {
+            Origin::Given => rows.push(Row::plain("It is given in metarules.txt.")),
+            Origin::Learned(attempt) => {
+                rows.push(Row::new(Role::Title, format!("Found in attempt {}", grouped(attempt.number))));
+                rows.extend(buffer_rows(&results.subject, attempt, 100));
+            }
+        }
+        let mut dialog = Dialog::reading(used.name.clone().unwrap_or_else(|| "Metarule".into()), rows);
+        let trace = Intent::Trace(Filter { metarule: Some(results.metarules[index].clone()), ..Filter::default() });
+        dialog.add_button("Trace it", trace);
+        self.dialogs.push(dialog);
+    }
+
+    pub(super) fn show_proof(&mut self, text: &str) {
+        let Some((results, atom)) =
+            self.bench.results.as_ref().and_then(|results| Some((results, read(results, text)?)))
+        else {
+            return;
+        };
+        let (problem, is_positive) = (&results.subject.problem, self.is_positive(text));
+        let mut dialog = match results.learned.score.fate(problem.terms(), atom) {
+            Fate::Unproved => {
+                let verdict = if is_positive {
+                    "The program does not prove this positive."
+                } else {
+                    "The program does not prove this negative, as it should be."
+                };
+                Dialog::reading("No proof", [Row::default().code(&problem.show(atom)), Row::plain(verdict)])
+            }
+            _ => Dialog::new(
+                Purpose::Read,
+                if is_positive { "Proof" } else { "Proof of a negative" },
+                proof_tree(results, atom),
+            ),
+        };
+        if is_positive {
+            dialog
+                .add_button("Trace it", Intent::Trace(Filter { example: Some(text.to_owned()), ..Filter::default() }));
+        }
+        self.dialogs.push(dialog);
+    }
+
+    /// What copying takes from the selected row of a read-only pane.
+    pub(super) fn selected_text(&mut self) -> Option<String> {
+        if matches!(self.focus, Pane::Log | Pane::Buffer) {
+            return Some(describe::in_full(&self.bench.log.subject.as_ref()?.problem, self.bench.log.selected()?));
+        }
+        let selected = self.scroll_of(self.focus).selected;
+        self.row_texts().into_iter().nth(selected)
+    }
+
+    /// The rows of the focused result pane.
+    pub(super) fn row_texts(&self) -> Vec<String> {
+        let Some(results) = &self.bench.results else { return Vec::new() };
+        let text = |entry: &Entry| match &entry.intent {
+            Some(Intent::Clause(index)) => results.clauses[*index].clone(),
+            Some(Intent::Proof(atom)) => atom.clone(),
+            _ => entry.row.text(),
+        };
+        match self.focus {
+            Pane::Learned => results.metarules.clone(),
+            _ => self.bench.hypothesis.iter().map(text).collect(),
+        }
+    }
+
+    /// The focused read-only pane, as a file would hold it.
+    pub(super) fn whole_pane(&self) -> String {
+        let (log, report) = (&self.bench.log, self.bench.results.as_ref().map(|results| results.report()));
+        match (self.focus, &log.subject) {
+            (Pane::Log | Pane::Buffer, Some(subject)) => {
+                log.attempts.iter().map(|attempt| describe::in_full(&subject.problem, attempt) + "\n").collect()
+            }
+            (Pane::Learned, _) => {
+                report.iter().flat_map(|report| &report.metarules).map(|metarule| metarule.line() + "\n").collect()
+            }
+            _ => report.map(|report| report.to_prolog()).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn begin_export(&mut self) {
+        let (what, name) =
+            if self.focus == Pane::Learned { ("metarules", "learned.txt") } else { ("program", "program.pl") };
+        match self.bench.results {
+            Some(_) => self.dialogs.push(Dialog::prompt(
+                Prompt::SaveAs(self.whole_pane()),
+                format!("Save the {what} in the problem's folder as"),
+                name,
+            )),
+            None => self.say("Nothing has been learned yet."),
+        }
+    }
+
+    pub(super) fn show_query(&mut self) {
+        self.dialogs.push(Dialog::new(Purpose::Query, "Query the background and the program", Vec::new()));
+        self.add_to_transcript([]);
+    }
+
+    pub(super) fn ask(&mut self, goal: String) {
+        let Some(results) = self.bench.results.clone() else { return self.say("Nothing has been learned yet.") };
+        let stale = if self.bench.is_stale() { "  (of the stale program)" } else { "" };
+        self.add_to_transcript([Row::new(Role::Key, "?- ").code(&goal).with(Role::Warning, stale)]);
+        let (reporter, cancel, queries) = (self.reporter(), Cancel::default(), &mut self.bench.queries);
+        queries.pending.replace((reporter.job, cancel.clone())).into_iter().for_each(|(_, earlier)| earlier.cancel());
+        queries.asked.retain(|earlier| *earlier != goal);
+        queries.asked.push(goal.clone());
+        reporter.ask(results, goal, QUERY_ANSWERS, cancel);
+    }
+
+    pub(super) fn receive_answer(&mut self, job: u64, reply: Result<Reply, Error>) {
+        if self.bench.queries.pending.take_if(|pending| pending.0 == job).is_none() {
+            return;
+        }
+        let failure = |text: String| Row::new(Role::Bad, format!("✗ {text}"));
+        match reply {
+            Err(error) => self.add_to_transcript([failure(error.summary())]),
+            Ok(reply) => {
+                let answers =
+                    reply.lines().into_iter().map(|line| Row::default().code(&line[..line.floor_char_boundary(2000)]));
+                let more =
+                    reply.more.then(|| Row::new(Role::Muted, format!("There are more than {QUERY_ANSWERS} answers.")));
+                self.add_to_transcript(answers.chain(more).chain(reply.error.map(failure)));
+            }
+        }
+    }
+
+    pub(in crate::tui) fn is_answering(&self) -> bool {
+        self.bench.queries.pending.is_some()
+    }
+
+    fn add_to_transcript(&mut self, rows: impl IntoIterator<Item = Row>) {
+        let transcript = &mut self.bench.queries.transcript;
+        transcript.extend(rows);
+        transcript.drain(..transcript.len().saturating_sub(MOST_ROWS));
+        for dialog in self.dialogs.iter_mut().filter(|dialog| dialog.purpose == Purpose::Query) {
+            dialog.set_entries(transcript.iter().cloned().map(Entry::from).collect());
+            dialog.scroll.go(Move::LAST, transcript.len());
+        }
+    }
+}
+
+fn read(results: &Results, atom: &str) -> Option<Term> {
+    let problem = &results.subject.problem;
+    Reader::new(problem.terms(), problem.operators().clone(), atom).only_term().ok()
+}
+
+/// Each atom above those it rests on. An atom whose proof is shown already is not unfolded again.
+fn proof_tree(results: &Results, root: Term) -> Vec<Entry> {
+    let (problem, learned) = (&results.subject.problem, &results.learned);
+    let (mut entries, mut unfolded, mut pending) =
+        (Vec::new(), FxHashSet::default(), vec![(root, String::new(), String::new())]);
+    while let Some((atom, lead, indent)) = pending.pop() {
+        if entries.len() == MOST_ROWS {
+            entries.push(Row::new(Role::Muted, "The proof goes on.").into());
+            break;
+        }
+        let (note, premises) = match learned.score.fate(problem.terms(), atom) {
+            Fate::By(_) if !unfolded.insert(atom) => ("as above".to_owned(), Vec::new()),
+            Fate::By(clause) => {
+                (format!("clause {}", clause + 1), learned.score.premises(problem.terms(), &learned.program, atom))
+            }
+            Fate::Given | Fate::Unproved => ("background".to_owned(), Vec::new()),
+        };
+        entries.push(Entry {
+            row: Row::new(Role::Muted, lead).code(&problem.show(atom)),
+            note: Row::new(Role::Muted, note),
+            intent: None,
+        });
+        // A deep proof starts again at the left, so that its atoms stay in view.
+        let indent = if indent.chars().count() > 30 { "… ".to_owned() } else { indent };
+        for (position, &premise) in premises.iter().enumerate().rev() {
+            let (branch, below) = if position + 1 == premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
+            pending.push((premise, format!("{indent}{branch}"), format!("{indent}{below}")));
+        }
+    }
+    entries
+}

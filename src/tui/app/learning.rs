@@ -1,0 +1,169 @@
+//! Starting runs, and taking in what they report. The newest run wins.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::App;
+use crate::learn::{Goal, Observer};
+use crate::problem::Sources;
+use crate::tui::feed::{Feed, Pace, Progress};
+use crate::tui::list::Move;
+use crate::tui::results::Results;
+use crate::tui::worker::{Input, Report, Reporter};
+
+/// The pause in typing that starts a run is a quarter of the last run's time, within these bounds.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(8);
+const LONGEST_PAUSE: Duration = Duration::from_millis(200);
+/// An edit is in the recovery file after this long.
+const RECOVERY_DELAY: Duration = Duration::from_millis(200);
+
+/// A run under way. Dropping it stops the run.
+pub(in crate::tui) struct Job {
+    number: u64,
+    goal: Option<Goal>,
+    started: Instant,
+    /// The log is this run's from the moment its problem has been read.
+    has_log: bool,
+    pub(super) feed: Arc<Feed>,
+    pub(in crate::tui) progress: Progress,
+}
+
+impl Job {
+    /// Whether it will replace the results, as opposed to checking the text or showing the search again.
+    pub(in crate::tui) fn is_learning(&self) -> bool {
+        self.goal == Some(Goal::Program)
+    }
+
+    pub(in crate::tui) fn is_searching(&self) -> bool {
+        self.goal.is_some()
+    }
+
+    /// The time it has worked, less pauses.
+    pub(in crate::tui) fn time(&self, now: Instant) -> Duration {
+        now.saturating_duration_since(self.started).saturating_sub(self.feed.held())
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.feed.stop(true);
+    }
+}
+
+impl App {
+    pub(super) fn note_edit(&mut self) {
+        let bench = &mut self.bench;
+        let pause = bench.results.as_ref().map_or(SHORTEST_PAUSE, |results| results.time() / 4);
+        let longest_text = bench.documents.iter().map(|document| document.editor.lines().len()).max().unwrap_or(0);
+        let pause = pause.max(Duration::from_micros(2 * longest_text as u64)).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        (bench.edition, bench.learn_at) = (bench.edition + 1, Some(self.now + pause));
+        bench.recover_at.get_or_insert(self.now + RECOVERY_DELAY);
+        bench.job.take_if(|job| self.config.auto_run || !job.is_searching());
+    }
+
+    /// With auto-run off the text is only checked, and not even that while a run that the user asked for goes on.
+    pub(super) fn start_after_edit(&mut self) {
+        if self.config.auto_run || self.bench.job.is_none() {
+            self.start(self.config.auto_run.then_some(Goal::Program), Pace::Full);
+        }
+    }
+
+    pub(super) fn toggle_auto_run(&mut self) {
+        self.config.auto_run ^= true;
+        self.store_switch("auto_run", self.config.auto_run, "Auto-run");
+        if self.config.auto_run && self.bench.job.is_none() && self.bench.is_stale() {
+            self.start(Some(Goal::Program), Pace::Full);
+        }
+    }
+
+    pub(super) fn reporter(&mut self) -> Reporter {
+        self.jobs += 1;
+        Reporter { job: self.jobs, messages: self.messages.clone() }
+    }
+
+    /// Starts a run on the editors' texts, in place of any that is under way.
+    pub(super) fn start(&mut self, goal: Option<Goal>, pace: Pace) {
+        let bench = &self.bench;
+        let input = match bench.subject.clone().filter(|subject| subject.edition == bench.edition) {
+            Some(subject) => Input::Again(subject),
+            None => Input::Texts {
+                sources: Sources {
+                    folder: Default::default(),
+                    texts: bench.documents.each_ref().map(|document| document.text()),
+                },
+                overrides: self.overrides.clone(),
+                threads: self.threads,
+                edition: bench.edition,
+            },
+        };
+        let (feed, reporter) =
+            (Arc::new(Feed::new(pace, bench.log.filter.clone(), self.messages.clone())), self.reporter());
+        let progress = feed.read().1;
+        self.bench.learn_at = None;
+        self.bench.job =
+            Some(Job { number: reporter.job, goal, started: self.now, has_log: false, feed: feed.clone(), progress });
+        reporter.learn(input, goal, feed);
+    }
+
+    /// Runs the search again to be watched. Results that are up to date are not worked out again.
+    pub(super) fn search_again(&mut self, pace: Pace) {
+        let is_current = self.bench.results.is_some() && !self.bench.is_stale();
+        self.start(Some(if is_current { Goal::Metarules } else { Goal::Program }), pace);
+    }
+
+    pub(super) fn read_feed(&mut self) {
+        let Some(job) = self.bench.job.as_mut().filter(|job| job.has_log) else { return };
+        let attempts;
+        (attempts, job.progress) = job.feed.read();
+        self.bench.log.tally = job.progress.tally;
+        self.bench.log.extend(attempts);
+    }
+
+    pub(super) fn receive(&mut self, number: u64, report: Report) {
+        let is_latest = self.bench.job.as_ref().is_some_and(|job| job.number == number);
+        match report {
+            Report::Answered(reply) => self.receive_answer(number, reply),
+            Report::Crashed(cause) => {
+                self.bench.job.take_if(|_| is_latest);
+                self.complain(format!("the learner failed, which is a bug in toil; your text is untouched: {cause}"));
+            }
+            stale if !is_latest => discard(stale),
+            Report::Read(Err(error)) if error.stop.is_some() => {}
+            Report::Read(Err(error)) => self.bench.diagnostics = error.diagnostics().to_vec(),
+            Report::Read(Ok(subject)) => {
+                self.bench.diagnostics = subject.problem.warnings().to_vec();
+                if let Some(job) = self.bench.job.as_mut().filter(|job| job.is_searching()) {
+                    job.has_log = true;
+                    self.bench.log.restart(subject.clone());
+                }
+                discard(self.bench.subject.replace(subject));
+            }
+            Report::Done(results) => {
+                self.read_feed();
+                let was_searching = self.bench.job.take().is_some_and(|job| job.is_searching() && job.has_log);
+                results.into_iter().for_each(|results| self.adopt(*results));
+                if was_searching
+                    && self.bench.subject.as_ref().is_some_and(|subject| subject.edition != self.bench.edition)
+                {
+                    self.start_after_edit();
+                }
+            }
+        }
+        self.update_settings_form();
+    }
+
+    fn adopt(&mut self, results: Results) {
+        let bench = &mut self.bench;
+        bench.changes = bench.results.as_ref().map(|earlier| results.changes_since(earlier)).unwrap_or_default();
+        bench.hypothesis = results.hypothesis(&bench.changes);
+        bench.log.tally = results.learned.tally;
+        bench.hypothesis_scroll.go(Move::By(0), bench.hypothesis.len());
+        bench.learned_scroll.go(Move::By(0), results.metarules.len());
+        discard(bench.results.replace(Arc::new(results)));
+    }
+}
+
+/// Freeing a large problem takes longer than a frame, so it is done on another thread.
+fn discard(value: impl Send + 'static) {
+    let _ = std::thread::Builder::new().spawn(move || drop(value));
+}

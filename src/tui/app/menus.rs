@@ -1,0 +1,194 @@
+//! The start screen, help, the palette, themes and the settings form.
+
+use super::{App, Intent};
+use crate::problem::{BUNDLED, File, KEYS, Key, Settings, with_setting};
+use crate::tui::actions::{ACTIONS, Action, Scope, Spec};
+use crate::tui::dialog::{Dialog, Prompt, Purpose};
+use crate::tui::list::{Entry, Move};
+use crate::tui::row::Row;
+use crate::tui::theme::Role;
+
+const LEGEND: [(&str, &str); 7] = [
+    ("Arrows Home End", "Move in an editor; with Shift, select; with Ctrl, by word or to the file's ends"),
+    ("Ctrl+W", "Delete the word before the cursor"),
+    ("Mouse", "Click, drag to select or to move a border, double-click, and scroll"),
+    ("✓ ? ✗ ·", "Beside an example: proved, unexplained, wrongly proved, rightly not proved"),
+    ("E W", "Beside a line: it has an error or a warning"),
+    ("· ✗ = ✓", "In the log: go on, abandoned, already known, new metarule"),
+    ("+ -", "In the results: new since the last run, or gone"),
+];
+
+impl App {
+    pub(in crate::tui) fn show_start(&mut self) {
+        let (note, named) = (|text| Row::new(Role::Muted, text), |name: &str| Row::new(Role::Title, name).padded(14));
+        let with_edits: Vec<_> =
+            self.user.left_behind().into_iter().map(|(folder, _)| folder).filter(|folder| folder.is_dir()).collect();
+        let mut folders: Vec<_> = with_edits
+            .iter()
+            .cloned()
+            .chain(self.user.recent())
+            .filter(|folder| *folder != self.bench.folder)
+            .collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        folders.retain(|folder| seen.insert(folder.clone()));
+        let recent = folders.into_iter().map(|folder| {
+            let row = named(&format!("{} ", folder.file_name().unwrap_or_default().display()))
+                .with(Role::Text, folder.to_string_lossy());
+            Entry::new(
+                row,
+                if with_edits.contains(&folder) { Row::new(Role::Warning, "unsaved text") } else { note("recent") },
+                Intent::Open(folder),
+            )
+        });
+        let bundled = BUNDLED.iter().enumerate().map(|(index, bundled)| {
+            Entry::new(
+                named(bundled.name).with(Role::Text, bundled.summary()),
+                note("example"),
+                Intent::OpenBundled(index),
+            )
+        });
+        let others = [
+            Entry::new(
+                named("Open…").with(Role::Text, "A folder with examples.pl and background.pl."),
+                Row::default(),
+                Intent::AskForFolder,
+            ),
+            Entry::new(
+                named("New…").with(Role::Text, "A problem of your own, from a small template."),
+                Row::default(),
+                Intent::Act(Action::New),
+            ),
+        ];
+        self.dialogs.push(Dialog::new(Purpose::Start, "Open a problem", recent.chain(bundled).chain(others).collect()));
+    }
+
+    /// The keys of the focused pane come first.
+    pub(super) fn show_help(&mut self) {
+        let here = Scope::of(self.focus);
+        let line =
+            |keys: &str, title: &str| Row::new(Role::Key, format!("  {keys} ")).padded(22).with(Role::Text, title);
+        let mut rows = Vec::new();
+        for &scope in here.iter().chain(Scope::ALL.iter().filter(|scope| !here.contains(scope))) {
+            rows.push(Row::new(Role::Title, scope.title()));
+            for spec in ACTIONS.iter().filter(|spec| spec.keys.iter().any(|keys| keys.0 == scope)) {
+                let keys: Vec<String> = self.keymap.keys(spec.action, scope).map(|key| key.to_string()).collect();
+                rows.push(line(&if keys.is_empty() { "(palette)".into() } else { keys.join(" ") }, spec.title));
+            }
+            rows.push(Row::default());
+        }
+        rows.push(Row::new(Role::Title, "Other keys, and signs"));
+        rows.extend(LEGEND.map(|(keys, meaning)| line(keys, meaning)));
+        rows.extend([
+            Row::default(),
+            Row::new(Role::Muted, format!("Your config and themes are in {}", self.user.config_folder.display())),
+        ]);
+        self.dialogs.push(Dialog::reading("Help", rows));
+    }
+
+    pub(super) fn show_palette(&mut self) {
+        let entry = |spec: &Spec| {
+            let key = self.keymap.first(spec.action).map(|key| key.to_string()).unwrap_or_default();
+            Entry::new(Row::plain(spec.title), Row::new(Role::Key, key), Intent::Act(spec.action))
+        };
+        self.dialogs.push(Dialog::new(
+            Purpose::Pick,
+            "Commands",
+            ACTIONS.iter().filter(|spec| spec.action != Action::Palette).map(entry).collect(),
+        ));
+    }
+
+    pub(super) fn show_themes(&mut self) {
+        let names = self.user.theme_names();
+        let current = names.iter().position(|name| *name == self.config.theme).unwrap_or(0);
+        let entries =
+            names.into_iter().map(|name| Entry::new(Row::plain(&name), Row::default(), Intent::Theme(name))).collect();
+        let mut dialog = Dialog::new(Purpose::Theme, "Theme", entries);
+        dialog.scroll.go(Move::To(current), dialog.entries.len());
+        self.dialogs.push(dialog);
+        if !self.user.wants_colour {
+            self.say("NO_COLOR is set, so no theme shows its colours.");
+        }
+    }
+
+    pub(super) fn preview_theme(&mut self, name: &str) -> bool {
+        let theme = self.user.theme(name);
+        self.or_complain(theme).map(|theme| self.theme = theme).is_some()
+    }
+
+    pub(super) fn keep_theme(&mut self, name: String) {
+        if self.preview_theme(&name) {
+            let stored = self.user.store_choice("theme", &name);
+            self.or_complain(stored);
+            self.config.theme = name;
+        }
+    }
+
+    pub(super) fn show_settings(&mut self) {
+        self.dialogs.push(Dialog::new(Purpose::Settings, "Settings, in toil.toml", Vec::new()));
+        self.update_settings_form();
+    }
+
+    /// The settings in force, and what is wrong in their file.
+    fn settings(&self) -> (Settings, Vec<String>) {
+        let mut faults = Vec::new();
+        let mut settings = Settings::from_toml(&self.bench.documents[File::Settings as usize].text(), |remark| {
+            faults.push(remark.message)
+        });
+        self.overrides.iter().for_each(|(key, value)| _ = settings.set(key, value));
+        (settings, faults)
+    }
+
+    pub(super) fn update_settings_form(&mut self) {
+        let Some(form) = self.dialogs.iter().position(|dialog| dialog.purpose == Purpose::Settings) else { return };
+        let (settings, faults) = self.settings();
+        let entry = |key: &Key| {
+            let value = (key.get)(&settings);
+            let source = match self.overrides.iter().any(|(name, _)| name == key.name) {
+                true => "--set",
+                false if value == (key.get)(&Settings::default()) => "default",
+                false => "changed",
+            };
+            let value = if key.choices.is_empty() { value } else { format!("‹ {value} ›") };
+            Entry::new(
+                Row::plain(key.name).padded(18).with(Role::Title, value),
+                Row::new(Role::Muted, source),
+                Intent::Setting(key.name),
+            )
+        };
+        let by_hand = Entry::new(Row::plain("Open toil.toml in $EDITOR"), Row::default(), Intent::EditSettings);
+        let faults = faults
+            .into_iter()
+            .map(|fault| Entry::new(Row::new(Role::Bad, format!("✗ {fault}")), Row::default(), Intent::EditSettings));
+        let entries = faults.chain(KEYS.iter().map(entry)).chain([by_hand]).collect();
+        self.dialogs[form].set_entries(entries);
+    }
+
+    /// Moves a setting with few values on by `step`, and asks for the value of any other.
+    pub(super) fn change_setting(&mut self, name: &'static str, step: isize) {
+        let Some(key) = KEYS.iter().find(|key| key.name == name) else { return };
+        let value = (key.get)(&self.settings().0);
+        match key.choices.iter().position(|choice| *choice == value) {
+            Some(at) => self
+                .set_setting(name, key.choices[(at as isize + step).rem_euclid(key.choices.len() as isize) as usize]),
+            None => self.dialogs.push(Dialog::prompt(Prompt::Setting(name), name, &value)),
+        }
+    }
+
+    /// Writes the setting to `toil.toml` at once. An empty value is the default.
+    pub(super) fn set_setting(&mut self, name: &str, value: &str) {
+        self.refresh_files();
+        let default =
+            KEYS.iter().find(|key| key.name == name).map(|key| (key.get)(&Settings::default())).unwrap_or_default();
+        let changed = with_setting(
+            &self.bench.document(File::Settings).text(),
+            name,
+            if value.trim().is_empty() { &default } else { value },
+        );
+        let Some(text) = self.or_complain(changed) else { return };
+        self.overrides.retain(|(key, _)| key != name);
+        self.bench.document(File::Settings).editor.set_text(&text);
+        self.save(File::Settings);
+        self.note_edit();
+        self.update_settings_form();
+    }
+}

@@ -1,0 +1,293 @@
+//! The workbench's state, and how each message changes it. Nothing here touches the terminal.
+
+mod dialogs;
+mod editing;
+mod files;
+mod input;
+mod inspect;
+mod learning;
+mod menus;
+mod pace;
+mod perform;
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::time::{Duration, Instant};
+
+use crossterm::event::Event;
+
+use self::input::Pointer;
+use self::inspect::Queries;
+pub(super) use self::learning::Job;
+use super::actions::Action;
+use super::dialog::Dialog;
+use super::document::{Document, Side};
+use super::filter::Filter;
+use super::keys::Keymap;
+use super::layout::{Layout, Pane};
+use super::list::{Entry, Scroll};
+use super::log::Log;
+use super::results::{Changes, Results};
+use super::row::Row;
+use super::theme::{Role, Theme};
+use super::user::{Config, Recovered, Recovery, User};
+use super::watcher::Watcher;
+use super::worker::{Report, Subject};
+use crate::problem::{Diagnostic, Error, File, Settings};
+
+/// How often a run's progress is drawn.
+const TICK: Duration = Duration::from_millis(40);
+
+pub(super) enum Message {
+    Input(Event),
+    /// Time has passed, or the search has something to show.
+    Tick,
+    Disk,
+    Worker(u64, Report),
+    Trouble(String),
+    /// The user's own editor has ended.
+    Edited(Result<(), String>),
+    Suspend,
+    Continued,
+    /// With the signal, unless the terminal has gone.
+    Terminate(Option<i32>),
+}
+
+/// What only the terminal can do.
+#[derive(PartialEq, Debug)]
+pub(super) enum Effect {
+    Quit(Option<i32>),
+    Copy(String),
+    Mouse(bool),
+    Edit(PathBuf, usize),
+    Suspend,
+    Redraw,
+}
+
+/// What an entry or a button does.
+#[derive(Clone, PartialEq, Debug)]
+pub(super) enum Intent {
+    Nothing,
+    Act(Action),
+    /// Goes on with the other, if saving works.
+    SaveThen(Box<Intent>),
+    DiscardThen(Box<Intent>),
+    Exit,
+    Open(PathBuf),
+    OpenBundled(usize),
+    AskForFolder,
+    Resolve(File, Side),
+    SaveAsUtf8(File),
+    Restore(Recovered),
+    Forget(Recovered),
+    Write(PathBuf, String),
+    Theme(String),
+    Filter(Filter),
+    Complete(String),
+    Setting(&'static str),
+    EditSettings,
+    Clause(usize),
+    Metarule(usize),
+    /// An atom, as text, since results may be replaced while a dialog is open.
+    Proof(String),
+    Trace(Filter),
+}
+
+/// One open problem, and all that has been learned from it.
+pub(super) struct Bench {
+    pub(super) folder: PathBuf,
+    /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
+    pub(super) documents: [Document; 4],
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// Counts the edits, so that a result knows whether it is stale.
+    edition: u64,
+    /// The last problem that had no error.
+    pub(super) subject: Option<Arc<Subject>>,
+    pub(super) job: Option<Job>,
+    pub(super) log: Log,
+    pub(super) results: Option<Arc<Results>>,
+    pub(super) changes: Changes,
+    pub(super) hypothesis: Vec<Entry>,
+    pub(super) hypothesis_scroll: Scroll,
+    pub(super) learned_scroll: Scroll,
+    pub(super) buffer_scroll: Scroll,
+    queries: Queries,
+    learn_at: Option<Instant>,
+    recover_at: Option<Instant>,
+    /// None until a problem is open.
+    services: Option<(Watcher, Recovery)>,
+}
+
+pub(super) struct App {
+    pub(super) bench: Bench,
+    pub(super) focus: Pane,
+    /// The editor that last had the focus.
+    last_editor: Pane,
+    pub(super) layout: Layout,
+    pub(super) dialogs: Vec<Dialog>,
+    /// Shown until the next key.
+    pub(super) status: Option<Row>,
+    pub(super) config: Config,
+    pub(super) keymap: Keymap,
+    pub(super) theme: Theme,
+    pub(super) quantifiers: bool,
+    pub(super) effects: VecDeque<Effect>,
+    pub(super) now: Instant,
+    user: User,
+    overrides: Vec<(String, String)>,
+    threads: usize,
+    clipboard: String,
+    last_search: String,
+    /// Since the Find prompt was opened.
+    has_searched: bool,
+    slow_delay: Duration,
+    pointer: Pointer,
+    jobs: u64,
+    messages: Sender<Message>,
+}
+
+impl Bench {
+    fn new(folder: &Path, documents: [Document; 4]) -> Bench {
+        Bench {
+            folder: folder.to_owned(),
+            documents,
+            diagnostics: Vec::new(),
+            edition: 0,
+            subject: None,
+            job: None,
+            log: Log::default(),
+            results: None,
+            changes: Changes::default(),
+            hypothesis: Vec::new(),
+            hypothesis_scroll: Scroll::default(),
+            learned_scroll: Scroll::default(),
+            buffer_scroll: Scroll::default(),
+            queries: Queries::default(),
+            learn_at: None,
+            recover_at: None,
+            services: None,
+        }
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.services.is_some()
+    }
+
+    pub(super) fn document(&mut self, file: File) -> &mut Document {
+        &mut self.documents[file as usize]
+    }
+
+    /// Whether the results are of other texts than those in the editors, or are being replaced.
+    pub(super) fn is_stale(&self) -> bool {
+        self.results.as_ref().is_some_and(|results| {
+            results.subject.edition != self.edition || self.job.as_ref().is_some_and(Job::is_learning)
+        })
+    }
+}
+
+impl App {
+    pub(super) fn new(
+        user: User,
+        overrides: Vec<(String, String)>,
+        threads: usize,
+        messages: Sender<Message>,
+    ) -> Result<App, Error> {
+        overrides.iter().try_for_each(|(key, value)| Settings::default().set(key, value))?;
+        let mut complaints = Vec::new();
+        let config = user.config().inspect_err(|error| complaints.push(error.summary())).unwrap_or_default();
+        let theme = user.theme(&config.theme).inspect_err(|error| complaints.push(error.summary()));
+        let theme = theme.unwrap_or_else(|_| if user.wants_colour { Theme::default() } else { Theme::colourless() });
+        let (keymap, nowhere) = (Keymap::new(&config.keys, &mut complaints), Path::new(""));
+        Ok(App {
+            bench: Bench::new(nowhere, File::ALL.map(|file| Document::empty(nowhere, file))),
+            focus: Pane::Examples,
+            last_editor: Pane::Examples,
+            layout: Layout::default(),
+            dialogs: Vec::new(),
+            status: (!complaints.is_empty()).then(|| Row::new(Role::Bad, format!("✗ {}", complaints.join(". ")))),
+            config,
+            keymap,
+            theme,
+            quantifiers: false,
+            effects: VecDeque::new(),
+            now: Instant::now(),
+            user,
+            overrides,
+            threads,
+            clipboard: String::new(),
+            last_search: String::new(),
+            has_searched: false,
+            slow_delay: Duration::from_millis(250),
+            pointer: Pointer::default(),
+            jobs: 0,
+            messages,
+        })
+    }
+
+    /// When a tick is next needed. An idle workbench needs none.
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        let frame = self.bench.job.as_ref().filter(|job| !job.progress.is_waiting).map(|_| self.now + TICK);
+        [self.bench.learn_at, self.bench.recover_at, frame].into_iter().flatten().min()
+    }
+
+    pub(super) fn handle(&mut self, message: Message, now: Instant) {
+        self.now = now;
+        let revisions =
+            |bench: &Bench| (bench.folder.clone(), bench.documents.each_ref().map(|document| document.editor.revision));
+        let before = revisions(&self.bench);
+        match message {
+            Message::Input(event) => self.input(event),
+            Message::Tick => {}
+            Message::Disk => self.refresh_files(),
+            Message::Worker(job, report) => self.receive(job, report),
+            Message::Trouble(trouble) => self.complain(trouble),
+            Message::Edited(outcome) => {
+                self.refresh_files();
+                outcome.unwrap_or_else(|cause| self.complain(cause));
+            }
+            Message::Suspend => self.effects.push_back(Effect::Suspend),
+            Message::Continued => self.effects.push_back(Effect::Redraw),
+            Message::Terminate(signal) => self.effects.push_back(Effect::Quit(signal)),
+        }
+        let after = revisions(&self.bench);
+        if after.0 == before.0 && after.1 != before.1 {
+            self.note_edit();
+        }
+        if self.bench.learn_at.take_if(|due| *due <= now).is_some() {
+            self.start_after_edit();
+        }
+        if self.bench.recover_at.is_some_and(|due| due <= now) {
+            self.keep_unsaved();
+        }
+        self.read_feed();
+    }
+
+    fn say(&mut self, text: impl AsRef<str>) {
+        self.status = Some(Row::plain(text));
+    }
+
+    fn complain(&mut self, text: impl AsRef<str>) {
+        self.status = Some(Row::new(Role::Bad, format!("✗ {}", text.as_ref())));
+    }
+
+    /// The value, or else none and the error in the status line.
+    fn or_complain<T>(&mut self, result: Result<T, Error>) -> Option<T> {
+        result.inspect_err(|error| self.complain(error.summary())).ok()
+    }
+
+    fn set_focus(&mut self, pane: Pane) {
+        self.focus = pane;
+        self.last_editor = if pane.file().is_some() { pane } else { self.last_editor };
+    }
+}
+
+impl Drop for App {
+    /// However the workbench ends, a panic included, what is unsaved is on disk first.
+    fn drop(&mut self) {
+        if self.bench.recover_at.is_some() {
+            self.keep_unsaved();
+        }
+    }
+}

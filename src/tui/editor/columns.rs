@@ -1,0 +1,57 @@
+//! From characters to screen columns and back: tabs, wide characters and combining marks.
+
+use std::borrow::Cow;
+
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+use crate::syntax::printable;
+
+const TAB_STOP: usize = 4;
+
+/// What a reader sees as one character.
+pub(in crate::tui) struct Glyph<'a> {
+    pub(in crate::tui) shown: Cow<'a, str>,
+    pub(in crate::tui) byte: usize,
+    /// Its characters in the line.
+    pub(in crate::tui) columns: std::ops::Range<usize>,
+    pub(in crate::tui) x: usize,
+    pub(in crate::tui) width: usize,
+}
+
+/// Each glyph is visible, so that no character can hide in a file.
+pub(in crate::tui) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
+    let (mut column, mut x) = (0, 0);
+    line.grapheme_indices(true).map(move |(byte, text)| {
+        let shown = match printable(text) {
+            _ if text == "\t" => "    "[x % TAB_STOP..].into(),
+            shown if shown.width() == 0 => "\u{fffd}".into(),
+            shown => shown,
+        };
+        let glyph = Glyph { byte, columns: column..column + text.chars().count(), x, width: shown.width(), shown };
+        (column, x) = (glyph.columns.end, x + glyph.width);
+        glyph
+    })
+}
+
+fn is_simple(line: &str) -> bool {
+    line.is_ascii() && !line.contains('\t')
+}
+
+/// The screen column of a character.
+pub(in crate::tui) fn width_before(line: &str, column: usize) -> usize {
+    if is_simple(line) {
+        column
+    } else {
+        glyphs(line).take_while(|glyph| glyph.columns.start < column).map(|glyph| glyph.width).sum()
+    }
+}
+
+/// The character at a screen column, or the end of the line.
+pub(in crate::tui) fn column_at(line: &str, x: usize) -> usize {
+    if is_simple(line) {
+        x.min(line.len())
+    } else {
+        glyphs(line).take_while(|glyph| glyph.x + glyph.width <= x).last().map_or(0, |glyph| glyph.columns.end)
+    }
+}

@@ -1,0 +1,237 @@
+//! A text being edited. tui-textarea is the model behind it, and is known to no other module.
+//!
+//! Its own drawing and undo are not used: they stop at 65,535 rows and at single characters.
+
+mod columns;
+mod history;
+mod input;
+mod search;
+mod syntax;
+
+use std::ops::Range;
+
+use tui_textarea::{CursorMove, TextArea};
+
+pub(super) use self::columns::{column_at, glyphs, width_before};
+use self::history::{Change, History};
+pub(super) use self::search::occurrences;
+
+/// A row, and a character in it, both from zero.
+pub(super) type Place = (usize, usize);
+
+pub(super) struct Editor {
+    area: TextArea<'static>,
+    /// The end of the selection that the cursor is not at.
+    anchor: Option<Place>,
+    history: History,
+    /// The screen column that moving up and down aims for.
+    aim: Option<usize>,
+    /// Whether each line starts inside a block comment, for as many lines as that is known.
+    in_comment: Vec<bool>,
+    /// Grows with each change to the text.
+    pub(super) revision: u64,
+    pub(super) view: Viewport,
+}
+
+/// What was last drawn.
+#[derive(Default)]
+pub(super) struct Viewport {
+    pub(super) top: usize,
+    pub(super) left: usize,
+    /// The text's place on the screen, without the gutter.
+    pub(super) area: ratatui::layout::Rect,
+    /// The wheel has scrolled away, and the view does not follow the cursor until that moves.
+    pub(super) is_detached: bool,
+}
+
+impl Editor {
+    pub(super) fn new(text: &str) -> Editor {
+        let mut area = TextArea::new(text.split('\n').map(String::from).collect());
+        area.set_max_histories(0);
+        Editor {
+            area,
+            anchor: None,
+            history: History::default(),
+            aim: None,
+            in_comment: Vec::new(),
+            revision: 0,
+            view: Viewport::default(),
+        }
+    }
+
+    pub(super) fn lines(&self) -> &[String] {
+        self.area.lines()
+    }
+
+    pub(super) fn text(&self) -> String {
+        self.lines().join("\n")
+    }
+
+    pub(super) fn holds(&self, text: &str) -> bool {
+        let length: usize = self.lines().iter().map(|line| line.len() + 1).sum();
+        length == text.len() + 1 && self.lines().iter().eq(text.split('\n'))
+    }
+
+    pub(super) fn cursor(&self) -> Place {
+        self.area.cursor()
+    }
+
+    pub(super) fn line(&self) -> &str {
+        &self.lines()[self.cursor().0]
+    }
+
+    fn length_of(&self, row: usize) -> usize {
+        self.lines()[row].chars().count()
+    }
+
+    fn end(&self) -> Place {
+        (self.lines().len() - 1, self.length_of(self.lines().len() - 1))
+    }
+
+    /// Moves the cursor to the nearest place that exists, extending the selection or ending it.
+    pub(super) fn go_to(&mut self, place: Place, selecting: bool) {
+        self.anchor = selecting.then(|| self.anchor.unwrap_or(self.cursor()));
+        self.history.seal();
+        self.jump(place);
+    }
+
+    fn jump(&mut self, (row, column): Place) {
+        (self.aim, self.view.is_detached) = (None, false);
+        let row = row.min(self.lines().len() - 1);
+        let column = column.min(self.length_of(row));
+        match (u16::try_from(row), u16::try_from(column)) {
+            (Ok(row), Ok(column)) => self.area.move_cursor(CursorMove::Jump(row, column)),
+            // `Jump` takes 16 bits, so further places are walked to from the nearest one that is known.
+            _ => {
+                if self.lines().len() - row < self.cursor().0.abs_diff(row) {
+                    self.area.move_cursor(CursorMove::Bottom);
+                }
+                self.walk(self.cursor().0, row, [CursorMove::Up, CursorMove::Down]);
+                let starts = [
+                    (column, Some(CursorMove::Head)),
+                    (self.length_of(row) - column, Some(CursorMove::End)),
+                    (self.cursor().1.abs_diff(column), None),
+                ];
+                starts
+                    .into_iter()
+                    .min_by_key(|start| start.0)
+                    .and_then(|start| start.1)
+                    .into_iter()
+                    .for_each(|start| self.area.move_cursor(start));
+                self.walk(self.cursor().1, column, [CursorMove::Back, CursorMove::Forward]);
+            }
+        }
+    }
+
+    fn walk(&mut self, from: usize, to: usize, [back, forward]: [CursorMove; 2]) {
+        (0..from.abs_diff(to)).for_each(|_| self.area.move_cursor(if to < from { back } else { forward }));
+    }
+
+    pub(super) fn selection(&self) -> Option<Range<Place>> {
+        self.anchor
+            .filter(|&anchor| anchor != self.cursor())
+            .map(|anchor| anchor.min(self.cursor())..anchor.max(self.cursor()))
+    }
+
+    pub(super) fn select(&mut self, range: Range<Place>) {
+        self.go_to(range.start, false);
+        self.go_to(range.end, true);
+    }
+
+    pub(super) fn select_all(&mut self) {
+        self.select((0, 0)..self.end());
+    }
+
+    /// The selection, or else the cursor's line with its line break.
+    pub(super) fn selection_or_line(&self) -> Range<Place> {
+        let row = self.cursor().0;
+        self.selection().unwrap_or((row, 0)..(row + 1, 0).min(self.end()))
+    }
+
+    pub(super) fn slice(&self, Range { start, end }: &Range<Place>) -> String {
+        let part = |row: usize| {
+            let line = &self.lines()[row];
+            &line[if row == start.0 { byte_at(line, start.1) } else { 0 }..if row == end.0 {
+                byte_at(line, end.1)
+            } else {
+                line.len()
+            }]
+        };
+        (start.0..=end.0).map(part).collect::<Vec<_>>().join("\n")
+    }
+
+    /// The one way that the text changes. The cursor ends after the new text.
+    pub(super) fn replace(&mut self, range: Range<Place>, text: &str) {
+        let change =
+            Change { at: range.start, removed: self.slice(&range), inserted: text.to_owned(), cursor: self.cursor() };
+        if !change.removed.is_empty() || !text.is_empty() {
+            self.apply(change.at, &change.removed, text);
+            self.history.record(change);
+        }
+    }
+
+    fn apply(&mut self, at: Place, removed: &str, inserted: &str) {
+        self.jump(at);
+        if !removed.is_empty() {
+            self.area.start_selection();
+            self.jump(after(at, removed));
+            self.area.cut();
+        }
+        self.area.insert_str(inserted);
+        self.in_comment.truncate(at.0 + 1);
+        (self.anchor, self.revision) = (None, self.revision + 1);
+    }
+
+    /// Types or pastes over the selection.
+    pub(super) fn insert(&mut self, text: &str) {
+        self.replace(
+            self.selection().unwrap_or(self.cursor()..self.cursor()),
+            &text.replace("\r\n", "\n").replace('\r', "\n"),
+        );
+    }
+
+    /// Changes the whole text in one step that can be undone. The cursor stays by the text it was at.
+    pub(super) fn set_text(&mut self, text: &str) {
+        let (old, cursor, rows) = (self.text(), self.cursor(), self.lines().len());
+        let same = |(a, b): &(char, char)| a == b;
+        let front: usize = old.chars().zip(text.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
+        let back: usize = old[front..]
+            .chars()
+            .rev()
+            .zip(text[front..].chars().rev())
+            .take_while(same)
+            .map(|(c, _)| c.len_utf8())
+            .sum();
+        let range = after((0, 0), &old[..front])..after((0, 0), &old[..old.len() - back]);
+        self.history.seal();
+        self.replace(range.clone(), &text[front..text.len() - back]);
+        self.go_to(
+            if cursor.0 > range.end.0 { (cursor.0 + self.lines().len() - rows, cursor.1) } else { cursor },
+            false,
+        );
+    }
+
+    /// False if there was nothing to undo.
+    pub(super) fn undo(&mut self) -> bool {
+        let Some(change) = self.history.undo() else { return false };
+        self.apply(change.at, &change.inserted, &change.removed);
+        self.jump(change.cursor);
+        true
+    }
+
+    pub(super) fn redo(&mut self) -> bool {
+        self.history.redo().map(|change| self.apply(change.at, &change.removed, &change.inserted)).is_some()
+    }
+}
+
+/// The place at the end of `text`, if it stood at `start`.
+pub(super) fn after(start: Place, text: &str) -> Place {
+    match text.rsplit_once('\n') {
+        Some((earlier, last)) => (start.0 + 1 + earlier.matches('\n').count(), last.chars().count()),
+        None => (start.0, start.1 + text.chars().count()),
+    }
+}
+
+pub(super) fn byte_at(line: &str, column: usize) -> usize {
+    line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)
+}

@@ -1,0 +1,87 @@
+//! Which attempts the log keeps.
+
+use super::editor::occurrences;
+use super::log::describe;
+use crate::learn::{Attempt, Outcome, lift_symbols, lift_terms};
+use crate::logic::{Rule, Term};
+use crate::problem::{Problem, Settings};
+use crate::syntax::{Metarule, Reader, read_metarules};
+
+/// It holds texts, so that it outlasts the problem it was made for.
+#[derive(Clone, PartialEq, Debug, Default)]
+pub(super) struct Filter {
+    pub(super) outcome: Option<Outcome>,
+    pub(super) example: Option<String>,
+    /// A punch or matrix metarule that the attempt specialises, or a sort metarule that it lifts to.
+    pub(super) metarule: Option<String>,
+    pub(super) text: Option<String>,
+}
+
+impl Filter {
+    pub(super) fn is_empty(&self) -> bool {
+        *self == Filter::default()
+    }
+
+    pub(super) fn summary(&self) -> String {
+        let parts = [
+            self.outcome.map(|outcome| outcome.name().to_owned()),
+            self.example.clone(),
+            self.metarule.clone(),
+            self.text.as_ref().map(|text| format!("\"{text}\"")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+    }
+
+    pub(super) fn for_problem(&self, problem: &Problem, settings: &Settings) -> Sieve {
+        let (terms, operators) = (problem.terms(), problem.operators());
+        let example = self
+            .example
+            .as_ref()
+            .map(|text| Reader::new(terms, operators.clone(), text).only_term().unwrap_or(Term::FREE));
+        let metarule = self
+            .metarule
+            .as_ref()
+            .and_then(|text| read_metarules(terms, operators, text).entries.pop())
+            .map(|entry| entry.metarule);
+        let (generals, sort) = match metarule {
+            None => (None, None),
+            Some(Metarule::Sort(rule)) => (None, Some((rule.canonical(terms), settings.shared_symbols))),
+            Some(general) => (Some(problem.metarules.iter().map(|entry| entry.metarule == general).collect()), None),
+        };
+        Sieve { outcome: self.outcome, example, generals, sort, text: self.text.clone() }
+    }
+}
+
+/// A filter in the terms of one problem, in three steps from the cheapest.
+#[derive(Default)]
+pub(super) struct Sieve {
+    outcome: Option<Outcome>,
+    example: Option<Term>,
+    /// For each entry of the problem, whether it is the one wanted.
+    generals: Option<Vec<bool>>,
+    /// A canonical metarule, and whether lifting shares symbols.
+    sort: Option<(Rule, bool)>,
+    text: Option<String>,
+}
+
+impl Sieve {
+    pub(super) fn admits_search(&self, general: usize, example: Term) -> bool {
+        self.example.is_none_or(|wanted| wanted == example)
+            && self.generals.as_ref().is_none_or(|wanted| wanted[general])
+    }
+
+    pub(super) fn admits_outcome(&self, outcome: Outcome) -> bool {
+        self.outcome.is_none_or(|wanted| wanted == outcome) && (self.sort.is_none() || outcome.is_connected())
+    }
+
+    pub(super) fn admits(&self, problem: &Problem, attempt: &Attempt) -> bool {
+        let terms = problem.terms();
+        let lifts_to = |(rule, shared): &(Rule, bool)| {
+            lift_symbols(&lift_terms(terms, &attempt.literals).0, *shared).canonical(terms) == *rule
+        };
+        self.admits_outcome(attempt.outcome)
+            && self.admits_search(attempt.general, attempt.literals[0])
+            && self.sort.as_ref().is_none_or(lifts_to)
+            && self.text.as_ref().is_none_or(|text| !occurrences(&describe::in_full(problem, attempt), text).is_empty())
+    }
+}

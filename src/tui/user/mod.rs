@@ -1,0 +1,143 @@
+//! What belongs to the user and not to a problem: config, themes, recent problems and unsaved text.
+
+mod config;
+mod recovery;
+
+use std::path::{Path, PathBuf};
+
+use directories::ProjectDirs;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::config::Config;
+pub(super) use self::recovery::{Recovered, Recovery, Unsaved};
+use super::theme::{BUILT_IN, Theme};
+use crate::problem::{self, Bundled, Error, File, Format, read_file, write_file};
+
+/// The version of the JSON files stored here.
+const FORMAT: u32 = 1;
+const MOST_RECENT: usize = 8;
+
+#[derive(Clone)]
+pub(super) struct User {
+    pub(super) config_folder: PathBuf,
+    pub(super) data_folder: PathBuf,
+    pub(super) state_folder: PathBuf,
+    pub(super) wants_colour: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Recent {
+    format: u32,
+    folders: Vec<PathBuf>,
+}
+
+impl User {
+    pub(super) fn from_environment() -> User {
+        let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let Some(folders) = ProjectDirs::from("", "", "toil") else {
+            return User { wants_colour, ..User::under(Path::new(".toil")) };
+        };
+        let state_folder = folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned();
+        User {
+            config_folder: folders.config_dir().to_owned(),
+            data_folder: folders.data_dir().to_owned(),
+            state_folder,
+            wants_colour,
+        }
+    }
+
+    pub(super) fn under(home: &Path) -> User {
+        User {
+            config_folder: home.join("config"),
+            data_folder: home.join("data"),
+            state_folder: home.join("state"),
+            wants_colour: true,
+        }
+    }
+
+    /// The built-in themes, then the user's.
+    pub(super) fn theme_names(&self) -> Vec<String> {
+        let files = std::fs::read_dir(self.config_folder.join("themes")).into_iter().flatten().flatten();
+        let mut own: Vec<String> =
+            files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned())).collect();
+        own.retain(|name| BUILT_IN.iter().all(|built_in| built_in.0 != name));
+        own.sort();
+        BUILT_IN.iter().map(|built_in| built_in.0.to_owned()).chain(own).collect()
+    }
+
+    /// A user's theme wins over a built-in one of the same name.
+    pub(super) fn theme(&self, name: &str) -> Result<Theme, Error> {
+        let path = self.config_folder.join("themes").join(format!("{name}.toml"));
+        let built_in = || BUILT_IN.iter().find(|built_in| built_in.0 == name).map(|built_in| built_in.1.to_owned());
+        let text = read_file(&path)?
+            .map(|(text, _)| text)
+            .or_else(built_in)
+            .ok_or_else(|| Error::new(format!("there is no theme `{name}`")))?;
+        let theme =
+            Theme::default().overlaid(&text).map_err(|cause| Error::new(format!("themes/{name}.toml, {cause}")))?;
+        Ok(if self.wants_colour { theme } else { Theme::colourless() })
+    }
+
+    /// The problems opened before that still exist, the latest first.
+    pub(super) fn recent(&self) -> Vec<PathBuf> {
+        let stored: Option<Recent> = read_json(&self.state_folder.join("recent.json"));
+        stored.into_iter().flat_map(|recent| recent.folders).filter(|folder| folder.is_dir()).collect()
+    }
+
+    /// The list is a convenience, so a failure to store it is not reported.
+    pub(super) fn remember(&self, folder: &Path) {
+        let others = self.recent().into_iter().filter(|other| other != folder);
+        let folders = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
+        let _ = write_json(&self.state_folder.join("recent.json"), &Recent { format: FORMAT, folders });
+    }
+
+    /// A copy of a bundled example as it ships. Copies that have been edited are left alone.
+    pub(super) fn copy_of(&self, bundled: &Bundled) -> Result<PathBuf, Error> {
+        let named = |number: u32| {
+            self.data_folder.join("problems").join(if number > 1 {
+                format!("{}-{number}", bundled.name)
+            } else {
+                bundled.name.into()
+            })
+        };
+        let is_pristine = |folder: &PathBuf| {
+            let mut files = File::ALL.into_iter().zip(bundled.texts);
+            files.all(|(file, text)| {
+                read_file(&folder.join(file.name()))
+                    .is_ok_and(|found| found.map_or(String::new(), |found| found.0) == text)
+            })
+        };
+        let folder = (1..).map(named).find(|folder| !folder.exists() || is_pristine(folder)).unwrap_or_default();
+        if folder.exists() { Ok(folder) } else { problem::create(&folder, bundled.texts).map(|()| folder) }
+    }
+}
+
+/// The value, or the line and the cause of a fault.
+pub(super) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    toml::from_str(text).map_err(|error| {
+        format!("line {}: {}", line_at(text, error.span().unwrap_or_default().start), error.message().trim())
+    })
+}
+
+pub(super) fn line_at(text: &str, byte: usize) -> usize {
+    text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_slice(&std::fs::read(path).ok()?).ok()
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
+    write_own(
+        path,
+        &serde_json::to_string(value)
+            .map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))?,
+    )
+}
+
+/// Writes a file in one of the user's folders, which may not exist yet.
+fn write_own(path: &Path, text: &str) -> Result<(), Error> {
+    let _ = path.parent().map(std::fs::create_dir_all);
+    write_file(path, text, Format::default())
+}

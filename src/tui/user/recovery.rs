@@ -1,0 +1,127 @@
+//! Unsaved text, kept on disk so that it outlives a crash.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
+use std::thread::JoinHandle;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::{FORMAT, User, read_json, write_json};
+use crate::problem::File;
+use crate::tui::app::Message;
+
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
+pub(in crate::tui) struct Unsaved {
+    pub(in crate::tui) file: File,
+    pub(in crate::tui) text: Arc<str>,
+    /// The file's text when the edits began, which tells whether it has changed since.
+    pub(in crate::tui) base: Option<Arc<str>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u32,
+    folder: String,
+    files: Vec<Unsaved>,
+}
+
+/// Text that an earlier workbench left behind.
+#[derive(Clone, PartialEq, Debug)]
+pub(in crate::tui) struct Recovered {
+    path: PathBuf,
+    pub(in crate::tui) files: Vec<Unsaved>,
+}
+
+impl Recovered {
+    pub(in crate::tui) fn discard(&self) {
+        let _ = fs::remove_file(&self.path);
+        let _ = fs::remove_file(self.path.with_extension("lock"));
+    }
+}
+
+enum Request {
+    Store(Vec<Unsaved>),
+    /// Comes after the text has been stored again under this workbench's name.
+    Discard(Recovered),
+}
+
+/// One workbench's recovery file. It is written on a thread of its own, and a lock beside it says that it is in use.
+pub(in crate::tui) struct Recovery {
+    requests: Option<Sender<Request>>,
+    writer: Option<JoinHandle<()>>,
+}
+
+impl Recovery {
+    pub(in crate::tui) fn new(user: &User, problem: &Path, messages: Sender<Message>) -> Recovery {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
+        let path = user.state_folder.join("recovery").join(format!("{now}-{}.json", std::process::id()));
+        let (folder, (requests, received)) = (problem.to_string_lossy().into_owned(), channel());
+        let writer = std::thread::spawn(move || {
+            let (mut lock, mut is_failing) = (None, false);
+            for request in received {
+                match request {
+                    Request::Discard(_) if is_failing => {}
+                    Request::Discard(recovered) => recovered.discard(),
+                    Request::Store(files) if files.is_empty() => {
+                        lock = None;
+                        Recovered { path: path.clone(), files }.discard();
+                    }
+                    Request::Store(files) => {
+                        let written = write_json(&path, &Stored { format: FORMAT, folder: folder.clone(), files });
+                        lock = lock.or_else(|| {
+                            fs::File::create(path.with_extension("lock")).ok().filter(|file| file.try_lock().is_ok())
+                        });
+                        if let (false, Err(error)) = (std::mem::replace(&mut is_failing, written.is_err()), written) {
+                            let _ = messages.send(Message::Trouble(format!(
+                                "unsaved text would not survive a crash: {}",
+                                error.summary()
+                            )));
+                        }
+                    }
+                }
+            }
+        });
+        Recovery { requests: Some(requests), writer: Some(writer) }
+    }
+
+    /// Replaces what is kept; with nothing, removes the file.
+    pub(in crate::tui) fn store(&self, files: Vec<Unsaved>) {
+        self.requests.iter().zip([files]).for_each(|(requests, files)| _ = requests.send(Request::Store(files)));
+    }
+
+    pub(in crate::tui) fn take_over(&self, recovered: Recovered) {
+        self.requests.iter().zip([recovered]).for_each(|(requests, old)| _ = requests.send(Request::Discard(old)));
+    }
+}
+
+impl Drop for Recovery {
+    /// Waits for what is still to be written.
+    fn drop(&mut self) {
+        self.requests = None;
+        let _ = self.writer.take().map(JoinHandle::join);
+    }
+}
+
+impl User {
+    /// What workbenches that are no longer running left unsaved, the latest first, with each problem's folder.
+    pub(in crate::tui) fn left_behind(&self) -> Vec<(PathBuf, Recovered)> {
+        let entries = fs::read_dir(self.state_folder.join("recovery")).into_iter().flatten().flatten();
+        let is_in_use = |path: &PathBuf| {
+            fs::File::open(path.with_extension("lock"))
+                .is_ok_and(|lock| matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)))
+        };
+        let mut paths: Vec<PathBuf> = entries
+            .map(|entry| entry.path())
+            .filter(|path| path.extension() == Some("json".as_ref()) && !is_in_use(path))
+            .collect();
+        paths.sort_by(|a, b| b.cmp(a));
+        let read = |path: PathBuf| {
+            let stored = read_json(&path).filter(|stored: &Stored| stored.format == FORMAT)?;
+            Some((stored.folder.into(), Recovered { path, files: stored.files }))
+        };
+        paths.into_iter().filter_map(read).collect()
+    }
+}

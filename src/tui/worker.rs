@@ -1,0 +1,95 @@
+//! Work on background threads. Each job has a number, and the workbench heeds only its latest.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+
+use super::app::Message;
+use super::feed::Feed;
+use super::results::Results;
+use crate::engine::Cancel;
+use crate::learn::{self, Goal, Question, Reply};
+use crate::problem::{Error, Problem, Settings, Sources};
+use crate::syntax::Catalogue;
+
+/// A problem as it was read from the editors.
+pub(super) struct Subject {
+    pub(super) problem: Arc<Problem>,
+    pub(super) settings: Settings,
+    pub(super) sources: Sources,
+    pub(super) catalogue: Catalogue,
+    /// The count of edits when the texts were taken.
+    pub(super) edition: u64,
+}
+
+pub(super) enum Input {
+    Texts { sources: Sources, overrides: Vec<(String, String)>, threads: usize, edition: u64 },
+    Again(Arc<Subject>),
+}
+
+/// What a job reports, in this order.
+pub(super) enum Report {
+    Read(Result<Arc<Subject>, Error>),
+    /// A job with no goal, or with the metarules for its goal, has no results.
+    Done(Option<Box<Results>>),
+    Answered(Result<Reply, Error>),
+    Crashed(String),
+}
+
+/// Sends a job's reports.
+#[derive(Clone)]
+pub(super) struct Reporter {
+    pub(super) job: u64,
+    pub(super) messages: Sender<Message>,
+}
+
+impl Reporter {
+    fn send(&self, report: Report) {
+        let _ = self.messages.send(Message::Worker(self.job, report));
+    }
+
+    pub(super) fn spawn(self, work: impl FnOnce(&Reporter) -> Report + Send + 'static) {
+        let reporter = self.clone();
+        let spawned = std::thread::Builder::new().name("learner".into()).spawn(move || {
+            reporter.send(catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(|panic| {
+                let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                Report::Crashed(text.unwrap_or("no reason given").to_owned())
+            }));
+        });
+        spawned.err().into_iter().for_each(|cause| self.send(Report::Crashed(cause.to_string())));
+    }
+
+    /// Reads the problem, and runs as far as `goal`; with none, only reads it.
+    pub(super) fn learn(self, input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
+        self.spawn(move |reporter| {
+            let read = subject(input, &feed.cancel);
+            reporter.send(Report::Read(read.clone()));
+            let (Ok(subject), Some(goal)) = (read, goal) else { return Report::Done(None) };
+            feed.begin(subject.problem.clone(), subject.settings.clone());
+            let learned = learn::run(&subject.problem, &subject.settings, goal, &feed.cancel, &*feed);
+            let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
+            Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned))))
+        });
+    }
+
+    pub(super) fn ask(self, results: Arc<Results>, goal: String, limit: usize, cancel: Cancel) {
+        self.spawn(move |_| {
+            let Subject { problem, settings, .. } = &*results.subject;
+            let ask = |question| learn::query(problem, settings, &results.learned.program, &question, limit, &cancel);
+            Report::Answered(Question::read(problem, &goal).map(ask))
+        });
+    }
+}
+
+fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
+    match input {
+        Input::Again(subject) => Ok(subject),
+        Input::Texts { sources, overrides, threads, edition } => {
+            let problem = Arc::new(Problem::from_sources(&sources, &overrides, cancel)?);
+            let (mut settings, catalogue) =
+                (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
+            settings.set_threads(threads);
+            Ok(Arc::new(Subject { problem, settings, sources, catalogue, edition }))
+        }
+    }
+}
