@@ -105,6 +105,16 @@ pub(crate) struct Attempt {
     pub(crate) negative: Option<Term>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Interest {
+    /// Only those that find a new metarule.
+    Discoveries,
+    /// All of them, if that costs no parallelism.
+    Passing,
+    /// All of them.
+    Keen,
+}
+
 /// Watches a run. It is called from one thread at a time, in an order that the thread count does not change,
 /// and may block to pause the search.
 pub(crate) trait Observer: Sync {
@@ -114,10 +124,9 @@ pub(crate) trait Observer: Sync {
     /// The exact counts of the attempts so far.
     fn tally(&self, _tally: &Tally) {}
 
-    /// Whether to be offered every attempt that specialises this entry with this example.
-    /// Attempts that find a new metarule are offered in any case.
-    fn follows(&self, _general: usize, _example: Term) -> bool {
-        false
+    /// Which attempts to be offered, of those that specialise this entry with this example.
+    fn interest(&self, _general: usize, _example: Term) -> Interest {
+        Interest::Discoveries
     }
 
     /// Offers an attempt, which costs nothing unless `record` is called.

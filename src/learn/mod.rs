@@ -17,7 +17,7 @@ mod toil;
 mod top;
 mod watchdog;
 
-pub(crate) use events::{Attempt, Observer, Outcome, Stage, Tally, Unobserved};
+pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted};

@@ -7,6 +7,9 @@ use super::editor::{Editor, Place};
 use super::list::{Entry, Move, Scroll};
 use super::row::Row;
 
+/// The cost of matching as scattered letters. Such matches are shown only if there is no better one.
+const SCATTERED: usize = 10_000;
+
 #[derive(Clone, PartialEq, Debug)]
 pub(super) enum Purpose {
     /// Text to read, where an entry may lead to more.
@@ -142,6 +145,9 @@ impl Dialog {
             |(index, entry): (usize, &Entry)| Some((fuzzy_cost(&typed, &entry.row.text().to_lowercase())?, index));
         let mut ranked: Vec<(usize, usize)> = self.entries.iter().enumerate().filter_map(rank).collect();
         ranked.sort_unstable();
+        if ranked.first().is_some_and(|best| best.0 < SCATTERED) {
+            ranked.retain(|other| other.0 < SCATTERED);
+        }
         (self.shown, self.scroll) = (ranked.into_iter().map(|(_, index)| index).collect(), Scroll::default());
     }
 }
@@ -156,7 +162,9 @@ fn fuzzy_cost(typed: &str, text: &str) -> Option<usize> {
             .map(|(at, _)| at.min(50))
             .or_else(|| text.contains(word).then_some(100));
         whole.or_else(|| {
-            word.chars().try_fold(0, |from, c| Some(from + text[from..].find(c)? + c.len_utf8())).map(|end| 200 + end)
+            word.chars()
+                .try_fold(0, |from, c| Some(from + text[from..].find(c)? + c.len_utf8()))
+                .map(|end| SCATTERED + end)
         })
     };
     typed.split_whitespace().map(cost).sum()

@@ -9,7 +9,7 @@ use super::app::Message;
 use super::filter::{Filter, Sieve};
 use super::log::CAPACITY;
 use crate::engine::Cancel;
-use crate::learn::{Attempt, Observer, Outcome, Stage, Tally};
+use crate::learn::{Attempt, Interest, Observer, Outcome, Stage, Tally};
 use crate::logic::Term;
 use crate::problem::{Problem, Settings};
 
@@ -184,10 +184,14 @@ impl Observer for Feed {
         self.shared().progress.tally = *tally;
     }
 
-    fn follows(&self, general: usize, example: Term) -> bool {
+    fn interest(&self, general: usize, example: Term) -> Interest {
         let shared = self.shared();
-        // On the way to a pause, the search must not run ahead on other threads.
-        (shared.is_hungry() || shared.progress.pace == Pace::ToNextNew) && shared.sieve.admits_search(general, example)
+        match shared.sieve.admits_search(general, example) {
+            false => Interest::Discoveries,
+            // On the way to a pause, the search must not run ahead on other threads.
+            true if shared.allowance > BURST || shared.progress.pace != Pace::Full => Interest::Keen,
+            true => Interest::Passing,
+        }
     }
 
     fn attempt(&self, outcome: Outcome, tally: &Tally, record: &dyn Fn() -> Attempt) {

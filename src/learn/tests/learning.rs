@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::{Case, case};
 use crate::engine::{Cancel, Stop};
-use crate::learn::{Attempt, Goal, Observer, Outcome, Question, Report, Tally, query, run};
+use crate::learn::{Attempt, Goal, Interest, Observer, Outcome, Question, Report, Tally, query, run};
 use crate::logic::Term;
 use crate::problem::BUNDLED;
 use crate::syntax::Reader;
@@ -160,8 +160,8 @@ fn a_punch_metarule_may_have_ten_literals() {
 struct Recorder(Mutex<Vec<Attempt>>, bool);
 
 impl Observer for Recorder {
-    fn follows(&self, _: usize, _: Term) -> bool {
-        self.1
+    fn interest(&self, _: usize, _: Term) -> Interest {
+        if self.1 { Interest::Keen } else { Interest::Discoveries }
     }
 
     fn attempt(&self, _: Outcome, _: &Tally, record: &dyn Fn() -> Attempt) {
@@ -205,8 +205,11 @@ fn a_cancelled_run_keeps_the_metarules_it_found() {
         Case::bundled("graph").metarules("P :- Q.\nP :- Q, R, S, T, U, V, W, X.").set("sample=0.5").load();
     struct AtLongPunch(Cancel);
     impl Observer for AtLongPunch {
-        fn follows(&self, general: usize, _: Term) -> bool {
-            (general == 1).then(|| self.0.cancel()).is_some()
+        fn interest(&self, general: usize, _: Term) -> Interest {
+            if general == 1 {
+                self.0.cancel();
+            }
+            Interest::Discoveries
         }
     }
     let cancel = Cancel::default();

@@ -10,6 +10,7 @@ mod specialise;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::buffer::Use;
@@ -19,7 +20,7 @@ pub(crate) use self::lift::{lift_symbols, lift_terms};
 use self::specialise::{Grounding, Sink, vl_specialise};
 use super::join::Join;
 use super::star::Star;
-use super::{Attempt, Observer, Outcome, Stage, Tally};
+use super::{Attempt, Interest, Observer, Outcome, Stage, Tally};
 use crate::engine::Stop;
 use crate::logic::{General, Random, Rule, Term};
 use crate::problem::{Sample, Settings};
@@ -88,41 +89,48 @@ impl Run<'_, '_> {
         Ok(())
     }
 
-    /// Examples that the observer follows run one by one, and the others side by side. The result is the same.
+    /// One example runs in order, where the observer can see it, and as many of the next as it is not keen on run
+    /// beside it. The result is the same however they are shared out.
     fn specialise_round(&mut self, index: usize, general: &General, mut examples: &[Term]) -> Result<(), Stop> {
         let (context, observer) = (self.context, self.observer);
         while let [first, rest @ ..] = examples {
-            let followed = observer.follows(index, *first);
-            if followed || context.is_limited() {
-                examples = rest;
-                if !self.is_skipped(*first)? {
-                    let mut sink = InOrder {
-                        context,
-                        index,
-                        observer,
-                        followed,
-                        state: &mut self.state,
-                        cache: &mut context.judge.cache(),
-                    };
-                    vl_specialise(context.candidates(), &general.body, *first, &mut sink)?;
-                }
-            } else {
-                let batch;
-                (batch, examples) =
-                    examples.split_at(1 + rest.iter().take_while(|&&next| !observer.follows(index, next)).count());
-                let known = &self.state.known;
-                let harvests = context.star.in_parallel(batch, |&example| {
-                    let mut sink =
-                        Apart { context, index, known, cache: &mut context.judge.cache(), harvest: Harvest::default() };
-                    let ended = vl_specialise(context.candidates(), &general.body, example, &mut sink);
-                    Ok((sink.harvest, ended))
-                })?;
-                harvests
-                    .into_iter()
-                    .map(|(harvest, ended)| (self.merge(harvest), ended).1)
-                    .fold(Ok(()), Result::and)?;
+            let interest = observer.interest(index, *first);
+            let may_run_apart = |&&next: &&Term| {
+                interest != Interest::Keen && !context.is_limited() && observer.interest(index, next) != Interest::Keen
+            };
+            let others;
+            (others, examples) = rest.split_at(rest.iter().take_while(may_run_apart).count());
+            if self.is_skipped(*first)? {
+                continue;
+            }
+            let (known, state) = (self.state.known.clone(), &mut self.state);
+            let in_order = || {
+                let (followed, cache) = (interest != Interest::Discoveries, &mut context.judge.cache());
+                vl_specialise(
+                    context.candidates(),
+                    &general.body,
+                    *first,
+                    &mut InOrder { context, index, observer, followed, state, cache },
+                )
+            };
+            let apart = |&example: &Term| {
+                let mut sink = Apart {
+                    context,
+                    index,
+                    known: &known,
+                    cache: &mut context.judge.cache(),
+                    harvest: Harvest::default(),
+                };
+                let ended = vl_specialise(context.candidates(), &general.body, example, &mut sink);
+                (sink.harvest, ended)
+            };
+            let (mut ended, harvests): (_, Vec<_>) = rayon::join(in_order, || others.par_iter().map(apart).collect());
+            for (harvest, other) in harvests {
+                self.merge(harvest);
+                ended = ended.and(other);
             }
             observer.tally(&self.state.tally);
+            ended?;
         }
         Ok(())
     }

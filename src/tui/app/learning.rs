@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::App;
 use crate::learn::{Goal, Observer};
-use crate::problem::Sources;
+use crate::problem::{Severity, Sources};
 use crate::tui::feed::{Feed, Pace, Progress};
 use crate::tui::list::Move;
 use crate::tui::results::Results;
+use crate::tui::theme::Role;
 use crate::tui::worker::{Input, Report, Reporter};
 
 /// The pause in typing that starts a run is a quarter of the last run's time, within these bounds.
@@ -96,8 +97,12 @@ impl App {
                 edition: bench.edition,
             },
         };
+        self.launch(input, goal, pace);
+    }
+
+    fn launch(&mut self, input: Input, goal: Option<Goal>, pace: Pace) {
         let (feed, reporter) =
-            (Arc::new(Feed::new(pace, bench.log.filter.clone(), self.messages.clone())), self.reporter());
+            (Arc::new(Feed::new(pace, self.bench.log.filter.clone(), self.messages.clone())), self.reporter());
         let progress = feed.read().1;
         self.bench.learn_at = None;
         self.bench.job =
@@ -105,10 +110,15 @@ impl App {
         reporter.learn(input, goal, feed);
     }
 
-    /// Runs the search again to be watched. Results that are up to date are not worked out again.
+    /// Runs the search again to be watched. Results that are up to date are not worked out again, and while the
+    /// text has an error, it is the last search that had none.
     pub(super) fn search_again(&mut self, pace: Pace) {
+        let has_error = self.bench.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
         let is_current = self.bench.results.is_some() && !self.bench.is_stale();
-        self.start(Some(if is_current { Goal::Metarules } else { Goal::Program }), pace);
+        match self.bench.log.subject.clone().filter(|_| is_current || has_error && self.bench.learn_at.is_none()) {
+            Some(subject) => self.launch(Input::Again(subject), Some(Goal::Metarules), pace),
+            None => self.start(Some(Goal::Program), pace),
+        }
     }
 
     pub(super) fn read_feed(&mut self) {
@@ -129,9 +139,16 @@ impl App {
             }
             stale if !is_latest => discard(stale),
             Report::Read(Err(error)) if error.stop.is_some() => {}
-            Report::Read(Err(error)) => self.bench.diagnostics = error.diagnostics().to_vec(),
+            Report::Read(Err(error)) => {
+                // A new error matters more than a passing remark, though not more than a complaint.
+                let is_new = self.bench.diagnostics != error.diagnostics();
+                self.status.take_if(|status| is_new && status.parts()[0].0 == Role::Text);
+                self.bench.diagnostics = error.diagnostics().to_vec();
+            }
             Report::Read(Ok(subject)) => {
-                self.bench.diagnostics = subject.problem.warnings().to_vec();
+                if subject.edition == self.bench.edition {
+                    self.bench.diagnostics = subject.problem.warnings().to_vec();
+                }
                 if let Some(job) = self.bench.job.as_mut().filter(|job| job.is_searching()) {
                     job.has_log = true;
                     self.bench.log.restart(subject.clone());

@@ -1,6 +1,6 @@
 //! The few things that all drawing is made of.
 
-use ratatui::buffer::Buffer;
+use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Modifier, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
@@ -51,7 +51,7 @@ pub(super) enum Selected {
 
 impl Canvas<'_> {
     pub(super) fn clear(&mut self, area: Rect) {
-        area.intersection(self.buffer.area).positions().for_each(|position| self.buffer[position].reset());
+        area.positions().for_each(|position| self.buffer.cell_mut(position).map_or((), Cell::reset));
         self.paint(area, Role::Text);
     }
 

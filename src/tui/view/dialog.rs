@@ -9,10 +9,11 @@ use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
 
-/// Draws the open dialogs within `body`, and a prompt on `prompt_line`.
+/// Draws the topmost dialog within `body`, and a prompt over it on `prompt_line`.
 pub(super) fn all(canvas: &mut Canvas, body: Rect, prompt_line: Rect, app: &mut App) {
     let (is_open, is_answering, status) = (app.bench.is_open(), app.is_answering(), app.status.clone());
-    for dialog in &mut app.dialogs {
+    let top_box = app.dialogs.iter().rposition(|dialog| !matches!(dialog.purpose, Purpose::Prompt(_))).unwrap_or(0);
+    for dialog in &mut app.dialogs[top_box..] {
         let cursor = canvas.cursor.take();
         dialog.area = match dialog.purpose {
             Purpose::Prompt(_) => prompt_line,
@@ -53,7 +54,7 @@ fn centred(dialog: &Dialog, body: Rect) -> Rect {
         .entries
         .iter()
         .take(200)
-        .map(|entry| (entry.row.width() + entry.note.width()) / usize::from(width - 6) + 1)
+        .map(|entry| entry.row.wrapped(usize::from(width - 4).saturating_sub(entry.note.width()).max(1), 6).len())
         .sum();
     let extra = 2 + 2 * usize::from(dialog.input.is_some()) + 2 * usize::from(!dialog.buttons.is_empty());
     let lines = match dialog.purpose {

@@ -1,0 +1,146 @@
+use std::fs;
+
+use super::Session;
+use crate::tui::app::{Effect, Message};
+
+fn session() -> Session {
+    let mut session = Session::with(["pos(p(a)).\n", "q(a).\nr(b).\ns(c).\nt(d).\n", "", ""]);
+    session.press("F3");
+    session
+}
+
+/// The first line is edited here, and the last on disk.
+fn in_conflict() -> Session {
+    let mut session = session();
+    session.type_text("my_").write("background.pl", "q(a).\nr(b).\ns(c).\ntheirs(d).\n");
+    session.type_text("dmb").shows("changed on disk, and here too").shows("- theirs(d).").shows("+ my_q(a).").settle();
+    session
+}
+
+#[test]
+fn a_clean_buffer_follows_the_disk_and_our_own_save_changes_nothing() {
+    let mut session = session();
+    session
+        .press("Down Down")
+        .write("background.pl", "new(a).\n% x\nr(b).\ns(c).\nt(d).\n")
+        .settle()
+        .shows("p(A) :- new(A).")
+        .lacks("unsaved");
+    assert_eq!(session.editor().line(), "s(c).");
+    session.type_text("z").press("Ctrl+S").type_text("z").send(Message::Disk).lacks("changed on disk");
+    assert!(session.read("background.pl").contains("\nzs(c).") && session.marked().contains("zz|s(c)"));
+    session.write("toil.toml", "reduction = 3").settle().shows("toil.toml:1:13");
+}
+
+#[test]
+fn no_answer_to_a_conflict_drops_either_side() {
+    let (mine, theirs) = ("my_q(a).\nr(b).\ns(c).\nt(d).\n", "q(a).\nr(b).\ns(c).\ntheirs(d).\n");
+    assert_eq!(in_conflict().press("b Ctrl+S").read("background.pl"), "my_q(a).\nr(b).\ns(c).\ntheirs(d).\n");
+    let mut session = in_conflict();
+    session.press("m Ctrl+S");
+    assert_eq!([session.read("background.pl"), session.read("background.pl.disk")], [mine, theirs]);
+    let mut session = in_conflict();
+    session.press("d").lacks("unsaved");
+    assert_eq!([session.editor().text(), session.read("background.pl.mine")], [theirs, mine]);
+    let mut session = in_conflict();
+    session.press("Esc").shows("differs from the disk").press("Ctrl+Q s").shows("changed on disk, and here too");
+    assert_eq!((session.read("background.pl").as_str(), session.app.effects.len()), (theirs, 0));
+}
+
+#[test]
+fn changes_to_the_same_line_are_both_kept_and_a_save_sees_a_change_that_no_event_reported() {
+    let mut session = session();
+    fs::write(session.type_text("my_").path("background.pl"), "their_q(a).\nr(b).\ns(c).\nt(d).\n").unwrap();
+    session.press("Ctrl+S").settle().press("Enter");
+    assert!(session.editor().text().starts_with("% <<< mine\nmy_q(a).\n% === on disk\ntheir_q(a).\n% >>>\nr(b)."));
+}
+
+#[test]
+fn a_deleted_file_keeps_its_text_and_one_that_comes_back_is_no_conflict() {
+    let mut session = session();
+    fs::remove_file(session.path("background.pl")).unwrap();
+    session.send(Message::Disk).shows("background.pl is gone").shows("q(a).");
+    session.write("background.pl", "back(a).\n").settle().lacks("and here too").shows("p(A) :- back(A).");
+}
+
+#[test]
+fn a_save_keeps_encoding_and_line_ends_and_offers_utf8_when_it_must() {
+    let mut session = session();
+    session.write("background.pl", b"% caf\xe9\r\nq(a).\r\n").press("Ctrl+Home End").type_text("ü").press("Ctrl+S");
+    assert_eq!(fs::read(session.path("background.pl")).unwrap(), b"% caf\xe9\xfc\r\nq(a).\r\n");
+    session.type_text("←").press("Ctrl+S").shows("which has no '←'").press("Enter").lacks("unsaved");
+    assert_eq!(session.read("background.pl"), "% caféü←\r\nq(a).\r\n");
+}
+
+#[test]
+fn a_failed_save_says_why_and_neither_quits_nor_loses_the_text() {
+    let mut session = session();
+    let mut permissions = session.path("background.pl").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(session.path("background.pl"), permissions).unwrap();
+    session
+        .type_text("x")
+        .press("Ctrl+Q s")
+        .shows("background.pl is not saved")
+        .shows("read-only")
+        .press("Enter")
+        .shows("xq(a).");
+    assert!(session.app.effects.is_empty());
+}
+
+#[test]
+fn quitting_asks_about_unsaved_edits() {
+    let mut session = session();
+    session.type_text("x").press("Ctrl+Q").shows("unsaved edits in background.pl").press("c");
+    assert!(session.app.effects.is_empty());
+    assert_eq!(session.settle().press("Ctrl+Q d").app.effects.pop_back(), Some(Effect::Quit(None)));
+    session.restarted().opened().lacks("Restore");
+}
+
+#[test]
+fn unsaved_text_is_offered_after_a_crash_until_it_is_restored_or_discarded() {
+    let mut session = session();
+    session.type_text("lost_");
+    let mut session = session.restarted();
+    session.app.show_start();
+    session.shows("unsaved text");
+    let mut session = session.opened();
+    session.shows("Restore unsaved text?").shows("+ lost_q(a).").press("Esc");
+    let mut session = session.restarted().opened();
+    session.press("r").settle().shows("p(A) :- lost_q(A).").shows("● unsaved");
+    fs::write(session.path("background.pl"), "other(a).\n").unwrap();
+    let mut session = session.restarted().opened();
+    session.press("r").shows("changed on disk, and here too").settle().press("d");
+    session.restarted().opened().lacks("Restore");
+}
+
+#[test]
+fn the_first_recovery_format_opens() {
+    let session = session().restarted();
+    let (folder, problem) = (session.home.path().join("state/recovery"), session.path("").canonicalize().unwrap());
+    let stored = include_str!("../../../tests/fixtures/recovery-1.json")
+        .replace("\"FOLDER\"", &serde_json::to_string(&problem).unwrap());
+    fs::create_dir_all(&folder).unwrap();
+    fs::write(folder.join("1-1.json"), stored).unwrap();
+    session.opened().press("r").settle().shows("p(A) :- r(A).");
+}
+
+#[test]
+fn the_program_is_saved_to_a_file_and_replacing_one_is_asked() {
+    let mut session = session();
+    session.press("Ctrl+B w Enter").shows("Saved ");
+    assert!(session.read("program.pl").contains("\np(A) :- q(A).  % +1\n"));
+    session.press("w").type_text("examples.pl\n").shows("exists already").press("Enter");
+    assert_eq!(session.read("examples.pl"), "pos(p(a)).\n");
+}
+
+#[test]
+fn the_external_editor_gets_the_saved_file() {
+    let mut session = session();
+    session.press("Down").type_text("x").press("Ctrl+E");
+    assert_eq!(
+        session.app.effects.pop_back(),
+        Some(Effect::Edit(session.path("background.pl").canonicalize().unwrap(), 2))
+    );
+    assert!(session.read("background.pl").contains("xr(b)"));
+}

@@ -1,0 +1,218 @@
+use super::Session;
+use crate::engine::Stop;
+use crate::learn::{Attempt, Outcome};
+use crate::tui::app::Effect;
+use crate::tui::log::{CAPACITY, Log, describe};
+
+const ENDLESS: &str = "P :- Q, R, S, T, U, V, W, X.";
+
+fn numbers(session: &Session) -> Vec<u64> {
+    session.app.bench.log.attempts.iter().map(|attempt| attempt.number).collect()
+}
+
+fn selected(session: &Session) -> &Attempt {
+    session.app.bench.log.selected().unwrap()
+}
+
+#[test]
+fn a_pause_in_typing_learns_from_the_unsaved_text_and_an_error_keeps_the_last_result() {
+    let mut session = Session::with(["pos(p(a,b)).\nneg(p(b,a)).\npos(p(c,d)).", "q(a,b).\n", "", ""]);
+    session.shows("1 ✓ pos").shows("2 · neg").shows("3 ? pos").shows("1/2 positives, 0/1 negatives").lacks("stale");
+    session
+        .press("F3 Down")
+        .type_text("r(d,c)")
+        .shows("stale")
+        .settle()
+        .shows("stale · 1 error")
+        .shows("p(A,B) :- q(A,B).");
+    session
+        .type_text(".")
+        .settle()
+        .lacks("stale")
+        .shows("+ p(A,B) :- r(B,A).")
+        .shows("1 new, 0 gone, +1 proved")
+        .shows("3 ✓ pos");
+    assert_eq!(session.read("background.pl"), "q(a,b).\n");
+    session.press("Ctrl+X").settle().shows("- p(A,B) :- r(B,A).");
+}
+
+#[test]
+fn the_gutter_marks_a_wrongly_proved_negative() {
+    let mut session =
+        Session::with(["pos(p(a,b)).\npos(p(b,a)).\nneg(p(d,c)).", "q(a,b). q(c,d).", "", "reduction = \"none\""]);
+    session
+        .shows("3 ✗ neg")
+        .shows("Wrongly proved: 1")
+        .press("Ctrl+End Ctrl+P")
+        .shows("Proof of a negative")
+        .shows("└ q(c,d)");
+}
+
+#[test]
+fn the_newest_run_wins_and_esc_stops_one_with_its_best_so_far() {
+    let mut session = Session::bundled("graph");
+    let quick = session.clauses().to_vec();
+    let is_searching =
+        |app: &super::App| app.bench.job.as_ref().is_some_and(|job| job.progress.tally[Outcome::New] > 13);
+    session.press("F4 Ctrl+End").type_text(ENDLESS).wait_until(is_searching).shows("stale").shows("TOIL-3 ");
+    session.press("Ctrl+X").settle().lacks("stale");
+    assert_eq!(session.clauses(), quick);
+    session.press("Ctrl+Z").wait_until(is_searching).press("Esc").settle().shows("partial");
+    assert_eq!(session.app.bench.results.as_ref().unwrap().learned.stop, Some(Stop::Cancelled));
+}
+
+#[test]
+fn with_auto_run_off_text_is_checked_but_learning_waits() {
+    let mut session = Session::with(["pos(p(a)).", "q(a).", "", ""]);
+    session
+        .press("F9 F3 Delete Delete")
+        .settle()
+        .shows("1 error")
+        .type_text("r(")
+        .settle()
+        .lacks("error")
+        .shows("stale · auto-run off")
+        .shows("q(A)");
+    session.press("F5").settle().shows("p(A) :- r(A).").lacks("stale");
+    assert!(!session.restarted().app.config.auto_run);
+}
+
+#[test]
+fn stepping_gives_the_same_attempts_and_result_as_full_speed() {
+    let mut session = Session::with([
+        "pos(p(a,b)). pos(p(b,c)). pos(p(a,c)). neg(p(c,a)).",
+        "e(a,b). e(b,c). u(a). t(a,d,f).",
+        "",
+        "",
+    ]);
+    let described = |session: &Session| {
+        let log = &session.app.bench.log;
+        log.attempts
+            .iter()
+            .map(|attempt| (attempt.number, describe::in_full(&log.subject.as_ref().unwrap().problem, attempt)))
+            .collect::<Vec<_>>()
+    };
+    let report = |session: &Session| session.app.bench.results.as_ref().unwrap().report();
+    let (attempts, result) = (described(&session), report(&session));
+    // An edit with auto-run off makes the stepped run a whole one.
+    session.press("F9 End Space Ctrl+L").settle().shows("stale");
+    for made in 1..=attempts.len() {
+        assert_eq!(described(session.press("n").settle()), attempts[..made]);
+    }
+    session.shows("paused").shows("stale").press("n").settle().lacks("stale");
+    assert_eq!(report(&session), result);
+}
+
+#[test]
+fn every_outcome_is_logged_with_its_reason() {
+    let mut session = Session::with([
+        "pos(p(a,b)). pos(p(b,c)). neg(p(c,a)).",
+        "e(a,b). e(b,c). e(c,a). u(a). w(a,f,g,h).",
+        "P(x,y) :- Q(a,b,c,d), R(z).\nP :- Q, R.",
+        "",
+    ]);
+    session.press("Ctrl+L Y");
+    let Some(Effect::Copy(log)) = session.app.effects.pop_back() else { panic!("nothing was copied") };
+    for reason in [
+        "p(a,b) :- u(a), _.  % go on; from P(x,y) :- Q(z,u,v,w), R(a)",
+        "p(a,b) :- w(a,f,g,h), _.  % cut by look-ahead: 4 used once, 1 free place",
+        "% no answer with b",
+        "p(a,b) :- p(a,b), _.  % duplicate literal",
+        "p(a,b) :- e(a,b), e(b,c).  % c used once",
+        "% proves negative p(c,a)",
+        "% already known",
+        "% new metarule",
+    ] {
+        assert!(log.contains(reason), "{reason}\n{log}");
+    }
+}
+
+#[test]
+fn the_pace_keys_pause_step_back_and_run_to_the_next_metarule() {
+    let mut session = Session::bundled("family");
+    session.press("Ctrl+L Space").settle().shows("paused, attempt 1 of 611").lacks("stale");
+    session.press("m").settle();
+    let first = selected(&session).clone();
+    session.press("m").settle();
+    assert!(
+        first.outcome == Outcome::New
+            && selected(&session).outcome == Outcome::New
+            && selected(&session).number > first.number
+    );
+    let last = selected(&session).number;
+    assert_eq!(selected(session.press("b b n").settle()).number, last - 1);
+    assert_eq!(numbers(&session).len() as u64, last);
+    session.press("+ + + + + + + +").wait_until(|app| app.bench.log.tally.total() > last + 5).shows("slow, 256");
+    assert_eq!(numbers(session.press("f").settle()).len(), 611);
+}
+
+#[test]
+fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
+    let mut session = Session::bundled("graph");
+    let tally = session.app.bench.log.tally;
+    session.shows(" skipped");
+    assert_eq!(session.app.bench.log.attempts.iter().filter(|attempt| attempt.outcome == Outcome::New).count(), 13);
+    session.press("Ctrl+L o").type_text("duplicate\n").settle().shows("only duplicate literal");
+    assert_eq!((numbers(&session).len() as u64, session.app.bench.log.tally), (tally[Outcome::Duplicate], tally));
+    session.press("c").settle().press("/").type_text("green(n16)\n").settle();
+    let log = &session.app.bench.log;
+    let mentions =
+        |attempt: &Attempt| describe::in_full(&log.subject.as_ref().unwrap().problem, attempt).contains("green(n16)");
+    assert!(!log.attempts.is_empty() && log.attempts.iter().all(mentions));
+
+    let mut session = Session::bundled("family");
+    session.press("Ctrl+G").type_text("17\n").press("Ctrl+R").settle().shows("only ancestor(ada,nia)").shows("paused");
+    assert_eq!(numbers(&session).len(), 1);
+    session
+        .press("Ctrl+N End t")
+        .settle()
+        .shows("only P(x,y) :- Q(x,z), R(z,y)")
+        .press("f")
+        .settle()
+        .shows("known")
+        .lacks("go on");
+    session.press("F4 Down Ctrl+R").settle().press("f").settle().shows("only P :- Q ").lacks("P :- Q, R│");
+}
+
+#[test]
+fn the_log_can_be_filtered_while_the_text_has_an_error() {
+    let mut session = Session::bundled("family");
+    session.type_text("(").settle().press("Ctrl+L o").type_text("new\n").settle().press("c").settle().shows("1 error");
+    assert_eq!(numbers(&session).len(), 611);
+}
+
+#[test]
+fn the_log_is_bounded_and_scrolling_up_stops_it_following() {
+    let (sample, mut log) = (selected(&Session::bundled("parents")).clone(), Log::default());
+    let attempts = |numbers: std::ops::Range<u64>| {
+        numbers.map(|number| Attempt { number, outcome: Outcome::GoOn, ..sample.clone() }).collect()
+    };
+    log.extend(attempts(1..1000));
+    log.go(crate::tui::list::Move::By(-9));
+    (1..100).for_each(|batch| log.extend(attempts(batch * 1000..batch * 1000 + 1000)));
+    assert!(log.attempts.len() <= CAPACITY);
+    assert_eq!((log.selected().unwrap().number, log.attempts.back().unwrap().number), (990, 99_999));
+}
+
+#[test]
+fn a_clause_leads_to_its_examples_and_those_to_their_proofs() {
+    let mut session = Session::bundled("family");
+    session
+        .press("Ctrl+B j Enter")
+        .shows("The proofs of 9 examples")
+        .press("End Enter")
+        .shows("├ parent(ada,cleo)")
+        .shows("    └ ancestor(kit,nia)");
+    session.press("Esc Esc Ctrl+N v").shows("∃.P,Q ∀.x,y: P(x,y) ← Q(x,y)").press("Enter").shows("Found in attempt");
+    session.press("Esc /").type_text("R(z\n").press("y");
+    assert_eq!(session.app.effects.pop_back(), Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
+}
+
+#[test]
+fn a_query_is_answered_and_an_endless_one_can_be_stopped() {
+    let mut session = Session::bundled("family");
+    session.press("Ctrl+K").type_text("ancestor(jo, X)\n").settle().shows("X = kit.").shows("X = nia.");
+    session.type_text("ancestor(\n").settle().shows("✗ in the goal, at column 9");
+    session.type_text("repeat, fail\n").press("Esc").settle().shows("the query was stopped on request");
+    session.press("Up Up Up").shows("┃ ?- ancestor(jo, X) ").press("Esc").lacks("?-");
+}

@@ -1,0 +1,132 @@
+//! The commands, as a script would use them.
+
+mod support;
+
+use serde_json::{Value, json};
+use support::Home;
+
+/// The exit code, standard output and standard error.
+fn run(home: &Home, args: &[&str]) -> (i32, String, String) {
+    let output = home.toil(args);
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+fn json_of(home: &Home, args: &[&str]) -> Value {
+    serde_json::from_str(&run(home, &[args, &["--json"]].concat()).1).unwrap()
+}
+
+#[test]
+fn learn_prints_prolog_with_its_figures_as_comments() {
+    let (code, program, notes) = run(&Home::with("family"), &["learn", "family"]);
+    let wanted = "\
+% 2 clauses from 6 metarules and a Top program of 27.
+% It proves 16 of 16 positives and 0 of 8 negatives.
+:- table ancestor/2.
+ancestor(A,B) :- parent(A,B).                 % +7
+ancestor(A,B) :- parent(A,C), ancestor(C,B).  % +9
+";
+    assert_eq!((code, program.as_str()), (0, wanted));
+    assert!(notes.starts_with("611 attempts; TOIL "), "{notes}");
+}
+
+#[test]
+fn printed_metarules_read_back_and_give_the_same_program() {
+    let home = Home::with("graph");
+    let (program, metarules) = (run(&home, &["learn", "graph"]).1, run(&home, &["metarules", "graph"]).1);
+    assert!(run(&home, &["metarules", "graph", "--all-orders"]).1.lines().count() > metarules.lines().count());
+    home.write("graph/metarules.txt", &metarules);
+    assert_eq!([run(&home, &["metarules", "graph"]).1, run(&home, &["learn", "graph"]).1], [metarules, program]);
+}
+
+#[test]
+fn set_wins_over_the_file_and_threads_change_nothing() {
+    let home = Home::with("grid");
+    home.write("grid/toil.toml", "reduction = \"none\"");
+    let learn = |args: &[&str]| run(&home, &[&["learn", "grid"], args].concat()).1;
+    assert!(learn(&[]).lines().count() > 300);
+    let small = learn(&["--set", "reduction=cover", "--threads", "1"]);
+    assert!(small.lines().count() < 10);
+    assert_eq!(learn(&["--set", "reduction=cover", "--threads", "3"]), small);
+}
+
+#[test]
+fn query_answers_from_the_background_and_the_program() {
+    let home = Home::with("family");
+    assert_eq!(run(&home, &["query", "family", "ancestor(jo, X)"]).1, "X = kit.\nX = nia.\n");
+    let (code, answers, notes) = run(&home, &["query", "family", "between(1, inf, N)", "--limit", "2"]);
+    assert!(code == 0 && answers == "N = 1.\nN = 2.\n" && notes.contains("more than 2 answers"));
+    let (code, _, notes) = run(&home, &["query", "family", "X is 1 / 0"]);
+    assert!(code == 2 && notes.contains("zero_divisor"));
+}
+
+/// Whether every field of `old` is in `new` with the same value.
+fn extends(new: &Value, old: &Value) -> bool {
+    match (new, old) {
+        (Value::Object(new), Value::Object(old)) => {
+            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| extends(new, old)))
+        }
+        (Value::Array(new), Value::Array(old)) => {
+            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| extends(new, old))
+        }
+        _ => new == old,
+    }
+}
+
+#[test]
+fn json_keeps_every_field_of_its_first_format() {
+    let home = Home::with("parents");
+    home.write("parents/examples.pl", "pos(parents(kostas, dora, stassa)).\npos(parents(a, b, c)).\n:- go.\n");
+    let commands =
+        ["learn parents", "metarules parents", "query parents parents(X,dora,Y)", "check parents", "learn nowhere"];
+    let now = json!(commands.map(|command| json_of(&home, &command.split(' ').collect::<Vec<_>>())));
+    let first: Value = serde_json::from_str(include_str!("fixtures/output-1.json")).unwrap();
+    assert!(extends(&now, &first), "{now:#}");
+}
+
+#[test]
+fn bad_input_exits_2_and_says_what_to_do() {
+    let home = Home::with("parents");
+    for (args, said) in [
+        ("learn parents --set reduction=covr", "it is one of none, plotkin, cover"),
+        ("learn parents/examples.pl", "it is a file"),
+        ("learn family", "`toil new family --from family` copies the bundled example"),
+        ("lern", "did you mean `toil learn`?"),
+        ("new parents", "already has a"),
+        ("new other --from famly", "there are family, "),
+        ("parents", "`toil learn parents` prints the program"),
+    ] {
+        let (code, output, notes) = run(&home, &args.split(' ').collect::<Vec<_>>());
+        assert!(code == 2 && output.is_empty() && notes.contains(said), "{args}: {notes}");
+    }
+    home.write("parents/background.pl", "father(a, b).\nmother(a b).\n");
+    let (code, _, notes) = run(&home, &["check", "parents"]);
+    assert!(code == 2 && notes.contains("background.pl:2:10") && notes.contains("2 | mother(a b)."), "{notes}");
+}
+
+#[test]
+fn a_limit_exits_3_with_a_partial_result() {
+    let home = Home::with("graph");
+    home.write("graph/metarules.txt", "P :- Q, R, S, T, U, V, W, X.");
+    let (code, program, _) = run(&home, &["learn", "graph", "--set", "time_limit=0.2"]);
+    assert!(code == 3 && program.starts_with("% Partial result: stopped by time_limit."), "{program}");
+}
+
+#[test]
+fn every_example_is_bundled_and_the_template_learns() {
+    let home = Home::with("parents");
+    let listed = run(&home, &["new", "--list"]).1;
+    for folder in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
+        let name = folder.unwrap().file_name().into_string().unwrap();
+        assert!(
+            name == "starter"
+                || listed.lines().any(|line| line.starts_with(&format!("{name} ")) && line.ends_with('.')),
+            "{name}"
+        );
+    }
+    run(&home, &["new", "mine"]);
+    assert!(run(&home, &["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B)."));
+}
