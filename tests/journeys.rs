@@ -37,7 +37,7 @@ fn stepping_through_the_search() {
     let home = Home::with("family");
     let mut terminal = home.open(&["family"], WIDE);
     terminal
-        .shows("611 attempts")
+        .shows("2 clauses of 27")
         .send(&ctrl('l'))
         .send("n")
         .shows("paused, attempt 1 of 611")

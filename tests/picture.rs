@@ -78,9 +78,9 @@ fn svg(screen: &Screen) -> String {
 fn picture() {
     let home = Home::with("family");
     home.write("config/toil/config.toml", "theme = \"dark\"");
-    let mut terminal = home.open(&["family"], (150, 32));
+    let mut terminal = home.open(&["family"], (156, 34));
     terminal
-        .shows("611 attempts")
+        .shows("2 clauses of 27")
         .send(&ctrl('l'))
         .send("m")
         .shows("paused")

@@ -75,7 +75,9 @@ impl Builder {
         let mut library = Definitions::default();
         for sentence in Reader::new(&terms, Operators::standard(&terms), LIBRARY).flatten() {
             let functor = terms.functor(split_clause(&terms, sentence.term).0);
-            functor.into_iter().for_each(|functor| library.entry(functor).push(sentence.term));
+            if let Some(functor) = functor {
+                library.entry(functor).push(sentence.term);
+            }
         }
         let own = self.definitions.list.len();
         let defined = self.definitions.list.iter().chain(&library.list);

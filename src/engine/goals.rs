@@ -46,7 +46,7 @@ pub(crate) fn calls_in(terms: &Terms, body: Term) -> Vec<(Functor, Term)> {
             ("\\+" | "not" | "once" | "ignore" | "time", 1) => &[(0, 0)],
             ("findall" | "bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => &[(1, 0)],
             ("catch", 3) => &[(2, 0), (0, 0)],
-            ("phrase", 2 | 3) if terms.functor(args[0]).is_some_and(|body| is_nonterminal(body)) => &[(0, 2)],
+            ("phrase", 2 | 3) if terms.functor(args[0]).is_some_and(is_nonterminal) => &[(0, 2)],
             ("include" | "exclude" | "partition", 3 | 4) => &[(0, 1)],
             ("call" | "maplist" | "foldl", 1..) => &[(0, arity - 1)],
             _ => &[],

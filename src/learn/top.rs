@@ -47,7 +47,7 @@ pub(super) fn top_program(
     let mut instances = FxHashMap::<Rule, Instance>::default();
     for (index, metarule) in metarules.iter().enumerate() {
         observer.progress(Stage::Top, index, metarules.len() + 1);
-        for instance in generalise(star, index, metarule)? {
+        for instance in construct(star, index, metarule)? {
             star.cancel.check()?;
             let canonical = instance.clause.canonical(star.terms);
             match instances.get_mut(&canonical) {
@@ -71,7 +71,7 @@ pub(super) fn top_program(
 }
 
 /// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove one.
-fn generalise(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
+fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
     let positives = &star.problem.examples.positives;
     let constants: Vec<Arg> = metarule
         .literals()

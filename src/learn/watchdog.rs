@@ -20,7 +20,9 @@ pub(super) fn watch<T>(
     std::thread::scope(|scope| {
         scope.spawn(move || {
             while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                exceeded().into_iter().for_each(|stop| cancel.stop(stop));
+                if let Some(stop) = exceeded() {
+                    cancel.stop(stop);
+                }
             }
         });
         let _running = running;

@@ -56,7 +56,9 @@ impl Reporter {
                 Report::Crashed(text.unwrap_or("no reason given").to_owned())
             }));
         });
-        spawned.err().into_iter().for_each(|cause| self.send(Report::Crashed(cause.to_string())));
+        if let Some(cause) = spawned.err() {
+            self.send(Report::Crashed(cause.to_string()));
+        }
     }
 
     /// Reads the problem, and runs as far as `goal`; with none, only reads it.

@@ -227,7 +227,9 @@ pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
 fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
     let mut grouped = FxHashMap::<Functor, Vec<Term>>::default();
     for &atom in atoms {
-        terms.functor(atom).into_iter().for_each(|functor| grouped.entry(functor).or_default().push(atom));
+        if let Some(functor) = terms.functor(atom) {
+            grouped.entry(functor).or_default().push(atom);
+        }
     }
     grouped.into_iter().map(|(functor, atoms)| (functor, Relation::new(atoms, functor.arity as usize))).collect()
 }

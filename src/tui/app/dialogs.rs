@@ -72,7 +72,9 @@ impl App {
     fn type_in_dialog(&mut self, change: impl FnOnce(&mut Editor)) {
         let Some(dialog) = self.dialogs.last_mut() else { return };
         let before = dialog.typed().to_owned();
-        dialog.input.as_mut().map(change).unwrap_or(());
+        if let Some(input) = &mut dialog.input {
+            change(input);
+        }
         let typed = dialog.typed().to_owned();
         match dialog.purpose {
             _ if typed == before => {}
@@ -120,7 +122,9 @@ impl App {
 
     fn press_button(&mut self, index: usize) {
         let pressed = self.dialogs.pop().and_then(|dialog| dialog.buttons.into_iter().nth(index));
-        pressed.into_iter().for_each(|button| self.carry_out(button.intent));
+        if let Some(button) = pressed {
+            self.carry_out(button.intent);
+        }
     }
 
     fn accept_dialog(&mut self) {

@@ -18,7 +18,9 @@ const MOST_COMPLETIONS: usize = 200;
 impl App {
     /// Changes the focused editor, if one has the focus.
     pub(super) fn edit(&mut self, change: impl FnOnce(&mut Editor)) {
-        self.editor().map(change).unwrap_or(());
+        if let Some(editor) = self.editor() {
+            change(editor);
+        }
     }
 
     pub(super) fn editor(&mut self) -> Option<&mut Editor> {
@@ -41,7 +43,9 @@ impl App {
         let is_selecting = self.editor().is_some_and(|editor| editor.selection().is_some());
         let text =
             self.editor().map(|editor| editor.slice(&editor.selection_or_line())).or_else(|| self.selected_text());
-        text.into_iter().for_each(|text| self.copy(text));
+        if let Some(text) = text {
+            self.copy(text);
+        }
         // Ctrl+C is also what a newcomer presses to get out.
         if !is_selecting {
             let hint = format!(
@@ -137,7 +141,11 @@ impl App {
         let mut names = self.names_starting(&prefix);
         match names.len() {
             0 => self.say(format!("No name starts with `{prefix}`.")),
-            1 => names.pop().and_then(|only| only.intent).into_iter().for_each(|intent| self.carry_out(intent)),
+            1 => {
+                if let Some(intent) = names.pop().and_then(|only| only.intent) {
+                    self.carry_out(intent);
+                }
+            }
             _ => self.dialogs.push(Dialog::new(Purpose::Complete, "", names)),
         }
     }
@@ -183,7 +191,9 @@ impl App {
             None => self.say("There are no errors or warnings."),
             Some((File::Settings, _)) => self.show_settings(),
             Some((file, place)) => {
-                Pane::of(file).into_iter().for_each(|pane| self.set_focus(pane));
+                if let Some(pane) = Pane::of(file) {
+                    self.set_focus(pane);
+                }
                 self.edit(|editor| editor.go_to(place, false));
             }
         }

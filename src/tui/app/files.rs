@@ -161,7 +161,9 @@ impl App {
                 }
                 Some(News::Conflict) => {
                     self.show_conflict(file);
-                    self.dialogs.last_mut().into_iter().for_each(|dialog| dialog.deaf_until = Some(self.now + DEAF));
+                    if let Some(dialog) = self.dialogs.last_mut() {
+                        dialog.deaf_until = Some(self.now + DEAF);
+                    }
                 }
             }
         }
@@ -249,11 +251,9 @@ impl App {
         self.say(format!("Restored. {} saves it.", self.keymap.name(Action::Save)));
         self.refresh_files();
         self.keep_unsaved();
-        self.bench
-            .services
-            .iter()
-            .zip([recovered])
-            .for_each(|((_, recovery), recovered)| recovery.take_over(recovered));
+        if let Some((_, recovery)) = &self.bench.services {
+            recovery.take_over(recovered);
+        }
     }
 
     /// Asks before it replaces a file.

@@ -86,9 +86,10 @@ impl App {
         if pane.file().is_some() {
             self.pointer.is_selecting = true;
             self.put_cursor(position, selecting);
-            return if is_double {
-                self.edit(|editor| editor.select(editor.word()))
-            };
+            if is_double {
+                self.edit(|editor| editor.select(editor.word()));
+            }
+            return;
         }
         if let Some(index) = self.scroll_of(pane).entry_at(position.y) {
             self.move_in(pane, Move::To(index));

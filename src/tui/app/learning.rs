@@ -158,7 +158,9 @@ impl App {
             Report::Done(results) => {
                 self.read_feed();
                 let was_searching = self.bench.job.take().is_some_and(|job| job.is_searching() && job.has_log);
-                results.into_iter().for_each(|results| self.adopt(*results));
+                if let Some(results) = results {
+                    self.adopt(*results);
+                }
                 if was_searching
                     && self.bench.subject.as_ref().is_some_and(|subject| subject.edition != self.bench.edition)
                 {

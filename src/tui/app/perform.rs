@@ -65,7 +65,11 @@ impl App {
             Action::Cut => self.cut(),
             Action::Paste => self.paste(),
             Action::Comment => self.edit(Editor::toggle_comment),
-            Action::External => pane.file().into_iter().for_each(|file| self.edit_outside(file)),
+            Action::External => {
+                if let Some(file) = pane.file() {
+                    self.edit_outside(file);
+                }
+            }
 
             Action::Down => self.move_in(pane, Move::By(1)),
             Action::Up => self.move_in(pane, Move::By(-1)),
@@ -111,12 +115,18 @@ impl App {
         match intent {
             Intent::Nothing => {}
             Intent::Act(action) => self.perform(action),
-            Intent::SaveThen(next) => self.save_all().then(|| self.go_on_to(*next)).unwrap_or(()),
+            Intent::SaveThen(next) => {
+                if self.save_all() {
+                    self.go_on_to(*next);
+                }
+            }
             Intent::DiscardThen(next) => self.go_on_to(*next),
             Intent::Exit | Intent::Open(_) => self.leave_for(intent),
             Intent::OpenBundled(index) => {
                 let copy = self.user.copy_of(&BUNDLED[index]);
-                self.or_complain(copy).into_iter().for_each(|folder| self.leave_for(Intent::Open(folder)));
+                if let Some(folder) = self.or_complain(copy) {
+                    self.leave_for(Intent::Open(folder));
+                }
             }
             Intent::AskForFolder => self.dialogs.push(Dialog::prompt(Prompt::OpenFolder, "Folder to open", "")),
             Intent::Resolve(file, side) => self.resolve(file, side),

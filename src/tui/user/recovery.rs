@@ -89,11 +89,17 @@ impl Recovery {
 
     /// Replaces what is kept; with nothing, removes the file.
     pub(in crate::tui) fn store(&self, files: Vec<Unsaved>) {
-        self.requests.iter().zip([files]).for_each(|(requests, files)| _ = requests.send(Request::Store(files)));
+        self.send(Request::Store(files));
     }
 
     pub(in crate::tui) fn take_over(&self, recovered: Recovered) {
-        self.requests.iter().zip([recovered]).for_each(|(requests, old)| _ = requests.send(Request::Discard(old)));
+        self.send(Request::Discard(recovered));
+    }
+
+    fn send(&self, request: Request) {
+        if let Some(requests) = &self.requests {
+            let _ = requests.send(request);
+        }
     }
 }
 

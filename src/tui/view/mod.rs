@@ -36,7 +36,9 @@ pub(super) fn draw(frame: &mut Frame, app: &mut App) {
     if app.config.ascii {
         canvas.keep_to_ascii();
     }
-    canvas.cursor.into_iter().for_each(|cursor| frame.set_cursor_position(cursor));
+    if let Some(cursor) = canvas.cursor {
+        frame.set_cursor_position(cursor);
+    }
 }
 
 fn workbench(canvas: &mut Canvas, screen: Rect, app: &mut App) {
