@@ -94,6 +94,7 @@ fn bad_input_exits_2_and_says_what_to_do() {
         ("learn parents --set reduction=covr", "it is one of none, plotkin, cover"),
         ("learn parents/examples.pl", "it is a file"),
         ("learn family", "`toil new family --from family` copies the bundled example"),
+        ("lern parents", "did you mean `toil learn`?"),
         ("lern", "did you mean `toil learn`?"),
         ("new parents", "already has a"),
         ("new other --from famly", "there are family, "),

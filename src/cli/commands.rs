@@ -64,7 +64,7 @@ pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output
     let (problem, learned) = (&opened.problem, opened.run(Goal::Metarules, output));
     let mut listed = Vec::new();
     for used in learned.metarules.iter().filter(|used| !used.dropped) {
-        let orders = if all_orders { used.rule.orders() } else { vec![used.rule.clone()] };
+        let orders = if all_orders && used.constraint.is_none() { used.rule.orders() } else { vec![used.rule.clone()] };
         listed.extend(orders.iter().map(|order| MetaruleReport::new(problem, used, order)));
     }
     let warnings = [problem.warnings(), &learned.warnings].concat();
@@ -135,7 +135,7 @@ pub(super) fn new(folder: Option<&Path>, from: Option<&str>, output: &mut Output
 pub(super) fn check_is_not_a_slip(problem: Option<&Path>) -> Result<(), Error> {
     let Some(name) = problem.filter(|path| !path.exists()).and_then(Path::to_str) else { return Ok(()) };
     let command = Arguments::command();
-    match nearest(name, command.get_subcommands().map(clap::Command::get_name)) {
+    match nearest(name, command.get_subcommands().map(clap::Command::get_name)).filter(|&meant| meant != name) {
         Some(meant) => Err(Error::new(format!("`{name}` is neither a command nor a folder"))
             .help(format!("did you mean `toil {meant}`?"))),
         None => Ok(()),

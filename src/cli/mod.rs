@@ -39,7 +39,16 @@ impl From<Option<Stop>> for Exit {
 }
 
 pub(crate) fn main(workbench: Workbench) -> ExitCode {
-    let Arguments { problem, command, common } = Arguments::parse();
+    let Arguments { problem, command, common } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            let Err(slip) = commands::check_is_not_a_slip(std::env::args_os().nth(1).as_deref().map(Path::new)) else {
+                usage.exit()
+            };
+            Output::new(false).fail(&slip);
+            return ExitCode::from(Exit::BadInput as u8);
+        }
+    };
     let mut output = Output::new(common.json);
     let result = match (command, problem) {
         (Some(_), Some(problem)) => {

@@ -23,6 +23,10 @@ pub(super) struct Definitions {
 }
 
 impl Definitions {
+    fn clauses(&self, functor: Functor) -> &[Term] {
+        self.positions.get(&functor).map_or(&[], |&position| &self.list[position].1)
+    }
+
     fn entry(&mut self, functor: Functor) -> &mut Vec<Term> {
         let position = *self.positions.entry(functor).or_insert(self.list.len());
         if position == self.list.len() {
@@ -45,7 +49,10 @@ impl Builder {
         let functor =
             terms.functor(split_clause(terms, clause).0).ok_or("a clause's head is an atom or a compound term")?;
         if is_reserved(functor) {
-            return Err(format!("{} is a control construct, and cannot be defined", indicator(terms, functor)));
+            return Err(format!(
+                "{} is a control construct, and cannot be defined",
+                indicator(terms, &Operators::standard(terms), functor)
+            ));
         }
         self.definitions.entry(functor).push(clause);
         Ok(functor)
@@ -124,7 +131,7 @@ impl Builder {
         predicates.extend(undefined);
         let tables_automatically = traits.iter().any(|traits| traits.tabling == Tabling::Automatic);
         let interpreter = library.positions.get(&Functor::new(terms.atom("$call"), 2)).map_or(0, |at| own + at) as u32;
-        Database { terms, operators, code, predicates, names, interpreter, tables_automatically, source: self }
+        Database { terms, operators, code, predicates, names, interpreter, tables_automatically, source: self, library }
     }
 }
 
@@ -153,6 +160,7 @@ pub(crate) struct Database {
     pub(super) interpreter: u32,
     tables_automatically: bool,
     source: Builder,
+    library: Definitions,
 }
 
 impl Database {
@@ -189,8 +197,33 @@ impl Database {
 
     /// The program's own clauses for a predicate.
     pub(crate) fn clauses(&self, functor: Functor) -> &[Term] {
-        let definitions = &self.source.definitions;
-        definitions.positions.get(&functor).map_or(&[], |&position| &definitions.list[position].1)
+        self.source.definitions.clauses(functor)
+    }
+
+    /// The clauses of a predicate: the program's own, or else the library's.
+    pub(crate) fn definition(&self, functor: Functor) -> &[Term] {
+        Some(self.clauses(functor)).filter(|own| !own.is_empty()).unwrap_or(self.library.clauses(functor))
+    }
+
+    /// Whether the program defines this predicate, and all that it calls, by definite clauses alone.
+    pub(crate) fn is_definite(&self, functor: Functor) -> bool {
+        self.predicate(functor).is_some_and(|found| found.own && found.traits.definite)
+    }
+
+    /// The predicates that `roots` lead to, which end here without a `table` directive but might not in plain Prolog.
+    /// Those whose answers are counted or cut are left out, since tabling could change them.
+    pub(crate) fn tabled_below(&self, mut roots: Vec<Functor>) -> Vec<Functor> {
+        let mut reached = FxHashSet::default();
+        let traits = |functor: Functor| self.predicate(functor).map(|found| found.traits).unwrap_or_default();
+        while let Some(functor) = roots.pop() {
+            if traits(functor).reaches_automatic && !traits(functor).observes_order && reached.insert(functor) {
+                let bodies = self.clauses(functor).iter().map(|&clause| split_clause(&self.terms, clause).1);
+                roots.extend(bodies.flat_map(|body| calls_in(&self.terms, body)).map(|(callee, _)| callee));
+            }
+        }
+        self.own()
+            .filter(|&functor| reached.contains(&functor) && traits(functor).tabling == Tabling::Automatic)
+            .collect()
     }
 
     /// Whether the body of some rule names this predicate.

@@ -12,6 +12,13 @@ pub(crate) enum Halt {
     Stopped(Stop),
 }
 
+impl Halt {
+    pub(crate) fn is_instantiation_error(self, terms: &Terms) -> bool {
+        let Halt::Thrown(ball) = self else { return false };
+        terms.unpack(ball, atom::ERROR).is_some_and(|[formal, _]| terms.text(formal) == "instantiation_error")
+    }
+}
+
 /// Builds ISO error terms.
 #[derive(Clone, Copy)]
 pub(super) struct Errors<'t>(pub(super) &'t Terms);

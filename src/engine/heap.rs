@@ -4,14 +4,14 @@ use std::cmp::Ordering;
 
 use super::budget::Meter;
 use super::error::Errors;
-use super::{Halt, Resource};
+use super::{Cancel, Halt, Resource};
 use crate::logic::{Functor, Term, Terms, View};
 
 /// The most cells one call may use: 256 MB.
 const MAX_CELLS: usize = 1 << 25;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Cell {
+pub(crate) enum Cell {
     /// The cell at this address; unbound if that cell refers to itself.
     Var(u32),
     /// The address of a `Header`, which its arguments follow.
@@ -22,12 +22,12 @@ pub(super) enum Cell {
 
 /// A point that bindings and allocations can be undone to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     cells: u32,
     trail: u32,
 }
 
-pub(super) struct Heap<'t> {
+pub(crate) struct Heap<'t> {
     pub(super) terms: &'t Terms,
     pub(super) meter: Meter,
     pub(super) cells: Vec<Cell>,
@@ -45,17 +45,24 @@ impl<'t> Heap<'t> {
         Heap { terms, meter, cells, trail, pairs, open, frozen, holes }
     }
 
+    /// A heap for an interpreter outside the engine, which may spend this many inferences on walking terms.
+    pub(crate) fn apart(terms: &'t Terms, cancel: Cancel, inferences: u64) -> Self {
+        let mut meter = Meter::new(cancel);
+        meter.reset(inferences);
+        Heap::new(terms, meter)
+    }
+
     pub(super) fn errors(&self) -> Errors<'t> {
         Errors(self.terms)
     }
 
     #[inline]
-    pub(super) fn mark(&self) -> Mark {
+    pub(crate) fn mark(&self) -> Mark {
         Mark { cells: self.cells.len() as u32, trail: self.trail.len() as u32 }
     }
 
     #[inline]
-    pub(super) fn undo(&mut self, mark: Mark) {
+    pub(crate) fn undo(&mut self, mark: Mark) {
         for address in self.trail.drain(mark.trail as usize..) {
             self.cells[address as usize] = Cell::Var(address);
         }
@@ -68,7 +75,7 @@ impl<'t> Heap<'t> {
     }
 
     #[inline]
-    pub(super) fn fresh(&mut self) -> Cell {
+    pub(crate) fn fresh(&mut self) -> Cell {
         let cell = Cell::Var(self.cells.len() as u32);
         self.cells.push(cell);
         cell
@@ -82,7 +89,7 @@ impl<'t> Heap<'t> {
         cell
     }
 
-    pub(super) fn build(&mut self, name: Term, args: &[Cell]) -> Cell {
+    pub(crate) fn build(&mut self, name: Term, args: &[Cell]) -> Cell {
         if args.is_empty() {
             return Cell::Ground(name);
         }
@@ -99,7 +106,7 @@ impl<'t> Heap<'t> {
 
     /// Follows bindings, so that a `Var` it returns is unbound.
     #[inline]
-    pub(super) fn resolve(&self, mut cell: Cell) -> Cell {
+    pub(crate) fn resolve(&self, mut cell: Cell) -> Cell {
         while let Cell::Var(address) = cell {
             cell = self.cells[address as usize];
             if matches!(cell, Cell::Var(next) if next == address) {
@@ -120,7 +127,7 @@ impl<'t> Heap<'t> {
 
     /// The functor of a resolved cell. An atomic term is its own name, and a variable's name is free.
     #[inline]
-    pub(super) fn principal(&self, cell: Cell) -> Functor {
+    pub(crate) fn principal(&self, cell: Cell) -> Functor {
         match if let Cell::Struct(address) = cell { self.cells[address as usize] } else { cell } {
             Cell::Header(name, arity) => Functor::new(name, arity.into()),
             Cell::Ground(term) => self.terms.functor(term).unwrap_or(Functor::new(term, 0)),
@@ -130,7 +137,7 @@ impl<'t> Heap<'t> {
 
     /// An argument of a resolved compound, itself resolved.
     #[inline]
-    pub(super) fn arg(&self, compound: Cell, position: usize) -> Cell {
+    pub(crate) fn arg(&self, compound: Cell, position: usize) -> Cell {
         match compound {
             Cell::Struct(address) => self.resolve(self.cells[address as usize + 1 + position]),
             Cell::Ground(term) => Cell::Ground(self.terms.arg(term, position)),
@@ -149,7 +156,7 @@ impl<'t> Heap<'t> {
     }
 
     #[inline]
-    pub(super) fn unify(&mut self, left: Cell, right: Cell) -> Result<bool, Halt> {
+    pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Result<bool, Halt> {
         match (self.resolve(left), self.resolve(right)) {
             (Cell::Ground(a), Cell::Ground(b)) => return Ok(a == b),
             (Cell::Var(a), Cell::Var(b)) => self.bind(a.max(b), Cell::Var(a.min(b))),
@@ -205,7 +212,7 @@ impl<'t> Heap<'t> {
     }
 
     /// The term that `cell` stands for now, with its variables numbered as they appear.
-    pub(super) fn freeze(&mut self, cell: Cell) -> Result<Term, Halt> {
+    pub(crate) fn freeze(&mut self, cell: Cell) -> Result<Term, Halt> {
         self.freeze_noting(cell, |_| {})
     }
 
@@ -248,7 +255,7 @@ impl<'t> Heap<'t> {
 
     /// A copy of `term` with new variables.
     #[inline]
-    pub(super) fn thaw(&mut self, term: Term) -> Result<Cell, Halt> {
+    pub(crate) fn thaw(&mut self, term: Term) -> Result<Cell, Halt> {
         if term.is_ground() { Ok(Cell::Ground(term)) } else { self.thaw_with(term, &mut Vec::new()) }
     }
 

@@ -3,19 +3,22 @@
 use std::ops::{AddAssign, Index};
 use std::time::Duration;
 
-use crate::logic::Term;
+use super::toil::lift_terms;
+use crate::logic::{Rule, Term, Terms};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Stage {
     Toil,
     Top,
+    Grow,
+    Invent,
     Reduce,
     Score,
 }
 
 impl Stage {
     pub(crate) fn name(self) -> &'static str {
-        ["TOIL", "Top", "reduce", "score"][self as usize]
+        ["TOIL", "Top", "grow", "invent", "reduce", "score"][self as usize]
     }
 }
 
@@ -31,30 +34,39 @@ pub(crate) enum Outcome {
     LookAhead,
     /// The clause is complete, but a term is loose.
     UsedOnce,
+    /// No longer clause could prove more positives than the best so far.
+    NoGain,
+    /// A program with this clause does not run to the end.
+    Stuck,
     ProvesNegative,
+    /// The clause proves no negative, and stays while the search looks for better.
+    Candidate,
     Known,
     New,
 }
 
 impl Outcome {
-    pub(crate) const ALL: [Outcome; 8] = {
+    pub(crate) const ALL: [Outcome; 11] = {
         use Outcome::*;
-        [GoOn, NoAnswer, Duplicate, LookAhead, UsedOnce, ProvesNegative, Known, New]
+        [GoOn, NoAnswer, Duplicate, LookAhead, UsedOnce, NoGain, Stuck, ProvesNegative, Candidate, Known, New]
     };
 
     /// Whether the attempt gave a fully-connected clause.
     pub(crate) fn is_connected(self) -> bool {
-        matches!(self, Outcome::ProvesNegative | Outcome::Known | Outcome::New)
+        matches!(self, Outcome::Stuck | Outcome::ProvesNegative | Outcome::Candidate | Outcome::Known | Outcome::New)
     }
 
     pub(crate) fn name(self) -> &'static str {
-        const NAMES: [&str; 8] = [
+        const NAMES: [&str; 11] = [
             "go on",
             "no answer",
             "duplicate literal",
             "cut by look-ahead",
             "term used once",
+            "cannot gain",
+            "does not run",
             "proves a negative",
+            "candidate",
             "already known",
             "new metarule",
         ];
@@ -91,9 +103,9 @@ impl AddAssign for Tally {
 pub(crate) struct Attempt {
     /// From one, counting the attempts that no observer saw.
     pub(crate) number: u64,
-    /// The index of the punch or matrix metarule among the problem's entries.
-    pub(crate) general: usize,
-    /// The ground clause so far: the example, then the body, ending with the literal tried if there is one.
+    pub(crate) via: Via,
+    pub(crate) example: Term,
+    /// The ground clause so far, head first, ending with the literal tried if there is one.
     pub(crate) literals: Vec<Term>,
     /// The substitution buffer.
     pub(crate) buffer: Vec<super::toil::Use>,
@@ -103,6 +115,28 @@ pub(crate) struct Attempt {
     pub(crate) outcome: Outcome,
     /// The negative example that the lifted clause proves.
     pub(crate) negative: Option<Term>,
+    /// The clause that the literals are an instance of, where lifting them would not give it.
+    pub(crate) clause: Option<Box<Rule>>,
+}
+
+impl Attempt {
+    /// The first-order clause, and the term that each of its variables stands for.
+    pub(crate) fn clause(&self, terms: &Terms) -> (Rule, Vec<Term>) {
+        let given =
+            self.clause.as_deref().map(|clause| (clause.clone(), self.buffer.iter().map(|used| used.term).collect()));
+        given.unwrap_or_else(|| lift_terms(terms, &self.literals))
+    }
+}
+
+/// The search that made an attempt.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Via {
+    /// Specialising the punch or matrix metarule at this index among the problem's entries.
+    General(usize),
+    Splitting,
+    Growing,
+    /// A proof that makes several clauses: this one's place among them, and their number.
+    Proof(usize, usize),
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -44,6 +44,28 @@ impl<'a, 'p> Join<'a, 'p> {
         self.body(&substitution, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
     }
 
+    /// Like [`Join::prove`] for a call of a clause's head with some arguments free.
+    fn call(
+        &mut self,
+        pattern: &[Term],
+        visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
+    ) -> Result<bool, Stop> {
+        self.atoms.clear();
+        let mut start = self.start.clone();
+        Ok(self.rule.head.bind(pattern, &mut start.values)
+            && self.body(&start, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)?)
+    }
+
+    /// The value of each variable in the first proof of `atom`.
+    pub(super) fn witness(&mut self, atom: Term) -> Result<Option<SmallVec<[Term; 8]>>, Stop> {
+        let mut values = None;
+        self.prove(atom, &mut |proof| {
+            values = Some(proof.values.clone());
+            Break(())
+        })?;
+        Ok(values)
+    }
+
     /// `substitution`, extended to make a body literal, or else the head, equal `atom`.
     #[inline]
     fn unified(&self, index: Option<usize>, atom: Term, substitution: &Substitution) -> Option<Substitution> {
@@ -135,6 +157,7 @@ impl<'a, 'p> Join<'a, 'p> {
 }
 
 /// The first negative example that `clause` proves in one step from B*; none if it is consistent.
+/// Under `functional`, another output for a positive's input is a negative too.
 pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>, Stop> {
     let Some(functor) = clause.head.functor() else { return Ok(None) };
     let (mut join, pattern) = (Join::new(star, clause), clause.head.pattern(&clause.unbound()));
@@ -143,7 +166,19 @@ pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>
             return Ok(Some(negative));
         }
     }
-    Ok(None)
+    let mut other = None;
+    for (_, input) in star.inputs.iter().filter(|input| input.0 == functor) {
+        let mut check = |proof: &Substitution| {
+            let args = clause.head.pattern(&proof.values);
+            other = (args.contains(&Term::FREE) || !star.is_positive(functor, &args))
+                .then(|| clause.head.to_term(star.terms, &proof.values));
+            if other.is_some() { Break(()) } else { Continue(()) }
+        };
+        if join.call(input, &mut check)? {
+            break;
+        }
+    }
+    Ok(other)
 }
 
 /// Shows `visit` every proof of `atom`.

@@ -1,14 +1,19 @@
 //! TOIL, the Top program, its reductions, and the events they emit.
 
+mod constraints;
 mod cover;
 mod events;
+mod invent;
 mod join;
+mod journal;
+mod metarules;
 mod model;
 mod ordering;
 mod plotkin;
 mod query;
 mod report;
 mod run;
+mod runner;
 mod score;
 mod star;
 #[cfg(test)]
@@ -17,13 +22,14 @@ mod toil;
 mod top;
 mod watchdog;
 
-pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved};
+pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
+pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted};
-pub(crate) use run::{Goal, Learned, Origin, UsedMetarule, run};
+pub(crate) use run::{Goal, Learned, run};
 pub(crate) use score::{Fate, Score};
-pub(crate) use toil::{lift_symbols, lift_terms};
+pub(crate) use toil::lift_symbols;
 
 use crate::engine::Cancel;
 use crate::problem::{Problem, Settings};

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::star::{Oracle, Status};
-use crate::engine::{Cancel, Halt, Stop};
+use super::star::Status;
+use crate::engine::{Cancel, Stop};
 use crate::logic::{Functor, Rule, Term, Terms, Tuple};
 
 type Bindings = SmallVec<[Term; 8]>;
@@ -22,20 +22,6 @@ pub(super) trait Source {
     /// Whether a goal holds whose steps pass through terms that are not ground; `None` if that is unknown.
     fn holds(&self, _goal: Term) -> Result<Option<bool>, Stop> {
         Ok(None)
-    }
-}
-
-impl Source for Oracle<'_> {
-    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
-        Oracle::call(self, functor, pattern, found)
-    }
-
-    fn holds(&self, goal: Term) -> Result<Option<bool>, Stop> {
-        let solutions = self.run(goal, 1);
-        match solutions.halt {
-            Some(Halt::Stopped(stop)) => Err(stop),
-            halt => Ok(halt.is_none().then_some(!solutions.answers.is_empty())),
-        }
     }
 }
 
@@ -66,7 +52,7 @@ struct Call {
 struct Progress {
     call: u32,
     clause: usize,
-    pending: u16,
+    pending: u64,
     bindings: Bindings,
 }
 
@@ -107,7 +93,7 @@ impl Proofs {
 
 /// A program's clauses by predicate.
 pub(super) struct Indexed<'a> {
-    clauses: Vec<&'a Rule>,
+    pub(super) clauses: Vec<&'a Rule>,
     rules: FxHashMap<Functor, Vec<(usize, Bindings)>>,
     /// Ground facts, which a ground call finds without a scan.
     facts: FxHashMap<(Term, Tuple), usize>,
@@ -130,6 +116,10 @@ impl<'a> Indexed<'a> {
         }
         Indexed { clauses, ..indexed }
     }
+
+    pub(super) fn defines(&self, functor: Functor) -> bool {
+        self.rules.contains_key(&functor)
+    }
 }
 
 pub(super) struct Model<'a, S> {
@@ -147,6 +137,7 @@ pub(super) struct Model<'a, S> {
     pub(super) steps: u64,
     /// The worst that happened to a call.
     pub(super) status: Status,
+    pub(super) has_raised: bool,
 }
 
 impl<'a, S: Source> Model<'a, S> {
@@ -165,6 +156,7 @@ impl<'a, S: Source> Model<'a, S> {
             unproved: 0,
             steps: 0,
             status: Status::Complete,
+            has_raised: false,
         }
     }
 
@@ -176,7 +168,25 @@ impl<'a, S: Source> Model<'a, S> {
             let call = &mut self.proofs.calls[call as usize];
             self.unproved += usize::from(call.reason.is_none() && !std::mem::replace(&mut call.is_wanted, true));
         }
-        while self.unproved > 0 && self.steps <= limit {
+        self.work(limit, |model| model.unproved == 0)
+    }
+
+    /// The arguments of each answer to a call, unless the total of steps passes `limit` before they are all known.
+    pub(super) fn answers(
+        &mut self,
+        functor: Functor,
+        pattern: &[Term],
+        limit: u64,
+    ) -> Result<Option<Vec<Tuple>>, Stop> {
+        let call = self.demand(functor, pattern.into()) as usize;
+        let is_complete = self.work(limit, |_| false)?;
+        let calls = &self.proofs.calls;
+        Ok(is_complete
+            .then(|| calls[call].answers.iter().map(|&answer| calls[answer as usize].pattern.clone()).collect()))
+    }
+
+    fn work(&mut self, limit: u64, is_done: impl Fn(&Self) -> bool) -> Result<bool, Stop> {
+        while !is_done(self) && self.steps <= limit {
             self.cancel.check()?;
             match self.tasks.pop_front() {
                 Some(Task::Expand(call)) => self.expand(call)?,
@@ -184,7 +194,7 @@ impl<'a, S: Source> Model<'a, S> {
                 None => return Ok(true),
             }
         }
-        Ok(self.unproved == 0)
+        Ok(is_done(self))
     }
 
     pub(super) fn holds(&self, atom: Term) -> bool {
@@ -282,6 +292,7 @@ impl<'a, S: Source> Model<'a, S> {
             && !self.is_proved(progress.call)
             && !(status == Status::NotGround && self.hand_over(progress)?)
         {
+            self.has_raised |= status == Status::Raised;
             self.status = self.status.max(status);
         }
         Ok(())

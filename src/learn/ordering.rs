@@ -13,7 +13,13 @@ use crate::logic::{Arg, Literal, Rule, Term};
 pub(super) fn executable_order(star: &Star, clause: &Rule, witness: &[Term], shape: &Rule) -> Result<Vec<usize>, Stop> {
     let (mut pending, mut order) = (shape.canonical_order(star.terms), Vec::new());
     let mut bindings = clause.unbound();
-    clause.head.bind(&clause.head.pattern(witness), &mut bindings);
+    let mut given = clause.head.pattern(witness);
+    if let [_, .., output] = &mut given[..]
+        && star.settings.functional
+    {
+        *output = Term::FREE;
+    }
+    clause.head.bind(&given, &mut bindings);
     while !pending.is_empty() {
         let mut ranked: Vec<usize> = pending.to_vec();
         ranked.sort_by_cached_key(|&index| rank(star, clause, index, &bindings));
@@ -41,35 +47,38 @@ fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> u8 {
     let literal = &clause.body[index];
     let pattern = literal.pattern(bindings);
     let is_recursive = literal.functor().is_some_and(|functor| star.is_target(functor));
-    match pattern.iter().position(|&term| term != Term::FREE) {
-        _ if !pattern.contains(&Term::FREE) => {
-            if is_recursive {
-                3
-            } else {
-                0
-            }
-        }
-        None => 7,
-        Some(position) if is_recursive => {
-            if position == 0 {
-                4
-            } else {
-                5
-            }
-        }
-        Some(0) => 1,
-        Some(position) if star.oracle.dear(literal.functor().as_slice(), position).is_some() => 6,
-        Some(_) => 2,
+    // A check such as `\=` would give a query with unbound arguments the wrong answer, unless it waits.
+    let is_logical =
+        literal.functor().is_some_and(|functor| functor.arity == 1 || star.problem.database.is_definite(functor));
+    match (pattern.iter().position(|&term| term != Term::FREE), pattern.contains(&Term::FREE)) {
+        (_, false) if is_recursive => 4,
+        (_, false) if is_logical => 0,
+        (_, false) => 3,
+        (None, _) => 8,
+        (Some(0), _) if is_recursive => 5,
+        (Some(_), _) if is_recursive => 6,
+        (Some(0), _) => 1,
+        (Some(position), _) if star.oracle.dear(literal.functor().as_slice(), position).is_some() => 7,
+        (Some(_), _) => 2,
     }
 }
 
-/// The literals of `clause` whose first argument nothing before them binds.
-pub(super) fn backward_calls(clause: &Rule) -> usize {
+/// The literals of `rule` that go against the flow from first arguments to last: their first argument is neither an
+/// input of the head nor in an earlier literal.
+pub(super) fn backward_calls(rule: &Rule) -> usize {
+    let inputs = rule
+        .head
+        .args
+        .split_last()
+        .filter(|(_, inputs)| !inputs.is_empty())
+        .map_or(&rule.head.args[..], |(_, inputs)| inputs);
     let is_backward = |&(index, literal): &(usize, &Literal)| {
-        let is_new = |arg: &Arg| {
-            arg.variable().is_some() && clause.literals().take(index + 1).all(|earlier| !earlier.args.contains(arg))
+        let is_known = |arg: &Arg| {
+            arg.variable().is_none()
+                || inputs.contains(arg)
+                || rule.body[..index].iter().any(|earlier| earlier.args.contains(arg))
         };
-        literal.args.first().is_some_and(is_new)
+        !literal.args.first().is_none_or(is_known)
     };
-    clause.body.iter().enumerate().filter(is_backward).count()
+    rule.body.iter().enumerate().filter(is_backward).count()
 }

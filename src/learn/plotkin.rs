@@ -5,27 +5,24 @@ use std::cell::RefCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Indexed, Model, Source};
-use super::score::step_limit;
 use super::star::{Star, Status, goal, ground_answers};
-use super::top::Candidate;
 use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
 use crate::logic::{Functor, Rule, Term, Tuple};
-use crate::problem::Settings;
 
 /// Steps and inferences for showing that one clause is entailed. A clause that takes more is kept.
 const STEPS: u64 = 50_000;
 const INFERENCES: u64 = 5_000;
 
 /// What the rest does not entail. After a stop, the clauses not yet examined are kept.
-pub(super) fn plotkin(star: &Star, settings: &Settings, top: &[Candidate], observer: &dyn Observer) -> Vec<Rule> {
-    let mut kept: Vec<&Rule> = top.iter().map(|candidate| &candidate.clause).collect();
+pub(super) fn plotkin(star: &Star, top: &[Rule], observer: &dyn Observer) -> Vec<Rule> {
+    let mut kept: Vec<&Rule> = top.iter().collect();
     let facts = needed_examples(star, top).unwrap_or_default();
     // Longest first, so that of two equivalent clauses the shorter stays.
     for index in (0..kept.len()).rev() {
         observer.progress(Stage::Reduce, top.len() - index, top.len());
         let clause = kept.remove(index);
-        match is_entailed(star, settings, clause, &kept) {
+        match is_entailed(star, clause, &kept) {
             Ok(true) => {}
             Ok(false) => kept.insert(index, clause),
             Err(_) => {
@@ -38,15 +35,21 @@ pub(super) fn plotkin(star: &Star, settings: &Settings, top: &[Candidate], obser
 }
 
 /// The positives that the Top program and the other needed positives do not prove.
-fn needed_examples(star: &Star, top: &[Candidate]) -> Result<Vec<Term>, Stop> {
+fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
     let examples = &star.problem.examples;
-    let program = Indexed::new(&examples.targets, top.iter().map(|candidate| &candidate.clause).collect());
+    let program = Indexed::new(&examples.targets, top.iter().collect());
     let mut source = WithExamples { star, kept: FxHashSet::default() };
-    let mut alone = Model::new(star.terms, &source, &star.cancel, &program);
-    alone.decide(examples.positives.iter().copied(), step_limit(star).saturating_mul(1 + top.len() as u64 / 4))?;
-    let mut needed: Vec<Term> = examples.positives.iter().copied().filter(|&atom| !alone.holds(atom)).collect();
+    let mut needed: Vec<Term> = star.running(top.iter().collect(), |alone| {
+        alone.decide(examples.positives.iter().copied(), star.step_limit().saturating_mul(1 + top.len() as u64 / 4))?;
+        Ok(examples.positives.iter().copied().filter(|&atom| !alone.holds(atom)).collect())
+    })?;
+    let is_recursive = top
+        .iter()
+        .flat_map(|clause| &clause.body)
+        .filter_map(|literal| literal.functor())
+        .any(|functor| star.is_target(functor));
     source.kept.extend(&needed);
-    for &atom in needed.iter().rev().take_while(|_| top.iter().any(|candidate| candidate.is_recursive)) {
+    for &atom in needed.iter().rev().take_while(|_| is_recursive) {
         source.kept.remove(&atom);
         let mut model = Model::new(star.terms, &source, &star.cancel, &program);
         model.decide([atom], STEPS)?;
@@ -59,8 +62,8 @@ fn needed_examples(star: &Star, top: &[Candidate]) -> Result<Vec<Term>, Stop> {
 }
 
 /// Whether `rest` proves the head of `clause` from its body, with new constants for its variables.
-fn is_entailed(star: &Star, settings: &Settings, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop> {
-    let (problem, terms) = (star.problem, star.terms);
+fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop> {
+    let Star { problem, settings, terms, .. } = *star;
     let skolem = |number| terms.atom(&format!("\0{number}"));
     let constants: Vec<Term> = (0..clause.unbound().len()).map(skolem).collect();
     let body: Vec<Term> = clause.body.iter().map(|literal| literal.to_term(terms, &constants)).collect();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::report::recursive_predicates;
+use super::runner::with_program;
 use crate::engine::{Budget, Cancel, Halt, Machine, Stop, calls_in, describe_error};
 use crate::logic::{Rule, Term, atom};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};
@@ -65,10 +65,11 @@ impl Question {
         let is_unknown = |functor: &_| !database.is_defined(*functor) && !problem.examples.targets.contains(functor);
         if let Some(functor) = calls_in(terms, goal).into_iter().map(|(functor, _)| functor).find(is_unknown) {
             let nearest = nearest_predicate(database, &problem.examples.targets, functor);
-            let help = nearest.map(|found| format!("did you mean `{}`?", indicator(terms, found)));
-            return Err(help
-                .into_iter()
-                .fold(Error::new(format!("{} is not defined", indicator(terms, functor))), Error::help));
+            let help = nearest.map(|found| format!("did you mean `{}`?", indicator(terms, problem.operators(), found)));
+            return Err(help.into_iter().fold(
+                Error::new(format!("{} is not defined", indicator(terms, problem.operators(), functor))),
+                Error::help,
+            ));
         }
         let variables = reader.variables().iter().zip(0..).filter(|(name, _)| !name.starts_with('_'));
         Ok(Question { goal, named: variables.map(|(name, number)| ((*name).to_owned(), Term::var(number))).collect() })
@@ -84,13 +85,7 @@ pub(crate) fn query(
     limit: usize,
     cancel: &Cancel,
 ) -> Reply {
-    let (terms, mut builder) = (problem.terms(), problem.database.extend());
-    problem.examples.targets.iter().for_each(|&target| builder.declare(target));
-    recursive_predicates(program).into_iter().for_each(|functor| builder.table(functor));
-    // Targets were checked when the examples were read, so each clause is accepted.
-    program.iter().for_each(|clause| _ = builder.add(terms, clause.to_term(terms)));
-    let database = builder.finish(problem.database.terms.clone(), problem.operators().clone());
-
+    let (terms, database) = (problem.terms(), with_program(problem, &program.iter().collect::<Vec<_>>()));
     let budget = problem.budget(settings);
     let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
     let mut machine = Machine::new(&database, budget, settings.seed, cancel.clone());

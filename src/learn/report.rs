@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::{Fate, Learned, Origin, UsedMetarule};
 use crate::engine::Stop;
-use crate::logic::{Functor, Literal, Rule, Term};
+use crate::logic::{Arg, Functor, Literal, Rule, Term};
 use crate::problem::{Diagnostic, Problem};
-use crate::syntax::{Operators, clause_text, indicator, metarule_text, written};
+use crate::syntax::{Operators, Writer, clause_text, indicator, written};
 
 /// The most examples that the comments of a program list under one heading.
 const LISTED: usize = 20;
@@ -21,6 +21,9 @@ pub struct Report {
     pub(crate) top_program: usize,
     program: Vec<ClauseReport>,
     tabled: Vec<String>,
+    /// The background's own clauses for the targets, which loading the program would otherwise replace.
+    #[serde(skip)]
+    repeated: Vec<String>,
     /// Targets that no clause defines.
     #[serde(skip)]
     undefined: Vec<String>,
@@ -30,6 +33,8 @@ pub struct Report {
     false_positives: usize,
     unexplained: Vec<String>,
     wrongly_proved: Vec<String>,
+    /// The examples on which Prolog would stop with an error before it finds a proof.
+    raising: Vec<String>,
     /// False if the program may prove more than these figures say.
     score_is_exact: bool,
     pub(crate) stopped: Option<Stop>,
@@ -53,7 +58,7 @@ struct ClauseReport {
 
 impl MetaruleReport {
     pub(crate) fn new(problem: &Problem, used: &UsedMetarule, order: &Rule) -> MetaruleReport {
-        let metarule = metarule_text(problem.terms(), problem.operators(), order) + ".";
+        let metarule = used.text(problem, order) + ".";
         MetaruleReport { metarule, name: used.name.clone(), learned: matches!(used.origin, Origin::Learned(_)) }
     }
 
@@ -81,20 +86,43 @@ impl Report {
             problem.database.clauses(target).is_empty()
                 && program.iter().all(|clause| clause.head.functor() != Some(target))
         };
+        let other_outputs: Vec<String> =
+            score.other_outputs.iter().map(|&atom| written(terms, &operators, atom)).collect();
+        let called = program.iter().flat_map(|clause| &clause.body).filter_map(Literal::functor);
+        let mut tabled = recursive_predicates(&program.iter().collect::<Vec<_>>());
+        tabled.extend(
+            problem
+                .database
+                .tabled_below(called.collect())
+                .into_iter()
+                .filter(|functor| !examples.targets.contains(functor)),
+        );
+        let extended = examples
+            .targets
+            .iter()
+            .filter(|&&target| program.iter().any(|clause| clause.head.functor() == Some(target)));
+        let repeated = extended.flat_map(|&target| problem.database.clauses(target));
         let used = learned.metarules.iter().filter(|used| !used.dropped);
         Report {
             metarules: used.map(|used| MetaruleReport::new(problem, used, &used.rule)).collect(),
             attempts: learned.tally.total(),
             top_program: learned.top_size,
             program: program.iter().zip(score.by_clause(program.len())).map(clause).collect(),
-            tabled: recursive_predicates(program).into_iter().map(|functor| indicator(terms, functor)).collect(),
-            undefined: examples.targets.iter().filter(is_undefined).map(|&target| indicator(terms, target)).collect(),
+            tabled: tabled.into_iter().map(|functor| indicator(terms, &operators, functor)).collect(),
+            repeated: repeated.map(|&clause| Writer::new(terms, &operators).write(clause, 1200) + " .").collect(),
+            undefined: examples
+                .targets
+                .iter()
+                .filter(is_undefined)
+                .map(|&target| indicator(terms, &operators, target))
+                .collect(),
             positives: examples.positives.len(),
             true_positives: score.true_positives(),
             negatives: examples.negatives.len(),
             false_positives: score.false_positives(),
             unexplained: listed(&examples.positives, &score.positives, false),
-            wrongly_proved: listed(&examples.negatives, &score.negatives, true),
+            wrongly_proved: [listed(&examples.negatives, &score.negatives, true), other_outputs].concat(),
+            raising: score.raising.iter().map(|&atom| written(terms, &operators, atom)).collect(),
             score_is_exact: !score.is_partial,
             stopped: learned.stop,
             warnings: problem.warnings().iter().chain(&learned.warnings).cloned().collect(),
@@ -143,10 +171,14 @@ impl Report {
             "% It proves{bound} {true_positives} of {positives} positives and {false_positives} of {negatives} negatives."
         );
         if !self.score_is_exact {
-            text += "% Some of its calls raised an error or were cut short.\n";
+            text += "% Some of its calls were cut short.\n";
         }
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
         text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));
+        if !self.repeated.is_empty() {
+            text += ":- style_check(-discontiguous), style_check(-singleton).\n";
+            text.extend(self.repeated.iter().map(|clause| format!("{clause}  % from the background\n")));
+        }
         let width = self
             .program
             .iter()
@@ -158,7 +190,11 @@ impl Report {
             let wrong = if *negatives > 0 { format!(" -{negatives}") } else { String::new() };
             let _ = writeln!(text, "{clause:width$}  % +{positives}{wrong}");
         }
-        for (heading, atoms) in [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)] {
+        for (heading, atoms) in [
+            ("Unexplained", &self.unexplained),
+            ("Wrongly proved", &self.wrongly_proved),
+            ("Raises an error", &self.raising),
+        ] {
             text.extend(atoms.iter().take(LISTED).map(|atom| format!("% {heading}: {atom}\n")));
             if atoms.len() > LISTED {
                 let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);
@@ -174,12 +210,17 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The predicates of `program` that can call themselves, in the order it defines them.
-pub(super) fn recursive_predicates(program: &[Rule]) -> Vec<Functor> {
+pub(super) fn recursive_predicates(program: &[&Rule]) -> Vec<Functor> {
+    let heads: rustc_hash::FxHashSet<Functor> = program.iter().filter_map(|clause| clause.head.functor()).collect();
     let mut calls: Vec<(Functor, Vec<Functor>)> = Vec::new();
     for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause))) {
         let position = calls.iter().position(|known| known.0 == head).unwrap_or(calls.len());
         calls.extend((position == calls.len()).then_some((head, Vec::new())));
         calls[position].1.extend(clause.body.iter().filter_map(Literal::functor));
+        // A predicate that is passed by name may be called too.
+        let is_passed =
+            |other: &Functor| clause.body.iter().any(|literal| literal.args.contains(&Arg::Constant(other.name)));
+        calls[position].1.extend(heads.iter().copied().filter(is_passed));
     }
     let is_recursive = |&start: &Functor| {
         let (mut reached, mut pending) = (rustc_hash::FxHashSet::default(), vec![start]);

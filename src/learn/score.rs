@@ -1,8 +1,12 @@
 //! Scoring a program by running it, with no examples behind it.
 
-use super::model::{Indexed, Model, Proofs, Reason};
-use super::star::{Star, Status};
+use super::model::{Proofs, Reason};
+use super::runner::{runs, with_program};
+use super::star::Star;
+use crate::engine::{Halt, Machine};
 use crate::logic::{Rule, Term, Terms};
+
+const MOST_RAISING: usize = 1000;
 
 /// How one example fares.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -18,30 +22,44 @@ pub(crate) enum Fate {
 pub(crate) struct Score {
     pub(crate) positives: Vec<Fate>,
     pub(crate) negatives: Vec<Fate>,
-    /// Some call raised an error or was cut short, so the program may prove more than this says.
+    /// Under `functional`, what the program proves for a positive's input, though no example says so.
+    pub(crate) other_outputs: Vec<Term>,
+    /// The examples on which Prolog stops with an error before it finds a proof. They count as not proved.
+    pub(crate) raising: Vec<Term>,
+    /// Some call was cut short, so the program may prove more than this says.
     pub(crate) is_partial: bool,
     proofs: Proofs,
-}
-
-/// The steps that running a program on all the examples may take.
-pub(super) fn step_limit(star: &Star) -> u64 {
-    let examples = &star.problem.examples;
-    200_000 + 2_000 * (examples.positives.len() + examples.negatives.len()) as u64 + 4 * star.problem.size
 }
 
 impl Score {
     /// Runs `program` on the examples. After a stop, the score holds what was proved by then.
     pub(super) fn of(star: &Star, program: &[Rule]) -> Score {
         let examples = &star.problem.examples;
-        let indexed = Indexed::new(&examples.targets, program.iter().collect());
-        let mut model = Model::new(star.terms, &star.oracle, &star.cancel, &indexed);
-        let limit = step_limit(star).saturating_mul(2 + program.len() as u64 / 4);
-        let finished = model.decide(examples.positives.iter().chain(&examples.negatives).copied(), limit) == Ok(true);
-        let mut score = Score { proofs: model.proofs, ..Score::default() };
+        let limit = star.step_limit().saturating_mul(2 + program.len() as u64 / 4);
+        let mut raised = false;
+        let mut score = star.running(program.iter().collect(), |model| {
+            let mut finished =
+                model.decide(examples.positives.iter().chain(&examples.negatives).copied(), limit) == Ok(true);
+            let mut other_outputs = Vec::new();
+            for (functor, input) in &star.inputs {
+                let outputs = model.answers(*functor, input, limit).ok().flatten();
+                finished &= outputs.is_some();
+                let others = outputs.into_iter().flatten().filter(|args| {
+                    !star.is_positive(*functor, args) && star.negatives(*functor, args).next().is_none()
+                });
+                other_outputs.extend(others.map(|args| star.terms.compound(functor.name, &args)));
+            }
+            raised = model.has_raised;
+            let is_partial = !finished || !runs(model);
+            Score { other_outputs, is_partial, proofs: std::mem::take(&mut model.proofs), ..Score::default() }
+        });
+        if raised {
+            score.raising = raising(star, program);
+        }
         [score.positives, score.negatives] = [&examples.positives, &examples.negatives]
             .map(|atoms| atoms.iter().map(|&atom| score.fate(star.terms, atom)).collect());
         let any_unproved = score.positives.iter().chain(&score.negatives).any(|&fate| fate == Fate::Unproved);
-        Score { is_partial: any_unproved && (!finished || model.status > Status::Impure), ..score }
+        Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
     }
 
     /// The score of a program that could not be run at all.
@@ -55,7 +73,7 @@ impl Score {
     }
 
     pub(crate) fn fate(&self, terms: &Terms, atom: Term) -> Fate {
-        match self.proofs.reason(terms, atom) {
+        match self.proofs.reason(terms, atom).filter(|_| !self.raising.contains(&atom)) {
             None => Fate::Unproved,
             Some(Reason::Given) => Fate::Given,
             Some(&Reason::Clause(clause, _)) => Fate::By(clause),
@@ -88,4 +106,14 @@ impl Score {
         }
         counts
     }
+}
+
+/// Runs each example in the engine, since whether an error comes before a proof depends on Prolog's own order.
+fn raising(star: &Star, program: &[Rule]) -> Vec<Term> {
+    let (database, examples) =
+        (with_program(star.problem, &program.iter().collect::<Vec<_>>()), &star.problem.examples);
+    let mut machine =
+        Machine::new(&database, star.problem.budget(star.settings), star.settings.seed, star.cancel.clone());
+    let raises = |atom: &Term| matches!(machine.solve(*atom, 1).halt, Some(Halt::Thrown(_)));
+    examples.positives.iter().chain(&examples.negatives).copied().filter(raises).take(MOST_RAISING).collect()
 }

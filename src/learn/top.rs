@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::join::{Join, Substitution, each_proof, proved_negative};
 use super::ordering::{backward_calls, executable_order};
 use super::star::Star;
-use super::{Observer, Stage};
+use super::{Observer, Stage, UsedMetarule, constraints};
 use crate::engine::Stop;
 use crate::logic::{Arg, Literal, Rule, Symbol, Term, Tuple};
 
@@ -22,7 +22,7 @@ pub(super) struct Candidate {
     /// The metarules it is an instance of.
     pub(super) metarules: SmallVec<[usize; 2]>,
     pub(super) is_recursive: bool,
-    /// Its literals that are called with their first argument unbound, which makes a clause harder to read.
+    /// Its literals that go against the flow of its arguments, which makes a clause harder to read.
     pub(super) backward: usize,
 }
 
@@ -35,25 +35,29 @@ struct Instance {
     metarules: SmallVec<[usize; 2]>,
 }
 
-/// The Top program, shortest clauses first.
+/// The Top program of the metarules that are not dropped, shortest clauses first.
 ///
 /// `consistent` holds what is already known of canonical clauses.
 pub(super) fn top_program(
     star: &Star,
-    metarules: &[&Rule],
+    metarules: &[UsedMetarule],
     consistent: &FxHashMap<Rule, bool>,
     observer: &dyn Observer,
 ) -> Result<Vec<Candidate>, Stop> {
     let mut instances = FxHashMap::<Rule, Instance>::default();
-    for (index, metarule) in metarules.iter().enumerate() {
+    for (index, used) in metarules.iter().enumerate().filter(|(_, used)| !used.dropped) {
         observer.progress(Stage::Top, index, metarules.len() + 1);
-        for instance in construct(star, index, metarule)? {
-            star.cancel.check()?;
-            let canonical = instance.clause.canonical(star.terms);
-            match instances.get_mut(&canonical) {
-                Some(same) if same.metarules.contains(&index) => {}
-                Some(same) => same.metarules.push(index),
-                None => instances.extend((!canonical.is_tautology()).then_some((canonical, instance))),
+        for rule in if used.only.is_empty() { std::slice::from_ref(&used.rule) } else { &used.only } {
+            for instance in construct(star, index, rule)? {
+                if instance.covers.len() < used.least_cover || !constraints::allow(star, used, &instance.clause)? {
+                    continue;
+                }
+                let canonical = instance.clause.canonical(star.terms);
+                match instances.get_mut(&canonical) {
+                    Some(same) if same.metarules.contains(&index) => {}
+                    Some(same) => same.metarules.push(index),
+                    None => instances.extend((!canonical.is_tautology()).then_some((canonical, instance))),
+                }
             }
         }
     }
@@ -73,12 +77,7 @@ pub(super) fn top_program(
 /// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove one.
 fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
     let positives = &star.problem.examples.positives;
-    let constants: Vec<Arg> = metarule
-        .literals()
-        .flat_map(|literal| &literal.args)
-        .copied()
-        .filter(|arg| matches!(arg, Arg::Existential(_)))
-        .collect();
+    let constants: Vec<Arg> = metarule.args().filter(|arg| matches!(arg, Arg::Existential(_))).collect();
     let metasubstitution = |proof: &Substitution| -> Tuple {
         proof.symbols[..metarule.length()]
             .iter()

@@ -115,12 +115,41 @@ impl Rule {
 
     /// Bindings with every first-order variable free.
     pub(crate) fn unbound(&self) -> SmallVec<[Term; 8]> {
-        let count = self.literals().flat_map(|literal| &literal.args).filter_map(|arg| arg.variable()).max();
+        let count = self.args().filter_map(Arg::variable).max();
         SmallVec::from_elem(Term::FREE, count.map_or(0, |highest| highest + 1))
     }
 
     pub(crate) fn is_tautology(&self) -> bool {
         self.body.contains(&self.head)
+    }
+
+    pub(crate) fn args(&self) -> impl Iterator<Item = Arg> {
+        self.literals().flat_map(|literal| literal.args.iter().copied())
+    }
+
+    /// The universal variables that occur once, or only in the head.
+    pub(crate) fn loose(&self) -> impl Iterator<Item = Arg> {
+        let is_loose = |&arg: &Arg| {
+            let in_body = self.body.iter().flat_map(|literal| &literal.args).filter(|&&other| other == arg).count();
+            in_body == 0 && self.head.args.contains(&arg) || in_body == 1 && !self.head.args.contains(&arg)
+        };
+        (0..self.unbound().len() as u8).map(Arg::Universal).filter(is_loose)
+    }
+
+    /// Whether shared universal variables lead from the head to every literal.
+    pub(crate) fn is_connected(&self) -> bool {
+        let (mut reached, mut others): (Vec<&Literal>, Vec<&Literal>) = (vec![&self.head], self.body.iter().collect());
+        while let Some(literal) = reached.pop() {
+            let shares = |other: &mut &Literal| {
+                other.args.iter().any(|arg| matches!(arg, Arg::Universal(_)) && literal.args.contains(arg))
+            };
+            reached.extend(others.extract_if(.., shares));
+        }
+        others.is_empty()
+    }
+
+    pub(crate) fn is_fully_connected(&self) -> bool {
+        self.loose().next().is_none() && self.is_connected()
     }
 
     /// The same rule with `change` applied to each literal, head first.

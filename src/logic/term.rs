@@ -97,5 +97,5 @@ known_atoms! {
     NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NECK ":-" QUERY "?-"
     GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-"
     SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
-    POS "pos" NEG "neg" BODY_PRED "body_pred"
+    POS "pos" NEG "neg" BODY_PRED "body_pred" CONSTRAINTS "metarule_constraints"
 }

@@ -13,17 +13,8 @@ use crate::syntax::{Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brie
 const BODY_PRED: Functor = Functor::new(atom::BODY_PRED, 1);
 
 /// Directives that the reader has obeyed, or that mean nothing without modules and warnings of style.
-const HARMLESS: &[&str] = &[
-    "op",
-    "module",
-    "set_prolog_flag",
-    "style_check",
-    "discontiguous",
-    "multifile",
-    "meta_predicate",
-    "encoding",
-    "true",
-];
+const HARMLESS: &[&str] =
+    &["op", "set_prolog_flag", "style_check", "discontiguous", "multifile", "meta_predicate", "encoding", "true"];
 
 /// A program as it is read.
 pub(super) struct Program {
@@ -93,6 +84,8 @@ impl Program {
                     }
                 }
                 ("use_module" | "ensure_loaded", &[source, ..]) if terms.text(terms.name(source)) == "library" => {}
+                ("module", [_, _]) => ignored
+                    .push("toil has no modules: in SWI-Prolog, the program can call only what this one exports".into()),
                 _ if HARMLESS.contains(&name) => {}
                 _ => {
                     ignored.push("this directive is ignored: toil runs no goal and loads no file while reading".into())
@@ -146,7 +139,11 @@ pub(super) fn body_predicates(
     let terms = &*database.terms;
     let fits = |functor: &Functor| (1..=MAX_ARITY).contains(&(functor.arity as usize));
     if database.clauses(BODY_PRED).is_empty() {
-        return database.own().filter(|functor| *functor != BODY_PRED).filter(fits).collect();
+        return database
+            .own()
+            .filter(|functor| ![atom::BODY_PRED, atom::CONSTRAINTS].contains(&functor.name))
+            .filter(fits)
+            .collect();
     }
     let (mut machine, mut body, mut seen) =
         (Machine::new(database, budget, 0, cancel.clone()), Vec::new(), FxHashSet::default());
@@ -213,8 +210,10 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
     let mut lexer = Lexer::new(&text[..within.end()], within.start());
     let mut tokens = std::iter::repeat_with(|| lexer.significant()).take_while(|token| token.kind != Kind::Eof).skip(1);
     let named = tokens.find(|token| token.kind == Kind::Name(name) || token.kind == Kind::Quoted(name.into()));
-    let remark =
-        Remark::new(named.map_or(within, |token| token.span), format!("{} is not defined", indicator(terms, functor)));
+    let remark = Remark::new(
+        named.map_or(within, |token| token.span),
+        format!("{} is not defined", indicator(terms, &database.operators, functor)),
+    );
     if matches!(
         name,
         "assert"
@@ -231,7 +230,7 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
     ) {
         return remark.help("background code cannot change the program, or reach files and processes");
     }
-    remark.suggest(nearest_predicate(database, &[], functor).map(|found| indicator(terms, found)))
+    remark.suggest(nearest_predicate(database, &[], functor).map(|found| indicator(terms, &database.operators, found)))
 }
 
 /// The defined predicate that `functor` is most likely a slip for; the program's own come first.

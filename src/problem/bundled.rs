@@ -31,10 +31,18 @@ pub(crate) const BUNDLED: &[Bundled] = &[
     bundled!("family"),
     bundled!("parents"),
     bundled!("bounded_by"),
-    bundled!("anbn"),
+    bundled!("anbn" with settings),
     bundled!("grid"),
     bundled!("graph"),
     bundled!("grammar"),
+    bundled!("even_odd" with settings),
+    bundled!("parity" with settings),
+    bundled!("membership" with settings),
+    bundled!("last" with settings),
+    bundled!("map" with settings),
+    bundled!("robot" with settings),
+    bundled!("long_rule" with settings),
+    bundled!("colours" with settings),
 ];
 
 impl Bundled {

@@ -12,6 +12,32 @@ use crate::syntax::{Remark, Sentence, Span, brief, indicator};
 /// A generator may spend this many times what a background call may.
 const GENERATOR_FACTOR: u64 = 500;
 
+/// The ISO built-ins that a target is likely to be named after. toil lets a problem redefine them; SWI-Prolog does not.
+const PROTECTED: &[&str] = &[
+    "length",
+    "sort",
+    "keysort",
+    "compare",
+    "number",
+    "integer",
+    "float",
+    "atom",
+    "atomic",
+    "compound",
+    "callable",
+    "var",
+    "nonvar",
+    "ground",
+    "functor",
+    "arg",
+    "is",
+    "write",
+    "repeat",
+    "once",
+    "atom_length",
+    "phrase",
+];
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Example {
     pub(crate) atom: Term,
@@ -119,6 +145,17 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
         contradicted.extend(seen.contains(&(atom, !positive)).then_some((atom, span)));
         if positive && !examples.targets.contains(&functor) {
             examples.targets.push(functor);
+            if background.is_defined(functor) && PROTECTED.contains(&terms.text(functor.name)) {
+                let name = indicator(terms, &background.operators, functor);
+                said.warning(
+                    file,
+                    Remark::new(
+                        span,
+                        format!("{name} is built into Prolog, so SWI-Prolog will not load a program for it"),
+                    )
+                    .help("give the target another name"),
+                );
+            }
         }
         if positive { &mut examples.positives } else { &mut examples.negatives }.push(atom);
     }
@@ -134,7 +171,10 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
     let mut known: FxHashSet<Functor> = examples.targets.iter().copied().collect();
     for example in stated.iter().filter(|_| !examples.targets.is_empty()) {
         if let Some(functor) = check(terms, example.atom).ok().filter(|&functor| known.insert(functor)) {
-            let message = format!("{} has negative examples but no positive one", indicator(terms, functor));
+            let message = format!(
+                "{} has negative examples but no positive one",
+                indicator(terms, &background.operators, functor)
+            );
             said.warning(file, Remark::new(example.span, message).help("check its name and its number of arguments"));
         }
     }

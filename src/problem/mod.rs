@@ -26,7 +26,7 @@ pub(crate) use sources::{File, Sources};
 
 use self::background::Program;
 use self::diagnostic::Diagnostics;
-use crate::engine::{Budget, Cancel, Database};
+use crate::engine::{Budget, Cancel, Database, calls_in};
 use crate::logic::{Functor, General, Term, Terms};
 use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
 
@@ -127,8 +127,9 @@ fn metarules(database: &Database, targets: &[Functor], said: &mut Diagnostics) -
     listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
     let mut entries = listing.entries;
     for entry in entries.iter().filter(|entry| !entry.dropped) {
-        let Metarule::Sort(rule) = &entry.metarule else { continue };
-        for functor in rule.body.iter().filter_map(|literal| literal.functor()) {
+        let fixed = entry.sort().into_iter().flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
+        let constraining = entry.constraint.iter().flat_map(|constraint| calls_in(&database.terms, constraint.goal));
+        for functor in fixed.chain(constraining.map(|(functor, _)| functor)) {
             if !database.is_defined(functor) && !targets.contains(&functor) {
                 said.warning(
                     File::Metarules,
@@ -138,13 +139,7 @@ fn metarules(database: &Database, targets: &[Functor], said: &mut Diagnostics) -
         }
     }
     if entries.iter().all(|entry| entry.dropped) {
-        let punch = |length| Metarule::General(General::punch(length));
-        entries.extend([2, 3].map(|length| Entry {
-            metarule: punch(length),
-            name: None,
-            dropped: false,
-            span: Default::default(),
-        }));
+        entries.extend([2, 3].map(|length| Entry::new(Metarule::General(General::punch(length)))));
     }
     entries
 }

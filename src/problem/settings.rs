@@ -2,8 +2,9 @@
 
 use toml_edit::{Document, DocumentMut, Item, Value};
 
-use super::Error;
+use super::{Diagnostic, Error};
 use crate::engine::Budget;
+use crate::logic::MAX_LITERALS;
 use crate::syntax::{Remark, Span, nearest};
 
 /// A type that a setting can have.
@@ -55,6 +56,13 @@ macro_rules! settings {
 
 settings! {
     reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
+    max_invented: u64 = 0, "Predicates that the program may invent; needs a clause_limit of 2 or more";
+    clause_limit: Count = Count(1), "New clauses in one example's proof; above 1, recursion needs no example for each step";
+    max_literals: Option<Literals> = None, "Where no given length will do, grow clauses to this many literals, head included";
+    constants: bool = false, "Learn metarules with constants, each of which must explain two examples or more";
+    generalise: bool = false, "Split variables that were equal in an example only by chance";
+    functional: bool = false, "The last argument is the output: for an example's input, any other is a negative";
+    unfold: bool = false, "Unfold invented predicates away, where they do not call themselves";
     sample: Option<Sample> = None, "TOIL sees this many positives, or this fraction of them";
     max_attempts: Option<Count> = None, "TOIL stops after this many connected groundings of each metarule";
     cover_set: bool = false, "TOIL skips positives that a clause it has found proves";
@@ -63,6 +71,7 @@ settings! {
     seed: u64 = 0, "Seeds sampling and random numbers";
     time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
     memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
+    search_steps: Count = Count(20_000_000), "Steps that each of invention and growing clauses may take";
     call_inferences: Auto<Count> = Auto(None), "Inferences for one background call; auto grows with the background";
     call_depth: Count = Count(2_000_000), "Depth of recursion for one background call";
     call_answers: Auto<Count> = Auto(None), "Answers to one background call; auto grows with the background";
@@ -114,6 +123,14 @@ impl Settings {
             }
         }
         settings
+    }
+
+    /// Settings that have no effect as they stand.
+    pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
+        let help = "an invented predicate needs a clause of its own, and one that calls it";
+        let doubt =
+            || Diagnostic::warning("max_invented has no effect while clause_limit is 1".into(), Some(help.into()));
+        (self.max_invented > 0 && self.clause_limit.0 == 1).then(doubt).into_iter().collect()
     }
 
     /// What one call may spend, in a background of `size` bytes.
@@ -172,6 +189,10 @@ choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover" });
 /// A whole number from one up.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Count(pub(crate) u64);
+
+/// A length that a clause may have.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Literals(pub(crate) usize);
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Seconds(pub(crate) f64);
@@ -253,4 +274,14 @@ parsed!(
         Some(Sample::Count(count)) => count.to_string(),
         Some(Sample::Fraction(part)) => format!("{part:?}"),
     }
+);
+parsed!(
+    Option<Literals>,
+    "off, or a whole number from 2 to 10",
+    |text| unless("off", text, |text| text
+        .parse()
+        .ok()
+        .filter(|length| (2..=MAX_LITERALS).contains(length))
+        .map(Literals)),
+    |length| length.map_or("off".into(), |length| length.0.to_string())
 );

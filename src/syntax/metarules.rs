@@ -4,7 +4,7 @@ use super::catalogue::{built_in_names, look_up};
 use super::lexer::is_word;
 use super::parser::Parser;
 use super::{Kind, Lexer, Operators, Remark, Span, nearest};
-use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Terms};
+use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Term, Terms};
 
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Metarule {
@@ -17,7 +17,40 @@ pub(crate) struct Entry {
     pub(crate) metarule: Metarule,
     pub(crate) name: Option<String>,
     pub(crate) dropped: bool,
+    pub(crate) constraint: Option<Constraint>,
     pub(crate) span: Span,
+}
+
+/// The goal after `where`, which each instance of a sort metarule must satisfy.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Constraint {
+    pub(crate) goal: Term,
+    /// What each variable of the goal stands for, by number.
+    pub(crate) variables: Vec<Constrained>,
+    /// The metarule and the goal as they were written, since the goal uses the metarule's names.
+    pub(crate) text: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Constrained {
+    Symbol(Symbol),
+    Constant(Arg),
+    /// A variable of the goal alone.
+    Local,
+}
+
+impl Entry {
+    pub(crate) fn new(metarule: Metarule) -> Entry {
+        Entry { metarule, name: None, dropped: false, constraint: None, span: Span::default() }
+    }
+
+    pub(crate) fn general(&self) -> Option<&General> {
+        if let Metarule::General(general) = &self.metarule { Some(general) } else { None }
+    }
+
+    pub(crate) fn sort(&self) -> Option<&Rule> {
+        if let Metarule::Sort(rule) = &self.metarule { Some(rule) } else { None }
+    }
 }
 
 /// What a text holds. A line with an error adds no entry.
@@ -47,7 +80,7 @@ pub(crate) fn read_metarules(terms: &Terms, operators: &Operators, text: &str) -
 }
 
 pub(super) fn parse_definition(terms: &Terms, operators: &Operators, text: &str) -> Result<Metarule, Remark> {
-    Line::new(terms, operators, text, 0).metarule(&mut Vec::new())
+    Line::new(terms, operators, text, 0).metarule(&mut Vec::new()).map(|(metarule, _)| metarule)
 }
 
 impl Listing {
@@ -75,25 +108,21 @@ impl Listing {
             let definition =
                 after.trim_start().strip_prefix(':').filter(|rest| !word.is_empty() && !rest.starts_with('-'));
             let start = span.end() - definition.unwrap_or(rest).len();
-            let metarule = Line::new(terms, operators, &text[..span.end()], start).metarule(&mut self.warnings)?;
-            found.push((definition.map(|_| word.to_owned()), metarule));
+            let (metarule, constraint) =
+                Line::new(terms, operators, &text[..span.end()], start).metarule(&mut self.warnings)?;
+            found.push(Entry { name: definition.map(|_| word.to_owned()), constraint, ..Entry::new(metarule) });
         }
         let dropped = dropped.is_some();
-        self.entries.extend(found.into_iter().map(|(name, metarule)| Entry { metarule, name, dropped, span }));
+        self.entries.extend(found.into_iter().map(|entry| Entry { dropped, span, ..entry }));
         Ok(())
     }
 
     /// What a name stands for: an earlier entry, or else something built in.
-    fn named(
-        &self,
-        terms: &Terms,
-        operators: &Operators,
-        name: &str,
-    ) -> Result<Vec<(Option<String>, Metarule)>, Remark> {
+    fn named(&self, terms: &Terms, operators: &Operators, name: &str) -> Result<Vec<Entry>, Remark> {
         if let Some(entry) = self.entries.iter().rfind(|entry| entry.name.as_deref() == Some(name)) {
-            return Ok(vec![(entry.name.clone(), entry.metarule.clone())]);
+            return Ok(vec![entry.clone()]);
         }
-        look_up(name).iter().map(|&(_, text)| Ok((None, parse_definition(terms, operators, text)?))).collect()
+        look_up(name).iter().map(|&(_, text)| parse_definition(terms, operators, text).map(Entry::new)).collect()
     }
 }
 
@@ -115,7 +144,7 @@ impl<'s, 't> Line<'s, 't> {
         Line { parser: Parser::new(terms, operators.clone(), text, start), symbols: Vec::new(), variables: Vec::new() }
     }
 
-    fn metarule(mut self, warnings: &mut Vec<Remark>) -> Result<Metarule, Remark> {
+    fn metarule(mut self, warnings: &mut Vec<Remark>) -> Result<(Metarule, Option<Constraint>), Remark> {
         let start = self.parser.token.span;
         let mut rule = Rule { head: self.literal()?, body: Vec::new() };
         let mut more = matches!(self.parser.token.kind, Kind::Name(":-" | "<-" | "←"));
@@ -131,12 +160,37 @@ impl<'s, 't> Line<'s, 't> {
             more = self.parser.token.kind == Kind::Punct(',');
         }
         let span = start.to(self.parser.previous);
+        let constraint = (self.parser.token.kind == Kind::Name("where")).then(|| self.constraint(start)).transpose()?;
         let stopped = self.parser.token.kind == Kind::End && self.parser.advance() == Kind::End;
         if self.parser.token.kind != Kind::Eof {
             let wanted = if rule.body.is_empty() { "`:-` or a full stop" } else { "`,` or a full stop" };
             return Err(self.parser.expected(if stopped { "one metarule on a line" } else { wanted }));
         }
-        self.classify(rule, span, warnings)
+        match self.classify(rule, span, warnings)? {
+            Metarule::General(_) if constraint.is_some() => {
+                Err(Remark::new(span, "only a sort metarule can have a `where`")
+                    .help("to constrain every clause, define metarule_constraints/2 in the background"))
+            }
+            metarule => Ok((metarule, constraint)),
+        }
+    }
+
+    fn constraint(&mut self, start: Span) -> Result<Constraint, Remark> {
+        self.parser.advance();
+        let goal = self.parser.clause()?;
+        let meaning = |name: &&str| {
+            let symbol = self
+                .symbols
+                .iter()
+                .position(|known| known == name)
+                .map(|at| Constrained::Symbol(Symbol::Variable(at as u8)));
+            let constant = self.variables.iter().position(|known| known.name == *name && *name != "_");
+            symbol
+                .or(constant.map(|at| Constrained::Constant(Arg::Existential(at as u8))))
+                .unwrap_or(Constrained::Local)
+        };
+        let text = self.parser.text[start.to(self.parser.previous).range()].to_owned();
+        Ok(Constraint { goal, variables: self.parser.variables.iter().map(meaning).collect(), text })
     }
 
     fn classify(&self, rule: Rule, span: Span, warnings: &mut Vec<Remark>) -> Result<Metarule, Remark> {

@@ -17,7 +17,7 @@ mod writer;
 pub(crate) use catalogue::{Catalogue, built_in_names};
 pub(crate) use dcg::translate_body;
 pub(crate) use lexer::{Kind, Lexer};
-pub(crate) use metarules::{Entry, Metarule, read_metarules};
+pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, read_metarules};
 pub(crate) use notation::{clause_text, general_text, indicator, metarule_text, quantified_text, universal_name};
 pub(crate) use operators::Operators;
 pub(crate) use reader::{Reader, Sentence};

@@ -5,9 +5,9 @@ use super::{Operators, written};
 use crate::logic::{Arg, Functor, General, Literal, Rule, Symbol, Term, Terms, View};
 
 /// `name/arity`.
-pub(crate) fn indicator(terms: &Terms, functor: Functor) -> String {
+pub(crate) fn indicator(terms: &Terms, operators: &Operators, functor: Functor) -> String {
     let name = atom_text(terms.text(functor.name));
-    let symbolic = name.starts_with(super::lexer::is_symbol);
+    let symbolic = name.starts_with(super::lexer::is_symbol) || operators.roles(functor.name).any();
     if symbolic { format!("({name})/{}", functor.arity) } else { format!("{name}/{}", functor.arity) }
 }
 

@@ -9,7 +9,7 @@ use super::app::Message;
 use super::filter::{Filter, Sieve};
 use super::log::CAPACITY;
 use crate::engine::Cancel;
-use crate::learn::{Attempt, Interest, Observer, Outcome, Stage, Tally};
+use crate::learn::{Attempt, Interest, Observer, Outcome, Stage, Tally, Via};
 use crate::logic::Term;
 use crate::problem::{Problem, Settings};
 
@@ -186,7 +186,7 @@ impl Observer for Feed {
 
     fn interest(&self, general: usize, example: Term) -> Interest {
         let shared = self.shared();
-        match shared.sieve.admits_search(general, example) {
+        match shared.sieve.admits_search(Via::General(general), example) {
             false => Interest::Discoveries,
             // On the way to a pause, the search must not run ahead on other threads.
             true if shared.allowance > BURST || shared.progress.pace != Pace::Full => Interest::Keen,

@@ -2,7 +2,7 @@
 
 use super::editor::occurrences;
 use super::log::describe;
-use crate::learn::{Attempt, Outcome, lift_symbols, lift_terms};
+use crate::learn::{Attempt, Outcome, Via, lift_symbols};
 use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 use crate::syntax::{Metarule, Reader, read_metarules};
@@ -65,9 +65,9 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
-    pub(super) fn admits_search(&self, general: usize, example: Term) -> bool {
+    pub(super) fn admits_search(&self, via: Via, example: Term) -> bool {
         self.example.is_none_or(|wanted| wanted == example)
-            && self.generals.as_ref().is_none_or(|wanted| wanted[general])
+            && self.generals.as_ref().is_none_or(|wanted| matches!(via, Via::General(index) if wanted[index]))
     }
 
     pub(super) fn admits_outcome(&self, outcome: Outcome) -> bool {
@@ -76,11 +76,10 @@ impl Sieve {
 
     pub(super) fn admits(&self, problem: &Problem, attempt: &Attempt) -> bool {
         let terms = problem.terms();
-        let lifts_to = |(rule, shared): &(Rule, bool)| {
-            lift_symbols(&lift_terms(terms, &attempt.literals).0, *shared).canonical(terms) == *rule
-        };
+        let lifts_to =
+            |(rule, shared): &(Rule, bool)| lift_symbols(&attempt.clause(terms).0, *shared).canonical(terms) == *rule;
         self.admits_outcome(attempt.outcome)
-            && self.admits_search(attempt.general, attempt.literals[0])
+            && self.admits_search(attempt.via, attempt.example)
             && self.sort.as_ref().is_none_or(lifts_to)
             && self.text.as_ref().is_none_or(|text| !occurrences(&describe::in_full(problem, attempt), text).is_empty())
     }

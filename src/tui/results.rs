@@ -14,7 +14,7 @@ use super::worker::Subject;
 use crate::learn::{Fate, Learned, Report};
 use crate::logic::Term;
 use crate::problem::{Example, File};
-use crate::syntax::{clause_text, metarule_text};
+use crate::syntax::clause_text;
 
 /// The most examples listed under one heading.
 pub(super) const LISTED: usize = 500;
@@ -79,11 +79,7 @@ impl Results {
                 .iter()
                 .map(|clause| clause_text(problem.terms(), problem.operators(), clause))
                 .collect(),
-            metarules: learned
-                .metarules
-                .iter()
-                .map(|used| metarule_text(problem.terms(), problem.operators(), &used.rule))
-                .collect(),
+            metarules: learned.metarules.iter().map(|used| used.text(problem, &used.rule)).collect(),
             coverage: score.by_clause(learned.program.len()),
             true_positives: score.true_positives(),
             false_positives: score.false_positives(),
@@ -175,8 +171,9 @@ impl Results {
             );
         }
         for (wanted, heading) in [(Mark::WronglyProved, "Wrongly proved"), (Mark::Unexplained, "Unexplained")] {
-            let atoms: Vec<Term> =
+            let mut atoms: Vec<Term> =
                 self.examples().filter(|example| example.1 == wanted).map(|example| example.0).collect();
+            atoms.extend(self.learned.score.other_outputs.iter().filter(|_| wanted == Mark::WronglyProved));
             if !atoms.is_empty() {
                 let part = if atoms.len() > LISTED { format!(", of which the first {LISTED}") } else { String::new() };
                 section(

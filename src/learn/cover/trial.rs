@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use fixedbitset::FixedBitSet;
 
 use crate::engine::Stop;
-use crate::learn::model::{Indexed, Model, Reason};
-use crate::learn::score::step_limit;
-use crate::learn::star::{Oracle, Star, Status};
+use crate::learn::model::Reason;
+use crate::learn::runner::{Examiner, Running, runs};
+use crate::learn::star::Star;
 use crate::learn::top::Candidate;
 use crate::logic::Term;
 
@@ -39,34 +39,16 @@ pub(super) struct Trials<'a, 'p> {
     pub(super) top: &'a [Candidate],
     /// Each clause that is not recursive, run alone.
     alone: Vec<OnceLock<Option<Program>>>,
-    /// The negatives that the program can be blamed for: not those that the background itself proves.
-    negatives: Vec<Term>,
+    examiner: Examiner<'a, 'p>,
     pub(super) empty: Program,
     steps: AtomicU64,
 }
 
 impl<'a, 'p> Trials<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>, top: &'a [Candidate]) -> Result<Self, Stop> {
-        let examples = &star.problem.examples;
-        let empty = Program {
-            clauses: Vec::new(),
-            proved: FixedBitSet::with_capacity(examples.positives.len()),
-            raises: false,
-        };
-        let alone = top.iter().map(|_| OnceLock::new()).collect();
-        let mut trials =
-            Trials { star, top, alone, negatives: examples.negatives.clone(), empty, steps: AtomicU64::new(0) };
-        if examples.targets.iter().any(|&target| !star.problem.database.clauses(target).is_empty()) {
-            let (proved, negatives) = trials.with_model(&[], |model| {
-                model.decide(examples.positives.iter().chain(&examples.negatives).copied(), u64::MAX)?;
-                Ok((
-                    trials.proved(model),
-                    trials.negatives.iter().copied().filter(|&atom| !model.holds(atom)).collect(),
-                ))
-            })?;
-            (trials.empty.proved, trials.negatives) = (proved, negatives);
-        }
-        Ok(trials)
+        let (examiner, alone) = (Examiner::new(star)?, top.iter().map(|_| OnceLock::new()).collect());
+        let empty = Program { clauses: Vec::new(), proved: examiner.given.clone(), raises: false };
+        Ok(Trials { star, top, alone, examiner, empty, steps: AtomicU64::new(0) })
     }
 
     /// The work done so far, which does not depend on the clock or the number of threads.
@@ -116,33 +98,19 @@ impl<'a, 'p> Trials<'a, 'p> {
     }
 
     fn run(&self, clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
-        let limit = step_limit(self.star);
         self.with_model(&clauses, |model| {
-            // Most programs that fail do so on the negatives, so those go first, a few at a time.
-            for round in Star::rounds(self.negatives.len()) {
-                let negatives = &self.negatives[round];
-                if !model.decide(negatives.iter().copied(), limit)? || negatives.iter().any(|&atom| model.holds(atom)) {
-                    return Ok(None);
-                }
-            }
-            let finished = model.decide(self.star.problem.examples.positives.iter().copied(), limit)?;
-            let runs = finished && !matches!(model.status, Status::NotGround | Status::Unusable);
-            Ok(runs.then(|| Program {
-                clauses: clauses.clone(),
-                proved: self.proved(model),
-                raises: model.status == Status::Raised,
-            }))
+            let proved = self.examiner.examine(model)?.ok();
+            Ok(proved.map(|proved| Program { clauses: clauses.clone(), proved, raises: model.has_raised }))
         })
     }
 
-    /// Tries `clauses` on a few positives and negatives. `None` if they fail already.
+    /// Tries `clauses` on a few positives. `None` if they cannot prove any.
     pub(super) fn quick(&self, clauses: &[usize], positives: &[Term]) -> Result<Option<Glimpse>, Stop> {
         self.with_model(clauses, |model| {
             let limit = QUICK_STEPS * (positives.len() as u64 + 8);
             let finished = model.decide(positives.iter().copied(), limit)?;
             let gain = positives.iter().filter(|&&atom| model.holds(atom)).count();
-            let runs = !matches!(model.status, Status::NotGround | Status::Unusable);
-            Ok((runs && (gain > 0 || !finished)).then_some(Glimpse { gain, finished, steps: model.steps }))
+            Ok((runs(model) && (gain > 0 || !finished)).then_some(Glimpse { gain, finished, steps: model.steps }))
         })
     }
 
@@ -171,25 +139,11 @@ impl<'a, 'p> Trials<'a, 'p> {
         })
     }
 
-    fn with_model<T>(
-        &self,
-        clauses: &[usize],
-        work: impl FnOnce(&mut Model<Oracle>) -> Result<T, Stop>,
-    ) -> Result<T, Stop> {
-        let star = self.star;
-        let program = Indexed::new(
-            &star.problem.examples.targets,
-            clauses.iter().map(|&index| &self.top[index].clause).collect(),
-        );
-        let mut model = Model::new(star.terms, &star.oracle, &star.cancel, &program);
-        let result = work(&mut model);
-        self.steps.fetch_add(model.steps + 50, Relaxed);
-        result
-    }
-
-    fn proved(&self, model: &Model<Oracle>) -> FixedBitSet {
-        let (positives, mut proved) = (&self.star.problem.examples.positives, self.empty.proved.clone());
-        proved.extend((0..positives.len()).filter(|&index| model.holds(positives[index])));
-        proved
+    fn with_model<T>(&self, clauses: &[usize], work: impl FnOnce(&mut Running) -> T) -> T {
+        self.star.running(clauses.iter().map(|&index| &self.top[index].clause).collect(), |model| {
+            let result = work(model);
+            self.steps.fetch_add(model.steps + 50, Relaxed);
+            result
+        })
     }
 }

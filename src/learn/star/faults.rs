@@ -1,6 +1,6 @@
 //! Directions in which a background predicate cannot be called.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -81,27 +81,38 @@ impl Faults {
         }
     }
 
-    /// One warning for each predicate, which lists its faulty directions.
+    /// One warning for each predicate with a fault, and one for all that only need more arguments bound.
     pub(in crate::learn) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
-        let mut by_predicate = BTreeMap::<String, BTreeMap<String, String>>::new();
+        let (mut faulty, mut moded) = (BTreeMap::<String, BTreeMap<String, String>>::new(), BTreeSet::new());
         for (&Direction(functor, bound), fault) in self.found().iter() {
+            let name = indicator(problem.terms(), problem.operators(), functor);
+            if fault.halt.is_instantiation_error(problem.terms()) && bound.count_ones() < functor.arity {
+                moded.insert(name);
+                continue;
+            }
             let modes: Vec<&str> = (0..functor.arity).map(|at| if bound >> at & 1 == 1 { "+" } else { "-" }).collect();
             let cause = describe_error(problem.terms(), problem.operators(), fault.halt);
             let effect = if fault.unusable { "so this direction is not used" } else { "so such calls fail" };
-            let line = format!("{} {cause}, {effect}", problem.show(fault.call));
-            by_predicate
-                .entry(indicator(problem.terms(), functor))
+            faulty
+                .entry(name)
                 .or_default()
-                .insert(format!("({})", modes.join(",")), line);
+                .insert(format!("({})", modes.join(",")), format!("{} {cause}, {effect}", problem.show(fault.call)));
         }
         let warning = |(name, directions): (String, BTreeMap<String, String>)| {
             let modes: Vec<&str> = directions.keys().map(String::as_str).collect();
-            let lines: Vec<&str> = directions.values().map(String::as_str).collect();
+            let lines: Vec<&str> = directions.values().map(String::as_str).take(2).collect();
             Diagnostic::warning(
                 format!("{name} could not always be called as {}", modes.join(" or ")),
                 Some(lines.join("\n")),
             )
         };
-        by_predicate.into_iter().map(warning).collect()
+        let moded: Vec<String> = moded.into_iter().collect();
+        let harmless =
+            format!("{} cannot be called in every direction, so the search used the others", moded.join(", "));
+        faulty
+            .into_iter()
+            .map(warning)
+            .chain((!moded.is_empty()).then(|| Diagnostic::warning(harmless, None)))
+            .collect()
     }
 }

@@ -26,11 +26,14 @@ pub(super) type Gaps = SmallVec<[Functor; 4]>;
 
 pub(super) struct Star<'p> {
     pub(super) problem: &'p Problem,
+    pub(super) settings: &'p Settings,
     pub(super) terms: &'p Terms,
     pub(super) cancel: Cancel,
     pub(super) oracle: Oracle<'p>,
     positives: FxHashMap<Functor, Relation>,
     negatives: FxHashMap<Functor, Relation>,
+    /// Under `functional`, each distinct call of a positive with its last argument free.
+    pub(super) inputs: Vec<(Functor, Tuple)>,
     /// By arity.
     families: Vec<Option<Family>>,
     /// The number of positives that each term is an argument of; kept only if some direction is dear.
@@ -59,7 +62,7 @@ struct Group {
 }
 
 impl<'p> Star<'p> {
-    pub(super) fn new(problem: &'p Problem, settings: &Settings, cancel: &Cancel) -> Result<Star<'p>, Stop> {
+    pub(super) fn new(problem: &'p Problem, settings: &'p Settings, cancel: &Cancel) -> Result<Star<'p>, Stop> {
         let (terms, examples) = (problem.terms(), &problem.examples);
         let oracle = Oracle::new(problem, settings, cancel)?;
         let defined_targets =
@@ -79,7 +82,19 @@ impl<'p> Star<'p> {
                 .for_each(|term| *frequency.entry(term).or_default() += 1);
         }
         let [positives, negatives] = [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
-        Ok(Star { problem, terms, cancel: cancel.clone(), oracle, positives, negatives, families, frequency })
+        let inputs = if settings.functional { inputs(terms, &examples.positives) } else { Vec::new() };
+        Ok(Star {
+            problem,
+            settings,
+            inputs,
+            terms,
+            cancel: cancel.clone(),
+            oracle,
+            positives,
+            negatives,
+            families,
+            frequency,
+        })
     }
 
     /// The arities that a body literal may have, in rising order.
@@ -98,6 +113,10 @@ impl<'p> Star<'p> {
 
     pub(super) fn positives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
         self.positives.get(&functor).into_iter().flat_map(|atoms| atoms.select(self.terms, pattern))
+    }
+
+    pub(super) fn is_positive(&self, functor: Functor, args: &[Term]) -> bool {
+        self.positives(functor, args).next().is_some()
     }
 
     pub(super) fn negatives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
@@ -232,4 +251,14 @@ fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
         }
     }
     grouped.into_iter().map(|(functor, atoms)| (functor, Relation::new(atoms, functor.arity as usize))).collect()
+}
+
+fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {
+    let input = |&atom: &Term| {
+        let mut pattern = terms.args(atom);
+        *pattern.last_mut()? = Term::FREE;
+        terms.functor(atom).filter(|functor| functor.arity > 1).map(|functor| (functor, pattern))
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    positives.iter().filter_map(input).filter(|input| seen.insert(input.clone())).collect()
 }

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::faults::{Direction, Faults};
 use super::memo::Memo;
 use super::with_one;
-use crate::engine::{Cancel, Halt, Machine, Solutions, Stop};
+use crate::engine::{Cancel, Halt, Machine, PredicateArgument, Solutions, Stop};
 use crate::logic::{Functor, Relation, Term, Terms, Tuple};
 use crate::problem::{Problem, Settings};
-use crate::syntax::Metarule;
+use crate::syntax::Entry;
 
 /// Terms that each direction is tried with before the search.
 const PROBES: usize = 4;
@@ -24,10 +24,10 @@ pub(in crate::learn) enum Status {
     Complete,
     /// They are what Prolog gives, but the call with more arguments bound may give others.
     Impure,
-    /// Answers with variables in them were left out.
-    NotGround,
     /// They came before an error.
     Raised,
+    /// Answers with variables in them were left out.
+    NotGround,
     /// The direction exceeds its budget.
     Unusable,
 }
@@ -53,15 +53,13 @@ pub(in crate::learn) struct Oracle<'p> {
     /// One for each thread.
     machines: Vec<Mutex<Machine<'p>>>,
     pub(in crate::learn) faults: Faults,
+    pub(in crate::learn) higher_order: FxHashMap<Functor, PredicateArgument>,
 }
 
 impl<'p> Oracle<'p> {
     pub(super) fn new(problem: &'p Problem, settings: &Settings, cancel: &Cancel) -> Result<Oracle<'p>, Stop> {
         let (database, terms) = (&problem.database, problem.terms());
-        let sorts = problem
-            .metarules
-            .iter()
-            .filter_map(|entry| if let Metarule::Sort(rule) = &entry.metarule { Some(rule) } else { None });
+        let sorts = problem.metarules.iter().filter_map(Entry::sort);
         let fixed = sorts.flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
         let (targets, others): (Vec<Functor>, Vec<Functor>) = problem
             .body
@@ -86,6 +84,7 @@ impl<'p> Oracle<'p> {
             exact: Memo::default(),
             machines: (0..rayon::current_num_threads()).map(machine).collect(),
             faults: Faults::default(),
+            higher_order: database.predicate_arguments(&known),
         };
         let mut seen = FxHashSet::default();
         let example_terms = problem.examples.positives.iter().flat_map(|&atom| terms.args(atom));
@@ -206,6 +205,11 @@ impl<'p> Oracle<'p> {
     }
 
     fn solve(&self, functor: Functor, pattern: &[Term]) -> Result<Answers, Stop> {
+        if let Some(argument) =
+            self.higher_order.get(&functor).filter(|argument| pattern[argument.position] == Term::FREE)
+        {
+            return self.solve_for_each_predicate(functor, pattern, *argument);
+        }
         let direction = Direction::of(functor, pattern);
         if self.faults.is_unusable(direction) {
             return Ok(Answers { atoms: Relation::default(), status: Status::Unusable, cost: 0 });
@@ -218,6 +222,28 @@ impl<'p> Oracle<'p> {
         let cost = u32::try_from(solutions.inferences).unwrap_or(u32::MAX);
         let (atoms, status) = ground_answers(call, solutions)?;
         Ok(Answers { atoms: Relation::new(atoms, pattern.len()), status, cost })
+    }
+
+    /// A predicate argument that is not bound ranges over the body predicates.
+    fn solve_for_each_predicate(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        argument: PredicateArgument,
+    ) -> Result<Answers, Stop> {
+        let (mut atoms, mut status, mut pattern) = (Vec::new(), Status::Complete, Tuple::from(pattern));
+        for passed in self
+            .problem
+            .body
+            .iter()
+            .filter(|other| other.arity as usize == argument.arity && !self.higher_order.contains_key(other))
+        {
+            pattern[argument.position] = passed.name;
+            let answers = self.solve(functor, &pattern)?;
+            atoms.extend(answers.atoms.narrow(self.terms, &[]));
+            status = status.max(answers.status);
+        }
+        Ok(Answers { atoms: Relation::new(atoms, pattern.len()), status: status.max(Status::Impure), cost: 0 })
     }
 
     /// Runs any goal in the background, and remembers nothing.

@@ -18,7 +18,10 @@ fn the_paper_s_worked_examples() {
         ["bounded_by(A,B,C) :- gt(A,C), gt(B,C).", "bounded_by(A,B,C) :- lt(A,C), lt(B,C)."]
     );
     for general in ["tom_3.", "meta_dyadic."] {
-        assert_eq!(Case::bundled("anbn").metarules(general).learned(), ["P(x,y) :- Q(x,z), R(z,y)."]);
+        assert_eq!(
+            Case::bundled("anbn").set("clause_limit=1").metarules(general).learned(),
+            ["P(x,y) :- Q(x,z), R(z,y)."]
+        );
     }
 }
 
@@ -50,7 +53,7 @@ fn sort_metarules_may_have_constants_fixed_or_shared_symbols_or_no_body() {
         ("tailrec.", &["p(A,B) :- e(A,C), p(C,B).", "p(A,B) :- p(A,C), p(C,B)."]),
         ("P(x,x).", &["p(A,A)."]),
         ("P('a',Y).", &["p(a,b).", "p(a,c)."]),
-        ("P(x,y) :- e(x,y), \\==(x,y).", &["p(A,B) :- \\==(A,B), e(A,B)."]),
+        ("P(x,y) :- e(x,y), \\==(x,y).", &["p(A,B) :- e(A,B), \\==(A,B)."]),
     ] {
         assert_eq!(problem.metarules(metarule).program(), clauses, "{metarule}");
     }
@@ -90,9 +93,8 @@ fn a_direction_that_fails_is_reported_once_and_the_others_are_used() {
     let report = case("pos(f(1,3)). pos(f(4,9)). pos(f(5,11)). neg(f(4,6)).", background).report();
     assert!(report.clauses().eq(["f(A,B) :- double(A,C), inc(C,B)."]));
     assert!(report.warnings().iter().map(|warning| warning.message()).eq([
-        "double/2 could not always be called as (-,+)",
-        "inc/2 could not always be called as (-,+)",
         "spin/2 could not always be called as (+,+) or (+,-) or (-,+)",
+        "double/2, inc/2 cannot be called in every direction, so the search used the others",
     ]));
 }
 
@@ -257,4 +259,28 @@ fn swi_prolog_proves_what_the_score_says() {
         ours.sort();
         assert_eq!(ours, theirs, "{}", bundled.name);
     }
+}
+
+#[test]
+fn the_printed_program_carries_what_prolog_needs_to_run_it() {
+    let left_recursive =
+        case("pos(p(a,c)).", "body_pred(r/2). r(X,Y) :- r(X,Z), e(Z,Y). r(X,Y) :- e(X,Y). e(a,b). e(b,c).");
+    assert!(left_recursive.report().to_prolog().contains(":- table r/2.\n"));
+    let half_given =
+        case("pos(r(a,c)). pos(r(b,c)). pos(dynamic(x)).", "r(X,Y) :- e(X,Y). e(a,b). e(b,c).").report().to_prolog();
+    assert!(
+        half_given.contains("\nr(A,B):-e(A,B) .  % from the background\n")
+            && half_given.contains(":- dynamic (dynamic)/1."),
+        "{half_given}"
+    );
+}
+
+#[test]
+fn an_example_on_which_prolog_raises_an_error_first_is_not_proved() {
+    let report =
+        case("pos(t(c)). pos(t(d)). neg(t(a)).", "v(a,1). v(c,unknown). v(c,5). v(d,7). big(N) :- N > 3.").report();
+    assert!(
+        report.to_prolog().contains("proves 1 of 2 positives")
+            && report.to_prolog().contains("% Raises an error: t(c)")
+    );
 }

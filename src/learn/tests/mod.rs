@@ -1,4 +1,5 @@
 mod faults_of_the_original;
+mod invention;
 mod learning;
 mod naive;
 mod properties;

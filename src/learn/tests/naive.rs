@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::learn::{lift_symbols, lift_terms};
+use crate::learn::lift_symbols;
+use crate::learn::toil::lift_terms;
 use crate::logic::{Literal, Rule, Symbol, Term, Terms};
 
 /// Every way to make `body` a subset of `atoms`, as the bindings it takes.

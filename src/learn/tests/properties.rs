@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Case, case, naive};
 use crate::engine::{Cancel, Machine};
-use crate::learn::{Fate, Goal, Learned, Origin, Unobserved, lift_symbols, lift_terms, run};
+use crate::learn::toil::lift_terms;
+use crate::learn::{Fate, Goal, Learned, Origin, Unobserved, lift_symbols, run};
 use crate::logic::{Arg, Literal, Rule, Symbol, Term};
 use crate::problem::Problem;
 use crate::syntax::Reader;
@@ -144,5 +145,19 @@ proptest! {
         for spared in 0..program.len() {
             prop_assert!(proved(&[&program[..spared], &program[spared + 1..]].concat(), &examples.positives) < proved(program, &examples.positives));
         }
+    }
+
+    #[test]
+    fn with_invention_cover_proves_no_negative_and_loses_no_positive(
+        case in problems().prop_filter("logical", is_logical),
+        more in prop::sample::select(vec!["", "unfold=true", "constants=true", "max_literals=4", "generalise=true"]),
+    ) {
+        let case = case.metarules("P :- Q.\nP(x,y) :- Q(z,u), R(v,w).");
+        let plain = solve(&case).learned.score.true_positives();
+        let Solved { problem, learned, background, .. } = solve(&case.set("max_invented=2 clause_limit=3 search_steps=100000").set(more));
+        let (examples, model) = (&problem.examples, naive::least_model(problem.terms(), &learned.program, &background));
+        prop_assert!(!examples.negatives.iter().any(|atom| model.contains(atom)));
+        prop_assert_eq!(examples.positives.iter().filter(|atom| model.contains(atom)).count(), learned.score.true_positives());
+        prop_assert!(learned.score.true_positives() >= plain);
     }
 }

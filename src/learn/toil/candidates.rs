@@ -6,10 +6,11 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::refine::bind_more;
 use super::specialise::Grounding;
 use crate::engine::Stop;
-use crate::learn::star::{Star, Status, with_one};
-use crate::logic::{Functor, Term, Tuple};
+use crate::learn::star::{Star, with_one};
+use crate::logic::{Term, Tuple};
 
 pub(super) struct Candidates<'a, 'p> {
     pub(super) star: &'a Star<'p>,
@@ -121,30 +122,8 @@ impl<'a, 'p> Candidates<'a, 'p> {
 
     #[inline]
     fn look_up(&self, pattern: &[Term], grounding: &Grounding, found: &mut Vec<Term>) -> Result<(), Stop> {
-        let gaps = self.star.matching(pattern, found)?;
-        gaps.into_iter().try_for_each(|functor| self.bind_more(functor, &mut pattern.into(), 0, grounding, found))
-    }
-
-    /// Calls a predicate that left a gap again, with further arguments bound to terms from the buffer.
-    fn bind_more(
-        &self,
-        functor: Functor,
-        pattern: &mut Tuple,
-        from: usize,
-        grounding: &Grounding,
-        found: &mut Vec<Term>,
-    ) -> Result<(), Stop> {
-        self.star.cancel.check()?;
-        for position in from..pattern.len() {
-            if pattern[position] == Term::FREE {
-                for term in grounding.buffer.terms() {
-                    pattern[position] = term;
-                    if self.star.oracle.call(functor, pattern, found)? != Status::Complete {
-                        self.bind_more(functor, pattern, position + 1, grounding, found)?;
-                    }
-                }
-                pattern[position] = Term::FREE;
-            }
+        for functor in self.star.matching(pattern, found)? {
+            bind_more(self.star, functor, &mut pattern.into(), 0, &grounding.buffer.terms().collect::<Tuple>(), found)?;
         }
         Ok(())
     }

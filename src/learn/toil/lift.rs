@@ -13,16 +13,21 @@ pub(crate) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) 
     (clause, replaced)
 }
 
-/// The sort metarule for a clause. Each literal gets a predicate variable of its own, unless symbols are `shared`.
+/// The sort metarule for a clause. Each literal gets a predicate variable of its own, unless symbols are `shared`,
+/// and each constant becomes an existential variable.
 pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
-    let (mut replaced, mut position) = (Vec::new(), 0);
-    clause.map(|literal| {
+    let (mut replaced, mut position, mut variables) = (Vec::new(), 0, clause.unbound().len() as u8..);
+    let lifted = clause.map(|literal| {
         position += usize::from(!shared);
+        let lift = |&arg: &Arg| {
+            if matches!(arg, Arg::Constant(_)) { variables.next().map_or(arg, Arg::Existential) } else { arg }
+        };
         Literal {
             symbol: Symbol::Variable(number(&mut replaced, (position, literal.functor()))),
-            args: literal.args.clone(),
+            args: literal.args.iter().map(lift).collect(),
         }
-    })
+    });
+    lifted.reordered(0..clause.body.len())
 }
 
 /// The place of `item` among those `seen`, which it joins if it is new.

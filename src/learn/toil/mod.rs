@@ -4,8 +4,11 @@
 
 mod buffer;
 mod candidates;
+mod generalise;
+mod grow;
 mod judge;
 mod lift;
+mod refine;
 mod specialise;
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -15,6 +18,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::buffer::Use;
 use self::candidates::Candidates;
+pub(super) use self::generalise::generalise;
+pub(super) use self::grow::l_specialise;
 use self::judge::{Cache, Judge, Verdict};
 pub(crate) use self::lift::{lift_symbols, lift_terms};
 use self::specialise::{Grounding, Sink, vl_specialise};
@@ -24,7 +29,6 @@ use super::{Attempt, Interest, Observer, Outcome, Stage, Tally};
 use crate::engine::Stop;
 use crate::logic::{General, Random, Rule, Term};
 use crate::problem::{Sample, Settings};
-use crate::syntax::Metarule;
 
 /// What TOIL found, up to the end or to a stop.
 #[derive(Default)]
@@ -36,7 +40,8 @@ pub(super) struct Findings {
     pub(super) consistent: FxHashMap<Rule, bool>,
 }
 
-pub(super) fn toil(star: &Star, settings: &Settings, observer: &dyn Observer) -> Findings {
+pub(super) fn toil(star: &Star, observer: &dyn Observer) -> Findings {
+    let settings = star.settings;
     let judge = Judge::new(star, settings.shared_symbols);
     let mut run = Run { context: Context { star, settings, judge: &judge }, observer, state: State::default() };
     // A stop leaves what was found so far, and the caller sees it on the cancel handle.
@@ -259,15 +264,13 @@ impl Sink for Apart<'_, '_, '_> {
 }
 
 /// The punch and matrix metarules to specialise, each once, with their places among the problem's entries.
-fn generals<'p>(star: &Star<'p>) -> Vec<(usize, &'p General)> {
+pub(super) fn generals<'p>(star: &Star<'p>) -> Vec<(usize, &'p General)> {
     let entries = &star.problem.metarules;
     let is_wanted = |index: usize| {
         let same = |other: &usize| entries[*other].metarule == entries[index].metarule;
         (0..entries.len()).filter(same).all(|other| other >= index && !entries[other].dropped)
     };
-    let general = |index: usize| {
-        if let Metarule::General(general) = &entries[index].metarule { Some((index, general)) } else { None }
-    };
+    let general = |index: usize| Some((index, entries[index].general()?));
     (0..entries.len()).filter_map(general).filter(|&(index, _)| is_wanted(index)).collect()
 }
 

@@ -8,7 +8,7 @@ use super::buffer::SubstitutionBuffer;
 use super::candidates::Candidates;
 use crate::engine::Stop;
 use crate::learn::star::Star;
-use crate::learn::{Attempt, Outcome};
+use crate::learn::{Attempt, Outcome, Via};
 use crate::logic::{Slot, Term};
 
 /// A ground clause under construction.
@@ -30,7 +30,18 @@ impl Grounding {
     pub(super) fn record(&self, number: u64, general: usize, outcome: Outcome, negative: Option<Term>) -> Attempt {
         let (literals, buffer) = (self.literals.clone(), self.buffer.uses.clone());
         let (literals_left, places_left) = (self.slots.len(), self.places_left());
-        Attempt { number, general, literals, buffer, literals_left, places_left, outcome, negative }
+        Attempt {
+            number,
+            via: Via::General(general),
+            example: literals[0],
+            literals,
+            buffer,
+            literals_left,
+            places_left,
+            outcome,
+            negative,
+            clause: None,
+        }
     }
 }
 
@@ -94,8 +105,7 @@ impl<S: Sink> Search<'_, '_, S> {
         let (args, functor) = (self.star.terms.args(atom), self.star.terms.functor(atom));
         let admitting =
             self.grounding.slots.iter().enumerate().filter(|(_, slot)| functor.is_some_and(|f| slot.admits(f)));
-        let Some((position, _)) = admitting.max_by_key(|(_, slot)| (slot.symbol.is_some(), slot.arity.is_some()))
-        else {
+        let Some((position, _)) = admitting.max_by_key(|(_, slot)| slot.narrowness()) else {
             return Ok(Continue(()));
         };
         let is_duplicate = self.grounding.literals.contains(&atom);

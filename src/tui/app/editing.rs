@@ -188,6 +188,10 @@ impl App {
         };
         let places = || self.bench.diagnostics.iter().filter_map(place);
         match places().filter(|&place| Some(place) > here).min().or_else(|| places().min()) {
+            None if self.bench.results.as_ref().is_some_and(|results| !results.learned.warnings.is_empty()) => {
+                self.set_focus(Pane::Hypothesis);
+                self.move_in(Pane::Hypothesis, Move::LAST);
+            }
             None => self.say("There are no errors or warnings."),
             Some((File::Settings, _)) => self.show_settings(),
             Some((file, place)) => {

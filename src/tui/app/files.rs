@@ -1,7 +1,7 @@
 //! Opening, saving and leaving, and what happens when the disk changes. Nothing here may lose text.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::{App, Bench, Effect, Intent};
 use crate::learn::Goal;
@@ -16,6 +16,7 @@ use crate::tui::theme::Role;
 use crate::tui::user::{Recovered, Recovery, Unsaved};
 use crate::tui::watcher::Watcher;
 
+const PAUSE: Duration = Duration::from_secs(1);
 /// How long a dialog that comes unasked ignores keys.
 const DEAF: Duration = Duration::from_millis(400);
 
@@ -160,17 +161,32 @@ impl App {
                     self.keep_unsaved();
                 }
                 Some(News::Conflict) => {
-                    self.show_conflict(file);
-                    if let Some(dialog) = self.dialogs.last_mut() {
-                        dialog.deaf_until = Some(self.now + DEAF);
-                    }
+                    self.complain(format!("{} changed on disk while it has edits here", file.name()));
+                    self.bench.conflicts.push(file);
                 }
             }
         }
         self.update_settings_form();
     }
 
+    /// A conflict waits for a pause in typing, so that it takes no key that was meant for an editor.
+    pub(super) fn conflict_due(&self) -> Option<Instant> {
+        (!self.bench.conflicts.is_empty()).then(|| self.last_key.map_or(self.now, |key| key + PAUSE))
+    }
+
+    pub(super) fn raise_conflicts(&mut self) {
+        for file in std::mem::take(&mut self.bench.conflicts) {
+            if self.bench.document(file).theirs.is_some() {
+                self.show_conflict(file);
+                if let Some(dialog) = self.dialogs.last_mut() {
+                    dialog.deaf_until = Some(self.now + DEAF);
+                }
+            }
+        }
+    }
+
     fn show_conflict(&mut self, file: File) {
+        self.bench.conflicts.retain(|&other| other != file);
         let (title, document) = (format!("{} changed on disk, and here too", file.name()), self.bench.document(file));
         let mut rows = vec![
             Row::new(Role::Bad, "- on disk")

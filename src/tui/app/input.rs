@@ -27,7 +27,7 @@ impl App {
     pub(super) fn input(&mut self, event: Event) {
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
-                self.status = None;
+                (self.status, self.last_key) = (None, Some(self.now));
                 if self.dialogs.is_empty() { self.press(key.into()) } else { self.press_in_dialog(key.into()) }
             }
             Event::Paste(text) if self.dialogs.is_empty() => self.edit(|editor| editor.insert(&text)),

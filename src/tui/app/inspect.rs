@@ -43,7 +43,7 @@ impl App {
                     .map(|(_, example)| (results.subject.problem.write(example.atom), example.positive))
             }
             Pane::Log | Pane::Buffer => {
-                Some((self.bench.log.subject.as_ref()?.problem.write(self.bench.log.selected()?.literals[0]), true))
+                Some((self.bench.log.subject.as_ref()?.problem.write(self.bench.log.selected()?.example), true))
             }
             Pane::Hypothesis => {
                 match self.bench.hypothesis.get(self.bench.hypothesis_scroll.selected)?.intent.clone()? {

@@ -14,7 +14,7 @@ const LEGEND: [(&str, &str); 7] = [
     ("Mouse", "Click, drag to select or to move a border, double-click, and scroll"),
     ("✓ ? ✗ ·", "Beside an example: proved, unexplained, wrongly proved, rightly not proved"),
     ("E W", "Beside a line: it has an error or a warning"),
-    ("· ✗ = ✓", "In the log: go on, abandoned, already known, new metarule"),
+    ("· ✗ + = ✓", "In the log: go on, abandoned, candidate, already known, new metarule"),
     ("+ -", "In the results: new since the last run, or gone"),
 ];
 

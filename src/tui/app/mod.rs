@@ -114,6 +114,8 @@ pub(super) struct Bench {
     pub(super) learned_scroll: Scroll,
     pub(super) buffer_scroll: Scroll,
     queries: Queries,
+    /// Files whose conflict with the disk has not been shown yet.
+    conflicts: Vec<File>,
     learn_at: Option<Instant>,
     recover_at: Option<Instant>,
     /// None until a problem is open.
@@ -143,6 +145,7 @@ pub(super) struct App {
     /// Since the Find prompt was opened.
     has_searched: bool,
     slow_delay: Duration,
+    last_key: Option<Instant>,
     pointer: Pointer,
     jobs: u64,
     messages: Sender<Message>,
@@ -165,6 +168,7 @@ impl Bench {
             learned_scroll: Scroll::default(),
             buffer_scroll: Scroll::default(),
             queries: Queries::default(),
+            conflicts: Vec::new(),
             learn_at: None,
             recover_at: None,
             services: None,
@@ -220,6 +224,7 @@ impl App {
             last_search: String::new(),
             has_searched: false,
             slow_delay: Duration::from_millis(250),
+            last_key: None,
             pointer: Pointer::default(),
             jobs: 0,
             messages,
@@ -229,7 +234,7 @@ impl App {
     /// When a tick is next needed. An idle workbench needs none.
     pub(super) fn deadline(&self) -> Option<Instant> {
         let frame = self.bench.job.as_ref().filter(|job| !job.progress.is_waiting).map(|_| self.now + TICK);
-        [self.bench.learn_at, self.bench.recover_at, frame].into_iter().flatten().min()
+        [self.bench.learn_at, self.bench.recover_at, self.conflict_due(), frame].into_iter().flatten().min()
     }
 
     pub(super) fn handle(&mut self, message: Message, now: Instant) {
@@ -260,6 +265,9 @@ impl App {
         }
         if self.bench.recover_at.is_some_and(|due| due <= now) {
             self.keep_unsaved();
+        }
+        if self.conflict_due().is_some_and(|due| due <= now) {
+            self.raise_conflicts();
         }
         self.read_feed();
     }

@@ -193,7 +193,7 @@ impl Editor {
     /// Changes the whole text in one step that can be undone. The cursor stays by the text it was at.
     pub(super) fn set_text(&mut self, text: &str) {
         let (old, cursor, rows) = (self.text(), self.cursor(), self.lines().len());
-        let same = |(a, b): &(char, char)| a == b;
+        let (line, same) = (self.line().to_owned(), |(a, b): &(char, char)| a == b);
         let front: usize = old.chars().zip(text.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
         let back: usize = old[front..]
             .chars()
@@ -205,10 +205,10 @@ impl Editor {
         let range = after((0, 0), &old[..front])..after((0, 0), &old[..old.len() - back]);
         self.history.seal();
         self.replace(range.clone(), &text[front..text.len() - back]);
-        self.go_to(
-            if cursor.0 > range.end.0 { (cursor.0 + self.lines().len() - rows, cursor.1) } else { cursor },
-            false,
-        );
+        let shifted = if cursor.0 > range.end.0 { cursor.0 + self.lines().len() - rows } else { cursor.0 };
+        let was_replaced = (range.start.0..=range.end.0).contains(&cursor.0);
+        let same_text = (range.start.0..=self.cursor().0).filter(|&row| was_replaced && self.lines()[row] == line);
+        self.go_to((same_text.min_by_key(|row| row.abs_diff(cursor.0)).unwrap_or(shifted), cursor.1), false);
     }
 
     /// False if there was nothing to undo.

@@ -1,9 +1,9 @@
 //! An attempt in words.
 
-use crate::learn::{Attempt, Outcome, counted, lift_symbols, lift_terms};
+use crate::learn::{Attempt, Outcome, Via, counted, lift_symbols};
 use crate::logic::Term;
 use crate::problem::Problem;
-use crate::syntax::{Metarule, general_text, metarule_text};
+use crate::syntax::{general_text, metarule_text};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
 use crate::tui::worker::Subject;
@@ -13,17 +13,31 @@ pub(in crate::tui) fn mark(outcome: Outcome) -> (Role, &'static str) {
     match outcome {
         Outcome::GoOn => (Role::Muted, "·"),
         Outcome::Known => (Role::Muted, "="),
+        Outcome::Candidate => (Role::Good, "+"),
         Outcome::New => (Role::Good, "✓"),
         Outcome::ProvesNegative => (Role::Bad, "✗"),
-        Outcome::NoAnswer | Outcome::Duplicate | Outcome::LookAhead | Outcome::UsedOnce => (Role::Warning, "✗"),
+        Outcome::NoAnswer
+        | Outcome::Duplicate
+        | Outcome::LookAhead
+        | Outcome::UsedOnce
+        | Outcome::NoGain
+        | Outcome::Stuck => (Role::Warning, "✗"),
     }
 }
 
-/// The punch or matrix metarule that the attempt specialises.
-pub(in crate::tui) fn general(problem: &Problem, attempt: &Attempt) -> String {
-    match &problem.metarules[attempt.general].metarule {
-        Metarule::General(general) => general_text(problem.terms(), general),
-        Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
+/// The punch or matrix metarule that the attempt specialises, or the other search that made it.
+pub(in crate::tui) fn via(problem: &Problem, attempt: &Attempt) -> String {
+    let example = || problem.show(attempt.example);
+    match attempt.via {
+        Via::General(index) => {
+            problem.metarules[index].general().map(|general| general_text(problem.terms(), general)).unwrap_or_default()
+        }
+        Via::Splitting => "splitting variables".into(),
+        Via::Growing => "growing a clause".into(),
+        Via::Proof(index, count) if attempt.literals[0] == attempt.example => {
+            format!("new clause {} of {count}", index + 1)
+        }
+        Via::Proof(index, count) => format!("new clause {} of {count} for {}", index + 1, example()),
     }
 }
 
@@ -36,7 +50,7 @@ pub(in crate::tui) fn body(problem: &Problem, attempt: &Attempt) -> String {
 /// The metarule that the ground clause lifts to so far.
 pub(in crate::tui) fn lifted(subject: &Subject, attempt: &Attempt) -> String {
     let problem = &subject.problem;
-    let rule = lift_symbols(&lift_terms(problem.terms(), &attempt.literals).0, subject.settings.shared_symbols);
+    let rule = lift_symbols(&attempt.clause(problem.terms()).0, subject.settings.shared_symbols);
     let known = metarule_text(problem.terms(), problem.operators(), &rule);
     let separator = |at: usize| if at == 0 && rule.body.is_empty() { " :- _" } else { ", _" };
     known + &(0..attempt.literals_left).map(separator).collect::<String>()
@@ -62,6 +76,9 @@ pub(in crate::tui) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::UsedOnce if loose().all(|used| used.count() == 1) => format!("{} used once", loose_terms("and")),
         Outcome::UsedOnce => format!("{} used once or only in the head", loose_terms("and")),
         Outcome::ProvesNegative => format!("proves negative {}", listed(problem, attempt.negative.into_iter(), "")),
+        Outcome::NoGain => "cannot gain on the best".into(),
+        Outcome::Stuck => "the program does not run to the end".into(),
+        Outcome::Candidate => "candidate".into(),
         Outcome::Known => "already known".into(),
         Outcome::New => "new metarule".into(),
     }
@@ -73,8 +90,8 @@ pub(in crate::tui) fn verdict(subject: &Subject, attempt: &Attempt) -> Row {
     if !matches!(attempt.outcome, Outcome::Known | Outcome::New) {
         return row;
     }
-    let canonical = lift_symbols(&lift_terms(problem.terms(), &attempt.literals).0, subject.settings.shared_symbols)
-        .canonical(problem.terms());
+    let canonical =
+        lift_symbols(&attempt.clause(problem.terms()).0, subject.settings.shared_symbols).canonical(problem.terms());
     match subject.catalogue.name(&canonical) {
         Some(name) => row.with(mark(attempt.outcome).0, format!(": {name}")),
         None if attempt.outcome == Outcome::New => row.with(Role::Good, ": ").code(&lifted(subject, attempt)),
@@ -85,5 +102,5 @@ pub(in crate::tui) fn verdict(subject: &Subject, attempt: &Attempt) -> Row {
 /// All of it on one line, for copying and for the text filter.
 pub(in crate::tui) fn in_full(problem: &Problem, attempt: &Attempt) -> String {
     let head = problem.show(attempt.literals[0]);
-    format!("{head} :- {}.  % {}; from {}", body(problem, attempt), reason(problem, attempt), general(problem, attempt))
+    format!("{head} :- {}.  % {}; from {}", body(problem, attempt), reason(problem, attempt), via(problem, attempt))
 }

@@ -13,7 +13,9 @@ fn session() -> Session {
 fn in_conflict() -> Session {
     let mut session = session();
     session.type_text("my_").write("background.pl", "q(a).\nr(b).\ns(c).\ntheirs(d).\n");
-    session.type_text("dmb").shows("changed on disk, and here too").shows("- theirs(d).").shows("+ my_q(a).").settle();
+    // Typing goes on undisturbed, and letters that come just as the dialog opens press no button.
+    session.press("d Backspace").lacks("and here too").wait_until(|app| !app.dialogs.is_empty()).type_text("dmb");
+    session.shows("changed on disk, and here too").shows("- theirs(d).").shows("+ my_q(a).").settle();
     session
 }
 
@@ -52,7 +54,7 @@ fn changes_to_the_same_line_are_both_kept_and_a_save_sees_a_change_that_no_event
     let mut session = session();
     fs::write(session.type_text("my_").path("background.pl"), "their_q(a).\nr(b).\ns(c).\nt(d).\n").unwrap();
     session.press("Ctrl+S").settle().press("Enter");
-    assert!(session.editor().text().starts_with("% <<< mine\nmy_q(a).\n% === on disk\ntheir_q(a).\n% >>>\nr(b)."));
+    assert!(session.marked().starts_with("% <<< mine\nmy_|q(a).\n% === on disk\ntheir_q(a).\n% >>>\nr(b)."));
 }
 
 #[test]
@@ -110,7 +112,7 @@ fn unsaved_text_is_offered_after_a_crash_until_it_is_restored_or_discarded() {
     session.press("r").settle().shows("p(A) :- lost_q(A).").shows("● unsaved");
     fs::write(session.path("background.pl"), "other(a).\n").unwrap();
     let mut session = session.restarted().opened();
-    session.press("r").shows("changed on disk, and here too").settle().press("d");
+    session.press("r").settle().shows("changed on disk, and here too").settle().press("d");
     session.restarted().opened().lacks("Restore");
 }
 

@@ -216,3 +216,22 @@ fn a_query_is_answered_and_an_endless_one_can_be_stopped() {
     session.type_text("repeat, fail\n").press("Esc").settle().shows("the query was stopped on request");
     session.press("Up Up Up").shows("┃ ?- ancestor(jo, X) ").press("Esc").lacks("?-");
 }
+
+#[test]
+fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
+    let mut session = Session::bundled("even_odd");
+    session.shows("even_1(A) :- less_one(A,B), even(B).").press("Ctrl+L o").type_text("candidate\n").settle();
+    session
+        .shows("even_1(5) :-")
+        .shows("for even(6)")
+        .press("c")
+        .settle()
+        .press("m")
+        .settle()
+        .press("m")
+        .settle()
+        .shows("paused")
+        .shows("new metarule");
+    let mut session = Session::bundled("long_rule");
+    session.press("Ctrl+L o").type_text("gain\n").settle().shows("growing a clause").shows("cannot gain on the best");
+}

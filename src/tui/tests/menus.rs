@@ -48,7 +48,7 @@ fn the_settings_form_writes_the_file_and_keeps_its_comments() {
     session.press("F12 Right").settle().shows("‹ none ›");
     assert_eq!(session.clauses().len(), 3);
     session
-        .press("Down Enter")
+        .press("Down Down Down Down Down Down Down Down Enter")
         .type_text("lots\n")
         .shows("`sample` cannot be `lots`")
         .press("Enter")

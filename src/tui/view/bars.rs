@@ -7,7 +7,6 @@ use ratatui::layout::Rect;
 use super::canvas::Canvas;
 use crate::learn::{Stage, counted};
 use crate::problem::{Diagnostic, KEYS, Severity};
-use crate::syntax::Metarule;
 use crate::tui::actions::{ACTIONS, Action, Scope};
 use crate::tui::app::{App, Bench, Intent};
 use crate::tui::dialog::{Prompt, Purpose};
@@ -64,9 +63,7 @@ pub(super) fn header(canvas: &mut Canvas, line: Rect, app: &App) {
 /// Each stage with a tick, its progress, or a dot if it is still to come. A narrow screen gets the current one.
 fn stages(bench: &Bench, is_narrow: bool) -> String {
     let entries = || bench.subject.iter().flat_map(|subject| &subject.problem.metarules).filter(|entry| !entry.dropped);
-    let has = |punch: bool| {
-        entries().any(|entry| matches!(&entry.metarule, Metarule::General(general) if general.is_punch() == punch))
-    };
+    let has = |punch: bool| entries().any(|entry| entry.general().is_some_and(|general| general.is_punch() == punch));
     let toil = match (has(false), has(true)) {
         (true, false) => "TOIL-2",
         (false, true) => "TOIL-3",
@@ -88,7 +85,7 @@ fn stages(bench: &Bench, is_narrow: bool) -> String {
         _ => format!("{} ✓", name(stage)),
     };
     match current {
-        Some(stage) if is_narrow || stage == Stage::Score => each(stage),
+        Some(stage) if is_narrow || matches!(stage, Stage::Grow | Stage::Invent | Stage::Score) => each(stage),
         None if is_narrow => "learned ✓".into(),
         _ => [Stage::Toil, Stage::Top, Stage::Reduce].map(each).join("   "),
     }
@@ -121,7 +118,7 @@ pub(super) fn tabs(canvas: &mut Canvas, line: Rect, app: &mut App) {
 }
 
 /// What was just said; or else the diagnostic on the cursor's line; or else the first.
-pub(super) fn status(canvas: &mut Canvas, line: Rect, app: &App) {
+pub(super) fn status(app: &App, width: u16) -> Vec<Row> {
     let (bench, selected) = (&app.bench, app.dialogs.last().and_then(|dialog| dialog.selected()?.intent.as_ref()));
     let setting = KEYS.iter().find(|key| selected == Some(&Intent::Setting(key.name))).map(|key| Row::plain(key.help));
     let cursor = app.focus.file().map(|file| (file, bench.documents[file as usize].editor.cursor().0 + 1));
@@ -134,13 +131,8 @@ pub(super) fn status(canvas: &mut Canvas, line: Rect, app: &App) {
     let stop = || {
         Some(Row::new(Role::Warning, format!("! The result is partial: {}.", bench.results.as_ref()?.learned.stop?)))
     };
-    let Some(row) = app.status.clone().or(setting).or_else(diagnostic).or_else(stop) else { return };
-    // A long message grows upwards over the panes' lower border, since its end often says what to do.
-    let lines = Row::plain(" ").then(row).wrapped(line.width.into(), 3);
-    let height = lines.len().min(3) as u16;
-    let area = Rect { y: line.y + 1 - height, height, ..line };
-    canvas.clear(area);
-    lines.iter().zip(area.rows()).for_each(|(row, place)| canvas.row(place, row));
+    let row = app.status.clone().or(setting).or_else(diagnostic).or_else(stop).unwrap_or_default();
+    Row::plain(" ").then(row).wrapped(width.into(), 3).into_iter().take(3).collect()
 }
 
 fn diagnostic_row(app: &App, diagnostic: &Diagnostic, is_here: bool) -> Row {

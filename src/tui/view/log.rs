@@ -1,16 +1,19 @@
 //! The Log and Buffer panes.
 
+use std::sync::Arc;
+
 use ratatui::layout::Rect;
 
 use super::canvas::{Canvas, Selected, bottom_edge};
 use super::frame_of;
-use crate::learn::{Attempt, Outcome, counted, lift_terms};
+use crate::learn::{Attempt, Outcome, counted};
 use crate::syntax::{clause_text, universal_name};
 use crate::tui::actions::Action;
 use crate::tui::app::App;
 use crate::tui::feed::Pace;
 use crate::tui::layout::Pane;
 use crate::tui::log::{Log, describe};
+use crate::tui::results::Results;
 use crate::tui::row::{Row, grouped};
 use crate::tui::theme::Role;
 use crate::tui::worker::Subject;
@@ -41,7 +44,8 @@ pub(super) fn pane(canvas: &mut Canvas, area: Rect, app: &mut App) {
     log.scroll = scroll;
 
     let (tally, what) = (&log.tally, if log.filter.is_empty() { "skipped" } else { "not shown" });
-    let abandoned = tally.total() - tally[Outcome::GoOn] - tally[Outcome::Known] - tally[Outcome::New];
+    let abandoned =
+        tally.total() - tally[Outcome::GoOn] - tally[Outcome::Candidate] - tally[Outcome::Known] - tally[Outcome::New];
     let counts = Row::new(Role::Good, format!("✓ {} ", grouped(tally[Outcome::New])))
         .with(Role::Muted, format!(" = {} ", grouped(tally[Outcome::Known])))
         .with(Role::Warning, format!(" ✗ {}", grouped(abandoned)));
@@ -56,9 +60,13 @@ fn subtitle(app: &App) -> Row {
         app.bench.job.as_ref().filter(|job| job.is_searching()).map(|job| job.progress.pace),
     );
     // A search that is shown again will end where the last one did.
-    let results = app.bench.results.as_ref().filter(|results| !app.bench.is_stale() && results.learned.stop.is_none());
-    let end = results.map_or(total.clone(), |results| grouped(results.learned.tally.total()));
-    let place = log.selected().map_or(String::new(), |attempt| format!("attempt {} of {end}", grouped(attempt.number)));
+    let is_same_search = |results: &&Arc<Results>| {
+        results.learned.stop.is_none()
+            && log.subject.as_ref().is_some_and(|subject| Arc::ptr_eq(subject, &results.subject))
+    };
+    let known = app.bench.results.as_ref().filter(is_same_search).map(|results| grouped(results.learned.tally.total()));
+    let end = known.or(pace.is_none().then(|| total.clone())).map(|end| format!(" of {end}")).unwrap_or_default();
+    let place = log.selected().map_or(String::new(), |attempt| format!("attempt {}{end}", grouped(attempt.number)));
     let (state, detail) = match pace {
         Some(Pace::Paused) => ("paused, ".to_owned(), place),
         Some(Pace::Slow(delay)) => (
@@ -80,12 +88,10 @@ fn attempt_lines(log: &Log, subject: &Subject, index: usize, is_first: bool, wid
     if gap > 0 && log.filter.is_empty() {
         lines.push(Row::new(Role::Muted, format!("… {} skipped", grouped(gap))));
     }
-    if is_first
-        || before.is_none_or(|before| (before.general, before.literals[0]) != (attempt.general, attempt.literals[0]))
-    {
+    if is_first || before.is_none_or(|before| (before.via, before.literals[0]) != (attempt.via, attempt.literals[0])) {
         let (head, general) = (
-            Row::default().code(&problem.show(attempt.literals[0])).with(Role::Operator, " ←"),
-            describe::general(problem, attempt),
+            Row::default().code(&problem.show(attempt.literals[0])).with(Role::Operator, " :-"),
+            describe::via(problem, attempt),
         );
         lines.extend(side_by_side(head, Row::new(Role::Muted, general), width, 2));
     }
@@ -145,8 +151,8 @@ pub(in crate::tui) fn buffer_rows(subject: &Subject, attempt: &Attempt, width: u
     }
     let (loose, free) = (attempt.buffer.iter().filter(|used| used.is_loose()).count(), attempt.places_left);
     let (sign, role, verdict) = match (loose <= free, attempt.literals_left) {
-        (true, 0) => ("≤", Role::Good, "connected"),
-        (true, _) => ("≤", Role::Good, "go on"),
+        (true, 0) => ("<=", Role::Good, "connected"),
+        (true, _) => ("<=", Role::Good, "go on"),
         (false, 0) => (">", Role::Bad, "not connected"),
         (false, _) => (">", Role::Bad, if subject.settings.look_ahead { "cut" } else { "but it is off" }),
     };
@@ -156,7 +162,7 @@ pub(in crate::tui) fn buffer_rows(subject: &Subject, attempt: &Attempt, width: u
         rows.push(labelled("clause").code(&clause_text(
             problem.terms(),
             problem.operators(),
-            &lift_terms(problem.terms(), &attempt.literals).0,
+            &attempt.clause(problem.terms()).0,
         )));
     }
     let (role, sign) = describe::mark(attempt.outcome);

@@ -44,7 +44,8 @@ pub(super) fn draw(frame: &mut Frame, app: &mut App) {
 fn workbench(canvas: &mut Canvas, screen: Rect, app: &mut App) {
     let line = |y: u16| Rect { y, height: 1, ..screen };
     let top = if app.layout.needs_tabs(screen) && app.bench.is_open() { 2 } else { 1 };
-    let body = Rect { y: top, height: screen.height - top - 2, ..screen };
+    let status = bars::status(app, screen.width);
+    let body = Rect { y: top, height: screen.height - top - 1 - status.len() as u16, ..screen };
     bars::header(canvas, line(0), app);
     app.layout.tabs.clear();
     if app.bench.is_open() {
@@ -62,7 +63,7 @@ fn workbench(canvas: &mut Canvas, screen: Rect, app: &mut App) {
             }
         }
     }
-    bars::status(canvas, line(screen.height - 2), app);
+    status.iter().zip(body.bottom()..).for_each(|(row, y)| canvas.row(line(y), row));
     bars::hints(canvas, line(screen.height - 1), app);
     dialog::all(canvas, body, line(screen.height - 2), app);
 }

@@ -34,12 +34,15 @@ pub(super) fn learned(canvas: &mut Canvas, area: Rect, app: &mut App) {
         frame(canvas, area, app, Pane::Learned, results.as_ref().map(|results| grouped(results.metarules.len())));
     let Some(results) = results else { return };
     let (tally, problem) = (&results.learned.tally, &results.subject.problem);
-    let consistent = tally[Outcome::Known] + tally[Outcome::New];
+    let consistent = tally[Outcome::Candidate] + tally[Outcome::Known] + tally[Outcome::New];
     let steps = [
         (tally.total(), "tried"),
         (consistent + tally[Outcome::ProvesNegative], "connected"),
         (consistent, "consistent"),
-        (tally[Outcome::New], "distinct"),
+        (
+            results.learned.metarules.iter().filter(|used| matches!(used.origin, Origin::Learned(_))).count() as u64,
+            "distinct",
+        ),
     ];
     let funnel = steps.map(|(count, name)| format!("{}\u{a0}{name}", grouped(count))).join(" → ");
     let inside = if tally.total() > 0 { canvas.paragraph(inside, &Row::plain(funnel)) } else { inside };
@@ -52,8 +55,12 @@ pub(super) fn learned(canvas: &mut Canvas, area: Rect, app: &mut App) {
         } else {
             format!("{:>7} {:>6} ", grouped(used.clauses), grouped(used.covers))
         };
-        let shown =
-            if app.quantifiers { &quantified_text(problem.terms(), problem.operators(), &used.rule) } else { text };
+        let shown = if app.quantifiers {
+            &quantified_text(problem.terms(), problem.operators(), &used.rule)
+                .replace('←', if app.config.ascii { "<-" } else { "←" })
+        } else {
+            text
+        };
         let row = Row::new(Role::Good, if bench.changes.new.contains(text) { "+" } else { " " })
             .with(Role::Text, figures)
             .code(shown);

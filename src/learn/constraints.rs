@@ -1,0 +1,47 @@
+//! Constraints on the symbols and constants of a metarule's instances.
+
+use super::UsedMetarule;
+use super::star::Star;
+use crate::engine::{Halt, Stop};
+use crate::logic::{Arg, Functor, Rule, Symbol, Term, atom};
+use crate::syntax::Constrained;
+
+/// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal, and the
+/// background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
+pub(super) fn allow(star: &Star, used: &UsedMetarule, clause: &Rule) -> Result<bool, Stop> {
+    star.cancel.check()?;
+    let (terms, mut goals) = (star.terms, Vec::new());
+    let pairs = || used.rule.literals().zip(clause.literals());
+    let symbol =
+        |wanted: Symbol| pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name);
+    let constant = |wanted: Arg| {
+        used.rule.args().zip(clause.args()).find(|&(own, _)| own == wanted).map(|(_, arg)| arg.value(&[]))
+    };
+    if let Some(constraint) = &used.constraint {
+        for (meaning, number) in constraint.variables.iter().zip(0..) {
+            let value = match *meaning {
+                Constrained::Symbol(wanted) => symbol(wanted),
+                Constrained::Constant(wanted) => constant(wanted),
+                Constrained::Local => None,
+            };
+            goals.extend(value.map(|value| terms.compound(atom::EQUALS, &[Term::var(number), value])));
+        }
+        goals.push(constraint.goal);
+    }
+    if !star.problem.database.clauses(Functor::new(atom::CONSTRAINTS, 2)).is_empty() {
+        // As in Louise: each goal that it gives for m(Name, Symbols…, Constants…) must hold.
+        let name = terms.atom(used.name.as_deref().unwrap_or("unnamed"));
+        let symbols = (0..used.rule.length() as u8).filter_map(|number| symbol(Symbol::Variable(number)));
+        let constants = (0..used.rule.unbound().len() as u8).filter_map(|number| constant(Arg::Existential(number)));
+        let instance =
+            terms.compound(terms.atom("m"), &[name].into_iter().chain(symbols).chain(constants).collect::<Vec<_>>());
+        let demanded = Term::var(used.constraint.as_ref().map_or(0, |constraint| constraint.variables.len() as u32));
+        let broken = [terms.compound(atom::CONSTRAINTS, &[instance, demanded]), terms.compound(atom::NOT, &[demanded])];
+        goals.push(terms.compound(atom::NOT, &[terms.conjunction(&broken)]));
+    }
+    if goals.is_empty() {
+        return Ok(true);
+    }
+    let solutions = star.oracle.run(terms.conjunction(&goals), 1);
+    if let Some(Halt::Stopped(stop)) = solutions.halt { Err(stop) } else { Ok(!solutions.answers.is_empty()) }
+}

@@ -1,0 +1,708 @@
+//! Construct with recursion and invention, the paper's Algorithm 5: a meta-interpreter that proves an example from a
+//! program, and may add a few clauses to it on the way.
+//!
+//! The symbols and constants of a new clause are variables on the heap, so a recursive call can use a clause that is
+//! still being built, and backtracking takes it apart again. The stacks are explicit, so a proof may be long.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::Context;
+use super::behaviour::Behaviours;
+use crate::engine::{Cell, Halt, Heap, Mark, Stop};
+use crate::learn::journal::Witnessed;
+use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Tuple};
+
+pub(super) type Cells = SmallVec<[Cell; 4]>;
+
+/// Calls that took fewer steps to fail are not worth remembering.
+const WORTH_TABLING: u64 = 6;
+const TABLE_SIZE: usize = 1 << 18;
+
+/// A part of all the programs that could be searched.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Space {
+    /// How many of the context's metarules may be used.
+    pub(super) metarules: usize,
+    pub(super) freedom: Freedom,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Freedom {
+    /// Each invented predicate has one clause, as in a plan.
+    Straight,
+    /// Only a metarule like Tailrec recurses.
+    Acyclic,
+    /// A predicate variable may close a cycle of calls.
+    Cyclic,
+}
+
+/// What a proof may use and add.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub(super) program: &'a [&'a Rule],
+    pub(super) invented: &'a [Functor],
+    /// Positives that the program is known to prove, which answer a recursive call at once.
+    pub(super) lemmas: &'a FxHashSet<Term>,
+    pub(super) example: Term,
+    pub(super) space: Space,
+    pub(super) new_clauses: usize,
+    /// The clauses that the program may still gain, in this proof and in those of later examples.
+    pub(super) room: usize,
+}
+
+/// A clause that a proof added, and the index of its metarule.
+pub(super) type NewClause = (Witnessed, usize);
+
+/// A clause of the program, or a metarule whose symbols and constants are being chosen.
+#[derive(Clone)]
+pub(super) struct Clause<'a> {
+    pub(super) rule: &'a Rule,
+    pub(super) head: Functor,
+    /// For a new clause: its metarule, and the frame of its first use.
+    pub(super) new: Option<(usize, u32)>,
+    pub(super) symbols: Cells,
+    /// The body's literals in the order that its first use proved them, four bits each.
+    order: u64,
+}
+
+/// One use of a clause.
+struct Frame {
+    clause: usize,
+    call: u32,
+    values: SmallVec<[Cell; 6]>,
+}
+
+/// A call to a predicate of the program.
+pub(super) struct Call {
+    pub(super) functor: Functor,
+    args: Cells,
+    pub(super) pattern: Tuple,
+    parent: Option<u32>,
+    /// The program's version, the step, and the number of choices when it was made.
+    version: u64,
+    pub(super) step: u64,
+    choices: usize,
+    /// It is the first call of a predicate that it invents, with this many clauses in the program before.
+    pub(super) invents: Option<usize>,
+    is_solved: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    /// The pending literals of a frame, and the order of those done.
+    Body {
+        frame: u32,
+        pending: u16,
+        order: u64,
+    },
+    Exit(u32),
+    /// A goal of a higher-order background predicate that is being unfolded, below this call.
+    Background(Cell, u32),
+}
+
+/// The goals still to prove: an index into [`Prover::goals`].
+pub(super) type Rest = Option<u32>;
+
+/// A way to go on from a choice.
+#[derive(Clone, Copy)]
+pub(super) enum Way {
+    /// Prove a frame's literal by a background atom, or by calling this predicate, or by inventing one.
+    Atom(u32, u8, Term),
+    Predicate(u32, u8, Option<Functor>),
+    /// Prove it by a higher-order predicate that is passed this predicate, or an invented one.
+    HigherOrder(u32, u8, Functor, Option<Functor>),
+    /// Resolve a call with a clause, or with a metarule.
+    Clause(u32, usize),
+    Metarule(u32, usize),
+    /// Every way to resolve the call has been tried.
+    Exhausted(u32),
+    /// Unify a background goal with a clause or an answer, below this call.
+    Unfold(Cell, Term, u32),
+}
+
+struct Choice {
+    /// Its ways are those of [`Prover::ways`] from `next` to `end`.
+    next: usize,
+    end: usize,
+    rest: Rest,
+    mark: Mark,
+    version: u64,
+    /// The lengths of the clauses, invented predicates, frames, calls, goals, debts and versions.
+    lengths: [usize; 7],
+}
+
+/// Why the search ended early.
+pub(super) enum End {
+    Stopped(Stop),
+    OutOfSteps,
+    /// The visitor has seen enough.
+    Enough,
+}
+
+impl From<Stop> for End {
+    fn from(stop: Stop) -> End {
+        End::Stopped(stop)
+    }
+}
+
+impl From<Halt> for End {
+    fn from(halt: Halt) -> End {
+        if let Halt::Stopped(stop) = halt { End::Stopped(stop) } else { End::OutOfSteps }
+    }
+}
+
+pub(super) struct Prover<'a, 'p> {
+    pub(super) context: &'a Context<'a, 'p>,
+    pub(super) task: Task<'a>,
+    pub(super) heap: Heap<'p>,
+    pub(super) clauses: Vec<Clause<'a>>,
+    pub(super) invented: Vec<Functor>,
+    /// The metarules of the space that have a predicate for each literal.
+    usable: Vec<usize>,
+    frames: Vec<Frame>,
+    pub(super) calls: Vec<Call>,
+    goals: Vec<(Goal, Rest)>,
+    /// Invented predicates that behave like an older one, and so are worth having only with a further clause.
+    pub(super) debts: Vec<Functor>,
+    pub(super) ways: Vec<Way>,
+    choices: Vec<Choice>,
+    /// Changes with the program, and never repeats: the tables below hold for one version only.
+    version: u64,
+    versions: u64,
+    /// The steps taken under each version that led to this one, and under this one last.
+    spent: Vec<u32>,
+    failed: FxHashSet<(Term, Tuple, u64)>,
+    /// The answers that each call, known by its step, has given.
+    pub(super) answered: FxHashSet<(u64, Tuple, u64)>,
+    /// The most steps under one version.
+    patience: u32,
+    /// The search was cut off somewhere by the number of clauses, so a larger number may find more.
+    pub(super) wanted_more: bool,
+}
+
+impl<'a, 'p> Prover<'a, 'p> {
+    pub(super) fn new(context: &'a Context<'a, 'p>, task: Task<'a>) -> Self {
+        let given = |&rule: &&'a Rule| {
+            Some(Clause { rule, head: rule.head.functor()?, new: None, symbols: Cells::new(), order: 0 })
+        };
+        let (frames, calls, goals, debts, ways, choices, failed, answered) = Default::default();
+        let mut prover = Prover {
+            usable: Vec::new(),
+            context,
+            task,
+            heap: Heap::apart(context.star.terms, context.star.cancel.clone(), context.star.settings.search_steps.0),
+            clauses: task.program.iter().filter_map(given).collect(),
+            invented: task.invented.to_vec(),
+            frames,
+            calls,
+            goals,
+            debts,
+            ways,
+            choices,
+            version: 0,
+            versions: 0,
+            spent: vec![0],
+            failed,
+            answered,
+            patience: (100
+                + 16 * super::size(context.star.terms, task.example) as u64
+                + context.star.problem.size.min(200_000) / 8) as u32,
+            wanted_more: false,
+        };
+        let can_call = |literal: &Literal| {
+            literal.functor().is_some()
+                || prover.can_define(literal.args.len())
+                || context.star.arities().any(|arity| arity == literal.args.len())
+        };
+        prover.usable = (0..task.space.metarules)
+            .filter(|&index| context.metarules[index].rule.body.iter().all(can_call))
+            .collect();
+        prover
+    }
+
+    /// Shows `visit` the clauses that each proof of the example adds, and all the invented predicates then.
+    pub(super) fn prove(
+        &mut self,
+        behaviours: &Behaviours,
+        visit: &mut dyn FnMut(Vec<NewClause>, &[Functor]) -> Result<ControlFlow<()>, End>,
+    ) -> Result<(), End> {
+        let terms = self.context.star.terms;
+        let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
+        let mut next = self.call(
+            functor,
+            terms.args(self.task.example).into_iter().map(Cell::Ground).collect(),
+            None,
+            None,
+            false,
+        )?;
+        loop {
+            self.context.step()?;
+            next = match next {
+                Some(_) if self.is_wandering() => None,
+                Some(Some(goal)) => self.advance(goal, behaviours)?,
+                Some(None) => {
+                    if let Some(added) = self.added()?
+                        && visit(added, &self.invented)?.is_break()
+                    {
+                        return Err(End::Enough);
+                    }
+                    None
+                }
+                None if self.choices.is_empty() => return Ok(()),
+                None => self.backtrack()?,
+            };
+        }
+    }
+
+    /// Counts a step, and tells whether this version of the program has had more than a proof should need.
+    fn is_wandering(&mut self) -> bool {
+        let spent = self.spent.last_mut().map_or(0, |spent| std::mem::replace(spent, *spent + 1));
+        spent > self.patience
+    }
+
+    /// Works on one goal. Gives the goals to go on with, or none to backtrack.
+    fn advance(&mut self, index: u32, behaviours: &Behaviours) -> Result<Option<Rest>, End> {
+        match self.goals[index as usize] {
+            (Goal::Body { frame, pending: 0, order }, rest) => {
+                let clause = self.frames[frame as usize].clause;
+                let is_first_use = self.clauses[clause].new.is_some_and(|(_, first)| first == frame);
+                self.clauses[clause].order = if is_first_use { order } else { self.clauses[clause].order };
+                Ok((!is_first_use || !self.is_repeated(clause)).then_some(rest))
+            }
+            (Goal::Body { frame, pending, order }, rest) => {
+                let index = self.next_literal(frame, pending);
+                let done =
+                    self.clauses[self.frames[frame as usize].clause].rule.body.len() as u32 - pending.count_ones();
+                let rest = self.push(
+                    Goal::Body {
+                        frame,
+                        pending: pending & !(1 << index),
+                        order: order | u64::from(index) << (4 * done),
+                    },
+                    rest,
+                );
+                self.literal(frame, index, rest)
+            }
+            (Goal::Exit(call), rest) => Ok(self.exit(call, behaviours)?.then_some(rest)),
+            (Goal::Background(goal, call), rest) => self.unfold(goal, call, rest),
+        }
+    }
+
+    pub(super) fn push(&mut self, goal: Goal, rest: Rest) -> Rest {
+        self.goals.push((goal, rest));
+        Some(self.goals.len() as u32 - 1)
+    }
+
+    fn cell(&self, frame: u32, arg: Arg) -> Cell {
+        match arg {
+            Arg::Constant(term) => Cell::Ground(term),
+            Arg::Universal(variable) | Arg::Existential(variable) => {
+                self.heap.resolve(self.frames[frame as usize].values[usize::from(variable)])
+            }
+        }
+    }
+
+    /// The first pending literal that has an argument bound.
+    fn next_literal(&self, frame: u32, pending: u16) -> u8 {
+        let body = &self.clauses[self.frames[frame as usize].clause].rule.body;
+        let is_anchored = |&index: &u8| {
+            pending >> index & 1 == 1
+                && body[usize::from(index)].args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_)))
+        };
+        (0..body.len() as u8).find(is_anchored).unwrap_or(pending.trailing_zeros() as u8)
+    }
+
+    /// A frame's literal: the cell of its symbol, and those of its arguments.
+    fn parts(&self, frame: u32, index: u8) -> (Cell, Cells) {
+        let clause = &self.clauses[self.frames[frame as usize].clause];
+        let literal = &clause.rule.body[usize::from(index)];
+        (self.symbol(clause, literal), literal.args.iter().map(|&arg| self.cell(frame, arg)).collect())
+    }
+
+    pub(super) fn symbol(&self, clause: &Clause, literal: &Literal) -> Cell {
+        match literal.symbol {
+            Symbol::Fixed(name) => Cell::Ground(name),
+            Symbol::Variable(variable) => self.heap.resolve(clause.symbols[usize::from(variable)]),
+        }
+    }
+
+    /// The arguments as terms, free wherever they are not ground.
+    pub(super) fn pattern(&mut self, args: &[Cell]) -> Result<Tuple, End> {
+        let term = |&arg: &Cell| match self.heap.resolve(arg) {
+            Cell::Ground(term) => Ok(term),
+            Cell::Var(_) => Ok(Term::FREE),
+            built => self.heap.freeze(built).map(|term| if term.is_ground() { term } else { Term::FREE }),
+        };
+        Ok(args.iter().map(term).collect::<Result<_, _>>()?)
+    }
+
+    /// Whether some metarule can define an invented predicate of this arity.
+    fn can_define(&self, arity: usize) -> bool {
+        let defines = |head: &Literal| head.args.len() == arity && head.functor().is_none();
+        self.context.star.settings.max_invented > 0
+            && self.context.metarules[..self.task.space.metarules].iter().any(|used| defines(&used.rule.head))
+    }
+
+    pub(super) fn is_own(&self, functor: Functor) -> bool {
+        self.invented.contains(&functor) || self.context.star.problem.examples.targets.contains(&functor)
+    }
+
+    /// The program's predicates of one arity that a frame may call, and then `None` if another may be invented.
+    fn own(&mut self, frame: u32, arity: usize) -> SmallVec<[Option<Functor>; 8]> {
+        let (context, space) = (self.context, self.task.space);
+        let is_above = |functor: Functor| {
+            self.ancestors(Some(self.frames[frame as usize].call)).any(|call| call.functor == functor)
+        };
+        let own = context.star.problem.examples.targets.iter().chain(&self.invented).copied();
+        let mut own: SmallVec<_> = own
+            .filter(|&functor| {
+                functor.arity as usize == arity && (space.freedom == Freedom::Cyclic || !is_above(functor))
+            })
+            .map(Some)
+            .collect();
+        // A new predicate that is a clause's whole body would only be another name for its head.
+        let rule = self.clauses[self.frames[frame as usize].clause].rule;
+        let is_alias = rule.body.len() == 1 && rule.body[0].args.len() == arity && rule.head.args.len() == arity;
+        own.extend(
+            (self.can_define(arity)
+                && !is_alias
+                && (self.invented.len() as u64) < context.star.settings.max_invented
+                && self.has_room())
+            .then_some(None),
+        );
+        own
+    }
+
+    fn ancestors(&self, parent: Option<u32>) -> impl Iterator<Item = &Call> {
+        std::iter::successors(parent, |&call| self.calls[call as usize].parent).map(|call| &self.calls[call as usize])
+    }
+
+    fn has_room(&mut self) -> bool {
+        let has_room = self.clauses.len() - self.task.program.len() < self.task.new_clauses;
+        self.wanted_more |= !has_room;
+        has_room
+    }
+
+    /// Lists the ways to prove a body literal.
+    fn literal(&mut self, frame: u32, index: u8, rest: Rest) -> Result<Option<Rest>, End> {
+        let (star, (symbol, args), first) = (self.context.star, self.parts(frame, index), self.ways.len());
+        let (pattern, mut atoms) = (self.pattern(&args)?, self.context.spare_atoms());
+        let fixed = if let Cell::Ground(name) = symbol { Some(Functor::new(name, args.len())) } else { None };
+        let passed = fixed
+            .and_then(|functor| star.oracle.higher_order.get(&functor))
+            .map(|argument| Functor::new(pattern[argument.position], argument.arity));
+        match fixed {
+            Some(functor) if self.is_own(functor) => {
+                return self.call(functor, args, Some(self.frames[frame as usize].call), rest, false);
+            }
+            Some(_) if passed.is_some_and(|passed| self.is_own(passed)) => {}
+            Some(functor) => _ = star.oracle.call(functor, &pattern, &mut atoms)?,
+            None if pattern.iter().all(|&term| term == Term::FREE) => {}
+            None => {
+                star.matching(&pattern, &mut atoms)?;
+                atoms.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !self.is_own(functor)));
+            }
+        }
+        self.ways.extend(atoms.drain(..).map(|atom| Way::Atom(frame, index, atom)));
+        self.context.return_atoms(atoms);
+        if fixed.is_none() {
+            let own = self.own(frame, args.len());
+            self.ways.extend(own.into_iter().map(|functor| Way::Predicate(frame, index, functor)));
+        }
+        for &(functor, argument) in self
+            .context
+            .higher_order
+            .iter()
+            .filter(|(functor, _)| fixed.map_or(functor.arity as usize == args.len(), |own| own == *functor))
+        {
+            let fits = |own: &Option<Functor>| {
+                pattern[argument.position] == Term::FREE
+                    || own.is_some_and(|own| own.name == pattern[argument.position])
+            };
+            let own = self.own(frame, argument.arity);
+            self.ways.extend(own.into_iter().filter(fits).map(|own| Way::HigherOrder(frame, index, functor, own)));
+        }
+        self.choose(first, rest)
+    }
+
+    /// Lists the ways to resolve a call to a predicate of the program.
+    pub(super) fn call(
+        &mut self,
+        functor: Functor,
+        args: Cells,
+        parent: Option<u32>,
+        rest: Rest,
+        invents: bool,
+    ) -> Result<Option<Rest>, End> {
+        let (star, pattern) = (self.context.star, self.pattern(&args)?);
+        let is_ground = !pattern.contains(&Term::FREE);
+        if is_ground
+            && !self.task.lemmas.is_empty()
+            && star.positives(functor, &pattern).any(|atom| self.task.lemmas.contains(&atom))
+        {
+            return Ok(Some(rest));
+        }
+        let alike = || self.ancestors(parent).filter(|ancestor| ancestor.functor == functor);
+        if alike().next().is_some()
+            && (alike().any(|ancestor| ancestor.pattern == pattern) || self.context.is_oversized(&pattern))
+            || !self.failed.is_empty() && self.failed.contains(&(functor.name, pattern.clone(), self.version))
+        {
+            return Ok(None);
+        }
+        let (call, first, invents) = (self.calls.len() as u32, self.ways.len(), invents.then_some(self.clauses.len()));
+        let (version, step, choices) = (self.version, self.context.steps.get(), self.choices.len());
+        self.calls.push(Call { functor, args, pattern, parent, version, step, choices, invents, is_solved: false });
+        self.ways.extend(
+            (0..self.clauses.len())
+                .filter(|&index| self.clauses[index].head == functor)
+                .map(|index| Way::Clause(call, index)),
+        );
+        let is_single = self.task.space.freedom == Freedom::Straight && self.invented.contains(&functor);
+        if !(is_single && self.ways.len() > first) && self.has_room() {
+            let is_alias = |rule: &Rule| rule.body.len() == 1 && rule.body[0].args == rule.head.args;
+            let fits = |rule: &Rule| {
+                !(is_single && is_alias(rule))
+                    && rule.head.args.len() == functor.arity as usize
+                    && rule.head.functor().is_none_or(|own| own == functor)
+            };
+            self.ways.extend(
+                self.usable
+                    .iter()
+                    .copied()
+                    .filter(|&index| fits(&self.context.metarules[index].rule))
+                    .map(|index| Way::Metarule(call, index)),
+            );
+        }
+        self.ways.push(Way::Exhausted(call));
+        let rest = self.push(Goal::Exit(call), rest);
+        self.choose(first, rest)
+    }
+
+    /// Whether to go on from a call that has been proved.
+    fn exit(&mut self, index: u32, behaviours: &Behaviours) -> Result<bool, End> {
+        let args = self.calls[index as usize].args.clone();
+        let (answer, call) = (self.pattern(&args)?, &mut self.calls[index as usize]);
+        if answer.contains(&Term::FREE) {
+            return Ok(false);
+        }
+        call.is_solved = true;
+        if call.version == self.version && answer == call.pattern {
+            // Proved as the program stands. Any other proof could only add clauses that are not needed yet.
+            self.choices.truncate(call.choices);
+            return Ok(true);
+        }
+        if self.answered.len() > TABLE_SIZE {
+            self.answered.clear();
+        }
+        let step = call.step;
+        Ok(self.answered.insert((step, answer.clone(), self.version)) && self.is_novel(index, answer, behaviours)?)
+    }
+
+    /// Takes the first of the ways from `first` on, and leaves a choice for the others.
+    pub(super) fn choose(&mut self, first: usize, rest: Rest) -> Result<Option<Rest>, End> {
+        let Some(&way) = self.ways.get(first) else { return Ok(None) };
+        if first + 1 == self.ways.len() {
+            self.ways.pop();
+        } else {
+            let lengths = [
+                self.clauses.len(),
+                self.invented.len(),
+                self.frames.len(),
+                self.calls.len(),
+                self.goals.len(),
+                self.debts.len(),
+                self.spent.len(),
+            ];
+            self.choices.push(Choice {
+                next: first + 1,
+                end: self.ways.len(),
+                rest,
+                mark: self.heap.mark(),
+                version: self.version,
+                lengths,
+            });
+        }
+        self.take(way, rest)
+    }
+
+    fn backtrack(&mut self) -> Result<Option<Rest>, End> {
+        let Some(choice) = self.choices.last_mut() else { return Ok(None) };
+        let (way, rest, [clauses, invented, frames, calls, goals, debts, versions]) =
+            (self.ways[choice.next], choice.rest, choice.lengths);
+        self.heap.undo(choice.mark);
+        self.ways.truncate(choice.end);
+        (self.version, choice.next) = (choice.version, choice.next + 1);
+        if choice.next == choice.end {
+            self.choices.pop();
+            self.ways.truncate(self.choices.last().map_or(0, |older| older.end));
+        }
+        self.clauses.truncate(clauses);
+        self.invented.truncate(invented);
+        self.frames.truncate(frames);
+        self.calls.truncate(calls);
+        self.goals.truncate(goals);
+        self.debts.truncate(debts);
+        self.spent.truncate(versions);
+        self.take(way, rest)
+    }
+
+    fn take(&mut self, way: Way, rest: Rest) -> Result<Option<Rest>, End> {
+        let terms = self.context.star.terms;
+        match way {
+            Way::Atom(frame, index, atom) => {
+                let args = self.name_literal(frame, index, terms.name(atom))?;
+                Ok(self.unify_all(&args, terms.args(atom).into_iter().map(Cell::Ground))?.then_some(rest))
+            }
+            Way::Predicate(frame, index, own) => {
+                let functor = own.unwrap_or_else(|| self.invent(self.parts(frame, index).1.len()));
+                let args = self.name_literal(frame, index, functor.name)?;
+                self.call(functor, args, Some(self.frames[frame as usize].call), rest, own.is_none())
+            }
+            Way::HigherOrder(frame, index, functor, own) => {
+                let (argument, args) =
+                    (self.context.star.oracle.higher_order[&functor], self.name_literal(frame, index, functor.name)?);
+                let passed = own.unwrap_or_else(|| self.invent(argument.arity));
+                self.heap.unify(args[argument.position], Cell::Ground(passed.name))?;
+                let goal = self.heap.build(functor.name, &args);
+                Ok(Some(self.push(Goal::Background(goal, self.frames[frame as usize].call), rest)))
+            }
+            Way::Clause(call, clause) => self.enter(call, clause, rest),
+            Way::Metarule(call, index) => {
+                let (rule, head) = (&self.context.metarules[index].rule, self.calls[call as usize].functor);
+                let symbols = (0..rule.length())
+                    .map(|number| {
+                        if rule.head.symbol == Symbol::Variable(number as u8) {
+                            Cell::Ground(head.name)
+                        } else {
+                            self.heap.fresh()
+                        }
+                    })
+                    .collect();
+                self.clauses.push(Clause {
+                    rule,
+                    head,
+                    new: Some((index, self.frames.len() as u32)),
+                    symbols,
+                    order: 0,
+                });
+                self.change();
+                self.enter(call, self.clauses.len() - 1, rest)
+            }
+            Way::Exhausted(call) => {
+                let Call { functor, pattern, version, step, is_solved, .. } = &self.calls[call as usize];
+                if !is_solved && self.context.steps.get() - step > WORTH_TABLING {
+                    if self.failed.len() > TABLE_SIZE {
+                        self.failed.clear();
+                    }
+                    self.failed.insert((functor.name, pattern.clone(), *version));
+                }
+                Ok(None)
+            }
+            Way::Unfold(goal, clause, call) => self.resolve(goal, clause, call, rest),
+        }
+    }
+
+    fn change(&mut self) {
+        self.versions += 1;
+        self.version = self.versions;
+        self.spent.push(0);
+    }
+
+    fn invent(&mut self, arity: usize) -> Functor {
+        let functor = Functor::new(self.context.new_name(self.task.example, &self.invented), arity);
+        self.invented.push(functor);
+        functor
+    }
+
+    /// Gives a literal its symbol, and returns its arguments.
+    fn name_literal(&mut self, frame: u32, index: u8, name: Term) -> Result<Cells, End> {
+        let (symbol, args) = self.parts(frame, index);
+        let literal = &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
+        let sets_constant =
+            literal.args.iter().zip(&args).any(|pair| matches!(pair, (Arg::Existential(_), Cell::Var(_))));
+        if sets_constant || matches!(symbol, Cell::Var(_)) {
+            self.heap.unify(symbol, Cell::Ground(name))?;
+            self.change();
+        }
+        Ok(args)
+    }
+
+    fn unify_all(&mut self, cells: &[Cell], others: impl Iterator<Item = Cell>) -> Result<bool, End> {
+        for (&cell, other) in cells.iter().zip(others) {
+            if !self.heap.unify(cell, other)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn enter(&mut self, call: u32, clause: usize, rest: Rest) -> Result<Option<Rest>, End> {
+        let (Clause { rule, new, .. }, frame) = (&self.clauses[clause], self.frames.len() as u32);
+        let (rule, first_use) = (*rule, new.and_then(|(_, first)| self.frames.get(first as usize)));
+        // Every use of a new clause shares the constants of its first.
+        let mut values = SmallVec::<[Cell; 6]>::new();
+        for arg in rule.args() {
+            if arg.variable() == Some(values.len()) {
+                values.push(
+                    first_use
+                        .filter(|_| matches!(arg, Arg::Existential(_)))
+                        .map_or_else(|| self.heap.fresh(), |first| first.values[values.len()]),
+                );
+            }
+        }
+        self.frames.push(Frame { clause, call, values });
+        let (head, args): (Cells, Cells) =
+            (rule.head.args.iter().map(|&arg| self.cell(frame, arg)).collect(), self.calls[call as usize].args.clone());
+        Ok(self
+            .unify_all(&head, args.into_iter())?
+            .then(|| self.push(Goal::Body { frame, pending: (1 << rule.body.len()) - 1, order: 0 }, rest)))
+    }
+
+    /// The clause as far as it is known: a symbol or a constant that is not, is free.
+    pub(super) fn instance(&self, clause: &Clause) -> Rule {
+        let term = |cell: Cell| if let Cell::Ground(term) = cell { term } else { Term::FREE };
+        let arg = |&arg: &Arg| match (arg, clause.new) {
+            (Arg::Existential(_), Some((_, first))) => Arg::Constant(term(self.cell(first, arg))),
+            _ => arg,
+        };
+        clause.rule.map(|literal| Literal {
+            symbol: Symbol::Fixed(term(self.symbol(clause, literal))),
+            args: literal.args.iter().map(arg).collect(),
+        })
+    }
+
+    /// Whether a new clause has turned out the same as an older one.
+    fn is_repeated(&self, index: usize) -> bool {
+        let clause = &self.clauses[index];
+        let mut rivals = self.clauses[..index]
+            .iter()
+            .filter(|other| other.head == clause.head && other.rule.length() == clause.rule.length());
+        rivals.any(|other| self.instance(other) == self.instance(clause))
+    }
+
+    /// The clauses that the finished proof added, unless one is incomplete or breaks a constraint.
+    fn added(&mut self) -> Result<Option<Vec<NewClause>>, End> {
+        let mut added = Vec::new();
+        for index in self.task.program.len()..self.clauses.len() {
+            let (clause, Some((metarule, frame))) = (self.instance(&self.clauses[index]), self.clauses[index].new)
+            else {
+                continue;
+            };
+            let values = self.pattern(&self.frames[frame as usize].values.clone())?.to_vec();
+            let is_open = clause.args().any(|arg| arg == Arg::Constant(Term::FREE));
+            if is_open
+                || !crate::learn::constraints::allow(self.context.star, &self.context.metarules[metarule], &clause)?
+            {
+                return Ok(None);
+            }
+            let order: Vec<usize> =
+                (0..clause.body.len()).map(|done| (self.clauses[index].order >> (4 * done) & 15) as usize).collect();
+            added.push((Witnessed { clause, values, example: self.task.example }.reordered(&order), metarule));
+        }
+        let is_defined = |functor: &Functor| self.clauses.iter().any(|clause| clause.head == *functor);
+        Ok(self.invented.iter().all(is_defined).then_some(added))
+    }
+}

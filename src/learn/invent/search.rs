@@ -1,0 +1,387 @@
+//! From proofs of single examples to a whole program.
+
+use std::cmp::Reverse;
+use std::ops::ControlFlow::Continue;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+use super::behaviour::Behaviours;
+use super::prover::{End, Freedom, NewClause, Prover, Space, Task};
+use super::{Context, probes, size, tidy};
+use crate::learn::journal::Journal;
+use crate::learn::ordering::backward_calls;
+use crate::learn::runner::{Examiner, Flaw};
+use crate::learn::star::Star;
+use crate::learn::{Outcome, Stage, Via};
+use crate::logic::{Functor, Rule, Term};
+
+/// Steps that a program may take for each example while it is only a candidate.
+const STEPS_EACH: u64 = 300;
+/// Steps spent on finding a rival, besides a quarter of what the first program took.
+const PATIENCE: u64 = 600_000;
+/// Unproved examples that are tried as the next, when the first needs more clauses than one proof may add.
+const RETRIES: usize = 3;
+
+/// The steps of a space's first turn, and how many times what its last turn took the next may take.
+const FIRST_ALLOWANCE: u64 = 30_000;
+const GROWTH: u64 = 12;
+
+/// How far the search of one space has got.
+struct Turn {
+    space: Space,
+    clauses: usize,
+    allowance: u64,
+}
+
+/// A program, or a start of one.
+#[derive(Clone, Default)]
+pub(super) struct Draft {
+    pub(super) clauses: Vec<Rule>,
+    invented: Vec<Functor>,
+    /// The clauses that this search made.
+    pub(super) added: Vec<NewClause>,
+}
+
+impl Draft {
+    fn with(&self, added: Vec<NewClause>, invented: &[Functor]) -> Draft {
+        let clauses = self.clauses.iter().chain(added.iter().map(|(found, _)| &found.clause)).cloned().collect();
+        Draft { clauses, invented: invented.to_vec(), added: [&self.added[..], &added].concat() }
+    }
+}
+
+/// Greater is better: more positives, then fewer clauses, less generality, fewer literals and fewer backward calls.
+type Merit = (usize, Reverse<(usize, usize, usize, usize)>);
+
+/// A draft that has been run on all the examples, and has no flaw.
+#[derive(Clone)]
+struct Examined {
+    draft: Draft,
+    proved: FixedBitSet,
+    merit: Merit,
+}
+
+pub(super) struct Search<'a, 'p, 'j> {
+    context: &'a Context<'a, 'p>,
+    star: &'a Star<'p>,
+    journal: &'a mut Journal<'j>,
+    examiner: Examiner<'a, 'p>,
+    behaviours: &'a Behaviours,
+    nearby: Vec<Term>,
+    /// The positives that can be proved at all, the simplest first.
+    order: Vec<usize>,
+    best: Examined,
+    /// The programs met in this turn. Body order counts, since it decides whether a recursion ends.
+    seen: FxHashSet<Vec<Rule>>,
+    wanted_more: bool,
+}
+
+impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
+    /// A program that is better than `baseline`. `simple` holds the positives that one clause proves.
+    pub(super) fn run(
+        context: &'a Context<'a, 'p>,
+        simple: &FixedBitSet,
+        baseline: &[Rule],
+        journal: &mut Journal<'j>,
+    ) -> Option<Draft> {
+        let (star, terms) = (context.star, probes::nearby_terms(context.star).ok()?);
+        let positives = &star.problem.examples.positives;
+        let is_contradicted = |atom: Term| {
+            star.terms
+                .functor(atom)
+                .is_some_and(|functor| star.negatives(functor, &star.terms.args(atom)).next().is_some())
+        };
+        let mut order: Vec<usize> = (0..positives.len()).filter(|&index| !is_contradicted(positives[index])).collect();
+        order.sort_by_cached_key(|&index| (!simple[index], size(star.terms, positives[index])));
+        let (examiner, nearby, behaviours) =
+            (Examiner::new(star).ok()?, probes::nearby_atoms(star, &terms), Behaviours::new(star, terms).ok()?);
+        let empty = Examined {
+            draft: Draft::default(),
+            proved: examiner.given.clone(),
+            merit: (examiner.given.count_ones(..), Reverse((0, 0, 0, 0))),
+        };
+        let mut search = Search {
+            context,
+            star,
+            journal,
+            examiner,
+            behaviours: &behaviours,
+            nearby,
+            order,
+            best: empty.clone(),
+            seen: FxHashSet::default(),
+            wanted_more: false,
+        };
+        let start =
+            search.examine(Draft { clauses: baseline.to_vec(), ..Draft::default() }).ok()?.unwrap_or(empty.clone());
+        search.best = start.clone();
+        // A stop leaves the best so far.
+        let _ = search.improve(start, empty);
+        (!search.best.draft.added.is_empty()).then_some(search.best.draft)
+    }
+
+    fn improve(&mut self, start: Examined, empty: Examined) -> Result<(), End> {
+        let steps = self.star.settings.search_steps.0;
+        let allowed = if self.is_complete() { PATIENCE.min(steps) } else { steps / 4 * 3 };
+        self.smallest(allowed)?;
+        // With one example, adding to the empty program is what was just tried.
+        let starts = [(self.order.len() > 1).then_some(empty), (!start.draft.clauses.is_empty()).then_some(start)];
+        for start in starts.into_iter().rev().flatten() {
+            if !self.is_complete() {
+                self.one_at_a_time(start, steps / 8)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_complete(&self) -> bool {
+        self.order.iter().all(|&index| self.best.proved[index])
+    }
+
+    /// Gives `work` this many more steps. False if they ran out.
+    fn within(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Result<(), End>) -> Result<bool, End> {
+        self.context.limit.set(self.context.steps.get().saturating_add(steps));
+        self.seen.clear();
+        let (result, total) = (work(self), self.star.settings.search_steps.0);
+        self.journal.observer.progress(Stage::Invent, self.context.steps.get().min(total) as usize, total as usize);
+        match result {
+            Err(End::Stopped(stop)) => Err(End::Stopped(stop)),
+            other => Ok(other.is_ok()),
+        }
+    }
+
+    /// From the smallest: the known metarules, and then all, each with more and more freedom.
+    fn spaces(&self) -> Vec<Space> {
+        let mut widths = vec![self.context.known, self.context.metarules.len()];
+        widths.dedup();
+        let freedoms = &[Freedom::Straight, Freedom::Acyclic, Freedom::Cyclic]
+            [usize::from(self.star.settings.max_invented == 0)..];
+        widths
+            .into_iter()
+            .filter(|&width| width > 0)
+            .flat_map(|metarules| freedoms.iter().map(move |&freedom| Space { metarules, freedom }))
+            .collect()
+    }
+
+    /// Iterative deepening on the number of clauses, in each space. The spaces take turns by what they have cost, so
+    /// that a small one goes deep while a large one is still shallow.
+    fn smallest(&mut self, steps: u64) -> Result<(), End> {
+        let mut turns: Vec<Turn> =
+            self.spaces().into_iter().map(|space| Turn { space, clauses: 1, allowance: FIRST_ALLOWANCE }).collect();
+        let most = self.order.len().saturating_mul(self.star.settings.clause_limit.0 as usize);
+        let mut end = self.context.steps.get().saturating_add(steps);
+        loop {
+            // A program as small as the best may be less general, but is not worth new metarules.
+            let (is_complete, best) = (self.is_complete(), &self.best.draft);
+            let may_tie = |turn: &Turn| turn.space.metarules == self.context.known && !best.added.is_empty();
+            turns.retain(|turn| {
+                turn.clauses <= most
+                    && !(is_complete && turn.clauses >= best.clauses.len() + usize::from(may_tie(turn)))
+            });
+            let handicap =
+                |space: Space| (1 + space.freedom as u64) * if space.metarules == self.context.known { 1 } else { 3 };
+            let before = self.context.steps.get();
+            let Some(turn) = turns
+                .iter_mut()
+                .min_by_key(|turn| (turn.allowance * handicap(turn.space), turn.clauses))
+                .filter(|_| before < end)
+            else {
+                return Ok(());
+            };
+            self.wanted_more = false;
+            let finished = self.within(turn.allowance.min(end - before), |search| {
+                search.complete(&Draft::default(), turn.clauses, turn.space)
+            })?;
+            let steps = self.context.steps.get();
+            turn.allowance = FIRST_ALLOWANCE.max(GROWTH * (steps - before));
+            turn.clauses = match finished {
+                true if self.wanted_more => turn.clauses + 1,
+                true => usize::MAX,
+                false => turn.clauses,
+            };
+            if !is_complete && self.is_complete() {
+                end = end.min(steps + PATIENCE + steps / 4);
+            }
+        }
+    }
+
+    /// Offers each program of at most `most` clauses that extends `draft` and proves every positive.
+    fn complete(&mut self, draft: &Draft, most: usize, space: Space) -> Result<(), End> {
+        let (lemmas, unproved) = self.progress_of(draft)?;
+        if unproved.is_empty() {
+            if let Some(examined) = self.examine(draft.clone())?.filter(|examined| examined.merit > self.best.merit) {
+                let steps = self.context.steps.get();
+                self.context.limit.set(self.context.limit.get().min(steps + PATIENCE / 2));
+                self.best = self.trimmed(examined)?;
+            }
+            return Ok(());
+        }
+        let (room, limit) = (most - draft.clauses.len(), self.star.settings.clause_limit.0 as usize);
+        self.wanted_more |= room == 0;
+        for example in unproved.into_iter().take(if room > limit { RETRIES } else { room.min(1) }) {
+            let program: Vec<&Rule> = draft.clauses.iter().collect();
+            let task = Task {
+                program: &program,
+                invented: &draft.invented,
+                lemmas: &lemmas,
+                example,
+                space,
+                new_clauses: room.min(limit),
+                room,
+            };
+            if self.extensions(draft, task, |search, longer| search.complete(&longer, most, space))? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The simplest positives that `draft` proves, up to a few that it does not.
+    fn progress_of(&self, draft: &Draft) -> Result<(FxHashSet<Term>, Vec<Term>), End> {
+        let (mut lemmas, mut unproved) = (FxHashSet::default(), Vec::new());
+        self.star.running(draft.clauses.iter().collect(), |model| {
+            for round in Star::rounds(self.order.len()) {
+                let atoms = self.order[round.clone()].iter().map(|&index| self.star.problem.examples.positives[index]);
+                model.decide(atoms.clone(), STEPS_EACH * (8 + round.end as u64))?;
+                atoms.for_each(|atom| if model.holds(atom) { _ = lemmas.insert(atom) } else { unproved.push(atom) });
+                if unproved.len() >= RETRIES {
+                    break;
+                }
+            }
+            self.context.spend(model.steps + 20);
+            Ok((lemmas, unproved))
+        })
+    }
+
+    /// Shows `visit` each new draft that adds to `draft` what a proof of the task's example needs, and that the
+    /// negatives allow. False if there was no proof.
+    fn extensions(
+        &mut self,
+        draft: &Draft,
+        task: Task,
+        mut visit: impl FnMut(&mut Self, Draft) -> Result<(), End>,
+    ) -> Result<bool, End> {
+        let (mut prover, mut any) = (Prover::new(self.context, task), false);
+        let result = prover.prove(self.behaviours, &mut |added, invented| {
+            any = true;
+            let (count, longer) = (added.len(), draft.with(added, invented));
+            let mut sorted = longer.clauses.clone();
+            sorted.sort_by(|a, b| a.compare(b, self.star.terms));
+            self.context.spend(20 * sorted.len() as u64);
+            if count > 0 && self.seen.insert(sorted) && self.passes_negatives(&longer, count)? {
+                visit(self, longer)?;
+            }
+            Ok(Continue(()))
+        });
+        self.wanted_more |= prover.wanted_more && task.new_clauses == task.room;
+        result.map(|()| any)
+    }
+
+    /// Also notes the last `count` clauses as attempts.
+    fn passes_negatives(&mut self, draft: &Draft, count: usize) -> Result<bool, End> {
+        let flaw = self.star.running(draft.clauses.iter().collect(), |model| {
+            let flaw = self.examiner.flaw(model, |examples| STEPS_EACH * (8 + examples as u64));
+            self.context.spend(model.steps + 20);
+            flaw
+        })?;
+        let (outcome, negative) = match flaw {
+            None => (Outcome::Candidate, None),
+            Some(Flaw::Stuck) => (Outcome::Stuck, None),
+            Some(Flaw::Proves(negative)) => (Outcome::ProvesNegative, Some(negative)),
+        };
+        for (index, (found, _)) in draft.added[draft.added.len() - count..].iter().enumerate() {
+            self.journal.note(Via::Proof(index, count), outcome, negative, found);
+        }
+        Ok(flaw.is_none())
+    }
+
+    fn proved_by(&self, clauses: &[Rule]) -> Result<Option<FixedBitSet>, End> {
+        self.star.running(clauses.iter().collect(), |model| {
+            let proved = self.examiner.examine(model)?.ok();
+            self.context.spend(model.steps + 20);
+            Ok(proved)
+        })
+    }
+
+    /// Runs the whole of a draft on all the examples.
+    fn examine(&self, draft: Draft) -> Result<Option<Examined>, End> {
+        let Some(proved) = self.proved_by(&draft.clauses)? else { return Ok(None) };
+        let (generality, steps) = probes::generality(self.star, draft.clauses.iter().collect(), &self.nearby)?;
+        self.context.spend(steps);
+        let total = |each: fn(&Rule) -> usize| draft.clauses.iter().map(each).sum();
+        let merit = (
+            proved.count_ones(..),
+            Reverse((draft.clauses.len(), generality, total(Rule::length), total(backward_calls))),
+        );
+        Ok(Some(Examined { draft, proved, merit }))
+    }
+
+    /// For each unproved example, adds the fewest clauses that prove it, and of those the ones that prove the most.
+    fn one_at_a_time(&mut self, mut current: Examined, mut steps: u64) -> Result<(), End> {
+        let (spaces, limit) = (self.spaces(), self.star.settings.clause_limit.0.min(32) as usize);
+        for index in self.order.clone() {
+            let (before, mut best) = (self.context.steps.get(), None);
+            for (clauses, &space) in (1..=limit).flat_map(|clauses| spaces.iter().map(move |space| (clauses, space))) {
+                let spent = self.context.steps.get() - before;
+                if current.proved[index] || best.is_some() || spent >= steps / 3 {
+                    break;
+                }
+                self.within(steps / 3 - spent, |search| {
+                    search.best_extension(&current, index, clauses, space, &mut best)
+                })?;
+            }
+            steps = steps.saturating_sub(self.context.steps.get() - before);
+            if let Some(longer) = best {
+                current = self.trimmed(longer)?;
+                self.best = if current.merit > self.best.merit { current.clone() } else { self.best.clone() };
+            }
+        }
+        Ok(())
+    }
+
+    fn best_extension(
+        &mut self,
+        current: &Examined,
+        index: usize,
+        new_clauses: usize,
+        space: Space,
+        best: &mut Option<Examined>,
+    ) -> Result<(), End> {
+        let (positives, draft) = (&self.star.problem.examples.positives, &current.draft);
+        let (program, lemmas): (Vec<&Rule>, _) =
+            (draft.clauses.iter().collect(), current.proved.ones().map(|index| positives[index]).collect());
+        let task = Task {
+            program: &program,
+            invented: &draft.invented,
+            lemmas: &lemmas,
+            example: positives[index],
+            space,
+            new_clauses,
+            room: new_clauses,
+        };
+        let keep_best = |search: &mut Self, longer| {
+            let examined = search.examine(longer)?.filter(|examined| examined.proved[index]);
+            *best = best.take().into_iter().chain(examined).rev().max_by_key(|examined| examined.merit);
+            Ok(())
+        };
+        self.extensions(draft, task, keep_best).map(drop)
+    }
+
+    /// Drops each clause that can be spared. Those that only a dropped one needed then go too, so that clauses which
+    /// need each other stay or go as a unit.
+    fn trimmed(&self, mut examined: Examined) -> Result<Examined, End> {
+        let mut index = 0;
+        while index < examined.draft.clauses.len() {
+            let mut draft = examined.draft.clone();
+            let spared = draft.clauses.remove(index);
+            if self.proved_by(&draft.clauses)?.as_ref() == Some(&examined.proved) {
+                draft.added.retain(|(found, _)| found.clause != spared);
+                draft.invented = tidy::invented_in(&draft.clauses, &self.star.problem.examples.targets);
+                (examined, index) = self.examine(draft)?.map_or((examined, index + 1), |shorter| (shorter, 0));
+            } else {
+                index += 1;
+            }
+        }
+        Ok(examined)
+    }
+}

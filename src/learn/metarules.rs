@@ -1,0 +1,152 @@
+//! The sort metarules of a run: those given, and those learned.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::journal::{Journal, Witnessed};
+use super::ordering::executable_order;
+use super::star::Star;
+use super::{Attempt, Outcome, Via, lift_symbols};
+use crate::logic::Rule;
+use crate::problem::Problem;
+use crate::syntax::{Catalogue, Constraint, metarule_text};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    /// Written in `metarules.txt`.
+    Given,
+    /// Found by TOIL, in this attempt.
+    Learned(Box<Attempt>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct UsedMetarule {
+    /// As it was written, or in the order that executed.
+    pub(crate) rule: Rule,
+    pub(crate) name: Option<String>,
+    pub(crate) constraint: Option<Constraint>,
+    pub(crate) origin: Origin,
+    pub(crate) dropped: bool,
+    /// Its instances in the Top program, and the positives that they prove in one step.
+    pub(crate) clauses: usize,
+    pub(crate) covers: usize,
+    /// The fewest positives that an instance must prove.
+    pub(super) least_cover: usize,
+    /// If not empty, the only instances that the Top program takes.
+    pub(super) only: Vec<Rule>,
+}
+
+impl UsedMetarule {
+    pub(super) fn new(rule: Rule, name: Option<String>) -> UsedMetarule {
+        let (origin, only) = (Origin::Given, Vec::new());
+        UsedMetarule {
+            rule,
+            name,
+            constraint: None,
+            origin,
+            dropped: false,
+            clauses: 0,
+            covers: 0,
+            least_cover: 1,
+            only,
+        }
+    }
+
+    /// One `order` of it, as `metarules.txt` reads it, without the full stop.
+    pub(crate) fn text(&self, problem: &Problem, order: &Rule) -> String {
+        let written = self.constraint.as_ref().map(|constraint| constraint.text.clone());
+        written.unwrap_or_else(|| metarule_text(problem.terms(), problem.operators(), order))
+    }
+}
+
+/// Each metarule stands once, whatever its names and body order, unless its constraints differ.
+pub(super) struct Metarules {
+    pub(super) list: Vec<UsedMetarule>,
+    /// By canonical form.
+    positions: FxHashMap<Rule, usize>,
+    dropped: FxHashSet<Rule>,
+    catalogue: Catalogue,
+}
+
+impl Metarules {
+    /// The sort metarules that the problem gives.
+    pub(super) fn given(problem: &Problem) -> Metarules {
+        let terms = problem.terms();
+        let sorts = || problem.metarules.iter().filter_map(|entry| Some((entry, entry.sort()?)));
+        let dropped = sorts().filter(|(entry, _)| entry.dropped).map(|(_, rule)| rule.canonical(terms)).collect();
+        let catalogue = Catalogue::new(terms, problem.operators());
+        let mut metarules = Metarules { list: Vec::new(), positions: FxHashMap::default(), dropped, catalogue };
+        for (entry, rule) in sorts().filter(|(entry, _)| !entry.dropped) {
+            let canonical = rule.canonical(terms);
+            if metarules.position(&canonical).is_none_or(|known| metarules.list[known].constraint != entry.constraint) {
+                let used = UsedMetarule {
+                    constraint: entry.constraint.clone(),
+                    ..UsedMetarule::new(rule.clone(), entry.name.clone())
+                };
+                metarules.push(canonical, used);
+            }
+        }
+        metarules
+    }
+
+    fn push(&mut self, canonical: Rule, mut used: UsedMetarule) {
+        used.name = used.name.or_else(|| self.name(&canonical));
+        used.dropped = self.is_dropped(&canonical);
+        self.positions.entry(canonical).or_insert(self.list.len());
+        self.list.push(used);
+    }
+
+    pub(super) fn name(&self, canonical: &Rule) -> Option<String> {
+        self.catalogue.name(canonical).map(str::to_owned)
+    }
+
+    pub(super) fn position(&self, canonical: &Rule) -> Option<usize> {
+        self.positions.get(canonical).copied()
+    }
+
+    pub(super) fn is_dropped(&self, canonical: &Rule) -> bool {
+        self.dropped.contains(canonical)
+    }
+
+    /// Adds the metarule that each attempt found, in canonical order.
+    pub(super) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
+        let lift = |witness: &Attempt| {
+            let (clause, values) = witness.clause(star.terms);
+            let metarule = lift_symbols(&clause, star.settings.shared_symbols);
+            let order = executable_order(star, &clause, &values, &metarule)
+                .unwrap_or_else(|_| (0..clause.body.len()).collect());
+            let used = UsedMetarule {
+                origin: Origin::Learned(witness.clone().into()),
+                ..UsedMetarule::new(metarule.reordered(order), None)
+            };
+            (metarule.canonical(star.terms), used)
+        };
+        let mut lifted: Vec<(Rule, UsedMetarule)> = witnesses.iter().map(lift).collect();
+        lifted.sort_by(|a, b| a.0.compare(&b.0, star.terms));
+        for (canonical, used) in lifted {
+            if self.position(&canonical).is_none() {
+                self.push(canonical, used);
+            }
+        }
+    }
+
+    /// Lifts a clause whose body is in running order, and gives its metarule and whether that is new.
+    pub(super) fn learn(
+        &mut self,
+        star: &Star,
+        journal: &mut Journal,
+        via: Via,
+        found: &Witnessed,
+    ) -> (&mut UsedMetarule, bool) {
+        let metarule = lift_symbols(&found.clause, star.settings.shared_symbols);
+        let canonical = metarule.canonical(star.terms);
+        let known = self.position(&canonical);
+        journal.note(via, if known.is_some() { Outcome::Known } else { Outcome::New }, None, found);
+        if let Some(known) = known {
+            return (&mut self.list[known], false);
+        }
+        let (origin, position) =
+            (Origin::Learned(journal.record(via, Outcome::New, None, found).into()), self.list.len());
+        self.push(canonical, UsedMetarule { origin, ..UsedMetarule::new(metarule, None) });
+        (&mut self.list[position], true)
+    }
+}
