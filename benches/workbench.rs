@@ -1,6 +1,7 @@
 //! Measures the real workbench through a pseudo-terminal: `cargo bench --bench workbench [-- PROBLEM]`.
 //!
-//! PROBLEM replaces the 5x5 grid as the problem that is being learned while keys are timed.
+//! PROBLEM replaces the 5x5 grid as the problem that is being learned while keys are timed, and the graph as the one
+//! that is pruned. `--drop` measures only the pruning.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -113,6 +114,23 @@ fn stopping() {
     }
 }
 
+/// From Space on the first metarule until the header has the new hypothesis's score.
+fn dropping(problem: Option<&str>) {
+    let home = Home::with("graph");
+    let folder = problem.map_or(home.path("graph"), |folder| std::fs::canonicalize(folder).unwrap());
+    let mut terminal = home.open(&[folder.to_str().unwrap()], SIZE);
+    terminal.until("a result", is_idle).send(&ctrl('n'));
+    let times = (0..60).map(|count| {
+        terminal.rest(Duration::from_millis(150));
+        let (start, is_dropped) = (Instant::now(), count % 2 == 0);
+        terminal
+            .send(" ")
+            .until("the result", |screen| is_idle(screen) && screen.contents().contains("[ ]") == is_dropped);
+        start.elapsed()
+    });
+    report("dropping or restoring a metarule, to the new hypothesis", times.collect());
+}
+
 fn idle_and_flooded() {
     let home = Home::with("grammar");
     let mut terminal = home.open(&["grammar"], SIZE);
@@ -138,8 +156,12 @@ fn idle_and_flooded() {
 }
 
 fn main() {
-    while_learning(std::env::args().skip(1).find(|arg| !arg.starts_with("--")));
-    in_a_long_file();
-    stopping();
-    idle_and_flooded();
+    let problem = std::env::args().skip(1).find(|arg| !arg.starts_with("--"));
+    dropping(problem.as_deref());
+    if std::env::args().all(|arg| arg != "--drop") {
+        while_learning(problem);
+        in_a_long_file();
+        stopping();
+        idle_and_flooded();
+    }
 }

@@ -131,3 +131,35 @@ fn every_example_is_bundled_and_the_template_learns() {
     run(&home, &["new", "mine"]);
     assert!(run(&home, &["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B)."));
 }
+
+#[test]
+fn explain_gives_the_funnel_a_proof_or_a_cause() {
+    let home = Home::with("family");
+    assert!(run(&home, &["explain", "family"]).1.starts_with("611 attempts -> 163 connected"));
+    assert!(run(&home, &["explain", "family", "ancestor(ada, cleo)"]).1.contains("└ parent(ada,cleo)  % background"));
+    let answer = json_of(&home, &["explain", "family", "ancestor(ada, kleo)"]);
+    assert_eq!(answer["explanation"]["unproved"][0]["causes"][0]["kind"], "unknown_term");
+    assert_eq!(run(&home, &["explain", "family", "ancestor(ada, X)"]).0, 2);
+}
+
+#[test]
+fn the_library_carries_a_metarule_from_parents_to_bounded_by() {
+    let home = Home::with("parents");
+    run(&home, &["new", "bounds", "--from", "bounded_by"]);
+    home.write("bounds/metarules.txt", "chain.\n");
+    assert!(run(&home, &["library", "save", "parents"]).2.contains("Saved 1 new metarule"));
+    assert_eq!(json_of(&home, &["learn", "bounds"])["true_positives"], 0);
+    assert_eq!(run(&home, &["library", "add", "bounds"]).0, 0);
+    assert_eq!(json_of(&home, &["learn", "bounds"])["true_positives"], 2);
+}
+
+#[test]
+fn a_library_in_format_1_opens_and_a_damaged_one_is_left_alone() {
+    let home = Home::with("bounded_by");
+    home.write("data/toil/library.json", include_str!("fixtures/library-1.json"));
+    let best = &json_of(&home, &["library", "rank", "bounded_by"])["ranking"][0];
+    assert_eq!((&best["number"], &best["origins"], &best["positives"]), (&json!(2), &json!(["parents"]), &json!(2)));
+    home.write("data/toil/library.json", "{");
+    assert!(run(&home, &["library", "save", "bounded_by"]).2.contains("is damaged"));
+    assert_eq!(home.read("data/toil/library.json"), "{");
+}

@@ -147,3 +147,20 @@ fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
     let mut command = home.open(&["learn", "graph"], WIDE);
     assert_eq!(command.shows("TOIL   [").send(&ctrl('c')).shows("% Partial result").status().exit_code(), 130);
 }
+
+#[test]
+fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
+    let home = Home::with("family");
+    let (before, mut terminal) = (home.toil(&["learn", "family"]).stdout, home.open(&["family"], WIDE));
+    terminal
+        .shows("2 clauses of 27")
+        .send(&ctrl('n'))
+        .send("G")
+        .shows("drops it: 9 positives lost")
+        .send(" ")
+        .shows("7/16 positives");
+    terminal.send(&ctrl('s')).send(&ctrl('b')).send("w").shows("program.pl").send("\r").send(&ctrl('q')).is_restored();
+    let after = home.toil(&["learn", "family"]).stdout;
+    assert_ne!(before, after);
+    assert_eq!(home.read("family/program.pl").as_bytes(), after);
+}

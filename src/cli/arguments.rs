@@ -69,6 +69,18 @@ pub(super) enum Command {
         #[arg(long, value_name = "N", default_value = "100")]
         limit: NonZeroUsize,
     },
+    /// Show an atom's proof or why it has none; with no atom, where the run over-generates and what it misses
+    Explain {
+        /// The problem's folder
+        problem: PathBuf,
+        /// A ground atom of a target
+        atom: Option<String>,
+    },
+    /// List your library of metarules, or move metarules between it and a problem
+    Library {
+        #[command(subcommand)]
+        action: Option<LibraryAction>,
+    },
     /// Report errors and warnings in a problem's files, without learning
     Check {
         /// The problem's folder
@@ -85,6 +97,35 @@ pub(super) enum Command {
         /// List the bundled examples
         #[arg(long, conflicts_with_all = ["folder", "from"])]
         list: bool,
+    },
+}
+
+#[derive(Subcommand)]
+pub(super) enum LibraryAction {
+    /// Save the metarules that a problem's program uses
+    Save {
+        /// The problem's folder
+        problem: PathBuf,
+        /// Save every metarule in use, and not only those
+        #[arg(long)]
+        all: bool,
+    },
+    /// Rank the library by what each metarule would explain in a problem
+    Rank {
+        /// The problem's folder
+        problem: PathBuf,
+    },
+    /// Add a metarule to a problem's metarules.txt
+    Add {
+        /// The problem's folder
+        problem: PathBuf,
+        /// Its number in the library [default: the best for this problem]
+        number: Option<usize>,
+    },
+    /// Remove a metarule from the library
+    Remove {
+        /// Its number in the library
+        number: usize,
     },
 }
 

@@ -15,14 +15,14 @@ use crate::problem::{self, BUNDLED, Bundled, Error, Problem, Settings};
 use crate::syntax::nearest;
 
 /// A problem that has been read, and what it is to run under.
-struct Opened {
-    problem: Problem,
-    settings: Settings,
-    cancel: Cancel,
+pub(super) struct Opened {
+    pub(super) problem: Problem,
+    pub(super) settings: Settings,
+    pub(super) cancel: Cancel,
 }
 
 impl Opened {
-    fn new(folder: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
+    pub(super) fn new(folder: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
         let cancel = Cancel::default();
         let on_interrupt = cancel.clone();
         // The first Ctrl+C asks for the best result so far, and a second ends the process.
@@ -37,7 +37,7 @@ impl Opened {
         Ok(Opened { problem, settings, cancel })
     }
 
-    fn run(&self, goal: Goal, output: &Output) -> Learned {
+    pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
         let learned = with_progress(|observer| learn::run(&self.problem, &self.settings, goal, &self.cancel, observer));
         output.diagnose(&learned.warnings);
         let times =
@@ -63,7 +63,7 @@ pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output
     let opened = Opened::new(folder, common, output)?;
     let (problem, learned) = (&opened.problem, opened.run(Goal::Metarules, output));
     let mut listed = Vec::new();
-    for used in learned.metarules.iter().filter(|used| !used.dropped) {
+    for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
         let orders = if all_orders && used.constraint.is_none() { used.rule.orders() } else { vec![used.rule.clone()] };
         listed.extend(orders.iter().map(|order| MetaruleReport::new(problem, used, order)));
     }

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+mod explain;
+mod library;
 mod output;
 mod progress;
 
@@ -61,6 +63,10 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
         (Some(Command::Query { problem, goal, limit }), _) => {
             commands::query(&problem, &goal, limit.get(), &common, &mut output)
         }
+        (Some(Command::Explain { problem, atom }), _) => {
+            explain::explain(&problem, atom.as_deref(), &common, &mut output)
+        }
+        (Some(Command::Library { action }), _) => library::library(action, &common, &mut output),
         (Some(Command::Check { problem }), _) => commands::check(&problem, &common, &mut output),
         (Some(Command::New { folder, from, .. }), _) => commands::new(folder.as_deref(), from.as_deref(), &mut output),
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())

@@ -13,12 +13,13 @@ pub(crate) enum Stage {
     Grow,
     Invent,
     Reduce,
+    Prune,
     Score,
 }
 
 impl Stage {
     pub(crate) fn name(self) -> &'static str {
-        ["TOIL", "Top", "grow", "invent", "reduce", "score"][self as usize]
+        ["TOIL", "Top", "grow", "invent", "reduce", "prune", "score"][self as usize]
     }
 }
 
@@ -131,7 +132,7 @@ impl Attempt {
 /// The search that made an attempt.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Via {
-    /// Specialising the punch or matrix metarule at this index among the problem's entries.
+    /// Specialising the punch or matrix metarule at this index among the problem's.
     General(usize),
     Splitting,
     Growing,
@@ -158,7 +159,7 @@ pub(crate) trait Observer: Sync {
     /// The exact counts of the attempts so far.
     fn tally(&self, _tally: &Tally) {}
 
-    /// Which attempts to be offered, of those that specialise this entry with this example.
+    /// Which attempts to be offered, of those that specialise this metarule with this example.
     fn interest(&self, _general: usize, _example: Term) -> Interest {
         Interest::Discoveries
     }

@@ -156,14 +156,28 @@ impl<'a, 'p> Join<'a, 'p> {
     }
 }
 
-/// The first negative example that `clause` proves in one step from B*; none if it is consistent.
+/// The first negative example beyond those tolerated that `clause` proves in one step from B*; none if it is consistent.
 /// Under `functional`, another output for a positive's input is a negative too.
 pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>, Stop> {
     let Some(functor) = clause.head.functor() else { return Ok(None) };
     let (mut join, pattern) = (Join::new(star, clause), clause.head.pattern(&clause.unbound()));
+    let (mut positives, mut allowed) = (star.positives(functor, &pattern), star.tolerance().unwrap_or(0));
+    // Under mdl, a clause may prove fewer negatives than positives, which are counted only as far as needed.
+    let mut has_another_positive = |join: &mut Join| {
+        for positive in positives.by_ref().take_while(|_| star.tolerance().is_none()) {
+            if join.prove(positive, &mut |_| Break(()))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    };
+    has_another_positive(&mut join)?;
     for negative in star.negatives(functor, &pattern) {
         if join.prove(negative, &mut |_| Break(()))? {
-            return Ok(Some(negative));
+            if allowed == 0 && !has_another_positive(&mut join)? {
+                return Ok(Some(negative));
+            }
+            allowed = allowed.saturating_sub(1);
         }
     }
     let mut other = None;

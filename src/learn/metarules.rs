@@ -1,10 +1,14 @@
 //! The sort metarules of a run: those given, and those learned.
 
+use std::time::Duration;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::join::proved_negative;
 use super::journal::{Journal, Witnessed};
 use super::ordering::executable_order;
 use super::star::Star;
+use super::toil::splits;
 use super::{Attempt, Outcome, Via, lift_symbols};
 use crate::logic::Rule;
 use crate::problem::Problem;
@@ -26,9 +30,12 @@ pub(crate) struct UsedMetarule {
     pub(crate) constraint: Option<Constraint>,
     pub(crate) origin: Origin,
     pub(crate) dropped: bool,
-    /// Its instances in the Top program, and the positives that they prove in one step.
-    pub(crate) clauses: usize,
-    pub(crate) covers: usize,
+    /// Left out by the `prune` setting.
+    pub(crate) pruned: bool,
+    /// What finding its instances took.
+    pub(crate) time: Duration,
+    /// The metarule that splitting one of its variables gives, if that is consistent too.
+    pub(crate) split: Option<Rule>,
     /// The fewest positives that an instance must prove.
     pub(super) least_cover: usize,
     /// If not empty, the only instances that the Top program takes.
@@ -44,11 +51,20 @@ impl UsedMetarule {
             constraint: None,
             origin,
             dropped: false,
-            clauses: 0,
-            covers: 0,
+            pruned: false,
+            time: Duration::ZERO,
+            split: None,
             least_cover: 1,
             only,
         }
+    }
+
+    pub(crate) fn is_in_use(&self) -> bool {
+        !self.dropped && !self.pruned
+    }
+
+    pub(crate) fn is_learned(&self) -> bool {
+        matches!(self.origin, Origin::Learned(_))
     }
 
     /// One `order` of it, as `metarules.txt` reads it, without the full stop.
@@ -59,6 +75,7 @@ impl UsedMetarule {
 }
 
 /// Each metarule stands once, whatever its names and body order, unless its constraints differ.
+#[derive(Clone)]
 pub(super) struct Metarules {
     pub(super) list: Vec<UsedMetarule>,
     /// By canonical form.
@@ -114,7 +131,10 @@ impl Metarules {
             let metarule = lift_symbols(&clause, star.settings.shared_symbols);
             let order = executable_order(star, &clause, &values, &metarule)
                 .unwrap_or_else(|_| (0..clause.body.len()).collect());
+            let split = splits(&clause).into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
+            let split = split.map(|split| lift_symbols(&split, false).canonical(star.terms));
             let used = UsedMetarule {
+                split,
                 origin: Origin::Learned(witness.clone().into()),
                 ..UsedMetarule::new(metarule.reordered(order), None)
             };

@@ -3,6 +3,7 @@
 mod constraints;
 mod cover;
 mod events;
+mod explain;
 mod invent;
 mod join;
 mod journal;
@@ -10,26 +11,33 @@ mod metarules;
 mod model;
 mod ordering;
 mod plotkin;
+mod prune;
 mod query;
 mod report;
 mod run;
 mod runner;
 mod score;
+mod solve;
 mod star;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod toil;
 mod top;
+mod transfer;
 mod watchdog;
 
 pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
+pub(crate) use explain::{Explanation, ProofLine, Remedy, explain, proof_lines};
 pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted};
-pub(crate) use run::{Goal, Learned, run};
+pub(crate) use run::{Goal, Learned, rerun, run};
 pub(crate) use score::{Fate, Score};
+pub(crate) use survey::{Flag, Standing, Survey};
 pub(crate) use toil::lift_symbols;
+pub(crate) use transfer::{Ranked, rank};
 
 use crate::engine::Cancel;
 use crate::problem::{Problem, Settings};

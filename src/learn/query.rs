@@ -51,6 +51,15 @@ pub(crate) struct Question {
 }
 
 impl Question {
+    /// The goal, if it is a ground atom of a target.
+    pub(crate) fn as_example(&self, problem: &Problem) -> Result<Term, Error> {
+        let is_target =
+            problem.terms().functor(self.goal).is_some_and(|functor| problem.examples.targets.contains(&functor));
+        let other =
+            || Error::new("only a ground atom of a target can be explained").help("`toil query` answers any goal");
+        (is_target && self.goal.is_ground()).then_some(self.goal).ok_or_else(other)
+    }
+
     pub(crate) fn read(problem: &Problem, text: &str) -> Result<Question, Error> {
         let (database, terms) = (&problem.database, problem.terms());
         let text = text.trim().trim_start_matches("?-");

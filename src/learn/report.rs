@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::{Fate, Learned, Origin, UsedMetarule};
+use super::{Fate, Learned, UsedMetarule};
 use crate::engine::Stop;
 use crate::logic::{Arg, Functor, Literal, Rule, Term};
 use crate::problem::{Diagnostic, Problem};
@@ -35,6 +35,8 @@ pub struct Report {
     wrongly_proved: Vec<String>,
     /// The examples on which Prolog would stop with an error before it finds a proof.
     raising: Vec<String>,
+    /// Under `mdl`, the examples that the program disagrees with.
+    suspect_labels: Vec<String>,
     /// False if the program may prove more than these figures say.
     score_is_exact: bool,
     pub(crate) stopped: Option<Stop>,
@@ -59,7 +61,7 @@ struct ClauseReport {
 impl MetaruleReport {
     pub(crate) fn new(problem: &Problem, used: &UsedMetarule, order: &Rule) -> MetaruleReport {
         let metarule = used.text(problem, order) + ".";
-        MetaruleReport { metarule, name: used.name.clone(), learned: matches!(used.origin, Origin::Learned(_)) }
+        MetaruleReport { metarule, name: used.name.clone(), learned: used.is_learned() }
     }
 
     /// The line for `metarules.txt`.
@@ -102,8 +104,9 @@ impl Report {
             .iter()
             .filter(|&&target| program.iter().any(|clause| clause.head.functor() == Some(target)));
         let repeated = extended.flat_map(|&target| problem.database.clauses(target));
-        let used = learned.metarules.iter().filter(|used| !used.dropped);
-        Report {
+        let used = learned.metarules.iter().filter(|used| used.is_in_use());
+        let mut report = Report {
+            suspect_labels: Vec::new(),
             metarules: used.map(|used| MetaruleReport::new(problem, used, &used.rule)).collect(),
             attempts: learned.tally.total(),
             top_program: learned.top_size,
@@ -126,7 +129,15 @@ impl Report {
             score_is_exact: !score.is_partial,
             stopped: learned.stop,
             warnings: problem.warnings().iter().chain(&learned.warnings).cloned().collect(),
+        };
+        if learned.is_noisy {
+            let labelled = [("pos", &report.unexplained), ("neg", &report.wrongly_proved)];
+            report.suspect_labels = labelled
+                .iter()
+                .flat_map(|(label, atoms)| atoms.iter().map(move |atom| format!("{label}({atom})")))
+                .collect();
         }
+        report
     }
 
     /// The sort metarules that the learner used, as `metarules.txt` reads them.
@@ -190,11 +201,12 @@ impl Report {
             let wrong = if *negatives > 0 { format!(" -{negatives}") } else { String::new() };
             let _ = writeln!(text, "{clause:width$}  % +{positives}{wrong}");
         }
-        for (heading, atoms) in [
-            ("Unexplained", &self.unexplained),
-            ("Wrongly proved", &self.wrongly_proved),
-            ("Raises an error", &self.raising),
-        ] {
+        let errors = [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)]
+            .into_iter()
+            .filter(|_| self.suspect_labels.is_empty());
+        for (heading, atoms) in
+            errors.chain([("Suspect label", &self.suspect_labels), ("Raises an error", &self.raising)])
+        {
             text.extend(atoms.iter().take(LISTED).map(|atom| format!("% {heading}: {atom}\n")));
             if atoms.len() > LISTED {
                 let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);

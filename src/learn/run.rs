@@ -1,23 +1,26 @@
 //! One run, from the problem to a scored program.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cover::cover;
-use super::invent::{invent, unfold};
+use super::cover::choose;
+use super::invent::unfold;
 use super::journal::Journal;
 use super::metarules::Metarules;
 use super::plotkin::plotkin;
+use super::prune::prune;
+use super::solve::with_invention;
 use super::star::Star;
 use super::toil::{Findings, generalise, l_specialise, toil};
-use super::top::{Candidate, top_program};
+use super::top::{Candidate, in_use, top_program};
 use super::watchdog::{MemoryGauge, watch, with_grace};
 use super::{Fate, Observer, Score, Stage, Tally, Unobserved, UsedMetarule};
 use crate::engine::{Cancel, Stop};
 use crate::logic::Rule;
-use crate::problem::{Diagnostic, Problem, Reduction, Settings};
+use crate::problem::{Diagnostic, Problem, Prune, Reduction, Settings};
 
 /// After a stop, the time for each of making a program of what was found, and scoring it.
 const GRACE: Duration = Duration::from_millis(60);
@@ -34,13 +37,21 @@ pub(crate) enum Goal {
 pub(crate) struct Learned {
     pub(crate) metarules: Vec<UsedMetarule>,
     pub(crate) tally: Tally,
+    /// The Top program before any pruning, where this run had it, and the size of what was reduced.
+    pub(crate) top: Arc<Vec<Candidate>>,
     pub(crate) top_size: usize,
+    /// The program may disagree with examples on purpose.
+    pub(crate) is_noisy: bool,
     pub(crate) program: Vec<Rule>,
     pub(crate) score: Score,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
     pub(crate) stopped_in: Option<Stage>,
     pub(crate) timings: Vec<(Stage, Duration)>,
+    /// What TOIL found, if it finished.
+    findings: Option<Arc<(Findings, Vec<Diagnostic>)>>,
+    /// For each metarule, whether `top` has its instances.
+    in_top: Vec<bool>,
 }
 
 /// Learns from `problem`. The result depends on it and `settings` alone, unless the run is stopped.
@@ -51,13 +62,32 @@ pub(crate) fn run(
     cancel: &Cancel,
     observer: &dyn Observer,
 ) -> Learned {
+    rerun(problem, settings, goal, cancel, observer, None)
+}
+
+/// Like [`run`], taking what it can from an `earlier` one. That must have had the same settings, and a problem that
+/// shares this one's terms and differs only in sort metarules, drops and bans. The result is the same.
+pub(crate) fn rerun(
+    problem: &Problem,
+    settings: &Settings,
+    goal: Goal,
+    cancel: &Cancel,
+    observer: &dyn Observer,
+    earlier: Option<&Learned>,
+) -> Learned {
     let score = Score::unknown(problem.examples.positives.len(), problem.examples.negatives.len());
-    let learned = Learned { score, warnings: settings.doubts(), ..Learned::default() };
+    let learned = Learned {
+        score,
+        warnings: settings.doubts(),
+        is_noisy: settings.reduction == Reduction::Mdl,
+        ..Learned::default()
+    };
     let mut run = Run {
         problem,
         settings,
         observer,
         goal,
+        earlier,
         learned,
         start: Instant::now(),
         outer: cancel,
@@ -75,6 +105,7 @@ struct Run<'a> {
     settings: &'a Settings,
     observer: &'a dyn Observer,
     goal: Goal,
+    earlier: Option<&'a Learned>,
     learned: Learned,
     start: Instant,
     /// The caller's handle, and the one that the search reads, which the limits also trip.
@@ -85,81 +116,112 @@ struct Run<'a> {
 /// What the stages pass on.
 struct Work<'a, 'p> {
     star: &'a Star<'p>,
-    findings: Findings,
+    findings: &'a Findings,
     journal: Journal<'a>,
     metarules: Metarules,
+    /// The clauses of the Top program that are in use.
     top: Vec<Candidate>,
-    /// The best program so far under `cover`, once one has been worked out.
-    cover: Option<Vec<Rule>>,
+    /// The best small program so far, once one has been worked out.
+    chosen: Option<Vec<Rule>>,
 }
 
 impl Run<'_> {
     fn all_stages(&mut self) {
         let (problem, settings, observer, cancel) = (self.problem, self.settings, self.observer, self.inner.clone());
         let Ok(star) = self.stage(Stage::Toil, || Star::new(problem, settings, &cancel)) else { return };
-        let findings = self.stage(Stage::Toil, || toil(&star, observer));
-        let journal = Journal { terms: star.terms, observer, tally: findings.tally };
-        let mut work =
-            Work { star: &star, findings, journal, metarules: Metarules::given(problem), top: Vec::new(), cover: None };
-        self.stage(Stage::Toil, || {
-            // A stop leaves the metarules unsplit.
-            let _ = settings.generalise.then(|| generalise(&star, &mut work.findings, &mut work.journal));
-            work.metarules.adopt(&star, &work.findings.witnesses);
+        let (mut metarules, known) =
+            (Metarules::given(problem), self.earlier.and_then(|earlier| earlier.findings.clone()));
+        let found = self.stage(Stage::Toil, || {
+            let found = known
+                .unwrap_or_else(|| Arc::new((find_metarules(&star, observer), star.oracle.faults.warnings(problem))));
+            metarules.adopt(&star, &found.0.witnesses);
+            found
         });
+        self.learned.findings = self.learned.stop.is_none().then(|| found.clone());
+        let journal = Journal { terms: star.terms, observer, tally: found.0.tally };
+        let mut work = Work { star: &star, findings: &found.0, journal, metarules, top: Vec::new(), chosen: None };
         let grows = settings.max_literals.is_some() || settings.constants || !star.oracle.higher_order.is_empty();
-        if self.goal == Goal::Program || grows || settings.clause_limit.0 > 1 {
+        if self.goal == Goal::Program || grows || settings.clause_limit.0 > 1 || settings.prune != Prune::None {
             let built = self.build(&mut work, grows);
             if self.goal == Goal::Program && !observer.is_abandoned() {
                 self.finish(&mut work, built);
             }
         }
-        count_instances(&mut work.metarules.list, &work.top, problem.examples.positives.len());
-        self.learned.warnings.extend(star.oracle.faults.warnings(problem));
+        // A run that skipped TOIL made fewer calls, and so met fewer faults.
+        let faults = star.oracle.faults.warnings(problem);
+        self.learned.warnings.extend(if faults.len() < found.1.len() { found.1.clone() } else { faults });
         (self.learned.metarules, self.learned.tally) = (work.metarules.list, work.journal.tally);
     }
 
     /// Builds the Top program. What its best subset leaves unexplained may call for longer clauses, or several at once.
     fn build(&mut self, work: &mut Work, grows: bool) -> Result<(), Stop> {
         let (star, observer) = (work.star, self.observer);
-        work.top =
-            self.stage(Stage::Top, || top_program(star, &work.metarules.list, &work.findings.consistent, observer))?;
+        self.build_top(work, self.earlier.filter(|_| !grows))?;
         if grows {
-            let score = Score::of(star, self.cover(work));
+            let score = Score::of(star, self.chosen(work));
             let mut explained = FixedBitSet::with_capacity(score.positives.len());
             explained.extend((0..score.positives.len()).filter(|&index| score.positives[index] != Fate::Unproved));
             if self.stage(Stage::Grow, || l_specialise(star, &explained, &mut work.metarules, &mut work.journal))? {
-                work.top = self.stage(Stage::Top, || {
-                    top_program(star, &work.metarules.list, &work.findings.consistent, observer)
-                })?;
-                work.cover = None;
+                self.build_top(work, None)?;
             }
         }
         if self.settings.clause_limit.0 > 1 {
-            let baseline = self.cover(work).to_vec();
-            let better = self
-                .stage(Stage::Invent, || invent(star, &work.top, &baseline, &mut work.metarules, &mut work.journal));
-            work.cover = better.or(work.cover.take());
+            let baseline = self.chosen(work).to_vec();
+            work.chosen = Some(self.stage(Stage::Invent, || {
+                with_invention(star, &work.top, baseline, &mut work.metarules, true, &mut work.journal)
+            }));
+        }
+        if self.settings.prune != Prune::None {
+            let all = self.chosen(work).to_vec();
+            let (program, warning) =
+                self.stage(Stage::Prune, || prune(star, &work.top, &all, &mut work.metarules, observer))?;
+            work.top = in_use(star, &work.top, |index| work.metarules.list[index].is_in_use());
+            work.chosen = Some(program);
+            self.learned.warnings.extend(warning);
         }
         Ok(())
     }
 
-    fn cover<'w>(&mut self, work: &'w mut Work) -> &'w [Rule] {
+    fn build_top(&mut self, work: &mut Work, earlier: Option<&Learned>) -> Result<(), Stop> {
+        let (star, observer, list) = (work.star, self.observer, &mut work.metarules.list);
+        let has_all = |earlier: &&Learned| {
+            let same = |((old, new), &built): ((&UsedMetarule, &UsedMetarule), &bool)| {
+                (&old.rule, &old.constraint, &old.name) == (&new.rule, &new.constraint, &new.name)
+                    && (built || new.dropped)
+            };
+            earlier.in_top.len() == list.len() && earlier.metarules.iter().zip(&*list).zip(&earlier.in_top).all(same)
+        };
+        (self.learned.top, self.learned.in_top) = match earlier.filter(has_all) {
+            Some(earlier) => {
+                list.iter_mut().zip(&earlier.metarules).for_each(|(new, old)| new.time = old.time);
+                (earlier.top.clone(), earlier.in_top.clone())
+            }
+            None => {
+                let top = self.stage(Stage::Top, || top_program(star, list, &work.findings.consistent, observer))?;
+                (Arc::new(top), list.iter().map(|used| !used.dropped).collect())
+            }
+        };
+        (work.top, work.chosen) = (in_use(star, &self.learned.top, |index| !list[index].dropped), None);
+        Ok(())
+    }
+
+    fn chosen<'w>(&mut self, work: &'w mut Work) -> &'w [Rule] {
         let (star, observer) = (work.star, self.observer);
-        work.cover.get_or_insert_with(|| self.stage(Stage::Reduce, || cover(star, &work.top, observer)))
+        work.chosen.get_or_insert_with(|| self.stage(Stage::Reduce, || choose(star, &work.top, observer).clauses))
     }
 
     /// Reduces and scores. If building was stopped, it makes the best of what there is.
     fn finish(&mut self, work: &mut Work, built: Result<(), Stop>) {
         let (star, settings, observer) = (work.star, self.settings, self.observer);
-        if let (Err(stop), None) = (built, &work.cover) {
+        if let (Err(stop), None) = (built, &work.chosen) {
             with_grace(&star.cancel, stop, GRACE, || {
-                work.top = salvage(star, &work.findings);
-                work.cover = Some(cover(star, &work.top, &Unobserved));
+                work.top = salvage(star, work.findings);
+                work.chosen = Some(choose(star, &work.top, &Unobserved).clauses);
             });
         }
         // The Top program takes in the clauses that only a longer proof could find.
         let mut top: Vec<Rule> = work.top.iter().map(|candidate| candidate.clause.clone()).collect();
-        if let Some(found) = &work.cover {
+        if let Some(found) = &work.chosen {
             let known: FxHashSet<Rule> = top.iter().map(|clause| clause.canonical(star.terms)).collect();
             top.extend(found.iter().filter(|clause| !known.contains(&clause.canonical(star.terms))).cloned());
         }
@@ -167,7 +229,7 @@ impl Run<'_> {
         let program = match settings.reduction {
             Reduction::None => top,
             Reduction::Plotkin => self.stage(Stage::Reduce, || plotkin(star, &top, observer)),
-            Reduction::Cover => self.cover(work).to_vec(),
+            Reduction::Cover | Reduction::Mdl => self.chosen(work).to_vec(),
         };
         let program = in_running_order(
             star,
@@ -209,15 +271,15 @@ impl Run<'_> {
     }
 }
 
-fn count_instances(metarules: &mut [UsedMetarule], top: &[Candidate], positives: usize) {
-    let mut covered = vec![FixedBitSet::with_capacity(positives); metarules.len()];
-    for candidate in top {
-        for &index in &candidate.metarules {
-            metarules[index].clauses += 1;
-            covered[index].extend(candidate.covers.iter().map(|&example| example as usize));
-        }
+fn find_metarules(star: &Star, observer: &dyn Observer) -> Findings {
+    let mut findings = toil(star, observer);
+    if star.settings.generalise {
+        let mut journal = Journal { terms: star.terms, observer, tally: findings.tally };
+        // A stop leaves the metarules unsplit.
+        let _ = generalise(star, &mut findings, &mut journal);
+        findings.tally = journal.tally;
     }
-    metarules.iter_mut().zip(covered).for_each(|(used, covered)| used.covers = covered.count_ones(..));
+    findings
 }
 
 /// The clauses that TOIL's metarules came from, shortest first, as far as time allows.
@@ -226,7 +288,7 @@ fn salvage(star: &Star, findings: &Findings) -> Vec<Candidate> {
     clauses.sort_by_key(Rule::length);
     let start = Instant::now();
     let instances =
-        |clause| top_program(star, &[UsedMetarule::new(clause, None)], &findings.consistent, &Unobserved).ok();
+        |clause| top_program(star, &mut [UsedMetarule::new(clause, None)], &findings.consistent, &Unobserved).ok();
     let found = clauses.into_iter().take_while(|_| start.elapsed() < GRACE / 2).map_while(instances).flatten();
     found.map(|candidate| Candidate { metarules: Default::default(), ..candidate }).collect()
 }

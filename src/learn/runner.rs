@@ -110,10 +110,17 @@ impl<'a, 'p> Examiner<'a, 'p> {
     }
 
     /// Runs the negatives, a few at a time, since most programs that fail do so at once.
-    pub(super) fn flaw(&self, model: &mut Running, limit: impl Fn(usize) -> u64) -> Result<Option<Flaw>, Stop> {
+    pub(super) fn flaw(
+        &self,
+        model: &mut Running,
+        mut tolerated: usize,
+        limit: impl Fn(usize) -> u64,
+    ) -> Result<Option<Flaw>, Stop> {
         for round in Star::rounds(self.negatives.len()) {
             let finished = model.decide(self.negatives[round.clone()].iter().copied(), limit(round.end))?;
-            let proved = self.negatives[round].iter().find(|&&atom| model.holds(atom));
+            let wrong: Vec<&Term> = self.negatives[round].iter().filter(|&&atom| model.holds(atom)).collect();
+            let proved = wrong.get(tolerated).copied();
+            tolerated = tolerated.saturating_sub(wrong.len());
             if let Some(flaw) = proved.map(|&atom| Flaw::Proves(atom)).or((!finished).then_some(Flaw::Stuck)) {
                 return Ok(Some(flaw));
             }
@@ -129,14 +136,19 @@ impl<'a, 'p> Examiner<'a, 'p> {
         Ok((!runs(model)).then_some(Flaw::Stuck))
     }
 
-    /// The positives that the program proves, if it has no flaw.
-    pub(super) fn examine(&self, model: &mut Running) -> Result<Result<FixedBitSet, Flaw>, Stop> {
+    /// The positives that the program proves, if it has no flaw beyond the `tolerated` negatives.
+    pub(super) fn examine(&self, model: &mut Running, tolerated: usize) -> Result<Result<FixedBitSet, Flaw>, Stop> {
         let limit = self.star.step_limit();
-        if let Some(flaw) = self.flaw(model, |_| limit)? {
+        if let Some(flaw) = self.flaw(model, tolerated, |_| limit)? {
             return Ok(Err(flaw));
         }
         let finished = model.decide(self.star.problem.examples.positives.iter().copied(), limit)?;
         Ok(if finished && runs(model) { Ok(self.proved(model)) } else { Err(Flaw::Stuck) })
+    }
+
+    /// The negatives that a program which has been examined proves.
+    pub(super) fn wrong(&self, model: &Running) -> FixedBitSet {
+        (0..self.negatives.len()).filter(|&index| model.holds(self.negatives[index])).collect()
     }
 
     fn proved(&self, model: &Running) -> FixedBitSet {

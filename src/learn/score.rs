@@ -62,6 +62,14 @@ impl Score {
         Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
     }
 
+    /// Runs `program` on one atom, which need not be an example.
+    pub(super) fn of_atom(star: &Star, program: &[Rule], atom: Term) -> Score {
+        star.running(program.iter().collect(), |model| {
+            let is_partial = model.decide([atom], star.step_limit()) != Ok(true);
+            Score { is_partial, proofs: std::mem::take(&mut model.proofs), ..Score::default() }
+        })
+    }
+
     /// The score of a program that could not be run at all.
     pub(super) fn unknown(positives: usize, negatives: usize) -> Score {
         Score {
@@ -92,6 +100,12 @@ impl Score {
 
     pub(crate) fn false_positives(&self) -> usize {
         self.negatives.iter().filter(|&&fate| fate != Fate::Unproved).count()
+    }
+
+    /// Literals, false positives and false negatives together.
+    pub(super) fn description_length(&self, program: &[Rule]) -> usize {
+        program.iter().map(Rule::length).sum::<usize>() + self.false_positives() + self.positives.len()
+            - self.true_positives()
     }
 
     /// For each of a program's `clauses`, the positives and the negatives whose proofs start with it.

@@ -1,5 +1,9 @@
 //! Top program construction: every consistent instance of a sort metarule that proves a positive from B*.
 
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,13 +18,14 @@ use crate::logic::{Arg, Literal, Rule, Symbol, Term, Tuple};
 const CHUNK: usize = 16;
 
 /// A clause of the Top program.
-pub(super) struct Candidate {
+#[derive(Clone)]
+pub(crate) struct Candidate {
     /// With its body in an order that runs.
-    pub(super) clause: Rule,
+    pub(crate) clause: Rule,
     /// The positives it proves in one step from B*, in rising order. Most clauses prove few, so this is no bitset.
-    pub(super) covers: Vec<u32>,
+    pub(crate) covers: Arc<[u32]>,
     /// The metarules it is an instance of.
-    pub(super) metarules: SmallVec<[usize; 2]>,
+    pub(crate) metarules: SmallVec<[usize; 2]>,
     pub(super) is_recursive: bool,
     /// Its literals that go against the flow of its arguments, which makes a clause harder to read.
     pub(super) backward: usize,
@@ -40,13 +45,15 @@ struct Instance {
 /// `consistent` holds what is already known of canonical clauses.
 pub(super) fn top_program(
     star: &Star,
-    metarules: &[UsedMetarule],
+    metarules: &mut [UsedMetarule],
     consistent: &FxHashMap<Rule, bool>,
     observer: &dyn Observer,
 ) -> Result<Vec<Candidate>, Stop> {
     let mut instances = FxHashMap::<Rule, Instance>::default();
-    for (index, used) in metarules.iter().enumerate().filter(|(_, used)| !used.dropped) {
-        observer.progress(Stage::Top, index, metarules.len() + 1);
+    let count = metarules.len();
+    for (index, used) in metarules.iter_mut().enumerate().filter(|(_, used)| !used.dropped) {
+        observer.progress(Stage::Top, index, count + 1);
+        let start = Instant::now();
         for rule in if used.only.is_empty() { std::slice::from_ref(&used.rule) } else { &used.only } {
             for instance in construct(star, index, rule)? {
                 if instance.covers.len() < used.least_cover || !constraints::allow(star, used, &instance.clause)? {
@@ -60,8 +67,9 @@ pub(super) fn top_program(
                 }
             }
         }
+        used.time = start.elapsed();
     }
-    observer.progress(Stage::Top, metarules.len(), metarules.len() + 1);
+    observer.progress(Stage::Top, count, count + 1);
     let mut instances: Vec<(Rule, Instance)> = instances.into_iter().collect();
     instances.sort_by(|a, b| a.0.compare(&b.0, star.terms));
     let mut top = Vec::new();
@@ -72,6 +80,25 @@ pub(super) fn top_program(
         top.extend(kept.into_iter().flatten());
     }
     Ok(top)
+}
+
+/// The clauses of `top` that are instances of a metarule in use, and are not banned.
+pub(super) fn in_use(star: &Star, top: &[Candidate], is_used: impl Fn(usize) -> bool) -> Vec<Candidate> {
+    let is_kept = |candidate: &&Candidate| {
+        candidate.metarules.iter().any(|&index| is_used(index)) && !star.problem.is_banned(&candidate.clause)
+    };
+    top.iter().filter(is_kept).cloned().collect()
+}
+
+/// The instances of `metarule` that prove one example from B*, consistent or not.
+pub(super) fn instances_for(star: &Star, metarule: &Rule, example: Term) -> Result<Vec<Rule>, Stop> {
+    let mut clauses = Vec::new();
+    Join::new(star, metarule).prove(example, &mut |proof| {
+        let clause = metarule.map(|literal| instantiate(literal, proof));
+        clauses.extend((!clause.is_tautology() && !clauses.contains(&clause)).then_some(clause));
+        if clauses.len() < 200 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    Ok(clauses)
 }
 
 /// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove one.
@@ -160,7 +187,7 @@ fn specialise(
     Ok(Some(Candidate {
         clause,
         backward,
-        covers: instance.covers.clone(),
+        covers: instance.covers[..].into(),
         metarules: instance.metarules.clone(),
         is_recursive,
     }))

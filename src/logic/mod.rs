@@ -1,6 +1,7 @@
 //! Symbols, terms, clauses and metarules, with their orders and canonical forms.
 
 mod canonical;
+mod entailment;
 mod general;
 mod order;
 mod random;
@@ -8,7 +9,6 @@ mod relation;
 mod rule;
 mod slots;
 mod store;
-#[cfg(test)]
 mod subsumption;
 mod term;
 

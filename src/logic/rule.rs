@@ -104,6 +104,24 @@ impl Rule {
         Rule { head: Literal { symbol: Symbol::Fixed(terms.name(atom)), args }, body: Vec::new() }
     }
 
+    /// A Prolog clause whose arguments are all variables or ground terms.
+    pub(crate) fn from_goals(terms: &Terms, goals: &[Term]) -> Option<Rule> {
+        let arg = |term: Term| {
+            if term.is_ground() {
+                Some(Arg::Constant(term))
+            } else {
+                term.as_var()?.try_into().ok().map(Arg::Universal)
+            }
+        };
+        let literal = |&goal: &Term| {
+            Some(Literal {
+                symbol: Symbol::Fixed(terms.functor(goal)?.name),
+                args: terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?,
+            })
+        };
+        Some(Rule { head: literal(goals.first()?)?, body: goals[1..].iter().map(literal).collect::<Option<_>>()? })
+    }
+
     pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
         std::iter::once(&self.head).chain(&self.body)
     }

@@ -43,6 +43,13 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
     write().map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))
 }
 
+/// Writes a file of toil's own, in a folder that may not exist yet.
+pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
+    // If this fails, so does the write, and that says why.
+    let _ = path.parent().map(fs::create_dir_all);
+    write_file(path, text, Format::default())
+}
+
 pub(super) fn read_sources(folder: &Path) -> Result<Sources, Error> {
     check_is_folder(folder)?;
     let mut sources = Sources { folder: folder.to_owned(), ..Sources::default() };

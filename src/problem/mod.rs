@@ -3,9 +3,11 @@
 mod background;
 mod bundled;
 mod diagnostic;
+mod edits;
 mod encoding;
 mod examples;
 mod folder;
+mod library;
 mod settings;
 mod sources;
 #[cfg(test)]
@@ -17,26 +19,33 @@ use std::sync::Arc;
 pub(crate) use background::nearest_predicate;
 pub(crate) use bundled::{BUNDLED, Bundled};
 pub use diagnostic::{Diagnostic, Error, Severity};
+pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
-pub(crate) use folder::{check_is_folder, create, read_file, write_file};
+pub(crate) use folder::{check_is_folder, create, read_file, write_file, write_own};
+pub(crate) use library::{Library, Saved};
 pub use settings::Settings;
-pub(crate) use settings::{KEYS, Key, Reduction, Sample, with_setting, with_value};
+pub(crate) use settings::{KEYS, Key, Prune, Reduction, Sample, with_setting, with_value};
 pub(crate) use sources::{File, Sources};
 
 use self::background::Program;
 use self::diagnostic::Diagnostics;
 use crate::engine::{Budget, Cancel, Database, calls_in};
-use crate::logic::{Functor, General, Term, Terms};
-use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
+use crate::logic::{Functor, General, Rule, Term, Terms};
+use crate::syntax::{Entry, Operators, brief, read_metarules, written};
 
 /// Examples, background knowledge and metarules, read and checked. It never changes.
 pub struct Problem {
-    pub(crate) database: Database,
+    pub(crate) database: Arc<Database>,
     /// What clause bodies may call, besides the targets.
     pub(crate) body: Vec<Functor>,
-    pub(crate) examples: Examples,
+    pub(crate) examples: Arc<Examples>,
     pub(crate) metarules: Vec<Entry>,
+    /// The punch and matrix metarules to specialise, each once.
+    pub(crate) generals: Vec<General>,
+    /// Canonical clauses.
+    banned: Vec<Rule>,
+    pub(crate) sources: Sources,
     /// The size of the background in bytes, which budgets grow with.
     pub(crate) size: u64,
     settings: Settings,
@@ -91,10 +100,82 @@ impl Problem {
         let body = background::body_predicates(&database, &rules, budget, &mut said, cancel);
         let examples = examples::read(&database, &settings, budget, &mut said, cancel)?;
         background::warn_of_undefined(&database, &rules, &examples.targets, &mut said);
-        let metarules = metarules(&database, &examples.targets, &mut said);
         cancel.check()?;
-        let warnings = said.finish()?;
-        Ok(Problem { database, body, examples, metarules, size, settings, warnings })
+        let (database, examples, (metarules, generals, banned, warnings)) =
+            (Arc::new(database), Arc::new(examples), Default::default());
+        Problem {
+            database,
+            body,
+            examples,
+            metarules,
+            generals,
+            banned,
+            sources: sources.clone(),
+            size,
+            settings,
+            warnings,
+        }
+        .completed(said)
+    }
+
+    /// This problem with another `metarules.txt`. The two share their terms, so what was learned from one can serve the other.
+    pub(crate) fn with_metarules(&self, text: &str) -> Result<Problem, Error> {
+        let mut sources = self.sources.clone();
+        sources.texts[File::Metarules as usize] = text.into();
+        let elsewhere =
+            |warning: &&Diagnostic| warning.place.as_ref().is_none_or(|place| place.file != File::Metarules);
+        let (warnings, (metarules, generals, banned)) =
+            (self.warnings.iter().filter(elsewhere).cloned().collect(), Default::default());
+        let (database, body, examples, settings) =
+            (self.database.clone(), self.body.clone(), self.examples.clone(), self.settings.clone());
+        Problem {
+            database,
+            body,
+            examples,
+            metarules,
+            generals,
+            banned,
+            sources: sources.clone(),
+            size: self.size,
+            settings,
+            warnings,
+        }
+        .completed(Diagnostics::new(&sources))
+    }
+
+    /// Reads `metarules.txt`. If that gives nothing to use, the default punch metarules stand in.
+    fn completed(mut self, mut said: Diagnostics) -> Result<Problem, Error> {
+        let (database, text) = (&self.database, said.text(File::Metarules));
+        let listing = read_metarules(&database.terms, &database.operators, text);
+        listing.errors.into_iter().for_each(|remark| said.error(File::Metarules, remark));
+        listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
+        let (dropped, kept): (Vec<&Entry>, Vec<&Entry>) = listing.entries.iter().partition(|entry| entry.dropped);
+        for entry in &kept {
+            let fixed = entry.sort().into_iter().flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
+            let constraining =
+                entry.constraint.iter().flat_map(|constraint| calls_in(&database.terms, constraint.goal));
+            for functor in fixed.chain(constraining.map(|(functor, _)| functor)) {
+                if !database.is_defined(functor) && !self.examples.targets.contains(&functor) {
+                    said.warning(File::Metarules, background::undefined(database, functor, entry.span, text));
+                }
+            }
+        }
+        let defaults = [2, 3].map(General::punch);
+        for general in
+            kept.iter().filter_map(|entry| entry.general()).chain(defaults.iter().filter(|_| kept.is_empty()))
+        {
+            if !self.generals.contains(general) && !dropped.iter().any(|entry| entry.general() == Some(general)) {
+                self.generals.push(general.clone());
+            }
+        }
+        (self.metarules, self.banned) =
+            (listing.entries, listing.banned.into_iter().map(|(clause, _)| clause).collect());
+        self.warnings.extend(said.finish()?);
+        Ok(self)
+    }
+
+    pub(crate) fn is_banned(&self, clause: &Rule) -> bool {
+        !self.banned.is_empty() && self.banned.contains(&clause.canonical(self.terms()))
     }
 
     pub(crate) fn terms(&self) -> &Terms {
@@ -118,28 +199,4 @@ impl Problem {
     pub(crate) fn show(&self, term: Term) -> String {
         brief(self.terms(), self.operators(), term)
     }
-}
-
-/// The entries of `metarules.txt`, and the default punch metarules if it gives nothing to use.
-fn metarules(database: &Database, targets: &[Functor], said: &mut Diagnostics) -> Vec<Entry> {
-    let listing = read_metarules(&database.terms, &database.operators, said.text(File::Metarules));
-    listing.errors.into_iter().for_each(|remark| said.error(File::Metarules, remark));
-    listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
-    let mut entries = listing.entries;
-    for entry in entries.iter().filter(|entry| !entry.dropped) {
-        let fixed = entry.sort().into_iter().flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
-        let constraining = entry.constraint.iter().flat_map(|constraint| calls_in(&database.terms, constraint.goal));
-        for functor in fixed.chain(constraining.map(|(functor, _)| functor)) {
-            if !database.is_defined(functor) && !targets.contains(&functor) {
-                said.warning(
-                    File::Metarules,
-                    background::undefined(database, functor, entry.span, said.text(File::Metarules)),
-                );
-            }
-        }
-    }
-    if entries.iter().all(|entry| entry.dropped) {
-        entries.extend([2, 3].map(|length| Entry::new(Metarule::General(General::punch(length)))));
-    }
-    entries
 }

@@ -56,6 +56,8 @@ macro_rules! settings {
 
 settings! {
     reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
+    prune: Prune = Prune::None, "Which learned metarules to leave out: those subsumed, those entailed, or all but the fewest that do";
+    max_errors: Auto<u64> = Auto(None), "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
     max_invented: u64 = 0, "Predicates that the program may invent; needs a clause_limit of 2 or more";
     clause_limit: Count = Count(1), "New clauses in one example's proof; above 1, recursion needs no example for each step";
     max_literals: Option<Literals> = None, "Where no given length will do, grow clauses to this many literals, head included";
@@ -125,6 +127,16 @@ impl Settings {
         settings
     }
 
+    /// These settings with a small budget, for trying something out.
+    pub(crate) fn briefly(&self) -> Settings {
+        let seconds = self.time_limit.map_or(3.0, |limit| limit.0.min(3.0));
+        Settings {
+            search_steps: Count(self.search_steps.0.min(2_000_000)),
+            time_limit: Some(Seconds(seconds)),
+            ..self.clone()
+        }
+    }
+
     /// Settings that have no effect as they stand.
     pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
         let help = "an invented predicate needs a clause of its own, and one that calls it";
@@ -184,7 +196,8 @@ macro_rules! choice {
     };
 }
 
-choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover" });
+choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover", Mdl "mdl" });
+choice!(Prune { None "none", Subsumption "subsumption", Entailment "entailment", Sufficient "sufficient" });
 
 /// A whole number from one up.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -285,3 +298,6 @@ parsed!(
         .map(Literals)),
     |length| length.map_or("off".into(), |length| length.0.to_string())
 );
+parsed!(Auto<u64>, "auto, or a whole number", |text| unless("auto", text, u64::parse).map(Auto), |count| count
+    .0
+    .map_or("auto".into(), |count| count.to_string()));

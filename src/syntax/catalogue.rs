@@ -52,6 +52,7 @@ pub(super) fn look_up(name: &str) -> &'static [(&'static str, &'static str)] {
 }
 
 /// The familiar names of sort metarules, by canonical form.
+#[derive(Clone)]
 pub(crate) struct Catalogue(FxHashMap<Rule, &'static str>);
 
 impl Catalogue {

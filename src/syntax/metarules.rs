@@ -4,7 +4,7 @@ use super::catalogue::{built_in_names, look_up};
 use super::lexer::is_word;
 use super::parser::Parser;
 use super::{Kind, Lexer, Operators, Remark, Span, nearest};
-use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Term, Terms};
+use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Term, Terms, atom};
 
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Metarule {
@@ -57,6 +57,8 @@ impl Entry {
 #[derive(Default)]
 pub(crate) struct Listing {
     pub(crate) entries: Vec<Entry>,
+    /// Clauses that no program may have, in canonical form.
+    pub(crate) banned: Vec<(Rule, Span)>,
     pub(crate) errors: Vec<Remark>,
     pub(crate) warnings: Vec<Remark>,
 }
@@ -86,8 +88,15 @@ pub(super) fn parse_definition(terms: &Terms, operators: &Operators, text: &str)
 impl Listing {
     fn read_line(&mut self, terms: &Terms, operators: &Operators, text: &str, span: Span) -> Result<(), Remark> {
         let mut rest = &text[span.range()];
-        let after_drop = rest.strip_prefix("drop").filter(|after| after.starts_with(char::is_whitespace));
-        let dropped = after_drop.map(str::trim_start).filter(|after| !after.starts_with([':', '<', '←']));
+        let after = |keyword: &str| {
+            let after = rest.strip_prefix(keyword).filter(|after| after.starts_with(char::is_whitespace));
+            after.map(str::trim_start).filter(|after| !after.starts_with([':', '<', '←']))
+        };
+        if let Some(clause) = after("ban") {
+            self.banned.push((banned_clause(terms, operators, &text[..span.end()], span.end() - clause.len())?, span));
+            return Ok(());
+        }
+        let dropped = after("drop");
         rest = dropped.unwrap_or(rest);
         let (word, after) = rest.split_at(rest.find(|c| !is_word(c) && c != '-').unwrap_or(rest.len()));
         let mut found = Vec::new();
@@ -124,6 +133,24 @@ impl Listing {
         }
         look_up(name).iter().map(|&(_, text)| parse_definition(terms, operators, text).map(Entry::new)).collect()
     }
+}
+
+/// Reads the Prolog clause at `start`.
+fn banned_clause(terms: &Terms, operators: &Operators, text: &str, start: usize) -> Result<Rule, Remark> {
+    let mut parser = Parser::new(terms, operators.clone(), text, start);
+    let (mut rest, mut goals) = (parser.clause()?, Vec::new());
+    if !matches!(parser.advance(), Kind::End | Kind::Eof) || parser.token.kind != Kind::Eof {
+        return Err(Remark::new(parser.previous, "expected one clause, and then the end of the line"));
+    }
+    while let Some([first, others]) = terms.unpack(rest, if goals.is_empty() { atom::NECK } else { atom::COMMA }) {
+        goals.push(first);
+        rest = others;
+    }
+    goals.push(rest);
+    let clause = Rule::from_goals(terms, &goals)
+        .filter(|clause| clause.length() <= MAX_LITERALS)
+        .map(|clause| clause.canonical(terms));
+    clause.ok_or_else(|| Remark::new(Span::new(start, text.len()), "expected a clause as `toil learn` prints it"))
 }
 
 /// The parser of one metarule.

@@ -76,7 +76,10 @@ actions! {
     Back "back" "" "Back out; then stop the run" Everywhere: "Esc";
     Query "query" "" "Query the program" Everywhere: "Ctrl+K";
     Trace "trace" "" "Trace this example or metarule" Everywhere: "Ctrl+R" ReadOnly: "t";
-    Proof "proof" "" "Show this example's proof" Everywhere: "Ctrl+P";
+    Proof "proof" "" "Show this example's proof, or why it has none" Everywhere: "Ctrl+P";
+    Explain "explain" "why not" "Explain what the program misses or over-generalises" Everywhere: "" Hypothesis: "e";
+    History "history" "" "History of runs: compare two, or return to one" Everywhere: "" ReadOnly: "h";
+    Library "library" "" "Add a metarule from your library" Everywhere: "" Learned: "l";
     Copy "copy" "" "Copy the selection or the row" Everywhere: "Ctrl+C" ReadOnly: "y";
     Find "find" "" "Find; in the log, filter by text" Everywhere: "Ctrl+F" ReadOnly: "/";
     Settings "settings" "" "Settings of this problem" Everywhere: "F12";
@@ -89,8 +92,8 @@ actions! {
     Mouse "mouse" "" "Switch mouse capture on or off" Everywhere: "";
     Suspend "suspend" "" "Suspend to the shell" Everywhere: "";
 
-    Undo "undo" "undo" "Undo" Editors: "Ctrl+Z";
-    Redo "redo" "" "Redo" Editors: "Ctrl+Y";
+    Undo "undo" "undo" "Undo" Editors: "Ctrl+Z" Learned: "Ctrl+Z u" Hypothesis: "Ctrl+Z u";
+    Redo "redo" "" "Redo" Editors: "Ctrl+Y" Learned: "Ctrl+Y" Hypothesis: "Ctrl+Y";
     GoToLine "go_to_line" "" "Go to a line" Editors: "Ctrl+G";
     Complete "complete" "" "Complete a name, or indent" Editors: "Tab Ctrl+Space";
     SelectAll "select_all" "" "Select all" Editors: "Ctrl+A";
@@ -121,7 +124,16 @@ actions! {
     FilterMetarule "filter_metarule" "" "Filter the log by metarule" Log: "p";
     ClearFilter "clear_filter" "" "Clear the log's filter" Log: "c";
 
-    Quantifiers "quantifiers" "notation" "Show or hide the paper's quantifiers" Learned: "v";
+    Drop "drop" "drop" "Drop the metarule or those marked, or restore them" Learned: "Space";
+    Pin "pin" "pin" "Pin the metarule or those marked, or unpin them" Learned: "p";
+    Mark "mark" "mark" "Mark the metarule, or unmark it" Learned: "x";
+    MarkByFlag "mark_by_flag" "" "Mark metarules by a flag" Learned: "X";
+    Sort "sort" "sort" "Sort the metarules" Learned: "s";
+    Funnel "funnel" "funnel" "Show the funnel and the paper's bounds" Learned: "f";
+    Tree "tree" "" "Show the tree from punch metarules to clauses" Learned: "T";
+    Keep "save_to_library" "" "Save the metarule or those marked to your library" Learned: "L";
+    Ban "ban" "ban" "Ban the clause" Hypothesis: "Space";
+    Quantifiers "quantifiers" "" "Show or hide the paper's quantifiers" Learned: "v";
     Export "save_to_file" "save as" "Save the program or the metarules to a file" Learned: "w" Hypothesis: "w";
 }
 

@@ -14,6 +14,8 @@ const SCATTERED: usize = 10_000;
 pub(super) enum Purpose {
     /// Text to read, where an entry may lead to more.
     Read,
+    /// The same, with entries that are found in the background.
+    Inquiry,
     /// Typing narrows the entries, and Enter takes one.
     Pick,
     /// The picker of problems, which fills the screen while none is open.

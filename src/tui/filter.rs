@@ -46,7 +46,9 @@ impl Filter {
         let (generals, sort) = match metarule {
             None => (None, None),
             Some(Metarule::Sort(rule)) => (None, Some((rule.canonical(terms), settings.shared_symbols))),
-            Some(general) => (Some(problem.metarules.iter().map(|entry| entry.metarule == general).collect()), None),
+            Some(Metarule::General(general)) => {
+                (Some(problem.generals.iter().map(|other| *other == general).collect()), None)
+            }
         };
         Sieve { outcome: self.outcome, example, generals, sort, text: self.text.clone() }
     }
@@ -57,7 +59,7 @@ impl Filter {
 pub(super) struct Sieve {
     outcome: Option<Outcome>,
     example: Option<Term>,
-    /// For each entry of the problem, whether it is the one wanted.
+    /// For each punch and matrix metarule, whether it is the one wanted.
     generals: Option<Vec<bool>>,
     /// A canonical metarule, and whether lifting shares symbols.
     sort: Option<(Rule, bool)>,

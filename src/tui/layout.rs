@@ -66,7 +66,7 @@ pub(super) struct Layout {
 
 impl Default for Layout {
     fn default() -> Layout {
-        let dividers = [vec![390, 810], vec![650], vec![480], vec![290, 630], vec![580]];
+        let dividers = [vec![390, 810], vec![650], vec![480], vec![280, 600], vec![580]];
         Layout { zoomed: false, dividers, area: Rect::ZERO, is_wide: false, panes: Vec::new(), tabs: Vec::new() }
     }
 }

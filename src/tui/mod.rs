@@ -13,6 +13,7 @@ mod list;
 mod log;
 mod results;
 mod row;
+mod table;
 mod terminal;
 #[cfg(test)]
 mod tests;

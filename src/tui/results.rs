@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::actions::Action;
 use super::app::Intent;
 use super::list::Entry;
 use super::row::{Row, grouped};
 use super::theme::Role;
 use super::worker::Subject;
-use crate::learn::{Fate, Learned, Report};
+use crate::learn::{Fate, Learned, Report, Survey};
 use crate::logic::Term;
 use crate::problem::{Example, File};
 use crate::syntax::clause_text;
@@ -41,6 +42,7 @@ pub(super) struct Results {
     pub(super) learned: Learned,
     pub(super) clauses: Vec<String>,
     pub(super) metarules: Vec<String>,
+    pub(super) survey: Survey,
     /// For each clause, the positives and the negatives whose proofs start with it.
     coverage: Vec<[usize; 2]>,
     pub(super) true_positives: usize,
@@ -60,7 +62,7 @@ pub(super) struct Changes {
 impl Results {
     pub(super) fn new(subject: Arc<Subject>, learned: Learned) -> Results {
         let (problem, score) = (&*subject.problem, &learned.score);
-        let (text, mut lines) = (subject.sources.text(File::Examples), FxHashMap::<u64, (Mark, usize)>::default());
+        let (text, mut lines) = (problem.sources.text(File::Examples), FxHashMap::<u64, (Mark, usize)>::default());
         let (mut line, mut hash) = (0..0, 0);
         for (index, &Example { atom, positive, span }) in problem.examples.stated.iter().enumerate() {
             if !line.contains(&span.start()) {
@@ -80,6 +82,7 @@ impl Results {
                 .map(|clause| clause_text(problem.terms(), problem.operators(), clause))
                 .collect(),
             metarules: learned.metarules.iter().map(|used| used.text(problem, &used.rule)).collect(),
+            survey: Survey::new(problem, &learned),
             coverage: score.by_clause(learned.program.len()),
             true_positives: score.true_positives(),
             false_positives: score.false_positives(),
@@ -154,12 +157,15 @@ impl Results {
             );
         };
         if self.clauses.is_empty() && self.learned.stop.is_none() {
-            let cause = match (self.learned.metarules.iter().any(|used| !used.dropped), self.learned.top_size) {
+            let cause = match (self.learned.metarules.iter().any(|used| used.is_in_use()), self.learned.top_size) {
                 (false, _) => "No connected, consistent clause of these lengths proves an example.",
                 (true, 0) => "No consistent instance of a metarule proves an example.",
                 (true, _) => "No clause of the Top program proves an example when it is run alone.",
             };
-            section("Nothing was learned".into(), vec![Row::plain(cause).into()]);
+            section(
+                "Nothing was learned".into(),
+                vec![Entry::new(Row::plain(cause), Row::new(Role::Muted, "why not?"), Intent::Act(Action::Explain))],
+            );
         }
         let added = self.clauses.iter().filter(|clause| changes.new.contains(*clause)).count();
         if added + changes.gone.len() > 0 || changes.positives != 0 {
@@ -170,7 +176,11 @@ impl Results {
                 gone.collect(),
             );
         }
-        for (wanted, heading) in [(Mark::WronglyProved, "Wrongly proved"), (Mark::Unexplained, "Unexplained")] {
+        for (wanted, heading) in [Mark::WronglyProved, Mark::Unexplained].into_iter().zip(if self.learned.is_noisy {
+            ["Suspect negatives", "Suspect positives"]
+        } else {
+            ["Wrongly proved", "Unexplained"]
+        }) {
             let mut atoms: Vec<Term> =
                 self.examples().filter(|example| example.1 == wanted).map(|example| example.0).collect();
             atoms.extend(self.learned.score.other_outputs.iter().filter(|_| wanted == Mark::WronglyProved));
@@ -181,6 +191,16 @@ impl Results {
                     atoms.iter().take(LISTED).map(|&atom| self.example_entry(atom, wanted)).collect(),
                 );
             }
+        }
+        if self.subject.problem.examples.negatives.is_empty()
+            && !self.subject.settings.functional
+            && !self.clauses.is_empty()
+        {
+            let row = Row::plain("Nothing holds the program back from over-generalising.");
+            section(
+                "No negative examples".into(),
+                vec![Entry::new(row, Row::new(Role::Muted, "see how"), Intent::Act(Action::Explain))],
+            );
         }
         for warning in &self.learned.warnings {
             let lines = warning

@@ -6,6 +6,7 @@ use std::sync::mpsc::Sender;
 
 use super::app::Message;
 use super::feed::Feed;
+use super::list::Entry;
 use super::results::Results;
 use crate::engine::Cancel;
 use crate::learn::{self, Goal, Question, Reply};
@@ -16,23 +17,38 @@ use crate::syntax::Catalogue;
 pub(super) struct Subject {
     pub(super) problem: Arc<Problem>,
     pub(super) settings: Settings,
-    pub(super) sources: Sources,
     pub(super) catalogue: Catalogue,
     /// The count of edits when the texts were taken.
     pub(super) edition: u64,
 }
 
 pub(super) enum Input {
-    Texts { sources: Sources, overrides: Vec<(String, String)>, threads: usize, edition: u64 },
+    Texts {
+        sources: Sources,
+        overrides: Vec<(String, String)>,
+        threads: usize,
+        edition: u64,
+    },
     Again(Arc<Subject>),
+    /// Only `metarules.txt` has changed since these results, so TOIL may not need to run again.
+    Metarules {
+        earlier: Arc<Results>,
+        text: Arc<str>,
+        edition: u64,
+    },
 }
 
 /// What a job reports, in this order.
 pub(super) enum Report {
-    Read(Result<Arc<Subject>, Error>),
+    /// With whether the search is that of the earlier results.
+    Read(Result<Arc<Subject>, Error>, bool),
     /// A job with no goal, or with the metarules for its goal, has no results.
     Done(Option<Box<Results>>),
     Answered(Result<Reply, Error>),
+    /// What an edit to the metarules would cost, in words.
+    Predicted(String),
+    /// What to show in the dialog that waits for it.
+    Found(Vec<Entry>),
     Crashed(String),
 }
 
@@ -64,11 +80,23 @@ impl Reporter {
     /// Reads the problem, and runs as far as `goal`; with none, only reads it.
     pub(super) fn learn(self, input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
         self.spawn(move |reporter| {
+            let earlier = if let Input::Metarules { earlier, .. } = &input { Some(earlier.clone()) } else { None };
             let read = subject(input, &feed.cancel);
-            reporter.send(Report::Read(read.clone()));
+            let is_same_search = |earlier: &Arc<Results>| {
+                read.as_ref().is_ok_and(|subject| subject.problem.generals == earlier.subject.problem.generals)
+            };
+            let earlier = earlier.filter(is_same_search);
+            reporter.send(Report::Read(read.clone(), earlier.is_some()));
             let (Ok(subject), Some(goal)) = (read, goal) else { return Report::Done(None) };
             feed.begin(subject.problem.clone(), subject.settings.clone());
-            let learned = learn::run(&subject.problem, &subject.settings, goal, &feed.cancel, &*feed);
+            let learned = learn::rerun(
+                &subject.problem,
+                &subject.settings,
+                goal,
+                &feed.cancel,
+                &*feed,
+                earlier.as_ref().map(|earlier| &earlier.learned),
+            );
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
             Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned))))
         });
@@ -86,12 +114,21 @@ impl Reporter {
 fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
     match input {
         Input::Again(subject) => Ok(subject),
+        Input::Metarules { earlier, text, edition } => {
+            let Subject { problem, settings, catalogue, .. } = &*earlier.subject;
+            Ok(Arc::new(Subject {
+                problem: Arc::new(problem.with_metarules(&text)?),
+                settings: settings.clone(),
+                catalogue: catalogue.clone(),
+                edition,
+            }))
+        }
         Input::Texts { sources, overrides, threads, edition } => {
             let problem = Arc::new(Problem::from_sources(&sources, &overrides, cancel)?);
             let (mut settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
             settings.set_threads(threads);
-            Ok(Arc::new(Subject { problem, settings, sources, catalogue, edition }))
+            Ok(Arc::new(Subject { problem, settings, catalogue, edition }))
         }
     }
 }

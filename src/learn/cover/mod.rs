@@ -3,6 +3,7 @@
 //! It adds clauses greedily, drops those that can be spared, and then swaps: takes one or two out and adds again.
 
 mod grow;
+mod mdl;
 mod trial;
 
 use self::grow::Pool;
@@ -12,18 +13,34 @@ use super::top::Candidate;
 use super::{Observer, Stage};
 use crate::engine::Stop;
 use crate::logic::Rule;
+use crate::problem::Reduction;
 
 /// Steps that the swaps may take without finding a better program, besides a share of what came before.
 const PATIENCE: u64 = 40_000;
 
-/// After a stop, the best program so far.
-pub(super) fn cover(star: &Star, top: &[Candidate], observer: &dyn Observer) -> Vec<Rule> {
-    let Ok(trials) = Trials::new(star, top) else { return Vec::new() };
+/// A subset of the Top program.
+#[derive(Clone, Default)]
+pub(super) struct Chosen {
+    pub(super) clauses: Vec<Rule>,
+    /// The steps that choosing it took.
+    pub(super) effort: u64,
+}
+
+/// The subset that `mdl` chooses if that is the reduction, and otherwise `cover`. After a stop, the best so far.
+pub(super) fn choose(star: &Star, top: &[Candidate], observer: &dyn Observer) -> Chosen {
+    let Ok(trials) = Trials::new(star, top) else { return Chosen::default() };
     let mut search = Search { best: trials.empty.clone(), trials, observer };
-    let _ = search.run();
+    let _ = if star.settings.reduction == Reduction::Mdl {
+        mdl::search(&search.trials, &mut search.best)
+    } else {
+        search.run()
+    };
     let mut clauses = search.best.clauses;
     clauses.sort_by_key(|&index| (top[index].is_recursive, std::cmp::Reverse(top[index].covers.len())));
-    clauses.into_iter().map(|index| top[index].clause.clone()).collect()
+    Chosen {
+        clauses: clauses.into_iter().map(|index| top[index].clause.clone()).collect(),
+        effort: search.trials.effort(),
+    }
 }
 
 struct Search<'a, 'p> {
@@ -45,7 +62,10 @@ impl Search<'_, '_> {
     }
 
     fn is_perfect_within(&self, clauses: usize) -> bool {
-        self.best.proved.is_full() && !self.best.raises && self.best.clauses.len() <= clauses
+        self.best.proved.is_full()
+            && self.best.wrong.is_clear()
+            && !self.best.raises
+            && self.best.clauses.len() <= clauses
     }
 
     fn search(&mut self, pool: &Pool) -> Result<(), Stop> {

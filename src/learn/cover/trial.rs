@@ -16,12 +16,14 @@ use crate::logic::Term;
 /// Steps for each example in a quick trial.
 const QUICK_STEPS: u64 = 400;
 
-/// Clauses of the Top program that together run to the end on every example, and prove no negative.
+/// Clauses of the Top program that together run to the end on every example, and prove no more negatives than are tolerated.
 #[derive(Clone)]
 pub(super) struct Program {
     /// In rising order.
     pub(super) clauses: Vec<usize>,
     pub(super) proved: FixedBitSet,
+    /// The negatives that it proves, where some are tolerated.
+    pub(super) wrong: FixedBitSet,
     /// A call raises an error on some example, where Prolog would stop.
     pub(super) raises: bool,
 }
@@ -47,7 +49,8 @@ pub(super) struct Trials<'a, 'p> {
 impl<'a, 'p> Trials<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>, top: &'a [Candidate]) -> Result<Self, Stop> {
         let (examiner, alone) = (Examiner::new(star)?, top.iter().map(|_| OnceLock::new()).collect());
-        let empty = Program { clauses: Vec::new(), proved: examiner.given.clone(), raises: false };
+        let empty =
+            Program { clauses: Vec::new(), proved: examiner.given.clone(), wrong: FixedBitSet::new(), raises: false };
         Ok(Trials { star, top, alone, examiner, empty, steps: AtomicU64::new(0) })
     }
 
@@ -60,12 +63,22 @@ impl<'a, 'p> Trials<'a, 'p> {
         self.steps.fetch_add(steps as u64, Relaxed);
     }
 
-    /// Greater is better: more positives, then no errors, fewer clauses, fewer literals, less recursion and fewer backward calls.
+    /// Greater is better: more positives, then fewer negatives, no errors, fewer clauses, fewer literals, less recursion and fewer backward calls.
     pub(super) fn merit(&self, program: &Program) -> impl Ord + use<> {
         let literals: usize = program.clauses.iter().map(|&index| self.top[index].clause.length()).sum();
         let recursive = program.clauses.iter().filter(|&&index| self.top[index].is_recursive).count();
         let backward: usize = program.clauses.iter().map(|&index| self.top[index].backward).sum();
-        (program.proved.count_ones(..), Reverse((program.raises, program.clauses.len(), literals, recursive, backward)))
+        (
+            program.proved.count_ones(..),
+            Reverse((
+                program.wrong.count_ones(..),
+                program.raises,
+                program.clauses.len(),
+                literals,
+                recursive,
+                backward,
+            )),
+        )
     }
 
     pub(super) fn is_recursive(&self, clauses: &[usize]) -> bool {
@@ -84,6 +97,7 @@ impl<'a, 'p> Trials<'a, 'p> {
         for &index in &clauses {
             let Some(alone) = self.alone(index)? else { return Ok(None) };
             union.proved.union_with(&alone.proved);
+            union.wrong.union_with(&alone.wrong);
             union.raises |= alone.raises;
         }
         Ok(Some(Program { clauses, ..union }))
@@ -97,10 +111,19 @@ impl<'a, 'p> Trials<'a, 'p> {
         })
     }
 
+    fn tolerated(&self, clauses: usize) -> usize {
+        self.star.tolerance().map_or(usize::MAX, |each| each.saturating_mul(clauses))
+    }
+
     fn run(&self, clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
         self.with_model(&clauses, |model| {
-            let proved = self.examiner.examine(model)?.ok();
-            Ok(proved.map(|proved| Program { clauses: clauses.clone(), proved, raises: model.has_raised }))
+            let proved = self.examiner.examine(model, self.tolerated(clauses.len()))?.ok();
+            Ok(proved.map(|proved| Program {
+                clauses: clauses.clone(),
+                proved,
+                wrong: self.examiner.wrong(model),
+                raises: model.has_raised,
+            }))
         })
     }
 

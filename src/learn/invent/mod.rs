@@ -16,6 +16,7 @@ use std::cell::{Cell, RefCell};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+pub(super) use self::probes::{nearby_atoms, nearby_terms};
 use self::prover::End;
 use self::search::Search;
 pub(super) use self::tidy::unfold;
@@ -45,20 +46,21 @@ struct Context<'a, 'p> {
 }
 
 /// A program that is better than `baseline`, if one is found before the steps run out or the run is stopped.
-/// The metarules that it needed are added to `metarules`.
+/// If it `learns` metarules, those that it needed are added to `metarules`.
 pub(super) fn invent(
     star: &Star,
     top: &[Candidate],
     baseline: &[Rule],
     metarules: &mut Metarules,
+    learns: bool,
     journal: &mut Journal,
 ) -> Option<Vec<Rule>> {
-    let context = Context::new(star, metarules);
+    let context = Context::new(star, metarules, learns);
     let mut simple = FixedBitSet::with_capacity(star.problem.examples.positives.len());
     simple.extend(
         top.iter()
             .filter(|candidate| !candidate.is_recursive)
-            .flat_map(|candidate| &candidate.covers)
+            .flat_map(|candidate| candidate.covers.iter())
             .map(|&example| example as usize),
     );
     journal.observer.progress(Stage::Invent, 0, 1);
@@ -71,12 +73,14 @@ pub(super) fn invent(
 }
 
 impl<'a, 'p> Context<'a, 'p> {
-    fn new(star: &'a Star<'p>, known: &Metarules) -> Self {
+    fn new(star: &'a Star<'p>, known: &Metarules, learns: bool) -> Self {
         let mut metarules: Vec<UsedMetarule> =
-            known.list.iter().filter(|used| !used.dropped && used.only.is_empty()).cloned().collect();
+            known.list.iter().filter(|used| used.is_in_use() && used.only.is_empty()).cloned().collect();
         let count = metarules.len();
-        let unknown = shapes::shapes(star)
+        let unknown = learns
+            .then(|| shapes::shapes(star))
             .into_iter()
+            .flatten()
             .filter(|shape| known.position(shape).is_none() && !known.is_dropped(shape));
         metarules.extend(unknown.map(|shape| UsedMetarule::new(shape.clone(), known.name(&shape))));
         // Run from its other end, a body may call a predicate with its arguments bound, or end where it would not.

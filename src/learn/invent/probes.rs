@@ -13,7 +13,7 @@ const ATOMS: usize = 400;
 const SOURCES: usize = 12;
 
 /// The arguments of some examples, their parts, and what the background leads to from those.
-pub(super) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
+pub(in crate::learn) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
     let (terms, examples, mut random) = (star.terms, &star.problem.examples, Random::new(0));
     let sources =
         [random.sample(&examples.positives, SOURCES), random.sample(&examples.negatives, SOURCES / 3)].concat();
@@ -32,7 +32,7 @@ pub(super) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
 }
 
 /// Positives with one argument replaced by a nearby term, and atoms made of nearby terms alone.
-pub(super) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> {
+pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> {
     let (mut random, mut atoms) = (Random::new(0), Vec::new());
     for atom in random.sample(&star.problem.examples.positives, SOURCES) {
         for (position, &term) in

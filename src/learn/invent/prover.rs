@@ -227,7 +227,7 @@ impl<'a, 'p> Prover<'a, 'p> {
     pub(super) fn prove(
         &mut self,
         behaviours: &Behaviours,
-        visit: &mut dyn FnMut(Vec<NewClause>, &[Functor]) -> Result<ControlFlow<()>, End>,
+        visit: &mut impl FnMut(Vec<NewClause>, &[Functor]) -> Result<ControlFlow<()>, End>,
     ) -> Result<(), End> {
         let terms = self.context.star.terms;
         let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
@@ -694,6 +694,7 @@ impl<'a, 'p> Prover<'a, 'p> {
             let values = self.pattern(&self.frames[frame as usize].values.clone())?.to_vec();
             let is_open = clause.args().any(|arg| arg == Arg::Constant(Term::FREE));
             if is_open
+                || self.context.star.problem.is_banned(&clause)
                 || !crate::learn::constraints::allow(self.context.star, &self.context.metarules[metarule], &clause)?
             {
                 return Ok(None);

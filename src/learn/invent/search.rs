@@ -280,7 +280,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     /// Also notes the last `count` clauses as attempts.
     fn passes_negatives(&mut self, draft: &Draft, count: usize) -> Result<bool, End> {
         let flaw = self.star.running(draft.clauses.iter().collect(), |model| {
-            let flaw = self.examiner.flaw(model, |examples| STEPS_EACH * (8 + examples as u64));
+            let flaw = self.examiner.flaw(model, 0, |examples| STEPS_EACH * (8 + examples as u64));
             self.context.spend(model.steps + 20);
             flaw
         })?;
@@ -297,7 +297,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
 
     fn proved_by(&self, clauses: &[Rule]) -> Result<Option<FixedBitSet>, End> {
         self.star.running(clauses.iter().collect(), |model| {
-            let proved = self.examiner.examine(model)?.ok();
+            let proved = self.examiner.examine(model, 0)?.ok();
             self.context.spend(model.steps + 20);
             Ok(proved)
         })

@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use crate::learn::ordering::backward_calls;
 use crate::learn::star::Star;
-use crate::learn::toil::generals;
 use crate::logic::{Arg, General, Literal, Rule, Symbol};
 
 /// The most metarules, and the most starts of metarules, that are listed for one punch or matrix metarule.
@@ -35,7 +34,7 @@ pub(super) fn shapes(star: &Star) -> Vec<Rule> {
     signatures.sort_unstable();
     signatures.dedup();
     let mut shapes: Vec<Rule> =
-        generals(star).into_iter().flat_map(|(_, general)| of_general(star, general, &signatures)).collect();
+        star.problem.generals.iter().flat_map(|general| of_general(star, general, &signatures)).collect();
     shapes.sort_by(|a, b| a.compare(b, star.terms));
     shapes.dedup();
     shapes.sort_by_key(|shape| (shape.length(), backward_calls(shape)));

@@ -14,7 +14,7 @@ use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, goal, ground_answers};
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Functor, Relation, Term, Terms, Tuple};
-use crate::problem::{Problem, Settings};
+use crate::problem::{Problem, Reduction, Settings};
 
 /// The most examples in one round of parallel work.
 const ROUND: usize = 1024;
@@ -100,6 +100,15 @@ impl<'p> Star<'p> {
     /// The arities that a body literal may have, in rising order.
     pub(super) fn arities(&self) -> impl Iterator<Item = usize> {
         (0..self.families.len()).filter(|&arity| self.families[arity].is_some())
+    }
+
+    /// The negatives that one clause may prove; none if that depends on the positives it proves.
+    pub(super) fn tolerance(&self) -> Option<usize> {
+        self.settings
+            .max_errors
+            .0
+            .map(|most| most as usize)
+            .or((self.settings.reduction != Reduction::Mdl).then_some(0))
     }
 
     pub(super) fn is_target(&self, functor: Functor) -> bool {

@@ -1,8 +1,10 @@
+mod explaining;
 mod faults_of_the_original;
 mod invention;
 mod learning;
 mod naive;
 mod properties;
+mod pruning;
 
 use super::{Report, learn};
 use crate::engine::Cancel;

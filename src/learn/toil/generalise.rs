@@ -63,7 +63,7 @@ fn witnessed(star: &Star, clause: &Rule) -> Result<Option<Witnessed>, Stop> {
 }
 
 /// The fully-connected clauses that give some occurrences of one variable to a new one.
-fn splits(clause: &Rule) -> Vec<Rule> {
+pub(in crate::learn) fn splits(clause: &Rule) -> Vec<Rule> {
     let (fresh, mut splits) = (clause.unbound().len() as u8, Vec::new());
     for variable in (0..fresh).map(Arg::Universal) {
         let occurrences = clause.args().filter(|&arg| arg == variable).count();

@@ -10,8 +10,8 @@ use std::ops::ControlFlow::Break;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::lift_symbols;
 use super::refine::refinements;
-use super::{generals, lift_symbols};
 use crate::engine::Stop;
 use crate::learn::join::{Join, proved_negative};
 use crate::learn::journal::{Journal, Witnessed};
@@ -19,7 +19,7 @@ use crate::learn::metarules::Metarules;
 use crate::learn::ordering::executable_order;
 use crate::learn::star::Star;
 use crate::learn::{Outcome, Stage, UsedMetarule, Via, constraints};
-use crate::logic::{Arg, General, Literal, Random, Rule, Symbol, Term};
+use crate::logic::{Arg, Literal, Random, Rule, Symbol, Term};
 use crate::problem::Reduction;
 
 /// A bit for each example of a sample.
@@ -39,7 +39,7 @@ pub(in crate::learn) fn l_specialise(
     journal: &mut Journal,
 ) -> Result<bool, Stop> {
     let (settings, positives) = (star.settings, &star.problem.examples.positives);
-    let generals: Vec<&General> = generals(star).into_iter().map(|(_, general)| general).collect();
+    let generals = &star.problem.generals;
     let given_length = generals.iter().map(|general| general.length()).max().unwrap_or(0);
     let finds_constants = settings.constants || !star.oracle.higher_order.is_empty();
     let (mut covered, mut steps, mut barren) =
@@ -53,7 +53,7 @@ pub(in crate::learn) fn l_specialise(
         }
         journal.observer.progress(Stage::Grow, covered.count_ones(..), positives.len());
         let others: Vec<Term> = covered.zeroes().filter(|&other| other != seed).map(|other| positives[other]).collect();
-        let mut search = Search::new(star, positives[seed], &others, &generals, metarules, journal);
+        let mut search = Search::new(star, positives[seed], &others, metarules, journal);
         (search.longest, search.is_any_shape) = (given_length.max(grown), grown > 0);
         let best = search.best_clause(steps / 4 + 1)?;
         steps = steps.saturating_sub(search.steps);
@@ -67,7 +67,9 @@ pub(in crate::learn) fn l_specialise(
         let (used, is_new) = metarules.learn(star, journal, Via::Growing, &best);
         used.least_cover = if is_new && has_own_constant(star, &best.clause) { 2 } else { used.least_cover };
         // A long metarule has too many instances to list for a reduction that wants only the best.
-        if is_new && best.clause.length() > given_length.max(3) && settings.reduction == Reduction::Cover
+        if is_new
+            && best.clause.length() > given_length.max(3)
+            && matches!(settings.reduction, Reduction::Cover | Reduction::Mdl)
             || !used.only.is_empty()
         {
             used.only.push(best.clause);
@@ -96,7 +98,6 @@ struct Node {
 /// The search for the best clause that proves one seed.
 struct Search<'a, 'p, 'j> {
     star: &'a Star<'p>,
-    generals: &'a [&'a General],
     metarules: &'a Metarules,
     journal: &'a mut Journal<'j>,
     longest: usize,
@@ -119,7 +120,6 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         star: &'a Star<'p>,
         seed: Term,
         others: &[Term],
-        generals: &'a [&'a General],
         metarules: &'a Metarules,
         journal: &'a mut Journal<'j>,
     ) -> Self {
@@ -134,7 +134,6 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         let (bounds, nodes, open) = Default::default();
         Search {
             star,
-            generals,
             metarules,
             journal,
             longest: 0,
@@ -228,8 +227,13 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     fn judge(&mut self, node: Node) -> Result<(), Stop> {
         let (clause, is_connected) =
             (&node.found.clause, node.found.clause.is_fully_connected() && !node.found.clause.body.is_empty());
-        let mut negative =
-            self.negatives.get(node.negatives.trailing_zeros() as usize).copied().filter(|_| is_connected);
+        let is_tolerable = node.negatives.count_ones() as usize
+            <= self.star.tolerance().unwrap_or(node.positives.count_ones() as usize / 4);
+        let mut negative = self
+            .negatives
+            .get(node.negatives.trailing_zeros() as usize)
+            .copied()
+            .filter(|_| is_connected && !is_tolerable);
         if is_connected && negative.is_none() {
             negative = proved_negative(self.star, clause)?;
             self.steps += TEST * (1 + self.star.problem.examples.negatives.len() as u64 / 4);
@@ -261,9 +265,12 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     fn is_allowed(&self, clause: &Rule) -> Result<bool, Stop> {
         let metarule = lift_symbols(clause, self.star.settings.shared_symbols);
         let canonical = metarule.canonical(self.star.terms);
-        let has_shape = self.is_any_shape || self.generals.iter().any(|general| general.admits(clause));
+        let has_shape = self.is_any_shape || self.star.problem.generals.iter().any(|general| general.admits(clause));
         let used = UsedMetarule::new(metarule, self.metarules.name(&canonical));
-        Ok(has_shape && !self.metarules.is_dropped(&canonical) && constraints::allow(self.star, &used, clause)?)
+        Ok(has_shape
+            && !self.star.problem.is_banned(clause)
+            && !self.metarules.is_dropped(&canonical)
+            && constraints::allow(self.star, &used, clause)?)
     }
 }
 

@@ -9,6 +9,7 @@ mod grow;
 mod judge;
 mod lift;
 mod refine;
+mod sketch;
 mod specialise;
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -18,10 +19,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::buffer::Use;
 use self::candidates::Candidates;
-pub(super) use self::generalise::generalise;
+pub(super) use self::generalise::{generalise, splits};
 pub(super) use self::grow::l_specialise;
 use self::judge::{Cache, Judge, Verdict};
 pub(crate) use self::lift::{lift_symbols, lift_terms};
+pub(super) use self::refine::around;
+pub(super) use self::sketch::connected_clauses;
 use self::specialise::{Grounding, Sink, vl_specialise};
 use super::join::Join;
 use super::star::Star;
@@ -31,7 +34,7 @@ use crate::logic::{General, Random, Rule, Term};
 use crate::problem::{Sample, Settings};
 
 /// What TOIL found, up to the end or to a stop.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Findings {
     /// For each metarule learned, the attempt that found it.
     pub(super) witnesses: Vec<Attempt>,
@@ -77,14 +80,14 @@ struct Run<'a, 'p> {
 impl Run<'_, '_> {
     fn specialise_all(&mut self) -> Result<(), Stop> {
         let Context { star, settings, .. } = self.context;
-        let (examples, generals) = (sampled(&star.problem.examples.positives, settings), generals(star));
-        for (done, &(index, general)) in generals.iter().enumerate() {
+        let (examples, generals) = (sampled(&star.problem.examples.positives, settings), &star.problem.generals);
+        for (index, general) in generals.iter().enumerate() {
             let admitted = |atom: &Term| star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor));
             self.state.groundings = 0;
             for round in Star::rounds(examples.len()) {
                 self.observer.progress(
                     Stage::Toil,
-                    done * examples.len() + round.start,
+                    index * examples.len() + round.start,
                     generals.len() * examples.len(),
                 );
                 let batch: Vec<Term> = examples[round].iter().copied().filter(admitted).collect();
@@ -261,17 +264,6 @@ impl Sink for Apart<'_, '_, '_> {
         }
         Ok(Continue(()))
     }
-}
-
-/// The punch and matrix metarules to specialise, each once, with their places among the problem's entries.
-pub(super) fn generals<'p>(star: &Star<'p>) -> Vec<(usize, &'p General)> {
-    let entries = &star.problem.metarules;
-    let is_wanted = |index: usize| {
-        let same = |other: &usize| entries[*other].metarule == entries[index].metarule;
-        (0..entries.len()).filter(same).all(|other| other >= index && !entries[other].dropped)
-    };
-    let general = |index: usize| Some((index, entries[index].general()?));
-    (0..entries.len()).filter_map(general).filter(|&(index, _)| is_wanted(index)).collect()
 }
 
 fn sampled(positives: &[Term], settings: &Settings) -> Vec<Term> {

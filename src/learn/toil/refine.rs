@@ -51,7 +51,7 @@ pub(super) fn refinements(star: &Star, parent: &Witnessed, constants: bool) -> R
 }
 
 /// Appends background atoms that mention `term`. False if some could only be found with more of `known` bound.
-fn around(star: &Star, term: Term, known: &[Term], atoms: &mut Vec<Term>) -> Result<bool, Stop> {
+pub(in crate::learn) fn around(star: &Star, term: Term, known: &[Term], atoms: &mut Vec<Term>) -> Result<bool, Stop> {
     let mut is_complete = true;
     for (arity, position) in star.arities().flat_map(|arity| (0..arity).map(move |position| (arity, position))) {
         let (pattern, mut found) = (with_one(arity, position, term), Vec::new());

@@ -50,6 +50,11 @@ pub(super) trait Sink {
     /// An attempt that did not give a fully-connected clause.
     fn attempt(&mut self, grounding: &Grounding, outcome: Outcome);
 
+    /// Whether the search has gone on long enough.
+    fn is_spent(&self) -> bool {
+        false
+    }
+
     /// A fully-connected ground clause. Breaking ends the search for this example.
     fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop>;
 }
@@ -90,7 +95,7 @@ impl<S: Sink> Search<'_, '_, S> {
         }
         let spares_orders = self.grounding.slots.len() > 2;
         for &atom in &found {
-            if self.add(atom)?.is_break() {
+            if self.sink.is_spent() || self.add(atom)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
             self.exhausted.extend(spares_orders.then_some(atom));

@@ -28,7 +28,7 @@ impl App {
             (.., Some(Action::Quit)) => self.perform(Action::Quit),
             (Purpose::Start, _, Some(Action::Copy)) if !self.bench.is_open() => self.perform(Action::Quit),
             (Purpose::Start, _, Some(Action::Help)) => self.show_help(),
-            (Purpose::Read, _, Some(Action::Copy)) => self.copy_dialog(),
+            (Purpose::Read | Purpose::Inquiry, _, Some(Action::Copy)) => self.copy_dialog(),
             (_, KeyCode::Esc, _) | (.., Some(Action::Help | Action::Copy)) => self.cancel_dialog(),
             (.., Some(Action::Paste)) => self.paste_in_dialog(&self.clipboard.clone()),
             (Purpose::Prompt(Prompt::Find(_)), KeyCode::Down | KeyCode::Up, _)
@@ -45,6 +45,20 @@ impl App {
                     self.change_setting(name, if key.code == KeyCode::Left { -1 } else { 1 });
                 }
             }
+            (Purpose::Inquiry, KeyCode::Char(sign @ ('n' | 'p')), _) => {
+                if let Some(Intent::Unlabelled(atom)) = dialog.selected().and_then(|entry| entry.intent.clone()) {
+                    self.carry_out(Intent::Label(atom, sign == 'p'));
+                }
+            }
+            (Purpose::Inquiry, KeyCode::Char(digit @ '1'..='9'), _) => {
+                let mut remedies = dialog
+                    .entries
+                    .iter()
+                    .filter_map(|entry| entry.intent.clone())
+                    .filter(|intent| matches!(intent, Intent::Remedy(_)));
+                let remedy = remedies.nth(digit as usize - '1' as usize);
+                self.carry_out(remedy.unwrap_or(Intent::Nothing));
+            }
             (_, KeyCode::Enter, _) => self.accept_dialog(),
             (_, KeyCode::Right | KeyCode::Tab, _) if buttons > 0 && key.modifiers.is_empty() => {
                 dialog.button = (dialog.button + 1) % buttons
@@ -59,7 +73,9 @@ impl App {
                 (Some(button), _) => self.press_button(button),
                 (_, Some(movement)) => self.move_in_dialog(movement),
                 _ if letter == Some('q') => self.cancel_dialog(),
-                _ if letter == Some('y') && dialog.purpose == Purpose::Read => self.copy_dialog(),
+                _ if letter == Some('y') && matches!(dialog.purpose, Purpose::Read | Purpose::Inquiry) => {
+                    self.copy_dialog()
+                }
                 _ => self.type_in_dialog(|input| _ = input.press(key)),
             },
         }
@@ -145,7 +161,9 @@ impl App {
                 self.submit(prompt, &typed);
             }
             (Purpose::Start, None) if !typed.trim().is_empty() => self.leave_for(Intent::Open(typed_path(&typed))),
-            (Purpose::Start | Purpose::Settings | Purpose::Read, Some(intent)) => self.carry_out(intent),
+            (Purpose::Start | Purpose::Settings | Purpose::Read | Purpose::Inquiry, Some(intent)) => {
+                self.carry_out(intent)
+            }
             (Purpose::Start, None) => {}
             (_, intent) => {
                 self.dialogs.pop();

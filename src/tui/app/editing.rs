@@ -28,7 +28,8 @@ impl App {
     }
 
     pub(super) fn retrace(&mut self, step: fn(&mut Editor) -> bool, otherwise: &str) {
-        if self.editor().map(step) == Some(false) {
+        // In a result pane, the last change is a choice about metarules.
+        if !step(&mut self.bench.document(self.focus.file().unwrap_or(File::Metarules)).editor) {
             self.say(otherwise);
         }
     }
@@ -168,8 +169,10 @@ impl App {
             let entries = problem.metarules.iter().filter(|_| self.focus == Pane::Metarules);
             names.extend(entries.filter_map(|entry| Some((0, entry.name.clone()?, "metarule".to_owned()))));
         }
-        let keywords: &[&str] =
-            [&["pos", "neg"][..], &["body_pred"], &["drop"]].get(self.focus as usize).copied().unwrap_or_default();
+        let keywords: &[&str] = [&["pos", "neg"][..], &["body_pred"], &["drop", "ban", "where"]]
+            .get(self.focus as usize)
+            .copied()
+            .unwrap_or_default();
         names.extend(keywords.iter().map(|&word| (1, word.to_owned(), String::new())));
         names.retain(|(_, name, _)| name.starts_with(prefix) && name != prefix);
         names.sort();

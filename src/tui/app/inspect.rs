@@ -1,13 +1,11 @@
 //! Looking behind the results: a clause's examples, proofs, queries, and the panes as text.
 
-use rustc_hash::FxHashSet;
-
 use super::{App, Intent};
 use crate::engine::Cancel;
-use crate::learn::{Fate, Origin, Reply, counted};
+use crate::learn::{Fate, ProofLine, Reply, counted, proof_lines};
 use crate::logic::Term;
 use crate::problem::Error;
-use crate::syntax::{Reader, quantified_text};
+use crate::syntax::Reader;
 use crate::tui::dialog::{Dialog, Prompt, Purpose};
 use crate::tui::filter::Filter;
 use crate::tui::layout::Pane;
@@ -19,7 +17,7 @@ use crate::tui::theme::Role;
 use crate::tui::view::buffer_rows;
 
 const QUERY_ANSWERS: usize = 100;
-/// The most rows of a proof, and of the queries' transcript.
+/// The most rows of the queries' transcript.
 const MOST_ROWS: usize = 2000;
 
 /// The queries asked of this problem.
@@ -71,7 +69,7 @@ impl App {
     pub(super) fn inspect(&mut self) {
         let bench = &self.bench;
         match self.focus {
-            Pane::Learned => self.carry_out(Intent::Metarule(bench.learned_scroll.selected)),
+            Pane::Learned => self.carry_out(bench.table.selected().map_or(Intent::Nothing, Intent::Metarule)),
             Pane::Hypothesis => {
                 let intent =
                     bench.hypothesis.get(bench.hypothesis_scroll.selected).and_then(|entry| entry.intent.clone());
@@ -109,36 +107,7 @@ impl App {
             .chain(behind.iter().take(LISTED).map(|&(atom, mark, _)| results.example_entry(atom, mark)));
         let mut dialog = Dialog::new(Purpose::Read, format!("Clause {}", index + 1), entries.collect());
         dialog.scroll.go(Move::To(2), dialog.entries.len());
-        self.dialogs.push(dialog);
-    }
-
-    pub(super) fn show_metarule(&mut self, index: usize) {
-        let Some((results, used)) =
-            self.bench.results.as_ref().and_then(|results| Some((results, results.learned.metarules.get(index)?)))
-        else {
-            return;
-        };
-        let problem = &results.subject.problem;
-        let figures = format!(
-            "{} in the Top program, proving {} in one step.",
-            counted(used.clauses, "clause"),
-            counted(used.covers, "positive")
-        );
-        let mut rows = vec![
-            Row::default().code(&quantified_text(problem.terms(), problem.operators(), &used.rule)),
-            Row::plain(if used.dropped { "It is dropped in metarules.txt.".into() } else { figures }),
-            Row::default(),
-        ];
-        match &used.origin {
-            Origin::Given => rows.push(Row::plain("It is given in metarules.txt.")),
-            Origin::Learned(attempt) => {
-                rows.push(Row::new(Role::Title, format!("Found in attempt {}", grouped(attempt.number))));
-                rows.extend(buffer_rows(&results.subject, attempt, 100));
-            }
-        }
-        let mut dialog = Dialog::reading(used.name.clone().unwrap_or_else(|| "Metarule".into()), rows);
-        let trace = Intent::Trace(Filter { metarule: Some(results.metarules[index].clone()), ..Filter::default() });
-        dialog.add_button("Trace it", trace);
+        dialog.add_button("Ban it", Intent::Ban(results.clauses[index].clone()));
         self.dialogs.push(dialog);
     }
 
@@ -148,21 +117,26 @@ impl App {
         else {
             return;
         };
-        let (problem, is_positive) = (&results.subject.problem, self.is_positive(text));
-        let mut dialog = match results.learned.score.fate(problem.terms(), atom) {
+        let (problem, learned, is_positive) = (&results.subject.problem, &results.learned, self.is_positive(text));
+        let entry = |line: ProofLine| Entry {
+            row: Row::new(Role::Muted, line.lead).code(&line.atom),
+            note: Row::new(Role::Muted, line.by),
+            intent: None,
+        };
+        let mut dialog = match learned.score.fate(problem.terms(), atom) {
+            Fate::Unproved if is_positive => return self.explain(Some(text.to_owned())),
             Fate::Unproved => {
-                let verdict = if is_positive {
-                    "The program does not prove this positive."
-                } else {
-                    "The program does not prove this negative, as it should be."
-                };
-                Dialog::reading("No proof", [Row::default().code(&problem.show(atom)), Row::plain(verdict)])
+                let verdict = Row::plain("The program does not prove this negative, as it should be.");
+                Dialog::reading("No proof", [Row::default().code(&problem.show(atom)), verdict])
             }
-            _ => Dialog::new(
-                Purpose::Read,
-                if is_positive { "Proof" } else { "Proof of a negative" },
-                proof_tree(results, atom),
-            ),
+            _ => {
+                let lines = proof_lines(problem, &learned.program, &learned.score, atom);
+                Dialog::new(
+                    Purpose::Read,
+                    if is_positive { "Proof" } else { "Proof of a negative" },
+                    lines.into_iter().map(entry).collect(),
+                )
+            }
         };
         if is_positive {
             dialog
@@ -189,7 +163,7 @@ impl App {
             _ => entry.row.text(),
         };
         match self.focus {
-            Pane::Learned => results.metarules.clone(),
+            Pane::Learned => self.bench.table.order.iter().map(|&index| results.metarules[index].clone()).collect(),
             _ => self.bench.hypothesis.iter().map(text).collect(),
         }
     }
@@ -255,7 +229,7 @@ impl App {
     }
 
     pub(in crate::tui) fn is_answering(&self) -> bool {
-        self.bench.queries.pending.is_some()
+        self.bench.queries.pending.is_some() || self.bench.inquiry.is_some()
     }
 
     fn add_to_transcript(&mut self, rows: impl IntoIterator<Item = Row>) {
@@ -269,39 +243,7 @@ impl App {
     }
 }
 
-fn read(results: &Results, atom: &str) -> Option<Term> {
+pub(super) fn read(results: &Results, atom: &str) -> Option<Term> {
     let problem = &results.subject.problem;
     Reader::new(problem.terms(), problem.operators().clone(), atom).only_term().ok()
-}
-
-/// Each atom above those it rests on. An atom whose proof is shown already is not unfolded again.
-fn proof_tree(results: &Results, root: Term) -> Vec<Entry> {
-    let (problem, learned) = (&results.subject.problem, &results.learned);
-    let (mut entries, mut unfolded, mut pending) =
-        (Vec::new(), FxHashSet::default(), vec![(root, String::new(), String::new())]);
-    while let Some((atom, lead, indent)) = pending.pop() {
-        if entries.len() == MOST_ROWS {
-            entries.push(Row::new(Role::Muted, "The proof goes on.").into());
-            break;
-        }
-        let (note, premises) = match learned.score.fate(problem.terms(), atom) {
-            Fate::By(_) if !unfolded.insert(atom) => ("as above".to_owned(), Vec::new()),
-            Fate::By(clause) => {
-                (format!("clause {}", clause + 1), learned.score.premises(problem.terms(), &learned.program, atom))
-            }
-            Fate::Given | Fate::Unproved => ("background".to_owned(), Vec::new()),
-        };
-        entries.push(Entry {
-            row: Row::new(Role::Muted, lead).code(&problem.show(atom)),
-            note: Row::new(Role::Muted, note),
-            intent: None,
-        });
-        // A deep proof starts again at the left, so that its atoms stay in view.
-        let indent = if indent.chars().count() > 30 { "… ".to_owned() } else { indent };
-        for (position, &premise) in premises.iter().enumerate().rev() {
-            let (branch, below) = if position + 1 == premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
-            pending.push((premise, format!("{indent}{branch}"), format!("{indent}{below}")));
-        }
-    }
-    entries
 }

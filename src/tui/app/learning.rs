@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::App;
 use crate::learn::{Goal, Observer};
-use crate::problem::{Severity, Sources};
+use crate::problem::{File, Severity, Sources};
 use crate::tui::feed::{Feed, Pace, Progress};
 use crate::tui::list::Move;
 use crate::tui::results::Results;
@@ -56,8 +56,11 @@ impl App {
         let bench = &mut self.bench;
         let pause = bench.results.as_ref().map_or(SHORTEST_PAUSE, |results| results.time() / 4);
         let longest_text = bench.documents.iter().map(|document| document.editor.lines().len()).max().unwrap_or(0);
+        // A choice made in a result pane is complete as it stands.
+        let is_choice = self.focus.file().is_none() && self.last_key == Some(self.now);
         let pause = pause.max(Duration::from_micros(2 * longest_text as u64)).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        (bench.edition, bench.learn_at) = (bench.edition + 1, Some(self.now + pause));
+        (bench.edition, bench.learn_at) =
+            (bench.edition + 1, Some(if is_choice { self.now } else { self.now + pause }));
         bench.recover_at.get_or_insert(self.now + RECOVERY_DELAY);
         bench.job.take_if(|job| self.config.auto_run || !job.is_searching());
     }
@@ -85,16 +88,31 @@ impl App {
     /// Starts a run on the editors' texts, in place of any that is under way.
     pub(super) fn start(&mut self, goal: Option<Goal>, pace: Pace) {
         let bench = &self.bench;
+        let sources =
+            Sources { folder: Default::default(), texts: bench.documents.each_ref().map(|document| document.text()) };
+        let differs_in =
+            |results: &Results, file: File| results.subject.problem.sources.text(file) != sources.text(file);
+        let only_metarules = |results: &Arc<Results>| {
+            File::ALL.into_iter().all(|file| differs_in(results, file) == (file == File::Metarules))
+        };
         let input = match bench.subject.clone().filter(|subject| subject.edition == bench.edition) {
             Some(subject) => Input::Again(subject),
-            None => Input::Texts {
-                sources: Sources {
-                    folder: Default::default(),
-                    texts: bench.documents.each_ref().map(|document| document.text()),
+            None => match bench
+                .results
+                .clone()
+                .filter(|results| pace == Pace::Full && results.learned.stop.is_none() && only_metarules(results))
+            {
+                Some(earlier) => Input::Metarules {
+                    earlier,
+                    text: sources.texts[File::Metarules as usize].clone(),
+                    edition: bench.edition,
                 },
-                overrides: self.overrides.clone(),
-                threads: self.threads,
-                edition: bench.edition,
+                None => Input::Texts {
+                    sources,
+                    overrides: self.overrides.clone(),
+                    threads: self.threads,
+                    edition: bench.edition,
+                },
             },
         };
         self.launch(input, goal, pace);
@@ -133,23 +151,27 @@ impl App {
         let is_latest = self.bench.job.as_ref().is_some_and(|job| job.number == number);
         match report {
             Report::Answered(reply) => self.receive_answer(number, reply),
+            Report::Predicted(cost) => self.receive_prediction(number, cost),
+            Report::Found(entries) => self.receive_findings(number, entries),
             Report::Crashed(cause) => {
                 self.bench.job.take_if(|_| is_latest);
                 self.complain(format!("the learner failed, which is a bug in toil; your text is untouched: {cause}"));
             }
             stale if !is_latest => discard(stale),
-            Report::Read(Err(error)) if error.stop.is_some() => {}
-            Report::Read(Err(error)) => {
+            Report::Read(Err(error), _) if error.stop.is_some() => {}
+            Report::Read(Err(error), _) => {
                 // A new error matters more than a passing remark, though not more than a complaint.
                 let is_new = self.bench.diagnostics != error.diagnostics();
                 self.status.take_if(|status| is_new && status.parts()[0].0 == Role::Text);
                 self.bench.diagnostics = error.diagnostics().to_vec();
             }
-            Report::Read(Ok(subject)) => {
+            Report::Read(Ok(subject), is_same_search) => {
                 if subject.edition == self.bench.edition {
                     self.bench.diagnostics = subject.problem.warnings().to_vec();
                 }
-                if let Some(job) = self.bench.job.as_mut().filter(|job| job.is_searching()) {
+                if is_same_search {
+                    self.bench.log.subject = Some(subject.clone());
+                } else if let Some(job) = self.bench.job.as_mut().filter(|job| job.is_searching()) {
                     job.has_log = true;
                     self.bench.log.restart(subject.clone());
                 }
@@ -177,7 +199,8 @@ impl App {
         bench.hypothesis = results.hypothesis(&bench.changes);
         bench.log.tally = results.learned.tally;
         bench.hypothesis_scroll.go(Move::By(0), bench.hypothesis.len());
-        bench.learned_scroll.go(Move::By(0), results.metarules.len());
+        bench.table.adopt(&results);
+        bench.history.add(&results);
         discard(bench.results.replace(Arc::new(results)));
     }
 }

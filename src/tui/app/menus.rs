@@ -8,7 +8,7 @@ use crate::tui::list::{Entry, Move};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
 
-const LEGEND: [(&str, &str); 7] = [
+const LEGEND: [(&str, &str); 9] = [
     ("Arrows Home End", "Move in an editor; with Shift, select; with Ctrl, by word or to the file's ends"),
     ("Ctrl+W", "Delete the word before the cursor"),
     ("Mouse", "Click, drag to select or to move a border, double-click, and scroll"),
@@ -16,6 +16,8 @@ const LEGEND: [(&str, &str); 7] = [
     ("E W", "Beside a line: it has an error or a warning"),
     ("· ✗ + = ✓", "In the log: go on, abandoned, candidate, already known, new metarule"),
     ("+ -", "In the results: new since the last run, or gone"),
+    ("[x] [ ] [P] [-] ●", "A metarule is learned, dropped, given or pinned, pruned; the program uses it"),
+    ("S E C O", "A metarule is subsumed, entailed, has a chance equality, covers one example"),
 ];
 
 impl App {

@@ -2,13 +2,17 @@
 
 mod dialogs;
 mod editing;
+mod explaining;
 mod files;
+mod history;
 mod input;
 mod inspect;
 mod learning;
 mod menus;
 mod pace;
 mod perform;
+mod pruning;
+mod surveying;
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
@@ -18,6 +22,7 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::Event;
 
+use self::history::History;
 use self::input::Pointer;
 use self::inspect::Queries;
 pub(super) use self::learning::Job;
@@ -31,10 +36,13 @@ use super::list::{Entry, Scroll};
 use super::log::Log;
 use super::results::{Changes, Results};
 use super::row::Row;
+use super::table::{Column, Table};
 use super::theme::{Role, Theme};
 use super::user::{Config, Recovered, Recovery, User};
 use super::watcher::Watcher;
 use super::worker::{Report, Subject};
+use crate::engine::Cancel;
+use crate::learn::Remedy;
 use crate::problem::{Diagnostic, Error, File, Settings};
 
 /// How often a run's progress is drawn.
@@ -93,6 +101,23 @@ pub(super) enum Intent {
     /// An atom, as text, since results may be replaced while a dialog is open.
     Proof(String),
     Trace(Filter),
+    /// Selects the attempt with this number in the log.
+    Attempt(u64),
+    Sort(Column),
+    /// Marks these metarules, and no others.
+    Mark(Vec<String>),
+    /// Pins this metarule.
+    Give(String),
+    /// Bans this clause.
+    Ban(String),
+    Remedy(Remedy),
+    /// An atom that is one key from becoming an example, and then that key's work.
+    Unlabelled(String),
+    Label(String, bool),
+    /// Runs are known by their numbers.
+    Run(usize),
+    Compare(usize, Option<usize>),
+    Return(usize),
 }
 
 /// One open problem, and all that has been learned from it.
@@ -111,7 +136,10 @@ pub(super) struct Bench {
     pub(super) changes: Changes,
     pub(super) hypothesis: Vec<Entry>,
     pub(super) hypothesis_scroll: Scroll,
-    pub(super) learned_scroll: Scroll,
+    pub(super) table: Table,
+    history: History,
+    /// The job that an open dialog waits for.
+    inquiry: Option<(u64, Cancel)>,
     pub(super) buffer_scroll: Scroll,
     queries: Queries,
     /// Files whose conflict with the disk has not been shown yet.
@@ -165,7 +193,9 @@ impl Bench {
             changes: Changes::default(),
             hypothesis: Vec::new(),
             hypothesis_scroll: Scroll::default(),
-            learned_scroll: Scroll::default(),
+            table: Table::default(),
+            history: History::default(),
+            inquiry: None,
             buffer_scroll: Scroll::default(),
             queries: Queries::default(),
             conflicts: Vec::new(),
@@ -270,6 +300,8 @@ impl App {
             self.raise_conflicts();
         }
         self.read_feed();
+        self.predict();
+        self.drop_unwanted_inquiry();
     }
 
     fn say(&mut self, text: impl AsRef<str>) {

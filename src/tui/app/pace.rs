@@ -139,14 +139,7 @@ impl App {
     pub(super) fn show_metarule_filters(&mut self) {
         let (bench, mut texts) = (&self.bench, Vec::new());
         if let Some(problem) = bench.log.subject.as_ref().map(|subject| &subject.problem) {
-            let general = |metarule: &Metarule| {
-                if let Metarule::General(general) = metarule {
-                    Some(general_text(problem.terms(), general))
-                } else {
-                    None
-                }
-            };
-            texts.extend(problem.metarules.iter().filter_map(|entry| general(&entry.metarule)));
+            texts.extend(problem.generals.iter().map(|general| general_text(problem.terms(), general)));
         }
         texts.extend(bench.results.iter().flat_map(|results| results.metarules.clone()));
         let entry = |row, metarule| {

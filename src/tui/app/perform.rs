@@ -1,5 +1,6 @@
 //! What each action and each intent does.
 
+use super::pruning::Choice;
 use super::{App, Effect, Intent};
 use crate::learn::Goal;
 use crate::problem::{BUNDLED, File};
@@ -38,6 +39,9 @@ impl App {
             Action::Query => self.show_query(),
             Action::Trace => self.trace_this(),
             Action::Proof => self.prove_this(),
+            Action::Explain => self.explain(None),
+            Action::History => self.show_history(None),
+            Action::Library => self.show_library(),
             Action::Copy => self.copy_this(),
             Action::Find => self.begin_find(),
             Action::Settings => self.show_settings(),
@@ -93,6 +97,15 @@ impl App {
             Action::FilterMetarule => self.show_metarule_filters(),
             Action::ClearFilter => self.set_filter(Filter::default()),
 
+            Action::Drop => self.choose(Choice::Drop),
+            Action::Pin => self.choose(Choice::Pin),
+            Action::Mark => self.bench.table.toggle_mark(),
+            Action::MarkByFlag => self.show_flags(),
+            Action::Sort => self.show_sort_orders(),
+            Action::Funnel => self.show_funnel(),
+            Action::Tree => self.show_tree(),
+            Action::Keep => self.save_to_library(),
+            Action::Ban => self.ban_selected(),
             Action::Quantifiers => self.quantifiers ^= true,
             Action::Export => self.begin_export(),
         }
@@ -143,6 +156,18 @@ impl App {
             Intent::Metarule(index) => self.show_metarule(index),
             Intent::Proof(atom) => self.show_proof(&atom),
             Intent::Trace(filter) => self.trace(filter),
+            Intent::Attempt(number) => self.show_attempt(number),
+            Intent::Sort(column) => self.bench.table.sort_by(column),
+            Intent::Mark(marked) => self.bench.table.marked = marked,
+            Intent::Give(metarule) => self.give(&metarule),
+            Intent::Ban(clause) => self.ban(&clause),
+            Intent::Remedy(remedy) => self.apply(&remedy),
+            Intent::Unlabelled(atom) => self.label(&atom, false),
+            Intent::Label(atom, positive) => self.label(&atom, positive),
+            Intent::Run(number) => self.show_run(number),
+            Intent::Compare(first, None) => self.show_history(Some(first)),
+            Intent::Compare(first, Some(second)) => self.compare_runs(first, second),
+            Intent::Return(number) => self.return_to(number),
         }
     }
 
@@ -151,6 +176,8 @@ impl App {
         let selecting = self.focus.file().is_some_and(|file| self.bench.document(file).editor.selection().is_some());
         if selecting {
             self.edit(|editor| editor.go_to(editor.cursor(), false));
+        } else if self.focus == Pane::Learned && !self.bench.table.marked.is_empty() {
+            self.bench.table.marked.clear();
         } else if self.layout.zoomed {
             self.layout.zoomed = false;
         } else if let Some(job) = &self.bench.job {
@@ -170,7 +197,7 @@ impl App {
         match pane {
             Pane::Log => &mut self.bench.log.scroll,
             Pane::Buffer => &mut self.bench.buffer_scroll,
-            Pane::Learned => &mut self.bench.learned_scroll,
+            Pane::Learned => &mut self.bench.table.scroll,
             _ => &mut self.bench.hypothesis_scroll,
         }
     }

@@ -29,9 +29,7 @@ pub(in crate::tui) fn mark(outcome: Outcome) -> (Role, &'static str) {
 pub(in crate::tui) fn via(problem: &Problem, attempt: &Attempt) -> String {
     let example = || problem.show(attempt.example);
     match attempt.via {
-        Via::General(index) => {
-            problem.metarules[index].general().map(|general| general_text(problem.terms(), general)).unwrap_or_default()
-        }
+        Via::General(index) => general_text(problem.terms(), &problem.generals[index]),
         Via::Splitting => "splitting variables".into(),
         Via::Growing => "growing a clause".into(),
         Via::Proof(index, count) if attempt.literals[0] == attempt.example => {

@@ -203,7 +203,7 @@ fn a_clause_leads_to_its_examples_and_those_to_their_proofs() {
         .press("End Enter")
         .shows("├ parent(ada,cleo)")
         .shows("    └ ancestor(kit,nia)");
-    session.press("Esc Esc Ctrl+N v").shows("∃.P,Q ∀.x,y: P(x,y) ← Q(x,y)").press("Enter").shows("Found in attempt");
+    session.press("Esc Esc Ctrl+N v").shows("∃.P,Q ∀.x,y: P(x,y) ←").press("Enter").shows("Found in attempt");
     session.press("Esc /").type_text("R(z\n").press("y");
     assert_eq!(session.app.effects.pop_back(), Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
 }
@@ -222,7 +222,7 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
     let mut session = Session::bundled("even_odd");
     session.shows("even_1(A) :- less_one(A,B), even(B).").press("Ctrl+L o").type_text("candidate\n").settle();
     session
-        .shows("even_1(5) :-")
+        .shows("even_1(4,6) :-")
         .shows("for even(6)")
         .press("c")
         .settle()

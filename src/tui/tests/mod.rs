@@ -4,6 +4,7 @@ mod editing;
 mod files;
 mod learning;
 mod menus;
+mod pruning;
 mod screens;
 
 use std::path::PathBuf;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{User, from_toml, write_own};
-use crate::problem::{Error, read_file, with_value};
+use super::{User, from_toml};
+use crate::problem::{Error, read_file, with_value, write_own};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::config::Config;
 pub(super) use self::recovery::{Recovered, Recovery, Unsaved};
 use super::theme::{BUILT_IN, Theme};
-use crate::problem::{self, Bundled, Error, File, Format, read_file, write_file};
+use crate::problem::{self, Bundled, Error, File, read_file, write_own};
 
 /// The version of the JSON files stored here.
 const FORMAT: u32 = 1;
@@ -41,7 +41,7 @@ impl User {
         let state_folder = folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned();
         User {
             config_folder: folders.config_dir().to_owned(),
-            data_folder: folders.data_dir().to_owned(),
+            data_folder: problem::Library::home(),
             state_folder,
             wants_colour,
         }
@@ -134,10 +134,4 @@ fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
         &serde_json::to_string(value)
             .map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))?,
     )
-}
-
-/// Writes a file in one of the user's folders, which may not exist yet.
-fn write_own(path: &Path, text: &str) -> Result<(), Error> {
-    let _ = path.parent().map(std::fs::create_dir_all);
-    write_file(path, text, Format::default())
 }

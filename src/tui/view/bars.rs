@@ -62,8 +62,9 @@ pub(super) fn header(canvas: &mut Canvas, line: Rect, app: &App) {
 
 /// Each stage with a tick, its progress, or a dot if it is still to come. A narrow screen gets the current one.
 fn stages(bench: &Bench, is_narrow: bool) -> String {
-    let entries = || bench.subject.iter().flat_map(|subject| &subject.problem.metarules).filter(|entry| !entry.dropped);
-    let has = |punch: bool| entries().any(|entry| entry.general().is_some_and(|general| general.is_punch() == punch));
+    let has = |punch: bool| {
+        bench.subject.iter().flat_map(|subject| &subject.problem.generals).any(|general| general.is_punch() == punch)
+    };
     let toil = match (has(false), has(true)) {
         (true, false) => "TOIL-2",
         (false, true) => "TOIL-3",
@@ -85,7 +86,9 @@ fn stages(bench: &Bench, is_narrow: bool) -> String {
         _ => format!("{} ✓", name(stage)),
     };
     match current {
-        Some(stage) if is_narrow || matches!(stage, Stage::Grow | Stage::Invent | Stage::Score) => each(stage),
+        Some(stage) if is_narrow || matches!(stage, Stage::Grow | Stage::Invent | Stage::Prune | Stage::Score) => {
+            each(stage)
+        }
         None if is_narrow => "learned ✓".into(),
         _ => [Stage::Toil, Stage::Top, Stage::Reduce].map(each).join("   "),
     }
@@ -193,7 +196,10 @@ pub(super) fn hints(canvas: &mut Canvas, line: Rect, app: &App) {
         Some((Purpose::Read, true)) => {
             fixed(&[("↑↓", "choose"), ("Enter", "details"), ("y", "copy"), ("Esc", "close")])
         }
-        Some((Purpose::Read, false)) => fixed(&[("↑↓", "scroll"), ("y", "copy"), ("Esc", "close")]),
+        Some((Purpose::Inquiry, true)) => {
+            fixed(&[("↑↓", "choose"), ("Enter", "apply"), ("y", "copy"), ("Esc", "close")])
+        }
+        Some((Purpose::Read | Purpose::Inquiry, false)) => fixed(&[("↑↓", "scroll"), ("y", "copy"), ("Esc", "close")]),
         Some((Purpose::Choose, _)) => {
             fixed(&[("←→", "choose"), ("Enter", "take"), ("↑↓", "scroll"), ("Esc", "not now")])
         }

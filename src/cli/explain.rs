@@ -1,0 +1,103 @@
+//! `toil explain`.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use serde_json::json;
+
+use super::Exit;
+use super::arguments::Common;
+use super::commands::Opened;
+use super::output::Output;
+use crate::learn::{self, Explanation, Goal, Question, Survey};
+use crate::problem::Error;
+
+pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+    let opened = Opened::new(folder, common, output)?;
+    let problem = &opened.problem;
+    let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
+    let learned = opened.run(Goal::Program, output);
+    let explanation = learn::explain(problem, &opened.settings, &learned, atom, &opened.cancel)?;
+    let survey = atom.is_none().then(|| Survey::new(problem, &learned));
+    let (proved, positives) = (learned.score.true_positives(), problem.examples.positives.len());
+    output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": learned.stop }), || {
+        let mut text = survey
+            .as_ref()
+            .map(|survey| survey_text(survey) + &format!("\nThe program proves {proved} of {positives} positives.\n"))
+            .unwrap_or_default();
+        let is_unchecked = survey.is_some() && problem.examples.negatives.is_empty() && !opened.settings.functional;
+        text += &explanation_text(
+            &explanation,
+            positives,
+            atom.is_none_or(|atom| problem.examples.positives.contains(&atom)),
+        );
+        if is_unchecked {
+            text += "\nThere are no negative examples, so nothing holds the program back from over-generalising.\n";
+            text += if explanation.beyond.is_empty() {
+                ""
+            } else {
+                "It also proves these; add each to examples.pl as pos(…) or neg(…):\n"
+            };
+            text.extend(explanation.beyond.iter().map(|atom| format!("  {atom}\n")));
+        }
+        text.trim_start().to_owned()
+    });
+    Ok(learned.stop.into())
+}
+
+fn survey_text(survey: &Survey) -> String {
+    let funnel: Vec<String> = survey.funnel.iter().map(|(count, name)| format!("{count} {name}")).collect();
+    let mut text = format!(
+        "{}\nTop program {} -> program {}\n\nThe paper's bounds, {}\n\n",
+        funnel.join(" -> "),
+        survey.top_program,
+        survey.program,
+        survey.bounds.join("\n  ")
+    );
+    text += "clauses covers only used  metarule\n";
+    for standing in &survey.metarules {
+        let states = [(standing.dropped, "dropped"), (standing.pruned, "pruned")]
+            .into_iter()
+            .filter(|state| state.0)
+            .map(|state| state.1);
+        let notes: Vec<&str> = standing
+            .name
+            .as_deref()
+            .into_iter()
+            .chain(states)
+            .chain(standing.flags.iter().map(|flag| flag.1.as_str()))
+            .collect();
+        let notes = if notes.is_empty() { String::new() } else { format!("  % {}", notes.join("; ")) };
+        let _ = writeln!(
+            text,
+            "{:>7} {:>6} {:>4} {:>4}  {}{notes}",
+            standing.clauses, standing.covers, standing.only, standing.used, standing.metarule
+        );
+    }
+    text
+}
+
+fn explanation_text(explanation: &Explanation, positives: usize, were_remedies_tried: bool) -> String {
+    let mut text: String =
+        explanation.proof.iter().map(|line| format!("{}{}  % {}\n", line.lead, line.atom, line.by)).collect();
+    for unproved in &explanation.unproved {
+        let _ = writeln!(text, "\n{} is not proved.", unproved.atom);
+        for cause in &unproved.causes {
+            let _ = writeln!(text, "  {}", cause.text);
+            text.extend(cause.details.iter().map(|detail| format!("    {detail}\n")));
+        }
+    }
+    if were_remedies_tried && !explanation.unproved.is_empty() {
+        text += if explanation.remedies.is_empty() {
+            "\nNo remedy worked within a small budget.\n"
+        } else {
+            "\nRemedies that worked:\n"
+        };
+    }
+    for remedy in &explanation.remedies {
+        let sets: Vec<String> = remedy.settings.iter().map(|(key, value)| format!("--set {key}={value}")).collect();
+        let how = if sets.is_empty() { "remove its line from metarules.txt".into() } else { sets.join(" ") };
+        let _ = writeln!(text, "  {}: {how}\n    gives {}", remedy.what, remedy.outcome(positives));
+    }
+    text
+}

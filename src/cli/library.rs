@@ -1,0 +1,93 @@
+//! `toil library`.
+
+use serde_json::json;
+
+use super::Exit;
+use super::arguments::{Common, LibraryAction};
+use super::commands::Opened;
+use super::output::Output;
+use crate::learn::{Goal, Ranked, Survey, counted, rank};
+use crate::problem::{Error, File, Library, read_file, write_file};
+use crate::syntax::printable;
+
+pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+    let mut library = Library::open(&Library::home())?;
+    let missing =
+        |number: usize| Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them");
+    match action {
+        None => {}
+        Some(LibraryAction::Save { problem: folder, all }) => {
+            let opened = Opened::new(&folder, common, output)?;
+            let (problem, learned) = (&opened.problem, opened.run(Goal::Program, output));
+            let standings = Survey::new(problem, &learned).metarules;
+            let chosen = learned
+                .metarules
+                .iter()
+                .zip(standings)
+                .filter(|(used, standing)| used.is_in_use() && (all || standing.used > 0));
+            let origin = folder.canonicalize().unwrap_or(folder);
+            let new = library.save(
+                problem,
+                &chosen.map(|(used, _)| &used.rule).collect::<Vec<_>>(),
+                &origin.file_name().unwrap_or_default().to_string_lossy(),
+            )?;
+            output.note(&format!("Saved {}.", counted(new, "new metarule")));
+        }
+        Some(LibraryAction::Remove { number }) => {
+            let index = number
+                .checked_sub(1)
+                .filter(|&index| index < library.metarules.len())
+                .ok_or_else(|| missing(number))?;
+            output.note(&format!("Removed {}", library.metarules.remove(index).metarule));
+            library.store()?;
+        }
+        Some(LibraryAction::Rank { problem }) => {
+            let Opened { problem, settings, cancel } = Opened::new(&problem, common, output)?;
+            let ranked = rank(&problem, &settings, &library, &cancel);
+            let line = |entry: &Ranked| {
+                format!(
+                    "{:>3} {:>9} {:>7}  {}\n",
+                    entry.number,
+                    entry.positives,
+                    entry.clauses,
+                    printable(&entry.metarule)
+                )
+            };
+            output.result(&json!({ "ranking": ranked }), || {
+                "no. positives clauses  metarule\n".to_owned() + &ranked.iter().map(line).collect::<String>()
+            });
+            return Ok(cancel.check().err().into());
+        }
+        Some(LibraryAction::Add { problem: folder, number }) => {
+            let Opened { problem, settings, cancel } = Opened::new(&folder, common, output)?;
+            let best = || {
+                rank(&problem, &settings, &library, &cancel)
+                    .first()
+                    .filter(|best| best.positives > 0)
+                    .map(|best| best.number)
+            };
+            let number = number
+                .or_else(best)
+                .ok_or_else(|| Error::new("no metarule in the library explains an example of this problem"))?;
+            let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
+            let rule = saved
+                .rule(&problem)
+                .ok_or_else(|| Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule)))?;
+            let path = folder.join(File::Metarules.name());
+            let (text, format) = read_file(&path)?.unwrap_or_default();
+            write_file(&path, &problem.with_pinned(&text, &[&rule]), format)?;
+            output.note(&format!("{} now has {}", path.display(), saved.metarule));
+            output.result(&json!({ "added": saved }), String::new);
+            return Ok(Exit::Finished);
+        }
+    }
+    let line = |(saved, number): (&crate::problem::Saved, usize)| {
+        printable(&format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", "))).replace('\n', " ")
+            + "\n"
+    };
+    output.result(&json!({ "library": library.metarules }), || library.metarules.iter().zip(1..).map(line).collect());
+    if library.metarules.is_empty() {
+        output.note("The library is empty. `toil library save PROBLEM` adds to it.");
+    }
+    Ok(Exit::Finished)
+}

@@ -1,0 +1,239 @@
+//! Why the program does not prove an atom.
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use crate::engine::Stop;
+use crate::learn::join::{Join, proved_negative};
+use crate::learn::runner::{Examiner, Flaw};
+use crate::learn::star::{Star, Status};
+use crate::learn::toil::{around, connected_clauses};
+use crate::learn::top::instances_for;
+use crate::learn::{Learned, counted, lift_symbols};
+use crate::logic::{General, MAX_LITERALS, Rule, Term, View};
+use crate::syntax::{clause_text, nearest};
+
+/// How many literals longer than the metarules a connection is looked for.
+const FURTHER: usize = 4;
+/// Clauses that are named as instances of one cause.
+const NAMED: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Contradiction,
+    UnknownTerm,
+    NoConnection,
+    ProvesNegative,
+    Dropped,
+    Circular,
+    DoesNotRun,
+    CutShort,
+    NotWorthIt,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Cause {
+    pub(crate) kind: Kind,
+    pub(crate) text: String,
+    /// The clauses or calls that show it.
+    pub(crate) details: Vec<String>,
+    /// For a missing connection, the length of the shortest clause that has one.
+    #[serde(skip)]
+    pub(super) length: Option<usize>,
+    /// The dropped metarule, or the banned clause, that would have served.
+    #[serde(skip)]
+    pub(super) culprit: Option<(Rule, bool)>,
+}
+
+fn cause(kind: Kind, text: impl Into<String>, details: Vec<String>) -> Cause {
+    Cause { kind, text: text.into(), details, length: None, culprit: None }
+}
+
+pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<Cause>, Stop> {
+    let examples = &star.problem.examples;
+    if examples.negatives.contains(&atom) {
+        let text = if examples.positives.contains(&atom) {
+            "It is also a negative example, so no consistent clause can prove it."
+        } else {
+            "It is a negative example, so that is right."
+        };
+        return Ok(vec![cause(Kind::Contradiction, text, Vec::new())]);
+    }
+    let mut causes = unknown_terms(star, atom)?;
+    let (is_isolated, mut clauses) = (!causes.is_empty(), Vec::new());
+    for general in &star.problem.generals {
+        clauses.extend(connected_clauses(star, general, atom)?);
+    }
+    for used in learned.metarules.iter().filter(|used| used.only.is_empty()) {
+        clauses.extend(instances_for(star, &used.rule, atom)?.iter().map(|clause| clause.canonical(star.terms)));
+    }
+    let mut seen = FxHashSet::default();
+    clauses.retain(|clause| seen.insert(clause.clone()));
+    clauses.sort_by_key(Rule::length);
+    if !is_isolated || !clauses.iter().all(|clause| is_recursive(star, clause)) {
+        causes.extend(of_clauses(star, learned, atom, &clauses)?);
+        let has_flat = clauses.iter().any(|clause| !is_recursive(star, clause));
+        causes.extend((!has_flat).then(|| no_connection(star, learned, atom)).transpose()?);
+    }
+    causes.extend(cut_short(star, atom)?);
+    Ok(causes)
+}
+
+fn is_recursive(star: &Star, clause: &Rule) -> bool {
+    clause.body.iter().filter_map(|literal| literal.functor()).any(|functor| star.is_target(functor))
+}
+
+fn text(star: &Star, clause: &Rule) -> String {
+    clause_text(star.terms, star.problem.operators(), clause)
+}
+
+fn unknown_terms(star: &Star, atom: Term) -> Result<Vec<Cause>, Stop> {
+    let (terms, args, mut causes) = (star.terms, star.terms.args(atom), Vec::new());
+    for (_, &term) in args.iter().enumerate().filter(|&(position, term)| !args[..position].contains(term)) {
+        let mut atoms = Vec::new();
+        let is_complete = around(star, term, &args, &mut atoms)?;
+        if atoms.is_empty() && (is_complete || matches!(terms.view(term), View::Atom(_))) {
+            let database = &star.problem.database;
+            let mentioned =
+                database.own().flat_map(|functor| database.clauses(functor)).flat_map(|&clause| terms.args(clause));
+            let spelling = nearest(
+                terms.text(term),
+                mentioned.filter(|&other| other != term).map(|other| terms.text(other)).filter(|text| !text.is_empty()),
+            );
+            let hint = spelling
+                .filter(|_| terms.text(term).chars().count() > 2)
+                .map(|near| format!(" Did you mean {}?", star.problem.show(terms.atom(near))));
+            causes.push(cause(
+                Kind::UnknownTerm,
+                format!("No background predicate mentions {}.{}", star.problem.show(term), hint.unwrap_or_default()),
+                Vec::new(),
+            ));
+        }
+    }
+    Ok(causes)
+}
+
+/// What is wrong with each clause that proves the atom in one step from B*.
+fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> Result<Vec<Cause>, Stop> {
+    let (problem, examiner, mut causes) = (star.problem, Examiner::new(star)?, Vec::<Cause>::new());
+    let mut add = |found: Cause| match causes
+        .iter_mut()
+        .find(|known| (known.kind, &known.text) == (found.kind, &found.text))
+    {
+        Some(known) => known.details.extend(found.details.into_iter().take(NAMED.saturating_sub(known.details.len()))),
+        None => causes.push(found),
+    };
+    for clause in clauses.iter().take(60) {
+        let lifted = [false, true].map(|shared| lift_symbols(clause, shared).canonical(star.terms));
+        let metarule = learned.metarules.iter().find(|used| lifted.contains(&used.rule.canonical(star.terms)));
+        let running = learned
+            .top
+            .iter()
+            .map(|candidate| &candidate.clause)
+            .find(|own| own.canonical(star.terms) == *clause)
+            .unwrap_or(clause);
+        let shown = text(star, running);
+        if let Some(negative) = proved_negative(star, clause)? {
+            add(cause(
+                Kind::ProvesNegative,
+                "Clauses that prove it also prove a negative.",
+                vec![format!("{shown}  proves {}", problem.show(negative))],
+            ));
+        } else if problem.is_banned(clause) {
+            add(Cause {
+                culprit: Some((clause.clone(), true)),
+                ..cause(Kind::Dropped, "A clause that proves it is banned.", vec![shown])
+            });
+        } else if let Some(used) = metarule.filter(|used| !used.is_in_use()) {
+            let text = format!(
+                "The metarule {} was {}.",
+                used.text(problem, &used.rule),
+                if used.dropped { "dropped" } else { "pruned" }
+            );
+            add(Cause {
+                culprit: used.dropped.then(|| (used.rule.clone(), false)),
+                ..cause(Kind::Dropped, text, vec![shown])
+            });
+        } else {
+            let (flaw, proves) = star.running(learned.program.iter().chain([running]).collect(), |model| {
+                let flaw = examiner.examine(model, learned.score.false_positives())?.err();
+                Ok::<_, Stop>((flaw, model.decide([atom], star.step_limit())? && model.holds(atom)))
+            })?;
+            add(match flaw {
+                _ if !proves && is_recursive(star, clause) && !matches!(flaw, Some(Flaw::Stuck)) => {
+                    let values = Join::new(star, running).witness(atom)?.unwrap_or_else(|| running.unbound());
+                    let is_example = |literal: &&crate::logic::Literal| {
+                        literal.functor().is_some_and(|functor| star.is_target(functor))
+                    };
+                    let needs: Vec<String> = running
+                        .body
+                        .iter()
+                        .filter(is_example)
+                        .map(|literal| problem.show(literal.to_term(star.terms, &values)))
+                        .collect();
+                    cause(
+                        Kind::Circular,
+                        "Its proof is circular: it needs other examples, which are not proved either.",
+                        vec![format!("{shown}  needs {}", needs.join(" and "))],
+                    )
+                }
+                Some(Flaw::Proves(negative)) => cause(
+                    Kind::ProvesNegative,
+                    "Clauses that prove it prove a negative together with the program.",
+                    vec![format!("{shown}  proves {}", problem.show(negative))],
+                ),
+                Some(Flaw::Stuck) => cause(
+                    Kind::DoesNotRun,
+                    "With a clause that proves it, the program does not run to the end on every example.",
+                    vec![shown],
+                ),
+                None => cause(
+                    Kind::NotWorthIt,
+                    "A clause proves it, but a constraint, a limit on TOIL or the reduction left that clause out.",
+                    vec![shown],
+                ),
+            });
+        }
+    }
+    Ok(causes)
+}
+
+fn no_connection(star: &Star, learned: &Learned, atom: Term) -> Result<Cause, Stop> {
+    let lengths = star
+        .problem
+        .generals
+        .iter()
+        .map(General::length)
+        .chain(learned.metarules.iter().map(|used| used.rule.length()));
+    let longest = lengths.max().unwrap_or(1);
+    let start = if star.problem.generals.is_empty() {
+        "No metarule has an instance that connects its terms".to_owned()
+    } else {
+        format!("No clause within {} connects its terms", counted(longest, "literal"))
+    };
+    let furthest = (longest + FURTHER).min(MAX_LITERALS);
+    for length in 2..=furthest {
+        if let Some(clause) =
+            connected_clauses(star, &General::punch(length), atom)?.iter().find(|clause| !is_recursive(star, clause))
+        {
+            let said = format!("{start}. The shortest that does has {}.", counted(length, "literal"));
+            return Ok(Cause { length: Some(length), ..cause(Kind::NoConnection, said, vec![text(star, clause)]) });
+        }
+    }
+    Ok(cause(Kind::NoConnection, format!("{start}, and none was found within {furthest}."), Vec::new()))
+}
+
+/// The predicates that exceed their budget on the atom's own terms.
+fn cut_short(star: &Star, atom: Term) -> Result<Option<Cause>, Stop> {
+    let (args, mut calls) = (star.terms.args(atom), Vec::new());
+    for &functor in &star.problem.body {
+        let mut pattern: Vec<Term> = vec![Term::FREE; functor.arity as usize];
+        pattern[0] = args.first().copied().unwrap_or(Term::FREE);
+        if star.oracle.call(functor, &pattern, &mut Vec::new())? == Status::Unusable {
+            calls.push(star.problem.show(crate::learn::star::goal(star.terms, functor, &pattern)));
+        }
+    }
+    Ok((!calls.is_empty())
+        .then(|| cause(Kind::CutShort, "A call that might have led to it was cut short by its budget.", calls)))
+}

@@ -1,0 +1,82 @@
+//! The user's own library of metarules, kept from one problem for another.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Error, Problem, read_file, write_own};
+use crate::logic::Rule;
+use crate::syntax::{metarule_text, read_metarules};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
+pub(crate) struct Saved {
+    /// As `metarules.txt` reads it.
+    pub(crate) metarule: String,
+    /// The problems that it was saved from.
+    pub(crate) origins: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Library {
+    format: u32,
+    pub(crate) metarules: Vec<Saved>,
+    #[serde(skip)]
+    path: PathBuf,
+}
+
+impl Saved {
+    /// The metarule in a problem's terms, unless the text is not one.
+    pub(crate) fn rule(&self, problem: &Problem) -> Option<Rule> {
+        read_metarules(problem.terms(), problem.operators(), &self.metarule).entries.first()?.sort().cloned()
+    }
+}
+
+impl Library {
+    /// The folder of the user's own data.
+    pub(crate) fn home() -> PathBuf {
+        directories::ProjectDirs::from("", "", "toil")
+            .map_or_else(|| Path::new(".toil").join("data"), |folders| folders.data_dir().to_owned())
+    }
+
+    /// A damaged library is an error, so that nothing overwrites it.
+    pub(crate) fn open(folder: &Path) -> Result<Library, Error> {
+        let path = folder.join("library.json");
+        let Some((text, _)) = read_file(&path)? else {
+            return Ok(Library { format: FORMAT, metarules: Vec::new(), path });
+        };
+        match serde_json::from_str::<Library>(&text) {
+            Ok(library) if library.format == FORMAT => Ok(Library { path, ..library }),
+            Ok(library) => {
+                Err(Error::new(format!("{} is in format {}, which needs a newer toil", path.display(), library.format)))
+            }
+            Err(cause) => {
+                Err(Error::new(format!("{} is damaged: {cause}", path.display())).help("mend it, or move it away"))
+            }
+        }
+    }
+
+    /// Adds metarules from the problem called `origin`, and stores the library. Gives how many were new.
+    pub(crate) fn save(&mut self, problem: &Problem, rules: &[&Rule], origin: &str) -> Result<usize, Error> {
+        let (terms, before) = (problem.terms(), self.metarules.len());
+        for rule in rules {
+            let is_same = |saved: &&mut Saved| {
+                saved.rule(problem).is_some_and(|other| other.canonical(terms) == rule.canonical(terms))
+            };
+            match self.metarules.iter_mut().find(is_same) {
+                Some(saved) if saved.origins.iter().any(|known| known == origin) => {}
+                Some(saved) => saved.origins.push(origin.to_owned()),
+                None => self.metarules.push(Saved {
+                    metarule: metarule_text(terms, problem.operators(), rule) + ".",
+                    origins: vec![origin.to_owned()],
+                }),
+            }
+        }
+        self.store().map(|()| self.metarules.len() - before)
+    }
+
+    pub(crate) fn store(&self) -> Result<(), Error> {
+        write_own(&self.path, &(serde_json::to_string_pretty(self).unwrap_or_default() + "\n"))
+    }
+}
