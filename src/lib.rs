@@ -18,6 +18,7 @@
 
 mod cli;
 mod engine;
+mod experiment;
 mod learn;
 mod logic;
 mod problem;

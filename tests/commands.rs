@@ -163,3 +163,67 @@ fn a_library_in_format_1_opens_and_a_damaged_one_is_left_alone() {
     assert!(run(&home, &["library", "save", "bounded_by"]).2.contains("is damaged"));
     assert_eq!(home.read("data/toil/library.json"), "{");
 }
+
+#[test]
+fn eval_scores_splits_folds_a_test_file_and_a_written_program() {
+    let home = Home::with("family");
+    let mean = |args: &[&str], measure: &str| {
+        json_of(&home, &[&["eval", "family"], args].concat())["program"][measure]["mean"].as_f64().unwrap()
+    };
+    assert_eq!(mean(&[], "true_positives") + mean(&[], "false_negatives"), 8.0);
+    assert_eq!(mean(&["--folds", "4"], "true_negatives") + mean(&["--folds", "4"], "false_positives"), 2.0);
+    home.write(
+        "test.pl",
+        "pos(ancestor(ben, gus)). pos(ancestor(nia, ada)). neg(ancestor(kit, ben)). neg(ancestor(kit, jo)).",
+    );
+    assert_eq!(mean(&["--test", "test.pl"], "accuracy"), 0.75);
+    home.write("mine.pl", "ancestor(X, Y) :- parent(X, Y), !.\n");
+    assert_eq!(mean(&["--program", "mine.pl"], "true_positives"), 7.0);
+    home.write("mine.pl", &run(&home, &["learn", "family"]).1);
+    assert_eq!((mean(&["--program", "mine.pl"], "f1"), mean(&["--program", "mine.pl"], "clauses")), (1.0, 2.0));
+    home.write("mine.pl", "\nancestor(X Y).");
+    let (code, _, error) = run(&home, &["eval", "family", "--program", "mine.pl"]);
+    assert!(code == 2 && error.contains("--> mine.pl:2:"), "{error}");
+}
+
+#[test]
+fn an_experiment_resumes_merges_and_keeps_to_its_problem() {
+    let home = Home::with("family");
+    let experiment = |args: &[&str]| run(&home, &[&["experiment", "replacement", "family"], args].concat());
+    let timeless = |out: &str| -> Vec<String> {
+        let columns = |line: &str| {
+            line.split(',')
+                .enumerate()
+                .filter(|(column, _)| ![4, 5].contains(column))
+                .map(|(_, cell)| format!("{cell},"))
+                .collect()
+        };
+        home.read(&format!("{out}/results.csv")).lines().map(columns).collect()
+    };
+    for (runs, out) in [("2", "whole"), ("1", "first"), ("2-2", "second")] {
+        assert_eq!(experiment(&["--runs", runs, "--out", out]).0, 0);
+    }
+    assert_eq!(timeless("whole").len(), 91);
+    let joined = home.read("second/results.csv") + &home.read("first/results.csv");
+    home.write("joined/results.csv", &joined[..joined.len() - 9]);
+    assert!(experiment(&["--runs", "2", "--out", "joined"]).2.contains("Resuming: 89 of 90"));
+    assert_eq!(timeless("joined"), timeless("whole"));
+    assert!(home.read("joined/time.svg").starts_with("<svg"));
+
+    assert!(experiment(&["--out", "whole", "--set", "seed=1"]).2.contains("another experiment"));
+    home.write("other/results.csv", "name,age\n");
+    assert!(experiment(&["--out", "other"]).2.contains("results.csv:1"));
+    assert_eq!(home.read("other/results.csv"), "name,age\n");
+}
+
+#[test]
+fn a_generated_noisy_graph_is_learned_with_its_wrong_labels_named() {
+    let home = Home::with("family");
+    assert_eq!(
+        run(&home, &["new", "noisy", "--graph", "20", "--noise", "ambiguities", "--rate", "0.05", "--seed", "2"]).0,
+        0
+    );
+    let suspects = json_of(&home, &["learn", "noisy"])["suspect_labels"].as_array().unwrap().len();
+    assert!(home.read("noisy/examples.pl").contains(&format!("with {suspects} wrong labels")), "{suspects}");
+    assert_eq!(run(&home, &["new", "other", "--grid", "3", "--noise", "ambiguities"]).0, 2);
+}

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. The layers of one level may not import each other.
-const LEVELS: [&[&str]; 6] = [&["logic"], &["syntax"], &["engine"], &["problem"], &["learn"], &["cli", "tui"]];
+const LEVELS: [&[&str]; 7] =
+    [&["logic"], &["syntax"], &["engine"], &["problem"], &["learn"], &["experiment"], &["cli", "tui"]];
 
 /// The product's files under a folder, without the tests.
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -1,9 +1,13 @@
 //! What the command accepts.
 
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+
+use crate::experiment::Noise;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,6 +80,11 @@ pub(super) enum Command {
         /// A ground atom of a target
         atom: Option<String>,
     },
+    /// Score learning on examples that it has not seen, or score a program of your own
+    Eval(Evaluate),
+    /// Repeat the paper's metarule replacement experiment, or draw a learning curve
+    #[command(subcommand)]
+    Experiment(Protocol),
     /// List your library of metarules, or move metarules between it and a problem
     Library {
         #[command(subcommand)]
@@ -86,18 +95,77 @@ pub(super) enum Command {
         /// The problem's folder
         problem: PathBuf,
     },
-    /// Start a problem, from a small template or a bundled example
-    New {
-        /// The folder to create
-        #[arg(required_unless_present = "list")]
-        folder: Option<PathBuf>,
-        /// The bundled example to copy
-        #[arg(long, value_name = "EXAMPLE")]
-        from: Option<String>,
-        /// List the bundled examples
-        #[arg(long, conflicts_with_all = ["folder", "from"])]
-        list: bool,
-    },
+    /// Start a problem, from a small template, a bundled example or a generator
+    New(New),
+}
+
+#[derive(Args)]
+pub(super) struct New {
+    /// The folder to create
+    #[arg(required_unless_present = "list")]
+    pub(super) folder: Option<PathBuf>,
+    /// The bundled example to copy
+    #[arg(long, value_name = "EXAMPLE", group = "source")]
+    pub(super) from: Option<String>,
+    /// List the bundled examples
+    #[arg(long, group = "source", conflicts_with = "folder")]
+    list: bool,
+    /// Generate a grid world with this many cells a side
+    #[arg(long, value_name = "SIZE", group = "source", value_parser = clap::value_parser!(u16).range(2..))]
+    pub(super) grid: Option<u16>,
+    /// Generate a coloured graph with this many nodes
+    #[arg(long, value_name = "NODES", group = "source", value_parser = clap::value_parser!(u16).range(2..=4000))]
+    pub(super) graph: Option<u16>,
+    /// Which of the graph's labels are noisy
+    #[arg(long, value_name = "KIND", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "none", value_parser = noise())]
+    pub(super) noise: Noise,
+    /// The fraction of those labels that is wrong
+    #[arg(long, value_name = "FRACTION", requires = "noise", default_value = "0.2", value_parser = fraction)]
+    pub(super) rate: f64,
+    /// Seeds the graph and its noise
+    #[arg(long, value_name = "N", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "0")]
+    pub(super) seed: u64,
+}
+
+#[derive(Args)]
+pub(super) struct Evaluate {
+    /// The problem's folder
+    pub(super) problem: PathBuf,
+    /// Random splits to make; `--set seed=N` seeds them
+    #[arg(long, value_name = "N", default_value = "10", conflicts_with_all = ["folds", "test", "program"], value_parser = clap::value_parser!(u16).range(1..))]
+    pub(super) splits: u16,
+    /// The fraction of each label that a split learns from
+    #[arg(long, value_name = "FRACTION", default_value = "0.5", conflicts_with_all = ["folds", "test", "program"], value_parser = fraction)]
+    pub(super) train: f64,
+    /// Cross-validate over this many folds instead
+    #[arg(long, value_name = "K", conflicts_with_all = ["test", "program"], value_parser = clap::value_parser!(u16).range(2..))]
+    pub(super) folds: Option<u16>,
+    /// Test on this file's pos and neg examples instead
+    #[arg(long, value_name = "FILE")]
+    pub(super) test: Option<PathBuf>,
+    /// Score this Prolog program, and learn nothing
+    #[arg(long, value_name = "FILE")]
+    pub(super) program: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Protocol {
+    /// Remove the 14 canonical metarules one by one, with and without TOIL to replace them
+    Replacement(Repeated),
+    /// Accuracy and time against the number of training examples
+    Curve(Repeated),
+}
+
+#[derive(Args)]
+pub(super) struct Repeated {
+    /// The problem's folder
+    pub(super) problem: PathBuf,
+    /// How many runs, or a range of run numbers such as 6-10
+    #[arg(long, value_name = "N", default_value = "10", value_parser = runs)]
+    pub(super) runs: RangeInclusive<usize>,
+    /// The folder for results.csv and the plots; results that are there already are kept
+    #[arg(long, value_name = "DIR")]
+    pub(super) out: PathBuf,
 }
 
 #[derive(Subcommand)]
@@ -131,4 +199,27 @@ pub(super) enum LibraryAction {
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(key, value)| (key.trim().into(), value.into())).ok_or("write it as KEY=VALUE")
+}
+
+fn fraction(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&fraction| 0.0 < fraction && fraction < 1.0).ok_or("write a number between 0 and 1")
+}
+
+fn runs(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or(("1", text));
+    match [first, last].map(str::parse::<u16>) {
+        [Ok(first @ 1..), Ok(last)] if first <= last => Ok(first.into()..=last.into()),
+        _ => Err("write a number from 1 to 65535, or a range such as 6-10"),
+    }
+}
+
+fn noise() -> impl TypedValueParser<Value = Noise> {
+    const KINDS: [(&str, Noise); 4] = [
+        ("none", Noise::None),
+        ("false-positives", Noise::FalsePositives),
+        ("false-negatives", Noise::FalseNegatives),
+        ("ambiguities", Noise::Ambiguities),
+    ];
+    PossibleValuesParser::new(KINDS.map(|kind| kind.0))
+        .map(|name| KINDS.iter().find(|kind| kind.0 == name).map_or(Noise::None, |kind| kind.1))
 }

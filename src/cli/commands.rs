@@ -6,10 +6,11 @@ use clap::CommandFactory;
 use serde_json::json;
 
 use super::Exit;
-use super::arguments::{Arguments, Common};
+use super::arguments::{Arguments, Common, New};
 use super::output::Output;
 use super::progress::with_progress;
 use crate::engine::Cancel;
+use crate::experiment;
 use crate::learn::{self, Goal, Learned, MetaruleReport, Question, Report, counted};
 use crate::problem::{self, BUNDLED, Bundled, Error, Problem, Settings};
 use crate::syntax::nearest;
@@ -111,21 +112,24 @@ pub(super) fn check(folder: &Path, common: &Common, output: &mut Output) -> Resu
 }
 
 /// With no folder, lists the bundled examples.
-pub(super) fn new(folder: Option<&Path>, from: Option<&str>, output: &mut Output) -> Result<Exit, Error> {
-    let Some(folder) = folder else {
+pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
+    let Some(folder) = &arguments.folder else {
         let examples: Vec<_> =
             BUNDLED.iter().map(|bundled| json!({ "name": bundled.name, "summary": bundled.summary() })).collect();
         let lines = || BUNDLED.iter().map(|bundled| format!("{:12} {}\n", bundled.name, bundled.summary())).collect();
         output.result(&json!({ "examples": examples }), lines);
         return Ok(Exit::Finished);
     };
-    let bundled = from.map_or(Ok(&Bundled::STARTER), |name| {
+    let bundled = arguments.from.as_ref().map_or(Ok(&Bundled::STARTER), |name| {
         BUNDLED.iter().find(|bundled| bundled.name == name.replace('-', "_")).ok_or_else(|| {
             let names: Vec<&str> = BUNDLED.iter().map(|bundled| bundled.name).collect();
             Error::new(format!("no bundled example is called `{name}`")).help(format!("there are {}", names.join(", ")))
         })
     })?;
-    problem::create(folder, bundled.texts)?;
+    let graph =
+        arguments.graph.map(|nodes| experiment::graph(nodes.into(), arguments.noise, arguments.rate, arguments.seed));
+    let generated = graph.or(arguments.grid.map(|size| experiment::grid(size.into())));
+    problem::create(folder, generated.as_ref().map_or(bundled.texts, |texts| texts.each_ref().map(String::as_str)))?;
     output.note(&format!("Created {0}. Open it with `toil {0}`.", folder.display()));
     output.result(&json!({ "created": folder.to_string_lossy() }), String::new);
     Ok(Exit::Finished)

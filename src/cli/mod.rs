@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod evaluate;
 mod explain;
 mod library;
 mod output;
@@ -12,9 +13,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command};
+use self::arguments::{Arguments, Command, Protocol};
 use self::output::Output;
 use crate::engine::Stop;
+use crate::experiment::Kind;
 use crate::problem::Error;
 
 /// Opens the workbench on a problem or its start screen, with settings over `toil.toml`, and a thread count.
@@ -68,7 +70,14 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
         }
         (Some(Command::Library { action }), _) => library::library(action, &common, &mut output),
         (Some(Command::Check { problem }), _) => commands::check(&problem, &common, &mut output),
-        (Some(Command::New { folder, from, .. }), _) => commands::new(folder.as_deref(), from.as_deref(), &mut output),
+        (Some(Command::Eval(arguments)), _) => evaluate::eval(&arguments, &common, &mut output),
+        (Some(Command::Experiment(Protocol::Replacement(arguments))), _) => {
+            evaluate::experiment(Kind::Replacement, &arguments, &common, &mut output)
+        }
+        (Some(Command::Experiment(Protocol::Curve(arguments))), _) => {
+            evaluate::experiment(Kind::Curve, &arguments, &common, &mut output)
+        }
+        (Some(Command::New(arguments)), _) => commands::new(&arguments, &mut output),
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
             .and_then(|()| workbench(problem.as_deref(), common.set.clone(), common.threads()))
             .map(|()| Exit::Finished),

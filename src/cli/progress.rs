@@ -45,3 +45,17 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
         work(&bar)
     })
 }
+
+/// Runs `work`, which says how many of its attempts are done, and of how many.
+pub(super) fn counting<T>(work: impl FnOnce(&dyn Fn((usize, usize))) -> T) -> T {
+    let style = ProgressStyle::with_template("{spinner} [{bar:30}] {pos}/{len} attempts  {elapsed}, {eta} left");
+    let bar =
+        ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
+    bar.enable_steady_tick(TICK);
+    let result = work(&|(done, planned)| {
+        bar.set_length(planned as u64);
+        bar.set_position(done as u64);
+    });
+    bar.finish_and_clear();
+    result
+}

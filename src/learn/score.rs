@@ -3,8 +3,9 @@
 use super::model::{Proofs, Reason};
 use super::runner::{runs, with_program};
 use super::star::Star;
-use crate::engine::{Halt, Machine};
+use crate::engine::{Cancel, Halt, Machine, Stop};
 use crate::logic::{Rule, Term, Terms};
+use crate::problem::{Problem, Settings};
 
 const MOST_RAISING: usize = 1000;
 
@@ -60,6 +61,12 @@ impl Score {
             .map(|atoms| atoms.iter().map(|&atom| score.fate(star.terms, atom)).collect());
         let any_unproved = score.positives.iter().chain(&score.negatives).any(|&fate| fate == Fate::Unproved);
         Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
+    }
+
+    /// Runs a program on the examples of a problem other than the one it was learned from.
+    pub(crate) fn on(problem: &Problem, settings: &Settings, program: &[Rule], cancel: &Cancel) -> Result<Score, Stop> {
+        let score = Score::of(&Star::new(problem, settings, cancel)?, program);
+        cancel.check().map(|()| score)
     }
 
     /// Runs `program` on one atom, which need not be an example.

@@ -192,6 +192,17 @@ impl<'s> Diagnostics<'s> {
         }
     }
 
+    /// Like [`Self::finish`], for a text that came from `path` and not from the problem's folder.
+    pub(super) fn finish_as(self, path: &std::path::Path) -> Result<Vec<Diagnostic>, Error> {
+        let mut result = self.finish();
+        let diagnostics = result.as_mut().unwrap_or_else(|error| &mut error.diagnostics);
+        diagnostics
+            .iter_mut()
+            .flat_map(|diagnostic| &mut diagnostic.place)
+            .for_each(|place| place.path = path.display().to_string());
+        result
+    }
+
     /// The warnings, unless there is an error.
     pub(super) fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
         self.remarks.sort_by_key(|(severity, file, remark)| (*severity, *file, remark.span.start()));

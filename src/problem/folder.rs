@@ -50,6 +50,14 @@ pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
     write_file(path, text, Format::default())
 }
 
+pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {
+    let appended = fs::OpenOptions::new()
+        .append(true)
+        .open(path)
+        .and_then(|mut file| std::io::Write::write_all(&mut file, text.as_bytes()));
+    appended.map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
+}
+
 pub(super) fn read_sources(folder: &Path) -> Result<Sources, Error> {
     check_is_folder(folder)?;
     let mut sources = Sources { folder: folder.to_owned(), ..Sources::default() };

@@ -8,6 +8,7 @@ mod encoding;
 mod examples;
 mod folder;
 mod library;
+mod outside;
 mod settings;
 mod sources;
 #[cfg(test)]
@@ -22,8 +23,9 @@ pub use diagnostic::{Diagnostic, Error, Severity};
 pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
-pub(crate) use folder::{check_is_folder, create, read_file, write_file, write_own};
+pub(crate) use folder::{append_file, check_is_folder, create, read_file, write_file, write_own};
 pub(crate) use library::{Library, Saved};
+pub(crate) use outside::Written;
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, Prune, Reduction, Sample, with_setting, with_value};
 pub(crate) use sources::{File, Sources};
@@ -124,23 +126,24 @@ impl Problem {
         sources.texts[File::Metarules as usize] = text.into();
         let elsewhere =
             |warning: &&Diagnostic| warning.place.as_ref().is_none_or(|place| place.file != File::Metarules);
-        let (warnings, (metarules, generals, banned)) =
-            (self.warnings.iter().filter(elsewhere).cloned().collect(), Default::default());
-        let (database, body, examples, settings) =
-            (self.database.clone(), self.body.clone(), self.examples.clone(), self.settings.clone());
+        let warnings = self.warnings.iter().filter(elsewhere).cloned().collect();
+        Problem { generals: Vec::new(), sources: sources.clone(), warnings, ..self.copied() }
+            .completed(Diagnostics::new(&sources))
+    }
+
+    fn copied(&self) -> Problem {
         Problem {
-            database,
-            body,
-            examples,
-            metarules,
-            generals,
-            banned,
-            sources: sources.clone(),
+            database: self.database.clone(),
+            body: self.body.clone(),
+            examples: self.examples.clone(),
+            metarules: self.metarules.clone(),
+            generals: self.generals.clone(),
+            banned: self.banned.clone(),
+            sources: self.sources.clone(),
             size: self.size,
-            settings,
-            warnings,
+            settings: self.settings.clone(),
+            warnings: self.warnings.clone(),
         }
-        .completed(Diagnostics::new(&sources))
     }
 
     /// Reads `metarules.txt`. If that gives nothing to use, the default punch metarules stand in.

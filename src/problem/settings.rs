@@ -137,6 +137,11 @@ impl Settings {
         }
     }
 
+    /// These settings less those that learn or prune metarules.
+    pub(crate) fn without_toil(&self) -> Settings {
+        Settings { max_literals: None, constants: false, prune: Prune::None, ..self.clone() }
+    }
+
     /// Settings that have no effect as they stand.
     pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
         let help = "an invented predicate needs a clause of its own, and one that calls it";

@@ -41,6 +41,11 @@ pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
     NAMED.iter().map(|&(name, _)| name).chain([H22])
 }
 
+/// The paper's canonical 14.
+pub(crate) fn canonical_names() -> Vec<&'static str> {
+    look_up(H22).iter().map(|&(name, _)| name).collect()
+}
+
 /// The names and definitions that `name` stands for. The paper's `XY-XZ-YZ` and `TOM-2` work too.
 pub(super) fn look_up(name: &str) -> &'static [(&'static str, &'static str)] {
     let name = name.to_lowercase().replace('-', "_");

@@ -14,7 +14,7 @@ mod remark;
 mod tests;
 mod writer;
 
-pub(crate) use catalogue::{Catalogue, built_in_names};
+pub(crate) use catalogue::{Catalogue, built_in_names, canonical_names};
 pub(crate) use dcg::translate_body;
 pub(crate) use lexer::{Kind, Lexer};
 pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, read_metarules};

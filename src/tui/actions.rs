@@ -78,6 +78,9 @@ actions! {
     Trace "trace" "" "Trace this example or metarule" Everywhere: "Ctrl+R" ReadOnly: "t";
     Proof "proof" "" "Show this example's proof, or why it has none" Everywhere: "Ctrl+P";
     Explain "explain" "why not" "Explain what the program misses or over-generalises" Everywhere: "" Hypothesis: "e";
+    Evaluate "evaluate" "evaluate" "Evaluate on examples that the learner has not seen" Everywhere: "" Hypothesis: "E";
+    Replacement "replacement_experiment" "" "Run the paper's metarule replacement experiment" Everywhere: "";
+    Curve "learning_curve" "" "Draw a learning curve" Everywhere: "";
     History "history" "" "History of runs: compare two, or return to one" Everywhere: "" ReadOnly: "h";
     Library "library" "" "Add a metarule from your library" Everywhere: "" Learned: "l";
     Copy "copy" "" "Copy the selection or the row" Everywhere: "Ctrl+C" ReadOnly: "y";

@@ -58,7 +58,7 @@ pub(super) struct Layout {
     pub(super) zoomed: bool,
     dividers: [Vec<u16>; 5],
     /// What was last drawn.
-    area: Rect,
+    pub(super) area: Rect,
     is_wide: bool,
     pub(super) panes: Vec<(Pane, Rect)>,
     pub(super) tabs: Vec<(Pane, Rect)>,

@@ -11,6 +11,7 @@ mod keys;
 mod layout;
 mod list;
 mod log;
+mod plot;
 mod results;
 mod row;
 mod table;

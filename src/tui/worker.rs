@@ -47,7 +47,8 @@ pub(super) enum Report {
     Answered(Result<Reply, Error>),
     /// What an edit to the metarules would cost, in words.
     Predicted(String),
-    /// What to show in the dialog that waits for it.
+    /// What to show in the dialog that waits for it: so far, and at last.
+    Finding(Vec<Entry>),
     Found(Vec<Entry>),
     Crashed(String),
 }
@@ -60,7 +61,7 @@ pub(super) struct Reporter {
 }
 
 impl Reporter {
-    fn send(&self, report: Report) {
+    pub(super) fn send(&self, report: Report) {
         let _ = self.messages.send(Message::Worker(self.job, report));
     }
 

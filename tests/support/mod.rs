@@ -48,7 +48,13 @@ impl Home {
     }
 
     pub fn toil(&self, args: &[&str]) -> Output {
-        Command::new(TOIL).args(args).current_dir(self.0.path()).output().unwrap()
+        Command::new(TOIL)
+            .args(args)
+            .current_dir(self.0.path())
+            .env("HOME", self.0.path())
+            .env("XDG_DATA_HOME", self.path("data"))
+            .output()
+            .unwrap()
     }
 
     pub fn open(&self, args: &[&str], size: (u16, u16)) -> Terminal {

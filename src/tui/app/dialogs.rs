@@ -130,6 +130,7 @@ impl App {
             Some(Purpose::Query) if self.is_answering() => {
                 return self.bench.queries.pending.iter().for_each(|(_, cancel)| cancel.cancel());
             }
+            Some(Purpose::Inquiry) if self.stop_live_inquiry() => return,
             Some(Purpose::Theme) => _ = self.preview_theme(&self.config.theme.clone()),
             _ => {}
         }

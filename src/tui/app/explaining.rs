@@ -2,45 +2,15 @@
 
 use super::inspect::read;
 use super::{App, Intent};
-use crate::engine::Cancel;
 use crate::learn::{self, Explanation, Remedy};
 use crate::problem::{File, appended};
-use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::filter::Filter;
 use crate::tui::list::{Entry, Move};
 use crate::tui::results::Results;
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
-use crate::tui::worker::Report;
 
 impl App {
-    /// Opens a dialog whose entries `work` finds in the background. Closing the dialog cancels it.
-    pub(super) fn inquire(&mut self, title: &str, work: impl FnOnce(&Cancel) -> Vec<Entry> + Send + 'static) {
-        let (reporter, cancel) = (self.reporter(), Cancel::default());
-        self.dialogs.retain(|dialog| dialog.purpose != Purpose::Inquiry);
-        self.drop_unwanted_inquiry();
-        self.dialogs.push(Dialog::new(Purpose::Inquiry, title, vec![Row::new(Role::Muted, "Working…").into()]));
-        self.bench.inquiry = Some((reporter.job, cancel.clone()));
-        reporter.spawn(move |_| Report::Found(work(&cancel)));
-    }
-
-    pub(super) fn drop_unwanted_inquiry(&mut self) {
-        if let Some((_, cancel)) =
-            self.bench.inquiry.take_if(|_| self.dialogs.iter().all(|dialog| dialog.purpose != Purpose::Inquiry))
-        {
-            cancel.cancel();
-        }
-    }
-
-    pub(super) fn receive_findings(&mut self, job: u64, entries: Vec<Entry>) {
-        let dialog = self.dialogs.iter_mut().find(|dialog| dialog.purpose == Purpose::Inquiry);
-        if let (Some(_), Some(dialog)) = (self.bench.inquiry.take_if(|inquiry| inquiry.0 == job), dialog) {
-            let first = entries.iter().position(|entry| entry.intent.is_some()).unwrap_or(0);
-            dialog.set_entries(entries);
-            dialog.go(Move::To(first));
-        }
-    }
-
     /// Explains one unproved positive, or with none, the run as a whole.
     pub(super) fn explain(&mut self, atom: Option<String>) {
         let Some(results) = self.bench.results.clone() else { return self.say("Nothing has been learned yet.") };

@@ -152,7 +152,8 @@ impl App {
         match report {
             Report::Answered(reply) => self.receive_answer(number, reply),
             Report::Predicted(cost) => self.receive_prediction(number, cost),
-            Report::Found(entries) => self.receive_findings(number, entries),
+            Report::Finding(entries) => self.receive_findings(number, entries, false),
+            Report::Found(entries) => self.receive_findings(number, entries, true),
             Report::Crashed(cause) => {
                 self.bench.job.take_if(|_| is_latest);
                 self.complain(format!("the learner failed, which is a bug in toil; your text is untouched: {cause}"));

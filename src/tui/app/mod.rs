@@ -2,10 +2,12 @@
 
 mod dialogs;
 mod editing;
+mod evaluating;
 mod explaining;
 mod files;
 mod history;
 mod input;
+mod inquiry;
 mod inspect;
 mod learning;
 mod menus;
@@ -24,6 +26,7 @@ use crossterm::event::Event;
 
 use self::history::History;
 use self::input::Pointer;
+use self::inquiry::Inquiry;
 use self::inspect::Queries;
 pub(super) use self::learning::Job;
 use super::actions::Action;
@@ -41,7 +44,6 @@ use super::theme::{Role, Theme};
 use super::user::{Config, Recovered, Recovery, User};
 use super::watcher::Watcher;
 use super::worker::{Report, Subject};
-use crate::engine::Cancel;
 use crate::learn::Remedy;
 use crate::problem::{Diagnostic, Error, File, Settings};
 
@@ -139,7 +141,7 @@ pub(super) struct Bench {
     pub(super) table: Table,
     history: History,
     /// The job that an open dialog waits for.
-    inquiry: Option<(u64, Cancel)>,
+    inquiry: Option<Inquiry>,
     pub(super) buffer_scroll: Scroll,
     queries: Queries,
     /// Files whose conflict with the disk has not been shown yet.

@@ -1,6 +1,7 @@
 //! The workbench without a terminal: keys in, state and screens out.
 
 mod editing;
+mod evaluating;
 mod files;
 mod learning;
 mod menus;

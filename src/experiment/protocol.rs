@@ -1,0 +1,185 @@
+//! The paper's metarule replacement experiment, and the learning curve.
+
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+
+use super::measures::Confusion;
+use super::parallel;
+use super::split::{Split, check_can_split, random_for, shuffled, training_sizes};
+use crate::engine::{Cancel, Stop};
+use crate::learn::{Goal, Learned, Unobserved, run};
+use crate::problem::{Error, Problem, Settings};
+use crate::syntax::canonical_names;
+
+/// The curve trains on one to nine tenths of the examples.
+const TENTHS: RangeInclusive<usize> = 1..=9;
+
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Replacement,
+    Curve,
+}
+
+/// Where the learner's metarules come from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub(crate) enum Leg {
+    None,
+    Toil2,
+    Toil3,
+    /// The problem's own `metarules.txt`.
+    Own,
+}
+
+impl Leg {
+    pub(crate) fn name(self) -> &'static str {
+        ["none", "toil2", "toil3", "own"][self as usize]
+    }
+
+    /// What TOIL specialises.
+    fn generals(self) -> &'static str {
+        ["", "meta_monadic.\nmeta_dyadic.\n", "tom_2.\ntom_3.\n", ""][self as usize]
+    }
+}
+
+impl Kind {
+    pub(super) fn legs(self) -> &'static [Leg] {
+        if self == Kind::Curve { &[Leg::Own] } else { &[Leg::None, Leg::Toil2, Leg::Toil3] }
+    }
+}
+
+/// One learning attempt. With the seed, it decides all that is random in the attempt.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub(super) struct Key {
+    pub(super) run: usize,
+    /// The canonical metarules that remain, or the examples to learn from.
+    pub(super) step: usize,
+    pub(super) leg: Leg,
+}
+
+/// What an attempt measured.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Trial {
+    pub(super) key: Key,
+    pub(super) accuracy: f64,
+    /// The learner's time, and TOIL's.
+    pub(super) seconds: f64,
+    pub(super) toil_seconds: f64,
+    pub(super) metarules: usize,
+    pub(super) clauses: usize,
+    /// The accuracy of the empty hypothesis.
+    pub(super) baseline: f64,
+    pub(super) timed_out: bool,
+}
+
+pub(crate) struct Experiment<'p> {
+    problem: &'p Problem,
+    settings: &'p Settings,
+    /// Each with its fraction for training.
+    tasks: Vec<(Key, f64)>,
+}
+
+impl<'p> Experiment<'p> {
+    pub(crate) fn new(
+        kind: Kind,
+        problem: &'p Problem,
+        settings: &'p Settings,
+        runs: RangeInclusive<usize>,
+    ) -> Result<Experiment<'p>, Error> {
+        check_can_split(problem, 2)?;
+        let mut steps: Vec<(usize, f64)> = match kind {
+            Kind::Replacement => (0..=canonical_names().len()).rev().map(|remaining| (remaining, 0.5)).collect(),
+            Kind::Curve => TENTHS
+                .map(|tenths| tenths as f64 / 10.0)
+                .map(|fraction| (training_sizes(problem, fraction).iter().sum(), fraction))
+                .collect(),
+        };
+        steps.dedup_by_key(|step| step.0);
+        let of_run = |run| {
+            steps.iter().flat_map(move |&(step, fraction)| {
+                kind.legs().iter().map(move |&leg| (Key { run, step, leg }, fraction))
+            })
+        };
+        Ok(Experiment { problem, settings, tasks: runs.flat_map(of_run).collect() })
+    }
+
+    /// The attempts that are still to be made.
+    pub(crate) fn len(&self) -> usize {
+        self.tasks.len()
+    }
+
+    pub(crate) fn skip(&mut self, done: &[Trial]) {
+        let done: FxHashSet<Key> = done.iter().map(|trial| trial.key).collect();
+        self.tasks.retain(|(key, _)| !done.contains(key));
+    }
+
+    /// Gives `receive` each trial as it ends.
+    pub(crate) fn run(&self, cancel: &Cancel, mut receive: impl FnMut(Trial)) -> Result<(), Error> {
+        let (attempt, mut result) = (
+            |&(key, fraction): &(Key, f64), settings: &Settings| self.attempt(key, fraction, settings, cancel),
+            Ok(()),
+        );
+        parallel::each(&self.tasks, self.settings, cancel, attempt, |_, trial| match trial {
+            Ok(trial) => receive(trial),
+            Err(error) => result = Err(error),
+        });
+        result
+    }
+
+    /// As in the paper, TOIL runs first, and the learner then starts afresh with the metarules that it gave.
+    fn attempt(&self, key: Key, fraction: f64, settings: &Settings, cancel: &Cancel) -> Result<Trial, Error> {
+        let mut random = random_for(&[settings.seed, key.run as u64, key.step as u64, key.leg as u64]);
+        let Split { training, test } = Split::drawn(self.problem, fraction, &mut random);
+        let timed = |problem: &Problem, settings: &Settings, goal: Goal| {
+            let (start, learned) = (Instant::now(), run(problem, settings, goal, cancel, &Unobserved));
+            (learned, start.elapsed().as_secs_f64())
+        };
+        let (learned, seconds, toil_seconds) = if key.leg == Leg::Own {
+            let (learned, seconds) = timed(&training, settings, Goal::Program);
+            let toil: f64 = learned
+                .timings
+                .iter()
+                .filter(|timing| timing.0 == crate::learn::Stage::Toil)
+                .map(|timing| timing.1.as_secs_f64())
+                .sum();
+            (learned, seconds - toil, toil)
+        } else {
+            let (found, toil_seconds) = match key.leg {
+                Leg::None => (Learned::default(), 0.0),
+                leg => timed(&training.with_metarules(leg.generals())?, settings, Goal::Metarules),
+            };
+            let order = shuffled(canonical_names(), &mut random_for(&[settings.seed, key.run as u64]));
+            let new =
+                found.metarules.iter().filter(|used| used.is_in_use()).map(|used| used.text(&training, &used.rule));
+            let text: String =
+                order.into_iter().take(key.step).map(String::from).chain(new).map(|line| line + ".\n").collect();
+            let mut given = training.with_metarules(&text)?;
+            // With no metarule left, the defaults must not stand in.
+            given.generals.clear();
+            let (learned, seconds) = if found.stop.is_some() {
+                (found, 0.0)
+            } else {
+                timed(&given, &settings.without_toil(), Goal::Program)
+            };
+            (learned, seconds, toil_seconds)
+        };
+        let timed_out = learned.stop.is_some();
+        let program = if timed_out { &[][..] } else { &learned.program };
+        let accuracy =
+            |program| Ok::<f64, Stop>(Confusion::of(&test, settings, program, cancel)?.accuracy().unwrap_or(0.0));
+        let metarules = learned.metarules.iter().filter(|used| used.is_in_use()).count();
+        Ok(Trial {
+            key,
+            accuracy: accuracy(program)?,
+            seconds,
+            toil_seconds,
+            metarules,
+            clauses: program.len(),
+            baseline: accuracy(&[])?,
+            timed_out,
+        })
+    }
+}
