@@ -132,13 +132,14 @@ fn dropping(problem: Option<&str>) {
 }
 
 fn idle_and_flooded() {
-    let home = Home::with("grammar");
-    let mut terminal = home.open(&["grammar"], SIZE);
+    let home = Home::with("graph");
+    home.write("graph/metarules.txt", "P :- Q, R, S.\n");
+    let mut terminal = home.open(&["graph"], SIZE);
     terminal.until("a result", is_idle).rest(Duration::from_millis(500));
     let before = usage(&terminal).0;
     println!("processor time in 10 s of idling: {:?}", usage(terminal.rest(Duration::from_secs(10))).0 - before);
 
-    let attempts = serde_json::from_slice::<serde_json::Value>(&home.toil(&["metarules", "grammar", "--json"]).stdout)
+    let attempts = serde_json::from_slice::<serde_json::Value>(&home.toil(&["metarules", "graph", "--json"]).stdout)
         .unwrap()["attempts"]
         .as_u64()
         .unwrap();

@@ -13,7 +13,7 @@ pub(crate) enum Noise {
     /// Some negatives are labelled positive.
     FalsePositives,
     FalseNegatives,
-    /// Both.
+    /// Both, and each of those keeps its right label too.
     Ambiguities,
 }
 
@@ -64,11 +64,14 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
     let mut examples =
         format!("% A coloured graph of {nodes} nodes from seed {seed}, with {} wrong labels.\n", wrong.len());
     for (label, holds) in [("pos", true), ("neg", false)] {
-        examples.extend(
-            pairs()
-                .filter(|pair| (is_linked(pair) != wrong.contains(pair)) == holds)
-                .map(|(a, b)| format!("{label}(linked(n{}, n{})).\n", a + 1, b + 1)),
-        );
+        let has_label = |pair: &(usize, usize)| {
+            if wrong.contains(pair) {
+                is_linked(pair) != holds || noise == Noise::Ambiguities
+            } else {
+                is_linked(pair) == holds
+            }
+        };
+        examples.extend(pairs().filter(has_label).map(|(a, b)| format!("{label}(linked(n{}, n{})).\n", a + 1, b + 1)));
     }
     [examples, background, metarules, if wrong.is_empty() { "" } else { "reduction = \"mdl\"\n" }.into()]
 }

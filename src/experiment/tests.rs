@@ -99,7 +99,7 @@ fn each_kind_of_noise_moves_labels_its_own_way() {
             - generated(14, Noise::None, 3).examples.positives.len() as isize
     };
     assert!(positives(Noise::FalsePositives) > 0 && positives(Noise::FalseNegatives) < 0);
-    assert_eq!(positives(Noise::Ambiguities), positives(Noise::FalsePositives) + positives(Noise::FalseNegatives));
+    assert_eq!(positives(Noise::Ambiguities), positives(Noise::FalsePositives));
     assert_ne!(graph(14, Noise::None, 0.1, 3)[1], graph(14, Noise::None, 0.1, 4)[1]);
     let clean = generated(14, Noise::None, 3);
     assert!(crate::learn(&clean, clean.settings(), &Cancel::default()).unexplained().is_empty());

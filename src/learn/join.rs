@@ -106,7 +106,10 @@ impl<'a, 'p> Join<'a, 'p> {
             let is_complete = match self.functor(index, substitution) {
                 Some(functor) if self.rule.body[index].functor().is_none() && !self.star.is_callable(functor) => true,
                 Some(functor) => self.star.call(functor, &pattern, &mut self.atoms)? == Status::Complete,
-                None => self.star.matching(&pattern, &mut self.atoms)?.is_empty(),
+                None => match self.across(index, pending, substitution) {
+                    Some(other) if self.star.bridging(&pattern, other, &mut self.atoms)? => true,
+                    _ => self.star.matching(&pattern, &mut self.atoms)?.is_empty(),
+                },
             };
             for at in first..self.atoms.len() {
                 if let Some(extended) = self.unified(Some(index), self.atoms[at], substitution)
@@ -122,6 +125,21 @@ impl<'a, 'p> Join<'a, 'p> {
             postponed[index] = Some(bound);
         }
         Ok(false)
+    }
+
+    /// If one more literal is pending, and pairs a free variable of this one with a term, that term.
+    fn across(&self, index: usize, pending: Literals, substitution: &Substitution) -> Option<Term> {
+        let last = Some(pending & !(1 << index)).filter(|rest| rest.count_ones() == 1)?.trailing_zeros() as usize;
+        let [a, b] = self.rule.body[last].args[..] else { return None };
+        let (shared, other) = match [a, b].map(|arg| arg.value(&substitution.values)) {
+            [Term::FREE, other] => (a, other),
+            [other, Term::FREE] => (b, other),
+            _ => return None,
+        };
+        (other != Term::FREE
+            && self.functor(last, substitution).is_none()
+            && self.rule.body[index].args.contains(&shared))
+        .then_some(other)
     }
 
     /// The literal to prove next, and how many of its arguments are bound.

@@ -1,6 +1,7 @@
 //! B*, the background knowledge with the positive examples, as a store of ground atoms.
 
 mod faults;
+mod hubs;
 mod memo;
 mod oracle;
 
@@ -38,6 +39,8 @@ pub(super) struct Star<'p> {
     families: Vec<Option<Family>>,
     /// The number of positives that each term is an argument of; kept only if some direction is dear.
     frequency: FxHashMap<Term, u64>,
+    /// By the position of the shared term in a pair.
+    hubs: [Memo<Option<hubs::Hub>>; 2],
 }
 
 /// All that a body may call at one arity, arranged so that a look-up costs the same for many predicates as for one.
@@ -94,6 +97,7 @@ impl<'p> Star<'p> {
             negatives,
             families,
             frequency,
+            hubs: Default::default(),
         })
     }
 

@@ -284,3 +284,28 @@ fn an_example_on_which_prolog_raises_an_error_first_is_not_proved() {
             && report.to_prolog().contains("% Raises an error: t(c)")
     );
 }
+
+/// Thirty sentences share `[]`, which is then indexed. Fifteen are too few for that.
+#[test]
+fn the_index_of_a_shared_term_loses_nothing() {
+    let grammar = Case::bundled("grammar").set("reduction=none");
+    let sentences = |first: usize, last: usize| {
+        let chosen = format!(
+            "findall(S, phrase(any_order, S), All), between({first}, {last}, N), M is N * 31, nth1(M, All, Words)."
+        );
+        let background = format!("{}\nreversed([], [onions]).", grammar.background);
+        Case { examples: grammar.examples.replace("phrase(any_order, Words).", &chosen), background, ..grammar.clone() }
+    };
+    let flat = |case: &Case| {
+        case.program()
+            .into_iter()
+            .filter(|clause| clause.matches("order(").count() == 1)
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    for metarules in ["P :- Q, R.", "h22."] {
+        let [whole, first, second] =
+            [(1, 30), (1, 15), (16, 30)].map(|(first, last)| flat(&sentences(first, last).metarules(metarules)));
+        assert!(whole.len() > 5 && whole == &first | &second, "{whole:?}");
+    }
+    assert!(sentences(1, 30).report().attempts * 10 < sentences(1, 15).report().attempts);
+}

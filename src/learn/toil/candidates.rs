@@ -37,7 +37,7 @@ impl<'a, 'p> Candidates<'a, 'p> {
                 self.place(&loose, &mut Tuple::from_elem(Term::FREE, arity), grounding, &mut found)?;
             }
             keep_distinct(&mut found);
-        } else if !self.around_a_loose_term(&loose, &mut found)? {
+        } else if !self.around_a_loose_term(&loose, grounding, &mut found)? {
             for (term, &arity) in
                 grounding.buffer.terms().flat_map(|term| self.arities.iter().map(move |arity| (term, arity)))
             {
@@ -58,7 +58,7 @@ impl<'a, 'p> Candidates<'a, 'p> {
     }
 
     /// Lists the atoms that mention the cheapest loose term whose atoms can all be listed. False if there is none.
-    fn around_a_loose_term(&self, loose: &[Term], found: &mut Vec<Term>) -> Result<bool, Stop> {
+    fn around_a_loose_term(&self, loose: &[Term], grounding: &Grounding, found: &mut Vec<Term>) -> Result<bool, Stop> {
         let places = || self.arities.iter().flat_map(|&arity| (0..arity).map(move |position| (arity, position)));
         let mut ranked = SmallVec::<[(u64, Term); 4]>::new();
         for &term in loose {
@@ -68,10 +68,18 @@ impl<'a, 'p> Candidates<'a, 'p> {
             ));
         }
         ranked.sort_by_key(|&(effort, _)| effort);
+        // With two terms and two pairs to come, a new term in the first must meet the other term in the last.
+        let is_bridge = self.look_ahead
+            && grounding.slots.len() == 2
+            && grounding.buffer.uses.len() == 2
+            && self.arities.last() == Some(&2);
         'terms: for (_, term) in ranked {
+            let other = loose.iter().find(|&&other| is_bridge && other != term);
             for (arity, position) in places() {
                 let first = found.len();
-                if !self.star.matching(&with_one(arity, position, term), found)?.is_empty() {
+                let pattern = with_one(arity, position, term);
+                let is_bridged = other.map_or(Ok(false), |&other| self.star.bridging(&pattern, other, found))?;
+                if !is_bridged && !self.star.matching(&pattern, found)?.is_empty() {
                     found.clear();
                     continue 'terms;
                 }
