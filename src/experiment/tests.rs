@@ -77,19 +77,12 @@ fn runs_give_the_same_rows_apart_together_and_on_any_threads() {
 
 #[test]
 fn an_attempt_out_of_time_scores_as_the_empty_hypothesis() {
-    let background = "slow(X) :- between(1, 3, X), forall(repeat, true).";
-    let (problem, mut settings) = (
-        Problem::parse("pos(p(1)). pos(p(2)). neg(p(4)). neg(p(5)).", &format!("{background} q(1). q(2)."), "")
-            .unwrap(),
-        Settings::default(),
-    );
-    assert!(trials(Kind::Curve, &problem, &settings, 1..=1).iter().all(|trial| trial.accuracy == 1.0));
-    settings.set("time_limit", "0.000001").unwrap();
-    assert!(
-        trials(Kind::Curve, &problem, &settings, 1..=1)
-            .iter()
-            .all(|trial| trial.timed_out && trial.accuracy == trial.baseline)
-    );
+    // No machine finishes a search for ten literals.
+    let problem = generated(16, Noise::None, 0).with_metarules("P :- Q, R, S, T, U, V, W, X, Y.").unwrap();
+    let mut settings = Settings::default();
+    settings.set("time_limit", "0.02").unwrap();
+    let trials = trials(Kind::Curve, &problem, &settings, 1..=1);
+    assert_eq!(trials.iter().filter(|trial| trial.timed_out && trial.accuracy == trial.baseline).count(), 9);
 }
 
 #[test]

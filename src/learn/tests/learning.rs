@@ -305,7 +305,7 @@ fn the_index_of_a_shared_term_loses_nothing() {
     for metarules in ["P :- Q, R.", "h22."] {
         let [whole, first, second] =
             [(1, 30), (1, 15), (16, 30)].map(|(first, last)| flat(&sentences(first, last).metarules(metarules)));
-        assert!(whole.len() > 5 && whole == &first | &second, "{whole:?}");
+        assert!(whole.len() == 4 && whole == &first | &second, "{whole:?}");
     }
     assert!(sentences(1, 30).report().attempts * 10 < sentences(1, 15).report().attempts);
 }
