@@ -196,6 +196,7 @@ pub(super) fn hints(canvas: &mut Canvas, line: Rect, app: &App) {
         Some((Purpose::Read, true)) => {
             fixed(&[("↑↓", "choose"), ("Enter", "details"), ("y", "copy"), ("Esc", "close")])
         }
+        Some((Purpose::Inquiry, false)) if app.is_answering() => fixed(&[("↑↓", "scroll"), ("Esc", "stop")]),
         Some((Purpose::Inquiry, true)) => {
             fixed(&[("↑↓", "choose"), ("Enter", "apply"), ("y", "copy"), ("Esc", "close")])
         }
