@@ -120,15 +120,24 @@ fn dropping(problem: Option<&str>) {
     let folder = problem.map_or(home.path("graph"), |folder| std::fs::canonicalize(folder).unwrap());
     let mut terminal = home.open(&[folder.to_str().unwrap()], SIZE);
     terminal.until("a result", is_idle).send(&ctrl('n'));
-    let times = (0..60).map(|count| {
-        terminal.rest(Duration::from_millis(150));
-        let (start, is_dropped) = (Instant::now(), count % 2 == 0);
-        terminal
-            .send(" ")
-            .until("the result", |screen| is_idle(screen) && screen.contents().contains("[ ]") == is_dropped);
-        start.elapsed()
-    });
-    report("dropping or restoring a metarule, to the new hypothesis", times.collect());
+    for (what, waits) in [
+        ("a drop to the new hypothesis, with its cost on the screen", true),
+        ("the same, before its cost is known", false),
+    ] {
+        let times = (0..60).map(|count| {
+            if waits {
+                terminal.until("the cost", |screen| {
+                    !screen.contents().contains("it: …") && screen.contents().contains(" it: ")
+                });
+            }
+            let (start, is_dropped) = (Instant::now(), count % 2 == 0);
+            terminal
+                .send(" ")
+                .until("the result", |screen| is_idle(screen) && screen.contents().contains("[ ]") == is_dropped);
+            start.elapsed()
+        });
+        report(what, times.collect());
+    }
 }
 
 fn idle_and_flooded() {

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::list::{Move, Scroll};
 use super::results::Results;
+use super::worker::Foreseen;
 use crate::engine::Cancel;
 use crate::learn::Standing;
 
@@ -64,6 +65,8 @@ pub(super) struct Table {
     pub(super) prediction: Option<Prediction>,
     /// The metarules that the prediction is about.
     pub(super) predicted: Vec<usize>,
+    /// What the last prediction learned, which is the result if its edit is made.
+    pub(super) foreseen: Option<Box<Foreseen>>,
 }
 
 impl Table {
@@ -78,7 +81,7 @@ impl Table {
             .zip(results.learned.metarules.iter().map(|used| used.time))
             .collect();
         self.marked.retain(|text| results.metarules.contains(text));
-        self.prediction = None;
+        (self.prediction, self.foreseen) = (None, None);
         self.arrange(selected);
     }
 

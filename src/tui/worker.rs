@@ -22,6 +22,12 @@ pub(super) struct Subject {
     pub(super) edition: u64,
 }
 
+/// What was learned ahead of an edit to `metarules.txt`.
+pub(super) struct Foreseen {
+    pub(super) metarules: String,
+    pub(super) learned: learn::Learned,
+}
+
 pub(super) enum Input {
     Texts {
         sources: Sources,
@@ -33,6 +39,7 @@ pub(super) enum Input {
     /// Only `metarules.txt` has changed since these results, so TOIL may not need to run again.
     Metarules {
         earlier: Arc<Results>,
+        foreseen: Option<Box<Foreseen>>,
         text: Arc<str>,
         edition: u64,
     },
@@ -46,7 +53,7 @@ pub(super) enum Report {
     Done(Option<Box<Results>>),
     Answered(Result<Reply, Error>),
     /// What an edit to the metarules would cost, in words.
-    Predicted(String),
+    Predicted(String, Option<Box<Foreseen>>),
     /// What to show in the dialog that waits for it: so far, and at last.
     Finding(Vec<Entry>),
     Found(Vec<Entry>),
@@ -79,9 +86,12 @@ impl Reporter {
     }
 
     /// Reads the problem, and runs as far as `goal`; with none, only reads it.
-    pub(super) fn learn(self, input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
+    pub(super) fn learn(self, mut input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
         self.spawn(move |reporter| {
-            let earlier = if let Input::Metarules { earlier, .. } = &input { Some(earlier.clone()) } else { None };
+            let (earlier, foreseen) = match &mut input {
+                Input::Metarules { earlier, foreseen, .. } => (Some(earlier.clone()), foreseen.take()),
+                _ => (None, None),
+            };
             let read = subject(input, &feed.cancel);
             let is_same_search = |earlier: &Arc<Results>| {
                 read.as_ref().is_ok_and(|subject| subject.problem.generals == earlier.subject.problem.generals)
@@ -90,14 +100,9 @@ impl Reporter {
             reporter.send(Report::Read(read.clone(), earlier.is_some()));
             let (Ok(subject), Some(goal)) = (read, goal) else { return Report::Done(None) };
             feed.begin(subject.problem.clone(), subject.settings.clone());
-            let learned = learn::rerun(
-                &subject.problem,
-                &subject.settings,
-                goal,
-                &feed.cancel,
-                &*feed,
-                earlier.as_ref().map(|earlier| &earlier.learned),
-            );
+            let earlier = earlier.as_ref().map(|earlier| &earlier.learned);
+            let learn = || learn::rerun(&subject.problem, &subject.settings, goal, &feed.cancel, &*feed, earlier);
+            let learned = foreseen.map_or_else(learn, |foreseen| foreseen.learned);
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
             Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned))))
         });
@@ -115,7 +120,7 @@ impl Reporter {
 fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
     match input {
         Input::Again(subject) => Ok(subject),
-        Input::Metarules { earlier, text, edition } => {
+        Input::Metarules { earlier, text, edition, .. } => {
             let Subject { problem, settings, catalogue, .. } = &*earlier.subject;
             Ok(Arc::new(Subject {
                 problem: Arc::new(problem.with_metarules(&text)?),

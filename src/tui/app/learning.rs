@@ -87,7 +87,7 @@ impl App {
 
     /// Starts a run on the editors' texts, in place of any that is under way.
     pub(super) fn start(&mut self, goal: Option<Goal>, pace: Pace) {
-        let bench = &self.bench;
+        let (foreseen, bench) = (self.bench.table.foreseen.take(), &self.bench);
         let sources =
             Sources { folder: Default::default(), texts: bench.documents.each_ref().map(|document| document.text()) };
         let differs_in =
@@ -104,6 +104,7 @@ impl App {
             {
                 Some(earlier) => Input::Metarules {
                     earlier,
+                    foreseen: foreseen.filter(|foreseen| foreseen.metarules == sources.text(File::Metarules)),
                     text: sources.texts[File::Metarules as usize].clone(),
                     edition: bench.edition,
                 },
@@ -151,7 +152,7 @@ impl App {
         let is_latest = self.bench.job.as_ref().is_some_and(|job| job.number == number);
         match report {
             Report::Answered(reply) => self.receive_answer(number, reply),
-            Report::Predicted(cost) => self.receive_prediction(number, cost),
+            Report::Predicted(cost, foreseen) => self.receive_prediction(number, cost, foreseen),
             Report::Finding(entries) => self.receive_findings(number, entries, false),
             Report::Found(entries) => self.receive_findings(number, entries, true),
             Report::Crashed(cause) => {

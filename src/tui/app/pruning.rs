@@ -13,7 +13,7 @@ use crate::tui::list::Entry;
 use crate::tui::row::Row;
 use crate::tui::table::{Column, Prediction};
 use crate::tui::theme::Role;
-use crate::tui::worker::Report;
+use crate::tui::worker::{Foreseen, Report};
 
 #[derive(Clone, Copy)]
 pub(super) enum Choice {
@@ -113,7 +113,7 @@ impl App {
         self.bench.table.predicted = chosen;
         reporter.spawn(move |_| {
             let Ok(problem) = results.subject.problem.with_metarules(&edited) else {
-                return Report::Predicted(String::new());
+                return Report::Predicted(String::new(), None);
             };
             let after = learn::rerun(
                 &problem,
@@ -129,17 +129,18 @@ impl App {
             } else {
                 format!("{} lost", counted(before - now, "positive"))
             };
-            Report::Predicted(format!(
-                "{change}, {} → {}",
-                results.clauses.len(),
-                counted(after.program.len(), "clause")
-            ))
+            let cost = format!("{change}, {} → {}", results.clauses.len(), counted(after.program.len(), "clause"));
+            Report::Predicted(
+                cost,
+                after.stop.is_none().then(|| Box::new(Foreseen { metarules: edited, learned: after })),
+            )
         });
     }
 
-    pub(super) fn receive_prediction(&mut self, job: u64, cost: String) {
+    pub(super) fn receive_prediction(&mut self, job: u64, cost: String, foreseen: Option<Box<Foreseen>>) {
         if let Some(prediction) = self.bench.table.prediction.as_mut().filter(|prediction| prediction.job == job) {
             prediction.cost = Some(cost);
+            self.bench.table.foreseen = foreseen;
         }
     }
 
