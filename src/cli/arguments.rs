@@ -8,6 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use crate::experiment::Noise;
+use crate::learn::Export;
+use crate::problem::Choices;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +23,7 @@ Examples:
 #[derive(Parser)]
 #[command(name = "toil", version, after_help = EXAMPLES, override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>")]
 pub(super) struct Arguments {
-    /// A problem's folder, to open in the workbench
+    /// A problem to open in the workbench: a folder, or a file of Louise's or Metagol's
     pub(super) problem: Option<PathBuf>,
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -37,12 +39,19 @@ pub(super) struct Common {
     /// Threads to learn on, which never changes the result [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Learn only this target, as NAME or NAME/ARITY; in a Metagol file, a goal's name too
+    #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
+    target: Vec<String>,
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub(super) json: bool,
 }
 
 impl Common {
+    pub(super) fn choices(&self) -> Choices {
+        Choices { overrides: self.set.clone(), targets: self.target.clone() }
+    }
+
     pub(super) fn threads(&self) -> usize {
         self.threads.map_or(0, usize::from)
     }
@@ -52,12 +61,12 @@ impl Common {
 pub(super) enum Command {
     /// Print the learned program
     Learn {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
     },
     /// Print the given and learned metarules, as metarules.txt reads them
     Metarules {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
         /// Print each order of a metarule's body, as the paper counts them
         #[arg(long)]
@@ -65,7 +74,7 @@ pub(super) enum Command {
     },
     /// Answer a goal from the background and the learned program
     Query {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
         /// A Prolog goal, such as 'ancestor(X, nia)'
         goal: String,
@@ -75,7 +84,7 @@ pub(super) enum Command {
     },
     /// Show an atom's proof or why it has none; with no atom, where the run over-generates and what it misses
     Explain {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
         /// A ground atom of a target
         atom: Option<String>,
@@ -92,11 +101,29 @@ pub(super) enum Command {
     },
     /// Report errors and warnings in a problem's files, without learning
     Check {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
     },
     /// Start a problem, from a small template, a bundled example or a generator
     New(New),
+    /// Write a problem of Louise's, Metagol's or Popper's, or tables or triples, as a folder of toil's own
+    Import {
+        /// The file or folder to read
+        path: PathBuf,
+        /// The folder to create
+        folder: PathBuf,
+    },
+    /// Print the program with its background, or the metarules for Louise or Metagol
+    Export {
+        /// The problem's folder or file
+        problem: PathBuf,
+        /// What to write
+        #[arg(long, visible_alias = "format", value_name = "FORMAT", default_value = "prolog", value_parser = one_of(EXPORTS))]
+        to: Export,
+        /// Write to this new file instead
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
 }
 
 #[derive(Args)]
@@ -117,7 +144,7 @@ pub(super) struct New {
     #[arg(long, value_name = "NODES", group = "source", value_parser = clap::value_parser!(u16).range(2..=4000))]
     pub(super) graph: Option<u16>,
     /// Which of the graph's labels are noisy
-    #[arg(long, value_name = "KIND", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "none", value_parser = noise())]
+    #[arg(long, value_name = "KIND", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "none", value_parser = one_of(NOISES))]
     pub(super) noise: Noise,
     /// The fraction of those labels that is wrong
     #[arg(long, value_name = "FRACTION", requires = "noise", default_value = "0.2", value_parser = fraction)]
@@ -129,7 +156,7 @@ pub(super) struct New {
 
 #[derive(Args)]
 pub(super) struct Evaluate {
-    /// The problem's folder
+    /// The problem's folder or file
     pub(super) problem: PathBuf,
     /// Random splits to make; `--set seed=N` seeds them
     #[arg(long, value_name = "N", default_value = "10", conflicts_with_all = ["folds", "test", "program"], value_parser = clap::value_parser!(u16).range(1..))]
@@ -158,7 +185,7 @@ pub(super) enum Protocol {
 
 #[derive(Args)]
 pub(super) struct Repeated {
-    /// The problem's folder
+    /// The problem's folder or file
     pub(super) problem: PathBuf,
     /// How many runs, or a range of run numbers such as 6-10
     #[arg(long, value_name = "N", default_value = "10", value_parser = runs)]
@@ -172,7 +199,7 @@ pub(super) struct Repeated {
 pub(super) enum LibraryAction {
     /// Save the metarules that a problem's program uses
     Save {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
         /// Save every metarule in use, and not only those
         #[arg(long)]
@@ -180,12 +207,12 @@ pub(super) enum LibraryAction {
     },
     /// Rank the library by what each metarule would explain in a problem
     Rank {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
     },
     /// Add a metarule to a problem's metarules.txt
     Add {
-        /// The problem's folder
+        /// The problem's folder or file
         problem: PathBuf,
         /// Its number in the library [default: the best for this problem]
         number: Option<usize>,
@@ -213,13 +240,16 @@ fn runs(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     }
 }
 
-fn noise() -> impl TypedValueParser<Value = Noise> {
-    const KINDS: [(&str, Noise); 4] = [
-        ("none", Noise::None),
-        ("false-positives", Noise::FalsePositives),
-        ("false-negatives", Noise::FalseNegatives),
-        ("ambiguities", Noise::Ambiguities),
-    ];
-    PossibleValuesParser::new(KINDS.map(|kind| kind.0))
-        .map(|name| KINDS.iter().find(|kind| kind.0 == name).map_or(Noise::None, |kind| kind.1))
+const NOISES: &[(&str, Noise)] = &[
+    ("none", Noise::None),
+    ("false-positives", Noise::FalsePositives),
+    ("false-negatives", Noise::FalseNegatives),
+    ("ambiguities", Noise::Ambiguities),
+];
+const EXPORTS: &[(&str, Export)] =
+    &[("prolog", Export::Prolog), ("louise", Export::Louise), ("metagol", Export::Metagol)];
+
+fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
+        .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }

@@ -31,7 +31,7 @@ impl Opened {
             Ok(()) => on_interrupt.cancel(),
             Err(_) => std::process::exit(Exit::Interrupted as i32),
         });
-        let problem = Problem::open_with(folder, &common.set, &cancel)?;
+        let problem = Problem::open_with(folder, &common.choices(), &cancel)?;
         output.diagnose(problem.warnings());
         let mut settings = problem.settings().clone();
         settings.set_threads(common.threads());

@@ -60,6 +60,14 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
         }
         Some(LibraryAction::Add { problem: folder, number }) => {
             let Opened { problem, settings, cancel } = Opened::new(&folder, common, output)?;
+            if let Some(foreign) = problem.sources.foreign {
+                return Err(Error::new(format!(
+                    "{} is {}, which toil does not write",
+                    folder.display(),
+                    foreign.name()
+                ))
+                .help("`toil import` makes a folder of it"));
+            }
             let best = || {
                 rank(&problem, &settings, &library, &cancel)
                     .first()

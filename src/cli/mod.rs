@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod evaluate;
 mod explain;
+mod files;
 mod library;
 mod output;
 mod progress;
@@ -17,10 +18,10 @@ use self::arguments::{Arguments, Command, Protocol};
 use self::output::Output;
 use crate::engine::Stop;
 use crate::experiment::Kind;
-use crate::problem::Error;
+use crate::problem::{Choices, Error};
 
-/// Opens the workbench on a problem or its start screen, with settings over `toil.toml`, and a thread count.
-pub(crate) type Workbench = fn(Option<&Path>, Vec<(String, String)>, usize) -> Result<(), Error>;
+/// Opens the workbench on a problem or its start screen, with a thread count.
+pub(crate) type Workbench = fn(Option<&Path>, Choices, usize) -> Result<(), Error>;
 
 /// How a command ended.
 #[derive(Clone, Copy)]
@@ -78,8 +79,12 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
             evaluate::experiment(Kind::Curve, &arguments, &common, &mut output)
         }
         (Some(Command::New(arguments)), _) => commands::new(&arguments, &mut output),
+        (Some(Command::Import { path, folder }), _) => files::import(&path, &folder, &common, &mut output),
+        (Some(Command::Export { problem, to, out }), _) => {
+            files::export(&problem, to, out.as_deref(), &common, &mut output)
+        }
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
-            .and_then(|()| workbench(problem.as_deref(), common.set.clone(), common.threads()))
+            .and_then(|()| workbench(problem.as_deref(), common.choices(), common.threads()))
             .map(|()| Exit::Finished),
     };
     let exit = result.unwrap_or_else(|error| {

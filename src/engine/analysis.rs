@@ -3,7 +3,7 @@
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
-use super::database::Definitions;
+use super::builder::Definitions;
 use super::goals::{calls_in, split_clause, variables_in};
 use crate::logic::{Functor, Term, Terms, atom};
 
@@ -49,8 +49,13 @@ struct Rule {
 /// The traits of each definition, in order.
 pub(super) fn analyse(terms: &Terms, definitions: &Definitions, declared: &FxHashSet<Functor>) -> Vec<Traits> {
     let mut graph = DiGraph::<Vec<Rule>, ()>::new();
-    for (_, clauses) in &definitions.list {
-        let rules = clauses.iter().map(|&clause| split_clause(terms, clause)).filter(|&(_, body)| body != atom::TRUE);
+    for (_, definition) in &definitions.list {
+        let rules = definition
+            .clauses
+            .iter()
+            .take_while(|_| definition.has_rules)
+            .map(|&clause| split_clause(terms, clause))
+            .filter(|&(_, body)| body != atom::TRUE);
         graph.add_node(rules.map(|(head, body)| Rule { head, calls: calls_in(terms, body) }).collect());
     }
     let node = |functor: &Functor| definitions.positions.get(functor).map(|&position| NodeIndex::new(position));

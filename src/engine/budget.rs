@@ -19,6 +19,8 @@ pub(crate) enum Resource {
     Inferences,
     Depth,
     Answers,
+    /// Answers with variables in them, for a caller that can use none.
+    OpenAnswers,
     /// The working memory of one call, or the length of an atom.
     Space,
 }

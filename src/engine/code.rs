@@ -87,6 +87,7 @@ pub(super) enum Instruction {
     TableAnswer,
 }
 
+#[derive(Clone)]
 pub(super) struct Code {
     pub(super) instructions: Vec<Instruction>,
     pub(super) operands: Vec<Operand>,

@@ -90,7 +90,7 @@ impl<'d> Machine<'d> {
         if !predicate.defined {
             return Err(self.heap.errors().undefined(predicate.functor));
         }
-        let clauses = predicate.clauses.candidates(&mut self.heap, &self.args)?;
+        let clauses = predicate.clauses(self.heap.terms).candidates(&mut self.heap, &self.args)?;
         let key =
             self.heap.principal(self.args.first().map_or(Cell::Ground(Term::FREE), |&first| self.heap.resolve(first)));
         self.try_clauses(skip_to_match(clauses, key), key, continuation)
@@ -173,7 +173,7 @@ impl<'d> Machine<'d> {
             } else if is_control(functor) {
                 let construct = self.heap.build(functor.name, &self.args);
                 self.args = vec![construct, self.choice_count()];
-                return self.call(self.database.interpreter, continuation);
+                return self.call(self.database.library.interpreter, continuation);
             }
             return match self.database.callee(functor) {
                 Some(Callee::Predicate(index)) => self.call(index, continuation),

@@ -4,140 +4,21 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::{Tabling, Traits, analyse, library_traits};
-use super::builtins;
+use super::analysis::{Tabling, Traits, library_traits};
+use super::builder::{Builder, Definition, Library};
 use super::code::Code;
-use super::compile::{Callee, compile};
-use super::goals::{calls_in, is_control, is_reserved, split_clause};
-use super::index::{Body, Clause, Clauses};
-use crate::logic::{Functor, Term, Terms, atom};
-use crate::syntax::{Operators, Reader, indicator};
+use super::compile::Callee;
+use super::goals::{calls_in, is_control, split_clause};
+use super::index::Clauses;
+use crate::logic::{Functor, Term, Terms};
+use crate::syntax::Operators;
 
-const LIBRARY: &str = include_str!("library.pl");
-
-/// Clauses by predicate, both in the order they were given.
-#[derive(Clone, Default)]
-pub(super) struct Definitions {
-    pub(super) list: Vec<(Functor, Vec<Term>)>,
-    pub(super) positions: FxHashMap<Functor, usize>,
-}
-
-impl Definitions {
-    fn clauses(&self, functor: Functor) -> &[Term] {
-        self.positions.get(&functor).map_or(&[], |&position| &self.list[position].1)
-    }
-
-    fn entry(&mut self, functor: Functor) -> &mut Vec<Term> {
-        let position = *self.positions.entry(functor).or_insert(self.list.len());
-        if position == self.list.len() {
-            self.list.push((functor, Vec::new()));
-        }
-        &mut self.list[position].1
-    }
-}
-
-/// Collects a program's clauses and declarations.
-#[derive(Clone, Default)]
-pub(crate) struct Builder {
-    definitions: Definitions,
-    tabled: FxHashSet<Functor>,
-}
-
-impl Builder {
-    /// Adds a clause, or says why it is not one.
-    pub(crate) fn add(&mut self, terms: &Terms, clause: Term) -> Result<Functor, String> {
-        let functor =
-            terms.functor(split_clause(terms, clause).0).ok_or("a clause's head is an atom or a compound term")?;
-        if is_reserved(functor) {
-            return Err(format!(
-                "{} is a control construct, and cannot be defined",
-                indicator(terms, &Operators::standard(terms), functor)
-            ));
-        }
-        self.definitions.entry(functor).push(clause);
-        Ok(functor)
-    }
-
-    /// Makes a predicate defined, though it may have no clause.
-    pub(crate) fn declare(&mut self, functor: Functor) {
-        if !is_control(functor) {
-            self.definitions.entry(functor);
-        }
-    }
-
-    pub(crate) fn table(&mut self, functor: Functor) {
-        self.tabled.insert(functor);
-    }
-
-    /// This program with the clauses and declarations of `other` after its own.
-    pub(crate) fn merged(mut self, other: Builder) -> Builder {
-        for (functor, clauses) in other.definitions.list {
-            self.definitions.entry(functor).extend(clauses);
-        }
-        self.tabled.extend(other.tabled);
-        self
-    }
-
-    pub(crate) fn finish(self, terms: Arc<Terms>, operators: Operators) -> Database {
-        let mut library = Definitions::default();
-        for sentence in Reader::new(&terms, Operators::standard(&terms), LIBRARY).flatten() {
-            let functor = terms.functor(split_clause(&terms, sentence.term).0);
-            if let Some(functor) = functor {
-                library.entry(functor).push(sentence.term);
-            }
-        }
-        let own = self.definitions.list.len();
-        let defined = self.definitions.list.iter().chain(&library.list);
-        let mut predicates: Vec<Predicate> = defined.map(|&(functor, _)| Predicate::undefined(functor)).collect();
-        let numbered = |definitions: &Definitions, first: usize| -> Vec<(Functor, Callee)> {
-            definitions
-                .positions
-                .iter()
-                .map(|(&functor, at)| (functor, Callee::Predicate((first + at) as u32)))
-                .collect()
-        };
-        // The library keeps calling its own definitions when a program replaces them.
-        let native = builtins::all()
-            .map(|(name, arity, builtin)| (Functor::new(terms.atom(name), arity), Callee::Builtin(builtin)));
-        let mut library_names: FxHashMap<Functor, Callee> = native.chain(numbered(&library, own)).collect();
-        let mut names = library_names.clone();
-        names.retain(|functor, _| !terms.text(functor.name).starts_with('$'));
-        names.extend(numbered(&self.definitions, 0));
-
-        let (mut code, mut undefined) = (Code::new(), Vec::new());
-        let traits = analyse(&terms, &self.definitions, &self.tabled);
-        let count = predicates.len();
-        for (position, (functor, clauses)) in self.definitions.list.iter().chain(&library.list).enumerate() {
-            let names = if position < own { &mut names } else { &mut library_names };
-            let mut link = |functor| {
-                *names.entry(functor).or_insert_with(|| {
-                    undefined.push(Predicate::undefined(functor));
-                    Callee::Predicate((count + undefined.len() - 1) as u32)
-                })
-            };
-            let compiled = clauses.iter().map(|&clause| {
-                let (head, body) = split_clause(&terms, clause);
-                let is_fact = head.is_ground() && body == atom::TRUE;
-                Clause::new(
-                    &terms,
-                    head,
-                    if is_fact { Body::Fact } else { compile(&terms, &mut code, head, body, &mut link) },
-                )
-            });
-            let clauses = Clauses::new(compiled.collect(), functor.arity);
-            let traits = traits.get(position).copied().unwrap_or_default();
-            predicates[position] = Predicate { functor: *functor, clauses, traits, defined: true, own: position < own };
-        }
-        predicates.extend(undefined);
-        let tables_automatically = traits.iter().any(|traits| traits.tabling == Tabling::Automatic);
-        let interpreter = library.positions.get(&Functor::new(terms.atom("$call"), 2)).map_or(0, |at| own + at) as u32;
-        Database { terms, operators, code, predicates, names, interpreter, tables_automatically, source: self, library }
-    }
-}
-
+#[derive(Clone)]
 pub(super) struct Predicate {
     pub(super) functor: Functor,
-    pub(super) clauses: Clauses,
+    /// Empty for a table of facts.
+    pub(super) rules: Clauses,
+    pub(super) table: Option<Arc<Definition>>,
     pub(super) traits: Traits,
     pub(super) defined: bool,
     /// Defined by the program, not by the library.
@@ -145,8 +26,20 @@ pub(super) struct Predicate {
 }
 
 impl Predicate {
-    fn undefined(functor: Functor) -> Predicate {
-        Predicate { functor, clauses: Clauses::default(), traits: Traits::default(), defined: false, own: false }
+    pub(super) fn undefined(functor: Functor) -> Predicate {
+        Predicate {
+            functor,
+            rules: Clauses::default(),
+            table: None,
+            traits: Traits::default(),
+            defined: false,
+            own: false,
+        }
+    }
+
+    #[inline]
+    pub(super) fn clauses(&self, terms: &Terms) -> &Clauses {
+        self.table.as_ref().map_or(&self.rules, |facts| facts.table(terms, self.functor.arity))
     }
 }
 
@@ -155,12 +48,10 @@ pub(crate) struct Database {
     pub(crate) operators: Operators,
     pub(super) code: Code,
     pub(super) predicates: Vec<Predicate>,
-    names: FxHashMap<Functor, Callee>,
-    /// The library predicate that runs control constructs built at run time.
-    pub(super) interpreter: u32,
-    tables_automatically: bool,
-    source: Builder,
-    library: Definitions,
+    pub(super) names: FxHashMap<Functor, Callee>,
+    pub(super) tables_automatically: bool,
+    pub(super) source: Builder,
+    pub(super) library: Arc<Library>,
 }
 
 impl Database {
@@ -197,12 +88,13 @@ impl Database {
 
     /// The program's own clauses for a predicate.
     pub(crate) fn clauses(&self, functor: Functor) -> &[Term] {
-        self.source.definitions.clauses(functor)
+        self.source.definitions.get(functor).map_or(&[], |definition| &definition.clauses)
     }
 
     /// The clauses of a predicate: the program's own, or else the library's.
     pub(crate) fn definition(&self, functor: Functor) -> &[Term] {
-        Some(self.clauses(functor)).filter(|own| !own.is_empty()).unwrap_or(self.library.clauses(functor))
+        let built_in = self.library.definitions.get(functor).filter(|_| self.clauses(functor).is_empty());
+        built_in.map_or(self.clauses(functor), |definition| &definition.clauses)
     }
 
     /// Whether the program defines this predicate, and all that it calls, by definite clauses alone.
@@ -226,6 +118,27 @@ impl Database {
             .collect()
     }
 
+    /// The program's own predicates whose clauses may lead to a call of one of `callees`.
+    pub(crate) fn reaching(&self, callees: &[Functor]) -> FxHashSet<Functor> {
+        let mut callers = FxHashMap::<Functor, Vec<Functor>>::default();
+        for caller in self.own().filter(|&functor| !self.is_table_of_facts(functor)) {
+            let bodies = self.clauses(caller).iter().map(|&clause| split_clause(&self.terms, clause).1);
+            bodies
+                .flat_map(|body| calls_in(&self.terms, body))
+                .for_each(|(callee, _)| callers.entry(callee).or_default().push(caller));
+        }
+        let (mut reached, mut pending) = (FxHashSet::default(), callees.to_vec());
+        while let Some(callee) = pending.pop() {
+            pending.extend(callers.get(&callee).into_iter().flatten().filter(|&&caller| reached.insert(caller)));
+        }
+        reached
+    }
+
+    /// The heads of a predicate's own clauses.
+    pub(crate) fn facts(&self, functor: Functor) -> impl Iterator<Item = Term> {
+        self.clauses(functor).iter().map(|&clause| split_clause(&self.terms, clause).0)
+    }
+
     /// Whether the body of some rule names this predicate.
     pub(crate) fn is_called(&self, functor: Functor) -> bool {
         self.predicate(functor).is_some_and(|found| found.traits.called)
@@ -233,8 +146,7 @@ impl Database {
 
     /// Whether the program defines this predicate by ground facts alone.
     pub(crate) fn is_table_of_facts(&self, functor: Functor) -> bool {
-        let is_fact = |clause: &Clause| matches!(clause.body, Body::Fact);
-        self.predicate(functor).is_some_and(|found| found.own && found.clauses.all.iter().all(is_fact))
+        self.source.definitions.get(functor).is_some_and(|definition| !definition.has_rules)
     }
 
     /// Whether a call may run differently with automatic tabling than in plain Prolog.

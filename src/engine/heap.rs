@@ -216,6 +216,20 @@ impl<'t> Heap<'t> {
         self.freeze_noting(cell, |_| {})
     }
 
+    /// The term that `cell` stands for if that is ground. Nothing is interned for one that is not.
+    pub(crate) fn ground(&mut self, cell: Cell) -> Result<Option<Term>, Halt> {
+        self.pairs.clear();
+        self.pairs.push((cell, cell));
+        while let Some((part, _)) = self.pairs.pop() {
+            match self.resolve(part) {
+                Cell::Var(_) => return Ok(None),
+                part @ Cell::Struct(_) => self.push_arguments(part, part)?,
+                _ => {}
+            }
+        }
+        self.freeze(cell).map(Some)
+    }
+
     /// Like [`Heap::freeze`], and passes each variable to `note` in the order of their numbers.
     pub(super) fn freeze_noting(&mut self, cell: Cell, mut note: impl FnMut(Cell)) -> Result<Term, Halt> {
         let (mark, mut next, mut variables) = (self.mark(), Some(cell), 0);

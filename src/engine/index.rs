@@ -1,6 +1,6 @@
 //! A predicate's clauses, indexed on every argument and on the first item of a list.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -52,11 +52,11 @@ pub(super) fn skip_to_match(mut clauses: &[Clause], key: Functor) -> &[Clause] {
     clauses
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Clauses {
-    pub(super) all: Vec<Clause>,
+    all: Arc<[Clause]>,
     /// For each argument, an index on the whole term and one on a list's first item, built on first use.
-    indexes: Vec<[OnceLock<Option<Index>>; 2]>,
+    indexes: Arc<[[OnceLock<Option<Index>>; 2]]>,
 }
 
 /// Each bucket holds, in order, the clauses with that key and those with none.
@@ -66,7 +66,7 @@ struct Index {
 }
 
 impl Clauses {
-    pub(super) fn new(all: Vec<Clause>, arity: u32) -> Clauses {
+    pub(super) fn new(all: Arc<[Clause]>, arity: u32) -> Clauses {
         let indexed = if all.len() > SCAN { arity } else { 0 };
         Clauses { all, indexes: (0..indexed).map(|_| Default::default()).collect() }
     }
@@ -86,8 +86,7 @@ impl Clauses {
                 if best.len() > 1
                     && let Some(cell @ (Cell::Ground(_) | Cell::Struct(_))) = cell
                     && let Some(index) = index.get_or_init(|| Index::new(terms, &self.all, position, in_list))
-                    && let key = heap.freeze(cell)?
-                    && key.is_ground()
+                    && let Some(key) = heap.ground(cell)?
                 {
                     let found = index.buckets.get(&key).map_or(&index.unkeyed[..], |bucket| bucket);
                     best = if found.len() < best.len() { found } else { best };

@@ -12,6 +12,9 @@ use crate::logic::{Functor, Random, Term, atom};
 /// Inferences that a call gets as plain Prolog, when tabling could change its answers, before it is tabled.
 const PLAIN_TRIAL: u64 = 50_000;
 
+/// If few of a call's first answers are ground, it is taken to go on so.
+const FIRST_ANSWERS: usize = 48;
+
 /// What one call produced.
 #[derive(Debug)]
 pub(crate) struct Solutions {
@@ -46,6 +49,7 @@ pub(crate) struct Machine<'d> {
     /// When set, these ground atoms hold too, and only definite predicates are unfolded.
     pub(super) assumptions: Option<Vec<Term>>,
     seed: u64,
+    wants_ground: bool,
 }
 
 impl<'d> Machine<'d> {
@@ -67,7 +71,19 @@ impl<'d> Machine<'d> {
             numbers: Vec::new(),
             assumptions: None,
             seed,
+            wants_ground: false,
         }
+    }
+
+    /// This machine, with at most this many inferences for a call.
+    pub(crate) fn within(mut self, inferences: u64) -> Self {
+        self.budget.inferences = self.budget.inferences.min(inferences);
+        self
+    }
+
+    /// This machine, for a caller that has a use for ground answers only.
+    pub(crate) fn for_ground_answers(self) -> Self {
+        Machine { wants_ground: true, ..self }
     }
 
     /// Turns to asking what the program entails together with `atoms`, whose constants stand for any term.
@@ -118,6 +134,13 @@ impl<'d> Machine<'d> {
                     answers.push(self.heap.freeze(template)?);
                     if answers.len() >= wanted {
                         return Ok(());
+                    }
+                    if wanted == usize::MAX
+                        && answers.len() == FIRST_ANSWERS
+                        && self.wants_ground
+                        && answers.iter().filter(|answer| answer.is_ground()).count() < FIRST_ANSWERS / 8
+                    {
+                        return Err(Halt::Exhausted(Resource::OpenAnswers));
                     }
                     next = None;
                 }

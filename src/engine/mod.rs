@@ -3,6 +3,7 @@
 mod analysis;
 mod arithmetic;
 mod budget;
+mod builder;
 mod builtins;
 mod cancel;
 mod code;
@@ -20,8 +21,9 @@ mod tabling;
 mod tests;
 
 pub(crate) use budget::{Budget, Resource};
+pub(crate) use builder::Builder;
 pub use cancel::{Cancel, Stop};
-pub(crate) use database::{Builder, Database};
+pub(crate) use database::Database;
 pub(crate) use error::{Halt, describe_error};
 pub(crate) use goals::{calls_in, is_reserved, split_clause};
 pub(crate) use heap::{Cell, Heap, Mark};

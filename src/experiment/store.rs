@@ -20,7 +20,11 @@ pub(crate) struct Store {
 
 /// FNV-1a, which is the same on every machine.
 fn fingerprint(problem: &Problem) -> String {
-    let bytes = File::ALL.into_iter().flat_map(|file| problem.sources.text(file).bytes().chain([0]));
+    let bytes = File::ALL.into_iter().map(|file| problem.sources.text(file));
+    let bytes = bytes
+        .chain(problem.sources.tables.iter().map(|table| &*table.text))
+        .chain(problem.sources.targets.iter().map(String::as_str))
+        .flat_map(|text| text.bytes().chain([0]));
     format!(
         "{:016x}",
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))

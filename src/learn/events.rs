@@ -35,6 +35,8 @@ pub(crate) enum Outcome {
     LookAhead,
     /// The clause is complete, but a term is loose.
     UsedOnce,
+    /// The clause breaks a declared type or direction, or has too many variables.
+    Undeclared,
     /// No longer clause could prove more positives than the best so far.
     NoGain,
     /// A program with this clause does not run to the end.
@@ -47,9 +49,22 @@ pub(crate) enum Outcome {
 }
 
 impl Outcome {
-    pub(crate) const ALL: [Outcome; 11] = {
+    pub(crate) const ALL: [Outcome; 12] = {
         use Outcome::*;
-        [GoOn, NoAnswer, Duplicate, LookAhead, UsedOnce, NoGain, Stuck, ProvesNegative, Candidate, Known, New]
+        [
+            GoOn,
+            NoAnswer,
+            Duplicate,
+            LookAhead,
+            UsedOnce,
+            Undeclared,
+            NoGain,
+            Stuck,
+            ProvesNegative,
+            Candidate,
+            Known,
+            New,
+        ]
     };
 
     /// Whether the attempt gave a fully-connected clause.
@@ -58,12 +73,13 @@ impl Outcome {
     }
 
     pub(crate) fn name(self) -> &'static str {
-        const NAMES: [&str; 11] = [
+        const NAMES: [&str; 12] = [
             "go on",
             "no answer",
             "duplicate literal",
             "cut by look-ahead",
             "term used once",
+            "breaks a declaration",
             "cannot gain",
             "does not run",
             "proves a negative",

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::star::{Star, Status};
 use crate::engine::Stop;
-use crate::logic::{Functor, MAX_LITERALS, Rule, Symbol, Term};
+use crate::logic::{Functor, Literal, MAX_LITERALS, Rule, Symbol, Term};
 
 /// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
 #[derive(Clone)]
@@ -39,21 +39,27 @@ impl<'a, 'p> Join<'a, 'p> {
         atom: Term,
         visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
     ) -> Result<bool, Stop> {
-        self.atoms.clear();
-        let Some(substitution) = self.unified(None, atom, &self.start) else { return Ok(false) };
-        self.body(&substitution, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
+        if !atom.is_ground() {
+            let (terms, head) = (self.star.terms, &self.rule.head);
+            let (name, pattern) = (terms.name(atom), terms.pattern(atom));
+            let mut of_instance = |proof: &Substitution| {
+                if terms.is_instance(&head.pattern(&proof.values), atom) { visit(proof) } else { Continue(()) }
+            };
+            return self.call(name, &pattern, &mut of_instance);
+        }
+        self.call(self.star.terms.name(atom), &self.star.terms.args(atom), visit)
     }
 
-    /// Like [`Join::prove`] for a call of a clause's head with some arguments free.
+    /// Like [`Join::prove`] for a call with some arguments free.
     fn call(
         &mut self,
+        name: Term,
         pattern: &[Term],
         visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
     ) -> Result<bool, Stop> {
         self.atoms.clear();
-        let mut start = self.start.clone();
-        Ok(self.rule.head.bind(pattern, &mut start.values)
-            && self.body(&start, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)?)
+        let Some(start) = self.unified(&self.rule.head, name, pattern, &self.start) else { return Ok(false) };
+        self.body(&start, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
     }
 
     /// The value of each variable in the first proof of `atom`.
@@ -66,17 +72,22 @@ impl<'a, 'p> Join<'a, 'p> {
         Ok(values)
     }
 
-    /// `substitution`, extended to make a body literal, or else the head, equal `atom`.
+    /// `substitution`, extended to make `literal` agree with `name(args…)`.
     #[inline]
-    fn unified(&self, index: Option<usize>, atom: Term, substitution: &Substitution) -> Option<Substitution> {
-        let literal = index.map_or(&self.rule.head, |index| &self.rule.body[index]);
-        let (name, args, mut extended) = (self.star.terms.name(atom), self.star.terms.args(atom), substitution.clone());
+    fn unified(
+        &self,
+        literal: &Literal,
+        name: Term,
+        args: &[Term],
+        substitution: &Substitution,
+    ) -> Option<Substitution> {
+        let mut extended = substitution.clone();
         let symbol = match literal.symbol {
             Symbol::Fixed(symbol) => symbol,
             Symbol::Variable(variable) => std::mem::replace(&mut extended.symbols[usize::from(variable)], name),
         };
         let fits = (symbol == Term::FREE || symbol == name) && args.len() == literal.args.len();
-        (fits && literal.bind(&args, &mut extended.values)).then_some(extended)
+        (fits && literal.bind(args, &mut extended.values)).then_some(extended)
     }
 
     fn functor(&self, index: usize, substitution: &Substitution) -> Option<Functor> {
@@ -112,7 +123,9 @@ impl<'a, 'p> Join<'a, 'p> {
                 },
             };
             for at in first..self.atoms.len() {
-                if let Some(extended) = self.unified(Some(index), self.atoms[at], substitution)
+                let (terms, atom) = (self.star.terms, self.atoms[at]);
+                if let Some(extended) =
+                    self.unified(&self.rule.body[index], terms.name(atom), &terms.args(atom), substitution)
                     && self.body(&extended, pending & !(1 << index), postponed, visit)?
                 {
                     return Ok(true);
@@ -190,7 +203,7 @@ pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>
         Ok(false)
     };
     has_another_positive(&mut join)?;
-    for negative in star.negatives(functor, &pattern) {
+    for negative in star.negatives(functor, &pattern).chain(star.open_negatives.iter().copied()) {
         if join.prove(negative, &mut |_| Break(()))? {
             if allowed == 0 && !has_another_positive(&mut join)? {
                 return Ok(Some(negative));
@@ -206,7 +219,7 @@ pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>
                 .then(|| clause.head.to_term(star.terms, &proof.values));
             if other.is_some() { Break(()) } else { Continue(()) }
         };
-        if join.call(input, &mut check)? {
+        if join.call(functor.name, input, &mut check)? {
             break;
         }
     }

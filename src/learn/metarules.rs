@@ -10,7 +10,8 @@ use super::ordering::executable_order;
 use super::star::Star;
 use super::toil::splits;
 use super::{Attempt, Outcome, Via, lift_symbols};
-use crate::logic::Rule;
+use crate::engine::Stop;
+use crate::logic::{Rule, Terms};
 use crate::problem::Problem;
 use crate::syntax::{Catalogue, Constraint, metarule_text};
 
@@ -65,6 +66,12 @@ impl UsedMetarule {
 
     pub(crate) fn is_learned(&self) -> bool {
         matches!(self.origin, Origin::Learned(_))
+    }
+
+    /// Whether Lift makes this of `clause`, with symbols shared or not.
+    pub(super) fn is_lifted_from(&self, terms: &Terms, clause: &Rule) -> bool {
+        let own = self.rule.canonical(terms);
+        [false, true].into_iter().any(|shared| own == lift_symbols(clause, shared).canonical(terms))
     }
 
     /// One `order` of it, as `metarules.txt` reads it, without the full stop.
@@ -122,6 +129,16 @@ impl Metarules {
 
     pub(super) fn is_dropped(&self, canonical: &Rule) -> bool {
         self.dropped.contains(canonical)
+    }
+
+    /// Whether a clause that no given metarule led to may be in a program.
+    pub(super) fn allows(&self, star: &Star, clause: &Rule) -> Result<bool, Stop> {
+        let metarule = lift_symbols(clause, star.settings.shared_symbols);
+        let canonical = metarule.canonical(star.terms);
+        Ok(star.is_declared(clause)
+            && !star.problem.is_banned(clause)
+            && !self.is_dropped(&canonical)
+            && super::constraints::allow(star, &UsedMetarule::new(metarule, self.name(&canonical)), clause)?)
     }
 
     /// Adds the metarule that each attempt found, in canonical order.

@@ -4,6 +4,7 @@ mod constraints;
 mod cover;
 mod events;
 mod explain;
+mod export;
 mod invent;
 mod join;
 mod journal;
@@ -29,6 +30,7 @@ mod watchdog;
 
 pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
 pub(crate) use explain::{Explanation, ProofLine, Remedy, explain, proof_lines};
+pub(crate) use export::Export;
 pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;

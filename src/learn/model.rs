@@ -9,6 +9,9 @@ use super::star::Status;
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Functor, Rule, Term, Terms, Tuple};
 
+/// The most answers that the engine may give for a stretch of a body.
+const MOST_HANDED_OVER: usize = 64;
+
 type Bindings = SmallVec<[Term; 8]>;
 
 /// What a program runs against.
@@ -19,8 +22,14 @@ pub(super) trait Source {
     /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own clauses aside.
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop>;
 
-    /// Whether a goal holds whose steps pass through terms that are not ground; `None` if that is unknown.
-    fn holds(&self, _goal: Term) -> Result<Option<bool>, Stop> {
+    /// Gives the steps that its calls have taken since it was last asked, and says how many a call may take now.
+    fn settle(&self, _allowed: u64) -> u64 {
+        0
+    }
+
+    /// The first instances of `template` for which a goal holds whose steps pass through terms that are not ground;
+    /// `None` if they are unknown.
+    fn solve(&self, _template: Term, _goal: Term, _wanted: usize) -> Result<Option<Vec<Term>>, Stop> {
         Ok(None)
     }
 }
@@ -67,11 +76,31 @@ enum Task {
 pub(crate) struct Proofs {
     calls: Vec<Call>,
     positions: FxHashMap<(Term, Tuple), u32>,
+    /// Answers that leave an argument free, each with its call.
+    open: Vec<(u32, Tuple, Reason)>,
 }
 
 impl Proofs {
     pub(crate) fn reason(&self, terms: &Terms, atom: Term) -> Option<&Reason> {
-        self.calls[*self.positions.get(&(terms.name(atom), terms.args(atom)))? as usize].reason.as_ref()
+        let call = *self.positions.get(&(terms.name(atom), terms.pattern(atom)))?;
+        if atom.is_ground() {
+            return self.calls[call as usize].reason.as_ref();
+        }
+        self.answers(call).find(|(args, _)| terms.is_instance(args, atom)).map(|(_, reason)| reason)
+    }
+
+    fn answers(&self, call: u32) -> impl Iterator<Item = (&Tuple, &Reason)> {
+        let ground = self.calls[call as usize].answers.iter().map(|&answer| &self.calls[answer as usize]);
+        let open = self.open.iter().filter(move |open| open.0 == call).map(|(_, args, reason)| (args, reason));
+        ground.filter_map(|answer| Some((&answer.pattern, answer.reason.as_ref()?))).chain(open)
+    }
+
+    /// The values of a clause's variables in the first proof that used it.
+    pub(super) fn first_use(&self, clause: usize) -> Option<&[Term]> {
+        self.calls.iter().find_map(|call| match &call.reason {
+            Some(Reason::Clause(used, bindings)) if *used == clause => Some(&bindings[..]),
+            _ => None,
+        })
     }
 
     fn call(&mut self, functor: Functor, pattern: Tuple) -> u32 {
@@ -124,7 +153,7 @@ impl<'a> Indexed<'a> {
 
 pub(super) struct Model<'a, S> {
     terms: &'a Terms,
-    source: &'a S,
+    pub(super) source: &'a S,
     cancel: &'a Cancel,
     program: &'a Indexed<'a>,
     pub(super) proofs: Proofs,
@@ -134,6 +163,8 @@ pub(super) struct Model<'a, S> {
     tasks: VecDeque<Task>,
     atoms: Vec<Term>,
     unproved: usize,
+    /// The examples with variables that are not proved yet, each with its call.
+    open: Vec<(u32, Term)>,
     pub(super) steps: u64,
     /// The worst that happened to a call.
     pub(super) status: Status,
@@ -154,6 +185,7 @@ impl<'a, S: Source> Model<'a, S> {
             tasks,
             atoms,
             unproved: 0,
+            open: Vec::new(),
             steps: 0,
             status: Status::Complete,
             has_raised: false,
@@ -164,11 +196,16 @@ impl<'a, S: Source> Model<'a, S> {
     pub(super) fn decide(&mut self, atoms: impl IntoIterator<Item = Term>, limit: u64) -> Result<bool, Stop> {
         for atom in atoms {
             let Some(functor) = self.terms.functor(atom) else { continue };
-            let call = self.demand(functor, self.terms.args(atom));
+            let call = self.demand(functor, self.terms.pattern(atom));
+            if !atom.is_ground() {
+                self.proofs.calls[call as usize].is_wanted = true;
+                self.open.extend((!self.holds(atom)).then_some((call, atom)));
+                continue;
+            }
             let call = &mut self.proofs.calls[call as usize];
             self.unproved += usize::from(call.reason.is_none() && !std::mem::replace(&mut call.is_wanted, true));
         }
-        self.work(limit, |model| model.unproved == 0)
+        self.work(limit, |model| model.unproved == 0 && model.open.is_empty())
     }
 
     /// The arguments of each answer to a call, unless the total of steps passes `limit` before they are all known.
@@ -185,9 +222,21 @@ impl<'a, S: Source> Model<'a, S> {
             .then(|| calls[call].answers.iter().map(|&answer| calls[answer as usize].pattern.clone()).collect()))
     }
 
+    /// Like [`Model::answers`], with those that leave an argument free.
+    pub(super) fn open_answers(
+        &mut self,
+        functor: Functor,
+        pattern: &[Term],
+        limit: u64,
+    ) -> Result<Option<Vec<Tuple>>, Stop> {
+        let call = self.demand(functor, pattern.into());
+        Ok(self.work(limit, |_| false)?.then(|| self.proofs.answers(call).map(|(args, _)| args.clone()).collect()))
+    }
+
     fn work(&mut self, limit: u64, is_done: impl Fn(&Self) -> bool) -> Result<bool, Stop> {
         while !is_done(self) && self.steps <= limit {
             self.cancel.check()?;
+            self.steps += self.source.settle(limit - self.steps);
             match self.tasks.pop_front() {
                 Some(Task::Expand(call)) => self.expand(call)?,
                 Some(Task::Resume(waiting, answer)) => self.resume(waiting, answer)?,
@@ -195,6 +244,11 @@ impl<'a, S: Source> Model<'a, S> {
             }
         }
         Ok(is_done(self))
+    }
+
+    /// The arguments of the latest call.
+    pub(super) fn latest_call(&self) -> &[Term] {
+        self.proofs.calls.last().map_or(&[], |call| &call.pattern)
     }
 
     pub(super) fn holds(&self, atom: Term) -> bool {
@@ -271,6 +325,9 @@ impl<'a, S: Source> Model<'a, S> {
         self.steps += 1;
         if self.program.rules.contains_key(&functor) {
             let (callee, waiting) = (self.demand(functor, pattern) as usize, self.waiting.len() as u32);
+            if self.proofs.open.iter().any(|open| open.0 as usize == callee) {
+                self.status = self.status.max(Status::NotGround);
+            }
             progress.pending &= !(1 << index);
             self.waiting.push((progress, index));
             self.proofs.calls[callee].waiting.push(waiting);
@@ -306,34 +363,64 @@ impl<'a, S: Source> Model<'a, S> {
         S::REORDERS.then(|| pending.clone().find(is_anchored)).flatten().or_else(|| pending.next())
     }
 
-    /// Lets the engine finish a body that binds a variable to a term with variables in it. False if it cannot.
+    /// Lets the engine run a body that binds a variable to a term with variables in it, up to the next call of the
+    /// program. False if it cannot, or if such a term would be left.
     fn hand_over(&mut self, progress: Progress) -> Result<bool, Stop> {
-        let clause = self.program.clauses[progress.clause];
-        let pending = || {
-            clause
-                .body
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| progress.pending & 1 << index != 0)
-                .map(|(_, literal)| literal)
+        let (terms, clause) = (self.terms, self.program.clauses[progress.clause]);
+        let pending: SmallVec<[usize; 8]> =
+            (0..clause.body.len()).filter(|index| progress.pending & 1 << index != 0).collect();
+        let is_background =
+            |&&index: &&usize| clause.body[index].functor().is_none_or(|functor| !self.program.defines(functor));
+        let (now, later) = pending.split_at(pending.iter().take_while(is_background).count());
+        let needed = later
+            .iter()
+            .flat_map(|&index| &clause.body[index].args)
+            .chain(&clause.head.args)
+            .filter_map(|arg| arg.variable());
+        let needed: Vec<usize> = needed.filter(|&variable| progress.bindings[variable] == Term::FREE).collect();
+        let goals: Vec<Term> = now.iter().map(|&index| clause.body[index].to_term(terms, &progress.bindings)).collect();
+        let is_used = |variable: &usize| {
+            now.iter().any(|&index| clause.body[index].args.iter().any(|arg| arg.variable() == Some(*variable)))
         };
-        let args = clause.head.pattern(&progress.bindings);
-        if args.contains(&Term::FREE)
-            || pending().filter_map(|literal| literal.functor()).any(|f| self.program.rules.contains_key(&f))
-        {
+        let needed: Vec<usize> = needed.into_iter().filter(is_used).collect();
+        // One literal alone has given its answers already.
+        if now.len() == 1 && !needed.is_empty() {
             return Ok(false);
         }
-        let goals: Vec<Term> = pending().map(|literal| literal.to_term(self.terms, &progress.bindings)).collect();
-        let verdict = self.source.holds(self.terms.conjunction(&goals))?;
-        if verdict == Some(true) {
-            self.answer(progress.call, args, Reason::Clause(progress.clause, progress.bindings));
+        let template = terms.list(
+            &needed.iter().map(|&variable| Term::var(variable as u32)).collect::<Vec<_>>(),
+            crate::logic::atom::NIL,
+        );
+        let answers = self.source.solve(
+            template,
+            terms.conjunction(&goals),
+            if needed.is_empty() { 1 } else { MOST_HANDED_OVER },
+        )?;
+        let Some(answers) = answers
+            .filter(|answers| answers.len() < MOST_HANDED_OVER && answers.iter().all(|answer| answer.is_ground()))
+        else {
+            return Ok(false);
+        };
+        for answer in answers {
+            let mut next =
+                Progress { pending: later.iter().fold(0, |pending, index| pending | 1 << index), ..progress.clone() };
+            needed.iter().zip(terms.items(answer).0).for_each(|(&variable, value)| next.bindings[variable] = value);
+            self.advance(next)?;
         }
-        Ok(verdict.is_some())
+        Ok(true)
     }
 
     fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
+        self.open.retain(|&(own, atom)| own != call || !self.terms.is_instance(&args, atom));
         if args.contains(&Term::FREE) {
-            self.status = self.status.max(Status::NotGround);
+            // An example with a variable can take such an answer, and a clause cannot.
+            let asked = &self.proofs.calls[call as usize];
+            self.status = self.status.max(if asked.is_wanted && asked.waiting.is_empty() {
+                Status::Complete
+            } else {
+                Status::NotGround
+            });
+            self.proofs.open.extend(asked.waiting.is_empty().then_some((call, args, reason)));
             return;
         }
         let asked = &self.proofs.calls[call as usize];

@@ -3,6 +3,7 @@
 use super::star::{Star, Status};
 use crate::engine::Stop;
 use crate::logic::{Arg, Literal, Rule, Term};
+use crate::problem::Flow;
 
 /// An order of the body in which each literal, called with what is bound by then, gives the atom it has in one
 /// known proof. `witness` holds that proof's value for each variable.
@@ -19,10 +20,23 @@ pub(super) fn executable_order(star: &Star, clause: &Rule, witness: &[Term], sha
     {
         *output = Term::FREE;
     }
+    let modes = &star.problem.modes;
+    for (position, term) in given.iter_mut().enumerate() {
+        let is_output = clause.head.functor().is_some_and(|functor| modes.of(functor, position).flow == Flow::Out);
+        *term = if is_output { Term::FREE } else { *term };
+    }
     clause.head.bind(&given, &mut bindings);
     while !pending.is_empty() {
         let mut ranked: Vec<usize> = pending.to_vec();
         ranked.sort_by_cached_key(|&index| rank(star, clause, index, &bindings));
+        let has_inputs = |&index: &usize| {
+            clause.body[index]
+                .functor()
+                .is_none_or(|functor| modes.may_call(functor, &clause.body[index].pattern(&bindings)))
+        };
+        if ranked.iter().any(has_inputs) {
+            ranked.retain(has_inputs);
+        }
         let mut best = (Status::Unusable, ranked[0]);
         for &index in ranked.iter().take_while(|_| pending.len() > 1) {
             let (literal, mut atoms) = (&clause.body[index], Vec::new());
@@ -46,7 +60,7 @@ pub(super) fn executable_order(star: &Star, clause: &Rule, witness: &[Term], sha
 fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> u8 {
     let literal = &clause.body[index];
     let pattern = literal.pattern(bindings);
-    let is_recursive = literal.functor().is_some_and(|functor| star.is_target(functor));
+    let is_recursive = literal.functor().is_some_and(|functor| star.leads_to_target(functor));
     // A check such as `\=` would give a query with unbound arguments the wrong answer, unless it waits.
     let is_logical =
         literal.functor().is_some_and(|functor| functor.arity == 1 || star.problem.database.is_definite(functor));

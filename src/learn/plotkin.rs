@@ -41,13 +41,9 @@ fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
     let mut source = WithExamples { star, kept: FxHashSet::default() };
     let mut needed: Vec<Term> = star.running(top.iter().collect(), |alone| {
         alone.decide(examples.positives.iter().copied(), star.step_limit().saturating_mul(1 + top.len() as u64 / 4))?;
-        Ok(examples.positives.iter().copied().filter(|&atom| !alone.holds(atom)).collect())
+        Ok(examples.positives.iter().copied().filter(|&atom| atom.is_ground() && !alone.holds(atom)).collect())
     })?;
-    let is_recursive = top
-        .iter()
-        .flat_map(|clause| &clause.body)
-        .filter_map(|literal| literal.functor())
-        .any(|functor| star.is_target(functor));
+    let is_recursive = top.iter().any(|clause| star.is_recursive(clause));
     source.kept.extend(&needed);
     for &atom in needed.iter().rev().take_while(|_| is_recursive) {
         source.kept.remove(&atom);

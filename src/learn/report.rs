@@ -91,7 +91,7 @@ impl Report {
         let other_outputs: Vec<String> =
             score.other_outputs.iter().map(|&atom| written(terms, &operators, atom)).collect();
         let called = program.iter().flat_map(|clause| &clause.body).filter_map(Literal::functor);
-        let mut tabled = recursive_predicates(&program.iter().collect::<Vec<_>>());
+        let mut tabled = recursive_predicates(problem, &program.iter().collect::<Vec<_>>());
         tabled.extend(
             problem
                 .database
@@ -172,6 +172,17 @@ impl Report {
 
     /// The program as a Prolog file to load beside the background, with its figures as comments.
     pub fn to_prolog(&self) -> String {
+        let repeated = self.repeated.iter().map(|clause| format!("{clause}  % from the background\n"));
+        self.text(&repeated.collect::<String>())
+    }
+
+    /// The program as a Prolog file that needs no other.
+    pub(super) fn with_background(&self, background: &str) -> String {
+        self.text(&format!("\n% The background.\n{background}\n% The program.\n"))
+    }
+
+    /// `background` stands between the declarations and the clauses.
+    fn text(&self, background: &str) -> String {
         let mut text = self.stopped.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default();
         let (clauses, metarules) = (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
         let _ = writeln!(text, "% {clauses} from {metarules} and a Top program of {}.", self.top_program);
@@ -186,9 +197,9 @@ impl Report {
         }
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
         text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));
-        if !self.repeated.is_empty() {
+        if !background.is_empty() {
             text += ":- style_check(-discontiguous), style_check(-singleton).\n";
-            text.extend(self.repeated.iter().map(|clause| format!("{clause}  % from the background\n")));
+            text += background;
         }
         let width = self
             .program
@@ -222,13 +233,17 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The predicates of `program` that can call themselves, in the order it defines them.
-pub(super) fn recursive_predicates(program: &[&Rule]) -> Vec<Functor> {
+pub(super) fn recursive_predicates(problem: &Problem, program: &[&Rule]) -> Vec<Functor> {
     let heads: rustc_hash::FxHashSet<Functor> = program.iter().filter_map(|clause| clause.head.functor()).collect();
     let mut calls: Vec<(Functor, Vec<Functor>)> = Vec::new();
     for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause))) {
         let position = calls.iter().position(|known| known.0 == head).unwrap_or(calls.len());
         calls.extend((position == calls.len()).then_some((head, Vec::new())));
         calls[position].1.extend(clause.body.iter().filter_map(Literal::functor));
+        let is_dependent = |functor: &Functor| problem.dependents.contains(functor);
+        if is_dependent(&head) || calls[position].1.iter().any(is_dependent) {
+            calls[position].1.extend(&problem.examples.targets);
+        }
         // A predicate that is passed by name may be called too.
         let is_passed =
             |other: &Functor| clause.body.iter().any(|literal| literal.args.contains(&Arg::Constant(other.name)));

@@ -54,6 +54,14 @@ pub(crate) struct Learned {
     in_top: Vec<bool>,
 }
 
+impl Learned {
+    /// The literals of the longest metarule, whether it was given or learned.
+    pub(super) fn longest_metarule(&self, problem: &Problem) -> usize {
+        let generals = problem.generals.iter().map(crate::logic::General::length);
+        generals.chain(self.metarules.iter().map(|used| used.rule.length())).max().unwrap_or(1)
+    }
+}
+
 /// Learns from `problem`. The result depends on it and `settings` alone, unless the run is stopped.
 pub(crate) fn run(
     problem: &Problem,
@@ -141,7 +149,7 @@ impl Run<'_> {
         let journal = Journal { terms: star.terms, observer, tally: found.0.tally };
         let mut work = Work { star: &star, findings: &found.0, journal, metarules, top: Vec::new(), chosen: None };
         let grows = settings.max_literals.is_some() || settings.constants || !star.oracle.higher_order.is_empty();
-        if self.goal == Goal::Program || grows || settings.clause_limit.0 > 1 || settings.prune != Prune::None {
+        if self.goal == Goal::Program || grows || star.needs_proofs() || settings.prune != Prune::None {
             let built = self.build(&mut work, grows);
             if self.goal == Goal::Program && !observer.is_abandoned() {
                 self.finish(&mut work, built);
@@ -157,19 +165,16 @@ impl Run<'_> {
     fn build(&mut self, work: &mut Work, grows: bool) -> Result<(), Stop> {
         let (star, observer) = (work.star, self.observer);
         self.build_top(work, self.earlier.filter(|_| !grows))?;
-        if grows {
-            let score = Score::of(star, self.chosen(work));
-            let mut explained = FixedBitSet::with_capacity(score.positives.len());
-            explained.extend((0..score.positives.len()).filter(|&index| score.positives[index] != Fate::Unproved));
-            if self.stage(Stage::Grow, || l_specialise(star, &explained, &mut work.metarules, &mut work.journal))? {
-                self.build_top(work, None)?;
-            }
+        // Where directions are declared, a recursion is quick to find, and growing flat clauses in its place is not.
+        let is_directed = self.problem.examples.targets.iter().any(|&target| self.problem.modes.has_input(target));
+        let invents_first =
+            star.needs_proofs() && self.settings.recursion && self.settings.max_literals.is_some() && is_directed;
+        if invents_first {
+            self.invent(work);
         }
-        if self.settings.clause_limit.0 > 1 {
-            let baseline = self.chosen(work).to_vec();
-            work.chosen = Some(self.stage(Stage::Invent, || {
-                with_invention(star, &work.top, baseline, &mut work.metarules, true, &mut work.journal)
-            }));
+        let has_grown = grows && self.grow(work, invents_first)?;
+        if star.needs_proofs() && (has_grown || !invents_first) {
+            self.invent(work);
         }
         if self.settings.prune != Prune::None {
             let all = self.chosen(work).to_vec();
@@ -180,6 +185,26 @@ impl Run<'_> {
             self.learned.warnings.extend(warning);
         }
         Ok(())
+    }
+
+    /// True if it found longer clauses, and so has a new Top program.
+    fn grow(&mut self, work: &mut Work, only_if_unexplained: bool) -> Result<bool, Stop> {
+        let (star, score) = (work.star, Score::of(work.star, self.chosen(work)));
+        let mut explained = FixedBitSet::with_capacity(score.positives.len());
+        explained.extend((0..score.positives.len()).filter(|&index| score.positives[index] != Fate::Unproved));
+        if only_if_unexplained && explained.is_full()
+            || !self.stage(Stage::Grow, || l_specialise(star, &explained, &mut work.metarules, &mut work.journal))?
+        {
+            return Ok(false);
+        }
+        self.build_top(work, None).map(|()| true)
+    }
+
+    fn invent(&mut self, work: &mut Work) {
+        let (star, baseline) = (work.star, self.chosen(work).to_vec());
+        work.chosen = Some(self.stage(Stage::Invent, || {
+            with_invention(star, &work.top, baseline, &mut work.metarules, true, &mut work.journal)
+        }));
     }
 
     fn build_top(&mut self, work: &mut Work, earlier: Option<&Learned>) -> Result<(), Stop> {

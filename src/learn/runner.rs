@@ -1,68 +1,132 @@
 //! Running a program beside the background, and judging it by the examples.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use fixedbitset::FixedBitSet;
 
 use super::model::{Indexed, Model, Source};
 use super::report::recursive_predicates;
-use super::star::{Star, Status, goal, ground_answers};
-use crate::engine::{Database, Halt, Machine, Stop};
-use crate::logic::{Functor, Rule, Term};
+use super::star::{Star, Status, goal, ground_answers, has_func_test};
+use crate::engine::{Database, Halt, Solutions, Stop};
+use crate::logic::{Functor, Rule, Term, atom};
 use crate::problem::Problem;
+
+/// Steps after which a candidate's calls are looked at, to see whether it is running away.
+const BEFORE_RUNAWAY: u64 = 5_000;
+const INFERENCES_A_STEP: u64 = 4;
+const FUNC_TEST_INFERENCES: u64 = 5_000;
 
 /// The background of a running program.
 pub(super) struct Beside<'a, 'p> {
     star: &'a Star<'p>,
     program: &'a Indexed<'a>,
-    /// The background with the program added, for higher-order predicates that are passed one of the program's.
+    /// The background with the program added, for the predicates that call one of the program's.
     together: OnceCell<Database>,
+    /// The steps that a call in the engine may take, and those taken.
+    allowed: Cell<u64>,
+    spent: Cell<u64>,
 }
 
 pub(super) type Running<'a, 'p> = Model<'a, Beside<'a, 'p>>;
 
 impl Source for Beside<'_, '_> {
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
-        let Star { problem, settings, terms, oracle, cancel, .. } = self.star;
+        let Star { problem, terms, oracle, .. } = self.star;
         let passed =
             oracle.higher_order.get(&functor).map(|argument| Functor::new(pattern[argument.position], argument.arity));
-        if !passed.is_some_and(|passed| self.program.defines(passed)) {
+        if !passed.is_some_and(|passed| self.program.defines(passed)) && !problem.dependents.contains(&functor) {
             return oracle.call(functor, pattern, found);
         }
-        let database = self.together.get_or_init(|| with_program(problem, &self.program.clauses));
-        let (mut machine, call) = (
-            Machine::new(database, problem.budget(settings), settings.seed, cancel.clone()),
-            goal(terms, functor, pattern),
-        );
-        let (atoms, status) = ground_answers(call, machine.solve(call, if call.is_ground() { 1 } else { usize::MAX }))?;
+        let call = goal(terms, functor, pattern);
+        let solutions =
+            self.run(self.together(), call, problem.given(call), if call.is_ground() { 1 } else { usize::MAX });
+        let (atoms, status) = ground_answers(call, solutions)?;
         found.extend(atoms);
         Ok(status)
     }
 
-    fn holds(&self, goal: Term) -> Result<Option<bool>, Stop> {
-        let solutions = self.star.oracle.run(goal, 1);
+    #[inline]
+    fn settle(&self, allowed: u64) -> u64 {
+        self.allowed.set(allowed);
+        self.spent.take()
+    }
+
+    fn solve(&self, template: Term, goal: Term, wanted: usize) -> Result<Option<Vec<Term>>, Stop> {
+        let problem = self.star.problem;
+        let solutions = self.run(
+            if problem.dependents.is_empty() { &problem.database } else { self.together() },
+            template,
+            goal,
+            wanted,
+        );
         match solutions.halt {
             Some(Halt::Stopped(stop)) => Err(stop),
-            halt => Ok(halt.is_none().then_some(!solutions.answers.is_empty())),
+            halt => Ok(halt.is_none().then_some(solutions.answers)),
         }
+    }
+}
+
+impl Beside<'_, '_> {
+    fn together(&self) -> &Database {
+        self.together.get_or_init(|| with_program(self.star.problem, &self.program.clauses))
+    }
+
+    /// Runs a goal whose answers are not remembered, on the steps that the program has left.
+    fn run(&self, database: &Database, template: Term, goal: Term, wanted: usize) -> Solutions {
+        let inferences = self.allowed.get().saturating_mul(INFERENCES_A_STEP).saturating_add(500);
+        let solutions = (self.star.oracle.machine)(database).within(inferences).solve_for(template, goal, wanted);
+        self.spent.set(self.spent.get() + solutions.inferences / INFERENCES_A_STEP);
+        solutions
+    }
+
+    /// What is wrong by the background's `func_test(Example, Test, Condition)`: each answer to the test of a positive
+    /// must meet the condition. Atoms are lists there, as in Metagol.
+    fn func_test_flaw(&self) -> Result<Option<Flaw>, Stop> {
+        let (terms, [list, condition, test]) = (self.star.terms, [0, 1, 2].map(Term::var));
+        for &example in &self.star.problem.examples.positives {
+            let own = terms.replaced(example, |part| part.as_var().map(|number| Term::var(number + 3)));
+            let own = terms.list(&[&[terms.name(own)], &terms.args(own)[..]].concat(), atom::NIL);
+            let goals = [
+                terms.compound(atom::FUNC_TEST, &[own, list, condition]),
+                terms.compound(terms.atom("=.."), &[test, list]),
+                test,
+                terms.compound(atom::NOT, &[condition]),
+            ];
+            let solutions = (self.star.oracle.machine)(self.together()).within(FUNC_TEST_INFERENCES).solve_for(
+                test,
+                terms.conjunction(&goals),
+                1,
+            );
+            match (solutions.halt, solutions.answers.first()) {
+                (Some(Halt::Stopped(stop)), _) => return Err(stop),
+                (Some(_), _) => return Ok(Some(Flaw::Stuck)),
+                (_, Some(&other)) => return Ok(Some(Flaw::Proves(other))),
+                (None, None) => {}
+            }
+        }
+        Ok(None)
     }
 }
 
 /// The background and a program as one database, tabled as the printed program is.
 pub(super) fn with_program(problem: &Problem, program: &[&Rule]) -> Database {
-    let (terms, mut builder) = (problem.terms(), problem.database.extend());
-    problem.examples.targets.iter().for_each(|&target| builder.declare(target));
-    recursive_predicates(program).into_iter().for_each(|functor| builder.table(functor));
-    // Targets were checked when the examples were read, so each clause is accepted.
-    program.iter().for_each(|clause| _ = builder.add(terms, clause.to_term(terms)));
-    builder.finish(problem.database.terms.clone(), problem.operators().clone())
+    problem.with_clauses(
+        program.iter().map(|clause| clause.to_term(problem.terms())),
+        &recursive_predicates(problem, program),
+    )
 }
 
 impl<'p> Star<'p> {
     /// Lets `work` run `program`.
     pub(super) fn running<T>(&self, program: Vec<&Rule>, work: impl for<'a> FnOnce(&mut Running<'a, 'p>) -> T) -> T {
         let program = Indexed::new(&self.problem.examples.targets, program);
-        let source = Beside { star: self, program: &program, together: OnceCell::new() };
+        let source = Beside {
+            star: self,
+            program: &program,
+            together: OnceCell::new(),
+            allowed: Cell::new(u64::MAX),
+            spent: Cell::new(0),
+        };
         work(&mut Model::new(self.terms, &source, &self.cancel, &program))
     }
 
@@ -88,6 +152,8 @@ pub(super) struct Examiner<'a, 'p> {
     negatives: Vec<Term>,
     /// The positives that the background itself proves.
     pub(super) given: FixedBitSet,
+    /// The longest list or the largest integer in the examples.
+    largest: std::sync::OnceLock<u64>,
 }
 
 impl<'a, 'p> Examiner<'a, 'p> {
@@ -96,6 +162,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
         let mut examiner = Examiner {
             star,
             negatives: examples.negatives.clone(),
+            largest: Default::default(),
             given: FixedBitSet::with_capacity(examples.positives.len()),
         };
         if examples.targets.iter().any(|&target| !star.problem.database.clauses(target).is_empty()) {
@@ -109,6 +176,20 @@ impl<'a, 'p> Examiner<'a, 'p> {
         Ok(examiner)
     }
 
+    /// Like [`Model::decide`], but it gives up early on a program that has left the examples far behind.
+    fn decide(&self, model: &mut Running, atoms: &[Term], limit: u64) -> Result<bool, Stop> {
+        let (terms, examples) = (self.star.terms, &self.star.problem.examples);
+        let early = model.steps + BEFORE_RUNAWAY + 20 * atoms.len() as u64 + self.star.problem.size;
+        if model.decide(atoms.iter().copied(), limit.min(early))? {
+            return Ok(true);
+        }
+        let extent = |term: Term| terms.items(term).0.len() as u64 + term.as_small().map_or(0, i64::unsigned_abs);
+        let all = || examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom));
+        let largest = *self.largest.get_or_init(|| all().map(extent).max().unwrap_or(0));
+        let is_runaway = model.latest_call().iter().any(|&term| extent(term) > 200 + 10 * largest);
+        Ok(!is_runaway && model.decide([], limit)?)
+    }
+
     /// Runs the negatives, a few at a time, since most programs that fail do so at once.
     pub(super) fn flaw(
         &self,
@@ -117,7 +198,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
         limit: impl Fn(usize) -> u64,
     ) -> Result<Option<Flaw>, Stop> {
         for round in Star::rounds(self.negatives.len()) {
-            let finished = model.decide(self.negatives[round.clone()].iter().copied(), limit(round.end))?;
+            let finished = self.decide(model, &self.negatives[round.clone()], limit(round.end))?;
             let wrong: Vec<&Term> = self.negatives[round].iter().filter(|&&atom| model.holds(atom)).collect();
             let proved = wrong.get(tolerated).copied();
             tolerated = tolerated.saturating_sub(wrong.len());
@@ -142,8 +223,16 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if let Some(flaw) = self.flaw(model, tolerated, |_| limit)? {
             return Ok(Err(flaw));
         }
-        let finished = model.decide(self.star.problem.examples.positives.iter().copied(), limit)?;
-        Ok(if finished && runs(model) { Ok(self.proved(model)) } else { Err(Flaw::Stuck) })
+        let finished = self.decide(model, &self.star.problem.examples.positives, limit)?;
+        if !finished || !runs(model) {
+            return Ok(Err(Flaw::Stuck));
+        }
+        let is_tested = self.star.settings.functional && has_func_test(self.star.problem);
+        Ok(is_tested
+            .then(|| model.source.func_test_flaw())
+            .transpose()?
+            .flatten()
+            .map_or_else(|| Ok(self.proved(model)), Err))
     }
 
     /// The negatives that a program which has been examined proves.

@@ -3,7 +3,7 @@
 use super::model::{Proofs, Reason};
 use super::runner::{runs, with_program};
 use super::star::Star;
-use crate::engine::{Cancel, Halt, Machine, Stop};
+use crate::engine::{Cancel, Halt, Stop};
 use crate::logic::{Rule, Term, Terms};
 use crate::problem::{Problem, Settings};
 
@@ -133,8 +133,7 @@ impl Score {
 fn raising(star: &Star, program: &[Rule]) -> Vec<Term> {
     let (database, examples) =
         (with_program(star.problem, &program.iter().collect::<Vec<_>>()), &star.problem.examples);
-    let mut machine =
-        Machine::new(&database, star.problem.budget(star.settings), star.settings.seed, star.cancel.clone());
+    let mut machine = (star.oracle.machine)(&database);
     let raises = |atom: &Term| matches!(machine.solve(*atom, 1).halt, Some(Halt::Thrown(_)));
     examples.positives.iter().chain(&examples.negatives).copied().filter(raises).take(MOST_RAISING).collect()
 }

@@ -28,7 +28,7 @@ pub(super) fn with_invention(
 pub(super) fn with_only(star: &Star, top: &[Candidate], metarules: &Metarules, kept: &[usize]) -> Chosen {
     let top = in_use(star, top, |index| kept.contains(&index));
     let chosen = choose(star, &top, &Unobserved);
-    if star.settings.clause_limit.0 == 1 {
+    if !star.needs_proofs() {
         return chosen;
     }
     let (mut metarules, mut journal) =

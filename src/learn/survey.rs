@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::prune::{entailers, subsumers};
 use super::top::Candidate;
-use super::{Learned, Outcome, UsedMetarule, lift_symbols};
-use crate::logic::{General, Rule, Terms};
+use super::{Learned, Outcome, UsedMetarule};
+use crate::logic::{Rule, Terms};
 use crate::problem::Problem;
 use crate::syntax::metarule_text;
 
@@ -60,7 +60,8 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn new(problem: &Problem, learned: &Learned) -> Survey {
         let (terms, list) = (problem.terms(), &learned.metarules);
-        let (subsumed, entailed) = (subsumers(list), entailers(list));
+        let subsumed = subsumers(list);
+        let entailed = entailers(list, &subsumed);
         let label =
             |index: usize| list[index].name.clone().unwrap_or_else(|| list[index].text(problem, &list[index].rule));
         let (mut clauses, mut covers) = (vec![0; list.len()], vec![FxHashSet::<u32>::default(); list.len()]);
@@ -125,29 +126,30 @@ impl Survey {
             (list.len() as u64, "distinct"),
             (count(&|index| subsumed[index].is_none()), "not subsumed"),
             (count(&|index| entailed[index].is_none()), "not entailed"),
-            (needed(terms, list, &learned.top, &learned.program).len() as u64, "needed"),
+            (needed(&sources).len() as u64, "needed"),
         ];
         let metarules = list.iter().enumerate().map(standing).collect();
         Survey {
             funnel,
             top_program: learned.top_size,
             program: learned.program.len(),
-            bounds: bounds(problem, list),
+            bounds: bounds(problem, learned),
             metarules,
         }
     }
 }
 
 /// For each clause of `program`, the metarules in use that it is an instance of, the shortest first.
-fn sources(terms: &Terms, metarules: &[UsedMetarule], top: &[Candidate], program: &[Rule]) -> Vec<Vec<usize>> {
+pub(super) fn sources(
+    terms: &Terms,
+    metarules: &[UsedMetarule],
+    top: &[Candidate],
+    program: &[Rule],
+) -> Vec<Vec<usize>> {
     let in_top: rustc_hash::FxHashMap<&Rule, &Candidate> =
         top.iter().map(|candidate| (&candidate.clause, candidate)).collect();
     let of = |clause: &Rule| {
-        let is_lifted = |&index: &usize| {
-            [false, true]
-                .into_iter()
-                .any(|shared| metarules[index].rule.canonical(terms) == lift_symbols(clause, shared).canonical(terms))
-        };
+        let is_lifted = |&index: &usize| metarules[index].is_lifted_from(terms, clause);
         let mut sources: Vec<usize> = in_top
             .get(clause)
             .map_or_else(|| (0..metarules.len()).filter(is_lifted).collect(), |candidate| candidate.metarules.to_vec());
@@ -158,9 +160,9 @@ fn sources(terms: &Terms, metarules: &[UsedMetarule], top: &[Candidate], program
     program.iter().map(of).collect()
 }
 
-/// Few metarules that have every clause of `program` as an instance.
-pub(super) fn needed(terms: &Terms, metarules: &[UsedMetarule], top: &[Candidate], program: &[Rule]) -> Vec<usize> {
-    let (mut sources, mut needed) = (sources(terms, metarules, top, program), Vec::new());
+/// Few metarules that have every clause as an instance, given the [`sources`] of each.
+pub(super) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
+    let (mut sources, mut needed) = (sources.to_vec(), Vec::new());
     sources.sort_by_key(Vec::len);
     for sources in sources {
         needed.extend(sources.first().filter(|_| !sources.iter().any(|index| needed.contains(index))).copied());
@@ -170,18 +172,12 @@ pub(super) fn needed(terms: &Terms, metarules: &[UsedMetarule], top: &[Candidate
 }
 
 /// The paper's Lemmas 6 to 10, for this problem's longest metarule.
-fn bounds(problem: &Problem, metarules: &[UsedMetarule]) -> Vec<String> {
+fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
     let (terms, examples) = (problem.terms(), &problem.examples);
     let predicates: FxHashSet<_> = problem.body.iter().chain(&examples.targets).collect();
     let constants: FxHashSet<_> =
         examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom)).collect();
-    let k = problem
-        .generals
-        .iter()
-        .map(General::length)
-        .chain(metarules.iter().map(|used| used.rule.length()))
-        .max()
-        .unwrap_or(1);
+    let k = learned.longest_metarule(problem);
     let (p, c, n) = (
         predicates.len(),
         constants.len().max(1),

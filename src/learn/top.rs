@@ -56,7 +56,10 @@ pub(super) fn top_program(
         let start = Instant::now();
         for rule in if used.only.is_empty() { std::slice::from_ref(&used.rule) } else { &used.only } {
             for instance in construct(star, index, rule)? {
-                if instance.covers.len() < used.least_cover || !constraints::allow(star, used, &instance.clause)? {
+                if instance.covers.len() < used.least_cover
+                    || !star.is_declared(&instance.clause)
+                    || !constraints::allow(star, used, &instance.clause)?
+                {
                     continue;
                 }
                 let canonical = instance.clause.canonical(star.terms);
@@ -161,8 +164,12 @@ fn instantiate(literal: &Literal, proof: &Substitution) -> Literal {
         Symbol::Variable(variable) => Symbol::Fixed(proof.symbols[usize::from(variable)]),
         fixed @ Symbol::Fixed(_) => fixed,
     };
-    let arg =
-        |&arg: &Arg| if matches!(arg, Arg::Existential(_)) { Arg::Constant(arg.value(&proof.values)) } else { arg };
+    let arg = |&arg: &Arg| match (arg, arg.value(&proof.values)) {
+        // An example with a variable leaves the constant open.
+        (Arg::Existential(variable), Term::FREE) => Arg::Universal(variable),
+        (Arg::Existential(_), value) => Arg::Constant(value),
+        _ => arg,
+    };
     Literal { symbol, args: literal.args.iter().map(arg).collect() }
 }
 
@@ -182,7 +189,7 @@ fn specialise(
     }
     let clause =
         instance.clause.reordered(executable_order(star, &instance.clause, &instance.witness, &instance.clause)?);
-    let is_recursive = clause.body.iter().filter_map(Literal::functor).any(|functor| star.is_target(functor));
+    let is_recursive = star.is_recursive(&clause);
     let backward = backward_calls(&clause);
     Ok(Some(Candidate {
         clause,

@@ -6,6 +6,7 @@ mod general;
 mod order;
 mod random;
 mod relation;
+mod rewrite;
 mod rule;
 mod slots;
 mod store;

@@ -97,5 +97,6 @@ known_atoms! {
     NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NECK ":-" QUERY "?-"
     GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-"
     SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
-    POS "pos" NEG "neg" BODY_PRED "body_pred" CONSTRAINTS "metarule_constraints"
+    POS "pos" NEG "neg" BODY_PRED "body_pred" CONSTRAINTS "metarule_constraints" HEAD_PRED "head_pred"
+    ONE_VARIABLE "one_variable" FUNC_TEST "func_test"
 }

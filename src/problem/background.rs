@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::declarations::declared_by;
 use super::diagnostic::Diagnostics;
 use super::{Error, File};
-use crate::engine::{Budget, Builder, Cancel, Database, Machine, Solutions, calls_in, describe_error, split_clause};
-use crate::logic::{Functor, MAX_ARITY, Term, Terms, View, atom};
+use crate::engine::{Builder, Cancel, Database, calls_in, split_clause};
+use crate::logic::{Functor, Term, Terms, View, atom};
 use crate::syntax::{Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest};
-
-const BODY_PRED: Functor = Functor::new(atom::BODY_PRED, 1);
 
 /// Directives that the reader has obeyed, or that mean nothing without modules and warnings of style.
 const HARMLESS: &[&str] =
@@ -21,7 +20,7 @@ pub(super) struct Program {
     terms: Arc<Terms>,
     operators: Operators,
     builder: Builder,
-    /// The clauses that may need a diagnostic later: rules, and `body_pred` facts.
+    /// The clauses that may need a diagnostic later: all but the ground facts that go on with a predicate of data.
     notable: Vec<(File, Sentence)>,
 }
 
@@ -56,10 +55,12 @@ impl Program {
         if let Some([goal]) = self.terms.unpack(term, atom::NECK).or_else(|| self.terms.unpack(term, atom::QUERY)) {
             return self.obey(goal).into_iter().for_each(|message| said.warning(file, Remark::new(span, message)));
         }
+        let (predicates, is_plain) = (
+            self.builder.len(),
+            term.is_ground() && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term)),
+        );
         match self.builder.add(&self.terms, term) {
-            Ok(functor) if functor == BODY_PRED || self.terms.name(term) == atom::NECK => {
-                self.notable.push((file, sentence))
-            }
+            Ok(_) if !is_plain || self.builder.len() > predicates => self.notable.push((file, sentence)),
             Ok(_) => {}
             Err(message) => said.error(file, Remark::new(span, message)),
         }
@@ -83,10 +84,10 @@ impl Program {
                         }
                     }
                 }
-                ("use_module" | "ensure_loaded", &[source, ..]) if terms.text(terms.name(source)) == "library" => {}
+
                 ("module", [_, _]) => ignored
                     .push("toil has no modules: in SWI-Prolog, the program can call only what this one exports".into()),
-                _ if HARMLESS.contains(&name) => {}
+                _ if is_declaration(terms, goal) => {}
                 _ => {
                     ignored.push("this directive is ignored: toil runs no goal and loads no file while reading".into())
                 }
@@ -94,6 +95,11 @@ impl Program {
         }
         ignored.dedup();
         ignored
+    }
+
+    /// Adds the facts of a table, whose predicate was checked when it was read.
+    pub(super) fn add_facts(&mut self, facts: &[Term]) {
+        facts.iter().for_each(|&fact| _ = self.builder.add(&self.terms, fact));
     }
 
     pub(super) fn finish(self) -> (Database, Vec<(File, Sentence)>) {
@@ -106,8 +112,17 @@ impl Program {
     }
 }
 
+/// Whether the goal of a directive only declares something.
+pub(super) fn is_declaration(terms: &Terms, goal: Term) -> bool {
+    match (terms.text(terms.name(goal)), &terms.args(goal)[..]) {
+        ("dynamic" | "table", [_]) => true,
+        ("use_module" | "ensure_loaded", &[source, ..]) => terms.text(terms.name(source)) == "library",
+        (name, _) => HARMLESS.contains(&name),
+    }
+}
+
 /// The items of a conjunction or a list.
-fn listed(terms: &Terms, term: Term) -> Vec<Term> {
+pub(super) fn listed(terms: &Terms, term: Term) -> Vec<Term> {
     let (mut items, mut pending) = (Vec::new(), vec![term]);
     while let Some(term) = pending.pop() {
         match terms.unpack(term, atom::COMMA).or_else(|| terms.unpack(term, atom::CONS)) {
@@ -119,58 +134,13 @@ fn listed(terms: &Terms, term: Term) -> Vec<Term> {
 }
 
 /// The predicate that `name/arity` or the grammar's `name//arity` names.
-fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
+pub(super) fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
     let with_lists = || terms.unpack(spec, atom::DOUBLE_SLASH).map(|parts| (parts, 2));
     let ([name, arity], extra) = terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(with_lists)?;
     match (terms.view(name), terms.view(arity)) {
         (View::Atom(_), View::Int(arity @ 0..=0xFFF0)) => Some(Functor::new(name, arity as usize + extra)),
         _ => None,
     }
-}
-
-/// What `body_pred/1` lists, or else every predicate that the background defines.
-pub(super) fn body_predicates(
-    database: &Database,
-    notable: &[(File, Sentence)],
-    budget: Budget,
-    said: &mut Diagnostics,
-    cancel: &Cancel,
-) -> Vec<Functor> {
-    let terms = &*database.terms;
-    let fits = |functor: &Functor| (1..=MAX_ARITY).contains(&(functor.arity as usize));
-    if database.clauses(BODY_PRED).is_empty() {
-        return database
-            .own()
-            .filter(|functor| ![atom::BODY_PRED, atom::CONSTRAINTS].contains(&functor.name))
-            .filter(fits)
-            .collect();
-    }
-    let (mut machine, mut body, mut seen) =
-        (Machine::new(database, budget, 0, cancel.clone()), Vec::new(), FxHashSet::default());
-    for &(file, Sentence { term, span }) in notable {
-        let (head, goal) = split_clause(terms, term);
-        let Some([spec]) = terms.unpack(head, atom::BODY_PRED) else { continue };
-        let Solutions { answers: specs, halt: fault, .. } = machine.solve_for(spec, goal, usize::MAX);
-        if let Some(halt) = fault {
-            said.error(
-                file,
-                Remark::new(span, format!("this rule {}", describe_error(terms, &database.operators, halt))),
-            );
-        }
-        for spec in specs {
-            match predicate_named(terms, spec).filter(fits) {
-                Some(functor) if !seen.insert(functor) => {}
-                Some(functor) => body.push(functor),
-                None => said.error(
-                    file,
-                    Remark::new(span, format!("expected name/arity, with an arity from 1 to {MAX_ARITY}"))
-                        .help("for example, `body_pred(parent/2).`"),
-                ),
-            }
-        }
-    }
-    body.retain(|&functor| database.is_defined(functor));
-    body
 }
 
 /// Warns once of each predicate that a rule calls or `body_pred` lists, but that nothing defines.
@@ -183,22 +153,13 @@ pub(super) fn warn_of_undefined(
     let (terms, mut reported) = (&*database.terms, FxHashSet::default());
     for &(file, Sentence { term, span }) in notable {
         let (head, body) = split_clause(terms, term);
-        let listed = terms.unpack(head, atom::BODY_PRED).and_then(|[spec]| predicate_named(terms, spec));
+        let listed = terms.unpack(head, atom::BODY_PRED).and_then(|[spec]| declared_by(terms, spec));
         let called = calls_in(terms, body).into_iter().map(|(functor, _)| functor);
-        for functor in called.chain(listed.filter(|functor| !targets.contains(functor))) {
+        for functor in called.chain(listed).filter(|functor| !targets.contains(functor)) {
             // A clause that did not parse may be the missing definition.
             let is_certain = !said.has_errors(File::Background) && !said.has_enough_warnings(file);
             if is_certain && !database.is_defined(functor) && reported.insert(functor) {
-                let remark = undefined(database, functor, span, said.text(file));
-                let is_target = targets.contains(&functor);
-                said.warning(
-                    file,
-                    if is_target {
-                        remark.help("it is a target, and the background does not see its examples")
-                    } else {
-                        remark
-                    },
-                );
+                said.warning(file, undefined(database, functor, span, said.text(file)));
             }
         }
     }
@@ -207,8 +168,7 @@ pub(super) fn warn_of_undefined(
 /// The warning for a call to `functor` in the clause at `within`.
 pub(super) fn undefined(database: &Database, functor: Functor, within: Span, text: &str) -> Remark {
     let (terms, name) = (&*database.terms, database.terms.text(functor.name));
-    let mut lexer = Lexer::new(&text[..within.end()], within.start());
-    let mut tokens = std::iter::repeat_with(|| lexer.significant()).take_while(|token| token.kind != Kind::Eof).skip(1);
+    let mut tokens = Lexer::new(&text[..within.end()], within.start()).skip(1);
     let named = tokens.find(|token| token.kind == Kind::Name(name) || token.kind == Kind::Quoted(name.into()));
     let remark = Remark::new(
         named.map_or(within, |token| token.span),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
 
-use super::{File, Sources};
+use super::{File, Source, Sources};
 use crate::engine::Stop;
 use crate::syntax::{Remark, printable};
 
@@ -38,8 +38,9 @@ pub struct Diagnostic {
 
 #[derive(Clone, PartialEq, Debug, Serialize)]
 pub(crate) struct Place {
+    /// None in a table, or in a file of another format.
     #[serde(skip)]
-    pub(crate) file: File,
+    pub(crate) file: Option<File>,
     #[serde(rename = "file")]
     path: String,
     /// From one.
@@ -58,6 +59,10 @@ pub(crate) struct Place {
 impl Diagnostic {
     pub(crate) fn warning(message: String, help: Option<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, message, help, place: None }
+    }
+
+    pub(super) fn at(severity: Severity, source: &Source, Remark { span, message, help }: Remark) -> Diagnostic {
+        Diagnostic { severity, message, help, place: Some(Place::new(&source.path, &source.text, span.range())) }
     }
 
     /// Whether it prevents learning.
@@ -114,6 +119,17 @@ impl Error {
         Error { diagnostics: vec![only], stop: None }
     }
 
+    /// The first of `faults`, of which there is at least one.
+    pub(super) fn at(source: &Source, faults: Vec<Remark>) -> Error {
+        let diagnostics = faults.into_iter().take(MOST).map(|fault| Diagnostic::at(Severity::Error, source, fault));
+        Error { diagnostics: diagnostics.collect(), stop: None }
+    }
+
+    pub(super) fn with_warnings(mut self, warnings: &[Diagnostic]) -> Error {
+        self.diagnostics.extend_from_slice(warnings);
+        self
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Error {
         self.diagnostics[0].help = Some(help.into());
         self
@@ -159,6 +175,10 @@ impl<'s> Diagnostics<'s> {
 
     pub(super) fn text(&self, file: File) -> &'s str {
         self.sources.text(file)
+    }
+
+    pub(super) fn targets(&self) -> &'s [String] {
+        &self.sources.targets
     }
 
     pub(super) fn error(&mut self, file: File, remark: Remark) {
@@ -210,7 +230,7 @@ impl<'s> Diagnostics<'s> {
             severity,
             message,
             help,
-            place: Some(Place::new(self.sources, file, span.range())),
+            place: Some(Place::of(self.sources, file, span.range())),
         });
         let diagnostics: Vec<Diagnostic> = located.collect();
         match diagnostics.first() {
@@ -221,11 +241,26 @@ impl<'s> Diagnostics<'s> {
 }
 
 impl Place {
-    fn new(sources: &Sources, file: File, range: Range<usize>) -> Place {
-        let (earlier, later) = sources.text(file).split_at(range.start);
+    pub(crate) fn file_name(&self) -> &str {
+        self.path.rsplit(std::path::is_separator).next().unwrap_or_default()
+    }
+
+    /// In a problem that was converted, the place in the user's own file.
+    fn of(sources: &Sources, file: File, range: Range<usize>) -> Place {
+        match sources.origin_of(file, &range) {
+            Some((source, range)) => Place::new(&source.path, &source.text, range),
+            None if sources.foreign.is_some() && !sources.origins.is_empty() => Place::new(&sources.folder, "", 0..0),
+            None => {
+                Place { file: Some(file), ..Place::new(&sources.folder.join(file.name()), sources.text(file), range) }
+            }
+        }
+    }
+
+    fn new(path: &std::path::Path, text: &str, range: Range<usize>) -> Place {
+        let (earlier, later) = text.split_at(text.floor_char_boundary(range.start));
         let before = earlier.rsplit('\n').next().unwrap_or_default();
         let rest = later.split('\n').next().unwrap_or_default();
-        let (marked, after) = rest.split_at(range.len().min(rest.len()));
+        let (marked, after) = rest.split_at(rest.floor_char_boundary(range.len()));
         let (column, width) = (before.chars().count(), marked.chars().count());
         let clip = |text: &str, skip: usize| -> String {
             printable(&text.chars().skip(skip).take(CONTEXT).collect::<String>()).into_owned()
@@ -234,8 +269,8 @@ impl Place {
         let tail = if width > CONTEXT { "...".into() } else { clip(after, 0) };
         let middle = clip(marked, 0);
         Place {
-            file,
-            path: sources.folder.join(file.name()).to_string_lossy().into_owned(),
+            file: None,
+            path: path.to_string_lossy().into_owned(),
             line: earlier.bytes().filter(|&byte| byte == b'\n').count() + 1,
             column: column + 1,
             width,

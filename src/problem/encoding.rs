@@ -54,6 +54,19 @@ impl Format {
         }
     }
 
+    /// Where text that was read as Windows-1252 does not look like it: UTF-8 with a broken byte, or another alphabet.
+    pub(super) fn doubt(self, text: &str) -> Option<usize> {
+        if self.encoding != WINDOWS_1252 {
+            return None;
+        }
+        let mut run = 0;
+        let is_odd = |&(at, c): &(usize, char)| {
+            run = if c.is_ascii() || c == '\u{a0}' { 0 } else { run + 1 };
+            run > 3 || run == 2 && text[..at].ends_with(['Ã', 'Â'])
+        };
+        text.char_indices().find(is_odd).map(|(at, _)| at)
+    }
+
     pub(crate) fn in_utf8(self) -> Format {
         Format { encoding: UTF_8, byte_order_mark: false, ..self }
     }

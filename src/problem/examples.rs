@@ -4,6 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::background::{Program, warn_of_undefined};
 use super::diagnostic::Diagnostics;
+use super::foreign::choose;
+use super::slips::{CAPITAL_HELP, named_variables};
 use super::{Error, File, Settings};
 use crate::engine::{Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause};
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, atom};
@@ -46,7 +48,7 @@ pub(crate) struct Example {
     pub(crate) span: Span,
 }
 
-/// Ground atoms in the order given, each once under each label.
+/// Atoms in the order given, each once under each label.
 #[derive(Clone, Default)]
 pub(crate) struct Examples {
     pub(crate) positives: Vec<Term>,
@@ -62,6 +64,12 @@ fn labelled(terms: &Terms, head: Term) -> Option<(bool, Term)> {
     [(true, atom::POS), (false, atom::NEG)]
         .into_iter()
         .find_map(|(positive, name)| Some((positive, terms.unpack::<1>(head, name)?[0])))
+}
+
+/// What a rule that generates examples may spend, where a background call has `budget`.
+pub(super) fn generator_budget(budget: Budget) -> Budget {
+    let inferences = budget.inferences.saturating_mul(GENERATOR_FACTOR);
+    Budget { inferences, answers: budget.answers.saturating_mul(GENERATOR_FACTOR as usize / 10), ..budget }
 }
 
 pub(super) fn read(
@@ -86,9 +94,7 @@ pub(super) fn read(
     let with_generators = has_rules.then(|| program.finish_over(background));
     let mut machine = with_generators.as_ref().map(|(database, rules)| {
         warn_of_undefined(database, rules, &[], said);
-        let inferences = budget.inferences.saturating_mul(GENERATOR_FACTOR);
-        let answers = budget.answers.saturating_mul(GENERATOR_FACTOR as usize / 10);
-        Machine::new(database, Budget { inferences, answers, ..budget }, settings.seed, cancel.clone())
+        Machine::new(database, generator_budget(budget), settings.seed, cancel.clone())
     });
     let is_called = |sentence: &Sentence| {
         let functor = terms.functor(split_clause(terms, sentence.term).0);
@@ -110,7 +116,19 @@ pub(super) fn read(
         let Some(Solutions { answers: atoms, halt: fault, .. }) =
             generator.map(|machine| machine.solve_for(atom, body, usize::MAX))
         else {
-            stated.extend((body == atom::TRUE).then_some(Example { atom, positive, span }));
+            match (body == atom::TRUE && !atom.is_ground())
+                .then(|| named_variables(said.text(File::Examples), span))
+                .as_deref()
+            {
+                Some([(name, span), ..]) => {
+                    let remark = Remark::new(*span, format!("this example has a variable, `{name}`"));
+                    said.error(
+                        File::Examples,
+                        remark.help(format!("{CAPITAL_HELP}, or write `_` for a value that may be anything")),
+                    );
+                }
+                _ => stated.extend((body == atom::TRUE).then_some(Example { atom, positive, span })),
+            }
             continue;
         };
         cancel.check()?;
@@ -119,8 +137,29 @@ pub(super) fn read(
             None if atoms.is_empty() => {
                 said.warning(File::Examples, Remark::new(span, "this rule generates no example"))
             }
-            None => stated.extend(atoms.into_iter().map(|atom| Example { atom, positive, span })),
+            None => {
+                if let Some(&open) = atoms.iter().find(|atom| !atom.is_ground()) {
+                    let message =
+                        format!("this rule gives {}, which has a variable", brief(terms, &background.operators, open));
+                    said.warning(
+                        File::Examples,
+                        Remark::new(span, message).help("such an example is proved if any instance of it is"),
+                    );
+                }
+                stated.extend(atoms.into_iter().map(|atom| Example { atom, positive, span }));
+            }
         }
+    }
+    if !said.targets().is_empty() && !said.has_errors(File::Examples) {
+        let mut seen = FxHashSet::default();
+        let all: Vec<Functor> = stated
+            .iter()
+            .filter_map(|example| terms.functor(example.atom))
+            .filter(|&functor| seen.insert(functor))
+            .collect();
+        let chosen =
+            said.targets().iter().map(|wanted| choose(terms, &all, wanted)).collect::<Result<Vec<_>, _>>()?.concat();
+        stated.retain(|example| terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor)));
     }
     Ok(gather(background, stated, said))
 }
@@ -144,6 +183,14 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
         }
         contradicted.extend(seen.contains(&(atom, !positive)).then_some((atom, span)));
         if positive && !examples.targets.contains(&functor) {
+            if let Some(&other) = examples.targets.iter().find(|other| other.name == functor.name) {
+                let [own, other] = [functor, other].map(|functor| indicator(terms, &background.operators, functor));
+                let remark = Remark::new(span, format!("this example is of {own}, and earlier ones are of {other}"));
+                said.warning(
+                    file,
+                    remark.help("check its number of arguments; the two are learned as different targets"),
+                );
+            }
             examples.targets.push(functor);
             if background.is_defined(functor) && PROTECTED.contains(&terms.text(functor.name)) {
                 let name = indicator(terms, &background.operators, functor);
@@ -185,10 +232,6 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
 fn check(terms: &Terms, atom: Term) -> Result<Functor, (&'static str, String)> {
     match terms.functor(atom) {
         None => Err(("is not an atom", "write it as `name(argument, …)`".into())),
-        Some(_) if !atom.is_ground() => Err((
-            "has a variable",
-            "a name that starts with a capital is a variable; write it in lower case or in 'quotes'".into(),
-        )),
         Some(functor) if functor.arity as usize > MAX_ARITY => {
             Err(("has too many arguments", format!("the most is {MAX_ARITY}")))
         }

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
 
-use super::{BUNDLED, Error, File, Format, Sources};
-use crate::syntax::nearest;
+use super::{Error, File, Format};
 
 const MAX_FILE_MEGABYTES: u64 = 512;
 
@@ -58,46 +57,6 @@ pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {
     appended.map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
 }
 
-pub(super) fn read_sources(folder: &Path) -> Result<Sources, Error> {
-    check_is_folder(folder)?;
-    let mut sources = Sources { folder: folder.to_owned(), ..Sources::default() };
-    for file in File::ALL {
-        match read_file(&folder.join(file.name()))? {
-            Some((text, _)) => sources.texts[file as usize] = text.into(),
-            None if matches!(file, File::Examples | File::Background) => return Err(missing(folder, file)),
-            None => {}
-        }
-    }
-    Ok(sources)
-}
-
-pub(crate) fn check_is_folder(folder: &Path) -> Result<(), Error> {
-    let shown = folder.display();
-    let not_a_folder = |cause: &dyn std::fmt::Display| Error::new(format!("cannot open the problem {shown}: {cause}"));
-    match fs::metadata(folder) {
-        Ok(found) if found.is_dir() => Ok(()),
-        Ok(_) => {
-            Err(not_a_folder(&"it is a file").help("a problem is the folder that holds examples.pl and background.pl"))
-        }
-        Err(error) if error.kind() != ErrorKind::NotFound => Err(not_a_folder(&error)),
-        Err(_) if BUNDLED.iter().any(|bundled| Path::new(bundled.name) == folder) => {
-            Err(not_a_folder(&"no such folder")
-                .help(format!("`toil new {shown} --from {shown}` copies the bundled example")))
-        }
-        Err(_) => Err(not_a_folder(&"no such folder").help(format!("`toil new {shown}` starts one"))),
-    }
-}
-
-fn missing(folder: &Path, file: File) -> Error {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let error = Error::new(format!("{} has no {}", folder.display(), file.name()));
-    match nearest(file.name(), names.iter().map(String::as_str)) {
-        Some(name) => error.help(format!("is `{name}` meant to be it?")),
-        None => error.help("a problem is a folder that holds examples.pl and background.pl"),
-    }
-}
-
 /// Writes a new problem. It never replaces a file.
 pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
     if let Some(file) = File::ALL.into_iter().find(|file| folder.join(file.name()).symlink_metadata().is_ok()) {
@@ -106,6 +65,7 @@ pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
         );
     }
     fs::create_dir_all(folder).map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
-    let mut files = File::ALL.into_iter().zip(texts).filter(|(_, text)| !text.is_empty());
+    let mut files =
+        File::ALL.into_iter().zip(texts).filter(|&(file, text)| !text.is_empty() || file <= File::Background);
     files.try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))
 }

@@ -2,20 +2,30 @@
 
 mod background;
 mod bundled;
+mod closed_world;
+mod copies;
+mod declarations;
 mod diagnostic;
 mod edits;
 mod encoding;
 mod examples;
 mod folder;
+mod foreign;
 mod library;
+mod modes;
+mod open;
 mod outside;
 mod settings;
+mod slips;
 mod sources;
+mod tables;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
 
 pub(crate) use background::nearest_predicate;
 pub(crate) use bundled::{BUNDLED, Bundled};
@@ -23,16 +33,19 @@ pub use diagnostic::{Diagnostic, Error, Severity};
 pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
-pub(crate) use folder::{append_file, check_is_folder, create, read_file, write_file, write_own};
+pub(crate) use folder::{append_file, create, read_file, write_file, write_own};
+pub(crate) use foreign::Foreign;
 pub(crate) use library::{Library, Saved};
+pub(crate) use modes::{Flow, Modes};
+pub(crate) use open::{Choices, is_table, table_paths};
 pub(crate) use outside::Written;
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, Prune, Reduction, Sample, with_setting, with_value};
-pub(crate) use sources::{File, Sources};
+pub(crate) use sources::{File, Source, Sources};
 
 use self::background::Program;
 use self::diagnostic::Diagnostics;
-use crate::engine::{Budget, Cancel, Database, calls_in};
+use crate::engine::{Budget, Cancel, Database, Machine, calls_in};
 use crate::logic::{Functor, General, Rule, Term, Terms};
 use crate::syntax::{Entry, Operators, brief, read_metarules, written};
 
@@ -41,6 +54,12 @@ pub struct Problem {
     pub(crate) database: Arc<Database>,
     /// What clause bodies may call, besides the targets.
     pub(crate) body: Vec<Functor>,
+    pub(crate) modes: Modes,
+    /// The background predicates that lead to a call of a target, and so depend on the program.
+    pub(crate) dependents: FxHashSet<Functor>,
+    /// The background with the positives as facts, which answers those in B*.
+    with_positives: OnceLock<Database>,
+    table_facts: Arc<[Term]>,
     pub(crate) examples: Arc<Examples>,
     pub(crate) metarules: Vec<Entry>,
     /// The punch and matrix metarules to specialise, each once.
@@ -55,15 +74,15 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Reads the problem in a folder.
-    pub fn open(folder: impl AsRef<Path>) -> Result<Problem, Error> {
-        Problem::from_sources(&folder::read_sources(folder.as_ref())?, &[], &Cancel::default())
+    /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's or Metagol's.
+    pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {
+        Problem::open_with(path.as_ref(), &Choices::default(), &Cancel::default())
     }
 
     /// Reads a problem from the texts of `examples.pl`, `background.pl` and `metarules.txt`.
     pub fn parse(examples: &str, background: &str, metarules: &str) -> Result<Problem, Error> {
         let texts = [examples, background, metarules, ""].map(Arc::from);
-        Problem::from_sources(&Sources { folder: Default::default(), texts }, &[], &Cancel::default())
+        Problem::from_sources(&Sources { texts, ..Sources::default() }, &Choices::default(), &Cancel::default())
     }
 
     /// The settings in `toil.toml`, over the defaults.
@@ -76,56 +95,60 @@ impl Problem {
         &self.warnings
     }
 
-    /// Reads a folder, with `overrides` over its settings.
-    pub(crate) fn open_with(folder: &Path, overrides: &[(String, String)], cancel: &Cancel) -> Result<Problem, Error> {
-        Problem::from_sources(&folder::read_sources(folder)?, overrides, cancel)
+    pub(crate) fn open_with(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
+        Problem::from_sources(&Sources::open(path, choices, cancel)?, choices, cancel)
     }
 
-    pub(crate) fn from_sources(
-        sources: &Sources,
-        overrides: &[(String, String)],
-        cancel: &Cancel,
-    ) -> Result<Problem, Error> {
-        let mut said = Diagnostics::new(sources);
-        let mut settings =
-            Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
-        for (key, value) in overrides {
-            settings.set(key, value)?;
-        }
-        let terms = Arc::new(Terms::default());
+    pub(crate) fn from_sources(sources: &Sources, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
+        let (mut said, mut warnings) = (Diagnostics::new(sources), sources.notes.clone());
+        let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
+        let (settings, terms) = (choices.applied_to(own)?, Arc::new(Terms::default()));
         let mut program = Program::new(&terms, Operators::standard(&terms));
         program.read(File::Background, &mut said, cancel, |_| {})?;
-        let (database, rules) = program.finish();
-
-        let size = sources.text(File::Background).len() as u64;
+        let tables = tables::TableReader { terms: &terms, settings: &settings, cancel, notes: &mut warnings }
+            .read(&sources.tables, &[File::Examples, File::Background].map(|file| sources.text(file)))?;
+        let table_facts: Arc<[Term]> = tables.iter().flat_map(|table| &table.facts).map(|fact| fact.0).collect();
+        program.add_facts(&table_facts);
+        let (database, notable) = program.finish();
+        // The size that the tables would have as text, so that importing them changes no budget.
+        let size = (sources.text(File::Background).len() + copies::facts_text(&database, &table_facts).len()) as u64;
         let budget = settings.budget(size);
-        let body = background::body_predicates(&database, &rules, budget, &mut said, cancel);
-        let examples = examples::read(&database, &settings, budget, &mut said, cancel)?;
-        background::warn_of_undefined(&database, &rules, &examples.targets, &mut said);
+        let mut machine = Machine::new(&database, budget, 0, cancel.clone());
+        let declarations::Declared { body, modes } =
+            declarations::read(&database, &notable, &settings, &mut machine, &mut said);
+        let mut examples = examples::read(&database, &settings, budget, &mut said, cancel)?;
+        if let Some(wanted) = settings.negatives {
+            closed_world::draw(&database, &mut examples, wanted, settings.seed, cancel)?;
+        }
+        background::warn_of_undefined(&database, &notable, &examples.targets, &mut said);
+        slips::warn(&database, &notable, &body, &mut said);
         cancel.check()?;
-        let (database, examples, (metarules, generals, banned, warnings)) =
-            (Arc::new(database), Arc::new(examples), Default::default());
-        Problem {
-            database,
+        let (dependents, notes) = (database.reaching(&examples.targets), warnings.clone());
+        let problem = Problem {
+            database: Arc::new(database),
             body,
-            examples,
-            metarules,
-            generals,
-            banned,
+            modes,
+            dependents,
+            with_positives: OnceLock::new(),
+            table_facts,
+            examples: Arc::new(examples),
+            metarules: Vec::new(),
+            generals: Vec::new(),
+            banned: Vec::new(),
             sources: sources.clone(),
             size,
             settings,
             warnings,
-        }
-        .completed(said)
+        };
+        problem.completed(said).map_err(|error| error.with_warnings(&notes))
     }
 
     /// This problem with another `metarules.txt`. The two share their terms, so what was learned from one can serve the other.
     pub(crate) fn with_metarules(&self, text: &str) -> Result<Problem, Error> {
         let mut sources = self.sources.clone();
-        sources.texts[File::Metarules as usize] = text.into();
+        (sources.texts[File::Metarules as usize], sources.origins) = (text.into(), Arc::default());
         let elsewhere =
-            |warning: &&Diagnostic| warning.place.as_ref().is_none_or(|place| place.file != File::Metarules);
+            |warning: &&Diagnostic| warning.place.as_ref().is_none_or(|place| place.file != Some(File::Metarules));
         let warnings = self.warnings.iter().filter(elsewhere).cloned().collect();
         Problem { generals: Vec::new(), sources: sources.clone(), warnings, ..self.copied() }
             .completed(Diagnostics::new(&sources))
@@ -135,6 +158,10 @@ impl Problem {
         Problem {
             database: self.database.clone(),
             body: self.body.clone(),
+            modes: self.modes.clone(),
+            dependents: self.dependents.clone(),
+            with_positives: OnceLock::new(),
+            table_facts: self.table_facts.clone(),
             examples: self.examples.clone(),
             metarules: self.metarules.clone(),
             generals: self.generals.clone(),
@@ -179,6 +206,35 @@ impl Problem {
 
     pub(crate) fn is_banned(&self, clause: &Rule) -> bool {
         !self.banned.is_empty() && self.banned.contains(&clause.canonical(self.terms()))
+    }
+
+    /// The background with `clauses` added, and the targets among `tabled` tabled.
+    ///
+    /// A target's own clauses in the background can also be called alone, through [`Problem::given`].
+    pub(crate) fn with_clauses(&self, clauses: impl Iterator<Item = Term>, tabled: &[Functor]) -> Database {
+        let (terms, mut builder) = (self.terms(), self.database.extend());
+        tabled.iter().for_each(|&functor| builder.table(functor));
+        for &target in &self.examples.targets {
+            builder.declare(target);
+            for &clause in self.database.clauses(target).iter().filter(|_| self.dependents.contains(&target)) {
+                let (head, body) = crate::engine::split_clause(terms, clause);
+                let _ = builder.add(terms, terms.compound(crate::logic::atom::NECK, &[self.given(head), body]));
+            }
+        }
+        // Targets were checked when the examples were read, so each clause is accepted.
+        clauses.for_each(|clause| _ = builder.add(terms, clause));
+        builder.finish(self.database.terms.clone(), self.operators().clone())
+    }
+
+    /// The goal that answers `call` by the background's own clauses for it.
+    pub(crate) fn given(&self, call: Term) -> Term {
+        let is_target = self.terms().functor(call).is_some_and(|functor| self.examples.targets.contains(&functor));
+        if is_target { self.terms().compound(self.terms().atom("$given"), &[call]) } else { call }
+    }
+
+    pub(crate) fn with_positives(&self) -> &Database {
+        self.with_positives
+            .get_or_init(|| self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets))
     }
 
     pub(crate) fn terms(&self) -> &Terms {

@@ -61,6 +61,9 @@ settings! {
     max_invented: u64 = 0, "Predicates that the program may invent; needs a clause_limit of 2 or more";
     clause_limit: Count = Count(1), "New clauses in one example's proof; above 1, recursion needs no example for each step";
     max_literals: Option<Literals> = None, "Where no given length will do, grow clauses to this many literals, head included";
+    max_variables: Option<Count> = None, "The most variables in a clause";
+    max_clauses: Option<Count> = None, "The most clauses in a program, under cover and mdl";
+    recursion: bool = true, "Clause bodies may call the targets";
     constants: bool = false, "Learn metarules with constants, each of which must explain two examples or more";
     generalise: bool = false, "Split variables that were equal in an example only by chance";
     functional: bool = false, "The last argument is the output: for an example's input, any other is a negative";
@@ -70,10 +73,13 @@ settings! {
     cover_set: bool = false, "TOIL skips positives that a clause it has found proves";
     look_ahead: bool = true, "TOIL abandons clauses that cannot become connected; it only saves work";
     shared_symbols: bool = false, "A predicate that occurs twice in a clause lifts to one variable";
+    negatives: Option<Negatives> = None, "Draw this many negatives for each target under a closed world; auto is all, up to 50,000";
+    table_header: Auto<bool> = Auto(None), "The first row of each table names its columns; auto goes by its cells";
     seed: u64 = 0, "Seeds sampling and random numbers";
     time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
     memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
     search_steps: Count = Count(20_000_000), "Steps that each of invention and growing clauses may take";
+    rival_steps: u64 = 600_000, "Steps that invention spends on a smaller or less general program, once it has one";
     call_inferences: Auto<Count> = Auto(None), "Inferences for one background call; auto grows with the background";
     call_depth: Count = Count(2_000_000), "Depth of recursion for one background call";
     call_answers: Auto<Count> = Auto(None), "Answers to one background call; auto grows with the background";
@@ -113,8 +119,16 @@ impl Settings {
             })
         };
         let mut settings = Settings::default();
+        // TOML has no non-breaking space. Two spaces are as many bytes, so spans hold.
+        let text = &text.replace('\u{a0}', "  ");
         match Document::parse(text) {
-            Err(error) => complain(Remark::new(span(error.span()), error.message().trim().replace('\n', "; "))),
+            Err(error) => complain(Remark::new(span(error.span()), error.message().trim().replace('\n', "; ")).help(
+                if text.contains(['‘', '’', '“', '”']) {
+                    "TOML needs straight quotes, not curly ones"
+                } else {
+                    "write each setting as `name = value`, with a word in \"quotes\""
+                },
+            )),
             Ok(document) => {
                 for (name, item) in document.iter() {
                     let value_span = span(item.span());
@@ -140,6 +154,10 @@ impl Settings {
     /// These settings less those that learn or prune metarules.
     pub(crate) fn without_toil(&self) -> Settings {
         Settings { max_literals: None, constants: false, prune: Prune::None, ..self.clone() }
+    }
+
+    pub(crate) fn has_room_for(&self, clauses: usize) -> bool {
+        self.max_clauses.is_none_or(|most| clauses as u64 <= most.0)
     }
 
     /// Settings that have no effect as they stand.
@@ -225,6 +243,12 @@ pub(crate) enum Sample {
     Fraction(f64),
 }
 
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Negatives {
+    Auto,
+    Count(u64),
+}
+
 macro_rules! parsed {
     ($type:ty, $expected:literal, $parse:expr, $show:expr) => {
         impl Setting for $type {
@@ -306,3 +330,18 @@ parsed!(
 parsed!(Auto<u64>, "auto, or a whole number", |text| unless("auto", text, u64::parse).map(Auto), |count| count
     .0
     .map_or("auto".into(), |count| count.to_string()));
+parsed!(Auto<bool>, "auto, true or false", |text| unless("auto", text, bool::parse).map(Auto), |choice| choice
+    .0
+    .map_or("auto".into(), |choice| choice.to_string()));
+parsed!(
+    Option<Negatives>,
+    "off, auto, or a whole number from 1 up",
+    |text| unless("off", text, |text| Some(
+        unless("auto", text, Count::parse)?.map_or(Negatives::Auto, |count| Negatives::Count(count.0))
+    )),
+    |negatives| match negatives {
+        None => "off".into(),
+        Some(Negatives::Auto) => "auto".into(),
+        Some(Negatives::Count(count)) => count.to_string(),
+    }
+);

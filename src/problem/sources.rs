@@ -1,9 +1,12 @@
 //! The texts that make up a problem.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+
+use super::{Diagnostic, Foreign};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,16 +25,49 @@ impl File {
     }
 }
 
+/// A file other than the four: a table, or part of a problem in another format.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    pub(crate) text: Arc<str>,
+}
+
+/// Where a stretch of a converted text came from, so that a diagnostic can name the user's own line.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Origin {
+    pub(super) file: File,
+    pub(super) range: Range<usize>,
+    pub(super) source: Source,
+    pub(super) from: Range<usize>,
+    /// It is a copy, byte for byte.
+    pub(super) is_copy: bool,
+}
+
 /// A file that is absent is an empty text. Lines end in `\n`.
 #[derive(Clone, Default, PartialEq, Debug)]
 pub(crate) struct Sources {
     pub(crate) folder: PathBuf,
     /// In the order of [`File::ALL`].
     pub(crate) texts: [Arc<str>; 4],
+    pub(crate) tables: Vec<Source>,
+    /// If any, the only targets whose examples are read, each as `name` or `name/arity`.
+    pub(crate) targets: Vec<String>,
+    /// Warnings from finding the files and converting them.
+    pub(crate) notes: Vec<Diagnostic>,
+    /// The format that the texts were converted from.
+    pub(crate) foreign: Option<Foreign>,
+    pub(crate) origins: Arc<[Origin]>,
 }
 
 impl Sources {
     pub(crate) fn text(&self, file: File) -> &str {
         &self.texts[file as usize]
+    }
+
+    /// The foreign file and the bytes in it that `range` of a converted text stands for.
+    pub(super) fn origin_of(&self, file: File, range: &Range<usize>) -> Option<(&Source, Range<usize>)> {
+        let origin = self.origins.iter().find(|origin| origin.file == file && origin.range.contains(&range.start))?;
+        let moved = |at: usize| origin.from.start + at.min(origin.range.end) - origin.range.start;
+        Some((&origin.source, if origin.is_copy { moved(range.start)..moved(range.end) } else { origin.from.clone() }))
     }
 }

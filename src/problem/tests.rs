@@ -1,17 +1,25 @@
 use super::*;
 
 fn sources(examples: &str, background: &str, metarules: &str, settings: &str) -> Sources {
-    Sources { folder: "kin".into(), texts: [examples, background, metarules, settings].map(Arc::from) }
+    Sources {
+        folder: "kin".into(),
+        texts: [examples, background, metarules, settings].map(Arc::from),
+        ..Sources::default()
+    }
 }
 
 /// Each diagnostic as `file:line:column message (help)`.
 fn said(examples: &str, background: &str, metarules: &str, settings: &str) -> Vec<String> {
-    let loaded = Problem::from_sources(&sources(examples, background, metarules, settings), &[], &Cancel::default());
+    let loaded = Problem::from_sources(
+        &sources(examples, background, metarules, settings),
+        &Default::default(),
+        &Cancel::default(),
+    );
     let diagnostics = loaded.map_or_else(|error| error.diagnostics().to_vec(), |problem| problem.warnings);
     let line = |diagnostic: &Diagnostic| {
         let Some(place) = &diagnostic.place else { panic!("{diagnostic} has no place") };
         let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!(" ({help})"));
-        format!("{}:{}:{} {}{help}", place.file.name(), place.line, place.column, diagnostic.message)
+        format!("{}:{}:{} {}{help}", place.file_name(), place.line, place.column, diagnostic.message)
     };
     diagnostics.iter().map(line).collect()
 }
@@ -26,9 +34,13 @@ fn assert_starts(said: &[String], wanted: &[&str]) {
 
 #[test]
 fn a_diagnostic_shows_file_line_column_and_source() {
-    let error = Problem::from_sources(&sources("pos(p(a)).", "q(a).\nq(é b).\n", "", ""), &[], &Cancel::default())
-        .err()
-        .unwrap();
+    let error = Problem::from_sources(
+        &sources("pos(p(a)).", "q(a).\nq(é b).\n", "", ""),
+        &Default::default(),
+        &Cancel::default(),
+    )
+    .err()
+    .unwrap();
     let path = Path::new("kin").join("background.pl");
     let wanted =
         format!("error: expected `,` or `)`, found `b`\n --> {}:2:5\n  |\n2 | q(é b).\n  |     ^", path.display());
@@ -45,7 +57,7 @@ fn errors_in_all_files_are_reported_together() {
             "seed = 1\nreductoin = \"none\"\nsample = -1",
         ),
         &[
-            "examples.pl:2:1 the example p(A) has a variable (a name that starts with a capital",
+            "examples.pl:2:7 this example has a variable, `Ann` (a name that starts with a capital",
             "examples.pl:3:1 this is neither an example nor used",
             "background.pl:1:4 a full stop is missing",
             "metarules.txt:2:1 no metarule is called `chian`",
@@ -150,4 +162,23 @@ fn a_save_goes_through_a_link_and_keeps_permissions() {
         (std::fs::read_to_string(&real).unwrap(), real.metadata().unwrap().permissions().mode() & 0o777),
         ("new".into(), 0o640)
     );
+}
+
+#[test]
+fn negatives_are_drawn_by_the_seed_from_the_columns_that_the_positives_touch() {
+    let drawn = |settings: &str| {
+        let texts = sources("pos(p(a, 1)). pos(p(b, 2)).", "q(a). q(c). q(d). r(x, 2). r(y, 3).", "", settings);
+        let problem = Problem::from_sources(&texts, &Choices::default(), &Cancel::default()).unwrap();
+        problem.examples.negatives.iter().map(|&atom| problem.write(atom)).collect::<Vec<_>>()
+    };
+    let (all, some) = (drawn("negatives = 'auto'"), drawn("negatives = 4"));
+    assert!(all.len() == 4 * 3 - 2 && all.contains(&"p(d,3)".into()) && !all.contains(&"p(a,1)".into()));
+    assert!(some.len() == 4 && some.iter().all(|atom| all.contains(atom)));
+    assert!(some == drawn("negatives = 4") && some != drawn("negatives = 4\nseed = 1"));
+}
+
+#[test]
+fn another_code_page_is_doubted() {
+    let doubt = |bytes: &[u8]| Format::decode(bytes).map(|(text, format)| format.doubt(&text).is_some()).unwrap();
+    assert!(doubt(b"q('\xba\xdb\xb6\xea').") && doubt(b"q('Zo\xc3\xab\xff').") && !doubt(b"q('a\xe7\xe3o')."));
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use unicode_normalization::char::is_combining_mark;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::quoted::{character, read_quoted};
 use super::{Remark, Span};
@@ -45,6 +46,21 @@ pub(super) fn is_symbol(c: char) -> bool {
         || matches!(c, '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{22ff}')
 }
 
+/// Beside white space: a byte-order mark, a space of no width, and the mark that ends a file from DOS.
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// The text with its accents composed and its non-breaking spaces plain, so that names which look the same are.
+#[inline]
+pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
+    let is_unbreakable = |c: char| matches!(c, '\u{a0}' | '\u{2007}' | '\u{202f}');
+    if text.is_ascii() || is_nfc(text) && !text.contains(is_unbreakable) {
+        return text.into();
+    }
+    text.nfc().map(|c| if is_unbreakable(c) { ' ' } else { c }).collect()
+}
+
 pub(super) fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c))
 }
@@ -66,7 +82,7 @@ impl<'s> Lexer<'s> {
     }
 
     pub(crate) fn token(&mut self) -> Token<'s> {
-        self.take_while(|c| c.is_whitespace() || c == '\u{feff}');
+        self.eat_while(is_space);
         let start = self.at;
         let kind = self.kind().unwrap_or_else(|remark| Kind::Invalid(Box::new(remark)));
         Token { kind, span: Span::new(start, self.at) }
@@ -86,7 +102,7 @@ impl<'s> Lexer<'s> {
             }
             '0'..='9' => self.number()?,
             '%' => {
-                self.take_while(|c| c != '\n');
+                self.eat_while(|c| c != '\n');
                 Kind::Comment
             }
             '/' if rest.starts_with("/*") => {
@@ -98,13 +114,13 @@ impl<'s> Lexer<'s> {
             '\'' => Kind::Quoted(read_quoted(self.text, &mut self.at)?),
             '"' => Kind::Text(read_quoted(self.text, &mut self.at)?),
             '`' => Kind::Codes(read_quoted(self.text, &mut self.at)?),
-            '.' if rest[1..].chars().next().is_none_or(|c| c.is_whitespace() || c == '%') => {
+            '.' if rest[1..].chars().next().is_none_or(|c| is_space(c) || c == '%') => {
                 self.at += 1;
                 Kind::End
             }
-            _ if first == '_' || first.is_uppercase() && is_word(first) => Kind::Variable(self.take_while(is_word)),
-            _ if is_word(first) => Kind::Name(self.take_while(is_word)),
-            _ if is_symbol(first) => Kind::Name(self.take_while(is_symbol)),
+            _ if first == '_' || first.is_uppercase() && is_word(first) => Kind::Variable(self.eat_while(is_word)),
+            _ if is_word(first) => Kind::Name(self.eat_while(is_word)),
+            _ if is_symbol(first) => Kind::Name(self.eat_while(is_symbol)),
             _ => {
                 self.at += first.len_utf8();
                 let remark = Remark::new(Span::new(start, self.at), format!("unexpected character {first:?}"));
@@ -137,7 +153,7 @@ impl<'s> Lexer<'s> {
         self.at += if prefixed { prefix } else { 0 };
         let mut value = Some(0u64);
         loop {
-            for digit in self.take_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
+            for digit in self.eat_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
                 value = value.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into()));
             }
             if !self.skip_before_digit("_") {
@@ -146,9 +162,9 @@ impl<'s> Lexer<'s> {
         }
         if !prefixed {
             let fraction = self.skip_before_digit(".");
-            self.take_while(|c| c.is_ascii_digit());
+            self.eat_while(|c| c.is_ascii_digit());
             let exponent = ["e", "e-", "e+", "E", "E-", "E+"].iter().any(|mark| self.skip_before_digit(mark));
-            self.take_while(|c| c.is_ascii_digit());
+            self.eat_while(|c| c.is_ascii_digit());
             if fraction || exponent {
                 let float = self.text[start..self.at].parse().ok().filter(|float: &f64| float.is_finite());
                 let unreadable = || Remark::new(Span::new(start, self.at), "this is not a float that fits in 64 bits");
@@ -168,11 +184,20 @@ impl<'s> Lexer<'s> {
         &self.text[self.at..]
     }
 
-    fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'s str {
+    fn eat_while(&mut self, keep: impl Fn(char) -> bool) -> &'s str {
         let rest = self.rest();
         let taken = &rest[..rest.find(|c| !keep(c)).unwrap_or(rest.len())];
         self.at += taken.len();
         taken
+    }
+}
+
+/// The tokens that are not comments.
+impl<'s> Iterator for Lexer<'s> {
+    type Item = Token<'s>;
+
+    fn next(&mut self) -> Option<Token<'s>> {
+        Some(self.significant()).filter(|token| token.kind != Kind::Eof)
     }
 }
 

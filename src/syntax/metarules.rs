@@ -3,7 +3,7 @@
 use super::catalogue::{built_in_names, look_up};
 use super::lexer::is_word;
 use super::parser::Parser;
-use super::{Kind, Lexer, Operators, Remark, Span, nearest};
+use super::{Kind, Lexer, Operators, Remark, Span, nearest, pasted, tidied};
 use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Term, Terms, atom};
 
 #[derive(Clone, PartialEq, Debug)]
@@ -96,8 +96,32 @@ impl Listing {
             self.banned.push((banned_clause(terms, operators, &text[..span.end()], span.end() - clause.len())?, span));
             return Ok(());
         }
-        let dropped = after("drop");
+        let (dropped, known) = (after("drop"), self.entries.len());
         rest = dropped.unwrap_or(rest);
+        if let Some(plain) = pasted::plain(rest) {
+            // Spans in the plain text mean nothing in the user's, so each remark is about the whole line.
+            let mut inner = Listing::default();
+            inner
+                .read_entry(terms, operators, &plain, Span::new(0, plain.len()), &plain)
+                .map_err(|remark| Remark { span, ..remark })?;
+            self.warnings.extend(inner.warnings.into_iter().map(|remark| Remark { span, ..remark }));
+            self.entries.extend(inner.entries.into_iter().map(|entry| Entry { span, ..entry }));
+        } else {
+            self.read_entry(terms, operators, text, span, rest)?;
+        }
+        self.entries[known..].iter_mut().for_each(|entry| entry.dropped = dropped.is_some());
+        Ok(())
+    }
+
+    /// Reads `rest`, which ends the line at `span`: a name or a definition.
+    fn read_entry(
+        &mut self,
+        terms: &Terms,
+        operators: &Operators,
+        text: &str,
+        span: Span,
+        rest: &str,
+    ) -> Result<(), Remark> {
         let (word, after) = rest.split_at(rest.find(|c| !is_word(c) && c != '-').unwrap_or(rest.len()));
         let mut found = Vec::new();
         if !word.is_empty() && matches!(after.trim(), "" | ".") {
@@ -121,8 +145,7 @@ impl Listing {
                 Line::new(terms, operators, &text[..span.end()], start).metarule(&mut self.warnings)?;
             found.push(Entry { name: definition.map(|_| word.to_owned()), constraint, ..Entry::new(metarule) });
         }
-        let dropped = dropped.is_some();
-        self.entries.extend(found.into_iter().map(|entry| Entry { dropped, span, ..entry }));
+        self.entries.extend(found.into_iter().map(|entry| Entry { span, ..entry }));
         Ok(())
     }
 
@@ -271,7 +294,9 @@ impl<'s, 't> Line<'s, 't> {
                 self.symbols.extend((number == self.symbols.len()).then_some(name));
                 Symbol::Variable(number as u8)
             }
-            Kind::Name(name) if !matches!(*name, ":-" | "<-" | "←") => Symbol::Fixed(self.parser.terms.atom(name)),
+            Kind::Name(name) if !matches!(*name, ":-" | "<-" | "←") => {
+                Symbol::Fixed(self.parser.terms.atom(&tidied(name)))
+            }
             Kind::Quoted(name) => Symbol::Fixed(self.parser.terms.atom(name)),
             _ => return Err(self.parser.expected("a literal")),
         };

@@ -7,6 +7,7 @@ mod metarules;
 mod notation;
 mod operators;
 mod parser;
+mod pasted;
 mod quoted;
 mod reader;
 mod remark;
@@ -16,9 +17,11 @@ mod writer;
 
 pub(crate) use catalogue::{Catalogue, built_in_names, canonical_names};
 pub(crate) use dcg::translate_body;
-pub(crate) use lexer::{Kind, Lexer};
+pub(crate) use lexer::{Kind, Lexer, tidied};
 pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, read_metarules};
-pub(crate) use notation::{clause_text, general_text, indicator, metarule_text, quantified_text, universal_name};
+pub(crate) use notation::{
+    clause_text, general_text, indicator, metarule_text, metarule_variable, quantified_text, universal_name,
+};
 pub(crate) use operators::Operators;
 pub(crate) use reader::{Reader, Sentence};
 pub(crate) use remark::{Remark, Span, nearest, printable};

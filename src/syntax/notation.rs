@@ -39,7 +39,7 @@ pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule)
     for &arg in rule.literals().flat_map(|literal| &literal.args) {
         match arg {
             Arg::Universal(number) => universal.push(universal_name(number.into())),
-            Arg::Existential(number) => existential.push(existential_name(number.into())),
+            Arg::Existential(number) => existential.push(metarule_variable(number.into(), false)),
             Arg::Constant(_) => {}
         }
     }
@@ -66,7 +66,7 @@ pub(crate) fn general_text(terms: &Terms, general: &General) -> String {
 fn metarule_literal(terms: &Terms, operators: &Operators, literal: &Literal) -> String {
     let args = literal.args.iter().map(|&arg| match arg {
         Arg::Universal(number) => universal_name(number.into()),
-        Arg::Existential(number) => existential_name(number.into()),
+        Arg::Existential(number) => metarule_variable(number.into(), false),
         Arg::Constant(term) => constant_text(terms, operators, term),
     });
     applied(symbol_text(terms, literal.symbol), args)
@@ -84,7 +84,7 @@ fn constant_text(terms: &Terms, operators: &Operators, term: Term) -> String {
 
 fn symbol_text(terms: &Terms, symbol: Symbol) -> String {
     match symbol {
-        Symbol::Variable(number) => letter("PQRSTUVWNO", number.into()),
+        Symbol::Variable(number) => metarule_variable(number.into(), true),
         Symbol::Fixed(name) => atom_text(terms.text(name)).into(),
     }
 }
@@ -93,8 +93,9 @@ pub(crate) fn universal_name(number: usize) -> String {
     letter("xyzuvwabcdefgh", number)
 }
 
-fn existential_name(number: usize) -> String {
-    letter("XYZABCDEFGH", number)
+/// The name of an existential variable, which stands for a predicate symbol or for a constant.
+pub(crate) fn metarule_variable(number: usize, is_symbol: bool) -> String {
+    letter(if is_symbol { "PQRSTUVWNO" } else { "XYZABCDEFGH" }, number)
 }
 
 fn letter(letters: &str, number: usize) -> String {

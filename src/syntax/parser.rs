@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lexer::{Token, too_large};
-use super::{Kind, Lexer, Operators, Remark, Span};
+use super::{Kind, Lexer, Operators, Remark, Span, tidied};
 use crate::logic::{Term, Terms, atom};
 
 /// The most arguments of a compound term.
@@ -182,7 +182,7 @@ impl<'s, 't> Parser<'s, 't> {
                 }
                 _ => self.named(atom::MINUS, true),
             },
-            Kind::Name(name) => self.named(terms.atom(name), true),
+            Kind::Name(name) => self.named(terms.atom(&tidied(name)), true),
             Kind::Quoted(name) => self.named(terms.atom(&name), false),
             Kind::Punct('[') if self.eat(']') => self.named(atom::NIL, false),
             Kind::Punct('[') => self.wait(Waiting::List { from: self.items.len() }, Place::ARGUMENT),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::remark::is_steering;
-use super::{Remark, Span};
+use super::{Remark, Span, tidied};
 
 /// Reads the quoted text that opens at `*at`, and moves past it.
 ///
@@ -17,7 +17,7 @@ pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, s
     loop {
         let rest = &text[*at..];
         let plain = rest.find([quote, '\\', '\n']).unwrap_or(rest.len());
-        content += &rest[..plain];
+        content += tidied(&rest[..plain]);
         *at += plain;
         match rest[plain..].chars().next() {
             Some('\\') => match escape(text, at) {
@@ -84,12 +84,13 @@ const NAMED: [(char, char); 7] =
 
 /// `text` between quotes, with nothing in it that a reader or a terminal would act on.
 pub(super) fn quote(text: &str, quote: char) -> String {
-    let mut quoted = String::from(quote);
+    // Reading would change such a text, so what is not ASCII in it is escaped.
+    let (mut quoted, is_untidy) = (String::from(quote), tidied(text) != text);
     for c in text.chars() {
         match NAMED.iter().find(|pair| pair.1 == c) {
             Some(&(letter, _)) => quoted.extend(['\\', letter]),
             None if c == quote || c == '\\' => quoted.extend(['\\', c]),
-            None if is_steering(c) => _ = write!(quoted, "\\x{:X}\\", c as u32),
+            None if is_steering(c) || is_untidy && !c.is_ascii() => _ = write!(quoted, "\\x{:X}\\", c as u32),
             None => quoted.push(c),
         }
     }

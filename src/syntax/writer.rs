@@ -16,7 +16,7 @@ const BRIEF: usize = 400;
 pub(crate) struct Writer<'a> {
     terms: &'a Terms,
     operators: &'a Operators,
-    variable_prefix: &'a str,
+    variable_name: &'a dyn Fn(u32) -> String,
     limit: usize,
 }
 
@@ -41,7 +41,7 @@ enum Task {
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(terms: &'a Terms, operators: &'a Operators) -> Writer<'a> {
-        Writer { terms, operators, variable_prefix: "", limit: usize::MAX }
+        Writer { terms, operators, variable_name: &variable_name, limit: usize::MAX }
     }
 
     /// Ends the text with `...` once it is longer than `limit` bytes.
@@ -51,7 +51,17 @@ impl<'a> Writer<'a> {
 
     /// Writes variables as `_A`, `_B`, …, apart from any names that a query gave.
     pub(crate) fn anonymous(self) -> Self {
-        Writer { variable_prefix: "_", ..self }
+        self.naming(&|number| format!("_{}", variable_name(number)))
+    }
+
+    pub(crate) fn naming(self, variable_name: &'a dyn Fn(u32) -> String) -> Self {
+        Writer { variable_name, ..self }
+    }
+
+    /// A clause, with its full stop.
+    pub(crate) fn clause(&self, term: Term) -> String {
+        let text = self.write(term, 1200);
+        if text.ends_with(is_symbol) { text + " ." } else { text + "." }
     }
 
     /// `term`, in parentheses if its operator's priority is above `priority`.
@@ -75,9 +85,7 @@ impl<'a> Writer<'a> {
                     None => tasks.extend([Task::Text("]"), Task::Term(rest, 999, false), Task::Text("|")]),
                 },
                 Task::Term(term, max, operand) => match self.terms.view(term) {
-                    View::Var(number) => {
-                        push_token(&mut out, &(self.variable_prefix.to_owned() + &variable_name(number)))
-                    }
+                    View::Var(number) => push_token(&mut out, &(self.variable_name)(number)),
                     View::Int(value) => push_token(&mut out, &value.to_string()),
                     View::Float(value) => push_token(&mut out, &float_text(value)),
                     View::Str(text) => out.push_str(&quote(text, '"')),
@@ -156,7 +164,8 @@ pub(super) fn variable_name(number: u32) -> String {
 /// An atom, quoted unless it reads back as it stands.
 pub(super) fn atom_text(text: &str) -> Cow<'_, str> {
     let word = text.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c.is_alphabetic());
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c.is_alphabetic())
+        && super::tidied(text) == text;
     let symbols =
         text.chars().all(|c| c.is_ascii() && is_symbol(c)) && !matches!(text, "" | ".") && !text.starts_with("/*");
     if word || symbols || matches!(text, "[]" | "{}" | "!" | ";") { text.into() } else { quote(text, '\'').into() }

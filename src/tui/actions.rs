@@ -90,6 +90,9 @@ actions! {
     Narrower "narrower" "" "Make the pane narrower" Everywhere: "Alt+Shift+Left";
     Taller "taller" "" "Make the pane taller" Everywhere: "Alt+Shift+Down";
     Shorter "shorter" "" "Make the pane shorter" Everywhere: "Alt+Shift+Up";
+    ExportProlog "export_prolog" "" "Export the program with its background" Everywhere: "";
+    ExportLouise "export_louise" "" "Export the metarules for Louise" Everywhere: "";
+    ExportMetagol "export_metagol" "" "Export the metarules for Metagol" Everywhere: "";
     Theme "theme" "" "Choose a theme" Everywhere: "";
     Ascii "ascii" "" "Switch ASCII-only drawing on or off" Everywhere: "";
     Mouse "mouse" "" "Switch mouse capture on or off" Everywhere: "";

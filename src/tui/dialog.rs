@@ -39,6 +39,7 @@ pub(super) enum Prompt {
     Line,
     OpenFolder,
     NewFolder,
+    Import(Box<Intent>),
     SaveAs(String),
     Setting(&'static str),
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::editor::Editor;
 use super::row::Row;
 use super::theme::Role;
-use crate::problem::{Error, File, Format, read_file, write_file};
+use crate::problem::{Error, File, Format, write_file};
 
 /// Texts that differ over more lines than this are not compared line by line, which could take minutes.
 const COMPARABLE_LINES: usize = 4000;
@@ -43,24 +43,12 @@ pub(super) enum Side {
 }
 
 impl Document {
-    pub(super) fn empty(folder: &Path, file: File) -> Document {
-        let (path, editor) = (folder.join(file.name()), Editor::new(""));
-        Document {
-            file,
-            path,
-            editor,
-            base: None,
-            theirs: None,
-            is_deleted: false,
-            format: Format::default(),
-            compared: None.into(),
-        }
-    }
-
-    pub(super) fn open(folder: &Path, file: File) -> Result<Document, Error> {
-        let document = Document::empty(folder, file);
-        let Some((text, format)) = read_file(&document.path)? else { return Ok(document) };
-        Ok(Document { editor: Editor::new(&text), base: Some(text.into()), format, ..document })
+    /// `found` is what the disk has.
+    pub(super) fn new(folder: &Path, file: File, found: Option<(String, Format)>) -> Document {
+        let (base, format): (Option<Arc<str>>, Format) =
+            found.map(|(text, format)| (Some(text.into()), format)).unwrap_or_default();
+        let (path, editor) = (folder.join(file.name()), Editor::new(base.as_deref().unwrap_or("")));
+        Document { file, path, editor, base, theirs: None, is_deleted: false, format, compared: None.into() }
     }
 
     pub(super) fn is_unsaved(&self) -> bool {
@@ -79,18 +67,18 @@ impl Document {
         (self.base, self.theirs, self.is_deleted, self.compared) = (base, None, false, None.into());
     }
 
-    /// Reads the file again. Our own writes and other programs' reads cause events too, so contents decide.
-    pub(super) fn refresh(&mut self) -> Result<News, Error> {
-        let Some((text, format)) = read_file(&self.path)? else {
+    /// Takes in what the disk has now. Our own writes and other programs' reads cause events too, so contents decide.
+    pub(super) fn refresh(&mut self, found: Option<(String, Format)>) -> News {
+        let Some((text, format)) = found else {
             let existed = self.base.is_some() && !std::mem::replace(&mut self.is_deleted, true);
-            return Ok(if existed { News::Deleted } else { News::None });
+            return if existed { News::Deleted } else { News::None };
         };
         (self.format, self.is_deleted) = (format, false);
         if self.theirs.as_deref() == Some(&text) && !self.editor.holds(&text) {
-            return Ok(News::None);
+            return News::None;
         }
         self.theirs = None;
-        Ok(if self.base.as_deref() == Some(&text) {
+        if self.base.as_deref() == Some(&text) {
             News::None
         } else if self.editor.holds(&text) {
             self.set_base(Some(text.into()));
@@ -102,7 +90,7 @@ impl Document {
             self.editor.set_text(&text);
             self.set_base(Some(text.into()));
             News::Reloaded
-        })
+        }
     }
 
     pub(super) fn save(&mut self) -> Result<(), Error> {
@@ -112,13 +100,13 @@ impl Document {
         Ok(())
     }
 
-    /// Ends a conflict. The side that is not taken is first written to a file beside this one, which is returned.
-    pub(super) fn resolve(&mut self, side: Side) -> Result<Option<PathBuf>, Error> {
+    /// Ends a conflict. The side that is not taken is first written to a file in `folder`, which is returned.
+    pub(super) fn resolve(&mut self, side: Side, folder: &Path) -> Result<Option<PathBuf>, Error> {
         let Some(theirs) = self.theirs.clone() else { return Ok(None) };
         let mine = self.editor.text();
         let (text, copy) = match side {
-            Side::Mine => (mine, Some(self.keep_copy("disk", &theirs)?)),
-            Side::Theirs => (theirs.to_string(), Some(self.keep_copy("mine", &mine)?)),
+            Side::Mine => (mine, Some(self.keep_copy(folder, "disk", &theirs)?)),
+            Side::Theirs => (theirs.to_string(), Some(self.keep_copy(folder, "mine", &mine)?)),
             Side::Both => (merge(self.base.as_deref().unwrap_or(""), &mine, &theirs), None),
         };
         self.editor.set_text(&text);
@@ -126,9 +114,9 @@ impl Document {
         Ok(copy)
     }
 
-    fn keep_copy(&self, whose: &str, text: &str) -> Result<PathBuf, Error> {
+    fn keep_copy(&self, folder: &Path, whose: &str, text: &str) -> Result<PathBuf, Error> {
         let named = |number: u32| {
-            self.path.with_file_name(format!(
+            folder.join(format!(
                 "{}.{whose}{}",
                 self.file.name(),
                 if number > 1 { number.to_string() } else { String::new() }

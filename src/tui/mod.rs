@@ -32,16 +32,16 @@ use std::time::{Duration, Instant};
 use self::app::{App, Effect, Message};
 use self::terminal::Terminal;
 use self::user::User;
-use crate::problem::Error;
+use crate::problem::{Choices, Error, Foreign};
 
 /// While messages keep coming, the screen is drawn at least this often.
 const FRAME: Duration = Duration::from_millis(8);
 
 /// Runs the workbench until the user leaves it.
-pub(crate) fn open(problem: Option<&Path>, overrides: Vec<(String, String)>, threads: usize) -> Result<(), Error> {
+pub(crate) fn open(problem: Option<&Path>, choices: Choices, threads: usize) -> Result<(), Error> {
     let (sender, messages) = channel();
-    let mut app = App::new(User::from_environment(), overrides, threads, sender.clone())?;
-    problem.map(crate::problem::check_is_folder).transpose()?;
+    let mut app = App::new(User::from_environment(), choices.overrides.clone(), threads, sender.clone())?;
+    problem.map(|path| Foreign::of(path, &choices)).transpose()?;
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);
         return Err(
@@ -49,7 +49,7 @@ pub(crate) fn open(problem: Option<&Path>, overrides: Vec<(String, String)>, thr
         );
     }
     match problem {
-        Some(folder) => app.open_problem(folder)?,
+        Some(folder) => app.open_with(folder, choices.targets)?,
         None => app.show_start(),
     }
     let ended = serve(&mut app, &sender, &messages);

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 use super::app::Message;
-use crate::problem::File;
+use crate::problem::{is_table, table_paths};
 
 /// A save is often several events, such as emptying the file and then filling it.
 const SETTLE: Duration = Duration::from_millis(25);
@@ -22,22 +22,24 @@ pub(super) struct Watcher {
 }
 
 impl Watcher {
-    pub(super) fn new(folder: &Path, poll_only: bool, messages: Sender<Message>) -> Watcher {
-        let paths = File::ALL.map(|file| folder.join(file.name()));
+    /// Watches `paths`, and the tables of `problem` if that is a folder.
+    pub(super) fn new(problem: &Path, paths: Vec<PathBuf>, poll_only: bool, messages: Sender<Message>) -> Watcher {
+        let (folder, own) = (problem.parent().filter(|_| problem.is_file()).unwrap_or(problem), problem.to_owned());
         let (alive, nudges) = channel();
         let events = (!poll_only).then(|| subscribe(folder, &paths, alive.clone()).ok()).flatten();
         let interval = if events.is_some() { POLL_BESIDE_EVENTS } else { POLL_ALONE };
-        let mut known = stamps(&paths);
+        let stamps = move || stamps(&[&paths[..], &table_paths(&own)].concat());
+        let mut known = stamps();
         std::thread::spawn(move || {
             loop {
                 let nudged = match nudges.recv_timeout(interval) {
                     Err(RecvTimeoutError::Disconnected) => return,
                     received => received.is_ok(),
                 };
-                if nudged || stamps(&paths) != known {
+                if nudged || stamps() != known {
                     std::thread::sleep(SETTLE);
                     nudges.try_iter().for_each(drop);
-                    known = stamps(&paths);
+                    known = stamps();
                     let _ = messages.send(Message::Disk);
                 }
             }
@@ -52,7 +54,9 @@ fn subscribe(folder: &Path, paths: &[PathBuf], nudge: Sender<()>) -> notify::Res
     let names: Vec<_> =
         paths.iter().chain(&targets).filter_map(|path| path.file_name().map(ToOwned::to_owned)).collect();
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-        let is_ours = |path: &PathBuf| path.file_name().is_some_and(|name| names.iter().any(|known| known == name));
+        let is_ours = |path: &PathBuf| {
+            is_table(path) || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
+        };
         let is_idle = |event: notify::Event| {
             matches!(event.kind, EventKind::Access(_)) || !event.need_rescan() && !event.paths.iter().any(is_ours)
         };

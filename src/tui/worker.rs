@@ -10,7 +10,7 @@ use super::list::Entry;
 use super::results::Results;
 use crate::engine::Cancel;
 use crate::learn::{self, Goal, Question, Reply};
-use crate::problem::{Error, Problem, Settings, Sources};
+use crate::problem::{Choices, Error, Problem, Settings, Sources};
 use crate::syntax::Catalogue;
 
 /// A problem as it was read from the editors.
@@ -30,8 +30,8 @@ pub(super) struct Foreseen {
 
 pub(super) enum Input {
     Texts {
-        sources: Sources,
-        overrides: Vec<(String, String)>,
+        sources: Box<Sources>,
+        choices: Choices,
         threads: usize,
         edition: u64,
     },
@@ -129,8 +129,8 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
                 edition,
             }))
         }
-        Input::Texts { sources, overrides, threads, edition } => {
-            let problem = Arc::new(Problem::from_sources(&sources, &overrides, cancel)?);
+        Input::Texts { sources, choices, threads, edition } => {
+            let problem = Arc::new(Problem::from_sources(&sources, &choices, cancel)?);
             let (mut settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
             settings.set_threads(threads);

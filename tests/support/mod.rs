@@ -27,9 +27,13 @@ pub fn ctrl(letter: char) -> String {
 pub struct Home(TempDir);
 
 impl Home {
+    pub fn new() -> Home {
+        Home(TempDir::new().unwrap())
+    }
+
     /// With a copy of a bundled example in a folder of its name.
     pub fn with(example: &str) -> Home {
-        let home = Home(TempDir::new().unwrap());
+        let home = Home::new();
         assert!(home.toil(&["new", example, "--from", example]).status.success());
         home
     }

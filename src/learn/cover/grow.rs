@@ -27,7 +27,7 @@ impl Pool {
 impl Trials<'_, '_> {
     /// `program` with the addition that proves the most further positives, if any proves one.
     pub(super) fn grown(&self, program: &Program, pool: &Pool) -> Result<Option<Program>, Stop> {
-        if program.proved.is_full() {
+        if program.proved.is_full() || !self.star.settings.has_room_for(program.clauses.len() + 1) {
             return Ok(None);
         }
         let pool = pool.without(&program.clauses);
@@ -41,7 +41,8 @@ impl Trials<'_, '_> {
         let unproved: Vec<Term> =
             program.proved.zeroes().map(|index| self.star.problem.examples.positives[index]).collect();
         let sample = Random::new(unproved.len() as u64).sample(&unproved, SAMPLE);
-        let recursive = if program.clauses.is_empty() { None } else { self.race(program, &pool.recursive, &sample)? };
+        let has_base = !program.clauses.is_empty() || !self.star.problem.dependents.is_empty();
+        let recursive = if !has_base { None } else { self.race(program, &pool.recursive, &sample)? };
         if let Some(best) = self.best([flat, recursive]) {
             return Ok(Some(best));
         }

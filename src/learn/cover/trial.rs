@@ -89,7 +89,9 @@ impl<'a, 'p> Trials<'a, 'p> {
     pub(super) fn full(&self, mut clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
         clauses.sort_unstable();
         clauses.dedup();
-        if self.is_recursive(&clauses) {
+        if !self.star.settings.has_room_for(clauses.len()) {
+            return Ok(None);
+        } else if self.is_recursive(&clauses) {
             return self.run(clauses);
         }
         let mut union = self.empty.clone();

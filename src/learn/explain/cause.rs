@@ -9,7 +9,7 @@ use crate::learn::runner::{Examiner, Flaw};
 use crate::learn::star::{Star, Status};
 use crate::learn::toil::{around, connected_clauses};
 use crate::learn::top::instances_for;
-use crate::learn::{Learned, counted, lift_symbols};
+use crate::learn::{Learned, counted};
 use crate::logic::{General, MAX_LITERALS, Rule, Term, View};
 use crate::syntax::{clause_text, nearest};
 
@@ -60,6 +60,10 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
         };
         return Ok(vec![cause(Kind::Contradiction, text, Vec::new())]);
     }
+    if !atom.is_ground() {
+        let text = "It has a variable, and no proof of an instance was found within clause_limit and search_steps.";
+        return Ok(vec![cause(Kind::NoConnection, text, Vec::new())]);
+    }
     let mut causes = unknown_terms(star, atom)?;
     let (is_isolated, mut clauses) = (!causes.is_empty(), Vec::new());
     for general in &star.problem.generals {
@@ -71,17 +75,13 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     let mut seen = FxHashSet::default();
     clauses.retain(|clause| seen.insert(clause.clone()));
     clauses.sort_by_key(Rule::length);
-    if !is_isolated || !clauses.iter().all(|clause| is_recursive(star, clause)) {
+    if !is_isolated || !clauses.iter().all(|clause| star.is_recursive(clause)) {
         causes.extend(of_clauses(star, learned, atom, &clauses)?);
-        let has_flat = clauses.iter().any(|clause| !is_recursive(star, clause));
+        let has_flat = clauses.iter().any(|clause| !star.is_recursive(clause));
         causes.extend((!has_flat).then(|| no_connection(star, learned, atom)).transpose()?);
     }
     causes.extend(cut_short(star, atom)?);
     Ok(causes)
-}
-
-fn is_recursive(star: &Star, clause: &Rule) -> bool {
-    clause.body.iter().filter_map(|literal| literal.functor()).any(|functor| star.is_target(functor))
 }
 
 fn text(star: &Star, clause: &Rule) -> String {
@@ -124,21 +124,23 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
         Some(known) => known.details.extend(found.details.into_iter().take(NAMED.saturating_sub(known.details.len()))),
         None => causes.push(found),
     };
+    let in_top: rustc_hash::FxHashMap<Rule, &Rule> =
+        learned.top.iter().map(|candidate| (candidate.clause.canonical(star.terms), &candidate.clause)).collect();
     for clause in clauses.iter().take(60) {
-        let lifted = [false, true].map(|shared| lift_symbols(clause, shared).canonical(star.terms));
-        let metarule = learned.metarules.iter().find(|used| lifted.contains(&used.rule.canonical(star.terms)));
-        let running = learned
-            .top
-            .iter()
-            .map(|candidate| &candidate.clause)
-            .find(|own| own.canonical(star.terms) == *clause)
-            .unwrap_or(clause);
+        let metarule = learned.metarules.iter().find(|used| used.is_lifted_from(star.terms, clause));
+        let running = in_top.get(clause).copied().unwrap_or(clause);
         let shown = text(star, running);
         if let Some(negative) = proved_negative(star, clause)? {
             add(cause(
                 Kind::ProvesNegative,
                 "Clauses that prove it also prove a negative.",
                 vec![format!("{shown}  proves {}", problem.show(negative))],
+            ));
+        } else if !star.is_declared(clause) {
+            add(cause(
+                Kind::NotWorthIt,
+                "A clause proves it, but breaks the declared types or directions, or max_variables.",
+                vec![shown],
             ));
         } else if problem.is_banned(clause) {
             add(Cause {
@@ -161,7 +163,7 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
                 Ok::<_, Stop>((flaw, model.decide([atom], star.step_limit())? && model.holds(atom)))
             })?;
             add(match flaw {
-                _ if !proves && is_recursive(star, clause) && !matches!(flaw, Some(Flaw::Stuck)) => {
+                _ if !proves && star.is_recursive(clause) && !matches!(flaw, Some(Flaw::Stuck)) => {
                     let values = Join::new(star, running).witness(atom)?.unwrap_or_else(|| running.unbound());
                     let is_example = |literal: &&crate::logic::Literal| {
                         literal.functor().is_some_and(|functor| star.is_target(functor))
@@ -200,13 +202,7 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
 }
 
 fn no_connection(star: &Star, learned: &Learned, atom: Term) -> Result<Cause, Stop> {
-    let lengths = star
-        .problem
-        .generals
-        .iter()
-        .map(General::length)
-        .chain(learned.metarules.iter().map(|used| used.rule.length()));
-    let longest = lengths.max().unwrap_or(1);
+    let longest = learned.longest_metarule(star.problem);
     let start = if star.problem.generals.is_empty() {
         "No metarule has an instance that connects its terms".to_owned()
     } else {
@@ -215,7 +211,7 @@ fn no_connection(star: &Star, learned: &Learned, atom: Term) -> Result<Cause, St
     let furthest = (longest + FURTHER).min(MAX_LITERALS);
     for length in 2..=furthest {
         if let Some(clause) =
-            connected_clauses(star, &General::punch(length), atom)?.iter().find(|clause| !is_recursive(star, clause))
+            connected_clauses(star, &General::punch(length), atom)?.iter().find(|clause| !star.is_recursive(clause))
         {
             let said = format!("{start}. The shortest that does has {}.", counted(length, "literal"));
             return Ok(Cause { length: Some(length), ..cause(Kind::NoConnection, said, vec![text(star, clause)]) });

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::cause::{Cause, Kind};
 use crate::engine::{Cancel, Stop};
 use crate::learn::{Fate, Goal, Learned, Unobserved, counted, run};
-use crate::logic::{General, MAX_LITERALS, Term};
+use crate::logic::{MAX_LITERALS, Term};
 use crate::problem::{File, Problem, Prune, Reduction, Settings};
 
 #[derive(Clone, PartialEq, Debug, Serialize)]
@@ -85,9 +85,7 @@ fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes:
         });
     }
     all.extend((settings.prune != Prune::None).then(|| remedy("Prune no metarule", &[("prune", &"none")])));
-    let lengths =
-        problem.generals.iter().map(General::length).chain(learned.metarules.iter().map(|used| used.rule.length()));
-    let longer = lengths.chain(settings.max_literals.map(|most| most.0)).max().unwrap_or(1) + 1;
+    let longer = learned.longest_metarule(problem).max(settings.max_literals.map_or(1, |most| most.0)) + 1;
     for length in [longer, causes.iter().filter_map(|cause| cause.length).max().unwrap_or(0).max(longer + 2)]
         .into_iter()
         .filter(|&length| length <= MAX_LITERALS)

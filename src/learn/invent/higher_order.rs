@@ -1,9 +1,10 @@
-//! Unfolding a higher-order background predicate, so that the predicate it is passed can be invented.
+//! Unfolding a background predicate that calls one of the program's: a target, or one that it is passed.
 //!
 //! Cut and negation are passed over, which can only give more proofs. Each program found is then run for real.
 
 use super::prover::{Cells, End, Goal, Prover, Rest, Way};
 use crate::engine::{Cell, Halt, split_clause};
+use crate::learn::star::Status;
 use crate::logic::{Functor, Term, atom};
 
 /// The most answers taken from one first-order goal.
@@ -30,12 +31,30 @@ impl Prover<'_, '_> {
             (atom::CALL, &[Cell::Ground(name), ref more @ ..]) if self.is_own(Functor::new(name, more.len())) => {
                 return self.call(Functor::new(name, more.len()), more.into(), Some(call), rest, false);
             }
-            _ if star.oracle.higher_order.contains_key(&functor) => {
+            (atom::CALL, &[Cell::Ground(name), ref more @ ..])
+                if star.terms.functor(name).is_some_and(|own| own.arity == 0) =>
+            {
+                let goal = self.heap.build(name, more);
+                return self.unfold(goal, call, rest);
+            }
+            _ if self.is_own(functor) => return self.call(functor, args, Some(call), rest, false),
+            _ if star.oracle.higher_order.contains_key(&functor) || star.problem.dependents.contains(&functor) => {
                 self.ways.extend(
                     star.problem.database.definition(functor).iter().map(|&clause| Way::Unfold(goal, clause, call)),
                 );
             }
             _ => {
+                let (pattern, mut atoms) = (self.pattern(&args)?, Vec::new());
+                if star.oracle.knows(functor) {
+                    let is_partial =
+                        args.iter().zip(&pattern).any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)));
+                    let status = star.oracle.call(functor, &pattern, &mut atoms)?;
+                    // What is known of the call serves, unless it left out answers that a partial term may need.
+                    if !is_partial && status != Status::NotGround || status == Status::Complete {
+                        self.ways.extend(atoms.into_iter().take(ANSWERS).map(|atom| Way::Unfold(goal, atom, call)));
+                        return self.choose(first, rest);
+                    }
+                }
                 let solutions = star.oracle.run(self.heap.freeze(goal)?, ANSWERS);
                 if let Some(Halt::Stopped(stop)) = solutions.halt {
                     return Err(stop.into());

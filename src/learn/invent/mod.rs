@@ -4,7 +4,9 @@
 //! simplest first. If that takes too long or there is none, it extends the program so far one example at a time.
 
 mod behaviour;
+mod directed;
 mod higher_order;
+mod plan;
 mod probes;
 mod prover;
 mod search;
@@ -34,6 +36,7 @@ struct Context<'a, 'p> {
     /// The metarules that are known; then those that TOIL could learn, and all of them backwards.
     metarules: Vec<UsedMetarule>,
     known: usize,
+    given: &'a Metarules,
     higher_order: Vec<(Functor, PredicateArgument)>,
     steps: Cell<u64>,
     limit: Cell<u64>,
@@ -65,15 +68,16 @@ pub(super) fn invent(
     );
     journal.observer.progress(Stage::Invent, 0, 1);
     let best = Search::run(&context, &simple, baseline, journal)?;
-    for (index, (found, _)) in best.added.iter().enumerate().filter(|(_, (_, metarule))| *metarule >= context.known) {
+    let program = context.numbered(tidy::merge_equal(star.terms, best.clauses, &star.problem.examples.targets));
+    let known = context.known;
+    for (index, (found, _)) in best.added.iter().enumerate().filter(|(_, (_, metarule))| *metarule >= known) {
         metarules.learn(star, journal, Via::Proof(index, best.added.len()), found);
     }
-    let targets = &star.problem.examples.targets;
-    Some(context.numbered(tidy::merge_equal(star.terms, best.clauses, targets)))
+    Some(program)
 }
 
 impl<'a, 'p> Context<'a, 'p> {
-    fn new(star: &'a Star<'p>, known: &Metarules, learns: bool) -> Self {
+    fn new(star: &'a Star<'p>, known: &'a Metarules, learns: bool) -> Self {
         let mut metarules: Vec<UsedMetarule> =
             known.list.iter().filter(|used| used.is_in_use() && used.only.is_empty()).cloned().collect();
         let count = metarules.len();
@@ -121,6 +125,7 @@ impl<'a, 'p> Context<'a, 'p> {
             star,
             metarules,
             known: count,
+            given: known,
             higher_order,
             steps,
             limit,

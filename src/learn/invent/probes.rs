@@ -18,7 +18,9 @@ pub(in crate::learn) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
     let sources =
         [random.sample(&examples.positives, SOURCES), random.sample(&examples.negatives, SOURCES / 3)].concat();
     let (mut seen, mut nearby) = (FxHashSet::default(), Vec::new());
-    nearby.extend(sources.into_iter().flat_map(|atom| terms.args(atom)).filter(|&term| seen.insert(term)));
+    nearby.extend(
+        sources.into_iter().flat_map(|atom| terms.args(atom)).filter(|&term| term.is_ground() && seen.insert(term)),
+    );
     for next in 0..TERMS {
         let Some(&term) = nearby.get(next).filter(|_| nearby.len() < TERMS) else { break };
         let mut atoms = Vec::new();
@@ -31,7 +33,7 @@ pub(in crate::learn) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
     Ok(nearby)
 }
 
-/// Positives with one argument replaced by a nearby term, and atoms made of nearby terms alone.
+/// Positives with one argument replaced by a nearby term, or with a list's items in other ways, and atoms made of nearby terms alone.
 pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> {
     let (mut random, mut atoms) = (Random::new(0), Vec::new());
     for atom in random.sample(&star.problem.examples.positives, SOURCES) {
@@ -44,10 +46,23 @@ pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> 
         }
     }
     let mut atoms = random.sample(&atoms, ATOMS / 2);
+    for atom in star.problem.examples.positives.iter().copied().filter(|atom| atom.is_ground()).take(SOURCES) {
+        for (position, list) in star.terms.args(atom).into_iter().enumerate() {
+            let (items, end) = star.terms.items(list);
+            let [first, .., last] = items[..] else { continue };
+            for others in [items.iter().rev().copied().collect(), vec![first; items.len()], vec![last; items.len()]] {
+                let mut args = star.terms.args(atom);
+                args[position] = star.terms.list(&others, end);
+                atoms.push(star.terms.compound(star.terms.name(atom), &args));
+            }
+        }
+    }
     for target in star.problem.examples.targets.iter().cycle().take(if nearby.is_empty() { 0 } else { ATOMS / 2 }) {
         let args: Vec<Term> = (0..target.arity).map(|_| nearby[random.below(nearby.len() as u64) as usize]).collect();
         atoms.push(star.terms.compound(target.name, &args));
     }
+    let mut seen = FxHashSet::default();
+    atoms.retain(|&atom| seen.insert(atom));
     atoms
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::behaviour::Behaviours;
 use super::prover::{End, Freedom, NewClause, Prover, Space, Task};
 use super::{Context, probes, size, tidy};
-use crate::learn::journal::Journal;
+use crate::learn::journal::{Journal, Witnessed};
 use crate::learn::ordering::backward_calls;
 use crate::learn::runner::{Examiner, Flaw};
 use crate::learn::star::Star;
@@ -17,9 +17,9 @@ use crate::learn::{Outcome, Stage, Via};
 use crate::logic::{Functor, Rule, Term};
 
 /// Steps that a program may take for each example while it is only a candidate.
-const STEPS_EACH: u64 = 300;
-/// Steps spent on finding a rival, besides a quarter of what the first program took.
-const PATIENCE: u64 = 600_000;
+pub(super) const STEPS_EACH: u64 = 300;
+/// Steps without success after which a plan is first looked for.
+const BEFORE_PLANNING: u64 = 200_000;
 /// Unproved examples that are tried as the next, when the first needs more clauses than one proof may add.
 const RETRIES: usize = 3;
 
@@ -55,22 +55,23 @@ type Merit = (usize, Reverse<(usize, usize, usize, usize)>);
 
 /// A draft that has been run on all the examples, and has no flaw.
 #[derive(Clone)]
-struct Examined {
-    draft: Draft,
-    proved: FixedBitSet,
-    merit: Merit,
+pub(super) struct Examined {
+    pub(super) draft: Draft,
+    pub(super) proved: FixedBitSet,
+    pub(super) merit: Merit,
 }
 
 pub(super) struct Search<'a, 'p, 'j> {
-    context: &'a Context<'a, 'p>,
-    star: &'a Star<'p>,
+    pub(super) context: &'a Context<'a, 'p>,
+    pub(super) star: &'a Star<'p>,
     journal: &'a mut Journal<'j>,
     examiner: Examiner<'a, 'p>,
     behaviours: &'a Behaviours,
     nearby: Vec<Term>,
     /// The positives that can be proved at all, the simplest first.
-    order: Vec<usize>,
-    best: Examined,
+    pub(super) order: Vec<usize>,
+    pub(super) empty: Examined,
+    pub(super) best: Examined,
     /// The programs met in this turn. Body order counts, since it decides whether a recursion ends.
     seen: FxHashSet<Vec<Rule>>,
     wanted_more: bool,
@@ -92,7 +93,12 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
                 .is_some_and(|functor| star.negatives(functor, &star.terms.args(atom)).next().is_some())
         };
         let mut order: Vec<usize> = (0..positives.len()).filter(|&index| !is_contradicted(positives[index])).collect();
-        order.sort_by_cached_key(|&index| (!simple[index], size(star.terms, positives[index])));
+        // An empty list never calls the predicate that is passed with it, and so could not start its definition.
+        let is_idle =
+            |atom: Term| !context.higher_order.is_empty() && star.terms.args(atom).contains(&crate::logic::atom::NIL);
+        order.sort_by_cached_key(|&index| {
+            (is_idle(positives[index]), !simple[index], size(star.terms, positives[index]))
+        });
         let (examiner, nearby, behaviours) =
             (Examiner::new(star).ok()?, probes::nearby_atoms(star, &terms), Behaviours::new(star, terms).ok()?);
         let empty = Examined {
@@ -108,24 +114,26 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
             behaviours: &behaviours,
             nearby,
             order,
+            empty: empty.clone(),
             best: empty.clone(),
             seen: FxHashSet::default(),
             wanted_more: false,
         };
-        let start =
-            search.examine(Draft { clauses: baseline.to_vec(), ..Draft::default() }).ok()?.unwrap_or(empty.clone());
+        let start = search.examine(Draft { clauses: baseline.to_vec(), ..Draft::default() }).ok()?.unwrap_or(empty);
         search.best = start.clone();
         // A stop leaves the best so far.
-        let _ = search.improve(start, empty);
+        let _ = search.improve(start);
         (!search.best.draft.added.is_empty()).then_some(search.best.draft)
     }
 
-    fn improve(&mut self, start: Examined, empty: Examined) -> Result<(), End> {
+    fn improve(&mut self, start: Examined) -> Result<(), End> {
         let steps = self.star.settings.search_steps.0;
-        let allowed = if self.is_complete() { PATIENCE.min(steps) } else { steps / 4 * 3 };
+        self.within(steps, Self::directed)?;
+        let allowed = if self.is_complete() { self.star.settings.rival_steps.min(steps) } else { steps / 4 * 3 };
         self.smallest(allowed)?;
         // With one example, adding to the empty program is what was just tried.
-        let starts = [(self.order.len() > 1).then_some(empty), (!start.draft.clauses.is_empty()).then_some(start)];
+        let starts =
+            [(self.order.len() > 1).then(|| self.empty.clone()), (!start.draft.clauses.is_empty()).then_some(start)];
         for start in starts.into_iter().rev().flatten() {
             if !self.is_complete() {
                 self.one_at_a_time(start, steps / 8)?;
@@ -134,7 +142,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         Ok(())
     }
 
-    fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         self.order.iter().all(|&index| self.best.proved[index])
     }
 
@@ -154,8 +162,9 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     fn spaces(&self) -> Vec<Space> {
         let mut widths = vec![self.context.known, self.context.metarules.len()];
         widths.dedup();
+        let settings = self.star.settings;
         let freedoms = &[Freedom::Straight, Freedom::Acyclic, Freedom::Cyclic]
-            [usize::from(self.star.settings.max_invented == 0)..];
+            [usize::from(settings.max_invented == 0)..2 + usize::from(settings.recursion)];
         widths
             .into_iter()
             .filter(|&width| width > 0)
@@ -169,13 +178,15 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         let mut turns: Vec<Turn> =
             self.spaces().into_iter().map(|space| Turn { space, clauses: 1, allowance: FIRST_ALLOWANCE }).collect();
         let most = self.order.len().saturating_mul(self.star.settings.clause_limit.0 as usize);
-        let mut end = self.context.steps.get().saturating_add(steps);
+        let (start, patience) = (self.context.steps.get(), self.star.settings.rival_steps);
+        let (mut end, mut plan_at) = (start.saturating_add(steps), BEFORE_PLANNING);
         loop {
             // A program as small as the best may be less general, but is not worth new metarules.
             let (is_complete, best) = (self.is_complete(), &self.best.draft);
             let may_tie = |turn: &Turn| turn.space.metarules == self.context.known && !best.added.is_empty();
             turns.retain(|turn| {
                 turn.clauses <= most
+                    && self.star.settings.has_room_for(turn.clauses)
                     && !(is_complete && turn.clauses >= best.clauses.len() + usize::from(may_tie(turn)))
             });
             let handicap =
@@ -199,8 +210,14 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
                 true => usize::MAX,
                 false => turn.clauses,
             };
+            // Planning gets a third of the steps so far, each time that they have doubled.
+            if steps - start >= plan_at && !self.is_complete() && self.star.settings.max_invented > 0 {
+                plan_at = 2 * (steps - start);
+                self.within(plan_at / 6 + BEFORE_PLANNING, Self::plan)?;
+            }
             if !is_complete && self.is_complete() {
-                end = end.min(steps + PATIENCE + steps / 4);
+                end =
+                    end.min(self.context.steps.get().saturating_add(patience.saturating_add(patience.min(steps / 4))));
             }
         }
     }
@@ -211,7 +228,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         if unproved.is_empty() {
             if let Some(examined) = self.examine(draft.clone())?.filter(|examined| examined.merit > self.best.merit) {
                 let steps = self.context.steps.get();
-                self.context.limit.set(self.context.limit.get().min(steps + PATIENCE / 2));
+                self.context.limit.set(self.context.limit.get().min(steps + self.star.settings.rival_steps / 2));
                 self.best = self.trimmed(examined)?;
             }
             return Ok(());
@@ -234,6 +251,40 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
             }
         }
         Ok(())
+    }
+
+    /// Runs a program that was not found by a proof: the clauses `kept` from before, and new ones of this metarule.
+    /// It becomes the best if it is.
+    pub(super) fn offer(
+        &mut self,
+        mut kept: Vec<NewClause>,
+        new: Vec<Rule>,
+        metarule: usize,
+        example: Term,
+    ) -> Result<Option<Examined>, End> {
+        let (star, count) = (self.star, new.len());
+        let clauses: Vec<Rule> = kept.iter().map(|(found, _)| found.clause.clone()).chain(new).collect();
+        for clause in &clauses[kept.len()..] {
+            if !self.context.given.allows(star, clause)? {
+                return Ok(None);
+            }
+        }
+        star.running(clauses.iter().collect(), |model| {
+            model.decide([example], star.step_limit())?;
+            for (index, clause) in clauses.iter().enumerate().skip(kept.len()) {
+                let values = model.proofs.first_use(index).unwrap_or(&clause.unbound()).to_vec();
+                kept.push((Witnessed { clause: clause.clone(), values, example }, metarule));
+            }
+            Ok::<_, End>(())
+        })?;
+        let draft =
+            Draft { invented: tidy::invented_in(&clauses, &star.problem.examples.targets), clauses, added: kept };
+        let examined = if self.passes_negatives(&draft, count)? { self.examine(draft)? } else { None };
+        let examined = examined.map(|examined| self.trimmed(examined)).transpose()?;
+        if let Some(better) = examined.as_ref().filter(|examined| examined.merit > self.best.merit) {
+            self.best = better.clone();
+        }
+        Ok(examined)
     }
 
     /// The simplest positives that `draft` proves, up to a few that it does not.
@@ -295,7 +346,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         Ok(flaw.is_none())
     }
 
-    fn proved_by(&self, clauses: &[Rule]) -> Result<Option<FixedBitSet>, End> {
+    pub(super) fn proved_by(&self, clauses: &[Rule]) -> Result<Option<FixedBitSet>, End> {
         self.star.running(clauses.iter().collect(), |model| {
             let proved = self.examiner.examine(model, 0)?.ok();
             self.context.spend(model.steps + 20);
@@ -305,7 +356,11 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
 
     /// Runs the whole of a draft on all the examples.
     fn examine(&self, draft: Draft) -> Result<Option<Examined>, End> {
-        let Some(proved) = self.proved_by(&draft.clauses)? else { return Ok(None) };
+        let Some(proved) =
+            self.proved_by(&draft.clauses)?.filter(|_| self.star.settings.has_room_for(draft.clauses.len()))
+        else {
+            return Ok(None);
+        };
         let (generality, steps) = probes::generality(self.star, draft.clauses.iter().collect(), &self.nearby)?;
         self.context.spend(steps);
         let total = |each: fn(&Rule) -> usize| draft.clauses.iter().map(each).sum();

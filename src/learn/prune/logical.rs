@@ -39,8 +39,8 @@ pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule]) -> Vec<Option<usiz
 }
 
 /// Plotkin's reduction: for each metarule that it removes, those that remain and entail it.
-pub(in crate::learn) fn entailers(metarules: &[UsedMetarule]) -> Vec<Option<Vec<usize>>> {
-    let (mut kept, subsumed) = (premises(metarules), subsumers(metarules));
+pub(in crate::learn) fn entailers(metarules: &[UsedMetarule], subsumed: &[Option<usize>]) -> Vec<Option<Vec<usize>>> {
+    let mut kept = premises(metarules);
     kept.retain(|&(index, _)| subsumed[index].is_none());
     for at in (0..kept.len()).rev() {
         let (index, rule) = kept.remove(at);

@@ -8,6 +8,7 @@ pub(super) use self::logical::{entailers, subsumers};
 use super::metarules::Metarules;
 use super::solve::with_only;
 use super::star::Star;
+use super::survey::{needed, sources};
 use super::top::Candidate;
 use super::{Observer, Score, Stage, counted};
 use crate::engine::Stop;
@@ -32,7 +33,7 @@ pub(super) fn prune(
     let mut search = Search { star, top, metarules, given, goal: Score::of(star, program), effort: 0, observer };
     let redundant: Vec<bool> = match star.settings.prune {
         Prune::Subsumption => subsumers(list).iter().map(Option::is_some).collect(),
-        Prune::Entailment => entailers(list).iter().map(Option::is_some).collect(),
+        Prune::Entailment => entailers(list, &subsumers(list)).iter().map(Option::is_some).collect(),
         Prune::None | Prune::Sufficient => Vec::new(),
     };
     let (kept, program, warning) = if star.settings.prune == Prune::Sufficient {
@@ -97,8 +98,7 @@ impl Search<'_, '_> {
         let clauses: Vec<&Candidate> = self.top.iter().filter(is_kept).collect();
         clauses.iter().for_each(|candidate| reach.extend(candidate.covers.iter().map(|&example| example as usize)));
         self.effort += self.top.len() as u64 / 8;
-        let is_bounded =
-            self.star.settings.clause_limit.0 == 1 && !clauses.iter().any(|candidate| candidate.is_recursive);
+        let is_bounded = !self.star.needs_proofs() && !clauses.iter().any(|candidate| candidate.is_recursive);
         if is_bounded
             && reach.count_ones(..)
                 < self.goal.positives.iter().filter(|fate| matches!(fate, super::Fate::By(_))).count()
@@ -114,7 +114,7 @@ impl Search<'_, '_> {
     /// Drops one metarule at a time, and then tries every smaller set. The flag says whether that was finished.
     fn fewest(&mut self, all: Vec<usize>, mut program: Vec<Rule>) -> Result<(Vec<usize>, Vec<Rule>, bool), Stop> {
         let (mut kept, steps) = (all.clone(), self.star.settings.search_steps.0);
-        let used: Vec<usize> = super::survey::needed(self.star.terms, &self.metarules.list, self.top, &program)
+        let used: Vec<usize> = needed(&sources(self.star.terms, &self.metarules.list, self.top, &program))
             .into_iter()
             .filter(|index| all.contains(index))
             .collect();

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, goal, ground_answers};
 use crate::engine::{Cancel, Stop};
-use crate::logic::{Functor, Relation, Term, Terms, Tuple};
+use crate::logic::{Functor, Literal, Relation, Rule, Term, Terms, Tuple};
 use crate::problem::{Problem, Reduction, Settings};
 
 /// The most examples in one round of parallel work.
@@ -33,6 +33,8 @@ pub(super) struct Star<'p> {
     pub(super) oracle: Oracle<'p>,
     positives: FxHashMap<Functor, Relation>,
     negatives: FxHashMap<Functor, Relation>,
+    /// The negatives that have variables, and so are in no relation.
+    pub(super) open_negatives: Vec<Term>,
     /// Under `functional`, each distinct call of a positive with its last argument free.
     pub(super) inputs: Vec<(Functor, Tuple)>,
     /// By arity.
@@ -73,7 +75,9 @@ impl<'p> Star<'p> {
         let callable: Vec<Functor> = problem.body.iter().chain(defined_targets).copied().collect();
         let arities = || callable.iter().chain(&examples.targets).map(|functor| functor.arity as usize);
         let family = |arity| {
-            arities().any(|other| other == arity && arity > 0).then(|| Family::new(problem, &oracle, &callable, arity))
+            arities()
+                .any(|other| other == arity && arity > 0)
+                .then(|| Family::new(problem, settings, &oracle, &callable, arity))
         };
         let families: Vec<Option<Family>> = (0..=arities().max().unwrap_or(0)).map(family).collect();
         let mut frequency = FxHashMap::default();
@@ -85,7 +89,11 @@ impl<'p> Star<'p> {
                 .for_each(|term| *frequency.entry(term).or_default() += 1);
         }
         let [positives, negatives] = [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
-        let inputs = if settings.functional { inputs(terms, &examples.positives) } else { Vec::new() };
+        let inputs = if settings.functional && !has_func_test(problem) {
+            inputs(terms, &examples.positives)
+        } else {
+            Vec::new()
+        };
         Ok(Star {
             problem,
             settings,
@@ -95,6 +103,7 @@ impl<'p> Star<'p> {
             oracle,
             positives,
             negatives,
+            open_negatives: examples.negatives.iter().copied().filter(|atom| !atom.is_ground()).collect(),
             families,
             frequency,
             hubs: Default::default(),
@@ -119,6 +128,41 @@ impl<'p> Star<'p> {
         self.positives.contains_key(&functor)
     }
 
+    /// Whether the program has a say in what this predicate answers.
+    pub(super) fn leads_to_target(&self, functor: Functor) -> bool {
+        self.is_target(functor) || self.problem.dependents.contains(&functor)
+    }
+
+    pub(super) fn is_recursive(&self, clause: &Rule) -> bool {
+        clause.body.iter().filter_map(Literal::functor).any(|functor| self.leads_to_target(functor))
+    }
+
+    /// Whether some clauses can only be found inside a proof, as invention finds them.
+    pub(super) fn needs_proofs(&self) -> bool {
+        let is_used = |functor: &Functor| self.oracle.knows(*functor);
+        self.settings.clause_limit.0 > 1
+            || self.problem.dependents.iter().any(is_used)
+            || self.problem.examples.positives.iter().any(|atom| !atom.is_ground())
+    }
+
+    /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.
+    pub(super) fn has_declarations(&self) -> bool {
+        !self.problem.modes.is_empty() || self.settings.max_variables.is_some()
+    }
+
+    /// Whether the start of a clause keeps to the declared types and to `max_variables`.
+    pub(super) fn may_extend(&self, clause: &Rule) -> bool {
+        let variables =
+            || clause.args().filter_map(crate::logic::Arg::variable).collect::<rustc_hash::FxHashSet<_>>().len() as u64;
+        self.settings.max_variables.is_none_or(|most| clause.unbound().len() as u64 <= most.0 || variables() <= most.0)
+            && self.problem.modes.is_well_typed(clause)
+    }
+
+    /// Whether a whole clause keeps to those, and to the declared directions.
+    pub(super) fn is_declared(&self, clause: &Rule) -> bool {
+        !self.has_declarations() || self.may_extend(clause) && self.problem.modes.can_run(clause)
+    }
+
     /// Whether a predicate variable may stand for this predicate.
     pub(super) fn is_callable(&self, functor: Functor) -> bool {
         self.is_target(functor) || self.problem.body.contains(&functor)
@@ -138,7 +182,7 @@ impl<'p> Star<'p> {
 
     /// Appends the atoms of one predicate that agree with `pattern`.
     pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
-        found.extend(self.positives(functor, pattern));
+        found.extend(self.positives(functor, pattern).take_while(|_| self.settings.recursion));
         self.oracle.call(functor, pattern, found)
     }
 
@@ -229,12 +273,16 @@ impl<'p> Star<'p> {
 }
 
 impl Family {
-    fn new(problem: &Problem, oracle: &Oracle, callable: &[Functor], arity: usize) -> Family {
+    fn new(problem: &Problem, settings: &Settings, oracle: &Oracle, callable: &[Functor], arity: usize) -> Family {
         let (database, terms) = (&problem.database, problem.terms());
         let of_arity = callable.iter().copied().filter(|functor| functor.arity as usize == arity);
         let (tables, derived): (Vec<Functor>, Vec<Functor>) =
             of_arity.partition(|&functor| database.is_table_of_facts(functor));
-        let positives = problem.examples.positives.iter().filter(|&&atom| terms.args(atom).len() == arity);
+        let positives = problem
+            .examples
+            .positives
+            .iter()
+            .filter(|&&atom| settings.recursion && atom.is_ground() && terms.args(atom).len() == arity);
         let facts = tables.iter().flat_map(|&functor| oracle.facts(functor)).chain(positives).copied().collect();
         let group = |position: usize, predicates: Vec<Functor>| {
             let dear = oracle.dear(&predicates, position);
@@ -256,11 +304,16 @@ pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
     (0..arity).map(|other| if other == position { term } else { Term::FREE }).collect()
 }
 
+/// Whether the background says for itself what `functional` means, as Metagol's does.
+pub(super) fn has_func_test(problem: &Problem) -> bool {
+    !problem.database.clauses(Functor::new(crate::logic::atom::FUNC_TEST, 3)).is_empty()
+}
+
 fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
     let mut grouped = FxHashMap::<Functor, Vec<Term>>::default();
     for &atom in atoms {
         if let Some(functor) = terms.functor(atom) {
-            grouped.entry(functor).or_default().push(atom);
+            grouped.entry(functor).or_default().extend(atom.is_ground().then_some(atom));
         }
     }
     grouped.into_iter().map(|(functor, atoms)| (functor, Relation::new(atoms, functor.arity as usize))).collect()
@@ -270,7 +323,7 @@ fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {
     let input = |&atom: &Term| {
         let mut pattern = terms.args(atom);
         *pattern.last_mut()? = Term::FREE;
-        terms.functor(atom).filter(|functor| functor.arity > 1).map(|functor| (functor, pattern))
+        terms.functor(atom).filter(|functor| functor.arity > 1 && atom.is_ground()).map(|functor| (functor, pattern))
     };
     let mut seen = rustc_hash::FxHashSet::default();
     positives.iter().filter_map(input).filter(|input| seen.insert(input.clone())).collect()

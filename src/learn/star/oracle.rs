@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::faults::{Direction, Faults};
 use super::memo::Memo;
 use super::with_one;
-use crate::engine::{Cancel, Halt, Machine, PredicateArgument, Solutions, Stop};
+use crate::engine::{Cancel, Database, Halt, Machine, PredicateArgument, Solutions, Stop};
 use crate::logic::{Functor, Relation, Term, Terms, Tuple};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
@@ -50,6 +50,7 @@ pub(in crate::learn) struct Oracle<'p> {
     definitions: FxHashMap<Functor, Definition>,
     /// The calls that bind any other number of arguments.
     exact: Memo<Answers>,
+    pub(in crate::learn) machine: Box<dyn for<'d> Fn(&'d Database) -> Machine<'d> + Send + Sync>,
     /// One for each thread.
     machines: Vec<Mutex<Machine<'p>>>,
     pub(in crate::learn) faults: Faults,
@@ -76,19 +77,22 @@ impl<'p> Oracle<'p> {
             true => Definition::Facts(OnceLock::new()),
             false => Definition::Rules((0..functor.arity).map(|_| (Memo::default(), None)).collect()),
         };
-        let machine = |_| Mutex::new(Machine::new(database, problem.budget(settings), settings.seed, cancel.clone()));
+        let (budget, seed, own) = (problem.budget(settings), settings.seed, cancel.clone());
+        let machine = |_| Mutex::new(Machine::new(database, budget, seed, cancel.clone()).for_ground_answers());
         let mut oracle = Oracle {
             problem,
             terms,
             definitions: known.iter().map(|&functor| (functor, define(functor))).collect(),
             exact: Memo::default(),
+            machine: Box::new(move |database| Machine::new(database, budget, seed, own.clone()).for_ground_answers()),
             machines: (0..rayon::current_num_threads()).map(machine).collect(),
             faults: Faults::default(),
             higher_order: database.predicate_arguments(&known),
         };
         let mut seen = FxHashSet::default();
         let example_terms = problem.examples.positives.iter().flat_map(|&atom| terms.args(atom));
-        let probes: Vec<Term> = example_terms.filter(|&term| seen.insert(term)).take(PROBES).collect();
+        let probes: Vec<Term> =
+            example_terms.filter(|&term| term.is_ground() && seen.insert(term)).take(PROBES).collect();
         known.into_iter().try_for_each(|functor| oracle.probe(functor, &probes))?;
         Ok(oracle)
     }
@@ -110,7 +114,7 @@ impl<'p> Oracle<'p> {
         Ok(())
     }
 
-    pub(super) fn knows(&self, functor: Functor) -> bool {
+    pub(in crate::learn) fn knows(&self, functor: Functor) -> bool {
         self.definitions.contains_key(&functor)
     }
 
@@ -124,12 +128,7 @@ impl<'p> Oracle<'p> {
 
     fn table<'a>(&self, functor: Functor, relation: &'a OnceLock<Relation>) -> &'a Relation {
         relation.get_or_init(|| {
-            let heads = self
-                .problem
-                .database
-                .clauses(functor)
-                .iter()
-                .map(|&clause| crate::engine::split_clause(self.terms, clause).0);
+            let heads = self.problem.database.facts(functor);
             Relation::new(distinct(heads.collect()), functor.arity as usize)
         })
     }
@@ -210,12 +209,25 @@ impl<'p> Oracle<'p> {
         {
             return self.solve_for_each_predicate(functor, pattern, *argument);
         }
+        let is_callable = |argument: &PredicateArgument| {
+            let passed = self.terms.functor(pattern[argument.position]);
+            passed.is_some_and(|own| {
+                self.problem.database.is_defined(Functor::new(own.name, own.arity as usize + argument.arity))
+            })
+        };
+        if !self.higher_order.get(&functor).is_none_or(is_callable) {
+            return Ok(Answers { atoms: Relation::default(), status: Status::Complete, cost: 0 });
+        }
         let direction = Direction::of(functor, pattern);
-        if self.faults.is_unusable(direction) {
+        if self.faults.is_unusable(direction) || !self.problem.modes.may_call(functor, pattern) {
             return Ok(Answers { atoms: Relation::default(), status: Status::Unusable, cost: 0 });
         }
         let call = goal(self.terms, functor, pattern);
-        let solutions = self.run(call, if call.is_ground() { 1 } else { usize::MAX });
+        let wanted = if call.is_ground() { 1 } else { usize::MAX };
+        let solutions = match self.problem.dependents.contains(&functor) {
+            true => (self.machine)(self.problem.with_positives()).solve_for(call, self.problem.given(call), wanted),
+            false => self.run(call, wanted),
+        };
         if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
             self.faults.record(self.problem, direction, call, halt);
         }

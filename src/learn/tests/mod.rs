@@ -1,3 +1,4 @@
+mod declarations;
 mod explaining;
 mod faults_of_the_original;
 mod invention;

@@ -25,7 +25,9 @@ pub(in crate::learn) fn generalise(star: &Star, findings: &mut Findings, journal
     while let Some(clause) = pending.pop() {
         star.cancel.check()?;
         let mut is_most_general = true;
-        for split in splits(&clause).into_iter().map(|split| split.canonical(star.terms)) {
+        for split in
+            splits(&clause).into_iter().filter(|split| star.is_declared(split)).map(|split| split.canonical(star.terms))
+        {
             if !findings.consistent.contains_key(&split) {
                 let (negative, Some(found)) = (proved_negative(star, &split)?, witnessed(star, &split)?) else {
                     continue;

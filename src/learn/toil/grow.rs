@@ -10,7 +10,6 @@ use std::ops::ControlFlow::Break;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::lift_symbols;
 use super::refine::refinements;
 use crate::engine::Stop;
 use crate::learn::join::{Join, proved_negative};
@@ -18,7 +17,7 @@ use crate::learn::journal::{Journal, Witnessed};
 use crate::learn::metarules::Metarules;
 use crate::learn::ordering::executable_order;
 use crate::learn::star::Star;
-use crate::learn::{Outcome, Stage, UsedMetarule, Via, constraints};
+use crate::learn::{Outcome, Stage, Via};
 use crate::logic::{Arg, Literal, Random, Rule, Symbol, Term};
 use crate::problem::Reduction;
 
@@ -46,7 +45,7 @@ pub(in crate::learn) fn l_specialise(
         (FixedBitSet::with_capacity(positives.len()), settings.search_steps.0, 0);
     for seed in explained.zeroes().chain(explained.ones().filter(|_| finds_constants)) {
         let grown = settings.max_literals.filter(|_| !explained[seed]).map_or(0, |most| most.0);
-        if covered[seed] || grown == 0 && !finds_constants {
+        if covered[seed] || !positives[seed].is_ground() || grown == 0 && !finds_constants {
             continue;
         } else if barren == BARREN_SEEDS || steps == 0 {
             break;
@@ -180,6 +179,9 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     fn consider(&mut self, children: Vec<Witnessed>, positives: Sampled, negatives: Sampled) -> Result<(), Stop> {
         let mut hopeful = Vec::new();
         for child in children {
+            if !self.star.may_extend(&child.clause) {
+                continue;
+            }
             self.steps += TEST;
             let (clause, widest) = (&child.clause, self.star.arities().last().unwrap_or(0));
             let canonical = clause.canonical(self.star.terms);
@@ -263,14 +265,8 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
     }
 
     fn is_allowed(&self, clause: &Rule) -> Result<bool, Stop> {
-        let metarule = lift_symbols(clause, self.star.settings.shared_symbols);
-        let canonical = metarule.canonical(self.star.terms);
         let has_shape = self.is_any_shape || self.star.problem.generals.iter().any(|general| general.admits(clause));
-        let used = UsedMetarule::new(metarule, self.metarules.name(&canonical));
-        Ok(has_shape
-            && !self.star.problem.is_banned(clause)
-            && !self.metarules.is_dropped(&canonical)
-            && constraints::allow(self.star, &used, clause)?)
+        Ok(has_shape && self.metarules.allows(self.star, clause)?)
     }
 }
 

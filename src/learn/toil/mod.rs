@@ -82,7 +82,9 @@ impl Run<'_, '_> {
         let Context { star, settings, .. } = self.context;
         let (examples, generals) = (sampled(&star.problem.examples.positives, settings), &star.problem.generals);
         for (index, general) in generals.iter().enumerate() {
-            let admitted = |atom: &Term| star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor));
+            let admitted = |atom: &Term| {
+                atom.is_ground() && star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor))
+            };
             self.state.groundings = 0;
             for round in Star::rounds(examples.len()) {
                 self.observer.progress(
@@ -220,7 +222,7 @@ impl Sink for InOrder<'_, '_, '_> {
         }
         self.state.groundings += 1;
         // A clause that leans on other examples covers nothing: they may lean on this one in turn.
-        let is_example = |&atom: &Term| star.terms.functor(atom).is_some_and(|functor| star.is_target(functor));
+        let is_example = |&atom: &Term| star.terms.functor(atom).is_some_and(|functor| star.leads_to_target(functor));
         let covers = settings.cover_set
             && matches!(verdict, Verdict::Lifts(_))
             && !grounding.literals[1..].iter().any(is_example);

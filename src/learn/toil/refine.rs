@@ -59,7 +59,7 @@ pub(in crate::learn) fn around(star: &Star, term: Term, known: &[Term], atoms: &
             is_complete = false;
             bind_more(star, functor, &mut pattern.clone(), 0, known, &mut found)?;
         }
-        found.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !star.is_target(functor)));
+        found.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor)));
         atoms.extend(found.iter().step_by(found.len().div_ceil(NEIGHBOURS).max(1)));
         is_complete &= found.len() <= NEIGHBOURS;
     }

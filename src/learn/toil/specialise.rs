@@ -122,6 +122,9 @@ impl<S: Sink> Search<'_, '_, S> {
             (self.grounding.slots.is_empty(), self.grounding.buffer.look_ahead(self.grounding.places_left()));
         let flow = match (is_complete, can_connect) {
             _ if is_duplicate => self.reject(Outcome::Duplicate),
+            _ if can_connect && self.star.has_declarations() && !self.keeps_declarations() => {
+                self.reject(Outcome::Undeclared)
+            }
             (true, true) => self.sink.connected(&self.grounding)?,
             (true, false) => self.reject(Outcome::UsedOnce),
             (false, false) if self.candidates.look_ahead => self.reject(Outcome::LookAhead),
@@ -135,6 +138,11 @@ impl<S: Sink> Search<'_, '_, S> {
         self.grounding.literals.pop();
         self.grounding.slots.insert(position, slot);
         Ok(flow)
+    }
+
+    fn keeps_declarations(&self) -> bool {
+        let clause = super::lift_terms(self.star.terms, &self.grounding.literals).0;
+        if self.grounding.slots.is_empty() { self.star.is_declared(&clause) } else { self.star.may_extend(&clause) }
     }
 
     fn reject(&mut self, outcome: Outcome) -> ControlFlow<()> {

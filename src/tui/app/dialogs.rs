@@ -36,7 +36,7 @@ impl App {
                 let needle = dialog.typed().to_owned();
                 self.find(&needle, None, key.code != KeyCode::Up);
             }
-            (Purpose::Prompt(Prompt::OpenFolder | Prompt::NewFolder), KeyCode::Tab, _) => {
+            (Purpose::Prompt(Prompt::OpenFolder | Prompt::NewFolder | Prompt::Import(_)), KeyCode::Tab, _) => {
                 dialog.input.iter_mut().for_each(complete_folder)
             }
             (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => self.recall_query(key.code == KeyCode::Up),
@@ -184,7 +184,8 @@ impl App {
             Prompt::Line => self.go_to_line(typed),
             Prompt::OpenFolder => self.leave_for(Intent::Open(typed_path(typed))),
             Prompt::NewFolder => self.create_problem(typed_path(typed)),
-            Prompt::SaveAs(text) => self.export_to(self.bench.folder.join(typed_path(typed)), text),
+            Prompt::Import(then) => self.import(typed_path(typed), *then),
+            Prompt::SaveAs(text) => self.export_to(self.bench.home().join(typed_path(typed)), text),
         }
     }
 
@@ -251,18 +252,19 @@ fn movement(key: Key, dialog: &Dialog) -> Option<Move> {
     }
 }
 
-/// Extends a typed path as far as all the folders it may mean agree.
+/// Extends a typed path as far as all the folders and Prolog files it may mean agree.
 fn complete_folder(input: &mut Editor) {
     let typed = input.line().to_owned();
     let (parent, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
     let entries =
         std::fs::read_dir(typed_path(if parent.is_empty() { "." } else { parent })).into_iter().flatten().flatten();
-    let names = entries.filter(|entry| entry.path().is_dir()).filter_map(|entry| entry.file_name().into_string().ok());
+    let name = |entry: std::fs::DirEntry| {
+        let (name, is_folder) = (entry.file_name().into_string().ok()?, entry.path().is_dir());
+        if is_folder { Some(name + std::path::MAIN_SEPARATOR_STR) } else { name.ends_with(".pl").then_some(name) }
+    };
+    let names = entries.filter_map(name);
     let common = |a: String, b: String| a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c).collect();
-    if let Some(name) = names
-        .filter(|name| name.starts_with(start) && !name.contains(char::is_control))
-        .map(|name| name + std::path::MAIN_SEPARATOR_STR)
-        .reduce(common)
+    if let Some(name) = names.filter(|name| name.starts_with(start) && !name.contains(char::is_control)).reduce(common)
     {
         input.select_all();
         input.insert(&format!("{parent}{name}"));

@@ -187,7 +187,7 @@ impl App {
     pub(super) fn next_diagnostic(&mut self) {
         let here = self.focus.file().map(|file| (file, self.bench.document(file).editor.cursor()));
         let place = |diagnostic: &Diagnostic| {
-            diagnostic.place.as_ref().map(|place| (place.file, (place.line - 1, place.column - 1)))
+            diagnostic.place.as_ref().and_then(|place| Some((place.file?, (place.line - 1, place.column - 1))))
         };
         let places = || self.bench.diagnostics.iter().filter_map(place);
         match places().filter(|&place| Some(place) > here).min().or_else(|| places().min()) {

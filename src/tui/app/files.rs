@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::foreign::on_disk;
 use super::{App, Bench, Effect, Intent};
 use crate::learn::Goal;
-use crate::problem::{self, Bundled, Error, File, Format, write_file};
+use crate::problem::{self, Bundled, Choices, Error, File, Foreign, Format, Sources, read_file, write_file};
 use crate::tui::actions::Action;
 use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::document::{Document, News, Side, difference};
@@ -21,15 +22,20 @@ const PAUSE: Duration = Duration::from_secs(1);
 const DEAF: Duration = Duration::from_millis(400);
 
 impl App {
-    pub(in crate::tui) fn open_problem(&mut self, folder: &Path) -> Result<(), Error> {
-        problem::check_is_folder(folder)?;
-        let folder = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+    pub(in crate::tui) fn open_with(&mut self, path: &Path, targets: Vec<String>) -> Result<(), Error> {
+        let choices = Choices { targets, ..self.choices() };
+        let foreign = Foreign::of(path, &choices)?;
+        let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         // The watch starts first, so that no change falls between it and the reading.
-        let watcher = Watcher::new(&folder, self.config.poll, self.messages.clone());
-        let [examples, background, metarules, settings] = File::ALL.map(|file| Document::open(&folder, file));
+        let paths = foreign
+            .map_or_else(|| File::ALL.map(|file| folder.join(file.name())).into(), |foreign| foreign.files(&folder));
+        let watcher = Watcher::new(&folder, paths, self.config.poll, self.messages.clone());
+        let beside = on_disk(&folder, &choices)?;
+        let open = |file| Ok(Document::new(&folder, file, read(&folder, &beside, file)?));
+        let [examples, background, metarules, settings]: [Result<Document, Error>; 4] = File::ALL.map(open);
         let documents = [examples?, background?, metarules?, settings?];
         self.forget_unsaved();
-        self.bench = Bench::new(&folder, documents);
+        self.bench = Bench { beside, targets: choices.targets, ..Bench::new(&folder, documents) };
         self.bench.services = Some((watcher, Recovery::new(&self.user, &folder, self.messages.clone())));
         self.dialogs.clear();
         self.set_focus(Pane::Examples);
@@ -63,17 +69,17 @@ impl App {
             return self.go_on_to(next);
         }
         let rows = vec![Row::plain(format!("There are unsaved edits in {}.", names.join(" and ")))];
-        let buttons = [
-            ("Save", Intent::SaveThen(next.clone().into())),
-            ("Discard them", Intent::DiscardThen(next.into())),
-            ("Cancel", Intent::Nothing),
-        ];
+        let keep = match self.bench.beside.foreign {
+            Some(_) => ("Import…", Intent::AskForImport(next.clone().into())),
+            None => ("Save", Intent::SaveThen(next.clone().into())),
+        };
+        let buttons = [keep, ("Discard them", Intent::DiscardThen(next.into())), ("Cancel", Intent::Nothing)];
         self.dialogs.push(Dialog::choice("Save before leaving?", rows, buttons));
     }
 
     pub(super) fn go_on_to(&mut self, next: Intent) {
         if let Intent::Open(folder) = next {
-            let opened = self.open_problem(&folder);
+            let opened = self.open_with(&folder, Vec::new());
             self.or_complain(opened);
         } else {
             self.forget_unsaved();
@@ -83,6 +89,10 @@ impl App {
 
     /// True if nothing is unsaved afterwards.
     pub(super) fn save_all(&mut self) -> bool {
+        if self.bench.beside.foreign.is_some() {
+            self.offer_import(Intent::Nothing);
+            return false;
+        }
         // A change on disk that no event has reported yet must not be overwritten.
         self.refresh_files();
         let (names, mut all_saved) = (self.unsaved_names(), true);
@@ -133,6 +143,9 @@ impl App {
     }
 
     pub(super) fn edit_outside(&mut self, file: File) {
+        if self.bench.beside.foreign.is_some() {
+            return self.offer_import(Intent::Nothing);
+        }
         self.refresh_files();
         if !self.bench.document(file).is_unsaved() || self.save(file) {
             self.keep_unsaved();
@@ -143,13 +156,31 @@ impl App {
     }
 
     pub(super) fn refresh_files(&mut self) {
-        for file in File::ALL.into_iter().filter(|_| self.bench.is_open()).collect::<Vec<_>>() {
-            let news = self.bench.document(file).refresh();
+        if !self.bench.is_open() {
+            return;
+        }
+        let found = match self.bench.beside.foreign {
+            Some(_) => on_disk(&self.bench.folder, &self.choices()),
+            None => Ok(Sources::beside(&self.bench.folder, &self.choices())),
+        };
+        if let Some(beside) = self
+            .or_complain(found)
+            .filter(|beside| beside.foreign == self.bench.beside.foreign && *beside != self.bench.beside)
+        {
+            self.bench.beside = beside;
+            self.note_edit();
+        }
+        for file in File::ALL {
+            let found = read(&self.bench.folder, &self.bench.beside, file);
+            let news = found.map(|found| self.bench.document(file).refresh(found));
             match self.or_complain(news) {
                 None | Some(News::None) => {}
+                Some(News::Reloaded) if self.bench.beside.foreign.is_some() => {
+                    self.say("The problem changed on disk, and was read again.")
+                }
                 Some(News::Reloaded) => self.say(format!("{} changed on disk, and was read again.", file.name())),
                 Some(News::Deleted) if file == File::Settings => {
-                    *self.bench.document(file) = Document::empty(&self.bench.folder, file);
+                    *self.bench.document(file) = Document::new(&self.bench.folder, file, None);
                     self.note_edit();
                 }
                 Some(News::Deleted) => {
@@ -210,7 +241,8 @@ impl App {
     }
 
     pub(super) fn resolve(&mut self, file: File, side: Side) {
-        let resolved = self.bench.document(file).resolve(side);
+        let home = self.bench.home().to_owned();
+        let resolved = self.bench.document(file).resolve(side, &home);
         match self.or_complain(resolved) {
             Some(Some(copy)) => {
                 self.say(format!("The other side is in {}.", copy.file_name().unwrap_or_default().display()))
@@ -274,7 +306,11 @@ impl App {
 
     /// Asks before it replaces a file.
     pub(super) fn export_to(&mut self, path: PathBuf, text: String) {
-        if !path.exists() {
+        let is_foreign =
+            |foreign: Foreign| path.canonicalize().is_ok_and(|path| foreign.files(&self.bench.folder).contains(&path));
+        if self.bench.beside.foreign.is_some_and(is_foreign) {
+            return self.complain(format!("{} is part of the problem; choose another name", path.display()));
+        } else if !path.exists() {
             return self.export(&path, &text);
         }
         let rows = vec![Row::plain(format!("{} exists already.", path.display()))];
@@ -289,6 +325,14 @@ impl App {
         if self.or_complain(write_file(path, text, Format::default())).is_some() {
             self.say(format!("Saved {}.", path.display()));
         }
+    }
+}
+
+/// A file's text: on disk, or as it was converted.
+fn read(folder: &Path, beside: &Sources, file: File) -> Result<Option<(String, Format)>, Error> {
+    match beside.foreign {
+        Some(_) => Ok(Some((beside.text(file).to_owned(), Format::default()))),
+        None => read_file(&folder.join(file.name())),
     }
 }
 

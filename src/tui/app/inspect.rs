@@ -195,6 +195,13 @@ impl App {
         }
     }
 
+    pub(super) fn begin_export_to(&mut self, export: crate::learn::Export, what: &str, name: &str) {
+        match self.bench.results.as_ref().map(|results| export.text(&results.subject.problem, &results.learned)) {
+            Some(text) => self.dialogs.push(Dialog::prompt(Prompt::SaveAs(text), format!("Save {what} as"), name)),
+            None => self.say("Nothing has been learned yet."),
+        }
+    }
+
     pub(super) fn show_query(&mut self) {
         self.dialogs.push(Dialog::new(Purpose::Query, "Query the background and the program", Vec::new()));
         self.add_to_transcript([]);

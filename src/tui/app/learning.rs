@@ -88,12 +88,17 @@ impl App {
     /// Starts a run on the editors' texts, in place of any that is under way.
     pub(super) fn start(&mut self, goal: Option<Goal>, pace: Pace) {
         let (foreseen, bench) = (self.bench.table.foreseen.take(), &self.bench);
-        let sources =
-            Sources { folder: Default::default(), texts: bench.documents.each_ref().map(|document| document.text()) };
+        let sources = Sources {
+            folder: Default::default(),
+            texts: bench.documents.each_ref().map(|document| document.text()),
+            ..bench.beside.clone()
+        };
         let differs_in =
             |results: &Results, file: File| results.subject.problem.sources.text(file) != sources.text(file);
         let only_metarules = |results: &Arc<Results>| {
-            File::ALL.into_iter().all(|file| differs_in(results, file) == (file == File::Metarules))
+            let earlier = &results.subject.problem.sources;
+            (&earlier.tables, &earlier.notes) == (&sources.tables, &sources.notes)
+                && File::ALL.into_iter().all(|file| differs_in(results, file) == (file == File::Metarules))
         };
         let input = match bench.subject.clone().filter(|subject| subject.edition == bench.edition) {
             Some(subject) => Input::Again(subject),
@@ -109,8 +114,8 @@ impl App {
                     edition: bench.edition,
                 },
                 None => Input::Texts {
-                    sources,
-                    overrides: self.overrides.clone(),
+                    sources: sources.into(),
+                    choices: self.choices(),
                     threads: self.threads,
                     edition: bench.edition,
                 },

@@ -24,7 +24,7 @@ impl App {
     pub(in crate::tui) fn show_start(&mut self) {
         let (note, named) = (|text| Row::new(Role::Muted, text), |name: &str| Row::new(Role::Title, name).padded(14));
         let with_edits: Vec<_> =
-            self.user.left_behind().into_iter().map(|(folder, _)| folder).filter(|folder| folder.is_dir()).collect();
+            self.user.left_behind().into_iter().map(|(folder, _)| folder).filter(|folder| folder.exists()).collect();
         let mut folders: Vec<_> = with_edits
             .iter()
             .cloned()
@@ -51,7 +51,7 @@ impl App {
         });
         let others = [
             Entry::new(
-                named("Open…").with(Role::Text, "A folder with examples.pl and background.pl."),
+                named("Open…").with(Role::Text, "A problem of toil's, Louise's, Metagol's or Popper's."),
                 Row::default(),
                 Intent::AskForFolder,
             ),
@@ -189,7 +189,9 @@ impl App {
         let Some(text) = self.or_complain(changed) else { return };
         self.overrides.retain(|(key, _)| key != name);
         self.bench.document(File::Settings).editor.set_text(&text);
-        self.save(File::Settings);
+        if self.bench.beside.foreign.is_none() {
+            self.save(File::Settings);
+        }
         self.note_edit();
         self.update_settings_form();
     }

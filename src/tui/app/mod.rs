@@ -5,6 +5,7 @@ mod editing;
 mod evaluating;
 mod explaining;
 mod files;
+mod foreign;
 mod history;
 mod input;
 mod inquiry;
@@ -45,7 +46,7 @@ use super::user::{Config, Recovered, Recovery, User};
 use super::watcher::Watcher;
 use super::worker::{Report, Subject};
 use crate::learn::Remedy;
-use crate::problem::{Diagnostic, Error, File, Settings};
+use crate::problem::{Choices, Diagnostic, Error, File, Settings, Sources};
 
 /// How often a run's progress is drawn.
 const TICK: Duration = Duration::from_millis(40);
@@ -88,6 +89,8 @@ pub(super) enum Intent {
     Open(PathBuf),
     OpenBundled(usize),
     AskForFolder,
+    /// Goes on with the other, once the problem is imported.
+    AskForImport(Box<Intent>),
     Resolve(File, Side),
     SaveAsUtf8(File),
     Restore(Recovered),
@@ -124,7 +127,11 @@ pub(super) enum Intent {
 
 /// One open problem, and all that has been learned from it.
 pub(super) struct Bench {
+    /// Or the file, of a problem in another format.
     pub(super) folder: PathBuf,
+    /// What the disk has beside the editors' texts.
+    pub(super) beside: Sources,
+    targets: Vec<String>,
     /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
     pub(super) documents: [Document; 4],
     pub(super) diagnostics: Vec<Diagnostic>,
@@ -185,6 +192,8 @@ impl Bench {
     fn new(folder: &Path, documents: [Document; 4]) -> Bench {
         Bench {
             folder: folder.to_owned(),
+            beside: Sources::default(),
+            targets: Vec::new(),
             documents,
             diagnostics: Vec::new(),
             edition: 0,
@@ -209,6 +218,11 @@ impl Bench {
 
     pub(super) fn is_open(&self) -> bool {
         self.services.is_some()
+    }
+
+    /// The folder that files are saved in.
+    fn home(&self) -> &Path {
+        self.folder.parent().filter(|_| self.folder.is_file()).unwrap_or(&self.folder)
     }
 
     pub(super) fn document(&mut self, file: File) -> &mut Document {
@@ -237,7 +251,7 @@ impl App {
         let theme = theme.unwrap_or_else(|_| if user.wants_colour { Theme::default() } else { Theme::colourless() });
         let (keymap, nowhere) = (Keymap::new(&config.keys, &mut complaints), Path::new(""));
         Ok(App {
-            bench: Bench::new(nowhere, File::ALL.map(|file| Document::empty(nowhere, file))),
+            bench: Bench::new(nowhere, File::ALL.map(|file| Document::new(nowhere, file, None))),
             focus: Pane::Examples,
             last_editor: Pane::Examples,
             layout: Layout::default(),
@@ -304,6 +318,10 @@ impl App {
         self.read_feed();
         self.predict();
         self.drop_unwanted_inquiry();
+    }
+
+    fn choices(&self) -> Choices {
+        Choices { overrides: self.overrides.clone(), targets: self.bench.targets.clone() }
     }
 
     fn say(&mut self, text: impl AsRef<str>) {

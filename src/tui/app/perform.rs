@@ -2,7 +2,7 @@
 
 use super::pruning::Choice;
 use super::{App, Effect, Intent};
-use crate::learn::Goal;
+use crate::learn::{Export, Goal};
 use crate::problem::{BUNDLED, File};
 use crate::tui::actions::{Action, Scope};
 use crate::tui::dialog::{Dialog, Prompt};
@@ -111,6 +111,15 @@ impl App {
             Action::Ban => self.ban_selected(),
             Action::Quantifiers => self.quantifiers ^= true,
             Action::Export => self.begin_export(),
+            Action::ExportProlog => {
+                self.begin_export_to(Export::Prolog, "the program and its background", "program.pl")
+            }
+            Action::ExportLouise => {
+                self.begin_export_to(Export::Louise, "the metarules for Louise", "louise_metarules.pl")
+            }
+            Action::ExportMetagol => {
+                self.begin_export_to(Export::Metagol, "the metarules for Metagol", "metagol_metarules.pl")
+            }
         }
     }
 
@@ -144,7 +153,8 @@ impl App {
                     self.leave_for(Intent::Open(folder));
                 }
             }
-            Intent::AskForFolder => self.dialogs.push(Dialog::prompt(Prompt::OpenFolder, "Folder to open", "")),
+            Intent::AskForFolder => self.dialogs.push(Dialog::prompt(Prompt::OpenFolder, "Folder or file to open", "")),
+            Intent::AskForImport(then) => self.ask_for_import(then),
             Intent::Resolve(file, side) => self.resolve(file, side),
             Intent::SaveAsUtf8(file) => self.save_as_utf8(file),
             Intent::Restore(recovered) => self.restore(recovered),

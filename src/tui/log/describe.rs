@@ -20,6 +20,7 @@ pub(in crate::tui) fn mark(outcome: Outcome) -> (Role, &'static str) {
         | Outcome::Duplicate
         | Outcome::LookAhead
         | Outcome::UsedOnce
+        | Outcome::Undeclared
         | Outcome::NoGain
         | Outcome::Stuck => (Role::Warning, "✗"),
     }
@@ -74,6 +75,7 @@ pub(in crate::tui) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::UsedOnce if loose().all(|used| used.count() == 1) => format!("{} used once", loose_terms("and")),
         Outcome::UsedOnce => format!("{} used once or only in the head", loose_terms("and")),
         Outcome::ProvesNegative => format!("proves negative {}", listed(problem, attempt.negative.into_iter(), "")),
+        Outcome::Undeclared => "breaks the types, the directions or max_variables".into(),
         Outcome::NoGain => "cannot gain on the best".into(),
         Outcome::Stuck => "the program does not run to the end".into(),
         Outcome::Candidate => "candidate".into(),

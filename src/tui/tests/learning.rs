@@ -222,8 +222,7 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
     let mut session = Session::bundled("even_odd");
     session.shows("even_1(A) :- less_one(A,B), even(B).").press("Ctrl+L o").type_text("candidate\n").settle();
     session
-        .shows("even_1(4,6) :-")
-        .shows("for even(6)")
+        .shows("new clause 2 of 3 for even(")
         .press("c")
         .settle()
         .press("m")

@@ -48,7 +48,7 @@ fn the_settings_form_writes_the_file_and_keeps_its_comments() {
     session.press("F12 Right Right").settle().shows("‹ none ›");
     assert_eq!(session.clauses().len(), 3);
     session
-        .press("Down Down Down Down Down Down Down Down Down Down Enter")
+        .press(&("Down ".repeat(crate::problem::KEYS.iter().position(|key| key.name == "sample").unwrap()) + "Enter"))
         .type_text("lots\n")
         .shows("`sample` cannot be `lots`")
         .press("Enter")

@@ -3,6 +3,7 @@
 mod editing;
 mod evaluating;
 mod files;
+mod foreign;
 mod learning;
 mod menus;
 mod pruning;
@@ -55,7 +56,7 @@ impl Session {
     }
 
     fn opened(mut self) -> Session {
-        self.app.open_problem(&self.path("")).unwrap();
+        self.app.open_with(&self.path(""), Vec::new()).unwrap();
         self.settle();
         self
     }

@@ -82,7 +82,7 @@ impl User {
     /// The problems opened before that still exist, the latest first.
     pub(super) fn recent(&self) -> Vec<PathBuf> {
         let stored: Option<Recent> = read_json(&self.state_folder.join("recent.json"));
-        stored.into_iter().flat_map(|recent| recent.folders).filter(|folder| folder.is_dir()).collect()
+        stored.into_iter().flat_map(|recent| recent.folders).filter(|folder| folder.exists()).collect()
     }
 
     /// The list is a convenience, so a failure to store it is not reported.

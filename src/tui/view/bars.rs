@@ -125,10 +125,9 @@ pub(super) fn status(app: &App, width: u16) -> Vec<Row> {
     let (bench, selected) = (&app.bench, app.dialogs.last().and_then(|dialog| dialog.selected()?.intent.as_ref()));
     let setting = KEYS.iter().find(|key| selected == Some(&Intent::Setting(key.name))).map(|key| Row::plain(key.help));
     let cursor = app.focus.file().map(|file| (file, bench.documents[file as usize].editor.cursor().0 + 1));
-    let here = bench
-        .diagnostics
-        .iter()
-        .find(|diagnostic| diagnostic.place.as_ref().is_some_and(|place| Some((place.file, place.line)) == cursor));
+    let here = bench.diagnostics.iter().find(|diagnostic| {
+        diagnostic.place.as_ref().is_some_and(|place| place.file.map(|file| (file, place.line)) == cursor)
+    });
     let diagnostic =
         || here.or(bench.diagnostics.first()).map(|diagnostic| diagnostic_row(app, diagnostic, here.is_some()));
     let stop = || {
@@ -143,7 +142,7 @@ fn diagnostic_row(app: &App, diagnostic: &Diagnostic, is_here: bool) -> Row {
     let place = diagnostic
         .place
         .as_ref()
-        .map(|place| format!("{}:{}:{} ", place.file.name(), place.line, place.column))
+        .map(|place| format!("{}:{}:{} ", place.file_name(), place.line, place.column))
         .unwrap_or_default();
     let row = Row::new(role, format!("{sign} {place}")).with(Role::Text, &diagnostic.message);
     match &diagnostic.help {

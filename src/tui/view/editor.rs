@@ -48,7 +48,7 @@ pub(super) fn pane(canvas: &mut Canvas, area: Rect, app: &mut App, pane: Pane, f
         let mut sign =
             results.and_then(|results| results.of_line(line)).map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign());
         for diagnostic in bench.diagnostics.iter().rev() {
-            if let Some(at) = diagnostic.place.as_ref().filter(|at| (at.file, at.line) == (file, row + 1)) {
+            if let Some(at) = diagnostic.place.as_ref().filter(|at| (at.file, at.line) == (Some(file), row + 1)) {
                 let is_error = diagnostic.severity == Severity::Error;
                 overlays.push((
                     at.column - 1..at.column - 1 + at.width.max(1),

@@ -5,7 +5,11 @@ use smallvec::SmallVec;
 use super::{Call, Cells, End, Freedom, Goal, Prover, Rest, TABLE_SIZE, Way};
 use crate::engine::Cell;
 use crate::learn::invent::behaviour::Behaviours;
-use crate::logic::{Functor, Literal, Rule, Term};
+use crate::learn::star::{Gaps, Status};
+use crate::logic::{Arg, Functor, Literal, Rule, Term};
+
+/// The most answers with variables that are taken from one call.
+const OPEN_ANSWERS: usize = 4;
 
 impl<'a> Prover<'a, '_> {
     /// Whether some metarule can define an invented predicate of this arity.
@@ -25,7 +29,15 @@ impl<'a> Prover<'a, '_> {
         let is_above = |functor: Functor| {
             self.ancestors(Some(self.frames[frame as usize].call)).any(|call| call.functor == functor)
         };
-        let own = context.star.problem.examples.targets.iter().chain(&self.invented).copied();
+        let own = context
+            .star
+            .problem
+            .examples
+            .targets
+            .iter()
+            .filter(|_| context.star.settings.recursion)
+            .chain(&self.invented)
+            .copied();
         let mut own: SmallVec<_> = own
             .filter(|&functor| {
                 functor.arity as usize == arity && (space.freedom == Freedom::Cyclic || !is_above(functor))
@@ -55,6 +67,16 @@ impl<'a> Prover<'a, '_> {
         has_room
     }
 
+    /// Whether a literal may give a term with variables in it: another literal is there to complete the term, and a
+    /// third to use it.
+    fn may_build(&self, frame: u32, index: u8, args: &[Cell]) -> bool {
+        let rule = self.clauses[self.frames[frame as usize].clause].rule;
+        let is_built = |(arg, cell): (&Arg, &Cell)| {
+            !matches!(cell, Cell::Ground(_)) && rule.args().filter(|other| other == arg).count() > 2
+        };
+        rule.body[usize::from(index)].args.iter().zip(args).any(is_built)
+    }
+
     /// Lists the ways to prove a body literal.
     pub(super) fn literal(&mut self, frame: u32, index: u8, rest: Rest) -> Result<Option<Rest>, End> {
         let (star, (symbol, args), first) = (self.context.star, self.parts(frame, index), self.ways.len());
@@ -63,17 +85,43 @@ impl<'a> Prover<'a, '_> {
         let passed = fixed
             .and_then(|functor| star.oracle.higher_order.get(&functor))
             .map(|argument| Functor::new(pattern[argument.position], argument.arity));
-        match fixed {
+        let dependents = &star.problem.dependents;
+        let gaps = match fixed {
             Some(functor) if self.is_own(functor) => {
                 return self.call(functor, args, Some(self.frames[frame as usize].call), rest, false);
             }
-            Some(_) if passed.is_some_and(|passed| self.is_own(passed)) => {}
-            Some(functor) => _ = star.oracle.call(functor, &pattern, &mut atoms)?,
-            None if pattern.iter().all(|&term| term == Term::FREE) => {}
-            None => {
-                star.matching(&pattern, &mut atoms)?;
-                atoms.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !self.is_own(functor)));
+            Some(functor) if passed.is_some_and(|passed| self.is_own(passed)) || dependents.contains(&functor) => {
+                Gaps::new()
             }
+            Some(functor) => (star.oracle.call(functor, &pattern, &mut atoms)? != Status::Complete)
+                .then_some(functor)
+                .into_iter()
+                .collect(),
+            None if pattern.len() > 1 && pattern.iter().all(|&term| term == Term::FREE) => Gaps::new(),
+            None => {
+                let gaps = star.matching(&pattern, &mut atoms)?;
+                atoms.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor)));
+                gaps
+            }
+        };
+        if !gaps.is_empty() && self.may_build(frame, index, &args) {
+            let is_partial = args.iter().zip(&pattern).any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)));
+            for functor in gaps.into_iter().filter(|&functor| !star.leads_to_target(functor)) {
+                if is_partial || star.oracle.call(functor, &pattern, &mut Vec::new())? == Status::NotGround {
+                    let call = self.heap.build(functor.name, &args);
+                    let mut solutions = star.oracle.run(self.heap.freeze(call)?, OPEN_ANSWERS);
+                    self.context.spend(solutions.inferences + 10);
+                    solutions.answers.retain(|answer| !atoms.contains(answer));
+                    atoms.extend(solutions.answers);
+                }
+            }
+        }
+        if !dependents.is_empty() {
+            let callable = fixed.as_ref().map_or(&star.problem.body[..], std::slice::from_ref).iter().copied();
+            let unfolded = callable.filter(|&functor| {
+                functor.arity as usize == args.len() && dependents.contains(&functor) && !star.is_target(functor)
+            });
+            self.ways.extend(unfolded.map(|functor| Way::Dependent(frame, index, functor)));
         }
         self.ways.extend(atoms.drain(..).map(|atom| Way::Atom(frame, index, atom)));
         self.context.return_atoms(atoms);
@@ -116,7 +164,9 @@ impl<'a> Prover<'a, '_> {
         }
         let alike = || self.ancestors(parent).filter(|ancestor| ancestor.functor == functor);
         if alike().next().is_some()
-            && (alike().any(|ancestor| ancestor.pattern == pattern) || self.context.is_oversized(&pattern))
+            && (!star.settings.recursion
+                || alike().any(|ancestor| ancestor.pattern == pattern)
+                || self.context.is_oversized(&pattern))
             || !self.failed.is_empty() && self.failed.contains(&(functor.name, pattern.clone(), self.version))
         {
             return Ok(None);
@@ -129,6 +179,11 @@ impl<'a> Prover<'a, '_> {
                 .filter(|&index| self.clauses[index].head == functor)
                 .map(|index| Way::Clause(call, index)),
         );
+        if !star.problem.database.clauses(functor).is_empty() {
+            let goal = self.heap.build(functor.name, &self.calls[call as usize].args);
+            self.ways
+                .extend(star.problem.database.clauses(functor).iter().map(|&clause| Way::Unfold(goal, clause, call)));
+        }
         let is_single = self.task.space.freedom == Freedom::Straight && self.invented.contains(&functor);
         if !(is_single && self.ways.len() > first) && self.has_room() {
             let is_alias = |rule: &Rule| rule.body.len() == 1 && rule.body[0].args == rule.head.args;
@@ -154,7 +209,7 @@ impl<'a> Prover<'a, '_> {
     pub(super) fn exit(&mut self, index: u32, behaviours: &Behaviours) -> Result<bool, End> {
         let args = self.calls[index as usize].args.clone();
         let (answer, call) = (self.pattern(&args)?, &mut self.calls[index as usize]);
-        if answer.contains(&Term::FREE) {
+        if answer.contains(&Term::FREE) && call.parent.is_some() {
             return Ok(false);
         }
         call.is_solved = true;

@@ -60,7 +60,14 @@ impl<'a> Prover<'a, '_> {
         match way {
             Way::Atom(frame, index, atom) => {
                 let args = self.name_literal(frame, index, terms.name(atom))?;
-                Ok(self.unify_all(&args, terms.args(atom).into_iter().map(Cell::Ground))?.then_some(rest))
+                let answer = self.heap.thaw(atom)?;
+                let values: Cells = (0..args.len()).map(|position| self.heap.arg(answer, position)).collect();
+                Ok(self.unify_all(&args, values.into_iter())?.then_some(rest))
+            }
+            Way::Dependent(frame, index, functor) => {
+                let args = self.name_literal(frame, index, functor.name)?;
+                let goal = self.heap.build(functor.name, &args);
+                Ok(Some(self.push(Goal::Background(goal, self.frames[frame as usize].call), rest)))
             }
             Way::Predicate(frame, index, own) => {
                 let functor = own.unwrap_or_else(|| self.invent(self.parts(frame, index).1.len()));

@@ -102,7 +102,7 @@ pub(super) enum Goal {
         order: u64,
     },
     Exit(u32),
-    /// A goal of a higher-order background predicate that is being unfolded, below this call.
+    /// A goal of a background predicate that is being unfolded, below this call.
     Background(Cell, u32),
 }
 
@@ -117,6 +117,8 @@ pub(super) enum Way {
     Predicate(u32, u8, Option<Functor>),
     /// Prove it by a higher-order predicate that is passed this predicate, or an invented one.
     HigherOrder(u32, u8, Functor, Option<Functor>),
+    /// Prove it by unfolding this background predicate, which calls a target.
+    Dependent(u32, u8, Functor),
     /// Resolve a call with a clause, or with a metarule.
     Clause(u32, usize),
     Metarule(u32, usize),
@@ -234,20 +236,18 @@ impl<'a, 'p> Prover<'a, 'p> {
     ) -> Result<(), End> {
         let terms = self.context.star.terms;
         let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
-        let mut next = self.call(
-            functor,
-            terms.args(self.task.example).into_iter().map(Cell::Ground).collect(),
-            None,
-            None,
-            false,
-        )?;
+        // The tables go by ground arguments, so one with variables is free in the call, and is matched at the end.
+        let free = |term: Term| if term == Term::FREE { self.heap.fresh() } else { Cell::Ground(term) };
+        let args: Cells = terms.pattern(self.task.example).into_iter().map(free).collect();
+        let mut next = self.call(functor, args.clone(), None, None, false)?;
         loop {
             self.context.step()?;
             next = match next {
                 Some(_) if self.is_wandering() => None,
                 Some(Some(goal)) => self.advance(goal, behaviours)?,
                 Some(None) => {
-                    if let Some(added) = self.added()?
+                    if terms.is_instance(&self.pattern(&args)?, self.task.example)
+                        && let Some(added) = self.added()?
                         && visit(added, &self.invented)?.is_break()
                     {
                         return Err(End::Enough);
@@ -308,12 +308,15 @@ impl<'a, 'p> Prover<'a, 'p> {
         }
     }
 
-    /// The first pending literal that has an argument bound.
+    /// The first pending literal that has an argument bound, or that gives a later one a value, as `one(X)` does.
     fn next_literal(&self, frame: u32, pending: u16) -> u8 {
-        let body = &self.clauses[self.frames[frame as usize].clause].rule.body;
+        let Rule { head, body } = self.clauses[self.frames[frame as usize].clause].rule;
         let is_anchored = |&index: &u8| {
+            let (earlier, args) = (&body[..usize::from(index)], &body[usize::from(index)].args);
+            let gives_value =
+                || args.len() == 1 && earlier.iter().chain([head]).all(|other| !other.args.contains(&args[0]));
             pending >> index & 1 == 1
-                && body[usize::from(index)].args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_)))
+                && (args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_))) || gives_value())
         };
         (0..body.len() as u8).find(is_anchored).unwrap_or(pending.trailing_zeros() as u8)
     }
@@ -337,7 +340,7 @@ impl<'a, 'p> Prover<'a, 'p> {
         let term = |&arg: &Cell| match self.heap.resolve(arg) {
             Cell::Ground(term) => Ok(term),
             Cell::Var(_) => Ok(Term::FREE),
-            built => self.heap.freeze(built).map(|term| if term.is_ground() { term } else { Term::FREE }),
+            built => self.heap.ground(built).map(|term| term.unwrap_or(Term::FREE)),
         };
         Ok(args.iter().map(term).collect::<Result<_, _>>()?)
     }
@@ -375,6 +378,7 @@ impl<'a, 'p> Prover<'a, 'p> {
             let values = self.pattern(&self.frames[frame as usize].values.clone())?.to_vec();
             let is_open = clause.args().any(|arg| arg == Arg::Constant(Term::FREE));
             if is_open
+                || !self.context.star.is_declared(&clause)
                 || self.context.star.problem.is_banned(&clause)
                 || !crate::learn::constraints::allow(self.context.star, &self.context.metarules[metarule], &clause)?
             {

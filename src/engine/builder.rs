@@ -1,0 +1,190 @@
+//! Collecting a program's clauses, and compiling them against the library.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::{Tabling, analyse};
+use super::builtins;
+use super::code::Code;
+use super::compile::{Callee, compile};
+use super::database::{Database, Predicate};
+use super::goals::{is_control, is_reserved, split_clause};
+use super::index::{Body, Clause, Clauses};
+use crate::logic::{Functor, Term, Terms, atom};
+use crate::syntax::{Operators, Reader, indicator};
+
+/// The clauses of one predicate. Programs that extend another share those that they leave alone.
+#[derive(Default)]
+pub(super) struct Definition {
+    pub(super) clauses: Vec<Term>,
+    /// Some clause is not a ground fact.
+    pub(super) has_rules: bool,
+    /// Facts need no code, and are laid out for the machine only if it calls them.
+    table: OnceLock<Clauses>,
+}
+
+impl Clone for Definition {
+    fn clone(&self) -> Definition {
+        Definition { clauses: self.clauses.clone(), has_rules: self.has_rules, table: OnceLock::new() }
+    }
+}
+
+impl Definition {
+    #[inline]
+    pub(super) fn table(&self, terms: &Terms, arity: u32) -> &Clauses {
+        let fact = |&clause: &Term| Clause::new(terms, split_clause(terms, clause).0, Body::Fact);
+        self.table.get_or_init(|| Clauses::new(self.clauses.iter().map(fact).collect(), arity))
+    }
+}
+
+/// Clauses by predicate, both in the order they were given.
+#[derive(Clone, Default)]
+pub(super) struct Definitions {
+    pub(super) list: Vec<(Functor, Arc<Definition>)>,
+    pub(super) positions: FxHashMap<Functor, usize>,
+}
+
+impl Definitions {
+    pub(super) fn get(&self, functor: Functor) -> Option<&Definition> {
+        self.positions.get(&functor).map(|&position| &*self.list[position].1)
+    }
+
+    fn entry(&mut self, functor: Functor) -> &mut Arc<Definition> {
+        let position = *self.positions.entry(functor).or_insert(self.list.len());
+        if position == self.list.len() {
+            self.list.push((functor, Arc::default()));
+        }
+        &mut self.list[position].1
+    }
+
+    fn add(&mut self, functor: Functor, clause: Term, is_fact: bool) {
+        let definition = Arc::make_mut(self.entry(functor));
+        definition.clauses.push(clause);
+        (definition.has_rules, definition.table) = (definition.has_rules || !is_fact, OnceLock::new());
+    }
+}
+
+/// Predicates with their code, and what each name refers to.
+#[derive(Clone)]
+pub(super) struct Linked {
+    pub(super) code: Code,
+    pub(super) predicates: Vec<Predicate>,
+    pub(super) names: FxHashMap<Functor, Callee>,
+}
+
+impl Linked {
+    /// Compiles `definitions`, whose names hide any that are there already.
+    fn add(&mut self, terms: &Terms, definitions: &Definitions) {
+        let Linked { code, predicates, names } = self;
+        let first = predicates.len();
+        for (functor, _) in &definitions.list {
+            names.insert(*functor, Callee::Predicate(predicates.len() as u32));
+            predicates.push(Predicate::undefined(*functor));
+        }
+        for ((functor, definition), position) in definitions.list.iter().zip(first..) {
+            let mut link = |functor| {
+                *names.entry(functor).or_insert_with(|| {
+                    predicates.push(Predicate::undefined(functor));
+                    Callee::Predicate(predicates.len() as u32 - 1)
+                })
+            };
+            let compiled = definition.clauses.iter().take_while(|_| definition.has_rules).map(|&clause| {
+                let (head, body) = split_clause(terms, clause);
+                let is_fact = head.is_ground() && body == atom::TRUE;
+                Clause::new(terms, head, if is_fact { Body::Fact } else { compile(terms, code, head, body, &mut link) })
+            });
+            let (rules, table) =
+                (Clauses::new(compiled.collect(), functor.arity), (!definition.has_rules).then(|| definition.clone()));
+            predicates[position] = Predicate { rules, table, defined: true, ..Predicate::undefined(*functor) };
+        }
+    }
+}
+
+/// The built-ins, compiled once for each store of terms. They go on calling each other when a program replaces one.
+pub(super) struct Library {
+    pub(super) definitions: Definitions,
+    linked: Linked,
+    /// The predicate that runs control constructs built at run time.
+    pub(super) interpreter: u32,
+}
+
+impl Library {
+    fn new(terms: &Terms) -> Library {
+        let mut source = Builder::default();
+        for sentence in Reader::new(terms, Operators::standard(terms), include_str!("library.pl")).flatten() {
+            let _ = source.add(terms, sentence.term);
+        }
+        let native = builtins::all()
+            .map(|(name, arity, builtin)| (Functor::new(terms.atom(name), arity), Callee::Builtin(builtin)));
+        let (definitions, mut linked) =
+            (source.definitions, Linked { code: Code::new(), predicates: Vec::new(), names: native.collect() });
+        linked.add(terms, &definitions);
+        linked.names.retain(|functor, _| !terms.text(functor.name).starts_with('$'));
+        let interpreter = definitions.positions.get(&Functor::new(terms.atom("$call"), 2)).map_or(0, |&at| at as u32);
+        Library { definitions, linked, interpreter }
+    }
+}
+
+/// Collects a program's clauses and declarations.
+#[derive(Clone, Default)]
+pub(crate) struct Builder {
+    pub(super) definitions: Definitions,
+    tabled: FxHashSet<Functor>,
+    library: Option<Arc<Library>>,
+}
+
+impl Builder {
+    /// Adds a clause, or says why it is not one.
+    pub(crate) fn add(&mut self, terms: &Terms, clause: Term) -> Result<Functor, String> {
+        let (head, body) = split_clause(terms, clause);
+        let functor = terms.functor(head).ok_or("a clause's head is an atom or a compound term")?;
+        if is_reserved(functor) {
+            return Err(format!(
+                "{} is a control construct, and cannot be defined",
+                indicator(terms, &Operators::standard(terms), functor)
+            ));
+        }
+        self.definitions.add(functor, clause, head.is_ground() && body == atom::TRUE);
+        Ok(functor)
+    }
+
+    /// The number of predicates so far.
+    pub(crate) fn len(&self) -> usize {
+        self.definitions.list.len()
+    }
+
+    /// Makes a predicate defined, though it may have no clause.
+    pub(crate) fn declare(&mut self, functor: Functor) {
+        if !is_control(functor) {
+            self.definitions.entry(functor);
+        }
+    }
+
+    pub(crate) fn table(&mut self, functor: Functor) {
+        self.tabled.insert(functor);
+    }
+
+    /// This program with the clauses and declarations of `other` after its own.
+    pub(crate) fn merged(mut self, other: Builder) -> Builder {
+        for (functor, added) in other.definitions.list {
+            self.declare(functor);
+            added.clauses.iter().for_each(|&clause| self.definitions.add(functor, clause, !added.has_rules));
+        }
+        self.tabled.extend(other.tabled);
+        self
+    }
+
+    pub(crate) fn finish(mut self, terms: Arc<Terms>, operators: Operators) -> Database {
+        let library = self.library.get_or_insert_with(|| Arc::new(Library::new(&terms))).clone();
+        let (mut linked, traits) = (library.linked.clone(), analyse(&terms, &self.definitions, &self.tabled));
+        let first = linked.predicates.len();
+        linked.add(&terms, &self.definitions);
+        for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
+            (predicate.traits, predicate.own) = (traits, true);
+        }
+        let (Linked { code, predicates, names }, tables_automatically) =
+            (linked, traits.iter().any(|traits| traits.tabling == Tabling::Automatic));
+        Database { terms, operators, code, predicates, names, tables_automatically, source: self, library }
+    }
+}

@@ -1,0 +1,51 @@
+//! Replacing and matching the parts of a term.
+
+use rustc_hash::FxHashMap;
+
+use super::{Term, Terms, Tuple};
+
+impl Terms {
+    /// `term` with each outermost part replaced for which `change` gives another.
+    pub(crate) fn replaced(&self, term: Term, change: impl Fn(Term) -> Option<Term>) -> Term {
+        let (mut done, mut pending) = (FxHashMap::<Term, Term>::default(), vec![(term, false)]);
+        while let Some((part, has_args_done)) = pending.pop() {
+            if has_args_done {
+                let args: Tuple = self.args(part).iter().map(|arg| done[arg]).collect();
+                done.insert(part, self.compound(self.name(part), &args));
+            } else {
+                match done.get(&part).copied().or_else(|| change(part)) {
+                    Some(new) => _ = done.insert(part, new),
+                    None => pending
+                        .extend([(part, true)].into_iter().chain(self.args(part).into_iter().map(|arg| (arg, false)))),
+                }
+            }
+        }
+        done[&term]
+    }
+
+    /// The call that an example makes: an argument that is not ground is free.
+    pub(crate) fn pattern(&self, atom: Term) -> Tuple {
+        self.args(atom).into_iter().map(|arg| if arg.is_ground() { arg } else { Term::FREE }).collect()
+    }
+
+    /// Whether `values` are the arguments of an instance of `atom`. A value that is free may be anything.
+    pub(crate) fn is_instance(&self, values: &[Term], atom: Term) -> bool {
+        let mut pending: Vec<(Term, Term)> = self.args(atom).into_iter().zip(values.iter().copied()).collect();
+        let mut bound = FxHashMap::default();
+        while let Some((general, value)) = pending.pop() {
+            let agrees = match general.as_var() {
+                _ if value == Term::FREE => true,
+                Some(variable) => *bound.entry(variable).or_insert(value) == value,
+                None if general.is_ground() => general == value,
+                None => {
+                    pending.extend(self.args(general).into_iter().zip(self.args(value)));
+                    self.functor(general) == self.functor(value)
+                }
+            };
+            if !agrees {
+                return false;
+            }
+        }
+        true
+    }
+}

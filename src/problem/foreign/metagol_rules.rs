@@ -1,0 +1,124 @@
+//! Metagol's metarules and interpreted clauses, in which a literal is a list such as `[P,A,B]`.
+
+use super::Conversion;
+use super::script::Script;
+use crate::engine::split_clause;
+use crate::logic::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol, Term, Terms, View, atom};
+use crate::problem::File;
+use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable};
+
+/// `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
+pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conversion) {
+    let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
+    let mut args = script.parts(head).1;
+    if let Some(clause) = args.last().and_then(|&last| terms.unpack::<2>(last, atom::NECK)) {
+        args.splice(args.len() - 1.., clause);
+    }
+    let mut leave_out =
+        |why: &str| out.warn(&script.source, Remark::new(sentence.span, format!("this metarule is left out: {why}")));
+    let [ref name @ .., existentials, head, body] = args[..] else {
+        return leave_out("it is not metarule/3 or metarule/4");
+    };
+    let (tests, body): (Vec<Term>, Vec<Term>) =
+        terms.items(body).0.into_iter().partition(|&literal| script.parts(literal).0 == "@");
+    let mut variables =
+        Variables { terms, existentials: terms.items(existentials).0, symbols: Vec::new(), args: Vec::new() };
+    let literals: Option<Vec<Literal>> =
+        [head].iter().chain(&body).take(MAX_LITERALS).map(|&literal| variables.literal(literal)).collect();
+    let Some(mut literals) = literals.filter(|_| body.len() < MAX_LITERALS) else {
+        return leave_out(&format!(
+            "toil's have up to {MAX_LITERALS} literals, whose arguments are variables or ground terms"
+        ));
+    };
+    let rule = Rule { head: literals.remove(0), body: literals };
+    let is_word = |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let label = name.first().map(|&name| terms.text(name)).filter(is_word).map(|name| format!("{name}: "));
+    let mut line = label.unwrap_or_default() + &metarule_text(terms, &script.database.operators, &rule);
+    if condition != atom::TRUE {
+        line += &format!(" where {}", variables.constraint(script, condition));
+    }
+    out.write(File::Metarules, &(line + ".\n"), &script.source, sentence.span);
+    if !tests.is_empty() {
+        let remark = Remark::new(sentence.span, "the @ tests of this metarule are left out");
+        out.warn(
+            &script.source,
+            remark.help("toil ends a recursion without them, by tabling and by the size of its terms"),
+        );
+    }
+}
+
+/// Numbers a metarule's variables as they are met.
+struct Variables<'t> {
+    terms: &'t Terms,
+    existentials: Vec<Term>,
+    symbols: Vec<Term>,
+    args: Vec<Term>,
+}
+
+fn number(seen: &mut Vec<Term>, variable: Term) -> u8 {
+    seen.extend((!seen.contains(&variable)).then_some(variable));
+    seen.iter().take_while(|&&other| other != variable).count() as u8
+}
+
+impl Variables<'_> {
+    fn literal(&mut self, list: Term) -> Option<Literal> {
+        let items = self.terms.items(list).0;
+        let (&name, args) = items.split_first().filter(|(_, args)| args.len() <= MAX_ARITY)?;
+        let symbol = match self.terms.view(name) {
+            View::Var(_) => Symbol::Variable(number(&mut self.symbols, name)),
+            View::Atom(_) => Symbol::Fixed(name),
+            _ => return None,
+        };
+        let arg = |&arg: &Term| match arg.as_var() {
+            Some(_) if self.existentials.contains(&arg) => Some(Arg::Existential(number(&mut self.args, arg))),
+            Some(_) => Some(Arg::Universal(number(&mut self.args, arg))),
+            None => arg.is_ground().then_some(Arg::Constant(arg)),
+        };
+        Some(Literal { symbol, args: args.iter().map(arg).collect::<Option<_>>()? })
+    }
+
+    /// The metarule's own body as a `where` goal, with its variables named as the metarule's text names them.
+    fn constraint(&self, script: &Script, condition: Term) -> String {
+        let terms = self.terms;
+        let translated = terms.replaced(condition, |goal| match script.parts(goal) {
+            ("type", args) if args.len() == 3 && terms.name(goal) == atom::COLON => {
+                let listed = terms.compound(atom::BODY_PRED, &[terms.compound(atom::SLASH, &args[..2])]);
+                Some(if terms.text(args[2]) == "head_pred" { terms.compound(atom::NOT, &[listed]) } else { listed })
+            }
+            _ => None,
+        });
+        let name = |number: u32| {
+            let place = |seen: &[Term]| seen.iter().position(|&other| other == Term::var(number));
+            let symbol = place(&self.symbols).map(|at| metarule_variable(at, true));
+            symbol.or(place(&self.args).map(|at| metarule_variable(at, false))).unwrap_or(format!("_{number}"))
+        };
+        crate::syntax::Writer::new(terms, &script.database.operators).naming(&name).write(translated, 1200)
+    }
+}
+
+/// `ibk(Head, Body)` as a Prolog clause, in which a predicate variable is called.
+pub(super) fn interpreted_clause(script: &Script, sentence: Sentence, out: &mut Conversion) -> Option<Term> {
+    let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
+    let goal = |list: Term| match terms.items(list).0[..] {
+        [name, ref args @ ..] if matches!(terms.view(name), View::Atom(_)) => Some(terms.compound(name, args)),
+        [name, ..] if name.as_var().is_some() => Some(terms.compound(atom::CALL, &terms.items(list).0)),
+        _ => terms.unpack(list, terms.atom("@")).map(|[test]| test),
+    };
+    let clause = || {
+        let [head, body] = script.parts(head).1[..] else { return None };
+        let body: Vec<Term> = (condition != atom::TRUE)
+            .then_some(Some(condition))
+            .into_iter()
+            .chain(terms.items(body).0.into_iter().map(goal))
+            .collect::<Option<_>>()?;
+        let head = goal(head).filter(|&head| terms.name(head) != atom::CALL)?;
+        Some(if body.is_empty() { head } else { terms.compound(atom::NECK, &[head, terms.conjunction(&body)]) })
+    };
+    clause().or_else(|| {
+        out.warn(
+            &script.source,
+            Remark::new(sentence.span, "this is left out, since it is not `ibk([name, Arg, …], [Literal, …])`"),
+        );
+        None
+    })
+}

@@ -1,0 +1,192 @@
+//! Problems in other systems' formats. Each is converted to the four native texts, so there is one way to read a
+//! problem, and importing one changes nothing.
+
+mod bias;
+mod louise;
+mod metagol;
+mod metagol_rules;
+mod popper;
+mod relations;
+mod script;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::open::is_folder;
+use super::sources::Origin;
+use super::{Choices, Diagnostic, Error, File, Severity, Source, Sources, is_table, read_file, table_paths};
+use crate::engine::Cancel;
+use crate::logic::{Functor, Terms};
+use crate::syntax::{Kind, Lexer, Remark, Span, nearest};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Foreign {
+    Louise,
+    Metagol,
+    Popper,
+    Triples,
+    /// A folder with no `examples.pl`, in which a table holds the positives.
+    Tables,
+}
+
+impl Foreign {
+    /// The format of what is at `path`; none for a native folder.
+    pub(crate) fn of(path: &Path, choices: &Choices) -> Result<Option<Foreign>, Error> {
+        if is_folder(path)? {
+            let has = |name: &str| path.join(name).exists();
+            return Ok(match has(File::Examples.name()) {
+                false if has("exs.pl") || has("bias.pl") => Some(Foreign::Popper),
+                false if !choices.targets.is_empty() && !table_paths(path).is_empty() => Some(Foreign::Tables),
+                _ => None,
+            });
+        }
+        let (name, shown) = (path.file_name().unwrap_or_default(), path.display());
+        if File::ALL.map(File::name).iter().chain(&popper::FILES).any(|part| name == *part) {
+            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+            let help = format!("open its folder, {}", folder.display());
+            return Err(Error::new(format!("cannot open the problem {shown}: it is a file of one")).help(help));
+        } else if is_table(path) || path.extension().is_some_and(|ending| ending == "txt" || ending == "nt") {
+            return Ok(Some(Foreign::Triples));
+        }
+        let text = Source::open(path)?.text;
+        let mentions = |names: &[&str]| {
+            Lexer::new(&text, 0).any(|token| matches!(token.kind, Kind::Name(name) if names.contains(&name)))
+        };
+        if mentions(&["background_knowledge", "positive_example"]) {
+            Ok(Some(Foreign::Louise))
+        } else if mentions(&["metagol", "metarule", "learn", "learn_seq"]) {
+            Ok(Some(Foreign::Metagol))
+        } else {
+            Err(Error::new(format!("cannot open the problem {shown}: it is neither a Louise nor a Metagol file"))
+                .help("the one defines background_knowledge/2, and the other calls learn/2; a problem of toil's own is a folder"))
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        ["a Louise file", "a Metagol file", "a Popper folder", "a file of triples", "a folder of tables"][self as usize]
+    }
+
+    /// The files that the conversion reads, or would if they were there.
+    pub(crate) fn files(self, path: &Path) -> Vec<PathBuf> {
+        match self {
+            Foreign::Louise | Foreign::Metagol | Foreign::Triples => vec![path.to_owned()],
+            Foreign::Popper | Foreign::Tables => {
+                File::ALL.map(File::name).iter().chain(&popper::FILES).map(|name| path.join(name)).collect()
+            }
+        }
+    }
+
+    pub(super) fn convert(self, path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
+        let mut out = Conversion {
+            choices,
+            cancel,
+            texts: Default::default(),
+            settings: Vec::new(),
+            origins: Vec::new(),
+            notes: Vec::new(),
+        };
+        match self {
+            Foreign::Louise => louise::convert(Source::open(path)?, &mut out),
+            Foreign::Metagol => metagol::convert(Source::open(path)?, &mut out),
+            Foreign::Popper => popper::convert(path, &mut out),
+            Foreign::Triples => relations::convert_triples(&Source::open(path)?, &mut out),
+            Foreign::Tables => relations::convert_tables(path, &mut out),
+        }?;
+        for (key, value, origin) in std::mem::take(&mut out.settings) {
+            let is_set = |line: &str| line.split('=').next().is_some_and(|own| own.trim() == key);
+            if !out.texts[File::Settings as usize].lines().any(is_set) {
+                out.write(File::Settings, &format!("{key} = {value}\n"), &origin.0, origin.1);
+            }
+        }
+        let targets = if self == Foreign::Popper { choices.targets.clone() } else { Vec::new() };
+        let (texts, origins, notes) = (out.texts.map(Into::into), out.origins.into(), out.notes);
+        Ok(Sources { folder: path.to_owned(), texts, tables: Vec::new(), targets, notes, foreign: Some(self), origins })
+    }
+}
+
+/// The native texts as they are written.
+struct Conversion<'a> {
+    choices: &'a Choices,
+    cancel: &'a Cancel,
+    texts: [String; 4],
+    settings: Vec<(&'static str, String, (Source, Span))>,
+    origins: Vec<Origin>,
+    notes: Vec<Diagnostic>,
+}
+
+impl Conversion<'_> {
+    fn append(&mut self, file: File, text: &str, source: &Source, from: Range<usize>, is_copy: bool) {
+        let own = &mut self.texts[file as usize];
+        self.origins.push(Origin {
+            file,
+            range: own.len()..own.len() + text.len(),
+            source: source.clone(),
+            from,
+            is_copy,
+        });
+        own.push_str(text);
+    }
+
+    fn copy(&mut self, file: File, source: &Source, range: Range<usize>) {
+        self.append(file, &source.text[range.clone()], source, range, true);
+    }
+
+    /// Adds lines that stand for the `span` of `source`.
+    fn write(&mut self, file: File, lines: &str, source: &Source, span: Span) {
+        let own = &mut self.texts[file as usize];
+        own.extend((!own.is_empty() && !own.ends_with('\n')).then_some('\n'));
+        self.append(file, lines, source, span.range(), false);
+    }
+
+    /// Takes those of the native `files` that `folder` has.
+    fn copy_native(&mut self, folder: &Path, files: &[File]) -> Result<(), Error> {
+        for &file in files {
+            let path = folder.join(file.name());
+            if let Some((text, _)) = read_file(&path)? {
+                self.copy(file, &Source { path, text: text.as_str().into() }, 0..text.len());
+            }
+        }
+        Ok(())
+    }
+
+    /// The last value stands, unless a `toil.toml` has its own.
+    fn set(&mut self, key: &'static str, value: impl Into<toml_edit::Value>, source: &Source, span: Span) {
+        self.settings.retain(|setting| setting.0 != key);
+        self.settings.push((key, value.into().to_string(), (source.clone(), span)));
+    }
+
+    fn warn(&mut self, source: &Source, remark: Remark) {
+        self.notes.push(Diagnostic::at(Severity::Warning, source, remark));
+    }
+
+    /// The `candidates` that `--target` names, in its order.
+    fn chosen(&self, terms: &Terms, candidates: &[Functor]) -> Result<Vec<Functor>, Error> {
+        let each = self.choices.targets.iter().map(|wanted| choose(terms, candidates, wanted));
+        let mut chosen = each.collect::<Result<Vec<_>, _>>()?.concat();
+        chosen.dedup();
+        Ok(chosen)
+    }
+}
+
+/// The `candidates` that `name` or `name/arity` stands for; at least one.
+pub(super) fn choose(terms: &Terms, candidates: &[Functor], wanted: &str) -> Result<Vec<Functor>, Error> {
+    let full = |functor: &Functor| format!("{}/{}", terms.text(functor.name), functor.arity);
+    let is_named = |functor: &Functor| {
+        [wanted, &super::tables::identifier(wanted)].contains(&terms.text(functor.name)) || full(functor) == wanted
+    };
+    let chosen: Vec<Functor> = candidates.iter().copied().filter(is_named).collect();
+    if !chosen.is_empty() {
+        return Ok(chosen);
+    }
+    let help = match nearest(wanted, candidates.iter().map(|functor| terms.text(functor.name))) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => format!("there are {}", listed(candidates.iter().map(full))),
+    };
+    Err(Error::new(format!("there is no target `{wanted}`")).help(help))
+}
+
+/// The first names, for a message.
+fn listed(names: impl Iterator<Item = String>) -> String {
+    let names: Vec<String> = names.collect();
+    names[..names.len().min(20)].join(", ") + if names.len() > 20 { " and more" } else { "" }
+}

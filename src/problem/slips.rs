@@ -1,0 +1,54 @@
+//! Background facts that read well, but are probably not what was meant.
+
+use rustc_hash::FxHashMap;
+
+use super::File;
+use super::diagnostic::Diagnostics;
+use crate::engine::{Database, split_clause};
+use crate::logic::{Functor, Term, atom};
+use crate::syntax::{Kind, Lexer, Remark, Sentence, Span, indicator};
+
+pub(super) const CAPITAL_HELP: &str =
+    "a name that starts with a capital is a variable; write it in lower case or in 'quotes'";
+
+/// The variables in a clause's text, other than those that start with `_`.
+pub(super) fn named_variables(text: &str, clause: Span) -> Vec<(&str, Span)> {
+    let named = Lexer::new(&text[..clause.end()], clause.start()).filter_map(|token| match token.kind {
+        Kind::Variable(name) if !name.starts_with('_') => Some((name, token.span)),
+        _ => None,
+    });
+    named.collect()
+}
+
+/// `notable` holds the first clause of each predicate, and every clause that has a variable.
+pub(super) fn warn(database: &Database, notable: &[(File, Sentence)], body: &[Functor], said: &mut Diagnostics) {
+    let terms = &*database.terms;
+    let mut commonest = FxHashMap::<Term, Functor>::default();
+    for functor in database.own().filter(|&functor| database.is_table_of_facts(functor)) {
+        let known = commonest.entry(functor.name).or_insert(functor);
+        *known = if database.clauses(functor).len() > database.clauses(*known).len() { functor } else { *known };
+    }
+    let is_listed = |functor| !database.clauses(Functor::new(atom::BODY_PRED, 1)).is_empty() && body.contains(&functor);
+    for &(file, Sentence { term, span }) in notable {
+        let Some(functor) = terms.functor(term).filter(|_| split_clause(terms, term).1 == atom::TRUE) else { continue };
+        if said.has_enough_warnings(file) || [atom::BODY_PRED, atom::HEAD_PRED].contains(&functor.name) {
+            continue;
+        }
+        let is_odd = database.clauses(functor).len() == 1 && !database.is_called(functor) && !is_listed(functor);
+        if let Some(&usual) = commonest.get(&functor.name).filter(|&&usual| is_odd && database.clauses(usual).len() > 1)
+        {
+            let [own, usual] = [functor, usual].map(|functor| indicator(terms, &database.operators, functor));
+            let remark = Remark::new(span, format!("this is the only fact of {own}, and the others are of {usual}"));
+            said.warning(file, remark.help("check its number of arguments"));
+        }
+        let is_flat = terms.args(term).iter().all(|arg| arg.is_ground() || arg.as_var().is_some());
+        let variables = if is_flat && !term.is_ground() { named_variables(said.text(file), span) } else { Vec::new() };
+        let is_lone_word = |&&(name, _): &&(&str, Span)| name.contains(char::is_lowercase);
+        let has_repeat =
+            variables.iter().enumerate().any(|(at, own)| variables[..at].iter().any(|other| other.0 == own.0));
+        if let Some(&(name, span)) = variables.iter().find(is_lone_word).filter(|_| !has_repeat) {
+            let remark = Remark::new(span, format!("`{name}` is a variable, so this fact holds of everything"));
+            said.warning(file, remark.help(CAPITAL_HELP));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+use super::{Message, Session, TempDir};
+
+const METAGOL: &str = "body_pred(q/2).\nmetarule([P,Q], [P,A,B], [[Q,B,A]]).\nq(a, b).\n:- learn([p(b, a)], []).\n";
+
+fn on_metagol_file() -> Session {
+    let mut session = Session::in_home(TempDir::new().unwrap());
+    std::fs::create_dir(session.path("")).unwrap();
+    std::fs::write(session.path("task.pl"), METAGOL).unwrap();
+    session.app.open_with(&session.path("task.pl"), Vec::new()).unwrap();
+    session.settle();
+    session
+}
+
+#[test]
+fn a_foreign_file_is_followed_and_never_written() {
+    let mut session = on_metagol_file();
+    session.shows("pos(p(b,a)).").shows("p(A,B) :- q(B,A).");
+    session.write("task.pl", METAGOL.replace('q', "r")).settle().shows("p(A,B) :- r(B,A).");
+    session.press("Ctrl+End").type_text("neg(p(a, a)).").press("Ctrl+S").shows("which toil does not write");
+    session.press("Enter").shows("Import to the folder").press("Enter").settle().shows("0/1 negatives");
+    assert_eq!(session.read("task.pl"), METAGOL.replace('q', "r"));
+    assert!(session.read("task/examples.pl").ends_with("neg(p(a, a)).") && session.app.bench.beside.foreign.is_none());
+}
+
+#[test]
+fn leaving_a_foreign_file_with_edits_offers_to_import_them() {
+    let mut session = on_metagol_file();
+    session.type_text("% mine\n").press("Ctrl+Q").shows("Import…").press("Enter Enter");
+    assert!(session.read("task/examples.pl").starts_with("% mine") && !session.app.effects.is_empty());
+}
+
+#[test]
+fn a_table_in_the_folder_is_followed() {
+    let mut session = Session::with(["pos(p(a, c)).", "", "", ""]);
+    session.write("link.csv", "a,b\nb,c\n").settle().shows("p(A,B) :- link(A,C), link(C,B).");
+    std::fs::remove_file(session.path("link.csv")).unwrap();
+    session.send(Message::Disk).settle().shows("0/1 positives");
+}
+
+#[test]
+fn the_palette_exports_for_other_systems() {
+    let mut session = Session::bundled("family");
+    session.command("export metagol").press("Enter");
+    assert!(
+        session
+            .read("metagol_metarules.pl")
+            .contains("metarule(toil_chain, [P,Q,R], [P,Vx,Vy], [[Q,Vx,Vz],[R,Vz,Vy]]).")
+    );
+}

@@ -1,0 +1,249 @@
+//! Other systems' problems, tables and exports, through the real command.
+
+mod support;
+
+use support::Home;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+/// The exit code, standard output and standard error. `@` stands for the folder of fixtures.
+fn toil(home: &Home, line: &str) -> (i32, String, String) {
+    let words: Vec<String> = line.split(' ').map(|word| word.replace('@', FIXTURES)).collect();
+    let output = home.toil(&words.iter().map(String::as_str).collect::<Vec<_>>());
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+/// The clauses that `toil learn` prints, and what it says. Importing first must change nothing.
+#[track_caller]
+fn learned(home: &Home, problem: &str) -> (Vec<String>, String) {
+    let (code, program, said) = toil(home, &format!("learn {problem}"));
+    assert_eq!(code, 0, "{said}");
+    let _ = std::fs::remove_dir_all(home.path("imported"));
+    assert_eq!(toil(home, &format!("import {problem} imported")).0, 0);
+    assert_eq!(toil(home, "learn imported").1, program);
+    let clauses = program.lines().filter(|line| !line.starts_with(['%', ':']));
+    (clauses.map(|line| line.split("  %").next().unwrap().trim().to_owned()).collect(), said)
+}
+
+#[track_caller]
+fn says(said: &str, message: &str, place: &str) {
+    let mut lines = said.lines().skip_while(|line| !line.contains(message));
+    assert!(lines.nth(1).is_some_and(|line| line.contains(place)), "no `{message}` at {place} in:\n{said}");
+}
+
+#[test]
+fn a_louise_file_gives_each_of_its_targets() {
+    let home = Home::new();
+    let (clauses, said) = learned(&home, "@/louise.pl");
+    assert_eq!(clauses, ["downstream(A,B) :- flows(A,B).", "downstream(A,B) :- flows(A,C), downstream(C,B)."]);
+    says(&said, "several targets", "louise.pl:12:1");
+    says(&said, "no setting for `resolutions`", "louise.pl:6:1");
+    assert!(home.read("imported/background.pl").contains("% An experiment file"));
+    assert_eq!(learned(&home, "@/louise.pl --target twinned").0, ["twinned(A,B) :- visits(B,A)."]);
+    assert_eq!(learned(&home, "@/louise.pl --target flows/2").0, ["flows(A,B) :- higher(A,B), touches(A,B)."]);
+    assert_eq!(learned(&home, "@/louise.pl --target source").0, ["source(ash,_)."]);
+    let (code, _, said) = toil(&home, "learn @/louise.pl --target twined");
+    assert!(code == 2 && said.contains("did you mean `twinned`"), "{said}");
+}
+
+#[test]
+fn a_metagol_file_gives_each_of_its_goals() {
+    let home = Home::new();
+    let (clauses, said) = learned(&home, "@/metagol.pl");
+    assert!(clauses.len() == 2 && clauses.concat().contains("triple(A,C), negate(C,B)"), "{clauses:?}");
+    says(&said, "no setting for `min_clauses`", "metagol.pl:5:1");
+    says(&said, "the @ tests", "metagol.pl:16:1");
+    says(&said, "several places", "metagol.pl:29:1");
+    assert!(home.read("imported/metarules.txt").contains("chain: P(x,y) :- Q(x,z), R(z,y) where Q\\==negate."));
+    assert_eq!(learned(&home, "@/metagol.pl --target tape").0, ["wind(A,B) :- advance(A,C), advance(C,B)."]);
+    assert_eq!(
+        learned(&home, "@/metagol.pl --target big").0,
+        ["nine(A,B) :- triple(A,C), triple(C,B).", "big(A,B) :- nine(A,C), nine(C,B)."]
+    );
+}
+
+#[test]
+fn a_popper_folder_keeps_its_types_and_limits() {
+    let home = Home::new();
+    let (clauses, said) = learned(&home, "@/popper");
+    assert_eq!(clauses, ["good(A) :- holds(A,B), heavy(B), author(B,C), poet(C)."]);
+    says(&said, "allow_singletons/0", "bias.pl:4:1");
+    says(&said, "this constraint is ignored", "bias.pl:24:1");
+    says(&said, "this line is not Prolog", "exs.pl:1:1");
+    let background = home.read("imported/background.pl");
+    for line in [
+        "head_pred(good(+shelf)).",
+        "body_pred(holds(+shelf, -book)).",
+        "body_pred(poet(person)).",
+        "one_variable(shelf).",
+    ] {
+        assert!(background.contains(line), "{background}");
+    }
+    assert_eq!(home.read("imported/toil.toml"), "max_literals = 5\nmax_variables = 6\nrecursion = false\n");
+}
+
+#[test]
+fn a_fault_in_a_foreign_file_is_named_by_its_own_line() {
+    let home = Home::new();
+    let fixture = |name: &str| std::fs::read_to_string(format!("{FIXTURES}/{name}")).unwrap();
+    for (name, old, new, message, place) in [
+        ("louise.pl", "flows(elm, oak).", "flows(elm oak).", "expected `,` or `)`", "broken.pl:38:11"),
+        ("louise.pl", "Q(x,y), R(y,x)", "Q(x,y) R(y,x)", "expected `,`", "broken.pl:8:1"),
+        ("louise.pl", "member(B, Lower)", "membre(B, Lower)", "membre/2 is not defined", "broken.pl:35:63"),
+        ("metagol.pl", "max_clauses(4)", "max_clauses(0)", "`clause_limit` cannot be `0`", "broken.pl:4:1"),
+        ("metagol.pl", "[[Q,A,B]])", "[[Q,[A|_],B]])", "this metarule is left out", "broken.pl:14:1"),
+    ] {
+        home.write("broken.pl", &fixture(name).replace(old, new));
+        says(
+            &toil(&home, if name == "louise.pl" { "check broken.pl --target twinned" } else { "check broken.pl" }).2,
+            message,
+            place,
+        );
+    }
+}
+
+const PARENTS: &str = "ann,bob\nann,cy\nbob,dee\ncy,eve\ndee,fay\n";
+const GRANDPARENTS: &str = "pos(grandparent(ann, dee)). pos(grandparent(bob, fay)). neg(grandparent(ann, bob)).";
+const GRANDPARENT: &str = "grandparent(A,B) :- parent(A,C), parent(C,B).";
+
+#[test]
+fn a_table_is_a_relation_however_it_was_saved() {
+    let home = Home::new();
+    home.write("kin/examples.pl", GRANDPARENTS);
+    for (name, text) in [
+        ("parent.csv", PARENTS.to_owned()),
+        ("parent.csv", format!("parent,child\n{PARENTS}")),
+        ("Parent.CSV", format!("\u{feff}Our family,\n\nName,Child\n{PARENTS},\n\n").replace('\n', "\r\n")),
+        ("parent.csv", format!("sep=;\nfrom;to;\n{}", PARENTS.replace(',', " ;\u{a0}").replace('\n', ";\n"))),
+        ("parent.tsv", PARENTS.replace(',', "\t").replace("bob", "\"bob\"")),
+        ("parent.csv", PARENTS.to_uppercase()),
+        ("parent.csv", format!("{PARENTS}gus,\n")),
+    ] {
+        home.write(&format!("kin/{name}"), &text);
+        assert_eq!(learned(&home, "kin").0, [GRANDPARENT], "{text}");
+        assert_eq!(home.read("imported/background.pl").matches("parent(").count(), 5, "{text}");
+        std::fs::remove_file(home.path("kin").join(name)).unwrap();
+    }
+}
+
+#[test]
+fn cells_keep_their_values_and_doubts_are_named() {
+    let home = Home::new();
+    home.write("shop/examples.pl", "pos(p(a)).");
+    for (text, facts, doubt) in [
+        ("item;price\nTea;1,5\n\"a;b\";1.234,50\n", "t('Tea',1.5).\nt('a;b',1234.5).", None),
+        ("code,count\n007,-3\n10,99999999999999999999\n", "t('007',-3).\nt(10,'99999999999999999999').", None),
+        (
+            "id,name,age\n1,\"o'neil \"\"j\"\"\",\n2,x,4\n",
+            "t(1,'o\\'neil \"j\"',missing_t_1_3).\nt(2,x,4).",
+            Some(("an empty cell", "t.csv:2")),
+        ),
+        ("item;price\na;1,234\nb;7\n", "t(a,'1,234').\nt(b,7).", Some(("may be a fraction", "t.csv:2"))),
+        ("value\n5E-01\n2\n3\nn/a\n", "t(0.5).\nt(2).\nt(3).\nt('n/a').", Some(("a column of numbers", "t.csv:5"))),
+        ("name\nAnn\nann\n", "t('Ann').\nt(ann).", Some(("different names", "t.csv:3"))),
+        ("red,round\nblue,flat\n", "t(blue,flat).", Some(("may be a header", "t.csv:1"))),
+        ("a,b\nb,c,d\nc,d\n", "", Some(("has 3 cells", "t.csv:2"))),
+        ("a,b\nb,\"c\nc,d\n", "", Some(("never closed", "t.csv:2"))),
+    ] {
+        home.write("shop/t.csv", text);
+        let said = learned(&home, "shop").1;
+        assert_eq!(home.read("imported/background.pl").trim(), facts);
+        doubt.map_or_else(
+            || assert!(!said.contains("warning"), "{said}"),
+            |(message, place)| says(&said, message, place),
+        );
+    }
+    home.write("shop/t.csv", "red,round\nblue,flat\n");
+    assert_eq!(toil(&home, "query shop t(X,round) --set table_header=false").1, "X = red.\n");
+}
+
+#[test]
+fn triples_and_tables_are_learned_under_a_closed_world() {
+    let home = Home::new();
+    let rows = |relation: &str, pairs: &str| {
+        pairs.lines().map(|pair| pair.replace(',', &format!("\t{relation}\t")) + "\n").collect::<String>()
+    };
+    let grandparents = "ann,dee\nann,eve\nbob,fay\n";
+    let triples = rows("Parent", PARENTS) + &rows("grandparent", grandparents);
+    home.write("kin.tsv", &triples);
+    home.write(
+        "kin.nt",
+        &triples.lines().map(|line| format!("<x:/{}> .\n", line.replace('\t', "> <x:/"))).collect::<String>(),
+    );
+    home.write("kin/parent.csv", PARENTS);
+    home.write("kin/grandparent.csv", grandparents);
+    for problem in ["kin.tsv", "kin.nt", "kin"] {
+        assert_eq!(learned(&home, &format!("{problem} --target grandparent")).0, [GRANDPARENT]);
+        let (code, _, said) = toil(&home, &format!("learn {problem}"));
+        assert!(code == 2 && said.contains("--target"), "{said}");
+    }
+    assert!(toil(&home, "check imported").2.contains("33 negatives"));
+}
+
+#[test]
+fn import_and_export_replace_no_file() {
+    let home = Home::with("family");
+    let before = home.read("family/examples.pl");
+    assert_eq!(toil(&home, "import @/louise.pl family").0, 2);
+    assert_eq!(toil(&home, "export family --out family/examples.pl").0, 2);
+    assert_eq!(home.read("family/examples.pl"), before);
+}
+
+#[test]
+fn exported_metarules_are_read_back_from_each_format() {
+    let home = Home::with("family");
+    let shapes =
+        |text: String| text.lines().map(|line| line.split_once("P(").unwrap().1.to_owned()).collect::<Vec<_>>();
+    let wanted = shapes(toil(&home, "metarules family").1);
+    for (format, rest) in [
+        ("louise", "background_knowledge(ancestor/2, []). positive_example(ancestor/2, ancestor(a, b))."),
+        ("metagol", ":- learn([ancestor(a, b)], [])."),
+    ] {
+        home.write("back.pl", &(toil(&home, &format!("export family --to {format}")).1 + rest));
+        assert_eq!(shapes(toil(&home, "metarules back.pl").1), wanted);
+    }
+}
+
+#[test]
+fn an_exported_program_holds_its_background_and_nothing_that_runs() {
+    let home = Home::new();
+    home.write("kin/examples.pl", GRANDPARENTS);
+    home.write("kin/parent.csv", PARENTS);
+    home.write("kin/background.pl", ":- shell('touch marked'), dynamic(note/1).\nnote('\x1b[2J'). % \x1b\n");
+    let exported = toil(&home, "export kin").1;
+    assert!(!exported.contains("shell") && !exported.contains('\x1b') && exported.contains(":- dynamic"), "{exported}");
+    home.write("alone/background.pl", &exported);
+    home.write("alone/examples.pl", "pos(other(a)).");
+    assert_eq!(toil(&home, "query alone grandparent(ann,X)").1, "X = dee.\nX = eve.\n");
+}
+
+#[test]
+fn names_are_the_same_however_their_letters_were_typed() {
+    let home = Home::new();
+    home.write("p/examples.pl", "pos(née('Zoë Li', josé)).");
+    home.write("p/background.pl", "born('Zoe\u{308}\u{a0}Li',\u{a0}jose\u{301}).\u{200b}\n\u{1a}");
+    home.write("p/toil.toml", "seed\u{a0}=\u{a0}1");
+    assert_eq!(learned(&home, "p").0, ["née(A,B) :- born(A,B)."]);
+}
+
+#[test]
+fn near_misses_are_named() {
+    for (file, text, message, place) in [
+        ("examples.pl", "pos(p(a)).\npos(p(Ann)).", "has a variable, `Ann`", "examples.pl:2:7"),
+        ("examples.pl", "pos(p(a)).\npos(p(a, b)).", "earlier ones are of p/1", "examples.pl:2:1"),
+        ("examples.pl", "pos(p(a)).\np(b).", "neither an example", "examples.pl:2:1"),
+        ("examples.pl", "pos(p(‘a’)).", "unexpected character", "examples.pl:1:7"),
+        ("background.pl", "q(a).\nq(Ann).", "`Ann` is a variable", "background.pl:2:3"),
+        ("background.pl", "q(a).\nq(b).\nq(c, d).", "the only fact of q/2", "background.pl:3:1"),
+        ("background.pl", "q(a)\nq(b).", "a full stop is missing", "background.pl:1:4"),
+        ("metarule.txt", "chain.", "metarule.txt is not read", "|"),
+        ("Toil.toml.txt", "", "Toil.toml.txt is not read", "|"),
+    ] {
+        let home = Home::new();
+        home.write("p/examples.pl", "pos(p(a)).");
+        home.write("p/background.pl", "q(a).");
+        home.write(&format!("p/{file}"), text);
+        says(&toil(&home, "check p").2, message, place);
+    }
+}
