@@ -1,3 +1,7 @@
+/// A run makes and frees millions of small tables, on several threads, and this allocator also keeps them in large pages.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     toil::main()
 }

@@ -49,11 +49,11 @@ pub(super) struct Common {
 
 impl Common {
     pub(super) fn choices(&self) -> Choices {
-        Choices { overrides: self.set.clone(), targets: self.target.clone() }
-    }
-
-    pub(super) fn threads(&self) -> usize {
-        self.threads.map_or(0, usize::from)
+        Choices {
+            overrides: self.set.clone(),
+            targets: self.target.clone(),
+            threads: self.threads.map_or(0, usize::from),
+        }
     }
 }
 

@@ -33,8 +33,7 @@ impl Opened {
         });
         let problem = Problem::open_with(folder, &common.choices(), &cancel)?;
         output.diagnose(problem.warnings());
-        let mut settings = problem.settings().clone();
-        settings.set_threads(common.threads());
+        let settings = problem.settings().clone();
         Ok(Opened { problem, settings, cancel })
     }
 

@@ -20,8 +20,8 @@ use crate::engine::Stop;
 use crate::experiment::Kind;
 use crate::problem::{Choices, Error};
 
-/// Opens the workbench on a problem or its start screen, with a thread count.
-pub(crate) type Workbench = fn(Option<&Path>, Choices, usize) -> Result<(), Error>;
+/// Opens the workbench on a problem or its start screen.
+pub(crate) type Workbench = fn(Option<&Path>, Choices) -> Result<(), Error>;
 
 /// How a command ended.
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
             files::export(&problem, to, out.as_deref(), &common, &mut output)
         }
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
-            .and_then(|()| workbench(problem.as_deref(), common.choices(), common.threads()))
+            .and_then(|()| workbench(problem.as_deref(), common.choices()))
             .map(|()| Exit::Finished),
     };
     let exit = result.unwrap_or_else(|error| {

@@ -232,7 +232,7 @@ impl Machine<'_> {
     }
 
     /// Pushes the value of an expression on the number stack.
-    #[inline]
+    #[inline(always)]
     pub(super) fn evaluate(&mut self, expression: Cell) -> Result<(), Halt> {
         if let Cell::Ground(term) = self.heap.resolve(expression)
             && let Some(value) = term.as_small()

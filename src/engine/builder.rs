@@ -96,7 +96,13 @@ impl Linked {
             });
             let (rules, table) =
                 (Clauses::new(compiled.collect(), functor.arity), (!definition.has_rules).then(|| definition.clone()));
-            predicates[position] = Predicate { rules, table, defined: true, ..Predicate::undefined(*functor) };
+            predicates[position] = Predicate {
+                is_plain: table.is_none() && !rules.is_indexed(),
+                rules,
+                table,
+                defined: true,
+                ..Predicate::undefined(*functor)
+            };
         }
     }
 }
@@ -182,6 +188,7 @@ impl Builder {
         linked.add(&terms, &self.definitions);
         for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
             (predicate.traits, predicate.own) = (traits, true);
+            predicate.is_plain &= traits.tabling == Tabling::Never;
         }
         let (Linked { code, predicates, names }, tables_automatically) =
             (linked, traits.iter().any(|traits| traits.tabling == Tabling::Automatic));

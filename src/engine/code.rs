@@ -39,6 +39,8 @@ impl Run {
 pub(super) enum Step {
     Push(Operand),
     Apply(Function),
+    /// Addition or subtraction, with the sign of its second operand.
+    Add(i64, Function),
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +52,12 @@ pub(super) enum Instruction {
         name: Term,
         args: Run,
     },
+    /// The same for a compound of two, such as a list.
+    MatchPair {
+        slot: u32,
+        name: Term,
+        args: [Operand; 2],
+    },
     Build {
         slot: u32,
         name: Term,
@@ -60,6 +68,9 @@ pub(super) enum Instruction {
     /// Evaluates two expressions, written one after the other.
     Compare(Comparison, Run),
     Builtin(Builtin, Run),
+    /// Conditions that bind nothing, and so need no choice: they go to the address if they fail.
+    CompareElse(Comparison, Run, u32),
+    TestElse(Builtin, Run, u32),
     Call {
         predicate: u32,
         args: Run,

@@ -78,7 +78,11 @@ impl Compiler<'_> {
             Task::Emit(instruction) => _ = self.emit(instruction),
             Task::Otherwise(choice, goal, cut, last) => {
                 tasks.extend([Task::Land(self.emit(Instruction::Jump(0))), Task::Goal(goal, cut, last)]);
-                self.code.instructions[choice] = Instruction::Try(self.here());
+                self.code.instructions[choice] = match self.code.instructions[choice] {
+                    Instruction::Compare(comparison, steps) => Instruction::CompareElse(comparison, steps, self.here()),
+                    Instruction::Builtin(test, args) => Instruction::TestElse(test, args, self.here()),
+                    _ => Instruction::Try(self.here()),
+                };
             }
             Task::Land(jump) => {
                 self.code.instructions[jump] = Instruction::Jump(self.here());
@@ -126,6 +130,11 @@ impl Compiler<'_> {
             let choice = self.emit(Instruction::Try(0));
             return tasks.extend([Task::Otherwise(choice, second, cut, last), Task::Goal(first, cut, last)]);
         };
+        if let Some(test) = self.terms.functor(condition).filter(|&functor| self.is_test(functor)) {
+            self.call(test, &self.terms.args(condition), false);
+            return tasks
+                .extend([Task::Otherwise(self.here() as usize - 1, second, cut, last), Task::Goal(then, cut, last)]);
+        }
         let (before, inside) = (self.new_slot(), self.new_slot());
         self.emit(Instruction::Mark(before));
         let choice = self.emit(Instruction::Try(0));
@@ -136,6 +145,14 @@ impl Compiler<'_> {
             Task::Emit(if arrow == atom::ARROW { Instruction::CutTo(before) } else { Instruction::SoftCut(before) }),
             Task::Goal(condition, Some(inside), false),
         ]);
+    }
+
+    /// Whether this is a built-in that binds nothing. Each says for itself when its verdict may depend on a variable.
+    fn is_test(&mut self, functor: Functor) -> bool {
+        const TESTS: &str = "var nonvar atom integer float number string atomic compound callable ground is_list $is_variable == \\== @< @> @=< @>= \\=";
+        let name = self.terms.text(functor.name);
+        (Comparison::named(name).is_some() || TESTS.split(' ').any(|test| test == name))
+            && matches!((self.link)(functor), Callee::Builtin(_))
     }
 
     fn call(&mut self, functor: Functor, args: &[Term], last: bool) {
@@ -191,10 +208,11 @@ impl Compiler<'_> {
                         })
                     });
                     let operands: Vec<Operand> = operands.collect();
-                    Instruction::Match {
-                        slot,
-                        name: self.terms.name(term),
-                        args: Run::append(&mut self.code.operands, operands),
+                    match (self.terms.name(term), &operands[..]) {
+                        (name, &[first, second]) => Instruction::MatchPair { slot, name, args: [first, second] },
+                        (name, _) => {
+                            Instruction::Match { slot, name, args: Run::append(&mut self.code.operands, operands) }
+                        }
                     }
                 }
             };
@@ -264,7 +282,11 @@ impl Compiler<'_> {
                 .and_then(|functor| Function::named(self.terms.text(functor.name), functor.arity))
             {
                 Some(function) => {
-                    steps.push(Step::Apply(function));
+                    steps.push(match (self.terms.text(self.terms.name(term)), self.terms.args(term).len()) {
+                        ("+", 2) => Step::Add(1, function),
+                        ("-", 2) => Step::Add(-1, function),
+                        _ => Step::Apply(function),
+                    });
                     pending.extend(self.terms.args(term));
                 }
                 None => steps.push(Step::Push(self.build_apart(term))),

@@ -21,6 +21,8 @@ pub(super) struct Predicate {
     pub(super) table: Option<Arc<Definition>>,
     pub(super) traits: Traits,
     pub(super) defined: bool,
+    /// It has a few rules, and is not tabled.
+    pub(super) is_plain: bool,
     /// Defined by the program, not by the library.
     pub(super) own: bool,
 }
@@ -33,6 +35,7 @@ impl Predicate {
             table: None,
             traits: Traits::default(),
             defined: false,
+            is_plain: false,
             own: false,
         }
     }

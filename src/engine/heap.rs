@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::budget::Meter;
 use super::error::Errors;
 use super::{Cancel, Halt, Resource};
-use crate::logic::{Functor, Term, Terms, View};
+use crate::logic::{Functor, Recent, Term, Terms, View};
 
 /// The most cells one call may use: 256 MB.
 const MAX_CELLS: usize = 1 << 25;
@@ -37,12 +37,13 @@ pub(crate) struct Heap<'t> {
     open: Vec<(u32, u16)>,
     frozen: Vec<Term>,
     holes: Vec<(u32, Term)>,
+    recent: Recent,
 }
 
 impl<'t> Heap<'t> {
     pub(super) fn new(terms: &'t Terms, meter: Meter) -> Self {
-        let (cells, trail, pairs, open, frozen, holes) = Default::default();
-        Heap { terms, meter, cells, trail, pairs, open, frozen, holes }
+        let (cells, trail, pairs, open, frozen, holes, recent) = Default::default();
+        Heap { terms, meter, cells, trail, pairs, open, frozen, holes, recent }
     }
 
     /// A heap for an interpreter outside the engine, which may spend this many inferences on walking terms.
@@ -258,7 +259,7 @@ impl<'t> Heap<'t> {
             } else {
                 self.meter.spend(2 * i64::from(arity))?;
                 let first = self.frozen.len() - arity as usize;
-                let term = self.terms.compound(name, &self.frozen[first..]);
+                let term = self.recent.compound(self.terms, name, &self.frozen[first..]);
                 self.frozen.truncate(first);
                 self.frozen.push(term);
             }

@@ -71,6 +71,15 @@ impl Clauses {
         Clauses { all, indexes: (0..indexed).map(|_| Default::default()).collect() }
     }
 
+    #[inline]
+    pub(super) fn all(&self) -> &[Clause] {
+        &self.all
+    }
+
+    pub(super) fn is_indexed(&self) -> bool {
+        !self.indexes.is_empty()
+    }
+
     /// A short run of clauses that holds all those which match `args`.
     #[inline]
     pub(super) fn candidates(&self, heap: &mut Heap, args: &[Cell]) -> Result<&[Clause], Halt> {

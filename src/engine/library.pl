@@ -111,7 +111,7 @@ dif(A, B) :- ( A \= B -> true ; A \== B, throw(error(instantiation_error, _)) ).
 
 between(Low, High, X) :-
     '$integer'(Low),
-    ( ( High == inf ; High == infinite ) -> Last = 9223372036854775807 ; '$integer'(High), Last = High ),
+    ( High == inf -> Last = 9223372036854775807 ; High == infinite -> Last = 9223372036854775807 ; '$integer'(High), Last = High ),
     ( '$is_variable'(X) -> Low =< Last, '$count'(Low, Last, X) ; '$integer'(X), X >= Low, X =< Last ).
 '$count'(Low, High, X) :- ( Low =:= High -> X = Low ; X = Low ; Next is Low + 1, '$count'(Next, High, X) ).
 

@@ -3,7 +3,7 @@
 use super::arithmetic::Number;
 use super::budget::{INFERENCE, Meter};
 use super::code::{Code, Instruction, Operand, Run, Step};
-use super::control::{Choice, Continuation, Frame, Next};
+use super::control::{Choice, Continuation, Frame, Next, REGISTERS};
 use super::heap::{Cell, Heap, Mark};
 use super::tabling::Tables;
 use super::{Budget, Cancel, Database, Halt, Resource};
@@ -14,6 +14,16 @@ const PLAIN_TRIAL: u64 = 50_000;
 
 /// If few of a call's first answers are ground, it is taken to go on so.
 const FIRST_ANSWERS: usize = 48;
+
+#[derive(Clone, Copy)]
+enum Query<'a> {
+    Goal {
+        template: Term,
+        goal: Term,
+    },
+    /// Most calls of a search are made once, so they are not worth interning.
+    Call(Term, &'a [Term]),
+}
 
 /// What one call produced.
 #[derive(Debug)]
@@ -99,15 +109,26 @@ impl<'d> Machine<'d> {
     /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
     pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
         if self.database.is_order_sensitive(goal) {
-            let plain = self.attempt([template, goal], wanted, self.budget.inferences.min(PLAIN_TRIAL), false);
+            let plain =
+                self.attempt(Query::Goal { template, goal }, wanted, self.budget.inferences.min(PLAIN_TRIAL), false);
             if !matches!(plain.halt, Some(Halt::Exhausted(_))) {
                 return plain;
             }
         }
-        self.attempt([template, goal], wanted, self.budget.inferences, true)
+        self.attempt(Query::Goal { template, goal }, wanted, self.budget.inferences, true)
     }
 
-    fn attempt(&mut self, query: [Term; 2], wanted: usize, inferences: u64, automatic_tabling: bool) -> Solutions {
+    /// Like [`Machine::solve`] for a call with a variable wherever `pattern` is free.
+    pub(crate) fn solve_call(&mut self, functor: Functor, pattern: &[Term], wanted: usize) -> Solutions {
+        match self.database.predicate(functor).filter(|found| {
+            found.own && functor.arity > 0 && !(found.traits.observes_order && found.traits.reaches_automatic)
+        }) {
+            Some(_) => self.attempt(Query::Call(functor.name, pattern), wanted, self.budget.inferences, true),
+            None => self.solve(self.heap.terms.call(functor.name, pattern), wanted),
+        }
+    }
+
+    fn attempt(&mut self, query: Query, wanted: usize, inferences: u64, automatic_tabling: bool) -> Solutions {
         self.heap.undo(Mark::default());
         self.heap.meter.reset(inferences);
         self.choices.clear();
@@ -119,10 +140,22 @@ impl<'d> Machine<'d> {
         Solutions { answers, halt, impure: self.impure, inferences: self.heap.meter.inferences() }
     }
 
-    fn collect(&mut self, query: [Term; 2], wanted: usize, answers: &mut Vec<Term>) -> Result<(), Halt> {
-        let mut variables = Vec::new();
-        let goal = self.heap.thaw_with(query[1], &mut variables)?;
-        let template = if query[0] == query[1] { goal } else { self.heap.thaw_with(query[0], &mut variables)? };
+    fn collect(&mut self, query: Query, wanted: usize, answers: &mut Vec<Term>) -> Result<(), Halt> {
+        let (template, goal) = match query {
+            Query::Goal { template, goal } => {
+                let mut variables = Vec::new();
+                let cell = self.heap.thaw_with(goal, &mut variables)?;
+                (if template == goal { cell } else { self.heap.thaw_with(template, &mut variables)? }, cell)
+            }
+            Query::Call(name, pattern) => {
+                let goal = self.heap.header(name, pattern.len() as u16);
+                self.heap.meter.spend(1 + pattern.iter().filter(|&&term| term == Term::FREE).count() as i64)?;
+                pattern.iter().for_each(|&term| {
+                    if term == Term::FREE { _ = self.heap.fresh() } else { self.heap.cells.push(Cell::Ground(term)) }
+                });
+                (goal, goal)
+            }
+        };
         self.args.clear();
         self.args.push(goal);
         let mut next = self.call_term(Continuation { address: Code::SOLUTION, frame: 0 })?;
@@ -170,6 +203,23 @@ impl<'d> Machine<'d> {
                     Instruction::Match { slot: at, name, args } => {
                         self.unify_compound(self.slots[slot(at)], name, args, base)?
                     }
+                    Instruction::MatchPair { slot: at, name, args } => {
+                        self.unify_pair(self.slots[slot(at)], name, args, base)?
+                    }
+                    Instruction::CompareElse(comparison, steps, other) => {
+                        self.calculate(steps, base)?;
+                        let right = self.pop_number();
+                        let holds = comparison.holds(self.pop_number(), right);
+                        address = self.branch(holds, address, other)?;
+                        continue;
+                    }
+                    Instruction::TestElse(test, args, other) => {
+                        self.load(args, base);
+                        self.heap.meter.spend(INFERENCE)?;
+                        let holds = test(self)?;
+                        address = self.branch(holds, address, other)?;
+                        continue;
+                    }
                     Instruction::Unify(left, right) => {
                         let value = self.value(left, base);
                         self.unify_operand(right, value, base)?
@@ -198,8 +248,17 @@ impl<'d> Machine<'d> {
                         builtin(self)?
                     }
                     Instruction::Call { predicate, args, last } => {
-                        self.load(args, base);
-                        break self.call(predicate, if last { parent } else { Continuation { address, frame } })?;
+                        let continuation = if last { parent } else { Continuation { address, frame } };
+                        let callee = &self.database.predicates[predicate as usize];
+                        if !callee.is_plain || args.length as usize > REGISTERS || self.assumptions.is_some() {
+                            self.load(args, base);
+                            break self.call(predicate, continuation)?;
+                        }
+                        let mut registers = [Cell::Ground(Term::FREE); REGISTERS];
+                        for (register, &operand) in registers.iter_mut().zip(args.of(&code.operands)) {
+                            *register = self.value(operand, base);
+                        }
+                        break self.call_plain(callee, &registers, continuation)?;
                     }
                     Instruction::CallTerm { args, last } => {
                         self.load(args, base);
@@ -232,7 +291,43 @@ impl<'d> Machine<'d> {
         }
     }
 
-    #[inline]
+    /// Where a condition leads. Failing costs what backtracking would.
+    #[inline(always)]
+    fn branch(&mut self, holds: bool, then: u32, otherwise: u32) -> Result<u32, Halt> {
+        if holds { Ok(then) } else { self.heap.meter.spend(INFERENCE / 4).map(|()| otherwise) }
+    }
+
+    #[inline(always)]
+    fn unify_pair(&mut self, cell: Cell, name: Term, [first, second]: [Operand; 2], base: u32) -> Result<bool, Halt> {
+        let parts = match self.heap.resolve(cell) {
+            Cell::Struct(address) => match self.heap.cells.get(address as usize..address as usize + 3) {
+                Some(&[header, first, second]) if header == Cell::Header(name, 2) => [first, second],
+                _ => return Ok(false),
+            },
+            Cell::Var(address) => {
+                let start = self.heap.cells.len() as u32;
+                let mut cell = |operand: Operand, own: u32| match operand {
+                    Operand::Slot(slot) => self.slots[(base + slot) as usize],
+                    Operand::Ground(term) => Cell::Ground(term),
+                    Operand::First(slot) => {
+                        self.slots[(base + slot) as usize] = Cell::Var(own);
+                        Cell::Var(own)
+                    }
+                };
+                let cells = [Cell::Header(name, 2), cell(first, start + 1), cell(second, start + 2)];
+                self.heap.cells.extend_from_slice(&cells);
+                self.heap.bind(address, Cell::Struct(start));
+                return Ok(true);
+            }
+            Cell::Ground(term) | Cell::Header(term, _) => match self.heap.terms.pair(term, name) {
+                Some(args) => args.map(Cell::Ground),
+                None => return Ok(false),
+            },
+        };
+        Ok(self.unify_operand(first, parts[0], base)? && self.unify_operand(second, parts[1], base)?)
+    }
+
+    #[inline(always)]
     fn value(&mut self, operand: Operand, base: u32) -> Cell {
         match operand {
             Operand::Slot(slot) => self.slots[(base + slot) as usize],
@@ -267,7 +362,7 @@ impl<'d> Machine<'d> {
         compound
     }
 
-    #[inline]
+    #[inline(always)]
     fn unify_operand(&mut self, operand: Operand, cell: Cell, base: u32) -> Result<bool, Halt> {
         if let Operand::First(slot) = operand {
             self.slots[(base + slot) as usize] = cell;
@@ -301,12 +396,19 @@ impl<'d> Machine<'d> {
     fn calculate(&mut self, steps: Run, base: u32) -> Result<(), Halt> {
         self.numbers.clear();
         for &step in steps.of(&self.database.code.steps) {
-            match step {
-                Step::Push(operand) => {
+            match (step, &mut self.numbers[..]) {
+                (Step::Push(operand), _) => {
                     let cell = self.value(operand, base);
                     self.evaluate(cell)?;
                 }
-                Step::Apply(function) => self.apply(function)?,
+                // Sums of small integers are most of all arithmetic.
+                (Step::Add(sign, _), [.., Number::Int(left), Number::Int(right)])
+                    if i32::try_from(*left).is_ok() && i32::try_from(*right).is_ok() =>
+                {
+                    *left += sign * *right;
+                    self.numbers.pop();
+                }
+                (Step::Add(_, function) | Step::Apply(function), _) => self.apply(function)?,
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::star::{Star, Status};
 use crate::engine::Stop;
-use crate::logic::{Functor, Literal, MAX_LITERALS, Rule, Symbol, Term};
+use crate::logic::{Functor, Literal, MAX_LITERALS, ROW_HEAD, Rows, Rule, Symbol, Term, copied};
 
 /// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
 #[derive(Clone)]
@@ -24,13 +24,13 @@ pub(super) struct Join<'a, 'p> {
     rule: &'a Rule,
     start: Substitution,
     /// The atoms still to try at each depth.
-    atoms: Vec<Term>,
+    rows: Rows,
 }
 
 impl<'a, 'p> Join<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>, rule: &'a Rule) -> Self {
         let start = Substitution { symbols: [Term::FREE; MAX_LITERALS], values: rule.unbound() };
-        Join { star, rule, start, atoms: Vec::new() }
+        Join { star, rule, start, rows: Rows::default() }
     }
 
     /// Shows `visit` each proof of `atom` in one step. True if `visit` broke off.
@@ -57,7 +57,7 @@ impl<'a, 'p> Join<'a, 'p> {
         pattern: &[Term],
         visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
     ) -> Result<bool, Stop> {
-        self.atoms.clear();
+        self.rows.0.clear();
         let Some(start) = self.unified(&self.rule.head, name, pattern, &self.start) else { return Ok(false) };
         self.body(&start, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
     }
@@ -81,7 +81,7 @@ impl<'a, 'p> Join<'a, 'p> {
         args: &[Term],
         substitution: &Substitution,
     ) -> Option<Substitution> {
-        let mut extended = substitution.clone();
+        let mut extended = Substitution { symbols: substitution.symbols, values: copied(&substitution.values) };
         let symbol = match literal.symbol {
             Symbol::Fixed(symbol) => symbol,
             Symbol::Variable(variable) => std::mem::replace(&mut extended.symbols[usize::from(variable)], name),
@@ -113,25 +113,26 @@ impl<'a, 'p> Join<'a, 'p> {
         }
         self.star.cancel.check()?;
         while let Some((index, bound)) = self.cheapest(substitution, pending, &postponed)? {
-            let (pattern, first) = (self.rule.body[index].pattern(&substitution.values), self.atoms.len());
+            let (pattern, first) = (self.rule.body[index].pattern(&substitution.values), self.rows.0.len());
             let is_complete = match self.functor(index, substitution) {
                 Some(functor) if self.rule.body[index].functor().is_none() && !self.star.is_callable(functor) => true,
-                Some(functor) => self.star.call(functor, &pattern, &mut self.atoms)? == Status::Complete,
+                Some(functor) => self.star.call(functor, &pattern, &mut self.rows)? == Status::Complete,
                 None => match self.across(index, pending, substitution) {
-                    Some(other) if self.star.bridging(&pattern, other, &mut self.atoms)? => true,
-                    _ => self.star.matching(&pattern, &mut self.atoms)?.is_empty(),
+                    Some(other) if self.star.bridging(&pattern, other, &mut self.rows)? => true,
+                    _ => self.star.matching(&pattern, &mut self.rows)?.is_empty(),
                 },
             };
-            for at in first..self.atoms.len() {
-                let (terms, atom) = (self.star.terms, self.atoms[at]);
-                if let Some(extended) =
-                    self.unified(&self.rule.body[index], terms.name(atom), &terms.args(atom), substitution)
+            let (width, end, mut at) = (ROW_HEAD + pattern.len(), self.rows.0.len(), first);
+            while at < end {
+                let row = &self.rows.0[at..at + width];
+                at += width;
+                if let Some(extended) = self.unified(&self.rule.body[index], row[1], &row[ROW_HEAD..], substitution)
                     && self.body(&extended, pending & !(1 << index), postponed, visit)?
                 {
                     return Ok(true);
                 }
             }
-            self.atoms.truncate(first);
+            self.rows.0.truncate(first);
             if is_complete || usize::from(bound) == pattern.len() {
                 break;
             }

@@ -12,6 +12,7 @@ mod metarules;
 mod model;
 mod ordering;
 mod plotkin;
+mod proofs;
 mod prune;
 mod query;
 mod report;

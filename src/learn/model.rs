@@ -5,14 +5,13 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::proofs::{Proofs, Reason};
 use super::star::Status;
 use crate::engine::{Cancel, Stop};
-use crate::logic::{Functor, Rule, Term, Terms, Tuple};
+use crate::logic::{Bindings, Functor, ROW_HEAD, Rows, Rule, Term, Terms, Tuple, copied};
 
 /// The most answers that the engine may give for a stretch of a body.
 const MOST_HANDED_OVER: usize = 64;
-
-type Bindings = SmallVec<[Term; 8]>;
 
 /// What a program runs against.
 pub(super) trait Source {
@@ -20,7 +19,7 @@ pub(super) trait Source {
     const REORDERS: bool = false;
 
     /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own clauses aside.
-    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop>;
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop>;
 
     /// Gives the steps that its calls have taken since it was last asked, and says how many a call may take now.
     fn settle(&self, _allowed: u64) -> u64 {
@@ -34,30 +33,7 @@ pub(super) trait Source {
     }
 }
 
-/// Why an atom holds.
-#[derive(Clone)]
-pub(crate) enum Reason {
-    /// The source gave it.
-    Given,
-    /// This clause of the program, under these bindings. The atoms of its body were proved before.
-    Clause(usize, Bindings),
-}
-
-/// A call to a predicate of the program.
-struct Call {
-    functor: Functor,
-    pattern: Tuple,
-    is_queued: bool,
-    is_wanted: bool,
-    /// Why a ground call holds, once it does.
-    reason: Option<Reason>,
-    /// The ground calls that answer this one.
-    answers: SmallVec<[u32; 2]>,
-    waiting: SmallVec<[u32; 2]>,
-}
-
 /// A clause that is part way through its body.
-#[derive(Clone)]
 struct Progress {
     call: u32,
     clause: usize,
@@ -65,59 +41,17 @@ struct Progress {
     bindings: Bindings,
 }
 
+impl Progress {
+    #[inline]
+    fn with_pending(&self, pending: u64) -> Progress {
+        Progress { call: self.call, clause: self.clause, pending, bindings: copied(&self.bindings) }
+    }
+}
+
 enum Task {
     Expand(u32),
     /// Gives a waiting clause this answer.
     Resume(u32, u32),
-}
-
-/// The calls that a program made, and the reason for each atom it proved.
-#[derive(Default)]
-pub(crate) struct Proofs {
-    calls: Vec<Call>,
-    positions: FxHashMap<(Term, Tuple), u32>,
-    /// Answers that leave an argument free, each with its call.
-    open: Vec<(u32, Tuple, Reason)>,
-}
-
-impl Proofs {
-    pub(crate) fn reason(&self, terms: &Terms, atom: Term) -> Option<&Reason> {
-        let call = *self.positions.get(&(terms.name(atom), terms.pattern(atom)))?;
-        if atom.is_ground() {
-            return self.calls[call as usize].reason.as_ref();
-        }
-        self.answers(call).find(|(args, _)| terms.is_instance(args, atom)).map(|(_, reason)| reason)
-    }
-
-    fn answers(&self, call: u32) -> impl Iterator<Item = (&Tuple, &Reason)> {
-        let ground = self.calls[call as usize].answers.iter().map(|&answer| &self.calls[answer as usize]);
-        let open = self.open.iter().filter(move |open| open.0 == call).map(|(_, args, reason)| (args, reason));
-        ground.filter_map(|answer| Some((&answer.pattern, answer.reason.as_ref()?))).chain(open)
-    }
-
-    /// The values of a clause's variables in the first proof that used it.
-    pub(super) fn first_use(&self, clause: usize) -> Option<&[Term]> {
-        self.calls.iter().find_map(|call| match &call.reason {
-            Some(Reason::Clause(used, bindings)) if *used == clause => Some(&bindings[..]),
-            _ => None,
-        })
-    }
-
-    fn call(&mut self, functor: Functor, pattern: Tuple) -> u32 {
-        *self.positions.entry((functor.name, pattern)).or_insert_with_key(|(_, pattern)| {
-            let (answers, waiting) = Default::default();
-            self.calls.push(Call {
-                functor,
-                pattern: pattern.clone(),
-                is_queued: false,
-                is_wanted: false,
-                reason: None,
-                answers,
-                waiting,
-            });
-            self.calls.len() as u32 - 1
-        })
-    }
 }
 
 /// A program's clauses by predicate.
@@ -127,12 +61,20 @@ pub(super) struct Indexed<'a> {
     /// Ground facts, which a ground call finds without a scan.
     facts: FxHashMap<(Term, Tuple), usize>,
     fact_list: Vec<usize>,
+    /// For each clause, a bit for each literal that calls the program.
+    own_calls: Vec<u64>,
 }
 
 impl<'a> Indexed<'a> {
     pub(super) fn new(targets: &[Functor], clauses: Vec<&'a Rule>) -> Self {
         let rules = targets.iter().map(|&target| (target, Vec::new())).collect();
-        let mut indexed = Indexed { clauses: Vec::new(), rules, facts: FxHashMap::default(), fact_list: Vec::new() };
+        let mut indexed = Indexed {
+            clauses: Vec::new(),
+            rules,
+            facts: FxHashMap::default(),
+            fact_list: Vec::new(),
+            own_calls: Vec::new(),
+        };
         for (index, clause) in clauses.iter().enumerate() {
             let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else { continue };
             let rules = indexed.rules.entry(functor).or_default();
@@ -143,7 +85,13 @@ impl<'a> Indexed<'a> {
                 rules.push((index, unbound));
             }
         }
-        Indexed { clauses, ..indexed }
+        let is_own =
+            |literal: &crate::logic::Literal| literal.functor().is_some_and(|functor| indexed.defines(functor));
+        let own_calls = clauses
+            .iter()
+            .map(|clause| clause.body.iter().rev().fold(0, |bits, literal| bits << 1 | u64::from(is_own(literal))))
+            .collect();
+        Indexed { clauses, own_calls, ..indexed }
     }
 
     pub(super) fn defines(&self, functor: Functor) -> bool {
@@ -161,7 +109,7 @@ pub(super) struct Model<'a, S> {
     waiting: Vec<(Progress, usize)>,
     answered: FxHashSet<(u32, u32)>,
     tasks: VecDeque<Task>,
-    atoms: Vec<Term>,
+    rows: Rows,
     unproved: usize,
     /// The examples with variables that are not proved yet, each with its call.
     open: Vec<(u32, Term)>,
@@ -173,7 +121,7 @@ pub(super) struct Model<'a, S> {
 
 impl<'a, S: Source> Model<'a, S> {
     pub(super) fn new(terms: &'a Terms, source: &'a S, cancel: &'a Cancel, program: &'a Indexed<'a>) -> Self {
-        let (proofs, waiting, answered, tasks, atoms) = Default::default();
+        let (proofs, waiting, answered, tasks, rows) = Default::default();
         Model {
             terms,
             source,
@@ -183,7 +131,7 @@ impl<'a, S: Source> Model<'a, S> {
             waiting,
             answered,
             tasks,
-            atoms,
+            rows,
             unproved: 0,
             open: Vec::new(),
             steps: 0,
@@ -194,6 +142,8 @@ impl<'a, S: Source> Model<'a, S> {
 
     /// Works until each of `atoms` is proved or cannot be. False if the total of steps passed `limit` first.
     pub(super) fn decide(&mut self, atoms: impl IntoIterator<Item = Term>, limit: u64) -> Result<bool, Stop> {
+        let atoms = atoms.into_iter();
+        self.proofs.reserve(atoms.size_hint().0);
         for atom in atoms {
             let Some(functor) = self.terms.functor(atom) else { continue };
             let call = self.demand(functor, self.terms.pattern(atom));
@@ -203,7 +153,7 @@ impl<'a, S: Source> Model<'a, S> {
                 continue;
             }
             let call = &mut self.proofs.calls[call as usize];
-            self.unproved += usize::from(call.reason.is_none() && !std::mem::replace(&mut call.is_wanted, true));
+            self.unproved += usize::from(!call.is_proved() && !std::mem::replace(&mut call.is_wanted, true));
         }
         self.work(limit, |model| model.unproved == 0 && model.open.is_empty())
     }
@@ -246,6 +196,18 @@ impl<'a, S: Source> Model<'a, S> {
         Ok(is_done(self))
     }
 
+    pub(super) fn has_open_calls(&self) -> bool {
+        !self.tasks.is_empty() && self.proofs.calls.iter().any(|call| call.pattern.contains(&Term::FREE))
+    }
+
+    /// Looks this many steps past what was asked, which count for nothing. True if that is the end of the work.
+    pub(super) fn go_on(&mut self, steps: u64) -> Result<bool, Stop> {
+        let before = (self.steps, self.status, self.has_raised);
+        let is_finished = self.work(before.0 + steps, |_| false)?;
+        (self.steps, self.status, self.has_raised) = before;
+        Ok(is_finished)
+    }
+
     /// The arguments of the latest call.
     pub(super) fn latest_call(&self) -> &[Term] {
         self.proofs.calls.last().map_or(&[], |call| &call.pattern)
@@ -256,7 +218,7 @@ impl<'a, S: Source> Model<'a, S> {
     }
 
     fn demand(&mut self, functor: Functor, pattern: Tuple) -> u32 {
-        let call = self.proofs.call(functor, pattern);
+        let call = self.proofs.call(functor.name, pattern);
         if !std::mem::replace(&mut self.proofs.calls[call as usize].is_queued, true) {
             self.tasks.push_back(Task::Expand(call));
         }
@@ -264,38 +226,42 @@ impl<'a, S: Source> Model<'a, S> {
     }
 
     fn is_proved(&self, call: u32) -> bool {
-        self.proofs.calls[call as usize].reason.is_some()
+        self.proofs.calls[call as usize].is_proved()
     }
 
     fn expand(&mut self, call: u32) -> Result<(), Stop> {
-        let (program, Call { functor, pattern, .. }) = (self.program, &self.proofs.calls[call as usize]);
-        let (functor, pattern, mut given) = (*functor, pattern.clone(), Vec::new());
-        self.status = self.status.max(self.source.call(functor, &pattern, &mut given)?);
-        given.into_iter().for_each(|atom| self.answer(call, self.terms.args(atom), Reason::Given));
-        let is_ground = !pattern.contains(&Term::FREE);
-        let facts = match is_ground && !program.facts.is_empty() {
+        let (program, own) = (self.program, &self.proofs.calls[call as usize]);
+        let (functor, pattern) = (own.functor(), Tuple::from_slice(&own.pattern));
+        self.status = self.status.max(self.source.call(functor, &pattern, &mut self.rows)?);
+        if !self.rows.0.is_empty() {
+            let given = std::mem::take(&mut self.rows.0);
+            given
+                .chunks_exact(ROW_HEAD + pattern.len())
+                .for_each(|row| self.answer(call, row[ROW_HEAD..].into(), Reason::Given));
+        }
+        for (clause, unbound) in program.rules.get(&functor).into_iter().flatten() {
+            self.enter(call, &pattern, *clause, copied(unbound))?;
+        }
+        let facts = match !program.facts.is_empty() && !pattern.contains(&Term::FREE) {
             true => program.facts.get(&(functor.name, pattern.clone())).map_or(&[][..], std::slice::from_ref),
             false => &program.fact_list[..],
         };
-        let facts = facts
-            .iter()
-            .filter(|&&fact| program.clauses[fact].head.functor() == Some(functor))
-            .map(|&fact| (fact, Bindings::new()));
-        for (clause, mut bindings) in program.rules.get(&functor).into_iter().flatten().cloned().chain(facts) {
-            if self.is_proved(call) {
-                break;
-            }
-            self.steps += 1;
-            if program.clauses[clause].head.bind(&pattern, &mut bindings) {
-                self.advance(Progress {
-                    call,
-                    clause,
-                    pending: (1 << program.clauses[clause].body.len()) - 1,
-                    bindings,
-                })?;
-            }
+        let mut facts = facts.iter().filter(|&&fact| program.clauses[fact].head.functor() == Some(functor));
+        facts.try_for_each(|&fact| self.enter(call, &pattern, fact, Bindings::new()))
+    }
+
+    #[inline]
+    fn enter(&mut self, call: u32, pattern: &[Term], clause: usize, mut bindings: Bindings) -> Result<(), Stop> {
+        if self.is_proved(call) {
+            return Ok(());
         }
-        Ok(())
+        self.steps += 1;
+        let Rule { head, body } = self.program.clauses[clause];
+        if head.bind(pattern, &mut bindings) {
+            self.advance(Progress { call, clause, pending: (1 << body.len()) - 1, bindings })
+        } else {
+            Ok(())
+        }
     }
 
     fn resume(&mut self, waiting: u32, answer: u32) -> Result<(), Stop> {
@@ -304,7 +270,8 @@ impl<'a, S: Source> Model<'a, S> {
         if self.is_proved(progress.call) {
             return Ok(());
         }
-        let (mut progress, literal) = (progress.clone(), &self.program.clauses[progress.clause].body[*literal]);
+        let (mut progress, literal) =
+            (progress.with_pending(progress.pending), &self.program.clauses[progress.clause].body[*literal]);
         if literal.bind(&self.proofs.calls[answer as usize].pattern, &mut progress.bindings) {
             self.advance(progress)
         } else {
@@ -323,7 +290,7 @@ impl<'a, S: Source> Model<'a, S> {
         let literal = &clause.body[index];
         let (Some(functor), pattern) = (literal.functor(), literal.pattern(&progress.bindings)) else { return Ok(()) };
         self.steps += 1;
-        if self.program.rules.contains_key(&functor) {
+        if self.program.own_calls[progress.clause] >> index & 1 == 1 {
             let (callee, waiting) = (self.demand(functor, pattern) as usize, self.waiting.len() as u32);
             if self.proofs.open.iter().any(|open| open.0 as usize == callee) {
                 self.status = self.status.max(Status::NotGround);
@@ -335,15 +302,17 @@ impl<'a, S: Source> Model<'a, S> {
             return Ok(());
         }
         self.cancel.check()?;
-        let first = self.atoms.len();
-        let status = self.source.call(functor, &pattern, &mut self.atoms)?;
-        for at in first..self.atoms.len() {
-            let mut next = Progress { pending: progress.pending & !(1 << index), ..progress.clone() };
-            if !self.is_proved(progress.call) && literal.bind(&self.terms.args(self.atoms[at]), &mut next.bindings) {
+        let (first, width) = (self.rows.0.len(), ROW_HEAD + pattern.len());
+        let status = self.source.call(functor, &pattern, &mut self.rows)?;
+        let (mut at, end) = (first, self.rows.0.len());
+        while at < end && !self.is_proved(progress.call) {
+            let mut next = progress.with_pending(progress.pending & !(1 << index));
+            if literal.bind(&self.rows.0[at + ROW_HEAD..at + width], &mut next.bindings) {
                 self.advance(next)?;
             }
+            at += width;
         }
-        self.atoms.truncate(first);
+        self.rows.0.truncate(first);
         // Prolog would have stopped at the proof, before whatever went wrong after it.
         if status > Status::Impure
             && !self.is_proved(progress.call)
@@ -356,11 +325,14 @@ impl<'a, S: Source> Model<'a, S> {
     }
 
     fn next_literal(&self, progress: &Progress) -> Option<usize> {
+        if !S::REORDERS {
+            return (progress.pending != 0).then(|| progress.pending.trailing_zeros() as usize);
+        }
         let body = &self.program.clauses[progress.clause].body;
         let mut pending = (0..body.len()).filter(|index| progress.pending & 1 << index != 0);
         let is_anchored =
             |&index: &usize| body[index].args.iter().any(|arg| arg.value(&progress.bindings) != Term::FREE);
-        S::REORDERS.then(|| pending.clone().find(is_anchored)).flatten().or_else(|| pending.next())
+        pending.clone().find(is_anchored).or_else(|| pending.next())
     }
 
     /// Lets the engine run a body that binds a variable to a term with variables in it, up to the next call of the
@@ -402,8 +374,7 @@ impl<'a, S: Source> Model<'a, S> {
             return Ok(false);
         };
         for answer in answers {
-            let mut next =
-                Progress { pending: later.iter().fold(0, |pending, index| pending | 1 << index), ..progress.clone() };
+            let mut next = progress.with_pending(later.iter().fold(0, |pending, index| pending | 1 << index));
             needed.iter().zip(terms.items(answer).0).for_each(|(&variable, value)| next.bindings[variable] = value);
             self.advance(next)?;
         }
@@ -411,7 +382,9 @@ impl<'a, S: Source> Model<'a, S> {
     }
 
     fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
-        self.open.retain(|&(own, atom)| own != call || !self.terms.is_instance(&args, atom));
+        if !self.open.is_empty() {
+            self.open.retain(|&(own, atom)| own != call || !self.terms.is_instance(&args, atom));
+        }
         if args.contains(&Term::FREE) {
             // An example with a variable can take such an answer, and a clause cannot.
             let asked = &self.proofs.calls[call as usize];
@@ -424,9 +397,9 @@ impl<'a, S: Source> Model<'a, S> {
             return;
         }
         let asked = &self.proofs.calls[call as usize];
-        let atom = if asked.pattern == args { call } else { self.proofs.call(asked.functor, args) };
+        let atom = if asked.pattern.contains(&Term::FREE) { self.proofs.call(asked.name, args) } else { call };
         if !self.is_proved(atom) {
-            self.proofs.calls[atom as usize].reason = Some(reason);
+            self.proofs.prove(atom, reason);
             self.unproved -= usize::from(self.proofs.calls[atom as usize].is_wanted);
             self.deliver(atom, atom);
         }

@@ -5,10 +5,10 @@ use std::cell::RefCell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Indexed, Model, Source};
-use super::star::{Star, Status, goal, ground_answers};
+use super::star::{Star, Status, ground_answers};
 use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
-use crate::logic::{Functor, Rule, Term, Tuple};
+use crate::logic::{Found, Functor, Rows, Rule, Term, Tuple};
 
 /// Steps and inferences for showing that one clause is entailed. A clause that takes more is kept.
 const STEPS: u64 = 50_000;
@@ -81,8 +81,11 @@ struct WithExamples<'a, 'p> {
 }
 
 impl Source for WithExamples<'_, '_> {
-    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
-        found.extend(self.star.positives(functor, pattern).filter(|atom| self.kept.contains(atom)));
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
+        self.star
+            .positives(functor, pattern)
+            .filter(|atom| self.kept.contains(atom))
+            .for_each(|atom| found.take_atom(self.star.terms, atom));
         self.star.oracle.call(functor, pattern, found)
     }
 }
@@ -98,10 +101,10 @@ struct Assuming<'a, 'p> {
 impl Source for Assuming<'_, '_> {
     const REORDERS: bool = true;
 
-    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         let (terms, key) = (self.star.terms, (functor.name, Tuple::from(pattern)));
         if let Some(known) = self.answers.borrow().get(&key) {
-            found.extend(known);
+            known.iter().for_each(|&atom| found.take_atom(terms, atom));
             return Ok(Status::Complete);
         }
         let agrees = |&atom: &Term| {
@@ -110,11 +113,11 @@ impl Source for Assuming<'_, '_> {
         };
         let mut answers: Vec<Term> = self.body.iter().copied().filter(agrees).collect();
         if !self.star.problem.database.clauses(functor).is_empty() {
-            let call = goal(terms, functor, pattern);
-            let (derived, _) = ground_answers(call, self.machine.borrow_mut().solve(call, usize::MAX))?;
+            let call = terms.call(functor.name, pattern);
+            let (derived, _) = ground_answers(pattern, self.machine.borrow_mut().solve(call, usize::MAX))?;
             answers.extend(derived.into_iter().filter(|atom| !self.body.contains(atom)));
         }
-        found.extend(&answers);
+        answers.iter().for_each(|&atom| found.take_atom(terms, atom));
         self.answers.borrow_mut().insert(key, answers);
         Ok(Status::Complete)
     }

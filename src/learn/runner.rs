@@ -6,9 +6,9 @@ use fixedbitset::FixedBitSet;
 
 use super::model::{Indexed, Model, Source};
 use super::report::recursive_predicates;
-use super::star::{Star, Status, goal, ground_answers, has_func_test};
+use super::star::{Star, Status, ground_answers, has_func_test};
 use crate::engine::{Database, Halt, Solutions, Stop};
-use crate::logic::{Functor, Rule, Term, atom};
+use crate::logic::{Found, Functor, Rows, Rule, Term, atom};
 use crate::problem::Problem;
 
 /// Steps after which a candidate's calls are looked at, to see whether it is running away.
@@ -30,18 +30,18 @@ pub(super) struct Beside<'a, 'p> {
 pub(super) type Running<'a, 'p> = Model<'a, Beside<'a, 'p>>;
 
 impl Source for Beside<'_, '_> {
-    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
+    fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         let Star { problem, terms, oracle, .. } = self.star;
         let passed =
             oracle.higher_order.get(&functor).map(|argument| Functor::new(pattern[argument.position], argument.arity));
         if !passed.is_some_and(|passed| self.program.defines(passed)) && !problem.dependents.contains(&functor) {
             return oracle.call(functor, pattern, found);
         }
-        let call = goal(terms, functor, pattern);
+        let call = terms.call(functor.name, pattern);
         let solutions =
             self.run(self.together(), call, problem.given(call), if call.is_ground() { 1 } else { usize::MAX });
-        let (atoms, status) = ground_answers(call, solutions)?;
-        found.extend(atoms);
+        let (atoms, status) = ground_answers(pattern, solutions)?;
+        atoms.into_iter().for_each(|atom| found.take_atom(terms, atom));
         Ok(status)
     }
 
@@ -152,7 +152,7 @@ pub(super) struct Examiner<'a, 'p> {
     negatives: Vec<Term>,
     /// The positives that the background itself proves.
     pub(super) given: FixedBitSet,
-    /// The longest list or the largest integer in the examples.
+    /// The extent of the largest term in the examples.
     largest: std::sync::OnceLock<u64>,
 }
 
@@ -178,16 +178,26 @@ impl<'a, 'p> Examiner<'a, 'p> {
 
     /// Like [`Model::decide`], but it gives up early on a program that has left the examples far behind.
     fn decide(&self, model: &mut Running, atoms: &[Term], limit: u64) -> Result<bool, Stop> {
-        let (terms, examples) = (self.star.terms, &self.star.problem.examples);
         let early = model.steps + BEFORE_RUNAWAY + 20 * atoms.len() as u64 + self.star.problem.size;
-        if model.decide(atoms.iter().copied(), limit.min(early))? {
-            return Ok(true);
-        }
-        let extent = |term: Term| terms.items(term).0.len() as u64 + term.as_small().map_or(0, i64::unsigned_abs);
+        Ok(model.decide(atoms.iter().copied(), limit.min(early))?
+            || !self.has_left_examples(model, 10) && model.decide([], limit)?)
+    }
+
+    /// Whether the latest call has a term that is this many times the size of any in the examples.
+    fn has_left_examples(&self, model: &Running, times: u64) -> bool {
+        let (terms, examples) = (self.star.terms, &self.star.problem.examples);
         let all = || examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom));
-        let largest = *self.largest.get_or_init(|| all().map(extent).max().unwrap_or(0));
-        let is_runaway = model.latest_call().iter().any(|&term| extent(term) > 200 + 10 * largest);
-        Ok(!is_runaway && model.decide([], limit)?)
+        let largest = *self.largest.get_or_init(|| all().map(|term| terms.extent(term, u64::MAX)).max().unwrap_or(0));
+        model
+            .latest_call()
+            .iter()
+            .any(|&term| terms.extent(term, u64::MAX) > largest.saturating_add(10).saturating_mul(times))
+    }
+
+    /// Prolog finishes a tabled call that has variables before it goes on, even if an early answer is all that a
+    /// proof needs. Whether such calls are left, and are running away.
+    fn is_endless(&self, model: &mut Running) -> Result<bool, Stop> {
+        Ok(model.has_open_calls() && !model.go_on(BEFORE_RUNAWAY)? && self.has_left_examples(model, 2))
     }
 
     /// Runs the negatives, a few at a time, since most programs that fail do so at once.
@@ -227,12 +237,12 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if !finished || !runs(model) {
             return Ok(Err(Flaw::Stuck));
         }
+        let proved = self.proved(model);
+        if self.is_endless(model)? {
+            return Ok(Err(Flaw::Stuck));
+        }
         let is_tested = self.star.settings.functional && has_func_test(self.star.problem);
-        Ok(is_tested
-            .then(|| model.source.func_test_flaw())
-            .transpose()?
-            .flatten()
-            .map_or_else(|| Ok(self.proved(model)), Err))
+        Ok(is_tested.then(|| model.source.func_test_flaw()).transpose()?.flatten().map_or(Ok(proved), Err))
     }
 
     /// The negatives that a program which has been examined proves.

@@ -1,6 +1,6 @@
 //! Scoring a program by running it, with no examples behind it.
 
-use super::model::{Proofs, Reason};
+use super::proofs::{Proofs, Reason};
 use super::runner::{runs, with_program};
 use super::star::Star;
 use crate::engine::{Cancel, Halt, Stop};

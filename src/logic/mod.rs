@@ -15,8 +15,8 @@ mod term;
 
 pub(crate) use general::{General, Slot};
 pub(crate) use random::Random;
-pub(crate) use relation::Relation;
+pub(crate) use relation::{Found, ROW_HEAD, Relation, Rows};
 pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol};
 pub(crate) use slots::Slots;
-pub(crate) use store::Terms;
-pub(crate) use term::{Functor, Term, Tuple, View, atom};
+pub(crate) use store::{Apart, Recent, Terms};
+pub(crate) use term::{Bindings, Functor, Term, Tuple, View, atom, copied};

@@ -23,9 +23,36 @@ impl Terms {
         done[&term]
     }
 
+    /// The nodes of a term, with an integer counted as its magnitude up to `most`. Only the first nodes are counted.
+    pub(crate) fn extent(&self, term: Term, most: u64) -> u64 {
+        let (mut extent, mut pending) = (0u64, smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1));
+        for _ in 0..2000 {
+            let Some(term) = pending.pop() else { break };
+            extent = extent.saturating_add(if let super::View::Int(value) = self.view(term) {
+                1 + value.unsigned_abs().min(most)
+            } else {
+                1
+            });
+            pending.extend_from_slice(&self.args(term));
+        }
+        extent
+    }
+
     /// The call that an example makes: an argument that is not ground is free.
+    #[inline]
     pub(crate) fn pattern(&self, atom: Term) -> Tuple {
-        self.args(atom).into_iter().map(|arg| if arg.is_ground() { arg } else { Term::FREE }).collect()
+        let mut args = self.args(atom);
+        args.iter_mut().filter(|arg| !arg.is_ground()).for_each(|arg| *arg = Term::FREE);
+        args
+    }
+
+    /// The goal for a pattern, with a new variable at each free position.
+    pub(crate) fn call(&self, name: Term, pattern: &[Term]) -> Term {
+        let args = pattern
+            .iter()
+            .zip(0..)
+            .map(|(&term, position)| if term == Term::FREE { Term::var(position) } else { term });
+        self.compound(name, &args.collect::<Tuple>())
     }
 
     /// Whether `values` are the arguments of an instance of `atom`. A value that is free may be anything.

@@ -63,7 +63,12 @@ impl Literal {
     /// The call that this literal makes under `bindings`.
     #[inline]
     pub(crate) fn pattern(&self, bindings: &[Term]) -> Tuple {
-        self.args.iter().map(|arg| arg.value(bindings)).collect()
+        match self.args[..] {
+            [first, second] => {
+                Tuple::from_buf_and_len([first.value(bindings), second.value(bindings), Term::FREE, Term::FREE], 2)
+            }
+            _ => self.args.iter().map(|arg| arg.value(bindings)).collect(),
+        }
     }
 
     /// Extends `bindings` so that the arguments equal `values`, passing over values that are free.

@@ -9,7 +9,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Functor, Slots, Term, Tuple, View, atom};
 
-const SHARDS: usize = 16;
+const SHARDS: usize = 64;
+const RECENT: usize = 1 << 12;
 
 /// A node is a header, a name and two words. The header is a compound's arity, or one of these.
 const ATOM: u32 = 0;
@@ -22,26 +23,62 @@ const FLOAT: u32 = u32::MAX - 2;
 /// Relaxed atomics suffice for the nodes: a handle reaches another thread only through a lock or a join.
 pub(crate) struct Terms {
     nodes: Slots<[AtomicU32; 4]>,
-    node_count: AtomicU32,
+    node_count: Apart<AtomicU32>,
     /// Arguments of compounds that have more than the two a node holds.
     spilled: Slots<AtomicU32>,
     spilled_count: AtomicU32,
     texts: Slots<OnceLock<Box<str>>>,
-    text_count: AtomicU32,
+    text_count: Apart<AtomicU32>,
     /// Terms by hash. The hash is kept, so that growing a table reads no node.
-    shards: [Mutex<HashTable<(Term, u32)>>; SHARDS],
+    shards: Box<[Shard; SHARDS]>,
+}
+
+type Shard = Apart<Mutex<HashTable<(Term, u32)>>>;
+
+/// A value on a cache line of its own, so that threads that write it do not slow those that read its neighbours.
+#[derive(Default)]
+#[repr(align(64))]
+pub(crate) struct Apart<T>(pub(crate) T);
+
+/// One thread's memory of the small compounds that it made last, which spares it the shared table.
+#[derive(Default)]
+pub(crate) struct Recent {
+    uses: usize,
+    entries: Vec<([Term; 3], Term)>,
+}
+
+impl Recent {
+    /// Like [`Terms::compound`].
+    #[inline]
+    pub(crate) fn compound(&mut self, terms: &Terms, name: Term, args: &[Term]) -> Term {
+        let [first, second] = *args else { return terms.compound(name, args) };
+        let key = [name, first, second];
+        match self.entries.get_mut(FxBuildHasher.hash_one(key) as usize % RECENT) {
+            Some(entry) if entry.0 == key => entry.1,
+            Some(entry) => {
+                *entry = (key, terms.compound(name, args));
+                entry.1
+            }
+            None => {
+                // Most machines make too few terms to pay for the table.
+                self.uses += 1;
+                self.entries.resize(if self.uses > RECENT / 4 { RECENT } else { 0 }, ([Term::FREE; 3], Term::FREE));
+                terms.compound(name, args)
+            }
+        }
+    }
 }
 
 impl Default for Terms {
     fn default() -> Self {
         let terms = Terms {
             nodes: Slots::default(),
-            node_count: AtomicU32::new(0),
+            node_count: Apart::default(),
             spilled: Slots::default(),
             spilled_count: AtomicU32::new(0),
             texts: Slots::default(),
-            text_count: AtomicU32::new(0),
-            shards: Default::default(),
+            text_count: Apart::default(),
+            shards: Box::new(std::array::from_fn(|_| Apart::default())),
         };
         for text in atom::TEXTS {
             terms.atom(text);
@@ -51,9 +88,14 @@ impl Default for Terms {
 }
 
 impl Terms {
+    /// The number of terms so far.
+    pub(crate) fn len(&self) -> usize {
+        self.node_count.0.load(Relaxed) as usize
+    }
+
     /// Half of what a handle can address, which leaves room for a run to wind down.
     pub(crate) fn is_full(&self) -> bool {
-        self.node_count.load(Relaxed) > 1 << 28 || self.spilled_count.load(Relaxed) > 1 << 31
+        self.node_count.0.load(Relaxed) > 1 << 28 || self.spilled_count.load(Relaxed) > 1 << 31
     }
 
     pub(crate) fn atom(&self, text: &str) -> Term {
@@ -177,6 +219,13 @@ impl Terms {
         (self.functor(term)? == Functor::new(name, N)).then(|| std::array::from_fn(|position| self.arg(term, position)))
     }
 
+    /// Like [`Terms::unpack`] for two arguments, reading the node once.
+    #[inline]
+    pub(crate) fn pair(&self, term: Term, name: Term) -> Option<[Term; 2]> {
+        let [arity, own, first, second] = self.words(term.as_node()?);
+        (arity == 2 && own == name.0).then_some([Term(first), Term(second)])
+    }
+
     /// The items of a list and what ends it, which is `[]` for a proper list.
     pub(crate) fn items(&self, mut list: Term) -> (Vec<Term>, Term) {
         let mut items = Vec::new();
@@ -210,7 +259,7 @@ impl Terms {
             true,
             |[header, _, index, _]| header == kind && self.text_at(index) == text,
             || {
-                let index = self.text_count.fetch_add(1, Relaxed);
+                let index = self.text_count.0.fetch_add(1, Relaxed);
                 self.texts.at(index).get_or_init(|| text.into());
                 [kind, 0, index, 0]
             },
@@ -235,13 +284,13 @@ impl Terms {
         let full = FxBuildHasher.hash_one(key);
         let hash = (full >> 32) as u32 ^ full as u32;
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let mut table = self.shards[(hash >> 28) as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut table = self.shards[(hash >> 26) as usize].0.lock().unwrap_or_else(PoisonError::into_inner);
         let matches =
             |&(term, other): &(Term, u32)| other == hash && term.as_node().is_some_and(|at| is_same(self.words(at)));
         if let Some(&(term, _)) = table.find(spread(hash), matches) {
             return term;
         }
-        let index = self.node_count.fetch_add(1, Relaxed);
+        let index = self.node_count.0.fetch_add(1, Relaxed);
         self.nodes.at(index).iter().zip(create()).for_each(|(slot, word)| slot.store(word, Relaxed));
         let term = Term::node(index, ground);
         table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));

@@ -12,6 +12,15 @@ pub(crate) struct Term(pub(super) u32);
 /// The arguments of a term or a call.
 pub(crate) type Tuple = SmallVec<[Term; 4]>;
 
+/// A term for each variable of a rule.
+pub(crate) type Bindings = SmallVec<[Term; 8]>;
+
+/// `clone` copies a term at a time, and this is in the innermost loops.
+#[inline]
+pub(crate) fn copied(bindings: &Bindings) -> Bindings {
+    SmallVec::from_slice(bindings)
+}
+
 const INTEGER: u32 = 1 << 31;
 const VARIABLE: u32 = 1 << 30;
 const OPEN: u32 = 1 << 29;

@@ -37,13 +37,15 @@ impl Program {
         cancel: &Cancel,
         mut note: impl FnMut(Sentence),
     ) -> Result<(), Error> {
-        let terms = self.terms.clone();
+        let (terms, threads) = (self.terms.clone(), said.threads);
         let mut reader = Reader::new(&terms, self.operators.clone(), said.text(file));
-        for sentence in &mut reader {
+        for pieces in std::iter::repeat_with(|| reader.next_pieces(threads)).take_while(|pieces| !pieces.is_empty()) {
             cancel.check()?;
-            match sentence.inspect(|&sentence| note(sentence)) {
-                Ok(sentence) => self.add(file, sentence, said),
-                Err(remark) => said.error(file, remark),
+            for sentence in pieces.into_iter().flatten() {
+                match sentence.inspect(|&sentence| note(sentence)) {
+                    Ok(sentence) => self.add(file, sentence, said),
+                    Err(remark) => said.error(file, remark),
+                }
             }
         }
         self.operators = reader.into_operators();

@@ -166,11 +166,13 @@ pub(super) struct Diagnostics<'s> {
     sources: &'s Sources,
     remarks: Vec<(Severity, File, Remark)>,
     counts: [[usize; 2]; 4],
+    /// The threads that read a long file.
+    pub(super) threads: usize,
 }
 
 impl<'s> Diagnostics<'s> {
     pub(super) fn new(sources: &'s Sources) -> Self {
-        Diagnostics { sources, remarks: Vec::new(), counts: Default::default() }
+        Diagnostics { sources, remarks: Vec::new(), counts: Default::default(), threads: 1 }
     }
 
     pub(super) fn text(&self, file: File) -> &'s str {

@@ -101,6 +101,11 @@ impl Problem {
 
     pub(crate) fn from_sources(sources: &Sources, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
         let (mut said, mut warnings) = (Diagnostics::new(sources), sources.notes.clone());
+        said.threads = if choices.threads > 0 {
+            choices.threads
+        } else {
+            std::thread::available_parallelism().map_or(1, usize::from)
+        };
         let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
         let (settings, terms) = (choices.applied_to(own)?, Arc::new(Terms::default()));
         let mut program = Program::new(&terms, Operators::standard(&terms));

@@ -14,10 +14,13 @@ pub(crate) struct Choices {
     /// Settings over those of the problem.
     pub(crate) overrides: Vec<(String, String)>,
     pub(crate) targets: Vec<String>,
+    /// Zero for one on each core.
+    pub(crate) threads: usize,
 }
 
 impl Choices {
     pub(crate) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
+        settings.set_threads(self.threads);
         self.overrides.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
     }
 }

@@ -184,9 +184,12 @@ impl<'s> Lexer<'s> {
         &self.text[self.at..]
     }
 
+    #[inline]
     fn eat_while(&mut self, keep: impl Fn(char) -> bool) -> &'s str {
         let rest = self.rest();
-        let taken = &rest[..rest.find(|c| !keep(c)).unwrap_or(rest.len())];
+        let ascii = rest.bytes().take_while(|&byte| byte.is_ascii() && keep(byte.into())).count();
+        let is_all = rest.as_bytes().get(ascii).is_none_or(u8::is_ascii);
+        let taken = &rest[..if is_all { ascii } else { rest.find(|c| !keep(c)).unwrap_or(rest.len()) }];
         self.at += taken.len();
         taken
     }

@@ -8,6 +8,7 @@ mod notation;
 mod operators;
 mod parser;
 mod pasted;
+mod pieces;
 mod quoted;
 mod reader;
 mod remark;

@@ -1,6 +1,8 @@
 //! Tokens to terms: operator precedence, on an explicit stack so that any nesting is safe.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lexer::{Token, too_large};
 use super::{Kind, Lexer, Operators, Remark, Span, tidied};
@@ -72,6 +74,8 @@ pub(super) struct Parser<'s, 't> {
     place: Place,
     stack: Vec<(Waiting, Place)>,
     items: Vec<Term>,
+    /// In a long text, the names met last, by their hashes. Data repeats its names, and the store's table is far away.
+    names: Vec<(&'s str, Term)>,
 }
 
 impl<'s, 't> Parser<'s, 't> {
@@ -90,6 +94,7 @@ impl<'s, 't> Parser<'s, 't> {
             place: Place::CLAUSE,
             stack: Vec::new(),
             items: Vec::new(),
+            names: vec![("[]", atom::NIL); if text.len() - at > 1 << 16 { 1 << 12 } else { 0 }],
         }
     }
 
@@ -182,7 +187,10 @@ impl<'s, 't> Parser<'s, 't> {
                 }
                 _ => self.named(atom::MINUS, true),
             },
-            Kind::Name(name) => self.named(terms.atom(&tidied(name)), true),
+            Kind::Name(name) => {
+                let name = self.atom(name);
+                self.named(name, true)
+            }
             Kind::Quoted(name) => self.named(terms.atom(&name), false),
             Kind::Punct('[') if self.eat(']') => self.named(atom::NIL, false),
             Kind::Punct('[') => self.wait(Waiting::List { from: self.items.len() }, Place::ARGUMENT),
@@ -190,6 +198,18 @@ impl<'s, 't> Parser<'s, 't> {
             Kind::Punct('{') => self.wait(Waiting::Curly, Place::CLAUSE),
             _ => self.wait(Waiting::Parenthesis, Place::CLAUSE),
         })
+    }
+
+    fn atom(&mut self, name: &'s str) -> Term {
+        let (terms, place) = (self.terms, FxBuildHasher.hash_one(name) as usize & self.names.len().saturating_sub(1));
+        match self.names.get_mut(place) {
+            Some(known) if known.0 == name => known.1,
+            Some(known) => {
+                *known = (name, terms.atom(&tidied(name)));
+                known.1
+            }
+            None => terms.atom(&tidied(name)),
+        }
     }
 
     fn variable(&mut self, name: &'s str) -> Term {

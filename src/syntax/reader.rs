@@ -14,11 +14,33 @@ pub(crate) struct Sentence {
 /// Yields clauses and directives. It translates grammar rules, and itself obeys `op/3` and `double_quotes`.
 pub(crate) struct Reader<'s, 't> {
     parser: Parser<'s, 't>,
+    /// Counts the directives, any of which may have changed how text reads.
+    changes: usize,
 }
 
 impl<'s, 't> Reader<'s, 't> {
     pub(crate) fn new(terms: &'t Terms, operators: Operators, text: &'s str) -> Self {
-        Reader { parser: Parser::new(terms, operators, text, 0) }
+        Reader { parser: Parser::new(terms, operators, text, 0), changes: 0 }
+    }
+
+    /// A reader like this one, at another byte.
+    pub(super) fn moved_to(&self, at: usize) -> Self {
+        let mut parser = Parser::new(self.parser.terms, self.parser.operators.clone(), self.parser.text, at);
+        parser.double_quotes = self.parser.double_quotes;
+        Reader { parser, changes: self.changes }
+    }
+
+    pub(super) fn text(&self) -> &'s str {
+        self.parser.text
+    }
+
+    /// The byte at which the next sentence starts.
+    pub(super) fn offset(&self) -> usize {
+        self.parser.token.span.start()
+    }
+
+    pub(super) fn changes(&self) -> usize {
+        self.changes
     }
 
     /// The operators in force after what has been read.
@@ -78,6 +100,7 @@ impl<'s, 't> Reader<'s, 't> {
     /// Acts on the parts of a directive that change how later text reads.
     fn obey(&mut self, directive: Term) -> Result<(), &'static str> {
         let terms = self.parser.terms;
+        self.changes += 1;
         let mut goals = vec![directive];
         while let Some(goal) = goals.pop() {
             match (terms.text(terms.name(goal)), &terms.args(goal)[..]) {

@@ -38,9 +38,9 @@ use crate::problem::{Choices, Error, Foreign};
 const FRAME: Duration = Duration::from_millis(8);
 
 /// Runs the workbench until the user leaves it.
-pub(crate) fn open(problem: Option<&Path>, choices: Choices, threads: usize) -> Result<(), Error> {
+pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error> {
     let (sender, messages) = channel();
-    let mut app = App::new(User::from_environment(), choices.overrides.clone(), threads, sender.clone())?;
+    let mut app = App::new(User::from_environment(), choices.overrides.clone(), choices.threads, sender.clone())?;
     problem.map(|path| Foreign::of(path, &choices)).transpose()?;
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);

@@ -32,7 +32,6 @@ pub(super) enum Input {
     Texts {
         sources: Box<Sources>,
         choices: Choices,
-        threads: usize,
         edition: u64,
     },
     Again(Arc<Subject>),
@@ -129,11 +128,10 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
                 edition,
             }))
         }
-        Input::Texts { sources, choices, threads, edition } => {
+        Input::Texts { sources, choices, edition } => {
             let problem = Arc::new(Problem::from_sources(&sources, &choices, cancel)?);
-            let (mut settings, catalogue) =
+            let (settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
-            settings.set_threads(threads);
             Ok(Arc::new(Subject { problem, settings, catalogue, edition }))
         }
     }

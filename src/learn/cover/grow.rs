@@ -72,6 +72,9 @@ impl Trials<'_, '_> {
             flat.iter().map(|&index| (gain(index), Reverse(index))).filter(|&(gain, _)| gain > 0).collect();
         let (mut tried, mut clean) = (Vec::new(), 0);
         let wanted = if self.is_recursive(&program.clauses) { FINALISTS } else { 1 };
+        let first: Vec<(usize, Reverse<usize>)> = std::iter::from_fn(|| ranked.pop()).take(wanted).collect();
+        self.foresee(first.iter().map(|&(_, Reverse(index))| [&program.clauses[..], &[index]].concat()))?;
+        ranked.extend(first);
         while let Some((_, Reverse(index))) = ranked.pop().filter(|_| clean < wanted) {
             let longer = self.with(program, &[index])?;
             clean += usize::from(longer.as_ref().is_some_and(|longer| longer.raises == program.raises));

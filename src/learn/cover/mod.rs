@@ -96,6 +96,8 @@ impl Search<'_, '_> {
     fn trimmed(&self, mut program: Program) -> Result<Program, Stop> {
         let mut clauses = program.clauses.clone();
         clauses.sort_by_key(|&index| (self.trials.top[index].covers.len(), std::cmp::Reverse(index)));
+        self.trials
+            .foresee(clauses.iter().map(|out| clauses.iter().copied().filter(|index| index != out).collect()))?;
         for index in clauses {
             if let Some(shorter) = self.without(&program, &[index])?.filter(|shorter| shorter.proved == program.proved)
             {

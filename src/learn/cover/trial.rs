@@ -1,13 +1,14 @@
 //! Trying subsets of the Top program by running them.
 
 use std::cmp::Reverse;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use crate::engine::Stop;
-use crate::learn::model::Reason;
+use crate::learn::proofs::Reason;
 use crate::learn::runner::{Examiner, Running, runs};
 use crate::learn::star::Star;
 use crate::learn::top::Candidate;
@@ -15,6 +16,10 @@ use crate::logic::Term;
 
 /// Steps for each example in a quick trial.
 const QUICK_STEPS: u64 = 400;
+
+/// Steps that any run counts as, beside its own.
+const SETTING_UP: u64 = 50;
+const MOST_KNOWN_BITS: usize = 1 << 29;
 
 /// Clauses of the Top program that together run to the end on every example, and prove no more negatives than are tolerated.
 #[derive(Clone)]
@@ -36,11 +41,15 @@ pub(super) struct Glimpse {
     pub(super) steps: u64,
 }
 
+type Trial = (Option<Program>, u64);
+
 pub(super) struct Trials<'a, 'p> {
     pub(super) star: &'a Star<'p>,
     pub(super) top: &'a [Candidate],
     /// Each clause that is not recursive, run alone.
     alone: Vec<OnceLock<Option<Program>>>,
+    /// The recursive programs run so far, each with the steps that took. A search comes back to many of them.
+    known: Mutex<FxHashMap<Vec<usize>, Trial>>,
     examiner: Examiner<'a, 'p>,
     pub(super) empty: Program,
     steps: AtomicU64,
@@ -51,7 +60,7 @@ impl<'a, 'p> Trials<'a, 'p> {
         let (examiner, alone) = (Examiner::new(star)?, top.iter().map(|_| OnceLock::new()).collect());
         let empty =
             Program { clauses: Vec::new(), proved: examiner.given.clone(), wrong: FixedBitSet::new(), raises: false };
-        Ok(Trials { star, top, alone, examiner, empty, steps: AtomicU64::new(0) })
+        Ok(Trials { star, top, alone, known: Mutex::default(), examiner, empty, steps: AtomicU64::new(0) })
     }
 
     /// The work done so far, which does not depend on the clock or the number of threads.
@@ -92,7 +101,7 @@ impl<'a, 'p> Trials<'a, 'p> {
         if !self.star.settings.has_room_for(clauses.len()) {
             return Ok(None);
         } else if self.is_recursive(&clauses) {
-            return self.run(clauses);
+            return self.recall(clauses).map(|trial| self.charged(trial));
         }
         let mut union = self.empty.clone();
         self.spend(clauses.len() * (1 + union.proved.len() / 512));
@@ -109,7 +118,7 @@ impl<'a, 'p> Trials<'a, 'p> {
         let slot = &self.alone[index];
         Ok(match slot.get() {
             Some(known) => known.as_ref(),
-            None => self.run(vec![index]).map(|program| slot.get_or_init(|| program))?.as_ref(),
+            None => self.run(vec![index]).map(|trial| slot.get_or_init(|| self.charged(trial)))?.as_ref(),
         })
     }
 
@@ -117,15 +126,45 @@ impl<'a, 'p> Trials<'a, 'p> {
         self.star.tolerance().map_or(usize::MAX, |each| each.saturating_mul(clauses))
     }
 
-    fn run(&self, clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
-        self.with_model(&clauses, |model| {
+    /// Effort counts what the search asks for, and not what it had to run, so remembering changes no result.
+    fn charged(&self, (program, steps): Trial) -> Option<Program> {
+        self.steps.fetch_add(steps, Relaxed);
+        program
+    }
+
+    fn recall(&self, clauses: Vec<usize>) -> Result<Trial, Stop> {
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(trial) = known().get(&clauses) {
+            return Ok(trial.clone());
+        }
+        let trial = self.run(clauses.clone())?;
+        let mut known = known();
+        if known.len() * (self.empty.proved.len() + 1024) < MOST_KNOWN_BITS {
+            known.insert(clauses, trial.clone());
+        }
+        Ok(trial)
+    }
+
+    /// Runs, side by side, recursive programs that the search is about to ask for one by one.
+    pub(super) fn foresee(&self, programs: impl Iterator<Item = Vec<usize>>) -> Result<(), Stop> {
+        let is_wanted =
+            |clauses: &Vec<usize>| self.is_recursive(clauses) && self.star.settings.has_room_for(clauses.len());
+        let mut programs: Vec<Vec<usize>> = programs.filter(is_wanted).collect();
+        programs.iter_mut().for_each(|clauses| clauses.sort_unstable());
+        self.star.in_parallel(&programs, |clauses| self.recall(clauses.clone()).map(drop)).map(drop)
+    }
+
+    fn run(&self, clauses: Vec<usize>) -> Result<Trial, Stop> {
+        self.star.running(clauses.iter().map(|&index| &self.top[index].clause).collect(), |model| {
             let proved = self.examiner.examine(model, self.tolerated(clauses.len()))?.ok();
-            Ok(proved.map(|proved| Program {
+            let wrong = || if self.tolerated(1) == 0 { FixedBitSet::new() } else { self.examiner.wrong(model) };
+            let program = proved.map(|proved| Program {
                 clauses: clauses.clone(),
                 proved,
-                wrong: self.examiner.wrong(model),
+                wrong: wrong(),
                 raises: model.has_raised,
-            }))
+            });
+            Ok((program, model.steps + SETTING_UP))
         })
     }
 
@@ -167,7 +206,7 @@ impl<'a, 'p> Trials<'a, 'p> {
     fn with_model<T>(&self, clauses: &[usize], work: impl FnOnce(&mut Running) -> T) -> T {
         self.star.running(clauses.iter().map(|&index| &self.top[index].clause).collect(), |model| {
             let result = work(model);
-            self.steps.fetch_add(model.steps + 50, Relaxed);
+            self.steps.fetch_add(model.steps + SETTING_UP, Relaxed);
             result
         })
     }

@@ -227,7 +227,7 @@ fn cut_short(star: &Star, atom: Term) -> Result<Option<Cause>, Stop> {
         let mut pattern: Vec<Term> = vec![Term::FREE; functor.arity as usize];
         pattern[0] = args.first().copied().unwrap_or(Term::FREE);
         if star.oracle.call(functor, &pattern, &mut Vec::new())? == Status::Unusable {
-            calls.push(star.problem.show(crate::learn::star::goal(star.terms, functor, &pattern)));
+            calls.push(star.problem.show(star.terms.call(functor.name, &pattern)));
         }
     }
     Ok((!calls.is_empty())

@@ -28,7 +28,7 @@ use super::star::Star;
 use super::top::Candidate;
 use super::{Stage, UsedMetarule, Via};
 use crate::engine::PredicateArgument;
-use crate::logic::{Functor, Literal, Rule, Term, Terms, View};
+use crate::logic::{Functor, Literal, Rule, Term, Terms};
 
 /// What every proof of a search shares.
 struct Context<'a, 'p> {
@@ -199,14 +199,7 @@ impl<'a, 'p> Context<'a, 'p> {
     }
 }
 
-/// The nodes of a term, with an integer counted as its magnitude, up to a bound. It tells simple examples from
-/// others, and how deep a recursion over one may need to go.
+/// It tells simple examples from others, and how deep a recursion over one may need to go.
 fn size(terms: &Terms, term: Term) -> usize {
-    const MOST: usize = 2000;
-    let (mut size, mut pending) = (0, vec![term]);
-    while let Some(term) = pending.pop().filter(|_| size < MOST) {
-        size += if let View::Int(value) = terms.view(term) { 1 + value.unsigned_abs().min(200) as usize } else { 1 };
-        pending.extend(terms.args(term));
-    }
-    size
+    terms.extent(term, 200).min(2000) as usize
 }

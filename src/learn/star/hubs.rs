@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Group, Star, with_one};
 use crate::engine::Stop;
-use crate::logic::Term;
+use crate::logic::{Found, ROW_HEAD, Term};
 
 /// The positives that must share a term for its index to pay.
 const LEAST: u64 = 16;
@@ -30,7 +30,7 @@ impl Star<'_> {
         &self,
         pattern: &[Term],
         other: Term,
-        found: &mut Vec<Term>,
+        found: &mut impl Found,
     ) -> Result<bool, Stop> {
         let (position, term) = match *pattern {
             [term, Term::FREE] => (0, term),
@@ -52,16 +52,14 @@ impl Star<'_> {
         }
         let mut far: Vec<Term> =
             [&[term, other][..], &hub.unknown[..], hub.leading_to.get(&other).map_or(&[], Vec::as_slice)].concat();
-        far.extend(answers.select(self.terms, &ANY).map(|atom| self.terms.arg(atom, 1 - key.position)));
+        far.extend(answers.matches(&ANY).map(|row| row[ROW_HEAD + 1 - key.position]));
         for side in 0..2 {
-            far.extend(
-                family.facts.select(self.terms, &with_one(2, side, other)).map(|atom| self.terms.arg(atom, 1 - side)),
-            );
+            far.extend(family.facts.matches(&with_one(2, side, other)).map(|row| row[ROW_HEAD + 1 - side]));
         }
         let mut indexes: Vec<u32> = far.iter().filter_map(|far| hub.by_far.get(far)).flatten().copied().collect();
         indexes.sort_unstable();
         indexes.dedup();
-        found.extend(indexes.into_iter().map(|index| hub.atoms[index as usize]));
+        indexes.into_iter().for_each(|index| found.take_atom(self.terms, hub.atoms[index as usize]));
         Ok(true)
     }
 
@@ -77,8 +75,8 @@ impl Star<'_> {
             if same.len() == 1 {
                 let (answers, incomplete) = self.solve_group(key, 2, far)?;
                 hub.unknown.extend((!incomplete.is_empty()).then_some(far));
-                for answer in answers.select(self.terms, &ANY) {
-                    hub.leading_to.entry(self.terms.arg(answer, 1 - key.position)).or_default().push(far);
+                for answer in answers.matches(&ANY) {
+                    hub.leading_to.entry(answer[ROW_HEAD + 1 - key.position]).or_default().push(far);
                 }
             }
         }

@@ -12,15 +12,18 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::memo::Memo;
-pub(super) use self::oracle::{Oracle, Status, goal, ground_answers};
+pub(super) use self::oracle::{Oracle, Status, ground_answers};
 use crate::engine::{Cancel, Stop};
-use crate::logic::{Functor, Literal, Relation, Rule, Term, Terms, Tuple};
+use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
 use crate::problem::{Problem, Reduction, Settings};
 
 /// The most examples in one round of parallel work.
 const ROUND: usize = 1024;
 /// Solving a call costs about as much as scanning this many remembered answers.
 const SOLVING: u64 = 20;
+
+/// In a background of more bytes, indexes are built at the start, on all threads.
+const LARGE: u64 = 1 << 20;
 
 /// The predicates that may have answers beyond those given.
 pub(super) type Gaps = SmallVec<[Functor; 4]>;
@@ -169,7 +172,7 @@ impl<'p> Star<'p> {
     }
 
     pub(super) fn positives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
-        self.positives.get(&functor).into_iter().flat_map(|atoms| atoms.select(self.terms, pattern))
+        self.positives.get(&functor).into_iter().flat_map(|atoms| atoms.matches(pattern)).map(|row| row[0])
     }
 
     pub(super) fn is_positive(&self, functor: Functor, args: &[Term]) -> bool {
@@ -177,20 +180,22 @@ impl<'p> Star<'p> {
     }
 
     pub(super) fn negatives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
-        self.negatives.get(&functor).into_iter().flat_map(|atoms| atoms.select(self.terms, pattern))
+        self.negatives.get(&functor).into_iter().flat_map(|atoms| atoms.matches(pattern)).map(|row| row[0])
     }
 
     /// Appends the atoms of one predicate that agree with `pattern`.
-    pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut Vec<Term>) -> Result<Status, Stop> {
-        found.extend(self.positives(functor, pattern).take_while(|_| self.settings.recursion));
+    pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut impl Found) -> Result<Status, Stop> {
+        if let Some(positives) = self.positives.get(&functor).filter(|_| self.settings.recursion) {
+            positives.select(pattern, found);
+        }
         self.oracle.call(functor, pattern, found)
     }
 
     /// Appends the atoms of every callable predicate that agree with `pattern`.
-    pub(super) fn matching(&self, pattern: &[Term], found: &mut Vec<Term>) -> Result<Gaps, Stop> {
+    pub(super) fn matching(&self, pattern: &[Term], found: &mut impl Found) -> Result<Gaps, Stop> {
         let mut gaps = Gaps::new();
         let Some(Some(family)) = self.families.get(pattern.len()) else { return Ok(gaps) };
-        found.extend(family.facts.select(self.terms, pattern));
+        family.facts.select(pattern, found);
         let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
         let (groups, mut singly) = match (bound.next(), bound.next()) {
             (Some(only), None) => (&family.around[only..=only], Gaps::new()),
@@ -201,7 +206,7 @@ impl<'p> Star<'p> {
                 singly.extend_from_slice(&group.predicates);
             } else {
                 let (atoms, incomplete) = self.solve_group(group, pattern.len(), pattern[group.position])?;
-                found.extend(atoms.select(self.terms, pattern));
+                atoms.select(pattern, found);
                 singly.extend_from_slice(incomplete);
             }
         }
@@ -221,15 +226,15 @@ impl<'p> Star<'p> {
             // A term that many examples share is solved once for all of them.
             Some(cost) => cost + cost * SOLVING / self.frequency.get(&term).unwrap_or(&1),
             None if family.derived.is_empty() => 0,
-            None => self.solve_group(group, arity, term)?.0.len() as u64,
+            None => (self.solve_group(group, arity, term)?.0.rows().len() / (ROW_HEAD + arity)) as u64,
         };
-        Ok(family.facts.narrow(self.terms, &with_one(arity, position, term)).len() as u64 + derived)
+        Ok(family.facts.effort(&with_one(arity, position, term)) + derived)
     }
 
     /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It solves nothing.
     pub(super) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
-        let examples = self.positives.get(&functor).map_or(0, |atoms| atoms.narrow(self.terms, pattern).len());
-        examples as u64 + self.oracle.effort(functor, pattern, position)
+        let examples = self.positives.get(&functor).map_or(0, |atoms| atoms.effort(pattern));
+        examples + self.oracle.effort(functor, pattern, position)
     }
 
     pub(super) fn is_dear(&self, arity: usize, position: usize) -> bool {
@@ -244,15 +249,16 @@ impl<'p> Star<'p> {
         term: Term,
     ) -> Result<&'a (Relation, Box<[Functor]>), Stop> {
         group.memo.get_or_solve(self.terms, term, || {
-            let (pattern, mut atoms, mut incomplete) = (with_one(arity, group.position, term), Vec::new(), Vec::new());
+            let (pattern, mut atoms, mut incomplete) =
+                (with_one(arity, group.position, term), Rows::default(), Vec::new());
             for &functor in &group.predicates {
-                let before = atoms.len();
+                let before = atoms.0.len();
                 if self.oracle.call(functor, &pattern, &mut atoms)? != Status::Complete {
-                    atoms.truncate(before);
+                    atoms.0.truncate(before);
                     incomplete.push(functor);
                 }
             }
-            Ok((Relation::new(atoms, arity), incomplete.into()))
+            Ok((Relation::from_rows(atoms, arity), incomplete.into()))
         })
     }
 
@@ -268,7 +274,13 @@ impl<'p> Star<'p> {
         items: &[T],
         work: impl Fn(&T) -> Result<R, Stop> + Sync + Send,
     ) -> Result<Vec<R>, Stop> {
-        self.oracle.faults.round(items.len(), || items.par_iter().map(work).collect())
+        self.oracle.faults.round(items.len(), || {
+            if items.len() < 2 {
+                items.iter().map(work).collect()
+            } else {
+                items.par_iter().with_max_len(items.len().div_ceil(64)).map(work).collect()
+            }
+        })
     }
 }
 
@@ -283,14 +295,23 @@ impl Family {
             .positives
             .iter()
             .filter(|&&atom| settings.recursion && atom.is_ground() && terms.args(atom).len() == arity);
-        let facts = tables.iter().flat_map(|&functor| oracle.facts(functor)).chain(positives).copied().collect();
+        let is_large = problem.size > LARGE;
+        let table = |&functor: &Functor| oracle.table(functor).map_or(&[][..], Relation::rows);
+        let tables: Vec<&[Term]> =
+            if is_large { tables.par_iter().map(table).collect() } else { tables.iter().map(table).collect() };
+        let mut rows = Rows(tables.concat());
+        positives.for_each(|&atom| rows.take_atom(terms, atom));
+        let facts = Relation::from_rows(rows, arity);
+        if is_large && !problem.generals.is_empty() {
+            facts.index();
+        }
         let group = |position: usize, predicates: Vec<Functor>| {
             let dear = oracle.dear(&predicates, position);
             Group { position, predicates, dear, memo: Memo::default() }
         };
         let keyed_by = |key| derived.iter().copied().filter(|&functor| oracle.key(functor, |_| true) == key).collect();
         Family {
-            facts: Relation::new(facts, arity),
+            facts,
             around: (0..arity).map(|position| group(position, derived.clone())).collect(),
             keyed: (0..arity).map(|position| group(position, keyed_by(Some(position)))).collect(),
             unkeyed: keyed_by(None),
@@ -300,8 +321,12 @@ impl Family {
 }
 
 /// The pattern that binds one position.
+#[inline]
 pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
-    (0..arity).map(|other| if other == position { term } else { Term::FREE }).collect()
+    let mut pattern =
+        if arity <= 4 { Tuple::from_buf_and_len([Term::FREE; 4], arity) } else { Tuple::from_elem(Term::FREE, arity) };
+    pattern[position] = term;
+    pattern
 }
 
 /// Whether the background says for itself what `functional` means, as Metagol's does.
@@ -316,7 +341,10 @@ fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
             grouped.entry(functor).or_default().extend(atom.is_ground().then_some(atom));
         }
     }
-    grouped.into_iter().map(|(functor, atoms)| (functor, Relation::new(atoms, functor.arity as usize))).collect()
+    grouped
+        .into_iter()
+        .map(|(functor, atoms)| (functor, Relation::new(terms, &atoms, functor.arity as usize)))
+        .collect()
 }
 
 fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {

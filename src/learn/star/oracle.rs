@@ -1,14 +1,15 @@
 //! Background calls, each solved once.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::{Direction, Faults};
 use super::memo::Memo;
 use super::with_one;
 use crate::engine::{Cancel, Database, Halt, Machine, PredicateArgument, Solutions, Stop};
-use crate::logic::{Functor, Relation, Term, Terms, Tuple};
+use crate::logic::{Apart, Found, Functor, ROW_HEAD, Relation, Rows, Term, Terms, Tuple};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
 
@@ -52,7 +53,7 @@ pub(in crate::learn) struct Oracle<'p> {
     exact: Memo<Answers>,
     pub(in crate::learn) machine: Box<dyn for<'d> Fn(&'d Database) -> Machine<'d> + Send + Sync>,
     /// One for each thread.
-    machines: Vec<Mutex<Machine<'p>>>,
+    machines: Vec<Apart<Mutex<Machine<'p>>>>,
     pub(in crate::learn) faults: Faults,
     pub(in crate::learn) higher_order: FxHashMap<Functor, PredicateArgument>,
 }
@@ -78,7 +79,7 @@ impl<'p> Oracle<'p> {
             false => Definition::Rules((0..functor.arity).map(|_| (Memo::default(), None)).collect()),
         };
         let (budget, seed, own) = (problem.budget(settings), settings.seed, cancel.clone());
-        let machine = |_| Mutex::new(Machine::new(database, budget, seed, cancel.clone()).for_ground_answers());
+        let machine = |_| Apart(Mutex::new(Machine::new(database, budget, seed, cancel.clone()).for_ground_answers()));
         let mut oracle = Oracle {
             problem,
             terms,
@@ -119,17 +120,19 @@ impl<'p> Oracle<'p> {
     }
 
     /// The distinct atoms of a predicate that has only ground facts.
-    pub(super) fn facts(&self, functor: Functor) -> &[Term] {
-        match self.definitions.get(&functor) {
-            Some(Definition::Facts(relation)) => self.table(functor, relation).narrow(self.terms, &[]),
-            _ => &[],
-        }
+    pub(super) fn table(&self, functor: Functor) -> Option<&Relation> {
+        let Some(Definition::Facts(relation)) = self.definitions.get(&functor) else { return None };
+        Some(self.facts(functor, relation))
     }
 
-    fn table<'a>(&self, functor: Functor, relation: &'a OnceLock<Relation>) -> &'a Relation {
+    #[inline]
+    fn facts<'a>(&self, functor: Functor, relation: &'a OnceLock<Relation>) -> &'a Relation {
         relation.get_or_init(|| {
-            let heads = self.problem.database.facts(functor);
-            Relation::new(distinct(heads.collect()), functor.arity as usize)
+            let (mut rows, mut seen) = (Rows::default(), FixedBitSet::with_capacity(self.terms.len()));
+            rows.0.reserve(self.problem.database.clauses(functor).len() * (ROW_HEAD + functor.arity as usize));
+            let facts = self.problem.database.facts(functor).filter(|&fact| !seen.put(self.terms.dense(fact) as usize));
+            facts.for_each(|fact| rows.take_atom(self.terms, fact));
+            Relation::from_rows(rows, functor.arity as usize)
         })
     }
 
@@ -146,7 +149,7 @@ impl<'p> Oracle<'p> {
     pub(super) fn effort(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
         match self.definitions.get(&functor) {
             None => 0,
-            Some(Definition::Facts(relation)) => self.table(functor, relation).narrow(self.terms, pattern).len() as u64,
+            Some(Definition::Facts(relation)) => self.facts(functor, relation).effort(pattern),
             Some(Definition::Rules(directions)) => directions[position].1.map_or(u32::MAX.into(), |cost| cost / 4),
         }
     }
@@ -154,12 +157,7 @@ impl<'p> Oracle<'p> {
     /// The position, among those `bound`, whose call is the best to remember and filter for a check on several.
     pub(super) fn key(&self, functor: Functor, bound: impl Fn(usize) -> bool) -> Option<usize> {
         let Some(Definition::Rules(directions)) = self.definitions.get(&functor) else { return None };
-        let costs = || {
-            directions.iter().enumerate().filter(|&(at, _)| bound(at)).filter_map(|(at, found)| Some((at, found.1?)))
-        };
-        let least = costs().map(|(_, cost)| cost).min().filter(|&least| least <= 4 * DEAR)?;
-        // Near ties go to the first position, so that most predicates share one.
-        costs().find(|&(_, cost)| cost <= 8 * least + 32).map(|(position, _)| position)
+        key(directions, bound)
     }
 
     /// Appends the background's atoms of one predicate that agree with `pattern`.
@@ -167,13 +165,13 @@ impl<'p> Oracle<'p> {
         &self,
         functor: Functor,
         pattern: &[Term],
-        found: &mut Vec<Term>,
+        found: &mut impl Found,
     ) -> Result<Status, Stop> {
         let directions = match self.definitions.get(&functor) {
             None => return Ok(Status::Complete),
             Some(Definition::Rules(directions)) => directions,
             Some(Definition::Facts(relation)) => {
-                found.extend(self.table(functor, relation).select(self.terms, pattern));
+                self.facts(functor, relation).select(pattern, found);
                 return Ok(Status::Complete);
             }
         };
@@ -181,14 +179,14 @@ impl<'p> Oracle<'p> {
         let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
         let answers = match (bound.next(), bound.next()) {
             (Some(only), None) => keyed(only)?,
-            _ => match self.key(functor, |position| pattern[position] != Term::FREE).map(keyed).transpose()? {
+            _ => match key(directions, |position| pattern[position] != Term::FREE).map(keyed).transpose()? {
                 Some(answers) if answers.status == Status::Complete => answers,
-                _ => self
-                    .exact
-                    .get_or_solve(self.terms, goal(self.terms, functor, pattern), || self.solve(functor, pattern))?,
+                _ => self.exact.get_or_solve(self.terms, self.terms.call(functor.name, pattern), || {
+                    self.solve(functor, pattern)
+                })?,
             },
         };
-        found.extend(answers.atoms.select(self.terms, pattern));
+        answers.atoms.select(pattern, found);
         Ok(answers.status)
     }
 
@@ -222,18 +220,18 @@ impl<'p> Oracle<'p> {
         if self.faults.is_unusable(direction) || !self.problem.modes.may_call(functor, pattern) {
             return Ok(Answers { atoms: Relation::default(), status: Status::Unusable, cost: 0 });
         }
-        let call = goal(self.terms, functor, pattern);
-        let wanted = if call.is_ground() { 1 } else { usize::MAX };
+        let (call, wanted) =
+            (|| self.terms.call(functor.name, pattern), if pattern.contains(&Term::FREE) { usize::MAX } else { 1 });
         let solutions = match self.problem.dependents.contains(&functor) {
-            true => (self.machine)(self.problem.with_positives()).solve_for(call, self.problem.given(call), wanted),
-            false => self.run(call, wanted),
+            true => (self.machine)(self.problem.with_positives()).solve_for(call(), self.problem.given(call()), wanted),
+            false => self.own_machine().solve_call(functor, pattern, wanted),
         };
         if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
-            self.faults.record(self.problem, direction, call, halt);
+            self.faults.record(self.problem, direction, call(), halt);
         }
         let cost = u32::try_from(solutions.inferences).unwrap_or(u32::MAX);
-        let (atoms, status) = ground_answers(call, solutions)?;
-        Ok(Answers { atoms: Relation::new(atoms, pattern.len()), status, cost })
+        let (atoms, status) = ground_answers(pattern, solutions)?;
+        Ok(Answers { atoms: Relation::new(self.terms, &atoms, pattern.len()), status, cost })
     }
 
     /// A predicate argument that is not bound ranges over the body predicates.
@@ -243,7 +241,7 @@ impl<'p> Oracle<'p> {
         pattern: &[Term],
         argument: PredicateArgument,
     ) -> Result<Answers, Stop> {
-        let (mut atoms, mut status, mut pattern) = (Vec::new(), Status::Complete, Tuple::from(pattern));
+        let (mut atoms, mut status, mut pattern) = (Rows::default(), Status::Complete, Tuple::from(pattern));
         for passed in self
             .problem
             .body
@@ -252,35 +250,41 @@ impl<'p> Oracle<'p> {
         {
             pattern[argument.position] = passed.name;
             let answers = self.solve(functor, &pattern)?;
-            atoms.extend(answers.atoms.narrow(self.terms, &[]));
+            atoms.0.extend(answers.atoms.rows());
             status = status.max(answers.status);
         }
-        Ok(Answers { atoms: Relation::new(atoms, pattern.len()), status: status.max(Status::Impure), cost: 0 })
+        Ok(Answers { atoms: Relation::from_rows(atoms, pattern.len()), status: status.max(Status::Impure), cost: 0 })
     }
 
     /// Runs any goal in the background, and remembers nothing.
     pub(in crate::learn) fn run(&self, goal: Term, wanted: usize) -> Solutions {
+        self.own_machine().solve(goal, wanted)
+    }
+
+    fn own_machine(&self) -> MutexGuard<'_, Machine<'p>> {
         let machine = &self.machines[rayon::current_thread_index().unwrap_or(0) % self.machines.len()];
-        machine.lock().unwrap_or_else(PoisonError::into_inner).solve(goal, wanted)
+        machine.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// The call for a pattern, with a new variable at each free position.
-pub(in crate::learn) fn goal(terms: &Terms, functor: Functor, pattern: &[Term]) -> Term {
-    let args =
-        pattern.iter().zip(0..).map(|(&term, position)| if term == Term::FREE { Term::var(position) } else { term });
-    terms.compound(functor.name, &args.collect::<Tuple>())
+#[inline]
+fn key(directions: &[(Memo<Answers>, Option<u64>)], bound: impl Fn(usize) -> bool) -> Option<usize> {
+    let costs =
+        || directions.iter().enumerate().filter(|&(at, _)| bound(at)).filter_map(|(at, found)| Some((at, found.1?)));
+    let least = costs().map(|(_, cost)| cost).min().filter(|&least| least <= 4 * DEAR)?;
+    // Near ties go to the first position, so that most predicates share one.
+    costs().find(|&(_, cost)| cost <= 8 * least + 32).map(|(position, _)| position)
 }
 
-/// The distinct ground answers to `call`.
-pub(in crate::learn) fn ground_answers(call: Term, solutions: Solutions) -> Result<(Vec<Term>, Status), Stop> {
+/// The distinct ground answers to the call of `pattern`.
+pub(in crate::learn) fn ground_answers(pattern: &[Term], solutions: Solutions) -> Result<(Vec<Term>, Status), Stop> {
     let Solutions { mut answers, halt, impure, .. } = solutions;
     let status = match halt {
         Some(Halt::Stopped(stop)) => return Err(stop),
         Some(Halt::Exhausted(_)) => return Ok((Vec::new(), Status::Unusable)),
         Some(Halt::Thrown(_)) => Status::Raised,
         None if answers.iter().any(|answer| !answer.is_ground()) => Status::NotGround,
-        None if impure && !call.is_ground() => Status::Impure,
+        None if impure && pattern.contains(&Term::FREE) => Status::Impure,
         None => Status::Complete,
     };
     answers.retain(|answer| answer.is_ground());

@@ -9,7 +9,7 @@ use super::specialise::Grounding;
 use crate::engine::Stop;
 use crate::learn::join::proved_negative;
 use crate::learn::star::Star;
-use crate::logic::{Rule, Term};
+use crate::logic::{Apart, Rule, Term};
 
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
@@ -26,7 +26,7 @@ pub(super) struct Judge<'a, 'p> {
     /// By canonical metarule.
     numbers: Mutex<FxHashMap<Rule, usize>>,
     /// One for each thread.
-    caches: Vec<Mutex<Cache>>,
+    caches: Vec<Apart<Mutex<Cache>>>,
 }
 
 /// Verdicts by a clause's symbols and variable numbers as they come, which spares the canonical form.
@@ -42,13 +42,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a, 'p> Judge<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>, shared_symbols: bool) -> Self {
-        let caches = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        let caches = (0..rayon::current_num_threads()).map(|_| Apart::default()).collect();
         Judge { star, shared_symbols, verdicts: Mutex::default(), numbers: Mutex::default(), caches }
     }
 
     /// This thread's cache.
     pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
-        lock(&self.caches[rayon::current_thread_index().unwrap_or(0) % self.caches.len()])
+        lock(&self.caches[rayon::current_thread_index().unwrap_or(0) % self.caches.len()].0)
     }
 
     pub(super) fn verdict(&self, cache: &mut Cache, grounding: &Grounding) -> Result<Verdict, Stop> {

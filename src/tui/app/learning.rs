@@ -113,12 +113,7 @@ impl App {
                     text: sources.texts[File::Metarules as usize].clone(),
                     edition: bench.edition,
                 },
-                None => Input::Texts {
-                    sources: sources.into(),
-                    choices: self.choices(),
-                    threads: self.threads,
-                    edition: bench.edition,
-                },
+                None => Input::Texts { sources: sources.into(), choices: self.choices(), edition: bench.edition },
             },
         };
         self.launch(input, goal, pace);

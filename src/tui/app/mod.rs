@@ -321,7 +321,7 @@ impl App {
     }
 
     fn choices(&self) -> Choices {
-        Choices { overrides: self.overrides.clone(), targets: self.bench.targets.clone() }
+        Choices { overrides: self.overrides.clone(), targets: self.bench.targets.clone(), threads: self.threads }
     }
 
     fn say(&mut self, text: impl AsRef<str>) {
