@@ -1,14 +1,14 @@
-//! Measures the real workbench through a pseudo-terminal: `cargo bench --bench workbench [-- PROBLEM]`.
+//! Measures the real workbench through a pseudo-terminal: `cargo bench --bench workbench [-- [--PART] PROBLEM…]`.
 //!
-//! PROBLEM replaces the 5x5 grid as the problem that is being learned while keys are timed, and the graph as the one
-//! that is pruned. `--drop` measures only the pruning.
+//! The parts are `edit`, `drop`, `watch`, `keys` and `memory`; by default, all. A PROBLEM replaces the bundled ones.
 
+mod problems;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
 use std::time::{Duration, Instant};
 
-use support::{F3, F4, F5, Home, Terminal, ctrl};
+use support::{F2, F3, F4, F5, Home, Terminal, ctrl};
 use sysinfo::{Pid, ProcessesToUpdate, System};
 
 const SIZE: (u16, u16) = (160, 48);
@@ -36,7 +36,7 @@ fn key_to_frame(terminal: &mut Terminal, key: &str, (line, column): (usize, usiz
 fn report(what: &str, mut times: Vec<Duration>) {
     times.sort();
     let at = |percent: usize| times[(times.len() - 1) * percent / 100].as_secs_f64() * 1e3;
-    println!("{what:58} median {:5.1} ms   p99 {:5.1} ms   ({} samples)", at(50), at(99), times.len());
+    println!("{what:66} median {:5.1} ms   p99 {:5.1} ms   ({} samples)", at(50), at(99), times.len());
 }
 
 /// Types a comment at the start of `line`, at a fast typist's uneven pace, and takes it back.
@@ -62,18 +62,15 @@ fn usage(terminal: &Terminal) -> (Duration, f64) {
     (Duration::from_millis(process.accumulated_cpu_time()), process.memory() as f64 / 1e6)
 }
 
-fn while_learning(problem: Option<String>) {
-    let home = Home::with("grid");
-    home.write("grid/background.pl", &home.read("grid/background.pl").replace("size(4)", "size(5)"));
-    let folder = problem.map_or(home.path("grid"), |folder| std::fs::canonicalize(folder).unwrap());
-    let mut terminal = home.open(&[folder.to_str().unwrap()], SIZE);
+fn while_learning(home: &Home, folder: &str) {
+    let mut terminal = home.open(&[folder], SIZE);
     terminal.until("a result", is_idle).send(F4).send("\r\x1b[A").rest(Duration::from_millis(100));
     let keep_busy = |terminal: &mut Terminal| {
         if !is_learning(terminal.parser.screen()) {
             terminal.send(F5).until("a run", is_learning).rest(Duration::from_millis(10));
         }
     };
-    report("key to frame, while the grid is being learned", typing(&mut terminal, 1, keep_busy));
+    report(&format!("{folder}: key to frame, while it is being learned"), typing(&mut terminal, 1, keep_busy));
 }
 
 fn in_a_long_file() {
@@ -115,15 +112,12 @@ fn stopping() {
 }
 
 /// From Space on the first metarule until the header has the new hypothesis's score.
-fn dropping(problem: Option<&str>) {
-    let home = Home::with("graph");
-    let folder = problem.map_or(home.path("graph"), |folder| std::fs::canonicalize(folder).unwrap());
-    let mut terminal = home.open(&[folder.to_str().unwrap()], SIZE);
+fn dropping(home: &Home, folder: &str) {
+    let mut terminal = home.open(&[folder], SIZE);
     terminal.until("a result", is_idle).send(&ctrl('n'));
-    for (what, waits) in [
-        ("a drop to the new hypothesis, with its cost on the screen", true),
-        ("the same, before its cost is known", false),
-    ] {
+    for (what, waits) in
+        [("a drop to the hypothesis, with its cost known", true), ("the same, before its cost is known", false)]
+    {
         let times = (0..60).map(|count| {
             if waits {
                 terminal.until("the cost", |screen| {
@@ -136,7 +130,7 @@ fn dropping(problem: Option<&str>) {
                 .until("the result", |screen| is_idle(screen) && screen.contents().contains("[ ]") == is_dropped);
             start.elapsed()
         });
-        report(what, times.collect());
+        report(&format!("{folder}: {what}"), times.collect());
     }
 }
 
@@ -165,13 +159,95 @@ fn idle_and_flooded() {
     }
 }
 
+/// From the key that comments the last line of a file out, or in, until the header has the new result.
+fn editing(home: &Home, folder: &str) {
+    let mut terminal = home.open(&[folder], SIZE);
+    for (what, editor, line) in [("an example", F2, "pos"), ("a fact", F3, "")] {
+        let text = home.read(&format!("{folder}/{}.pl", if line.is_empty() { "background" } else { "examples" }));
+        let is_clause = |own: &&str| own.starts_with(line) && own.ends_with('.') && own.starts_with(char::is_lowercase);
+        let number = text.lines().count() - text.lines().rev().take_while(|own| !is_clause(own)).count();
+        terminal
+            .until("a result", is_idle)
+            .send(editor)
+            .send(&ctrl('g'))
+            .send(&format!("{number}\r"))
+            .shows(&format!(" {number}:1 ┛"));
+        let times = (0..40).map(|count| {
+            terminal.rest(Duration::from_millis(20));
+            let start = Instant::now();
+            terminal.send(&ctrl('d'));
+            let is_shown = |screen: &vt100::Screen| screen.contents().contains("● unsaved") == (count % 2 == 0);
+            terminal.until("the result", |screen| {
+                is_shown(screen) && (is_idle(screen) || header(screen).contains("error"))
+            });
+            start.elapsed()
+        });
+        report(&format!("{folder}: an edit of {what} to the hypothesis"), times.collect());
+    }
+}
+
+/// A run with the log in view, beside the command, which has no observer.
+fn watching(home: &Home, folder: &str) {
+    let mut terminal = home.open(&[folder], SIZE);
+    let (mut watched, mut alone) = (Vec::new(), Vec::new());
+    terminal.until("a result", is_idle).send(&ctrl('l'));
+    for _ in 0..9 {
+        let start = Instant::now();
+        terminal.send(F5).until("a run", |screen| !is_idle(screen)).until("a result", is_idle);
+        watched.push(start.elapsed());
+        let start = Instant::now();
+        assert!(home.toil(&["learn", folder]).status.success());
+        alone.push(start.elapsed());
+    }
+    let [watched, alone] = [watched, alone].map(|times| times.into_iter().min().unwrap_or_default().as_secs_f64());
+    println!(
+        "{folder}: {watched:.3} s with the log at full speed, {alone:.3} s from the command line: {:+.0}%",
+        (watched / alone - 1.0) * 100.0
+    );
+}
+
+/// Each run is of another text, as in a day of editing.
+fn editing_all_day() {
+    let home = Home::with("family");
+    let mut terminal = home.open(&["family"], SIZE);
+    terminal.until("a result", is_idle);
+    for run in 1..=10_000 {
+        let (line, count) =
+            if run % 2 == 1 { (format!("neg(ancestor(new{run}, ada))."), 9) } else { (String::new(), 8) };
+        terminal.send(&if line.is_empty() { ctrl('z') } else { format!("\x1b[200~{line}\n\x1b[201~") });
+        terminal
+            .until("the result", |screen| is_idle(screen) && header(screen).contains(&format!("0/{count} negatives")));
+        if run == 100 || run % 2_500 == 0 {
+            println!("resident memory after {run:>6} edits, each learned from: {:.1} MB", usage(&terminal).1);
+        }
+    }
+}
+
 fn main() {
-    let problem = std::env::args().skip(1).find(|arg| !arg.starts_with("--"));
-    dropping(problem.as_deref());
-    if std::env::args().all(|arg| arg != "--drop") {
-        while_learning(problem);
+    let parts: Vec<String> = std::env::args().filter(|arg| arg.starts_with("--") && arg != "--bench").collect();
+    let (wants, home) =
+        (|part: &str| parts.is_empty() || parts.iter().any(|own| own[2..] == *part), Home::with("graph"));
+    assert!(["5", "9"].iter().all(|size| home.toil(&["new", &format!("grid{size}"), "--grid", size]).status.success()));
+    let copied = |folder: &String| {
+        let name = std::path::Path::new(folder).file_name().unwrap().to_string_lossy().into_owned();
+        problems::copy(&home, folder.as_ref(), &name, None);
+        name
+    };
+    let given: Vec<String> = problems::arguments().iter().map(copied).collect();
+    let each = |part: &str, bundled: &str, measure: fn(&Home, &str)| {
+        let folders = given.iter().map(String::as_str).chain(given.is_empty().then_some(bundled));
+        folders.filter(|_| wants(part)).for_each(|folder| measure(&home, folder));
+    };
+    each("edit", "graph", editing);
+    each("drop", "graph", dropping);
+    each("watch", "grid9", watching);
+    each("keys", "grid5", while_learning);
+    if wants("keys") {
         in_a_long_file();
         stopping();
+    }
+    if wants("memory") {
         idle_and_flooded();
+        editing_all_day();
     }
 }

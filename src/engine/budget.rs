@@ -19,8 +19,6 @@ pub(crate) enum Resource {
     Inferences,
     Depth,
     Answers,
-    /// Answers with variables in them, for a caller that can use none.
-    OpenAnswers,
     /// The working memory of one call, or the length of an atom.
     Space,
 }
@@ -52,6 +50,14 @@ impl Meter {
     pub(super) fn spend(&mut self, steps: i64) -> Result<(), Halt> {
         self.stretch -= steps;
         if self.stretch < 0 { self.refill() } else { Ok(()) }
+    }
+
+    /// Spends the steps only if that needs no look at the budget.
+    #[inline]
+    pub(super) fn spend_quickly(&mut self, steps: i64) -> bool {
+        let is_enough = self.stretch >= steps;
+        self.stretch -= if is_enough { steps } else { 0 };
+        is_enough
     }
 
     #[cold]

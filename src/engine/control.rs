@@ -14,9 +14,6 @@ use crate::logic::{Functor, Term, atom};
 /// The most slots that the frames of one call may use: 256 MB.
 const MAX_SLOTS: usize = 1 << 25;
 
-/// The most arguments that a plain call passes without storing them.
-pub(super) const REGISTERS: usize = 6;
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Continuation {
     pub(super) address: u32,
@@ -33,7 +30,7 @@ pub(super) struct Frame {
     /// The number of choices that were open when the clause was called.
     pub(super) cut: u32,
     pub(super) base: u32,
-    end: u32,
+    pub(super) end: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -77,43 +74,6 @@ impl<'d> Machine<'d> {
             Tabling::Automatic if self.tables.automatic => self.call_tabled(index, continuation),
             _ => self.resolve(index, continuation),
         }
-    }
-
-    /// Calls a predicate that is neither tabled nor indexed. Where one rule matches, as is usual, it is entered at once.
-    #[inline(always)]
-    pub(super) fn call_plain(
-        &mut self,
-        callee: &'d Predicate,
-        registers: &[Cell; REGISTERS],
-        parent: Continuation,
-    ) -> Result<Next, Halt> {
-        self.heap.meter.spend(INFERENCE)?;
-        let key = self.heap.principal(self.heap.resolve(registers[0]));
-        let clauses = skip_to_match(callee.rules.all(), key);
-        if let [Clause { body: Body::Code { entry, slots }, .. }, rest @ ..] = clauses
-            && skip_to_match(rest, key).is_empty()
-        {
-            // Copying every register is quicker than counting. Slots past the arguments are written before they are read.
-            let (frame, base) = self.open_frame(*slots, self.choices.len() as u32, parent)?;
-            self.slots[base..base + REGISTERS].copy_from_slice(registers);
-            return Ok(Some(Continuation { address: *entry, frame }));
-        }
-        self.args.clear();
-        self.args.extend_from_slice(&registers[..callee.functor.arity as usize]);
-        self.try_clauses(clauses, key, parent)
-    }
-
-    /// Gives the new frame, and its first slot.
-    #[inline(always)]
-    fn open_frame(&mut self, slots: u32, cut: u32, parent: Continuation) -> Result<(u32, usize), Halt> {
-        let frame = self.frames_in_use(parent);
-        let base = self.frames[frame as usize - 1].end;
-        if self.frames.len() <= frame as usize || self.slots.len() < (base + slots) as usize + REGISTERS {
-            self.grow(frame as usize, (base + slots) as usize + REGISTERS)?;
-        }
-        self.heap.check_space()?;
-        self.frames[frame as usize] = Frame { parent, cut, base, end: base + slots };
-        Ok((frame, base as usize))
     }
 
     /// Resolves the arguments with a predicate's clauses, whether it is tabled or not.
@@ -160,8 +120,14 @@ impl<'d> Machine<'d> {
         let Body::Code { entry, slots } = clause.body else {
             return Ok(self.unify_args(clause.head)?.then_some(parent));
         };
-        let (frame, base) = self.open_frame(slots, cut, parent)?;
-        for (slot, &arg) in self.slots[base..].iter_mut().zip(&self.args) {
+        let frame = self.frames_in_use(parent);
+        let base = self.frames[frame as usize - 1].end;
+        if self.frames.len() <= frame as usize || self.slots.len() < (base + slots) as usize {
+            self.grow(frame as usize, (base + slots) as usize)?;
+        }
+        self.heap.check_space()?;
+        self.frames[frame as usize] = Frame { parent, cut, base, end: base + slots };
+        for (slot, &arg) in self.slots[base as usize..].iter_mut().zip(&self.args) {
             *slot = arg;
         }
         Ok(Some(Continuation { address: entry, frame }))
@@ -218,7 +184,7 @@ impl<'d> Machine<'d> {
     }
 
     #[inline]
-    fn frames_in_use(&self, continuation: Continuation) -> u32 {
+    pub(super) fn frames_in_use(&self, continuation: Continuation) -> u32 {
         self.choices.last().map_or(0, |choice| choice.frames).max(continuation.frame + 1)
     }
 

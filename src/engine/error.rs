@@ -72,7 +72,6 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
         Halt::Exhausted(Resource::Inferences) => return "took more inferences than call_inferences allows".into(),
         Halt::Exhausted(Resource::Depth) => return "recursed deeper than call_depth allows".into(),
         Halt::Exhausted(Resource::Answers) => return "had more answers than call_answers allows".into(),
-        Halt::Exhausted(Resource::OpenAnswers) => return "gave answer after answer with variables in it".into(),
         Halt::Exhausted(Resource::Space) => return "built a term that is cyclic or too large".into(),
         Halt::Stopped(stop) => return format!("was {stop}"),
     };

@@ -14,10 +14,14 @@ const MAX_CELLS: usize = 1 << 25;
 pub(crate) enum Cell {
     /// The cell at this address; unbound if that cell refers to itself.
     Var(u32),
-    /// The address of a `Header`, which its arguments follow.
+    /// The address of a `Pair` or a `Header`, which its arguments follow.
     Struct(u32),
     Ground(Term),
-    Header(Term, u16),
+    /// The name of a compound of two.
+    Pair(Term),
+    /// The name of any other compound, whose arity is in the cell before. With no third field, a cell fits in two registers.
+    Header(Term),
+    Arity(u32),
 }
 
 /// A point that bindings and allocations can be undone to.
@@ -85,9 +89,12 @@ impl<'t> Heap<'t> {
     /// Starts a compound. The caller pushes its arguments next.
     #[inline]
     pub(super) fn header(&mut self, name: Term, arity: u16) -> Cell {
-        let cell = Cell::Struct(self.cells.len() as u32);
-        self.cells.push(Cell::Header(name, arity));
-        cell
+        if arity == 2 {
+            self.cells.push(Cell::Pair(name));
+        } else {
+            self.cells.extend([Cell::Arity(arity.into()), Cell::Header(name)]);
+        }
+        Cell::Struct(self.cells.len() as u32 - 1)
     }
 
     pub(crate) fn build(&mut self, name: Term, args: &[Cell]) -> Cell {
@@ -127,10 +134,16 @@ impl<'t> Heap<'t> {
     }
 
     /// The functor of a resolved cell. An atomic term is its own name, and a variable's name is free.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn principal(&self, cell: Cell) -> Functor {
-        match if let Cell::Struct(address) = cell { self.cells[address as usize] } else { cell } {
-            Cell::Header(name, arity) => Functor::new(name, arity.into()),
+        match cell {
+            Cell::Struct(address) => {
+                match (self.cells[address as usize], address.checked_sub(1).map(|before| self.cells[before as usize])) {
+                    (Cell::Pair(name), _) => Functor::new(name, 2),
+                    (Cell::Header(name), Some(Cell::Arity(arity))) => Functor { name, arity },
+                    _ => Functor::new(Term::FREE, 0),
+                }
+            }
             Cell::Ground(term) => self.terms.functor(term).unwrap_or(Functor::new(term, 0)),
             _ => Functor::new(Term::FREE, 0),
         }
@@ -246,8 +259,8 @@ impl<'t> Heap<'t> {
                     variables += 1;
                 }
                 Some(Cell::Struct(address)) => self.open.push((address, 0)),
-                Some(Cell::Ground(term) | Cell::Header(term, _)) => self.frozen.push(term),
-                None => {}
+                Some(Cell::Ground(term)) => self.frozen.push(term),
+                _ => {}
             }
             let Some((address, done)) = self.open.pop() else { break };
             let Functor { name, arity } = self.principal(Cell::Struct(address));

@@ -11,6 +11,7 @@ mod compile;
 mod control;
 mod database;
 mod error;
+mod execute;
 mod goals;
 mod heap;
 mod higher_order;

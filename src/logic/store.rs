@@ -30,10 +30,14 @@ pub(crate) struct Terms {
     texts: Slots<OnceLock<Box<str>>>,
     text_count: Apart<AtomicU32>,
     /// Terms by hash. The hash is kept, so that growing a table reads no node.
-    shards: Box<[Shard; SHARDS]>,
+    shards: Box<[Shard<(Term, u32)>; SHARDS]>,
+    /// Short atoms by their text, so that finding one reads nothing else.
+    names: Box<[Shard<(Short, Term)>; SHARDS]>,
 }
 
-type Shard = Apart<Mutex<HashTable<(Term, u32)>>>;
+type Shard<T> = Apart<Mutex<HashTable<T>>>;
+/// A text, padded, and then its length.
+type Short = [u8; 12];
 
 /// A value on a cache line of its own, so that threads that write it do not slow those that read its neighbours.
 #[derive(Default)]
@@ -78,6 +82,7 @@ impl Default for Terms {
             spilled_count: AtomicU32::new(0),
             texts: Slots::default(),
             text_count: Apart::default(),
+            names: Box::new(std::array::from_fn(|_| Apart::default())),
             shards: Box::new(std::array::from_fn(|_| Apart::default())),
         };
         for text in atom::TEXTS {
@@ -99,7 +104,17 @@ impl Terms {
     }
 
     pub(crate) fn atom(&self, text: &str) -> Term {
-        self.intern_text(ATOM, text)
+        let mut short: Short = Default::default();
+        let Some(start) = short[..size_of::<Short>() - 1].get_mut(..text.len()) else {
+            return self.intern_text(ATOM, text);
+        };
+        start.copy_from_slice(text.as_bytes());
+        short[size_of::<Short>() - 1] = text.len() as u8;
+        let hash = |short: &Short| FxBuildHasher.hash_one(short);
+        let mut table =
+            self.names[(hash(&short) >> 32) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = table.entry(hash(&short), |known| known.0 == short, |known| hash(&known.0));
+        entry.or_insert_with(|| (short, self.add_node(self.add_text(ATOM, text), true))).get().1
     }
 
     pub(crate) fn string(&self, text: &str) -> Term {
@@ -258,12 +273,20 @@ impl Terms {
             (kind, text),
             true,
             |[header, _, index, _]| header == kind && self.text_at(index) == text,
-            || {
-                let index = self.text_count.0.fetch_add(1, Relaxed);
-                self.texts.at(index).get_or_init(|| text.into());
-                [kind, 0, index, 0]
-            },
+            || self.add_text(kind, text),
         )
+    }
+
+    fn add_text(&self, kind: u32, text: &str) -> [u32; 4] {
+        let index = self.text_count.0.fetch_add(1, Relaxed);
+        self.texts.at(index).get_or_init(|| text.into());
+        [kind, 0, index, 0]
+    }
+
+    fn add_node(&self, words: [u32; 4], ground: bool) -> Term {
+        let index = self.node_count.0.fetch_add(1, Relaxed);
+        self.nodes.at(index).iter().zip(words).for_each(|(slot, word)| slot.store(word, Relaxed));
+        Term::node(index, ground)
     }
 
     fn intern_bits(&self, kind: u32, bits: u64) -> Term {
@@ -290,9 +313,7 @@ impl Terms {
         if let Some(&(term, _)) = table.find(spread(hash), matches) {
             return term;
         }
-        let index = self.node_count.0.fetch_add(1, Relaxed);
-        self.nodes.at(index).iter().zip(create()).for_each(|(slot, word)| slot.store(word, Relaxed));
-        let term = Term::node(index, ground);
+        let term = self.add_node(create(), ground);
         table.insert_unique(spread(hash), (term, hash), |&(_, hash)| spread(hash));
         term
     }

@@ -33,7 +33,7 @@ impl Problem {
             texts[File::Examples as usize] = self.examples.stated.iter().map(line).collect();
         }
         let background = &mut texts[File::Background as usize];
-        *background += &facts_text(&self.database, &self.table_facts);
+        *background += &facts_text(&self.database, &self.background.table_facts);
         create(folder, texts.each_ref().map(String::as_str))
     }
 
@@ -65,6 +65,6 @@ impl Problem {
                 None => text += &(Writer::new(terms, &standard).clause(sentence.term) + "\n"),
             }
         }
-        text + &facts_text(&self.database, &self.table_facts)
+        text + &facts_text(&self.database, &self.background.table_facts)
     }
 }

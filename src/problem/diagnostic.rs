@@ -195,6 +195,11 @@ impl<'s> Diagnostics<'s> {
         self.counts[file as usize][Severity::Error as usize] > 0
     }
 
+    pub(super) fn take_warnings(&mut self, file: File) -> Vec<Remark> {
+        self.counts[file as usize][Severity::Warning as usize] = 0;
+        self.remarks.extract_if(.., |said| (said.0, said.1) == (Severity::Warning, file)).map(|said| said.2).collect()
+    }
+
     /// Whether a further warning would only be counted.
     pub(super) fn has_enough_warnings(&self, file: File) -> bool {
         self.counts[file as usize][Severity::Warning as usize] > MOST

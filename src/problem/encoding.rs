@@ -20,7 +20,14 @@ impl Format {
     /// The text, with `\n` for every line end, and its format; or the line of a broken character.
     ///
     /// Bytes that are neither marked nor valid UTF-8 are read as Windows-1252.
-    pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Format), String> {
+    pub(crate) fn decode(bytes: impl Into<Vec<u8>>) -> Result<(String, Format), String> {
+        let is_plain = |text: &String| {
+            !text.contains('\r') && !text.starts_with('\u{feff}') && !text.bytes().take(4).any(|byte| byte == 0)
+        };
+        let bytes = &match String::from_utf8(bytes.into()) {
+            Ok(text) if is_plain(&text) => return Ok((text, Format::default())),
+            other => other.map_or_else(|error| error.into_bytes(), String::into_bytes),
+        }[..];
         let marked = Encoding::for_bom(bytes);
         let (encoding, skip) = marked.unwrap_or_else(|| (guess(bytes), 0));
         let (text, broken) = encoding.decode_without_bom_handling(&bytes[skip..]);

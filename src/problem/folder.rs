@@ -21,7 +21,7 @@ pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> 
             Err(failed(&format!("it is over {MAX_FILE_MEGABYTES} MB")))
         }
         Ok(_) => {
-            Format::decode(&fs::read(path).map_err(|error| failed(&error))?).map(Some).map_err(|cause| failed(&cause))
+            Format::decode(fs::read(path).map_err(|error| failed(&error))?).map(Some).map_err(|cause| failed(&cause))
         }
     }
 }

@@ -12,6 +12,7 @@ mod examples;
 mod folder;
 mod foreign;
 mod library;
+mod loaded;
 mod modes;
 mod open;
 mod outside;
@@ -43,8 +44,8 @@ pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, Prune, Reduction, Sample, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
 
-use self::background::Program;
 use self::diagnostic::Diagnostics;
+use self::loaded::Background;
 use crate::engine::{Budget, Cancel, Database, Machine, calls_in};
 use crate::logic::{Functor, General, Rule, Term, Terms};
 use crate::syntax::{Entry, Operators, brief, read_metarules, written};
@@ -59,7 +60,7 @@ pub struct Problem {
     pub(crate) dependents: FxHashSet<Functor>,
     /// The background with the positives as facts, which answers those in B*.
     with_positives: OnceLock<Database>,
-    table_facts: Arc<[Term]>,
+    background: Arc<Background>,
     pub(crate) examples: Arc<Examples>,
     pub(crate) metarules: Vec<Entry>,
     /// The punch and matrix metarules to specialise, each once.
@@ -100,50 +101,57 @@ impl Problem {
     }
 
     pub(crate) fn from_sources(sources: &Sources, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
-        let (mut said, mut warnings) = (Diagnostics::new(sources), sources.notes.clone());
+        Problem::after(None, sources, choices, cancel)
+    }
+
+    /// Like [`Problem::from_sources`], taking the background from an `earlier` problem if it is the same.
+    pub(crate) fn after(
+        earlier: Option<&Problem>,
+        sources: &Sources,
+        choices: &Choices,
+        cancel: &Cancel,
+    ) -> Result<Problem, Error> {
+        let mut said = Diagnostics::new(sources);
         said.threads = if choices.threads > 0 {
             choices.threads
         } else {
             std::thread::available_parallelism().map_or(1, usize::from)
         };
         let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
-        let (settings, terms) = (choices.applied_to(own)?, Arc::new(Terms::default()));
-        let mut program = Program::new(&terms, Operators::standard(&terms));
-        program.read(File::Background, &mut said, cancel, |_| {})?;
-        let tables = tables::TableReader { terms: &terms, settings: &settings, cancel, notes: &mut warnings }
-            .read(&sources.tables, &[File::Examples, File::Background].map(|file| sources.text(file)))?;
-        let table_facts: Arc<[Term]> = tables.iter().flat_map(|table| &table.facts).map(|fact| fact.0).collect();
-        program.add_facts(&table_facts);
-        let (database, notable) = program.finish();
-        // The size that the tables would have as text, so that importing them changes no budget.
-        let size = (sources.text(File::Background).len() + copies::facts_text(&database, &table_facts).len()) as u64;
-        let budget = settings.budget(size);
-        let mut machine = Machine::new(&database, budget, 0, cancel.clone());
+        let settings = choices.applied_to(own)?;
+        let background = match earlier.filter(|earlier| earlier.background.serves(&earlier.sources, sources)) {
+            Some(earlier) => earlier.background.clone(),
+            None => Arc::new(Background::read(sources, &settings, &mut said, cancel)?),
+        };
+        let Background { database, notable, size, remarks, .. } = &*background;
+        remarks.iter().for_each(|remark| said.warning(File::Background, remark.clone()));
+        let budget = settings.budget(*size);
+        let mut machine = Machine::new(database, budget, 0, cancel.clone());
         let declarations::Declared { body, modes } =
-            declarations::read(&database, &notable, &settings, &mut machine, &mut said);
-        let mut examples = examples::read(&database, &settings, budget, &mut said, cancel)?;
+            declarations::read(database, notable, &settings, &mut machine, &mut said);
+        let mut examples = examples::read(database, &settings, budget, &mut said, cancel)?;
         if let Some(wanted) = settings.negatives {
-            closed_world::draw(&database, &mut examples, wanted, settings.seed, cancel)?;
+            closed_world::draw(database, &mut examples, wanted, settings.seed, cancel)?;
         }
-        background::warn_of_undefined(&database, &notable, &examples.targets, &mut said);
-        slips::warn(&database, &notable, &body, &mut said);
+        background::warn_of_undefined(database, notable, &examples.targets, &mut said);
+        slips::warn(database, notable, &body, &mut said);
         cancel.check()?;
-        let (dependents, notes) = (database.reaching(&examples.targets), warnings.clone());
+        let notes = [&sources.notes[..], &background.notes].concat();
         let problem = Problem {
-            database: Arc::new(database),
+            database: database.clone(),
             body,
             modes,
-            dependents,
+            dependents: database.reaching(&examples.targets),
             with_positives: OnceLock::new(),
-            table_facts,
             examples: Arc::new(examples),
             metarules: Vec::new(),
             generals: Vec::new(),
             banned: Vec::new(),
             sources: sources.clone(),
-            size,
+            size: *size,
             settings,
-            warnings,
+            warnings: notes.clone(),
+            background: background.clone(),
         };
         problem.completed(said).map_err(|error| error.with_warnings(&notes))
     }
@@ -166,7 +174,7 @@ impl Problem {
             modes: self.modes.clone(),
             dependents: self.dependents.clone(),
             with_positives: OnceLock::new(),
-            table_facts: self.table_facts.clone(),
+            background: self.background.clone(),
             examples: self.examples.clone(),
             metarules: self.metarules.clone(),
             generals: self.generals.clone(),

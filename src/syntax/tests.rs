@@ -228,3 +228,19 @@ fn swi_prolog_reads_terms_alike() {
     }
     assert!(differences.is_empty(), "{}", differences.join("\n"));
 }
+
+proptest::proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn reading_in_pieces_equals_reading_in_one(lines in proptest::collection::vec(0..9usize, 0..60), threads in 1..5usize) {
+        const LINES: [&str; 9] = ["fact(a, b).", "a likes b.", ":- op(700, xfx, likes).", "/* not.\na(clause).\n*/", "broken(a.", "rule(X) :-\n  fact(X, 'é.\\\nz').", "", "% a.", "text(\"x\")."];
+        let (text, terms) = (lines.iter().map(|&line| format!("{}\n", LINES[line])).collect::<String>(), Terms::default());
+        let reader = || Reader::new(&terms, Operators::standard(&terms), &text);
+        let (mut split, mut pieces) = (reader(), Vec::new());
+        while let more @ [_, ..] = &split.next_pieces(threads)[..] {
+            pieces.extend(more.concat());
+        }
+        assert_eq!(format!("{pieces:?}"), format!("{:?}", reader().collect::<Vec<_>>()));
+    }
+}

@@ -32,6 +32,8 @@ pub(super) enum Input {
     Texts {
         sources: Box<Sources>,
         choices: Choices,
+        /// The last problem that was read, whose background may serve again.
+        earlier: Option<Arc<Problem>>,
         edition: u64,
     },
     Again(Arc<Subject>),
@@ -128,8 +130,8 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
                 edition,
             }))
         }
-        Input::Texts { sources, choices, edition } => {
-            let problem = Arc::new(Problem::from_sources(&sources, &choices, cancel)?);
+        Input::Texts { sources, choices, earlier, edition } => {
+            let problem = Arc::new(Problem::after(earlier.as_deref(), &sources, &choices, cancel)?);
             let (settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
             Ok(Arc::new(Subject { problem, settings, catalogue, edition }))

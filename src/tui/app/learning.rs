@@ -12,8 +12,8 @@ use crate::tui::results::Results;
 use crate::tui::theme::Role;
 use crate::tui::worker::{Input, Report, Reporter};
 
-/// The pause in typing that starts a run is a quarter of the last run's time, within these bounds.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(8);
+/// The pause in typing that starts a run is a sixteenth of the last run's time, within these bounds.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(4);
 const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 /// An edit is in the recovery file after this long.
 const RECOVERY_DELAY: Duration = Duration::from_millis(200);
@@ -54,7 +54,7 @@ impl Drop for Job {
 impl App {
     pub(super) fn note_edit(&mut self) {
         let bench = &mut self.bench;
-        let pause = bench.results.as_ref().map_or(SHORTEST_PAUSE, |results| results.time() / 4);
+        let pause = bench.results.as_ref().map_or(SHORTEST_PAUSE, |results| results.time() / 16);
         let longest_text = bench.documents.iter().map(|document| document.editor.lines().len()).max().unwrap_or(0);
         // A choice made in a result pane is complete as it stands.
         let is_choice = self.focus.file().is_none() && self.last_key == Some(self.now);
@@ -113,7 +113,12 @@ impl App {
                     text: sources.texts[File::Metarules as usize].clone(),
                     edition: bench.edition,
                 },
-                None => Input::Texts { sources: sources.into(), choices: self.choices(), edition: bench.edition },
+                None => Input::Texts {
+                    sources: sources.into(),
+                    choices: self.choices(),
+                    earlier: bench.subject.as_ref().map(|subject| subject.problem.clone()),
+                    edition: bench.edition,
+                },
             },
         };
         self.launch(input, goal, pace);

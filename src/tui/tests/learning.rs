@@ -234,3 +234,26 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
     let mut session = Session::bundled("long_rule");
     session.press("Ctrl+L o").type_text("gain\n").settle().shows("growing a clause").shows("cannot gain on the best");
 }
+
+proptest::proptest! {
+    #![proptest_config(crate::testing::seeded(12))]
+
+    #[test]
+    fn after_any_edits_the_result_is_that_of_a_fresh_run(edits in proptest::collection::vec((0..6usize, 0..5usize, 0..5usize), 1..7)) {
+        let mut session = Session::bundled("family");
+        for (kind, a, b) in edits {
+            let [a, b] = [a, b].map(|person| ["ada", "cleo", "nia", "kit", "zed"][person]);
+            match kind {
+                0 => session.press("F2 Ctrl+End").type_text(&format!("pos(ancestor({a}, {b})).\n")),
+                1 => session.press("F2 Ctrl+End").type_text(&format!("neg(ancestor({a}, {b})).\n")),
+                2 => session.press("F3 Ctrl+End").type_text(&format!("mother({a}, {b}).\n")),
+                3 => session.press("F2 Ctrl+End Up Ctrl+D"),
+                4 => session.press("F3 Ctrl+End Up Ctrl+D"),
+                _ => session.press("Ctrl+N Down Space"),
+            };
+            let [examples, background, metarules, _] = session.settle().app.bench.documents.each_ref().map(|document| document.text());
+            let Ok(fresh) = crate::Problem::parse(&examples, &background, &metarules) else { continue };
+            assert_eq!(session.app.bench.results.as_ref().unwrap().report(), crate::learn(&fresh, fresh.settings(), &Default::default()));
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Times whole runs of the real command, with their peak memory: `cargo bench --bench learning [-- PROBLEM…]`.
+//!
+//! With no PROBLEM it runs bundled and generated ones. Where `swipl` is installed, plain Prolog is timed beside it.
+
+mod problems;
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use support::{Home, TOIL};
+
+const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
+
+/// The fastest of a few runs.
+#[derive(Clone, Copy)]
+struct Measured {
+    seconds: f64,
+    /// Where the system tells.
+    megabytes: Option<u64>,
+}
+
+/// None if the program is not installed.
+fn measure(home: &Home, program: &str, args: &[&str]) -> Option<Measured> {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    let spawn = || {
+        Command::new(program)
+            .args(args)
+            .current_dir(home.path(""))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .ok()
+    };
+    while times.len() < 2 || times.len() < 20 && start.elapsed() < Duration::from_secs(4) {
+        let began = Instant::now();
+        assert!(spawn()?.wait().unwrap().success(), "{program} {args:?} failed");
+        times.push(began.elapsed());
+    }
+    // Watching takes time, so memory has a run of its own.
+    let (mut child, mut peak) = (spawn()?, None);
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+        peak = peak.max(kilobytes);
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    Some(Measured {
+        seconds: times.into_iter().min()?.as_secs_f64(),
+        megabytes: peak.map(|kilobytes| kilobytes / 1024),
+    })
+}
+
+fn toil(home: &Home, args: &[&str]) -> Measured {
+    measure(home, TOIL, args).unwrap()
+}
+
+fn report(what: &str, Measured { seconds, megabytes }: Measured, beside: &str) {
+    println!(
+        "{what:44} {seconds:8.3} s {:>5} MB  {beside}",
+        megabytes.map_or("?".into(), |megabytes| megabytes.to_string())
+    );
+}
+
+fn beside(own: Measured, other: Option<Measured>) -> String {
+    other
+        .map(|other| format!("SWI-Prolog {:.3} s, {:.1} times as long", other.seconds, other.seconds / own.seconds))
+        .unwrap_or_default()
+}
+
+/// A run that takes long is timed on one thread too.
+fn learn(home: &Home, what: &str, problem: &str) {
+    let measured = toil(home, &["learn", problem]);
+    let alone = (measured.seconds > 0.6).then(|| toil(home, &["learn", problem, "--threads", "1"]).seconds);
+    report(
+        what,
+        measured,
+        &alone
+            .map(|alone| format!("one thread takes {:.2} times as long", alone / measured.seconds))
+            .unwrap_or_default(),
+    );
+}
+
+fn generated(home: &Home, name: &str, options: &[&str]) {
+    assert!(home.toil(&[&["new", name], options].concat()).status.success());
+}
+
+fn metarules_beside_prolog(home: &Home, problem: &str) {
+    let (baseline, own) = (format!("{BENCHES}/baseline.pl"), toil(home, &["metarules", problem]));
+    if let Ok(counted) = Command::new("swipl").args([&baseline, problem]).current_dir(home.path("")).output() {
+        let learned = home.toil(&["metarules", problem]).stdout.iter().filter(|&&byte| byte == b'\n').count();
+        assert_eq!(String::from_utf8_lossy(&counted.stdout).trim(), learned.to_string(), "the two do different work");
+    }
+    report(&format!("metarules of {problem}"), own, &beside(own, measure(home, "swipl", &[&baseline, problem])));
+}
+
+fn engine(home: &Home) {
+    let (folder, file) = (format!("{BENCHES}/engine"), format!("{BENCHES}/engine/background.pl"));
+    for goal in ["reversal", "queens", "closure", "right_closure"] {
+        let own = toil(home, &["query", &folder, goal]);
+        report(
+            &format!("the engine alone: {goal}"),
+            own,
+            &beside(own, measure(home, "swipl", &["-g", goal, "-t", "halt", &file])),
+        );
+    }
+}
+
+fn growth(home: &Home) {
+    for size in ["3", "5", "7", "10"] {
+        generated(home, size, &["--grid", size]);
+        learn(home, &format!("examples: a grid of {size} by {size}"), size);
+    }
+    for people in [2_500, 25_000, 250_000] {
+        problems::family(home, "kin", people, 0);
+        learn(home, &format!("facts: a family of {people}"), "kin");
+    }
+    for extra in [4, 12, 28] {
+        problems::family(home, "kin", 25_000, extra);
+        learn(home, &format!("predicates: {} over a family of 25000", 4 + extra), "kin");
+    }
+    for punch in ["P :- Q.", "P :- Q, R.", "P :- Q, R, S.", "P :- Q, R, S, T."] {
+        problems::copy(home, &home.path("graph"), "punch", Some(punch));
+        learn(home, &format!("literals: {punch} on the graph"), "punch");
+    }
+}
+
+fn main() {
+    let (home, given) = (Home::with("graph"), problems::arguments());
+    for folder in &given {
+        problems::copy(&home, Path::new(folder), "given", None);
+        learn(&home, folder, "given");
+    }
+    if given.is_empty() {
+        ["family", "grammar", "grid", "robot"].iter().for_each(|name| generated(&home, name, &["--from", name]));
+        ["family", "graph", "grammar", "grid", "robot"]
+            .iter()
+            .for_each(|name| learn(&home, &format!("bundled: {name}"), name));
+        ["graph", "grid"].iter().for_each(|name| metarules_beside_prolog(&home, name));
+        engine(&home);
+        growth(&home);
+    }
+}
