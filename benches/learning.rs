@@ -89,13 +89,15 @@ fn generated(home: &Home, name: &str, options: &[&str]) {
     assert!(home.toil(&[&["new", name], options].concat()).status.success());
 }
 
-fn metarules_beside_prolog(home: &Home, problem: &str) {
+fn metarules_beside_prolog(home: &Home, name: &str) {
+    let problem = "pairs";
+    problems::copy(home, &home.path(name), problem, Some("meta_monadic.\nmeta_dyadic.\n"));
     let (baseline, own) = (format!("{BENCHES}/baseline.pl"), toil(home, &["metarules", problem]));
     if let Ok(counted) = Command::new("swipl").args([&baseline, problem]).current_dir(home.path("")).output() {
         let learned = home.toil(&["metarules", problem]).stdout.iter().filter(|&&byte| byte == b'\n').count();
         assert_eq!(String::from_utf8_lossy(&counted.stdout).trim(), learned.to_string(), "the two do different work");
     }
-    report(&format!("metarules of {problem}"), own, &beside(own, measure(home, "swipl", &[&baseline, problem])));
+    report(&format!("metarules of {name}"), own, &beside(own, measure(home, "swipl", &[&baseline, problem])));
 }
 
 fn engine(home: &Home) {

@@ -5,23 +5,13 @@ mod support;
 use serde_json::{Value, json};
 use support::Home;
 
-/// The exit code, standard output and standard error.
-fn run(home: &Home, args: &[&str]) -> (i32, String, String) {
-    let output = home.toil(args);
-    (
-        output.status.code().unwrap(),
-        String::from_utf8(output.stdout).unwrap(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
-}
-
 fn json_of(home: &Home, args: &[&str]) -> Value {
-    serde_json::from_str(&run(home, &[args, &["--json"]].concat()).1).unwrap()
+    serde_json::from_str(&home.run(&[args, &["--json"]].concat()).1).unwrap()
 }
 
 #[test]
 fn learn_prints_prolog_with_its_figures_as_comments() {
-    let (code, program, notes) = run(&Home::with("family"), &["learn", "family"]);
+    let (code, program, notes) = Home::with("family").run(&["learn", "family"]);
     let wanted = "\
 % 2 clauses from 6 metarules and a Top program of 27.
 % It proves 16 of 16 positives and 0 of 8 negatives.
@@ -36,17 +26,17 @@ ancestor(A,B) :- parent(A,C), ancestor(C,B).  % +9
 #[test]
 fn printed_metarules_read_back_and_give_the_same_program() {
     let home = Home::with("graph");
-    let (program, metarules) = (run(&home, &["learn", "graph"]).1, run(&home, &["metarules", "graph"]).1);
-    assert!(run(&home, &["metarules", "graph", "--all-orders"]).1.lines().count() > metarules.lines().count());
+    let (program, metarules) = (home.run(&["learn", "graph"]).1, home.run(&["metarules", "graph"]).1);
+    assert!(home.run(&["metarules", "graph", "--all-orders"]).1.lines().count() > metarules.lines().count());
     home.write("graph/metarules.txt", &metarules);
-    assert_eq!([run(&home, &["metarules", "graph"]).1, run(&home, &["learn", "graph"]).1], [metarules, program]);
+    assert_eq!([home.run(&["metarules", "graph"]).1, home.run(&["learn", "graph"]).1], [metarules, program]);
 }
 
 #[test]
 fn set_wins_over_the_file_and_threads_change_nothing() {
     let home = Home::with("grid");
     home.write("grid/toil.toml", "reduction = \"none\"");
-    let learn = |args: &[&str]| run(&home, &[&["learn", "grid"], args].concat()).1;
+    let learn = |args: &[&str]| home.run(&[&["learn", "grid"], args].concat()).1;
     assert!(learn(&[]).lines().count() > 300);
     let small = learn(&["--set", "reduction=cover", "--threads", "1"]);
     assert!(small.lines().count() < 10);
@@ -56,10 +46,10 @@ fn set_wins_over_the_file_and_threads_change_nothing() {
 #[test]
 fn query_answers_from_the_background_and_the_program() {
     let home = Home::with("family");
-    assert_eq!(run(&home, &["query", "family", "ancestor(jo, X)"]).1, "X = kit.\nX = nia.\n");
-    let (code, answers, notes) = run(&home, &["query", "family", "between(1, inf, N)", "--limit", "2"]);
+    assert_eq!(home.run(&["query", "family", "ancestor(jo, X)"]).1, "X = kit.\nX = nia.\n");
+    let (code, answers, notes) = home.run(&["query", "family", "between(1, inf, N)", "--limit", "2"]);
     assert!(code == 0 && answers == "N = 1.\nN = 2.\n" && notes.contains("more than 2 answers"));
-    let (code, _, notes) = run(&home, &["query", "family", "X is 1 / 0"]);
+    let (code, _, notes) = home.run(&["query", "family", "X is 1 / 0"]);
     assert!(code == 2 && notes.contains("zero_divisor"));
 }
 
@@ -100,11 +90,11 @@ fn bad_input_exits_2_and_says_what_to_do() {
         ("new other --from famly", "there are family, "),
         ("parents", "`toil learn parents` prints the program"),
     ] {
-        let (code, output, notes) = run(&home, &args.split(' ').collect::<Vec<_>>());
+        let (code, output, notes) = home.run(&args.split(' ').collect::<Vec<_>>());
         assert!(code == 2 && output.is_empty() && notes.contains(said), "{args}: {notes}");
     }
     home.write("parents/background.pl", "father(a, b).\nmother(a b).\n");
-    let (code, _, notes) = run(&home, &["check", "parents"]);
+    let (code, _, notes) = home.run(&["check", "parents"]);
     assert!(code == 2 && notes.contains("background.pl:2:10") && notes.contains("2 | mother(a b)."), "{notes}");
 }
 
@@ -112,14 +102,14 @@ fn bad_input_exits_2_and_says_what_to_do() {
 fn a_limit_exits_3_with_a_partial_result() {
     let home = Home::with("graph");
     home.write("graph/metarules.txt", "P :- Q, R, S, T, U, V, W, X.");
-    let (code, program, _) = run(&home, &["learn", "graph", "--set", "time_limit=0.2"]);
+    let (code, program, _) = home.run(&["learn", "graph", "--set", "time_limit=0.2"]);
     assert!(code == 3 && program.starts_with("% Partial result: stopped by time_limit."), "{program}");
 }
 
 #[test]
 fn every_example_is_bundled_and_the_template_learns() {
     let home = Home::with("parents");
-    let listed = run(&home, &["new", "--list"]).1;
+    let listed = home.run(&["new", "--list"]).1;
     for folder in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap() {
         let name = folder.unwrap().file_name().into_string().unwrap();
         assert!(
@@ -128,28 +118,28 @@ fn every_example_is_bundled_and_the_template_learns() {
             "{name}"
         );
     }
-    run(&home, &["new", "mine"]);
-    assert!(run(&home, &["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B)."));
+    home.run(&["new", "mine"]);
+    assert!(home.run(&["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B)."));
 }
 
 #[test]
 fn explain_gives_the_funnel_a_proof_or_a_cause() {
     let home = Home::with("family");
-    assert!(run(&home, &["explain", "family"]).1.starts_with("611 attempts -> 163 connected"));
-    assert!(run(&home, &["explain", "family", "ancestor(ada, cleo)"]).1.contains("└ parent(ada,cleo)  % background"));
+    assert!(home.run(&["explain", "family"]).1.starts_with("611 attempts -> 163 connected"));
+    assert!(home.run(&["explain", "family", "ancestor(ada, cleo)"]).1.contains("└ parent(ada,cleo)  % background"));
     let answer = json_of(&home, &["explain", "family", "ancestor(ada, kleo)"]);
     assert_eq!(answer["explanation"]["unproved"][0]["causes"][0]["kind"], "unknown_term");
-    assert_eq!(run(&home, &["explain", "family", "ancestor(ada, X)"]).0, 2);
+    assert_eq!(home.run(&["explain", "family", "ancestor(ada, X)"]).0, 2);
 }
 
 #[test]
 fn the_library_carries_a_metarule_from_parents_to_bounded_by() {
     let home = Home::with("parents");
-    run(&home, &["new", "bounds", "--from", "bounded_by"]);
+    home.run(&["new", "bounds", "--from", "bounded_by"]);
     home.write("bounds/metarules.txt", "chain.\n");
-    assert!(run(&home, &["library", "save", "parents"]).2.contains("Saved 1 new metarule"));
+    assert!(home.run(&["library", "save", "parents"]).2.contains("Saved 1 new metarule"));
     assert_eq!(json_of(&home, &["learn", "bounds"])["true_positives"], 0);
-    assert_eq!(run(&home, &["library", "add", "bounds"]).0, 0);
+    assert_eq!(home.run(&["library", "add", "bounds"]).0, 0);
     assert_eq!(json_of(&home, &["learn", "bounds"])["true_positives"], 2);
 }
 
@@ -160,7 +150,7 @@ fn a_library_in_format_1_opens_and_a_damaged_one_is_left_alone() {
     let best = &json_of(&home, &["library", "rank", "bounded_by"])["ranking"][0];
     assert_eq!((&best["number"], &best["origins"], &best["positives"]), (&json!(2), &json!(["parents"]), &json!(2)));
     home.write("data/toil/library.json", "{");
-    assert!(run(&home, &["library", "save", "bounded_by"]).2.contains("is damaged"));
+    assert!(home.run(&["library", "save", "bounded_by"]).2.contains("is damaged"));
     assert_eq!(home.read("data/toil/library.json"), "{");
 }
 
@@ -179,17 +169,17 @@ fn eval_scores_splits_folds_a_test_file_and_a_written_program() {
     assert_eq!(mean(&["--test", "test.pl"], "accuracy"), 0.75);
     home.write("mine.pl", "ancestor(X, Y) :- parent(X, Y), !.\n");
     assert_eq!(mean(&["--program", "mine.pl"], "true_positives"), 7.0);
-    home.write("mine.pl", &run(&home, &["learn", "family"]).1);
+    home.write("mine.pl", &home.run(&["learn", "family"]).1);
     assert_eq!((mean(&["--program", "mine.pl"], "f1"), mean(&["--program", "mine.pl"], "clauses")), (1.0, 2.0));
     home.write("mine.pl", "\nancestor(X Y).");
-    let (code, _, error) = run(&home, &["eval", "family", "--program", "mine.pl"]);
+    let (code, _, error) = home.run(&["eval", "family", "--program", "mine.pl"]);
     assert!(code == 2 && error.contains("--> mine.pl:2:"), "{error}");
 }
 
 #[test]
 fn an_experiment_resumes_merges_and_keeps_to_its_problem() {
     let home = Home::with("family");
-    let experiment = |args: &[&str]| run(&home, &[&["experiment", "replacement", "family"], args].concat());
+    let experiment = |args: &[&str]| home.run(&[&["experiment", "replacement", "family"], args].concat());
     let timeless = |out: &str| -> Vec<String> {
         let columns = |line: &str| {
             line.split(',')
@@ -220,10 +210,45 @@ fn an_experiment_resumes_merges_and_keeps_to_its_problem() {
 fn a_generated_noisy_graph_is_learned_with_its_wrong_labels_named() {
     let home = Home::with("family");
     assert_eq!(
-        run(&home, &["new", "noisy", "--graph", "20", "--noise", "ambiguities", "--rate", "0.05", "--seed", "2"]).0,
+        home.run(&["new", "noisy", "--graph", "20", "--noise", "ambiguities", "--rate", "0.05", "--seed", "2"]).0,
         0
     );
     let suspects = json_of(&home, &["learn", "noisy"])["suspect_labels"].as_array().unwrap().len();
     assert!(home.read("noisy/examples.pl").contains(&format!("with {suspects} wrong labels")), "{suspects}");
-    assert_eq!(run(&home, &["new", "other", "--grid", "3", "--noise", "ambiguities"]).0, 2);
+    assert_eq!(home.run(&["new", "other", "--grid", "3", "--noise", "ambiguities"]).0, 2);
+}
+
+#[test]
+fn a_problem_and_an_experiment_in_format_1_open() {
+    let (home, problem) = (Home::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/problem-1"));
+    let (code, program, said) = home.run(&["learn", problem]);
+    assert!(code == 0 && program.contains("5 of 5 positives") && !said.contains("warning"), "{program}{said}");
+    home.write("out/experiment.json", include_str!("fixtures/experiment-1/experiment.json"));
+    home.write("out/results.csv", include_str!("fixtures/experiment-1/results.csv"));
+    assert!(home.run(&["experiment", "curve", problem, "--runs", "2", "--out", "out"]).2.contains("Resuming"));
+    assert!(home.read("out/results.csv").starts_with(include_str!("fixtures/experiment-1/results.csv")));
+}
+
+#[test]
+fn a_problem_in_a_later_format_is_refused() {
+    let home = Home::with("parents");
+    home.write("parents/toil.toml", "format = 1\n");
+    assert_eq!(home.run(&["check", "parents"]).0, 0);
+    home.write("parents/toil.toml", "format = 2\n");
+    assert!(home.run(&["check", "parents"]).2.contains("needs a newer toil"));
+}
+
+#[test]
+fn each_command_is_in_the_completions_and_the_man_page_and_has_examples() {
+    let home = Home::new();
+    let (help, script, page) = (home.run(&["--help"]).1, home.run(&["completions", "bash"]).1, home.run(&["man"]).1);
+    let listed = help.split("\n\n").find(|part| part.starts_with("Commands:")).unwrap().lines().skip(1);
+    let names = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+    let names: Vec<&str> = names.filter(|&name| name != "help").collect();
+    assert!(names.len() >= 13, "{names:?}");
+    for name in names {
+        assert!(script.contains(&format!("toil,{name})")) && page.contains(&format!(".SS toil {name}\n")), "{name}");
+        assert!(home.run(&[name, "--help"]).1.contains(&format!("Examples:\n  toil {name} ")), "{name}");
+    }
+    assert_eq!(home.run(&["--version"]).1, format!("toil {}\n", env!("CARGO_PKG_VERSION")));
 }

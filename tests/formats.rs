@@ -9,9 +9,7 @@ const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 /// The exit code, standard output and standard error. `@` stands for the folder of fixtures.
 fn toil(home: &Home, line: &str) -> (i32, String, String) {
     let words: Vec<String> = line.split(' ').map(|word| word.replace('@', FIXTURES)).collect();
-    let output = home.toil(&words.iter().map(String::as_str).collect::<Vec<_>>());
-    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    home.run(&words.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 /// The clauses that `toil learn` prints, and what it says. Importing first must change nothing.
@@ -245,5 +243,27 @@ fn near_misses_are_named() {
         home.write("p/background.pl", "q(a).");
         home.write(&format!("p/{file}"), text);
         says(&toil(&home, "check p").2, message, place);
+    }
+}
+
+#[test]
+fn the_program_says_what_swi_prolog_needs() {
+    let cases = [
+        (
+            "pos(t(a, c)).",
+            "r(X, Y) :- p(X, Y), !. p(X, Y) :- p(X, Z), e(Z, Y). p(X, Y) :- e(X, Y). e(a, b). e(b, c). body_pred(r/2).",
+            ":- table p/2.",
+        ),
+        ("pos(t(a)).", "café(a).", ":- encoding(utf8)."),
+        ("pos(t(a)).", "t(b). q(a).", "% Load this after the background"),
+        ("pos(t(a)).", "length(a, 1). q(a).", "length/2 is built into Prolog"),
+        ("pos(close(a, b)).", "q(a, b).", "close/2 is built into Prolog"),
+    ];
+    for (examples, background, wanted) in cases {
+        let home = Home::new();
+        home.write("p/examples.pl", examples);
+        home.write("p/background.pl", background);
+        let (_, program, said) = toil(&home, "learn p");
+        assert!(program.contains(wanted) || said.contains(wanted), "{wanted}: {program}{said}");
     }
 }

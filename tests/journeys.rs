@@ -164,3 +164,12 @@ fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
     assert_ne!(before, after);
     assert_eq!(home.read("family/program.pl").as_bytes(), after);
 }
+
+#[test]
+fn a_paste_that_arrives_as_keys_is_taken_whole() {
+    let home = Home::with("parents");
+    let (mut terminal, long) = (parents(&home), "x".repeat(1500));
+    terminal.send(&format!("%{long}\n%b\n\x1b\x1b[D{}", ctrl('s'))).shows("Saved examples.pl");
+    let saved = home.read("parents/examples.pl");
+    assert!(saved.starts_with(&format!("%{long}\n%b\n")) && !saved.contains("[D"), "{saved}");
+}

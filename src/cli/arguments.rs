@@ -60,11 +60,20 @@ impl Common {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Print the learned program
+    #[command(after_help = "\
+Examples:
+  toil learn kin > program.pl           save the program
+  toil learn kin --set reduction=mdl    allow for wrong labels
+  toil learn kin --set max_literals=5   grow longer clauses")]
     Learn {
         /// The problem's folder or file
         problem: PathBuf,
     },
     /// Print the given and learned metarules, as metarules.txt reads them
+    #[command(after_help = "\
+Examples:
+  toil metarules kin                          one line for each metarule
+  toil metarules kin --set prune=sufficient   only those that are needed")]
     Metarules {
         /// The problem's folder or file
         problem: PathBuf,
@@ -73,6 +82,10 @@ pub(super) enum Command {
         all_orders: bool,
     },
     /// Answer a goal from the background and the learned program
+    #[command(after_help = "\
+Examples:
+  toil query kin 'ancestor(X, nia)'         every answer
+  toil query kin 'parent(X, Y)' --limit 3   the first three")]
     Query {
         /// The problem's folder or file
         problem: PathBuf,
@@ -83,6 +96,10 @@ pub(super) enum Command {
         limit: NonZeroUsize,
     },
     /// Show an atom's proof or why it has none; with no atom, where the run over-generates and what it misses
+    #[command(after_help = "\
+Examples:
+  toil explain kin                        the whole run
+  toil explain kin 'ancestor(ada, nia)'   one atom")]
     Explain {
         /// The problem's folder or file
         problem: PathBuf,
@@ -90,23 +107,47 @@ pub(super) enum Command {
         atom: Option<String>,
     },
     /// Score learning on examples that it has not seen, or score a program of your own
+    #[command(after_help = "\
+Examples:
+  toil eval kin --folds 5           cross-validate
+  toil eval kin --program mine.pl   score your own program")]
     Eval(Evaluate),
     /// Repeat the paper's metarule replacement experiment, or draw a learning curve
     #[command(subcommand)]
+    #[command(after_help = "\
+Examples:
+  toil experiment replacement kin --out r      the paper's experiment
+  toil experiment curve kin --runs 3 --out c   a quick learning curve")]
     Experiment(Protocol),
     /// List your library of metarules, or move metarules between it and a problem
+    #[command(after_help = "\
+Examples:
+  toil library save kin     keep the metarules of its program
+  toil library add robots   give robots the one that suits it best")]
     Library {
         #[command(subcommand)]
         action: Option<LibraryAction>,
     },
     /// Report errors and warnings in a problem's files, without learning
+    #[command(after_help = "\
+Examples:
+  toil check kin --json   diagnostics for an editor")]
     Check {
         /// The problem's folder or file
         problem: PathBuf,
     },
     /// Start a problem, from a small template, a bundled example or a generator
+    #[command(after_help = "\
+Examples:
+  toil new mine                a small template
+  toil new kin --from family   a bundled example
+  toil new world --grid 10     a generated grid world")]
     New(New),
     /// Write a problem of Louise's, Metagol's or Popper's, or tables or triples, as a folder of toil's own
+    #[command(after_help = "\
+Examples:
+  toil import robots.pl robots              a Louise or Metagol file
+  toil import facts.tsv kin --target aunt   triples")]
     Import {
         /// The file or folder to read
         path: PathBuf,
@@ -114,6 +155,10 @@ pub(super) enum Command {
         folder: PathBuf,
     },
     /// Print the program with its background, or the metarules for Louise or Metagol
+    #[command(after_help = "\
+Examples:
+  toil export kin --out kin.pl   one file for SWI-Prolog
+  toil export kin --to louise    the metarules, for Louise")]
     Export {
         /// The problem's folder or file
         problem: PathBuf,
@@ -124,6 +169,20 @@ pub(super) enum Command {
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
     },
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  toil completions bash > ~/.local/share/bash-completion/completions/toil
+  toil completions fish > ~/.config/fish/completions/toil.fish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "\
+Examples:
+  toil man > ~/.local/share/man/man1/toil.1")]
+    Man,
 }
 
 #[derive(Args)]

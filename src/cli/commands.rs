@@ -3,78 +3,55 @@
 use std::path::Path;
 
 use clap::CommandFactory;
+use serde::Serialize;
 use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Arguments, Common, New};
-use super::output::Output;
-use super::progress::with_progress;
-use crate::engine::Cancel;
+use super::opened::Opened;
+use super::output::{Output, lines};
+use crate::engine::Stop;
 use crate::experiment;
-use crate::learn::{self, Goal, Learned, MetaruleReport, Question, Report, counted};
-use crate::problem::{self, BUNDLED, Bundled, Error, Problem, Settings};
+use crate::learn::{self, Goal, MetaruleReport, Question, Report, counted, partial_mark};
+use crate::problem::{self, BUNDLED, Bundled, Diagnostic, Error};
 use crate::syntax::nearest;
 
-/// A problem that has been read, and what it is to run under.
-pub(super) struct Opened {
-    pub(super) problem: Problem,
-    pub(super) settings: Settings,
-    pub(super) cancel: Cancel,
-}
-
-impl Opened {
-    pub(super) fn new(folder: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
-        let cancel = Cancel::default();
-        let on_interrupt = cancel.clone();
-        // The first Ctrl+C asks for the best result so far, and a second ends the process.
-        let _ = ctrlc::set_handler(move || match on_interrupt.check() {
-            Ok(()) => on_interrupt.cancel(),
-            Err(_) => std::process::exit(Exit::Interrupted as i32),
-        });
-        let problem = Problem::open_with(folder, &common.choices(), &cancel)?;
-        output.diagnose(problem.warnings());
-        let settings = problem.settings().clone();
-        Ok(Opened { problem, settings, cancel })
-    }
-
-    pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
-        let learned = with_progress(|observer| learn::run(&self.problem, &self.settings, goal, &self.cancel, observer));
-        output.diagnose(&learned.warnings);
-        let times =
-            learned.timings.iter().map(|(stage, time)| format!("{} {:.1} ms", stage.name(), time.as_secs_f64() * 1e3));
-        let stop = learned.stop.map(|stop| format!("; {stop}, so the result is partial")).unwrap_or_default();
-        output.note(&format!(
-            "{}; {}{stop}",
-            counted(learned.tally.total() as usize, "attempt"),
-            times.collect::<Vec<_>>().join(", ")
-        ));
-        learned
-    }
+#[derive(Serialize)]
+struct Listing<'a> {
+    attempts: u64,
+    metarules: &'a [MetaruleReport],
+    stopped: Option<Stop>,
+    warnings: Vec<Diagnostic>,
 }
 
 pub(super) fn learn(folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let report = Report::new(&opened.problem, &opened.run(Goal::Program, output));
+    let report = Report::new(opened.problem, &opened.run(Goal::Program, output));
     output.result(&report, || report.to_prolog());
     Ok(report.stopped.into())
 }
 
 pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let (problem, learned) = (&opened.problem, opened.run(Goal::Metarules, output));
-    let mut listed = Vec::new();
-    for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
-        let orders = if all_orders && used.constraint.is_none() { used.rule.orders() } else { vec![used.rule.clone()] };
-        listed.extend(orders.iter().map(|order| MetaruleReport::new(problem, used, order)));
-    }
-    let warnings = [problem.warnings(), &learned.warnings].concat();
-    let content = json!({ "metarules": listed, "attempts": learned.tally.total(), "stopped": learned.stop, "warnings": warnings });
-    output.result(&content, || {
-        let partial = learned.stop.map(|stop| format!("% Partial result: {stop}.\n"));
-        let none = listed.is_empty().then(|| "% No metarule was given or learned.\n".to_owned());
-        partial.into_iter().chain(none).chain(listed.iter().map(|metarule| metarule.line() + "\n")).collect()
+    let (problem, learned) = (opened.problem, opened.run(Goal::Metarules, output));
+    // Ten literals have 362,880 orders, so listing them is work too.
+    let (metarules, stop) = opened.remaining().limited(&opened.cancel, |cancel| {
+        let mut listed = Vec::new();
+        for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
+            listed.push(MetaruleReport::new(problem, used, &used.rule));
+            if all_orders && used.constraint.is_none() && cancel.check().is_ok() {
+                let others = used.rule.orders().skip(1).take_while(|_| cancel.check().is_ok());
+                listed.extend(others.map(|order| MetaruleReport::new(problem, used, &order)));
+            }
+        }
+        (listed, cancel.check().err().filter(|_| all_orders))
     });
-    Ok(learned.stop.into())
+    let (stopped, warnings) = (learned.stop.or(stop), [problem.warnings(), &learned.warnings].concat());
+    output.result(&Listing { attempts: learned.tally.total(), metarules: &metarules, stopped, warnings }, || {
+        let none = if metarules.is_empty() { "% No metarule was given or learned.\n" } else { "" };
+        partial_mark(stopped) + none + &lines(metarules.iter().map(MetaruleReport::line))
+    });
+    Ok(stopped.into())
 }
 
 pub(super) fn query(
@@ -85,15 +62,18 @@ pub(super) fn query(
     output: &mut Output,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let question = Question::read(&opened.problem, goal)?;
+    let question = Question::read(opened.problem, goal)?;
     let learned = opened.run(Goal::Program, output);
-    let reply = learn::query(&opened.problem, &opened.settings, &learned.program, &question, limit, &opened.cancel);
-    output.result(&reply, || reply.lines().into_iter().map(|line| line + "\n").collect());
+    let mut reply =
+        learn::query(opened.problem, &opened.remaining(), &learned.program, &question, limit, &opened.cancel);
+    let is_faulty = reply.error.is_some() && reply.stop.is_none();
+    reply.stop = reply.stop.or(learned.stop);
+    output.result(&reply, || partial_mark(reply.stop) + &lines(reply.lines()));
     if reply.more {
         output.note(&format!("There are more than {}; --limit shows them.", counted(limit, "answer")));
     }
     reply.error.iter().for_each(|error| output.diagnose(Error::new(error).diagnostics()));
-    Ok(if reply.error.is_some() && reply.stop.is_none() { Exit::BadInput } else { reply.stop.or(learned.stop).into() })
+    Ok(if is_faulty { Exit::BadInput } else { reply.stop.into() })
 }
 
 pub(super) fn check(folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {

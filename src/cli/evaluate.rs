@@ -4,21 +4,22 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Common, Evaluate, Repeated};
-use super::commands::Opened;
-use super::output::Output;
+use super::opened::Opened;
+use super::output::{Output, lines};
 use super::progress::counting;
 use crate::experiment::{Evaluation, Experiment, Kind, Method, Store, summary};
 use crate::learn::counted;
 use crate::problem::{Error, KEYS};
 
 pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -> Result<Exit, Error> {
-    let Opened { problem, settings, cancel } = Opened::new(&arguments.problem, common, output)?;
+    let Opened { problem, cancel, .. } = Opened::new(&arguments.problem, common, output)?;
+    let settings = problem.settings();
     let test = arguments.test.as_deref().map(|path| problem.with_test_file(path, &cancel)).transpose()?;
     let test = test.inspect(|(_, warnings)| output.diagnose(warnings)).map(|(test, _)| test);
     let evaluation = if let Some(path) = &arguments.program {
         let (written, warnings) = problem.read_program(path, &cancel)?;
         output.diagnose(&warnings);
-        Evaluation::of_written(test.as_ref().unwrap_or(&problem), &settings, &written, &cancel)?
+        Evaluation::of_written(test.as_ref().unwrap_or(problem), settings, &written, &cancel)
     } else {
         let folds = arguments.folds.map(|folds| Method::Folds(folds.into()));
         let method = test
@@ -26,11 +27,9 @@ pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -
             .map(Method::Test)
             .or(folds)
             .unwrap_or(Method::Splits(arguments.splits.into(), arguments.train));
-        counting(|show| {
-            Evaluation::of_learning(&problem, &settings, method, &cancel, |so_far| show(so_far.progress()))
-        })?
+        counting(|show| Evaluation::of_learning(problem, settings, method, &cancel, |so_far| show(so_far.progress())))?
     };
-    output.result(&evaluation.json(), || evaluation.lines().into_iter().map(|line| line + "\n").collect());
+    output.result(&evaluation.json(), || lines(evaluation.lines()));
     Ok(cancel.check().err().or(evaluation.stop()).into())
 }
 
@@ -40,9 +39,10 @@ pub(super) fn experiment(
     common: &Common,
     output: &mut Output,
 ) -> Result<Exit, Error> {
-    let Opened { problem, settings, cancel } = Opened::new(&arguments.problem, common, output)?;
-    let mut experiment = Experiment::new(kind, &problem, &settings, arguments.runs.clone())?;
-    let (planned, mut store) = (experiment.len(), Store::open(&arguments.out, kind, &problem, &common.set)?);
+    let Opened { problem, cancel, .. } = Opened::new(&arguments.problem, common, output)?;
+    let settings = problem.settings();
+    let mut experiment = Experiment::new(kind, problem, settings, arguments.runs.clone())?;
+    let (planned, mut store) = (experiment.len(), Store::open(&arguments.out, kind, problem, &common.set)?);
     experiment.skip(&store.trials);
     let (mut done, mut failure) = (planned - experiment.len(), None);
     if done > 0 {
@@ -64,7 +64,7 @@ pub(super) fn experiment(
     let title = format!(
         "{}, reduction = {}",
         name.file_name().unwrap_or_default().to_string_lossy(),
-        KEYS.iter().find(|key| key.name == "reduction").map(|key| (key.get)(&settings)).unwrap_or_default()
+        KEYS.iter().find(|key| key.name == "reduction").map(|key| (key.get)(settings)).unwrap_or_default()
     );
     if let Some(error) = failure.or_else(|| store.finish(&title).err()) {
         output.fail(&error);

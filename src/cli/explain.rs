@@ -7,29 +7,32 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::Common;
-use super::commands::Opened;
+use super::opened::Opened;
 use super::output::Output;
-use crate::learn::{self, Explanation, Goal, Question, Survey};
+use crate::learn::{self, Explanation, Goal, Question, Survey, partial_mark};
 use crate::problem::Error;
 
 pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let problem = &opened.problem;
+    let problem = opened.problem;
     let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
     let learned = opened.run(Goal::Program, output);
-    let explanation = learn::explain(problem, &opened.settings, &learned, atom, &opened.cancel)?;
-    let survey = atom.is_none().then(|| Survey::new(problem, &learned));
+    let explanation = learn::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
+    let (survey, stop) = opened.remaining().limited(&opened.cancel, |cancel| {
+        (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err())
+    });
+    let stop = learned.stop.or(explanation.stop).or(stop);
     let (proved, positives) = (learned.score.true_positives(), problem.examples.positives.len());
-    output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": learned.stop }), || {
+    output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": stop }), || {
         let mut text = survey
             .as_ref()
             .map(|survey| survey_text(survey) + &format!("\nThe program proves {proved} of {positives} positives.\n"))
             .unwrap_or_default();
-        let is_unchecked = survey.is_some() && problem.examples.negatives.is_empty() && !opened.settings.functional;
+        let is_unchecked = survey.is_some() && problem.examples.negatives.is_empty() && !problem.settings().functional;
         text += &explanation_text(
             &explanation,
             positives,
-            atom.is_none_or(|atom| problem.examples.positives.contains(&atom)),
+            explanation.stop.is_none() && atom.is_none_or(|atom| problem.examples.positives.contains(&atom)),
         );
         if is_unchecked {
             text += "\nThere are no negative examples, so nothing holds the program back from over-generalising.\n";
@@ -40,9 +43,9 @@ pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output
             };
             text.extend(explanation.beyond.iter().map(|atom| format!("  {atom}\n")));
         }
-        text.trim_start().to_owned()
+        partial_mark(stop) + text.trim_start()
     });
-    Ok(learned.stop.into())
+    Ok(stop.into())
 }
 
 fn survey_text(survey: &Survey) -> String {

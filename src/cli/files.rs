@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::Common;
-use super::commands::Opened;
+use super::opened::Opened;
 use super::output::Output;
 use crate::learn::{Export, Goal};
 use crate::problem::{Error, Format, write_file};
@@ -31,7 +31,7 @@ pub(super) fn export(
     }
     let opened = Opened::new(path, common, output)?;
     let learned = opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
-    let text = to.text(&opened.problem, &learned);
+    let text = to.text(opened.problem, &learned);
     if let Some(Err(error)) = out.map(|out| write_file(out, &text, Format::default())) {
         output.fail(&error);
         return Ok(Exit::CannotWrite);

@@ -4,22 +4,22 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Common, LibraryAction};
-use super::commands::Opened;
+use super::opened::Opened;
 use super::output::Output;
 use crate::learn::{Goal, Ranked, Survey, counted, rank};
-use crate::problem::{Error, File, Library, read_file, write_file};
+use crate::problem::{Error, File, Home, Library, read_file, write_file};
 use crate::syntax::printable;
 
 pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
-    let mut library = Library::open(&Library::home())?;
+    let mut library = Library::open(&Home::find().data)?;
     let missing =
         |number: usize| Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them");
     match action {
         None => {}
         Some(LibraryAction::Save { problem: folder, all }) => {
             let opened = Opened::new(&folder, common, output)?;
-            let (problem, learned) = (&opened.problem, opened.run(Goal::Program, output));
-            let standings = Survey::new(problem, &learned).metarules;
+            let (problem, learned) = (opened.problem, opened.run(Goal::Program, output));
+            let standings = Survey::new(problem, &learned, &opened.cancel).metarules;
             let chosen = learned
                 .metarules
                 .iter()
@@ -42,8 +42,9 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
             library.store()?;
         }
         Some(LibraryAction::Rank { problem }) => {
-            let Opened { problem, settings, cancel } = Opened::new(&problem, common, output)?;
-            let ranked = rank(&problem, &settings, &library, &cancel);
+            let Opened { problem, cancel, .. } = Opened::new(&problem, common, output)?;
+            let settings = problem.settings();
+            let ranked = rank(problem, settings, &library, &cancel);
             let line = |entry: &Ranked| {
                 format!(
                     "{:>3} {:>9} {:>7}  {}\n",
@@ -59,7 +60,8 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
             return Ok(cancel.check().err().into());
         }
         Some(LibraryAction::Add { problem: folder, number }) => {
-            let Opened { problem, settings, cancel } = Opened::new(&folder, common, output)?;
+            let Opened { problem, cancel, .. } = Opened::new(&folder, common, output)?;
+            let settings = problem.settings();
             if let Some(foreign) = problem.sources.foreign {
                 return Err(Error::new(format!(
                     "{} is {}, which toil does not write",
@@ -69,7 +71,7 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
                 .help("`toil import` makes a folder of it"));
             }
             let best = || {
-                rank(&problem, &settings, &library, &cancel)
+                rank(problem, settings, &library, &cancel)
                     .first()
                     .filter(|best| best.positives > 0)
                     .map(|best| best.number)
@@ -79,7 +81,7 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
                 .ok_or_else(|| Error::new("no metarule in the library explains an example of this problem"))?;
             let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
             let rule = saved
-                .rule(&problem)
+                .rule(problem)
                 .ok_or_else(|| Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule)))?;
             let path = folder.join(File::Metarules.name());
             let (text, format) = read_file(&path)?.unwrap_or_default();

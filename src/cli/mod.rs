@@ -6,15 +6,18 @@ mod evaluate;
 mod explain;
 mod files;
 mod library;
+mod manual;
+mod opened;
 mod output;
 mod progress;
 
-use std::path::Path;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command, Protocol};
+use self::arguments::{Arguments, Command, Common, Protocol};
 use self::output::Output;
 use crate::engine::Stop;
 use crate::experiment::Kind;
@@ -30,6 +33,7 @@ enum Exit {
     CannotWrite = 1,
     BadInput = 2,
     Limit = 3,
+    Bug = 101,
     Interrupted = 130,
 }
 
@@ -55,41 +59,55 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
         }
     };
     let mut output = Output::new(common.json);
-    let result = match (command, problem) {
+    let exit = match catch_unwind(AssertUnwindSafe(|| dispatch(command, problem, &common, workbench, &mut output))) {
+        Ok(Ok(exit)) => exit,
+        Ok(Err(error)) => {
+            output.fail(&error);
+            if error.stop.is_some() { error.stop.into() } else { Exit::BadInput }
+        }
+        Err(_) => {
+            output.fail(&Error::new("toil failed, which is a bug in it").help("your files are as they were"));
+            Exit::Bug
+        }
+    };
+    ExitCode::from(if output.is_broken() { Exit::CannotWrite } else { exit } as u8)
+}
+
+fn dispatch(
+    command: Option<Command>,
+    problem: Option<PathBuf>,
+    common: &Common,
+    workbench: Workbench,
+    output: &mut Output,
+) -> Result<Exit, Error> {
+    match (command, problem) {
         (Some(_), Some(problem)) => {
             Err(Error::new(format!("the command goes before the problem, {}", problem.display())))
         }
-        (Some(Command::Learn { problem }), _) => commands::learn(&problem, &common, &mut output),
+        (Some(Command::Learn { problem }), _) => commands::learn(&problem, common, output),
         (Some(Command::Metarules { problem, all_orders }), _) => {
-            commands::metarules(&problem, all_orders, &common, &mut output)
+            commands::metarules(&problem, all_orders, common, output)
         }
         (Some(Command::Query { problem, goal, limit }), _) => {
-            commands::query(&problem, &goal, limit.get(), &common, &mut output)
+            commands::query(&problem, &goal, limit.get(), common, output)
         }
-        (Some(Command::Explain { problem, atom }), _) => {
-            explain::explain(&problem, atom.as_deref(), &common, &mut output)
-        }
-        (Some(Command::Library { action }), _) => library::library(action, &common, &mut output),
-        (Some(Command::Check { problem }), _) => commands::check(&problem, &common, &mut output),
-        (Some(Command::Eval(arguments)), _) => evaluate::eval(&arguments, &common, &mut output),
+        (Some(Command::Explain { problem, atom }), _) => explain::explain(&problem, atom.as_deref(), common, output),
+        (Some(Command::Library { action }), _) => library::library(action, common, output),
+        (Some(Command::Check { problem }), _) => commands::check(&problem, common, output),
+        (Some(Command::Eval(arguments)), _) => evaluate::eval(&arguments, common, output),
         (Some(Command::Experiment(Protocol::Replacement(arguments))), _) => {
-            evaluate::experiment(Kind::Replacement, &arguments, &common, &mut output)
+            evaluate::experiment(Kind::Replacement, &arguments, common, output)
         }
         (Some(Command::Experiment(Protocol::Curve(arguments))), _) => {
-            evaluate::experiment(Kind::Curve, &arguments, &common, &mut output)
+            evaluate::experiment(Kind::Curve, &arguments, common, output)
         }
-        (Some(Command::New(arguments)), _) => commands::new(&arguments, &mut output),
-        (Some(Command::Import { path, folder }), _) => files::import(&path, &folder, &common, &mut output),
-        (Some(Command::Export { problem, to, out }), _) => {
-            files::export(&problem, to, out.as_deref(), &common, &mut output)
-        }
+        (Some(Command::New(arguments)), _) => commands::new(&arguments, output),
+        (Some(Command::Import { path, folder }), _) => files::import(&path, &folder, common, output),
+        (Some(Command::Export { problem, to, out }), _) => files::export(&problem, to, out.as_deref(), common, output),
+        (Some(Command::Completions { shell }), _) => Ok(manual::completions(shell, output)),
+        (Some(Command::Man), _) => Ok(manual::man(output)),
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
             .and_then(|()| workbench(problem.as_deref(), common.choices()))
             .map(|()| Exit::Finished),
-    };
-    let exit = result.unwrap_or_else(|error| {
-        output.fail(&error);
-        if error.stop.is_some() { error.stop.into() } else { Exit::BadInput }
-    });
-    ExitCode::from(if output.is_broken() { Exit::CannotWrite } else { exit } as u8)
+    }
 }

@@ -4,8 +4,9 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use serde::Serialize;
 
+use crate::learn::partial_mark;
 use crate::problem::{Diagnostic, Error};
-use crate::syntax::printable;
+use crate::syntax::{is_steering, printable};
 
 /// Raised only when a field is removed or changes its meaning.
 const JSON_FORMAT: u32 = 1;
@@ -31,9 +32,8 @@ impl Output {
 
     /// Prints the result, as `text` or as JSON.
     pub(super) fn result(&mut self, content: &impl Serialize, text: impl FnOnce() -> String) {
-        let json =
-            || serde_json::to_string_pretty(&Versioned { format: JSON_FORMAT, content }).unwrap_or_default() + "\n";
-        let text = if self.json { json() } else { text() };
+        let json = || serde_json::to_string_pretty(&Versioned { format: JSON_FORMAT, content }).unwrap_or_default();
+        let text = if self.json { with_escapes(json()) + "\n" } else { printable(&text()).into_owned() };
         let mut stdout = io::stdout().lock();
         if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
             && error.kind() != ErrorKind::BrokenPipe
@@ -45,7 +45,8 @@ impl Output {
 
     pub(super) fn fail(&mut self, error: &Error) {
         self.diagnose(error.diagnostics());
-        self.result(&serde_json::json!({ "diagnostics": error.diagnostics() }), String::new);
+        let content = serde_json::json!({ "diagnostics": error.diagnostics(), "stopped": error.stop });
+        self.result(&content, || partial_mark(error.stop));
     }
 
     pub(super) fn diagnose(&self, diagnostics: &[Diagnostic]) {
@@ -61,4 +62,17 @@ impl Output {
     pub(super) fn is_broken(&self) -> bool {
         self.broken
     }
+}
+
+pub(super) fn lines(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+/// JSON lets a string hold raw some characters that steer a terminal.
+fn with_escapes(json: String) -> String {
+    let is_raw = |c: char| c != '\n' && is_steering(c);
+    if !json.contains(is_raw) {
+        return json;
+    }
+    json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
 }

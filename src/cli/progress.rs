@@ -32,7 +32,7 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
         let drawn = &bar.0;
-        scope.spawn(move || {
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             if finished.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {
                 drawn.set_draw_target(ProgressDrawTarget::stderr());
                 while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {

@@ -85,10 +85,15 @@ impl<'d> Machine<'d> {
         self.try_predicate(&self.database.predicates[index as usize], continuation)
     }
 
+    #[cold]
+    fn undefined(&self, functor: Functor) -> Result<Next, Halt> {
+        if self.is_lenient { Ok(None) } else { Err(self.heap.errors().undefined(functor)) }
+    }
+
     #[inline]
     fn try_predicate(&mut self, predicate: &'d Predicate, continuation: Continuation) -> Result<Next, Halt> {
         if !predicate.defined {
-            return Err(self.heap.errors().undefined(predicate.functor));
+            return self.undefined(predicate.functor);
         }
         let clauses = predicate.clauses(self.heap.terms).candidates(&mut self.heap, &self.args)?;
         let key =
@@ -178,7 +183,7 @@ impl<'d> Machine<'d> {
             return match self.database.callee(functor) {
                 Some(Callee::Predicate(index)) => self.call(index, continuation),
                 Some(Callee::Builtin(builtin)) => Ok(builtin(self)?.then_some(continuation)),
-                None => Err(self.heap.errors().undefined(functor)),
+                None => self.undefined(functor),
             };
         }
     }

@@ -106,18 +106,30 @@ impl Database {
     }
 
     /// The predicates that `roots` lead to, which end here without a `table` directive but might not in plain Prolog.
-    /// Those whose answers are counted or cut are left out, since tabling could change them.
-    pub(crate) fn tabled_below(&self, mut roots: Vec<Functor>) -> Vec<Functor> {
-        let mut reached = FxHashSet::default();
+    /// Tabling could change answers that are counted or cut, so there it is only those that start by calling themselves.
+    pub(crate) fn tabled_below(&self, roots: Vec<Functor>) -> Vec<Functor> {
         let traits = |functor: Functor| self.predicate(functor).map(|found| found.traits).unwrap_or_default();
-        while let Some(functor) = roots.pop() {
-            if traits(functor).reaches_automatic && !traits(functor).observes_order && reached.insert(functor) {
-                let bodies = self.clauses(functor).iter().map(|&clause| split_clause(&self.terms, clause).1);
-                roots.extend(bodies.flat_map(|body| calls_in(&self.terms, body)).map(|(callee, _)| callee));
+        let calls = |clause: &Term| calls_in(&self.terms, split_clause(&self.terms, *clause).1);
+        let below = |mut pending: Vec<Functor>, past_observers: bool| {
+            let mut reached = FxHashSet::default();
+            while let Some(functor) = pending.pop() {
+                let is_open = past_observers || !traits(functor).observes_order;
+                if traits(functor).reaches_automatic && is_open && reached.insert(functor) {
+                    pending.extend(self.clauses(functor).iter().flat_map(calls).map(|(callee, _)| callee));
+                }
             }
-        }
+            reached
+        };
+        let (unobserved, all) = (below(roots.clone(), false), below(roots, true));
+        let loops_at_once = |functor: Functor| {
+            self.clauses(functor)
+                .first()
+                .map(calls)
+                .is_some_and(|calls| calls.first().is_some_and(|call| call.0 == functor))
+        };
         self.own()
-            .filter(|&functor| reached.contains(&functor) && traits(functor).tabling == Tabling::Automatic)
+            .filter(|&functor| traits(functor).tabling == Tabling::Automatic)
+            .filter(|functor| unobserved.contains(functor) || all.contains(functor) && loops_at_once(*functor))
             .collect()
     }
 

@@ -14,8 +14,16 @@ pub(crate) enum Halt {
 
 impl Halt {
     pub(crate) fn is_instantiation_error(self, terms: &Terms) -> bool {
+        self.is_error(terms, "instantiation_error")
+    }
+
+    pub(crate) fn is_existence_error(self, terms: &Terms) -> bool {
+        self.is_error(terms, "existence_error")
+    }
+
+    fn is_error(self, terms: &Terms, kind: &str) -> bool {
         let Halt::Thrown(ball) = self else { return false };
-        terms.unpack(ball, atom::ERROR).is_some_and(|[formal, _]| terms.text(formal) == "instantiation_error")
+        terms.unpack(ball, atom::ERROR).is_some_and(|[formal, _]| terms.text(terms.name(formal)) == kind)
     }
 }
 

@@ -58,6 +58,8 @@ pub(crate) struct Machine<'d> {
     pub(super) numbers: Vec<Number>,
     /// When set, these ground atoms hold too, and only definite predicates are unfolded.
     pub(super) assumptions: Option<Vec<Term>>,
+    /// A call of a predicate that is not defined fails, and raises no error.
+    pub(crate) is_lenient: bool,
     seed: u64,
     wants_ground: bool,
 }
@@ -81,6 +83,7 @@ impl<'d> Machine<'d> {
             numbers: Vec::new(),
             assumptions: None,
             seed,
+            is_lenient: false,
             wants_ground: false,
         }
     }

@@ -8,9 +8,9 @@ use serde::Serialize;
 use super::measures::{Confusion, Estimate};
 use super::parallel;
 use super::split::{Split, check_can_split, random_for};
-use crate::engine::{Cancel, Halt, Machine, Stop};
+use crate::engine::{Cancel, Machine, Stop};
 use crate::learn::{Goal, Unobserved, counted, run};
-use crate::logic::{Rule, Term};
+use crate::logic::Term;
 use crate::problem::{Error, Problem, Settings, Written};
 
 #[derive(Clone, Copy)]
@@ -57,28 +57,20 @@ pub(crate) struct Evaluation {
 }
 
 impl Tested {
-    fn of(test: &Problem, settings: &Settings, program: &[Rule], cancel: &Cancel) -> Result<Tested, Stop> {
-        Ok(Tested {
-            confusion: Confusion::of(test, settings, program, cancel)?,
-            clauses: program.len(),
-            seconds: None,
-            stopped: None,
-        })
+    fn unlearned(confusion: Confusion, clauses: usize, stopped: Option<Stop>) -> Tested {
+        Tested { confusion, clauses, seconds: None, stopped }
     }
 }
 
-fn learn_and_test(
-    training: &Problem,
-    test: &Problem,
-    settings: &Settings,
-    cancel: &Cancel,
-) -> Result<[Tested; 2], Stop> {
+fn learn_and_test(training: &Problem, test: &Problem, settings: &Settings, cancel: &Cancel) -> [Tested; 2] {
     let (start, learned) = (Instant::now(), run(training, settings, Goal::Program, cancel, &Unobserved));
-    let (seconds, stopped) = (Some(start.elapsed().as_secs_f64()), learned.stop);
-    Ok([
-        Tested { seconds, stopped, ..Tested::of(test, settings, &learned.program, cancel)? },
-        Tested::of(test, settings, &[], cancel)?,
-    ])
+    let seconds = Some(start.elapsed().as_secs_f64());
+    let ([confusion, empty], stop) =
+        Confusion::with_baseline(test, &settings.remaining(start), &learned.program, cancel);
+    [
+        Tested { confusion, clauses: learned.program.len(), seconds, stopped: learned.stop.or(stop) },
+        Tested::unlearned(empty, 0, stop),
+    ]
 }
 
 impl Evaluation {
@@ -110,47 +102,38 @@ impl Evaluation {
         };
         let mut evaluation = Evaluation { method: words, planned, rounds: BTreeMap::new() };
         parallel::each(&(0..planned).collect::<Vec<_>>(), settings, cancel, round, |&round, tested| {
-            evaluation.rounds.extend(tested.map(|tested| (round, tested)));
+            evaluation.rounds.insert(round, tested);
             watch(&evaluation);
         });
         Ok(evaluation)
     }
 
     /// Runs a program that the user wrote on the examples of `test`, as Prolog would.
-    pub(crate) fn of_written(
-        test: &Problem,
-        settings: &Settings,
-        written: &Written,
-        cancel: &Cancel,
-    ) -> Result<Evaluation, Error> {
-        let (mut machine, mut is_partial) =
-            (Machine::new(&written.database, test.budget(settings), settings.seed, cancel.clone()), false);
-        let mut proves = |&&atom: &&Term| {
-            let solutions = machine.solve(atom, 1);
-            is_partial |= solutions.halt.is_some_and(|halt| !matches!(halt, Halt::Stopped(_)));
-            !solutions.answers.is_empty()
-        };
-        let [positives, negatives] =
-            [&test.examples.positives, &test.examples.negatives].map(|atoms| atoms.iter().filter(&mut proves).count());
-        cancel.check()?;
-        let tested = Tested {
-            confusion: Confusion::counted(test, positives, negatives, is_partial),
-            clauses: written.clauses,
-            seconds: None,
-            stopped: None,
-        };
-        Ok(Evaluation {
-            method: "The given program".into(),
-            planned: 1,
-            rounds: [(0, [tested, Tested::of(test, settings, &[], cancel)?])].into(),
-        })
+    pub(crate) fn of_written(test: &Problem, settings: &Settings, written: &Written, cancel: &Cancel) -> Evaluation {
+        let (start, examples) = (Instant::now(), &test.examples);
+        let tested = settings.limited(cancel, |cancel| {
+            let (mut machine, mut is_partial) =
+                (Machine::new(&written.database, test.budget(settings), settings.seed, cancel.clone()), false);
+            let mut proves = |&&atom: &&Term| {
+                let solutions = machine.solve(atom, 1);
+                is_partial |= solutions.halt.is_some();
+                !solutions.answers.is_empty()
+            };
+            let [positives, negatives] =
+                [&examples.positives, &examples.negatives].map(|atoms| atoms.iter().filter(&mut proves).count());
+            let confusion = Confusion::counted(test, positives, negatives, is_partial);
+            Tested::unlearned(confusion, written.clauses, cancel.check().err())
+        });
+        let ([_, empty], stop) = Confusion::with_baseline(test, &settings.remaining(start), &[], cancel);
+        let rounds = [(0, [tested, Tested::unlearned(empty, 0, stop)])].into();
+        Evaluation { method: "The given program".into(), planned: 1, rounds }
     }
 
     pub(crate) fn progress(&self) -> (usize, usize) {
         (self.rounds.len(), self.planned)
     }
 
-    /// The first limit that stopped a round's learning.
+    /// The first limit that stopped a round.
     pub(crate) fn stop(&self) -> Option<Stop> {
         self.rounds.values().find_map(|[tested, _]| tested.stopped)
     }
@@ -189,7 +172,10 @@ impl Evaluation {
                 all().any(|tested| tested.confusion.is_partial),
                 "Some calls raised an error or were cut short, and count as not proved.",
             ),
-            (self.stop().is_some(), "A limit stopped some learning, and the best program by then was tested."),
+            (
+                self.stop().is_some(),
+                "Partial result: some learning or testing was stopped, and what it had by then counts.",
+            ),
             (
                 all().count() > 0
                     && all().all(|tested| tested.confusion.true_negatives + tested.confusion.false_positives == 0),

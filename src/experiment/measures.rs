@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::engine::{Cancel, Stop};
-use crate::learn::{Fate, Score};
+use crate::learn::Score;
 use crate::logic::Rule;
 use crate::problem::{Problem, Settings};
 
@@ -22,16 +22,17 @@ fn ratio(part: usize, whole: usize) -> Option<f64> {
 }
 
 impl Confusion {
-    /// Runs `program` on the examples of `test`.
-    pub(super) fn of(
+    /// Runs `program`, and then the empty hypothesis, on the examples of `test`.
+    pub(super) fn with_baseline(
         test: &Problem,
         settings: &Settings,
         program: &[Rule],
         cancel: &Cancel,
-    ) -> Result<Confusion, Stop> {
-        let score = Score::on(test, settings, program, cancel)?;
-        let proved = |fates: &[Fate]| fates.iter().filter(|&&fate| fate != Fate::Unproved).count();
-        Ok(Confusion::counted(test, proved(&score.positives), proved(&score.negatives), score.is_partial))
+    ) -> ([Confusion; 2], Option<Stop>) {
+        let (scores, stop) = Score::on(test, settings, [program, &[]], cancel);
+        let counted =
+            |score: Score| Confusion::counted(test, score.true_positives(), score.false_positives(), score.is_partial);
+        (scores.map(counted), stop)
     }
 
     pub(super) fn counted(

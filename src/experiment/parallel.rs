@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
 use crate::engine::Cancel;
-use crate::problem::Settings;
+use crate::problem::{Settings, thread_count};
 
 /// Does `work` on each task, and shows `receive` each result as it comes. The threads of `settings` are shared out.
 /// Work that was under way at a cancellation gives no result.
@@ -15,18 +15,15 @@ pub(super) fn each<T: Sync, R: Send>(
     work: impl Fn(&T, &Settings) -> R + Sync,
     mut receive: impl FnMut(&T, R),
 ) {
-    let threads = if settings.threads > 0 {
-        settings.threads
-    } else {
-        std::thread::available_parallelism().map_or(1, usize::from)
-    };
+    let threads = thread_count(settings.threads);
     let (workers, mut shared, next, (sender, results)) =
         (threads.min(tasks.len()), settings.clone(), AtomicUsize::new(0), channel());
     shared.set_threads(threads / workers.max(1));
     std::thread::scope(|scope| {
         for sender in vec![sender; workers] {
             let (work, shared, next) = (&work, &shared, &next);
-            scope.spawn(move || {
+            // Any one worker that starts will do all the tasks.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let result = work(task, shared);
                     if cancel.check().is_err() || sender.send((task, result)).is_err() {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::measures::Confusion;
 use super::parallel;
 use super::split::{Split, check_can_split, random_for, shuffled, training_sizes};
-use crate::engine::{Cancel, Stop};
+use crate::engine::Cancel;
 use crate::learn::{Goal, Learned, Unobserved, run};
 use crate::problem::{Error, Problem, Settings};
 use crate::syntax::canonical_names;
@@ -156,9 +156,7 @@ impl<'p> Experiment<'p> {
                 found.metarules.iter().filter(|used| used.is_in_use()).map(|used| used.text(&training, &used.rule));
             let text: String =
                 order.into_iter().take(key.step).map(String::from).chain(new).map(|line| line + ".\n").collect();
-            let mut given = training.with_metarules(&text)?;
-            // With no metarule left, the defaults must not stand in.
-            given.generals.clear();
+            let given = training.with_only_sorts(&text)?;
             let (learned, seconds) = if found.stop.is_some() {
                 (found, 0.0)
             } else {
@@ -168,18 +166,10 @@ impl<'p> Experiment<'p> {
         };
         let timed_out = learned.stop.is_some();
         let program = if timed_out { &[][..] } else { &learned.program };
-        let accuracy =
-            |program| Ok::<f64, Stop>(Confusion::of(&test, settings, program, cancel)?.accuracy().unwrap_or(0.0));
+        let (confusions, stop) = Confusion::with_baseline(&test, settings, program, cancel);
+        let ([accuracy, baseline], timed_out) =
+            (confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0)), timed_out || stop.is_some());
         let metarules = learned.metarules.iter().filter(|used| used.is_in_use()).count();
-        Ok(Trial {
-            key,
-            accuracy: accuracy(program)?,
-            seconds,
-            toil_seconds,
-            metarules,
-            clauses: program.len(),
-            baseline: accuracy(&[])?,
-            timed_out,
-        })
+        Ok(Trial { key, accuracy, seconds, toil_seconds, metarules, clauses: program.len(), baseline, timed_out })
     }
 }

@@ -15,7 +15,9 @@ pub(super) fn allow(star: &Star, used: &UsedMetarule, clause: &Rule) -> Result<b
     let symbol =
         |wanted: Symbol| pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name);
     let constant = |wanted: Arg| {
-        used.rule.args().zip(clause.args()).find(|&(own, _)| own == wanted).map(|(_, arg)| arg.value(&[]))
+        // An example with a variable leaves a variable where the metarule has a constant.
+        let value = |arg| if let Arg::Constant(term) = arg { term } else { terms.atom("_") };
+        used.rule.args().zip(clause.args()).find(|&(own, _)| own == wanted).map(|(_, arg)| value(arg))
     };
     if let Some(constraint) = &used.constraint {
         for (meaning, number) in constraint.variables.iter().zip(0..) {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Learned, Report, UsedMetarule};
+use super::{Learned, Report, UsedMetarule, partial_mark};
 use crate::logic::{Arg, Literal, Symbol};
 use crate::problem::Problem;
 use crate::syntax::{indicator, metarule_text, metarule_variable, universal_name, written};
@@ -16,7 +16,7 @@ pub(crate) enum Export {
 
 impl Export {
     pub(crate) fn text(self, problem: &Problem, learned: &Learned) -> String {
-        let partial = learned.stop.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default();
+        let partial = partial_mark(learned.stop);
         match self {
             Export::Prolog => Report::new(problem, learned).with_background(&problem.background_text()),
             Export::Louise => partial + &for_louise(problem, &named(learned)),

@@ -2,17 +2,15 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use smallvec::SmallVec;
-
 use super::star::{Star, Status};
 use crate::engine::Stop;
-use crate::logic::{Functor, Literal, MAX_LITERALS, ROW_HEAD, Rows, Rule, Symbol, Term, copied};
+use crate::logic::{Bindings, Functor, Literal, MAX_LITERALS, ROW_HEAD, Rows, Rule, Symbol, Term, copied};
 
 /// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
 #[derive(Clone)]
 pub(super) struct Substitution {
     pub(super) symbols: [Term; MAX_LITERALS],
-    pub(super) values: SmallVec<[Term; 8]>,
+    pub(super) values: Bindings,
 }
 
 /// A set of body literals.
@@ -63,7 +61,7 @@ impl<'a, 'p> Join<'a, 'p> {
     }
 
     /// The value of each variable in the first proof of `atom`.
-    pub(super) fn witness(&mut self, atom: Term) -> Result<Option<SmallVec<[Term; 8]>>, Stop> {
+    pub(super) fn witness(&mut self, atom: Term) -> Result<Option<Bindings>, Stop> {
         let mut values = None;
         self.prove(atom, &mut |proof| {
             values = Some(proof.values.clone());

@@ -1,6 +1,6 @@
 //! The sort metarules of a run: those given, and those learned.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,7 +12,7 @@ use super::toil::splits;
 use super::{Attempt, Outcome, Via, lift_symbols};
 use crate::engine::Stop;
 use crate::logic::{Rule, Terms};
-use crate::problem::Problem;
+use crate::problem::{GRACE, Problem};
 use crate::syntax::{Catalogue, Constraint, metarule_text};
 
 #[derive(Clone, Debug)]
@@ -141,14 +141,16 @@ impl Metarules {
             && super::constraints::allow(star, &UsedMetarule::new(metarule, self.name(&canonical)), clause)?)
     }
 
-    /// Adds the metarule that each attempt found, in canonical order.
+    /// Adds the metarule that each attempt found, in canonical order. After a stop, it is the first hundred and
+    /// those that a moment allows.
     pub(super) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
         let lift = |witness: &Attempt| {
             let (clause, values) = witness.clause(star.terms);
             let metarule = lift_symbols(&clause, star.settings.shared_symbols);
             let order = executable_order(star, &clause, &values, &metarule)
                 .unwrap_or_else(|_| (0..clause.body.len()).collect());
-            let split = splits(&clause).into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
+            let splits = if star.cancel.check().is_ok() { splits(&clause) } else { Vec::new() };
+            let split = splits.into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
             let split = split.map(|split| lift_symbols(&split, false).canonical(star.terms));
             let used = UsedMetarule {
                 split,
@@ -157,7 +159,13 @@ impl Metarules {
             };
             (metarule.canonical(star.terms), used)
         };
-        let mut lifted: Vec<(Rule, UsedMetarule)> = witnesses.iter().map(lift).collect();
+        let mut stopped: Option<Instant> = None;
+        let has_time = |_: &&Attempt| {
+            star.cancel.check().is_ok() || stopped.get_or_insert_with(Instant::now).elapsed() < GRACE / 2
+        };
+        let (first, later) = witnesses.split_at(witnesses.len().min(100));
+        let mut lifted: Vec<(Rule, UsedMetarule)> =
+            first.iter().chain(later.iter().take_while(has_time)).map(lift).collect();
         lifted.sort_by(|a, b| a.0.compare(&b.0, star.terms));
         for (canonical, used) in lifted {
             if self.position(&canonical).is_none() {

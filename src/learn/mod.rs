@@ -27,7 +27,6 @@ mod tests;
 mod toil;
 mod top;
 mod transfer;
-mod watchdog;
 
 pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
 pub(crate) use explain::{Explanation, ProofLine, Remedy, explain, proof_lines};
@@ -35,7 +34,7 @@ pub(crate) use export::Export;
 pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;
-pub(crate) use report::{MetaruleReport, counted};
+pub(crate) use report::{MetaruleReport, counted, partial_mark};
 pub(crate) use run::{Goal, Learned, rerun, run};
 pub(crate) use score::{Fate, Score};
 pub(crate) use survey::{Flag, Standing, Survey};

@@ -41,7 +41,9 @@ pub(super) fn executable_order(star: &Star, clause: &Rule, witness: &[Term], sha
         for &index in ranked.iter().take_while(|_| pending.len() > 1) {
             let (literal, mut atoms) = (&clause.body[index], Vec::new());
             let Some(functor) = literal.functor() else { continue };
-            let status = star.call(functor, &literal.pattern(&bindings), &mut atoms)?.max(Status::Impure);
+            let pattern = literal.pattern(&bindings);
+            star.select_positives(functor, &pattern, &mut atoms);
+            let status = star.oracle.call(functor, &pattern, &mut atoms)?.max(Status::Impure);
             if status < best.0 && atoms.contains(&literal.to_term(star.terms, witness)) {
                 best = (status, index);
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::runner::with_program;
-use crate::engine::{Budget, Cancel, Halt, Machine, Stop, calls_in, describe_error};
+use crate::engine::{Budget, Cancel, Machine, Stop, calls_in, describe_error};
 use crate::logic::{Rule, Term, atom};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};
 use crate::syntax::{Reader, Writer, indicator};
@@ -13,6 +13,9 @@ use crate::syntax::{Reader, Writer, indicator};
 const QUERY_FACTOR: u64 = 400;
 /// The longest value that is written out, in bytes.
 const MAX_VALUE: usize = 1 << 24;
+
+/// The answers that are still written out after a stop.
+const WRITTEN_ANYWAY: usize = 1000;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Reply {
@@ -23,7 +26,7 @@ pub(crate) struct Reply {
     pub(crate) more: bool,
     /// What ended the query early.
     pub(crate) error: Option<String>,
-    #[serde(skip)]
+    #[serde(rename = "stopped")]
     pub(crate) stop: Option<Stop>,
 }
 
@@ -94,6 +97,17 @@ pub(crate) fn query(
     limit: usize,
     cancel: &Cancel,
 ) -> Reply {
+    settings.limited(cancel, |cancel| answer(problem, settings, program, question, limit, cancel))
+}
+
+fn answer(
+    problem: &Problem,
+    settings: &Settings,
+    program: &[Rule],
+    question: &Question,
+    limit: usize,
+    cancel: &Cancel,
+) -> Reply {
     let (terms, database) = (problem.terms(), with_program(problem, &program.iter().collect::<Vec<_>>()));
     let budget = problem.budget(settings);
     let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
@@ -122,11 +136,16 @@ pub(crate) fn query(
             .collect()
     };
     Reply {
-        answers: answers.into_iter().map(named).collect(),
+        answers: answers
+            .into_iter()
+            .zip(0..)
+            .take_while(|&(_, written)| written < WRITTEN_ANYWAY || cancel.check().is_ok())
+            .map(|(answer, _)| named(answer))
+            .collect(),
         more,
         error: halt
             .filter(|_| !more)
             .map(|halt| format!("the query {}", describe_error(terms, problem.operators(), halt))),
-        stop: if let Some(Halt::Stopped(stop)) = halt { Some(stop) } else { None },
+        stop: cancel.check().err(),
     }
 }

@@ -173,7 +173,9 @@ impl Report {
     /// The program as a Prolog file to load beside the background, with its figures as comments.
     pub fn to_prolog(&self) -> String {
         let repeated = self.repeated.iter().map(|clause| format!("{clause}  % from the background\n"));
-        self.text(&repeated.collect::<String>())
+        let order = (!self.repeated.is_empty())
+            .then(|| "% Load this after the background, whose clauses it repeats.\n".to_owned());
+        self.text(&order.into_iter().chain(repeated).collect::<String>())
     }
 
     /// The program as a Prolog file that needs no other.
@@ -183,7 +185,7 @@ impl Report {
 
     /// `background` stands between the declarations and the clauses.
     fn text(&self, background: &str) -> String {
-        let mut text = self.stopped.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default();
+        let mut text = partial_mark(self.stopped);
         let (clauses, metarules) = (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
         let _ = writeln!(text, "% {clauses} from {metarules} and a Top program of {}.", self.top_program);
         let Report { true_positives, positives, false_positives, negatives, .. } = self;
@@ -195,6 +197,7 @@ impl Report {
         if !self.score_is_exact {
             text += "% Some of its calls were cut short.\n";
         }
+        let comments = text.len();
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
         text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));
         if !background.is_empty() {
@@ -223,8 +226,16 @@ impl Report {
                 let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);
             }
         }
+        if !text.is_ascii() {
+            text.insert_str(comments, ":- encoding(utf8).\n");
+        }
         text
     }
+}
+
+/// The comment that heads the result of a run that was stopped.
+pub(crate) fn partial_mark(stop: Option<Stop>) -> String {
+    stop.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default()
 }
 
 /// `1 clause`, `2 clauses`.

@@ -16,14 +16,10 @@ use super::solve::with_invention;
 use super::star::Star;
 use super::toil::{Findings, generalise, l_specialise, toil};
 use super::top::{Candidate, in_use, top_program};
-use super::watchdog::{MemoryGauge, watch, with_grace};
 use super::{Fate, Observer, Score, Stage, Tally, Unobserved, UsedMetarule};
 use crate::engine::{Cancel, Stop};
 use crate::logic::Rule;
-use crate::problem::{Diagnostic, Problem, Prune, Reduction, Settings};
-
-/// After a stop, the time for each of making a program of what was found, and scoring it.
-const GRACE: Duration = Duration::from_millis(60);
+use crate::problem::{Diagnostic, GRACE, Limits, Problem, Prune, Reduction, Settings, watch, with_grace};
 
 /// How far a run goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -101,9 +97,11 @@ pub(crate) fn rerun(
         outer: cancel,
         inner: Cancel::default(),
     };
-    match rayon::ThreadPoolBuilder::new().num_threads(settings.threads).build() {
+    let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    match pool(settings.threads).or_else(|_| pool(1)) {
         Ok(pool) => pool.install(|| run.all_stages()),
-        Err(_) => run.all_stages(),
+        // The system has no room for a thread.
+        Err(_) => run.learned.stop = Some(Stop::MemoryLimit),
     }
     run.learned
 }
@@ -239,7 +237,7 @@ impl Run<'_> {
     fn finish(&mut self, work: &mut Work, built: Result<(), Stop>) {
         let (star, settings, observer) = (work.star, self.settings, self.observer);
         if let (Err(stop), None) = (built, &work.chosen) {
-            with_grace(&star.cancel, stop, GRACE, || {
+            with_grace(&star.cancel, stop, || {
                 work.top = salvage(star, work.findings);
                 work.chosen = Some(choose(star, &work.top, &Unobserved).clauses);
             });
@@ -262,7 +260,7 @@ impl Run<'_> {
         );
         match self.learned.stop {
             Some(_) if observer.is_abandoned() => return,
-            Some(stop) => self.learned.score = with_grace(&star.cancel, stop, GRACE, || Score::of(star, &program)),
+            Some(stop) => self.learned.score = with_grace(&star.cancel, stop, || Score::of(star, &program)),
             None => self.learned.score = self.stage(Stage::Score, || Score::of(star, &program)),
         }
         self.learned.program = program;
@@ -271,15 +269,10 @@ impl Run<'_> {
     /// Runs part of a stage under the limits, and notes its time.
     fn stage<T>(&mut self, stage: Stage, work: impl FnOnce() -> T) -> T {
         let Run { problem, settings, observer, start, outer, .. } = *self;
-        let mut memory = MemoryGauge::new(settings.memory_limit.0.map(|megabytes| megabytes.0));
+        let mut limits = Limits::new(settings, start);
         let exceeded = move || {
-            let seconds = start.elapsed().saturating_sub(observer.held()).as_secs_f64();
-            let late = settings.time_limit.filter(|limit| seconds >= limit.0).map(|_| Stop::TimeLimit);
-            outer
-                .check()
-                .err()
-                .or(late)
-                .or_else(|| (memory.is_over() || problem.terms().is_full()).then_some(Stop::MemoryLimit))
+            let full = problem.terms().is_full().then_some(Stop::MemoryLimit);
+            outer.check().err().or(full).or_else(|| limits.met(observer.held()))
         };
         outer.check().unwrap_or_else(|stop| self.inner.stop(stop));
         observer.progress(stage, 0, 1);

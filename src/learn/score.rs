@@ -63,10 +63,22 @@ impl Score {
         Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
     }
 
-    /// Runs a program on the examples of a problem other than the one it was learned from.
-    pub(crate) fn on(problem: &Problem, settings: &Settings, program: &[Rule], cancel: &Cancel) -> Result<Score, Stop> {
-        let score = Score::of(&Star::new(problem, settings, cancel)?, program);
-        cancel.check().map(|()| score)
+    /// Runs programs on the examples of a problem other than the one they were learned from. A limit leaves each with
+    /// what it had proved by then.
+    pub(crate) fn on<const N: usize>(
+        problem: &Problem,
+        settings: &Settings,
+        programs: [&[Rule]; N],
+        cancel: &Cancel,
+    ) -> ([Score; N], Option<Stop>) {
+        settings.limited(cancel, |cancel| {
+            let (star, examples) = (Star::new(problem, settings, cancel), &problem.examples);
+            let score = |program| match &star {
+                Ok(star) => Score::of(star, program),
+                Err(_) => Score::unknown(examples.positives.len(), examples.negatives.len()),
+            };
+            (programs.map(score), cancel.check().err())
+        })
     }
 
     /// Runs `program` on one atom, which need not be an example.

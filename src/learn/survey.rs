@@ -1,13 +1,16 @@
 //! Where a run over-generates: the funnel, and how each metarule stands.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::prune::{entailers, subsumers};
 use super::top::Candidate;
 use super::{Learned, Outcome, UsedMetarule};
+use crate::engine::Cancel;
 use crate::logic::{Rule, Terms};
-use crate::problem::Problem;
+use crate::problem::{GRACE, Problem};
 use crate::syntax::metarule_text;
 
 /// Why a metarule may not be worth having.
@@ -58,10 +61,13 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn new(problem: &Problem, learned: &Learned) -> Survey {
+    /// After a stop, of the run or of `cancel`, it flags only the redundant metarules that a moment finds.
+    pub(crate) fn new(problem: &Problem, learned: &Learned, cancel: &Cancel) -> Survey {
+        let start = Instant::now();
+        let may_go_on = || learned.stop.is_none() && cancel.check().is_ok() || start.elapsed() < GRACE / 2;
         let (terms, list) = (problem.terms(), &learned.metarules);
-        let subsumed = subsumers(list);
-        let entailed = entailers(list, &subsumed);
+        let subsumed = subsumers(list, &may_go_on);
+        let entailed = entailers(list, &subsumed, &may_go_on);
         let label =
             |index: usize| list[index].name.clone().unwrap_or_else(|| list[index].text(problem, &list[index].rule));
         let (mut clauses, mut covers) = (vec![0; list.len()], vec![FxHashSet::<u32>::default(); list.len()]);
@@ -120,7 +126,9 @@ impl Survey {
             (consistent, "consistent"),
             // As the paper counts them, in each order of the body.
             (
-                list.iter().map(|used| if used.rule.length() < 7 { used.rule.orders().len() as u64 } else { 1 }).sum(),
+                list.iter()
+                    .map(|used| if used.rule.length() < 7 { used.rule.orders().count() as u64 } else { 1 })
+                    .sum(),
                 "metarules",
             ),
             (list.len() as u64, "distinct"),

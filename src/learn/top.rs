@@ -12,7 +12,7 @@ use super::ordering::{backward_calls, executable_order};
 use super::star::Star;
 use super::{Observer, Stage, UsedMetarule, constraints};
 use crate::engine::Stop;
-use crate::logic::{Arg, Literal, Rule, Symbol, Term, Tuple};
+use crate::logic::{Arg, Bindings, Literal, Rule, Symbol, Term, Tuple};
 
 /// Examples that one thread takes at a time.
 const CHUNK: usize = 16;
@@ -35,7 +35,7 @@ pub(crate) struct Candidate {
 struct Instance {
     clause: Rule,
     /// The value of each variable in the proof of the first positive.
-    witness: SmallVec<[Term; 8]>,
+    witness: Bindings,
     covers: Vec<u32>,
     metarules: SmallVec<[usize; 2]>,
 }

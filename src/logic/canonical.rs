@@ -63,18 +63,19 @@ impl Rule {
     }
 
     /// Each order of the body that is not a renaming of another, this rule's own first.
-    pub(crate) fn orders(&self) -> Vec<Rule> {
-        let (mut seen, mut orders) = (FxHashSet::default(), Vec::new());
-        let mut pending = vec![Vec::new()];
-        while let Some(order) = pending.pop() {
-            if order.len() == self.body.len() {
-                orders.extend(Some(self.reordered(order)).filter(|rule| seen.insert(rule.clone())));
-            } else {
+    pub(crate) fn orders(&self) -> impl Iterator<Item = Rule> {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![Vec::new()]);
+        let all = std::iter::from_fn(move || {
+            loop {
+                let order = pending.pop()?;
+                if order.len() == self.body.len() {
+                    return Some(self.reordered(order));
+                }
                 let unused = (0..self.body.len()).rev().filter(|index| !order.contains(index));
                 pending.extend(unused.map(|index| [&order[..], &[index]].concat()));
             }
-        }
-        orders
+        });
+        all.filter(move |rule| seen.insert(rule.clone()))
     }
 
     /// A total order that does not depend on when terms were interned: shorter rules first.

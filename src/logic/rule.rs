@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Functor, Term, Terms, Tuple};
+use super::{Bindings, Functor, Term, Terms, Tuple};
 
 /// The most literals in a metarule, head included.
 pub(crate) const MAX_LITERALS: usize = 10;
@@ -137,7 +137,7 @@ impl Rule {
     }
 
     /// Bindings with every first-order variable free.
-    pub(crate) fn unbound(&self) -> SmallVec<[Term; 8]> {
+    pub(crate) fn unbound(&self) -> Bindings {
         let count = self.args().filter_map(Arg::variable).max();
         SmallVec::from_elem(Term::FREE, count.map_or(0, |highest| highest + 1))
     }

@@ -48,7 +48,7 @@ impl Program {
                 }
             }
         }
-        self.operators = reader.into_operators();
+        self.operators = reader.operators().clone();
         Ok(())
     }
 

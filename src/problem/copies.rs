@@ -42,7 +42,9 @@ impl Problem {
     pub(crate) fn background_text(&self) -> String {
         let (terms, source) = (self.terms(), self.sources.text(File::Background));
         let (standard, mut text) = (Operators::standard(terms), String::new());
-        for sentence in Reader::new(terms, standard.clone(), source).flatten() {
+        let mut reader = Reader::new(terms, standard.clone(), source);
+        while let Some(read) = reader.next() {
+            let Ok(sentence) = read else { continue };
             let directive =
                 terms.unpack(sentence.term, atom::NECK).or_else(|| terms.unpack(sentence.term, atom::QUERY));
             let own = &source[sentence.span.range()].replace('\t', "    ");
@@ -57,12 +59,15 @@ impl Problem {
                             vec![goal]
                         }
                     };
-                    let kept = goals.iter().flat_map(exported).filter(|&goal| is_declaration(terms, goal));
+                    let kept = goals
+                        .iter()
+                        .flat_map(exported)
+                        .filter(|&goal| is_declaration(terms, goal) && terms.text(terms.name(goal)) != "encoding");
                     text.extend(kept.map(|goal| format!(":- {}\n", Writer::new(terms, &standard).clause(goal))));
                 }
                 // Written out, a name is composed as it is in the program.
                 None if is_verbatim && own.is_ascii() => text += &format!("{own}\n"),
-                None => text += &(Writer::new(terms, &standard).clause(sentence.term) + "\n"),
+                None => text += &(Writer::new(terms, reader.operators()).clause(sentence.term) + "\n"),
             }
         }
         text + &facts_text(&self.database, &self.background.table_facts)

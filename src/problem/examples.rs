@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::background::{Program, warn_of_undefined};
 use super::diagnostic::Diagnostics;
 use super::foreign::choose;
-use super::slips::{CAPITAL_HELP, named_variables};
+use super::slips::{CAPITAL_HELP, named_variables, of_protected};
 use super::{Error, File, Settings};
 use crate::engine::{Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause};
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, atom};
@@ -14,31 +14,8 @@ use crate::syntax::{Remark, Sentence, Span, brief, indicator};
 /// A generator may spend this many times what a background call may.
 const GENERATOR_FACTOR: u64 = 500;
 
-/// The ISO built-ins that a target is likely to be named after. toil lets a problem redefine them; SWI-Prolog does not.
-const PROTECTED: &[&str] = &[
-    "length",
-    "sort",
-    "keysort",
-    "compare",
-    "number",
-    "integer",
-    "float",
-    "atom",
-    "atomic",
-    "compound",
-    "callable",
-    "var",
-    "nonvar",
-    "ground",
-    "functor",
-    "arg",
-    "is",
-    "write",
-    "repeat",
-    "once",
-    "atom_length",
-    "phrase",
-];
+/// The most subterms of a generated example, counting each time that one occurs.
+const MAX_SUBTERMS: usize = 5_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Example {
@@ -134,6 +111,10 @@ pub(super) fn read(
         cancel.check()?;
         match fault.map(|halt| describe_error(terms, &background.operators, halt)) {
             Some(fault) => said.error(File::Examples, Remark::new(span, format!("this rule {fault}"))),
+            None if atoms.iter().any(|&atom| cancel.check().is_ok() && is_too_large(terms, atom)) => {
+                let message = format!("this rule gives an example of over {MAX_SUBTERMS} subterms");
+                said.error(File::Examples, Remark::new(span, message))
+            }
             None if atoms.is_empty() => {
                 said.warning(File::Examples, Remark::new(span, "this rule generates no example"))
             }
@@ -164,6 +145,12 @@ pub(super) fn read(
     Ok(gather(background, stated, said))
 }
 
+fn is_too_large(terms: &Terms, atom: Term) -> bool {
+    let mut pending = terms.args(atom);
+    let mut walk = std::iter::from_fn(|| pending.pop().map(|term| pending.extend_from_slice(&terms.args(term))));
+    walk.nth(MAX_SUBTERMS).is_some()
+}
+
 fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -> Examples {
     let (terms, file) = (&*background.terms, File::Examples);
     let shown = |atom| brief(terms, &background.operators, atom);
@@ -192,16 +179,8 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
                 );
             }
             examples.targets.push(functor);
-            if background.is_defined(functor) && PROTECTED.contains(&terms.text(functor.name)) {
-                let name = indicator(terms, &background.operators, functor);
-                said.warning(
-                    file,
-                    Remark::new(
-                        span,
-                        format!("{name} is built into Prolog, so SWI-Prolog will not load a program for it"),
-                    )
-                    .help("give the target another name"),
-                );
+            if let Some(remark) = of_protected(background, functor, span) {
+                said.warning(file, remark);
             }
         }
         if positive { &mut examples.positives } else { &mut examples.negatives }.push(atom);

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
 
+use super::limits::usable_address_space;
 use super::{Error, File, Format};
 
 const MAX_FILE_MEGABYTES: u64 = 512;
@@ -19,6 +20,10 @@ pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> 
         Ok(found) if !found.is_file() => Err(failed(&"it is not a regular file")),
         Ok(found) if found.len() > MAX_FILE_MEGABYTES << 20 => {
             Err(failed(&format!("it is over {MAX_FILE_MEGABYTES} MB")))
+        }
+        // Decoding holds up to three copies.
+        Ok(found) if usable_address_space().is_some_and(|usable| found.len() > usable / 2) => {
+            Err(failed(&"it is too large for the memory that this process may have").help("`ulimit -v` sets that"))
         }
         Ok(_) => {
             Format::decode(fs::read(path).map_err(|error| failed(&error))?).map(Some).map_err(|cause| failed(&cause))
@@ -42,11 +47,16 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
     write().map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))
 }
 
-/// Writes a file of toil's own, in a folder that may not exist yet.
-pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
+/// Like [`write_file`], in a folder that may not exist, or no longer.
+pub(crate) fn write_with_folder(path: &Path, text: &str, format: Format) -> Result<(), Error> {
     // If this fails, so does the write, and that says why.
     let _ = path.parent().map(fs::create_dir_all);
-    write_file(path, text, Format::default())
+    write_file(path, text, format)
+}
+
+/// Writes a file of toil's own.
+pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
+    write_with_folder(path, text, Format::default())
 }
 
 pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {

@@ -34,12 +34,6 @@ impl Saved {
 }
 
 impl Library {
-    /// The folder of the user's own data.
-    pub(crate) fn home() -> PathBuf {
-        directories::ProjectDirs::from("", "", "toil")
-            .map_or_else(|| Path::new(".toil").join("data"), |folders| folders.data_dir().to_owned())
-    }
-
     /// A damaged library is an error, so that nothing overwrites it.
     pub(crate) fn open(folder: &Path) -> Result<Library, Error> {
         let path = folder.join("library.json");

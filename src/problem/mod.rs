@@ -11,7 +11,9 @@ mod encoding;
 mod examples;
 mod folder;
 mod foreign;
+mod home;
 mod library;
+mod limits;
 mod loaded;
 mod modes;
 mod open;
@@ -25,6 +27,7 @@ mod tests;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
@@ -34,9 +37,11 @@ pub use diagnostic::{Diagnostic, Error, Severity};
 pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
-pub(crate) use folder::{append_file, create, read_file, write_file, write_own};
+pub(crate) use folder::{append_file, create, read_file, write_file, write_own, write_with_folder};
 pub(crate) use foreign::Foreign;
+pub(crate) use home::Home;
 pub(crate) use library::{Library, Saved};
+pub(crate) use limits::{GRACE, Limits, discard, thread_count, watch, with_grace};
 pub(crate) use modes::{Flow, Modes};
 pub(crate) use open::{Choices, is_table, table_paths};
 pub(crate) use outside::Written;
@@ -97,28 +102,37 @@ impl Problem {
     }
 
     pub(crate) fn open_with(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
-        Problem::from_sources(&Sources::open(path, choices, cancel)?, choices, cancel)
+        let since = Instant::now();
+        Problem::read(None, &Sources::open(path, choices, cancel)?, choices, since, cancel)
     }
 
     pub(crate) fn from_sources(sources: &Sources, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
-        Problem::after(None, sources, choices, cancel)
+        Problem::read(None, sources, choices, Instant::now(), cancel)
     }
 
-    /// Like [`Problem::from_sources`], taking the background from an `earlier` problem if it is the same.
-    pub(crate) fn after(
+    /// Takes the background from an `earlier` problem if it is the same. The problem's limits, counted from `since`,
+    /// stop `cancel`.
+    pub(crate) fn read(
         earlier: Option<&Problem>,
         sources: &Sources,
         choices: &Choices,
+        since: Instant,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
         let mut said = Diagnostics::new(sources);
-        said.threads = if choices.threads > 0 {
-            choices.threads
-        } else {
-            std::thread::available_parallelism().map_or(1, usize::from)
-        };
+        said.threads = thread_count(choices.threads);
         let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
         let settings = choices.applied_to(own)?;
+        Limits::new(&settings, since).enforce(cancel, || Problem::assemble(earlier, sources, settings, said, cancel))
+    }
+
+    fn assemble(
+        earlier: Option<&Problem>,
+        sources: &Sources,
+        settings: Settings,
+        mut said: Diagnostics,
+        cancel: &Cancel,
+    ) -> Result<Problem, Error> {
         let background = match earlier.filter(|earlier| earlier.background.serves(&earlier.sources, sources)) {
             Some(earlier) => earlier.background.clone(),
             None => Arc::new(Background::read(sources, &settings, &mut said, cancel)?),
@@ -165,6 +179,11 @@ impl Problem {
         let warnings = self.warnings.iter().filter(elsewhere).cloned().collect();
         Problem { generals: Vec::new(), sources: sources.clone(), warnings, ..self.copied() }
             .completed(Diagnostics::new(&sources))
+    }
+
+    /// Like [`Problem::with_metarules`], but no default stands in if the text has none.
+    pub(crate) fn with_only_sorts(&self, text: &str) -> Result<Problem, Error> {
+        Ok(Problem { generals: Vec::new(), ..self.with_metarules(text)? })
     }
 
     fn copied(&self) -> Problem {

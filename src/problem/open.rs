@@ -3,8 +3,11 @@
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::{BUNDLED, Diagnostic, Error, File, Foreign, Format, Settings, Severity, Source, Sources, read_file};
+use super::{
+    BUNDLED, Diagnostic, Error, File, Foreign, Format, Limits, Settings, Severity, Source, Sources, read_file,
+};
 use crate::engine::Cancel;
 use crate::syntax::{Remark, Span, nearest};
 
@@ -29,7 +32,9 @@ impl Sources {
     /// Reads a problem in any format, as the texts of a native one.
     pub(crate) fn open(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
         if let Some(foreign) = Foreign::of(path, choices)? {
-            return foreign.convert(path, choices, cancel);
+            let limits = Limits::new(&choices.applied_to(Settings::default())?, Instant::now());
+            let converted = limits.enforce(cancel, || foreign.convert(path, choices, cancel));
+            return cancel.check().map_err(Error::from).and(converted);
         }
         let mut sources = Sources { folder: path.to_owned(), ..Sources::beside(path, choices) };
         for file in File::ALL {

@@ -7,6 +7,9 @@ use crate::engine::Budget;
 use crate::logic::MAX_LITERALS;
 use crate::syntax::{Remark, Span, nearest};
 
+/// The version of a problem's files, which `toil.toml` may state.
+const FORMAT: &str = "1";
+
 /// A type that a setting can have.
 trait Setting: Sized {
     /// The values of a type that has few.
@@ -134,7 +137,13 @@ impl Settings {
                     let value_span = span(item.span());
                     let value = item.as_str().unwrap_or(&text[value_span.range()]);
                     let key_span = span(document.key(name).and_then(|key| key.span()));
-                    settings.assign(name, value, key_span, value_span).unwrap_or_else(&mut complain);
+                    match name {
+                        "format" if value == FORMAT => {}
+                        "format" => {
+                            complain(Remark::new(value_span, format!("a problem in format {value} needs a newer toil")))
+                        }
+                        _ => settings.assign(name, value, key_span, value_span).unwrap_or_else(&mut complain),
+                    }
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Background facts that read well, but are probably not what was meant.
+//! Clauses that read well, but are probably not what was meant.
 
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,20 @@ use crate::syntax::{Kind, Lexer, Remark, Sentence, Span, indicator};
 
 pub(super) const CAPITAL_HELP: &str =
     "a name that starts with a capital is a variable; write it in lower case or in 'quotes'";
+
+/// The ISO built-ins that a predicate may be named after. toil lets a problem define them, and SWI-Prolog does not.
+const PROTECTED: &str = "abolish/1 arg/3 asserta/1 assertz/1 atom/1 atom_chars/2 atom_codes/2 atom_concat/3 atom_length/2 \
+    atomic/1 bagof/3 callable/1 char_code/2 clause/2 close/1 close/2 compare/3 compound/1 copy_term/2 findall/3 float/1 \
+    functor/3 ground/1 halt/0 halt/1 integer/1 is/2 keysort/2 length/2 nl/0 nl/1 nonvar/1 number/1 number_chars/2 \
+    number_codes/2 once/1 op/3 open/3 open/4 phrase/2 phrase/3 read/1 read/2 repeat/0 retract/1 setof/3 sort/2 \
+    sub_atom/5 throw/1 var/1 write/1 write/2";
+
+/// The warning for defining `functor`, if SWI-Prolog would refuse to.
+pub(super) fn of_protected(database: &Database, functor: Functor, span: Span) -> Option<Remark> {
+    let name = format!("{}/{}", database.terms.text(functor.name), functor.arity);
+    let message = || format!("{name} is built into Prolog, so SWI-Prolog will not load clauses for it");
+    PROTECTED.split(' ').any(|known| known == name).then(|| Remark::new(span, message()).help("give it another name"))
+}
 
 /// The variables in a clause's text, other than those that start with `_`.
 pub(super) fn named_variables(text: &str, clause: Span) -> Vec<(&str, Span)> {
@@ -30,6 +44,11 @@ pub(super) fn warn(database: &Database, notable: &[(File, Sentence)], body: &[Fu
     }
     let is_listed = |functor| !database.clauses(Functor::new(atom::BODY_PRED, 1)).is_empty() && body.contains(&functor);
     for &(file, Sentence { term, span }) in notable {
+        let first_of =
+            terms.functor(split_clause(terms, term).0).filter(|&own| database.clauses(own).first() == Some(&term));
+        if let Some(remark) = first_of.and_then(|functor| of_protected(database, functor, span)) {
+            said.warning(file, remark);
+        }
         let Some(functor) = terms.functor(term).filter(|_| split_clause(terms, term).1 == atom::TRUE) else { continue };
         if said.has_enough_warnings(file) || [atom::BODY_PRED, atom::HEAD_PRED].contains(&functor.name) {
             continue;

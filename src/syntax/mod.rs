@@ -25,5 +25,5 @@ pub(crate) use notation::{
 };
 pub(crate) use operators::Operators;
 pub(crate) use reader::{Reader, Sentence};
-pub(crate) use remark::{Remark, Span, nearest, printable};
+pub(crate) use remark::{Remark, Span, is_steering, nearest, printable};
 pub(crate) use writer::{Writer, brief, written};

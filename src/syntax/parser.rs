@@ -10,6 +10,8 @@ use crate::logic::{Term, Terms, atom};
 
 /// The most arguments of a compound term.
 const MAX_ARGUMENTS: usize = u16::MAX as usize;
+/// The most constructs that may be open at once. The items of a list are not nested.
+const MAX_NESTING: usize = 2_000_000;
 
 /// What `"text"` reads as.
 #[derive(Clone, Copy)]
@@ -133,6 +135,9 @@ impl<'s, 't> Parser<'s, 't> {
         self.place = place;
         let mut operand = None;
         loop {
+            if self.stack.len() > MAX_NESTING {
+                return Err(Remark::new(self.previous, format!("a term may be nested at most {MAX_NESTING} deep")));
+            }
             operand = match operand {
                 None => self.primary()?.map(|term| (term, 0)),
                 Some((left, priority)) => match self.operator(left, priority) {

@@ -44,8 +44,8 @@ impl<'s, 't> Reader<'s, 't> {
     }
 
     /// The operators in force after what has been read.
-    pub(crate) fn into_operators(self) -> Operators {
-        self.parser.operators
+    pub(crate) fn operators(&self) -> &Operators {
+        &self.parser.operators
     }
 
     /// The variable names of the last term read, by number.

@@ -10,6 +10,8 @@ use crate::logic::{Functor, Term, Terms, View, atom};
 
 /// Text for a person to glance at ends after this many bytes.
 const BRIEF: usize = 400;
+/// Any text ends after this many, since a term that shares its parts can be exponentially longer than its store.
+const LONGEST: usize = 1 << 25;
 
 /// How terms are written. Variables are `A`, `B`, … by number.
 #[derive(Clone, Copy)]
@@ -41,7 +43,7 @@ enum Task {
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(terms: &'a Terms, operators: &'a Operators) -> Writer<'a> {
-        Writer { terms, operators, variable_name: &variable_name, limit: usize::MAX }
+        Writer { terms, operators, variable_name: &variable_name, limit: LONGEST }
     }
 
     /// Ends the text with `...` once it is longer than `limit` bytes.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::editor::Editor;
 use super::row::Row;
 use super::theme::Role;
-use crate::problem::{Error, File, Format, write_file};
+use crate::problem::{Error, File, Format, write_file, write_with_folder};
 
 /// Texts that differ over more lines than this are not compared line by line, which could take minutes.
 const COMPARABLE_LINES: usize = 4000;
@@ -95,7 +95,7 @@ impl Document {
 
     pub(super) fn save(&mut self) -> Result<(), Error> {
         let text = self.editor.text();
-        write_file(&self.path, &text, self.format)?;
+        write_with_folder(&self.path, &text, self.format)?;
         self.set_base(Some(text.into()));
         Ok(())
     }

@@ -41,6 +41,8 @@ impl From<KeyEvent> for Key {
     fn from(KeyEvent { code, modifiers, .. }: KeyEvent) -> Key {
         let (code, modifiers) = match code {
             KeyCode::BackTab => (KeyCode::Tab, modifiers | KeyModifiers::SHIFT),
+            // A terminal that pastes as keys sends a line feed so.
+            KeyCode::Char('j') if modifiers == KeyModifiers::CONTROL => (KeyCode::Enter, KeyModifiers::NONE),
             // AltGr arrives as Ctrl+Alt, with the character it typed.
             KeyCode::Char(c)
                 if modifiers.contains(KeyModifiers::CONTROL | KeyModifiers::ALT) && !c.is_ascii_alphanumeric() =>

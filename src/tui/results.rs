@@ -12,6 +12,7 @@ use super::list::Entry;
 use super::row::{Row, grouped};
 use super::theme::Role;
 use super::worker::Subject;
+use crate::engine::Cancel;
 use crate::learn::{Fate, Learned, Report, Survey};
 use crate::logic::Term;
 use crate::problem::{Example, File};
@@ -60,7 +61,7 @@ pub(super) struct Changes {
 }
 
 impl Results {
-    pub(super) fn new(subject: Arc<Subject>, learned: Learned) -> Results {
+    pub(super) fn new(subject: Arc<Subject>, learned: Learned, cancel: &Cancel) -> Results {
         let (problem, score) = (&*subject.problem, &learned.score);
         let (text, mut lines) = (problem.sources.text(File::Examples), FxHashMap::<u64, (Mark, usize)>::default());
         let (mut line, mut hash) = (0..0, 0);
@@ -82,7 +83,7 @@ impl Results {
                 .map(|clause| clause_text(problem.terms(), problem.operators(), clause))
                 .collect(),
             metarules: learned.metarules.iter().map(|used| used.text(problem, &used.rule)).collect(),
-            survey: Survey::new(problem, &learned),
+            survey: Survey::new(problem, &learned, cancel),
             coverage: score.by_clause(learned.program.len()),
             true_positives: score.true_positives(),
             false_positives: score.false_positives(),

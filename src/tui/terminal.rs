@@ -1,5 +1,6 @@
 //! Taking the terminal over, and giving it back on every way out.
 
+use std::collections::VecDeque;
 use std::io::{self, BufWriter, Stdout, Write};
 use std::path::Path;
 use std::process::Command;
@@ -7,9 +8,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
 use std::thread;
+use std::time::Duration;
 
 use base64::Engine;
-use crossterm::event::{self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
+use crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event, KeyCode,
+    KeyEvent, KeyModifiers,
+};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
 use crossterm::{cursor, execute};
 use ratatui::Frame;
@@ -44,14 +49,15 @@ impl Terminal {
         // `read` may block in the middle of an escape sequence, so it has a thread of its own. It waits after each
         // event, and so never takes keys from a program that the event started.
         let sender = sender.clone();
-        thread::spawn(move || {
-            while let Ok(event) = event::read() {
+        thread::Builder::new().spawn(move || {
+            let mut ahead = VecDeque::new();
+            while let Ok(event) = next_event(&mut ahead) {
                 if sender.send(Message::Input(event)).is_err() || may_read.recv().is_err() {
                     return;
                 }
             }
             let _ = sender.send(Message::Terminate(None));
-        });
+        })?;
         Ok(terminal)
     }
 
@@ -121,6 +127,23 @@ impl Drop for Terminal {
     }
 }
 
+/// rxvt sends Alt and an arrow as Esc before the arrow's own sequence, which crossterm reads as Esc, `[` and a letter.
+fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
+    let (key, arrows) =
+        (|code: KeyCode| Event::Key(code.into()), [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left]);
+    let event = ahead.pop_front().map_or_else(event::read, Ok)?;
+    while event == key(KeyCode::Esc) && ahead.len() < 2 && event::poll(Duration::from_millis(1))? {
+        ahead.push_back(event::read()?);
+    }
+    if let (true, Some(Event::Key(KeyEvent { code: KeyCode::Char(letter @ 'A'..='D'), .. }))) =
+        (event == key(KeyCode::Esc) && ahead.front() == Some(&key(KeyCode::Char('['))), ahead.get(1).cloned())
+    {
+        ahead.clear();
+        return Ok(Event::Key(KeyEvent::new(arrows[letter as usize - 'A' as usize], KeyModifiers::ALT)));
+    }
+    Ok(event)
+}
+
 fn leave() {
     if crossterm::terminal::is_raw_mode_enabled().unwrap_or(true) {
         let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
@@ -133,7 +156,7 @@ fn leave() {
 fn forward_signals(sender: Sender<Message>, lent: Arc<AtomicBool>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
     let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT])?;
-    thread::spawn(move || {
+    thread::Builder::new().spawn(move || {
         for signal in &mut signals {
             match (signal, lent.load(Relaxed)) {
                 (SIGTSTP, true) => _ = signal_hook::low_level::raise(SIGSTOP),
@@ -143,7 +166,7 @@ fn forward_signals(sender: Sender<Message>, lent: Arc<AtomicBool>) -> io::Result
                 _ => _ = sender.send(Message::Terminate(Some(signal))),
             }
         }
-    });
+    })?;
     Ok(())
 }
 

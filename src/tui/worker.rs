@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
+use std::time::Instant;
 
 use super::app::Message;
 use super::feed::Feed;
@@ -105,7 +106,7 @@ impl Reporter {
             let learn = || learn::rerun(&subject.problem, &subject.settings, goal, &feed.cancel, &*feed, earlier);
             let learned = foreseen.map_or_else(learn, |foreseen| foreseen.learned);
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
-            Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned))))
+            Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned, &feed.cancel))))
         });
     }
 
@@ -131,7 +132,7 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
             }))
         }
         Input::Texts { sources, choices, earlier, edition } => {
-            let problem = Arc::new(Problem::after(earlier.as_deref(), &sources, &choices, cancel)?);
+            let problem = Arc::new(Problem::read(earlier.as_deref(), &sources, &choices, Instant::now(), cancel)?);
             let (settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
             Ok(Arc::new(Subject { problem, settings, catalogue, edition }))

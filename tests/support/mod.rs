@@ -62,6 +62,12 @@ impl Home {
             .unwrap()
     }
 
+    /// The exit code, standard output and standard error.
+    pub fn run(&self, args: &[&str]) -> (i32, String, String) {
+        let (output, text) = (self.toil(args), |bytes| String::from_utf8(bytes).unwrap());
+        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    }
+
     pub fn open(&self, args: &[&str], size: (u16, u16)) -> Terminal {
         Terminal::start(self.0.path(), args, size)
     }

@@ -44,6 +44,9 @@ pub(crate) struct Explanation {
     pub(crate) remedies: Vec<Remedy>,
     /// With no negatives, some atoms that the program proves though no example says so.
     pub(crate) beyond: Vec<String>,
+    /// What cut it short.
+    #[serde(skip)]
+    pub(crate) stop: Option<Stop>,
 }
 
 /// Explains one atom, or with none, the run as a whole.
@@ -53,9 +56,16 @@ pub(crate) fn explain(
     learned: &Learned,
     atom: Option<Term>,
     cancel: &Cancel,
-) -> Result<Explanation, Stop> {
-    let (star, examples, mut explanation) =
-        (Star::new(problem, settings, cancel)?, &problem.examples, Explanation::default());
+) -> Explanation {
+    let mut explanation = Explanation::default();
+    let filled = settings
+        .limited(cancel, |cancel| fill(&mut explanation, &Star::new(problem, settings, cancel)?, learned, atom));
+    Explanation { stop: filled.err(), ..explanation }
+}
+
+fn fill(explanation: &mut Explanation, star: &Star, learned: &Learned, atom: Option<Term>) -> Result<(), Stop> {
+    let Star { problem, settings, ref cancel, .. } = *star;
+    let examples = &problem.examples;
     let unexplained = examples
         .positives
         .iter()
@@ -64,22 +74,22 @@ pub(crate) fn explain(
         .map(|(&atom, _)| atom);
     let mut asked: Vec<Term> = atom.map_or_else(|| unexplained.take(SHOWN).collect(), |atom| vec![atom]);
     if let Some(atom) = atom {
-        let score = Score::of_atom(&star, &learned.program, atom);
+        let score = Score::of_atom(star, &learned.program, atom);
         if score.fate(star.terms, atom) != Fate::Unproved {
             (explanation.proof, asked) = (proof_lines(problem, &learned.program, &score, atom), Vec::new());
         }
     }
     for &atom in &asked {
-        explanation.unproved.push(Unproved { atom: problem.show(atom), causes: cause::causes(&star, learned, atom)? });
+        explanation.unproved.push(Unproved { atom: problem.show(atom), causes: cause::causes(star, learned, atom)? });
     }
     if !asked.is_empty() && asked.iter().all(|atom| examples.positives.contains(atom)) {
         let causes: Vec<&cause::Cause> = explanation.unproved.iter().flat_map(|unproved| &unproved.causes).collect();
         explanation.remedies = remedy::remedies(problem, settings, learned, atom, &causes, cancel)?;
     }
     if atom.is_none() && examples.negatives.is_empty() && !settings.functional {
-        explanation.beyond = beyond(&star, &learned.program)?;
+        explanation.beyond = beyond(star, &learned.program)?;
     }
-    Ok(explanation)
+    cancel.check()
 }
 
 fn beyond(star: &Star, program: &[Rule]) -> Result<Vec<String>, Stop> {

@@ -1,4 +1,4 @@
-//! Which metarules the others make redundant, by logic alone.
+//! Which metarules the others make redundant, by logic alone. Once `may_go_on` says no, no more are found.
 
 use crate::learn::UsedMetarule;
 use crate::learn::ordering::backward_calls;
@@ -19,7 +19,7 @@ fn premises(metarules: &[UsedMetarule]) -> Vec<(usize, &Rule)> {
 }
 
 /// For each metarule, one that meta-subsumes it and is not subsumed itself. Of two equivalents the shorter stays.
-pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule]) -> Vec<Option<usize>> {
+pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule], may_go_on: &impl Fn() -> bool) -> Vec<Option<usize>> {
     let premises = premises(metarules);
     let beats = |at: usize, other: usize| {
         at != other
@@ -27,9 +27,9 @@ pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule]) -> Vec<Option<usiz
             && (at < other || !premises[other].1.subsumes(premises[at].1))
     };
     let kept: Vec<usize> =
-        (0..premises.len()).filter(|&at| !(0..premises.len()).any(|other| beats(other, at))).collect();
+        (0..premises.len()).filter(|&at| !may_go_on() || !(0..premises.len()).any(|other| beats(other, at))).collect();
     let subsumer = |(index, used): (usize, &UsedMetarule)| {
-        let is_kept = kept.iter().any(|&at| premises[at].0 == index);
+        let is_kept = !may_go_on() || kept.iter().any(|&at| premises[at].0 == index);
         kept.iter()
             .map(|&at| premises[at])
             .find(|(_, rule)| !is_kept && rule.subsumes(&used.rule))
@@ -39,17 +39,23 @@ pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule]) -> Vec<Option<usiz
 }
 
 /// Plotkin's reduction: for each metarule that it removes, those that remain and entail it.
-pub(in crate::learn) fn entailers(metarules: &[UsedMetarule], subsumed: &[Option<usize>]) -> Vec<Option<Vec<usize>>> {
+pub(in crate::learn) fn entailers(
+    metarules: &[UsedMetarule],
+    subsumed: &[Option<usize>],
+    may_go_on: &impl Fn() -> bool,
+) -> Vec<Option<Vec<usize>>> {
     let mut kept = premises(metarules);
     kept.retain(|&(index, _)| subsumed[index].is_none());
-    for at in (0..kept.len()).rev() {
+    for at in (0..kept.len()).rev().take_while(|_| may_go_on()) {
         let (index, rule) = kept.remove(at);
         if rule.entailed_by(&kept).is_none() {
             kept.insert(at, (index, rule));
         }
     }
     let entailers = |(index, used): (usize, &UsedMetarule)| {
-        (index < MOST && kept.iter().all(|kept| kept.0 != index)).then(|| used.rule.entailed_by(&kept)).flatten()
+        (index < MOST && may_go_on() && kept.iter().all(|kept| kept.0 != index))
+            .then(|| used.rule.entailed_by(&kept))
+            .flatten()
     };
     metarules.iter().enumerate().map(entailers).collect()
 }

@@ -31,9 +31,12 @@ pub(super) fn prune(
     let (learned, given): (Vec<usize>, Vec<usize>) =
         (0..list.len()).filter(|&index| !list[index].dropped).partition(|&index| list[index].is_learned());
     let mut search = Search { star, top, metarules, given, goal: Score::of(star, program), effort: 0, observer };
+    let may_go_on = || star.cancel.check().is_ok();
     let redundant: Vec<bool> = match star.settings.prune {
-        Prune::Subsumption => subsumers(list).iter().map(Option::is_some).collect(),
-        Prune::Entailment => entailers(list, &subsumers(list)).iter().map(Option::is_some).collect(),
+        Prune::Subsumption => subsumers(list, &may_go_on).iter().map(Option::is_some).collect(),
+        Prune::Entailment => {
+            entailers(list, &subsumers(list, &may_go_on), &may_go_on).iter().map(Option::is_some).collect()
+        }
         Prune::None | Prune::Sufficient => Vec::new(),
     };
     let (kept, program, warning) = if star.settings.prune == Prune::Sufficient {

@@ -15,7 +15,7 @@ use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, ground_answers};
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
-use crate::problem::{Problem, Reduction, Settings};
+use crate::problem::{Problem, Reduction, Settings, discard};
 
 /// The most examples in one round of parallel work.
 const ROUND: usize = 1024;
@@ -24,6 +24,8 @@ const SOLVING: u64 = 20;
 
 /// In a background of more bytes, indexes are built at the start, on all threads.
 const LARGE: u64 = 1 << 20;
+/// With more terms, freeing what is remembered of them would hold up the result.
+const MANY_TERMS: usize = 50_000;
 
 /// The predicates that may have answers beyond those given.
 pub(super) type Gaps = SmallVec<[Functor; 4]>;
@@ -185,10 +187,15 @@ impl<'p> Star<'p> {
 
     /// Appends the atoms of one predicate that agree with `pattern`.
     pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut impl Found) -> Result<Status, Stop> {
+        self.select_positives(functor, pattern, found);
+        self.oracle.list(functor, pattern, found)
+    }
+
+    #[inline]
+    pub(super) fn select_positives(&self, functor: Functor, pattern: &[Term], found: &mut impl Found) {
         if let Some(positives) = self.positives.get(&functor).filter(|_| self.settings.recursion) {
             positives.select(pattern, found);
         }
-        self.oracle.call(functor, pattern, found)
     }
 
     /// Appends the atoms of every callable predicate that agree with `pattern`.
@@ -211,7 +218,7 @@ impl<'p> Star<'p> {
             }
         }
         for functor in singly {
-            if self.oracle.call(functor, pattern, found)? != Status::Complete {
+            if self.oracle.list(functor, pattern, found)? != Status::Complete {
                 gaps.push(functor);
             }
         }
@@ -253,7 +260,7 @@ impl<'p> Star<'p> {
                 (with_one(arity, group.position, term), Rows::default(), Vec::new());
             for &functor in &group.predicates {
                 let before = atoms.0.len();
-                if self.oracle.call(functor, &pattern, &mut atoms)? != Status::Complete {
+                if self.oracle.list(functor, &pattern, &mut atoms)? != Status::Complete {
                     atoms.0.truncate(before);
                     incomplete.push(functor);
                 }
@@ -281,6 +288,14 @@ impl<'p> Star<'p> {
                 items.par_iter().with_max_len(items.len().div_ceil(64)).map(work).collect()
             }
         })
+    }
+}
+
+impl Drop for Star<'_> {
+    fn drop(&mut self) {
+        if self.terms.len() > MANY_TERMS {
+            discard((std::mem::take(&mut self.families), std::mem::take(&mut self.hubs), self.oracle.take_answers()));
+        }
     }
 }
 

@@ -37,6 +37,24 @@ struct Answers {
     atoms: Relation,
     status: Status,
     cost: u32,
+    /// If the call stopped at a predicate that is not defined: its instances that Prolog proves. Without these, one slip
+    /// in a grammar would send the search through every other direction.
+    instances: Option<Box<Relation>>,
+}
+
+impl Answers {
+    fn none(status: Status) -> Answers {
+        Answers { atoms: Relation::default(), status, cost: 0, instances: None }
+    }
+
+    /// What B* holds, or else what running the call gives.
+    #[inline]
+    fn get<const OF_STAR: bool>(&self) -> (&Relation, Status) {
+        match &self.instances {
+            Some(instances) if OF_STAR => (instances, Status::Complete),
+            _ => (&self.atoms, self.status),
+        }
+    }
 }
 
 enum Definition {
@@ -105,14 +123,19 @@ impl<'p> Oracle<'p> {
             let answered = probes.iter().map(|&term| self.keyed(functor, &directions[position].0, position, term));
             let answers: Vec<&Answers> = answered.collect::<Result<_, _>>()?;
             // An error may only mean that the probe was of the wrong type.
-            let telling = || answers.iter().filter(|answers| answers.status != Status::Raised);
-            let is_complete = telling().all(|answers| answers.status == Status::Complete);
+            let telling = || answers.iter().filter(|answers| answers.get::<true>().1 != Status::Raised);
+            let is_complete = telling().all(|answers| answers.get::<true>().1 == Status::Complete);
             let cost = telling().map(|answers| u64::from(answers.cost)).max().filter(|_| is_complete);
             if let Some(Definition::Rules(directions)) = self.definitions.get_mut(&functor) {
                 directions[position].1 = cost;
             }
         }
         Ok(())
+    }
+
+    /// Gives up all that it remembers.
+    pub(super) fn take_answers(&mut self) -> impl Send + 'static {
+        (std::mem::take(&mut self.definitions), std::mem::take(&mut self.exact))
     }
 
     pub(in crate::learn) fn knows(&self, functor: Functor) -> bool {
@@ -160,8 +183,27 @@ impl<'p> Oracle<'p> {
         key(directions, bound)
     }
 
-    /// Appends the background's atoms of one predicate that agree with `pattern`.
+    /// Appends the answers that Prolog gives to a call of a background predicate.
     pub(in crate::learn) fn call(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        found: &mut impl Found,
+    ) -> Result<Status, Stop> {
+        self.select::<false>(functor, pattern, found)
+    }
+
+    /// Appends the background's atoms of one predicate that agree with `pattern`.
+    pub(in crate::learn) fn list(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        found: &mut impl Found,
+    ) -> Result<Status, Stop> {
+        self.select::<true>(functor, pattern, found)
+    }
+
+    fn select<const OF_STAR: bool>(
         &self,
         functor: Functor,
         pattern: &[Term],
@@ -180,14 +222,15 @@ impl<'p> Oracle<'p> {
         let answers = match (bound.next(), bound.next()) {
             (Some(only), None) => keyed(only)?,
             _ => match key(directions, |position| pattern[position] != Term::FREE).map(keyed).transpose()? {
-                Some(answers) if answers.status == Status::Complete => answers,
+                Some(answers) if answers.get::<OF_STAR>().1 == Status::Complete => answers,
                 _ => self.exact.get_or_solve(self.terms, self.terms.call(functor.name, pattern), || {
                     self.solve(functor, pattern)
                 })?,
             },
         };
-        answers.atoms.select(pattern, found);
-        Ok(answers.status)
+        let (atoms, status) = answers.get::<OF_STAR>();
+        atoms.select(pattern, found);
+        Ok(status)
     }
 
     #[inline]
@@ -214,11 +257,11 @@ impl<'p> Oracle<'p> {
             })
         };
         if !self.higher_order.get(&functor).is_none_or(is_callable) {
-            return Ok(Answers { atoms: Relation::default(), status: Status::Complete, cost: 0 });
+            return Ok(Answers::none(Status::Complete));
         }
         let direction = Direction::of(functor, pattern);
         if self.faults.is_unusable(direction) || !self.problem.modes.may_call(functor, pattern) {
-            return Ok(Answers { atoms: Relation::default(), status: Status::Unusable, cost: 0 });
+            return Ok(Answers::none(Status::Unusable));
         }
         let (call, wanted) =
             (|| self.terms.call(functor.name, pattern), if pattern.contains(&Term::FREE) { usize::MAX } else { 1 });
@@ -229,9 +272,30 @@ impl<'p> Oracle<'p> {
         if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
             self.faults.record(self.problem, direction, call(), halt);
         }
-        let cost = u32::try_from(solutions.inferences).unwrap_or(u32::MAX);
+        let is_slip = solutions.halt.is_some_and(|halt| halt.is_existence_error(self.terms));
+        let listed = (is_slip && pattern.contains(&Term::FREE) && !self.problem.dependents.contains(&functor))
+            .then(|| self.instances(functor, pattern));
+        let (instances, inferences) = listed.transpose()?.flatten().unzip();
+        let cost = u32::try_from(inferences.unwrap_or(solutions.inferences)).unwrap_or(u32::MAX);
         let (atoms, status) = ground_answers(pattern, solutions)?;
-        Ok(Answers { atoms: Relation::new(self.terms, &atoms, pattern.len()), status, cost })
+        Ok(Answers { atoms: Relation::new(self.terms, &atoms, pattern.len()), status, cost, instances })
+    }
+
+    /// Lists a call's answers as if undefined predicates failed, and keeps those that Prolog proves. With the cost.
+    fn instances(&self, functor: Functor, pattern: &[Term]) -> Result<Option<(Box<Relation>, u64)>, Stop> {
+        let mut machine = self.own_machine();
+        machine.is_lenient = true;
+        let solutions = machine.solve_call(functor, pattern, usize::MAX);
+        machine.is_lenient = false;
+        let (cost, (listed, Status::Complete)) = (solutions.inferences, ground_answers(pattern, solutions)?) else {
+            return Ok(None);
+        };
+        let mut proved = Vec::new();
+        for atom in listed {
+            let args = self.terms.args(atom);
+            proved.extend(ground_answers(&args, machine.solve_call(functor, &args, 1))?.0);
+        }
+        Ok(Some((Box::new(Relation::new(self.terms, &proved, pattern.len())), cost)))
     }
 
     /// A predicate argument that is not bound ranges over the body predicates.
@@ -253,7 +317,7 @@ impl<'p> Oracle<'p> {
             atoms.0.extend(answers.atoms.rows());
             status = status.max(answers.status);
         }
-        Ok(Answers { atoms: Relation::from_rows(atoms, pattern.len()), status: status.max(Status::Impure), cost: 0 })
+        Ok(Answers { atoms: Relation::from_rows(atoms, pattern.len()), ..Answers::none(status.max(Status::Impure)) })
     }
 
     /// Runs any goal in the background, and remembers nothing.

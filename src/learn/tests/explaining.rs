@@ -8,7 +8,7 @@ fn explained(case: &Case, atom: Option<&str>) -> Explanation {
     let ((problem, settings), cancel) = (case.set("search_steps=400000").load(), Cancel::default());
     let atom = atom.map(|text| Question::read(&problem, text).unwrap().as_example(&problem).unwrap());
     let learned = run(&problem, &settings, Goal::Program, &cancel, &Unobserved);
-    explain(&problem, &settings, &learned, atom, &cancel).unwrap()
+    explain(&problem, &settings, &learned, atom, &cancel)
 }
 
 /// The first positive that is not proved has a cause with all these `words`. Gives the remedies offered.

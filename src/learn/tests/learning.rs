@@ -309,3 +309,11 @@ fn the_index_of_a_shared_term_loses_nothing() {
     }
     assert!(sentences(1, 30).report().attempts * 10 < sentences(1, 15).report().attempts);
 }
+
+#[test]
+fn an_undefined_predicate_hides_no_atom_that_prolog_proves() {
+    let background = "body_pred(step/2). step(a, b). step(X, c) :- missing(X). step(b, d).";
+    let report = case("pos(p(a, b)). pos(p(b, d)).", background).set("reduction=none").report();
+    assert_eq!(report.clauses().collect::<Vec<_>>(), ["p(A,B) :- step(A,B)."]);
+    assert_eq!(report.unexplained(), [] as [&str; 0]);
+}

@@ -42,7 +42,7 @@ fn a_sufficient_set_is_the_smallest_or_says_that_it_may_not_be() {
 fn the_survey_counts_the_funnel_and_gives_reasons() {
     let solved =
         solve(&Case { background: Case::bundled("family").background + "all(none).", ..Case::bundled("family") });
-    let survey = Survey::new(&solved.problem, &solved.learned);
+    let survey = Survey::new(&solved.problem, &solved.learned, &Default::default());
     assert_eq!(survey.funnel.iter().map(|step| step.0).collect::<Vec<_>>(), [611, 163, 108, 10, 6, 3, 2, 2]);
     let named = |name: &str| survey.metarules.iter().find(|standing| standing.name.as_deref() == Some(name)).unwrap();
     assert_eq!((named("chain").clauses, named("chain").only, named("chain").used), (16, 8, 1));

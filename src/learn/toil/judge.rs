@@ -10,6 +10,7 @@ use crate::engine::Stop;
 use crate::learn::join::proved_negative;
 use crate::learn::star::Star;
 use crate::logic::{Apart, Rule, Term};
+use crate::problem::discard;
 
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
@@ -81,8 +82,12 @@ impl<'a, 'p> Judge<'a, 'p> {
         Ok(verdict)
     }
 
-    /// For each canonical clause tested, whether it is consistent.
+    /// For each canonical clause tested, whether it is consistent. After a stop there is no time to list them.
     pub(super) fn into_consistency(self) -> FxHashMap<Rule, bool> {
+        if self.star.cancel.check().is_err() {
+            discard((self.verdicts, self.numbers, self.caches));
+            return FxHashMap::default();
+        }
         let verdicts = self.verdicts.into_inner().unwrap_or_else(PoisonError::into_inner);
         verdicts.into_iter().map(|(clause, verdict)| (clause, matches!(verdict, Verdict::Lifts(_)))).collect()
     }

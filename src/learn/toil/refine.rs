@@ -81,7 +81,7 @@ pub(super) fn bind_more(
         if pattern[position] == Term::FREE {
             for &term in known {
                 pattern[position] = term;
-                if star.oracle.call(functor, pattern, found)? != Status::Complete {
+                if star.oracle.list(functor, pattern, found)? != Status::Complete {
                     bind_more(star, functor, pattern, position + 1, known, found)?;
                 }
             }

@@ -40,7 +40,7 @@ impl Script {
         let mut reader = Reader::new(&terms, Operators::standard(&terms), prelude);
         let provided: Vec<Sentence> = reader.by_ref().flatten().collect();
         let (mut reader, mut sentences, mut faults) =
-            (Reader::new(&terms, reader.into_operators(), text), Vec::new(), Vec::new());
+            (Reader::new(&terms, reader.operators().clone(), text), Vec::new(), Vec::new());
         for sentence in &mut reader {
             out.cancel.check()?;
             sentence.map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
@@ -50,7 +50,7 @@ impl Script {
         }
         // What is not a clause is reported when the background is read, if it is left in it.
         provided.iter().chain(&sentences).for_each(|sentence| _ = builder.add(&terms, sentence.term));
-        let (operators, standard) = (reader.into_operators(), Operators::standard(&terms));
+        let (operators, standard) = (reader.operators().clone(), Operators::standard(&terms));
         Ok(Script { source, sentences, database: builder.finish(terms, operators), standard })
     }
 

@@ -18,7 +18,7 @@ impl App {
         self.inquire("Why not?", move |cancel| {
             let (subject, atom) = (&results.subject, atom.and_then(|text| read(&results, &text)));
             let explanation = learn::explain(&subject.problem, &subject.settings, &results.learned, atom, cancel);
-            explanation.map(|explanation| entries(&results, explanation, atom.is_none())).unwrap_or_default()
+            entries(&results, explanation, atom.is_none())
         });
         if let (Some(dialog), Some(_)) = (self.dialogs.last_mut(), &example) {
             dialog.add_button("Trace it", Intent::Trace(Filter { example, ..Filter::default() }));
@@ -71,6 +71,10 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
             entries.push(Row::plain(format!("  {}", cause.text)).into());
             entries.extend(cause.details.iter().map(|detail| Row::plain("    ").code(detail).into()));
         }
+    }
+    if let Some(stop) = explanation.stop {
+        entries.push(Row::new(Role::Warning, format!("Partial result: {stop}.")).into());
+        return entries;
     }
     let heading = match (explanation.unproved.is_empty(), explanation.remedies.is_empty()) {
         (true, _) => "The program proves every positive.",

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::App;
+use crate::engine::Stop;
 use crate::learn::{Goal, Observer};
-use crate::problem::{File, Severity, Sources};
+use crate::problem::{File, Severity, Sources, discard};
 use crate::tui::feed::{Feed, Pace, Progress};
 use crate::tui::list::Move;
 use crate::tui::results::Results;
@@ -80,7 +81,7 @@ impl App {
         }
     }
 
-    pub(super) fn reporter(&mut self) -> Reporter {
+    pub(in crate::tui) fn reporter(&mut self) -> Reporter {
         self.jobs += 1;
         Reporter { job: self.jobs, messages: self.messages.clone() }
     }
@@ -165,7 +166,7 @@ impl App {
                 self.complain(format!("the learner failed, which is a bug in toil; your text is untouched: {cause}"));
             }
             stale if !is_latest => discard(stale),
-            Report::Read(Err(error), _) if error.stop.is_some() => {}
+            Report::Read(Err(error), _) if error.stop == Some(Stop::Cancelled) => {}
             Report::Read(Err(error), _) => {
                 // A new error matters more than a passing remark, though not more than a complaint.
                 let is_new = self.bench.diagnostics != error.diagnostics();
@@ -210,9 +211,4 @@ impl App {
         bench.history.add(&results);
         discard(bench.results.replace(Arc::new(results)));
     }
-}
-
-/// Freeing a large problem takes longer than a frame, so it is done on another thread.
-fn discard(value: impl Send + 'static) {
-    let _ = std::thread::Builder::new().spawn(move || drop(value));
 }

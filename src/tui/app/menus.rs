@@ -82,7 +82,7 @@ impl App {
         rows.extend(LEGEND.map(|(keys, meaning)| line(keys, meaning)));
         rows.extend([
             Row::default(),
-            Row::new(Role::Muted, format!("Your config and themes are in {}", self.user.config_folder.display())),
+            Row::new(Role::Muted, format!("Your config and themes are in {}", self.user.home.config.display())),
         ]);
         self.dialogs.push(Dialog::reading("Help", rows));
     }

@@ -179,7 +179,7 @@ impl App {
         let rules: Vec<&Rule> =
             self.bench.table.chosen().into_iter().map(|index| &results.learned.metarules[index].rule).collect();
         let origin = self.bench.folder.file_name().unwrap_or_default().to_string_lossy();
-        let saved = Library::open(&self.user.data_folder)
+        let saved = Library::open(&self.user.home.data)
             .and_then(|mut library| library.save(&results.subject.problem, &rules, &origin));
         if let Some(new) = self.or_complain(saved) {
             self.say(format!("Your library has {} more.", counted(new, "metarule")));
@@ -187,7 +187,7 @@ impl App {
     }
 
     pub(super) fn show_library(&mut self) {
-        let library = Library::open(&self.user.data_folder);
+        let library = Library::open(&self.user.home.data);
         let (Some(library), Some(subject)) = (self.or_complain(library), self.bench.subject.clone()) else { return };
         let empty = format!(
             "Your library is empty. {} in the Learned metarules pane saves to it.",

@@ -146,3 +146,12 @@ fn the_external_editor_gets_the_saved_file() {
     );
     assert!(session.read("background.pl").contains("xr(b)"));
 }
+
+#[test]
+fn a_deleted_folder_is_written_again() {
+    let mut session = session();
+    let before = ["examples.pl", "background.pl"].map(|name| session.read(name));
+    fs::remove_dir_all(session.path("")).unwrap();
+    session.send(Message::Disk).shows("is gone from the disk").press("Ctrl+S").shows("Saved");
+    assert_eq!(["examples.pl", "background.pl"].map(|name| session.read(name)), before);
+}

@@ -257,3 +257,17 @@ proptest::proptest! {
         }
     }
 }
+
+#[test]
+fn a_panic_in_the_learner_is_a_message_and_the_workbench_goes_on() {
+    let mut session = Session::bundled("family");
+    session.type_text("% mine\n").settle().app.reporter().spawn(|_| panic!("on purpose"));
+    session.wait_until(|app| app.status.is_some()).shows("the learner failed").shows("on purpose").shows("% mine");
+    session.press("F5").settle().shows("16/16 positives");
+}
+
+#[test]
+fn a_limit_that_stops_the_reading_is_shown() {
+    let settings = "time_limit = 0.05\ncall_inferences = 1000000000000";
+    Session::with(["pos(p(X)) :- between(1, inf, X), X < 0.", "q(a).", "", settings]).shows("stopped by time_limit");
+}

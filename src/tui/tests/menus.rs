@@ -78,7 +78,7 @@ fn every_built_in_theme_reads_and_no_color_leaves_none() {
     BUILT_IN.iter().for_each(|(_, text)| assert_ne!(Theme::default().overlaid(text).unwrap(), Theme::colourless()));
     let mut session = Session::bundled("family");
     session.app.theme =
-        crate::tui::user::User { wants_colour: false, ..crate::tui::user::User::under(session.home.path()) }
+        crate::tui::user::User { wants_colour: false, home: crate::problem::Home::under(session.home.path()) }
             .theme("dark")
             .unwrap();
     assert!(session.draw().content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
@@ -136,4 +136,17 @@ fn the_manual_lists_every_action_with_its_keys() {
         );
         assert!(manual.contains(&row), "docs/keys.md lacks\n{row}");
     }
+}
+
+#[test]
+fn a_config_and_a_recent_list_in_format_1_open_and_a_later_config_is_named() {
+    let config = include_str!("../../../tests/fixtures/config-1.toml");
+    let mut session = configured(&[("config.toml", config), ("themes/sea.toml", "text = \"white on blue\"")]);
+    assert_eq!(session.shows("^U learn").lacks("config.toml").draw()[(2, 5)].bg, Color::Blue);
+    let recent = include_str!("../../../tests/fixtures/recent-1.json")
+        .replace("\"FOLDER\"", &serde_json::to_string(session.home.path()).unwrap());
+    fs::write(session.home.path().join("state/recent.json"), recent).unwrap();
+    let user = crate::tui::user::User { wants_colour: true, home: crate::problem::Home::under(session.home.path()) };
+    assert_eq!(user.recent(), [session.home.path()]);
+    configured(&[("config.toml", "format = 2\nnew = true")]).shows("needs a newer toil");
 }

@@ -6,6 +6,7 @@ mod files;
 mod foreign;
 mod learning;
 mod menus;
+mod monkey;
 mod pruning;
 mod screens;
 
@@ -36,7 +37,8 @@ struct Session {
 impl Session {
     fn in_home(home: TempDir) -> Session {
         let (sender, messages) = channel();
-        let app = App::new(User::under(home.path()), Vec::new(), 2, sender).unwrap();
+        let app = App::new(User { home: problem::Home::under(home.path()), wants_colour: true }, Vec::new(), 2, sender)
+            .unwrap();
         Session { app, messages, size: (160, 48), now: Instant::now(), home }
     }
 

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{User, from_toml};
+use super::{FORMAT, User, from_toml};
 use crate::problem::{Error, read_file, with_value, write_own};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(in crate::tui) struct Config {
+    format: u32,
     pub(in crate::tui) theme: String,
     pub(in crate::tui) ascii: bool,
     pub(in crate::tui) mouse: bool,
@@ -23,6 +24,7 @@ pub(in crate::tui) struct Config {
 impl Default for Config {
     fn default() -> Config {
         Config {
+            format: FORMAT,
             theme: "terminal".into(),
             ascii: false,
             mouse: true,
@@ -35,19 +37,24 @@ impl Default for Config {
 
 impl User {
     fn config_text(&self) -> Result<String, Error> {
-        Ok(read_file(&self.config_folder.join("config.toml"))?.map(|(text, _)| text).unwrap_or_default())
+        Ok(read_file(&self.home.config.join("config.toml"))?.map(|(text, _)| text).unwrap_or_default())
     }
 
     pub(in crate::tui) fn config(&self) -> Result<Config, Error> {
-        from_toml(&self.config_text()?)
+        let text = self.config_text()?;
+        let format = from_toml::<toml::Table>(&text).ok().and_then(|table| table.get("format")?.as_integer());
+        let later = format.filter(|&format| format > FORMAT.into());
+        later
+            .map_or_else(|| from_toml(&text), |format| Err(format!("in format {format}, needs a newer toil")))
             .map_err(|cause| Error::new(format!("config.toml, {cause}")).help("the defaults are in use"))
     }
 
     /// Changes one value, keeping the rest of the file as it is. A damaged file is not touched.
     pub(in crate::tui) fn store_choice(&self, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Error> {
-        let text = with_value(&self.config_text()?, key, value.into());
+        let old = Some(self.config_text()?).filter(|text| !text.is_empty()).unwrap_or(format!("format = {FORMAT}\n"));
+        let text = with_value(&old, key, value.into());
         write_own(
-            &self.config_folder.join("config.toml"),
+            &self.home.config.join("config.toml"),
             &text.ok_or_else(|| Error::new("config.toml is not valid TOML, so the choice is not stored"))?,
         )
     }

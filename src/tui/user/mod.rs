@@ -5,24 +5,21 @@ mod recovery;
 
 use std::path::{Path, PathBuf};
 
-use directories::ProjectDirs;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::config::Config;
 pub(super) use self::recovery::{Recovered, Recovery, Unsaved};
 use super::theme::{BUILT_IN, Theme};
-use crate::problem::{self, Bundled, Error, File, read_file, write_own};
+use crate::problem::{self, Bundled, Error, File, Home, read_file, write_own};
 
-/// The version of the JSON files stored here.
+/// The version of the files stored here.
 const FORMAT: u32 = 1;
 const MOST_RECENT: usize = 8;
 
 #[derive(Clone)]
 pub(super) struct User {
-    pub(super) config_folder: PathBuf,
-    pub(super) data_folder: PathBuf,
-    pub(super) state_folder: PathBuf,
+    pub(super) home: Home,
     pub(super) wants_colour: bool,
 }
 
@@ -34,31 +31,12 @@ struct Recent {
 
 impl User {
     pub(super) fn from_environment() -> User {
-        let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let Some(folders) = ProjectDirs::from("", "", "toil") else {
-            return User { wants_colour, ..User::under(Path::new(".toil")) };
-        };
-        let state_folder = folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned();
-        User {
-            config_folder: folders.config_dir().to_owned(),
-            data_folder: problem::Library::home(),
-            state_folder,
-            wants_colour,
-        }
-    }
-
-    pub(super) fn under(home: &Path) -> User {
-        User {
-            config_folder: home.join("config"),
-            data_folder: home.join("data"),
-            state_folder: home.join("state"),
-            wants_colour: true,
-        }
+        User { home: Home::find(), wants_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
     }
 
     /// The built-in themes, then the user's.
     pub(super) fn theme_names(&self) -> Vec<String> {
-        let files = std::fs::read_dir(self.config_folder.join("themes")).into_iter().flatten().flatten();
+        let files = std::fs::read_dir(self.home.config.join("themes")).into_iter().flatten().flatten();
         let mut own: Vec<String> =
             files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned())).collect();
         own.retain(|name| BUILT_IN.iter().all(|built_in| built_in.0 != name));
@@ -68,7 +46,7 @@ impl User {
 
     /// A user's theme wins over a built-in one of the same name.
     pub(super) fn theme(&self, name: &str) -> Result<Theme, Error> {
-        let path = self.config_folder.join("themes").join(format!("{name}.toml"));
+        let path = self.home.config.join("themes").join(format!("{name}.toml"));
         let built_in = || BUILT_IN.iter().find(|built_in| built_in.0 == name).map(|built_in| built_in.1.to_owned());
         let text = read_file(&path)?
             .map(|(text, _)| text)
@@ -81,7 +59,7 @@ impl User {
 
     /// The problems opened before that still exist, the latest first.
     pub(super) fn recent(&self) -> Vec<PathBuf> {
-        let stored: Option<Recent> = read_json(&self.state_folder.join("recent.json"));
+        let stored: Option<Recent> = read_json(&self.home.state.join("recent.json"));
         stored.into_iter().flat_map(|recent| recent.folders).filter(|folder| folder.exists()).collect()
     }
 
@@ -89,13 +67,13 @@ impl User {
     pub(super) fn remember(&self, folder: &Path) {
         let others = self.recent().into_iter().filter(|other| other != folder);
         let folders = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
-        let _ = write_json(&self.state_folder.join("recent.json"), &Recent { format: FORMAT, folders });
+        let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders });
     }
 
     /// A copy of a bundled example as it ships. Copies that have been edited are left alone.
     pub(super) fn copy_of(&self, bundled: &Bundled) -> Result<PathBuf, Error> {
         let named = |number: u32| {
-            self.data_folder.join("problems").join(if number > 1 {
+            self.home.data.join("problems").join(if number > 1 {
                 format!("{}-{number}", bundled.name)
             } else {
                 bundled.name.into()

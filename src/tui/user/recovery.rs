@@ -57,7 +57,7 @@ pub(in crate::tui) struct Recovery {
 impl Recovery {
     pub(in crate::tui) fn new(user: &User, problem: &Path, messages: Sender<Message>) -> Recovery {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
-        let path = user.state_folder.join("recovery").join(format!("{now}-{}.json", std::process::id()));
+        let path = user.home.state.join("recovery").join(format!("{now}-{}.json", std::process::id()));
         let (folder, (requests, received)) = (problem.to_string_lossy().into_owned(), channel());
         let writer = std::thread::spawn(move || {
             let (mut lock, mut is_failing) = (None, false);
@@ -114,7 +114,7 @@ impl Drop for Recovery {
 impl User {
     /// What workbenches that are no longer running left unsaved, the latest first, with each problem's folder.
     pub(in crate::tui) fn left_behind(&self) -> Vec<(PathBuf, Recovered)> {
-        let entries = fs::read_dir(self.state_folder.join("recovery")).into_iter().flatten().flatten();
+        let entries = fs::read_dir(self.home.state.join("recovery")).into_iter().flatten().flatten();
         let is_in_use = |path: &PathBuf| {
             fs::File::open(path.with_extension("lock"))
                 .is_ok_and(|lock| matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)))

@@ -1,0 +1,73 @@
+//! A problem as a command holds it. One time limit covers reading it, learning, and what follows.
+
+use std::path::Path;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use super::Exit;
+use super::arguments::Common;
+use super::output::Output;
+use super::progress::with_progress;
+use crate::engine::{Cancel, Stop};
+use crate::learn::{self, Goal, Learned, counted};
+use crate::problem::{Choices, Error, Problem, Settings};
+
+pub(super) struct Opened {
+    /// It is never freed: that takes longer than ending the process does.
+    pub(super) problem: &'static Problem,
+    pub(super) cancel: Cancel,
+    since: Instant,
+}
+
+impl Opened {
+    pub(super) fn new(path: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
+        let (cancel, since) = (Cancel::default(), Instant::now());
+        let on_interrupt = cancel.clone();
+        // The first Ctrl+C asks for the best result so far, and a second ends the process.
+        let _ = ctrlc::set_handler(move || match on_interrupt.check() {
+            Ok(()) => on_interrupt.cancel(),
+            Err(_) => std::process::exit(Exit::Interrupted as i32),
+        });
+        let problem = Box::leak(Box::new(read_aside(path, common.choices(), &cancel)?));
+        output.diagnose(problem.warnings());
+        Ok(Opened { problem, cancel, since })
+    }
+
+    /// The problem's settings, with the time that is left.
+    pub(super) fn remaining(&self) -> Settings {
+        self.problem.settings().remaining(self.since)
+    }
+
+    pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
+        let settings = self.remaining();
+        let learned = with_progress(|observer| learn::run(self.problem, &settings, goal, &self.cancel, observer));
+        output.diagnose(&learned.warnings);
+        let times =
+            learned.timings.iter().map(|(stage, time)| format!("{} {:.1} ms", stage.name(), time.as_secs_f64() * 1e3));
+        let stop = learned.stop.map(|stop| format!("; {stop}, so the result is partial")).unwrap_or_default();
+        output.note(&format!(
+            "{}; {}{stop}",
+            counted(learned.tally.total() as usize, "attempt"),
+            times.collect::<Vec<_>>().join(", ")
+        ));
+        learned
+    }
+}
+
+/// Reads on another thread, and leaves it behind at a stop: half a problem is of no use, and some steps of reading a
+/// large one cannot be interrupted.
+fn read_aside(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem, Error> {
+    let ((sender, read), path, own) = (channel(), path.to_owned(), cancel.clone());
+    let reader = std::thread::Builder::new()
+        .spawn(move || _ = sender.send(Problem::open_with(&path, &choices, &own)))
+        .map_err(|_| Stop::MemoryLimit)?;
+    loop {
+        match read.recv_timeout(Duration::from_millis(10)) {
+            Ok(read) => return read,
+            Err(RecvTimeoutError::Timeout) => cancel.check()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(reader.join().err().unwrap_or_else(|| Box::new(())))
+            }
+        }
+    }
+}
