@@ -124,6 +124,10 @@ fn fuzz(name: &str, originals: Vec<(PathBuf, Vec<PathBuf>)>) {
         for entry in fs::read_dir(problem).into_iter().flatten().flatten() {
             fs::copy(entry.path(), copy(&entry.path())).unwrap();
         }
+        // A mutant's generator may be endless.
+        let settings = scratch.path().join("toil.toml");
+        let own = text(&settings).replace("time_limit", "# time_limit");
+        fs::write(settings, own + "\ntime_limit = 1\n").unwrap();
         let (file, other) = (dice.pick(files), dice.pick(others));
         let mutant = mutated(&text(file), &text(other), &mut dice);
         fs::write(copy(file), &mutant).unwrap();

@@ -10,7 +10,7 @@ use super::output::Output;
 use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::learn::{self, Goal, Learned, counted};
-use crate::problem::{Choices, Error, Problem, Settings};
+use crate::problem::{Choices, Error, GRACE, Problem, Settings};
 
 pub(super) struct Opened {
     /// It is never freed: that takes longer than ending the process does.
@@ -64,7 +64,12 @@ fn read_aside(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem,
     loop {
         match read.recv_timeout(Duration::from_millis(10)) {
             Ok(read) => return read,
-            Err(RecvTimeoutError::Timeout) => cancel.check()?,
+            // If the reader answers in time, it says where it was.
+            Err(RecvTimeoutError::Timeout) => {
+                if let Err(stop) = cancel.check() {
+                    return read.recv_timeout(GRACE).unwrap_or(Err(stop.into()));
+                }
+            }
             Err(RecvTimeoutError::Disconnected) => {
                 std::panic::resume_unwind(reader.join().err().unwrap_or_else(|| Box::new(())))
             }

@@ -10,7 +10,7 @@ use super::code::Code;
 use super::compile::Callee;
 use super::goals::{calls_in, is_control, split_clause};
 use super::index::Clauses;
-use crate::logic::{Functor, Term, Terms};
+use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::Operators;
 
 #[derive(Clone)]
@@ -122,10 +122,9 @@ impl Database {
         };
         let (unobserved, all) = (below(roots.clone(), false), below(roots, true));
         let loops_at_once = |functor: Functor| {
-            self.clauses(functor)
-                .first()
-                .map(calls)
-                .is_some_and(|calls| calls.first().is_some_and(|call| call.0 == functor))
+            self.clauses(functor).first().map(calls).is_some_and(|calls| {
+                calls.iter().find(|call| call.0.name != atom::COMMA).is_some_and(|call| call.0 == functor)
+            })
         };
         self.own()
             .filter(|&functor| traits(functor).tabling == Tabling::Automatic)

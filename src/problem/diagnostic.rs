@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{File, Source, Sources};
 use crate::engine::Stop;
-use crate::syntax::{Remark, printable};
+use crate::syntax::{Remark, Span, printable};
 
 /// The most errors, and the most warnings, reported for one file.
 const MOST: usize = 50;
@@ -189,6 +189,13 @@ impl<'s> Diagnostics<'s> {
 
     pub(super) fn warning(&mut self, file: File, remark: Remark) {
         self.add(Severity::Warning, file, remark);
+    }
+
+    /// The error for a stop that came while the clause at `span` was running.
+    pub(super) fn stopped_at(&self, stop: Stop, file: File, span: Span) -> Error {
+        let mut error = Error::from(stop).help("this rule was still generating examples");
+        error.diagnostics[0].place = Some(Place::of(self.sources, file, span.range()));
+        error
     }
 
     pub(super) fn has_errors(&self, file: File) -> bool {

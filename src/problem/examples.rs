@@ -108,7 +108,7 @@ pub(super) fn read(
             }
             continue;
         };
-        cancel.check()?;
+        cancel.check().map_err(|stop| said.stopped_at(stop, File::Examples, span))?;
         match fault.map(|halt| describe_error(terms, &background.operators, halt)) {
             Some(fault) => said.error(File::Examples, Remark::new(span, format!("this rule {fault}"))),
             None if atoms.iter().any(|&atom| cancel.check().is_ok() && is_too_large(terms, atom)) => {

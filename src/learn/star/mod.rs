@@ -82,9 +82,10 @@ impl<'p> Star<'p> {
         let family = |arity| {
             arities()
                 .any(|other| other == arity && arity > 0)
-                .then(|| Family::new(problem, settings, &oracle, &callable, arity))
+                .then(|| Family::new(problem, settings, &oracle, &callable, arity, cancel))
+                .transpose()
         };
-        let families: Vec<Option<Family>> = (0..=arities().max().unwrap_or(0)).map(family).collect();
+        let families: Vec<Option<Family>> = (0..=arities().max().unwrap_or(0)).map(family).collect::<Result<_, _>>()?;
         let mut frequency = FxHashMap::default();
         if families.iter().flatten().flat_map(|family| &family.around).any(|group| group.dear.is_some()) {
             examples
@@ -300,7 +301,14 @@ impl Drop for Star<'_> {
 }
 
 impl Family {
-    fn new(problem: &Problem, settings: &Settings, oracle: &Oracle, callable: &[Functor], arity: usize) -> Family {
+    fn new(
+        problem: &Problem,
+        settings: &Settings,
+        oracle: &Oracle,
+        callable: &[Functor],
+        arity: usize,
+        cancel: &Cancel,
+    ) -> Result<Family, Stop> {
         let (database, terms) = (&problem.database, problem.terms());
         let of_arity = callable.iter().copied().filter(|functor| functor.arity as usize == arity);
         let (tables, derived): (Vec<Functor>, Vec<Functor>) =
@@ -311,27 +319,29 @@ impl Family {
             .iter()
             .filter(|&&atom| settings.recursion && atom.is_ground() && terms.args(atom).len() == arity);
         let is_large = problem.size > LARGE;
-        let table = |&functor: &Functor| oracle.table(functor).map_or(&[][..], Relation::rows);
-        let tables: Vec<&[Term]> =
+        let table = |&functor: &Functor| cancel.check().map(|()| oracle.table(functor).map_or(&[][..], Relation::rows));
+        let tables: Result<Vec<&[Term]>, Stop> =
             if is_large { tables.par_iter().map(table).collect() } else { tables.iter().map(table).collect() };
-        let mut rows = Rows(tables.concat());
+        let mut rows = Rows(tables?.concat());
         positives.for_each(|&atom| rows.take_atom(terms, atom));
         let facts = Relation::from_rows(rows, arity);
         if is_large && !problem.generals.is_empty() {
+            cancel.check()?;
             facts.index();
+            cancel.check()?;
         }
         let group = |position: usize, predicates: Vec<Functor>| {
             let dear = oracle.dear(&predicates, position);
             Group { position, predicates, dear, memo: Memo::default() }
         };
         let keyed_by = |key| derived.iter().copied().filter(|&functor| oracle.key(functor, |_| true) == key).collect();
-        Family {
+        Ok(Family {
             facts,
             around: (0..arity).map(|position| group(position, derived.clone())).collect(),
             keyed: (0..arity).map(|position| group(position, keyed_by(Some(position)))).collect(),
             unkeyed: keyed_by(None),
             derived,
-        }
+        })
     }
 }
 

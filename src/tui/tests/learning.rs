@@ -269,5 +269,7 @@ fn a_panic_in_the_learner_is_a_message_and_the_workbench_goes_on() {
 #[test]
 fn a_limit_that_stops_the_reading_is_shown() {
     let settings = "time_limit = 0.05\ncall_inferences = 1000000000000";
-    Session::with(["pos(p(X)) :- between(1, inf, X), X < 0.", "q(a).", "", settings]).shows("stopped by time_limit");
+    Session::with(["pos(p(X)) :- between(1, inf, X), X < 0.", "q(a).", "", settings])
+        .shows("examples.pl:1:1")
+        .shows("stopped by time_limit");
 }
