@@ -267,3 +267,12 @@ fn the_program_says_what_swi_prolog_needs() {
         assert!(program.contains(wanted) || said.contains(wanted), "{wanted}: {program}{said}");
     }
 }
+
+#[test]
+fn an_empty_cell_elsewhere_does_not_make_a_header_a_fact() {
+    let home = Home::new();
+    home.write("p/examples.pl", "pos(p(1)).");
+    home.write("p/frame.csv", ",who,likes\n0,ann,tea\n1,bob,coffee\n");
+    home.write("p/people.csv", "name,city,age\nann,,30\nbob,rome,41\n");
+    assert_eq!(toil(&home, "query p frame(_,X,_)").1, "X = ann.\nX = bob.\n");
+}

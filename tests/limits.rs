@@ -161,3 +161,23 @@ fn control_characters_never_come_out_raw() {
     }
     assert!(home.read("out/accuracy.svg").contains(">&lt;x&gt;&amp;[31m, "));
 }
+
+#[test]
+fn terms_that_share_their_parts_are_never_walked_in_full() {
+    let doubling =
+        |name: &str| format!("d(0, []).\nd(N, U) :- N > 0, M is N - 1, d(M, T), copy_term('{name}'(T, T), U).\n");
+    for rule in [doubling("f") + "q(_, T) :- d(40, T).", doubling(",") + "q(_, a) :- d(40, T), phrase(T, [])."] {
+        let home = problem("pos(p(1)). pos(p(2)).", &format!("body_pred(q/2).\n{rule}"));
+        home.write("p/metarules.txt", "P(x) :- Q(x,Y).");
+        let (code, program, said) = home.run(&["learn", "p"]);
+        assert!(code == 0 && program.starts_with("% 0 clauses"), "{said}");
+    }
+}
+
+#[test]
+fn a_stop_keeps_the_metarules_that_generalise_had_no_time_for() {
+    let home = Home::with("graph");
+    home.write("graph/metarules.txt", "P :- Q.\nP :- Q, R, S, T, U, V, W, X.\n");
+    let (code, printed, _) = home.run(&["metarules", "graph", "--set=generalise=true", "--set=time_limit=1"]);
+    assert!(code == 3 && printed.contains("P(x,y) :- "), "{printed}");
+}

@@ -23,7 +23,7 @@ Examples:
 #[derive(Parser)]
 #[command(name = "toil", version, after_help = EXAMPLES, override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>")]
 pub(super) struct Arguments {
-    /// A problem to open in the workbench: a folder, or a file of Louise's or Metagol's
+    /// A problem to open in the workbench: a folder, a file of Louise's or Metagol's, or triples
     pub(super) problem: Option<PathBuf>,
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -172,8 +172,9 @@ Examples:
     /// Print a shell's completion script
     #[command(after_help = "\
 Examples:
-  toil completions bash > ~/.local/share/bash-completion/completions/toil
-  toil completions fish > ~/.config/fish/completions/toil.fish")]
+  toil completions bash > toil.bash   then source it from ~/.bashrc
+  toil completions zsh > _toil        then move it to a folder in $fpath
+  toil completions fish | source      in config.fish")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -181,7 +182,7 @@ Examples:
     /// Print the man page
     #[command(after_help = "\
 Examples:
-  toil man > ~/.local/share/man/man1/toil.1")]
+  toil man > toil.1   then `man ./toil.1`, or move it to ~/.local/share/man/man1")]
     Man,
 }
 

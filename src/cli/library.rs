@@ -14,6 +14,7 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
     let mut library = Library::open(&Home::find().data)?;
     let missing =
         |number: usize| Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them");
+    let mut stop = None;
     match action {
         None => {}
         Some(LibraryAction::Save { problem: folder, all }) => {
@@ -31,6 +32,7 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
                 &chosen.map(|(used, _)| &used.rule).collect::<Vec<_>>(),
                 &origin.file_name().unwrap_or_default().to_string_lossy(),
             )?;
+            stop = learned.stop;
             output.note(&format!("Saved {}.", counted(new, "new metarule")));
         }
         Some(LibraryAction::Remove { number }) => {
@@ -95,9 +97,11 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
         printable(&format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", "))).replace('\n', " ")
             + "\n"
     };
-    output.result(&json!({ "library": library.metarules }), || library.metarules.iter().zip(1..).map(line).collect());
+    output.result(&json!({ "library": library.metarules, "stopped": stop }), || {
+        library.metarules.iter().zip(1..).map(line).collect()
+    });
     if library.metarules.is_empty() {
         output.note("The library is empty. `toil library save PROBLEM` adds to it.");
     }
-    Ok(Exit::Finished)
+    Ok(stop.into())
 }

@@ -4,6 +4,9 @@ use rustc_hash::FxHashSet;
 
 use crate::logic::{Functor, Term, Terms, atom};
 
+/// A goal that was built by sharing its parts can have exponentially many.
+const MOST_CALLS: usize = 1 << 20;
+
 /// The head and the body of a clause.
 pub(crate) fn split_clause(terms: &Terms, clause: Term) -> (Term, Term) {
     terms.unpack(clause, atom::NECK).map_or((clause, atom::TRUE), |[head, body]| (head, body))
@@ -29,7 +32,7 @@ pub(crate) fn is_reserved(functor: Functor) -> bool {
 /// Control constructs are listed too, before their parts.
 pub(crate) fn calls_in(terms: &Terms, body: Term) -> Vec<(Functor, Term)> {
     let (mut calls, mut pending) = (Vec::new(), vec![(body, 0usize)]);
-    while let Some((goal, extra)) = pending.pop() {
+    while let Some((goal, extra)) = pending.pop().filter(|_| calls.len() < MOST_CALLS) {
         let Some(functor) = terms.functor(goal) else { continue };
         let (args, arity) = (terms.args(goal), functor.arity as usize);
         let inner: &[(usize, usize)] = match (terms.text(functor.name), arity) {

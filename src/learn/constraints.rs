@@ -6,11 +6,17 @@ use crate::engine::{Halt, Stop};
 use crate::logic::{Arg, Functor, Rule, Symbol, Term, atom};
 use crate::syntax::Constrained;
 
+/// The most subterms of a constant in a clause, which has to be printed.
+const MAX_CONSTANT: usize = 100_000;
+
 /// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal, and the
 /// background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
 pub(super) fn allow(star: &Star, used: &UsedMetarule, clause: &Rule) -> Result<bool, Stop> {
     star.cancel.check()?;
     let (terms, mut goals) = (star.terms, Vec::new());
+    if clause.args().any(|arg| matches!(arg, Arg::Constant(term) if terms.subterms(term, MAX_CONSTANT).is_none())) {
+        return Ok(false);
+    }
     let pairs = || used.rule.literals().zip(clause.literals());
     let symbol =
         |wanted: Symbol| pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name);

@@ -48,6 +48,10 @@ impl<'a, 'p> Join<'a, 'p> {
         self.call(self.star.terms.name(atom), &self.star.terms.args(atom), visit)
     }
 
+    pub(super) fn proves(&mut self, atom: Term) -> Result<bool, Stop> {
+        self.prove(atom, &mut |_| Break(()))
+    }
+
     /// Like [`Join::prove`] for a call with some arguments free.
     fn call(
         &mut self,
@@ -195,7 +199,7 @@ pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>
     // Under mdl, a clause may prove fewer negatives than positives, which are counted only as far as needed.
     let mut has_another_positive = |join: &mut Join| {
         for positive in positives.by_ref().take_while(|_| star.tolerance().is_none()) {
-            if join.prove(positive, &mut |_| Break(()))? {
+            if join.proves(positive)? {
                 return Ok(true);
             }
         }
@@ -203,7 +207,7 @@ pub(super) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>
     };
     has_another_positive(&mut join)?;
     for negative in star.negatives(functor, &pattern).chain(star.open_negatives.iter().copied()) {
-        if join.prove(negative, &mut |_| Break(()))? {
+        if join.proves(negative)? {
             if allowed == 0 && !has_another_positive(&mut join)? {
                 return Ok(Some(negative));
             }

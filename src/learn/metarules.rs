@@ -64,7 +64,7 @@ impl UsedMetarule {
         !self.dropped && !self.pruned
     }
 
-    pub(crate) fn is_learned(&self) -> bool {
+    pub(super) fn is_learned(&self) -> bool {
         matches!(self.origin, Origin::Learned(_))
     }
 

@@ -3,6 +3,7 @@
 mod constraints;
 mod cover;
 mod events;
+mod examiner;
 mod explain;
 mod export;
 mod invent;

@@ -149,7 +149,11 @@ impl<'a, S: Source> Model<'a, S> {
             let call = self.demand(functor, self.terms.pattern(atom));
             if !atom.is_ground() {
                 self.proofs.calls[call as usize].is_wanted = true;
-                self.open.extend((!self.holds(atom)).then_some((call, atom)));
+                self.cancel.check()?;
+                if !self.holds(atom) {
+                    self.open.push((call, atom));
+                    self.proofs.instances.insert(atom, None);
+                }
                 continue;
             }
             let call = &mut self.proofs.calls[call as usize];
@@ -235,9 +239,10 @@ impl<'a, S: Source> Model<'a, S> {
         self.status = self.status.max(self.source.call(functor, &pattern, &mut self.rows)?);
         if !self.rows.0.is_empty() {
             let given = std::mem::take(&mut self.rows.0);
-            given
-                .chunks_exact(ROW_HEAD + pattern.len())
-                .for_each(|row| self.answer(call, row[ROW_HEAD..].into(), Reason::Given));
+            for row in given.chunks_exact(ROW_HEAD + pattern.len()) {
+                self.cancel.check()?;
+                self.answer(call, row[ROW_HEAD..].into(), Reason::Given);
+            }
         }
         for (clause, unbound) in program.rules.get(&functor).into_iter().flatten() {
             self.enter(call, &pattern, *clause, copied(unbound))?;
@@ -306,6 +311,9 @@ impl<'a, S: Source> Model<'a, S> {
         let status = self.source.call(functor, &pattern, &mut self.rows)?;
         let (mut at, end) = (first, self.rows.0.len());
         while at < end && !self.is_proved(progress.call) {
+            if !self.open.is_empty() {
+                self.cancel.check()?;
+            }
             let mut next = progress.with_pending(progress.pending & !(1 << index));
             if literal.bind(&self.rows.0[at + ROW_HEAD..at + width], &mut next.bindings) {
                 self.advance(next)?;
@@ -383,7 +391,16 @@ impl<'a, S: Source> Model<'a, S> {
 
     fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
         if !self.open.is_empty() {
-            self.open.retain(|&(own, atom)| own != call || !self.terms.is_instance(&args, atom));
+            let counts = !args.contains(&Term::FREE) || self.proofs.calls[call as usize].waiting.is_empty();
+            let met = self.open.extract_if(.., |&mut (own, atom)| own == call && self.terms.is_instance(&args, atom));
+            for (_, atom) in met {
+                // Otherwise a later answer may prove it, and is looked for among them all.
+                _ = if counts {
+                    self.proofs.instances.insert(atom, Some(reason.clone()))
+                } else {
+                    self.proofs.instances.remove(&atom)
+                };
+            }
         }
         if args.contains(&Term::FREE) {
             // An example with a variable can take such an answer, and a clause cannot.

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::logic::{Bindings, Functor, Term, Terms, Tuple};
@@ -49,6 +49,8 @@ pub(crate) struct Proofs {
     reasons: Vec<Reason>,
     /// Answers that leave an argument free, each with its call.
     pub(super) open: Vec<(u32, Tuple, Reason)>,
+    /// The examples with variables that were asked before they held, each with its first proof since.
+    pub(super) instances: FxHashMap<Term, Option<Reason>>,
 }
 
 #[inline]
@@ -109,6 +111,8 @@ impl Proofs {
         let call = self.find(hash(name, &pattern), name, &pattern)?;
         if atom.is_ground() {
             return self.reason_of(&self.calls[call as usize]);
+        } else if let Some(known) = self.instances.get(&atom) {
+            return known.as_ref();
         }
         self.answers(call).find(|(args, _)| terms.is_instance(args, atom)).map(|(_, reason)| reason)
     }

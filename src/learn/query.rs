@@ -1,11 +1,10 @@
 //! Asking the background and a learned program together.
 
-use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::runner::with_program;
 use crate::engine::{Budget, Cancel, Machine, Stop, calls_in, describe_error};
-use crate::logic::{Rule, Term, atom};
+use crate::logic::{Rule, Term, atom, keep_distinct};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};
 use crate::syntax::{Reader, Writer, indicator};
 
@@ -116,9 +115,9 @@ fn answer(
     // Answers may repeat, so ask for more until there are enough distinct ones.
     let mut wanted = if question.named.is_empty() { 1 } else { limit.saturating_add(1) };
     let (mut answers, halt) = loop {
-        let (mut solutions, mut seen) = (machine.solve_for(template, question.goal, wanted), FxHashSet::default());
+        let mut solutions = machine.solve_for(template, question.goal, wanted);
         let is_all = solutions.answers.len() < wanted || question.named.is_empty();
-        solutions.answers.retain(|&answer| seen.insert(answer));
+        keep_distinct(&mut solutions.answers);
         if is_all || solutions.answers.len() > limit {
             break (solutions.answers, solutions.halt);
         }

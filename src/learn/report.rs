@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
+use super::runner::recursive_predicates;
 use super::{Fate, Learned, UsedMetarule};
 use crate::engine::Stop;
-use crate::logic::{Arg, Functor, Literal, Rule, Term};
+use crate::logic::{Functor, Literal, Rule, Term};
 use crate::problem::{Diagnostic, Problem};
 use crate::syntax::{Operators, Writer, clause_text, indicator, written};
 
@@ -241,37 +242,4 @@ pub(crate) fn partial_mark(stop: Option<Stop>) -> String {
 /// `1 clause`, `2 clauses`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The predicates of `program` that can call themselves, in the order it defines them.
-pub(super) fn recursive_predicates(problem: &Problem, program: &[&Rule]) -> Vec<Functor> {
-    let heads: rustc_hash::FxHashSet<Functor> = program.iter().filter_map(|clause| clause.head.functor()).collect();
-    let mut calls: Vec<(Functor, Vec<Functor>)> = Vec::new();
-    for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause))) {
-        let position = calls.iter().position(|known| known.0 == head).unwrap_or(calls.len());
-        calls.extend((position == calls.len()).then_some((head, Vec::new())));
-        calls[position].1.extend(clause.body.iter().filter_map(Literal::functor));
-        let is_dependent = |functor: &Functor| problem.dependents.contains(functor);
-        if is_dependent(&head) || calls[position].1.iter().any(is_dependent) {
-            calls[position].1.extend(&problem.examples.targets);
-        }
-        // A predicate that is passed by name may be called too.
-        let is_passed =
-            |other: &Functor| clause.body.iter().any(|literal| literal.args.contains(&Arg::Constant(other.name)));
-        calls[position].1.extend(heads.iter().copied().filter(is_passed));
-    }
-    let is_recursive = |&start: &Functor| {
-        let (mut reached, mut pending) = (rustc_hash::FxHashSet::default(), vec![start]);
-        while let Some(caller) = pending.pop() {
-            pending.extend(
-                calls
-                    .iter()
-                    .filter(|known| known.0 == caller)
-                    .flat_map(|known| &known.1)
-                    .filter(|&&callee| reached.insert(callee)),
-            );
-        }
-        reached.contains(&start)
-    };
-    calls.iter().map(|known| known.0).filter(is_recursive).collect()
 }

@@ -26,7 +26,7 @@ pub(crate) struct Score {
     /// Under `functional`, what the program proves for a positive's input, though no example says so.
     pub(crate) other_outputs: Vec<Term>,
     /// The examples on which Prolog stops with an error before it finds a proof. They count as not proved.
-    pub(crate) raising: Vec<Term>,
+    pub(super) raising: Vec<Term>,
     /// Some call was cut short, so the program may prove more than this says.
     pub(crate) is_partial: bool,
     proofs: Proofs,

@@ -5,11 +5,9 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::prune::{entailers, subsumers};
-use super::top::Candidate;
+use super::prune::{entailers, needed, sources, subsumers};
 use super::{Learned, Outcome, UsedMetarule};
 use crate::engine::Cancel;
-use crate::logic::{Rule, Terms};
 use crate::problem::{GRACE, Problem};
 use crate::syntax::metarule_text;
 
@@ -110,7 +108,11 @@ impl Survey {
                     .iter()
                     .filter(|&&example| rivals[example as usize] == u32::from(used.is_in_use()))
                     .count(),
-                used: sources.iter().filter(|sources| sources.contains(&index)).count(),
+                // A longer metarule that gives the clause only by repeating a literal is not used.
+                used: sources
+                    .iter()
+                    .filter(|sources| sources.contains(&index) && list[sources[0]].rule.length() == used.rule.length())
+                    .count(),
                 flags: Flag::ALL.into_iter().zip(flags).filter_map(|(flag, reason)| Some((flag, reason?))).collect(),
                 dropped: used.dropped,
                 pruned: used.pruned,
@@ -145,38 +147,6 @@ impl Survey {
             metarules,
         }
     }
-}
-
-/// For each clause of `program`, the metarules in use that it is an instance of, the shortest first.
-pub(super) fn sources(
-    terms: &Terms,
-    metarules: &[UsedMetarule],
-    top: &[Candidate],
-    program: &[Rule],
-) -> Vec<Vec<usize>> {
-    let in_top: rustc_hash::FxHashMap<&Rule, &Candidate> =
-        top.iter().map(|candidate| (&candidate.clause, candidate)).collect();
-    let of = |clause: &Rule| {
-        let is_lifted = |&index: &usize| metarules[index].is_lifted_from(terms, clause);
-        let mut sources: Vec<usize> = in_top
-            .get(clause)
-            .map_or_else(|| (0..metarules.len()).filter(is_lifted).collect(), |candidate| candidate.metarules.to_vec());
-        sources.retain(|&index| metarules[index].is_in_use());
-        sources.sort_by_key(|&index| metarules[index].rule.length());
-        sources
-    };
-    program.iter().map(of).collect()
-}
-
-/// Few metarules that have every clause as an instance, given the [`sources`] of each.
-pub(super) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
-    let (mut sources, mut needed) = (sources.to_vec(), Vec::new());
-    sources.sort_by_key(Vec::len);
-    for sources in sources {
-        needed.extend(sources.first().filter(|_| !sources.iter().any(|index| needed.contains(index))).copied());
-    }
-    needed.sort_unstable();
-    needed
 }
 
 /// The paper's Lemmas 6 to 10, for this problem's longest metarule.

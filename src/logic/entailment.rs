@@ -49,9 +49,10 @@ impl Rule {
                     found.premises.dedup();
                     if args[..] == self.head.args[..] && symbol.is_none_or(|symbol| symbol == self.head.symbol) {
                         return Some(found.premises);
-                    } else if !atoms
-                        .iter()
-                        .any(|atom| atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol))
+                    } else if atoms.len() <= MOST_ATOMS
+                        && !atoms
+                            .iter()
+                            .any(|atom| atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol))
                     {
                         atoms.push(Derived { symbol, args, premises: found.premises });
                     }

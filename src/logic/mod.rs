@@ -11,6 +11,7 @@ mod rule;
 mod slots;
 mod store;
 mod subsumption;
+mod support;
 mod term;
 
 pub(crate) use general::{General, Slot};
@@ -19,4 +20,5 @@ pub(crate) use relation::{Found, ROW_HEAD, Relation, Rows};
 pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol};
 pub(crate) use slots::Slots;
 pub(crate) use store::{Apart, Recent, Terms};
+pub(crate) use support::{keep_distinct, lock};
 pub(crate) use term::{Bindings, Functor, Term, Tuple, View, atom, copied};

@@ -38,6 +38,14 @@ impl Terms {
         extent
     }
 
+    /// The subterms of `term`, each time that one occurs; none if there are over `most`. A term that shares its parts can
+    /// have exponentially many.
+    pub(crate) fn subterms(&self, term: Term, most: usize) -> Option<usize> {
+        let mut pending = self.args(term);
+        let walk = std::iter::from_fn(|| pending.pop().map(|term| pending.extend_from_slice(&self.args(term))));
+        Some(walk.take(most + 1).count()).filter(|&count| count <= most)
+    }
+
     /// The call that an example makes: an argument that is not ground is free.
     #[inline]
     pub(crate) fn pattern(&self, atom: Term) -> Tuple {

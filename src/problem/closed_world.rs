@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Examples;
-use super::settings::Negatives;
+use super::values::Negatives;
 use crate::engine::{Cancel, Database, Stop};
 use crate::logic::{Functor, Random, Term, Tuple};
 
@@ -25,8 +25,9 @@ pub(super) fn draw(
         let is_own = |atom: &Term| atom.is_ground() && terms.functor(*atom) == Some(target);
         let positives: Vec<Tuple> =
             examples.positives.iter().copied().filter(is_own).map(|atom| terms.args(atom)).collect();
-        let domains: Vec<Vec<Term>> =
-            (0..target.arity as usize).map(|at| domain(database, positives.iter().map(|args| args[at]))).collect();
+        let domains: Vec<Vec<Term>> = (0..target.arity as usize)
+            .map(|at| domain(database, positives.iter().map(|args| args[at]), cancel))
+            .collect::<Result<_, _>>()?;
         let all = domains.iter().fold(1, |all: u64, domain| all.saturating_mul(domain.len() as u64));
         let count = match wanted {
             Negatives::Auto => FEW.max(2 * positives.len() as u64),
@@ -69,16 +70,17 @@ pub(super) fn draw(
 }
 
 /// The terms that an argument has in the positives, and all those in a column of facts that has one of them.
-fn domain(database: &Database, given: impl Iterator<Item = Term>) -> Vec<Term> {
+fn domain(database: &Database, given: impl Iterator<Item = Term>, cancel: &Cancel) -> Result<Vec<Term>, Stop> {
     let (terms, mut seen) = (&*database.terms, FxHashSet::default());
     let mut domain: Vec<Term> = given.filter(|&term| seen.insert(term)).collect();
     let given = seen.clone();
     let columns = |functor: Functor| (0..functor.arity as usize).map(move |position| (functor, position));
     for (functor, position) in database.own().filter(|&functor| database.is_table_of_facts(functor)).flat_map(columns) {
+        cancel.check()?;
         let column = || database.facts(functor).map(|fact| terms.arg(fact, position));
         if column().any(|term| given.contains(&term)) {
             domain.extend(column().filter(|&term| seen.insert(term)));
         }
     }
-    domain
+    Ok(domain)
 }

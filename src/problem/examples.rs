@@ -111,7 +111,10 @@ pub(super) fn read(
         cancel.check().map_err(|stop| said.stopped_at(stop, File::Examples, span))?;
         match fault.map(|halt| describe_error(terms, &background.operators, halt)) {
             Some(fault) => said.error(File::Examples, Remark::new(span, format!("this rule {fault}"))),
-            None if atoms.iter().any(|&atom| cancel.check().is_ok() && is_too_large(terms, atom)) => {
+            None if atoms
+                .iter()
+                .any(|&atom| cancel.check().is_ok() && terms.subterms(atom, MAX_SUBTERMS).is_none()) =>
+            {
                 let message = format!("this rule gives an example of over {MAX_SUBTERMS} subterms");
                 said.error(File::Examples, Remark::new(span, message))
             }
@@ -143,12 +146,6 @@ pub(super) fn read(
         stated.retain(|example| terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor)));
     }
     Ok(gather(background, stated, said))
-}
-
-fn is_too_large(terms: &Terms, atom: Term) -> bool {
-    let mut pending = terms.args(atom);
-    let mut walk = std::iter::from_fn(|| pending.pop().map(|term| pending.extend_from_slice(&terms.args(term))));
-    walk.nth(MAX_SUBTERMS).is_some()
 }
 
 fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -> Examples {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::Settings;
-use super::settings::Seconds;
+use super::values::Seconds;
 use crate::engine::{Cancel, Stop};
 
 const INTERVAL: Duration = Duration::from_millis(10);

@@ -24,6 +24,7 @@ mod sources;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod values;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -46,8 +47,9 @@ pub(crate) use modes::{Flow, Modes};
 pub(crate) use open::{Choices, is_table, table_paths};
 pub(crate) use outside::Written;
 pub use settings::Settings;
-pub(crate) use settings::{KEYS, Key, Prune, Reduction, Sample, with_setting, with_value};
+pub(crate) use settings::{KEYS, Key, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
+pub(crate) use values::{Prune, Reduction, Sample};
 
 use self::diagnostic::Diagnostics;
 use self::loaded::Background;
@@ -240,7 +242,7 @@ impl Problem {
         !self.banned.is_empty() && self.banned.contains(&clause.canonical(self.terms()))
     }
 
-    /// The background with `clauses` added, and the targets among `tabled` tabled.
+    /// The background with `clauses` added, and `tabled` tabled.
     ///
     /// A target's own clauses in the background can also be called alone, through [`Problem::given`].
     pub(crate) fn with_clauses(&self, clauses: impl Iterator<Item = Term>, tabled: &[Functor]) -> Database {

@@ -22,7 +22,7 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
-    pub(crate) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
+    pub(super) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
         settings.set_threads(self.threads);
         self.overrides.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
     }

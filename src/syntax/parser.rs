@@ -115,7 +115,7 @@ impl<'s, 't> Parser<'s, 't> {
     }
 
     /// Whether the next token is a `(` that touches the previous one, and so opens arguments.
-    pub(super) fn opens_arguments(&self) -> bool {
+    fn opens_arguments(&self) -> bool {
         matches!(self.token.kind, Kind::Punct('(')) && self.token.span.start() == self.previous.end()
     }
 

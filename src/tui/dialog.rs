@@ -39,6 +39,8 @@ pub(super) enum Prompt {
     Line,
     OpenFolder,
     NewFolder,
+    /// The relation to learn from the data at this path.
+    Target(std::path::PathBuf),
     Import(Box<Intent>),
     SaveAs(String),
     Setting(&'static str),

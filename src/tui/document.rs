@@ -100,13 +100,13 @@ impl Document {
         Ok(())
     }
 
-    /// Ends a conflict. The side that is not taken is first written to a file in `folder`, which is returned.
-    pub(super) fn resolve(&mut self, side: Side, folder: &Path) -> Result<Option<PathBuf>, Error> {
+    /// Ends a conflict. The side that is not taken is first written to a file named after `stem`, which is returned.
+    pub(super) fn resolve(&mut self, side: Side, stem: &Path) -> Result<Option<PathBuf>, Error> {
         let Some(theirs) = self.theirs.clone() else { return Ok(None) };
         let mine = self.editor.text();
         let (text, copy) = match side {
-            Side::Mine => (mine, Some(self.keep_copy(folder, "disk", &theirs)?)),
-            Side::Theirs => (theirs.to_string(), Some(self.keep_copy(folder, "mine", &mine)?)),
+            Side::Mine => (mine, Some(self.keep_copy(stem, "disk", &theirs)?)),
+            Side::Theirs => (theirs.to_string(), Some(self.keep_copy(stem, "mine", &mine)?)),
             Side::Both => (merge(self.base.as_deref().unwrap_or(""), &mine, &theirs), None),
         };
         self.editor.set_text(&text);
@@ -114,14 +114,9 @@ impl Document {
         Ok(copy)
     }
 
-    fn keep_copy(&self, folder: &Path, whose: &str, text: &str) -> Result<PathBuf, Error> {
-        let named = |number: u32| {
-            folder.join(format!(
-                "{}.{whose}{}",
-                self.file.name(),
-                if number > 1 { number.to_string() } else { String::new() }
-            ))
-        };
+    fn keep_copy(&self, stem: &Path, whose: &str, text: &str) -> Result<PathBuf, Error> {
+        let named =
+            |number: u32| stem.with_added_extension(if number > 1 { format!("{whose}{number}") } else { whose.into() });
         let path = (1..).map(named).find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
         write_file(&path, text, self.format.in_utf8()).map(|()| path)
     }

@@ -159,6 +159,7 @@ impl Results {
         };
         if self.clauses.is_empty() && self.learned.stop.is_none() {
             let cause = match (self.learned.metarules.iter().any(|used| used.is_in_use()), self.learned.top_size) {
+                (true, _) if self.learned.is_noisy => "Under mdl, no program was found that is worth its literals.",
                 (false, _) => "No connected, consistent clause of these lengths proves an example.",
                 (true, 0) => "No consistent instance of a metarule proves an example.",
                 (true, _) => "No clause of the Top program proves an example when it is run alone.",

@@ -138,7 +138,7 @@ impl Table {
     pub(super) fn cost(&self) -> String {
         let chosen = self.chosen();
         let verb = if chosen.iter().all(|&index| self.rows[index].0.dropped) { "restores" } else { "drops" };
-        let what = if chosen.len() > 1 { format!("these {}", chosen.len()) } else { "it".into() };
+        let what = if chosen.len() > 1 { chosen.len().to_string() } else { "it".into() };
         format!(
             "{verb} {what}: {}",
             self.prediction.as_ref().and_then(|prediction| prediction.cost.as_deref()).unwrap_or("…")

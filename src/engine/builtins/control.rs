@@ -6,6 +6,9 @@ use crate::engine::{Halt, Machine, Resource};
 use crate::logic::Term;
 use crate::syntax::translate_body;
 
+/// In subterms.
+const MAX_GRAMMAR_BODY: usize = 3_000_000;
+
 pub(super) const TABLE: Table = &[
     ("$cut", 1, |m| Ok(m.cut(Machine::count_in(m.arg(0))))),
     ("$guard", 1, |m| {
@@ -43,6 +46,8 @@ fn grammar_body(m: &mut Machine) -> Outcome {
     let (call, variables) = m.term_with_variables(0)?;
     let terms = m.heap.terms;
     let [body, from, to]: [Term; 3] = std::array::from_fn(|position| terms.arg(call, position));
+    let size = terms.subterms(body, MAX_GRAMMAR_BODY).ok_or(Halt::Exhausted(Resource::Space))?;
+    m.heap.meter.spend(size as i64)?;
     match translate_body(terms, body, [from, to], variables.len() as u32) {
         Ok(goal) if body.as_var().is_none() => m.give_with(1, goal, variables),
         _ => Err(m.heap.errors().wanted("callable", body)),

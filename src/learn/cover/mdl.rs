@@ -13,12 +13,12 @@ pub(super) fn search(trials: &Trials, best: &mut Program) -> Result<(), Stop> {
     let flat: Vec<usize> = (0..trials.top.len()).filter(|&index| !trials.top[index].is_recursive).collect();
     trials.star.in_parallel(&flat, |&index| trials.alone(index).map(drop))?;
     let search = Search { trials, flat };
-    *best = search.descend(best.clone(), None)?;
+    search.descend(best, None)?;
     let (deadline, mut next) = (trials.effort() + PATIENCE, 0);
     while let Some(&out) = best.clauses.get(next).filter(|_| trials.effort() < deadline) {
         next += 1;
-        if let Some(rest) = search.without(best, out)? {
-            let other = search.descend(rest, Some(out))?;
+        if let Some(mut other) = trials.without(best, &[out])? {
+            search.descend(&mut other, Some(out))?;
             if search.cost(&other) < search.cost(best) {
                 (*best, next) = (other, 0);
             }
@@ -41,15 +41,11 @@ impl Search<'_, '_, '_> {
         self.literals(&program.clauses) + program.wrong.count_ones(..) + program.proved.count_zeroes(..)
     }
 
-    fn without(&self, program: &Program, out: usize) -> Result<Option<Program>, Stop> {
-        self.trials.full(program.clauses.iter().copied().filter(|&index| index != out).collect())
-    }
-
     /// Takes the best single step, other than adding `barred`, until none saves anything.
-    fn descend(&self, mut program: Program, barred: Option<usize>) -> Result<Program, Stop> {
+    fn descend(&self, program: &mut Program, barred: Option<usize>) -> Result<(), Stop> {
         loop {
             let mut steps: Vec<Vec<usize>> = self
-                .promising(&program, barred)?
+                .promising(program, barred)?
                 .into_iter()
                 .map(|index| [&program.clauses[..], &[index]].concat())
                 .collect();
@@ -61,8 +57,8 @@ impl Search<'_, '_, '_> {
             );
             let tried = self.trials.star.in_parallel(&steps, |clauses| self.trials.full(clauses.clone()))?;
             match tried.into_iter().flatten().min_by_key(|other| (self.cost(other), other.raises)) {
-                Some(better) if self.cost(&better) < self.cost(&program) => program = better,
-                _ => return Ok(program),
+                Some(better) if self.cost(&better) < self.cost(program) => *program = better,
+                _ => return Ok(()),
             }
         }
     }

@@ -99,16 +99,13 @@ impl Search<'_, '_> {
         self.trials
             .foresee(clauses.iter().map(|out| clauses.iter().copied().filter(|index| index != out).collect()))?;
         for index in clauses {
-            if let Some(shorter) = self.without(&program, &[index])?.filter(|shorter| shorter.proved == program.proved)
+            if let Some(shorter) =
+                self.trials.without(&program, &[index])?.filter(|shorter| shorter.proved == program.proved)
             {
                 program = shorter;
             }
         }
         Ok(program)
-    }
-
-    fn without(&self, program: &Program, out: &[usize]) -> Result<Option<Program>, Stop> {
-        self.trials.full(program.clauses.iter().copied().filter(|index| !out.contains(index)).collect())
     }
 
     /// The first program that is better than `current` for having one or two clauses replaced.
@@ -121,7 +118,7 @@ impl Search<'_, '_> {
             if self.trials.effort() > deadline {
                 break;
             }
-            let Some(rest) = self.without(current, &out)? else { continue };
+            let Some(rest) = self.trials.without(current, &out)? else { continue };
             let most = if current.proved.is_full() { clauses.len() + 1 } else { usize::MAX };
             // The first addition must be a new one, or the search would walk straight back.
             let Some(start) = self.trials.grown(&rest, &pool.without(&out))? else { continue };

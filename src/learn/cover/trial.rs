@@ -2,17 +2,18 @@
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::engine::Stop;
+use crate::learn::examiner::Examiner;
 use crate::learn::proofs::Reason;
-use crate::learn::runner::{Examiner, Running, runs};
+use crate::learn::runner::{Running, runs};
 use crate::learn::star::Star;
 use crate::learn::top::Candidate;
-use crate::logic::Term;
+use crate::logic::{Term, lock};
 
 /// Steps for each example in a quick trial.
 const QUICK_STEPS: u64 = 400;
@@ -96,6 +97,7 @@ impl<'a, 'p> Trials<'a, 'p> {
 
     /// The program made of `clauses`, unless it proves a negative or does not run to the end.
     pub(super) fn full(&self, mut clauses: Vec<usize>) -> Result<Option<Program>, Stop> {
+        self.star.cancel.check()?;
         clauses.sort_unstable();
         clauses.dedup();
         if !self.star.settings.has_room_for(clauses.len()) {
@@ -112,6 +114,10 @@ impl<'a, 'p> Trials<'a, 'p> {
             union.raises |= alone.raises;
         }
         Ok(Some(Program { clauses, ..union }))
+    }
+
+    pub(super) fn without(&self, program: &Program, out: &[usize]) -> Result<Option<Program>, Stop> {
+        self.full(program.clauses.iter().copied().filter(|index| !out.contains(index)).collect())
     }
 
     pub(super) fn alone(&self, index: usize) -> Result<Option<&Program>, Stop> {
@@ -133,7 +139,7 @@ impl<'a, 'p> Trials<'a, 'p> {
     }
 
     fn recall(&self, clauses: Vec<usize>) -> Result<Trial, Stop> {
-        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || lock(&self.known);
         if let Some(trial) = known().get(&clauses) {
             return Ok(trial.clone());
         }

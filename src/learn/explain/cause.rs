@@ -1,16 +1,15 @@
 //! Why the program does not prove an atom.
 
-use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use crate::engine::Stop;
+use crate::learn::examiner::{Examiner, Flaw};
 use crate::learn::join::{Join, proved_negative};
-use crate::learn::runner::{Examiner, Flaw};
 use crate::learn::star::{Star, Status};
 use crate::learn::toil::{around, connected_clauses};
 use crate::learn::top::instances_for;
 use crate::learn::{Learned, counted};
-use crate::logic::{General, MAX_LITERALS, Rule, Term, View};
+use crate::logic::{General, MAX_LITERALS, Rule, Term, View, keep_distinct};
 use crate::syntax::{clause_text, nearest};
 
 /// How many literals longer than the metarules a connection is looked for.
@@ -72,8 +71,7 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     for used in learned.metarules.iter().filter(|used| used.only.is_empty()) {
         clauses.extend(instances_for(star, &used.rule, atom)?.iter().map(|clause| clause.canonical(star.terms)));
     }
-    let mut seen = FxHashSet::default();
-    clauses.retain(|clause| seen.insert(clause.clone()));
+    keep_distinct(&mut clauses);
     clauses.sort_by_key(Rule::length);
     if !is_isolated || !clauses.iter().all(|clause| star.is_recursive(clause)) {
         causes.extend(of_clauses(star, learned, atom, &clauses)?);

@@ -93,13 +93,19 @@ fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes:
         all.push(remedy("Allow longer clauses", &[("max_literals", &length)]));
     }
     let (clauses, invented) = (settings.clause_limit.0, settings.max_invented);
-    all.push(remedy("Allow recursion from fewer examples", &[("clause_limit", &(clauses + 1))]));
+    all.push(remedy("Allow recursion from fewer examples", &[("clause_limit", &clauses.saturating_add(1))]));
     all.extend([1, 2].map(|more| {
-        remedy("Invent a predicate", &[("max_invented", &(invented + more)), ("clause_limit", &(clauses + more))])
+        remedy(
+            "Invent a predicate",
+            &[("max_invented", &invented.saturating_add(more)), ("clause_limit", &clauses.saturating_add(more))],
+        )
     }));
     all.extend((!settings.constants).then(|| remedy("Allow constants", &[("constants", &true)])));
     all.extend(
         (settings.reduction != Reduction::Mdl).then(|| remedy("Treat labels as noisy", &[("reduction", &"mdl")])),
+    );
+    all.extend(
+        (settings.reduction == Reduction::Mdl).then(|| remedy("Treat labels as right", &[("reduction", &"cover")])),
     );
     if causes.iter().any(|cause| cause.kind == Kind::CutShort) {
         let budget = problem.budget(settings);

@@ -5,6 +5,7 @@
 
 mod behaviour;
 mod directed;
+mod drafts;
 mod higher_order;
 mod plan;
 mod probes;

@@ -1,27 +1,26 @@
 //! From proofs of single examples to a whole program.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow::Continue;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::behaviour::Behaviours;
+use super::drafts::{Draft, Examined};
 use super::prover::{End, Freedom, NewClause, Prover, Space, Task};
 use super::{Context, probes, size, tidy};
+use crate::learn::Stage;
+use crate::learn::examiner::Examiner;
 use crate::learn::journal::{Journal, Witnessed};
-use crate::learn::ordering::backward_calls;
-use crate::learn::runner::{Examiner, Flaw};
 use crate::learn::star::Star;
-use crate::learn::{Outcome, Stage, Via};
-use crate::logic::{Functor, Rule, Term};
+use crate::logic::{Rule, Term};
 
 /// Steps that a program may take for each example while it is only a candidate.
 pub(super) const STEPS_EACH: u64 = 300;
 /// Steps without success after which a plan is first looked for.
 const BEFORE_PLANNING: u64 = 200_000;
 /// Unproved examples that are tried as the next, when the first needs more clauses than one proof may add.
-const RETRIES: usize = 3;
+pub(super) const RETRIES: usize = 3;
 
 /// The steps of a space's first turn, and how many times what its last turn took the next may take.
 const FIRST_ALLOWANCE: u64 = 30_000;
@@ -34,40 +33,13 @@ struct Turn {
     allowance: u64,
 }
 
-/// A program, or a start of one.
-#[derive(Clone, Default)]
-pub(super) struct Draft {
-    pub(super) clauses: Vec<Rule>,
-    invented: Vec<Functor>,
-    /// The clauses that this search made.
-    pub(super) added: Vec<NewClause>,
-}
-
-impl Draft {
-    fn with(&self, added: Vec<NewClause>, invented: &[Functor]) -> Draft {
-        let clauses = self.clauses.iter().chain(added.iter().map(|(found, _)| &found.clause)).cloned().collect();
-        Draft { clauses, invented: invented.to_vec(), added: [&self.added[..], &added].concat() }
-    }
-}
-
-/// Greater is better: more positives, then fewer clauses, less generality, fewer literals and fewer backward calls.
-type Merit = (usize, Reverse<(usize, usize, usize, usize)>);
-
-/// A draft that has been run on all the examples, and has no flaw.
-#[derive(Clone)]
-pub(super) struct Examined {
-    pub(super) draft: Draft,
-    pub(super) proved: FixedBitSet,
-    pub(super) merit: Merit,
-}
-
 pub(super) struct Search<'a, 'p, 'j> {
     pub(super) context: &'a Context<'a, 'p>,
     pub(super) star: &'a Star<'p>,
-    journal: &'a mut Journal<'j>,
-    examiner: Examiner<'a, 'p>,
+    pub(super) journal: &'a mut Journal<'j>,
+    pub(super) examiner: Examiner<'a, 'p>,
     behaviours: &'a Behaviours,
-    nearby: Vec<Term>,
+    pub(super) nearby: Vec<Term>,
     /// The positives that can be proved at all, the simplest first.
     pub(super) order: Vec<usize>,
     pub(super) empty: Examined,
@@ -88,9 +60,9 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         let (star, terms) = (context.star, probes::nearby_terms(context.star).ok()?);
         let positives = &star.problem.examples.positives;
         let is_contradicted = |atom: Term| {
-            star.terms
-                .functor(atom)
-                .is_some_and(|functor| star.negatives(functor, &star.terms.args(atom)).next().is_some())
+            star.terms.functor(atom).is_some_and(|functor| {
+                atom.is_ground() && star.negatives(functor, &star.terms.args(atom)).next().is_some()
+            })
         };
         let mut order: Vec<usize> = (0..positives.len()).filter(|&index| !is_contradicted(positives[index])).collect();
         // An empty list never calls the predicate that is passed with it, and so could not start its definition.
@@ -206,7 +178,7 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
             let steps = self.context.steps.get();
             turn.allowance = FIRST_ALLOWANCE.max(GROWTH * (steps - before));
             turn.clauses = match finished {
-                true if self.wanted_more => turn.clauses + 1,
+                true if self.wanted_more => turn.clauses.saturating_add(1),
                 true => usize::MAX,
                 false => turn.clauses,
             };
@@ -228,7 +200,9 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         if unproved.is_empty() {
             if let Some(examined) = self.examine(draft.clone())?.filter(|examined| examined.merit > self.best.merit) {
                 let steps = self.context.steps.get();
-                self.context.limit.set(self.context.limit.get().min(steps + self.star.settings.rival_steps / 2));
+                self.context
+                    .limit
+                    .set(self.context.limit.get().min(steps.saturating_add(self.star.settings.rival_steps / 2)));
                 self.best = self.trimmed(examined)?;
             }
             return Ok(());
@@ -287,23 +261,6 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
         Ok(examined)
     }
 
-    /// The simplest positives that `draft` proves, up to a few that it does not.
-    fn progress_of(&self, draft: &Draft) -> Result<(FxHashSet<Term>, Vec<Term>), End> {
-        let (mut lemmas, mut unproved) = (FxHashSet::default(), Vec::new());
-        self.star.running(draft.clauses.iter().collect(), |model| {
-            for round in Star::rounds(self.order.len()) {
-                let atoms = self.order[round.clone()].iter().map(|&index| self.star.problem.examples.positives[index]);
-                model.decide(atoms.clone(), STEPS_EACH * (8 + round.end as u64))?;
-                atoms.for_each(|atom| if model.holds(atom) { _ = lemmas.insert(atom) } else { unproved.push(atom) });
-                if unproved.len() >= RETRIES {
-                    break;
-                }
-            }
-            self.context.spend(model.steps + 20);
-            Ok((lemmas, unproved))
-        })
-    }
-
     /// Shows `visit` each new draft that adds to `draft` what a proof of the task's example needs, and that the
     /// negatives allow. False if there was no proof.
     fn extensions(
@@ -322,53 +279,10 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
             if count > 0 && self.seen.insert(sorted) && self.passes_negatives(&longer, count)? {
                 visit(self, longer)?;
             }
-            Ok(Continue(()))
+            Ok(())
         });
         self.wanted_more |= prover.wanted_more && task.new_clauses == task.room;
         result.map(|()| any)
-    }
-
-    /// Also notes the last `count` clauses as attempts.
-    fn passes_negatives(&mut self, draft: &Draft, count: usize) -> Result<bool, End> {
-        let flaw = self.star.running(draft.clauses.iter().collect(), |model| {
-            let flaw = self.examiner.flaw(model, 0, |examples| STEPS_EACH * (8 + examples as u64));
-            self.context.spend(model.steps + 20);
-            flaw
-        })?;
-        let (outcome, negative) = match flaw {
-            None => (Outcome::Candidate, None),
-            Some(Flaw::Stuck) => (Outcome::Stuck, None),
-            Some(Flaw::Proves(negative)) => (Outcome::ProvesNegative, Some(negative)),
-        };
-        for (index, (found, _)) in draft.added[draft.added.len() - count..].iter().enumerate() {
-            self.journal.note(Via::Proof(index, count), outcome, negative, found);
-        }
-        Ok(flaw.is_none())
-    }
-
-    pub(super) fn proved_by(&self, clauses: &[Rule]) -> Result<Option<FixedBitSet>, End> {
-        self.star.running(clauses.iter().collect(), |model| {
-            let proved = self.examiner.examine(model, 0)?.ok();
-            self.context.spend(model.steps + 20);
-            Ok(proved)
-        })
-    }
-
-    /// Runs the whole of a draft on all the examples.
-    fn examine(&self, draft: Draft) -> Result<Option<Examined>, End> {
-        let Some(proved) =
-            self.proved_by(&draft.clauses)?.filter(|_| self.star.settings.has_room_for(draft.clauses.len()))
-        else {
-            return Ok(None);
-        };
-        let (generality, steps) = probes::generality(self.star, draft.clauses.iter().collect(), &self.nearby)?;
-        self.context.spend(steps);
-        let total = |each: fn(&Rule) -> usize| draft.clauses.iter().map(each).sum();
-        let merit = (
-            proved.count_ones(..),
-            Reverse((draft.clauses.len(), generality, total(Rule::length), total(backward_calls))),
-        );
-        Ok(Some(Examined { draft, proved, merit }))
     }
 
     /// For each unproved example, adds the fewest clauses that prove it, and of those the ones that prove the most.
@@ -420,23 +334,5 @@ impl<'a, 'p, 'j> Search<'a, 'p, 'j> {
             Ok(())
         };
         self.extensions(draft, task, keep_best).map(drop)
-    }
-
-    /// Drops each clause that can be spared. Those that only a dropped one needed then go too, so that clauses which
-    /// need each other stay or go as a unit.
-    fn trimmed(&self, mut examined: Examined) -> Result<Examined, End> {
-        let mut index = 0;
-        while index < examined.draft.clauses.len() {
-            let mut draft = examined.draft.clone();
-            let spared = draft.clauses.remove(index);
-            if self.proved_by(&draft.clauses)?.as_ref() == Some(&examined.proved) {
-                draft.added.retain(|(found, _)| found.clause != spared);
-                draft.invented = tidy::invented_in(&draft.clauses, &self.star.problem.examples.targets);
-                (examined, index) = self.examine(draft)?.map_or((examined, index + 1), |shorter| (shorter, 0));
-            } else {
-                index += 1;
-            }
-        }
-        Ok(examined)
     }
 }

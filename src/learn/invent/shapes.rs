@@ -18,11 +18,8 @@ type Signature = (usize, Option<usize>);
 /// Fully-connected metarules in canonical form, shortest first, in which no literal repeats a variable.
 pub(super) fn shapes(star: &Star) -> Vec<Rule> {
     let callable = star.problem.body.iter().chain(&star.problem.examples.targets);
-    let mut signatures: Vec<Signature> = callable
-        .map(|functor| {
-            (functor.arity as usize, star.oracle.higher_order.get(functor).map(|argument| argument.position))
-        })
-        .collect();
+    let mut signatures: Vec<Signature> =
+        callable.map(|functor| (functor.arity as usize, star.oracle.predicate_position(*functor))).collect();
     signatures.extend(
         star.problem
             .body
@@ -54,8 +51,10 @@ fn of_general(star: &Star, general: &General, signatures: &[Signature]) -> Vec<R
     let widest = signatures.iter().map(|&(arity, _)| arity).max().unwrap_or(0);
     for left in (0..general.body.len()).rev() {
         let mut seen = FxHashSet::default();
-        let longer =
-            starts.iter().flat_map(|start| signatures.iter().flat_map(move |&signature| extended(start, signature)));
+        let longer = starts
+            .iter()
+            .take_while(|_| star.cancel.check().is_ok())
+            .flat_map(|start| signatures.iter().flat_map(move |&signature| extended(start, signature)));
         let viable = longer
             .filter(|rule| rule.loose().count() <= left * widest && rule.is_connected())
             .map(|rule| rule.canonical(star.terms));

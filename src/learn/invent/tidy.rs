@@ -63,7 +63,7 @@ fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
     let (definition, mut pending): (Vec<Rule>, Vec<Rule>) =
         program.iter().rev().cloned().partition(|clause| clause.head.functor() == Some(functor));
     let call_in = |clause: &Rule| clause.body.iter().position(|literal| literal.functor() == Some(functor));
-    if definition.iter().any(|clause| call_in(clause).is_some())
+    if definition.iter().any(|clause| call_in(clause).is_some() || clause.unbound().len() > MOST_VARIABLES)
         || program.iter().flat_map(Rule::args).any(|arg| arg == Arg::Constant(functor.name))
     {
         return None;

@@ -23,6 +23,7 @@ pub(in crate::learn) fn subsumers(metarules: &[UsedMetarule], may_go_on: &impl F
     let premises = premises(metarules);
     let beats = |at: usize, other: usize| {
         at != other
+            && may_go_on()
             && premises[at].1.subsumes(premises[other].1)
             && (at < other || !premises[other].1.subsumes(premises[at].1))
     };

@@ -1,14 +1,15 @@
 //! The `prune` setting: leaving out learned metarules that the others can do without.
 
 mod logical;
+mod sources;
 
 use fixedbitset::FixedBitSet;
 
 pub(super) use self::logical::{entailers, subsumers};
+pub(super) use self::sources::{needed, sources};
 use super::metarules::Metarules;
 use super::solve::with_only;
 use super::star::Star;
-use super::survey::{needed, sources};
 use super::top::Candidate;
 use super::{Observer, Score, Stage, counted};
 use crate::engine::Stop;

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashMap;
 
 use crate::engine::{Halt, describe_error};
-use crate::logic::{Functor, Term};
+use crate::logic::{Functor, Term, lock};
 use crate::problem::{Diagnostic, Problem};
 use crate::syntax::indicator;
 
@@ -39,7 +39,7 @@ pub(in crate::learn) struct Faults {
 
 impl Faults {
     fn found(&self) -> MutexGuard<'_, FxHashMap<Direction, Fault>> {
-        self.found.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.found)
     }
 
     pub(super) fn is_unusable(&self, direction: Direction) -> bool {

@@ -1,6 +1,6 @@
 //! Background calls, each solved once.
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +9,7 @@ use super::faults::{Direction, Faults};
 use super::memo::Memo;
 use super::with_one;
 use crate::engine::{Cancel, Database, Halt, Machine, PredicateArgument, Solutions, Stop};
-use crate::logic::{Apart, Found, Functor, ROW_HEAD, Relation, Rows, Term, Terms, Tuple};
+use crate::logic::{Apart, Found, Functor, ROW_HEAD, Relation, Rows, Term, Terms, Tuple, keep_distinct, lock};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
 
@@ -136,6 +136,11 @@ impl<'p> Oracle<'p> {
     /// Gives up all that it remembers.
     pub(super) fn take_answers(&mut self) -> impl Send + 'static {
         (std::mem::take(&mut self.definitions), std::mem::take(&mut self.exact))
+    }
+
+    /// Which argument of a higher-order predicate is itself a predicate.
+    pub(in crate::learn) fn predicate_position(&self, functor: Functor) -> Option<usize> {
+        self.higher_order.get(&functor).map(|argument| argument.position)
     }
 
     pub(in crate::learn) fn knows(&self, functor: Functor) -> bool {
@@ -327,7 +332,7 @@ impl<'p> Oracle<'p> {
 
     fn own_machine(&self) -> MutexGuard<'_, Machine<'p>> {
         let machine = &self.machines[rayon::current_thread_index().unwrap_or(0) % self.machines.len()];
-        machine.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&machine.0)
     }
 }
 
@@ -352,13 +357,6 @@ pub(in crate::learn) fn ground_answers(pattern: &[Term], solutions: Solutions) -
         None => Status::Complete,
     };
     answers.retain(|answer| answer.is_ground());
-    Ok((distinct(answers), status))
-}
-
-fn distinct(mut atoms: Vec<Term>) -> Vec<Term> {
-    if atoms.len() > 1 {
-        let mut seen = FxHashSet::with_capacity_and_hasher(atoms.len(), Default::default());
-        atoms.retain(|&atom| seen.insert(atom));
-    }
-    atoms
+    keep_distinct(&mut answers);
+    Ok((answers, status))
 }

@@ -191,3 +191,9 @@ fn invention_obeys_its_steps_and_the_time_limit() {
     assert_eq!(hopeless.set("search_steps=50000").report().stopped(), None);
     assert_eq!(hopeless.set("search_steps=1000000000000 time_limit=0.2").report().stopped(), Some(Stop::TimeLimit));
 }
+
+#[test]
+fn a_negative_instance_does_not_rule_out_a_positive_with_a_variable() {
+    let problem = case("pos(p(a, _)). neg(p(a, zz)).", "e(a, b). e(b, c).").metarules("chain.").set("clause_limit=2");
+    assert_eq!(problem.program(), ["p(A,B) :- e(A,C), e(C,B)."]);
+}

@@ -3,14 +3,13 @@
 //! Any atom that shares a term with the buffer would do. Fewer suffice: some literal still to come must mention
 //! each loose term, so it is enough to try those around one of them, provided that B* can list them all.
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::refine::bind_more;
 use super::specialise::Grounding;
 use crate::engine::Stop;
 use crate::learn::star::{Star, with_one};
-use crate::logic::{Term, Tuple};
+use crate::logic::{Term, Tuple, keep_distinct};
 
 pub(super) struct Candidates<'a, 'p> {
     pub(super) star: &'a Star<'p>,
@@ -135,20 +134,4 @@ impl<'a, 'p> Candidates<'a, 'p> {
         }
         Ok(())
     }
-}
-
-#[inline]
-fn keep_distinct(atoms: &mut Vec<Term>) {
-    if atoms.len() > 32 {
-        let mut seen = FxHashSet::default();
-        return atoms.retain(|&atom| seen.insert(atom));
-    }
-    let mut kept = 0;
-    for at in 0..atoms.len() {
-        if !atoms[..kept].contains(&atoms[at]) {
-            atoms[kept] = atoms[at];
-            kept += 1;
-        }
-    }
-    atoms.truncate(kept);
 }

@@ -15,6 +15,7 @@ const MOST_OCCURRENCES: usize = 10;
 
 /// Replaces the metarules in `findings` with those of the most general splits of its consistent clauses.
 pub(in crate::learn) fn generalise(star: &Star, findings: &mut Findings, journal: &mut Journal) -> Result<(), Stop> {
+    star.cancel.check()?;
     let lifted = |clause: &Rule| lift_symbols(clause, star.settings.shared_symbols).canonical(star.terms);
     let mut pending: Vec<Rule> =
         findings.consistent.iter().filter(|(_, consistent)| **consistent).map(|(clause, _)| clause.clone()).collect();

@@ -5,7 +5,6 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::ControlFlow::Break;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -61,7 +60,7 @@ pub(in crate::learn) fn l_specialise(
 
         let mut join = Join::new(star, &best.clause);
         for (index, &example) in positives.iter().enumerate() {
-            covered.set(index, covered[index] || join.prove(example, &mut |_| Break(()))?);
+            covered.set(index, covered[index] || join.proves(example)?);
         }
         let (used, is_new) = metarules.learn(star, journal, Via::Growing, &best);
         used.least_cover = if is_new && has_own_constant(star, &best.clause) { 2 } else { used.least_cover };
@@ -80,10 +79,7 @@ pub(in crate::learn) fn l_specialise(
 /// Whether the clause has a constant other than a predicate's name.
 fn has_own_constant(star: &Star, clause: &Rule) -> bool {
     clause.literals().any(|literal| {
-        let predicate = literal
-            .functor()
-            .and_then(|functor| star.oracle.higher_order.get(&functor))
-            .map(|argument| argument.position);
+        let predicate = literal.functor().and_then(|functor| star.oracle.predicate_position(functor));
         literal.args.iter().enumerate().any(|(position, arg)| arg.variable().is_none() && Some(position) != predicate)
     })
 }
@@ -281,7 +277,7 @@ fn coverage(
     for (bit, &example) in sample.iter().enumerate() {
         if candidates >> bit & 1 == 1 && candidates.count_ones() >= fewest {
             *tests += 1;
-            candidates &= !(Sampled::from(!join.prove(example, &mut |_| Break(()))?) << bit);
+            candidates &= !(Sampled::from(!join.proves(example)?) << bit);
         }
     }
     Ok(candidates)

@@ -9,7 +9,7 @@ use super::specialise::Grounding;
 use crate::engine::Stop;
 use crate::learn::join::proved_negative;
 use crate::learn::star::Star;
-use crate::logic::{Apart, Rule, Term};
+use crate::logic::{Apart, Rule, Term, lock};
 use crate::problem::discard;
 
 #[derive(Clone, Copy)]
@@ -35,10 +35,6 @@ pub(super) struct Judge<'a, 'p> {
 pub(super) struct Cache {
     key: Vec<Term>,
     verdicts: FxHashMap<Vec<Term>, Verdict>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a, 'p> Judge<'a, 'p> {

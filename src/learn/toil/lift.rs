@@ -3,7 +3,7 @@
 use crate::logic::{Arg, Literal, Rule, Symbol, Term, Terms};
 
 /// The first-order clause for ground `literals`, head first, and the term that each variable replaced.
-pub(crate) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) {
+pub(in crate::learn) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) {
     let mut replaced = Vec::new();
     let mut lift = |&atom: &Term| Literal {
         symbol: Symbol::Fixed(terms.name(atom)),

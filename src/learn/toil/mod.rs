@@ -22,7 +22,8 @@ use self::candidates::Candidates;
 pub(super) use self::generalise::{generalise, splits};
 pub(super) use self::grow::l_specialise;
 use self::judge::{Cache, Judge, Verdict};
-pub(crate) use self::lift::{lift_symbols, lift_terms};
+pub(crate) use self::lift::lift_symbols;
+pub(super) use self::lift::lift_terms;
 pub(super) use self::refine::around;
 pub(super) use self::sketch::connected_clauses;
 use self::specialise::{Grounding, Sink, vl_specialise};
@@ -162,7 +163,7 @@ impl Run<'_, '_> {
     /// Whether `max_attempts` or `cover_set` leaves this example out.
     fn is_skipped(&self, example: Term) -> Result<bool, Stop> {
         for clause in &self.state.covering {
-            if Join::new(self.context.star, clause).prove(example, &mut |_| Break(()))? {
+            if Join::new(self.context.star, clause).proves(example)? {
                 return Ok(true);
             }
         }

@@ -76,7 +76,7 @@ pub(super) fn bind_more(
     found: &mut Vec<Term>,
 ) -> Result<(), Stop> {
     star.cancel.check()?;
-    let predicate = star.oracle.higher_order.get(&functor).map(|argument| argument.position);
+    let predicate = star.oracle.predicate_position(functor);
     for position in (from..pattern.len()).filter(|&position| Some(position) != predicate) {
         if pattern[position] == Term::FREE {
             for &term in known {
@@ -93,11 +93,7 @@ pub(super) fn bind_more(
 
 /// The ways to write `atom` with at least one of the clause's variables, each with the values of its new ones.
 fn liftings(star: &Star, atom: Term, values: &[Term], constants: bool) -> Vec<(Literal, Tuple)> {
-    let predicate = star
-        .terms
-        .functor(atom)
-        .and_then(|functor| star.oracle.higher_order.get(&functor))
-        .map(|argument| argument.position);
+    let predicate = star.terms.functor(atom).and_then(|functor| star.oracle.predicate_position(functor));
     let mut ways = vec![(SmallVec::<[Arg; 3]>::new(), Tuple::new())];
     for (position, term) in star.terms.args(atom).into_iter().enumerate() {
         let is_predicate = Some(position) == predicate;

@@ -44,7 +44,7 @@ impl Foreign {
         if File::ALL.map(File::name).iter().chain(&popper::FILES).any(|part| name == *part) {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
             let help = format!("open its folder, {}", folder.display());
-            return Err(Error::new(format!("cannot open the problem {shown}: it is a file of one")).help(help));
+            return Err(Error::new(format!("cannot open the problem {shown}: it is only one of its files")).help(help));
         } else if is_table(path) || path.extension().is_some_and(|ending| ending == "txt" || ending == "nt") {
             return Ok(Some(Foreign::Triples));
         }

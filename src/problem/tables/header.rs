@@ -29,7 +29,7 @@ pub(in crate::problem) fn first_row(sheet: &Sheet, relation: &str, elsewhere: &F
         name == relation || name.split('_').any(|word| is_known(word.trim_end_matches(char::is_numeric)))
     };
     let is_repeated = rest.iter().any(|row| row.cells == first.cells);
-    let recurs = |cell: &String| !is_repeated && elsewhere.contains(&cell.to_lowercase());
+    let recurs = |cell: &String| !is_repeated && !cell.is_empty() && elsewhere.contains(&cell.to_lowercase());
     if first.cells.iter().enumerate().any(names_numbers)
         || first.cells.iter().all(|cell| is_column_word(cell) && !recurs(cell))
     {

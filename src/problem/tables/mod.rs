@@ -47,6 +47,9 @@ impl TableReader<'_> {
             self.cancel.check()?;
             match Sheet::read(&source.text, SEPARATORS) {
                 Ok(sheet) if (1..=MAX_ARITY).contains(&sheet.width()) => sheets.push((source, sheet)),
+                Ok(sheet) if sheet.width() == 0 => {
+                    self.leave_out(source, Remark::new(Span::default(), "this file is empty"))
+                }
                 Ok(sheet) => {
                     let fault =
                         format!("this table has {} columns, and a relation has 1 to {MAX_ARITY}", sheet.width());

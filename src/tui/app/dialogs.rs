@@ -183,6 +183,7 @@ impl App {
             _ if typed.trim().is_empty() => {}
             Prompt::Line => self.go_to_line(typed),
             Prompt::OpenFolder => self.leave_for(Intent::Open(typed_path(typed))),
+            Prompt::Target(path) => self.open_or_ask(&path, vec![typed.trim().to_owned()]),
             Prompt::NewFolder => self.create_problem(typed_path(typed)),
             Prompt::Import(then) => self.import(typed_path(typed), *then),
             Prompt::SaveAs(text) => self.export_to(self.bench.home().join(typed_path(typed)), text),

@@ -190,7 +190,17 @@ impl App {
             diagnostic.place.as_ref().and_then(|place| Some((place.file?, (place.line - 1, place.column - 1))))
         };
         let places = || self.bench.diagnostics.iter().filter_map(place);
-        match places().filter(|&place| Some(place) > here).min().or_else(|| places().min()) {
+        let next = places().filter(|&place| Some(place) > here).min();
+        // Those about a table or a foreign file have no line in an editor, and come after the last that has.
+        let elsewhere =
+            self.bench.diagnostics.iter().filter(|diagnostic| next.is_none() && place(diagnostic).is_none());
+        let text: String = elsewhere.map(|diagnostic| format!("{diagnostic}\n\n")).collect();
+        let next = next.or_else(|| places().min());
+        if !text.is_empty() {
+            self.dialogs.push(Dialog::reading("In other files", text.trim_end().lines().map(Row::plain)));
+        }
+        match next {
+            None if !text.is_empty() => {}
             None if self.bench.results.as_ref().is_some_and(|results| !results.learned.warnings.is_empty()) => {
                 self.set_focus(Pane::Hypothesis);
                 self.move_in(Pane::Hypothesis, Move::LAST);

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use super::foreign::on_disk;
 use super::{App, Bench, Effect, Intent};
 use crate::learn::Goal;
-use crate::problem::{self, Bundled, Choices, Error, File, Foreign, Format, Sources, read_file, write_file};
+use crate::problem::{self, Bundled, Choices, Error, File, Foreign, Format, Sources, read_file, write_file, write_own};
 use crate::tui::actions::Action;
-use crate::tui::dialog::{Dialog, Purpose};
+use crate::tui::dialog::{Dialog, Prompt, Purpose};
 use crate::tui::document::{Document, News, Side, difference};
 use crate::tui::feed::Pace;
 use crate::tui::layout::Pane;
@@ -39,7 +39,7 @@ impl App {
         self.bench.services = Some((watcher, Recovery::new(&self.user, &folder, self.messages.clone())));
         self.dialogs.clear();
         self.set_focus(Pane::Examples);
-        self.user.remember(&folder);
+        self.user.remember(&folder, if foreign.is_some() { &self.bench.targets } else { &[] });
         self.start(Some(Goal::Program), Pace::Full);
         if let Some((_, recovered)) = self.user.left_behind().into_iter().find(|(other, _)| *other == folder) {
             self.offer_recovery(recovered);
@@ -68,7 +68,7 @@ impl App {
         if names.is_empty() {
             return self.go_on_to(next);
         }
-        let rows = vec![Row::plain(format!("There are unsaved edits in {}.", names.join(" and ")))];
+        let rows = vec![Row::plain(format!("There are unsaved edits in {}.", in_words(&names)))];
         let keep = match self.bench.beside.foreign {
             Some(_) => ("Import…", Intent::AskForImport(next.clone().into())),
             None => ("Save", Intent::SaveThen(next.clone().into())),
@@ -79,11 +79,20 @@ impl App {
 
     pub(super) fn go_on_to(&mut self, next: Intent) {
         if let Intent::Open(folder) = next {
-            let opened = self.open_with(&folder, Vec::new());
-            self.or_complain(opened);
+            self.open_or_ask(&folder, self.user.targets_of(&folder));
         } else {
             self.forget_unsaved();
             self.effects.push_back(Effect::Quit(None));
+        }
+    }
+
+    /// Data alone does not say which relation to learn, so that is asked.
+    pub(super) fn open_or_ask(&mut self, path: &Path, targets: Vec<String>) {
+        let with_target = Choices { targets: vec![String::new()], ..self.choices() };
+        let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Triples | Foreign::Tables)));
+        let opened = if is_data && targets.is_empty() { None } else { Some(self.open_with(path, targets)) };
+        if opened.and_then(|opened| self.or_complain(opened)).is_none() && is_data {
+            self.dialogs.push(Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn", ""));
         }
     }
 
@@ -95,7 +104,10 @@ impl App {
         }
         // A change on disk that no event has reported yet must not be overwritten.
         self.refresh_files();
-        let (names, mut all_saved) = (self.unsaved_names(), true);
+        let (names, is_gone) = (self.unsaved_names(), !self.bench.folder.exists());
+        let mut tables = self.bench.beside.tables.iter().filter(|_| is_gone);
+        let restored = tables.try_for_each(|table| write_own(&table.path, &table.text));
+        let mut all_saved = self.or_complain(restored).is_some();
         for file in File::ALL {
             all_saved &= !self.bench.document(file).is_unsaved() || self.save(file);
         }
@@ -103,7 +115,7 @@ impl App {
             self.say(if names.is_empty() {
                 "Everything is saved.".into()
             } else {
-                format!("Saved {}.", names.join(" and "))
+                format!("Saved {}.", in_words(&names))
             });
         }
         self.keep_unsaved();
@@ -159,8 +171,11 @@ impl App {
         if !self.bench.is_open() {
             return;
         }
+        // Removing one table, or the settings, is an edit. Removing the whole folder is a loss.
+        let is_gone = !self.bench.folder.exists();
         let found = match self.bench.beside.foreign {
             Some(_) => on_disk(&self.bench.folder, &self.choices()),
+            None if is_gone => Ok(self.bench.beside.clone()),
             None => Ok(Sources::beside(&self.bench.folder, &self.choices())),
         };
         if let Some(beside) = self
@@ -179,14 +194,14 @@ impl App {
                     self.say("The problem changed on disk, and was read again.")
                 }
                 Some(News::Reloaded) => self.say(format!("{} changed on disk, and was read again.", file.name())),
-                Some(News::Deleted) if file == File::Settings => {
+                Some(News::Deleted) if file == File::Settings && !is_gone => {
                     *self.bench.document(file) = Document::new(&self.bench.folder, file, None);
                     self.note_edit();
                 }
                 Some(News::Deleted) => {
                     self.complain(format!(
                         "{} is gone from the disk; {} writes it again",
-                        file.name(),
+                        if is_gone { "the folder" } else { file.name() },
                         self.keymap.name(Action::Save)
                     ));
                     self.keep_unsaved();
@@ -241,8 +256,9 @@ impl App {
     }
 
     pub(super) fn resolve(&mut self, file: File, side: Side) {
-        let home = self.bench.home().to_owned();
-        let resolved = self.bench.document(file).resolve(side, &home);
+        let (folder, name) = (&self.bench.folder, file.name());
+        let stem = if folder.is_file() { folder.with_added_extension(name) } else { folder.join(name) };
+        let resolved = self.bench.document(file).resolve(side, &stem);
         match self.or_complain(resolved) {
             Some(Some(copy)) => {
                 self.say(format!("The other side is in {}.", copy.file_name().unwrap_or_default().display()))
@@ -325,6 +341,13 @@ impl App {
         if self.or_complain(write_file(path, text, Format::default())).is_some() {
             self.say(format!("Saved {}.", path.display()));
         }
+    }
+}
+
+fn in_words(names: &[&str]) -> String {
+    match names {
+        [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
+        _ => names.concat(),
     }
 }
 

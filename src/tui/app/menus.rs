@@ -51,7 +51,7 @@ impl App {
         });
         let others = [
             Entry::new(
-                named("Open…").with(Role::Text, "A problem of toil's, Louise's, Metagol's or Popper's."),
+                named("Open…").with(Role::Text, "A problem of toil's, Louise's, Metagol's or Popper's, or data."),
                 Row::default(),
                 Intent::AskForFolder,
             ),

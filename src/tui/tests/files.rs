@@ -148,10 +148,11 @@ fn the_external_editor_gets_the_saved_file() {
 }
 
 #[test]
-fn a_deleted_folder_is_written_again() {
-    let mut session = session();
-    let before = ["examples.pl", "background.pl"].map(|name| session.read(name));
+fn a_deleted_folder_is_written_again_with_its_settings_and_tables() {
+    let (mut session, names) = (session(), ["examples.pl", "background.pl", "toil.toml", "town.csv"]);
+    session.write("toil.toml", "seed = 1\n").write("town.csv", "name\nquay\n");
+    let before = names.map(|name| session.read(name));
     fs::remove_dir_all(session.path("")).unwrap();
-    session.send(Message::Disk).shows("is gone from the disk").press("Ctrl+S").shows("Saved");
-    assert_eq!(["examples.pl", "background.pl"].map(|name| session.read(name)), before);
+    session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+S").shows("Saved");
+    assert_eq!(names.map(|name| session.read(name)), before);
 }

@@ -47,3 +47,26 @@ fn the_palette_exports_for_other_systems() {
             .contains("metarule(toil_chain, [P,Q,R], [P,Vx,Vy], [[Q,Vx,Vz],[R,Vz,Vy]]).")
     );
 }
+
+#[test]
+fn f8_lists_what_has_no_line_in_an_editor() {
+    let mut session = Session::with(["pos(p(a)).", "q(a).", "", ""]);
+    session.write("empty.csv", "").settle().press("F8").shows("In other files").shows("empty.csv:1:1");
+}
+
+#[test]
+fn opening_triples_asks_for_the_relation_and_remembers_it() {
+    let mut session = Session::bundled("family");
+    session.write("facts.txt", "ann likes bob\nbob knows ann\ncy likes dee\ndee knows cy\n");
+    let path = session.path("facts.txt").display().to_string();
+    session.press("Ctrl+O").type_text("Open…\n").type_text(&format!("{path}\n")).shows("Relation to learn");
+    session
+        .type_text("lkes\n")
+        .shows("did you mean `likes`")
+        .type_text("likes\n")
+        .settle()
+        .shows("likes(A,B) :- knows(B,A).");
+    let mut session = session.restarted();
+    session.app.show_start();
+    session.press("Enter").settle().shows("likes(A,B) :- knows(B,A).");
+}

@@ -23,10 +23,13 @@ pub(super) struct User {
     pub(super) wants_colour: bool,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Recent {
     format: u32,
     folders: Vec<PathBuf>,
+    /// What `--target` chose in those of another format.
+    #[serde(default)]
+    targets: Vec<(PathBuf, Vec<String>)>,
 }
 
 impl User {
@@ -57,17 +60,27 @@ impl User {
         Ok(if self.wants_colour { theme } else { Theme::colourless() })
     }
 
+    fn stored_recent(&self) -> Recent {
+        read_json(&self.home.state.join("recent.json")).unwrap_or_default()
+    }
+
     /// The problems opened before that still exist, the latest first.
     pub(super) fn recent(&self) -> Vec<PathBuf> {
-        let stored: Option<Recent> = read_json(&self.home.state.join("recent.json"));
-        stored.into_iter().flat_map(|recent| recent.folders).filter(|folder| folder.exists()).collect()
+        self.stored_recent().folders.into_iter().filter(|folder| folder.exists()).collect()
+    }
+
+    pub(super) fn targets_of(&self, folder: &Path) -> Vec<String> {
+        self.stored_recent().targets.into_iter().find(|known| known.0 == folder).unwrap_or_default().1
     }
 
     /// The list is a convenience, so a failure to store it is not reported.
-    pub(super) fn remember(&self, folder: &Path) {
+    pub(super) fn remember(&self, folder: &Path, chosen: &[String]) {
         let others = self.recent().into_iter().filter(|other| other != folder);
-        let folders = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
-        let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders });
+        let folders: Vec<PathBuf> = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
+        let mut targets = self.stored_recent().targets;
+        targets.retain(|known| folders[1..].contains(&known.0));
+        targets.extend((!chosen.is_empty()).then(|| (folder.to_owned(), chosen.to_vec())));
+        let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders, targets });
     }
 
     /// A copy of a bundled example as it ships. Copies that have been edited are left alone.

@@ -24,7 +24,7 @@ impl<'a> Prover<'a, '_> {
     }
 
     /// The program's predicates of one arity that a frame may call, and then `None` if another may be invented.
-    pub(super) fn own(&mut self, frame: u32, arity: usize) -> SmallVec<[Option<Functor>; 8]> {
+    fn own(&mut self, frame: u32, arity: usize) -> SmallVec<[Option<Functor>; 8]> {
         let (context, space) = (self.context, self.task.space);
         let is_above = |functor: Functor| {
             self.ancestors(Some(self.frames[frame as usize].call)).any(|call| call.functor == functor)
@@ -57,11 +57,11 @@ impl<'a> Prover<'a, '_> {
         own
     }
 
-    pub(super) fn ancestors(&self, parent: Option<u32>) -> impl Iterator<Item = &Call> {
+    fn ancestors(&self, parent: Option<u32>) -> impl Iterator<Item = &Call> {
         std::iter::successors(parent, |&call| self.calls[call as usize].parent).map(|call| &self.calls[call as usize])
     }
 
-    pub(super) fn has_room(&mut self) -> bool {
+    fn has_room(&mut self) -> bool {
         let has_room = self.clauses.len() - self.task.program.len() < self.task.new_clauses;
         self.wanted_more |= !has_room;
         has_room

@@ -55,7 +55,7 @@ impl<'a> Prover<'a, '_> {
         self.take(way, rest)
     }
 
-    pub(super) fn take(&mut self, way: Way, rest: Rest) -> Result<Option<Rest>, End> {
+    fn take(&mut self, way: Way, rest: Rest) -> Result<Option<Rest>, End> {
         let terms = self.context.star.terms;
         match way {
             Way::Atom(frame, index, atom) => {
@@ -118,20 +118,20 @@ impl<'a> Prover<'a, '_> {
         }
     }
 
-    pub(super) fn change(&mut self) {
+    fn change(&mut self) {
         self.versions += 1;
         self.version = self.versions;
         self.spent.push(0);
     }
 
-    pub(super) fn invent(&mut self, arity: usize) -> Functor {
+    fn invent(&mut self, arity: usize) -> Functor {
         let functor = Functor::new(self.context.new_name(self.task.example, &self.invented), arity);
         self.invented.push(functor);
         functor
     }
 
     /// Gives a literal its symbol, and returns its arguments.
-    pub(super) fn name_literal(&mut self, frame: u32, index: u8, name: Term) -> Result<Cells, End> {
+    fn name_literal(&mut self, frame: u32, index: u8, name: Term) -> Result<Cells, End> {
         let (symbol, args) = self.parts(frame, index);
         let literal = &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
         let sets_constant =
@@ -143,7 +143,7 @@ impl<'a> Prover<'a, '_> {
         Ok(args)
     }
 
-    pub(super) fn unify_all(&mut self, cells: &[Cell], others: impl Iterator<Item = Cell>) -> Result<bool, End> {
+    fn unify_all(&mut self, cells: &[Cell], others: impl Iterator<Item = Cell>) -> Result<bool, End> {
         for (&cell, other) in cells.iter().zip(others) {
             if !self.heap.unify(cell, other)? {
                 return Ok(false);
@@ -152,7 +152,7 @@ impl<'a> Prover<'a, '_> {
         Ok(true)
     }
 
-    pub(super) fn enter(&mut self, call: u32, clause: usize, rest: Rest) -> Result<Option<Rest>, End> {
+    fn enter(&mut self, call: u32, clause: usize, rest: Rest) -> Result<Option<Rest>, End> {
         let (Clause { rule, new, .. }, frame) = (&self.clauses[clause], self.frames.len() as u32);
         let (rule, first_use) = (*rule, new.and_then(|(_, first)| self.frames.get(first as usize)));
         // Every use of a new clause shares the constants of its first.

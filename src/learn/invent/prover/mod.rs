@@ -7,8 +7,6 @@
 mod calls;
 mod choices;
 
-use std::ops::ControlFlow;
-
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -143,8 +141,6 @@ struct Choice {
 pub(super) enum End {
     Stopped(Stop),
     OutOfSteps,
-    /// The visitor has seen enough.
-    Enough,
 }
 
 impl From<Stop> for End {
@@ -232,7 +228,7 @@ impl<'a, 'p> Prover<'a, 'p> {
     pub(super) fn prove(
         &mut self,
         behaviours: &Behaviours,
-        visit: &mut impl FnMut(Vec<NewClause>, &[Functor]) -> Result<ControlFlow<()>, End>,
+        visit: &mut impl FnMut(Vec<NewClause>, &[Functor]) -> Result<(), End>,
     ) -> Result<(), End> {
         let terms = self.context.star.terms;
         let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
@@ -248,9 +244,8 @@ impl<'a, 'p> Prover<'a, 'p> {
                 Some(None) => {
                     if terms.is_instance(&self.pattern(&args)?, self.task.example)
                         && let Some(added) = self.added()?
-                        && visit(added, &self.invented)?.is_break()
                     {
-                        return Err(End::Enough);
+                        visit(added, &self.invented)?;
                     }
                     None
                 }

@@ -1,0 +1,160 @@
+//! The types that settings have, and how each is read and shown.
+
+use crate::logic::MAX_LITERALS;
+
+/// A type that a setting can have.
+pub(super) trait Setting: Sized {
+    /// The values of a type that has few.
+    const CHOICES: &'static [&'static str] = &[];
+    const EXPECTED: &'static str = "";
+
+    fn parse(text: &str) -> Option<Self>;
+    fn show(&self) -> String;
+}
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $type:ident { $($variant:ident $text:literal),* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+        pub(crate) enum $type { $($variant),* }
+
+        impl Setting for $type {
+            const CHOICES: &'static [&'static str] = &[$($text),*];
+
+            fn parse(text: &str) -> Option<Self> {
+                Self::CHOICES.iter().position(|choice| choice.eq_ignore_ascii_case(text)).map(|at| [$($type::$variant),*][at])
+            }
+
+            fn show(&self) -> String {
+                Self::CHOICES[*self as usize].into()
+            }
+        }
+    };
+}
+
+choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover", Mdl "mdl" });
+choice!(Prune { None "none", Subsumption "subsumption", Entailment "entailment", Sufficient "sufficient" });
+
+/// A whole number from one up.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Count(pub(crate) u64);
+
+/// A length that a clause may have.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Literals(pub(crate) usize);
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Seconds(pub(crate) f64);
+
+/// A value that is worked out from the problem or the machine, unless it is given.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Auto<T>(pub(crate) Option<T>);
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Sample {
+    Count(u64),
+    Fraction(f64),
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Negatives {
+    Auto,
+    Count(u64),
+}
+
+macro_rules! parsed {
+    ($type:ty, $expected:literal, $parse:expr, $show:expr) => {
+        impl Setting for $type {
+            const EXPECTED: &'static str = $expected;
+
+            fn parse(text: &str) -> Option<Self> {
+                let parse: fn(&str) -> Option<Self> = $parse;
+                parse(&text.replace('_', "").to_ascii_lowercase())
+            }
+
+            fn show(&self) -> String {
+                let show: fn(&Self) -> String = $show;
+                show(self)
+            }
+        }
+    };
+}
+
+impl Setting for bool {
+    const CHOICES: &'static [&'static str] = &["false", "true"];
+
+    fn parse(text: &str) -> Option<bool> {
+        let is_among = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+        if is_among(["true", "on"]) { Some(true) } else { is_among(["false", "off"]).then_some(false) }
+    }
+
+    fn show(&self) -> String {
+        self.to_string()
+    }
+}
+
+/// `Some(None)` for the word that stands for no value.
+fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
+    if text == word || word == "off" && text == "false" { Some(None) } else { parse(text).map(Some) }
+}
+
+parsed!(u64, "a whole number", |text| text.parse().ok(), u64::to_string);
+parsed!(Count, "a whole number from 1 up", |text| text.parse().ok().filter(|&n| n > 0).map(Count), |count| count
+    .0
+    .to_string());
+parsed!(Option<Count>, "off, or a whole number from 1 up", |text| unless("off", text, Count::parse), |count| {
+    count.as_ref().map_or("off".into(), Count::show)
+});
+parsed!(
+    Auto<Count>,
+    "auto, or a whole number from 1 up",
+    |text| unless("auto", text, Count::parse).map(Auto),
+    |count| { count.0.as_ref().map_or("auto".into(), Count::show) }
+);
+parsed!(
+    Option<Seconds>,
+    "off, or a number of seconds above 0",
+    |text| unless("off", text, |text| text.parse().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e9).map(Seconds)),
+    |seconds| seconds.map_or("off".into(), |seconds| seconds.0.to_string())
+);
+parsed!(
+    Option<Sample>,
+    "off, a whole number of examples, or a fraction such as 0.5",
+    |text| unless("off", text, |text| {
+        let fraction = || text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).map(Sample::Fraction);
+        Count::parse(text).map(|count| Sample::Count(count.0)).or_else(fraction)
+    }),
+    |sample| match sample {
+        None => "off".into(),
+        Some(Sample::Count(count)) => count.to_string(),
+        Some(Sample::Fraction(part)) => format!("{part:?}"),
+    }
+);
+parsed!(
+    Option<Literals>,
+    "off, or a whole number from 2 to 10",
+    |text| unless("off", text, |text| text
+        .parse()
+        .ok()
+        .filter(|length| (2..=MAX_LITERALS).contains(length))
+        .map(Literals)),
+    |length| length.map_or("off".into(), |length| length.0.to_string())
+);
+parsed!(Auto<u64>, "auto, or a whole number", |text| unless("auto", text, u64::parse).map(Auto), |count| count
+    .0
+    .map_or("auto".into(), |count| count.to_string()));
+parsed!(Auto<bool>, "auto, true or false", |text| unless("auto", text, bool::parse).map(Auto), |choice| choice
+    .0
+    .map_or("auto".into(), |choice| choice.to_string()));
+parsed!(
+    Option<Negatives>,
+    "off, auto, or a whole number from 1 up",
+    |text| unless("off", text, |text| Some(
+        unless("auto", text, Count::parse)?.map_or(Negatives::Auto, |count| Negatives::Count(count.0))
+    )),
+    |negatives| match negatives {
+        None => "off".into(),
+        Some(Negatives::Auto) => "auto".into(),
+        Some(Negatives::Count(count)) => count.to_string(),
+    }
+);
