@@ -10,7 +10,7 @@ use super::Exit;
 use super::arguments::{Arguments, Common, New};
 use super::opened::Opened;
 use super::output::{Output, lines};
-use crate::engine::Stop;
+use crate::engine::{Cancel, Stop};
 use crate::experiment;
 use crate::learn::{self, Goal, MetaruleReport, Question, Report, counted, partial_mark};
 use crate::problem::{self, BUNDLED, Bundled, Diagnostic, Error};
@@ -34,8 +34,7 @@ pub(super) fn learn(folder: &Path, common: &Common, output: &mut Output) -> Resu
 pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let (problem, learned) = (opened.problem, opened.run(Goal::Metarules, output));
-    // Ten literals have 362,880 orders, so listing them is work too.
-    let (metarules, stop) = opened.remaining().limited(&opened.cancel, |cancel| {
+    let list = |cancel: &Cancel| {
         let mut listed = Vec::new();
         for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
             listed.push(MetaruleReport::new(problem, used, &used.rule));
@@ -45,7 +44,10 @@ pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output
             }
         }
         (listed, cancel.check().err().filter(|_| all_orders))
-    });
+    };
+    // Ten literals have 362,880 orders, so listing them is work too.
+    let (metarules, stop) =
+        if all_orders { opened.remaining().limited(&opened.cancel, list) } else { list(&opened.cancel) };
     let (stopped, warnings) = (learned.stop.or(stop), [problem.warnings(), &learned.warnings].concat());
     output.result(&Listing { attempts: learned.tally.total(), metarules: &metarules, stopped, warnings }, || {
         let none = if metarules.is_empty() { "% No metarule was given or learned.\n" } else { "" };

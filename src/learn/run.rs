@@ -134,15 +134,16 @@ struct Work<'a, 'p> {
 impl Run<'_> {
     fn all_stages(&mut self) {
         let (problem, settings, observer, cancel) = (self.problem, self.settings, self.observer, self.inner.clone());
-        let Ok(star) = self.stage(Stage::Toil, || Star::new(problem, settings, &cancel)) else { return };
         let (mut metarules, known) =
             (Metarules::given(problem), self.earlier.and_then(|earlier| earlier.findings.clone()));
-        let found = self.stage(Stage::Toil, || {
+        let searched = self.stage(Stage::Toil, || {
+            let star = Star::new(problem, settings, &cancel).ok()?;
             let found = known
                 .unwrap_or_else(|| Arc::new((find_metarules(&star, observer), star.oracle.faults.warnings(problem))));
             metarules.adopt(&star, &found.0.witnesses);
-            found
+            Some((star, found))
         });
+        let Some((star, found)) = searched else { return };
         self.learned.findings = self.learned.stop.is_none().then(|| found.clone());
         let journal = Journal { terms: star.terms, observer, tally: found.0.tally };
         let mut work = Work { star: &star, findings: &found.0, journal, metarules, top: Vec::new(), chosen: None };
