@@ -31,6 +31,9 @@ use super::{Stage, UsedMetarule, Via};
 use crate::engine::PredicateArgument;
 use crate::logic::{Functor, Literal, Rule, Term, Terms};
 
+/// An integer counts as its magnitude in the size of a term, up to this.
+const LARGEST_INTEGER: u64 = 200;
+
 /// What every proof of a search shares.
 struct Context<'a, 'p> {
     star: &'a Star<'p>,
@@ -45,7 +48,7 @@ struct Context<'a, 'p> {
     names: RefCell<Vec<(Term, Vec<Term>)>>,
     atoms: Cell<Vec<Term>>,
     /// The size that the arguments of a recursive call may reach, and whether each term met is over it.
-    largest: usize,
+    largest: u64,
     oversized: RefCell<FxHashMap<Term, bool>>,
 }
 
@@ -119,7 +122,7 @@ impl<'a, 'p> Context<'a, 'p> {
             .positives
             .iter()
             .flat_map(|&atom| star.terms.args(atom))
-            .map(|term| size(star.terms, term))
+            .map(|term| star.terms.extent(term, LARGEST_INTEGER))
             .max();
         let (steps, limit, names, atoms, oversized) = Default::default();
         Context {
@@ -152,7 +155,9 @@ impl<'a, 'p> Context<'a, 'p> {
     /// A recursion that builds terms larger than any in the examples is taken to be running away.
     fn is_oversized(&self, args: &[Term]) -> bool {
         let mut known = self.oversized.borrow_mut();
-        args.iter().any(|&term| *known.entry(term).or_insert_with(|| size(self.star.terms, term) > self.largest))
+        args.iter().any(|&term| {
+            *known.entry(term).or_insert_with(|| self.star.terms.extent(term, LARGEST_INTEGER) > self.largest)
+        })
     }
 
     fn spare_atoms(&self) -> Vec<Term> {
@@ -202,5 +207,5 @@ impl<'a, 'p> Context<'a, 'p> {
 
 /// It tells simple examples from others, and how deep a recursion over one may need to go.
 fn size(terms: &Terms, term: Term) -> usize {
-    terms.extent(term, 200).min(2000) as usize
+    terms.extent(term, LARGEST_INTEGER).min(2000) as usize
 }
