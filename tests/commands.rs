@@ -82,7 +82,7 @@ fn bad_input_exits_2_and_says_what_to_do() {
     let home = Home::with("parents");
     for (args, said) in [
         ("learn parents --set reduction=covr", "it is one of none, plotkin, cover"),
-        ("learn parents/examples.pl", "it is a file"),
+        ("learn parents/examples.pl", "only one of its files"),
         ("learn family", "`toil new family --from family` copies the bundled example"),
         ("lern parents", "did you mean `toil learn`?"),
         ("lern", "did you mean `toil learn`?"),

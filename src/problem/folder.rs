@@ -47,10 +47,13 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
     write().map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))
 }
 
+fn create_folder(folder: &Path) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))
+}
+
 /// Like [`write_file`], in a folder that may not exist, or no longer.
 pub(crate) fn write_with_folder(path: &Path, text: &str, format: Format) -> Result<(), Error> {
-    // If this fails, so does the write, and that says why.
-    let _ = path.parent().map(fs::create_dir_all);
+    path.parent().map_or(Ok(()), create_folder)?;
     write_file(path, text, format)
 }
 
@@ -74,7 +77,7 @@ pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
             Error::new(format!("{} already has a {}", folder.display(), file.name())).help("choose another folder")
         );
     }
-    fs::create_dir_all(folder).map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
+    create_folder(folder)?;
     let mut files =
         File::ALL.into_iter().zip(texts).filter(|&(file, text)| !text.is_empty() || file <= File::Background);
     files.try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))

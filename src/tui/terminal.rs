@@ -1,7 +1,7 @@
 //! Taking the terminal over, and giving it back on every way out.
 
 use std::collections::VecDeque;
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
@@ -131,6 +131,12 @@ impl Drop for Terminal {
 fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
     let (key, arrows) =
         (|code: KeyCode| Event::Key(code.into()), [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left]);
+    // crossterm takes a terminal that has gone for one with nothing to say, and there may be no SIGHUP.
+    while ahead.is_empty() && !event::poll(Duration::from_secs(1))? {
+        if !io::stdin().is_terminal() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+    }
     let event = ahead.pop_front().map_or_else(event::read, Ok)?;
     while event == key(KeyCode::Esc) && ahead.len() < 2 && event::poll(Duration::from_millis(1))? {
         ahead.push_back(event::read()?);
