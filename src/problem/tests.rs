@@ -182,3 +182,9 @@ fn another_code_page_is_doubted() {
     let doubt = |bytes: &[u8]| Format::decode(bytes).map(|(text, format)| format.doubt(&text).is_some()).unwrap();
     assert!(doubt(b"q('\xba\xdb\xb6\xea').") && doubt(b"q('Zo\xc3\xab\xff').") && !doubt(b"q('a\xe7\xe3o')."));
 }
+
+#[test]
+fn a_colon_for_an_arrow_is_a_warning() {
+    let problem = Problem::parse("pos(p(a)).", "q(a).", "P :q").unwrap();
+    assert!(problem.warnings()[0].to_string().contains("the arrow is `:-`") && problem.metarules.is_empty());
+}

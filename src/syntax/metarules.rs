@@ -143,6 +143,11 @@ impl Listing {
             let start = span.end() - definition.unwrap_or(rest).len();
             let (metarule, constraint) =
                 Line::new(terms, operators, &text[..span.end()], start).metarule(&mut self.warnings)?;
+            if matches!(&metarule, Metarule::Sort(rule) if rule.body.is_empty() && rule.head.args.is_empty()) {
+                let remark = Remark::new(span, "this has neither arguments nor a body, and is left out");
+                self.warnings.push(remark.help("the arrow is `:-`; a colon alone follows a metarule's name"));
+                return Ok(());
+            }
             found.push(Entry { name: definition.map(|_| word.to_owned()), constraint, ..Entry::new(metarule) });
         }
         self.entries.extend(found.into_iter().map(|entry| Entry { span, ..entry }));
