@@ -16,6 +16,8 @@ pub(super) enum Purpose {
     Read,
     /// The same, with entries that are found in the background.
     Inquiry,
+    /// Shown while a problem is converted. Closing it gives that up.
+    Opening,
     /// Typing narrows the entries, and Enter takes one.
     Pick,
     /// The picker of problems, which fills the screen while none is open.

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::list::{Move, Scroll};
 use super::results::Results;
-use super::worker::Foreseen;
-use crate::engine::Cancel;
+use super::worker::{Foreseen, Task};
+
 use crate::learn::Standing;
 
 #[derive(Clone, Copy, PartialEq, Debug, Default)]
@@ -41,15 +41,8 @@ impl Column {
 
 /// The cost of one edit to the metarules.
 pub(super) struct Prediction {
-    pub(super) job: u64,
-    pub(super) cancel: Cancel,
+    pub(super) task: Task,
     pub(super) cost: Option<String>,
-}
-
-impl Drop for Prediction {
-    fn drop(&mut self) {
-        self.cancel.cancel();
-    }
 }
 
 #[derive(Default)]

@@ -53,6 +53,7 @@ pub(super) enum Report {
     Read(Result<Arc<Subject>, Error>, bool),
     /// A job with no goal, or with the metarules for its goal, has no results.
     Done(Option<Box<Results>>),
+    Converted(Result<Box<Sources>, Error>),
     Answered(Result<Reply, Error>),
     /// What an edit to the metarules would cost, in words.
     Predicted(String, Option<Box<Foreseen>>),
@@ -60,6 +61,18 @@ pub(super) enum Report {
     Finding(Vec<Entry>),
     Found(Vec<Entry>),
     Crashed(String),
+}
+
+/// A job beside the run. Dropping it cancels the job.
+pub(super) struct Task {
+    pub(super) job: u64,
+    pub(super) cancel: Cancel,
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
 }
 
 /// Sends a job's reports.
@@ -74,7 +87,14 @@ impl Reporter {
         let _ = self.messages.send(Message::Worker(self.job, report));
     }
 
-    pub(super) fn spawn(self, work: impl FnOnce(&Reporter) -> Report + Send + 'static) {
+    pub(super) fn start(self, work: impl FnOnce(&Reporter, &Cancel) -> Report + Send + 'static) -> Task {
+        let task = Task { job: self.job, cancel: Cancel::default() };
+        let cancel = task.cancel.clone();
+        self.spawn(move |reporter| work(reporter, &cancel));
+        task
+    }
+
+    fn spawn(self, work: impl FnOnce(&Reporter) -> Report + Send + 'static) {
         let reporter = self.clone();
         let spawned = std::thread::Builder::new().name("learner".into()).spawn(move || {
             reporter.send(catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(|panic| {
@@ -110,12 +130,12 @@ impl Reporter {
         });
     }
 
-    pub(super) fn ask(self, results: Arc<Results>, goal: String, limit: usize, cancel: Cancel) {
-        self.spawn(move |_| {
+    pub(super) fn ask(self, results: Arc<Results>, goal: String, limit: usize) -> Task {
+        self.start(move |_, cancel| {
             let Subject { problem, settings, .. } = &*results.subject;
-            let ask = |question| learn::query(problem, settings, &results.learned.program, &question, limit, &cancel);
+            let ask = |question| learn::query(problem, settings, &results.learned.program, &question, limit, cancel);
             Report::Answered(Question::read(problem, &goal).map(ask))
-        });
+        })
     }
 }
 

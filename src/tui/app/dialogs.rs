@@ -128,7 +128,7 @@ impl App {
         match self.dialogs.last().map(|dialog| dialog.purpose.clone()) {
             Some(Purpose::Start) if !self.bench.is_open() => return self.type_in_dialog(|input| input.set_text("")),
             Some(Purpose::Query) if self.is_answering() => {
-                return self.bench.queries.pending.iter().for_each(|(_, cancel)| cancel.cancel());
+                return self.bench.queries.pending.iter().for_each(|task| task.cancel.cancel());
             }
             Some(Purpose::Inquiry) if self.stop_live_inquiry() => return,
             Some(Purpose::Theme) => _ = self.preview_theme(&self.config.theme.clone()),

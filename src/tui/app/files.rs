@@ -1,58 +1,23 @@
-//! Opening, saving and leaving, and what happens when the disk changes. Nothing here may lose text.
+//! Saving and leaving, and what happens when the disk changes. Nothing here may lose text.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::foreign::on_disk;
-use super::{App, Bench, Effect, Intent};
-use crate::learn::Goal;
-use crate::problem::{self, Bundled, Choices, Error, File, Foreign, Format, Sources, read_file, write_file, write_own};
+use super::{App, Effect, Intent};
+use crate::problem::{Error, File, Foreign, Format, Sources, read_file, write_file, write_own};
 use crate::tui::actions::Action;
-use crate::tui::dialog::{Dialog, Prompt, Purpose};
+use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::document::{Document, News, Side, difference};
-use crate::tui::feed::Pace;
-use crate::tui::layout::Pane;
+
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
-use crate::tui::user::{Recovered, Recovery, Unsaved};
-use crate::tui::watcher::Watcher;
+use crate::tui::user::{Recovered, Unsaved};
 
 const PAUSE: Duration = Duration::from_secs(1);
 /// How long a dialog that comes unasked ignores keys.
 const DEAF: Duration = Duration::from_millis(400);
 
 impl App {
-    pub(in crate::tui) fn open_with(&mut self, path: &Path, targets: Vec<String>) -> Result<(), Error> {
-        let choices = Choices { targets, ..self.choices() };
-        let foreign = Foreign::of(path, &choices)?;
-        let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        // The watch starts first, so that no change falls between it and the reading.
-        let paths = foreign
-            .map_or_else(|| File::ALL.map(|file| folder.join(file.name())).into(), |foreign| foreign.files(&folder));
-        let watcher = Watcher::new(&folder, paths, self.config.poll, self.messages.clone());
-        let beside = on_disk(&folder, &choices)?;
-        let open = |file| Ok(Document::new(&folder, file, read(&folder, &beside, file)?));
-        let [examples, background, metarules, settings]: [Result<Document, Error>; 4] = File::ALL.map(open);
-        let documents = [examples?, background?, metarules?, settings?];
-        self.forget_unsaved();
-        self.bench = Bench { beside, targets: choices.targets, ..Bench::new(&folder, documents) };
-        self.bench.services = Some((watcher, Recovery::new(&self.user, &folder, self.messages.clone())));
-        self.dialogs.clear();
-        self.set_focus(Pane::Examples);
-        self.user.remember(&folder, if foreign.is_some() { &self.bench.targets } else { &[] });
-        self.start(Some(Goal::Program), Pace::Full);
-        if let Some((_, recovered)) = self.user.left_behind().into_iter().find(|(other, _)| *other == folder) {
-            self.offer_recovery(recovered);
-        }
-        Ok(())
-    }
-
-    pub(super) fn create_problem(&mut self, folder: PathBuf) {
-        if self.or_complain(problem::create(&folder, Bundled::STARTER.texts)).is_some() {
-            self.leave_for(Intent::Open(folder));
-        }
-    }
-
     fn unsaved_names(&self) -> Vec<&'static str> {
         self.bench
             .documents
@@ -83,16 +48,6 @@ impl App {
         } else {
             self.forget_unsaved();
             self.effects.push_back(Effect::Quit(None));
-        }
-    }
-
-    /// Data alone does not say which relation to learn, so that is asked.
-    pub(super) fn open_or_ask(&mut self, path: &Path, targets: Vec<String>) {
-        let with_target = Choices { targets: vec![String::new()], ..self.choices() };
-        let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Triples | Foreign::Tables)));
-        let opened = if is_data && targets.is_empty() { None } else { Some(self.open_with(path, targets)) };
-        if opened.and_then(|opened| self.or_complain(opened)).is_none() && is_data {
-            self.dialogs.push(Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn", ""));
         }
     }
 
@@ -167,23 +122,32 @@ impl App {
         }
     }
 
+    pub(super) fn follow_disk(&mut self) {
+        if let Some(opening) = &mut self.opening {
+            opening.is_outdated = true;
+        }
+        match self.bench.beside.foreign {
+            Some(_) => self.bench.conversion = Some(self.convert(self.bench.folder.clone(), self.choices())),
+            None => self.refresh_files(),
+        }
+    }
+
+    pub(super) fn take_beside(&mut self, beside: Sources) {
+        if beside.foreign == self.bench.beside.foreign && beside != self.bench.beside {
+            self.bench.beside = beside;
+            self.note_edit();
+        }
+    }
+
+    /// Compares the editors with the disk, or with the last conversion.
     pub(super) fn refresh_files(&mut self) {
         if !self.bench.is_open() {
             return;
         }
         // Removing one table, or the settings, is an edit. Removing the whole folder is a loss.
         let is_gone = !self.bench.folder.exists();
-        let found = match self.bench.beside.foreign {
-            Some(_) => on_disk(&self.bench.folder, &self.choices()),
-            None if is_gone => Ok(self.bench.beside.clone()),
-            None => Ok(Sources::beside(&self.bench.folder, &self.choices())),
-        };
-        if let Some(beside) = self
-            .or_complain(found)
-            .filter(|beside| beside.foreign == self.bench.beside.foreign && *beside != self.bench.beside)
-        {
-            self.bench.beside = beside;
-            self.note_edit();
+        if self.bench.beside.foreign.is_none() && !is_gone {
+            self.take_beside(Sources::beside(&self.bench.folder, &self.choices()));
         }
         for file in File::ALL {
             let found = read(&self.bench.folder, &self.bench.beside, file);
@@ -280,7 +244,7 @@ impl App {
         self.store_unsaved(files);
     }
 
-    fn forget_unsaved(&mut self) {
+    pub(super) fn forget_unsaved(&mut self) {
         self.store_unsaved(Vec::new());
     }
 
@@ -291,7 +255,7 @@ impl App {
         }
     }
 
-    fn offer_recovery(&mut self, recovered: Recovered) {
+    pub(super) fn offer_recovery(&mut self, recovered: Recovered) {
         let mut rows = vec![Row::plain("A workbench on this problem ended with edits that were not saved.")];
         for unsaved in &recovered.files {
             rows.push(Row::new(Role::Title, unsaved.file.name()));
@@ -352,7 +316,7 @@ fn in_words(names: &[&str]) -> String {
 }
 
 /// A file's text: on disk, or as it was converted.
-fn read(folder: &Path, beside: &Sources, file: File) -> Result<Option<(String, Format)>, Error> {
+pub(super) fn read(folder: &Path, beside: &Sources, file: File) -> Result<Option<(String, Format)>, Error> {
     match beside.foreign {
         Some(_) => Ok(Some((beside.text(file).to_owned(), Format::default()))),
         None => read_file(&folder.join(file.name())),

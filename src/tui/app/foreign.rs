@@ -1,32 +1,11 @@
 //! Problems in other formats. The editors hold their conversion, and their own files are never written.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{App, Intent};
-use crate::engine::Cancel;
-use crate::problem::{self, Choices, Error, File, Foreign, Sources};
+use crate::problem::{self, File};
 use crate::tui::dialog::{Dialog, Prompt};
 use crate::tui::row::Row;
-
-/// Keys wait while a problem is converted, which runs its generators.
-const CONVERSION_SECONDS: u32 = 10;
-
-/// What the disk has for a problem: the converted texts, or else what lies beside a native folder's files.
-pub(super) fn on_disk(path: &Path, choices: &Choices) -> Result<Sources, Error> {
-    match Foreign::of(path, choices)? {
-        Some(_) => {
-            let mut brief = choices.clone();
-            brief.overrides.push(("time_limit".into(), CONVERSION_SECONDS.to_string()));
-            let converted = Sources::open(path, &brief, &Cancel::default()).map_err(|error| match error.stop {
-                Some(_) => error.help("`toil import` has more time, and its folder opens at once"),
-                None => error,
-            });
-            // A diagnostic is to mark the editor's line, and not the foreign file's.
-            Ok(Sources { origins: Default::default(), ..converted? })
-        }
-        None => Ok(Sources::beside(path, choices)),
-    }
-}
 
 impl App {
     /// Stands in for saving. `then` is what the save was for.

@@ -6,20 +6,13 @@ use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::list::{Entry, Move};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
-use crate::tui::worker::Report;
+use crate::tui::worker::{Report, Task};
 
-/// The job that a dialog waits for. Dropping it cancels the job.
+/// The job that a dialog waits for.
 pub(super) struct Inquiry {
-    job: u64,
-    cancel: Cancel,
+    task: Task,
     /// The dialog shows what has been found so far.
     is_live: bool,
-}
-
-impl Drop for Inquiry {
-    fn drop(&mut self) {
-        self.cancel.cancel();
-    }
 }
 
 impl App {
@@ -33,12 +26,12 @@ impl App {
         title: &str,
         work: impl FnOnce(&Cancel, &dyn Fn(Vec<Entry>)) -> Vec<Entry> + Send + 'static,
     ) {
-        let (reporter, cancel) = (self.reporter(), Cancel::default());
         self.dialogs.retain(|dialog| dialog.purpose != Purpose::Inquiry);
         self.dialogs.push(Dialog::new(Purpose::Inquiry, title, vec![Row::new(Role::Muted, "Working…").into()]));
-        self.bench.inquiry = Some(Inquiry { job: reporter.job, cancel: cancel.clone(), is_live: false });
-        reporter
-            .spawn(move |reporter| Report::Found(work(&cancel, &|entries| reporter.send(Report::Finding(entries)))));
+        let task = self.reporter().start(move |reporter, cancel| {
+            Report::Found(work(cancel, &|entries| reporter.send(Report::Finding(entries))))
+        });
+        self.bench.inquiry = Some(Inquiry { task, is_live: false });
     }
 
     pub(super) fn drop_unwanted_inquiry(&mut self) {
@@ -47,12 +40,13 @@ impl App {
 
     /// Stops a job that has something to show, and says whether there was one.
     pub(super) fn stop_live_inquiry(&self) -> bool {
-        let running = self.bench.inquiry.as_ref().filter(|inquiry| inquiry.is_live && inquiry.cancel.check().is_ok());
-        running.inspect(|inquiry| inquiry.cancel.cancel()).is_some()
+        let running =
+            self.bench.inquiry.as_ref().filter(|inquiry| inquiry.is_live && inquiry.task.cancel.check().is_ok());
+        running.inspect(|inquiry| inquiry.task.cancel.cancel()).is_some()
     }
 
     pub(super) fn receive_findings(&mut self, job: u64, entries: Vec<Entry>, is_last: bool) {
-        let inquiry = self.bench.inquiry.as_mut().filter(|inquiry| inquiry.job == job);
+        let inquiry = self.bench.inquiry.as_mut().filter(|inquiry| inquiry.task.job == job);
         let (Some(inquiry), Some(dialog)) =
             (inquiry, self.dialogs.iter_mut().find(|dialog| dialog.purpose == Purpose::Inquiry))
         else {

@@ -1,7 +1,7 @@
 //! Looking behind the results: a clause's examples, proofs, queries, and the panes as text.
 
 use super::{App, Intent};
-use crate::engine::Cancel;
+
 use crate::learn::{Fate, ProofLine, Reply, counted, proof_lines};
 use crate::logic::Term;
 use crate::problem::Error;
@@ -15,6 +15,7 @@ use crate::tui::results::{LISTED, Mark, Results};
 use crate::tui::row::{Row, grouped};
 use crate::tui::theme::Role;
 use crate::tui::view::buffer_rows;
+use crate::tui::worker::Task;
 
 const QUERY_ANSWERS: usize = 100;
 /// The most rows of the queries' transcript.
@@ -26,7 +27,7 @@ pub(super) struct Queries {
     transcript: Vec<Row>,
     pub(super) asked: Vec<String>,
     /// The job that is answering one.
-    pub(super) pending: Option<(u64, Cancel)>,
+    pub(super) pending: Option<Task>,
 }
 
 impl App {
@@ -211,15 +212,14 @@ impl App {
         let Some(results) = self.bench.results.clone() else { return self.say("Nothing has been learned yet.") };
         let stale = if self.bench.is_stale() { "  (of the stale program)" } else { "" };
         self.add_to_transcript([Row::new(Role::Key, "?- ").code(&goal).with(Role::Warning, stale)]);
-        let (reporter, cancel, queries) = (self.reporter(), Cancel::default(), &mut self.bench.queries);
-        queries.pending.replace((reporter.job, cancel.clone())).into_iter().for_each(|(_, earlier)| earlier.cancel());
+        let (reporter, queries) = (self.reporter(), &mut self.bench.queries);
         queries.asked.retain(|earlier| *earlier != goal);
         queries.asked.push(goal.clone());
-        reporter.ask(results, goal, QUERY_ANSWERS, cancel);
+        queries.pending = Some(reporter.ask(results, goal, QUERY_ANSWERS));
     }
 
     pub(super) fn receive_answer(&mut self, job: u64, reply: Result<Reply, Error>) {
-        if self.bench.queries.pending.take_if(|pending| pending.0 == job).is_none() {
+        if self.bench.queries.pending.take_if(|pending| pending.job == job).is_none() {
             return;
         }
         let failure = |text: String| Row::new(Role::Bad, format!("✗ {text}"));

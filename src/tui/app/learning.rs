@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::App;
 use crate::engine::Stop;
 use crate::learn::{Goal, Observer};
-use crate::problem::{File, Severity, Sources, discard};
+use crate::problem::{Error, File, Severity, Sources, discard};
 use crate::tui::feed::{Feed, Pace, Progress};
 use crate::tui::list::Move;
 use crate::tui::results::Results;
@@ -157,13 +157,16 @@ impl App {
     pub(super) fn receive(&mut self, number: u64, report: Report) {
         let is_latest = self.bench.job.as_ref().is_some_and(|job| job.number == number);
         match report {
+            Report::Converted(found) => self.receive_conversion(number, found.map(|sources| *sources)),
             Report::Answered(reply) => self.receive_answer(number, reply),
             Report::Predicted(cost, foreseen) => self.receive_prediction(number, cost, foreseen),
             Report::Finding(entries) => self.receive_findings(number, entries, false),
             Report::Found(entries) => self.receive_findings(number, entries, true),
             Report::Crashed(cause) => {
                 self.bench.job.take_if(|_| is_latest);
-                self.complain(format!("the learner failed, which is a bug in toil; your text is untouched: {cause}"));
+                let failure = format!("the learner failed, which is a bug in toil; your text is untouched: {cause}");
+                self.receive_conversion(number, Err(Error::new(&failure)));
+                self.complain(failure);
             }
             stale if !is_latest => discard(stale),
             Report::Read(Err(error), _) if error.stop == Some(Stop::Cancelled) => {}

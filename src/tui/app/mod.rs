@@ -12,6 +12,7 @@ mod inquiry;
 mod inspect;
 mod learning;
 mod menus;
+mod opening;
 mod pace;
 mod perform;
 mod pruning;
@@ -30,6 +31,7 @@ use self::input::Pointer;
 use self::inquiry::Inquiry;
 use self::inspect::Queries;
 pub(super) use self::learning::Job;
+use self::opening::Opening;
 use super::actions::Action;
 use super::dialog::Dialog;
 use super::document::{Document, Side};
@@ -44,7 +46,7 @@ use super::table::{Column, Table};
 use super::theme::{Role, Theme};
 use super::user::{Config, Recovered, Recovery, User};
 use super::watcher::Watcher;
-use super::worker::{Report, Subject};
+use super::worker::{Report, Subject, Task};
 use crate::learn::Remedy;
 use crate::problem::{Choices, Diagnostic, Error, File, Settings, Sources};
 
@@ -132,6 +134,8 @@ pub(super) struct Bench {
     /// What the disk has beside the editors' texts.
     pub(super) beside: Sources,
     targets: Vec<String>,
+    /// Of a problem in another format, whose files have changed.
+    conversion: Option<Task>,
     /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
     pub(super) documents: [Document; 4],
     pub(super) diagnostics: Vec<Diagnostic>,
@@ -161,6 +165,7 @@ pub(super) struct Bench {
 
 pub(super) struct App {
     pub(super) bench: Bench,
+    opening: Option<Opening>,
     pub(super) focus: Pane,
     /// The editor that last had the focus.
     last_editor: Pane,
@@ -194,6 +199,7 @@ impl Bench {
             folder: folder.to_owned(),
             beside: Sources::default(),
             targets: Vec::new(),
+            conversion: None,
             documents,
             diagnostics: Vec::new(),
             edition: 0,
@@ -232,7 +238,9 @@ impl Bench {
     /// Whether the results are of other texts than those in the editors, or are being replaced.
     pub(super) fn is_stale(&self) -> bool {
         self.results.as_ref().is_some_and(|results| {
-            results.subject.edition != self.edition || self.job.as_ref().is_some_and(Job::is_learning)
+            results.subject.edition != self.edition
+                || self.conversion.is_some()
+                || self.job.as_ref().is_some_and(Job::is_learning)
         })
     }
 }
@@ -252,6 +260,7 @@ impl App {
         let (keymap, nowhere) = (Keymap::new(&config.keys, &mut complaints), Path::new(""));
         Ok(App {
             bench: Bench::new(nowhere, File::ALL.map(|file| Document::new(nowhere, file, None))),
+            opening: None,
             focus: Pane::Examples,
             last_editor: Pane::Examples,
             layout: Layout::default(),
@@ -291,7 +300,7 @@ impl App {
         match message {
             Message::Input(event) => self.input(event),
             Message::Tick => {}
-            Message::Disk => self.refresh_files(),
+            Message::Disk => self.follow_disk(),
             Message::Worker(job, report) => self.receive(job, report),
             Message::Trouble(trouble) => self.complain(trouble),
             Message::Edited(outcome) => {
@@ -318,6 +327,12 @@ impl App {
         self.read_feed();
         self.predict();
         self.drop_unwanted_inquiry();
+        self.drop_unwanted_opening();
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_converting(&self) -> bool {
+        self.opening.is_some() || self.bench.conversion.is_some()
     }
 
     fn choices(&self) -> Choices {

@@ -1,7 +1,7 @@
 //! Choices about metarules and clauses. Each is an ordinary edit to `metarules.txt`.
 
 use super::{App, Intent};
-use crate::engine::Cancel;
+
 use crate::learn::{self, Flag, Goal, Unobserved, counted};
 use crate::logic::Rule;
 use crate::problem::{File, Library, Problem};
@@ -108,10 +108,7 @@ impl App {
             return;
         }
         let Some(edited) = self.after(Choice::Drop) else { return };
-        let (reporter, cancel) = (self.reporter(), Cancel::default());
-        self.bench.table.prediction = Some(Prediction { job: reporter.job, cancel: cancel.clone(), cost: None });
-        self.bench.table.predicted = chosen;
-        reporter.spawn(move |_| {
+        let task = self.reporter().start(move |_, cancel| {
             let Ok(problem) = results.subject.problem.with_metarules(&edited) else {
                 return Report::Predicted(String::new(), None);
             };
@@ -119,7 +116,7 @@ impl App {
                 &problem,
                 &results.subject.settings,
                 Goal::Program,
-                &cancel,
+                cancel,
                 &Unobserved,
                 Some(&results.learned),
             );
@@ -135,10 +132,12 @@ impl App {
                 after.stop.is_none().then(|| Box::new(Foreseen { metarules: edited, learned: after })),
             )
         });
+        self.bench.table.prediction = Some(Prediction { task, cost: None });
+        self.bench.table.predicted = chosen;
     }
 
     pub(super) fn receive_prediction(&mut self, job: u64, cost: String, foreseen: Option<Box<Foreseen>>) {
-        if let Some(prediction) = self.bench.table.prediction.as_mut().filter(|prediction| prediction.job == job) {
+        if let Some(prediction) = self.bench.table.prediction.as_mut().filter(|prediction| prediction.task.job == job) {
             prediction.cost = Some(cost);
             self.bench.table.foreseen = foreseen;
         }

@@ -1,4 +1,5 @@
 use super::{Message, Session, TempDir};
+use crate::tui::worker::Report;
 
 const METAGOL: &str = "body_pred(q/2).\nmetarule([P,Q], [P,A,B], [[Q,B,A]]).\nq(a, b).\n:- learn([p(b, a)], []).\n";
 
@@ -20,6 +21,38 @@ fn a_foreign_file_is_followed_and_never_written() {
     session.press("Enter").shows("Import to the folder").press("Enter").settle().shows("0/1 negatives");
     assert_eq!(session.read("task.pl"), METAGOL.replace('q', "r"));
     assert!(session.read("task/examples.pl").ends_with("neg(p(a, a)).") && session.app.bench.beside.foreign.is_none());
+}
+
+const ENDLESS: &str = "background_knowledge(p/1, [q/1]).\nmetarules(p/1, [abduce]).\nq(a).
+positive_example(p/1, p(a)) :- between(1, inf, N), N < 0.\nnegative_example(_, _) :- fail.\n";
+
+#[test]
+fn keys_work_while_a_changed_file_is_converted_and_the_newest_change_wins() {
+    let mut session = on_metagol_file();
+    session.write("task.pl", ENDLESS).shows("stale").press("F1").shows("Everywhere").press("Esc");
+    session.write("task.pl", METAGOL.replace('q', "r")).settle().lacks("stale").shows("p(A,B) :- r(B,A).");
+}
+
+#[test]
+fn opening_a_slow_file_can_be_given_up() {
+    let mut session = Session::bundled("family");
+    std::fs::write(session.path("slow.pl"), ENDLESS).unwrap();
+    let path = session.path("slow.pl").display().to_string();
+    session.press("Ctrl+O").type_text(&format!("{path}\n")).shows("Opening slow.pl").press("Esc Esc").settle();
+    session.lacks("slow.pl").shows("ancestor(A,B) :- parent(A,B).");
+}
+
+#[test]
+fn a_change_while_a_file_is_being_opened_is_not_missed() {
+    let mut session = Session::bundled("family");
+    std::fs::write(session.path("task.pl"), METAGOL).unwrap();
+    let path = session.path("task.pl").display().to_string();
+    session.press("Ctrl+O").type_text(&format!("{path}\n"));
+    let mut messages = session.messages.iter();
+    let first = messages.find(|message| matches!(message, Message::Worker(_, Report::Converted(_)))).unwrap();
+    session.write("task.pl", METAGOL.replace('q', "r")).send(first).shows("q(a, b).");
+    assert!(session.app.is_converting());
+    session.settle().shows("p(A,B) :- r(B,A).");
 }
 
 #[test]
@@ -62,6 +95,7 @@ fn opening_triples_asks_for_the_relation_and_remembers_it() {
     session.press("Ctrl+O").type_text("Open…\n").type_text(&format!("{path}\n")).shows("Relation to learn");
     session
         .type_text("lkes\n")
+        .settle()
         .shows("did you mean `likes`")
         .type_text("likes\n")
         .settle()

@@ -261,7 +261,7 @@ proptest::proptest! {
 #[test]
 fn a_panic_in_the_learner_is_a_message_and_the_workbench_goes_on() {
     let mut session = Session::bundled("family");
-    session.type_text("% mine\n").settle().app.reporter().spawn(|_| panic!("on purpose"));
+    let _task = session.type_text("% mine\n").settle().app.reporter().start(|_, _| panic!("on purpose"));
     session.wait_until(|app| app.status.is_some()).shows("the learner failed").shows("on purpose").shows("% mine");
     session.press("F5").settle().shows("16/16 positives");
 }

@@ -110,7 +110,7 @@ impl Session {
 
     /// Lets time pass until the workbench is idle, or its search is paused.
     fn settle(&mut self) -> &mut Session {
-        self.wait_until(|app| app.deadline().is_none() && !app.is_answering())
+        self.wait_until(|app| app.deadline().is_none() && !app.is_answering() && !app.is_converting())
     }
 
     fn wait_until(&mut self, is_done: impl Fn(&App) -> bool) -> &mut Session {

@@ -200,6 +200,7 @@ pub(super) fn hints(canvas: &mut Canvas, line: Rect, app: &App) {
             fixed(&[("↑↓", "choose"), ("Enter", "apply"), ("y", "copy"), ("Esc", "close")])
         }
         Some((Purpose::Read | Purpose::Inquiry, false)) => fixed(&[("↑↓", "scroll"), ("y", "copy"), ("Esc", "close")]),
+        Some((Purpose::Opening, _)) => fixed(&[("Esc", "stop")]),
         Some((Purpose::Choose, _)) => {
             fixed(&[("←→", "choose"), ("Enter", "take"), ("↑↓", "scroll"), ("Esc", "not now")])
         }
