@@ -252,3 +252,19 @@ fn each_command_is_in_the_completions_and_the_man_page_and_has_examples() {
     }
     assert_eq!(home.run(&["--version"]).1, format!("toil {}\n", env!("CARGO_PKG_VERSION")));
 }
+
+#[test]
+fn negatives_of_other_predicates_do_not_raise_the_accuracy() {
+    let home = Home::with("family");
+    home.write("test.pl", "pos(ancestor(no, one)). neg(ancestr(a, b)). neg(ancestr(b, c)).");
+    assert_eq!(json_of(&home, &["eval", "family", "--test", "test.pl"])["program"]["accuracy"]["mean"], 0.0);
+}
+
+#[test]
+fn an_experiment_does_not_resume_after_a_table_is_renamed() {
+    let (home, command) = (Home::with("family"), ["experiment", "curve", "family", "--runs", "1", "--out", "out"]);
+    home.write("family/edge.csv", "a,b\nb,c\n");
+    assert_eq!(home.run(&command).0, 0);
+    std::fs::rename(home.path("family/edge.csv"), home.path("family/link.csv")).unwrap();
+    assert!(home.run(&command).2.contains("another experiment"));
+}

@@ -181,3 +181,36 @@ fn a_stop_keeps_the_metarules_that_generalise_had_no_time_for() {
     let (code, printed, _) = home.run(&["metarules", "graph", "--set=generalise=true", "--set=time_limit=1"]);
     assert!(code == 3 && printed.contains("P(x,y) :- "), "{printed}");
 }
+
+#[test]
+fn a_test_file_is_read_within_the_limits() {
+    let home = problem("pos(p(a)).", "q(a).");
+    home.write("test.pl", "pos(p(b)) :- between(1, inf, X), X < 0.");
+    let limits = ["--set", "time_limit=0.2", "--set", "call_inferences=1000000000000"];
+    let (code, _, said) = home.run(&[&["eval", "p", "--test", "test.pl"], &limits[..]].concat());
+    assert!(code == 3 && said.contains("time_limit"), "{said}");
+}
+
+#[test]
+fn a_ranking_that_is_stopped_says_so_and_adds_nothing() {
+    let home = problem("pos(p(a, b)).", "q(_, _) :- between(1, inf, X), X < 0.");
+    home.write("data/toil/library.json", include_str!("fixtures/library-1.json"));
+    for command in ["rank", "add"] {
+        let limits = ["--set", "time_limit=0.2", "--set", "call_inferences=1000000000000"];
+        let (code, printed, _) = home.run(&[&["library", command, "p"], &limits[..]].concat());
+        assert!(code == 3 && printed.to_lowercase().contains("partial"), "{printed}");
+    }
+    assert!(!home.path("p/metarules.txt").exists());
+}
+
+#[test]
+#[cfg(unix)]
+fn a_folder_that_cannot_be_written_or_is_in_use_is_no_fault_of_the_input() {
+    let home = Home::with("family");
+    assert_eq!(home.run(&["new", "family/examples.pl/inside"]).0, 1);
+    home.write("out/notes", "");
+    let other = std::fs::File::open(home.path("out")).unwrap();
+    other.lock().unwrap();
+    let (code, _, said) = home.run(&["experiment", "curve", "family", "--out", "out"]);
+    assert!(code == 1 && said.contains("another toil is using it"), "{said}");
+}

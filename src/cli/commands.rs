@@ -46,8 +46,7 @@ pub(super) fn metarules(folder: &Path, all_orders: bool, common: &Common, output
         (listed, cancel.check().err().filter(|_| all_orders))
     };
     // Ten literals have 362,880 orders, so listing them is work too.
-    let (metarules, stop) =
-        if all_orders { opened.remaining().limited(&opened.cancel, list) } else { list(&opened.cancel) };
+    let (metarules, stop) = if all_orders { opened.limited(list) } else { list(&opened.cancel) };
     let (stopped, warnings) = (learned.stop.or(stop), [problem.warnings(), &learned.warnings].concat());
     output.result(&Listing { attempts: learned.tally.total(), metarules: &metarules, stopped, warnings }, || {
         let none = if metarules.is_empty() { "% No metarule was given or learned.\n" } else { "" };

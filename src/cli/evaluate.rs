@@ -12,14 +12,18 @@ use crate::learn::counted;
 use crate::problem::{Error, KEYS};
 
 pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -> Result<Exit, Error> {
-    let Opened { problem, cancel, .. } = Opened::new(&arguments.problem, common, output)?;
-    let settings = problem.settings();
-    let test = arguments.test.as_deref().map(|path| problem.with_test_file(path, &cancel)).transpose()?;
+    let opened = Opened::new(&arguments.problem, common, output)?;
+    let (problem, settings, cancel) = (opened.problem, opened.problem.settings(), &opened.cancel);
+    let test = arguments
+        .test
+        .as_deref()
+        .map(|path| opened.limited(|cancel| problem.with_test_file(path, cancel)))
+        .transpose()?;
     let test = test.inspect(|(_, warnings)| output.diagnose(warnings)).map(|(test, _)| test);
     let evaluation = if let Some(path) = &arguments.program {
-        let (written, warnings) = problem.read_program(path, &cancel)?;
+        let (written, warnings) = opened.limited(|cancel| problem.read_program(path, cancel))?;
         output.diagnose(&warnings);
-        Evaluation::of_written(test.as_ref().unwrap_or(problem), settings, &written, &cancel)
+        Evaluation::of_written(test.as_ref().unwrap_or(problem), settings, &written, cancel)
     } else {
         let folds = arguments.folds.map(|folds| Method::Folds(folds.into()));
         let method = test
@@ -27,7 +31,7 @@ pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -
             .map(Method::Test)
             .or(folds)
             .unwrap_or(Method::Splits(arguments.splits.into(), arguments.train));
-        counting(|show| Evaluation::of_learning(problem, settings, method, &cancel, |so_far| show(so_far.progress())))?
+        counting(|show| Evaluation::of_learning(problem, settings, method, cancel, |so_far| show(so_far.progress())))?
     };
     output.result(&evaluation.json(), || lines(evaluation.lines()));
     Ok(cancel.check().err().or(evaluation.stop()).into())
@@ -66,10 +70,7 @@ pub(super) fn experiment(
         name.file_name().unwrap_or_default().to_string_lossy(),
         KEYS.iter().find(|key| key.name == "reduction").map(|key| (key.get)(settings)).unwrap_or_default()
     );
-    if let Some(error) = failure.or_else(|| store.finish(&title).err()) {
-        output.fail(&error);
-        return Ok(Exit::CannotWrite);
-    }
+    failure.map_or_else(|| store.finish(&title), Err)?;
     output.result(&json!({ "out": arguments.out.to_string_lossy(), "done": done, "planned": planned }), || {
         summary(kind, &store.trials)
     });

@@ -18,9 +18,8 @@ pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output
     let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
     let learned = opened.run(Goal::Program, output);
     let explanation = learn::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
-    let (survey, stop) = opened.remaining().limited(&opened.cancel, |cancel| {
-        (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err())
-    });
+    let (survey, stop) =
+        opened.limited(|cancel| (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err()));
     let stop = learned.stop.or(explanation.stop).or(stop);
     let (proved, positives) = (learned.score.true_positives(), problem.examples.positives.len());
     output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": stop }), || {
@@ -28,7 +27,7 @@ pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output
             .as_ref()
             .map(|survey| survey_text(survey) + &format!("\nThe program proves {proved} of {positives} positives.\n"))
             .unwrap_or_default();
-        let is_unchecked = survey.is_some() && problem.examples.negatives.is_empty() && !problem.settings().functional;
+        let is_unchecked = survey.is_some() && problem.examples.are_one_sided(problem.settings());
         text += &explanation_text(
             &explanation,
             positives,

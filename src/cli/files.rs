@@ -32,10 +32,7 @@ pub(super) fn export(
     let opened = Opened::new(path, common, output)?;
     let learned = opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
     let text = to.text(opened.problem, &learned);
-    if let Some(Err(error)) = out.map(|out| write_file(out, &text, Format::default())) {
-        output.fail(&error);
-        return Ok(Exit::CannotWrite);
-    }
+    out.map_or(Ok(()), |out| write_file(out, &text, Format::default()))?;
     output.result(&json!({ "text": text, "stopped": learned.stop }), || {
         if out.is_some() { String::new() } else { text.clone() }
     });

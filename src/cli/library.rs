@@ -1,19 +1,19 @@
 //! `toil library`.
 
+use std::path::Path;
+
 use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Common, LibraryAction};
 use super::opened::Opened;
 use super::output::Output;
-use crate::learn::{Goal, Ranked, Survey, counted, rank};
+use crate::engine::Stop;
+use crate::learn::{Goal, Ranked, Survey, counted, partial_mark, rank};
 use crate::problem::{Error, File, Home, Library, read_file, write_file};
-use crate::syntax::printable;
 
 pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let mut library = Library::open(&Home::find().data)?;
-    let missing =
-        |number: usize| Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them");
     let mut stop = None;
     match action {
         None => {}
@@ -27,6 +27,8 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
                 .zip(standings)
                 .filter(|(used, standing)| used.is_in_use() && (all || standing.used > 0));
             let origin = folder.canonicalize().unwrap_or(folder);
+            // Another toil may have saved to it during the run.
+            library = Library::open(&Home::find().data)?;
             let new = library.save(
                 problem,
                 &chosen.map(|(used, _)| &used.rule).collect::<Vec<_>>(),
@@ -44,58 +46,20 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
             library.store()?;
         }
         Some(LibraryAction::Rank { problem }) => {
-            let Opened { problem, cancel, .. } = Opened::new(&problem, common, output)?;
-            let settings = problem.settings();
-            let ranked = rank(problem, settings, &library, &cancel);
+            let (ranked, stop) = ranking(&Opened::new(&problem, common, output)?, &library);
             let line = |entry: &Ranked| {
-                format!(
-                    "{:>3} {:>9} {:>7}  {}\n",
-                    entry.number,
-                    entry.positives,
-                    entry.clauses,
-                    printable(&entry.metarule)
-                )
+                let metarule = entry.metarule.replace('\n', " ");
+                format!("{:>3} {:>9} {:>7}  {metarule}\n", entry.number, entry.positives, entry.clauses)
             };
-            output.result(&json!({ "ranking": ranked }), || {
-                "no. positives clauses  metarule\n".to_owned() + &ranked.iter().map(line).collect::<String>()
+            output.result(&json!({ "ranking": ranked, "stopped": stop }), || {
+                partial_mark(stop) + "no. positives clauses  metarule\n" + &ranked.iter().map(line).collect::<String>()
             });
-            return Ok(cancel.check().err().into());
+            return Ok(stop.into());
         }
-        Some(LibraryAction::Add { problem: folder, number }) => {
-            let Opened { problem, cancel, .. } = Opened::new(&folder, common, output)?;
-            let settings = problem.settings();
-            if let Some(foreign) = problem.sources.foreign {
-                return Err(Error::new(format!(
-                    "{} is {}, which toil does not write",
-                    folder.display(),
-                    foreign.name()
-                ))
-                .help("`toil import` makes a folder of it"));
-            }
-            let best = || {
-                rank(problem, settings, &library, &cancel)
-                    .first()
-                    .filter(|best| best.positives > 0)
-                    .map(|best| best.number)
-            };
-            let number = number
-                .or_else(best)
-                .ok_or_else(|| Error::new("no metarule in the library explains an example of this problem"))?;
-            let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
-            let rule = saved
-                .rule(problem)
-                .ok_or_else(|| Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule)))?;
-            let path = folder.join(File::Metarules.name());
-            let (text, format) = read_file(&path)?.unwrap_or_default();
-            write_file(&path, &problem.with_pinned(&text, &[&rule]), format)?;
-            output.note(&format!("{} now has {}", path.display(), saved.metarule));
-            output.result(&json!({ "added": saved }), String::new);
-            return Ok(Exit::Finished);
-        }
+        Some(LibraryAction::Add { problem, number }) => return add(&library, &problem, number, common, output),
     }
     let line = |(saved, number): (&crate::problem::Saved, usize)| {
-        printable(&format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", "))).replace('\n', " ")
-            + "\n"
+        format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", ")).replace('\n', " ") + "\n"
     };
     output.result(&json!({ "library": library.metarules, "stopped": stop }), || {
         library.metarules.iter().zip(1..).map(line).collect()
@@ -104,4 +68,45 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
         output.note("The library is empty. `toil library save PROBLEM` adds to it.");
     }
     Ok(stop.into())
+}
+
+fn missing(number: usize) -> Error {
+    Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them")
+}
+
+fn ranking(opened: &Opened, library: &Library) -> (Vec<Ranked>, Option<Stop>) {
+    opened.limited(|cancel| (rank(opened.problem, opened.problem.settings(), library, cancel), cancel.check().err()))
+}
+
+/// With no number, the best; and nothing if the ranking does not finish.
+fn add(
+    library: &Library,
+    folder: &Path,
+    number: Option<usize>,
+    common: &Common,
+    output: &mut Output,
+) -> Result<Exit, Error> {
+    let opened = Opened::new(folder, common, output)?;
+    let problem = opened.problem;
+    if let Some(foreign) = problem.sources.foreign {
+        let cause = format!("{} is {}, which toil does not write", folder.display(), foreign.name());
+        return Err(Error::new(cause).help("`toil import` makes a folder of it"));
+    }
+    let (ranked, stop) = if number.is_none() { ranking(&opened, library) } else { Default::default() };
+    if let Some(stop) = stop {
+        return Err(Error::stopped(stop, "ranking the library, so nothing is added"));
+    }
+    let number = number
+        .or(ranked.first().filter(|best| best.positives > 0).map(|best| best.number))
+        .ok_or_else(|| Error::new("no metarule in the library explains an example of this problem"))?;
+    let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
+    let rule = saved
+        .rule(problem)
+        .ok_or_else(|| Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule)))?;
+    let path = folder.join(File::Metarules.name());
+    let (text, format) = read_file(&path)?.unwrap_or_default();
+    write_file(&path, &problem.with_pinned(&text, &[&rule]), format)?;
+    output.note(&format!("{} now has {}", path.display(), saved.metarule));
+    output.result(&json!({ "added": saved }), String::new);
+    Ok(Exit::Finished)
 }

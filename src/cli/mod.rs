@@ -63,7 +63,11 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
             output.fail(&error);
-            if error.stop.is_some() { error.stop.into() } else { Exit::BadInput }
+            match error.stop {
+                Some(_) => error.stop.into(),
+                None if error.is_of_writing => Exit::CannotWrite,
+                None => Exit::BadInput,
+            }
         }
         Err(_) => {
             output.fail(&Error::new("toil failed, which is a bug in it").help("your files are as they were"));

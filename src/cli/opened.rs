@@ -38,6 +38,11 @@ impl Opened {
         self.problem.settings().remaining(self.since)
     }
 
+    /// Gives `work` a handle that the limits and Ctrl+C stop.
+    pub(super) fn limited<T>(&self, work: impl FnOnce(&Cancel) -> T) -> T {
+        self.remaining().limited(&self.cancel, work)
+    }
+
     pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
         let settings = self.remaining();
         let learned = with_progress(|observer| learn::run(self.problem, &settings, goal, &self.cancel, observer));

@@ -124,6 +124,8 @@ pub(crate) fn summary(kind: Kind, trials: &[Trial]) -> String {
     }
     match trials.iter().filter(|trial| trial.timed_out).count() {
         0 => text,
-        count => format!("{text}Attempts that met a limit, and scored as the empty hypothesis: {count}\n"),
+        count => format!(
+            "{text}Attempts that met a limit: {count}. One stopped in learning scores as the empty hypothesis.\n"
+        ),
     }
 }

@@ -133,8 +133,10 @@ impl<'p> Experiment<'p> {
     fn attempt(&self, key: Key, fraction: f64, settings: &Settings, cancel: &Cancel) -> Result<Trial, Error> {
         let mut random = random_for(&[settings.seed, key.run as u64, key.step as u64, key.leg as u64]);
         let Split { training, test } = Split::drawn(self.problem, fraction, &mut random);
+        let began = Instant::now();
         let timed = |problem: &Problem, settings: &Settings, goal: Goal| {
-            let (start, learned) = (Instant::now(), run(problem, settings, goal, cancel, &Unobserved));
+            let (start, learned) =
+                (Instant::now(), run(problem, &settings.remaining(began), goal, cancel, &Unobserved));
             (learned, start.elapsed().as_secs_f64())
         };
         let (learned, seconds, toil_seconds) = if key.leg == Leg::Own {
@@ -166,7 +168,7 @@ impl<'p> Experiment<'p> {
         };
         let timed_out = learned.stop.is_some();
         let program = if timed_out { &[][..] } else { &learned.program };
-        let (confusions, stop) = Confusion::with_baseline(&test, settings, program, cancel);
+        let (confusions, stop) = Confusion::with_baseline(&test, &settings.remaining(began), program, cancel);
         let ([accuracy, baseline], timed_out) =
             (confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0)), timed_out || stop.is_some());
         let metarules = learned.metarules.iter().filter(|used| used.is_in_use()).count();

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::protocol::Key;
 use super::{Chart, Kind, Quantity, Trial};
-use crate::problem::{Error, File, Problem, append_file, read_file, write_own};
+use crate::problem::{Claim, Error, File, Problem, append_file, claim_folder, read_file, write_own};
 
 const FORMAT: u32 = 1;
 const RESULTS: &str = "results.csv";
@@ -16,15 +16,20 @@ pub(crate) struct Store {
     folder: PathBuf,
     kind: Kind,
     pub(crate) trials: Vec<Trial>,
+    /// Each store rewrites the results as it knows them, so a second would lose rows.
+    _claim: Claim,
 }
 
 /// FNV-1a, which is the same on every machine.
 fn fingerprint(problem: &Problem) -> String {
     let bytes = File::ALL.into_iter().map(|file| problem.sources.text(file));
-    let bytes = bytes
-        .chain(problem.sources.tables.iter().map(|table| &*table.text))
-        .chain(problem.sources.targets.iter().map(String::as_str))
-        .flat_map(|text| text.bytes().chain([0]));
+    let bytes =
+        bytes
+            .chain(problem.sources.tables.iter().flat_map(|table| {
+                [table.path.file_name().and_then(|name| name.to_str()).unwrap_or_default(), &table.text]
+            }))
+            .chain(problem.sources.targets.iter().map(String::as_str))
+            .flat_map(|text| text.bytes().chain([0]));
     format!(
         "{:016x}",
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
@@ -78,6 +83,7 @@ impl Store {
         problem: &Problem,
         overrides: &[(String, String)],
     ) -> Result<Store, Error> {
+        let claim = claim_folder(folder)?;
         let set: std::collections::BTreeMap<_, _> = overrides.iter().cloned().collect();
         let (about, path) = (
             json!({ "format": FORMAT, "experiment": kind, "problem": fingerprint(problem), "set": set }),
@@ -105,7 +111,7 @@ impl Store {
             }
         }
         write_own(&path, &format!("{about:#}\n"))?;
-        let mut store = Store { folder: folder.to_owned(), kind, trials };
+        let mut store = Store { folder: folder.to_owned(), kind, trials, _claim: claim };
         store.tidy().map(|()| store)
     }
 

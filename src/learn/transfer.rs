@@ -17,7 +17,7 @@ pub(crate) struct Ranked {
     pub(crate) clauses: usize,
 }
 
-/// The most positives first, and then the smallest program.
+/// The most positives first, and then the smallest program. After a stop, only those that were tried.
 pub(crate) fn rank(problem: &Problem, settings: &Settings, library: &Library, cancel: &Cancel) -> Vec<Ranked> {
     let settings = Settings { prune: Prune::None, max_literals: None, ..settings.briefly() };
     let alone = |(saved, number): (&crate::problem::Saved, usize)| {
@@ -32,7 +32,8 @@ pub(crate) fn rank(problem: &Problem, settings: &Settings, library: &Library, ca
             clauses: learned.program.len(),
         }
     };
-    let mut ranked: Vec<Ranked> = library.metarules.iter().zip(1..).map(alone).collect();
+    let mut ranked: Vec<Ranked> =
+        library.metarules.iter().zip(1..).map(alone).take_while(|_| cancel.check().is_ok()).collect();
     ranked.sort_by_key(|entry| (std::cmp::Reverse(entry.positives), entry.clauses));
     ranked
 }

@@ -111,18 +111,28 @@ impl fmt::Display for Diagnostic {
 pub struct Error {
     diagnostics: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
+    /// The input was good, and a file could not be written.
+    pub(crate) is_of_writing: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
         let only = Diagnostic { severity: Severity::Error, message: message.into(), help: None, place: None };
-        Error { diagnostics: vec![only], stop: None }
+        Error { diagnostics: vec![only], stop: None, is_of_writing: false }
+    }
+
+    pub(crate) fn stopped(stop: Stop, doing: &str) -> Error {
+        Error { stop: Some(stop), ..Error::new(format!("{stop} while {doing}")) }
+    }
+
+    pub(super) fn of_writing(verb: &str, path: &std::path::Path, cause: impl fmt::Display) -> Error {
+        Error { is_of_writing: true, ..Error::new(format!("cannot {verb} {}: {cause}", path.display())) }
     }
 
     /// The first of `faults`, of which there is at least one.
     pub(super) fn at(source: &Source, faults: Vec<Remark>) -> Error {
         let diagnostics = faults.into_iter().take(MOST).map(|fault| Diagnostic::at(Severity::Error, source, fault));
-        Error { diagnostics: diagnostics.collect(), stop: None }
+        Error { diagnostics: diagnostics.collect(), stop: None, is_of_writing: false }
     }
 
     pub(super) fn with_warnings(mut self, warnings: &[Diagnostic]) -> Error {
@@ -149,7 +159,7 @@ impl Error {
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
-        Error { stop: Some(stop), ..Error::new(format!("{stop} while reading the problem")) }
+        Error::stopped(stop, "reading the problem")
     }
 }
 
@@ -248,7 +258,9 @@ impl<'s> Diagnostics<'s> {
         });
         let diagnostics: Vec<Diagnostic> = located.collect();
         match diagnostics.first() {
-            Some(first) if first.severity == Severity::Error => Err(Error { diagnostics, stop: None }),
+            Some(first) if first.severity == Severity::Error => {
+                Err(Error { diagnostics, stop: None, is_of_writing: false })
+            }
             _ => Ok(diagnostics),
         }
     }

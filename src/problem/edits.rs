@@ -1,5 +1,7 @@
 //! Choices about metarules, as edits to the text of `metarules.txt`.
 
+use rustc_hash::FxHashSet;
+
 use super::Problem;
 use crate::logic::Rule;
 use crate::syntax::{Entry, Span, clause_text, metarule_text, read_metarules};
@@ -24,47 +26,56 @@ impl Problem {
         read_metarules(self.terms(), self.operators(), text).entries
     }
 
-    fn is_entry_for(&self, entry: &Entry, rule: &Rule) -> bool {
-        entry.sort().is_some_and(|own| own.canonical(self.terms()) == rule.canonical(self.terms()))
+    /// Tells whether a metarule is one of `rules`, up to names and order.
+    fn among<'r>(&self, rules: impl IntoIterator<Item = &'r Rule>) -> impl Fn(&Rule) -> bool {
+        let known: FxHashSet<Rule> = rules.into_iter().map(|rule| rule.canonical(self.terms())).collect();
+        move |rule| known.contains(&rule.canonical(self.terms()))
+    }
+
+    fn with_lines<'r>(&self, mut text: String, lead: &str, rules: impl Iterator<Item = &'r Rule>) -> String {
+        let lines: Vec<String> =
+            rules.map(|rule| format!("{lead}{}.", metarule_text(self.terms(), self.operators(), rule))).collect();
+        if !lines.is_empty() {
+            text = appended(&text, &lines.join("\n"));
+        }
+        text
     }
 
     /// `text` with each of `rules` dropped, or with none of them dropped.
     pub(crate) fn with_dropped(&self, text: &str, rules: &[&Rule], dropped: bool) -> String {
         let mut entries = self.entries_in(text);
         entries.retain(|entry| entry.dropped);
-        let is_chosen = |entry: &Entry| rules.iter().any(|rule| self.is_entry_for(entry, rule));
-        let lines: Vec<Span> =
-            entries.iter().filter(|entry| !dropped && is_chosen(entry)).map(|entry| entry.span).collect();
-        let new =
-            rules.iter().copied().filter(|rule| dropped && !entries.iter().any(|entry| self.is_entry_for(entry, rule)));
+        if dropped {
+            let is_dropped = self.among(entries.iter().filter_map(Entry::sort));
+            return self.with_lines(text.into(), "drop ", rules.iter().copied().filter(|rule| !is_dropped(rule)));
+        }
+        let is_chosen = self.among(rules.iter().copied());
+        let (chosen, others): (Vec<&Entry>, Vec<&Entry>) =
+            entries.iter().partition(|entry| entry.sort().is_some_and(&is_chosen));
+        let lines: Vec<Span> = chosen.iter().map(|entry| entry.span).collect();
         // One line, such as `drop h22.`, may also hold others, which stay dropped.
-        let bystanders =
-            entries.iter().filter(|entry| lines.contains(&entry.span) && !is_chosen(entry)).filter_map(Entry::sort);
-        let line = |rule| format!("drop {}.", metarule_text(self.terms(), self.operators(), rule));
-        new.chain(bystanders).fold(without(text, &lines), |text, rule| appended(&text, &line(rule)))
+        let bystanders = others.into_iter().filter(|entry| lines.contains(&entry.span)).filter_map(Entry::sort);
+        self.with_lines(without(text, &lines), "drop ", bystanders)
     }
 
     /// `text` with each of `rules` given, and not dropped.
     pub(crate) fn with_pinned(&self, text: &str, rules: &[&Rule]) -> String {
         let mut text = self.with_dropped(text, rules, false);
+        let entries = self.entries_in(&text);
         // The default punch metarules apply only while nothing is given, so they are written out first.
-        if self.entries_in(&text).iter().all(|entry| entry.dropped) {
+        if entries.iter().all(|entry| entry.dropped) {
             text = appended(&text, "P :- Q.\nP :- Q, R.");
         }
-        for rule in rules {
-            if !self.entries_in(&text).iter().any(|entry| self.is_entry_for(entry, rule)) {
-                text = appended(&text, &(metarule_text(self.terms(), self.operators(), rule) + "."));
-            }
-        }
-        text
+        let is_given = self.among(entries.iter().filter_map(Entry::sort));
+        self.with_lines(text, "", rules.iter().copied().filter(|rule| !is_given(rule)))
     }
 
     /// `text` without the lines that give one of `rules` and nothing else.
     pub(crate) fn with_unpinned(&self, text: &str, rules: &[&Rule]) -> String {
-        let entries = self.entries_in(text);
-        let is_chosen = |entry: &Entry| !entry.dropped && rules.iter().any(|rule| self.is_entry_for(entry, rule));
-        let is_alone = |span: &Span| entries.iter().filter(|entry| entry.span == *span).all(is_chosen);
-        without(text, &entries.iter().map(|entry| entry.span).filter(is_alone).collect::<Vec<_>>())
+        let (entries, is_chosen) = (self.entries_in(text), self.among(rules.iter().copied()));
+        let goes = |entry: &Entry| !entry.dropped && entry.sort().is_some_and(&is_chosen);
+        let lines = entries.chunk_by(|a, b| a.span == b.span).filter(|line| line.iter().all(goes));
+        without(text, &lines.map(|line| line[0].span).collect::<Vec<_>>())
     }
 
     /// `text` with a clause banned, or not.

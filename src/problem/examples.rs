@@ -36,6 +36,13 @@ pub(crate) struct Examples {
     pub(crate) stated: Vec<Example>,
 }
 
+impl Examples {
+    /// Whether nothing holds a program back from over-generalising.
+    pub(crate) fn are_one_sided(&self, settings: &Settings) -> bool {
+        self.negatives.is_empty() && !settings.functional
+    }
+}
+
 /// The label of `pos(Atom)` or `neg(Atom)`, and the atom.
 fn labelled(terms: &Terms, head: Term) -> Option<(bool, Term)> {
     [(true, atom::POS), (false, atom::NEG)]

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
 
@@ -10,6 +10,7 @@ use super::limits::usable_address_space;
 use super::{Error, File, Format};
 
 const MAX_FILE_MEGABYTES: u64 = 512;
+const MAX_LINKS: usize = 40;
 
 /// A file's text and format, or `None` if there is no such file.
 pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> {
@@ -35,7 +36,7 @@ pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> 
 pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), Error> {
     let write = || {
         let bytes = format.encode(text).map_err(io::Error::other)?;
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let target = behind_links(path)?;
         // A rename would replace even a file that may not be written.
         if fs::metadata(&target).is_ok_and(|found| found.permissions().readonly()) {
             return Err(io::Error::other("the file is read-only"));
@@ -44,11 +45,39 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
         file.write_all(&bytes)?;
         file.commit()
     };
-    write().map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))
+    write().map_err(|cause| Error::of_writing("save", path, cause))
+}
+
+/// Where a path leads, even if no file is there.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let last = std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS).last();
+    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
+}
+
+pub(crate) fn copy_file(from: &Path, to: &Path) -> Result<(), Error> {
+    fs::copy(from, to).map(drop).map_err(|cause| Error::of_writing("copy", from, cause))
+}
+
+/// Keeps other runs of toil out of a folder while it lives, where the file system has locks.
+pub(crate) struct Claim {
+    _lock: Option<fs::File>,
+}
+
+/// Makes the folder if need be.
+pub(crate) fn claim_folder(folder: &Path) -> Result<Claim, Error> {
+    create_folder(folder)?;
+    let handle = fs::File::open(folder).ok();
+    match handle.as_ref().map(fs::File::try_lock) {
+        Some(Err(fs::TryLockError::WouldBlock)) => {
+            Err(Error::of_writing("write to", folder, "another toil is using it"))
+        }
+        _ => Ok(Claim { _lock: handle }),
+    }
 }
 
 fn create_folder(folder: &Path) -> Result<(), Error> {
-    fs::create_dir_all(folder).map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))
+    fs::create_dir_all(folder).map_err(|cause| Error::of_writing("create", folder, cause))
 }
 
 /// Like [`write_file`], in a folder that may not exist, or no longer.
@@ -67,7 +96,7 @@ pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {
         .append(true)
         .open(path)
         .and_then(|mut file| std::io::Write::write_all(&mut file, text.as_bytes()));
-    appended.map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
+    appended.map_err(|cause| Error::of_writing("write", path, cause))
 }
 
 /// Writes a new problem. It never replaces a file.

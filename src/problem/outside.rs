@@ -26,21 +26,19 @@ impl Problem {
 
     /// This problem with the examples of a file that is written as `examples.pl` is.
     pub(crate) fn with_test_file(&self, path: &Path, cancel: &Cancel) -> Result<(Problem, Vec<Diagnostic>), Error> {
-        let (test, warnings) = read_as(File::Examples, path, |said| {
+        let (test, mut warnings) = read_as(File::Examples, path, |said| {
             examples::read(&self.database, &self.settings, self.budget(&self.settings), said, cancel)
         })?;
-        if let Some(example) = test
-            .positives
-            .iter()
-            .find(|&&atom| self.terms().functor(atom).is_none_or(|functor| !self.examples.targets.contains(&functor)))
-        {
-            return Err(Error::new(format!(
-                "{} has {}, which is not of the problem's targets",
-                path.display(),
-                self.show(*example)
-            )));
+        let is_of_target =
+            |&atom: &Term| self.terms().functor(atom).is_some_and(|functor| self.examples.targets.contains(&functor));
+        let stray = |atom| format!("{} has {}, which is not of the problem's targets", path.display(), self.show(atom));
+        if let Some(&example) = test.positives.iter().find(|atom| !is_of_target(atom)) {
+            return Err(Error::new(stray(example)));
         }
-        Ok((self.with_examples(test.positives, test.negatives), warnings))
+        let (negatives, others): (Vec<Term>, Vec<Term>) = test.negatives.into_iter().partition(is_of_target);
+        let help = || Some("such negatives are not counted".into());
+        warnings.extend(others.first().map(|&example| Diagnostic::warning(stray(example), help())));
+        Ok((self.with_examples(test.positives, negatives), warnings))
     }
 
     pub(crate) fn read_program(&self, path: &Path, cancel: &Cancel) -> Result<(Written, Vec<Diagnostic>), Error> {

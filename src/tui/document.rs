@@ -3,13 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::difference::merge;
 use super::editor::Editor;
-use super::row::Row;
-use super::theme::Role;
-use crate::problem::{Error, File, Format, write_file, write_with_folder};
-
-/// Texts that differ over more lines than this are not compared line by line, which could take minutes.
-const COMPARABLE_LINES: usize = 4000;
+use crate::problem::{Error, File, Format, copy_file, write_file, write_with_folder};
 
 pub(super) struct Document {
     pub(super) file: File,
@@ -21,6 +17,8 @@ pub(super) struct Document {
     pub(super) theirs: Option<Arc<str>>,
     /// The file has gone. Some editors remove it for a moment when they save, so the base is kept.
     is_deleted: bool,
+    /// Why the last look at the disk failed, if it did.
+    pub(super) unreadable: Option<String>,
     pub(super) format: Format,
     /// The editor's revision when it was last compared with the base, and whether it differed.
     compared: std::cell::Cell<Option<(u64, bool)>>,
@@ -48,7 +46,17 @@ impl Document {
         let (base, format): (Option<Arc<str>>, Format) =
             found.map(|(text, format)| (Some(text.into()), format)).unwrap_or_default();
         let (path, editor) = (folder.join(file.name()), Editor::new(base.as_deref().unwrap_or("")));
-        Document { file, path, editor, base, theirs: None, is_deleted: false, format, compared: None.into() }
+        Document {
+            file,
+            path,
+            editor,
+            base,
+            theirs: None,
+            is_deleted: false,
+            unreadable: None,
+            format,
+            compared: None.into(),
+        }
     }
 
     pub(super) fn is_unsaved(&self) -> bool {
@@ -68,7 +76,12 @@ impl Document {
     }
 
     /// Takes in what the disk has now. Our own writes and other programs' reads cause events too, so contents decide.
-    pub(super) fn refresh(&mut self, found: Option<(String, Format)>) -> News {
+    pub(super) fn refresh(&mut self, found: Result<Option<(String, Format)>, Error>) -> Result<News, Error> {
+        self.unreadable = found.as_ref().err().map(Error::summary);
+        found.map(|found| self.compare(found))
+    }
+
+    fn compare(&mut self, found: Option<(String, Format)>) -> News {
         let Some((text, format)) = found else {
             let existed = self.base.is_some() && !std::mem::replace(&mut self.is_deleted, true);
             return if existed { News::Deleted } else { News::None };
@@ -115,58 +128,20 @@ impl Document {
     }
 
     fn keep_copy(&self, stem: &Path, whose: &str, text: &str) -> Result<PathBuf, Error> {
-        let named =
-            |number: u32| stem.with_added_extension(if number > 1 { format!("{whose}{number}") } else { whose.into() });
-        let path = (1..).map(named).find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+        let path = free_name(stem, whose);
         write_file(&path, text, self.format.in_utf8()).map(|()| path)
     }
-}
 
-fn is_comparable(old: &str, new: &str) -> bool {
-    let same = |(a, b): &(&str, &str)| a == b;
-    let shared = old.lines().zip(new.lines()).take_while(same).count()
-        + old.lines().rev().zip(new.lines().rev()).take_while(same).count();
-    (old.lines().count() + new.lines().count()).saturating_sub(2 * shared) <= COMPARABLE_LINES
-}
-
-/// Both sides' changes. Where they touch the same lines, both versions stay, between comments that say whose.
-fn merge(base: &str, mine: &str, theirs: &str) -> String {
-    let [base, mine, theirs] = [base, mine, theirs]
-        .map(|text| if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") });
-    let merged = match is_comparable(&base, &mine) && is_comparable(&base, &theirs) {
-        true => diffy::MergeOptions::new().set_conflict_style(diffy::ConflictStyle::Merge).merge(&base, &mine, &theirs),
-        false => Err(format!("<<<<<<< ours\n{mine}=======\n{theirs}>>>>>>> theirs\n")),
-    };
-    merged.unwrap_or_else(|marked| {
-        let marks =
-            [("<<<<<<< ours\n", "% <<< mine\n"), ("=======\n", "% === on disk\n"), (">>>>>>> theirs\n", "% >>>\n")];
-        marked
-            .split_inclusive('\n')
-            .map(|line| marks.iter().find(|mark| mark.0 == line).map_or(line, |mark| mark.1))
-            .collect()
-    })
-}
-
-/// The lines that differ, `-` for those of `old` and `+` for those of `new`.
-pub(super) fn difference(old: &str, new: &str) -> Vec<Row> {
-    let line = |role, sign: &str, text: &str| {
-        Row::new(role, format!("{sign} {}", text.trim_end().chars().take(500).collect::<String>()))
-    };
-    if !is_comparable(old, new) {
-        let differing = old.lines().zip(new.lines()).zip(1..).filter(|((a, b), _)| a != b).take(20);
-        let rows = differing.flat_map(|((a, b), at)| {
-            [Row::new(Role::Muted, format!("line {at}")), line(Role::Bad, "-", a), line(Role::Good, "+", b)]
-        });
-        return rows.chain([Row::new(Role::Muted, "The changes are too far apart to list in full.")]).collect();
+    /// Saves, after copying the disk's bytes to the file that is returned.
+    pub(super) fn replace_unreadable(&mut self) -> Result<PathBuf, Error> {
+        let copy = free_name(&self.path, "disk");
+        copy_file(&self.path, &copy)?;
+        self.save().map(|()| copy)
     }
-    let (patch, mut rows) = (diffy::DiffOptions::new().set_context_len(1).create_patch(old, new), Vec::new());
-    for hunk in patch.hunks() {
-        rows.push(Row::new(Role::Muted, format!("line {}", hunk.new_range().start().max(1))));
-        rows.extend(hunk.lines().iter().map(|change| match change {
-            diffy::Line::Context(text) => line(Role::Muted, " ", text),
-            diffy::Line::Delete(text) => line(Role::Bad, "-", text),
-            diffy::Line::Insert(text) => line(Role::Good, "+", text),
-        }));
-    }
-    rows
+}
+
+fn free_name(stem: &Path, whose: &str) -> PathBuf {
+    let named =
+        |number: u32| stem.with_added_extension(if number > 1 { format!("{whose}{number}") } else { whose.into() });
+    (1..).map(named).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
 }

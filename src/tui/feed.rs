@@ -144,6 +144,10 @@ impl Feed {
         (std::mem::take(&mut shared.unread), shared.progress)
     }
 
+    pub(super) fn progress(&self) -> Progress {
+        self.shared().progress
+    }
+
     /// Holds the search at an attempt for as long as the pace says.
     fn hold(&self, mut shared: MutexGuard<'_, Shared>) {
         let since = *shared.held_since.insert(Instant::now());

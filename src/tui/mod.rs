@@ -3,6 +3,7 @@
 mod actions;
 mod app;
 mod dialog;
+mod difference;
 mod document;
 mod editor;
 mod feed;

@@ -1,10 +1,10 @@
 //! A run's results, made ready for the panes on the learner's thread.
 
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use super::actions::Action;
 use super::app::Intent;
@@ -20,6 +20,7 @@ use crate::syntax::clause_text;
 
 /// The most examples listed under one heading.
 pub(super) const LISTED: usize = 500;
+const KEY_LINES: usize = 50;
 
 /// How the examples on one line fare, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -48,7 +49,7 @@ pub(super) struct Results {
     coverage: Vec<[usize; 2]>,
     pub(super) true_positives: usize,
     pub(super) false_positives: usize,
-    /// By the hash of a line's text, so that a mark follows its line while others are added and removed.
+    /// By [`line_key`], so that a mark follows its line while others are added and removed.
     lines: FxHashMap<u64, (Mark, usize)>,
 }
 
@@ -70,7 +71,7 @@ impl Results {
                 let (earlier, later) = text.split_at(span.start());
                 line =
                     earlier.rfind('\n').map_or(0, |at| at + 1)..span.start() + later.find('\n').unwrap_or(later.len());
-                hash = FxBuildHasher.hash_one(&text[line.clone()]);
+                hash = line_key(text[line.start..].split('\n'));
             }
             let mark = mark_of(positive, score.fate(problem.terms(), atom));
             let worst = lines.entry(hash).or_insert((mark, index));
@@ -93,10 +94,10 @@ impl Results {
         }
     }
 
-    /// The mark for a line of `examples.pl`, and the example that earned it.
-    pub(super) fn of_line(&self, line: &str) -> Option<(Mark, Example)> {
+    /// The mark for the first of these lines of `examples.pl`, and the example that earned it.
+    pub(super) fn of_line(&self, lines: &[String]) -> Option<(Mark, Example)> {
         self.lines
-            .get(&FxBuildHasher.hash_one(line))
+            .get(&line_key(lines.iter().map(String::as_str)))
             .map(|&(mark, index)| (mark, self.subject.problem.examples.stated[index]))
     }
 
@@ -194,10 +195,7 @@ impl Results {
                 );
             }
         }
-        if self.subject.problem.examples.negatives.is_empty()
-            && !self.subject.settings.functional
-            && !self.clauses.is_empty()
-        {
+        if self.subject.problem.examples.are_one_sided(&self.subject.settings) && !self.clauses.is_empty() {
             let row = Row::plain("Nothing holds the program back from over-generalising.");
             section(
                 "No negative examples".into(),
@@ -214,6 +212,13 @@ impl Results {
         }
         entries
     }
+}
+
+/// The hash of the first line, with those that follow up to a full stop: examples of several lines may start alike.
+fn line_key<'a>(lines: impl Iterator<Item = &'a str>) -> u64 {
+    let mut hasher = FxHasher::default();
+    lines.take(KEY_LINES).inspect(|line| line.hash(&mut hasher)).find(|line| line.contains('.'));
+    hasher.finish()
 }
 
 fn mark_of(positive: bool, fate: Fate) -> Mark {

@@ -19,8 +19,17 @@ pub(super) struct Subject {
     pub(super) problem: Arc<Problem>,
     pub(super) settings: Settings,
     pub(super) catalogue: Catalogue,
+    /// What `--set` gave.
+    pub(super) overrides: Vec<(String, String)>,
     /// The count of edits when the texts were taken.
     pub(super) edition: u64,
+}
+
+impl Subject {
+    /// Whether TOIL makes the same attempts in both, in the same terms.
+    pub(super) fn has_search_of(&self, other: &Subject) -> bool {
+        Arc::ptr_eq(&self.problem.examples, &other.problem.examples) && self.problem.generals == other.problem.generals
+    }
 }
 
 /// What was learned ahead of an edit to `metarules.txt`.
@@ -115,9 +124,8 @@ impl Reporter {
                 _ => (None, None),
             };
             let read = subject(input, &feed.cancel);
-            let is_same_search = |earlier: &Arc<Results>| {
-                read.as_ref().is_ok_and(|subject| subject.problem.generals == earlier.subject.problem.generals)
-            };
+            let is_same_search =
+                |earlier: &Arc<Results>| read.as_ref().is_ok_and(|subject| subject.has_search_of(&earlier.subject));
             let earlier = earlier.filter(is_same_search);
             reporter.send(Report::Read(read.clone(), earlier.is_some()));
             let (Ok(subject), Some(goal)) = (read, goal) else { return Report::Done(None) };
@@ -143,11 +151,12 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
     match input {
         Input::Again(subject) => Ok(subject),
         Input::Metarules { earlier, text, edition, .. } => {
-            let Subject { problem, settings, catalogue, .. } = &*earlier.subject;
+            let Subject { problem, settings, catalogue, overrides, .. } = &*earlier.subject;
             Ok(Arc::new(Subject {
                 problem: Arc::new(problem.with_metarules(&text)?),
                 settings: settings.clone(),
                 catalogue: catalogue.clone(),
+                overrides: overrides.clone(),
                 edition,
             }))
         }
@@ -155,7 +164,7 @@ fn subject(input: Input, cancel: &Cancel) -> Result<Arc<Subject>, Error> {
             let problem = Arc::new(Problem::read(earlier.as_deref(), &sources, &choices, Instant::now(), cancel)?);
             let (settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
-            Ok(Arc::new(Subject { problem, settings, catalogue, edition }))
+            Ok(Arc::new(Subject { problem, settings, catalogue, overrides: choices.overrides, edition }))
         }
     }
 }

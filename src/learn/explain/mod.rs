@@ -86,7 +86,7 @@ fn fill(explanation: &mut Explanation, star: &Star, learned: &Learned, atom: Opt
         let causes: Vec<&cause::Cause> = explanation.unproved.iter().flat_map(|unproved| &unproved.causes).collect();
         explanation.remedies = remedy::remedies(problem, settings, learned, atom, &causes, cancel)?;
     }
-    if atom.is_none() && examples.negatives.is_empty() && !settings.functional {
+    if atom.is_none() && examples.are_one_sided(settings) {
         explanation.beyond = beyond(star, &learned.program)?;
     }
     cancel.check()

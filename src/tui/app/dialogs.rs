@@ -40,6 +40,10 @@ impl App {
                 dialog.input.iter_mut().for_each(complete_folder)
             }
             (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => self.recall_query(key.code == KeyCode::Up),
+            (Purpose::Settings, _, Some(action @ (Action::Undo | Action::Redo))) => {
+                self.refresh_files();
+                self.edit_settings(|editor| _ = if action == Action::Undo { editor.undo() } else { editor.redo() });
+            }
             (Purpose::Settings, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '), _) => {
                 if let Some(Intent::Setting(name)) = dialog.selected().and_then(|entry| entry.intent.clone()) {
                     self.change_setting(name, if key.code == KeyCode::Left { -1 } else { 1 });

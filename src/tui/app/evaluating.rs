@@ -66,10 +66,11 @@ fn charts(
 impl App {
     /// Shows the scores, or with a `kind`, that experiment.
     pub(super) fn evaluate(&mut self, kind: Option<Kind>) {
-        let Some(subject) = self.bench.subject.clone().filter(|_| {
-            self.bench.diagnostics.iter().all(|diagnostic| diagnostic.severity != crate::problem::Severity::Error)
-        }) else {
-            return self.say("Nothing can be evaluated while the problem has an error.");
+        let Some(subject) = self.bench.current_subject() else {
+            return self.say(match self.bench.errors() {
+                0 => "The problem has not been read since its last edit, so it cannot be evaluated yet.",
+                _ => "Nothing can be evaluated while the problem has an error.",
+            });
         };
         let views = [
             (None, "Evaluation", Action::Evaluate),

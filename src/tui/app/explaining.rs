@@ -91,7 +91,7 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
             Intent::Remedy(remedy),
         ));
     }
-    if is_whole_run && examples.negatives.is_empty() && !results.subject.settings.functional {
+    if is_whole_run && examples.are_one_sided(&results.subject.settings) {
         entries.push(Row::plain("There are no negatives, so nothing holds it back from over-generalising.").into());
         let beyond = if explanation.beyond.is_empty() {
             "It proves none of the other atoms that were tried."

@@ -1,21 +1,14 @@
 //! Saving and leaving, and what happens when the disk changes. Nothing here may lose text.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::{App, Effect, Intent};
-use crate::problem::{Error, File, Foreign, Format, Sources, read_file, write_file, write_own};
+use crate::problem::{Error, File, Format, Sources, read_file, write_own};
 use crate::tui::actions::Action;
-use crate::tui::dialog::{Dialog, Purpose};
-use crate::tui::document::{Document, News, Side, difference};
-
+use crate::tui::dialog::Dialog;
+use crate::tui::document::{Document, News};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
-use crate::tui::user::{Recovered, Unsaved};
-
-const PAUSE: Duration = Duration::from_secs(1);
-/// How long a dialog that comes unasked ignores keys.
-const DEAF: Duration = Duration::from_millis(400);
 
 impl App {
     fn unsaved_names(&self) -> Vec<&'static str> {
@@ -81,6 +74,9 @@ impl App {
         let document = self.bench.document(file);
         if document.theirs.is_some() {
             self.show_conflict(file);
+            return false;
+        } else if let Some(cause) = document.unreadable.clone() {
+            self.ask_to_replace(file, cause);
             return false;
         }
         let Err(error) = document.save() else { return true };
@@ -151,7 +147,7 @@ impl App {
         }
         for file in File::ALL {
             let found = read(&self.bench.folder, &self.bench.beside, file);
-            let news = found.map(|found| self.bench.document(file).refresh(found));
+            let news = self.bench.document(file).refresh(found);
             match self.or_complain(news) {
                 None | Some(News::None) => {}
                 Some(News::Reloaded) if self.bench.beside.foreign.is_some() => {
@@ -177,134 +173,6 @@ impl App {
             }
         }
         self.update_settings_form();
-    }
-
-    /// A conflict waits for a pause in typing, so that it takes no key that was meant for an editor.
-    pub(super) fn conflict_due(&self) -> Option<Instant> {
-        (!self.bench.conflicts.is_empty()).then(|| self.last_key.map_or(self.now, |key| key + PAUSE))
-    }
-
-    pub(super) fn raise_conflicts(&mut self) {
-        for file in std::mem::take(&mut self.bench.conflicts) {
-            if self.bench.document(file).theirs.is_some() {
-                self.show_conflict(file);
-                if let Some(dialog) = self.dialogs.last_mut() {
-                    dialog.deaf_until = Some(self.now + DEAF);
-                }
-            }
-        }
-    }
-
-    fn show_conflict(&mut self, file: File) {
-        self.bench.conflicts.retain(|&other| other != file);
-        let (title, document) = (format!("{} changed on disk, and here too", file.name()), self.bench.document(file));
-        let mut rows = vec![
-            Row::new(Role::Bad, "- on disk")
-                .with(Role::Text, "   ")
-                .with(Role::Good, "+ here")
-                .with(Role::Muted, "   The side you do not take is kept in a copy."),
-        ];
-        rows.extend(difference(document.theirs.as_deref().unwrap_or(""), &document.editor.text()));
-        let take = |side| Intent::Resolve(file, side);
-        self.dialogs.retain(|dialog| dialog.title != title && dialog.purpose != Purpose::Complete);
-        self.dialogs.push(Dialog::choice(
-            title,
-            rows,
-            [
-                ("Both, merged", take(Side::Both)),
-                ("Mine", take(Side::Mine)),
-                ("Disk", take(Side::Theirs)),
-                ("Later", Intent::Nothing),
-            ],
-        ));
-    }
-
-    pub(super) fn resolve(&mut self, file: File, side: Side) {
-        let (folder, name) = (&self.bench.folder, file.name());
-        let stem = if folder.is_file() { folder.with_added_extension(name) } else { folder.join(name) };
-        let resolved = self.bench.document(file).resolve(side, &stem);
-        match self.or_complain(resolved) {
-            Some(Some(copy)) => {
-                self.say(format!("The other side is in {}.", copy.file_name().unwrap_or_default().display()))
-            }
-            Some(None) => {
-                self.say(format!("Merged, and not saved yet. {} takes it back.", self.keymap.name(Action::Undo)))
-            }
-            None => {}
-        }
-        self.keep_unsaved();
-    }
-
-    /// Brings the recovery file up to date.
-    pub(super) fn keep_unsaved(&mut self) {
-        let unsaved = self.bench.documents.iter().filter(|document| document.is_unsaved());
-        let files = unsaved
-            .map(|document| Unsaved { file: document.file, text: document.text(), base: document.base.clone() })
-            .collect();
-        self.store_unsaved(files);
-    }
-
-    pub(super) fn forget_unsaved(&mut self) {
-        self.store_unsaved(Vec::new());
-    }
-
-    fn store_unsaved(&mut self, files: Vec<Unsaved>) {
-        self.bench.recover_at = None;
-        if let Some((_, recovery)) = &self.bench.services {
-            recovery.store(files);
-        }
-    }
-
-    pub(super) fn offer_recovery(&mut self, recovered: Recovered) {
-        let mut rows = vec![Row::plain("A workbench on this problem ended with edits that were not saved.")];
-        for unsaved in &recovered.files {
-            rows.push(Row::new(Role::Title, unsaved.file.name()));
-            rows.extend(difference(&self.bench.document(unsaved.file).text(), &unsaved.text));
-        }
-        let buttons = [
-            ("Restore", Intent::Restore(recovered.clone())),
-            ("Discard", Intent::Forget(recovered)),
-            ("Later", Intent::Nothing),
-        ];
-        self.dialogs.push(Dialog::choice("Restore unsaved text?", rows, buttons));
-    }
-
-    /// The edits come back on top of the text they were made to, so a file that has changed since is a conflict.
-    pub(super) fn restore(&mut self, recovered: Recovered) {
-        for Unsaved { file, text, base } in &recovered.files {
-            let document = self.bench.document(*file);
-            document.editor.set_text(text);
-            document.set_base(base.clone());
-        }
-        self.say(format!("Restored. {} saves it.", self.keymap.name(Action::Save)));
-        self.refresh_files();
-        self.keep_unsaved();
-        if let Some((_, recovery)) = &self.bench.services {
-            recovery.take_over(recovered);
-        }
-    }
-
-    /// Asks before it replaces a file.
-    pub(super) fn export_to(&mut self, path: PathBuf, text: String) {
-        let is_foreign =
-            |foreign: Foreign| path.canonicalize().is_ok_and(|path| foreign.files(&self.bench.folder).contains(&path));
-        if self.bench.beside.foreign.is_some_and(is_foreign) {
-            return self.complain(format!("{} is part of the problem; choose another name", path.display()));
-        } else if !path.exists() {
-            return self.export(&path, &text);
-        }
-        let rows = vec![Row::plain(format!("{} exists already.", path.display()))];
-        self.dialogs.push(Dialog::choice(
-            "Replace the file?",
-            rows,
-            [("Cancel", Intent::Nothing), ("Replace", Intent::Write(path, text))],
-        ));
-    }
-
-    pub(super) fn export(&mut self, path: &Path, text: &str) {
-        if self.or_complain(write_file(path, text, Format::default())).is_some() {
-            self.say(format!("Saved {}.", path.display()));
-        }
     }
 }
 

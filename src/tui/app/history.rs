@@ -7,7 +7,7 @@ use crate::learn::counted;
 use crate::problem::{File, Sources};
 use crate::tui::actions::Action;
 use crate::tui::dialog::{Dialog, Purpose};
-use crate::tui::document::difference;
+use crate::tui::difference::difference;
 use crate::tui::list::Entry;
 use crate::tui::results::Results;
 use crate::tui::row::Row;
@@ -122,9 +122,11 @@ impl App {
     /// Gives each file the text it had then, as an edit that can be undone.
     pub(super) fn return_to(&mut self, number: usize) {
         let Some(sources) = self.bench.history.get(number).map(|run| run.sources.clone()) else { return };
+        let has_other_settings = !self.bench.document(File::Settings).editor.holds(sources.text(File::Settings));
         File::ALL.into_iter().for_each(|file| self.bench.document(file).editor.set_text(sources.text(file)));
+        let place = if has_other_settings { "an editor or the settings" } else { "an editor" };
         self.say(format!(
-            "The files are as in run {number}, and not saved. {} in an editor takes that back.",
+            "As in run {number}, and not saved. {} in {place} takes that back.",
             self.keymap.name(Action::Undo)
         ));
     }

@@ -7,6 +7,7 @@ use ratatui::layout::Position;
 
 use super::App;
 use crate::tui::actions::Action;
+use crate::tui::dialog::Purpose;
 use crate::tui::editor::column_at;
 use crate::tui::keys::Key;
 use crate::tui::layout::{Divider, Pane};
@@ -30,8 +31,14 @@ impl App {
                 (self.status, self.last_key) = (None, Some(self.now));
                 if self.dialogs.is_empty() { self.press(key.into()) } else { self.press_in_dialog(key.into()) }
             }
-            Event::Paste(text) if self.dialogs.is_empty() => self.edit(|editor| editor.insert(&text)),
-            Event::Paste(text) => self.paste_in_dialog(&text),
+            Event::Paste(text) => {
+                self.dialogs.pop_if(|dialog| dialog.purpose == Purpose::Complete);
+                if self.dialogs.is_empty() {
+                    self.edit(|editor| editor.insert(&text))
+                } else {
+                    self.paste_in_dialog(&text)
+                }
+            }
             Event::Mouse(mouse) => self.point(mouse),
             _ => {}
         }

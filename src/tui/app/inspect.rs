@@ -1,12 +1,11 @@
-//! Looking behind the results: a clause's examples, proofs, queries, and the panes as text.
+//! Looking behind the results: a clause's examples, proofs, and the panes as text.
 
 use super::{App, Intent};
-
-use crate::learn::{Fate, ProofLine, Reply, counted, proof_lines};
+use crate::learn::{Fate, ProofLine, counted, proof_lines};
 use crate::logic::Term;
-use crate::problem::Error;
+use crate::problem::File;
 use crate::syntax::Reader;
-use crate::tui::dialog::{Dialog, Prompt, Purpose};
+use crate::tui::dialog::{Dialog, Purpose};
 use crate::tui::filter::Filter;
 use crate::tui::layout::Pane;
 use crate::tui::list::{Entry, Move};
@@ -15,30 +14,16 @@ use crate::tui::results::{LISTED, Mark, Results};
 use crate::tui::row::{Row, grouped};
 use crate::tui::theme::Role;
 use crate::tui::view::buffer_rows;
-use crate::tui::worker::Task;
-
-const QUERY_ANSWERS: usize = 100;
-/// The most rows of the queries' transcript.
-const MOST_ROWS: usize = 2000;
-
-/// The queries asked of this problem.
-#[derive(Default)]
-pub(super) struct Queries {
-    transcript: Vec<Row>,
-    pub(super) asked: Vec<String>,
-    /// The job that is answering one.
-    pub(super) pending: Option<Task>,
-}
 
 impl App {
     /// The example that the focused pane is at, and whether it is a positive.
     pub(super) fn example_here(&mut self) -> Option<(String, bool)> {
         match self.focus {
             Pane::Examples => {
-                let line = self.editor()?.line().to_owned();
+                let editor = &self.bench.documents[File::Examples as usize].editor;
                 let results = self.bench.results.as_ref()?;
                 results
-                    .of_line(&line)
+                    .of_line(&editor.lines()[editor.cursor().0..])
                     .map(|(_, example)| (results.subject.problem.write(example.atom), example.positive))
             }
             Pane::Log | Pane::Buffer => {
@@ -180,72 +165,6 @@ impl App {
                 report.iter().flat_map(|report| &report.metarules).map(|metarule| metarule.line() + "\n").collect()
             }
             _ => report.map(|report| report.to_prolog()).unwrap_or_default(),
-        }
-    }
-
-    pub(super) fn begin_export(&mut self) {
-        let (what, name) =
-            if self.focus == Pane::Learned { ("metarules", "learned.txt") } else { ("program", "program.pl") };
-        match self.bench.results {
-            Some(_) => self.dialogs.push(Dialog::prompt(
-                Prompt::SaveAs(self.whole_pane()),
-                format!("Save the {what} in the problem's folder as"),
-                name,
-            )),
-            None => self.say("Nothing has been learned yet."),
-        }
-    }
-
-    pub(super) fn begin_export_to(&mut self, export: crate::learn::Export, what: &str, name: &str) {
-        match self.bench.results.as_ref().map(|results| export.text(&results.subject.problem, &results.learned)) {
-            Some(text) => self.dialogs.push(Dialog::prompt(Prompt::SaveAs(text), format!("Save {what} as"), name)),
-            None => self.say("Nothing has been learned yet."),
-        }
-    }
-
-    pub(super) fn show_query(&mut self) {
-        self.dialogs.push(Dialog::new(Purpose::Query, "Query the background and the program", Vec::new()));
-        self.add_to_transcript([]);
-    }
-
-    pub(super) fn ask(&mut self, goal: String) {
-        let Some(results) = self.bench.results.clone() else { return self.say("Nothing has been learned yet.") };
-        let stale = if self.bench.is_stale() { "  (of the stale program)" } else { "" };
-        self.add_to_transcript([Row::new(Role::Key, "?- ").code(&goal).with(Role::Warning, stale)]);
-        let (reporter, queries) = (self.reporter(), &mut self.bench.queries);
-        queries.asked.retain(|earlier| *earlier != goal);
-        queries.asked.push(goal.clone());
-        queries.pending = Some(reporter.ask(results, goal, QUERY_ANSWERS));
-    }
-
-    pub(super) fn receive_answer(&mut self, job: u64, reply: Result<Reply, Error>) {
-        if self.bench.queries.pending.take_if(|pending| pending.job == job).is_none() {
-            return;
-        }
-        let failure = |text: String| Row::new(Role::Bad, format!("✗ {text}"));
-        match reply {
-            Err(error) => self.add_to_transcript([failure(error.summary())]),
-            Ok(reply) => {
-                let answers =
-                    reply.lines().into_iter().map(|line| Row::default().code(&line[..line.floor_char_boundary(2000)]));
-                let more =
-                    reply.more.then(|| Row::new(Role::Muted, format!("There are more than {QUERY_ANSWERS} answers.")));
-                self.add_to_transcript(answers.chain(more).chain(reply.error.map(failure)));
-            }
-        }
-    }
-
-    pub(in crate::tui) fn is_answering(&self) -> bool {
-        self.bench.queries.pending.is_some() || self.bench.inquiry.is_some()
-    }
-
-    fn add_to_transcript(&mut self, rows: impl IntoIterator<Item = Row>) {
-        let transcript = &mut self.bench.queries.transcript;
-        transcript.extend(rows);
-        transcript.drain(..transcript.len().saturating_sub(MOST_ROWS));
-        for dialog in self.dialogs.iter_mut().filter(|dialog| dialog.purpose == Purpose::Query) {
-            dialog.set_entries(transcript.iter().cloned().map(Entry::from).collect());
-            dialog.scroll.go(Move::LAST, transcript.len());
         }
     }
 }

@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use super::App;
 use crate::engine::Stop;
 use crate::learn::{Goal, Observer};
-use crate::problem::{Error, File, Severity, Sources, discard};
+use crate::problem::{Error, File, Sources, discard};
 use crate::tui::feed::{Feed, Pace, Progress};
 use crate::tui::list::Move;
 use crate::tui::results::Results;
+use crate::tui::row::Row;
 use crate::tui::theme::Role;
 use crate::tui::worker::{Input, Report, Reporter};
 
@@ -98,10 +99,12 @@ impl App {
             |results: &Results, file: File| results.subject.problem.sources.text(file) != sources.text(file);
         let only_metarules = |results: &Arc<Results>| {
             let earlier = &results.subject.problem.sources;
-            (&earlier.tables, &earlier.notes) == (&sources.tables, &sources.notes)
+            (&earlier.tables, &earlier.notes, &results.subject.overrides) == (&sources.tables, &sources.notes, &self.overrides)
                 && File::ALL.into_iter().all(|file| differs_in(results, file) == (file == File::Metarules))
+                // The log will be kept, so it must not be that of a run that was abandoned since.
+                && bench.log.subject.as_ref().is_some_and(|logged| logged.has_search_of(&results.subject))
         };
-        let input = match bench.subject.clone().filter(|subject| subject.edition == bench.edition) {
+        let input = match bench.current_subject() {
             Some(subject) => Input::Again(subject),
             None => match bench
                 .results
@@ -138,7 +141,7 @@ impl App {
     /// Runs the search again to be watched. Results that are up to date are not worked out again, and while the
     /// text has an error, it is the last search that had none.
     pub(super) fn search_again(&mut self, pace: Pace) {
-        let has_error = self.bench.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        let has_error = self.bench.errors() > 0;
         let is_current = self.bench.results.is_some() && !self.bench.is_stale();
         match self.bench.log.subject.clone().filter(|_| is_current || has_error && self.bench.learn_at.is_none()) {
             Some(subject) => self.launch(Input::Again(subject), Some(Goal::Metarules), pace),
@@ -147,7 +150,11 @@ impl App {
     }
 
     pub(super) fn read_feed(&mut self) {
-        let Some(job) = self.bench.job.as_mut().filter(|job| job.has_log) else { return };
+        let Some(job) = self.bench.job.as_mut() else { return };
+        if !job.has_log {
+            // It does not count as paused until its attempts can be shown.
+            return job.progress = Progress { is_waiting: false, ..job.feed.progress() };
+        }
         let attempts;
         (attempts, job.progress) = job.feed.read();
         self.bench.log.tally = job.progress.tally;
@@ -166,6 +173,8 @@ impl App {
                 self.bench.job.take_if(|_| is_latest);
                 let failure = format!("the learner failed, which is a bug in toil; your text is untouched: {cause}");
                 self.receive_conversion(number, Err(Error::new(&failure)));
+                self.receive_answer(number, Err(Error::new(&failure)));
+                self.receive_findings(number, vec![Row::new(Role::Bad, &failure).into()], true);
                 self.complain(failure);
             }
             stale if !is_latest => discard(stale),

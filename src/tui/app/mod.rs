@@ -1,9 +1,11 @@
 //! The workbench's state, and how each message changes it. Nothing here touches the terminal.
 
+mod conflicts;
 mod dialogs;
 mod editing;
 mod evaluating;
 mod explaining;
+mod exporting;
 mod files;
 mod foreign;
 mod history;
@@ -16,6 +18,9 @@ mod opening;
 mod pace;
 mod perform;
 mod pruning;
+mod querying;
+mod recovering;
+mod settings;
 mod surveying;
 
 use std::collections::VecDeque;
@@ -29,9 +34,9 @@ use crossterm::event::Event;
 use self::history::History;
 use self::input::Pointer;
 use self::inquiry::Inquiry;
-use self::inspect::Queries;
 pub(super) use self::learning::Job;
 use self::opening::Opening;
+use self::querying::Queries;
 use super::actions::Action;
 use super::dialog::Dialog;
 use super::document::{Document, Side};
@@ -48,7 +53,7 @@ use super::user::{Config, Recovered, Recovery, User};
 use super::watcher::Watcher;
 use super::worker::{Report, Subject, Task};
 use crate::learn::Remedy;
-use crate::problem::{Choices, Diagnostic, Error, File, Settings, Sources};
+use crate::problem::{Choices, Diagnostic, Error, File, Settings, Severity, Sources};
 
 /// How often a run's progress is drawn.
 const TICK: Duration = Duration::from_millis(40);
@@ -95,8 +100,12 @@ pub(super) enum Intent {
     AskForImport(Box<Intent>),
     Resolve(File, Side),
     SaveAsUtf8(File),
+    /// Saves over a file that cannot be read.
+    Replace(File),
     Restore(Recovered),
     Forget(Recovered),
+    /// With the path of a problem that is no longer there.
+    Salvage(PathBuf, Recovered),
     Write(PathBuf, String),
     Theme(String),
     Filter(Filter),
@@ -233,6 +242,15 @@ impl Bench {
 
     pub(super) fn document(&mut self, file: File) -> &mut Document {
         &mut self.documents[file as usize]
+    }
+
+    pub(super) fn errors(&self) -> usize {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
+    }
+
+    /// The problem as the editors hold it, once it has been read.
+    fn current_subject(&self) -> Option<Arc<Subject>> {
+        self.subject.clone().filter(|subject| subject.edition == self.edition)
     }
 
     /// Whether the results are of other texts than those in the editors, or are being replaced.

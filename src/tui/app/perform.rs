@@ -148,7 +148,7 @@ impl App {
             Intent::DiscardThen(next) => self.go_on_to(*next),
             Intent::Exit | Intent::Open(_) => self.leave_for(intent),
             Intent::OpenBundled(index) => {
-                let copy = self.user.copy_of(&BUNDLED[index]);
+                let copy = self.user.problem_with(BUNDLED[index].name, BUNDLED[index].texts);
                 if let Some(folder) = self.or_complain(copy) {
                     self.leave_for(Intent::Open(folder));
                 }
@@ -157,6 +157,8 @@ impl App {
             Intent::AskForImport(then) => self.ask_for_import(then),
             Intent::Resolve(file, side) => self.resolve(file, side),
             Intent::SaveAsUtf8(file) => self.save_as_utf8(file),
+            Intent::Replace(file) => self.replace_unreadable(file),
+            Intent::Salvage(gone, recovered) => self.salvage(&gone, &recovered),
             Intent::Restore(recovered) => self.restore(recovered),
             Intent::Forget(recovered) => recovered.discard(),
             Intent::Write(path, text) => self.export(&path, &text),

@@ -120,6 +120,9 @@ impl App {
                 &Unobserved,
                 Some(&results.learned),
             );
+            if after.stop.or(results.learned.stop).is_some() {
+                return Report::Predicted("not known, since a run was stopped".into(), None);
+            }
             let (before, now) = (results.true_positives, after.score.true_positives());
             let change = if now > before {
                 format!("{} gained", counted(now - before, "positive"))
@@ -127,10 +130,7 @@ impl App {
                 format!("{} lost", counted(before - now, "positive"))
             };
             let cost = format!("{change}, {} → {}", results.clauses.len(), counted(after.program.len(), "clause"));
-            Report::Predicted(
-                cost,
-                after.stop.is_none().then(|| Box::new(Foreseen { metarules: edited, learned: after })),
-            )
+            Report::Predicted(cost, Some(Box::new(Foreseen { metarules: edited, learned: after })))
         });
         self.bench.table.prediction = Some(Prediction { task, cost: None });
         self.bench.table.predicted = chosen;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Place, after};
+use super::{Place, after, is_word};
 
 /// The oldest changes are forgotten beyond this many, or beyond this many bytes.
 const MOST_CHANGES: usize = 10_000;
@@ -59,7 +59,6 @@ impl History {
 impl Change {
     /// Takes in the next keystroke, unless that starts a new word or is somewhere else.
     fn absorb(&mut self, next: &Change) -> bool {
-        let is_word = |c: char| c.is_alphanumeric() || c == '_';
         let starts_word = |before: &str, then: &str| {
             !before.ends_with(is_word) && then.starts_with(is_word) || then.starts_with('\n')
         };

@@ -1,17 +1,13 @@
 //! The keys that type, delete and move, and the edits that work on whole lines.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
-use super::{Editor, Place, byte_at, column_at, glyphs, width_before};
+use super::{Editor, Place, byte_at, column_at, glyphs, is_word, width_before};
 use crate::tui::keys::Key;
 
 const INDENT: &str = "    ";
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
 
 impl Editor {
     /// False if the key means nothing here.
@@ -106,28 +102,31 @@ impl Editor {
 
     pub(in crate::tui) fn indent(&mut self) {
         if self.selection().is_some() {
-            self.rewrite_lines(|_, line| format!("{INDENT}{line}"))
+            self.rewrite_lines(|line| format!("{INDENT}{line}"))
         } else {
             self.insert(INDENT)
         }
     }
 
     pub(in crate::tui) fn toggle_comment(&mut self) {
-        let is_comment = |line: &String| line.starts_with('%') || line.is_empty();
-        self.rewrite_lines(|lines, line| match line.strip_prefix('%') {
-            Some(rest) if lines.iter().all(is_comment) => rest.strip_prefix(' ').unwrap_or(rest).to_owned(),
+        let are_comments =
+            self.lines()[self.touched_rows()].iter().all(|line| line.starts_with('%') || line.is_empty());
+        self.rewrite_lines(|line| match line.strip_prefix('%') {
+            Some(rest) if are_comments => rest.strip_prefix(' ').unwrap_or(rest).to_owned(),
             _ if line.is_empty() => String::new(),
             _ => format!("% {line}"),
         });
     }
 
-    /// Rewrites each line that the selection or the cursor touches, given all those lines.
-    fn rewrite_lines(&mut self, rewrite: impl Fn(&[String], &str) -> String) {
-        let (cursor, selection) = (self.cursor(), self.selection());
-        let Range { start: (first, _), end } = selection.clone().unwrap_or(cursor..cursor);
-        let last = if end.1 == 0 && end.0 > first { end.0 - 1 } else { end.0 };
-        let lines = &self.lines()[first..=last];
-        let text = lines.iter().map(|line| rewrite(lines, line)).collect::<Vec<_>>().join("\n");
+    /// The rows that the selection or the cursor touches.
+    fn touched_rows(&self) -> RangeInclusive<usize> {
+        let Range { start: (first, _), end } = self.selection().unwrap_or(self.cursor()..self.cursor());
+        first..=if end.1 == 0 && end.0 > first { end.0 - 1 } else { end.0 }
+    }
+
+    fn rewrite_lines(&mut self, rewrite: impl Fn(&str) -> String) {
+        let (cursor, selection, (first, last)) = (self.cursor(), self.selection(), self.touched_rows().into_inner());
+        let text = self.lines()[first..=last].iter().map(|line| rewrite(line)).collect::<Vec<_>>().join("\n");
         self.replace((first, 0)..(last, self.length_of(last)), &text);
         if selection.is_some() { self.select((first, 0)..self.cursor()) } else { self.go_to(cursor, false) }
     }

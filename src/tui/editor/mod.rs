@@ -16,6 +16,8 @@ pub(super) use self::columns::{column_at, glyphs, width_before};
 use self::history::{Change, History};
 pub(super) use self::search::occurrences;
 
+const NEAR: usize = 64;
+
 /// A row, and a character in it, both from zero.
 pub(super) type Place = (usize, usize);
 
@@ -107,17 +109,10 @@ impl Editor {
                     self.area.move_cursor(CursorMove::Bottom);
                 }
                 self.walk(self.cursor().0, row, [CursorMove::Up, CursorMove::Down]);
-                let starts = [
-                    (column, Some(CursorMove::Head)),
-                    (self.length_of(row) - column, Some(CursorMove::End)),
-                    (self.cursor().1.abs_diff(column), None),
-                ];
-                starts
-                    .into_iter()
-                    .min_by_key(|start| start.0)
-                    .and_then(|start| start.1)
-                    .into_iter()
-                    .for_each(|start| self.area.move_cursor(start));
+                // A step forward counts the line's characters, and a step back does not.
+                if column > self.cursor().1 + NEAR {
+                    self.area.move_cursor(CursorMove::End);
+                }
                 self.walk(self.cursor().1, column, [CursorMove::Back, CursorMove::Forward]);
             }
         }
@@ -230,6 +225,10 @@ pub(super) fn after(start: Place, text: &str) -> Place {
         Some((earlier, last)) => (start.0 + 1 + earlier.matches('\n').count(), last.chars().count()),
         None => (start.0, start.1 + text.chars().count()),
     }
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }
 
 pub(super) fn byte_at(line: &str, column: usize) -> usize {

@@ -162,3 +162,12 @@ proptest! {
         prop_assert_eq!(editor.text(), end);
     }
 }
+
+#[test]
+fn a_paste_closes_the_list_of_completions() {
+    let mut session = Session::with(["pos(p(a)).", "mine(a). more(a).", "", ""]);
+    session.press("Ctrl+End").type_text("\nm").press("Tab");
+    assert_eq!(session.app.dialogs.len(), 1);
+    session.send(super::Message::Input(crossterm::event::Event::Paste("any".into())));
+    assert!(session.marked().ends_with("\nmany|"));
+}

@@ -28,3 +28,8 @@ fn escape_stops_an_experiment_and_keeps_its_chart() {
 fn one_example_cannot_be_split() {
     Session::bundled("parents").command("evaluate").settle().shows("need 2 positive examples");
 }
+
+#[test]
+fn the_text_before_an_edit_is_not_evaluated() {
+    Session::bundled("family").type_text("% mine\n").command("evaluate").shows("cannot be evaluated yet");
+}

@@ -156,3 +156,42 @@ fn a_deleted_folder_is_written_again_with_its_settings_and_tables() {
     session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+S").shows("Saved");
     assert_eq!(names.map(|name| session.read(name)), before);
 }
+
+#[test]
+fn a_file_that_cannot_be_read_is_replaced_only_on_request_and_after_a_copy() {
+    let (mut session, damaged) = (session(), b"\xef\xbb\xbfprecious(caf\xe9).\n");
+    session.type_text("my_").write("background.pl", damaged).press("Ctrl+S").shows("is not saved").press("Enter");
+    assert_eq!(fs::read(session.path("background.pl")).unwrap(), damaged);
+    session.press("Ctrl+S r").shows("background.pl.disk").lacks("unsaved");
+    assert_eq!(fs::read(session.path("background.pl.disk")).unwrap(), damaged);
+    assert!(session.read("background.pl").starts_with("my_q(a)."));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_save_goes_through_a_link_whose_file_has_gone() {
+    let mut session = session();
+    fs::remove_file(session.path("background.pl")).unwrap();
+    std::os::unix::fs::symlink("../common.pl", session.path("background.pl")).unwrap();
+    session.send(Message::Disk).press("Ctrl+S");
+    assert!(session.path("background.pl").is_symlink() && session.read("../common.pl").starts_with("q(a)."));
+}
+
+#[test]
+fn unsaved_text_outlives_its_folder() {
+    let mut session = session();
+    session.type_text("lost_");
+    let mut session = session.restarted();
+    fs::remove_dir_all(session.path("")).unwrap();
+    session.app.show_start();
+    session.shows("gone; unsaved text").press("Enter").settle().shows("lost_q(a).").shows("kin-recovered");
+    session.lacks("unsaved").press("Ctrl+O").lacks("unsaved");
+}
+
+#[test]
+fn settings_that_come_back_with_a_run_are_flagged_and_can_be_taken_back() {
+    let (mut session, later) = (Session::bundled("family"), "# mine\nreduction = \"none\"\n");
+    session.write("toil.toml", later).settle().press("Ctrl+B h Down Enter r").settle().shows("settings unsaved");
+    session.press("F12 Ctrl+Z").shows("‹ none ›").press("Esc").lacks("unsaved").press("Ctrl+S");
+    assert_eq!(session.read("toil.toml"), later);
+}

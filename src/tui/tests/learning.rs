@@ -1,8 +1,11 @@
 use super::Session;
 use crate::engine::Stop;
 use crate::learn::{Attempt, Outcome};
-use crate::tui::app::Effect;
+use crate::problem::Home;
+use crate::tui::app::{App, Effect, Message};
 use crate::tui::log::{CAPACITY, Log, describe};
+use crate::tui::user::User;
+use crate::tui::worker::Report;
 
 const ENDLESS: &str = "P :- Q, R, S, T, U, V, W, X.";
 
@@ -272,4 +275,44 @@ fn a_limit_that_stops_the_reading_is_shown() {
     Session::with(["pos(p(X)) :- between(1, inf, X), X < 0.", "q(a).", "", settings])
         .shows("examples.pl:1:1")
         .shows("stopped by time_limit");
+}
+
+#[test]
+fn the_log_of_an_abandoned_run_is_not_taken_for_that_of_the_results() {
+    let mut session = Session::bundled("family");
+    session.write("metarules.txt", "P :- Q, R.\n").settle();
+    let logged = numbers(&session);
+    session.write("metarules.txt", format!("P :- Q, R.\n{ENDLESS}\n")).wait_until(|app| {
+        app.bench.log.subject.as_ref().unwrap().problem.generals.len() == 2 && !app.bench.log.attempts.is_empty()
+    });
+    session.write("metarules.txt", format!("P :- Q, R.\n% {ENDLESS}\n")).settle();
+    assert_eq!(numbers(&session), logged);
+}
+
+#[test]
+fn a_result_from_a_setting_on_the_command_line_goes_with_that_setting() {
+    let mut session = Session::bundled("family");
+    let (program, (sender, messages)) = (session.clauses().to_vec(), std::sync::mpsc::channel());
+    session.write("toil.toml", "reduction = \"cover\"\n");
+    let user = User { home: Home::under(session.home.path()), wants_colour: true };
+    session.app = App::new(user, vec![("reduction".into(), "plotkin".into())], 2, sender).unwrap();
+    session.messages = messages;
+    let mut session = session.opened();
+    assert_ne!(session.clauses(), program);
+    session.press("F9 F12 Right Esc F4").type_text("% mine\n").press("F5").settle();
+    assert_eq!(session.clauses(), program);
+}
+
+#[test]
+fn examples_that_start_with_the_same_line_have_their_own_marks() {
+    Session::with(["pos(\n  p(a)).\npos(\n  p(b)).\n", "q(a).", "", ""]).shows("1 ✓ pos(").shows("3 ? pos(");
+}
+
+#[test]
+fn a_panic_in_a_query_ends_the_query() {
+    let mut session = Session::bundled("family");
+    session.press("Ctrl+K").type_text("true\n");
+    let job = session.app.reporter().job - 1;
+    session.send(Message::Worker(job, Report::Crashed("on purpose".into()))).press("Esc");
+    assert!(session.app.dialogs.is_empty());
 }

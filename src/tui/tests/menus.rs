@@ -87,7 +87,7 @@ fn every_built_in_theme_reads_and_no_color_leaves_none() {
 #[test]
 fn damaged_user_files_give_a_message_and_are_left_alone() {
     let mut session = configured(&[("config.toml", "ascii = true\ntheme = \n")]);
-    session.shows("config.toml, line 2").press("F9").shows("not valid TOML");
+    session.shows("config.toml, line 2").press("F9").shows("the choice is not stored");
     assert_eq!(fs::read_to_string(session.home.path().join("config/config.toml")).unwrap(), "ascii = true\ntheme = \n");
     configured(&[("config.toml", "theme = \"x\""), ("themes/x.toml", "\ngood = \"gren\"")])
         .shows("themes/x.toml, line 2: `gren` is not a colour");
@@ -148,5 +148,7 @@ fn a_config_and_a_recent_list_in_format_1_open_and_a_later_config_is_named() {
     fs::write(session.home.path().join("state/recent.json"), recent).unwrap();
     let user = crate::tui::user::User { wants_colour: true, home: crate::problem::Home::under(session.home.path()) };
     assert_eq!(user.recent(), [session.home.path()]);
-    configured(&[("config.toml", "format = 2\nnew = true")]).shows("needs a newer toil");
+    let mut session = configured(&[("config.toml", "format = 2\nnew = true")]);
+    session.shows("needs a newer toil").press("F9").shows("the choice is not stored");
+    assert_eq!(fs::read_to_string(session.home.path().join("config/config.toml")).unwrap(), "format = 2\nnew = true");
 }

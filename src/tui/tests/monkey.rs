@@ -21,6 +21,8 @@ const KEYS: &str = "Enter Enter Enter Esc Esc Tab Space Backspace Delete Up Down
 const PASTES: [&str; 7] =
     ["", "pos(p(a)).\n", "P :- Q, R, S.\n", "a\r\nb\rc\t", "\x1b[2J\u{9b}\u{202e}\0", "e\u{301}👩‍🔬漢", "ancestor(X, Y)"];
 
+const LAST_LINES: [&str; 3] = ["P :- Q, R, S, T, U, V.", "% none", "drop chain."];
+
 struct Monkey {
     session: Session,
     random: Random,
@@ -87,6 +89,8 @@ impl Monkey {
             2 => fs::write(path, [0xff, 0xfe, 0x41]),
             3 => fs::write(self.session.path("table.csv"), format!("a,b\n{paste},1\n")),
             4 => fs::write(path, BUNDLED[other].texts[file as usize]),
+            // A run that takes long enough to be superseded, and the edit that takes it back.
+            5..=7 => fs::write(self.session.path("metarules.txt"), format!("P :- Q, R.\n{}\n", self.pick(&LAST_LINES))),
             _ => fs::write(&path, fs::read_to_string(&path).unwrap_or_default() + "% more\n"),
         };
         self.session.send(Message::Disk);

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::config::Config;
 pub(super) use self::recovery::{Recovered, Recovery, Unsaved};
 use super::theme::{BUILT_IN, Theme};
-use crate::problem::{self, Bundled, Error, File, Home, read_file, write_own};
+use crate::problem::{self, Error, File, Home, read_file, write_own};
 
 /// The version of the files stored here.
 const FORMAT: u32 = 1;
@@ -83,24 +83,20 @@ impl User {
         let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders, targets });
     }
 
-    /// A copy of a bundled example as it ships. Copies that have been edited are left alone.
-    pub(super) fn copy_of(&self, bundled: &Bundled) -> Result<PathBuf, Error> {
+    /// A folder of the user's that holds just these texts. Copies that have been edited are left alone.
+    pub(super) fn problem_with(&self, name: &str, texts: [&str; 4]) -> Result<PathBuf, Error> {
         let named = |number: u32| {
-            self.home.data.join("problems").join(if number > 1 {
-                format!("{}-{number}", bundled.name)
-            } else {
-                bundled.name.into()
-            })
+            self.home.data.join("problems").join(if number > 1 { format!("{name}-{number}") } else { name.into() })
         };
         let is_pristine = |folder: &PathBuf| {
-            let mut files = File::ALL.into_iter().zip(bundled.texts);
+            let mut files = File::ALL.into_iter().zip(texts);
             files.all(|(file, text)| {
                 read_file(&folder.join(file.name()))
                     .is_ok_and(|found| found.map_or(String::new(), |found| found.0) == text)
             })
         };
         let folder = (1..).map(named).find(|folder| !folder.exists() || is_pristine(folder)).unwrap_or_default();
-        if folder.exists() { Ok(folder) } else { problem::create(&folder, bundled.texts).map(|()| folder) }
+        if folder.exists() { Ok(folder) } else { problem::create(&folder, texts).map(|()| folder) }
     }
 }
 

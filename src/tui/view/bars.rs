@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 
 use super::canvas::Canvas;
 use crate::learn::{Stage, counted};
-use crate::problem::{Diagnostic, KEYS, Severity};
+use crate::problem::{Diagnostic, File, KEYS, Severity};
 use crate::tui::actions::{ACTIONS, Action, Scope};
 use crate::tui::app::{App, Bench, Intent};
 use crate::tui::dialog::{Prompt, Purpose};
@@ -43,11 +43,12 @@ pub(super) fn header(canvas: &mut Canvas, line: Rect, app: &App) {
         let [yes, no] = if is_narrow { ["pos", "neg"] } else { ["positives", "negatives"] };
         format!("{bound}{proved}/{positives} {yes}, {wrong}/{negatives} {no}")
     }));
-    let errors = bench.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
+    let errors = bench.errors();
     let flags = [
         bench.is_stale().then(|| "stale".to_owned()),
         bench.results.as_ref().and_then(|results| results.learned.stop).map(|_| "partial".to_owned()),
         (errors > 0).then(|| counted(errors, "error")),
+        bench.documents[File::Settings as usize].is_unsaved().then(|| "settings unsaved".to_owned()),
         (!app.config.auto_run).then(|| "auto-run off".to_owned()),
     ];
     let flags = Row::new(

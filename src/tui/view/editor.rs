@@ -45,8 +45,9 @@ pub(super) fn pane(canvas: &mut Canvas, area: Rect, app: &mut App, pane: Pane, f
     let rows = editor.view.top..editor.lines().len().min(editor.view.top + usize::from(inside.height));
     for (row, place) in rows.clone().zip(inside.rows()) {
         let (mut overlays, line) = (Vec::new(), &editor.lines()[row]);
-        let mut sign =
-            results.and_then(|results| results.of_line(line)).map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign());
+        let mut sign = results
+            .and_then(|results| results.of_line(&editor.lines()[row..]))
+            .map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign());
         for diagnostic in bench.diagnostics.iter().rev() {
             if let Some(at) = diagnostic.place.as_ref().filter(|at| (at.file, at.line) == (Some(file), row + 1)) {
                 let is_error = diagnostic.severity == Severity::Error;

@@ -23,8 +23,11 @@ fn frame(canvas: &mut Canvas, area: Rect, app: &App, pane: Pane, count: Option<S
     let inside =
         frame_of(canvas, area, app, pane, Row::plain(count.unwrap_or_default()).with(Role::Warning, flags.concat()));
     if bench.results.is_none() {
-        let text =
-            if bench.job.is_some() { "Learning…" } else { "Nothing is learned while the problem has an error." };
+        let text = match (&bench.job, bench.errors()) {
+            (Some(_), _) => "Learning…".into(),
+            (None, 0) => format!("Nothing is learned yet. {} learns.", app.keymap.name(Action::Learn)),
+            (None, _) => "Nothing is learned while the problem has an error.".to_owned(),
+        };
         canvas.paragraph(inside, &Row::new(Role::Muted, text));
     }
     (inside, if app.focus == pane { Selected::Strong } else { Selected::Unmarked })
