@@ -197,3 +197,19 @@ fn a_negative_instance_does_not_rule_out_a_positive_with_a_variable() {
     let problem = case("pos(p(a, _)). neg(p(a, zz)).", "e(a, b). e(b, c).").metarules("chain.").set("clause_limit=2");
     assert_eq!(problem.program(), ["p(A,B) :- e(A,C), e(C,B)."]);
 }
+
+/// Whose turn is next takes three literals and one clause for each player, and the board says nothing about it.
+#[test]
+fn a_short_clause_is_found_among_many_long_ones_that_tell_nothing() {
+    let problem = case(
+        "pos(next(S,P)) :- turn(S,Q), follows(Q,P).
+         neg(next(S,P)) :- turn(S,Q), follows(R,P), R \\== Q.",
+        "body_pred(turn/2). body_pred(red/1). body_pred(blue/1). body_pred(green/1). body_pred(cell/3). body_pred(near/2).
+         follows(r,b). follows(b,g). follows(g,r). red(r). blue(b). green(g).
+         turn(S,P) :- between(10,21,S), N is S mod 3 + 1, nth1(N,[r,b,g],P).
+         cell(S,X,P) :- between(10,21,S), member(X,[u,v,w]), follows(P,_).
+         near(X,Y) :- member(X,[u,v,w]), member(Y,[u,v,w]).",
+    );
+    let report = problem.set("max_literals=8 search_steps=400000").report();
+    assert!(report.unexplained().is_empty(), "{}", report.to_prolog());
+}

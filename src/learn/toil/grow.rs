@@ -42,6 +42,7 @@ pub(in crate::learn) fn l_specialise(
     let finds_constants = settings.constants || !star.oracle.higher_order.is_empty();
     let (mut covered, mut steps, mut barren) =
         (FixedBitSet::with_capacity(positives.len()), settings.search_steps.0, 0);
+    let mut reserve = steps / 4;
     for seed in explained.zeroes().chain(explained.ones().filter(|_| finds_constants)) {
         let grown = settings.max_literals.filter(|_| !explained[seed]).map_or(0, |most| most.0);
         if covered[seed] || !positives[seed].is_ground() || grown == 0 && !finds_constants {
@@ -51,10 +52,22 @@ pub(in crate::learn) fn l_specialise(
         }
         journal.observer.progress(Stage::Grow, covered.count_ones(..), positives.len());
         let others: Vec<Term> = covered.zeroes().filter(|&other| other != seed).map(|other| positives[other]).collect();
-        let mut search = Search::new(star, positives[seed], &others, metarules, journal);
-        (search.longest, search.is_any_shape) = (given_length.max(grown), grown > 0);
-        let best = search.best_clause(steps / 4 + 1)?;
-        steps = steps.saturating_sub(search.steps);
+        let mut search_within = |longest: usize, limit: u64, left: &mut u64| -> Result<_, Stop> {
+            let mut search = Search::new(star, positives[seed], &others, metarules, journal);
+            (search.longest, search.is_any_shape) = (longest, grown > 0);
+            let best = search.best_clause(limit)?;
+            *left = left.saturating_sub(search.steps);
+            Ok((best, search.steps < limit))
+        };
+        let longest = given_length.max(grown);
+        let (mut best, is_complete) = search_within(longest, steps / 4 + 1, &mut steps)?;
+        // Literals that hold of every example can fill the queue with long clauses, ahead of a short one that proves
+        // only a part of the positives.
+        let (mut length, mut goes_on) = (2, !is_complete);
+        while goes_on && best.is_none() && length < longest {
+            (best, goes_on) = search_within(length, reserve / 2, &mut reserve)?;
+            length += 1;
+        }
         barren = if best.is_some() { 0 } else { barren + 1 };
         let Some(best) = best else { continue };
 
