@@ -150,6 +150,12 @@ impl Error {
         &self.diagnostics
     }
 
+    /// The summary, after the file's name and the line if it is about a place.
+    pub(crate) fn placed_summary(&self) -> String {
+        let place = self.diagnostics[0].place.as_ref().map(|place| format!("{}:{}: ", place.file_name(), place.line));
+        place.unwrap_or_default() + &self.summary()
+    }
+
     /// The first error and its help, in one line.
     pub(crate) fn summary(&self) -> String {
         let Diagnostic { message, help, .. } = &self.diagnostics[0];

@@ -55,8 +55,13 @@ fn behind_links(path: &Path) -> io::Result<PathBuf> {
     last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
 }
 
-pub(crate) fn copy_file(from: &Path, to: &Path) -> Result<(), Error> {
-    fs::copy(from, to).map(drop).map_err(|cause| Error::of_writing("copy", from, cause))
+/// Copies a file, or moves one that may not be read.
+pub(crate) fn keep_aside(from: &Path, to: &Path) -> Result<(), Error> {
+    let kept = match fs::copy(from, to) {
+        Err(cause) if cause.kind() == ErrorKind::PermissionDenied => fs::rename(from, to),
+        copied => copied.map(drop),
+    };
+    kept.map_err(|cause| Error::of_writing("copy", from, cause))
 }
 
 /// Keeps other runs of toil out of a folder while it lives, where the file system has locks.

@@ -39,7 +39,7 @@ pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
 pub(crate) use folder::{
-    Claim, append_file, claim_folder, copy_file, create, read_file, write_file, write_own, write_with_folder,
+    Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_own, write_with_folder,
 };
 pub(crate) use foreign::Foreign;
 pub(crate) use home::Home;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::difference::merge;
 use super::editor::Editor;
-use crate::problem::{Error, File, Format, copy_file, write_file, write_with_folder};
+use crate::problem::{Error, File, Format, keep_aside, write_file, write_with_folder};
 
 pub(super) struct Document {
     pub(super) file: File,
@@ -64,7 +64,7 @@ impl Document {
         let differs =
             known.map_or_else(|| !self.editor.holds(self.base.as_deref().unwrap_or("")), |(_, differs)| differs);
         self.compared.set(Some((self.editor.revision, differs)));
-        differs || self.theirs.is_some() || self.is_deleted
+        differs || self.theirs.is_some() || self.is_deleted || self.unreadable.is_some()
     }
 
     pub(super) fn text(&self) -> Arc<str> {
@@ -72,7 +72,8 @@ impl Document {
     }
 
     pub(super) fn set_base(&mut self, base: Option<Arc<str>>) {
-        (self.base, self.theirs, self.is_deleted, self.compared) = (base, None, false, None.into());
+        (self.base, self.theirs, self.unreadable, self.is_deleted) = (base, None, None, false);
+        self.compared.set(None);
     }
 
     /// Takes in what the disk has now. Our own writes and other programs' reads cause events too, so contents decide.
@@ -135,7 +136,7 @@ impl Document {
     /// Saves, after copying the disk's bytes to the file that is returned.
     pub(super) fn replace_unreadable(&mut self) -> Result<PathBuf, Error> {
         let copy = free_name(&self.path, "disk");
-        copy_file(&self.path, &copy)?;
+        keep_aside(&self.path, &copy)?;
         self.save().map(|()| copy)
     }
 }

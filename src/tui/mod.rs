@@ -25,7 +25,7 @@ mod view;
 mod watcher;
 mod worker;
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
@@ -42,12 +42,15 @@ const FRAME: Duration = Duration::from_millis(8);
 pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error> {
     let (sender, messages) = channel();
     let mut app = App::new(User::from_environment(), choices.overrides.clone(), choices.threads, sender.clone())?;
-    problem.map(|path| Foreign::of(path, &choices)).transpose()?;
+    let foreign = problem.map(|path| Foreign::of(path, &choices)).transpose()?.flatten();
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);
         return Err(
             Error::new("the workbench needs a terminal").help(format!("`toil learn {problem}` prints the program"))
         );
+    }
+    if let Some(foreign) = foreign {
+        let _ = writeln!(io::stderr(), "Reading {}…", foreign.name());
     }
     match problem {
         Some(folder) => app.open_with(folder, choices.targets)?,

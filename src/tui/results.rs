@@ -217,7 +217,8 @@ impl Results {
 /// The hash of the first line, with those that follow up to a full stop: examples of several lines may start alike.
 fn line_key<'a>(lines: impl Iterator<Item = &'a str>) -> u64 {
     let mut hasher = FxHasher::default();
-    lines.take(KEY_LINES).inspect(|line| line.hash(&mut hasher)).find(|line| line.contains('.'));
+    let has_full_stop = |line: &&str| line.split('.').skip(1).any(|rest| !rest.starts_with(char::is_alphanumeric));
+    lines.take(KEY_LINES).inspect(|line| line.hash(&mut hasher)).find(has_full_stop);
     hasher.finish()
 }
 

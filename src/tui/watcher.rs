@@ -26,7 +26,7 @@ impl Watcher {
     pub(super) fn new(problem: &Path, paths: Vec<PathBuf>, poll_only: bool, messages: Sender<Message>) -> Watcher {
         let (folder, own) = (problem.parent().filter(|_| problem.is_file()).unwrap_or(problem), problem.to_owned());
         let (alive, nudges) = channel();
-        let events = (!poll_only).then(|| subscribe(folder, &paths, alive.clone()).ok()).flatten();
+        let events = (!poll_only).then(|| subscribe(folder, folder == problem, &paths, alive.clone()).ok()).flatten();
         let interval = if events.is_some() { POLL_BESIDE_EVENTS } else { POLL_ALONE };
         let stamps = move || stamps(&[&paths[..], &table_paths(&own)].concat());
         let mut known = stamps();
@@ -49,13 +49,18 @@ impl Watcher {
 }
 
 /// Watches folders, since a watch on a file dies when the file is replaced by a rename.
-fn subscribe(folder: &Path, paths: &[PathBuf], nudge: Sender<()>) -> notify::Result<RecommendedWatcher> {
+fn subscribe(
+    folder: &Path,
+    has_tables: bool,
+    paths: &[PathBuf],
+    nudge: Sender<()>,
+) -> notify::Result<RecommendedWatcher> {
     let targets: Vec<PathBuf> = paths.iter().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone())).collect();
     let names: Vec<_> =
         paths.iter().chain(&targets).filter_map(|path| path.file_name().map(ToOwned::to_owned)).collect();
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
         let is_ours = |path: &PathBuf| {
-            is_table(path) || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
+            has_tables && is_table(path) || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
         };
         let is_idle = |event: notify::Event| {
             matches!(event.kind, EventKind::Access(_)) || !event.need_rescan() && !event.paths.iter().any(is_ours)

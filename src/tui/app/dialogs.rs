@@ -25,7 +25,10 @@ impl App {
         match (dialog.purpose.clone(), key.code, action) {
             (Purpose::Complete, ..) => self.press_in_completions(key),
             (Purpose::Choose, _, Some(Action::Quit)) => {}
-            (.., Some(Action::Quit)) => self.perform(Action::Quit),
+            (.., Some(Action::Quit)) => {
+                self.dialogs.pop_if(|dialog| dialog.purpose == Purpose::Opening);
+                self.perform(Action::Quit);
+            }
             (Purpose::Start, _, Some(Action::Copy)) if !self.bench.is_open() => self.perform(Action::Quit),
             (Purpose::Start, _, Some(Action::Help)) => self.show_help(),
             (Purpose::Read | Purpose::Inquiry, _, Some(Action::Copy)) => self.copy_dialog(),
@@ -41,8 +44,7 @@ impl App {
             }
             (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => self.recall_query(key.code == KeyCode::Up),
             (Purpose::Settings, _, Some(action @ (Action::Undo | Action::Redo))) => {
-                self.refresh_files();
-                self.edit_settings(|editor| _ = if action == Action::Undo { editor.undo() } else { editor.redo() });
+                self.revise_settings(action == Action::Undo)
             }
             (Purpose::Settings, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '), _) => {
                 if let Some(Intent::Setting(name)) = dialog.selected().and_then(|entry| entry.intent.clone()) {
@@ -169,7 +171,7 @@ impl App {
             (Purpose::Start | Purpose::Settings | Purpose::Read | Purpose::Inquiry, Some(intent)) => {
                 self.carry_out(intent)
             }
-            (Purpose::Start, None) => {}
+            (Purpose::Start, None) | (Purpose::Opening, _) => {}
             (_, intent) => {
                 self.dialogs.pop();
                 self.carry_out(intent.unwrap_or(Intent::Nothing));
@@ -231,7 +233,7 @@ impl App {
             (dialog.button_areas.iter().position(|area| area.contains(position)), dialog.scroll.entry_at(position.y));
         match (button, entry, &dialog.purpose) {
             (Some(button), ..) => self.press_button(button),
-            (.., Purpose::Choose) => {}
+            (.., Purpose::Choose | Purpose::Opening) => {}
             _ if !dialog.area.contains(position) => self.cancel_dialog(),
             (_, Some(entry), purpose) => {
                 let accepts = is_double || matches!(purpose, Purpose::Pick | Purpose::Start | Purpose::Complete);

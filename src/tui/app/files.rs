@@ -6,7 +6,7 @@ use super::{App, Effect, Intent};
 use crate::problem::{Error, File, Format, Sources, read_file, write_own};
 use crate::tui::actions::Action;
 use crate::tui::dialog::Dialog;
-use crate::tui::document::{Document, News};
+use crate::tui::document::News;
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
 
@@ -52,10 +52,7 @@ impl App {
         }
         // A change on disk that no event has reported yet must not be overwritten.
         self.refresh_files();
-        let (names, is_gone) = (self.unsaved_names(), !self.bench.folder.exists());
-        let mut tables = self.bench.beside.tables.iter().filter(|_| is_gone);
-        let restored = tables.try_for_each(|table| write_own(&table.path, &table.text));
-        let mut all_saved = self.or_complain(restored).is_some();
+        let (names, mut all_saved) = (self.unsaved_names(), true);
         for file in File::ALL {
             all_saved &= !self.bench.document(file).is_unsaved() || self.save(file);
         }
@@ -71,6 +68,13 @@ impl App {
     }
 
     pub(super) fn save(&mut self, file: File) -> bool {
+        // Once the folder is back, a table that it lacked would count as removed.
+        let is_gone = !self.bench.folder.exists();
+        let mut tables = self.bench.beside.tables.iter().filter(|_| is_gone);
+        let restored = tables.try_for_each(|table| write_own(&table.path, &table.text));
+        if self.or_complain(restored).is_none() {
+            return false;
+        }
         let document = self.bench.document(file);
         if document.theirs.is_some() {
             self.show_conflict(file);
@@ -147,6 +151,7 @@ impl App {
         }
         for file in File::ALL {
             let found = read(&self.bench.folder, &self.bench.beside, file);
+            let had_edits = self.bench.document(file).is_unsaved();
             let news = self.bench.document(file).refresh(found);
             match self.or_complain(news) {
                 None | Some(News::None) => {}
@@ -154,9 +159,14 @@ impl App {
                     self.say("The problem changed on disk, and was read again.")
                 }
                 Some(News::Reloaded) => self.say(format!("{} changed on disk, and was read again.", file.name())),
-                Some(News::Deleted) if file == File::Settings && !is_gone => {
-                    *self.bench.document(file) = Document::new(&self.bench.folder, file, None);
-                    self.note_edit();
+                Some(News::Deleted) if file == File::Settings && !is_gone && !had_edits => {
+                    let document = self.bench.document(file);
+                    document.editor.set_text("");
+                    document.set_base(None);
+                    self.say(format!(
+                        "toil.toml is gone. {} in the settings brings it back.",
+                        self.keymap.name(Action::Undo)
+                    ));
                 }
                 Some(News::Deleted) => {
                     self.complain(format!(

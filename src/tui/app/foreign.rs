@@ -43,10 +43,12 @@ impl App {
         let texts = File::ALL.map(|file| self.bench.document(file).text());
         if self.or_complain(problem::create(&folder, texts.each_ref().map(|text| &**text))).is_some() {
             let (focus, targets) = (self.focus, self.bench.beside.targets.clone());
+            let done =
+                if self.bench.lags_its_file() { "Imported, without the latest change on disk," } else { "Imported" };
             let opened = self.open_with(&folder, targets);
             if self.or_complain(opened).is_some() {
                 self.set_focus(focus);
-                self.say(format!("Imported to {}.", folder.display()));
+                self.say(format!("{done} to {}.", folder.display()));
                 self.carry_out(then);
             }
         }

@@ -145,6 +145,8 @@ pub(super) struct Bench {
     targets: Vec<String>,
     /// Of a problem in another format, whose files have changed.
     conversion: Option<Task>,
+    /// Why the last conversion failed. These lead the diagnostics until one succeeds.
+    unconverted: Vec<Diagnostic>,
     /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
     pub(super) documents: [Document; 4],
     pub(super) diagnostics: Vec<Diagnostic>,
@@ -209,6 +211,7 @@ impl Bench {
             beside: Sources::default(),
             targets: Vec::new(),
             conversion: None,
+            unconverted: Vec::new(),
             documents,
             diagnostics: Vec::new(),
             edition: 0,
@@ -244,6 +247,15 @@ impl Bench {
         &mut self.documents[file as usize]
     }
 
+    /// Whether the editors hold the conversion of a file that has changed since.
+    fn lags_its_file(&self) -> bool {
+        self.conversion.is_some() || !self.unconverted.is_empty()
+    }
+
+    fn set_diagnostics(&mut self, found: &[Diagnostic]) {
+        self.diagnostics = [&self.unconverted, found].concat();
+    }
+
     pub(super) fn errors(&self) -> usize {
         self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
     }
@@ -257,7 +269,7 @@ impl Bench {
     pub(super) fn is_stale(&self) -> bool {
         self.results.as_ref().is_some_and(|results| {
             results.subject.edition != self.edition
-                || self.conversion.is_some()
+                || self.lags_its_file()
                 || self.job.as_ref().is_some_and(Job::is_learning)
         })
     }
@@ -367,7 +379,7 @@ impl App {
 
     /// The value, or else none and the error in the status line.
     fn or_complain<T>(&mut self, result: Result<T, Error>) -> Option<T> {
-        result.inspect_err(|error| self.complain(error.summary())).ok()
+        result.inspect_err(|error| self.complain(error.placed_summary())).ok()
     }
 
     fn set_focus(&mut self, pane: Pane) {

@@ -115,7 +115,10 @@ impl App {
 
     pub(super) fn receive_conversion(&mut self, job: u64, found: Result<Sources, Error>) {
         if self.bench.conversion.take_if(|task| task.job == job).is_some() {
-            if let Some(beside) = self.or_complain(found) {
+            let of_editors = self.bench.diagnostics.split_off(self.bench.unconverted.len());
+            self.bench.unconverted = found.as_ref().err().map_or_else(Vec::new, |error| error.diagnostics().to_vec());
+            self.bench.set_diagnostics(&of_editors);
+            if let Ok(beside) = found {
                 self.take_beside(beside);
                 self.refresh_files();
             }

@@ -69,7 +69,7 @@ impl App {
         let created = self.user.problem_with(&name, File::ALL.map(text));
         if let Some(folder) = self.or_complain(created) {
             recovered.discard();
-            self.say(format!("The text is saved in {}.", folder.display()));
+            self.say(format!("The files that were unsaved, and no others, are in {}.", folder.display()));
             self.leave_for(Intent::Open(folder));
         }
     }

@@ -3,7 +3,7 @@
 use super::{App, Intent};
 use crate::problem::{File, KEYS, Key, Settings, with_setting};
 use crate::tui::dialog::{Dialog, Prompt, Purpose};
-use crate::tui::editor::Editor;
+
 use crate::tui::list::Entry;
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
@@ -60,6 +60,13 @@ impl App {
         }
     }
 
+    /// Undo or redo. It is not saved at once, since it may take back what another program wrote.
+    pub(super) fn revise_settings(&mut self, is_undo: bool) {
+        let editor = &mut self.bench.document(File::Settings).editor;
+        _ = if is_undo { editor.undo() } else { editor.redo() };
+        self.update_settings_form();
+    }
+
     /// Writes the setting to `toil.toml` at once. An empty value is the default.
     pub(super) fn set_setting(&mut self, name: &str, value: &str) {
         self.refresh_files();
@@ -72,12 +79,8 @@ impl App {
         );
         let Some(text) = self.or_complain(changed) else { return };
         self.overrides.retain(|(key, _)| key != name);
-        self.edit_settings(|editor| editor.set_text(&text));
-    }
-
-    pub(super) fn edit_settings(&mut self, edit: impl FnOnce(&mut Editor)) {
-        edit(&mut self.bench.document(File::Settings).editor);
-        if self.bench.beside.foreign.is_none() && self.bench.document(File::Settings).is_unsaved() {
+        self.bench.document(File::Settings).editor.set_text(&text);
+        if self.bench.beside.foreign.is_none() {
             self.save(File::Settings);
         }
         self.note_edit();

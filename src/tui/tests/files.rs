@@ -153,7 +153,8 @@ fn a_deleted_folder_is_written_again_with_its_settings_and_tables() {
     session.write("toil.toml", "seed = 1\n").write("town.csv", "name\nquay\n");
     let before = names.map(|name| session.read(name));
     fs::remove_dir_all(session.path("")).unwrap();
-    session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+S").shows("Saved");
+    session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+E").send(Message::Disk);
+    session.press("Ctrl+S").shows("Saved");
     assert_eq!(names.map(|name| session.read(name)), before);
 }
 
@@ -194,4 +195,21 @@ fn settings_that_come_back_with_a_run_are_flagged_and_can_be_taken_back() {
     session.write("toil.toml", later).settle().press("Ctrl+B h Down Enter r").settle().shows("settings unsaved");
     session.press("F12 Ctrl+Z").shows("‹ none ›").press("Esc").lacks("unsaved").press("Ctrl+S");
     assert_eq!(session.read("toil.toml"), later);
+}
+
+#[test]
+fn undo_in_the_settings_never_writes_and_brings_back_a_deleted_file() {
+    let (mut session, text) = (session(), "# mine\nseed = 7\n");
+    session.write("toil.toml", text).press("F12 Ctrl+Z").shows("settings unsaved").press("Ctrl+Y").lacks("unsaved");
+    assert_eq!(session.read("toil.toml"), text);
+    fs::remove_file(session.path("toil.toml")).unwrap();
+    session.send(Message::Disk).shows("toil.toml is gone").lacks("unsaved").press("Ctrl+Z Esc Ctrl+S");
+    assert_eq!(session.read("toil.toml"), text);
+}
+
+#[test]
+fn the_last_good_text_of_a_damaged_file_is_not_dropped_unasked() {
+    let mut session = session();
+    session.write("background.pl", b"\xef\xbb\xbf\xe9").press("Ctrl+Q").shows("Save before leaving?").press("c");
+    session.write("background.pl", "back(a).\n").settle().lacks("unsaved").shows("p(A) :- back(A).");
 }

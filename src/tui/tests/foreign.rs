@@ -38,7 +38,13 @@ fn opening_a_slow_file_can_be_given_up() {
     let mut session = Session::bundled("family");
     std::fs::write(session.path("slow.pl"), ENDLESS).unwrap();
     let path = session.path("slow.pl").display().to_string();
-    session.press("Ctrl+O").type_text(&format!("{path}\n")).shows("Opening slow.pl").press("Esc Esc").settle();
+    session
+        .press("Ctrl+O")
+        .type_text(&format!("{path}\n"))
+        .press("Enter")
+        .shows("Opening slow.pl")
+        .press("Esc Esc")
+        .settle();
     session.lacks("slow.pl").shows("ancestor(A,B) :- parent(A,B).");
 }
 
@@ -103,4 +109,21 @@ fn opening_triples_asks_for_the_relation_and_remembers_it() {
     let mut session = session.restarted();
     session.app.show_start();
     session.press("Enter").settle().shows("likes(A,B) :- knows(B,A).");
+}
+
+#[test]
+fn a_file_that_no_longer_converts_leaves_the_results_stale_until_it_does() {
+    let mut session = on_metagol_file();
+    session.write("task.pl", format!("{METAGOL}foo(((.\n")).settle().press("F5").settle();
+    session.shows("stale · 1 error").press("F8").shows("task.pl:5:").press("Esc");
+    session.write("task.pl", METAGOL).settle().lacks("stale").lacks("error");
+}
+
+#[test]
+fn quitting_gives_up_a_file_that_is_being_opened() {
+    let mut session = Session::bundled("family");
+    std::fs::write(session.path("task.pl"), METAGOL).unwrap();
+    let path = session.path("task.pl").display().to_string();
+    session.type_text("% mine\n").press("Ctrl+O").type_text(&format!("{path}\nd")).shows("Opening task.pl");
+    session.press("Ctrl+Q").settle().shows("Save before leaving?").shows("% mine");
 }

@@ -305,7 +305,8 @@ fn a_result_from_a_setting_on_the_command_line_goes_with_that_setting() {
 
 #[test]
 fn examples_that_start_with_the_same_line_have_their_own_marks() {
-    Session::with(["pos(\n  p(a)).\npos(\n  p(b)).\n", "q(a).", "", ""]).shows("1 ✓ pos(").shows("3 ? pos(");
+    let examples = "pos(p(1.5,\n  a)).\npos(p(1.5,\n  b)).\n";
+    Session::with([examples, "q(1.5, a).", "", ""]).shows("1 ✓ pos(").shows("3 ? pos(");
 }
 
 #[test]

@@ -206,7 +206,7 @@ pub(super) fn hints(canvas: &mut Canvas, line: Rect, app: &App) {
             fixed(&[("←→", "choose"), ("Enter", "take"), ("↑↓", "scroll"), ("Esc", "not now")])
         }
         Some((Purpose::Settings, _)) => {
-            fixed(&[("↑↓", "choose"), ("Enter", "change"), ("←→", "other values"), ("Esc", "close")])
+            fixed(&[("↑↓", "choose"), ("Enter", "change"), ("←→", "other values"), ("^Z", "undo"), ("Esc", "close")])
         }
         Some((Purpose::Query, _)) => fixed(&[
             ("Enter", "ask"),
