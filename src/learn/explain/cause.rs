@@ -76,7 +76,7 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     if !is_isolated || !clauses.iter().all(|clause| star.is_recursive(clause)) {
         causes.extend(of_clauses(star, learned, atom, &clauses)?);
         let has_flat = clauses.iter().any(|clause| !star.is_recursive(clause));
-        causes.extend((!has_flat).then(|| no_connection(star, learned, atom)).transpose()?);
+        causes.extend((!has_flat).then(|| beyond_metarules(star, learned, atom)).transpose()?.unwrap_or_default());
     }
     causes.extend(cut_short(star, atom)?);
     Ok(causes)
@@ -199,23 +199,29 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
     Ok(causes)
 }
 
-fn no_connection(star: &Star, learned: &Learned, atom: Term) -> Result<Cause, Stop> {
-    let longest = learned.longest_metarule(star.problem);
-    let start = if star.problem.generals.is_empty() {
-        "No metarule has an instance that connects its terms".to_owned()
-    } else {
-        format!("No clause within {} connects its terms", counted(longest, "literal"))
-    };
-    let furthest = (longest + FURTHER).min(MAX_LITERALS);
-    for length in 2..=furthest {
-        if let Some(clause) =
-            connected_clauses(star, &General::punch(length), atom)?.iter().find(|clause| !star.is_recursive(clause))
-        {
-            let said = format!("{start}. The shortest that does has {}.", counted(length, "literal"));
-            return Ok(Cause { length: Some(length), ..cause(Kind::NoConnection, said, vec![text(star, clause)]) });
+/// Looks at the shortest connected clauses, when no metarule has one.
+fn beyond_metarules(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<Cause>, Stop> {
+    let grown = star.settings.max_literals.map_or(0, |most| most.0);
+    let punched = star.problem.generals.iter().filter(|general| general.is_punch()).map(General::length).max();
+    let start = |shortest: usize| match punched.filter(|&punched| punched < shortest) {
+        Some(punched) => {
+            format!("No clause within {} connects its terms", counted(punched.max(grown.min(shortest - 1)), "literal"))
         }
+        None => "No metarule has an instance that connects its terms".to_owned(),
+    };
+    let furthest = (learned.longest_metarule(star.problem) + FURTHER).min(MAX_LITERALS);
+    for length in 2..=furthest {
+        let mut clauses = connected_clauses(star, &General::punch(length), atom)?;
+        clauses.retain(|clause| !star.is_recursive(clause));
+        let Some(clause) = clauses.first() else { continue };
+        if length <= grown {
+            return of_clauses(star, learned, atom, &clauses);
+        }
+        let said = format!("{}. The shortest that does has {}.", start(length), counted(length, "literal"));
+        return Ok(vec![Cause { length: Some(length), ..cause(Kind::NoConnection, said, vec![text(star, clause)]) }]);
     }
-    Ok(cause(Kind::NoConnection, format!("{start}, and none was found within {furthest}."), Vec::new()))
+    let said = format!("{}, and none was found within {furthest}.", start(furthest + 1));
+    Ok(vec![cause(Kind::NoConnection, said, Vec::new())])
 }
 
 /// The predicates that exceed their budget on the atom's own terms.

@@ -104,3 +104,11 @@ fn with_no_negatives_atoms_beyond_the_examples_are_shown() {
     assert_eq!(beyond(positives), ["p(b,c)"]);
     assert!(beyond(&format!("{positives} neg(p(a,a)).")).is_empty());
 }
+
+#[test]
+fn a_clause_within_reach_is_not_said_to_be_too_long() {
+    let walk = case("pos(p(a,d)). neg(p(b,e)).", "e(a,b). e(b,c). e(c,d). e(d,e).").set("max_literals=4");
+    because(&walk, &["also prove a negative", "p(b,e)"]);
+    let other_shape = case("pos(p(a,b)).", "q(a). r(b).").metarules("P(x,y) :- Q(z,u), R(v,w).");
+    because(&other_shape, &["No metarule has an instance", "has 3 literals"]);
+}
