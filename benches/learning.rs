@@ -142,6 +142,9 @@ fn main() {
         ["family", "graph", "grammar", "grid", "robot"]
             .iter()
             .for_each(|name| learn(&home, &format!("bundled: {name}"), name));
+        for reduction in ["reduction=none", "reduction=plotkin", "reduction=mdl"] {
+            report(&format!("bundled: grid, {reduction}"), toil(&home, &["learn", "grid", "--set", reduction]), "");
+        }
         ["graph", "grid"].iter().for_each(|name| metarules_beside_prolog(&home, name));
         engine(&home);
         growth(&home);

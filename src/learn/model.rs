@@ -12,6 +12,10 @@ use crate::logic::{Bindings, Functor, ROW_HEAD, Rows, Rule, Term, Terms, Tuple, 
 
 /// The most answers that the engine may give for a stretch of a body.
 const MOST_HANDED_OVER: usize = 64;
+/// A Top program has many proofs of an atom, and most need no help from the engine, which is slow. So in a program of
+/// more clauses than this, a body that does need it gets one turn in `TURNS`.
+const MANY_CLAUSES: usize = 100;
+const TURNS: u32 = 256;
 
 /// What a program runs against.
 pub(super) trait Source {
@@ -109,6 +113,9 @@ pub(super) struct Model<'a, S> {
     waiting: Vec<(Progress, usize)>,
     answered: FxHashSet<(u32, u32)>,
     tasks: VecDeque<Task>,
+    /// Bodies that wait to be handed over to the engine, and the turns that have been taken.
+    postponed: VecDeque<Progress>,
+    turn: u32,
     rows: Rows,
     unproved: usize,
     /// The examples with variables that are not proved yet, each with its call.
@@ -131,6 +138,8 @@ impl<'a, S: Source> Model<'a, S> {
             waiting,
             answered,
             tasks,
+            postponed: VecDeque::new(),
+            turn: 0,
             rows,
             unproved: 0,
             open: Vec::new(),
@@ -191,6 +200,11 @@ impl<'a, S: Source> Model<'a, S> {
         while !is_done(self) && self.steps <= limit {
             self.cancel.check()?;
             self.steps += self.source.settle(limit - self.steps);
+            self.turn = (self.turn + 1) % TURNS;
+            if let Some(progress) = self.postponed.pop_front_if(|_| self.turn == 0 || self.tasks.is_empty()) {
+                self.finish_in_engine(progress)?;
+                continue;
+            }
             match self.tasks.pop_front() {
                 Some(Task::Expand(call)) => self.expand(call)?,
                 Some(Task::Resume(waiting, answer)) => self.resume(waiting, answer)?,
@@ -322,12 +336,20 @@ impl<'a, S: Source> Model<'a, S> {
         }
         self.rows.0.truncate(first);
         // Prolog would have stopped at the proof, before whatever went wrong after it.
-        if status > Status::Impure
-            && !self.is_proved(progress.call)
-            && !(status == Status::NotGround && self.hand_over(progress)?)
-        {
-            self.has_raised |= status == Status::Raised;
-            self.status = self.status.max(status);
+        match status {
+            _ if status <= Status::Impure || self.is_proved(progress.call) => {}
+            Status::NotGround if self.program.clauses.len() > MANY_CLAUSES => self.postponed.push_back(progress),
+            Status::NotGround => self.finish_in_engine(progress)?,
+            _ => {
+                (self.has_raised, self.status) = (self.has_raised || status == Status::Raised, self.status.max(status))
+            }
+        }
+        Ok(())
+    }
+
+    fn finish_in_engine(&mut self, progress: Progress) -> Result<(), Stop> {
+        if !self.is_proved(progress.call) && !self.hand_over(progress)? {
+            self.status = self.status.max(Status::NotGround);
         }
         Ok(())
     }

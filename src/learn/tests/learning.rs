@@ -317,3 +317,20 @@ fn an_undefined_predicate_hides_no_atom_that_prolog_proves() {
     assert_eq!(report.clauses().collect::<Vec<_>>(), ["p(A,B) :- step(A,B)."]);
     assert_eq!(report.unexplained(), [] as [&str; 0]);
 }
+
+#[test]
+fn a_body_that_passes_through_an_open_term_proves_its_example_in_a_program_of_any_size() {
+    let (problem, settings) = case("pos(p(a)). neg(p(b)).", "open(X, X-_). shut(a-1). never(c).").load();
+    let listing = crate::syntax::read_metarules(
+        problem.terms(),
+        problem.operators(),
+        "ban p(A) :- open(A,B), shut(B).\nban p(A) :- never(A).",
+    );
+    let [needed, idle] = [0, 1].map(|index| listing.banned[index].0.clone());
+    let mut orders = [[0, 1], [1, 0]].into_iter().map(|order| needed.reordered(order));
+    let needed = orders.find(|clause| clause.body[0].args.len() == 2).unwrap();
+    let programs = [0, 500].map(|count| [vec![needed.clone()], vec![idle.clone(); count]].concat());
+    let (scores, _) =
+        crate::learn::Score::on(&problem, &settings, programs.each_ref().map(Vec::as_slice), &Default::default());
+    assert_eq!(scores.map(|score| (score.true_positives(), score.false_positives())), [(1, 0); 2]);
+}
