@@ -1,17 +1,18 @@
 //! Running a learned program: tabled resolution over ground atoms, breadth first, so that proofs are short.
 
+mod handover;
+mod indexed;
+
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashSet;
 
+pub(super) use self::indexed::Indexed;
 use super::proofs::{Proofs, Reason};
 use super::star::Status;
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Bindings, Functor, ROW_HEAD, Rows, Rule, Term, Terms, Tuple, copied};
 
-/// The most answers that the engine may give for a stretch of a body.
-const MOST_HANDED_OVER: usize = 64;
 /// A Top program has many proofs of an atom, and most need no help from the engine, which is slow. So in a program of
 /// more clauses than this, a body that does need it gets one turn in `TURNS`.
 const MANY_CLAUSES: usize = 100;
@@ -56,51 +57,6 @@ enum Task {
     Expand(u32),
     /// Gives a waiting clause this answer.
     Resume(u32, u32),
-}
-
-/// A program's clauses by predicate.
-pub(super) struct Indexed<'a> {
-    pub(super) clauses: Vec<&'a Rule>,
-    rules: FxHashMap<Functor, Vec<(usize, Bindings)>>,
-    /// Ground facts, which a ground call finds without a scan.
-    facts: FxHashMap<(Term, Tuple), usize>,
-    fact_list: Vec<usize>,
-    /// For each clause, a bit for each literal that calls the program.
-    own_calls: Vec<u64>,
-}
-
-impl<'a> Indexed<'a> {
-    pub(super) fn new(targets: &[Functor], clauses: Vec<&'a Rule>) -> Self {
-        let rules = targets.iter().map(|&target| (target, Vec::new())).collect();
-        let mut indexed = Indexed {
-            clauses: Vec::new(),
-            rules,
-            facts: FxHashMap::default(),
-            fact_list: Vec::new(),
-            own_calls: Vec::new(),
-        };
-        for (index, clause) in clauses.iter().enumerate() {
-            let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else { continue };
-            let rules = indexed.rules.entry(functor).or_default();
-            if clause.body.is_empty() && unbound.is_empty() {
-                indexed.facts.entry((functor.name, clause.head.pattern(&[]))).or_insert(index);
-                indexed.fact_list.push(index);
-            } else {
-                rules.push((index, unbound));
-            }
-        }
-        let is_own =
-            |literal: &crate::logic::Literal| literal.functor().is_some_and(|functor| indexed.defines(functor));
-        let own_calls = clauses
-            .iter()
-            .map(|clause| clause.body.iter().rev().fold(0, |bits, literal| bits << 1 | u64::from(is_own(literal))))
-            .collect();
-        Indexed { clauses, own_calls, ..indexed }
-    }
-
-    pub(super) fn defines(&self, functor: Functor) -> bool {
-        self.rules.contains_key(&functor)
-    }
 }
 
 pub(super) struct Model<'a, S> {
@@ -347,13 +303,6 @@ impl<'a, S: Source> Model<'a, S> {
         Ok(())
     }
 
-    fn finish_in_engine(&mut self, progress: Progress) -> Result<(), Stop> {
-        if !self.is_proved(progress.call) && !self.hand_over(progress)? {
-            self.status = self.status.max(Status::NotGround);
-        }
-        Ok(())
-    }
-
     fn next_literal(&self, progress: &Progress) -> Option<usize> {
         if !S::REORDERS {
             return (progress.pending != 0).then(|| progress.pending.trailing_zeros() as usize);
@@ -363,52 +312,6 @@ impl<'a, S: Source> Model<'a, S> {
         let is_anchored =
             |&index: &usize| body[index].args.iter().any(|arg| arg.value(&progress.bindings) != Term::FREE);
         pending.clone().find(is_anchored).or_else(|| pending.next())
-    }
-
-    /// Lets the engine run a body that binds a variable to a term with variables in it, up to the next call of the
-    /// program. False if it cannot, or if such a term would be left.
-    fn hand_over(&mut self, progress: Progress) -> Result<bool, Stop> {
-        let (terms, clause) = (self.terms, self.program.clauses[progress.clause]);
-        let pending: SmallVec<[usize; 8]> =
-            (0..clause.body.len()).filter(|index| progress.pending & 1 << index != 0).collect();
-        let is_background =
-            |&&index: &&usize| clause.body[index].functor().is_none_or(|functor| !self.program.defines(functor));
-        let (now, later) = pending.split_at(pending.iter().take_while(is_background).count());
-        let needed = later
-            .iter()
-            .flat_map(|&index| &clause.body[index].args)
-            .chain(&clause.head.args)
-            .filter_map(|arg| arg.variable());
-        let needed: Vec<usize> = needed.filter(|&variable| progress.bindings[variable] == Term::FREE).collect();
-        let goals: Vec<Term> = now.iter().map(|&index| clause.body[index].to_term(terms, &progress.bindings)).collect();
-        let is_used = |variable: &usize| {
-            now.iter().any(|&index| clause.body[index].args.iter().any(|arg| arg.variable() == Some(*variable)))
-        };
-        let needed: Vec<usize> = needed.into_iter().filter(is_used).collect();
-        // One literal alone has given its answers already.
-        if now.len() == 1 && !needed.is_empty() {
-            return Ok(false);
-        }
-        let template = terms.list(
-            &needed.iter().map(|&variable| Term::var(variable as u32)).collect::<Vec<_>>(),
-            crate::logic::atom::NIL,
-        );
-        let answers = self.source.solve(
-            template,
-            terms.conjunction(&goals),
-            if needed.is_empty() { 1 } else { MOST_HANDED_OVER },
-        )?;
-        let Some(answers) = answers
-            .filter(|answers| answers.len() < MOST_HANDED_OVER && answers.iter().all(|answer| answer.is_ground()))
-        else {
-            return Ok(false);
-        };
-        for answer in answers {
-            let mut next = progress.with_pending(later.iter().fold(0, |pending, index| pending | 1 << index));
-            needed.iter().zip(terms.items(answer).0).for_each(|(&variable, value)| next.bindings[variable] = value);
-            self.advance(next)?;
-        }
-        Ok(true)
     }
 
     fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
