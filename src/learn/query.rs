@@ -55,8 +55,7 @@ pub(crate) struct Question {
 impl Question {
     /// The goal, if it is a ground atom of a target.
     pub(crate) fn as_example(&self, problem: &Problem) -> Result<Term, Error> {
-        let is_target =
-            problem.terms().functor(self.goal).is_some_and(|functor| problem.examples.targets.contains(&functor));
+        let is_target = problem.is_of_target(self.goal);
         let other =
             || Error::new("only a ground atom of a target can be explained").help("`toil query` answers any goal");
         (is_target && self.goal.is_ground()).then_some(self.goal).ok_or_else(other)

@@ -118,7 +118,11 @@ pub struct Error {
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
         let only = Diagnostic { severity: Severity::Error, message: message.into(), help: None, place: None };
-        Error { diagnostics: vec![only], stop: None, is_of_writing: false }
+        Error::of(vec![only])
+    }
+
+    fn of(diagnostics: Vec<Diagnostic>) -> Error {
+        Error { diagnostics, stop: None, is_of_writing: false }
     }
 
     pub(crate) fn stopped(stop: Stop, doing: &str) -> Error {
@@ -132,7 +136,7 @@ impl Error {
     /// The first of `faults`, of which there is at least one.
     pub(super) fn at(source: &Source, faults: Vec<Remark>) -> Error {
         let diagnostics = faults.into_iter().take(MOST).map(|fault| Diagnostic::at(Severity::Error, source, fault));
-        Error { diagnostics: diagnostics.collect(), stop: None, is_of_writing: false }
+        Error::of(diagnostics.collect())
     }
 
     pub(super) fn with_warnings(mut self, warnings: &[Diagnostic]) -> Error {
@@ -264,9 +268,7 @@ impl<'s> Diagnostics<'s> {
         });
         let diagnostics: Vec<Diagnostic> = located.collect();
         match diagnostics.first() {
-            Some(first) if first.severity == Severity::Error => {
-                Err(Error { diagnostics, stop: None, is_of_writing: false })
-            }
+            Some(first) if first.severity == Severity::Error => Err(Error::of(diagnostics)),
             _ => Ok(diagnostics),
         }
     }

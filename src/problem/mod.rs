@@ -264,8 +264,12 @@ impl Problem {
 
     /// The goal that answers `call` by the background's own clauses for it.
     pub(crate) fn given(&self, call: Term) -> Term {
-        let is_target = self.terms().functor(call).is_some_and(|functor| self.examples.targets.contains(&functor));
+        let is_target = self.is_of_target(call);
         if is_target { self.terms().compound(self.terms().atom("$given"), &[call]) } else { call }
+    }
+
+    pub(crate) fn is_of_target(&self, atom: Term) -> bool {
+        self.terms().functor(atom).is_some_and(|functor| self.examples.targets.contains(&functor))
     }
 
     pub(crate) fn with_positives(&self) -> &Database {

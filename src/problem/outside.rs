@@ -29,13 +29,12 @@ impl Problem {
         let (test, mut warnings) = read_as(File::Examples, path, |said| {
             examples::read(&self.database, &self.settings, self.budget(&self.settings), said, cancel)
         })?;
-        let is_of_target =
-            |&atom: &Term| self.terms().functor(atom).is_some_and(|functor| self.examples.targets.contains(&functor));
         let stray = |atom| format!("{} has {}, which is not of the problem's targets", path.display(), self.show(atom));
-        if let Some(&example) = test.positives.iter().find(|atom| !is_of_target(atom)) {
+        if let Some(&example) = test.positives.iter().find(|&&atom| !self.is_of_target(atom)) {
             return Err(Error::new(stray(example)));
         }
-        let (negatives, others): (Vec<Term>, Vec<Term>) = test.negatives.into_iter().partition(is_of_target);
+        let (negatives, others): (Vec<Term>, Vec<Term>) =
+            test.negatives.into_iter().partition(|&atom| self.is_of_target(atom));
         let help = || Some("such negatives are not counted".into());
         warnings.extend(others.first().map(|&example| Diagnostic::warning(stray(example), help())));
         Ok((self.with_examples(test.positives, negatives), warnings))

@@ -20,6 +20,7 @@ use crate::syntax::clause_text;
 
 /// The most examples listed under one heading.
 pub(super) const LISTED: usize = 500;
+/// The most lines that [`line_key`] looks at.
 const KEY_LINES: usize = 50;
 
 /// How the examples on one line fare, from best to worst.
@@ -217,8 +218,12 @@ impl Results {
 /// The hash of the first line, with those that follow up to a full stop: examples of several lines may start alike.
 fn line_key<'a>(lines: impl Iterator<Item = &'a str>) -> u64 {
     let mut hasher = FxHasher::default();
-    let has_full_stop = |line: &&str| line.split('.').skip(1).any(|rest| !rest.starts_with(char::is_alphanumeric));
-    lines.take(KEY_LINES).inspect(|line| line.hash(&mut hasher)).find(has_full_stop);
+    for line in lines.take(KEY_LINES) {
+        line.hash(&mut hasher);
+        if line.split('.').skip(1).any(|rest| !rest.starts_with(char::is_alphanumeric)) {
+            break;
+        }
+    }
     hasher.finish()
 }
 

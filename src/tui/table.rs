@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use super::list::{Move, Scroll};
 use super::results::Results;
 use super::worker::{Foreseen, Task};
-
 use crate::learn::Standing;
 
 #[derive(Clone, Copy, PartialEq, Debug, Default)]

@@ -189,11 +189,10 @@ impl App {
         let place = |diagnostic: &Diagnostic| {
             diagnostic.place.as_ref().and_then(|place| Some((place.file?, (place.line - 1, place.column - 1))))
         };
-        let places = || self.bench.diagnostics.iter().filter_map(place);
+        let places = || self.bench.all_diagnostics().filter_map(place);
         let next = places().filter(|&place| Some(place) > here).min();
         // Those about a table or a foreign file have no line in an editor, and come after the last that has.
-        let elsewhere =
-            self.bench.diagnostics.iter().filter(|diagnostic| next.is_none() && place(diagnostic).is_none());
+        let elsewhere = self.bench.all_diagnostics().filter(|diagnostic| next.is_none() && place(diagnostic).is_none());
         let text: String = elsewhere.map(|diagnostic| format!("{diagnostic}\n\n")).collect();
         let next = next.or_else(|| places().min());
         if !text.is_empty() {

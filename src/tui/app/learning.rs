@@ -183,11 +183,11 @@ impl App {
                 // A new error matters more than a passing remark, though not more than a complaint.
                 let is_new = self.bench.diagnostics != error.diagnostics();
                 self.status.take_if(|status| is_new && status.parts()[0].0 == Role::Text);
-                self.bench.set_diagnostics(error.diagnostics());
+                self.bench.diagnostics = error.diagnostics().to_vec();
             }
             Report::Read(Ok(subject), is_same_search) => {
                 if subject.edition == self.bench.edition {
-                    self.bench.set_diagnostics(subject.problem.warnings());
+                    self.bench.diagnostics = subject.problem.warnings().to_vec();
                 }
                 if is_same_search {
                     self.bench.log.subject = Some(subject.clone());

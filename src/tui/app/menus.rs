@@ -1,6 +1,7 @@
 //! The start screen, help, the palette and themes.
 
 use super::{App, Intent};
+use crate::logic::keep_distinct;
 use crate::problem::BUNDLED;
 use crate::tui::actions::{ACTIONS, Action, Scope, Spec};
 use crate::tui::dialog::{Dialog, Purpose};
@@ -38,8 +39,7 @@ impl App {
             .chain(self.user.recent())
             .filter(|folder| *folder != self.bench.folder)
             .collect();
-        let mut seen = rustc_hash::FxHashSet::default();
-        folders.retain(|folder| seen.insert(folder.clone()));
+        keep_distinct(&mut folders);
         let recent = folders.into_iter().map(|folder| {
             Entry::new(
                 row(&folder),

@@ -145,10 +145,11 @@ pub(super) struct Bench {
     targets: Vec<String>,
     /// Of a problem in another format, whose files have changed.
     conversion: Option<Task>,
-    /// Why the last conversion failed. These lead the diagnostics until one succeeds.
+    /// Why the last conversion failed, if it did.
     unconverted: Vec<Diagnostic>,
     /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
     pub(super) documents: [Document; 4],
+    /// Of the editors' texts.
     pub(super) diagnostics: Vec<Diagnostic>,
     /// Counts the edits, so that a result knows whether it is stale.
     edition: u64,
@@ -252,12 +253,12 @@ impl Bench {
         self.conversion.is_some() || !self.unconverted.is_empty()
     }
 
-    fn set_diagnostics(&mut self, found: &[Diagnostic]) {
-        self.diagnostics = [&self.unconverted, found].concat();
+    pub(super) fn all_diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.unconverted.iter().chain(&self.diagnostics)
     }
 
     pub(super) fn errors(&self) -> usize {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
+        self.all_diagnostics().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
     }
 
     /// The problem as the editors hold it, once it has been read.

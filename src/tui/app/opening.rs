@@ -36,7 +36,10 @@ pub(super) struct Opening {
 impl App {
     /// Waits for a conversion, so it is for native folders, and for the time before keys are read.
     pub(in crate::tui) fn open_with(&mut self, path: &Path, targets: Vec<String>) -> Result<(), Error> {
-        let problem = self.watch(path, targets)?;
+        self.open_now(self.watch(path, targets)?)
+    }
+
+    fn open_now(&mut self, problem: Watched) -> Result<(), Error> {
         let beside = match problem.foreign {
             Some(_) => converted(&problem.folder, &problem.choices, &Cancel::default())?,
             None => Sources::beside(&problem.folder, &problem.choices),
@@ -51,8 +54,7 @@ impl App {
         let watched = self.watch(path, targets);
         let Some(problem) = self.or_complain(watched) else { return };
         let Some(foreign) = problem.foreign else {
-            let beside = Sources::beside(&problem.folder, &problem.choices);
-            let opened = self.take_up(problem, beside);
+            let opened = self.open_now(problem);
             self.or_complain(opened);
             return;
         };
@@ -115,9 +117,7 @@ impl App {
 
     pub(super) fn receive_conversion(&mut self, job: u64, found: Result<Sources, Error>) {
         if self.bench.conversion.take_if(|task| task.job == job).is_some() {
-            let of_editors = self.bench.diagnostics.split_off(self.bench.unconverted.len());
             self.bench.unconverted = found.as_ref().err().map_or_else(Vec::new, |error| error.diagnostics().to_vec());
-            self.bench.set_diagnostics(&of_editors);
             if let Ok(beside) = found {
                 self.take_beside(beside);
                 self.refresh_files();

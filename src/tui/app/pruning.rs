@@ -1,7 +1,6 @@
 //! Choices about metarules and clauses. Each is an ordinary edit to `metarules.txt`.
 
 use super::{App, Intent};
-
 use crate::learn::{self, Flag, Goal, Unobserved, counted};
 use crate::logic::Rule;
 use crate::problem::{File, Library, Problem};
@@ -112,6 +111,10 @@ impl App {
             let Ok(problem) = results.subject.problem.with_metarules(&edited) else {
                 return Report::Predicted(String::new(), None);
             };
+            let unknown = || Report::Predicted("not known, since a run was stopped".into(), None);
+            if results.learned.stop.is_some() {
+                return unknown();
+            }
             let after = learn::rerun(
                 &problem,
                 &results.subject.settings,
@@ -120,8 +123,8 @@ impl App {
                 &Unobserved,
                 Some(&results.learned),
             );
-            if after.stop.or(results.learned.stop).is_some() {
-                return Report::Predicted("not known, since a run was stopped".into(), None);
+            if after.stop.is_some() {
+                return unknown();
             }
             let (before, now) = (results.true_positives, after.score.true_positives());
             let change = if now > before {

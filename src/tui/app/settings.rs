@@ -3,7 +3,6 @@
 use super::{App, Intent};
 use crate::problem::{File, KEYS, Key, Settings, with_setting};
 use crate::tui::dialog::{Dialog, Prompt, Purpose};
-
 use crate::tui::list::Entry;
 use crate::tui::row::Row;
 use crate::tui::theme::Role;

@@ -16,6 +16,7 @@ pub(super) use self::columns::{column_at, glyphs, width_before};
 use self::history::{Change, History};
 pub(super) use self::search::occurrences;
 
+/// The most columns that the cursor walks forward. To go further it walks back from the end of the line.
 const NEAR: usize = 64;
 
 /// A row, and a character in it, both from zero.

@@ -153,6 +153,10 @@ fn a_deleted_folder_is_written_again_with_its_settings_and_tables() {
     session.write("toil.toml", "seed = 1\n").write("town.csv", "name\nquay\n");
     let before = names.map(|name| session.read(name));
     fs::remove_dir_all(session.path("")).unwrap();
+    session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+S").shows("Saved");
+    assert_eq!(names.map(|name| session.read(name)), before);
+    // Saving only one file, for the user's own editor, brings the folder back first.
+    fs::remove_dir_all(session.path("")).unwrap();
     session.send(Message::Disk).shows("the folder is gone from the disk").press("Ctrl+E").send(Message::Disk);
     session.press("Ctrl+S").shows("Saved");
     assert_eq!(names.map(|name| session.read(name)), before);

@@ -87,7 +87,7 @@ fn every_built_in_theme_reads_and_no_color_leaves_none() {
 #[test]
 fn damaged_user_files_give_a_message_and_are_left_alone() {
     let mut session = configured(&[("config.toml", "ascii = true\ntheme = \n")]);
-    session.shows("config.toml, line 2").press("F9").shows("the choice is not stored");
+    session.shows("config.toml, line 2").press("F9").shows("config.toml, line 2").shows("the choice is not stored");
     assert_eq!(fs::read_to_string(session.home.path().join("config/config.toml")).unwrap(), "ascii = true\ntheme = \n");
     configured(&[("config.toml", "theme = \"x\""), ("themes/x.toml", "\ngood = \"gren\"")])
         .shows("themes/x.toml, line 2: `gren` is not a colour");

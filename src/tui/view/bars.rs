@@ -126,11 +126,11 @@ pub(super) fn status(app: &App, width: u16) -> Vec<Row> {
     let (bench, selected) = (&app.bench, app.dialogs.last().and_then(|dialog| dialog.selected()?.intent.as_ref()));
     let setting = KEYS.iter().find(|key| selected == Some(&Intent::Setting(key.name))).map(|key| Row::plain(key.help));
     let cursor = app.focus.file().map(|file| (file, bench.documents[file as usize].editor.cursor().0 + 1));
-    let here = bench.diagnostics.iter().find(|diagnostic| {
+    let here = bench.all_diagnostics().find(|diagnostic| {
         diagnostic.place.as_ref().is_some_and(|place| place.file.map(|file| (file, place.line)) == cursor)
     });
     let diagnostic =
-        || here.or(bench.diagnostics.first()).map(|diagnostic| diagnostic_row(app, diagnostic, here.is_some()));
+        || here.or(bench.all_diagnostics().next()).map(|diagnostic| diagnostic_row(app, diagnostic, here.is_some()));
     let stop = || {
         Some(Row::new(Role::Warning, format!("! The result is partial: {}.", bench.results.as_ref()?.learned.stop?)))
     };
