@@ -78,7 +78,10 @@ fn a_popper_folder_keeps_its_types_and_limits() {
     ] {
         assert!(background.contains(line), "{background}");
     }
-    assert_eq!(home.read("imported/toil.toml"), "max_literals = 5\nmax_variables = 6\nrecursion = false\n");
+    assert_eq!(
+        home.read("imported/toil.toml"),
+        "max_literals = 5\nmax_variables = 6\nrecursion = false\nconstants = false\nnegation = false\nthresholds = false\nmax_invented = 0\n"
+    );
 }
 
 #[test]

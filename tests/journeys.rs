@@ -134,6 +134,7 @@ fn the_external_editor_gets_the_keys_and_its_edit_is_learned_from() {
 #[test]
 fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
     let (home, endless) = (Home::with("graph"), "P :- Q, R, S, T, U, V, W, X.\n");
+    home.write("graph/metarules.txt", "P :- Q.\nP :- Q, R.\n");
     let mut terminal = home.open(&["graph"], WIDE);
     terminal
         .shows("92/92 positives")
@@ -151,6 +152,7 @@ fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
 #[test]
 fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
     let home = Home::with("family");
+    home.write("family/metarules.txt", "P :- Q.\nP :- Q, R.\n");
     let (before, mut terminal) = (home.toil(&["learn", "family"]).stdout, home.open(&["family"], WIDE));
     terminal
         .shows("2 clauses of 27")

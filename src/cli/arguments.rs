@@ -64,7 +64,7 @@ pub(super) enum Command {
 Examples:
   toil learn kin > program.pl           save the program
   toil learn kin --set reduction=mdl    allow for wrong labels
-  toil learn kin --set max_literals=5   grow longer clauses")]
+  toil learn kin --set reduction=mdl    allow for wrong labels")]
     Learn {
         /// The problem's folder or file
         problem: PathBuf,

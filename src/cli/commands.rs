@@ -26,7 +26,9 @@ struct Listing<'a> {
 
 pub(super) fn learn(folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let report = Report::new(opened.problem, &opened.run(Goal::Program, output));
+    let mut learned = opened.run(Goal::Program, output);
+    learned.advice = learn::advise(opened.problem, &opened.remaining(), &learned, &opened.cancel);
+    let report = Report::new(opened.problem, &learned);
     output.result(&report, || report.to_prolog());
     Ok(report.stopped.into())
 }

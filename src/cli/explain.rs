@@ -98,7 +98,7 @@ fn explanation_text(explanation: &Explanation, positives: usize, were_remedies_t
     }
     for remedy in &explanation.remedies {
         let sets: Vec<String> = remedy.settings.iter().map(|(key, value)| format!("--set {key}={value}")).collect();
-        let how = if sets.is_empty() { "remove its line from metarules.txt".into() } else { sets.join(" ") };
+        let how = if sets.is_empty() { "edit metarules.txt".into() } else { sets.join(" ") };
         let _ = writeln!(text, "  {}: {how}\n    gives {}", remedy.what, remedy.outcome(positives));
     }
     text

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::learn::{Observer, Stage, Unobserved};
+use crate::learn::{Counts, Observer, Stage, Unobserved, counted};
+use crate::logic::Rule;
 
 const DELAY: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
@@ -18,6 +19,11 @@ impl Observer for Bar {
         self.0.set_length(total as u64);
         self.0.set_position(done as u64);
     }
+
+    fn better(&self, program: &[Rule], proved: Counts) {
+        let (clauses, positives) = (counted(program.len(), "clause"), counted(proved.positives, "positive"));
+        self.0.set_message(format!("best so far: {clauses}, {positives}, {}", counted(proved.negatives, "negative")));
+    }
 }
 
 /// Runs `work` with an observer that shows its progress.
@@ -25,7 +31,7 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     if ProgressDrawTarget::stderr().is_hidden() {
         return work(&Unobserved);
     }
-    let style = ProgressStyle::with_template("{spinner} {prefix:6} [{bar:30}] {percent:>3}%  {elapsed}");
+    let style = ProgressStyle::with_template("{spinner} {prefix:7} [{bar:16}] {percent:>3}%  {elapsed}  {wide_msg}");
     let bar =
         Bar(ProgressBar::hidden()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")));

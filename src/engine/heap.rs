@@ -57,6 +57,12 @@ impl<'t> Heap<'t> {
         Heap::new(terms, meter)
     }
 
+    /// Lets the work from now on take this many inferences.
+    #[inline]
+    pub(crate) fn allow(&mut self, inferences: u64) {
+        self.meter.reset(inferences);
+    }
+
     pub(super) fn errors(&self) -> Errors<'t> {
         Errors(self.terms)
     }

@@ -94,6 +94,15 @@ impl<'d> Machine<'d> {
         self
     }
 
+    /// Does some `work` with at most this many inferences for a call.
+    pub(crate) fn briefly<T>(&mut self, inferences: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let usual = self.budget.inferences;
+        self.budget.inferences = usual.min(inferences);
+        let result = work(self);
+        self.budget.inferences = usual;
+        result
+    }
+
     /// This machine, for a caller that has a use for ground answers only.
     pub(crate) fn for_ground_answers(self) -> Self {
         Machine { wants_ground: true, ..self }

@@ -3,14 +3,16 @@
 use std::ops::{AddAssign, Index};
 use std::time::Duration;
 
-use super::toil::lift_terms;
+use super::coverage::Counts;
+use super::lift::lift_terms;
 use crate::logic::{Rule, Term, Terms};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Stage {
     Toil,
     Top,
-    Grow,
+    Refine,
+    Recurse,
     Invent,
     Reduce,
     Prune,
@@ -19,7 +21,7 @@ pub(crate) enum Stage {
 
 impl Stage {
     pub(crate) fn name(self) -> &'static str {
-        ["TOIL", "Top", "grow", "invent", "reduce", "prune", "score"][self as usize]
+        ["TOIL", "Top", "refine", "recurse", "invent", "reduce", "prune", "score"][self as usize]
     }
 }
 
@@ -30,6 +32,7 @@ pub(crate) enum Outcome {
     GoOn,
     /// B* has no literal that could come next.
     NoAnswer,
+    /// The literal is there already, or tells nothing that the others do not.
     Duplicate,
     /// More terms are loose than the literals still to come have places for.
     LookAhead,
@@ -37,7 +40,7 @@ pub(crate) enum Outcome {
     UsedOnce,
     /// The clause breaks a declared type or direction, or has too many variables.
     Undeclared,
-    /// No longer clause could prove more positives than the best so far.
+    /// Neither the clause nor a refinement of it could be in a cheaper program.
     NoGain,
     /// A program with this clause does not run to the end.
     Stuck,
@@ -115,6 +118,25 @@ impl AddAssign for Tally {
     }
 }
 
+/// One term of the ground clause, and how many argument places it fills.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Use {
+    pub(crate) term: Term,
+    pub(crate) in_head: u8,
+    pub(crate) in_body: u8,
+}
+
+impl Use {
+    pub(crate) fn count(self) -> u8 {
+        self.in_head + self.in_body
+    }
+
+    /// Whether a further literal must mention the term: it is used once, or only by the head.
+    pub(crate) fn is_loose(self) -> bool {
+        self.count() == 1 || self.in_body == 0
+    }
+}
+
 /// The state of the search at one attempt.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Attempt {
@@ -125,7 +147,7 @@ pub(crate) struct Attempt {
     /// The ground clause so far, head first, ending with the literal tried if there is one.
     pub(crate) literals: Vec<Term>,
     /// The substitution buffer.
-    pub(crate) buffer: Vec<super::toil::Use>,
+    pub(crate) buffer: Vec<Use>,
     /// The literals still to come, and the most argument places they have.
     pub(crate) literals_left: usize,
     pub(crate) places_left: usize,
@@ -151,7 +173,10 @@ pub(crate) enum Via {
     /// Specialising the punch or matrix metarule at this index among the problem's.
     General(usize),
     Splitting,
-    Growing,
+    Refining,
+    Recursing,
+    /// Lifting a clause of the final program.
+    Lifting,
     /// A proof that makes several clauses: this one's place among them, and their number.
     Proof(usize, usize),
 }
@@ -182,6 +207,9 @@ pub(crate) trait Observer: Sync {
 
     /// Offers an attempt, which costs nothing unless `record` is called.
     fn attempt(&self, _outcome: Outcome, _tally: &Tally, _record: &dyn Fn() -> Attempt) {}
+
+    /// A program that is better than any before it, and what it proves.
+    fn better(&self, _program: &[Rule], _proved: Counts) {}
 
     /// Whether nobody will read the result, so that a stopped run need not make the best of what it has.
     fn is_abandoned(&self) -> bool {

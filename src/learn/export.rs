@@ -51,6 +51,10 @@ fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Strin
     );
     for (name, used) in metarules {
         let rule = &used.rule;
+        if !rule.is_definite() {
+            text += &unsaid(problem, used, "Left out, since Louise's notation has no negation or comparison");
+            continue;
+        }
         if rule.literals().any(|literal| literal.functor().is_some()) || rule.args().any(|arg| arg.variable().is_none())
         {
             text += &unsaid(problem, used, "Left out, since Louise's notation has no fixed symbols or constants");
@@ -80,6 +84,10 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
         Symbol::Fixed(name) => problem.write(name),
     };
     for (name, used) in metarules {
+        if !used.rule.is_definite() {
+            text += &unsaid(problem, used, "Left out, since Metagol's notation has no negation or comparison");
+            continue;
+        }
         let arg = |arg: Arg| match arg {
             Arg::Universal(_) if used.rule.args().filter(|&other| other == arg).count() == 1 => "_".into(),
             Arg::Universal(number) => format!("V{}", universal_name(number.into())),

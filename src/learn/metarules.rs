@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::join::proved_negative;
 use super::journal::{Journal, Witnessed};
-use super::ordering::executable_order;
+use super::propose::ordering::executable_order;
+use super::propose::toil::splits;
 use super::star::Star;
-use super::toil::splits;
+use super::test::join::proved_negative;
 use super::{Attempt, Outcome, Via, lift_symbols};
 use crate::engine::Stop;
-use crate::logic::{Rule, Terms};
+use crate::logic::{Arg, Rule, Terms};
 use crate::problem::{GRACE, Problem};
 use crate::syntax::{Catalogue, Constraint, metarule_text};
 
@@ -39,24 +39,20 @@ pub(crate) struct UsedMetarule {
     pub(crate) split: Option<Rule>,
     /// The fewest positives that an instance must prove.
     pub(super) least_cover: usize,
-    /// If not empty, the only instances that the Top program takes.
-    pub(super) only: Vec<Rule>,
 }
 
 impl UsedMetarule {
     pub(super) fn new(rule: Rule, name: Option<String>) -> UsedMetarule {
-        let (origin, only) = (Origin::Given, Vec::new());
         UsedMetarule {
             rule,
             name,
             constraint: None,
-            origin,
+            origin: Origin::Given,
             dropped: false,
             pruned: false,
             time: Duration::ZERO,
             split: None,
             least_cover: 1,
-            only,
         }
     }
 
@@ -72,6 +68,15 @@ impl UsedMetarule {
     pub(super) fn is_lifted_from(&self, terms: &Terms, clause: &Rule) -> bool {
         let own = self.rule.canonical(terms);
         [false, true].into_iter().any(|shared| own == lift_symbols(clause, shared).canonical(terms))
+    }
+
+    /// Whether choosing its symbols and constants gives `clause`.
+    fn has_instance(&self, clause: &Rule) -> bool {
+        let variables =
+            |rule: &Rule| rule.args().filter(|arg| matches!(arg, Arg::Universal(_))).collect::<FxHashSet<Arg>>().len();
+        self.rule.length() == clause.length()
+            && variables(&self.rule) == variables(clause)
+            && self.rule.subsumes(clause)
     }
 
     /// One `order` of it, as `metarules.txt` reads it, without the full stop.
@@ -174,24 +179,23 @@ impl Metarules {
         }
     }
 
-    /// Lifts a clause whose body is in running order, and gives its metarule and whether that is new.
-    pub(super) fn learn(
-        &mut self,
-        star: &Star,
-        journal: &mut Journal,
-        via: Via,
-        found: &Witnessed,
-    ) -> (&mut UsedMetarule, bool) {
+    /// The place of a metarule in use that has a clause as an instance. If there is none, the clause is lifted to one.
+    pub(super) fn learn(&mut self, star: &Star, journal: &mut Journal, found: &Witnessed) -> usize {
         let metarule = lift_symbols(&found.clause, star.settings.shared_symbols);
         let canonical = metarule.canonical(star.terms);
-        let known = self.position(&canonical);
-        journal.note(via, if known.is_some() { Outcome::Known } else { Outcome::New }, None, found);
-        if let Some(known) = known {
-            return (&mut self.list[known], false);
+        let with_instance = || self.list.iter().position(|used| used.is_in_use() && used.has_instance(&found.clause));
+        if let Some(known) = self.position(&canonical).or_else(with_instance) {
+            return known;
         }
-        let (origin, position) =
-            (Origin::Learned(journal.record(via, Outcome::New, None, found).into()), self.list.len());
-        self.push(canonical, UsedMetarule { origin, ..UsedMetarule::new(metarule, None) });
-        (&mut self.list[position], true)
+        journal.note(Via::Lifting, Outcome::New, None, found);
+        let origin = Origin::Learned(journal.record(Via::Lifting, Outcome::New, None, found).into());
+        // A constant must explain two examples, unless it names a predicate that is passed.
+        let has_constant =
+            found.clause.args().any(|arg| arg.variable().is_none()) && star.oracle.higher_order.is_empty();
+        self.push(
+            canonical,
+            UsedMetarule { origin, least_cover: 1 + usize::from(has_constant), ..UsedMetarule::new(metarule, None) },
+        );
+        self.list.len() - 1
     }
 }

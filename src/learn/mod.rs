@@ -1,45 +1,43 @@
-//! TOIL, the Top program, its reductions, and the events they emit.
+//! The learner: one loop of proposing, testing, pooling and combining under one cost. Start at `search.rs`.
 
+mod combine;
 mod constraints;
-mod cover;
+mod cost;
+mod coverage;
 mod events;
-mod examiner;
 mod explain;
 mod export;
-mod invent;
-mod join;
 mod journal;
+mod language;
+mod lift;
 mod metarules;
-mod model;
-mod ordering;
 mod plotkin;
-mod proofs;
+mod pool;
+mod propose;
 mod prune;
 mod query;
 mod report;
 mod run;
-mod runner;
-mod score;
-mod solve;
+mod search;
 mod star;
 mod survey;
+mod test;
 #[cfg(test)]
 mod tests;
-mod toil;
-mod top;
 mod transfer;
 
+pub(crate) use coverage::Counts;
 pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
-pub(crate) use explain::{Explanation, ProofLine, Remedy, explain, proof_lines};
+pub(crate) use explain::{Explanation, ProofLine, Remedy, advise, explain, proof_lines};
 pub(crate) use export::Export;
+pub(crate) use lift::lift_symbols;
 pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use query::{Question, Reply, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted, partial_mark};
 pub(crate) use run::{Goal, Learned, rerun, run};
-pub(crate) use score::{Fate, Score};
 pub(crate) use survey::{Flag, Standing, Survey};
-pub(crate) use toil::lift_symbols;
+pub(crate) use test::score::{Fate, Score};
 pub(crate) use transfer::{Ranked, rank};
 
 use crate::engine::Cancel;
@@ -47,5 +45,8 @@ use crate::problem::{Problem, Settings};
 
 /// Learns the metarules and then a program. A run that is cancelled or meets a limit gives its best so far.
 pub fn learn(problem: &Problem, settings: &Settings, cancel: &Cancel) -> Report {
-    Report::new(problem, &run(problem, settings, Goal::Program, cancel, &Unobserved))
+    let since = std::time::Instant::now();
+    let mut learned = run(problem, settings, Goal::Program, cancel, &Unobserved);
+    learned.advice = advise(problem, &settings.remaining(since), &learned, cancel);
+    Report::new(problem, &learned)
 }

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{Indexed, Model, Source};
 use super::star::{Star, Status, ground_answers};
+use super::test::model::{Indexed, Model, Source};
 use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
 use crate::logic::{Found, Functor, Rows, Rule, Term, Tuple};
@@ -62,12 +62,19 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
     let Star { problem, settings, terms, .. } = *star;
     let skolem = |number| terms.atom(&format!("\0{number}"));
     let constants: Vec<Term> = (0..clause.unbound().len()).map(skolem).collect();
-    let body: Vec<Term> = clause.body.iter().map(|literal| literal.to_term(terms, &constants)).collect();
+    let body: Vec<Term> = clause
+        .body
+        .iter()
+        .filter(|literal| literal.is_call())
+        .map(|literal| literal.to_term(terms, &constants))
+        .collect();
     let budget = crate::engine::Budget { inferences: INFERENCES, ..problem.budget(settings) };
     let mut machine = Machine::new(&problem.database, budget, settings.seed, star.cancel.clone());
     machine.assume(body.clone());
     let source = Assuming { star, body, machine: machine.into(), answers: Default::default() };
-    let program = Indexed::new(&problem.examples.targets, rest.to_vec());
+    // What a negation or a comparison says of a new constant need not hold of every term.
+    let program =
+        Indexed::new(&problem.examples.targets, rest.iter().copied().filter(|other| other.is_definite()).collect());
     let (mut model, head) =
         (Model::new(terms, &source, &star.cancel, &program), clause.head.to_term(terms, &constants));
     model.decide([head], STEPS)?;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::runner::with_program;
+use super::test::runner::with_program;
 use crate::engine::{Budget, Cancel, Machine, Stop, calls_in, describe_error};
 use crate::logic::{Rule, Term, atom, keep_distinct};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};

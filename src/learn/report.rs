@@ -4,12 +4,14 @@ use std::fmt::Write;
 
 use serde::Serialize;
 
-use super::runner::recursive_predicates;
+use super::language::Bound;
+use super::search::Ending;
+use super::test::runner::recursive_predicates;
 use super::{Fate, Learned, UsedMetarule};
 use crate::engine::Stop;
 use crate::logic::{Functor, Literal, Rule, Term};
 use crate::problem::{Diagnostic, Problem};
-use crate::syntax::{Operators, Writer, clause_text, indicator, written};
+use crate::syntax::{Operators, Writer, clause_text, indicator, printable, written};
 
 /// The most examples that the comments of a program list under one heading.
 const LISTED: usize = 20;
@@ -36,10 +38,17 @@ pub struct Report {
     wrongly_proved: Vec<String>,
     /// The examples on which Prolog would stop with an error before it finds a proof.
     raising: Vec<String>,
-    /// Under `mdl`, the examples that the program disagrees with.
+    /// Under `mdl`, the examples that the program disagrees with. Otherwise those that block a much shorter one.
     suspect_labels: Vec<String>,
     /// False if the program may prove more than these figures say.
     score_is_exact: bool,
+    /// Why the search stopped, and the bounds that it met with examples unexplained.
+    reason: Ending,
+    bounds: Vec<Bound>,
+    /// Why the result may be poor, the likeliest cause first.
+    causes: Vec<String>,
+    #[serde(skip)]
+    is_noisy: bool,
     pub(crate) stopped: Option<Stop>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -107,7 +116,11 @@ impl Report {
         let repeated = extended.flat_map(|&target| problem.database.clauses(target));
         let used = learned.metarules.iter().filter(|used| used.is_in_use());
         let mut report = Report {
-            suspect_labels: Vec::new(),
+            suspect_labels: learned.advice.suspects.clone(),
+            reason: learned.ending,
+            bounds: learned.clues.bounds.clone(),
+            causes: learned.advice.causes.clone(),
+            is_noisy: learned.is_noisy,
             metarules: used.map(|used| MetaruleReport::new(problem, used, &used.rule)).collect(),
             attempts: learned.tally.total(),
             top_program: learned.top_size,
@@ -218,7 +231,7 @@ impl Report {
         }
         let errors = [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)]
             .into_iter()
-            .filter(|_| self.suspect_labels.is_empty());
+            .filter(|_| !self.is_noisy);
         for (heading, atoms) in
             errors.chain([("Suspect label", &self.suspect_labels), ("Raises an error", &self.raising)])
         {
@@ -226,6 +239,17 @@ impl Report {
             if atoms.len() > LISTED {
                 let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);
             }
+        }
+        for (place, cause) in self.causes.iter().enumerate() {
+            let _ = writeln!(
+                text,
+                "% {}: {}",
+                if place == 0 { "Likeliest cause" } else { "Also" },
+                printable(cause).replace('\n', " ")
+            );
+        }
+        if !self.causes.is_empty() && !self.unexplained.is_empty() {
+            text += "% `toil explain` tries remedies, and with an example says why it is not proved.\n";
         }
         if !text.is_ascii() {
             text.insert_str(comments, ":- encoding(utf8).\n");

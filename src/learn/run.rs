@@ -1,30 +1,41 @@
-//! One run, from the problem to a scored program.
+//! One run, from the problem to a scored program: the search under its limits, and what follows from its result.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cover::choose;
-use super::invent::unfold;
-use super::journal::Journal;
+use super::cost::chance::Chance;
+use super::explain::Advice;
+use super::journal::{Journal, Witnessed};
+use super::language::Bound;
 use super::metarules::Metarules;
 use super::plotkin::plotkin;
+use super::pool::Candidate;
+use super::propose::abduce::unfold;
+use super::propose::ordering::in_reading_order;
+use super::propose::paper::{Clauses, Construction, Paper};
+use super::propose::top::in_use;
+use super::propose::{Proposer, Workspace};
 use super::prune::prune;
-use super::solve::with_invention;
+use super::search::{Ending, combine, search, widenings};
 use super::star::Star;
-use super::toil::{Findings, generalise, l_specialise, toil};
-use super::top::{Candidate, in_use, top_program};
-use super::{Fate, Observer, Score, Stage, Tally, Unobserved, UsedMetarule};
+use super::test::Tester;
+use super::test::join::Join;
+use super::{Observer, Score, Stage, Tally, UsedMetarule};
 use crate::engine::{Cancel, Stop};
 use crate::logic::Rule;
-use crate::problem::{Diagnostic, GRACE, Limits, Problem, Prune, Reduction, Settings, watch, with_grace};
+use crate::problem::{Diagnostic, Limits, Problem, Prune, Reduction, Settings, watch, with_grace};
+
+/// The literals of a program that has room for a short one and for exceptions to it.
+const LONG_PROGRAM: usize = 6;
 
 /// How far a run goes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Goal {
     Metarules,
+    /// The very search that gives the program, for an observer to watch, and nothing after it.
+    Search,
     Program,
 }
 
@@ -33,21 +44,36 @@ pub(crate) enum Goal {
 pub(crate) struct Learned {
     pub(crate) metarules: Vec<UsedMetarule>,
     pub(crate) tally: Tally,
-    /// The Top program before any pruning, where this run had it, and the size of what was reduced.
+    /// The Top program before any pruning, with the clauses that widening added; and the size of what was reduced.
     pub(crate) top: Arc<Vec<Candidate>>,
     pub(crate) top_size: usize,
     /// The program may disagree with examples on purpose.
     pub(crate) is_noisy: bool,
     pub(crate) program: Vec<Rule>,
     pub(crate) score: Score,
+    pub(crate) ending: Ending,
+    pub(crate) clues: Clues,
+    /// What [`advise`](super::advise) made of those, if it was asked.
+    pub(crate) advice: Advice,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
     pub(crate) stopped_in: Option<Stage>,
     pub(crate) timings: Vec<(Stage, Duration)>,
-    /// What TOIL found, if it finished.
-    findings: Option<Arc<(Findings, Vec<Diagnostic>)>>,
-    /// For each metarule, whether `top` has its instances.
-    in_top: Vec<bool>,
+    /// The steps that the search took.
+    pub(super) steps: u64,
+    construction: Construction,
+}
+
+/// What the search met that may tell why examples are unexplained.
+#[derive(Default)]
+pub(crate) struct Clues {
+    pub(crate) bounds: Vec<Bound>,
+    /// Clauses were left out for fitting no better than chance would.
+    pub(super) has_coincidences: bool,
+    /// Widening gave flat clauses so long that they may be working round a few wrong labels.
+    pub(super) is_long: bool,
+    /// A recursive clause whose calls never end.
+    pub(super) endless: Option<Rule>,
 }
 
 impl Learned {
@@ -79,31 +105,29 @@ pub(crate) fn rerun(
     observer: &dyn Observer,
     earlier: Option<&Learned>,
 ) -> Learned {
-    let score = Score::unknown(problem.examples.positives.len(), problem.examples.negatives.len());
-    let learned = Learned {
-        score,
-        warnings: settings.doubts(),
-        is_noisy: settings.reduction == Reduction::Mdl,
-        ..Learned::default()
-    };
-    let mut run = Run {
+    let run = Run {
         problem,
         settings,
         observer,
         goal,
         earlier,
-        learned,
         start: Instant::now(),
         outer: cancel,
         inner: Cancel::default(),
     };
+    let mut learned = Learned {
+        score: Score::unknown(problem.examples.positives.len(), problem.examples.negatives.len()),
+        warnings: settings.doubts(problem.is_open),
+        is_noisy: settings.reduction == Reduction::Mdl,
+        ..Learned::default()
+    };
     let pool = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     match pool(settings.threads).or_else(|_| pool(1)) {
-        Ok(pool) => pool.install(|| run.all_stages()),
+        Ok(pool) => pool.install(|| run.all_stages(&mut learned)),
         // The system has no room for a thread.
-        Err(_) => run.learned.stop = Some(Stop::MemoryLimit),
+        Err(_) => learned.stop = Some(Stop::MemoryLimit),
     }
-    run.learned
+    learned
 }
 
 struct Run<'a> {
@@ -112,163 +136,106 @@ struct Run<'a> {
     observer: &'a dyn Observer,
     goal: Goal,
     earlier: Option<&'a Learned>,
-    learned: Learned,
     start: Instant,
     /// The caller's handle, and the one that the search reads, which the limits also trip.
     outer: &'a Cancel,
     inner: Cancel,
 }
 
-/// What the stages pass on.
-struct Work<'a, 'p> {
-    star: &'a Star<'p>,
-    findings: &'a Findings,
-    journal: Journal<'a>,
-    metarules: Metarules,
-    /// The clauses of the Top program that are in use.
-    top: Vec<Candidate>,
-    /// The best small program so far, once one has been worked out.
-    chosen: Option<Vec<Rule>>,
-}
-
 impl Run<'_> {
-    fn all_stages(&mut self) {
-        let (problem, settings, observer, cancel) = (self.problem, self.settings, self.observer, self.inner.clone());
-        let (mut metarules, known) =
-            (Metarules::given(problem), self.earlier.and_then(|earlier| earlier.findings.clone()));
-        let searched = self.stage(Stage::Toil, || {
-            let star = Star::new(problem, settings, &cancel).ok()?;
-            let found = known
-                .unwrap_or_else(|| Arc::new((find_metarules(&star, observer), star.oracle.faults.warnings(problem))));
-            metarules.adopt(&star, &found.0.witnesses);
-            Some((star, found))
-        });
-        let Some((star, found)) = searched else { return };
-        self.learned.findings = self.learned.stop.is_none().then(|| found.clone());
-        let journal = Journal { terms: star.terms, observer, tally: found.0.tally };
-        let mut work = Work { star: &star, findings: &found.0, journal, metarules, top: Vec::new(), chosen: None };
-        let grows = settings.max_literals.is_some() || settings.constants || !star.oracle.higher_order.is_empty();
-        if self.goal == Goal::Program || grows || star.needs_proofs() || settings.prune != Prune::None {
-            let built = self.build(&mut work, grows);
-            if self.goal == Goal::Program && !observer.is_abandoned() {
-                self.finish(&mut work, built);
-            }
+    fn all_stages(&self, learned: &mut Learned) {
+        let (problem, mut journal) = (self.problem, Journal::new(self.problem.terms(), self.observer));
+        journal.enter(Stage::Toil);
+        let star = self.limited(|| Star::new(problem, self.settings, &self.inner));
+        let tester = match &star {
+            // Starting takes time only if the background has clauses for a target.
+            Ok(star) if problem.defines_a_target() => self.limited(|| Tester::new(star)),
+            Ok(star) => Tester::new(star),
+            Err(stop) => Err(*stop),
+        };
+        let Ok(tester) = tester else { return self.note_stop(learned, &journal) };
+        let (star, mut paper) = (tester.star, Paper::new(self.earlier.map(|earlier| &earlier.construction)));
+        let mut work = Workspace::new(&tester, Metarules::given(problem), journal);
+        work.wants_only_metarules = self.goal == Goal::Metarules && self.settings.prune == Prune::None;
+        let is_toil_enough = self.goal != Goal::Program && self.settings.prune == Prune::None;
+        if is_toil_enough && !star.language.is_widened && !star.needs_proofs() {
+            learned.ending =
+                self.limited(|| paper.learn_metarules(&mut work)).map_or(Ending::Limit, |()| Ending::Smallest);
+            self.note_stop(learned, &work.journal);
+        } else {
+            self.learn_program(learned, &mut work, &mut paper);
         }
         // A run that skipped TOIL made fewer calls, and so met fewer faults.
         let faults = star.oracle.faults.warnings(problem);
-        self.learned.warnings.extend(if faults.len() < found.1.len() { found.1.clone() } else { faults });
-        (self.learned.metarules, self.learned.tally) = (work.metarules.list, work.journal.tally);
+        let known = paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
+        learned.warnings.extend(known.map_or(faults, |found| found.1.clone()));
+        work.journal.leave();
+        (learned.metarules, learned.tally, learned.timings) =
+            (work.metarules.list, work.journal.tally, work.journal.timings);
+        (learned.construction, learned.steps) = (paper.construction, tester.steps());
     }
 
-    /// Builds the Top program. What its best subset leaves unexplained may call for longer clauses, or several at once.
-    fn build(&mut self, work: &mut Work, grows: bool) -> Result<(), Stop> {
-        let (star, observer) = (work.star, self.observer);
-        self.build_top(work, self.earlier.filter(|_| !grows))?;
-        // Where directions are declared, a recursion is quick to find, and growing flat clauses in its place is not.
-        let is_directed = self.problem.examples.targets.iter().any(|&target| self.problem.modes.has_input(target));
-        let invents_first =
-            star.needs_proofs() && self.settings.recursion && self.settings.max_literals.is_some() && is_directed;
-        if invents_first {
-            self.invent(work);
-        }
-        let has_grown = grows && self.grow(work, invents_first)?;
-        if star.needs_proofs() && (has_grown || !invents_first) {
-            self.invent(work);
-        }
-        if self.settings.prune != Prune::None {
-            let all = self.chosen(work).to_vec();
-            let (program, warning) =
-                self.stage(Stage::Prune, || prune(star, &work.top, &all, &mut work.metarules, observer))?;
-            work.top = in_use(star, &work.top, |index| work.metarules.list[index].is_in_use());
-            work.chosen = Some(program);
-            self.learned.warnings.extend(warning);
-        }
-        Ok(())
-    }
-
-    /// True if it found longer clauses, and so has a new Top program.
-    fn grow(&mut self, work: &mut Work, only_if_unexplained: bool) -> Result<bool, Stop> {
-        let (star, score) = (work.star, Score::of(work.star, self.chosen(work)));
-        let mut explained = FixedBitSet::with_capacity(score.positives.len());
-        explained.extend((0..score.positives.len()).filter(|&index| score.positives[index] != Fate::Unproved));
-        if only_if_unexplained && explained.is_full()
-            || !self.stage(Stage::Grow, || l_specialise(star, &explained, &mut work.metarules, &mut work.journal))?
-        {
-            return Ok(false);
-        }
-        self.build_top(work, None).map(|()| true)
-    }
-
-    fn invent(&mut self, work: &mut Work) {
-        let (star, baseline) = (work.star, self.chosen(work).to_vec());
-        work.chosen = Some(self.stage(Stage::Invent, || {
-            with_invention(star, &work.top, baseline, &mut work.metarules, true, &mut work.journal)
-        }));
-    }
-
-    fn build_top(&mut self, work: &mut Work, earlier: Option<&Learned>) -> Result<(), Stop> {
-        let (star, observer, list) = (work.star, self.observer, &mut work.metarules.list);
-        let has_all = |earlier: &&Learned| {
-            let same = |((old, new), &built): ((&UsedMetarule, &UsedMetarule), &bool)| {
-                (&old.rule, &old.constraint, &old.name) == (&new.rule, &new.constraint, &new.name)
-                    && (built || new.dropped)
-            };
-            earlier.in_top.len() == list.len() && earlier.metarules.iter().zip(&*list).zip(&earlier.in_top).all(same)
-        };
-        (self.learned.top, self.learned.in_top) = match earlier.filter(has_all) {
-            Some(earlier) => {
-                list.iter_mut().zip(&earlier.metarules).for_each(|(new, old)| new.time = old.time);
-                (earlier.top.clone(), earlier.in_top.clone())
+    fn learn_program(&self, learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) {
+        let (star, mut top) = (work.star, Vec::new());
+        let searched = self.limited(|| {
+            learned.ending = search(work, paper, widenings(star))?;
+            learned.top = with_widened(work, paper)?;
+            top = in_use(star, &learned.top, |index| work.metarules.list[index].is_in_use());
+            if self.settings.prune != Prune::None {
+                work.journal.enter(Stage::Prune);
+                learned.warnings.extend(prune(work, &top)?);
+                top = in_use(star, &top, |index| work.metarules.list[index].is_in_use());
             }
-            None => {
-                let top = self.stage(Stage::Top, || top_program(star, list, &work.findings.consistent, observer))?;
-                (Arc::new(top), list.iter().map(|used| !used.dropped).collect())
-            }
+            Ok(())
+        });
+        self.note_stop(learned, &work.journal);
+        if self.goal != Goal::Program || self.observer.is_abandoned() {
+            return;
+        }
+        if let (Err(stop), true) = (searched, top.is_empty()) {
+            top = with_grace(&star.cancel, stop, || make_the_best_of_it(learned, work, paper));
+        }
+        let is_chance = learned.is_noisy && work.best.program.clauses.is_empty() && Chance::new(star).is_some();
+        learned.clues = Clues {
+            bounds: work.bounds_met.iter().copied().filter(|_| !work.best.program.is_perfect()).collect(),
+            has_coincidences: work.best.has_coincidences || is_chance,
+            is_long: star.language.is_widened
+                && work.best.flat_choice == work.best.program.clauses
+                && work.best.program.literals() >= LONG_PROGRAM,
+            endless: work.endless.take(),
         };
-        (work.top, work.chosen) = (in_use(star, &self.learned.top, |index| !list[index].dropped), None);
-        Ok(())
+        self.reduce_and_score(learned, work, top);
     }
 
-    fn chosen<'w>(&mut self, work: &'w mut Work) -> &'w [Rule] {
-        let (star, observer) = (work.star, self.observer);
-        work.chosen.get_or_insert_with(|| self.stage(Stage::Reduce, || choose(star, &work.top, observer).clauses))
-    }
-
-    /// Reduces and scores. If building was stopped, it makes the best of what there is.
-    fn finish(&mut self, work: &mut Work, built: Result<(), Stop>) {
-        let (star, settings, observer) = (work.star, self.settings, self.observer);
-        if let (Err(stop), None) = (built, &work.chosen) {
-            with_grace(&star.cancel, stop, || {
-                work.top = salvage(star, work.findings);
-                work.chosen = Some(choose(star, &work.top, &Unobserved).clauses);
-            });
-        }
-        // The Top program takes in the clauses that only a longer proof could find.
-        let mut top: Vec<Rule> = work.top.iter().map(|candidate| candidate.clause.clone()).collect();
-        if let Some(found) = &work.chosen {
-            let known: FxHashSet<Rule> = top.iter().map(|clause| clause.canonical(star.terms)).collect();
-            top.extend(found.iter().filter(|clause| !known.contains(&clause.canonical(star.terms))).cloned());
-        }
-        self.learned.top_size = top.len();
+    fn reduce_and_score(&self, learned: &mut Learned, work: &mut Workspace, top: Vec<Candidate>) {
+        let (star, settings, best) = (work.star, self.settings, &work.best.program.clauses);
+        let mut top: Vec<Rule> = top.into_iter().map(|candidate| candidate.clause).collect();
+        let known: FxHashSet<&Rule> = top.iter().collect();
+        let others: Vec<Rule> =
+            best.iter().filter(|clause| !known.contains(clause) && learned.stop.is_some()).cloned().collect();
+        top.extend(others);
+        learned.top_size = top.len();
         let program = match settings.reduction {
             Reduction::None => top,
-            Reduction::Plotkin => self.stage(Stage::Reduce, || plotkin(star, &top, observer)),
-            Reduction::Cover | Reduction::Mdl => self.chosen(work).to_vec(),
+            Reduction::Plotkin => {
+                work.journal.enter(Stage::Reduce);
+                self.limited(|| plotkin(star, &top, self.observer))
+            }
+            Reduction::Cover | Reduction::Mdl => best.clone(),
         };
-        let program = in_running_order(
-            star,
-            if settings.unfold { unfold(program, &star.problem.examples.targets) } else { program },
-        );
-        match self.learned.stop {
-            Some(_) if observer.is_abandoned() => return,
-            Some(stop) => self.learned.score = with_grace(&star.cancel, stop, || Score::of(star, &program)),
-            None => self.learned.score = self.stage(Stage::Score, || Score::of(star, &program)),
-        }
-        self.learned.program = program;
+        self.note_stop(learned, &work.journal);
+        let program = if settings.unfold { unfold(program, &star.problem.examples.targets) } else { program };
+        learned.program = in_running_order(star, program);
+        work.journal.enter(Stage::Score);
+        learned.score = match learned.stop {
+            Some(stop) => with_grace(&star.cancel, stop, || Score::of(star, &learned.program)),
+            None => self.limited(|| Score::of(star, &learned.program)),
+        };
+        self.note_stop(learned, &work.journal);
     }
 
-    /// Runs part of a stage under the limits, and notes its time.
-    fn stage<T>(&mut self, stage: Stage, work: impl FnOnce() -> T) -> T {
+    /// Runs `work` under the limits.
+    fn limited<T>(&self, work: impl FnOnce() -> T) -> T {
         let Run { problem, settings, observer, start, outer, .. } = *self;
         let mut limits = Limits::new(settings, start);
         let exceeded = move || {
@@ -276,55 +243,99 @@ impl Run<'_> {
             outer.check().err().or(full).or_else(|| limits.met(observer.held()))
         };
         outer.check().unwrap_or_else(|stop| self.inner.stop(stop));
-        observer.progress(stage, 0, 1);
-        let (began, held) = (Instant::now(), observer.held());
-        let result = watch(&self.inner, exceeded, work);
-        let (time, learned) = (began.elapsed().saturating_sub(observer.held() - held), &mut self.learned);
-        match learned.timings.iter_mut().find(|timing| timing.0 == stage) {
-            Some(timing) => timing.1 += time,
-            None => learned.timings.push((stage, time)),
+        watch(&self.inner, exceeded, work)
+    }
+
+    fn note_stop(&self, learned: &mut Learned, journal: &Journal) {
+        if let (None, Err(stop)) = (learned.stop, self.inner.check()) {
+            (learned.stop, learned.ending) = (Some(stop), Ending::Limit);
+            learned.stopped_in = journal.current.map(|current| current.0);
         }
-        learned.stop = self.inner.check().err();
-        learned.stopped_in = learned.stopped_in.or(learned.stop.map(|_| stage));
-        result
     }
 }
 
-fn find_metarules(star: &Star, observer: &dyn Observer) -> Findings {
-    let mut findings = toil(star, observer);
-    if star.settings.generalise {
-        let mut journal = Journal { terms: star.terms, observer, tally: findings.tally };
-        // A stop leaves the metarules unsplit.
-        let _ = generalise(star, &mut findings, &mut journal);
-        findings.tally = journal.tally;
+/// After a stop, combines what the pool has, or else what TOIL had found. Gives the Top program as far as it is known.
+fn make_the_best_of_it(learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) -> Vec<Candidate> {
+    let salvaged = paper.salvage(work);
+    if let Some(top) = &salvaged {
+        let _ = Clauses(top.clone()).propose(work, 0);
     }
-    findings
+    work.pool.has_news |= work.best.improvements == 0;
+    let _ = combine(work, 0);
+    salvaged.unwrap_or_else(|| {
+        learned.top = with_widened(work, paper).unwrap_or_else(|_| paper.construction.top.clone());
+        in_use(work.star, &learned.top, |index| work.metarules.list[index].is_in_use())
+    })
 }
 
-/// The clauses that TOIL's metarules came from, shortest first, as far as time allows.
-fn salvage(star: &Star, findings: &Findings) -> Vec<Candidate> {
-    let mut clauses: Vec<Rule> = findings.witnesses.iter().map(|witness| witness.clause(star.terms).0).collect();
-    clauses.sort_by_key(Rule::length);
-    let start = Instant::now();
-    let instances =
-        |clause| top_program(star, &mut [UsedMetarule::new(clause, None)], &findings.consistent, &Unobserved).ok();
-    let found = clauses.into_iter().take_while(|_| start.elapsed() < GRACE / 2).map_while(instances).flatten();
-    found.map(|candidate| Candidate { metarules: Default::default(), ..candidate }).collect()
+/// Lifts to metarules the clauses of the best program that the Top program lacks, and gives the two together.
+fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candidate>>, Stop> {
+    let (star, mut program, mut top) = (work.star, work.best.program.clauses.clone(), paper.construction.top.clone());
+    let lacks = |top: &[Candidate], clause: &Rule| {
+        let canonical = clause.canonical(star.terms);
+        let symbols = |rule: &Rule| {
+            rule.literals().map(|literal| literal.functor().map_or(0, |own| u64::from(own.name.handle()))).sum::<u64>()
+        };
+        !top.iter()
+            .any(|other| symbols(&other.clause) == symbols(clause) && other.clause.canonical(star.terms) == canonical)
+    };
+    let widened: Vec<usize> = (0..program.len()).filter(|&place| lacks(&top, &program[place])).collect();
+    if widened.is_empty() {
+        return Ok(top);
+    }
+    let is_flat_choice = work.best.flat_choice == program;
+    widened.iter().for_each(|&place| program[place] = in_reading_order(star, &program[place]));
+    work.best.program.clauses.clone_from(&program);
+    if is_flat_choice {
+        work.best.flat_choice.clone_from(&program);
+    }
+    let (positives, known) = (&star.problem.examples.positives, work.metarules.list.len());
+    let mut added = Vec::new();
+    star.running(program.iter().collect(), |model| {
+        model.decide(positives.iter().copied(), star.step_limit())?;
+        for &place in &widened {
+            let clause = &program[place];
+            let mut covers = Vec::new();
+            let mut join = Join::new(star, clause);
+            for (number, &example) in positives.iter().enumerate() {
+                if model.proofs.first_clause(star.terms, example) == Some(place)
+                    || !star.is_recursive(clause) && join.may_run() && join.proves(example)?
+                {
+                    covers.push(number as u32);
+                }
+            }
+            let values = model.proofs.first_use(place).unwrap_or(&clause.unbound()).to_vec();
+            let example = positives[covers.first().map_or(0, |&number| number as usize)];
+            let metarule =
+                work.metarules.learn(star, &mut work.journal, &Witnessed { clause: clause.clone(), values, example });
+            let is_recursive = star.is_recursive(clause) || !join.may_run();
+            added.push(Candidate {
+                clause: clause.clone(),
+                covers: covers.into(),
+                metarules: smallvec::smallvec![metarule],
+                is_recursive,
+            });
+        }
+        Ok::<_, Stop>(())
+    })?;
+    // The paper's own reductions want every instance of a new metarule. The others want only the best, and a long
+    // metarule has too many to list.
+    let is_flat = added.iter().all(|candidate| !candidate.is_recursive) && work.metarules.list.len() > known;
+    if is_flat && !work.wants_only_metarules && matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin)
+    {
+        paper.build_top(work)?;
+        top = paper.construction.top.clone();
+        added.retain(|candidate| lacks(&top, &candidate.clause));
+    }
+    Ok(Arc::new(top.iter().cloned().chain(added).collect()))
 }
 
 /// Keeps each predicate's clauses together, targets first. Those that call only the background come first, so that
 /// Prolog tries them first.
 fn in_running_order(star: &Star, mut program: Vec<Rule>) -> Vec<Rule> {
     let mut ranks = FxHashMap::default();
-    for functor in star
-        .problem
-        .examples
-        .targets
-        .iter()
-        .copied()
-        .map(Some)
-        .chain(program.iter().map(|clause| clause.head.functor()))
-    {
+    let targets = star.problem.examples.targets.iter().copied().map(Some);
+    for functor in targets.chain(program.iter().map(|clause| clause.head.functor())) {
         let next = ranks.len();
         ranks.entry(functor).or_insert(next);
     }

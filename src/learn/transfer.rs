@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Goal, Unobserved, run};
 use crate::engine::Cancel;
-use crate::problem::{Library, Problem, Prune, Settings};
+use crate::problem::{Library, Problem, Settings};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Ranked {
@@ -19,7 +19,7 @@ pub(crate) struct Ranked {
 
 /// The most positives first, and then the smallest program. After a stop, only those that were tried.
 pub(crate) fn rank(problem: &Problem, settings: &Settings, library: &Library, cancel: &Cancel) -> Vec<Ranked> {
-    let settings = Settings { prune: Prune::None, max_literals: None, ..settings.briefly() };
+    let settings = settings.briefly().without_toil();
     let alone = |(saved, number): (&crate::problem::Saved, usize)| {
         let problem = saved.rule(problem).and_then(|_| problem.with_metarules(&saved.metarule).ok());
         let learned =

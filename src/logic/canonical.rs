@@ -93,7 +93,7 @@ fn compare_literals(terms: &Terms, left: &Literal, right: &Literal) -> Ordering 
         (&a, &b) => rank(a).cmp(&rank(b)),
     });
     let by_args = args.find(|order| order.is_ne()).unwrap_or(left.args.len().cmp(&right.args.len()));
-    by_args.then_with(|| match (left.symbol, right.symbol) {
+    left.sign.cmp(&right.sign).then(by_args).then_with(|| match (left.symbol, right.symbol) {
         (Symbol::Variable(a), Symbol::Variable(b)) => a.cmp(&b),
         (Symbol::Fixed(a), Symbol::Fixed(b)) => terms.compare(a, b),
         (Symbol::Variable(_), Symbol::Fixed(_)) => Ordering::Less,
@@ -113,6 +113,7 @@ mod tests {
     /// Symbols from 4 up are fixed, and arguments from 5 up are constants.
     fn build(terms: &Terms, sketch: &Sketch, names: &[u8]) -> Rule {
         let mut literals = sketch.iter().map(|(symbol, args)| Literal {
+            sign: crate::logic::Sign::Call,
             symbol: match *symbol {
                 0..4 => Symbol::Variable(names[usize::from(*symbol)]),
                 fixed => Symbol::Fixed(terms.atom(&format!("p{fixed}"))),

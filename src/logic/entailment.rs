@@ -29,10 +29,10 @@ impl Rule {
             args: literal.args.to_vec(),
             premises: Vec::new(),
         };
-        let mut atoms: Vec<Derived> = self.body.iter().map(given).collect();
+        let mut atoms: Vec<Derived> = self.body.iter().filter(|literal| literal.is_call()).map(given).collect();
         loop {
             let known = atoms.len();
-            for &(index, premise) in premises {
+            for &(index, premise) in premises.iter().filter(|premise| premise.1.is_definite()) {
                 for mut found in premise
                     .body
                     .iter()

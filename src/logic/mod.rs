@@ -1,6 +1,7 @@
 //! Symbols, terms, clauses and metarules, with their orders and canonical forms.
 
 mod canonical;
+mod comparison;
 mod entailment;
 mod general;
 mod order;
@@ -14,10 +15,11 @@ mod subsumption;
 mod support;
 mod term;
 
+pub(crate) use comparison::COMPARISONS;
 pub(crate) use general::{General, Slot};
 pub(crate) use random::Random;
 pub(crate) use relation::{Found, ROW_HEAD, Relation, Rows};
-pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol};
+pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Sign, Symbol};
 pub(crate) use slots::Slots;
 pub(crate) use store::{Apart, Recent, Terms};
 pub(crate) use support::{keep_distinct, lock};

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Bindings, Functor, Term, Terms, Tuple};
+use super::{Bindings, COMPARISONS, Functor, Term, Terms, Tuple, atom};
 
 /// The most literals in a metarule, head included.
 pub(crate) const MAX_LITERALS: usize = 10;
@@ -44,13 +44,49 @@ impl Arg {
     }
 }
 
+/// How a literal is proved. Only a call binds variables; the other two test what earlier literals have bound.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub(crate) enum Sign {
+    Call,
+    /// `\+ q(A,_)`: the call has no answer.
+    Negated,
+    /// `A \== B` or `A >= 3`: the symbol is one of [`COMPARISONS`].
+    Comparison,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Literal {
+    pub(crate) sign: Sign,
     pub(crate) symbol: Symbol,
     pub(crate) args: SmallVec<[Arg; 3]>,
 }
 
 impl Literal {
+    pub(crate) fn call(symbol: Symbol, args: SmallVec<[Arg; 3]>) -> Literal {
+        Literal { sign: Sign::Call, symbol, args }
+    }
+
+    pub(crate) fn comparison(name: Term, left: Arg, right: Arg) -> Literal {
+        Literal { sign: Sign::Comparison, symbol: Symbol::Fixed(name), args: smallvec::smallvec![left, right] }
+    }
+
+    #[inline]
+    pub(crate) fn is_call(&self) -> bool {
+        self.sign == Sign::Call
+    }
+
+    /// The same literal with `change` applied to each argument.
+    pub(crate) fn map_args(&self, change: impl FnMut(Arg) -> Arg) -> Literal {
+        Literal { sign: self.sign, symbol: self.symbol, args: self.args.iter().copied().map(change).collect() }
+    }
+
+    /// A call of `>=` or the like as a comparison, which is how it reads back. Any other literal as it is.
+    pub(crate) fn as_read(&self) -> Literal {
+        let compares = |functor: Functor| functor.arity == 2 && COMPARISONS.contains(&functor.name);
+        let sign = if self.is_call() && self.functor().is_some_and(compares) { Sign::Comparison } else { self.sign };
+        Literal { sign, ..self.clone() }
+    }
+
     /// The predicate, if the symbol is fixed.
     #[inline]
     pub(crate) fn functor(&self) -> Option<Functor> {
@@ -91,7 +127,8 @@ impl Literal {
             (value, _) => value,
         };
         let name = self.functor().map_or(Term::FREE, |functor| functor.name);
-        terms.compound(name, &self.args.iter().map(value).collect::<Tuple>())
+        let goal = terms.compound(name, &self.args.iter().map(value).collect::<Tuple>());
+        if self.sign == Sign::Negated { terms.compound(atom::NOT, &[goal]) } else { goal }
     }
 }
 
@@ -106,7 +143,7 @@ impl Rule {
     /// The clause that states the ground `atom`.
     pub(crate) fn fact(terms: &Terms, atom: Term) -> Rule {
         let args = terms.args(atom).into_iter().map(Arg::Constant).collect();
-        Rule { head: Literal { symbol: Symbol::Fixed(terms.name(atom)), args }, body: Vec::new() }
+        Rule { head: Literal::call(Symbol::Fixed(terms.name(atom)), args), body: Vec::new() }
     }
 
     /// A Prolog clause whose arguments are all variables or ground terms.
@@ -119,10 +156,9 @@ impl Rule {
             }
         };
         let literal = |&goal: &Term| {
-            Some(Literal {
-                symbol: Symbol::Fixed(terms.functor(goal)?.name),
-                args: terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?,
-            })
+            let (sign, goal) = terms.unpack(goal, atom::NOT).map_or((Sign::Call, goal), |[call]| (Sign::Negated, call));
+            let args = terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?;
+            Some(Literal { sign, symbol: Symbol::Fixed(terms.functor(goal)?.name), args }.as_read())
         };
         Some(Rule { head: literal(goals.first()?)?, body: goals[1..].iter().map(literal).collect::<Option<_>>()? })
     }
@@ -140,6 +176,16 @@ impl Rule {
     pub(crate) fn unbound(&self) -> Bindings {
         let count = self.args().filter_map(Arg::variable).max();
         SmallVec::from_elem(Term::FREE, count.map_or(0, |highest| highest + 1))
+    }
+
+    /// Whether it has neither a negation nor a comparison.
+    pub(crate) fn is_definite(&self) -> bool {
+        self.body.iter().all(Literal::is_call)
+    }
+
+    /// How many argument places `arg` fills.
+    pub(crate) fn uses(&self, arg: Arg) -> usize {
+        self.args().filter(|&other| other == arg).count()
     }
 
     pub(crate) fn is_tautology(&self) -> bool {
@@ -192,7 +238,7 @@ impl Rule {
         let free = self.unbound();
         let goals: Vec<Term> = self.body.iter().map(|literal| literal.to_term(terms, &free)).collect();
         let head = self.head.to_term(terms, &free);
-        if goals.is_empty() { head } else { terms.compound(super::atom::NECK, &[head, terms.conjunction(&goals)]) }
+        if goals.is_empty() { head } else { terms.compound(atom::NECK, &[head, terms.conjunction(&goals)]) }
     }
 }
 
@@ -220,6 +266,6 @@ impl Renaming {
             Arg::Existential(old) => Arg::Existential(number(&mut self.variables, old)),
             Arg::Constant(_) => arg,
         };
-        Literal { symbol, args: literal.args.iter().map(rename).collect() }
+        Literal { sign: literal.sign, symbol, args: literal.args.iter().map(rename).collect() }
     }
 }

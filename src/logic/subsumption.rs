@@ -58,6 +58,7 @@ impl Substitution {
             }
             (constant, value) => constant == value,
         });
-        (symbol && general.args.len() == special.args.len() && args.all(|bound| bound)).then_some(longer)
+        (symbol && general.sign == special.sign && general.args.len() == special.args.len() && args.all(|bound| bound))
+            .then_some(longer)
     }
 }

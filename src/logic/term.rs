@@ -57,6 +57,12 @@ impl Term {
         (self.0 < VARIABLE).then_some(self.0 & !OPEN)
     }
 
+    /// A number for hashing, which no other term of the store has.
+    #[inline]
+    pub(crate) fn handle(self) -> u32 {
+        self.0
+    }
+
     #[inline]
     pub(crate) fn is_ground(self) -> bool {
         self.0 < OPEN || self.0 >= INTEGER
@@ -107,5 +113,5 @@ known_atoms! {
     GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-"
     SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
     POS "pos" NEG "neg" BODY_PRED "body_pred" CONSTRAINTS "metarule_constraints" HEAD_PRED "head_pred"
-    ONE_VARIABLE "one_variable" FUNC_TEST "func_test"
+    ONE_VARIABLE "one_variable" FUNC_TEST "func_test" DISTINCT "\\==" AT_LEAST ">=" AT_MOST "=<"
 }

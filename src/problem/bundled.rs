@@ -31,22 +31,24 @@ pub(crate) const BUNDLED: &[Bundled] = &[
     bundled!("family"),
     bundled!("parents"),
     bundled!("bounded_by"),
-    bundled!("anbn" with settings),
+    bundled!("anbn"),
     bundled!("grid"),
     bundled!("graph"),
     bundled!("grammar"),
-    bundled!("even_odd" with settings),
-    bundled!("parity" with settings),
-    bundled!("membership" with settings),
+    bundled!("even_odd"),
+    bundled!("parity"),
+    bundled!("membership"),
     bundled!("last" with settings),
-    bundled!("map" with settings),
+    bundled!("map"),
     bundled!("robot" with settings),
-    bundled!("long_rule" with settings),
-    bundled!("colours" with settings),
+    bundled!("long_rule"),
+    bundled!("colours"),
+    bundled!("lending"),
+    bundled!("frost"),
 ];
 
 impl Bundled {
-    pub(crate) const STARTER: Bundled = bundled!("starter" with settings);
+    pub(crate) const STARTER: Bundled = bundled!("starter");
 
     /// What it shows: the first line of its examples.
     pub(crate) fn summary(&self) -> &'static str {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Problem;
-use crate::logic::Rule;
-use crate::syntax::{Entry, Span, clause_text, metarule_text, read_metarules};
+use crate::logic::{Literal, Rule};
+use crate::syntax::{Entry, OPEN_PUNCH, Span, clause_text, metarule_text, read_metarules};
 
 /// `text` with one more line.
 pub(crate) fn appended(text: &str, line: &str) -> String {
@@ -62,9 +62,9 @@ impl Problem {
     pub(crate) fn with_pinned(&self, text: &str, rules: &[&Rule]) -> String {
         let mut text = self.with_dropped(text, rules, false);
         let entries = self.entries_in(&text);
-        // The default punch metarules apply only while nothing is given, so they are written out first.
+        // The open punch metarule is the default only while nothing is given, so it is written out first.
         if entries.iter().all(|entry| entry.dropped) {
-            text = appended(&text, "P :- Q.\nP :- Q, R.");
+            text = appended(&text, OPEN_PUNCH);
         }
         let is_given = self.among(entries.iter().filter_map(Entry::sort));
         self.with_lines(text, "", rules.iter().copied().filter(|rule| !is_given(rule)))
@@ -83,7 +83,7 @@ impl Problem {
         let bans = read_metarules(self.terms(), self.operators(), text).banned;
         let lines: Vec<Span> = bans
             .into_iter()
-            .filter(|(other, _)| *other == clause.canonical(self.terms()))
+            .filter(|(other, _)| *other == clause.map(Literal::as_read).canonical(self.terms()))
             .map(|(_, span)| span)
             .collect();
         let text = without(text, &lines);

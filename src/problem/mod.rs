@@ -51,13 +51,13 @@ pub(crate) use outside::Written;
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
-pub(crate) use values::{Prune, Reduction, Sample};
+pub(crate) use values::{Prune, Pruning, Reduction, Sample};
 
 use self::diagnostic::Diagnostics;
 use self::loaded::Background;
 use crate::engine::{Budget, Cancel, Database, Machine, calls_in};
-use crate::logic::{Functor, General, Rule, Term, Terms};
-use crate::syntax::{Entry, Operators, brief, read_metarules, written};
+use crate::logic::{Functor, General, Literal, Rule, Term, Terms};
+use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
 
 /// Examples, background knowledge and metarules, read and checked. It never changes.
 pub struct Problem {
@@ -74,6 +74,8 @@ pub struct Problem {
     pub(crate) metarules: Vec<Entry>,
     /// The punch and matrix metarules to specialise, each once.
     pub(crate) generals: Vec<General>,
+    /// Whether the open punch metarule is among them, or stands in for them.
+    pub(crate) is_open: bool,
     /// Canonical clauses.
     banned: Vec<Rule>,
     pub(crate) sources: Sources,
@@ -164,6 +166,7 @@ impl Problem {
             examples: Arc::new(examples),
             metarules: Vec::new(),
             generals: Vec::new(),
+            is_open: false,
             banned: Vec::new(),
             sources: sources.clone(),
             size: *size,
@@ -187,7 +190,7 @@ impl Problem {
 
     /// Like [`Problem::with_metarules`], but no default stands in if the text has none.
     pub(crate) fn with_only_sorts(&self, text: &str) -> Result<Problem, Error> {
-        Ok(Problem { generals: Vec::new(), ..self.with_metarules(text)? })
+        Ok(Problem { generals: Vec::new(), is_open: false, ..self.with_metarules(text)? })
     }
 
     fn copied(&self) -> Problem {
@@ -201,6 +204,7 @@ impl Problem {
             examples: self.examples.clone(),
             metarules: self.metarules.clone(),
             generals: self.generals.clone(),
+            is_open: self.is_open,
             banned: self.banned.clone(),
             sources: self.sources.clone(),
             size: self.size,
@@ -209,7 +213,7 @@ impl Problem {
         }
     }
 
-    /// Reads `metarules.txt`. If that gives nothing to use, the default punch metarules stand in.
+    /// Reads `metarules.txt`. If that gives nothing to use, the open punch metarule stands in.
     fn completed(mut self, mut said: Diagnostics) -> Result<Problem, Error> {
         let (database, text) = (&self.database, said.text(File::Metarules));
         let listing = read_metarules(&database.terms, &database.operators, text);
@@ -226,10 +230,12 @@ impl Problem {
                 }
             }
         }
-        let defaults = [2, 3].map(General::punch);
-        for general in
-            kept.iter().filter_map(|entry| entry.general()).chain(defaults.iter().filter(|_| kept.is_empty()))
-        {
+        let is_open = |entry: &&Entry| entry.metarule == Metarule::Open;
+        self.is_open = (kept.is_empty() || kept.iter().any(is_open)) && !dropped.iter().any(is_open);
+        // The open punch metarule begins with two and three literals.
+        let first =
+            if kept.is_empty() || self.is_open { vec![General::punch(2), General::punch(3)] } else { Vec::new() };
+        for general in first.iter().chain(kept.iter().filter_map(|entry| entry.general())) {
             if !self.generals.contains(general) && !dropped.iter().any(|entry| entry.general() == Some(general)) {
                 self.generals.push(general.clone());
             }
@@ -241,7 +247,7 @@ impl Problem {
     }
 
     pub(crate) fn is_banned(&self, clause: &Rule) -> bool {
-        !self.banned.is_empty() && self.banned.contains(&clause.canonical(self.terms()))
+        !self.banned.is_empty() && self.banned.contains(&clause.map(Literal::as_read).canonical(self.terms()))
     }
 
     /// The background with `clauses` added, and `tabled` tabled.
@@ -266,6 +272,11 @@ impl Problem {
     pub(crate) fn given(&self, call: Term) -> Term {
         let is_target = self.is_of_target(call);
         if is_target { self.terms().compound(self.terms().atom("$given"), &[call]) } else { call }
+    }
+
+    /// Whether the background has clauses of its own for some target.
+    pub(crate) fn defines_a_target(&self) -> bool {
+        self.examples.targets.iter().any(|&target| !self.database.clauses(target).is_empty())
     }
 
     pub(crate) fn is_of_target(&self, atom: Term) -> bool {

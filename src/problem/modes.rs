@@ -73,8 +73,9 @@ impl Modes {
         self.declared.get(&functor).map_or(Mode::ANY, |modes| modes[position])
     }
 
-    pub(crate) fn has_input(&self, functor: Functor) -> bool {
-        self.declared.get(&functor).is_some_and(|modes| modes.iter().any(|mode| mode.flow == Flow::In))
+    /// Whether a clause may have only one variable of this type.
+    pub(crate) fn has_one_variable(&self, kind: Term) -> bool {
+        self.single.contains(&kind)
     }
 
     /// Each argument of a literal with its mode. A predicate variable declares nothing.

@@ -2,13 +2,16 @@
 
 use toml_edit::{Document, DocumentMut, Item, Value};
 
-use super::values::{Auto, Count, Literals, Negatives, Prune, Reduction, Sample, Seconds, Setting};
+use super::values::{Auto, Count, Literals, Negatives, Prune, Pruning, Reduction, Sample, Seconds, Setting};
 use super::{Diagnostic, Error};
 use crate::engine::Budget;
 use crate::syntax::{Remark, Span, nearest};
 
 /// The version of a problem's files, which `toil.toml` may state.
 const FORMAT: &str = "1";
+
+/// The steps of a run that only tries something out.
+const BRIEF_STEPS: u64 = 2_000_000;
 
 /// What there is to know about one setting.
 pub(crate) struct Key {
@@ -28,11 +31,13 @@ macro_rules! settings {
             $(#[doc = $help] pub(crate) $name: $type,)*
             /// Zero for one thread on each core. It never changes a result.
             pub(crate) threads: usize,
+            /// Tests turn one kind of pruning off, to show that the result stays the same.
+            pub(crate) unpruned: Option<Pruning>,
         }
 
         impl Default for Settings {
             fn default() -> Settings {
-                Settings { $($name: $default,)* threads: 0 }
+                Settings { $($name: $default,)* threads: 0, unpruned: None }
             }
         }
 
@@ -51,13 +56,15 @@ settings! {
     reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
     prune: Prune = Prune::None, "Which learned metarules to leave out: those subsumed, those entailed, or all but the fewest that do";
     max_errors: Auto<u64> = Auto(None), "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
-    max_invented: u64 = 0, "Predicates that the program may invent; needs a clause_limit of 2 or more";
-    clause_limit: Count = Count(1), "New clauses in one example's proof; above 1, recursion needs no example for each step";
-    max_literals: Option<Literals> = None, "Where no given length will do, grow clauses to this many literals, head included";
+    max_invented: Auto<u64> = Auto(None), "Predicates that the program may invent; auto is two under P :- ..., or else none";
+    clause_limit: Auto<Count> = Auto(None), "New clauses in one example's proof; auto is three under P :- ..., or else one";
+    max_literals: Auto<Option<Literals>> = Auto(None), "Refine clauses up to this many literals, head included; auto is ten under P :- ..., or else off";
     max_variables: Option<Count> = None, "The most variables in a clause";
     max_clauses: Option<Count> = None, "The most clauses in a program, under cover and mdl";
     recursion: bool = true, "Clause bodies may call the targets";
-    constants: bool = false, "Learn metarules with constants, each of which must explain two examples or more";
+    constants: Auto<bool> = Auto(None), "Clauses may have constants that two examples or more share; auto is true under P :- ...";
+    negation: Auto<bool> = Auto(None), "Clauses may have \\+ and \\==; auto is true under P :- ...";
+    thresholds: Auto<bool> = Auto(None), "Clauses may compare numbers; auto is true under P :- ...";
     generalise: bool = false, "Split variables that were equal in an example only by chance";
     functional: bool = false, "The last argument is the output: for an example's input, any other is a negative";
     unfold: bool = false, "Unfold invented predicates away, where they do not call themselves";
@@ -71,8 +78,8 @@ settings! {
     seed: u64 = 0, "Seeds sampling and random numbers";
     time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
     memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
-    search_steps: Count = Count(20_000_000), "Steps that each of invention and growing clauses may take";
-    rival_steps: u64 = 600_000, "Steps that invention spends on a smaller or less general program, once it has one";
+    search_steps: Auto<Count> = Auto(None), "Steps that the search may take; auto stops when it no longer gains";
+    rival_steps: u64 = 200_000, "Steps spent on a smaller program, once one explains every example";
     call_inferences: Auto<Count> = Auto(None), "Inferences for one background call; auto grows with the background";
     call_depth: Count = Count(2_000_000), "Depth of recursion for one background call";
     call_answers: Auto<Count> = Auto(None), "Answers to one background call; auto grows with the background";
@@ -83,6 +90,11 @@ impl Settings {
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         self.assign(key, value.trim().trim_matches('"'), Span::default(), Span::default())
             .map_err(|remark| remark.help.into_iter().fold(Error::new(remark.message), Error::help))
+    }
+
+    /// The value of a setting, as it is written.
+    pub(crate) fn shown(&self, name: &str) -> String {
+        KEYS.iter().find(|key| key.name == name).map(|key| (key.get)(self)).unwrap_or_default()
     }
 
     /// The number of threads to learn on; zero for one on each core. It never changes a result.
@@ -144,7 +156,7 @@ impl Settings {
     pub(crate) fn briefly(&self) -> Settings {
         let seconds = self.time_limit.map_or(3.0, |limit| limit.0.min(3.0));
         Settings {
-            search_steps: Count(self.search_steps.0.min(2_000_000)),
+            search_steps: Auto(Some(Count(self.search_steps.0.map_or(BRIEF_STEPS, |steps| steps.0.min(BRIEF_STEPS))))),
             time_limit: Some(Seconds(seconds)),
             ..self.clone()
         }
@@ -152,7 +164,15 @@ impl Settings {
 
     /// These settings less those that learn or prune metarules.
     pub(crate) fn without_toil(&self) -> Settings {
-        Settings { max_literals: None, constants: false, prune: Prune::None, ..self.clone() }
+        let off = Auto(Some(false));
+        Settings {
+            max_literals: Auto(Some(None)),
+            constants: off,
+            negation: off,
+            thresholds: off,
+            prune: Prune::None,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn has_room_for(&self, clauses: usize) -> bool {
@@ -160,11 +180,12 @@ impl Settings {
     }
 
     /// Settings that have no effect as they stand.
-    pub(crate) fn doubts(&self) -> Vec<Diagnostic> {
+    pub(crate) fn doubts(&self, is_open: bool) -> Vec<Diagnostic> {
         let help = "an invented predicate needs a clause of its own, and one that calls it";
         let doubt =
             || Diagnostic::warning("max_invented has no effect while clause_limit is 1".into(), Some(help.into()));
-        (self.max_invented > 0 && self.clause_limit.0 == 1).then(doubt).into_iter().collect()
+        let is_single = self.clause_limit.0.map_or(!is_open, |limit| limit.0 == 1);
+        (self.max_invented.0.is_some_and(|most| most > 0) && is_single).then(doubt).into_iter().collect()
     }
 
     /// What one call may spend, in a background of `size` bytes.

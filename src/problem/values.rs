@@ -93,6 +93,18 @@ impl Setting for bool {
     }
 }
 
+impl Setting for Auto<bool> {
+    const CHOICES: &'static [&'static str] = &["auto", "true", "false"];
+
+    fn parse(text: &str) -> Option<Self> {
+        unless("auto", &text.to_ascii_lowercase(), bool::parse).map(Auto)
+    }
+
+    fn show(&self) -> String {
+        self.0.map_or("auto".into(), |choice| choice.to_string())
+    }
+}
+
 /// `Some(None)` for the word that stands for no value.
 fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
     if text == word || word == "off" && text == "false" { Some(None) } else { parse(text).map(Some) }
@@ -131,21 +143,21 @@ parsed!(
     }
 );
 parsed!(
-    Option<Literals>,
-    "off, or a whole number from 2 to 10",
-    |text| unless("off", text, |text| text
-        .parse()
-        .ok()
-        .filter(|length| (2..=MAX_LITERALS).contains(length))
-        .map(Literals)),
-    |length| length.map_or("off".into(), |length| length.0.to_string())
+    Auto<Option<Literals>>,
+    "auto, off, or a whole number from 2 to 10",
+    |text| {
+        let length = |text: &str| text.parse().ok().filter(|length| (2..=MAX_LITERALS).contains(length)).map(Literals);
+        unless("auto", text, |text| unless("off", text, length)).map(Auto)
+    },
+    |length| match length.0 {
+        None => "auto".into(),
+        Some(None) => "off".into(),
+        Some(Some(length)) => length.0.to_string(),
+    }
 );
 parsed!(Auto<u64>, "auto, or a whole number", |text| unless("auto", text, u64::parse).map(Auto), |count| count
     .0
     .map_or("auto".into(), |count| count.to_string()));
-parsed!(Auto<bool>, "auto, true or false", |text| unless("auto", text, bool::parse).map(Auto), |choice| choice
-    .0
-    .map_or("auto".into(), |choice| choice.to_string()));
 parsed!(
     Option<Negatives>,
     "off, auto, or a whole number from 1 up",
@@ -158,3 +170,14 @@ parsed!(
         Some(Negatives::Count(count)) => count.to_string(),
     }
 );
+
+/// The ways in which the search skips clauses that cannot lower the cost.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Pruning {
+    /// The clause is too long, or proves too little, to be in a better program.
+    Bound,
+    /// A clause in the pool does all that this one could.
+    Dominance,
+    /// Another clause has the same bindings on every example.
+    Equivalence,
+}

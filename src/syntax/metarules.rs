@@ -4,10 +4,17 @@ use super::catalogue::{built_in_names, look_up};
 use super::lexer::is_word;
 use super::parser::Parser;
 use super::{Kind, Lexer, Operators, Remark, Span, nearest, pasted, tidied};
-use crate::logic::{Arg, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Slot, Symbol, Term, Terms, atom};
+use crate::logic::{
+    Arg, COMPARISONS, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Sign, Slot, Symbol, Term, Terms, atom,
+};
+
+/// The open punch metarule, as it is written.
+pub(crate) const OPEN_PUNCH: &str = "P :- ...";
 
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Metarule {
+    /// `P :- ...`, which stands for any clause.
+    Open,
     General(General),
     Sort(Rule),
 }
@@ -124,7 +131,9 @@ impl Listing {
     ) -> Result<(), Remark> {
         let (word, after) = rest.split_at(rest.find(|c| !is_word(c) && c != '-').unwrap_or(rest.len()));
         let mut found = Vec::new();
-        if !word.is_empty() && matches!(after.trim(), "" | ".") {
+        if is_open_punch(rest) {
+            found.push(Entry::new(Metarule::Open));
+        } else if !word.is_empty() && matches!(after.trim(), "" | ".") {
             found = self.named(terms, operators, word)?;
             if found.is_empty() {
                 let own = self.entries.iter().filter_map(|entry| entry.name.as_deref());
@@ -161,6 +170,15 @@ impl Listing {
         }
         look_up(name).iter().map(|&(_, text)| parse_definition(terms, operators, text).map(Entry::new)).collect()
     }
+}
+
+/// Whether a line is a predicate variable, an arrow and an ellipsis, with or without a full stop.
+fn is_open_punch(line: &str) -> bool {
+    let packed: String = line.split_whitespace().collect();
+    let Some((head, body)) = [":-", "<-", "←"].iter().find_map(|arrow| packed.split_once(arrow)) else {
+        return false;
+    };
+    head.starts_with(char::is_uppercase) && head.chars().all(is_word) && matches!(body, "..." | "...." | "…" | "….")
 }
 
 /// Reads the Prolog clause at `start`.
@@ -211,7 +229,7 @@ impl<'s, 't> Line<'s, 't> {
                     format!("a metarule has at most {MAX_LITERALS} literals"),
                 ));
             }
-            rule.body.push(self.literal()?);
+            rule.body.push(self.body_literal()?);
             more = self.parser.token.kind == Kind::Punct(',');
         }
         let span = start.to(self.parser.previous);
@@ -255,7 +273,7 @@ impl<'s, 't> Line<'s, 't> {
             == rule.literals().filter(|literal| literal.functor().is_none()).count()
             && self.variables.len() == args().count();
         let has_constants = args().any(|arg| matches!(arg, Arg::Existential(_)));
-        if shares_nothing && !rule.body.is_empty() && !has_constants {
+        if shares_nothing && !rule.body.is_empty() && !has_constants && rule.is_definite() {
             let slot = |literal: &Literal| Slot {
                 arity: (!is_punch(literal)).then_some(literal.args.len()),
                 symbol: literal.functor().map(|functor| functor.name),
@@ -292,6 +310,30 @@ impl<'s, 't> Line<'s, 't> {
         Ok(Metarule::Sort(rule))
     }
 
+    /// A call, `\+` and a call, or a comparison of two arguments.
+    fn body_literal(&mut self) -> Result<Literal, Remark> {
+        if self.parser.token.kind == Kind::Name("\\+") {
+            self.parser.advance();
+            let is_bracketed = self.parser.eat('(');
+            let literal = self.literal()?;
+            if is_bracketed {
+                self.parser.close(')', "`)`")?;
+            }
+            return Ok(Literal { sign: Sign::Negated, ..literal });
+        }
+        let terms = self.parser.terms;
+        let next = Lexer::new(self.parser.text, self.parser.token.span.end()).significant().kind;
+        let Some(name) = COMPARISONS.into_iter().find(|&name| next == Kind::Name(terms.text(name))) else {
+            return self.literal();
+        };
+        if !matches!(self.parser.token.kind, Kind::Name(_) | Kind::Variable(_)) {
+            return Err(self.parser.expected("a variable before the comparison"));
+        }
+        let left = self.argument()?;
+        self.parser.advance();
+        Ok(Literal::comparison(name, left, self.argument()?))
+    }
+
     fn literal(&mut self) -> Result<Literal, Remark> {
         let symbol = match &self.parser.token.kind {
             Kind::Variable(name) => {
@@ -306,7 +348,7 @@ impl<'s, 't> Line<'s, 't> {
             _ => return Err(self.parser.expected("a literal")),
         };
         self.parser.advance();
-        let mut literal = Literal { symbol, args: Default::default() };
+        let mut literal = Literal::call(symbol, Default::default());
         if self.parser.eat('(') {
             loop {
                 literal.args.push(self.argument()?);

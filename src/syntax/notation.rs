@@ -2,7 +2,7 @@
 
 use super::writer::{atom_text, variable_name};
 use super::{Operators, written};
-use crate::logic::{Arg, Functor, General, Literal, Rule, Symbol, Term, Terms, View};
+use crate::logic::{Arg, Functor, General, Literal, Rule, Sign, Symbol, Term, Terms, View};
 
 /// `name/arity`.
 pub(crate) fn indicator(terms: &Terms, operators: &Operators, functor: Functor) -> String {
@@ -13,14 +13,13 @@ pub(crate) fn indicator(terms: &Terms, operators: &Operators, functor: Functor) 
 
 /// A clause as Prolog, with its full stop. A variable that occurs once is `_`.
 pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
-    let uses = |arg: Arg| clause.literals().flat_map(|literal| &literal.args).filter(|&&other| other == arg).count();
     let literal = |literal: &Literal| {
         let args = literal.args.iter().map(|&arg| match arg {
             Arg::Constant(term) => written(terms, operators, term),
-            _ if uses(arg) == 1 => "_".into(),
+            _ if clause.uses(arg) == 1 => "_".into(),
             Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
         });
-        applied(symbol_text(terms, literal.symbol), args)
+        signed(terms, literal, args)
     };
     let text = joined(clause.literals().map(literal), " :- ");
     if text.ends_with(super::lexer::is_symbol) { text + " ." } else { text + "." }
@@ -28,7 +27,7 @@ pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -
 
 /// A sort metarule as `metarules.txt` reads it, without the full stop.
 pub(crate) fn metarule_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
-    joined(rule.literals().map(|literal| metarule_literal(terms, operators, literal)), " :- ")
+    joined(rule.literals().map(|literal| metarule_literal(terms, operators, rule, literal)), " :- ")
 }
 
 /// A sort metarule in the paper's notation, such as `∃.P,Q ∀.x,y: P(x,y) ← Q(y,x)`.
@@ -38,6 +37,7 @@ pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule)
     let mut universal = Vec::new();
     for &arg in rule.literals().flat_map(|literal| &literal.args) {
         match arg {
+            Arg::Universal(_) if rule.uses(arg) == 1 && !rule.body.is_empty() => {}
             Arg::Universal(number) => universal.push(universal_name(number.into())),
             Arg::Existential(number) => existential.push(metarule_variable(number.into(), false)),
             Arg::Constant(_) => {}
@@ -49,7 +49,7 @@ pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule)
         (!names.is_empty()).then(|| format!("{sign}.{}", names.join(",")))
     };
     let prefix: Vec<String> = [("∃", existential), ("∀", universal)].into_iter().filter_map(bound).collect();
-    let literals = joined(rule.literals().map(|literal| metarule_literal(terms, operators, literal)), " ← ");
+    let literals = joined(rule.literals().map(|literal| metarule_literal(terms, operators, rule, literal)), " ← ");
     if prefix.is_empty() { literals } else { format!("{}: {literals}", prefix.join(" ")) }
 }
 
@@ -63,13 +63,24 @@ pub(crate) fn general_text(terms: &Terms, general: &General) -> String {
     joined(literals, " :- ")
 }
 
-fn metarule_literal(terms: &Terms, operators: &Operators, literal: &Literal) -> String {
+fn metarule_literal(terms: &Terms, operators: &Operators, rule: &Rule, literal: &Literal) -> String {
     let args = literal.args.iter().map(|&arg| match arg {
+        Arg::Universal(_) if rule.uses(arg) == 1 && !rule.body.is_empty() => "_".into(),
         Arg::Universal(number) => universal_name(number.into()),
         Arg::Existential(number) => metarule_variable(number.into(), false),
         Arg::Constant(term) => constant_text(terms, operators, term),
     });
-    applied(symbol_text(terms, literal.symbol), args)
+    signed(terms, literal, args)
+}
+
+/// A literal whose arguments are written already.
+fn signed(terms: &Terms, literal: &Literal, args: impl Iterator<Item = String>) -> String {
+    let symbol = symbol_text(terms, literal.symbol);
+    match literal.sign {
+        Sign::Call => applied(symbol, args),
+        Sign::Negated => format!("\\+ {}", applied(symbol, args)),
+        Sign::Comparison => args.collect::<Vec<_>>().join(&format!(" {symbol} ")),
+    }
 }
 
 /// A bare lower-case name would read as a universal variable, so such an atom is quoted.

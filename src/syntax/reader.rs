@@ -20,7 +20,11 @@ pub(crate) struct Reader<'s, 't> {
 
 impl<'s, 't> Reader<'s, 't> {
     pub(crate) fn new(terms: &'t Terms, operators: Operators, text: &'s str) -> Self {
-        Reader { parser: Parser::new(terms, operators, text, 0), changes: 0 }
+        Reader::starting_at(terms, operators, text, 0)
+    }
+
+    pub(crate) fn starting_at(terms: &'t Terms, operators: Operators, text: &'s str, byte: usize) -> Self {
+        Reader { parser: Parser::new(terms, operators, text, byte), changes: 0 }
     }
 
     /// A reader like this one, at another byte.

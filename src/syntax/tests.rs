@@ -84,6 +84,7 @@ fn entries(text: &str) -> Vec<String> {
     let listing = read_metarules(&terms, &operators, text);
     let entry = |entry: &Entry| {
         let (kind, text) = match &entry.metarule {
+            Metarule::Open => ("open", super::OPEN_PUNCH.into()),
             Metarule::General(general) => {
                 (if general.is_punch() { "punch" } else { "matrix" }, general_text(&terms, general))
             }
@@ -111,7 +112,7 @@ fn a_metarule_s_shape_gives_its_kind() {
             "punch P :- Q, R",
             "matrix P(x,y) :- Q(z,u)",
             "sort mine: P(x,y) :- Q(x,z), edge(z,y)",
-            "sort P(x,Y) :- colour(x,'red',3), P(x,z)",
+            "sort P(x,Y) :- colour(x,'red',3), P(x,_)",
             "sort P(x,x)",
             "punch P :- Q",
             "sort P(X,Y)",

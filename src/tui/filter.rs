@@ -44,7 +44,7 @@ impl Filter {
             .and_then(|text| read_metarules(terms, operators, text).entries.pop())
             .map(|entry| entry.metarule);
         let (generals, sort) = match metarule {
-            None => (None, None),
+            None | Some(Metarule::Open) => (None, None),
             Some(Metarule::Sort(rule)) => (None, Some((rule.canonical(terms), settings.shared_symbols))),
             Some(Metarule::General(general)) => {
                 (Some(problem.generals.iter().map(|other| *other == general).collect()), None)

@@ -159,17 +159,10 @@ impl Results {
                     .chain(rows),
             );
         };
-        if self.clauses.is_empty() && self.learned.stop.is_none() {
-            let cause = match (self.learned.metarules.iter().any(|used| used.is_in_use()), self.learned.top_size) {
-                (true, _) if self.learned.is_noisy => "Under mdl, no program was found that is worth its literals.",
-                (false, _) => "No connected, consistent clause of these lengths proves an example.",
-                (true, 0) => "No consistent instance of a metarule proves an example.",
-                (true, _) => "No clause of the Top program proves an example when it is run alone.",
-            };
-            section(
-                "Nothing was learned".into(),
-                vec![Entry::new(Row::plain(cause), Row::new(Role::Muted, "why not?"), Intent::Act(Action::Explain))],
-            );
+        if let Some(cause) = self.learned.advice.causes.first().filter(|_| self.learned.stop.is_none()) {
+            let heading = if self.clauses.is_empty() { "Nothing was learned" } else { "Likeliest cause" };
+            let entry = Entry::new(Row::plain(cause), Row::new(Role::Muted, "why not?"), Intent::Act(Action::Explain));
+            section(heading.into(), vec![entry]);
         }
         let added = self.clauses.iter().filter(|clause| changes.new.contains(*clause)).count();
         if added + changes.gone.len() > 0 || changes.positives != 0 {

@@ -28,7 +28,9 @@ pub(super) struct Subject {
 impl Subject {
     /// Whether TOIL makes the same attempts in both, in the same terms.
     pub(super) fn has_search_of(&self, other: &Subject) -> bool {
-        Arc::ptr_eq(&self.problem.examples, &other.problem.examples) && self.problem.generals == other.problem.generals
+        Arc::ptr_eq(&self.problem.examples, &other.problem.examples)
+            && self.problem.generals == other.problem.generals
+            && self.problem.is_open == other.problem.is_open
     }
 }
 
@@ -132,8 +134,11 @@ impl Reporter {
             feed.begin(subject.problem.clone(), subject.settings.clone());
             let earlier = earlier.as_ref().map(|earlier| &earlier.learned);
             let learn = || learn::rerun(&subject.problem, &subject.settings, goal, &feed.cancel, &*feed, earlier);
-            let learned = foreseen.map_or_else(learn, |foreseen| foreseen.learned);
+            let mut learned = foreseen.map_or_else(learn, |foreseen| foreseen.learned);
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
+            if is_wanted {
+                learned.advice = learn::advise(&subject.problem, &subject.settings, &learned, &feed.cancel);
+            }
             Report::Done(is_wanted.then(|| Box::new(Results::new(subject, learned, &feed.cancel))))
         });
     }

@@ -3,17 +3,19 @@
 use serde::Serialize;
 
 use crate::engine::Stop;
-use crate::learn::examiner::{Examiner, Flaw};
-use crate::learn::join::{Join, proved_negative};
+use crate::learn::propose::toil::{around, connected_clauses};
+use crate::learn::propose::top::instances_for;
 use crate::learn::star::{Star, Status};
-use crate::learn::toil::{around, connected_clauses};
-use crate::learn::top::instances_for;
+use crate::learn::test::examiner::{Examiner, Flaw};
+use crate::learn::test::join::{Join, proved_negative};
 use crate::learn::{Learned, counted};
 use crate::logic::{General, MAX_LITERALS, Rule, Term, View, keep_distinct};
 use crate::syntax::{clause_text, nearest};
 
 /// How many literals longer than the metarules a connection is looked for.
 const FURTHER: usize = 4;
+/// A longer metarule that was learned has too many instances to list.
+const LONGEST_LISTED: usize = 5;
 /// Clauses that are named as instances of one cause.
 const NAMED: usize = 3;
 
@@ -68,7 +70,7 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     for general in &star.problem.generals {
         clauses.extend(connected_clauses(star, general, atom)?);
     }
-    for used in learned.metarules.iter().filter(|used| used.only.is_empty()) {
+    for used in learned.metarules.iter().filter(|used| used.rule.length() <= LONGEST_LISTED || !used.is_learned()) {
         clauses.extend(instances_for(star, &used.rule, atom)?.iter().map(|clause| clause.canonical(star.terms)));
     }
     keep_distinct(&mut clauses);
@@ -80,6 +82,15 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     }
     causes.extend(cut_short(star, atom)?);
     Ok(causes)
+}
+
+/// What is wrong with a positive in itself, if that takes no search to see.
+pub(super) fn at_a_glance(star: &Star, atom: Term) -> Result<Option<String>, Stop> {
+    if star.problem.examples.negatives.contains(&atom) {
+        return Ok(Some(format!("{} is both a positive and a negative.", star.problem.show(atom))));
+    }
+    let unknown = if atom.is_ground() { unknown_terms(star, atom)? } else { Vec::new() };
+    Ok(unknown.into_iter().next().map(|cause| cause.text))
 }
 
 fn text(star: &Star, clause: &Rule) -> String {
@@ -190,7 +201,7 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
                 ),
                 None => cause(
                     Kind::NotWorthIt,
-                    "A clause proves it, but a constraint, a limit on TOIL or the reduction left that clause out.",
+                    "A clause proves it, but a constraint, a limit or the cost left that clause out.",
                     vec![shown],
                 ),
             });
@@ -201,7 +212,7 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
 
 /// Looks at the shortest connected clauses, when no metarule has one.
 fn beyond_metarules(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<Cause>, Stop> {
-    let grown = star.settings.max_literals.map_or(0, |most| most.0);
+    let grown = if star.language.is_widened { star.language.longest } else { 0 };
     let punched = star.problem.generals.iter().filter(|general| general.is_punch()).map(General::length).max();
     let start = |shortest: usize| match punched.filter(|&punched| punched < shortest) {
         Some(punched) => {

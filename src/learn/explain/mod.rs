@@ -1,16 +1,18 @@
 //! Why an example is proved or not, and what would help.
 
+mod advice;
 mod cause;
 mod remedy;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+pub(crate) use self::advice::{Advice, advise};
 pub(crate) use self::remedy::Remedy;
-use super::invent::{nearby_atoms, nearby_terms};
-use super::star::Star;
 use super::{Fate, Learned, Score};
 use crate::engine::{Cancel, Stop};
+use crate::learn::star::Star;
+use crate::learn::test::probes::{nearby_atoms, nearby_terms};
 use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 

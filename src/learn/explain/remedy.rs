@@ -1,14 +1,23 @@
-//! Changes that might get an example explained, each tried by learning again.
+//! Changes that might get an example explained, each tried by learning again. A change that only memorises explains
+//! more of the examples that it is given too, so each is also judged on examples that are held out from it.
 
 use serde::Serialize;
 
 use super::cause::{Cause, Kind};
 use crate::engine::{Cancel, Stop};
-use crate::learn::{Fate, Goal, Learned, Unobserved, counted, run};
+use crate::learn::language::Language;
+use crate::learn::{Fate, Goal, Learned, Score, Unobserved, counted, run};
 use crate::logic::{MAX_LITERALS, Term};
-use crate::problem::{File, Problem, Prune, Reduction, Settings};
+use crate::problem::{File, Problem, Prune, Reduction, Settings, appended};
+use crate::syntax::{OPEN_PUNCH, metarule_text};
 
-#[derive(Clone, PartialEq, Debug, Serialize)]
+/// Each of this many parts of the examples is held out in turn, if there are enough positives for that.
+const FOLDS: usize = 3;
+const LEAST_POSITIVES: usize = 2 * FOLDS;
+/// The most dropped metarules and banned clauses that are offered back.
+const MOST_CULPRITS: usize = 4;
+
+#[derive(Clone, PartialEq, Debug, Default, Serialize)]
 pub(crate) struct Remedy {
     pub(crate) what: String,
     /// The settings to change.
@@ -19,17 +28,38 @@ pub(crate) struct Remedy {
     pub(crate) true_positives: usize,
     pub(crate) false_positives: usize,
     pub(crate) clauses: usize,
+    /// None if the examples are too few to hold any out.
+    pub(crate) held_out: Option<HeldOut>,
+}
+
+/// Of all the examples, how many come out right when they are not learned from: with the remedy, and without it.
+#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+pub(crate) struct HeldOut {
+    examples: usize,
+    right: usize,
+    right_before: usize,
 }
 
 impl Remedy {
+    fn of_settings(what: &str, changes: &[(&'static str, &dyn ToString)]) -> Remedy {
+        let settings = changes.iter().map(|(key, value)| (*key, value.to_string())).collect();
+        Remedy { what: what.into(), settings, ..Remedy::default() }
+    }
+
+    fn of_metarules(what: String, text: String) -> Remedy {
+        Remedy { what, metarules: Some(text), ..Remedy::default() }
+    }
+
     /// What it gave, in a problem with this many positives.
     pub(crate) fn outcome(&self, positives: usize) -> String {
-        format!(
-            "{} of {positives} positives and {}, with {}",
-            self.true_positives,
-            counted(self.false_positives, "negative"),
-            counted(self.clauses, "clause")
-        )
+        let (negatives, clauses) = (counted(self.false_positives, "negative"), counted(self.clauses, "clause"));
+        let held_out = match self.held_out {
+            Some(HeldOut { examples, right, right_before }) => {
+                format!("held out, {right} of {examples} right, from {right_before}")
+            }
+            None => "too few to hold any out".into(),
+        };
+        format!("{} of {positives} positives and {negatives}, with {clauses}; {held_out}", self.true_positives)
     }
 }
 
@@ -42,80 +72,123 @@ pub(super) fn remedies(
     causes: &[&Cause],
     cancel: &Cancel,
 ) -> Result<Vec<Remedy>, Stop> {
-    let mut worked: Vec<Remedy> = Vec::new();
+    let (mut worked, mut right_before) = (Vec::<Remedy>::new(), None);
     for mut remedy in candidates(problem, settings, learned, causes) {
-        if worked.iter().any(|earlier| earlier.what == remedy.what) {
-            continue;
-        }
         let mut changed = settings.briefly();
-        let Ok(()) = remedy.settings.iter().try_for_each(|(key, value)| changed.set(key, value)) else { continue };
+        let is_valid = remedy.settings.iter().all(|(key, value)| changed.set(key, value).is_ok());
         let Ok(edited) = remedy.metarules.as_deref().map(|text| problem.with_metarules(text)).transpose() else {
             continue;
         };
-        let tried = run(edited.as_ref().unwrap_or(problem), &changed, Goal::Program, cancel, &Unobserved);
+        if !is_valid || worked.iter().any(|earlier| earlier.what == remedy.what) {
+            continue;
+        }
+        let edited = edited.as_ref().unwrap_or(problem);
+        let tried = run(edited, &changed, Goal::Program, cancel, &Unobserved);
         cancel.check()?;
         (remedy.true_positives, remedy.false_positives, remedy.clauses) =
             (tried.score.true_positives(), tried.score.false_positives(), tried.program.len());
-        let is_better = atom.map_or(remedy.true_positives > learned.score.true_positives(), |atom| {
-            tried.score.fate(problem.terms(), atom) != Fate::Unproved
-        });
-        worked.extend((is_better && tried.stop.is_none()).then_some(remedy));
+        let is_better = match atom {
+            Some(atom) => tried.score.fate(problem.terms(), atom) != Fate::Unproved,
+            None => remedy.true_positives > learned.score.true_positives(),
+        };
+        if !is_better || tried.stop.is_some() {
+            continue;
+        }
+        if problem.examples.positives.len() >= LEAST_POSITIVES {
+            remedy.held_out = Some(HeldOut {
+                examples: problem.examples.positives.len() + problem.examples.negatives.len(),
+                right: right_when_held_out(edited, &changed, cancel),
+                right_before: *right_before
+                    .get_or_insert_with(|| right_when_held_out(problem, &settings.briefly(), cancel)),
+            });
+            cancel.check()?;
+        }
+        if remedy.held_out.is_none_or(|held_out| held_out.right > held_out.right_before) {
+            worked.push(remedy);
+        }
     }
-    worked.sort_by_key(|remedy| (remedy.false_positives as isize - remedy.true_positives as isize, remedy.clauses));
+    worked.sort_by_key(|remedy| {
+        let errors = remedy.false_positives as isize - remedy.true_positives as isize;
+        (std::cmp::Reverse(remedy.held_out.map(|held_out| held_out.right)), errors, remedy.clauses)
+    });
     Ok(worked)
 }
 
-/// Of two with the same words, the second is tried only if the first fails.
-fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes: &[&Cause]) -> Vec<Remedy> {
-    let remedy = |what: &str, changes: &[(&'static str, &dyn ToString)]| {
-        let settings = changes.iter().map(|(key, value)| (*key, value.to_string())).collect();
-        Remedy { what: what.into(), settings, metarules: None, true_positives: 0, false_positives: 0, clauses: 0 }
-    };
-    let (text, mut all) = (problem.sources.text(File::Metarules), Vec::new());
-    for (rule, is_clause) in causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(4) {
-        let shown = crate::syntax::metarule_text(problem.terms(), problem.operators(), rule);
-        let (what, edited) = if *is_clause {
-            ("Lift the ban", problem.with_banned(text, rule, false))
-        } else {
-            ("Restore", problem.with_dropped(text, &[rule], false))
+/// The examples that cross-validation gets right.
+fn right_when_held_out(problem: &Problem, settings: &Settings, cancel: &Cancel) -> usize {
+    let part = |fold: usize, is_held_out: bool| {
+        let of = |atoms: &[Term]| {
+            atoms
+                .iter()
+                .enumerate()
+                .filter(|(place, _)| (place % FOLDS == fold) == is_held_out)
+                .map(|(_, &atom)| atom)
+                .collect()
         };
-        all.push(Remedy {
-            metarules: Some(edited),
-            ..remedy(&format!("{what} {}", if *is_clause { "on the clause" } else { &shown }), &[])
+        problem.with_examples(of(&problem.examples.positives), of(&problem.examples.negatives))
+    };
+    let right_in = |fold: usize| {
+        let learned = run(&part(fold, false), settings, Goal::Program, cancel, &Unobserved);
+        let ([score], _) = Score::on(&part(fold, true), settings, [&learned.program], cancel);
+        score.true_positives() + score.negatives.len() - score.false_positives()
+    };
+    (0..FOLDS).map(right_in).sum()
+}
+
+/// Each undoes a bound that the user stated. Of two with the same words, the second is tried only if the first fails.
+fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes: &[&Cause]) -> Vec<Remedy> {
+    let (text, language, mut all) =
+        (problem.sources.text(File::Metarules), Language::new(problem, settings, false), Vec::new());
+    for (rule, is_clause) in causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(MOST_CULPRITS) {
+        all.push(if *is_clause {
+            Remedy::of_metarules("Lift the ban on the clause".into(), problem.with_banned(text, rule, false))
+        } else {
+            let shown = metarule_text(problem.terms(), problem.operators(), rule);
+            Remedy::of_metarules(format!("Restore {shown}"), problem.with_dropped(text, &[rule], false))
         });
     }
-    all.extend((settings.prune != Prune::None).then(|| remedy("Prune no metarule", &[("prune", &"none")])));
-    let longer = learned.longest_metarule(problem).max(settings.max_literals.map_or(1, |most| most.0)) + 1;
-    for length in [longer, causes.iter().filter_map(|cause| cause.length).max().unwrap_or(0).max(longer + 2)]
-        .into_iter()
-        .filter(|&length| length <= MAX_LITERALS)
-    {
-        all.push(remedy("Allow longer clauses", &[("max_literals", &length)]));
+    if !language.is_open {
+        all.push(Remedy::of_metarules(format!("Allow any clause, with {OPEN_PUNCH}"), appended(text, OPEN_PUNCH)));
     }
-    let (clauses, invented) = (settings.clause_limit.0, settings.max_invented);
-    all.push(remedy("Allow recursion from fewer examples", &[("clause_limit", &clauses.saturating_add(1))]));
-    all.extend([1, 2].map(|more| {
-        remedy(
-            "Invent a predicate",
-            &[("max_invented", &invented.saturating_add(more)), ("clause_limit", &clauses.saturating_add(more))],
-        )
-    }));
-    all.extend((!settings.constants).then(|| remedy("Allow constants", &[("constants", &true)])));
-    all.extend(
-        (settings.reduction != Reduction::Mdl).then(|| remedy("Treat labels as noisy", &[("reduction", &"mdl")])),
-    );
-    all.extend(
-        (settings.reduction == Reduction::Mdl).then(|| remedy("Treat labels as right", &[("reduction", &"cover")])),
-    );
+    if settings.prune != Prune::None {
+        all.push(Remedy::of_settings("Prune no metarule", &[("prune", &"none")]));
+    }
+    let longer = learned.longest_metarule(problem).max(language.longest) + 1;
+    let needed = causes.iter().filter_map(|cause| cause.length).max().unwrap_or(0);
+    for length in [longer, needed.max(longer + 2)].into_iter().filter(|&length| length <= MAX_LITERALS) {
+        all.push(Remedy::of_settings("Allow longer clauses", &[("max_literals", &length)]));
+    }
+    let (clauses, invented) = (language.clause_limit, language.invented);
+    if !language.has_long_recursion {
+        all.push(Remedy::of_settings(
+            "Allow recursion from fewer examples",
+            &[("clause_limit", &clauses.saturating_add(1))],
+        ));
+    }
+    for more in [1, 2].into_iter().filter(|_| !language.is_open || settings.max_invented.0.is_some()) {
+        let changes: [(_, &dyn ToString); 2] =
+            [("max_invented", &invented.saturating_add(more)), ("clause_limit", &clauses.saturating_add(more))];
+        all.push(Remedy::of_settings("Invent a predicate", &changes));
+    }
+    let lifted = [
+        ("Allow constants", "constants", "true", !language.constants),
+        ("Allow negation", "negation", "true", language.is_open && settings.negation.0 == Some(false)),
+        ("Allow thresholds", "thresholds", "true", language.is_open && settings.thresholds.0 == Some(false)),
+        ("Allow more variables", "max_variables", "off", settings.max_variables.is_some()),
+        ("Allow more clauses", "max_clauses", "off", settings.max_clauses.is_some()),
+        ("Treat labels as noisy", "reduction", "mdl", settings.reduction != Reduction::Mdl),
+        ("Treat labels as right", "reduction", "cover", settings.reduction == Reduction::Mdl),
+    ];
+    for (what, key, value, _) in lifted.into_iter().filter(|change| change.3) {
+        all.push(Remedy::of_settings(what, &[(key, &value)]));
+    }
     if causes.iter().any(|cause| cause.kind == Kind::CutShort) {
         let budget = problem.budget(settings);
-        all.push(remedy(
-            "Give calls a larger budget",
-            &[
-                ("call_inferences", &budget.inferences.saturating_mul(20)),
-                ("call_answers", &budget.answers.saturating_mul(20)),
-            ],
-        ));
+        let changes: [(_, &dyn ToString); 2] = [
+            ("call_inferences", &budget.inferences.saturating_mul(20)),
+            ("call_answers", &budget.answers.saturating_mul(20)),
+        ];
+        all.push(Remedy::of_settings("Give calls a larger budget", &changes));
     }
     all
 }

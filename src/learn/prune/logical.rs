@@ -1,7 +1,7 @@
 //! Which metarules the others make redundant, by logic alone. Once `may_go_on` says no, no more are found.
 
 use crate::learn::UsedMetarule;
-use crate::learn::ordering::backward_calls;
+use crate::learn::cost::backward_calls;
 use crate::logic::Rule;
 
 /// Beyond this many metarules, comparing each with all the others takes longer than learning.

@@ -3,35 +3,33 @@
 mod logical;
 mod sources;
 
-use fixedbitset::FixedBitSet;
-
 pub(super) use self::logical::{entailers, subsumers};
 pub(super) use self::sources::{needed, sources};
-use super::metarules::Metarules;
-use super::solve::with_only;
-use super::star::Star;
-use super::top::Candidate;
-use super::{Observer, Score, Stage, counted};
+use super::coverage::Program;
+use super::journal::Journal;
+use super::pool::Candidate;
+use super::propose::abduce::Abduction;
+use super::propose::paper::Clauses;
+use super::propose::top::in_use;
+use super::propose::{Proposer, Workspace};
+use super::search::search;
+use super::{Stage, Unobserved, counted};
 use crate::engine::Stop;
-use crate::logic::Rule;
 use crate::problem::{Diagnostic, Prune};
 
 /// The most sets that the exact search lists of one size.
 const MOST_SETS: usize = 20_000;
+/// The steps for finding a sufficient set, unless `search_steps` is set; and those that each run counts as besides.
+const DEFAULT_STEPS: u64 = 20_000_000;
+const RUN_STEPS: u64 = 5_000;
 
-/// Marks metarules as pruned. Gives the program learned from the rest, and anything that the user should know.
-/// `program` is what all of them gave.
-pub(super) fn prune(
-    star: &Star,
-    top: &[Candidate],
-    program: &[Rule],
-    metarules: &mut Metarules,
-    observer: &dyn Observer,
-) -> Result<(Vec<Rule>, Option<Diagnostic>), Stop> {
-    let list = &metarules.list;
+/// Marks metarules as pruned, and makes the best program the one that the rest give. Says what the user should know.
+pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Diagnostic>, Stop> {
+    let (star, list) = (work.star, &work.metarules.list);
     let (learned, given): (Vec<usize>, Vec<usize>) =
         (0..list.len()).filter(|&index| !list[index].dropped).partition(|&index| list[index].is_learned());
-    let mut search = Search { star, top, metarules, given, goal: Score::of(star, program), effort: 0, observer };
+    let steps = star.settings.search_steps.0.map_or(DEFAULT_STEPS, |steps| steps.0);
+    let mut pruner = Pruner { work, top, given, steps, effort: 0 };
     let may_go_on = || star.cancel.check().is_ok();
     let redundant: Vec<bool> = match star.settings.prune {
         Prune::Subsumption => subsumers(list, &may_go_on).iter().map(Option::is_some).collect(),
@@ -41,7 +39,7 @@ pub(super) fn prune(
         Prune::None | Prune::Sufficient => Vec::new(),
     };
     let (kept, program, warning) = if star.settings.prune == Prune::Sufficient {
-        let (kept, program, is_exact) = search.fewest(learned.clone(), program.to_vec())?;
+        let (kept, program, is_exact) = pruner.fewest(learned.clone())?;
         let doubt = || {
             Diagnostic::warning(
                 "these metarules are sufficient, but a smaller set may be too".into(),
@@ -51,36 +49,54 @@ pub(super) fn prune(
         (kept, program, (!is_exact).then(doubt))
     } else {
         let kept: Vec<usize> = learned.iter().copied().filter(|&index| !redundant[index]).collect();
-        let (program, score) = search.learn(&kept)?;
-        (kept, program, search.loss(&score))
+        let program = pruner.learn(&kept)?;
+        let warning = pruner.loss(&program);
+        (kept, program, warning)
     };
-    learned.into_iter().for_each(|index| metarules.list[index].pruned = !kept.contains(&index));
-    Ok((program, warning))
+    learned.into_iter().for_each(|index| work.metarules.list[index].pruned = !kept.contains(&index));
+    work.best.program = program;
+    Ok(warning)
 }
 
-struct Search<'a, 'p> {
-    star: &'a Star<'p>,
-    top: &'a [Candidate],
-    metarules: &'a Metarules,
+struct Pruner<'s, 'a, 'p> {
+    /// Its best program is what all the metarules gave.
+    work: &'s Workspace<'a, 'p>,
+    top: &'s [Candidate],
     /// These are always kept.
     given: Vec<usize>,
-    goal: Score,
+    steps: u64,
     effort: u64,
-    observer: &'a dyn Observer,
 }
 
-impl Search<'_, '_> {
-    fn learn(&mut self, kept: &[usize]) -> Result<(Vec<Rule>, Score), Stop> {
-        let chosen = with_only(self.star, self.top, self.metarules, &[&self.given, kept].concat());
-        let (score, total) = (Score::of(self.star, &chosen.clauses), self.star.settings.search_steps.0);
-        self.effort += chosen.effort + 5_000;
-        self.observer.progress(Stage::Prune, self.effort.min(total) as usize, total as usize);
-        self.star.cancel.check().map(|()| (chosen.clauses, score))
+impl Pruner<'_, '_, '_> {
+    /// Searches again with only the given metarules and those `kept`.
+    fn learn(&mut self, kept: &[usize]) -> Result<Program, Stop> {
+        let (star, tester, best) = (self.work.star, self.work.tester, &self.work.best.program);
+        let is_kept = |index: usize| kept.contains(&index) || self.given.contains(&index);
+        let (mut metarules, top, before) =
+            (self.work.metarules.clone(), in_use(star, self.top, is_kept), tester.steps());
+        metarules.list.iter_mut().enumerate().for_each(|(index, used)| used.pruned = !is_kept(index));
+        let mut again = Workspace::new(tester, metarules, Journal::new(star.terms, &Unobserved));
+        // Clauses that were found together may not be found again one by one.
+        if star.needs_proofs()
+            && sources(star.terms, &again.metarules.list, self.top, &best.clauses).iter().all(|own| !own.is_empty())
+        {
+            again.pool.groups.push(best.clone());
+        }
+        let mut widenings: Vec<Box<dyn Proposer>> = Vec::new();
+        if star.is_invention_asked_for() {
+            widenings.push(Box::new(Abduction::with_known_metarules()));
+        }
+        search(&mut again, &mut Clauses(top), widenings)?;
+        self.effort += tester.steps() - before + RUN_STEPS;
+        self.work.journal.observer.progress(Stage::Prune, self.effort.min(self.steps) as usize, self.steps as usize);
+        Ok(again.best.program)
     }
 
-    fn loss(&self, score: &Score) -> Option<Diagnostic> {
-        let lost = self.goal.true_positives().checked_sub(score.true_positives()).filter(|&lost| lost > 0)?;
-        let help = match self.star.settings.prune {
+    fn loss(&self, program: &Program) -> Option<Diagnostic> {
+        let before = self.work.best.program.coverage.counts().positives;
+        let lost = before.checked_sub(program.coverage.counts().positives).filter(|&lost| lost > 0)?;
+        let help = match self.work.star.settings.prune {
             Prune::Entailment => {
                 "they entail the others only through invented predicates: raise max_invented and clause_limit"
             }
@@ -93,35 +109,34 @@ impl Search<'_, '_> {
     }
 
     /// The program from `kept`, if it does as well as that from all.
-    fn suffices(&mut self, kept: &[usize]) -> Result<Option<Vec<Rule>>, Stop> {
+    fn suffices(&mut self, kept: &[usize]) -> Result<Option<Program>, Stop> {
         // Without invention, a positive that no clause proves in one step cannot be proved at all.
-        let mut reach = FixedBitSet::with_capacity(self.goal.positives.len());
+        let mut reach = self.work.tester.empty().coverage.positives;
+        let goal = self.work.best.program.coverage.counts();
         let is_kept = |candidate: &&Candidate| {
             candidate.metarules.iter().any(|index| kept.contains(index) || self.given.contains(index))
         };
         let clauses: Vec<&Candidate> = self.top.iter().filter(is_kept).collect();
         clauses.iter().for_each(|candidate| reach.extend(candidate.covers.iter().map(|&example| example as usize)));
         self.effort += self.top.len() as u64 / 8;
-        let is_bounded = !self.star.needs_proofs() && !clauses.iter().any(|candidate| candidate.is_recursive);
-        if is_bounded
-            && reach.count_ones(..)
-                < self.goal.positives.iter().filter(|fate| matches!(fate, super::Fate::By(_))).count()
-        {
+        let is_bounded =
+            !self.work.star.is_invention_asked_for() && !clauses.iter().any(|candidate| candidate.is_recursive);
+        if is_bounded && reach.count_ones(..) < goal.positives {
             return Ok(None);
         }
-        let (program, score) = self.learn(kept)?;
-        Ok((score.true_positives() >= self.goal.true_positives()
-            && score.false_positives() <= self.goal.false_positives())
-        .then_some(program))
+        let program = self.learn(kept)?;
+        let proved = program.coverage.counts();
+        Ok((proved.positives >= goal.positives && proved.negatives <= goal.negatives).then_some(program))
     }
 
     /// Drops one metarule at a time, and then tries every smaller set. The flag says whether that was finished.
-    fn fewest(&mut self, all: Vec<usize>, mut program: Vec<Rule>) -> Result<(Vec<usize>, Vec<Rule>, bool), Stop> {
-        let (mut kept, steps) = (all.clone(), self.star.settings.search_steps.0);
-        let used: Vec<usize> = needed(&sources(self.star.terms, &self.metarules.list, self.top, &program))
-            .into_iter()
-            .filter(|index| all.contains(index))
-            .collect();
+    fn fewest(&mut self, all: Vec<usize>) -> Result<(Vec<usize>, Program, bool), Stop> {
+        let (mut kept, mut program, steps) = (all.clone(), self.work.best.program.clone(), self.steps);
+        let used: Vec<usize> =
+            needed(&sources(self.work.star.terms, &self.work.metarules.list, self.top, &program.clauses))
+                .into_iter()
+                .filter(|index| all.contains(index))
+                .collect();
         if let Some(smaller) = self.suffices(&used)? {
             (kept, program) = (used, smaller);
         }

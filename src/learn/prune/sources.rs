@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::learn::top::Candidate;
+use crate::learn::pool::Candidate;
 use crate::learn::{UsedMetarule, lift_symbols};
 use crate::logic::{Rule, Terms, keep_distinct};
 

@@ -1,9 +1,11 @@
 //! B*, the background knowledge with the positive examples, as a store of ground atoms.
 
 mod faults;
-mod hubs;
+mod instances;
 mod memo;
+mod negation;
 mod oracle;
+mod semi_join;
 
 use std::ops::Range;
 
@@ -13,6 +15,7 @@ use smallvec::SmallVec;
 
 use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, ground_answers};
+use super::language::Language;
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
 use crate::problem::{Problem, Reduction, Settings, discard};
@@ -35,11 +38,14 @@ pub(super) struct Star<'p> {
     pub(super) settings: &'p Settings,
     pub(super) terms: &'p Terms,
     pub(super) cancel: Cancel,
+    pub(super) language: Language,
     pub(super) oracle: Oracle<'p>,
     positives: FxHashMap<Functor, Relation>,
     negatives: FxHashMap<Functor, Relation>,
     /// The negatives that have variables, and so are in no relation.
     pub(super) open_negatives: Vec<Term>,
+    /// Ground instances of those, each after the place of its negative.
+    pub(super) negative_instances: Vec<(usize, Term)>,
     /// Under `functional`, each distinct call of a positive with its last argument free.
     pub(super) inputs: Vec<(Functor, Tuple)>,
     /// By arity.
@@ -47,7 +53,7 @@ pub(super) struct Star<'p> {
     /// The number of positives that each term is an argument of; kept only if some direction is dear.
     frequency: FxHashMap<Term, u64>,
     /// By the position of the shared term in a pair.
-    hubs: [Memo<Option<hubs::Hub>>; 2],
+    semi_joins: [Memo<Option<semi_join::SemiJoin>>; 2],
 }
 
 /// All that a body may call at one arity, arranged so that a look-up costs the same for many predicates as for one.
@@ -106,13 +112,19 @@ impl<'p> Star<'p> {
             inputs,
             terms,
             cancel: cancel.clone(),
+            language: Language::new(
+                problem,
+                settings,
+                problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor)),
+            ),
             oracle,
             positives,
             negatives,
             open_negatives: examples.negatives.iter().copied().filter(|atom| !atom.is_ground()).collect(),
+            negative_instances: instances::of_negatives(terms, examples),
             families,
             frequency,
-            hubs: Default::default(),
+            semi_joins: Default::default(),
         })
     }
 
@@ -145,8 +157,17 @@ impl<'p> Star<'p> {
 
     /// Whether some clauses can only be found inside a proof, as invention finds them.
     pub(super) fn needs_proofs(&self) -> bool {
-        let is_used = |functor: &Functor| self.oracle.knows(*functor);
-        self.settings.clause_limit.0 > 1
+        let may_call_itself = self.settings.recursion || self.language.invented > 0;
+        self.language.clause_limit > 1 && may_call_itself || self.is_invention_asked_for()
+    }
+
+    /// Whether the user's settings or problem call for that, and not only the open punch metarule. A `clause_limit`
+    /// that is given for the sake of recursion alone is met by refinement.
+    pub(super) fn is_invention_asked_for(&self) -> bool {
+        let (settings, is_used) = (self.settings, |functor: &Functor| self.oracle.knows(*functor));
+        let invents = settings.max_invented.0.is_some_and(|most| most > 0);
+        self.language.clause_limit > 1
+            && (invents || settings.clause_limit.0.is_some() && !self.language.has_long_recursion)
             || self.problem.dependents.iter().any(is_used)
             || self.problem.examples.positives.iter().any(|atom| !atom.is_ground())
     }
@@ -295,7 +316,11 @@ impl<'p> Star<'p> {
 impl Drop for Star<'_> {
     fn drop(&mut self) {
         if self.terms.len() > MANY_TERMS {
-            discard((std::mem::take(&mut self.families), std::mem::take(&mut self.hubs), self.oracle.take_answers()));
+            discard((
+                std::mem::take(&mut self.families),
+                std::mem::take(&mut self.semi_joins),
+                self.oracle.take_answers(),
+            ));
         }
     }
 }

@@ -9,7 +9,7 @@ use super::faults::{Direction, Faults};
 use super::memo::Memo;
 use super::with_one;
 use crate::engine::{Cancel, Database, Halt, Machine, PredicateArgument, Solutions, Stop};
-use crate::logic::{Apart, Found, Functor, ROW_HEAD, Relation, Rows, Term, Terms, Tuple, keep_distinct, lock};
+use crate::logic::{Apart, Found, Functor, ROW_HEAD, Relation, Rows, Sign, Term, Terms, Tuple, keep_distinct, lock};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
 
@@ -17,6 +17,9 @@ use crate::syntax::Entry;
 const PROBES: usize = 4;
 /// Inferences beyond which one predicate, or all of one arity, should not be listed for every term.
 const DEAR: u64 = 400;
+/// A call with its first argument free often never ends, so refinement gives it only these inferences, and one for
+/// each byte of the background.
+const BACKWARD_INFERENCES: u64 = 10_000;
 
 /// How far the atoms given for a call can be trusted, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -80,7 +83,10 @@ impl<'p> Oracle<'p> {
     pub(super) fn new(problem: &'p Problem, settings: &Settings, cancel: &Cancel) -> Result<Oracle<'p>, Stop> {
         let (database, terms) = (&problem.database, problem.terms());
         let sorts = problem.metarules.iter().filter_map(Entry::sort);
-        let fixed = sorts.flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
+        let fixed = sorts
+            .flat_map(|rule| &rule.body)
+            .filter(|literal| literal.sign != Sign::Comparison)
+            .filter_map(|literal| literal.functor());
         let (targets, others): (Vec<Functor>, Vec<Functor>) = problem
             .body
             .iter()
@@ -148,7 +154,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// The distinct atoms of a predicate that has only ground facts.
-    pub(super) fn table(&self, functor: Functor) -> Option<&Relation> {
+    pub(in crate::learn) fn table(&self, functor: Functor) -> Option<&Relation> {
         let Some(Definition::Facts(relation)) = self.definitions.get(&functor) else { return None };
         Some(self.facts(functor, relation))
     }
@@ -323,6 +329,19 @@ impl<'p> Oracle<'p> {
             status = status.max(answers.status);
         }
         Ok(Answers { atoms: Relation::from_rows(atoms, pattern.len()), ..Answers::none(status.max(Status::Impure)) })
+    }
+
+    /// Solves a call, and neither remembers it nor warns of its faults.
+    pub(in crate::learn) fn solve_afresh(&self, functor: Functor, pattern: &[Term]) -> Solutions {
+        let wanted = if pattern.contains(&Term::FREE) { usize::MAX } else { 1 };
+        let is_backward = pattern.first() == Some(&Term::FREE);
+        self.own_machine().briefly(
+            if is_backward { BACKWARD_INFERENCES + self.problem.size } else { u64::MAX },
+            |machine| match pattern.iter().all(|&term| term == Term::FREE || term.is_ground()) {
+                true => machine.solve_call(functor, pattern, wanted),
+                false => machine.solve(self.terms.call(functor.name, pattern), wanted),
+            },
+        )
     }
 
     /// Runs any goal in the background, and remembers nothing.

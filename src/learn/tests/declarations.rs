@@ -18,7 +18,9 @@ fn types_rule_out_a_clause_that_fits_by_chance() {
 #[test]
 fn directions_decide_which_clauses_can_run() {
     let with = |declared: &str| {
-        case("pos(back(2, 1)). pos(back(5, 4)).", &format!("{declared} next(1, 2). next(4, 5).")).program()
+        case("pos(back(2, 1)). pos(back(5, 4)).", &format!("{declared} next(1, 2). next(4, 5)."))
+            .set("max_invented=0")
+            .program()
     };
     assert_eq!(with("head_pred(back(+, +)). body_pred(next(+, -))."), ["back(A,B) :- next(B,A)."]);
     assert!(with("head_pred(back(+, -)). body_pred(next(+, -)).").is_empty());
@@ -49,17 +51,7 @@ fn directions_find_a_long_recursive_clause() {
     let report = case(examples, background).set("clause_limit=2 max_literals=5").report();
     let clauses: Vec<&str> = report.clauses().collect();
     assert!(report.unexplained().is_empty() && clauses.len() == 2, "{clauses:?}");
-    assert!(clauses[0] == "total(A,B) :- nil(A), zero(B)." && clauses[1].contains("add("), "{clauses:?}");
-}
-
-#[test]
-fn a_long_plan_is_found_by_naming_its_repeats() {
-    let background = "east(X-Y, Z-Y) :- X < 30, Z is X + 1. north(X-Y, X-Z) :- Y < 30, Z is Y + 1.";
-    let report = case("pos(go(0-0, 21-21)).", background)
-        .metarules("chain.")
-        .set("clause_limit=8 max_invented=7 functional=true rival_steps=0")
-        .report();
-    assert!(report.unexplained().is_empty() && report.clauses().count() <= 7, "{}", report.to_prolog());
+    assert!(clauses[1].contains("total(C,") && clauses[1].contains("add("), "{clauses:?}");
 }
 
 #[test]

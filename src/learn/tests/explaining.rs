@@ -1,6 +1,6 @@
 //! Each cause of an unexplained example, and each remedy.
 
-use super::{Case, case};
+use super::{Case, TOM_3, case};
 use crate::engine::Cancel;
 use crate::learn::{Explanation, Goal, Question, Unobserved, explain, run};
 
@@ -52,20 +52,31 @@ fn a_misspelt_term_gets_the_nearest_spelling_and_no_remedy() {
 
 #[test]
 fn a_missing_connection_gets_the_shortest_and_is_mended_by_length_recursion_or_invention() {
-    let case = case("pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).");
+    let case = case("pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).").metarules(TOM_3);
     let remedies = because(&case, &["within 3 literals", "has 4 literals", "e(A,C), e(C,D), e(D,B)"]);
-    assert_eq!(remedies, ["Allow longer clauses", "Allow recursion from fewer examples", "Invent a predicate"]);
+    assert_eq!(
+        remedies,
+        [
+            "Allow any clause, with P :- ...",
+            "Allow longer clauses",
+            "Allow recursion from fewer examples",
+            "Invent a predicate"
+        ]
+    );
 }
 
 #[test]
 fn a_proved_negative_is_named_and_may_be_noise() {
-    let case = case("pos(p(X)) :- between(1,6,X). neg(p(7)).", "q(X) :- between(1,7,X).");
-    assert_eq!(because(&case, &["also prove a negative", "p(A) :- q(A).  proves p(7)"]), ["Treat labels as noisy"]);
+    let case = case("pos(p(X)) :- between(1,6,X). neg(p(7)).", "q(X) :- between(1,7,X).").metarules(TOM_3);
+    assert_eq!(
+        because(&case, &["also prove a negative", "p(A) :- q(A).  proves p(7)"]),
+        ["Allow any clause, with P :- ...", "Treat labels as noisy"]
+    );
 }
 
 #[test]
 fn constants_are_offered_where_they_help() {
-    let case = case("pos(p(a)). pos(p(b)). neg(p(c)).", "c(a,red). c(b,red). c(c,blue).");
+    let case = case("pos(p(a)). pos(p(b)). neg(p(c)).", "c(a,red). c(b,red). c(c,blue).").metarules(TOM_3);
     assert!(because(&case, &["connects its terms"]).contains(&"Allow constants".into()));
 }
 
@@ -107,7 +118,8 @@ fn with_no_negatives_atoms_beyond_the_examples_are_shown() {
 
 #[test]
 fn a_clause_within_reach_is_not_said_to_be_too_long() {
-    let walk = case("pos(p(a,d)). neg(p(b,e)).", "e(a,b). e(b,c). e(c,d). e(d,e).").set("max_literals=4");
+    let walk =
+        case("pos(p(a,d)). neg(p(b,e)).", "e(a,b). e(b,c). e(c,d). e(d,e).").metarules(TOM_3).set("max_literals=4");
     because(&walk, &["also prove a negative", "p(b,e)"]);
     let other_shape = case("pos(p(a,b)).", "q(a). r(b).").metarules("P(x,y) :- Q(z,u), R(v,w).");
     because(&other_shape, &["No metarule has an instance", "has 3 literals"]);

@@ -29,7 +29,10 @@ fn appendix_b_gives_exactly_its_language() {
         "anbn",
         &[(&all, "S = [a,b]. S = [a,a,b,b]. S = [a,a,a,b,b,b]. S = [a,a,a,a,b,b,b,b]. S = [a,a,a,a,a,b,b,b,b,b].")],
     );
-    assert_eq!(Case::bundled("anbn").learned(), ["P(x,y) :- Q(x,z), R(z,y)."]);
+    assert_eq!(
+        Case::bundled("anbn").metarules("P :- Q, R.").set("max_invented=1 clause_limit=3").learned(),
+        ["P(x,y) :- Q(x,z), R(z,y)."]
+    );
 }
 
 #[test]
@@ -103,7 +106,7 @@ fn targets_recurse_through_each_other_from_one_example_each() {
         "zero(0). less(N,M) :- integer(N), N > 0, M is N - 1.",
     );
     assert_eq!(
-        problem.set("clause_limit=3").program(),
+        problem.set("clause_limit=3 thresholds=false").program(),
         ["even(A) :- less(A,B), odd(B).", "odd(A) :- less(A,B), zero(B).", "odd(A) :- less(A,B), even(B)."]
     );
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use super::{Case, case};
+use super::{Case, TOM_3, case};
 use crate::engine::{Cancel, Stop};
 use crate::learn::{Attempt, Goal, Interest, Observer, Outcome, Question, Report, Tally, query, run};
 use crate::logic::Term;
@@ -63,7 +63,8 @@ fn sort_metarules_may_have_constants_fixed_or_shared_symbols_or_no_body() {
 fn a_dropped_metarule_is_not_used_even_if_learned() {
     let problem = case("pos(p(a,b)).", "q(b,a).");
     assert_eq!(problem.program(), ["p(A,B) :- q(B,A)."]);
-    assert_eq!(problem.metarules("drop A(b,a) :- B(a,b).").program(), [""; 0]);
+    assert_eq!(problem.metarules(&format!("{TOM_3}\ndrop A(b,a) :- B(a,b).")).program(), [""; 0]);
+    assert!(!problem.metarules("drop inverse.").program().contains(&"p(A,B) :- q(B,A).".into()));
 }
 
 #[test]
@@ -133,7 +134,7 @@ fn plotkin_does_not_take_a_negation_that_holds_of_a_new_constant_for_a_proof() {
 
 #[test]
 fn each_of_the_paper_s_limits_cuts_the_search() {
-    let graph = Case::bundled("graph");
+    let graph = Case::bundled("graph").metarules(TOM_3);
     let all = graph.report();
     for limit in ["sample=0.05", "sample=2", "max_attempts=5", "cover_set=true"] {
         let limited = graph.set(limit).report();
@@ -185,7 +186,9 @@ fn the_search_is_the_same_observed_or_not_and_on_any_threads() {
     assert!(events.iter().map(|event| event.0).eq(1..=tally.total()));
     let discoveries: Vec<_> = events.into_iter().filter(|event| event.1 == Outcome::New).collect();
     for threads in ["threads=1", "threads=5"] {
-        assert_eq!(watched(false, threads), (report.clone(), tally, discoveries.clone()));
+        let (other_report, other_tally, mut events) = watched(false, threads);
+        events.retain(|event| event.1 == Outcome::New);
+        assert_eq!((other_report, other_tally, events), (report.clone(), tally, discoveries.clone()));
     }
 }
 

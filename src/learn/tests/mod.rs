@@ -3,13 +3,18 @@ mod explaining;
 mod faults_of_the_original;
 mod invention;
 mod learning;
+mod least_cost;
 mod naive;
 mod properties;
 mod pruning;
+mod widening;
 
 use super::{Report, learn};
 use crate::engine::Cancel;
 use crate::problem::{Problem, Settings};
+
+/// The paper's own language: fully connected clauses of up to three literals.
+const TOM_3: &str = "P :- Q.\nP :- Q, R.";
 
 /// A problem's three texts, and settings as `key=value` words.
 #[derive(Clone, Debug, Default)]

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::learn::lift::lift_terms;
 use crate::learn::lift_symbols;
-use crate::learn::toil::lift_terms;
 use crate::logic::{Literal, Rule, Symbol, Term, Terms};
 
 /// Every way to make `body` a subset of `atoms`, as the bindings it takes.
@@ -90,6 +90,7 @@ pub(super) fn instances(terms: &Terms, metarule: &Rule, atoms: &[Term]) -> Vec<R
         metarule.map(|literal| {
             let Symbol::Variable(variable) = literal.symbol else { return literal.clone() };
             Literal {
+                sign: literal.sign,
                 symbol: Symbol::Fixed(names[choice / names.len().pow(variable.into()) % names.len()]),
                 args: literal.args.clone(),
             }

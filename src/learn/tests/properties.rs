@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Case, case, naive};
+use super::{Case, TOM_3, case, naive};
 use crate::engine::{Cancel, Machine};
-use crate::learn::toil::lift_terms;
+use crate::learn::lift::lift_terms;
 use crate::learn::{Fate, Goal, Learned, Origin, Unobserved, lift_symbols, run};
 use crate::logic::{Arg, Literal, Rule, Symbol, Term};
 use crate::problem::Problem;
@@ -36,6 +36,7 @@ pub(super) fn problems() -> impl Strategy<Value = Case> {
             let all = "all(A) :- member(A, [e(X,Y), u(X), t(X,Y,_), d(X,Y)]), between(0, 3, X), call(A).";
             let body = "body_pred(e/2). body_pred(u/1). body_pred(t/3). body_pred(d/2).";
             case(&(listed("pos", &[p, q].concat()) + &listed("neg", &negatives)), &format!("{background} {all} {body}"))
+                .metarules(TOM_3)
         },
     )
 }
@@ -112,6 +113,7 @@ proptest! {
             let ground = Rule { head: literals.next().unwrap(), body: literals.collect() };
             let (mut symbols, mut variables) = (0.., 0..);
             let matrix = ground.map(|literal| Literal {
+                sign: literal.sign,
                 symbol: Symbol::Variable(symbols.next().unwrap()),
                 args: variables.by_ref().take(literal.args.len()).map(Arg::Universal).collect(),
             });

@@ -52,7 +52,7 @@ fn the_survey_counts_the_funnel_and_gives_reasons() {
 #[test]
 fn mdl_outvotes_wrong_labels_and_names_them() {
     let examples = "pos(p(X)) :- between(1,9,X). pos(p(20)). neg(p(X)) :- between(10,19,X).";
-    let noisy = case(examples, "small(X) :- between(1,10,X). round(20).").set("reduction=mdl");
+    let noisy = case(examples, "small(X) :- between(1,10,X). round(20).").set("reduction=mdl thresholds=false");
     assert_eq!(noisy.program(), ["p(A) :- small(A)."]);
     let report = serde_json::to_value(noisy.report()).unwrap()["suspect_labels"].to_string();
     assert!(report.contains("p(20)") && report.contains("p(10)"), "{report}");
@@ -64,14 +64,16 @@ proptest! {
 
     /// The workbench predicts with `rerun`, and the command line reads the edited file afresh.
     #[test]
-    fn the_predicted_cost_of_a_drop_is_the_real_one(case in problems(), chosen: prop::sample::Index) {
+    fn the_predicted_cost_of_a_drop_is_the_real_one(case in problems(), chosen: prop::sample::Index, is_open: bool) {
+        let case = if is_open { case.metarules("P :- ...\n").set("search_steps=20000") } else { case };
         let (solved, settings) = (solve(&case), case.load().1);
         prop_assume!(!solved.learned.metarules.is_empty());
-        let text = solved.problem.with_dropped("", &[&chosen.get(&solved.learned.metarules).rule], true);
+        let text = solved.problem.with_dropped(&case.metarules, &[&chosen.get(&solved.learned.metarules).rule], true);
         let problem = solved.problem.with_metarules(&text).unwrap();
-        let predicted = rerun(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved, Some(&solved.learned));
+        let mut predicted = rerun(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved, Some(&solved.learned));
+        predicted.advice = crate::learn::advise(&problem, &settings, &predicted, &Cancel::default());
         let (predicted, real) = (crate::learn::Report::new(&problem, &predicted), case.metarules(&text).report());
         prop_assert_eq!(predicted.to_prolog(), real.to_prolog());
-        prop_assert_eq!(real.metarules().count() + 1, solved.learned.metarules.len());
+        prop_assert!(is_open || real.metarules().count() + 1 == solved.learned.metarules.len());
     }
 }

@@ -6,6 +6,8 @@ use crate::syntax::{Remark, Span};
 pub(super) struct Bias {
     /// As long as the original, with each statement in its place, so that spans hold for both.
     pub(super) prolog: String,
+    /// Where each statement ends.
+    pub(super) ends: Vec<usize>,
     /// The types of which a constraint allows a clause one variable.
     pub(super) single: Vec<(String, Span)>,
     pub(super) ignored: Vec<Remark>,
@@ -14,7 +16,7 @@ pub(super) struct Bias {
 impl Bias {
     pub(super) fn read(text: &str) -> Bias {
         let plain = without_comments(text);
-        let mut bias = Bias { prolog: String::new(), single: Vec::new(), ignored: Vec::new() };
+        let mut bias = Bias { prolog: String::new(), ends: Vec::new(), single: Vec::new(), ignored: Vec::new() };
         for statement in statements(&plain) {
             let start = bias.prolog.len() + statement.len() - statement.trim_start().len();
             let (span, packed) = (
@@ -26,6 +28,7 @@ impl Bias {
                 && !packed.contains(['#', '{', ';'])
                 && !packed.contains("..");
             bias.prolog += &if is_plain { as_prolog(statement) } else { blank(statement) };
+            bias.ends.push(bias.prolog.len());
             match single_type(&packed) {
                 Some(kind) => bias.single.push((kind.to_owned(), span)),
                 None if is_plain || packed.starts_with("#show") || packed.starts_with("#defined") => {}

@@ -17,8 +17,6 @@ const PRELUDE: &str = "
     learn(Pos, Neg, _) :- throw(tasks([Pos/Neg])).
     learn_seq(Tasks, _) :- throw(tasks(Tasks)).";
 const DEFAULT_MAX_CLAUSES: i64 = 10;
-/// Metagol stops at the first program that it finds, so a long search for a rival is not what its users expect.
-const RIVAL_STEPS: i64 = 40_000;
 
 /// A directive or a predicate that calls Metagol.
 struct Run {
@@ -178,7 +176,6 @@ fn configure(script: &Script, tasks: i64, run: Span, out: &mut Conversion) -> Re
     out.set("clause_limit", clauses.0, source, clauses.1);
     out.set("max_clauses", clauses.0 * tasks.max(1), source, clauses.1);
     out.set("max_invented", invented.0, source, invented.1);
-    out.set("rival_steps", RIVAL_STEPS, source, run);
     let [name, input, output] = ["p", "input", "output"].map(|name| terms.atom(name));
     let test =
         terms.compound(atom::FUNC_TEST, &[terms.list(&[name, input, output], atom::NIL), Term::var(0), Term::var(1)]);

@@ -74,7 +74,7 @@ impl Variables<'_> {
             Some(_) => Some(Arg::Universal(number(&mut self.args, arg))),
             None => arg.is_ground().then_some(Arg::Constant(arg)),
         };
-        Some(Literal { symbol, args: args.iter().map(arg).collect::<Option<_>>()? })
+        Some(Literal::call(symbol, args.iter().map(arg).collect::<Option<_>>()?))
     }
 
     /// The metarule's own body as a `where` goal, with its variables named as the metarule's text names them.

@@ -12,7 +12,7 @@ use crate::syntax::{Remark, Span};
 
 pub(super) const FILES: [&str; 3] = ["exs.pl", "bk.pl", "bias.pl"];
 /// What Popper assumes where a bias is silent.
-const DEFAULT_MAX_BODY: i64 = 6;
+const DEFAULT_MAX_BODY: i64 = 10;
 const DEFAULT_MAX_VARS: i64 = 6;
 const DEFAULT_RECURSIVE_CLAUSES: i64 = 2;
 
@@ -33,7 +33,7 @@ pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> 
     let [examples, background, original] = FILES.map(|name| Source::open(&folder.join(name)));
     let (examples, background, original) = (examples?, background?, original?);
     let bias = Bias::read(&original.text);
-    let script = Script::read_as(original, &bias.prolog, "", out)?;
+    let script = Script::read_as(original, &bias.prolog, &bias.ends, "", out)?;
     bias.ignored.into_iter().for_each(|remark| out.warn(&script.source, remark));
     let is_understood =
         |functor: Functor| UNDERSTOOD.contains(&(script.terms().text(functor.name), functor.arity as usize));
@@ -158,17 +158,27 @@ fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     };
     let flag = |name: &str| Ok::<_, Error>(facts(script, name, 0, out)?.first().map(|fact| fact.1));
     let (body, variables, clauses) = (value("max_body")?, value("max_vars")?, value("max_clauses")?);
-    let (recursion, invention) = (flag("enable_recursion")?, flag("enable_pi")?);
+    // Older biases ask for recursion by listing the target among the body predicates.
+    let heads = facts(script, "head_pred", 2, out)?;
+    let listed = facts(script, "body_pred", 2, out)?.into_iter().find(|body| heads.iter().any(|head| head.0 == body.0));
+    let (recursion, invention) = (flag("enable_recursion")?.or(listed.map(|fact| fact.1)), flag("enable_pi")?);
+    let is_stated = body.is_some();
     let (body, span) = body.unwrap_or((DEFAULT_MAX_BODY, Span::default()));
-    if body >= MAX_LITERALS as i64 {
+    if is_stated && body >= MAX_LITERALS as i64 {
         out.warn(source, Remark::new(span, format!("toil's bodies have at most {} literals", MAX_LITERALS - 1)));
     }
     out.set("max_literals", (body + 1).min(MAX_LITERALS as i64), source, span);
     let (variables, span) = variables.unwrap_or((DEFAULT_MAX_VARS, Span::default()));
     out.set("max_variables", variables, source, span);
     out.set("recursion", recursion.is_some(), source, recursion.unwrap_or_default());
-    clauses.into_iter().for_each(|(most, span)| out.set("max_clauses", most, source, span));
+    // A bias has no way to allow these but through predicates of its own.
+    for widening in ["constants", "negation", "thresholds"] {
+        out.set(widening, false, source, Span::default());
+    }
+    out.set("max_invented", 0, source, Span::default());
+    // Without recursion or invention, Popper combines any number of clauses.
     if let Some(span) = invention.or(recursion) {
+        clauses.into_iter().for_each(|(most, span)| out.set("max_clauses", most, source, span));
         let (limit, span) = clauses.unwrap_or((DEFAULT_RECURSIVE_CLAUSES + i64::from(invention.is_some()), span));
         out.set("clause_limit", limit, source, span);
         invention.into_iter().for_each(|span| out.set("max_invented", (limit - 1).max(0), source, span));

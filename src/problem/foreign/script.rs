@@ -31,26 +31,37 @@ pub(super) enum Fate {
 impl Script {
     /// `prelude` holds the operators and predicates that the other system provides.
     pub(super) fn read(source: Source, prelude: &str, out: &Conversion) -> Result<Script, Error> {
-        Script::read_as(source.clone(), &source.text, prelude, out)
+        Script::read_as(source.clone(), &source.text, &[source.text.len()], prelude, out)
     }
 
-    /// Reads `text`, which is the source's text put into Prolog with every statement in its place.
-    pub(super) fn read_as(source: Source, text: &str, prelude: &str, out: &Conversion) -> Result<Script, Error> {
+    /// Reads `text`, which is the source's text put into Prolog with every statement in its place. Each stretch up
+    /// to one of the `ends` is read apart, so that a full stop there needs no space after it.
+    pub(super) fn read_as(
+        source: Source,
+        text: &str,
+        ends: &[usize],
+        prelude: &str,
+        out: &Conversion,
+    ) -> Result<Script, Error> {
         let (terms, mut builder) = (Arc::new(Terms::default()), Builder::default());
         let mut reader = Reader::new(&terms, Operators::standard(&terms), prelude);
         let provided: Vec<Sentence> = reader.by_ref().flatten().collect();
-        let (mut reader, mut sentences, mut faults) =
-            (Reader::new(&terms, reader.operators().clone(), text), Vec::new(), Vec::new());
-        for sentence in &mut reader {
-            out.cancel.check()?;
-            sentence.map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
+        let (mut operators, mut sentences, mut faults, mut start) =
+            (reader.operators().clone(), Vec::new(), Vec::new(), 0);
+        for &end in ends {
+            let mut reader = Reader::starting_at(&terms, operators, &text[..end], start);
+            for sentence in &mut reader {
+                out.cancel.check()?;
+                sentence.map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
+            }
+            (operators, start) = (reader.operators().clone(), end);
         }
         if !faults.is_empty() {
             return Err(Error::at(&source, faults));
         }
         // What is not a clause is reported when the background is read, if it is left in it.
         provided.iter().chain(&sentences).for_each(|sentence| _ = builder.add(&terms, sentence.term));
-        let (operators, standard) = (reader.operators().clone(), Operators::standard(&terms));
+        let standard = Operators::standard(&terms);
         Ok(Script { source, sentences, database: builder.finish(terms, operators), standard })
     }
 

@@ -144,7 +144,7 @@ impl App {
         let has_error = self.bench.errors() > 0;
         let is_current = self.bench.results.is_some() && !self.bench.is_stale();
         match self.bench.log.subject.clone().filter(|_| is_current || has_error && self.bench.learn_at.is_none()) {
-            Some(subject) => self.launch(Input::Again(subject), Some(Goal::Metarules), pace),
+            Some(subject) => self.launch(Input::Again(subject), Some(Goal::Search), pace),
             None => self.start(Some(Goal::Program), pace),
         }
     }

@@ -103,6 +103,7 @@ impl App {
         let problem = &self.bench.subject.as_ref()?.problem;
         let entry = crate::syntax::read_metarules(problem.terms(), problem.operators(), &line).entries.pop()?;
         Some(match &entry.metarule {
+            Metarule::Open => crate::syntax::OPEN_PUNCH.into(),
             Metarule::General(general) => general_text(problem.terms(), general),
             Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
         })

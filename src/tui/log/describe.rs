@@ -32,7 +32,9 @@ pub(in crate::tui) fn via(problem: &Problem, attempt: &Attempt) -> String {
     match attempt.via {
         Via::General(index) => general_text(problem.terms(), &problem.generals[index]),
         Via::Splitting => "splitting variables".into(),
-        Via::Growing => "growing a clause".into(),
+        Via::Refining => "refining a clause".into(),
+        Via::Recursing => "a recursive clause".into(),
+        Via::Lifting => "a clause of the program".into(),
         Via::Proof(index, count) if attempt.literals[0] == attempt.example => {
             format!("new clause {} of {count}", index + 1)
         }
@@ -68,6 +70,7 @@ pub(in crate::tui) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::GoOn => "go on".into(),
         Outcome::NoAnswer if loose().count() == 0 || attempt.literals_left > 1 => "no answer".into(),
         Outcome::NoAnswer => format!("no answer with {}", loose_terms("and")),
+        Outcome::Duplicate if attempt.via == Via::Refining => "rules nothing out".into(),
         Outcome::Duplicate => "duplicate literal".into(),
         Outcome::LookAhead => {
             format!("cut by look-ahead: {} used once, {}", loose().count(), counted(attempt.places_left, "free place"))
@@ -75,7 +78,7 @@ pub(in crate::tui) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::UsedOnce if loose().all(|used| used.count() == 1) => format!("{} used once", loose_terms("and")),
         Outcome::UsedOnce => format!("{} used once or only in the head", loose_terms("and")),
         Outcome::ProvesNegative => format!("proves negative {}", listed(problem, attempt.negative.into_iter(), "")),
-        Outcome::Undeclared => "breaks the types, the directions or max_variables".into(),
+        Outcome::Undeclared => "breaks a type, a direction, a bound or a ban".into(),
         Outcome::NoGain => "cannot gain on the best".into(),
         Outcome::Stuck => "the program does not run to the end".into(),
         Outcome::Candidate => "candidate".into(),

@@ -174,7 +174,8 @@ fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
         .settle()
         .shows("known")
         .lacks("go on");
-    session.press("F4 Down Ctrl+R").settle().press("f").settle().shows("only P :- Q ").lacks("P :- Q, R│");
+    session.write("metarules.txt", "% Two lengths.\nP :- Q.\nP :- Q, R.\n").settle();
+    session.press("F4 Ctrl+Home Down Ctrl+R").settle().press("f").settle().shows("only P :- Q ").lacks("P :- Q, R│");
 }
 
 #[test]
@@ -223,6 +224,10 @@ fn a_query_is_answered_and_an_endless_one_can_be_stopped() {
 #[test]
 fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
     let mut session = Session::bundled("even_odd");
+    session
+        .write("metarules.txt", "P :- Q.\nP :- Q, R.\n")
+        .write("toil.toml", "max_invented = 1\nclause_limit = 3\n")
+        .settle();
     session.shows("even_1(A) :- less_one(A,B), even(B).").press("Ctrl+L o").type_text("candidate\n").settle();
     session
         .shows("new clause 2 of 3 for even(")
@@ -235,7 +240,7 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
         .shows("paused")
         .shows("new metarule");
     let mut session = Session::bundled("long_rule");
-    session.press("Ctrl+L o").type_text("gain\n").settle().shows("growing a clause").shows("cannot gain on the best");
+    session.press("Ctrl+L o").type_text("candidate\n").settle().shows("refining a clause");
 }
 
 proptest::proptest! {
@@ -244,6 +249,7 @@ proptest::proptest! {
     #[test]
     fn after_any_edits_the_result_is_that_of_a_fresh_run(edits in proptest::collection::vec((0..6usize, 0..5usize, 0..5usize), 1..7)) {
         let mut session = Session::bundled("family");
+        session.write("toil.toml", "search_steps = 50000\n").settle();
         for (kind, a, b) in edits {
             let [a, b] = [a, b].map(|person| ["ada", "cleo", "nia", "kit", "zed"][person]);
             match kind {
@@ -256,7 +262,9 @@ proptest::proptest! {
             };
             let [examples, background, metarules, _] = session.settle().app.bench.documents.each_ref().map(|document| document.text());
             let Ok(fresh) = crate::Problem::parse(&examples, &background, &metarules) else { continue };
-            assert_eq!(session.app.bench.results.as_ref().unwrap().report(), crate::learn(&fresh, fresh.settings(), &Default::default()));
+            let mut brief = fresh.settings().clone();
+            brief.set("search_steps", "50000").unwrap();
+            assert_eq!(session.app.bench.results.as_ref().unwrap().report(), crate::learn(&fresh, &brief, &Default::default()));
         }
     }
 }

@@ -9,6 +9,7 @@ fn metarules(session: &Session) -> String {
 #[test]
 fn a_drop_is_priced_first_and_is_an_edit_that_can_be_undone() {
     let mut session = Session::bundled("family");
+    session.write("metarules.txt", "P :- Q.\nP :- Q, R.\n").settle();
     let (before, program) = (metarules(&session), session.clauses().to_vec());
     session
         .press("Ctrl+N End")
@@ -51,8 +52,8 @@ fn a_clause_is_banned_and_history_compares_and_returns() {
 
 #[test]
 fn a_remedy_and_a_label_take_one_key() {
-    let mut session = Session::with(["pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).", "", ""]);
-    session.press("Ctrl+P").settle().shows("The shortest that does has 4").press("1").settle().shows("1/1 positives");
+    let mut session = Session::with(["pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).", "P :- Q, R.", ""]);
+    session.press("Ctrl+P").settle().shows("The shortest that does has 4").press("2").settle().shows("1/1 positives");
     assert_eq!(session.read("toil.toml"), "max_literals = 4\n");
 
     let mut session = Session::with(["pos(p(a,b)). pos(p(c,a)).", "e(a,b). e(b,c). e(c,a).", "P :- Q.", ""]);

@@ -87,7 +87,10 @@ fn stages(bench: &Bench, is_narrow: bool) -> String {
         _ => format!("{} ✓", name(stage)),
     };
     match current {
-        Some(stage) if is_narrow || matches!(stage, Stage::Grow | Stage::Invent | Stage::Prune | Stage::Score) => {
+        Some(stage)
+            if is_narrow
+                || matches!(stage, Stage::Refine | Stage::Recurse | Stage::Invent | Stage::Prune | Stage::Score) =>
+        {
             each(stage)
         }
         None if is_narrow => "learned ✓".into(),

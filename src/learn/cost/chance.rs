@@ -1,0 +1,157 @@
+//! Telling a pattern from a coincidence. A clause pays for itself if it takes fewer bits to write than it saves in
+//! saying which examples are positive. Among random labels some clause always fits a few, but none pays.
+
+use crate::learn::coverage::{Counts, Coverage, Program};
+use crate::learn::language::label_bits;
+use crate::learn::star::Star;
+use crate::logic::{Arg, Functor, Rule, Term};
+use crate::problem::{Flow, Modes, Reduction};
+
+/// With fewer bits in the labels, or fewer negatives, even a true clause could not pay. Nothing is judged then.
+const LEAST_LABEL_BITS: f64 = 20.0;
+const LEAST_NEGATIVES: usize = 8;
+/// The bits that a program is forgiven for explaining every example, since the user says that the labels are right.
+const PERFECT_FIT_BITS: f64 = 16.0;
+/// The bits that choosing a constant or a threshold counts as.
+const CONSTANT_BITS: f64 = 4.0;
+/// The most literals that one predicate counts as. Inferred types rule out most of those of a wide one.
+const MOST_WAYS: f64 = 32.0;
+/// Under mdl the cost has already charged a clause for its literals, so it need save only this fraction of its bits.
+const NOISY_PRICE: f64 = 0.8;
+
+/// The test of chance, for one problem.
+pub(in crate::learn) struct Chance {
+    positives: usize,
+    negatives: usize,
+    /// The base-two logarithm of the factorial of each count of examples.
+    log_factorials: Vec<f64>,
+    modes: Modes,
+    predicates: Vec<Functor>,
+    /// Two if a literal may be negated, and otherwise one.
+    signs: f64,
+    /// The fraction of its bits that a clause must save.
+    price: f64,
+}
+
+impl Chance {
+    /// None if the examples are too few to judge by, or if the user's metarules alone say what a clause may be.
+    pub(in crate::learn) fn new(star: &Star) -> Option<Chance> {
+        let (positives, negatives) = (star.problem.examples.positives.len(), star.problem.examples.negatives.len());
+        if !star.language.is_widened
+            || negatives < LEAST_NEGATIVES
+            || label_bits(positives, negatives) < LEAST_LABEL_BITS
+        {
+            return None;
+        }
+        let mut log_factorials = vec![0.0];
+        for count in 1..=positives + negatives {
+            log_factorials.push(log_factorials[count - 1] + (count as f64).log2());
+        }
+        let price = if star.settings.reduction == Reduction::Mdl { NOISY_PRICE } else { 1.0 };
+        Some(Chance {
+            positives,
+            negatives,
+            log_factorials,
+            modes: star.problem.modes.clone(),
+            predicates: star.problem.body.clone(),
+            signs: if star.language.negation { 2.0 } else { 1.0 },
+            price,
+        })
+    }
+
+    /// About how many bits pick this clause out from the others of its length.
+    fn bits(&self, clause: &Rule) -> f64 {
+        let mut bits = CONSTANT_BITS * clause.args().filter(|arg| arg.variable().is_none()).count() as f64;
+        let mut known = Vec::<(Arg, Option<Term>)>::new();
+        for (place, literal) in clause.literals().enumerate() {
+            if place > 0 {
+                // The order of a body says nothing, so a literal gets back the bits of its place.
+                bits += (self.literals_over(&known) / place as f64).log2().max(1.0);
+            }
+            for (position, &arg) in literal.args.iter().enumerate() {
+                if arg.variable().is_some() && known.iter().all(|other| other.0 != arg) {
+                    known.push((arg, literal.functor().and_then(|functor| self.modes.of(functor, position).kind)));
+                }
+            }
+        }
+        bits
+    }
+
+    /// How many literals could follow variables of these declared types.
+    fn literals_over(&self, known: &[(Arg, Option<Term>)]) -> f64 {
+        let mut count = 0.0;
+        for &functor in &self.predicates {
+            let (mut ways, mut may_all_be_new) = (1.0, true);
+            for mode in (0..functor.arity as usize).map(|position| self.modes.of(functor, position)) {
+                let alike = known.iter().filter(|other| other.1.zip(mode.kind).is_none_or(|(a, b)| a == b)).count();
+                let may_be_new =
+                    mode.flow != Flow::In && !mode.kind.is_some_and(|kind| self.modes.has_one_variable(kind));
+                ways *= (alike + usize::from(may_be_new)) as f64;
+                may_all_be_new &= may_be_new;
+            }
+            count += (ways - f64::from(u8::from(may_all_be_new))).min(MOST_WAYS);
+        }
+        count * self.signs
+    }
+
+    /// The bits saved by proving `further` examples among those that are not `proved` yet. Listing a positive takes a
+    /// bit at least, however few the negatives.
+    fn saved_after(&self, proved: Counts, further: Counts) -> f64 {
+        let bits = |positives: usize, negatives: usize| {
+            self.log_factorials[positives + negatives] - self.log_factorials[positives] - self.log_factorials[negatives]
+        };
+        let (positives, negatives) = (self.positives - proved.positives, self.negatives - proved.negatives);
+        let saved = bits(positives, negatives)
+            - bits(positives - further.positives, negatives - further.negatives)
+            - bits(further.positives, further.negatives);
+        if further.negatives == 0 { saved.max(further.positives as f64) } else { saved }
+    }
+
+    fn saved(&self, proved: Counts) -> f64 {
+        self.saved_after(Counts { positives: 0, negatives: 0 }, proved)
+    }
+
+    /// Whether the clauses save more bits together than they take.
+    pub(in crate::learn) fn pay_together<'r>(&self, clauses: impl Iterator<Item = &'r Rule>, proved: Counts) -> bool {
+        let is_perfect = proved == Counts { positives: self.positives, negatives: 0 };
+        let forgiven = if is_perfect { PERFECT_FIT_BITS } else { 0.0 };
+        self.price * clauses.map(|clause| self.bits(clause)).sum::<f64>() <= self.saved(proved) + forgiven
+    }
+
+    pub(in crate::learn) fn pays(&self, program: &Program) -> bool {
+        self.pay_together(program.clauses.iter(), program.coverage.counts())
+    }
+
+    /// The bits that some clauses save together, less those that they take.
+    pub(in crate::learn) fn surplus<'r>(&self, clauses: impl Iterator<Item = &'r Rule>, proved: Counts) -> f64 {
+        self.saved(proved) - clauses.map(|clause| self.bits(clause)).sum::<f64>()
+    }
+
+    /// Whether a clause could pay if it stood alone. One that cannot is not worth choosing under mdl.
+    pub(in crate::learn) fn may_pay_alone(&self, clause: &Rule, proved: Counts) -> bool {
+        self.price * self.bits(clause) <= self.saved(proved)
+    }
+
+    /// The places of the clauses that are left when each that does not pay beside the others has gone, the worst first.
+    pub(in crate::learn) fn paying(&self, clauses: &[(&Rule, &Coverage)], given: &Coverage) -> Vec<usize> {
+        let mut kept: Vec<usize> = (0..clauses.len()).collect();
+        loop {
+            let without = |out: usize| {
+                let mut union = given.clone();
+                kept.iter().filter(|&&place| place != out).for_each(|&place| union.add(clauses[place].1));
+                union.counts()
+            };
+            let all = without(usize::MAX);
+            let surplus = |&place: &usize| {
+                let rest = without(place);
+                let own =
+                    Counts { positives: all.positives - rest.positives, negatives: all.negatives - rest.negatives };
+                (self.saved_after(rest, own) - self.price * self.bits(clauses[place].0), place)
+            };
+            match kept.iter().map(surplus).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((surplus, worst)) if surplus < 0.0 => kept.retain(|&place| place != worst),
+                _ => return kept,
+            }
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! Testing one recursive clause with many base cases at once.
+//!
+//! With one recursive call in a body, each proof ends in one base case. So what a program proves is the union of what
+//! the recursive clause proves with each of its base cases, and a word can carry a bit for 64 of them up the calls.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::descent::{Descent, Signature};
+use super::pieces::{Base, Effect, Pieces, Rest};
+use crate::engine::Stop;
+use crate::learn::combine::select::{Item, select};
+use crate::learn::cost::Cost;
+use crate::learn::coverage::{Counts, Coverage};
+use crate::learn::journal::Witnessed;
+use crate::learn::propose::Workspace;
+use crate::learn::test::calls::{Caller, Goal};
+use crate::learn::test::table::Table;
+use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
+use crate::learn::{Outcome, Via};
+use crate::logic::{Rule, Term};
+
+/// A clause with an output is first tried on this many of the shallowest positives, and dropped if it proves none.
+const FIRST_POSITIVES: usize = 4;
+/// The most outputs that are kept for one call.
+const MOST_OUTPUTS: usize = 32;
+/// The most base cases in one program, and the steps for choosing them.
+const MOST_BASES: usize = 4;
+const CHOOSING_STEPS: u64 = 200;
+/// The most programs that are run whole after one listing.
+const MOST_RUNS: usize = 12;
+/// Rests that are tested side by side.
+const BATCH: usize = 64;
+
+/// A bit for each of 64 base cases.
+type Bases = u64;
+/// The outputs of one call, each with the base cases that lead to it.
+type Outputs = SmallVec<[(Term, Bases); 2]>;
+
+/// What one listing's rests are tested against.
+struct Unroller<'u, 'p> {
+    tester: &'u Tester<'u, 'p>,
+    signature: &'u Signature,
+    descent: &'u Descent,
+    bases: &'u [Base],
+    /// For each 64 base cases, what they answer to each call.
+    direct: Vec<Vec<Outputs>>,
+    first_positives: Vec<usize>,
+}
+
+/// A recursive clause with the base cases chosen for it.
+struct Group {
+    total: u64,
+    rest: usize,
+    bases: Vec<usize>,
+}
+
+/// Tests the rests from `first_rest` on, and puts the best programs that they give in the pool.
+pub(super) fn offer_groups(
+    work: &mut Workspace,
+    signature: &Signature,
+    descent: &Descent,
+    pieces: &Pieces,
+    first_rest: usize,
+) -> Result<(), Stop> {
+    if pieces.bases.is_empty() || first_rest == pieces.rests.len() {
+        return Ok(());
+    }
+    let (tester, unroller) = (work.tester, Unroller::new(work.tester, signature, descent, &pieces.bases));
+    let best = &work.best.program;
+    let to_beat =
+        tester.cost.of_union(Cost::weight(&best.clauses, best.raises), &best.coverage.intersection(&signature.sample));
+    let (places, mut groups): (Vec<usize>, Vec<Group>) = ((first_rest..pieces.rests.len()).collect(), Vec::new());
+    for batch in places.chunks(BATCH) {
+        let found = work.star.in_parallel(batch, |&place| unroller.groups(&pieces.rests[place], place, to_beat))?;
+        for (&place, found) in batch.iter().zip(found) {
+            let outcome = if found.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
+            let witnessed = || unroller.witnessed(&pieces.rests[place]);
+            work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None));
+            groups.extend(found);
+        }
+    }
+    work.journal.report_tally();
+    groups.sort_by_key(|group| group.total);
+    let mut accepted = None;
+    for group in
+        groups.into_iter().take(if tester.examiner.has_hidden_negatives() { 16 * MOST_RUNS } else { MOST_RUNS })
+    {
+        if accepted.is_some_and(|total| total < group.total) {
+            break;
+        }
+        let bases = group.bases.iter().map(|&place| pieces.bases[place].clause.clone());
+        if let Some(program) =
+            tester.run(bases.chain([pieces.rests[group.rest].clause(signature, descent)]).collect())?
+        {
+            accepted = accepted.or((!program.raises).then_some(group.total));
+            work.pool.groups.push(program);
+        }
+    }
+    Ok(())
+}
+
+fn add_output(outputs: &mut Outputs, value: Term, bases: Bases) {
+    match outputs.iter().position(|known| known.0 == value) {
+        Some(place) => outputs[place].1 |= bases,
+        None if outputs.len() < MOST_OUTPUTS => outputs.push((value, bases)),
+        None => {}
+    }
+}
+
+impl<'u, 'p> Unroller<'u, 'p> {
+    fn new(tester: &'u Tester<'u, 'p>, signature: &'u Signature, descent: &'u Descent, bases: &'u [Base]) -> Self {
+        let direct = |chunk: &[Base]| {
+            let mut direct = vec![Outputs::new(); descent.calls.len()];
+            for (bit, base) in chunk.iter().enumerate() {
+                base.answers.iter().for_each(|&(call, value)| add_output(&mut direct[call], value, 1 << bit));
+                tester.spend(base.answers.len() as u64 / (2 * LOOK_UPS_IN_A_STEP));
+            }
+            direct
+        };
+        let mut depths = vec![0; descent.calls.len()];
+        for &call in &descent.order {
+            depths[call] = descent.edges_from(call).map(|edge| 1 + depths[descent.edges[edge].1]).max().unwrap_or(0);
+        }
+        // An example of one step tells too little, and a deep one takes long.
+        let mut first_positives: Vec<usize> =
+            (0..signature.positives).filter(|&place| depths[descent.starts[place]] > 0).collect();
+        first_positives.sort_by_key(|&place| (depths[descent.starts[place]] < 3, depths[descent.starts[place]]));
+        first_positives.truncate(if tester.cost.is_noisy() { 2 * FIRST_POSITIVES } else { FIRST_POSITIVES });
+        Unroller { tester, signature, descent, bases, direct: bases.chunks(64).map(direct).collect(), first_positives }
+    }
+
+    /// The programs with this rest whose total on the sample is `to_beat` or less.
+    fn groups(&self, rest: &Rest, place: usize, to_beat: u64) -> Result<Vec<Group>, Stop> {
+        let (tester, cost) = (self.tester, self.tester.cost);
+        let own_weight = (2 + self.descent.body.len() + rest.literals.len()) as u64;
+        let mut useful: Vec<(usize, Coverage)> = Vec::new();
+        for chunk in 0..self.direct.len() {
+            tester.star.cancel.check()?;
+            if own_weight + self.bases[64 * chunk].clause.length() as u64 > to_beat {
+                break;
+            }
+            let proving = match &rest.effect {
+                Effect::Allows(edges) => self.proving_by_edges(&self.direct[chunk], edges),
+                Effect::Gives(output) => self.proving_by_outputs(&self.direct[chunk], rest, *output),
+            };
+            useful.extend(self.coverages(&proving).into_iter().map(|(bit, coverage)| (64 * chunk + bit, coverage)));
+        }
+        let weight = |base: usize| Cost::weight(std::slice::from_ref(&self.bases[base].clause), false);
+        let items: Vec<Item> = useful
+            .iter()
+            .map(|(base, coverage)| Item { weight: weight(*base), coverage, counts: coverage.counts() })
+            .collect();
+        let group = |total: u64, chosen: &[usize]| Group {
+            total,
+            rest: place,
+            bases: chosen.iter().map(|&at| useful[at].0).collect(),
+        };
+        // Each base case alone is offered too, since running the program whole may tell equals apart.
+        let alone =
+            items.iter().enumerate().map(|(at, item)| group(cost.total(own_weight + item.weight, item.counts), &[at]));
+        let mut groups: Vec<Group> = alone.filter(|group| group.total <= to_beat).collect();
+        let most = tester.star.settings.max_clauses.map_or(MOST_BASES, |most| MOST_BASES.min(most.0 as usize - 1));
+        if items.len() > 1 && most > 1 {
+            let selection =
+                select(cost, &items, &Coverage::none(&tester.star.problem.examples), most, &[], CHOOSING_STEPS);
+            tester.spend(selection.steps);
+            if selection.chosen.len() > 1 && own_weight + selection.total <= to_beat {
+                groups.push(group(own_weight + selection.total, &selection.chosen));
+            }
+        }
+        Ok(groups)
+    }
+
+    /// For each example, the base cases that it reaches by the allowed edges.
+    fn proving_by_edges(&self, direct: &[Outputs], allowed: &fixedbitset::FixedBitSet) -> Vec<Bases> {
+        let descent = self.descent;
+        let mut reached: Vec<Bases> =
+            direct.iter().map(|outputs| outputs.first().map_or(0, |output| output.1)).collect();
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for &call in &descent.order {
+                let before = reached[call];
+                for edge in descent.edges_from(call).filter(|&edge| allowed.contains(edge)) {
+                    reached[call] |= reached[descent.edges[edge].1];
+                }
+                has_changed |= descent.is_cyclic && reached[call] != before;
+            }
+            self.tester.spend(1 + descent.edges.len() as u64 / (2 * LOOK_UPS_IN_A_STEP));
+        }
+        descent.starts.iter().map(|&start| reached[start]).collect()
+    }
+
+    /// For each example, the base cases from which its own output is built; nothing if the first positives get none.
+    fn proving_by_outputs(&self, direct: &[Outputs], rest: &Rest, output: usize) -> Vec<Bases> {
+        let goals = self.tester.calls.goals(&rest.literals, self.descent.bindings.width + 1);
+        let tables = [Table::new(1), Table::new(1)];
+        let caller = self.tester.calls.caller();
+        let mut builder = OutputBuilder {
+            descent: self.descent,
+            direct,
+            goals: &goals,
+            output,
+            caller,
+            wanted: !0,
+            known: FxHashMap::default(),
+            tables,
+        };
+        let among = |outputs: &Outputs, place: usize| {
+            outputs.iter().find(|own| own.0 == self.signature.examples[place].1).map_or(0, |own| own.1)
+        };
+        let (starts, mut useful) = (&self.descent.starts, 0);
+        for &place in &self.first_positives {
+            useful |= among(builder.outputs(starts[place]), place) & !among(&direct[starts[place]], place);
+        }
+        // A base case that none of those proofs ends in may still answer an example itself.
+        builder.wanted =
+            (0..self.signature.positives).fold(useful, |wanted, place| wanted | among(&direct[starts[place]], place));
+        let examples = if useful == 0 { 0..0 } else { 0..starts.len() };
+        let all = examples.map(|place| among(builder.outputs(starts[place]), place) & builder.wanted).collect();
+        self.tester.spend(1 + builder.caller.look_ups / LOOK_UPS_IN_A_STEP);
+        all
+    }
+
+    /// What the recursive clause proves with each base case that could pay.
+    fn coverages(&self, proving: &[Bases]) -> Vec<(usize, Coverage)> {
+        let (cost, Some((positives, negatives))) =
+            (self.tester.cost, proving.split_at_checked(self.signature.positives))
+        else {
+            return Vec::new();
+        };
+        let any = |all: &[Bases]| all.iter().fold(0, |any, bases| any | bases);
+        let possible = any(positives) & if cost.is_strict() { !any(negatives) } else { !0 };
+        let mut found = Vec::new();
+        for bit in (0..64).filter(|bit| possible >> bit & 1 == 1) {
+            let count = |all: &[Bases]| all.iter().map(|bases| (bases >> bit & 1) as usize).sum();
+            let counts = Counts { positives: count(positives), negatives: count(negatives) };
+            if cost.may_keep(1, counts, u64::MAX) && cost.saving(1, counts) > 0 {
+                let mut coverage = Coverage::none(&self.tester.star.problem.examples);
+                let proved = proving.iter().zip(&self.signature.examples).filter(|(bases, _)| *bases >> bit & 1 == 1);
+                proved.for_each(|(_, example)| coverage.insert(example.0));
+                found.push((bit, coverage));
+            }
+        }
+        self.tester.spend(u64::from(possible.count_ones()) * proving.len() as u64 / (12 * LOOK_UPS_IN_A_STEP));
+        found
+    }
+
+    /// The recursive clause with its values on the first positive, as far as its recursive call.
+    fn witnessed(&self, rest: &Rest) -> Witnessed {
+        let (clause, place) =
+            (rest.clause(self.signature, self.descent), self.first_positives.first().copied().unwrap_or(0));
+        let example = self.tester.star.problem.examples.positives[self.signature.examples[place].0];
+        let call = clause.body.iter().position(|literal| literal.functor() == Some(self.signature.target)).unwrap_or(0);
+        let start = Rule { head: clause.head.clone(), body: clause.body[..call].to_vec() };
+        let mut values = crate::learn::propose::witnessed(self.tester, &start, example).values;
+        values.resize(clause.unbound().len(), Term::FREE);
+        Witnessed { clause, values, example }
+    }
+}
+
+/// Works out the outputs of calls, from the base cases upwards.
+struct OutputBuilder<'b, 'p> {
+    descent: &'b Descent,
+    direct: &'b [Outputs],
+    goals: &'b [Goal],
+    output: usize,
+    caller: Caller<'b, 'p>,
+    /// The base cases that are still followed.
+    wanted: Bases,
+    known: FxHashMap<usize, Outputs>,
+    tables: [Table; 2],
+}
+
+impl OutputBuilder<'_, '_> {
+    fn outputs(&mut self, start: usize) -> &Outputs {
+        let descent = self.descent;
+        let mut pending = vec![(start, false)];
+        while let Some((call, has_callees_done)) = pending.pop() {
+            if has_callees_done {
+                let outputs = self.built(call);
+                self.known.insert(call, outputs);
+            } else if !self.known.contains_key(&call) {
+                // Until it is done, a call that a cycle comes back to has its base cases' outputs alone.
+                self.known.insert(call, self.direct[call].clone());
+                pending.push((call, true));
+                pending.extend(descent.edges_from(call).map(|edge| (descent.edges[edge].1, false)));
+            }
+        }
+        &self.known[&start]
+    }
+
+    fn built(&mut self, call: usize) -> Outputs {
+        let (mut outputs, [table, longer]) = (Outputs::new(), &mut self.tables);
+        self.caller.look_ups += 6;
+        for edge in self.descent.edges_from(call) {
+            'results: for &(result, bases) in
+                self.known[&self.descent.edges[edge].1].iter().filter(|own| own.1 & self.wanted != 0)
+            {
+                table.clear(self.descent.bindings.width + 1);
+                table.push(0, self.descent.bindings.row(edge), &[result]);
+                for goal in self.goals {
+                    // An error is taken for a failure here. The program is run whole before it is kept.
+                    if table.extend_into(&mut self.caller, goal, MOST_OUTPUTS, longer).is_err() {
+                        continue 'results;
+                    }
+                    std::mem::swap(table, longer);
+                }
+                self.caller.look_ups += 4;
+                table.column(self.output).for_each(|value| add_output(&mut outputs, value, bases));
+            }
+        }
+        self.direct[call].iter().for_each(|&(value, bases)| add_output(&mut outputs, value, bases));
+        outputs
+    }
+}

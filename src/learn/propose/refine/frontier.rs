@@ -1,0 +1,255 @@
+//! The unfinished parts, by length, and the order in which they are refined.
+
+use std::collections::BinaryHeap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expand::{Child, Expander, Expansion, Verdict};
+use super::focus::Focus;
+use super::parts::{Head, Part, Parts};
+use crate::engine::Stop;
+use crate::learn::Outcome;
+use crate::learn::language::Bound;
+use crate::learn::propose::Workspace;
+use crate::learn::test::calls::Fault;
+use crate::learn::test::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
+use crate::problem::Pruning;
+
+/// The most clauses that are refined side by side. They do not know of each other's refinements.
+const LARGEST_BATCH: usize = 32;
+
+/// An unfinished part. It may be in two pieces that a later literal has to link.
+struct Node {
+    promise: f32,
+    /// Of equally promising nodes, the older comes first.
+    birth: u64,
+    part: Part,
+}
+
+pub(super) struct Frontier {
+    /// By the number of body literals.
+    levels: Vec<BinaryHeap<Node>>,
+    births: u64,
+    focus_version: usize,
+    /// Fingerprints of the bodies that were tested, and of the tables that were refined, with their least length.
+    bodies: FxHashSet<u64>,
+    tables: FxHashMap<u64, usize>,
+    /// Whether some clause was not refined for want of room.
+    pub(super) has_passed_over: bool,
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Node) -> std::cmp::Ordering {
+        self.promise.total_cmp(&other.promise).then(other.birth.cmp(&self.birth))
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Node) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        self.birth == other.birth
+    }
+}
+
+impl Eq for Node {}
+
+impl Frontier {
+    pub(super) fn new(work: &Workspace, head: &Head) -> Frontier {
+        let root =
+            Part { body: Vec::new(), binding: None, coverage: head.examples.clone(), counts: head.examples.counts() };
+        let mut levels: Vec<BinaryHeap<Node>> = (1..work.star.language.longest).map(|_| BinaryHeap::new()).collect();
+        levels[0].push(Node { promise: 0.0, birth: 0, part: root });
+        let (bodies, tables) = Default::default();
+        Frontier { levels, births: 0, focus_version: 0, bodies, tables, has_passed_over: false }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.levels.iter().all(BinaryHeap::is_empty)
+    }
+
+    /// Goes once through the lengths, and refines the most promising nodes of each. The shortest length that has any
+    /// gets half of the steps, and each of the others a third of what is left.
+    pub(super) fn sweep(
+        &mut self,
+        work: &mut Workspace,
+        head: &Head,
+        focus: &Focus,
+        parts: &mut Parts,
+        steps: u64,
+    ) -> Result<(), Stop> {
+        self.refocus(work, head, focus);
+        let (end, mut is_shortest) = (work.tester.steps() + steps, true);
+        for length in 0..self.levels.len() {
+            let start = work.tester.steps();
+            let share = end.saturating_sub(start) / if is_shortest { 2 } else { 3 };
+            let (mut refined, mut size) = (0, 1);
+            while !self.levels[length].is_empty()
+                && (refined == 0 && (is_shortest || share > 0) || work.tester.steps() < start + share)
+            {
+                let batch = self.next_batch(work, length, size);
+                self.refine(work, head, focus, parts, &batch)?;
+                refined += batch.len() as u64;
+                let (spent, left) = (work.tester.steps() - start, (start + share).saturating_sub(work.tester.steps()));
+                size = ((left * refined / spent.max(1)) as usize).clamp(1, LARGEST_BATCH.min(2 * size));
+            }
+            is_shortest &= self.levels[length].is_empty();
+            self.trim(head, length + 1);
+        }
+        Ok(())
+    }
+
+    fn refocus(&mut self, work: &Workspace, head: &Head, focus: &Focus) {
+        if std::mem::replace(&mut self.focus_version, focus.version) == focus.version {
+            return;
+        }
+        for level in &mut self.levels {
+            let mut nodes = std::mem::take(level).into_vec();
+            work.tester.spend(
+                nodes.len() as u64 * (focus.shares.len() as u64 * (4 + head.examples.words()) / WORDS_IN_A_STEP / 2),
+            );
+            nodes.retain(|node| may_be_refined(work, &node.part));
+            nodes.iter_mut().for_each(|node| node.promise = focus.promise(&node.part.coverage, node.part.counts));
+            *level = nodes.into();
+        }
+    }
+
+    /// Forgets the least promising nodes of one length, if they are too many.
+    fn trim(&mut self, head: &Head, length: usize) {
+        let room = head.room() / 2;
+        if let Some(level) = self.levels.get_mut(length).filter(|level| level.len() > room) {
+            let mut nodes = std::mem::take(level).into_vec();
+            nodes.select_nth_unstable_by(room / 2, |a, b| b.cmp(a));
+            nodes.truncate(room / 2);
+            (*level, self.has_passed_over) = (nodes.into(), true);
+        }
+    }
+
+    fn next_batch(&mut self, work: &Workspace, length: usize, size: usize) -> Vec<Part> {
+        let mut batch = Vec::new();
+        while batch.len() < size
+            && let Some(Node { part, .. }) = self.levels[length].pop()
+        {
+            work.tester.spend(1 + work.pool.flat.len() as u64 / 64);
+            if may_be_refined(work, &part) && !work.pool.outdoes(&part.coverage.positives, length + 2) {
+                batch.push(part);
+            }
+        }
+        batch
+    }
+
+    fn refine(
+        &mut self,
+        work: &mut Workspace,
+        head: &Head,
+        focus: &Focus,
+        parts: &mut Parts,
+        batch: &[Part],
+    ) -> Result<(), Stop> {
+        let vocabulary = work.vocabulary();
+        let expander = Expander {
+            tester: work.tester,
+            vocabulary: &vocabulary,
+            head,
+            to_beat: work.best.total,
+            bodies: &self.bodies,
+            tables: &self.tables,
+            unusable: &work.unusable,
+        };
+        let expansions = work.star.in_parallel(batch, |part| expander.expand(part))?;
+        for (parent, Expansion { table, children, look_ups, is_complete }) in batch.iter().zip(expansions) {
+            work.tester.spend(1 + look_ups / LOOK_UPS_IN_A_STEP);
+            self.has_passed_over |= !is_complete;
+            let Some(table) = table else { continue };
+            let earlier = self.tables.insert(table, parent.body.len());
+            if earlier.is_some_and(|length| length <= parent.body.len())
+                && work.star.language.prunes_by(Pruning::Equivalence)
+            {
+                continue;
+            }
+            if work.star.settings.max_variables.is_some()
+                && head.arity() + parent.own_variables(head) >= work.star.language.variables
+            {
+                work.bounds_met.insert(Bound::MaxVariables);
+            }
+            for child in children {
+                self.take(work, head, focus, parts, parent, child)?;
+            }
+        }
+        self.trim(head, batch.first().map_or(0, |part| part.body.len() + 1));
+        if parts.list.len() > 2 * head.room() {
+            parts.weed(work, head, focus);
+        }
+        work.journal.report_tally();
+        Ok(())
+    }
+
+    /// Puts a tested refinement where it belongs: in the pool, among the parts, or back in the frontier.
+    fn take(
+        &mut self,
+        work: &mut Workspace,
+        head: &Head,
+        focus: &Focus,
+        parts: &mut Parts,
+        parent: &Part,
+        child: Child,
+    ) -> Result<(), Stop> {
+        let Child { literal, fingerprint, verdict } = child;
+        let body = || [&parent.body[..], std::slice::from_ref(&literal)].concat();
+        let is_new = matches!(verdict, Verdict::Fault(_)) || self.bodies.insert(fingerprint);
+        let (coverage, is_linked, is_refinable) = match verdict {
+            _ if !is_new => return Ok(()),
+            Verdict::Alive { coverage, is_linked, is_refinable } => (coverage, is_linked, is_refinable),
+            Verdict::Fault(Fault::Mode(mode)) => {
+                work.unusable.insert(mode);
+                return Ok(());
+            }
+            Verdict::Fault(Fault::Values) => return Ok(()),
+            Verdict::Closed(outcome) => {
+                head.note(work, outcome, &parent.coverage, || head.with_body(body()));
+                return Ok(());
+            }
+        };
+        let part = Part { body: body(), binding: None, counts: coverage.counts(), coverage };
+        let (cost, length) = (work.tester.cost, part.body.len());
+        work.tester.spend(2 + head.examples.words() / 4);
+        let is_kept = is_linked && head.offer(work, &[&part], &part.coverage, part.counts)?;
+        let is_finished = is_kept && !cost.is_worth_adding(1, part.counts.negatives);
+        let outcome = match self.levels.get(length) {
+            _ if is_kept => Outcome::Candidate,
+            None if part.counts.negatives > 0 => Outcome::ProvesNegative,
+            None => Outcome::UsedOnce,
+            Some(_) => Outcome::GoOn,
+        };
+        head.note(work, outcome, &part.coverage, || head.with_body(body()));
+        if is_finished {
+            return Ok(());
+        }
+        if is_linked && length + 1 < work.star.language.longest + usize::from(head.arity() > 1) {
+            parts.add(work, head, &part);
+        }
+        if !may_be_refined(work, &part) {
+            return Ok(());
+        }
+        match self.levels.get_mut(length) {
+            None => _ = work.bounds_met.insert(Bound::MaxLiterals),
+            // A part with no variable of its own has nothing for a further literal to attach to.
+            Some(_) if part.own_variables(head) == 0 && head.variables.iter().all(|variable| variable.is_ready) => {}
+            Some(_) if !is_refinable => self.has_passed_over = true,
+            Some(level) => {
+                self.births += 1;
+                level.push(Node { promise: focus.promise(&part.coverage, part.counts), birth: self.births, part });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether a part with one more literal could still be in a cheaper program.
+fn may_be_refined(work: &Workspace, part: &Part) -> bool {
+    work.tester.cost.may_pay(part.body.len() + 2, part.counts.positives, work.best.total.saturating_sub(1))
+}

@@ -1,0 +1,53 @@
+//! The substitution buffer and the look-ahead heuristic, from the paper's section 5.
+
+use crate::learn::events::Use;
+use crate::logic::Term;
+
+/// The terms of a ground clause, in the order they first occur.
+pub(super) struct SubstitutionBuffer {
+    pub(super) uses: Vec<Use>,
+}
+
+impl SubstitutionBuffer {
+    /// The buffer for a clause that is only a head so far.
+    pub(super) fn new(head: &[Term]) -> SubstitutionBuffer {
+        let mut buffer = SubstitutionBuffer { uses: Vec::with_capacity(16) };
+        head.iter().for_each(|&term| buffer.entry(term).in_head += 1);
+        buffer
+    }
+
+    #[inline]
+    fn entry(&mut self, term: Term) -> &mut Use {
+        let position = self.uses.iter().position(|used| used.term == term).unwrap_or(self.uses.len());
+        if position == self.uses.len() {
+            self.uses.push(Use { term, in_head: 0, in_body: 0 });
+        }
+        &mut self.uses[position]
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, args: &[Term]) {
+        args.iter().for_each(|&term| self.entry(term).in_body += 1);
+    }
+
+    /// Takes back the last [`SubstitutionBuffer::add`].
+    #[inline]
+    pub(super) fn remove(&mut self, args: &[Term]) {
+        args.iter().for_each(|&term| self.entry(term).in_body -= 1);
+        while self.uses.pop_if(|used| used.count() == 0).is_some() {}
+    }
+
+    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.uses.iter().map(|used| used.term)
+    }
+
+    pub(super) fn loose(&self) -> impl Iterator<Item = Term> {
+        self.uses.iter().filter(|used| used.is_loose()).map(|used| used.term)
+    }
+
+    /// Algorithm 4: whether `free_places` more arguments could leave no term loose.
+    #[inline]
+    pub(super) fn look_ahead(&self, free_places: usize) -> bool {
+        self.loose().count() <= free_places
+    }
+}

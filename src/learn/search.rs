@@ -1,0 +1,253 @@
+//! The one loop: propose, test, pool and combine, until there is a reason to stop.
+
+use serde::Serialize;
+
+use super::Stage;
+use super::coverage::Program;
+use super::language::{Bound, Linkage};
+use super::propose::abduce::Abduction;
+use super::propose::recurse::Recursion;
+use super::propose::refine::Refinement;
+use super::propose::{Progress, Proposer, Workspace};
+use super::star::Star;
+use crate::engine::Stop;
+use crate::problem::Reduction;
+
+/// The steps of each proposer's first turn. Each round gives half as many again.
+const FIRST_TURN: u64 = 4_000;
+/// Unless `search_steps` is set: the most steps of a search, some twenty seconds' worth; and the steps after which one
+/// that leaves examples unexplained gives up, if it has gained nothing in them.
+const MOST_STEPS: u64 = 120_000_000;
+const PATIENCE: u64 = 5_000_000;
+/// Invention that the user has asked for is given this many times the patience, since it gains all at once or not at all.
+const INVENTION_PATIENCE: u64 = 4;
+/// A program that explains everything, but by special cases, is given this fraction of it.
+const SPECIAL_CASES_SHARE: u64 = 4;
+/// Each test takes longer with more examples, so turns and patience grow by their size for each so many.
+const EXAMPLES_FOR_A_SIZE: u64 = 2_500;
+/// The steps that the exact choice among the Top program's clauses may take.
+const FIRST_CHOICE_STEPS: u64 = 20_000;
+
+/// Why the search stopped.
+#[derive(Clone, Copy, PartialEq, Debug, Default, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Ending {
+    /// No program within the bounds costs less.
+    Smallest,
+    /// The program explains every example. No smaller one was found, though not every one was tried.
+    Explained,
+    /// Examples are unexplained, and a bound kept clauses from being tried.
+    Bound,
+    /// Widening the search has stopped lowering the cost.
+    NoGain,
+    OutOfSteps,
+    /// The time or memory limit, or the user.
+    #[default]
+    Limit,
+}
+
+/// Searches for the cheapest program, which it leaves in `work.best`.
+///
+/// 1. The `first` proposer gives the Top program, and that is combined. Often this explains every example.
+/// 2. Otherwise the `widenings` take turns. Each proposes clauses that could beat the best program's cost, tests them,
+///    and leaves those that may pay in the pool.
+/// 3. After each turn the pool is combined, and the observer is told of any better program.
+/// 4. Turns grow longer until every proposer is exhausted, or the cost has not fallen for long.
+pub(super) fn search<'a, 'p>(
+    work: &mut Workspace<'a, 'p>,
+    first: &mut dyn Proposer<'a, 'p>,
+    mut widenings: Vec<Box<dyn Proposer<'a, 'p> + '_>>,
+) -> Result<Ending, Stop> {
+    let mut least_progress = first.propose(work, u64::MAX)?;
+    combine(work, FIRST_CHOICE_STEPS)?;
+    if !widenings.is_empty() && is_explained_well(work) {
+        return Ok(Ending::Explained);
+    }
+    if work.star.language.is_widened {
+        least_progress = Progress::Exhausted;
+    }
+    let mut budget = Budget::new(work);
+    while !widenings.is_empty() {
+        let mut going_on = Vec::new();
+        for mut proposer in widenings {
+            let turn = match budget.next_turn(work) {
+                Ok(steps) => steps,
+                Err(ending) => return Ok(ending),
+            };
+            match take_turn(work, proposer.as_mut(), turn, &mut budget)? {
+                Progress::HasMore => going_on.push(proposer),
+                ended => least_progress = least_progress.max(ended),
+            }
+        }
+        widenings = going_on;
+        budget.lengthen_turns();
+    }
+    if !work.best.is_exact && work.star.language.is_widened {
+        work.pool.has_news = true;
+        let steps = budget.patience(work) / 4;
+        combine(work, steps)?;
+    }
+    Ok(ending(work, least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed))
+}
+
+/// Lets a proposer take `steps`. It may pause before they are spent, to have what it found combined.
+fn take_turn<'a, 'p>(
+    work: &mut Workspace<'a, 'p>,
+    proposer: &mut dyn Proposer<'a, 'p>,
+    steps: u64,
+    budget: &mut Budget,
+) -> Result<Progress, Stop> {
+    let end = work.tester.steps() + steps;
+    loop {
+        let start = work.tester.steps();
+        let progress = proposer.propose(work, end - start)?;
+        work.tester.calls.tidy();
+        let has_gained = combine(work, steps / 4)?;
+        if has_gained {
+            budget.note_gain(work);
+        }
+        if progress != Progress::HasMore || has_gained || !(start + 1..end).contains(&work.tester.steps()) {
+            return Ok(progress);
+        }
+    }
+}
+
+/// The proposers that the language calls for after the Top program, the cheapest first.
+pub(super) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p> + 'a>> {
+    let mut proposers: Vec<Box<dyn Proposer>> = Vec::new();
+    if star.language.is_widened {
+        proposers.push(Box::new(Refinement::default()));
+    }
+    if star.language.has_long_recursion {
+        proposers.push(Box::new(Recursion::default()));
+    }
+    if star.needs_proofs() {
+        proposers.push(Box::new(Abduction::learning_metarules()));
+    }
+    proposers
+}
+
+/// Makes the best of the pool. True if that lowered the cost.
+pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
+    let (total, improvements) = (work.best.total, work.best.improvements);
+    work.journal.enter(Stage::Reduce);
+    work.best.combine(work.tester, &mut work.pool, steps)?;
+    if work.best.improvements > improvements {
+        work.pool.follow(&work.best.program);
+        work.journal.observer.better(&work.best.program.clauses, work.best.program.coverage.counts());
+    }
+    Ok(work.best.total < total)
+}
+
+/// Whether the Top program leaves no cause to widen: it explains every example, with one case for each target besides
+/// its recursive clauses. The paper's own reductions ask only the first.
+fn is_explained_well(work: &Workspace) -> bool {
+    let (star, program) = (work.star, &work.best.program);
+    let is_of_paper =
+        work.wants_only_metarules || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
+    // TOIL leaves a predicate that is passed as an argument open, so any that fits would do.
+    let passes_predicates = star.problem.body.iter().any(|functor| star.oracle.higher_order.contains_key(functor));
+    let is_asked_for = star.is_invention_asked_for() || star.settings.constants.0 == Some(true) || passes_predicates;
+    let flat_clauses = program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count();
+    // TOIL ties every variable twice, which can take a literal that tells nothing. Enough examples will show that.
+    let may_have_idle_literal = program.literals() == 3 && star.language.linkage == Linkage::Free;
+    let has_few_cases = flat_clauses <= star.problem.examples.targets.len()
+        && program.clauses.len() <= 2 * flat_clauses
+        && !may_have_idle_literal;
+    // With nothing to refute it, a shorter program would only be a more general one.
+    let has_few_cases = has_few_cases || !star.language.can_refute;
+    if is_of_paper {
+        program.coverage.positives.is_full() && !is_asked_for
+    } else {
+        program.is_perfect() && has_few_cases && !is_asked_for
+    }
+}
+
+/// Whether some clause among several proves no more positives than it has literals.
+fn has_special_cases(work: &Workspace) -> bool {
+    let Program { clauses, .. } = &work.best.program;
+    let flat: Vec<_> = work.pool.flat.iter().filter(|tested| clauses.contains(&tested.clause)).collect();
+    let is_special = |place: usize| {
+        let mut own = flat[place].coverage.positives.clone();
+        (0..flat.len())
+            .filter(|&other| other != place)
+            .for_each(|other| own.difference_with(&flat[other].coverage.positives));
+        own.count_ones(..) <= flat[place].clause.length()
+    };
+    flat.len() > 1 && (0..flat.len()).any(is_special)
+}
+
+/// The reason for a search that ended before its steps did. If it `is_whole`, it passed nothing over.
+fn ending(work: &mut Workspace, is_whole: bool) -> Ending {
+    let (star, program) = (work.star, &work.best.program);
+    if !star.language.is_open {
+        work.bounds_met.insert(Bound::Metarules);
+    }
+    if !star.settings.has_room_for(program.clauses.len() + 1) {
+        work.bounds_met.insert(Bound::MaxClauses);
+    }
+    if star.settings.max_literals.0.is_none() {
+        work.bounds_met.remove(&Bound::MaxLiterals);
+    }
+    match (program.is_perfect(), is_whole) {
+        (true, true) => Ending::Smallest,
+        (true, false) => Ending::Explained,
+        (false, _) if !work.tester.cost.is_noisy() && !work.bounds_met.is_empty() => Ending::Bound,
+        (false, true) => Ending::Smallest,
+        (false, false) => Ending::NoGain,
+    }
+}
+
+/// The steps of one search, and how they are handed out.
+struct Budget {
+    /// The tester's count when the search began, and when the cost last fell.
+    start: u64,
+    last_gain: u64,
+    turn: u64,
+    size: u64,
+    has_special_cases: bool,
+}
+
+impl Budget {
+    fn new(work: &Workspace) -> Budget {
+        let (examples, start) = (&work.star.problem.examples, work.tester.steps());
+        let size = 1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
+        Budget { start, last_gain: start, turn: FIRST_TURN * size, size, has_special_cases: has_special_cases(work) }
+    }
+
+    fn note_gain(&mut self, work: &Workspace) {
+        (self.last_gain, self.has_special_cases) = (work.tester.steps(), has_special_cases(work));
+    }
+
+    fn lengthen_turns(&mut self) {
+        self.turn = self.turn.saturating_add(self.turn / 2);
+    }
+
+    /// The steps without gain after which the search ends. A search that took long to get here gets as long again.
+    fn patience(&self, work: &Workspace) -> u64 {
+        let star = work.star;
+        let least = match (work.best.program.is_perfect(), star.settings.search_steps.0) {
+            (true, _) if self.has_special_cases && star.language.is_widened => PATIENCE / SPECIAL_CASES_SHARE,
+            (true, _) => star.settings.rival_steps,
+            (false, Some(steps)) => steps.0,
+            (false, None) if star.is_invention_asked_for() => INVENTION_PATIENCE * PATIENCE,
+            (false, None) => PATIENCE,
+        };
+        least.saturating_mul(self.size).max((self.last_gain - self.start) / 2)
+    }
+
+    /// The steps for the next turn, or why there is none.
+    fn next_turn(&self, work: &mut Workspace) -> Result<u64, Ending> {
+        let most = work.star.settings.search_steps.0.map_or(MOST_STEPS, |steps| steps.0);
+        let (now, patience) = (work.tester.steps(), self.patience(work));
+        work.journal.waited = (now - self.last_gain, patience.max(1));
+        if now - self.start >= most {
+            let known = ending(work, false);
+            return Err(if known == Ending::Explained { known } else { Ending::OutOfSteps });
+        } else if now - self.last_gain >= patience {
+            return Err(ending(work, false));
+        }
+        let left = (most - (now - self.start)).min(patience - (now - self.last_gain));
+        Ok(self.turn.min(left / 2 + FIRST_TURN))
+    }
+}

@@ -1,0 +1,188 @@
+//! The bindings of a clause's variables on many examples at once.
+
+use smallvec::SmallVec;
+
+use super::calls::{Caller, Fault, Goal};
+use crate::learn::coverage::mix;
+use crate::logic::{Sign, Term};
+
+/// A row for each way in which a body holds, with a column for each variable. The rows of one *owner* lie together.
+/// An owner is an example, or a call that a recursion makes.
+#[derive(Clone)]
+pub(in crate::learn) struct Table {
+    pub(in crate::learn) width: usize,
+    cells: Vec<Term>,
+    /// Each owner that has a row, and where its cells end.
+    owners: Vec<(u32, u32)>,
+}
+
+/// How a goal fares on the rows of one owner.
+#[derive(Clone, Copy, Default)]
+pub(in crate::learn) struct Verdict {
+    pub(in crate::learn) holds: bool,
+    pub(in crate::learn) fails: bool,
+}
+
+impl Table {
+    /// A table with one column or more, and no row.
+    pub(in crate::learn) fn new(width: usize) -> Table {
+        Table { width, cells: Vec::new(), owners: Vec::new() }
+    }
+
+    pub(in crate::learn) fn clear(&mut self, width: usize) {
+        self.width = width;
+        self.cells.clear();
+        self.owners.clear();
+    }
+
+    /// Adds a row that is made of two parts.
+    #[inline]
+    pub(in crate::learn) fn push(&mut self, owner: usize, start: &[Term], rest: &[Term]) {
+        self.cells.extend_from_slice(start);
+        self.cells.extend_from_slice(rest);
+        match self.owners.last_mut() {
+            Some(last) if last.0 as usize == owner => last.1 = self.cells.len() as u32,
+            _ => self.owners.push((owner as u32, self.cells.len() as u32)),
+        }
+    }
+
+    pub(in crate::learn) fn len(&self) -> usize {
+        self.cells.len() / self.width
+    }
+
+    pub(in crate::learn) fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    /// Each owner with the cells of its rows.
+    #[inline]
+    pub(in crate::learn) fn owners(&self) -> impl Iterator<Item = (usize, &[Term])> {
+        let mut start = 0;
+        self.owners.iter().map(move |&(owner, end)| {
+            let cells = &self.cells[start..end as usize];
+            start = end as usize;
+            (owner as usize, cells)
+        })
+    }
+
+    /// Each row with its owner.
+    pub(in crate::learn) fn rows(&self) -> impl Iterator<Item = (usize, &[Term])> {
+        self.owners().flat_map(|(owner, cells)| cells.chunks_exact(self.width).map(move |row| (owner, row)))
+    }
+
+    pub(in crate::learn) fn row(&self, number: usize) -> &[Term] {
+        &self.cells[number * self.width..][..self.width]
+    }
+
+    /// The rows of some owners, which come in rising order.
+    pub(in crate::learn) fn of_owners(&self, owners: impl Iterator<Item = usize>) -> Table {
+        let (mut kept, mut all) = (Table::new(self.width), self.owners());
+        for owner in owners {
+            if let Some((_, cells)) = all.find(|own| own.0 == owner) {
+                kept.push(owner, cells, &[]);
+            }
+        }
+        kept
+    }
+
+    pub(in crate::learn) fn column(&self, variable: usize) -> impl Iterator<Item = Term> {
+        self.cells.iter().skip(variable).step_by(self.width).copied()
+    }
+
+    /// The rows for which `keep` holds.
+    pub(in crate::learn) fn filtered(&self, keep: impl Fn(&[Term]) -> bool) -> Table {
+        let mut kept = Table::new(self.width);
+        for (owner, row) in self.rows().filter(|(_, row)| keep(row)) {
+            kept.push(owner, row, &[]);
+        }
+        kept
+    }
+
+    /// Fills `longer` with the rows after one more literal, unless they come to more than `most_rows`.
+    pub(in crate::learn) fn extend_into(
+        &self,
+        caller: &mut Caller,
+        goal: &Goal,
+        most_rows: usize,
+        longer: &mut Table,
+    ) -> Result<(), Fault> {
+        longer.clear(self.width + goal.outputs);
+        let unbound = SmallVec::<[Term; 4]>::from_elem(Term::FREE, goal.outputs);
+        for (owner, row) in self.rows() {
+            let (answers, outputs) = caller.answers(goal, row)?;
+            match goal.sign {
+                Sign::Negated if answers == 0 => longer.push(owner, row, &unbound),
+                Sign::Negated => {}
+                _ => (0..answers).for_each(|at| longer.push(owner, row, &outputs[at * goal.outputs..][..goal.outputs])),
+            }
+            if longer.cells.len() > most_rows * longer.width {
+                return Err(Fault::Values);
+            }
+        }
+        caller.look_ups += longer.len() as u64;
+        Ok(())
+    }
+
+    /// The table after a whole body.
+    pub(in crate::learn) fn after(
+        mut self,
+        caller: &mut Caller,
+        goals: &[Goal],
+        most_rows: usize,
+    ) -> Result<Table, Fault> {
+        let mut longer = Table::new(self.width);
+        for goal in goals {
+            self.extend_into(caller, goal, most_rows, &mut longer)?;
+            std::mem::swap(&mut self, &mut longer);
+        }
+        Ok(self)
+    }
+
+    /// Whether a goal has answers on some of one owner's rows, and, if that is `asked`, whether it has none on some.
+    #[inline]
+    pub(in crate::learn) fn verdict(
+        &self,
+        caller: &mut Caller,
+        goal: &Goal,
+        cells: &[Term],
+        asked: bool,
+    ) -> Result<Verdict, Fault> {
+        let mut verdict = Verdict::default();
+        for row in cells.chunks_exact(self.width) {
+            if caller.answers(goal, row)?.0 > 0 {
+                verdict.holds = true;
+            } else {
+                verdict.fails = true;
+            }
+            if verdict.holds && (verdict.fails || !asked) {
+                break;
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// A hash of the rows that ignores their order, and the order of the columns from `fixed` on. None if one of those
+    /// columns repeats another, since a clause with one variable for both does as much.
+    pub(in crate::learn) fn fingerprint(&self, fixed: usize) -> Option<u64> {
+        let mut columns: SmallVec<[(u64, usize); 8]> = (0..self.width).map(|column| (0, column)).collect();
+        for (owner, row) in self.rows() {
+            for (column, term) in columns.iter_mut().zip(row) {
+                column.0 = column.0.wrapping_add(mix(owner as u64, term.handle().into()));
+            }
+        }
+        let is_unbound = |column: usize| self.cells.get(column) == Some(&Term::FREE);
+        let repeats = |later: usize| {
+            let is_same =
+                |earlier: usize| columns[earlier].0 == columns[later].0 && self.column(earlier).eq(self.column(later));
+            !is_unbound(later) && (0..later).any(is_same)
+        };
+        if (fixed..self.width).any(repeats) {
+            return None;
+        }
+        columns[fixed..].sort_unstable();
+        let of_row = |(owner, row): (usize, &[Term])| {
+            columns.iter().fold(owner as u64, |hash, &(_, column)| mix(hash, row[column].handle().into()))
+        };
+        Some(self.rows().map(of_row).fold(self.width as u64, u64::wrapping_add))
+    }
+}
