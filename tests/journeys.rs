@@ -146,7 +146,7 @@ fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
 
     home.write("graph/metarules.txt", endless);
     let mut command = home.open(&["learn", "graph"], WIDE);
-    assert_eq!(command.shows("TOIL   [").send(&ctrl('c')).shows("% Partial result").status().exit_code(), 130);
+    assert_eq!(command.shows("TOIL    [").send(&ctrl('c')).shows("% Partial result").status().exit_code(), 130);
 }
 
 #[test]

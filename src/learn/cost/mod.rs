@@ -59,10 +59,10 @@ impl Cost {
         self.tolerance.map_or(usize::MAX, |each| each.saturating_mul(clauses))
     }
 
-    /// What clauses cost in themselves: their literals. A fact counts each of its constants too, or listing the
+    /// What clauses cost in themselves: their literals. A fact with constants counts as two, or listing the
     /// examples would be the shortest program. Clauses that raise an error are a last resort.
     pub(super) fn weight(clauses: &[Rule], raises: bool) -> u64 {
-        let length = |clause: &Rule| clause.length() + if clause.body.is_empty() { constants(clause) } else { 0 };
+        let length = |clause: &Rule| clause.length() + usize::from(clause.body.is_empty() && constants(clause) > 0);
         clauses.iter().map(length).sum::<usize>() as u64 + if raises { ERROR } else { 0 }
     }
 

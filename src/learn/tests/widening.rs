@@ -144,3 +144,25 @@ fn a_wrong_label_that_blocks_a_short_program_is_named() {
     let report = problem.set("constants=false thresholds=false search_steps=200000").report().to_prolog();
     assert!(report.contains("neg(p(14))") && report.contains("reduction=mdl"), "{report}");
 }
+
+#[test]
+fn a_recursion_may_descend_in_two_arguments() {
+    let lists =
+        "member(L, [[17,35], [4,1,9], [6,4,8,10,3,2], [48,21,11,40], [13,18,31,12,47]]), nth0(I,L,_), member(X,L)";
+    let background = "first([H|_],H). rest([_|T],T). less(A,B) :- integer(A), A > 0, B is A-1.";
+    assert_eq!(
+        labelled("at(L,I,X)", lists, "nth0(I,L,X)", background).program(),
+        ["at(A,0,B) :- first(A,B).", "at(A,B,C) :- rest(A,D), less(B,E), at(D,E,C)."]
+    );
+}
+
+#[test]
+fn two_objects_may_be_compared_and_no_literal_is_left_to_spare() {
+    let (mut random, mut background) = (Random::new(1), String::new());
+    for person in 0..60 {
+        let (pay, age, boss) = (20 + random.below(100), 20 + random.below(45), random.below(60));
+        background += &format!("pay(e{person},{pay}000). age(e{person},{age}). boss(e{person},e{boss}). ");
+    }
+    let program = labelled("p(A)", "pay(A,_)", "boss(A,B), pay(A,X), pay(B,Y), X > Y", &background).program();
+    assert!(program.len() == 1 && program[0].matches("), ").count() == 3, "{program:?}");
+}

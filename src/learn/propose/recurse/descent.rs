@@ -37,6 +37,8 @@ pub(super) struct Signature {
     pub(super) table: Table,
     pub(super) variables: Vec<Variable>,
     pub(super) result: Option<Variable>,
+    /// Whether some input is a list or another compound term.
+    pub(super) has_structures: bool,
     largest: u64,
     /// Fingerprints of the first calls that each descent so far makes.
     known: FxHashSet<u64>,
@@ -128,7 +130,9 @@ impl Signature {
         let result = output
             .map(|position| vocabulary.head_variable(star, target, position, examples.iter().map(|example| example.1)));
         let result = result.map(|variable| Variable { is_ready: true, ..variable });
+        let has_structures = table.rows().flat_map(|(_, row)| row).any(|&term| !vocabulary.is_value(star.terms, term));
         Signature {
+            has_structures,
             target,
             output,
             examples,

@@ -21,6 +21,9 @@ const GROWTH: u64 = 8;
 /// How many times less likely each further literal makes a descent.
 const DESCENT_ODDS: u64 = 4;
 
+/// Only recursion can take apart lists and other structures of any size, so examples with those give it longer turns.
+const STRUCTURES_SHARE: u64 = 3;
+
 /// What one search lists.
 #[derive(Clone, Copy)]
 enum Subject {
@@ -65,7 +68,8 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
             self.tasks = (0..signatures.len()).map(task).collect();
             self.signatures = Some(signatures);
         }
-        let end = work.tester.steps() + steps;
+        let has_structures = self.signatures.iter().flatten().any(|signature| signature.has_structures);
+        let end = work.tester.steps() + if has_structures { STRUCTURES_SHARE } else { 1 } * steps;
         while work.tester.steps() < end && work.pool.groups.is_empty() {
             let (cost, longest, all) =
                 (work.tester.cost, work.star.language.longest, work.star.problem.examples.positives.len());

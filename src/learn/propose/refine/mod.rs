@@ -10,6 +10,9 @@ mod expand;
 mod focus;
 mod frontier;
 mod parts;
+mod shorten;
+
+use rustc_hash::FxHashSet;
 
 use self::focus::Focus;
 use self::frontier::Frontier;
@@ -17,11 +20,13 @@ use self::parts::{Head, Parts};
 use super::{Progress, Proposer, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
+use crate::logic::Rule;
 
 #[derive(Default)]
 pub(in crate::learn) struct Refinement {
     /// One for each target, from the first turn on.
     refiners: Option<Vec<Refiner>>,
+    shortened: FxHashSet<Rule>,
 }
 
 struct Refiner {
@@ -40,6 +45,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
                 work.star.problem.examples.targets.iter().filter_map(|&target| Head::new(work, target)).collect();
             self.refiners = Some(heads.into_iter().map(|head| Refiner::new(work, head)).collect::<Result<_, _>>()?);
         }
+        shorten::shorten(work, &mut self.shortened)?;
         let refiners = self.refiners.as_deref_mut().unwrap_or_default();
         let (share, mut progress) = (steps / refiners.len().max(1) as u64, Progress::Exhausted);
         for refiner in refiners {
