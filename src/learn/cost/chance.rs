@@ -16,6 +16,9 @@ const PERFECT_FIT_BITS: f64 = 16.0;
 const CONSTANT_BITS: f64 = 4.0;
 /// The most literals that one predicate counts as. Inferred types rule out most of those of a wide one.
 const MOST_WAYS: f64 = 32.0;
+/// A literal that brings a new variable mostly fetches a value for a later one to test, and so gives chance less to
+/// choose from. It counts as this fraction of its bits.
+const ACCESS_PRICE: f64 = 0.5;
 /// Under mdl the cost has already charged a clause for its literals, so it need save only this fraction of its bits.
 const NOISY_PRICE: f64 = 0.8;
 
@@ -65,8 +68,10 @@ impl Chance {
         let mut known = Vec::<(Arg, Option<Term>)>::new();
         for (place, literal) in clause.literals().enumerate() {
             if place > 0 {
+                let is_new = |arg: &Arg| arg.variable().is_some() && known.iter().all(|other| other.0 != *arg);
+                let share = if literal.is_call() && literal.args.iter().any(is_new) { ACCESS_PRICE } else { 1.0 };
                 // The order of a body says nothing, so a literal gets back the bits of its place.
-                bits += (self.literals_over(&known) / place as f64).log2().max(1.0);
+                bits += share * (self.literals_over(&known) / place as f64).log2().max(1.0);
             }
             for (position, &arg) in literal.args.iter().enumerate() {
                 if arg.variable().is_some() && known.iter().all(|other| other.0 != arg) {
