@@ -1,6 +1,7 @@
 //! Times whole runs of the real command, with their peak memory: `cargo bench --bench learning [-- PROBLEM…]`.
 //!
-//! With no PROBLEM it runs bundled and generated ones. Where `swipl` is installed, plain Prolog is timed beside it.
+//! With no PROBLEM it runs bundled and generated ones, and `--search` runs those that widen the search instead.
+//! Where `swipl` is installed, plain Prolog is timed beside it.
 
 mod problems;
 #[path = "../tests/support/mod.rs"]
@@ -85,6 +86,46 @@ fn learn(home: &Home, what: &str, problem: &str) {
     );
 }
 
+/// Learns on one thread. It also tells when the best program was found, and how long that is.
+fn search(home: &Home, what: &str, problem: &str) -> f64 {
+    let args = ["learn", problem, "--threads", "1"];
+    let (measured, output) = (toil(home, &args), home.toil(&args));
+    let (program, notes) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let best = notes.split_once("best after ").map_or("nothing", |(_, time)| time.trim());
+    let clauses = program.lines().filter(|line| !line.starts_with(['%', ':'])).count();
+    let both = (measured.seconds > 1.0).then(|| toil(home, &["learn", problem, "--threads", "2"]).seconds);
+    let gain = both.map(|both| format!("; {:.2} times as fast on two threads", measured.seconds / both));
+    report(what, measured, &format!("{clauses} clauses after {best}{}", gain.unwrap_or_default()));
+    measured.seconds
+}
+
+/// The bundled problems that have no settings, with the median of their times.
+fn without_settings(home: &Home) {
+    let (listing, mut times) = (home.toil(&["new", "--list"]).stdout, Vec::new());
+    for name in String::from_utf8_lossy(&listing).lines().filter_map(|line| line.split(' ').next()) {
+        let folder = format!("plain_{name}");
+        generated(home, &folder, &["--from", name]);
+        let settings = std::fs::read_to_string(home.path(&format!("{folder}/toil.toml"))).unwrap_or_default();
+        if !settings.contains('=') {
+            times.push(search(home, &format!("no settings: {name}"), &folder));
+        }
+    }
+    times.sort_by(f64::total_cmp);
+    println!("no settings: the median of {} is {:.3} s", times.len(), times[times.len() / 2]);
+}
+
+/// Long clauses, recursion and noise, each on ten times the examples in turn.
+fn searches(home: &Home) {
+    for (count, noise) in [(1_000, 0), (10_000, 0), (100_000, 0), (1_000, 10), (10_000, 10), (100_000, 10)] {
+        problems::scenes(home, "scenes", count, noise);
+        search(home, &format!("long clauses: {count} scenes, {noise}% wrong"), "scenes");
+    }
+    for (count, noise) in [(100, 0), (1_000, 0), (100, 10), (1_000, 10)] {
+        problems::sums(home, "sums", count, noise);
+        search(home, &format!("recursion: {count} sums, {noise}% wrong"), "sums");
+    }
+}
+
 fn generated(home: &Home, name: &str, options: &[&str]) {
     assert!(home.toil(&[&["new", name], options].concat()).status.success());
 }
@@ -137,7 +178,10 @@ fn main() {
         problems::copy(&home, Path::new(folder), "given", None);
         learn(&home, folder, "given");
     }
-    if given.is_empty() {
+    if std::env::args().any(|arg| arg == "--search") {
+        without_settings(&home);
+        searches(&home);
+    } else if given.is_empty() {
         ["family", "grammar", "grid", "robot"].iter().for_each(|name| generated(&home, name, &["--from", name]));
         ["family", "graph", "grammar", "grid", "robot"]
             .iter()

@@ -19,14 +19,65 @@ pub fn copy(home: &Home, folder: &std::path::Path, name: &str, metarules: Option
     }
 }
 
+/// Gives a number below its argument, and the same ones in every run.
+fn dice() -> impl FnMut(usize) -> usize {
+    let mut state = 1u64;
+    move |bound| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 33) as usize % bound
+    }
+}
+
+fn write(home: &Home, name: &str, examples: &str, background: &str, noise: usize) {
+    home.write(&format!("{name}/examples.pl"), examples);
+    home.write(&format!("{name}/background.pl"), background);
+    home.write(&format!("{name}/toil.toml"), if noise > 0 { "reduction = \"mdl\"\n" } else { "" });
+}
+
+/// Scenes of two to five blocks, as in the game Zendo. One is stable if a red block touches a tall one, or if it has an
+/// upright blue block and a green one that is not tall. `noise` labels in a hundred are wrong.
+pub fn scenes(home: &Home, name: &str, count: usize, noise: usize) {
+    const COLOURS: [&str; 4] = ["red", "blue", "green", "white"];
+    let (mut below, mut examples, mut facts) = (dice(), String::new(), Vec::new());
+    for scene in 0..count {
+        let blocks: Vec<(&str, bool, bool)> =
+            (0..2 + below(4)).map(|_| (COLOURS[below(4)], below(2) == 0, below(2) == 0)).collect();
+        let mut is_stable = blocks.iter().any(|block| block.0 == "blue" && block.2)
+            && blocks.iter().any(|block| block.0 == "green" && !block.1);
+        for (number, &(colour, is_tall, is_upright)) in blocks.iter().enumerate() {
+            let (block, other) = (format!("b{scene}_{number}"), below(blocks.len()));
+            let (height, pose) = (if is_tall { "tall" } else { "low" }, if is_upright { "upright" } else { "flat" });
+            facts.push(format!("block(s{scene}, {block}).\n"));
+            facts.extend([colour, height, pose].map(|property| format!("{property}({block}).\n")));
+            if other != number {
+                facts.push(format!("touches({block}, b{scene}_{other}).\n"));
+                is_stable |= colour == "red" && blocks[other].1;
+            }
+        }
+        let label = if is_stable == (below(100) >= noise) { "pos" } else { "neg" };
+        writeln!(examples, "{label}(stable(s{scene})).").unwrap();
+    }
+    facts.sort_unstable();
+    write(home, name, &examples, &facts.concat(), noise);
+}
+
+/// The sums of lists of up to eight numbers, half of them right. `noise` labels in a hundred are wrong.
+pub fn sums(home: &Home, name: &str, count: usize, noise: usize) {
+    let (mut below, mut examples) = (dice(), String::new());
+    for number in 0..count {
+        let list: Vec<usize> = (0..=below(8)).map(|_| below(50)).collect();
+        let (is_right, sum) = (number % 2 == 0, list.iter().sum::<usize>());
+        let label = if is_right == (below(100) >= noise) { "pos" } else { "neg" };
+        writeln!(examples, "{label}(total({list:?}, {})).", if is_right { sum } else { sum + 1 + below(20) }).unwrap();
+    }
+    let background = "first([X|_], X).\nrest([_|Xs], Xs).\nadd(A, B, C) :- C is A + B.\n";
+    write(home, name, &examples, background, noise);
+}
+
 /// uncle/2 over a population in which three siblings are born at a time: about five facts a person, and an example
 /// for every other. Each of `extra` further predicates has a fact for each person, and says nothing about uncles.
 pub fn family(home: &Home, name: &str, people: usize, extra: usize) {
-    let mut state = 1u64;
-    let mut below = |bound: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (state >> 33) as usize % bound
-    };
+    let mut below = dice();
     let (mut facts, mut examples) = (vec![String::new(); 4 + extra], Vec::new());
     for eldest in (0..people).step_by(3) {
         let brood = eldest..eldest + 3;

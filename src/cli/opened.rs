@@ -50,10 +50,12 @@ impl Opened {
         let times =
             learned.timings.iter().map(|(stage, time)| format!("{} {:.1} ms", stage.name(), time.as_secs_f64() * 1e3));
         let stop = learned.stop.map(|stop| format!("; {stop}, so the result is partial")).unwrap_or_default();
+        let best = learned.best_after.map(|time| format!("; best after {:.1} ms", time.as_secs_f64() * 1e3));
         output.note(&format!(
-            "{}; {}{stop}",
+            "{}; {}{}{stop}",
             counted(learned.tally.total() as usize, "attempt"),
-            times.collect::<Vec<_>>().join(", ")
+            times.collect::<Vec<_>>().join(", "),
+            best.unwrap_or_default()
         ));
         learned
     }

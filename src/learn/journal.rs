@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::coverage::Program;
 use super::events::{Attempt, Observer, Outcome, Stage, Tally, Use, Via};
 use crate::logic::{Arg, Rule, Term, Terms};
 
@@ -35,11 +36,21 @@ pub(super) struct Journal<'a> {
     pub(super) current: Option<(Stage, Instant, Duration)>,
     /// The steps since the best program was found, and those after which the search gives up.
     pub(super) waited: (u64, u64),
+    /// The time that the stages had taken when the best program was found.
+    pub(super) best_after: Option<Duration>,
 }
 
 impl<'a> Journal<'a> {
     pub(super) fn new(terms: &'a Terms, observer: &'a dyn Observer) -> Self {
-        Journal { terms, observer, tally: Tally::default(), timings: Vec::new(), current: None, waited: (0, 1) }
+        Journal {
+            terms,
+            observer,
+            tally: Tally::default(),
+            timings: Vec::new(),
+            current: None,
+            waited: (0, 1),
+            best_after: None,
+        }
     }
 
     /// Ends the stage under way, and begins another.
@@ -56,6 +67,13 @@ impl<'a> Journal<'a> {
             Some(timing) => timing.1 += time,
             None => self.timings.push((stage, time)),
         }
+    }
+
+    /// Tells the observer of a program that is better than any before it.
+    pub(super) fn note_better(&mut self, program: &Program) {
+        self.enter(Stage::Reduce);
+        self.best_after = Some(self.timings.iter().map(|timing| timing.1).sum());
+        self.observer.better(&program.clauses, program.coverage.counts());
     }
 
     pub(super) fn note(&mut self, via: Via, outcome: Outcome, negative: Option<Term>, found: &Witnessed) {

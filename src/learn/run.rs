@@ -59,6 +59,8 @@ pub(crate) struct Learned {
     pub(crate) stop: Option<Stop>,
     pub(crate) stopped_in: Option<Stage>,
     pub(crate) timings: Vec<(Stage, Duration)>,
+    /// How long the search took to find its best program.
+    pub(crate) best_after: Option<Duration>,
     /// The steps that the search took.
     pub(super) steps: u64,
     construction: Construction,
@@ -170,6 +172,7 @@ impl Run<'_> {
         let known = paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
         learned.warnings.extend(known.map_or(faults, |found| found.1.clone()));
         work.journal.leave();
+        learned.best_after = work.journal.best_after;
         (learned.metarules, learned.tally, learned.timings) =
             (work.metarules.list, work.journal.tally, work.journal.timings);
         (learned.construction, learned.steps) = (paper.construction, tester.steps());

@@ -90,7 +90,7 @@ pub(super) fn search<'a, 'p>(
     Ok(ending(work, least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed))
 }
 
-/// Lets a proposer take `steps`. It may pause before they are spent, to have what it found combined.
+/// Lets a proposer take `steps`. It may pause before they are spent, to have a whole program combined.
 fn take_turn<'a, 'p>(
     work: &mut Workspace<'a, 'p>,
     proposer: &mut dyn Proposer<'a, 'p>,
@@ -99,14 +99,14 @@ fn take_turn<'a, 'p>(
 ) -> Result<Progress, Stop> {
     let end = work.tester.steps() + steps;
     loop {
-        let start = work.tester.steps();
-        let progress = proposer.propose(work, end - start)?;
+        let progress = proposer.propose(work, end - work.tester.steps())?;
+        let has_paused = progress == Progress::HasMore && !work.pool.groups.is_empty();
         work.tester.calls.tidy();
         let has_gained = combine(work, steps / 4)?;
         if has_gained {
             budget.note_gain(work);
         }
-        if progress != Progress::HasMore || has_gained || !(start + 1..end).contains(&work.tester.steps()) {
+        if !has_paused || has_gained || work.tester.steps() >= end {
             return Ok(progress);
         }
     }
@@ -134,7 +134,7 @@ pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
     work.best.combine(work.tester, &mut work.pool, steps)?;
     if work.best.improvements > improvements {
         work.pool.follow(&work.best.program);
-        work.journal.observer.better(&work.best.program.clauses, work.best.program.coverage.counts());
+        work.journal.note_better(&work.best.program);
     }
     Ok(work.best.total < total)
 }
@@ -206,17 +206,26 @@ struct Budget {
     turn: u64,
     size: u64,
     has_special_cases: bool,
+    is_doubtful: bool,
 }
 
 impl Budget {
     fn new(work: &Workspace) -> Budget {
         let (examples, start) = (&work.star.problem.examples, work.tester.steps());
         let size = 1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
-        Budget { start, last_gain: start, turn: FIRST_TURN * size, size, has_special_cases: has_special_cases(work) }
+        Budget {
+            start,
+            last_gain: start,
+            turn: FIRST_TURN * size,
+            size,
+            has_special_cases: has_special_cases(work),
+            is_doubtful: work.best.is_doubtful(),
+        }
     }
 
     fn note_gain(&mut self, work: &Workspace) {
         (self.last_gain, self.has_special_cases) = (work.tester.steps(), has_special_cases(work));
+        self.is_doubtful = work.best.is_doubtful();
     }
 
     fn lengthen_turns(&mut self) {
@@ -227,6 +236,7 @@ impl Budget {
     fn patience(&self, work: &Workspace) -> u64 {
         let star = work.star;
         let least = match (work.best.program.is_perfect(), star.settings.search_steps.0) {
+            (true, _) if self.is_doubtful => PATIENCE,
             (true, _) if self.has_special_cases && star.language.is_widened => PATIENCE / SPECIAL_CASES_SHARE,
             (true, _) => star.settings.rival_steps,
             (false, Some(steps)) => steps.0,

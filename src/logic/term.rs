@@ -53,7 +53,7 @@ impl Term {
     }
 
     #[inline]
-    pub(super) fn as_node(self) -> Option<u32> {
+    pub(crate) fn as_node(self) -> Option<u32> {
         (self.0 < VARIABLE).then_some(self.0 & !OPEN)
     }
 

@@ -180,6 +180,12 @@ impl Best {
         !tester.cost.is_noisy() || self.chance.as_ref().is_none_or(|chance| chance.may_pay_alone(clause, proved))
     }
 
+    /// Whether the program is flat, and takes most of the bits that it saves. A better one is then worth a long search.
+    pub(super) fn is_doubtful(&self) -> bool {
+        let is_flat = self.program.clauses.iter().all(|clause| self.flat_choice.contains(clause));
+        is_flat && self.chance.as_ref().is_some_and(|chance| !chance.pays_well(&self.program))
+    }
+
     fn replace(&mut self, tester: &Tester, program: Program) {
         self.total = tester.cost.price(tester.star, &program).total;
         self.program = program;

@@ -127,6 +127,12 @@ impl Chance {
         self.pay_together(program.clauses.iter(), program.coverage.counts())
     }
 
+    /// Whether a program takes less than half of the bits that it saves.
+    pub(in crate::learn) fn pays_well(&self, program: &Program) -> bool {
+        let proved = program.coverage.counts();
+        2.0 * self.surplus(program.clauses.iter(), proved) > self.saved(proved)
+    }
+
     /// The bits that some clauses save together, less those that they take.
     pub(in crate::learn) fn surplus<'r>(&self, clauses: impl Iterator<Item = &'r Rule>, proved: Counts) -> f64 {
         self.saved(proved) - clauses.map(|clause| self.bits(clause)).sum::<f64>()

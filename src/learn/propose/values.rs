@@ -8,6 +8,8 @@ use crate::logic::{Arg, Literal, Term, Terms, View, atom};
 
 /// The most constants that are tried for the new variables of one literal, the commonest first.
 const MOST_CONSTANTS: usize = 24;
+/// The rows of a large table that are read first, to see whether counting its values can be worth it.
+const SAMPLED_ROWS: usize = 1_000;
 /// The most constants that are tried at one position of a head.
 const MOST_HEAD_CONSTANTS: usize = 64;
 
@@ -35,6 +37,9 @@ pub(super) fn constants(
     if positions.last().is_none_or(|&last| last < from) {
         return Ok(Vec::new());
     }
+    if table.len() > 2 * SAMPLED_ROWS && has_only_unique_values(caller, table, goal)? {
+        return Ok(Vec::new());
+    }
     let (mut places, mut sightings, mut read) = (FxHashMap::<(usize, Term), usize>::default(), Vec::new(), 0);
     for (owner, row) in table.rows() {
         let outputs = caller.answers(goal, row)?.1;
@@ -55,6 +60,17 @@ pub(super) fn constants(
     sightings.sort_by_key(|sighting| std::cmp::Reverse(sighting.positives.max(sighting.others)));
     sightings.truncate(MOST_CONSTANTS);
     Ok(sightings)
+}
+
+/// Whether no two owners share a value in an even sample of the rows, as with a column of names.
+fn has_only_unique_values(caller: &mut Caller, table: &Table, goal: &Goal) -> Result<bool, Fault> {
+    let mut first_owners = FxHashMap::default();
+    for (owner, row) in table.rows().step_by(table.len() / SAMPLED_ROWS) {
+        if caller.answers(goal, row)?.1.iter().any(|&value| *first_owners.entry(value).or_insert(owner) != owner) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// `literal` with a constant in place of one new variable, and the later new variables numbered on without a gap.

@@ -42,6 +42,8 @@ pub(super) struct Star<'p> {
     pub(super) oracle: Oracle<'p>,
     positives: FxHashMap<Functor, Relation>,
     negatives: FxHashMap<Functor, Relation>,
+    /// Whether some positive has a variable.
+    has_open_positives: bool,
     /// The negatives that have variables, and so are in no relation.
     pub(super) open_negatives: Vec<Term>,
     /// Ground instances of those, each after the place of its negative.
@@ -120,6 +122,7 @@ impl<'p> Star<'p> {
             oracle,
             positives,
             negatives,
+            has_open_positives: examples.positives.iter().any(|atom| !atom.is_ground()),
             open_negatives: examples.negatives.iter().copied().filter(|atom| !atom.is_ground()).collect(),
             negative_instances: instances::of_negatives(terms, examples),
             families,
@@ -169,7 +172,7 @@ impl<'p> Star<'p> {
         self.language.clause_limit > 1
             && (invents || settings.clause_limit.0.is_some() && !self.language.has_long_recursion)
             || self.problem.dependents.iter().any(is_used)
-            || self.problem.examples.positives.iter().any(|atom| !atom.is_ground())
+            || self.has_open_positives
     }
 
     /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.

@@ -18,6 +18,8 @@ const SHARDS: usize = 16;
 const CALL_LOOK_UPS: u64 = 2;
 const SOLVING_STEPS: u64 = 4;
 const INFERENCES_IN_A_STEP: u64 = 2;
+/// An index by node may have this many places for each that is filled.
+const MOST_SPREAD: usize = 8;
 
 /// A predicate, and a bit for each argument that is bound when it is called.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -61,6 +63,10 @@ struct Run {
 #[derive(Default)]
 struct Index {
     runs: FxHashMap<u64, Run>,
+    /// In place of `runs`, where one argument is bound and its values lie close together in the store: the runs from
+    /// `first_node` on. Rows come in much the same order, so a large table is read straight through.
+    by_node: Vec<Run>,
+    first_node: u32,
     outputs: Vec<Term>,
 }
 
@@ -141,7 +147,31 @@ impl Index {
             }
             run.answers += 1;
         }
+        if mode.bound.count_ones() == 1 {
+            index.arrange_by_node(rows().map(|args| args[mode.bound.trailing_zeros() as usize]));
+        }
         index
+    }
+
+    fn arrange_by_node(&mut self, keys: impl Iterator<Item = Term>) {
+        let Some(nodes) = keys.map(|term| Some((term.as_node()?, term))).collect::<Option<Vec<_>>>() else { return };
+        let numbers = || nodes.iter().map(|node| node.0);
+        let Some((first, last)) = numbers().min().zip(numbers().max()) else { return };
+        if (last - first) as usize <= MOST_SPREAD * self.runs.len() {
+            let runs = std::mem::take(&mut self.runs);
+            (self.by_node, self.first_node) = (vec![Run::default(); (last - first) as usize + 1], first);
+            for (node, term) in nodes {
+                self.by_node[(node - first) as usize] = runs[&key([term].into_iter())];
+            }
+        }
+    }
+
+    #[inline]
+    fn run(&self, mut inputs: impl Iterator<Item = Term>) -> Option<Run> {
+        if self.by_node.is_empty() {
+            return self.runs.get(&key(inputs)).copied();
+        }
+        self.by_node.get(inputs.next()?.as_node()?.wrapping_sub(self.first_node) as usize).copied()
     }
 }
 
@@ -214,7 +244,7 @@ impl Caller<'_, '_> {
             Source::Facts(index) => {
                 self.look_ups += 1;
                 let Some(index) = index.get() else { return Ok((0, &[])) };
-                let Some(&run) = index.runs.get(&key(inputs())) else { return Ok((0, &[])) };
+                let Some(run) = index.run(inputs()) else { return Ok((0, &[])) };
                 (run, &index.outputs)
             }
             &Source::Comparison(name) => {
