@@ -107,7 +107,7 @@ fn targets_recurse_through_each_other_from_one_example_each() {
     );
     assert_eq!(
         problem.set("clause_limit=3 thresholds=false").program(),
-        ["even(A) :- less(A,B), odd(B).", "odd(A) :- less(A,B), zero(B).", "odd(A) :- less(A,B), even(B)."]
+        ["even(A) :- zero(A).", "even(A) :- less(A,B), odd(B).", "odd(A) :- less(A,B), even(B)."]
     );
 }
 

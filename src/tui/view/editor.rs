@@ -68,10 +68,8 @@ pub(super) fn pane(canvas: &mut Canvas, area: Rect, app: &mut App, pane: Pane, f
     }
     canvas.scrollbar(inside, rows, editor.lines().len());
     if file == File::Metarules && editor.holds("") {
-        canvas.paragraph(
-            editor.view.area,
-            &Row::new(Role::Comment, "With nothing here, P :- Q. and P :- Q, R. are used."),
-        );
+        canvas
+            .paragraph(editor.view.area, &Row::new(Role::Comment, "With nothing here, P :- ... is used: any clause."));
     }
     if has_focus {
         let (row, column) = editor.cursor();
