@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cost::chance::Chance;
 use super::explain::Advice;
 use super::journal::{Journal, Witnessed};
 use super::language::Bound;
@@ -15,6 +14,7 @@ use super::pool::Candidate;
 use super::propose::abduce::unfold;
 use super::propose::ordering::in_reading_order;
 use super::propose::paper::{Clauses, Construction, Paper};
+use super::propose::refine::has_exception;
 use super::propose::top::in_use;
 use super::propose::{Proposer, Workspace};
 use super::prune::prune;
@@ -72,8 +72,8 @@ pub(crate) struct Clues {
     pub(crate) bounds: Vec<Bound>,
     /// Clauses were left out for fitting no better than chance would.
     pub(super) has_coincidences: bool,
-    /// Widening gave flat clauses so long that they may be working round a few wrong labels.
-    pub(super) is_long: bool,
+    /// The program explains every example, but has literals that may be working round a few wrong labels.
+    pub(super) has_exceptions: bool,
     /// A recursive clause whose calls never end.
     pub(super) endless: Option<Rule>,
 }
@@ -198,13 +198,14 @@ impl Run<'_> {
         if let (Err(stop), true) = (searched, top.is_empty()) {
             top = with_grace(&star.cancel, stop, || make_the_best_of_it(learned, work, paper));
         }
-        let is_chance = learned.is_noisy && work.best.program.clauses.is_empty() && Chance::new(star).is_some();
+        let (best, literals) = (&work.best, work.best.program.literals());
+        let is_long = star.language.is_widened && best.flat_choice == best.program.clauses && literals >= LONG_PROGRAM;
+        let may_have_exceptions = is_long && !learned.is_noisy && best.program.is_perfect();
         learned.clues = Clues {
-            bounds: work.bounds_met.iter().copied().filter(|_| !work.best.program.is_perfect()).collect(),
-            has_coincidences: work.best.has_coincidences || is_chance,
-            is_long: star.language.is_widened
-                && work.best.flat_choice == work.best.program.clauses
-                && work.best.program.literals() >= LONG_PROGRAM,
+            bounds: work.bounds_met.iter().copied().filter(|_| !best.program.is_perfect()).collect(),
+            has_coincidences: best.has_coincidences
+                || learned.is_noisy && best.program.clauses.is_empty() && best.judges_chance(),
+            has_exceptions: may_have_exceptions && self.limited(|| has_exception(work, literals)) == Ok(true),
             endless: work.endless.take(),
         };
         self.reduce_and_score(learned, work, top);

@@ -84,7 +84,7 @@ pub(super) fn search<'a, 'p>(
     }
     if !work.best.is_exact && work.star.language.is_widened {
         work.pool.has_news = true;
-        let steps = budget.patience(work) / 4;
+        let steps = budget.patience() / 4;
         combine(work, steps)?;
     }
     Ok(ending(work, least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed))
@@ -198,6 +198,19 @@ fn ending(work: &mut Workspace, is_whole: bool) -> Ending {
     }
 }
 
+/// The steps that a search goes on for after finding its best program, on a small problem.
+fn least_patience(work: &Workspace) -> u64 {
+    let star = work.star;
+    match (work.best.program.is_perfect(), star.settings.search_steps.0) {
+        (true, _) if work.best.is_doubtful() => PATIENCE,
+        (true, _) if star.language.is_widened && has_special_cases(work) => PATIENCE / SPECIAL_CASES_SHARE,
+        (true, _) => star.settings.rival_steps,
+        (false, Some(steps)) => steps.0,
+        (false, None) if star.is_invention_asked_for() => INVENTION_PATIENCE * PATIENCE,
+        (false, None) => PATIENCE,
+    }
+}
+
 /// The steps of one search, and how they are handed out.
 struct Budget {
     /// The tester's count when the search began, and when the cost last fell.
@@ -205,27 +218,19 @@ struct Budget {
     last_gain: u64,
     turn: u64,
     size: u64,
-    has_special_cases: bool,
-    is_doubtful: bool,
+    /// The steps without gain that the best program is worth.
+    least_patience: u64,
 }
 
 impl Budget {
     fn new(work: &Workspace) -> Budget {
         let (examples, start) = (&work.star.problem.examples, work.tester.steps());
         let size = 1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
-        Budget {
-            start,
-            last_gain: start,
-            turn: FIRST_TURN * size,
-            size,
-            has_special_cases: has_special_cases(work),
-            is_doubtful: work.best.is_doubtful(),
-        }
+        Budget { start, last_gain: start, turn: FIRST_TURN * size, size, least_patience: least_patience(work) }
     }
 
     fn note_gain(&mut self, work: &Workspace) {
-        (self.last_gain, self.has_special_cases) = (work.tester.steps(), has_special_cases(work));
-        self.is_doubtful = work.best.is_doubtful();
+        (self.last_gain, self.least_patience) = (work.tester.steps(), least_patience(work));
     }
 
     fn lengthen_turns(&mut self) {
@@ -233,23 +238,14 @@ impl Budget {
     }
 
     /// The steps without gain after which the search ends. A search that took long to get here gets as long again.
-    fn patience(&self, work: &Workspace) -> u64 {
-        let star = work.star;
-        let least = match (work.best.program.is_perfect(), star.settings.search_steps.0) {
-            (true, _) if self.is_doubtful => PATIENCE,
-            (true, _) if self.has_special_cases && star.language.is_widened => PATIENCE / SPECIAL_CASES_SHARE,
-            (true, _) => star.settings.rival_steps,
-            (false, Some(steps)) => steps.0,
-            (false, None) if star.is_invention_asked_for() => INVENTION_PATIENCE * PATIENCE,
-            (false, None) => PATIENCE,
-        };
-        least.saturating_mul(self.size).max((self.last_gain - self.start) / 2)
+    fn patience(&self) -> u64 {
+        self.least_patience.saturating_mul(self.size).max((self.last_gain - self.start) / 2)
     }
 
     /// The steps for the next turn, or why there is none.
     fn next_turn(&self, work: &mut Workspace) -> Result<u64, Ending> {
         let most = work.star.settings.search_steps.0.map_or(MOST_STEPS, |steps| steps.0);
-        let (now, patience) = (work.tester.steps(), self.patience(work));
+        let (now, patience) = (work.tester.steps(), self.patience());
         work.journal.waited = (now - self.last_gain, patience.max(1));
         if now - self.start >= most {
             let known = ending(work, false);

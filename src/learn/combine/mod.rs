@@ -180,6 +180,11 @@ impl Best {
         !tester.cost.is_noisy() || self.chance.as_ref().is_none_or(|chance| chance.may_pay_alone(clause, proved))
     }
 
+    /// Whether there are examples enough for the test of chance.
+    pub(super) fn judges_chance(&self) -> bool {
+        self.chance.is_some()
+    }
+
     /// Whether the program is flat, and takes most of the bits that it saves. A better one is then worth a long search.
     pub(super) fn is_doubtful(&self) -> bool {
         let is_flat = self.program.clauses.iter().all(|clause| self.flat_choice.contains(clause));

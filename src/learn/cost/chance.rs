@@ -1,10 +1,11 @@
 //! Telling a pattern from a coincidence. A clause pays for itself if it takes fewer bits to write than it saves in
 //! saying which examples are positive. Among random labels some clause always fits a few, but none pays.
 
+use super::weight::Weights;
 use crate::learn::coverage::{Counts, Coverage, Program};
 use crate::learn::language::label_bits;
 use crate::learn::star::Star;
-use crate::logic::{Arg, Functor, Rule, Term};
+use crate::logic::{Arg, Functor, Literal, Rule, Term};
 use crate::problem::{Flow, Modes, Reduction};
 
 /// With fewer bits in the labels, or fewer negatives, even a true clause could not pay. Nothing is judged then.
@@ -22,6 +23,13 @@ const ACCESS_PRICE: f64 = 0.5;
 /// Under mdl the cost has already charged a clause for its literals, so it need save only this fraction of its bits.
 const NOISY_PRICE: f64 = 0.8;
 
+/// One argument of a predicate: its declared type, and whether a new variable may stand there.
+#[derive(Clone, Copy, PartialEq)]
+struct Place {
+    kind: Option<Term>,
+    may_be_new: bool,
+}
+
 /// The test of chance, for one problem.
 pub(in crate::learn) struct Chance {
     positives: usize,
@@ -29,7 +37,9 @@ pub(in crate::learn) struct Chance {
     /// The base-two logarithm of the factorial of each count of examples.
     log_factorials: Vec<f64>,
     modes: Modes,
-    predicates: Vec<Functor>,
+    weights: Weights,
+    /// The arguments that body predicates have, and how many predicates have each such list.
+    signatures: Vec<(Vec<Place>, f64)>,
     /// Two if a literal may be negated, and otherwise one.
     signs: f64,
     /// The fraction of its bits that a clause must save.
@@ -56,7 +66,8 @@ impl Chance {
             negatives,
             log_factorials,
             modes: star.problem.modes.clone(),
-            predicates: star.problem.body.clone(),
+            weights: star.weights.clone(),
+            signatures: signatures(star),
             signs: if star.language.negation { 2.0 } else { 1.0 },
             price,
         })
@@ -67,7 +78,9 @@ impl Chance {
         let mut bits = CONSTANT_BITS * clause.args().filter(|arg| arg.variable().is_none()).count() as f64;
         let mut known = Vec::<(Arg, Option<Term>)>::new();
         for (place, literal) in clause.literals().enumerate() {
-            if place > 0 {
+            if place > 0 && self.weights.is_name(literal) {
+                bits += (self.names_like(literal) as f64).log2().max(1.0);
+            } else if place > 0 {
                 let is_new = |arg: &Arg| arg.variable().is_some() && known.iter().all(|other| other.0 != *arg);
                 let share = if literal.is_call() && literal.args.iter().any(is_new) { ACCESS_PRICE } else { 1.0 };
                 // The order of a body says nothing, so a literal gets back the bits of its place.
@@ -82,19 +95,25 @@ impl Chance {
         bits
     }
 
+    /// How many constants have a name, and the declared type of the one that `literal` names.
+    fn names_like(&self, literal: &Literal) -> usize {
+        let kind = |functor: Functor| self.modes.of(functor, 0).kind;
+        self.weights.names.iter().filter(|&&name| literal.functor().map(kind) == Some(kind(name))).count()
+    }
+
     /// How many literals could follow variables of these declared types.
     fn literals_over(&self, known: &[(Arg, Option<Term>)]) -> f64 {
         let mut count = 0.0;
-        for &functor in &self.predicates {
-            let (mut ways, mut may_all_be_new) = (1.0, true);
-            for mode in (0..functor.arity as usize).map(|position| self.modes.of(functor, position)) {
-                let alike = known.iter().filter(|other| other.1.zip(mode.kind).is_none_or(|(a, b)| a == b)).count();
-                let may_be_new =
-                    mode.flow != Flow::In && !mode.kind.is_some_and(|kind| self.modes.has_one_variable(kind));
-                ways *= (alike + usize::from(may_be_new)) as f64;
-                may_all_be_new &= may_be_new;
+        for (places, predicates) in &self.signatures {
+            let mut ways = 1.0;
+            for place in places {
+                let alike = known.iter().filter(|other| other.1.zip(place.kind).is_none_or(|(a, b)| a == b)).count();
+                ways *= (alike + usize::from(place.may_be_new)) as f64;
             }
-            count += (ways - f64::from(u8::from(may_all_be_new))).min(MOST_WAYS);
+            if places.iter().all(|place| place.may_be_new) {
+                ways -= 1.0;
+            }
+            count += predicates * ways.min(MOST_WAYS);
         }
         count * self.signs
     }
@@ -165,4 +184,21 @@ impl Chance {
             }
         }
     }
+}
+
+fn signatures(star: &Star) -> Vec<(Vec<Place>, f64)> {
+    let (modes, mut signatures) = (&star.problem.modes, Vec::<(Vec<Place>, f64)>::new());
+    for &functor in &star.problem.body {
+        let place = |position| {
+            let mode = modes.of(functor, position);
+            let is_only_one = mode.kind.is_some_and(|kind| modes.has_one_variable(kind));
+            Place { kind: mode.kind, may_be_new: mode.flow != Flow::In && !is_only_one }
+        };
+        let places: Vec<Place> = (0..functor.arity as usize).map(place).collect();
+        match signatures.iter_mut().find(|known| known.0 == places) {
+            Some(known) => known.1 += 1.0,
+            None => signatures.push((places, 1.0)),
+        }
+    }
+    signatures
 }

@@ -1,6 +1,7 @@
 //! The cost: the one order on programs, and the bounds that follow from it.
 
 pub(super) mod chance;
+pub(super) mod weight;
 
 use super::coverage::{Counts, Coverage, Program};
 use super::star::Star;
@@ -11,7 +12,6 @@ use crate::problem::Reduction;
 /// What each fault counts as under `cover`, where a literal counts as one. Each outweighs any number of the next.
 const UNPROVED_POSITIVE: u64 = 1 << 40;
 const PROVED_NEGATIVE: u64 = 1 << 20;
-const ERROR: u64 = 1 << 19;
 
 /// `cover` wants the most positives, and then the fewest literals. `mdl` adds literals and wrong answers together.
 #[derive(Clone, Copy)]
@@ -59,13 +59,6 @@ impl Cost {
         self.tolerance.map_or(usize::MAX, |each| each.saturating_mul(clauses))
     }
 
-    /// What clauses cost in themselves: their literals. A fact with constants counts as two, or listing the
-    /// examples would be the shortest program. Clauses that raise an error are a last resort.
-    pub(super) fn weight(clauses: &[Rule], raises: bool) -> u64 {
-        let length = |clause: &Rule| clause.length() + usize::from(clause.body.is_empty() && constants(clause) > 0);
-        clauses.iter().map(length).sum::<usize>() as u64 + if raises { ERROR } else { 0 }
-    }
-
     #[inline]
     pub(super) fn total(self, weight: u64, proved: Counts) -> u64 {
         weight
@@ -82,10 +75,10 @@ impl Cost {
 
     pub(super) fn price(self, star: &Star, program: &Program) -> Price {
         Price {
-            total: self.total(Cost::weight(&program.clauses, program.raises), program.coverage.counts()),
+            total: self.total(star.weights.of_program(&program.clauses, program.raises), program.coverage.counts()),
             clauses: program.clauses.len(),
             recursive_clauses: program.clauses.iter().filter(|clause| star.is_recursive(clause)).count(),
-            oddities: program.clauses.iter().map(oddities).sum(),
+            oddities: program.clauses.iter().map(|clause| star.weights.oddities(clause)).sum(),
         }
     }
 

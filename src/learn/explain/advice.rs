@@ -27,7 +27,7 @@ pub(crate) struct Advice {
     pub(crate) suspects: Vec<String>,
 }
 
-/// Says why a finished run left examples unexplained, or needed a long program. It has nothing to say of any other.
+/// Says why a finished run left examples unexplained, or made exceptions. It has nothing to say of any other.
 pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, cancel: &Cancel) -> Advice {
     let (mut advice, clues) = (Advice::default(), &learned.clues);
     let unexplained = learned.score.positives.iter().position(|&fate| fate == Fate::Unproved);
@@ -35,7 +35,10 @@ pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, 
     if learned.is_noisy && clues.has_coincidences && learned.program.is_empty() && learned.stop.is_none() {
         advice.causes.push(no_pattern.into());
     }
-    if learned.stop.is_some() || settings.reduction != Reduction::Cover || unexplained.is_none() && !clues.is_long {
+    if learned.stop.is_some()
+        || settings.reduction != Reduction::Cover
+        || unexplained.is_none() && !clues.has_exceptions
+    {
         return advice;
     }
     if let Some((literals, suspects)) = wrong_labels(problem, settings, learned, cancel) {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::cost::{Cost, oddities};
+use super::cost::Cost;
+use super::cost::weight::Weights;
 use super::coverage::{Counts, Coverage, Program, shared};
 use super::star::Star;
 use crate::logic::Rule;
@@ -41,6 +42,7 @@ pub(super) struct Tested {
 
 pub(super) struct Pool {
     cost: Cost,
+    weights: Weights,
     prunes: bool,
     best: Program,
     /// The merit that a clause had to have when the pool last made room.
@@ -61,6 +63,7 @@ impl Pool {
     pub(super) fn new(star: &Star, empty: Program) -> Pool {
         Pool {
             cost: Cost::new(star),
+            weights: star.weights.clone(),
             prunes: star.language.prunes_by(Pruning::Dominance),
             best: empty,
             least_merit: None,
@@ -111,8 +114,8 @@ impl Pool {
     }
 
     fn admit(&mut self, clause: Rule, coverage: Coverage, raises: bool, was_run: bool) {
-        let (weight, oddities, counts) =
-            (Cost::weight(std::slice::from_ref(&clause), raises), oddities(&clause), coverage.counts());
+        let weight = self.weights.of_program(std::slice::from_ref(&clause), raises);
+        let (oddities, counts) = (self.weights.oddities(&clause), coverage.counts());
         if counts.positives == 0 || self.dominates(&coverage, weight, oddities) {
             return;
         }

@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 
 use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, ground_answers};
+use super::cost::weight::Weights;
 use super::language::Language;
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
@@ -39,6 +40,7 @@ pub(super) struct Star<'p> {
     pub(super) terms: &'p Terms,
     pub(super) cancel: Cancel,
     pub(super) language: Language,
+    pub(super) weights: Weights,
     pub(super) oracle: Oracle<'p>,
     positives: FxHashMap<Functor, Relation>,
     negatives: FxHashMap<Functor, Relation>,
@@ -108,17 +110,20 @@ impl<'p> Star<'p> {
         } else {
             Vec::new()
         };
+        let has_higher_order = problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor));
+        let language = Language::new(problem, settings, has_higher_order);
+        let weights = match settings.reduction {
+            Reduction::Mdl if language.is_widened => Weights::with_names(problem, &oracle),
+            _ => Weights::default(),
+        };
         Ok(Star {
             problem,
             settings,
             inputs,
             terms,
             cancel: cancel.clone(),
-            language: Language::new(
-                problem,
-                settings,
-                problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor)),
-            ),
+            language,
+            weights,
             oracle,
             positives,
             negatives,

@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::index::{Index, Run, key};
 use crate::engine::Halt;
 use crate::learn::coverage::mix;
 use crate::learn::star::Star;
-use crate::logic::{Apart, Arg, Functor, Literal, ROW_HEAD, Relation, Sign, Term, Tuple, atom, keep_distinct, lock};
+use crate::logic::{Apart, Arg, Functor, Literal, Sign, Term, Tuple, atom, keep_distinct, lock};
 
 /// The calls that have been solved are forgotten when they are this many.
 const MOST_REMEMBERED: usize = 1 << 20;
@@ -18,8 +19,6 @@ const SHARDS: usize = 16;
 const CALL_LOOK_UPS: u64 = 2;
 const SOLVING_STEPS: u64 = 4;
 const INFERENCES_IN_A_STEP: u64 = 2;
-/// An index by node may have this many places for each that is filled.
-const MOST_SPREAD: usize = 8;
 
 /// A predicate, and a bit for each argument that is bound when it is called.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -47,27 +46,9 @@ pub(in crate::learn) struct Goal {
 }
 
 enum Source {
-    Facts(Arc<OnceLock<Index>>),
+    Facts(Arc<Index>),
     Rules(Mode),
     Comparison(Term),
-}
-
-/// Where the answers of one call lie in a list of terms, and how many they are.
-#[derive(Clone, Copy, Default)]
-struct Run {
-    start: u32,
-    answers: u32,
-}
-
-/// The facts of one predicate, by the arguments that a mode binds.
-#[derive(Default)]
-struct Index {
-    runs: FxHashMap<u64, Run>,
-    /// In place of `runs`, where one argument is bound and its values lie close together in the store: the runs from
-    /// `first_node` on. Rows come in much the same order, so a large table is read straight through.
-    by_node: Vec<Run>,
-    first_node: u32,
-    outputs: Vec<Term>,
 }
 
 /// The calls that one thread has solved.
@@ -79,7 +60,7 @@ pub(in crate::learn) struct Solved {
 
 pub(in crate::learn) struct Calls<'a, 'p> {
     star: &'a Star<'p>,
-    indexes: Mutex<FxHashMap<Mode, Arc<OnceLock<Index>>>>,
+    indexes: Mutex<FxHashMap<Mode, Arc<OnceLock<Arc<Index>>>>>,
     solved: Vec<Apart<Mutex<Solved>>>,
     /// A hash of each call that any thread has solved, so that its steps count once however the work is shared out.
     counted: [Apart<Mutex<FxHashSet<u64>>>; SHARDS],
@@ -107,71 +88,16 @@ impl Mode {
         u64::from(self.functor.name.handle()) << 32 | 1 << self.functor.arity | u64::from(self.bound)
     }
 
-    fn binds(self, position: usize) -> bool {
+    pub(super) fn arity(self) -> usize {
+        self.functor.arity as usize
+    }
+
+    pub(super) fn binds(self, position: usize) -> bool {
         self.bound >> position & 1 == 1
     }
 
-    fn free_positions(self) -> impl Iterator<Item = usize> {
+    pub(super) fn free_positions(self) -> impl Iterator<Item = usize> {
         (0..self.functor.arity as usize).filter(move |&position| !self.binds(position))
-    }
-}
-
-/// One number for some terms. It is exact for one or two.
-#[inline]
-fn key(mut terms: impl Iterator<Item = Term>) -> u64 {
-    let first = terms.next().map_or(0, |term| u64::from(term.handle()));
-    let pair = terms.next().map_or(first, |term| first << 32 | u64::from(term.handle()));
-    terms.fold(pair, |hash, term| mix(hash, term.handle().into()))
-}
-
-impl Index {
-    fn new(facts: &Relation, mode: Mode) -> Index {
-        let arity = mode.functor.arity as usize;
-        let rows = || facts.rows().chunks_exact(ROW_HEAD + arity).map(|row| &row[ROW_HEAD..]);
-        let key_of =
-            |args: &[Term]| key((0..arity).filter(|&position| mode.binds(position)).map(|position| args[position]));
-        let (mut index, width) = (Index::default(), mode.free_positions().count());
-        for args in rows() {
-            index.runs.entry(key_of(args)).or_default().answers += 1;
-        }
-        let mut end = 0;
-        for run in index.runs.values_mut() {
-            (run.start, end) = (end, end + run.answers * width as u32);
-            run.answers = 0;
-        }
-        index.outputs = vec![Term::FREE; end as usize];
-        for args in rows() {
-            let run = index.runs.entry(key_of(args)).or_default();
-            for (offset, position) in mode.free_positions().enumerate() {
-                index.outputs[run.start as usize + run.answers as usize * width + offset] = args[position];
-            }
-            run.answers += 1;
-        }
-        if mode.bound.count_ones() == 1 {
-            index.arrange_by_node(rows().map(|args| args[mode.bound.trailing_zeros() as usize]));
-        }
-        index
-    }
-
-    fn arrange_by_node(&mut self, keys: impl Iterator<Item = Term>) {
-        let Some(nodes) = keys.map(|term| Some((term.as_node()?, term))).collect::<Option<Vec<_>>>() else { return };
-        let numbers = || nodes.iter().map(|node| node.0);
-        let Some((first, last)) = numbers().min().zip(numbers().max()) else { return };
-        if (last - first) as usize <= MOST_SPREAD * self.runs.len() {
-            let runs = std::mem::take(&mut self.runs);
-            (self.by_node, self.first_node) = (vec![Run::default(); (last - first) as usize + 1], first);
-            for (node, term) in nodes {
-                self.by_node[(node - first) as usize] = runs[&key([term].into_iter())];
-            }
-        }
-    }
-
-    #[inline]
-    fn run(&self, mut inputs: impl Iterator<Item = Term>) -> Option<Run> {
-        if self.by_node.is_empty() {
-            return self.runs.get(&key(inputs)).copied();
-        }
-        self.by_node.get(inputs.next()?.as_node()?.wrapping_sub(self.first_node) as usize).copied()
     }
 }
 
@@ -211,8 +137,7 @@ impl<'a, 'p> Calls<'a, 'p> {
             Source::Comparison(mode.functor.name)
         } else if let Some(facts) = self.star.oracle.table(mode.functor) {
             let index = lock(&self.indexes).entry(mode).or_default().clone();
-            index.get_or_init(|| Index::new(facts, mode));
-            Source::Facts(index)
+            Source::Facts(index.get_or_init(|| Arc::new(Index::new(facts, mode))).clone())
         } else {
             Source::Rules(mode)
         };
@@ -232,6 +157,14 @@ impl<'a, 'p> Calls<'a, 'p> {
 }
 
 impl Caller<'_, '_> {
+    /// Whether a goal has an answer, leaving its sign aside. Most of a search is spent here, on facts.
+    #[inline(always)]
+    pub(in crate::learn) fn holds(&mut self, goal: &Goal, row: &[Term]) -> Result<bool, Fault> {
+        let Source::Facts(index) = &goal.source else { return Ok(self.answers(goal, row)?.0 > 0) };
+        self.look_ups += 1;
+        Ok(index.run(&goal.inputs, row).answers > 0)
+    }
+
     /// The number of answers to a goal, leaving its sign aside, and the outputs of one after another.
     #[inline]
     pub(in crate::learn) fn answers<'s>(
@@ -243,9 +176,7 @@ impl Caller<'_, '_> {
         let (run, outputs) = match &goal.source {
             Source::Facts(index) => {
                 self.look_ups += 1;
-                let Some(index) = index.get() else { return Ok((0, &[])) };
-                let Some(run) = index.run(inputs()) else { return Ok((0, &[])) };
-                (run, &index.outputs)
+                (index.run(&goal.inputs, row), &index.outputs)
             }
             &Source::Comparison(name) => {
                 self.look_ups += 1;

@@ -6,6 +6,7 @@
 
 pub(super) mod calls;
 pub(super) mod examiner;
+mod index;
 pub(super) mod join;
 pub(super) mod model;
 pub(super) mod probes;
@@ -32,6 +33,8 @@ use crate::logic::{Rule, Term, lock};
 /// A step is one resolution in a running program. This many look-ups in a table, or words of a bitset, take as long.
 pub(super) const LOOK_UPS_IN_A_STEP: u64 = 12;
 pub(super) const WORDS_IN_A_STEP: u64 = 48;
+/// The look-ups that making a literal and its fingerprint counts as.
+pub(super) const LITERAL_LOOK_UPS: u64 = 24;
 /// Steps that starting any program counts as.
 const START_STEPS: u64 = 50;
 /// The most bits of coverage that are remembered of the programs run so far.

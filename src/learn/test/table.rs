@@ -38,8 +38,10 @@ impl Table {
     /// Adds a row that is made of two parts.
     #[inline]
     pub(in crate::learn) fn push(&mut self, owner: usize, start: &[Term], rest: &[Term]) {
-        self.cells.extend_from_slice(start);
-        self.cells.extend_from_slice(rest);
+        // Rows are too short for a call that copies memory to pay.
+        for &term in start.iter().chain(rest) {
+            self.cells.push(term);
+        }
         match self.owners.last_mut() {
             Some(last) if last.0 as usize == owner => last.1 = self.cells.len() as u32,
             _ => self.owners.push((owner as u32, self.cells.len() as u32)),
@@ -139,17 +141,18 @@ impl Table {
     }
 
     /// Whether a goal has answers on some of one owner's rows, and, if that is `asked`, whether it has none on some.
-    #[inline]
+    #[inline(always)]
     pub(in crate::learn) fn verdict(
         &self,
         caller: &mut Caller,
         goal: &Goal,
-        cells: &[Term],
+        mut cells: &[Term],
         asked: bool,
     ) -> Result<Verdict, Fault> {
         let mut verdict = Verdict::default();
-        for row in cells.chunks_exact(self.width) {
-            if caller.answers(goal, row)?.0 > 0 {
+        while let Some((row, later)) = cells.split_at_checked(self.width) {
+            cells = later;
+            if caller.holds(goal, row)? {
                 verdict.holds = true;
             } else {
                 verdict.fails = true;

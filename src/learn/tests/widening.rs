@@ -166,3 +166,20 @@ fn two_objects_may_be_compared_and_no_literal_is_left_to_spare() {
     let program = labelled("p(A)", "pay(A,_)", "boss(A,B), pay(A,X), pay(B,Y), X > Y", &background).program();
     assert!(program.len() == 1 && program[0].matches("), ").count() == 3, "{program:?}");
 }
+
+#[test]
+fn a_descent_that_lengthens_a_list_of_large_numbers_is_seen_to_be_endless() {
+    let background = "first([X|_],X). rest([_|Xs],Xs). pad(Xs,Ys) :- is_list(Xs), append(Xs,[0],Ys).";
+    let examples = "pos(p([9000,7000,8000])). pos(p([6000,8000,9000])). neg(p([9000,7000,5000])).";
+    let report = json(&case(examples, background).set("constants=false thresholds=false negation=false"));
+    assert!(report["causes"].to_string().contains("does not end: p(A) :- pad(A,B), p(B)."), "{report}");
+}
+
+#[test]
+fn a_wrong_label_that_a_long_program_works_round_is_named() {
+    let background = "even(X) :- between(1,60,X), 0 is X mod 2. tiny(X) :- between(1,20,X). big(X) :- between(31,60,X).
+        third(X) :- between(1,60,X), 0 is X mod 3.";
+    let report = labelled("p(X)", "between(1,60,X)", "even(X), X =\\= 26", background).report();
+    assert!(report.unexplained().is_empty(), "{}", report.to_prolog());
+    assert!(report.to_prolog().contains("Suspect label: neg(p(26))"), "{}", report.to_prolog());
+}

@@ -7,10 +7,11 @@ use super::bodies::{Body, Wanted, list};
 use crate::engine::Stop;
 use crate::learn::coverage::{Coverage, mix};
 use crate::learn::propose::Workspace;
-use crate::learn::propose::vocabulary::Variable;
-use crate::learn::test::LOOK_UPS_IN_A_STEP;
+use crate::learn::propose::vocabulary::{Variable, Vocabulary};
+use crate::learn::test::calls::Goal;
 use crate::learn::test::table::Table;
-use crate::logic::{Arg, Functor, Literal, Random, Rule, Symbol, Term, Tuple};
+use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
+use crate::logic::{Arg, Functor, Literal, Random, Rule, Symbol, Term, Terms, Tuple};
 use crate::problem::Flow;
 
 /// The most positives, and the most negatives, that recursion is searched on. What is found is then run on all.
@@ -22,6 +23,8 @@ const CALLS_FOR_EACH_EXAMPLE: usize = 200;
 const SPARE_CALLS: usize = 5_000;
 /// A recursion is running away when an argument is this many times the size of any in the examples.
 const RUNAWAY_FACTOR: u64 = 3;
+/// Descents that are followed side by side.
+const BATCH: usize = 4;
 /// The look-ups that storing one call counts as.
 const CALL_LOOK_UPS: u64 = 12;
 
@@ -39,7 +42,8 @@ pub(super) struct Signature {
     pub(super) result: Option<Variable>,
     /// Whether some input is a list or another compound term.
     pub(super) has_structures: bool,
-    largest: u64,
+    /// The largest argument in the examples, by each measure of [`sizes`].
+    largest: [u64; 2],
     /// Fingerprints of the first calls that each descent so far makes.
     known: FxHashSet<u64>,
     has_endless: bool,
@@ -115,10 +119,12 @@ impl Signature {
         let inputs: Vec<usize> = (0..target.arity as usize).filter(|&position| Some(position) != output).collect();
         let (mut table, mut examples, mut sample) =
             (Table::new(inputs.len()), Vec::new(), Coverage::none(&star.problem.examples));
-        let mut largest = 0;
+        let mut largest = [0, 0];
         for (place, &(number, atom)) in positives.iter().chain(negatives).enumerate() {
             let mut args = star.terms.args(atom);
-            largest = args.iter().fold(largest, |largest, &term| largest.max(star.terms.extent(term, u64::MAX)));
+            for [nodes, magnitude] in args.iter().map(|&term| sizes(star.terms, term)) {
+                largest = [largest[0].max(nodes), largest[1].max(magnitude)];
+            }
             examples.push((number, output.map_or(Term::FREE, |position| args.remove(position))));
             table.push(place, &args, &[]);
             sample.insert(number);
@@ -191,7 +197,7 @@ impl Signature {
             least_sightings: None,
             steps,
         };
-        let mut is_finished = list(work, &wanted, |body| {
+        let is_finished = list(work, &wanted, |body| {
             has_body = true;
             for next in self.next_inputs(&body) {
                 let of_row = |(owner, row): (usize, &[Term])| {
@@ -200,37 +206,51 @@ impl Signature {
                 let first_calls: FxHashSet<u64> = body.table.rows().map(of_row).collect();
                 let fingerprint = first_calls.into_iter().fold(0, u64::wrapping_add);
                 let has_test = has_test(body.literals, self.variables.len());
-                bodies.push((mix(fingerprint, has_test.into()), has_test, body.literals.to_vec(), next));
+                bodies.push((mix(fingerprint, has_test.into()), body.literals.to_vec(), next));
             }
         })?;
         self.is_exhausted = is_finished && !has_body;
         let (mut found, end) = (Vec::new(), work.tester.steps() + steps);
-        for (fingerprint, has_test, body, next) in bodies {
-            if work.tester.steps() > end {
-                is_finished = false;
-                break;
-            } else if !self.known.insert(fingerprint) || has_test && !self.is_endless_without_tests(work, &body, &next)
-            {
-                continue;
+        let (tester, vocabulary) = (work.tester, work.vocabulary());
+        for batch in bodies.chunks(BATCH) {
+            if tester.steps() > end {
+                return Ok((found, false));
             }
-            work.star.cancel.check()?;
-            match self.follow(work, &body, &next) {
-                Ok(descent) => found.push(descent),
-                Err(Failure::Endless) => {
-                    self.has_endless = true;
-                    work.endless.get_or_insert_with(|| self.bare_clause(&body, &next));
+            let new: Vec<_> = batch.iter().filter(|(fingerprint, ..)| self.known.insert(*fingerprint)).collect();
+            let outcomes = work.star.in_parallel(&new, |(_, body, next)| {
+                tester.star.cancel.check().map(|()| self.follow_if_needed(tester, &vocabulary, body, next))
+            })?;
+            for ((_, body, next), outcome) in new.into_iter().zip(outcomes) {
+                match outcome {
+                    Ok(descent) => found.push(descent),
+                    Err(Failure::Endless) => {
+                        self.has_endless = true;
+                        work.endless.get_or_insert_with(|| self.bare_clause(body, next));
+                    }
+                    Err(Failure::Unusable) => {}
                 }
-                Err(_) => {}
             }
         }
         Ok((found, is_finished))
     }
 
-    fn is_endless_without_tests(&self, work: &mut Workspace, body: &[Literal], next: &[usize]) -> bool {
+    /// Follows a descent, unless it has tests and would end without them.
+    fn follow_if_needed(
+        &self,
+        tester: &Tester,
+        vocabulary: &Vocabulary,
+        body: &[Literal],
+        next: &[usize],
+    ) -> Result<Descent, Failure> {
         let is_generator =
             |place: &usize| !has_test(&body[*place..=*place], width_after(&body[..*place], self.variables.len()));
         let generators: Vec<Literal> = (0..body.len()).filter(is_generator).map(|place| body[place].clone()).collect();
-        matches!(self.follow(work, &generators, next), Err(Failure::Endless))
+        if generators.len() < body.len()
+            && !matches!(self.follow(tester, vocabulary, &generators, next), Err(Failure::Endless))
+        {
+            return Err(Failure::Unusable);
+        }
+        self.follow(tester, vocabulary, body, next)
     }
 
     /// The clause that only descends, and passes any output on.
@@ -270,10 +290,42 @@ impl Signature {
         choices
     }
 
+    /// Whether a call has an argument far larger than any in the examples.
+    fn is_huge(&self, terms: &Terms, inputs: &[Term]) -> bool {
+        let most = self.largest.map(|size| size.saturating_add(10).saturating_mul(RUNAWAY_FACTOR));
+        inputs.iter().map(|&term| sizes(terms, term)).any(|own| own[0] > most[0] || own[1] > most[1])
+    }
+
+    /// Whether one chain of calls from the first example grows huge. That is far cheaper to see than on all at once.
+    fn runs_away(&self, tester: &Tester, goals: &[Goal], next: &[usize]) -> bool {
+        let (mut inputs, mut seen) = (Tuple::from_slice(self.table.row(0)), FxHashSet::default());
+        let (terms, mut caller) = (tester.star.terms, tester.calls.caller());
+        while !self.is_huge(terms, &inputs) && seen.len() < SPARE_CALLS && seen.insert(inputs.clone()) {
+            let mut call = Table::new(inputs.len());
+            call.push(0, &inputs, &[]);
+            match call.after(&mut caller, goals, SPARE_CALLS) {
+                Ok(rows) if !rows.is_empty() => inputs = next.iter().map(|&number| rows.row(0)[number]).collect(),
+                _ => break,
+            }
+        }
+        tester.spend(seen.len() as u64 + caller.look_ups / LOOK_UPS_IN_A_STEP);
+        self.is_huge(terms, &inputs)
+    }
+
     /// Follows a descent from every example, breadth first.
-    fn follow(&self, work: &mut Workspace, body: &[Literal], next: &[usize]) -> Result<Descent, Failure> {
-        let (star, tester, width) = (work.star, work.tester, self.variables.len());
-        let (vocabulary, goals) = (work.vocabulary(), tester.calls.goals(body, width));
+    fn follow(
+        &self,
+        tester: &Tester,
+        vocabulary: &Vocabulary,
+        body: &[Literal],
+        next: &[usize],
+    ) -> Result<Descent, Failure> {
+        let (star, width) = (tester.star, self.variables.len());
+        let goals = tester.calls.goals(body, width);
+        let has_rules = body.iter().filter_map(Literal::functor).any(|functor| star.oracle.table(functor).is_none());
+        if has_rules && self.runs_away(tester, &goals, next) {
+            return Err(Failure::Endless);
+        }
         let most_calls = SPARE_CALLS + CALLS_FOR_EACH_EXAMPLE * self.examples.len();
         let (mut numbers, mut calls, mut latest) =
             (FxHashMap::<Tuple, usize>::default(), Table::new(width), Table::new(width));
@@ -304,12 +356,7 @@ impl Signature {
                 }
             }
             caller.look_ups += CALL_LOOK_UPS * rows.len() as u64;
-            let is_huge = |&term: &Term| {
-                star.terms.extent(term, u64::MAX) > self.largest.saturating_add(10).saturating_mul(RUNAWAY_FACTOR)
-            };
-            let has_rules =
-                || body.iter().filter_map(Literal::functor).any(|functor| star.oracle.table(functor).is_none());
-            if latest.rows().last().is_some_and(|(_, inputs)| has_rules() && inputs.iter().any(is_huge)) {
+            if latest.rows().last().is_some_and(|(_, inputs)| has_rules && self.is_huge(star.terms, inputs)) {
                 outcome = Err(Failure::Endless);
             } else if edges.len() > most_calls || star.cancel.check().is_err() {
                 outcome = Err(Failure::Unusable);
@@ -361,6 +408,11 @@ impl Descent {
     pub(super) fn edges_from(&self, call: usize) -> std::ops::Range<usize> {
         self.first_edges[call]..self.first_edges[call + 1]
     }
+}
+
+/// The nodes of a term, and the same with each integer counted as its magnitude. A term can grow by either alone.
+fn sizes(terms: &Terms, term: Term) -> [u64; 2] {
+    [terms.extent(term, 0), terms.extent(term, u64::MAX)]
 }
 
 fn width_after(body: &[Literal], width: usize) -> usize {

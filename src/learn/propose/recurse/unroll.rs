@@ -10,7 +10,6 @@ use super::descent::{Descent, Signature};
 use super::pieces::{Base, Effect, Pieces, Rest};
 use crate::engine::Stop;
 use crate::learn::combine::select::{Item, select};
-use crate::learn::cost::Cost;
 use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::journal::Witnessed;
 use crate::learn::propose::Workspace;
@@ -68,8 +67,10 @@ pub(super) fn offer_groups(
     }
     let (tester, unroller) = (work.tester, Unroller::new(work.tester, signature, descent, &pieces.bases));
     let best = &work.best.program;
-    let to_beat =
-        tester.cost.of_union(Cost::weight(&best.clauses, best.raises), &best.coverage.intersection(&signature.sample));
+    let to_beat = tester.cost.of_union(
+        work.star.weights.of_program(&best.clauses, best.raises),
+        &best.coverage.intersection(&signature.sample),
+    );
     let (places, mut groups): (Vec<usize>, Vec<Group>) = ((first_rest..pieces.rests.len()).collect(), Vec::new());
     for batch in places.chunks(BATCH) {
         let found = work.star.in_parallel(batch, |&place| unroller.groups(&pieces.rests[place], place, to_beat))?;
@@ -146,7 +147,7 @@ impl<'u, 'p> Unroller<'u, 'p> {
             };
             useful.extend(self.coverages(&proving).into_iter().map(|(bit, coverage)| (64 * chunk + bit, coverage)));
         }
-        let weight = |base: usize| Cost::weight(std::slice::from_ref(&self.bases[base].clause), false);
+        let weight = |base: usize| self.tester.star.weights.of_clause(&self.bases[base].clause) as u64;
         let items: Vec<Item> = useful
             .iter()
             .map(|(base, coverage)| Item { weight: weight(*base), coverage, counts: coverage.counts() })

@@ -31,6 +31,7 @@ const PART_WORDS: u64 = 4;
 #[derive(Clone, Copy, Default)]
 struct Size {
     literals: usize,
+    weight: usize,
     variables: usize,
     /// The needed variables of the head that it mentions.
     mentioned: u64,
@@ -135,6 +136,7 @@ impl<'c> Conjoiner<'c> {
     fn new(work: &Workspace, head: &'c Head, parts: &'c [Part]) -> Self {
         let size = |part: &Part| Size {
             literals: part.body.len(),
+            weight: work.star.weights.of_body(&part.body),
             variables: part.own_variables(head),
             mentioned: part.mentioned(head),
         };
@@ -157,7 +159,7 @@ impl<'c> Conjoiner<'c> {
     fn pass(&self, work: &mut Workspace, aim: &FixedBitSet, width: usize) -> Result<Pass, Stop> {
         let root = Conjunction {
             parts: SmallVec::new(),
-            size: Size { literals: 1, variables: self.head.arity(), mentioned: 0 },
+            size: Size { literals: 1, weight: 1, variables: self.head.arity(), mentioned: 0 },
             coverage: self.head.examples.clone(),
             counts: self.head.examples.counts(),
             usable: Arc::new((0..self.parts.len() as u32).collect()),
@@ -184,12 +186,12 @@ impl<'c> Conjoiner<'c> {
             }
             for extension in unfinished {
                 let next = self.extended(&made, extension);
-                let Size { literals, variables, mentioned } = next.size;
+                let Size { literals, weight, variables, mentioned } = next.size;
                 let bounded = if work.star.settings.max_variables.is_some() { variables } else { 0 };
                 let is_new = seen.insert(mix(next.coverage.fingerprint(), mix(mentioned, bounded as u64)));
                 work.tester.spend(2 + work.pool.flat.len() as u64 / 128);
                 if !is_new && work.star.language.prunes_by(Pruning::Equivalence)
-                    || work.pool.outdoes(&next.coverage.positives, literals)
+                    || work.pool.outdoes(&next.coverage.positives, weight)
                 {
                     continue;
                 } else if made.len() - first == width {
@@ -276,15 +278,15 @@ impl<'c> Conjoiner<'c> {
                 negatives: shared_words(negatives, own_negatives),
             };
             let helps = size.mentioned != parent.size.mentioned
-                || self.cost.is_worth_adding(own.literals, parent.counts.negatives - counts.negatives);
-            if !helps || !self.cost.may_pay(size.literals, counts.positives, to_beat) {
+                || self.cost.is_worth_adding(own.weight, parent.counts.negatives - counts.negatives);
+            if !helps || !self.cost.may_pay(size.weight, counts.positives, to_beat) {
                 continue;
             }
             usable.push(part);
             let extension = Extension { rank: 0.0, parent: place as u32, part, counts };
-            let is_finished = size.mentioned == self.head.needed && self.cost.may_keep(size.literals, counts, to_beat);
+            let is_finished = size.mentioned == self.head.needed && self.cost.may_keep(size.weight, counts, to_beat);
             if is_finished {
-                let saving = self.cost.saving(size.literals as u64, Counts { positives: hits, ..counts });
+                let saving = self.cost.saving(size.weight as u64, Counts { positives: hits, ..counts });
                 found
                     .finished
                     .push(Extension { rank: saving as f32 / self.cost.unproved_positive as f32, ..extension });
@@ -304,6 +306,7 @@ impl Size {
     fn with(self, other: Size) -> Size {
         Size {
             literals: self.literals + other.literals,
+            weight: self.weight + other.weight,
             variables: self.variables + other.variables,
             mentioned: self.mentioned | other.mentioned,
         }

@@ -9,9 +9,9 @@ use crate::learn::coverage::{Coverage, mix};
 use crate::learn::language::Linkage;
 use crate::learn::propose::values::{Ranking, Sighting, constants, with_constant};
 use crate::learn::propose::vocabulary::{Type, Variable, Vocabulary, negated, variables_of};
-use crate::learn::test::Tester;
 use crate::learn::test::calls::{Caller, Fault, Goal, Mode};
 use crate::learn::test::table::Table;
+use crate::learn::test::{LITERAL_LOOK_UPS, Tester};
 use crate::logic::{Arg, Literal};
 use crate::problem::Pruning;
 
@@ -23,8 +23,8 @@ const MOST_THRESHOLDS: usize = 128;
 const REFINED_THRESHOLDS: usize = 2;
 /// A constant that names an object like the examples' own must be shared by this fraction of them.
 const OBJECT_SHARE: usize = 4;
-/// The look-ups that making a literal and its fingerprint counts as.
-const LITERAL_LOOK_UPS: u64 = 24;
+/// The literals of one part are shared out among threads in lots of about this many look-ups.
+const LOOK_UPS_IN_A_LOT: usize = 20_000;
 
 pub(super) enum Verdict {
     /// Nothing that contains this body can help.
@@ -65,15 +65,21 @@ pub(super) struct Expander<'e, 'a, 'p> {
     pub(super) unusable: &'e FxHashSet<Mode>,
 }
 
-/// The refinement of one part.
+/// What is tried on a part: a literal with its negation and its constants, or the thresholds on one variable.
+enum Trial {
+    Literal(Literal),
+    Thresholds(usize),
+}
+
+/// The refinement of one part by some literals.
 struct Parent<'e, 'a, 'p> {
     expander: &'e Expander<'e, 'a, 'p>,
     caller: Caller<'e, 'p>,
     part: &'e Part,
     table: &'e Table,
-    variables: Vec<Variable>,
+    variables: &'e [Variable],
     /// The variables that link each of its pieces, as bits.
-    pieces: Vec<u64>,
+    pieces: &'e [u64],
     /// The variables that some further literal has to mention.
     wanting: u64,
     /// The part's literals, and a last place for the one being tried.
@@ -91,6 +97,7 @@ impl Expander<'_, '_, '_> {
         let table = examples.after(&mut caller, &goals, SPARE_ROWS + ROWS_FOR_EACH_EXAMPLE * head.table.len());
         let mut expansion =
             Expansion { table: None, children: Vec::new(), look_ups: caller.look_ups, is_complete: table.is_ok() };
+        drop(caller);
         let Ok(table) = table else { return star.cancel.check().map(|()| expansion) };
         expansion.look_ups += (table.len() * table.width) as u64 / 2;
         let last = part.body.last().zip(goals.last());
@@ -117,33 +124,41 @@ impl Expander<'_, '_, '_> {
             return Ok(expansion);
         }
 
-        caller.look_ups = 0;
         let variables = self.vocabulary.variables(star, &head.variables, &part.body, &table);
         let mut literals = Vec::new();
         expansion.is_complete = self.vocabulary.literals(star, &variables, head.arity(), &mut literals);
-        let (pieces, body) = (pieces(head, &part.body), part.body.clone());
-        let mut parent = Parent {
-            expander: self,
-            caller,
-            part,
-            table: &table,
-            variables,
-            pieces,
-            wanting,
-            body,
-            children: Vec::new(),
-            unusable: Vec::new(),
+        let numeric = (0..table.width).filter(|&at| star.language.thresholds && variables[at].own_type.is_numeric());
+        let trials: Vec<Trial> =
+            literals.into_iter().map(Trial::Literal).chain(numeric.map(Trial::Thresholds)).collect();
+        let lots: Vec<&[Trial]> = trials.chunks(LOOK_UPS_IN_A_LOT.div_ceil(table.len().max(1))).collect();
+        let pieces = pieces(head, &part.body);
+        let try_lot = |lot: &&[Trial]| {
+            let mut parent = Parent {
+                expander: self,
+                caller: self.tester.calls.caller(),
+                part,
+                table: &table,
+                variables: &variables,
+                pieces: &pieces,
+                wanting,
+                body: part.body.clone(),
+                children: Vec::new(),
+                unusable: Vec::new(),
+            };
+            for trial in *lot {
+                match trial {
+                    Trial::Literal(literal) => parent.try_literal(literal.clone(), 0),
+                    Trial::Thresholds(variable) => parent.try_thresholds(*variable),
+                }
+                star.cancel.check()?;
+            }
+            Ok((parent.children, parent.caller.look_ups))
         };
-        for literal in literals {
-            star.cancel.check()?;
-            parent.try_literal(literal, 0);
+        for (children, look_ups) in star.in_parallel(&lots, try_lot)? {
+            expansion.children.extend(children);
+            expansion.look_ups += look_ups;
         }
-        if star.language.thresholds {
-            (0..table.width).for_each(|variable| parent.try_thresholds(variable));
-        }
-        star.cancel.check()?;
-        expansion.look_ups += parent.caller.look_ups;
-        Ok(Expansion { table: Some(fingerprint.unwrap_or(0)), children: parent.children, ..expansion })
+        Ok(Expansion { table: Some(fingerprint.unwrap_or(0)), ..expansion })
     }
 }
 
@@ -252,7 +267,9 @@ impl Parent<'_, '_, '_> {
         is_linked: bool,
     ) -> Result<[Verdict; 2], Fault> {
         let Expander { tester, to_beat, .. } = *self.expander;
-        let (examples, length) = (&tester.star.problem.examples, self.part.body.len() + 2 + usize::from(!is_linked));
+        let (examples, weights) = (&tester.star.problem.examples, &tester.star.weights);
+        let length =
+            1 + weights.of_body(&self.part.body) + usize::from(!weights.is_name(literal)) + usize::from(!is_linked);
         let least = 1 + usize::from(
             literal.args.iter().any(|arg| arg.variable().is_none()) && tester.star.oracle.higher_order.is_empty(),
         );
@@ -319,7 +336,7 @@ impl Parent<'_, '_, '_> {
         let Expander { tester, to_beat, .. } = *self.expander;
         let (terms, examples) = (tester.star.terms, &tester.star.problem.examples);
         let is_in_reach = self.pieces.iter().all(|piece| piece >> variable & 1 == 1);
-        if !is_in_reach || !self.variables[variable].is_ready || !self.variables[variable].own_type.is_numeric() {
+        if !is_in_reach || !self.variables[variable].is_ready {
             return;
         }
         self.caller.look_ups += 6 * self.table.len() as u64;
@@ -331,7 +348,7 @@ impl Parent<'_, '_, '_> {
                 if follows_positive
                     && own < tie.len()
                     && positives > 1
-                    && tester.cost.may_pay(self.part.body.len() + 2, positives, to_beat)
+                    && tester.cost.may_pay(tester.star.weights.of_body(&self.part.body) + 2, positives, to_beat)
                 {
                     let rate = |count: usize, of: usize| count as f64 / of.max(1) as f64;
                     cuts.push((

@@ -135,7 +135,8 @@ impl Frontier {
             && let Some(Node { part, .. }) = self.levels[length].pop()
         {
             work.tester.spend(1 + work.pool.flat.len() as u64 / 64);
-            if may_be_refined(work, &part) && !work.pool.outdoes(&part.coverage.positives, length + 2) {
+            if may_be_refined(work, &part) && !work.pool.outdoes(&part.coverage.positives, refined_weight(work, &part))
+            {
                 batch.push(part);
             }
         }
@@ -218,7 +219,8 @@ impl Frontier {
         let (cost, length) = (work.tester.cost, part.body.len());
         work.tester.spend(2 + head.examples.words() / 4);
         let is_kept = is_linked && head.offer(work, &[&part], &part.coverage, part.counts)?;
-        let is_finished = is_kept && !cost.is_worth_adding(1, part.counts.negatives);
+        let is_finished =
+            is_kept && !cost.is_worth_adding(work.star.weights.of_lightest_literal(), part.counts.negatives);
         let outcome = match self.levels.get(length) {
             _ if is_kept => Outcome::Candidate,
             None if part.counts.negatives > 0 => Outcome::ProvesNegative,
@@ -251,5 +253,10 @@ impl Frontier {
 
 /// Whether a part with one more literal could still be in a cheaper program.
 fn may_be_refined(work: &Workspace, part: &Part) -> bool {
-    work.tester.cost.may_pay(part.body.len() + 2, part.counts.positives, work.best.total.saturating_sub(1))
+    work.tester.cost.may_pay(refined_weight(work, part), part.counts.positives, work.best.total.saturating_sub(1))
+}
+
+/// The least weight of a clause that has a part and one more literal.
+fn refined_weight(work: &Workspace, part: &Part) -> usize {
+    1 + work.star.weights.of_body(&part.body) + work.star.weights.of_lightest_literal()
 }

@@ -17,6 +17,7 @@ use rustc_hash::FxHashSet;
 use self::focus::Focus;
 use self::frontier::Frontier;
 use self::parts::{Head, Parts};
+pub(in crate::learn) use self::shorten::has_exception;
 use super::{Progress, Proposer, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;

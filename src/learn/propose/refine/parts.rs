@@ -129,7 +129,7 @@ impl Head {
         coverage: &Coverage,
         counts: Counts,
     ) -> Result<bool, Stop> {
-        let length = 1 + parts.iter().map(|part| part.body.len()).sum::<usize>();
+        let length = 1 + parts.iter().map(|part| work.star.weights.of_body(&part.body)).sum::<usize>();
         let has_constant = || parts.iter().any(|part| part.has_constant(work));
         if !work.tester.cost.may_keep(length, counts, work.best.total) || counts.positives < 2 && has_constant() {
             return Ok(false);
@@ -214,12 +214,13 @@ impl Parts {
             }
         }
         let variables = if work.star.settings.max_variables.is_some() { part.own_variables(head) } else { 0 };
-        // A negation or a constant counts as a little longer, so that a plain part takes its place.
-        let is_plain = part
-            .body
-            .iter()
-            .all(|literal| literal.is_call() && literal.args.iter().all(|arg| arg.variable().is_some()));
-        let size = (2 * part.body.len() as u8 + u8::from(!is_plain), variables as u8);
+        // A constant counts as a little longer, and a negation as longer still, so that a plainer part takes its place.
+        let oddity = |literal: &Literal| match literal.is_call() {
+            true => u8::from(literal.args.iter().any(|arg| arg.variable().is_none())),
+            false => 2,
+        };
+        let oddity = part.body.iter().map(oddity).max().unwrap_or(0);
+        let size = (3 * part.body.len() as u8 + oddity, variables as u8);
         let rivals = self.known.entry(mix(part.coverage.fingerprint(), mentioned)).or_default();
         if !language.prunes_by(Pruning::Equivalence)
             || !rivals.iter().any(|rival| rival.0 <= size.0 && rival.1 <= size.1)
@@ -232,7 +233,9 @@ impl Parts {
 
     /// Drops the parts that can no longer pay, and the least promising if they are too many. The shortest come first.
     pub(super) fn weed(&mut self, work: &Workspace, head: &Head, focus: &Focus) {
-        self.list.retain(|part| work.tester.cost.may_pay(1 + part.body.len(), part.counts.positives, work.best.total));
+        self.list.retain(|part| {
+            work.tester.cost.may_pay(1 + work.star.weights.of_body(&part.body), part.counts.positives, work.best.total)
+        });
         if self.list.len() > head.room() {
             let rank = |part: &Part| (part.body.len() > 2, -(1e6 * focus.promise(&part.coverage, part.counts)) as i64);
             self.list.sort_by_cached_key(rank);

@@ -19,14 +19,12 @@ pub(super) fn shorten(work: &mut Workspace, tried: &mut FxHashSet<Rule>) -> Resu
         if clause.body.len() < LEAST_BODY || !tried.insert(clause.clone()) {
             continue;
         }
-        for spared in 0..clause.body.len() {
-            let shorter = clause.reordered((0..clause.body.len()).filter(|&index| index != spared));
-            if !shorter.is_connected() || !has_its_inputs(work, &shorter) || !work.allows(&shorter)? {
-                continue;
-            }
+        let programs: Vec<Vec<Rule>> = shorter_clauses(work, &clause)?.into_iter().map(|own| vec![own]).collect();
+        work.tester.run_ahead(&programs)?;
+        for shorter in programs.into_iter().flatten() {
             let Some(alone) = work.tester.run(vec![shorter.clone()])? else { continue };
             let counts = alone.coverage.counts();
-            if work.tester.cost.may_keep(shorter.length(), counts, work.best.total)
+            if work.tester.cost.may_keep(work.star.weights.of_clause(&shorter), counts, work.best.total)
                 && work.best.may_use(work.tester, &shorter, counts)
             {
                 work.pool.add_run(alone);
@@ -37,7 +35,33 @@ pub(super) fn shorten(work: &mut Workspace, tried: &mut FxHashSet<Rule>) -> Resu
     Ok(())
 }
 
-/// Whether each literal comes after those that bind what it needs. A negation needs the variables that it shares.
+/// Whether some literal of the best program is there for at most `few` negatives, as it would be for a wrong label.
+pub(in crate::learn) fn has_exception(work: &Workspace, few: usize) -> Result<bool, Stop> {
+    for clause in &work.best.program.clauses {
+        for shorter in shorter_clauses(work, clause)? {
+            let limit = work.star.step_limit();
+            if work.star.running(vec![&shorter], |model| work.tester.examiner.flaw(model, few, |_| limit))?.is_none() {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// The allowed clauses that lack one literal of `clause`.
+fn shorter_clauses(work: &Workspace, clause: &Rule) -> Result<Vec<Rule>, Stop> {
+    let mut found = Vec::new();
+    for spared in 0..clause.body.len() {
+        let shorter = clause.reordered((0..clause.body.len()).filter(|&index| index != spared));
+        if shorter.is_connected() && has_its_inputs(work, &shorter) && work.allows(&shorter)? {
+            found.push(shorter);
+        }
+    }
+    Ok(found)
+}
+
+/// Whether each literal comes after those that bind what it needs. A negation needs the variables that it shares,
+/// and a relation needs one variable at least, or it would be read through for each example.
 fn has_its_inputs(work: &Workspace, clause: &Rule) -> bool {
     let flow =
         |literal: &Literal, position| literal.functor().map(|own| work.star.problem.modes.of(own, position).flow);
@@ -51,6 +75,9 @@ fn has_its_inputs(work: &Workspace, clause: &Rule) -> bool {
             if is_needed && arg.variable().is_some_and(|variable| bound >> variable & 1 == 0) {
                 return false;
             }
+        }
+        if literal.args.len() > 1 && variables_of(literal) & bound == 0 {
+            return false;
         }
         if literal.is_call() {
             bound |= variables_of(literal);
