@@ -114,11 +114,15 @@ fn without_settings(home: &Home) {
     println!("no settings: the median of {} is {:.3} s", times.len(), times[times.len() / 2]);
 }
 
-/// Long clauses, recursion and noise, each on ten times the examples in turn.
+/// Long clauses, kinship, recursion and noise, each on ten times the examples in turn.
 fn searches(home: &Home) {
     for (count, noise) in [(1_000, 0), (10_000, 0), (100_000, 0), (1_000, 10), (10_000, 10), (100_000, 10)] {
         problems::scenes(home, "scenes", count, noise);
         search(home, &format!("long clauses: {count} scenes, {noise}% wrong"), "scenes");
+    }
+    for examples in [1_000, 10_000, 100_000] {
+        problems::family(home, "kinship", 2 * examples, 0);
+        search(home, &format!("kinship: {} people", 2 * examples), "kinship");
     }
     for (count, noise) in [(100, 0), (1_000, 0), (100, 10), (1_000, 10)] {
         problems::sums(home, "sums", count, noise);

@@ -5,6 +5,7 @@ mod invention;
 mod learning;
 mod least_cost;
 mod naive;
+mod noise;
 mod properties;
 mod pruning;
 mod widening;

@@ -22,6 +22,7 @@ use self::search::{Deepening, Turn, spaces};
 pub(in crate::learn) use self::tidy::unfold;
 use super::{Progress, Proposer, Workspace};
 use crate::engine::{PredicateArgument, Stop};
+use crate::learn::coverage::Program;
 use crate::learn::metarules::Metarules;
 use crate::learn::star::Star;
 use crate::learn::test::probes::nearby_terms;
@@ -34,8 +35,8 @@ const UNASKED_SHARE: u64 = 4;
 const LEAST_UNASKED_STEPS: u64 = 8_000;
 /// The fewest literals of a program that an invented predicate shortens: a clause that calls it, and its own two.
 const LEAST_WITH_INVENTION: usize = 7;
-/// The fraction of the steps that go to extending the best program.
-const EXTENDING_SHARE: u64 = 4;
+/// The fraction of the steps that go to the less promising of deepening and extending.
+const LESSER_SHARE: u64 = 4;
 /// An integer counts as its magnitude in the size of a term, up to this.
 const LARGEST_INTEGER: u64 = 200;
 
@@ -156,14 +157,19 @@ impl<'a, 'p> Started<'a, 'p> {
             seen: FxHashSet::default(),
             wanted_more: false,
         };
-        search.deepen(&mut self.turns, steps - steps / EXTENDING_SHARE, most_steps)?;
+        // Deepening wants every label right, so with noisy ones it gets the lesser share.
+        let lesser = steps / LESSER_SHARE;
+        let is_noisy = search.work.tester.cost.is_noisy();
+        let (deepening, extending) = if is_noisy { (lesser, steps - lesser) } else { (steps - lesser, lesser) };
+        search.deepen(&mut self.turns, deepening, if is_noisy { deepening } else { most_steps })?;
         if !search.work.pool.groups.is_empty() {
             return Ok(Progress::HasMore);
         }
         // With one example, extending the empty program is what deepening does.
-        let starts = [(!best.clauses.is_empty()).then_some(best), (order.len() > 1).then_some(empty)];
+        let base_case = if is_noisy { unpaid_base_case(search.work, order) } else { None };
+        let starts = [base_case, (!best.clauses.is_empty()).then_some(best), (order.len() > 1).then_some(empty)];
         if !search.is_complete() && self.extended != Some(to_beat) {
-            let (share, mut is_finished) = (if self.turns.is_empty() { steps } else { steps / EXTENDING_SHARE }, true);
+            let (share, mut is_finished) = (if self.turns.is_empty() { steps } else { extending }, true);
             for start in starts.into_iter().flatten() {
                 is_finished &= search.extend(start, share / 2)?;
             }
@@ -172,6 +178,16 @@ impl<'a, 'p> Started<'a, 'p> {
         let is_done = self.turns.is_empty() && (search.is_complete() || self.extended == Some(to_beat));
         Ok(if is_done && search.work.pool.groups.is_empty() { Progress::GaveUp } else { Progress::HasMore })
     }
+}
+
+/// The clause that proves the simplest positive, if the best program lacks it. Under `mdl` a base case does not pay until
+/// a recursion is built on it.
+fn unpaid_base_case(work: &Workspace, order: &[usize]) -> Option<Program> {
+    let tested =
+        work.pool.flat.iter().find(|tested| order.first().is_some_and(|&first| tested.coverage.positives[first]))?;
+    let program =
+        Program { clauses: vec![tested.clause.clone()], coverage: tested.coverage.clone(), raises: tested.raises };
+    (!work.best.program.clauses.contains(&tested.clause)).then_some(program)
 }
 
 impl<'a, 'p> Context<'a, 'p> {

@@ -22,6 +22,10 @@ const GROWTH: u64 = 12;
 /// Under mdl, a start of a program may prove this fraction of the negatives.
 const NOISY_SHARE: usize = 3;
 
+/// Extending gives each example this fraction of the steps that are left; less where the first may be wrongly labelled.
+const EXAMPLE_SHARE: u64 = 3;
+const NOISY_EXAMPLE_SHARE: u64 = 8;
+
 /// How far the search of one space has got.
 pub(super) struct Turn {
     space: Space,
@@ -170,13 +174,14 @@ impl Deepening<'_, '_, '_> {
     pub(super) fn extend(&mut self, mut current: Program, mut steps: u64) -> Result<bool, Stop> {
         let (spaces, limit, mut is_finished) =
             (spaces(self.context), self.star.language.clause_limit.min(32) as usize, true);
+        let share = if self.work.tester.cost.is_noisy() { NOISY_EXAMPLE_SHARE } else { EXAMPLE_SHARE };
         for &index in self.order {
             let (before, mut best) = (self.context.steps.get(), None);
             for (clauses, &space) in (1..=limit).flat_map(|clauses| spaces.iter().map(move |space| (clauses, space))) {
                 if current.coverage.positives[index] || best.is_some() {
                     break;
                 }
-                let left = (steps / 3).saturating_sub(self.context.steps.get() - before);
+                let left = (steps / share).saturating_sub(self.context.steps.get() - before);
                 if left == 0
                     || !self.within(left, |search| search.best_extension(&current, index, clauses, space, &mut best))?
                 {
