@@ -279,3 +279,73 @@ fn an_empty_cell_elsewhere_does_not_make_a_header_a_fact() {
     home.write("p/people.csv", "name,city,age\nann,,30\nbob,rome,41\n");
     assert_eq!(toil(&home, "query p frame(_,X,_)").1, "X = ann.\nX = bob.\n");
 }
+
+/// What a query prints, and its warnings.
+fn asked(home: &Home, problem: &str, goal: &str) -> (String, String) {
+    let output = home.toil(&["query", problem, goal, "--target", "likes"]);
+    (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn different_things_in_rdf_stay_different() {
+    let home = Home::new();
+    home.write(
+        "data.ttl",
+        r#"@prefix : <http://example.org/> . @prefix other: <http://example.com/terms#> .
+        :ann :likes :bob ; :age 42 ; :height 1.7 ; :name "ann", "Zo\u00EB \"Z\"", "chat"@en, "chat"@fr .
+        <http://example.org/person/1> :employer <http://example.org/firm/1> ; other:name "One" ; :home [ :rooms 1 ] ."#,
+    );
+    let (answers, said) = asked(&home, "data.ttl", "employer(X,Y), home(X,_H), rooms(_H,N), terms_name(X,M)");
+    assert_eq!(answers, "X = 'person/1', Y = 'firm/1', N = 1, M = 'One'.\n");
+    assert!(said.contains("something else has its short name"), "{said}");
+    assert_eq!(
+        asked(&home, "data.ttl", "age(X,A), height(X,H), findall(_N, example_org_name(X,_N), L)").0,
+        "X = 'example.org/ann', A = 42, H = 1.7, L = [ann,'Zoë \"Z\"','chat@en','chat@fr'].\n"
+    );
+    home.write("broken.nt", "<x:a> <x:likes> <x:b> .\n<x:a> <x:likes> \"open .\n");
+    let said = asked(&home, "broken.nt", "true").1;
+    assert!(said.contains("this is not RDF") && said.contains("broken.nt:2"), "{said}");
+}
+
+#[test]
+fn a_file_of_two_encodings_is_read_word_by_word_with_a_warning() {
+    let home = Home::new();
+    std::fs::write(
+        home.path("mixed.tsv"),
+        b"zo\xc3\xab\tlikes\tren\xc3\xa9\nren\xe9\tlikes\tl\xe9a\nzo\xeb\tknows\tren\xe9\n",
+    )
+    .unwrap();
+    let (answers, said) = asked(&home, "mixed.tsv", "knows(X,Y)");
+    assert_eq!(answers, "X = zoë, Y = rené.\n");
+    assert!(said.contains("Windows-1252") && said.contains("mixed.tsv:2"), "{said}");
+}
+
+#[test]
+fn tables_say_what_they_make_of_amounts_units_wide_rows_and_built_in_names() {
+    let home = Home::new();
+    home.write("shop/examples.pl", "pos(likes(a)).");
+    home.write("shop/background.pl", "long(L) :- length(L,N), N > 2.");
+    home.write("shop/price.csv", "item,price,cut\na,\"$2,300.50\",5%\nb,($8),12.5%\n");
+    home.write("shop/fee.csv", "item,fee\na,$5\nb,€5\n");
+    home.write("shop/mass.csv", "item,mass\na,12 kg\nb,3.5 kg\n");
+    home.write("shop/length.csv", "item,km\na,1\nb,2\n");
+    home.write("shop/wide.csv", &format!("a{}\n", ",1".repeat(29)));
+    let (answers, said) = asked(&home, "shop", &format!("price(X,P,C), fee(X,F), wide(a{})", ",_".repeat(29)));
+    assert_eq!(answers, "X = a, P = 2300.5, C = 5, F = '$5'.\nX = b, P = -8, C = 12.5, F = '€5'.\n");
+    for warning in ["read as the number", "differ in unit", "`12 kg` is read as a name", "built-in length/2", "wide/30"]
+    {
+        assert!(said.contains(warning), "no `{warning}` in:\n{said}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_out_of_the_folder_is_announced() {
+    let home = Home::new();
+    home.write("elsewhere.pl", "secret(a).");
+    home.write("linked/own.txt", "pos(p(a)).");
+    std::os::unix::fs::symlink("own.txt", home.path("linked/examples.pl")).unwrap();
+    std::os::unix::fs::symlink("../elsewhere.pl", home.path("linked/background.pl")).unwrap();
+    let said = toil(&home, "check linked").2;
+    assert!(said.matches("outside the problem's folder").count() == 1 && said.contains("elsewhere.pl"), "{said}");
+}

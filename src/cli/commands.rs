@@ -75,6 +75,10 @@ pub(super) fn query(
     if reply.more {
         output.note(&format!("There are more than {}; --limit shows them.", counted(limit, "answer")));
     }
+    reply
+        .caveats
+        .iter()
+        .for_each(|caveat| output.diagnose(&[crate::problem::Diagnostic::warning(caveat.clone(), None)]));
     reply.error.iter().for_each(|error| output.diagnose(Error::new(error).diagnostics()));
     Ok(if is_faulty { Exit::BadInput } else { reply.stop.into() })
 }

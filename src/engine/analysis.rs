@@ -1,103 +1,155 @@
 //! What can be told about a program's predicates before it runs, above all which to table.
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashSet;
+use petgraph::visit::{Dfs, Reversed};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Definitions;
-use super::goals::{calls_in, split_clause, variables_in};
+use super::goals::{Call, Context, split_clause, variables_in, walk};
+use super::tabling::Aggregate;
 use crate::logic::{Functor, Term, Terms, atom};
 
-#[derive(Clone, Copy, PartialEq, Debug, Default)]
+/// When a predicate is tabled, from always to never.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Debug, Default)]
 pub(super) enum Tabling {
-    #[default]
-    Never,
-    /// The recursion may meet the same call again.
-    Automatic,
     /// By a `table` directive.
     Declared,
+    /// Its recursion may meet the same call again, and nothing in the program can tell that it is tabled.
+    Automatic,
+    /// The same, but it is observed. It runs as plain Prolog, unless that goes round in a cycle.
+    IfCyclic,
+    #[default]
+    Never,
 }
 
-/// Each trait but the first two takes in all that the predicate calls.
-#[derive(Clone, Copy, Debug)]
+/// What directives and the learner have said about tabling.
+#[derive(Clone, Default)]
+pub(super) struct Declarations {
+    pub(super) tabled: FxHashMap<Functor, Option<Aggregate>>,
+    /// Taken to meet the same call again, whatever their clauses look like.
+    pub(super) repeating: FxHashSet<Functor>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Traits {
     pub(super) tabling: Tabling,
+    pub(super) aggregate: Option<Aggregate>,
     pub(super) called: bool,
-    /// Cuts or collects answers, and so can tell their order or their number.
-    pub(super) observes_order: bool,
-    pub(super) reaches_automatic: bool,
-    /// Definite clauses only: what holds of a new constant holds of every term.
-    pub(super) definite: bool,
-}
-
-impl Default for Traits {
-    fn default() -> Traits {
-        Traits {
-            tabling: Tabling::Never,
-            called: false,
-            observes_order: false,
-            reaches_automatic: false,
-            definite: true,
-        }
-    }
+    /// Some caller cuts or collects its answers, and so can tell their order or their number.
+    pub(super) is_observed: bool,
+    /// It calls itself under a negation or an observer, where a table would be read before it is complete.
+    pub(super) is_unstratified: bool,
+    /// It may lead to a predicate that is tabled only if it is cyclic.
+    pub(super) reaches_if_cyclic: bool,
+    /// It, or something that it calls, has more than definite clauses. Otherwise what holds of a new constant holds of
+    /// every term.
+    pub(super) is_impure: bool,
 }
 
 struct Rule {
     head: Term,
-    calls: Vec<(Functor, Term)>,
+    calls: Vec<Call>,
 }
 
+/// A node for each definition, in order, and an edge to each that it calls by name.
+type CallGraph = DiGraph<Vec<Rule>, ()>;
+
 /// The traits of each definition, in order.
-pub(super) fn analyse(terms: &Terms, definitions: &Definitions, declared: &FxHashSet<Functor>) -> Vec<Traits> {
-    let mut graph = DiGraph::<Vec<Rule>, ()>::new();
+pub(super) fn analyse(terms: &Terms, definitions: &Definitions, declarations: &Declarations) -> Vec<Traits> {
+    let node = |call: &Call| definitions.positions.get(&call.functor?).map(|&position| NodeIndex::new(position));
+    let mut graph = CallGraph::new();
     for (_, definition) in &definitions.list {
-        let rules = definition
-            .clauses
-            .iter()
-            .take_while(|_| definition.has_rules)
-            .map(|&clause| split_clause(terms, clause))
-            .filter(|&(_, body)| body != atom::TRUE);
-        graph.add_node(rules.map(|(head, body)| Rule { head, calls: calls_in(terms, body) }).collect());
+        let clauses = definition.clauses.iter().take_while(|_| definition.has_rules);
+        let rules = clauses.map(|&clause| split_clause(terms, clause)).filter(|&(_, body)| body != atom::TRUE);
+        graph.add_node(rules.map(|(head, body)| Rule { head, calls: walk(terms, body) }).collect());
     }
-    let node = |functor: &Functor| definitions.positions.get(functor).map(|&position| NodeIndex::new(position));
     for caller in graph.node_indices() {
-        let callees: Vec<NodeIndex> =
-            graph[caller].iter().flat_map(|rule| &rule.calls).filter_map(|call| node(&call.0)).collect();
+        let callees: Vec<NodeIndex> = calls_of(&graph, caller).filter_map(node).collect();
         graph.extend_with_edges(callees.into_iter().map(|callee| (caller, callee)));
     }
+    let observed = observed(terms, &graph, &node);
     let mut traits = vec![Traits::default(); definitions.list.len()];
     // Components come callees first.
     for component in petgraph::algo::kosaraju_scc(&graph) {
         let members: FxHashSet<Functor> = component.iter().map(|member| definitions.list[member.index()].0).collect();
         let rules = || component.iter().flat_map(|&member| &graph[member]);
-        let mut shared = Traits::default();
-        let mut cuts = false;
-        for (functor, _) in rules().flat_map(|rule| &rule.calls) {
-            let callee = node(functor).map_or_else(|| library_traits(terms, *functor), |callee| traits[callee.index()]);
-            cuts |= functor.name == atom::CUT;
-            shared.observes_order |= callee.observes_order;
-            shared.reaches_automatic |= callee.reaches_automatic;
-            shared.definite &= callee.definite;
-        }
-        let automatic = !cuts && rules().any(|rule| may_repeat(terms, rule, &members));
-        shared.reaches_automatic |= automatic;
-        for member in component {
-            let tabling = match (declared.contains(&definitions.list[member.index()].0), automatic) {
-                (true, _) => Tabling::Declared,
-                (false, true) => Tabling::Automatic,
-                (false, false) => Tabling::Never,
+        let calls = || rules().flat_map(|rule| &rule.calls);
+        let is_impure = calls().any(|call| match node(call) {
+            Some(callee) => traits[callee.index()].is_impure,
+            None => !call.functor.is_some_and(|functor| is_pure_built_in(terms, functor)),
+        });
+        let is_recursive = |call: &Call| call.functor.is_some_and(|functor| members.contains(&functor));
+        let is_unstratified = calls().any(|call| is_recursive(call) && call.context != Context::Plain);
+        let cuts = calls().any(|call| call.functor.is_some_and(|functor| functor.name == atom::CUT));
+        let repeats = members.iter().any(|member| declarations.repeating.contains(member))
+            || !cuts && rules().any(|rule| may_repeat(terms, rule, &members));
+        for &member in &component {
+            let declared = declarations.tabled.get(&definitions.list[member.index()].0);
+            let is_observed = observed[member.index()];
+            let tabling = match declared {
+                Some(_) => Tabling::Declared,
+                None if !repeats || is_unstratified => Tabling::Never,
+                None if is_observed => Tabling::IfCyclic,
+                None => Tabling::Automatic,
             };
-            let called = graph.neighbors_directed(member, petgraph::Incoming).next().is_some();
-            traits[member.index()] = Traits { tabling, called, ..shared };
+            traits[member.index()] = Traits {
+                tabling,
+                aggregate: declared.copied().flatten(),
+                called: graph.neighbors_directed(member, petgraph::Incoming).next().is_some(),
+                is_observed,
+                is_unstratified,
+                reaches_if_cyclic: false,
+                is_impure,
+            };
         }
     }
+    mark_callers_of_if_cyclic(&graph, &mut traits);
     traits
 }
 
-pub(super) fn library_traits(terms: &Terms, functor: Functor) -> Traits {
-    let name = terms.text(functor.name);
-    let observers = ["!", "->", "once", "ignore", "findall", "bagof", "aggregate_all", "call"];
-    let definite = matches!(name, "," | ";" | "=" | "true" | "fail" | "member" | "append" | "select");
-    Traits { observes_order: observers.contains(&name), definite, ..Traits::default() }
+fn calls_of(graph: &CallGraph, caller: NodeIndex) -> impl Iterator<Item = &Call> {
+    graph[caller].iter().flat_map(|rule| &rule.calls)
+}
+
+fn has_unknown_call(graph: &CallGraph, caller: NodeIndex) -> bool {
+    calls_of(graph, caller).any(|call| call.functor.is_none())
+}
+
+/// For each definition, whether it can run under an observer. If a goal that is not known in advance can, any can.
+fn observed(terms: &Terms, graph: &CallGraph, node: &dyn Fn(&Call) -> Option<NodeIndex>) -> Vec<bool> {
+    let mut calls: Vec<Call> = graph.node_indices().flat_map(|caller| calls_of(graph, caller)).copied().collect();
+    if calls.iter().any(|call| call.functor.is_none()) {
+        // A goal that is passed as an argument may have an observer inside it.
+        let passed: Vec<Term> = calls.iter().flat_map(|call| terms.args(call.goal)).collect();
+        calls.extend(passed.into_iter().flat_map(|goal| walk(terms, goal)).filter(|call| call.functor.is_some()));
+    }
+    calls.retain(|call| call.context == Context::Observed);
+    let (mut observed, mut search) = (vec![false; graph.node_count()], Dfs::empty(graph));
+    let mut observes_unknown = calls.iter().any(|call| call.functor.is_none());
+    search.stack.extend(calls.iter().filter_map(node));
+    while let Some(callee) = search.next(graph) {
+        observed[callee.index()] = true;
+        observes_unknown |= has_unknown_call(graph, callee);
+    }
+    if observes_unknown {
+        observed.fill(true);
+    }
+    observed
+}
+
+fn mark_callers_of_if_cyclic(graph: &CallGraph, traits: &mut [Traits]) {
+    let mut search = Dfs::empty(Reversed(graph));
+    search.stack.extend(graph.node_indices().filter(|node| traits[node.index()].tabling == Tabling::IfCyclic));
+    if !search.stack.is_empty() {
+        search.stack.extend(graph.node_indices().filter(|&node| has_unknown_call(graph, node)));
+    }
+    while let Some(caller) = search.next(Reversed(graph)) {
+        traits[caller.index()].reaches_if_cyclic = true;
+    }
+}
+
+pub(super) fn is_pure_built_in(terms: &Terms, functor: Functor) -> bool {
+    matches!(terms.text(functor.name), "," | ";" | "=" | "true" | "fail" | "member" | "append" | "select")
 }
 
 /// Whether a recursive call in this rule may be a variant of one under way. It is not when it takes a term
@@ -105,8 +157,8 @@ pub(super) fn library_traits(terms: &Terms, functor: Functor) -> Traits {
 fn may_repeat(terms: &Terms, rule: &Rule, recursive: &FxHashSet<Functor>) -> bool {
     let head_args = terms.args(rule.head);
     let mut counters = Vec::new();
-    for &(functor, goal) in &rule.calls {
-        let args = terms.args(goal);
+    for call in &rule.calls {
+        let (Some(functor), args) = (call.functor, terms.args(call.goal)) else { continue };
         if matches!(terms.text(functor.name), "is" | "succ" | "plus") {
             counters.extend(args.iter().filter(|&arg| arg.as_var().is_some() && !head_args.contains(arg)));
         }

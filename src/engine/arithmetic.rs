@@ -1,7 +1,8 @@
-//! Arithmetic on 64-bit integers and floats. Overflow is an error.
+//! Numbers, and the evaluation of expressions.
 
 use std::cmp::Ordering;
 
+use super::functions::{Fault, Function, UNDEFINED};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
 use crate::logic::{Functor, Terms, View, atom};
@@ -23,22 +24,22 @@ impl Number {
         })
     }
 
-    fn float(self) -> f64 {
+    pub(super) fn float(self) -> f64 {
         match self {
             Int(value) => value as f64,
             Float(value) => value,
         }
     }
 
-    fn int(self) -> Result<i64, Fault> {
+    pub(super) fn int(self) -> Result<i64, Fault> {
         if let Int(value) = self { Ok(value) } else { Err(Fault::Wanted("integer", self)) }
     }
 
     #[inline]
-    fn order(self, other: Number) -> Ordering {
+    pub(super) fn order(self, other: Number) -> Option<Ordering> {
         match (self, other) {
-            (Int(a), Int(b)) => a.cmp(&b),
-            _ => self.float().partial_cmp(&other.float()).unwrap_or(Ordering::Equal),
+            (Int(a), Int(b)) => Some(a.cmp(&b)),
+            _ => self.float().partial_cmp(&other.float()),
         }
     }
 }
@@ -62,161 +63,11 @@ impl Comparison {
 
     #[inline]
     pub(super) fn holds(self, left: Number, right: Number) -> bool {
-        self.0[(left.order(right) as i8 + 1) as usize]
-    }
-}
-
-pub(super) enum Fault {
-    Evaluation(&'static str),
-    Wanted(&'static str, Number),
-}
-
-const OVERFLOW: Fault = Fault::Evaluation("int_overflow");
-const ZERO_DIVISOR: Fault = Fault::Evaluation("zero_divisor");
-const UNDEFINED: Fault = Fault::Evaluation("undefined");
-
-type Value = Result<Number, Fault>;
-
-#[derive(Clone, Copy)]
-pub(super) enum Function {
-    Constant(f64),
-    Unary(fn(Number) -> Value),
-    Binary(fn(Number, Number) -> Value),
-    /// An integer below its argument, from the seeded generator.
-    Random,
-}
-
-impl Function {
-    pub(super) fn named(name: &str, arity: u32) -> Option<Function> {
-        match (name, arity) {
-            ("pi", 0) => Some(Function::Constant(std::f64::consts::PI)),
-            ("e", 0) => Some(Function::Constant(std::f64::consts::E)),
-            ("epsilon", 0) => Some(Function::Constant(f64::EPSILON)),
-            ("inf" | "infinite", 0) => Some(Function::Constant(f64::MAX)),
-            ("random", 1) => Some(Function::Random),
-            (_, 1) => unary(name).map(Function::Unary),
-            (_, 2) => binary(name).map(Function::Binary),
-            _ => None,
+        match left.order(right) {
+            Some(order) => self.0[(order as i8 + 1) as usize],
+            // Not-a-number is only unequal.
+            None => self.0[0] && self.0[2],
         }
-    }
-}
-
-fn unary(name: &str) -> Option<fn(Number) -> Value> {
-    Some(match name {
-        "+" => Ok,
-        "-" => |x| mixed(x, x, |a, _| a.checked_neg(), |a, _| -a),
-        "abs" => |x| mixed(x, x, |a, _| a.checked_abs(), |a, _| a.abs()),
-        "sign" => |x| mixed(x, x, |a, _| Some(a.signum()), |a, _| if a == 0.0 { a } else { a.signum() }),
-        "succ" => |x| exact(x.int()?.checked_add(1)),
-        "\\" => |x| Ok(Int(!x.int()?)),
-        "msb" => |x| x.int()?.checked_ilog2().map(|bit| Int(bit.into())).ok_or(Fault::Wanted("not_less_than_one", x)),
-        "float" => |x| finite(x.float()),
-        "integer" | "round" => |x| rounded(x, f64::round),
-        "truncate" => |x| rounded(x, f64::trunc),
-        "floor" => |x| rounded(x, f64::floor),
-        "ceiling" => |x| rounded(x, f64::ceil),
-        "float_integer_part" => |x| mixed(x, x, |a, _| Some(a), |a, _| a.trunc()),
-        "float_fractional_part" => |x| mixed(x, x, |_, _| Some(0), |a, _| a.fract()),
-        "sqrt" => |x| finite(x.float().sqrt()),
-        "exp" => |x| finite(x.float().exp()),
-        "log" => |x| finite(x.float().ln()),
-        "log2" => |x| finite(x.float().log2()),
-        "sin" => |x| finite(x.float().sin()),
-        "cos" => |x| finite(x.float().cos()),
-        "tan" => |x| finite(x.float().tan()),
-        "asin" => |x| finite(x.float().asin()),
-        "acos" => |x| finite(x.float().acos()),
-        "atan" => |x| finite(x.float().atan()),
-        _ => return None,
-    })
-}
-
-fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
-    Some(match name {
-        "+" => |x, y| mixed(x, y, i64::checked_add, |a, b| a + b),
-        "-" => |x, y| mixed(x, y, i64::checked_sub, |a, b| a - b),
-        "*" => |x, y| mixed(x, y, i64::checked_mul, |a, b| a * b),
-        "/" => |x, y| match (x, y) {
-            (Float(0.0), _) if y.float() == 0.0 => Err(UNDEFINED),
-            _ if y.float() == 0.0 => Err(ZERO_DIVISOR),
-            (Int(a), Int(b)) if a.wrapping_rem(b) == 0 => exact(a.checked_div(b)),
-            _ => finite(x.float() / y.float()),
-        },
-        "//" => |x, y| divided(x, y, i64::checked_div),
-        "rem" => |x, y| divided(x, y, |a, b| Some(a.wrapping_rem(b))),
-        "mod" => |x, y| divided(x, y, |a, b| Some(a.wrapping_rem(b) + if rounds_up(a, b) { b } else { 0 })),
-        "div" => |x, y| divided(x, y, |a, b| Some(a.checked_div(b)? - i64::from(rounds_up(a, b)))),
-        "min" => |x, y| Ok(if x.order(y).is_le() { x } else { y }),
-        "max" => |x, y| Ok(if x.order(y).is_ge() { x } else { y }),
-        "gcd" => |x, y| {
-            let (mut a, mut b) = (x.int()?, y.int()?);
-            while b != 0 {
-                (a, b) = (b, a.wrapping_rem(b));
-            }
-            exact(a.checked_abs())
-        },
-        "/\\" => |x, y| Ok(Int(x.int()? & y.int()?)),
-        "\\/" => |x, y| Ok(Int(x.int()? | y.int()?)),
-        "xor" => |x, y| Ok(Int(x.int()? ^ y.int()?)),
-        "<<" => |x, y| shifted(x.int()?, y.int()?),
-        ">>" => |x, y| shifted(x.int()?, y.int()?.saturating_neg()),
-        "**" | "^" => power,
-        "atan2" | "atan" => |x, y| finite(x.float().atan2(y.float())),
-        "log" => |x, y| finite(y.float().ln() / x.float().ln()),
-        _ => return None,
-    })
-}
-
-#[inline]
-fn mixed(x: Number, y: Number, ints: impl Fn(i64, i64) -> Option<i64>, floats: impl Fn(f64, f64) -> f64) -> Value {
-    if let (Int(a), Int(b)) = (x, y) { exact(ints(a, b)) } else { finite(floats(x.float(), y.float())) }
-}
-
-fn exact(value: Option<i64>) -> Value {
-    value.map(Int).ok_or(OVERFLOW)
-}
-
-fn finite(value: f64) -> Value {
-    match value {
-        _ if value.is_nan() => Err(UNDEFINED),
-        _ if value.is_infinite() => Err(Fault::Evaluation("float_overflow")),
-        _ => Ok(Float(value)),
-    }
-}
-
-fn rounded(x: Number, round: fn(f64) -> f64) -> Value {
-    if let Float(value) = x { exact((round(value) as i128).try_into().ok()) } else { Ok(x) }
-}
-
-fn divided(x: Number, y: Number, divide: impl Fn(i64, i64) -> Option<i64>) -> Value {
-    match (x.int()?, y.int()?) {
-        (_, 0) => Err(ZERO_DIVISOR),
-        (a, b) => exact(divide(a, b)),
-    }
-}
-
-/// Whether truncating `a / b` gives more than its floor.
-fn rounds_up(a: i64, b: i64) -> bool {
-    a.wrapping_rem(b) != 0 && (a < 0) != (b < 0)
-}
-
-fn shifted(value: i64, left: i64) -> Value {
-    match left {
-        ..=0 => Ok(Int(value >> left.unsigned_abs().min(63))),
-        _ => exact((i128::from(value) << left.min(64)).try_into().ok()),
-    }
-}
-
-fn power(x: Number, y: Number) -> Value {
-    match (x, y) {
-        (Int(0), Int(..0)) => Err(ZERO_DIVISOR),
-        (Int(base @ -1..=1), Int(exponent @ (..0 | 1..))) => {
-            Ok(Int(if exponent % 2 == 0 { base * base } else { base }))
-        }
-        (Int(base), Int(exponent @ 0..)) => {
-            exact(exponent.try_into().ok().and_then(|exponent| base.checked_pow(exponent)))
-        }
-        _ => finite(x.float().powf(y.float())),
     }
 }
 
@@ -260,9 +111,17 @@ impl Machine<'_> {
             match self.heap.view(cell) {
                 View::Int(value) => self.numbers.push(Int(value)),
                 View::Float(value) => self.numbers.push(Float(value)),
+                View::Str(text) if text.chars().count() == 1 => {
+                    self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
+                }
                 View::Var(_) | View::Str(_) => return Err(errors.wanted("evaluable", functor.name)),
                 View::Compound(Functor::LIST) if self.heap.arg(cell, 1) == Cell::Ground(atom::NIL) => {
-                    tasks.push(Task::Evaluate(self.heap.arg(cell, 0)));
+                    match self.heap.view(self.heap.arg(cell, 0)) {
+                        View::Atom(text) if text.chars().count() == 1 => {
+                            self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
+                        }
+                        _ => tasks.push(Task::Evaluate(self.heap.arg(cell, 0))),
+                    }
                 }
                 View::Atom(_) | View::Compound(_) => {
                     let function = Function::named(self.heap.terms.text(functor.name), functor.arity);
@@ -280,7 +139,8 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn apply(&mut self, function: Function) -> Result<(), Halt> {
         let value = match function {
-            Function::Constant(value) => Ok(Float(value)),
+            Function::Constant(value) => Ok(value),
+            Function::RandomFloat => Ok(Float((self.random.below(1 << 52) as f64 + 0.5) / (1u64 << 52) as f64)),
             Function::Unary(function) => function(self.pop_number()),
             Function::Binary(function) => {
                 let right = self.pop_number();

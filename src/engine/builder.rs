@@ -2,17 +2,31 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::analysis::{Tabling, analyse};
+use super::analysis::{Declarations, Tabling, analyse};
 use super::builtins;
 use super::code::Code;
 use super::compile::{Callee, compile};
 use super::database::{Database, Predicate};
 use super::goals::{is_control, is_reserved, split_clause};
 use super::index::{Body, Clause, Clauses};
+use super::tabling::Aggregate;
 use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::{Operators, Reader, indicator};
+
+/// The built-ins that are written in Prolog. A program's own definition of any of them wins, and names that start with
+/// `$` are hidden from it.
+pub(super) const LIBRARY: [&str; 8] = [
+    include_str!("library/control.pl"),
+    include_str!("library/solutions.pl"),
+    include_str!("library/terms.pl"),
+    include_str!("library/numbers.pl"),
+    include_str!("library/lists.pl"),
+    include_str!("library/apply.pl"),
+    include_str!("library/sets.pl"),
+    include_str!("library/text.pl"),
+];
 
 /// The clauses of one predicate. Programs that extend another share those that they leave alone.
 #[derive(Default)]
@@ -116,9 +130,14 @@ pub(super) struct Library {
 }
 
 impl Library {
+    pub(super) fn defines(&self, functor: Functor) -> bool {
+        self.linked.names.contains_key(&functor)
+    }
+
     fn new(terms: &Terms) -> Library {
         let mut source = Builder::default();
-        for sentence in Reader::new(terms, Operators::standard(terms), include_str!("library.pl")).flatten() {
+        let operators = Operators::standard(terms);
+        for sentence in LIBRARY.iter().flat_map(|text| Reader::new(terms, operators.clone(), text)).flatten() {
             let _ = source.add(terms, sentence.term);
         }
         let native = builtins::all()
@@ -136,7 +155,7 @@ impl Library {
 #[derive(Clone, Default)]
 pub(crate) struct Builder {
     pub(super) definitions: Definitions,
-    tabled: FxHashSet<Functor>,
+    declarations: Declarations,
     library: Option<Arc<Library>>,
 }
 
@@ -167,8 +186,14 @@ impl Builder {
         }
     }
 
-    pub(crate) fn table(&mut self, functor: Functor) {
-        self.tabled.insert(functor);
+    /// Obeys a `table` directive. The first for a predicate stands.
+    pub(crate) fn table(&mut self, functor: Functor, aggregate: Option<Aggregate>) {
+        self.declarations.tabled.entry(functor).or_insert(aggregate);
+    }
+
+    /// Takes a predicate's recursion to need tabling, wherever that would change nothing else.
+    pub(crate) fn expect_repeats(&mut self, functor: Functor) {
+        self.declarations.repeating.insert(functor);
     }
 
     /// This program with the clauses and declarations of `other` after its own.
@@ -177,13 +202,13 @@ impl Builder {
             self.declare(functor);
             added.clauses.iter().for_each(|&clause| self.definitions.add(functor, clause, !added.has_rules));
         }
-        self.tabled.extend(other.tabled);
+        self.declarations.tabled.extend(other.declarations.tabled);
         self
     }
 
     pub(crate) fn finish(mut self, terms: Arc<Terms>, operators: Operators) -> Database {
         let library = self.library.get_or_insert_with(|| Arc::new(Library::new(&terms))).clone();
-        let (mut linked, traits) = (library.linked.clone(), analyse(&terms, &self.definitions, &self.tabled));
+        let (mut linked, traits) = (library.linked.clone(), analyse(&terms, &self.definitions, &self.declarations));
         let first = linked.predicates.len();
         linked.add(&terms, &self.definitions);
         for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
@@ -191,7 +216,7 @@ impl Builder {
             predicate.is_plain &= traits.tabling == Tabling::Never;
         }
         let (Linked { code, predicates, names }, tables_automatically) =
-            (linked, traits.iter().any(|traits| traits.tabling == Tabling::Automatic));
+            (linked, traits.iter().any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic)));
         Database { terms, operators, code, predicates, names, tables_automatically, source: self, library }
     }
 }

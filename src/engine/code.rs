@@ -2,8 +2,9 @@
 //!
 //! A clause runs in a frame of slots, whose first ones hold the arguments of the call.
 
-use super::arithmetic::{Comparison, Function};
+use super::arithmetic::Comparison;
 use super::builtins::Builtin;
+use super::functions::Function;
 use crate::logic::Term;
 
 #[derive(Clone, Copy, Debug)]

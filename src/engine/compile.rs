@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::arithmetic::{Comparison, Function};
+use super::arithmetic::Comparison;
 use super::builtins::Builtin;
 use super::code::{Code, Instruction, Operand, Run, Step};
+use super::functions::Function;
 use super::goals::{is_control, variables_in};
 use super::index::Body;
 use crate::logic::{Functor, Term, Terms, atom};

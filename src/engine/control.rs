@@ -70,8 +70,10 @@ impl<'d> Machine<'d> {
         self.heap.meter.spend(INFERENCE)?;
         let predicate = &self.database.predicates[index as usize];
         match predicate.traits.tabling {
-            Tabling::Declared => self.call_tabled(index, continuation),
-            Tabling::Automatic if self.tables.automatic => self.call_tabled(index, continuation),
+            Tabling::Never => self.resolve(index, continuation),
+            own if own <= self.tables.policy.up_to || self.tables.policy.besides.contains(&index) => {
+                self.call_tabled(index, continuation)
+            }
             _ => self.resolve(index, continuation),
         }
     }
@@ -109,7 +111,7 @@ impl<'d> Machine<'d> {
                 self.push_choice(Alternative::Assumptions { predicate, next: at + 1 }, continuation);
                 Ok(self.unify_args(atom)?.then_some(continuation))
             }
-            None if definition.defined && definition.traits.definite => self.try_predicate(definition, continuation),
+            None if definition.defined && !definition.traits.is_impure => self.try_predicate(definition, continuation),
             None => Ok(None),
         }
     }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::{Tabling, Traits, library_traits};
+use super::analysis::{Tabling, Traits};
 use super::builder::{Builder, Definition, Library};
 use super::code::Code;
 use super::compile::Callee;
-use super::goals::{calls_in, is_control, split_clause};
+use super::goals::{Call, Context, calls_in, is_control, split_clause, walk};
 use super::index::Clauses;
-use crate::logic::{Functor, Term, Terms, atom};
+use crate::logic::{Functor, Term, Terms};
 use crate::syntax::Operators;
 
 #[derive(Clone)]
@@ -79,6 +79,11 @@ impl Database {
         is_control(functor) || self.predicate(functor).map_or(self.names.contains_key(&functor), |found| found.defined)
     }
 
+    /// Whether the program's own definition takes the place of one in the library.
+    pub(crate) fn hides_built_in(&self, functor: Functor) -> bool {
+        self.source.definitions.get(functor).is_some() && self.library.defines(functor)
+    }
+
     /// Everything that a program may call, in no order.
     pub(crate) fn callable(&self) -> impl Iterator<Item = Functor> {
         self.names.keys().copied().filter(|&functor| self.is_defined(functor))
@@ -102,34 +107,7 @@ impl Database {
 
     /// Whether the program defines this predicate, and all that it calls, by definite clauses alone.
     pub(crate) fn is_definite(&self, functor: Functor) -> bool {
-        self.predicate(functor).is_some_and(|found| found.own && found.traits.definite)
-    }
-
-    /// The predicates that `roots` lead to, which end here without a `table` directive but might not in plain Prolog.
-    /// Tabling could change answers that are counted or cut, so there it is only those that start by calling themselves.
-    pub(crate) fn tabled_below(&self, roots: Vec<Functor>) -> Vec<Functor> {
-        let traits = |functor: Functor| self.predicate(functor).map(|found| found.traits).unwrap_or_default();
-        let calls = |clause: &Term| calls_in(&self.terms, split_clause(&self.terms, *clause).1);
-        let below = |mut pending: Vec<Functor>, past_observers: bool| {
-            let mut reached = FxHashSet::default();
-            while let Some(functor) = pending.pop() {
-                let is_open = past_observers || !traits(functor).observes_order;
-                if traits(functor).reaches_automatic && is_open && reached.insert(functor) {
-                    pending.extend(self.clauses(functor).iter().flat_map(calls).map(|(callee, _)| callee));
-                }
-            }
-            reached
-        };
-        let (unobserved, all) = (below(roots.clone(), false), below(roots, true));
-        let loops_at_once = |functor: Functor| {
-            self.clauses(functor).first().map(calls).is_some_and(|calls| {
-                calls.iter().find(|call| call.0.name != atom::COMMA).is_some_and(|call| call.0 == functor)
-            })
-        };
-        self.own()
-            .filter(|&functor| traits(functor).tabling == Tabling::Automatic)
-            .filter(|functor| unobserved.contains(functor) || all.contains(functor) && loops_at_once(*functor))
-            .collect()
+        self.predicate(functor).is_some_and(|found| found.own && !found.traits.is_impure)
     }
 
     /// The program's own predicates whose clauses may lead to a call of one of `callees`.
@@ -163,18 +141,20 @@ impl Database {
         self.source.definitions.get(functor).is_some_and(|definition| !definition.has_rules)
     }
 
-    /// Whether a call may run differently with automatic tabling than in plain Prolog.
-    pub(super) fn is_order_sensitive(&self, goal: Term) -> bool {
-        match self.terms.functor(goal).and_then(|functor| self.predicate(functor)).filter(|found| found.own) {
-            Some(found) => found.traits.observes_order && found.traits.reaches_automatic,
-            None => {
-                self.tables_automatically && calls_in(&self.terms, goal).iter().any(|call| self.observes_order(call.0))
-            }
+    /// If plain Prolog may give a goal other answers than tabling would: what may be tabled for it all the same.
+    pub(super) fn safe_tabling_if_at_risk(&self, goal: Term) -> Option<Tabling> {
+        if !self.tables_automatically {
+            return None;
         }
-    }
-
-    fn observes_order(&self, functor: Functor) -> bool {
-        let own = self.predicate(functor).filter(|found| found.own);
-        own.map_or_else(|| library_traits(&self.terms, functor), |found| found.traits).observes_order
+        let calls = walk(&self.terms, goal);
+        let is_at_risk = |call: &Call| match call.functor {
+            Some(functor) => self.predicate(functor).is_some_and(|found| found.traits.reaches_if_cyclic),
+            None => true,
+        };
+        if calls.iter().any(|call| call.context == Context::Observed) {
+            Some(Tabling::Declared)
+        } else {
+            calls.iter().any(is_at_risk).then_some(Tabling::Automatic)
+        }
     }
 }

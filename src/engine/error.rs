@@ -43,6 +43,10 @@ impl Errors<'_> {
         self.raise("instantiation_error", &[], None)
     }
 
+    pub(super) fn uninstantiation(self) -> Halt {
+        self.raise("uninstantiation_error", &[], None)
+    }
+
     /// A type error, or an instantiation error if the culprit is a variable.
     pub(super) fn wanted(self, kind: &str, culprit: Term) -> Halt {
         if culprit.as_var().is_some() { self.instantiation() } else { self.raise("type_error", &[kind], Some(culprit)) }
@@ -58,6 +62,10 @@ impl Errors<'_> {
 
     pub(super) fn syntax(self, fault: &str) -> Halt {
         self.raise("syntax_error", &[fault], None)
+    }
+
+    pub(super) fn format(self, fault: &str) -> Halt {
+        self.raise("format", &[fault], None)
     }
 
     pub(super) fn not_evaluable(self, functor: Functor) -> Halt {
@@ -87,6 +95,10 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
     let text = |term| brief(terms, operators, term);
     match (terms.text(terms.name(formal)), &terms.args(formal)[..]) {
         ("instantiation_error", []) => "needed an argument that was not bound".into(),
+        ("uninstantiation_error", _) => "needed an argument to be free that was bound".into(),
+        ("type_error", &[kind, culprit]) if terms.text(kind) == "evaluable" && terms.name(culprit) == atom::SLASH => {
+            format!("raised a type error: {} is not a number, or a function that toil has", text(culprit))
+        }
         ("type_error", &[kind, culprit]) => {
             format!("raised a type error: expected {}, found {}", text(kind), text(culprit))
         }
@@ -94,4 +106,26 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
         ("evaluation_error", &[fault]) => format!("raised an arithmetic error: {}", text(fault)),
         _ => format!("raised {}", text(formal)),
     }
+}
+
+/// Why the engine lacks a predicate that SWI-Prolog has, if it is one of a known kind.
+pub(crate) fn why_left_out(name: &str) -> Option<&'static str> {
+    let kinds = [
+        (
+            "assert asserta assertz retract retractall open close read shell consult halt",
+            "background code cannot change the program, or reach files and processes",
+        ),
+        (
+            "nb_setval nb_getval b_setval b_getval setarg nb_setarg flag recorda recordz recorded gensym",
+            "toil keeps no state from one goal to the next; pass the value as an argument",
+        ),
+        ("with_output_to sformat", "toil has no streams; `format(atom(A), Format, Args)` makes text"),
+        ("freeze when put_attr get_attr label labeling all_different all_distinct", "toil keeps no constraints"),
+        ("clause current_predicate predicate_property current_op", "toil's programs cannot look at themselves"),
+        (
+            "tnot undefined abolish_all_tables",
+            "toil's tabling has no well-founded negation, and keeps no table for long",
+        ),
+    ];
+    kinds.into_iter().find(|(names, _)| names.split(' ').any(|known| known == name)).map(|(_, reason)| reason)
 }

@@ -1,6 +1,7 @@
 //! The structure of clause bodies.
 
 use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 
 use crate::logic::{Functor, Term, Terms, atom};
 
@@ -28,36 +29,87 @@ pub(crate) fn is_reserved(functor: Functor) -> bool {
     is_control(functor) || [atom::NECK, atom::QUERY, atom::GRAMMAR].contains(&functor.name) || functor == Functor::LIST
 }
 
+/// What a goal's caller can tell of its answers, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Context {
+    Plain,
+    /// It goes on if there is none.
+    Negated,
+    /// Their order or their number, since it cuts or collects them. Such a caller is an *observer*.
+    Observed,
+}
+
+/// A goal in a body.
+#[derive(Clone, Copy)]
+pub(super) struct Call {
+    /// None if it is known only when it runs.
+    pub(super) functor: Option<Functor>,
+    pub(super) goal: Term,
+    pub(super) context: Context,
+}
+
 /// Each goal in `body` that is known before it runs, from left to right, with the predicate it calls.
 /// Control constructs are listed too, before their parts.
 pub(crate) fn calls_in(terms: &Terms, body: Term) -> Vec<(Functor, Term)> {
-    let (mut calls, mut pending) = (Vec::new(), vec![(body, 0usize)]);
-    while let Some((goal, extra)) = pending.pop().filter(|_| calls.len() < MOST_CALLS) {
-        let Some(functor) = terms.functor(goal) else { continue };
-        let (args, arity) = (terms.args(goal), functor.arity as usize);
-        let inner: &[(usize, usize)] = match (terms.text(functor.name), arity) {
-            (":" | "^", 2) => {
-                pending.push((args[1], extra));
-                continue;
-            }
-            (">>", 2) => {
-                pending.push((args[1], extra.saturating_sub(terms.items(args[0]).0.len())));
-                continue;
-            }
-            _ if extra > 0 => &[],
-            ("," | ";" | "|" | "->" | "*->" | "forall", 2) => &[(1, 0), (0, 0)],
-            ("\\+" | "not" | "once" | "ignore" | "time", 1) => &[(0, 0)],
-            ("findall" | "bagof" | "setof" | "aggregate_all", 3) | ("findall", 4) => &[(1, 0)],
-            ("catch", 3) => &[(2, 0), (0, 0)],
-            ("phrase", 2 | 3) if terms.functor(args[0]).is_some_and(is_nonterminal) => &[(0, 2)],
-            ("include" | "exclude" | "partition", 3 | 4) => &[(0, 1)],
-            ("call" | "maplist" | "foldl", 1..) => &[(0, arity - 1)],
-            _ => &[],
+    walk(terms, body).into_iter().filter_map(|call| Some((call.functor?, call.goal))).collect()
+}
+
+/// Like [`calls_in`], with the context of each goal, and with those that are not known.
+pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
+    let (mut calls, mut pending) = (Vec::<Call>::new(), vec![(body, 0usize, Context::Plain)]);
+    let mut before_last_cut = 0;
+    while let Some((goal, extra, context)) = pending.pop().filter(|_| calls.len() < MOST_CALLS) {
+        let Some(functor) = terms.functor(goal) else {
+            calls.push(Call { functor: None, goal, context });
+            continue;
         };
-        calls.push((Functor::new(functor.name, arity + extra), goal));
-        pending.extend(inner.iter().map(|&(position, extra)| (args[position], extra)));
+        let (name, args) = (terms.text(functor.name), terms.args(goal));
+        match (name, &args[..]) {
+            (":" | "^", &[_, inner]) => pending.push((inner, extra, context)),
+            (">>", &[parameters, inner]) => {
+                let parameters = terms.unpack(parameters, atom::SLASH).map_or(parameters, |[_, list]| list);
+                pending.push((inner, extra.saturating_sub(terms.items(parameters).0.len()), context));
+            }
+            _ => {
+                before_last_cut = if functor.name == atom::CUT { calls.len() } else { before_last_cut };
+                calls.push(Call { functor: Some(Functor::new(functor.name, args.len() + extra)), goal, context });
+                for (position, added, own) in goal_arguments(name, args.len() + extra).into_iter().rev() {
+                    let is_known = |arg: &&Term| {
+                        name != "apply" && (name != "phrase" || terms.functor(**arg).is_some_and(is_nonterminal))
+                    };
+                    let inner = args.get(position).filter(is_known).copied().unwrap_or(Term::var(0));
+                    pending.push((inner, added, context.max(own)));
+                }
+            }
+        }
     }
+    calls[..before_last_cut].iter_mut().for_each(|call| call.context = Context::Observed);
     calls
+}
+
+/// The arguments that a built-in calls: the position of each, the arguments that it adds, and the context.
+fn goal_arguments(name: &str, arity: usize) -> SmallVec<[(usize, usize, Context); 2]> {
+    use Context::{Negated, Observed, Plain};
+    match (name, arity) {
+        ("," | ";" | "|", 2) => smallvec![(0, 0, Plain), (1, 0, Plain)],
+        ("->" | "foreach", 2) => smallvec![(0, 0, Observed), (1, 0, Plain)],
+        ("*->", 2) => smallvec![(0, 0, Negated), (1, 0, Plain)],
+        ("forall", 2) => smallvec![(0, 0, Negated), (1, 0, Negated)],
+        ("\\+" | "not" | "assertion", 1) => smallvec![(0, 0, Negated)],
+        ("once" | "ignore" | "distinct", 1) | ("call_nth", 2) => smallvec![(0, 0, Observed)],
+        ("findall" | "bagof" | "setof" | "aggregate" | "aggregate_all", 3)
+        | ("findall", 4)
+        | ("limit" | "offset" | "distinct", 2) => smallvec![(1, 0, Observed)],
+        ("aggregate" | "aggregate_all", 4) => smallvec![(2, 0, Observed)],
+        ("catch", 3) => smallvec![(0, 0, Plain), (2, 0, Plain)],
+        ("time", 1) | ("apply", 2) => smallvec![(0, 0, Plain)],
+        ("phrase", 2 | 3) | ("map_list_to_pairs", 3) => smallvec![(0, 2, Plain)],
+        ("include" | "exclude", 3) | ("partition", 4) => smallvec![(0, 1, Observed)],
+        ("convlist" | "max_member" | "min_member", 3) | ("partition", 6) => smallvec![(0, 2, Observed)],
+        ("predsort", 3) => smallvec![(0, 3, Observed)],
+        ("call", 1..) | ("maplist" | "map_assoc", 2..) | ("foldl" | "scanl", 4..) => smallvec![(0, arity - 1, Plain)],
+        _ => SmallVec::new(),
+    }
 }
 
 fn is_nonterminal(functor: Functor) -> bool {

@@ -1,16 +1,19 @@
 //! The machine that runs compiled clauses. All its stacks are vectors, so depth is only a budget.
 
+use super::analysis::Tabling;
 use super::arithmetic::Number;
 use super::budget::Meter;
 use super::code::Code;
 use super::control::{Choice, Continuation, Frame};
 use super::heap::{Cell, Heap, Mark};
-use super::tabling::Tables;
+use super::tabling::{Policy, TableOrder, Tables};
 use super::{Budget, Cancel, Database, Halt, Resource};
 use crate::logic::{Functor, Random, Term, atom};
 
-/// Inferences that a call gets as plain Prolog, when tabling could change its answers, before it is tabled.
-const PLAIN_TRIAL: u64 = 50_000;
+/// Where tabling could change a call's answers, it gets this fraction of its budget as plain Prolog, up to this many
+/// inferences, before it is searched for cycles.
+const PLAIN_TRIAL_SHARE: u64 = 5;
+const LONGEST_PLAIN_TRIAL: u64 = 5_000_000;
 
 /// If few of a call's first answers are ground, it is taken to go on so, and a caller with no use for the others gets no more.
 const FIRST_ANSWERS: usize = 48;
@@ -25,6 +28,13 @@ enum Query<'a> {
     Call(Term, &'a [Term]),
 }
 
+/// What a `call_nth` or a `distinct` has met, which backtracking does not undo.
+#[derive(Default)]
+pub(super) struct Counter {
+    pub(super) count: i64,
+    pub(super) seen: rustc_hash::FxHashSet<Term>,
+}
+
 /// What one call produced.
 #[derive(Debug)]
 pub(crate) struct Solutions {
@@ -34,6 +44,8 @@ pub(crate) struct Solutions {
     /// The call cut, or tested a term that was not ground, so its instances may have answers that it lacks.
     pub(crate) impure: bool,
     pub(crate) inferences: u64,
+    /// The predicates that were tabled only because plain Prolog went round in them.
+    pub(crate) cyclic: Vec<Functor>,
 }
 
 /// Runs one goal at a time. Nothing carries over from one to the next, so a goal's result depends on it alone.
@@ -62,6 +74,10 @@ pub(crate) struct Machine<'d> {
     pub(crate) is_lenient: bool,
     seed: u64,
     wants_ground: bool,
+    plain_trial: u64,
+    /// Set if only `table` directives table, with the order that their tables answer in.
+    declared_order: Option<TableOrder>,
+    pub(super) counters: Vec<Counter>,
 }
 
 impl<'d> Machine<'d> {
@@ -85,6 +101,9 @@ impl<'d> Machine<'d> {
             seed,
             is_lenient: false,
             wants_ground: false,
+            plain_trial: (budget.inferences / PLAIN_TRIAL_SHARE).min(LONGEST_PLAIN_TRIAL),
+            declared_order: None,
+            counters: Vec::new(),
         }
     }
 
@@ -108,6 +127,16 @@ impl<'d> Machine<'d> {
         Machine { wants_ground: true, ..self }
     }
 
+    /// This machine, with a call's whole budget for running as plain Prolog.
+    pub(crate) fn trying_plain_prolog_in_full(self) -> Self {
+        Machine { plain_trial: self.budget.inferences, ..self }
+    }
+
+    /// Turns to running as SWI-Prolog does, which tables nothing unasked.
+    pub(crate) fn table_only_as_declared(&mut self, order: TableOrder) {
+        self.declared_order = Some(order);
+    }
+
     /// Turns to asking what the program entails together with `atoms`, whose constants stand for any term.
     pub(crate) fn assume(&mut self, atoms: Vec<Term>) {
         self.assumptions = Some(atoms);
@@ -120,36 +149,50 @@ impl<'d> Machine<'d> {
 
     /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
     pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
-        if self.database.is_order_sensitive(goal) {
-            let plain =
-                self.attempt(Query::Goal { template, goal }, wanted, self.budget.inferences.min(PLAIN_TRIAL), false);
-            if !matches!(plain.halt, Some(Halt::Exhausted(_))) {
-                return plain;
-            }
-        }
-        self.attempt(Query::Goal { template, goal }, wanted, self.budget.inferences, true)
+        self.solve_query(Query::Goal { template, goal }, wanted, self.database.safe_tabling_if_at_risk(goal))
     }
 
     /// Like [`Machine::solve`] for a call with a variable wherever `pattern` is free.
     pub(crate) fn solve_call(&mut self, functor: Functor, pattern: &[Term], wanted: usize) -> Solutions {
-        match self.database.predicate(functor).filter(|found| {
-            found.own && functor.arity > 0 && !(found.traits.observes_order && found.traits.reaches_automatic)
-        }) {
-            Some(_) => self.attempt(Query::Call(functor.name, pattern), wanted, self.budget.inferences, true),
+        match self.database.predicate(functor).filter(|found| found.own && functor.arity > 0) {
+            Some(found) => {
+                let safe = found.traits.reaches_if_cyclic.then_some(Tabling::Automatic);
+                self.solve_query(Query::Call(functor.name, pattern), wanted, safe)
+            }
             None => self.solve(self.heap.terms.call(functor.name, pattern), wanted),
         }
     }
 
-    fn attempt(&mut self, query: Query, wanted: usize, inferences: u64, automatic_tabling: bool) -> Solutions {
+    /// If tabling could change the answers, the query first runs with only what is `safe` tabled. If that takes long, a
+    /// run with everything tabled finds the predicates that go round in a cycle, and a last run tables those too.
+    fn solve_query(&mut self, query: Query, wanted: usize, safe: Option<Tabling>) -> Solutions {
+        let (budget, up_to) = (self.budget.inferences, |up_to| Policy { up_to, ..Policy::default() });
+        if let Some(order) = self.declared_order {
+            return self.attempt(query, wanted, budget, Policy { order, ..up_to(Tabling::Declared) });
+        }
+        let Some(safe) = safe else { return self.attempt(query, wanted, budget, up_to(Tabling::Automatic)) };
+        let plain = self.attempt(query, wanted, budget.min(self.plain_trial), up_to(safe));
+        if !matches!(plain.halt, Some(Halt::Exhausted(_))) {
+            return plain;
+        }
+        self.attempt(query, wanted, budget, up_to(Tabling::IfCyclic));
+        let (predicates, mut besides) = (&self.database.predicates, std::mem::take(&mut self.tables.cyclic));
+        besides.retain(|&index| predicates[index as usize].traits.tabling > safe);
+        let cyclic = besides.iter().map(|&index| predicates[index as usize].functor).collect();
+        Solutions { cyclic, ..self.attempt(query, wanted, budget, Policy { besides, ..up_to(safe) }) }
+    }
+
+    fn attempt(&mut self, query: Query, wanted: usize, inferences: u64, policy: Policy) -> Solutions {
         self.heap.undo(Mark::default());
         self.heap.meter.reset(inferences);
         self.choices.clear();
         self.bags.clear();
-        self.tables.reset(automatic_tabling);
+        self.counters.clear();
+        self.tables.reset(policy);
         (self.impure, self.random) = (false, Random::new(self.seed));
         let mut answers = Vec::new();
         let halt = self.collect(query, wanted, &mut answers).err();
-        Solutions { answers, halt, impure: self.impure, inferences: self.heap.meter.inferences() }
+        Solutions { answers, halt, impure: self.impure, inferences: self.heap.meter.inferences(), cyclic: Vec::new() }
     }
 
     fn collect(&mut self, query: Query, wanted: usize, answers: &mut Vec<Term>) -> Result<(), Halt> {

@@ -2,13 +2,65 @@
 //!
 //! It needs no suspended computations, so cut and exceptions work in tabled code as anywhere else.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::analysis::Tabling;
 use super::code::Code;
 use super::control::{Alternative, Continuation, Next};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
-use crate::logic::Term;
+use crate::logic::{Random, Term, atom};
+
+/// A mode of a `table` directive: of answers that differ only in one argument, the least or the greatest is kept.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) struct Aggregate {
+    pub(crate) position: usize,
+    /// How a better value compares with a worse, in the standard order.
+    pub(crate) better: Ordering,
+}
+
+/// The order in which a complete table gives its answers. Prolog promises none, so trying others shows what depends on it.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum TableOrder {
+    #[default]
+    AsFound,
+    Reversed,
+    /// With this many taken from the front to the back.
+    Rotated(usize),
+    /// At random, from this seed.
+    Shuffled(u64),
+}
+
+impl TableOrder {
+    /// The orders that are worth trying: at most `count`, and two at least.
+    pub(crate) fn others(count: usize) -> impl Iterator<Item = TableOrder> {
+        let turned = (1..=8).flat_map(|turn| [TableOrder::Shuffled(turn as u64), TableOrder::Rotated(turn)]);
+        [TableOrder::Reversed].into_iter().chain(turned).take(count.max(2))
+    }
+
+    fn arrange(self, answers: &mut [Term]) {
+        match self {
+            TableOrder::AsFound => {}
+            TableOrder::Reversed => answers.reverse(),
+            TableOrder::Rotated(count) => answers.rotate_left(count % answers.len().max(1)),
+            TableOrder::Shuffled(seed) => {
+                let mut random = Random::new(seed);
+                (1..answers.len()).for_each(|last| answers.swap(last, random.below(last as u64 + 1) as usize));
+            }
+        }
+    }
+}
+
+/// What is tabled in one run of a goal.
+#[derive(Default)]
+pub(super) struct Policy {
+    pub(super) up_to: Tabling,
+    pub(super) besides: Vec<u32>,
+    pub(super) order: TableOrder,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -21,7 +73,9 @@ enum State {
 
 struct Table {
     answers: Vec<Term>,
-    seen: FxHashSet<Term>,
+    /// The place of each answer. Under an aggregate it is found by its other arguments.
+    places: FxHashMap<Term, u32>,
+    aggregate: Option<Aggregate>,
     state: State,
     /// A ground call is complete at its first answer.
     ground: bool,
@@ -44,8 +98,9 @@ struct Producer {
 
 #[derive(Default)]
 pub(super) struct Tables {
-    /// Whether predicates are tabled without a `table` directive.
-    pub(super) automatic: bool,
+    pub(super) policy: Policy,
+    /// The predicates that have been called again while that call was under way.
+    pub(super) cyclic: Vec<u32>,
     by_call: FxHashMap<Term, u32>,
     tables: Vec<Table>,
     producers: Vec<Producer>,
@@ -56,11 +111,11 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn reset(&mut self, automatic: bool) {
+    pub(super) fn reset(&mut self, policy: Policy) {
         if !self.tables.is_empty() {
             *self = Tables::default();
         }
-        self.automatic = automatic;
+        self.policy = policy;
     }
 
     /// Forgets the producers that an exception has unwound.
@@ -74,7 +129,12 @@ impl Tables {
     fn settle(&mut self, producer: &Producer, state: State) {
         for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
             let table = &mut self.tables[index as usize];
-            table.state = if table.state == State::Complete { State::Complete } else { state };
+            if table.state != State::Complete {
+                table.state = state;
+                if state == State::Complete {
+                    self.policy.order.arrange(&mut table.answers);
+                }
+            }
         }
     }
 
@@ -87,17 +147,33 @@ impl Tables {
 
 impl Machine<'_> {
     pub(super) fn call_tabled(&mut self, predicate: u32, continuation: Continuation) -> Result<Next, Halt> {
-        let goal = self.heap.build(self.database.predicates[predicate as usize].functor.name, &self.args);
+        let own = &self.database.predicates[predicate as usize];
+        let (aggregate, mut args) = (own.traits.aggregate, SmallVec::<[Cell; 8]>::from_slice(&self.args));
+        if let Some(Aggregate { position, .. }) = aggregate {
+            // As in SWI-Prolog, the value cannot be given. So no answer to this call says what such a call would do.
+            if !matches!(self.heap.resolve(args[position]), Cell::Var(_)) {
+                return Err(self.heap.errors().uninstantiation());
+            }
+            (args[position], self.impure) = (self.heap.fresh(), true);
+        }
+        let goal = self.heap.build(own.functor.name, &args);
         let call = self.heap.freeze(goal)?;
         let tables = &mut self.tables;
         let table = *tables.by_call.entry(call).or_insert_with(|| {
-            let (answers, seen) = Default::default();
-            tables.tables.push(Table { answers, seen, state: State::Stale, ground: call.is_ground(), drained: false });
+            // A run that looks for cycles must go wherever plain Prolog would.
+            let ground = call.is_ground() && tables.policy.up_to != Tabling::IfCyclic;
+            let (answers, places) = Default::default();
+            tables.tables.push(Table { answers, places, aggregate, state: State::Stale, ground, drained: false });
             tables.tables.len() as u32 - 1
         });
         match tables.tables[table as usize].state {
             State::Stale => return self.start_round(predicate, table, goal, continuation),
-            State::Open(visit) => tables.note_read(visit),
+            State::Open(visit) => {
+                tables.note_read(visit);
+                if !tables.cyclic.contains(&predicate) {
+                    tables.cyclic.push(predicate);
+                }
+            }
             State::Complete => {}
         }
         self.consume(table, 0, continuation)
@@ -127,6 +203,9 @@ impl Machine<'_> {
             misses_before: tables.misses,
         });
         self.push_choice(Alternative::Producer(predicate), continuation);
+        if let Some(Aggregate { position, .. }) = self.tables.tables[table as usize].aggregate {
+            self.args[position] = self.heap.arg(goal, position);
+        }
         self.resolve(predicate, Continuation { address: Code::TABLE_ANSWER, frame: continuation.frame })
     }
 
@@ -134,7 +213,22 @@ impl Machine<'_> {
         let Some(producer) = self.tables.producers.last() else { return Ok(()) };
         let answer = self.heap.freeze(producer.goal)?;
         let table = &mut self.tables.tables[producer.table as usize];
-        if table.seen.insert(answer) {
+        let terms = self.heap.terms;
+        let key = table.aggregate.map_or(answer, |Aggregate { position, .. }| {
+            let mut args = terms.args(answer);
+            args[position] = atom::NIL;
+            terms.compound(terms.name(answer), &args)
+        });
+        let place = *table.places.entry(key).or_insert(table.answers.len() as u32) as usize;
+        if let Some(known) = table.answers.get_mut(place) {
+            let is_better = |own: Aggregate| {
+                terms.compare(terms.arg(answer, own.position), terms.arg(*known, own.position)) == own.better
+            };
+            if table.aggregate.is_some_and(is_better) {
+                *known = answer;
+                self.tables.misses += 1;
+            }
+        } else {
             table.answers.push(answer);
             self.tables.misses += u64::from(table.drained);
             if table.ground {

@@ -120,6 +120,45 @@ fn tabling_leaves_a_terminating_program_s_counts_and_order_alone() {
 }
 
 #[test]
+fn a_long_count_stays_exact_beside_a_recursion_that_needs_tabling() {
+    let ladder: String = (0..15).map(|town| format!("road({town},{0}). road({town},{0}). ", town + 1)).collect();
+    let program = format!(
+        "{ladder} path(X,Y) :- road(X,Y). path(X,Y) :- road(X,Z), path(Z,Y). ring(a,b). ring(b,a).
+        round(X,Y) :- ring(X,Y). round(X,Y) :- ring(X,Z), round(Z,Y).
+        counts(M,N) :- aggregate_all(count, path(0,15), M), aggregate_all(count, round(a,_), N)."
+    );
+    assert_eq!(answers(&program, "counts(M,N)"), ["counts(32768,2)"]);
+}
+
+#[test]
+fn a_recursion_through_negation_gives_no_answer_that_prolog_would_not() {
+    let game = "win(X) :- move(X,Y), \\+ win(Y). move(a,b). move(c,d). move(d,c).";
+    assert_eq!(answers(game, "win(a)"), ["win(a)"]);
+    assert_eq!(answers(game, "win(c)"), ["recursed deeper than call_depth allows"]);
+}
+
+#[test]
+fn a_mode_of_a_table_is_honoured_or_refused() {
+    let roads = "road(a,b,1). road(b,c,1). road(a,c,5). road(c,a,1). d(X,Y,N) :- road(X,Y,N).
+        d(X,Y,N) :- d(X,Z,A), road(Z,Y,B), N is A+B.";
+    assert_eq!(answers(&format!(":- table d(_,_,min) as subsumptive. {roads}"), "d(a,c,N)"), ["d(a,c,2)"]);
+    for modes in ["_,_,sum", "_,min,min", "_,_,lattice(shorter/3)"] {
+        let error = Problem::parse("pos(p(1)).", &format!(":- table d({modes}). {roads}"), "").err().unwrap();
+        assert!(error.to_string().contains("cannot table"), "{error}");
+    }
+}
+
+#[test]
+fn the_library_reads_whole_and_calls_only_what_it_defines() {
+    let problem = load("");
+    for text in builder::LIBRARY {
+        assert!(Reader::new(problem.terms(), problem.operators().clone(), text).all(|sentence| sentence.is_ok()));
+    }
+    let undefined = problem.database.predicates.iter().filter(|predicate| !predicate.defined);
+    assert_eq!(undefined.map(|predicate| problem.show(predicate.functor.name)).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
 fn a_call_says_when_its_instances_may_have_other_answers() {
     let problem = load(
         "before(X, Y) :- integer(X), X > 0, Y is X - 1. c(1). c(2). first(X) :- c(X), !. differ(X, Y) :- c(X), c(Y), X \\= Y.",

@@ -1,15 +1,18 @@
 //! Asking the background and a learned program together.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::test::runner::with_program;
-use crate::engine::{Budget, Cancel, Machine, Stop, calls_in, describe_error};
+use super::test::printed::{Printed, caveats};
+use crate::engine::{Budget, Cancel, Halt, Machine, Stop, calls_in, describe_error};
 use crate::logic::{Rule, Term, atom, keep_distinct};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};
 use crate::syntax::{Reader, Writer, indicator};
 
 /// A query may spend this many times what a background call may.
 const QUERY_FACTOR: u64 = 400;
+/// The inferences that are spent, in all, on answering again with tables that answer in other orders.
+const REORDERED_INFERENCES: u64 = 2_000_000;
 /// The longest value that is written out, in bytes.
 const MAX_VALUE: usize = 1 << 24;
 
@@ -25,6 +28,8 @@ pub(crate) struct Reply {
     pub(crate) more: bool,
     /// What ended the query early.
     pub(crate) error: Option<String>,
+    /// Each reason why SWI-Prolog may answer otherwise, as a warning.
+    pub(crate) caveats: Vec<String>,
     #[serde(rename = "stopped")]
     pub(crate) stop: Option<Stop>,
 }
@@ -106,23 +111,39 @@ fn answer(
     limit: usize,
     cancel: &Cancel,
 ) -> Reply {
-    let (terms, database) = (problem.terms(), with_program(problem, &program.iter().collect::<Vec<_>>()));
-    let budget = problem.budget(settings);
+    let (terms, budget) = (problem.terms(), problem.budget(settings));
+    let database =
+        Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone())).database();
     let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
     let mut machine = Machine::new(&database, budget, settings.seed, cancel.clone());
     let template = terms.list(&question.named.iter().map(|pair| pair.1).collect::<Vec<_>>(), atom::NIL);
     // Answers may repeat, so ask for more until there are enough distinct ones.
     let mut wanted = if question.named.is_empty() { 1 } else { limit.saturating_add(1) };
-    let (mut answers, halt) = loop {
+    let (mut answers, halt, spent) = loop {
         let mut solutions = machine.solve_for(template, question.goal, wanted);
         let is_all = solutions.answers.len() < wanted || question.named.is_empty();
         keep_distinct(&mut solutions.answers);
         if is_all || solutions.answers.len() > limit {
-            break (solutions.answers, solutions.halt);
+            break (solutions.answers, solutions.halt, solutions.inferences + 1);
         }
         wanted = wanted.saturating_mul(4);
     };
     let more = answers.len() > limit;
+    let differs = |order| {
+        machine.table_only_as_declared(order);
+        let other =
+            machine.briefly(spent.saturating_mul(4), |machine| machine.solve_for(template, question.goal, wanted));
+        let is_settled = !more && !matches!(other.halt, Some(Halt::Exhausted(_) | Halt::Stopped(_)));
+        let as_set = |answers: &[Term]| answers.iter().copied().collect::<FxHashSet<Term>>();
+        is_settled
+            && (other.halt.is_some() != halt.is_some() || halt.is_none() && as_set(&other.answers) != as_set(&answers))
+    };
+    let caveats = caveats(
+        problem,
+        &database.reach_of_goal(question.goal),
+        false,
+        ((REORDERED_INFERENCES / spent) as usize, differs),
+    );
     answers.truncate(limit);
     let writer = Writer::new(terms, problem.operators()).anonymous().limit(MAX_VALUE);
     let named = |answer| {
@@ -141,6 +162,7 @@ fn answer(
             .map(|(answer, _)| named(answer))
             .collect(),
         more,
+        caveats: caveats.into_iter().map(|caveat| format!("SWI-Prolog may answer otherwise: {caveat}")).collect(),
         error: halt
             .filter(|_| !more)
             .map(|halt| format!("the query {}", describe_error(terms, problem.operators(), halt))),

@@ -6,15 +6,17 @@ use serde::Serialize;
 
 use super::language::Bound;
 use super::search::Ending;
-use super::test::runner::recursive_predicates;
 use super::{Fate, Learned, UsedMetarule};
 use crate::engine::Stop;
-use crate::logic::{Functor, Literal, Rule, Term};
+use crate::logic::{Functor, Rule, Term};
 use crate::problem::{Diagnostic, Problem};
 use crate::syntax::{Operators, Writer, clause_text, indicator, printable, written};
 
 /// The most examples that the comments of a program list under one heading.
 const LISTED: usize = 20;
+
+/// What stands before each reason why the figures cannot be promised.
+pub(super) const CAVEAT: &str = "SWI-Prolog may get other figures";
 
 /// What a run learned. It serialises to the JSON that `toil learn --json` prints.
 #[derive(Clone, PartialEq, Debug, Serialize)]
@@ -40,8 +42,12 @@ pub struct Report {
     raising: Vec<String>,
     /// Under `mdl`, the examples that the program disagrees with. Otherwise those that block a much shorter one.
     suspect_labels: Vec<String>,
-    /// False if the program may prove more than these figures say.
+    /// False if some call was cut short, so that the program may prove more, or if there is a caveat.
     score_is_exact: bool,
+    #[serde(skip)]
+    is_cut_short: bool,
+    /// Why SWI-Prolog may get other figures.
+    caveats: Vec<String>,
     /// Why the search stopped, and the bounds that it met with examples unexplained.
     reason: Ending,
     bounds: Vec<Bound>,
@@ -100,15 +106,6 @@ impl Report {
         };
         let other_outputs: Vec<String> =
             score.other_outputs.iter().map(|&atom| written(terms, &operators, atom)).collect();
-        let called = program.iter().flat_map(|clause| &clause.body).filter_map(Literal::functor);
-        let mut tabled = recursive_predicates(problem, &program.iter().collect::<Vec<_>>());
-        tabled.extend(
-            problem
-                .database
-                .tabled_below(called.collect())
-                .into_iter()
-                .filter(|functor| !examples.targets.contains(functor)),
-        );
         let extended = examples
             .targets
             .iter()
@@ -125,7 +122,7 @@ impl Report {
             attempts: learned.tally.total(),
             top_program: learned.top_size,
             program: program.iter().zip(score.by_clause(program.len())).map(clause).collect(),
-            tabled: tabled.into_iter().map(|functor| indicator(terms, &operators, functor)).collect(),
+            tabled: score.tabled.iter().map(|&functor| indicator(terms, &operators, functor)).collect(),
             repeated: repeated.map(|&clause| Writer::new(terms, &operators).write(clause, 1200) + " .").collect(),
             undefined: examples
                 .targets
@@ -140,7 +137,9 @@ impl Report {
             unexplained: listed(&examples.positives, &score.positives, false),
             wrongly_proved: [listed(&examples.negatives, &score.negatives, true), other_outputs].concat(),
             raising: score.raising.iter().map(|&atom| written(terms, &operators, atom)).collect(),
-            score_is_exact: !score.is_partial,
+            score_is_exact: !score.is_partial && score.caveats.is_empty(),
+            is_cut_short: score.is_partial,
+            caveats: score.caveats.clone(),
             stopped: learned.stop,
             warnings: problem.warnings().iter().chain(&learned.warnings).cloned().collect(),
         };
@@ -203,14 +202,17 @@ impl Report {
         let (clauses, metarules) = (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
         let _ = writeln!(text, "% {clauses} from {metarules} and a Top program of {}.", self.top_program);
         let Report { true_positives, positives, false_positives, negatives, .. } = self;
-        let bound = if self.score_is_exact { "" } else { " at least" };
+        let bound = if self.is_cut_short { " at least" } else { "" };
         let _ = writeln!(
             text,
             "% It proves{bound} {true_positives} of {positives} positives and {false_positives} of {negatives} negatives."
         );
-        if !self.score_is_exact {
+        if self.is_cut_short {
             text += "% Some of its calls were cut short.\n";
         }
+        text.extend(
+            self.caveats.iter().map(|caveat| format!("% {CAVEAT}: {}.\n", printable(caveat).replace('\n', " "))),
+        );
         let comments = text.len();
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
         text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::combine::repair::repair;
 use super::explain::Advice;
 use super::journal::{Journal, Witnessed};
 use super::language::Bound;
@@ -18,6 +19,7 @@ use super::propose::refine::has_exception;
 use super::propose::top::in_use;
 use super::propose::{Proposer, Workspace};
 use super::prune::prune;
+use super::report::CAVEAT;
 use super::search::{Ending, combine, search, widenings};
 use super::star::Star;
 use super::test::Tester;
@@ -235,6 +237,12 @@ impl Run<'_> {
             Some(stop) => with_grace(&star.cancel, stop, || Score::of(star, &learned.program)),
             None => self.limited(|| Score::of(star, &learned.program)),
         };
+        if learned.score.has_surprises() && matches!(settings.reduction, Reduction::Cover | Reduction::Mdl) {
+            let (program, score) = (std::mem::take(&mut learned.program), std::mem::take(&mut learned.score));
+            (learned.program, learned.score) = self.limited(|| repair(star, program, score));
+        }
+        let caveats = learned.score.caveats.iter().map(|caveat| format!("{CAVEAT}: {caveat}"));
+        learned.warnings.extend(caveats.map(|caveat| Diagnostic::warning(caveat, None)));
         self.note_stop(learned, &work.journal);
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::declarations::declared_by;
 use super::diagnostic::Diagnostics;
-use super::{Error, File};
+use super::{Error, File, table_directive};
 use crate::engine::{Builder, Cancel, Database, calls_in, split_clause};
 use crate::logic::{Functor, Term, Terms, View, atom};
 use crate::syntax::{Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest};
@@ -55,7 +55,10 @@ impl Program {
     fn add(&mut self, file: File, sentence: Sentence, said: &mut Diagnostics) {
         let Sentence { term, span } = sentence;
         if let Some([goal]) = self.terms.unpack(term, atom::NECK).or_else(|| self.terms.unpack(term, atom::QUERY)) {
-            return self.obey(goal).into_iter().for_each(|message| said.warning(file, Remark::new(span, message)));
+            return match self.obey(goal) {
+                Ok(ignored) => ignored.into_iter().for_each(|message| said.warning(file, Remark::new(span, message))),
+                Err(message) => said.error(file, Remark::new(span, message).help(table_directive::MODES_HELP)),
+            };
         }
         let (predicates, is_plain) = (
             self.builder.len(),
@@ -69,15 +72,21 @@ impl Program {
     }
 
     /// Acts on a directive's declarations, and says what it had to leave undone. No directive runs as a goal.
-    fn obey(&mut self, directive: Term) -> Vec<String> {
+    /// A mode of tabling that toil lacks is an error, since the answers would be wrong without it.
+    fn obey(&mut self, directive: Term) -> Result<Vec<String>, String> {
         let (terms, mut ignored) = (&*self.terms, Vec::new());
         for goal in listed(terms, directive) {
             let (name, args) = (terms.text(terms.name(goal)), terms.args(goal));
             match (name, &args[..]) {
                 ("dynamic" | "table", &[specs]) => {
-                    for spec in listed(terms, specs) {
+                    for spec in table_directive::specs(terms, specs) {
+                        if name == "table"
+                            && let Some((functor, aggregate)) = table_directive::read(terms, &self.operators, spec)?
+                        {
+                            self.builder.table(functor, aggregate);
+                            continue;
+                        }
                         match predicate_named(terms, spec) {
-                            Some(functor) if name == "table" => self.builder.table(functor),
                             Some(functor) => self.builder.declare(functor),
                             None => ignored.push(format!(
                                 "`{}` is not name/arity, and is ignored",
@@ -96,7 +105,7 @@ impl Program {
             }
         }
         ignored.dedup();
-        ignored
+        Ok(ignored)
     }
 
     /// Adds the facts of a table, whose predicate was checked when it was read.
@@ -176,21 +185,8 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
         named.map_or(within, |token| token.span),
         format!("{} is not defined", indicator(terms, &database.operators, functor)),
     );
-    if matches!(
-        name,
-        "assert"
-            | "asserta"
-            | "assertz"
-            | "retract"
-            | "retractall"
-            | "open"
-            | "close"
-            | "read"
-            | "shell"
-            | "consult"
-            | "halt"
-    ) {
-        return remark.help("background code cannot change the program, or reach files and processes");
+    if let Some(reason) = crate::engine::why_left_out(name) {
+        return remark.help(reason);
     }
     remark.suggest(nearest_predicate(database, &[], functor).map(|found| indicator(terms, &database.operators, found)))
 }

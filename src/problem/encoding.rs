@@ -61,17 +61,40 @@ impl Format {
         }
     }
 
-    /// Where text that was read as Windows-1252 does not look like it: UTF-8 with a broken byte, or another alphabet.
-    pub(super) fn doubt(self, text: &str) -> Option<usize> {
+    /// Looks again at a text that was read as Windows-1252. If some of its words are UTF-8, those are read so. Gives the
+    /// text, and any doubt with its place.
+    pub(super) fn second_look(self, text: String) -> (String, Option<(usize, &'static str)>) {
         if self.encoding != WINDOWS_1252 {
-            return None;
+            return (text, None);
+        }
+        let (mut mended, mut has_utf8, mut first_other) = (String::new(), false, None);
+        for word in text.split_inclusive(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric()) {
+            match std::str::from_utf8(&WINDOWS_1252.encode(word).0) {
+                Ok(as_utf8) => {
+                    has_utf8 |= !word.is_ascii();
+                    mended += as_utf8;
+                }
+                Err(_) => {
+                    first_other.get_or_insert(mended.len());
+                    mended += word;
+                }
+            }
+        }
+        if has_utf8 {
+            return (
+                mended,
+                first_other
+                    .map(|at| (at, "this is not UTF-8, as other parts of the file are, and is read as Windows-1252")),
+            );
         }
         let mut run = 0;
         let is_odd = |&(at, c): &(usize, char)| {
             run = if c.is_ascii() || c == '\u{a0}' { 0 } else { run + 1 };
             run > 3 || run == 2 && text[..at].ends_with(['Ã', 'Â'])
         };
-        text.char_indices().find(is_odd).map(|(at, _)| at)
+        let message = "this file is not UTF-8, and is read as Windows-1252, which it does not look like";
+        let doubt = text.char_indices().find(is_odd).map(|(at, _)| (at, message));
+        (text, doubt)
     }
 
     pub(crate) fn in_utf8(self) -> Format {

@@ -41,7 +41,7 @@ impl Limits {
         let system = self.system.get_or_insert_with(System::new);
         let limit = *self.memory.get_or_insert_with(|| {
             system.refresh_memory();
-            let half = system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory) / 2;
+            let half = system.total_memory().min(super::cgroup::memory_limit().unwrap_or(u64::MAX)) / 2;
             usable_address_space().map_or(half, |usable| usable.min(half))
         });
         let memory_only = ProcessRefreshKind::nothing().without_tasks().with_memory();

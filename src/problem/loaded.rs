@@ -6,7 +6,7 @@ use super::background::Program;
 use super::copies::facts_text;
 use super::diagnostic::Diagnostics;
 use super::tables::TableReader;
-use super::{Diagnostic, Error, File, Settings, Sources};
+use super::{Diagnostic, Error, File, Settings, Severity, Sources, slips};
 use crate::engine::{Cancel, Database};
 use crate::logic::{Term, Terms};
 use crate::syntax::{Operators, Remark, Sentence};
@@ -43,6 +43,11 @@ impl Background {
         let table_facts: Vec<Term> = tables.iter().flat_map(|table| &table.facts).map(|fact| fact.0).collect();
         program.add_facts(&table_facts);
         let (database, notable) = program.finish();
+        for table in &tables {
+            let remark =
+                slips::of_table(&database, table.functor, table.facts.first().map(|fact| fact.1).unwrap_or_default());
+            notes.extend(remark.map(|remark| Diagnostic::at(Severity::Warning, table.source, remark)));
+        }
         let size = (sources.text(File::Background).len() + facts_text(&database, &table_facts).len()) as u64;
         let remarks = said.take_warnings(File::Background);
         Ok(Background { database: Arc::new(database), notable, table_facts, size, remarks, notes, terms: terms.len() })

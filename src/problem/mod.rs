@@ -2,6 +2,7 @@
 
 mod background;
 mod bundled;
+mod cgroup;
 mod closed_world;
 mod copies;
 mod declarations;
@@ -21,6 +22,7 @@ mod outside;
 mod settings;
 mod slips;
 mod sources;
+mod table_directive;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -250,12 +252,18 @@ impl Problem {
         !self.banned.is_empty() && self.banned.contains(&clause.map(Literal::as_read).canonical(self.terms()))
     }
 
-    /// The background with `clauses` added, and `tabled` tabled.
+    /// The background with `clauses` added and `tabled` tabled. Those that are `recursive` are tabled where that is safe.
     ///
     /// A target's own clauses in the background can also be called alone, through [`Problem::given`].
-    pub(crate) fn with_clauses(&self, clauses: impl Iterator<Item = Term>, tabled: &[Functor]) -> Database {
+    pub(crate) fn with_clauses(
+        &self,
+        clauses: impl Iterator<Item = Term>,
+        recursive: &[Functor],
+        tabled: &[Functor],
+    ) -> Database {
         let (terms, mut builder) = (self.terms(), self.database.extend());
-        tabled.iter().for_each(|&functor| builder.table(functor));
+        recursive.iter().for_each(|&functor| builder.expect_repeats(functor));
+        tabled.iter().for_each(|&functor| builder.table(functor, None));
         for &target in &self.examples.targets {
             builder.declare(target);
             for &clause in self.database.clauses(target).iter().filter(|_| self.dependents.contains(&target)) {
@@ -285,7 +293,7 @@ impl Problem {
 
     pub(crate) fn with_positives(&self) -> &Database {
         self.with_positives
-            .get_or_init(|| self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets))
+            .get_or_init(|| self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets, &[]))
     }
 
     pub(crate) fn terms(&self) -> &Terms {

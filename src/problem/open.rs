@@ -5,9 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::{
-    BUNDLED, Diagnostic, Error, File, Foreign, Format, Limits, Settings, Severity, Source, Sources, read_file,
-};
+use super::{BUNDLED, Diagnostic, Error, File, Foreign, Limits, Settings, Severity, Source, Sources, read_file};
 use crate::engine::Cancel;
 use crate::syntax::{Remark, Span, nearest};
 
@@ -38,11 +36,8 @@ impl Sources {
         }
         let mut sources = Sources { folder: path.to_owned(), ..Sources::beside(path, choices) };
         for file in File::ALL {
-            match read_file(&path.join(file.name()))? {
-                Some(found) => {
-                    sources.texts[file as usize] =
-                        Source::noting(&path.join(file.name()), found, &mut sources.notes).text
-                }
+            match Source::read(&path.join(file.name()), &mut sources.notes)? {
+                Some(source) => sources.texts[file as usize] = source.text,
                 None if file == File::Examples || file == File::Background && sources.tables.is_empty() => {
                     return Err(missing(path, file.name()));
                 }
@@ -60,9 +55,10 @@ impl Sources {
             Some(Diagnostic::warning(message, Some(format!("is it meant to be `{}`?", file.name()))))
         };
         let (mut tables, mut notes) = (Vec::new(), File::ALL.into_iter().filter_map(misnamed).collect::<Vec<_>>());
+        notes.extend(File::ALL.iter().filter_map(|file| link_out_of_folder(&folder.join(file.name()))));
         for path in table_paths(folder) {
-            match read_file(&path) {
-                Ok(found) => tables.extend(found.map(|found| Source::noting(&path, found, &mut notes))),
+            match Source::in_folder(&path, &mut notes) {
+                Ok(found) => tables.extend(found),
                 Err(error) => notes.push(Diagnostic::warning(error.summary(), Some("the table is left out".into()))),
             }
         }
@@ -71,23 +67,44 @@ impl Sources {
 }
 
 impl Source {
-    /// Adds a note if the file's encoding is in doubt.
-    fn noting(path: &Path, (text, format): (String, Format), notes: &mut Vec<Diagnostic>) -> Source {
-        let (doubt, source) = (format.doubt(&text), Source { path: path.to_owned(), text: text.into() });
-        let remark = |at: usize| {
-            Remark::new(
-                Span::new(at, at),
-                "this file is not UTF-8, and is read as Windows-1252, which it does not look like",
-            )
-        };
-        notes.extend(doubt.map(|at| Diagnostic::at(Severity::Warning, &source, remark(at).help("save it as UTF-8"))));
-        source
+    /// Reads a file, if it is there, and adds a note if its encoding is in doubt.
+    fn read(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Option<Source>, Error> {
+        let Some((text, format)) = read_file(path)? else { return Ok(None) };
+        let (text, doubt) = format.second_look(text);
+        let source = Source { path: path.to_owned(), text: text.into() };
+        if let Some((at, message)) = doubt {
+            let remark = Remark::new(Span::new(at, at), message).help("save it as UTF-8");
+            notes.push(Diagnostic::at(Severity::Warning, &source, remark));
+        }
+        Ok(Some(source))
     }
 
-    pub(super) fn open(path: &Path) -> Result<Source, Error> {
-        let absent = || missing(path.parent().unwrap_or(path), &path.file_name().unwrap_or_default().to_string_lossy());
-        Ok(Source { path: path.to_owned(), text: read_file(path)?.ok_or_else(absent)?.0.into() })
+    /// Reads a file that the user did not name, but only its folder.
+    pub(super) fn in_folder(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Option<Source>, Error> {
+        notes.extend(link_out_of_folder(path));
+        Source::read(path, notes)
     }
+
+    /// The same, for one that must be there.
+    pub(super) fn required(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Source, Error> {
+        notes.extend(link_out_of_folder(path));
+        Source::open(path, notes)
+    }
+
+    pub(super) fn open(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Source, Error> {
+        let absent = || missing(path.parent().unwrap_or(path), &path.file_name().unwrap_or_default().to_string_lossy());
+        Source::read(path, notes)?.ok_or_else(absent)
+    }
+}
+
+/// The warning for a symbolic link that leads out of the folder that it is in.
+fn link_out_of_folder(path: &Path) -> Option<Diagnostic> {
+    let target = path.is_symlink().then(|| path.canonicalize().ok())??;
+    let folder =
+        path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).canonicalize().ok()?;
+    let message = format!("{} is a link to {}, outside the problem's folder", path.display(), target.display());
+    let help = "that file is read as part of the problem, and its text may show in messages and exports";
+    (!target.starts_with(folder)).then(|| Diagnostic::warning(message, Some(help.into())))
 }
 
 fn names_in(folder: &Path) -> Vec<String> {

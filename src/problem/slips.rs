@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::File;
 use super::diagnostic::Diagnostics;
 use crate::engine::{Database, split_clause};
-use crate::logic::{Functor, Term, atom};
+use crate::logic::{Functor, MAX_ARITY, Term, atom};
 use crate::syntax::{Kind, Lexer, Remark, Sentence, Span, indicator};
 
 pub(super) const CAPITAL_HELP: &str =
@@ -23,6 +23,22 @@ pub(super) fn of_protected(database: &Database, functor: Functor, span: Span) ->
     let name = format!("{}/{}", database.terms.text(functor.name), functor.arity);
     let message = || format!("{name} is built into Prolog, so SWI-Prolog will not load clauses for it");
     PROTECTED.split(' ').any(|known| known == name).then(|| Remark::new(span, message()).help("give it another name"))
+}
+
+/// The warning for a table that takes the place of a built-in, or that nothing can use.
+pub(super) fn of_table(database: &Database, functor: Functor, span: Span) -> Option<Remark> {
+    let name = indicator(&database.terms, &database.operators, functor);
+    if database.hides_built_in(functor) && database.is_called(functor) {
+        let remark =
+            Remark::new(span, format!("this table takes the place of the built-in {name}, which the background calls"));
+        Some(remark.help("if the built-in was meant, give the file another name"))
+    } else if functor.arity as usize > MAX_ARITY && !database.is_called(functor) {
+        let remark =
+            Remark::new(span, format!("a learned clause cannot call {name}, which has over {MAX_ARITY} arguments"));
+        Some(remark.help("write a background rule for each column that matters"))
+    } else {
+        of_protected(database, functor, span)
+    }
 }
 
 /// The variables in a clause's text, other than those that start with `_`.

@@ -179,7 +179,8 @@ fn negatives_are_drawn_by_the_seed_from_the_columns_that_the_positives_touch() {
 
 #[test]
 fn another_code_page_is_doubted() {
-    let doubt = |bytes: &[u8]| Format::decode(bytes).map(|(text, format)| format.doubt(&text).is_some()).unwrap();
+    let doubt =
+        |bytes: &[u8]| Format::decode(bytes).map(|(text, format)| format.second_look(text).1.is_some()).unwrap();
     assert!(doubt(b"q('\xba\xdb\xb6\xea').") && doubt(b"q('Zo\xc3\xab\xff').") && !doubt(b"q('a\xe7\xe3o')."));
 }
 

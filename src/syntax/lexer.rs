@@ -165,6 +165,12 @@ impl<'s> Lexer<'s> {
             self.eat_while(|c| c.is_ascii_digit());
             let exponent = ["e", "e-", "e+", "E", "E-", "E+"].iter().any(|mark| self.skip_before_digit(mark));
             self.eat_while(|c| c.is_ascii_digit());
+            for (written, suffix, value) in [("1.0", "Inf", f64::INFINITY), ("1.5", "NaN", f64::NAN)] {
+                if self.text[start..self.at] == *written && self.rest().starts_with(suffix) {
+                    self.at += suffix.len();
+                    return Ok(Kind::Float(value));
+                }
+            }
             if fraction || exponent {
                 let float = self.text[start..self.at].parse().ok().filter(|float: &f64| float.is_finite());
                 let unreadable = || Remark::new(Span::new(start, self.at), "this is not a float that fits in 64 bits");

@@ -20,6 +20,7 @@ pub(crate) struct Writer<'a> {
     operators: &'a Operators,
     variable_name: &'a dyn Fn(u32) -> String,
     limit: usize,
+    quotes: bool,
 }
 
 /// `term` in full, as it may stand in an argument.
@@ -43,12 +44,21 @@ enum Task {
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(terms: &'a Terms, operators: &'a Operators) -> Writer<'a> {
-        Writer { terms, operators, variable_name: &variable_name, limit: LONGEST }
+        Writer { terms, operators, variable_name: &variable_name, limit: LONGEST, quotes: true }
     }
 
     /// Ends the text with `...` once it is longer than `limit` bytes.
     pub(crate) fn limit(self, limit: usize) -> Self {
         Writer { limit, ..self }
+    }
+
+    /// Writes atoms and strings bare, as `write/1` does. The text may then not read back.
+    pub(crate) fn unquoted(self) -> Self {
+        Writer { quotes: false, ..self }
+    }
+
+    fn atom_text<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        if self.quotes { atom_text(text) } else { text.into() }
     }
 
     /// Writes variables as `_A`, `_B`, …, apart from any names that a query gave.
@@ -78,7 +88,7 @@ impl<'a> Writer<'a> {
                 Task::Text(text) => out.push_str(text),
                 Task::Operator(atom::COMMA) => out.push(','),
                 Task::Operator(atom::BAR) => out.push('|'),
-                Task::Operator(name) => push_token(&mut out, &atom_text(self.terms.text(name))),
+                Task::Operator(name) => push_token(&mut out, &self.atom_text(self.terms.text(name))),
                 Task::Rest(atom::NIL) => out.push(']'),
                 Task::Rest(rest) => match self.terms.unpack(rest, atom::CONS) {
                     Some([item, rest]) => {
@@ -90,11 +100,12 @@ impl<'a> Writer<'a> {
                     View::Var(number) => push_token(&mut out, &(self.variable_name)(number)),
                     View::Int(value) => push_token(&mut out, &value.to_string()),
                     View::Float(value) => push_token(&mut out, &float_text(value)),
+                    View::Str(text) if !self.quotes => out.push_str(text),
                     View::Str(text) => out.push_str(&quote(text, '"')),
                     View::Atom(text) if operand && self.operators.roles(term).any() => {
-                        out.push_str(&format!("({})", atom_text(text)));
+                        out.push_str(&format!("({})", self.atom_text(text)));
                     }
-                    View::Atom(text) => push_token(&mut out, &atom_text(text)),
+                    View::Atom(text) => push_token(&mut out, &self.atom_text(text)),
                     View::Compound(functor) => {
                         let first = tasks.len();
                         self.compound(term, functor, max, &mut out, &mut tasks);
@@ -127,7 +138,7 @@ impl<'a> Writer<'a> {
                 (op.priority, vec![Task::Term(operand, op.left, true), gap(), Task::Operator(name)])
             }
             _ => {
-                push_token(out, &atom_text(self.terms.text(name)));
+                push_token(out, &self.atom_text(self.terms.text(name)));
                 for (position, &arg) in args.iter().enumerate() {
                     tasks.extend([Task::Text(if position == 0 { "(" } else { "," }), Task::Term(arg, 999, false)]);
                 }
@@ -174,7 +185,11 @@ pub(super) fn atom_text(text: &str) -> Cow<'_, str> {
 }
 
 fn float_text(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+    if value.is_nan() {
+        return "1.5NaN".into();
+    } else if value.is_infinite() {
+        return format!("{:?}Inf", value.signum());
+    } else if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
         return format!("{value:?}");
     }
     let text = format!("{value:e}");

@@ -80,3 +80,18 @@ sum(S) --> digit(S).
 double(X, Y) :- Y is 2 * X.
 small(X) :- X < 3.
 add(X, A, B) :- B is A + X.
+
+with_assoc(Pairs, Goal, Result) :- list_to_assoc(Pairs, Assoc), call(Goal, Assoc, Result).
+shuffled_assoc(Count, Pairs) :-
+    findall(Key, ( between(1, Count, N), Key is N * 37 mod 101 ), Keys), empty_assoc(Empty),
+    foldl(put_own, Keys, Empty, Full), include(is_third, Keys, Thirds), foldl(take_out, Thirds, Full, Less), assoc_to_list(Less, Pairs).
+put_own(Key, Old, New) :- put_assoc(Key, Old, Key, New).
+take_out(Key, Old, New) :- del_assoc(Key, Old, Key, New).
+is_third(N) :- N mod 3 =:= 0.
+
+:- table cheapest(_, _, min), dearest(_, _, max).
+toll(a, c, 5). toll(a, b, 1). toll(b, c, 1). toll(c, d, 4).
+cheapest(From, To, Cost) :- ( toll(From, To, Cost) ; From-To-Cost = d-a-1 ).
+cheapest(From, To, Cost) :- cheapest(From, Via, First), cheapest(Via, To, Rest), Cost is First + Rest.
+dearest(From, To, Cost) :- toll(From, To, Cost).
+dearest(From, To, Cost) :- toll(From, Via, First), dearest(Via, To, Rest), Cost is First + Rest.

@@ -1,7 +1,8 @@
-//! The parts of `call`, `catch`, `findall` and `phrase` that reach into the machine.
+//! The parts of `call`, `catch`, `findall`, `call_nth` and `phrase` that reach into the machine.
 
 use super::{Outcome, Table};
 use crate::engine::heap::Cell;
+use crate::engine::machine::Counter;
 use crate::engine::{Halt, Machine, Resource};
 use crate::logic::Term;
 use crate::syntax::translate_body;
@@ -23,6 +24,19 @@ pub(super) const TABLE: Table = &[
     }),
     ("$collect", 1, collect),
     ("$close_bag", 2, close_bag),
+    ("$new_counter", 1, |m| {
+        m.counters.push(Counter::default());
+        m.give_int(0, m.counters.len() as i64 - 1)
+    }),
+    ("$count_one", 2, |m| {
+        let place = m.int(0)? as usize;
+        m.counters[place].count += 1;
+        m.give_int(1, m.counters[place].count)
+    }),
+    ("$is_new", 2, |m| {
+        let (place, witness) = (m.int(0)? as usize, m.term(1)?);
+        Ok(m.counters[place].seen.insert(witness))
+    }),
     ("$grammar_body", 2, grammar_body),
     ("$is_variable", 1, |m| Ok(m.is_var(0))),
 ];

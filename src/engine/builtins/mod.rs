@@ -1,8 +1,10 @@
-//! The built-ins written in Rust. Each is deterministic; those with several answers are in `library.pl`.
+//! The built-ins written in Rust. Each is deterministic; those with several answers are in `library/`.
 //!
 //! None can reach a file, a process or the network, or change the program.
 
+mod characters;
 mod control;
+mod format;
 mod lists;
 mod numbers;
 mod terms;
@@ -21,7 +23,10 @@ type Outcome = Result<bool, Halt>;
 type Table = &'static [(&'static str, usize, Builtin)];
 
 pub(super) fn all() -> impl Iterator<Item = (&'static str, usize, Builtin)> {
-    [control::TABLE, lists::TABLE, numbers::TABLE, terms::TABLE, text::TABLE].into_iter().flatten().copied()
+    [characters::TABLE, control::TABLE, format::TABLE, lists::TABLE, numbers::TABLE, terms::TABLE, text::TABLE]
+        .into_iter()
+        .flatten()
+        .copied()
 }
 
 impl<'d> Machine<'d> {

@@ -8,7 +8,7 @@ use crate::logic::{Term, View, atom};
 use crate::syntax::{Reader, Writer, written};
 
 /// The longest atom that a program may build, in bytes.
-const MAX_TEXT: usize = 1 << 24;
+pub(super) const MAX_TEXT: usize = 1 << 24;
 
 pub(super) const TABLE: Table = &[
     ("atom_codes", 2, |m| convert(m, [Form::Atom, Form::Codes])),
@@ -31,6 +31,10 @@ pub(super) const TABLE: Table = &[
     ("atomic_list_concat", 2, |m| join(m, "", 1)),
     ("atomic_list_concat", 3, join_or_split),
     ("term_to_atom", 2, term_to_atom),
+    ("atom_to_term", 3, atom_to_term),
+    ("text_to_string", 2, |m| change_any(m, Form::String)),
+    ("number_string", 2, number_string),
+    ("split_string", 4, split_string),
 ];
 
 #[derive(Clone, Copy)]
@@ -57,6 +61,16 @@ impl<'d> Machine<'d> {
 
     fn text_of(&mut self, position: usize) -> Result<Cow<'d, str>, Halt> {
         self.term(position).and_then(|term| self.text(term))
+    }
+
+    /// The text of an atomic term, or of a list of codes or characters.
+    pub(super) fn any_text(&mut self, term: Term) -> Result<Cow<'d, str>, Halt> {
+        let is_list = term == atom::NIL || self.heap.terms.pair(term, atom::CONS).is_some();
+        if is_list { self.spelling(term).map(Cow::from) } else { self.text(term) }
+    }
+
+    fn any_text_of(&mut self, position: usize) -> Result<Cow<'d, str>, Halt> {
+        self.term(position).and_then(|term| self.any_text(term))
     }
 
     /// The text that a list of codes or of characters spells.
@@ -101,7 +115,7 @@ impl<'d> Machine<'d> {
 /// Two forms of one text, of which either may be given.
 fn convert(m: &mut Machine, forms: [Form; 2]) -> Outcome {
     if !m.is_var(0) {
-        let text = m.text_of(0)?;
+        let text = if matches!(forms[0], Form::String) { m.any_text_of(0)? } else { m.text_of(0)? };
         return m.give_text(1, forms[1], &text);
     }
     let given = m.term(1)?;
@@ -121,6 +135,47 @@ fn length(m: &mut Machine) -> Outcome {
 fn change(m: &mut Machine, form: Form, change: fn(&str) -> String) -> Outcome {
     let text = change(&m.text_of(0)?);
     m.give_text(1, form, &text)
+}
+
+fn change_any(m: &mut Machine, form: Form) -> Outcome {
+    let text = m.any_text_of(0)?;
+    m.give_text(1, form, &text)
+}
+
+fn number_string(m: &mut Machine) -> Outcome {
+    if m.is_var(1) {
+        return convert(m, [Form::Number, Form::String]);
+    }
+    let text = m.any_text_of(1)?;
+    m.number(&text).filter(|_| !text.starts_with(char::is_whitespace)).map_or(Ok(false), |number| m.give(0, number))
+}
+
+/// The ends of the whole are stripped first, and then those of each part. So separators that are padding too count as
+/// one when they stand together.
+fn split_string(m: &mut Machine) -> Outcome {
+    let (text, separators, padding) = (m.any_text_of(0)?, m.any_text_of(1)?, m.any_text_of(2)?);
+    m.heap.meter.spend((text.len() * (separators.len() + padding.len()) / 16) as i64)?;
+    let (terms, is_padding) = (m.heap.terms, |c: char| padding.contains(c));
+    let (mut rest, mut parts) = (text.trim_matches(is_padding), Vec::new());
+    loop {
+        rest = rest.trim_start_matches(is_padding);
+        let split = rest.split_once(|c| separators.contains(c));
+        parts.push(terms.string(split.map_or(rest, |(part, _)| part).trim_end_matches(is_padding)));
+        let Some((_, later)) = split else { return m.give(3, terms.list(&parts, atom::NIL)) };
+        rest = later;
+    }
+}
+
+fn atom_to_term(m: &mut Machine) -> Outcome {
+    let (terms, text) = (m.heap.terms, m.text_of(0)?);
+    let mut reader = Reader::new(terms, m.database.operators.clone(), &text);
+    let term = reader.only_term().map_err(|_| m.heap.errors().syntax("cannot_read"))?;
+    let named = reader.variables().iter().zip(0..).filter(|(name, _)| **name != "_");
+    let names: Vec<Term> =
+        named.map(|(name, number)| terms.compound(atom::EQUALS, &[terms.atom(name), Term::var(number)])).collect();
+    let both = m.heap.thaw(terms.compound(atom::MINUS, &[term, terms.list(&names, atom::NIL)]))?;
+    let wanted = m.heap.build(atom::MINUS, &[m.args[1], m.args[2]]);
+    m.heap.unify(wanted, both)
 }
 
 fn atom_number(m: &mut Machine) -> Outcome {

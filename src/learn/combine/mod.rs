@@ -4,6 +4,7 @@
 //! not, so `recursive` runs each program that it tries. Either way the winner is run whole before it is believed.
 
 mod recursive;
+pub(super) mod repair;
 pub(super) mod select;
 
 use self::recursive::Builder;

@@ -9,6 +9,7 @@ pub(super) mod examiner;
 mod index;
 pub(super) mod join;
 pub(super) mod model;
+pub(super) mod printed;
 pub(super) mod probes;
 pub(super) mod proofs;
 pub(super) mod runner;

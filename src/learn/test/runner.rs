@@ -106,11 +106,12 @@ impl Beside<'_, '_> {
     }
 }
 
-/// The background and a program as one database, tabled as the printed program is.
+/// The background and a program as one database, for a candidate. `printed` decides what a result has tabled.
 pub(in crate::learn) fn with_program(problem: &Problem, program: &[&Rule]) -> Database {
     problem.with_clauses(
         program.iter().map(|clause| clause.to_term(problem.terms())),
         &recursive_predicates(problem, program),
+        &[],
     )
 }
 

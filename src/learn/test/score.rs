@@ -1,13 +1,21 @@
 //! Scoring a program by running it, with no examples behind it.
 
-use crate::engine::{Cancel, Halt, Stop};
-use crate::learn::star::Star;
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Cancel, Stop, TableOrder};
+use crate::learn::star::{Star, Status};
+use crate::learn::test::printed::{Machines, Printed, Verdict, caveats};
 use crate::learn::test::proofs::{Proofs, Reason};
-use crate::learn::test::runner::{runs, with_program};
-use crate::logic::{Rule, Term, Terms};
+use crate::learn::test::runner::runs;
+use crate::logic::{Functor, Rule, Term, Terms};
 use crate::problem::{Problem, Settings};
 
+/// The most examples that are listed as raising an error.
 const MOST_RAISING: usize = 1000;
+/// The examples that are run again, in all, with tables that answer in other orders.
+const REORDERED_EXAMPLES: usize = 5_000;
+/// A recursion that could raise an error, and was not seen to, is run in Prolog's order for this long.
+const SPOT_CHECK_INFERENCES: u64 = 100_000;
 
 /// How one example fares.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -17,6 +25,13 @@ pub(crate) enum Fate {
     Given,
     /// Its proof starts with this clause.
     By(usize),
+}
+
+/// What went wrong in some call while a program was run breadth first.
+#[derive(Clone, Copy, Default)]
+struct Faults {
+    has_raised: bool,
+    has_endless_call: bool,
 }
 
 #[derive(Default)]
@@ -29,7 +44,13 @@ pub(crate) struct Score {
     pub(in crate::learn) raising: Vec<Term>,
     /// Some call was cut short, so the program may prove more than this says.
     pub(crate) is_partial: bool,
+    /// What the printed program tables, for which these figures hold.
+    pub(in crate::learn) tabled: Vec<Functor>,
+    /// Why SWI-Prolog may get other figures.
+    pub(in crate::learn) caveats: Vec<String>,
     proofs: Proofs,
+    /// The examples that Prolog decides otherwise than `proofs` do.
+    overruled: FxHashMap<Term, Fate>,
 }
 
 impl Score {
@@ -37,7 +58,7 @@ impl Score {
     pub(in crate::learn) fn of(star: &Star, program: &[Rule]) -> Score {
         let examples = &star.problem.examples;
         let limit = star.step_limit().saturating_mul(2 + program.len() as u64 / 4);
-        let mut raised = false;
+        let mut faults = Faults::default();
         let mut score = star.running(program.iter().collect(), |model| {
             let mut finished =
                 model.decide(examples.positives.iter().chain(&examples.negatives).copied(), limit) == Ok(true);
@@ -50,17 +71,79 @@ impl Score {
                 });
                 other_outputs.extend(others.map(|args| star.terms.compound(functor.name, &args)));
             }
-            raised = model.has_raised;
+            faults = Faults { has_raised: model.has_raised, has_endless_call: model.status == Status::Unusable };
             let is_partial = !finished || !runs(model);
             Score { other_outputs, is_partial, proofs: std::mem::take(&mut model.proofs), ..Score::default() }
         });
-        if raised {
-            score.raising = raising(star, program);
-        }
+        score.check_in_engine(star, program, faults);
         [score.positives, score.negatives] = [&examples.positives, &examples.negatives]
             .map(|atoms| atoms.iter().map(|&atom| score.fate(star.terms, atom)).collect());
         let any_unproved = score.positives.iter().chain(&score.negatives).any(|&fate| fate == Fate::Unproved);
         Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
+    }
+
+    /// Runs the printed program as Prolog would, wherever that can differ from proving atoms breadth first: an error may
+    /// come before a proof, and a `table` directive may change what the background counts or cuts.
+    fn check_in_engine(&mut self, star: &Star, program: &[Rule], faults: Faults) {
+        let (machines, examples): (Machines, _) = (&*star.oracle.machine, &star.problem.examples);
+        let printed = Printed::new(star.problem, program, machines);
+        self.tabled.clone_from(&printed.tabled);
+        let reach = &printed.reach;
+        let inferences = if faults.has_raised
+            || faults.has_endless_call
+            || printed.is_entangled
+            || reach.is_random
+            || reach.unstratified_table.is_some()
+        {
+            u64::MAX
+        } else if reach.is_impure && (printed.is_recursive || reach.table.is_some() || !printed.tabled.is_empty()) {
+            SPOT_CHECK_INFERENCES
+        } else {
+            return;
+        };
+        let may_be_endless = faults.has_endless_call || reach.has_plain_unstratified && printed.is_entangled;
+        let database = printed.database();
+        let verdicts = printed.verdicts(machines(&database), TableOrder::AsFound, inferences);
+        if inferences < u64::MAX && verdicts.contains(&Verdict::Raises) {
+            return self.check_in_engine(star, program, Faults { has_raised: true, ..faults });
+        }
+        let differs = |order| {
+            let is_settled = |verdict: &Verdict| *verdict != Verdict::Unfinished;
+            let others = if inferences == u64::MAX {
+                printed.verdicts(machines(&database), order, inferences)
+            } else {
+                Vec::new()
+            };
+            others.iter().zip(&verdicts).any(|(other, own)| other != own && is_settled(other) && is_settled(own))
+        };
+        let (targets, orders) = (&examples.targets, REORDERED_EXAMPLES / verdicts.len().max(1));
+        self.caveats =
+            caveats(star.problem, &database.reach(targets), verdicts.contains(&Verdict::Raises), (orders, differs));
+        for (&atom, verdict) in examples.positives.iter().chain(&examples.negatives).zip(verdicts) {
+            let was_proved = self.fate(star.terms, atom) != Fate::Unproved;
+            let fate = match verdict {
+                Verdict::Proved if !was_proved => {
+                    printed.first_clause(machines(&database), atom).map_or(Fate::Given, Fate::By)
+                }
+                Verdict::Raises => {
+                    self.raising.extend((self.raising.len() < MOST_RAISING).then_some(atom));
+                    Fate::Unproved
+                }
+                Verdict::Fails if was_proved => Fate::Unproved,
+                // Any other call that is unfinished is only slower in the engine.
+                Verdict::Unfinished if was_proved && may_be_endless => {
+                    self.is_partial = true;
+                    Fate::Unproved
+                }
+                _ => continue,
+            };
+            self.overruled.insert(atom, fate);
+        }
+    }
+
+    /// Whether Prolog makes something else of the program than the search did.
+    pub(in crate::learn) fn has_surprises(&self) -> bool {
+        !self.overruled.is_empty()
     }
 
     /// Runs programs on the examples of a problem other than the one they were learned from. A limit leaves each with
@@ -100,7 +183,10 @@ impl Score {
     }
 
     pub(crate) fn fate(&self, terms: &Terms, atom: Term) -> Fate {
-        match self.proofs.reason(terms, atom).filter(|_| !self.raising.contains(&atom)) {
+        if let Some(&fate) = self.overruled.get(&atom) {
+            return fate;
+        }
+        match self.proofs.reason(terms, atom) {
             None => Fate::Unproved,
             Some(Reason::Given) => Fate::Given,
             Some(&Reason::Clause(clause, _)) => Fate::By(clause),
@@ -139,13 +225,4 @@ impl Score {
         }
         counts
     }
-}
-
-/// Runs each example in the engine, since whether an error comes before a proof depends on Prolog's own order.
-fn raising(star: &Star, program: &[Rule]) -> Vec<Term> {
-    let (database, examples) =
-        (with_program(star.problem, &program.iter().collect::<Vec<_>>()), &star.problem.examples);
-    let mut machine = (star.oracle.machine)(&database);
-    let raises = |atom: &Term| matches!(machine.solve(*atom, 1).halt, Some(Halt::Thrown(_)));
-    examples.positives.iter().chain(&examples.negatives).copied().filter(raises).take(MOST_RAISING).collect()
 }

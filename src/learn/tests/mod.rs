@@ -1,4 +1,5 @@
 mod declarations;
+mod differential;
 mod explaining;
 mod faults_of_the_original;
 mod invention;
@@ -6,6 +7,7 @@ mod learning;
 mod least_cost;
 mod naive;
 mod noise;
+mod printed;
 mod properties;
 mod pruning;
 mod widening;

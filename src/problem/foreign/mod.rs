@@ -6,6 +6,7 @@ mod louise;
 mod metagol;
 mod metagol_rules;
 mod popper;
+mod rdf;
 mod relations;
 mod script;
 
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use super::open::is_folder;
 use super::sources::Origin;
-use super::{Choices, Diagnostic, Error, File, Severity, Source, Sources, is_table, read_file, table_paths};
+use super::{Choices, Diagnostic, Error, File, Severity, Source, Sources, is_table, table_paths};
 use crate::engine::Cancel;
 use crate::logic::{Functor, Terms};
 use crate::syntax::{Kind, Lexer, Remark, Span, nearest};
@@ -45,10 +46,14 @@ impl Foreign {
             let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
             let help = format!("open its folder, {}", folder.display());
             return Err(Error::new(format!("cannot open the problem {shown}: it is only one of its files")).help(help));
-        } else if is_table(path) || path.extension().is_some_and(|ending| ending == "txt" || ending == "nt") {
+        } else if is_table(path)
+            || path
+                .extension()
+                .is_some_and(|ending| ["txt", "nt", "ttl"].iter().any(|own| ending.eq_ignore_ascii_case(own)))
+        {
             return Ok(Some(Foreign::Triples));
         }
-        let text = Source::open(path)?.text;
+        let text = Source::open(path, &mut Vec::new())?.text;
         let mentions = |names: &[&str]| {
             Lexer::new(&text, 0).any(|token| matches!(token.kind, Kind::Name(name) if names.contains(&name)))
         };
@@ -86,10 +91,10 @@ impl Foreign {
             notes: Vec::new(),
         };
         match self {
-            Foreign::Louise => louise::convert(Source::open(path)?, &mut out),
-            Foreign::Metagol => metagol::convert(Source::open(path)?, &mut out),
+            Foreign::Louise => louise::convert(Source::open(path, &mut out.notes)?, &mut out),
+            Foreign::Metagol => metagol::convert(Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Popper => popper::convert(path, &mut out),
-            Foreign::Triples => relations::convert_triples(&Source::open(path)?, &mut out),
+            Foreign::Triples => relations::convert_triples(&Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Tables => relations::convert_tables(path, &mut out),
         }?;
         for (key, value, origin) in std::mem::take(&mut out.settings) {
@@ -142,8 +147,8 @@ impl Conversion<'_> {
     fn copy_native(&mut self, folder: &Path, files: &[File]) -> Result<(), Error> {
         for &file in files {
             let path = folder.join(file.name());
-            if let Some((text, _)) = read_file(&path)? {
-                self.copy(file, &Source { path, text: text.as_str().into() }, 0..text.len());
+            if let Some(source) = Source::in_folder(&path, &mut self.notes)? {
+                self.copy(file, &source, 0..source.text.len());
             }
         }
         Ok(())

@@ -30,7 +30,7 @@ const UNDERSTOOD: [(&str, usize); 10] = [
 ];
 
 pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> {
-    let [examples, background, original] = FILES.map(|name| Source::open(&folder.join(name)));
+    let [examples, background, original] = FILES.map(|name| Source::required(&folder.join(name), &mut out.notes));
     let (examples, background, original) = (examples?, background?, original?);
     let bias = Bias::read(&original.text);
     let script = Script::read_as(original, &bias.prolog, &bias.ends, "", out)?;

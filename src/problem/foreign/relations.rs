@@ -4,11 +4,11 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Conversion, listed};
+use super::{Conversion, listed, rdf};
 use crate::engine::is_reserved;
 use crate::logic::{Functor, Terms};
-use crate::problem::tables::{SEPARATORS, Sheet, Table, TableReader, identifier};
-use crate::problem::{Error, File, Settings, Source, Sources};
+use crate::problem::tables::{SEPARATORS, Sheet, Table, TableReader, identifier, merged_names};
+use crate::problem::{Diagnostic, Error, File, Settings, Severity, Source, Sources};
 use crate::syntax::{Operators, Remark, Span, written};
 
 const RELATION_COLUMNS: [&str; 6] = ["relation", "predicate", "property", "rel", "r", "p"];
@@ -17,7 +17,8 @@ pub(super) fn convert_tables(folder: &Path, out: &mut Conversion) -> Result<(), 
     out.copy_native(folder, &[File::Background, File::Metarules, File::Settings])?;
     let (terms, beside) = (Terms::default(), Sources::beside(folder, out.choices));
     let settings = out.choices.applied_to(Settings::from_toml(&out.texts[File::Settings as usize], drop))?;
-    out.notes.extend(beside.notes);
+    let notes: Vec<Diagnostic> = beside.notes.into_iter().filter(|note| !out.notes.contains(note)).collect();
+    out.notes.extend(notes);
     let mut reader = TableReader { terms: &terms, settings: &settings, cancel: out.cancel, notes: &mut out.notes };
     let tables = reader.read(&beside.tables, &[&out.texts[File::Background as usize]])?;
     write(&terms, &tables, out).map_err(|error| error.with_warnings(&out.notes))
@@ -25,12 +26,20 @@ pub(super) fn convert_tables(folder: &Path, out: &mut Conversion) -> Result<(), 
 
 pub(super) fn convert_triples(source: &Source, out: &mut Conversion) -> Result<(), Error> {
     let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
+    if rdf::is_rdf(source) {
+        let tables = rdf::read(source, &terms, out)?;
+        return write(&terms, &tables, out);
+    }
     let mut sheet = triples(source).map_err(|remark| Error::at(source, vec![remark]))?;
     let mut reader = TableReader { terms: &terms, settings: &settings, cancel: out.cancel, notes: &mut out.notes };
     let elsewhere: FxHashSet<String> =
         sheet.rows[1..].iter().flat_map(|row| &row.cells).map(|cell| cell.to_lowercase()).collect();
     let header = reader.take_header(source, &mut sheet, "", &elsewhere).unwrap_or_default();
     let column = header.iter().position(|name| RELATION_COLUMNS.contains(&&*identifier(name))).unwrap_or(1);
+    let spellings = sheet.rows.iter().map(|row| (&*row.cells[column], row.span));
+    if let Some(remark) = merged_names(spellings) {
+        reader.notes.push(Diagnostic::at(Severity::Warning, source, remark));
+    }
     let names: FxHashMap<usize, String> =
         sheet.rows.iter_mut().map(|row| (row.span.start(), identifier(&row.cells.remove(column)))).collect();
     let (mut tables, mut positions) = (Vec::<Table>::new(), FxHashMap::default());
@@ -53,14 +62,8 @@ fn triples(source: &Source) -> Result<Sheet, Remark> {
         sheet = Sheet::read(&source.text, b" ").ok();
     }
     let mut sheet = sheet.map_or_else(|| Sheet::read(&source.text, SEPARATORS), Ok)?;
-    // N-Triples end in a full stop, and a name is the last part of its <address>.
     if sheet.width() == 4 && sheet.rows.iter().all(|row| row.cells[3] == ".") {
-        for row in &mut sheet.rows {
-            row.cells.pop();
-            for cell in row.cells.iter_mut().filter(|cell| cell.starts_with('<')) {
-                *cell = cell.trim_matches(['<', '>']).rsplit(['/', '#']).next().unwrap_or_default().to_owned();
-            }
-        }
+        sheet.rows.iter_mut().for_each(|row| row.cells.truncate(3));
     }
     let span = sheet.rows.first().map(|row| row.span).unwrap_or_default();
     let remark = Remark::new(

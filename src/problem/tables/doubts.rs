@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::amounts::{amount, has_unit};
 use super::numbers::Decimal;
 use super::sheet::{Row, Sheet};
 use crate::syntax::Remark;
@@ -16,6 +17,7 @@ pub(super) fn about(sheet: &Sheet) -> Vec<Remark> {
         .map(|row| Remark::new(row.span, "this row looks like a total, and is read as a fact"));
     sum.into_iter()
         .chain((0..sheet.width()).find_map(|column| word_among_numbers(sheet, column)))
+        .chain((0..sheet.width()).find_map(|column| numbers_with_units(sheet, column)))
         .chain(two_spellings(sheet))
         .collect()
 }
@@ -24,6 +26,13 @@ fn word_among_numbers(sheet: &Sheet, column: usize) -> Option<Remark> {
     let words = || sheet.rows.iter().filter(|row| !Decimal::is_numeric(&row.cells[column]));
     let row = words().next().filter(|_| words().count() * 4 <= sheet.rows.len())?;
     Some(Remark::new(row.span, format!("`{}` is read as a name, in a column of numbers", row.cells[column])))
+}
+
+fn numbers_with_units(sheet: &Sheet, column: usize) -> Option<Remark> {
+    let rows = || sheet.rows.iter().filter(|row| has_unit(&row.cells[column]) || amount(&row.cells[column]).is_some());
+    let row = rows().next().filter(|_| rows().count() * 2 > sheet.rows.len())?;
+    let remark = Remark::new(row.span, format!("`{}` is read as a name, and not as a number", row.cells[column]));
+    Some(remark.help("take the unit out of the cells"))
 }
 
 fn two_spellings(sheet: &Sheet) -> Option<Remark> {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::amounts::amount;
 use super::numbers::Decimal;
 use super::{Sheet, identifier};
 
@@ -19,7 +20,7 @@ pub(in crate::problem) enum FirstRow {
 /// `elsewhere` holds the names in later rows of every table, and in the Prolog files, in lower case.
 pub(in crate::problem) fn first_row(sheet: &Sheet, relation: &str, elsewhere: &FxHashSet<String>) -> FirstRow {
     let [first, rest @ ..] = &sheet.rows[..] else { return FirstRow::Data };
-    let is_number = Decimal::is_numeric;
+    let is_number = |cell: &str| Decimal::is_numeric(cell) || amount(cell).is_some();
     let names_numbers = |(column, cell): (usize, &String)| {
         !is_number(cell) && !rest.is_empty() && rest.iter().all(|row| is_number(&row.cells[column]))
     };

@@ -1,22 +1,26 @@
 //! CSV and TSV files as relations.
 
+mod amounts;
 mod doubts;
 mod header;
 mod numbers;
 mod sheet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::header::{FirstRow, first_row};
 use self::numbers::Decimal;
 pub(super) use self::sheet::Sheet;
 use super::{Diagnostic, Settings, Severity, Source};
 use crate::engine::{Cancel, Stop, is_reserved};
-use crate::logic::{Functor, MAX_ARITY, Term, Terms, Tuple};
+use crate::logic::{Functor, Term, Terms, Tuple};
 use crate::syntax::{Kind, Lexer, Remark, Span};
 
 /// Tab and semicolon come before comma, since a cell of the one often holds the other.
 pub(super) const SEPARATORS: &[u8] = b"\t;,|";
+
+/// The most arguments that any term may have.
+const MOST_COLUMNS: usize = u16::MAX as usize;
 
 /// The facts of one table, each with its line.
 pub(super) struct Table<'s> {
@@ -29,6 +33,16 @@ pub(super) struct Table<'s> {
 pub(super) fn identifier(name: &str) -> String {
     let lower = crate::syntax::tidied(name).to_lowercase();
     lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+}
+
+/// The remark on the first two spellings that come to one [`identifier`], such as `part-of` and `Part Of`.
+pub(super) fn merged_names<'n>(mut spellings: impl Iterator<Item = (&'n str, Span)>) -> Option<Remark> {
+    let mut first = FxHashMap::<String, &str>::default();
+    spellings.find_map(|(spelling, span)| {
+        let earlier = *first.entry(identifier(spelling)).or_insert(spelling);
+        (earlier != spelling)
+            .then(|| Remark::new(span, format!("`{spelling}` and the earlier `{earlier}` are read as one relation")))
+    })
 }
 
 /// Reads the tables of one problem, which are evidence about each other.
@@ -46,13 +60,13 @@ impl TableReader<'_> {
         for source in sources {
             self.cancel.check()?;
             match Sheet::read(&source.text, SEPARATORS) {
-                Ok(sheet) if (1..=MAX_ARITY).contains(&sheet.width()) => sheets.push((source, sheet)),
+                Ok(sheet) if (1..=MOST_COLUMNS).contains(&sheet.width()) => sheets.push((source, sheet)),
                 Ok(sheet) if sheet.width() == 0 => {
                     self.leave_out(source, Remark::new(Span::default(), "this file is empty"))
                 }
                 Ok(sheet) => {
                     let fault =
-                        format!("this table has {} columns, and a relation has 1 to {MAX_ARITY}", sheet.width());
+                        format!("this table has {} columns, and a relation has 1 to {MOST_COLUMNS}", sheet.width());
                     self.leave_out(source, Remark::new(Span::default(), fault));
                 }
                 Err(remark) => self.leave_out(source, remark),
@@ -65,12 +79,23 @@ impl TableReader<'_> {
         let name = |source: &Source| identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
         sheets.iter_mut().for_each(|(source, sheet)| drop(self.take_header(source, sheet, &name(source), &elsewhere)));
         self.match_case(&mut sheets, &written);
-        let mut tables = Vec::new();
-        for (source, sheet) in sheets {
+        let mut tables = Vec::<Table>::new();
+        for (source, mut sheet) in sheets {
+            for remark in amounts::take_signs_off(&mut sheet, |cell| written.contains(cell)) {
+                self.warn(source, remark);
+            }
             let functor = Functor::new(self.terms.atom(&name(source)), sheet.width());
             if is_reserved(functor) || name(source).is_empty() {
                 self.leave_out(source, Remark::new(Span::default(), "the name of this file cannot name a relation"));
             } else if !sheet.rows.is_empty() {
+                if let Some(other) = tables.iter().find(|other| other.functor == functor) {
+                    let message = format!(
+                        "this table and {} are read as one relation, `{}`",
+                        other.source.path.display(),
+                        name(source)
+                    );
+                    self.warn(source, Remark::new(Span::default(), message));
+                }
                 let facts = self
                     .tuples(source, &sheet)?
                     .into_iter()

@@ -50,7 +50,8 @@ impl App {
                     reply.lines().into_iter().map(|line| Row::default().code(&line[..line.floor_char_boundary(2000)]));
                 let more =
                     reply.more.then(|| Row::new(Role::Muted, format!("There are more than {QUERY_ANSWERS} answers.")));
-                self.add_to_transcript(answers.chain(more).chain(reply.error.map(failure)));
+                let caveats = reply.caveats.iter().map(|caveat| Row::new(Role::Warning, caveat));
+                self.add_to_transcript(answers.chain(more).chain(caveats).chain(reply.error.map(failure)));
             }
         }
     }

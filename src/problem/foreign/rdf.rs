@@ -1,0 +1,178 @@
+//! N-Triples and Turtle as binary relations. Each thing gets the shortest name that no other thing has.
+
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, Term as Node};
+use oxttl::TurtleParser;
+use rustc_hash::FxHashMap;
+
+use super::Conversion;
+use crate::engine::is_reserved;
+use crate::logic::{Functor, Term, Terms};
+use crate::problem::tables::{Table, identifier};
+use crate::problem::{Error, Source};
+use crate::syntax::{Remark, Span};
+
+/// What an address without a scheme is taken to be relative to.
+const BASE: &str = "file:///";
+
+/// The datatypes whose values are whole numbers, by their names in XML Schema.
+const INTEGERS: &str = "integer int long short byte nonNegativeInteger positiveInteger nonPositiveInteger \
+    negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte";
+
+/// Distinct things in the order that they appear, each with the line where it first does.
+#[derive(Default)]
+struct Things {
+    places: FxHashMap<Node, usize>,
+    list: Vec<(Node, Span)>,
+}
+
+/// The places of a subject, a relation and an object among their [`Things`], and the line that they end on.
+type Triple = ([usize; 3], Span);
+
+impl Things {
+    fn place(&mut self, node: Node, span: Span) -> usize {
+        *self.places.entry(node).or_insert_with_key(|node| {
+            self.list.push((node.clone(), span));
+            self.list.len() - 1
+        })
+    }
+}
+
+/// Whether a file of triples is RDF, by its ending or its first statement.
+pub(super) fn is_rdf(source: &Source) -> bool {
+    let mut lines = source.text.lines().map(str::trim);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
+    let has_ending = |ending: &str| source.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    let starts_with_node = first.starts_with('<') || first.starts_with("_:");
+    has_ending("ttl")
+        || ["@prefix", "@base", "PREFIX ", "BASE "].iter().any(|word| first.starts_with(word))
+        || starts_with_node && (has_ending("nt") || first.ends_with('.'))
+}
+
+pub(super) fn read<'s>(source: &'s Source, terms: &Terms, out: &mut Conversion) -> Result<Vec<Table<'s>>, Error> {
+    let (mut things, mut relations) = (Things::default(), Things::default());
+    let triples = parse(source, &mut things, &mut relations, out)?;
+    let names = distinct_names(&things, &|name| name, source, out);
+    let value = |((node, _), name): (&(Node, Span), &String)| number(terms, node).unwrap_or_else(|| terms.atom(name));
+    let values: Vec<Term> = things.list.iter().zip(&names).map(value).collect();
+    let table = |name: &String| Table { source, functor: Functor::new(terms.atom(name), 2), facts: Vec::new() };
+    let mut tables: Vec<Table> =
+        distinct_names(&relations, &|name| identifier(&name), source, out).iter().map(table).collect();
+    for ([subject, relation, object], span) in triples {
+        let table = &mut tables[relation];
+        table.facts.push((terms.compound(table.functor.name, &[values[subject], values[object]]), span));
+    }
+    for table in tables.extract_if(.., |table| is_reserved(table.functor)) {
+        let name = terms.text(table.functor.name);
+        out.warn(
+            source,
+            Remark::new(table.facts[0].1, format!("`{name}` cannot name a relation, so its triples are left out")),
+        );
+    }
+    Ok(tables)
+}
+
+fn parse(source: &Source, things: &mut Things, relations: &mut Things, out: &Conversion) -> Result<Vec<Triple>, Error> {
+    let parser = TurtleParser::new().lenient();
+    let mut parser = parser.clone().with_base_iri(BASE).unwrap_or(parser).low_level();
+    let (text, mut triples, mut start) = (&*source.text, Vec::new(), 0);
+    for line in text.split_inclusive('\n') {
+        out.cancel.check()?;
+        let span = Span::new(start, start + line.trim_end().len());
+        start += line.len();
+        parser.extend_from_slice(line.as_bytes());
+        if start == text.len() {
+            parser.end();
+        }
+        while let Some(parsed) = parser.parse_next() {
+            let triple = parsed.map_err(|fault| {
+                let [from, to] = [fault.location().start, fault.location().end]
+                    .map(|at| text.floor_char_boundary(at.offset as usize));
+                Error::at(
+                    source,
+                    vec![Remark::new(Span::new(from, to.max(from)), format!("this is not RDF: {}", fault.message()))],
+                )
+            })?;
+            let (subject, relation) =
+                (things.place(triple.subject.into(), span), relations.place(triple.predicate.into(), span));
+            triples.push(([subject, relation, things.place(triple.object, span)], span));
+        }
+    }
+    Ok(triples)
+}
+
+/// A literal of a numeric datatype as its value.
+fn number(terms: &Terms, node: &Node) -> Option<Term> {
+    let Node::Literal(literal) = node else { return None };
+    let (text, datatype) = (literal.value().trim(), literal.datatype());
+    if [xsd::DECIMAL, xsd::DOUBLE, xsd::FLOAT].contains(&datatype) {
+        return text.parse().ok().filter(|value: &f64| value.is_finite()).map(|value| terms.float(value));
+    }
+    let name = datatype.as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#")?;
+    text.parse().ok().filter(|_| INTEGERS.split(' ').any(|known| known == name)).map(|value| terms.int(value))
+}
+
+/// Gives each thing the first of its names that no other has, after `spell`. It warns of the first that has to give way.
+fn distinct_names(
+    things: &Things,
+    spell: &dyn Fn(String) -> String,
+    source: &Source,
+    out: &mut Conversion,
+) -> Vec<String> {
+    let scratch = Terms::default();
+    let mut ranks = vec![0; things.list.len()];
+    let name_of = |place: usize, rank: usize| name(&things.list[place].0, place, rank).map(spell);
+    let mut names: Vec<String> = (0..ranks.len()).map(|place| name_of(place, 0).unwrap_or_default()).collect();
+    let named: Vec<usize> =
+        (0..ranks.len()).filter(|&place| number(&scratch, &things.list[place].0).is_none()).collect();
+    loop {
+        let mut owners = FxHashMap::<&str, usize>::default();
+        named.iter().for_each(|&place| *owners.entry(&names[place]).or_default() += 1);
+        let is_nameless = |place: usize| names[place].is_empty() && !things.list[place].0.is_literal();
+        let is_plain =
+            |place: usize| matches!(&things.list[place].0, Node::Literal(own) if own.datatype() == xsd::STRING);
+        let clashes = |&place: &usize| owners[&*names[place]] > 1 && !is_plain(place) || is_nameless(place);
+        let clashing: Vec<usize> = named.iter().copied().filter(clashes).collect();
+        if clashing.is_empty() {
+            break;
+        }
+        for place in clashing {
+            ranks[place] += 1;
+            names[place] = name_of(place, ranks[place]).unwrap_or_else(|| format!("{}_{place}", names[place]));
+        }
+    }
+    if let Some(place) = ranks.iter().position(|&rank| rank > 0) {
+        let ((node, span), name) = (&things.list[place], &names[place]);
+        let remark = Remark::new(*span, format!("{node} is named `{name}`, since something else has its short name"));
+        out.warn(source, remark.help("so are any others that would be taken for each other"));
+    }
+    names
+}
+
+/// The names that a thing could have, from the shortest at rank 0.
+fn name(node: &Node, place: usize, rank: usize) -> Option<String> {
+    match node {
+        Node::NamedNode(address) => end_of(address, rank + 1).map(String::from),
+        // A parser names an anonymous node at random.
+        Node::BlankNode(_) => (rank == 0).then(|| format!("_:{place}")),
+        Node::Literal(literal) => literal_name(literal, rank),
+    }
+}
+
+fn literal_name(literal: &Literal, rank: usize) -> Option<String> {
+    let (text, datatype) = (literal.value(), literal.datatype().into_owned());
+    match (rank, literal.language()) {
+        (0, _) => Some(text.into()),
+        (1, Some(language)) => Some(format!("{text}@{language}")),
+        (_, Some(_)) => None,
+        (_, None) => Some(format!("{text}^^{}", end_of(&datatype, rank)?)),
+    }
+}
+
+/// The last `count` segments of an address; all of it if it has just so many, and none if it has fewer.
+fn end_of(address: &NamedNode, count: usize) -> Option<&str> {
+    let text = address.as_str();
+    let starts = text.trim_end_matches(['/', '#']).rmatch_indices(['/', '#']).map(|(at, _)| at + 1);
+    let start = starts.chain([0]).nth(count - 1)?;
+    Some(if count == 1 { text[start..].trim_end_matches(['/', '#']) } else { &text[start..] })
+}
