@@ -1,6 +1,7 @@
 //! Times whole runs of the real command, with their peak memory: `cargo bench --bench learning [-- PROBLEM…]`.
 //!
 //! With no PROBLEM it runs bundled and generated ones, and `--search` runs those that widen the search instead.
+//! `--tables` learns from tables and predicts their rows.
 //! Where `swipl` is installed, plain Prolog is timed beside it.
 
 mod problems;
@@ -130,6 +131,17 @@ fn searches(home: &Home) {
     }
 }
 
+fn tables(home: &Home) {
+    for (rows, columns, classes) in [(1_000, 20, 3), (100_000, 20, 3), (2_000, 300, 3), (5_000, 20, 20)] {
+        problems::table(home, "table.csv", rows, columns, classes);
+        let predict = ["predict", "table.csv", "table.csv", "--target", "label"];
+        let (measured, output) = (toil(home, &predict), home.toil(&predict));
+        let notes = String::from_utf8_lossy(&output.stderr);
+        let agreed = notes.lines().find_map(|line| line.split_once("replaces; ")).map_or("", |parts| parts.1);
+        report(&format!("predict: {rows} rows, {columns} columns, {classes} classes"), measured, agreed);
+    }
+}
+
 fn generated(home: &Home, name: &str, options: &[&str]) {
     assert!(home.toil(&[&["new", name], options].concat()).status.success());
 }
@@ -185,6 +197,8 @@ fn main() {
     if std::env::args().any(|arg| arg == "--search") {
         without_settings(&home);
         searches(&home);
+    } else if std::env::args().any(|arg| arg == "--tables") {
+        tables(&home);
     } else if given.is_empty() {
         ["family", "grammar", "grid", "robot"].iter().for_each(|name| generated(&home, name, &["--from", name]));
         ["family", "graph", "grammar", "grid", "robot"]

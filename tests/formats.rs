@@ -50,7 +50,6 @@ fn a_metagol_file_gives_each_of_its_goals() {
     let home = Home::new();
     let (clauses, said) = learned(&home, "@/metagol.pl");
     assert!(clauses.len() == 2 && clauses.concat().contains("triple(A,C), negate(C,B)"), "{clauses:?}");
-    says(&said, "no setting for `min_clauses`", "metagol.pl:5:1");
     says(&said, "the @ tests", "metagol.pl:16:1");
     says(&said, "several places", "metagol.pl:29:1");
     assert!(home.read("imported/metarules.txt").contains("chain: P(x,y) :- Q(x,z), R(z,y) where Q\\==negate."));
@@ -66,7 +65,6 @@ fn a_popper_folder_keeps_its_types_and_limits() {
     let home = Home::new();
     let (clauses, said) = learned(&home, "@/popper");
     assert_eq!(clauses, ["good(A) :- holds(A,B), heavy(B), author(B,C), poet(C)."]);
-    says(&said, "allow_singletons/0", "bias.pl:4:1");
     says(&said, "this constraint is ignored", "bias.pl:24:1");
     says(&said, "this line is not Prolog", "exs.pl:1:1");
     let background = home.read("imported/background.pl");
@@ -93,7 +91,7 @@ fn a_fault_in_a_foreign_file_is_named_by_its_own_line() {
         ("louise.pl", "Q(x,y), R(y,x)", "Q(x,y) R(y,x)", "expected `,`", "broken.pl:8:1"),
         ("louise.pl", "member(B, Lower)", "membre(B, Lower)", "membre/2 is not defined", "broken.pl:35:63"),
         ("metagol.pl", "max_clauses(4)", "max_clauses(0)", "`clause_limit` cannot be `0`", "broken.pl:4:1"),
-        ("metagol.pl", "[[Q,A,B]])", "[[Q,[A|_],B]])", "this metarule is left out", "broken.pl:14:1"),
+        ("metagol.pl", "[[Q,A,B]])", "[Q,A,B])", "this metarule is left out", "broken.pl:14:1"),
     ] {
         home.write("broken.pl", &fixture(name).replace(old, new));
         says(
@@ -348,4 +346,89 @@ fn a_link_out_of_the_folder_is_announced() {
     std::os::unix::fs::symlink("../elsewhere.pl", home.path("linked/background.pl")).unwrap();
     let said = toil(&home, "check linked").2;
     assert!(said.matches("outside the problem's folder").count() == 1 && said.contains("elsewhere.pl"), "{said}");
+}
+
+/// A box is good if it holds something red that weighs at most 4.
+fn aleph_parts() -> [String; 3] {
+    let modes = ":- modeh(1, good(+box)).\n:- modeb(*, holds(+box, -item)).\n:- modeb(1, colour(+item, #colour)).\n\
+        :- modeb(1, weight(+item, -number)).\n:- modeb(1, lteq(+number, #number)).\n:- modeb(1, marked(+box)).\n\
+        :- determination(good/1, holds/2).\n:- determination(good/1, colour/2).\n:- determination(good/1, weight/2).\n\
+        :- determination(good/1, lteq/2).\n:- set(clauselength, 5).\n:- set(i, 3).\n:- set(search, heuristic).\n\
+        lteq(X, Y) :- number(X), number(Y), X =< Y.\n";
+    let mut parts = [modes.to_owned(), String::new(), String::new()];
+    for number in 0..48 {
+        let (colour, weight) = (["red", "green", "blue"][number % 3], 1 + number / 3 % 8);
+        let is_good = colour == "red" && weight <= 4;
+        parts[0] +=
+            &format!("holds(b{number}, i{number}). colour(i{number}, {colour}). weight(i{number}, {weight}).\n");
+        if is_good {
+            parts[0] += &format!("marked(b{number}).\n");
+        }
+        parts[if is_good { 1 } else { 2 }] += &format!("good(b{number}).\n");
+    }
+    parts
+}
+
+#[test]
+fn an_aleph_problem_is_the_same_in_three_files_or_one() {
+    let (home, [background, positives, negatives]) = (Home::new(), aleph_parts());
+    for (ending, text) in [("b", &background), ("f", &positives), ("n", &negatives)] {
+        home.write(&format!("boxes/task.{ending}"), text);
+    }
+    let (clauses, said) = learned(&home, "boxes/task.b");
+    // `marked/1` would be shorter, and has no determination.
+    assert_eq!(clauses, ["good(A) :- holds(A,B), colour(B,red), weight(B,C), C =< 4."]);
+    says(&said, "no setting for `search`", "task.b:13:1");
+    assert_eq!(said.matches("warning").count(), 1, "{said}");
+    assert_eq!(learned(&home, "boxes").0, clauses);
+    home.write(
+        "one.pl",
+        &format!(
+            ":- use_module(library(aleph)).\n:- aleph.\n:- begin_bg.\n{background}:- end_bg.\n\
+            :- begin_in_pos.\n{positives}:- end_in_pos.\n:- begin_in_neg.\n{negatives}:- end_in_neg.\n"
+        ),
+    );
+    assert_eq!(learned(&home, "one.pl").0, clauses);
+}
+
+#[test]
+fn alephs_settings_are_bounds() {
+    let (home, [background, positives, negatives]) = (Home::new(), aleph_parts());
+    home.write("task.f", &positives);
+    home.write("task.n", &negatives);
+    for setting in ["clauselength, 4", "i, 2", "minpos, 9"] {
+        home.write("task.b", &format!("{background}:- set({setting}).\n"));
+        assert_eq!(learned(&home, "task.b").0, [""; 0], "{setting}");
+    }
+    home.write("task.b", &format!("{background}:- set(noise, 2).\n:- set(minacc, 0.9).\n"));
+    assert_eq!(learned(&home, "task.b").0.len(), 1);
+    let settings = home.read("imported/toil.toml");
+    assert!(
+        ["\"mdl\"", "max_errors = 2", "min_precision = 0.9"].iter().all(|own| settings.contains(own)),
+        "{settings}"
+    );
+}
+
+#[test]
+fn a_popper_bias_is_read_as_clingo_reads_it() {
+    let home = Home::new();
+    home.write("task/bk.pl", "owns(ann,cat). owns(bo,dog). likes(cy,cat). pet(cat). pet(dog).\n");
+    home.write("task/exs.pl", "pos(keeper(ann)). pos(keeper(bo)). neg(keeper(cy)).\n");
+    home.write(
+        "task/bias.pl",
+        "%* a\nblock *%\nhead_pred(keeper,1).\nbody_pred((owns;likes),2).\ntype(keeper,(person,)).\n",
+    );
+    assert_eq!(learned(&home, "task").0, ["keeper(A) :- owns(A,_)."]);
+}
+
+#[test]
+fn an_older_metagol_file_is_read() {
+    let home = Home::new();
+    home.write(
+        "old.pl",
+        "max_clauses(2).\nprim(up/2).\nmetarule([P,Q,R],([P,A,B]:-[[Q,A,C],[R,C,B]])).\n\
+        up(a,b). up(b,c). up(c,d).\nskip(a,c). skip(b,d).\na :- learn([two(a,c), two(b,d)], []).\n",
+    );
+    assert_eq!(learned(&home, "old.pl").0, ["two(A,B) :- up(A,C), up(C,B)."]);
+    assert!(home.read("imported/toil.toml").contains("clause_limit = 2"), "{}", home.read("imported/toil.toml"));
 }

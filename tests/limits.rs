@@ -125,10 +125,10 @@ fn a_strangers_prolog_reaches_no_file_and_no_process() {
     let home = problem("pos(p(a)).", &format!(":- include('../secret.pl').\n{text}"));
     home.write("secret.pl", "r(a).");
     home.write(
-        "louise.pl",
-        &format!(":- [secret].\nbackground_knowledge(p/1, [q/1, r/1]).\npositive_example(p/1, p(a)).\n{text}"),
+        "l/louise.pl",
+        &format!(":- ['../secret'].\nbackground_knowledge(p/1, [q/1, r/1]).\npositive_example(p/1, p(a)).\n{text}"),
     );
-    for path in ["p", "louise.pl"] {
+    for path in ["p", "l/louise.pl"] {
         let (code, program, said) = home.run(&["learn", path]);
         assert!(code == 0 && program.contains("0 of 1 positives"), "{program}{said}");
     }

@@ -114,3 +114,25 @@ pub fn family(home: &Home, name: &str, people: usize, extra: usize) {
     home.write(&format!("{name}/examples.pl"), &lines.collect::<String>());
     home.write(&format!("{name}/background.pl"), &facts.concat());
 }
+
+/// A table with an id, `columns` columns of numbers and of words in turn, and one of `classes` labels, which depends on
+/// three of them. One cell in fifty is empty, and one label in twenty is wrong.
+pub fn table(home: &Home, name: &str, rows: usize, columns: usize, classes: usize) {
+    let header: Vec<String> = (0..columns).map(|column| format!("Column {column}")).collect();
+    let (mut below, mut text) = (dice(), format!("id,{},label\n", header.join(",")));
+    for row in 0..rows {
+        let values: Vec<usize> = (0..columns).map(|column| below(if column % 2 == 0 { 10_000 } else { 5 })).collect();
+        let is_special = values[1] == 0 && values[2] > 3_000;
+        let class = if is_special { 0 } else { values[0] * classes / 10_000 };
+        write!(text, "{row},").unwrap();
+        for (column, value) in values.iter().enumerate() {
+            match (below(50), column % 2) {
+                (0, _) => text.push(','),
+                (_, 0) => write!(text, "{:.2},", *value as f64 / 100.0).unwrap(),
+                _ => write!(text, "kind{value},").unwrap(),
+            }
+        }
+        writeln!(text, "class{}", if below(20) == 0 { below(classes) } else { class }).unwrap();
+    }
+    home.write(name, &text);
+}

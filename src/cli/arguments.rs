@@ -23,7 +23,7 @@ Examples:
 #[derive(Parser)]
 #[command(name = "toil", version, after_help = EXAMPLES, override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>")]
 pub(super) struct Arguments {
-    /// A problem to open in the workbench: a folder, a file of Louise's or Metagol's, or triples
+    /// A problem to open in the workbench: a folder, a table, triples, or a file of Louise's, Metagol's or Aleph's
     pub(super) problem: Option<PathBuf>,
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -39,7 +39,7 @@ pub(super) struct Common {
     /// Threads to learn on, which never changes the result [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Learn only this target, as NAME or NAME/ARITY; in a Metagol file, a goal's name too
+    /// Learn only this target, as NAME or NAME/ARITY; in a table, a column; in a Metagol file, a goal's name too
     #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
     target: Vec<String>,
     /// Print the result as JSON
@@ -64,7 +64,7 @@ pub(super) enum Command {
 Examples:
   toil learn kin > program.pl           save the program
   toil learn kin --set reduction=mdl    allow for wrong labels
-  toil learn kin --set reduction=mdl    allow for wrong labels")]
+  toil learn apples.csv --target grade  rules for one column of a table")]
     Learn {
         /// The problem's folder or file
         problem: PathBuf,
@@ -106,6 +106,12 @@ Examples:
         /// A ground atom of a target
         atom: Option<String>,
     },
+    /// Apply the learned program, or a saved one, to new rows or atoms
+    #[command(after_help = "\
+Examples:
+  toil predict apples.csv new.csv --target grade   new.csv, with that column filled
+  toil predict kin asked.pl --program saved.pl     pos or neg for each atom in asked.pl")]
+    Predict(Predict),
     /// Score learning on examples that it has not seen, or score a program of your own
     #[command(after_help = "\
 Examples:
@@ -143,7 +149,7 @@ Examples:
   toil new kin --from family   a bundled example
   toil new world --grid 10     a generated grid world")]
     New(New),
-    /// Write a problem of Louise's, Metagol's or Popper's, or tables or triples, as a folder of toil's own
+    /// Write a problem of Louise's, Metagol's, Popper's or Aleph's, or tables or triples, as a folder of toil's own
     #[command(after_help = "\
 Examples:
   toil import robots.pl robots              a Louise or Metagol file
@@ -187,6 +193,20 @@ Examples:
 }
 
 #[derive(Args)]
+pub(super) struct Predict {
+    /// The problem's folder or file
+    pub(super) problem: PathBuf,
+    /// For a table, one with the same columns; otherwise atoms of the targets, with any facts about them
+    pub(super) new: PathBuf,
+    /// Use this Prolog program, and learn nothing
+    #[arg(long, value_name = "FILE")]
+    pub(super) program: Option<PathBuf>,
+    /// Add the clause that gave each answer
+    #[arg(long, visible_alias = "explain")]
+    pub(super) clause: bool,
+}
+
+#[derive(Args)]
 pub(super) struct New {
     /// The folder to create
     #[arg(required_unless_present = "list")]
@@ -227,7 +247,7 @@ pub(super) struct Evaluate {
     /// Cross-validate over this many folds instead
     #[arg(long, value_name = "K", conflicts_with_all = ["test", "program"], value_parser = clap::value_parser!(u16).range(2..))]
     pub(super) folds: Option<u16>,
-    /// Test on this file's pos and neg examples instead
+    /// Test on this file's pos and neg examples, or labelled rows, instead
     #[arg(long, value_name = "FILE")]
     pub(super) test: Option<PathBuf>,
     /// Score this Prolog program, and learn nothing

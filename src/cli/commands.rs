@@ -13,7 +13,7 @@ use super::output::{Output, lines};
 use crate::engine::{Cancel, Stop};
 use crate::experiment;
 use crate::learn::{self, Goal, MetaruleReport, Question, Report, counted, partial_mark};
-use crate::problem::{self, BUNDLED, Bundled, Diagnostic, Error};
+use crate::problem::{self, BUNDLED, BUNDLED_TABLES, Bundled, Diagnostic, Error};
 use crate::syntax::nearest;
 
 #[derive(Serialize)]
@@ -29,7 +29,10 @@ pub(super) fn learn(folder: &Path, common: &Common, output: &mut Output) -> Resu
     let mut learned = opened.run(Goal::Program, output);
     learned.advice = learn::advise(opened.problem, &opened.remaining(), &learned, &opened.cancel);
     let report = Report::new(opened.problem, &learned);
-    output.result(&report, || report.to_prolog());
+    let schema = opened.problem.sources.schema.as_deref();
+    let rule =
+        || schema.map(|schema| super::predict::rule_for_rows(&opened, schema, &learned.program)).unwrap_or_default();
+    output.result(&report, || report.to_prolog() + &rule());
     Ok(report.stopped.into())
 }
 
@@ -75,10 +78,7 @@ pub(super) fn query(
     if reply.more {
         output.note(&format!("There are more than {}; --limit shows them.", counted(limit, "answer")));
     }
-    reply
-        .caveats
-        .iter()
-        .for_each(|caveat| output.diagnose(&[crate::problem::Diagnostic::warning(caveat.clone(), None)]));
+    reply.caveats.iter().for_each(|caveat| output.diagnose(&[Diagnostic::warning(caveat.clone(), None)]));
     reply.error.iter().for_each(|error| output.diagnose(Error::new(error).diagnostics()));
     Ok(if is_faulty { Exit::BadInput } else { reply.stop.into() })
 }
@@ -104,8 +104,22 @@ pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
             BUNDLED.iter().map(|bundled| json!({ "name": bundled.name, "summary": bundled.summary() })).collect();
         let lines = || BUNDLED.iter().map(|bundled| format!("{:12} {}\n", bundled.name, bundled.summary())).collect();
         output.result(&json!({ "examples": examples }), lines);
+        BUNDLED_TABLES
+            .iter()
+            .for_each(|table| output.note(&format!("There is also a table to learn from, {}.", table.name)));
         return Ok(Exit::Finished);
     };
+    if let Some(table) = BUNDLED_TABLES.iter().find(|table| arguments.from.as_deref() == Some(table.name)) {
+        let path = table.create(folder)?;
+        output.note(&format!(
+            "Created {}. Learn from it with `toil learn {} --target {}`.",
+            folder.display(),
+            path.display(),
+            table.target
+        ));
+        output.result(&json!({ "created": folder.to_string_lossy() }), String::new);
+        return Ok(Exit::Finished);
+    }
     let bundled = arguments.from.as_ref().map_or(Ok(&Bundled::STARTER), |name| {
         BUNDLED.iter().find(|bundled| bundled.name == name.replace('-', "_")).ok_or_else(|| {
             let names: Vec<&str> = BUNDLED.iter().map(|bundled| bundled.name).collect();

@@ -13,6 +13,9 @@ use crate::problem::{Error, KEYS};
 
 pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -> Result<Exit, Error> {
     let opened = Opened::new(&arguments.problem, common, output)?;
+    if let Some(schema) = &opened.problem.sources.schema {
+        return super::predict::eval_table(&opened, schema, arguments, output);
+    }
     let (problem, settings, cancel) = (opened.problem, opened.problem.settings(), &opened.cancel);
     let test = arguments
         .test

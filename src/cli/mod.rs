@@ -9,6 +9,7 @@ mod library;
 mod manual;
 mod opened;
 mod output;
+mod predict;
 mod progress;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -98,6 +99,7 @@ fn dispatch(
         (Some(Command::Explain { problem, atom }), _) => explain::explain(&problem, atom.as_deref(), common, output),
         (Some(Command::Library { action }), _) => library::library(action, common, output),
         (Some(Command::Check { problem }), _) => commands::check(&problem, common, output),
+        (Some(Command::Predict(arguments)), _) => predict::predict(&arguments, common, output),
         (Some(Command::Eval(arguments)), _) => evaluate::eval(&arguments, common, output),
         (Some(Command::Experiment(Protocol::Replacement(arguments))), _) => {
             evaluate::experiment(Kind::Replacement, &arguments, common, output)

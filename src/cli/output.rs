@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use serde::Serialize;
 
 use crate::learn::partial_mark;
-use crate::problem::{Diagnostic, Error};
+use crate::problem::{Diagnostic, Error, Format};
 use crate::syntax::{is_steering, printable};
 
 /// Raised only when a field is removed or changes its meaning.
@@ -34,8 +34,21 @@ impl Output {
     pub(super) fn result(&mut self, content: &impl Serialize, text: impl FnOnce() -> String) {
         let json = || serde_json::to_string_pretty(&Versioned { format: JSON_FORMAT, content }).unwrap_or_default();
         let text = if self.json { with_escapes(json()) + "\n" } else { printable(&text()).into_owned() };
+        self.write(text.as_bytes());
+    }
+
+    /// Like [`Output::result`] for a user's own file, which goes on as it came unless it is shown on a terminal.
+    pub(super) fn file(&mut self, content: &impl Serialize, text: &str, format: Format) {
+        if self.json || io::stdout().is_terminal() {
+            self.result(content, || text.to_owned());
+        } else {
+            self.write(&format.encode(text).or_else(|_| format.in_utf8().encode(text)).unwrap_or_default());
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
         let mut stdout = io::stdout().lock();
-        if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
+        if let Err(error) = stdout.write_all(bytes).and_then(|()| stdout.flush())
             && error.kind() != ErrorKind::BrokenPipe
         {
             self.broken = true;

@@ -120,7 +120,7 @@ pub(crate) fn why_left_out(name: &str) -> Option<&'static str> {
             "toil keeps no state from one goal to the next; pass the value as an argument",
         ),
         ("with_output_to sformat", "toil has no streams; `format(atom(A), Format, Args)` makes text"),
-        ("freeze when put_attr get_attr label labeling all_different all_distinct", "toil keeps no constraints"),
+        ("freeze when put_attr get_attr", "toil keeps no constraints"),
         ("clause current_predicate predicate_property current_op", "toil's programs cannot look at themselves"),
         (
             "tnot undefined abolish_all_tables",

@@ -12,7 +12,7 @@ use super::code::Code;
 use super::control::{Alternative, Continuation, Next};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
-use crate::logic::{Random, Term, atom};
+use crate::logic::{Term, Terms, atom};
 
 /// A mode of a `table` directive: of answers that differ only in one argument, the least or the greatest is kept.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -27,29 +27,31 @@ pub(crate) struct Aggregate {
 pub(crate) enum TableOrder {
     #[default]
     AsFound,
-    Reversed,
-    /// With this many taken from the front to the back.
-    Rotated(usize),
-    /// At random, from this seed.
-    Shuffled(u64),
+    /// The answers are sorted, and then put in the permutation of this number.
+    Permuted(usize),
 }
+
+/// Enough orders for any of 30 answers to come first and last, and for any two of six to come first.
+const MOST_ORDERS: usize = 60;
 
 impl TableOrder {
     /// The orders that are worth trying: at most `count`, and two at least.
     pub(crate) fn others(count: usize) -> impl Iterator<Item = TableOrder> {
-        let turned = (1..=8).flat_map(|turn| [TableOrder::Shuffled(turn as u64), TableOrder::Rotated(turn)]);
-        [TableOrder::Reversed].into_iter().chain(turned).take(count.max(2))
+        (0..count.clamp(2, MOST_ORDERS)).map(TableOrder::Permuted)
     }
 
-    fn arrange(self, answers: &mut [Term]) {
-        match self {
-            TableOrder::AsFound => {}
-            TableOrder::Reversed => answers.reverse(),
-            TableOrder::Rotated(count) => answers.rotate_left(count % answers.len().max(1)),
-            TableOrder::Shuffled(seed) => {
-                let mut random = Random::new(seed);
-                (1..answers.len()).for_each(|last| answers.swap(last, random.below(last as u64 + 1) as usize));
-            }
+    /// The permutations differ at the front before they differ further in, and each is followed by its reverse.
+    fn arrange(self, terms: &Terms, answers: &mut [Term]) {
+        let TableOrder::Permuted(number) = self else { return };
+        answers.sort_by(|&left, &right| terms.compare(left, right));
+        let mut digits = number / 2;
+        for place in 0..answers.len() {
+            let choices = answers.len() - place;
+            answers.swap(place, place + digits % choices);
+            digits /= choices;
+        }
+        if number % 2 == 1 {
+            answers.reverse();
         }
     }
 }
@@ -121,19 +123,27 @@ impl Tables {
     /// Forgets the producers that an exception has unwound.
     pub(super) fn abandon_above(&mut self, choice: usize) {
         while let Some(producer) = self.producers.pop_if(|producer| producer.choice > choice) {
-            self.settle(&producer, State::Stale);
+            self.reopen(&producer);
         }
     }
 
-    /// Gives a producer's table, and those that depend on it, a state; complete ones stay so.
-    fn settle(&mut self, producer: &Producer, state: State) {
+    /// Marks a producer's table, and those that depend on it, to be run again; complete ones stay so.
+    fn reopen(&mut self, producer: &Producer) {
         for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
             let table = &mut self.tables[index as usize];
             if table.state != State::Complete {
-                table.state = state;
-                if state == State::Complete {
-                    self.policy.order.arrange(&mut table.answers);
-                }
+                table.state = State::Stale;
+            }
+        }
+    }
+
+    /// Marks a producer's table, and those that depend on it, as complete.
+    fn complete(&mut self, terms: &Terms, producer: &Producer) {
+        for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
+            let table = &mut self.tables[index as usize];
+            if table.state != State::Complete {
+                table.state = State::Complete;
+                self.policy.order.arrange(terms, &mut table.answers);
             }
         }
     }
@@ -246,12 +256,12 @@ impl Machine<'_> {
             tables.dependents.push(producer.table);
             tables.note_read(producer.oldest_read);
         } else if tables.tables[producer.table as usize].state == State::Complete {
-            tables.settle(&producer, State::Stale);
+            tables.reopen(&producer);
         } else if producer.oldest_read != u64::MAX && tables.misses > producer.misses_before {
-            tables.settle(&producer, State::Stale);
+            tables.reopen(&producer);
             return self.start_round(predicate, producer.table, producer.goal, continuation);
         } else {
-            tables.settle(&producer, State::Complete);
+            tables.complete(self.heap.terms, &producer);
         }
         self.consume(producer.table, 0, continuation)
     }

@@ -1,10 +1,13 @@
-//! Splits, scores on unseen examples, the paper's experiments, plots and problem generators.
+//! Splits, scores and predictions on unseen examples, the paper's experiments, plots and problem generators.
 
 mod chart;
+mod classifier;
 mod evaluation;
 mod generators;
+mod matrix;
 mod measures;
 mod parallel;
+mod predictions;
 mod protocol;
 mod split;
 mod store;
@@ -13,7 +16,10 @@ mod svg;
 mod tests;
 
 pub(crate) use chart::{Chart, Quantity, summary};
+pub(crate) use classifier::Classifier;
 pub(crate) use evaluation::{Evaluation, Method};
 pub(crate) use generators::{Noise, graph, grid};
+pub(crate) use matrix::Matrix;
+pub(crate) use predictions::predictions;
 pub(crate) use protocol::{Experiment, Kind, Trial};
 pub(crate) use store::Store;

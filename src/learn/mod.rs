@@ -32,7 +32,7 @@ pub(crate) use explain::{Explanation, ProofLine, Remedy, advise, explain, proof_
 pub(crate) use export::Export;
 pub(crate) use lift::lift_symbols;
 pub(crate) use metarules::{Origin, UsedMetarule};
-pub(crate) use query::{Question, Reply, query};
+pub(crate) use query::{Question, Reply, as_printed, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted, partial_mark};
 pub(crate) use run::{Goal, Learned, rerun, run};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::test::printed::{Printed, caveats};
-use crate::engine::{Budget, Cancel, Halt, Machine, Stop, calls_in, describe_error};
+use crate::engine::{Budget, Cancel, Database, Halt, Machine, Stop, calls_in, describe_error};
 use crate::logic::{Rule, Term, atom, keep_distinct};
 use crate::problem::{Error, Problem, Settings, nearest_predicate};
 use crate::syntax::{Reader, Writer, indicator};
@@ -91,6 +91,12 @@ impl Question {
     }
 }
 
+/// The background and a program, as SWI-Prolog has them when it loads what toil prints.
+pub(crate) fn as_printed(problem: &Problem, settings: &Settings, program: &[Rule], cancel: &Cancel) -> Database {
+    let budget = problem.budget(settings);
+    Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone())).database()
+}
+
 /// Up to `limit` distinct answers, from the background with `program` added.
 pub(crate) fn query(
     problem: &Problem,
@@ -112,8 +118,7 @@ fn answer(
     cancel: &Cancel,
 ) -> Reply {
     let (terms, budget) = (problem.terms(), problem.budget(settings));
-    let database =
-        Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone())).database();
+    let database = as_printed(problem, settings, program, cancel);
     let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
     let mut machine = Machine::new(&database, budget, settings.seed, cancel.clone());
     let template = terms.list(&question.named.iter().map(|pair| pair.1).collect::<Vec<_>>(), atom::NIL);

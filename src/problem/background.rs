@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::declared_by;
 use super::diagnostic::Diagnostics;
@@ -22,11 +22,19 @@ pub(super) struct Program {
     builder: Builder,
     /// The clauses that may need a diagnostic later: all but the ground facts that go on with a predicate of data.
     notable: Vec<(File, Sentence)>,
+    /// The file that first defined each predicate, while there are several; none if it may be spread over them.
+    units: FxHashMap<Functor, Option<usize>>,
 }
 
 impl Program {
     pub(super) fn new(terms: &Arc<Terms>, operators: Operators) -> Program {
-        Program { terms: terms.clone(), operators, builder: Builder::default(), notable: Vec::new() }
+        Program {
+            terms: terms.clone(),
+            operators,
+            builder: Builder::default(),
+            notable: Vec::new(),
+            units: FxHashMap::default(),
+        }
     }
 
     /// Reads a file, showing each sentence to `note`.
@@ -64,7 +72,16 @@ impl Program {
             self.builder.len(),
             term.is_ground() && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term)),
         );
-        match self.builder.add(&self.terms, term) {
+        let added = self.builder.add(&self.terms, term);
+        if let (Ok(functor), Some(unit)) = (&added, said.unit(file, span))
+            && file == File::Background
+            && self.units.entry(*functor).or_insert(Some(unit)).take_if(|first| *first != unit).is_some()
+        {
+            let name = indicator(&self.terms, &self.operators, *functor);
+            let remark = Remark::new(span, format!("{name} has clauses in another file too, and toil uses them all"));
+            said.warning(file, remark.help("SWI-Prolog keeps only the later file's, unless it is declared multifile"));
+        }
+        match added {
             Ok(_) if !is_plain || self.builder.len() > predicates => self.notable.push((file, sentence)),
             Ok(_) => {}
             Err(message) => said.error(file, Remark::new(span, message)),
@@ -96,12 +113,13 @@ impl Program {
                     }
                 }
 
+                ("multifile", &[specs]) => self.units.extend(
+                    listed(terms, specs).into_iter().filter_map(|spec| Some((predicate_named(terms, spec)?, None))),
+                ),
                 ("module", [_, _]) => ignored
                     .push("toil has no modules: in SWI-Prolog, the program can call only what this one exports".into()),
                 _ if is_declaration(terms, goal) => {}
-                _ => {
-                    ignored.push("this directive is ignored: toil runs no goal and loads no file while reading".into())
-                }
+                _ => ignored.push("this directive is ignored: toil runs no goal while reading".into()),
             }
         }
         ignored.dedup();

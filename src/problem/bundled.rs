@@ -1,5 +1,9 @@
 //! The problems that ship inside the binary.
 
+use std::path::{Path, PathBuf};
+
+use super::{Error, write_own};
+
 /// A problem from `examples/`, or the starting point for a new one.
 pub(crate) struct Bundled {
     pub(crate) name: &'static str,
@@ -53,5 +57,32 @@ impl Bundled {
     /// What it shows: the first line of its examples.
     pub(crate) fn summary(&self) -> &'static str {
         self.texts[0].lines().next().unwrap_or_default().trim_start_matches(['%', ' '])
+    }
+}
+
+/// A table with a column of labels, and a second without them.
+pub(crate) struct BundledTable {
+    pub(crate) name: &'static str,
+    pub(crate) target: &'static str,
+    files: [(&'static str, &'static str); 2],
+}
+
+pub(crate) const BUNDLED_TABLES: &[BundledTable] = &[BundledTable {
+    name: "orchard",
+    target: "grade",
+    files: [
+        ("apples.csv", include_str!("../../examples/orchard/apples.csv")),
+        ("new.csv", include_str!("../../examples/orchard/new.csv")),
+    ],
+}];
+
+impl BundledTable {
+    /// Writes its files, and gives the path of the first. It never replaces a file.
+    pub(crate) fn create(&self, folder: &Path) -> Result<PathBuf, Error> {
+        if let Some((name, _)) = self.files.iter().find(|(name, _)| folder.join(name).symlink_metadata().is_ok()) {
+            return Err(Error::new(format!("{} already has a {name}", folder.display())).help("choose another folder"));
+        }
+        self.files.iter().try_for_each(|(name, text)| write_own(&folder.join(name), text))?;
+        Ok(folder.join(self.files[0].0))
     }
 }

@@ -19,9 +19,15 @@ pub(super) fn facts_text(database: &Database, facts: &[Term]) -> String {
 }
 
 impl Problem {
+    /// A file's text, with the files that it loads in their places.
+    fn whole_text(&self, file: File) -> &str {
+        let whole = self.whole_texts.as_ref().filter(|_| file <= File::Background);
+        whole.map_or(self.sources.text(file), |texts| &texts[file as usize])
+    }
+
     /// Writes a native folder that gives the same results. The `choices` that it was read with become part of it.
     pub(crate) fn import_to(&self, folder: &Path, choices: &Choices) -> Result<(), Error> {
-        let mut texts = self.sources.texts.each_ref().map(|text| text.to_string());
+        let mut texts = File::ALL.map(|file| self.whole_text(file).to_owned());
         for (key, value) in &choices.overrides {
             texts[File::Settings as usize] = with_setting(&texts[File::Settings as usize], key, value)?;
         }
@@ -40,7 +46,7 @@ impl Problem {
     /// The background's clauses and its tables' facts. The directives that toil does not run are left out, and so is
     /// any character that could steer a terminal.
     pub(crate) fn background_text(&self) -> String {
-        let (terms, source) = (self.terms(), self.sources.text(File::Background));
+        let (terms, source) = (self.terms(), self.whole_text(File::Background));
         let (standard, mut text) = (Operators::standard(terms), String::new());
         let mut reader = Reader::new(terms, standard.clone(), source);
         while let Some(read) = reader.next() {

@@ -69,6 +69,17 @@ pub(super) fn read(
     let single = Functor::new(atom::ONE_VARIABLE, 1);
     modes.single =
         database.clauses(single).iter().flat_map(|&fact| terms.unpack(fact, single.name)).map(|[kind]| kind).collect();
+    if !modes.is_empty() {
+        let facts =
+            |name: &str, arity| database.facts(Functor::new(terms.atom(name), arity)).map(|fact| terms.args(fact));
+        let is_own = |name: &str| body.iter().any(|functor| terms.text(functor.name) == name);
+        modes.comparable =
+            facts("comparable", 1).filter(|_| !body.is_empty() && !is_own("comparable")).map(|args| args[0]).collect();
+        for args in facts("body_recall", 2) {
+            let Some((functor, most)) = predicate_named(terms, args[0]).zip(args[1].as_small()) else { continue };
+            *modes.recalls.entry(functor).or_default() += most.max(1) as usize;
+        }
+    }
     if database.clauses(Functor::new(atom::BODY_PRED, 1)).is_empty() {
         let is_declaration = |functor: &Functor| match functor.name {
             atom::BODY_PRED | atom::CONSTRAINTS => true,

@@ -199,6 +199,11 @@ impl<'s> Diagnostics<'s> {
         self.sources.text(file)
     }
 
+    /// If the problem loads files, a number for the one that a place is in. One that is included counts with its includer.
+    pub(super) fn unit(&self, file: File, span: Span) -> Option<usize> {
+        Some(self.sources.spliced.as_ref()?.piece(file, span.start())?.unit)
+    }
+
     pub(super) fn targets(&self) -> &'s [String] {
         &self.sources.targets
     }
@@ -281,6 +286,16 @@ impl Place {
 
     /// In a problem that was converted, the place in the user's own file.
     fn of(sources: &Sources, file: File, range: Range<usize>) -> Place {
+        if let Some(spliced) = &sources.spliced {
+            let Some(piece) = spliced.piece(file, range.start) else {
+                return Place::of(&spliced.original, file, range);
+            };
+            let range = piece.moved(range.start)..piece.moved(range.end);
+            return match &piece.source {
+                Some(source) => Place::new(&source.path, &source.text, range),
+                None => Place::of(&spliced.original, file, range),
+            };
+        }
         match sources.origin_of(file, &range) {
             Some((source, range)) => Place::new(&source.path, &source.text, range),
             None if sources.foreign.is_some() && !sources.origins.is_empty() => Place::new(&sources.folder, "", 0..0),

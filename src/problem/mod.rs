@@ -16,6 +16,7 @@ mod home;
 mod library;
 mod limits;
 mod loaded;
+mod loads;
 mod modes;
 mod open;
 mod outside;
@@ -35,7 +36,7 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 
 pub(crate) use background::nearest_predicate;
-pub(crate) use bundled::{BUNDLED, Bundled};
+pub(crate) use bundled::{BUNDLED, BUNDLED_TABLES, Bundled};
 pub use diagnostic::{Diagnostic, Error, Severity};
 pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
@@ -43,13 +44,13 @@ pub(crate) use examples::{Example, Examples};
 pub(crate) use folder::{
     Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_own, write_with_folder,
 };
-pub(crate) use foreign::Foreign;
+pub(crate) use foreign::{Foreign, NewRows, Schema, columns_of};
 pub(crate) use home::Home;
 pub(crate) use library::{Library, Saved};
 pub(crate) use limits::{GRACE, Limits, discard, thread_count, watch, with_grace};
-pub(crate) use modes::{Flow, Modes};
+pub(crate) use modes::{Constant, Flow, Modes};
 pub(crate) use open::{Choices, is_table, table_paths};
-pub(crate) use outside::Written;
+pub(crate) use outside::{Questions, Written};
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
@@ -81,6 +82,8 @@ pub struct Problem {
     /// Canonical clauses.
     banned: Vec<Rule>,
     pub(crate) sources: Sources,
+    /// If it loads files, its texts with those in their places.
+    whole_texts: Option<[Arc<str>; 4]>,
     /// The size of the background in bytes, which budgets grow with.
     pub(crate) size: u64,
     settings: Settings,
@@ -88,7 +91,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's or Metagol's.
+    /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's, Metagol's or Aleph's.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {
         Problem::open_with(path.as_ref(), &Choices::default(), &Cancel::default())
     }
@@ -127,11 +130,14 @@ impl Problem {
         since: Instant,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
-        let mut said = Diagnostics::new(sources);
+        let (whole, remarks) = sources.spliced()?.unzip();
+        let mut said = Diagnostics::new(whole.as_ref().unwrap_or(sources));
+        remarks.into_iter().flatten().for_each(|(file, remark)| said.warning(file, remark));
         said.threads = thread_count(choices.threads);
         let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
         let settings = choices.applied_to(own)?;
-        Limits::new(&settings, since).enforce(cancel, || Problem::assemble(earlier, sources, settings, said, cancel))
+        let (earlier, whole) = (earlier.filter(|_| whole.is_none()), whole.as_ref().unwrap_or(sources));
+        Limits::new(&settings, since).enforce(cancel, || Problem::assemble(earlier, whole, settings, said, cancel))
     }
 
     fn assemble(
@@ -141,7 +147,9 @@ impl Problem {
         mut said: Diagnostics,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
-        let background = match earlier.filter(|earlier| earlier.background.serves(&earlier.sources, sources)) {
+        let background = match earlier
+            .filter(|earlier| earlier.background.serves(&earlier.sources, sources) && earlier.whole_texts.is_none())
+        {
             Some(earlier) => earlier.background.clone(),
             None => Arc::new(Background::read(sources, &settings, &mut said, cancel)?),
         };
@@ -158,6 +166,12 @@ impl Problem {
         background::warn_of_undefined(database, notable, &examples.targets, &mut said);
         slips::warn(database, notable, &body, &mut said);
         cancel.check()?;
+        if let Some(spliced) = &sources.spliced {
+            examples
+                .stated
+                .iter_mut()
+                .for_each(|example| example.span = spliced.in_first_file(File::Examples, example.span));
+        }
         let notes = [&sources.notes[..], &background.notes].concat();
         let problem = Problem {
             database: database.clone(),
@@ -170,7 +184,8 @@ impl Problem {
             generals: Vec::new(),
             is_open: false,
             banned: Vec::new(),
-            sources: sources.clone(),
+            sources: sources.spliced.as_ref().map_or(sources, |spliced| &spliced.original).clone(),
+            whole_texts: sources.spliced.as_ref().map(|_| sources.texts.clone()),
             size: *size,
             settings,
             warnings: notes.clone(),
@@ -209,6 +224,7 @@ impl Problem {
             is_open: self.is_open,
             banned: self.banned.clone(),
             sources: self.sources.clone(),
+            whole_texts: self.whole_texts.clone(),
             size: self.size,
             settings: self.settings.clone(),
             warnings: self.warnings.clone(),

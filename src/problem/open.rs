@@ -62,7 +62,7 @@ impl Sources {
                 Err(error) => notes.push(Diagnostic::warning(error.summary(), Some("the table is left out".into()))),
             }
         }
-        Sources { tables, notes, targets: choices.targets.clone(), ..Sources::default() }
+        Sources { tables, notes, targets: choices.targets.clone(), home: folder.to_owned(), ..Sources::default() }
     }
 }
 
@@ -100,8 +100,7 @@ impl Source {
 /// The warning for a symbolic link that leads out of the folder that it is in.
 fn link_out_of_folder(path: &Path) -> Option<Diagnostic> {
     let target = path.is_symlink().then(|| path.canonicalize().ok())??;
-    let folder =
-        path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")).canonicalize().ok()?;
+    let folder = super::foreign::folder_of(path).canonicalize().ok()?;
     let message = format!("{} is a link to {}, outside the problem's folder", path.display(), target.display());
     let help = "that file is read as part of the problem, and its text may show in messages and exports";
     (!target.starts_with(folder)).then(|| Diagnostic::warning(message, Some(help.into())))

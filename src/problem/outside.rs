@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::background::{Program, warn_of_undefined};
 use super::diagnostic::Diagnostics;
 use super::{Diagnostic, Error, Examples, File, Problem, Sources, examples, read_file};
-use crate::engine::{Cancel, Database};
+use crate::engine::{Builder, Cancel, Database};
 use crate::logic::{Term, atom};
+use crate::syntax::{Reader, Remark};
 
 /// A program that the user wrote, loaded beside the background.
 pub(crate) struct Written {
@@ -15,7 +16,53 @@ pub(crate) struct Written {
     pub(crate) clauses: usize,
 }
 
+/// Atoms of the targets to ask a program about, and further background about them, with its size in bytes.
+#[derive(Default)]
+pub(crate) struct Questions {
+    pub(crate) atoms: Vec<Term>,
+    pub(crate) background: Builder,
+    pub(crate) size: u64,
+}
+
 impl Problem {
+    /// Reads a file of atoms of the targets, bare or labelled as examples are. Any other clause is background.
+    pub(crate) fn read_questions(&self, path: &Path, cancel: &Cancel) -> Result<(Questions, Vec<Diagnostic>), Error> {
+        read_as(File::Background, path, |said| {
+            let (terms, text) = (self.terms(), said.text(File::Background));
+            let mut questions = Questions { size: text.len() as u64, ..Questions::default() };
+            for sentence in Reader::new(terms, self.operators().clone(), text) {
+                cancel.check()?;
+                let taken = sentence.and_then(|sentence| {
+                    let labelled =
+                        [atom::POS, atom::NEG].into_iter().find_map(|label| terms.unpack(sentence.term, label));
+                    match labelled.map_or(sentence.term, |[atom]| atom) {
+                        atom if self.is_of_target(atom) => {
+                            questions.atoms.push(atom);
+                            Ok(())
+                        }
+                        atom if labelled.is_some() => {
+                            Err(format!("{} is not of the problem's targets", self.show(atom)))
+                        }
+                        _ if terms.unpack::<1>(sentence.term, atom::NECK).is_some() => Ok(()),
+                        clause => questions.background.add(terms, clause).map(drop),
+                    }
+                    .map_err(|message| Remark::new(sentence.span, message))
+                });
+                taken.unwrap_or_else(|remark| said.error(File::Background, remark));
+            }
+            if questions.atoms.is_empty() && !said.has_errors(File::Background) {
+                let help = self
+                    .examples
+                    .positives
+                    .first()
+                    .map(|&atom| format!("write one a line, such as `{}.`", self.show(atom)));
+                let remark = Remark::new(Default::default(), "this file has no atom of a target to predict");
+                said.error(File::Background, remark.help(help.unwrap_or_default()));
+            }
+            Ok(questions)
+        })
+    }
+
     /// This problem with other examples of its targets.
     pub(crate) fn with_examples(&self, positives: Vec<Term>, negatives: Vec<Term>) -> Problem {
         let examples = Examples { positives, negatives, targets: self.examples.targets.clone(), stated: Vec::new() };

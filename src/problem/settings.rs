@@ -56,10 +56,13 @@ settings! {
     reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
     prune: Prune = Prune::None, "Which learned metarules to leave out: those subsumed, those entailed, or all but the fewest that do";
     max_errors: Auto<u64> = Auto(None), "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
+    min_positives: Count = Count(1), "Positives that a clause which calls only the background must prove";
+    min_precision: f64 = 0.0, "The least share of positives among the examples that such a clause proves";
     max_invented: Auto<u64> = Auto(None), "Predicates that the program may invent; auto is two under P :- ..., or else none";
     clause_limit: Auto<Count> = Auto(None), "New clauses in one example's proof; auto is three under P :- ..., or else one";
     max_literals: Auto<Option<Literals>> = Auto(None), "Refine clauses up to this many literals, head included; auto is ten under P :- ..., or else off";
     max_variables: Option<Count> = None, "The most variables in a clause";
+    max_depth: Option<Count> = None, "The most literals in a chain from the head's variables, each using what the last gives";
     max_clauses: Option<Count> = None, "The most clauses in a program, under cover and mdl";
     recursion: bool = true, "Clause bodies may call the targets";
     constants: Auto<bool> = Auto(None), "Clauses may have constants that two examples or more share; auto is true under P :- ...";
@@ -75,6 +78,7 @@ settings! {
     shared_symbols: bool = false, "A predicate that occurs twice in a clause lifts to one variable";
     negatives: Option<Negatives> = None, "Draw this many negatives for each target under a closed world; auto is all, up to 50,000";
     table_header: Auto<bool> = Auto(None), "The first row of each table names its columns; auto goes by its cells";
+    table_rows: Auto<Count> = Auto(None), "Rows of a labelled table that are learned from; auto is up to 10,000";
     seed: u64 = 0, "Seeds sampling and random numbers";
     time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
     memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
@@ -189,7 +193,7 @@ impl Settings {
     }
 
     /// What one call may spend, in a background of `size` bytes.
-    pub(super) fn budget(&self, size: u64) -> Budget {
+    pub(crate) fn budget(&self, size: u64) -> Budget {
         Budget {
             inferences: self.call_inferences.0.map_or(250_000 + 4 * size, |count| count.0),
             depth: self.call_depth.0 as usize,

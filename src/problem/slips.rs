@@ -22,7 +22,13 @@ const PROTECTED: &str = "abolish/1 arg/3 asserta/1 assertz/1 atom/1 atom_chars/2
 pub(super) fn of_protected(database: &Database, functor: Functor, span: Span) -> Option<Remark> {
     let name = format!("{}/{}", database.terms.text(functor.name), functor.arity);
     let message = || format!("{name} is built into Prolog, so SWI-Prolog will not load clauses for it");
-    PROTECTED.split(' ').any(|known| known == name).then(|| Remark::new(span, message()).help("give it another name"))
+    let is_protected = is_protected(database.terms.text(functor.name), functor.arity as usize);
+    is_protected.then(|| Remark::new(span, message()).help("give it another name"))
+}
+
+pub(super) fn is_protected(name: &str, arity: usize) -> bool {
+    let name = format!("{name}/{arity}");
+    PROTECTED.split(' ').any(|known| known == name)
 }
 
 /// The warning for a table that takes the place of a built-in, or that nothing can use.

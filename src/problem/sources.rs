@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Diagnostic, Foreign};
+use super::loads::{Spliced, Stamped};
+use super::{Diagnostic, Foreign, Schema};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -57,6 +58,13 @@ pub(crate) struct Sources {
     /// The format that the texts were converted from.
     pub(crate) foreign: Option<Foreign>,
     pub(crate) origins: Arc<[Origin]>,
+    /// How a table with a column of labels was read.
+    pub(crate) schema: Option<Arc<Schema>>,
+    /// The folder that the texts may load files from, and the files that they asked for when they were on disk.
+    pub(crate) home: PathBuf,
+    pub(crate) loaded: Vec<Stamped>,
+    /// Set if the texts have those files in their places.
+    pub(crate) spliced: Option<Arc<Spliced>>,
 }
 
 impl Sources {

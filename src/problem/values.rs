@@ -110,6 +110,12 @@ fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Optio
     if text == word || word == "off" && text == "false" { Some(None) } else { parse(text).map(Some) }
 }
 
+parsed!(
+    f64,
+    "a fraction from 0 to 1",
+    |text| text.parse().ok().filter(|part| (0.0..=1.0).contains(part)),
+    |part| format!("{part:?}")
+);
 parsed!(u64, "a whole number", |text| text.parse().ok(), u64::to_string);
 parsed!(Count, "a whole number from 1 up", |text| text.parse().ok().filter(|&n| n > 0).map(Count), |count| count
     .0

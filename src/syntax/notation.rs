@@ -13,6 +13,9 @@ pub(crate) fn indicator(terms: &Terms, operators: &Operators, functor: Functor) 
 
 /// A clause as Prolog, with its full stop. A variable that occurs once is `_`.
 pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
+    if clause.body.iter().any(|literal| pattern_name(terms, literal).is_some()) {
+        return text_with_patterns(terms, operators, clause);
+    }
     let literal = |literal: &Literal| {
         let args = literal.args.iter().map(|&arg| match arg {
             Arg::Constant(term) => written(terms, operators, term),
@@ -23,6 +26,50 @@ pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -
     };
     let text = joined(clause.literals().map(literal), " :- ");
     if text.ends_with(super::lexer::is_symbol) { text + " ." } else { text + "." }
+}
+
+/// What starts the name of a predicate that relates a compound term to its arguments, as `'$parts:[|]'([H|T], H, T)` does.
+/// A clause has only variables and constants, and is printed with the term in the place of such a literal.
+const PATTERN: &str = "$parts:";
+
+pub(crate) fn pattern_symbol(terms: &Terms, name: Term) -> Term {
+    terms.atom(&format!("{PATTERN}{}", terms.text(name)))
+}
+
+fn pattern_name(terms: &Terms, literal: &Literal) -> Option<Term> {
+    let name = terms.text(literal.functor().filter(|functor| functor.arity > 1 && literal.is_call())?.name);
+    name.strip_prefix(PATTERN).map(|name| terms.atom(name))
+}
+
+fn text_with_patterns(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
+    let mut goals: Vec<Term> = clause.literals().map(|literal| literal.to_term(terms, &clause.unbound())).collect();
+    for (place, literal) in clause.body.iter().enumerate().rev() {
+        let (Some(name), args) = (pattern_name(terms, literal), terms.args(goals[place + 1])) else { continue };
+        let (whole, pattern) = (args[0], terms.compound(name, &args[1..]));
+        let replaced = |goal: Term| terms.replaced(goal, |part| (part == whole).then_some(pattern));
+        if whole.as_var().is_some() && replaced(pattern) == pattern {
+            goals.remove(place + 1);
+            goals = goals.into_iter().map(replaced).collect();
+        } else {
+            goals[place + 1] = terms.compound(crate::logic::atom::EQUALS, &[whole, pattern]);
+        }
+    }
+    let (mut occurrences, mut pending) = (Vec::new(), goals.iter().rev().copied().collect::<Vec<_>>());
+    while let Some(term) = pending.pop() {
+        occurrences.extend(term.as_var());
+        pending.extend(terms.args(term).into_iter().rev().filter(|arg| !arg.is_ground()));
+    }
+    let mut shared: Vec<u32> = occurrences
+        .iter()
+        .copied()
+        .filter(|own| occurrences.iter().filter(|&other| other == own).count() > 1)
+        .collect();
+    crate::logic::keep_distinct(&mut shared);
+    let name = |number: u32| {
+        shared.iter().position(|&own| own == number).map_or("_".into(), |place| variable_name(place as u32))
+    };
+    let writer = super::Writer::new(terms, operators).naming(&name);
+    joined(goals.into_iter().map(|goal| writer.write(goal, 999)), " :- ") + "."
 }
 
 /// A sort metarule as `metarules.txt` reads it, without the full stop.

@@ -45,6 +45,18 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (1, "fx", "$"),
 ];
 
+const CONSTRAINTS: &[(u16, &str, &str)] = &[
+    (760, "yfx", "#<==>"),
+    (750, "xfy", "#==>"),
+    (750, "yfx", "#<=="),
+    (740, "yfx", "#\\/"),
+    (730, "yfx", "#\\"),
+    (720, "yfx", "#/\\"),
+    (710, "fy", "#\\"),
+    (700, "xfx", "#= #\\= #< #> #=< #>= in ins"),
+    (450, "xfx", ".."),
+];
+
 /// The operators in force, by name.
 #[derive(Clone)]
 pub(crate) struct Operators(FxHashMap<Term, Roles>);
@@ -59,9 +71,11 @@ impl Operators {
         operators
     }
 
-    /// Adds the comparisons that `library(clpfd)` exports.
+    /// Adds those that `library(clpfd)` exports.
     pub(super) fn add_constraints(&mut self, terms: &Terms) {
-        self.declare_all(terms, 700, "xfx", "#= #\\= #< #> #=< #>=");
+        for &(priority, kind, names) in CONSTRAINTS {
+            self.declare_all(terms, priority, kind, names);
+        }
     }
 
     fn declare_all(&mut self, terms: &Terms, priority: u16, kind: &str, names: &str) {

@@ -53,6 +53,10 @@ pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error
         let _ = writeln!(io::stderr(), "Reading {}…", foreign.name());
     }
     match problem {
+        Some(path) if foreign == Some(Foreign::Data) && choices.targets.is_empty() => {
+            app.show_start();
+            app.ask_for_target(path);
+        }
         Some(folder) => app.open_with(folder, choices.targets)?,
         None => app.show_start(),
     }

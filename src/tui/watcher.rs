@@ -70,7 +70,9 @@ fn subscribe(
         }
     })?;
     watcher.watch(folder, RecursiveMode::NonRecursive)?;
-    for elsewhere in targets.iter().filter_map(|target| target.parent()).filter(|&parent| parent != folder) {
+    for elsewhere in
+        targets.iter().filter_map(|target| target.parent()).filter(|&parent| parent != folder && parent.exists())
+    {
         watcher.watch(elsewhere, RecursiveMode::NonRecursive)?;
     }
     Ok(watcher)

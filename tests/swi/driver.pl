@@ -20,7 +20,7 @@ terms :- each_line(read_case).
 
 goals :-
     source_file(goals, Driver), file_directory_name(Driver, Folder), directory_file_path(Folder, 'program.pl', Program),
-    case:use_module(library(clpfd), [(#=)/2, (#<)/2, (#>)/2, (#=<)/2, (#>=)/2, (#\=)/2]),
+    case:use_module(library(clpfd), [(#=)/2, (#<)/2, (#>)/2, (#=<)/2, (#>=)/2, (#\=)/2, (in)/2, (ins)/2, label/1, all_different/1, (#<==>)/2, (#==>)/2]),
     load_files(case:Program, []),
     each_line(run_case).
 

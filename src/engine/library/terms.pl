@@ -33,3 +33,37 @@ dif(A, B) :- ( A \= B -> true ; A \== B, throw(error(instantiation_error, _)) ).
     ( ground(A), \+ ground(B) -> Factor = A, Open = B ; ground(B), \+ ground(A) -> Factor = B, Open = A ),
     Factor =\= 0, !, Value mod Factor =:= 0, Rest is Value // Factor, '$solve'(Open, Rest).
 '$solve'(X, Value) :- Value =:= X.
+
+% A variable that is given a domain takes each of its values in turn, so labelling has nothing left to do.
+
+in(X, Domain) :- ( var(X) -> '$values'(Domain, All), sort(All, Values), member(X, Values) ; '$integer'(X), '$within'(Domain, X) ).
+ins(Xs, Domain) :- must_be(list, Xs), '$all_in'(Xs, Domain).
+'$all_in'([], _).
+'$all_in'([X|Xs], Domain) :- in(X, Domain), '$all_in'(Xs, Domain).
+'$values'(Domain, All) :-
+    (   var(Domain) -> instantiation_error(Domain)
+    ;   Domain = A \/ B -> '$values'(A, As), '$values'(B, Bs), append(As, Bs, All)
+    ;   Domain = '..'(Low, High)
+    ->  ( integer(Low), integer(High) -> findall(X, between(Low, High, X), All) ; instantiation_error(All) )
+    ;   '$integer'(Domain), All = [Domain]
+    ).
+'$within'(Domain, X) :-
+    (   var(Domain) -> instantiation_error(Domain)
+    ;   Domain = A \/ B -> ( '$within'(A, X) -> true ; '$within'(B, X) )
+    ;   Domain = '..'(Low, High) -> ( Low == inf -> true ; X >= Low ), ( High == sup -> true ; X =< High )
+    ;   X =:= Domain
+    ).
+label(Xs) :- must_be(list, Xs), maplist(must_be(integer), Xs).
+labeling(_, Xs) :- label(Xs).
+all_different(Xs) :- label(Xs), is_set(Xs).
+all_distinct(Xs) :- all_different(Xs).
+sum(Xs, Relation, Total) :- label(Xs), sum_list(Xs, Sum), call(Relation, Sum, Total).
+
+'#\\'(A) :- '$truth'(A, 0).
+'#\\'(A, B) :- '$truth'(A, X), '$truth'(B, Y), X =\= Y.
+'#/\\'(A, B) :- '$truth'(A, X), '$truth'(B, Y), X + Y =:= 2.
+'#\\/'(A, B) :- '$truth'(A, X), '$truth'(B, Y), X + Y > 0.
+'#==>'(A, B) :- '$truth'(A, X), '$truth'(B, Y), X =< Y.
+'#<=='(A, B) :- '#==>'(B, A).
+'#<==>'(A, B) :- ( var(A) -> '$truth'(B, A) ; var(B) -> '$truth'(A, B) ; '$truth'(A, X), '$truth'(B, X) ).
+'$truth'(Formula, Value) :- must_be(ground, Formula), ( integer(Formula) -> Value = Formula ; call(Formula) -> Value = 1 ; Value = 0 ).

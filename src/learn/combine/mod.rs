@@ -176,7 +176,7 @@ impl Best {
     }
 
     /// Whether a clause is worth a place in the pool. Under `cover` one that does not pay alone may still complete a
-    /// program that pays as a whole.
+    /// program that pays as a whole. Under mdl such clauses would fit the wrong labels that the true ones leave.
     pub(super) fn may_use(&self, tester: &Tester, clause: &Rule, proved: Counts) -> bool {
         !tester.cost.is_noisy() || self.chance.as_ref().is_none_or(|chance| chance.may_pay_alone(clause, proved))
     }

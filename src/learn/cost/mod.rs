@@ -20,6 +20,9 @@ pub(super) struct Cost {
     pub(super) proved_negative: u64,
     /// The negatives that one clause may prove, or else fewer than its positives.
     tolerance: Option<usize>,
+    /// What a clause that calls only the background must prove: positives, and their share of all that it proves.
+    least_positives: usize,
+    least_precision: f64,
     positives: usize,
     prunes: bool,
 }
@@ -40,6 +43,8 @@ impl Cost {
             unproved_positive: if is_noisy { 1 } else { UNPROVED_POSITIVE },
             proved_negative: if is_noisy { 1 } else { PROVED_NEGATIVE },
             tolerance: star.tolerance(),
+            least_positives: star.settings.min_positives.0 as usize,
+            least_precision: star.settings.min_precision,
             positives: star.problem.examples.positives.len(),
             prunes: star.language.prunes_by(Pruning::Bound),
         }
@@ -88,6 +93,12 @@ impl Cost {
         // Any positive that it leaves takes a further literal, or counts as an error.
         let least_total = length as u64 + u64::from(positives < self.positives);
         positives > 0 && (!self.prunes || least_total <= to_beat && (!self.is_noisy() || positives > length))
+    }
+
+    /// Whether a clause that calls only the background meets `min_positives` and `min_precision`.
+    pub(super) fn is_good_enough(self, proved: Counts) -> bool {
+        let precision = proved.positives as f64 / (proved.positives + proved.negatives) as f64;
+        proved.positives >= self.least_positives && precision >= self.least_precision
     }
 
     /// Whether a clause that proves these examples is worth keeping as it is.

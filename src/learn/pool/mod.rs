@@ -116,7 +116,7 @@ impl Pool {
     fn admit(&mut self, clause: Rule, coverage: Coverage, raises: bool, was_run: bool) {
         let weight = self.weights.of_program(std::slice::from_ref(&clause), raises);
         let (oddities, counts) = (self.weights.oddities(&clause), coverage.counts());
-        if counts.positives == 0 || self.dominates(&coverage, weight, oddities) {
+        if !self.cost.is_good_enough(counts) || self.dominates(&coverage, weight, oddities) {
             return;
         }
         let is_dominated = |kept: &Tested| {

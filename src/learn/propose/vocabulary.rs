@@ -11,7 +11,7 @@ use crate::learn::star::Star;
 use crate::learn::test::calls::Mode;
 use crate::learn::test::table::Table;
 use crate::logic::{Arg, Functor, Literal, ROW_HEAD, Sign, Symbol, Term, Terms, View, atom};
-use crate::problem::Flow;
+use crate::problem::{Constant, Flow};
 
 /// The most literals of one predicate that are tried on one clause.
 const MOST_LITERALS: usize = 2_000;
@@ -51,6 +51,8 @@ pub(super) struct Variable {
 struct Place {
     own_type: Type,
     flow: Flow,
+    /// It is declared with `#`, so a new variable stands there only until a constant is chosen.
+    is_constant: bool,
     /// Its values, such as colours or ages, are shared by objects that have nothing else in common.
     is_attribute: bool,
     /// The predicate that is passed here, if this one is higher-order.
@@ -125,7 +127,13 @@ impl Vocabulary {
     fn place(&mut self, star: &Star, functor: Functor, position: usize, next_kind: &mut u8) -> Place {
         let declared = star.problem.modes.of(functor, position);
         let own_type = Type { declared: declared.kind, kinds: Kinds::MAX };
-        let mut place = Place { own_type, flow: declared.flow, is_attribute: false, passed: None };
+        let mut place = Place {
+            own_type,
+            flow: declared.flow,
+            is_constant: declared.constant == Constant::Must,
+            is_attribute: false,
+            passed: None,
+        };
         let Some(facts) = star.oracle.table(functor) else { return place };
         let column =
             || facts.rows().chunks_exact(ROW_HEAD + functor.arity as usize).map(|row| row[ROW_HEAD + position]);
@@ -231,13 +239,18 @@ impl Vocabulary {
                 if self.negation {
                     found.push(Literal::comparison(atom::DISTINCT, a, b));
                 }
-                if self.thresholds && left.own_type.is_numeric() && right.own_type.is_numeric() {
+                if self.is_comparable(star, left.own_type) && self.is_comparable(star, right.own_type) {
                     let orders = [atom::LESS, atom::AT_MOST, atom::GREATER, atom::AT_LEAST];
                     found.extend(orders.map(|name| Literal::comparison(name, a, b)));
                 }
             }
         }
         is_complete
+    }
+
+    /// Whether thresholds and comparisons may test a variable of this type.
+    pub(super) fn is_comparable(&self, star: &Star, own: Type) -> bool {
+        self.thresholds && own.is_numeric() && star.problem.modes.is_comparable(own.declared)
     }
 
     fn predicate(&self, literal: &Literal) -> Option<&Predicate> {
@@ -343,7 +356,8 @@ impl Filling<'_, '_> {
         if let Some(passed) = place.passed {
             return choose(self, Arg::Constant(passed), next_variable, known_left);
         }
-        for (number, variable) in self.variables.iter().enumerate().take_while(|_| known_left > 0) {
+        for (number, variable) in self.variables.iter().enumerate().take_while(|_| known_left > 0 && !place.is_constant)
+        {
             if variable.own_type.agrees(place.own_type) && (variable.is_ready || place.flow != Flow::In) {
                 choose(self, Arg::Universal(number as u8), next_variable, known_left - 1);
             }

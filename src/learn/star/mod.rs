@@ -182,7 +182,7 @@ impl<'p> Star<'p> {
 
     /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.
     pub(super) fn has_declarations(&self) -> bool {
-        !self.problem.modes.is_empty() || self.settings.max_variables.is_some()
+        !self.problem.modes.is_empty() || self.settings.max_variables.is_some() || self.settings.max_depth.is_some()
     }
 
     /// Whether the start of a clause keeps to the declared types and to `max_variables`.
@@ -193,9 +193,14 @@ impl<'p> Star<'p> {
             && self.problem.modes.is_well_typed(clause)
     }
 
-    /// Whether a whole clause keeps to those, and to the declared directions.
+    /// Whether a whole clause keeps to those, to the declared directions, constants and recalls, and to `max_depth`.
     pub(super) fn is_declared(&self, clause: &Rule) -> bool {
-        !self.has_declarations() || self.may_extend(clause) && self.problem.modes.can_run(clause)
+        let modes = &self.problem.modes;
+        !self.has_declarations()
+            || self.may_extend(clause)
+                && modes.can_run(clause)
+                && modes.has_literals_as_declared(clause)
+                && self.settings.max_depth.is_none_or(|most| modes.depth(clause) as u64 <= most.0)
     }
 
     /// Whether a predicate variable may stand for this predicate.

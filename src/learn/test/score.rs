@@ -107,14 +107,16 @@ impl Score {
         if inferences < u64::MAX && verdicts.contains(&Verdict::Raises) {
             return self.check_in_engine(star, program, Faults { has_raised: true, ..faults });
         }
+        if inferences < u64::MAX && verdicts.contains(&Verdict::Unfinished) && reach.has_plain_unstratified {
+            return self.check_in_engine(star, program, Faults { has_endless_call: true, ..faults });
+        }
         let differs = |order| {
-            let is_settled = |verdict: &Verdict| *verdict != Verdict::Unfinished;
-            let others = if inferences == u64::MAX {
-                printed.verdicts(machines(&database), order, inferences)
-            } else {
-                Vec::new()
-            };
-            others.iter().zip(&verdicts).any(|(other, own)| other != own && is_settled(other) && is_settled(own))
+            if inferences < u64::MAX {
+                return false;
+            }
+            // A call that ends in one order may go round a cycle in another.
+            let others = printed.verdicts(machines(&database), order, inferences);
+            others.iter().zip(&verdicts).any(|(other, own)| other != own && *own != Verdict::Unfinished)
         };
         let (targets, orders) = (&examples.targets, REORDERED_EXAMPLES / verdicts.len().max(1));
         self.caveats =

@@ -216,3 +216,15 @@ fn a_short_clause_is_found_among_many_long_ones_that_tell_nothing() {
     let report = problem.set("max_literals=8 search_steps=400000").report();
     assert!(report.unexplained().is_empty(), "{}", report.to_prolog());
 }
+
+#[test]
+fn a_predicate_is_invented_to_shorten_a_list_of_alternatives() {
+    let background = "body_pred(ink/1). body_pred(chalk/1). body_pred(paint/1).
+        body_pred(wall/1). body_pred(card/1). body_pred(slate/1).
+        ink(i). chalk(c). paint(p). wall(w). card(k). slate(s).
+        medium(X) :- member(X, [i,c,p]). surface(X) :- member(X, [w,k,s]). thing(X) :- medium(X) ; surface(X).";
+    let examples = "pos(marks(A,B)) :- medium(A), surface(B).
+        neg(marks(A,B)) :- thing(A), thing(B), \\+ (medium(A), surface(B)).";
+    let program = case(examples, background).set("constants=false negation=false max_invented=2").program();
+    assert!(program.len() <= 7 && program.concat().contains("marks_1("), "{program:?}");
+}

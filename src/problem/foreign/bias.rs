@@ -2,7 +2,11 @@
 
 use crate::syntax::{Remark, Span};
 
+/// The most facts that one statement may stand for.
+const MOST_POOLED: usize = 10_000;
+
 /// A bias, split into what Prolog can run and what it cannot.
+#[derive(Default)]
 pub(super) struct Bias {
     /// As long as the original, with each statement in its place, so that spans hold for both.
     pub(super) prolog: String,
@@ -10,13 +14,15 @@ pub(super) struct Bias {
     pub(super) ends: Vec<usize>,
     /// The types of which a constraint allows a clause one variable.
     pub(super) single: Vec<(String, Span)>,
+    /// The facts that pools and ranges stand for, as `p(a;b)` does for `p(a)` and `p(b)`.
+    pub(super) pooled: Vec<(String, Span)>,
     pub(super) ignored: Vec<Remark>,
 }
 
 impl Bias {
     pub(super) fn read(text: &str) -> Bias {
         let plain = without_comments(text);
-        let mut bias = Bias { prolog: String::new(), ends: Vec::new(), single: Vec::new(), ignored: Vec::new() };
+        let mut bias = Bias::default();
         for statement in statements(&plain) {
             let start = bias.prolog.len() + statement.len() - statement.trim_start().len();
             let (span, packed) = (
@@ -29,6 +35,11 @@ impl Bias {
                 && !packed.contains("..");
             bias.prolog += &if is_plain { as_prolog(statement) } else { blank(statement) };
             bias.ends.push(bias.prolog.len());
+            let is_pooled_fact = !is_plain && !packed.contains([':', '#', '{', '"']);
+            if let Some(facts) = is_pooled_fact.then(|| unpooled(&packed)).flatten() {
+                bias.pooled.extend(facts.iter().map(|fact| (as_prolog(fact), span)));
+                continue;
+            }
             match single_type(&packed) {
                 Some(kind) => bias.single.push((kind.to_owned(), span)),
                 None if is_plain || packed.starts_with("#show") || packed.starts_with("#defined") => {}
@@ -75,6 +86,58 @@ fn statements(text: &str) -> Vec<&str> {
     }
     pieces.push(&text[start..]);
     pieces
+}
+
+/// The facts that a fact with pools and ranges stands for, written without spaces. None if they are too many.
+fn unpooled(fact: &str) -> Option<Vec<String>> {
+    let (mut facts, mut pending) = (Vec::new(), vec![fact.to_owned()]);
+    while let Some(fact) = pending.pop() {
+        let (start, end, choices): (_, _, Vec<String>) = if let Some(at) = fact.find("..") {
+            let start = fact[..at].rfind(['(', ',', ';'])? + 1;
+            let end = at + fact[at..].find([')', ',', ';'])?;
+            let (low, high): (i64, i64) = (fact[start..at].parse().ok()?, fact[at + 2..end].parse().ok()?);
+            (start, end, (low..=high).take(MOST_POOLED + 1).map(|value| value.to_string()).collect())
+        } else if let Some(at) = fact.find(';') {
+            let (start, end, choices) = pool_around(&fact, at)?;
+            (start, end, choices.into_iter().map(String::from).collect())
+        } else {
+            facts.push(fact);
+            continue;
+        };
+        pending.extend(choices.iter().rev().map(|choice| format!("{}{choice}{}", &fact[..start], &fact[end..])));
+        if facts.len() + pending.len() > MOST_POOLED {
+            return None;
+        }
+    }
+    Some(facts)
+}
+
+/// The inside of the brackets that hold the semicolon at `at`, and what the semicolons there divide it into.
+fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
+    let mut open = Vec::new();
+    for (place, c) in fact[..at].char_indices() {
+        match c {
+            '(' => open.push(place + 1),
+            ')' => _ = open.pop(),
+            _ => {}
+        }
+    }
+    let (start, mut depth) = (open.pop()?, 0);
+    let (mut choices, mut from) = (Vec::new(), start);
+    for (place, c) in fact.char_indices().filter(|(place, _)| *place >= start) {
+        match (c, depth) {
+            (';' | ')', 0) => {
+                choices.push(&fact[std::mem::replace(&mut from, place + 1)..place]);
+                if c == ')' {
+                    return Some((start, place, choices));
+                }
+            }
+            ('(', _) => depth += 1,
+            (')', _) => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 /// A tuple of one loses its comma, and negation and inequality are spelt Prolog's way.

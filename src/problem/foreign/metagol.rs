@@ -6,7 +6,7 @@ use super::metagol_rules::{interpreted_clause, write_metarule};
 use super::script::{Fate, NO_BODY_PREDICATES, Script};
 use super::{Conversion, listed};
 use crate::engine::{Halt, calls_in, describe_error, split_clause};
-use crate::logic::{Functor, Term, atom};
+use crate::logic::{Functor, Term, atom, keep_distinct};
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span};
 
@@ -17,6 +17,8 @@ const PRELUDE: &str = "
     learn(Pos, Neg, _) :- throw(tasks([Pos/Neg])).
     learn_seq(Tasks, _) :- throw(tasks(Tasks)).";
 const DEFAULT_MAX_CLAUSES: i64 = 10;
+const SETTINGS: [(&str, usize); 5] =
+    [("max_clauses", 1), ("min_clauses", 1), ("max_inv_preds", 1), ("unfold_program", 0), ("functional", 0)];
 
 /// A directive or a predicate that calls Metagol.
 struct Run {
@@ -64,13 +66,19 @@ pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error>
         }
     }
     let keeps_func_test = configure(&script, tasks.len() as i64, span, out)?;
-    let mut interpreted = Vec::new();
+    let (mut interpreted, mut patterns) = (Vec::new(), Vec::new());
     for &sentence in &script.sentences {
         match script.parts(split_clause(terms, sentence.term).0).0 {
-            "metarule" => write_metarule(&script, sentence, out),
-            "ibk" => interpreted.push((sentence, interpreted_clause(&script, sentence, out))),
+            "metarule" => patterns.extend(write_metarule(&script, sentence, out)),
+            "ibk" | "background" if is_interpreted(&script, sentence) => {
+                interpreted.push((sentence, interpreted_clause(&script, sentence, out)))
+            }
             _ => {}
         }
+    }
+    keep_distinct(&mut patterns);
+    for fact in patterns {
+        out.write(File::Background, &(script.clause(fact) + "\n"), &script.source, Span::default());
     }
     write_body_predicates(&script, &interpreted, out);
     let is_loader = |goal: Term| {
@@ -89,6 +97,13 @@ pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error>
             // A file may define a predicate twice: for Metagol to learn with, and for Prolog to run.
             (_, Some((_, clause)), _) => clause.filter(|clause| !is_compiled(clause)).map_or(Fate::Drop, Fate::Replace),
             (.., "metarule") => Fate::Drop,
+            // The older name of body_pred/1.
+            (.., "prim") if terms.args(head).len() == 1 => {
+                let body = split_clause(terms, sentence.term).1;
+                let renamed = terms.compound(atom::BODY_PRED, &terms.args(head));
+                Fate::Replace(if body == atom::TRUE { renamed } else { terms.compound(atom::NECK, &[renamed, body]) })
+            }
+            _ if is_plain_setting(&script, head) => Fate::Drop,
             (.., "func_test") if !keeps_func_test => Fate::Drop,
             _ if terms.name(head) == atom::COLON
                 || terms.functor(head).is_some_and(|functor| drivers.contains(&functor)) =>
@@ -153,6 +168,21 @@ fn tasks_of(script: &Script, run: &Run, out: &Conversion) -> Result<Vec<[Term; 2
     Err(script.error(Remark::new(run.span, format!("this goal {fault}"))))
 }
 
+/// Whether a clause's head is one of Metagol's settings, without the module that it usually has.
+fn is_plain_setting(script: &Script, head: Term) -> bool {
+    let is_called = script.terms().functor(head).is_some_and(|functor| script.database.is_called(functor));
+    let (name, args) = script.parts(head);
+    SETTINGS.contains(&(name, args.len())) && !is_called
+}
+
+/// `ibk(Head, Body)`, or the older `background((Head :- Body))`.
+fn is_interpreted(script: &Script, sentence: Sentence) -> bool {
+    match script.parts(split_clause(script.terms(), sentence.term).0) {
+        ("background", args) => args.len() == 1 && script.terms().unpack::<2>(args[0], atom::NECK).is_some(),
+        _ => true,
+    }
+}
+
 /// Writes the settings. True if `func_test/3` says more than that the last argument is the output.
 fn configure(script: &Script, tasks: i64, run: Span, out: &mut Conversion) -> Result<bool, Error> {
     let (terms, source) = (script.terms(), &script.source);
@@ -161,7 +191,8 @@ fn configure(script: &Script, tasks: i64, run: Span, out: &mut Conversion) -> Re
         let head = split_clause(terms, term).0;
         let (name, args) = script.parts(head);
         match (name, args.first().and_then(|arg| arg.as_small())) {
-            _ if terms.name(head) != atom::COLON || matches!(name, "metarule" | "ibk") => {}
+            _ if terms.name(head) != atom::COLON && !is_plain_setting(script, head) => {}
+            ("metarule" | "ibk" | "min_clauses", _) => {}
             ("max_clauses", Some(most)) => clauses = (most, span),
             ("max_inv_preds", Some(most)) => invented = Some((most, span)),
             ("unfold_program", None) => out.set("unfold", true, source, span),
@@ -202,7 +233,8 @@ fn write_body_predicates(script: &Script, interpreted: &[(Sentence, Option<Term>
             out.write(File::Background, &line, &script.source, sentence.span);
         }
     }
-    if seen.is_empty() && script.database.clauses(Functor::new(atom::BODY_PRED, 1)).is_empty() {
+    let declarations = [Functor::new(atom::BODY_PRED, 1), script.functor("prim", 1)];
+    if seen.is_empty() && declarations.iter().all(|&functor| script.database.clauses(functor).is_empty()) {
         out.write(File::Background, NO_BODY_PREDICATES, &script.source, Span::default());
     }
 }

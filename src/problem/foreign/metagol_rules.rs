@@ -5,29 +5,43 @@ use super::script::Script;
 use crate::engine::split_clause;
 use crate::logic::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol, Term, Terms, View, atom};
 use crate::problem::File;
-use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable};
+use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable, pattern_symbol};
 
 /// `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
-pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conversion) {
+///
+/// An argument such as `[H|T]` becomes a literal that takes it apart. Gives the facts that those literals call.
+pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conversion) -> Vec<Term> {
     let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
     let mut args = script.parts(head).1;
     if let Some(clause) = args.last().and_then(|&last| terms.unpack::<2>(last, atom::NECK)) {
         args.splice(args.len() - 1.., clause);
     }
-    let mut leave_out =
-        |why: &str| out.warn(&script.source, Remark::new(sentence.span, format!("this metarule is left out: {why}")));
+    let mut leave_out = |why: &str| {
+        out.warn(&script.source, Remark::new(sentence.span, format!("this metarule is left out: {why}")));
+        Vec::new()
+    };
     let [ref name @ .., existentials, head, body] = args[..] else {
         return leave_out("it is not metarule/3 or metarule/4");
     };
     let (tests, body): (Vec<Term>, Vec<Term>) =
         terms.items(body).0.into_iter().partition(|&literal| script.parts(literal).0 == "@");
-    let mut variables =
-        Variables { terms, existentials: terms.items(existentials).0, symbols: Vec::new(), args: Vec::new() };
-    let literals: Option<Vec<Literal>> =
-        [head].iter().chain(&body).take(MAX_LITERALS).map(|&literal| variables.literal(literal)).collect();
-    let Some(mut literals) = literals.filter(|_| body.len() < MAX_LITERALS) else {
+    let mut variables = Variables {
+        terms,
+        existentials: terms.items(existentials).0,
+        symbols: Vec::new(),
+        args: Vec::new(),
+        patterns: Vec::new(),
+    };
+    let literals: Option<Vec<Vec<Literal>>> =
+        [head].iter().chain(&body).take(MAX_LITERALS + 1).map(|&literal| variables.literals(literal)).collect();
+    let literals = literals.map(|mut each| {
+        // What a body literal is given is built before it, and the head's arguments are taken apart after it.
+        each[0].rotate_right(1);
+        each.concat()
+    });
+    let Some(mut literals) = literals.filter(|literals| literals.len() <= MAX_LITERALS) else {
         return leave_out(&format!(
-            "toil's have up to {MAX_LITERALS} literals, whose arguments are variables or ground terms"
+            "toil's have up to {MAX_LITERALS} literals, where a term with variables counts as one"
         ));
     };
     let rule = Rule { head: literals.remove(0), body: literals };
@@ -45,6 +59,12 @@ pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conv
             remark.help("toil ends a recursion without them, by tabling and by the size of its terms"),
         );
     }
+    let fact = |&pattern: &Term| {
+        let parts: Vec<Term> = (0..terms.args(pattern).len() as u32).map(Term::var).collect();
+        let whole = terms.compound(terms.name(pattern), &parts);
+        terms.compound(pattern_symbol(terms, terms.name(pattern)), &[&[whole], &parts[..]].concat())
+    };
+    variables.patterns.iter().map(fact).collect()
 }
 
 /// Numbers a metarule's variables as they are met.
@@ -53,6 +73,8 @@ struct Variables<'t> {
     existentials: Vec<Term>,
     symbols: Vec<Term>,
     args: Vec<Term>,
+    /// The compound arguments with variables in them.
+    patterns: Vec<Term>,
 }
 
 fn number(seen: &mut Vec<Term>, variable: Term) -> u8 {
@@ -61,7 +83,8 @@ fn number(seen: &mut Vec<Term>, variable: Term) -> u8 {
 }
 
 impl Variables<'_> {
-    fn literal(&mut self, list: Term) -> Option<Literal> {
+    /// The literals for the patterns among a literal's arguments, and then that literal.
+    fn literals(&mut self, list: Term) -> Option<Vec<Literal>> {
         let items = self.terms.items(list).0;
         let (&name, args) = items.split_first().filter(|(_, args)| args.len() <= MAX_ARITY)?;
         let symbol = match self.terms.view(name) {
@@ -69,12 +92,32 @@ impl Variables<'_> {
             View::Atom(_) => Symbol::Fixed(name),
             _ => return None,
         };
-        let arg = |&arg: &Term| match arg.as_var() {
-            Some(_) if self.existentials.contains(&arg) => Some(Arg::Existential(number(&mut self.args, arg))),
-            Some(_) => Some(Arg::Universal(number(&mut self.args, arg))),
-            None => arg.is_ground().then_some(Arg::Constant(arg)),
-        };
-        Some(Literal::call(symbol, args.iter().map(arg).collect::<Option<_>>()?))
+        let mut literals = Vec::new();
+        let args = args.iter().map(|&arg| self.arg(arg, &mut literals)).collect::<Option<_>>()?;
+        literals.push(Literal::call(symbol, args));
+        Some(literals)
+    }
+
+    fn arg(&mut self, arg: Term, literals: &mut Vec<Literal>) -> Option<Arg> {
+        if arg.is_ground() {
+            return Some(Arg::Constant(arg));
+        } else if self.existentials.contains(&arg) {
+            return Some(Arg::Existential(number(&mut self.args, arg)));
+        }
+        let (whole, parts) = (Arg::Universal(number(&mut self.args, arg)), self.terms.args(arg));
+        if arg.as_var().is_none() && !self.patterns.contains(&arg) {
+            self.patterns.push(arg);
+            if self.patterns.len() > MAX_LITERALS || parts.len() >= MAX_ARITY {
+                return None;
+            }
+            let (place, mut args) = (literals.len(), smallvec::smallvec![whole]);
+            for part in parts {
+                smallvec::SmallVec::push(&mut args, self.arg(part, literals)?);
+            }
+            literals
+                .insert(place, Literal::call(Symbol::Fixed(pattern_symbol(self.terms, self.terms.name(arg))), args));
+        }
+        Some(whole)
     }
 
     /// The metarule's own body as a `where` goal, with its variables named as the metarule's text names them.
@@ -105,7 +148,11 @@ pub(super) fn interpreted_clause(script: &Script, sentence: Sentence, out: &mut 
         _ => terms.unpack(list, terms.atom("@")).map(|[test]| test),
     };
     let clause = || {
-        let [head, body] = script.parts(head).1[..] else { return None };
+        let [head, body] = match script.parts(head).1[..] {
+            [head, body] => [head, body],
+            [clause] => terms.unpack(clause, atom::NECK)?,
+            _ => return None,
+        };
         let body: Vec<Term> = (condition != atom::TRUE)
             .then_some(Some(condition))
             .into_iter()

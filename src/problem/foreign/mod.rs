@@ -1,7 +1,10 @@
 //! Problems in other systems' formats. Each is converted to the four native texts, so there is one way to read a
 //! problem, and importing one changes nothing.
 
+mod aleph;
+mod aleph_bias;
 mod bias;
+mod dataset;
 mod louise;
 mod metagol;
 mod metagol_rules;
@@ -12,7 +15,10 @@ mod script;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+pub(crate) use self::dataset::{NewRows, Schema};
+use super::loads::Stamped;
 use super::open::is_folder;
 use super::sources::Origin;
 use super::{Choices, Diagnostic, Error, File, Severity, Source, Sources, is_table, table_paths};
@@ -25,9 +31,11 @@ pub(crate) enum Foreign {
     Louise,
     Metagol,
     Popper,
-    Triples,
+    /// One file of data: a table with a column of labels, or triples.
+    Data,
     /// A folder with no `examples.pl`, in which a table holds the positives.
     Tables,
+    Aleph,
 }
 
 impl Foreign {
@@ -37,44 +45,57 @@ impl Foreign {
             let has = |name: &str| path.join(name).exists();
             return Ok(match has(File::Examples.name()) {
                 false if has("exs.pl") || has("bias.pl") => Some(Foreign::Popper),
+                false if aleph::files(path).is_some() => Some(Foreign::Aleph),
                 false if !choices.targets.is_empty() && !table_paths(path).is_empty() => Some(Foreign::Tables),
                 _ => None,
             });
         }
         let (name, shown) = (path.file_name().unwrap_or_default(), path.display());
         if File::ALL.map(File::name).iter().chain(&popper::FILES).any(|part| name == *part) {
-            let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-            let help = format!("open its folder, {}", folder.display());
+            let help = format!("open its folder, {}", folder_of(path).display());
             return Err(Error::new(format!("cannot open the problem {shown}: it is only one of its files")).help(help));
         } else if is_table(path)
             || path
                 .extension()
                 .is_some_and(|ending| ["txt", "nt", "ttl"].iter().any(|own| ending.eq_ignore_ascii_case(own)))
         {
-            return Ok(Some(Foreign::Triples));
+            return Ok(Some(Foreign::Data));
+        }
+        if aleph::files(path).is_some() {
+            return Ok(Some(Foreign::Aleph));
         }
         let text = Source::open(path, &mut Vec::new())?.text;
         let mentions = |names: &[&str]| {
             Lexer::new(&text, 0).any(|token| matches!(token.kind, Kind::Name(name) if names.contains(&name)))
         };
-        if mentions(&["background_knowledge", "positive_example"]) {
+        if mentions(&["begin_in_pos"]) {
+            Ok(Some(Foreign::Aleph))
+        } else if mentions(&["background_knowledge", "positive_example"]) {
             Ok(Some(Foreign::Louise))
         } else if mentions(&["metagol", "metarule", "learn", "learn_seq"]) {
             Ok(Some(Foreign::Metagol))
         } else {
-            Err(Error::new(format!("cannot open the problem {shown}: it is neither a Louise nor a Metagol file"))
-                .help("the one defines background_knowledge/2, and the other calls learn/2; a problem of toil's own is a folder"))
+            Err(Error::new(format!("cannot open the problem {shown}: it is neither a Louise nor a Metagol file, nor one of Aleph's"))
+                .help("the first defines background_knowledge/2, the second calls learn/2, and the third has begin_in_pos; a problem of toil's own is a folder"))
         }
     }
 
     pub(crate) fn name(self) -> &'static str {
-        ["a Louise file", "a Metagol file", "a Popper folder", "a file of triples", "a folder of tables"][self as usize]
+        [
+            "a Louise file",
+            "a Metagol file",
+            "a Popper folder",
+            "a file of data",
+            "a folder of tables",
+            "an Aleph problem",
+        ][self as usize]
     }
 
     /// The files that the conversion reads, or would if they were there.
     pub(crate) fn files(self, path: &Path) -> Vec<PathBuf> {
         match self {
-            Foreign::Louise | Foreign::Metagol | Foreign::Triples => vec![path.to_owned()],
+            Foreign::Louise | Foreign::Metagol | Foreign::Data => vec![path.to_owned()],
+            Foreign::Aleph => aleph::files(path).map_or_else(|| vec![path.to_owned()], Vec::from),
             Foreign::Popper | Foreign::Tables => {
                 File::ALL.map(File::name).iter().chain(&popper::FILES).map(|name| path.join(name)).collect()
             }
@@ -89,12 +110,16 @@ impl Foreign {
             settings: Vec::new(),
             origins: Vec::new(),
             notes: Vec::new(),
+            home: folder_of(path).to_owned(),
+            loaded: Vec::new(),
+            schema: None,
         };
         match self {
             Foreign::Louise => louise::convert(Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Metagol => metagol::convert(Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Popper => popper::convert(path, &mut out),
-            Foreign::Triples => relations::convert_triples(&Source::open(path, &mut out.notes)?, &mut out),
+            Foreign::Aleph => aleph::convert(path, &mut out),
+            Foreign::Data => relations::convert_data(&Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Tables => relations::convert_tables(path, &mut out),
         }?;
         for (key, value, origin) in std::mem::take(&mut out.settings) {
@@ -103,10 +128,30 @@ impl Foreign {
                 out.write(File::Settings, &format!("{key} = {value}\n"), &origin.0, origin.1);
             }
         }
-        let targets = if self == Foreign::Popper { choices.targets.clone() } else { Vec::new() };
-        let (texts, origins, notes) = (out.texts.map(Into::into), out.origins.into(), out.notes);
-        Ok(Sources { folder: path.to_owned(), texts, tables: Vec::new(), targets, notes, foreign: Some(self), origins })
+        let targets =
+            if matches!(self, Foreign::Popper | Foreign::Aleph) { choices.targets.clone() } else { Vec::new() };
+        let Conversion { texts, origins, notes, home, loaded, schema, .. } = out;
+        let (folder, texts, origins, foreign) = (path.to_owned(), texts.map(Into::into), origins.into(), Some(self));
+        Ok(Sources { folder, texts, targets, notes, foreign, origins, home, loaded, schema, ..Sources::default() })
     }
+}
+
+/// The folder that `path` is, or is in.
+pub(super) fn folder_of(path: &Path) -> &Path {
+    if path.is_dir() { path } else { path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")) }
+}
+
+/// What could be the target of a file of data: its columns, unless it is triples.
+pub(crate) fn columns_of(path: &Path) -> Vec<String> {
+    let sheet = Source::open(path, &mut Vec::new())
+        .ok()
+        .filter(|source| !rdf::is_rdf(source))
+        .and_then(|source| dataset::read_sheet(&source).ok());
+    sheet
+        .filter(|sheet| ![1, 3].contains(&sheet.width()))
+        .and_then(|sheet| sheet.rows.into_iter().next())
+        .map(|row| row.cells)
+        .unwrap_or_default()
 }
 
 /// The native texts as they are written.
@@ -117,6 +162,9 @@ struct Conversion<'a> {
     settings: Vec<(&'static str, String, (Source, Span))>,
     origins: Vec<Origin>,
     notes: Vec<Diagnostic>,
+    home: PathBuf,
+    loaded: Vec<Stamped>,
+    schema: Option<Arc<Schema>>,
 }
 
 impl Conversion<'_> {

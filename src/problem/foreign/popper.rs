@@ -8,7 +8,7 @@ use super::script::{NO_BODY_PREDICATES, Script};
 use crate::logic::{Functor, MAX_ARITY, MAX_LITERALS, Term, View, atom};
 use crate::problem::background::listed;
 use crate::problem::{Error, File, Source};
-use crate::syntax::{Remark, Span};
+use crate::syntax::{Reader, Remark, Sentence, Span};
 
 pub(super) const FILES: [&str; 3] = ["exs.pl", "bk.pl", "bias.pl"];
 /// What Popper assumes where a bias is silent.
@@ -16,7 +16,7 @@ const DEFAULT_MAX_BODY: i64 = 10;
 const DEFAULT_MAX_VARS: i64 = 6;
 const DEFAULT_RECURSIVE_CLAUSES: i64 = 2;
 
-const UNDERSTOOD: [(&str, usize); 10] = [
+const UNDERSTOOD: [(&str, usize); 12] = [
     ("head_pred", 2),
     ("body_pred", 2),
     ("type", 2),
@@ -27,13 +27,23 @@ const UNDERSTOOD: [(&str, usize); 10] = [
     ("max_clauses", 1),
     ("enable_recursion", 0),
     ("enable_pi", 0),
+    // Both are always allowed.
+    ("allow_singletons", 0),
+    ("non_datalog", 0),
 ];
 
 pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> {
     let [examples, background, original] = FILES.map(|name| Source::required(&folder.join(name), &mut out.notes));
     let (examples, background, original) = (examples?, background?, original?);
     let bias = Bias::read(&original.text);
-    let script = Script::read_as(original, &bias.prolog, &bias.ends, "", out)?;
+    let pooled: String = bias.pooled.iter().map(|(fact, _)| format!("{fact}\n")).collect();
+    let mut script = Script::read_as(original, &bias.prolog, &bias.ends, &pooled, out)?;
+    for (fact, span) in &bias.pooled {
+        match Reader::new(script.terms(), script.standard.clone(), fact).only_term() {
+            Ok(term) => script.sentences.push(Sentence { term, span: *span }),
+            Err(remark) => return Err(script.error(Remark { span: *span, ..remark })),
+        }
+    }
     bias.ignored.into_iter().for_each(|remark| out.warn(&script.source, remark));
     let is_understood =
         |functor: Functor| UNDERSTOOD.contains(&(script.terms().text(functor.name), functor.arity as usize));

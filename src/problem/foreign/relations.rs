@@ -4,12 +4,12 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Conversion, listed, rdf};
+use super::{Conversion, dataset, listed, rdf};
 use crate::engine::is_reserved;
 use crate::logic::{Functor, Terms};
 use crate::problem::tables::{SEPARATORS, Sheet, Table, TableReader, identifier, merged_names};
 use crate::problem::{Diagnostic, Error, File, Settings, Severity, Source, Sources};
-use crate::syntax::{Operators, Remark, Span, written};
+use crate::syntax::{Operators, Remark, Span, nearest, written};
 
 const RELATION_COLUMNS: [&str; 6] = ["relation", "predicate", "property", "rel", "r", "p"];
 
@@ -24,7 +24,33 @@ pub(super) fn convert_tables(folder: &Path, out: &mut Conversion) -> Result<(), 
     write(&terms, &tables, out).map_err(|error| error.with_warnings(&out.notes))
 }
 
-pub(super) fn convert_triples(source: &Source, out: &mut Conversion) -> Result<(), Error> {
+/// A table whose header has the target, or else triples.
+pub(super) fn convert_data(source: &Source, out: &mut Conversion) -> Result<(), Error> {
+    let sheet = (!rdf::is_rdf(source)).then(|| dataset::read_sheet(source).ok()).flatten();
+    let Some(mut sheet) = sheet.filter(|sheet| sheet.width() > 1) else { return convert_triples(source, out) };
+    dataset::drop_group_names(&mut sheet, &out.choices.targets);
+    if let Some(column) = dataset::target_column(&sheet, &out.choices.targets) {
+        return dataset::convert(source, sheet, column, out);
+    }
+    let header = sheet.rows[0].cells.clone();
+    let no_column = dataset::no_such_column(&header, &out.choices.targets);
+    if triples(source).is_err() {
+        return Err(no_column);
+    }
+    // Three columns may be either. It is a table if a column is the nearer miss.
+    let is_near = |wanted: &String| {
+        nearest(
+            &identifier(wanted),
+            header.iter().map(|name| identifier(name)).collect::<Vec<_>>().iter().map(String::as_str),
+        )
+        .is_some()
+    };
+    let names_a_column =
+        out.choices.targets.iter().any(is_near) && sheet.rows[1..].iter().all(|row| row.cells[1] != header[1]);
+    convert_triples(source, out).map_err(|error| if names_a_column && error.stop.is_none() { no_column } else { error })
+}
+
+fn convert_triples(source: &Source, out: &mut Conversion) -> Result<(), Error> {
     let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
     if rdf::is_rdf(source) {
         let tables = rdf::read(source, &terms, out)?;
@@ -76,6 +102,9 @@ fn triples(source: &Source) -> Result<Sheet, Remark> {
 fn write(terms: &Terms, tables: &[Table], out: &mut Conversion) -> Result<(), Error> {
     let (operators, relations) =
         (Operators::standard(terms), tables.iter().map(|table| table.functor).collect::<Vec<_>>());
+    if relations.is_empty() {
+        return Err(Error::new("there is no row of data to learn from"));
+    }
     let targets = out.chosen(terms, &relations)?;
     let Some(first) = tables.iter().find(|table| targets.contains(&table.functor)) else {
         let names = listed(relations.iter().map(|functor| terms.text(functor.name).to_owned()));

@@ -15,7 +15,7 @@ pub(super) struct Script {
     /// Its clauses and those of the prelude.
     pub(super) database: Database,
     /// Generated text has these only, since it may stand before the file's own are declared.
-    standard: Operators,
+    pub(super) standard: Operators,
 }
 
 /// The arguments of each answer.

@@ -9,12 +9,12 @@ mod sheet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::header::{FirstRow, first_row};
-use self::numbers::Decimal;
-pub(super) use self::sheet::Sheet;
+pub(super) use self::numbers::{Decimal, Number};
+pub(super) use self::sheet::{Row, Sheet, cell};
 use super::{Diagnostic, Settings, Severity, Source};
 use crate::engine::{Cancel, Stop, is_reserved};
 use crate::logic::{Functor, Term, Terms, Tuple};
-use crate::syntax::{Kind, Lexer, Remark, Span};
+use crate::syntax::{Kind, Lexer, Operators, Remark, Span, written};
 
 /// Tab and semicolon come before comma, since a cell of the one often holds the other.
 pub(super) const SEPARATORS: &[u8] = b"\t;,|";
@@ -157,11 +157,21 @@ impl TableReader<'_> {
         cells.for_each(|cell| *cell = cell.to_lowercase());
     }
 
+    /// Takes the signs off amounts, and gives the decimal mark of each column. It warns of what is in doubt.
+    pub(super) fn read_numbers(&mut self, source: &Source, sheet: &mut Sheet) -> Vec<Option<Decimal>> {
+        amounts::take_signs_off(sheet, |_| false).into_iter().for_each(|remark| self.warn(source, remark));
+        self.decimal_marks(source, sheet)
+    }
+
+    fn decimal_marks(&mut self, source: &Source, sheet: &Sheet) -> Vec<Option<Decimal>> {
+        let marks = (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
+        doubts::about(sheet).into_iter().for_each(|remark| self.warn(source, remark));
+        marks
+    }
+
     /// Each row as terms. An empty cell is a value that equals no other, unless that leaves its row saying nothing.
     pub(super) fn tuples(&mut self, source: &Source, sheet: &Sheet) -> Result<Vec<(Tuple, Span)>, Stop> {
-        let marks: Vec<Option<Decimal>> =
-            (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
-        doubts::about(sheet).into_iter().for_each(|remark| self.warn(source, remark));
+        let marks = self.decimal_marks(source, sheet);
         let (terms, mut tuples, mut gaps) = (self.terms, Vec::new(), Vec::new());
         let table = identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
         for (row, number) in sheet.rows.iter().zip(1..) {
@@ -197,7 +207,14 @@ impl TableReader<'_> {
         };
         let in_table = sheet.rows.iter().flat_map(|row| &row.cells).find_map(|cell| Decimal::shown_by(cell));
         let mark = in_table.or((sheet.separator != b';' && cell.contains('.')).then_some(Decimal::Point));
-        if mark.is_none() {
+        let is_usual = mark == Some(Decimal::Point) && sheet.separator != b';';
+        if let Some(value) = mark.filter(|_| !is_usual).and_then(|mark| mark.read(cell)) {
+            let value = written(self.terms, &Operators::standard(self.terms), value.term(self.terms));
+            self.warn(
+                source,
+                Remark::new(span, format!("`{cell}` is read as {value}, by the decimal mark of other columns")),
+            );
+        } else if mark.is_none() {
             let message =
                 format!("`{cell}` may be a fraction or have its thousands marked, so such cells are read as names");
             self.warn(

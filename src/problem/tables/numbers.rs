@@ -4,19 +4,19 @@ use crate::logic::{Term, Terms};
 
 /// The mark before a fraction in one column. The other of `.` and `,` groups thousands.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Decimal {
+pub(in crate::problem) enum Decimal {
     Point,
     Comma,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Number {
+pub(in crate::problem) enum Number {
     Whole(i64),
     Fractional(f64),
 }
 
 impl Number {
-    pub(super) fn term(self, terms: &Terms) -> Term {
+    pub(in crate::problem) fn term(self, terms: &Terms) -> Term {
         match self {
             Number::Whole(value) => terms.int(value),
             Number::Fractional(value) => terms.float(value),
@@ -26,7 +26,7 @@ impl Number {
 
 impl Decimal {
     /// The cell's value. Digits after a leading zero, or too many for an integer, are a name such as a postcode.
-    pub(super) fn read(self, cell: &str) -> Option<Number> {
+    pub(in crate::problem) fn read(self, cell: &str) -> Option<Number> {
         let (mark, group) = if self == Decimal::Point { ('.', ',') } else { (',', '.') };
         let unsigned = cell.strip_prefix(['-', '−']).unwrap_or(cell);
         if !unsigned.starts_with(|c: char| c.is_ascii_digit()) {
@@ -62,13 +62,13 @@ impl Decimal {
     }
 
     /// Whether a cell is a number with either mark, or digits that are kept as a name.
-    pub(super) fn is_numeric(cell: &str) -> bool {
+    pub(in crate::problem) fn is_numeric(cell: &str) -> bool {
         [Decimal::Point, Decimal::Comma].iter().any(|mark| mark.read(cell).is_some())
             || cell.bytes().all(|byte| byte.is_ascii_digit())
     }
 
     /// The mark that a cell shows, if it reads with only one.
-    pub(super) fn shown_by(cell: &str) -> Option<Decimal> {
+    pub(in crate::problem) fn shown_by(cell: &str) -> Option<Decimal> {
         match cell.contains(['.', ',']).then(|| [Decimal::Point, Decimal::Comma].map(|mark| mark.read(cell)))? {
             [Some(_), None] => Some(Decimal::Point),
             [None, Some(_)] => Some(Decimal::Comma),
@@ -77,7 +77,7 @@ impl Decimal {
     }
 
     /// Whether a cell, such as `1,234`, has two values.
-    pub(super) fn is_ambiguous(cell: &str) -> bool {
+    pub(in crate::problem) fn is_ambiguous(cell: &str) -> bool {
         cell.contains(['.', ',']) && [Decimal::Point, Decimal::Comma].iter().all(|mark| mark.read(cell).is_some())
     }
 }

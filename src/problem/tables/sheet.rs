@@ -13,7 +13,7 @@ pub(in crate::problem) struct Row {
 
 pub(in crate::problem) struct Sheet {
     pub(in crate::problem) rows: Vec<Row>,
-    pub(super) separator: u8,
+    pub(in crate::problem) separator: u8,
 }
 
 impl Sheet {
@@ -74,9 +74,10 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
     reader.into_records().flatten().filter_map(row)
 }
 
-fn cell(raw: &str) -> String {
+/// A cell without the spaces, quotes and marks that stand round it.
+pub(in crate::problem) fn cell(raw: &str) -> String {
     let text = tidied(raw);
-    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}'));
+    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}' | '\0'));
     // Quotes after a space, and the ="007" that keeps a spreadsheet from dropping zeros.
     let inside = text.trim_start_matches('=').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inside.filter(|inside| !inside.contains('"')).unwrap_or(text).to_owned()

@@ -134,7 +134,12 @@ impl App {
 
     pub(super) fn take_beside(&mut self, beside: Sources) {
         if beside.foreign == self.bench.beside.foreign && beside != self.bench.beside {
+            let loads_others =
+                !beside.loaded.iter().map(|file| &file.0).eq(self.bench.beside.loaded.iter().map(|file| &file.0));
             self.bench.beside = beside;
+            if loads_others {
+                self.watch_loaded_files();
+            }
             self.note_edit();
         }
     }
@@ -146,9 +151,6 @@ impl App {
         }
         // Removing one table, or the settings, is an edit. Removing the whole folder is a loss.
         let is_gone = !self.bench.folder.exists();
-        if self.bench.beside.foreign.is_none() && !is_gone {
-            self.take_beside(Sources::beside(&self.bench.folder, &self.choices()));
-        }
         for file in File::ALL {
             let found = read(&self.bench.folder, &self.bench.beside, file);
             let had_edits = self.bench.document(file).is_unsaved();
@@ -181,6 +183,11 @@ impl App {
                     self.bench.conflicts.push(file);
                 }
             }
+        }
+        if self.bench.beside.foreign.is_none() && !is_gone {
+            let mut beside = Sources::beside(&self.bench.folder, &self.choices());
+            beside.note_loaded_files([&self.bench.documents[0].text(), &self.bench.documents[1].text()]);
+            self.take_beside(beside);
         }
         self.update_settings_form();
     }

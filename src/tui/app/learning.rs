@@ -100,6 +100,7 @@ impl App {
         let only_metarules = |results: &Arc<Results>| {
             let earlier = &results.subject.problem.sources;
             (&earlier.tables, &earlier.notes, &results.subject.overrides) == (&sources.tables, &sources.notes, &self.overrides)
+                && earlier.loaded == sources.loaded
                 && File::ALL.into_iter().all(|file| differs_in(results, file) == (file == File::Metarules))
                 // The log will be kept, so it must not be that of a run that was abandoned since.
                 && bench.log.subject.as_ref().is_some_and(|logged| logged.has_search_of(&results.subject))

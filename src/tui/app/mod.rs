@@ -94,6 +94,8 @@ pub(super) enum Intent {
     DiscardThen(Box<Intent>),
     Exit,
     Open(PathBuf),
+    /// Opens a table, to learn this column.
+    OpenTable(PathBuf, String),
     OpenBundled(usize),
     AskForFolder,
     /// Goes on with the other, once the problem is imported.

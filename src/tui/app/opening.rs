@@ -11,6 +11,7 @@ use crate::tui::dialog::{Dialog, Prompt, Purpose};
 use crate::tui::document::Document;
 use crate::tui::feed::Pace;
 use crate::tui::layout::Pane;
+use crate::tui::list::{Entry, Move};
 use crate::tui::row::Row;
 use crate::tui::theme::Role;
 use crate::tui::user::Recovery;
@@ -72,10 +73,22 @@ impl App {
     }
 
     /// Data alone does not say which relation to learn, so that is asked. True if `path` is such data.
-    fn ask_for_target(&mut self, path: &Path) -> bool {
+    pub(in crate::tui) fn ask_for_target(&mut self, path: &Path) -> bool {
         let with_target = Choices { targets: vec![String::new()], ..self.choices() };
-        let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Triples | Foreign::Tables)));
-        self.dialogs.extend(is_data.then(|| Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn", "")));
+        let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
+        let columns = if is_data && path.is_file() { problem::columns_of(path) } else { Vec::new() };
+        if !columns.is_empty() {
+            let entry = |name: String| Entry {
+                intent: Some(Intent::OpenTable(path.to_owned(), name.clone())),
+                ..Row::plain(name).into()
+            };
+            let mut dialog = Dialog::new(Purpose::Pick, "Column to learn", columns.into_iter().map(entry).collect());
+            // Labels usually stand last.
+            dialog.go(Move::LAST);
+            self.dialogs.push(dialog);
+        } else if is_data {
+            self.dialogs.push(Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn, or column", ""));
+        }
         is_data
     }
 
@@ -83,20 +96,40 @@ impl App {
         let choices = Choices { targets, ..self.choices() };
         let foreign = Foreign::of(path, &choices)?;
         let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let paths = foreign
-            .map_or_else(|| File::ALL.map(|file| folder.join(file.name())).into(), |foreign| foreign.files(&folder));
-        let watcher = Watcher::new(&folder, paths, self.config.poll, self.messages.clone());
+        let watcher = self.watcher(&folder, foreign, Vec::new());
         Ok(Watched { folder, choices, foreign, watcher })
     }
 
-    fn take_up(&mut self, problem: Watched, beside: Sources) -> Result<(), Error> {
+    /// Watches a problem's own files, and those that they have `loaded`.
+    fn watcher(&self, folder: &Path, foreign: Option<Foreign>, loaded: Vec<PathBuf>) -> Watcher {
+        let own = foreign
+            .map_or_else(|| File::ALL.map(|file| folder.join(file.name())).into(), |foreign| foreign.files(folder));
+        Watcher::new(folder, [own, loaded].concat(), self.config.poll, self.messages.clone())
+    }
+
+    /// Makes the watcher follow the files that the open problem now loads.
+    pub(super) fn watch_loaded_files(&mut self) {
+        let Sources { foreign, loaded, .. } = &self.bench.beside;
+        let watcher = self.watcher(&self.bench.folder, *foreign, loaded.iter().map(|file| file.0.clone()).collect());
+        if let Some(services) = &mut self.bench.services {
+            services.0 = watcher;
+        }
+    }
+
+    fn take_up(&mut self, problem: Watched, mut beside: Sources) -> Result<(), Error> {
         let Watched { folder, choices, foreign, watcher } = problem;
         let open = |file| Ok(Document::new(&folder, file, read(&folder, &beside, file)?));
         let [examples, background, metarules, settings]: [Result<Document, Error>; 4] = File::ALL.map(open);
         let documents = [examples?, background?, metarules?, settings?];
+        if foreign.is_none() {
+            beside.note_loaded_files([&documents[0].text(), &documents[1].text()]);
+        }
         self.forget_unsaved();
         self.bench = Bench { beside, targets: choices.targets, ..Bench::new(&folder, documents) };
         self.bench.services = Some((watcher, Recovery::new(&self.user, &folder, self.messages.clone())));
+        if !self.bench.beside.loaded.is_empty() {
+            self.watch_loaded_files();
+        }
         self.dialogs.clear();
         self.set_focus(Pane::Examples);
         self.user.remember(&folder, if foreign.is_some() { &self.bench.targets } else { &[] });
@@ -137,5 +170,8 @@ impl App {
 
 /// The texts have no origins, since a diagnostic is to mark the editor's line, and not the foreign file's.
 fn converted(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
-    Ok(Sources { origins: Default::default(), ..Sources::open(path, choices, cancel)? })
+    let mut sources = Sources::open(path, choices, cancel)?;
+    let [examples, background, ..] = sources.texts.clone();
+    sources.note_loaded_files([&examples, &background]);
+    Ok(Sources { origins: Default::default(), ..sources })
 }

@@ -147,6 +147,7 @@ impl App {
             }
             Intent::DiscardThen(next) => self.go_on_to(*next),
             Intent::Exit | Intent::Open(_) => self.leave_for(intent),
+            Intent::OpenTable(path, column) => self.open_or_ask(&path, vec![column]),
             Intent::OpenBundled(index) => {
                 let copy = self.user.problem_with(BUNDLED[index].name, BUNDLED[index].texts);
                 if let Some(folder) = self.or_complain(copy) {

@@ -127,3 +127,20 @@ fn quitting_gives_up_a_file_that_is_being_opened() {
     session.type_text("% mine\n").press("Ctrl+O").type_text(&format!("{path}\nd")).shows("Opening task.pl");
     session.press("Ctrl+Q").settle().shows("Save before leaving?").shows("% mine");
 }
+
+#[test]
+fn opening_a_table_asks_for_the_column() {
+    let mut session = Session::bundled("family");
+    let rows = (0..40).map(|row| format!("{},{},x,y\n", row % 10, if row % 10 < 5 { "low" } else { "high" }));
+    session.write("t.csv", format!("size,band,this,that\n{}", rows.collect::<String>()));
+    let path = session.path("t.csv").display().to_string();
+    session.press("Ctrl+O").type_text("Open…\n").type_text(&format!("{path}\n")).shows("Column to learn");
+    session.type_text("band\n").settle().shows("band(A,low) :- size(A,B),");
+}
+
+#[test]
+fn a_change_to_a_loaded_file_is_learned_from() {
+    let mut session = Session::with(["pos(p(a)). neg(p(b)).", ":- consult(more).", "", ""]);
+    session.write("more.pl", "red(a). blue(b).").settle().shows("p(A) :- red(A).");
+    session.write("more.pl", "green(a). blue(b). blue(c).").settle().shows("p(A) :- green(A).");
+}

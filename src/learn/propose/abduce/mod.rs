@@ -6,6 +6,7 @@
 
 mod behaviour;
 mod drafts;
+mod fold;
 mod higher_order;
 mod prover;
 mod search;
@@ -74,6 +75,8 @@ struct Started<'a, 'p> {
     credit: i64,
     /// The total of the best program, if that has been extended in every way.
     extended: Option<u64>,
+    /// The number of programs that had been the best when the pool was last folded.
+    folded: Option<usize>,
 }
 
 impl Abduction<'_, '_> {
@@ -137,7 +140,7 @@ impl<'a, 'p> Started<'a, 'p> {
         });
         let (behaviours, turns) =
             (Behaviours::new(star, nearby_terms(star)?)?, spaces(&context).into_iter().map(Turn::first).collect());
-        Ok(Started { context, behaviours, order, turns, credit: 0, extended: None })
+        Ok(Started { context, behaviours, order, turns, credit: 0, extended: None, folded: None })
     }
 
     fn go_on(&mut self, work: &mut Workspace<'a, 'p>) -> Result<Progress, Stop> {
@@ -157,6 +160,19 @@ impl<'a, 'p> Started<'a, 'p> {
             seen: FxHashSet::default(),
             wanted_more: false,
         };
+        if star.is_invention_asked_for()
+            && self.folded.replace(search.work.best.improvements) != Some(search.work.best.improvements)
+        {
+            for clauses in fold::folded(context, search.work)? {
+                let before = search.work.tester.steps();
+                let program = search.work.tester.run(context.numbered(clauses))?;
+                context.count_as_own(search.work.tester.steps() - before);
+                program
+                    .filter(|program| search.price(program).total < to_beat)
+                    .into_iter()
+                    .for_each(|program| search.offer(program));
+            }
+        }
         // Deepening wants every label right, so with noisy ones it gets the lesser share.
         let lesser = steps / LESSER_SHARE;
         let is_noisy = search.work.tester.cost.is_noisy();

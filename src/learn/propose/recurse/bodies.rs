@@ -138,7 +138,9 @@ impl Lister<'_, '_> {
     fn thresholds(&self, Body { table, variables, unused, .. }: Body) -> Vec<Literal> {
         let (terms, mut found) = (self.tester.star.terms, Vec::new());
         for (number, variable) in variables.iter().enumerate() {
-            if variable.is_ready && variable.own_type.is_numeric() && unused.iter().all(|bits| bits >> number & 1 == 1)
+            if variable.is_ready
+                && self.vocabulary.is_comparable(self.tester.star, variable.own_type)
+                && unused.iter().all(|bits| bits >> number & 1 == 1)
             {
                 for ranking in Ranking::both(terms, table, number) {
                     let sizes: Vec<usize> = ranking.ties().map(<[_]>::len).collect();

@@ -67,7 +67,9 @@ struct Conjoiner<'c> {
     head: &'c Head,
     parts: &'c [Part],
     sizes: Vec<Size>,
-    /// For each part in turn, the words of its positives and then of its negatives.
+    /// The words of the positives, and of the negatives, that have some example of this head.
+    live: [Vec<usize>; 2],
+    /// For each part in turn, those words of its positives and then of its negatives.
     words: Vec<usize>,
     /// The base-two logarithm of each count of examples.
     logarithms: Vec<f32>,
@@ -94,8 +96,8 @@ pub(super) fn conjoin(
 ) -> Result<bool, Stop> {
     let conjoiner = Conjoiner::new(work, head, &parts.list);
     let passes = 2 + 2 * focus.shares.len() as u64;
-    let steps_for_a_node = 1 + parts.list.len() as u64 * (PART_WORDS + head.examples.words()) / WORDS_IN_A_STEP;
-    let width = ((steps / passes / USUAL_LENGTHS / steps_for_a_node) as usize).clamp(1, head.room());
+    let steps_for_a_node = 1 + parts.list.len() as u64 * (PART_WORDS + conjoiner.words_of_a_part()) / WORDS_IN_A_STEP;
+    let width = ((steps / passes / USUAL_LENGTHS / steps_for_a_node) as usize).clamp(1, head.room);
     let mut left = head.examples.positives.clone();
     for number in 0..MOST_COVERING_PASSES {
         let pass = conjoiner.pass(work, &left, width)?;
@@ -112,6 +114,14 @@ pub(super) fn conjoin(
         conjoiner.pass(work, share, width)?;
     }
     Ok(false)
+}
+
+fn live_words(bits: &FixedBitSet) -> Vec<usize> {
+    (0..bits.as_slice().len()).filter(|&place| bits.as_slice()[place] != 0).collect()
+}
+
+fn gathered<'b>(bits: &'b FixedBitSet, places: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
+    places.iter().map(|&place| bits.as_slice()[place])
 }
 
 #[inline]
@@ -140,20 +150,26 @@ impl<'c> Conjoiner<'c> {
             variables: part.own_variables(head),
             mentioned: part.mentioned(head),
         };
-        let words = parts
-            .iter()
-            .flat_map(|part| part.coverage.positives.as_slice().iter().chain(part.coverage.negatives.as_slice()));
+        let live = [&head.examples.positives, &head.examples.negatives].map(live_words);
+        let words = parts.iter().flat_map(|part| {
+            gathered(&part.coverage.positives, &live[0]).chain(gathered(&part.coverage.negatives, &live[1]))
+        });
         work.tester.spend(parts.len() as u64 * (1 + head.examples.words() / WORDS_IN_A_STEP));
         Conjoiner {
             head,
             parts,
             sizes: parts.iter().map(size).collect(),
-            words: words.copied().collect(),
+            words: words.collect(),
+            live,
             logarithms: (0..=head.table.len()).map(|count| (count.max(1) as f32).log2()).collect(),
             cost: work.tester.cost,
             longest: work.star.language.longest,
             most_variables: work.star.language.variables,
         }
+    }
+
+    fn words_of_a_part(&self) -> u64 {
+        (self.live[0].len() + self.live[1].len()) as u64
     }
 
     fn pass(&self, work: &mut Workspace, aim: &FixedBitSet, width: usize) -> Result<Pass, Stop> {
@@ -211,7 +227,7 @@ impl<'c> Conjoiner<'c> {
                 |&place: &usize| work.star.cancel.check().map(|()| self.extensions(&made[place], place, aim, to_beat));
             for (place, (found, usable)) in places.iter().zip(work.star.in_parallel(&places, extend)?) {
                 work.tester.spend(
-                    1 + made[*place].usable.len() as u64 * (PART_WORDS + self.head.examples.words()) / WORDS_IN_A_STEP,
+                    1 + made[*place].usable.len() as u64 * (PART_WORDS + self.words_of_a_part()) / WORDS_IN_A_STEP,
                 );
                 made[*place].usable = Arc::new(usable);
                 let level_of = |extension: &Extension| level + self.sizes[extension.part as usize].literals.max(1);
@@ -257,8 +273,10 @@ impl<'c> Conjoiner<'c> {
         aim: &FixedBitSet,
         to_beat: u64,
     ) -> (Extensions, Vec<u32>) {
-        let (positives, negatives) = (parent.coverage.positives.as_slice(), parent.coverage.negatives.as_slice());
-        let aimed: Vec<usize> = positives.iter().zip(aim.as_slice()).map(|(own, aim)| own & aim).collect();
+        let positives: &[usize] = &gathered(&parent.coverage.positives, &self.live[0]).collect::<Vec<_>>();
+        let negatives: &[usize] = &gathered(&parent.coverage.negatives, &self.live[1]).collect::<Vec<_>>();
+        let aimed: Vec<usize> =
+            positives.iter().zip(gathered(aim, &self.live[0])).map(|(own, aim)| own & aim).collect();
         let (all_aimed, all_negatives) = (aim.count_ones(..), self.head.examples.negatives.count_ones(..));
         let prior = self.logarithms[all_aimed] - self.logarithms[all_aimed + all_negatives];
         let (mut found, mut usable) = (Extensions::default(), Vec::new());

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::parts::{Head, Part};
 use crate::engine::Stop;
 use crate::learn::Outcome;
-use crate::learn::coverage::{Coverage, mix};
+use crate::learn::coverage::{Counts, Coverage, mix};
 use crate::learn::language::Linkage;
 use crate::learn::propose::values::{Ranking, Sighting, constants, with_constant};
 use crate::learn::propose::vocabulary::{Type, Variable, Vocabulary, negated, variables_of};
@@ -21,6 +21,10 @@ const SPARE_ROWS: usize = 20_000;
 /// The most thresholds that are tried on one variable in one direction, and those of them that are refined further.
 const MOST_THRESHOLDS: usize = 128;
 const REFINED_THRESHOLDS: usize = 2;
+/// Under mdl, fewer are tried on a variable that parts the examples no better than chance, by the Kolmogorov-Smirnov
+/// test with this critical value, which is that of one in a hundred.
+const CHANCE_THRESHOLDS: usize = 8;
+const CRITICAL_VALUE: f64 = 1.52;
 /// A constant that names an object like the examples' own must be shared by this fraction of them.
 const OBJECT_SHARE: usize = 4;
 /// The literals of one part are shared out among threads in lots of about this many look-ups.
@@ -127,7 +131,7 @@ impl Expander<'_, '_, '_> {
         let variables = self.vocabulary.variables(star, &head.variables, &part.body, &table);
         let mut literals = Vec::new();
         expansion.is_complete = self.vocabulary.literals(star, &variables, head.arity(), &mut literals);
-        let numeric = (0..table.width).filter(|&at| star.language.thresholds && variables[at].own_type.is_numeric());
+        let numeric = (0..table.width).filter(|&at| self.vocabulary.is_comparable(star, variables[at].own_type));
         let trials: Vec<Trial> =
             literals.into_iter().map(Trial::Literal).chain(numeric.map(Trial::Thresholds)).collect();
         let lots: Vec<&[Trial]> = trials.chunks(LOOK_UPS_IN_A_LOT.div_ceil(table.len().max(1))).collect();
@@ -219,6 +223,14 @@ impl Parent<'_, '_, '_> {
             return;
         }
         let Some(is_linked) = self.linkage_after(&literal) else { return };
+        if let Some(position) = tester.star.problem.modes.lacking_constant(&literal) {
+            let found =
+                self.constants(&literal, &tester.calls.goal(&literal, self.table.width), from).unwrap_or_default();
+            for sighting in found.iter().filter(|sighting| sighting.position <= position) {
+                self.try_literal(with_constant(&literal, sighting), sighting.position + 1);
+            }
+            return;
+        }
         let is_bound = |arg: &Arg| {
             arg.variable().and_then(|variable| self.variables.get(variable)).map(|variable| variable.is_ready)
         };
@@ -321,12 +333,16 @@ impl Parent<'_, '_, '_> {
             let is_among = |count: usize, of: usize| {
                 let is_object = || {
                     vocabulary.kinds_of(star.terms, sighting.value) & head_kinds != 0
+                        && !star.problem.modes.has_constants
                         && !vocabulary.is_attribute(literal, sighting.position)
                 };
                 count >= 2 && (count >= of / OBJECT_SHARE || !is_object())
             };
-            is_among(sighting.positives, all.positives)
-                || star.language.negation && is_among(sighting.others, all.negatives)
+            let is_allowed =
+                literal.functor().is_some_and(|own| star.problem.modes.may_be_constant(own, sighting.position));
+            is_allowed
+                && (is_among(sighting.positives, all.positives)
+                    || star.language.negation && is_among(sighting.others, all.negatives))
         };
         constants(&mut self.caller, self.table, (literal, goal), from, head.examples.positives.len(), is_shared)
     }
@@ -362,7 +378,11 @@ impl Parent<'_, '_, '_> {
             let mut merits: Vec<f64> = cuts.iter().map(|cut| cut.1).collect();
             merits.sort_by(|a, b| b.total_cmp(a));
             let least_refined = merits.get(REFINED_THRESHOLDS - 1).copied().unwrap_or(f64::MIN);
-            let (mut coverage, mut added, stride) = (Coverage::none(examples), 0, cuts.len().div_ceil(MOST_THRESHOLDS));
+            let Counts { positives, negatives } = self.part.counts;
+            let by_chance = CRITICAL_VALUE * (1.0 / positives as f64 + 1.0 / negatives as f64).sqrt();
+            let is_telling = !tester.cost.is_noisy() || merits.first().is_some_and(|&best| best > by_chance);
+            let stride = cuts.len().div_ceil(if is_telling { MOST_THRESHOLDS } else { CHANCE_THRESHOLDS });
+            let (mut coverage, mut added) = (Coverage::none(examples), 0);
             for (place, &(inside, merit)) in cuts.iter().enumerate() {
                 ranking.owners[added..inside].iter().for_each(|&(_, owner)| coverage.insert(owner));
                 added = inside;

@@ -120,7 +120,7 @@ impl Frontier {
 
     /// Forgets the least promising nodes of one length, if they are too many.
     fn trim(&mut self, head: &Head, length: usize) {
-        let room = head.room() / 2;
+        let room = head.room / 2;
         if let Some(level) = self.levels.get_mut(length).filter(|level| level.len() > room) {
             let mut nodes = std::mem::take(level).into_vec();
             nodes.select_nth_unstable_by(room / 2, |a, b| b.cmp(a));
@@ -182,7 +182,7 @@ impl Frontier {
             }
         }
         self.trim(head, batch.first().map_or(0, |part| part.body.len() + 1));
-        if parts.list.len() > 2 * head.room() {
+        if parts.list.len() > 2 * head.room {
             parts.weed(work, head, focus);
         }
         work.journal.report_tally();

@@ -43,7 +43,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
         work.journal.enter(Stage::Refine);
         if self.refiners.is_none() {
             let heads: Vec<Head> =
-                work.star.problem.examples.targets.iter().filter_map(|&target| Head::new(work, target)).collect();
+                work.star.problem.examples.targets.iter().flat_map(|&target| Head::all(work, target)).collect();
             self.refiners = Some(heads.into_iter().map(|head| Refiner::new(work, head)).collect::<Result<_, _>>()?);
         }
         shorten::shorten(work, &mut self.shortened)?;

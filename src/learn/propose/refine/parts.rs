@@ -12,22 +12,28 @@ use crate::learn::propose::vocabulary::{Variable, variables_of};
 use crate::learn::propose::{Workspace, witnessed};
 use crate::learn::test::table::Table;
 use crate::learn::{Outcome, Via};
-use crate::logic::{Arg, Functor, Literal, Rule, Symbol};
-use crate::problem::Pruning;
+use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Tuple};
+use crate::problem::{Constant, Pruning};
 
 /// The most parts, or unfinished clauses of one length, that are kept; and the most words of their coverage.
 const MOST_KEPT: usize = 30_000;
 const MOST_KEPT_WORDS: usize = 1 << 21;
+const LEAST_KEPT: usize = 64;
+/// More heads of one target than this share that room.
+const HEADS_WITH_FULL_ROOM: usize = 5;
 
-/// A target, with a variable for each argument.
+/// A target, with a variable for each argument. Where `#` declares one to be a constant, there is a head for each value.
 pub(super) struct Head {
     pub(super) target: Functor,
+    fixed: Vec<(usize, Arg)>,
     pub(super) variables: Vec<Variable>,
     /// Its ground examples, less those that the background decides, and their arguments.
     pub(super) examples: Coverage,
     pub(super) table: Table,
     /// The variables that a clause must mention, as bits.
     pub(super) needed: u64,
+    /// How many things with a coverage may be kept at a time.
+    pub(super) room: usize,
 }
 
 /// Literals that are linked by variables of their own. Those are numbered from the head's arity on.
@@ -50,10 +56,29 @@ pub(super) struct Parts {
 }
 
 impl Head {
-    pub(super) fn new(work: &mut Workspace, target: Functor) -> Option<Head> {
+    pub(super) fn all(work: &mut Workspace, target: Functor) -> Vec<Head> {
+        let (terms, modes) = (work.star.terms, &work.star.problem.modes);
+        let positions: Vec<usize> =
+            (0..target.arity as usize).filter(|&at| modes.of(target, at).constant == Constant::Must).collect();
+        let (mut places, mut groups) = (FxHashMap::<Tuple, usize>::default(), Vec::<Vec<(usize, Term)>>::new());
+        for (number, atom) in work.tester.examiner.undecided(target).filter(|_| target.arity > 0) {
+            let place =
+                *places.entry(positions.iter().map(|&at| terms.arg(atom, at)).collect()).or_insert(groups.len());
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push((number, atom));
+        }
+        let fixed = |atom: Term| positions.iter().map(|&at| (at, Arg::Constant(terms.arg(atom, at)))).collect();
+        let mut heads: Vec<Head> =
+            groups.iter().filter_map(|atoms| Head::new(work, target, fixed(atoms[0].1), atoms)).collect();
+        let sharers = heads.len().div_ceil(HEADS_WITH_FULL_ROOM);
+        heads.iter_mut().for_each(|head| head.room = (head.room / sharers).max(LEAST_KEPT));
+        heads
+    }
+
+    fn new(work: &mut Workspace, target: Functor, fixed: Vec<(usize, Arg)>, atoms: &[(usize, Term)]) -> Option<Head> {
         let (star, vocabulary, arity) = (work.star, work.vocabulary(), target.arity as usize);
         let (mut examples, mut table) = (Coverage::none(&star.problem.examples), Table::new(arity));
-        for (number, atom) in work.tester.examiner.undecided(target).filter(|_| arity > 0) {
+        for &(number, atom) in atoms {
             examples.insert(number);
             table.push(number, &star.terms.args(atom), &[]);
         }
@@ -61,17 +86,14 @@ impl Head {
             .map(|position| vocabulary.head_variable(star, target, position, table.column(position)))
             .collect();
         let is_needed = |&position: &usize| star.language.linkage != Linkage::Free || !variables[position].is_ready;
-        let needed = (0..arity).filter(is_needed).fold(0, |bits, position| bits | 1 << position);
-        (!examples.positives.is_clear()).then_some(Head { target, variables, examples, table, needed })
+        let is_free = |position: &usize| fixed.iter().all(|own| own.0 != *position);
+        let needed = (0..arity).filter(is_free).filter(is_needed).fold(0, |bits, position| bits | 1 << position);
+        let room = MOST_KEPT.min(MOST_KEPT_WORDS / examples.words() as usize);
+        (!examples.positives.is_clear()).then_some(Head { target, fixed, variables, examples, table, needed, room })
     }
 
     pub(super) fn arity(&self) -> usize {
         self.variables.len()
-    }
-
-    /// How many things with a coverage may be kept at a time.
-    pub(super) fn room(&self) -> usize {
-        MOST_KEPT.min(MOST_KEPT_WORDS / self.examples.words() as usize).max(64)
     }
 
     /// The needed variables that some call of `body` mentions.
@@ -101,7 +123,7 @@ impl Head {
             offset += part.own_variables(self);
         }
         let mut clause = self.with_body(body);
-        for (position, value) in parts.iter().filter_map(|part| part.binding) {
+        for (position, value) in parts.iter().filter_map(|part| part.binding).chain(self.fixed.iter().copied()) {
             let (old, new) =
                 (clause.head.args[position], value.variable().map_or(value, |other| clause.head.args[other]));
             let (old, new) = if old.variable().is_some() { (old, new) } else { (new, old) };
@@ -131,7 +153,11 @@ impl Head {
     ) -> Result<bool, Stop> {
         let length = 1 + parts.iter().map(|part| work.star.weights.of_body(&part.body)).sum::<usize>();
         let has_constant = || parts.iter().any(|part| part.has_constant(work));
-        if !work.tester.cost.may_keep(length, counts, work.best.total) || counts.positives < 2 && has_constant() {
+        let cost = work.tester.cost;
+        if !cost.may_keep(length, counts, work.best.total)
+            || !cost.is_good_enough(counts)
+            || counts.positives < 2 && has_constant()
+        {
             return Ok(false);
         }
         work.tester.spend(1 + work.pool.flat.len() as u64 / 32);
@@ -179,9 +205,12 @@ impl Parts {
         let mut parts = Parts { list: Vec::new(), known: FxHashMap::default(), has_news: false, has_overflowed: false };
         head.offer(work, &[], &head.examples, head.examples.counts())?;
         let positives = head.examples.positives.len();
-        for position in 0..head.arity() {
+        for position in (0..head.arity()).filter(|&position| head.fixed.iter().all(|own| own.0 != position)) {
             let mut values: Vec<Arg> = (0..position as u8).map(Arg::Universal).collect();
-            if work.star.language.constants && head.arity() > 1 {
+            if work.star.language.constants
+                && head.arity() > 1
+                && work.star.problem.modes.may_be_constant(head.target, position)
+            {
                 let of_positives =
                     head.table.rows().take_while(|&(owner, _)| owner < positives).map(|(_, row)| row[position]);
                 values.extend(commonest(of_positives).into_iter().map(Arg::Constant));
@@ -236,10 +265,10 @@ impl Parts {
         self.list.retain(|part| {
             work.tester.cost.may_pay(1 + work.star.weights.of_body(&part.body), part.counts.positives, work.best.total)
         });
-        if self.list.len() > head.room() {
+        if self.list.len() > head.room {
             let rank = |part: &Part| (part.body.len() > 2, -(1e6 * focus.promise(&part.coverage, part.counts)) as i64);
             self.list.sort_by_cached_key(rank);
-            self.list.truncate(head.room() * 3 / 4);
+            self.list.truncate(head.room * 3 / 4);
             self.has_overflowed = true;
         }
         self.list.sort_by_key(|part| (part.body.len(), part.body.iter().filter(|literal| !literal.is_call()).count()));

@@ -1,0 +1,127 @@
+//! One answer for each row of a table, from clauses that may give it none or several.
+//!
+//! Where several clauses fit a row, the most precise on the training rows wins. Where none does, the answer is the
+//! commonest class among the training rows that none fits, or else among them all.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Cancel, Database, Machine, split_clause};
+use crate::logic::{Functor, Rule, Term, atom};
+use crate::problem::{Error, NewRows, Problem, Schema, Written};
+use crate::syntax::{Writer, clause_text};
+
+pub(crate) struct Classifier<'p> {
+    problem: &'p Problem,
+    database: Database,
+    /// Each with its text, the most precise first.
+    clauses: Vec<(Term, String)>,
+    pub(crate) default: Term,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Answer<'c> {
+    pub(crate) class: Term,
+    /// The clause that gave it; none for the default.
+    pub(crate) clause: Option<&'c str>,
+}
+
+/// Each row of a table's problem with its class.
+pub(crate) fn labelled_rows(problem: &Problem) -> Vec<[Term; 2]> {
+    problem.examples.positives.iter().map(|&atom| [0, 1].map(|position| problem.terms().arg(atom, position))).collect()
+}
+
+fn commonest(classes: impl Iterator<Item = Term> + Clone) -> Option<Term> {
+    let mut counts = FxHashMap::<Term, usize>::default();
+    classes.clone().for_each(|class| *counts.entry(class).or_default() += 1);
+    classes.min_by_key(|class| std::cmp::Reverse(counts[class]))
+}
+
+impl<'p> Classifier<'p> {
+    pub(crate) fn of_learned(problem: &'p Problem, program: &[Rule], cancel: &Cancel) -> Classifier<'p> {
+        let (terms, target) = (problem.terms(), problem.examples.targets.first().copied());
+        let own = program.iter().filter(|clause| clause.head.functor() == target);
+        let clauses =
+            own.map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause))).collect();
+        let database = problem.with_clauses(program.iter().map(|clause| clause.to_term(terms)), &[], &[]);
+        Classifier::new(problem, database, clauses, cancel)
+    }
+
+    pub(crate) fn of_written(problem: &'p Problem, written: Written, cancel: &Cancel) -> Classifier<'p> {
+        let writer = Writer::new(problem.terms(), &written.database.operators);
+        let own = problem.examples.targets.iter().flat_map(|&target| written.database.clauses(target));
+        let clauses = own.map(|&clause| (clause, writer.clause(clause))).collect();
+        Classifier::new(problem, written.database, clauses, cancel)
+    }
+
+    fn new(
+        problem: &'p Problem,
+        database: Database,
+        mut clauses: Vec<(Term, String)>,
+        cancel: &Cancel,
+    ) -> Classifier<'p> {
+        let (rows, mut machine) = (labelled_rows(problem), machine(problem, &database, cancel));
+        let (mut is_fitted, mut precisions) = (vec![false; rows.len()], FxHashMap::default());
+        for &(clause, _) in &clauses {
+            let (mut right, mut all) = (0.0, 0.0);
+            for (place, &[row, class]) in rows.iter().enumerate() {
+                if let Some(given) = class_by(problem, &mut machine, clause, row) {
+                    (is_fitted[place], all) = (true, all + 1.0);
+                    right += f64::from(u8::from(given == class));
+                }
+            }
+            // Laplace's estimate, so that of two clauses that are never wrong, the one with more rows wins.
+            precisions.insert(clause, (right + 1.0) / (all + 2.0));
+        }
+        drop(machine);
+        clauses.sort_by(|a, b| f64::total_cmp(&precisions[&b.0], &precisions[&a.0]));
+        let unfitted = rows.iter().zip(&is_fitted).filter(|(_, is_fitted)| !**is_fitted).map(|(row, _)| row[1]);
+        let default = commonest(unfitted).or_else(|| commonest(rows.iter().map(|row| row[1]))).unwrap_or(atom::NIL);
+        Classifier { problem, database, clauses, default }
+    }
+
+    pub(crate) fn clauses(&self) -> usize {
+        self.clauses.len()
+    }
+
+    /// The answers for rows whose facts the problem has.
+    pub(crate) fn answers(&self, rows: &[Term], cancel: &Cancel) -> Vec<Answer<'_>> {
+        self.answers_in(&self.database, rows, cancel)
+    }
+
+    pub(crate) fn answers_for(
+        &self,
+        new: &NewRows,
+        schema: &Schema,
+        cancel: &Cancel,
+    ) -> Result<Vec<Answer<'_>>, Error> {
+        let (terms, mut builder) = (&self.database.terms, self.database.extend());
+        let is_needed = |relation: &str| self.database.is_called(Functor::new(terms.atom(relation), 2));
+        new.facts(self.problem, schema, is_needed)?.into_iter().for_each(|fact| _ = builder.add(terms, fact));
+        let database = builder.finish(terms.clone(), self.database.operators.clone());
+        let answers = self.answers_in(&database, &new.names(self.problem), cancel);
+        cancel.check().map_err(|stop| Error::stopped(stop, "predicting"))?;
+        Ok(answers)
+    }
+
+    fn answers_in(&self, database: &Database, rows: &[Term], cancel: &Cancel) -> Vec<Answer<'_>> {
+        let mut machine = machine(self.problem, database, cancel);
+        let answer = |&row: &Term| {
+            let mut given = self.clauses.iter().filter_map(|(clause, text)| {
+                Some(Answer { class: class_by(self.problem, &mut machine, *clause, row)?, clause: Some(text) })
+            });
+            given.next().unwrap_or(Answer { class: self.default, clause: None })
+        };
+        rows.iter().map(answer).collect()
+    }
+}
+
+fn machine<'d>(problem: &Problem, database: &'d Database, cancel: &Cancel) -> Machine<'d> {
+    Machine::new(database, problem.budget(problem.settings()), problem.settings().seed, cancel.clone())
+}
+
+/// The class that one clause gives a row, if it fits.
+fn class_by(problem: &Problem, machine: &mut Machine, clause: Term, row: Term) -> Option<Term> {
+    let (terms, (head, body)) = (problem.terms(), split_clause(problem.terms(), clause));
+    let goal = terms.conjunction(&[terms.compound(atom::EQUALS, &[terms.arg(head, 0), row]), body]);
+    machine.solve_for(terms.arg(head, 1), goal, 1).answers.pop().filter(|class| class.is_ground())
+}

@@ -1,0 +1,174 @@
+//! How rules for a table do on rows that they were not learned from, as a confusion matrix over its classes.
+
+use rustc_hash::FxHashSet;
+use serde_json::json;
+use unicode_width::UnicodeWidthStr;
+
+use super::classifier::{Classifier, labelled_rows};
+use super::measures::Estimate;
+use super::parallel;
+use super::split::random_for;
+use crate::engine::{Cancel, Stop};
+use crate::learn::{Goal, Unobserved, run};
+use crate::logic::Term;
+use crate::problem::{Error, NewRows, Problem, Schema, Settings};
+
+/// A program tested once: each row's class with the answer for it, and the program's clauses.
+struct Round {
+    pairs: Vec<[Term; 2]>,
+    clauses: usize,
+    stop: Option<Stop>,
+}
+
+pub(crate) struct Matrix {
+    method: String,
+    /// The labels, and for each the rows that have it, by the answer that they got.
+    labels: Vec<String>,
+    counts: Vec<Vec<usize>>,
+    accuracy: Option<Estimate>,
+    clauses: Option<Estimate>,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Matrix {
+    /// Each fold has its share of each class. Shows `watch` the folds done and planned.
+    pub(crate) fn of_folds(
+        problem: &Problem,
+        schema: &Schema,
+        folds: usize,
+        cancel: &Cancel,
+        mut watch: impl FnMut((usize, usize)),
+    ) -> Result<Matrix, Error> {
+        let (terms, mut rows) = (problem.terms(), labelled_rows(problem));
+        if rows.len() < folds {
+            return Err(Error::new(format!("{} rows are too few for {folds} folds", rows.len())));
+        }
+        let mut random = random_for(&[problem.settings().seed]);
+        rows.sort_by_cached_key(|row| (schema.label(terms, row[1]), random.below(u64::MAX)));
+        let round = |&fold: &usize, settings: &Settings| {
+            let (held, classes): (Vec<Term>, Vec<Term>) =
+                rows.iter().skip(fold).step_by(folds).map(|&[row, class]| (row, class)).unzip();
+            let is_held: FxHashSet<Term> = held.iter().copied().collect();
+            let others =
+                |atoms: &[Term]| atoms.iter().copied().filter(|&atom| !is_held.contains(&terms.arg(atom, 0))).collect();
+            let training =
+                problem.with_examples(others(&problem.examples.positives), others(&problem.examples.negatives));
+            let learned = run(&training, settings, Goal::Program, cancel, &Unobserved);
+            let classifier = Classifier::of_learned(&training, &learned.program, cancel);
+            let pairs =
+                classes.into_iter().zip(classifier.answers(&held, cancel)).map(|(class, answer)| [class, answer.class]);
+            Round { pairs: pairs.collect(), clauses: classifier.clauses(), stop: learned.stop }
+        };
+        let mut rounds = std::collections::BTreeMap::new();
+        parallel::each(&(0..folds).collect::<Vec<_>>(), problem.settings(), cancel, round, |&fold, round| {
+            rounds.insert(fold, round);
+            watch((rounds.len(), folds));
+        });
+        let done = if rounds.len() < folds { format!(" ({} done)", rounds.len()) } else { String::new() };
+        let method = format!("{folds}-fold cross-validation{done}: mean ± standard error");
+        Ok(Matrix::new(problem, schema, method, &rounds.into_values().collect::<Vec<_>>()))
+    }
+
+    /// On the labelled rows of another table, or else on those of the problem.
+    pub(crate) fn of_classifier(
+        problem: &Problem,
+        schema: &Schema,
+        classifier: &Classifier,
+        test: Option<&NewRows>,
+        cancel: &Cancel,
+    ) -> Result<Matrix, Error> {
+        let (classes, answers) = match test {
+            Some(new) => (new.classes(problem, schema), classifier.answers_for(new, schema, cancel)?),
+            None => {
+                let (rows, classes): (Vec<Term>, _) =
+                    labelled_rows(problem).into_iter().map(|[row, class]| (row, Some(class))).unzip();
+                (classes, classifier.answers(&rows, cancel))
+            }
+        };
+        let pairs: Vec<[Term; 2]> =
+            classes.into_iter().zip(answers).filter_map(|(class, answer)| Some([class?, answer.class])).collect();
+        if pairs.is_empty() {
+            return Err(Error::new(format!("no row to test on has a value for `{}`", schema.header)));
+        }
+        let method =
+            format!("Tested on {} rows of the {}", pairs.len(), if test.is_some() { "file" } else { "problem" });
+        Ok(Matrix::new(problem, schema, method, &[Round { pairs, clauses: classifier.clauses(), stop: None }]))
+    }
+
+    fn new(problem: &Problem, schema: &Schema, method: String, rounds: &[Round]) -> Matrix {
+        let pairs = || rounds.iter().flat_map(|round| &round.pairs);
+        let mut classes: Vec<Term> = pairs().flatten().copied().collect::<FxHashSet<Term>>().into_iter().collect();
+        classes.sort_by(|&a, &b| problem.terms().compare(a, b));
+        let mut counts = vec![vec![0; classes.len()]; classes.len()];
+        for pair in pairs() {
+            let [own, given] = pair.map(|class| classes.iter().position(|&other| other == class).unwrap_or(0));
+            counts[own][given] += 1;
+        }
+        let accuracy = |round: &Round| {
+            round.pairs.iter().filter(|[own, given]| own == given).count() as f64 / round.pairs.len() as f64
+        };
+        Matrix {
+            method,
+            labels: classes.iter().map(|&class| schema.label(problem.terms(), class)).collect(),
+            counts,
+            accuracy: Estimate::of(rounds.iter().map(accuracy)),
+            clauses: Estimate::of(rounds.iter().map(|round| round.clauses as f64)),
+            stop: rounds.iter().find_map(|round| round.stop),
+        }
+    }
+
+    /// The rows that got their own label, and all the rows.
+    pub(crate) fn right_of_all(&self) -> (usize, usize) {
+        ((0..self.counts.len()).map(|class| self.counts[class][class]).sum(), self.counts.iter().flatten().sum())
+    }
+
+    /// The accuracy of always giving the commonest class.
+    fn baseline(&self) -> f64 {
+        let most = self.counts.iter().map(|row| row.iter().sum::<usize>()).max().unwrap_or(0);
+        most as f64 / self.right_of_all().1.max(1) as f64
+    }
+
+    pub(crate) fn json(&self) -> serde_json::Value {
+        json!({
+            "program": { "accuracy": self.accuracy, "clauses": self.clauses },
+            "commonest_class": { "accuracy": self.baseline() },
+            "classes": self.labels,
+            "confusion": self.counts,
+            "stopped": self.stop,
+        })
+    }
+
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let mut lines = vec![
+            self.method.clone(),
+            format!(
+                "accuracy  {}; always the commonest class, {:.3}",
+                Estimate::text(self.accuracy, 3),
+                self.baseline()
+            ),
+            format!("clauses   {}", Estimate::text(self.clauses, 1)),
+            String::new(),
+            "Confusion matrix: a line for each true class, and a column for each answer".into(),
+        ];
+        let widest = self.labels.iter().map(|label| label.width()).max().unwrap_or(0);
+        let digits = self.right_of_all().1.to_string().len();
+        let line = |first: &str, cells: Vec<String>| {
+            let cell =
+                |(cell, label): (String, &String)| " ".repeat(2 + label.width().max(digits) - cell.width()) + &cell;
+            format!(
+                "{first}{}{}",
+                " ".repeat(widest - first.width()),
+                cells.into_iter().zip(&self.labels).map(cell).collect::<String>()
+            )
+        };
+        lines.push(line("", self.labels.clone()));
+        lines.extend(
+            self.labels
+                .iter()
+                .zip(&self.counts)
+                .map(|(label, row)| line(label, row.iter().map(usize::to_string).collect())),
+        );
+        lines.extend(self.stop.map(|stop| format!("Partial result: some learning was {stop}.")));
+        lines
+    }
+}

@@ -1,0 +1,91 @@
+//! Invention that shortens a program. Clauses that differ only in the predicate of one literal become one clause, which
+//! calls a new predicate that is any of those. That proves the same, so it works as well under noise.
+
+use super::{Context, tidy};
+use crate::engine::Stop;
+use crate::learn::combine::select::{Item, select};
+use crate::learn::propose::Workspace;
+use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term};
+
+/// The steps for choosing the clauses to fold, and the most that are folded.
+const CHOOSING_STEPS: u64 = 2_000;
+const MOST_CLAUSES: usize = 200;
+
+/// Clauses that differ only in the predicate of one literal.
+struct Family {
+    /// The first of them, and the place of that literal in it.
+    clause: Rule,
+    literal: usize,
+    members: Vec<usize>,
+    predicates: Vec<Functor>,
+}
+
+/// The best union of the pool's clauses, however many they are, folded as far as the bounds allow. Each step is given,
+/// since a fold may lengthen a program until the next shares its new predicate.
+pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule>>, Stop> {
+    let (star, flat) = (work.star, &work.pool.flat);
+    let items: Vec<Item> =
+        flat.iter().map(|own| Item { weight: own.weight, coverage: &own.coverage, counts: own.counts }).collect();
+    let selection = select(work.tester.cost, &items, &work.tester.empty().coverage, MOST_CLAUSES, &[], CHOOSING_STEPS);
+    let mut program: Vec<Rule> = selection.chosen.iter().map(|&place| flat[place].clause.clone()).collect();
+    let (targets, mut steps) = (&star.problem.examples.targets, Vec::new());
+    context.spend(selection.steps);
+    while let Some(family) = largest_family(work, &program) {
+        context.spend((program.len() * program.len()) as u64);
+        let Some(target) = family.clause.head.functor() else { break };
+        let name = context.new_name(target.name, &tidy::invented_in(&program, targets));
+        program = tidy::merge_equal(star.terms, fold(program, &family, name), targets);
+        let is_allowed = program.iter().map(|clause| work.allows(clause)).collect::<Result<Vec<bool>, Stop>>()?;
+        if is_allowed.contains(&false) || tidy::invented_in(&program, targets).len() as u64 > star.language.invented {
+            break;
+        }
+        steps.push(program.clone());
+    }
+    Ok(steps)
+}
+
+fn with_symbol(clause: &Rule, literal: usize, name: Term) -> Rule {
+    let mut changed = clause.clone();
+    changed.body[literal].symbol = Symbol::Fixed(name);
+    changed
+}
+
+fn largest_family(work: &Workspace, program: &[Rule]) -> Option<Family> {
+    let (terms, mut families) = (work.star.terms, Vec::<(Rule, Family)>::new());
+    let hole = terms.atom("$hole");
+    let is_of_target = |clause: &Rule| clause.head.functor().is_some_and(|functor| work.star.is_target(functor));
+    for (place, clause) in
+        program.iter().enumerate().filter(|(_, clause)| clause.body.len() > 1 && is_of_target(clause))
+    {
+        for (literal, predicate) in
+            clause.body.iter().enumerate().filter_map(|(at, own)| Some((at, own.functor().filter(|_| own.is_call())?)))
+        {
+            let shape = with_symbol(clause, literal, hole).canonical(terms);
+            match families.iter_mut().find(|known| known.0 == shape) {
+                Some((_, family)) if family.members.contains(&place) => {}
+                Some((_, family)) => {
+                    family.members.push(place);
+                    family.predicates.push(predicate);
+                }
+                None => families.push((
+                    shape,
+                    Family { clause: clause.clone(), literal, members: vec![place], predicates: vec![predicate] },
+                )),
+            }
+        }
+    }
+    let families = families.into_iter().map(|(_, family)| family).filter(|family| family.members.len() > 1);
+    families.min_by_key(|family| std::cmp::Reverse(family.members.len()))
+}
+
+fn fold(program: Vec<Rule>, family: &Family, name: Term) -> Vec<Rule> {
+    let others = program.into_iter().enumerate().filter(|(place, _)| !family.members.contains(place));
+    let mut folded: Vec<Rule> = others.map(|(_, clause)| clause).collect();
+    folded.push(with_symbol(&family.clause, family.literal, name));
+    for predicate in &family.predicates {
+        let call =
+            |name: Term| Literal::call(Symbol::Fixed(name), (0..predicate.arity as u8).map(Arg::Universal).collect());
+        folded.push(Rule { head: call(name), body: vec![call(predicate.name)] });
+    }
+    folded
+}

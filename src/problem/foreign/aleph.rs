@@ -1,0 +1,156 @@
+//! Aleph's problems: a `.b` file with its `.f` and `.n`, or the single file of SWI-Prolog's pack.
+
+use std::path::{Path, PathBuf};
+
+use super::Conversion;
+use super::aleph_bias::Bias;
+use super::script::{Fate, Script};
+use crate::engine::split_clause;
+use crate::problem::loads::{Splice, files_of, goals_of, stamped};
+use crate::problem::{Error, File, Source};
+use crate::syntax::{Remark, Sentence, Span};
+
+pub(super) const ENDINGS: [&str; 3] = ["b", "f", "n"];
+
+const OPERATORS: &str = ":- op(500, fy, #). :- op(500, fy, *). :- op(900, xfy, because).\n";
+/// Directives that only start Aleph, mark out a section, or set up a notebook.
+const FRAMING: &str = "aleph aleph_read_all begin_bg end_bg begin_in_pos end_in_pos begin_in_neg end_in_neg induce \
+    if else endif use_rendering";
+/// Predicates by which a user steers Aleph's own search.
+const HOOKS: [(&str, usize); 5] = [("false", 0), ("aleph_false", 0), ("prune", 1), ("refine", 2), ("cost", 3)];
+
+/// The three files of the problem that `path` is one of, or is the folder of.
+pub(super) fn files(path: &Path) -> Option<[PathBuf; 3]> {
+    let has_ending =
+        |path: &Path, endings: &[&str]| path.extension().is_some_and(|own| endings.iter().any(|ending| own == *ending));
+    let one = if path.is_dir() {
+        let paths = path.read_dir().ok()?.flatten().map(|entry| entry.path());
+        let [only] = paths.filter(|path| has_ending(path, &["b"])).collect::<Vec<_>>().try_into().ok()?;
+        only
+    } else {
+        has_ending(path, &ENDINGS).then(|| path.to_owned())?
+    };
+    Some(ENDINGS.map(|ending| one.with_extension(ending)))
+}
+
+pub(super) fn convert(path: &Path, out: &mut Conversion) -> Result<(), Error> {
+    let three = files(path);
+    let first = Source::open(three.as_ref().map_or(path, |[background, ..]| background), &mut out.notes)?;
+    let (mut bias, mut prelude) = (Bias::default(), OPERATORS.to_owned());
+    for source in with_loaded_files(&first, out)? {
+        let script = Script::read(source, &prelude, out)?;
+        prelude += &read_script(&script, &mut bias, out);
+    }
+    for (path, is_positive) in
+        three.iter().flat_map(|[_, positives, negatives]| [(positives, true), (negatives, false)])
+    {
+        let source = match is_positive {
+            true => Some(Source::required(path, &mut out.notes)?),
+            false => Source::in_folder(path, &mut out.notes)?,
+        };
+        let Some(source) = source else { continue };
+        let script = Script::read(source, &prelude, out)?;
+        script.sentences.iter().for_each(|&sentence| write_example(&script, sentence, is_positive, out));
+    }
+    bias.write(&first, out);
+    Ok(())
+}
+
+/// A file, and then those that it loads, since modes and settings may stand in any.
+fn with_loaded_files(first: &Source, out: &mut Conversion) -> Result<Vec<Source>, Error> {
+    let mut sources = vec![first.clone()];
+    let Some(splice) = Splice::of(&first.text, &first.path, &out.home)? else { return Ok(sources) };
+    for remark in splice.remarks {
+        let Some(piece) = splice.pieces.iter().find(|piece| piece.range.contains(&remark.span.start())) else {
+            continue;
+        };
+        out.warn(piece.source.as_ref().unwrap_or(first), Remark { span: Span::new(piece.from, piece.from), ..remark });
+    }
+    for source in splice.pieces.into_iter().filter_map(|piece| piece.source) {
+        if sources.iter().all(|known| known.path != source.path) {
+            sources.push(source);
+        }
+    }
+    out.notes.extend(splice.notes);
+    out.loaded.extend(splice.paths.into_iter().map(stamped));
+    Ok(sources)
+}
+
+/// Writes a file's background and any sections of examples, and takes its declarations. Gives its `op` directives.
+fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String {
+    let (terms, mut dropped, mut operators) = (script.terms(), Vec::new(), String::new());
+    let mut section = None;
+    for &sentence in &script.sentences {
+        let is_taken = if let Some(directive) = script.directive(sentence) {
+            let mut is_taken = false;
+            for goal in goals_of(terms, directive) {
+                let (name, args) = script.parts(goal);
+                match name {
+                    "begin_in_pos" | "begin_in_neg" => section = Some(name == "begin_in_pos"),
+                    "end_in_pos" | "end_in_neg" => section = None,
+                    "op" => operators += &format!(":- {}\n", script.clause(goal)),
+                    _ => {}
+                }
+                let loads_aleph =
+                    name == "use_module" && args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
+                is_taken |= bias.take(script, goal, sentence.span, out)
+                    || loads_aleph
+                    || files_of(terms, goal).is_some()
+                    || FRAMING.split(' ').any(|known| known == name);
+            }
+            is_taken
+        } else if let Some(is_positive) = section {
+            write_example(script, sentence, is_positive, out);
+            true
+        } else {
+            is_hook(script, sentence, bias, out)
+        };
+        if is_taken {
+            dropped.push(sentence.span.start());
+        }
+    }
+    if script.source.text.contains('#') && out.texts[File::Background as usize].is_empty() {
+        out.write(File::Background, OPERATORS, &script.source, Span::default());
+    }
+    script.write_background(out, |sentence| match dropped.binary_search(&sentence.span.start()) {
+        Ok(_) => Fate::Drop,
+        Err(_) => Fate::Keep,
+    });
+    out.write(File::Background, "", &script.source, Span::default());
+    operators
+}
+
+/// Whether a clause steers Aleph's search. Any other is background, which may define a comparison.
+fn is_hook(script: &Script, sentence: Sentence, bias: &mut Bias, out: &mut Conversion) -> bool {
+    let (head, body) = split_clause(script.terms(), sentence.term);
+    let (name, args) = script.parts(head);
+    let is_called = script.defined_by(sentence).is_some_and(|functor| script.database.is_called(functor));
+    let is_background = is_called && !args.is_empty() || bias.declares(name);
+    let is_hook = body != crate::logic::atom::TRUE && HOOKS.contains(&(name, args.len())) && !is_background;
+    if is_hook {
+        let message = format!("toil has a search of its own, and ignores this clause of {name}/{}", args.len());
+        out.warn(&script.source, Remark::new(sentence.span, message));
+    } else {
+        bias.note_clause(script, head, body);
+    }
+    is_hook
+}
+
+fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &mut Conversion) {
+    if script.directive(sentence).is_some() || split_clause(script.terms(), sentence.term).0 != sentence.term {
+        out.warn(
+            &script.source,
+            Remark::new(sentence.span, "this is not an atom, so it is no example, and is left out"),
+        );
+    } else {
+        let terms = script.terms();
+        let label = if is_positive { "pos" } else { "neg" };
+        let writer = crate::syntax::Writer::new(terms, &script.standard).anonymous();
+        out.write(
+            File::Examples,
+            &format!("{label}({}).\n", writer.write(sentence.term, 999)),
+            &script.source,
+            sentence.span,
+        );
+    }
+}

@@ -1,0 +1,142 @@
+//! What each column of a table is taken for, and the fact that each of its cells gives.
+
+use rustc_hash::FxHashSet;
+
+use crate::engine::is_reserved;
+use crate::logic::{Functor, Term, Terms};
+use crate::problem::slips::is_protected;
+use crate::problem::tables::{Decimal, Number, Sheet, identifier};
+
+/// Cells that say that there is no value, in any case.
+const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "null", "?", "<na>"];
+/// A column of at most this many whole numbers may be codes, and so is tested for equality too.
+const MOST_CODES: usize = 12;
+/// Words that end the name of a column of identifiers.
+const ID_WORDS: [&str; 9] = ["id", "no", "nr", "num", "number", "index", "idx", "key", "row"];
+/// With fewer rows, any column may have no value twice.
+const LEAST_ROWS_FOR_AN_ID: usize = 8;
+
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Column {
+    pub(crate) header: String,
+    /// The relation of its numbers, if most cells are numbers; and that of its other cells, if there are any.
+    pub(super) numbers: Option<String>,
+    pub(super) words: Option<String>,
+    pub(super) is_whole: bool,
+    pub(super) has_codes: bool,
+}
+
+pub(super) fn is_missing(cell: &str) -> bool {
+    cell.len() <= 4 && MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// A cell's number. With no `mark`, one that could be read in two ways is none.
+pub(super) fn number(cell: &str, mark: Option<Decimal>) -> Option<Number> {
+    let unsigned = cell.strip_prefix('+').unwrap_or(cell);
+    let bare_fraction = || unsigned.trim_start_matches('-').starts_with('.').then(|| unsigned.parse().ok())?;
+    match mark.unwrap_or(Decimal::Point).read(unsigned) {
+        Some(_) if mark.is_none() && Decimal::is_ambiguous(cell) => None,
+        read => read.or_else(|| bare_fraction().filter(|value: &f64| value.is_finite()).map(Number::Fractional)),
+    }
+}
+
+/// `3.0` as `3`.
+pub(super) fn as_whole(number: Number) -> Option<i64> {
+    match number {
+        Number::Whole(value) => Some(value),
+        Number::Fractional(value) => (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64),
+    }
+}
+
+/// Gives each relation a name that no other has, and that Prolog lets a program define.
+#[derive(Default)]
+pub(super) struct Names(FxHashSet<String>);
+
+impl Names {
+    pub(super) fn fresh(&mut self, terms: &Terms, header: &str) -> String {
+        let plain = identifier(header);
+        let base = match plain {
+            _ if plain.is_empty() => "column".into(),
+            _ if is_protected(&plain, 2)
+                || is_reserved(Functor::new(terms.atom(&plain), 2))
+                || plain == "body_recall" =>
+            {
+                plain + "_of"
+            }
+            _ => plain,
+        };
+        let mut numbered = (1..).map(|number| if number == 1 { base.clone() } else { format!("{base}_{number}") });
+        numbered.find(|name| self.0.insert(name.clone())).unwrap_or(base)
+    }
+}
+
+impl Column {
+    pub(super) fn new(terms: &Terms, header: &str, cells: &[&str], mark: Option<Decimal>, names: &mut Names) -> Column {
+        let numbers: Vec<Number> = cells.iter().filter_map(|cell| number(cell, mark)).collect();
+        let is_numeric = 2 * numbers.len() > cells.len();
+        let wholes: Option<FxHashSet<i64>> = numbers.iter().map(|&number| as_whole(number)).collect();
+        let own = names.fresh(terms, header);
+        let words = match is_numeric {
+            true => (numbers.len() < cells.len()).then(|| names.fresh(terms, &format!("{own}_text"))),
+            false => (!cells.is_empty()).then(|| own.clone()),
+        };
+        let has_codes = wholes.as_ref().is_some_and(|values| values.len() <= MOST_CODES);
+        Column {
+            header: header.into(),
+            numbers: is_numeric.then_some(own),
+            words,
+            is_whole: wholes.is_some(),
+            has_codes,
+        }
+    }
+
+    pub(crate) fn relations(&self) -> impl Iterator<Item = &str> {
+        self.numbers.iter().chain(&self.words).map(String::as_str)
+    }
+
+    /// The relation and the value that a cell gives; none if it is empty.
+    pub(super) fn value(&self, terms: &Terms, cell: &str, mark: Option<Decimal>) -> Option<(&str, Term)> {
+        // Among numbers, `007` is one too.
+        let read = || number(cell, mark).or_else(|| cell.parse().ok().map(Number::Whole));
+        match self.numbers.as_deref().and_then(|relation| Some((relation, read()?))) {
+            Some((relation, number)) => {
+                let whole = as_whole(number).filter(|_| self.is_whole);
+                Some((relation, whole.map_or_else(|| number.term(terms), |value| terms.int(value))))
+            }
+            None if cell.is_empty() => None,
+            None => Some((self.words.as_deref()?, terms.atom(cell))),
+        }
+    }
+}
+
+/// Why a column is taken to only name the rows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Identifier {
+    /// Its header says so, or its cells are all different words.
+    Evident,
+    /// It is numbers that count the rows.
+    Guessed,
+}
+
+pub(super) fn as_identifier(sheet: &Sheet, column: usize, header: &str) -> Option<Identifier> {
+    let (name, cells) = (identifier(header), || sheet.rows.iter().map(|row| &*row.cells[column]));
+    let last_word = name.rsplit('_').next().unwrap_or_default();
+    let mut seen = FxHashSet::default();
+    let are_distinct = cells().all(|cell| !cell.is_empty() && seen.insert(cell));
+    let is_named_so = last_word == "id"
+        || header.ends_with("Id")
+        || header.len() > 2 && header.ends_with("ID") && header.contains(char::is_lowercase);
+    if name == "id" || is_named_so && (are_distinct || column == 0) {
+        return Some(Identifier::Evident);
+    } else if !are_distinct {
+        return None;
+    } else if cells().all(|cell| !Decimal::is_numeric(cell) && number(cell, None).is_none()) {
+        return Some(Identifier::Evident);
+    }
+    let values: Vec<i64> = cells().map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+    let (least, most) = (values.iter().min()?, values.iter().max()?);
+    let counts_rows = most.abs_diff(*least) + 1 == values.len() as u64 && (*least <= 1 || column == 0);
+    let is_named =
+        name.is_empty() || name.starts_with("unnamed") || name.ends_with("id") || ID_WORDS.contains(&last_word);
+    (is_named || counts_rows && values.len() >= LEAST_ROWS_FOR_AN_ID).then_some(Identifier::Guessed)
+}
