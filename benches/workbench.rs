@@ -19,11 +19,11 @@ fn header(screen: &vt100::Screen) -> String {
 }
 
 fn is_learning(screen: &vt100::Screen) -> bool {
-    header(screen).contains('%') || header(screen).contains("reading")
+    header(screen).contains('…')
 }
 
 fn is_idle(screen: &vt100::Screen) -> bool {
-    header(screen).contains("reduce ✓") && !header(screen).contains("stale")
+    header(screen).contains(" explained ") && !header(screen).contains("stale")
 }
 
 /// From sending a key until the screen shows the cursor at `place`.

@@ -48,10 +48,14 @@ pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output
 }
 
 fn survey_text(survey: &Survey) -> String {
-    let funnel: Vec<String> = survey.funnel.iter().map(|(count, name)| format!("{count} {name}")).collect();
+    let mut funnel = Vec::new();
+    for part in survey.funnel_parts() {
+        let steps: Vec<String> = part.iter().map(|(count, name)| format!("{count} {name}")).collect();
+        funnel.push(steps.join(" -> "));
+    }
     let mut text = format!(
         "{}\nTop program {} -> program {}\n\nThe paper's bounds, {}\n\n",
-        funnel.join(" -> "),
+        funnel.join("; "),
         survey.top_program,
         survey.program,
         survey.bounds.join("\n  ")

@@ -154,6 +154,8 @@ pub(crate) struct Attempt {
     pub(crate) outcome: Outcome,
     /// The negative example that the lifted clause proves.
     pub(crate) negative: Option<Term>,
+    /// The examples that the clause proves, if it was tested on them all.
+    pub(crate) proved: Option<Counts>,
     /// The clause that the literals are an instance of, where lifting them would not give it.
     pub(crate) clause: Option<Box<Rule>>,
 }

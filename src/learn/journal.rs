@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::coverage::Program;
+use super::coverage::{Counts, Program};
 use super::events::{Attempt, Observer, Outcome, Stage, Tally, Use, Via};
 use crate::logic::{Arg, Rule, Term, Terms};
 
@@ -26,6 +26,9 @@ impl Witnessed {
         Witnessed { clause, values, example: self.example }
     }
 }
+
+/// An attempt's clause, a negative that it proves, and how many examples it proves.
+type Description = (Witnessed, Option<Term>, Option<Counts>);
 
 pub(super) struct Journal<'a> {
     terms: &'a Terms,
@@ -77,16 +80,15 @@ impl<'a> Journal<'a> {
     }
 
     pub(super) fn note(&mut self, via: Via, outcome: Outcome, negative: Option<Term>, found: &Witnessed) {
-        self.note_lazily(via, outcome, &|| (found.clone(), negative));
+        self.note_lazily(via, outcome, &|| (found.clone(), negative, None));
     }
 
-    /// Counts an attempt. `describe` gives its clause and any negative that it proves, and is called only if the
-    /// observer wants them.
-    pub(super) fn note_lazily(&mut self, via: Via, outcome: Outcome, describe: &dyn Fn() -> (Witnessed, Option<Term>)) {
+    /// Counts an attempt. `describe` is called only if the observer wants the attempt.
+    pub(super) fn note_lazily(&mut self, via: Via, outcome: Outcome, describe: &dyn Fn() -> Description) {
         self.tally.0[outcome as usize] += 1;
         self.observer.attempt(outcome, &self.tally, &|| {
-            let (found, negative) = describe();
-            self.record(via, outcome, negative, &found)
+            let (found, negative, proved) = describe();
+            Attempt { proved, ..self.record(via, outcome, negative, &found) }
         });
     }
 
@@ -111,6 +113,7 @@ impl<'a> Journal<'a> {
             places_left: 0,
             outcome,
             negative,
+            proved: None,
             clause: Some(clause.clone().into()),
         }
     }

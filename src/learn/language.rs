@@ -64,6 +64,12 @@ pub(super) fn label_bits(positives: usize, negatives: usize) -> f64 {
     (1..=fewer).map(|count| (1.0 + more as f64 / count as f64).log2()).sum()
 }
 
+/// The most literals in a clause, head included, if the search goes on to refine what TOIL finds.
+pub(crate) fn longest_clause(problem: &Problem, settings: &Settings) -> Option<usize> {
+    let language = Language::new(problem, settings, false);
+    language.is_widened.then_some(language.longest)
+}
+
 impl Language {
     pub(super) fn new(problem: &Problem, settings: &Settings, has_higher_order: bool) -> Language {
         let (is_open, examples) = (problem.is_open, &problem.examples);

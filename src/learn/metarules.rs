@@ -124,6 +124,17 @@ impl Metarules {
         self.list.push(used);
     }
 
+    /// Lists the dropped metarules that the search did not come upon, so that they can be restored.
+    pub(super) fn list_dropped(&mut self, problem: &Problem) {
+        for entry in problem.metarules.iter().filter(|entry| entry.dropped) {
+            let Some(rule) = entry.sort() else { continue };
+            let canonical = rule.canonical(problem.terms());
+            if self.position(&canonical).is_none() {
+                self.push(canonical, UsedMetarule::new(rule.clone(), entry.name.clone()));
+            }
+        }
+    }
+
     pub(super) fn name(&self, canonical: &Rule) -> Option<String> {
         self.catalogue.name(canonical).map(str::to_owned)
     }

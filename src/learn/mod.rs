@@ -27,11 +27,15 @@ mod tests;
 mod transfer;
 
 pub(crate) use coverage::Counts;
-pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Via};
-pub(crate) use explain::{Explanation, ProofLine, Remedy, advise, explain, proof_lines};
+pub(crate) use events::{Attempt, Interest, Observer, Outcome, Stage, Tally, Unobserved, Use, Via};
+pub(crate) use explain::{
+    Explanation, Generalisation, ProofLine, Remedy, Rival, advise, explain, generalisation, proof_lines, rival,
+};
 pub(crate) use export::Export;
+pub(crate) use language::longest_clause;
 pub(crate) use lift::lift_symbols;
 pub(crate) use metarules::{Origin, UsedMetarule};
+pub(crate) use pool::Candidate;
 pub(crate) use query::{Question, Reply, as_printed, query};
 pub use report::Report;
 pub(crate) use report::{MetaruleReport, counted, partial_mark};

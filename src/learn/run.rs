@@ -174,6 +174,9 @@ impl Run<'_> {
         let known = paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
         learned.warnings.extend(known.map_or(faults, |found| found.1.clone()));
         work.journal.leave();
+        if star.language.is_widened {
+            work.metarules.list_dropped(problem);
+        }
         learned.best_after = work.journal.best_after;
         (learned.metarules, learned.tally, learned.timings) =
             (work.metarules.list, work.journal.tally, work.journal.timings);

@@ -6,10 +6,14 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::prune::{entailers, needed, sources, subsumers};
-use super::{Learned, Outcome, UsedMetarule};
+use super::{Learned, Origin, Outcome, UsedMetarule, Via};
 use crate::engine::Cancel;
+use crate::logic::Term;
 use crate::problem::{GRACE, Problem};
 use crate::syntax::metarule_text;
+
+/// The orders of a metarule with more literals are too many to count.
+const MOST_ORDERED: usize = 6;
 
 /// Why a metarule may not be worth having.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
@@ -36,7 +40,8 @@ pub(crate) struct Standing {
     pub(crate) name: Option<String>,
     /// Its instances in the Top program.
     pub(crate) clauses: usize,
-    /// The positives that they prove in one step, and those of them that no other metarule in use does.
+    /// The positives that they prove in one step, and those of them that no other metarule in use does. If they prove none
+    /// in one step, it is the positives whose proofs use them.
     pub(crate) covers: usize,
     pub(crate) only: usize,
     /// The program's clauses that are its instances.
@@ -45,6 +50,11 @@ pub(crate) struct Standing {
     pub(crate) flags: Vec<(Flag, String)>,
     pub(crate) dropped: bool,
     pub(crate) pruned: bool,
+    /// The positives that `only` counts, and the clauses that `used` counts, by their places.
+    #[serde(skip)]
+    pub(crate) only_examples: Vec<u32>,
+    #[serde(skip)]
+    pub(crate) program_clauses: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -63,82 +73,44 @@ impl Survey {
     pub(crate) fn new(problem: &Problem, learned: &Learned, cancel: &Cancel) -> Survey {
         let start = Instant::now();
         let may_go_on = || learned.stop.is_none() && cancel.check().is_ok() || start.elapsed() < GRACE / 2;
-        let (terms, list) = (problem.terms(), &learned.metarules);
+        let list = &learned.metarules;
         let subsumed = subsumers(list, &may_go_on);
         let entailed = entailers(list, &subsumed, &may_go_on);
-        let label =
-            |index: usize| list[index].name.clone().unwrap_or_else(|| list[index].text(problem, &list[index].rule));
-        let (mut clauses, mut covers) = (vec![0; list.len()], vec![FxHashSet::<u32>::default(); list.len()]);
-        for (candidate, &index) in
-            learned.top.iter().flat_map(|candidate| candidate.metarules.iter().map(move |index| (candidate, index)))
-        {
-            clauses[index] += 1;
-            covers[index].extend(candidate.covers.iter());
-        }
-        let mut rivals = vec![0u32; problem.examples.positives.len()];
-        list.iter()
-            .zip(&covers)
-            .filter(|(used, _)| used.is_in_use())
-            .flat_map(|(_, covers)| covers)
-            .for_each(|&example| rivals[example as usize] += 1);
-        let sources = sources(terms, list, &learned.top, &learned.program);
-        let standing = |(index, used): (usize, &UsedMetarule)| {
-            let flags = [
-                subsumed[index].map(|other| format!("subsumed by {}", label(other))),
-                entailed[index].as_ref().filter(|_| subsumed[index].is_none()).map(|others| {
-                    format!(
-                        "entailed by {}",
-                        others.iter().map(|&other| label(other)).collect::<Vec<_>>().join(" and ")
-                    )
-                }),
-                used.split.as_ref().map(|split| {
-                    format!(
-                        "terms equal by chance: {} is consistent too",
-                        metarule_text(terms, problem.operators(), split)
-                    )
-                }),
-                (covers[index].len() == 1 && rivals.len() > 1).then(|| "it covers one example only".to_owned()),
-            ];
-            Standing {
-                metarule: used.text(problem, &used.rule),
-                name: used.name.clone(),
-                clauses: clauses[index],
-                covers: covers[index].len(),
-                only: covers[index]
-                    .iter()
-                    .filter(|&&example| rivals[example as usize] == u32::from(used.is_in_use()))
-                    .count(),
-                // A longer metarule that gives the clause only by repeating a literal is not used.
-                used: sources
-                    .iter()
-                    .filter(|sources| sources.contains(&index) && list[sources[0]].rule.length() == used.rule.length())
-                    .count(),
-                flags: Flag::ALL.into_iter().zip(flags).filter_map(|(flag, reason)| Some((flag, reason?))).collect(),
-                dropped: used.dropped,
-                pruned: used.pruned,
+        let sources = sources(problem.terms(), list, &learned.top, &learned.program);
+        let mut metarules = standings(problem, learned, &sources);
+        for (index, standing) in metarules.iter_mut().enumerate() {
+            let label = |&other: &usize| {
+                list[other].name.clone().unwrap_or_else(|| list[other].text(problem, &list[other].rule))
+            };
+            if let Some(other) = &subsumed[index] {
+                standing.flags.push((Flag::Subsumed, format!("subsumed by {}", label(other))));
+            } else if let Some(others) = &entailed[index] {
+                let others: Vec<String> = others.iter().map(label).collect();
+                standing.flags.push((Flag::Entailed, format!("entailed by {}", others.join(" and "))));
             }
-        };
-        let (tally, count) = (&learned.tally, |holds: &dyn Fn(usize) -> bool| {
-            (0..list.len()).filter(|&index| !list[index].dropped && holds(index)).count() as u64
-        });
+            if let Some(split) = &list[index].split {
+                let split = metarule_text(problem.terms(), problem.operators(), split);
+                standing
+                    .flags
+                    .push((Flag::ChanceEquality, format!("terms equal by chance: {split} is consistent too")));
+            }
+            if standing.covers == 1 && problem.examples.positives.len() > 1 {
+                standing.flags.push((Flag::OneExample, "it covers one example only".to_owned()));
+            }
+        }
+        let tally = &learned.tally;
         let consistent = tally[Outcome::Candidate] + tally[Outcome::Known] + tally[Outcome::New];
+        let kept = || (0..list.len()).filter(|&index| !list[index].dropped && subsumed[index].is_none());
         let funnel = vec![
             (tally.total(), "attempts"),
             (consistent + tally[Outcome::ProvesNegative] + tally[Outcome::Stuck], "connected"),
             (consistent, "consistent"),
-            // As the paper counts them, in each order of the body.
-            (
-                list.iter()
-                    .map(|used| if used.rule.length() < 7 { used.rule.orders().count() as u64 } else { 1 })
-                    .sum(),
-                "metarules",
-            ),
+            (list.iter().map(orders_counted).sum(), "metarules"),
             (list.len() as u64, "distinct"),
-            (count(&|index| subsumed[index].is_none()), "not subsumed"),
-            (count(&|index| entailed[index].is_none()), "not entailed"),
+            (kept().count() as u64, "not subsumed"),
+            (kept().filter(|&index| entailed[index].is_none()).count() as u64, "not entailed"),
             (needed(&sources).len() as u64, "needed"),
         ];
-        let metarules = list.iter().enumerate().map(standing).collect();
         Survey {
             funnel,
             top_program: learned.top_size,
@@ -147,6 +119,74 @@ impl Survey {
             metarules,
         }
     }
+
+    /// The funnel in parts that each narrow. A part counts attempts or metarules, and ends where the
+    /// next step is larger: given metarules come from no attempt, and a program may need one that
+    /// others entail.
+    pub(crate) fn funnel_parts(&self) -> impl Iterator<Item = &[(u64, &'static str)]> {
+        let first = self.funnel.iter().position(|step| step.0 > 0).unwrap_or(0);
+        self.funnel[first..].chunk_by(|wider, narrower| wider.0 >= narrower.0)
+    }
+}
+
+/// The paper counts a metarule once for each order of its body. TOIL does not find a widened one in each.
+fn orders_counted(used: &UsedMetarule) -> u64 {
+    let is_widened = matches!(&used.origin, Origin::Learned(attempt) if !matches!(attempt.via, Via::General(_)));
+    if is_widened || used.dropped && !used.is_learned() || used.rule.length() > MOST_ORDERED {
+        return 1;
+    }
+    used.rule.orders().count() as u64
+}
+
+/// Each metarule's figures, with no flags yet. `sources` has the metarules of each clause of the program.
+fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Vec<Standing> {
+    let (list, positives) = (&learned.metarules, &problem.examples.positives);
+    let mut clauses = vec![0; list.len()];
+    let mut covers = vec![FxHashSet::<u32>::default(); list.len()];
+    for candidate in learned.top.iter() {
+        for &index in &candidate.metarules {
+            clauses[index] += 1;
+            covers[index].extend(candidate.covers.iter());
+        }
+    }
+    // A longer metarule that gives a clause only by repeating a literal is not used.
+    let is_used_by = |index: usize, place: usize| {
+        sources[place].contains(&index) && list[sources[place][0]].rule.length() == list[index].rule.length()
+    };
+    let in_program = |index: usize| (0..sources.len()).filter(move |&place| is_used_by(index, place));
+    // A base case, or a clause of an invented predicate, proves no positive in one step.
+    for index in 0..list.len() {
+        if covers[index].is_empty() {
+            for place in in_program(index) {
+                let uses = |atom: Term| learned.score.rests_on(problem.terms(), &learned.program, atom, place);
+                covers[index].extend((0..positives.len() as u32).filter(|&example| uses(positives[example as usize])));
+            }
+        }
+    }
+    let mut covered_by = vec![0u32; positives.len()];
+    for index in (0..list.len()).filter(|&index| list[index].is_in_use()) {
+        covers[index].iter().for_each(|&example| covered_by[example as usize] += 1);
+    }
+    let standing = |(index, metarule): (usize, &UsedMetarule)| {
+        let is_only = |example: &u32| covered_by[*example as usize] == u32::from(metarule.is_in_use());
+        let mut only_examples: Vec<u32> = covers[index].iter().copied().filter(is_only).collect();
+        only_examples.sort_unstable();
+        let program_clauses: Vec<usize> = in_program(index).collect();
+        Standing {
+            metarule: metarule.text(problem, &metarule.rule),
+            name: metarule.name.clone(),
+            clauses: program_clauses.len().max(clauses[index]),
+            covers: covers[index].len(),
+            only: only_examples.len(),
+            used: program_clauses.len(),
+            flags: Vec::new(),
+            dropped: metarule.dropped,
+            pruned: metarule.pruned,
+            only_examples,
+            program_clauses,
+        }
+    };
+    list.iter().enumerate().map(standing).collect()
 }
 
 /// The paper's Lemmas 6 to 10, for this problem's longest metarule.

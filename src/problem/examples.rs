@@ -32,6 +32,8 @@ pub(crate) struct Examples {
     pub(crate) negatives: Vec<Term>,
     /// The predicates of the positives.
     pub(crate) targets: Vec<Functor>,
+    /// The predicates that have examples, though `--target` left them out.
+    pub(crate) unchosen: Vec<Functor>,
     /// Every statement of an example, repeats included.
     pub(crate) stated: Vec<Example>,
 }
@@ -141,6 +143,7 @@ pub(super) fn read(
             }
         }
     }
+    let mut unchosen = Vec::new();
     if !said.targets().is_empty() && !said.has_errors(File::Examples) {
         let mut seen = FxHashSet::default();
         let all: Vec<Functor> = stated
@@ -151,8 +154,9 @@ pub(super) fn read(
         let chosen =
             said.targets().iter().map(|wanted| choose(terms, &all, wanted)).collect::<Result<Vec<_>, _>>()?.concat();
         stated.retain(|example| terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor)));
+        unchosen.extend(all.into_iter().filter(|functor| !chosen.contains(functor)));
     }
-    Ok(gather(background, stated, said))
+    Ok(Examples { unchosen, ..gather(background, stated, said) })
 }
 
 fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -> Examples {

@@ -65,7 +65,7 @@ impl Problem {
 
     /// This problem with other examples of its targets.
     pub(crate) fn with_examples(&self, positives: Vec<Term>, negatives: Vec<Term>) -> Problem {
-        let examples = Examples { positives, negatives, targets: self.examples.targets.clone(), stated: Vec::new() };
+        let examples = Examples { positives, negatives, targets: self.examples.targets.clone(), ..Examples::default() };
         let mut sources = self.sources.clone();
         sources.texts[File::Examples as usize] = "".into();
         Problem { examples: Arc::new(examples), sources, ..self.copied() }

@@ -16,16 +16,28 @@ pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -
     if clause.body.iter().any(|literal| pattern_name(terms, literal).is_some()) {
         return text_with_patterns(terms, operators, clause);
     }
-    let literal = |literal: &Literal| {
-        let args = literal.args.iter().map(|&arg| match arg {
-            Arg::Constant(term) => written(terms, operators, term),
-            _ if clause.uses(arg) == 1 => "_".into(),
-            Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
-        });
-        signed(terms, literal, args)
-    };
+    let literal = |literal| first_order_literal(terms, operators, literal, |arg| clause.uses(arg) == 1);
     let text = joined(clause.literals().map(literal), " :- ");
     if text.ends_with(super::lexer::is_symbol) { text + " ." } else { text + "." }
+}
+
+/// One literal of a clause, with a name for each variable, even one that is used once.
+pub(crate) fn literal_text(terms: &Terms, operators: &Operators, literal: &Literal) -> String {
+    first_order_literal(terms, operators, literal, |_| false)
+}
+
+fn first_order_literal(
+    terms: &Terms,
+    operators: &Operators,
+    literal: &Literal,
+    is_anonymous: impl Fn(Arg) -> bool,
+) -> String {
+    let args = literal.args.iter().map(|&arg| match arg {
+        Arg::Constant(term) => written(terms, operators, term),
+        _ if is_anonymous(arg) => "_".into(),
+        Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
+    });
+    signed(terms, literal, args)
 }
 
 /// What starts the name of a predicate that relates a compound term to its arguments, as `'$parts:[|]'([H|T], H, T)` does.
@@ -75,6 +87,14 @@ fn text_with_patterns(terms: &Terms, operators: &Operators, clause: &Rule) -> St
 /// A sort metarule as `metarules.txt` reads it, without the full stop.
 pub(crate) fn metarule_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
     joined(rule.literals().map(|literal| metarule_literal(terms, operators, rule, literal)), " :- ")
+}
+
+/// A metarule that is still being built. A variable that is used once keeps its name, since it may be used again.
+pub(crate) fn unfinished_metarule_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
+    let alone = |literal: &Literal| {
+        metarule_literal(terms, operators, &Rule { head: literal.clone(), body: Vec::new() }, literal)
+    };
+    joined(rule.literals().map(alone), " :- ")
 }
 
 /// A sort metarule in the paper's notation, such as `∃.P,Q ∀.x,y: P(x,y) ← Q(y,x)`.

@@ -169,7 +169,7 @@ fn push_token(out: &mut String, token: &str) {
     out.push_str(token);
 }
 
-pub(super) fn variable_name(number: u32) -> String {
+pub(crate) fn variable_name(number: u32) -> String {
     let letter = char::from(b'A' + (number % 26) as u8);
     if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
 }

@@ -3,30 +3,30 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::difference::merge;
-use super::editor::Editor;
 use crate::problem::{Error, File, Format, keep_aside, write_file, write_with_folder};
+use crate::tui::editor::Editor;
+use crate::tui::text::difference::merge;
 
-pub(super) struct Document {
-    pub(super) file: File,
-    pub(super) path: PathBuf,
-    pub(super) editor: Editor,
+pub(crate) struct Document {
+    pub(crate) file: File,
+    pub(crate) path: PathBuf,
+    pub(crate) editor: Editor,
     /// The text that the editor's was loaded from or saved as; none if there has been no such file.
-    pub(super) base: Option<Arc<str>>,
+    pub(crate) base: Option<Arc<str>>,
     /// The text on disk, while it and the editor's both differ from the base.
-    pub(super) theirs: Option<Arc<str>>,
+    pub(crate) theirs: Option<Arc<str>>,
     /// The file has gone. Some editors remove it for a moment when they save, so the base is kept.
     is_deleted: bool,
     /// Why the last look at the disk failed, if it did.
-    pub(super) unreadable: Option<String>,
-    pub(super) format: Format,
+    pub(crate) unreadable: Option<String>,
+    pub(crate) format: Format,
     /// The editor's revision when it was last compared with the base, and whether it differed.
     compared: std::cell::Cell<Option<(u64, bool)>>,
 }
 
 /// What a look at the disk found.
 #[derive(PartialEq, Debug)]
-pub(super) enum News {
+pub(crate) enum News {
     None,
     Reloaded,
     Deleted,
@@ -34,7 +34,7 @@ pub(super) enum News {
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Mine,
     Theirs,
     Both,
@@ -42,7 +42,7 @@ pub(super) enum Side {
 
 impl Document {
     /// `found` is what the disk has.
-    pub(super) fn new(folder: &Path, file: File, found: Option<(String, Format)>) -> Document {
+    pub(crate) fn new(folder: &Path, file: File, found: Option<(String, Format)>) -> Document {
         let (base, format): (Option<Arc<str>>, Format) =
             found.map(|(text, format)| (Some(text.into()), format)).unwrap_or_default();
         let (path, editor) = (folder.join(file.name()), Editor::new(base.as_deref().unwrap_or("")));
@@ -59,7 +59,7 @@ impl Document {
         }
     }
 
-    pub(super) fn is_unsaved(&self) -> bool {
+    pub(crate) fn is_unsaved(&self) -> bool {
         let known = self.compared.get().filter(|&(revision, _)| revision == self.editor.revision);
         let differs =
             known.map_or_else(|| !self.editor.holds(self.base.as_deref().unwrap_or("")), |(_, differs)| differs);
@@ -67,17 +67,17 @@ impl Document {
         differs || self.theirs.is_some() || self.is_deleted || self.unreadable.is_some()
     }
 
-    pub(super) fn text(&self) -> Arc<str> {
+    pub(crate) fn text(&self) -> Arc<str> {
         self.base.clone().filter(|_| !self.is_unsaved()).unwrap_or_else(|| self.editor.text().into())
     }
 
-    pub(super) fn set_base(&mut self, base: Option<Arc<str>>) {
+    pub(crate) fn set_base(&mut self, base: Option<Arc<str>>) {
         (self.base, self.theirs, self.unreadable, self.is_deleted) = (base, None, None, false);
         self.compared.set(None);
     }
 
     /// Takes in what the disk has now. Our own writes and other programs' reads cause events too, so contents decide.
-    pub(super) fn refresh(&mut self, found: Result<Option<(String, Format)>, Error>) -> Result<News, Error> {
+    pub(crate) fn refresh(&mut self, found: Result<Option<(String, Format)>, Error>) -> Result<News, Error> {
         self.unreadable = found.as_ref().err().map(Error::summary);
         found.map(|found| self.compare(found))
     }
@@ -107,7 +107,7 @@ impl Document {
         }
     }
 
-    pub(super) fn save(&mut self) -> Result<(), Error> {
+    pub(crate) fn save(&mut self) -> Result<(), Error> {
         let text = self.editor.text();
         write_with_folder(&self.path, &text, self.format)?;
         self.set_base(Some(text.into()));
@@ -115,7 +115,7 @@ impl Document {
     }
 
     /// Ends a conflict. The side that is not taken is first written to a file named after `stem`, which is returned.
-    pub(super) fn resolve(&mut self, side: Side, stem: &Path) -> Result<Option<PathBuf>, Error> {
+    pub(crate) fn resolve(&mut self, side: Side, stem: &Path) -> Result<Option<PathBuf>, Error> {
         let Some(theirs) = self.theirs.clone() else { return Ok(None) };
         let mine = self.editor.text();
         let (text, copy) = match side {
@@ -134,7 +134,7 @@ impl Document {
     }
 
     /// Saves, after copying the disk's bytes to the file that is returned.
-    pub(super) fn replace_unreadable(&mut self) -> Result<PathBuf, Error> {
+    pub(crate) fn replace_unreadable(&mut self) -> Result<PathBuf, Error> {
         let copy = free_name(&self.path, "disk");
         keep_aside(&self.path, &copy)?;
         self.save().map(|()| copy)

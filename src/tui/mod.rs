@@ -1,36 +1,38 @@
-//! The workbench. [`app::App`] holds all state and needs no terminal; this file connects it to one.
+//! The workbench. [`app::App`] needs no terminal; this file connects it to one.
+//!
+//! A key goes from `app` to a pane or a dialog. Those edit the `files`, which the `learner` then learns
+//! from in background `jobs`. What one part wants of another, it asks for as an `intent`.
 
-mod actions;
 mod app;
-mod dialog;
-mod difference;
+mod context;
+mod dialogs;
 mod document;
 mod editor;
-mod feed;
-mod filter;
+mod files;
+mod intent;
+mod jobs;
 mod keys;
-mod layout;
-mod list;
-mod log;
-mod plot;
-mod results;
-mod row;
-mod table;
+mod learner;
+mod panes;
+mod shell;
 mod terminal;
 #[cfg(test)]
 mod tests;
-mod theme;
+mod text;
+mod toml_file;
 mod user;
-mod view;
-mod watcher;
-mod worker;
+mod widgets;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use self::app::{App, Effect, Message};
+use self::app::App;
+use self::dialogs::menus::show_start;
+use self::files::opening::ask_for_column;
+use self::jobs::message::Message;
+use self::shell::Effect;
 use self::terminal::Terminal;
 use self::user::User;
 use crate::problem::{Choices, Error, Foreign};
@@ -41,7 +43,7 @@ const FRAME: Duration = Duration::from_millis(8);
 /// Runs the workbench until the user leaves it.
 pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error> {
     let (sender, messages) = channel();
-    let mut app = App::new(User::from_environment(), choices.overrides.clone(), choices.threads, sender.clone())?;
+    let mut app = App::new(User::from_environment(), choices.clone(), sender.clone())?;
     let foreign = problem.map(|path| Foreign::of(path, &choices)).transpose()?.flatten();
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);
@@ -54,11 +56,11 @@ pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error
     }
     match problem {
         Some(path) if foreign == Some(Foreign::Data) && choices.targets.is_empty() => {
-            app.show_start();
-            app.ask_for_target(path);
+            show_start(&mut app.context.shell, Path::new(""));
+            ask_for_column(&mut app.context.shell, path);
         }
-        Some(folder) => app.open_with(folder, choices.targets)?,
-        None => app.show_start(),
+        Some(folder) => app.open_now(folder, choices.targets)?,
+        None => show_start(&mut app.context.shell, Path::new("")),
     }
     let ended = serve(&mut app, &sender, &messages);
     drop(app);
@@ -71,9 +73,9 @@ pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error
 
 /// The event loop. It ends with the signal that ended it, if one did.
 fn serve(app: &mut App, sender: &Sender<Message>, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
-    let mut terminal = Terminal::enter(app.config.mouse, sender)?;
+    let mut terminal = Terminal::enter(app.context.shell.config.mouse, sender)?;
     loop {
-        terminal.draw(|frame| view::draw(frame, app))?;
+        terminal.draw(|frame| app.draw(frame))?;
         let mut next = match app.deadline() {
             Some(deadline) => messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
             None => messages.recv().ok(),
@@ -82,7 +84,7 @@ fn serve(app: &mut App, sender: &Sender<Message>, messages: &Receiver<Message>) 
         loop {
             let is_input = matches!(next, Some(Message::Input(_)));
             app.handle(next.unwrap_or(Message::Tick), Instant::now());
-            while let Some(effect) = app.effects.pop_front() {
+            while let Some(effect) = app.context.shell.effects.pop_front() {
                 match effect {
                     Effect::Quit(signal) => return Ok(signal),
                     Effect::Copy(text) => terminal.copy(&text)?,

@@ -10,6 +10,7 @@ use std::sync::mpsc::{Sender, channel};
 use std::thread;
 use std::time::Duration;
 
+use crate::tui::jobs::message::Message;
 use base64::Engine;
 use crossterm::event::{
     self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event, KeyCode,
@@ -20,9 +21,7 @@ use crossterm::{cursor, execute};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
-use super::app::Message;
-
-pub(super) struct Terminal {
+pub(crate) struct Terminal {
     screen: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
     mouse: bool,
     read_on: Sender<()>,
@@ -32,7 +31,7 @@ pub(super) struct Terminal {
 
 impl Terminal {
     /// Starts sending input and signals to `sender`.
-    pub(super) fn enter(mouse: bool, sender: &Sender<Message>) -> io::Result<Terminal> {
+    pub(crate) fn enter(mouse: bool, sender: &Sender<Message>) -> io::Result<Terminal> {
         let (main, default_hook) = (thread::current().id(), std::panic::take_hook());
         // Other threads' panics are caught and shown inside the workbench.
         std::panic::set_hook(Box::new(move |info| {
@@ -61,16 +60,16 @@ impl Terminal {
         Ok(terminal)
     }
 
-    pub(super) fn read_on(&self) {
+    pub(crate) fn read_on(&self) {
         let _ = self.read_on.send(());
     }
 
-    pub(super) fn draw(&mut self, view: impl FnOnce(&mut Frame)) -> io::Result<()> {
+    pub(crate) fn draw(&mut self, view: impl FnOnce(&mut Frame)) -> io::Result<()> {
         self.screen.draw(view).map(drop)
     }
 
     /// Sets the terminal up afresh, whatever has happened to it.
-    pub(super) fn reset(&mut self) -> io::Result<()> {
+    pub(crate) fn reset(&mut self) -> io::Result<()> {
         disable_raw_mode()?;
         enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen)?;
@@ -80,18 +79,18 @@ impl Terminal {
         self.screen.clear()
     }
 
-    pub(super) fn capture_mouse(&mut self, captured: bool) -> io::Result<()> {
+    pub(crate) fn capture_mouse(&mut self, captured: bool) -> io::Result<()> {
         self.mouse = captured;
         if captured { execute!(io::stdout(), EnableMouseCapture) } else { execute!(io::stdout(), DisableMouseCapture) }
     }
 
     /// Asks the terminal to set the clipboard, which also works over SSH.
-    pub(super) fn copy(&mut self, text: &str) -> io::Result<()> {
+    pub(crate) fn copy(&mut self, text: &str) -> io::Result<()> {
         write!(io::stdout(), "\x1b]52;c;{}\x07", base64::engine::general_purpose::STANDARD.encode(text))?;
         io::stdout().flush()
     }
 
-    pub(super) fn suspend(&mut self) -> io::Result<()> {
+    pub(crate) fn suspend(&mut self) -> io::Result<()> {
         leave();
         #[cfg(unix)]
         signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
@@ -99,7 +98,7 @@ impl Terminal {
     }
 
     /// Runs the user's editor on a file. The inner result says why that failed.
-    pub(super) fn edit(&mut self, path: &Path, line: usize) -> io::Result<Result<(), String>> {
+    pub(crate) fn edit(&mut self, path: &Path, line: usize) -> io::Result<Result<(), String>> {
         let named = ["VISUAL", "EDITOR"]
             .into_iter()
             .find_map(|name| shlex::split(&std::env::var(name).ok()?).filter(|words| !words.is_empty()));
@@ -182,7 +181,7 @@ fn forward_signals(_: Sender<Message>, _: Arc<AtomicBool>) -> io::Result<()> {
 }
 
 /// Ends the process as the signal would have, had it not been caught.
-pub(super) fn die_of(signal: i32) -> ! {
+pub(crate) fn die_of(signal: i32) -> ! {
     let _ = signal_hook::low_level::emulate_default_handler(signal);
     std::process::exit(128 + signal)
 }

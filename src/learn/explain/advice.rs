@@ -54,6 +54,9 @@ pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, 
             "No pattern was found in the other positives: what fits them does no better than chance would.";
         advice.causes.push(if learned.program.is_empty() { no_pattern } else { of_the_rest }.into());
     }
+    if let Some(&atom) = learned.score.raising.first() {
+        advice.causes.push(format!("The background raises an error on {}, so Prolog stops there.", problem.show(atom)));
+    }
     let glance =
         |cancel: &Cancel| at_a_glance(&Star::new(problem, settings, cancel)?, problem.examples.positives[unexplained]);
     advice.causes.extend(settings.limited(cancel, glance).ok().flatten());

@@ -2,12 +2,14 @@
 
 mod advice;
 mod cause;
+mod generalisation;
 mod remedy;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 pub(crate) use self::advice::{Advice, advise};
+pub(crate) use self::generalisation::{Generalisation, Rival, generalisation, rival};
 pub(crate) use self::remedy::Remedy;
 use super::{Fate, Learned, Score};
 use crate::engine::{Cancel, Stop};

@@ -17,6 +17,9 @@ const REORDERED_EXAMPLES: usize = 5_000;
 /// A recursion that could raise an error, and was not seen to, is run in Prolog's order for this long.
 const SPOT_CHECK_INFERENCES: u64 = 100_000;
 
+/// The atoms of one proof that are looked at, to find whether it uses a clause.
+const PROOF_ATOMS_READ: usize = 500;
+
 /// How one example fares.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Fate {
@@ -41,7 +44,7 @@ pub(crate) struct Score {
     /// Under `functional`, what the program proves for a positive's input, though no example says so.
     pub(crate) other_outputs: Vec<Term>,
     /// The examples on which Prolog stops with an error before it finds a proof. They count as not proved.
-    pub(in crate::learn) raising: Vec<Term>,
+    pub(crate) raising: Vec<Term>,
     /// Some call was cut short, so the program may prove more than this says.
     pub(crate) is_partial: bool,
     /// What the printed program tables, for which these figures hold.
@@ -199,6 +202,19 @@ impl Score {
     pub(crate) fn premises(&self, terms: &Terms, program: &[Rule], atom: Term) -> Vec<Term> {
         let Some(Reason::Clause(clause, bindings)) = self.proofs.reason(terms, atom) else { return Vec::new() };
         program[*clause].body.iter().map(|literal| literal.to_term(terms, bindings)).collect()
+    }
+
+    /// Whether a clause of `program` is used near the top of the proof of `atom`.
+    pub(in crate::learn) fn rests_on(&self, terms: &Terms, program: &[Rule], atom: Term, clause: usize) -> bool {
+        let mut pending = vec![atom];
+        for _ in 0..PROOF_ATOMS_READ {
+            let Some(atom) = pending.pop() else { break };
+            if self.fate(terms, atom) == Fate::By(clause) {
+                return true;
+            }
+            pending.extend(self.premises(terms, program, atom));
+        }
+        false
     }
 
     pub(crate) fn true_positives(&self) -> usize {

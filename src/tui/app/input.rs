@@ -1,17 +1,28 @@
 //! Keys, pastes and the mouse, to whatever has the focus.
 
-use std::time::{Duration, Instant};
-
-use crossterm::event::{Event, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
-use ratatui::layout::Position;
-
 use super::App;
-use crate::tui::actions::Action;
-use crate::tui::dialog::Purpose;
-use crate::tui::editor::column_at;
+use super::layout::Divider;
+use crate::tui::context::Context;
+use crate::tui::dialogs::input::accept_dialog;
+use crate::tui::dialogs::input::click_in_dialog;
+use crate::tui::dialogs::input::move_in_dialog;
+use crate::tui::dialogs::input::paste_in_dialog;
+use crate::tui::dialogs::input::press_in_dialog;
 use crate::tui::keys::Key;
-use crate::tui::layout::{Divider, Pane};
-use crate::tui::list::Move;
+use crate::tui::panes::component::Click;
+use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::list::Move;
+use crossterm::event::Event;
+use crossterm::event::KeyCode;
+use crossterm::event::KeyEventKind;
+use crossterm::event::KeyModifiers;
+use crossterm::event::MouseButton;
+use crossterm::event::MouseEvent;
+use crossterm::event::MouseEventKind;
+use ratatui::layout::Margin;
+use ratatui::layout::Position;
+use std::time::Duration;
+use std::time::Instant;
 
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 const WHEEL_ROWS: isize = 3;
@@ -26,17 +37,21 @@ pub(super) struct Pointer {
 
 impl App {
     pub(super) fn input(&mut self, event: Event) {
+        let Context { shell, files, .. } = &mut self.context;
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
-                (self.status, self.last_key) = (None, Some(self.now));
-                if self.dialogs.is_empty() { self.press(key.into()) } else { self.press_in_dialog(key.into()) }
+                (shell.status, shell.last_key) = (None, Some(shell.now));
+                match shell.dialogs.last().map(|dialog| &dialog.purpose) {
+                    None => self.press(key.into()),
+                    Some(Purpose::Complete) => self.press_in_completions(key.into()),
+                    Some(_) => press_in_dialog(shell, key.into(), files.is_open()),
+                }
             }
             Event::Paste(text) => {
-                self.dialogs.pop_if(|dialog| dialog.purpose == Purpose::Complete);
-                if self.dialogs.is_empty() {
-                    self.edit(|editor| editor.insert(&text))
-                } else {
-                    self.paste_in_dialog(&text)
+                shell.dialogs.pop_if(|dialog| dialog.purpose == Purpose::Complete);
+                match shell.focus.file() {
+                    Some(file) if shell.dialogs.is_empty() => files.document(file).editor.insert(&text),
+                    _ => paste_in_dialog(shell, &text),
                 }
             }
             Event::Mouse(mouse) => self.point(mouse),
@@ -44,87 +59,82 @@ impl App {
         }
     }
 
-    pub(super) fn press(&mut self, key: Key) {
-        match (self.keymap.action(self.focus, key), self.focus.file()) {
+    fn press(&mut self, key: Key) {
+        let Context { shell, files, .. } = &mut self.context;
+        match (shell.keymap.action(shell.focus, key), shell.focus.file()) {
             (Some(action), _) => self.perform(action),
-            (None, Some(file)) => _ = self.bench.document(file).editor.press(key),
+            (None, Some(file)) => _ = files.document(file).editor.press(key),
             (None, None) => {}
         }
     }
 
+    /// Typing goes on in the editor, and narrows the list.
+    fn press_in_completions(&mut self, key: Key) {
+        let shell = &mut self.context.shell;
+        match key.code {
+            KeyCode::Down => move_in_dialog(shell, Move::By(1)),
+            KeyCode::Up => move_in_dialog(shell, Move::By(-1)),
+            KeyCode::Tab | KeyCode::Enter => accept_dialog(shell),
+            KeyCode::Esc => _ = shell.dialogs.pop(),
+            _ => {
+                shell.dialogs.pop();
+                self.press(key);
+                let goes_on = key.typed().is_some() || key.code == KeyCode::Backspace;
+                if let Some(editor) = self.panes.editor(self.context.shell.focus).filter(|_| goes_on) {
+                    editor.go_on_completing(&mut self.context);
+                }
+            }
+        }
+    }
+
     fn point(&mut self, MouseEvent { kind, column, row, modifiers }: MouseEvent) {
+        let Context { shell, files, .. } = &mut self.context;
         let position = Position::new(column, row);
         match kind {
             MouseEventKind::ScrollDown => self.wheel(position, WHEEL_ROWS),
             MouseEventKind::ScrollUp => self.wheel(position, -WHEEL_ROWS),
             MouseEventKind::Down(MouseButton::Left) => {
                 let is_double =
-                    self.pointer.last_click.is_some_and(|(at, when)| at == position && self.now - when < DOUBLE_CLICK);
+                    self.pointer.last_click.is_some_and(|(at, when)| at == position && shell.now - when < DOUBLE_CLICK);
                 self.pointer =
-                    Pointer { last_click: (!is_double).then_some((position, self.now)), ..Pointer::default() };
-                self.status = None;
-                if self.dialogs.is_empty() {
-                    self.click(position, is_double, modifiers.contains(KeyModifiers::SHIFT));
+                    Pointer { last_click: (!is_double).then_some((position, shell.now)), ..Pointer::default() };
+                shell.status = None;
+                if shell.dialogs.is_empty() {
+                    self.click(Click { position, is_double, is_selecting: modifiers.contains(KeyModifiers::SHIFT) });
                 } else {
-                    self.click_in_dialog(position, is_double);
+                    click_in_dialog(shell, position, is_double, files.is_open());
                 }
             }
             MouseEventKind::Drag(MouseButton::Left) => match self.pointer.divider {
                 Some(divider) => self.layout.drag(divider, position),
-                None if self.pointer.is_selecting => self.put_cursor(position, true),
+                None if self.pointer.is_selecting => self
+                    .panes
+                    .get(shell.focus)
+                    .click(Click { position, is_double: false, is_selecting: true }, &mut self.context),
                 None => {}
             },
+            MouseEventKind::Up(MouseButton::Left) if self.pointer.divider.take().is_some() => self.store_sizes(),
             _ => {}
         }
     }
 
-    fn click(&mut self, position: Position, is_double: bool, selecting: bool) {
-        let Some(pane) = self.layout.pane_at(position) else { return };
-        self.pointer.divider = self.layout.divider_at(position);
-        let inside = |&(_, area): &(Pane, ratatui::layout::Rect)| {
-            area.inner(ratatui::layout::Margin::new(1, 1)).contains(position)
-        };
+    fn click(&mut self, click: Click) {
+        let Some(pane) = self.layout.pane_at(click.position) else { return };
+        self.pointer.divider = self.layout.divider_at(click.position);
         if self.pointer.divider.is_none() {
-            self.set_focus(pane);
+            self.context.shell.focus = pane;
         }
-        if !self.layout.panes.iter().any(inside) {
-            return;
+        if self.layout.panes.iter().any(|(_, area)| area.inner(Margin::new(1, 1)).contains(click.position)) {
+            self.pointer.is_selecting = pane.file().is_some();
+            self.panes.get(pane).click(click, &mut self.context);
         }
-        if pane.file().is_some() {
-            self.pointer.is_selecting = true;
-            self.put_cursor(position, selecting);
-            if is_double {
-                self.edit(|editor| editor.select(editor.word()));
-            }
-            return;
-        }
-        if let Some(index) = self.scroll_of(pane).entry_at(position.y) {
-            self.move_in(pane, Move::To(index));
-            if is_double {
-                self.perform(Action::Inspect);
-            }
-        }
-    }
-
-    /// A position above or below the text scrolls to it.
-    fn put_cursor(&mut self, position: Position, selecting: bool) {
-        self.edit(|editor| {
-            let view = &editor.view;
-            let row =
-                (view.top + usize::from(position.y)).saturating_sub(view.area.y.into()).min(editor.lines().len() - 1);
-            let x = (view.left + usize::from(position.x)).saturating_sub(view.area.x.into());
-            editor.go_to((row, column_at(&editor.lines()[row], x)), selecting);
-        });
     }
 
     fn wheel(&mut self, position: Position, rows: isize) {
-        if !self.dialogs.is_empty() {
-            return self.move_in_dialog(Move::By(rows));
+        if !self.context.shell.dialogs.is_empty() {
+            move_in_dialog(&mut self.context.shell, Move::By(rows));
+        } else if let Some(pane) = self.layout.pane_at(position) {
+            self.panes.get(pane).scroll(rows, &mut self.context);
         }
-        let Some(pane) = self.layout.pane_at(position) else { return };
-        let Some(file) = pane.file() else { return self.move_in(pane, Move::By(rows)) };
-        let editor = &mut self.bench.document(file).editor;
-        (editor.view.top, editor.view.is_detached) =
-            (editor.view.top.saturating_add_signed(rows).min(editor.lines().len() - 1), true);
     }
 }

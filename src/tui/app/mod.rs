@@ -1,401 +1,190 @@
-//! The workbench's state, and how each message changes it. Nothing here touches the terminal.
+//! The workbench without its terminal. [`App`] holds the parts, and passes each message to the one it is for.
 
-mod conflicts;
-mod dialogs;
-mod editing;
-mod evaluating;
-mod explaining;
-mod exporting;
-mod files;
-mod foreign;
-mod history;
+mod draw;
+mod footer;
+mod header;
 mod input;
-mod inquiry;
-mod inspect;
-mod learning;
-mod menus;
+mod layout;
 mod opening;
-mod pace;
-mod perform;
-mod pruning;
-mod querying;
-mod recovering;
-mod settings;
-mod surveying;
+mod routing;
 
-use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::mpsc::Sender;
-use std::time::{Duration, Instant};
-
-use crossterm::event::Event;
-
-use self::history::History;
 use self::input::Pointer;
-use self::inquiry::Inquiry;
-pub(super) use self::learning::Job;
+use self::layout::Layout;
 use self::opening::Opening;
-use self::querying::Queries;
-use super::actions::Action;
-use super::dialog::Dialog;
-use super::document::{Document, Side};
-use super::filter::Filter;
-use super::keys::Keymap;
-use super::layout::{Layout, Pane};
-use super::list::{Entry, Scroll};
-use super::log::Log;
-use super::results::{Changes, Results};
-use super::row::Row;
-use super::table::{Column, Table};
-use super::theme::{Role, Theme};
-use super::user::{Config, Recovered, Recovery, User};
-use super::watcher::Watcher;
-use super::worker::{Report, Subject, Task};
-use crate::learn::Remedy;
-use crate::problem::{Choices, Diagnostic, Error, File, Settings, Severity, Sources};
+use crate::problem::Choices;
+use crate::problem::Error;
+use crate::problem::File;
+use crate::problem::Settings;
+use crate::tui::context::Context;
+use crate::tui::dialogs::history::History;
+use crate::tui::dialogs::query::Queries;
+use crate::tui::dialogs::settings::update_settings_form;
+use crate::tui::files::Files;
+use crate::tui::jobs::message::Message;
+use crate::tui::jobs::message::Report;
+use crate::tui::keys::pane::Pane;
+use crate::tui::learner::Learner;
+use crate::tui::panes::buffer::BufferPane;
+use crate::tui::panes::component::Component;
+use crate::tui::panes::editor::EditorPane;
+use crate::tui::panes::hypothesis::HypothesisPane;
+use crate::tui::panes::learned::LearnedPane;
+use crate::tui::panes::log::LogPane;
+use crate::tui::shell::Effect;
+use crate::tui::shell::Shell;
+use crate::tui::text::row::Row;
+use crate::tui::text::theme::Role;
+use crate::tui::user::User;
+use crate::tui::widgets::dialog::Purpose;
+use std::sync::mpsc::Sender;
+use std::time::Instant;
 
-/// How often a run's progress is drawn.
-const TICK: Duration = Duration::from_millis(40);
-
-pub(super) enum Message {
-    Input(Event),
-    /// Time has passed, or the search has something to show.
-    Tick,
-    Disk,
-    Worker(u64, Report),
-    Trouble(String),
-    /// The user's own editor has ended.
-    Edited(Result<(), String>),
-    Suspend,
-    Continued,
-    /// With the signal, unless the terminal has gone.
-    Terminate(Option<i32>),
-}
-
-/// What only the terminal can do.
-#[derive(PartialEq, Debug)]
-pub(super) enum Effect {
-    Quit(Option<i32>),
-    Copy(String),
-    Mouse(bool),
-    Edit(PathBuf, usize),
-    Suspend,
-    Redraw,
-}
-
-/// What an entry or a button does.
-#[derive(Clone, PartialEq, Debug)]
-pub(super) enum Intent {
-    Nothing,
-    Act(Action),
-    /// Goes on with the other, if saving works.
-    SaveThen(Box<Intent>),
-    DiscardThen(Box<Intent>),
-    Exit,
-    Open(PathBuf),
-    /// Opens a table, to learn this column.
-    OpenTable(PathBuf, String),
-    OpenBundled(usize),
-    AskForFolder,
-    /// Goes on with the other, once the problem is imported.
-    AskForImport(Box<Intent>),
-    Resolve(File, Side),
-    SaveAsUtf8(File),
-    /// Saves over a file that cannot be read.
-    Replace(File),
-    Restore(Recovered),
-    Forget(Recovered),
-    /// With the path of a problem that is no longer there.
-    Salvage(PathBuf, Recovered),
-    Write(PathBuf, String),
-    Theme(String),
-    Filter(Filter),
-    Complete(String),
-    Setting(&'static str),
-    EditSettings,
-    Clause(usize),
-    Metarule(usize),
-    /// An atom, as text, since results may be replaced while a dialog is open.
-    Proof(String),
-    Trace(Filter),
-    /// Selects the attempt with this number in the log.
-    Attempt(u64),
-    Sort(Column),
-    /// Marks these metarules, and no others.
-    Mark(Vec<String>),
-    /// Pins this metarule.
-    Give(String),
-    /// Bans this clause.
-    Ban(String),
-    Remedy(Remedy),
-    /// An atom that is one key from becoming an example, and then that key's work.
-    Unlabelled(String),
-    Label(String, bool),
-    /// Runs are known by their numbers.
-    Run(usize),
-    Compare(usize, Option<usize>),
-    Return(usize),
-}
-
-/// One open problem, and all that has been learned from it.
-pub(super) struct Bench {
-    /// Or the file, of a problem in another format.
-    pub(super) folder: PathBuf,
-    /// What the disk has beside the editors' texts.
-    pub(super) beside: Sources,
-    targets: Vec<String>,
-    /// Of a problem in another format, whose files have changed.
-    conversion: Option<Task>,
-    /// Why the last conversion failed, if it did.
-    unconverted: Vec<Diagnostic>,
-    /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
-    pub(super) documents: [Document; 4],
-    /// Of the editors' texts.
-    pub(super) diagnostics: Vec<Diagnostic>,
-    /// Counts the edits, so that a result knows whether it is stale.
-    edition: u64,
-    /// The last problem that had no error.
-    pub(super) subject: Option<Arc<Subject>>,
-    pub(super) job: Option<Job>,
-    pub(super) log: Log,
-    pub(super) results: Option<Arc<Results>>,
-    pub(super) changes: Changes,
-    pub(super) hypothesis: Vec<Entry>,
-    pub(super) hypothesis_scroll: Scroll,
-    pub(super) table: Table,
+pub(crate) struct App {
+    pub(crate) context: Context,
+    pub(crate) panes: Panes,
+    pub(crate) layout: Layout,
     history: History,
-    /// The job that an open dialog waits for.
-    inquiry: Option<Inquiry>,
-    pub(super) buffer_scroll: Scroll,
     queries: Queries,
-    /// Files whose conflict with the disk has not been shown yet.
-    conflicts: Vec<File>,
-    learn_at: Option<Instant>,
-    recover_at: Option<Instant>,
-    /// None until a problem is open.
-    services: Option<(Watcher, Recovery)>,
+    /// The problem that will replace the open one when it is converted.
+    opening: Option<Opening>,
+    pointer: Pointer,
 }
 
-pub(super) struct App {
-    pub(super) bench: Bench,
-    opening: Option<Opening>,
-    pub(super) focus: Pane,
+pub(crate) struct Panes {
+    editors: [EditorPane; 3],
     /// The editor that last had the focus.
     last_editor: Pane,
-    pub(super) layout: Layout,
-    pub(super) dialogs: Vec<Dialog>,
-    /// Shown until the next key.
-    pub(super) status: Option<Row>,
-    pub(super) config: Config,
-    pub(super) keymap: Keymap,
-    pub(super) theme: Theme,
-    pub(super) quantifiers: bool,
-    pub(super) effects: VecDeque<Effect>,
-    pub(super) now: Instant,
-    user: User,
-    overrides: Vec<(String, String)>,
-    threads: usize,
-    clipboard: String,
-    last_search: String,
-    /// Since the Find prompt was opened.
-    has_searched: bool,
-    slow_delay: Duration,
-    last_key: Option<Instant>,
-    pointer: Pointer,
-    jobs: u64,
-    messages: Sender<Message>,
+    log: LogPane,
+    buffer: BufferPane,
+    pub(crate) learned: LearnedPane,
+    hypothesis: HypothesisPane,
 }
 
-impl Bench {
-    fn new(folder: &Path, documents: [Document; 4]) -> Bench {
-        Bench {
-            folder: folder.to_owned(),
-            beside: Sources::default(),
-            targets: Vec::new(),
-            conversion: None,
-            unconverted: Vec::new(),
-            documents,
-            diagnostics: Vec::new(),
-            edition: 0,
-            subject: None,
-            job: None,
-            log: Log::default(),
-            results: None,
-            changes: Changes::default(),
-            hypothesis: Vec::new(),
-            hypothesis_scroll: Scroll::default(),
-            table: Table::default(),
-            history: History::default(),
-            inquiry: None,
-            buffer_scroll: Scroll::default(),
-            queries: Queries::default(),
-            conflicts: Vec::new(),
-            learn_at: None,
-            recover_at: None,
-            services: None,
+impl Panes {
+    fn new() -> Panes {
+        Panes {
+            editors: [0, 1, 2].map(|place| EditorPane::new(Pane::ALL[place], File::ALL[place])),
+            last_editor: Pane::Examples,
+            log: LogPane::default(),
+            buffer: BufferPane::default(),
+            learned: LearnedPane::default(),
+            hypothesis: HypothesisPane::default(),
         }
     }
 
-    pub(super) fn is_open(&self) -> bool {
-        self.services.is_some()
+    fn get(&mut self, pane: Pane) -> &mut dyn Component {
+        match pane {
+            Pane::Examples | Pane::Background | Pane::Metarules => &mut self.editors[pane as usize],
+            Pane::Log => &mut self.log,
+            Pane::Buffer => &mut self.buffer,
+            Pane::Learned => &mut self.learned,
+            Pane::Hypothesis => &mut self.hypothesis,
+        }
     }
 
-    /// The folder that files are saved in.
-    fn home(&self) -> &Path {
-        self.folder.parent().filter(|_| self.folder.is_file()).unwrap_or(&self.folder)
-    }
-
-    pub(super) fn document(&mut self, file: File) -> &mut Document {
-        &mut self.documents[file as usize]
-    }
-
-    /// Whether the editors hold the conversion of a file that has changed since.
-    fn lags_its_file(&self) -> bool {
-        self.conversion.is_some() || !self.unconverted.is_empty()
-    }
-
-    pub(super) fn all_diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.unconverted.iter().chain(&self.diagnostics)
-    }
-
-    pub(super) fn errors(&self) -> usize {
-        self.all_diagnostics().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
-    }
-
-    /// The problem as the editors hold it, once it has been read.
-    fn current_subject(&self) -> Option<Arc<Subject>> {
-        self.subject.clone().filter(|subject| subject.edition == self.edition)
-    }
-
-    /// Whether the results are of other texts than those in the editors, or are being replaced.
-    pub(super) fn is_stale(&self) -> bool {
-        self.results.as_ref().is_some_and(|results| {
-            results.subject.edition != self.edition
-                || self.lags_its_file()
-                || self.job.as_ref().is_some_and(Job::is_learning)
-        })
+    fn editor(&self, pane: Pane) -> Option<&EditorPane> {
+        self.editors.get(pane as usize)
     }
 }
 
 impl App {
-    pub(super) fn new(
-        user: User,
-        overrides: Vec<(String, String)>,
-        threads: usize,
-        messages: Sender<Message>,
-    ) -> Result<App, Error> {
-        overrides.iter().try_for_each(|(key, value)| Settings::default().set(key, value))?;
-        let mut complaints = Vec::new();
-        let config = user.config().inspect_err(|error| complaints.push(error.summary())).unwrap_or_default();
-        let theme = user.theme(&config.theme).inspect_err(|error| complaints.push(error.summary()));
-        let theme = theme.unwrap_or_else(|_| if user.wants_colour { Theme::default() } else { Theme::colourless() });
-        let (keymap, nowhere) = (Keymap::new(&config.keys, &mut complaints), Path::new(""));
+    pub(crate) fn new(user: User, choices: Choices, messages: Sender<Message>) -> Result<App, Error> {
+        choices.overrides.iter().try_for_each(|(key, value)| Settings::default().set(key, value))?;
         Ok(App {
-            bench: Bench::new(nowhere, File::ALL.map(|file| Document::new(nowhere, file, None))),
+            layout: Layout::new(user.pane_sizes().unwrap_or_default()),
+            context: Context {
+                shell: Shell::new(user, messages),
+                files: Files::none(choices),
+                learner: Learner::default(),
+            },
+            panes: Panes::new(),
+            history: History::default(),
+            queries: Queries::default(),
             opening: None,
-            focus: Pane::Examples,
-            last_editor: Pane::Examples,
-            layout: Layout::default(),
-            dialogs: Vec::new(),
-            status: (!complaints.is_empty()).then(|| Row::new(Role::Bad, format!("✗ {}", complaints.join(". ")))),
-            config,
-            keymap,
-            theme,
-            quantifiers: false,
-            effects: VecDeque::new(),
-            now: Instant::now(),
-            user,
-            overrides,
-            threads,
-            clipboard: String::new(),
-            last_search: String::new(),
-            has_searched: false,
-            slow_delay: Duration::from_millis(250),
-            last_key: None,
             pointer: Pointer::default(),
-            jobs: 0,
-            messages,
         })
     }
 
     /// When a tick is next needed. An idle workbench needs none.
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        let frame = self.bench.job.as_ref().filter(|job| !job.progress.is_waiting).map(|_| self.now + TICK);
-        [self.bench.learn_at, self.bench.recover_at, self.conflict_due(), frame].into_iter().flatten().min()
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        let Context { shell, files, learner } = &self.context;
+        files.deadline(shell).into_iter().chain(learner.deadline(shell.now)).min()
     }
 
-    pub(super) fn handle(&mut self, message: Message, now: Instant) {
-        self.now = now;
-        let revisions =
-            |bench: &Bench| (bench.folder.clone(), bench.documents.each_ref().map(|document| document.editor.revision));
-        let before = revisions(&self.bench);
+    pub(crate) fn handle(&mut self, message: Message, now: Instant) {
+        let Context { shell, files, .. } = &mut self.context;
+        shell.now = now;
         match message {
             Message::Input(event) => self.input(event),
             Message::Tick => {}
-            Message::Disk => self.follow_disk(),
-            Message::Worker(job, report) => self.receive(job, report),
-            Message::Trouble(trouble) => self.complain(trouble),
-            Message::Edited(outcome) => {
-                self.refresh_files();
-                outcome.unwrap_or_else(|cause| self.complain(cause));
+            Message::Disk => {
+                files.follow_disk(shell);
+                if let Some(opening) = &mut self.opening {
+                    opening.is_outdated = true;
+                }
             }
-            Message::Suspend => self.effects.push_back(Effect::Suspend),
-            Message::Continued => self.effects.push_back(Effect::Redraw),
-            Message::Terminate(signal) => self.effects.push_back(Effect::Quit(signal)),
+            Message::Worker(job, report) => self.receive(job, report),
+            Message::Trouble(trouble) => shell.complain(trouble),
+            Message::Edited(outcome) => {
+                files.refresh(shell);
+                outcome.unwrap_or_else(|cause| shell.complain(cause));
+            }
+            Message::Suspend => shell.effects.push_back(Effect::Suspend),
+            Message::Continued => shell.effects.push_back(Effect::Redraw),
+            Message::Terminate(signal) => shell.effects.push_back(Effect::Quit(signal)),
         }
-        let after = revisions(&self.bench);
-        if after.0 == before.0 && after.1 != before.1 {
-            self.note_edit();
+        self.serve_requests();
+        let Context { shell, files, learner } = &mut self.context;
+        learner.tick(shell, files);
+        files.tick(shell);
+        update_settings_form(shell, files);
+        self.opening.take_if(|_| shell.dialog_for(&Purpose::Opening).is_none());
+        if shell.focus.file().is_some() {
+            self.panes.last_editor = shell.focus;
         }
-        if self.bench.learn_at.take_if(|due| *due <= now).is_some() {
-            self.start_after_edit();
+        self.panes.learned.tick(&mut self.context);
+    }
+
+    /// Carries out what the parts have asked for, which may ask for more.
+    fn serve_requests(&mut self) {
+        loop {
+            let Context { shell, files, learner } = &mut self.context;
+            if learner.notice_edits(shell, files) {
+                files.note_edit(shell.now);
+            }
+            let Some(intent) = shell.requests.pop_front() else { return };
+            self.carry_out(intent);
         }
-        if self.bench.recover_at.is_some_and(|due| due <= now) {
-            self.keep_unsaved();
-        }
-        if self.conflict_due().is_some_and(|due| due <= now) {
-            self.raise_conflicts();
-        }
-        self.read_feed();
-        self.predict();
-        self.drop_unwanted_inquiry();
-        self.drop_unwanted_opening();
     }
 
-    #[cfg(test)]
-    pub(super) fn is_converting(&self) -> bool {
-        self.opening.is_some() || self.bench.conversion.is_some()
-    }
-
-    fn choices(&self) -> Choices {
-        Choices { overrides: self.overrides.clone(), targets: self.bench.targets.clone(), threads: self.threads }
-    }
-
-    fn say(&mut self, text: impl AsRef<str>) {
-        self.status = Some(Row::plain(text));
-    }
-
-    fn complain(&mut self, text: impl AsRef<str>) {
-        self.status = Some(Row::new(Role::Bad, format!("✗ {}", text.as_ref())));
-    }
-
-    /// The value, or else none and the error in the status line.
-    fn or_complain<T>(&mut self, result: Result<T, Error>) -> Option<T> {
-        result.inspect_err(|error| self.complain(error.placed_summary())).ok()
-    }
-
-    fn set_focus(&mut self, pane: Pane) {
-        self.focus = pane;
-        self.last_editor = if pane.file().is_some() { pane } else { self.last_editor };
-    }
-}
-
-impl Drop for App {
-    /// However the workbench ends, a panic included, what is unsaved is on disk first.
-    fn drop(&mut self) {
-        if self.bench.recover_at.is_some() {
-            self.keep_unsaved();
+    /// Passes a background job's report to the part that started the job.
+    fn receive(&mut self, job: u64, report: Report) {
+        let Context { shell, files, learner } = &mut self.context;
+        match report {
+            Report::Converted(found) => self.receive_conversion(job, found.map(|sources| *sources)),
+            Report::Answered(reply) => self.queries.receive(shell, job, reply),
+            Report::Previewed(text, preview) => {
+                if let Some(price) = self.panes.learned.price.as_mut().filter(|price| price.task.job == job) {
+                    (price.text, learner.preview) = (Some(text), preview);
+                }
+            }
+            Report::Finding(entries) => shell.receive_findings(job, entries, false),
+            Report::Found(entries) => shell.receive_findings(job, entries, true),
+            Report::Crashed(ref cause) => {
+                let failure = format!("the learner failed, which is a bug in toil; your text is untouched: {cause}");
+                learner.receive(shell, files, job, report);
+                self.queries.receive(shell, job, Err(Error::new(&failure)));
+                shell.receive_findings(job, vec![Row::new(Role::Bad, &failure).into()], true);
+                self.receive_conversion(job, Err(Error::new(&failure)));
+                self.context.shell.complain(failure);
+            }
+            Report::Read(..) | Report::Done(_) => {
+                if let Some(results) = learner.receive(shell, files, job, report) {
+                    self.panes.hypothesis.adopt(&results, &learner.changes);
+                    self.panes.learned.adopt(&results);
+                    self.history.add(&results);
+                }
+            }
         }
     }
 }

@@ -10,17 +10,17 @@ use crate::syntax::printable;
 const TAB_STOP: usize = 4;
 
 /// What a reader sees as one character.
-pub(in crate::tui) struct Glyph<'a> {
-    pub(in crate::tui) shown: Cow<'a, str>,
-    pub(in crate::tui) byte: usize,
+pub(crate) struct Glyph<'a> {
+    pub(crate) shown: Cow<'a, str>,
+    pub(crate) byte: usize,
     /// Its characters in the line.
-    pub(in crate::tui) columns: std::ops::Range<usize>,
-    pub(in crate::tui) x: usize,
-    pub(in crate::tui) width: usize,
+    pub(crate) columns: std::ops::Range<usize>,
+    pub(crate) x: usize,
+    pub(crate) width: usize,
 }
 
 /// Each glyph is visible, so that no character can hide in a file.
-pub(in crate::tui) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
+pub(crate) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
     let (mut column, mut x) = (0, 0);
     line.grapheme_indices(true).map(move |(byte, text)| {
         let shown = match printable(text) {
@@ -39,7 +39,7 @@ fn is_simple(line: &str) -> bool {
 }
 
 /// The screen column of a character.
-pub(in crate::tui) fn width_before(line: &str, column: usize) -> usize {
+pub(crate) fn width_before(line: &str, column: usize) -> usize {
     if is_simple(line) {
         column
     } else {
@@ -48,7 +48,7 @@ pub(in crate::tui) fn width_before(line: &str, column: usize) -> usize {
 }
 
 /// The character at a screen column, or the end of the line.
-pub(in crate::tui) fn column_at(line: &str, x: usize) -> usize {
+pub(crate) fn column_at(line: &str, x: usize) -> usize {
     if is_simple(line) {
         x.min(line.len())
     } else {

@@ -11,7 +11,7 @@ const INDENT: &str = "    ";
 
 impl Editor {
     /// False if the key means nothing here.
-    pub(in crate::tui) fn press(&mut self, key: Key) -> bool {
+    pub(crate) fn press(&mut self, key: Key) -> bool {
         let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
         let (selecting, cursor, page) =
             (key.modifiers.contains(KeyModifiers::SHIFT), self.cursor(), self.view.area.height.max(2) as isize - 1);
@@ -93,14 +93,14 @@ impl Editor {
     }
 
     /// The word that the cursor is in or at the end of.
-    pub(in crate::tui) fn word(&self) -> Range<Place> {
+    pub(crate) fn word(&self) -> Range<Place> {
         let (row, column) = self.cursor();
         let (earlier, later) = self.line().split_at(byte_at(self.line(), column));
         (row, column - earlier.chars().rev().take_while(|&c| is_word(c)).count())
             ..(row, column + later.chars().take_while(|&c| is_word(c)).count())
     }
 
-    pub(in crate::tui) fn indent(&mut self) {
+    pub(crate) fn indent(&mut self) {
         if self.selection().is_some() {
             self.rewrite_lines(|line| format!("{INDENT}{line}"))
         } else {
@@ -108,7 +108,7 @@ impl Editor {
         }
     }
 
-    pub(in crate::tui) fn toggle_comment(&mut self) {
+    pub(crate) fn toggle_comment(&mut self) {
         let are_comments =
             self.lines()[self.touched_rows()].iter().all(|line| line.starts_with('%') || line.is_empty());
         self.rewrite_lines(|line| match line.strip_prefix('%') {

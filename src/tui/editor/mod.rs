@@ -12,17 +12,17 @@ use std::ops::Range;
 
 use tui_textarea::{CursorMove, TextArea};
 
-pub(super) use self::columns::{column_at, glyphs, width_before};
+pub(crate) use self::columns::{column_at, glyphs, width_before};
 use self::history::{Change, History};
-pub(super) use self::search::occurrences;
+pub(crate) use self::search::occurrences;
 
 /// The most columns that the cursor walks forward. To go further it walks back from the end of the line.
 const NEAR: usize = 64;
 
 /// A row, and a character in it, both from zero.
-pub(super) type Place = (usize, usize);
+pub(crate) type Place = (usize, usize);
 
-pub(super) struct Editor {
+pub(crate) struct Editor {
     area: TextArea<'static>,
     /// The end of the selection that the cursor is not at.
     anchor: Option<Place>,
@@ -32,23 +32,23 @@ pub(super) struct Editor {
     /// Whether each line starts inside a block comment, for as many lines as that is known.
     in_comment: Vec<bool>,
     /// Grows with each change to the text.
-    pub(super) revision: u64,
-    pub(super) view: Viewport,
+    pub(crate) revision: u64,
+    pub(crate) view: Viewport,
 }
 
 /// What was last drawn.
 #[derive(Default)]
-pub(super) struct Viewport {
-    pub(super) top: usize,
-    pub(super) left: usize,
+pub(crate) struct Viewport {
+    pub(crate) top: usize,
+    pub(crate) left: usize,
     /// The text's place on the screen, without the gutter.
-    pub(super) area: ratatui::layout::Rect,
+    pub(crate) area: ratatui::layout::Rect,
     /// The wheel has scrolled away, and the view does not follow the cursor until that moves.
-    pub(super) is_detached: bool,
+    pub(crate) is_detached: bool,
 }
 
 impl Editor {
-    pub(super) fn new(text: &str) -> Editor {
+    pub(crate) fn new(text: &str) -> Editor {
         let mut area = TextArea::new(text.split('\n').map(String::from).collect());
         area.set_max_histories(0);
         Editor {
@@ -62,24 +62,24 @@ impl Editor {
         }
     }
 
-    pub(super) fn lines(&self) -> &[String] {
+    pub(crate) fn lines(&self) -> &[String] {
         self.area.lines()
     }
 
-    pub(super) fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         self.lines().join("\n")
     }
 
-    pub(super) fn holds(&self, text: &str) -> bool {
+    pub(crate) fn holds(&self, text: &str) -> bool {
         let length: usize = self.lines().iter().map(|line| line.len() + 1).sum();
         length == text.len() + 1 && self.lines().iter().eq(text.split('\n'))
     }
 
-    pub(super) fn cursor(&self) -> Place {
+    pub(crate) fn cursor(&self) -> Place {
         self.area.cursor()
     }
 
-    pub(super) fn line(&self) -> &str {
+    pub(crate) fn line(&self) -> &str {
         &self.lines()[self.cursor().0]
     }
 
@@ -92,7 +92,7 @@ impl Editor {
     }
 
     /// Moves the cursor to the nearest place that exists, extending the selection or ending it.
-    pub(super) fn go_to(&mut self, place: Place, selecting: bool) {
+    pub(crate) fn go_to(&mut self, place: Place, selecting: bool) {
         self.anchor = selecting.then(|| self.anchor.unwrap_or(self.cursor()));
         self.history.seal();
         self.jump(place);
@@ -123,28 +123,28 @@ impl Editor {
         (0..from.abs_diff(to)).for_each(|_| self.area.move_cursor(if to < from { back } else { forward }));
     }
 
-    pub(super) fn selection(&self) -> Option<Range<Place>> {
+    pub(crate) fn selection(&self) -> Option<Range<Place>> {
         self.anchor
             .filter(|&anchor| anchor != self.cursor())
             .map(|anchor| anchor.min(self.cursor())..anchor.max(self.cursor()))
     }
 
-    pub(super) fn select(&mut self, range: Range<Place>) {
+    pub(crate) fn select(&mut self, range: Range<Place>) {
         self.go_to(range.start, false);
         self.go_to(range.end, true);
     }
 
-    pub(super) fn select_all(&mut self) {
+    pub(crate) fn select_all(&mut self) {
         self.select((0, 0)..self.end());
     }
 
     /// The selection, or else the cursor's line with its line break.
-    pub(super) fn selection_or_line(&self) -> Range<Place> {
+    pub(crate) fn selection_or_line(&self) -> Range<Place> {
         let row = self.cursor().0;
         self.selection().unwrap_or((row, 0)..(row + 1, 0).min(self.end()))
     }
 
-    pub(super) fn slice(&self, Range { start, end }: &Range<Place>) -> String {
+    pub(crate) fn slice(&self, Range { start, end }: &Range<Place>) -> String {
         let part = |row: usize| {
             let line = &self.lines()[row];
             &line[if row == start.0 { byte_at(line, start.1) } else { 0 }..if row == end.0 {
@@ -157,7 +157,7 @@ impl Editor {
     }
 
     /// The one way that the text changes. The cursor ends after the new text.
-    pub(super) fn replace(&mut self, range: Range<Place>, text: &str) {
+    pub(crate) fn replace(&mut self, range: Range<Place>, text: &str) {
         let change =
             Change { at: range.start, removed: self.slice(&range), inserted: text.to_owned(), cursor: self.cursor() };
         if !change.removed.is_empty() || !text.is_empty() {
@@ -179,7 +179,7 @@ impl Editor {
     }
 
     /// Types or pastes over the selection.
-    pub(super) fn insert(&mut self, text: &str) {
+    pub(crate) fn insert(&mut self, text: &str) {
         self.replace(
             self.selection().unwrap_or(self.cursor()..self.cursor()),
             &text.replace("\r\n", "\n").replace('\r', "\n"),
@@ -187,7 +187,7 @@ impl Editor {
     }
 
     /// Changes the whole text in one step that can be undone. The cursor stays by the text it was at.
-    pub(super) fn set_text(&mut self, text: &str) {
+    pub(crate) fn set_text(&mut self, text: &str) {
         let (old, cursor, rows) = (self.text(), self.cursor(), self.lines().len());
         let (line, same) = (self.line().to_owned(), |(a, b): &(char, char)| a == b);
         let front: usize = old.chars().zip(text.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
@@ -208,20 +208,20 @@ impl Editor {
     }
 
     /// False if there was nothing to undo.
-    pub(super) fn undo(&mut self) -> bool {
+    pub(crate) fn undo(&mut self) -> bool {
         let Some(change) = self.history.undo() else { return false };
         self.apply(change.at, &change.inserted, &change.removed);
         self.jump(change.cursor);
         true
     }
 
-    pub(super) fn redo(&mut self) -> bool {
+    pub(crate) fn redo(&mut self) -> bool {
         self.history.redo().map(|change| self.apply(change.at, &change.removed, &change.inserted)).is_some()
     }
 }
 
 /// The place at the end of `text`, if it stood at `start`.
-pub(super) fn after(start: Place, text: &str) -> Place {
+pub(crate) fn after(start: Place, text: &str) -> Place {
     match text.rsplit_once('\n') {
         Some((earlier, last)) => (start.0 + 1 + earlier.matches('\n').count(), last.chars().count()),
         None => (start.0, start.1 + text.chars().count()),
@@ -232,6 +232,6 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-pub(super) fn byte_at(line: &str, column: usize) -> usize {
+pub(crate) fn byte_at(line: &str, column: usize) -> usize {
     line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)
 }

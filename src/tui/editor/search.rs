@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Editor, Place};
 
 /// The characters of each match in a line.
-pub(in crate::tui) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
+pub(crate) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
     let fold = |c: char| c.to_lowercase().next().unwrap_or(c);
     let folded: Option<String> = match needle.contains(char::is_uppercase) {
         false if !line.is_ascii() => Some(line.chars().map(fold).collect()),
@@ -26,7 +26,7 @@ pub(in crate::tui) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>>
 
 impl Editor {
     /// Selects the first match at or after `from`, or the last one before it, going round the end.
-    pub(in crate::tui) fn find(&mut self, needle: &str, from: Place, forward: bool) -> bool {
+    pub(crate) fn find(&mut self, needle: &str, from: Place, forward: bool) -> bool {
         let count = self.lines().len();
         let found = (0..=count).find_map(|step| {
             let row = if forward { from.0 + step } else { from.0 + 2 * count - step } % count;

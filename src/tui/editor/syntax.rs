@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Editor, Place};
-use crate::tui::row::syntax_roles;
-use crate::tui::theme::Role;
+use crate::tui::text::row::syntax_roles;
+use crate::tui::text::theme::Role;
 
 /// How many lines away a matching bracket is looked for.
 const REACH: usize = 200;
@@ -12,7 +12,7 @@ const REACH: usize = 200;
 const COLOURED: usize = 20_000;
 
 impl Editor {
-    pub(in crate::tui) fn roles(&mut self, row: usize) -> Vec<(Range<usize>, Role)> {
+    pub(crate) fn roles(&mut self, row: usize) -> Vec<(Range<usize>, Role)> {
         while self.in_comment.len() <= row {
             let previous = self.in_comment.len().checked_sub(1);
             self.in_comment.push(previous.is_some_and(|row| ends_in_comment(&self.lines()[row], self.in_comment[row])));
@@ -22,7 +22,7 @@ impl Editor {
     }
 
     /// The bracket at or just before the cursor, and its partner.
-    pub(in crate::tui) fn bracket_pair(&mut self) -> Option<[Place; 2]> {
+    pub(crate) fn bracket_pair(&mut self) -> Option<[Place; 2]> {
         let (row, column) = self.cursor();
         let here = self.brackets(row);
         let &(start, bracket) =

@@ -4,11 +4,12 @@ use ratatui::style::Modifier;
 
 use super::Session;
 use crate::testing::seeded;
-use crate::tui::app::{Effect, Message};
 use crate::tui::editor::Editor;
+use crate::tui::jobs::message::Message;
 use crate::tui::keys::Key;
-use crate::tui::layout::Pane;
-use crate::tui::theme::Role;
+use crate::tui::keys::pane::Pane;
+use crate::tui::shell::Effect;
+use crate::tui::text::theme::Role;
 
 /// Text and keys in, text with its cursor out.
 #[track_caller]
@@ -128,7 +129,7 @@ fn the_mouse_focuses_selects_scrolls_and_drags_borders() {
         .mouse(MouseEventKind::Down(Left), text.x + 4, text.y + 1)
         .mouse(MouseEventKind::Drag(Left), text.x + 12, text.y + 1)
         .press("Ctrl+C");
-    assert_eq!(session.app.effects.pop_back(), Some(Effect::Copy("ancestor".into())));
+    assert_eq!(session.app.context.shell.effects.pop_back(), Some(Effect::Copy("ancestor".into())));
     session
         .mouse(MouseEventKind::ScrollDown, text.x, text.y)
         .lacks("A family tree")
@@ -137,9 +138,9 @@ fn the_mouse_focuses_selects_scrolls_and_drags_borders() {
     let log = |session: &Session| session.app.layout.panes.iter().find(|pane| pane.0 == Pane::Log).unwrap().1;
     let before = log(&session);
     session.mouse(MouseEventKind::Down(Left), before.x, 10).mouse(MouseEventKind::Drag(Left), 30, 10);
-    assert_eq!((log(&session).x, session.app.focus), (30, Pane::Examples));
-    session.mouse(MouseEventKind::Down(Left), 60, 10).press("Alt+Shift+Up");
-    assert!(session.app.focus == Pane::Log && log(&session).height < before.height);
+    assert_eq!((log(&session).x, session.app.context.shell.focus), (30, Pane::Examples));
+    session.mouse(MouseEventKind::Down(Left), 60, before.y + 2).press("Alt+Shift+Up");
+    assert!(session.app.context.shell.focus == Pane::Log && log(&session).height < before.height);
 }
 
 proptest! {
@@ -167,7 +168,7 @@ proptest! {
 fn a_paste_closes_the_list_of_completions() {
     let mut session = Session::with(["pos(p(a)).", "mine(a). more(a).", "", ""]);
     session.press("Ctrl+End").type_text("\nm").press("Tab");
-    assert_eq!(session.app.dialogs.len(), 1);
+    assert_eq!(session.app.context.shell.dialogs.len(), 1);
     session.send(super::Message::Input(crossterm::event::Event::Paste("any".into())));
     assert!(session.marked().ends_with("\nmany|"));
 }

@@ -20,7 +20,7 @@ fn scores_lead_to_the_charts_which_fit_a_small_screen() {
 #[test]
 fn escape_stops_an_experiment_and_keeps_its_chart() {
     let mut session = Session::bundled("grammar");
-    session.command("replacement").wait_until(|app| app.dialogs[0].entries.len() > 1).shows("Esc stops");
+    session.command("replacement").wait_until(|app| app.context.shell.dialogs[0].entries.len() > 1).shows("Esc stops");
     session.press("Esc").settle().shows("Stopped after").shows("Accuracy").press("Esc").lacks("Accuracy");
 }
 

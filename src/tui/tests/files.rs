@@ -1,7 +1,8 @@
 use std::fs;
 
 use super::Session;
-use crate::tui::app::{Effect, Message};
+use crate::tui::jobs::message::Message;
+use crate::tui::shell::Effect;
 
 fn session() -> Session {
     let mut session = Session::with(["pos(p(a)).\n", "q(a).\nr(b).\ns(c).\nt(d).\n", "", ""]);
@@ -14,7 +15,11 @@ fn in_conflict() -> Session {
     let mut session = session();
     session.type_text("my_").write("background.pl", "q(a).\nr(b).\ns(c).\ntheirs(d).\n");
     // Typing goes on undisturbed, and letters that come just as the dialog opens press no button.
-    session.press("d Backspace").lacks("and here too").wait_until(|app| !app.dialogs.is_empty()).type_text("dmb");
+    session
+        .press("d Backspace")
+        .lacks("and here too")
+        .wait_until(|app| !app.context.shell.dialogs.is_empty())
+        .type_text("dmb");
     session.shows("changed on disk, and here too").shows("- theirs(d).").shows("+ my_q(a).").settle();
     session
 }
@@ -46,7 +51,7 @@ fn no_answer_to_a_conflict_drops_either_side() {
     assert_eq!([session.editor().text(), session.read("background.pl.mine")], [theirs, mine]);
     let mut session = in_conflict();
     session.press("Esc").shows("differs from the disk").press("Ctrl+Q s").shows("changed on disk, and here too");
-    assert_eq!((session.read("background.pl").as_str(), session.app.effects.len()), (theirs, 0));
+    assert_eq!((session.read("background.pl").as_str(), session.app.context.shell.effects.len()), (theirs, 0));
 }
 
 #[test]
@@ -87,15 +92,15 @@ fn a_failed_save_says_why_and_neither_quits_nor_loses_the_text() {
         .shows("read-only")
         .press("Enter")
         .shows("xq(a).");
-    assert!(session.app.effects.is_empty());
+    assert!(session.app.context.shell.effects.is_empty());
 }
 
 #[test]
 fn quitting_asks_about_unsaved_edits() {
     let mut session = session();
     session.type_text("x").press("Ctrl+Q").shows("unsaved edits in background.pl").press("c");
-    assert!(session.app.effects.is_empty());
-    assert_eq!(session.settle().press("Ctrl+Q d").app.effects.pop_back(), Some(Effect::Quit(None)));
+    assert!(session.app.context.shell.effects.is_empty());
+    assert_eq!(session.settle().press("Ctrl+Q d").app.context.shell.effects.pop_back(), Some(Effect::Quit(None)));
     session.restarted().opened().lacks("Restore");
 }
 
@@ -104,7 +109,7 @@ fn unsaved_text_is_offered_after_a_crash_until_it_is_restored_or_discarded() {
     let mut session = session();
     session.type_text("lost_");
     let mut session = session.restarted();
-    session.app.show_start();
+    session.show_start();
     session.shows("unsaved text");
     let mut session = session.opened();
     session.shows("Restore unsaved text?").shows("+ lost_q(a).").press("Esc");
@@ -141,7 +146,7 @@ fn the_external_editor_gets_the_saved_file() {
     let mut session = session();
     session.press("Down").type_text("x").press("Ctrl+E");
     assert_eq!(
-        session.app.effects.pop_back(),
+        session.app.context.shell.effects.pop_back(),
         Some(Effect::Edit(session.path("background.pl").canonicalize().unwrap(), 2))
     );
     assert!(session.read("background.pl").contains("xr(b)"));
@@ -188,7 +193,7 @@ fn unsaved_text_outlives_its_folder() {
     session.type_text("lost_");
     let mut session = session.restarted();
     fs::remove_dir_all(session.path("")).unwrap();
-    session.app.show_start();
+    session.show_start();
     session.shows("gone; unsaved text").press("Enter").settle().shows("lost_q(a).").shows("kin-recovered");
     session.lacks("unsaved").press("Ctrl+O").lacks("unsaved");
 }

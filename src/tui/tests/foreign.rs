@@ -1,5 +1,5 @@
-use super::{Message, Session, TempDir};
-use crate::tui::worker::Report;
+use super::{Session, TempDir};
+use crate::tui::jobs::message::{Message, Report};
 
 const METAGOL: &str = "body_pred(q/2).\nmetarule([P,Q], [P,A,B], [[Q,B,A]]).\nq(a, b).\n:- learn([p(b, a)], []).\n";
 
@@ -7,7 +7,7 @@ fn on_metagol_file() -> Session {
     let mut session = Session::in_home(TempDir::new().unwrap());
     std::fs::create_dir(session.path("")).unwrap();
     std::fs::write(session.path("task.pl"), METAGOL).unwrap();
-    session.app.open_with(&session.path("task.pl"), Vec::new()).unwrap();
+    session.app.open_now(&session.path("task.pl"), Vec::new()).unwrap();
     session.settle();
     session
 }
@@ -20,7 +20,10 @@ fn a_foreign_file_is_followed_and_never_written() {
     session.press("Ctrl+End").type_text("neg(p(a, a)).").press("Ctrl+S").shows("which toil does not write");
     session.press("Enter").shows("Import to the folder").press("Enter").settle().shows("0/1 negatives");
     assert_eq!(session.read("task.pl"), METAGOL.replace('q', "r"));
-    assert!(session.read("task/examples.pl").ends_with("neg(p(a, a)).") && session.app.bench.beside.foreign.is_none());
+    assert!(
+        session.read("task/examples.pl").ends_with("neg(p(a, a)).")
+            && session.app.context.files.sources.foreign.is_none()
+    );
 }
 
 const ENDLESS: &str = "background_knowledge(p/1, [q/1]).\nmetarules(p/1, [abduce]).\nq(a).
@@ -57,7 +60,7 @@ fn a_change_while_a_file_is_being_opened_is_not_missed() {
     let mut messages = session.messages.iter();
     let first = messages.find(|message| matches!(message, Message::Worker(_, Report::Converted(_)))).unwrap();
     session.write("task.pl", METAGOL.replace('q', "r")).send(first).shows("q(a, b).");
-    assert!(session.app.is_converting());
+    assert!(super::is_working(&session.app));
     session.settle().shows("p(A,B) :- r(B,A).");
 }
 
@@ -65,7 +68,7 @@ fn a_change_while_a_file_is_being_opened_is_not_missed() {
 fn leaving_a_foreign_file_with_edits_offers_to_import_them() {
     let mut session = on_metagol_file();
     session.type_text("% mine\n").press("Ctrl+Q").shows("Import…").press("Enter Enter");
-    assert!(session.read("task/examples.pl").starts_with("% mine") && !session.app.effects.is_empty());
+    assert!(session.read("task/examples.pl").starts_with("% mine") && !session.app.context.shell.effects.is_empty());
 }
 
 #[test]
@@ -107,7 +110,7 @@ fn opening_triples_asks_for_the_relation_and_remembers_it() {
         .settle()
         .shows("likes(A,B) :- knows(B,A).");
     let mut session = session.restarted();
-    session.app.show_start();
+    session.show_start();
     session.press("Enter").settle().shows("likes(A,B) :- knows(B,A).");
 }
 

@@ -2,19 +2,21 @@ use super::Session;
 use crate::engine::Stop;
 use crate::learn::{Attempt, Outcome};
 use crate::problem::Home;
-use crate::tui::app::{App, Effect, Message};
-use crate::tui::log::{CAPACITY, Log, describe};
+use crate::tui::app::App;
+use crate::tui::jobs::message::{Message, Report};
+use crate::tui::jobs::{describe, feed::CAPACITY};
+use crate::tui::learner::log::Log;
+use crate::tui::shell::Effect;
 use crate::tui::user::User;
-use crate::tui::worker::Report;
 
 const ENDLESS: &str = "P :- Q, R, S, T, U, V, W, X.";
 
 fn numbers(session: &Session) -> Vec<u64> {
-    session.app.bench.log.attempts.iter().map(|attempt| attempt.number).collect()
+    session.app.context.learner.log.attempts.iter().map(|attempt| attempt.number).collect()
 }
 
 fn selected(session: &Session) -> &Attempt {
-    session.app.bench.log.selected().unwrap()
+    session.app.context.learner.log.selected().unwrap()
 }
 
 #[test]
@@ -56,12 +58,12 @@ fn the_newest_run_wins_and_esc_stops_one_with_its_best_so_far() {
     let mut session = Session::bundled("graph");
     let quick = session.clauses().to_vec();
     let is_searching =
-        |app: &super::App| app.bench.job.as_ref().is_some_and(|job| job.progress.tally[Outcome::New] > 13);
+        |app: &super::App| app.context.learner.job.as_ref().is_some_and(|job| job.progress.tally[Outcome::New] > 13);
     session.press("F4 Ctrl+End").type_text(ENDLESS).wait_until(is_searching).shows("stale").shows("TOIL-3 ");
     session.press("Ctrl+X").settle().lacks("stale");
     assert_eq!(session.clauses(), quick);
     session.press("Ctrl+Z").wait_until(is_searching).press("Esc").settle().shows("partial");
-    assert_eq!(session.app.bench.results.as_ref().unwrap().learned.stop, Some(Stop::Cancelled));
+    assert_eq!(session.app.context.learner.results.as_ref().unwrap().learned.stop, Some(Stop::Cancelled));
 }
 
 #[test]
@@ -77,7 +79,7 @@ fn with_auto_run_off_text_is_checked_but_learning_waits() {
         .shows("stale · auto-run off")
         .shows("q(A)");
     session.press("F5").settle().shows("p(A) :- r(A).").lacks("stale");
-    assert!(!session.restarted().app.config.auto_run);
+    assert!(!session.restarted().app.context.shell.config.auto_run);
 }
 
 #[test]
@@ -89,13 +91,13 @@ fn stepping_gives_the_same_attempts_and_result_as_full_speed() {
         "",
     ]);
     let described = |session: &Session| {
-        let log = &session.app.bench.log;
+        let log = &session.app.context.learner.log;
         log.attempts
             .iter()
-            .map(|attempt| (attempt.number, describe::in_full(&log.subject.as_ref().unwrap().problem, attempt)))
+            .map(|attempt| (attempt.number, describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt)))
             .collect::<Vec<_>>()
     };
-    let report = |session: &Session| session.app.bench.results.as_ref().unwrap().report();
+    let report = |session: &Session| session.app.context.learner.results.as_ref().unwrap().report();
     let (attempts, result) = (described(&session), report(&session));
     // An edit with auto-run off makes the stepped run a whole one.
     session.press("F9 End Space Ctrl+L").settle().shows("stale");
@@ -115,7 +117,7 @@ fn every_outcome_is_logged_with_its_reason() {
         "",
     ]);
     session.press("Ctrl+L Y");
-    let Some(Effect::Copy(log)) = session.app.effects.pop_back() else { panic!("nothing was copied") };
+    let Some(Effect::Copy(log)) = session.app.context.shell.effects.pop_back() else { panic!("nothing was copied") };
     for reason in [
         "p(a,b) :- u(a), _.  % go on; from P(x,y) :- Q(z,u,v,w), R(a)",
         "p(a,b) :- w(a,f,g,h), _.  % cut by look-ahead: 4 used once, 1 free place",
@@ -145,22 +147,31 @@ fn the_pace_keys_pause_step_back_and_run_to_the_next_metarule() {
     let last = selected(&session).number;
     assert_eq!(selected(session.press("b b n").settle()).number, last - 1);
     assert_eq!(numbers(&session).len() as u64, last);
-    session.press("+ + + + + + + +").wait_until(|app| app.bench.log.tally.total() > last + 5).shows("slow, 256");
+    session
+        .press("+ + + + + + + +")
+        .wait_until(|app| app.context.learner.log.tally.total() > last + 5)
+        .shows("slow, 256");
     assert_eq!(numbers(session.press("f").settle()).len(), 611);
 }
 
 #[test]
 fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
     let mut session = Session::bundled("graph");
-    let tally = session.app.bench.log.tally;
+    let tally = session.app.context.learner.log.tally;
     session.shows(" skipped");
-    assert_eq!(session.app.bench.log.attempts.iter().filter(|attempt| attempt.outcome == Outcome::New).count(), 13);
+    assert_eq!(
+        session.app.context.learner.log.attempts.iter().filter(|attempt| attempt.outcome == Outcome::New).count(),
+        13
+    );
     session.press("Ctrl+L o").type_text("duplicate\n").settle().shows("only duplicate literal");
-    assert_eq!((numbers(&session).len() as u64, session.app.bench.log.tally), (tally[Outcome::Duplicate], tally));
+    assert_eq!(
+        (numbers(&session).len() as u64, session.app.context.learner.log.tally),
+        (tally[Outcome::Duplicate], tally)
+    );
     session.press("c").settle().press("/").type_text("green(n16)\n").settle();
-    let log = &session.app.bench.log;
+    let log = &session.app.context.learner.log;
     let mentions =
-        |attempt: &Attempt| describe::in_full(&log.subject.as_ref().unwrap().problem, attempt).contains("green(n16)");
+        |attempt: &Attempt| describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt).contains("green(n16)");
     assert!(!log.attempts.is_empty() && log.attempts.iter().all(mentions));
 
     let mut session = Session::bundled("family");
@@ -192,7 +203,7 @@ fn the_log_is_bounded_and_scrolling_up_stops_it_following() {
         numbers.map(|number| Attempt { number, outcome: Outcome::GoOn, ..sample.clone() }).collect()
     };
     log.extend(attempts(1..1000));
-    log.go(crate::tui::list::Move::By(-9));
+    log.go(crate::tui::widgets::list::Move::By(-9));
     (1..100).for_each(|batch| log.extend(attempts(batch * 1000..batch * 1000 + 1000)));
     assert!(log.attempts.len() <= CAPACITY);
     assert_eq!((log.selected().unwrap().number, log.attempts.back().unwrap().number), (990, 99_999));
@@ -203,13 +214,14 @@ fn a_clause_leads_to_its_examples_and_those_to_their_proofs() {
     let mut session = Session::bundled("family");
     session
         .press("Ctrl+B j Enter")
-        .shows("The proofs of 9 examples")
+        .settle()
+        .shows("Examples whose proofs start with it: 9")
         .press("End Enter")
         .shows("├ parent(ada,cleo)")
         .shows("    └ ancestor(kit,nia)");
     session.press("Esc Esc Ctrl+N v").shows("∃.P,Q ∀.x,y: P(x,y) ←").press("Enter").shows("Found in attempt");
     session.press("Esc /").type_text("R(z\n").press("y");
-    assert_eq!(session.app.effects.pop_back(), Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
+    assert_eq!(session.app.context.shell.effects.pop_back(), Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
 }
 
 #[test]
@@ -260,11 +272,11 @@ proptest::proptest! {
                 4 => session.press("F3 Ctrl+End Up Ctrl+D"),
                 _ => session.press("Ctrl+N Down Space"),
             };
-            let [examples, background, metarules, _] = session.settle().app.bench.documents.each_ref().map(|document| document.text());
+            let [examples, background, metarules, _] = session.settle().app.context.files.documents.each_ref().map(|document| document.text());
             let Ok(fresh) = crate::Problem::parse(&examples, &background, &metarules) else { continue };
             let mut brief = fresh.settings().clone();
             brief.set("search_steps", "50000").unwrap();
-            assert_eq!(session.app.bench.results.as_ref().unwrap().report(), crate::learn(&fresh, &brief, &Default::default()));
+            assert_eq!(session.app.context.learner.results.as_ref().unwrap().report(), crate::learn(&fresh, &brief, &Default::default()));
         }
     }
 }
@@ -272,8 +284,12 @@ proptest::proptest! {
 #[test]
 fn a_panic_in_the_learner_is_a_message_and_the_workbench_goes_on() {
     let mut session = Session::bundled("family");
-    let _task = session.type_text("% mine\n").settle().app.reporter().start(|_, _| panic!("on purpose"));
-    session.wait_until(|app| app.status.is_some()).shows("the learner failed").shows("on purpose").shows("% mine");
+    let _task = session.type_text("% mine\n").settle().app.context.shell.reporter().start(|_, _| panic!("on purpose"));
+    session
+        .wait_until(|app| app.context.shell.status.is_some())
+        .shows("the learner failed")
+        .shows("on purpose")
+        .shows("% mine");
     session.press("F5").settle().shows("16/16 positives");
 }
 
@@ -291,7 +307,8 @@ fn the_log_of_an_abandoned_run_is_not_taken_for_that_of_the_results() {
     session.write("metarules.txt", "P :- Q, R.\n").settle();
     let logged = numbers(&session);
     session.write("metarules.txt", format!("P :- Q, R.\n{ENDLESS}\n")).wait_until(|app| {
-        app.bench.log.subject.as_ref().unwrap().problem.generals.len() == 2 && !app.bench.log.attempts.is_empty()
+        app.context.learner.log.parsed.as_ref().unwrap().problem.generals.len() == 2
+            && !app.context.learner.log.attempts.is_empty()
     });
     session.write("metarules.txt", format!("P :- Q, R.\n% {ENDLESS}\n")).settle();
     assert_eq!(numbers(&session), logged);
@@ -303,7 +320,16 @@ fn a_result_from_a_setting_on_the_command_line_goes_with_that_setting() {
     let (program, (sender, messages)) = (session.clauses().to_vec(), std::sync::mpsc::channel());
     session.write("toil.toml", "reduction = \"cover\"\n");
     let user = User { home: Home::under(session.home.path()), wants_colour: true };
-    session.app = App::new(user, vec![("reduction".into(), "plotkin".into())], 2, sender).unwrap();
+    session.app = App::new(
+        user,
+        crate::problem::Choices {
+            overrides: vec![("reduction".into(), "plotkin".into())],
+            threads: 2,
+            targets: Vec::new(),
+        },
+        sender,
+    )
+    .unwrap();
     session.messages = messages;
     let mut session = session.opened();
     assert_ne!(session.clauses(), program);
@@ -321,7 +347,7 @@ fn examples_that_start_with_the_same_line_have_their_own_marks() {
 fn a_panic_in_a_query_ends_the_query() {
     let mut session = Session::bundled("family");
     session.press("Ctrl+K").type_text("true\n");
-    let job = session.app.reporter().job - 1;
+    let job = session.app.context.shell.reporter().job - 1;
     session.send(Message::Worker(job, Report::Crashed("on purpose".into()))).press("Esc");
-    assert!(session.app.dialogs.is_empty());
+    assert!(session.app.context.shell.dialogs.is_empty());
 }

@@ -4,11 +4,11 @@ use ratatui::style::Color;
 use tempfile::TempDir;
 
 use super::Session;
-use crate::tui::actions::{ACTIONS, Scope};
-use crate::tui::app::Effect;
 use crate::tui::keys::Key;
-use crate::tui::layout::Pane;
-use crate::tui::theme::{BUILT_IN, Theme};
+use crate::tui::keys::actions::{ACTIONS, Scope};
+use crate::tui::keys::pane::Pane;
+use crate::tui::shell::Effect;
+use crate::tui::text::theme::{BUILT_IN, Theme};
 
 /// A workbench on the family, for a user with these files in their config folder.
 fn configured(files: &[(&str, &str)]) -> Session {
@@ -21,7 +21,7 @@ fn configured(files: &[(&str, &str)]) -> Session {
 #[test]
 fn the_start_screen_opens_copies_and_remembers_them() {
     let mut session = Session::in_home(TempDir::new().unwrap());
-    session.app.show_start();
+    session.show_start();
     session.press("Esc").type_text("bound\n").settle().shows("bounded_by(A,B,C) :- lt(A,C), lt(B,C).");
     session
         .type_text("% mine\n")
@@ -70,14 +70,14 @@ fn themes_switch_live_and_the_choice_is_kept() {
     );
     let mut session = session.restarted().opened();
     assert_eq!(background(&mut session), Color::Blue);
-    assert_eq!(session.command("mouse").app.effects.pop_back(), Some(Effect::Mouse(true)));
+    assert_eq!(session.command("mouse").app.context.shell.effects.pop_back(), Some(Effect::Mouse(true)));
 }
 
 #[test]
 fn every_built_in_theme_reads_and_no_color_leaves_none() {
     BUILT_IN.iter().for_each(|(_, text)| assert_ne!(Theme::default().overlaid(text).unwrap(), Theme::colourless()));
     let mut session = Session::bundled("family");
-    session.app.theme =
+    session.app.context.shell.theme =
         crate::tui::user::User { wants_colour: false, home: crate::problem::Home::under(session.home.path()) }
             .theme("dark")
             .unwrap();

@@ -1,5 +1,7 @@
 //! The workbench without a terminal: keys in, state and screens out.
 
+mod agreement;
+mod choices;
 mod editing;
 mod evaluating;
 mod files;
@@ -19,11 +21,12 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use tempfile::TempDir;
 
-use super::app::{App, Message};
+use super::app::App;
 use super::editor::Editor;
+use super::jobs::message::Message;
 use super::keys::Key;
 use super::user::User;
-use crate::problem::{self, BUNDLED};
+use crate::problem::{self, BUNDLED, Choices};
 
 struct Session {
     app: App,
@@ -34,11 +37,24 @@ struct Session {
     home: TempDir,
 }
 
+/// Whether a dialog waits for a job, or the problem is being converted.
+fn is_working(app: &App) -> bool {
+    app.context.files.conversion.is_some() || app.context.shell.dialogs.iter().any(|dialog| dialog.task.is_some())
+}
+
 impl Session {
+    fn show_start(&mut self) {
+        super::dialogs::menus::show_start(&mut self.app.context.shell, "".as_ref());
+    }
+
     fn in_home(home: TempDir) -> Session {
         let (sender, messages) = channel();
-        let app = App::new(User { home: problem::Home::under(home.path()), wants_colour: true }, Vec::new(), 2, sender)
-            .unwrap();
+        let app = App::new(
+            User { home: problem::Home::under(home.path()), wants_colour: true },
+            Choices { threads: 2, ..Choices::default() },
+            sender,
+        )
+        .unwrap();
         Session { app, messages, size: (160, 48), now: Instant::now(), home }
     }
 
@@ -58,7 +74,7 @@ impl Session {
     }
 
     fn opened(mut self) -> Session {
-        self.app.open_with(&self.path(""), Vec::new()).unwrap();
+        self.app.open_now(&self.path(""), Vec::new()).unwrap();
         self.settle();
         self
     }
@@ -110,7 +126,7 @@ impl Session {
 
     /// Lets time pass until the workbench is idle, or its search is paused.
     fn settle(&mut self) -> &mut Session {
-        self.wait_until(|app| app.deadline().is_none() && !app.is_answering() && !app.is_converting())
+        self.wait_until(|app| app.deadline().is_none() && !is_working(app))
     }
 
     fn wait_until(&mut self, is_done: impl Fn(&App) -> bool) -> &mut Session {
@@ -130,7 +146,7 @@ impl Session {
 
     fn draw(&mut self) -> Buffer {
         let mut terminal = ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
-        terminal.draw(|frame| super::view::draw(frame, &mut self.app)).unwrap().buffer.clone()
+        terminal.draw(|frame| self.app.draw(frame)).unwrap().buffer.clone()
     }
 
     fn screen(&mut self) -> String {
@@ -161,7 +177,7 @@ impl Session {
     }
 
     fn editor(&self) -> &Editor {
-        &self.app.bench.documents[self.app.focus.file().unwrap() as usize].editor
+        &self.app.context.files.documents[self.app.context.shell.focus.file().unwrap() as usize].editor
     }
 
     /// The focused editor's text, with `|` at the cursor.
@@ -173,6 +189,6 @@ impl Session {
     }
 
     fn clauses(&self) -> &[String] {
-        &self.app.bench.results.as_ref().unwrap().clauses
+        &self.app.context.learner.results.as_ref().unwrap().clauses
     }
 }

@@ -10,9 +10,10 @@ use crossterm::event::{Event, MouseButton, MouseEventKind};
 use super::Session;
 use crate::logic::Random;
 use crate::problem::{BUNDLED, File};
-use crate::tui::actions::ACTIONS;
-use crate::tui::app::Message;
-use crate::tui::dialog::{Prompt, Purpose};
+use crate::tui::intent::Prompt;
+use crate::tui::jobs::message::Message;
+use crate::tui::keys::actions::ACTIONS;
+use crate::tui::widgets::dialog::Purpose;
 
 const STEPS: usize = 150;
 const QUICK: u64 = 6;
@@ -38,7 +39,7 @@ impl Monkey {
     }
 
     fn step(&mut self) {
-        let asks_for_path = self.session.app.dialogs.last().is_some_and(|dialog| {
+        let asks_for_path = self.session.app.context.shell.dialogs.last().is_some_and(|dialog| {
             matches!(dialog.purpose, Purpose::Prompt(Prompt::OpenFolder | Prompt::NewFolder | Prompt::Import(_)))
         });
         match self.below(20) {
@@ -52,7 +53,7 @@ impl Monkey {
                 let keys = ACTIONS[self.below(ACTIONS.len())].keys[0].1;
                 keys.split_whitespace().take(1).for_each(|key| _ = self.session.press(key));
             }
-            7 if self.session.app.dialogs.is_empty() => {
+            7 if self.session.app.context.shell.dialogs.is_empty() => {
                 let title = ACTIONS[self.below(ACTIONS.len())].title;
                 self.session.press("Ctrl+T").send(Message::Input(Event::Paste(title.into()))).press("Enter");
             }
@@ -119,7 +120,7 @@ fn play(seed: u64) {
     // Whatever the workbench holds to be saved is on the disk.
     let app = &mut monkey.session.app;
     app.handle(Message::Disk, monkey.session.now);
-    for document in app.bench.documents.iter().filter(|document| !document.is_unsaved()) {
+    for document in app.context.files.documents.iter().filter(|document| !document.is_unsaved()) {
         if let Ok(found) = crate::problem::read_file(&document.path) {
             assert_eq!(found.unwrap_or_default().0, document.editor.text(), "{}", document.path.display());
         }

@@ -3,7 +3,7 @@
 use super::Session;
 
 fn metarules(session: &Session) -> String {
-    session.app.bench.documents[crate::problem::File::Metarules as usize].text().to_string()
+    session.app.context.files.documents[crate::problem::File::Metarules as usize].text().to_string()
 }
 
 #[test]
@@ -13,7 +13,7 @@ fn a_drop_is_priced_first_and_is_an_edit_that_can_be_undone() {
     let (before, program) = (metarules(&session), session.clauses().to_vec());
     session
         .press("Ctrl+N End")
-        .wait_until(|app| app.bench.table.cost().contains("lost"))
+        .wait_until(|app| app.panes.learned.price.as_ref().is_some_and(|price| price.text.is_some()))
         .shows("drops it: 9 positives lost");
     session.press("Space").settle().shows("7/16 positives").shows("[ ]");
     assert_eq!(metarules(&session).lines().last().unwrap().split(':').next(), Some("drop P(x,y) "));
@@ -28,7 +28,10 @@ fn metarules_are_marked_by_flag_pinned_and_sorted() {
     assert_eq!(metarules(&session).matches("drop ").count(), 3);
     session.press("u").settle().press("X").type_text("all\n").press("p").settle().lacks("[x]").shows("[P]");
     session.press("s").type_text("clauses\n").shows("by clauses").press("Home y");
-    assert_eq!(session.app.effects.pop_back(), Some(crate::tui::app::Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
+    assert_eq!(
+        session.app.context.shell.effects.pop_back(),
+        Some(crate::tui::shell::Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into()))
+    );
 }
 
 #[test]

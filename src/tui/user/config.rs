@@ -4,21 +4,22 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{FORMAT, User, from_toml};
+use super::{FORMAT, User};
 use crate::problem::{Error, read_file, with_value, write_own};
+use crate::tui::toml_file::from_toml;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(in crate::tui) struct Config {
+pub(crate) struct Config {
     format: u32,
-    pub(in crate::tui) theme: String,
-    pub(in crate::tui) ascii: bool,
-    pub(in crate::tui) mouse: bool,
-    pub(in crate::tui) auto_run: bool,
+    pub(crate) theme: String,
+    pub(crate) ascii: bool,
+    pub(crate) mouse: bool,
+    pub(crate) auto_run: bool,
     /// Polls the files often, and asks the system for no events.
-    pub(in crate::tui) poll: bool,
+    pub(crate) poll: bool,
     /// For an action's name, its keys, separated by spaces.
-    pub(in crate::tui) keys: BTreeMap<String, String>,
+    pub(crate) keys: BTreeMap<String, String>,
 }
 
 impl Default for Config {
@@ -40,12 +41,12 @@ impl User {
         Ok(read_file(&self.home.config.join("config.toml"))?.map(|(text, _)| text).unwrap_or_default())
     }
 
-    pub(in crate::tui) fn config(&self) -> Result<Config, Error> {
+    pub(crate) fn config(&self) -> Result<Config, Error> {
         parse(&self.config_text()?).map_err(|error| error.help("the defaults are in use"))
     }
 
     /// Changes one value, keeping the rest of the file as it is. A damaged or newer file is not touched.
-    pub(in crate::tui) fn store_choice(&self, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Error> {
+    pub(crate) fn store_choice(&self, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Error> {
         let old = Some(self.config_text()?).filter(|text| !text.is_empty()).unwrap_or(format!("format = {FORMAT}\n"));
         let changed = || with_value(&old, key, value.into()).ok_or_else(|| Error::new("config.toml is not valid TOML"));
         let text = parse(&old).and_then(|_| changed()).map_err(|error| error.help("the choice is not stored"))?;

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::config::Config;
-pub(super) use self::recovery::{Recovered, Recovery, Unsaved};
-use super::theme::{BUILT_IN, Theme};
+pub(crate) use self::config::Config;
+pub(crate) use self::recovery::{Recovered, Recovery, Unsaved};
+use super::text::theme::{BUILT_IN, Theme};
 use crate::problem::{self, Error, File, Home, read_file, write_own};
 
 /// The version of the files stored here.
@@ -18,9 +18,9 @@ const FORMAT: u32 = 1;
 const MOST_RECENT: usize = 8;
 
 #[derive(Clone)]
-pub(super) struct User {
-    pub(super) home: Home,
-    pub(super) wants_colour: bool,
+pub(crate) struct User {
+    pub(crate) home: Home,
+    pub(crate) wants_colour: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -33,12 +33,12 @@ struct Recent {
 }
 
 impl User {
-    pub(super) fn from_environment() -> User {
+    pub(crate) fn from_environment() -> User {
         User { home: Home::find(), wants_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
     }
 
     /// The built-in themes, then the user's.
-    pub(super) fn theme_names(&self) -> Vec<String> {
+    pub(crate) fn theme_names(&self) -> Vec<String> {
         let files = std::fs::read_dir(self.home.config.join("themes")).into_iter().flatten().flatten();
         let mut own: Vec<String> =
             files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned())).collect();
@@ -48,7 +48,7 @@ impl User {
     }
 
     /// A user's theme wins over a built-in one of the same name.
-    pub(super) fn theme(&self, name: &str) -> Result<Theme, Error> {
+    pub(crate) fn theme(&self, name: &str) -> Result<Theme, Error> {
         let path = self.home.config.join("themes").join(format!("{name}.toml"));
         let built_in = || BUILT_IN.iter().find(|built_in| built_in.0 == name).map(|built_in| built_in.1.to_owned());
         let text = read_file(&path)?
@@ -65,16 +65,16 @@ impl User {
     }
 
     /// The problems opened before that still exist, the latest first.
-    pub(super) fn recent(&self) -> Vec<PathBuf> {
+    pub(crate) fn recent(&self) -> Vec<PathBuf> {
         self.stored_recent().folders.into_iter().filter(|folder| folder.exists()).collect()
     }
 
-    pub(super) fn targets_of(&self, folder: &Path) -> Vec<String> {
+    pub(crate) fn targets_of(&self, folder: &Path) -> Vec<String> {
         self.stored_recent().targets.into_iter().find(|known| known.0 == folder).unwrap_or_default().1
     }
 
     /// The list is a convenience, so a failure to store it is not reported.
-    pub(super) fn remember(&self, folder: &Path, chosen: &[String]) {
+    pub(crate) fn remember(&self, folder: &Path, chosen: &[String]) {
         let others = self.recent().into_iter().filter(|other| other != folder);
         let folders: Vec<PathBuf> = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
         let mut targets = self.stored_recent().targets;
@@ -83,8 +83,17 @@ impl User {
         let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders, targets });
     }
 
+    /// The sizes that the user last gave the panes.
+    pub(crate) fn pane_sizes<T: DeserializeOwned>(&self) -> Option<T> {
+        read_json(&self.home.state.join("layout.json"))
+    }
+
+    pub(crate) fn store_pane_sizes(&self, sizes: &impl Serialize) -> Result<(), Error> {
+        write_json(&self.home.state.join("layout.json"), sizes)
+    }
+
     /// A folder of the user's that holds just these texts. Copies that have been edited are left alone.
-    pub(super) fn problem_with(&self, name: &str, texts: [&str; 4]) -> Result<PathBuf, Error> {
+    pub(crate) fn problem_with(&self, name: &str, texts: [&str; 4]) -> Result<PathBuf, Error> {
         let named = |number: u32| {
             self.home.data.join("problems").join(if number > 1 { format!("{name}-{number}") } else { name.into() })
         };
@@ -98,17 +107,6 @@ impl User {
         let folder = (1..).map(named).find(|folder| !folder.exists() || is_pristine(folder)).unwrap_or_default();
         if folder.exists() { Ok(folder) } else { problem::create(&folder, texts).map(|()| folder) }
     }
-}
-
-/// The value, or the line and the cause of a fault.
-pub(super) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
-    toml::from_str(text).map_err(|error| {
-        format!("line {}: {}", line_at(text, error.span().unwrap_or_default().start), error.message().trim())
-    })
-}
-
-pub(super) fn line_at(text: &str, byte: usize) -> usize {
-    text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {

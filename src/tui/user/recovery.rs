@@ -11,14 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{FORMAT, User, read_json, write_json};
 use crate::problem::File;
-use crate::tui::app::Message;
 
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
-pub(in crate::tui) struct Unsaved {
-    pub(in crate::tui) file: File,
-    pub(in crate::tui) text: Arc<str>,
+pub(crate) struct Unsaved {
+    pub(crate) file: File,
+    pub(crate) text: Arc<str>,
     /// The file's text when the edits began, which tells whether it has changed since.
-    pub(in crate::tui) base: Option<Arc<str>>,
+    pub(crate) base: Option<Arc<str>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -30,13 +29,13 @@ struct Stored {
 
 /// Text that an earlier workbench left behind.
 #[derive(Clone, PartialEq, Debug)]
-pub(in crate::tui) struct Recovered {
+pub(crate) struct Recovered {
     path: PathBuf,
-    pub(in crate::tui) files: Vec<Unsaved>,
+    pub(crate) files: Vec<Unsaved>,
 }
 
 impl Recovered {
-    pub(in crate::tui) fn discard(&self) {
+    pub(crate) fn discard(&self) {
         let _ = fs::remove_file(&self.path);
         let _ = fs::remove_file(self.path.with_extension("lock"));
     }
@@ -49,13 +48,14 @@ enum Request {
 }
 
 /// One workbench's recovery file. It is written on a thread of its own, and a lock beside it says that it is in use.
-pub(in crate::tui) struct Recovery {
+pub(crate) struct Recovery {
     requests: Option<Sender<Request>>,
     writer: Option<JoinHandle<()>>,
 }
 
 impl Recovery {
-    pub(in crate::tui) fn new(user: &User, problem: &Path, messages: Sender<Message>) -> Recovery {
+    /// `complain` is told when the text cannot be kept.
+    pub(crate) fn new(user: &User, problem: &Path, complain: impl Fn(String) + Send + 'static) -> Recovery {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
         let path = user.home.state.join("recovery").join(format!("{now}-{}.json", std::process::id()));
         let (folder, (requests, received)) = (problem.to_string_lossy().into_owned(), channel());
@@ -74,12 +74,10 @@ impl Recovery {
                         lock = lock.or_else(|| {
                             fs::File::create(path.with_extension("lock")).ok().filter(|file| file.try_lock().is_ok())
                         });
-                        if let (false, Err(error)) = (std::mem::replace(&mut is_failing, written.is_err()), written) {
-                            let _ = messages.send(Message::Trouble(format!(
-                                "unsaved text would not survive a crash: {}",
-                                error.summary()
-                            )));
+                        if let (Err(error), false) = (&written, is_failing) {
+                            complain(format!("unsaved text would not survive a crash: {}", error.summary()));
                         }
+                        is_failing = written.is_err();
                     }
                 }
             }
@@ -88,11 +86,11 @@ impl Recovery {
     }
 
     /// Replaces what is kept; with nothing, removes the file.
-    pub(in crate::tui) fn store(&self, files: Vec<Unsaved>) {
+    pub(crate) fn store(&self, files: Vec<Unsaved>) {
         self.send(Request::Store(files));
     }
 
-    pub(in crate::tui) fn take_over(&self, recovered: Recovered) {
+    pub(crate) fn take_over(&self, recovered: Recovered) {
         self.send(Request::Discard(recovered));
     }
 
@@ -113,7 +111,7 @@ impl Drop for Recovery {
 
 impl User {
     /// What workbenches that are no longer running left unsaved, the latest first, with each problem's folder.
-    pub(in crate::tui) fn left_behind(&self) -> Vec<(PathBuf, Recovered)> {
+    pub(crate) fn left_behind(&self) -> Vec<(PathBuf, Recovered)> {
         let entries = fs::read_dir(self.home.state.join("recovery")).into_iter().flatten().flatten();
         let is_in_use = |path: &PathBuf| {
             fs::File::open(path.with_extension("lock"))

@@ -77,7 +77,7 @@ pub(super) fn offer_groups(
         for (&place, found) in batch.iter().zip(found) {
             let outcome = if found.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
             let witnessed = || unroller.witnessed(&pieces.rests[place]);
-            work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None));
+            work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None, None));
             groups.extend(found);
         }
     }

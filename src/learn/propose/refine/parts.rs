@@ -139,7 +139,11 @@ impl Head {
             coverage.negatives.minimum().filter(|_| outcome == Outcome::ProvesNegative).map(|at| examples.negatives[at])
         };
         let example = || examples.positives[coverage.positives.minimum().unwrap_or(0)];
-        work.journal.note_lazily(Via::Refining, outcome, &|| (witnessed(tester, &clause(), example()), negative()));
+        // A clause that is closed comes with its parent's coverage.
+        let is_closed = matches!(outcome, Outcome::NoAnswer | Outcome::NoGain | Outcome::Duplicate);
+        let proved = || (!is_closed).then(|| coverage.counts());
+        work.journal
+            .note_lazily(Via::Refining, outcome, &|| (witnessed(tester, &clause(), example()), negative(), proved()));
     }
 
     /// Puts the clause that some parts make in the pool, if it is worth keeping and is allowed. True if the pool then

@@ -40,6 +40,7 @@ impl Grounding {
             places_left,
             outcome,
             negative,
+            proved: None,
             clause: None,
         }
     }

@@ -1,0 +1,31 @@
+//! What the panes and the dialogs work on: the shell, the files, and the runs.
+
+use crate::tui::files::Files;
+use crate::tui::jobs::results::Results;
+use crate::tui::learner::Learner;
+use crate::tui::shell::Shell;
+use std::sync::Arc;
+
+pub(crate) struct Context {
+    pub(crate) shell: Shell,
+    pub(crate) files: Files,
+    pub(crate) learner: Learner,
+}
+
+impl Context {
+    pub(crate) fn is_stale(&self) -> bool {
+        self.learner.is_stale(&self.files)
+    }
+
+    pub(crate) fn errors(&self) -> usize {
+        self.learner.errors(&self.files)
+    }
+
+    /// The results, or else none and a word in the status line.
+    pub(crate) fn require_results(&mut self) -> Option<Arc<Results>> {
+        if self.learner.results.is_none() {
+            self.shell.say("Nothing has been learned yet.");
+        }
+        self.learner.results.clone()
+    }
+}

@@ -1,0 +1,16 @@
+//! The dialogs: what each shows, and how keys work in them.
+
+pub(crate) mod attempt;
+pub(crate) mod diagnostics;
+pub(crate) mod evaluation;
+pub(crate) mod export;
+pub(crate) mod generalisation;
+pub(crate) mod history;
+pub(crate) mod input;
+pub(crate) mod library;
+pub(crate) mod menus;
+pub(crate) mod proof;
+pub(crate) mod query;
+pub(crate) mod settings;
+pub(crate) mod survey;
+pub(crate) mod why_not;

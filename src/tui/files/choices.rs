@@ -1,0 +1,99 @@
+//! Edits that the workbench makes for the user: a drop, a ban, a label, a remedy.
+//!
+//! One may change several files, and the focus need not be in any of them. Undo takes it back whole.
+
+use super::Files;
+use crate::problem::File;
+use crate::tui::document::Document;
+use crate::tui::editor::Editor;
+use crate::tui::keys::actions::Action;
+use crate::tui::shell::Shell;
+use rustc_hash::FxHasher;
+use std::hash::{Hash, Hasher};
+
+/// One such edit, with a hash of each file's text before it and after it.
+pub(crate) struct Choice {
+    what: String,
+    before: [u64; 4],
+    after: [u64; 4],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Direction {
+    Undo,
+    Redo,
+}
+
+impl Direction {
+    /// Takes one step in an editor's history. False if there is none.
+    pub(crate) fn step(self, editor: &mut Editor) -> bool {
+        if self == Direction::Undo { editor.undo() } else { editor.redo() }
+    }
+}
+
+fn hash_of(document: &Document) -> u64 {
+    let mut hasher = FxHasher::default();
+    document.editor.lines().hash(&mut hasher);
+    hasher.finish()
+}
+
+impl Files {
+    /// Makes an edit that one undo takes back. `what` names it, as in "the drop".
+    pub(crate) fn choose(&mut self, what: &str, edit: impl FnOnce(&mut Files)) {
+        let before = self.documents.each_ref().map(hash_of);
+        edit(self);
+        let after = self.documents.each_ref().map(hash_of);
+        if before != after {
+            self.done.push(Choice { what: what.to_owned(), before, after });
+            self.undone.clear();
+        }
+    }
+
+    pub(crate) fn set_metarules(&mut self, shell: &mut Shell, what: &str, text: &str) {
+        if self.document(File::Metarules).editor.holds(text) {
+            return shell.say("metarules.txt says so already, on a line that holds other metarules too.");
+        }
+        self.choose(what, |files| files.document(File::Metarules).editor.set_text(text));
+        let (undo, save) = (shell.key(Action::Undo), shell.key(Action::Save));
+        shell.say(format!("Edited metarules.txt. {undo} takes it back, and {save} saves."));
+    }
+
+    /// Undoes or redoes the last choice, unless the `focused` file has been edited since. Then it is
+    /// that edit. With no file in focus, and no choice, it is the last edit to the metarules.
+    pub(crate) fn retrace(&mut self, shell: &mut Shell, direction: Direction, focused: Option<File>) {
+        let is_undo = direction == Direction::Undo;
+        if let Some(what) = self.retrace_choice(shell, direction, focused) {
+            shell.say(format!("{} {what}.", if is_undo { "Undid" } else { "Redid" }));
+        } else if !direction.step(&mut self.document(focused.unwrap_or(File::Metarules)).editor) {
+            shell.say(if is_undo { "Nothing to undo." } else { "Nothing to redo." });
+        }
+    }
+
+    /// Gives the name of the choice, if it could be undone or redone.
+    fn retrace_choice(&mut self, shell: &mut Shell, direction: Direction, focused: Option<File>) -> Option<String> {
+        let (from, to) = match direction {
+            Direction::Undo => self.done.last().map(|choice| (choice.after, choice.before))?,
+            Direction::Redo => self.undone.last().map(|choice| (choice.before, choice.after))?,
+        };
+        let changed: Vec<File> =
+            File::ALL.into_iter().filter(|&file| from[file as usize] != to[file as usize]).collect();
+        if changed.iter().chain(&focused).any(|&file| hash_of(&self.documents[file as usize]) != from[file as usize]) {
+            return None;
+        }
+        for file in changed {
+            let document = self.document(file);
+            let was_saved = !document.is_unsaved();
+            while hash_of(document) != to[file as usize] && direction.step(&mut document.editor) {}
+            // The settings were written at once, so they are written back at once.
+            if file == File::Settings && was_saved && self.sources.foreign.is_none() {
+                self.save(shell, file);
+            }
+        }
+        let (source, target) = match direction {
+            Direction::Undo => (&mut self.done, &mut self.undone),
+            Direction::Redo => (&mut self.undone, &mut self.done),
+        };
+        target.extend(source.pop());
+        target.last().map(|choice| choice.what.clone())
+    }
+}

@@ -1,0 +1,102 @@
+//! Opening a problem. One in another format is converted in the background, since that runs its generators.
+
+use super::Files;
+use crate::engine::Cancel;
+use crate::problem::Choices;
+use crate::problem::Error;
+use crate::problem::File;
+use crate::problem::Foreign;
+use crate::problem::Sources;
+use crate::tui::document::Document;
+use crate::tui::files::disk::convert;
+use crate::tui::files::disk::converted;
+use crate::tui::files::disk::text_of;
+use crate::tui::files::disk::watch_files;
+use crate::tui::intent::Intent;
+use crate::tui::intent::Prompt;
+use crate::tui::jobs::message::Message;
+use crate::tui::jobs::watcher::Watcher;
+use crate::tui::shell::Shell;
+use crate::tui::text::row::Row;
+use crate::tui::text::theme::Role;
+use crate::tui::user::Recovery;
+use crate::tui::widgets::dialog::Dialog;
+use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::list::Entry;
+use crate::tui::widgets::list::Move;
+use std::path::Path;
+use std::path::PathBuf;
+
+/// A problem that is watched and not read yet. In that order, no change falls between the two.
+pub(crate) struct Watched {
+    pub(crate) folder: PathBuf,
+    choices: Choices,
+    foreign: Option<Foreign>,
+    watcher: Watcher,
+}
+
+impl Watched {
+    pub(crate) fn new(shell: &Shell, path: &Path, choices: Choices) -> Result<Watched, Error> {
+        let foreign = Foreign::of(path, &choices)?;
+        let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let watcher = watch_files(shell, &folder, foreign, Vec::new());
+        Ok(Watched { folder, choices, foreign, watcher })
+    }
+
+    /// Starts to convert it, under a dialog that gives that up when it is closed. False for a
+    /// problem in toil's own format, which needs no conversion.
+    pub(crate) fn begin_conversion(&self, shell: &mut Shell) -> bool {
+        let Some(foreign) = self.foreign else { return false };
+        let title = format!("Opening {}", self.folder.file_name().unwrap_or_default().display());
+        let row = Row::new(Role::Muted, format!("Reading it as {}…", foreign.name()));
+        let task = Some(convert(shell, self.folder.clone(), self.choices.clone()));
+        shell.open(Dialog { task, ..Dialog::new(Purpose::Opening, title, vec![row.into()]) });
+        true
+    }
+
+    /// Reads it, and waits for any conversion.
+    pub(crate) fn read(self, shell: &mut Shell) -> Result<Files, Error> {
+        let sources = match self.foreign {
+            Some(_) => converted(&self.folder, &self.choices, &Cancel::default())?,
+            None => Sources::beside(&self.folder, &self.choices),
+        };
+        self.into_files(shell, sources)
+    }
+
+    pub(crate) fn into_files(self, shell: &mut Shell, sources: Sources) -> Result<Files, Error> {
+        let mut files = Files::none(self.choices);
+        for file in File::ALL {
+            *files.document(file) = Document::new(&self.folder, file, text_of(&self.folder, &sources, file)?);
+        }
+        files.sources = sources;
+        if self.foreign.is_none() {
+            files.sources.note_loaded_files([&files.text(File::Examples), &files.text(File::Background)]);
+        }
+        let send = shell.sender();
+        files.recovery = Some(Recovery::new(&shell.user, &self.folder, move |trouble| send(Message::Trouble(trouble))));
+        files.watcher = Some(self.watcher);
+        files.folder = self.folder;
+        if !files.sources.loaded.is_empty() {
+            files.watch_loaded_files(shell);
+        }
+        Ok(files)
+    }
+}
+
+/// Data alone does not say which relation to learn, so that is asked. True if `path` is such data.
+pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
+    let with_target = Choices { targets: vec![String::new()], ..Choices::default() };
+    let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
+    let columns = if is_data && path.is_file() { crate::problem::columns_of(path) } else { Vec::new() };
+    if !columns.is_empty() {
+        let entry =
+            |name: String| Entry::new(Row::plain(&name), Row::default(), Intent::OpenTable(path.to_owned(), name));
+        let mut dialog = Dialog::new(Purpose::Pick, "Column to learn", columns.into_iter().map(entry).collect());
+        // Labels usually stand last.
+        dialog.go(Move::LAST);
+        shell.open(dialog);
+    } else if is_data {
+        shell.open(Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn, or column", ""));
+    }
+    is_data
+}

@@ -1,0 +1,124 @@
+//! Saving and leaving. Nothing here may lose text.
+
+use std::path::{Path, PathBuf};
+
+use super::Files;
+use crate::problem::{File, write_own};
+use crate::tui::intent::Intent;
+use crate::tui::shell::Effect;
+use crate::tui::shell::Shell;
+use crate::tui::text::row::Row;
+use crate::tui::text::theme::Role;
+use crate::tui::widgets::dialog::Dialog;
+
+impl Files {
+    fn unsaved_names(&self) -> Vec<&'static str> {
+        self.documents.iter().filter(|document| document.is_unsaved()).map(|document| document.file.name()).collect()
+    }
+
+    /// Exits or opens another problem, asking first if there are unsaved edits.
+    pub(crate) fn leave_for(&mut self, shell: &mut Shell, next: Intent) {
+        let names = self.unsaved_names();
+        if names.is_empty() {
+            return shell.request(Intent::DiscardThen(next.into()));
+        }
+        let rows = vec![Row::plain(format!("There are unsaved edits in {}.", in_words(&names)))];
+        let keep = match self.sources.foreign {
+            Some(_) => ("Import…", Intent::AskForImport(next.clone().into())),
+            None => ("Save", Intent::SaveThen(next.clone().into())),
+        };
+        let buttons = [keep, ("Discard them", Intent::DiscardThen(next.into())), ("Cancel", Intent::Nothing)];
+        shell.open(Dialog::choice("Save before leaving?", rows, buttons));
+    }
+
+    /// True if nothing is unsaved afterwards.
+    pub(crate) fn save_all(&mut self, shell: &mut Shell) -> bool {
+        if self.sources.foreign.is_some() {
+            self.offer_import(shell, Intent::Nothing);
+            return false;
+        }
+        // A change on disk that no event has reported yet must not be overwritten.
+        self.refresh(shell);
+        let (names, mut all_saved) = (self.unsaved_names(), true);
+        for file in File::ALL {
+            all_saved &= !self.document(file).is_unsaved() || self.save(shell, file);
+        }
+        if all_saved {
+            shell.say(if names.is_empty() {
+                "Everything is saved.".into()
+            } else {
+                format!("Saved {}.", in_words(&names))
+            });
+        }
+        self.keep_unsaved();
+        all_saved
+    }
+
+    pub(crate) fn save(&mut self, shell: &mut Shell, file: File) -> bool {
+        // Once the folder is back, a table that it lacked would count as removed.
+        let is_gone = !self.folder.exists();
+        let mut tables = self.sources.tables.iter().filter(|_| is_gone);
+        let restored = tables.try_for_each(|table| write_own(&table.path, &table.text));
+        if shell.or_complain(restored).is_none() {
+            return false;
+        }
+        let document = self.document(file);
+        if document.theirs.is_some() {
+            self.show_conflict(shell, file);
+            return false;
+        } else if let Some(cause) = document.unreadable.clone() {
+            self.ask_to_replace(shell, file, cause);
+            return false;
+        }
+        let Err(error) = document.save() else { return true };
+        let (title, rows) = (
+            format!("{} is not saved", file.name()),
+            vec![Row::new(Role::Bad, error.summary()), Row::plain("The text is still in the editor.")],
+        );
+        let dialog = match document.format.encode(&document.editor.text()) {
+            Ok(_) => Dialog::choice(title, rows, [("OK", Intent::Nothing)]),
+            Err(_) => Dialog::choice(
+                title,
+                rows,
+                [("Save it as UTF-8", Intent::SaveAsUtf8(file)), ("Cancel", Intent::Nothing)],
+            ),
+        };
+        shell.open(dialog);
+        false
+    }
+
+    pub(crate) fn save_as_utf8(&mut self, shell: &mut Shell, file: File) {
+        self.refresh(shell);
+        let document = self.document(file);
+        document.format = document.format.in_utf8();
+        if self.save(shell, file) {
+            self.save_all(shell);
+        }
+    }
+
+    pub(crate) fn edit_outside(&mut self, shell: &mut Shell, file: File) {
+        if self.sources.foreign.is_some() {
+            return self.offer_import(shell, Intent::Nothing);
+        }
+        self.refresh(shell);
+        if !self.document(file).is_unsaved() || self.save(shell, file) {
+            self.keep_unsaved();
+            let document = self.document(file);
+            let effect = Effect::Edit(document.path.clone(), document.editor.cursor().0 + 1);
+            shell.effects.push_back(effect);
+        }
+    }
+}
+
+fn in_words(names: &[&str]) -> String {
+    match names {
+        [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// A path as it is typed, where `~` is the home folder.
+pub(crate) fn typed_path(typed: &str) -> PathBuf {
+    let under_home = Path::new(typed.trim()).strip_prefix("~").ok().zip(std::env::home_dir());
+    under_home.map_or_else(|| typed.trim().into(), |(rest, home)| home.join(rest))
+}

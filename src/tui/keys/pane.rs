@@ -1,0 +1,36 @@
+//! The names of the panes.
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Pane {
+    Examples,
+    Background,
+    Metarules,
+    Log,
+    Buffer,
+    Learned,
+    Hypothesis,
+}
+
+use crate::problem::File;
+use Pane::{Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules};
+
+impl Pane {
+    pub(crate) const ALL: [Pane; 7] = [Examples, Background, Metarules, Log, Buffer, Learned, Hypothesis];
+
+    pub(crate) fn title(self) -> &'static str {
+        ["Examples", "Background", "Metarules", "Log", "Buffer", "Learned metarules", "Hypothesis"][self as usize]
+    }
+
+    /// The file that an editor shows.
+    pub(crate) fn file(self) -> Option<File> {
+        File::ALL[..3].get(self as usize).copied()
+    }
+
+    pub(crate) fn of(file: File) -> Option<Pane> {
+        Pane::ALL[..3].get(file as usize).copied()
+    }
+
+    pub(crate) fn shifted(self, by: isize) -> Pane {
+        Pane::ALL[(self as isize + by).rem_euclid(Pane::ALL.len() as isize) as usize]
+    }
+}

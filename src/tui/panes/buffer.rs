@@ -1,0 +1,56 @@
+//! The Buffer pane: the log's selected attempt in full. The keys that pace the search are the log's.
+
+use crate::tui::context::Context;
+use crate::tui::dialogs::attempt::LABEL_WIDTH;
+use crate::tui::dialogs::attempt::attempt_rows;
+use crate::tui::intent::Intent;
+use crate::tui::keys::actions::Action;
+use crate::tui::keys::pane::Pane;
+use crate::tui::panes::component::Click;
+use crate::tui::panes::component::Component;
+use crate::tui::panes::component::draw_frame;
+use crate::tui::text::row::Row;
+use crate::tui::text::row::grouped;
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::canvas::Selected;
+use crate::tui::widgets::list::Move;
+use crate::tui::widgets::list::Scroll;
+use ratatui::layout::Rect;
+
+#[derive(Default)]
+pub(crate) struct BufferPane {
+    scroll: Scroll,
+}
+
+impl Component for BufferPane {
+    fn draw(&mut self, canvas: &mut Canvas, area: Rect, context: &mut Context) {
+        let log = &context.learner.log;
+        let number = log.selected().map_or(String::new(), |attempt| format!("attempt {}", grouped(attempt.number)));
+        let inside = draw_frame(canvas, area, &context.shell, Pane::Buffer, Row::plain(number));
+        let (Some(parsed), Some(attempt)) = (&log.parsed, log.selected()) else { return };
+        let rows = attempt_rows(parsed, attempt, inside.width.into());
+        let lines: Vec<Row> = rows.iter().flat_map(|row| row.wrapped(inside.width.into(), LABEL_WIDTH)).collect();
+        canvas.list(inside, lines.len(), &mut self.scroll, Selected::Hidden, |index| lines[index].clone().into());
+    }
+
+    /// Drawing brings the first line in view back within the rows.
+    fn act(&mut self, action: Action, _: &mut Context) {
+        if let Some(movement) = Move::of(action) {
+            self.scroll.go(movement, usize::MAX);
+        }
+    }
+
+    fn hints(&self, _: &Context) -> Vec<Action> {
+        vec![Action::Pause, Action::Step, Action::StepBack, Action::NextNew, Action::Slow, Action::FullSpeed]
+    }
+
+    fn click(&mut self, click: Click, context: &mut Context) {
+        if click.is_double {
+            context.shell.request(Intent::Act(Action::Inspect));
+        }
+    }
+
+    fn scroll(&mut self, rows: isize, _: &mut Context) {
+        self.scroll.go(Move::By(rows), usize::MAX);
+    }
+}

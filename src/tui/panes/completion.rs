@@ -1,0 +1,52 @@
+//! The names that may complete a word in an editor.
+
+use crate::logic::Functor;
+use crate::problem::File;
+use crate::syntax::built_in_names;
+use crate::tui::intent::Intent;
+use crate::tui::jobs::parsed::Parsed;
+use crate::tui::text::row::Row;
+use crate::tui::text::theme::Role;
+use crate::tui::widgets::list::Entry;
+use rustc_hash::FxHashSet;
+
+const MOST_COMPLETIONS: usize = 200;
+
+/// Where a name comes from. The list is in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Own,
+    Keyword,
+    Library,
+}
+
+pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) -> Vec<Entry> {
+    let keywords: &[&str] = match file {
+        File::Examples => &["pos", "neg"],
+        File::Background => &["body_pred"],
+        _ => &["drop", "ban", "where"],
+    };
+    let mut names: Vec<(Rank, String, String)> =
+        keywords.iter().map(|&word| (Rank::Keyword, word.into(), String::new())).collect();
+    if file == File::Metarules {
+        names.extend(built_in_names().map(|name| (Rank::Keyword, name.into(), "metarule".into())));
+    }
+    if let Some(Parsed { problem, .. }) = parsed {
+        let named = |rank, functor: Functor| (rank, problem.show(functor.name), format!("/{}", functor.arity));
+        let own = problem.database.own().chain(problem.examples.targets.iter().copied());
+        names.extend(own.map(|functor| named(Rank::Own, functor)));
+        if file == File::Metarules {
+            names.extend(
+                problem.metarules.iter().filter_map(|entry| Some((Rank::Own, entry.name.clone()?, "metarule".into()))),
+            );
+        } else {
+            names.extend(problem.database.callable().map(|functor| named(Rank::Library, functor)));
+        }
+    }
+    names.retain(|(_, name, _)| name.starts_with(prefix) && name != prefix);
+    names.sort();
+    let mut seen = FxHashSet::default();
+    names.retain(|(_, name, _)| seen.insert(name.clone()));
+    let entry = |(_, name, note)| Entry::new(Row::plain(&name), Row::new(Role::Muted, note), Intent::Complete(name));
+    names.into_iter().take(MOST_COMPLETIONS).map(entry).collect()
+}

@@ -1,0 +1,14 @@
+//! Reading the TOML files of the config and the themes.
+
+use serde::de::DeserializeOwned;
+
+/// The value, or the line and the cause of a fault.
+pub(crate) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    toml::from_str(text).map_err(|error| {
+        format!("line {}: {}", line_at(text, error.span().unwrap_or_default().start), error.message().trim())
+    })
+}
+
+pub(crate) fn line_at(text: &str, byte: usize) -> usize {
+    text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
+}

@@ -1,0 +1,9 @@
+//! What panes and dialogs are drawn with.
+
+pub(crate) mod canvas;
+pub(crate) mod dialog;
+pub(crate) mod dialog_view;
+pub(crate) mod list;
+pub(crate) mod plot;
+pub(crate) mod task;
+pub(crate) mod text_view;
