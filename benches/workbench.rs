@@ -159,30 +159,24 @@ fn idle_and_flooded() {
     }
 }
 
-/// From the key that comments the last line of a file out, or in, until the header has the new result.
+/// From an edit until the header has the score of a new program. The edit adds or removes a space, so
+/// the problem stays one that can be solved, and is read and learned afresh.
 fn editing(home: &Home, folder: &str) {
     let mut terminal = home.open(&[folder], SIZE);
-    for (what, editor, line) in [("an example", F2, "pos"), ("a fact", F3, "")] {
-        let text = home.read(&format!("{folder}/{}.pl", if line.is_empty() { "background" } else { "examples" }));
-        let is_clause = |own: &&str| own.starts_with(line) && own.ends_with('.') && own.starts_with(char::is_lowercase);
-        let number = text.lines().count() - text.lines().rev().take_while(|own| !is_clause(own)).count();
-        terminal
-            .until("a result", is_idle)
-            .send(editor)
-            .send(&ctrl('g'))
-            .send(&format!("{number}\r"))
-            .shows(&format!(" {number}:1 ┛"));
+    for (what, editor) in [("the examples", F2), ("the background", F3)] {
+        terminal.until("a result", is_idle).send(editor);
         let times = (0..40).map(|count| {
             terminal.rest(Duration::from_millis(20));
-            let start = Instant::now();
-            terminal.send(&ctrl('d'));
-            let is_shown = |screen: &vt100::Screen| screen.contents().contains("● unsaved") == (count % 2 == 0);
-            terminal.until("the result", |screen| {
-                is_shown(screen) && (is_idle(screen) || header(screen).contains("error"))
+            let (start, is_added) = (Instant::now(), count % 2 == 0);
+            terminal.send(if is_added { " " } else { "\x7f" }).until("a program", |screen| {
+                let has_program = is_idle(screen) || header(screen).contains("best so far");
+                has_program && screen.contents().contains("● unsaved") == is_added
             });
-            start.elapsed()
+            let time = start.elapsed();
+            terminal.until("the end of the run", is_idle);
+            time
         });
-        report(&format!("{folder}: an edit of {what} to the hypothesis"), times.collect());
+        report(&format!("{folder}: an edit of {what} to a program"), times.collect());
     }
 }
 
@@ -238,7 +232,17 @@ fn main() {
         let folders = given.iter().map(String::as_str).chain(given.is_empty().then_some(bundled));
         folders.filter(|_| wants(part)).for_each(|folder| measure(&home, folder));
     };
-    each("edit", "graph", editing);
+    if given.is_empty() && wants("edit") {
+        let list = String::from_utf8(home.toil(&["new", "--list"]).stdout).unwrap();
+        for name in list.lines().filter_map(|line| line.split(' ').next()) {
+            let home = Home::with(name);
+            // A table has no editor of its own.
+            if home.path(name).join("examples.pl").exists() {
+                editing(&home, name);
+            }
+        }
+    }
+    given.iter().filter(|_| wants("edit")).for_each(|folder| editing(&home, folder));
     each("drop", "graph", dropping);
     each("watch", "grid9", watching);
     each("keys", "grid5", while_learning);

@@ -78,7 +78,7 @@ fn svg(screen: &Screen) -> String {
 fn picture() {
     let home = Home::with("family");
     home.write("config/toil/config.toml", "theme = \"dark\"");
-    let mut terminal = home.open(&["family"], (156, 34));
+    let mut terminal = home.open(&["family"], (160, 38));
     terminal
         .shows("2 clauses of 27")
         .send(&ctrl('l'))

@@ -258,6 +258,7 @@ impl Observer for Feed {
         costs.push((time, program.iter().map(Rule::length).sum::<usize>() + errors));
         let clauses = program.iter().map(|clause| clause_text(problem.terms(), problem.operators(), clause)).collect();
         self.shared().best = Some(Arc::new(BestSoFar { clauses, proved, examples, costs }));
+        (self.wake)();
     }
 
     fn is_abandoned(&self) -> bool {

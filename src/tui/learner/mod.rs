@@ -34,7 +34,7 @@ use std::time::Instant;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(4);
 const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 /// A run's best program takes the place of the last results after this long, so that quick runs do not flicker.
-const BEST_SHOWN_AFTER: Duration = Duration::from_millis(150);
+const BEST_SHOWN_AFTER: Duration = Duration::from_millis(20);
 /// How often a run's progress is drawn.
 const TICK: Duration = Duration::from_millis(40);
 
@@ -137,7 +137,8 @@ impl Learner {
 
     /// When [`Learner::tick`] next has work.
     pub(crate) fn deadline(&self, now: Instant) -> Option<Instant> {
-        let frame = self.job.as_ref().filter(|job| !job.progress.is_waiting).map(|_| now + TICK);
+        let running = self.job.as_ref().filter(|job| !job.progress.is_waiting);
+        let frame = running.map(|job| now + if job.is_slow(now) { TICK } else { BEST_SHOWN_AFTER - job.time(now) });
         self.learn_at.into_iter().chain(frame).min()
     }
 
