@@ -1,8 +1,9 @@
-//! Times whole runs of the real command, with their peak memory: `cargo bench --bench learning [-- PROBLEM…]`.
+//! Times whole runs of the real command, with their peak memory:
+//! `cargo bench --bench learning [-- PROBLEM…]`.
 //!
-//! With no PROBLEM it runs bundled and generated ones, and `--search` runs those that widen the search instead.
-//! `--tables` learns from tables and predicts their rows.
-//! Where `swipl` is installed, plain Prolog is timed beside it.
+//! With no PROBLEM it runs bundled and generated ones, and `--search` runs those that widen the
+//! search instead. `--tables` learns from tables and predicts their rows. Where `swipl` is
+//! installed, plain Prolog is timed beside it.
 
 mod problems;
 #[path = "../tests/support/mod.rs"]
@@ -44,10 +45,11 @@ fn measure(home: &Home, program: &str, args: &[&str]) -> Option<Measured> {
     // Watching takes time, so memory has a run of its own.
     let (mut child, mut peak) = (spawn()?, None);
     while child.try_wait().unwrap().is_none() {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kilobytes = status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
+        });
         peak = peak.max(kilobytes);
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -70,14 +72,21 @@ fn report(what: &str, Measured { seconds, megabytes }: Measured, beside: &str) {
 
 fn beside(own: Measured, other: Option<Measured>) -> String {
     other
-        .map(|other| format!("SWI-Prolog {:.3} s, {:.1} times as long", other.seconds, other.seconds / own.seconds))
+        .map(|other| {
+            format!(
+                "SWI-Prolog {:.3} s, {:.1} times as long",
+                other.seconds,
+                other.seconds / own.seconds
+            )
+        })
         .unwrap_or_default()
 }
 
 /// A run that takes long is timed on one thread too.
 fn learn(home: &Home, what: &str, problem: &str) {
     let measured = toil(home, &["learn", problem]);
-    let alone = (measured.seconds > 0.6).then(|| toil(home, &["learn", problem, "--threads", "1"]).seconds);
+    let alone =
+        (measured.seconds > 0.6).then(|| toil(home, &["learn", problem, "--threads", "1"]).seconds);
     report(
         what,
         measured,
@@ -91,11 +100,14 @@ fn learn(home: &Home, what: &str, problem: &str) {
 fn search(home: &Home, what: &str, problem: &str) -> f64 {
     let args = ["learn", problem, "--threads", "1"];
     let (measured, output) = (toil(home, &args), home.toil(&args));
-    let (program, notes) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let (program, notes) =
+        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     let best = notes.split_once("best after ").map_or("nothing", |(_, time)| time.trim());
     let clauses = program.lines().filter(|line| !line.starts_with(['%', ':'])).count();
-    let both = (measured.seconds > 1.0).then(|| toil(home, &["learn", problem, "--threads", "2"]).seconds);
-    let gain = both.map(|both| format!("; {:.2} times as fast on two threads", measured.seconds / both));
+    let both =
+        (measured.seconds > 1.0).then(|| toil(home, &["learn", problem, "--threads", "2"]).seconds);
+    let gain =
+        both.map(|both| format!("; {:.2} times as fast on two threads", measured.seconds / both));
     report(what, measured, &format!("{clauses} clauses after {best}{}", gain.unwrap_or_default()));
     measured.seconds
 }
@@ -103,10 +115,12 @@ fn search(home: &Home, what: &str, problem: &str) -> f64 {
 /// The bundled problems that have no settings, with the median of their times.
 fn without_settings(home: &Home) {
     let (listing, mut times) = (home.toil(&["new", "--list"]).stdout, Vec::new());
-    for name in String::from_utf8_lossy(&listing).lines().filter_map(|line| line.split(' ').next()) {
+    for name in String::from_utf8_lossy(&listing).lines().filter_map(|line| line.split(' ').next())
+    {
         let folder = format!("plain_{name}");
         generated(home, &folder, &["--from", name]);
-        let settings = std::fs::read_to_string(home.path(&format!("{folder}/toil.toml"))).unwrap_or_default();
+        let settings =
+            std::fs::read_to_string(home.path(&format!("{folder}/toil.toml"))).unwrap_or_default();
         if !settings.contains('=') {
             times.push(search(home, &format!("no settings: {name}"), &folder));
         }
@@ -117,7 +131,9 @@ fn without_settings(home: &Home) {
 
 /// Long clauses, kinship, recursion and noise, each on ten times the examples in turn.
 fn searches(home: &Home) {
-    for (count, noise) in [(1_000, 0), (10_000, 0), (100_000, 0), (1_000, 10), (10_000, 10), (100_000, 10)] {
+    for (count, noise) in
+        [(1_000, 0), (10_000, 0), (100_000, 0), (1_000, 10), (10_000, 10), (100_000, 10)]
+    {
         problems::scenes(home, "scenes", count, noise);
         search(home, &format!("long clauses: {count} scenes, {noise}% wrong"), "scenes");
     }
@@ -132,13 +148,22 @@ fn searches(home: &Home) {
 }
 
 fn tables(home: &Home) {
-    for (rows, columns, classes) in [(1_000, 20, 3), (100_000, 20, 3), (2_000, 300, 3), (5_000, 20, 20)] {
+    for (rows, columns, classes) in
+        [(1_000, 20, 3), (100_000, 20, 3), (2_000, 300, 3), (5_000, 20, 20)]
+    {
         problems::table(home, "table.csv", rows, columns, classes);
         let predict = ["predict", "table.csv", "table.csv", "--target", "label"];
         let (measured, output) = (toil(home, &predict), home.toil(&predict));
         let notes = String::from_utf8_lossy(&output.stderr);
-        let agreed = notes.lines().find_map(|line| line.split_once("replaces; ")).map_or("", |parts| parts.1);
-        report(&format!("predict: {rows} rows, {columns} columns, {classes} classes"), measured, agreed);
+        let agreed = notes
+            .lines()
+            .find_map(|line| line.split_once("replaces; "))
+            .map_or("", |parts| parts.1);
+        report(
+            &format!("predict: {rows} rows, {columns} columns, {classes} classes"),
+            measured,
+            agreed,
+        );
     }
 }
 
@@ -150,11 +175,22 @@ fn metarules_beside_prolog(home: &Home, name: &str) {
     let problem = "pairs";
     problems::copy(home, &home.path(name), problem, Some("meta_monadic.\nmeta_dyadic.\n"));
     let (baseline, own) = (format!("{BENCHES}/baseline.pl"), toil(home, &["metarules", problem]));
-    if let Ok(counted) = Command::new("swipl").args([&baseline, problem]).current_dir(home.path("")).output() {
-        let learned = home.toil(&["metarules", problem]).stdout.iter().filter(|&&byte| byte == b'\n').count();
-        assert_eq!(String::from_utf8_lossy(&counted.stdout).trim(), learned.to_string(), "the two do different work");
+    if let Ok(counted) =
+        Command::new("swipl").args([&baseline, problem]).current_dir(home.path("")).output()
+    {
+        let learned =
+            home.toil(&["metarules", problem]).stdout.iter().filter(|&&byte| byte == b'\n').count();
+        assert_eq!(
+            String::from_utf8_lossy(&counted.stdout).trim(),
+            learned.to_string(),
+            "the two do different work"
+        );
     }
-    report(&format!("metarules of {name}"), own, &beside(own, measure(home, "swipl", &[&baseline, problem])));
+    report(
+        &format!("metarules of {name}"),
+        own,
+        &beside(own, measure(home, "swipl", &[&baseline, problem])),
+    );
 }
 
 fn engine(home: &Home) {
@@ -200,12 +236,18 @@ fn main() {
     } else if std::env::args().any(|arg| arg == "--tables") {
         tables(&home);
     } else if given.is_empty() {
-        ["family", "grammar", "grid", "robot"].iter().for_each(|name| generated(&home, name, &["--from", name]));
+        ["family", "grammar", "grid", "robot"]
+            .iter()
+            .for_each(|name| generated(&home, name, &["--from", name]));
         ["family", "graph", "grammar", "grid", "robot"]
             .iter()
             .for_each(|name| learn(&home, &format!("bundled: {name}"), name));
         for reduction in ["reduction=none", "reduction=plotkin", "reduction=mdl"] {
-            report(&format!("bundled: grid, {reduction}"), toil(&home, &["learn", "grid", "--set", reduction]), "");
+            report(
+                &format!("bundled: grid, {reduction}"),
+                toil(&home, &["learn", "grid", "--set", reduction]),
+                "",
+            );
         }
         ["graph", "grid"].iter().for_each(|name| metarules_beside_prolog(&home, name));
         engine(&home);

@@ -1,6 +1,8 @@
-//! Measures the real workbench through a pseudo-terminal: `cargo bench --bench workbench [-- [--PART] PROBLEM…]`.
+//! Measures the real workbench through a pseudo-terminal: `cargo bench --bench workbench [--
+//! [--PART] PROBLEM…]`.
 //!
-//! The parts are `edit`, `drop`, `watch`, `keys` and `memory`; by default, all. A PROBLEM replaces the bundled ones.
+//! The parts are `edit`, `drop`, `watch`, `keys` and `memory`; by default, all. A PROBLEM replaces
+//! the bundled ones.
 
 mod problems;
 #[path = "../tests/support/mod.rs"]
@@ -36,11 +38,20 @@ fn key_to_frame(terminal: &mut Terminal, key: &str, (line, column): (usize, usiz
 fn report(what: &str, mut times: Vec<Duration>) {
     times.sort();
     let at = |percent: usize| times[(times.len() - 1) * percent / 100].as_secs_f64() * 1e3;
-    println!("{what:66} median {:5.1} ms   p99 {:5.1} ms   ({} samples)", at(50), at(99), times.len());
+    println!(
+        "{what:66} median {:5.1} ms   p99 {:5.1} ms   ({} samples)",
+        at(50),
+        at(99),
+        times.len()
+    );
 }
 
 /// Types a comment at the start of `line`, at a fast typist's uneven pace, and takes it back.
-fn typing(terminal: &mut Terminal, line: usize, mut before_key: impl FnMut(&mut Terminal)) -> Vec<Duration> {
+fn typing(
+    terminal: &mut Terminal,
+    line: usize,
+    mut before_key: impl FnMut(&mut Terminal),
+) -> Vec<Duration> {
     key_to_frame(terminal, "%", (line, 2));
     let press = |count: usize| {
         terminal.rest(Duration::from_millis(count as u64 * 37 % 100));
@@ -70,7 +81,10 @@ fn while_learning(home: &Home, folder: &str) {
             terminal.send(F5).until("a run", is_learning).rest(Duration::from_millis(10));
         }
     };
-    report(&format!("{folder}: key to frame, while it is being learned"), typing(&mut terminal, 1, keep_busy));
+    report(
+        &format!("{folder}: key to frame, while it is being learned"),
+        typing(&mut terminal, 1, keep_busy),
+    );
 }
 
 fn in_a_long_file() {
@@ -78,7 +92,12 @@ fn in_a_long_file() {
     let facts: String = (0..100_000).map(|n| format!("father(man{n}, child{n}).\n")).collect();
     home.write("family/background.pl", &(home.read("family/background.pl") + &facts));
     let mut terminal = home.open(&["family"], SIZE);
-    terminal.until("a result", is_idle).send(F3).send(&ctrl('g')).send("80000\r").shows(" 80000:1 ┛");
+    terminal
+        .until("a result", is_idle)
+        .send(F3)
+        .send(&ctrl('g'))
+        .send("80000\r")
+        .shows(" 80000:1 ┛");
     report("key to frame, typing at line 80,000 of 100,000", typing(&mut terminal, 80_000, |_| {}));
     let moves = (1..=KEYS).map(|down| key_to_frame(&mut terminal, "\x1b[B", (80_000 + down, 2)));
     report("key to frame, scrolling there", moves.collect());
@@ -97,7 +116,9 @@ fn stopping() {
     };
     terminal.send(F4);
     let times = (0..40).map(|_| {
-        terminal.until("a run", |screen| header(screen).contains("TOIL-3 0%")).rest(Duration::from_millis(300));
+        terminal
+            .until("a run", |screen| header(screen).contains("TOIL-3 0%"))
+            .rest(Duration::from_millis(300));
         let (start, pid) = (Instant::now(), terminal.send("(").pid());
         while has_learner(pid) {
             std::thread::sleep(Duration::from_micros(500));
@@ -115,9 +136,10 @@ fn stopping() {
 fn dropping(home: &Home, folder: &str) {
     let mut terminal = home.open(&[folder], SIZE);
     terminal.until("a result", is_idle).send(&ctrl('n'));
-    for (what, waits) in
-        [("a drop to the hypothesis, with its cost known", true), ("the same, before its cost is known", false)]
-    {
+    for (what, waits) in [
+        ("a drop to the hypothesis, with its cost known", true),
+        ("the same, before its cost is known", false),
+    ] {
         let times = (0..60).map(|count| {
             if waits {
                 terminal.until("the cost", |screen| {
@@ -125,9 +147,9 @@ fn dropping(home: &Home, folder: &str) {
                 });
             }
             let (start, is_dropped) = (Instant::now(), count % 2 == 0);
-            terminal
-                .send(" ")
-                .until("the result", |screen| is_idle(screen) && screen.contents().contains("[ ]") == is_dropped);
+            terminal.send(" ").until("the result", |screen| {
+                is_idle(screen) && screen.contents().contains("[ ]") == is_dropped
+            });
             start.elapsed()
         });
         report(&format!("{folder}: {what}"), times.collect());
@@ -140,10 +162,15 @@ fn idle_and_flooded() {
     let mut terminal = home.open(&["graph"], SIZE);
     terminal.until("a result", is_idle).rest(Duration::from_millis(500));
     let before = usage(&terminal).0;
-    println!("processor time in 10 s of idling: {:?}", usage(terminal.rest(Duration::from_secs(10))).0 - before);
+    println!(
+        "processor time in 10 s of idling: {:?}",
+        usage(terminal.rest(Duration::from_secs(10))).0 - before
+    );
 
-    let attempts = serde_json::from_slice::<serde_json::Value>(&home.toil(&["metarules", "graph", "--json"]).stdout)
-        .unwrap()["attempts"]
+    let attempts = serde_json::from_slice::<serde_json::Value>(
+        &home.toil(&["metarules", "graph", "--json"]).stdout,
+    )
+    .unwrap()["attempts"]
         .as_u64()
         .unwrap();
     let runs = 40_000_000u64.div_ceil(attempts);
@@ -159,8 +186,8 @@ fn idle_and_flooded() {
     }
 }
 
-/// From an edit until the header has the score of a new program. The edit adds or removes a space, so
-/// the problem stays one that can be solved, and is read and learned afresh.
+/// From an edit until the header has the score of a new program. The edit adds or removes a space,
+/// so the problem stays one that can be solved, and is read and learned afresh.
 fn editing(home: &Home, folder: &str) {
     let mut terminal = home.open(&[folder], SIZE);
     for (what, editor) in [("the examples", F2), ("the background", F3)] {
@@ -193,7 +220,8 @@ fn watching(home: &Home, folder: &str) {
         assert!(home.toil(&["learn", folder]).status.success());
         alone.push(start.elapsed());
     }
-    let [watched, alone] = [watched, alone].map(|times| times.into_iter().min().unwrap_or_default().as_secs_f64());
+    let [watched, alone] =
+        [watched, alone].map(|times| times.into_iter().min().unwrap_or_default().as_secs_f64());
     println!(
         "{folder}: {watched:.3} s with the log at full speed, {alone:.3} s from the command line: {:+.0}%",
         (watched / alone - 1.0) * 100.0
@@ -206,22 +234,41 @@ fn editing_all_day() {
     let mut terminal = home.open(&["family"], SIZE);
     terminal.until("a result", is_idle);
     for run in 1..=10_000 {
-        let (line, count) =
-            if run % 2 == 1 { (format!("neg(ancestor(new{run}, ada))."), 9) } else { (String::new(), 8) };
-        terminal.send(&if line.is_empty() { ctrl('z') } else { format!("\x1b[200~{line}\n\x1b[201~") });
-        terminal
-            .until("the result", |screen| is_idle(screen) && header(screen).contains(&format!("0/{count} negatives")));
+        let (line, count) = if run % 2 == 1 {
+            (format!("neg(ancestor(new{run}, ada))."), 9)
+        } else {
+            (String::new(), 8)
+        };
+        terminal.send(&if line.is_empty() {
+            ctrl('z')
+        } else {
+            format!("\x1b[200~{line}\n\x1b[201~")
+        });
+        terminal.until("the result", |screen| {
+            is_idle(screen) && header(screen).contains(&format!("0/{count} negatives"))
+        });
         if run == 100 || run % 2_500 == 0 {
-            println!("resident memory after {run:>6} edits, each learned from: {:.1} MB", usage(&terminal).1);
+            println!(
+                "resident memory after {run:>6} edits, each learned from: {:.1} MB",
+                usage(&terminal).1
+            );
         }
     }
 }
 
 fn main() {
-    let parts: Vec<String> = std::env::args().filter(|arg| arg.starts_with("--") && arg != "--bench").collect();
-    let (wants, home) =
-        (|part: &str| parts.is_empty() || parts.iter().any(|own| own[2..] == *part), Home::with("graph"));
-    assert!(["5", "9"].iter().all(|size| home.toil(&["new", &format!("grid{size}"), "--grid", size]).status.success()));
+    let parts: Vec<String> =
+        std::env::args().filter(|arg| arg.starts_with("--") && arg != "--bench").collect();
+    let (wants, home) = (
+        |part: &str| parts.is_empty() || parts.iter().any(|own| own[2..] == *part),
+        Home::with("graph"),
+    );
+    assert!(
+        ["5", "9"].iter().all(|size| home
+            .toil(&["new", &format!("grid{size}"), "--grid", size])
+            .status
+            .success())
+    );
     let copied = |folder: &String| {
         let name = std::path::Path::new(folder).file_name().unwrap().to_string_lossy().into_owned();
         problems::copy(&home, folder.as_ref(), &name, None);

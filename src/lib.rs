@@ -1,7 +1,9 @@
-//! Meta-Interpretive Learning: from examples and background knowledge, learn metarules and then a Prolog program.
+//! Meta-Interpretive Learning: from examples and background knowledge, learn metarules and then a
+//! Prolog program.
 //!
-//! This crate implements TOIL, from *Meta-Interpretive Learning as Metarule Specialisation* by Stassa Patsantzis and
-//! Stephen Muggleton, and the Top program construction of their system Louise.
+//! This crate implements TOIL, from *Meta-Interpretive Learning as Metarule Specialisation* by
+//! Stassa Patsantzis and Stephen Muggleton, and the Top program construction of their system
+//! Louise.
 //!
 //! ```
 //! let problem = toil::Problem::parse(

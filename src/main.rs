@@ -1,4 +1,6 @@
-/// A run makes and frees millions of small tables, on several threads, and this allocator also keeps them in large pages.
+/// A run makes and frees millions of small tables, on several threads, and this allocator also
+/// keeps them in large pages.
+#[cfg(feature = "mimalloc")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

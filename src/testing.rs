@@ -12,7 +12,14 @@ pub(crate) fn swipl(goal: &str, input: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("input.pl"), input).unwrap();
     let output = std::process::Command::new("swipl")
-        .args(["-q", "-g", goal, "-t", "halt", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/swi/driver.pl")])
+        .args([
+            "-q",
+            "-g",
+            goal,
+            "-t",
+            "halt",
+            concat!(env!("CARGO_MANIFEST_DIR"), "/tests/swi/driver.pl"),
+        ])
         .current_dir(folder.path())
         .env("LANG", "C.UTF-8")
         .output()

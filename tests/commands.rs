@@ -26,10 +26,17 @@ ancestor(A,B) :- parent(A,C), ancestor(C,B).  % +9
 #[test]
 fn printed_metarules_read_back_and_give_the_same_program() {
     let home = Home::with("graph");
-    let (program, metarules) = (home.run(&["learn", "graph"]).1, home.run(&["metarules", "graph"]).1);
-    assert!(home.run(&["metarules", "graph", "--all-orders"]).1.lines().count() > metarules.lines().count());
+    let (program, metarules) =
+        (home.run(&["learn", "graph"]).1, home.run(&["metarules", "graph"]).1);
+    assert!(
+        home.run(&["metarules", "graph", "--all-orders"]).1.lines().count()
+            > metarules.lines().count()
+    );
     home.write("graph/metarules.txt", &metarules);
-    assert_eq!([home.run(&["metarules", "graph"]).1, home.run(&["learn", "graph"]).1], [metarules, program]);
+    assert_eq!(
+        [home.run(&["metarules", "graph"]).1, home.run(&["learn", "graph"]).1],
+        [metarules, program]
+    );
 }
 
 #[test]
@@ -47,7 +54,8 @@ fn set_wins_over_the_file_and_threads_change_nothing() {
 fn query_answers_from_the_background_and_the_program() {
     let home = Home::with("family");
     assert_eq!(home.run(&["query", "family", "ancestor(jo, X)"]).1, "X = kit.\nX = nia.\n");
-    let (code, answers, notes) = home.run(&["query", "family", "between(1, inf, N)", "--limit", "2"]);
+    let (code, answers, notes) =
+        home.run(&["query", "family", "between(1, inf, N)", "--limit", "2"]);
     assert!(code == 0 && answers == "N = 1.\nN = 2.\n" && notes.contains("more than 2 answers"));
     let (code, _, notes) = home.run(&["query", "family", "X is 1 / 0"]);
     assert!(code == 2 && notes.contains("zero_divisor"));
@@ -69,10 +77,19 @@ fn extends(new: &Value, old: &Value) -> bool {
 #[test]
 fn json_keeps_every_field_of_its_first_format() {
     let home = Home::with("parents");
-    home.write("parents/examples.pl", "pos(parents(kostas, dora, stassa)).\npos(parents(a, b, c)).\n:- go.\n");
-    let commands =
-        ["learn parents", "metarules parents", "query parents parents(X,dora,Y)", "check parents", "learn nowhere"];
-    let now = json!(commands.map(|command| json_of(&home, &command.split(' ').collect::<Vec<_>>())));
+    home.write(
+        "parents/examples.pl",
+        "pos(parents(kostas, dora, stassa)).\npos(parents(a, b, c)).\n:- go.\n",
+    );
+    let commands = [
+        "learn parents",
+        "metarules parents",
+        "query parents parents(X,dora,Y)",
+        "check parents",
+        "learn nowhere",
+    ];
+    let now =
+        json!(commands.map(|command| json_of(&home, &command.split(' ').collect::<Vec<_>>())));
     // A message may be reworded.
     let first = include_str!("fixtures/output-1.json").replace(" and loads no file", "");
     let first: Value = serde_json::from_str(&first).unwrap();
@@ -97,7 +114,10 @@ fn bad_input_exits_2_and_says_what_to_do() {
     }
     home.write("parents/background.pl", "father(a, b).\nmother(a b).\n");
     let (code, _, notes) = home.run(&["check", "parents"]);
-    assert!(code == 2 && notes.contains("background.pl:2:10") && notes.contains("2 | mother(a b)."), "{notes}");
+    assert!(
+        code == 2 && notes.contains("background.pl:2:10") && notes.contains("2 | mother(a b)."),
+        "{notes}"
+    );
 }
 
 #[test]
@@ -105,7 +125,10 @@ fn a_limit_exits_3_with_a_partial_result() {
     let home = Home::with("graph");
     home.write("graph/metarules.txt", "P :- Q, R, S, T, U, V, W, X.");
     let (code, program, _) = home.run(&["learn", "graph", "--set", "time_limit=0.2"]);
-    assert!(code == 3 && program.starts_with("% Partial result: stopped by time_limit."), "{program}");
+    assert!(
+        code == 3 && program.starts_with("% Partial result: stopped by time_limit."),
+        "{program}"
+    );
 }
 
 #[test]
@@ -117,19 +140,27 @@ fn every_example_is_bundled_and_the_template_learns() {
         assert!(
             name == "starter"
                 || said.contains(&name)
-                || listed.lines().any(|line| line.starts_with(&format!("{name} ")) && line.ends_with('.')),
+                || listed
+                    .lines()
+                    .any(|line| line.starts_with(&format!("{name} ")) && line.ends_with('.')),
             "{name}"
         );
     }
     home.run(&["new", "mine"]);
-    assert!(home.run(&["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B)."));
+    assert!(
+        home.run(&["learn", "mine"]).1.contains("grandparent(A,B) :- parent(A,C), parent(C,B).")
+    );
 }
 
 #[test]
 fn explain_gives_the_funnel_a_proof_or_a_cause() {
     let home = Home::with("family");
     assert!(home.run(&["explain", "family"]).1.starts_with("611 attempts -> 163 connected"));
-    assert!(home.run(&["explain", "family", "ancestor(ada, cleo)"]).1.contains("└ parent(ada,cleo)  % background"));
+    assert!(
+        home.run(&["explain", "family", "ancestor(ada, cleo)"])
+            .1
+            .contains("└ parent(ada,cleo)  % background")
+    );
     let answer = json_of(&home, &["explain", "family", "ancestor(ada, kleo)"]);
     assert_eq!(answer["explanation"]["unproved"][0]["causes"][0]["kind"], "unknown_term");
     assert_eq!(home.run(&["explain", "family", "ancestor(ada, X)"]).0, 2);
@@ -151,7 +182,10 @@ fn a_library_in_format_1_opens_and_a_damaged_one_is_left_alone() {
     let home = Home::with("bounded_by");
     home.write("data/toil/library.json", include_str!("fixtures/library-1.json"));
     let best = &json_of(&home, &["library", "rank", "bounded_by"])["ranking"][0];
-    assert_eq!((&best["number"], &best["origins"], &best["positives"]), (&json!(2), &json!(["parents"]), &json!(2)));
+    assert_eq!(
+        (&best["number"], &best["origins"], &best["positives"]),
+        (&json!(2), &json!(["parents"]), &json!(2))
+    );
     home.write("data/toil/library.json", "{");
     assert!(home.run(&["library", "save", "bounded_by"]).2.contains("is damaged"));
     assert_eq!(home.read("data/toil/library.json"), "{");
@@ -161,19 +195,29 @@ fn a_library_in_format_1_opens_and_a_damaged_one_is_left_alone() {
 fn eval_scores_splits_folds_a_test_file_and_a_written_program() {
     let home = Home::with("family");
     let mean = |args: &[&str], measure: &str| {
-        json_of(&home, &[&["eval", "family"], args].concat())["program"][measure]["mean"].as_f64().unwrap()
+        json_of(&home, &[&["eval", "family"], args].concat())["program"][measure]["mean"]
+            .as_f64()
+            .unwrap()
     };
     assert_eq!(mean(&[], "true_positives") + mean(&[], "false_negatives"), 8.0);
-    assert_eq!(mean(&["--folds", "4"], "true_negatives") + mean(&["--folds", "4"], "false_positives"), 2.0);
+    assert_eq!(
+        mean(&["--folds", "4"], "true_negatives") + mean(&["--folds", "4"], "false_positives"),
+        2.0
+    );
     home.write(
         "test.pl",
         "pos(ancestor(ben, gus)). pos(ancestor(nia, ada)). neg(ancestor(kit, ben)). neg(ancestor(kit, jo)).",
     );
     assert_eq!(mean(&["--test", "test.pl"], "accuracy"), 0.75);
+    home.write("negatives.pl", "neg(ancestor(nia, ada)). neg(ancestor(ada, cleo)).");
+    assert_eq!(mean(&["--test", "negatives.pl"], "accuracy"), 0.5);
     home.write("mine.pl", "ancestor(X, Y) :- parent(X, Y), !.\n");
     assert_eq!(mean(&["--program", "mine.pl"], "true_positives"), 7.0);
     home.write("mine.pl", &home.run(&["learn", "family"]).1);
-    assert_eq!((mean(&["--program", "mine.pl"], "f1"), mean(&["--program", "mine.pl"], "clauses")), (1.0, 2.0));
+    assert_eq!(
+        (mean(&["--program", "mine.pl"], "f1"), mean(&["--program", "mine.pl"], "clauses")),
+        (1.0, 2.0)
+    );
     home.write("mine.pl", "\nancestor(X Y).");
     let (code, _, error) = home.run(&["eval", "family", "--program", "mine.pl"]);
     assert!(code == 2 && error.contains("--> mine.pl:2:"), "{error}");
@@ -182,7 +226,8 @@ fn eval_scores_splits_folds_a_test_file_and_a_written_program() {
 #[test]
 fn an_experiment_resumes_merges_and_keeps_to_its_problem() {
     let home = Home::with("family");
-    let experiment = |args: &[&str]| home.run(&[&["experiment", "replacement", "family"], args].concat());
+    let experiment =
+        |args: &[&str]| home.run(&[&["experiment", "replacement", "family"], args].concat());
     let timeless = |out: &str| -> Vec<String> {
         let columns = |line: &str| {
             line.split(',')
@@ -213,23 +258,48 @@ fn an_experiment_resumes_merges_and_keeps_to_its_problem() {
 fn a_generated_noisy_graph_is_learned_with_its_wrong_labels_named() {
     let home = Home::with("family");
     assert_eq!(
-        home.run(&["new", "noisy", "--graph", "20", "--noise", "ambiguities", "--rate", "0.05", "--seed", "2"]).0,
+        home.run(&[
+            "new",
+            "noisy",
+            "--graph",
+            "20",
+            "--noise",
+            "ambiguities",
+            "--rate",
+            "0.05",
+            "--seed",
+            "2"
+        ])
+        .0,
         0
     );
     let suspects = json_of(&home, &["learn", "noisy"])["suspect_labels"].as_array().unwrap().len();
-    assert!(home.read("noisy/examples.pl").contains(&format!("with {suspects} wrong labels")), "{suspects}");
+    assert!(
+        home.read("noisy/examples.pl").contains(&format!("with {suspects} wrong labels")),
+        "{suspects}"
+    );
     assert_eq!(home.run(&["new", "other", "--grid", "3", "--noise", "ambiguities"]).0, 2);
 }
 
 #[test]
 fn a_problem_and_an_experiment_in_format_1_open() {
-    let (home, problem) = (Home::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/problem-1"));
+    let (home, problem) =
+        (Home::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/problem-1"));
     let (code, program, said) = home.run(&["learn", problem]);
-    assert!(code == 0 && program.contains("5 of 5 positives") && !said.contains("warning"), "{program}{said}");
+    assert!(
+        code == 0 && program.contains("5 of 5 positives") && !said.contains("warning"),
+        "{program}{said}"
+    );
     home.write("out/experiment.json", include_str!("fixtures/experiment-1/experiment.json"));
     home.write("out/results.csv", include_str!("fixtures/experiment-1/results.csv"));
-    assert!(home.run(&["experiment", "curve", problem, "--runs", "2", "--out", "out"]).2.contains("Resuming"));
-    assert!(home.read("out/results.csv").starts_with(include_str!("fixtures/experiment-1/results.csv")));
+    assert!(
+        home.run(&["experiment", "curve", problem, "--runs", "2", "--out", "out"])
+            .2
+            .contains("Resuming")
+    );
+    assert!(
+        home.read("out/results.csv").starts_with(include_str!("fixtures/experiment-1/results.csv"))
+    );
 }
 
 #[test]
@@ -244,14 +314,25 @@ fn a_problem_in_a_later_format_is_refused() {
 #[test]
 fn each_command_is_in_the_completions_and_the_man_page_and_has_examples() {
     let home = Home::new();
-    let (help, script, page) = (home.run(&["--help"]).1, home.run(&["completions", "bash"]).1, home.run(&["man"]).1);
-    let listed = help.split("\n\n").find(|part| part.starts_with("Commands:")).unwrap().lines().skip(1);
-    let names = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next());
+    let (help, script, page) =
+        (home.run(&["--help"]).1, home.run(&["completions", "bash"]).1, home.run(&["man"]).1);
+    let listed =
+        help.split("\n\n").find(|part| part.starts_with("Commands:")).unwrap().lines().skip(1);
+    let names = listed
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next());
     let names: Vec<&str> = names.filter(|&name| name != "help").collect();
     assert!(names.len() >= 13, "{names:?}");
     for name in names {
-        assert!(script.contains(&format!("toil,{name})")) && page.contains(&format!(".SS toil {name}\n")), "{name}");
-        assert!(home.run(&[name, "--help"]).1.contains(&format!("Examples:\n  toil {name} ")), "{name}");
+        assert!(
+            script.contains(&format!("toil,{name})"))
+                && page.contains(&format!(".SS toil {name}\n")),
+            "{name}"
+        );
+        assert!(
+            home.run(&[name, "--help"]).1.contains(&format!("Examples:\n  toil {name} ")),
+            "{name}"
+        );
     }
     assert_eq!(home.run(&["--version"]).1, format!("toil {}\n", env!("CARGO_PKG_VERSION")));
 }
@@ -260,12 +341,16 @@ fn each_command_is_in_the_completions_and_the_man_page_and_has_examples() {
 fn negatives_of_other_predicates_do_not_raise_the_accuracy() {
     let home = Home::with("family");
     home.write("test.pl", "pos(ancestor(no, one)). neg(ancestr(a, b)). neg(ancestr(b, c)).");
-    assert_eq!(json_of(&home, &["eval", "family", "--test", "test.pl"])["program"]["accuracy"]["mean"], 0.0);
+    assert_eq!(
+        json_of(&home, &["eval", "family", "--test", "test.pl"])["program"]["accuracy"]["mean"],
+        0.0
+    );
 }
 
 #[test]
 fn an_experiment_does_not_resume_after_a_table_is_renamed() {
-    let (home, command) = (Home::with("family"), ["experiment", "curve", "family", "--runs", "1", "--out", "out"]);
+    let (home, command) =
+        (Home::with("family"), ["experiment", "curve", "family", "--runs", "1", "--out", "out"]);
     home.write("family/edge.csv", "a,b\nb,c\n");
     assert_eq!(home.run(&command).0, 0);
     std::fs::rename(home.path("family/edge.csv"), home.path("family/link.csv")).unwrap();

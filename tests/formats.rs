@@ -27,19 +27,28 @@ fn learned(home: &Home, problem: &str) -> (Vec<String>, String) {
 #[track_caller]
 fn says(said: &str, message: &str, place: &str) {
     let mut lines = said.lines().skip_while(|line| !line.contains(message));
-    assert!(lines.nth(1).is_some_and(|line| line.contains(place)), "no `{message}` at {place} in:\n{said}");
+    assert!(
+        lines.nth(1).is_some_and(|line| line.contains(place)),
+        "no `{message}` at {place} in:\n{said}"
+    );
 }
 
 #[test]
 fn a_louise_file_gives_each_of_its_targets() {
     let home = Home::new();
     let (clauses, said) = learned(&home, "@/louise.pl");
-    assert_eq!(clauses, ["downstream(A,B) :- flows(A,B).", "downstream(A,B) :- flows(A,C), downstream(C,B)."]);
+    assert_eq!(
+        clauses,
+        ["downstream(A,B) :- flows(A,B).", "downstream(A,B) :- flows(A,C), downstream(C,B)."]
+    );
     says(&said, "several targets", "louise.pl:12:1");
     says(&said, "no setting for `resolutions`", "louise.pl:6:1");
     assert!(home.read("imported/background.pl").contains("% An experiment file"));
     assert_eq!(learned(&home, "@/louise.pl --target twinned").0, ["twinned(A,B) :- visits(B,A)."]);
-    assert_eq!(learned(&home, "@/louise.pl --target flows/2").0, ["flows(A,B) :- higher(A,B), touches(A,B)."]);
+    assert_eq!(
+        learned(&home, "@/louise.pl --target flows/2").0,
+        ["flows(A,B) :- higher(A,B), touches(A,B)."]
+    );
     assert_eq!(learned(&home, "@/louise.pl --target source").0, ["source(ash,_)."]);
     let (code, _, said) = toil(&home, "learn @/louise.pl --target twined");
     assert!(code == 2 && said.contains("did you mean `twinned`"), "{said}");
@@ -49,11 +58,20 @@ fn a_louise_file_gives_each_of_its_targets() {
 fn a_metagol_file_gives_each_of_its_goals() {
     let home = Home::new();
     let (clauses, said) = learned(&home, "@/metagol.pl");
-    assert!(clauses.len() == 2 && clauses.concat().contains("triple(A,C), negate(C,B)"), "{clauses:?}");
+    assert!(
+        clauses.len() == 2 && clauses.concat().contains("triple(A,C), negate(C,B)"),
+        "{clauses:?}"
+    );
     says(&said, "the @ tests", "metagol.pl:16:1");
     says(&said, "several places", "metagol.pl:29:1");
-    assert!(home.read("imported/metarules.txt").contains("chain: P(x,y) :- Q(x,z), R(z,y) where Q\\==negate."));
-    assert_eq!(learned(&home, "@/metagol.pl --target tape").0, ["wind(A,B) :- advance(A,C), advance(C,B)."]);
+    assert!(
+        home.read("imported/metarules.txt")
+            .contains("chain: P(x,y) :- Q(x,z), R(z,y) where Q\\==negate.")
+    );
+    assert_eq!(
+        learned(&home, "@/metagol.pl --target tape").0,
+        ["wind(A,B) :- advance(A,C), advance(C,B)."]
+    );
     assert_eq!(
         learned(&home, "@/metagol.pl --target big").0,
         ["nine(A,B) :- triple(A,C), triple(C,B).", "big(A,B) :- nine(A,C), nine(C,B)."]
@@ -87,15 +105,41 @@ fn a_fault_in_a_foreign_file_is_named_by_its_own_line() {
     let home = Home::new();
     let fixture = |name: &str| std::fs::read_to_string(format!("{FIXTURES}/{name}")).unwrap();
     for (name, old, new, message, place) in [
-        ("louise.pl", "flows(elm, oak).", "flows(elm oak).", "expected `,` or `)`", "broken.pl:38:11"),
+        (
+            "louise.pl",
+            "flows(elm, oak).",
+            "flows(elm oak).",
+            "expected `,` or `)`",
+            "broken.pl:38:11",
+        ),
         ("louise.pl", "Q(x,y), R(y,x)", "Q(x,y) R(y,x)", "expected `,`", "broken.pl:8:1"),
-        ("louise.pl", "member(B, Lower)", "membre(B, Lower)", "membre/2 is not defined", "broken.pl:35:63"),
-        ("metagol.pl", "max_clauses(4)", "max_clauses(0)", "`clause_limit` cannot be `0`", "broken.pl:4:1"),
+        (
+            "louise.pl",
+            "member(B, Lower)",
+            "membre(B, Lower)",
+            "membre/2 is not defined",
+            "broken.pl:35:63",
+        ),
+        (
+            "metagol.pl",
+            "max_clauses(4)",
+            "max_clauses(0)",
+            "`clause_limit` cannot be `0`",
+            "broken.pl:4:1",
+        ),
         ("metagol.pl", "[[Q,A,B]])", "[Q,A,B])", "this metarule is left out", "broken.pl:14:1"),
     ] {
         home.write("broken.pl", &fixture(name).replace(old, new));
         says(
-            &toil(&home, if name == "louise.pl" { "check broken.pl --target twinned" } else { "check broken.pl" }).2,
+            &toil(
+                &home,
+                if name == "louise.pl" {
+                    "check broken.pl --target twinned"
+                } else {
+                    "check broken.pl"
+                },
+            )
+            .2,
             message,
             place,
         );
@@ -103,7 +147,8 @@ fn a_fault_in_a_foreign_file_is_named_by_its_own_line() {
 }
 
 const PARENTS: &str = "ann,bob\nann,cy\nbob,dee\ncy,eve\ndee,fay\n";
-const GRANDPARENTS: &str = "pos(grandparent(ann, dee)). pos(grandparent(bob, fay)). neg(grandparent(ann, bob)).";
+const GRANDPARENTS: &str =
+    "pos(grandparent(ann, dee)). pos(grandparent(bob, fay)). neg(grandparent(ann, bob)).";
 const GRANDPARENT: &str = "grandparent(A,B) :- parent(A,C), parent(C,B).";
 
 #[test]
@@ -113,8 +158,14 @@ fn a_table_is_a_relation_however_it_was_saved() {
     for (name, text) in [
         ("parent.csv", PARENTS.to_owned()),
         ("parent.csv", format!("parent,child\n{PARENTS}")),
-        ("Parent.CSV", format!("\u{feff}Our family,\n\nName,Child\n{PARENTS},\n\n").replace('\n', "\r\n")),
-        ("parent.csv", format!("sep=;\nfrom;to;\n{}", PARENTS.replace(',', " ;\u{a0}").replace('\n', ";\n"))),
+        (
+            "Parent.CSV",
+            format!("\u{feff}Our family,\n\nName,Child\n{PARENTS},\n\n").replace('\n', "\r\n"),
+        ),
+        (
+            "parent.csv",
+            format!("sep=;\nfrom;to;\n{}", PARENTS.replace(',', " ;\u{a0}").replace('\n', ";\n")),
+        ),
         ("parent.tsv", PARENTS.replace(',', "\t").replace("bob", "\"bob\"")),
         ("parent.csv", PARENTS.to_uppercase()),
         ("parent.csv", format!("{PARENTS}gus,\n")),
@@ -132,14 +183,26 @@ fn cells_keep_their_values_and_doubts_are_named() {
     home.write("shop/examples.pl", "pos(p(a)).");
     for (text, facts, doubt) in [
         ("item;price\nTea;1,5\n\"a;b\";1.234,50\n", "t('Tea',1.5).\nt('a;b',1234.5).", None),
-        ("code,count\n007,-3\n10,99999999999999999999\n", "t('007',-3).\nt(10,'99999999999999999999').", None),
+        (
+            "code,count\n007,-3\n10,99999999999999999999\n",
+            "t('007',-3).\nt(10,'99999999999999999999').",
+            None,
+        ),
         (
             "id,name,age\n1,\"o'neil \"\"j\"\"\",\n2,x,4\n",
             "t(1,'o\\'neil \"j\"',missing_t_1_3).\nt(2,x,4).",
             Some(("an empty cell", "t.csv:2")),
         ),
-        ("item;price\na;1,234\nb;7\n", "t(a,'1,234').\nt(b,7).", Some(("may be a fraction", "t.csv:2"))),
-        ("value\n5E-01\n2\n3\nn/a\n", "t(0.5).\nt(2).\nt(3).\nt('n/a').", Some(("a column of numbers", "t.csv:5"))),
+        (
+            "item;price\na;1,234\nb;7\n",
+            "t(a,'1,234').\nt(b,7).",
+            Some(("may be a fraction", "t.csv:2")),
+        ),
+        (
+            "value\n5E-01\n2\n3\nn/a\n",
+            "t(0.5).\nt(2).\nt(3).\nt('n/a').",
+            Some(("a column of numbers", "t.csv:5")),
+        ),
         ("name\nAnn\nann\n", "t('Ann').\nt(ann).", Some(("different names", "t.csv:3"))),
         ("red,round\nblue,flat\n", "t(blue,flat).", Some(("may be a header", "t.csv:1"))),
         ("a,b\nb,c,d\nc,d\n", "", Some(("has 3 cells", "t.csv:2"))),
@@ -161,14 +224,20 @@ fn cells_keep_their_values_and_doubts_are_named() {
 fn triples_and_tables_are_learned_under_a_closed_world() {
     let home = Home::new();
     let rows = |relation: &str, pairs: &str| {
-        pairs.lines().map(|pair| pair.replace(',', &format!("\t{relation}\t")) + "\n").collect::<String>()
+        pairs
+            .lines()
+            .map(|pair| pair.replace(',', &format!("\t{relation}\t")) + "\n")
+            .collect::<String>()
     };
     let grandparents = "ann,dee\nann,eve\nbob,fay\n";
     let triples = rows("Parent", PARENTS) + &rows("grandparent", grandparents);
     home.write("kin.tsv", &triples);
     home.write(
         "kin.nt",
-        &triples.lines().map(|line| format!("<x:/{}> .\n", line.replace('\t', "> <x:/"))).collect::<String>(),
+        &triples
+            .lines()
+            .map(|line| format!("<x:/{}> .\n", line.replace('\t', "> <x:/")))
+            .collect::<String>(),
     );
     home.write("kin/parent.csv", PARENTS);
     home.write("kin/grandparent.csv", grandparents);
@@ -192,11 +261,15 @@ fn import_and_export_replace_no_file() {
 #[test]
 fn exported_metarules_are_read_back_from_each_format() {
     let home = Home::with("family");
-    let shapes =
-        |text: String| text.lines().map(|line| line.split_once("P(").unwrap().1.to_owned()).collect::<Vec<_>>();
+    let shapes = |text: String| {
+        text.lines().map(|line| line.split_once("P(").unwrap().1.to_owned()).collect::<Vec<_>>()
+    };
     let wanted = shapes(toil(&home, "metarules family").1);
     for (format, rest) in [
-        ("louise", "background_knowledge(ancestor/2, []). positive_example(ancestor/2, ancestor(a, b))."),
+        (
+            "louise",
+            "background_knowledge(ancestor/2, []). positive_example(ancestor/2, ancestor(a, b)).",
+        ),
         ("metagol", ":- learn([ancestor(a, b)], [])."),
     ] {
         home.write("back.pl", &(toil(&home, &format!("export family --to {format}")).1 + rest));
@@ -209,9 +282,17 @@ fn an_exported_program_holds_its_background_and_nothing_that_runs() {
     let home = Home::new();
     home.write("kin/examples.pl", GRANDPARENTS);
     home.write("kin/parent.csv", PARENTS);
-    home.write("kin/background.pl", ":- shell('touch marked'), dynamic(note/1).\nnote('\x1b[2J'). % \x1b\n");
+    home.write(
+        "kin/background.pl",
+        ":- shell('touch marked'), dynamic(note/1).\nnote('\x1b[2J'). % \x1b\n",
+    );
     let exported = toil(&home, "export kin").1;
-    assert!(!exported.contains("shell") && !exported.contains('\x1b') && exported.contains(":- dynamic"), "{exported}");
+    assert!(
+        !exported.contains("shell")
+            && !exported.contains('\x1b')
+            && exported.contains(":- dynamic"),
+        "{exported}"
+    );
     home.write("alone/background.pl", &exported);
     home.write("alone/examples.pl", "pos(other(a)).");
     assert_eq!(toil(&home, "query alone grandparent(ann,X)").1, "X = dee.\nX = eve.\n");
@@ -293,7 +374,8 @@ fn different_things_in_rdf_stay_different() {
         :ann :likes :bob ; :age 42 ; :height 1.7 ; :name "ann", "Zo\u00EB \"Z\"", "chat"@en, "chat"@fr .
         <http://example.org/person/1> :employer <http://example.org/firm/1> ; other:name "One" ; :home [ :rooms 1 ] ."#,
     );
-    let (answers, said) = asked(&home, "data.ttl", "employer(X,Y), home(X,_H), rooms(_H,N), terms_name(X,M)");
+    let (answers, said) =
+        asked(&home, "data.ttl", "employer(X,Y), home(X,_H), rooms(_H,N), terms_name(X,M)");
     assert_eq!(answers, "X = 'person/1', Y = 'firm/1', N = 1, M = 'One'.\n");
     assert!(said.contains("something else has its short name"), "{said}");
     assert_eq!(
@@ -328,10 +410,19 @@ fn tables_say_what_they_make_of_amounts_units_wide_rows_and_built_in_names() {
     home.write("shop/mass.csv", "item,mass\na,12 kg\nb,3.5 kg\n");
     home.write("shop/length.csv", "item,km\na,1\nb,2\n");
     home.write("shop/wide.csv", &format!("a{}\n", ",1".repeat(29)));
-    let (answers, said) = asked(&home, "shop", &format!("price(X,P,C), fee(X,F), wide(a{})", ",_".repeat(29)));
-    assert_eq!(answers, "X = a, P = 2300.5, C = 5, F = '$5'.\nX = b, P = -8, C = 12.5, F = '€5'.\n");
-    for warning in ["read as the number", "differ in unit", "`12 kg` is read as a name", "built-in length/2", "wide/30"]
-    {
+    let (answers, said) =
+        asked(&home, "shop", &format!("price(X,P,C), fee(X,F), wide(a{})", ",_".repeat(29)));
+    assert_eq!(
+        answers,
+        "X = a, P = 2300.5, C = 5, F = '$5'.\nX = b, P = -8, C = 12.5, F = '€5'.\n"
+    );
+    for warning in [
+        "read as the number",
+        "differ in unit",
+        "`12 kg` is read as a name",
+        "built-in length/2",
+        "wide/30",
+    ] {
         assert!(said.contains(warning), "no `{warning}` in:\n{said}");
     }
 }
@@ -345,7 +436,10 @@ fn a_link_out_of_the_folder_is_announced() {
     std::os::unix::fs::symlink("own.txt", home.path("linked/examples.pl")).unwrap();
     std::os::unix::fs::symlink("../elsewhere.pl", home.path("linked/background.pl")).unwrap();
     let said = toil(&home, "check linked").2;
-    assert!(said.matches("outside the problem's folder").count() == 1 && said.contains("elsewhere.pl"), "{said}");
+    assert!(
+        said.matches("outside the problem's folder").count() == 1 && said.contains("elsewhere.pl"),
+        "{said}"
+    );
 }
 
 /// A box is good if it holds something red that weighs at most 4.
@@ -359,8 +453,9 @@ fn aleph_parts() -> [String; 3] {
     for number in 0..48 {
         let (colour, weight) = (["red", "green", "blue"][number % 3], 1 + number / 3 % 8);
         let is_good = colour == "red" && weight <= 4;
-        parts[0] +=
-            &format!("holds(b{number}, i{number}). colour(i{number}, {colour}). weight(i{number}, {weight}).\n");
+        parts[0] += &format!(
+            "holds(b{number}, i{number}). colour(i{number}, {colour}). weight(i{number}, {weight}).\n"
+        );
         if is_good {
             parts[0] += &format!("marked(b{number}).\n");
         }
@@ -404,7 +499,9 @@ fn alephs_settings_are_bounds() {
     assert_eq!(learned(&home, "task.b").0.len(), 1);
     let settings = home.read("imported/toil.toml");
     assert!(
-        ["\"mdl\"", "max_errors = 2", "min_precision = 0.9"].iter().all(|own| settings.contains(own)),
+        ["\"mdl\"", "max_errors = 2", "min_precision = 0.9"]
+            .iter()
+            .all(|own| settings.contains(own)),
         "{settings}"
     );
 }
@@ -430,5 +527,9 @@ fn an_older_metagol_file_is_read() {
         up(a,b). up(b,c). up(c,d).\nskip(a,c). skip(b,d).\na :- learn([two(a,c), two(b,d)], []).\n",
     );
     assert_eq!(learned(&home, "old.pl").0, ["two(A,B) :- up(A,C), up(C,B)."]);
-    assert!(home.read("imported/toil.toml").contains("clause_limit = 2"), "{}", home.read("imported/toil.toml"));
+    assert!(
+        home.read("imported/toil.toml").contains("clause_limit = 2"),
+        "{}",
+        home.read("imported/toil.toml")
+    );
 }

@@ -1,7 +1,8 @@
-//! Mutates the bundled problems and the fixtures, reads each mutant, and learns from those that read.
+//! Mutates the bundled problems and the fixtures, reads each mutant, and learns from those that
+//! read.
 //!
-//! `TOIL_FUZZ_SECONDS=600 cargo test --test fuzz` runs each reader for that long, and `TOIL_FUZZ_SEED` gives the first
-//! seed. One seed makes one mutant.
+//! `TOIL_FUZZ_SECONDS=600 cargo test --test fuzz` runs each reader for that long, and
+//! `TOIL_FUZZ_SEED` gives the first seed. One seed makes one mutant.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -43,19 +44,23 @@ fn tokens(text: &str) -> Vec<String> {
 
 /// Most changes keep to the grammar's own pieces, so that many mutants get past the parser.
 fn mutated(text: &str, other: &str, dice: &mut Dice) -> Vec<u8> {
-    let (mut own, other, pieces) = (tokens(text), tokens(other), PIECES.split(' ').collect::<Vec<_>>());
+    let (mut own, other, pieces) =
+        (tokens(text), tokens(other), PIECES.split(' ').collect::<Vec<_>>());
     own.push("\n".into());
     for _ in 0..=dice.below(3) * dice.below(3) {
         let (at, length) = (dice.below(own.len()), 1 + dice.below(12));
         let end = own.len().min(at + length);
-        let words: Vec<usize> = (0..own.len()).filter(|&at| own[at].starts_with(char::is_alphanumeric)).collect();
+        let words: Vec<usize> =
+            (0..own.len()).filter(|&at| own[at].starts_with(char::is_alphanumeric)).collect();
         let lines: Vec<String> = other.concat().lines().map(|line| format!("\n{line}\n")).collect();
         match dice.below(10) {
             0 => own.insert(at, dice.pick(&pieces).to_string()),
             1 => own[at] = dice.pick(&pieces).to_string(),
             2 => own[at..end].fill(String::new()),
             3 => own[at] = own[at..end].concat().repeat(*dice.pick(&[2, 2, 3, 12, 30, 300])),
-            4 => own[at] = other.iter().skip(dice.below(other.len())).take(length).cloned().collect(),
+            4 => {
+                own[at] = other.iter().skip(dice.below(other.len())).take(length).cloned().collect()
+            }
             5 if !lines.is_empty() => own.push(dice.pick(&lines).clone()),
             6 if !words.is_empty() => own[*dice.pick(&words)] = dice.pick(&pieces).to_string(),
             7..=9 if !words.is_empty() => own[*dice.pick(&words)] = own[*dice.pick(&words)].clone(),
@@ -72,13 +77,19 @@ fn mutated(text: &str, other: &str, dice: &mut Dice) -> Vec<u8> {
 }
 
 fn check_is_plain(text: &str) {
-    assert!(!text.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'), "raw control in {text:?}");
+    assert!(
+        !text.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
+        "raw control in {text:?}"
+    );
 }
 
 fn check_diagnostics(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         check_is_plain(&diagnostic.to_string());
-        assert!(diagnostic.position().is_none_or(|(_, line, column)| line > 0 && column > 0), "{diagnostic}");
+        assert!(
+            diagnostic.position().is_none_or(|(_, line, column)| line > 0 && column > 0),
+            "{diagnostic}"
+        );
     }
 }
 
@@ -102,7 +113,8 @@ fn check(path: &Path, dice: &mut Dice) -> bool {
     settings.set_threads(1);
     let report = toil::learn(&problem, &settings, &Cancel::default());
     check_diagnostics(report.warnings());
-    let (program, metarules) = (report.to_prolog(), report.metarules().collect::<Vec<_>>().join("\n"));
+    let (program, metarules) =
+        (report.to_prolog(), report.metarules().collect::<Vec<_>>().join("\n"));
     check_is_plain(&program);
     // What is printed reads back.
     if let Err(error) = Problem::parse("pos(fuzzed).", &program, &metarules) {
@@ -114,10 +126,15 @@ fn check(path: &Path, dice: &mut Dice) -> bool {
 /// Each of `originals` is a problem, with the files of it that may be mutated.
 fn fuzz(name: &str, originals: Vec<(PathBuf, Vec<PathBuf>)>) {
     let number = |variable| std::env::var(variable).ok().map(|value| value.parse::<u64>().unwrap());
-    let (first, time) = (number("TOIL_FUZZ_SEED").unwrap_or(0), number("TOIL_FUZZ_SECONDS").map(Duration::from_secs));
+    let (first, time) = (
+        number("TOIL_FUZZ_SEED").unwrap_or(0),
+        number("TOIL_FUZZ_SECONDS").map(Duration::from_secs),
+    );
     let (start, mut read, mut tried, mut failed) = (Instant::now(), 0, 0, Vec::new());
     let text = |path: &Path| fs::read_to_string(path).unwrap_or_default();
-    for seed in (first..).take_while(|seed| time.map_or(seed - first < QUICK, |time| start.elapsed() < time)) {
+    for seed in (first..)
+        .take_while(|seed| time.map_or(seed - first < QUICK, |time| start.elapsed() < time))
+    {
         let (mut dice, scratch) = (Dice::new(seed), tempfile::tempdir().unwrap());
         let ((problem, files), (_, others)) = (dice.pick(&originals), dice.pick(&originals));
         let copy = |file: &Path| scratch.path().join(file.file_name().unwrap());
@@ -152,8 +169,10 @@ fn with_files(problem: PathBuf, names: &[&str]) -> (PathBuf, Vec<PathBuf>) {
 }
 
 fn bundled(names: &[&str]) -> Vec<(PathBuf, Vec<PathBuf>)> {
-    let mut folders: Vec<PathBuf> =
-        fs::read_dir(format!("{ROOT}/examples")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut folders: Vec<PathBuf> = fs::read_dir(format!("{ROOT}/examples"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     folders.sort();
     folders.push(fixture("problem-1"));
     folders.into_iter().map(|folder| with_files(folder, names)).collect()

@@ -29,7 +29,10 @@ fn from_the_start_screen_to_a_saved_edit() {
     terminal.resize(30, 8).shows("Too small").resize(WIDE.0, WIDE.1).shows("Buffer ──");
     terminal.send(&ctrl('q')).shows("Save before leaving?").send("s").is_restored();
     assert!(terminal.status().success());
-    assert_eq!(home.read("data/toil/problems/parents/background.pl"), "dad(kostas, stassa).\nmum(dora, stassa).");
+    assert_eq!(
+        home.read("data/toil/problems/parents/background.pl"),
+        "dad(kostas, stassa).\nmum(dora, stassa)."
+    );
 }
 
 #[test]
@@ -57,8 +60,11 @@ fn files_are_followed_however_they_are_saved_with_events_or_by_polling() {
     for config in ["", "poll = true"] {
         let home = Home::with("parents");
         home.write("config/toil/config.toml", config);
-        let (mut terminal, path, text) =
-            (parents(&home), home.path("parents/background.pl"), home.read("parents/background.pl"));
+        let (mut terminal, path, text) = (
+            parents(&home),
+            home.path("parents/background.pl"),
+            home.read("parents/background.pl"),
+        );
         fs::write(&path, text.replace("father", "in_place")).unwrap();
         terminal.shows("in_place(A,C)");
         for name in ["renamed", "renamed_again"] {
@@ -82,9 +88,17 @@ fn a_conflict_shows_the_difference_and_keeps_both_sides() {
     let mut terminal = parents(&home);
     terminal.send(F3).send("my_").shows("my_father(A,C)");
     home.write("parents/background.pl", &(home.read("parents/background.pl") + "theirs(a).\n"));
-    terminal.shows("- theirs(a).").shows("+ my_father").rest(Duration::from_millis(600)).send("b").shows("Merged");
+    terminal
+        .shows("- theirs(a).")
+        .shows("+ my_father")
+        .rest(Duration::from_millis(600))
+        .send("b")
+        .shows("Merged");
     terminal.send(&ctrl('s')).shows("Saved background.pl");
-    assert_eq!(home.read("parents/background.pl"), "my_father(kostas, stassa).\nmother(dora, stassa).\ntheirs(a).\n");
+    assert_eq!(
+        home.read("parents/background.pl"),
+        "my_father(kostas, stassa).\nmother(dora, stassa).\ntheirs(a).\n"
+    );
 }
 
 #[test]
@@ -92,8 +106,10 @@ fn after_kill_9_the_next_start_offers_the_unsaved_text() {
     let home = Home::with("parents");
     let mut terminal = parents(&home);
     let is_kept = |_: &_| {
-        let files =
-            fs::read_dir(home.path("state/toil/recovery")).into_iter().flatten().map(|file| file.unwrap().path());
+        let files = fs::read_dir(home.path("state/toil/recovery"))
+            .into_iter()
+            .flatten()
+            .map(|file| file.unwrap().path());
         files
             .filter(|path| path.with_extension("lock").exists())
             .any(|path| fs::read_to_string(path).is_ok_and(|text| text.contains("precious_father")))
@@ -102,7 +118,10 @@ fn after_kill_9_the_next_start_offers_the_unsaved_text() {
     // While the first is alive, a second workbench leaves its text alone.
     assert!(!parents(&home).parser.screen().contents().contains("Restore"));
     assert!(!terminal.signal("KILL").status().success());
-    home.open(&["parents"], WIDE).shows("Restore unsaved text?").send("r").shows("precious_father(A,C)");
+    home.open(&["parents"], WIDE)
+        .shows("Restore unsaved text?")
+        .send("r")
+        .shows("precious_father(A,C)");
 }
 
 #[test]
@@ -120,15 +139,29 @@ fn signals_restore_the_terminal_and_keep_the_text() {
 fn suspending_gives_the_terminal_back_until_it_goes_on() {
     let home = Home::with("parents");
     let mut terminal = parents(&home);
-    terminal.signal("TSTP").is_restored().rest(Duration::from_millis(300)).signal("CONT").shows("Hypothesis");
+    terminal
+        .signal("TSTP")
+        .is_restored()
+        .rest(Duration::from_millis(300))
+        .signal("CONT")
+        .shows("Hypothesis");
     terminal.send(F3).send("z").shows("zfather(A,C)");
 }
 
 #[test]
 fn the_external_editor_gets_the_keys_and_its_edit_is_learned_from() {
     let home = Home::with("parents");
-    home.write("editor", "echo name?; read name; echo \"$name(kostas, stassa). mother(dora, stassa).\" > \"$1\"");
-    parents(&home).send(F3).send(&ctrl('e')).shows("name?").is_restored().send("papa\r").shows("papa(A,C)");
+    home.write(
+        "editor",
+        "echo name?; read name; echo \"$name(kostas, stassa). mother(dora, stassa).\" > \"$1\"",
+    );
+    parents(&home)
+        .send(F3)
+        .send(&ctrl('e'))
+        .shows("name?")
+        .is_restored()
+        .send("papa\r")
+        .shows("papa(A,C)");
 }
 
 #[test]
@@ -146,14 +179,18 @@ fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
 
     home.write("graph/metarules.txt", endless);
     let mut command = home.open(&["learn", "graph"], WIDE);
-    assert_eq!(command.shows("TOIL    [").send(&ctrl('c')).shows("% Partial result").status().exit_code(), 130);
+    assert_eq!(
+        command.shows("TOIL    [").send(&ctrl('c')).shows("% Partial result").status().exit_code(),
+        130
+    );
 }
 
 #[test]
 fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
     let home = Home::with("family");
     home.write("family/metarules.txt", "P :- Q.\nP :- Q, R.\n");
-    let (before, mut terminal) = (home.toil(&["learn", "family"]).stdout, home.open(&["family"], WIDE));
+    let (before, mut terminal) =
+        (home.toil(&["learn", "family"]).stdout, home.open(&["family"], WIDE));
     terminal
         .shows("2 clauses of 27")
         .send(&ctrl('n'))
@@ -161,7 +198,14 @@ fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
         .shows("drops it: 9 positives lost")
         .send(" ")
         .shows("7/16 positives");
-    terminal.send(&ctrl('s')).send(&ctrl('b')).send("w").shows("program.pl").send("\r").send(&ctrl('q')).is_restored();
+    terminal
+        .send(&ctrl('s'))
+        .send(&ctrl('b'))
+        .send("w")
+        .shows("program.pl")
+        .send("\r")
+        .send(&ctrl('q'))
+        .is_restored();
     let after = home.toil(&["learn", "family"]).stdout;
     assert_ne!(before, after);
     assert_eq!(home.read("family/program.pl").as_bytes(), after);

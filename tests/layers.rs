@@ -4,8 +4,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. The layers of one level may not import each other.
-const LEVELS: [&[&str]; 7] =
-    [&["logic"], &["syntax"], &["engine"], &["problem"], &["learn"], &["experiment"], &["cli", "tui"]];
+const LEVELS: [&[&str]; 7] = [
+    &["logic"],
+    &["syntax"],
+    &["engine"],
+    &["problem"],
+    &["learn"],
+    &["experiment"],
+    &["cli", "tui"],
+];
 
 /// The product's files under a folder, without the tests.
 fn sources(folder: &Path) -> Vec<PathBuf> {
@@ -23,8 +30,10 @@ fn imports_point_down_and_only_the_upper_layers_touch_the_disk() {
         fs::read_dir(&src).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_dir()).count(),
         LEVELS.concat().len()
     );
-    for (level, layer) in
-        LEVELS.iter().enumerate().flat_map(|(level, layers)| layers.iter().map(move |layer| (level, *layer)))
+    for (level, layer) in LEVELS
+        .iter()
+        .enumerate()
+        .flat_map(|(level, layers)| layers.iter().map(move |layer| (level, *layer)))
     {
         let allowed = [LEVELS[..level].concat(), vec![layer, "testing"]].concat();
         for path in sources(&src.join(layer)) {
@@ -35,10 +44,83 @@ fn imports_point_down_and_only_the_upper_layers_touch_the_disk() {
             }
             let may_touch = ["problem", "cli", "tui"].contains(&layer);
             assert!(
-                may_touch || !["std::fs", "std::net", "std::process", "std::io"].iter().any(|io| text.contains(io)),
+                may_touch
+                    || !["std::fs", "std::net", "std::process", "std::io"]
+                        .iter()
+                        .any(|io| text.contains(io)),
                 "{}",
                 path.display()
             );
+        }
+    }
+}
+
+/// The modules of two layers, each from the bottom up.
+const INNER_ORDERS: [(&str, &str); 2] = [
+    (
+        "learn",
+        "coverage lift splits events journal language star cost test constraints ordering metarules pool combine \
+         propose plotkin search prune run survey report explain query export transfer",
+    ),
+    (
+        "tui",
+        "toml_file text keys editor document user intent widgets jobs shell files learner context dialogs panes \
+         app terminal",
+    ),
+];
+
+/// The names in the paths that follow `prefix` in `text`: the first of each, or each in its braces.
+fn names_after<'a>(text: &'a str, prefix: &str) -> Vec<&'a str> {
+    let first_word = |path: &'a str| {
+        path.trim_start().split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap()
+    };
+    let mut names = Vec::new();
+    for (at, _) in text.match_indices(prefix).filter(|(at, _)| !text[..*at].ends_with("::")) {
+        let rest = &text[at + prefix.len()..];
+        match rest.strip_prefix('{') {
+            Some(list) => names.extend(list.split(';').next().unwrap().split(',').map(first_word)),
+            None => names.push(first_word(rest)),
+        }
+    }
+    names
+}
+
+#[test]
+fn imports_point_one_way_inside_the_learner_and_the_workbench() {
+    for (layer, order) in INNER_ORDERS {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer);
+        let order: Vec<&str> = order.split_whitespace().collect();
+        // A name that the layer exports again stands for the module that it comes from.
+        let facade = fs::read_to_string(root.join("mod.rs")).unwrap();
+        let exports: Vec<&str> =
+            facade.split(';').filter(|item| item.trim_start().starts_with("pub")).collect();
+        let rank = |name: &str| {
+            let has_name = |export: &&&str| {
+                export.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+            };
+            let exported = || {
+                exports.iter().find(has_name).and_then(|export| names_after(export, "use ").pop())
+            };
+            let module = if order.contains(&name) { name } else { exported()? };
+            order.iter().position(|known| *known == module)
+        };
+        for path in sources(&root).into_iter().filter(|path| *path != root.join("mod.rs")) {
+            let inner = path.strip_prefix(&root).unwrap().with_extension("");
+            let module = inner.iter().next().unwrap().to_str().unwrap();
+            let own = rank(module)
+                .unwrap_or_else(|| panic!("`{module}` has no place in the order of `{layer}`"));
+            let depth = inner.iter().filter(|part| *part != "mod").count();
+            let text = fs::read_to_string(&path).unwrap();
+            let product = text.split("#[cfg(test)]\nmod tests").next().unwrap();
+            for prefix in [format!("crate::{layer}::"), "super::".repeat(depth)] {
+                for name in names_after(product, &prefix) {
+                    assert!(
+                        rank(name).is_none_or(|rank| rank <= own),
+                        "{} imports `{name}`",
+                        path.display()
+                    );
+                }
+            }
         }
     }
 }

@@ -15,11 +15,13 @@ fn problem(examples: &str, background: &str) -> Home {
     home
 }
 
-/// Runs a line of shell in which `toil` is the command, for the exit code, standard output and standard error.
+/// Runs a line of shell in which `toil` is the command, for the exit code, standard output and
+/// standard error.
 #[cfg(unix)]
 fn shell(home: &Home, line: &str) -> (i32, String, String) {
     let script = format!("toil() {{ \"$0\" \"$@\"; }}; {line}");
-    let output = Command::new("sh").args(["-c", &script, TOIL]).current_dir(home.path("")).output().unwrap();
+    let output =
+        Command::new("sh").args(["-c", &script, TOIL]).current_dir(home.path("")).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
@@ -35,10 +37,15 @@ fn the_time_limit_stops_a_generator_a_query_and_a_written_program() {
     home.write("generated/background.pl", ENDLESS);
     home.write(
         "louise.pl",
-        &format!("background_knowledge(p/1, [q/1]).\npositive_example(p/1, p(X)) :- spin(X).\n{ENDLESS}"),
+        &format!(
+            "background_knowledge(p/1, [q/1]).\npositive_example(p/1, p(X)) :- spin(X).\n{ENDLESS}"
+        ),
     );
-    for line in ["learn generated", "learn louise.pl", "query p spin(X)", "eval p --program mine.pl"] {
-        let (code, printed, said) = home.run(&[&line.split(' ').collect::<Vec<_>>(), &UNBOUNDED[..]].concat());
+    for line in
+        ["learn generated", "learn louise.pl", "query p spin(X)", "eval p --program mine.pl"]
+    {
+        let (code, printed, said) =
+            home.run(&[&line.split(' ').collect::<Vec<_>>(), &UNBOUNDED[..]].concat());
         assert!(code == 3 && printed.contains("Partial result"), "{line}: {code} {printed} {said}");
     }
     let printed = home.run(&[&["learn", "generated", "--json"], &UNBOUNDED[..]].concat()).1;
@@ -48,7 +55,8 @@ fn the_time_limit_stops_a_generator_a_query_and_a_written_program() {
 #[test]
 fn the_memory_limit_stops_a_generator() {
     let home = problem("pos(p(f(X))) :- between(1, inf, X).", "q(a).");
-    let (code, printed, _) = home.run(&["learn", "p", "--set=memory_limit=80", "--set=call_answers=100000000000"]);
+    let (code, printed, _) =
+        home.run(&["learn", "p", "--set=memory_limit=80", "--set=call_answers=100000000000"]);
     assert_eq!((code, printed.as_str()), (3, "% Partial result: stopped by memory_limit.\n"));
 }
 
@@ -56,10 +64,14 @@ fn the_memory_limit_stops_a_generator() {
 #[cfg(target_os = "linux")]
 fn under_ulimit_a_run_stops_and_a_large_file_is_refused() {
     let home = problem("pos(p(f(X))) :- between(1, inf, X).", "q(a).");
-    let (code, _, said) = shell(&home, "ulimit -v 600000; toil learn p --threads 2 --set call_answers=100000000000");
+    let (code, _, said) =
+        shell(&home, "ulimit -v 600000; toil learn p --threads 2 --set call_answers=100000000000");
     assert!(code == 3 && said.contains("memory_limit"), "{code} {said}");
     for (megabytes, cause) in [(200, "too large for the memory"), (600, "over 512 MB")] {
-        std::fs::File::create(home.path("p/background.pl")).unwrap().set_len(megabytes << 20).unwrap();
+        std::fs::File::create(home.path("p/background.pl"))
+            .unwrap()
+            .set_len(megabytes << 20)
+            .unwrap();
         let (code, _, said) = shell(&home, "ulimit -v 600000; toil learn p");
         assert!(code == 2 && said.contains(cause), "{code} {said}");
     }
@@ -68,9 +80,14 @@ fn under_ulimit_a_run_stops_and_a_large_file_is_refused() {
 #[test]
 fn past_each_stated_limit_comes_a_refusal() {
     let wide = |count: usize| vec!["a"; count].join(",");
-    let doubling = "twice(0, a).\ntwice(N, f(X, X)) :- N > 0, M is N - 1, findall(Y, twice(M, Y), [X]).";
+    let doubling =
+        "twice(0, a).\ntwice(N, f(X, X)) :- N > 0, M is N - 1, findall(Y, twice(M, Y), [X]).";
     let cases = [
-        ("pos(p(a)).".to_owned(), format!("q({}", "f(".repeat(2_000_001)), "nested at most 2000000 deep"),
+        (
+            "pos(p(a)).".to_owned(),
+            format!("q({}", "f(".repeat(2_000_001)),
+            "nested at most 2000000 deep",
+        ),
         ("pos(p(a)).".to_owned(), format!("q(f({})).", wide(65_536)), "at most 65535 arguments"),
         (format!("pos(p({})).", wide(25)), "q(a).".to_owned(), "the most is 24"),
         ("pos(p(X)) :- twice(60, X).".to_owned(), doubling.to_owned(), "over 5000000 subterms"),
@@ -93,7 +110,10 @@ fn a_list_of_a_million_is_learned_from() {
 fn a_cyclic_term_ends_its_call_with_a_warning() {
     let home = problem("pos(p(a, b)).", "q(a, b).\nknot(_, X) :- X = f(X).");
     let (code, program, said) = home.run(&["learn", "p"]);
-    assert!(code == 0 && program.contains("p(A,B) :- q(A,B).") && said.contains("cyclic"), "{said}");
+    assert!(
+        code == 0 && program.contains("p(A,B) :- q(A,B).") && said.contains("cyclic"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -112,7 +132,8 @@ fn a_write_that_fails_half_way_leaves_the_file_as_it_was() {
     let home = Home::with("parents");
     let before = home.read("parents/metarules.txt");
     home.write("data/toil/library.json", include_str!("fixtures/library-1.json"));
-    let line = "trap '' XFSZ; ulimit -f 0; HOME=$PWD XDG_DATA_HOME=$PWD/data toil library add parents 2";
+    let line =
+        "trap '' XFSZ; ulimit -f 0; HOME=$PWD XDG_DATA_HOME=$PWD/data toil library add parents 2";
     let (code, _, said) = shell(&home, line);
     assert!(code != 0 && (said.contains("cannot save") || !cfg!(target_os = "linux")), "{said}");
     assert_eq!(home.read("parents/metarules.txt"), before);
@@ -120,7 +141,13 @@ fn a_write_that_fails_half_way_leaves_the_file_as_it_was() {
 
 #[test]
 fn a_strangers_prolog_reaches_no_file_and_no_process() {
-    let goals = ["shell('touch mark')", "open(mark, write, _)", "tell(mark)", "consult('secret.pl')", "halt(7)"];
+    let goals = [
+        "shell('touch mark')",
+        "open(mark, write, _)",
+        "tell(mark)",
+        "consult('secret.pl')",
+        "halt(7)",
+    ];
     let text: String = goals.iter().map(|goal| format!(":- {goal}.\nq(a) :- {goal}.\n")).collect();
     let home = problem("pos(p(a)).", &format!(":- include('../secret.pl').\n{text}"));
     home.write("secret.pl", "r(a).");
@@ -138,21 +165,35 @@ fn a_strangers_prolog_reaches_no_file_and_no_process() {
 #[test]
 #[cfg(unix)]
 fn control_characters_never_come_out_raw() {
-    let (home, name, atom) = (Home::new(), "<x>&\x1b[31m\u{9b}", "'\\e]0;\\x9b\\\\x202e\\\u{7f}\\n:- halt.'");
-    let examples =
-        format!("pos({atom}({atom})).\npos({atom}(b)).\nneg({atom}(c)).\nneg({atom}(d)).\n:- {atom}. % \x1b\n");
+    let (home, name, atom) =
+        (Home::new(), "<x>&\x1b[31m\u{9b}", "'\\e]0;\\x9b\\\\x202e\\\u{7f}\\n:- halt.'");
+    let examples = format!(
+        "pos({atom}({atom})).\npos({atom}(b)).\nneg({atom}(c)).\nneg({atom}(d)).\n:- {atom}. % \x1b\n"
+    );
     home.write(&format!("{name}/examples.pl"), &examples);
     home.write(&format!("{name}/background.pl"), &format!("q({atom}). % \x1b[2J\n"));
-    let lines =
-        ["learn", "metarules", "explain", "check", "export", "export --to metagol", "export --to louise", "query q(X)"];
+    let lines = [
+        "learn",
+        "metarules",
+        "explain",
+        "check",
+        "export",
+        "export --to metagol",
+        "export --to louise",
+        "query q(X)",
+    ];
     for line in lines.into_iter().chain(["library save", "experiment curve --runs 1 --out out"]) {
         let mut words: Vec<&str> = line.split(' ').collect();
-        words.insert(if line.starts_with("library") || line.starts_with("experiment") { 2 } else { 1 }, name);
+        words.insert(
+            if line.starts_with("library") || line.starts_with("experiment") { 2 } else { 1 },
+            name,
+        );
         for json in [&[][..], &["--json"]] {
             let (code, printed, said) = home.run(&[&words, json].concat());
             let all = printed.clone() + &said;
             assert!(
-                code == 0 && !all.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
+                code == 0
+                    && !all.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
                 "{line}: {all:?}"
             );
             assert!(!printed.contains("\n:- halt"), "{printed}");
@@ -164,9 +205,13 @@ fn control_characters_never_come_out_raw() {
 
 #[test]
 fn terms_that_share_their_parts_are_never_walked_in_full() {
-    let doubling =
-        |name: &str| format!("d(0, []).\nd(N, U) :- N > 0, M is N - 1, d(M, T), copy_term('{name}'(T, T), U).\n");
-    for rule in [doubling("f") + "q(_, T) :- d(40, T).", doubling(",") + "q(_, a) :- d(40, T), phrase(T, [])."] {
+    let doubling = |name: &str| {
+        format!("d(0, []).\nd(N, U) :- N > 0, M is N - 1, d(M, T), copy_term('{name}'(T, T), U).\n")
+    };
+    for rule in [
+        doubling("f") + "q(_, T) :- d(40, T).",
+        doubling(",") + "q(_, a) :- d(40, T), phrase(T, []).",
+    ] {
         let home = problem("pos(p(1)). pos(p(2)).", &format!("body_pred(q/2).\n{rule}"));
         home.write("p/metarules.txt", "P(x) :- Q(x,Y).");
         let (code, program, said) = home.run(&["learn", "p"]);
@@ -178,7 +223,8 @@ fn terms_that_share_their_parts_are_never_walked_in_full() {
 fn a_stop_keeps_the_metarules_that_generalise_had_no_time_for() {
     let home = Home::with("graph");
     home.write("graph/metarules.txt", "P :- Q.\nP :- Q, R, S, T, U, V, W, X.\n");
-    let (code, printed, _) = home.run(&["metarules", "graph", "--set=generalise=true", "--set=time_limit=1"]);
+    let (code, printed, _) =
+        home.run(&["metarules", "graph", "--set=generalise=true", "--set=time_limit=1"]);
     assert!(code == 3 && printed.contains("P(x,y) :- "), "{printed}");
 }
 

@@ -18,8 +18,12 @@ fn kin(background: &str) -> Home {
 fn each_way_to_load_a_file_loads_it() {
     for goal in ["consult(F)", "ensure_loaded(F)", "include(F)", "[F]", "use_module(F)"] {
         for file in ["'data/people.pl'", "data/people"] {
-            let (code, program, said) = kin(&format!(":- {}.\n", goal.replace('F', file))).run(&["learn", "kin"]);
-            assert!(code == 0 && program.contains(RULE) && !said.contains("warning"), "{goal} {file}: {said}");
+            let (code, program, said) =
+                kin(&format!(":- {}.\n", goal.replace('F', file))).run(&["learn", "kin"]);
+            assert!(
+                code == 0 && program.contains(RULE) && !said.contains("warning"),
+                "{goal} {file}: {said}"
+            );
         }
     }
 }
@@ -45,11 +49,17 @@ fn a_path_that_leaves_the_folder_is_refused() {
     let home = kin(":- consult('../other').\nparent(ann,bo).\n");
     home.write("other.pl", "parent(bo,cy).\n");
     let (_, answers, said) = home.run(&["query", "kin", "parent(bo,X)"]);
-    assert!(said.contains("outside") && said.contains("background.pl:1:") && !answers.contains("cy"), "{said}");
+    assert!(
+        said.contains("outside") && said.contains("background.pl:1:") && !answers.contains("cy"),
+        "{said}"
+    );
 }
 
 #[test]
 fn an_export_holds_the_loaded_files() {
     let whole = kin(":- consult('data/people').\n").run(&["export", "kin"]).1;
-    assert!(whole.contains("parent(cy,di).") && whole.contains(RULE) && !whole.contains("consult"), "{whole}");
+    assert!(
+        whole.contains("parent(cy,di).") && whole.contains(RULE) && !whole.contains("consult"),
+        "{whole}"
+    );
 }

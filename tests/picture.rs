@@ -1,4 +1,5 @@
-//! Renders the README's picture from the real screen: `cargo test --release --test picture -- --ignored`.
+//! Renders the README's picture from the real screen:
+//! `cargo test --release --test picture -- --ignored`.
 
 mod support;
 
@@ -42,22 +43,30 @@ fn svg(screen: &Screen) -> String {
     let ((rows, columns), mut shapes, mut text) = (screen.size(), String::new(), String::new());
     let mut borders = std::collections::BTreeMap::<(String, u8), String>::new();
     for row in 0..rows {
-        let cells: Vec<(u16, &vt100::Cell)> =
-            (0..columns).map(|column| (column * CELL.0, screen.cell(row, column).unwrap())).collect();
+        let cells: Vec<(u16, &vt100::Cell)> = (0..columns)
+            .map(|column| (column * CELL.0, screen.cell(row, column).unwrap()))
+            .collect();
         let y = row * CELL.1;
         for run in cells.chunk_by(|a, b| a.1.bgcolor() == b.1.bgcolor()) {
             let (width, fill) = (run.len() as u16 * CELL.0, colour(run[0].1.bgcolor()));
-            write!(shapes, r#"<rect x="{}" y="{y}" width="{width}" height="{}" fill="{fill}"/>"#, run[0].0, CELL.1)
-                .unwrap();
+            write!(
+                shapes,
+                r#"<rect x="{}" y="{y}" width="{width}" height="{}" fill="{fill}"/>"#,
+                run[0].0, CELL.1
+            )
+            .unwrap();
         }
         for (x, cell) in cells.into_iter().filter(|(_, cell)| !cell.contents().trim().is_empty()) {
             let (symbol, fill) = (cell.contents(), colour(cell.fgcolor()));
             if let Some((path, width)) = border(&symbol, x, y) {
                 *borders.entry((fill, width)).or_default() += &path;
             } else {
-                let (symbol, bold) =
-                    (symbol.replace('&', "&amp;").replace('<', "&lt;"), if cell.bold() { r#" class="b""# } else { "" });
-                write!(text, r#"<text x="{x}" y="{}" fill="{fill}"{bold}>{symbol}</text>"#, y + 13).unwrap();
+                let (symbol, bold) = (
+                    symbol.replace('&', "&amp;").replace('<', "&lt;"),
+                    if cell.bold() { r#" class="b""# } else { "" },
+                );
+                write!(text, r#"<text x="{x}" y="{}" fill="{fill}"{bold}>{symbol}</text>"#, y + 13)
+                    .unwrap();
             }
         }
         text.push('\n');

@@ -5,7 +5,8 @@ mod support;
 use serde_json::Value;
 use support::Home;
 
-/// Parcels go by van if heavy, by bike if light and local, and otherwise by post. The ids run in the order of the labels.
+/// Parcels go by van if heavy, by bike if light and local, and otherwise by post. The ids run in
+/// the order of the labels.
 fn parcels() -> Home {
     let mut rows: Vec<(&str, String)> = (0..90)
         .map(|number| {
@@ -21,7 +22,10 @@ fn parcels() -> Home {
     rows.sort();
     let lines = rows.iter().zip(100..).map(|((way, cells), id)| format!("{id},{cells},{way}\n"));
     let home = Home::new();
-    home.write("parcels.csv", &format!("Parcel ID,Weight (kg),Zone,Tape,Sent By\n{}", lines.collect::<String>()));
+    home.write(
+        "parcels.csv",
+        &format!("Parcel ID,Weight (kg),Zone,Tape,Sent By\n{}", lines.collect::<String>()),
+    );
     home
 }
 
@@ -35,28 +39,42 @@ fn run(home: &Home, words: &[&str]) -> String {
 fn rules_use_numbers_and_words_and_not_the_id() {
     let program = run(&parcels(), &["learn", "parcels.csv"]);
     assert!(program.contains("sent_by(A,van) :- weight_kg(A,B), B >= 2"), "{program}");
-    assert!(program.contains("zone(A,local)") && !program.contains("parcel_id") && !program.contains("tape"));
+    assert!(
+        program.contains("zone(A,local)")
+            && !program.contains("parcel_id")
+            && !program.contains("tape")
+    );
     assert!(program.contains("right on 90 of 90 rows"), "{program}");
 }
 
 #[test]
 fn predict_fills_one_column_and_keeps_every_other_cell() {
     let home = parcels();
-    home.write("new.csv", "Note;Zone;Sent By;Weight (kg)\n\"a;b\";local;;003\n=1+1;far;;25,5\n;abroad;;4\n");
+    home.write(
+        "new.csv",
+        "Note;Zone;Sent By;Weight (kg)\n\"a;b\";local;;003\n=1+1;far;;25,5\n;abroad;;4\n",
+    );
     assert_eq!(
         run(&home, &["predict", "parcels.csv", "new.csv"]),
         "Note;Zone;Sent By;Weight (kg)\n\"a;b\";local;bike;003\n=1+1;far;van;25,5\n;abroad;post;4\n"
     );
     let with_clause = run(&home, &["predict", "parcels.csv", "new.csv", "--clause"]);
-    assert!(with_clause.lines().nth(2).unwrap().contains(";\"sent_by(A,van) :- weight_kg(A,B)"), "{with_clause}");
+    assert!(
+        with_clause.lines().nth(2).unwrap().contains(";\"sent_by(A,van) :- weight_kg(A,B)"),
+        "{with_clause}"
+    );
 }
 
 #[test]
 fn a_saved_program_predicts_and_an_unfitted_row_gets_the_default() {
     let home = parcels();
-    home.write("saved.pl", "sent_by(A,van) :- weight_kg(A,B), B > 21.\nsent_by(A,bike) :- zone(A,local).\n");
+    home.write(
+        "saved.pl",
+        "sent_by(A,van) :- weight_kg(A,B), B > 21.\nsent_by(A,bike) :- zone(A,local).\n",
+    );
     home.write("new.csv", "Weight (kg),Zone\n29,local\n2,local\n,\n2,far\n");
-    let printed = run(&home, &["predict", "parcels.csv", "new.csv", "--program", "saved.pl", "--json"]);
+    let printed =
+        run(&home, &["predict", "parcels.csv", "new.csv", "--program", "saved.pl", "--json"]);
     let json: Value = serde_json::from_str(&printed).unwrap();
     assert_eq!(json["predictions"][0], "van");
     assert_eq!(json["predictions"][1], "bike");
@@ -67,17 +85,26 @@ fn a_saved_program_predicts_and_an_unfitted_row_gets_the_default() {
 #[test]
 fn a_predicted_label_is_never_a_formula() {
     let home = Home::new();
-    let rows = (0..40).map(|size| format!("{size},{}\n", if size < 20 { "=SUM(A1)" } else { "@big" }));
-    home.write("t.csv", &format!("size,Sent By\n{}", rows.collect::<String>()).replace("\n1,", "\n2,"));
+    let rows =
+        (0..40).map(|size| format!("{size},{}\n", if size < 20 { "=SUM(A1)" } else { "@big" }));
+    home.write(
+        "t.csv",
+        &format!("size,Sent By\n{}", rows.collect::<String>()).replace("\n1,", "\n2,"),
+    );
     home.write("new.csv", "size\n3\n33\n");
-    assert_eq!(run(&home, &["predict", "t.csv", "new.csv"]), "size,Sent By\n3,'=SUM(A1)\n33,'@big\n");
+    assert_eq!(
+        run(&home, &["predict", "t.csv", "new.csv"]),
+        "size,Sent By\n3,'=SUM(A1)\n33,'@big\n"
+    );
 }
 
 #[test]
 fn eval_cross_validates_and_counts_each_row_once() {
     let home = parcels();
-    let json: Value = serde_json::from_str(&run(&home, &["eval", "parcels.csv", "--json"])).unwrap();
-    let cells = json["confusion"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
+    let json: Value =
+        serde_json::from_str(&run(&home, &["eval", "parcels.csv", "--json"])).unwrap();
+    let cells =
+        json["confusion"].as_array().unwrap().iter().flat_map(|row| row.as_array().unwrap());
     assert_eq!(cells.map(|count| count.as_u64().unwrap()).sum::<u64>(), 90);
     assert!(json["program"]["accuracy"]["mean"].as_f64().unwrap() > 0.9, "{json}");
 }
@@ -100,7 +127,10 @@ fn atoms_of_any_problem_are_predicted() {
     home.write("kin/background.pl", "parent(ann,bo). parent(bo,cy). parent(cy,di).\n");
     home.write("kin/examples.pl", "pos(gran(ann,cy)). pos(gran(bo,di)). neg(gran(ann,bo)).\n");
     home.write("asked.pl", "parent(di,ed).\ngran(cy,ed).\ngran(ed,cy).\n");
-    assert_eq!(home.run(&["predict", "kin", "asked.pl"]).1, "pos(gran(cy,ed)).\nneg(gran(ed,cy)).\n");
+    assert_eq!(
+        home.run(&["predict", "kin", "asked.pl"]).1,
+        "pos(gran(cy,ed)).\nneg(gran(ed,cy)).\n"
+    );
 }
 
 #[test]
@@ -125,5 +155,8 @@ fn the_few_columns_that_tell_are_found_among_many() {
     }
     home.write("wide.csv", &text);
     let program = run(&home, &["learn", "wide.csv"]);
-    assert!(program.contains("% 2 clauses") && program.contains("sent_by(A,van) :- c97(A,B), B >= 50."), "{program}");
+    assert!(
+        program.contains("% 2 clauses") && program.contains("sent_by(A,van) :- c97(A,B), B >= 50."),
+        "{program}"
+    );
 }

@@ -15,7 +15,10 @@ pub fn arguments() -> Vec<String> {
 pub fn copy(home: &Home, folder: &std::path::Path, name: &str, metarules: Option<&str>) {
     for file in ["examples.pl", "background.pl", "metarules.txt", "toil.toml"] {
         let text = std::fs::read_to_string(folder.join(file)).unwrap_or_default();
-        home.write(&format!("{name}/{file}"), metarules.filter(|_| file == "metarules.txt").unwrap_or(&text));
+        home.write(
+            &format!("{name}/{file}"),
+            metarules.filter(|_| file == "metarules.txt").unwrap_or(&text),
+        );
     }
 }
 
@@ -23,7 +26,8 @@ pub fn copy(home: &Home, folder: &std::path::Path, name: &str, metarules: Option
 fn dice() -> impl FnMut(usize) -> usize {
     let mut state = 1u64;
     move |bound| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (state >> 33) as usize % bound
     }
 }
@@ -34,8 +38,9 @@ fn write(home: &Home, name: &str, examples: &str, background: &str, noise: usize
     home.write(&format!("{name}/toil.toml"), if noise > 0 { "reduction = \"mdl\"\n" } else { "" });
 }
 
-/// Scenes of two to five blocks, as in the game Zendo. One is stable if a red block touches a tall one, or if it has an
-/// upright blue block and a green one that is not tall. `noise` labels in a hundred are wrong.
+/// Scenes of two to five blocks, as in the game Zendo. One is stable if a red block touches a tall
+/// one, or if it has an upright blue block and a green one that is not tall. `noise` labels in a
+/// hundred are wrong.
 pub fn scenes(home: &Home, name: &str, count: usize, noise: usize) {
     const COLOURS: [&str; 4] = ["red", "blue", "green", "white"];
     let (mut below, mut examples, mut facts) = (dice(), String::new(), Vec::new());
@@ -46,7 +51,8 @@ pub fn scenes(home: &Home, name: &str, count: usize, noise: usize) {
             && blocks.iter().any(|block| block.0 == "green" && !block.1);
         for (number, &(colour, is_tall, is_upright)) in blocks.iter().enumerate() {
             let (block, other) = (format!("b{scene}_{number}"), below(blocks.len()));
-            let (height, pose) = (if is_tall { "tall" } else { "low" }, if is_upright { "upright" } else { "flat" });
+            let (height, pose) =
+                (if is_tall { "tall" } else { "low" }, if is_upright { "upright" } else { "flat" });
             facts.push(format!("block(s{scene}, {block}).\n"));
             facts.extend([colour, height, pose].map(|property| format!("{property}({block}).\n")));
             if other != number {
@@ -61,28 +67,37 @@ pub fn scenes(home: &Home, name: &str, count: usize, noise: usize) {
     write(home, name, &examples, &facts.concat(), noise);
 }
 
-/// The sums of lists of up to eight numbers, half of them right. `noise` labels in a hundred are wrong.
+/// The sums of lists of up to eight numbers, half of them right. `noise` labels in a hundred are
+/// wrong.
 pub fn sums(home: &Home, name: &str, count: usize, noise: usize) {
     let (mut below, mut examples) = (dice(), String::new());
     for number in 0..count {
         let list: Vec<usize> = (0..=below(8)).map(|_| below(50)).collect();
         let (is_right, sum) = (number % 2 == 0, list.iter().sum::<usize>());
         let label = if is_right == (below(100) >= noise) { "pos" } else { "neg" };
-        writeln!(examples, "{label}(total({list:?}, {})).", if is_right { sum } else { sum + 1 + below(20) }).unwrap();
+        writeln!(
+            examples,
+            "{label}(total({list:?}, {})).",
+            if is_right { sum } else { sum + 1 + below(20) }
+        )
+        .unwrap();
     }
     let background = "first([X|_], X).\nrest([_|Xs], Xs).\nadd(A, B, C) :- C is A + B.\n";
     write(home, name, &examples, background, noise);
 }
 
-/// uncle/2 over a population in which three siblings are born at a time: about five facts a person, and an example
-/// for every other. Each of `extra` further predicates has a fact for each person, and says nothing about uncles.
+/// uncle/2 over a population in which three siblings are born at a time: about five facts a person,
+/// and an example for every other. Each of `extra` further predicates has a fact for each person,
+/// and says nothing about uncles.
 pub fn family(home: &Home, name: &str, people: usize, extra: usize) {
     let mut below = dice();
     let (mut facts, mut examples) = (vec![String::new(); 4 + extra], Vec::new());
     for eldest in (0..people).step_by(3) {
         let brood = eldest..eldest + 3;
-        for (a, b) in
-            brood.clone().flat_map(|a| brood.clone().map(move |b| (a, b))).filter(|&(a, b)| a != b && a % 2 == 0)
+        for (a, b) in brood
+            .clone()
+            .flat_map(|a| brood.clone().map(move |b| (a, b)))
+            .filter(|&(a, b)| a != b && a % 2 == 0)
         {
             writeln!(facts[0], "brother(p{a}, p{b}).").unwrap();
         }
@@ -93,35 +108,44 @@ pub fn family(home: &Home, name: &str, people: usize, extra: usize) {
                 writeln!(facts[3], "parent(p{adult}, p{child}).").unwrap();
                 for relative in adult / 3 * 3..adult / 3 * 3 + 3 {
                     let label = if relative != adult && relative % 2 == 0 { "pos" } else { "neg" };
-                    examples.extend((below(12) == 0).then(|| (below(1 << 30), relative, child, label)));
+                    examples
+                        .extend((below(12) == 0).then(|| (below(1 << 30), relative, child, label)));
                 }
             }
         }
-        for (person, number) in brood.clone().flat_map(|person| (0..extra).map(move |number| (person, number))) {
+        for (person, number) in
+            brood.clone().flat_map(|person| (0..extra).map(move |number| (person, number)))
+        {
             writeln!(facts[4 + number], "knows{number}(p{person}, p{}).", below(people)).unwrap();
         }
     }
     // One who is not an uncle through one parent may be through the other.
     let parents: std::collections::HashSet<&str> = facts[3].lines().collect();
     let is_uncle = |relative: usize, child: usize| {
-        let is_sibling_a_parent =
-            |other: usize| other != relative && parents.contains(&*format!("parent(p{other}, p{child})."));
-        relative.is_multiple_of(2) && (relative / 3 * 3..relative / 3 * 3 + 3).any(is_sibling_a_parent)
+        let is_sibling_a_parent = |other: usize| {
+            other != relative && parents.contains(&*format!("parent(p{other}, p{child})."))
+        };
+        relative.is_multiple_of(2)
+            && (relative / 3 * 3..relative / 3 * 3 + 3).any(is_sibling_a_parent)
     };
     examples.retain(|&(_, relative, child, label)| (label == "pos") == is_uncle(relative, child));
     examples.sort_unstable();
-    let lines = examples.iter().map(|(_, relative, child, label)| format!("{label}(uncle(p{relative}, p{child})).\n"));
+    let lines = examples
+        .iter()
+        .map(|(_, relative, child, label)| format!("{label}(uncle(p{relative}, p{child})).\n"));
     home.write(&format!("{name}/examples.pl"), &lines.collect::<String>());
     home.write(&format!("{name}/background.pl"), &facts.concat());
 }
 
-/// A table with an id, `columns` columns of numbers and of words in turn, and one of `classes` labels, which depends on
-/// three of them. One cell in fifty is empty, and one label in twenty is wrong.
+/// A table with an id, `columns` columns of numbers and of words in turn, and one of `classes`
+/// labels, which depends on three of them. One cell in fifty is empty, and one label in twenty is
+/// wrong.
 pub fn table(home: &Home, name: &str, rows: usize, columns: usize, classes: usize) {
     let header: Vec<String> = (0..columns).map(|column| format!("Column {column}")).collect();
     let (mut below, mut text) = (dice(), format!("id,{},label\n", header.join(",")));
     for row in 0..rows {
-        let values: Vec<usize> = (0..columns).map(|column| below(if column % 2 == 0 { 10_000 } else { 5 })).collect();
+        let values: Vec<usize> =
+            (0..columns).map(|column| below(if column % 2 == 0 { 10_000 } else { 5 })).collect();
         let is_special = values[1] == 0 && values[2] > 3_000;
         let class = if is_special { 0 } else { values[0] * classes / 10_000 };
         write!(text, "{row},").unwrap();

@@ -23,7 +23,8 @@ Examples:
 #[derive(Parser)]
 #[command(name = "toil", version, after_help = EXAMPLES, override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>")]
 pub(super) struct Arguments {
-    /// A problem to open in the workbench: a folder, a table, triples, or a file of Louise's, Metagol's or Aleph's
+    /// A problem to open in the workbench: a folder, a table, triples, or a file of Louise's,
+    /// Metagol's or Aleph's
     pub(super) problem: Option<PathBuf>,
     #[command(subcommand)]
     pub(super) command: Option<Command>,
@@ -39,7 +40,8 @@ pub(super) struct Common {
     /// Threads to learn on, which never changes the result [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Learn only this target, as NAME or NAME/ARITY; in a table, a column; in a Metagol file, a goal's name too
+    /// Learn only this target, as NAME or NAME/ARITY; in a table, a column; in a Metagol file, a
+    /// goal's name too
     #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
     target: Vec<String>,
     /// Print the result as JSON
@@ -95,7 +97,8 @@ Examples:
         #[arg(long, value_name = "N", default_value = "100")]
         limit: NonZeroUsize,
     },
-    /// Show an atom's proof or why it has none; with no atom, where the run over-generates and what it misses
+    /// Show an atom's proof or why it has none; with no atom, where the run over-generates and what
+    /// it misses
     #[command(after_help = "\
 Examples:
   toil explain kin                        the whole run
@@ -149,7 +152,8 @@ Examples:
   toil new kin --from family   a bundled example
   toil new world --grid 10     a generated grid world")]
     New(New),
-    /// Write a problem of Louise's, Metagol's, Popper's or Aleph's, or tables or triples, as a folder of toil's own
+    /// Write a problem of Louise's, Metagol's, Popper's or Aleph's, or tables or triples, as a
+    /// folder of toil's own
     #[command(after_help = "\
 Examples:
   toil import robots.pl robots              a Louise or Metagol file
@@ -196,7 +200,8 @@ Examples:
 pub(super) struct Predict {
     /// The problem's folder or file
     pub(super) problem: PathBuf,
-    /// For a table, one with the same columns; otherwise atoms of the targets, with any facts about them
+    /// For a table, one with the same columns; otherwise atoms of the targets, with any facts about
+    /// them
     pub(super) new: PathBuf,
     /// Use this Prolog program, and learn nothing
     #[arg(long, value_name = "FILE")]
@@ -305,11 +310,16 @@ pub(super) enum LibraryAction {
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(key, value)| (key.trim().into(), value.into())).ok_or("write it as KEY=VALUE")
+    text.split_once('=')
+        .map(|(key, value)| (key.trim().into(), value.into()))
+        .ok_or("write it as KEY=VALUE")
 }
 
 fn fraction(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&fraction| 0.0 < fraction && fraction < 1.0).ok_or("write a number between 0 and 1")
+    text.parse()
+        .ok()
+        .filter(|&fraction| 0.0 < fraction && fraction < 1.0)
+        .ok_or("write a number between 0 and 1")
 }
 
 fn runs(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
@@ -329,7 +339,9 @@ const NOISES: &[(&str, Noise)] = &[
 const EXPORTS: &[(&str, Export)] =
     &[("prolog", Export::Prolog), ("louise", Export::Louise), ("metagol", Export::Metagol)];
 
-fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
         .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }

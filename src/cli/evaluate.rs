@@ -8,10 +8,14 @@ use super::opened::Opened;
 use super::output::{Output, lines};
 use super::progress::counting;
 use crate::experiment::{Evaluation, Experiment, Kind, Method, Store, summary};
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::{Error, KEYS};
 
-pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn eval(
+    arguments: &Evaluate,
+    common: &Common,
+    output: &mut Output,
+) -> Result<Exit, Error> {
     let opened = Opened::new(&arguments.problem, common, output)?;
     if let Some(schema) = &opened.problem.sources.schema {
         return super::predict::eval_table(&opened, schema, arguments, output);
@@ -34,7 +38,11 @@ pub(super) fn eval(arguments: &Evaluate, common: &Common, output: &mut Output) -
             .map(Method::Test)
             .or(folds)
             .unwrap_or(Method::Splits(arguments.splits.into(), arguments.train));
-        counting(|show| Evaluation::of_learning(problem, settings, method, cancel, |so_far| show(so_far.progress())))?
+        counting(|show| {
+            Evaluation::of_learning(problem, settings, method, cancel, |so_far| {
+                show(so_far.progress())
+            })
+        })?
     };
     output.result(&evaluation.json(), || lines(evaluation.lines()));
     Ok(cancel.check().err().or(evaluation.stop()).into())
@@ -49,7 +57,8 @@ pub(super) fn experiment(
     let Opened { problem, cancel, .. } = Opened::new(&arguments.problem, common, output)?;
     let settings = problem.settings();
     let mut experiment = Experiment::new(kind, problem, settings, arguments.runs.clone())?;
-    let (planned, mut store) = (experiment.len(), Store::open(&arguments.out, kind, problem, &common.set)?);
+    let (planned, mut store) =
+        (experiment.len(), Store::open(&arguments.out, kind, problem, &common.set)?);
     experiment.skip(&store.trials);
     let (mut done, mut failure) = (planned - experiment.len(), None);
     if done > 0 {
@@ -71,13 +80,20 @@ pub(super) fn experiment(
     let title = format!(
         "{}, reduction = {}",
         name.file_name().unwrap_or_default().to_string_lossy(),
-        KEYS.iter().find(|key| key.name == "reduction").map(|key| (key.get)(settings)).unwrap_or_default()
+        KEYS.iter()
+            .find(|key| key.name == "reduction")
+            .map(|key| (key.get)(settings))
+            .unwrap_or_default()
     );
     failure.map_or_else(|| store.finish(&title), Err)?;
-    output.result(&json!({ "out": arguments.out.to_string_lossy(), "done": done, "planned": planned }), || {
-        summary(kind, &store.trials)
-    });
-    output.note(&format!("Wrote results.csv, accuracy.svg and time.svg in {}.", arguments.out.display()));
+    output.result(
+        &json!({ "out": arguments.out.to_string_lossy(), "done": done, "planned": planned }),
+        || summary(kind, &store.trials),
+    );
+    output.note(&format!(
+        "Wrote results.csv, accuracy.svg and time.svg in {}.",
+        arguments.out.display()
+    ));
     if done < planned {
         output.note(&format!("Stopped after {done} of {planned}. The same command resumes."));
     }

@@ -12,14 +12,20 @@ use super::output::Output;
 use crate::learn::{self, Explanation, Goal, Question, Survey, partial_mark};
 use crate::problem::Error;
 
-pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn explain(
+    folder: &Path,
+    atom: Option<&str>,
+    common: &Common,
+    output: &mut Output,
+) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
     let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
     let learned = opened.run(Goal::Program, output);
     let explanation = learn::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
-    let (survey, stop) =
-        opened.limited(|cancel| (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err()));
+    let (survey, stop) = opened.limited(|cancel| {
+        (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err())
+    });
     let stop = learned.stop.or(explanation.stop).or(stop);
     let (proved, positives) = (learned.score.true_positives(), problem.examples.positives.len());
     output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": stop }), || {
@@ -50,7 +56,8 @@ pub(super) fn explain(folder: &Path, atom: Option<&str>, common: &Common, output
 fn survey_text(survey: &Survey) -> String {
     let mut funnel = Vec::new();
     for part in survey.funnel_parts() {
-        let steps: Vec<String> = part.iter().map(|(count, name)| format!("{count} {name}")).collect();
+        let steps: Vec<String> =
+            part.iter().map(|(count, name)| format!("{count} {name}")).collect();
         funnel.push(steps.join(" -> "));
     }
     let mut text = format!(
@@ -73,7 +80,8 @@ fn survey_text(survey: &Survey) -> String {
             .chain(states)
             .chain(standing.flags.iter().map(|flag| flag.1.as_str()))
             .collect();
-        let notes = if notes.is_empty() { String::new() } else { format!("  % {}", notes.join("; ")) };
+        let notes =
+            if notes.is_empty() { String::new() } else { format!("  % {}", notes.join("; ")) };
         let _ = writeln!(
             text,
             "{:>7} {:>6} {:>4} {:>4}  {}{notes}",
@@ -83,9 +91,16 @@ fn survey_text(survey: &Survey) -> String {
     text
 }
 
-fn explanation_text(explanation: &Explanation, positives: usize, were_remedies_tried: bool) -> String {
-    let mut text: String =
-        explanation.proof.iter().map(|line| format!("{}{}  % {}\n", line.lead, line.atom, line.by)).collect();
+fn explanation_text(
+    explanation: &Explanation,
+    positives: usize,
+    were_remedies_tried: bool,
+) -> String {
+    let mut text: String = explanation
+        .proof
+        .iter()
+        .map(|line| format!("{}{}  % {}\n", line.lead, line.atom, line.by))
+        .collect();
     for unproved in &explanation.unproved {
         let _ = writeln!(text, "\n{} is not proved.", unproved.atom);
         for cause in &unproved.causes {
@@ -101,7 +116,8 @@ fn explanation_text(explanation: &Explanation, positives: usize, were_remedies_t
         };
     }
     for remedy in &explanation.remedies {
-        let sets: Vec<String> = remedy.settings.iter().map(|(key, value)| format!("--set {key}={value}")).collect();
+        let sets: Vec<String> =
+            remedy.settings.iter().map(|(key, value)| format!("--set {key}={value}")).collect();
         let how = if sets.is_empty() { "edit metarules.txt".into() } else { sets.join(" ") };
         let _ = writeln!(text, "  {}: {how}\n    gives {}", remedy.what, remedy.outcome(positives));
     }

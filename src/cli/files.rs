@@ -11,11 +11,19 @@ use super::output::Output;
 use crate::learn::{Export, Goal};
 use crate::problem::{Error, Format, write_file};
 
-pub(super) fn import(path: &Path, folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn import(
+    path: &Path,
+    folder: &Path,
+    common: &Common,
+    output: &mut Output,
+) -> Result<Exit, Error> {
     let problem = Opened::new(path, common, output)?.problem;
     problem.import_to(folder, &common.choices())?;
     output.note(&format!("Created {0}. Open it with `toil {0}`.", folder.display()));
-    output.result(&json!({ "created": folder.to_string_lossy(), "warnings": problem.warnings() }), String::new);
+    output.result(
+        &json!({ "created": folder.to_string_lossy(), "warnings": problem.warnings() }),
+        String::new,
+    );
     Ok(Exit::Finished)
 }
 
@@ -27,10 +35,12 @@ pub(super) fn export(
     output: &mut Output,
 ) -> Result<Exit, Error> {
     if let Some(out) = out.filter(|out| out.symlink_metadata().is_ok()) {
-        return Err(Error::new(format!("{} exists already", out.display())).help("choose another name, or remove it"));
+        return Err(Error::new(format!("{} exists already", out.display()))
+            .help("choose another name, or remove it"));
     }
     let opened = Opened::new(path, common, output)?;
-    let learned = opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
+    let learned =
+        opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
     let text = to.text(opened.problem, &learned);
     out.map_or(Ok(()), |out| write_file(out, &text, Format::default()))?;
     output.result(&json!({ "text": text, "stopped": learned.stop }), || {

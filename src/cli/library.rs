@@ -9,10 +9,15 @@ use super::arguments::{Common, LibraryAction};
 use super::opened::Opened;
 use super::output::Output;
 use crate::engine::Stop;
-use crate::learn::{Goal, Ranked, Survey, counted, partial_mark, rank};
+use crate::learn::{Goal, Ranked, Survey, partial_mark, rank};
+use crate::logic::counted;
 use crate::problem::{Error, File, Home, Library, read_file, write_file};
 
-pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn library(
+    action: Option<LibraryAction>,
+    common: &Common,
+    output: &mut Output,
+) -> Result<Exit, Error> {
     let mut library = Library::open(&Home::find().data)?;
     let mut stop = None;
     match action {
@@ -49,17 +54,26 @@ pub(super) fn library(action: Option<LibraryAction>, common: &Common, output: &m
             let (ranked, stop) = ranking(&Opened::new(&problem, common, output)?, &library);
             let line = |entry: &Ranked| {
                 let metarule = entry.metarule.replace('\n', " ");
-                format!("{:>3} {:>9} {:>7}  {metarule}\n", entry.number, entry.positives, entry.clauses)
+                format!(
+                    "{:>3} {:>9} {:>7}  {metarule}\n",
+                    entry.number, entry.positives, entry.clauses
+                )
             };
             output.result(&json!({ "ranking": ranked, "stopped": stop }), || {
-                partial_mark(stop) + "no. positives clauses  metarule\n" + &ranked.iter().map(line).collect::<String>()
+                partial_mark(stop)
+                    + "no. positives clauses  metarule\n"
+                    + &ranked.iter().map(line).collect::<String>()
             });
             return Ok(stop.into());
         }
-        Some(LibraryAction::Add { problem, number }) => return add(&library, &problem, number, common, output),
+        Some(LibraryAction::Add { problem, number }) => {
+            return add(&library, &problem, number, common, output);
+        }
     }
     let line = |(saved, number): (&crate::problem::Saved, usize)| {
-        format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", ")).replace('\n', " ") + "\n"
+        format!("{number:>3}  {}  % from {}", saved.metarule, saved.origins.join(", "))
+            .replace('\n', " ")
+            + "\n"
     };
     output.result(&json!({ "library": library.metarules, "stopped": stop }), || {
         library.metarules.iter().zip(1..).map(line).collect()
@@ -75,7 +89,9 @@ fn missing(number: usize) -> Error {
 }
 
 fn ranking(opened: &Opened, library: &Library) -> (Vec<Ranked>, Option<Stop>) {
-    opened.limited(|cancel| (rank(opened.problem, opened.problem.settings(), library, cancel), cancel.check().err()))
+    opened.limited(|cancel| {
+        (rank(opened.problem, opened.problem.settings(), library, cancel), cancel.check().err())
+    })
 }
 
 /// With no number, the best; and nothing if the ranking does not finish.
@@ -89,20 +105,24 @@ fn add(
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
     if let Some(foreign) = problem.sources.foreign {
-        let cause = format!("{} is {}, which toil does not write", folder.display(), foreign.name());
+        let cause =
+            format!("{} is {}, which toil does not write", folder.display(), foreign.name());
         return Err(Error::new(cause).help("`toil import` makes a folder of it"));
     }
-    let (ranked, stop) = if number.is_none() { ranking(&opened, library) } else { Default::default() };
+    let (ranked, stop) =
+        if number.is_none() { ranking(&opened, library) } else { Default::default() };
     if let Some(stop) = stop {
         return Err(Error::stopped(stop, "ranking the library, so nothing is added"));
     }
     let number = number
         .or(ranked.first().filter(|best| best.positives > 0).map(|best| best.number))
-        .ok_or_else(|| Error::new("no metarule in the library explains an example of this problem"))?;
+        .ok_or_else(|| {
+            Error::new("no metarule in the library explains an example of this problem")
+        })?;
     let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
-    let rule = saved
-        .rule(problem)
-        .ok_or_else(|| Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule)))?;
+    let rule = saved.rule(problem).ok_or_else(|| {
+        Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule))
+    })?;
     let path = folder.join(File::Metarules.name());
     let (text, format) = read_file(&path)?.unwrap_or_default();
     write_file(&path, &problem.with_pinned(&text, &[&rule]), format)?;

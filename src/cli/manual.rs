@@ -39,10 +39,18 @@ pub(super) fn man(output: &mut Output) -> Exit {
 fn describe_commands(parent: &clap::Command, path: &str, page: &mut Vec<u8>) {
     for command in parent.get_subcommands() {
         let name = format!("{path} {}", command.get_name());
-        let plain = command.clone().bin_name(&name).disable_help_flag(true).disable_help_subcommand(true);
-        let help = plain.term_width(72).render_long_help().to_string().replace('\\', "\\e").replace('-', "\\-");
-        let lines: String =
-            help.lines().map(|line| format!("\\&{}\n", line.trim_end().replace('\'', "\\(aq"))).collect();
+        let plain =
+            command.clone().bin_name(&name).disable_help_flag(true).disable_help_subcommand(true);
+        let help = plain
+            .term_width(72)
+            .render_long_help()
+            .to_string()
+            .replace('\\', "\\e")
+            .replace('-', "\\-");
+        let lines: String = help
+            .lines()
+            .map(|line| format!("\\&{}\n", line.trim_end().replace('\'', "\\(aq")))
+            .collect();
         page.extend(format!(".SS {name}\n.nf\n{lines}.fi\n").as_bytes());
         describe_commands(command, &name, page);
     }

@@ -52,7 +52,9 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
     let Arguments { problem, command, common } = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(usage) => {
-            let Err(slip) = commands::check_is_not_a_slip(std::env::args_os().nth(1).as_deref().map(Path::new)) else {
+            let Err(slip) =
+                commands::check_is_not_a_slip(std::env::args_os().nth(1).as_deref().map(Path::new))
+            else {
                 usage.exit()
             };
             Output::new(false).fail(&slip);
@@ -60,7 +62,9 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
         }
     };
     let mut output = Output::new(common.json);
-    let exit = match catch_unwind(AssertUnwindSafe(|| dispatch(command, problem, &common, workbench, &mut output))) {
+    let exit = match catch_unwind(AssertUnwindSafe(|| {
+        dispatch(command, problem, &common, workbench, &mut output)
+    })) {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
             output.fail(&error);
@@ -71,7 +75,10 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
             }
         }
         Err(_) => {
-            output.fail(&Error::new("toil failed, which is a bug in it").help("your files are as they were"));
+            output.fail(
+                &Error::new("toil failed, which is a bug in it")
+                    .help("your files are as they were"),
+            );
             Exit::Bug
         }
     };
@@ -96,7 +103,9 @@ fn dispatch(
         (Some(Command::Query { problem, goal, limit }), _) => {
             commands::query(&problem, &goal, limit.get(), common, output)
         }
-        (Some(Command::Explain { problem, atom }), _) => explain::explain(&problem, atom.as_deref(), common, output),
+        (Some(Command::Explain { problem, atom }), _) => {
+            explain::explain(&problem, atom.as_deref(), common, output)
+        }
         (Some(Command::Library { action }), _) => library::library(action, common, output),
         (Some(Command::Check { problem }), _) => commands::check(&problem, common, output),
         (Some(Command::Predict(arguments)), _) => predict::predict(&arguments, common, output),
@@ -108,8 +117,12 @@ fn dispatch(
             evaluate::experiment(Kind::Curve, &arguments, common, output)
         }
         (Some(Command::New(arguments)), _) => commands::new(&arguments, output),
-        (Some(Command::Import { path, folder }), _) => files::import(&path, &folder, common, output),
-        (Some(Command::Export { problem, to, out }), _) => files::export(&problem, to, out.as_deref(), common, output),
+        (Some(Command::Import { path, folder }), _) => {
+            files::import(&path, &folder, common, output)
+        }
+        (Some(Command::Export { problem, to, out }), _) => {
+            files::export(&problem, to, out.as_deref(), common, output)
+        }
         (Some(Command::Completions { shell }), _) => Ok(manual::completions(shell, output)),
         (Some(Command::Man), _) => Ok(manual::man(output)),
         (None, problem) => commands::check_is_not_a_slip(problem.as_deref())

@@ -1,15 +1,21 @@
 //! A problem as a command holds it. One time limit covers reading it, learning, and what follows.
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
+
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::Exit;
 use super::arguments::Common;
 use super::output::Output;
 use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
-use crate::learn::{self, Goal, Learned, counted};
+use crate::learn::{self, Goal, Learned};
+use crate::logic::counted;
 use crate::problem::{Choices, Error, GRACE, Problem, Settings};
 
 pub(super) struct Opened {
@@ -22,12 +28,7 @@ pub(super) struct Opened {
 impl Opened {
     pub(super) fn new(path: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
         let (cancel, since) = (Cancel::default(), Instant::now());
-        let on_interrupt = cancel.clone();
-        // The first Ctrl+C asks for the best result so far, and a second ends the process.
-        let _ = ctrlc::set_handler(move || match on_interrupt.check() {
-            Ok(()) => on_interrupt.cancel(),
-            Err(_) => std::process::exit(Exit::Interrupted as i32),
-        });
+        let _ = stop_on_interrupt(&cancel);
         let problem = Box::leak(Box::new(read_aside(path, common.choices(), &cancel)?));
         output.diagnose(problem.warnings());
         Ok(Opened { problem, cancel, since })
@@ -45,12 +46,21 @@ impl Opened {
 
     pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
         let settings = self.remaining();
-        let learned = with_progress(|observer| learn::run(self.problem, &settings, goal, &self.cancel, observer));
+        let learned = with_progress(|observer| {
+            learn::run(self.problem, &settings, goal, &self.cancel, observer)
+        });
         output.diagnose(&learned.warnings);
-        let times =
-            learned.timings.iter().map(|(stage, time)| format!("{} {:.1} ms", stage.name(), time.as_secs_f64() * 1e3));
-        let stop = learned.stop.map(|stop| format!("; {stop}, so the result is partial")).unwrap_or_default();
-        let best = learned.best_after.map(|time| format!("; best after {:.1} ms", time.as_secs_f64() * 1e3));
+        let times = learned
+            .timings
+            .iter()
+            .map(|(stage, time)| format!("{} {:.1} ms", stage.name(), time.as_secs_f64() * 1e3));
+        let stop = learned
+            .stop
+            .map(|stop| format!("; {stop}, so the result is partial"))
+            .unwrap_or_default();
+        let best = learned
+            .best_after
+            .map(|time| format!("; best after {:.1} ms", time.as_secs_f64() * 1e3));
         output.note(&format!(
             "{}; {}{}{stop}",
             counted(learned.tally.total() as usize, "attempt"),
@@ -61,8 +71,16 @@ impl Opened {
     }
 }
 
-/// Reads on another thread, and leaves it behind at a stop: half a problem is of no use, and some steps of reading a
-/// large one cannot be interrupted.
+/// Makes the first Ctrl+C ask for the best result so far, and a second end the process.
+fn stop_on_interrupt(cancel: &Cancel) -> std::io::Result<()> {
+    let (was_interrupted, (flag, value)) = (Arc::new(AtomicBool::new(false)), cancel.as_flag());
+    flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, was_interrupted.clone())?;
+    flag::register(SIGINT, was_interrupted)?;
+    flag::register_usize(SIGINT, flag, value).map(drop)
+}
+
+/// Reads on another thread, and leaves it behind at a stop: half a problem is of no use, and some
+/// steps of reading a large one cannot be interrupted.
 fn read_aside(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem, Error> {
     let ((sender, read), path, own) = (channel(), path.to_owned(), cancel.clone());
     let reader = std::thread::Builder::new()

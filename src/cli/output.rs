@@ -26,23 +26,31 @@ struct Versioned<'a, T> {
 
 impl Output {
     pub(super) fn new(json: bool) -> Output {
-        let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let colour = io::stderr().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Output { json, colour, broken: false }
     }
 
     /// Prints the result, as `text` or as JSON.
     pub(super) fn result(&mut self, content: &impl Serialize, text: impl FnOnce() -> String) {
-        let json = || serde_json::to_string_pretty(&Versioned { format: JSON_FORMAT, content }).unwrap_or_default();
-        let text = if self.json { with_escapes(json()) + "\n" } else { printable(&text()).into_owned() };
+        let json = || {
+            serde_json::to_string_pretty(&Versioned { format: JSON_FORMAT, content })
+                .unwrap_or_default()
+        };
+        let text =
+            if self.json { with_escapes(json()) + "\n" } else { printable(&text()).into_owned() };
         self.write(text.as_bytes());
     }
 
-    /// Like [`Output::result`] for a user's own file, which goes on as it came unless it is shown on a terminal.
+    /// Like [`Output::result`] for a user's own file, which goes on as it came unless it is shown
+    /// on a terminal.
     pub(super) fn file(&mut self, content: &impl Serialize, text: &str, format: Format) {
         if self.json || io::stdout().is_terminal() {
             self.result(content, || text.to_owned());
         } else {
-            self.write(&format.encode(text).or_else(|_| format.in_utf8().encode(text)).unwrap_or_default());
+            self.write(
+                &format.encode(text).or_else(|_| format.in_utf8().encode(text)).unwrap_or_default(),
+            );
         }
     }
 
@@ -58,7 +66,8 @@ impl Output {
 
     pub(super) fn fail(&mut self, error: &Error) {
         self.diagnose(error.diagnostics());
-        let content = serde_json::json!({ "diagnostics": error.diagnostics(), "stopped": error.stop });
+        let content =
+            serde_json::json!({ "diagnostics": error.diagnostics(), "stopped": error.stop });
         self.result(&content, || partial_mark(error.stop));
     }
 
@@ -87,5 +96,7 @@ fn with_escapes(json: String) -> String {
     if !json.contains(is_raw) {
         return json;
     }
-    json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
+    json.chars()
+        .map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
+        .collect()
 }

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::learn::{Counts, Observer, Stage, Unobserved, counted};
+use crate::learn::{Counts, Observer, Stage, Unobserved};
 use crate::logic::Rule;
+use crate::logic::counted;
 
 const DELAY: Duration = Duration::from_millis(400);
 const TICK: Duration = Duration::from_millis(100);
@@ -21,8 +22,12 @@ impl Observer for Bar {
     }
 
     fn better(&self, program: &[Rule], proved: Counts) {
-        let (clauses, positives) = (counted(program.len(), "clause"), counted(proved.positives, "positive"));
-        self.0.set_message(format!("best so far: {clauses}, {positives}, {}", counted(proved.negatives, "negative")));
+        let (clauses, positives) =
+            (counted(program.len(), "clause"), counted(proved.positives, "positive"));
+        self.0.set_message(format!(
+            "best so far: {clauses}, {positives}, {}",
+            counted(proved.negatives, "negative")
+        ));
     }
 }
 
@@ -31,10 +36,11 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     if ProgressDrawTarget::stderr().is_hidden() {
         return work(&Unobserved);
     }
-    let style = ProgressStyle::with_template("{spinner} {prefix:7} [{bar:16}] {percent:>3}%  {elapsed}  {wide_msg}");
-    let bar =
-        Bar(ProgressBar::hidden()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")));
+    let style = ProgressStyle::with_template(
+        "{spinner} {prefix:7} [{bar:16}] {percent:>3}%  {elapsed}  {wide_msg}",
+    );
+    let bar = Bar(ProgressBar::hidden()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")));
     let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
         let drawn = &bar.0;
@@ -54,9 +60,11 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
 
 /// Runs `work`, which says how many of its attempts are done, and of how many.
 pub(super) fn counting<T>(work: impl FnOnce(&dyn Fn((usize, usize))) -> T) -> T {
-    let style = ProgressStyle::with_template("{spinner} [{bar:30}] {pos}/{len} attempts  {elapsed}, {eta} left");
-    let bar =
-        ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
+    let style = ProgressStyle::with_template(
+        "{spinner} [{bar:30}] {pos}/{len} attempts  {elapsed}, {eta} left",
+    );
+    let bar = ProgressBar::new(0)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
     bar.enable_steady_tick(TICK);
     let result = work(&|(done, planned)| {
         bar.set_length(planned as u64);

@@ -14,7 +14,8 @@ use crate::logic::{Functor, Term, Terms, atom};
 pub(super) enum Tabling {
     /// By a `table` directive.
     Declared,
-    /// Its recursion may meet the same call again, and nothing in the program can tell that it is tabled.
+    /// Its recursion may meet the same call again, and nothing in the program can tell that it is
+    /// tabled.
     Automatic,
     /// The same, but it is observed. It runs as plain Prolog, unless that goes round in a cycle.
     IfCyclic,
@@ -37,12 +38,13 @@ pub(super) struct Traits {
     pub(super) called: bool,
     /// Some caller cuts or collects its answers, and so can tell their order or their number.
     pub(super) is_observed: bool,
-    /// It calls itself under a negation or an observer, where a table would be read before it is complete.
+    /// It calls itself under a negation or an observer, where a table would be read before it is
+    /// complete.
     pub(super) is_unstratified: bool,
     /// It may lead to a predicate that is tabled only if it is cyclic.
     pub(super) reaches_if_cyclic: bool,
-    /// It, or something that it calls, has more than definite clauses. Otherwise what holds of a new constant holds of
-    /// every term.
+    /// It, or something that it calls, has more than definite clauses. Otherwise what holds of a
+    /// new constant holds of every term.
     pub(super) is_impure: bool,
 }
 
@@ -55,12 +57,20 @@ struct Rule {
 type CallGraph = DiGraph<Vec<Rule>, ()>;
 
 /// The traits of each definition, in order.
-pub(super) fn analyse(terms: &Terms, definitions: &Definitions, declarations: &Declarations) -> Vec<Traits> {
-    let node = |call: &Call| definitions.positions.get(&call.functor?).map(|&position| NodeIndex::new(position));
+pub(super) fn analyse(
+    terms: &Terms,
+    definitions: &Definitions,
+    declarations: &Declarations,
+) -> Vec<Traits> {
+    let node = |call: &Call| {
+        definitions.positions.get(&call.functor?).map(|&position| NodeIndex::new(position))
+    };
     let mut graph = CallGraph::new();
     for (_, definition) in &definitions.list {
         let clauses = definition.clauses.iter().take_while(|_| definition.has_rules);
-        let rules = clauses.map(|&clause| split_clause(terms, clause)).filter(|&(_, body)| body != atom::TRUE);
+        let rules = clauses
+            .map(|&clause| split_clause(terms, clause))
+            .filter(|&(_, body)| body != atom::TRUE);
         graph.add_node(rules.map(|(head, body)| Rule { head, calls: walk(terms, body) }).collect());
     }
     for caller in graph.node_indices() {
@@ -71,16 +81,20 @@ pub(super) fn analyse(terms: &Terms, definitions: &Definitions, declarations: &D
     let mut traits = vec![Traits::default(); definitions.list.len()];
     // Components come callees first.
     for component in petgraph::algo::kosaraju_scc(&graph) {
-        let members: FxHashSet<Functor> = component.iter().map(|member| definitions.list[member.index()].0).collect();
+        let members: FxHashSet<Functor> =
+            component.iter().map(|member| definitions.list[member.index()].0).collect();
         let rules = || component.iter().flat_map(|&member| &graph[member]);
         let calls = || rules().flat_map(|rule| &rule.calls);
         let is_impure = calls().any(|call| match node(call) {
             Some(callee) => traits[callee.index()].is_impure,
             None => !call.functor.is_some_and(|functor| is_pure_built_in(terms, functor)),
         });
-        let is_recursive = |call: &Call| call.functor.is_some_and(|functor| members.contains(&functor));
-        let is_unstratified = calls().any(|call| is_recursive(call) && call.context != Context::Plain);
-        let cuts = calls().any(|call| call.functor.is_some_and(|functor| functor.name == atom::CUT));
+        let is_recursive =
+            |call: &Call| call.functor.is_some_and(|functor| members.contains(&functor));
+        let is_unstratified =
+            calls().any(|call| is_recursive(call) && call.context != Context::Plain);
+        let cuts =
+            calls().any(|call| call.functor.is_some_and(|functor| functor.name == atom::CUT));
         let repeats = members.iter().any(|member| declarations.repeating.contains(member))
             || !cuts && rules().any(|rule| may_repeat(terms, rule, &members));
         for &member in &component {
@@ -115,13 +129,24 @@ fn has_unknown_call(graph: &CallGraph, caller: NodeIndex) -> bool {
     calls_of(graph, caller).any(|call| call.functor.is_none())
 }
 
-/// For each definition, whether it can run under an observer. If a goal that is not known in advance can, any can.
-fn observed(terms: &Terms, graph: &CallGraph, node: &dyn Fn(&Call) -> Option<NodeIndex>) -> Vec<bool> {
-    let mut calls: Vec<Call> = graph.node_indices().flat_map(|caller| calls_of(graph, caller)).copied().collect();
+/// For each definition, whether it can run under an observer. If a goal that is not known in
+/// advance can, any can.
+fn observed(
+    terms: &Terms,
+    graph: &CallGraph,
+    node: &dyn Fn(&Call) -> Option<NodeIndex>,
+) -> Vec<bool> {
+    let mut calls: Vec<Call> =
+        graph.node_indices().flat_map(|caller| calls_of(graph, caller)).copied().collect();
     if calls.iter().any(|call| call.functor.is_none()) {
         // A goal that is passed as an argument may have an observer inside it.
         let passed: Vec<Term> = calls.iter().flat_map(|call| terms.args(call.goal)).collect();
-        calls.extend(passed.into_iter().flat_map(|goal| walk(terms, goal)).filter(|call| call.functor.is_some()));
+        calls.extend(
+            passed
+                .into_iter()
+                .flat_map(|goal| walk(terms, goal))
+                .filter(|call| call.functor.is_some()),
+        );
     }
     calls.retain(|call| call.context == Context::Observed);
     let (mut observed, mut search) = (vec![false; graph.node_count()], Dfs::empty(graph));
@@ -139,7 +164,9 @@ fn observed(terms: &Terms, graph: &CallGraph, node: &dyn Fn(&Call) -> Option<Nod
 
 fn mark_callers_of_if_cyclic(graph: &CallGraph, traits: &mut [Traits]) {
     let mut search = Dfs::empty(Reversed(graph));
-    search.stack.extend(graph.node_indices().filter(|node| traits[node.index()].tabling == Tabling::IfCyclic));
+    search.stack.extend(
+        graph.node_indices().filter(|node| traits[node.index()].tabling == Tabling::IfCyclic),
+    );
     if !search.stack.is_empty() {
         search.stack.extend(graph.node_indices().filter(|&node| has_unknown_call(graph, node)));
     }
@@ -149,18 +176,24 @@ fn mark_callers_of_if_cyclic(graph: &CallGraph, traits: &mut [Traits]) {
 }
 
 pub(super) fn is_pure_built_in(terms: &Terms, functor: Functor) -> bool {
-    matches!(terms.text(functor.name), "," | ";" | "=" | "true" | "fail" | "member" | "append" | "select")
+    matches!(
+        terms.text(functor.name),
+        "," | ";" | "=" | "true" | "fail" | "member" | "append" | "select"
+    )
 }
 
-/// Whether a recursive call in this rule may be a variant of one under way. It is not when it takes a term
-/// apart, builds a larger one, or counts: tabling such a call would cost time and end no loop.
+/// Whether a recursive call in this rule may be a variant of one under way. It is not when it takes
+/// a term apart, builds a larger one, or counts: tabling such a call would cost time and end no
+/// loop.
 fn may_repeat(terms: &Terms, rule: &Rule, recursive: &FxHashSet<Functor>) -> bool {
     let head_args = terms.args(rule.head);
     let mut counters = Vec::new();
     for call in &rule.calls {
         let (Some(functor), args) = (call.functor, terms.args(call.goal)) else { continue };
         if matches!(terms.text(functor.name), "is" | "succ" | "plus") {
-            counters.extend(args.iter().filter(|&arg| arg.as_var().is_some() && !head_args.contains(arg)));
+            counters.extend(
+                args.iter().filter(|&arg| arg.as_var().is_some() && !head_args.contains(arg)),
+            );
         }
         let changes = |(position, &arg): (usize, &Term)| {
             let own = head_args.get(position).copied().unwrap_or(arg);
@@ -175,5 +208,6 @@ fn may_repeat(terms: &Terms, rule: &Rule, recursive: &FxHashSet<Functor>) -> boo
 
 /// Whether `part` is a variable inside the compound `whole`.
 fn is_inside(terms: &Terms, part: Term, whole: Term) -> bool {
-    part != whole && part.as_var().is_some_and(|variable| variables_in(terms, whole).contains(&variable))
+    part != whole
+        && part.as_var().is_some_and(|variable| variables_in(terms, whole).contains(&variable))
 }

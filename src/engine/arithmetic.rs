@@ -100,7 +100,9 @@ impl Machine<'_> {
         while let Some(task) = tasks.pop() {
             self.heap.meter.spend(1)?;
             let cell = match task {
-                Task::Evaluate(_) if tasks.len() > 1 << 23 => return Err(Halt::Exhausted(Resource::Space)),
+                Task::Evaluate(_) if tasks.len() > 1 << 23 => {
+                    return Err(Halt::Exhausted(Resource::Space));
+                }
                 Task::Evaluate(cell) => cell,
                 Task::Apply(function) => {
                     self.apply(function)?;
@@ -115,7 +117,9 @@ impl Machine<'_> {
                     self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
                 }
                 View::Var(_) | View::Str(_) => return Err(errors.wanted("evaluable", functor.name)),
-                View::Compound(Functor::LIST) if self.heap.arg(cell, 1) == Cell::Ground(atom::NIL) => {
+                View::Compound(Functor::LIST)
+                    if self.heap.arg(cell, 1) == Cell::Ground(atom::NIL) =>
+                {
                     match self.heap.view(self.heap.arg(cell, 0)) {
                         View::Atom(text) if text.chars().count() == 1 => {
                             self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
@@ -124,10 +128,13 @@ impl Machine<'_> {
                     }
                 }
                 View::Atom(_) | View::Compound(_) => {
-                    let function = Function::named(self.heap.terms.text(functor.name), functor.arity);
+                    let function =
+                        Function::named(self.heap.terms.text(functor.name), functor.arity);
                     tasks.push(Task::Apply(function.ok_or_else(|| errors.not_evaluable(functor))?));
                     tasks.extend(
-                        (0..functor.arity as usize).rev().map(|position| Task::Evaluate(self.heap.arg(cell, position))),
+                        (0..functor.arity as usize)
+                            .rev()
+                            .map(|position| Task::Evaluate(self.heap.arg(cell, position))),
                     );
                 }
             }
@@ -140,7 +147,9 @@ impl Machine<'_> {
     pub(super) fn apply(&mut self, function: Function) -> Result<(), Halt> {
         let value = match function {
             Function::Constant(value) => Ok(value),
-            Function::RandomFloat => Ok(Float((self.random.below(1 << 52) as f64 + 0.5) / (1u64 << 52) as f64)),
+            Function::RandomFloat => {
+                Ok(Float((self.random.below(1 << 52) as f64 + 0.5) / (1u64 << 52) as f64))
+            }
             Function::Unary(function) => function(self.pop_number()),
             Function::Binary(function) => {
                 let right = self.pop_number();

@@ -15,8 +15,8 @@ use super::tabling::Aggregate;
 use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::{Operators, Reader, indicator};
 
-/// The built-ins that are written in Prolog. A program's own definition of any of them wins, and names that start with
-/// `$` are hidden from it.
+/// The built-ins that are written in Prolog. A program's own definition of any of them wins, and
+/// names that start with `$` are hidden from it.
 pub(super) const LIBRARY: [&str; 8] = [
     include_str!("library/control.pl"),
     include_str!("library/solutions.pl"),
@@ -40,7 +40,11 @@ pub(super) struct Definition {
 
 impl Clone for Definition {
     fn clone(&self) -> Definition {
-        Definition { clauses: self.clauses.clone(), has_rules: self.has_rules, table: OnceLock::new() }
+        Definition {
+            clauses: self.clauses.clone(),
+            has_rules: self.has_rules,
+            table: OnceLock::new(),
+        }
     }
 }
 
@@ -75,7 +79,8 @@ impl Definitions {
     fn add(&mut self, functor: Functor, clause: Term, is_fact: bool) {
         let definition = Arc::make_mut(self.entry(functor));
         definition.clauses.push(clause);
-        (definition.has_rules, definition.table) = (definition.has_rules || !is_fact, OnceLock::new());
+        (definition.has_rules, definition.table) =
+            (definition.has_rules || !is_fact, OnceLock::new());
     }
 }
 
@@ -103,13 +108,24 @@ impl Linked {
                     Callee::Predicate(predicates.len() as u32 - 1)
                 })
             };
-            let compiled = definition.clauses.iter().take_while(|_| definition.has_rules).map(|&clause| {
-                let (head, body) = split_clause(terms, clause);
-                let is_fact = head.is_ground() && body == atom::TRUE;
-                Clause::new(terms, head, if is_fact { Body::Fact } else { compile(terms, code, head, body, &mut link) })
-            });
-            let (rules, table) =
-                (Clauses::new(compiled.collect(), functor.arity), (!definition.has_rules).then(|| definition.clone()));
+            let compiled =
+                definition.clauses.iter().take_while(|_| definition.has_rules).map(|&clause| {
+                    let (head, body) = split_clause(terms, clause);
+                    let is_fact = head.is_ground() && body == atom::TRUE;
+                    Clause::new(
+                        terms,
+                        head,
+                        if is_fact {
+                            Body::Fact
+                        } else {
+                            compile(terms, code, head, body, &mut link)
+                        },
+                    )
+                });
+            let (rules, table) = (
+                Clauses::new(compiled.collect(), functor.arity),
+                (!definition.has_rules).then(|| definition.clone()),
+            );
             predicates[position] = Predicate {
                 is_plain: table.is_none() && !rules.is_indexed(),
                 rules,
@@ -121,7 +137,8 @@ impl Linked {
     }
 }
 
-/// The built-ins, compiled once for each store of terms. They go on calling each other when a program replaces one.
+/// The built-ins, compiled once for each store of terms. They go on calling each other when a
+/// program replaces one.
 pub(super) struct Library {
     pub(super) definitions: Definitions,
     linked: Linked,
@@ -137,16 +154,24 @@ impl Library {
     fn new(terms: &Terms) -> Library {
         let mut source = Builder::default();
         let operators = Operators::standard(terms);
-        for sentence in LIBRARY.iter().flat_map(|text| Reader::new(terms, operators.clone(), text)).flatten() {
+        for sentence in
+            LIBRARY.iter().flat_map(|text| Reader::new(terms, operators.clone(), text)).flatten()
+        {
             let _ = source.add(terms, sentence.term);
         }
-        let native = builtins::all()
-            .map(|(name, arity, builtin)| (Functor::new(terms.atom(name), arity), Callee::Builtin(builtin)));
-        let (definitions, mut linked) =
-            (source.definitions, Linked { code: Code::new(), predicates: Vec::new(), names: native.collect() });
+        let native = builtins::all().map(|(name, arity, builtin)| {
+            (Functor::new(terms.atom(name), arity), Callee::Builtin(builtin))
+        });
+        let (definitions, mut linked) = (
+            source.definitions,
+            Linked { code: Code::new(), predicates: Vec::new(), names: native.collect() },
+        );
         linked.add(terms, &definitions);
         linked.names.retain(|functor, _| !terms.text(functor.name).starts_with('$'));
-        let interpreter = definitions.positions.get(&Functor::new(terms.atom("$call"), 2)).map_or(0, |&at| at as u32);
+        let interpreter = definitions
+            .positions
+            .get(&Functor::new(terms.atom("$call"), 2))
+            .map_or(0, |&at| at as u32);
         Library { definitions, linked, interpreter }
     }
 }
@@ -200,7 +225,10 @@ impl Builder {
     pub(crate) fn merged(mut self, other: Builder) -> Builder {
         for (functor, added) in other.definitions.list {
             self.declare(functor);
-            added.clauses.iter().for_each(|&clause| self.definitions.add(functor, clause, !added.has_rules));
+            added
+                .clauses
+                .iter()
+                .for_each(|&clause| self.definitions.add(functor, clause, !added.has_rules));
         }
         self.declarations.tabled.extend(other.declarations.tabled);
         self
@@ -208,15 +236,29 @@ impl Builder {
 
     pub(crate) fn finish(mut self, terms: Arc<Terms>, operators: Operators) -> Database {
         let library = self.library.get_or_insert_with(|| Arc::new(Library::new(&terms))).clone();
-        let (mut linked, traits) = (library.linked.clone(), analyse(&terms, &self.definitions, &self.declarations));
+        let (mut linked, traits) =
+            (library.linked.clone(), analyse(&terms, &self.definitions, &self.declarations));
         let first = linked.predicates.len();
         linked.add(&terms, &self.definitions);
         for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
             (predicate.traits, predicate.own) = (traits, true);
             predicate.is_plain &= traits.tabling == Tabling::Never;
         }
-        let (Linked { code, predicates, names }, tables_automatically) =
-            (linked, traits.iter().any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic)));
-        Database { terms, operators, code, predicates, names, tables_automatically, source: self, library }
+        let (Linked { code, predicates, names }, tables_automatically) = (
+            linked,
+            traits
+                .iter()
+                .any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic)),
+        );
+        Database {
+            terms,
+            operators,
+            code,
+            predicates,
+            names,
+            tables_automatically,
+            source: self,
+            library,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Stopping work from another thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::Serialize;
 
@@ -30,7 +30,7 @@ impl std::fmt::Display for Stop {
 
 /// A handle that stops a run. Clones stop the same run.
 #[derive(Clone, Default, Debug)]
-pub struct Cancel(Arc<AtomicU8>);
+pub struct Cancel(Arc<AtomicUsize>);
 
 impl Cancel {
     /// Asks the run to stop, and to return the best result it has.
@@ -40,7 +40,13 @@ impl Cancel {
 
     /// The first reason given stands.
     pub(crate) fn stop(&self, reason: Stop) {
-        let _ = self.0.compare_exchange(0, reason as u8, Relaxed, Relaxed);
+        let _ = self.0.compare_exchange(0, reason as usize, Relaxed, Relaxed);
+    }
+
+    /// The flag and the value that a signal handler stores in it, to do what [`Cancel::cancel`]
+    /// does.
+    pub(crate) fn as_flag(&self) -> (Arc<AtomicUsize>, usize) {
+        (self.0.clone(), Stop::Cancelled as usize)
     }
 
     /// Lets work go on after a stop.

@@ -18,7 +18,8 @@ pub(super) enum Callee {
 }
 
 enum Task {
-    /// A goal; the slot that a cut in it cuts to, unless it cuts the clause; whether it ends the clause.
+    /// A goal; the slot that a cut in it cuts to, unless it cuts the clause; whether it ends the
+    /// clause.
     Goal(Term, Option<u32>, bool),
     Emit(Instruction),
     /// Ends the first branch of the `Try` at this address, and compiles the second.
@@ -46,8 +47,14 @@ pub(super) fn compile(
     link: &mut dyn FnMut(Functor) -> Callee,
 ) -> Body {
     let (args, entry) = (terms.args(head), code.instructions.len() as u32);
-    let mut compiler =
-        Compiler { terms, code, link, slots: FxHashMap::default(), slot_count: args.len() as u32, branches: 0 };
+    let mut compiler = Compiler {
+        terms,
+        code,
+        link,
+        slots: FxHashMap::default(),
+        slot_count: args.len() as u32,
+        branches: 0,
+    };
     for (&arg, slot) in args.iter().zip(0..) {
         compiler.unify(slot, arg);
     }
@@ -78,10 +85,17 @@ impl Compiler<'_> {
             Task::Goal(goal, cut, last) => self.goal(goal, cut, last, tasks),
             Task::Emit(instruction) => _ = self.emit(instruction),
             Task::Otherwise(choice, goal, cut, last) => {
-                tasks.extend([Task::Land(self.emit(Instruction::Jump(0))), Task::Goal(goal, cut, last)]);
+                tasks.extend([
+                    Task::Land(self.emit(Instruction::Jump(0))),
+                    Task::Goal(goal, cut, last),
+                ]);
                 self.code.instructions[choice] = match self.code.instructions[choice] {
-                    Instruction::Compare(comparison, steps) => Instruction::CompareElse(comparison, steps, self.here()),
-                    Instruction::Builtin(test, args) => Instruction::TestElse(test, args, self.here()),
+                    Instruction::Compare(comparison, steps) => {
+                        Instruction::CompareElse(comparison, steps, self.here())
+                    }
+                    Instruction::Builtin(test, args) => {
+                        Instruction::TestElse(test, args, self.here())
+                    }
                     _ => Instruction::Try(self.here()),
                 };
             }
@@ -103,22 +117,36 @@ impl Compiler<'_> {
                 atom::CUT => cut.map_or(Instruction::Cut, Instruction::CutTo),
                 atom::FAIL | atom::FALSE => Instruction::Fail,
                 atom::TRUE => return,
-                atom::COMMA => return tasks.extend([Task::Goal(args[1], cut, last), Task::Goal(args[0], cut, false)]),
+                atom::COMMA => {
+                    return tasks
+                        .extend([Task::Goal(args[1], cut, last), Task::Goal(args[0], cut, false)]);
+                }
                 atom::COLON => return tasks.push(Task::Goal(args[1], cut, last)),
                 atom::NOT => {
                     let refutation = terms.compound(atom::ARROW, &[args[0], atom::FAIL]);
                     return self.branch(goal, [refutation, atom::TRUE], cut, last, tasks);
                 }
-                atom::ARROW | atom::SOFT_ARROW => return self.branch(goal, [goal, atom::FAIL], cut, last, tasks),
+                atom::ARROW | atom::SOFT_ARROW => {
+                    return self.branch(goal, [goal, atom::FAIL], cut, last, tasks);
+                }
                 _ => return self.branch(goal, [args[0], args[1]], cut, last, tasks),
             },
         };
         self.emit(instruction);
     }
 
-    fn branch(&mut self, whole: Term, [first, second]: [Term; 2], cut: Option<u32>, last: bool, tasks: &mut Vec<Task>) {
+    fn branch(
+        &mut self,
+        whole: Term,
+        [first, second]: [Term; 2],
+        cut: Option<u32>,
+        last: bool,
+        tasks: &mut Vec<Task>,
+    ) {
         // Either branch may be the one that runs, so neither can be left to fill a slot.
-        for variable in if self.branches == 0 { variables_in(self.terms, whole) } else { Vec::new() } {
+        for variable in
+            if self.branches == 0 { variables_in(self.terms, whole) } else { Vec::new() }
+        {
             if let Operand::First(slot) = self.variable(variable) {
                 self.emit(Instruction::Fresh(slot));
             }
@@ -129,12 +157,17 @@ impl Compiler<'_> {
             .find_map(|arrow| Some((arrow, self.terms.unpack(first, arrow)?)));
         let Some((arrow, [condition, then])) = guarded else {
             let choice = self.emit(Instruction::Try(0));
-            return tasks.extend([Task::Otherwise(choice, second, cut, last), Task::Goal(first, cut, last)]);
+            return tasks.extend([
+                Task::Otherwise(choice, second, cut, last),
+                Task::Goal(first, cut, last),
+            ]);
         };
         if let Some(test) = self.terms.functor(condition).filter(|&functor| self.is_test(functor)) {
             self.call(test, &self.terms.args(condition), false);
-            return tasks
-                .extend([Task::Otherwise(self.here() as usize - 1, second, cut, last), Task::Goal(then, cut, last)]);
+            return tasks.extend([
+                Task::Otherwise(self.here() as usize - 1, second, cut, last),
+                Task::Goal(then, cut, last),
+            ]);
         }
         let (before, inside) = (self.new_slot(), self.new_slot());
         self.emit(Instruction::Mark(before));
@@ -143,12 +176,17 @@ impl Compiler<'_> {
         tasks.extend([
             Task::Otherwise(choice, second, cut, last),
             Task::Goal(then, cut, last),
-            Task::Emit(if arrow == atom::ARROW { Instruction::CutTo(before) } else { Instruction::SoftCut(before) }),
+            Task::Emit(if arrow == atom::ARROW {
+                Instruction::CutTo(before)
+            } else {
+                Instruction::SoftCut(before)
+            }),
             Task::Goal(condition, Some(inside), false),
         ]);
     }
 
-    /// Whether this is a built-in that binds nothing. Each says for itself when its verdict may depend on a variable.
+    /// Whether this is a built-in that binds nothing. Each says for itself when its verdict may
+    /// depend on a variable.
     fn is_test(&mut self, functor: Functor) -> bool {
         const TESTS: &str = "var nonvar atom integer float number string atomic compound callable ground is_list $is_variable == \\== @< @> @=< @>= \\=";
         let name = self.terms.text(functor.name);
@@ -165,18 +203,23 @@ impl Compiler<'_> {
                 return;
             }
         };
-        let instruction = match (functor.name, Comparison::named(self.terms.text(functor.name)), args) {
-            (atom::EQUALS, _, &[left, right]) => match left.as_var().and_then(|variable| self.slots.get(&variable)) {
-                Some(&slot) if right.as_var().is_none() => return self.unify(slot, right),
-                _ => Instruction::Unify(self.build_apart(left), self.build(right)),
-            },
-            (atom::IS, _, &[result, expression]) => {
-                let steps = self.expressions(&[expression]);
-                Instruction::Is(self.build(result), steps)
-            }
-            (_, Some(comparison), _) => Instruction::Compare(comparison, self.expressions(args)),
-            _ => Instruction::Builtin(builtin, self.build_all(args)),
-        };
+        let instruction =
+            match (functor.name, Comparison::named(self.terms.text(functor.name)), args) {
+                (atom::EQUALS, _, &[left, right]) => {
+                    match left.as_var().and_then(|variable| self.slots.get(&variable)) {
+                        Some(&slot) if right.as_var().is_none() => return self.unify(slot, right),
+                        _ => Instruction::Unify(self.build_apart(left), self.build(right)),
+                    }
+                }
+                (atom::IS, _, &[result, expression]) => {
+                    let steps = self.expressions(&[expression]);
+                    Instruction::Is(self.build(result), steps)
+                }
+                (_, Some(comparison), _) => {
+                    Instruction::Compare(comparison, self.expressions(args))
+                }
+                _ => Instruction::Builtin(builtin, self.build_all(args)),
+            };
         self.emit(instruction);
     }
 
@@ -198,7 +241,9 @@ impl Compiler<'_> {
                     same if same == slot => continue,
                     earlier => Instruction::Unify(Operand::Slot(slot), Operand::Slot(earlier)),
                 },
-                None if term.is_ground() => Instruction::Unify(Operand::Slot(slot), Operand::Ground(term)),
+                None if term.is_ground() => {
+                    Instruction::Unify(Operand::Slot(slot), Operand::Ground(term))
+                }
                 None => {
                     let args = self.terms.args(term);
                     let operands = args.iter().map(|&arg| {
@@ -210,10 +255,14 @@ impl Compiler<'_> {
                     });
                     let operands: Vec<Operand> = operands.collect();
                     match (self.terms.name(term), &operands[..]) {
-                        (name, &[first, second]) => Instruction::MatchPair { slot, name, args: [first, second] },
-                        (name, _) => {
-                            Instruction::Match { slot, name, args: Run::append(&mut self.code.operands, operands) }
+                        (name, &[first, second]) => {
+                            Instruction::MatchPair { slot, name, args: [first, second] }
                         }
+                        (name, _) => Instruction::Match {
+                            slot,
+                            name,
+                            args: Run::append(&mut self.code.operands, operands),
+                        },
                     }
                 }
             };
@@ -238,7 +287,8 @@ impl Compiler<'_> {
             let (mut compounds, mut inner_slots) = (vec![(root, term)], Vec::new());
             while let Some(&(_, compound)) = compounds.get(inner_slots.len()) {
                 inner_slots.push(self.slot_count);
-                for arg in self.terms.args(compound).into_iter().filter(|&arg| needs_building(arg)) {
+                for arg in self.terms.args(compound).into_iter().filter(|&arg| needs_building(arg))
+                {
                     compounds.push((self.new_slot(), arg));
                 }
             }
@@ -255,7 +305,8 @@ impl Compiler<'_> {
         })
     }
 
-    /// Like [`Compiler::build`], with the slot filled at once, so that code emitted next may read it.
+    /// Like [`Compiler::build`], with the slot filled at once, so that code emitted next may read
+    /// it.
     fn build_apart(&mut self, term: Term) -> Operand {
         match self.build(term) {
             Operand::First(slot) => {
@@ -269,8 +320,11 @@ impl Compiler<'_> {
     fn build_all(&mut self, args: &[Term]) -> Run {
         let built: Vec<Option<Operand>> =
             args.iter().map(|&arg| needs_building(arg).then(|| self.build(arg))).collect();
-        let operands: Vec<Operand> =
-            args.iter().zip(built).filter_map(|(&arg, built)| built.or_else(|| self.simple(arg))).collect();
+        let operands: Vec<Operand> = args
+            .iter()
+            .zip(built)
+            .filter_map(|(&arg, built)| built.or_else(|| self.simple(arg)))
+            .collect();
         Run::append(&mut self.code.operands, operands)
     }
 
@@ -283,11 +337,14 @@ impl Compiler<'_> {
                 .and_then(|functor| Function::named(self.terms.text(functor.name), functor.arity))
             {
                 Some(function) => {
-                    steps.push(match (self.terms.text(self.terms.name(term)), self.terms.args(term).len()) {
-                        ("+", 2) => Step::Add(1, function),
-                        ("-", 2) => Step::Add(-1, function),
-                        _ => Step::Apply(function),
-                    });
+                    steps.push(
+                        match (self.terms.text(self.terms.name(term)), self.terms.args(term).len())
+                        {
+                            ("+", 2) => Step::Add(1, function),
+                            ("-", 2) => Step::Add(-1, function),
+                            _ => Step::Apply(function),
+                        },
+                    );
                     pending.extend(self.terms.args(term));
                 }
                 None => steps.push(Step::Push(self.build_apart(term))),

@@ -71,7 +71,9 @@ impl<'d> Machine<'d> {
         let predicate = &self.database.predicates[index as usize];
         match predicate.traits.tabling {
             Tabling::Never => self.resolve(index, continuation),
-            own if own <= self.tables.policy.up_to || self.tables.policy.besides.contains(&index) => {
+            own if own <= self.tables.policy.up_to
+                || self.tables.policy.besides.contains(&index) =>
+            {
                 self.call_tabled(index, continuation)
             }
             _ => self.resolve(index, continuation),
@@ -93,32 +95,52 @@ impl<'d> Machine<'d> {
     }
 
     #[inline]
-    fn try_predicate(&mut self, predicate: &'d Predicate, continuation: Continuation) -> Result<Next, Halt> {
+    fn try_predicate(
+        &mut self,
+        predicate: &'d Predicate,
+        continuation: Continuation,
+    ) -> Result<Next, Halt> {
         if !predicate.defined {
             return self.undefined(predicate.functor);
         }
         let clauses = predicate.clauses(self.heap.terms).candidates(&mut self.heap, &self.args)?;
-        let key =
-            self.heap.principal(self.args.first().map_or(Cell::Ground(Term::FREE), |&first| self.heap.resolve(first)));
+        let key = self.heap.principal(
+            self.args.first().map_or(Cell::Ground(Term::FREE), |&first| self.heap.resolve(first)),
+        );
         self.try_clauses(skip_to_match(clauses, key), key, continuation)
     }
 
-    fn try_assumptions(&mut self, predicate: u32, from: u32, continuation: Continuation) -> Result<Next, Halt> {
+    fn try_assumptions(
+        &mut self,
+        predicate: u32,
+        from: u32,
+        continuation: Continuation,
+    ) -> Result<Next, Halt> {
         let (terms, definition) = (self.heap.terms, &self.database.predicates[predicate as usize]);
         let mut rest = self.assumptions.iter().flatten().zip(0..).skip(from as usize);
         match rest.find(|&(&atom, _)| terms.functor(atom) == Some(definition.functor)) {
             Some((&atom, at)) => {
-                self.push_choice(Alternative::Assumptions { predicate, next: at + 1 }, continuation);
+                self.push_choice(
+                    Alternative::Assumptions { predicate, next: at + 1 },
+                    continuation,
+                );
                 Ok(self.unify_args(atom)?.then_some(continuation))
             }
-            None if definition.defined && !definition.traits.is_impure => self.try_predicate(definition, continuation),
+            None if definition.defined && !definition.traits.is_impure => {
+                self.try_predicate(definition, continuation)
+            }
             None => Ok(None),
         }
     }
 
     /// Enters the first of `clauses`, leaving a choice only if a later one may match too.
     #[inline]
-    fn try_clauses(&mut self, clauses: &'d [Clause], key: Functor, parent: Continuation) -> Result<Next, Halt> {
+    fn try_clauses(
+        &mut self,
+        clauses: &'d [Clause],
+        key: Functor,
+        parent: Continuation,
+    ) -> Result<Next, Halt> {
         let [clause, rest @ ..] = clauses else { return Ok(None) };
         let (cut, rest) = (self.choices.len() as u32, skip_to_match(rest, key));
         if !rest.is_empty() {
@@ -173,7 +195,8 @@ impl<'d> Machine<'d> {
                 self.args[0] = self.heap.arg(goal, 1);
                 continue;
             }
-            self.args.splice(..1, (0..own.arity as usize).map(|position| self.heap.arg(goal, position)));
+            self.args
+                .splice(..1, (0..own.arity as usize).map(|position| self.heap.arg(goal, position)));
             let functor = Functor::new(own.name, self.args.len());
             if functor.name == atom::CALL && functor.arity > 0 {
                 continue;
@@ -205,7 +228,13 @@ impl<'d> Machine<'d> {
         self.saved.truncate(self.saved_in_use());
         self.saved.extend_from_slice(&self.args);
         let (frames, saved_end) = (self.frames_in_use(continuation), self.saved.len() as u32);
-        self.choices.push(Choice { alternative, continuation, mark: self.heap.mark(), frames, saved_end });
+        self.choices.push(Choice {
+            alternative,
+            continuation,
+            mark: self.heap.mark(),
+            frames,
+            saved_end,
+        });
     }
 
     pub(super) fn push_branch(&mut self, continuation: Continuation) {
@@ -225,14 +254,18 @@ impl<'d> Machine<'d> {
 
     pub(super) fn backtrack(&mut self) -> Result<Next, Halt> {
         self.heap.meter.spend(INFERENCE / 4)?;
-        let Some(Choice { alternative, continuation, .. }) = self.pop_choice() else { return Ok(None) };
+        let Some(Choice { alternative, continuation, .. }) = self.pop_choice() else {
+            return Ok(None);
+        };
         match alternative {
             Alternative::Branch => Ok(Some(continuation)),
             Alternative::Clauses(clauses, key) => self.try_clauses(clauses, key, continuation),
             Alternative::Guard(..) => Ok(None),
             Alternative::Answers { table, next } => self.consume(table, next, continuation),
             Alternative::Producer(predicate) => self.finish_round(predicate, continuation),
-            Alternative::Assumptions { predicate, next } => self.try_assumptions(predicate, next, continuation),
+            Alternative::Assumptions { predicate, next } => {
+                self.try_assumptions(predicate, next, continuation)
+            }
         }
     }
 
@@ -273,12 +306,15 @@ impl<'d> Machine<'d> {
     /// Unwinds to the innermost `catch/3` that is still running.
     pub(super) fn catch(&mut self, ball: Term) -> Result<Continuation, Halt> {
         let running = |(index, choice): (usize, &Choice)| match choice.alternative {
-            Alternative::Guard(exited, bags) if matches!(self.heap.resolve(exited), Cell::Var(_)) => {
+            Alternative::Guard(exited, bags)
+                if matches!(self.heap.resolve(exited), Cell::Var(_)) =>
+            {
                 Some((index, bags))
             }
             _ => None,
         };
-        let (index, bags) = self.choices.iter().enumerate().rev().find_map(running).ok_or(Halt::Thrown(ball))?;
+        let (index, bags) =
+            self.choices.iter().enumerate().rev().find_map(running).ok_or(Halt::Thrown(ball))?;
         self.choices.truncate(index + 1);
         self.bags.truncate(bags as usize);
         self.tables.abandon_above(index);

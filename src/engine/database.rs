@@ -76,7 +76,10 @@ impl Database {
 
     /// Whether the program or the library defines this predicate.
     pub(crate) fn is_defined(&self, functor: Functor) -> bool {
-        is_control(functor) || self.predicate(functor).map_or(self.names.contains_key(&functor), |found| found.defined)
+        is_control(functor)
+            || self
+                .predicate(functor)
+                .map_or(self.names.contains_key(&functor), |found| found.defined)
     }
 
     /// Whether the program's own definition takes the place of one in the library.
@@ -101,11 +104,13 @@ impl Database {
 
     /// The clauses of a predicate: the program's own, or else the library's.
     pub(crate) fn definition(&self, functor: Functor) -> &[Term] {
-        let built_in = self.library.definitions.get(functor).filter(|_| self.clauses(functor).is_empty());
+        let built_in =
+            self.library.definitions.get(functor).filter(|_| self.clauses(functor).is_empty());
         built_in.map_or(self.clauses(functor), |definition| &definition.clauses)
     }
 
-    /// Whether the program defines this predicate, and all that it calls, by definite clauses alone.
+    /// Whether the program defines this predicate, and all that it calls, by definite clauses
+    /// alone.
     pub(crate) fn is_definite(&self, functor: Functor) -> bool {
         self.predicate(functor).is_some_and(|found| found.own && !found.traits.is_impure)
     }
@@ -114,14 +119,21 @@ impl Database {
     pub(crate) fn reaching(&self, callees: &[Functor]) -> FxHashSet<Functor> {
         let mut callers = FxHashMap::<Functor, Vec<Functor>>::default();
         for caller in self.own().filter(|&functor| !self.is_table_of_facts(functor)) {
-            let bodies = self.clauses(caller).iter().map(|&clause| split_clause(&self.terms, clause).1);
+            let bodies =
+                self.clauses(caller).iter().map(|&clause| split_clause(&self.terms, clause).1);
             bodies
                 .flat_map(|body| calls_in(&self.terms, body))
                 .for_each(|(callee, _)| callers.entry(callee).or_default().push(caller));
         }
         let (mut reached, mut pending) = (FxHashSet::default(), callees.to_vec());
         while let Some(callee) = pending.pop() {
-            pending.extend(callers.get(&callee).into_iter().flatten().filter(|&&caller| reached.insert(caller)));
+            pending.extend(
+                callers
+                    .get(&callee)
+                    .into_iter()
+                    .flatten()
+                    .filter(|&&caller| reached.insert(caller)),
+            );
         }
         reached
     }
@@ -141,14 +153,17 @@ impl Database {
         self.source.definitions.get(functor).is_some_and(|definition| !definition.has_rules)
     }
 
-    /// If plain Prolog may give a goal other answers than tabling would: what may be tabled for it all the same.
+    /// If plain Prolog may give a goal other answers than tabling would: what may be tabled for it
+    /// all the same.
     pub(super) fn safe_tabling_if_at_risk(&self, goal: Term) -> Option<Tabling> {
         if !self.tables_automatically {
             return None;
         }
         let calls = walk(&self.terms, goal);
         let is_at_risk = |call: &Call| match call.functor {
-            Some(functor) => self.predicate(functor).is_some_and(|found| found.traits.reaches_if_cyclic),
+            Some(functor) => {
+                self.predicate(functor).is_some_and(|found| found.traits.reaches_if_cyclic)
+            }
             None => true,
         };
         if calls.iter().any(|call| call.context == Context::Observed) {

@@ -23,7 +23,9 @@ impl Halt {
 
     fn is_error(self, terms: &Terms, kind: &str) -> bool {
         let Halt::Thrown(ball) = self else { return false };
-        terms.unpack(ball, atom::ERROR).is_some_and(|[formal, _]| terms.text(terms.name(formal)) == kind)
+        terms
+            .unpack(ball, atom::ERROR)
+            .is_some_and(|[formal, _]| terms.text(terms.name(formal)) == kind)
     }
 }
 
@@ -49,7 +51,11 @@ impl Errors<'_> {
 
     /// A type error, or an instantiation error if the culprit is a variable.
     pub(super) fn wanted(self, kind: &str, culprit: Term) -> Halt {
-        if culprit.as_var().is_some() { self.instantiation() } else { self.raise("type_error", &[kind], Some(culprit)) }
+        if culprit.as_var().is_some() {
+            self.instantiation()
+        } else {
+            self.raise("type_error", &[kind], Some(culprit))
+        }
     }
 
     pub(super) fn domain(self, domain: &str, culprit: Term) -> Halt {
@@ -85,10 +91,16 @@ impl Errors<'_> {
 pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -> String {
     let ball = match halt {
         Halt::Thrown(ball) => ball,
-        Halt::Exhausted(Resource::Inferences) => return "took more inferences than call_inferences allows".into(),
+        Halt::Exhausted(Resource::Inferences) => {
+            return "took more inferences than call_inferences allows".into();
+        }
         Halt::Exhausted(Resource::Depth) => return "recursed deeper than call_depth allows".into(),
-        Halt::Exhausted(Resource::Answers) => return "had more answers than call_answers allows".into(),
-        Halt::Exhausted(Resource::Space) => return "built a term that is cyclic or too large".into(),
+        Halt::Exhausted(Resource::Answers) => {
+            return "had more answers than call_answers allows".into();
+        }
+        Halt::Exhausted(Resource::Space) => {
+            return "built a term that is cyclic or too large".into();
+        }
         Halt::Stopped(stop) => return format!("was {stop}"),
     };
     let formal = terms.unpack(ball, atom::ERROR).map_or(ball, |[formal, _]| formal);
@@ -96,13 +108,20 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
     match (terms.text(terms.name(formal)), &terms.args(formal)[..]) {
         ("instantiation_error", []) => "needed an argument that was not bound".into(),
         ("uninstantiation_error", _) => "needed an argument to be free that was bound".into(),
-        ("type_error", &[kind, culprit]) if terms.text(kind) == "evaluable" && terms.name(culprit) == atom::SLASH => {
-            format!("raised a type error: {} is not a number, or a function that toil has", text(culprit))
+        ("type_error", &[kind, culprit])
+            if terms.text(kind) == "evaluable" && terms.name(culprit) == atom::SLASH =>
+        {
+            format!(
+                "raised a type error: {} is not a number, or a function that toil has",
+                text(culprit)
+            )
         }
         ("type_error", &[kind, culprit]) => {
             format!("raised a type error: expected {}, found {}", text(kind), text(culprit))
         }
-        ("existence_error", &[_, culprit]) => format!("reached {}, which is not defined", text(culprit)),
+        ("existence_error", &[_, culprit]) => {
+            format!("reached {}, which is not defined", text(culprit))
+        }
         ("evaluation_error", &[fault]) => format!("raised an arithmetic error: {}", text(fault)),
         _ => format!("raised {}", text(formal)),
     }
@@ -119,13 +138,22 @@ pub(crate) fn why_left_out(name: &str) -> Option<&'static str> {
             "nb_setval nb_getval b_setval b_getval setarg nb_setarg flag recorda recordz recorded gensym",
             "toil keeps no state from one goal to the next; pass the value as an argument",
         ),
-        ("with_output_to sformat", "toil has no streams; `format(atom(A), Format, Args)` makes text"),
+        (
+            "with_output_to sformat",
+            "toil has no streams; `format(atom(A), Format, Args)` makes text",
+        ),
         ("freeze when put_attr get_attr", "toil keeps no constraints"),
-        ("clause current_predicate predicate_property current_op", "toil's programs cannot look at themselves"),
+        (
+            "clause current_predicate predicate_property current_op",
+            "toil's programs cannot look at themselves",
+        ),
         (
             "tnot undefined abolish_all_tables",
             "toil's tabling has no well-founded negation, and keeps no table for long",
         ),
     ];
-    kinds.into_iter().find(|(names, _)| names.split(' ').any(|known| known == name)).map(|(_, reason)| reason)
+    kinds
+        .into_iter()
+        .find(|(names, _)| names.split(' ').any(|known| known == name))
+        .map(|(_, reason)| reason)
 }

@@ -13,7 +13,8 @@ use crate::logic::{Functor, Term};
 impl Machine<'_> {
     /// Runs from `next`, or from the newest choice, up to a solution. False when no choice is left.
     pub(super) fn run(&mut self, mut next: Next) -> Result<bool, Halt> {
-        let (Database { code, predicates, .. }, is_assuming) = (self.database, self.assumptions.is_some());
+        let (Database { code, predicates, .. }, is_assuming) =
+            (self.database, self.assumptions.is_some());
         loop {
             let Some(Continuation { mut address, mut frame }) = next else {
                 if self.choices.is_empty() {
@@ -97,7 +98,11 @@ impl Machine<'_> {
                     }
                     Instruction::CallTerm { args, last } => {
                         self.load(args, base);
-                        break self.call_term(if last { parent } else { Continuation { address, frame } })?;
+                        break self.call_term(if last {
+                            parent
+                        } else {
+                            Continuation { address, frame }
+                        })?;
                     }
                     Instruction::Proceed => break Some(parent),
                     Instruction::Fail => false,
@@ -126,8 +131,9 @@ impl Machine<'_> {
         }
     }
 
-    /// The usual call, made without storing its arguments: one rule matches, and no limit is near. Gives the rule's
-    /// address, its frame and that frame's first slot; or none, having changed nothing.
+    /// The usual call, made without storing its arguments: one rule matches, and no limit is near.
+    /// Gives the rule's address, its frame and that frame's first slot; or none, having changed
+    /// nothing.
     #[inline(always)]
     fn enter<const N: usize>(
         &mut self,
@@ -141,10 +147,15 @@ impl Machine<'_> {
         let [clause, rest @ ..] = skip_to_match(callee.rules.all(), key) else { return None };
         let Body::Code { entry, slots } = clause.body else { return None };
         let frame = self.frames_in_use(parent);
-        let Some([below, own]) = self.frames.get_mut(frame as usize - 1..=frame as usize) else { return None };
+        let Some([below, own]) = self.frames.get_mut(frame as usize - 1..=frame as usize) else {
+            return None;
+        };
         let (start, end) = (below.end, below.end + slots);
         let has_room = end as usize <= self.slots.len() && self.heap.check_space().is_ok();
-        if !has_room || !skip_to_match(rest, key).is_empty() || !self.heap.meter.spend_quickly(INFERENCE) {
+        if !has_room
+            || !skip_to_match(rest, key).is_empty()
+            || !self.heap.meter.spend_quickly(INFERENCE)
+        {
             return None;
         }
         *own = Frame { parent, cut: self.choices.len() as u32, base: start, end };
@@ -165,12 +176,20 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn unify_pair(&mut self, cell: Cell, name: Term, [first, second]: [Operand; 2], base: u32) -> Result<bool, Halt> {
+    fn unify_pair(
+        &mut self,
+        cell: Cell,
+        name: Term,
+        [first, second]: [Operand; 2],
+        base: u32,
+    ) -> Result<bool, Halt> {
         let parts = match self.heap.resolve(cell) {
-            Cell::Struct(address) => match self.heap.cells.get(address as usize..address as usize + 3) {
-                Some(&[header, first, second]) if header == Cell::Pair(name) => (first, second),
-                _ => return Ok(false),
-            },
+            Cell::Struct(address) => {
+                match self.heap.cells.get(address as usize..address as usize + 3) {
+                    Some(&[header, first, second]) if header == Cell::Pair(name) => (first, second),
+                    _ => return Ok(false),
+                }
+            }
             Cell::Var(address) => {
                 let start = self.heap.cells.len() as u32;
                 let mut cell = |operand: Operand, own: u32| match operand {
@@ -194,7 +213,8 @@ impl Machine<'_> {
             },
             _ => return Ok(false),
         };
-        Ok(self.unify_operand(first, parts.0, base)? && self.unify_operand(second, parts.1, base)?)
+        Ok(self.unify_operand(first, parts.0, base)?
+            && self.unify_operand(second, parts.1, base)?)
     }
 
     #[inline(always)]
@@ -243,7 +263,13 @@ impl Machine<'_> {
     }
 
     #[inline]
-    fn unify_compound(&mut self, cell: Cell, name: Term, args: Run, base: u32) -> Result<bool, Halt> {
+    fn unify_compound(
+        &mut self,
+        cell: Cell,
+        name: Term,
+        args: Run,
+        base: u32,
+    ) -> Result<bool, Halt> {
         let cell = self.heap.resolve(cell);
         if let Cell::Var(address) = cell {
             let compound = self.build(name, args, base);

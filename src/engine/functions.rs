@@ -57,12 +57,23 @@ fn unary(name: &str) -> Option<fn(Number) -> Value> {
                 .ok_or(Fault::Wanted("not_less_than_one", x))
         },
         "popcount" => |x| Ok(Int(natural(x)?.count_ones().into())),
-        "-" => |x| if let Int(value) = x { exact(value.checked_neg()) } else { Ok(Float(-x.float())) },
-        "abs" => |x| if let Int(value) = x { exact(value.checked_abs()) } else { Ok(Float(x.float().abs())) },
-        "sign" => |x| mixed(x, x, |a, _| Some(a.signum()), |a, _| if a == 0.0 { a } else { a.signum() }),
+        "-" => {
+            |x| if let Int(value) = x { exact(value.checked_neg()) } else { Ok(Float(-x.float())) }
+        }
+        "abs" => |x| {
+            if let Int(value) = x { exact(value.checked_abs()) } else { Ok(Float(x.float().abs())) }
+        },
+        "sign" => {
+            |x| mixed(x, x, |a, _| Some(a.signum()), |a, _| if a == 0.0 { a } else { a.signum() })
+        }
         "succ" => |x| exact(x.int()?.checked_add(1)),
         "\\" => |x| Ok(Int(!x.int()?)),
-        "msb" => |x| x.int()?.checked_ilog2().map(|bit| Int(bit.into())).ok_or(Fault::Wanted("not_less_than_one", x)),
+        "msb" => |x| {
+            x.int()?
+                .checked_ilog2()
+                .map(|bit| Int(bit.into()))
+                .ok_or(Fault::Wanted("not_less_than_one", x))
+        },
         "float" => |x| finite(x.float()),
         "integer" | "round" => |x| rounded(x, f64::round),
         "truncate" | "trunc" => |x| rounded(x, f64::trunc),
@@ -110,7 +121,9 @@ fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
         },
         "//" => |x, y| divided(x, y, i64::checked_div),
         "rem" => |x, y| divided(x, y, |a, b| Some(a.wrapping_rem(b))),
-        "mod" => |x, y| divided(x, y, |a, b| Some(a.wrapping_rem(b) + if rounds_up(a, b) { b } else { 0 })),
+        "mod" => |x, y| {
+            divided(x, y, |a, b| Some(a.wrapping_rem(b) + if rounds_up(a, b) { b } else { 0 }))
+        },
         "div" => |x, y| divided(x, y, |a, b| Some(a.checked_div(b)? - i64::from(rounds_up(a, b)))),
         "min" => |x, y| Ok(extreme(x, y, Ordering::Less)),
         "max" => |x, y| Ok(extreme(x, y, Ordering::Greater)),
@@ -125,9 +138,11 @@ fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
         },
         "plus" => |x, y| mixed(x, y, i64::checked_add, |a, b| a + b),
         "copysign" => |x, y| match x {
-            Int(value) => {
-                exact(value.checked_abs().map(|size| if y.float().is_sign_negative() { -size } else { size }))
-            }
+            Int(value) => exact(
+                value
+                    .checked_abs()
+                    .map(|size| if y.float().is_sign_negative() { -size } else { size }),
+            ),
             Float(value) => Ok(Float(value.copysign(y.float()))),
         },
         "nexttoward" => |x, y| finite(libm::nextafter(x.float(), y.float())),
@@ -145,8 +160,17 @@ fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
 }
 
 #[inline]
-fn mixed(x: Number, y: Number, ints: impl Fn(i64, i64) -> Option<i64>, floats: impl Fn(f64, f64) -> f64) -> Value {
-    if let (Int(a), Int(b)) = (x, y) { exact(ints(a, b)) } else { finite(floats(x.float(), y.float())) }
+fn mixed(
+    x: Number,
+    y: Number,
+    ints: impl Fn(i64, i64) -> Option<i64>,
+    floats: impl Fn(f64, f64) -> f64,
+) -> Value {
+    if let (Int(a), Int(b)) = (x, y) {
+        exact(ints(a, b))
+    } else {
+        finite(floats(x.float(), y.float()))
+    }
 }
 
 fn natural(x: Number) -> Result<i64, Fault> {

@@ -16,7 +16,12 @@ pub(crate) fn split_clause(terms: &Terms, clause: Term) -> (Term, Term) {
 /// Constructs that the compiler lays out itself, and that no program may redefine.
 pub(super) fn is_control(functor: Functor) -> bool {
     match functor.name {
-        atom::COMMA | atom::SEMICOLON | atom::BAR | atom::ARROW | atom::SOFT_ARROW | atom::COLON => functor.arity == 2,
+        atom::COMMA
+        | atom::SEMICOLON
+        | atom::BAR
+        | atom::ARROW
+        | atom::SOFT_ARROW
+        | atom::COLON => functor.arity == 2,
         atom::CUT | atom::TRUE | atom::FAIL | atom::FALSE => functor.arity == 0,
         atom::NOT => functor.arity == 1,
         atom::CALL => functor.arity > 0,
@@ -26,7 +31,9 @@ pub(super) fn is_control(functor: Functor) -> bool {
 
 /// Whether a clause with this head would not define a predicate.
 pub(crate) fn is_reserved(functor: Functor) -> bool {
-    is_control(functor) || [atom::NECK, atom::QUERY, atom::GRAMMAR].contains(&functor.name) || functor == Functor::LIST
+    is_control(functor)
+        || [atom::NECK, atom::QUERY, atom::GRAMMAR].contains(&functor.name)
+        || functor == Functor::LIST
 }
 
 /// What a goal's caller can tell of its answers, from least to most.
@@ -48,8 +55,8 @@ pub(super) struct Call {
     pub(super) context: Context,
 }
 
-/// Each goal in `body` that is known before it runs, from left to right, with the predicate it calls.
-/// Control constructs are listed too, before their parts.
+/// Each goal in `body` that is known before it runs, from left to right, with the predicate it
+/// calls. Control constructs are listed too, before their parts.
 pub(crate) fn calls_in(terms: &Terms, body: Term) -> Vec<(Functor, Term)> {
     walk(terms, body).into_iter().filter_map(|call| Some((call.functor?, call.goal))).collect()
 }
@@ -67,17 +74,32 @@ pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
         match (name, &args[..]) {
             (":" | "^", &[_, inner]) => pending.push((inner, extra, context)),
             (">>", &[parameters, inner]) => {
-                let parameters = terms.unpack(parameters, atom::SLASH).map_or(parameters, |[_, list]| list);
-                pending.push((inner, extra.saturating_sub(terms.items(parameters).0.len()), context));
+                let parameters =
+                    terms.unpack(parameters, atom::SLASH).map_or(parameters, |[_, list]| list);
+                pending.push((
+                    inner,
+                    extra.saturating_sub(terms.items(parameters).0.len()),
+                    context,
+                ));
             }
             _ => {
-                before_last_cut = if functor.name == atom::CUT { calls.len() } else { before_last_cut };
-                calls.push(Call { functor: Some(Functor::new(functor.name, args.len() + extra)), goal, context });
-                for (position, added, own) in goal_arguments(name, args.len() + extra).into_iter().rev() {
+                before_last_cut =
+                    if functor.name == atom::CUT { calls.len() } else { before_last_cut };
+                calls.push(Call {
+                    functor: Some(Functor::new(functor.name, args.len() + extra)),
+                    goal,
+                    context,
+                });
+                for (position, added, own) in
+                    goal_arguments(name, args.len() + extra).into_iter().rev()
+                {
                     let is_known = |arg: &&Term| {
-                        name != "apply" && (name != "phrase" || terms.functor(**arg).is_some_and(is_nonterminal))
+                        name != "apply"
+                            && (name != "phrase"
+                                || terms.functor(**arg).is_some_and(is_nonterminal))
                     };
-                    let inner = args.get(position).filter(is_known).copied().unwrap_or(Term::var(0));
+                    let inner =
+                        args.get(position).filter(is_known).copied().unwrap_or(Term::var(0));
                     pending.push((inner, added, context.max(own)));
                 }
             }
@@ -87,7 +109,8 @@ pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
     calls
 }
 
-/// The arguments that a built-in calls: the position of each, the arguments that it adds, and the context.
+/// The arguments that a built-in calls: the position of each, the arguments that it adds, and the
+/// context.
 fn goal_arguments(name: &str, arity: usize) -> SmallVec<[(usize, usize, Context); 2]> {
     use Context::{Negated, Observed, Plain};
     match (name, arity) {
@@ -105,9 +128,13 @@ fn goal_arguments(name: &str, arity: usize) -> SmallVec<[(usize, usize, Context)
         ("time", 1) | ("apply", 2) => smallvec![(0, 0, Plain)],
         ("phrase", 2 | 3) | ("map_list_to_pairs", 3) => smallvec![(0, 2, Plain)],
         ("include" | "exclude", 3) | ("partition", 4) => smallvec![(0, 1, Observed)],
-        ("convlist" | "max_member" | "min_member", 3) | ("partition", 6) => smallvec![(0, 2, Observed)],
+        ("convlist" | "max_member" | "min_member", 3) | ("partition", 6) => {
+            smallvec![(0, 2, Observed)]
+        }
         ("predsort", 3) => smallvec![(0, 3, Observed)],
-        ("call", 1..) | ("maplist" | "map_assoc", 2..) | ("foldl" | "scanl", 4..) => smallvec![(0, arity - 1, Plain)],
+        ("call", 1..) | ("maplist" | "map_assoc", 2..) | ("foldl" | "scanl", 4..) => {
+            smallvec![(0, arity - 1, Plain)]
+        }
         _ => SmallVec::new(),
     }
 }

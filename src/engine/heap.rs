@@ -19,7 +19,8 @@ pub(crate) enum Cell {
     Ground(Term),
     /// The name of a compound of two.
     Pair(Term),
-    /// The name of any other compound, whose arity is in the cell before. With no third field, a cell fits in two registers.
+    /// The name of any other compound, whose arity is in the cell before. With no third field, a
+    /// cell fits in two registers.
     Header(Term),
     Arity(u32),
 }
@@ -50,8 +51,9 @@ impl<'t> Heap<'t> {
         Heap { terms, meter, cells, trail, pairs, open, frozen, holes, recent }
     }
 
-    /// A heap for an interpreter outside the engine, which may spend this many inferences on walking terms.
-    pub(crate) fn apart(terms: &'t Terms, cancel: Cancel, inferences: u64) -> Self {
+    /// A heap for an interpreter outside the engine, which may spend this many inferences on
+    /// walking terms.
+    pub(crate) fn standalone(terms: &'t Terms, cancel: Cancel, inferences: u64) -> Self {
         let mut meter = Meter::new(cancel);
         meter.reset(inferences);
         Heap::new(terms, meter)
@@ -139,12 +141,16 @@ impl<'t> Heap<'t> {
         }
     }
 
-    /// The functor of a resolved cell. An atomic term is its own name, and a variable's name is free.
+    /// The functor of a resolved cell. An atomic term is its own name, and a variable's name is
+    /// free.
     #[inline(always)]
     pub(crate) fn principal(&self, cell: Cell) -> Functor {
         match cell {
             Cell::Struct(address) => {
-                match (self.cells[address as usize], address.checked_sub(1).map(|before| self.cells[before as usize])) {
+                match (
+                    self.cells[address as usize],
+                    address.checked_sub(1).map(|before| self.cells[before as usize]),
+                ) {
                     (Cell::Pair(name), _) => Functor::new(name, 2),
                     (Cell::Header(name), Some(Cell::Arity(arity))) => Functor { name, arity },
                     _ => Functor::new(Term::FREE, 0),
@@ -194,7 +200,9 @@ impl<'t> Heap<'t> {
                 (a, b) if a == b => {}
                 (Cell::Ground(_), Cell::Ground(_)) => return Ok(false),
                 (Cell::Var(a), Cell::Var(b)) => self.bind(a.max(b), Cell::Var(a.min(b))),
-                (Cell::Var(address), value) | (value, Cell::Var(address)) => self.bind(address, value),
+                (Cell::Var(address), value) | (value, Cell::Var(address)) => {
+                    self.bind(address, value)
+                }
                 (a, b) if self.principal(a) == self.principal(b) => self.push_arguments(a, b)?,
                 _ => return Ok(false),
             }
@@ -251,7 +259,11 @@ impl<'t> Heap<'t> {
     }
 
     /// Like [`Heap::freeze`], and passes each variable to `note` in the order of their numbers.
-    pub(super) fn freeze_noting(&mut self, cell: Cell, mut note: impl FnMut(Cell)) -> Result<Term, Halt> {
+    pub(super) fn freeze_noting(
+        &mut self,
+        cell: Cell,
+        mut note: impl FnMut(Cell),
+    ) -> Result<Term, Halt> {
         let (mark, mut next, mut variables) = (self.mark(), Some(cell), 0);
         self.open.clear();
         self.frozen.clear();
@@ -290,11 +302,19 @@ impl<'t> Heap<'t> {
     /// A copy of `term` with new variables.
     #[inline]
     pub(crate) fn thaw(&mut self, term: Term) -> Result<Cell, Halt> {
-        if term.is_ground() { Ok(Cell::Ground(term)) } else { self.thaw_with(term, &mut Vec::new()) }
+        if term.is_ground() {
+            Ok(Cell::Ground(term))
+        } else {
+            self.thaw_with(term, &mut Vec::new())
+        }
     }
 
     /// A copy of `term` in which variable `n` is `variables[n]`; missing ones are added.
-    pub(super) fn thaw_with(&mut self, term: Term, variables: &mut Vec<Cell>) -> Result<Cell, Halt> {
+    pub(super) fn thaw_with(
+        &mut self,
+        term: Term,
+        variables: &mut Vec<Cell>,
+    ) -> Result<Cell, Halt> {
         let root = self.cells.len();
         self.holes.clear();
         self.holes.push((root as u32, term));
@@ -312,7 +332,8 @@ impl<'t> Heap<'t> {
                 View::Compound(functor) if !term.is_ground() => {
                     let compound = self.header(functor.name, functor.arity as u16);
                     for arg in self.terms.args(term) {
-                        self.holes.extend((!arg.is_ground()).then_some((self.cells.len() as u32, arg)));
+                        self.holes
+                            .extend((!arg.is_ground()).then_some((self.cells.len() as u32, arg)));
                         self.cells.push(Cell::Ground(arg));
                     }
                     compound

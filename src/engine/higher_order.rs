@@ -16,8 +16,12 @@ pub(crate) struct PredicateArgument {
 }
 
 impl Database {
-    /// For each of `predicates` that has one, and each that it passes it to, its first argument that is called.
-    pub(crate) fn predicate_arguments(&self, predicates: &[Functor]) -> FxHashMap<Functor, PredicateArgument> {
+    /// For each of `predicates` that has one, and each that it passes it to, its first argument
+    /// that is called.
+    pub(crate) fn predicate_arguments(
+        &self,
+        predicates: &[Functor],
+    ) -> FxHashMap<Functor, PredicateArgument> {
         let mut known = FxHashMap::default();
         for &functor in predicates {
             self.predicate_argument(functor, 0, &mut known);
@@ -32,8 +36,10 @@ impl Database {
         known: &mut FxHashMap<Functor, Option<PredicateArgument>>,
     ) -> Option<PredicateArgument> {
         if functor.name == atom::CALL {
-            return (functor.arity > 1).then(|| PredicateArgument { position: 0, arity: functor.arity as usize - 1 });
-        } else if depth > DEEPEST || self.is_table_of_facts(functor) || super::is_reserved(functor) {
+            return (functor.arity > 1)
+                .then(|| PredicateArgument { position: 0, arity: functor.arity as usize - 1 });
+        } else if depth > DEEPEST || self.is_table_of_facts(functor) || super::is_reserved(functor)
+        {
             return None;
         } else if let Some(&found) = known.get(&functor) {
             return found;
@@ -41,16 +47,22 @@ impl Database {
         known.insert(functor, None);
         let terms = &self.terms;
         let found =
-            self.definition(functor).iter().map(|&clause| split_clause(terms, clause)).find_map(|(head, body)| {
-                calls_in(terms, body).into_iter().find_map(|(callee, goal)| {
-                    let inner = self.predicate_argument(callee, depth + 1, known)?;
-                    let passed = terms.args(goal).get(inner.position).copied().filter(|arg| arg.as_var().is_some())?;
-                    Some(PredicateArgument {
-                        position: terms.args(head).iter().position(|&arg| arg == passed)?,
-                        ..inner
+            self.definition(functor).iter().map(|&clause| split_clause(terms, clause)).find_map(
+                |(head, body)| {
+                    calls_in(terms, body).into_iter().find_map(|(callee, goal)| {
+                        let inner = self.predicate_argument(callee, depth + 1, known)?;
+                        let passed = terms
+                            .args(goal)
+                            .get(inner.position)
+                            .copied()
+                            .filter(|arg| arg.as_var().is_some())?;
+                        Some(PredicateArgument {
+                            position: terms.args(head).iter().position(|&arg| arg == passed)?,
+                            ..inner
+                        })
                     })
-                })
-            });
+                },
+            );
         known.insert(functor, found);
         found
     }

@@ -34,7 +34,12 @@ pub(super) struct Clause {
 
 impl Clause {
     pub(super) fn new(terms: &Terms, head: Term, body: Body) -> Clause {
-        let first = terms.args(head).first().copied().filter(|arg| arg.as_var().is_none()).unwrap_or(Term::FREE);
+        let first = terms
+            .args(head)
+            .first()
+            .copied()
+            .filter(|arg| arg.as_var().is_none())
+            .unwrap_or(Term::FREE);
         Clause { head, body, key: terms.functor(first).unwrap_or(Functor::new(first, 0)) }
     }
 }
@@ -55,7 +60,8 @@ pub(super) fn skip_to_match(mut clauses: &[Clause], key: Functor) -> &[Clause] {
 #[derive(Clone, Default)]
 pub(super) struct Clauses {
     all: Arc<[Clause]>,
-    /// For each argument, an index on the whole term and one on a list's first item, built on first use.
+    /// For each argument, an index on the whole term and one on a list's first item, built on first
+    /// use.
     indexes: Arc<[[OnceLock<Option<Index>>; 2]]>,
 }
 
@@ -94,7 +100,8 @@ impl Clauses {
             for (index, cell, in_list) in [(whole, Some(arg), false), (first_item, item, true)] {
                 if best.len() > 1
                     && let Some(cell @ (Cell::Ground(_) | Cell::Struct(_))) = cell
-                    && let Some(index) = index.get_or_init(|| Index::new(terms, &self.all, position, in_list))
+                    && let Some(index) =
+                        index.get_or_init(|| Index::new(terms, &self.all, position, in_list))
                     && let Some(key) = heap.ground(cell)?
                 {
                     let found = index.buckets.get(&key).map_or(&index.unkeyed[..], |bucket| bucket);

@@ -10,12 +10,13 @@ use super::tabling::{Policy, TableOrder, Tables};
 use super::{Budget, Cancel, Database, Halt, Resource};
 use crate::logic::{Functor, Random, Term, atom};
 
-/// Where tabling could change a call's answers, it gets this fraction of its budget as plain Prolog, up to this many
-/// inferences, before it is searched for cycles.
+/// Where tabling could change a call's answers, it gets this fraction of its budget as plain
+/// Prolog, up to this many inferences, before it is searched for cycles.
 const PLAIN_TRIAL_SHARE: u64 = 5;
 const LONGEST_PLAIN_TRIAL: u64 = 5_000_000;
 
-/// If few of a call's first answers are ground, it is taken to go on so, and a caller with no use for the others gets no more.
+/// If few of a call's first answers are ground, it is taken to go on so, and a caller with no use
+/// for the others gets no more.
 const FIRST_ANSWERS: usize = 48;
 
 #[derive(Clone, Copy)]
@@ -41,14 +42,16 @@ pub(crate) struct Solutions {
     /// Instances of the goal, in Prolog's order.
     pub(crate) answers: Vec<Term>,
     pub(crate) halt: Option<Halt>,
-    /// The call cut, or tested a term that was not ground, so its instances may have answers that it lacks.
+    /// The call cut, or tested a term that was not ground, so its instances may have answers that
+    /// it lacks.
     pub(crate) impure: bool,
     pub(crate) inferences: u64,
     /// The predicates that were tabled only because plain Prolog went round in them.
     pub(crate) cyclic: Vec<Functor>,
 }
 
-/// Runs one goal at a time. Nothing carries over from one to the next, so a goal's result depends on it alone.
+/// Runs one goal at a time. Nothing carries over from one to the next, so a goal's result depends
+/// on it alone.
 pub(crate) struct Machine<'d> {
     pub(super) database: &'d Database,
     pub(super) heap: Heap<'d>,
@@ -137,7 +140,8 @@ impl<'d> Machine<'d> {
         self.declared_order = Some(order);
     }
 
-    /// Turns to asking what the program entails together with `atoms`, whose constants stand for any term.
+    /// Turns to asking what the program entails together with `atoms`, whose constants stand for
+    /// any term.
     pub(crate) fn assume(&mut self, atoms: Vec<Term>) {
         self.assumptions = Some(atoms);
     }
@@ -149,11 +153,20 @@ impl<'d> Machine<'d> {
 
     /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
     pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
-        self.solve_query(Query::Goal { template, goal }, wanted, self.database.safe_tabling_if_at_risk(goal))
+        self.solve_query(
+            Query::Goal { template, goal },
+            wanted,
+            self.database.safe_tabling_if_at_risk(goal),
+        )
     }
 
     /// Like [`Machine::solve`] for a call with a variable wherever `pattern` is free.
-    pub(crate) fn solve_call(&mut self, functor: Functor, pattern: &[Term], wanted: usize) -> Solutions {
+    pub(crate) fn solve_call(
+        &mut self,
+        functor: Functor,
+        pattern: &[Term],
+        wanted: usize,
+    ) -> Solutions {
         match self.database.predicate(functor).filter(|found| found.own && functor.arity > 0) {
             Some(found) => {
                 let safe = found.traits.reaches_if_cyclic.then_some(Tabling::Automatic);
@@ -163,26 +176,45 @@ impl<'d> Machine<'d> {
         }
     }
 
-    /// If tabling could change the answers, the query first runs with only what is `safe` tabled. If that takes long, a
-    /// run with everything tabled finds the predicates that go round in a cycle, and a last run tables those too.
+    /// If tabling could change the answers, the query first runs with only what is `safe` tabled.
+    /// If that takes long, a run with everything tabled finds the predicates that go round in a
+    /// cycle, and a last run tables those too.
     fn solve_query(&mut self, query: Query, wanted: usize, safe: Option<Tabling>) -> Solutions {
-        let (budget, up_to) = (self.budget.inferences, |up_to| Policy { up_to, ..Policy::default() });
+        let (budget, up_to) =
+            (self.budget.inferences, |up_to| Policy { up_to, ..Policy::default() });
         if let Some(order) = self.declared_order {
-            return self.attempt(query, wanted, budget, Policy { order, ..up_to(Tabling::Declared) });
+            return self.attempt(
+                query,
+                wanted,
+                budget,
+                Policy { order, ..up_to(Tabling::Declared) },
+            );
         }
-        let Some(safe) = safe else { return self.attempt(query, wanted, budget, up_to(Tabling::Automatic)) };
+        let Some(safe) = safe else {
+            return self.attempt(query, wanted, budget, up_to(Tabling::Automatic));
+        };
         let plain = self.attempt(query, wanted, budget.min(self.plain_trial), up_to(safe));
         if !matches!(plain.halt, Some(Halt::Exhausted(_))) {
             return plain;
         }
         self.attempt(query, wanted, budget, up_to(Tabling::IfCyclic));
-        let (predicates, mut besides) = (&self.database.predicates, std::mem::take(&mut self.tables.cyclic));
+        let (predicates, mut besides) =
+            (&self.database.predicates, std::mem::take(&mut self.tables.cyclic));
         besides.retain(|&index| predicates[index as usize].traits.tabling > safe);
         let cyclic = besides.iter().map(|&index| predicates[index as usize].functor).collect();
-        Solutions { cyclic, ..self.attempt(query, wanted, budget, Policy { besides, ..up_to(safe) }) }
+        Solutions {
+            cyclic,
+            ..self.attempt(query, wanted, budget, Policy { besides, ..up_to(safe) })
+        }
     }
 
-    fn attempt(&mut self, query: Query, wanted: usize, inferences: u64, policy: Policy) -> Solutions {
+    fn attempt(
+        &mut self,
+        query: Query,
+        wanted: usize,
+        inferences: u64,
+        policy: Policy,
+    ) -> Solutions {
         self.heap.undo(Mark::default());
         self.heap.meter.reset(inferences);
         self.choices.clear();
@@ -192,21 +224,45 @@ impl<'d> Machine<'d> {
         (self.impure, self.random) = (false, Random::new(self.seed));
         let mut answers = Vec::new();
         let halt = self.collect(query, wanted, &mut answers).err();
-        Solutions { answers, halt, impure: self.impure, inferences: self.heap.meter.inferences(), cyclic: Vec::new() }
+        Solutions {
+            answers,
+            halt,
+            impure: self.impure,
+            inferences: self.heap.meter.inferences(),
+            cyclic: Vec::new(),
+        }
     }
 
-    fn collect(&mut self, query: Query, wanted: usize, answers: &mut Vec<Term>) -> Result<(), Halt> {
+    fn collect(
+        &mut self,
+        query: Query,
+        wanted: usize,
+        answers: &mut Vec<Term>,
+    ) -> Result<(), Halt> {
         let (template, goal) = match query {
             Query::Goal { template, goal } => {
                 let mut variables = Vec::new();
                 let cell = self.heap.thaw_with(goal, &mut variables)?;
-                (if template == goal { cell } else { self.heap.thaw_with(template, &mut variables)? }, cell)
+                (
+                    if template == goal {
+                        cell
+                    } else {
+                        self.heap.thaw_with(template, &mut variables)?
+                    },
+                    cell,
+                )
             }
             Query::Call(name, pattern) => {
                 let goal = self.heap.header(name, pattern.len() as u16);
-                self.heap.meter.spend(1 + pattern.iter().filter(|&&term| term == Term::FREE).count() as i64)?;
+                self.heap
+                    .meter
+                    .spend(1 + pattern.iter().filter(|&&term| term == Term::FREE).count() as i64)?;
                 pattern.iter().for_each(|&term| {
-                    if term == Term::FREE { _ = self.heap.fresh() } else { self.heap.cells.push(Cell::Ground(term)) }
+                    if term == Term::FREE {
+                        _ = self.heap.fresh()
+                    } else {
+                        self.heap.cells.push(Cell::Ground(term))
+                    }
                 });
                 (goal, goal)
             }
@@ -217,7 +273,9 @@ impl<'d> Machine<'d> {
         loop {
             match self.run(next) {
                 Ok(false) => return Ok(()),
-                Ok(true) if answers.len() >= self.budget.answers => return Err(Halt::Exhausted(Resource::Answers)),
+                Ok(true) if answers.len() >= self.budget.answers => {
+                    return Err(Halt::Exhausted(Resource::Answers));
+                }
                 Ok(true) => {
                     answers.push(self.heap.freeze(template)?);
                     if answers.len() >= wanted {
@@ -226,7 +284,8 @@ impl<'d> Machine<'d> {
                     if wanted == usize::MAX
                         && answers.len() == FIRST_ANSWERS
                         && self.wants_ground
-                        && answers.iter().filter(|answer| answer.is_ground()).count() < FIRST_ANSWERS / 8
+                        && answers.iter().filter(|answer| answer.is_ground()).count()
+                            < FIRST_ANSWERS / 8
                     {
                         return Ok(());
                     }

@@ -1,4 +1,5 @@
-//! What running some predicates may lead to, as far as that bears on running them in another Prolog.
+//! What running some predicates may lead to, as far as that bears on running them in another
+//! Prolog.
 
 use rustc_hash::FxHashSet;
 
@@ -9,14 +10,16 @@ use crate::logic::{Functor, Term};
 
 #[derive(Default)]
 pub(crate) struct Reach {
-    /// The predicates that may need a `table` directive, and that it cannot change the meaning of; in order.
+    /// The predicates that may need a `table` directive, and that it cannot change the meaning of;
+    /// in order.
     pub(crate) safe_to_table: Vec<Functor>,
     /// Whether some other may need one.
     pub(crate) has_if_cyclic: bool,
     /// A predicate with a `table` directive, and one such whose answers are cut or collected.
     pub(crate) table: Option<Functor>,
     pub(crate) observed_table: Option<Functor>,
-    /// A predicate that calls itself under a negation or an observer: one with a `table` directive, and one without.
+    /// A predicate that calls itself under a negation or an observer: one with a `table` directive,
+    /// and one without.
     pub(crate) unstratified_table: Option<Functor>,
     pub(crate) has_plain_unstratified: bool,
     /// Whether some goal is known only when it runs.
@@ -36,15 +39,23 @@ impl Database {
                 continue;
             } else if self.clauses(functor).is_empty() {
                 reach.is_impure |= !is_pure_built_in(terms, functor);
-                reach.is_random |= self.is_defined(functor) && terms.text(functor.name).starts_with("rand");
+                reach.is_random |=
+                    self.is_defined(functor) && terms.text(functor.name).starts_with("rand");
             }
-            for call in self.clauses(functor).iter().flat_map(|&clause| walk(terms, split_clause(terms, clause).1)) {
+            for call in self
+                .clauses(functor)
+                .iter()
+                .flat_map(|&clause| walk(terms, split_clause(terms, clause).1))
+            {
                 reach.has_unknown_call |= call.functor.is_none();
-                reach.is_random |= terms.text(terms.name(call.goal)) == "is" && self.draws_a_number(call.goal);
+                reach.is_random |=
+                    terms.text(terms.name(call.goal)) == "is" && self.draws_a_number(call.goal);
                 pending.extend(call.functor);
             }
         }
-        for functor in self.own().filter(|functor| reach.has_unknown_call || reached.contains(functor)) {
+        for functor in
+            self.own().filter(|functor| reach.has_unknown_call || reached.contains(functor))
+        {
             let Some(traits) = self.predicate(functor).map(|found| found.traits) else { continue };
             if traits.tabling == Tabling::Declared {
                 reach.table = Some(functor);
@@ -52,7 +63,9 @@ impl Database {
             match traits.tabling {
                 Tabling::Automatic => reach.safe_to_table.push(functor),
                 Tabling::IfCyclic => reach.has_if_cyclic = true,
-                Tabling::Declared if traits.is_unstratified => reach.unstratified_table = Some(functor),
+                Tabling::Declared if traits.is_unstratified => {
+                    reach.unstratified_table = Some(functor)
+                }
                 Tabling::Declared if traits.is_observed => reach.observed_table = Some(functor),
                 Tabling::Declared => {}
                 Tabling::Never => reach.has_plain_unstratified |= traits.is_unstratified,
@@ -61,10 +74,12 @@ impl Database {
         reach
     }
 
-    /// What a goal may lead to. If the goal itself cuts or collects answers, any table counts as observed.
+    /// What a goal may lead to. If the goal itself cuts or collects answers, any table counts as
+    /// observed.
     pub(crate) fn reach_of_goal(&self, goal: Term) -> Reach {
         let calls = walk(&self.terms, goal);
-        let mut reach = self.reach(&calls.iter().filter_map(|call| call.functor).collect::<Vec<_>>());
+        let mut reach =
+            self.reach(&calls.iter().filter_map(|call| call.functor).collect::<Vec<_>>());
         if calls.iter().any(|call| call.context == Context::Observed) {
             reach.observed_table = reach.observed_table.or(reach.table);
         }
@@ -74,7 +89,11 @@ impl Database {
     fn draws_a_number(&self, expression: Term) -> bool {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![expression]);
         while let Some(term) = pending.pop() {
-            if self.terms.functor(term).is_some_and(|functor| self.terms.text(functor.name).starts_with("random")) {
+            if self
+                .terms
+                .functor(term)
+                .is_some_and(|functor| self.terms.text(functor.name).starts_with("random"))
+            {
                 return true;
             }
             pending.extend(self.terms.args(term).into_iter().filter(|&arg| seen.insert(arg)));

@@ -14,7 +14,8 @@ use super::heap::Cell;
 use super::{Halt, Machine, Resource};
 use crate::logic::{Term, Terms, atom};
 
-/// A mode of a `table` directive: of answers that differ only in one argument, the least or the greatest is kept.
+/// A mode of a `table` directive: of answers that differ only in one argument, the least or the
+/// greatest is kept.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Aggregate {
     pub(crate) position: usize,
@@ -22,7 +23,8 @@ pub(crate) struct Aggregate {
     pub(crate) better: Ordering,
 }
 
-/// The order in which a complete table gives its answers. Prolog promises none, so trying others shows what depends on it.
+/// The order in which a complete table gives its answers. Prolog promises none, so trying others
+/// shows what depends on it.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum TableOrder {
     #[default]
@@ -31,7 +33,8 @@ pub(crate) enum TableOrder {
     Permuted(usize),
 }
 
-/// Enough orders for any of 30 answers to come first and last, and for any two of six to come first.
+/// Enough orders for any of 30 answers to come first and last, and for any two of six to come
+/// first.
 const MOST_ORDERS: usize = 60;
 
 impl TableOrder {
@@ -40,7 +43,8 @@ impl TableOrder {
         (0..count.clamp(2, MOST_ORDERS)).map(TableOrder::Permuted)
     }
 
-    /// The permutations differ at the front before they differ further in, and each is followed by its reverse.
+    /// The permutations differ at the front before they differ further in, and each is followed by
+    /// its reverse.
     fn arrange(self, terms: &Terms, answers: &mut [Term]) {
         let TableOrder::Permuted(number) = self else { return };
         answers.sort_by(|&left, &right| terms.compare(left, right));
@@ -127,7 +131,8 @@ impl Tables {
         }
     }
 
-    /// Marks a producer's table, and those that depend on it, to be run again; complete ones stay so.
+    /// Marks a producer's table, and those that depend on it, to be run again; complete ones stay
+    /// so.
     fn reopen(&mut self, producer: &Producer) {
         for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
             let table = &mut self.tables[index as usize];
@@ -156,11 +161,17 @@ impl Tables {
 }
 
 impl Machine<'_> {
-    pub(super) fn call_tabled(&mut self, predicate: u32, continuation: Continuation) -> Result<Next, Halt> {
+    pub(super) fn call_tabled(
+        &mut self,
+        predicate: u32,
+        continuation: Continuation,
+    ) -> Result<Next, Halt> {
         let own = &self.database.predicates[predicate as usize];
-        let (aggregate, mut args) = (own.traits.aggregate, SmallVec::<[Cell; 8]>::from_slice(&self.args));
+        let (aggregate, mut args) =
+            (own.traits.aggregate, SmallVec::<[Cell; 8]>::from_slice(&self.args));
         if let Some(Aggregate { position, .. }) = aggregate {
-            // As in SWI-Prolog, the value cannot be given. So no answer to this call says what such a call would do.
+            // As in SWI-Prolog, the value cannot be given. So no answer to this call says what such
+            // a call would do.
             if !matches!(self.heap.resolve(args[position]), Cell::Var(_)) {
                 return Err(self.heap.errors().uninstantiation());
             }
@@ -173,7 +184,14 @@ impl Machine<'_> {
             // A run that looks for cycles must go wherever plain Prolog would.
             let ground = call.is_ground() && tables.policy.up_to != Tabling::IfCyclic;
             let (answers, places) = Default::default();
-            tables.tables.push(Table { answers, places, aggregate, state: State::Stale, ground, drained: false });
+            tables.tables.push(Table {
+                answers,
+                places,
+                aggregate,
+                state: State::Stale,
+                ground,
+                drained: false,
+            });
             tables.tables.len() as u32 - 1
         });
         match tables.tables[table as usize].state {
@@ -216,7 +234,10 @@ impl Machine<'_> {
         if let Some(Aggregate { position, .. }) = self.tables.tables[table as usize].aggregate {
             self.args[position] = self.heap.arg(goal, position);
         }
-        self.resolve(predicate, Continuation { address: Code::TABLE_ANSWER, frame: continuation.frame })
+        self.resolve(
+            predicate,
+            Continuation { address: Code::TABLE_ANSWER, frame: continuation.frame },
+        )
     }
 
     pub(super) fn add_table_answer(&mut self) -> Result<(), Halt> {
@@ -232,7 +253,8 @@ impl Machine<'_> {
         let place = *table.places.entry(key).or_insert(table.answers.len() as u32) as usize;
         if let Some(known) = table.answers.get_mut(place) {
             let is_better = |own: Aggregate| {
-                terms.compare(terms.arg(answer, own.position), terms.arg(*known, own.position)) == own.better
+                terms.compare(terms.arg(answer, own.position), terms.arg(*known, own.position))
+                    == own.better
             };
             if table.aggregate.is_some_and(is_better) {
                 *known = answer;
@@ -249,7 +271,11 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn finish_round(&mut self, predicate: u32, continuation: Continuation) -> Result<Next, Halt> {
+    pub(super) fn finish_round(
+        &mut self,
+        predicate: u32,
+        continuation: Continuation,
+    ) -> Result<Next, Halt> {
         let tables = &mut self.tables;
         let Some(producer) = tables.producers.pop() else { return Ok(None) };
         if producer.oldest_read < producer.visit {
@@ -266,7 +292,12 @@ impl Machine<'_> {
         self.consume(producer.table, 0, continuation)
     }
 
-    pub(super) fn consume(&mut self, index: u32, next: u32, continuation: Continuation) -> Result<Next, Halt> {
+    pub(super) fn consume(
+        &mut self,
+        index: u32,
+        next: u32,
+        continuation: Continuation,
+    ) -> Result<Next, Halt> {
         let table = &mut self.tables.tables[index as usize];
         let Some(&answer) = table.answers.get(next as usize) else {
             table.drained = true;

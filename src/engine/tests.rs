@@ -19,7 +19,8 @@ fn read(problem: &Problem, text: &str) -> Term {
 }
 
 fn solve(problem: &Problem, goal: &str) -> Solutions {
-    Machine::new(&problem.database, BUDGET, 0, Cancel::default()).solve(read(problem, goal), usize::MAX)
+    Machine::new(&problem.database, BUDGET, 0, Cancel::default())
+        .solve(read(problem, goal), usize::MAX)
 }
 
 /// The answers, and then what ended the call.
@@ -68,8 +69,14 @@ fn each_budget_ends_a_call() {
     let program = "spin(X) :- spin(s(X)). dig(N) :- M is N + 1, dig(M), true(M). true(_).";
     assert_eq!(answers(program, "spin(0)"), ["took more inferences than call_inferences allows"]);
     assert_eq!(answers(program, "dig(0)"), ["recursed deeper than call_depth allows"]);
-    assert_eq!(answers(program, "between(1, inf, X)").last().unwrap(), "had more answers than call_answers allows");
-    assert_eq!(answers(program, "catch(spin(0), _, true)"), ["took more inferences than call_inferences allows"]);
+    assert_eq!(
+        answers(program, "between(1, inf, X)").last().unwrap(),
+        "had more answers than call_answers allows"
+    );
+    assert_eq!(
+        answers(program, "catch(spin(0), _, true)"),
+        ["took more inferences than call_inferences allows"]
+    );
 }
 
 #[test]
@@ -90,7 +97,8 @@ fn cyclic_terms_end_in_a_message() {
 fn a_cancelled_call_stops() {
     let (problem, cancel) = (load(""), Cancel::default());
     cancel.cancel();
-    let solutions = Machine::new(&problem.database, BUDGET, 0, cancel).solve(read(&problem, "repeat, fail"), 1);
+    let solutions =
+        Machine::new(&problem.database, BUDGET, 0, cancel).solve(read(&problem, "repeat, fail"), 1);
     assert_eq!(solutions.halt, Some(Halt::Stopped(Stop::Cancelled)));
 }
 
@@ -121,7 +129,8 @@ fn tabling_leaves_a_terminating_program_s_counts_and_order_alone() {
 
 #[test]
 fn a_long_count_stays_exact_beside_a_recursion_that_needs_tabling() {
-    let ladder: String = (0..15).map(|town| format!("road({town},{0}). road({town},{0}). ", town + 1)).collect();
+    let ladder: String =
+        (0..15).map(|town| format!("road({town},{0}). road({town},{0}). ", town + 1)).collect();
     let program = format!(
         "{ladder} path(X,Y) :- road(X,Y). path(X,Y) :- road(X,Z), path(Z,Y). ring(a,b). ring(b,a).
         round(X,Y) :- ring(X,Y). round(X,Y) :- ring(X,Z), round(Z,Y).
@@ -141,9 +150,14 @@ fn a_recursion_through_negation_gives_no_answer_that_prolog_would_not() {
 fn a_mode_of_a_table_is_honoured_or_refused() {
     let roads = "road(a,b,1). road(b,c,1). road(a,c,5). road(c,a,1). d(X,Y,N) :- road(X,Y,N).
         d(X,Y,N) :- d(X,Z,A), road(Z,Y,B), N is A+B.";
-    assert_eq!(answers(&format!(":- table d(_,_,min) as subsumptive. {roads}"), "d(a,c,N)"), ["d(a,c,2)"]);
+    assert_eq!(
+        answers(&format!(":- table d(_,_,min) as subsumptive. {roads}"), "d(a,c,N)"),
+        ["d(a,c,2)"]
+    );
     for modes in ["_,_,sum", "_,min,min", "_,_,lattice(shorter/3)"] {
-        let error = Problem::parse("pos(p(1)).", &format!(":- table d({modes}). {roads}"), "").err().unwrap();
+        let error = Problem::parse("pos(p(1)).", &format!(":- table d({modes}). {roads}"), "")
+            .err()
+            .unwrap();
         assert!(error.to_string().contains("cannot table"), "{error}");
     }
 }
@@ -152,10 +166,16 @@ fn a_mode_of_a_table_is_honoured_or_refused() {
 fn the_library_reads_whole_and_calls_only_what_it_defines() {
     let problem = load("");
     for text in builder::LIBRARY {
-        assert!(Reader::new(problem.terms(), problem.operators().clone(), text).all(|sentence| sentence.is_ok()));
+        assert!(
+            Reader::new(problem.terms(), problem.operators().clone(), text)
+                .all(|sentence| sentence.is_ok())
+        );
     }
     let undefined = problem.database.predicates.iter().filter(|predicate| !predicate.defined);
-    assert_eq!(undefined.map(|predicate| problem.show(predicate.functor.name)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        undefined.map(|predicate| problem.show(predicate.functor.name)).collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -165,7 +185,12 @@ fn a_call_says_when_its_instances_may_have_other_answers() {
     );
     let impure = |goal| solve(&problem, goal).impure;
     assert_eq!(
-        [impure("before(X, 3)"), impure("first(X)"), impure("before(4, Y)"), impure("differ(1, Y)")],
+        [
+            impure("before(X, 3)"),
+            impure("first(X)"),
+            impure("before(4, Y)"),
+            impure("differ(1, Y)")
+        ],
         [true, true, false, false]
     );
 }
@@ -173,8 +198,10 @@ fn a_call_says_when_its_instances_may_have_other_answers() {
 #[test]
 fn long_clauses_and_deep_terms_need_no_native_stack() {
     let deep = "f(".repeat(100_000) + "X" + &")".repeat(100_000);
-    let program =
-        format!("p(X, {deep}). q :- p(1, T), p(X, U), T = U, X == 1, copy_term(U, _){}.", ", true".repeat(100_000));
+    let program = format!(
+        "p(X, {deep}). q :- p(1, T), p(X, U), T = U, X == 1, copy_term(U, _){}.",
+        ", true".repeat(100_000)
+    );
     assert_eq!(answers(&program, "q"), ["q"]);
 }
 
@@ -212,8 +239,10 @@ proptest! {
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn swi_prolog_answers_goals_alike() {
-    let (problem, goals) =
-        (load(include_str!("../../tests/swi/program.pl")), cases(include_str!("../../tests/swi/goals.txt")));
+    let (problem, goals) = (
+        load(include_str!("../../tests/swi/program.pl")),
+        cases(include_str!("../../tests/swi/goals.txt")),
+    );
     let (terms, output) = (problem.terms(), swipl("goals", &goals.join("\n")));
     assert_eq!(output.lines().count(), goals.len());
     let mut differences = Vec::new();
@@ -223,7 +252,9 @@ fn swi_prolog_answers_goals_alike() {
             None => terms.arg(terms.arg(solutions.answers[0], 1), 2),
             Some(Halt::Thrown(ball)) => terms
                 .unpack(ball, atom::ERROR)
-                .map_or(terms.compound(terms.atom("thrown"), &[ball]), |[formal, _]| terms.name(formal)),
+                .map_or(terms.compound(terms.atom("thrown"), &[ball]), |[formal, _]| {
+                    terms.name(formal)
+                }),
             Some(halt) => panic!("{goal}: {halt:?}"),
         };
         let ours = written(terms, problem.operators(), ours);

@@ -31,24 +31,40 @@ pub(crate) struct Chart {
 }
 
 fn steps(kind: Kind, trials: &[Trial]) -> Vec<usize> {
-    let steps: std::collections::BTreeSet<usize> = trials.iter().map(|trial| trial.key.step).collect();
-    if kind == Kind::Curve { steps.into_iter().collect() } else { steps.into_iter().rev().collect() }
+    let steps: std::collections::BTreeSet<usize> =
+        trials.iter().map(|trial| trial.key.step).collect();
+    if kind == Kind::Curve {
+        steps.into_iter().collect()
+    } else {
+        steps.into_iter().rev().collect()
+    }
 }
 
-fn estimate(trials: &[Trial], step: usize, leg: Option<Leg>, value: fn(&Trial) -> f64) -> Option<Estimate> {
+fn estimate(
+    trials: &[Trial],
+    step: usize,
+    leg: Option<Leg>,
+    value: fn(&Trial) -> f64,
+) -> Option<Estimate> {
     Estimate::of(
-        trials.iter().filter(|trial| trial.key.step == step && leg.is_none_or(|leg| leg == trial.key.leg)).map(value),
+        trials
+            .iter()
+            .filter(|trial| trial.key.step == step && leg.is_none_or(|leg| leg == trial.key.leg))
+            .map(value),
     )
 }
 
 impl Chart {
     pub(crate) fn new(kind: Kind, quantity: Quantity, trials: &[Trial]) -> Chart {
         let steps = steps(kind, trials);
-        let line = |label: String, leg: Option<usize>, is_dashed: bool, value: fn(&Trial) -> f64| {
-            let points =
-                steps.iter().map(|&step| estimate(trials, step, leg.map(|leg| kind.legs()[leg]), value)).collect();
-            Series { label, leg, is_dashed, points }
-        };
+        let line =
+            |label: String, leg: Option<usize>, is_dashed: bool, value: fn(&Trial) -> f64| {
+                let points = steps
+                    .iter()
+                    .map(|&step| estimate(trials, step, leg.map(|leg| kind.legs()[leg]), value))
+                    .collect();
+                Series { label, leg, is_dashed, points }
+            };
         let mut series = Vec::new();
         for (place, &leg) in kind.legs().iter().enumerate() {
             let label = ["no replacement", "TOIL-2", "TOIL-3", "learner"][leg as usize];
@@ -56,7 +72,11 @@ impl Chart {
                 label.into(),
                 Some(place),
                 false,
-                if quantity == Quantity::Time { |trial| trial.seconds * 1e3 } else { |trial| trial.accuracy },
+                if quantity == Quantity::Time {
+                    |trial| trial.seconds * 1e3
+                } else {
+                    |trial| trial.accuracy
+                },
             ));
             if quantity == Quantity::Time && leg != Leg::None {
                 series.push(line(format!("{label} + TOIL's time"), Some(place), true, |trial| {
@@ -79,10 +99,17 @@ impl Chart {
             .map(|factor| factor * unit)
             .find(|&top| top >= highest)
             .unwrap_or(10.0 * unit);
-        let (up, top) =
-            if quantity == Quantity::Time { ("Milliseconds of learning", rounded) } else { ("Accuracy", 1.0) };
+        let (up, top) = if quantity == Quantity::Time {
+            ("Milliseconds of learning", rounded)
+        } else {
+            ("Accuracy", 1.0)
+        };
         Chart {
-            across: if kind == Kind::Curve { "Training examples" } else { "Canonical metarules remaining" },
+            across: if kind == Kind::Curve {
+                "Training examples"
+            } else {
+                "Canonical metarules remaining"
+            },
             up,
             steps,
             top,
@@ -98,17 +125,24 @@ impl Chart {
 
 /// A table of each step of a curve, or of the first and last of a replacement.
 pub(crate) fn summary(kind: Kind, trials: &[Trial]) -> String {
-    let (steps, first) = (steps(kind, trials), if kind == Kind::Curve { "examples" } else { "remaining" });
+    let (steps, first) =
+        (steps(kind, trials), if kind == Kind::Curve { "examples" } else { "remaining" });
     let mut text = format!(
         "{first:>9} {:6}{:>14}{:>17}{:>17}{:>10}{:>8}\n",
         "leg", "accuracy", "learner ms", "TOIL ms", "metarules", "clauses"
     );
-    for &step in steps.iter().filter(|&step| kind == Kind::Curve || [steps.first(), steps.last()].contains(&Some(step)))
+    for &step in steps
+        .iter()
+        .filter(|&step| kind == Kind::Curve || [steps.first(), steps.last()].contains(&Some(step)))
     {
         for &leg in kind.legs() {
             let of = |value| estimate(trials, step, Some(leg), value);
-            let mean =
-                |value| Estimate::text(of(value).map(|estimate| Estimate { standard_error: None, ..estimate }), 1);
+            let mean = |value| {
+                Estimate::text(
+                    of(value).map(|estimate| Estimate { standard_error: None, ..estimate }),
+                    1,
+                )
+            };
             let (accuracy, learner, toil) = (
                 Estimate::text(of(|trial| trial.accuracy), 3),
                 Estimate::text(of(|trial| trial.seconds * 1e3), 1),

@@ -1,7 +1,8 @@
 //! One answer for each row of a table, from clauses that may give it none or several.
 //!
-//! Where several clauses fit a row, the most precise on the training rows wins. Where none does, the answer is the
-//! commonest class among the training rows that none fits, or else among them all.
+//! Where several clauses fit a row, the most precise on the training rows wins. Where none does,
+//! the answer is the commonest class among the training rows that none fits, or else among them
+//! all.
 
 use rustc_hash::FxHashMap;
 
@@ -27,7 +28,12 @@ pub(crate) struct Answer<'c> {
 
 /// Each row of a table's problem with its class.
 pub(crate) fn labelled_rows(problem: &Problem) -> Vec<[Term; 2]> {
-    problem.examples.positives.iter().map(|&atom| [0, 1].map(|position| problem.terms().arg(atom, position))).collect()
+    problem
+        .examples
+        .positives
+        .iter()
+        .map(|&atom| [0, 1].map(|position| problem.terms().arg(atom, position)))
+        .collect()
 }
 
 fn commonest(classes: impl Iterator<Item = Term> + Clone) -> Option<Term> {
@@ -37,18 +43,29 @@ fn commonest(classes: impl Iterator<Item = Term> + Clone) -> Option<Term> {
 }
 
 impl<'p> Classifier<'p> {
-    pub(crate) fn of_learned(problem: &'p Problem, program: &[Rule], cancel: &Cancel) -> Classifier<'p> {
+    pub(crate) fn of_learned(
+        problem: &'p Problem,
+        program: &[Rule],
+        cancel: &Cancel,
+    ) -> Classifier<'p> {
         let (terms, target) = (problem.terms(), problem.examples.targets.first().copied());
         let own = program.iter().filter(|clause| clause.head.functor() == target);
-        let clauses =
-            own.map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause))).collect();
-        let database = problem.with_clauses(program.iter().map(|clause| clause.to_term(terms)), &[], &[]);
+        let clauses = own
+            .map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause)))
+            .collect();
+        let database =
+            problem.with_clauses(program.iter().map(|clause| clause.to_term(terms)), &[], &[]);
         Classifier::new(problem, database, clauses, cancel)
     }
 
-    pub(crate) fn of_written(problem: &'p Problem, written: Written, cancel: &Cancel) -> Classifier<'p> {
+    pub(crate) fn of_written(
+        problem: &'p Problem,
+        written: Written,
+        cancel: &Cancel,
+    ) -> Classifier<'p> {
         let writer = Writer::new(problem.terms(), &written.database.operators);
-        let own = problem.examples.targets.iter().flat_map(|&target| written.database.clauses(target));
+        let own =
+            problem.examples.targets.iter().flat_map(|&target| written.database.clauses(target));
         let clauses = own.map(|&clause| (clause, writer.clause(clause))).collect();
         Classifier::new(problem, written.database, clauses, cancel)
     }
@@ -69,13 +86,20 @@ impl<'p> Classifier<'p> {
                     right += f64::from(u8::from(given == class));
                 }
             }
-            // Laplace's estimate, so that of two clauses that are never wrong, the one with more rows wins.
+            // Laplace's estimate, so that of two clauses that are never wrong, the one with more
+            // rows wins.
             precisions.insert(clause, (right + 1.0) / (all + 2.0));
         }
         drop(machine);
         clauses.sort_by(|a, b| f64::total_cmp(&precisions[&b.0], &precisions[&a.0]));
-        let unfitted = rows.iter().zip(&is_fitted).filter(|(_, is_fitted)| !**is_fitted).map(|(row, _)| row[1]);
-        let default = commonest(unfitted).or_else(|| commonest(rows.iter().map(|row| row[1]))).unwrap_or(atom::NIL);
+        let unfitted = rows
+            .iter()
+            .zip(&is_fitted)
+            .filter(|(_, is_fitted)| !**is_fitted)
+            .map(|(row, _)| row[1]);
+        let default = commonest(unfitted)
+            .or_else(|| commonest(rows.iter().map(|row| row[1])))
+            .unwrap_or(atom::NIL);
         Classifier { problem, database, clauses, default }
     }
 
@@ -95,8 +119,11 @@ impl<'p> Classifier<'p> {
         cancel: &Cancel,
     ) -> Result<Vec<Answer<'_>>, Error> {
         let (terms, mut builder) = (&self.database.terms, self.database.extend());
-        let is_needed = |relation: &str| self.database.is_called(Functor::new(terms.atom(relation), 2));
-        new.facts(self.problem, schema, is_needed)?.into_iter().for_each(|fact| _ = builder.add(terms, fact));
+        let is_needed =
+            |relation: &str| self.database.is_called(Functor::new(terms.atom(relation), 2));
+        new.facts(self.problem, schema, is_needed)?
+            .into_iter()
+            .for_each(|fact| _ = builder.add(terms, fact));
         let database = builder.finish(terms.clone(), self.database.operators.clone());
         let answers = self.answers_in(&database, &new.names(self.problem), cancel);
         cancel.check().map_err(|stop| Error::stopped(stop, "predicting"))?;
@@ -107,7 +134,10 @@ impl<'p> Classifier<'p> {
         let mut machine = machine(self.problem, database, cancel);
         let answer = |&row: &Term| {
             let mut given = self.clauses.iter().filter_map(|(clause, text)| {
-                Some(Answer { class: class_by(self.problem, &mut machine, *clause, row)?, clause: Some(text) })
+                Some(Answer {
+                    class: class_by(self.problem, &mut machine, *clause, row)?,
+                    clause: Some(text),
+                })
             });
             given.next().unwrap_or(Answer { class: self.default, clause: None })
         };
@@ -116,7 +146,12 @@ impl<'p> Classifier<'p> {
 }
 
 fn machine<'d>(problem: &Problem, database: &'d Database, cancel: &Cancel) -> Machine<'d> {
-    Machine::new(database, problem.budget(problem.settings()), problem.settings().seed, cancel.clone())
+    Machine::new(
+        database,
+        problem.budget(problem.settings()),
+        problem.settings().seed,
+        cancel.clone(),
+    )
 }
 
 /// The class that one clause gives a row, if it fits.

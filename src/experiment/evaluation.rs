@@ -9,8 +9,9 @@ use super::measures::{Confusion, Estimate};
 use super::parallel;
 use super::split::{Split, check_can_split, random_for};
 use crate::engine::{Cancel, Machine, Stop};
-use crate::learn::{Goal, Unobserved, counted, run};
+use crate::learn::{Goal, Unobserved, run};
 use crate::logic::Term;
+use crate::logic::counted;
 use crate::problem::{Error, Problem, Settings, Written};
 
 #[derive(Clone, Copy)]
@@ -62,19 +63,31 @@ impl Tested {
     }
 }
 
-fn learn_and_test(training: &Problem, test: &Problem, settings: &Settings, cancel: &Cancel) -> [Tested; 2] {
-    let (start, learned) = (Instant::now(), run(training, settings, Goal::Program, cancel, &Unobserved));
+fn learn_and_test(
+    training: &Problem,
+    test: &Problem,
+    settings: &Settings,
+    cancel: &Cancel,
+) -> [Tested; 2] {
+    let (start, learned) =
+        (Instant::now(), run(training, settings, Goal::Program, cancel, &Unobserved));
     let seconds = Some(start.elapsed().as_secs_f64());
     let ([confusion, empty], stop) =
         Confusion::with_baseline(test, &settings.remaining(start), &learned.program, cancel);
     [
-        Tested { confusion, clauses: learned.program.len(), seconds, stopped: learned.stop.or(stop) },
+        Tested {
+            confusion,
+            clauses: learned.program.len(),
+            seconds,
+            stopped: learned.stop.or(stop),
+        },
         Tested::unlearned(empty, 0, stop),
     ]
 }
 
 impl Evaluation {
-    /// Shows `watch` the evaluation so far after each round. If cancelled, it gives the rounds that ended.
+    /// Shows `watch` the evaluation so far after each round. If cancelled, it gives the rounds that
+    /// ended.
     pub(crate) fn of_learning(
         problem: &Problem,
         settings: &Settings,
@@ -83,9 +96,11 @@ impl Evaluation {
         mut watch: impl FnMut(&Evaluation),
     ) -> Result<Evaluation, Error> {
         let (planned, parts, words) = match method {
-            Method::Splits(count, fraction) => {
-                (count, 2, format!("{}, training on {:.0}%", counted(count, "random split"), fraction * 100.0))
-            }
+            Method::Splits(count, fraction) => (
+                count,
+                2,
+                format!("{}, training on {:.0}%", counted(count, "random split"), fraction * 100.0),
+            ),
             Method::Folds(count) => (count, count, format!("{count}-fold cross-validation")),
             Method::Test(_) => (1, 1, "Learned from the problem, and tested on the file".into()),
         };
@@ -95,36 +110,57 @@ impl Evaluation {
                 Method::Splits(_, fraction) => {
                     Split::drawn(problem, fraction, &mut random_for(&[settings.seed, round as u64]))
                 }
-                Method::Folds(count) => Split::fold(problem, round, count, &mut random_for(&[settings.seed])),
+                Method::Folds(count) => {
+                    Split::fold(problem, round, count, &mut random_for(&[settings.seed]))
+                }
                 Method::Test(test) => return learn_and_test(problem, test, settings, cancel),
             };
             learn_and_test(&split.training, &split.test, settings, cancel)
         };
         let mut evaluation = Evaluation { method: words, planned, rounds: BTreeMap::new() };
-        parallel::each(&(0..planned).collect::<Vec<_>>(), settings, cancel, round, |&round, tested| {
-            evaluation.rounds.insert(round, tested);
-            watch(&evaluation);
-        });
+        parallel::each(
+            &(0..planned).collect::<Vec<_>>(),
+            settings,
+            cancel,
+            round,
+            |&round, tested| {
+                evaluation.rounds.insert(round, tested);
+                watch(&evaluation);
+            },
+        );
         Ok(evaluation)
     }
 
     /// Runs a program that the user wrote on the examples of `test`, as Prolog would.
-    pub(crate) fn of_written(test: &Problem, settings: &Settings, written: &Written, cancel: &Cancel) -> Evaluation {
+    pub(crate) fn of_written(
+        test: &Problem,
+        settings: &Settings,
+        written: &Written,
+        cancel: &Cancel,
+    ) -> Evaluation {
         let (start, examples) = (Instant::now(), &test.examples);
         let tested = settings.limited(cancel, |cancel| {
-            let (mut machine, mut is_partial) =
-                (Machine::new(&written.database, test.budget(settings), settings.seed, cancel.clone()), false);
+            let (mut machine, mut is_partial) = (
+                Machine::new(
+                    &written.database,
+                    test.budget(settings),
+                    settings.seed,
+                    cancel.clone(),
+                ),
+                false,
+            );
             let mut proves = |&&atom: &&Term| {
                 let solutions = machine.solve(atom, 1);
                 is_partial |= solutions.halt.is_some();
                 !solutions.answers.is_empty()
             };
-            let [positives, negatives] =
-                [&examples.positives, &examples.negatives].map(|atoms| atoms.iter().filter(&mut proves).count());
+            let [positives, negatives] = [&examples.positives, &examples.negatives]
+                .map(|atoms| atoms.iter().filter(&mut proves).count());
             let confusion = Confusion::counted(test, positives, negatives, is_partial);
             Tested::unlearned(confusion, written.clauses, cancel.check().err())
         });
-        let ([_, empty], stop) = Confusion::with_baseline(test, &settings.remaining(start), &[], cancel);
+        let ([_, empty], stop) =
+            Confusion::with_baseline(test, &settings.remaining(start), &[], cancel);
         let rounds = [(0, [tested, Tested::unlearned(empty, 0, stop)])].into();
         Evaluation { method: "The given program".into(), planned: 1, rounds }
     }
@@ -144,7 +180,10 @@ impl Evaluation {
 
     pub(crate) fn json(&self) -> serde_json::Value {
         let [program, empty] = [0, 1].map(|side| {
-            MEASURES.iter().map(|measure| (measure.0, self.estimate(side, measure))).collect::<BTreeMap<_, _>>()
+            MEASURES
+                .iter()
+                .map(|measure| (measure.0, self.estimate(side, measure)))
+                .collect::<BTreeMap<_, _>>()
         });
         let rounds: Vec<&Tested> = self.rounds.values().map(|[tested, _]| tested).collect();
         serde_json::json!({ "program": program, "empty": empty, "rounds": rounds, "planned": self.planned })
@@ -155,17 +194,25 @@ impl Evaluation {
         let row = |name: &str, [program, empty]: [String; 2]| {
             format!("{:16}{program:>18}{empty:>18}", name.replace('_', " "))
         };
-        let done =
-            if self.rounds.len() < self.planned { format!(" ({} done)", self.rounds.len()) } else { String::new() };
+        let done = if self.rounds.len() < self.planned {
+            format!(" ({} done)", self.rounds.len())
+        } else {
+            String::new()
+        };
         let mut lines = vec![
-            format!("{}{done}{}", self.method, if self.planned > 1 { ": mean ± standard error" } else { "" }),
+            format!(
+                "{}{done}{}",
+                self.method,
+                if self.planned > 1 { ": mean ± standard error" } else { "" }
+            ),
             row("", ["program", "empty hypothesis"].map(String::from)),
         ];
-        lines.extend(
-            MEASURES.iter().map(|measure| {
-                row(measure.0, [0, 1].map(|side| Estimate::text(self.estimate(side, measure), measure.1)))
-            }),
-        );
+        lines.extend(MEASURES.iter().map(|measure| {
+            row(
+                measure.0,
+                [0, 1].map(|side| Estimate::text(self.estimate(side, measure), measure.1)),
+            )
+        }));
         let all = || self.rounds.values().map(|[tested, _]| tested);
         let caveats = [
             (
@@ -178,11 +225,15 @@ impl Evaluation {
             ),
             (
                 all().count() > 0
-                    && all().all(|tested| tested.confusion.true_negatives + tested.confusion.false_positives == 0),
+                    && all().all(|tested| {
+                        tested.confusion.true_negatives + tested.confusion.false_positives == 0
+                    }),
                 "With no negatives to test on, this cannot show over-generalisation.",
             ),
         ];
-        lines.extend(caveats.into_iter().filter(|caveat| caveat.0).map(|caveat| caveat.1.to_owned()));
+        lines.extend(
+            caveats.into_iter().filter(|caveat| caveat.0).map(|caveat| caveat.1.to_owned()),
+        );
         lines
     }
 }

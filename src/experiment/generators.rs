@@ -29,20 +29,27 @@ pub(crate) fn grid(size: usize) -> [String; 4] {
     bundled("grid").map(|text| text.replace("size(4).", &format!("size({size}).")))
 }
 
-/// A graph with no cycles, in which two nodes are linked by a path either way or by a shared parent.
-/// `rate` is the fraction of each noisy label that is wrong.
+/// A graph with no cycles, in which two nodes are linked by a path either way or by a shared
+/// parent. `rate` is the fraction of each noisy label that is wrong.
 pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String; 4] {
     let ([_, template, metarules, _], mut random) = (bundled("graph"), Random::new(seed));
     let mut background = template.split("green(n1).").next().unwrap_or_default().to_owned();
-    let colours: Vec<bool> = (0..nodes).map(|node| if node < 2 { node == 0 } else { random.below(2) == 0 }).collect();
+    let colours: Vec<bool> =
+        (0..nodes).map(|node| if node < 2 { node == 0 } else { random.below(2) == 0 }).collect();
     for (name, colour) in [("green", true), ("amber", false)] {
-        background
-            .extend((0..nodes).filter(|&node| colours[node] == colour).map(|node| format!("{name}(n{}).\n", node + 1)));
+        background.extend(
+            (0..nodes)
+                .filter(|&node| colours[node] == colour)
+                .map(|node| format!("{name}(n{}).\n", node + 1)),
+        );
     }
-    let (mut parents, mut ancestors) = (vec![Vec::new(); nodes], vec![FixedBitSet::with_capacity(nodes); nodes]);
+    let (mut parents, mut ancestors) =
+        (vec![Vec::new(); nodes], vec![FixedBitSet::with_capacity(nodes); nodes]);
     for node in 1..nodes {
-        // Parents come from the later half of the earlier nodes, which keeps both labels common at any size.
-        let (earlier, count) = (((node - 1) / 2..node).collect::<Vec<_>>(), 1 + usize::from(random.below(3) == 0));
+        // Parents come from the later half of the earlier nodes, which keeps both labels common at
+        // any size.
+        let (earlier, count) =
+            (((node - 1) / 2..node).collect::<Vec<_>>(), 1 + usize::from(random.below(3) == 0));
         parents[node] = random.sample(&earlier, count);
         for &parent in &parents[node] {
             background += &format!("edge(n{}, n{}).\n", parent + 1, node + 1);
@@ -51,9 +58,12 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
         }
     }
     let is_linked = |&(a, b): &(usize, usize)| {
-        ancestors[a][b] || ancestors[b][a] || parents[a].iter().any(|parent| parents[b].contains(parent))
+        ancestors[a][b]
+            || ancestors[b][a]
+            || parents[a].iter().any(|parent| parents[b].contains(parent))
     };
-    let pairs = || (0..nodes).flat_map(|a| (0..nodes).filter(move |&b| a != b).map(move |b| (a, b)));
+    let pairs =
+        || (0..nodes).flat_map(|a| (0..nodes).filter(move |&b| a != b).map(move |b| (a, b)));
     let (linked, apart): (Vec<_>, Vec<_>) = pairs().partition(is_linked);
     let mut wrong = FxHashSet::default();
     for (side, kind) in [(&apart, Noise::FalsePositives), (&linked, Noise::FalseNegatives)] {
@@ -61,8 +71,10 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
             wrong.extend(random.sample(side, (side.len() as f64 * rate) as usize));
         }
     }
-    let mut examples =
-        format!("% A coloured graph of {nodes} nodes from seed {seed}, with {} wrong labels.\n", wrong.len());
+    let mut examples = format!(
+        "% A coloured graph of {nodes} nodes from seed {seed}, with {} wrong labels.\n",
+        wrong.len()
+    );
     for (label, holds) in [("pos", true), ("neg", false)] {
         let has_label = |pair: &(usize, usize)| {
             if wrong.contains(pair) {
@@ -71,7 +83,16 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
                 is_linked(pair) == holds
             }
         };
-        examples.extend(pairs().filter(has_label).map(|(a, b)| format!("{label}(linked(n{}, n{})).\n", a + 1, b + 1)));
+        examples.extend(
+            pairs()
+                .filter(has_label)
+                .map(|(a, b)| format!("{label}(linked(n{}, n{})).\n", a + 1, b + 1)),
+        );
     }
-    [examples, background, metarules, if wrong.is_empty() { "" } else { "reduction = \"mdl\"\n" }.into()]
+    [
+        examples,
+        background,
+        metarules,
+        if wrong.is_empty() { "" } else { "reduction = \"mdl\"\n" }.into(),
+    ]
 }

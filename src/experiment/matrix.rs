@@ -1,4 +1,5 @@
-//! How rules for a table do on rows that they were not learned from, as a confusion matrix over its classes.
+//! How rules for a table do on rows that they were not learned from, as a confusion matrix over its
+//! classes.
 
 use rustc_hash::FxHashSet;
 use serde_json::json;
@@ -49,22 +50,38 @@ impl Matrix {
             let (held, classes): (Vec<Term>, Vec<Term>) =
                 rows.iter().skip(fold).step_by(folds).map(|&[row, class]| (row, class)).unzip();
             let is_held: FxHashSet<Term> = held.iter().copied().collect();
-            let others =
-                |atoms: &[Term]| atoms.iter().copied().filter(|&atom| !is_held.contains(&terms.arg(atom, 0))).collect();
-            let training =
-                problem.with_examples(others(&problem.examples.positives), others(&problem.examples.negatives));
+            let others = |atoms: &[Term]| {
+                atoms
+                    .iter()
+                    .copied()
+                    .filter(|&atom| !is_held.contains(&terms.arg(atom, 0)))
+                    .collect()
+            };
+            let training = problem.with_examples(
+                others(&problem.examples.positives),
+                others(&problem.examples.negatives),
+            );
             let learned = run(&training, settings, Goal::Program, cancel, &Unobserved);
             let classifier = Classifier::of_learned(&training, &learned.program, cancel);
-            let pairs =
-                classes.into_iter().zip(classifier.answers(&held, cancel)).map(|(class, answer)| [class, answer.class]);
+            let pairs = classes
+                .into_iter()
+                .zip(classifier.answers(&held, cancel))
+                .map(|(class, answer)| [class, answer.class]);
             Round { pairs: pairs.collect(), clauses: classifier.clauses(), stop: learned.stop }
         };
         let mut rounds = std::collections::BTreeMap::new();
-        parallel::each(&(0..folds).collect::<Vec<_>>(), problem.settings(), cancel, round, |&fold, round| {
-            rounds.insert(fold, round);
-            watch((rounds.len(), folds));
-        });
-        let done = if rounds.len() < folds { format!(" ({} done)", rounds.len()) } else { String::new() };
+        parallel::each(
+            &(0..folds).collect::<Vec<_>>(),
+            problem.settings(),
+            cancel,
+            round,
+            |&fold, round| {
+                rounds.insert(fold, round);
+                watch((rounds.len(), folds));
+            },
+        );
+        let done =
+            if rounds.len() < folds { format!(" ({} done)", rounds.len()) } else { String::new() };
         let method = format!("{folds}-fold cross-validation{done}: mean ± standard error");
         Ok(Matrix::new(problem, schema, method, &rounds.into_values().collect::<Vec<_>>()))
     }
@@ -78,34 +95,55 @@ impl Matrix {
         cancel: &Cancel,
     ) -> Result<Matrix, Error> {
         let (classes, answers) = match test {
-            Some(new) => (new.classes(problem, schema), classifier.answers_for(new, schema, cancel)?),
+            Some(new) => {
+                (new.classes(problem, schema), classifier.answers_for(new, schema, cancel)?)
+            }
             None => {
-                let (rows, classes): (Vec<Term>, _) =
-                    labelled_rows(problem).into_iter().map(|[row, class]| (row, Some(class))).unzip();
+                let (rows, classes): (Vec<Term>, _) = labelled_rows(problem)
+                    .into_iter()
+                    .map(|[row, class]| (row, Some(class)))
+                    .unzip();
                 (classes, classifier.answers(&rows, cancel))
             }
         };
-        let pairs: Vec<[Term; 2]> =
-            classes.into_iter().zip(answers).filter_map(|(class, answer)| Some([class?, answer.class])).collect();
+        let pairs: Vec<[Term; 2]> = classes
+            .into_iter()
+            .zip(answers)
+            .filter_map(|(class, answer)| Some([class?, answer.class]))
+            .collect();
         if pairs.is_empty() {
-            return Err(Error::new(format!("no row to test on has a value for `{}`", schema.header)));
+            return Err(Error::new(format!(
+                "no row to test on has a value for `{}`",
+                schema.header
+            )));
         }
-        let method =
-            format!("Tested on {} rows of the {}", pairs.len(), if test.is_some() { "file" } else { "problem" });
-        Ok(Matrix::new(problem, schema, method, &[Round { pairs, clauses: classifier.clauses(), stop: None }]))
+        let method = format!(
+            "Tested on {} rows of the {}",
+            pairs.len(),
+            if test.is_some() { "file" } else { "problem" }
+        );
+        Ok(Matrix::new(
+            problem,
+            schema,
+            method,
+            &[Round { pairs, clauses: classifier.clauses(), stop: None }],
+        ))
     }
 
     fn new(problem: &Problem, schema: &Schema, method: String, rounds: &[Round]) -> Matrix {
         let pairs = || rounds.iter().flat_map(|round| &round.pairs);
-        let mut classes: Vec<Term> = pairs().flatten().copied().collect::<FxHashSet<Term>>().into_iter().collect();
+        let mut classes: Vec<Term> =
+            pairs().flatten().copied().collect::<FxHashSet<Term>>().into_iter().collect();
         classes.sort_by(|&a, &b| problem.terms().compare(a, b));
         let mut counts = vec![vec![0; classes.len()]; classes.len()];
         for pair in pairs() {
-            let [own, given] = pair.map(|class| classes.iter().position(|&other| other == class).unwrap_or(0));
+            let [own, given] =
+                pair.map(|class| classes.iter().position(|&other| other == class).unwrap_or(0));
             counts[own][given] += 1;
         }
         let accuracy = |round: &Round| {
-            round.pairs.iter().filter(|[own, given]| own == given).count() as f64 / round.pairs.len() as f64
+            round.pairs.iter().filter(|[own, given]| own == given).count() as f64
+                / round.pairs.len() as f64
         };
         Matrix {
             method,
@@ -119,7 +157,10 @@ impl Matrix {
 
     /// The rows that got their own label, and all the rows.
     pub(crate) fn right_of_all(&self) -> (usize, usize) {
-        ((0..self.counts.len()).map(|class| self.counts[class][class]).sum(), self.counts.iter().flatten().sum())
+        (
+            (0..self.counts.len()).map(|class| self.counts[class][class]).sum(),
+            self.counts.iter().flatten().sum(),
+        )
     }
 
     /// The accuracy of always giving the commonest class.
@@ -153,8 +194,9 @@ impl Matrix {
         let widest = self.labels.iter().map(|label| label.width()).max().unwrap_or(0);
         let digits = self.right_of_all().1.to_string().len();
         let line = |first: &str, cells: Vec<String>| {
-            let cell =
-                |(cell, label): (String, &String)| " ".repeat(2 + label.width().max(digits) - cell.width()) + &cell;
+            let cell = |(cell, label): (String, &String)| {
+                " ".repeat(2 + label.width().max(digits) - cell.width()) + &cell
+            };
             format!(
                 "{first}{}{}",
                 " ".repeat(widest - first.width()),

@@ -30,8 +30,14 @@ impl Confusion {
         cancel: &Cancel,
     ) -> ([Confusion; 2], Option<Stop>) {
         let (scores, stop) = Score::on(test, settings, [program, &[]], cancel);
-        let counted =
-            |score: Score| Confusion::counted(test, score.true_positives(), score.false_positives(), score.is_partial);
+        let counted = |score: Score| {
+            Confusion::counted(
+                test,
+                score.true_positives(),
+                score.false_positives(),
+                score.is_partial,
+            )
+        };
         (scores.map(counted), stop)
     }
 
@@ -41,8 +47,10 @@ impl Confusion {
         false_positives: usize,
         is_partial: bool,
     ) -> Confusion {
-        let (false_negatives, true_negatives) =
-            (test.examples.positives.len() - true_positives, test.examples.negatives.len() - false_positives);
+        let (false_negatives, true_negatives) = (
+            test.examples.positives.len() - true_positives,
+            test.examples.negatives.len() - false_positives,
+        );
         Confusion { true_positives, false_negatives, false_positives, true_negatives, is_partial }
     }
 
@@ -60,7 +68,10 @@ impl Confusion {
     }
 
     pub(super) fn f1(&self) -> Option<f64> {
-        ratio(2 * self.true_positives, 2 * self.true_positives + self.false_positives + self.false_negatives)
+        ratio(
+            2 * self.true_positives,
+            2 * self.true_positives + self.false_positives + self.false_negatives,
+        )
     }
 }
 
@@ -76,9 +87,12 @@ impl Estimate {
         let values: Vec<f64> = values.collect();
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
-        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        (!values.is_empty())
-            .then(|| Estimate { mean, standard_error: (values.len() > 1).then(|| (variance / count).sqrt()) })
+        let variance =
+            values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        (!values.is_empty()).then(|| Estimate {
+            mean,
+            standard_error: (values.len() > 1).then(|| (variance / count).sqrt()),
+        })
     }
 
     /// The ends of its error bar.
@@ -90,7 +104,9 @@ impl Estimate {
         match estimate {
             None => "-".into(),
             Some(Estimate { mean, standard_error: None }) => format!("{mean:.decimals$}"),
-            Some(Estimate { mean, standard_error: Some(error) }) => format!("{mean:.decimals$} ± {error:.decimals$}"),
+            Some(Estimate { mean, standard_error: Some(error) }) => {
+                format!("{mean:.decimals$} ± {error:.decimals$}")
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Splits, scores and predictions on unseen examples, the paper's experiments, plots and problem generators.
+//! Splits, scores and predictions on unseen examples, the paper's experiments, plots and problem
+//! generators.
 
 mod chart;
 mod classifier;

@@ -6,8 +6,8 @@ use std::sync::mpsc::channel;
 use crate::engine::Cancel;
 use crate::problem::{Settings, thread_count};
 
-/// Does `work` on each task, and shows `receive` each result as it comes. The threads of `settings` are shared out.
-/// Work that was under way at a cancellation gives no result.
+/// Does `work` on each task, and shows `receive` each result as it comes. The threads of `settings`
+/// are shared out. Work that was under way at a cancellation gives no result.
 pub(super) fn each<T: Sync, R: Send>(
     tasks: &[T],
     settings: &Settings,

@@ -20,17 +20,26 @@ pub(crate) struct Prediction {
 impl Prediction {
     /// As a line of `examples.pl`.
     pub(crate) fn line(&self, with_clause: bool) -> String {
-        let clause = self.clause.as_ref().filter(|_| with_clause).map(|clause| format!("  % {clause}"));
+        let clause =
+            self.clause.as_ref().filter(|_| with_clause).map(|clause| format!("  % {clause}"));
         match self.holds {
             Some(holds) => {
-                format!("{}({}).{}", if holds { "pos" } else { "neg" }, self.atom, clause.unwrap_or_default())
+                format!(
+                    "{}({}).{}",
+                    if holds { "pos" } else { "neg" },
+                    self.atom,
+                    clause.unwrap_or_default()
+                )
             }
-            None => format!("% {}: the call {}", self.atom, self.error.as_deref().unwrap_or_default()),
+            None => {
+                format!("% {}: the call {}", self.atom, self.error.as_deref().unwrap_or_default())
+            }
         }
     }
 }
 
-/// One for each ground question, and one for each answer to a question with variables. `database` has the program.
+/// One for each ground question, and one for each answer to a question with variables. `database`
+/// has the program.
 pub(crate) fn predictions(
     problem: &Problem,
     database: &Database,
@@ -38,29 +47,46 @@ pub(crate) fn predictions(
     cancel: &Cancel,
 ) -> Result<Vec<Prediction>, Error> {
     let (terms, settings) = (problem.terms(), problem.settings());
-    let database = database.extend().merged(new.background).finish(database.terms.clone(), database.operators.clone());
+    let database = database
+        .extend()
+        .merged(new.background)
+        .finish(database.terms.clone(), database.operators.clone());
     let budget = settings.budget(problem.size + new.size);
-    let (mut machine, writer) =
-        (Machine::new(&database, budget, settings.seed, cancel.clone()), Writer::new(terms, &database.operators));
+    let (mut machine, writer) = (
+        Machine::new(&database, budget, settings.seed, cancel.clone()),
+        Writer::new(terms, &database.operators),
+    );
     let mut found = Vec::new();
     for question in new.atoms {
-        let mut solutions = machine.solve(question, if question.is_ground() { 1 } else { usize::MAX });
+        let mut solutions =
+            machine.solve(question, if question.is_ground() { 1 } else { usize::MAX });
         cancel.check().map_err(|stop| Error::stopped(stop, "predicting"))?;
         keep_distinct(&mut solutions.answers);
         for &answer in &solutions.answers {
             let proves = |&&clause: &&Term| {
                 let (head, body) = split_clause(terms, clause);
-                let goal = terms.conjunction(&[terms.compound(atom::EQUALS, &[head, answer]), body]);
+                let goal =
+                    terms.conjunction(&[terms.compound(atom::EQUALS, &[head, answer]), body]);
                 answer.is_ground() && !machine.solve_for(atom::NIL, goal, 1).answers.is_empty()
             };
-            let clause = terms.functor(answer).and_then(|functor| database.clauses(functor).iter().find(proves));
-            let (atom, clause) = (writer.anonymous().write(answer, 999), clause.map(|&clause| writer.clause(clause)));
+            let clause = terms
+                .functor(answer)
+                .and_then(|functor| database.clauses(functor).iter().find(proves));
+            let (atom, clause) = (
+                writer.anonymous().write(answer, 999),
+                clause.map(|&clause| writer.clause(clause)),
+            );
             found.push(Prediction { atom, holds: Some(true), clause, error: None });
         }
         if solutions.answers.is_empty() || solutions.halt.is_some() {
             let error = solutions.halt.map(|halt| describe_error(terms, &database.operators, halt));
             let holds = error.is_none().then_some(false);
-            found.push(Prediction { atom: writer.anonymous().write(question, 999), holds, clause: None, error });
+            found.push(Prediction {
+                atom: writer.anonymous().write(question, 999),
+                holds,
+                clause: None,
+                error,
+            });
         }
     }
     Ok(found)

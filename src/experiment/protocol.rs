@@ -91,7 +91,9 @@ impl<'p> Experiment<'p> {
     ) -> Result<Experiment<'p>, Error> {
         check_can_split(problem, 2)?;
         let mut steps: Vec<(usize, f64)> = match kind {
-            Kind::Replacement => (0..=canonical_names().len()).rev().map(|remaining| (remaining, 0.5)).collect(),
+            Kind::Replacement => {
+                (0..=canonical_names().len()).rev().map(|remaining| (remaining, 0.5)).collect()
+            }
             Kind::Curve => TENTHS
                 .map(|tenths| tenths as f64 / 10.0)
                 .map(|fraction| (training_sizes(problem, fraction).iter().sum(), fraction))
@@ -119,7 +121,9 @@ impl<'p> Experiment<'p> {
     /// Gives `receive` each trial as it ends.
     pub(crate) fn run(&self, cancel: &Cancel, mut receive: impl FnMut(Trial)) -> Result<(), Error> {
         let (attempt, mut result) = (
-            |&(key, fraction): &(Key, f64), settings: &Settings| self.attempt(key, fraction, settings, cancel),
+            |&(key, fraction): &(Key, f64), settings: &Settings| {
+                self.attempt(key, fraction, settings, cancel)
+            },
             Ok(()),
         );
         parallel::each(&self.tasks, self.settings, cancel, attempt, |_, trial| match trial {
@@ -129,14 +133,24 @@ impl<'p> Experiment<'p> {
         result
     }
 
-    /// As in the paper, TOIL runs first, and the learner then starts afresh with the metarules that it gave.
-    fn attempt(&self, key: Key, fraction: f64, settings: &Settings, cancel: &Cancel) -> Result<Trial, Error> {
-        let mut random = random_for(&[settings.seed, key.run as u64, key.step as u64, key.leg as u64]);
+    /// As in the paper, TOIL runs first, and the learner then starts afresh with the metarules that
+    /// it gave.
+    fn attempt(
+        &self,
+        key: Key,
+        fraction: f64,
+        settings: &Settings,
+        cancel: &Cancel,
+    ) -> Result<Trial, Error> {
+        let mut random =
+            random_for(&[settings.seed, key.run as u64, key.step as u64, key.leg as u64]);
         let Split { training, test } = Split::drawn(self.problem, fraction, &mut random);
         let began = Instant::now();
         let timed = |problem: &Problem, settings: &Settings, goal: Goal| {
-            let (start, learned) =
-                (Instant::now(), run(problem, &settings.remaining(began), goal, cancel, &Unobserved));
+            let (start, learned) = (
+                Instant::now(),
+                run(problem, &settings.remaining(began), goal, cancel, &Unobserved),
+            );
             (learned, start.elapsed().as_secs_f64())
         };
         let (learned, seconds, toil_seconds) = if key.leg == Leg::Own {
@@ -153,11 +167,20 @@ impl<'p> Experiment<'p> {
                 Leg::None => (Learned::default(), 0.0),
                 leg => timed(&training.with_metarules(leg.generals())?, settings, Goal::Metarules),
             };
-            let order = shuffled(canonical_names(), &mut random_for(&[settings.seed, key.run as u64]));
-            let new =
-                found.metarules.iter().filter(|used| used.is_in_use()).map(|used| used.text(&training, &used.rule));
-            let text: String =
-                order.into_iter().take(key.step).map(String::from).chain(new).map(|line| line + ".\n").collect();
+            let order =
+                shuffled(canonical_names(), &mut random_for(&[settings.seed, key.run as u64]));
+            let new = found
+                .metarules
+                .iter()
+                .filter(|used| used.is_in_use())
+                .map(|used| used.text(&training, &used.rule));
+            let text: String = order
+                .into_iter()
+                .take(key.step)
+                .map(String::from)
+                .chain(new)
+                .map(|line| line + ".\n")
+                .collect();
             let given = training.with_only_sorts(&text)?;
             let (learned, seconds) = if found.stop.is_some() {
                 (found, 0.0)
@@ -168,10 +191,22 @@ impl<'p> Experiment<'p> {
         };
         let timed_out = learned.stop.is_some();
         let program = if timed_out { &[][..] } else { &learned.program };
-        let (confusions, stop) = Confusion::with_baseline(&test, &settings.remaining(began), program, cancel);
-        let ([accuracy, baseline], timed_out) =
-            (confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0)), timed_out || stop.is_some());
+        let (confusions, stop) =
+            Confusion::with_baseline(&test, &settings.remaining(began), program, cancel);
+        let ([accuracy, baseline], timed_out) = (
+            confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0)),
+            timed_out || stop.is_some(),
+        );
         let metarules = learned.metarules.iter().filter(|used| used.is_in_use()).count();
-        Ok(Trial { key, accuracy, seconds, toil_seconds, metarules, clauses: program.len(), baseline, timed_out })
+        Ok(Trial {
+            key,
+            accuracy,
+            seconds,
+            toil_seconds,
+            metarules,
+            clauses: program.len(),
+            baseline,
+            timed_out,
+        })
     }
 }

@@ -11,23 +11,32 @@ const BOTTOM: f64 = 290.0;
 
 /// Told apart with any colour vision, and by their markers with none.
 const COLOURS: [&str; 3] = ["#0072b2", "#e69f00", "#009e73"];
-const MARKERS: [&str; 3] = ["m-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0", "m-3,-3h6v6h-6z", "m0,-4l4,7h-8z"];
+const MARKERS: [&str; 3] =
+    ["m-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0", "m-3,-3h6v6h-6z", "m0,-4l4,7h-8z"];
 
 fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
-    let plain: String = content.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')).collect();
+    let plain: String = content
+        .chars()
+        .filter(|&c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}'))
+        .collect();
     let escaped = plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{escaped}</text>\n")
 }
 
 /// A line through `points`, each a place and the ends of its error bar.
 fn line(series: &Series, points: &[(f64, f64, [f64; 2])]) -> String {
-    let (colour, dashes) =
-        (series.leg.map_or("#666", |leg| COLOURS[leg]), if series.is_dashed { "5 4" } else { "none" });
+    let (colour, dashes) = (
+        series.leg.map_or("#666", |leg| COLOURS[leg]),
+        if series.is_dashed { "5 4" } else { "none" },
+    );
     let course: String = points.iter().map(|(x, y, _)| format!("{x:.1},{y:.1} ")).collect();
-    let bars: String =
-        points.iter().map(|(x, _, [low, high])| format!("M{x:.1},{low:.1}m-2,0h4m-2,0V{high:.1}m-2,0h4")).collect();
+    let bars: String = points
+        .iter()
+        .map(|(x, _, [low, high])| format!("M{x:.1},{low:.1}m-2,0h4m-2,0V{high:.1}m-2,0h4"))
+        .collect();
     let marker = series.leg.filter(|_| !series.is_dashed).map_or("", |leg| MARKERS[leg]);
-    let markers: String = points.iter().map(|(x, y, _)| format!("M{x:.1},{y:.1}{marker}")).collect();
+    let markers: String =
+        points.iter().map(|(x, y, _)| format!("M{x:.1},{y:.1}{marker}")).collect();
     format!(
         "<g stroke=\"{colour}\" fill=\"none\"><polyline points=\"{course}\" stroke-width=\"1.5\" stroke-dasharray=\"{dashes}\"/>\
          <path d=\"{bars}\"/><path d=\"{markers}\" fill=\"{colour}\" stroke=\"none\"/></g>\n"
@@ -36,14 +45,19 @@ fn line(series: &Series, points: &[(f64, f64, [f64; 2])]) -> String {
 
 impl Chart {
     pub(super) fn svg(&self, title: &str) -> String {
-        let (first, last) =
-            (self.steps.first().map_or(0.0, |&step| step as f64), self.steps.last().map_or(0.0, |&step| step as f64));
+        let (first, last) = (
+            self.steps.first().map_or(0.0, |&step| step as f64),
+            self.steps.last().map_or(0.0, |&step| step as f64),
+        );
         let across = |step: usize| {
             LEFT + 12.0
-                + (RIGHT - LEFT - 24.0) * if first == last { 0.5 } else { (step as f64 - first) / (last - first) }
+                + (RIGHT - LEFT - 24.0)
+                    * if first == last { 0.5 } else { (step as f64 - first) / (last - first) }
         };
-        let (up, centred) =
-            (|value: f64| BOTTOM - (BOTTOM - TOP) * (value / self.top).clamp(0.0, 1.0), "text-anchor=\"middle\"");
+        let (up, centred) = (
+            |value: f64| BOTTOM - (BOTTOM - TOP) * (value / self.top).clamp(0.0, 1.0),
+            "text-anchor=\"middle\"",
+        );
         let mut svg = String::from(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 660 340\" width=\"660\" height=\"340\" font-family=\"sans-serif\" font-size=\"12\">\n\
              <rect width=\"660\" height=\"340\" fill=\"#fff\"/>\n",
@@ -53,12 +67,24 @@ impl Chart {
             svg += &format!("<path d=\"M{LEFT},{:.1}H{RIGHT}\" stroke=\"#ddd\"/>\n", up(value));
             svg += &text(LEFT - 6.0, up(value) + 4.0, "text-anchor=\"end\"", &Chart::tick(value));
         }
-        svg.extend(self.steps.iter().map(|&step| text(across(step), BOTTOM + 18.0, centred, &step.to_string())));
+        svg.extend(
+            self.steps
+                .iter()
+                .map(|&step| text(across(step), BOTTOM + 18.0, centred, &step.to_string())),
+        );
         svg += &text((LEFT + RIGHT) / 2.0, BOTTOM + 38.0, centred, self.across);
-        svg += &text(-(TOP + BOTTOM) / 2.0, 18.0, &format!("transform=\"rotate(-90)\" {centred}"), self.up);
+        svg += &text(
+            -(TOP + BOTTOM) / 2.0,
+            18.0,
+            &format!("transform=\"rotate(-90)\" {centred}"),
+            self.up,
+        );
         for (place, series) in self.series.iter().enumerate() {
             // The legs stand a little apart, so that equal values do not hide each other.
-            let shift = series.leg.filter(|_| self.series.len() > 2).map_or(0.0, |leg| 4.0 * (leg as f64 - 1.0));
+            let shift = series
+                .leg
+                .filter(|_| self.series.len() > 2)
+                .map_or(0.0, |leg| 4.0 * (leg as f64 - 1.0));
             let points = self.steps.iter().zip(&series.points).filter_map(|(&step, point)| {
                 point.map(|point| (across(step) + shift, up(point.mean), point.range().map(up)))
             });

@@ -10,22 +10,39 @@ fn generated(nodes: usize, noise: Noise, seed: u64) -> Problem {
     Problem::parse(&examples, &background, &metarules).unwrap()
 }
 
-fn trials(kind: Kind, problem: &Problem, settings: &Settings, runs: std::ops::RangeInclusive<usize>) -> Vec<Trial> {
+fn trials(
+    kind: Kind,
+    problem: &Problem,
+    settings: &Settings,
+    runs: std::ops::RangeInclusive<usize>,
+) -> Vec<Trial> {
     let mut trials = Vec::new();
     let timeless = |trial| trials.push(Trial { seconds: 0.0, toil_seconds: 0.0, ..trial });
-    Experiment::new(kind, problem, settings, runs).unwrap().run(&Cancel::default(), timeless).unwrap();
+    Experiment::new(kind, problem, settings, runs)
+        .unwrap()
+        .run(&Cancel::default(), timeless)
+        .unwrap();
     trials.sort_by_key(|trial| trial.key);
     trials
 }
 
 #[test]
 fn measures_follow_their_definitions() {
-    let confusion =
-        Confusion { true_positives: 6, false_negatives: 2, false_positives: 4, true_negatives: 8, is_partial: false };
-    let measures = [confusion.accuracy(), confusion.precision(), confusion.recall(), confusion.f1()];
+    let confusion = Confusion {
+        true_positives: 6,
+        false_negatives: 2,
+        false_positives: 4,
+        true_negatives: 8,
+        is_partial: false,
+    };
+    let measures =
+        [confusion.accuracy(), confusion.precision(), confusion.recall(), confusion.f1()];
     assert_eq!(measures, [0.7, 0.6, 0.75, 2.0 / 3.0].map(Some));
     assert_eq!(Confusion::default().precision(), None);
-    assert_eq!(Estimate::of([1.0, 3.0].into_iter()), Some(Estimate { mean: 2.0, standard_error: Some(1.0) }));
+    assert_eq!(
+        Estimate::of([1.0, 3.0].into_iter()),
+        Some(Estimate { mean: 2.0, standard_error: Some(1.0) })
+    );
 }
 
 #[test]
@@ -37,7 +54,8 @@ fn folds_test_each_example_once() {
     assert!(problem.examples.positives.iter().all(|atom| tested.contains(atom)));
 }
 
-/// Each example has a predicate and a metarule of its own, so anything learned from a test example would show.
+/// Each example has a predicate and a metarule of its own, so anything learned from a test example
+/// would show.
 #[test]
 fn no_test_example_reaches_toil_or_the_learner() {
     let problem = Problem::parse("pos(p(a,b)). pos(p(c,d)).", "e(a,b). f(d,c).", "").unwrap();
@@ -45,9 +63,14 @@ fn no_test_example_reaches_toil_or_the_learner() {
     assert!(crate::learn(&problem, settings, &Cancel::default()).unexplained().is_empty());
     for method in [Method::Splits(6, 0.5), Method::Folds(2)] {
         let evaluation =
-            Evaluation::of_learning(&problem, settings, method, &Cancel::default(), |_| {}).unwrap().json();
+            Evaluation::of_learning(&problem, settings, method, &Cancel::default(), |_| {})
+                .unwrap()
+                .json();
         assert_eq!(
-            (evaluation["program"]["recall"]["mean"].as_f64(), evaluation["program"]["clauses"]["mean"].as_f64()),
+            (
+                evaluation["program"]["recall"]["mean"].as_f64(),
+                evaluation["program"]["clauses"]["mean"].as_f64()
+            ),
             (Some(0.0), Some(1.0))
         );
     }
@@ -72,17 +95,23 @@ fn runs_give_the_same_rows_apart_together_and_on_any_threads() {
     let apart = [1..=1, 2..=2].map(|runs| trials(Kind::Replacement, &problem, &one, runs));
     assert_eq!(apart.concat(), trials(Kind::Replacement, &problem, &three, 1..=2));
     assert_eq!(apart[0].len(), 45);
-    assert!(apart[0].iter().zip(&apart[1]).any(|(first, second)| first.accuracy != second.accuracy));
+    assert!(
+        apart[0].iter().zip(&apart[1]).any(|(first, second)| first.accuracy != second.accuracy)
+    );
 }
 
 #[test]
 fn an_attempt_out_of_time_scores_as_the_empty_hypothesis() {
     // No machine finishes a search for ten literals.
-    let problem = generated(16, Noise::None, 0).with_metarules("P :- Q, R, S, T, U, V, W, X, Y.").unwrap();
+    let problem =
+        generated(16, Noise::None, 0).with_metarules("P :- Q, R, S, T, U, V, W, X, Y.").unwrap();
     let mut settings = Settings::default();
     settings.set("time_limit", "0.02").unwrap();
     let trials = trials(Kind::Curve, &problem, &settings, 1..=1);
-    assert_eq!(trials.iter().filter(|trial| trial.timed_out && trial.accuracy == trial.baseline).count(), 9);
+    assert_eq!(
+        trials.iter().filter(|trial| trial.timed_out && trial.accuracy == trial.baseline).count(),
+        9
+    );
 }
 
 #[test]

@@ -1,55 +1,81 @@
 //! Constraints on the symbols and constants of a metarule's instances.
 
-use super::UsedMetarule;
 use super::star::Star;
 use crate::engine::{Halt, Stop};
 use crate::logic::{Arg, Functor, Rule, Symbol, Term, atom};
-use crate::syntax::Constrained;
+use crate::syntax::{Constrained, Constraint};
 
 /// The most subterms of a constant in a clause, which has to be printed.
 const MAX_CONSTANT: usize = 100_000;
 
-/// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal, and the
-/// background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
-pub(super) fn allow(star: &Star, used: &UsedMetarule, clause: &Rule) -> Result<bool, Stop> {
+/// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal,
+/// and the background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
+pub(super) fn allow(
+    star: &Star,
+    metarule: &Rule,
+    name: Option<&str>,
+    constraint: Option<&Constraint>,
+    clause: &Rule,
+) -> Result<bool, Stop> {
     star.cancel.check()?;
     let (terms, mut goals) = (star.terms, Vec::new());
-    if clause.args().any(|arg| matches!(arg, Arg::Constant(term) if terms.subterms(term, MAX_CONSTANT).is_none())) {
+    if clause.args().any(
+        |arg| matches!(arg, Arg::Constant(term) if terms.subterms(term, MAX_CONSTANT).is_none()),
+    ) {
         return Ok(false);
     }
-    let pairs = || used.rule.literals().zip(clause.literals());
-    let symbol =
-        |wanted: Symbol| pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name);
+    let pairs = || metarule.literals().zip(clause.literals());
+    let symbol = |wanted: Symbol| {
+        pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name)
+    };
     let constant = |wanted: Arg| {
         // An example with a variable leaves a variable where the metarule has a constant.
         let value = |arg| if let Arg::Constant(term) = arg { term } else { terms.atom("_") };
-        used.rule.args().zip(clause.args()).find(|&(own, _)| own == wanted).map(|(_, arg)| value(arg))
+        metarule
+            .args()
+            .zip(clause.args())
+            .find(|&(own, _)| own == wanted)
+            .map(|(_, arg)| value(arg))
     };
-    if let Some(constraint) = &used.constraint {
+    if let Some(constraint) = constraint {
         for (meaning, number) in constraint.variables.iter().zip(0..) {
             let value = match *meaning {
                 Constrained::Symbol(wanted) => symbol(wanted),
                 Constrained::Constant(wanted) => constant(wanted),
                 Constrained::Local => None,
             };
-            goals.extend(value.map(|value| terms.compound(atom::EQUALS, &[Term::var(number), value])));
+            goals.extend(
+                value.map(|value| terms.compound(atom::EQUALS, &[Term::var(number), value])),
+            );
         }
         goals.push(constraint.goal);
     }
     if !star.problem.database.clauses(Functor::new(atom::CONSTRAINTS, 2)).is_empty() {
         // As in Louise: each goal that it gives for m(Name, Symbols…, Constants…) must hold.
-        let name = terms.atom(used.name.as_deref().unwrap_or("unnamed"));
-        let symbols = (0..used.rule.length() as u8).filter_map(|number| symbol(Symbol::Variable(number)));
-        let constants = (0..used.rule.unbound().len() as u8).filter_map(|number| constant(Arg::Existential(number)));
-        let instance =
-            terms.compound(terms.atom("m"), &[name].into_iter().chain(symbols).chain(constants).collect::<Vec<_>>());
-        let demanded = Term::var(used.constraint.as_ref().map_or(0, |constraint| constraint.variables.len() as u32));
-        let broken = [terms.compound(atom::CONSTRAINTS, &[instance, demanded]), terms.compound(atom::NOT, &[demanded])];
+        let name = terms.atom(name.unwrap_or("unnamed"));
+        let symbols =
+            (0..metarule.length() as u8).filter_map(|number| symbol(Symbol::Variable(number)));
+        let constants = (0..metarule.unbound().len() as u8)
+            .filter_map(|number| constant(Arg::Existential(number)));
+        let instance = terms.compound(
+            terms.atom("m"),
+            &[name].into_iter().chain(symbols).chain(constants).collect::<Vec<_>>(),
+        );
+        let demanded =
+            Term::var(constraint.map_or(0, |constraint| constraint.variables.len() as u32));
+        let broken = [
+            terms.compound(atom::CONSTRAINTS, &[instance, demanded]),
+            terms.compound(atom::NOT, &[demanded]),
+        ];
         goals.push(terms.compound(atom::NOT, &[terms.conjunction(&broken)]));
     }
     if goals.is_empty() {
         return Ok(true);
     }
     let solutions = star.oracle.run(terms.conjunction(&goals), 1);
-    if let Some(Halt::Stopped(stop)) = solutions.halt { Err(stop) } else { Ok(!solutions.answers.is_empty()) }
+    if let Some(Halt::Stopped(stop)) = solutions.halt {
+        Err(stop)
+    } else {
+        Ok(!solutions.answers.is_empty())
+    }
 }

@@ -47,11 +47,16 @@ impl Coverage {
 
     /// The numbers of the examples, as [`Coverage::insert`] takes them.
     pub(super) fn examples(&self) -> impl Iterator<Item = usize> {
-        self.positives.ones().chain(self.negatives.ones().map(|negative| negative + self.positives.len()))
+        self.positives
+            .ones()
+            .chain(self.negatives.ones().map(|negative| negative + self.positives.len()))
     }
 
     pub(super) fn counts(&self) -> Counts {
-        Counts { positives: self.positives.count_ones(..), negatives: self.negatives.count_ones(..) }
+        Counts {
+            positives: self.positives.count_ones(..),
+            negatives: self.negatives.count_ones(..),
+        }
     }
 
     pub(super) fn add(&mut self, other: &Coverage) {
@@ -77,7 +82,8 @@ impl Coverage {
     }
 }
 
-/// The number of members of both sets. It is in the innermost loops, where the library's version is slower.
+/// The number of members of both sets. It is in the innermost loops, where the library's version is
+/// slower.
 #[inline]
 pub(super) fn shared(left: &FixedBitSet, right: &FixedBitSet) -> usize {
     left.as_slice().iter().zip(right.as_slice()).map(|(a, b)| (a & b).count_ones() as usize).sum()
@@ -87,7 +93,8 @@ pub(super) fn shared(left: &FixedBitSet, right: &FixedBitSet) -> usize {
 #[inline]
 pub(super) fn mix(hash: u64, value: u64) -> u64 {
     let product = u128::from(hash ^ 0x243F_6A88_85A3_08D3) * u128::from(0x9E37_79B9_7F4A_7C15u64);
-    let product = u128::from(product as u64 ^ (product >> 64) as u64 ^ value) * u128::from(0xBF58_476D_1CE4_E5B9u64);
+    let product = u128::from(product as u64 ^ (product >> 64) as u64 ^ value)
+        * u128::from(0xBF58_476D_1CE4_E5B9u64);
     product as u64 ^ (product >> 64) as u64
 }
 

@@ -72,7 +72,14 @@ impl Outcome {
 
     /// Whether the attempt gave a fully-connected clause.
     pub(crate) fn is_connected(self) -> bool {
-        matches!(self, Outcome::Stuck | Outcome::ProvesNegative | Outcome::Candidate | Outcome::Known | Outcome::New)
+        matches!(
+            self,
+            Outcome::Stuck
+                | Outcome::ProvesNegative
+                | Outcome::Candidate
+                | Outcome::Known
+                | Outcome::New
+        )
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -163,8 +170,10 @@ pub(crate) struct Attempt {
 impl Attempt {
     /// The first-order clause, and the term that each of its variables stands for.
     pub(crate) fn clause(&self, terms: &Terms) -> (Rule, Vec<Term>) {
-        let given =
-            self.clause.as_deref().map(|clause| (clause.clone(), self.buffer.iter().map(|used| used.term).collect()));
+        let given = self
+            .clause
+            .as_deref()
+            .map(|clause| (clause.clone(), self.buffer.iter().map(|used| used.term).collect()));
         given.unwrap_or_else(|| lift_terms(terms, &self.literals))
     }
 }
@@ -193,8 +202,8 @@ pub(crate) enum Interest {
     Keen,
 }
 
-/// Watches a run. It is called from one thread at a time, in an order that the thread count does not change,
-/// and may block to pause the search.
+/// Watches a run. It is called from one thread at a time, in an order that the thread count does
+/// not change, and may block to pause the search.
 pub(crate) trait Observer: Sync {
     /// `done` of the stage's `total` units of work are finished.
     fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
@@ -213,7 +222,8 @@ pub(crate) trait Observer: Sync {
     /// A program that is better than any before it, and what it proves.
     fn better(&self, _program: &[Rule], _proved: Counts) {}
 
-    /// Whether nobody will read the result, so that a stopped run need not make the best of what it has.
+    /// Whether nobody will read the result, so that a stopped run need not make the best of what it
+    /// has.
     fn is_abandoned(&self) -> bool {
         false
     }

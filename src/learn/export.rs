@@ -18,19 +18,24 @@ impl Export {
     pub(crate) fn text(self, problem: &Problem, learned: &Learned) -> String {
         let partial = partial_mark(learned.stop);
         match self {
-            Export::Prolog => Report::new(problem, learned).with_background(&problem.background_text()),
+            Export::Prolog => {
+                Report::new(problem, learned).with_background(&problem.background_text())
+            }
             Export::Louise => partial + &for_louise(problem, &named(learned)),
             Export::Metagol => partial + &for_metagol(problem, &named(learned)),
         }
     }
 }
 
-/// The metarules in use, under distinct names that are plain atoms and that Louise does not use already.
+/// The metarules in use, under distinct names that are plain atoms and that Louise does not use
+/// already.
 fn named(learned: &Learned) -> Vec<(String, &UsedMetarule)> {
     let mut named: Vec<(String, &UsedMetarule)> = Vec::new();
     for (used, number) in learned.metarules.iter().filter(|used| used.is_in_use()).zip(1..) {
-        let own =
-            used.name.as_ref().filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.is_ascii());
+        let own = used
+            .name
+            .as_ref()
+            .filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.is_ascii());
         let own = own
             .map(|name| format!("toil_{}", name.replace('-', "_")))
             .filter(|name| named.iter().all(|other| other.0 != *name));
@@ -41,7 +46,10 @@ fn named(learned: &Learned) -> Vec<(String, &UsedMetarule)> {
 
 /// A comment on what the other system's notation cannot hold.
 fn unsaid(problem: &Problem, used: &UsedMetarule, what: &str) -> String {
-    format!("% {what}: {}\n", crate::syntax::printable(&used.text(problem, &used.rule)).replace('\n', " "))
+    format!(
+        "% {what}: {}\n",
+        crate::syntax::printable(&used.text(problem, &used.rule)).replace('\n', " ")
+    )
 }
 
 fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> String {
@@ -52,16 +60,30 @@ fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Strin
     for (name, used) in metarules {
         let rule = &used.rule;
         if !rule.is_definite() {
-            text += &unsaid(problem, used, "Left out, since Louise's notation has no negation or comparison");
+            text += &unsaid(
+                problem,
+                used,
+                "Left out, since Louise's notation has no negation or comparison",
+            );
             continue;
         }
-        if rule.literals().any(|literal| literal.functor().is_some()) || rule.args().any(|arg| arg.variable().is_none())
+        if rule.literals().any(|literal| literal.functor().is_some())
+            || rule.args().any(|arg| arg.variable().is_none())
         {
-            text += &unsaid(problem, used, "Left out, since Louise's notation has no fixed symbols or constants");
+            text += &unsaid(
+                problem,
+                used,
+                "Left out, since Louise's notation has no fixed symbols or constants",
+            );
             continue;
         }
-        text.extend(used.constraint.as_ref().map(|_| unsaid(problem, used, "The next has lost its constraint")));
-        let notation = metarule_text(problem.terms(), problem.operators(), rule).replace(" :- ", ":- ");
+        text.extend(
+            used.constraint
+                .as_ref()
+                .map(|_| unsaid(problem, used, "The next has lost its constraint")),
+        );
+        let notation =
+            metarule_text(problem.terms(), problem.operators(), rule).replace(" :- ", ":- ");
         let _ = writeln!(text, "configuration:{name} metarule '{notation}'.");
         names.push(name.as_str());
     }
@@ -85,14 +107,22 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
     };
     for (name, used) in metarules {
         if !used.rule.is_definite() {
-            text += &unsaid(problem, used, "Left out, since Metagol's notation has no negation or comparison");
+            text += &unsaid(
+                problem,
+                used,
+                "Left out, since Metagol's notation has no negation or comparison",
+            );
             continue;
         }
         let arg = |arg: Arg| match arg {
-            Arg::Universal(_) if used.rule.args().filter(|&other| other == arg).count() == 1 => "_".into(),
+            Arg::Universal(_) if used.rule.args().filter(|&other| other == arg).count() == 1 => {
+                "_".into()
+            }
             Arg::Universal(number) => format!("V{}", universal_name(number.into())),
             Arg::Existential(number) => metarule_variable(number.into(), false),
-            Arg::Constant(term) => written(problem.terms(), &crate::syntax::Operators::standard(problem.terms()), term),
+            Arg::Constant(term) => {
+                written(problem.terms(), &crate::syntax::Operators::standard(problem.terms()), term)
+            }
         };
         let list = |literal: &Literal| {
             format!(
@@ -104,8 +134,11 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
                     .join(",")
             )
         };
-        let symbols =
-            used.rule.literals().filter(|literal| literal.functor().is_none()).map(|literal| symbol(literal.symbol));
+        let symbols = used
+            .rule
+            .literals()
+            .filter(|literal| literal.functor().is_none())
+            .map(|literal| symbol(literal.symbol));
         let (mut existentials, mut seen) = (
             symbols
                 .chain(used.rule.args().filter(|arg| matches!(arg, Arg::Existential(_))).map(arg))
@@ -118,7 +151,11 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
                 true
             }
         });
-        text.extend(used.constraint.as_ref().map(|_| unsaid(problem, used, "The next has lost its constraint")));
+        text.extend(
+            used.constraint
+                .as_ref()
+                .map(|_| unsaid(problem, used, "The next has lost its constraint")),
+        );
         let body: Vec<String> = used.rule.body.iter().map(list).collect();
         let _ = writeln!(
             text,

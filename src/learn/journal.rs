@@ -1,4 +1,5 @@
-//! A run's record of itself: its attempts, which it offers to the observer, and the time of each stage.
+//! A run's record of itself: its attempts, which it offers to the observer, and the time of each
+//! stage.
 
 use std::time::{Duration, Instant};
 
@@ -19,7 +20,9 @@ impl Witnessed {
     pub(super) fn reordered(&self, order: &[usize]) -> Witnessed {
         let clause = self.clause.reordered(order.iter().copied());
         let mut values = clause.unbound().to_vec();
-        let before = [&self.clause.head].into_iter().chain(order.iter().map(|&index| &self.clause.body[index]));
+        let before = [&self.clause.head]
+            .into_iter()
+            .chain(order.iter().map(|&index| &self.clause.body[index]));
         for (new, old) in clause.literals().zip(before) {
             new.bind(&old.pattern(&self.values), &mut values);
         }
@@ -59,7 +62,11 @@ impl<'a> Journal<'a> {
     /// Ends the stage under way, and begins another.
     pub(super) fn enter(&mut self, stage: Stage) {
         self.leave();
-        self.observer.progress(stage, self.waited.0.min(self.waited.1) as usize, self.waited.1 as usize);
+        self.observer.progress(
+            stage,
+            self.waited.0.min(self.waited.1) as usize,
+            self.waited.1 as usize,
+        );
         self.current = Some((stage, Instant::now(), self.observer.held()));
     }
 
@@ -79,12 +86,23 @@ impl<'a> Journal<'a> {
         self.observer.better(&program.clauses, program.coverage.counts());
     }
 
-    pub(super) fn note(&mut self, via: Via, outcome: Outcome, negative: Option<Term>, found: &Witnessed) {
+    pub(super) fn note(
+        &mut self,
+        via: Via,
+        outcome: Outcome,
+        negative: Option<Term>,
+        found: &Witnessed,
+    ) {
         self.note_lazily(via, outcome, &|| (found.clone(), negative, None));
     }
 
     /// Counts an attempt. `describe` is called only if the observer wants the attempt.
-    pub(super) fn note_lazily(&mut self, via: Via, outcome: Outcome, describe: &dyn Fn() -> Description) {
+    pub(super) fn note_lazily(
+        &mut self,
+        via: Via,
+        outcome: Outcome,
+        describe: &dyn Fn() -> Description,
+    ) {
         self.tally.0[outcome as usize] += 1;
         self.observer.attempt(outcome, &self.tally, &|| {
             let (found, negative, proved) = describe();
@@ -97,17 +115,31 @@ impl<'a> Journal<'a> {
     }
 
     /// The attempt last noted.
-    pub(super) fn record(&self, via: Via, outcome: Outcome, negative: Option<Term>, found: &Witnessed) -> Attempt {
+    pub(super) fn record(
+        &self,
+        via: Via,
+        outcome: Outcome,
+        negative: Option<Term>,
+        found: &Witnessed,
+    ) -> Attempt {
         let Witnessed { clause, values, example } = found;
         let used = |(&term, variable): (&Term, u8)| {
-            let in_head = clause.head.args.iter().filter(|&&arg| arg == Arg::Universal(variable)).count();
-            Use { term, in_head: in_head as u8, in_body: (clause.uses(Arg::Universal(variable)) - in_head) as u8 }
+            let in_head =
+                clause.head.args.iter().filter(|&&arg| arg == Arg::Universal(variable)).count();
+            Use {
+                term,
+                in_head: in_head as u8,
+                in_body: (clause.uses(Arg::Universal(variable)) - in_head) as u8,
+            }
         };
         Attempt {
             number: self.tally.total(),
             via,
             example: *example,
-            literals: clause.literals().map(|literal| literal.to_term(self.terms, values)).collect(),
+            literals: clause
+                .literals()
+                .map(|literal| literal.to_term(self.terms, values))
+                .collect(),
             buffer: values.iter().zip(0..).map(used).collect(),
             literals_left: 0,
             places_left: 0,

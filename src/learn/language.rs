@@ -1,20 +1,23 @@
-//! The hypothesis language: which clauses a run may learn, worked out from the metarules and the settings.
+//! The hypothesis language: which clauses a run may learn, worked out from the metarules and the
+//! settings.
 
 use serde::Serialize;
 
 use crate::logic::{Arg, General, MAX_LITERALS, Rule};
 use crate::problem::{Flow, Problem, Pruning, Settings};
 
-/// What the open punch metarule allows of invention. Each further clause makes that search some twenty times longer.
+/// What the open punch metarule allows of invention. Each further clause makes that search some
+/// twenty times longer.
 const OPEN_CLAUSE_LIMIT: u64 = 3;
 const OPEN_INVENTED: u64 = 2;
 /// The most variables in a refined clause.
 const MOST_VARIABLES: usize = 40;
-/// A clause that ignores a head argument fits a few examples by chance. It is allowed once the labels hold this many
-/// bits, which a dozen examples do.
+/// A clause that ignores a head argument fits a few examples by chance. It is allowed once the
+/// labels hold this many bits, which a dozen examples do.
 const BITS_FOR_FREE_HEADS: f64 = 8.0;
 
-/// How closely a clause's variables must be tied to each other. Only negatives can refute a looser clause.
+/// How closely a clause's variables must be tied to each other. Only negatives can refute a looser
+/// clause.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) enum Linkage {
     /// As in the paper: every variable occurs twice, and every head variable is in the body.
@@ -39,7 +42,8 @@ pub(super) struct Language {
     pub(super) is_open: bool,
     /// Whether clauses are refined beyond what TOIL finds.
     pub(super) is_widened: bool,
-    /// Whether anything can show a clause to be too general: a negative, or the setting `functional`.
+    /// Whether anything can show a clause to be too general: a negative, or the setting
+    /// `functional`.
     pub(super) can_refute: bool,
     /// Otherwise a refined clause must have the shape of a given punch or matrix metarule.
     has_any_shape: bool,
@@ -84,7 +88,9 @@ impl Language {
         };
         let linkage = if !is_open || !can_refute {
             Linkage::FullyConnected
-        } else if label_bits(examples.positives.len(), examples.negatives.len()) < BITS_FOR_FREE_HEADS {
+        } else if label_bits(examples.positives.len(), examples.negatives.len())
+            < BITS_FOR_FREE_HEADS
+        {
             Linkage::RangeRestricted
         } else {
             Linkage::Free
@@ -92,14 +98,20 @@ impl Language {
         let constants = settings.constants.0.unwrap_or(is_open && can_refute);
         let negation = settings.negation.0.unwrap_or(is_open) && has_negatives;
         let thresholds = settings.thresholds.0.unwrap_or(is_open) && has_negatives;
-        let clause_limit = settings.clause_limit.0.map_or(if is_open { OPEN_CLAUSE_LIMIT } else { 1 }, |limit| limit.0);
+        let clause_limit = settings
+            .clause_limit
+            .0
+            .map_or(if is_open { OPEN_CLAUSE_LIMIT } else { 1 }, |limit| limit.0);
         Language {
             is_open,
-            is_widened: longest > 1 && (has_any_shape || constants || negation || thresholds || has_higher_order),
+            is_widened: longest > 1
+                && (has_any_shape || constants || negation || thresholds || has_higher_order),
             can_refute,
             has_any_shape,
             longest,
-            variables: settings.max_variables.map_or(MOST_VARIABLES, |most| most.0.min(MOST_VARIABLES as u64) as usize),
+            variables: settings
+                .max_variables
+                .map_or(MOST_VARIABLES, |most| most.0.min(MOST_VARIABLES as u64) as usize),
             linkage,
             constants,
             negation,
@@ -117,25 +129,29 @@ impl Language {
 
     /// Whether a refined clause has a length, a shape and a linkage that the language allows.
     pub(super) fn admits(&self, problem: &Problem, clause: &Rule) -> bool {
-        let is_called = |arg: &Arg| clause.body.iter().any(|literal| literal.is_call() && literal.args.contains(arg));
+        let is_called = |arg: &Arg| {
+            clause.body.iter().any(|literal| literal.is_call() && literal.args.contains(arg))
+        };
         let is_given = |(position, arg): (usize, &Arg)| {
-            let is_output =
-                clause.head.functor().is_some_and(|head| problem.modes.of(head, position).flow == Flow::Out);
-            let may_be_free =
-                self.linkage == Linkage::Free && (!is_output || clause.head.args[..position].contains(arg));
+            let is_output = clause
+                .head
+                .functor()
+                .is_some_and(|head| problem.modes.of(head, position).flow == Flow::Out);
+            let may_be_free = self.linkage == Linkage::Free
+                && (!is_output || clause.head.args[..position].contains(arg));
             arg.variable().is_none() || may_be_free || is_called(arg)
         };
         // Literals that only the head joins relate nothing, and would fit any positives.
         let is_of_one_piece = || {
-            clause
-                .body
-                .split_first()
-                .is_some_and(|(first, rest)| Rule { head: first.clone(), body: rest.to_vec() }.is_connected())
+            clause.body.split_first().is_some_and(|(first, rest)| {
+                Rule { head: first.clone(), body: rest.to_vec() }.is_connected()
+            })
         };
         clause.length() <= self.longest
             && (self.can_refute || is_of_one_piece())
             && (self.has_any_shape || problem.generals.iter().any(|general| general.admits(clause)))
-            && (self.linkage != Linkage::FullyConnected || clause.is_fully_connected() && !clause.body.is_empty())
+            && (self.linkage != Linkage::FullyConnected
+                || clause.is_fully_connected() && !clause.body.is_empty())
             && clause.head.args.iter().enumerate().all(is_given)
     }
 }

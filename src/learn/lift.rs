@@ -1,27 +1,39 @@
-//! Lift, the paper's Algorithm 3, in two steps: terms become variables, and then predicate symbols do.
+//! Lift, the paper's Algorithm 3, in two steps: terms become variables, and then predicate symbols
+//! do.
 
 use crate::logic::{Arg, Literal, Rule, Sign, Symbol, Term, Terms};
 
-/// The first-order clause for ground `literals`, head first, and the term that each variable replaced.
+/// The first-order clause for ground `literals`, head first, and the term that each variable
+/// replaced.
 pub(super) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) {
     let mut replaced = Vec::new();
     let mut lift = |&atom: &Term| Literal {
         sign: Sign::Call,
         symbol: Symbol::Fixed(terms.name(atom)),
-        args: terms.args(atom).into_iter().map(|term| Arg::Universal(number(&mut replaced, term))).collect(),
+        args: terms
+            .args(atom)
+            .into_iter()
+            .map(|term| Arg::Universal(number(&mut replaced, term)))
+            .collect(),
     };
     let clause = Rule { head: lift(&literals[0]), body: literals[1..].iter().map(lift).collect() };
     (clause, replaced)
 }
 
-/// The sort metarule for a clause. Each literal gets a predicate variable of its own, unless symbols are `shared`,
-/// and each constant becomes an existential variable. A comparison keeps its symbol.
+/// The sort metarule for a clause. Each literal gets a predicate variable of its own, unless
+/// symbols are `shared`, and each constant becomes an existential variable. A comparison keeps its
+/// symbol.
 pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
-    let (mut replaced, mut position, mut variables) = (Vec::new(), 0, clause.unbound().len() as u8..);
+    let (mut replaced, mut position, mut variables) =
+        (Vec::new(), 0, clause.unbound().len() as u8..);
     let lifted = clause.map(|literal| {
         position += usize::from(!shared);
         let lift = |&arg: &Arg| {
-            if matches!(arg, Arg::Constant(_)) { variables.next().map_or(arg, Arg::Existential) } else { arg }
+            if matches!(arg, Arg::Constant(_)) {
+                variables.next().map_or(arg, Arg::Existential)
+            } else {
+                arg
+            }
         };
         let symbol = match literal.sign {
             Sign::Comparison => literal.symbol,

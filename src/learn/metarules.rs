@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::journal::{Journal, Witnessed};
-use super::propose::ordering::executable_order;
-use super::propose::toil::splits;
+use super::splits::splits;
 use super::star::Star;
 use super::test::join::proved_negative;
 use super::{Attempt, Outcome, Via, lift_symbols};
 use crate::engine::Stop;
+use crate::learn::ordering::executable_order;
 use crate::logic::{Arg, Rule, Terms};
 use crate::problem::{GRACE, Problem};
 use crate::syntax::{Catalogue, Constraint, metarule_text};
@@ -60,6 +60,17 @@ impl UsedMetarule {
         !self.dropped && !self.pruned
     }
 
+    /// Whether an instance satisfies the constraints on this metarule.
+    pub(super) fn admits(&self, star: &Star, instance: &Rule) -> Result<bool, Stop> {
+        super::constraints::allow(
+            star,
+            &self.rule,
+            self.name.as_deref(),
+            self.constraint.as_ref(),
+            instance,
+        )
+    }
+
     pub(super) fn is_learned(&self) -> bool {
         matches!(self.origin, Origin::Learned(_))
     }
@@ -72,8 +83,12 @@ impl UsedMetarule {
 
     /// Whether choosing its symbols and constants gives `clause`.
     fn has_instance(&self, clause: &Rule) -> bool {
-        let variables =
-            |rule: &Rule| rule.args().filter(|arg| matches!(arg, Arg::Universal(_))).collect::<FxHashSet<Arg>>().len();
+        let variables = |rule: &Rule| {
+            rule.args()
+                .filter(|arg| matches!(arg, Arg::Universal(_)))
+                .collect::<FxHashSet<Arg>>()
+                .len()
+        };
         self.rule.length() == clause.length()
             && variables(&self.rule) == variables(clause)
             && self.rule.subsumes(clause)
@@ -101,12 +116,19 @@ impl Metarules {
     pub(super) fn given(problem: &Problem) -> Metarules {
         let terms = problem.terms();
         let sorts = || problem.metarules.iter().filter_map(|entry| Some((entry, entry.sort()?)));
-        let dropped = sorts().filter(|(entry, _)| entry.dropped).map(|(_, rule)| rule.canonical(terms)).collect();
+        let dropped = sorts()
+            .filter(|(entry, _)| entry.dropped)
+            .map(|(_, rule)| rule.canonical(terms))
+            .collect();
         let catalogue = Catalogue::new(terms, problem.operators());
-        let mut metarules = Metarules { list: Vec::new(), positions: FxHashMap::default(), dropped, catalogue };
+        let mut metarules =
+            Metarules { list: Vec::new(), positions: FxHashMap::default(), dropped, catalogue };
         for (entry, rule) in sorts().filter(|(entry, _)| !entry.dropped) {
             let canonical = rule.canonical(terms);
-            if metarules.position(&canonical).is_none_or(|known| metarules.list[known].constraint != entry.constraint) {
+            if metarules
+                .position(&canonical)
+                .is_none_or(|known| metarules.list[known].constraint != entry.constraint)
+            {
                 let used = UsedMetarule {
                     constraint: entry.constraint.clone(),
                     ..UsedMetarule::new(rule.clone(), entry.name.clone())
@@ -154,11 +176,11 @@ impl Metarules {
         Ok(star.is_declared(clause)
             && !star.problem.is_banned(clause)
             && !self.is_dropped(&canonical)
-            && super::constraints::allow(star, &UsedMetarule::new(metarule, self.name(&canonical)), clause)?)
+            && UsedMetarule::new(metarule, self.name(&canonical)).admits(star, clause)?)
     }
 
-    /// Adds the metarule that each attempt found, in canonical order. After a stop, it is the first hundred and
-    /// those that a moment allows.
+    /// Adds the metarule that each attempt found, in canonical order. After a stop, it is the first
+    /// hundred and those that a moment allows.
     pub(super) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
         let lift = |witness: &Attempt| {
             let (clause, values) = witness.clause(star.terms);
@@ -166,7 +188,8 @@ impl Metarules {
             let order = executable_order(star, &clause, &values, &metarule)
                 .unwrap_or_else(|_| (0..clause.body.len()).collect());
             let splits = if star.cancel.check().is_ok() { splits(&clause) } else { Vec::new() };
-            let split = splits.into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
+            let split =
+                splits.into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
             let split = split.map(|split| lift_symbols(&split, false).canonical(star.terms));
             let used = UsedMetarule {
                 split,
@@ -177,7 +200,8 @@ impl Metarules {
         };
         let mut stopped: Option<Instant> = None;
         let has_time = |_: &&Attempt| {
-            star.cancel.check().is_ok() || stopped.get_or_insert_with(Instant::now).elapsed() < GRACE / 2
+            star.cancel.check().is_ok()
+                || stopped.get_or_insert_with(Instant::now).elapsed() < GRACE / 2
         };
         let (first, later) = witnesses.split_at(witnesses.len().min(100));
         let mut lifted: Vec<(Rule, UsedMetarule)> =
@@ -190,22 +214,30 @@ impl Metarules {
         }
     }
 
-    /// The place of a metarule in use that has a clause as an instance. If there is none, the clause is lifted to one.
+    /// The place of a metarule in use that has a clause as an instance. If there is none, the
+    /// clause is lifted to one.
     pub(super) fn learn(&mut self, star: &Star, journal: &mut Journal, found: &Witnessed) -> usize {
         let metarule = lift_symbols(&found.clause, star.settings.shared_symbols);
         let canonical = metarule.canonical(star.terms);
-        let with_instance = || self.list.iter().position(|used| used.is_in_use() && used.has_instance(&found.clause));
+        let with_instance = || {
+            self.list.iter().position(|used| used.is_in_use() && used.has_instance(&found.clause))
+        };
         if let Some(known) = self.position(&canonical).or_else(with_instance) {
             return known;
         }
         journal.note(Via::Lifting, Outcome::New, None, found);
-        let origin = Origin::Learned(journal.record(Via::Lifting, Outcome::New, None, found).into());
+        let origin =
+            Origin::Learned(journal.record(Via::Lifting, Outcome::New, None, found).into());
         // A constant must explain two examples, unless it names a predicate that is passed.
-        let has_constant =
-            found.clause.args().any(|arg| arg.variable().is_none()) && star.oracle.higher_order.is_empty();
+        let has_constant = found.clause.args().any(|arg| arg.variable().is_none())
+            && star.oracle.higher_order.is_empty();
         self.push(
             canonical,
-            UsedMetarule { origin, least_cover: 1 + usize::from(has_constant), ..UsedMetarule::new(metarule, None) },
+            UsedMetarule {
+                origin,
+                least_cover: 1 + usize::from(has_constant),
+                ..UsedMetarule::new(metarule, None)
+            },
         );
         self.list.len() - 1
     }

@@ -31,7 +31,10 @@ pub(super) fn plotkin(star: &Star, top: &[Rule], observer: &dyn Observer) -> Vec
             }
         }
     }
-    kept.into_iter().cloned().chain(facts.into_iter().map(|atom| Rule::fact(star.terms, atom))).collect()
+    kept.into_iter()
+        .cloned()
+        .chain(facts.into_iter().map(|atom| Rule::fact(star.terms, atom)))
+        .collect()
 }
 
 /// The positives that the Top program and the other needed positives do not prove.
@@ -40,8 +43,16 @@ fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
     let program = Indexed::new(&examples.targets, top.iter().collect());
     let mut source = WithExamples { star, kept: FxHashSet::default() };
     let mut needed: Vec<Term> = star.running(top.iter().collect(), |alone| {
-        alone.decide(examples.positives.iter().copied(), star.step_limit().saturating_mul(1 + top.len() as u64 / 4))?;
-        Ok(examples.positives.iter().copied().filter(|&atom| atom.is_ground() && !alone.holds(atom)).collect())
+        alone.decide(
+            examples.positives.iter().copied(),
+            star.step_limit().saturating_mul(1 + top.len() as u64 / 4),
+        )?;
+        Ok(examples
+            .positives
+            .iter()
+            .copied()
+            .filter(|&atom| atom.is_ground() && !alone.holds(atom))
+            .collect())
     })?;
     let is_recursive = top.iter().any(|clause| star.is_recursive(clause));
     source.kept.extend(&needed);
@@ -73,10 +84,14 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
     machine.assume(body.clone());
     let source = Assuming { star, body, machine: machine.into(), answers: Default::default() };
     // What a negation or a comparison says of a new constant need not hold of every term.
-    let program =
-        Indexed::new(&problem.examples.targets, rest.iter().copied().filter(|other| other.is_definite()).collect());
-    let (mut model, head) =
-        (Model::new(terms, &source, &star.cancel, &program), clause.head.to_term(terms, &constants));
+    let program = Indexed::new(
+        &problem.examples.targets,
+        rest.iter().copied().filter(|other| other.is_definite()).collect(),
+    );
+    let (mut model, head) = (
+        Model::new(terms, &source, &star.cancel, &program),
+        clause.head.to_term(terms, &constants),
+    );
     model.decide([head], STEPS)?;
     Ok(model.holds(head))
 }
@@ -116,12 +131,14 @@ impl Source for Assuming<'_, '_> {
         }
         let agrees = |&atom: &Term| {
             let mut pairs = pattern.iter().zip(terms.args(atom));
-            terms.functor(atom) == Some(functor) && pairs.all(|(&wanted, arg)| wanted == Term::FREE || wanted == arg)
+            terms.functor(atom) == Some(functor)
+                && pairs.all(|(&wanted, arg)| wanted == Term::FREE || wanted == arg)
         };
         let mut answers: Vec<Term> = self.body.iter().copied().filter(agrees).collect();
         if !self.star.problem.database.clauses(functor).is_empty() {
             let call = terms.call(functor.name, pattern);
-            let (derived, _) = ground_answers(pattern, self.machine.borrow_mut().solve(call, usize::MAX))?;
+            let (derived, _) =
+                ground_answers(pattern, self.machine.borrow_mut().solve(call, usize::MAX))?;
             answers.extend(derived.into_iter().filter(|atom| !self.body.contains(atom)));
         }
         answers.iter().for_each(|&atom| found.take_atom(terms, atom));

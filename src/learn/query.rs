@@ -11,7 +11,8 @@ use crate::syntax::{Reader, Writer, indicator};
 
 /// A query may spend this many times what a background call may.
 const QUERY_FACTOR: u64 = 400;
-/// The inferences that are spent, in all, on answering again with tables that answer in other orders.
+/// The inferences that are spent, in all, on answering again with tables that answer in other
+/// orders.
 const REORDERED_INFERENCES: u64 = 2_000_000;
 /// The longest value that is written out, in bytes.
 const MAX_VALUE: usize = 1 << 24;
@@ -34,9 +35,15 @@ pub(crate) struct Reply {
     pub(crate) stop: Option<Stop>,
 }
 
-fn as_maps<S: serde::Serializer>(answers: &[Vec<(String, String)>], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer
-        .collect_seq(answers.iter().map(|pairs| pairs.iter().cloned().collect::<std::collections::BTreeMap<_, _>>()))
+fn as_maps<S: serde::Serializer>(
+    answers: &[Vec<(String, String)>],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(
+        answers
+            .iter()
+            .map(|pairs| pairs.iter().cloned().collect::<std::collections::BTreeMap<_, _>>()),
+    )
 }
 
 impl Reply {
@@ -44,7 +51,14 @@ impl Reply {
     pub(crate) fn lines(&self) -> Vec<String> {
         let line = |pairs: &Vec<(String, String)>| match &pairs[..] {
             [] => "true.".to_owned(),
-            _ => pairs.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ") + ".",
+            _ => {
+                pairs
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value}"))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+                    + "."
+            }
         };
         let none = (self.answers.is_empty() && self.error.is_none()).then(|| "false.".to_owned());
         self.answers.iter().map(line).chain(none).collect()
@@ -61,8 +75,10 @@ impl Question {
     /// The goal, if it is a ground atom of a target.
     pub(crate) fn as_example(&self, problem: &Problem) -> Result<Term, Error> {
         let is_target = problem.is_of_target(self.goal);
-        let other =
-            || Error::new("only a ground atom of a target can be explained").help("`toil query` answers any goal");
+        let other = || {
+            Error::new("only a ground atom of a target can be explained")
+                .help("`toil query` answers any goal")
+        };
         (is_target && self.goal.is_ground()).then_some(self.goal).ok_or_else(other)
     }
 
@@ -72,29 +88,50 @@ impl Question {
         let mut reader = Reader::new(terms, problem.operators().clone(), text);
         let goal = reader.only_term().map_err(|remark| {
             let column = text[..remark.span.start()].chars().count() + 1;
-            remark
-                .help
-                .into_iter()
-                .fold(Error::new(format!("in the goal, at column {column}: {}", remark.message)), Error::help)
+            remark.help.into_iter().fold(
+                Error::new(format!("in the goal, at column {column}: {}", remark.message)),
+                Error::help,
+            )
         })?;
-        let is_unknown = |functor: &_| !database.is_defined(*functor) && !problem.examples.targets.contains(functor);
-        if let Some(functor) = calls_in(terms, goal).into_iter().map(|(functor, _)| functor).find(is_unknown) {
+        let is_unknown = |functor: &_| {
+            !database.is_defined(*functor) && !problem.examples.targets.contains(functor)
+        };
+        if let Some(functor) =
+            calls_in(terms, goal).into_iter().map(|(functor, _)| functor).find(is_unknown)
+        {
             let nearest = nearest_predicate(database, &problem.examples.targets, functor);
-            let help = nearest.map(|found| format!("did you mean `{}`?", indicator(terms, problem.operators(), found)));
+            let help = nearest.map(|found| {
+                format!("did you mean `{}`?", indicator(terms, problem.operators(), found))
+            });
             return Err(help.into_iter().fold(
-                Error::new(format!("{} is not defined", indicator(terms, problem.operators(), functor))),
+                Error::new(format!(
+                    "{} is not defined",
+                    indicator(terms, problem.operators(), functor)
+                )),
                 Error::help,
             ));
         }
-        let variables = reader.variables().iter().zip(0..).filter(|(name, _)| !name.starts_with('_'));
-        Ok(Question { goal, named: variables.map(|(name, number)| ((*name).to_owned(), Term::var(number))).collect() })
+        let variables =
+            reader.variables().iter().zip(0..).filter(|(name, _)| !name.starts_with('_'));
+        Ok(Question {
+            goal,
+            named: variables
+                .map(|(name, number)| ((*name).to_owned(), Term::var(number)))
+                .collect(),
+        })
     }
 }
 
 /// The background and a program, as SWI-Prolog has them when it loads what toil prints.
-pub(crate) fn as_printed(problem: &Problem, settings: &Settings, program: &[Rule], cancel: &Cancel) -> Database {
+pub(crate) fn as_printed(
+    problem: &Problem,
+    settings: &Settings,
+    program: &[Rule],
+    cancel: &Cancel,
+) -> Database {
     let budget = problem.budget(settings);
-    Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone())).database()
+    Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone()))
+        .database()
 }
 
 /// Up to `limit` distinct answers, from the background with `program` added.
@@ -119,9 +156,14 @@ fn answer(
 ) -> Reply {
     let (terms, budget) = (problem.terms(), problem.budget(settings));
     let database = as_printed(problem, settings, program, cancel);
-    let budget = Budget { inferences: budget.inferences.saturating_mul(QUERY_FACTOR), answers: usize::MAX, ..budget };
+    let budget = Budget {
+        inferences: budget.inferences.saturating_mul(QUERY_FACTOR),
+        answers: usize::MAX,
+        ..budget
+    };
     let mut machine = Machine::new(&database, budget, settings.seed, cancel.clone());
-    let template = terms.list(&question.named.iter().map(|pair| pair.1).collect::<Vec<_>>(), atom::NIL);
+    let template =
+        terms.list(&question.named.iter().map(|pair| pair.1).collect::<Vec<_>>(), atom::NIL);
     // Answers may repeat, so ask for more until there are enough distinct ones.
     let mut wanted = if question.named.is_empty() { 1 } else { limit.saturating_add(1) };
     let (mut answers, halt, spent) = loop {
@@ -136,12 +178,15 @@ fn answer(
     let more = answers.len() > limit;
     let differs = |order| {
         machine.table_only_as_declared(order);
-        let other =
-            machine.briefly(spent.saturating_mul(4), |machine| machine.solve_for(template, question.goal, wanted));
-        let is_settled = !more && !matches!(other.halt, Some(Halt::Exhausted(_) | Halt::Stopped(_)));
+        let other = machine.briefly(spent.saturating_mul(4), |machine| {
+            machine.solve_for(template, question.goal, wanted)
+        });
+        let is_settled =
+            !more && !matches!(other.halt, Some(Halt::Exhausted(_) | Halt::Stopped(_)));
         let as_set = |answers: &[Term]| answers.iter().copied().collect::<FxHashSet<Term>>();
         is_settled
-            && (other.halt.is_some() != halt.is_some() || halt.is_none() && as_set(&other.answers) != as_set(&answers))
+            && (other.halt.is_some() != halt.is_some()
+                || halt.is_none() && as_set(&other.answers) != as_set(&answers))
     };
     let caveats = caveats(
         problem,
@@ -167,7 +212,10 @@ fn answer(
             .map(|(answer, _)| named(answer))
             .collect(),
         more,
-        caveats: caveats.into_iter().map(|caveat| format!("SWI-Prolog may answer otherwise: {caveat}")).collect(),
+        caveats: caveats
+            .into_iter()
+            .map(|caveat| format!("SWI-Prolog may answer otherwise: {caveat}"))
+            .collect(),
         error: halt
             .filter(|_| !more)
             .map(|halt| format!("the query {}", describe_error(terms, problem.operators(), halt))),

@@ -6,17 +6,15 @@ use serde::Serialize;
 
 use super::language::Bound;
 use super::search::Ending;
+use super::test::score::CAVEAT;
 use super::{Fate, Learned, UsedMetarule};
 use crate::engine::Stop;
-use crate::logic::{Functor, Rule, Term};
+use crate::logic::{Functor, Rule, Term, counted};
 use crate::problem::{Diagnostic, Problem};
 use crate::syntax::{Operators, Writer, clause_text, indicator, printable, written};
 
 /// The most examples that the comments of a program list under one heading.
 const LISTED: usize = 20;
-
-/// What stands before each reason why the figures cannot be promised.
-pub(super) const CAVEAT: &str = "SWI-Prolog may get other figures";
 
 /// What a run learned. It serialises to the JSON that `toil learn --json` prints.
 #[derive(Clone, PartialEq, Debug, Serialize)]
@@ -26,7 +24,8 @@ pub struct Report {
     pub(crate) top_program: usize,
     program: Vec<ClauseReport>,
     tabled: Vec<String>,
-    /// The background's own clauses for the targets, which loading the program would otherwise replace.
+    /// The background's own clauses for the targets, which loading the program would otherwise
+    /// replace.
     #[serde(skip)]
     repeated: Vec<String>,
     /// Targets that no clause defines.
@@ -40,9 +39,11 @@ pub struct Report {
     wrongly_proved: Vec<String>,
     /// The examples on which Prolog would stop with an error before it finds a proof.
     raising: Vec<String>,
-    /// Under `mdl`, the examples that the program disagrees with. Otherwise those that block a much shorter one.
+    /// Under `mdl`, the examples that the program disagrees with. Otherwise those that block a much
+    /// shorter one.
     suspect_labels: Vec<String>,
-    /// False if some call was cut short, so that the program may prove more, or if there is a caveat.
+    /// False if some call was cut short, so that the program may prove more, or if there is a
+    /// caveat.
     score_is_exact: bool,
     #[serde(skip)]
     is_cut_short: bool,
@@ -82,17 +83,21 @@ impl MetaruleReport {
 
     /// The line for `metarules.txt`.
     pub(crate) fn line(&self) -> String {
-        self.name.as_ref().map_or_else(|| self.metarule.clone(), |name| format!("{name}: {}", self.metarule))
+        self.name
+            .as_ref()
+            .map_or_else(|| self.metarule.clone(), |name| format!("{name}: {}", self.metarule))
     }
 }
 
 impl Report {
     pub(crate) fn new(problem: &Problem, learned: &Learned) -> Report {
-        let (terms, examples, Learned { program, score, .. }) = (problem.terms(), &problem.examples, learned);
+        let (terms, examples, Learned { program, score, .. }) =
+            (problem.terms(), &problem.examples, learned);
         // With the standard operators only, the text reads the same in any Prolog.
         let operators = Operators::standard(terms);
         let listed = |atoms: &[Term], fates: &[Fate], proved: bool| {
-            let chosen = atoms.iter().zip(fates).filter(|(_, fate)| (**fate != Fate::Unproved) == proved);
+            let chosen =
+                atoms.iter().zip(fates).filter(|(_, fate)| (**fate != Fate::Unproved) == proved);
             chosen.map(|(&atom, _)| written(terms, &operators, atom)).collect()
         };
         let clause = |(clause, [positives, negatives]): (&Rule, [usize; 2])| ClauseReport {
@@ -122,8 +127,14 @@ impl Report {
             attempts: learned.tally.total(),
             top_program: learned.top_size,
             program: program.iter().zip(score.by_clause(program.len())).map(clause).collect(),
-            tabled: score.tabled.iter().map(|&functor| indicator(terms, &operators, functor)).collect(),
-            repeated: repeated.map(|&clause| Writer::new(terms, &operators).write(clause, 1200) + " .").collect(),
+            tabled: score
+                .tabled
+                .iter()
+                .map(|&functor| indicator(terms, &operators, functor))
+                .collect(),
+            repeated: repeated
+                .map(|&clause| Writer::new(terms, &operators).write(clause, 1200) + " .")
+                .collect(),
             undefined: examples
                 .targets
                 .iter()
@@ -135,7 +146,8 @@ impl Report {
             negatives: examples.negatives.len(),
             false_positives: score.false_positives(),
             unexplained: listed(&examples.positives, &score.positives, false),
-            wrongly_proved: [listed(&examples.negatives, &score.negatives, true), other_outputs].concat(),
+            wrongly_proved: [listed(&examples.negatives, &score.negatives, true), other_outputs]
+                .concat(),
             raising: score.raising.iter().map(|&atom| written(terms, &operators, atom)).collect(),
             score_is_exact: !score.is_partial && score.caveats.is_empty(),
             is_cut_short: score.is_partial,
@@ -185,7 +197,8 @@ impl Report {
 
     /// The program as a Prolog file to load beside the background, with its figures as comments.
     pub fn to_prolog(&self) -> String {
-        let repeated = self.repeated.iter().map(|clause| format!("{clause}  % from the background\n"));
+        let repeated =
+            self.repeated.iter().map(|clause| format!("{clause}  % from the background\n"));
         let order = (!self.repeated.is_empty())
             .then(|| "% Load this after the background, whose clauses it repeats.\n".to_owned());
         self.text(&order.into_iter().chain(repeated).collect::<String>())
@@ -199,8 +212,13 @@ impl Report {
     /// `background` stands between the declarations and the clauses.
     fn text(&self, background: &str) -> String {
         let mut text = partial_mark(self.stopped);
-        let (clauses, metarules) = (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
-        let _ = writeln!(text, "% {clauses} from {metarules} and a Top program of {}.", self.top_program);
+        let (clauses, metarules) =
+            (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
+        let _ = writeln!(
+            text,
+            "% {clauses} from {metarules} and a Top program of {}.",
+            self.top_program
+        );
         let Report { true_positives, positives, false_positives, negatives, .. } = self;
         let bound = if self.is_cut_short { " at least" } else { "" };
         let _ = writeln!(
@@ -211,7 +229,9 @@ impl Report {
             text += "% Some of its calls were cut short.\n";
         }
         text.extend(
-            self.caveats.iter().map(|caveat| format!("% {CAVEAT}: {}.\n", printable(caveat).replace('\n', " "))),
+            self.caveats
+                .iter()
+                .map(|caveat| format!("% {CAVEAT}: {}.\n", printable(caveat).replace('\n', " "))),
         );
         let comments = text.len();
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
@@ -234,12 +254,16 @@ impl Report {
         let errors = [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)]
             .into_iter()
             .filter(|_| !self.is_noisy);
-        for (heading, atoms) in
-            errors.chain([("Suspect label", &self.suspect_labels), ("Raises an error", &self.raising)])
+        for (heading, atoms) in errors
+            .chain([("Suspect label", &self.suspect_labels), ("Raises an error", &self.raising)])
         {
             text.extend(atoms.iter().take(LISTED).map(|atom| format!("% {heading}: {atom}\n")));
             if atoms.len() > LISTED {
-                let _ = writeln!(text, "% {heading}: {} more, which --json lists.", atoms.len() - LISTED);
+                let _ = writeln!(
+                    text,
+                    "% {heading}: {} more, which --json lists.",
+                    atoms.len() - LISTED
+                );
             }
         }
         for (place, cause) in self.causes.iter().enumerate() {
@@ -251,7 +275,8 @@ impl Report {
             );
         }
         if !self.causes.is_empty() && !self.unexplained.is_empty() {
-            text += "% `toil explain` tries remedies, and with an example says why it is not proved.\n";
+            text +=
+                "% `toil explain` tries remedies, and with an example says why it is not proved.\n";
         }
         if !text.is_ascii() {
             text.insert_str(comments, ":- encoding(utf8).\n");
@@ -263,9 +288,4 @@ impl Report {
 /// The comment that heads the result of a run that was stopped.
 pub(crate) fn partial_mark(stop: Option<Stop>) -> String {
     stop.map(|stop| format!("% Partial result: {stop}.\n")).unwrap_or_default()
-}
-
-/// `1 clause`, `2 clauses`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,4 +1,5 @@
-//! One run, from the problem to a scored program: the search under its limits, and what follows from its result.
+//! One run, from the problem to a scored program: the search under its limits, and what follows
+//! from its result.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -6,26 +7,25 @@ use std::time::{Duration, Instant};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::combine::repair::repair;
-use super::explain::Advice;
 use super::journal::{Journal, Witnessed};
 use super::language::Bound;
 use super::metarules::Metarules;
 use super::plotkin::plotkin;
 use super::pool::Candidate;
 use super::propose::abduce::unfold;
-use super::propose::ordering::in_reading_order;
 use super::propose::paper::{Clauses, Construction, Paper};
 use super::propose::refine::has_exception;
 use super::propose::top::in_use;
 use super::propose::{Proposer, Workspace};
 use super::prune::prune;
-use super::report::CAVEAT;
 use super::search::{Ending, combine, search, widenings};
 use super::star::Star;
 use super::test::Tester;
 use super::test::join::Join;
+use super::test::score::CAVEAT;
 use super::{Observer, Score, Stage, Tally, UsedMetarule};
 use crate::engine::{Cancel, Stop};
+use crate::learn::ordering::in_reading_order;
 use crate::logic::Rule;
 use crate::problem::{Diagnostic, Limits, Problem, Prune, Reduction, Settings, watch, with_grace};
 
@@ -46,7 +46,8 @@ pub(crate) enum Goal {
 pub(crate) struct Learned {
     pub(crate) metarules: Vec<UsedMetarule>,
     pub(crate) tally: Tally,
-    /// The Top program before any pruning, with the clauses that widening added; and the size of what was reduced.
+    /// The Top program before any pruning, with the clauses that widening added; and the size of
+    /// what was reduced.
     pub(crate) top: Arc<Vec<Candidate>>,
     pub(crate) top_size: usize,
     /// The program may disagree with examples on purpose.
@@ -55,7 +56,7 @@ pub(crate) struct Learned {
     pub(crate) score: Score,
     pub(crate) ending: Ending,
     pub(crate) clues: Clues,
-    /// What [`advise`](super::advise) made of those, if it was asked.
+    /// What `advise` made of those, if it was asked.
     pub(crate) advice: Advice,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
@@ -68,13 +69,23 @@ pub(crate) struct Learned {
     construction: Construction,
 }
 
+/// Why a result may be poor.
+#[derive(Clone, PartialEq, Debug, Default)]
+pub(crate) struct Advice {
+    /// Sentences, the likeliest cause first.
+    pub(crate) causes: Vec<String>,
+    /// The examples, with their labels, that a much shorter program disagrees with.
+    pub(crate) suspects: Vec<String>,
+}
+
 /// What the search met that may tell why examples are unexplained.
 #[derive(Default)]
 pub(crate) struct Clues {
     pub(crate) bounds: Vec<Bound>,
     /// Clauses were left out for fitting no better than chance would.
     pub(super) has_coincidences: bool,
-    /// The program explains every example, but has literals that may be working round a few wrong labels.
+    /// The program explains every example, but has literals that may be working round a few wrong
+    /// labels.
     pub(super) has_exceptions: bool,
     /// A recursive clause whose calls never end.
     pub(super) endless: Option<Rule>,
@@ -99,8 +110,9 @@ pub(crate) fn run(
     rerun(problem, settings, goal, cancel, observer, None)
 }
 
-/// Like [`run`], taking what it can from an `earlier` one. That must have had the same settings, and a problem that
-/// shares this one's terms and differs only in sort metarules, drops and bans. The result is the same.
+/// Like [`run`], taking what it can from an `earlier` one. That must have had the same settings,
+/// and a problem that shares this one's terms and differs only in sort metarules, drops and bans.
+/// The result is the same.
 pub(crate) fn rerun(
     problem: &Problem,
     settings: &Settings,
@@ -148,7 +160,8 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_stages(&self, learned: &mut Learned) {
-        let (problem, mut journal) = (self.problem, Journal::new(self.problem.terms(), self.observer));
+        let (problem, mut journal) =
+            (self.problem, Journal::new(self.problem.terms(), self.observer));
         journal.enter(Stage::Toil);
         let star = self.limited(|| Star::new(problem, self.settings, &self.inner));
         let tester = match &star {
@@ -158,20 +171,24 @@ impl Run<'_> {
             Err(stop) => Err(*stop),
         };
         let Ok(tester) = tester else { return self.note_stop(learned, &journal) };
-        let (star, mut paper) = (tester.star, Paper::new(self.earlier.map(|earlier| &earlier.construction)));
+        let (star, mut paper) =
+            (tester.star, Paper::new(self.earlier.map(|earlier| &earlier.construction)));
         let mut work = Workspace::new(&tester, Metarules::given(problem), journal);
-        work.wants_only_metarules = self.goal == Goal::Metarules && self.settings.prune == Prune::None;
+        work.wants_only_metarules =
+            self.goal == Goal::Metarules && self.settings.prune == Prune::None;
         let is_toil_enough = self.goal != Goal::Program && self.settings.prune == Prune::None;
         if is_toil_enough && !star.language.is_widened && !star.needs_proofs() {
-            learned.ending =
-                self.limited(|| paper.learn_metarules(&mut work)).map_or(Ending::Limit, |()| Ending::Smallest);
+            learned.ending = self
+                .limited(|| paper.learn_metarules(&mut work))
+                .map_or(Ending::Limit, |()| Ending::Smallest);
             self.note_stop(learned, &work.journal);
         } else {
             self.learn_program(learned, &mut work, &mut paper);
         }
         // A run that skipped TOIL made fewer calls, and so met fewer faults.
         let faults = star.oracle.faults.warnings(problem);
-        let known = paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
+        let known =
+            paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
         learned.warnings.extend(known.map_or(faults, |found| found.1.clone()));
         work.journal.leave();
         if star.language.is_widened {
@@ -204,13 +221,21 @@ impl Run<'_> {
             top = with_grace(&star.cancel, stop, || make_the_best_of_it(learned, work, paper));
         }
         let (best, literals) = (&work.best, work.best.program.literals());
-        let is_long = star.language.is_widened && best.flat_choice == best.program.clauses && literals >= LONG_PROGRAM;
+        let is_long = star.language.is_widened
+            && best.flat_choice == best.program.clauses
+            && literals >= LONG_PROGRAM;
         let may_have_exceptions = is_long && !learned.is_noisy && best.program.is_perfect();
         learned.clues = Clues {
-            bounds: work.bounds_met.iter().copied().filter(|_| !best.program.is_perfect()).collect(),
+            bounds: work
+                .bounds_met
+                .iter()
+                .copied()
+                .filter(|_| !best.program.is_perfect())
+                .collect(),
             has_coincidences: best.has_coincidences
                 || learned.is_noisy && best.program.clauses.is_empty() && best.judges_chance(),
-            has_exceptions: may_have_exceptions && self.limited(|| has_exception(work, literals)) == Ok(true),
+            has_exceptions: may_have_exceptions
+                && self.limited(|| has_exception(work, literals)) == Ok(true),
             endless: work.endless.take(),
         };
         self.reduce_and_score(learned, work, top);
@@ -220,8 +245,11 @@ impl Run<'_> {
         let (star, settings, best) = (work.star, self.settings, &work.best.program.clauses);
         let mut top: Vec<Rule> = top.into_iter().map(|candidate| candidate.clause).collect();
         let known: FxHashSet<&Rule> = top.iter().collect();
-        let others: Vec<Rule> =
-            best.iter().filter(|clause| !known.contains(clause) && learned.stop.is_some()).cloned().collect();
+        let others: Vec<Rule> = best
+            .iter()
+            .filter(|clause| !known.contains(clause) && learned.stop.is_some())
+            .cloned()
+            .collect();
         top.extend(others);
         learned.top_size = top.len();
         let program = match settings.reduction {
@@ -233,15 +261,19 @@ impl Run<'_> {
             Reduction::Cover | Reduction::Mdl => best.clone(),
         };
         self.note_stop(learned, &work.journal);
-        let program = if settings.unfold { unfold(program, &star.problem.examples.targets) } else { program };
+        let program =
+            if settings.unfold { unfold(program, &star.problem.examples.targets) } else { program };
         learned.program = in_running_order(star, program);
         work.journal.enter(Stage::Score);
         learned.score = match learned.stop {
             Some(stop) => with_grace(&star.cancel, stop, || Score::of(star, &learned.program)),
             None => self.limited(|| Score::of(star, &learned.program)),
         };
-        if learned.score.has_surprises() && matches!(settings.reduction, Reduction::Cover | Reduction::Mdl) {
-            let (program, score) = (std::mem::take(&mut learned.program), std::mem::take(&mut learned.score));
+        if learned.score.has_surprises()
+            && matches!(settings.reduction, Reduction::Cover | Reduction::Mdl)
+        {
+            let (program, score) =
+                (std::mem::take(&mut learned.program), std::mem::take(&mut learned.score));
             (learned.program, learned.score) = self.limited(|| repair(star, program, score));
         }
         let caveats = learned.score.caveats.iter().map(|caveat| format!("{CAVEAT}: {caveat}"));
@@ -269,8 +301,13 @@ impl Run<'_> {
     }
 }
 
-/// After a stop, combines what the pool has, or else what TOIL had found. Gives the Top program as far as it is known.
-fn make_the_best_of_it(learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) -> Vec<Candidate> {
+/// After a stop, combines what the pool has, or else what TOIL had found. Gives the Top program as
+/// far as it is known.
+fn make_the_best_of_it(
+    learned: &mut Learned,
+    work: &mut Workspace,
+    paper: &mut Paper,
+) -> Vec<Candidate> {
     let salvaged = paper.salvage(work);
     if let Some(top) = &salvaged {
         let _ = Clauses(top.clone()).propose(work, 0);
@@ -283,18 +320,25 @@ fn make_the_best_of_it(learned: &mut Learned, work: &mut Workspace, paper: &mut 
     })
 }
 
-/// Lifts to metarules the clauses of the best program that the Top program lacks, and gives the two together.
+/// Lifts to metarules the clauses of the best program that the Top program lacks, and gives the two
+/// together.
 fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candidate>>, Stop> {
-    let (star, mut program, mut top) = (work.star, work.best.program.clauses.clone(), paper.construction.top.clone());
+    let (star, mut program, mut top) =
+        (work.star, work.best.program.clauses.clone(), paper.construction.top.clone());
     let lacks = |top: &[Candidate], clause: &Rule| {
         let canonical = clause.canonical(star.terms);
         let symbols = |rule: &Rule| {
-            rule.literals().map(|literal| literal.functor().map_or(0, |own| u64::from(own.name.handle()))).sum::<u64>()
+            rule.literals()
+                .map(|literal| literal.functor().map_or(0, |own| u64::from(own.name.handle())))
+                .sum::<u64>()
         };
-        !top.iter()
-            .any(|other| symbols(&other.clause) == symbols(clause) && other.clause.canonical(star.terms) == canonical)
+        !top.iter().any(|other| {
+            symbols(&other.clause) == symbols(clause)
+                && other.clause.canonical(star.terms) == canonical
+        })
     };
-    let widened: Vec<usize> = (0..program.len()).filter(|&place| lacks(&top, &program[place])).collect();
+    let widened: Vec<usize> =
+        (0..program.len()).filter(|&place| lacks(&top, &program[place])).collect();
     if widened.is_empty() {
         return Ok(top);
     }
@@ -321,8 +365,11 @@ fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candi
             }
             let values = model.proofs.first_use(place).unwrap_or(&clause.unbound()).to_vec();
             let example = positives[covers.first().map_or(0, |&number| number as usize)];
-            let metarule =
-                work.metarules.learn(star, &mut work.journal, &Witnessed { clause: clause.clone(), values, example });
+            let metarule = work.metarules.learn(
+                star,
+                &mut work.journal,
+                &Witnessed { clause: clause.clone(), values, example },
+            );
             let is_recursive = star.is_recursive(clause) || !join.may_run();
             added.push(Candidate {
                 clause: clause.clone(),
@@ -333,10 +380,13 @@ fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candi
         }
         Ok::<_, Stop>(())
     })?;
-    // The paper's own reductions want every instance of a new metarule. The others want only the best, and a long
-    // metarule has too many to list.
-    let is_flat = added.iter().all(|candidate| !candidate.is_recursive) && work.metarules.list.len() > known;
-    if is_flat && !work.wants_only_metarules && matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin)
+    // The paper's own reductions want every instance of a new metarule. The others want only the
+    // best, and a long metarule has too many to list.
+    let is_flat =
+        added.iter().all(|candidate| !candidate.is_recursive) && work.metarules.list.len() > known;
+    if is_flat
+        && !work.wants_only_metarules
+        && matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin)
     {
         paper.build_top(work)?;
         top = paper.construction.top.clone();
@@ -345,8 +395,8 @@ fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candi
     Ok(Arc::new(top.iter().cloned().chain(added).collect()))
 }
 
-/// Keeps each predicate's clauses together, targets first. Those that call only the background come first, so that
-/// Prolog tries them first.
+/// Keeps each predicate's clauses together, targets first. Those that call only the background come
+/// first, so that Prolog tries them first.
 fn in_running_order(star: &Star, mut program: Vec<Rule>) -> Vec<Rule> {
     let mut ranks = FxHashMap::default();
     let targets = star.problem.examples.targets.iter().copied().map(Some);
@@ -354,7 +404,8 @@ fn in_running_order(star: &Star, mut program: Vec<Rule>) -> Vec<Rule> {
         let next = ranks.len();
         ranks.entry(functor).or_insert(next);
     }
-    let recurses = |clause: &Rule| clause.body.iter().any(|literal| ranks.contains_key(&literal.functor()));
+    let recurses =
+        |clause: &Rule| clause.body.iter().any(|literal| ranks.contains_key(&literal.functor()));
     program.sort_by_cached_key(|clause| (ranks[&clause.head.functor()], recurses(clause)));
     program
 }

@@ -15,15 +15,18 @@ use crate::problem::Reduction;
 
 /// The steps of each proposer's first turn. Each round gives half as many again.
 const FIRST_TURN: u64 = 4_000;
-/// Unless `search_steps` is set: the most steps of a search, some twenty seconds' worth; and the steps after which one
-/// that leaves examples unexplained gives up, if it has gained nothing in them.
+/// Unless `search_steps` is set: the most steps of a search, some twenty seconds' worth; and the
+/// steps after which one that leaves examples unexplained gives up, if it has gained nothing in
+/// them.
 const MOST_STEPS: u64 = 120_000_000;
 const PATIENCE: u64 = 5_000_000;
-/// Invention that the user has asked for is given this many times the patience, since it gains all at once or not at all.
+/// Invention that the user has asked for is given this many times the patience, since it gains all
+/// at once or not at all.
 const INVENTION_PATIENCE: u64 = 4;
 /// A program that explains everything, but by special cases, is given this fraction of it.
 const SPECIAL_CASES_SHARE: u64 = 4;
-/// Each test takes longer with more examples, so turns and patience grow by their size for each so many.
+/// Each test takes longer with more examples, so turns and patience grow by their size for each so
+/// many.
 const EXAMPLES_FOR_A_SIZE: u64 = 2_500;
 /// The steps that the exact choice among the Top program's clauses may take.
 const FIRST_CHOICE_STEPS: u64 = 20_000;
@@ -34,7 +37,8 @@ const FIRST_CHOICE_STEPS: u64 = 20_000;
 pub(crate) enum Ending {
     /// No program within the bounds costs less.
     Smallest,
-    /// The program explains every example. No smaller one was found, though not every one was tried.
+    /// The program explains every example. No smaller one was found, though not every one was
+    /// tried.
     Explained,
     /// Examples are unexplained, and a bound kept clauses from being tried.
     Bound,
@@ -48,9 +52,10 @@ pub(crate) enum Ending {
 
 /// Searches for the cheapest program, which it leaves in `work.best`.
 ///
-/// 1. The `first` proposer gives the Top program, and that is combined. Often this explains every example.
-/// 2. Otherwise the `widenings` take turns. Each proposes clauses that could beat the best program's cost, tests them,
-///    and leaves those that may pay in the pool.
+/// 1. The `first` proposer gives the Top program, and that is combined. Often this explains every
+///    example.
+/// 2. Otherwise the `widenings` take turns. Each proposes clauses that could beat the best
+///    program's cost, tests them, and leaves those that may pay in the pool.
 /// 3. After each turn the pool is combined, and the observer is told of any better program.
 /// 4. Turns grow longer until every proposer is exhausted, or the cost has not fallen for long.
 pub(super) fn search<'a, 'p>(
@@ -87,10 +92,14 @@ pub(super) fn search<'a, 'p>(
         let steps = budget.patience() / 4;
         combine(work, steps)?;
     }
-    Ok(ending(work, least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed))
+    Ok(ending(
+        work,
+        least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed,
+    ))
 }
 
-/// Lets a proposer take `steps`. It may pause before they are spent, to have a whole program combined.
+/// Lets a proposer take `steps`. It may pause before they are spent, to have a whole program
+/// combined.
 fn take_turn<'a, 'p>(
     work: &mut Workspace<'a, 'p>,
     proposer: &mut dyn Proposer<'a, 'p>,
@@ -139,17 +148,21 @@ pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
     Ok(work.best.total < total)
 }
 
-/// Whether the Top program leaves no cause to widen: it explains every example, with one case for each target besides
-/// its recursive clauses. The paper's own reductions ask only the first.
+/// Whether the Top program leaves no cause to widen: it explains every example, with one case for
+/// each target besides its recursive clauses. The paper's own reductions ask only the first.
 fn is_explained_well(work: &Workspace) -> bool {
     let (star, program) = (work.star, &work.best.program);
-    let is_of_paper =
-        work.wants_only_metarules || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
+    let is_of_paper = work.wants_only_metarules
+        || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
     // TOIL leaves a predicate that is passed as an argument open, so any that fits would do.
-    let passes_predicates = star.problem.body.iter().any(|functor| star.oracle.higher_order.contains_key(functor));
-    let is_asked_for = star.is_invention_asked_for() || star.settings.constants.0 == Some(true) || passes_predicates;
+    let passes_predicates =
+        star.problem.body.iter().any(|functor| star.oracle.higher_order.contains_key(functor));
+    let is_asked_for = star.is_invention_asked_for()
+        || star.settings.constants.0 == Some(true)
+        || passes_predicates;
     let flat_clauses = program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count();
-    // TOIL ties every variable twice, which can take a literal that tells nothing. Enough examples will show that.
+    // TOIL ties every variable twice, which can take a literal that tells nothing. Enough examples
+    // will show that.
     let may_have_idle_literal = program.literals() == 3 && star.language.linkage == Linkage::Free;
     let has_few_cases = flat_clauses <= star.problem.examples.targets.len()
         && program.clauses.len() <= 2 * flat_clauses
@@ -166,7 +179,8 @@ fn is_explained_well(work: &Workspace) -> bool {
 /// Whether some clause among several proves no more positives than it has literals.
 fn has_special_cases(work: &Workspace) -> bool {
     let Program { clauses, .. } = &work.best.program;
-    let flat: Vec<_> = work.pool.flat.iter().filter(|tested| clauses.contains(&tested.clause)).collect();
+    let flat: Vec<_> =
+        work.pool.flat.iter().filter(|tested| clauses.contains(&tested.clause)).collect();
     let is_special = |place: usize| {
         let mut own = flat[place].coverage.positives.clone();
         (0..flat.len())
@@ -177,7 +191,8 @@ fn has_special_cases(work: &Workspace) -> bool {
     flat.len() > 1 && (0..flat.len()).any(is_special)
 }
 
-/// The reason for a search that ended before its steps did. If it `is_whole`, it passed nothing over.
+/// The reason for a search that ended before its steps did. If it `is_whole`, it passed nothing
+/// over.
 fn ending(work: &mut Workspace, is_whole: bool) -> Ending {
     let (star, program) = (work.star, &work.best.program);
     if !star.language.is_open {
@@ -203,7 +218,9 @@ fn least_patience(work: &Workspace) -> u64 {
     let star = work.star;
     match (work.best.program.is_perfect(), star.settings.search_steps.0) {
         (true, _) if work.best.is_doubtful() => PATIENCE,
-        (true, _) if star.language.is_widened && has_special_cases(work) => PATIENCE / SPECIAL_CASES_SHARE,
+        (true, _) if star.language.is_widened && has_special_cases(work) => {
+            PATIENCE / SPECIAL_CASES_SHARE
+        }
         (true, _) => star.settings.rival_steps,
         (false, Some(steps)) => steps.0,
         (false, None) if star.is_invention_asked_for() => INVENTION_PATIENCE * PATIENCE,
@@ -225,8 +242,15 @@ struct Budget {
 impl Budget {
     fn new(work: &Workspace) -> Budget {
         let (examples, start) = (&work.star.problem.examples, work.tester.steps());
-        let size = 1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
-        Budget { start, last_gain: start, turn: FIRST_TURN * size, size, least_patience: least_patience(work) }
+        let size =
+            1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
+        Budget {
+            start,
+            last_gain: start,
+            turn: FIRST_TURN * size,
+            size,
+            least_patience: least_patience(work),
+        }
     }
 
     fn note_gain(&mut self, work: &Workspace) {
@@ -237,7 +261,8 @@ impl Budget {
         self.turn = self.turn.saturating_add(self.turn / 2);
     }
 
-    /// The steps without gain after which the search ends. A search that took long to get here gets as long again.
+    /// The steps without gain after which the search ends. A search that took long to get here gets
+    /// as long again.
     fn patience(&self) -> u64 {
         self.least_patience.saturating_mul(self.size).max((self.last_gain - self.start) / 2)
     }

@@ -26,7 +26,8 @@ pub(crate) enum Flag {
 }
 
 impl Flag {
-    pub(crate) const ALL: [Flag; 4] = [Flag::Subsumed, Flag::Entailed, Flag::ChanceEquality, Flag::OneExample];
+    pub(crate) const ALL: [Flag; 4] =
+        [Flag::Subsumed, Flag::Entailed, Flag::ChanceEquality, Flag::OneExample];
 
     pub(crate) fn name(self) -> &'static str {
         ["subsumed", "entailed", "chance equality", "one example"][self as usize]
@@ -40,8 +41,8 @@ pub(crate) struct Standing {
     pub(crate) name: Option<String>,
     /// Its instances in the Top program.
     pub(crate) clauses: usize,
-    /// The positives that they prove in one step, and those of them that no other metarule in use does. If they prove none
-    /// in one step, it is the positives whose proofs use them.
+    /// The positives that they prove in one step, and those of them that no other metarule in use
+    /// does. If they prove none in one step, it is the positives whose proofs use them.
     pub(crate) covers: usize,
     pub(crate) only: usize,
     /// The program's clauses that are its instances.
@@ -69,10 +70,12 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    /// After a stop, of the run or of `cancel`, it flags only the redundant metarules that a moment finds.
+    /// After a stop, of the run or of `cancel`, it flags only the redundant metarules that a moment
+    /// finds.
     pub(crate) fn new(problem: &Problem, learned: &Learned, cancel: &Cancel) -> Survey {
         let start = Instant::now();
-        let may_go_on = || learned.stop.is_none() && cancel.check().is_ok() || start.elapsed() < GRACE / 2;
+        let may_go_on =
+            || learned.stop.is_none() && cancel.check().is_ok() || start.elapsed() < GRACE / 2;
         let list = &learned.metarules;
         let subsumed = subsumers(list, &may_go_on);
         let entailed = entailers(list, &subsumed, &may_go_on);
@@ -80,19 +83,25 @@ impl Survey {
         let mut metarules = standings(problem, learned, &sources);
         for (index, standing) in metarules.iter_mut().enumerate() {
             let label = |&other: &usize| {
-                list[other].name.clone().unwrap_or_else(|| list[other].text(problem, &list[other].rule))
+                list[other]
+                    .name
+                    .clone()
+                    .unwrap_or_else(|| list[other].text(problem, &list[other].rule))
             };
             if let Some(other) = &subsumed[index] {
                 standing.flags.push((Flag::Subsumed, format!("subsumed by {}", label(other))));
             } else if let Some(others) = &entailed[index] {
                 let others: Vec<String> = others.iter().map(label).collect();
-                standing.flags.push((Flag::Entailed, format!("entailed by {}", others.join(" and "))));
+                standing
+                    .flags
+                    .push((Flag::Entailed, format!("entailed by {}", others.join(" and "))));
             }
             if let Some(split) = &list[index].split {
                 let split = metarule_text(problem.terms(), problem.operators(), split);
-                standing
-                    .flags
-                    .push((Flag::ChanceEquality, format!("terms equal by chance: {split} is consistent too")));
+                standing.flags.push((
+                    Flag::ChanceEquality,
+                    format!("terms equal by chance: {split} is consistent too"),
+                ));
             }
             if standing.covers == 1 && problem.examples.positives.len() > 1 {
                 standing.flags.push((Flag::OneExample, "it covers one example only".to_owned()));
@@ -100,7 +109,8 @@ impl Survey {
         }
         let tally = &learned.tally;
         let consistent = tally[Outcome::Candidate] + tally[Outcome::Known] + tally[Outcome::New];
-        let kept = || (0..list.len()).filter(|&index| !list[index].dropped && subsumed[index].is_none());
+        let kept =
+            || (0..list.len()).filter(|&index| !list[index].dropped && subsumed[index].is_none());
         let funnel = vec![
             (tally.total(), "attempts"),
             (consistent + tally[Outcome::ProvesNegative] + tally[Outcome::Stuck], "connected"),
@@ -120,25 +130,28 @@ impl Survey {
         }
     }
 
-    /// The funnel in parts that each narrow. A part counts attempts or metarules, and ends where the
-    /// next step is larger: given metarules come from no attempt, and a program may need one that
-    /// others entail.
+    /// The funnel in parts that each narrow. A part counts attempts or metarules, and ends where
+    /// the next step is larger: given metarules come from no attempt, and a program may need one
+    /// that others entail.
     pub(crate) fn funnel_parts(&self) -> impl Iterator<Item = &[(u64, &'static str)]> {
         let first = self.funnel.iter().position(|step| step.0 > 0).unwrap_or(0);
         self.funnel[first..].chunk_by(|wider, narrower| wider.0 >= narrower.0)
     }
 }
 
-/// The paper counts a metarule once for each order of its body. TOIL does not find a widened one in each.
+/// The paper counts a metarule once for each order of its body. TOIL does not find a widened one in
+/// each.
 fn orders_counted(used: &UsedMetarule) -> u64 {
-    let is_widened = matches!(&used.origin, Origin::Learned(attempt) if !matches!(attempt.via, Via::General(_)));
+    let is_widened =
+        matches!(&used.origin, Origin::Learned(attempt) if !matches!(attempt.via, Via::General(_)));
     if is_widened || used.dropped && !used.is_learned() || used.rule.length() > MOST_ORDERED {
         return 1;
     }
     used.rule.orders().count() as u64
 }
 
-/// Each metarule's figures, with no flags yet. `sources` has the metarules of each clause of the program.
+/// Each metarule's figures, with no flags yet. `sources` has the metarules of each clause of the
+/// program.
 fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Vec<Standing> {
     let (list, positives) = (&learned.metarules, &problem.examples.positives);
     let mut clauses = vec![0; list.len()];
@@ -151,15 +164,22 @@ fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Ve
     }
     // A longer metarule that gives a clause only by repeating a literal is not used.
     let is_used_by = |index: usize, place: usize| {
-        sources[place].contains(&index) && list[sources[place][0]].rule.length() == list[index].rule.length()
+        sources[place].contains(&index)
+            && list[sources[place][0]].rule.length() == list[index].rule.length()
     };
-    let in_program = |index: usize| (0..sources.len()).filter(move |&place| is_used_by(index, place));
+    let in_program =
+        |index: usize| (0..sources.len()).filter(move |&place| is_used_by(index, place));
     // A base case, or a clause of an invented predicate, proves no positive in one step.
-    for index in 0..list.len() {
-        if covers[index].is_empty() {
+    for (index, covered) in covers.iter_mut().enumerate() {
+        if covered.is_empty() {
             for place in in_program(index) {
-                let uses = |atom: Term| learned.score.rests_on(problem.terms(), &learned.program, atom, place);
-                covers[index].extend((0..positives.len() as u32).filter(|&example| uses(positives[example as usize])));
+                let uses = |atom: Term| {
+                    learned.score.rests_on(problem.terms(), &learned.program, atom, place)
+                };
+                covered.extend(
+                    (0..positives.len() as u32)
+                        .filter(|&example| uses(positives[example as usize])),
+                );
             }
         }
     }
@@ -168,7 +188,8 @@ fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Ve
         covers[index].iter().for_each(|&example| covered_by[example as usize] += 1);
     }
     let standing = |(index, metarule): (usize, &UsedMetarule)| {
-        let is_only = |example: &u32| covered_by[*example as usize] == u32::from(metarule.is_in_use());
+        let is_only =
+            |example: &u32| covered_by[*example as usize] == u32::from(metarule.is_in_use());
         let mut only_examples: Vec<u32> = covers[index].iter().copied().filter(is_only).collect();
         only_examples.sort_unstable();
         let program_clauses: Vec<usize> = in_program(index).collect();
@@ -193,8 +214,12 @@ fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Ve
 fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
     let (terms, examples) = (problem.terms(), &problem.examples);
     let predicates: FxHashSet<_> = problem.body.iter().chain(&examples.targets).collect();
-    let constants: FxHashSet<_> =
-        examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom)).collect();
+    let constants: FxHashSet<_> = examples
+        .positives
+        .iter()
+        .chain(&examples.negatives)
+        .flat_map(|&atom| terms.args(atom))
+        .collect();
     let k = learned.longest_metarule(problem);
     let (p, c, n) = (
         predicates.len(),
@@ -213,11 +238,22 @@ fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
         }
     };
     vec![
-        format!("with k = {k} literals, p = a = {p} predicates, c = {c} terms in the examples, and n = {n} variables:"),
+        format!(
+            "with k = {k} literals, p = a = {p} predicates, c = {c} terms in the examples, and n = {n} variables:"
+        ),
         format!("punch metarules: k = {k}"),
-        format!("matrix metarules: at most k a^k / k! = {}", shown(log(k) + k as f64 * log(p) - log_factorial(k))),
-        format!("sort metarules: under (2n-1)^n / n! = {}", shown(n as f64 * log(2 * n - 1) - log_factorial(n))),
-        format!("metasubstitutions: under p^k c^n = {}", shown(k as f64 * log(p) + n as f64 * log(c))),
+        format!(
+            "matrix metarules: at most k a^k / k! = {}",
+            shown(log(k) + k as f64 * log(p) - log_factorial(k))
+        ),
+        format!(
+            "sort metarules: under (2n-1)^n / n! = {}",
+            shown(n as f64 * log(2 * n - 1) - log_factorial(n))
+        ),
+        format!(
+            "metasubstitutions: under p^k c^n = {}",
+            shown(k as f64 * log(p) + n as f64 * log(c))
+        ),
         format!("ground clauses: under c^n = {}", shown(n as f64 * log(c))),
     ]
 }

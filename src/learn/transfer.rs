@@ -17,13 +17,21 @@ pub(crate) struct Ranked {
     pub(crate) clauses: usize,
 }
 
-/// The most positives first, and then the smallest program. After a stop, only those that were tried.
-pub(crate) fn rank(problem: &Problem, settings: &Settings, library: &Library, cancel: &Cancel) -> Vec<Ranked> {
+/// The most positives first, and then the smallest program. After a stop, only those that were
+/// tried.
+pub(crate) fn rank(
+    problem: &Problem,
+    settings: &Settings,
+    library: &Library,
+    cancel: &Cancel,
+) -> Vec<Ranked> {
     let settings = settings.briefly().without_toil();
     let alone = |(saved, number): (&crate::problem::Saved, usize)| {
-        let problem = saved.rule(problem).and_then(|_| problem.with_metarules(&saved.metarule).ok());
-        let learned =
-            problem.map(|problem| run(&problem, &settings, Goal::Program, cancel, &Unobserved)).unwrap_or_default();
+        let problem =
+            saved.rule(problem).and_then(|_| problem.with_metarules(&saved.metarule).ok());
+        let learned = problem
+            .map(|problem| run(&problem, &settings, Goal::Program, cancel, &Unobserved))
+            .unwrap_or_default();
         Ranked {
             number,
             metarule: saved.metarule.clone(),
@@ -32,8 +40,13 @@ pub(crate) fn rank(problem: &Problem, settings: &Settings, library: &Library, ca
             clauses: learned.program.len(),
         }
     };
-    let mut ranked: Vec<Ranked> =
-        library.metarules.iter().zip(1..).map(alone).take_while(|_| cancel.check().is_ok()).collect();
+    let mut ranked: Vec<Ranked> = library
+        .metarules
+        .iter()
+        .zip(1..)
+        .map(alone)
+        .take_while(|_| cancel.check().is_ok())
+        .collect();
     ranked.sort_by_key(|entry| (std::cmp::Reverse(entry.positives), entry.clauses));
     ranked
 }

@@ -22,8 +22,9 @@ impl Rule {
 
     /// The body order whose renamed literals are least, less any repeated literal.
     pub(crate) fn canonical_order(&self, terms: &Terms) -> SmallVec<[usize; 4]> {
-        let distinct: SmallVec<[usize; 4]> =
-            (0..self.body.len()).filter(|&index| !self.body[..index].contains(&self.body[index])).collect();
+        let distinct: SmallVec<[usize; 4]> = (0..self.body.len())
+            .filter(|&index| !self.body[..index].contains(&self.body[index]))
+            .collect();
         let mut start = Prefix { order: SmallVec::new(), renaming: Renaming::default() };
         start.renaming.apply(&self.head);
         let mut prefixes = vec![start];
@@ -34,7 +35,10 @@ impl Rule {
                     let mut next = prefix.clone();
                     let literal = next.renaming.apply(&self.body[index]);
                     next.order.push(index);
-                    match least.as_ref().map_or(Ordering::Less, |least| compare_literals(terms, &literal, least)) {
+                    match least
+                        .as_ref()
+                        .map_or(Ordering::Less, |least| compare_literals(terms, &literal, least))
+                    {
                         Ordering::Less => (least, longer) = (Some(literal), vec![next]),
                         Ordering::Equal => longer.push(next),
                         Ordering::Greater => {}
@@ -50,13 +54,23 @@ impl Rule {
         prefixes.swap_remove(0).order
     }
 
-    /// All that the rest of an order depends on. Keeping one prefix for each tames symmetric bodies.
+    /// All that the rest of an order depends on. Keeping one prefix for each tames symmetric
+    /// bodies.
     fn future(&self, prefix: &Prefix) -> Vec<Option<usize>> {
         let mut future = Vec::new();
-        for (index, literal) in self.body.iter().enumerate().filter(|(index, _)| !prefix.order.contains(index)) {
+        for (index, literal) in
+            self.body.iter().enumerate().filter(|(index, _)| !prefix.order.contains(index))
+        {
             future.push(Some(index));
-            future.push(prefix.renaming.symbols.iter().position(|&old| literal.symbol == Symbol::Variable(old)));
-            let new_number = |old| prefix.renaming.variables.iter().position(|&seen| usize::from(seen) == old);
+            future.push(
+                prefix
+                    .renaming
+                    .symbols
+                    .iter()
+                    .position(|&old| literal.symbol == Symbol::Variable(old)),
+            );
+            let new_number =
+                |old| prefix.renaming.variables.iter().position(|&seen| usize::from(seen) == old);
             future.extend(literal.args.iter().map(|arg| arg.variable().and_then(new_number)));
         }
         future
@@ -80,19 +94,24 @@ impl Rule {
 
     /// A total order that does not depend on when terms were interned: shorter rules first.
     pub(crate) fn compare(&self, other: &Rule, terms: &Terms) -> Ordering {
-        let mut pairs = self.literals().zip(other.literals()).map(|(a, b)| compare_literals(terms, a, b));
-        self.length().cmp(&other.length()).then_with(|| pairs.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
+        let mut pairs =
+            self.literals().zip(other.literals()).map(|(a, b)| compare_literals(terms, a, b));
+        self.length()
+            .cmp(&other.length())
+            .then_with(|| pairs.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
     }
 }
 
 /// Arguments decide before symbols, so that a body follows its variables from the head onwards.
 fn compare_literals(terms: &Terms, left: &Literal, right: &Literal) -> Ordering {
-    let rank = |arg: Arg| (arg.variable().unwrap_or(usize::MAX), matches!(arg, Arg::Existential(_)));
+    let rank =
+        |arg: Arg| (arg.variable().unwrap_or(usize::MAX), matches!(arg, Arg::Existential(_)));
     let mut args = left.args.iter().zip(&right.args).map(|pair| match pair {
         (&Arg::Constant(a), &Arg::Constant(b)) => terms.compare(a, b),
         (&a, &b) => rank(a).cmp(&rank(b)),
     });
-    let by_args = args.find(|order| order.is_ne()).unwrap_or(left.args.len().cmp(&right.args.len()));
+    let by_args =
+        args.find(|order| order.is_ne()).unwrap_or(left.args.len().cmp(&right.args.len()));
     left.sign.cmp(&right.sign).then(by_args).then_with(|| match (left.symbol, right.symbol) {
         (Symbol::Variable(a), Symbol::Variable(b)) => a.cmp(&b),
         (Symbol::Fixed(a), Symbol::Fixed(b)) => terms.compare(a, b),

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use super::{Term, Terms, View, atom};
 
-pub(crate) const COMPARISONS: [Term; 5] = [atom::DISTINCT, atom::AT_LEAST, atom::AT_MOST, atom::LESS, atom::GREATER];
+pub(crate) const COMPARISONS: [Term; 5] =
+    [atom::DISTINCT, atom::AT_LEAST, atom::AT_MOST, atom::LESS, atom::GREATER];
 
 impl Terms {
     /// The value of an integer or a float.
@@ -17,7 +18,8 @@ impl Terms {
         }
     }
 
-    /// Whether `left name right` holds of two ground terms. `None` if it needs numbers, and one is not.
+    /// Whether `left name right` holds of two ground terms. `None` if it needs numbers, and one is
+    /// not.
     #[inline]
     pub(crate) fn comparison(&self, name: Term, left: Term, right: Term) -> Option<bool> {
         if name == atom::DISTINCT {

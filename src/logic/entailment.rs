@@ -1,4 +1,5 @@
-//! Entailment between metarules, with their predicate variables read as universal, as Plotkin's reduction needs.
+//! Entailment between metarules, with their predicate variables read as universal, as Plotkin's
+//! reduction needs.
 
 use super::{Arg, Literal, Rule, Symbol};
 
@@ -29,17 +30,22 @@ impl Rule {
             args: literal.args.to_vec(),
             premises: Vec::new(),
         };
-        let mut atoms: Vec<Derived> = self.body.iter().filter(|literal| literal.is_call()).map(given).collect();
+        let mut atoms: Vec<Derived> =
+            self.body.iter().filter(|literal| literal.is_call()).map(given).collect();
         loop {
             let known = atoms.len();
             for &(index, premise) in premises.iter().filter(|premise| premise.1.is_definite()) {
-                for mut found in premise
-                    .body
-                    .iter()
-                    .fold(vec![Match::default()], |matches, literal| extend(&matches, literal, &atoms[..known]))
+                for mut found in
+                    premise.body.iter().fold(vec![Match::default()], |matches, literal| {
+                        extend(&matches, literal, &atoms[..known])
+                    })
                 {
-                    let Some(args) =
-                        premise.head.args.iter().map(|&arg| found.value(arg)).collect::<Option<Vec<Arg>>>()
+                    let Some(args) = premise
+                        .head
+                        .args
+                        .iter()
+                        .map(|&arg| found.value(arg))
+                        .collect::<Option<Vec<Arg>>>()
                     else {
                         continue;
                     };
@@ -47,12 +53,14 @@ impl Rule {
                     found.premises.push(index);
                     found.premises.sort_unstable();
                     found.premises.dedup();
-                    if args[..] == self.head.args[..] && symbol.is_none_or(|symbol| symbol == self.head.symbol) {
+                    if args[..] == self.head.args[..]
+                        && symbol.is_none_or(|symbol| symbol == self.head.symbol)
+                    {
                         return Some(found.premises);
                     } else if atoms.len() <= MOST_ATOMS
-                        && !atoms
-                            .iter()
-                            .any(|atom| atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol))
+                        && !atoms.iter().any(|atom| {
+                            atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol)
+                        })
                     {
                         atoms.push(Derived { symbol, args, premises: found.premises });
                     }
@@ -85,14 +93,18 @@ impl Match {
     }
 
     fn with(&self, literal: &Literal, atom: &Derived) -> Option<Match> {
-        let clashes = |(&arg, &value): (&Arg, &Arg)| self.value(arg).is_some_and(|bound| bound != value);
-        if literal.args.len() != atom.args.len() || literal.args.iter().zip(&atom.args).any(clashes) {
+        let clashes =
+            |(&arg, &value): (&Arg, &Arg)| self.value(arg).is_some_and(|bound| bound != value);
+        if literal.args.len() != atom.args.len() || literal.args.iter().zip(&atom.args).any(clashes)
+        {
             return None;
         }
         let mut longer = self.clone();
         match (self.symbol(literal.symbol), atom.symbol, literal.symbol) {
             (Some(bound), Some(symbol), _) if bound != symbol => return None,
-            (None, Some(symbol), Symbol::Variable(variable)) => longer.symbols.push((variable, symbol)),
+            (None, Some(symbol), Symbol::Variable(variable)) => {
+                longer.symbols.push((variable, symbol))
+            }
             _ => {}
         }
         for (&arg, &value) in literal.args.iter().zip(&atom.args) {

@@ -40,20 +40,26 @@ impl General {
         self.body.len() + 1
     }
 
-    /// Whether `rule` has this shape. A predicate variable in it may fill a literal with a fixed symbol.
+    /// Whether `rule` has this shape. A predicate variable in it may fill a literal with a fixed
+    /// symbol.
     pub(crate) fn admits(&self, rule: &Rule) -> bool {
         let fits = |slot: &Slot, literal: &Literal| {
             slot.admits(
-                literal.functor().unwrap_or(Functor::new(slot.symbol.unwrap_or(Term::FREE), literal.args.len())),
+                literal
+                    .functor()
+                    .unwrap_or(Functor::new(slot.symbol.unwrap_or(Term::FREE), literal.args.len())),
             )
         };
         let mut free = self.body.clone();
         let mut fill = |literal: &Literal| {
-            let narrowest =
-                (0..free.len()).filter(|&at| fits(&free[at], literal)).max_by_key(|&at| free[at].narrowness());
+            let narrowest = (0..free.len())
+                .filter(|&at| fits(&free[at], literal))
+                .max_by_key(|&at| free[at].narrowness());
             narrowest.map(|at| free.remove(at)).is_some()
         };
-        self.length() == rule.length() && fits(&self.head, &rule.head) && rule.body.iter().all(&mut fill)
+        self.length() == rule.length()
+            && fits(&self.head, &rule.head)
+            && rule.body.iter().all(&mut fill)
     }
 
     pub(crate) fn is_punch(&self) -> bool {

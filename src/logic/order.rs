@@ -10,7 +10,8 @@ impl Terms {
         // Equal subterms have equal handles, so the first pair that differs decides.
         while left != right {
             let order = self.compare_outermost(self.view(left), self.view(right));
-            let differing = || self.args(left).into_iter().zip(self.args(right)).find(|(a, b)| a != b);
+            let differing =
+                || self.args(left).into_iter().zip(self.args(right)).find(|(a, b)| a != b);
             match order.is_eq().then(differing).flatten() {
                 Some(pair) => (left, right) = pair,
                 None => return order,

@@ -1,7 +1,7 @@
 //! Sets of ground atoms, indexed on every argument.
 //!
-//! An atom is kept as a row: itself, its name and its arguments. A look-up then reads one run of memory, and never
-//! follows a handle.
+//! An atom is kept as a row: itself, its name and its arguments. A look-up then reads one run of
+//! memory, and never follows a handle.
 
 use std::sync::OnceLock;
 
@@ -78,7 +78,8 @@ struct Groups {
 }
 
 enum Places {
-    /// The handles lie close together, from this one on. Terms that were read together then stay together.
+    /// The handles lie close together, from this one on. Terms that were read together then stay
+    /// together.
     Dense(u32),
     Sparse(FxHashMap<Term, u32>),
 }
@@ -103,7 +104,10 @@ impl Relation {
 
     pub(crate) fn from_rows(Rows(rows): Rows, arity: usize) -> Relation {
         match rows.len() > SCAN * (ROW_HEAD + arity) {
-            true => Relation::Many(Box::new(Indexed { rows, columns: (0..arity).map(|_| OnceLock::new()).collect() })),
+            true => Relation::Many(Box::new(Indexed {
+                rows,
+                columns: (0..arity).map(|_| OnceLock::new()).collect(),
+            })),
             false if rows.len() <= 4 => Relation::Few(SmallVec::from_slice(&rows)),
             false => Relation::Few(SmallVec::from_vec(rows)),
         }
@@ -119,14 +123,21 @@ impl Relation {
     /// Builds every index now, on all threads.
     pub(crate) fn index(&self) {
         if let Relation::Many(indexed) = self {
-            (0..indexed.columns.len()).into_par_iter().for_each(|position| _ = indexed.column(position));
+            (0..indexed.columns.len())
+                .into_par_iter()
+                .for_each(|position| _ = indexed.column(position));
         }
     }
 
     /// The rows that agree with `pattern` wherever it is not [`Term::FREE`].
     #[inline]
-    pub(crate) fn matches<'a>(&'a self, pattern: &'a [Term]) -> impl Iterator<Item = &'a [Term]> + 'a {
-        self.narrow(pattern).chunks_exact(ROW_HEAD + pattern.len()).filter(move |row| agrees(pattern, &row[ROW_HEAD..]))
+    pub(crate) fn matches<'a>(
+        &'a self,
+        pattern: &'a [Term],
+    ) -> impl Iterator<Item = &'a [Term]> + 'a {
+        self.narrow(pattern)
+            .chunks_exact(ROW_HEAD + pattern.len())
+            .filter(move |row| agrees(pattern, &row[ROW_HEAD..]))
     }
 
     #[inline]
@@ -169,8 +180,9 @@ fn agrees(pattern: &[Term], args: &[Term]) -> bool {
 impl Indexed {
     #[inline]
     fn column(&self, position: usize) -> &Column {
-        self.columns[position]
-            .get_or_init(|| Column::new(&self.rows, ROW_HEAD + self.columns.len(), ROW_HEAD + position))
+        self.columns[position].get_or_init(|| {
+            Column::new(&self.rows, ROW_HEAD + self.columns.len(), ROW_HEAD + position)
+        })
     }
 
     fn narrow(&self, pattern: &[Term]) -> &[Term] {
@@ -178,8 +190,10 @@ impl Indexed {
         for (position, &term) in pattern.iter().enumerate() {
             if term != Term::FREE && best.len() > SCAN * width {
                 let column = self.column(position);
-                let Some(&[start, end]) =
-                    column.groups.place(term).and_then(|place| column.groups.starts.get(place..place + 2))
+                let Some(&[start, end]) = column
+                    .groups
+                    .place(term)
+                    .and_then(|place| column.groups.starts.get(place..place + 2))
                 else {
                     return &[];
                 };
@@ -195,11 +209,15 @@ impl Indexed {
 impl Groups {
     /// With every group empty.
     fn new(keys: impl Iterator<Item = Term> + Clone) -> Groups {
-        let (least, most, count) = keys
-            .clone()
-            .fold((u32::MAX, 0, 0), |(least, most, count), key| (least.min(key.0), most.max(key.0), count + 1));
+        let (least, most, count) =
+            keys.clone().fold((u32::MAX, 0, 0), |(least, most, count), key| {
+                (least.min(key.0), most.max(key.0), count + 1)
+            });
         if ((most - least) as usize) < 8 * count {
-            return Groups { places: Places::Dense(least), starts: vec![0; (most - least) as usize + 2] };
+            return Groups {
+                places: Places::Dense(least),
+                starts: vec![0; (most - least) as usize + 2],
+            };
         }
         let mut places = FxHashMap::default();
         for key in keys {
@@ -223,7 +241,10 @@ impl Column {
     /// A counting sort, which keeps the order within each group.
     fn new(rows: &[Term], width: usize, key: usize) -> Column {
         let mut groups = Groups::new(rows.chunks_exact(width).map(|row| row[key]));
-        let places: Vec<u32> = rows.chunks_exact(width).map(|row| groups.place(row[key]).unwrap_or(0) as u32).collect();
+        let places: Vec<u32> = rows
+            .chunks_exact(width)
+            .map(|row| groups.place(row[key]).unwrap_or(0) as u32)
+            .collect();
         places.iter().for_each(|&place| groups.starts[place as usize] += 1);
         let mut end = 0;
         for start in &mut groups.starts {

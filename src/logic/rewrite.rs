@@ -15,17 +15,22 @@ impl Terms {
             } else {
                 match done.get(&part).copied().or_else(|| change(part)) {
                     Some(new) => _ = done.insert(part, new),
-                    None => pending
-                        .extend([(part, true)].into_iter().chain(self.args(part).into_iter().map(|arg| (arg, false)))),
+                    None => pending.extend(
+                        [(part, true)]
+                            .into_iter()
+                            .chain(self.args(part).into_iter().map(|arg| (arg, false))),
+                    ),
                 }
             }
         }
         done[&term]
     }
 
-    /// The nodes of a term, with an integer counted as its magnitude up to `most`. Only the first nodes are counted.
+    /// The nodes of a term, with an integer counted as its magnitude up to `most`. Only the first
+    /// nodes are counted.
     pub(crate) fn extent(&self, term: Term, most: u64) -> u64 {
-        let (mut extent, mut pending) = (0u64, smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1));
+        let (mut extent, mut pending) =
+            (0u64, smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1));
         for _ in 0..2000 {
             let Some(term) = pending.pop() else { break };
             extent = extent.saturating_add(if let super::View::Int(value) = self.view(term) {
@@ -38,11 +43,13 @@ impl Terms {
         extent
     }
 
-    /// The subterms of `term`, each time that one occurs; none if there are over `most`. A term that shares its parts can
-    /// have exponentially many.
+    /// The subterms of `term`, each time that one occurs; none if there are over `most`. A term
+    /// that shares its parts can have exponentially many.
     pub(crate) fn subterms(&self, term: Term, most: usize) -> Option<usize> {
         let mut pending = self.args(term);
-        let walk = std::iter::from_fn(|| pending.pop().map(|term| pending.extend_from_slice(&self.args(term))));
+        let walk = std::iter::from_fn(|| {
+            pending.pop().map(|term| pending.extend_from_slice(&self.args(term)))
+        });
         Some(walk.take(most + 1).count()).filter(|&count| count <= most)
     }
 
@@ -63,9 +70,11 @@ impl Terms {
         self.compound(name, &args.collect::<Tuple>())
     }
 
-    /// Whether `values` are the arguments of an instance of `atom`. A value that is free may be anything.
+    /// Whether `values` are the arguments of an instance of `atom`. A value that is free may be
+    /// anything.
     pub(crate) fn is_instance(&self, values: &[Term], atom: Term) -> bool {
-        let mut pending: Vec<(Term, Term)> = self.args(atom).into_iter().zip(values.iter().copied()).collect();
+        let mut pending: Vec<(Term, Term)> =
+            self.args(atom).into_iter().zip(values.iter().copied()).collect();
         let mut bound = FxHashMap::default();
         while let Some((general, value)) = pending.pop() {
             let agrees = match general.as_var() {

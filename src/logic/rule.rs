@@ -44,7 +44,8 @@ impl Arg {
     }
 }
 
-/// How a literal is proved. Only a call binds variables; the other two test what earlier literals have bound.
+/// How a literal is proved. Only a call binds variables; the other two test what earlier literals
+/// have bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub(crate) enum Sign {
     Call,
@@ -67,7 +68,11 @@ impl Literal {
     }
 
     pub(crate) fn comparison(name: Term, left: Arg, right: Arg) -> Literal {
-        Literal { sign: Sign::Comparison, symbol: Symbol::Fixed(name), args: smallvec::smallvec![left, right] }
+        Literal {
+            sign: Sign::Comparison,
+            symbol: Symbol::Fixed(name),
+            args: smallvec::smallvec![left, right],
+        }
     }
 
     #[inline]
@@ -77,13 +82,22 @@ impl Literal {
 
     /// The same literal with `change` applied to each argument.
     pub(crate) fn map_args(&self, change: impl FnMut(Arg) -> Arg) -> Literal {
-        Literal { sign: self.sign, symbol: self.symbol, args: self.args.iter().copied().map(change).collect() }
+        Literal {
+            sign: self.sign,
+            symbol: self.symbol,
+            args: self.args.iter().copied().map(change).collect(),
+        }
     }
 
-    /// A call of `>=` or the like as a comparison, which is how it reads back. Any other literal as it is.
+    /// A call of `>=` or the like as a comparison, which is how it reads back. Any other literal as
+    /// it is.
     pub(crate) fn as_read(&self) -> Literal {
         let compares = |functor: Functor| functor.arity == 2 && COMPARISONS.contains(&functor.name);
-        let sign = if self.is_call() && self.functor().is_some_and(compares) { Sign::Comparison } else { self.sign };
+        let sign = if self.is_call() && self.functor().is_some_and(compares) {
+            Sign::Comparison
+        } else {
+            self.sign
+        };
         Literal { sign, ..self.clone() }
     }
 
@@ -100,9 +114,10 @@ impl Literal {
     #[inline]
     pub(crate) fn pattern(&self, bindings: &[Term]) -> Tuple {
         match self.args[..] {
-            [first, second] => {
-                Tuple::from_buf_and_len([first.value(bindings), second.value(bindings), Term::FREE, Term::FREE], 2)
-            }
+            [first, second] => Tuple::from_buf_and_len(
+                [first.value(bindings), second.value(bindings), Term::FREE, Term::FREE],
+                2,
+            ),
             _ => self.args.iter().map(|arg| arg.value(bindings)).collect(),
         }
     }
@@ -111,12 +126,14 @@ impl Literal {
     /// After a failure the bindings are half extended.
     #[inline]
     pub(crate) fn bind(&self, values: &[Term], bindings: &mut [Term]) -> bool {
-        self.args.iter().zip(values).all(|(arg, &value)| match (arg.value(bindings), arg.variable()) {
-            (Term::FREE, Some(variable)) => {
-                bindings[variable] = value;
-                true
+        self.args.iter().zip(values).all(|(arg, &value)| {
+            match (arg.value(bindings), arg.variable()) {
+                (Term::FREE, Some(variable)) => {
+                    bindings[variable] = value;
+                    true
+                }
+                (bound, _) => bound == value || value == Term::FREE,
             }
-            (bound, _) => bound == value || value == Term::FREE,
         })
     }
 
@@ -132,7 +149,8 @@ impl Literal {
     }
 }
 
-/// A sort metarule; or a first-order clause, which is one with fixed symbols and no existential variable.
+/// A sort metarule; or a first-order clause, which is one with fixed symbols and no existential
+/// variable.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Rule {
     pub(crate) head: Literal,
@@ -156,11 +174,16 @@ impl Rule {
             }
         };
         let literal = |&goal: &Term| {
-            let (sign, goal) = terms.unpack(goal, atom::NOT).map_or((Sign::Call, goal), |[call]| (Sign::Negated, call));
+            let (sign, goal) = terms
+                .unpack(goal, atom::NOT)
+                .map_or((Sign::Call, goal), |[call]| (Sign::Negated, call));
             let args = terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?;
             Some(Literal { sign, symbol: Symbol::Fixed(terms.functor(goal)?.name), args }.as_read())
         };
-        Some(Rule { head: literal(goals.first()?)?, body: goals[1..].iter().map(literal).collect::<Option<_>>()? })
+        Some(Rule {
+            head: literal(goals.first()?)?,
+            body: goals[1..].iter().map(literal).collect::<Option<_>>()?,
+        })
     }
 
     pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
@@ -199,18 +222,28 @@ impl Rule {
     /// The universal variables that occur once, or only in the head.
     pub(crate) fn loose(&self) -> impl Iterator<Item = Arg> {
         let is_loose = |&arg: &Arg| {
-            let in_body = self.body.iter().flat_map(|literal| &literal.args).filter(|&&other| other == arg).count();
-            in_body == 0 && self.head.args.contains(&arg) || in_body == 1 && !self.head.args.contains(&arg)
+            let in_body = self
+                .body
+                .iter()
+                .flat_map(|literal| &literal.args)
+                .filter(|&&other| other == arg)
+                .count();
+            in_body == 0 && self.head.args.contains(&arg)
+                || in_body == 1 && !self.head.args.contains(&arg)
         };
         (0..self.unbound().len() as u8).map(Arg::Universal).filter(is_loose)
     }
 
     /// Whether shared universal variables lead from the head to every literal.
     pub(crate) fn is_connected(&self) -> bool {
-        let (mut reached, mut others): (Vec<&Literal>, Vec<&Literal>) = (vec![&self.head], self.body.iter().collect());
+        let (mut reached, mut others): (Vec<&Literal>, Vec<&Literal>) =
+            (vec![&self.head], self.body.iter().collect());
         while let Some(literal) = reached.pop() {
             let shares = |other: &mut &Literal| {
-                other.args.iter().any(|arg| matches!(arg, Arg::Universal(_)) && literal.args.contains(arg))
+                other
+                    .args
+                    .iter()
+                    .any(|arg| matches!(arg, Arg::Universal(_)) && literal.args.contains(arg))
             };
             reached.extend(others.extract_if(.., shares));
         }
@@ -230,15 +263,23 @@ impl Rule {
     pub(crate) fn reordered(&self, order: impl IntoIterator<Item = usize>) -> Rule {
         let mut renaming = Renaming::default();
         let head = renaming.apply(&self.head);
-        Rule { head, body: order.into_iter().map(|index| renaming.apply(&self.body[index])).collect() }
+        Rule {
+            head,
+            body: order.into_iter().map(|index| renaming.apply(&self.body[index])).collect(),
+        }
     }
 
     /// A clause as a Prolog term.
     pub(crate) fn to_term(&self, terms: &Terms) -> Term {
         let free = self.unbound();
-        let goals: Vec<Term> = self.body.iter().map(|literal| literal.to_term(terms, &free)).collect();
+        let goals: Vec<Term> =
+            self.body.iter().map(|literal| literal.to_term(terms, &free)).collect();
         let head = self.head.to_term(terms, &free);
-        if goals.is_empty() { head } else { terms.compound(atom::NECK, &[head, terms.conjunction(&goals)]) }
+        if goals.is_empty() {
+            head
+        } else {
+            terms.compound(atom::NECK, &[head, terms.conjunction(&goals)])
+        }
     }
 }
 

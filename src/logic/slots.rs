@@ -23,6 +23,7 @@ impl<T: Default> Slots<T> {
         let shifted = index as usize + FIRST_BUCKET;
         let bits = shifted.ilog2();
         let bucket = &self.buckets[(bits - FIRST_BUCKET.ilog2()) as usize];
-        &bucket.get_or_init(|| std::iter::repeat_with(T::default).take(1 << bits).collect())[shifted ^ (1 << bits)]
+        &bucket.get_or_init(|| std::iter::repeat_with(T::default).take(1 << bits).collect())
+            [shifted ^ (1 << bits)]
     }
 }

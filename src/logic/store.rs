@@ -20,29 +20,31 @@ const FLOAT: u32 = u32::MAX - 2;
 
 /// Each distinct term is stored once, and never changes or moves. Any thread may add terms.
 ///
-/// Relaxed atomics suffice for the nodes: a handle reaches another thread only through a lock or a join.
+/// Relaxed atomics suffice for the nodes: a handle reaches another thread only through a lock or a
+/// join.
 pub(crate) struct Terms {
     nodes: Slots<[AtomicU32; 4]>,
-    node_count: Apart<AtomicU32>,
+    node_count: CachePadded<AtomicU32>,
     /// Arguments of compounds that have more than the two a node holds.
     spilled: Slots<AtomicU32>,
     spilled_count: AtomicU32,
     texts: Slots<OnceLock<Box<str>>>,
-    text_count: Apart<AtomicU32>,
+    text_count: CachePadded<AtomicU32>,
     /// Terms by hash. The hash is kept, so that growing a table reads no node.
     shards: Box<[Shard<(Term, u32)>; SHARDS]>,
     /// Short atoms by their text, so that finding one reads nothing else.
     names: Box<[Shard<(Short, Term)>; SHARDS]>,
 }
 
-type Shard<T> = Apart<Mutex<HashTable<T>>>;
+type Shard<T> = CachePadded<Mutex<HashTable<T>>>;
 /// A text, padded, and then its length.
 type Short = [u8; 12];
 
-/// A value on a cache line of its own, so that threads that write it do not slow those that read its neighbours.
+/// A value on a cache line of its own, so that threads that write it do not slow those that read
+/// its neighbours.
 #[derive(Default)]
 #[repr(align(64))]
-pub(crate) struct Apart<T>(pub(crate) T);
+pub(crate) struct CachePadded<T>(pub(crate) T);
 
 /// One thread's memory of the small compounds that it made last, which spares it the shared table.
 #[derive(Default)]
@@ -66,7 +68,10 @@ impl Recent {
             None => {
                 // Most machines make too few terms to pay for the table.
                 self.uses += 1;
-                self.entries.resize(if self.uses > RECENT / 4 { RECENT } else { 0 }, ([Term::FREE; 3], Term::FREE));
+                self.entries.resize(
+                    if self.uses > RECENT / 4 { RECENT } else { 0 },
+                    ([Term::FREE; 3], Term::FREE),
+                );
                 terms.compound(name, args)
             }
         }
@@ -77,13 +82,13 @@ impl Default for Terms {
     fn default() -> Self {
         let terms = Terms {
             nodes: Slots::default(),
-            node_count: Apart::default(),
+            node_count: CachePadded::default(),
             spilled: Slots::default(),
             spilled_count: AtomicU32::new(0),
             texts: Slots::default(),
-            text_count: Apart::default(),
-            names: Box::new(std::array::from_fn(|_| Apart::default())),
-            shards: Box::new(std::array::from_fn(|_| Apart::default())),
+            text_count: CachePadded::default(),
+            names: Box::new(std::array::from_fn(|_| CachePadded::default())),
+            shards: Box::new(std::array::from_fn(|_| CachePadded::default())),
         };
         for text in atom::TEXTS {
             terms.atom(text);
@@ -111,8 +116,10 @@ impl Terms {
         start.copy_from_slice(text.as_bytes());
         short[size_of::<Short>() - 1] = text.len() as u8;
         let hash = |short: &Short| FxBuildHasher.hash_one(short);
-        let mut table =
-            self.names[(hash(&short) >> 32) as usize % SHARDS].0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut table = self.names[(hash(&short) >> 32) as usize % SHARDS]
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
         let entry = table.entry(hash(&short), |known| known.0 == short, |known| hash(&known.0));
         entry.or_insert_with(|| (short, self.add_node(self.add_text(ATOM, text), true))).get().1
     }
@@ -147,7 +154,9 @@ impl Terms {
                 },
                 || {
                     let start = self.spilled_count.fetch_add(arity, Relaxed);
-                    args.iter().zip(start..).for_each(|(arg, at)| self.spilled.at(at).store(arg.0, Relaxed));
+                    args.iter()
+                        .zip(start..)
+                        .for_each(|(arg, at)| self.spilled.at(at).store(arg.0, Relaxed));
                     [arity, name.0, start, 0]
                 },
             ),
@@ -160,13 +169,20 @@ impl Terms {
 
     /// The goals joined by commas; `true` when there are none.
     pub(crate) fn conjunction(&self, goals: &[Term]) -> Term {
-        goals.iter().rev().copied().reduce(|rest, goal| self.compound(atom::COMMA, &[goal, rest])).unwrap_or(atom::TRUE)
+        goals
+            .iter()
+            .rev()
+            .copied()
+            .reduce(|rest, goal| self.compound(atom::COMMA, &[goal, rest]))
+            .unwrap_or(atom::TRUE)
     }
 
     #[inline]
     pub(crate) fn view(&self, term: Term) -> View<'_> {
         let Some(index) = term.as_node() else {
-            return term.as_small().map_or_else(|| View::Var(term.as_var().unwrap_or(0)), View::Int);
+            return term
+                .as_small()
+                .map_or_else(|| View::Var(term.as_var().unwrap_or(0)), View::Int);
         };
         let [header, name, low, high] = self.words(index);
         let bits = u64::from(high) << 32 | u64::from(low);
@@ -220,9 +236,10 @@ impl Terms {
     pub(crate) fn args(&self, term: Term) -> Tuple {
         match term.as_node().map(|index| self.words(index)) {
             None | Some([ATOM | STRING | INTEGER | FLOAT, ..]) => Tuple::new(),
-            Some([arity @ (1 | 2), _, first, second]) => {
-                Tuple::from_buf_and_len([Term(first), Term(second), Term::FREE, Term::FREE], arity as usize)
-            }
+            Some([arity @ (1 | 2), _, first, second]) => Tuple::from_buf_and_len(
+                [Term(first), Term(second), Term::FREE, Term::FREE],
+                arity as usize,
+            ),
             Some([arity, _, start, _]) => {
                 (start..start + arity).map(|at| Term(self.spilled.at(at).load(Relaxed))).collect()
             }
@@ -231,7 +248,8 @@ impl Terms {
 
     /// The arguments of `term`, if it is `name/N`.
     pub(crate) fn unpack<const N: usize>(&self, term: Term, name: Term) -> Option<[Term; N]> {
-        (self.functor(term)? == Functor::new(name, N)).then(|| std::array::from_fn(|position| self.arg(term, position)))
+        (self.functor(term)? == Functor::new(name, N))
+            .then(|| std::array::from_fn(|position| self.arg(term, position)))
     }
 
     /// Like [`Terms::unpack`] for two arguments, reading the node once.
@@ -307,9 +325,11 @@ impl Terms {
         let full = FxBuildHasher.hash_one(key);
         let hash = (full >> 32) as u32 ^ full as u32;
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let mut table = self.shards[(hash >> 26) as usize].0.lock().unwrap_or_else(PoisonError::into_inner);
-        let matches =
-            |&(term, other): &(Term, u32)| other == hash && term.as_node().is_some_and(|at| is_same(self.words(at)));
+        let mut table =
+            self.shards[(hash >> 26) as usize].0.lock().unwrap_or_else(PoisonError::into_inner);
+        let matches = |&(term, other): &(Term, u32)| {
+            other == hash && term.as_node().is_some_and(|at| is_same(self.words(at)))
+        };
         if let Some(&(term, _)) = table.find(spread(hash), matches) {
             return term;
         }

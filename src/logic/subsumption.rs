@@ -19,16 +19,23 @@ struct Substitution {
 impl Rule {
     /// Whether some meta/substitution makes this rule a subset of `other`.
     pub(crate) fn subsumes(&self, other: &Rule) -> bool {
-        let (start, mut choices) = (Substitution::default().extended(&self.head, &other.head), MOST_CHOICES);
-        start.is_some_and(|start| start.embeds(self.body.iter().collect(), &other.body, &mut choices))
+        let (start, mut choices) =
+            (Substitution::default().extended(&self.head, &other.head), MOST_CHOICES);
+        start.is_some_and(|start| {
+            start.embeds(self.body.iter().collect(), &other.body, &mut choices)
+        })
     }
 }
 
 impl Substitution {
-    /// The literal with the fewest matches goes first, so that one with none ends the branch at once.
+    /// The literal with the fewest matches goes first, so that one with none ends the branch at
+    /// once.
     fn embeds(&self, mut general: Vec<&Literal>, special: &[Literal], choices: &mut usize) -> bool {
-        let matches = |own: &Literal| special.iter().filter_map(|other| self.extended(own, other)).collect::<Vec<_>>();
-        let Some((at, ways)) = general.iter().map(|own| matches(own)).enumerate().min_by_key(|(_, ways)| ways.len())
+        let matches = |own: &Literal| {
+            special.iter().filter_map(|other| self.extended(own, other)).collect::<Vec<_>>()
+        };
+        let Some((at, ways)) =
+            general.iter().map(|own| matches(own)).enumerate().min_by_key(|(_, ways)| ways.len())
         else {
             return true;
         };
@@ -41,10 +48,12 @@ impl Substitution {
 
     fn extended(&self, general: &Literal, special: &Literal) -> Option<Substitution> {
         fn bind<T: Copy + PartialEq>(pairs: &mut Pairs<T>, variable: u8, value: T) -> bool {
-            pairs.iter().find(|pair| pair.0 == variable).map(|pair| pair.1 == value).unwrap_or_else(|| {
-                pairs.push((variable, value));
-                true
-            })
+            pairs.iter().find(|pair| pair.0 == variable).map(|pair| pair.1 == value).unwrap_or_else(
+                || {
+                    pairs.push((variable, value));
+                    true
+                },
+            )
         }
         let mut longer = self.clone();
         let symbol = match general.symbol {
@@ -58,7 +67,10 @@ impl Substitution {
             }
             (constant, value) => constant == value,
         });
-        (symbol && general.sign == special.sign && general.args.len() == special.args.len() && args.all(|bound| bound))
-            .then_some(longer)
+        (symbol
+            && general.sign == special.sign
+            && general.args.len() == special.args.len()
+            && args.all(|bound| bound))
+        .then_some(longer)
     }
 }

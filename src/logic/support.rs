@@ -27,3 +27,28 @@ pub(crate) fn keep_distinct<T: Clone + Eq + Hash>(items: &mut Vec<T>) {
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+/// `1 clause`, `2 clauses`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first of `name(1)`, `name(2)` and so on that is free.
+pub(crate) fn first_free<T>(
+    mut name: impl FnMut(usize) -> T,
+    mut is_free: impl FnMut(&T) -> bool,
+) -> T {
+    let mut number = 1;
+    loop {
+        let candidate = name(number);
+        if is_free(&candidate) {
+            return candidate;
+        }
+        number += 1;
+    }
+}
+
+/// `stem` for the first of its kind, and then `stem`, `separator` and the number.
+pub(crate) fn numbered(stem: &str, separator: &str, number: usize) -> String {
+    if number == 1 { stem.to_owned() } else { format!("{stem}{separator}{number}") }
+}

@@ -9,20 +9,33 @@ use super::diagnostic::Diagnostics;
 use super::{Error, File, table_directive};
 use crate::engine::{Builder, Cancel, Database, calls_in, split_clause};
 use crate::logic::{Functor, Term, Terms, View, atom};
-use crate::syntax::{Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest};
+use crate::syntax::{
+    Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest,
+};
 
-/// Directives that the reader has obeyed, or that mean nothing without modules and warnings of style.
-const HARMLESS: &[&str] =
-    &["op", "set_prolog_flag", "style_check", "discontiguous", "multifile", "meta_predicate", "encoding", "true"];
+/// Directives that the reader has obeyed, or that mean nothing without modules and warnings of
+/// style.
+const HARMLESS: &[&str] = &[
+    "op",
+    "set_prolog_flag",
+    "style_check",
+    "discontiguous",
+    "multifile",
+    "meta_predicate",
+    "encoding",
+    "true",
+];
 
 /// A program as it is read.
 pub(super) struct Program {
     terms: Arc<Terms>,
     operators: Operators,
     builder: Builder,
-    /// The clauses that may need a diagnostic later: all but the ground facts that go on with a predicate of data.
+    /// The clauses that may need a diagnostic later: all but the ground facts that go on with a
+    /// predicate of data.
     notable: Vec<(File, Sentence)>,
-    /// The file that first defined each predicate, while there are several; none if it may be spread over them.
+    /// The file that first defined each predicate, while there are several; none if it may be
+    /// spread over them.
     units: FxHashMap<Functor, Option<usize>>,
 }
 
@@ -47,7 +60,9 @@ impl Program {
     ) -> Result<(), Error> {
         let (terms, threads) = (self.terms.clone(), said.threads);
         let mut reader = Reader::new(&terms, self.operators.clone(), said.text(file));
-        for pieces in std::iter::repeat_with(|| reader.next_pieces(threads)).take_while(|pieces| !pieces.is_empty()) {
+        for pieces in std::iter::repeat_with(|| reader.next_pieces(threads))
+            .take_while(|pieces| !pieces.is_empty())
+        {
             cancel.check()?;
             for sentence in pieces.into_iter().flatten() {
                 match sentence.inspect(|&sentence| note(sentence)) {
@@ -62,34 +77,57 @@ impl Program {
 
     fn add(&mut self, file: File, sentence: Sentence, said: &mut Diagnostics) {
         let Sentence { term, span } = sentence;
-        if let Some([goal]) = self.terms.unpack(term, atom::NECK).or_else(|| self.terms.unpack(term, atom::QUERY)) {
+        if let Some([goal]) =
+            self.terms.unpack(term, atom::NECK).or_else(|| self.terms.unpack(term, atom::QUERY))
+        {
             return match self.obey(goal) {
-                Ok(ignored) => ignored.into_iter().for_each(|message| said.warning(file, Remark::new(span, message))),
-                Err(message) => said.error(file, Remark::new(span, message).help(table_directive::MODES_HELP)),
+                Ok(ignored) => ignored
+                    .into_iter()
+                    .for_each(|message| said.warning(file, Remark::new(span, message))),
+                Err(message) => {
+                    said.error(file, Remark::new(span, message).help(table_directive::MODES_HELP))
+                }
             };
         }
         let (predicates, is_plain) = (
             self.builder.len(),
-            term.is_ground() && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term)),
+            term.is_ground()
+                && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term)),
         );
         let added = self.builder.add(&self.terms, term);
         if let (Ok(functor), Some(unit)) = (&added, said.unit(file, span))
             && file == File::Background
-            && self.units.entry(*functor).or_insert(Some(unit)).take_if(|first| *first != unit).is_some()
+            && self
+                .units
+                .entry(*functor)
+                .or_insert(Some(unit))
+                .take_if(|first| *first != unit)
+                .is_some()
         {
             let name = indicator(&self.terms, &self.operators, *functor);
-            let remark = Remark::new(span, format!("{name} has clauses in another file too, and toil uses them all"));
-            said.warning(file, remark.help("SWI-Prolog keeps only the later file's, unless it is declared multifile"));
+            let remark = Remark::new(
+                span,
+                format!("{name} has clauses in another file too, and toil uses them all"),
+            );
+            said.warning(
+                file,
+                remark.help(
+                    "SWI-Prolog keeps only the later file's, unless it is declared multifile",
+                ),
+            );
         }
         match added {
-            Ok(_) if !is_plain || self.builder.len() > predicates => self.notable.push((file, sentence)),
+            Ok(_) if !is_plain || self.builder.len() > predicates => {
+                self.notable.push((file, sentence))
+            }
             Ok(_) => {}
             Err(message) => said.error(file, Remark::new(span, message)),
         }
     }
 
-    /// Acts on a directive's declarations, and says what it had to leave undone. No directive runs as a goal.
-    /// A mode of tabling that toil lacks is an error, since the answers would be wrong without it.
+    /// Acts on a directive's declarations, and says what it had to leave undone. No directive runs
+    /// as a goal. A mode of tabling that toil lacks is an error, since the answers would be wrong
+    /// without it.
     fn obey(&mut self, directive: Term) -> Result<Vec<String>, String> {
         let (terms, mut ignored) = (&*self.terms, Vec::new());
         for goal in listed(terms, directive) {
@@ -145,7 +183,9 @@ impl Program {
 pub(super) fn is_declaration(terms: &Terms, goal: Term) -> bool {
     match (terms.text(terms.name(goal)), &terms.args(goal)[..]) {
         ("dynamic" | "table", [_]) => true,
-        ("use_module" | "ensure_loaded", &[source, ..]) => terms.text(terms.name(source)) == "library",
+        ("use_module" | "ensure_loaded", &[source, ..]) => {
+            terms.text(terms.name(source)) == "library"
+        }
         (name, _) => HARMLESS.contains(&name),
     }
 }
@@ -165,9 +205,12 @@ pub(super) fn listed(terms: &Terms, term: Term) -> Vec<Term> {
 /// The predicate that `name/arity` or the grammar's `name//arity` names.
 pub(super) fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
     let with_lists = || terms.unpack(spec, atom::DOUBLE_SLASH).map(|parts| (parts, 2));
-    let ([name, arity], extra) = terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(with_lists)?;
+    let ([name, arity], extra) =
+        terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(with_lists)?;
     match (terms.view(name), terms.view(arity)) {
-        (View::Atom(_), View::Int(arity @ 0..=0xFFF0)) => Some(Functor::new(name, arity as usize + extra)),
+        (View::Atom(_), View::Int(arity @ 0..=0xFFF0)) => {
+            Some(Functor::new(name, arity as usize + extra))
+        }
         _ => None,
     }
 }
@@ -182,7 +225,8 @@ pub(super) fn warn_of_undefined(
     let (terms, mut reported) = (&*database.terms, FxHashSet::default());
     for &(file, Sentence { term, span }) in notable {
         let (head, body) = split_clause(terms, term);
-        let listed = terms.unpack(head, atom::BODY_PRED).and_then(|[spec]| declared_by(terms, spec));
+        let listed =
+            terms.unpack(head, atom::BODY_PRED).and_then(|[spec]| declared_by(terms, spec));
         let called = calls_in(terms, body).into_iter().map(|(functor, _)| functor);
         for functor in called.chain(listed).filter(|functor| !targets.contains(functor)) {
             // A clause that did not parse may be the missing definition.
@@ -198,7 +242,8 @@ pub(super) fn warn_of_undefined(
 pub(super) fn undefined(database: &Database, functor: Functor, within: Span, text: &str) -> Remark {
     let (terms, name) = (&*database.terms, database.terms.text(functor.name));
     let mut tokens = Lexer::new(&text[..within.end()], within.start()).skip(1);
-    let named = tokens.find(|token| token.kind == Kind::Name(name) || token.kind == Kind::Quoted(name.into()));
+    let named = tokens
+        .find(|token| token.kind == Kind::Name(name) || token.kind == Kind::Quoted(name.into()));
     let remark = Remark::new(
         named.map_or(within, |token| token.span),
         format!("{} is not defined", indicator(terms, &database.operators, functor)),
@@ -206,16 +251,27 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
     if let Some(reason) = crate::engine::why_left_out(name) {
         return remark.help(reason);
     }
-    remark.suggest(nearest_predicate(database, &[], functor).map(|found| indicator(terms, &database.operators, found)))
+    remark.suggest(
+        nearest_predicate(database, &[], functor)
+            .map(|found| indicator(terms, &database.operators, found)),
+    )
 }
 
 /// The defined predicate that `functor` is most likely a slip for; the program's own come first.
-pub(crate) fn nearest_predicate(database: &Database, targets: &[Functor], functor: Functor) -> Option<Functor> {
+pub(crate) fn nearest_predicate(
+    database: &Database,
+    targets: &[Functor],
+    functor: Functor,
+) -> Option<Functor> {
     let terms = &*database.terms;
     let among = |candidates: Vec<Functor>| {
-        let name = nearest(terms.text(functor.name), candidates.iter().map(|other| terms.text(other.name)))?;
+        let name = nearest(
+            terms.text(functor.name),
+            candidates.iter().map(|other| terms.text(other.name)),
+        )?;
         let namesakes = candidates.into_iter().filter(|other| terms.text(other.name) == name);
         namesakes.min_by_key(|other| (other.arity.abs_diff(functor.arity), other.arity))
     };
-    among(database.own().chain(targets.iter().copied()).collect()).or_else(|| among(database.callable().collect()))
+    among(database.own().chain(targets.iter().copied()).collect())
+        .or_else(|| among(database.callable().collect()))
 }

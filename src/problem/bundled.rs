@@ -79,8 +79,11 @@ pub(crate) const BUNDLED_TABLES: &[BundledTable] = &[BundledTable {
 impl BundledTable {
     /// Writes its files, and gives the path of the first. It never replaces a file.
     pub(crate) fn create(&self, folder: &Path) -> Result<PathBuf, Error> {
-        if let Some((name, _)) = self.files.iter().find(|(name, _)| folder.join(name).symlink_metadata().is_ok()) {
-            return Err(Error::new(format!("{} already has a {name}", folder.display())).help("choose another folder"));
+        if let Some((name, _)) =
+            self.files.iter().find(|(name, _)| folder.join(name).symlink_metadata().is_ok())
+        {
+            return Err(Error::new(format!("{} already has a {name}", folder.display()))
+                .help("choose another folder"));
         }
         self.files.iter().try_for_each(|(name, text)| write_own(&folder.join(name), text))?;
         Ok(folder.join(self.files[0].0))

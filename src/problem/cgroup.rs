@@ -1,4 +1,5 @@
-//! The memory that Linux's control groups allow this process. Elsewhere these files do not exist, and nothing is found.
+//! The memory that Linux's control groups allow this process. Elsewhere these files do not exist,
+//! and nothing is found.
 
 use std::fs;
 use std::path::Path;
@@ -8,7 +9,8 @@ pub(super) fn memory_limit() -> Option<u64> {
     limit_under(Path::new("/sys/fs/cgroup"), &fs::read_to_string("/proc/self/cgroup").ok()?)
 }
 
-/// `membership` has a line `number:controllers:path` for each hierarchy. Version 2 has one, with no controllers.
+/// `membership` has a line `number:controllers:path` for each hierarchy. Version 2 has one, with no
+/// controllers.
 fn limit_under(root: &Path, membership: &str) -> Option<u64> {
     let mut limits = Vec::new();
     for line in membership.lines() {

@@ -20,15 +20,22 @@ pub(super) fn draw(
     cancel: &Cancel,
 ) -> Result<(), Stop> {
     let (terms, mut random) = (&*database.terms, Random::new(seed));
-    let mut known: FxHashSet<Term> = examples.positives.iter().chain(&examples.negatives).copied().collect();
+    let mut known: FxHashSet<Term> =
+        examples.positives.iter().chain(&examples.negatives).copied().collect();
     for &target in &examples.targets {
         let is_own = |atom: &Term| atom.is_ground() && terms.functor(*atom) == Some(target);
-        let positives: Vec<Tuple> =
-            examples.positives.iter().copied().filter(is_own).map(|atom| terms.args(atom)).collect();
+        let positives: Vec<Tuple> = examples
+            .positives
+            .iter()
+            .copied()
+            .filter(is_own)
+            .map(|atom| terms.args(atom))
+            .collect();
         let domains: Vec<Vec<Term>> = (0..target.arity as usize)
             .map(|at| domain(database, positives.iter().map(|args| args[at]), cancel))
             .collect::<Result<_, _>>()?;
-        let all = domains.iter().fold(1, |all: u64, domain| all.saturating_mul(domain.len() as u64));
+        let all =
+            domains.iter().fold(1, |all: u64, domain| all.saturating_mul(domain.len() as u64));
         let count = match wanted {
             Negatives::Auto => FEW.max(2 * positives.len() as u64),
             Negatives::Count(count) => count,
@@ -50,8 +57,10 @@ pub(super) fn draw(
             let mut args: Tuple = domains.iter().map(&mut pick).collect();
             // Half of the draws differ from a positive in one argument, since those tell the most.
             if !takes_all && draw % 2 == 0 {
-                let (near, changed) =
-                    (&positives[random.below(positives.len() as u64) as usize], random.below(target.arity.into()));
+                let (near, changed) = (
+                    &positives[random.below(positives.len() as u64) as usize],
+                    random.below(target.arity.into()),
+                );
                 args = args
                     .iter()
                     .zip(near)
@@ -69,13 +78,21 @@ pub(super) fn draw(
     Ok(())
 }
 
-/// The terms that an argument has in the positives, and all those in a column of facts that has one of them.
-fn domain(database: &Database, given: impl Iterator<Item = Term>, cancel: &Cancel) -> Result<Vec<Term>, Stop> {
+/// The terms that an argument has in the positives, and all those in a column of facts that has one
+/// of them.
+fn domain(
+    database: &Database,
+    given: impl Iterator<Item = Term>,
+    cancel: &Cancel,
+) -> Result<Vec<Term>, Stop> {
     let (terms, mut seen) = (&*database.terms, FxHashSet::default());
     let mut domain: Vec<Term> = given.filter(|&term| seen.insert(term)).collect();
     let given = seen.clone();
-    let columns = |functor: Functor| (0..functor.arity as usize).map(move |position| (functor, position));
-    for (functor, position) in database.own().filter(|&functor| database.is_table_of_facts(functor)).flat_map(columns) {
+    let columns =
+        |functor: Functor| (0..functor.arity as usize).map(move |position| (functor, position));
+    for (functor, position) in
+        database.own().filter(|&functor| database.is_table_of_facts(functor)).flat_map(columns)
+    {
         cancel.check()?;
         let column = || database.facts(functor).map(|fact| terms.arg(fact, position));
         if column().any(|term| given.contains(&term)) {

@@ -25,15 +25,19 @@ impl Problem {
         whole.map_or(self.sources.text(file), |texts| &texts[file as usize])
     }
 
-    /// Writes a native folder that gives the same results. The `choices` that it was read with become part of it.
+    /// Writes a native folder that gives the same results. The `choices` that it was read with
+    /// become part of it.
     pub(crate) fn import_to(&self, folder: &Path, choices: &Choices) -> Result<(), Error> {
         let mut texts = File::ALL.map(|file| self.whole_text(file).to_owned());
         for (key, value) in &choices.overrides {
-            texts[File::Settings as usize] = with_setting(&texts[File::Settings as usize], key, value)?;
+            texts[File::Settings as usize] =
+                with_setting(&texts[File::Settings as usize], key, value)?;
         }
         if !self.sources.targets.is_empty() {
             let line = |example: &super::Example| {
-                let atom = Writer::new(self.terms(), self.operators()).anonymous().write(example.atom, 999);
+                let atom = Writer::new(self.terms(), self.operators())
+                    .anonymous()
+                    .write(example.atom, 999);
                 format!("{}({atom}).\n", if example.positive { "pos" } else { "neg" })
             };
             texts[File::Examples as usize] = self.examples.stated.iter().map(line).collect();
@@ -43,37 +47,48 @@ impl Problem {
         create(folder, texts.each_ref().map(String::as_str))
     }
 
-    /// The background's clauses and its tables' facts. The directives that toil does not run are left out, and so is
-    /// any character that could steer a terminal.
+    /// The background's clauses and its tables' facts. The directives that toil does not run are
+    /// left out, and so is any character that could steer a terminal.
     pub(crate) fn background_text(&self) -> String {
         let (terms, source) = (self.terms(), self.whole_text(File::Background));
         let (standard, mut text) = (Operators::standard(terms), String::new());
         let mut reader = Reader::new(terms, standard.clone(), source);
         while let Some(read) = reader.next() {
             let Ok(sentence) = read else { continue };
-            let directive =
-                terms.unpack(sentence.term, atom::NECK).or_else(|| terms.unpack(sentence.term, atom::QUERY));
+            let directive = terms
+                .unpack(sentence.term, atom::NECK)
+                .or_else(|| terms.unpack(sentence.term, atom::QUERY));
             let own = &source[sentence.span.range()].replace('\t', "    ");
             let is_verbatim = printable(own) == *own
-                && !source[sentence.span.range()].split('\'').skip(1).any(|rest| rest.contains('\t'));
+                && !source[sentence.span.range()]
+                    .split('\'')
+                    .skip(1)
+                    .any(|rest| rest.contains('\t'));
             match directive.map(|[goal]| super::background::listed(terms, goal)) {
                 Some(goals) => {
                     let exported = |&goal: &_| {
                         if terms.text(terms.name(goal)) == "module" {
-                            terms.args(goal).into_iter().flat_map(|list| terms.items(list).0).collect()
+                            terms
+                                .args(goal)
+                                .into_iter()
+                                .flat_map(|list| terms.items(list).0)
+                                .collect()
                         } else {
                             vec![goal]
                         }
                     };
-                    let kept = goals
-                        .iter()
-                        .flat_map(exported)
-                        .filter(|&goal| is_declaration(terms, goal) && terms.text(terms.name(goal)) != "encoding");
-                    text.extend(kept.map(|goal| format!(":- {}\n", Writer::new(terms, &standard).clause(goal))));
+                    let kept = goals.iter().flat_map(exported).filter(|&goal| {
+                        is_declaration(terms, goal) && terms.text(terms.name(goal)) != "encoding"
+                    });
+                    text.extend(kept.map(|goal| {
+                        format!(":- {}\n", Writer::new(terms, &standard).clause(goal))
+                    }));
                 }
                 // Written out, a name is composed as it is in the program.
                 None if is_verbatim && own.is_ascii() => text += &format!("{own}\n"),
-                None => text += &(Writer::new(terms, reader.operators()).clause(sentence.term) + "\n"),
+                None => {
+                    text += &(Writer::new(terms, reader.operators()).clause(sentence.term) + "\n")
+                }
             }
         }
         text + &facts_text(&self.database, &self.background.table_facts)

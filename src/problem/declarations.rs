@@ -1,4 +1,5 @@
-//! What the background declares: the predicates that a body may call, and their types and directions.
+//! What the background declares: the predicates that a body may call, and their types and
+//! directions.
 
 use rustc_hash::FxHashSet;
 
@@ -37,23 +38,34 @@ pub(super) fn read(
     for &(file, Sentence { term, span }) in notable {
         let (head, goal) = split_clause(terms, term);
         let is_body = terms.name(head) == atom::BODY_PRED;
-        let Some([spec]) = terms.unpack(head, if is_body { atom::BODY_PRED } else { atom::HEAD_PRED }) else {
+        let Some([spec]) =
+            terms.unpack(head, if is_body { atom::BODY_PRED } else { atom::HEAD_PRED })
+        else {
             continue;
         };
         let Solutions { answers: specs, halt, .. } = machine.solve_for(spec, goal, usize::MAX);
         if let Some(halt) = halt.filter(|_| is_body) {
             said.error(
                 file,
-                Remark::new(span, format!("this rule {}", describe_error(terms, &database.operators, halt))),
+                Remark::new(
+                    span,
+                    format!("this rule {}", describe_error(terms, &database.operators, halt)),
+                ),
             );
         }
         for spec in specs {
-            let has_modes = predicate_named(terms, spec).is_none() && matches!(terms.view(spec), View::Compound(_));
+            let has_modes = predicate_named(terms, spec).is_none()
+                && matches!(terms.view(spec), View::Compound(_));
             has_heads |= has_modes && !is_body;
             let declared = match declared_by(terms, spec).filter(fits) {
-                Some(_) if has_modes => modes.declare(terms, spec).map_err(|fault| Remark::new(span, fault)),
+                Some(_) if has_modes => {
+                    modes.declare(terms, spec).map_err(|fault| Remark::new(span, fault))
+                }
                 Some(functor) => Ok(functor),
-                None => Err(Remark::new(span, format!("expected name/arity, with an arity from 1 to {MAX_ARITY}"))),
+                None => Err(Remark::new(
+                    span,
+                    format!("expected name/arity, with an arity from 1 to {MAX_ARITY}"),
+                )),
             };
             match declared {
                 Ok(functor) => body.extend((is_body && seen.insert(functor)).then_some(functor)),
@@ -67,16 +79,26 @@ pub(super) fn read(
         }
     }
     let single = Functor::new(atom::ONE_VARIABLE, 1);
-    modes.single =
-        database.clauses(single).iter().flat_map(|&fact| terms.unpack(fact, single.name)).map(|[kind]| kind).collect();
+    modes.single = database
+        .clauses(single)
+        .iter()
+        .flat_map(|&fact| terms.unpack(fact, single.name))
+        .map(|[kind]| kind)
+        .collect();
     if !modes.is_empty() {
-        let facts =
-            |name: &str, arity| database.facts(Functor::new(terms.atom(name), arity)).map(|fact| terms.args(fact));
+        let facts = |name: &str, arity| {
+            database.facts(Functor::new(terms.atom(name), arity)).map(|fact| terms.args(fact))
+        };
         let is_own = |name: &str| body.iter().any(|functor| terms.text(functor.name) == name);
-        modes.comparable =
-            facts("comparable", 1).filter(|_| !body.is_empty() && !is_own("comparable")).map(|args| args[0]).collect();
+        modes.comparable = facts("comparable", 1)
+            .filter(|_| !body.is_empty() && !is_own("comparable"))
+            .map(|args| args[0])
+            .collect();
         for args in facts("body_recall", 2) {
-            let Some((functor, most)) = predicate_named(terms, args[0]).zip(args[1].as_small()) else { continue };
+            let Some((functor, most)) = predicate_named(terms, args[0]).zip(args[1].as_small())
+            else {
+                continue;
+            };
             *modes.recalls.entry(functor).or_default() += most.max(1) as usize;
         }
     }

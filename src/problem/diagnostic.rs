@@ -61,8 +61,17 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Warning, message, help, place: None }
     }
 
-    pub(super) fn at(severity: Severity, source: &Source, Remark { span, message, help }: Remark) -> Diagnostic {
-        Diagnostic { severity, message, help, place: Some(Place::new(&source.path, &source.text, span.range())) }
+    pub(super) fn at(
+        severity: Severity,
+        source: &Source,
+        Remark { span, message, help }: Remark,
+    ) -> Diagnostic {
+        Diagnostic {
+            severity,
+            message,
+            help,
+            place: Some(Place::new(&source.path, &source.text, span.range())),
+        }
     }
 
     /// Whether it prevents learning.
@@ -84,14 +93,16 @@ impl Diagnostic {
         let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         // The renderer would count the column within the excerpt, so the place is written out here.
-        let origin = self
-            .position()
-            .map(|(path, line, column)| format!("{}:{line}:{column}", printable(path).replace('\n', " ")));
+        let origin = self.position().map(|(path, line, column)| {
+            format!("{}:{line}:{column}", printable(path).replace('\n', " "))
+        });
         if let Some(place) = &self.place {
             let snippet = Snippet::source(&place.excerpt).line_start(place.line);
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone())));
+            group = group
+                .element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone())));
         }
-        let group = group.elements(self.help.as_deref().map(|help| Level::HELP.message(printable(help))));
+        let group =
+            group.elements(self.help.as_deref().map(|help| Level::HELP.message(printable(help))));
         let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
         match (origin, text.split_once('\n')) {
             (Some(origin), Some((title, rest))) => format!("{title}\n --> {origin}\n{rest}"),
@@ -106,7 +117,8 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// Why a problem could not be read or a request met: at least one error, and any warnings found with it.
+/// Why a problem could not be read or a request met: at least one error, and any warnings found
+/// with it.
 #[derive(Clone, Debug)]
 pub struct Error {
     diagnostics: Vec<Diagnostic>,
@@ -117,7 +129,12 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Error {
-        let only = Diagnostic { severity: Severity::Error, message: message.into(), help: None, place: None };
+        let only = Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            help: None,
+            place: None,
+        };
         Error::of(vec![only])
     }
 
@@ -129,13 +146,23 @@ impl Error {
         Error { stop: Some(stop), ..Error::new(format!("{stop} while {doing}")) }
     }
 
-    pub(super) fn of_writing(verb: &str, path: &std::path::Path, cause: impl fmt::Display) -> Error {
-        Error { is_of_writing: true, ..Error::new(format!("cannot {verb} {}: {cause}", path.display())) }
+    pub(super) fn of_writing(
+        verb: &str,
+        path: &std::path::Path,
+        cause: impl fmt::Display,
+    ) -> Error {
+        Error {
+            is_of_writing: true,
+            ..Error::new(format!("cannot {verb} {}: {cause}", path.display()))
+        }
     }
 
     /// The first of `faults`, of which there is at least one.
     pub(super) fn at(source: &Source, faults: Vec<Remark>) -> Error {
-        let diagnostics = faults.into_iter().take(MOST).map(|fault| Diagnostic::at(Severity::Error, source, fault));
+        let diagnostics = faults
+            .into_iter()
+            .take(MOST)
+            .map(|fault| Diagnostic::at(Severity::Error, source, fault));
         Error::of(diagnostics.collect())
     }
 
@@ -156,7 +183,10 @@ impl Error {
 
     /// The summary, after the file's name and the line if it is about a place.
     pub(crate) fn placed_summary(&self) -> String {
-        let place = self.diagnostics[0].place.as_ref().map(|place| format!("{}:{}: ", place.file_name(), place.line));
+        let place = self.diagnostics[0]
+            .place
+            .as_ref()
+            .map(|place| format!("{}:{}: ", place.file_name(), place.line));
         place.unwrap_or_default() + &self.summary()
     }
 
@@ -175,7 +205,9 @@ impl From<Stop> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+        f.write_str(
+            &self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"),
+        )
     }
 }
 
@@ -199,7 +231,8 @@ impl<'s> Diagnostics<'s> {
         self.sources.text(file)
     }
 
-    /// If the problem loads files, a number for the one that a place is in. One that is included counts with its includer.
+    /// If the problem loads files, a number for the one that a place is in. One that is included
+    /// counts with its includer.
     pub(super) fn unit(&self, file: File, span: Span) -> Option<usize> {
         Some(self.sources.spliced.as_ref()?.piece(file, span.start())?.unit)
     }
@@ -229,7 +262,10 @@ impl<'s> Diagnostics<'s> {
 
     pub(super) fn take_warnings(&mut self, file: File) -> Vec<Remark> {
         self.counts[file as usize][Severity::Warning as usize] = 0;
-        self.remarks.extract_if(.., |said| (said.0, said.1) == (Severity::Warning, file)).map(|said| said.2).collect()
+        self.remarks
+            .extract_if(.., |said| (said.0, said.1) == (Severity::Warning, file))
+            .map(|said| said.2)
+            .collect()
     }
 
     /// Whether a further warning would only be counted.
@@ -246,7 +282,8 @@ impl<'s> Diagnostics<'s> {
             self.remarks.push((
                 severity,
                 file,
-                remark.help(format!("this file has over {MOST} such reports; the rest are left out")),
+                remark
+                    .help(format!("this file has over {MOST} such reports; the rest are left out")),
             ));
         }
     }
@@ -264,13 +301,17 @@ impl<'s> Diagnostics<'s> {
 
     /// The warnings, unless there is an error.
     pub(super) fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
-        self.remarks.sort_by_key(|(severity, file, remark)| (*severity, *file, remark.span.start()));
-        let located = self.remarks.into_iter().map(|(severity, file, Remark { span, message, help })| Diagnostic {
-            severity,
-            message,
-            help,
-            place: Some(Place::of(self.sources, file, span.range())),
-        });
+        self.remarks
+            .sort_by_key(|(severity, file, remark)| (*severity, *file, remark.span.start()));
+        let located =
+            self.remarks.into_iter().map(|(severity, file, Remark { span, message, help })| {
+                Diagnostic {
+                    severity,
+                    message,
+                    help,
+                    place: Some(Place::of(self.sources, file, span.range())),
+                }
+            });
         let diagnostics: Vec<Diagnostic> = located.collect();
         match diagnostics.first() {
             Some(first) if first.severity == Severity::Error => Err(Error::of(diagnostics)),
@@ -298,10 +339,13 @@ impl Place {
         }
         match sources.origin_of(file, &range) {
             Some((source, range)) => Place::new(&source.path, &source.text, range),
-            None if sources.foreign.is_some() && !sources.origins.is_empty() => Place::new(&sources.folder, "", 0..0),
-            None => {
-                Place { file: Some(file), ..Place::new(&sources.folder.join(file.name()), sources.text(file), range) }
+            None if sources.foreign.is_some() && !sources.origins.is_empty() => {
+                Place::new(&sources.folder, "", 0..0)
             }
+            None => Place {
+                file: Some(file),
+                ..Place::new(&sources.folder.join(file.name()), sources.text(file), range)
+            },
         }
     }
 
@@ -314,7 +358,8 @@ impl Place {
         let clip = |text: &str, skip: usize| -> String {
             printable(&text.chars().skip(skip).take(CONTEXT).collect::<String>()).into_owned()
         };
-        let lead = if column > CONTEXT { "..." } else { "" }.to_owned() + &clip(before, column.saturating_sub(CONTEXT));
+        let lead = if column > CONTEXT { "..." } else { "" }.to_owned()
+            + &clip(before, column.saturating_sub(CONTEXT));
         let tail = if width > CONTEXT { "...".into() } else { clip(after, 0) };
         let middle = clip(marked, 0);
         Place {

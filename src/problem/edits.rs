@@ -28,13 +28,20 @@ impl Problem {
 
     /// Tells whether a metarule is one of `rules`, up to names and order.
     fn among<'r>(&self, rules: impl IntoIterator<Item = &'r Rule>) -> impl Fn(&Rule) -> bool {
-        let known: FxHashSet<Rule> = rules.into_iter().map(|rule| rule.canonical(self.terms())).collect();
+        let known: FxHashSet<Rule> =
+            rules.into_iter().map(|rule| rule.canonical(self.terms())).collect();
         move |rule| known.contains(&rule.canonical(self.terms()))
     }
 
-    fn with_lines<'r>(&self, mut text: String, lead: &str, rules: impl Iterator<Item = &'r Rule>) -> String {
-        let lines: Vec<String> =
-            rules.map(|rule| format!("{lead}{}.", metarule_text(self.terms(), self.operators(), rule))).collect();
+    fn with_lines<'r>(
+        &self,
+        mut text: String,
+        lead: &str,
+        rules: impl Iterator<Item = &'r Rule>,
+    ) -> String {
+        let lines: Vec<String> = rules
+            .map(|rule| format!("{lead}{}.", metarule_text(self.terms(), self.operators(), rule)))
+            .collect();
         if !lines.is_empty() {
             text = appended(&text, &lines.join("\n"));
         }
@@ -47,14 +54,19 @@ impl Problem {
         entries.retain(|entry| entry.dropped);
         if dropped {
             let is_dropped = self.among(entries.iter().filter_map(Entry::sort));
-            return self.with_lines(text.into(), "drop ", rules.iter().copied().filter(|rule| !is_dropped(rule)));
+            return self.with_lines(
+                text.into(),
+                "drop ",
+                rules.iter().copied().filter(|rule| !is_dropped(rule)),
+            );
         }
         let is_chosen = self.among(rules.iter().copied());
         let (chosen, others): (Vec<&Entry>, Vec<&Entry>) =
             entries.iter().partition(|entry| entry.sort().is_some_and(&is_chosen));
         let lines: Vec<Span> = chosen.iter().map(|entry| entry.span).collect();
         // One line, such as `drop h22.`, may also hold others, which stay dropped.
-        let bystanders = others.into_iter().filter(|entry| lines.contains(&entry.span)).filter_map(Entry::sort);
+        let bystanders =
+            others.into_iter().filter(|entry| lines.contains(&entry.span)).filter_map(Entry::sort);
         self.with_lines(without(text, &lines), "drop ", bystanders)
     }
 
@@ -62,7 +74,8 @@ impl Problem {
     pub(crate) fn with_pinned(&self, text: &str, rules: &[&Rule]) -> String {
         let mut text = self.with_dropped(text, rules, false);
         let entries = self.entries_in(&text);
-        // The open punch metarule is the default only while nothing is given, so it is written out first.
+        // The open punch metarule is the default only while nothing is given, so it is written out
+        // first.
         if entries.iter().all(|entry| entry.dropped) {
             text = appended(&text, OPEN_PUNCH);
         }

@@ -22,7 +22,9 @@ impl Format {
     /// Bytes that are neither marked nor valid UTF-8 are read as Windows-1252.
     pub(crate) fn decode(bytes: impl Into<Vec<u8>>) -> Result<(String, Format), String> {
         let is_plain = |text: &String| {
-            !text.contains('\r') && !text.starts_with('\u{feff}') && !text.bytes().take(4).any(|byte| byte == 0)
+            !text.contains('\r')
+                && !text.starts_with('\u{feff}')
+                && !text.bytes().take(4).any(|byte| byte == 0)
         };
         let bytes = &match String::from_utf8(bytes.into()) {
             Ok(text) if is_plain(&text) => return Ok((text, Format::default())),
@@ -41,13 +43,15 @@ impl Format {
         }
         let [both, feeds, returns] = ["\r\n", "\n", "\r"].map(|end| text.matches(end).count());
         let counts = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
-        format.line_end = counts.into_iter().max_by_key(|&(count, _)| count).map_or("\n", |(_, end)| end);
+        format.line_end =
+            counts.into_iter().max_by_key(|&(count, _)| count).map_or("\n", |(_, end)| end);
         Ok((text.replace("\r\n", "\n").replace('\r', "\n"), format))
     }
 
     /// The bytes, or what this encoding cannot hold.
     pub(crate) fn encode(self, text: &str) -> Result<Vec<u8>, String> {
-        let text = if self.byte_order_mark { "\u{feff}" } else { "" }.to_owned() + &text.replace('\n', self.line_end);
+        let text = if self.byte_order_mark { "\u{feff}" } else { "" }.to_owned()
+            + &text.replace('\n', self.line_end);
         if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
             let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
             return Ok(text.encode_utf16().flat_map(bytes).collect());
@@ -55,14 +59,17 @@ impl Format {
         match self.encoding.encode(&text) {
             (bytes, _, false) => Ok(bytes.into_owned()),
             _ => {
-                let foreign = text.chars().find(|c| self.encoding.encode(&c.to_string()).2).unwrap_or_default();
+                let foreign = text
+                    .chars()
+                    .find(|c| self.encoding.encode(&c.to_string()).2)
+                    .unwrap_or_default();
                 Err(format!("the file is in {}, which has no {foreign:?}", self.encoding.name()))
             }
         }
     }
 
-    /// Looks again at a text that was read as Windows-1252. If some of its words are UTF-8, those are read so. Gives the
-    /// text, and any doubt with its place.
+    /// Looks again at a text that was read as Windows-1252. If some of its words are UTF-8, those
+    /// are read so. Gives the text, and any doubt with its place.
     pub(super) fn second_look(self, text: String) -> (String, Option<(usize, &'static str)>) {
         if self.encoding != WINDOWS_1252 {
             return (text, None);
@@ -92,7 +99,8 @@ impl Format {
             run = if c.is_ascii() || c == '\u{a0}' { 0 } else { run + 1 };
             run > 3 || run == 2 && text[..at].ends_with(['Ã', 'Â'])
         };
-        let message = "this file is not UTF-8, and is read as Windows-1252, which it does not look like";
+        let message =
+            "this file is not UTF-8, and is read as Windows-1252, which it does not look like";
         let doubt = text.char_indices().find(is_odd).map(|(at, _)| (at, message));
         (text, doubt)
     }

@@ -7,7 +7,9 @@ use super::diagnostic::Diagnostics;
 use super::foreign::choose;
 use super::slips::{CAPITAL_HELP, named_variables, of_protected};
 use super::{Error, File, Settings};
-use crate::engine::{Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause};
+use crate::engine::{
+    Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause,
+};
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, atom};
 use crate::syntax::{Remark, Sentence, Span, brief, indicator};
 
@@ -55,7 +57,21 @@ fn labelled(terms: &Terms, head: Term) -> Option<(bool, Term)> {
 /// What a rule that generates examples may spend, where a background call has `budget`.
 pub(super) fn generator_budget(budget: Budget) -> Budget {
     let inferences = budget.inferences.saturating_mul(GENERATOR_FACTOR);
-    Budget { inferences, answers: budget.answers.saturating_mul(GENERATOR_FACTOR as usize / 10), ..budget }
+    Budget {
+        inferences,
+        answers: budget.answers.saturating_mul(GENERATOR_FACTOR as usize / 10),
+        ..budget
+    }
+}
+
+/// Reports examples that there is nothing to learn from.
+pub(super) fn require_a_positive(examples: &Examples, said: &mut Diagnostics) {
+    let file = File::Examples;
+    if examples.positives.is_empty() && !said.has_errors(file) && !said.has_errors(File::Background)
+    {
+        let help = "add one, such as `pos(grandparent(ann, cy)).`";
+        said.error(file, Remark::new(Span::default(), "there is no positive example").help(help));
+    }
 }
 
 pub(super) fn read(
@@ -84,13 +100,18 @@ pub(super) fn read(
     });
     let is_called = |sentence: &Sentence| {
         let functor = terms.functor(split_clause(terms, sentence.term).0);
-        with_generators.iter().any(|(database, _)| functor.is_some_and(|functor| database.is_called(functor)))
+        with_generators
+            .iter()
+            .any(|(database, _)| functor.is_some_and(|functor| database.is_called(functor)))
     };
     for sentence in others.iter().filter(|sentence| !is_called(sentence)) {
         said.error(
             File::Examples,
-            Remark::new(sentence.span, "this is neither an example nor used by a rule that generates some")
-                .help("write `pos(Atom).` or `neg(Atom).`; background knowledge goes in background.pl"),
+            Remark::new(
+                sentence.span,
+                "this is neither an example nor used by a rule that generates some",
+            )
+            .help("write `pos(Atom).` or `neg(Atom).`; background knowledge goes in background.pl"),
         );
     }
 
@@ -98,7 +119,8 @@ pub(super) fn read(
     for Sentence { term, span } in labelling {
         let (head, body) = split_clause(terms, term);
         let Some((positive, atom)) = labelled(terms, head) else { continue };
-        let generator = machine.as_mut().filter(|_| body != atom::TRUE && !said.has_errors(File::Background));
+        let generator =
+            machine.as_mut().filter(|_| body != atom::TRUE && !said.has_errors(File::Background));
         let Some(Solutions { answers: atoms, halt: fault, .. }) =
             generator.map(|machine| machine.solve_for(atom, body, usize::MAX))
         else {
@@ -107,22 +129,29 @@ pub(super) fn read(
                 .as_deref()
             {
                 Some([(name, span), ..]) => {
-                    let remark = Remark::new(*span, format!("this example has a variable, `{name}`"));
+                    let remark =
+                        Remark::new(*span, format!("this example has a variable, `{name}`"));
                     said.error(
                         File::Examples,
-                        remark.help(format!("{CAPITAL_HELP}, or write `_` for a value that may be anything")),
+                        remark.help(format!(
+                            "{CAPITAL_HELP}, or write `_` for a value that may be anything"
+                        )),
                     );
                 }
-                _ => stated.extend((body == atom::TRUE).then_some(Example { atom, positive, span })),
+                _ => {
+                    stated.extend((body == atom::TRUE).then_some(Example { atom, positive, span }))
+                }
             }
             continue;
         };
         cancel.check().map_err(|stop| said.stopped_at(stop, File::Examples, span))?;
         match fault.map(|halt| describe_error(terms, &background.operators, halt)) {
-            Some(fault) => said.error(File::Examples, Remark::new(span, format!("this rule {fault}"))),
-            None if atoms
-                .iter()
-                .any(|&atom| cancel.check().is_ok() && terms.subterms(atom, MAX_SUBTERMS).is_none()) =>
+            Some(fault) => {
+                said.error(File::Examples, Remark::new(span, format!("this rule {fault}")))
+            }
+            None if atoms.iter().any(|&atom| {
+                cancel.check().is_ok() && terms.subterms(atom, MAX_SUBTERMS).is_none()
+            }) =>
             {
                 let message = format!("this rule gives an example of over {MAX_SUBTERMS} subterms");
                 said.error(File::Examples, Remark::new(span, message))
@@ -132,11 +161,14 @@ pub(super) fn read(
             }
             None => {
                 if let Some(&open) = atoms.iter().find(|atom| !atom.is_ground()) {
-                    let message =
-                        format!("this rule gives {}, which has a variable", brief(terms, &background.operators, open));
+                    let message = format!(
+                        "this rule gives {}, which has a variable",
+                        brief(terms, &background.operators, open)
+                    );
                     said.warning(
                         File::Examples,
-                        Remark::new(span, message).help("such an example is proved if any instance of it is"),
+                        Remark::new(span, message)
+                            .help("such an example is proved if any instance of it is"),
                     );
                 }
                 stated.extend(atoms.into_iter().map(|atom| Example { atom, positive, span }));
@@ -151,9 +183,15 @@ pub(super) fn read(
             .filter_map(|example| terms.functor(example.atom))
             .filter(|&functor| seen.insert(functor))
             .collect();
-        let chosen =
-            said.targets().iter().map(|wanted| choose(terms, &all, wanted)).collect::<Result<Vec<_>, _>>()?.concat();
-        stated.retain(|example| terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor)));
+        let chosen = said
+            .targets()
+            .iter()
+            .map(|wanted| choose(terms, &all, wanted))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat();
+        stated.retain(|example| {
+            terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor))
+        });
         unchosen.extend(all.into_iter().filter(|functor| !chosen.contains(functor)));
     }
     Ok(Examples { unchosen, ..gather(background, stated, said) })
@@ -169,7 +207,10 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
             Ok(functor) => functor,
             Err(_) if blamed.replace(span) == Some(span) => continue,
             Err((fault, help)) => {
-                said.error(file, Remark::new(span, format!("the example {} {fault}", shown(atom))).help(help));
+                said.error(
+                    file,
+                    Remark::new(span, format!("the example {} {fault}", shown(atom))).help(help),
+                );
                 continue;
             }
         };
@@ -179,11 +220,17 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
         contradicted.extend(seen.contains(&(atom, !positive)).then_some((atom, span)));
         if positive && !examples.targets.contains(&functor) {
             if let Some(&other) = examples.targets.iter().find(|other| other.name == functor.name) {
-                let [own, other] = [functor, other].map(|functor| indicator(terms, &background.operators, functor));
-                let remark = Remark::new(span, format!("this example is of {own}, and earlier ones are of {other}"));
+                let [own, other] = [functor, other]
+                    .map(|functor| indicator(terms, &background.operators, functor));
+                let remark = Remark::new(
+                    span,
+                    format!("this example is of {own}, and earlier ones are of {other}"),
+                );
                 said.warning(
                     file,
-                    remark.help("check its number of arguments; the two are learned as different targets"),
+                    remark.help(
+                        "check its number of arguments; the two are learned as different targets",
+                    ),
                 );
             }
             examples.targets.push(functor);
@@ -194,22 +241,31 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
         if positive { &mut examples.positives } else { &mut examples.negatives }.push(atom);
     }
     if let [(atom, span), others @ ..] = &contradicted[..] {
-        let more = if others.is_empty() { String::new() } else { format!(", and so are {} more", others.len()) };
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", and so are {} more", others.len())
+        };
         let message = format!("{} is both a positive and a negative example{more}", shown(*atom));
-        said.warning(file, Remark::new(*span, message).help("no consistent clause can prove such an atom"));
-    }
-    if examples.positives.is_empty() && !said.has_errors(file) && !said.has_errors(File::Background) {
-        let help = "add one, such as `pos(grandparent(ann, cy)).`";
-        said.error(file, Remark::new(Span::default(), "there is no positive example").help(help));
+        said.warning(
+            file,
+            Remark::new(*span, message).help("no consistent clause can prove such an atom"),
+        );
     }
     let mut known: FxHashSet<Functor> = examples.targets.iter().copied().collect();
     for example in stated.iter().filter(|_| !examples.targets.is_empty()) {
-        if let Some(functor) = check(terms, example.atom).ok().filter(|&functor| known.insert(functor)) {
+        if let Some(functor) =
+            check(terms, example.atom).ok().filter(|&functor| known.insert(functor))
+        {
             let message = format!(
                 "{} has negative examples but no positive one",
                 indicator(terms, &background.operators, functor)
             );
-            said.warning(file, Remark::new(example.span, message).help("check its name and its number of arguments"));
+            said.warning(
+                file,
+                Remark::new(example.span, message)
+                    .help("check its name and its number of arguments"),
+            );
         }
     }
     Examples { stated, ..examples }

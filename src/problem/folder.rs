@@ -8,13 +8,16 @@ use atomic_write_file::AtomicWriteFile;
 
 use super::limits::usable_address_space;
 use super::{Error, File, Format};
+use crate::logic::{first_free, numbered};
 
 const MAX_FILE_MEGABYTES: u64 = 512;
 const MAX_LINKS: usize = 40;
 
 /// A file's text and format, or `None` if there is no such file.
 pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> {
-    let failed = |cause: &dyn std::fmt::Display| Error::new(format!("cannot read {}: {cause}", path.display()));
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::new(format!("cannot read {}: {cause}", path.display()))
+    };
     match fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         Err(error) => Err(failed(&error)),
@@ -24,11 +27,12 @@ pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> 
         }
         // Decoding holds up to three copies.
         Ok(found) if usable_address_space().is_some_and(|usable| found.len() > usable / 2) => {
-            Err(failed(&"it is too large for the memory that this process may have").help("`ulimit -v` sets that"))
+            Err(failed(&"it is too large for the memory that this process may have")
+                .help("`ulimit -v` sets that"))
         }
-        Ok(_) => {
-            Format::decode(fs::read(path).map_err(|error| failed(&error))?).map(Some).map_err(|cause| failed(&cause))
-        }
+        Ok(_) => Format::decode(fs::read(path).map_err(|error| failed(&error))?)
+            .map(Some)
+            .map_err(|cause| failed(&cause)),
     }
 }
 
@@ -41,6 +45,10 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
         if fs::metadata(&target).is_ok_and(|found| found.permissions().readonly()) {
             return Err(io::Error::other("the file is read-only"));
         }
+        // Only on Unix does the new file get the permissions of the one that it replaces.
+        if !cfg!(unix) && target.is_file() {
+            return write_in_place(&target, &bytes);
+        }
         let mut file = AtomicWriteFile::open(target)?;
         file.write_all(&bytes)?;
         file.commit()
@@ -48,11 +56,29 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
     write().map_err(|cause| Error::of_writing("save", path, cause))
 }
 
+/// Rewrites the file itself, so that it keeps its owner and its access lists. Until that is done,
+/// the new text is also in a file beside it.
+pub(super) fn write_in_place(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let spare = first_free(
+        |number| path.with_added_extension(numbered("new", "", number)),
+        |spare| !spare.exists(),
+    );
+    for target in [spare.as_path(), path] {
+        let mut file =
+            fs::OpenOptions::new().write(true).create(true).truncate(false).open(target)?;
+        file.write_all(bytes)?;
+        file.set_len(bytes.len() as u64)?;
+        file.sync_all()?;
+    }
+    fs::remove_file(spare)
+}
+
 /// Where a path leads, even if no file is there.
 fn behind_links(path: &Path) -> io::Result<PathBuf> {
     let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
     let last = std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS).last();
-    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
+    last.filter(|last| !last.is_symlink())
+        .ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
 }
 
 /// Copies a file, or moves one that may not be read.
@@ -106,13 +132,17 @@ pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {
 
 /// Writes a new problem. It never replaces a file.
 pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
-    if let Some(file) = File::ALL.into_iter().find(|file| folder.join(file.name()).symlink_metadata().is_ok()) {
-        return Err(
-            Error::new(format!("{} already has a {}", folder.display(), file.name())).help("choose another folder")
-        );
+    if let Some(file) =
+        File::ALL.into_iter().find(|file| folder.join(file.name()).symlink_metadata().is_ok())
+    {
+        return Err(Error::new(format!("{} already has a {}", folder.display(), file.name()))
+            .help("choose another folder"));
     }
     create_folder(folder)?;
-    let mut files =
-        File::ALL.into_iter().zip(texts).filter(|&(file, text)| !text.is_empty() || file <= File::Background);
-    files.try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))
+    let mut files = File::ALL
+        .into_iter()
+        .zip(texts)
+        .filter(|&(file, text)| !text.is_empty() || file <= File::Background);
+    files
+        .try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))
 }

@@ -20,6 +20,10 @@ impl Home {
     }
 
     pub(crate) fn under(folder: &Path) -> Home {
-        Home { config: folder.join("config"), data: folder.join("data"), state: folder.join("state") }
+        Home {
+            config: folder.join("config"),
+            data: folder.join("data"),
+            state: folder.join("state"),
+        }
     }
 }

@@ -29,7 +29,11 @@ pub(crate) struct Library {
 impl Saved {
     /// The metarule in a problem's terms, unless the text is not one.
     pub(crate) fn rule(&self, problem: &Problem) -> Option<Rule> {
-        read_metarules(problem.terms(), problem.operators(), &self.metarule).entries.first()?.sort().cloned()
+        read_metarules(problem.terms(), problem.operators(), &self.metarule)
+            .entries
+            .first()?
+            .sort()
+            .cloned()
     }
 }
 
@@ -42,21 +46,30 @@ impl Library {
         };
         match serde_json::from_str::<Library>(&text) {
             Ok(library) if library.format == FORMAT => Ok(Library { path, ..library }),
-            Ok(library) => {
-                Err(Error::new(format!("{} is in format {}, which needs a newer toil", path.display(), library.format)))
-            }
-            Err(cause) => {
-                Err(Error::new(format!("{} is damaged: {cause}", path.display())).help("mend it, or move it away"))
-            }
+            Ok(library) => Err(Error::new(format!(
+                "{} is in format {}, which needs a newer toil",
+                path.display(),
+                library.format
+            ))),
+            Err(cause) => Err(Error::new(format!("{} is damaged: {cause}", path.display()))
+                .help("mend it, or move it away")),
         }
     }
 
-    /// Adds metarules from the problem called `origin`, and stores the library. Gives how many were new.
-    pub(crate) fn save(&mut self, problem: &Problem, rules: &[&Rule], origin: &str) -> Result<usize, Error> {
+    /// Adds metarules from the problem called `origin`, and stores the library. Gives how many were
+    /// new.
+    pub(crate) fn save(
+        &mut self,
+        problem: &Problem,
+        rules: &[&Rule],
+        origin: &str,
+    ) -> Result<usize, Error> {
         let (terms, before) = (problem.terms(), self.metarules.len());
         for rule in rules {
             let is_same = |saved: &&mut Saved| {
-                saved.rule(problem).is_some_and(|other| other.canonical(terms) == rule.canonical(terms))
+                saved
+                    .rule(problem)
+                    .is_some_and(|other| other.canonical(terms) == rule.canonical(terms))
             };
             match self.metarules.iter_mut().find(is_same) {
                 Some(saved) if saved.origins.iter().any(|known| known == origin) => {}

@@ -1,4 +1,5 @@
-//! The time and memory limits, which hold over reading a problem and over all that is then done with it.
+//! The time and memory limits, which hold over reading a problem and over all that is then done
+//! with it.
 
 use std::num::NonZeroUsize;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -41,7 +42,8 @@ impl Limits {
         let system = self.system.get_or_insert_with(System::new);
         let limit = *self.memory.get_or_insert_with(|| {
             system.refresh_memory();
-            let half = system.total_memory().min(super::cgroup::memory_limit().unwrap_or(u64::MAX)) / 2;
+            let half =
+                system.total_memory().min(super::cgroup::memory_limit().unwrap_or(u64::MAX)) / 2;
             usable_address_space().map_or(half, |usable| usable.min(half))
         });
         let memory_only = ProcessRefreshKind::nothing().without_tasks().with_memory();
@@ -55,8 +57,9 @@ impl Limits {
     }
 }
 
-/// The bytes that the process may hold under `ulimit -v` or `-d`. An allocation that fails cannot be survived, and a
-/// table that doubles needs three times its size, so this is a quarter of the allowance.
+/// The bytes that the process may hold under `ulimit -v` or `-d`. An allocation that fails cannot
+/// be survived, and a table that doubles needs three times its size, so this is a quarter of the
+/// allowance.
 #[cfg(unix)]
 pub(super) fn usable_address_space() -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
@@ -64,7 +67,11 @@ pub(super) fn usable_address_space() -> Option<u64> {
     let resources = [Resource::Data];
     #[cfg(not(target_os = "openbsd"))]
     let resources = [Resource::As, Resource::Data];
-    resources.into_iter().filter_map(|resource| getrlimit(resource).current).min().map(|allowed| allowed / 4)
+    resources
+        .into_iter()
+        .filter_map(|resource| getrlimit(resource).current)
+        .min()
+        .map(|allowed| allowed / 4)
 }
 
 #[cfg(not(unix))]
@@ -74,13 +81,18 @@ pub(super) fn usable_address_space() -> Option<u64> {
 
 /// The threads to use, where zero asks for one on each core.
 pub(crate) fn thread_count(wanted: usize) -> usize {
-    NonZeroUsize::new(wanted).or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    NonZeroUsize::new(wanted)
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, usize::from)
 }
 
 impl Settings {
-    /// These settings with the time that is left of a limit that began `since`, and a moment at least.
+    /// These settings with the time that is left of a limit that began `since`, and a moment at
+    /// least.
     pub(crate) fn remaining(&self, since: Instant) -> Settings {
-        let left = |limit: Seconds| (limit.0 - since.elapsed().as_secs_f64()).max(GRACE.as_secs_f64().min(limit.0));
+        let left = |limit: Seconds| {
+            (limit.0 - since.elapsed().as_secs_f64()).max(GRACE.as_secs_f64().min(limit.0))
+        };
         Settings { time_limit: self.time_limit.map(left).map(Seconds), ..self.clone() }
     }
 
@@ -88,12 +100,16 @@ impl Settings {
     pub(crate) fn limited<T>(&self, outer: &Cancel, work: impl FnOnce(&Cancel) -> T) -> T {
         let (inner, mut limits) = (Cancel::default(), Limits::new(self, Instant::now()));
         outer.check().unwrap_or_else(|stop| inner.stop(stop));
-        watch(&inner, || outer.check().err().or_else(|| limits.met(Duration::ZERO)), || work(&inner))
+        watch(
+            &inner,
+            || outer.check().err().or_else(|| limits.met(Duration::ZERO)),
+            || work(&inner),
+        )
     }
 }
 
-/// Runs `work`, while another thread asks `exceeded` every few milliseconds and passes its verdict to `cancel`.
-/// Hot loops then need only read a flag.
+/// Runs `work`, while another thread asks `exceeded` every few milliseconds and passes its verdict
+/// to `cancel`. Hot loops then need only read a flag.
 pub(crate) fn watch<T>(
     cancel: &Cancel,
     mut exceeded: impl FnMut() -> Option<Stop> + Send,
@@ -101,13 +117,14 @@ pub(crate) fn watch<T>(
 ) -> T {
     let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
-        let watching = std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, move || {
-            while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                if let Some(stop) = exceeded() {
-                    cancel.stop(stop);
+        let watching =
+            std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, move || {
+                while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    if let Some(stop) = exceeded() {
+                        cancel.stop(stop);
+                    }
                 }
-            }
-        });
+            });
         if watching.is_err() {
             cancel.stop(Stop::MemoryLimit);
         }
@@ -125,7 +142,8 @@ pub(crate) fn with_grace<T>(cancel: &Cancel, stop: Stop, work: impl FnOnce() -> 
     result
 }
 
-/// Frees a value on another thread. For a large one that takes longer than a frame, or than a stop may.
+/// Frees a value on another thread. For a large one that takes longer than a frame, or than a stop
+/// may.
 pub(crate) fn discard(value: impl Send + 'static) {
     let _ = std::thread::Builder::new().spawn(move || drop(value));
 }

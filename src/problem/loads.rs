@@ -1,4 +1,5 @@
-//! Problems in several files. A directive that loads a file inside the problem's folder is replaced by that file's text.
+//! Problems in several files. A directive that loads a file inside the problem's folder is replaced
+//! by that file's text.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,8 @@ use super::{Diagnostic, Error, File, Source, Sources};
 use crate::logic::{Term, Terms, View, atom};
 use crate::syntax::{Operators, Reader, Remark, Span, Writer};
 
-const LOADERS: [&str; 6] = ["consult", "ensure_loaded", "include", "use_module", "load_files", "reconsult"];
+const LOADERS: [&str; 6] =
+    ["consult", "ensure_loaded", "include", "use_module", "load_files", "reconsult"];
 /// Files may load each other this deep.
 const DEEPEST: usize = 64;
 
@@ -53,7 +55,8 @@ impl Spliced {
         pieces.get(pieces.partition_point(|piece| piece.range.end <= at)).or(pieces.last())
     }
 
-    /// Where a span of the whole text lies in the first file. For a loaded file, that is at its directive.
+    /// Where a span of the whole text lies in the first file. For a loaded file, that is at its
+    /// directive.
     pub(super) fn in_first_file(&self, file: File, span: Span) -> Span {
         match self.piece(file, span.start()) {
             Some(piece) if piece.source.is_some() => piece.directive,
@@ -69,7 +72,8 @@ impl Piece {
     }
 }
 
-/// The files that one goal of a directive loads, and whether it includes them. A library is no file.
+/// The files that one goal of a directive loads, and whether it includes them. A library is no
+/// file.
 pub(super) fn files_of(terms: &Terms, goal: Term) -> Option<(Vec<Term>, bool)> {
     let name = terms.text(terms.functor(goal)?.name);
     let files = match terms.args(goal).first() {
@@ -77,7 +81,8 @@ pub(super) fn files_of(terms: &Terms, goal: Term) -> Option<(Vec<Term>, bool)> {
         Some(&files) if LOADERS.contains(&name) => listed(terms, files),
         _ => return None,
     };
-    let files: Vec<Term> = files.into_iter().filter(|&file| relative_path(terms, file).is_some()).collect();
+    let files: Vec<Term> =
+        files.into_iter().filter(|&file| relative_path(terms, file).is_some()).collect();
     (!files.is_empty()).then_some((files, name == "include"))
 }
 
@@ -88,7 +93,9 @@ fn relative_path(terms: &Terms, mut file: Term) -> Option<PathBuf> {
         names.push(name);
         file = folder;
     }
-    let text = |name: Term| if let View::Atom(text) | View::Str(text) = terms.view(name) { Some(text) } else { None };
+    let text = |name: Term| {
+        if let View::Atom(text) | View::Str(text) = terms.view(name) { Some(text) } else { None }
+    };
     names.into_iter().chain([file]).rev().map(text).collect()
 }
 
@@ -105,13 +112,21 @@ pub(super) fn goals_of(terms: &Terms, mut directive: Term) -> Vec<Term> {
 
 /// A quick look, which spares reading a large text twice.
 fn may_load(text: &str) -> bool {
-    let is_at_start =
-        |at: usize| text[..at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|c| "\n.".contains(c));
-    text.match_indices(":-").chain(text.match_indices("?-")).filter(|&(at, _)| is_at_start(at)).any(|(at, _)| {
-        let rest = text[at + 2..].trim_start();
-        let directive = rest[..rest.find(".\n").unwrap_or(rest.len())].replace("use_module(library(", "");
-        directive.contains('[') || LOADERS.iter().any(|loader| directive.contains(loader))
-    })
+    let is_at_start = |at: usize| {
+        text[..at]
+            .trim_end_matches([' ', '\t'])
+            .chars()
+            .next_back()
+            .is_none_or(|c| "\n.".contains(c))
+    };
+    text.match_indices(":-").chain(text.match_indices("?-")).filter(|&(at, _)| is_at_start(at)).any(
+        |(at, _)| {
+            let rest = text[at + 2..].trim_start();
+            let directive =
+                rest[..rest.find(".\n").unwrap_or(rest.len())].replace("use_module(library(", "");
+            directive.contains('[') || LOADERS.iter().any(|loader| directive.contains(loader))
+        },
+    )
 }
 
 struct Splicer<'s> {
@@ -133,13 +148,26 @@ struct Within<'w> {
 }
 
 impl Splice {
-    /// None if `text`, which is that of the file `first`, loads nothing. Only files inside `home` are read.
+    /// None if `text`, which is that of the file `first`, loads nothing. Only files inside `home`
+    /// are read.
     pub(super) fn of(text: &str, first: &Path, home: &Path) -> Result<Option<Splice>, Error> {
-        let Some(home) = home.canonicalize().ok().filter(|_| may_load(text)) else { return Ok(None) };
+        let Some(home) = home.canonicalize().ok().filter(|_| may_load(text)) else {
+            return Ok(None);
+        };
         let loaded = first.canonicalize().into_iter().collect();
-        let mut splicer = Splicer { home: &home, terms: Terms::default(), splice: Splice::default(), loaded, units: 0 };
+        let mut splicer = Splicer {
+            home: &home,
+            terms: Terms::default(),
+            splice: Splice::default(),
+            loaded,
+            units: 0,
+        };
         let operators = Operators::standard(&splicer.terms);
-        splicer.add(text, Within { source: None, directive: None, unit: 0, depth: 0 }, operators)?;
+        splicer.add(
+            text,
+            Within { source: None, directive: None, unit: 0, depth: 0 },
+            operators,
+        )?;
         Ok(Some(splicer.splice))
     }
 }
@@ -149,11 +177,22 @@ impl Splicer<'_> {
         let (start, directive) = (self.splice.text.len(), within.directive.unwrap_or_default());
         self.splice.text += text;
         let range = start..self.splice.text.len();
-        self.splice.pieces.push(Piece { range, source: within.source.cloned(), from, directive, unit: within.unit });
+        self.splice.pieces.push(Piece {
+            range,
+            source: within.source.cloned(),
+            from,
+            directive,
+            unit: within.unit,
+        });
     }
 
     /// Adds a text with what it loads. Gives the operators that hold after it.
-    fn add(&mut self, text: &str, within: Within, mut operators: Operators) -> Result<Operators, Error> {
+    fn add(
+        &mut self,
+        text: &str,
+        within: Within,
+        mut operators: Operators,
+    ) -> Result<Operators, Error> {
         let mut copied = 0;
         while may_load(&text[copied..])
             && let Some((span, goals)) = self.next_load(text, copied, &mut operators)
@@ -162,11 +201,16 @@ impl Splicer<'_> {
             copied = span.end();
             for goal in goals {
                 let Some((files, includes)) = files_of(&self.terms, goal) else {
-                    let kept = format!(":- {}\n", Writer::new(&self.terms, &operators).clause(goal));
+                    let kept =
+                        format!(":- {}\n", Writer::new(&self.terms, &operators).clause(goal));
                     self.push(&kept, span.start(), within);
                     continue;
                 };
-                for path in files.into_iter().filter_map(|file| relative_path(&self.terms, file)).collect::<Vec<_>>() {
+                for path in files
+                    .into_iter()
+                    .filter_map(|file| relative_path(&self.terms, file))
+                    .collect::<Vec<_>>()
+                {
                     operators = self.load(&path, includes, span, within, operators)?;
                 }
             }
@@ -175,14 +219,25 @@ impl Splicer<'_> {
         Ok(operators)
     }
 
-    /// The next directive from `start` on that loads a file. It keeps `operators` up to date until there.
-    fn next_load(&self, text: &str, start: usize, operators: &mut Operators) -> Option<(Span, Vec<Term>)> {
-        let (terms, mut reader) = (&self.terms, Reader::starting_at(&self.terms, operators.clone(), text, start));
+    /// The next directive from `start` on that loads a file. It keeps `operators` up to date until
+    /// there.
+    fn next_load(
+        &self,
+        text: &str,
+        start: usize,
+        operators: &mut Operators,
+    ) -> Option<(Span, Vec<Term>)> {
+        let (terms, mut reader) =
+            (&self.terms, Reader::starting_at(&self.terms, operators.clone(), text, start));
         let found = reader.by_ref().flatten().find_map(|sentence| {
-            let [directive] =
-                terms.unpack(sentence.term, atom::NECK).or_else(|| terms.unpack(sentence.term, atom::QUERY))?;
+            let [directive] = terms
+                .unpack(sentence.term, atom::NECK)
+                .or_else(|| terms.unpack(sentence.term, atom::QUERY))?;
             let goals = goals_of(terms, directive);
-            goals.iter().any(|&goal| files_of(terms, goal).is_some()).then_some((sentence.span, goals))
+            goals
+                .iter()
+                .any(|&goal| files_of(terms, goal).is_some())
+                .then_some((sentence.span, goals))
         });
         *operators = reader.operators().clone();
         found
@@ -196,15 +251,20 @@ impl Splicer<'_> {
         within: Within,
         operators: Operators,
     ) -> Result<Operators, Error> {
-        let beside = within.source.and_then(|source| source.path.parent()).unwrap_or(self.home).join(name);
+        let beside =
+            within.source.and_then(|source| source.path.parent()).unwrap_or(self.home).join(name);
         let with_ending = PathBuf::from(format!("{}.pl", beside.display()));
-        let found =
-            [&with_ending, &beside].into_iter().find_map(|path| path.canonicalize().ok().filter(|own| own.is_file()));
+        let found = [&with_ending, &beside]
+            .into_iter()
+            .find_map(|path| path.canonicalize().ok().filter(|own| own.is_file()));
         let folder = beside.parent().and_then(|folder| folder.canonicalize().ok());
-        let is_inside = found.as_ref().or(folder.as_ref()).is_none_or(|path| path.starts_with(self.home));
+        let is_inside =
+            found.as_ref().or(folder.as_ref()).is_none_or(|path| path.starts_with(self.home));
         let fault = match found {
             _ if !is_inside => "is outside the problem's folder, and is not loaded",
-            _ if within.depth == DEEPEST => "is loaded through too many other files, and is left out",
+            _ if within.depth == DEEPEST => {
+                "is loaded through too many other files, and is left out"
+            }
             None => {
                 self.splice.paths.extend([with_ending, beside]);
                 "is not in the problem's folder, so nothing is loaded from it"
@@ -215,8 +275,10 @@ impl Splicer<'_> {
                 self.splice.paths.push(path.clone());
                 self.units += 1;
                 let source = Source::open(&path, &mut self.splice.notes)?;
-                let (directive, unit) =
-                    (within.directive.or(Some(span)), if includes { within.unit } else { self.units });
+                let (directive, unit) = (
+                    within.directive.or(Some(span)),
+                    if includes { within.unit } else { self.units },
+                );
                 return self.add(
                     &source.text,
                     Within { source: Some(&source), directive, unit, depth: within.depth + 1 },
@@ -227,7 +289,9 @@ impl Splicer<'_> {
         // A space stands for the directive, to give the remark its place.
         let at = self.splice.text.len();
         self.push(" ", span.start(), within);
-        self.splice.remarks.push(Remark::new(Span::new(at, at + 1), format!("`{}` {fault}", name.display())));
+        self.splice
+            .remarks
+            .push(Remark::new(Span::new(at, at + 1), format!("`{}` {fault}", name.display())));
         Ok(operators)
     }
 }
@@ -235,12 +299,18 @@ impl Splicer<'_> {
 type Remarks = Vec<(File, Remark)>;
 
 impl Sources {
-    /// These sources with the files that they load in their places, and the remarks on those; none if they load nothing.
+    /// These sources with the files that they load in their places, and the remarks on those; none
+    /// if they load nothing.
     pub(super) fn spliced(&self) -> Result<Option<(Sources, Remarks)>, Error> {
-        let (mut whole, mut remarks, mut pieces) = (self.clone(), Vec::new(), [Vec::new(), Vec::new()]);
+        let (mut whole, mut remarks, mut pieces) =
+            (self.clone(), Vec::new(), [Vec::new(), Vec::new()]);
         for file in [File::Examples, File::Background] {
-            let Some(splice) = Splice::of(self.text(file), &self.first_path(file), &self.home)? else { continue };
-            (whole.texts[file as usize], pieces[file as usize]) = (splice.text.into(), splice.pieces);
+            let Some(splice) = Splice::of(self.text(file), &self.first_path(file), &self.home)?
+            else {
+                continue;
+            };
+            (whole.texts[file as usize], pieces[file as usize]) =
+                (splice.text.into(), splice.pieces);
             remarks.extend(splice.remarks.into_iter().map(|remark| (file, remark)));
             whole.notes.extend(splice.notes);
         }
@@ -252,10 +322,13 @@ impl Sources {
     /// The file that a text is, or was converted from.
     fn first_path(&self, file: File) -> PathBuf {
         let mut copies = self.origins.iter().filter(|origin| origin.file == file && origin.is_copy);
-        copies.next().map_or_else(|| self.home.join(file.name()), |origin| origin.source.path.clone())
+        copies
+            .next()
+            .map_or_else(|| self.home.join(file.name()), |origin| origin.source.path.clone())
     }
 
-    /// Notes the files that `texts`, the examples and the background, ask for. A change to one is then a change to these.
+    /// Notes the files that `texts`, the examples and the background, ask for. A change to one is
+    /// then a change to these.
     pub(crate) fn note_loaded_files(&mut self, texts: [&str; 2]) {
         for (file, text) in [File::Examples, File::Background].into_iter().zip(texts) {
             if let Ok(Some(splice)) = Splice::of(text, &self.first_path(file), &self.home) {

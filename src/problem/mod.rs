@@ -42,7 +42,8 @@ pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
 pub(crate) use folder::{
-    Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_own, write_with_folder,
+    Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_own,
+    write_with_folder,
 };
 pub(crate) use foreign::{Foreign, NewRows, Schema, columns_of};
 pub(crate) use home::Home;
@@ -91,7 +92,8 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's, Metagol's or Aleph's.
+    /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's, Metagol's or
+    /// Aleph's.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {
         Problem::open_with(path.as_ref(), &Choices::default(), &Cancel::default())
     }
@@ -99,7 +101,11 @@ impl Problem {
     /// Reads a problem from the texts of `examples.pl`, `background.pl` and `metarules.txt`.
     pub fn parse(examples: &str, background: &str, metarules: &str) -> Result<Problem, Error> {
         let texts = [examples, background, metarules, ""].map(Arc::from);
-        Problem::from_sources(&Sources { texts, ..Sources::default() }, &Choices::default(), &Cancel::default())
+        Problem::from_sources(
+            &Sources { texts, ..Sources::default() },
+            &Choices::default(),
+            &Cancel::default(),
+        )
     }
 
     /// The settings in `toil.toml`, over the defaults.
@@ -112,17 +118,25 @@ impl Problem {
         &self.warnings
     }
 
-    pub(crate) fn open_with(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
+    pub(crate) fn open_with(
+        path: &Path,
+        choices: &Choices,
+        cancel: &Cancel,
+    ) -> Result<Problem, Error> {
         let since = Instant::now();
         Problem::read(None, &Sources::open(path, choices, cancel)?, choices, since, cancel)
     }
 
-    pub(crate) fn from_sources(sources: &Sources, choices: &Choices, cancel: &Cancel) -> Result<Problem, Error> {
+    pub(crate) fn from_sources(
+        sources: &Sources,
+        choices: &Choices,
+        cancel: &Cancel,
+    ) -> Result<Problem, Error> {
         Problem::read(None, sources, choices, Instant::now(), cancel)
     }
 
-    /// Takes the background from an `earlier` problem if it is the same. The problem's limits, counted from `since`,
-    /// stop `cancel`.
+    /// Takes the background from an `earlier` problem if it is the same. The problem's limits,
+    /// counted from `since`, stop `cancel`.
     pub(crate) fn read(
         earlier: Option<&Problem>,
         sources: &Sources,
@@ -134,10 +148,14 @@ impl Problem {
         let mut said = Diagnostics::new(whole.as_ref().unwrap_or(sources));
         remarks.into_iter().flatten().for_each(|(file, remark)| said.warning(file, remark));
         said.threads = thread_count(choices.threads);
-        let own = Settings::from_toml(sources.text(File::Settings), |remark| said.error(File::Settings, remark));
+        let own = Settings::from_toml(sources.text(File::Settings), |remark| {
+            said.error(File::Settings, remark)
+        });
         let settings = choices.applied_to(own)?;
-        let (earlier, whole) = (earlier.filter(|_| whole.is_none()), whole.as_ref().unwrap_or(sources));
-        Limits::new(&settings, since).enforce(cancel, || Problem::assemble(earlier, whole, settings, said, cancel))
+        let (earlier, whole) =
+            (earlier.filter(|_| whole.is_none()), whole.as_ref().unwrap_or(sources));
+        Limits::new(&settings, since)
+            .enforce(cancel, || Problem::assemble(earlier, whole, settings, said, cancel))
     }
 
     fn assemble(
@@ -147,9 +165,9 @@ impl Problem {
         mut said: Diagnostics,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
-        let background = match earlier
-            .filter(|earlier| earlier.background.serves(&earlier.sources, sources) && earlier.whole_texts.is_none())
-        {
+        let background = match earlier.filter(|earlier| {
+            earlier.background.serves(&earlier.sources, sources) && earlier.whole_texts.is_none()
+        }) {
             Some(earlier) => earlier.background.clone(),
             None => Arc::new(Background::read(sources, &settings, &mut said, cancel)?),
         };
@@ -160,6 +178,7 @@ impl Problem {
         let declarations::Declared { body, modes } =
             declarations::read(database, notable, &settings, &mut machine, &mut said);
         let mut examples = examples::read(database, &settings, budget, &mut said, cancel)?;
+        examples::require_a_positive(&examples, &mut said);
         if let Some(wanted) = settings.negatives {
             closed_world::draw(database, &mut examples, wanted, settings.seed, cancel)?;
         }
@@ -167,10 +186,9 @@ impl Problem {
         slips::warn(database, notable, &body, &mut said);
         cancel.check()?;
         if let Some(spliced) = &sources.spliced {
-            examples
-                .stated
-                .iter_mut()
-                .for_each(|example| example.span = spliced.in_first_file(File::Examples, example.span));
+            examples.stated.iter_mut().for_each(|example| {
+                example.span = spliced.in_first_file(File::Examples, example.span)
+            });
         }
         let notes = [&sources.notes[..], &background.notes].concat();
         let problem = Problem {
@@ -194,12 +212,14 @@ impl Problem {
         problem.completed(said).map_err(|error| error.with_warnings(&notes))
     }
 
-    /// This problem with another `metarules.txt`. The two share their terms, so what was learned from one can serve the other.
+    /// This problem with another `metarules.txt`. The two share their terms, so what was learned
+    /// from one can serve the other.
     pub(crate) fn with_metarules(&self, text: &str) -> Result<Problem, Error> {
         let mut sources = self.sources.clone();
         (sources.texts[File::Metarules as usize], sources.origins) = (text.into(), Arc::default());
-        let elsewhere =
-            |warning: &&Diagnostic| warning.place.as_ref().is_none_or(|place| place.file != Some(File::Metarules));
+        let elsewhere = |warning: &&Diagnostic| {
+            warning.place.as_ref().is_none_or(|place| place.file != Some(File::Metarules))
+        };
         let warnings = self.warnings.iter().filter(elsewhere).cloned().collect();
         Problem { generals: Vec::new(), sources: sources.clone(), warnings, ..self.copied() }
             .completed(Diagnostics::new(&sources))
@@ -237,24 +257,40 @@ impl Problem {
         let listing = read_metarules(&database.terms, &database.operators, text);
         listing.errors.into_iter().for_each(|remark| said.error(File::Metarules, remark));
         listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
-        let (dropped, kept): (Vec<&Entry>, Vec<&Entry>) = listing.entries.iter().partition(|entry| entry.dropped);
+        let (dropped, kept): (Vec<&Entry>, Vec<&Entry>) =
+            listing.entries.iter().partition(|entry| entry.dropped);
         for entry in &kept {
-            let fixed = entry.sort().into_iter().flat_map(|rule| &rule.body).filter_map(|literal| literal.functor());
-            let constraining =
-                entry.constraint.iter().flat_map(|constraint| calls_in(&database.terms, constraint.goal));
+            let fixed = entry
+                .sort()
+                .into_iter()
+                .flat_map(|rule| &rule.body)
+                .filter_map(|literal| literal.functor());
+            let constraining = entry
+                .constraint
+                .iter()
+                .flat_map(|constraint| calls_in(&database.terms, constraint.goal));
             for functor in fixed.chain(constraining.map(|(functor, _)| functor)) {
                 if !database.is_defined(functor) && !self.examples.targets.contains(&functor) {
-                    said.warning(File::Metarules, background::undefined(database, functor, entry.span, text));
+                    said.warning(
+                        File::Metarules,
+                        background::undefined(database, functor, entry.span, text),
+                    );
                 }
             }
         }
         let is_open = |entry: &&Entry| entry.metarule == Metarule::Open;
-        self.is_open = (kept.is_empty() || kept.iter().any(is_open)) && !dropped.iter().any(is_open);
+        self.is_open =
+            (kept.is_empty() || kept.iter().any(is_open)) && !dropped.iter().any(is_open);
         // The open punch metarule begins with two and three literals.
-        let first =
-            if kept.is_empty() || self.is_open { vec![General::punch(2), General::punch(3)] } else { Vec::new() };
+        let first = if kept.is_empty() || self.is_open {
+            vec![General::punch(2), General::punch(3)]
+        } else {
+            Vec::new()
+        };
         for general in first.iter().chain(kept.iter().filter_map(|entry| entry.general())) {
-            if !self.generals.contains(general) && !dropped.iter().any(|entry| entry.general() == Some(general)) {
+            if !self.generals.contains(general)
+                && !dropped.iter().any(|entry| entry.general() == Some(general))
+            {
                 self.generals.push(general.clone());
             }
         }
@@ -265,12 +301,15 @@ impl Problem {
     }
 
     pub(crate) fn is_banned(&self, clause: &Rule) -> bool {
-        !self.banned.is_empty() && self.banned.contains(&clause.map(Literal::as_read).canonical(self.terms()))
+        !self.banned.is_empty()
+            && self.banned.contains(&clause.map(Literal::as_read).canonical(self.terms()))
     }
 
-    /// The background with `clauses` added and `tabled` tabled. Those that are `recursive` are tabled where that is safe.
+    /// The background with `clauses` added and `tabled` tabled. Those that are `recursive` are
+    /// tabled where that is safe.
     ///
-    /// A target's own clauses in the background can also be called alone, through [`Problem::given`].
+    /// A target's own clauses in the background can also be called alone, through
+    /// [`Problem::given`].
     pub(crate) fn with_clauses(
         &self,
         clauses: impl Iterator<Item = Term>,
@@ -282,9 +321,14 @@ impl Problem {
         tabled.iter().for_each(|&functor| builder.table(functor, None));
         for &target in &self.examples.targets {
             builder.declare(target);
-            for &clause in self.database.clauses(target).iter().filter(|_| self.dependents.contains(&target)) {
+            for &clause in
+                self.database.clauses(target).iter().filter(|_| self.dependents.contains(&target))
+            {
                 let (head, body) = crate::engine::split_clause(terms, clause);
-                let _ = builder.add(terms, terms.compound(crate::logic::atom::NECK, &[self.given(head), body]));
+                let _ = builder.add(
+                    terms,
+                    terms.compound(crate::logic::atom::NECK, &[self.given(head), body]),
+                );
             }
         }
         // Targets were checked when the examples were read, so each clause is accepted.
@@ -308,8 +352,9 @@ impl Problem {
     }
 
     pub(crate) fn with_positives(&self) -> &Database {
-        self.with_positives
-            .get_or_init(|| self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets, &[]))
+        self.with_positives.get_or_init(|| {
+            self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets, &[])
+        })
     }
 
     pub(crate) fn terms(&self) -> &Terms {

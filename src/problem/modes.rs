@@ -14,7 +14,8 @@ pub(crate) enum Flow {
     Either,
 }
 
-/// Whether an argument is declared with `#`, as a place for a constant: in no declaration, in some, or in all.
+/// Whether an argument is declared with `#`, as a place for a constant: in no declaration, in some,
+/// or in all.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Constant {
     Undeclared,
@@ -39,7 +40,8 @@ pub(crate) struct Modes {
     pub(super) comparable: Vec<Term>,
     /// The most literals of a predicate with the same inputs that a clause may have.
     pub(super) recalls: FxHashMap<Functor, usize>,
-    /// Whether some argument is declared with `#`. Constants then stand at no other that is declared.
+    /// Whether some argument is declared with `#`. Constants then stand at no other that is
+    /// declared.
     pub(crate) has_constants: bool,
 }
 
@@ -79,8 +81,13 @@ impl Mode {
 }
 
 impl Modes {
-    /// Takes in `name(Mode, …)`, and gives its predicate. Several for one predicate allow what any does. The error is what is wrong with it.
-    pub(super) fn declare(&mut self, terms: &Terms, declaration: Term) -> Result<Functor, &'static str> {
+    /// Takes in `name(Mode, …)`, and gives its predicate. Several for one predicate allow what any
+    /// does. The error is what is wrong with it.
+    pub(super) fn declare(
+        &mut self,
+        terms: &Terms,
+        declaration: Term,
+    ) -> Result<Functor, &'static str> {
         let modes: Option<Box<[Mode]>> =
             terms.args(declaration).into_iter().map(|arg| Mode::read(terms, arg)).collect();
         let (Some(functor), Some(modes)) = (terms.functor(declaration), modes) else {
@@ -98,7 +105,8 @@ impl Modes {
 
     /// The first position of a literal that must have a constant and does not.
     pub(crate) fn lacking_constant(&self, literal: &Literal) -> Option<usize> {
-        let lacks = |(arg, mode): (Arg, Mode)| mode.constant == Constant::Must && arg.variable().is_some();
+        let lacks =
+            |(arg, mode): (Arg, Mode)| mode.constant == Constant::Must && arg.variable().is_some();
         self.has_constants.then(|| self.args(literal).position(lacks))?
     }
 
@@ -107,25 +115,36 @@ impl Modes {
         self.comparable.is_empty() || kind.is_none_or(|kind| self.comparable.contains(&kind))
     }
 
-    /// Whether constants stand just where `#` says, and no predicate is called more often than its recall allows.
+    /// Whether constants stand just where `#` says, and no predicate is called more often than its
+    /// recall allows.
     pub(crate) fn has_literals_as_declared(&self, clause: &Rule) -> bool {
-        let is_misplaced = |(arg, mode): (Arg, Mode)| arg.variable().is_none() && mode.constant == Constant::Undeclared;
-        let is_placed =
-            |literal: &Literal| self.lacking_constant(literal).is_none() && !self.args(literal).any(is_misplaced);
+        let is_misplaced = |(arg, mode): (Arg, Mode)| {
+            arg.variable().is_none() && mode.constant == Constant::Undeclared
+        };
+        let is_placed = |literal: &Literal| {
+            self.lacking_constant(literal).is_none() && !self.args(literal).any(is_misplaced)
+        };
         let is_within_recall = |literal: &Literal| {
-            let Some(&most) = literal.functor().and_then(|functor| self.recalls.get(&functor)) else { return true };
+            let Some(&most) = literal.functor().and_then(|functor| self.recalls.get(&functor))
+            else {
+                return true;
+            };
             let alike = clause.body.iter().filter(|other| other.functor() == literal.functor());
             alike
                 .filter(|other| {
-                    self.args(literal).zip(&other.args).all(|((arg, mode), own)| mode.flow != Flow::In || arg == *own)
+                    self.args(literal)
+                        .zip(&other.args)
+                        .all(|((arg, mode), own)| mode.flow != Flow::In || arg == *own)
                 })
                 .count()
                 <= most
         };
-        (!self.has_constants || clause.literals().all(is_placed)) && clause.body.iter().all(is_within_recall)
+        (!self.has_constants || clause.literals().all(is_placed))
+            && clause.body.iter().all(is_within_recall)
     }
 
-    /// The layers of a body: the first has the literals that need only the head's inputs, and so on.
+    /// The layers of a body: the first has the literals that need only the head's inputs, and so
+    /// on.
     pub(crate) fn depth(&self, clause: &Rule) -> usize {
         let given = self.args(&clause.head).filter(|(_, mode)| mode.flow != Flow::Out);
         let (mut bound, mut depth): (Vec<Arg>, _) = (given.map(|(arg, _)| arg).collect(), 0);
@@ -133,16 +152,23 @@ impl Modes {
         while !pending.is_empty() {
             let is_ready = |literal: &mut &Literal| {
                 let is_known = |arg: Arg| arg.variable().is_none() || bound.contains(&arg);
-                let is_input = |mode: Mode| mode.flow == Flow::In || literal.sign == Sign::Comparison;
+                let is_input =
+                    |mode: Mode| mode.flow == Flow::In || literal.sign == Sign::Comparison;
                 let is_anchored = literal.args.iter().any(|arg| bound.contains(arg))
                     || self.args(literal).all(|(_, mode)| mode.flow == Flow::Out);
-                is_anchored && self.args(literal).all(|(arg, mode)| !is_input(mode) || is_known(arg))
+                is_anchored
+                    && self.args(literal).all(|(arg, mode)| !is_input(mode) || is_known(arg))
             };
             let mut layer: Vec<&Literal> = pending.extract_if(.., is_ready).collect();
             if layer.is_empty() {
                 layer.push(pending.remove(0));
             }
-            bound.extend(layer.iter().flat_map(|literal| &literal.args).filter(|arg| arg.variable().is_some()));
+            bound.extend(
+                layer
+                    .iter()
+                    .flat_map(|literal| &literal.args)
+                    .filter(|arg| arg.variable().is_some()),
+            );
             depth += 1;
         }
         depth
@@ -164,17 +190,26 @@ impl Modes {
     /// Each argument of a literal with its mode. A predicate variable declares nothing.
     fn args<'a>(&'a self, literal: &'a Literal) -> impl Iterator<Item = (Arg, Mode)> + 'a {
         let modes = literal.functor().and_then(|functor| self.declared.get(&functor));
-        literal.args.iter().enumerate().map(move |(at, &arg)| (arg, modes.map_or(Mode::ANY, |modes| modes[at])))
+        literal
+            .args
+            .iter()
+            .enumerate()
+            .map(move |(at, &arg)| (arg, modes.map_or(Mode::ANY, |modes| modes[at])))
     }
 
     /// Whether a call binds every input.
     #[inline]
     pub(crate) fn may_call(&self, functor: Functor, pattern: &[Term]) -> bool {
         let is_given = |(mode, &term): (&Mode, &Term)| mode.flow != Flow::In || term != Term::FREE;
-        self.is_empty() || self.declared.get(&functor).is_none_or(|modes| modes.iter().zip(pattern).all(is_given))
+        self.is_empty()
+            || self
+                .declared
+                .get(&functor)
+                .is_none_or(|modes| modes.iter().zip(pattern).all(is_given))
     }
 
-    /// Whether each variable has one type. No further literal can mend a clause in which one does not.
+    /// Whether each variable has one type. No further literal can mend a clause in which one does
+    /// not.
     pub(crate) fn is_well_typed(&self, clause: &Rule) -> bool {
         let mut kinds = SmallVec::<[(Arg, Term); 8]>::new();
         for (arg, mode) in clause.literals().flat_map(|literal| self.args(literal)) {
@@ -196,8 +231,9 @@ impl Modes {
         let mut bound: SmallVec<[Arg; 16]> = given.map(|(arg, _)| arg).collect();
         let mut pending: SmallVec<[&Literal; 8]> = clause.body.iter().collect();
         while let Some(ready) = pending.iter().position(|literal| {
-            self.args(literal)
-                .all(|(arg, mode)| mode.flow != Flow::In || arg.variable().is_none() || bound.contains(&arg))
+            self.args(literal).all(|(arg, mode)| {
+                mode.flow != Flow::In || arg.variable().is_none() || bound.contains(&arg)
+            })
         }) {
             bound.extend(pending.remove(ready).args.iter().copied());
         }

@@ -5,7 +5,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::{BUNDLED, Diagnostic, Error, File, Foreign, Limits, Settings, Severity, Source, Sources, read_file};
+use super::{
+    BUNDLED, Diagnostic, Error, File, Foreign, Limits, Settings, Severity, Source, Sources,
+    read_file,
+};
 use crate::engine::Cancel;
 use crate::syntax::{Remark, Span, nearest};
 
@@ -22,7 +25,10 @@ pub(crate) struct Choices {
 impl Choices {
     pub(super) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
         settings.set_threads(self.threads);
-        self.overrides.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
+        self.overrides
+            .iter()
+            .try_for_each(|(key, value)| settings.set(key, value))
+            .map(|()| settings)
     }
 }
 
@@ -34,11 +40,14 @@ impl Sources {
             let converted = limits.enforce(cancel, || foreign.convert(path, choices, cancel));
             return cancel.check().map_err(Error::from).and(converted);
         }
-        let mut sources = Sources { folder: path.to_owned(), ..Sources::beside(path, choices) };
+        let mut sources =
+            Sources { folder: path.to_owned(), ..Sources::other_than_texts(path, choices) };
         for file in File::ALL {
             match Source::read(&path.join(file.name()), &mut sources.notes)? {
                 Some(source) => sources.texts[file as usize] = source.text,
-                None if file == File::Examples || file == File::Background && sources.tables.is_empty() => {
+                None if file == File::Examples
+                    || file == File::Background && sources.tables.is_empty() =>
+                {
                     return Err(missing(path, file.name()));
                 }
                 None => {}
@@ -48,21 +57,37 @@ impl Sources {
     }
 
     /// All that a native folder gives, other than its four files.
-    pub(crate) fn beside(folder: &Path, choices: &Choices) -> Sources {
+    pub(crate) fn other_than_texts(folder: &Path, choices: &Choices) -> Sources {
         let misnamed = |file: File| {
-            let name = namesake(folder, file.name()).filter(|_| !folder.join(file.name()).exists())?;
+            let name =
+                namesake(folder, file.name()).filter(|_| !folder.join(file.name()).exists())?;
             let message = format!("{} is not read", folder.join(name).display());
-            Some(Diagnostic::warning(message, Some(format!("is it meant to be `{}`?", file.name()))))
+            Some(Diagnostic::warning(
+                message,
+                Some(format!("is it meant to be `{}`?", file.name())),
+            ))
         };
-        let (mut tables, mut notes) = (Vec::new(), File::ALL.into_iter().filter_map(misnamed).collect::<Vec<_>>());
-        notes.extend(File::ALL.iter().filter_map(|file| link_out_of_folder(&folder.join(file.name()))));
+        let (mut tables, mut notes) =
+            (Vec::new(), File::ALL.into_iter().filter_map(misnamed).collect::<Vec<_>>());
+        notes.extend(
+            File::ALL.iter().filter_map(|file| link_out_of_folder(&folder.join(file.name()))),
+        );
         for path in table_paths(folder) {
             match Source::in_folder(&path, &mut notes) {
                 Ok(found) => tables.extend(found),
-                Err(error) => notes.push(Diagnostic::warning(error.summary(), Some("the table is left out".into()))),
+                Err(error) => notes.push(Diagnostic::warning(
+                    error.summary(),
+                    Some("the table is left out".into()),
+                )),
             }
         }
-        Sources { tables, notes, targets: choices.targets.clone(), home: folder.to_owned(), ..Sources::default() }
+        Sources {
+            tables,
+            notes,
+            targets: choices.targets.clone(),
+            home: folder.to_owned(),
+            ..Sources::default()
+        }
     }
 }
 
@@ -80,7 +105,10 @@ impl Source {
     }
 
     /// Reads a file that the user did not name, but only its folder.
-    pub(super) fn in_folder(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Option<Source>, Error> {
+    pub(super) fn in_folder(
+        path: &Path,
+        notes: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Source>, Error> {
         notes.extend(link_out_of_folder(path));
         Source::read(path, notes)
     }
@@ -92,7 +120,12 @@ impl Source {
     }
 
     pub(super) fn open(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Source, Error> {
-        let absent = || missing(path.parent().unwrap_or(path), &path.file_name().unwrap_or_default().to_string_lossy());
+        let absent = || {
+            missing(
+                path.parent().unwrap_or(path),
+                &path.file_name().unwrap_or_default().to_string_lossy(),
+            )
+        };
         Source::read(path, notes)?.ok_or_else(absent)
     }
 }
@@ -101,14 +134,20 @@ impl Source {
 fn link_out_of_folder(path: &Path) -> Option<Diagnostic> {
     let target = path.is_symlink().then(|| path.canonicalize().ok())??;
     let folder = super::foreign::folder_of(path).canonicalize().ok()?;
-    let message = format!("{} is a link to {}, outside the problem's folder", path.display(), target.display());
-    let help = "that file is read as part of the problem, and its text may show in messages and exports";
+    let message = format!(
+        "{} is a link to {}, outside the problem's folder",
+        path.display(),
+        target.display()
+    );
+    let help =
+        "that file is read as part of the problem, and its text may show in messages and exports";
     (!target.starts_with(folder)).then(|| Diagnostic::warning(message, Some(help.into())))
 }
 
 fn names_in(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let mut names: Vec<String> =
+        entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     // Hidden files, and the locks that spreadsheets keep beside an open one.
     names.retain(|name| !name.starts_with(['.', '~', '#']));
     names.sort();
@@ -116,12 +155,15 @@ fn names_in(folder: &Path) -> Vec<String> {
 }
 
 pub(crate) fn is_table(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv") || ending.eq_ignore_ascii_case("tsv"))
+    path.extension().is_some_and(|ending| {
+        ending.eq_ignore_ascii_case("csv") || ending.eq_ignore_ascii_case("tsv")
+    })
 }
 
 /// The tables of a folder, in the order of their names. The results of an experiment are not one.
 pub(crate) fn table_paths(folder: &Path) -> Vec<PathBuf> {
-    let is_result = |name: &String| name == "results.csv" && folder.join("experiment.json").exists();
+    let is_result =
+        |name: &String| name == "results.csv" && folder.join("experiment.json").exists();
     let names = names_in(folder).into_iter().filter(|name| !is_result(name));
     names.map(|name| folder.join(name)).filter(|path| is_table(path) && !path.is_dir()).collect()
 }
@@ -131,15 +173,22 @@ fn namesake(folder: &Path, wanted: &str) -> Option<String> {
     let stem = |name: &str| name.split('.').next().unwrap_or_default().to_owned();
     let is_slip = |name: &String| {
         let lower = name.to_lowercase();
-        let is_copy = lower.starts_with(wanted) && lower.len() > wanted.len() && lower != format!("{wanted}.txt");
-        let is_near = strsim::osa_distance(&lower, wanted) <= 2 || lower.contains('.') && stem(&lower) == stem(wanted);
-        is_near && !is_copy && !is_table(Path::new(name)) && File::ALL.iter().all(|file| file.name() != name)
+        let is_copy = lower.starts_with(wanted)
+            && lower.len() > wanted.len()
+            && lower != format!("{wanted}.txt");
+        let is_near = strsim::osa_distance(&lower, wanted) <= 2
+            || lower.contains('.') && stem(&lower) == stem(wanted);
+        is_near
+            && !is_copy
+            && !is_table(Path::new(name))
+            && File::ALL.iter().all(|file| file.name() != name)
     };
     names_in(folder).into_iter().find(is_slip)
 }
 
 fn missing(folder: &Path, name: &str) -> Error {
-    let (error, names) = (Error::new(format!("{} has no {name}", folder.display())), names_in(folder));
+    let (error, names) =
+        (Error::new(format!("{} has no {name}", folder.display())), names_in(folder));
     match namesake(folder, name).as_deref().or_else(|| nearest(name, names.iter().map(String::as_str))) {
         Some(name) => error.help(format!("is `{name}` meant to be it?")),
         None if !table_paths(folder).is_empty() => error.help("or name the table of positives with `--target`"),
@@ -152,12 +201,15 @@ fn missing(folder: &Path, name: &str) -> Error {
 /// Whether a path that exists is a folder.
 pub(super) fn is_folder(path: &Path) -> Result<bool, Error> {
     let shown = path.display();
-    let failed = |cause: &dyn std::fmt::Display| Error::new(format!("cannot open the problem {shown}: {cause}"));
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::new(format!("cannot open the problem {shown}: {cause}"))
+    };
     match fs::metadata(path) {
         Ok(found) => Ok(found.is_dir()),
         Err(error) if error.kind() != ErrorKind::NotFound => Err(failed(&error)),
         Err(_) if BUNDLED.iter().any(|bundled| Path::new(bundled.name) == path) => {
-            Err(failed(&"no such folder").help(format!("`toil new {shown} --from {shown}` copies the bundled example")))
+            Err(failed(&"no such folder")
+                .help(format!("`toil new {shown} --from {shown}` copies the bundled example")))
         }
         Err(_) if path.extension().is_some() => Err(failed(&"no such file or folder")),
         Err(_) => Err(failed(&"no such folder").help(format!("`toil new {shown}` starts one"))),

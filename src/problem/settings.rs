@@ -2,7 +2,9 @@
 
 use toml_edit::{Document, DocumentMut, Item, Value};
 
-use super::values::{Auto, Count, Literals, Negatives, Prune, Pruning, Reduction, Sample, Seconds, Setting};
+use super::values::{
+    Auto, Count, Literals, Negatives, Prune, Pruning, Reduction, Sample, Seconds, Setting,
+};
 use super::{Diagnostic, Error};
 use crate::engine::Budget;
 use crate::syntax::{Remark, Span, nearest};
@@ -106,7 +108,13 @@ impl Settings {
         self.threads = threads;
     }
 
-    fn assign(&mut self, name: &str, value: &str, key_span: Span, value_span: Span) -> Result<(), Remark> {
+    fn assign(
+        &mut self,
+        name: &str,
+        value: &str,
+        key_span: Span,
+        value_span: Span,
+    ) -> Result<(), Remark> {
         let names = || KEYS.iter().map(|key| key.name);
         let key = KEYS.iter().find(|key| key.name == name).ok_or_else(|| {
             Remark::new(key_span, format!("there is no setting `{name}`"))
@@ -114,9 +122,13 @@ impl Settings {
                 .suggest(nearest(name, names()))
         })?;
         (key.set)(self, value).ok_or_else(|| {
-            let expected =
-                if key.choices.is_empty() { key.expected.into() } else { format!("one of {}", key.choices.join(", ")) };
-            Remark::new(value_span, format!("`{name}` cannot be `{value}`")).help(format!("it is {expected}"))
+            let expected = if key.choices.is_empty() {
+                key.expected.into()
+            } else {
+                format!("one of {}", key.choices.join(", "))
+            };
+            Remark::new(value_span, format!("`{name}` cannot be `{value}`"))
+                .help(format!("it is {expected}"))
         })
     }
 
@@ -131,13 +143,15 @@ impl Settings {
         // TOML has no non-breaking space. Two spaces are as many bytes, so spans hold.
         let text = &text.replace('\u{a0}', "  ");
         match Document::parse(text) {
-            Err(error) => complain(Remark::new(span(error.span()), error.message().trim().replace('\n', "; ")).help(
-                if text.contains(['‘', '’', '“', '”']) {
-                    "TOML needs straight quotes, not curly ones"
-                } else {
-                    "write each setting as `name = value`, with a word in \"quotes\""
-                },
-            )),
+            Err(error) => complain(
+                Remark::new(span(error.span()), error.message().trim().replace('\n', "; ")).help(
+                    if text.contains(['‘', '’', '“', '”']) {
+                        "TOML needs straight quotes, not curly ones"
+                    } else {
+                        "write each setting as `name = value`, with a word in \"quotes\""
+                    },
+                ),
+            ),
             Ok(document) => {
                 for (name, item) in document.iter() {
                     let value_span = span(item.span());
@@ -145,10 +159,13 @@ impl Settings {
                     let key_span = span(document.key(name).and_then(|key| key.span()));
                     match name {
                         "format" if value == FORMAT => {}
-                        "format" => {
-                            complain(Remark::new(value_span, format!("a problem in format {value} needs a newer toil")))
-                        }
-                        _ => settings.assign(name, value, key_span, value_span).unwrap_or_else(&mut complain),
+                        "format" => complain(Remark::new(
+                            value_span,
+                            format!("a problem in format {value} needs a newer toil"),
+                        )),
+                        _ => settings
+                            .assign(name, value, key_span, value_span)
+                            .unwrap_or_else(&mut complain),
                     }
                 }
             }
@@ -160,7 +177,9 @@ impl Settings {
     pub(crate) fn briefly(&self) -> Settings {
         let seconds = self.time_limit.map_or(3.0, |limit| limit.0.min(3.0));
         Settings {
-            search_steps: Auto(Some(Count(self.search_steps.0.map_or(BRIEF_STEPS, |steps| steps.0.min(BRIEF_STEPS))))),
+            search_steps: Auto(Some(Count(
+                self.search_steps.0.map_or(BRIEF_STEPS, |steps| steps.0.min(BRIEF_STEPS)),
+            ))),
             time_limit: Some(Seconds(seconds)),
             ..self.clone()
         }
@@ -186,10 +205,17 @@ impl Settings {
     /// Settings that have no effect as they stand.
     pub(crate) fn doubts(&self, is_open: bool) -> Vec<Diagnostic> {
         let help = "an invented predicate needs a clause of its own, and one that calls it";
-        let doubt =
-            || Diagnostic::warning("max_invented has no effect while clause_limit is 1".into(), Some(help.into()));
+        let doubt = || {
+            Diagnostic::warning(
+                "max_invented has no effect while clause_limit is 1".into(),
+                Some(help.into()),
+            )
+        };
         let is_single = self.clause_limit.0.map_or(!is_open, |limit| limit.0 == 1);
-        (self.max_invented.0.is_some_and(|most| most > 0) && is_single).then(doubt).into_iter().collect()
+        (self.max_invented.0.is_some_and(|most| most > 0) && is_single)
+            .then(doubt)
+            .into_iter()
+            .collect()
     }
 
     /// What one call may spend, in a background of `size` bytes.
@@ -206,7 +232,8 @@ impl Settings {
 pub(crate) fn with_setting(toml: &str, key: &str, value: &str) -> Result<String, Error> {
     Settings::default().set(key, value)?;
     let value = value.trim().parse().unwrap_or_else(|_| value.trim().into());
-    with_value(toml, key, value).ok_or_else(|| Error::new("toil.toml is not valid TOML").help("mend it first"))
+    with_value(toml, key, value)
+        .ok_or_else(|| Error::new("toil.toml is not valid TOML").help("mend it first"))
 }
 
 /// Any TOML text with one value changed, unless the text is not valid.

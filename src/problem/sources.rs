@@ -19,7 +19,8 @@ pub(crate) enum File {
 }
 
 impl File {
-    pub(crate) const ALL: [File; 4] = [File::Examples, File::Background, File::Metarules, File::Settings];
+    pub(crate) const ALL: [File; 4] =
+        [File::Examples, File::Background, File::Metarules, File::Settings];
 
     pub(crate) fn name(self) -> &'static str {
         ["examples.pl", "background.pl", "metarules.txt", "toil.toml"][self as usize]
@@ -33,7 +34,8 @@ pub(crate) struct Source {
     pub(crate) text: Arc<str>,
 }
 
-/// Where a stretch of a converted text came from, so that a diagnostic can name the user's own line.
+/// Where a stretch of a converted text came from, so that a diagnostic can name the user's own
+/// line.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Origin {
     pub(super) file: File,
@@ -60,7 +62,8 @@ pub(crate) struct Sources {
     pub(crate) origins: Arc<[Origin]>,
     /// How a table with a column of labels was read.
     pub(crate) schema: Option<Arc<Schema>>,
-    /// The folder that the texts may load files from, and the files that they asked for when they were on disk.
+    /// The folder that the texts may load files from, and the files that they asked for when they
+    /// were on disk.
     pub(crate) home: PathBuf,
     pub(crate) loaded: Vec<Stamped>,
     /// Set if the texts have those files in their places.
@@ -73,9 +76,19 @@ impl Sources {
     }
 
     /// The foreign file and the bytes in it that `range` of a converted text stands for.
-    pub(super) fn origin_of(&self, file: File, range: &Range<usize>) -> Option<(&Source, Range<usize>)> {
-        let origin = self.origins.iter().find(|origin| origin.file == file && origin.range.contains(&range.start))?;
+    pub(super) fn origin_of(
+        &self,
+        file: File,
+        range: &Range<usize>,
+    ) -> Option<(&Source, Range<usize>)> {
+        let origin = self
+            .origins
+            .iter()
+            .find(|origin| origin.file == file && origin.range.contains(&range.start))?;
         let moved = |at: usize| origin.from.start + at.min(origin.range.end) - origin.range.start;
-        Some((&origin.source, if origin.is_copy { moved(range.start)..moved(range.end) } else { origin.from.clone() }))
+        Some((
+            &origin.source,
+            if origin.is_copy { moved(range.start)..moved(range.end) } else { origin.from.clone() },
+        ))
     }
 }

@@ -7,15 +7,18 @@ use crate::engine::Aggregate;
 use crate::logic::{Functor, Term, Terms, View, atom};
 use crate::syntax::{Operators, brief};
 
-pub(super) const MODES_HELP: &str = "one argument may be `min` or `max`, and the others `_` or `index`";
+pub(super) const MODES_HELP: &str =
+    "one argument may be `min` or `max`, and the others `_` or `index`";
 
 /// What a directive lists. Options such as `as subsumptive` change no answer, and are passed over.
 pub(super) fn specs(terms: &Terms, specs: Term) -> Vec<Term> {
-    let without_options = |spec: Term| terms.unpack(spec, terms.atom("as")).map_or(spec, |[spec, _]| spec);
+    let without_options =
+        |spec: Term| terms.unpack(spec, terms.atom("as")).map_or(spec, |[spec, _]| spec);
     listed(terms, specs).into_iter().flat_map(|spec| listed(terms, without_options(spec))).collect()
 }
 
-/// The predicate of `name/arity`, or of a head with modes such as `distance(_,_,min)`. None if it is neither.
+/// The predicate of `name/arity`, or of a head with modes such as `distance(_,_,min)`. None if it
+/// is neither.
 pub(super) fn read(
     terms: &Terms,
     operators: &Operators,
@@ -31,7 +34,12 @@ pub(super) fn read(
             View::Var(_) | View::Atom("index" | "+") => continue,
             View::Atom("min") => Ordering::Less,
             View::Atom("max") => Ordering::Greater,
-            _ => return Err(format!("toil cannot table with the mode `{}`", brief(terms, operators, mode))),
+            _ => {
+                return Err(format!(
+                    "toil cannot table with the mode `{}`",
+                    brief(terms, operators, mode)
+                ));
+            }
         };
         if aggregate.replace(Aggregate { position, better }).is_some() {
             return Err("toil cannot table with modes on two arguments".into());

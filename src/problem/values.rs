@@ -85,7 +85,11 @@ impl Setting for bool {
 
     fn parse(text: &str) -> Option<bool> {
         let is_among = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
-        if is_among(["true", "on"]) { Some(true) } else { is_among(["false", "off"]).then_some(false) }
+        if is_among(["true", "on"]) {
+            Some(true)
+        } else {
+            is_among(["false", "off"]).then_some(false)
+        }
     }
 
     fn show(&self) -> String {
@@ -107,7 +111,11 @@ impl Setting for Auto<bool> {
 
 /// `Some(None)` for the word that stands for no value.
 fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
-    if text == word || word == "off" && text == "false" { Some(None) } else { parse(text).map(Some) }
+    if text == word || word == "off" && text == "false" {
+        Some(None)
+    } else {
+        parse(text).map(Some)
+    }
 }
 
 parsed!(
@@ -117,12 +125,18 @@ parsed!(
     |part| format!("{part:?}")
 );
 parsed!(u64, "a whole number", |text| text.parse().ok(), u64::to_string);
-parsed!(Count, "a whole number from 1 up", |text| text.parse().ok().filter(|&n| n > 0).map(Count), |count| count
-    .0
-    .to_string());
-parsed!(Option<Count>, "off, or a whole number from 1 up", |text| unless("off", text, Count::parse), |count| {
-    count.as_ref().map_or("off".into(), Count::show)
-});
+parsed!(
+    Count,
+    "a whole number from 1 up",
+    |text| text.parse().ok().filter(|&n| n > 0).map(Count),
+    |count| count.0.to_string()
+);
+parsed!(
+    Option<Count>,
+    "off, or a whole number from 1 up",
+    |text| unless("off", text, Count::parse),
+    |count| { count.as_ref().map_or("off".into(), Count::show) }
+);
 parsed!(
     Auto<Count>,
     "auto, or a whole number from 1 up",
@@ -132,14 +146,19 @@ parsed!(
 parsed!(
     Option<Seconds>,
     "off, or a number of seconds above 0",
-    |text| unless("off", text, |text| text.parse().ok().filter(|&seconds| seconds > 0.0 && seconds < 1e9).map(Seconds)),
+    |text| unless("off", text, |text| text
+        .parse()
+        .ok()
+        .filter(|&seconds| seconds > 0.0 && seconds < 1e9)
+        .map(Seconds)),
     |seconds| seconds.map_or("off".into(), |seconds| seconds.0.to_string())
 );
 parsed!(
     Option<Sample>,
     "off, a whole number of examples, or a fraction such as 0.5",
     |text| unless("off", text, |text| {
-        let fraction = || text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).map(Sample::Fraction);
+        let fraction =
+            || text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).map(Sample::Fraction);
         Count::parse(text).map(|count| Sample::Count(count.0)).or_else(fraction)
     }),
     |sample| match sample {
@@ -152,7 +171,9 @@ parsed!(
     Auto<Option<Literals>>,
     "auto, off, or a whole number from 2 to 10",
     |text| {
-        let length = |text: &str| text.parse().ok().filter(|length| (2..=MAX_LITERALS).contains(length)).map(Literals);
+        let length = |text: &str| {
+            text.parse().ok().filter(|length| (2..=MAX_LITERALS).contains(length)).map(Literals)
+        };
         unless("auto", text, |text| unless("off", text, length)).map(Auto)
     },
     |length| match length.0 {
@@ -161,14 +182,18 @@ parsed!(
         Some(Some(length)) => length.0.to_string(),
     }
 );
-parsed!(Auto<u64>, "auto, or a whole number", |text| unless("auto", text, u64::parse).map(Auto), |count| count
-    .0
-    .map_or("auto".into(), |count| count.to_string()));
+parsed!(
+    Auto<u64>,
+    "auto, or a whole number",
+    |text| unless("auto", text, u64::parse).map(Auto),
+    |count| count.0.map_or("auto".into(), |count| count.to_string())
+);
 parsed!(
     Option<Negatives>,
     "off, auto, or a whole number from 1 up",
     |text| unless("off", text, |text| Some(
-        unless("auto", text, Count::parse)?.map_or(Negatives::Auto, |count| Negatives::Count(count.0))
+        unless("auto", text, Count::parse)?
+            .map_or(Negatives::Auto, |count| Negatives::Count(count.0))
     )),
     |negatives| match negatives {
         None => "off".into(),

@@ -7,10 +7,13 @@ type Translated = Result<Term, &'static str>;
 /// The clause for `head --> body`, a rule that uses the variables below `variables`.
 pub(super) fn translate_rule(terms: &Terms, head: Term, body: Term, variables: u32) -> Translated {
     let [mut start, end, rest] = [0, 1, 2].map(|offset| Term::var(variables + offset));
-    let (head, pushback) = terms.unpack(head, atom::COMMA).map_or((head, None), |[head, list]| (head, Some(list)));
+    let (head, pushback) =
+        terms.unpack(head, atom::COMMA).map_or((head, None), |[head, list]| (head, Some(list)));
     let body_end = if pushback.is_some() { rest } else { end };
     // Leading terminals move into the head, where the clause index can see them.
-    let (first, others) = terms.unpack(body, atom::COMMA).map_or((body, None), |[first, others]| (first, Some(others)));
+    let (first, others) = terms
+        .unpack(body, atom::COMMA)
+        .map_or((body, None), |[first, others]| (first, Some(others)));
     let mut goals = Vec::new();
     match (terminals(terms, first), others) {
         (Some(words), None) => start = terms.list(&words?, body_end),
@@ -21,11 +24,16 @@ pub(super) fn translate_rule(terms: &Terms, head: Term, body: Term, variables: u
         (None, _) => goals.push(translate_body(terms, body, [start, body_end], variables + 3)?),
     }
     if let Some(list) = pushback {
-        let words = terminals(terms, list).ok_or("only a list may follow the comma in a grammar rule's head")??;
+        let words = terminals(terms, list)
+            .ok_or("only a list may follow the comma in a grammar rule's head")??;
         goals.push(terms.compound(atom::EQUALS, &[end, terms.list(&words, rest)]));
     }
     let head = extended(terms, head, [start, end])?;
-    Ok(if goals.is_empty() { head } else { terms.compound(atom::NECK, &[head, terms.conjunction(&goals)]) })
+    Ok(if goals.is_empty() {
+        head
+    } else {
+        terms.compound(atom::NECK, &[head, terms.conjunction(&goals)])
+    })
 }
 
 enum Task {
@@ -36,7 +44,12 @@ enum Task {
 }
 
 /// The goal that parses `body` between two lists. New variables are numbered from `variables`.
-pub(crate) fn translate_body(terms: &Terms, body: Term, between: [Term; 2], mut variables: u32) -> Translated {
+pub(crate) fn translate_body(
+    terms: &Terms,
+    body: Term,
+    between: [Term; 2],
+    mut variables: u32,
+) -> Translated {
     let mut fresh = || {
         variables += 1;
         Term::var(variables - 1)
@@ -50,11 +63,16 @@ pub(crate) fn translate_body(terms: &Terms, body: Term, between: [Term; 2], mut 
                 let second = take();
                 terms.compound(name, &[take(), second])
             }
-            Task::Negate([from, to]) => terms.conjunction(&[terms.compound(atom::NOT, &[take()]), unify(from, to)]),
+            Task::Negate([from, to]) => {
+                terms.conjunction(&[terms.compound(atom::NOT, &[take()]), unify(from, to)])
+            }
             Task::Translate(item, [from, to]) => match (terms.name(item), &terms.args(item)[..]) {
                 (name @ (atom::COMMA | atom::ARROW | atom::SOFT_ARROW), &[first, second]) => {
                     let middle = fresh();
-                    let parts = [Task::Translate(second, [middle, to]), Task::Translate(first, [from, middle])];
+                    let parts = [
+                        Task::Translate(second, [middle, to]),
+                        Task::Translate(first, [from, middle]),
+                    ];
                     tasks.extend([Task::Join(name)].into_iter().chain(parts));
                     continue;
                 }
@@ -64,7 +82,10 @@ pub(crate) fn translate_body(terms: &Terms, body: Term, between: [Term; 2], mut 
                     continue;
                 }
                 (atom::NOT, &[inner]) => {
-                    tasks.extend([Task::Negate([from, to]), Task::Translate(inner, [from, fresh()])]);
+                    tasks.extend([
+                        Task::Negate([from, to]),
+                        Task::Translate(inner, [from, fresh()]),
+                    ]);
                     continue;
                 }
                 (atom::CURLY, &[goal]) => terms.conjunction(&[goal, unify(from, to)]),
@@ -94,6 +115,7 @@ fn terminals(terms: &Terms, item: Term) -> Option<Result<Vec<Term>, &'static str
 }
 
 fn extended(terms: &Terms, nonterminal: Term, lists: [Term; 2]) -> Translated {
-    let functor = terms.functor(nonterminal).ok_or("a non-terminal is an atom or a compound term")?;
+    let functor =
+        terms.functor(nonterminal).ok_or("a non-terminal is an atom or a compound term")?;
     Ok(terms.compound(functor.name, &[&terms.args(nonterminal)[..], &lists].concat()))
 }

@@ -42,16 +42,35 @@ pub(crate) struct Lexer<'s> {
 }
 
 pub(super) fn is_symbol(c: char) -> bool {
-    matches!(c, '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=' | '~' | ':' | '.' | '?' | '@' | '#' | '&' | '$')
-        || matches!(c, '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{22ff}')
+    matches!(
+        c,
+        '+' | '-'
+            | '*'
+            | '/'
+            | '\\'
+            | '^'
+            | '<'
+            | '>'
+            | '='
+            | '~'
+            | ':'
+            | '.'
+            | '?'
+            | '@'
+            | '#'
+            | '&'
+            | '$'
+    ) || matches!(c, '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{22ff}')
 }
 
-/// Beside white space: a byte-order mark, a space of no width, and the mark that ends a file from DOS.
+/// Beside white space: a byte-order mark, a space of no width, and the mark that ends a file from
+/// DOS.
 fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// The text with its accents composed and its non-breaking spaces plain, so that names which look the same are.
+/// The text with its accents composed and its non-breaking spaces plain, so that names which look
+/// the same are.
 #[inline]
 pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
     let is_unbreakable = |c: char| matches!(c, '\u{a0}' | '\u{2007}' | '\u{202f}');
@@ -62,7 +81,9 @@ pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
 }
 
 pub(super) fn is_word(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c))
+    c.is_ascii_alphanumeric()
+        || c == '_'
+        || !c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c))
 }
 
 impl<'s> Lexer<'s> {
@@ -108,7 +129,12 @@ impl<'s> Lexer<'s> {
             '/' if rest.starts_with("/*") => {
                 let end = rest[2..].find("*/");
                 self.at += end.map_or(rest.len(), |end| end + 4);
-                end.ok_or_else(|| Remark::new(Span::new(start, start + 2), "this comment is never closed with `*/`"))?;
+                end.ok_or_else(|| {
+                    Remark::new(
+                        Span::new(start, start + 2),
+                        "this comment is never closed with `*/`",
+                    )
+                })?;
                 Kind::Comment
             }
             '\'' => Kind::Quoted(read_quoted(self.text, &mut self.at)?),
@@ -118,12 +144,17 @@ impl<'s> Lexer<'s> {
                 self.at += 1;
                 Kind::End
             }
-            _ if first == '_' || first.is_uppercase() && is_word(first) => Kind::Variable(self.eat_while(is_word)),
+            _ if first == '_' || first.is_uppercase() && is_word(first) => {
+                Kind::Variable(self.eat_while(is_word))
+            }
             _ if is_word(first) => Kind::Name(self.eat_while(is_word)),
             _ if is_symbol(first) => Kind::Name(self.eat_while(is_symbol)),
             _ => {
                 self.at += first.len_utf8();
-                let remark = Remark::new(Span::new(start, self.at), format!("unexpected character {first:?}"));
+                let remark = Remark::new(
+                    Span::new(start, self.at),
+                    format!("unexpected character {first:?}"),
+                );
                 return Err(match first {
                     '‘' | '’' | '“' | '”' => {
                         remark.help("this is a curly quote; Prolog needs the straight ' or \"")
@@ -145,16 +176,23 @@ impl<'s> Lexer<'s> {
             [b'0', b'o', ..] => (8, 2),
             [b'0', b'b', ..] => (2, 2),
             [units @ b'2'..=b'9', b'\'', ..] => (u32::from(units - b'0'), 2),
-            [tens @ b'1'..=b'3', units @ b'0'..=b'9', b'\'', ..] => (u32::from((tens - b'0') * 10 + units - b'0'), 3),
+            [tens @ b'1'..=b'3', units @ b'0'..=b'9', b'\'', ..] => {
+                (u32::from((tens - b'0') * 10 + units - b'0'), 3)
+            }
             _ => (10, 0),
         };
-        let prefixed = prefix > 0 && radix <= 36 && self.rest()[prefix..].starts_with(|c: char| c.is_digit(radix));
+        let prefixed = prefix > 0
+            && radix <= 36
+            && self.rest()[prefix..].starts_with(|c: char| c.is_digit(radix));
         let radix = if prefixed { radix } else { 10 };
         self.at += if prefixed { prefix } else { 0 };
         let mut value = Some(0u64);
         loop {
-            for digit in self.eat_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
-                value = value.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into()));
+            for digit in
+                self.eat_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix))
+            {
+                value = value
+                    .and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into()));
             }
             if !self.skip_before_digit("_") {
                 break;
@@ -163,17 +201,26 @@ impl<'s> Lexer<'s> {
         if !prefixed {
             let fraction = self.skip_before_digit(".");
             self.eat_while(|c| c.is_ascii_digit());
-            let exponent = ["e", "e-", "e+", "E", "E-", "E+"].iter().any(|mark| self.skip_before_digit(mark));
+            let exponent =
+                ["e", "e-", "e+", "E", "E-", "E+"].iter().any(|mark| self.skip_before_digit(mark));
             self.eat_while(|c| c.is_ascii_digit());
-            for (written, suffix, value) in [("1.0", "Inf", f64::INFINITY), ("1.5", "NaN", f64::NAN)] {
+            for (written, suffix, value) in
+                [("1.0", "Inf", f64::INFINITY), ("1.5", "NaN", f64::NAN)]
+            {
                 if self.text[start..self.at] == *written && self.rest().starts_with(suffix) {
                     self.at += suffix.len();
                     return Ok(Kind::Float(value));
                 }
             }
             if fraction || exponent {
-                let float = self.text[start..self.at].parse().ok().filter(|float: &f64| float.is_finite());
-                let unreadable = || Remark::new(Span::new(start, self.at), "this is not a float that fits in 64 bits");
+                let float =
+                    self.text[start..self.at].parse().ok().filter(|float: &f64| float.is_finite());
+                let unreadable = || {
+                    Remark::new(
+                        Span::new(start, self.at),
+                        "this is not a float that fits in 64 bits",
+                    )
+                };
                 return float.map(Kind::Float).ok_or_else(unreadable);
             }
         }
@@ -181,7 +228,10 @@ impl<'s> Lexer<'s> {
     }
 
     fn skip_before_digit(&mut self, mark: &str) -> bool {
-        let found = self.rest().strip_prefix(mark).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let found = self
+            .rest()
+            .strip_prefix(mark)
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
         self.at += if found { mark.len() } else { 0 };
         found
     }
@@ -195,7 +245,8 @@ impl<'s> Lexer<'s> {
         let rest = self.rest();
         let ascii = rest.bytes().take_while(|&byte| byte.is_ascii() && keep(byte.into())).count();
         let is_all = rest.as_bytes().get(ascii).is_none_or(u8::is_ascii);
-        let taken = &rest[..if is_all { ascii } else { rest.find(|c| !keep(c)).unwrap_or(rest.len()) }];
+        let taken =
+            &rest[..if is_all { ascii } else { rest.find(|c| !keep(c)).unwrap_or(rest.len()) }];
         self.at += taken.len();
         taken
     }
@@ -211,5 +262,6 @@ impl<'s> Iterator for Lexer<'s> {
 }
 
 pub(super) fn too_large(span: Span) -> Remark {
-    Remark::new(span, "this integer does not fit in 64 bits").help("if it is an identifier, put it in 'single quotes'")
+    Remark::new(span, "this integer does not fit in 64 bits")
+        .help("if it is an identifier, put it in 'single quotes'")
 }

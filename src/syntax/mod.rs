@@ -21,8 +21,8 @@ pub(crate) use dcg::translate_body;
 pub(crate) use lexer::{Kind, Lexer, tidied};
 pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, OPEN_PUNCH, read_metarules};
 pub(crate) use notation::{
-    clause_text, general_text, indicator, literal_text, metarule_text, metarule_variable, pattern_symbol,
-    quantified_text, unfinished_metarule_text, universal_name,
+    clause_text, general_text, indicator, literal_text, metarule_text, metarule_variable,
+    pattern_symbol, quantified_text, unfinished_metarule_text, universal_name,
 };
 pub(crate) use operators::Operators;
 pub(crate) use reader::{Reader, Sentence};

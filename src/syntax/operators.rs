@@ -28,7 +28,11 @@ impl Roles {
 const STANDARD: &[(u16, &str, &str)] = &[
     (1200, "xfx", ":- --> =>"),
     (1200, "fx", ":- ?-"),
-    (1150, "fx", "dynamic discontiguous initialization meta_predicate module_transparent multifile public table"),
+    (
+        1150,
+        "fx",
+        "dynamic discontiguous initialization meta_predicate module_transparent multifile public table",
+    ),
     (1105, "xfy", "|"),
     (1100, "xfy", ";"),
     (1050, "xfy", "-> *->"),
@@ -84,10 +88,15 @@ impl Operators {
         }
     }
 
-    /// Declares an operator, or removes it at priority zero. False if `kind` is not an operator type.
+    /// Declares an operator, or removes it at priority zero. False if `kind` is not an operator
+    /// type.
     pub(super) fn declare(&mut self, priority: u16, kind: &str, name: Term) -> bool {
         let operand = |loose: bool| if loose { priority } else { priority.saturating_sub(1) };
-        let operator = Operator { priority, left: operand(kind.starts_with('y')), right: operand(kind.ends_with('y')) };
+        let operator = Operator {
+            priority,
+            left: operand(kind.starts_with('y')),
+            right: operand(kind.ends_with('y')),
+        };
         let roles = self.0.entry(name).or_default();
         let role = match kind {
             "fx" | "fy" => &mut roles.prefix,

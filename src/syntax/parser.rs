@@ -76,7 +76,8 @@ pub(super) struct Parser<'s, 't> {
     place: Place,
     stack: Vec<(Waiting, Place)>,
     items: Vec<Term>,
-    /// In a long text, the names met last, by their hashes. Data repeats its names, and the store's table is far away.
+    /// In a long text, the names met last, by their hashes. Data repeats its names, and the store's
+    /// table is far away.
     names: Vec<(&'s str, Term)>,
 }
 
@@ -116,7 +117,8 @@ impl<'s, 't> Parser<'s, 't> {
 
     /// Whether the next token is a `(` that touches the previous one, and so opens arguments.
     fn opens_arguments(&self) -> bool {
-        matches!(self.token.kind, Kind::Punct('(')) && self.token.span.start() == self.previous.end()
+        matches!(self.token.kind, Kind::Punct('('))
+            && self.token.span.start() == self.previous.end()
     }
 
     pub(super) fn clause(&mut self) -> Result<Term, Remark> {
@@ -136,7 +138,10 @@ impl<'s, 't> Parser<'s, 't> {
         let mut operand = None;
         loop {
             if self.stack.len() > MAX_NESTING {
-                return Err(Remark::new(self.previous, format!("a term may be nested at most {MAX_NESTING} deep")));
+                return Err(Remark::new(
+                    self.previous,
+                    format!("a term may be nested at most {MAX_NESTING} deep"),
+                ));
             }
             operand = match operand {
                 None => self.primary()?.map(|term| (term, 0)),
@@ -163,13 +168,19 @@ impl<'s, 't> Parser<'s, 't> {
             return Err(self.expected("a term"));
         }
         let terms = self.terms;
-        let codes = |text: &str| text.chars().map(|c| terms.int(u32::from(c).into())).collect::<Vec<_>>();
+        let codes =
+            |text: &str| text.chars().map(|c| terms.int(u32::from(c).into())).collect::<Vec<_>>();
         Ok(match self.advance() {
-            Kind::Integer(value) => Some(terms.int(value.try_into().map_err(|_| too_large(self.previous))?)),
+            Kind::Integer(value) => {
+                Some(terms.int(value.try_into().map_err(|_| too_large(self.previous))?))
+            }
             Kind::Float(value) => Some(terms.float(value)),
             Kind::Variable(name) if self.opens_arguments() => {
-                return Err(Remark::new(self.previous, format!("`{name}` is a variable, so it cannot take arguments"))
-                    .help("start the name with a lower-case letter, or put it in 'single quotes'"));
+                return Err(Remark::new(
+                    self.previous,
+                    format!("`{name}` is a variable, so it cannot take arguments"),
+                )
+                .help("start the name with a lower-case letter, or put it in 'single quotes'"));
             }
             Kind::Variable(name) => Some(self.variable(name)),
             Kind::Codes(text) => Some(terms.list(&codes(&text), atom::NIL)),
@@ -177,14 +188,20 @@ impl<'s, 't> Parser<'s, 't> {
                 DoubleQuotes::String => terms.string(&text),
                 DoubleQuotes::Atom => terms.atom(&text),
                 DoubleQuotes::Codes => terms.list(&codes(&text), atom::NIL),
-                DoubleQuotes::Chars => {
-                    terms.list(&text.chars().map(|c| terms.atom(&c.to_string())).collect::<Vec<_>>(), atom::NIL)
-                }
+                DoubleQuotes::Chars => terms.list(
+                    &text.chars().map(|c| terms.atom(&c.to_string())).collect::<Vec<_>>(),
+                    atom::NIL,
+                ),
             }),
-            Kind::Name("-") if self.token.span.start() == self.previous.end() => match self.token.kind {
+            Kind::Name("-") if self.token.span.start() == self.previous.end() => match self
+                .token
+                .kind
+            {
                 Kind::Integer(value) => {
                     self.advance();
-                    Some(terms.int(0i64.checked_sub_unsigned(value).ok_or_else(|| too_large(self.previous))?))
+                    Some(terms.int(
+                        0i64.checked_sub_unsigned(value).ok_or_else(|| too_large(self.previous))?,
+                    ))
                 }
                 Kind::Float(value) => {
                     self.advance();
@@ -198,7 +215,9 @@ impl<'s, 't> Parser<'s, 't> {
             }
             Kind::Quoted(name) => self.named(terms.atom(&name), false),
             Kind::Punct('[') if self.eat(']') => self.named(atom::NIL, false),
-            Kind::Punct('[') => self.wait(Waiting::List { from: self.items.len() }, Place::ARGUMENT),
+            Kind::Punct('[') => {
+                self.wait(Waiting::List { from: self.items.len() }, Place::ARGUMENT)
+            }
             Kind::Punct('{') if self.eat('}') => self.named(atom::CURLY, false),
             Kind::Punct('{') => self.wait(Waiting::Curly, Place::CLAUSE),
             _ => self.wait(Waiting::Parenthesis, Place::CLAUSE),
@@ -206,7 +225,10 @@ impl<'s, 't> Parser<'s, 't> {
     }
 
     fn atom(&mut self, name: &'s str) -> Term {
-        let (terms, place) = (self.terms, FxBuildHasher.hash_one(name) as usize & self.names.len().saturating_sub(1));
+        let (terms, place) = (
+            self.terms,
+            FxBuildHasher.hash_one(name) as usize & self.names.len().saturating_sub(1),
+        );
         match self.names.get_mut(place) {
             Some(known) if known.0 == name => known.1,
             Some(known) => {
@@ -238,7 +260,10 @@ impl<'s, 't> Parser<'s, 't> {
         match self.operators.roles(name).prefix.filter(|_| !self.next_is_only_infix()) {
             Some(prefix) => {
                 let priority = prefix.priority.min(self.place.max);
-                self.wait(Waiting::Prefix { name, priority }, Place { max: prefix.right.min(priority), ..self.place })
+                self.wait(
+                    Waiting::Prefix { name, priority },
+                    Place { max: prefix.right.min(priority), ..self.place },
+                )
             }
             None => Some(name),
         }
@@ -252,7 +277,9 @@ impl<'s, 't> Parser<'s, 't> {
     fn next_is_only_infix(&self) -> bool {
         let Kind::Name(name) = self.token.kind else { return false };
         let roles = self.operators.roles(self.terms.atom(name));
-        roles.infix.is_some() && roles.prefix.is_none() && !self.text[self.token.span.end()..].starts_with('(')
+        roles.infix.is_some()
+            && roles.prefix.is_none()
+            && !self.text[self.token.span.end()..].starts_with('(')
     }
 
     /// Takes an infix or postfix operator after `left`, if one fits here.
@@ -264,30 +291,42 @@ impl<'s, 't> Parser<'s, 't> {
             _ => return None,
         };
         let (roles, max) = (self.operators.roles(name), self.place.max);
-        let [infix, postfix] =
-            [roles.infix, roles.postfix].map(|role| role.filter(|op| op.priority <= max && left_priority <= op.left));
+        let [infix, postfix] = [roles.infix, roles.postfix]
+            .map(|role| role.filter(|op| op.priority <= max && left_priority <= op.left));
         infix.or(postfix)?;
         self.advance();
         Some(match infix.filter(|_| postfix.is_none() || !self.ends_term()) {
-            Some(op) => {
-                self.wait(Waiting::Infix { left, name, priority: op.priority }, Place { max: op.right, ..self.place })
-            }
+            Some(op) => self.wait(
+                Waiting::Infix { left, name, priority: op.priority },
+                Place { max: op.right, ..self.place },
+            ),
             None => postfix.map(|op| (self.terms.compound(name, &[left]), op.priority)),
         })
     }
 
     /// Hands the finished `term` to the construct that waited for it.
-    fn resume(&mut self, waiting: Waiting, place: Place, term: Term) -> Result<Option<(Term, u16)>, Remark> {
+    fn resume(
+        &mut self,
+        waiting: Waiting,
+        place: Place,
+        term: Term,
+    ) -> Result<Option<(Term, u16)>, Remark> {
         self.place = place;
         let terms = self.terms;
         let closed = match waiting {
-            Waiting::Prefix { name, priority } => return Ok(Some((terms.compound(name, &[term]), priority))),
+            Waiting::Prefix { name, priority } => {
+                return Ok(Some((terms.compound(name, &[term]), priority)));
+            }
             Waiting::Infix { left, name, priority } => {
                 return Ok(Some((terms.compound(name, &[left, term]), priority)));
             }
             Waiting::Parenthesis => self.close(')', "`)`").map(|()| term)?,
-            Waiting::Curly => self.close('}', "`}`").map(|()| terms.compound(atom::CURLY, &[term]))?,
-            Waiting::Tail { from } => self.close(']', "`]`").map(|()| self.take_list(from, term))?,
+            Waiting::Curly => {
+                self.close('}', "`}`").map(|()| terms.compound(atom::CURLY, &[term]))?
+            }
+            Waiting::Tail { from } => {
+                self.close(']', "`]`").map(|()| self.take_list(from, term))?
+            }
             Waiting::List { from } | Waiting::Arguments { from, .. } => {
                 self.items.push(term);
                 if self.eat(',') {
@@ -295,8 +334,12 @@ impl<'s, 't> Parser<'s, 't> {
                 }
                 match waiting {
                     Waiting::Arguments { name, .. } => self.close_arguments(name, from)?,
-                    _ if self.eat('|') => return Ok(self.wait(Waiting::Tail { from }, Place::ARGUMENT)),
-                    _ => self.close(']', "`,`, `|` or `]`").map(|()| self.take_list(from, atom::NIL))?,
+                    _ if self.eat('|') => {
+                        return Ok(self.wait(Waiting::Tail { from }, Place::ARGUMENT));
+                    }
+                    _ => self
+                        .close(']', "`,`, `|` or `]`")
+                        .map(|()| self.take_list(from, atom::NIL))?,
                 }
             }
         };
@@ -306,7 +349,10 @@ impl<'s, 't> Parser<'s, 't> {
     fn close_arguments(&mut self, name: Term, from: usize) -> Result<Term, Remark> {
         self.close(')', "`,` or `)`")?;
         if self.items.len() - from > MAX_ARGUMENTS {
-            return Err(Remark::new(self.previous, format!("a term may have at most {MAX_ARGUMENTS} arguments")));
+            return Err(Remark::new(
+                self.previous,
+                format!("a term may have at most {MAX_ARGUMENTS} arguments"),
+            ));
         }
         let term = self.terms.compound(name, &self.items[from..]);
         self.items.truncate(from);

@@ -8,7 +8,8 @@ use super::{Remark, Span, tidied};
 
 /// Reads the quoted text that opens at `*at`, and moves past it.
 ///
-/// A quote that its line does not close is an error there, so that one slip cannot swallow the file.
+/// A quote that its line does not close is an error there, so that one slip cannot swallow the
+/// file.
 pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, str>, Remark> {
     let open = *at;
     let quote = char::from(text.as_bytes()[open]);
@@ -25,7 +26,10 @@ pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, s
                 Err(remark) => fault = fault.or(Some(remark)),
             },
             Some('\n') | None => {
-                return Err(Remark::new(Span::new(open, *at), format!("the quote {quote} is not closed on this line")));
+                return Err(Remark::new(
+                    Span::new(open, *at),
+                    format!("the quote {quote} is not closed on this line"),
+                ));
             }
             Some(_) if rest[plain + 1..].starts_with(quote) => {
                 content.to_mut().push(quote);
@@ -58,7 +62,11 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
     let letter = text[start + 1..].chars().next();
     *at += 1 + letter.map_or(0, char::len_utf8);
     let mut code = |from: usize, radix: u32, width: Option<usize>| {
-        let digits = text[from..].chars().take(width.unwrap_or(usize::MAX)).take_while(|c| c.is_digit(radix)).count();
+        let digits = text[from..]
+            .chars()
+            .take(width.unwrap_or(usize::MAX))
+            .take_while(|c| c.is_digit(radix))
+            .count();
         *at = from + digits;
         *at += usize::from(width.is_none() && text[*at..].starts_with('\\'));
         let value = u32::from_str_radix(&text[from..from + digits], radix).ok();
@@ -75,12 +83,21 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
         Some('s') => Some(' '),
         _ => NAMED.iter().find(|pair| Some(pair.0) == letter).map(|pair| pair.1),
     };
-    let unknown = || Remark::new(Span::new(start, *at), "unknown escape").help("write `\\\\` for a backslash");
+    let unknown = || {
+        Remark::new(Span::new(start, *at), "unknown escape").help("write `\\\\` for a backslash")
+    };
     escaped.map(Some).ok_or_else(unknown)
 }
 
-const NAMED: [(char, char); 7] =
-    [('a', '\x07'), ('b', '\x08'), ('t', '\t'), ('n', '\n'), ('v', '\x0b'), ('f', '\x0c'), ('r', '\r')];
+const NAMED: [(char, char); 7] = [
+    ('a', '\x07'),
+    ('b', '\x08'),
+    ('t', '\t'),
+    ('n', '\n'),
+    ('v', '\x0b'),
+    ('f', '\x0c'),
+    ('r', '\r'),
+];
 
 /// `text` between quotes, with nothing in it that a reader or a terminal would act on.
 pub(super) fn quote(text: &str, quote: char) -> String {
@@ -90,7 +107,9 @@ pub(super) fn quote(text: &str, quote: char) -> String {
         match NAMED.iter().find(|pair| pair.1 == c) {
             Some(&(letter, _)) => quoted.extend(['\\', letter]),
             None if c == quote || c == '\\' => quoted.extend(['\\', c]),
-            None if is_steering(c) || is_untidy && !c.is_ascii() => _ = write!(quoted, "\\x{:X}\\", c as u32),
+            None if is_steering(c) || is_untidy && !c.is_ascii() => {
+                _ = write!(quoted, "\\x{:X}\\", c as u32)
+            }
             None => quoted.push(c),
         }
     }

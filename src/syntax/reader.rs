@@ -11,7 +11,8 @@ pub(crate) struct Sentence {
     pub(crate) span: Span,
 }
 
-/// Yields clauses and directives. It translates grammar rules, and itself obeys `op/3` and `double_quotes`.
+/// Yields clauses and directives. It translates grammar rules, and itself obeys `op/3` and
+/// `double_quotes`.
 pub(crate) struct Reader<'s, 't> {
     parser: Parser<'s, 't>,
     /// Counts the directives, any of which may have changed how text reads.
@@ -23,13 +24,19 @@ impl<'s, 't> Reader<'s, 't> {
         Reader::starting_at(terms, operators, text, 0)
     }
 
-    pub(crate) fn starting_at(terms: &'t Terms, operators: Operators, text: &'s str, byte: usize) -> Self {
+    pub(crate) fn starting_at(
+        terms: &'t Terms,
+        operators: Operators,
+        text: &'s str,
+        byte: usize,
+    ) -> Self {
         Reader { parser: Parser::new(terms, operators, text, byte), changes: 0 }
     }
 
     /// A reader like this one, at another byte.
     pub(super) fn moved_to(&self, at: usize) -> Self {
-        let mut parser = Parser::new(self.parser.terms, self.parser.operators.clone(), self.parser.text, at);
+        let mut parser =
+            Parser::new(self.parser.terms, self.parser.operators.clone(), self.parser.text, at);
         parser.double_quotes = self.parser.double_quotes;
         Reader { parser, changes: self.changes }
     }
@@ -63,7 +70,11 @@ impl<'s, 't> Reader<'s, 't> {
         if self.parser.token.kind == Kind::End {
             self.parser.advance();
         }
-        if self.parser.token.kind == Kind::Eof { Ok(term) } else { Err(self.parser.expected("an operator or the end")) }
+        if self.parser.token.kind == Kind::Eof {
+            Ok(term)
+        } else {
+            Err(self.parser.expected("an operator or the end"))
+        }
     }
 
     fn sentence(&mut self) -> Result<Sentence, Remark> {
@@ -81,8 +92,13 @@ impl<'s, 't> Reader<'s, 't> {
         self.parser.advance();
         let (terms, span) = (self.parser.terms, start.to(self.parser.previous));
         let term = match terms.unpack(term, atom::GRAMMAR) {
-            Some([head, body]) => dcg::translate_rule(terms, head, body, self.parser.variables.len() as u32),
-            None => terms.unpack(term, atom::NECK).map_or(Ok(()), |[goal]| self.obey(goal)).map(|()| term),
+            Some([head, body]) => {
+                dcg::translate_rule(terms, head, body, self.parser.variables.len() as u32)
+            }
+            None => terms
+                .unpack(term, atom::NECK)
+                .map_or(Ok(()), |[goal]| self.obey(goal))
+                .map(|()| term),
         };
         term.map(|term| Sentence { term, span }).map_err(|message| Remark::new(span, message))
     }

@@ -55,9 +55,14 @@ impl Remark {
 }
 
 /// The candidate closest to `name`, if it is close enough to be a slip.
-pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let allowed = (name.chars().count() / 3).clamp(1, 4);
-    let comparable = candidates.into_iter().filter(|other| other.len().abs_diff(name.len()) <= 4 && other.len() < 200);
+    let comparable = candidates
+        .into_iter()
+        .filter(|other| other.len().abs_diff(name.len()) <= 4 && other.len() < 200);
     let scored = comparable.map(|other| (strsim::osa_distance(name, other), other));
     scored.filter(|&(distance, _)| distance <= allowed).min().map(|(_, other)| other)
 }

@@ -10,12 +10,17 @@ fn read(terms: &Terms, text: &str) -> Result<Term, Remark> {
 
 /// Each clause as it is written back, or its error with the text that the error points at.
 fn sentences(text: &str) -> Vec<String> {
-    let (terms, outcome) =
-        (Terms::default(), |remark: Remark| format!("{} @ {}", remark.message, &text[remark.span.range()]));
+    let (terms, outcome) = (Terms::default(), |remark: Remark| {
+        format!("{} @ {}", remark.message, &text[remark.span.range()])
+    });
     let operators = Operators::standard(&terms);
     let reader = Reader::new(&terms, operators.clone(), text);
     reader
-        .map(|read| read.map_or_else(outcome, |sentence| Writer::new(&terms, &operators).write(sentence.term, 1200)))
+        .map(|read| {
+            read.map_or_else(outcome, |sentence| {
+                Writer::new(&terms, &operators).write(sentence.term, 1200)
+            })
+        })
         .collect()
 }
 
@@ -38,8 +43,7 @@ fn an_error_costs_one_clause() {
 
 #[test]
 fn directives_change_how_later_clauses_read() {
-    let text =
-        ":- op(700, xfx, likes), op(200, yf, !!).\na likes b.\n:- set_prolog_flag(double_quotes, codes).\np(\"a\").";
+    let text = ":- op(700, xfx, likes), op(200, yf, !!).\na likes b.\n:- set_prolog_flag(double_quotes, codes).\np(\"a\").";
     assert!(sentences(text)[0].starts_with("expected"));
     let read = sentences(&text.replace("!!", "[squared]").replace("likes b", "likes b squared"));
     assert_eq!([&read[1], &read[3]], ["likes(a,squared(b))", "p([97])"]);
@@ -53,7 +57,11 @@ fn directives_change_how_later_clauses_read() {
 fn grammar_rules_become_clauses() {
     assert_eq!(
         sentences("a --> [x]. s --> [x], a, {go}. 3 --> a."),
-        ["a([x|B],B)", "s([x|A],B):-a(A,D),go,D=B", "a non-terminal is an atom or a compound term @ 3 --> a."]
+        [
+            "a([x|B],B)",
+            "s([x|A],B):-a(A,D),go,D=B",
+            "a non-terminal is an atom or a compound term @ 3 --> a."
+        ]
     );
 }
 
@@ -88,11 +96,15 @@ fn entries(text: &str) -> Vec<String> {
             Metarule::General(general) => {
                 (if general.is_punch() { "punch" } else { "matrix" }, general_text(&terms, general))
             }
-            Metarule::Sort(rule) => {
-                (if entry.dropped { "drop" } else { "sort" }, metarule_text(&terms, &operators, rule))
-            }
+            Metarule::Sort(rule) => (
+                if entry.dropped { "drop" } else { "sort" },
+                metarule_text(&terms, &operators, rule),
+            ),
         };
-        format!("{kind} {}{text}", entry.name.as_ref().map_or(String::new(), |name| format!("{name}: ")))
+        format!(
+            "{kind} {}{text}",
+            entry.name.as_ref().map_or(String::new(), |name| format!("{name}: "))
+        )
     };
     let remarks = listing
         .errors
@@ -139,7 +151,10 @@ fn a_bad_metarule_is_explained() {
     ] {
         assert!(entries(text).last().unwrap().starts_with(said), "{text}: {:?}", entries(text));
     }
-    assert_eq!(entries("P :- A, B, C, D, E, F, G, H, I."), ["punch P :- Q, R, S, T, U, V, W, N, O"]);
+    assert_eq!(
+        entries("P :- A, B, C, D, E, F, G, H, I."),
+        ["punch P :- Q, R, S, T, U, V, W, N, O"]
+    );
 }
 
 #[derive(Clone, Debug)]
@@ -162,16 +177,18 @@ impl Sketch {
             Sketch::Int(value) => terms.int(*value),
             Sketch::Float(value) => terms.float(*value),
             Sketch::Text(text) => terms.string(text),
-            Sketch::Node(name, args) => {
-                terms.compound(terms.atom(name), &args.iter().map(|arg| arg.build(terms, seen)).collect::<Vec<_>>())
-            }
+            Sketch::Node(name, args) => terms.compound(
+                terms.atom(name),
+                &args.iter().map(|arg| arg.build(terms, seen)).collect::<Vec<_>>(),
+            ),
         }
     }
 }
 
 fn sketches() -> impl Strategy<Value = Sketch> {
-    let special =
-        "- + \\+ \\ , | ; :- -> = is mod ^ ** * : dynamic [] {} [|] . ! a f é 'A /* $ 0".split(' ').collect::<Vec<_>>();
+    let special = "- + \\+ \\ , | ; :- -> = is mod ^ ** * : dynamic [] {} [|] . ! a f é 'A /* $ 0"
+        .split(' ')
+        .collect::<Vec<_>>();
     let name = prop_oneof![6 => prop::sample::select(special).prop_map(String::from), 1 => any::<String>(), 1 => "[\\x00-\\x7f]{0,3}"];
     let leaf = prop_oneof![
         1 => (0..40u32).prop_map(Sketch::Var),
@@ -181,7 +198,8 @@ fn sketches() -> impl Strategy<Value = Sketch> {
         3 => name.clone().prop_map(|name| Sketch::Node(name, Vec::new())),
     ];
     leaf.prop_recursive(5, 40, 3, move |inner| {
-        (name.clone(), prop::collection::vec(inner, 1..4)).prop_map(|(name, args)| Sketch::Node(name, args))
+        (name.clone(), prop::collection::vec(inner, 1..4))
+            .prop_map(|(name, args)| Sketch::Node(name, args))
     })
 }
 
@@ -211,9 +229,13 @@ proptest! {
 #[ignore = "needs SWI-Prolog"]
 fn swi_prolog_reads_terms_alike() {
     let (terms, sources) = (Terms::default(), cases(include_str!("../../tests/swi/terms.txt")));
-    let ours: Vec<Term> = sources.iter().map(|text| read(&terms, text).unwrap_or(terms.atom("syntax_error"))).collect();
+    let ours: Vec<Term> = sources
+        .iter()
+        .map(|text| read(&terms, text).unwrap_or(terms.atom("syntax_error")))
+        .collect();
     let operators = Operators::standard(&terms);
-    let rewritten: Vec<String> = ours.iter().map(|&term| written(&terms, &operators, term)).collect();
+    let rewritten: Vec<String> =
+        ours.iter().map(|&term| written(&terms, &operators, term)).collect();
     let mut differences = Vec::new();
     for texts in [sources, rewritten.iter().map(String::as_str).collect()] {
         let output = swipl("terms", &texts.join("\n"));

@@ -10,7 +10,8 @@ use crate::logic::{Functor, Term, Terms, View, atom};
 
 /// Text for a person to glance at ends after this many bytes.
 const BRIEF: usize = 400;
-/// Any text ends after this many, since a term that shares its parts can be exponentially longer than its store.
+/// Any text ends after this many, since a term that shares its parts can be exponentially longer
+/// than its store.
 const LONGEST: usize = 1 << 25;
 
 /// How terms are written. Variables are `A`, `B`, … by number.
@@ -88,13 +89,21 @@ impl<'a> Writer<'a> {
                 Task::Text(text) => out.push_str(text),
                 Task::Operator(atom::COMMA) => out.push(','),
                 Task::Operator(atom::BAR) => out.push('|'),
-                Task::Operator(name) => push_token(&mut out, &self.atom_text(self.terms.text(name))),
+                Task::Operator(name) => {
+                    push_token(&mut out, &self.atom_text(self.terms.text(name)))
+                }
                 Task::Rest(atom::NIL) => out.push(']'),
                 Task::Rest(rest) => match self.terms.unpack(rest, atom::CONS) {
-                    Some([item, rest]) => {
-                        tasks.extend([Task::Rest(rest), Task::Term(item, 999, false), Task::Text(",")])
-                    }
-                    None => tasks.extend([Task::Text("]"), Task::Term(rest, 999, false), Task::Text("|")]),
+                    Some([item, rest]) => tasks.extend([
+                        Task::Rest(rest),
+                        Task::Term(item, 999, false),
+                        Task::Text(","),
+                    ]),
+                    None => tasks.extend([
+                        Task::Text("]"),
+                        Task::Term(rest, 999, false),
+                        Task::Text("|"),
+                    ]),
                 },
                 Task::Term(term, max, operand) => match self.terms.view(term) {
                     View::Var(number) => push_token(&mut out, &(self.variable_name)(number)),
@@ -118,7 +127,14 @@ impl<'a> Writer<'a> {
     }
 
     /// Starts a compound, and adds the tasks that finish it in the order they are to run.
-    fn compound(&self, term: Term, functor: Functor, max: u16, out: &mut String, tasks: &mut Vec<Task>) {
+    fn compound(
+        &self,
+        term: Term,
+        functor: Functor,
+        max: u16,
+        out: &mut String,
+        tasks: &mut Vec<Task>,
+    ) {
         let (name, args) = (functor.name, self.terms.args(term));
         let wordy = !self.terms.text(name).starts_with(|c| is_symbol(c) || ",;|".contains(c));
         let gap = || Task::Text(if wordy { " " } else { "" });
@@ -126,21 +142,28 @@ impl<'a> Writer<'a> {
             (atom::CONS, &[item, rest], _) => {
                 (0, vec![Task::Text("["), Task::Term(item, 999, false), Task::Rest(rest)])
             }
-            (atom::CURLY, &[inner], _) => (0, vec![Task::Text("{"), Task::Term(inner, 1200, false), Task::Text("}")]),
+            (atom::CURLY, &[inner], _) => {
+                (0, vec![Task::Text("{"), Task::Term(inner, 1200, false), Task::Text("}")])
+            }
             (_, &[left, right], Roles { infix: Some(op), .. }) => {
-                let [left, right] = [Task::Term(left, op.left, true), Task::Term(right, op.right, true)];
+                let [left, right] =
+                    [Task::Term(left, op.left, true), Task::Term(right, op.right, true)];
                 (op.priority, vec![left, gap(), Task::Operator(name), gap(), right])
             }
-            (_, &[operand], Roles { prefix: Some(op), .. }) if self.is_plain_operand(operand) => {
-                (op.priority, vec![Task::Operator(name), gap(), Task::Term(operand, op.right, true)])
-            }
+            (_, &[operand], Roles { prefix: Some(op), .. }) if self.is_plain_operand(operand) => (
+                op.priority,
+                vec![Task::Operator(name), gap(), Task::Term(operand, op.right, true)],
+            ),
             (_, &[operand], Roles { postfix: Some(op), infix: None, .. }) => {
                 (op.priority, vec![Task::Term(operand, op.left, true), gap(), Task::Operator(name)])
             }
             _ => {
                 push_token(out, &self.atom_text(self.terms.text(name)));
                 for (position, &arg) in args.iter().enumerate() {
-                    tasks.extend([Task::Text(if position == 0 { "(" } else { "," }), Task::Term(arg, 999, false)]);
+                    tasks.extend([
+                        Task::Text(if position == 0 { "(" } else { "," }),
+                        Task::Term(arg, 999, false),
+                    ]);
                 }
                 return tasks.push(Task::Text(")"));
             }
@@ -153,7 +176,9 @@ impl<'a> Writer<'a> {
     /// Whether the term can follow a prefix operator without fusing into a number or a call.
     fn is_plain_operand(&self, term: Term) -> bool {
         match self.terms.functor(term) {
-            Some(functor) => !self.operators.roles(functor.name).any() && functor.name != atom::CURLY,
+            Some(functor) => {
+                !self.operators.roles(functor.name).any() && functor.name != atom::CURLY
+            }
             None => !matches!(self.terms.view(term), View::Int(_) | View::Float(_)),
         }
     }
@@ -162,7 +187,8 @@ impl<'a> Writer<'a> {
 /// Appends a token, after a space if it would otherwise fuse with the one before.
 fn push_token(out: &mut String, token: &str) {
     if let (Some(last), Some(first)) = (out.chars().next_back(), token.chars().next())
-        && (is_symbol(last) && is_symbol(first) || is_word(last) && (is_word(first) || first == '\''))
+        && (is_symbol(last) && is_symbol(first)
+            || is_word(last) && (is_word(first) || first == '\''))
     {
         out.push(' ');
     }
@@ -179,9 +205,14 @@ pub(super) fn atom_text(text: &str) -> Cow<'_, str> {
     let word = text.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c.is_alphabetic())
         && super::tidied(text) == text;
-    let symbols =
-        text.chars().all(|c| c.is_ascii() && is_symbol(c)) && !matches!(text, "" | ".") && !text.starts_with("/*");
-    if word || symbols || matches!(text, "[]" | "{}" | "!" | ";") { text.into() } else { quote(text, '\'').into() }
+    let symbols = text.chars().all(|c| c.is_ascii() && is_symbol(c))
+        && !matches!(text, "" | ".")
+        && !text.starts_with("/*");
+    if word || symbols || matches!(text, "[]" | "{}" | "!" | ";") {
+        text.into()
+    } else {
+        quote(text, '\'').into()
+    }
 }
 
 fn float_text(value: f64) -> String {

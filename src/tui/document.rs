@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::logic::{first_free, numbered};
 use crate::problem::{Error, File, Format, keep_aside, write_file, write_with_folder};
 use crate::tui::editor::Editor;
 use crate::tui::text::difference::merge;
@@ -61,14 +62,19 @@ impl Document {
 
     pub(crate) fn is_unsaved(&self) -> bool {
         let known = self.compared.get().filter(|&(revision, _)| revision == self.editor.revision);
-        let differs =
-            known.map_or_else(|| !self.editor.holds(self.base.as_deref().unwrap_or("")), |(_, differs)| differs);
+        let differs = known.map_or_else(
+            || !self.editor.holds(self.base.as_deref().unwrap_or("")),
+            |(_, differs)| differs,
+        );
         self.compared.set(Some((self.editor.revision, differs)));
         differs || self.theirs.is_some() || self.is_deleted || self.unreadable.is_some()
     }
 
     pub(crate) fn text(&self) -> Arc<str> {
-        self.base.clone().filter(|_| !self.is_unsaved()).unwrap_or_else(|| self.editor.text().into())
+        self.base
+            .clone()
+            .filter(|_| !self.is_unsaved())
+            .unwrap_or_else(|| self.editor.text().into())
     }
 
     pub(crate) fn set_base(&mut self, base: Option<Arc<str>>) {
@@ -76,8 +82,12 @@ impl Document {
         self.compared.set(None);
     }
 
-    /// Takes in what the disk has now. Our own writes and other programs' reads cause events too, so contents decide.
-    pub(crate) fn refresh(&mut self, found: Result<Option<(String, Format)>, Error>) -> Result<News, Error> {
+    /// Takes in what the disk has now. Our own writes and other programs' reads cause events too,
+    /// so contents decide.
+    pub(crate) fn refresh(
+        &mut self,
+        found: Result<Option<(String, Format)>, Error>,
+    ) -> Result<News, Error> {
         self.unreadable = found.as_ref().err().map(Error::summary);
         found.map(|found| self.compare(found))
     }
@@ -114,7 +124,8 @@ impl Document {
         Ok(())
     }
 
-    /// Ends a conflict. The side that is not taken is first written to a file named after `stem`, which is returned.
+    /// Ends a conflict. The side that is not taken is first written to a file named after `stem`,
+    /// which is returned.
     pub(crate) fn resolve(&mut self, side: Side, stem: &Path) -> Result<Option<PathBuf>, Error> {
         let Some(theirs) = self.theirs.clone() else { return Ok(None) };
         let mine = self.editor.text();
@@ -142,7 +153,6 @@ impl Document {
 }
 
 fn free_name(stem: &Path, whose: &str) -> PathBuf {
-    let named =
-        |number: u32| stem.with_added_extension(if number > 1 { format!("{whose}{number}") } else { whose.into() });
-    (1..).map(named).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+    let path = |number| stem.with_added_extension(numbered(whose, "", number));
+    first_free(path, |path| path.symlink_metadata().is_err())
 }

@@ -109,7 +109,8 @@ pub(crate) enum Prompt {
 pub(crate) struct Filter {
     pub(crate) outcome: Option<Outcome>,
     pub(crate) example: Option<String>,
-    /// A punch or matrix metarule that the attempt specialises, or a sort metarule that it lifts to.
+    /// A punch or matrix metarule that the attempt specialises, or a sort metarule that it lifts
+    /// to.
     pub(crate) metarule: Option<String>,
     pub(crate) text: Option<String>,
 }
@@ -158,6 +159,8 @@ impl Column {
     ];
 
     pub(crate) fn title(self) -> Option<&'static str> {
-        ["name", "clauses", "covers", "only", "used", "time", "flags"].get((self as usize).wrapping_sub(1)).copied()
+        ["name", "clauses", "covers", "only", "used", "time", "flags"]
+            .get((self as usize).wrapping_sub(1))
+            .copied()
     }
 }

@@ -1,7 +1,7 @@
 //! The workbench. [`app::App`] needs no terminal; this file connects it to one.
 //!
-//! A key goes from `app` to a pane or a dialog. Those edit the `files`, which the `learner` then learns
-//! from in background `jobs`. What one part wants of another, it asks for as an `intent`.
+//! A key goes from `app` to a pane or a dialog. Those edit the `files`, which the `learner` then
+//! learns from in background `jobs`. What one part wants of another, it asks for as an `intent`.
 
 mod app;
 mod context;
@@ -47,9 +47,8 @@ pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error
     let foreign = problem.map(|path| Foreign::of(path, &choices)).transpose()?.flatten();
     if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
         let problem = problem.map_or("PROBLEM".into(), Path::to_string_lossy);
-        return Err(
-            Error::new("the workbench needs a terminal").help(format!("`toil learn {problem}` prints the program"))
-        );
+        return Err(Error::new("the workbench needs a terminal")
+            .help(format!("`toil learn {problem}` prints the program")));
     }
     if let Some(foreign) = foreign {
         let _ = writeln!(io::stderr(), "Reading {}…", foreign.name());
@@ -72,12 +71,18 @@ pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error
 }
 
 /// The event loop. It ends with the signal that ended it, if one did.
-fn serve(app: &mut App, sender: &Sender<Message>, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
+fn serve(
+    app: &mut App,
+    sender: &Sender<Message>,
+    messages: &Receiver<Message>,
+) -> io::Result<Option<i32>> {
     let mut terminal = Terminal::enter(app.context.shell.config.mouse, sender)?;
     loop {
         terminal.draw(|frame| app.draw(frame))?;
         let mut next = match app.deadline() {
-            Some(deadline) => messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
+            Some(deadline) => {
+                messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
+            }
             None => messages.recv().ok(),
         };
         let frame_due = Instant::now() + FRAME;
@@ -102,7 +107,9 @@ fn serve(app: &mut App, sender: &Sender<Message>, messages: &Receiver<Message>) 
             }
             // A burst of keys is drawn once. The short wait lets the input thread pass on the next.
             let patience = Duration::from_micros(if is_input { 200 } else { 0 });
-            next = (Instant::now() < frame_due).then(|| messages.recv_timeout(patience).ok()).flatten();
+            next = (Instant::now() < frame_due)
+                .then(|| messages.recv_timeout(patience).ok())
+                .flatten();
             if next.is_none() {
                 break;
             }

@@ -1,7 +1,8 @@
-//! What every part of the workbench shares: the user's choices, the focus, the dialogs and the status line.
+//! What every part of the workbench shares: the user's choices, the focus, the dialogs and the
+//! status line.
 
 use crate::engine::Cancel;
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::Error;
 use crate::tui::editor::Place;
 use crate::tui::intent::Intent;
@@ -62,9 +63,12 @@ pub(crate) struct Shell {
 impl Shell {
     pub(crate) fn new(user: User, messages: Sender<Message>) -> Shell {
         let mut complaints = Vec::new();
-        let config = user.config().inspect_err(|error| complaints.push(error.summary())).unwrap_or_default();
+        let config =
+            user.config().inspect_err(|error| complaints.push(error.summary())).unwrap_or_default();
         let theme = user.theme(&config.theme).inspect_err(|error| complaints.push(error.summary()));
-        let theme = theme.unwrap_or_else(|_| if user.wants_colour { Theme::default() } else { Theme::colourless() });
+        let theme = theme.unwrap_or_else(|_| {
+            if user.wants_colour { Theme::default() } else { Theme::colourless() }
+        });
         let mut shell = Shell {
             keymap: Keymap::new(&config.keys, &mut complaints),
             user,
@@ -121,7 +125,9 @@ impl Shell {
     /// A terminal does not say whether it set its clipboard, so the status line does not either.
     pub(crate) fn copy(&mut self, text: String) {
         let (lines, paste) = (counted(text.lines().count(), "line"), self.key(Action::Paste));
-        self.say(format!("{paste} pastes {lines} here; elsewhere, only if the terminal allows copying."));
+        self.say(format!(
+            "{paste} pastes {lines} here; elsewhere, only if the terminal allows copying."
+        ));
         self.effects.push_back(Effect::Copy(text.clone()));
         self.clipboard = text;
     }
@@ -159,7 +165,8 @@ impl Shell {
         let task = self.reporter().start(move |reporter, cancel| {
             Report::Found(work(cancel, &|entries| reporter.send(Report::Finding(entries))))
         });
-        let dialog = Dialog::new(Purpose::Inquiry, title, vec![Row::new(Role::Muted, "Working…").into()]);
+        let dialog =
+            Dialog::new(Purpose::Inquiry, title, vec![Row::new(Role::Muted, "Working…").into()]);
         self.dialogs.retain(|dialog| dialog.purpose != Purpose::Inquiry);
         let place = self.dialogs.len();
         self.dialogs.push(Dialog { task: Some(task), ..dialog });
@@ -168,7 +175,8 @@ impl Shell {
 
     /// The dialog that waits for a job.
     pub(crate) fn waiting_for(&mut self, job: u64, purpose: &Purpose) -> Option<&mut Dialog> {
-        self.dialog_for(purpose).filter(|dialog| dialog.task.as_ref().is_some_and(|task| task.job == job))
+        self.dialog_for(purpose)
+            .filter(|dialog| dialog.task.as_ref().is_some_and(|task| task.job == job))
     }
 
     pub(crate) fn receive_findings(&mut self, job: u64, entries: Vec<Entry>, is_last: bool) {

@@ -13,10 +13,12 @@ use std::time::Duration;
 use crate::tui::jobs::message::Message;
 use base64::Engine;
 use crossterm::event::{
-    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event, KeyCode,
-    KeyEvent, KeyModifiers,
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    Event, KeyCode, KeyEvent, KeyModifiers,
 };
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::terminal::{
+    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use crossterm::{cursor, execute};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
@@ -41,12 +43,15 @@ impl Terminal {
             }
         }));
         let (read_on, may_read) = channel();
-        let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
+        let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
+            1 << 16,
+            io::stdout(),
+        )))?;
         let mut terminal = Terminal { screen, mouse, read_on, lent: Arc::default() };
         forward_signals(sender.clone(), terminal.lent.clone())?;
         terminal.reset()?;
-        // `read` may block in the middle of an escape sequence, so it has a thread of its own. It waits after each
-        // event, and so never takes keys from a program that the event started.
+        // `read` may block in the middle of an escape sequence, so it has a thread of its own. It
+        // waits after each event, and so never takes keys from a program that the event started.
         let sender = sender.clone();
         thread::Builder::new().spawn(move || {
             let mut ahead = VecDeque::new();
@@ -81,12 +86,20 @@ impl Terminal {
 
     pub(crate) fn capture_mouse(&mut self, captured: bool) -> io::Result<()> {
         self.mouse = captured;
-        if captured { execute!(io::stdout(), EnableMouseCapture) } else { execute!(io::stdout(), DisableMouseCapture) }
+        if captured {
+            execute!(io::stdout(), EnableMouseCapture)
+        } else {
+            execute!(io::stdout(), DisableMouseCapture)
+        }
     }
 
     /// Asks the terminal to set the clipboard, which also works over SSH.
     pub(crate) fn copy(&mut self, text: &str) -> io::Result<()> {
-        write!(io::stdout(), "\x1b]52;c;{}\x07", base64::engine::general_purpose::STANDARD.encode(text))?;
+        write!(
+            io::stdout(),
+            "\x1b]52;c;{}\x07",
+            base64::engine::general_purpose::STANDARD.encode(text)
+        )?;
         io::stdout().flush()
     }
 
@@ -99,17 +112,22 @@ impl Terminal {
 
     /// Runs the user's editor on a file. The inner result says why that failed.
     pub(crate) fn edit(&mut self, path: &Path, line: usize) -> io::Result<Result<(), String>> {
-        let named = ["VISUAL", "EDITOR"]
-            .into_iter()
-            .find_map(|name| shlex::split(&std::env::var(name).ok()?).filter(|words| !words.is_empty()));
-        let words = named.unwrap_or_else(|| vec![if cfg!(windows) { "notepad" } else { "vi" }.to_owned()]);
+        let named = ["VISUAL", "EDITOR"].into_iter().find_map(|name| {
+            shlex::split(&std::env::var(name).ok()?).filter(|words| !words.is_empty())
+        });
+        let words =
+            named.unwrap_or_else(|| vec![if cfg!(windows) { "notepad" } else { "vi" }.to_owned()]);
         let name = Path::new(&words[0]).file_stem().unwrap_or_default();
-        let takes_line =
-            ["vi", "vim", "nvim", "nano", "emacs", "micro", "kak", "hx"].iter().any(|known| name == *known);
+        let takes_line = ["vi", "vim", "nvim", "nano", "emacs", "micro", "kak", "hx"]
+            .iter()
+            .any(|known| name == *known);
         leave();
         self.lent.store(true, Relaxed);
-        let status =
-            Command::new(&words[0]).args(&words[1..]).args(takes_line.then(|| format!("+{line}"))).arg(path).status();
+        let status = Command::new(&words[0])
+            .args(&words[1..])
+            .args(takes_line.then(|| format!("+{line}")))
+            .arg(path)
+            .status();
         self.lent.store(false, Relaxed);
         self.reset()?;
         Ok(match status {
@@ -126,11 +144,15 @@ impl Drop for Terminal {
     }
 }
 
-/// rxvt sends Alt and an arrow as Esc before the arrow's own sequence, which crossterm reads as Esc, `[` and a letter.
+/// rxvt sends Alt and an arrow as Esc before the arrow's own sequence, which crossterm reads as
+/// Esc, `[` and a letter.
 fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
-    let (key, arrows) =
-        (|code: KeyCode| Event::Key(code.into()), [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left]);
-    // crossterm takes a terminal that has gone for one with nothing to say, and there may be no SIGHUP.
+    let (key, arrows) = (
+        |code: KeyCode| Event::Key(code.into()),
+        [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left],
+    );
+    // crossterm takes a terminal that has gone for one with nothing to say, and there may be no
+    // SIGHUP.
     while ahead.is_empty() && !event::poll(Duration::from_secs(1))? {
         if !io::stdin().is_terminal() {
             return Err(io::ErrorKind::UnexpectedEof.into());
@@ -140,11 +162,15 @@ fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
     while event == key(KeyCode::Esc) && ahead.len() < 2 && event::poll(Duration::from_millis(1))? {
         ahead.push_back(event::read()?);
     }
-    if let (true, Some(Event::Key(KeyEvent { code: KeyCode::Char(letter @ 'A'..='D'), .. }))) =
-        (event == key(KeyCode::Esc) && ahead.front() == Some(&key(KeyCode::Char('['))), ahead.get(1).cloned())
-    {
+    if let (true, Some(Event::Key(KeyEvent { code: KeyCode::Char(letter @ 'A'..='D'), .. }))) = (
+        event == key(KeyCode::Esc) && ahead.front() == Some(&key(KeyCode::Char('['))),
+        ahead.get(1).cloned(),
+    ) {
         ahead.clear();
-        return Ok(Event::Key(KeyEvent::new(arrows[letter as usize - 'A' as usize], KeyModifiers::ALT)));
+        return Ok(Event::Key(KeyEvent::new(
+            arrows[letter as usize - 'A' as usize],
+            KeyModifiers::ALT,
+        )));
     }
     Ok(event)
 }
@@ -160,7 +186,8 @@ fn leave() {
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Message>, lent: Arc<AtomicBool>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT])?;
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT])?;
     thread::Builder::new().spawn(move || {
         for signal in &mut signals {
             match (signal, lent.load(Relaxed)) {

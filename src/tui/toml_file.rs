@@ -5,7 +5,11 @@ use serde::de::DeserializeOwned;
 /// The value, or the line and the cause of a fault.
 pub(crate) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| {
-        format!("line {}: {}", line_at(text, error.span().unwrap_or_default().start), error.message().trim())
+        format!(
+            "line {}: {}",
+            line_at(text, error.span().unwrap_or_default().start),
+            error.message().trim()
+        )
     })
 }
 

@@ -1,4 +1,5 @@
-//! The real binary in a real pseudo-terminal, for the journeys, the README's picture and the benchmark.
+//! The real binary in a real pseudo-terminal, for the journeys, the README's picture and the
+//! benchmark.
 #![allow(dead_code, reason = "each user of this file needs a part of it")]
 
 use std::io::{Read, Write};
@@ -84,7 +85,8 @@ pub struct Terminal {
 impl Terminal {
     /// `$EDITOR` is the script `editor` in the home folder.
     fn start(home: &Path, args: &[&str], (cols, rows): (u16, u16)) -> Terminal {
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new(TOIL);
         command.args(args);
         command.cwd(home);
@@ -92,14 +94,17 @@ impl Terminal {
         command.env("HOME", home);
         command.env("TERM", "xterm-256color");
         command.env("EDITOR", "sh editor");
-        ["CONFIG", "DATA", "STATE"]
-            .iter()
-            .for_each(|kind| command.env(format!("XDG_{kind}_HOME"), home.join(kind.to_lowercase())));
+        ["CONFIG", "DATA", "STATE"].iter().for_each(|kind| {
+            command.env(format!("XDG_{kind}_HOME"), home.join(kind.to_lowercase()))
+        });
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel());
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
-            while reader.read(&mut bytes).is_ok_and(|count| count > 0 && sender.send(bytes[..count].to_vec()).is_ok()) {
+            while reader
+                .read(&mut bytes)
+                .is_ok_and(|count| count > 0 && sender.send(bytes[..count].to_vec()).is_ok())
+            {
             }
         });
         Terminal {
@@ -121,7 +126,13 @@ impl Terminal {
     }
 
     pub fn signal(&mut self, name: &str) -> &mut Terminal {
-        assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {}", self.pid())]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -s {name} {}", self.pid())])
+                .status()
+                .unwrap()
+                .success()
+        );
         self
     }
 
@@ -132,12 +143,22 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn until(&mut self, what: &str, mut holds: impl FnMut(&vt100::Screen) -> bool) -> &mut Terminal {
+    pub fn until(
+        &mut self,
+        what: &str,
+        mut holds: impl FnMut(&vt100::Screen) -> bool,
+    ) -> &mut Terminal {
         let start = Instant::now();
         while !holds(self.parser.screen()) {
-            assert!(start.elapsed() < PATIENCE, "waited in vain for {what}:\n{}", self.parser.screen().contents());
+            assert!(
+                start.elapsed() < PATIENCE,
+                "waited in vain for {what}:\n{}",
+                self.parser.screen().contents()
+            );
             if let Ok(bytes) = self.output.recv_timeout(Duration::from_millis(20)) {
-                std::iter::once(bytes).chain(self.output.try_iter()).for_each(|bytes| self.parser.process(&bytes));
+                std::iter::once(bytes)
+                    .chain(self.output.try_iter())
+                    .for_each(|bytes| self.parser.process(&bytes));
             }
         }
         self
@@ -166,7 +187,9 @@ impl Terminal {
         self.until("the terminal to be restored", is_plain);
         #[cfg(unix)]
         for _ in (0..)
-            .take_while(|_| !format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON"))
+            .take_while(|_| {
+                !format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON")
+            })
             .inspect(|&tries| assert!(tries < 2000, "it is still raw"))
         {
             std::thread::sleep(Duration::from_millis(10));

@@ -41,5 +41,6 @@ fn has_class(m: &mut Machine) -> Outcome {
 fn case(m: &mut Machine) -> Outcome {
     let c = character(m)?;
     let code = |changed: String| i64::from(u32::from(changed.parse().unwrap_or(c)));
-    Ok(m.give_int(1, code(c.to_lowercase().collect()))? && m.give_int(2, code(c.to_uppercase().collect()))?)
+    Ok(m.give_int(1, code(c.to_lowercase().collect()))?
+        && m.give_int(2, code(c.to_uppercase().collect()))?)
 }

@@ -17,7 +17,9 @@ pub(super) const TABLE: Table = &[
         Ok(true)
     }),
     ("$ball", 1, |m| m.give(0, m.ball)),
-    ("throw", 1, |m| Err(if m.is_var(0) { m.heap.errors().instantiation() } else { Halt::Thrown(m.term(0)?) })),
+    ("throw", 1, |m| {
+        Err(if m.is_var(0) { m.heap.errors().instantiation() } else { Halt::Thrown(m.term(0)?) })
+    }),
     ("$open_bag", 0, |m| {
         m.bags.push(Vec::new());
         Ok(true)
@@ -51,7 +53,8 @@ fn collect(m: &mut Machine) -> Outcome {
 fn close_bag(m: &mut Machine) -> Outcome {
     m.impure = true;
     let answers = m.bags.pop().unwrap_or_default();
-    let items: Vec<Cell> = answers.into_iter().map(|answer| m.heap.thaw(answer)).collect::<Result<_, _>>()?;
+    let items: Vec<Cell> =
+        answers.into_iter().map(|answer| m.heap.thaw(answer)).collect::<Result<_, _>>()?;
     m.give_list(0, &items, m.args[1])
 }
 

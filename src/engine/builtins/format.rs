@@ -21,7 +21,8 @@ pub(super) const TABLE: Table = &[("$format", 3, format)];
 #[derive(Default)]
 struct Output {
     text: String,
-    /// Where the column under way starts, and the places in it that padding goes to, each with its character.
+    /// Where the column under way starts, and the places in it that padding goes to, each with its
+    /// character.
     start: usize,
     fills: Vec<(usize, char)>,
 }
@@ -102,32 +103,43 @@ impl Formatter<'_, '_> {
         Ok(self.m.pop_number().float())
     }
 
-    /// The number before a directive's letter: digits, `*` for an argument, or a character after a backquote.
+    /// The number before a directive's letter: digits, `*` for an argument, or a character after a
+    /// backquote.
     fn count(&mut self, chars: &mut Peekable<Chars>) -> Result<Option<usize>, Halt> {
         let count = if chars.next_if_eq(&'`').is_some() {
             return Ok(chars.next().map(|c| c as usize));
         } else if chars.next_if_eq(&'*').is_some() {
             usize::try_from(self.next_integer()?).ok()
         } else if chars.peek().is_some_and(char::is_ascii_digit) {
-            std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect::<String>().parse().ok()
+            std::iter::from_fn(|| chars.next_if(char::is_ascii_digit))
+                .collect::<String>()
+                .parse()
+                .ok()
         } else {
             return Ok(None);
         };
-        count.filter(|&count| count <= LARGEST_COUNT).map(Some).ok_or_else(|| self.fault("a count is out of range"))
+        count
+            .filter(|&count| count <= LARGEST_COUNT)
+            .map(Some)
+            .ok_or_else(|| self.fault("a count is out of range"))
     }
 
     fn directive(&mut self, chars: &mut Peekable<Chars>) -> Result<(), Halt> {
         let (count, before) = (self.count(chars)?, self.output.text.len());
         let character = |code: i64| u32::try_from(code).ok().and_then(char::from_u32);
         match chars.next().ok_or_else(|| self.fault("the format ends in a tilde"))? {
-            't' => self.output.fills.push((before, count.and_then(|code| character(code as i64)).unwrap_or(' '))),
+            't' => self
+                .output
+                .fills
+                .push((before, count.and_then(|code| character(code as i64)).unwrap_or(' '))),
             '|' => self.output.stop_at(count.unwrap_or(0).min(LARGEST_COUNT)),
             '+' => {
                 let width = count.unwrap_or(TAB_WIDTH).min(LARGEST_COUNT);
                 self.output.stop_at(self.output.column_at(self.output.start) + width);
             }
             'c' => {
-                let c = character(self.next_integer()?).ok_or_else(|| self.fault("a character code is needed"))?;
+                let c = character(self.next_integer()?)
+                    .ok_or_else(|| self.fault("a character code is needed"))?;
                 self.output.text.extend(std::iter::repeat_n(c, count.unwrap_or(1)));
             }
             letter => {
@@ -153,8 +165,9 @@ impl Formatter<'_, '_> {
             'f' => format!("{:.*}", count.unwrap_or(DECIMALS), self.next_float()?),
             'e' => exponential(self.next_float()?, count.unwrap_or(DECIMALS)),
             'r' | 'R' => {
-                let radix =
-                    count.filter(|radix| (2..=36).contains(radix)).ok_or_else(|| self.fault("a radix is needed"))?;
+                let radix = count
+                    .filter(|radix| (2..=36).contains(radix))
+                    .ok_or_else(|| self.fault("a radix is needed"))?;
                 let digits = in_radix(self.next_integer()?, radix as u32);
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
@@ -184,7 +197,9 @@ fn decimal(value: i64, decimals: usize, has_commas: bool) -> String {
 fn exponential(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$e}");
     match text.split_once('e') {
-        Some((digits, exponent)) => format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0)),
+        Some((digits, exponent)) => {
+            format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+        }
         None => text,
     }
 }

@@ -40,17 +40,21 @@ fn sort(m: &mut Machine, key: Key, order: &str) -> Outcome {
     m.impure |= !variables.is_empty();
     let keyed = m.items(list)?.into_iter().map(|item| match key {
         Key::Whole => Ok((item, item)),
-        Key::OfPair => {
-            terms.unpack(item, atom::MINUS).map(|[key, _]| (key, item)).ok_or_else(|| errors.wanted("pair", item))
-        }
-        Key::Argument(at) => {
-            terms.args(item).get(at).map(|&key| (key, item)).ok_or_else(|| errors.wanted("compound", item))
-        }
+        Key::OfPair => terms
+            .unpack(item, atom::MINUS)
+            .map(|[key, _]| (key, item))
+            .ok_or_else(|| errors.wanted("pair", item)),
+        Key::Argument(at) => terms
+            .args(item)
+            .get(at)
+            .map(|&key| (key, item))
+            .ok_or_else(|| errors.wanted("compound", item)),
     });
     let mut keyed: Vec<(Term, Term)> = keyed.collect::<Result<_, _>>()?;
     m.heap.meter.spend(4 * keyed.len() as i64)?;
     let descending = order.contains('>');
-    keyed.sort_by(|a, b| if descending { terms.compare(b.0, a.0) } else { terms.compare(a.0, b.0) });
+    keyed
+        .sort_by(|a, b| if descending { terms.compare(b.0, a.0) } else { terms.compare(a.0, b.0) });
     if !order.contains('=') {
         keyed.dedup_by_key(|pair| pair.0);
     }

@@ -1,4 +1,5 @@
-//! The built-ins written in Rust. Each is deterministic; those with several answers are in `library/`.
+//! The built-ins written in Rust. Each is deterministic; those with several answers are in
+//! `library/`.
 //!
 //! None can reach a file, a process or the network, or change the program.
 
@@ -23,10 +24,18 @@ type Outcome = Result<bool, Halt>;
 type Table = &'static [(&'static str, usize, Builtin)];
 
 pub(super) fn all() -> impl Iterator<Item = (&'static str, usize, Builtin)> {
-    [characters::TABLE, control::TABLE, format::TABLE, lists::TABLE, numbers::TABLE, terms::TABLE, text::TABLE]
-        .into_iter()
-        .flatten()
-        .copied()
+    [
+        characters::TABLE,
+        control::TABLE,
+        format::TABLE,
+        lists::TABLE,
+        numbers::TABLE,
+        terms::TABLE,
+        text::TABLE,
+    ]
+    .into_iter()
+    .flatten()
+    .copied()
 }
 
 impl<'d> Machine<'d> {
@@ -46,20 +55,27 @@ impl<'d> Machine<'d> {
         self.heap.freeze(self.args[position])
     }
 
-    /// An argument as a term, and the cells of its variables, which [`Machine::give_with`] puts back.
+    /// An argument as a term, and the cells of its variables, which [`Machine::give_with`] puts
+    /// back.
     fn term_with_variables(&mut self, position: usize) -> Result<(Term, Vec<Cell>), Halt> {
         let mut variables = Vec::new();
-        let term = self.heap.freeze_noting(self.args[position], |variable| variables.push(variable))?;
+        let term =
+            self.heap.freeze_noting(self.args[position], |variable| variables.push(variable))?;
         Ok((term, variables))
     }
 
     /// The error for an argument that is not of the `kind` needed.
     fn wanted(&mut self, kind: &str, position: usize) -> Halt {
-        self.term(position).map_or_else(|halt| halt, |culprit| self.heap.errors().wanted(kind, culprit))
+        self.term(position)
+            .map_or_else(|halt| halt, |culprit| self.heap.errors().wanted(kind, culprit))
     }
 
     fn int(&mut self, position: usize) -> Result<i64, Halt> {
-        if let View::Int(value) = self.view(position) { Ok(value) } else { Err(self.wanted("integer", position)) }
+        if let View::Int(value) = self.view(position) {
+            Ok(value)
+        } else {
+            Err(self.wanted("integer", position))
+        }
     }
 
     /// The items of a proper list.
@@ -68,7 +84,10 @@ impl<'d> Machine<'d> {
         self.heap.meter.spend(items.len() as i64)?;
         match end {
             atom::NIL => Ok(items),
-            _ => Err(self.heap.errors().wanted("list", if end.as_var().is_some() { end } else { list })),
+            _ => Err(self
+                .heap
+                .errors()
+                .wanted("list", if end.as_var().is_some() { end } else { list })),
         }
     }
 
@@ -88,12 +107,14 @@ impl<'d> Machine<'d> {
     }
 
     fn give_list(&mut self, position: usize, items: &[Cell], tail: Cell) -> Outcome {
-        let list = items.iter().rev().fold(tail, |rest, &item| self.heap.build(atom::CONS, &[item, rest]));
+        let list =
+            items.iter().rev().fold(tail, |rest, &item| self.heap.build(atom::CONS, &[item, rest]));
         self.heap.unify(self.args[position], list)
     }
 
     /// Notes that an answer may depend on arguments not being bound yet.
     fn doubt_unless_ground(&mut self) {
-        self.impure |= !(0..self.args.len()).all(|position| matches!(self.arg(position), Cell::Ground(_)));
+        self.impure |=
+            !(0..self.args.len()).all(|position| matches!(self.arg(position), Cell::Ground(_)));
     }
 }

@@ -35,7 +35,11 @@ fn compare(m: &mut Machine, name: &str) -> Outcome {
 
 fn natural(m: &mut Machine, position: usize) -> Result<i64, Halt> {
     let value = m.int(position)?;
-    if value < 0 { Err(m.heap.errors().domain("not_less_than_zero", m.heap.terms.int(value))) } else { Ok(value) }
+    if value < 0 {
+        Err(m.heap.errors().domain("not_less_than_zero", m.heap.terms.int(value)))
+    } else {
+        Ok(value)
+    }
 }
 
 fn succ(m: &mut Machine) -> Outcome {

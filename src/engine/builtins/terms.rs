@@ -18,7 +18,9 @@ pub(super) const TABLE: Table = &[
     ("atomic", 1, |m| is(m, |view| !matches!(view, View::Var(_) | View::Compound(_)))),
     ("compound", 1, |m| is(m, |view| matches!(view, View::Compound(_)))),
     ("callable", 1, |m| {
-        is(m, |view| matches!(view, View::Compound(_)) || matches!(view, View::Atom(text) if text != "[]"))
+        is(m, |view| {
+            matches!(view, View::Compound(_)) || matches!(view, View::Atom(text) if text != "[]")
+        })
     }),
     ("ground", 1, |m| {
         let ground = m.term(0)?.is_ground();
@@ -111,8 +113,9 @@ fn univ(m: &mut Machine) -> Outcome {
         (_, Cell::Var(_)) => return Err(m.heap.errors().instantiation()),
         _ => return Err(m.wanted("list", 1)),
     };
-    let lists =
-        std::iter::successors(Some(m.arg(1)), |&list| (list != Cell::Ground(atom::NIL)).then(|| m.heap.arg(list, 1)));
+    let lists = std::iter::successors(Some(m.arg(1)), |&list| {
+        (list != Cell::Ground(atom::NIL)).then(|| m.heap.arg(list, 1))
+    });
     let items: Vec<Cell> = lists.take(length).map(|list| m.heap.arg(list, 0)).collect();
     construct(m, items[0], &items[1..])
 }

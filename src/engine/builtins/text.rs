@@ -54,7 +54,9 @@ impl<'d> Machine<'d> {
         let text: Cow<str> = match terms.view(term) {
             View::Atom(text) | View::Str(text) => text.into(),
             View::Int(_) | View::Float(_) => written(terms, &self.database.operators, term).into(),
-            View::Var(_) | View::Compound(_) => return Err(self.heap.errors().wanted("atomic", term)),
+            View::Var(_) | View::Compound(_) => {
+                return Err(self.heap.errors().wanted("atomic", term));
+            }
         };
         self.heap.meter.spend(text.len() as i64).map(|()| text)
     }
@@ -91,19 +93,25 @@ impl<'d> Machine<'d> {
     fn number(&self, text: &str) -> Option<Term> {
         let (terms, text) = (self.heap.terms, text.trim_start());
         let text = text.strip_prefix('+').unwrap_or(text);
-        let shaped =
-            text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()) && !text.ends_with(['.', ' ']);
-        let term = shaped.then(|| Reader::new(terms, self.database.operators.clone(), text).only_term().ok())??;
+        let shaped = text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+            && !text.ends_with(['.', ' ']);
+        let term = shaped.then(|| {
+            Reader::new(terms, self.database.operators.clone(), text).only_term().ok()
+        })??;
         matches!(terms.view(term), View::Int(_) | View::Float(_)).then_some(term)
     }
 
     fn give_text(&mut self, position: usize, form: Form, text: &str) -> Outcome {
         let terms = self.heap.terms;
-        let listed = |item: &dyn Fn(char) -> Term| terms.list(&text.chars().map(item).collect::<Vec<_>>(), atom::NIL);
+        let listed = |item: &dyn Fn(char) -> Term| {
+            terms.list(&text.chars().map(item).collect::<Vec<_>>(), atom::NIL)
+        };
         let term = match form {
             Form::Atom => terms.atom(text),
             Form::String => terms.string(text),
-            Form::Number => self.number(text).ok_or_else(|| self.heap.errors().syntax("illegal_number"))?,
+            Form::Number => {
+                self.number(text).ok_or_else(|| self.heap.errors().syntax("illegal_number"))?
+            }
             Form::NumberOrAtom => self.number(text).unwrap_or_else(|| terms.atom(text)),
             Form::Codes => listed(&|c| terms.int(u32::from(c).into())),
             Form::Chars => listed(&|c| terms.atom(c.encode_utf8(&mut [0; 4]))),
@@ -119,7 +127,8 @@ fn convert(m: &mut Machine, forms: [Form; 2]) -> Outcome {
         return m.give_text(1, forms[1], &text);
     }
     let given = m.term(1)?;
-    let is_list = matches!(forms[1], Form::Codes | Form::Chars) && !matches!(m.view(1), View::Str(_));
+    let is_list =
+        matches!(forms[1], Form::Codes | Form::Chars) && !matches!(m.view(1), View::Str(_));
     let text = if is_list { m.spelling(given)?.into() } else { m.text(given)? };
     m.give_text(0, forms[0], &text)
 }
@@ -147,11 +156,13 @@ fn number_string(m: &mut Machine) -> Outcome {
         return convert(m, [Form::Number, Form::String]);
     }
     let text = m.any_text_of(1)?;
-    m.number(&text).filter(|_| !text.starts_with(char::is_whitespace)).map_or(Ok(false), |number| m.give(0, number))
+    m.number(&text)
+        .filter(|_| !text.starts_with(char::is_whitespace))
+        .map_or(Ok(false), |number| m.give(0, number))
 }
 
-/// The ends of the whole are stripped first, and then those of each part. So separators that are padding too count as
-/// one when they stand together.
+/// The ends of the whole are stripped first, and then those of each part. So separators that are
+/// padding too count as one when they stand together.
 fn split_string(m: &mut Machine) -> Outcome {
     let (text, separators, padding) = (m.any_text_of(0)?, m.any_text_of(1)?, m.any_text_of(2)?);
     m.heap.meter.spend((text.len() * (separators.len() + padding.len()) / 16) as i64)?;
@@ -171,8 +182,9 @@ fn atom_to_term(m: &mut Machine) -> Outcome {
     let mut reader = Reader::new(terms, m.database.operators.clone(), &text);
     let term = reader.only_term().map_err(|_| m.heap.errors().syntax("cannot_read"))?;
     let named = reader.variables().iter().zip(0..).filter(|(name, _)| **name != "_");
-    let names: Vec<Term> =
-        named.map(|(name, number)| terms.compound(atom::EQUALS, &[terms.atom(name), Term::var(number)])).collect();
+    let names: Vec<Term> = named
+        .map(|(name, number)| terms.compound(atom::EQUALS, &[terms.atom(name), Term::var(number)]))
+        .collect();
     let both = m.heap.thaw(terms.compound(atom::MINUS, &[term, terms.list(&names, atom::NIL)]))?;
     let wanted = m.heap.build(atom::MINUS, &[m.args[1], m.args[2]]);
     m.heap.unify(wanted, both)
@@ -205,7 +217,11 @@ fn join(m: &mut Machine, separator: &str, result: usize) -> Outcome {
             return Err(Halt::Exhausted(Resource::Space));
         }
     }
-    if m.is_var(result) { m.give_text(result, Form::Atom, &joined) } else { Ok(m.text_of(result)? == joined) }
+    if m.is_var(result) {
+        m.give_text(result, Form::Atom, &joined)
+    } else {
+        Ok(m.text_of(result)? == joined)
+    }
 }
 
 fn join_or_split(m: &mut Machine) -> Outcome {
@@ -221,7 +237,8 @@ fn join_or_split(m: &mut Machine) -> Outcome {
 fn term_to_atom(m: &mut Machine) -> Outcome {
     let (terms, operators) = (m.heap.terms, &m.database.operators);
     if m.is_var(1) {
-        let text = Writer::new(terms, operators).anonymous().limit(MAX_TEXT).write(m.term(0)?, 1200);
+        let text =
+            Writer::new(terms, operators).anonymous().limit(MAX_TEXT).write(m.term(0)?, 1200);
         m.heap.meter.spend(text.len() as i64)?;
         return if text.len() > MAX_TEXT {
             Err(Halt::Exhausted(Resource::Space))
@@ -230,7 +247,8 @@ fn term_to_atom(m: &mut Machine) -> Outcome {
         };
     }
     let text = m.text_of(1)?;
-    let term =
-        Reader::new(terms, operators.clone(), &text).only_term().map_err(|_| m.heap.errors().syntax("cannot_read"))?;
+    let term = Reader::new(terms, operators.clone(), &text)
+        .only_term()
+        .map_err(|_| m.heap.errors().syntax("cannot_read"))?;
     m.give(0, term)
 }

@@ -1,7 +1,8 @@
 //! Combine: the cheapest program that the pool's clauses make.
 //!
-//! Clauses that call only the background add up, so `select` chooses among them by their bitsets. Recursive clauses do
-//! not, so `recursive` runs each program that it tries. Either way the winner is run whole before it is believed.
+//! Clauses that call only the background add up, so `select` chooses among them by their bitsets.
+//! Recursive clauses do not, so `recursive` runs each program that it tries. Either way the winner
+//! is run whole before it is believed.
 
 mod recursive;
 pub(super) mod repair;
@@ -47,8 +48,14 @@ impl Best {
         }
     }
 
-    /// Makes the best program that it can of the pool, and keeps it if it is better. `steps` bound the exact choice.
-    pub(super) fn combine(&mut self, tester: &Tester, pool: &mut Pool, steps: u64) -> Result<(), Stop> {
+    /// Makes the best program that it can of the pool, and keeps it if it is better. `steps` bound
+    /// the exact choice.
+    pub(super) fn combine(
+        &mut self,
+        tester: &Tester,
+        pool: &mut Pool,
+        steps: u64,
+    ) -> Result<(), Stop> {
         if std::mem::take(&mut pool.has_news) {
             while !self.choose_flat(tester, pool, steps)? {}
         }
@@ -56,7 +63,8 @@ impl Best {
         // A recursive program has two clauses at least.
         let has_single_clause = self.program.is_perfect() && self.program.clauses.len() == 1;
         if !top.is_empty() && !has_single_clause {
-            Builder::new(tester, &pool.flat, &top).search(&mut |program| self.offer_recursive(tester, program))?;
+            Builder::new(tester, &pool.flat, &top)
+                .search(&mut |program| self.offer_recursive(tester, program))?;
         }
         for group in std::mem::take(&mut pool.groups) {
             let builder = Builder::new(tester, &pool.flat, &[]);
@@ -75,15 +83,21 @@ impl Best {
         let items: Vec<Item> = pool
             .flat
             .iter()
-            .map(|tested| Item { weight: tested.weight, coverage: &tested.coverage, counts: tested.counts })
+            .map(|tested| Item {
+                weight: tested.weight,
+                coverage: &tested.coverage,
+                counts: tested.counts,
+            })
             .collect();
-        let earlier: Vec<usize> =
-            (0..items.len()).filter(|&place| self.flat_choice.contains(&pool.flat[place].clause)).collect();
+        let earlier: Vec<usize> = (0..items.len())
+            .filter(|&place| self.flat_choice.contains(&pool.flat[place].clause))
+            .collect();
         let most = tester.star.settings.max_clauses.map_or(usize::MAX, |most| most.0 as usize);
         let mut expected = tester.empty();
         let selection = select(tester.cost, &items, &expected.coverage, most, &earlier, steps);
         tester.spend(selection.steps);
-        let mut chosen: Vec<&Tested> = selection.chosen.iter().map(|&place| &pool.flat[place]).collect();
+        let mut chosen: Vec<&Tested> =
+            selection.chosen.iter().map(|&place| &pool.flat[place]).collect();
         chosen.sort_by_key(|tested| std::cmp::Reverse(tested.counts.positives));
         self.is_exact = selection.is_exact;
         self.flat_choice = chosen.iter().map(|tested| tested.clause.clone()).collect();
@@ -92,11 +106,14 @@ impl Best {
             expected.coverage.add(&tested.coverage);
             expected.raises |= tested.raises;
         }
-        if tester.cost.price(tester.star, &expected) >= tester.cost.price(tester.star, &self.program) {
+        if tester.cost.price(tester.star, &expected)
+            >= tester.cost.price(tester.star, &self.program)
+        {
             return Ok(true);
         }
-        let agrees =
-            |real: &Program, expected: &Program| real.coverage == expected.coverage && real.raises == expected.raises;
+        let agrees = |real: &Program, expected: &Program| {
+            real.coverage == expected.coverage && real.raises == expected.raises
+        };
         if expected
             .clauses
             .iter()
@@ -105,7 +122,9 @@ impl Best {
             self.replace(tester, expected);
             return Ok(true);
         }
-        if let Some(real) = tester.run(expected.clauses.clone())?.filter(|real| agrees(real, &expected)) {
+        if let Some(real) =
+            tester.run(expected.clauses.clone())?.filter(|real| agrees(real, &expected))
+        {
             self.replace(tester, real);
             return Ok(true);
         }
@@ -118,7 +137,8 @@ impl Best {
         Ok(false)
     }
 
-    /// Leaves out the clauses that do not pay for themselves, unless all together explain every example and pay.
+    /// Leaves out the clauses that do not pay for themselves, unless all together explain every
+    /// example and pay.
     fn without_coincidences<'t>(
         &mut self,
         mut chosen: Vec<&'t Tested>,
@@ -135,20 +155,30 @@ impl Best {
             return chosen;
         }
         while tester.cost.is_noisy()
-            && let Some(simpler) = generalised(tester.cost, chance, &empty.coverage, &chosen, &pool.flat)
+            && let Some(simpler) =
+                generalised(tester.cost, chance, &empty.coverage, &chosen, &pool.flat)
         {
             chosen = simpler;
         }
-        let clauses: Vec<_> = chosen.iter().map(|tested| (&tested.clause, &tested.coverage)).collect();
+        let clauses: Vec<_> =
+            chosen.iter().map(|tested| (&tested.clause, &tested.coverage)).collect();
         let paying = chance.paying(&clauses, &empty.coverage);
         self.has_coincidences |= paying.len() < chosen.len();
         paying.into_iter().map(|place| chosen[place]).collect()
     }
 
-    /// A group together with the best program's clauses for the targets that the group does not define.
-    fn beside_other_targets(&self, tester: &Tester, group: &Program) -> Result<Option<Program>, Stop> {
-        let is_defined = |clause: &Rule| group.clauses.iter().any(|own| own.head.functor() == clause.head.functor());
-        let others: Vec<Rule> = self.program.clauses.iter().filter(|clause| !is_defined(clause)).cloned().collect();
+    /// A group together with the best program's clauses for the targets that the group does not
+    /// define.
+    fn beside_other_targets(
+        &self,
+        tester: &Tester,
+        group: &Program,
+    ) -> Result<Option<Program>, Stop> {
+        let is_defined = |clause: &Rule| {
+            group.clauses.iter().any(|own| own.head.functor() == clause.head.functor())
+        };
+        let others: Vec<Rule> =
+            self.program.clauses.iter().filter(|clause| !is_defined(clause)).cloned().collect();
         if tester.star.problem.examples.targets.len() == 1 || others.is_empty() {
             return Ok(None);
         }
@@ -156,7 +186,10 @@ impl Best {
     }
 
     fn offer_recursive(&mut self, tester: &Tester, program: &Program) -> Result<(), Stop> {
-        let (new, old) = (tester.cost.price(tester.star, program), tester.cost.price(tester.star, &self.program));
+        let (new, old) = (
+            tester.cost.price(tester.star, program),
+            tester.cost.price(tester.star, &self.program),
+        );
         if new.total > old.total {
             return Ok(());
         }
@@ -164,7 +197,8 @@ impl Best {
             self.has_coincidences = true;
             return Ok(());
         }
-        let is_tie = (new.total, new.clauses) == (old.total, old.clauses) && tester.star.needs_proofs();
+        let is_tie =
+            (new.total, new.clauses) == (old.total, old.clauses) && tester.star.needs_proofs();
         let is_better = match is_tie && program.clauses != self.program.clauses {
             true => (tester.generality(program)?, new) < (tester.generality(&self.program)?, old),
             false => new < old,
@@ -175,10 +209,12 @@ impl Best {
         Ok(())
     }
 
-    /// Whether a clause is worth a place in the pool. Under `cover` one that does not pay alone may still complete a
-    /// program that pays as a whole. Under mdl such clauses would fit the wrong labels that the true ones leave.
+    /// Whether a clause is worth a place in the pool. Under `cover` one that does not pay alone may
+    /// still complete a program that pays as a whole. Under mdl such clauses would fit the wrong
+    /// labels that the true ones leave.
     pub(super) fn may_use(&self, tester: &Tester, clause: &Rule, proved: Counts) -> bool {
-        !tester.cost.is_noisy() || self.chance.as_ref().is_none_or(|chance| chance.may_pay_alone(clause, proved))
+        !tester.cost.is_noisy()
+            || self.chance.as_ref().is_none_or(|chance| chance.may_pay_alone(clause, proved))
     }
 
     /// Whether there are examples enough for the test of chance.
@@ -186,7 +222,8 @@ impl Best {
         self.chance.is_some()
     }
 
-    /// Whether the program is flat, and takes most of the bits that it saves. A better one is then worth a long search.
+    /// Whether the program is flat, and takes most of the bits that it saves. A better one is then
+    /// worth a long search.
     pub(super) fn is_doubtful(&self) -> bool {
         let is_flat = self.program.clauses.iter().all(|clause| self.flat_choice.contains(clause));
         is_flat && self.chance.as_ref().is_some_and(|chance| !chance.pays_well(&self.program))
@@ -205,9 +242,9 @@ fn union_of(given: &Coverage, clauses: &[&Tested]) -> Coverage {
     union
 }
 
-/// A literal must pay for itself too. This gives `chosen` with a shorter clause in place of those whose positives it
-/// proves, if the further negatives take fewer bits than the literals did, and the cost all but agrees: it rises by at
-/// most half the literals saved.
+/// A literal must pay for itself too. This gives `chosen` with a shorter clause in place of those
+/// whose positives it proves, if the further negatives take fewer bits than the literals did, and
+/// the cost all but agrees: it rises by at most half the literals saved.
 fn generalised<'t>(
     cost: Cost,
     chance: &Chance,
@@ -216,19 +253,26 @@ fn generalised<'t>(
     pool: &'t [Tested],
 ) -> Option<Vec<&'t Tested>> {
     let surplus = |clauses: &[&Tested]| {
-        chance.surplus(clauses.iter().map(|tested| &tested.clause), union_of(given, clauses).counts())
+        chance
+            .surplus(clauses.iter().map(|tested| &tested.clause), union_of(given, clauses).counts())
     };
     let weight = |clauses: &[&Tested]| clauses.iter().map(|tested| tested.weight).sum::<u64>();
     let total = |clauses: &[&Tested]| cost.of_union(weight(clauses), &union_of(given, clauses));
     let (mut best, mut to_beat) = (None, surplus(chosen));
     for general in pool {
         let is_replaced = |tested: &&Tested| {
-            general.weight < tested.weight && tested.coverage.positives.is_subset(&general.coverage.positives)
+            general.weight < tested.weight
+                && tested.coverage.positives.is_subset(&general.coverage.positives)
         };
         if chosen.iter().any(is_replaced) {
-            let other: Vec<&Tested> =
-                chosen.iter().copied().filter(|tested| !is_replaced(tested)).chain([general]).collect();
-            let is_near_tie = 2 * total(&other) + weight(&other) <= 2 * total(chosen) + weight(chosen);
+            let other: Vec<&Tested> = chosen
+                .iter()
+                .copied()
+                .filter(|tested| !is_replaced(tested))
+                .chain([general])
+                .collect();
+            let is_near_tie =
+                2 * total(&other) + weight(&other) <= 2 * total(chosen) + weight(chosen);
             if is_near_tie && surplus(&other) > to_beat {
                 (to_beat, best) = (surplus(&other), Some(other));
             }

@@ -1,5 +1,6 @@
-//! Building a recursive program a clause at a time. What a recursive clause proves depends on the clauses beside it,
-//! so each addition is judged by running the program: first on a sample of the unproved positives, and then in full.
+//! Building a recursive program a clause at a time. What a recursive clause proves depends on the
+//! clauses beside it, so each addition is judged by running the program: first on a sample of the
+//! unproved positives, and then in full.
 
 use std::cmp::Reverse;
 
@@ -19,12 +20,14 @@ const SAMPLE: usize = 16;
 const LARGER_SAMPLE: usize = 256;
 /// Steps for each positive of a sample.
 const SAMPLE_STEPS: u64 = 400;
-/// The additions that are run in full at a time. Under mdl more are, since a sample says nothing of the negatives.
+/// The additions that are run in full at a time. Under mdl more are, since a sample says nothing of
+/// the negatives.
 const FINALISTS: usize = 3;
 const NOISY_FINALISTS: usize = 12;
 /// The most sets of clauses that are tried for proving an example together.
 const MOST_PROOFS: usize = 96;
-/// Steps that exchanges may take without finding a better program, besides half of what the first program took.
+/// Steps that exchanges may take without finding a better program, besides half of what the first
+/// program took.
 const EXCHANGE_STEPS: u64 = 40_000;
 
 pub(super) struct Builder<'b, 'a, 'p> {
@@ -36,7 +39,11 @@ pub(super) struct Builder<'b, 'a, 'p> {
 }
 
 impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
-    pub(super) fn new(tester: &'b Tester<'a, 'p>, flat: &'b [Tested], top: &'b [Candidate]) -> Self {
+    pub(super) fn new(
+        tester: &'b Tester<'a, 'p>,
+        flat: &'b [Tested],
+        top: &'b [Candidate],
+    ) -> Self {
         let of_kind = |is_recursive| {
             top.iter()
                 .filter(|candidate| candidate.is_recursive == is_recursive)
@@ -50,8 +57,12 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         self.tester.cost.price(self.tester.star, program)
     }
 
-    /// Builds a program from nothing, and then exchanges clauses while that helps. `offer` gets each that is finished.
-    pub(super) fn search(&self, offer: &mut impl FnMut(&Program) -> Result<(), Stop>) -> Result<(), Stop> {
+    /// Builds a program from nothing, and then exchanges clauses while that helps. `offer` gets
+    /// each that is finished.
+    pub(super) fn search(
+        &self,
+        offer: &mut impl FnMut(&Program) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
         let start = self.tester.steps();
         let mut current = self.complete(self.tester.empty())?;
         let steps = EXCHANGE_STEPS + (self.tester.steps() - start) / 2;
@@ -76,10 +87,13 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
             program = longer;
         }
         let doubtful = program.clauses.clone();
-        self.tester.run_ahead(&doubtful.iter().map(|out| without(&program, &[out])).collect::<Vec<_>>())?;
+        self.tester
+            .run_ahead(&doubtful.iter().map(|out| without(&program, &[out])).collect::<Vec<_>>())?;
         for out in doubtful.iter().rev() {
             let shorter = self.tester.run(without(&program, &[out]))?;
-            if let Some(shorter) = shorter.filter(|shorter| self.price(shorter) < self.price(&program)) {
+            if let Some(shorter) =
+                shorter.filter(|shorter| self.price(shorter) < self.price(&program))
+            {
                 program = shorter;
             }
         }
@@ -90,9 +104,10 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
     fn exchanged(&self, current: &Program, steps: u64) -> Result<Option<Program>, Stop> {
         let (clauses, deadline) = (&current.clauses, self.tester.steps() + steps);
         let singles = clauses.iter().map(|only| [only, only]);
-        let pairs =
-            (0..clauses.len()).flat_map(|second| (0..second).map(move |first| [&clauses[first], &clauses[second]]));
-        let most = if current.coverage.positives.is_full() { clauses.len() + 1 } else { usize::MAX };
+        let pairs = (0..clauses.len())
+            .flat_map(|second| (0..second).map(move |first| [&clauses[first], &clauses[second]]));
+        let most =
+            if current.coverage.positives.is_full() { clauses.len() + 1 } else { usize::MAX };
         for out in singles.chain(pairs).take_while(|_| self.tester.steps() <= deadline) {
             let Some(rest) = self.tester.run(without(current, &out))? else { continue };
             // The first addition must be a new one, or the search would walk straight back.
@@ -106,9 +121,15 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
     }
 
     /// `program` with the addition that lowers its cost most, if any does.
-    fn with_best_addition(&self, program: &Program, barred: &[&Rule]) -> Result<Option<Program>, Stop> {
+    fn with_best_addition(
+        &self,
+        program: &Program,
+        barred: &[&Rule],
+    ) -> Result<Option<Program>, Stop> {
         let star = self.tester.star;
-        if program.coverage.positives.is_full() || !star.settings.has_room_for(program.clauses.len() + 1) {
+        if program.coverage.positives.is_full()
+            || !star.settings.has_room_for(program.clauses.len() + 1)
+        {
             return Ok(None);
         }
         let is_new = |clause: &&Rule| !barred.contains(clause) && !program.clauses.contains(clause);
@@ -116,10 +137,14 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         if self.recursive.is_empty() || flat.as_ref().is_some_and(Program::is_perfect) {
             return Ok(flat);
         }
-        let [bases, recursive] =
-            [&self.bases, &self.recursive].map(|all| all.iter().copied().filter(is_new).collect::<Vec<_>>());
-        let unproved: Vec<Term> =
-            program.coverage.positives.zeroes().map(|index| star.problem.examples.positives[index]).collect();
+        let [bases, recursive] = [&self.bases, &self.recursive]
+            .map(|all| all.iter().copied().filter(is_new).collect::<Vec<_>>());
+        let unproved: Vec<Term> = program
+            .coverage
+            .positives
+            .zeroes()
+            .map(|index| star.problem.examples.positives[index])
+            .collect();
         let sample = Random::new(unproved.len() as u64).sample(&unproved, SAMPLE);
         let has_base = !program.clauses.is_empty() || !star.problem.dependents.is_empty();
         let raced = if has_base { self.race(program, &recursive, &sample)? } else { None };
@@ -127,7 +152,8 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         if best.is_some() || self.tester.cost.is_noisy() {
             return Ok(best);
         }
-        // Through recursion, a clause may gain on positives that it does not prove in one step, or only with another.
+        // Through recursion, a clause may gain on positives that it does not prove in one step, or
+        // only with another.
         let larger = Random::new(0).sample(&unproved, LARGER_SAMPLE);
         let single = if program.clauses.iter().any(|clause| star.is_recursive(clause)) {
             self.race(program, &[&bases[..], &recursive].concat(), &larger)?
@@ -136,13 +162,23 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         } else {
             None
         };
-        if single.is_some() { Ok(single) } else { self.with_best_proof(program, &bases, &recursive, &larger) }
+        if single.is_some() {
+            Ok(single)
+        } else {
+            self.with_best_proof(program, &bases, &recursive, &larger)
+        }
     }
 
-    /// The cheapest of some programs that is cheaper than `program`. One that starts to raise errors comes last.
-    fn cheapest(&self, program: &Program, longer: impl IntoIterator<Item = Option<Program>>) -> Option<Program> {
+    /// The cheapest of some programs that is cheaper than `program`. One that starts to raise
+    /// errors comes last.
+    fn cheapest(
+        &self,
+        program: &Program,
+        longer: impl IntoIterator<Item = Option<Program>>,
+    ) -> Option<Program> {
         let total = self.price(program).total;
-        let cheaper = longer.into_iter().flatten().filter(|longer| self.price(longer).total < total);
+        let cheaper =
+            longer.into_iter().flatten().filter(|longer| self.price(longer).total < total);
         cheaper.min_by_key(|longer| (longer.raises, self.price(longer).total))
     }
 
@@ -153,8 +189,9 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         additions: &[Vec<&Rule>],
         at_a_time: usize,
     ) -> Result<Option<Program>, Stop> {
-        let with =
-            |more: &Vec<&Rule>| self.tester.run(program.clauses.iter().chain(more.iter().copied()).cloned().collect());
+        let with = |more: &Vec<&Rule>| {
+            self.tester.run(program.clauses.iter().chain(more.iter().copied()).cloned().collect())
+        };
         for batch in additions.chunks(at_a_time) {
             let best = self.cheapest(program, self.tester.star.in_parallel(batch, with)?);
             if best.is_some() || self.tester.cost.is_noisy() {
@@ -165,43 +202,66 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
     }
 
     /// Tries flat clauses in the order of what they would save if the program did not recurse.
-    fn with_best_flat(&self, program: &Program, is_new: &impl Fn(&&Rule) -> bool) -> Result<Option<Program>, Stop> {
+    fn with_best_flat(
+        &self,
+        program: &Program,
+        is_new: &impl Fn(&&Rule) -> bool,
+    ) -> Result<Option<Program>, Stop> {
         let saving = |tested: &Tested| {
-            let positives = tested.counts.positives - shared(&tested.coverage.positives, &program.coverage.positives);
-            let negatives = tested.counts.negatives - shared(&tested.coverage.negatives, &program.coverage.negatives);
+            let positives = tested.counts.positives
+                - shared(&tested.coverage.positives, &program.coverage.positives);
+            let negatives = tested.counts.negatives
+                - shared(&tested.coverage.negatives, &program.coverage.negatives);
             self.tester.cost.saving(tested.weight, Counts { positives, negatives })
         };
         self.tester.spend(self.flat.len() as u64);
-        let mut ranked: Vec<(i64, &Rule)> = self.flat.iter().map(|tested| (saving(tested), &tested.clause)).collect();
+        let mut ranked: Vec<(i64, &Rule)> =
+            self.flat.iter().map(|tested| (saving(tested), &tested.clause)).collect();
         ranked.retain(|(saving, clause)| *saving > 0 && is_new(clause));
         ranked.sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.compare(b.1, self.tester.star.terms)));
-        let additions: Vec<Vec<&Rule>> = ranked.into_iter().take(MOST_PROOFS).map(|(_, clause)| vec![clause]).collect();
+        let additions: Vec<Vec<&Rule>> =
+            ranked.into_iter().take(MOST_PROOFS).map(|(_, clause)| vec![clause]).collect();
         let recurses = program.clauses.iter().any(|clause| self.tester.star.is_recursive(clause));
         self.first_to_gain(program, &additions, if recurses { FINALISTS } else { 1 })
     }
 
     /// Tries each of `clauses` on a sample, and the most promising in full.
-    fn race(&self, program: &Program, clauses: &[&Rule], sample: &[Term]) -> Result<Option<Program>, Stop> {
+    fn race(
+        &self,
+        program: &Program,
+        clauses: &[&Rule],
+        sample: &[Term],
+    ) -> Result<Option<Program>, Stop> {
         let on_sample = |&clause: &&Rule| {
             self.tester.running(program.clauses.iter().chain([clause]).collect(), |model| {
-                let finished = model.decide(sample.iter().copied(), SAMPLE_STEPS * (sample.len() as u64 + 8))?;
+                let finished = model
+                    .decide(sample.iter().copied(), SAMPLE_STEPS * (sample.len() as u64 + 8))?;
                 let gain = sample.iter().filter(|&&atom| model.holds(atom)).count();
-                let rank = (!finished, Reverse(gain), clause.length(), oddities(clause), model.steps);
+                let rank =
+                    (!finished, Reverse(gain), clause.length(), oddities(clause), model.steps);
                 Ok((runs(model) && (gain > 0 || !finished)).then_some(rank))
             })
         };
         let ranks = self.tester.star.in_parallel(clauses, on_sample)?;
-        let mut ranked: Vec<_> =
-            ranks.into_iter().zip(clauses).filter_map(|(rank, &clause)| Some((rank?, clause))).collect();
+        let mut ranked: Vec<_> = ranks
+            .into_iter()
+            .zip(clauses)
+            .filter_map(|(rank, &clause)| Some((rank?, clause)))
+            .collect();
         ranked.sort_by_key(|&(rank, _)| rank);
         // Few of those that did not finish the sample will finish in full.
         ranked.truncate(ranked.partition_point(|(rank, _)| !rank.0) + 2 * FINALISTS);
-        let additions: Vec<Vec<&Rule>> = ranked.into_iter().map(|(_, clause)| vec![clause]).collect();
-        self.first_to_gain(program, &additions, if self.tester.cost.is_noisy() { NOISY_FINALISTS } else { FINALISTS })
+        let additions: Vec<Vec<&Rule>> =
+            ranked.into_iter().map(|(_, clause)| vec![clause]).collect();
+        self.first_to_gain(
+            program,
+            &additions,
+            if self.tester.cost.is_noisy() { NOISY_FINALISTS } else { FINALISTS },
+        )
     }
 
-    /// Adds the clauses of one proof together: a recursive clause with the base case that it needs, or several that
-    /// call each other.
+    /// Adds the clauses of one proof together: a recursive clause with the base case that it needs,
+    /// or several that call each other.
     fn with_best_proof(
         &self,
         program: &Program,
@@ -212,23 +272,41 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         let (terms, known) = (self.tester.star.terms, program.clauses.len());
         let others = [bases, recursive].concat();
         // Each choice is a range of the recursive clauses: one of them, or all.
-        let choices: Vec<_> =
-            (0..recursive.len()).map(|at| at..at + 1).chain(std::iter::once(0..recursive.len())).collect();
+        let choices: Vec<_> = (0..recursive.len())
+            .map(|at| at..at + 1)
+            .chain(std::iter::once(0..recursive.len()))
+            .collect();
         let proofs = self.tester.star.in_parallel(&choices, |choice| {
-            let clauses: Vec<&Rule> =
-                program.clauses.iter().chain(bases.iter().chain(&recursive[choice.clone()]).copied()).collect();
+            let clauses: Vec<&Rule> = program
+                .clauses
+                .iter()
+                .chain(bases.iter().chain(&recursive[choice.clone()]).copied())
+                .collect();
             self.tester.running(clauses.clone(), |model| {
-                model.decide(sample.iter().copied(), SAMPLE_STEPS * (sample.len() + clauses.len()) as u64)?;
+                model.decide(
+                    sample.iter().copied(),
+                    SAMPLE_STEPS * (sample.len() + clauses.len()) as u64,
+                )?;
                 let mut proofs = Vec::new();
                 for &example in sample {
-                    let (mut used, mut pending, mut seen) = (Vec::new(), vec![example], FxHashSet::default());
+                    let (mut used, mut pending, mut seen) =
+                        (Vec::new(), vec![example], FxHashSet::default());
                     while let Some(atom) = pending.pop() {
                         let reason = model.proofs.reason(terms, atom).filter(|_| seen.insert(atom));
                         let Some(Reason::Clause(at, bindings)) = reason else { continue };
                         if let Some(place) = at.checked_sub(known) {
-                            used.push(if place < bases.len() { place } else { place + choice.start });
+                            used.push(if place < bases.len() {
+                                place
+                            } else {
+                                place + choice.start
+                            });
                         }
-                        pending.extend(clauses[*at].body.iter().map(|literal| literal.to_term(terms, bindings)));
+                        pending.extend(
+                            clauses[*at]
+                                .body
+                                .iter()
+                                .map(|literal| literal.to_term(terms, bindings)),
+                        );
                     }
                     used.sort_unstable();
                     used.dedup();
@@ -237,11 +315,15 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
                 Ok(proofs)
             })
         })?;
-        let mut proofs: Vec<Vec<usize>> = proofs.into_iter().flatten().filter(|used| used.len() > 1).collect();
+        let mut proofs: Vec<Vec<usize>> =
+            proofs.into_iter().flatten().filter(|used| used.len() > 1).collect();
         proofs.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
         proofs.dedup();
-        let additions: Vec<Vec<&Rule>> =
-            proofs.iter().take(MOST_PROOFS).map(|used| used.iter().map(|&place| others[place]).collect()).collect();
+        let additions: Vec<Vec<&Rule>> = proofs
+            .iter()
+            .take(MOST_PROOFS)
+            .map(|used| used.iter().map(|&place| others[place]).collect())
+            .collect();
         self.first_to_gain(program, &additions, 4 * FINALISTS)
     }
 }

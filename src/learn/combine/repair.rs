@@ -1,4 +1,5 @@
-//! The last word on a program whose clauses do not simply add up in Prolog, since an error in one ends the whole call.
+//! The last word on a program whose clauses do not simply add up in Prolog, since an error in one
+//! ends the whole call.
 
 use crate::learn::cost::Cost;
 use crate::learn::coverage::Counts;
@@ -9,8 +10,13 @@ use crate::logic::Rule;
 /// Each round runs about two programs for each clause, so a longer program is left as it is.
 const MOST_CLAUSES: usize = 40;
 
-/// Moves clauses to the front of their predicate, and drops them, for as long as that lowers the cost that Prolog gets.
-pub(in crate::learn) fn repair(star: &Star, mut program: Vec<Rule>, mut score: Score) -> (Vec<Rule>, Score) {
+/// Moves clauses to the front of their predicate, and drops them, for as long as that lowers the
+/// cost that Prolog gets.
+pub(in crate::learn) fn repair(
+    star: &Star,
+    mut program: Vec<Rule>,
+    mut score: Score,
+) -> (Vec<Rule>, Score) {
     while program.len() <= MOST_CLAUSES && star.cancel.check().is_ok() {
         let moved = (0..program.len()).filter_map(|place| moved_to_front(&program, place));
         let dropped = (0..program.len()).filter_map(|place| without(star, &program, place));
@@ -24,17 +30,25 @@ pub(in crate::learn) fn repair(star: &Star, mut program: Vec<Rule>, mut score: S
     (program, score)
 }
 
-/// Lower is better: the negatives beyond those that are tolerated, then the cost, and then the examples that raise.
+/// Lower is better: the negatives beyond those that are tolerated, then the cost, and then the
+/// examples that raise.
 fn rank(star: &Star, program: &[Rule], score: &Score) -> (usize, u64, usize) {
-    let (cost, proved) =
-        (Cost::new(star), Counts { positives: score.true_positives(), negatives: score.false_positives() });
+    let (cost, proved) = (
+        Cost::new(star),
+        Counts { positives: score.true_positives(), negatives: score.false_positives() },
+    );
     let weight = star.weights.of_program(program, !score.raising.is_empty() && !cost.is_noisy());
     let blamed = score.by_clause(program.len()).iter().map(|counts| counts[1]).sum::<usize>();
-    (blamed.saturating_sub(cost.tolerated(program.len())), cost.total(weight, proved), score.raising.len())
+    (
+        blamed.saturating_sub(cost.tolerated(program.len())),
+        cost.total(weight, proved),
+        score.raising.len(),
+    )
 }
 
 fn moved_to_front(program: &[Rule], place: usize) -> Option<Vec<Rule>> {
-    let first = program.iter().position(|clause| clause.head.functor() == program[place].head.functor())?;
+    let first =
+        program.iter().position(|clause| clause.head.functor() == program[place].head.functor())?;
     let mut moved = program.to_vec();
     moved[first..=place].rotate_right(1);
     (first < place).then_some(moved)
@@ -44,7 +58,9 @@ fn moved_to_front(program: &[Rule], place: usize) -> Option<Vec<Rule>> {
 fn without(star: &Star, program: &[Rule], place: usize) -> Option<Vec<Rule>> {
     let mut rest = program.to_vec();
     let head = rest.remove(place).head.functor()?;
-    let is_called = rest.iter().flat_map(|clause| &clause.body).any(|literal| literal.functor() == Some(head));
-    let is_defined = star.is_target(head) || rest.iter().any(|clause| clause.head.functor() == Some(head));
+    let is_called =
+        rest.iter().flat_map(|clause| &clause.body).any(|literal| literal.functor() == Some(head));
+    let is_defined =
+        star.is_target(head) || rest.iter().any(|clause| clause.head.functor() == Some(head));
     (is_defined || !is_called).then_some(rest)
 }

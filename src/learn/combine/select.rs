@@ -1,5 +1,6 @@
-//! The cheapest union of clauses whose coverage is known: a weighted set cover, in which examples may be left wrong at
-//! a price. It is greedy first, then tries exchanges, and then is exact by branch and bound as far as its steps go.
+//! The cheapest union of clauses whose coverage is known: a weighted set cover, in which examples
+//! may be left wrong at a price. It is greedy first, then tries exchanges, and then is exact by
+//! branch and bound as far as its steps go.
 
 use fixedbitset::FixedBitSet;
 
@@ -7,7 +8,8 @@ use crate::learn::cost::Cost;
 use crate::learn::coverage::{Counts, Coverage, shared};
 use crate::learn::test::WORDS_IN_A_STEP;
 
-/// Branch and bound goes a level deeper for each clause, and could not finish with more than this many.
+/// Branch and bound goes a level deeper for each clause, and could not finish with more than this
+/// many.
 const DEEPEST: usize = 64;
 
 /// A clause to choose from.
@@ -53,8 +55,8 @@ struct Selector<'a> {
     word_limit: u64,
 }
 
-/// Chooses at most `most` items to add to what is `given`, starting from the choice `earlier`. Of equals, the earlier
-/// item is taken.
+/// Chooses at most `most` items to add to what is `given`, starting from the choice `earlier`. Of
+/// equals, the earlier item is taken.
 pub(in crate::learn) fn select(
     cost: Cost,
     items: &[Item],
@@ -66,7 +68,16 @@ pub(in crate::learn) fn select(
     let empty = Union { chosen: Vec::new(), weight: 0, coverage: given.clone() };
     let best_total = cost.of_union(0, given);
     let word_limit = steps.saturating_mul(WORDS_IN_A_STEP);
-    let mut selector = Selector { cost, items, given, most, best: empty.clone(), best_total, words: 0, word_limit };
+    let mut selector = Selector {
+        cost,
+        items,
+        given,
+        most,
+        best: empty.clone(),
+        best_total,
+        words: 0,
+        word_limit,
+    };
     for start in [&[][..], earlier] {
         for greed in [Greed::Saving, Greed::PositivesForWeight] {
             selector.complete(selector.union(start.iter().copied()), greed, &[]);
@@ -106,7 +117,10 @@ impl Selector<'_> {
         } else {
             counts.negatives - shared(&coverage.negatives, &union.coverage.negatives)
         };
-        Counts { positives: counts.positives - shared(&coverage.positives, &union.coverage.positives), negatives }
+        Counts {
+            positives: counts.positives - shared(&coverage.positives, &union.coverage.positives),
+            negatives,
+        }
     }
 
     fn offer(&mut self, union: &Union) -> bool {
@@ -118,9 +132,11 @@ impl Selector<'_> {
         is_better
     }
 
-    /// Adds items while any saves, drops those that cost more than they save, and offers the result.
+    /// Adds items while any saves, drops those that cost more than they save, and offers the
+    /// result.
     fn complete(&mut self, mut union: Union, greed: Greed, barred: &[usize]) -> bool {
-        let mut open: Vec<usize> = (0..self.items.len()).filter(|place| !barred.contains(place)).collect();
+        let mut open: Vec<usize> =
+            (0..self.items.len()).filter(|place| !barred.contains(place)).collect();
         while union.chosen.len() < self.most {
             let mut best: Option<(f64, i64, usize)> = None;
             open.retain(|&place| {
@@ -147,8 +163,9 @@ impl Selector<'_> {
 
     fn trimmed(&mut self, mut union: Union) -> Union {
         let mut doubtful = union.chosen.clone();
-        doubtful
-            .sort_by_key(|&place| (std::cmp::Reverse(self.items[place].weight), self.items[place].counts.positives));
+        doubtful.sort_by_key(|&place| {
+            (std::cmp::Reverse(self.items[place].weight), self.items[place].counts.positives)
+        });
         for out in doubtful {
             let rest = self.union(union.chosen.iter().copied().filter(|&place| place != out));
             self.words += rest.chosen.len() as u64 * self.given.words();
@@ -160,17 +177,20 @@ impl Selector<'_> {
         union
     }
 
-    /// Takes one or two items out of the best union and completes it again. True if that gave a better one.
+    /// Takes one or two items out of the best union and completes it again. True if that gave a
+    /// better one.
     fn exchange(&mut self) -> bool {
         let chosen = self.best.chosen.clone();
         let singles = chosen.iter().map(|&only| [only, only]);
-        let pairs = (0..chosen.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+        let pairs =
+            (0..chosen.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         for out in singles.chain(pairs.map(|(first, second)| [chosen[first], chosen[second]])) {
             if self.words > self.word_limit / 2 || chosen.len() == self.items.len() {
                 return false;
             }
             let rest = self.union(chosen.iter().copied().filter(|place| !out.contains(place)));
-            if self.complete(rest.clone(), Greed::Saving, &out) || self.complete(rest, Greed::PositivesForWeight, &out)
+            if self.complete(rest.clone(), Greed::Saving, &out)
+                || self.complete(rest, Greed::PositivesForWeight, &out)
             {
                 return true;
             }
@@ -178,26 +198,34 @@ impl Selector<'_> {
         false
     }
 
-    /// Tries every way to add some of the `open` items to `union`. False if the steps ran out first.
+    /// Tries every way to add some of the `open` items to `union`. False if the steps ran out
+    /// first.
     ///
-    /// It takes the unproved positive that the dearest item is needed for, and tries each item that proves it. Then it
-    /// goes on without them, so that this positive stays unproved.
+    /// It takes the unproved positive that the dearest item is needed for, and tries each item that
+    /// proves it. Then it goes on without them, so that this positive stays unproved.
     fn branch(&mut self, union: &Union, open: &[usize]) -> bool {
         self.offer(union);
         let mut useful: Vec<(f64, usize)> = Vec::new();
-        for &place in open.iter().take(if union.chosen.len() < self.most { usize::MAX } else { 0 }) {
-            let (positives, weight) = (self.further(union, place).positives, self.items[place].weight);
+        for &place in open.iter().take(if union.chosen.len() < self.most { usize::MAX } else { 0 })
+        {
+            let (positives, weight) =
+                (self.further(union, place).positives, self.items[place].weight);
             if self.cost.saving(weight, Counts { positives, negatives: 0 }) > 0 {
                 useful.push((weight as f64 / positives as f64, place));
             }
         }
         useful.sort_by(|a, b| a.0.total_cmp(&b.0));
         while let Some(positive) = self.hardest_if_hopeful(union, &useful) {
-            while let Some(at) = useful.iter().position(|&(_, place)| self.items[place].coverage.positives[positive]) {
+            while let Some(at) =
+                useful.iter().position(|&(_, place)| self.items[place].coverage.positives[positive])
+            {
                 let mut longer = union.clone();
                 self.add(&mut longer, useful.remove(at).1);
                 let rest: Vec<usize> = useful.iter().map(|&(_, place)| place).collect();
-                if self.words > self.word_limit || longer.chosen.len() > DEEPEST || !self.branch(&longer, &rest) {
+                if self.words > self.word_limit
+                    || longer.chosen.len() > DEEPEST
+                    || !self.branch(&longer, &rest)
+                {
                     return false;
                 }
             }
@@ -205,8 +233,9 @@ impl Selector<'_> {
         true
     }
 
-    /// None if `union` cannot beat the best even when each positive costs only its share of the cheapest item that
-    /// proves it. Otherwise the positive with the highest share. The items come with their shares, the lowest first.
+    /// None if `union` cannot beat the best even when each positive costs only its share of the
+    /// cheapest item that proves it. Otherwise the positive with the highest share. The items come
+    /// with their shares, the lowest first.
     fn hardest_if_hopeful(&mut self, union: &Union, useful: &[(f64, usize)]) -> Option<usize> {
         let (mut reached, mut shares, mut hardest): (FixedBitSet, f64, _) =
             (union.coverage.positives.clone(), 0.0, None);
@@ -220,7 +249,10 @@ impl Selector<'_> {
             }
         }
         self.words += useful.len() as u64 * (8 + self.given.words());
-        let proved = Counts { positives: reached.count_ones(..), negatives: union.coverage.negatives.count_ones(..) };
+        let proved = Counts {
+            positives: reached.count_ones(..),
+            negatives: union.coverage.negatives.count_ones(..),
+        };
         let least_total = self.cost.total(union.weight + (shares - 1e-6).ceil() as u64, proved);
         hardest.filter(|_| least_total < self.best_total)
     }

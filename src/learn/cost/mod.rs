@@ -1,26 +1,29 @@
 //! The cost: the one order on programs, and the bounds that follow from it.
 
 pub(super) mod chance;
-pub(super) mod weight;
 
 use super::coverage::{Counts, Coverage, Program};
 use super::star::Star;
+use super::star::weight::Weights;
 use crate::logic::{Arg, Literal, Rule, Sign};
 use crate::problem::Pruning;
 use crate::problem::Reduction;
 
-/// What each fault counts as under `cover`, where a literal counts as one. Each outweighs any number of the next.
+/// What each fault counts as under `cover`, where a literal counts as one. Each outweighs any
+/// number of the next.
 const UNPROVED_POSITIVE: u64 = 1 << 40;
 const PROVED_NEGATIVE: u64 = 1 << 20;
 
-/// `cover` wants the most positives, and then the fewest literals. `mdl` adds literals and wrong answers together.
+/// `cover` wants the most positives, and then the fewest literals. `mdl` adds literals and wrong
+/// answers together.
 #[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub(super) unproved_positive: u64,
     pub(super) proved_negative: u64,
     /// The negatives that one clause may prove, or else fewer than its positives.
     tolerance: Option<usize>,
-    /// What a clause that calls only the background must prove: positives, and their share of all that it proves.
+    /// What a clause that calls only the background must prove: positives, and their share of all
+    /// that it proves.
     least_positives: usize,
     least_precision: f64,
     positives: usize,
@@ -80,9 +83,16 @@ impl Cost {
 
     pub(super) fn price(self, star: &Star, program: &Program) -> Price {
         Price {
-            total: self.total(star.weights.of_program(&program.clauses, program.raises), program.coverage.counts()),
+            total: self.total(
+                star.weights.of_program(&program.clauses, program.raises),
+                program.coverage.counts(),
+            ),
             clauses: program.clauses.len(),
-            recursive_clauses: program.clauses.iter().filter(|clause| star.is_recursive(clause)).count(),
+            recursive_clauses: program
+                .clauses
+                .iter()
+                .filter(|clause| star.is_recursive(clause))
+                .count(),
             oddities: program.clauses.iter().map(|clause| star.weights.oddities(clause)).sum(),
         }
     }
@@ -92,7 +102,8 @@ impl Cost {
     pub(super) fn may_pay(self, length: usize, positives: usize, to_beat: u64) -> bool {
         // Any positive that it leaves takes a further literal, or counts as an error.
         let least_total = length as u64 + u64::from(positives < self.positives);
-        positives > 0 && (!self.prunes || least_total <= to_beat && (!self.is_noisy() || positives > length))
+        positives > 0
+            && (!self.prunes || least_total <= to_beat && (!self.is_noisy() || positives > length))
     }
 
     /// Whether a clause that calls only the background meets `min_positives` and `min_precision`.
@@ -104,7 +115,9 @@ impl Cost {
     /// Whether a clause that proves these examples is worth keeping as it is.
     #[inline]
     pub(super) fn may_keep(self, length: usize, proved: Counts, to_beat: u64) -> bool {
-        let is_tolerated = self.tolerance.map_or(proved.negatives < proved.positives, |most| proved.negatives <= most);
+        let is_tolerated = self
+            .tolerance
+            .map_or(proved.negatives < proved.positives, |most| proved.negatives <= most);
         is_tolerated && self.may_pay(length, proved.positives, to_beat)
     }
 
@@ -115,7 +128,8 @@ impl Cost {
         !self.prunes || outweighs || negatives_lost > 0 && self.tolerance.is_some()
     }
 
-    /// Whether a kept clause makes needless every clause of `length` or more that proves no other positives.
+    /// Whether a kept clause makes needless every clause of `length` or more that proves no other
+    /// positives.
     #[inline]
     pub(super) fn outdoes(self, kept_weight: u64, kept_negatives: usize, length: usize) -> bool {
         kept_weight + self.proved_negative * kept_negatives as u64 <= length as u64
@@ -127,24 +141,12 @@ impl Cost {
     }
 }
 
-/// What makes one of two equally long clauses the less plausible: constants, negations, comparisons, ignored head
-/// arguments, and calls that go against the flow of the arguments.
-pub(super) fn oddities(clause: &Rule) -> usize {
-    let tests = clause.body.iter().map(|literal| match literal.sign {
-        Sign::Call => 0,
-        Sign::Comparison => 2,
-        Sign::Negated => 3,
-    });
-    let ignored = clause.head.args.iter().filter(|&&arg| arg.variable().is_some() && clause.uses(arg) == 1).count();
-    2 * constants(clause) + tests.sum::<usize>() + 3 * ignored + backward_calls(clause)
-}
-
 fn constants(clause: &Rule) -> usize {
     clause.args().filter(|arg| arg.variable().is_none()).count()
 }
 
-/// The literals of `rule` that go against the flow from first arguments to last: their first argument is neither an
-/// input of the head nor in an earlier literal.
+/// The literals of `rule` that go against the flow from first arguments to last: their first
+/// argument is neither an input of the head nor in an earlier literal.
 pub(super) fn backward_calls(rule: &Rule) -> usize {
     let inputs = rule
         .head
@@ -161,4 +163,28 @@ pub(super) fn backward_calls(rule: &Rule) -> usize {
         !literal.args.first().is_none_or(is_known)
     };
     rule.body.iter().enumerate().filter(is_backward).count()
+}
+
+/// What makes one of two equally long clauses the less plausible: constants, negations,
+/// comparisons, ignored head arguments, and calls that go against the flow of the arguments.
+pub(super) fn oddities(clause: &Rule) -> usize {
+    let tests = clause.body.iter().map(|literal| match literal.sign {
+        Sign::Call => 0,
+        Sign::Comparison => 2,
+        Sign::Negated => 3,
+    });
+    let ignored = clause
+        .head
+        .args
+        .iter()
+        .filter(|&&arg| arg.variable().is_some() && clause.uses(arg) == 1)
+        .count();
+    2 * constants(clause) + tests.sum::<usize>() + 3 * ignored + backward_calls(clause)
+}
+
+impl Weights {
+    /// The oddities of a clause, with those of the constants that it names.
+    pub(in crate::learn) fn oddities(&self, clause: &Rule) -> usize {
+        oddities(clause) + 2 * (clause.body.len() - self.of_body(&clause.body))
+    }
 }

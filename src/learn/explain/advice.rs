@@ -3,36 +3,42 @@
 use super::cause::at_a_glance;
 use crate::engine::Cancel;
 use crate::learn::language::Bound;
+use crate::learn::run::Advice;
 use crate::learn::search::Ending;
 use crate::learn::star::Star;
-use crate::learn::{Fate, Goal, Learned, Unobserved, counted, run};
+use crate::learn::{Fate, Goal, Learned, Unobserved, run};
 use crate::logic::Rule;
+use crate::logic::counted;
 use crate::problem::{Problem, Reduction, Settings};
 use crate::syntax::{OPEN_PUNCH, clause_text};
 
 /// Labels are called wrong only if they are at most this fraction of all.
 const MOST_SUSPECT_SHARE: usize = 6;
-/// A program that disagrees with some labels must be cheaper by this much under mdl to cast doubt on them.
+/// A program that disagrees with some labels must be cheaper by this much under mdl to cast doubt
+/// on them.
 const LEAST_SAVING: usize = 2;
 /// Looking for them takes this fraction of the steps of the search, within these bounds.
 const STEPS_SHARE: u64 = 8;
 const LEAST_STEPS: u64 = 30_000;
 const MOST_STEPS: u64 = 2_000_000;
 
-#[derive(Clone, PartialEq, Debug, Default)]
-pub(crate) struct Advice {
-    /// Sentences, the likeliest cause first.
-    pub(crate) causes: Vec<String>,
-    /// The examples, with their labels, that a much shorter program disagrees with.
-    pub(crate) suspects: Vec<String>,
-}
-
-/// Says why a finished run left examples unexplained, or made exceptions. It has nothing to say of any other.
-pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, cancel: &Cancel) -> Advice {
+/// Says why a finished run left examples unexplained, or made exceptions. It has nothing to say of
+/// any other.
+pub(crate) fn advise(
+    problem: &Problem,
+    settings: &Settings,
+    learned: &Learned,
+    cancel: &Cancel,
+) -> Advice {
     let (mut advice, clues) = (Advice::default(), &learned.clues);
     let unexplained = learned.score.positives.iter().position(|&fate| fate == Fate::Unproved);
-    let no_pattern = "No pattern was found: what fits these labels does no better than chance would.";
-    if learned.is_noisy && clues.has_coincidences && learned.program.is_empty() && learned.stop.is_none() {
+    let no_pattern =
+        "No pattern was found: what fits these labels does no better than chance would.";
+    if learned.is_noisy
+        && clues.has_coincidences
+        && learned.program.is_empty()
+        && learned.stop.is_none()
+    {
         advice.causes.push(no_pattern.into());
     }
     if learned.stop.is_some()
@@ -42,7 +48,8 @@ pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, 
         return advice;
     }
     if let Some((literals, suspects)) = wrong_labels(problem, settings, learned, cancel) {
-        let (count, look) = (counted(suspects.len(), "label"), if suspects.len() == 1 { "looks" } else { "look" });
+        let (count, look) =
+            (counted(suspects.len(), "label"), if suspects.len() == 1 { "looks" } else { "look" });
         advice.causes.push(format!(
             "{count} {look} wrong: a program of {literals} literals fits all the others. Try --set reduction=mdl."
         ));
@@ -50,15 +57,20 @@ pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, 
     }
     let Some(unexplained) = unexplained else { return advice };
     if clues.has_coincidences && advice.suspects.is_empty() {
-        let of_the_rest =
-            "No pattern was found in the other positives: what fits them does no better than chance would.";
-        advice.causes.push(if learned.program.is_empty() { no_pattern } else { of_the_rest }.into());
+        let of_the_rest = "No pattern was found in the other positives: what fits them does no better than chance would.";
+        advice
+            .causes
+            .push(if learned.program.is_empty() { no_pattern } else { of_the_rest }.into());
     }
     if let Some(&atom) = learned.score.raising.first() {
-        advice.causes.push(format!("The background raises an error on {}, so Prolog stops there.", problem.show(atom)));
+        advice.causes.push(format!(
+            "The background raises an error on {}, so Prolog stops there.",
+            problem.show(atom)
+        ));
     }
-    let glance =
-        |cancel: &Cancel| at_a_glance(&Star::new(problem, settings, cancel)?, problem.examples.positives[unexplained]);
+    let glance = |cancel: &Cancel| {
+        at_a_glance(&Star::new(problem, settings, cancel)?, problem.examples.positives[unexplained])
+    };
     advice.causes.extend(settings.limited(cancel, glance).ok().flatten());
     advice.causes.extend(clues.bounds.iter().map(|&bound| of_bound(settings, bound)));
     if let Some(clause) = &clues.endless {
@@ -77,18 +89,23 @@ pub(crate) fn advise(problem: &Problem, settings: &Settings, learned: &Learned, 
 }
 
 fn of_bound(settings: &Settings, bound: Bound) -> String {
-    let met = |key: &str| format!("The search met the bound {key} = {}. Try a higher one.", settings.shown(key));
+    let met = |key: &str| {
+        format!("The search met the bound {key} = {}. Try a higher one.", settings.shown(key))
+    };
     match bound {
         Bound::MaxClauses => met("max_clauses"),
         Bound::MaxLiterals => met("max_literals"),
         Bound::MaxVariables => met("max_variables"),
         Bound::Metarules => {
-            format!("The given metarules bound the search. To allow any clause, add `{OPEN_PUNCH}` to metarules.txt.")
+            format!(
+                "The given metarules bound the search. To allow any clause, add `{OPEN_PUNCH}` to metarules.txt."
+            )
         }
     }
 }
 
-/// Learns again briefly under mdl. If a few labels block a much shorter program, gives its literals and those labels.
+/// Learns again briefly under mdl. If a few labels block a much shorter program, gives its literals
+/// and those labels.
 fn wrong_labels(
     problem: &Problem,
     settings: &Settings,
@@ -108,7 +125,8 @@ fn wrong_labels(
     let saves = other.score.description_length(&other.program) + LEAST_SAVING
         <= learned.score.description_length(&learned.program);
     let disputed = |label: &str, atoms: &[_], fates: &[Fate], is_proved: bool| {
-        let wrong = atoms.iter().zip(fates).filter(|(_, fate)| (**fate != Fate::Unproved) == is_proved);
+        let wrong =
+            atoms.iter().zip(fates).filter(|(_, fate)| (**fate != Fate::Unproved) == is_proved);
         wrong.map(|(&atom, _)| format!("{label}({})", problem.write(atom))).collect::<Vec<String>>()
     };
     let suspects = [
@@ -116,10 +134,12 @@ fn wrong_labels(
         disputed("neg", &examples.negatives, &other.score.negatives, true),
     ]
     .concat();
-    let are_few = (1..=((examples.positives.len() + examples.negatives.len()) / MOST_SUSPECT_SHARE).max(1))
-        .contains(&suspects.len());
+    let are_few =
+        (1..=((examples.positives.len() + examples.negatives.len()) / MOST_SUSPECT_SHARE).max(1))
+            .contains(&suspects.len());
     let is_pattern = other.stop.is_none() && !other.program.is_empty();
-    // A program that explains everything is doubted only if a few labels have more than doubled its length.
+    // A program that explains everything is doubted only if a few labels have more than doubled its
+    // length.
     let literals = |program: &[Rule]| program.iter().map(Rule::length).sum::<usize>();
     let is_blocked = learned.score.true_positives() < examples.positives.len()
         || other.score.false_positives() > 0

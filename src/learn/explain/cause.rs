@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use crate::engine::Stop;
+use crate::learn::Learned;
 use crate::learn::propose::toil::{around, connected_clauses};
 use crate::learn::propose::top::instances_for;
 use crate::learn::star::{Star, Status};
 use crate::learn::test::examiner::{Examiner, Flaw};
 use crate::learn::test::join::{Join, proved_negative};
-use crate::learn::{Learned, counted};
+use crate::logic::counted;
 use crate::logic::{General, MAX_LITERALS, Rule, Term, View, keep_distinct};
 use crate::syntax::{clause_text, nearest};
 
@@ -70,15 +71,28 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
     for general in &star.problem.generals {
         clauses.extend(connected_clauses(star, general, atom)?);
     }
-    for used in learned.metarules.iter().filter(|used| used.rule.length() <= LONGEST_LISTED || !used.is_learned()) {
-        clauses.extend(instances_for(star, &used.rule, atom)?.iter().map(|clause| clause.canonical(star.terms)));
+    for used in learned
+        .metarules
+        .iter()
+        .filter(|used| used.rule.length() <= LONGEST_LISTED || !used.is_learned())
+    {
+        clauses.extend(
+            instances_for(star, &used.rule, atom)?
+                .iter()
+                .map(|clause| clause.canonical(star.terms)),
+        );
     }
     keep_distinct(&mut clauses);
     clauses.sort_by_key(Rule::length);
     if !is_isolated || !clauses.iter().all(|clause| star.is_recursive(clause)) {
         causes.extend(of_clauses(star, learned, atom, &clauses)?);
         let has_flat = clauses.iter().any(|clause| !star.is_recursive(clause));
-        causes.extend((!has_flat).then(|| beyond_metarules(star, learned, atom)).transpose()?.unwrap_or_default());
+        causes.extend(
+            (!has_flat)
+                .then(|| beyond_metarules(star, learned, atom))
+                .transpose()?
+                .unwrap_or_default(),
+        );
     }
     causes.extend(cut_short(star, atom)?);
     Ok(causes)
@@ -99,23 +113,34 @@ fn text(star: &Star, clause: &Rule) -> String {
 
 fn unknown_terms(star: &Star, atom: Term) -> Result<Vec<Cause>, Stop> {
     let (terms, args, mut causes) = (star.terms, star.terms.args(atom), Vec::new());
-    for (_, &term) in args.iter().enumerate().filter(|&(position, term)| !args[..position].contains(term)) {
+    for (_, &term) in
+        args.iter().enumerate().filter(|&(position, term)| !args[..position].contains(term))
+    {
         let mut atoms = Vec::new();
         let is_complete = around(star, term, &args, &mut atoms)?;
         if atoms.is_empty() && (is_complete || matches!(terms.view(term), View::Atom(_))) {
             let database = &star.problem.database;
-            let mentioned =
-                database.own().flat_map(|functor| database.clauses(functor)).flat_map(|&clause| terms.args(clause));
+            let mentioned = database
+                .own()
+                .flat_map(|functor| database.clauses(functor))
+                .flat_map(|&clause| terms.args(clause));
             let spelling = nearest(
                 terms.text(term),
-                mentioned.filter(|&other| other != term).map(|other| terms.text(other)).filter(|text| !text.is_empty()),
+                mentioned
+                    .filter(|&other| other != term)
+                    .map(|other| terms.text(other))
+                    .filter(|text| !text.is_empty()),
             );
             let hint = spelling
                 .filter(|_| terms.text(term).chars().count() > 2)
                 .map(|near| format!(" Did you mean {}?", star.problem.show(terms.atom(near))));
             causes.push(cause(
                 Kind::UnknownTerm,
-                format!("No background predicate mentions {}.{}", star.problem.show(term), hint.unwrap_or_default()),
+                format!(
+                    "No background predicate mentions {}.{}",
+                    star.problem.show(term),
+                    hint.unwrap_or_default()
+                ),
                 Vec::new(),
             ));
         }
@@ -124,19 +149,30 @@ fn unknown_terms(star: &Star, atom: Term) -> Result<Vec<Cause>, Stop> {
 }
 
 /// What is wrong with each clause that proves the atom in one step from B*.
-fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> Result<Vec<Cause>, Stop> {
+fn of_clauses(
+    star: &Star,
+    learned: &Learned,
+    atom: Term,
+    clauses: &[Rule],
+) -> Result<Vec<Cause>, Stop> {
     let (problem, examiner, mut causes) = (star.problem, Examiner::new(star)?, Vec::<Cause>::new());
     let mut add = |found: Cause| match causes
         .iter_mut()
         .find(|known| (known.kind, &known.text) == (found.kind, &found.text))
     {
-        Some(known) => known.details.extend(found.details.into_iter().take(NAMED.saturating_sub(known.details.len()))),
+        Some(known) => known
+            .details
+            .extend(found.details.into_iter().take(NAMED.saturating_sub(known.details.len()))),
         None => causes.push(found),
     };
-    let in_top: rustc_hash::FxHashMap<Rule, &Rule> =
-        learned.top.iter().map(|candidate| (candidate.clause.canonical(star.terms), &candidate.clause)).collect();
+    let in_top: rustc_hash::FxHashMap<Rule, &Rule> = learned
+        .top
+        .iter()
+        .map(|candidate| (candidate.clause.canonical(star.terms), &candidate.clause))
+        .collect();
     for clause in clauses.iter().take(60) {
-        let metarule = learned.metarules.iter().find(|used| used.is_lifted_from(star.terms, clause));
+        let metarule =
+            learned.metarules.iter().find(|used| used.is_lifted_from(star.terms, clause));
         let running = in_top.get(clause).copied().unwrap_or(clause);
         let shown = text(star, running);
         if let Some(negative) = proved_negative(star, clause)? {
@@ -167,13 +203,19 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
                 ..cause(Kind::Dropped, text, vec![shown])
             });
         } else {
-            let (flaw, proves) = star.running(learned.program.iter().chain([running]).collect(), |model| {
-                let flaw = examiner.examine(model, learned.score.false_positives())?.err();
-                Ok::<_, Stop>((flaw, model.decide([atom], star.step_limit())? && model.holds(atom)))
-            })?;
+            let (flaw, proves) =
+                star.running(learned.program.iter().chain([running]).collect(), |model| {
+                    let flaw = examiner.examine(model, learned.score.false_positives())?.err();
+                    Ok::<_, Stop>((
+                        flaw,
+                        model.decide([atom], star.step_limit())? && model.holds(atom),
+                    ))
+                })?;
             add(match flaw {
                 _ if !proves && star.is_recursive(clause) && !matches!(flaw, Some(Flaw::Stuck)) => {
-                    let values = Join::new(star, running).witness(atom)?.unwrap_or_else(|| running.unbound());
+                    let values = Join::new(star, running)
+                        .witness(atom)?
+                        .unwrap_or_else(|| running.unbound());
                     let is_example = |literal: &&crate::logic::Literal| {
                         literal.functor().is_some_and(|functor| star.is_target(functor))
                     };
@@ -213,10 +255,19 @@ fn of_clauses(star: &Star, learned: &Learned, atom: Term, clauses: &[Rule]) -> R
 /// Looks at the shortest connected clauses, when no metarule has one.
 fn beyond_metarules(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<Cause>, Stop> {
     let grown = if star.language.is_widened { star.language.longest } else { 0 };
-    let punched = star.problem.generals.iter().filter(|general| general.is_punch()).map(General::length).max();
+    let punched = star
+        .problem
+        .generals
+        .iter()
+        .filter(|general| general.is_punch())
+        .map(General::length)
+        .max();
     let start = |shortest: usize| match punched.filter(|&punched| punched < shortest) {
         Some(punched) => {
-            format!("No clause within {} connects its terms", counted(punched.max(grown.min(shortest - 1)), "literal"))
+            format!(
+                "No clause within {} connects its terms",
+                counted(punched.max(grown.min(shortest - 1)), "literal")
+            )
         }
         None => "No metarule has an instance that connects its terms".to_owned(),
     };
@@ -228,8 +279,15 @@ fn beyond_metarules(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<Ca
         if length <= grown {
             return of_clauses(star, learned, atom, &clauses);
         }
-        let said = format!("{}. The shortest that does has {}.", start(length), counted(length, "literal"));
-        return Ok(vec![Cause { length: Some(length), ..cause(Kind::NoConnection, said, vec![text(star, clause)]) }]);
+        let said = format!(
+            "{}. The shortest that does has {}.",
+            start(length),
+            counted(length, "literal")
+        );
+        return Ok(vec![Cause {
+            length: Some(length),
+            ..cause(Kind::NoConnection, said, vec![text(star, clause)])
+        }]);
     }
     let said = format!("{}, and none was found within {furthest}.", start(furthest + 1));
     Ok(vec![cause(Kind::NoConnection, said, Vec::new())])
@@ -245,6 +303,11 @@ fn cut_short(star: &Star, atom: Term) -> Result<Option<Cause>, Stop> {
             calls.push(star.problem.show(star.terms.call(functor.name, &pattern)));
         }
     }
-    Ok((!calls.is_empty())
-        .then(|| cause(Kind::CutShort, "A call that might have led to it was cut short by its budget.", calls)))
+    Ok((!calls.is_empty()).then(|| {
+        cause(
+            Kind::CutShort,
+            "A call that might have led to it was cut short by its budget.",
+            calls,
+        )
+    }))
 }

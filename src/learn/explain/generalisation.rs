@@ -48,7 +48,8 @@ pub(crate) fn generalisation(
         let star = Star::new(problem, settings, cancel)?;
         let (examples, program) = (&problem.examples, &learned.program);
         let own: Vec<&Rule> = clauses.iter().collect();
-        let others: Vec<&Rule> = program.iter().filter(|clause| !clauses.contains(clause)).collect();
+        let others: Vec<&Rule> =
+            program.iter().filter(|clause| !clauses.contains(clause)).collect();
         let together = [&own[..], &others].concat();
         let unlabelled = unlabelled_atoms(&star, &[&together])?;
         let atoms = [&examples.positives[..], &examples.negatives, &unlabelled].concat();
@@ -64,8 +65,12 @@ pub(crate) fn generalisation(
         };
         let takes_part = |atom: &Term| alone.contains(atom) || !without.contains(atom);
         let mut found = Generalisation::default();
-        found.only.extend(examples.positives.iter().filter(|&&atom| holds(atom) && !without.contains(&atom)));
-        found.negatives.extend(examples.negatives.iter().filter(|&&atom| holds(atom) && takes_part(&atom)));
+        found.only.extend(
+            examples.positives.iter().filter(|&&atom| holds(atom) && !without.contains(&atom)),
+        );
+        found
+            .negatives
+            .extend(examples.negatives.iter().filter(|&&atom| holds(atom) && takes_part(&atom)));
         let unlabelled: Vec<Term> =
             unlabelled.into_iter().filter(|atom| with.contains(atom) && takes_part(atom)).collect();
         found.unlabelled = Random::new(settings.seed).sample(&unlabelled, SAMPLE);
@@ -74,7 +79,8 @@ pub(crate) fn generalisation(
 }
 
 /// Learns again with `metarules` for the text of `metarules.txt`, which should rule a clause or a
-/// metarule out. The result is a rival if it is as good as the learned program and proves other atoms.
+/// metarule out. The result is a rival if it is as good as the learned program and proves other
+/// atoms.
 pub(crate) fn rival(
     problem: &Problem,
     settings: &Settings,
@@ -87,7 +93,8 @@ pub(crate) fn rival(
     let other = rerun(&restricted, settings, Goal::Program, cancel, &Unobserved, earlier);
     cancel.check()?;
     let cost = |run: &Learned| {
-        let errors = run.score.false_positives() + run.score.positives.len() - run.score.true_positives();
+        let errors =
+            run.score.false_positives() + run.score.positives.len() - run.score.true_positives();
         (if run.is_noisy { 0 } else { errors }, run.score.description_length(&run.program))
     };
     if cost(&other) > cost(learned) {
@@ -126,10 +133,15 @@ fn proved(star: &Star, program: &[&Rule], atoms: &[Term]) -> Result<FxHashSet<Te
 /// queries, and atoms near the examples for programs that cannot run with an argument unbound.
 fn unlabelled_atoms(star: &Star, programs: &[&[&Rule]]) -> Result<Vec<Term>, Stop> {
     let (terms, examples) = (star.terms, &star.problem.examples);
-    let mut queries: Vec<_> =
-        examples.targets.iter().map(|&target| (target, vec![Term::FREE; target.arity as usize])).collect();
+    let mut queries: Vec<_> = examples
+        .targets
+        .iter()
+        .map(|&target| (target, vec![Term::FREE; target.arity as usize]))
+        .collect();
     for positive in Random::new(0).sample(&examples.positives, OPENED_POSITIVES) {
-        let Some(target) = terms.functor(positive).filter(|target| target.arity > 1) else { continue };
+        let Some(target) = terms.functor(positive).filter(|target| target.arity > 1) else {
+            continue;
+        };
         let mut pattern = terms.args(positive).to_vec();
         pattern[target.arity as usize - 1] = Term::FREE;
         queries.push((target, pattern));
@@ -137,7 +149,8 @@ fn unlabelled_atoms(star: &Star, programs: &[&[&Rule]]) -> Result<Vec<Term>, Sto
     let mut atoms = Vec::new();
     for program in programs {
         for (target, pattern) in &queries {
-            let answers = star.running(program.to_vec(), |model| model.answers(*target, pattern, QUERY_STEPS))?;
+            let answers = star
+                .running(program.to_vec(), |model| model.answers(*target, pattern, QUERY_STEPS))?;
             for args in answers.into_iter().flatten().take(MOST_ANSWERS) {
                 if !args.contains(&Term::FREE) {
                     atoms.push(terms.compound(target.name, &args));

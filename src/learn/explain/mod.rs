@@ -8,7 +8,7 @@ mod remedy;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-pub(crate) use self::advice::{Advice, advise};
+pub(crate) use self::advice::advise;
 pub(crate) use self::generalisation::{Generalisation, Rival, generalisation, rival};
 pub(crate) use self::remedy::Remedy;
 use super::{Fate, Learned, Score};
@@ -18,7 +18,8 @@ use crate::learn::test::probes::{nearby_atoms, nearby_terms};
 use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 
-/// Unexplained positives that are looked into when none is named, and atoms that are shown beyond the examples.
+/// Unexplained positives that are looked into when none is named, and atoms that are shown beyond
+/// the examples.
 const SHOWN: usize = 5;
 const BEYOND: usize = 8;
 const PROOF_LINES: usize = 2000;
@@ -62,12 +63,18 @@ pub(crate) fn explain(
     cancel: &Cancel,
 ) -> Explanation {
     let mut explanation = Explanation::default();
-    let filled = settings
-        .limited(cancel, |cancel| fill(&mut explanation, &Star::new(problem, settings, cancel)?, learned, atom));
+    let filled = settings.limited(cancel, |cancel| {
+        fill(&mut explanation, &Star::new(problem, settings, cancel)?, learned, atom)
+    });
     Explanation { stop: filled.err(), ..explanation }
 }
 
-fn fill(explanation: &mut Explanation, star: &Star, learned: &Learned, atom: Option<Term>) -> Result<(), Stop> {
+fn fill(
+    explanation: &mut Explanation,
+    star: &Star,
+    learned: &Learned,
+    atom: Option<Term>,
+) -> Result<(), Stop> {
     let Star { problem, settings, ref cancel, .. } = *star;
     let examples = &problem.examples;
     let unexplained = examples
@@ -76,18 +83,24 @@ fn fill(explanation: &mut Explanation, star: &Star, learned: &Learned, atom: Opt
         .zip(&learned.score.positives)
         .filter(|(_, fate)| **fate == Fate::Unproved)
         .map(|(&atom, _)| atom);
-    let mut asked: Vec<Term> = atom.map_or_else(|| unexplained.take(SHOWN).collect(), |atom| vec![atom]);
+    let mut asked: Vec<Term> =
+        atom.map_or_else(|| unexplained.take(SHOWN).collect(), |atom| vec![atom]);
     if let Some(atom) = atom {
         let score = Score::of_atom(star, &learned.program, atom);
         if score.fate(star.terms, atom) != Fate::Unproved {
-            (explanation.proof, asked) = (proof_lines(problem, &learned.program, &score, atom), Vec::new());
+            (explanation.proof, asked) =
+                (proof_lines(problem, &learned.program, &score, atom), Vec::new());
         }
     }
     for &atom in &asked {
-        explanation.unproved.push(Unproved { atom: problem.show(atom), causes: cause::causes(star, learned, atom)? });
+        explanation.unproved.push(Unproved {
+            atom: problem.show(atom),
+            causes: cause::causes(star, learned, atom)?,
+        });
     }
     if !asked.is_empty() && asked.iter().all(|atom| examples.positives.contains(atom)) {
-        let causes: Vec<&cause::Cause> = explanation.unproved.iter().flat_map(|unproved| &unproved.causes).collect();
+        let causes: Vec<&cause::Cause> =
+            explanation.unproved.iter().flat_map(|unproved| &unproved.causes).collect();
         explanation.remedies = remedy::remedies(problem, settings, learned, atom, &causes, cancel)?;
     }
     if atom.is_none() && examples.are_one_sided(settings) {
@@ -114,25 +127,40 @@ fn beyond(star: &Star, program: &[Rule]) -> Result<Vec<String>, Stop> {
 }
 
 /// Each atom above those it rests on. An atom whose proof is shown already is not unfolded again.
-pub(crate) fn proof_lines(problem: &Problem, program: &[Rule], score: &Score, root: Term) -> Vec<ProofLine> {
+pub(crate) fn proof_lines(
+    problem: &Problem,
+    program: &[Rule],
+    score: &Score,
+    root: Term,
+) -> Vec<ProofLine> {
     let (mut lines, mut unfolded, mut pending) =
         (Vec::new(), FxHashSet::default(), vec![(root, 0, String::new(), String::new())]);
     while let Some((atom, depth, lead, indent)) = pending.pop() {
         if lines.len() == PROOF_LINES {
-            lines.push(ProofLine { lead, depth, atom: "…".into(), by: "the proof goes on".into() });
+            lines.push(ProofLine {
+                lead, depth, atom: "…".into(), by: "the proof goes on".into()
+            });
             break;
         }
         let (by, premises) = match score.fate(problem.terms(), atom) {
             Fate::By(_) if !unfolded.insert(atom) => ("as above".to_owned(), Vec::new()),
-            Fate::By(clause) => (format!("clause {}", clause + 1), score.premises(problem.terms(), program, atom)),
+            Fate::By(clause) => {
+                (format!("clause {}", clause + 1), score.premises(problem.terms(), program, atom))
+            }
             Fate::Given | Fate::Unproved => ("background".to_owned(), Vec::new()),
         };
         lines.push(ProofLine { lead, depth, atom: problem.show(atom), by });
         // A deep proof starts again at the left, so that its atoms stay in view.
         let indent = if indent.chars().count() > 30 { "… ".to_owned() } else { indent };
         for (position, &premise) in premises.iter().enumerate().rev() {
-            let (branch, below) = if position + 1 == premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
-            pending.push((premise, depth + 1, format!("{indent}{branch}"), format!("{indent}{below}")));
+            let (branch, below) =
+                if position + 1 == premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
+            pending.push((
+                premise,
+                depth + 1,
+                format!("{indent}{branch}"),
+                format!("{indent}{below}"),
+            ));
         }
     }
     lines

@@ -1,17 +1,20 @@
-//! Changes that might get an example explained, each tried by learning again. A change that only memorises explains
-//! more of the examples that it is given too, so each is also judged on examples that are held out from it.
+//! Changes that might get an example explained, each tried by learning again. A change that only
+//! memorises explains more of the examples that it is given too, so each is also judged on examples
+//! that are held out from it.
 
 use serde::Serialize;
 
 use super::cause::{Cause, Kind};
 use crate::engine::{Cancel, Stop};
 use crate::learn::language::Language;
-use crate::learn::{Fate, Goal, Learned, Score, Unobserved, counted, run};
+use crate::learn::{Fate, Goal, Learned, Score, Unobserved, run};
+use crate::logic::counted;
 use crate::logic::{MAX_LITERALS, Term};
 use crate::problem::{File, Problem, Prune, Reduction, Settings, appended};
 use crate::syntax::{OPEN_PUNCH, metarule_text};
 
-/// Each of this many parts of the examples is held out in turn, if there are enough positives for that.
+/// Each of this many parts of the examples is held out in turn, if there are enough positives for
+/// that.
 const FOLDS: usize = 3;
 const LEAST_POSITIVES: usize = 2 * FOLDS;
 /// The most dropped metarules and banned clauses that are offered back.
@@ -32,7 +35,8 @@ pub(crate) struct Remedy {
     pub(crate) held_out: Option<HeldOut>,
 }
 
-/// Of all the examples, how many come out right when they are not learned from: with the remedy, and without it.
+/// Of all the examples, how many come out right when they are not learned from: with the remedy,
+/// and without it.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub(crate) struct HeldOut {
     examples: usize,
@@ -52,14 +56,18 @@ impl Remedy {
 
     /// What it gave, in a problem with this many positives.
     pub(crate) fn outcome(&self, positives: usize) -> String {
-        let (negatives, clauses) = (counted(self.false_positives, "negative"), counted(self.clauses, "clause"));
+        let (negatives, clauses) =
+            (counted(self.false_positives, "negative"), counted(self.clauses, "clause"));
         let held_out = match self.held_out {
             Some(HeldOut { examples, right, right_before }) => {
                 format!("held out, {right} of {examples} right, from {right_before}")
             }
             None => "too few to hold any out".into(),
         };
-        format!("{} of {positives} positives and {negatives}, with {clauses}; {held_out}", self.true_positives)
+        format!(
+            "{} of {positives} positives and {negatives}, with {clauses}; {held_out}",
+            self.true_positives
+        )
     }
 }
 
@@ -76,7 +84,9 @@ pub(super) fn remedies(
     for mut remedy in candidates(problem, settings, learned, causes) {
         let mut changed = settings.briefly();
         let is_valid = remedy.settings.iter().all(|(key, value)| changed.set(key, value).is_ok());
-        let Ok(edited) = remedy.metarules.as_deref().map(|text| problem.with_metarules(text)).transpose() else {
+        let Ok(edited) =
+            remedy.metarules.as_deref().map(|text| problem.with_metarules(text)).transpose()
+        else {
             continue;
         };
         if !is_valid || worked.iter().any(|earlier| earlier.what == remedy.what) {
@@ -98,8 +108,9 @@ pub(super) fn remedies(
             remedy.held_out = Some(HeldOut {
                 examples: problem.examples.positives.len() + problem.examples.negatives.len(),
                 right: right_when_held_out(edited, &changed, cancel),
-                right_before: *right_before
-                    .get_or_insert_with(|| right_when_held_out(problem, &settings.briefly(), cancel)),
+                right_before: *right_before.get_or_insert_with(|| {
+                    right_when_held_out(problem, &settings.briefly(), cancel)
+                }),
             });
             cancel.check()?;
         }
@@ -135,27 +146,49 @@ fn right_when_held_out(problem: &Problem, settings: &Settings, cancel: &Cancel) 
     (0..FOLDS).map(right_in).sum()
 }
 
-/// Each undoes a bound that the user stated. Of two with the same words, the second is tried only if the first fails.
-fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes: &[&Cause]) -> Vec<Remedy> {
-    let (text, language, mut all) =
-        (problem.sources.text(File::Metarules), Language::new(problem, settings, false), Vec::new());
-    for (rule, is_clause) in causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(MOST_CULPRITS) {
+/// Each undoes a bound that the user stated. Of two with the same words, the second is tried only
+/// if the first fails.
+fn candidates(
+    problem: &Problem,
+    settings: &Settings,
+    learned: &Learned,
+    causes: &[&Cause],
+) -> Vec<Remedy> {
+    let (text, language, mut all) = (
+        problem.sources.text(File::Metarules),
+        Language::new(problem, settings, false),
+        Vec::new(),
+    );
+    for (rule, is_clause) in
+        causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(MOST_CULPRITS)
+    {
         all.push(if *is_clause {
-            Remedy::of_metarules("Lift the ban on the clause".into(), problem.with_banned(text, rule, false))
+            Remedy::of_metarules(
+                "Lift the ban on the clause".into(),
+                problem.with_banned(text, rule, false),
+            )
         } else {
             let shown = metarule_text(problem.terms(), problem.operators(), rule);
-            Remedy::of_metarules(format!("Restore {shown}"), problem.with_dropped(text, &[rule], false))
+            Remedy::of_metarules(
+                format!("Restore {shown}"),
+                problem.with_dropped(text, &[rule], false),
+            )
         });
     }
     if !language.is_open {
-        all.push(Remedy::of_metarules(format!("Allow any clause, with {OPEN_PUNCH}"), appended(text, OPEN_PUNCH)));
+        all.push(Remedy::of_metarules(
+            format!("Allow any clause, with {OPEN_PUNCH}"),
+            appended(text, OPEN_PUNCH),
+        ));
     }
     if settings.prune != Prune::None {
         all.push(Remedy::of_settings("Prune no metarule", &[("prune", &"none")]));
     }
     let longer = learned.longest_metarule(problem).max(language.longest) + 1;
     let needed = causes.iter().filter_map(|cause| cause.length).max().unwrap_or(0);
-    for length in [longer, needed.max(longer + 2)].into_iter().filter(|&length| length <= MAX_LITERALS) {
+    for length in
+        [longer, needed.max(longer + 2)].into_iter().filter(|&length| length <= MAX_LITERALS)
+    {
         all.push(Remedy::of_settings("Allow longer clauses", &[("max_literals", &length)]));
     }
     let (clauses, invented) = (language.clause_limit, language.invented);
@@ -165,15 +198,29 @@ fn candidates(problem: &Problem, settings: &Settings, learned: &Learned, causes:
             &[("clause_limit", &clauses.saturating_add(1))],
         ));
     }
-    for more in [1, 2].into_iter().filter(|_| !language.is_open || settings.max_invented.0.is_some()) {
-        let changes: [(_, &dyn ToString); 2] =
-            [("max_invented", &invented.saturating_add(more)), ("clause_limit", &clauses.saturating_add(more))];
+    for more in
+        [1, 2].into_iter().filter(|_| !language.is_open || settings.max_invented.0.is_some())
+    {
+        let changes: [(_, &dyn ToString); 2] = [
+            ("max_invented", &invented.saturating_add(more)),
+            ("clause_limit", &clauses.saturating_add(more)),
+        ];
         all.push(Remedy::of_settings("Invent a predicate", &changes));
     }
     let lifted = [
         ("Allow constants", "constants", "true", !language.constants),
-        ("Allow negation", "negation", "true", language.is_open && settings.negation.0 == Some(false)),
-        ("Allow thresholds", "thresholds", "true", language.is_open && settings.thresholds.0 == Some(false)),
+        (
+            "Allow negation",
+            "negation",
+            "true",
+            language.is_open && settings.negation.0 == Some(false),
+        ),
+        (
+            "Allow thresholds",
+            "thresholds",
+            "true",
+            language.is_open && settings.thresholds.0 == Some(false),
+        ),
         ("Allow more variables", "max_variables", "off", settings.max_variables.is_some()),
         ("Allow more clauses", "max_clauses", "off", settings.max_clauses.is_some()),
         ("Treat labels as noisy", "reduction", "mdl", settings.reduction != Reduction::Mdl),

@@ -6,9 +6,9 @@ use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
 use super::cost::Cost;
-use super::cost::weight::Weights;
 use super::coverage::{Counts, Coverage, Program, shared};
 use super::star::Star;
+use super::star::weight::Weights;
 use crate::logic::Rule;
 use crate::problem::Pruning;
 
@@ -21,14 +21,16 @@ const MOST_BITS: usize = 1 << 29;
 pub(crate) struct Candidate {
     /// With its body in an order that runs.
     pub(crate) clause: Rule,
-    /// The positives it proves in one step from B*, in rising order. Most clauses prove few, so this is no bitset.
+    /// The positives it proves in one step from B*, in rising order. Most clauses prove few, so
+    /// this is no bitset.
     pub(crate) covers: Arc<[u32]>,
     /// The metarules it is an instance of.
     pub(crate) metarules: SmallVec<[usize; 2]>,
     pub(super) is_recursive: bool,
 }
 
-/// A clause that calls only the background. A program of such clauses proves the union of what they prove.
+/// A clause that calls only the background. A program of such clauses proves the union of what they
+/// prove.
 pub(super) struct Tested {
     pub(super) clause: Rule,
     pub(super) coverage: Coverage,
@@ -47,15 +49,18 @@ pub(super) struct Pool {
     best: Program,
     /// The merit that a clause had to have when the pool last made room.
     least_merit: Option<i64>,
-    /// No clause here dominates another: proves all its positives and no other negative, at no more weight.
+    /// No clause here dominates another: proves all its positives and no other negative, at no more
+    /// weight.
     pub(super) flat: Vec<Tested>,
     /// Whether `flat` has changed since it was last combined.
     pub(super) has_news: bool,
     /// Whether a clause had to leave for want of room.
     pub(super) has_overflowed: bool,
-    /// A Top program with recursive clauses, until it is combined. What they prove depends on the clauses beside them.
+    /// A Top program with recursive clauses, until it is combined. What they prove depends on the
+    /// clauses beside them.
     pub(super) recursive_top: Vec<Candidate>,
-    /// Clauses that prove examples only together, by recursion or invention, until they are combined.
+    /// Clauses that prove examples only together, by recursion or invention, until they are
+    /// combined.
     pub(super) groups: Vec<Program>,
 }
 
@@ -81,13 +86,18 @@ impl Pool {
         let ends = [positives.minimum(), positives.maximum()].map(Option::unwrap_or_default);
         self.flat.iter().filter(move |kept| {
             let own = &kept.coverage.positives;
-            self.prunes && own.contains(ends[0]) && own.contains(ends[1]) && positives.is_subset(own)
+            self.prunes
+                && own.contains(ends[0])
+                && own.contains(ends[1])
+                && positives.is_subset(own)
         })
     }
 
-    /// Whether a clause here is as good as any of `length` literals or more that proves only some of these positives.
+    /// Whether a clause here is as good as any of `length` literals or more that proves only some
+    /// of these positives.
     pub(super) fn outdoes(&self, positives: &FixedBitSet, length: usize) -> bool {
-        self.proving(positives).any(|kept| self.cost.outdoes(kept.weight, kept.counts.negatives, length))
+        self.proving(positives)
+            .any(|kept| self.cost.outdoes(kept.weight, kept.counts.negatives, length))
     }
 
     /// Whether a clause here dominates one with this coverage, weight and oddities.
@@ -136,22 +146,26 @@ impl Pool {
         self.flat.retain(|kept| kept.clause != *clause);
     }
 
-    /// Tells the pool of a new best program, beside which it judges clauses when it is short of room.
+    /// Tells the pool of a new best program, beside which it judges clauses when it is short of
+    /// room.
     pub(super) fn follow(&mut self, best: &Program) {
         self.best = best.clone();
         self.least_merit = None;
     }
 
-    /// What a clause saves alone, and twice what it saves on the positives that the best program leaves.
+    /// What a clause saves alone, and twice what it saves on the positives that the best program
+    /// leaves.
     fn merit(&self, coverage: &Coverage, counts: Counts, weight: u64) -> i64 {
         let further = Counts {
-            positives: counts.positives - shared(&coverage.positives, &self.best.coverage.positives),
+            positives: counts.positives
+                - shared(&coverage.positives, &self.best.coverage.positives),
             ..counts
         };
         self.cost.saving(weight, counts) + 2 * self.cost.saving(weight, further).max(0)
     }
 
-    /// Whether a refined clause of this length may find a place. It spares building those that would not.
+    /// Whether a refined clause of this length may find a place. It spares building those that
+    /// would not.
     pub(super) fn may_want(&self, coverage: &Coverage, counts: Counts, length: usize) -> bool {
         self.least_merit.is_none_or(|least| self.merit(coverage, counts, length as u64) > least)
             && !self.dominates(coverage, length as u64, 0)
@@ -161,7 +175,8 @@ impl Pool {
     fn make_room(&mut self) {
         let room = MOST_CLAUSES.min(MOST_BITS / (64 * self.best.coverage.words() as usize + 1));
         let may_go = |kept: &Tested| !kept.was_run && !self.best.clauses.contains(&kept.clause);
-        if self.flat.len() <= room || self.flat.iter().filter(|kept| !kept.was_run).count() <= room {
+        if self.flat.len() <= room || self.flat.iter().filter(|kept| !kept.was_run).count() <= room
+        {
             return;
         }
         let merits: Vec<Option<i64>> = self

@@ -1,4 +1,5 @@
-//! Propose: the ways in which clauses are made. Each tests what it makes, and leaves what may pay in the pool.
+//! Propose: the ways in which clauses are made. Each tests what it makes, and leaves what may pay
+//! in the pool.
 //!
 //! | Proposer | Makes |
 //! |---|---|
@@ -8,7 +9,6 @@
 //! | `abduce` | The clauses of one proof, with invented predicates |
 
 pub(super) mod abduce;
-pub(super) mod ordering;
 pub(super) mod paper;
 pub(super) mod recurse;
 pub(super) mod refine;
@@ -73,7 +73,11 @@ pub(super) struct Workspace<'a, 'p> {
 }
 
 impl<'a, 'p> Workspace<'a, 'p> {
-    pub(super) fn new(tester: &'a Tester<'a, 'p>, metarules: Metarules, journal: Journal<'a>) -> Self {
+    pub(super) fn new(
+        tester: &'a Tester<'a, 'p>,
+        metarules: Metarules,
+        journal: Journal<'a>,
+    ) -> Self {
         Workspace {
             star: tester.star,
             tester,
@@ -94,9 +98,11 @@ impl<'a, 'p> Workspace<'a, 'p> {
         self.vocabulary.get_or_insert_with(|| Arc::new(Vocabulary::new(self.star))).clone()
     }
 
-    /// Whether the language, the declarations and the user's drops, bans and constraints allow a refined clause.
+    /// Whether the language, the declarations and the user's drops, bans and constraints allow a
+    /// refined clause.
     fn allows(&self, clause: &Rule) -> Result<bool, Stop> {
-        Ok(self.star.language.admits(self.star.problem, clause) && self.metarules.allows(self.star, clause)?)
+        Ok(self.star.language.admits(self.star.problem, clause)
+            && self.metarules.allows(self.star, clause)?)
     }
 }
 
@@ -105,7 +111,13 @@ fn witnessed(tester: &Tester, clause: &Rule, example: Term) -> Witnessed {
     let (terms, clause) = (tester.star.terms, clause.reordered(0..clause.body.len()));
     let mut values = clause.unbound().to_vec();
     clause.head.bind(&terms.args(example), &mut values);
-    let given = clause.head.args.iter().filter_map(|arg| arg.variable()).max().map_or(0, |highest| highest + 1);
+    let given = clause
+        .head
+        .args
+        .iter()
+        .filter_map(|arg| arg.variable())
+        .max()
+        .map_or(0, |highest| highest + 1);
     if given > 0 {
         let (mut table, mut longer) = (Table::new(given), Table::new(given));
         table.push(0, &values[..given], &[]);

@@ -1,4 +1,5 @@
-//! Top program construction: every consistent instance of a sort metarule that proves a positive from B*.
+//! Top program construction: every consistent instance of a sort metarule that proves a positive
+//! from B*.
 
 use std::ops::ControlFlow;
 use std::time::Instant;
@@ -7,11 +8,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::engine::Stop;
+use crate::learn::ordering::executable_order;
 use crate::learn::pool::Candidate;
-use crate::learn::propose::ordering::executable_order;
 use crate::learn::star::Star;
 use crate::learn::test::join::{Join, Substitution, each_proof, proved_negative};
-use crate::learn::{Observer, Stage, UsedMetarule, constraints};
+use crate::learn::{Observer, Stage, UsedMetarule};
 use crate::logic::{Arg, Bindings, Literal, Rule, Symbol, Term, Tuple};
 
 /// Examples that one thread takes at a time.
@@ -43,7 +44,7 @@ pub(in crate::learn) fn top_program(
         for instance in construct(star, index, &used.rule)? {
             if instance.covers.len() < used.least_cover
                 || !star.is_declared(&instance.clause)
-                || !constraints::allow(star, used, &instance.clause)?
+                || !used.admits(star, &instance.clause)?
             {
                 continue;
             }
@@ -71,15 +72,24 @@ pub(in crate::learn) fn top_program(
 }
 
 /// The clauses of `top` that are instances of a metarule in use, and are not banned.
-pub(in crate::learn) fn in_use(star: &Star, top: &[Candidate], is_used: impl Fn(usize) -> bool) -> Vec<Candidate> {
+pub(in crate::learn) fn in_use(
+    star: &Star,
+    top: &[Candidate],
+    is_used: impl Fn(usize) -> bool,
+) -> Vec<Candidate> {
     let is_kept = |candidate: &&Candidate| {
-        candidate.metarules.iter().any(|&index| is_used(index)) && !star.problem.is_banned(&candidate.clause)
+        candidate.metarules.iter().any(|&index| is_used(index))
+            && !star.problem.is_banned(&candidate.clause)
     };
     top.iter().filter(is_kept).cloned().collect()
 }
 
 /// The instances of `metarule` that prove one example from B*, consistent or not.
-pub(in crate::learn) fn instances_for(star: &Star, metarule: &Rule, example: Term) -> Result<Vec<Rule>, Stop> {
+pub(in crate::learn) fn instances_for(
+    star: &Star,
+    metarule: &Rule,
+    example: Term,
+) -> Result<Vec<Rule>, Stop> {
     let mut clauses = Vec::new();
     Join::new(star, metarule).prove(example, &mut |proof| {
         let clause = metarule.map(|literal| instantiate(literal, proof));
@@ -89,10 +99,12 @@ pub(in crate::learn) fn instances_for(star: &Star, metarule: &Rule, example: Ter
     Ok(clauses)
 }
 
-/// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove one.
+/// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove
+/// one.
 fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
     let positives = &star.problem.examples.positives;
-    let constants: Vec<Arg> = metarule.args().filter(|arg| matches!(arg, Arg::Existential(_))).collect();
+    let constants: Vec<Arg> =
+        metarule.args().filter(|arg| matches!(arg, Arg::Existential(_))).collect();
     let metasubstitution = |proof: &Substitution| -> Tuple {
         proof.symbols[..metarule.length()]
             .iter()
@@ -102,7 +114,8 @@ fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>
     };
     let mut all = Proved::default();
     for round in Star::rounds(positives.len()) {
-        let chunks: Vec<_> = round.clone().step_by(CHUNK).map(|start| start..round.end.min(start + CHUNK)).collect();
+        let chunks: Vec<_> =
+            round.clone().step_by(CHUNK).map(|start| start..round.end.min(start + CHUNK)).collect();
         let parts = star.in_parallel(&chunks, |chunk| {
             let (mut join, mut part) = (Join::new(star, metarule), Proved::default());
             for example in chunk.clone() {
@@ -112,7 +125,10 @@ fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>
             }
             Ok(part)
         })?;
-        parts.into_iter().flat_map(|part| part.list).for_each(|(key, proof, covers)| all.add(key, &proof, &covers));
+        parts
+            .into_iter()
+            .flat_map(|part| part.list)
+            .for_each(|(key, proof, covers)| all.add(key, &proof, &covers));
     }
     let instance = |(_, proof, covers): (Tuple, Substitution, Vec<u32>)| Instance {
         clause: metarule.map(|literal| instantiate(literal, &proof)),
@@ -123,7 +139,8 @@ fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>
     Ok(all.list.into_iter().map(instance).collect())
 }
 
-/// Metasubstitutions in the order they were found, each with its first proof and the positives it proves.
+/// Metasubstitutions in the order they were found, each with its first proof and the positives it
+/// proves.
 #[derive(Default)]
 struct Proved {
     list: Vec<(Tuple, Substitution, Vec<u32>)>,
@@ -172,8 +189,12 @@ fn specialise(
     if !is_consistent {
         return Ok(None);
     }
-    let clause =
-        instance.clause.reordered(executable_order(star, &instance.clause, &instance.witness, &instance.clause)?);
+    let clause = instance.clause.reordered(executable_order(
+        star,
+        &instance.clause,
+        &instance.witness,
+        &instance.clause,
+    )?);
     let is_recursive = star.is_recursive(&clause);
     Ok(Some(Candidate {
         clause,

@@ -8,12 +8,14 @@ use crate::logic::{Arg, Literal, Term, Terms, View, atom};
 
 /// The most constants that are tried for the new variables of one literal, the commonest first.
 const MOST_CONSTANTS: usize = 24;
-/// The rows of a large table that are read first, to see whether counting its values can be worth it.
+/// The rows of a large table that are read first, to see whether counting its values can be worth
+/// it.
 const SAMPLED_ROWS: usize = 1_000;
 /// The most constants that are tried at one position of a head.
 const MOST_HEAD_CONSTANTS: usize = 64;
 
-/// A value that a new variable of a literal takes, and how many positives and other owners it takes it on.
+/// A value that a new variable of a literal takes, and how many positives and other owners it takes
+/// it on.
 pub(super) struct Sighting {
     pub(super) position: usize,
     pub(super) value: Term,
@@ -22,8 +24,8 @@ pub(super) struct Sighting {
     last_owner: usize,
 }
 
-/// The commonest values that are `wanted` of the new variables of `literal`, from position `from` on. Owners below
-/// `positives` are positives.
+/// The commonest values that are `wanted` of the new variables of `literal`, from position `from`
+/// on. Owners below `positives` are positives.
 pub(super) fn constants(
     caller: &mut Caller,
     table: &Table,
@@ -32,7 +34,9 @@ pub(super) fn constants(
     positives: usize,
     wanted: impl Fn(&Sighting) -> bool,
 ) -> Result<Vec<Sighting>, Fault> {
-    let is_new = |&position: &usize| literal.args[position].variable().is_some_and(|variable| variable >= table.width);
+    let is_new = |&position: &usize| {
+        literal.args[position].variable().is_some_and(|variable| variable >= table.width)
+    };
     let positions: Vec<usize> = (0..literal.args.len()).filter(is_new).collect();
     if positions.last().is_none_or(|&last| last < from) {
         return Ok(Vec::new());
@@ -40,18 +44,31 @@ pub(super) fn constants(
     if table.len() > 2 * SAMPLED_ROWS && has_only_unique_values(caller, table, goal)? {
         return Ok(Vec::new());
     }
-    let (mut places, mut sightings, mut read) = (FxHashMap::<(usize, Term), usize>::default(), Vec::new(), 0);
+    let (mut places, mut sightings, mut read) =
+        (FxHashMap::<(usize, Term), usize>::default(), Vec::new(), 0);
     for (owner, row) in table.rows() {
         let outputs = caller.answers(goal, row)?.1;
         read += outputs.len() as u64;
-        for (&position, &value) in positions.iter().cycle().zip(outputs).filter(|(position, _)| **position >= from) {
+        for (&position, &value) in
+            positions.iter().cycle().zip(outputs).filter(|(position, _)| **position >= from)
+        {
             let place = *places.entry((position, value)).or_insert(sightings.len());
             if place == sightings.len() {
-                sightings.push(Sighting { position, value, positives: 0, others: 0, last_owner: usize::MAX });
+                sightings.push(Sighting {
+                    position,
+                    value,
+                    positives: 0,
+                    others: 0,
+                    last_owner: usize::MAX,
+                });
             }
             let sighting = &mut sightings[place];
             if std::mem::replace(&mut sighting.last_owner, owner) != owner {
-                *(if owner < positives { &mut sighting.positives } else { &mut sighting.others }) += 1;
+                *(if owner < positives {
+                    &mut sighting.positives
+                } else {
+                    &mut sighting.others
+                }) += 1;
             }
         }
     }
@@ -66,14 +83,20 @@ pub(super) fn constants(
 fn has_only_unique_values(caller: &mut Caller, table: &Table, goal: &Goal) -> Result<bool, Fault> {
     let mut first_owners = FxHashMap::default();
     for (owner, row) in table.rows().step_by(table.len() / SAMPLED_ROWS) {
-        if caller.answers(goal, row)?.1.iter().any(|&value| *first_owners.entry(value).or_insert(owner) != owner) {
+        if caller
+            .answers(goal, row)?
+            .1
+            .iter()
+            .any(|&value| *first_owners.entry(value).or_insert(owner) != owner)
+        {
             return Ok(false);
         }
     }
     Ok(true)
 }
 
-/// `literal` with a constant in place of one new variable, and the later new variables numbered on without a gap.
+/// `literal` with a constant in place of one new variable, and the later new variables numbered on
+/// without a gap.
 pub(super) fn with_constant(literal: &Literal, sighting: &Sighting) -> Literal {
     let replaced = literal.args[sighting.position].variable().unwrap_or(usize::MAX);
     literal.map_args(|arg| match arg.variable() {
@@ -83,7 +106,8 @@ pub(super) fn with_constant(literal: &Literal, sighting: &Sighting) -> Literal {
     })
 }
 
-/// The owners of a table in the order that a threshold on one numeric variable lets them in as it is relaxed.
+/// The owners of a table in the order that a threshold on one numeric variable lets them in as it
+/// is relaxed.
 pub(super) struct Ranking {
     /// `>=` or `=<`.
     comparison: Term,
@@ -100,7 +124,9 @@ impl Ranking {
         for (owner, cells) in table.owners() {
             let (mut high, mut low) = (f64::MIN, f64::MAX);
             for &term in cells.iter().skip(variable).step_by(table.width) {
-                let Some(value) = terms.number(term).filter(|value| value.is_finite()) else { return Vec::new() };
+                let Some(value) = terms.number(term).filter(|value| value.is_finite()) else {
+                    return Vec::new();
+                };
                 are_integers &= matches!(terms.view(term), View::Int(_));
                 (high, low) = (high.max(value), low.min(value));
             }
@@ -118,7 +144,8 @@ impl Ranking {
         self.owners.chunk_by(|a, b| a.0 == b.0)
     }
 
-    /// The literal that lets the first `count` owners in. Its number is a round one near the middle of the gap.
+    /// The literal that lets the first `count` owners in. Its number is a round one near the middle
+    /// of the gap.
     pub(super) fn threshold(&self, terms: &Terms, count: usize) -> Literal {
         let (inside, outside) = (self.owners[count - 1].0, self.owners[count].0);
         let (middle, reach) = (inside / 2.0 + outside / 2.0, (inside / 4.0 - outside / 4.0).abs());
@@ -130,14 +157,20 @@ impl Ranking {
         };
         let is_near = |value: &f64| (value - middle).abs() <= reach && *value != outside;
         let value = (finest..=coarsest).rev().map(rounded).find(is_near).unwrap_or(inside);
-        let number = if self.are_integers { terms.int(value as i64) } else { terms.float(value + 0.0) };
-        Literal::comparison(self.comparison, Arg::Universal(self.variable as u8), Arg::Constant(number))
+        let number =
+            if self.are_integers { terms.int(value as i64) } else { terms.float(value + 0.0) };
+        Literal::comparison(
+            self.comparison,
+            Arg::Universal(self.variable as u8),
+            Arg::Constant(number),
+        )
     }
 }
 
 /// The values that occur twice or more, the commonest first.
 pub(super) fn commonest(values: impl Iterator<Item = Term>) -> Vec<Term> {
-    let (mut places, mut counted) = (FxHashMap::<Term, usize>::default(), Vec::<(Term, usize)>::new());
+    let (mut places, mut counted) =
+        (FxHashMap::<Term, usize>::default(), Vec::<(Term, usize)>::new());
     for value in values {
         let place = *places.entry(value).or_insert(counted.len());
         if place == counted.len() {
@@ -146,5 +179,10 @@ pub(super) fn commonest(values: impl Iterator<Item = Term>) -> Vec<Term> {
         counted[place].1 += 1;
     }
     counted.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    counted.into_iter().take_while(|&(_, count)| count > 1).take(MOST_HEAD_CONSTANTS).map(|(value, _)| value).collect()
+    counted
+        .into_iter()
+        .take_while(|&(_, count)| count > 1)
+        .take(MOST_HEAD_CONSTANTS)
+        .map(|(value, _)| value)
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! The literals that may come next in a body: the refinement operator.
 //!
-//! Declared types and directions are obeyed. Where there are none, types are inferred from the values that columns of
-//! facts share, and a direction is simply tried.
+//! Declared types and directions are obeyed. Where there are none, types are inferred from the
+//! values that columns of facts share, and a direction is simply tried.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -19,13 +19,15 @@ const MOST_LITERALS: usize = 2_000;
 const MOST_KNOWN: usize = 3;
 /// A predicate of at most this many facts may be called with nothing bound, to supply a value.
 const FEW_FACTS: usize = 16;
-/// A column is an attribute if each of its values is in this many facts, and in more facts than there are values.
+/// A column is an attribute if each of its values is in this many facts, and in more facts than
+/// there are values.
 const ATTRIBUTE_SHARING: usize = 8;
 /// The rows that are looked at to tell whether a literal is ill typed.
 const ROWS_FOR_A_TYPE: usize = 4;
 
-/// A set of inferred types. Numbers, lists and other compounds have one each, and the atoms that a column of facts is
-/// the first to have share one. Two places with a value in common therefore have a type in common.
+/// A set of inferred types. Numbers, lists and other compounds have one each, and the atoms that a
+/// column of facts is the first to have share one. Two places with a value in common therefore have
+/// a type in common.
 pub(super) type Kinds = u64;
 const NUMBERS: Kinds = 1;
 const LISTS: Kinds = 2;
@@ -73,13 +75,15 @@ pub(super) struct Vocabulary {
     negation: bool,
     thresholds: bool,
     most_variables: usize,
-    /// Whether some example has a list that mixes lists with other items, or that does not end in `[]`.
+    /// Whether some example has a list that mixes lists with other items, or that does not end in
+    /// `[]`.
     has_odd_lists: bool,
 }
 
 impl Type {
     pub(super) fn agrees(self, other: Type) -> bool {
-        self.kinds & other.kinds != 0 && self.declared.zip(other.declared).is_none_or(|(own, other)| own == other)
+        self.kinds & other.kinds != 0
+            && self.declared.zip(other.declared).is_none_or(|(own, other)| own == other)
     }
 
     pub(super) fn is_numeric(self) -> bool {
@@ -105,12 +109,16 @@ impl Vocabulary {
                 .any(|term| is_odd_list(star.terms, term)),
         };
         let mut next_kind = 0;
-        let background = || star.problem.body.iter().copied().filter(|&functor| !star.leads_to_target(functor));
+        let background =
+            || star.problem.body.iter().copied().filter(|&functor| !star.leads_to_target(functor));
         for functor in background().take_while(|_| star.cancel.check().is_ok()) {
             let places: Vec<Place> = (0..functor.arity as usize)
                 .map(|position| vocabulary.place(star, functor, position, &mut next_kind))
                 .collect();
-            let facts = star.oracle.table(functor).map(|facts| facts.rows().len() / (ROW_HEAD + places.len()));
+            let facts = star
+                .oracle
+                .table(functor)
+                .map(|facts| facts.rows().len() / (ROW_HEAD + places.len()));
             let Some(argument) = star.oracle.higher_order.get(&functor) else {
                 vocabulary.predicates.push(Predicate { functor, places, facts });
                 continue;
@@ -124,7 +132,13 @@ impl Vocabulary {
         vocabulary
     }
 
-    fn place(&mut self, star: &Star, functor: Functor, position: usize, next_kind: &mut u8) -> Place {
+    fn place(
+        &mut self,
+        star: &Star,
+        functor: Functor,
+        position: usize,
+        next_kind: &mut u8,
+    ) -> Place {
         let declared = star.problem.modes.of(functor, position);
         let own_type = Type { declared: declared.kind, kinds: Kinds::MAX };
         let mut place = Place {
@@ -135,9 +149,14 @@ impl Vocabulary {
             passed: None,
         };
         let Some(facts) = star.oracle.table(functor) else { return place };
-        let column =
-            || facts.rows().chunks_exact(ROW_HEAD + functor.arity as usize).map(|row| row[ROW_HEAD + position]);
-        let (values, own_kind) = (column().collect::<FxHashSet<Term>>(), FIRST_COLUMN_KIND + *next_kind);
+        let column = || {
+            facts
+                .rows()
+                .chunks_exact(ROW_HEAD + functor.arity as usize)
+                .map(|row| row[ROW_HEAD + position])
+        };
+        let (values, own_kind) =
+            (column().collect::<FxHashSet<Term>>(), FIRST_COLUMN_KIND + *next_kind);
         place.own_type.kinds = 0;
         for &value in &values {
             if self.kinds_of(star.terms, value) == OTHER_ATOMS {
@@ -149,9 +168,10 @@ impl Vocabulary {
             *next_kind = (*next_kind + 1) % (Kinds::BITS as u8 - FIRST_COLUMN_KIND);
         }
         let sharing = column().count() / values.len().max(1);
-        let is_measure = place.own_type.is_numeric() && position > 0 && column().count() > values.len();
-        place.is_attribute =
-            declared.flow == Flow::Either && (is_measure || sharing >= ATTRIBUTE_SHARING.max(values.len()));
+        let is_measure =
+            place.own_type.is_numeric() && position > 0 && column().count() > values.len();
+        place.is_attribute = declared.flow == Flow::Either
+            && (is_measure || sharing >= ATTRIBUTE_SHARING.max(values.len()));
         place
     }
 
@@ -174,12 +194,24 @@ impl Vocabulary {
         }
     }
 
-    /// Whether the last literal has built, in the columns from `first` on, lists of a kind that no example has. An
-    /// untyped predicate does that when it is given a list in place of an item.
-    pub(super) fn is_ill_typed(&self, star: &Star, literal: &Literal, table: &Table, first: usize) -> bool {
-        let has_rules = || literal.functor().is_some_and(|functor| star.oracle.table(functor).is_none());
-        let is_odd = |(_, row): (usize, &[Term])| row[first..].iter().any(|&term| is_odd_list(star.terms, term));
-        !self.has_odd_lists && first < table.width && has_rules() && table.rows().take(ROWS_FOR_A_TYPE).any(is_odd)
+    /// Whether the last literal has built, in the columns from `first` on, lists of a kind that no
+    /// example has. An untyped predicate does that when it is given a list in place of an item.
+    pub(super) fn is_ill_typed(
+        &self,
+        star: &Star,
+        literal: &Literal,
+        table: &Table,
+        first: usize,
+    ) -> bool {
+        let has_rules =
+            || literal.functor().is_some_and(|functor| star.oracle.table(functor).is_none());
+        let is_odd = |(_, row): (usize, &[Term])| {
+            row[first..].iter().any(|&term| is_odd_list(star.terms, term))
+        };
+        !self.has_odd_lists
+            && first < table.width
+            && has_rules()
+            && table.rows().take(ROWS_FOR_A_TYPE).any(is_odd)
     }
 
     /// Whether a term is a plain value, and not a structure that a recursion takes apart.
@@ -197,40 +229,69 @@ impl Vocabulary {
     ) -> Variable {
         let declared = star.problem.modes.of(target, position);
         let kinds = values.fold(0, |kinds, value| kinds | self.kinds_of(star.terms, value));
-        Variable { own_type: Type { declared: declared.kind, kinds }, is_ready: declared.flow != Flow::Out }
+        Variable {
+            own_type: Type { declared: declared.kind, kinds },
+            is_ready: declared.flow != Flow::Out,
+        }
     }
 
     /// The variables after `body`, given those before it and the table after it.
-    pub(super) fn variables(&self, star: &Star, before: &[Variable], body: &[Literal], table: &Table) -> Vec<Variable> {
+    pub(super) fn variables(
+        &self,
+        star: &Star,
+        before: &[Variable],
+        body: &[Literal],
+        table: &Table,
+    ) -> Vec<Variable> {
         let mut variables = before.to_vec();
         for column in before.len()..table.width {
-            let kinds = table.column(column).fold(0, |kinds, value| kinds | self.kinds_of(star.terms, value));
+            let kinds = table
+                .column(column)
+                .fold(0, |kinds, value| kinds | self.kinds_of(star.terms, value));
             variables.push(Variable { own_type: Type { declared: None, kinds }, is_ready: true });
         }
         for literal in body.iter().filter(|literal| literal.is_call()) {
             for (position, arg) in literal.args.iter().enumerate() {
-                let (Some(variable), Some(functor)) = (arg.variable(), literal.functor()) else { continue };
+                let (Some(variable), Some(functor)) = (arg.variable(), literal.functor()) else {
+                    continue;
+                };
                 let Variable { own_type, is_ready } = &mut variables[variable];
-                own_type.declared = own_type.declared.or(star.problem.modes.of(functor, position).kind);
+                own_type.declared =
+                    own_type.declared.or(star.problem.modes.of(functor, position).kind);
                 *is_ready = true;
             }
         }
         variables
     }
 
-    /// Every call and every comparison of two variables that may come next. The first `given` variables are the head's.
-    /// False if some were left out for being too many.
-    pub(super) fn literals(&self, star: &Star, variables: &[Variable], given: usize, found: &mut Vec<Literal>) -> bool {
+    /// Every call and every comparison of two variables that may come next. The first `given`
+    /// variables are the head's. False if some were left out for being too many.
+    pub(super) fn literals(
+        &self,
+        star: &Star,
+        variables: &[Variable],
+        given: usize,
+        found: &mut Vec<Literal>,
+    ) -> bool {
         let mut is_complete = true;
         for predicate in &self.predicates {
             let inputs = predicate.places.iter().filter(|place| place.flow == Flow::In).count();
             let (first, known_left) = (found.len(), MOST_KNOWN.max(given).max(inputs));
-            let mut filling =
-                Filling { star, vocabulary: self, predicate, variables, given, found, limit: first + MOST_LITERALS };
+            let mut filling = Filling {
+                star,
+                vocabulary: self,
+                predicate,
+                variables,
+                given,
+                found,
+                limit: first + MOST_LITERALS,
+            };
             filling.fill(&mut SmallVec::new(), variables.len(), known_left);
             is_complete &= found.len() < first + MOST_LITERALS;
         }
-        for (second, right) in variables.iter().enumerate().filter(|(_, variable)| variable.is_ready) {
+        for (second, right) in
+            variables.iter().enumerate().filter(|(_, variable)| variable.is_ready)
+        {
             for (first, left) in variables[..second].iter().enumerate() {
                 if !left.is_ready || !left.own_type.agrees(right.own_type) {
                     continue;
@@ -239,7 +300,9 @@ impl Vocabulary {
                 if self.negation {
                     found.push(Literal::comparison(atom::DISTINCT, a, b));
                 }
-                if self.is_comparable(star, left.own_type) && self.is_comparable(star, right.own_type) {
+                if self.is_comparable(star, left.own_type)
+                    && self.is_comparable(star, right.own_type)
+                {
                     let orders = [atom::LESS, atom::AT_MOST, atom::GREATER, atom::AT_LEAST];
                     found.extend(orders.map(|name| Literal::comparison(name, a, b)));
                 }
@@ -261,23 +324,26 @@ impl Vocabulary {
         self.predicate(literal).is_some_and(|predicate| predicate.places[position].is_attribute)
     }
 
-    /// Whether a new variable of `literal` could meet one of `others` in a literal that needs both bound beforehand.
-    /// Any other literal can be reached from either side alone.
+    /// Whether a new variable of `literal` could meet one of `others` in a literal that needs both
+    /// bound beforehand. Any other literal can be reached from either side alone.
     pub(super) fn may_be_linked(&self, literal: &Literal, width: usize, others: &[Type]) -> bool {
         let Some(own) = self.predicate(literal) else { return false };
-        let is_new = |(_, arg): &(&Place, &Arg)| arg.variable().is_some_and(|variable| variable >= width);
+        let is_new =
+            |(_, arg): &(&Place, &Arg)| arg.variable().is_some_and(|variable| variable >= width);
         let may_meet = |new: Type, old: Type| {
             let links = |predicate: &Predicate| {
                 let places = &predicate.places;
                 let is_restricted = |place: &Place| place.flow == Flow::In || place.is_attribute;
                 let takes_both = |first: usize| {
                     places[first].own_type.agrees(new)
-                        && (0..places.len()).any(|second| second != first && places[second].own_type.agrees(old))
+                        && (0..places.len())
+                            .any(|second| second != first && places[second].own_type.agrees(old))
                 };
                 (self.negation || predicate.facts.is_none() || places.iter().any(is_restricted))
                     && (0..places.len()).any(takes_both)
             };
-            let is_compared = self.negation || self.thresholds && new.kinds & old.kinds & NUMBERS != 0;
+            let is_compared =
+                self.negation || self.thresholds && new.kinds & old.kinds & NUMBERS != 0;
             is_compared && new.agrees(old) || self.predicates.iter().any(links)
         };
         own.places
@@ -289,12 +355,14 @@ impl Vocabulary {
 
     /// A hash of a body that ignores its order, and the names of its variables from `given` on.
     ///
-    /// Each variable is coloured by the literals that it is in, a few times over, which tells apart all but large and
-    /// highly regular bodies. The mode of a predicate with rules counts too, since its answers may depend on that.
+    /// Each variable is coloured by the literals that it is in, a few times over, which tells apart
+    /// all but large and highly regular bodies. The mode of a predicate with rules counts too,
+    /// since its answers may depend on that.
     pub(super) fn fingerprint(star: &Star, body: &[Literal], given: usize) -> u64 {
         let (mut width, mut labels) = (given, SmallVec::<[u64; 10]>::new());
         for literal in body {
-            let has_rules = literal.functor().is_some_and(|functor| star.oracle.table(functor).is_none());
+            let has_rules =
+                literal.functor().is_some_and(|functor| star.oracle.table(functor).is_none());
             let mode = Mode::of(literal, if has_rules { width } else { 0 });
             labels.push(mix(mode.map_or(0, Mode::fingerprint), literal.sign as u64));
             width = literal
@@ -303,7 +371,8 @@ impl Vocabulary {
                 .filter_map(|arg| arg.variable())
                 .fold(width, |width, variable| width.max(variable + 1));
         }
-        let mut colours: SmallVec<[u64; 16]> = (0..width).map(|variable| variable.min(given) as u64).collect();
+        let mut colours: SmallVec<[u64; 16]> =
+            (0..width).map(|variable| variable.min(given) as u64).collect();
         let mut sum = 0u64;
         for _ in 0..body.len().min(4) {
             let mut next = colours.clone();
@@ -342,7 +411,8 @@ impl Filling<'_, '_> {
     fn fill(&mut self, args: &mut SmallVec<[Arg; 3]>, next_variable: usize, known_left: usize) {
         let Some(&place) = self.predicate.places.get(args.len()) else {
             if self.is_sensible(args) {
-                self.found.push(Literal::call(Symbol::Fixed(self.predicate.functor.name), args.clone()));
+                self.found
+                    .push(Literal::call(Symbol::Fixed(self.predicate.functor.name), args.clone()));
             }
             return;
         };
@@ -356,9 +426,12 @@ impl Filling<'_, '_> {
         if let Some(passed) = place.passed {
             return choose(self, Arg::Constant(passed), next_variable, known_left);
         }
-        for (number, variable) in self.variables.iter().enumerate().take_while(|_| known_left > 0 && !place.is_constant)
+        for (number, variable) in
+            self.variables.iter().enumerate().take_while(|_| known_left > 0 && !place.is_constant)
         {
-            if variable.own_type.agrees(place.own_type) && (variable.is_ready || place.flow != Flow::In) {
+            if variable.own_type.agrees(place.own_type)
+                && (variable.is_ready || place.flow != Flow::In)
+            {
                 choose(self, Arg::Universal(number as u8), next_variable, known_left - 1);
             }
         }
@@ -366,16 +439,23 @@ impl Filling<'_, '_> {
             self.star.problem.modes.has_one_variable(declared)
                 && self.variables.iter().any(|other| other.own_type.declared == Some(declared))
         });
-        if place.flow != Flow::In && next_variable < self.vocabulary.most_variables && !is_second_of_its_type {
+        if place.flow != Flow::In
+            && next_variable < self.vocabulary.most_variables
+            && !is_second_of_its_type
+        {
             choose(self, Arg::Universal(next_variable as u8), next_variable + 1, known_left);
         }
     }
 
-    /// A literal must be anchored in the clause, unless it only supplies a value. And it must not walk from an
-    /// attribute's value back to other objects, since an example says nothing about all else that is red or weighs 3.
+    /// A literal must be anchored in the clause, unless it only supplies a value. And it must not
+    /// walk from an attribute's value back to other objects, since an example says nothing about
+    /// all else that is red or weighs 3.
     fn is_sensible(&self, args: &[Arg]) -> bool {
-        let numbered =
-            || args.iter().zip(&self.predicate.places).filter_map(|(arg, place)| Some((arg.variable()?, place)));
+        let numbered = || {
+            args.iter()
+                .zip(&self.predicate.places)
+                .filter_map(|(arg, place)| Some((arg.variable()?, place)))
+        };
         let known = || numbered().filter(|&(variable, _)| variable < self.variables.len());
         if known().next().is_none() {
             return args.len() == 1 && self.predicate.facts.is_none_or(|facts| facts <= FEW_FACTS);
@@ -383,16 +463,19 @@ impl Filling<'_, '_> {
         let known_kinds = known().fold(0, |kinds, (_, place)| kinds | place.own_type.kinds);
         let leads_back = |(variable, place): (usize, &Place)| {
             let kinds = place.own_type.kinds & !known_kinds;
-            variable >= self.variables.len() && self.variables.iter().any(|other| other.own_type.kinds & kinds != 0)
+            variable >= self.variables.len()
+                && self.variables.iter().any(|other| other.own_type.kinds & kinds != 0)
         };
-        !(known().all(|(variable, place)| place.is_attribute && variable >= self.given) && numbered().any(leads_back))
+        !(known().all(|(variable, place)| place.is_attribute && variable >= self.given)
+            && numbered().any(leads_back))
     }
 }
 
 fn is_odd_list(terms: &Terms, term: Term) -> bool {
     let is_list = |item: &Term| *item == atom::NIL || terms.pair(*item, atom::CONS).is_some();
     let (items, end) = terms.items(term);
-    !items.is_empty() && (end != atom::NIL || items.iter().any(is_list) && !items.iter().all(is_list))
+    !items.is_empty()
+        && (end != atom::NIL || items.iter().any(is_list) && !items.iter().all(is_list))
 }
 
 /// The same call under `\+`.
@@ -402,5 +485,9 @@ pub(super) fn negated(literal: &Literal) -> Literal {
 
 /// The variables of a literal, as bits.
 pub(super) fn variables_of(literal: &Literal) -> u64 {
-    literal.args.iter().filter_map(|arg| arg.variable()).fold(0, |bits, variable| bits | 1 << variable)
+    literal
+        .args
+        .iter()
+        .filter_map(|arg| arg.variable())
+        .fold(0, |bits, variable| bits | 1 << variable)
 }

@@ -13,29 +13,34 @@ use super::propose::paper::Clauses;
 use super::propose::top::in_use;
 use super::propose::{Proposer, Workspace};
 use super::search::search;
-use super::{Stage, Unobserved, counted};
+use super::{Stage, Unobserved};
 use crate::engine::Stop;
+use crate::logic::counted;
 use crate::problem::{Diagnostic, Prune};
 
 /// The most sets that the exact search lists of one size.
 const MOST_SETS: usize = 20_000;
-/// The steps for finding a sufficient set, unless `search_steps` is set; and those that each run counts as besides.
+/// The steps for finding a sufficient set, unless `search_steps` is set; and those that each run
+/// counts as besides.
 const DEFAULT_STEPS: u64 = 20_000_000;
 const RUN_STEPS: u64 = 5_000;
 
-/// Marks metarules as pruned, and makes the best program the one that the rest give. Says what the user should know.
+/// Marks metarules as pruned, and makes the best program the one that the rest give. Says what the
+/// user should know.
 pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Diagnostic>, Stop> {
     let (star, list) = (work.star, &work.metarules.list);
-    let (learned, given): (Vec<usize>, Vec<usize>) =
-        (0..list.len()).filter(|&index| !list[index].dropped).partition(|&index| list[index].is_learned());
+    let (learned, given): (Vec<usize>, Vec<usize>) = (0..list.len())
+        .filter(|&index| !list[index].dropped)
+        .partition(|&index| list[index].is_learned());
     let steps = star.settings.search_steps.0.map_or(DEFAULT_STEPS, |steps| steps.0);
     let mut pruner = Pruner { work, top, given, steps, effort: 0 };
     let may_go_on = || star.cancel.check().is_ok();
     let redundant: Vec<bool> = match star.settings.prune {
         Prune::Subsumption => subsumers(list, &may_go_on).iter().map(Option::is_some).collect(),
-        Prune::Entailment => {
-            entailers(list, &subsumers(list, &may_go_on), &may_go_on).iter().map(Option::is_some).collect()
-        }
+        Prune::Entailment => entailers(list, &subsumers(list, &may_go_on), &may_go_on)
+            .iter()
+            .map(Option::is_some)
+            .collect(),
         Prune::None | Prune::Sufficient => Vec::new(),
     };
     let (kept, program, warning) = if star.settings.prune == Prune::Sufficient {
@@ -53,7 +58,9 @@ pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Di
         let warning = pruner.loss(&program);
         (kept, program, warning)
     };
-    learned.into_iter().for_each(|index| work.metarules.list[index].pruned = !kept.contains(&index));
+    learned
+        .into_iter()
+        .for_each(|index| work.metarules.list[index].pruned = !kept.contains(&index));
     work.best.program = program;
     Ok(warning)
 }
@@ -75,11 +82,17 @@ impl Pruner<'_, '_, '_> {
         let is_kept = |index: usize| kept.contains(&index) || self.given.contains(&index);
         let (mut metarules, top, before) =
             (self.work.metarules.clone(), in_use(star, self.top, is_kept), tester.steps());
-        metarules.list.iter_mut().enumerate().for_each(|(index, used)| used.pruned = !is_kept(index));
+        metarules
+            .list
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, used)| used.pruned = !is_kept(index));
         let mut again = Workspace::new(tester, metarules, Journal::new(star.terms, &Unobserved));
         // Clauses that were found together may not be found again one by one.
         if star.needs_proofs()
-            && sources(star.terms, &again.metarules.list, self.top, &best.clauses).iter().all(|own| !own.is_empty())
+            && sources(star.terms, &again.metarules.list, self.top, &best.clauses)
+                .iter()
+                .all(|own| !own.is_empty())
         {
             again.pool.groups.push(best.clone());
         }
@@ -89,18 +102,25 @@ impl Pruner<'_, '_, '_> {
         }
         search(&mut again, &mut Clauses(top), widenings)?;
         self.effort += tester.steps() - before + RUN_STEPS;
-        self.work.journal.observer.progress(Stage::Prune, self.effort.min(self.steps) as usize, self.steps as usize);
+        self.work.journal.observer.progress(
+            Stage::Prune,
+            self.effort.min(self.steps) as usize,
+            self.steps as usize,
+        );
         Ok(again.best.program)
     }
 
     fn loss(&self, program: &Program) -> Option<Diagnostic> {
         let before = self.work.best.program.coverage.counts().positives;
-        let lost = before.checked_sub(program.coverage.counts().positives).filter(|&lost| lost > 0)?;
+        let lost =
+            before.checked_sub(program.coverage.counts().positives).filter(|&lost| lost > 0)?;
         let help = match self.work.star.settings.prune {
             Prune::Entailment => {
                 "they entail the others only through invented predicates: raise max_invented and clause_limit"
             }
-            _ => "a more general metarule may have no consistent instance; prune = \"sufficient\" checks by learning",
+            _ => {
+                "a more general metarule may have no consistent instance; prune = \"sufficient\" checks by learning"
+            }
         };
         Some(Diagnostic::warning(
             format!("the metarules that pruning kept explain {} fewer", counted(lost, "positive")),
@@ -114,29 +134,41 @@ impl Pruner<'_, '_, '_> {
         let mut reach = self.work.tester.empty().coverage.positives;
         let goal = self.work.best.program.coverage.counts();
         let is_kept = |candidate: &&Candidate| {
-            candidate.metarules.iter().any(|index| kept.contains(index) || self.given.contains(index))
+            candidate
+                .metarules
+                .iter()
+                .any(|index| kept.contains(index) || self.given.contains(index))
         };
         let clauses: Vec<&Candidate> = self.top.iter().filter(is_kept).collect();
-        clauses.iter().for_each(|candidate| reach.extend(candidate.covers.iter().map(|&example| example as usize)));
+        clauses.iter().for_each(|candidate| {
+            reach.extend(candidate.covers.iter().map(|&example| example as usize))
+        });
         self.effort += self.top.len() as u64 / 8;
-        let is_bounded =
-            !self.work.star.is_invention_asked_for() && !clauses.iter().any(|candidate| candidate.is_recursive);
+        let is_bounded = !self.work.star.is_invention_asked_for()
+            && !clauses.iter().any(|candidate| candidate.is_recursive);
         if is_bounded && reach.count_ones(..) < goal.positives {
             return Ok(None);
         }
         let program = self.learn(kept)?;
         let proved = program.coverage.counts();
-        Ok((proved.positives >= goal.positives && proved.negatives <= goal.negatives).then_some(program))
+        Ok((proved.positives >= goal.positives && proved.negatives <= goal.negatives)
+            .then_some(program))
     }
 
-    /// Drops one metarule at a time, and then tries every smaller set. The flag says whether that was finished.
+    /// Drops one metarule at a time, and then tries every smaller set. The flag says whether that
+    /// was finished.
     fn fewest(&mut self, all: Vec<usize>) -> Result<(Vec<usize>, Program, bool), Stop> {
-        let (mut kept, mut program, steps) = (all.clone(), self.work.best.program.clone(), self.steps);
-        let used: Vec<usize> =
-            needed(&sources(self.work.star.terms, &self.work.metarules.list, self.top, &program.clauses))
-                .into_iter()
-                .filter(|index| all.contains(index))
-                .collect();
+        let (mut kept, mut program, steps) =
+            (all.clone(), self.work.best.program.clone(), self.steps);
+        let used: Vec<usize> = needed(&sources(
+            self.work.star.terms,
+            &self.work.metarules.list,
+            self.top,
+            &program.clauses,
+        ))
+        .into_iter()
+        .filter(|index| all.contains(index))
+        .collect();
         if let Some(smaller) = self.suffices(&used)? {
             (kept, program) = (used, smaller);
         }

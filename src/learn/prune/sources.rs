@@ -6,14 +6,16 @@ use crate::learn::pool::Candidate;
 use crate::learn::{UsedMetarule, lift_symbols};
 use crate::logic::{Rule, Terms, keep_distinct};
 
-/// For each clause of `program`, the metarules in use that it is an instance of, the shortest first.
+/// For each clause of `program`, the metarules in use that it is an instance of, the shortest
+/// first.
 pub(in crate::learn) fn sources(
     terms: &Terms,
     metarules: &[UsedMetarule],
     top: &[Candidate],
     program: &[Rule],
 ) -> Vec<Vec<usize>> {
-    let in_top: FxHashMap<&Rule, &Candidate> = top.iter().map(|candidate| (&candidate.clause, candidate)).collect();
+    let in_top: FxHashMap<&Rule, &Candidate> =
+        top.iter().map(|candidate| (&candidate.clause, candidate)).collect();
     let mut by_form = FxHashMap::<Rule, Vec<usize>>::default();
     let has_others = program.iter().any(|clause| !in_top.contains_key(clause));
     for (index, used) in metarules.iter().enumerate().take_while(|_| has_others) {
@@ -38,7 +40,12 @@ pub(in crate::learn) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
     let (mut sources, mut needed) = (sources.to_vec(), Vec::new());
     sources.sort_by_key(Vec::len);
     for sources in sources {
-        needed.extend(sources.first().filter(|_| !sources.iter().any(|index| needed.contains(index))).copied());
+        needed.extend(
+            sources
+                .first()
+                .filter(|_| !sources.iter().any(|index| needed.contains(index)))
+                .copied(),
+        );
     }
     needed.sort_unstable();
     needed

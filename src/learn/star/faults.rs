@@ -17,19 +17,23 @@ pub(super) struct Direction(Functor, u32);
 
 impl Direction {
     pub(super) fn of(functor: Functor, pattern: &[Term]) -> Direction {
-        Direction(functor, pattern.iter().rev().fold(0, |bits, &term| bits << 1 | u32::from(term != Term::FREE)))
+        Direction(
+            functor,
+            pattern.iter().rev().fold(0, |bits, &term| bits << 1 | u32::from(term != Term::FREE)),
+        )
     }
 }
 
 struct Fault {
-    /// The least call that failed this way, so that the report is the same on any number of threads.
+    /// The least call that failed this way, so that the report is the same on any number of
+    /// threads.
     call: Term,
     halt: Halt,
     unusable: bool,
 }
 
-/// A direction that exceeds its budget is never tried again. An error costs little, and may be due to
-/// one value, so it only fails that call.
+/// A direction that exceeds its budget is never tried again. An error costs little, and may be due
+/// to one value, so it only fails that call.
 #[derive(Default)]
 pub(in crate::learn) struct Faults {
     found: Mutex<FxHashMap<Direction, Fault>>,
@@ -43,14 +47,18 @@ impl Faults {
     }
 
     pub(super) fn is_unusable(&self, direction: Direction) -> bool {
-        self.any_unusable.load(Relaxed) && self.found().get(&direction).is_some_and(|fault| fault.unusable)
+        self.any_unusable.load(Relaxed)
+            && self.found().get(&direction).is_some_and(|fault| fault.unusable)
     }
 
     pub(super) fn record(&self, problem: &Problem, direction: Direction, call: Term, halt: Halt) {
         let is_overrun = |halt| matches!(halt, Halt::Exhausted(_));
         let mut found = self.found();
         let fault = found.entry(direction).or_insert(Fault { call, halt, unusable: false });
-        if is_overrun(fault.halt).cmp(&is_overrun(halt)).then_with(|| problem.terms().compare(call, fault.call)).is_lt()
+        if is_overrun(fault.halt)
+            .cmp(&is_overrun(halt))
+            .then_with(|| problem.terms().compare(call, fault.call))
+            .is_lt()
         {
             (fault.call, fault.halt) = (call, halt);
         }
@@ -60,8 +68,8 @@ impl Faults {
         }
     }
 
-    /// Runs `items` pieces of work that may share threads. What they find takes effect only after all of them,
-    /// so that none depends on how fast another ran.
+    /// Runs `items` pieces of work that may share threads. What they find takes effect only after
+    /// all of them, so that none depends on how fast another ran.
     pub(in crate::learn) fn round<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
         if items < 2 {
             return work();
@@ -75,28 +83,36 @@ impl Faults {
     }
 
     fn settle(&self) {
-        for fault in self.found().values_mut().filter(|fault| matches!(fault.halt, Halt::Exhausted(_))) {
+        for fault in
+            self.found().values_mut().filter(|fault| matches!(fault.halt, Halt::Exhausted(_)))
+        {
             fault.unusable = true;
             self.any_unusable.store(true, Relaxed);
         }
     }
 
-    /// One warning for each predicate with a fault, and one for all that only need more arguments bound.
+    /// One warning for each predicate with a fault, and one for all that only need more arguments
+    /// bound.
     pub(in crate::learn) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
-        let (mut faulty, mut moded) = (BTreeMap::<String, BTreeMap<String, String>>::new(), BTreeSet::new());
+        let (mut faulty, mut moded) =
+            (BTreeMap::<String, BTreeMap<String, String>>::new(), BTreeSet::new());
         for (&Direction(functor, bound), fault) in self.found().iter() {
             let name = indicator(problem.terms(), problem.operators(), functor);
-            if fault.halt.is_instantiation_error(problem.terms()) && bound.count_ones() < functor.arity {
+            if fault.halt.is_instantiation_error(problem.terms())
+                && bound.count_ones() < functor.arity
+            {
                 moded.insert(name);
                 continue;
             }
-            let modes: Vec<&str> = (0..functor.arity).map(|at| if bound >> at & 1 == 1 { "+" } else { "-" }).collect();
+            let modes: Vec<&str> =
+                (0..functor.arity).map(|at| if bound >> at & 1 == 1 { "+" } else { "-" }).collect();
             let cause = describe_error(problem.terms(), problem.operators(), fault.halt);
-            let effect = if fault.unusable { "so this direction is not used" } else { "so such calls fail" };
-            faulty
-                .entry(name)
-                .or_default()
-                .insert(format!("({})", modes.join(",")), format!("{} {cause}, {effect}", problem.show(fault.call)));
+            let effect =
+                if fault.unusable { "so this direction is not used" } else { "so such calls fail" };
+            faulty.entry(name).or_default().insert(
+                format!("({})", modes.join(",")),
+                format!("{} {cause}, {effect}", problem.show(fault.call)),
+            );
         }
         let warning = |(name, directions): (String, BTreeMap<String, String>)| {
             let modes: Vec<&str> = directions.keys().map(String::as_str).collect();
@@ -107,8 +123,10 @@ impl Faults {
             )
         };
         let moded: Vec<String> = moded.into_iter().collect();
-        let harmless =
-            format!("{} cannot be called in every direction, so the search used the others", moded.join(", "));
+        let harmless = format!(
+            "{} cannot be called in every direction, so the search used the others",
+            moded.join(", ")
+        );
         faulty
             .into_iter()
             .map(warning)

@@ -6,6 +6,7 @@ mod memo;
 mod negation;
 mod oracle;
 mod semi_join;
+pub(super) mod weight;
 
 use std::ops::Range;
 
@@ -15,7 +16,7 @@ use smallvec::SmallVec;
 
 use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, ground_answers};
-use super::cost::weight::Weights;
+use self::weight::Weights;
 use super::language::Language;
 use crate::engine::{Cancel, Stop};
 use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
@@ -54,13 +55,15 @@ pub(super) struct Star<'p> {
     pub(super) inputs: Vec<(Functor, Tuple)>,
     /// By arity.
     families: Vec<Option<Family>>,
-    /// The number of positives that each term is an argument of; kept only if some direction is dear.
+    /// The number of positives that each term is an argument of; kept only if some direction is
+    /// dear.
     frequency: FxHashMap<Term, u64>,
     /// By the position of the shared term in a pair.
     semi_joins: [Memo<Option<semi_join::SemiJoin>>; 2],
 }
 
-/// All that a body may call at one arity, arranged so that a look-up costs the same for many predicates as for one.
+/// All that a body may call at one arity, arranged so that a look-up costs the same for many
+/// predicates as for one.
 struct Family {
     /// The positives, and the facts of predicates that have no rules.
     facts: Relation,
@@ -82,35 +85,50 @@ struct Group {
 }
 
 impl<'p> Star<'p> {
-    pub(super) fn new(problem: &'p Problem, settings: &'p Settings, cancel: &Cancel) -> Result<Star<'p>, Stop> {
+    pub(super) fn new(
+        problem: &'p Problem,
+        settings: &'p Settings,
+        cancel: &Cancel,
+    ) -> Result<Star<'p>, Stop> {
         let (terms, examples) = (problem.terms(), &problem.examples);
         let oracle = Oracle::new(problem, settings, cancel)?;
-        let defined_targets =
-            examples.targets.iter().filter(|&&target| oracle.knows(target) && !problem.body.contains(&target));
+        let defined_targets = examples
+            .targets
+            .iter()
+            .filter(|&&target| oracle.knows(target) && !problem.body.contains(&target));
         let callable: Vec<Functor> = problem.body.iter().chain(defined_targets).copied().collect();
-        let arities = || callable.iter().chain(&examples.targets).map(|functor| functor.arity as usize);
+        let arities =
+            || callable.iter().chain(&examples.targets).map(|functor| functor.arity as usize);
         let family = |arity| {
             arities()
                 .any(|other| other == arity && arity > 0)
                 .then(|| Family::new(problem, settings, &oracle, &callable, arity, cancel))
                 .transpose()
         };
-        let families: Vec<Option<Family>> = (0..=arities().max().unwrap_or(0)).map(family).collect::<Result<_, _>>()?;
+        let families: Vec<Option<Family>> =
+            (0..=arities().max().unwrap_or(0)).map(family).collect::<Result<_, _>>()?;
         let mut frequency = FxHashMap::default();
-        if families.iter().flatten().flat_map(|family| &family.around).any(|group| group.dear.is_some()) {
+        if families
+            .iter()
+            .flatten()
+            .flat_map(|family| &family.around)
+            .any(|group| group.dear.is_some())
+        {
             examples
                 .positives
                 .iter()
                 .flat_map(|&atom| terms.args(atom))
                 .for_each(|term| *frequency.entry(term).or_default() += 1);
         }
-        let [positives, negatives] = [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
+        let [positives, negatives] =
+            [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
         let inputs = if settings.functional && !has_func_test(problem) {
             inputs(terms, &examples.positives)
         } else {
             Vec::new()
         };
-        let has_higher_order = problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor));
+        let has_higher_order =
+            problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor));
         let language = Language::new(problem, settings, has_higher_order);
         let weights = match settings.reduction {
             Reduction::Mdl if language.is_widened => Weights::with_names(problem, &oracle),
@@ -128,7 +146,12 @@ impl<'p> Star<'p> {
             positives,
             negatives,
             has_open_positives: examples.positives.iter().any(|atom| !atom.is_ground()),
-            open_negatives: examples.negatives.iter().copied().filter(|atom| !atom.is_ground()).collect(),
+            open_negatives: examples
+                .negatives
+                .iter()
+                .copied()
+                .filter(|atom| !atom.is_ground())
+                .collect(),
             negative_instances: instances::of_negatives(terms, examples),
             families,
             frequency,
@@ -169,8 +192,8 @@ impl<'p> Star<'p> {
         self.language.clause_limit > 1 && may_call_itself || self.is_invention_asked_for()
     }
 
-    /// Whether the user's settings or problem call for that, and not only the open punch metarule. A `clause_limit`
-    /// that is given for the sake of recursion alone is met by refinement.
+    /// Whether the user's settings or problem call for that, and not only the open punch metarule.
+    /// A `clause_limit` that is given for the sake of recursion alone is met by refinement.
     pub(super) fn is_invention_asked_for(&self) -> bool {
         let (settings, is_used) = (self.settings, |functor: &Functor| self.oracle.knows(*functor));
         let invents = settings.max_invented.0.is_some_and(|most| most > 0);
@@ -182,18 +205,28 @@ impl<'p> Star<'p> {
 
     /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.
     pub(super) fn has_declarations(&self) -> bool {
-        !self.problem.modes.is_empty() || self.settings.max_variables.is_some() || self.settings.max_depth.is_some()
+        !self.problem.modes.is_empty()
+            || self.settings.max_variables.is_some()
+            || self.settings.max_depth.is_some()
     }
 
     /// Whether the start of a clause keeps to the declared types and to `max_variables`.
     pub(super) fn may_extend(&self, clause: &Rule) -> bool {
-        let variables =
-            || clause.args().filter_map(crate::logic::Arg::variable).collect::<rustc_hash::FxHashSet<_>>().len() as u64;
-        self.settings.max_variables.is_none_or(|most| clause.unbound().len() as u64 <= most.0 || variables() <= most.0)
+        let variables = || {
+            clause
+                .args()
+                .filter_map(crate::logic::Arg::variable)
+                .collect::<rustc_hash::FxHashSet<_>>()
+                .len() as u64
+        };
+        self.settings
+            .max_variables
+            .is_none_or(|most| clause.unbound().len() as u64 <= most.0 || variables() <= most.0)
             && self.problem.modes.is_well_typed(clause)
     }
 
-    /// Whether a whole clause keeps to those, to the declared directions, constants and recalls, and to `max_depth`.
+    /// Whether a whole clause keeps to those, to the declared directions, constants and recalls,
+    /// and to `max_depth`.
     pub(super) fn is_declared(&self, clause: &Rule) -> bool {
         let modes = &self.problem.modes;
         !self.has_declarations()
@@ -208,26 +241,52 @@ impl<'p> Star<'p> {
         self.is_target(functor) || self.problem.body.contains(&functor)
     }
 
-    pub(super) fn positives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
-        self.positives.get(&functor).into_iter().flat_map(|atoms| atoms.matches(pattern)).map(|row| row[0])
+    pub(super) fn positives<'a>(
+        &'a self,
+        functor: Functor,
+        pattern: &'a [Term],
+    ) -> impl Iterator<Item = Term> + 'a {
+        self.positives
+            .get(&functor)
+            .into_iter()
+            .flat_map(|atoms| atoms.matches(pattern))
+            .map(|row| row[0])
     }
 
     pub(super) fn is_positive(&self, functor: Functor, args: &[Term]) -> bool {
         self.positives(functor, args).next().is_some()
     }
 
-    pub(super) fn negatives<'a>(&'a self, functor: Functor, pattern: &'a [Term]) -> impl Iterator<Item = Term> + 'a {
-        self.negatives.get(&functor).into_iter().flat_map(|atoms| atoms.matches(pattern)).map(|row| row[0])
+    pub(super) fn negatives<'a>(
+        &'a self,
+        functor: Functor,
+        pattern: &'a [Term],
+    ) -> impl Iterator<Item = Term> + 'a {
+        self.negatives
+            .get(&functor)
+            .into_iter()
+            .flat_map(|atoms| atoms.matches(pattern))
+            .map(|row| row[0])
     }
 
     /// Appends the atoms of one predicate that agree with `pattern`.
-    pub(super) fn call(&self, functor: Functor, pattern: &[Term], found: &mut impl Found) -> Result<Status, Stop> {
+    pub(super) fn call(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        found: &mut impl Found,
+    ) -> Result<Status, Stop> {
         self.select_positives(functor, pattern, found);
         self.oracle.list(functor, pattern, found)
     }
 
     #[inline]
-    pub(super) fn select_positives(&self, functor: Functor, pattern: &[Term], found: &mut impl Found) {
+    pub(super) fn select_positives(
+        &self,
+        functor: Functor,
+        pattern: &[Term],
+        found: &mut impl Found,
+    ) {
         if let Some(positives) = self.positives.get(&functor).filter(|_| self.settings.recursion) {
             positives.select(pattern, found);
         }
@@ -247,7 +306,8 @@ impl<'p> Star<'p> {
             if pattern[group.position] == Term::FREE {
                 singly.extend_from_slice(&group.predicates);
             } else {
-                let (atoms, incomplete) = self.solve_group(group, pattern.len(), pattern[group.position])?;
+                let (atoms, incomplete) =
+                    self.solve_group(group, pattern.len(), pattern[group.position])?;
                 atoms.select(pattern, found);
                 singly.extend_from_slice(incomplete);
             }
@@ -260,7 +320,8 @@ impl<'p> Star<'p> {
         Ok(gaps)
     }
 
-    /// About what it costs to list the atoms with `term` at one position. It solves only what is cheap.
+    /// About what it costs to list the atoms with `term` at one position. It solves only what is
+    /// cheap.
     pub(super) fn effort(&self, arity: usize, position: usize, term: Term) -> Result<u64, Stop> {
         let Some(Some(family)) = self.families.get(arity) else { return Ok(0) };
         let group = &family.around[position];
@@ -268,12 +329,15 @@ impl<'p> Star<'p> {
             // A term that many examples share is solved once for all of them.
             Some(cost) => cost + cost * SOLVING / self.frequency.get(&term).unwrap_or(&1),
             None if family.derived.is_empty() => 0,
-            None => (self.solve_group(group, arity, term)?.0.rows().len() / (ROW_HEAD + arity)) as u64,
+            None => {
+                (self.solve_group(group, arity, term)?.0.rows().len() / (ROW_HEAD + arity)) as u64
+            }
         };
         Ok(family.facts.effort(&with_one(arity, position, term)) + derived)
     }
 
-    /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It solves nothing.
+    /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It
+    /// solves nothing.
     pub(super) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
         let examples = self.positives.get(&functor).map_or(0, |atoms| atoms.effort(pattern));
         examples + self.oracle.effort(functor, pattern, position)
@@ -283,7 +347,8 @@ impl<'p> Star<'p> {
         matches!(self.families.get(arity), Some(Some(family)) if family.around[position].dear.is_some())
     }
 
-    /// The atoms of the group's predicates that answer in full for `term`, and the predicates that do not.
+    /// The atoms of the group's predicates that answer in full for `term`, and the predicates that
+    /// do not.
     fn solve_group<'a>(
         &self,
         group: &'a Group,
@@ -304,9 +369,12 @@ impl<'p> Star<'p> {
         })
     }
 
-    /// Splits `count` items into rounds that start small, so that unusable directions are found early.
+    /// Splits `count` items into rounds that start small, so that unusable directions are found
+    /// early.
     pub(super) fn rounds(count: usize) -> impl Iterator<Item = Range<usize>> {
-        let after = move |start: usize| (start < count).then(|| start..count.min(start + start.clamp(1, ROUND)));
+        let after = move |start: usize| {
+            (start < count).then(|| start..count.min(start + start.clamp(1, ROUND)))
+        };
         std::iter::successors(after(0), move |round| after(round.end))
     }
 
@@ -351,15 +419,18 @@ impl Family {
         let of_arity = callable.iter().copied().filter(|functor| functor.arity as usize == arity);
         let (tables, derived): (Vec<Functor>, Vec<Functor>) =
             of_arity.partition(|&functor| database.is_table_of_facts(functor));
-        let positives = problem
-            .examples
-            .positives
-            .iter()
-            .filter(|&&atom| settings.recursion && atom.is_ground() && terms.args(atom).len() == arity);
+        let positives = problem.examples.positives.iter().filter(|&&atom| {
+            settings.recursion && atom.is_ground() && terms.args(atom).len() == arity
+        });
         let is_large = problem.size > LARGE;
-        let table = |&functor: &Functor| cancel.check().map(|()| oracle.table(functor).map_or(&[][..], Relation::rows));
-        let tables: Result<Vec<&[Term]>, Stop> =
-            if is_large { tables.par_iter().map(table).collect() } else { tables.iter().map(table).collect() };
+        let table = |&functor: &Functor| {
+            cancel.check().map(|()| oracle.table(functor).map_or(&[][..], Relation::rows))
+        };
+        let tables: Result<Vec<&[Term]>, Stop> = if is_large {
+            tables.par_iter().map(table).collect()
+        } else {
+            tables.iter().map(table).collect()
+        };
         let mut rows = Rows(tables?.concat());
         positives.for_each(|&atom| rows.take_atom(terms, atom));
         let facts = Relation::from_rows(rows, arity);
@@ -369,10 +440,16 @@ impl Family {
             cancel.check()?;
         }
         let group = |position: usize, predicates: Vec<Functor>| {
-            let dear = oracle.dear(&predicates, position);
+            let dear = oracle.high_cost(&predicates, position);
             Group { position, predicates, dear, memo: Memo::default() }
         };
-        let keyed_by = |key| derived.iter().copied().filter(|&functor| oracle.key(functor, |_| true) == key).collect();
+        let keyed_by = |key| {
+            derived
+                .iter()
+                .copied()
+                .filter(|&functor| oracle.key(functor, |_| true) == key)
+                .collect()
+        };
         Ok(Family {
             facts,
             around: (0..arity).map(|position| group(position, derived.clone())).collect(),
@@ -386,8 +463,11 @@ impl Family {
 /// The pattern that binds one position.
 #[inline]
 pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
-    let mut pattern =
-        if arity <= 4 { Tuple::from_buf_and_len([Term::FREE; 4], arity) } else { Tuple::from_elem(Term::FREE, arity) };
+    let mut pattern = if arity <= 4 {
+        Tuple::from_buf_and_len([Term::FREE; 4], arity)
+    } else {
+        Tuple::from_elem(Term::FREE, arity)
+    };
     pattern[position] = term;
     pattern
 }
@@ -414,7 +494,10 @@ fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {
     let input = |&atom: &Term| {
         let mut pattern = terms.args(atom);
         *pattern.last_mut()? = Term::FREE;
-        terms.functor(atom).filter(|functor| functor.arity > 1 && atom.is_ground()).map(|functor| (functor, pattern))
+        terms
+            .functor(atom)
+            .filter(|functor| functor.arity > 1 && atom.is_ground())
+            .map(|functor| (functor, pattern))
     };
     let mut seen = rustc_hash::FxHashSet::default();
     positives.iter().filter_map(input).filter(|input| seen.insert(input.clone())).collect()

@@ -1,7 +1,9 @@
-//! A semi-join for chains of two literals, `Q(x,z), R(z,y)`, where many examples have the same `x` or `y`.
+//! A semi-join for chains of two literals, `Q(x,z), R(z,y)`, where many examples have the same `x`
+//! or `y`.
 //!
-//! Listing the atoms around such a term again for each example would take time in the product of the two numbers. So
-//! they are listed once, and indexed by what their other term leads to. It changes no result.
+//! Listing the atoms around such a term again for each example would take time in the product of
+//! the two numbers. So they are listed once, and indexed by what their other term leads to. It
+//! changes no result.
 
 use rustc_hash::FxHashMap;
 
@@ -26,8 +28,9 @@ pub(super) struct SemiJoin {
 }
 
 impl Star<'_> {
-    /// Like [`Star::matching`] with no gaps, for a pair with one term free, but it may leave out atoms whose far term
-    /// is new and in no pair with `other`. False, with nothing found, if that cannot be done cheaply.
+    /// Like [`Star::matching`] with no gaps, for a pair with one term free, but it may leave out
+    /// atoms whose far term is new and in no pair with `other`. False, with nothing found, if that
+    /// cannot be done cheaply.
     pub(in crate::learn) fn bridging(
         &self,
         pattern: &[Term],
@@ -40,12 +43,16 @@ impl Star<'_> {
             _ => return Ok(false),
         };
         let is_shared = self.frequency.get(&term).is_some_and(|&count| count >= LEAST);
-        let Some(Some(family)) = self.families.get(2).filter(|_| is_shared) else { return Ok(false) };
-        let Some(key) = family.keyed.iter().find(|group| group.predicates.len() == family.derived.len()) else {
+        let Some(Some(family)) = self.families.get(2).filter(|_| is_shared) else {
             return Ok(false);
         };
-        let Some(join) =
-            self.semi_joins[position].get_or_solve(self.terms, term, || self.semi_join(pattern, 1 - position, key))?
+        let Some(key) =
+            family.keyed.iter().find(|group| group.predicates.len() == family.derived.len())
+        else {
+            return Ok(false);
+        };
+        let Some(join) = self.semi_joins[position]
+            .get_or_solve(self.terms, term, || self.semi_join(pattern, 1 - position, key))?
         else {
             return Ok(false);
         };
@@ -53,20 +60,34 @@ impl Star<'_> {
         if !incomplete.is_empty() {
             return Ok(false);
         }
-        let mut far: Vec<Term> =
-            [&[term, other][..], &join.unknown[..], join.leading_to.get(&other).map_or(&[], Vec::as_slice)].concat();
+        let mut far: Vec<Term> = [
+            &[term, other][..],
+            &join.unknown[..],
+            join.leading_to.get(&other).map_or(&[], Vec::as_slice),
+        ]
+        .concat();
         far.extend(answers.matches(&ANY).map(|row| row[ROW_HEAD + 1 - key.position]));
         for side in 0..2 {
-            far.extend(family.facts.matches(&with_one(2, side, other)).map(|row| row[ROW_HEAD + 1 - side]));
+            far.extend(
+                family.facts.matches(&with_one(2, side, other)).map(|row| row[ROW_HEAD + 1 - side]),
+            );
         }
-        let mut indexes: Vec<u32> = far.iter().filter_map(|far| join.by_far.get(far)).flatten().copied().collect();
+        let mut indexes: Vec<u32> =
+            far.iter().filter_map(|far| join.by_far.get(far)).flatten().copied().collect();
         indexes.sort_unstable();
         indexes.dedup();
-        indexes.into_iter().for_each(|index| found.take_atom(self.terms, join.atoms[index as usize]));
+        indexes
+            .into_iter()
+            .for_each(|index| found.take_atom(self.terms, join.atoms[index as usize]));
         Ok(true)
     }
 
-    fn semi_join(&self, pattern: &[Term], free: usize, key: &Group) -> Result<Option<SemiJoin>, Stop> {
+    fn semi_join(
+        &self,
+        pattern: &[Term],
+        free: usize,
+        key: &Group,
+    ) -> Result<Option<SemiJoin>, Stop> {
         let mut join = SemiJoin::default();
         if !self.matching(pattern, &mut join.atoms)?.is_empty() {
             return Ok(None);
@@ -79,7 +100,10 @@ impl Star<'_> {
                 let (answers, incomplete) = self.solve_group(key, 2, far)?;
                 join.unknown.extend((!incomplete.is_empty()).then_some(far));
                 for answer in answers.matches(&ANY) {
-                    join.leading_to.entry(answer[ROW_HEAD + 1 - key.position]).or_default().push(far);
+                    join.leading_to
+                        .entry(answer[ROW_HEAD + 1 - key.position])
+                        .or_default()
+                        .push(far);
                 }
             }
         }

@@ -10,12 +10,15 @@ use super::index::{Index, Run, key};
 use crate::engine::Halt;
 use crate::learn::coverage::mix;
 use crate::learn::star::Star;
-use crate::logic::{Apart, Arg, Functor, Literal, Sign, Term, Tuple, atom, keep_distinct, lock};
+use crate::logic::{
+    Arg, CachePadded, Functor, Literal, Sign, Term, Tuple, atom, keep_distinct, lock,
+};
 
 /// The calls that have been solved are forgotten when they are this many.
 const MOST_REMEMBERED: usize = 1 << 20;
 const SHARDS: usize = 16;
-/// The look-ups that finding a solved call counts as. Solving it counts as some steps, and one for so many inferences.
+/// The look-ups that finding a solved call counts as. Solving it counts as some steps, and one for
+/// so many inferences.
 const CALL_LOOK_UPS: u64 = 2;
 const SOLVING_STEPS: u64 = 4;
 const INFERENCES_IN_A_STEP: u64 = 2;
@@ -32,11 +35,13 @@ pub(in crate::learn) struct Mode {
 pub(in crate::learn) enum Fault {
     /// It raises an error on these values, or has too many answers.
     Values,
-    /// It needs more arguments bound, does not end, or gives answers with variables. Other values would fare no better.
+    /// It needs more arguments bound, does not end, or gives answers with variables. Other values
+    /// would fare no better.
     Mode(Mode),
 }
 
-/// A body literal, ready to be run. Variables are numbered as they appear, so its answers extend a row.
+/// A body literal, ready to be run. Variables are numbered as they appear, so its answers extend a
+/// row.
 pub(in crate::learn) struct Goal {
     pub(in crate::learn) sign: Sign,
     inputs: SmallVec<[Arg; 4]>,
@@ -61,9 +66,10 @@ pub(in crate::learn) struct Solved {
 pub(in crate::learn) struct Calls<'a, 'p> {
     star: &'a Star<'p>,
     indexes: Mutex<FxHashMap<Mode, Arc<OnceLock<Arc<Index>>>>>,
-    solved: Vec<Apart<Mutex<Solved>>>,
-    /// A hash of each call that any thread has solved, so that its steps count once however the work is shared out.
-    counted: [Apart<Mutex<FxHashSet<u64>>>; SHARDS],
+    solved: Vec<CachePadded<Mutex<Solved>>>,
+    /// A hash of each call that any thread has solved, so that its steps count once however the
+    /// work is shared out.
+    counted: [CachePadded<Mutex<FxHashSet<u64>>>; SHARDS],
     steps: AtomicU64,
 }
 
@@ -80,12 +86,15 @@ impl Mode {
     /// How `literal` is called after the first `width` variables are bound.
     pub(in crate::learn) fn of(literal: &Literal, width: usize) -> Option<Mode> {
         let is_bound = |arg: &Arg| arg.variable().is_none_or(|variable| variable < width);
-        let bound = literal.args.iter().rev().fold(0, |bits, arg| bits << 1 | u32::from(is_bound(arg)));
+        let bound =
+            literal.args.iter().rev().fold(0, |bits, arg| bits << 1 | u32::from(is_bound(arg)));
         Some(Mode { functor: literal.functor()?, bound })
     }
 
     pub(in crate::learn) fn fingerprint(self) -> u64 {
-        u64::from(self.functor.name.handle()) << 32 | 1 << self.functor.arity | u64::from(self.bound)
+        u64::from(self.functor.name.handle()) << 32
+            | 1 << self.functor.arity
+            | u64::from(self.bound)
     }
 
     pub(super) fn arity(self) -> usize {
@@ -103,8 +112,14 @@ impl Mode {
 
 impl<'a, 'p> Calls<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>) -> Self {
-        let solved = (0..rayon::current_num_threads()).map(|_| Apart::default()).collect();
-        Calls { star, indexes: Mutex::default(), solved, counted: Default::default(), steps: AtomicU64::new(0) }
+        let solved = (0..rayon::current_num_threads()).map(|_| CachePadded::default()).collect();
+        Calls {
+            star,
+            indexes: Mutex::default(),
+            solved,
+            counted: Default::default(),
+            steps: AtomicU64::new(0),
+        }
     }
 
     /// The steps that solving calls has taken.
@@ -128,7 +143,8 @@ impl<'a, 'p> Calls<'a, 'p> {
 
     /// Prepares a literal of a clause to run after the first `width` variables are bound.
     pub(in crate::learn) fn goal(&self, literal: &Literal, width: usize) -> Goal {
-        let mode = Mode::of(literal, width).unwrap_or(Mode { functor: Functor::new(Term::FREE, 0), bound: 0 });
+        let mode = Mode::of(literal, width)
+            .unwrap_or(Mode { functor: Functor::new(Term::FREE, 0), bound: 0 });
         let inputs: SmallVec<[Arg; 4]> = (0..literal.args.len())
             .filter(|&position| mode.binds(position))
             .map(|position| literal.args[position])
@@ -157,7 +173,8 @@ impl<'a, 'p> Calls<'a, 'p> {
 }
 
 impl Caller<'_, '_> {
-    /// Whether a goal has an answer, leaving its sign aside. Most of a search is spent here, on facts.
+    /// Whether a goal has an answer, leaving its sign aside. Most of a search is spent here, on
+    /// facts.
     #[inline(always)]
     pub(in crate::learn) fn holds(&mut self, goal: &Goal, row: &[Term]) -> Result<bool, Fault> {
         let Source::Facts(index) = &goal.source else { return Ok(self.answers(goal, row)?.0 > 0) };
@@ -165,7 +182,8 @@ impl Caller<'_, '_> {
         Ok(index.run(&goal.inputs, row).answers > 0)
     }
 
-    /// The number of answers to a goal, leaving its sign aside, and the outputs of one after another.
+    /// The number of answers to a goal, leaving its sign aside, and the outputs of one after
+    /// another.
     #[inline]
     pub(in crate::learn) fn answers<'s>(
         &'s mut self,
@@ -180,8 +198,11 @@ impl Caller<'_, '_> {
             }
             &Source::Comparison(name) => {
                 self.look_ups += 1;
-                let holds =
-                    self.calls.star.terms.comparison(name, goal.inputs[0].value(row), goal.inputs[1].value(row));
+                let holds = self.calls.star.terms.comparison(
+                    name,
+                    goal.inputs[0].value(row),
+                    goal.inputs[1].value(row),
+                );
                 return holds.map(|holds| (usize::from(holds), &[][..])).ok_or(Fault::Values);
             }
             &Source::Rules(mode) => {
@@ -194,11 +215,18 @@ impl Caller<'_, '_> {
                 (run?, &self.solved.outputs)
             }
         };
-        Ok((run.answers as usize, &outputs[run.start as usize..][..run.answers as usize * goal.outputs]))
+        Ok((
+            run.answers as usize,
+            &outputs[run.start as usize..][..run.answers as usize * goal.outputs],
+        ))
     }
 
     #[cold]
-    fn solve(&mut self, call: (Mode, u64), mut inputs: impl Iterator<Item = Term>) -> Result<Run, Fault> {
+    fn solve(
+        &mut self,
+        call: (Mode, u64),
+        mut inputs: impl Iterator<Item = Term>,
+    ) -> Result<Run, Fault> {
         let (mode, terms) = (call.0, self.calls.star.terms);
         // The variables inside one input are kept apart from those of the others.
         let apart = |term: Term, position: usize| {
@@ -215,9 +243,12 @@ impl Caller<'_, '_> {
             Some(term) => apart(term, position),
             None => Term::FREE,
         };
-        // A record with some fields left open can still be passed on. A bare variable or an open list says too little.
-        let is_record =
-            |term: Term| terms.pair(term, atom::CONS).is_none() && terms.args(term).iter().any(|arg| arg.is_ground());
+        // A record with some fields left open can still be passed on. A bare variable or an open
+        // list says too little.
+        let is_record = |term: Term| {
+            terms.pair(term, atom::CONS).is_none()
+                && terms.args(term).iter().any(|arg| arg.is_ground())
+        };
         let is_usable = |&answer: &Term| {
             mode.free_positions()
                 .map(|position| terms.arg(answer, position))
@@ -234,7 +265,9 @@ impl Caller<'_, '_> {
                 keep_distinct(&mut solutions.answers);
                 let start = self.solved.outputs.len() as u32;
                 for &answer in &solutions.answers {
-                    self.solved.outputs.extend(mode.free_positions().map(|position| terms.arg(answer, position)));
+                    self.solved
+                        .outputs
+                        .extend(mode.free_positions().map(|position| terms.arg(answer, position)));
                 }
                 Ok(Run { start, answers: solutions.answers.len() as u32 })
             }
@@ -242,7 +275,10 @@ impl Caller<'_, '_> {
         if !self.is_aside {
             let hash = mix(mode.fingerprint(), call.1);
             if lock(&self.calls.counted[hash as usize % SHARDS].0).insert(hash) {
-                self.calls.steps.fetch_add(SOLVING_STEPS + solutions.inferences / INFERENCES_IN_A_STEP, Relaxed);
+                self.calls.steps.fetch_add(
+                    SOLVING_STEPS + solutions.inferences / INFERENCES_IN_A_STEP,
+                    Relaxed,
+                );
             }
             self.solved.calls.insert(call, run);
         }

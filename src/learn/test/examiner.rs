@@ -42,7 +42,10 @@ impl<'a, 'p> Examiner<'a, 'p> {
         }
         if star.problem.defines_a_target() {
             star.running(Vec::new(), |model| {
-                model.decide(examples.positives.iter().chain(&examiner.negatives).copied(), u64::MAX)?;
+                model.decide(
+                    examples.positives.iter().chain(&examiner.negatives).copied(),
+                    u64::MAX,
+                )?;
                 examiner.given = examiner.proved(model, true);
                 examiner.negatives.retain(|&atom| !model.holds(atom));
                 Ok(())
@@ -51,7 +54,8 @@ impl<'a, 'p> Examiner<'a, 'p> {
         Ok(examiner)
     }
 
-    /// Like [`Model::decide`], but it gives up early on a program that has left the examples far behind.
+    /// Like [`Model::decide`], but it gives up early on a program that has left the examples far
+    /// behind.
     fn decide(&self, model: &mut Running, atoms: &[Term], limit: u64) -> Result<bool, Stop> {
         let early = model.steps + BEFORE_RUNAWAY + 20 * atoms.len() as u64 + self.star.problem.size;
         Ok(model.decide(atoms.iter().copied(), limit.min(early))?
@@ -61,18 +65,23 @@ impl<'a, 'p> Examiner<'a, 'p> {
     /// Whether the latest call has a term that is this many times the size of any in the examples.
     fn has_left_examples(&self, model: &Running, times: u64) -> bool {
         let (terms, examples) = (self.star.terms, &self.star.problem.examples);
-        let all = || examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom));
-        let largest = *self.largest.get_or_init(|| all().map(|term| terms.extent(term, u64::MAX)).max().unwrap_or(0));
-        model
-            .latest_call()
-            .iter()
-            .any(|&term| terms.extent(term, u64::MAX) > largest.saturating_add(10).saturating_mul(times))
+        let all = || {
+            examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom))
+        };
+        let largest = *self
+            .largest
+            .get_or_init(|| all().map(|term| terms.extent(term, u64::MAX)).max().unwrap_or(0));
+        model.latest_call().iter().any(|&term| {
+            terms.extent(term, u64::MAX) > largest.saturating_add(10).saturating_mul(times)
+        })
     }
 
-    /// Prolog finishes a tabled call that has variables before it goes on, even if an early answer is all that a
-    /// proof needs. Whether such calls are left, and are running away.
+    /// Prolog finishes a tabled call that has variables before it goes on, even if an early answer
+    /// is all that a proof needs. Whether such calls are left, and are running away.
     fn is_endless(&self, model: &mut Running) -> Result<bool, Stop> {
-        Ok(model.has_open_calls() && !model.go_on(BEFORE_RUNAWAY)? && self.has_left_examples(model, 2))
+        Ok(model.has_open_calls()
+            && !model.go_on(BEFORE_RUNAWAY)?
+            && self.has_left_examples(model, 2))
     }
 
     /// Runs the negatives, a few at a time, since most programs that fail do so at once.
@@ -84,18 +93,24 @@ impl<'a, 'p> Examiner<'a, 'p> {
     ) -> Result<Option<Flaw>, Stop> {
         for round in Star::rounds(self.negatives.len()) {
             let finished = self.decide(model, &self.negatives[round.clone()], limit(round.end))?;
-            let wrong: Vec<&Term> = self.negatives[round].iter().filter(|&&atom| model.holds(atom)).collect();
+            let wrong: Vec<&Term> =
+                self.negatives[round].iter().filter(|&&atom| model.holds(atom)).collect();
             let proved = wrong.get(tolerated).copied();
             tolerated = tolerated.saturating_sub(wrong.len());
-            if let Some(flaw) = proved.map(|&atom| Flaw::Proves(atom)).or((!finished).then_some(Flaw::Stuck)) {
+            if let Some(flaw) =
+                proved.map(|&atom| Flaw::Proves(atom)).or((!finished).then_some(Flaw::Stuck))
+            {
                 return Ok(Some(flaw));
             }
         }
         for (done, (functor, input)) in self.star.inputs.iter().enumerate() {
-            let Some(outputs) = model.answers(*functor, input, limit(self.negatives.len() + done + 1))? else {
+            let Some(outputs) =
+                model.answers(*functor, input, limit(self.negatives.len() + done + 1))?
+            else {
                 return Ok(Some(Flaw::Stuck));
             };
-            if let Some(other) = outputs.iter().find(|args| !self.star.is_positive(*functor, args)) {
+            if let Some(other) = outputs.iter().find(|args| !self.star.is_positive(*functor, args))
+            {
                 return Ok(Some(Flaw::Proves(self.star.terms.compound(functor.name, other))));
             }
         }
@@ -121,33 +136,54 @@ impl<'a, 'p> Examiner<'a, 'p> {
             return Ok(Err(Flaw::Stuck));
         }
         let is_tested = self.star.settings.functional && has_func_test(self.star.problem);
-        Ok(is_tested.then(|| model.source.func_test_flaw()).transpose()?.flatten().map_or(Ok(proved), Err))
+        Ok(is_tested
+            .then(|| model.source.func_test_flaw())
+            .transpose()?
+            .flatten()
+            .map_or(Ok(proved), Err))
     }
 
-    /// The positives that a program proves, and the negatives that it is to blame for, if it may prove any.
+    /// The positives that a program proves, and the negatives that it is to blame for, if it may
+    /// prove any.
     fn proved(&self, model: &Running, has_negatives: bool) -> Coverage {
         let examples = &self.star.problem.examples;
-        let mut proved = Coverage { positives: self.given.positives.clone(), ..Coverage::none(examples) };
-        proved.positives.extend((0..examples.positives.len()).filter(|&index| model.holds(examples.positives[index])));
+        let mut proved =
+            Coverage { positives: self.given.positives.clone(), ..Coverage::none(examples) };
+        proved.positives.extend(
+            (0..examples.positives.len()).filter(|&index| model.holds(examples.positives[index])),
+        );
         if has_negatives {
-            proved
-                .negatives
-                .extend(self.given.negatives.zeroes().filter(|&index| model.holds(examples.negatives[index])));
+            proved.negatives.extend(
+                self.given
+                    .negatives
+                    .zeroes()
+                    .filter(|&index| model.holds(examples.negatives[index])),
+            );
         }
         proved
     }
 
-    /// The ground examples of a target that the background does not prove, each with its number in a [`Coverage`].
-    /// The instances of one negative share its number.
-    pub(in crate::learn) fn undecided(&self, target: Functor) -> impl Iterator<Item = (usize, Term)> {
+    /// The ground examples of a target that the background does not prove, each with its number in
+    /// a [`Coverage`]. The instances of one negative share its number.
+    pub(in crate::learn) fn undecided(
+        &self,
+        target: Functor,
+    ) -> impl Iterator<Item = (usize, Term)> {
         let (terms, examples) = (self.star.terms, &self.star.problem.examples);
-        let positives = self.given.positives.zeroes().map(|index| (index, examples.positives[index]));
-        let mut negatives: Vec<(usize, Term)> = examples.negatives.iter().copied().enumerate().collect();
-        negatives.extend(self.star.negative_instances.iter().filter(|_| self.star.tolerance() == Some(0)));
+        let positives =
+            self.given.positives.zeroes().map(|index| (index, examples.positives[index]));
+        let mut negatives: Vec<(usize, Term)> =
+            examples.negatives.iter().copied().enumerate().collect();
+        negatives.extend(
+            self.star.negative_instances.iter().filter(|_| self.star.tolerance() == Some(0)),
+        );
         negatives.sort_by_key(|negative| negative.0);
         negatives.retain(|negative| !self.given.negatives[negative.0]);
-        let negatives = negatives.into_iter().map(|(index, atom)| (examples.positives.len() + index, atom));
-        positives.chain(negatives).filter(move |&(_, atom)| atom.is_ground() && terms.functor(atom) == Some(target))
+        let negatives =
+            negatives.into_iter().map(|(index, atom)| (examples.positives.len() + index, atom));
+        positives
+            .chain(negatives)
+            .filter(move |&(_, atom)| atom.is_ground() && terms.functor(atom) == Some(target))
     }
 
     /// Whether a program can be refuted by more than the ground negatives.

@@ -4,7 +4,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use crate::engine::Stop;
 use crate::learn::star::{Star, Status};
-use crate::logic::{Bindings, Functor, Literal, MAX_LITERALS, ROW_HEAD, Rows, Rule, Symbol, Term, copied};
+use crate::logic::{
+    Bindings, Functor, Literal, MAX_LITERALS, ROW_HEAD, Rows, Rule, Symbol, Term, copied,
+};
 
 /// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
 #[derive(Clone)]
@@ -16,7 +18,8 @@ pub(in crate::learn) struct Substitution {
 /// A set of body literals.
 type Literals = u16;
 
-/// Finds the proofs of one rule. Whether it finds one does not depend on the order of the rule's body.
+/// Finds the proofs of one rule. Whether it finds one does not depend on the order of the rule's
+/// body.
 pub(in crate::learn) struct Join<'a, 'p> {
     star: &'a Star<'p>,
     rule: &'a Rule,
@@ -30,7 +33,11 @@ pub(in crate::learn) struct Join<'a, 'p> {
 impl<'a, 'p> Join<'a, 'p> {
     pub(in crate::learn) fn new(star: &'a Star<'p>, rule: &'a Rule) -> Self {
         let start = Substitution { symbols: [Term::FREE; MAX_LITERALS], values: rule.unbound() };
-        let tests = rule.body.iter().rev().fold(0, |bits, literal| bits << 1 | Literals::from(!literal.is_call()));
+        let tests = rule
+            .body
+            .iter()
+            .rev()
+            .fold(0, |bits, literal| bits << 1 | Literals::from(!literal.is_call()));
         Join { star, rule, start, tests, rows: Rows::default() }
     }
 
@@ -38,16 +45,21 @@ impl<'a, 'p> Join<'a, 'p> {
     pub(in crate::learn) fn may_run(&self) -> bool {
         let (star, calls) = (self.star, self.rule.body.iter().filter(|literal| literal.is_call()));
         let is_known = |literal: &Literal| {
-            let passed = literal.functor().and_then(|functor| star.oracle.higher_order.get(&functor));
+            let passed =
+                literal.functor().and_then(|functor| star.oracle.higher_order.get(&functor));
             let is_defined = |argument: &crate::engine::PredicateArgument| {
-                star.problem
-                    .database
-                    .is_defined(Functor::new(literal.args[argument.position].value(&self.start.values), argument.arity))
+                star.problem.database.is_defined(Functor::new(
+                    literal.args[argument.position].value(&self.start.values),
+                    argument.arity,
+                ))
             };
-            literal.functor().is_some_and(|functor| star.oracle.knows(functor) || star.is_target(functor))
+            literal
+                .functor()
+                .is_some_and(|functor| star.oracle.knows(functor) || star.is_target(functor))
                 && passed.is_none_or(is_defined)
         };
-        self.rule.head.functor().is_some_and(|functor| star.is_target(functor)) && calls.into_iter().all(is_known)
+        self.rule.head.functor().is_some_and(|functor| star.is_target(functor))
+            && calls.into_iter().all(is_known)
     }
 
     /// Shows `visit` each proof of `atom` in one step. True if `visit` broke off.
@@ -60,7 +72,11 @@ impl<'a, 'p> Join<'a, 'p> {
             let (terms, head) = (self.star.terms, &self.rule.head);
             let (name, pattern) = (terms.name(atom), terms.pattern(atom));
             let mut of_instance = |proof: &Substitution| {
-                if terms.is_instance(&head.pattern(&proof.values), atom) { visit(proof) } else { Continue(()) }
+                if terms.is_instance(&head.pattern(&proof.values), atom) {
+                    visit(proof)
+                } else {
+                    Continue(())
+                }
             };
             return self.call(name, &pattern, &mut of_instance);
         }
@@ -79,7 +95,9 @@ impl<'a, 'p> Join<'a, 'p> {
         visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
     ) -> Result<bool, Stop> {
         self.rows.0.clear();
-        let Some(start) = self.unified(&self.rule.head, name, pattern, &self.start) else { return Ok(false) };
+        let Some(start) = self.unified(&self.rule.head, name, pattern, &self.start) else {
+            return Ok(false);
+        };
         self.body(&start, (1 << self.rule.body.len()) - 1, [None; MAX_LITERALS], visit)
     }
 
@@ -102,10 +120,13 @@ impl<'a, 'p> Join<'a, 'p> {
         args: &[Term],
         substitution: &Substitution,
     ) -> Option<Substitution> {
-        let mut extended = Substitution { symbols: substitution.symbols, values: copied(&substitution.values) };
+        let mut extended =
+            Substitution { symbols: substitution.symbols, values: copied(&substitution.values) };
         let symbol = match literal.symbol {
             Symbol::Fixed(symbol) => symbol,
-            Symbol::Variable(variable) => std::mem::replace(&mut extended.symbols[usize::from(variable)], name),
+            Symbol::Variable(variable) => {
+                std::mem::replace(&mut extended.symbols[usize::from(variable)], name)
+            }
         };
         let fits = (symbol == Term::FREE || symbol == name) && args.len() == literal.args.len();
         (fits && literal.bind(args, &mut extended.values)).then_some(extended)
@@ -120,8 +141,8 @@ impl<'a, 'p> Join<'a, 'p> {
         (name != Term::FREE).then(|| Functor::new(name, literal.args.len()))
     }
 
-    /// Proves the `pending` literals. One that could not be answered in full is in `postponed`, with the number of
-    /// arguments it then had, and is tried again when it has more.
+    /// Proves the `pending` literals. One that could not be answered in full is in `postponed`,
+    /// with the number of arguments it then had, and is tried again when it has more.
     fn body(
         &mut self,
         substitution: &Substitution,
@@ -135,9 +156,13 @@ impl<'a, 'p> Join<'a, 'p> {
         self.star.cancel.check()?;
         if pending & !self.tests == 0 {
             let index = pending.trailing_zeros() as usize;
-            let (literal, name) =
-                (&self.rule.body[index], self.functor(index, substitution).map(|functor| functor.name));
-            for (name, args) in self.star.passing(literal, name, &literal.pattern(&substitution.values))? {
+            let (literal, name) = (
+                &self.rule.body[index],
+                self.functor(index, substitution).map(|functor| functor.name),
+            );
+            for (name, args) in
+                self.star.passing(literal, name, &literal.pattern(&substitution.values))?
+            {
                 if let Some(extended) = self.unified(literal, name, &args, substitution)
                     && self.body(&extended, pending & !(1 << index), postponed, visit)?
                 {
@@ -148,10 +173,18 @@ impl<'a, 'p> Join<'a, 'p> {
         }
         let calls = pending & !self.tests;
         while let Some((index, bound)) = self.cheapest(substitution, calls, &postponed)? {
-            let (pattern, first) = (self.rule.body[index].pattern(&substitution.values), self.rows.0.len());
+            let (pattern, first) =
+                (self.rule.body[index].pattern(&substitution.values), self.rows.0.len());
             let is_complete = match self.functor(index, substitution) {
-                Some(functor) if self.rule.body[index].functor().is_none() && !self.star.is_callable(functor) => true,
-                Some(functor) => self.star.call(functor, &pattern, &mut self.rows)? == Status::Complete,
+                Some(functor)
+                    if self.rule.body[index].functor().is_none()
+                        && !self.star.is_callable(functor) =>
+                {
+                    true
+                }
+                Some(functor) => {
+                    self.star.call(functor, &pattern, &mut self.rows)? == Status::Complete
+                }
                 None => match self.across(index, calls, substitution) {
                     Some(other) if self.star.bridging(&pattern, other, &mut self.rows)? => true,
                     _ => self.star.matching(&pattern, &mut self.rows)?.is_empty(),
@@ -161,7 +194,8 @@ impl<'a, 'p> Join<'a, 'p> {
             while at < end {
                 let row = &self.rows.0[at..at + width];
                 at += width;
-                if let Some(extended) = self.unified(&self.rule.body[index], row[1], &row[ROW_HEAD..], substitution)
+                if let Some(extended) =
+                    self.unified(&self.rule.body[index], row[1], &row[ROW_HEAD..], substitution)
                     && self.body(&extended, pending & !(1 << index), postponed, visit)?
                 {
                     return Ok(true);
@@ -176,9 +210,12 @@ impl<'a, 'p> Join<'a, 'p> {
         Ok(false)
     }
 
-    /// If one more literal is pending, and pairs a free variable of this one with a term, that term.
+    /// If one more literal is pending, and pairs a free variable of this one with a term, that
+    /// term.
     fn across(&self, index: usize, pending: Literals, substitution: &Substitution) -> Option<Term> {
-        let last = Some(pending & !(1 << index)).filter(|rest| rest.count_ones() == 1)?.trailing_zeros() as usize;
+        let last = Some(pending & !(1 << index))
+            .filter(|rest| rest.count_ones() == 1)?
+            .trailing_zeros() as usize;
         let [a, b] = self.rule.body[last].args[..] else { return None };
         let (shared, other) = match [a, b].map(|arg| arg.value(&substitution.values)) {
             [Term::FREE, other] => (a, other),
@@ -199,7 +236,9 @@ impl<'a, 'p> Join<'a, 'p> {
         postponed: &[Option<u8>],
     ) -> Result<Option<(usize, u8)>, Stop> {
         let mut best: Option<(u64, usize, u8)> = None;
-        for (index, literal) in self.rule.body.iter().enumerate().filter(|(index, _)| pending & 1 << index != 0) {
+        for (index, literal) in
+            self.rule.body.iter().enumerate().filter(|(index, _)| pending & 1 << index != 0)
+        {
             let pattern = literal.pattern(&substitution.values);
             let bound = pattern.iter().filter(|&&term| term != Term::FREE).count() as u8;
             if postponed[index] == Some(bound) {
@@ -207,8 +246,10 @@ impl<'a, 'p> Join<'a, 'p> {
             } else if usize::from(bound) == pattern.len() || pending == 1 << index {
                 return Ok(Some((index, bound)));
             }
-            let effort = match (pattern.iter().position(|&term| term != Term::FREE), self.functor(index, substitution))
-            {
+            let effort = match (
+                pattern.iter().position(|&term| term != Term::FREE),
+                self.functor(index, substitution),
+            ) {
                 (None, _) => u64::MAX,
                 (Some(position), Some(functor)) => self.star.effort_of(functor, &pattern, position),
                 (Some(position), None) => {
@@ -223,13 +264,16 @@ impl<'a, 'p> Join<'a, 'p> {
     }
 }
 
-/// The first negative example beyond those tolerated that `clause` proves in one step from B*; none if it is consistent.
-/// Under `functional`, another output for a positive's input is a negative too.
+/// The first negative example beyond those tolerated that `clause` proves in one step from B*; none
+/// if it is consistent. Under `functional`, another output for a positive's input is a negative
+/// too.
 pub(in crate::learn) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>, Stop> {
     let Some(functor) = clause.head.functor() else { return Ok(None) };
     let (mut join, pattern) = (Join::new(star, clause), clause.head.pattern(&clause.unbound()));
-    let (mut positives, mut allowed) = (star.positives(functor, &pattern), star.tolerance().unwrap_or(0));
-    // Under mdl, a clause may prove fewer negatives than positives, which are counted only as far as needed.
+    let (mut positives, mut allowed) =
+        (star.positives(functor, &pattern), star.tolerance().unwrap_or(0));
+    // Under mdl, a clause may prove fewer negatives than positives, which are counted only as far
+    // as needed.
     let mut has_another_positive = |join: &mut Join| {
         for positive in positives.by_ref().take_while(|_| star.tolerance().is_none()) {
             if join.proves(positive)? {
@@ -239,8 +283,16 @@ pub(in crate::learn) fn proved_negative(star: &Star, clause: &Rule) -> Result<Op
         Ok(false)
     };
     has_another_positive(&mut join)?;
-    let instances = star.negative_instances.iter().map(|instance| instance.1).filter(|_| star.tolerance() == Some(0));
-    for negative in star.negatives(functor, &pattern).chain(star.open_negatives.iter().copied()).chain(instances) {
+    let instances = star
+        .negative_instances
+        .iter()
+        .map(|instance| instance.1)
+        .filter(|_| star.tolerance() == Some(0));
+    for negative in star
+        .negatives(functor, &pattern)
+        .chain(star.open_negatives.iter().copied())
+        .chain(instances)
+    {
         if join.proves(negative)? {
             if allowed == 0 && !has_another_positive(&mut join)? {
                 return Ok(Some(negative));

@@ -1,8 +1,9 @@
 //! Test: which examples a clause or a program proves.
 //!
-//! `table` runs a body on many examples at once, a literal at a time, and refinements share their parent's table.
-//! `model` runs a whole program as tabled Prolog would, and has the last word on every program that is kept.
-//! `join` proves one step from B*, which is the paper's test for TOIL and the Top program.
+//! `table` runs a body on many examples at once, a literal at a time, and refinements share their
+//! parent's table. `model` runs a whole program as tabled Prolog would, and has the last word on
+//! every program that is kept. `join` proves one step from B*, which is the paper's test for TOIL
+//! and the Top program.
 
 pub(super) mod calls;
 pub(super) mod examiner;
@@ -31,7 +32,8 @@ use super::star::Star;
 use crate::engine::Stop;
 use crate::logic::{Rule, Term, lock};
 
-/// A step is one resolution in a running program. This many look-ups in a table, or words of a bitset, take as long.
+/// A step is one resolution in a running program. This many look-ups in a table, or words of a
+/// bitset, take as long.
 pub(super) const LOOK_UPS_IN_A_STEP: u64 = 12;
 pub(super) const WORDS_IN_A_STEP: u64 = 48;
 /// The look-ups that making a literal and its fingerprint counts as.
@@ -87,15 +89,16 @@ impl<'a, 'p> Tester<'a, 'p> {
         Program { clauses: Vec::new(), coverage, raises: false }
     }
 
-    /// Runs `clauses` on every example. None if they prove more negatives than are tolerated, do not run to the end,
-    /// or are more than `max_clauses`.
+    /// Runs `clauses` on every example. None if they prove more negatives than are tolerated, do
+    /// not run to the end, or are more than `max_clauses`.
     pub(super) fn run(&self, clauses: Vec<Rule>) -> Result<Option<Program>, Stop> {
         self.star.cancel.check()?;
         if !self.star.settings.has_room_for(clauses.len()) {
             return Ok(None);
         }
         let (outcome, steps) = self.outcome(&clauses)?;
-        // Steps count what was asked for, and not what had to be run, so remembering changes no result.
+        // Steps count what was asked for, and not what had to be run, so remembering changes no
+        // result.
         self.spend(steps);
         Ok(outcome.map(|(coverage, raises)| Program { clauses, coverage, raises }))
     }
@@ -106,7 +109,8 @@ impl<'a, 'p> Tester<'a, 'p> {
     }
 
     fn outcome(&self, clauses: &[Rule]) -> Result<Outcome, Stop> {
-        // Clauses run in the order that they are printed in, so that their order here does not matter.
+        // Clauses run in the order that they are printed in, so that their order here does not
+        // matter.
         let mut ordered: Vec<&Rule> = clauses.iter().collect();
         ordered.sort_by(|a, b| a.compare(b, self.star.terms));
         let key = ordered.iter().fold(0, |hash, clause| mix(hash, FxBuildHasher.hash_one(clause)));
@@ -115,9 +119,13 @@ impl<'a, 'p> Tester<'a, 'p> {
         }
         let outcome = self.star.running(ordered, |model| {
             let coverage = self.examiner.examine(model, self.cost.tolerated(clauses.len()))?.ok();
-            Ok::<_, Stop>((coverage.map(|coverage| (coverage, model.has_raised)), model.steps + START_STEPS))
+            Ok::<_, Stop>((
+                coverage.map(|coverage| (coverage, model.has_raised)),
+                model.steps + START_STEPS,
+            ))
         })?;
-        let (mut remembered, words) = (lock(&self.remembered), self.examiner.given.words() as usize);
+        let (mut remembered, words) =
+            (lock(&self.remembered), self.examiner.given.words() as usize);
         if remembered.len() * (64 * words + 1024) < MOST_REMEMBERED_BITS {
             remembered.insert(key, outcome.clone());
         }
@@ -125,7 +133,11 @@ impl<'a, 'p> Tester<'a, 'p> {
     }
 
     /// Lets `work` run `clauses` as it likes, and counts its steps.
-    pub(super) fn running<T>(&self, clauses: Vec<&Rule>, work: impl FnOnce(&mut Running) -> T) -> T {
+    pub(super) fn running<T>(
+        &self,
+        clauses: Vec<&Rule>,
+        work: impl FnOnce(&mut Running) -> T,
+    ) -> T {
         self.star.running(clauses, |model| {
             let result = work(model);
             self.spend(model.steps + START_STEPS);
@@ -133,14 +145,16 @@ impl<'a, 'p> Tester<'a, 'p> {
         })
     }
 
-    /// How many atoms near the examples a program proves. Of two recursive programs of one cost the less general is
-    /// kept, which is how aⁿbⁿ wins over a⁺b⁺.
+    /// How many atoms near the examples a program proves. Of two recursive programs of one cost the
+    /// less general is kept, which is how aⁿbⁿ wins over a⁺b⁺.
     pub(super) fn generality(&self, program: &Program) -> Result<usize, Stop> {
         if self.nearby.get().is_none() {
-            let _ = self.nearby.set(probes::nearby_atoms(self.star, &probes::nearby_terms(self.star)?));
+            let _ =
+                self.nearby.set(probes::nearby_atoms(self.star, &probes::nearby_terms(self.star)?));
         }
         let atoms = self.nearby.get().map_or(&[][..], Vec::as_slice);
-        let (proved, steps) = probes::generality(self.star, program.clauses.iter().collect(), atoms)?;
+        let (proved, steps) =
+            probes::generality(self.star, program.clauses.iter().collect(), atoms)?;
         self.spend(steps);
         Ok(proved)
     }

@@ -49,7 +49,8 @@ pub(crate) struct Proofs {
     reasons: Vec<Reason>,
     /// Answers that leave an argument free, each with its call.
     pub(in crate::learn) open: Vec<(u32, Tuple, Reason)>,
-    /// The examples with variables that were asked before they held, each with its first proof since.
+    /// The examples with variables that were asked before they held, each with its first proof
+    /// since.
     pub(in crate::learn) instances: FxHashMap<Term, Option<Reason>>,
 }
 
@@ -85,8 +86,20 @@ impl Proofs {
         let hash = hash(name, &pattern);
         self.find(hash, name, &pattern).unwrap_or_else(|| {
             let (answers, waiting) = Default::default();
-            self.positions.insert_unique(spread(hash), (self.calls.len() as u32, hash), |&(_, hash)| spread(hash));
-            self.calls.push(Call { name, pattern, is_queued: false, is_wanted: false, reason: None, answers, waiting });
+            self.positions.insert_unique(
+                spread(hash),
+                (self.calls.len() as u32, hash),
+                |&(_, hash)| spread(hash),
+            );
+            self.calls.push(Call {
+                name,
+                pattern,
+                is_queued: false,
+                is_wanted: false,
+                reason: None,
+                answers,
+                waiting,
+            });
             self.calls.len() as u32 - 1
         })
     }
@@ -118,8 +131,13 @@ impl Proofs {
     }
 
     pub(in crate::learn) fn answers(&self, call: u32) -> impl Iterator<Item = (&Tuple, &Reason)> {
-        let ground = self.calls[call as usize].answers.iter().map(|&answer| &self.calls[answer as usize]);
-        let open = self.open.iter().filter(move |open| open.0 == call).map(|(_, args, reason)| (args, reason));
+        let ground =
+            self.calls[call as usize].answers.iter().map(|&answer| &self.calls[answer as usize]);
+        let open = self
+            .open
+            .iter()
+            .filter(move |open| open.0 == call)
+            .map(|(_, args, reason)| (args, reason));
         ground.filter_map(|answer| Some((&answer.pattern, self.reason_of(answer)?))).chain(open)
     }
 

@@ -15,7 +15,7 @@ const INFERENCES_A_STEP: u64 = 4;
 const FUNC_TEST_INFERENCES: u64 = 5_000;
 
 /// The background of a running program.
-pub(in crate::learn) struct Beside<'a, 'p> {
+pub(in crate::learn) struct RunningBackground<'a, 'p> {
     star: &'a Star<'p>,
     program: &'a Indexed<'a>,
     /// The background with the program added, for the predicates that call one of the program's.
@@ -25,19 +25,27 @@ pub(in crate::learn) struct Beside<'a, 'p> {
     spent: Cell<u64>,
 }
 
-pub(in crate::learn) type Running<'a, 'p> = Model<'a, Beside<'a, 'p>>;
+pub(in crate::learn) type Running<'a, 'p> = Model<'a, RunningBackground<'a, 'p>>;
 
-impl Source for Beside<'_, '_> {
+impl Source for RunningBackground<'_, '_> {
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         let Star { problem, terms, oracle, .. } = self.star;
-        let passed =
-            oracle.higher_order.get(&functor).map(|argument| Functor::new(pattern[argument.position], argument.arity));
-        if !passed.is_some_and(|passed| self.program.defines(passed)) && !problem.dependents.contains(&functor) {
+        let passed = oracle
+            .higher_order
+            .get(&functor)
+            .map(|argument| Functor::new(pattern[argument.position], argument.arity));
+        if !passed.is_some_and(|passed| self.program.defines(passed))
+            && !problem.dependents.contains(&functor)
+        {
             return oracle.call(functor, pattern, found);
         }
         let call = terms.call(functor.name, pattern);
-        let solutions =
-            self.run(self.together(), call, problem.given(call), if call.is_ground() { 1 } else { usize::MAX });
+        let solutions = self.run(
+            self.together(),
+            call,
+            problem.given(call),
+            if call.is_ground() { 1 } else { usize::MAX },
+        );
         let (atoms, status) = ground_answers(pattern, solutions)?;
         atoms.into_iter().for_each(|atom| found.take_atom(terms, atom));
         Ok(status)
@@ -64,7 +72,7 @@ impl Source for Beside<'_, '_> {
     }
 }
 
-impl Beside<'_, '_> {
+impl RunningBackground<'_, '_> {
     fn together(&self) -> &Database {
         self.together.get_or_init(|| with_program(self.star.problem, &self.program.clauses))
     }
@@ -72,17 +80,20 @@ impl Beside<'_, '_> {
     /// Runs a goal whose answers are not remembered, on the steps that the program has left.
     fn run(&self, database: &Database, template: Term, goal: Term, wanted: usize) -> Solutions {
         let inferences = self.allowed.get().saturating_mul(INFERENCES_A_STEP).saturating_add(500);
-        let solutions = (self.star.oracle.machine)(database).within(inferences).solve_for(template, goal, wanted);
+        let solutions = (self.star.oracle.machine)(database)
+            .within(inferences)
+            .solve_for(template, goal, wanted);
         self.spent.set(self.spent.get() + solutions.inferences / INFERENCES_A_STEP);
         solutions
     }
 
-    /// What is wrong by the background's `func_test(Example, Test, Condition)`: each answer to the test of a positive
-    /// must meet the condition. Atoms are lists there, as in Metagol.
+    /// What is wrong by the background's `func_test(Example, Test, Condition)`: each answer to the
+    /// test of a positive must meet the condition. Atoms are lists there, as in Metagol.
     pub(in crate::learn) fn func_test_flaw(&self) -> Result<Option<Flaw>, Stop> {
         let (terms, [list, condition, test]) = (self.star.terms, [0, 1, 2].map(Term::var));
         for &example in &self.star.problem.examples.positives {
-            let own = terms.replaced(example, |part| part.as_var().map(|number| Term::var(number + 3)));
+            let own =
+                terms.replaced(example, |part| part.as_var().map(|number| Term::var(number + 3)));
             let own = terms.list(&[&[terms.name(own)], &terms.args(own)[..]].concat(), atom::NIL);
             let goals = [
                 terms.compound(atom::FUNC_TEST, &[own, list, condition]),
@@ -90,11 +101,9 @@ impl Beside<'_, '_> {
                 test,
                 terms.compound(atom::NOT, &[condition]),
             ];
-            let solutions = (self.star.oracle.machine)(self.together()).within(FUNC_TEST_INFERENCES).solve_for(
-                test,
-                terms.conjunction(&goals),
-                1,
-            );
+            let solutions = (self.star.oracle.machine)(self.together())
+                .within(FUNC_TEST_INFERENCES)
+                .solve_for(test, terms.conjunction(&goals), 1);
             match (solutions.halt, solutions.answers.first()) {
                 (Some(Halt::Stopped(stop)), _) => return Err(stop),
                 (Some(_), _) => return Ok(Some(Flaw::Stuck)),
@@ -106,7 +115,8 @@ impl Beside<'_, '_> {
     }
 }
 
-/// The background and a program as one database, for a candidate. `printed` decides what a result has tabled.
+/// The background and a program as one database, for a candidate. `printed` decides what a result
+/// has tabled.
 pub(in crate::learn) fn with_program(problem: &Problem, program: &[&Rule]) -> Database {
     problem.with_clauses(
         program.iter().map(|clause| clause.to_term(problem.terms())),
@@ -123,7 +133,7 @@ impl<'p> Star<'p> {
         work: impl for<'a> FnOnce(&mut Running<'a, 'p>) -> T,
     ) -> T {
         let program = Indexed::new(&self.problem.examples.targets, program);
-        let source = Beside {
+        let source = RunningBackground {
             star: self,
             program: &program,
             together: OnceCell::new(),
@@ -136,7 +146,9 @@ impl<'p> Star<'p> {
     /// The steps that running a program on all the examples may take.
     pub(in crate::learn) fn step_limit(&self) -> u64 {
         let examples = &self.problem.examples;
-        200_000 + 2_000 * (examples.positives.len() + examples.negatives.len()) as u64 + 4 * self.problem.size
+        200_000
+            + 2_000 * (examples.positives.len() + examples.negatives.len()) as u64
+            + 4 * self.problem.size
     }
 }
 
@@ -147,24 +159,30 @@ pub(in crate::learn) fn runs(model: &Running) -> bool {
 
 /// The predicates of `program` that can call themselves, in the order it defines them.
 pub(in crate::learn) fn recursive_predicates(problem: &Problem, program: &[&Rule]) -> Vec<Functor> {
-    let mut heads: Vec<Functor> = program.iter().filter_map(|clause| clause.head.functor()).collect();
+    let mut heads: Vec<Functor> =
+        program.iter().filter_map(|clause| clause.head.functor()).collect();
     keep_distinct(&mut heads);
     let mut calls = FxHashMap::<Functor, FxHashSet<Functor>>::default();
-    for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause))) {
-        let (callees, called) = (calls.entry(head).or_default(), || clause.body.iter().filter_map(Literal::functor));
+    for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause)))
+    {
+        let (callees, called) =
+            (calls.entry(head).or_default(), || clause.body.iter().filter_map(Literal::functor));
         callees.extend(called());
         if called().chain([head]).any(|functor| problem.dependents.contains(&functor)) {
             callees.extend(&problem.examples.targets);
         }
         // A predicate that is passed by name may be called too.
-        let is_passed =
-            |other: &&Functor| clause.body.iter().any(|literal| literal.args.contains(&Arg::Constant(other.name)));
+        let is_passed = |other: &&Functor| {
+            clause.body.iter().any(|literal| literal.args.contains(&Arg::Constant(other.name)))
+        };
         callees.extend(heads.iter().filter(is_passed));
     }
     heads.retain(|&start| {
         let (mut reached, mut pending) = (FxHashSet::default(), vec![start]);
         while let Some(caller) = pending.pop() {
-            pending.extend(calls.get(&caller).into_iter().flatten().filter(|&&callee| reached.insert(callee)));
+            pending.extend(
+                calls.get(&caller).into_iter().flatten().filter(|&&callee| reached.insert(callee)),
+            );
         }
         reached.contains(&start)
     });

@@ -14,11 +14,15 @@ use crate::problem::{Problem, Settings};
 const MOST_RAISING: usize = 1000;
 /// The examples that are run again, in all, with tables that answer in other orders.
 const REORDERED_EXAMPLES: usize = 5_000;
-/// A recursion that could raise an error, and was not seen to, is run in Prolog's order for this long.
+/// A recursion that could raise an error, and was not seen to, is run in Prolog's order for this
+/// long.
 const SPOT_CHECK_INFERENCES: u64 = 100_000;
 
 /// The atoms of one proof that are looked at, to find whether it uses a clause.
 const PROOF_ATOMS_READ: usize = 500;
+
+/// What stands before each reason why the figures cannot be promised.
+pub(in crate::learn) const CAVEAT: &str = "SWI-Prolog may get other figures";
 
 /// How one example fares.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -41,9 +45,11 @@ struct Faults {
 pub(crate) struct Score {
     pub(crate) positives: Vec<Fate>,
     pub(crate) negatives: Vec<Fate>,
-    /// Under `functional`, what the program proves for a positive's input, though no example says so.
+    /// Under `functional`, what the program proves for a positive's input, though no example says
+    /// so.
     pub(crate) other_outputs: Vec<Term>,
-    /// The examples on which Prolog stops with an error before it finds a proof. They count as not proved.
+    /// The examples on which Prolog stops with an error before it finds a proof. They count as not
+    /// proved.
     pub(crate) raising: Vec<Term>,
     /// Some call was cut short, so the program may prove more than this says.
     pub(crate) is_partial: bool,
@@ -63,30 +69,42 @@ impl Score {
         let limit = star.step_limit().saturating_mul(2 + program.len() as u64 / 4);
         let mut faults = Faults::default();
         let mut score = star.running(program.iter().collect(), |model| {
-            let mut finished =
-                model.decide(examples.positives.iter().chain(&examples.negatives).copied(), limit) == Ok(true);
+            let mut finished = model
+                .decide(examples.positives.iter().chain(&examples.negatives).copied(), limit)
+                == Ok(true);
             let mut other_outputs = Vec::new();
             for (functor, input) in &star.inputs {
                 let outputs = model.answers(*functor, input, limit).ok().flatten();
                 finished &= outputs.is_some();
                 let others = outputs.into_iter().flatten().filter(|args| {
-                    !star.is_positive(*functor, args) && star.negatives(*functor, args).next().is_none()
+                    !star.is_positive(*functor, args)
+                        && star.negatives(*functor, args).next().is_none()
                 });
                 other_outputs.extend(others.map(|args| star.terms.compound(functor.name, &args)));
             }
-            faults = Faults { has_raised: model.has_raised, has_endless_call: model.status == Status::Unusable };
+            faults = Faults {
+                has_raised: model.has_raised,
+                has_endless_call: model.status == Status::Unusable,
+            };
             let is_partial = !finished || !runs(model);
-            Score { other_outputs, is_partial, proofs: std::mem::take(&mut model.proofs), ..Score::default() }
+            Score {
+                other_outputs,
+                is_partial,
+                proofs: std::mem::take(&mut model.proofs),
+                ..Score::default()
+            }
         });
         score.check_in_engine(star, program, faults);
         [score.positives, score.negatives] = [&examples.positives, &examples.negatives]
             .map(|atoms| atoms.iter().map(|&atom| score.fate(star.terms, atom)).collect());
-        let any_unproved = score.positives.iter().chain(&score.negatives).any(|&fate| fate == Fate::Unproved);
+        let any_unproved =
+            score.positives.iter().chain(&score.negatives).any(|&fate| fate == Fate::Unproved);
         Score { is_partial: score.is_partial && (any_unproved || !star.inputs.is_empty()), ..score }
     }
 
-    /// Runs the printed program as Prolog would, wherever that can differ from proving atoms breadth first: an error may
-    /// come before a proof, and a `table` directive may change what the background counts or cuts.
+    /// Runs the printed program as Prolog would, wherever that can differ from proving atoms
+    /// breadth first: an error may come before a proof, and a `table` directive may change what the
+    /// background counts or cuts.
     fn check_in_engine(&mut self, star: &Star, program: &[Rule], faults: Faults) {
         let (machines, examples): (Machines, _) = (&*star.oracle.machine, &star.problem.examples);
         let printed = Printed::new(star.problem, program, machines);
@@ -99,19 +117,29 @@ impl Score {
             || reach.unstratified_table.is_some()
         {
             u64::MAX
-        } else if reach.is_impure && (printed.is_recursive || reach.table.is_some() || !printed.tabled.is_empty()) {
+        } else if reach.is_impure
+            && (printed.is_recursive || reach.table.is_some() || !printed.tabled.is_empty())
+        {
             SPOT_CHECK_INFERENCES
         } else {
             return;
         };
-        let may_be_endless = faults.has_endless_call || reach.has_plain_unstratified && printed.is_entangled;
+        let may_be_endless =
+            faults.has_endless_call || reach.has_plain_unstratified && printed.is_entangled;
         let database = printed.database();
         let verdicts = printed.verdicts(machines(&database), TableOrder::AsFound, inferences);
         if inferences < u64::MAX && verdicts.contains(&Verdict::Raises) {
             return self.check_in_engine(star, program, Faults { has_raised: true, ..faults });
         }
-        if inferences < u64::MAX && verdicts.contains(&Verdict::Unfinished) && reach.has_plain_unstratified {
-            return self.check_in_engine(star, program, Faults { has_endless_call: true, ..faults });
+        if inferences < u64::MAX
+            && verdicts.contains(&Verdict::Unfinished)
+            && reach.has_plain_unstratified
+        {
+            return self.check_in_engine(
+                star,
+                program,
+                Faults { has_endless_call: true, ..faults },
+            );
         }
         let differs = |order| {
             if inferences < u64::MAX {
@@ -119,11 +147,18 @@ impl Score {
             }
             // A call that ends in one order may go round a cycle in another.
             let others = printed.verdicts(machines(&database), order, inferences);
-            others.iter().zip(&verdicts).any(|(other, own)| other != own && *own != Verdict::Unfinished)
+            others
+                .iter()
+                .zip(&verdicts)
+                .any(|(other, own)| other != own && *own != Verdict::Unfinished)
         };
         let (targets, orders) = (&examples.targets, REORDERED_EXAMPLES / verdicts.len().max(1));
-        self.caveats =
-            caveats(star.problem, &database.reach(targets), verdicts.contains(&Verdict::Raises), (orders, differs));
+        self.caveats = caveats(
+            star.problem,
+            &database.reach(targets),
+            verdicts.contains(&Verdict::Raises),
+            (orders, differs),
+        );
         for (&atom, verdict) in examples.positives.iter().chain(&examples.negatives).zip(verdicts) {
             let was_proved = self.fate(star.terms, atom) != Fate::Unproved;
             let fate = match verdict {
@@ -151,8 +186,8 @@ impl Score {
         !self.overruled.is_empty()
     }
 
-    /// Runs programs on the examples of a problem other than the one they were learned from. A limit leaves each with
-    /// what it had proved by then.
+    /// Runs programs on the examples of a problem other than the one they were learned from. A
+    /// limit leaves each with what it had proved by then.
     pub(crate) fn on<const N: usize>(
         problem: &Problem,
         settings: &Settings,
@@ -200,12 +235,20 @@ impl Score {
 
     /// The atoms that the proof of `atom` rests on directly, if a clause of `program` proves it.
     pub(crate) fn premises(&self, terms: &Terms, program: &[Rule], atom: Term) -> Vec<Term> {
-        let Some(Reason::Clause(clause, bindings)) = self.proofs.reason(terms, atom) else { return Vec::new() };
+        let Some(Reason::Clause(clause, bindings)) = self.proofs.reason(terms, atom) else {
+            return Vec::new();
+        };
         program[*clause].body.iter().map(|literal| literal.to_term(terms, bindings)).collect()
     }
 
     /// Whether a clause of `program` is used near the top of the proof of `atom`.
-    pub(in crate::learn) fn rests_on(&self, terms: &Terms, program: &[Rule], atom: Term, clause: usize) -> bool {
+    pub(in crate::learn) fn rests_on(
+        &self,
+        terms: &Terms,
+        program: &[Rule],
+        atom: Term,
+        clause: usize,
+    ) -> bool {
         let mut pending = vec![atom];
         for _ in 0..PROOF_ATOMS_READ {
             let Some(atom) = pending.pop() else { break };
@@ -227,11 +270,14 @@ impl Score {
 
     /// Literals, false positives and false negatives together.
     pub(in crate::learn) fn description_length(&self, program: &[Rule]) -> usize {
-        program.iter().map(Rule::length).sum::<usize>() + self.false_positives() + self.positives.len()
+        program.iter().map(Rule::length).sum::<usize>()
+            + self.false_positives()
+            + self.positives.len()
             - self.true_positives()
     }
 
-    /// For each of a program's `clauses`, the positives and the negatives whose proofs start with it.
+    /// For each of a program's `clauses`, the positives and the negatives whose proofs start with
+    /// it.
     pub(crate) fn by_clause(&self, clauses: usize) -> Vec<[usize; 2]> {
         let mut counts = vec![[0; 2]; clauses];
         for (label, fates) in [&self.positives, &self.negatives].into_iter().enumerate() {

@@ -6,8 +6,8 @@ use super::calls::{Caller, Fault, Goal};
 use crate::learn::coverage::mix;
 use crate::logic::{Sign, Term};
 
-/// A row for each way in which a body holds, with a column for each variable. The rows of one *owner* lie together.
-/// An owner is an example, or a call that a recursion makes.
+/// A row for each way in which a body holds, with a column for each variable. The rows of one
+/// *owner* lie together. An owner is an example, or a call that a recursion makes.
 #[derive(Clone)]
 pub(in crate::learn) struct Table {
     pub(in crate::learn) width: usize,
@@ -69,7 +69,8 @@ impl Table {
 
     /// Each row with its owner.
     pub(in crate::learn) fn rows(&self) -> impl Iterator<Item = (usize, &[Term])> {
-        self.owners().flat_map(|(owner, cells)| cells.chunks_exact(self.width).map(move |row| (owner, row)))
+        self.owners()
+            .flat_map(|(owner, cells)| cells.chunks_exact(self.width).map(move |row| (owner, row)))
     }
 
     pub(in crate::learn) fn row(&self, number: usize) -> &[Term] {
@@ -100,7 +101,8 @@ impl Table {
         kept
     }
 
-    /// Fills `longer` with the rows after one more literal, unless they come to more than `most_rows`.
+    /// Fills `longer` with the rows after one more literal, unless they come to more than
+    /// `most_rows`.
     pub(in crate::learn) fn extend_into(
         &self,
         caller: &mut Caller,
@@ -115,7 +117,9 @@ impl Table {
             match goal.sign {
                 Sign::Negated if answers == 0 => longer.push(owner, row, &unbound),
                 Sign::Negated => {}
-                _ => (0..answers).for_each(|at| longer.push(owner, row, &outputs[at * goal.outputs..][..goal.outputs])),
+                _ => (0..answers).for_each(|at| {
+                    longer.push(owner, row, &outputs[at * goal.outputs..][..goal.outputs])
+                }),
             }
             if longer.cells.len() > most_rows * longer.width {
                 return Err(Fault::Values);
@@ -140,7 +144,8 @@ impl Table {
         Ok(self)
     }
 
-    /// Whether a goal has answers on some of one owner's rows, and, if that is `asked`, whether it has none on some.
+    /// Whether a goal has answers on some of one owner's rows, and, if that is `asked`, whether it
+    /// has none on some.
     #[inline(always)]
     pub(in crate::learn) fn verdict(
         &self,
@@ -164,10 +169,12 @@ impl Table {
         Ok(verdict)
     }
 
-    /// A hash of the rows that ignores their order, and the order of the columns from `fixed` on. None if one of those
-    /// columns repeats another, since a clause with one variable for both does as much.
+    /// A hash of the rows that ignores their order, and the order of the columns from `fixed` on.
+    /// None if one of those columns repeats another, since a clause with one variable for both does
+    /// as much.
     pub(in crate::learn) fn fingerprint(&self, fixed: usize) -> Option<u64> {
-        let mut columns: SmallVec<[(u64, usize); 8]> = (0..self.width).map(|column| (0, column)).collect();
+        let mut columns: SmallVec<[(u64, usize); 8]> =
+            (0..self.width).map(|column| (0, column)).collect();
         for (owner, row) in self.rows() {
             for (column, term) in columns.iter_mut().zip(row) {
                 column.0 = column.0.wrapping_add(mix(owner as u64, term.handle().into()));
@@ -175,8 +182,10 @@ impl Table {
         }
         let is_unbound = |column: usize| self.cells.get(column) == Some(&Term::FREE);
         let repeats = |later: usize| {
-            let is_same =
-                |earlier: usize| columns[earlier].0 == columns[later].0 && self.column(earlier).eq(self.column(later));
+            let is_same = |earlier: usize| {
+                columns[earlier].0 == columns[later].0
+                    && self.column(earlier).eq(self.column(later))
+            };
             !is_unbound(later) && (0..later).any(is_same)
         };
         if (fixed..self.width).any(repeats) {
@@ -184,7 +193,9 @@ impl Table {
         }
         columns[fixed..].sort_unstable();
         let of_row = |(owner, row): (usize, &[Term])| {
-            columns.iter().fold(owner as u64, |hash, &(_, column)| mix(hash, row[column].handle().into()))
+            columns
+                .iter()
+                .fold(owner as u64, |hash, &(_, column)| mix(hash, row[column].handle().into()))
         };
         Some(self.rows().map(of_row).fold(self.width as u64, u64::wrapping_add))
     }

@@ -7,10 +7,10 @@ fn types_rule_out_a_clause_that_fits_by_chance() {
     let facts = "age(1, 2). age(3, 4). boss(1, 2). boss(3, 4).";
     let untyped = case("pos(reports(1, 2)). pos(reports(3, 4)).", facts).set("reduction=none");
     assert!(untyped.program().iter().any(|clause| clause.contains("age")));
-    let declared =
-        "head_pred(reports(person, person)). body_pred(age(person, years)). body_pred(boss(person, person)).";
+    let declared = "head_pred(reports(person, person)). body_pred(age(person, years)). body_pred(boss(person, person)).";
     for metarules in ["", "h22."] {
-        let typed = Case { background: format!("{declared} {facts}"), ..untyped.metarules(metarules) };
+        let typed =
+            Case { background: format!("{declared} {facts}"), ..untyped.metarules(metarules) };
         assert_eq!(typed.program(), ["reports(A,B) :- boss(A,B)."]);
     }
 }
@@ -37,7 +37,13 @@ fn size_limits_hold() {
             .iter()
             .all(|clause| clause.matches("ancestor").count() == 1)
     );
-    assert!(family.set("max_variables=2 reduction=none").program().iter().all(|clause| !clause.contains('C')));
+    assert!(
+        family
+            .set("max_variables=2 reduction=none")
+            .program()
+            .iter()
+            .all(|clause| !clause.contains('C'))
+    );
 }
 
 #[test]
@@ -46,7 +52,8 @@ fn directions_find_a_long_recursive_clause() {
         body_pred(first(+list, -int)). body_pred(rest(+list, -list)). body_pred(nil(+list)).
         body_pred(zero(-int)). body_pred(add(+int, +int, -int)).
         first([X|_], X). rest([_|Xs], Xs). nil([]). zero(0). add(A, B, C) :- C is A + B.";
-    let examples = "pos(total([3,9,4], 16)). pos(total([7,1,5,8], 21)). pos(total([6,2,2,9,4], 23)).
+    let examples =
+        "pos(total([3,9,4], 16)). pos(total([7,1,5,8], 21)). pos(total([6,2,2,9,4], 23)).
         neg(total([3,9,4], 3)). neg(total([7,1], 7)). neg(total([], 1)). neg(total([5], 0)).";
     let report = case(examples, background).set("clause_limit=2 max_literals=5").report();
     let clauses: Vec<&str> = report.clauses().collect();
@@ -56,7 +63,8 @@ fn directions_find_a_long_recursive_clause() {
 
 #[test]
 fn an_example_with_a_variable_needs_one_instance_and_a_negative_none() {
-    let background = "owns(ann, car(red)). owns(bob, bike(blue)). rents(cy, car(grey)). rents(ann, car(blue)).";
+    let background =
+        "owns(ann, car(red)). owns(bob, bike(blue)). rents(cy, car(grey)). rents(ann, car(blue)).";
     let drivers = case("pos(drives(ann, car(_))). neg(drives(cy, _)).", background);
     for metarules in ["", "identity."] {
         assert_eq!(drivers.metarules(metarules).program(), ["drives(A,B) :- owns(A,B)."]);
@@ -67,14 +75,17 @@ fn an_example_with_a_variable_needs_one_instance_and_a_negative_none() {
 #[test]
 fn the_background_may_call_the_target() {
     let background = "less(s(N), N). even(0). even(s(N)) :- odd(N).";
-    let report = case("pos(odd(s(s(s(0))))). neg(odd(0)).", background).metarules("P(x) :- Q(x,y), R(y).").report();
+    let report = case("pos(odd(s(s(s(0))))). neg(odd(0)).", background)
+        .metarules("P(x) :- Q(x,y), R(y).")
+        .report();
     assert!(report.clauses().eq(["odd(A) :- less(A,B), even(B)."]) && report.warnings().is_empty());
     assert!(report.to_prolog().contains(":- table odd/1."));
 }
 
 #[test]
 fn a_target_that_the_background_recurses_on_gets_its_base_case() {
-    let background = "body_pred(stop/1). stop(c). link(a, b). link(b, c). ends(X) :- link(X, Y), ends(Y).";
+    let background =
+        "body_pred(stop/1). stop(c). link(a, b). link(b, c). ends(X) :- link(X, Y), ends(Y).";
     let report = case("pos(ends(a)).", background).metarules("P(x) :- Q(x).").report();
     assert!(report.clauses().eq(["ends(A) :- stop(A)."]) && report.unexplained().is_empty());
 }
@@ -82,11 +93,16 @@ fn a_target_that_the_background_recurses_on_gets_its_base_case() {
 #[test]
 fn a_clause_may_build_a_term_in_two_steps() {
     let rule = "P(x,y,y) :- Q(x).\nP(x,y,z) :- Q(x,u), R(x,v), Q(w,u), R(w,y), P(v,w,z).";
-    let report = case("pos(flip([a,b,c], [], [c,b,a])).", "nil([]). first([X|_], X). rest([_|Xs], Xs).")
-        .metarules(rule)
-        .set("clause_limit=2")
-        .report();
-    assert!(report.unexplained().is_empty() && report.clauses().count() == 2, "{}", report.to_prolog());
+    let report =
+        case("pos(flip([a,b,c], [], [c,b,a])).", "nil([]). first([X|_], X). rest([_|Xs], Xs).")
+            .metarules(rule)
+            .set("clause_limit=2")
+            .report();
+    assert!(
+        report.unexplained().is_empty() && report.clauses().count() == 2,
+        "{}",
+        report.to_prolog()
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Random small problems, learned by toil and then run by SWI-Prolog. `TOIL_PROBLEMS` sets how many.
+//! Random small problems, learned by toil and then run by SWI-Prolog. `TOIL_PROBLEMS` sets how
+//! many.
 
 use std::collections::BTreeSet;
 
@@ -74,17 +75,23 @@ fn pick<'t>(random: &mut Random, choices: &[&'t str]) -> &'t str {
 }
 
 fn facts(random: &mut Random) -> String {
-    let (has_cycles, has_unknowns, mut text) = (random.below(2) == 0, random.below(4) == 0, String::new());
+    let (has_cycles, has_unknowns, mut text) =
+        (random.below(2) == 0, random.below(4) == 0, String::new());
     text.extend((0..NODES).map(|node| format!("n(n{node}).\n")));
     // Some edges come twice.
     for _ in 0..5 + random.below(5) {
         let (from, to) = (random.below(NODES - 1), 1 + random.below(NODES - 1));
-        let (from, to) = if has_cycles || from < to { (from, to) } else { (to.min(from), from + 1) };
+        let (from, to) =
+            if has_cycles || from < to { (from, to) } else { (to.min(from), from + 1) };
         text += &format!("e(n{from},n{to}).\n");
     }
     text.extend((0..3).map(|_| format!("c(n{}).\n", random.below(NODES))));
     for node in 0..NODES {
-        let weight = if has_unknowns && random.below(3) == 0 { "unknown".into() } else { random.below(6).to_string() };
+        let weight = if has_unknowns && random.below(3) == 0 {
+            "unknown".into()
+        } else {
+            random.below(6).to_string()
+        };
         text += &format!("w(n{node},{weight}).\n");
     }
     text
@@ -93,7 +100,8 @@ fn facts(random: &mut Random) -> String {
 fn generated(seed: u64) -> Case {
     let random = &mut Random::new(seed);
     let has_one_argument = random.below(2) == 0;
-    let mut background = String::from(if random.below(8) == 0 { ":- table r/2.\n" } else { "" }) + &facts(random);
+    let mut background =
+        String::from(if random.below(8) == 0 { ":- table r/2.\n" } else { "" }) + &facts(random);
     let (base, recursion) = ("r(X,Y) :- e(X,Y).", pick(random, RECURSIONS));
     let clauses = if random.below(4) == 0 { [recursion, base] } else { [base, recursion] };
     background += &(clauses.join("\n") + "\ncount(Goal,N) :- findall(x, Goal, L), length(L,N).\n");
@@ -115,13 +123,17 @@ fn generated(seed: u64) -> Case {
     };
     let atoms: Vec<String> = (0..10).map(|_| atom()).collect::<BTreeSet<_>>().into_iter().collect();
     let negatives = random.sample(&atoms.iter().collect::<Vec<_>>(), (atoms.len() - 1).min(2));
-    let label = |atom: &String| format!("{}({atom}).\n", if negatives.contains(&atom) { "neg" } else { "pos" });
+    let label = |atom: &String| {
+        format!("{}({atom}).\n", if negatives.contains(&atom) { "neg" } else { "pos" })
+    };
     let reduction = pick(random, &["cover", "cover", "cover", "mdl", "none"]);
     Case {
         examples: atoms.iter().map(label).collect(),
         background,
         metarules: pick(random, &[TOM_3, ""]).into(),
-        settings: format!("threads=1 search_steps=10000 rival_steps=2000 call_inferences=20000 reduction={reduction}"),
+        settings: format!(
+            "threads=1 search_steps=10000 rival_steps=2000 call_inferences=20000 reduction={reduction}"
+        ),
     }
 }
 
@@ -134,7 +146,8 @@ struct Trial {
     report: Report,
 }
 
-/// How many comparisons were made, and how many were not, for a warning that stood beside the figure.
+/// How many comparisons were made, and how many were not, for a warning that stood beside the
+/// figure.
 #[derive(Default, Debug)]
 struct Tally {
     scores: usize,
@@ -152,8 +165,8 @@ impl Trial {
         Trial { seed, report: Report::new(&problem, &learned), case, problem, settings, learned }
     }
 
-    /// A fact for the driver, which prints the answers to each query without the program, the same with it, and at last
-    /// the examples that hold.
+    /// A fact for the driver, which prints the answers to each query without the program, the same
+    /// with it, and at last the examples that hold.
     fn for_driver(&self) -> String {
         let texts = [&self.case.background, &self.report.to_prolog(), &self.case.examples];
         format!("problem(m{}, {texts:?}, {QUERIES:?}).\n", self.seed)
@@ -177,11 +190,16 @@ impl Trial {
                 continue;
             }
             let question = Question::read(&self.problem, goal).unwrap();
-            let reply = query(&self.problem, &self.settings, program, &question, 100, &Cancel::default());
+            let reply =
+                query(&self.problem, &self.settings, program, &question, 100, &Cancel::default());
             let row = |pairs: &Vec<(String, String)>| {
                 format!("[{}]", pairs.iter().map(|pair| &*pair.1).collect::<Vec<_>>().join(","))
             };
-            let ours = if reply.error.is_some() { "error".into() } else { listed(reply.answers.iter().map(row)) };
+            let ours = if reply.error.is_some() {
+                "error".into()
+            } else {
+                listed(reply.answers.iter().map(row))
+            };
             tally.queries += 1;
             tally.queries_with_warning += usize::from(!reply.caveats.is_empty());
             if reply.caveats.is_empty() && ours != *theirs {
@@ -207,10 +225,13 @@ fn listed(items: impl Iterator<Item = String>) -> String {
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn swi_prolog_agrees_on_random_problems() {
-    let count = std::env::var("TOIL_PROBLEMS").map_or(USUAL_PROBLEMS, |count| count.parse().unwrap());
+    let count =
+        std::env::var("TOIL_PROBLEMS").map_or(USUAL_PROBLEMS, |count| count.parse().unwrap());
     let mut tally = Tally::default();
-    for seeds in
-        (0..count).chain(RARE_ORDERS.into_iter().filter(|&seed| seed >= count)).collect::<Vec<u64>>().chunks(BATCH)
+    for seeds in (0..count)
+        .chain(RARE_ORDERS.into_iter().filter(|&seed| seed >= count))
+        .collect::<Vec<u64>>()
+        .chunks(BATCH)
     {
         let trials: Vec<Trial> = seeds.iter().copied().map(Trial::new).collect();
         let output = swipl("problems", &trials.iter().map(Trial::for_driver).collect::<String>());

@@ -6,12 +6,14 @@ use crate::learn::{Explanation, Goal, Question, Unobserved, explain, run};
 
 fn explained(case: &Case, atom: Option<&str>) -> Explanation {
     let ((problem, settings), cancel) = (case.set("search_steps=400000").load(), Cancel::default());
-    let atom = atom.map(|text| Question::read(&problem, text).unwrap().as_example(&problem).unwrap());
+    let atom =
+        atom.map(|text| Question::read(&problem, text).unwrap().as_example(&problem).unwrap());
     let learned = run(&problem, &settings, Goal::Program, &cancel, &Unobserved);
     explain(&problem, &settings, &learned, atom, &cancel)
 }
 
-/// The first positive that is not proved has a cause with all these `words`. Gives the remedies offered.
+/// The first positive that is not proved has a cause with all these `words`. Gives the remedies
+/// offered.
 #[track_caller]
 fn because(case: &Case, words: &[&str]) -> Vec<String> {
     let explanation = explained(case, None);
@@ -22,8 +24,11 @@ fn because(case: &Case, words: &[&str]) -> Vec<String> {
         .collect();
     assert!(texts.iter().any(|text| words.iter().all(|word| text.contains(word))), "{texts:#?}");
     for remedy in &explanation.remedies {
-        let settings: Vec<String> = remedy.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
-        let changed = case.set(&settings.join(" ")).metarules(remedy.metarules.as_ref().unwrap_or(&case.metarules));
+        let settings: Vec<String> =
+            remedy.settings.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        let changed = case
+            .set(&settings.join(" "))
+            .metarules(remedy.metarules.as_ref().unwrap_or(&case.metarules));
         assert_eq!(
             changed.load().0.examples.positives.len() - changed.report().unexplained().len(),
             remedy.true_positives,
@@ -40,7 +45,11 @@ fn a_proved_atom_gets_its_proof_even_if_it_is_no_example() {
     let lines: Vec<(&str, &str)> = proof.iter().map(|line| (&*line.atom, &*line.by)).collect();
     assert_eq!(
         lines[..3],
-        [("ancestor(ben,gus)", "clause 2"), ("parent(ben,cleo)", "background"), ("ancestor(cleo,gus)", "clause 1")]
+        [
+            ("ancestor(ben,gus)", "clause 2"),
+            ("parent(ben,cleo)", "background"),
+            ("ancestor(cleo,gus)", "clause 1")
+        ]
     );
 }
 
@@ -53,7 +62,8 @@ fn a_misspelt_term_gets_the_nearest_spelling_and_no_remedy() {
 #[test]
 fn a_missing_connection_gets_the_shortest_and_is_mended_by_length_recursion_or_invention() {
     let case = case("pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).").metarules(TOM_3);
-    let remedies = because(&case, &["within 3 literals", "has 4 literals", "e(A,C), e(C,D), e(D,B)"]);
+    let remedies =
+        because(&case, &["within 3 literals", "has 4 literals", "e(A,C), e(C,D), e(D,B)"]);
     assert_eq!(
         remedies,
         [
@@ -67,7 +77,8 @@ fn a_missing_connection_gets_the_shortest_and_is_mended_by_length_recursion_or_i
 
 #[test]
 fn a_proved_negative_is_named_and_may_be_noise() {
-    let case = case("pos(p(X)) :- between(1,6,X). neg(p(7)).", "q(X) :- between(1,7,X).").metarules(TOM_3);
+    let case =
+        case("pos(p(X)) :- between(1,6,X). neg(p(7)).", "q(X) :- between(1,7,X).").metarules(TOM_3);
     assert_eq!(
         because(&case, &["also prove a negative", "p(A) :- q(A).  proves p(7)"]),
         ["Allow any clause, with P :- ...", "Treat labels as noisy"]
@@ -76,14 +87,18 @@ fn a_proved_negative_is_named_and_may_be_noise() {
 
 #[test]
 fn constants_are_offered_where_they_help() {
-    let case = case("pos(p(a)). pos(p(b)). neg(p(c)).", "c(a,red). c(b,red). c(c,blue).").metarules(TOM_3);
+    let case =
+        case("pos(p(a)). pos(p(b)). neg(p(c)).", "c(a,red). c(b,red). c(c,blue).").metarules(TOM_3);
     assert!(because(&case, &["connects its terms"]).contains(&"Allow constants".into()));
 }
 
 #[test]
 fn a_dropped_metarule_or_a_banned_clause_can_be_restored() {
     let case = case("pos(p(a,b)).", "e(a,b).");
-    assert_eq!(because(&case.metarules("P :- Q.\ndrop identity."), &["was dropped"])[0], "Restore P(x,y) :- Q(x,y)");
+    assert_eq!(
+        because(&case.metarules("P :- Q.\ndrop identity."), &["was dropped"])[0],
+        "Restore P(x,y) :- Q(x,y)"
+    );
     assert_eq!(
         because(&case.metarules("identity.\nban p(X,Y) :- e(X,Y)."), &["is banned"])[0],
         "Lift the ban on the clause"
@@ -111,15 +126,17 @@ fn an_atom_with_both_labels_cannot_be_proved() {
 #[test]
 fn with_no_negatives_atoms_beyond_the_examples_are_shown() {
     let positives = "pos(p(a,b)). pos(p(c,a)).";
-    let beyond = |examples: &str| explained(&case(examples, "e(a,b). e(b,c). e(c,a)."), None).beyond;
+    let beyond =
+        |examples: &str| explained(&case(examples, "e(a,b). e(b,c). e(c,a)."), None).beyond;
     assert_eq!(beyond(positives), ["p(b,c)"]);
     assert!(beyond(&format!("{positives} neg(p(a,a)).")).is_empty());
 }
 
 #[test]
 fn a_clause_within_reach_is_not_said_to_be_too_long() {
-    let walk =
-        case("pos(p(a,d)). neg(p(b,e)).", "e(a,b). e(b,c). e(c,d). e(d,e).").metarules(TOM_3).set("max_literals=4");
+    let walk = case("pos(p(a,d)). neg(p(b,e)).", "e(a,b). e(b,c). e(c,d). e(d,e).")
+        .metarules(TOM_3)
+        .set("max_literals=4");
     because(&walk, &["also prove a negative", "p(b,e)"]);
     let other_shape = case("pos(p(a,b)).", "q(a). r(b).").metarules("P(x,y) :- Q(z,u), R(v,w).");
     because(&other_shape, &["No metarule has an instance", "has 3 literals"]);

@@ -8,7 +8,10 @@ fn clauses_that_are_each_consistent_do_not_prove_a_negative_together() {
     assert_eq!(problem.set("reduction=none").report().wrongly_proved(), ["p(d,c)"]);
     let report = problem.report();
     assert!(report.clauses().eq(["p(A,B) :- q(A,B)."]));
-    assert_eq!((report.wrongly_proved(), report.unexplained()), (&[][..], &["p(b,a)".to_owned()][..]));
+    assert_eq!(
+        (report.wrongly_proved(), report.unexplained()),
+        (&[][..], &["p(b,a)".to_owned()][..])
+    );
 }
 
 fn circular() -> Case {
@@ -24,7 +27,8 @@ fn examples_do_not_prove_each_other_in_a_circle() {
 
 #[test]
 fn the_cover_set_keeps_metarules_that_a_circle_would_hide() {
-    let problem = case("pos(p(a,b)). pos(p(b,a)).", "q(a,m). q(m,b). q(b,n). q(n,a).").set("cover_set=true");
+    let problem =
+        case("pos(p(a,b)). pos(p(b,a)).", "q(a,m). q(m,b). q(b,n). q(n,a).").set("cover_set=true");
     assert_eq!(problem.program(), ["p(A,B) :- q(A,C), q(C,B)."]);
     assert!(circular().set("cover_set=true").report().unexplained().is_empty());
 }
@@ -47,15 +51,19 @@ fn answers_that_are_not_ground_stay_out_of_the_buffer() {
     let problem = case("pos(p(a,b)). neg(p(b,b)).", "any(a,_). q(c,b).");
     assert_eq!(problem.learned()[0], "P(x,y) :- Q(x,y).");
     assert_eq!(problem.program(), ["p(A,B) :- any(A,B)."]);
-    assert_eq!(problem.metarules("P(x,y) :- Q(x,z), q(z,y).").program(), ["p(A,B) :- q(C,B), any(A,C)."]);
+    assert_eq!(
+        problem.metarules("P(x,y) :- Q(x,z), q(z,y).").program(),
+        ["p(A,B) :- q(C,B), any(A,C)."]
+    );
 }
 
 #[test]
 fn cut_and_disjunction_work_in_the_background() {
     let background = "body_pred(larger/3). body_pred(end/1).
         larger(X,Y,Z) :- X >= Y, !, Z = X.  larger(_,Y,Y).  end(X) :- ( X = 1 ; X = 9 ).";
-    let problem = case("pos(p(9,2)). pos(p(3,9)). pos(p(1,0)). neg(p(5,1)). neg(p(1,5)).", background)
-        .metarules("P(x,y) :- Q(x,y,z), R(z).");
+    let problem =
+        case("pos(p(9,2)). pos(p(3,9)). pos(p(1,0)). neg(p(5,1)). neg(p(1,5)).", background)
+            .metarules("P(x,y) :- Q(x,y,z), R(z).");
     assert_eq!(problem.program(), ["p(A,B) :- larger(A,B,C), end(C)."]);
 }
 

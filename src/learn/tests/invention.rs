@@ -18,19 +18,30 @@ fn check(name: &str, goals: &[(&str, &str)]) {
             20,
             &Cancel::default(),
         );
-        assert_eq!((reply.lines().join(" "), reply.error), ((*wanted).to_owned(), None), "{name}: {goal}");
+        assert_eq!(
+            (reply.lines().join(" "), reply.error),
+            ((*wanted).to_owned(), None),
+            "{name}: {goal}"
+        );
     }
 }
 
 #[test]
 fn appendix_b_gives_exactly_its_language() {
-    let all = "between(0, 10, _N), length(S, _N), maplist([X]>>member(X, [a,b]), S), s(S, [])".replace('X', "_X");
+    let all = "between(0, 10, _N), length(S, _N), maplist([X]>>member(X, [a,b]), S), s(S, [])"
+        .replace('X', "_X");
     check(
         "anbn",
-        &[(&all, "S = [a,b]. S = [a,a,b,b]. S = [a,a,a,b,b,b]. S = [a,a,a,a,b,b,b,b]. S = [a,a,a,a,a,b,b,b,b,b].")],
+        &[(
+            &all,
+            "S = [a,b]. S = [a,a,b,b]. S = [a,a,a,b,b,b]. S = [a,a,a,a,b,b,b,b]. S = [a,a,a,a,a,b,b,b,b,b].",
+        )],
     );
     assert_eq!(
-        Case::bundled("anbn").metarules("P :- Q, R.").set("max_invented=1 clause_limit=3").learned(),
+        Case::bundled("anbn")
+            .metarules("P :- Q, R.")
+            .set("max_invented=1 clause_limit=3")
+            .learned(),
         ["P(x,y) :- Q(x,z), R(z,y)."]
     );
 }
@@ -38,22 +49,42 @@ fn appendix_b_gives_exactly_its_language() {
 #[test]
 fn the_bundled_programs_hold_on_unseen_inputs() {
     check("even_odd", &[("between(97, 102, N), even(N)", "N = 98. N = 100. N = 102.")]);
-    check("parity", &[("accept([1,0,1,1,0,0,1,1,0,1])", "true."), ("accept([1,0,1,1,0,0,1,1,0,0])", "false.")]);
+    check(
+        "parity",
+        &[("accept([1,0,1,1,0,0,1,1,0,1])", "true."), ("accept([1,0,1,1,0,0,1,1,0,0])", "false.")],
+    );
     check(
         "membership",
-        &[("member(X, [p,q,u,v]), among(X, [p,r,s,t,u])", "X = p. X = u."), ("among(p, [])", "false.")],
+        &[
+            ("member(X, [p,q,u,v]), among(X, [p,r,s,t,u])", "X = p. X = u."),
+            ("among(p, [])", "false."),
+        ],
     );
     check("last", &[("last_of([1,2,3,4,5,6,7], X)", "X = 7."), ("last_of([1], X)", "X = 1.")]);
     check("map", &[("scaled([[5,6,7],[8]], X)", "X = [[10,12,14],[16]].")]);
     check("robot", &[("deliver(at(20,30,empty), X)", "X = at(24,34,parcel).")]);
-    check("colours", &[("basket(redcurrant, X)", "X = left."), ("basket(gooseberry, X)", "X = right.")]);
+    check(
+        "colours",
+        &[("basket(redcurrant, X)", "X = left."), ("basket(gooseberry, X)", "X = right.")],
+    );
     let truth = "\\+ \\+ (wagon(T,_W), tanker(_W), full(_W), wagon(T,_V), sparking(_V))";
-    check("long_rule", &[(&format!("between(151, 600, T), (escorted(T) -> \\+ {truth} ; {truth})"), "false.")]);
-    assert_eq!(Case::bundled("robot").program().iter().filter(|clause| clause.starts_with("deliver_")).count(), 2);
+    check(
+        "long_rule",
+        &[(&format!("between(151, 600, T), (escorted(T) -> \\+ {truth} ; {truth})"), "false.")],
+    );
+    assert_eq!(
+        Case::bundled("robot")
+            .program()
+            .iter()
+            .filter(|clause| clause.starts_with("deliver_"))
+            .count(),
+        2
+    );
 }
 
 fn three_generations() -> Case {
-    let chains = "parent(a0,a1). parent(a1,a2). parent(a2,a3). parent(b0,b1). parent(b1,b2). parent(b2,b3).";
+    let chains =
+        "parent(a0,a1). parent(a1,a2). parent(a2,a3). parent(b0,b1). parent(b1,b2). parent(b2,b3).";
     case("pos(g(a0,a3)). pos(g(b0,b3)). neg(g(a0,a1)). neg(g(a0,a2)).", chains)
         .metarules("P :- Q, R.")
         .set("max_invented=1 clause_limit=2")
@@ -64,7 +95,9 @@ fn toil_invents_where_no_single_clause_proves_an_example() {
     assert_eq!(three_generations().set("clause_limit=1").learned(), [""; 0]);
     let (problem, settings) = three_generations().load();
     assert_eq!(
-        run(&problem, &settings, Goal::Metarules, &Cancel::default(), &Unobserved).metarules[0].name.as_deref(),
+        run(&problem, &settings, Goal::Metarules, &Cancel::default(), &Unobserved).metarules[0]
+            .name
+            .as_deref(),
         Some("chain")
     );
     assert_eq!(
@@ -81,8 +114,14 @@ fn toil_invents_where_no_single_clause_proves_an_example() {
 
 #[test]
 fn unfolding_removes_invented_predicates_that_do_not_call_themselves() {
-    assert_eq!(three_generations().set("unfold=true").program(), ["g(A,B) :- parent(A,C), parent(C,D), parent(D,B)."]);
-    assert_eq!(Case::bundled("anbn").set("unfold=true").program()[1], "s(A,B) :- a(A,C), s(C,D), b(D,B).");
+    assert_eq!(
+        three_generations().set("unfold=true").program(),
+        ["g(A,B) :- parent(A,C), parent(C,D), parent(D,B)."]
+    );
+    assert_eq!(
+        Case::bundled("anbn").set("unfold=true").program()[1],
+        "s(A,B) :- a(A,C), s(C,D), b(D,B)."
+    );
     for name in ["parity", "map"] {
         assert_eq!(Case::bundled(name).set("unfold=true").program(), Case::bundled(name).program());
     }
@@ -91,8 +130,9 @@ fn unfolding_removes_invented_predicates_that_do_not_call_themselves() {
 #[test]
 fn an_invented_predicate_may_have_several_clauses_and_takes_a_free_name() {
     let background = "mum(a,b). mum(b,c). dad(b,d). dad(e,b). gp_1(taken).";
-    let problem = case("pos(gp(a,c)). pos(gp(a,d)). pos(gp(e,c)). pos(gp(e,d)). neg(gp(a,b)).", background)
-        .metarules("identity.\nchain.");
+    let problem =
+        case("pos(gp(a,c)). pos(gp(a,d)). pos(gp(e,c)). pos(gp(e,d)). neg(gp(a,b)).", background)
+            .metarules("identity.\nchain.");
     assert_eq!(
         problem.set("max_invented=1 clause_limit=2").program(),
         ["gp(A,B) :- gp_2(A,C), gp_2(C,B).", "gp_2(A,B) :- mum(A,B).", "gp_2(A,B) :- dad(A,B)."]
@@ -116,7 +156,10 @@ fn an_example_that_nothing_can_prove_does_not_spoil_the_others() {
     let mut problem = three_generations();
     problem.examples += " pos(g(nobody,a1)).";
     let report = problem.report();
-    assert_eq!((report.clauses().count(), report.unexplained()), (2, &["g(nobody,a1)".to_owned()][..]));
+    assert_eq!(
+        (report.clauses().count(), report.unexplained()),
+        (2, &["g(nobody,a1)".to_owned()][..])
+    );
     assert!(
         problem.set("reduction=none").report().unexplained().len() == 1
             && problem.set("reduction=plotkin").report().unexplained().is_empty()
@@ -147,19 +190,25 @@ fn chance_equalities_are_split_as_far_as_the_negatives_allow() {
     let problem = case("pos(trip(home,home)).", background);
     assert_eq!(problem.program(), ["trip(A,A) :- out(A,B), back(B,A)."]);
     assert_eq!(problem.set("generalise=true").program(), ["trip(A,B) :- out(A,C), back(C,B)."]);
-    let held_back = case("pos(trip(home,home)). neg(trip(mill,quay)). neg(trip(quay,mill)).", background);
+    let held_back =
+        case("pos(trip(home,home)). neg(trip(mill,quay)). neg(trip(quay,mill)).", background);
     assert_eq!(held_back.set("generalise=true").learned(), problem.learned());
 }
 
 #[test]
 fn functional_makes_any_other_output_a_negative() {
-    let problem =
-        case("pos(f(a,b)). pos(f(c,d)).", "many(a,b). many(a,x). many(c,d). one(a,m). one(c,n). then(m,b). then(n,d).");
+    let problem = case(
+        "pos(f(a,b)). pos(f(c,d)).",
+        "many(a,b). many(a,x). many(c,d). one(a,m). one(c,n). then(m,b). then(n,d).",
+    );
     assert_eq!(problem.program(), ["f(A,B) :- many(A,B)."]);
     assert_eq!(problem.set("functional=true").program(), ["f(A,B) :- one(A,C), then(C,B)."]);
     let together = case("pos(f(a,b)). pos(f(b,a)).", "q(a,b). q(c,a).")
         .metarules("P(x,y) :- P(y,x).\nP(x,y) :- Q(x,y) where Q == q.");
-    assert_eq!(together.set("functional=true reduction=none").report().wrongly_proved(), ["f(a,c)"]);
+    assert_eq!(
+        together.set("functional=true reduction=none").report().wrongly_proved(),
+        ["f(a,c)"]
+    );
 }
 
 #[test]
@@ -176,32 +225,48 @@ fn a_higher_order_predicate_is_passed_a_known_predicate_or_an_invented_one() {
 
 #[test]
 fn constraints_rule_instances_out() {
-    let problem = case("pos(p(a,b)). pos(p(b,c)). pos(p(a,c)).", "body_pred(e/2). e(a,b). e(b,c). safe(e).")
-        .set("reduction=none");
+    let problem =
+        case("pos(p(a,b)). pos(p(b,c)). pos(p(a,c)).", "body_pred(e/2). e(a,b). e(b,c). safe(e).")
+            .set("reduction=none");
     let constrained = problem.metarules("step: P(x,y) :- Q(x,z), R(z,y) where safe(Q), Q \\== R.");
     assert_eq!(constrained.program(), ["p(A,B) :- e(A,C), p(C,B)."]);
     assert_eq!(constrained.learned(), ["P(x,y) :- Q(x,z), R(z,y) where safe(Q), Q \\== R."]);
-    assert_eq!(problem.metarules("P(x,Y) :- Q(x,Y) where Y \\== b.").program(), ["p(A,c) :- e(A,c)."]);
+    assert_eq!(
+        problem.metarules("P(x,Y) :- Q(x,Y) where Y \\== b.").program(),
+        ["p(A,c) :- e(A,c)."]
+    );
     let mut everywhere = Case::bundled("even_odd");
     everywhere.background += "metarule_constraints(m(_, even_1, _, even), fail).";
-    assert!(everywhere.program().iter().all(|clause| !clause.starts_with("even_1(A) :- less_one(A,B), even(")));
+    assert!(
+        everywhere
+            .program()
+            .iter()
+            .all(|clause| !clause.starts_with("even_1(A) :- less_one(A,B), even("))
+    );
 }
 
 #[test]
 fn invention_obeys_its_steps_and_the_time_limit() {
     let hopeless = Case::bundled("robot").metarules("chain.").set("max_invented=9 clause_limit=10");
-    let hopeless = Case { examples: "pos(deliver(at(0,0,empty), at(97,89,parcel))).".into(), ..hopeless };
+    let hopeless =
+        Case { examples: "pos(deliver(at(0,0,empty), at(97,89,parcel))).".into(), ..hopeless };
     assert_eq!(hopeless.set("search_steps=50000").report().stopped(), None);
-    assert_eq!(hopeless.set("search_steps=1000000000000 time_limit=0.2").report().stopped(), Some(Stop::TimeLimit));
+    assert_eq!(
+        hopeless.set("search_steps=1000000000000 time_limit=0.2").report().stopped(),
+        Some(Stop::TimeLimit)
+    );
 }
 
 #[test]
 fn a_negative_instance_does_not_rule_out_a_positive_with_a_variable() {
-    let problem = case("pos(p(a, _)). neg(p(a, zz)).", "e(a, b). e(b, c).").metarules("chain.").set("clause_limit=2");
+    let problem = case("pos(p(a, _)). neg(p(a, zz)).", "e(a, b). e(b, c).")
+        .metarules("chain.")
+        .set("clause_limit=2");
     assert_eq!(problem.program(), ["p(A,B) :- e(A,C), e(C,B)."]);
 }
 
-/// Whose turn is next takes three literals and one clause for each player, and the board says nothing about it.
+/// Whose turn is next takes three literals and one clause for each player, and the board says
+/// nothing about it.
 #[test]
 fn a_short_clause_is_found_among_many_long_ones_that_tell_nothing() {
     let problem = case(
@@ -225,6 +290,7 @@ fn a_predicate_is_invented_to_shorten_a_list_of_alternatives() {
         medium(X) :- member(X, [i,c,p]). surface(X) :- member(X, [w,k,s]). thing(X) :- medium(X) ; surface(X).";
     let examples = "pos(marks(A,B)) :- medium(A), surface(B).
         neg(marks(A,B)) :- thing(A), thing(B), \\+ (medium(A), surface(B)).";
-    let program = case(examples, background).set("constants=false negation=false max_invented=2").program();
+    let program =
+        case(examples, background).set("constants=false negation=false max_invented=2").program();
     assert!(program.len() <= 7 && program.concat().contains("marks_1("), "{program:?}");
 }

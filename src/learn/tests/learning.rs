@@ -4,7 +4,9 @@ use std::sync::Mutex;
 
 use super::{Case, TOM_3, case};
 use crate::engine::{Cancel, Stop};
-use crate::learn::{Attempt, Goal, Interest, Observer, Outcome, Question, Report, Tally, query, run};
+use crate::learn::{
+    Attempt, Goal, Interest, Observer, Outcome, Question, Report, Tally, query, run,
+};
 use crate::logic::Term;
 use crate::problem::BUNDLED;
 use crate::syntax::Reader;
@@ -34,7 +36,9 @@ fn the_bundled_problems_have_small_correct_programs() {
     for (name, most) in [("graph", 3), ("grid", 5), ("grammar", 10)] {
         let report = Case::bundled(name).report();
         assert!(
-            report.clauses().count() <= most && report.unexplained().is_empty() && report.wrongly_proved().is_empty(),
+            report.clauses().count() <= most
+                && report.unexplained().is_empty()
+                && report.wrongly_proved().is_empty(),
             "{name}"
         );
         assert_eq!(report.warnings(), [], "{name}");
@@ -44,11 +48,16 @@ fn the_bundled_problems_have_small_correct_programs() {
 
 #[test]
 fn sort_metarules_may_have_constants_fixed_or_shared_symbols_or_no_body() {
-    let problem =
-        case("pos(p(a,b)). pos(p(a,c)). pos(p(b,c)). pos(p(d,d)).", "body_pred(e/2). e(a,b). e(b,c). hidden(d,d).")
-            .set("reduction=none");
+    let problem = case(
+        "pos(p(a,b)). pos(p(a,c)). pos(p(b,c)). pos(p(d,d)).",
+        "body_pred(e/2). e(a,b). e(b,c). hidden(d,d).",
+    )
+    .set("reduction=none");
     for (metarule, clauses) in [
-        ("P(x,Y) :- Q(x,Z), Q(Z,Y).", &["p(A,c) :- e(A,b), e(b,c).", "p(A,c) :- p(A,b), p(b,c)."][..]),
+        (
+            "P(x,Y) :- Q(x,Z), Q(Z,Y).",
+            &["p(A,c) :- e(A,b), e(b,c).", "p(A,c) :- p(A,b), p(b,c)."][..],
+        ),
         ("P(x,y) :- hidden(y,x).", &["p(A,B) :- hidden(B,A)."]),
         ("tailrec.", &["p(A,B) :- e(A,C), p(C,B).", "p(A,B) :- p(A,C), p(C,B)."]),
         ("P(x,x).", &["p(A,A)."]),
@@ -83,14 +92,16 @@ fn targets_may_call_each_other() {
 fn a_base_case_and_a_recursive_clause_may_gain_only_as_a_pair() {
     // The base case `hop` proves only an example that `step` has proved already.
     let examples = "pos(p(a,b)). pos(p(c,d)). pos(p(e,a)). pos(p(e,b)). pos(p(x,z)). neg(p(x,y)).";
-    let background = "step(a,b). step(c,d). step(e,a). step(e,b). hop(a,b). hop(y,z). via(e,a). via(x,y).";
+    let background =
+        "step(a,b). step(c,d). step(e,a). step(e,b). hop(a,b). hop(y,z). via(e,a). via(x,y).";
     let report = case(examples, background).metarules("identity.\ntailrec.").report();
     assert!(report.unexplained().is_empty(), "{}", report.to_prolog());
 }
 
 #[test]
 fn a_direction_that_fails_is_reported_once_and_the_others_are_used() {
-    let background = "inc(X,Y) :- Y is X + 1. double(X,Y) :- Y is X * 2. spin(X,Y) :- spin(s(X),Y).";
+    let background =
+        "inc(X,Y) :- Y is X + 1. double(X,Y) :- Y is X * 2. spin(X,Y) :- spin(s(X),Y).";
     let report = case("pos(f(1,3)). pos(f(4,9)). pos(f(5,11)). neg(f(4,6)).", background).report();
     assert!(report.clauses().eq(["f(A,B) :- double(A,C), inc(C,B)."]));
     assert!(report.warnings().iter().map(|warning| warning.message()).eq([
@@ -102,32 +113,44 @@ fn a_direction_that_fails_is_reported_once_and_the_others_are_used() {
 #[test]
 fn a_test_that_needs_both_arguments_comes_after_what_binds_them() {
     let background = "age(ann,40). age(bob,12). age(cy,18). less(X,Y) :- X < Y.";
-    let problem = case("pos(over(ann,30)). pos(over(cy,17)). neg(over(bob,30)). neg(over(cy,18)).", background);
+    let problem = case(
+        "pos(over(ann,30)). pos(over(cy,17)). neg(over(bob,30)). neg(over(cy,18)).",
+        background,
+    );
     assert_eq!(problem.program(), ["over(A,B) :- age(A,C), less(B,C)."]);
 }
 
 #[test]
 fn a_type_error_on_one_term_leaves_the_direction_usable() {
     let background = "body_pred(length/2). body_pred(half/2). half(X,Y) :- Y is X // 2.";
-    let problem = case("pos(f([a,b,c,d,e,f,g,h],2)). pos(f([a,b,c,d,e],1)). neg(f([a],1)).", background)
-        .metarules("P :- Q, R, S.");
+    let problem =
+        case("pos(f([a,b,c,d,e,f,g,h],2)). pos(f([a,b,c,d,e],1)). neg(f([a],1)).", background)
+            .metarules("P :- Q, R, S.");
     assert_eq!(problem.program(), ["f(A,B) :- length(A,C), half(C,D), half(D,B)."]);
 }
 
 #[test]
 fn plotkin_drops_what_the_rest_entails_and_keeps_other_positives_as_facts() {
-    let background = "parent(X,Y) :- father(X,Y). parent(X,Y) :- mother(X,Y). father(a,b). mother(c,d).";
+    let background =
+        "parent(X,Y) :- father(X,Y). parent(X,Y) :- mother(X,Y). father(a,b). mother(c,d).";
     let problem = case("pos(p(a,b)). pos(p(c,d)). pos(p(x,y)). pos(p(y,x)).", background)
         .metarules("identity.\nxy_xy_xy.\ninverse.");
     assert_eq!(problem.set("reduction=none").program().len(), 6);
-    assert_eq!(problem.set("reduction=plotkin").program(), ["p(A,B) :- parent(A,B).", "p(x,y).", "p(A,B) :- p(B,A)."]);
+    assert_eq!(
+        problem.set("reduction=plotkin").program(),
+        ["p(A,B) :- parent(A,B).", "p(x,y).", "p(A,B) :- p(B,A)."]
+    );
 }
 
 #[test]
 fn plotkin_does_not_take_a_negation_that_holds_of_a_new_constant_for_a_proof() {
     let background = "body_pred(bird/1). body_pred(light/1). bird(a). bird(b). heavy(b). light(X) :- \\+ heavy(X).";
     assert_eq!(
-        case("pos(p(a)). pos(p(b)).", background).metarules("P :- Q.").set("reduction=plotkin").program().len(),
+        case("pos(p(a)). pos(p(b)).", background)
+            .metarules("P :- Q.")
+            .set("reduction=plotkin")
+            .program()
+            .len(),
         2
     );
 }
@@ -139,11 +162,20 @@ fn each_of_the_paper_s_limits_cuts_the_search() {
     for limit in ["sample=0.05", "sample=2", "max_attempts=5", "cover_set=true"] {
         let limited = graph.set(limit).report();
         assert!(limited.attempts < all.attempts / 4 && limited.metarules().count() > 0, "{limit}");
-        assert!(limited.metarules().all(|metarule| all.metarules().any(|other| other == metarule)), "{limit}");
+        assert!(
+            limited.metarules().all(|metarule| all.metarules().any(|other| other == metarule)),
+            "{limit}"
+        );
     }
     assert!(graph.set("cover_set=true").report().unexplained().is_empty());
-    assert_ne!(graph.set("sample=3 seed=1").report().attempts, graph.set("sample=3 seed=2").report().attempts);
-    assert_eq!(Case::bundled("grammar").set("max_attempts=1").learned(), ["P(x,y) :- Q(x,z), R(z,y)."]);
+    assert_ne!(
+        graph.set("sample=3 seed=1").report().attempts,
+        graph.set("sample=3 seed=2").report().attempts
+    );
+    assert_eq!(
+        Case::bundled("grammar").set("max_attempts=1").learned(),
+        ["P(x,y) :- Q(x,z), R(z,y)."]
+    );
 }
 
 #[test]
@@ -155,8 +187,12 @@ fn shared_symbols_lift_to_one_variable_on_request() {
 #[test]
 fn a_punch_metarule_may_have_ten_literals() {
     let chain: String = (0..9).map(|n| format!("e({n},{}). ", n + 1)).collect();
-    let program = case("pos(p(0,9)).", &chain).metarules("P :- A, B, C, D, E, F, G, H, I.").program();
-    assert_eq!(program, ["p(A,B) :- e(A,C), e(C,D), e(D,E), e(E,F), e(F,G), e(G,H), e(H,I), e(I,J), e(J,B)."]);
+    let program =
+        case("pos(p(0,9)).", &chain).metarules("P :- A, B, C, D, E, F, G, H, I.").program();
+    assert_eq!(
+        program,
+        ["p(A,B) :- e(A,C), e(C,D), e(D,E), e(E,F), e(F,G), e(G,H), e(H,I), e(I,J), e(J,B)."]
+    );
 }
 
 #[derive(Default)]
@@ -176,10 +212,16 @@ impl Observer for Recorder {
 fn the_search_is_the_same_observed_or_not_and_on_any_threads() {
     let graph = Case::bundled("graph");
     let watched = |follows, threads: &str| {
-        let ((problem, settings), recorder) = (graph.set(threads).load(), Recorder(Mutex::default(), follows));
+        let ((problem, settings), recorder) =
+            (graph.set(threads).load(), Recorder(Mutex::default(), follows));
         let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &recorder);
-        let events: Vec<(u64, Outcome)> =
-            recorder.0.into_inner().unwrap().iter().map(|attempt| (attempt.number, attempt.outcome)).collect();
+        let events: Vec<(u64, Outcome)> = recorder
+            .0
+            .into_inner()
+            .unwrap()
+            .iter()
+            .map(|attempt| (attempt.number, attempt.outcome))
+            .collect();
         (Report::new(&problem, &learned), learned.tally, events)
     };
     let (report, tally, events) = watched(true, "threads=1");
@@ -188,7 +230,10 @@ fn the_search_is_the_same_observed_or_not_and_on_any_threads() {
     for threads in ["threads=1", "threads=5"] {
         let (other_report, other_tally, mut events) = watched(false, threads);
         events.retain(|event| event.1 == Outcome::New);
-        assert_eq!((other_report, other_tally, events), (report.clone(), tally, discoveries.clone()));
+        assert_eq!(
+            (other_report, other_tally, events),
+            (report.clone(), tally, discoveries.clone())
+        );
     }
 }
 
@@ -206,8 +251,10 @@ fn a_limit_gives_the_best_result_so_far() {
 
 #[test]
 fn a_cancelled_run_keeps_the_metarules_it_found() {
-    let (problem, settings) =
-        Case::bundled("graph").metarules("P :- Q.\nP :- Q, R, S, T, U, V, W, X.").set("sample=0.5").load();
+    let (problem, settings) = Case::bundled("graph")
+        .metarules("P :- Q.\nP :- Q, R, S, T, U, V, W, X.")
+        .set("sample=0.5")
+        .load();
     struct AtLongPunch(Cancel);
     impl Observer for AtLongPunch {
         fn interest(&self, general: usize, _: Term) -> Interest {
@@ -219,13 +266,17 @@ fn a_cancelled_run_keeps_the_metarules_it_found() {
     }
     let cancel = Cancel::default();
     let learned = run(&problem, &settings, Goal::Metarules, &cancel, &AtLongPunch(cancel.clone()));
-    assert_eq!((learned.stop, learned.metarules[0].name.as_deref()), (Some(Stop::Cancelled), Some("identity")));
+    assert_eq!(
+        (learned.stop, learned.metarules[0].name.as_deref()),
+        (Some(Stop::Cancelled), Some("identity"))
+    );
 }
 
 #[test]
 fn a_query_runs_the_program_beside_the_background() {
     let (problem, settings) = Case::bundled("family").load();
-    let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &crate::learn::Unobserved);
+    let learned =
+        run(&problem, &settings, Goal::Program, &Cancel::default(), &crate::learn::Unobserved);
     let ask = |goal, limit| {
         query(
             &problem,
@@ -251,12 +302,21 @@ fn swi_prolog_proves_what_the_score_says() {
     for bundled in BUNDLED {
         let case = Case::bundled(bundled.name);
         let ((problem, _), report) = (case.load(), case.report());
-        let output = swipl("proved", &[case.background.as_str(), &report.to_prolog(), &case.examples].join("\n"));
-        let read =
-            |line| problem.show(Reader::new(problem.terms(), problem.operators().clone(), line).only_term().unwrap());
+        let output = swipl(
+            "proved",
+            &[case.background.as_str(), &report.to_prolog(), &case.examples].join("\n"),
+        );
+        let read = |line| {
+            problem.show(
+                Reader::new(problem.terms(), problem.operators().clone(), line)
+                    .only_term()
+                    .unwrap(),
+            )
+        };
         let mut theirs: Vec<String> = output.lines().map(read).collect();
         let positives = problem.examples.positives.iter().map(|&atom| problem.show(atom));
-        let mut ours: Vec<String> = positives.filter(|atom| !report.unexplained().contains(atom)).collect();
+        let mut ours: Vec<String> =
+            positives.filter(|atom| !report.unexplained().contains(atom)).collect();
         ours.extend_from_slice(report.wrongly_proved());
         theirs.sort();
         ours.sort();
@@ -266,11 +326,15 @@ fn swi_prolog_proves_what_the_score_says() {
 
 #[test]
 fn the_printed_program_carries_what_prolog_needs_to_run_it() {
-    let left_recursive =
-        case("pos(p(a,c)).", "body_pred(r/2). r(X,Y) :- r(X,Z), e(Z,Y). r(X,Y) :- e(X,Y). e(a,b). e(b,c).");
+    let left_recursive = case(
+        "pos(p(a,c)).",
+        "body_pred(r/2). r(X,Y) :- r(X,Z), e(Z,Y). r(X,Y) :- e(X,Y). e(a,b). e(b,c).",
+    );
     assert!(left_recursive.report().to_prolog().contains(":- table r/2.\n"));
     let half_given =
-        case("pos(r(a,c)). pos(r(b,c)). pos(dynamic(x)).", "r(X,Y) :- e(X,Y). e(a,b). e(b,c).").report().to_prolog();
+        case("pos(r(a,c)). pos(r(b,c)). pos(dynamic(x)).", "r(X,Y) :- e(X,Y). e(a,b). e(b,c).")
+            .report()
+            .to_prolog();
     assert!(
         half_given.contains("\nr(A,B):-e(A,B) .  % from the background\n")
             && half_given.contains(":- dynamic (dynamic)/1."),
@@ -280,8 +344,11 @@ fn the_printed_program_carries_what_prolog_needs_to_run_it() {
 
 #[test]
 fn an_example_on_which_prolog_raises_an_error_first_is_not_proved() {
-    let report =
-        case("pos(t(c)). pos(t(d)). neg(t(a)).", "v(a,1). v(c,unknown). v(c,5). v(d,7). big(N) :- N > 3.").report();
+    let report = case(
+        "pos(t(c)). pos(t(d)). neg(t(a)).",
+        "v(a,1). v(c,unknown). v(c,5). v(d,7). big(N) :- N > 3.",
+    )
+    .report();
     assert!(
         report.to_prolog().contains("proves 1 of 2 positives")
             && report.to_prolog().contains("% Raises an error: t(c)")
@@ -297,7 +364,11 @@ fn the_index_of_a_shared_term_loses_nothing() {
             "findall(S, phrase(any_order, S), All), between({first}, {last}, N), M is N * 31, nth1(M, All, Words)."
         );
         let background = format!("{}\nreversed([], [onions]).", grammar.background);
-        Case { examples: grammar.examples.replace("phrase(any_order, Words).", &chosen), background, ..grammar.clone() }
+        Case {
+            examples: grammar.examples.replace("phrase(any_order, Words).", &chosen),
+            background,
+            ..grammar.clone()
+        }
     };
     let flat = |case: &Case| {
         case.program()
@@ -306,8 +377,8 @@ fn the_index_of_a_shared_term_loses_nothing() {
             .collect::<std::collections::BTreeSet<_>>()
     };
     for metarules in ["P :- Q, R.", "h22."] {
-        let [whole, first, second] =
-            [(1, 30), (1, 15), (16, 30)].map(|(first, last)| flat(&sentences(first, last).metarules(metarules)));
+        let [whole, first, second] = [(1, 30), (1, 15), (16, 30)]
+            .map(|(first, last)| flat(&sentences(first, last).metarules(metarules)));
         assert!(whole.len() == 4 && whole == &first | &second, "{whole:?}");
     }
     assert!(sentences(1, 30).report().attempts * 10 < sentences(1, 15).report().attempts);
@@ -323,7 +394,8 @@ fn an_undefined_predicate_hides_no_atom_that_prolog_proves() {
 
 #[test]
 fn a_body_that_passes_through_an_open_term_proves_its_example_in_a_program_of_any_size() {
-    let (problem, settings) = case("pos(p(a)). neg(p(b)).", "open(X, X-_). shut(a-1). never(c).").load();
+    let (problem, settings) =
+        case("pos(p(a)). neg(p(b)).", "open(X, X-_). shut(a-1). never(c).").load();
     let listing = crate::syntax::read_metarules(
         problem.terms(),
         problem.operators(),
@@ -333,7 +405,11 @@ fn a_body_that_passes_through_an_open_term_proves_its_example_in_a_program_of_an
     let mut orders = [[0, 1], [1, 0]].into_iter().map(|order| needed.reordered(order));
     let needed = orders.find(|clause| clause.body[0].args.len() == 2).unwrap();
     let programs = [0, 500].map(|count| [vec![needed.clone()], vec![idle.clone(); count]].concat());
-    let (scores, _) =
-        crate::learn::Score::on(&problem, &settings, programs.each_ref().map(Vec::as_slice), &Default::default());
+    let (scores, _) = crate::learn::Score::on(
+        &problem,
+        &settings,
+        programs.each_ref().map(Vec::as_slice),
+        &Default::default(),
+    );
     assert_eq!(scores.map(|score| (score.true_positives(), score.false_positives())), [(1, 0); 2]);
 }

@@ -1,4 +1,5 @@
-//! The loop against brute force: on small random problems it finds the least cost, however it is run.
+//! The loop against brute force: on small random problems it finds the least cost, however it is
+//! run.
 
 use proptest::prelude::*;
 use rustc_hash::FxHashMap;
@@ -16,7 +17,8 @@ const CONSTANTS: usize = 4;
 const BODY_LITERALS: usize = 3;
 const VARIABLES: usize = 4;
 
-/// The background's `e/2`, `f/2` and `u/1`, and the labels of `p/2`, each as a set of pairs. `u/1` uses the diagonal.
+/// The background's `e/2`, `f/2` and `u/1`, and the labels of `p/2`, each as a set of pairs. `u/1`
+/// uses the diagonal.
 #[derive(Clone, Debug)]
 struct World {
     relations: [u16; 3],
@@ -42,27 +44,33 @@ fn worlds() -> impl Strategy<Value = World> {
 impl World {
     fn case(&self) -> Case {
         let written = |set: u16, form: &str| -> String {
-            let pairs = (0..CONSTANTS).flat_map(|first| (0..CONSTANTS).map(move |second| (first, second)));
+            let pairs =
+                (0..CONSTANTS).flat_map(|first| (0..CONSTANTS).map(move |second| (first, second)));
             let atom = |(first, second): (usize, usize)| {
                 form.replace('X', &format!("c{first}")).replace('Y', &format!("c{second}"))
             };
             pairs.filter(|&(first, second)| set & bit(first, second) != 0).map(atom).collect()
         };
         let [e, f, u] = self.relations;
-        let examples = written(self.positives, "pos(p(X,Y)). ") + &written(self.negatives, "neg(p(X,Y)). ");
+        let examples =
+            written(self.positives, "pos(p(X,Y)). ") + &written(self.negatives, "neg(p(X,Y)). ");
         let background = written(e, "e(X,Y). ") + &written(f, "f(X,Y). ") + &written(u, "u(X). ");
         let bounds = format!("max_literals={} max_variables={VARIABLES}", BODY_LITERALS + 1);
-        case(&examples, &background)
-            .set(&bounds)
-            .set("recursion=false max_invented=0 constants=false negation=false rival_steps=100000000")
+        case(&examples, &background).set(&bounds).set(
+            "recursion=false max_invented=0 constants=false negation=false rival_steps=100000000",
+        )
     }
 
-    /// The examples that a clause proves, by trying every value for every variable. Its head is `p(V0,V{second})`.
+    /// The examples that a clause proves, by trying every value for every variable. Its head is
+    /// `p(V0,V{second})`.
     fn proved(&self, second: usize, body: &[Atom]) -> u16 {
         let mut proved = 0;
         for values in 0..CONSTANTS.pow(VARIABLES as u32) {
             let value = |variable: usize| values / CONSTANTS.pow(variable as u32) % CONSTANTS;
-            if body.iter().all(|&(relation, a, b)| self.relations[relation] & bit(value(a), value(b)) != 0) {
+            if body
+                .iter()
+                .all(|&(relation, a, b)| self.relations[relation] & bit(value(a), value(b)) != 0)
+            {
                 proved |= bit(value(0), value(second));
             }
         }
@@ -72,11 +80,17 @@ impl World {
     /// For each set of examples that some clause proves, the fewest literals that it takes.
     fn clauses(&self, has_free_heads: bool) -> FxHashMap<u16, usize> {
         let pairs = (0..VARIABLES).flat_map(|a| (0..VARIABLES).map(move |b| (a, b)));
-        let atoms = pairs.flat_map(|(a, b)| (0..if a == b { 3 } else { 2 }).map(move |relation| (relation, a, b)));
-        let (atoms, mut bodies, mut shortest) = (atoms.collect::<Vec<Atom>>(), vec![Vec::new()], FxHashMap::default());
+        let atoms = pairs.flat_map(|(a, b)| {
+            (0..if a == b { 3 } else { 2 }).map(move |relation| (relation, a, b))
+        });
+        let (atoms, mut bodies, mut shortest) =
+            (atoms.collect::<Vec<Atom>>(), vec![Vec::new()], FxHashMap::default());
         for literals in 1..=BODY_LITERALS + 1 {
-            for (body, second) in bodies.iter().flat_map(|body: &Vec<Atom>| [(body, 0), (body, 1)]) {
-                let is_called = |variable: usize| body.iter().any(|atom| atom.1 == variable || atom.2 == variable);
+            for (body, second) in bodies.iter().flat_map(|body: &Vec<Atom>| [(body, 0), (body, 1)])
+            {
+                let is_called = |variable: usize| {
+                    body.iter().any(|atom| atom.1 == variable || atom.2 == variable)
+                };
                 if has_free_heads || is_called(0) && is_called(second) {
                     shortest.entry(self.proved(second, body)).or_insert(literals);
                 }
@@ -107,7 +121,12 @@ impl World {
     }
 }
 
-fn cost(is_noisy: bool, literals: usize, unproved_positives: usize, proved_negatives: usize) -> usize {
+fn cost(
+    is_noisy: bool,
+    literals: usize,
+    unproved_positives: usize,
+    proved_negatives: usize,
+) -> usize {
     let (positive, negative) = if is_noisy { (1, 1) } else { (1_000, 1_000_000) };
     literals + positive * unproved_positives + negative * proved_negatives
 }
@@ -141,10 +160,14 @@ proptest! {
 
 #[test]
 fn each_pruning_saves_steps() {
-    let case = World { relations: [0x1842, 0x2314, 0x8021], positives: 0x4186, negatives: 0x9a61 }.case();
+    let case =
+        World { relations: [0x1842, 0x2314, 0x8021], positives: 0x4186, negatives: 0x9a61 }.case();
     let pruned = learned_cost(&case, false, None);
     for pruning in [Pruning::Bound, Pruning::Dominance, Pruning::Equivalence] {
         let unpruned = learned_cost(&case, false, Some(pruning));
-        assert!(unpruned.0 == pruned.0 && unpruned.1 > pruned.1, "{pruning:?}: {unpruned:?} against {pruned:?}");
+        assert!(
+            unpruned.0 == pruned.0 && unpruned.1 > pruned.1,
+            "{pruning:?}: {unpruned:?} against {pruned:?}"
+        );
     }
 }

@@ -36,8 +36,10 @@ impl Case {
     fn bundled(name: &str) -> Case {
         let [examples, background, metarules, settings] =
             crate::problem::BUNDLED.iter().find(|bundled| bundled.name == name).unwrap().texts;
-        let settings =
-            settings.lines().map(|line| line.split('#').next().unwrap().replace([' ', '"'], "") + " ").collect();
+        let settings = settings
+            .lines()
+            .map(|line| line.split('#').next().unwrap().replace([' ', '"'], "") + " ")
+            .collect();
         Case { settings, ..case(examples, background).metarules(metarules) }
     }
 
@@ -52,7 +54,9 @@ impl Case {
     fn load(&self) -> (Problem, Settings) {
         let mut settings = Settings::default();
         settings.set_threads(2);
-        for (key, value) in self.settings.split_whitespace().map(|word| word.split_once('=').unwrap()) {
+        for (key, value) in
+            self.settings.split_whitespace().map(|word| word.split_once('=').unwrap())
+        {
             if key == "threads" {
                 settings.set_threads(value.parse().unwrap())
             } else {

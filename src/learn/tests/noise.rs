@@ -6,8 +6,9 @@ use crate::logic::Random;
 /// Labels each of `candidates` by whether `truth` holds, and wrongly where `Number` ends in 7.
 fn noisy(atom: &str, candidates: &str, truth: &str, background: &str) -> Case {
     let is_positive = format!("(({truth}) -> Number mod 10 =\\= 7 ; Number mod 10 =:= 7)");
-    let examples =
-        format!("pos({atom}) :- {candidates}, {is_positive}. neg({atom}) :- {candidates}, \\+ {is_positive}.");
+    let examples = format!(
+        "pos({atom}) :- {candidates}, {is_positive}. neg({atom}) :- {candidates}, \\+ {is_positive}."
+    );
     case(&examples, background).set("reduction=mdl search_steps=400000")
 }
 
@@ -38,7 +39,8 @@ fn a_constant_and_a_negation_are_found() {
 
 #[test]
 fn a_threshold_is_found() {
-    let background: String = (0..120).map(|row| format!("mass(r{row},{}). ", row * 37 % 120 / 10 * 10 + 5)).collect();
+    let background: String =
+        (0..120).map(|row| format!("mass(r{row},{}). ", row * 37 % 120 / 10 * 10 + 5)).collect();
     let program = noisy("p(R)", &rows(120), "mass(R,M), M > 70", &background).program();
     assert_eq!(program, ["p(A) :- mass(A,B), B >= 70."]);
 }
@@ -47,12 +49,16 @@ fn a_threshold_is_found() {
 fn a_recursion_is_found_beside_predicates_that_loop_or_raise_errors() {
     let background = "first([X|_],X). rest([_|Xs],Xs). add(A,B,C) :- C is A+B.
         spin(X,Y) :- spin([X],Y). longer(Xs,[0|Xs]) :- is_list(Xs). inverse(X,Y) :- Y is 1//X.";
-    let candidates = format!("nth0(I,{},L), sum_list(L,T), member(D,[0,3]), S is T+D, Number is I+D", lists(60));
+    let candidates =
+        format!("nth0(I,{},L), sum_list(L,T), member(D,[0,3]), S is T+D, Number is I+D", lists(60));
     let report = noisy("total(L,S)", &candidates, "D == 0", background).report();
     let program: Vec<&str> = report.clauses().collect();
     assert_eq!(program.len(), 2, "{program:?}");
     assert!(program[1].contains("rest(A,") && program[1].contains("add("), "{program:?}");
-    assert!(["spin", "longer", "inverse"].iter().all(|name| !program.concat().contains(name)), "{program:?}");
+    assert!(
+        ["spin", "longer", "inverse"].iter().all(|name| !program.concat().contains(name)),
+        "{program:?}"
+    );
 }
 
 #[test]
@@ -72,11 +78,14 @@ fn a_constant_costs_the_same_when_a_predicate_names_it() {
     // Five positives pay for a clause of three literals, and would not pay for one of five.
     let mut background = "is_jump(jump). is_run(run). is_wet(wet). is_dry(dry). ".to_string();
     for row in 0..45 {
-        let (action, ground) = if row < 5 { ("jump", "wet") } else { [("jump", "dry"), ("run", "wet")][row % 2] };
+        let (action, ground) =
+            if row < 5 { ("jump", "wet") } else { [("jump", "dry"), ("run", "wet")][row % 2] };
         background += &format!("does(r{row},{action}). ground_is(r{row},{ground}). ");
     }
-    let examples = format!("pos(slips(R)) :- {0}, Number < 5. neg(slips(R)) :- {0}, Number >= 5.", rows(45));
-    let problem = case(&examples, &background).set("reduction=mdl search_steps=100000 negation=false");
+    let examples =
+        format!("pos(slips(R)) :- {0}, Number < 5. neg(slips(R)) :- {0}, Number >= 5.", rows(45));
+    let problem =
+        case(&examples, &background).set("reduction=mdl search_steps=100000 negation=false");
     assert_eq!(problem.program(), ["slips(A) :- does(A,jump), ground_is(A,wet)."]);
     assert_eq!(
         problem.set("constants=false").program(),

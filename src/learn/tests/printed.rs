@@ -1,4 +1,5 @@
-//! The printed program is the one that was scored: what is tabled, the order of clauses, and the caveats.
+//! The printed program is the one that was scored: what is tabled, the order of clauses, and the
+//! caveats.
 
 use super::{Case, case};
 
@@ -15,11 +16,15 @@ fn json(case: &Case) -> serde_json::Value {
 
 #[test]
 fn a_recursion_is_tabled_through_a_call_of_a_variable_and_beside_a_condition() {
-    let background = "body_pred(linked/2). link(a,b). link(b,a). link(b,c). linked(X,Y) :- closure(step,X,Y).
+    let background =
+        "body_pred(linked/2). link(a,b). link(b,a). link(b,c). linked(X,Y) :- closure(step,X,Y).
         step(X,Y) :- link(X,Y), ( X == z -> fail ; true ).
         closure(R,X,Y) :- call(R,X,Y). closure(R,X,Y) :- call(R,X,Z), closure(R,Z,Y).";
     let report = json(&identity("pos(p(a,c)). neg(p(c,a)).", background));
-    assert_eq!((&report["tabled"], &report["true_positives"]), (&serde_json::json!(["closure/3"]), &1.into()));
+    assert_eq!(
+        (&report["tabled"], &report["true_positives"]),
+        (&serde_json::json!(["closure/3"]), &1.into())
+    );
 }
 
 #[test]
@@ -27,25 +32,34 @@ fn a_recursion_whose_answers_are_counted_is_tabled_only_if_it_would_not_end() {
     let counting = "body_pred(ways/2). count(G,N) :- findall(x,G,L), length(L,N). ways(X,N) :- count(path(X,d),N).";
     let ending = json(&identity("pos(p(a,2)). pos(p(b,1)).", &format!("{PATHS} {counting}")));
     assert_eq!((&ending["tabled"], &ending["true_positives"]), (&serde_json::json!([]), &2.into()));
-    let cyclic = json(&identity("pos(p(a,1)). pos(p(b,1)).", &format!("{PATHS} road(d,a). {counting}")));
-    assert_eq!((&cyclic["tabled"], &cyclic["true_positives"]), (&serde_json::json!(["path/2"]), &2.into()));
+    let cyclic =
+        json(&identity("pos(p(a,1)). pos(p(b,1)).", &format!("{PATHS} road(d,a). {counting}")));
+    assert_eq!(
+        (&cyclic["tabled"], &cyclic["true_positives"]),
+        (&serde_json::json!(["path/2"]), &2.into())
+    );
     assert_eq!(cyclic["score_is_exact"], true);
 }
 
 #[test]
 fn a_figure_that_depends_on_the_order_of_a_table_has_a_caveat() {
-    let background =
-        format!(":- table path/2. body_pred(next/2). {PATHS} next(X,Y) :- road(X,_), once(path(X,Z)), Y = Z.");
+    let background = format!(
+        ":- table path/2. body_pred(next/2). {PATHS} next(X,Y) :- road(X,_), once(path(X,Z)), Y = Z."
+    );
     let problem = identity("pos(p(a,b)).", &background);
     assert_eq!(json(&problem)["score_is_exact"], false);
     let text = problem.report().to_prolog();
-    assert!(text.contains("% SWI-Prolog may get other figures: the result depends on the order"), "{text}");
+    assert!(
+        text.contains("% SWI-Prolog may get other figures: the result depends on the order"),
+        "{text}"
+    );
     assert!(problem.report().warnings()[0].to_string().contains("path/2"));
 }
 
 #[test]
 fn a_figure_that_depends_on_random_numbers_has_a_caveat() {
-    let report = json(&identity("pos(p(a)).", "body_pred(lucky/1). lucky(a) :- N is random(5), N < 9."));
+    let report =
+        json(&identity("pos(p(a)).", "body_pred(lucky/1). lucky(a) :- N is random(5), N < 9."));
     assert_eq!(report["caveats"], serde_json::json!(["random numbers are drawn"]));
 }
 
@@ -76,5 +90,8 @@ fn of_two_clauses_that_block_each_other_the_idle_one_goes() {
     let background =
         "body_pred(big/1). body_pred(old/1). size(a,5). size(b,unknown). size(c,7). age(a,unknown). age(b,9).
         big(X) :- size(X,S), S > 3. old(X) :- age(X,Y), Y > 3.";
-    assert_eq!(identity("pos(p(a)). pos(p(b)). pos(p(c)).", background).program(), ["p(A) :- big(A)."]);
+    assert_eq!(
+        identity("pos(p(a)). pos(p(b)). pos(p(c)).", background).program(),
+        ["p(A) :- big(A)."]
+    );
 }

@@ -12,13 +12,15 @@ use crate::problem::Problem;
 use crate::syntax::Reader;
 use crate::testing::seeded;
 
-/// Facts of arities one to three over four constants, and rules that are derived, recursive, or not logical when
-/// called with an argument unbound. `all/1` lists the atoms that hold.
+/// Facts of arities one to three over four constants, and rules that are derived, recursive, or not
+/// logical when called with an argument unbound. `all/1` lists the atoms that hold.
 pub(super) fn problems() -> impl Strategy<Value = Case> {
     let atoms = |name: &'static str, arity: usize, count: std::ops::Range<usize>| {
-        let atom = prop::collection::vec(0..4u8, arity)
-            .prop_map(move |args| format!("{name}({})", args.iter().map(u8::to_string).collect::<Vec<_>>().join(",")));
-        prop::collection::btree_set(atom, count).prop_map(|atoms| atoms.into_iter().collect::<Vec<_>>())
+        let atom = prop::collection::vec(0..4u8, arity).prop_map(move |args| {
+            format!("{name}({})", args.iter().map(u8::to_string).collect::<Vec<_>>().join(","))
+        });
+        prop::collection::btree_set(atom, count)
+            .prop_map(|atoms| atoms.into_iter().collect::<Vec<_>>())
     };
     let rules = prop::sample::select(vec![
         "d(X,Y) :- e(Y,X).",
@@ -33,10 +35,14 @@ pub(super) fn problems() -> impl Strategy<Value = Case> {
                 atoms.iter().map(|atom| format!("{label}({atom}). ")).collect::<String>()
             };
             let background = [e, u, t].concat().join(". ") + ". " + rules;
-            let all = "all(A) :- member(A, [e(X,Y), u(X), t(X,Y,_), d(X,Y)]), between(0, 3, X), call(A).";
+            let all =
+                "all(A) :- member(A, [e(X,Y), u(X), t(X,Y,_), d(X,Y)]), between(0, 3, X), call(A).";
             let body = "body_pred(e/2). body_pred(u/1). body_pred(t/3). body_pred(d/2).";
-            case(&(listed("pos", &[p, q].concat()) + &listed("neg", &negatives)), &format!("{background} {all} {body}"))
-                .metarules(TOM_3)
+            case(
+                &(listed("pos", &[p, q].concat()) + &listed("neg", &negatives)),
+                &format!("{background} {all} {body}"),
+            )
+            .metarules(TOM_3)
         },
     )
 }
@@ -52,7 +58,8 @@ pub(super) struct Solved {
 pub(super) fn solve(case: &Case) -> Solved {
     let (problem, settings) = case.load();
     let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
-    let goal = Reader::new(problem.terms(), problem.operators().clone(), "all(A)").only_term().unwrap();
+    let goal =
+        Reader::new(problem.terms(), problem.operators().clone(), "all(A)").only_term().unwrap();
     let answers = Machine::new(&problem.database, problem.budget(&settings), 0, Cancel::default())
         .solve_for(Term::var(0), goal, usize::MAX)
         .answers;
@@ -101,8 +108,8 @@ proptest! {
         prop_assert_eq!(on.learned.program, off.learned.program);
     }
 
-    /// Lemma 4: the lifted metarule is fully connected. Lemma 5: it lies between the matrix and the ground clause.
-    /// Soundness: one of its instances proves the example.
+    /// Lemma 4: the lifted metarule is fully connected. Lemma 5: it lies between the matrix and the
+    /// ground clause. Soundness: one of its instances proves the example.
     #[test]
     fn the_paper_s_lemmas_and_theorem_hold(case in problems(), shared: bool) {
         let Solved { problem, learned, star, .. } = solve(&case.set(&format!("shared_symbols={shared}")));

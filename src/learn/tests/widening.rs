@@ -1,15 +1,20 @@
-//! Learning with no settings: each widening of the open punch metarule, the reasons for stopping, and no memorising.
+//! Learning with no settings: each widening of the open punch metarule, the reasons for stopping,
+//! and no memorising.
 
 use std::sync::Mutex;
 
 use super::{Case, case};
 use crate::engine::Cancel;
-use crate::learn::{Attempt, Counts, Export, Goal, Interest, Observer, Outcome, Tally, Unobserved, run};
+use crate::learn::{
+    Attempt, Counts, Export, Goal, Interest, Observer, Outcome, Tally, Unobserved, run,
+};
 use crate::logic::{Random, Rule, Term};
 
 /// Labels each of `candidates` by whether `truth` holds, which the learner may not call.
 fn labelled(atom: &str, candidates: &str, truth: &str, background: &str) -> Case {
-    let examples = format!("pos({atom}) :- {candidates}, once(({truth})). neg({atom}) :- {candidates}, \\+ ({truth}).");
+    let examples = format!(
+        "pos({atom}) :- {candidates}, once(({truth})). neg({atom}) :- {candidates}, \\+ ({truth})."
+    );
     case(&examples, background)
 }
 
@@ -24,9 +29,11 @@ fn json(case: &Case) -> serde_json::Value {
 
 #[test]
 fn a_variable_may_be_used_once() {
-    let background =
-        "owns(a,x). owns(b,y). owns(b,z). owns(c,w). person(a). person(b). person(c). person(d). person(e).";
-    assert_eq!(labelled("owner(A)", "person(A)", "owns(A,_)", background).program(), ["owner(A) :- owns(A,_)."]);
+    let background = "owns(a,x). owns(b,y). owns(b,z). owns(c,w). person(a). person(b). person(c). person(d). person(e).";
+    assert_eq!(
+        labelled("owner(A)", "person(A)", "owns(A,_)", background).program(),
+        ["owner(A) :- owns(A,_)."]
+    );
 }
 
 #[test]
@@ -37,7 +44,11 @@ fn two_variables_may_be_told_apart() {
 #[test]
 fn a_call_may_be_negated_unless_the_setting_forbids_it() {
     let lending = Case::bundled("lending");
-    assert!(lending.program().len() == 1 && lending.program()[0].contains("\\+"), "{:?}", lending.program());
+    assert!(
+        lending.program().len() == 1 && lending.program()[0].contains("\\+"),
+        "{:?}",
+        lending.program()
+    );
     assert!(!lending.set("negation=false search_steps=100000").program().concat().contains("\\+"));
 }
 
@@ -47,9 +58,13 @@ fn a_long_clause_may_have_a_threshold_and_a_constant() {
         crate(S,C) :- between(1,60,N), atom_concat(s,N,S), member(I,[0,1]), M is 2*N+I, atom_concat(c,M,C).
         mass(C,M) :- between(2,121,N), atom_concat(c,N,C), M is N*N*7 mod 101.
         kind(C,K) :- between(2,121,N), atom_concat(c,N,C), I is N mod 3, nth0(I,[glass,wood,iron],K).";
-    let (ships, truth) = ("between(1,60,N), atom_concat(s,N,S)", "crate(S,C), kind(C,glass), mass(C,M), M >= 60");
+    let (ships, truth) =
+        ("between(1,60,N), atom_concat(s,N,S)", "crate(S,C), kind(C,glass), mass(C,M), M >= 60");
     let program = labelled("risky(S)", ships, truth, background).program();
-    assert!(program.len() == 1 && program[0].contains("kind(B,glass)") && program[0].contains(">="), "{program:?}");
+    assert!(
+        program.len() == 1 && program[0].contains("kind(B,glass)") && program[0].contains(">="),
+        "{program:?}"
+    );
 }
 
 #[test]
@@ -68,9 +83,13 @@ fn widened_metarules_read_back_and_can_be_dropped() {
     for problem in [offices(), Case::bundled("lending"), Case::bundled("frost")] {
         let (program, metarules) = (problem.program(), problem.learned());
         let read_back = problem.metarules(&metarules.join("\n")).report();
-        assert!(read_back.unexplained().is_empty() && read_back.clauses().count() == program.len(), "{metarules:?}");
+        assert!(
+            read_back.unexplained().is_empty() && read_back.clauses().count() == program.len(),
+            "{metarules:?}"
+        );
         let drops: String = metarules.iter().map(|metarule| format!("drop {metarule}\n")).collect();
-        let others = problem.metarules(&format!("P :- ...\n{drops}")).set("search_steps=100000").program();
+        let others =
+            problem.metarules(&format!("P :- ...\n{drops}")).set("search_steps=100000").program();
         assert!(program.iter().all(|clause| !others.contains(clause)), "{others:?}");
     }
 }
@@ -82,7 +101,10 @@ fn an_export_names_the_metarules_that_another_notation_cannot_hold() {
     for export in [Export::Louise, Export::Metagol] {
         let text = export.text(&problem, &learned);
         let negated: Vec<&str> = text.lines().filter(|line| line.contains("\\+")).collect();
-        assert!(!negated.is_empty() && negated.iter().all(|line| line.starts_with("% Left out")), "{text}");
+        assert!(
+            !negated.is_empty() && negated.iter().all(|line| line.starts_with("% Left out")),
+            "{text}"
+        );
     }
 }
 
@@ -126,29 +148,33 @@ fn random_labels_with_unique_ids_are_not_memorised() {
     for row in 0..80 {
         let label = random.sample(&["pos", "neg"], 1)[0];
         problem.examples += &format!("{label}(p(r{row})). ");
-        let (colour, size) = (random.sample(&["red", "blue", "green"], 1)[0], random.sample(&[1, 2, 3, 4, 5], 1)[0]);
-        problem.background += &format!("id(r{row},{}). colour(r{row},{colour}). size(r{row},{size}). ", 1000 + row);
+        let (colour, size) =
+            (random.sample(&["red", "blue", "green"], 1)[0], random.sample(&[1, 2, 3, 4, 5], 1)[0]);
+        problem.background +=
+            &format!("id(r{row},{}). colour(r{row},{colour}). size(r{row},{size}). ", 1000 + row);
     }
     for reduction in ["reduction=cover", "reduction=mdl"] {
         let report = json(&problem.set(reduction).set("search_steps=300000"));
         assert_eq!(report["program"], serde_json::json!([]), "{report}");
-        assert!(report["causes"][0].as_str().unwrap().starts_with("No pattern was found"), "{report}");
+        assert!(
+            report["causes"][0].as_str().unwrap().starts_with("No pattern was found"),
+            "{report}"
+        );
     }
 }
 
 #[test]
 fn a_wrong_label_that_blocks_a_short_program_is_named() {
-    let background =
-        "body_pred(even/1). body_pred(big/1). even(X) :- between(1,40,X), 0 is X mod 2. big(X) :- between(21,40,X).";
+    let background = "body_pred(even/1). body_pred(big/1). even(X) :- between(1,40,X), 0 is X mod 2. big(X) :- between(21,40,X).";
     let problem = labelled("p(X)", "between(1,40,X)", "even(X), X =\\= 14", background);
-    let report = problem.set("constants=false thresholds=false search_steps=200000").report().to_prolog();
+    let report =
+        problem.set("constants=false thresholds=false search_steps=200000").report().to_prolog();
     assert!(report.contains("neg(p(14))") && report.contains("reduction=mdl"), "{report}");
 }
 
 #[test]
 fn a_recursion_may_descend_in_two_arguments() {
-    let lists =
-        "member(L, [[17,35], [4,1,9], [6,4,8,10,3,2], [48,21,11,40], [13,18,31,12,47]]), nth0(I,L,_), member(X,L)";
+    let lists = "member(L, [[17,35], [4,1,9], [6,4,8,10,3,2], [48,21,11,40], [13,18,31,12,47]]), nth0(I,L,_), member(X,L)";
     let background = "first([H|_],H). rest([_|T],T). less(A,B) :- integer(A), A > 0, B is A-1.";
     assert_eq!(
         labelled("at(L,I,X)", lists, "nth0(I,L,X)", background).program(),
@@ -161,18 +187,25 @@ fn two_objects_may_be_compared_and_no_literal_is_left_to_spare() {
     let (mut random, mut background) = (Random::new(1), String::new());
     for person in 0..60 {
         let (pay, age, boss) = (20 + random.below(100), 20 + random.below(45), random.below(60));
-        background += &format!("pay(e{person},{pay}000). age(e{person},{age}). boss(e{person},e{boss}). ");
+        background +=
+            &format!("pay(e{person},{pay}000). age(e{person},{age}). boss(e{person},e{boss}). ");
     }
-    let program = labelled("p(A)", "pay(A,_)", "boss(A,B), pay(A,X), pay(B,Y), X > Y", &background).program();
+    let program =
+        labelled("p(A)", "pay(A,_)", "boss(A,B), pay(A,X), pay(B,Y), X > Y", &background).program();
     assert!(program.len() == 1 && program[0].matches("), ").count() == 3, "{program:?}");
 }
 
 #[test]
 fn a_descent_that_lengthens_a_list_of_large_numbers_is_seen_to_be_endless() {
-    let background = "first([X|_],X). rest([_|Xs],Xs). pad(Xs,Ys) :- is_list(Xs), append(Xs,[0],Ys).";
+    let background =
+        "first([X|_],X). rest([_|Xs],Xs). pad(Xs,Ys) :- is_list(Xs), append(Xs,[0],Ys).";
     let examples = "pos(p([9000,7000,8000])). pos(p([6000,8000,9000])). neg(p([9000,7000,5000])).";
-    let report = json(&case(examples, background).set("constants=false thresholds=false negation=false"));
-    assert!(report["causes"].to_string().contains("does not end: p(A) :- pad(A,B), p(B)."), "{report}");
+    let report =
+        json(&case(examples, background).set("constants=false thresholds=false negation=false"));
+    assert!(
+        report["causes"].to_string().contains("does not end: p(A) :- pad(A,B), p(B)."),
+        "{report}"
+    );
 }
 
 #[test]

@@ -17,15 +17,18 @@ const OPERATORS: &str = ":- op(500, fy, #). :- op(500, fy, *). :- op(900, xfy, b
 const FRAMING: &str = "aleph aleph_read_all begin_bg end_bg begin_in_pos end_in_pos begin_in_neg end_in_neg induce \
     if else endif use_rendering";
 /// Predicates by which a user steers Aleph's own search.
-const HOOKS: [(&str, usize); 5] = [("false", 0), ("aleph_false", 0), ("prune", 1), ("refine", 2), ("cost", 3)];
+const HOOKS: [(&str, usize); 5] =
+    [("false", 0), ("aleph_false", 0), ("prune", 1), ("refine", 2), ("cost", 3)];
 
 /// The three files of the problem that `path` is one of, or is the folder of.
 pub(super) fn files(path: &Path) -> Option<[PathBuf; 3]> {
-    let has_ending =
-        |path: &Path, endings: &[&str]| path.extension().is_some_and(|own| endings.iter().any(|ending| own == *ending));
+    let has_ending = |path: &Path, endings: &[&str]| {
+        path.extension().is_some_and(|own| endings.iter().any(|ending| own == *ending))
+    };
     let one = if path.is_dir() {
         let paths = path.read_dir().ok()?.flatten().map(|entry| entry.path());
-        let [only] = paths.filter(|path| has_ending(path, &["b"])).collect::<Vec<_>>().try_into().ok()?;
+        let [only] =
+            paths.filter(|path| has_ending(path, &["b"])).collect::<Vec<_>>().try_into().ok()?;
         only
     } else {
         has_ending(path, &ENDINGS).then(|| path.to_owned())?
@@ -33,9 +36,13 @@ pub(super) fn files(path: &Path) -> Option<[PathBuf; 3]> {
     Some(ENDINGS.map(|ending| one.with_extension(ending)))
 }
 
-pub(super) fn convert(path: &Path, out: &mut Conversion) -> Result<(), Error> {
-    let three = files(path);
-    let first = Source::open(three.as_ref().map_or(path, |[background, ..]| background), &mut out.notes)?;
+/// `first` is the file with the modes. `three` is that and the two of examples, if the problem has
+/// them.
+pub(super) fn convert(
+    first: Source,
+    three: Option<[PathBuf; 3]>,
+    out: &mut Conversion,
+) -> Result<(), Error> {
     let (mut bias, mut prelude) = (Bias::default(), OPERATORS.to_owned());
     for source in with_loaded_files(&first, out)? {
         let script = Script::read(source, &prelude, out)?;
@@ -50,7 +57,10 @@ pub(super) fn convert(path: &Path, out: &mut Conversion) -> Result<(), Error> {
         };
         let Some(source) = source else { continue };
         let script = Script::read(source, &prelude, out)?;
-        script.sentences.iter().for_each(|&sentence| write_example(&script, sentence, is_positive, out));
+        script
+            .sentences
+            .iter()
+            .for_each(|&sentence| write_example(&script, sentence, is_positive, out));
     }
     bias.write(&first, out);
     Ok(())
@@ -61,10 +71,15 @@ fn with_loaded_files(first: &Source, out: &mut Conversion) -> Result<Vec<Source>
     let mut sources = vec![first.clone()];
     let Some(splice) = Splice::of(&first.text, &first.path, &out.home)? else { return Ok(sources) };
     for remark in splice.remarks {
-        let Some(piece) = splice.pieces.iter().find(|piece| piece.range.contains(&remark.span.start())) else {
+        let Some(piece) =
+            splice.pieces.iter().find(|piece| piece.range.contains(&remark.span.start()))
+        else {
             continue;
         };
-        out.warn(piece.source.as_ref().unwrap_or(first), Remark { span: Span::new(piece.from, piece.from), ..remark });
+        out.warn(
+            piece.source.as_ref().unwrap_or(first),
+            Remark { span: Span::new(piece.from, piece.from), ..remark },
+        );
     }
     for source in splice.pieces.into_iter().filter_map(|piece| piece.source) {
         if sources.iter().all(|known| known.path != source.path) {
@@ -76,7 +91,8 @@ fn with_loaded_files(first: &Source, out: &mut Conversion) -> Result<Vec<Source>
     Ok(sources)
 }
 
-/// Writes a file's background and any sections of examples, and takes its declarations. Gives its `op` directives.
+/// Writes a file's background and any sections of examples, and takes its declarations. Gives its
+/// `op` directives.
 fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String {
     let (terms, mut dropped, mut operators) = (script.terms(), Vec::new(), String::new());
     let mut section = None;
@@ -91,8 +107,8 @@ fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String
                     "op" => operators += &format!(":- {}\n", script.clause(goal)),
                     _ => {}
                 }
-                let loads_aleph =
-                    name == "use_module" && args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
+                let loads_aleph = name == "use_module"
+                    && args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
                 is_taken |= bias.take(script, goal, sentence.span, out)
                     || loads_aleph
                     || files_of(terms, goal).is_some()
@@ -124,11 +140,16 @@ fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String
 fn is_hook(script: &Script, sentence: Sentence, bias: &mut Bias, out: &mut Conversion) -> bool {
     let (head, body) = split_clause(script.terms(), sentence.term);
     let (name, args) = script.parts(head);
-    let is_called = script.defined_by(sentence).is_some_and(|functor| script.database.is_called(functor));
+    let is_called =
+        script.defined_by(sentence).is_some_and(|functor| script.database.is_called(functor));
     let is_background = is_called && !args.is_empty() || bias.declares(name);
-    let is_hook = body != crate::logic::atom::TRUE && HOOKS.contains(&(name, args.len())) && !is_background;
+    let is_hook =
+        body != crate::logic::atom::TRUE && HOOKS.contains(&(name, args.len())) && !is_background;
     if is_hook {
-        let message = format!("toil has a search of its own, and ignores this clause of {name}/{}", args.len());
+        let message = format!(
+            "toil has a search of its own, and ignores this clause of {name}/{}",
+            args.len()
+        );
         out.warn(&script.source, Remark::new(sentence.span, message));
     } else {
         bias.note_clause(script, head, body);
@@ -137,7 +158,9 @@ fn is_hook(script: &Script, sentence: Sentence, bias: &mut Bias, out: &mut Conve
 }
 
 fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &mut Conversion) {
-    if script.directive(sentence).is_some() || split_clause(script.terms(), sentence.term).0 != sentence.term {
+    if script.directive(sentence).is_some()
+        || split_clause(script.terms(), sentence.term).0 != sentence.term
+    {
         out.warn(
             &script.source,
             Remark::new(sentence.span, "this is not an atom, so it is no example, and is left out"),

@@ -27,7 +27,8 @@ struct Mode {
     place: (Source, Span),
 }
 
-/// Declarations from any of a problem's files. Each has a store of its own, so they are kept as text.
+/// Declarations from any of a problem's files. Each has a store of its own, so they are kept as
+/// text.
 #[derive(Default)]
 pub(super) struct Bias {
     modes: Vec<Mode>,
@@ -40,14 +41,25 @@ pub(super) struct Bias {
 
 impl Bias {
     /// Whether the goal of a directive is one of Aleph's declarations, which is then taken in.
-    pub(super) fn take(&mut self, script: &Script, goal: Term, span: Span, out: &mut Conversion) -> bool {
+    pub(super) fn take(
+        &mut self,
+        script: &Script,
+        goal: Term,
+        span: Span,
+        out: &mut Conversion,
+    ) -> bool {
         let (name, args) = script.parts(goal);
         let fault = match (name, &args[..]) {
-            ("modeh" | "modeb" | "mode", &[recall, spec]) => self.take_mode(script, name, recall, spec, span),
+            ("modeh" | "modeb" | "mode", &[recall, spec]) => {
+                self.take_mode(script, name, recall, spec, span)
+            }
             ("determination", &[head, body]) => self.take_determination(script, [head, body]),
-            ("set" | "aleph_set", &[key, value]) => self.take_setting(script, key, value, span, out),
+            ("set" | "aleph_set", &[key, value]) => {
+                self.take_setting(script, key, value, span, out)
+            }
             (
-                "noset" | "lazy_evaluate" | "commutative" | "symmetric" | "model" | "positive_only" | "abducible",
+                "noset" | "lazy_evaluate" | "commutative" | "symmetric" | "model" | "positive_only"
+                | "abducible",
                 [_],
             ) => Err(format!("toil has no counterpart of {name}/1, and ignores it")),
             _ => return false,
@@ -58,7 +70,14 @@ impl Bias {
         true
     }
 
-    fn take_mode(&mut self, script: &Script, role: &str, recall: Term, spec: Term, span: Span) -> Result<(), String> {
+    fn take_mode(
+        &mut self,
+        script: &Script,
+        role: &str,
+        recall: Term,
+        spec: Term,
+        span: Span,
+    ) -> Result<(), String> {
         let (terms, (name, args)) = (script.terms(), script.parts(spec));
         let arg = |&arg: &Term| match (script.parts(arg), terms.view(arg)) {
             ((sign @ ("+" | "-" | "#"), kind), _) if kind.len() == 1 => {
@@ -76,17 +95,27 @@ impl Bias {
         };
         let predicate = (script.show(terms.atom(name)), args.len());
         let place = (script.source.clone(), span);
-        self.modes.push(Mode { predicate, is_head: role == "modeh", args, recall: recall.as_small(), place });
+        self.modes.push(Mode {
+            predicate,
+            is_head: role == "modeh",
+            args,
+            recall: recall.as_small(),
+            place,
+        });
         Ok(())
     }
 
     fn take_determination(&mut self, script: &Script, specs: [Term; 2]) -> Result<(), String> {
         let predicate = |spec: Term| match script.parts(spec) {
-            ("/", args) if args.len() == 2 => Some((script.show(args[0]), args[1].as_small()? as usize)),
+            ("/", args) if args.len() == 2 => {
+                Some((script.show(args[0]), args[1].as_small()? as usize))
+            }
             _ => None,
         };
         let [Some(head), Some(body)] = specs.map(predicate) else {
-            return Err("this is left out, since it is not `determination(name/arity, name/arity)`".into());
+            return Err(
+                "this is left out, since it is not `determination(name/arity, name/arity)`".into(),
+            );
         };
         self.determinations.push([head, body]);
         Ok(())
@@ -101,7 +130,10 @@ impl Bias {
         out: &mut Conversion,
     ) -> Result<(), String> {
         let (key, source) = (script.parts(key).0, &script.source);
-        let number = script.terms().number(value).or((script.parts(value).0 == "inf").then_some(f64::INFINITY));
+        let number = script
+            .terms()
+            .number(value)
+            .or((script.parts(value).0 == "inf").then_some(f64::INFINITY));
         match (key, number) {
             ("clauselength", Some(length @ 2.0..)) => {
                 self.has_length = true;
@@ -118,10 +150,15 @@ impl Bias {
                 out.set("reduction", if noise > 0.0 { "mdl" } else { "cover" }, source, span);
                 out.set("max_errors", noise as i64, source, span);
             }
-            ("minpos", Some(least @ 0.0..)) => out.set("min_positives", (least as i64).max(1), source, span),
+            ("minpos", Some(least @ 0.0..)) => {
+                out.set("min_positives", (least as i64).max(1), source, span)
+            }
             ("minacc", Some(least @ 0.0..=1.0)) => out.set("min_precision", least, source, span),
             ("clauselength" | "i" | "noise" | "minpos" | "minacc", _) => {
-                return Err(format!("`{key}` cannot be {}, so this is ignored", script.show(value)));
+                return Err(format!(
+                    "`{key}` cannot be {}, so this is ignored",
+                    script.show(value)
+                ));
             }
             _ if COSMETIC.split(' ').any(|known| known == key) => {}
             _ => return Err(format!("toil has no setting for `{key}`, and ignores it")),
@@ -133,7 +170,8 @@ impl Bias {
         self.modes.iter().any(|mode| mode.predicate.0 == name)
     }
 
-    /// Looks whether a clause of the background defines a comparison, as `lteq(X,Y) :- X =< Y` does.
+    /// Looks whether a clause of the background defines a comparison, as `lteq(X,Y) :- X =< Y`
+    /// does.
     pub(super) fn note_clause(&mut self, script: &Script, head: Term, body: Term) {
         let (terms, (name, args)) = (script.terms(), script.parts(head));
         let compares = |goal: Term| {
@@ -142,66 +180,97 @@ impl Bias {
                 && sides.len() == 2
                 && args.iter().all(|arg| arg.as_var().is_some() && sides.contains(arg))
         };
-        if args.len() == 2 && !head.is_ground() && calls_in(terms, body).into_iter().any(|call| compares(call.1)) {
+        if args.len() == 2
+            && !head.is_ground()
+            && calls_in(terms, body).into_iter().any(|call| compares(call.1))
+        {
             self.comparisons.push(script.show(terms.atom(name)));
         }
     }
 
     /// Whether a mode is that of a threshold. A built-in comparison of two variables counts too.
     fn is_threshold(&self, mode: &Mode) -> bool {
-        let (name, signs) = (&mode.predicate.0, mode.args.iter().map(|arg| arg.0).collect::<String>());
-        ORDERS.contains(&&**name) || self.comparisons.contains(name) && (signs == "+#" || signs == "#+")
+        let (name, signs) =
+            (&mode.predicate.0, mode.args.iter().map(|arg| arg.0).collect::<String>());
+        ORDERS.contains(&&**name)
+            || self.comparisons.contains(name) && (signs == "+#" || signs == "#+")
     }
 
-    /// With no determination Aleph learns nothing, which cannot be what was meant, so every mode is then used.
+    /// With no determination Aleph learns nothing, which cannot be what was meant, so every mode is
+    /// then used.
     fn is_determined(&self, predicate: &Predicate) -> bool {
-        self.determinations.is_empty() || self.determinations.iter().any(|[_, body]| body == predicate)
+        self.determinations.is_empty()
+            || self.determinations.iter().any(|[_, body]| body == predicate)
     }
 
     pub(super) fn write(&self, first: &Source, out: &mut Conversion) {
-        let is_head =
-            |predicate: &Predicate| self.modes.iter().any(|mode| mode.is_head && mode.predicate == *predicate);
+        let is_head = |predicate: &Predicate| {
+            self.modes.iter().any(|mode| mode.is_head && mode.predicate == *predicate)
+        };
         let (mut has_body, mut has_threshold, mut recurses) = (false, false, false);
-        for mode in self.modes.iter().filter(|mode| mode.is_head || self.is_determined(&mode.predicate)) {
-            let (Mode { predicate: (name, arity), place: (source, span), .. }, mut lines) = (mode, String::new());
+        for mode in
+            self.modes.iter().filter(|mode| mode.is_head || self.is_determined(&mode.predicate))
+        {
+            let (Mode { predicate: (name, arity), place: (source, span), .. }, mut lines) =
+                (mode, String::new());
             if !mode.is_head && self.is_threshold(mode) {
                 has_threshold = true;
                 lines.extend(
-                    mode.args.iter().filter(|arg| arg.0 == '+').map(|(_, kind)| format!("comparable({kind}).\n")),
+                    mode.args
+                        .iter()
+                        .filter(|arg| arg.0 == '+')
+                        .map(|(_, kind)| format!("comparable({kind}).\n")),
                 );
             } else if !mode.is_head && is_head(&mode.predicate) {
                 recurses = true;
             } else {
-                let args: Vec<String> = mode.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
-                lines =
-                    format!("{}({name}({})).\n", if mode.is_head { "head_pred" } else { "body_pred" }, args.join(", "));
+                let args: Vec<String> =
+                    mode.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
+                lines = format!(
+                    "{}({name}({})).\n",
+                    if mode.is_head { "head_pred" } else { "body_pred" },
+                    args.join(", ")
+                );
                 has_body |= !mode.is_head;
-                let is_bounded = |other: &Mode| other.predicate != mode.predicate || other.recall.is_some();
-                let tells =
-                    !mode.is_head && mode.args.iter().any(|arg| arg.0 != '+') && self.modes.iter().all(is_bounded);
+                let is_bounded =
+                    |other: &Mode| other.predicate != mode.predicate || other.recall.is_some();
+                let tells = !mode.is_head
+                    && mode.args.iter().any(|arg| arg.0 != '+')
+                    && self.modes.iter().all(is_bounded);
                 lines.extend(
-                    mode.recall.filter(|_| tells).map(|most| format!("body_recall(({name})/{arity}, {most}).\n")),
+                    mode.recall
+                        .filter(|_| tells)
+                        .map(|most| format!("body_recall(({name})/{arity}, {most}).\n")),
                 );
             }
             out.write(File::Background, &lines, source, *span);
         }
         let nowhere = Span::default();
         if !has_body {
-            out.warn(first, Remark::new(nowhere, "no modeb has a determination, so a clause can call nothing"));
+            out.warn(
+                first,
+                Remark::new(nowhere, "no modeb has a determination, so a clause can call nothing"),
+            );
             out.write(File::Background, NO_BODY_PREDICATES, first, nowhere);
         }
-        let has_constant = |mode: &Mode| mode.args.iter().any(|arg| arg.0 == '#') && !self.is_threshold(mode);
         let has_constant =
-            self.modes.iter().any(|mode| has_constant(mode) && (mode.is_head || self.is_determined(&mode.predicate)));
-        for (key, value) in
-            [("constants", has_constant), ("thresholds", has_threshold), ("negation", false), ("recursion", recurses)]
-        {
+            |mode: &Mode| mode.args.iter().any(|arg| arg.0 == '#') && !self.is_threshold(mode);
+        let has_constant = self.modes.iter().any(|mode| {
+            has_constant(mode) && (mode.is_head || self.is_determined(&mode.predicate))
+        });
+        for (key, value) in [
+            ("constants", has_constant),
+            ("thresholds", has_threshold),
+            ("negation", false),
+            ("recursion", recurses),
+        ] {
             out.set(key, value, first, nowhere);
         }
         out.set("max_invented", 0, first, nowhere);
-        for (key, value, is_set) in
-            [("max_literals", DEFAULT_CLAUSE_LENGTH, self.has_length), ("max_depth", DEFAULT_DEPTH, self.has_depth)]
-        {
+        for (key, value, is_set) in [
+            ("max_literals", DEFAULT_CLAUSE_LENGTH, self.has_length),
+            ("max_depth", DEFAULT_DEPTH, self.has_depth),
+        ] {
             if !is_set {
                 out.set(key, value, first, nowhere);
             }

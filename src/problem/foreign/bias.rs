@@ -1,4 +1,5 @@
-//! Popper's `bias.pl`, which is an answer set program. Its facts and plain rules are read as Prolog.
+//! Popper's `bias.pl`, which is an answer set program. Its facts and plain rules are read as
+//! Prolog.
 
 use crate::syntax::{Remark, Span};
 
@@ -42,13 +43,17 @@ impl Bias {
             }
             match single_type(&packed) {
                 Some(kind) => bias.single.push((kind.to_owned(), span)),
-                None if is_plain || packed.starts_with("#show") || packed.starts_with("#defined") => {}
-                None if packed.starts_with(":-") => bias
-                    .ignored
-                    .push(Remark::new(span, "this constraint is ignored, so clauses that break it may be learned")),
-                None => bias
-                    .ignored
-                    .push(Remark::new(span, "this is ignored: toil reads only the facts and plain rules of a bias")),
+                None if is_plain
+                    || packed.starts_with("#show")
+                    || packed.starts_with("#defined") => {}
+                None if packed.starts_with(":-") => bias.ignored.push(Remark::new(
+                    span,
+                    "this constraint is ignored, so clauses that break it may be learned",
+                )),
+                None => bias.ignored.push(Remark::new(
+                    span,
+                    "this is ignored: toil reads only the facts and plain rules of a bias",
+                )),
             }
         }
         bias
@@ -63,10 +68,14 @@ fn without_comments(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some(start) = text.find(['%', '"']) {
         let (before, rest) = text.split_at(start);
-        let (opening, closing) =
-            if rest.starts_with("%*") { (2, "*%") } else { (1, if rest.starts_with('"') { "\"" } else { "\n" }) };
-        let (inside, after) =
-            rest.split_at(rest[opening..].find(closing).map_or(rest.len(), |end| opening + end + closing.len()));
+        let (opening, closing) = if rest.starts_with("%*") {
+            (2, "*%")
+        } else {
+            (1, if rest.starts_with('"') { "\"" } else { "\n" })
+        };
+        let (inside, after) = rest.split_at(
+            rest[opening..].find(closing).map_or(rest.len(), |end| opening + end + closing.len()),
+        );
         plain += before;
         plain += &if closing == "\"" { inside.to_owned() } else { blank(inside) };
         text = after;
@@ -79,7 +88,8 @@ fn statements(text: &str) -> Vec<&str> {
     let (mut pieces, mut start, mut is_quoted) = (Vec::new(), 0, false);
     for (at, c) in text.char_indices() {
         is_quoted ^= c == '"';
-        if c == '.' && !is_quoted && !text[..at].ends_with('.') && !text[at + 1..].starts_with('.') {
+        if c == '.' && !is_quoted && !text[..at].ends_with('.') && !text[at + 1..].starts_with('.')
+        {
             pieces.push(&text[start..=at]);
             start = at + 1;
         }
@@ -88,15 +98,21 @@ fn statements(text: &str) -> Vec<&str> {
     pieces
 }
 
-/// The facts that a fact with pools and ranges stands for, written without spaces. None if they are too many.
+/// The facts that a fact with pools and ranges stands for, written without spaces. None if they are
+/// too many.
 fn unpooled(fact: &str) -> Option<Vec<String>> {
     let (mut facts, mut pending) = (Vec::new(), vec![fact.to_owned()]);
     while let Some(fact) = pending.pop() {
         let (start, end, choices): (_, _, Vec<String>) = if let Some(at) = fact.find("..") {
             let start = fact[..at].rfind(['(', ',', ';'])? + 1;
             let end = at + fact[at..].find([')', ',', ';'])?;
-            let (low, high): (i64, i64) = (fact[start..at].parse().ok()?, fact[at + 2..end].parse().ok()?);
-            (start, end, (low..=high).take(MOST_POOLED + 1).map(|value| value.to_string()).collect())
+            let (low, high): (i64, i64) =
+                (fact[start..at].parse().ok()?, fact[at + 2..end].parse().ok()?);
+            (
+                start,
+                end,
+                (low..=high).take(MOST_POOLED + 1).map(|value| value.to_string()).collect(),
+            )
         } else if let Some(at) = fact.find(';') {
             let (start, end, choices) = pool_around(&fact, at)?;
             (start, end, choices.into_iter().map(String::from).collect())
@@ -104,7 +120,12 @@ fn unpooled(fact: &str) -> Option<Vec<String>> {
             facts.push(fact);
             continue;
         };
-        pending.extend(choices.iter().rev().map(|choice| format!("{}{choice}{}", &fact[..start], &fact[end..])));
+        pending.extend(
+            choices
+                .iter()
+                .rev()
+                .map(|choice| format!("{}{choice}{}", &fact[..start], &fact[end..])),
+        );
         if facts.len() + pending.len() > MOST_POOLED {
             return None;
         }
@@ -112,7 +133,8 @@ fn unpooled(fact: &str) -> Option<Vec<String>> {
     Some(facts)
 }
 
-/// The inside of the brackets that hold the semicolon at `at`, and what the semicolons there divide it into.
+/// The inside of the brackets that hold the semicolon at `at`, and what the semicolons there divide
+/// it into.
 fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
     let mut open = Vec::new();
     for (place, c) in fact[..at].char_indices() {
@@ -143,7 +165,10 @@ fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
 /// A tuple of one loses its comma, and negation and inequality are spelt Prolog's way.
 fn as_prolog(statement: &str) -> String {
     let mut text = statement.replace("!=", "\\=").replace("<=", "=<");
-    for (at, _) in statement.match_indices(',').filter(|(at, _)| statement[at + 1..].trim_start().starts_with(')')) {
+    for (at, _) in statement
+        .match_indices(',')
+        .filter(|(at, _)| statement[at + 1..].trim_start().starts_with(')'))
+    {
         text.replace_range(at..=at, " ");
     }
     for (at, _) in statement
@@ -161,10 +186,12 @@ fn single_type(packed: &str) -> Option<&str> {
     let counted = counted.strip_suffix(")}!=1.").or_else(|| counted.strip_suffix(")}>1."))?;
     let (before, args) = counted.split_once("var_type(")?;
     let is_alone = before.ends_with(':')
-        || before
-            .split_once(':')
-            .is_some_and(|(_, other)| other.starts_with("clause_var(") && other.matches('(').count() == 1);
+        || before.split_once(':').is_some_and(|(_, other)| {
+            other.starts_with("clause_var(") && other.matches('(').count() == 1
+        });
     args.splitn(3, ',').nth(2).filter(|kind| {
-        is_alone && kind.starts_with(char::is_lowercase) && kind.chars().all(|c| c.is_alphanumeric() || c == '_')
+        is_alone
+            && kind.starts_with(char::is_lowercase)
+            && kind.chars().all(|c| c.is_alphanumeric() || c == '_')
     })
 }

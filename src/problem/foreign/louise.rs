@@ -9,7 +9,8 @@ use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span, built_in_names, general_text, indicator};
 
 const PRELUDE: &str = ":- op(100, xfx, metarule).";
-const INTERFACE: [&str; 4] = ["background_knowledge", "metarules", "positive_example", "negative_example"];
+const INTERFACE: [&str; 4] =
+    ["background_knowledge", "metarules", "positive_example", "negative_example"];
 
 /// The metarules that an experiment file may name, beyond those that toil knows by the same names.
 const NAMED: [(&str, &str); 13] = [
@@ -48,7 +49,12 @@ pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error>
     }
     let body = distinct_items(&script, tasks.iter().map(|task| task.background));
     for &(spec, span) in &body {
-        out.write(File::Background, &format!("body_pred({}).\n", script.show(spec)), &script.source, span);
+        out.write(
+            File::Background,
+            &format!("body_pred({}).\n", script.show(spec)),
+            &script.source,
+            span,
+        );
     }
     if body.is_empty() {
         out.write(File::Background, NO_BODY_PREDICATES, &script.source, tasks[0].background.1);
@@ -57,18 +63,22 @@ pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error>
         write_metarule(&script, id, span, out);
     }
     script.sentences.iter().for_each(|&sentence| configure(&script, sentence, out));
-    let body: Vec<Functor> = body.iter().filter_map(|&(spec, _)| predicate_named(terms, spec)).collect();
+    let body: Vec<Functor> =
+        body.iter().filter_map(|&(spec, _)| predicate_named(terms, spec)).collect();
     write_background(&script, &tasks, &body, out);
     Ok(())
 }
 
 fn distinct_items(script: &Script, lists: impl Iterator<Item = (Term, Span)>) -> Vec<(Term, Span)> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let items = lists.flat_map(|(list, span)| script.terms().items(list).0.into_iter().map(move |item| (item, span)));
+    let items = lists.flat_map(|(list, span)| {
+        script.terms().items(list).0.into_iter().map(move |item| (item, span))
+    });
     items.filter(|&(item, _)| seen.insert(item)).collect()
 }
 
-/// Those that `--target` names. By default, the first, with any that have the same background and metarules.
+/// Those that `--target` names. By default, the first, with any that have the same background and
+/// metarules.
 fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Error> {
     let (terms, mut tasks) = (script.terms(), Vec::<Task>::new());
     for (answers, span) in script.answers(script.functor("background_knowledge", 2), None, out)? {
@@ -76,33 +86,48 @@ fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Erro
             let is_new = |target: &Functor| tasks.iter().all(|task| task.target != *target);
             let Some(target) = predicate_named(terms, args[0]).filter(is_new) else { continue };
             let lists = script.answers(script.functor("metarules", 2), Some(args[0]), out)?;
-            let metarules = lists.into_iter().find_map(|(answers, span)| Some((answers.first()?[1], span)));
+            let metarules =
+                lists.into_iter().find_map(|(answers, span)| Some((answers.first()?[1], span)));
             tasks.push(Task { target, spec: args[0], background: (args[1], span), metarules });
         }
     }
     let lists = |task: &Task| (task.background.0, task.metarules.map(|(list, _)| list));
     let Some(first) = tasks.first().map(lists) else {
-        let is_declaration =
-            |sentence: &&Sentence| script.defined_by(**sentence) == Some(script.functor(INTERFACE[0], 2));
-        let span = script.sentences.iter().find(is_declaration).map(|sentence| sentence.span).unwrap_or_default();
+        let is_declaration = |sentence: &&Sentence| {
+            script.defined_by(**sentence) == Some(script.functor(INTERFACE[0], 2))
+        };
+        let span = script
+            .sentences
+            .iter()
+            .find(is_declaration)
+            .map(|sentence| sentence.span)
+            .unwrap_or_default();
         let remark = Remark::new(span, "background_knowledge/2 names no target");
-        return Err(script.error(remark.help("write it as `background_knowledge(ancestor/2, [parent/2]).`")));
+        return Err(script
+            .error(remark.help("write it as `background_knowledge(ancestor/2, [parent/2]).`")));
     };
     let named = out.chosen(terms, &tasks.iter().map(|task| task.target).collect::<Vec<_>>())?;
-    let (chosen, others): (Vec<Task>, Vec<Task>) = tasks
-        .into_iter()
-        .partition(|task| if named.is_empty() { lists(task) == first } else { named.contains(&task.target) });
-    let names =
-        |tasks: &[Task]| listed(tasks.iter().map(|task| indicator(terms, &script.database.operators, task.target)));
+    let (chosen, others): (Vec<Task>, Vec<Task>) = tasks.into_iter().partition(|task| {
+        if named.is_empty() { lists(task) == first } else { named.contains(&task.target) }
+    });
+    let names = |tasks: &[Task]| {
+        listed(tasks.iter().map(|task| indicator(terms, &script.database.operators, task.target)))
+    };
     if let Some(other) = others.first().filter(|_| named.is_empty()) {
         let remark = Remark::new(
             other.background.1,
             format!("this file has several targets, and {} is learned", names(&chosen)),
         );
-        out.warn(&script.source, remark.help(format!("`--target` chooses among the others: {}", names(&others))));
+        out.warn(
+            &script.source,
+            remark.help(format!("`--target` chooses among the others: {}", names(&others))),
+        );
     }
     if let Some(task) = chosen.iter().find(|task| task.metarules.is_none()) {
-        out.warn(&script.source, Remark::new(task.background.1, "metarules/2 gives this target no metarule"));
+        out.warn(
+            &script.source,
+            Remark::new(task.background.1, "metarules/2 gives this target no metarule"),
+        );
     }
     Ok(chosen)
 }
@@ -110,15 +135,22 @@ fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Erro
 fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
     let (terms, (name, args)) = (script.terms(), script.parts(id));
     let own = script.sentences.iter().find_map(|sentence| match script.parts(sentence.term) {
-        ("metarule", args) if args.len() == 2 && args[0] == id => Some((terms.text(args[1]), sentence.span)),
+        ("metarule", args) if args.len() == 2 && args[0] == id => {
+            Some((terms.text(args[1]), sentence.span))
+        }
         _ => None,
     });
-    let defined = own.or_else(|| NAMED.iter().find(|known| known.0 == name).map(|known| (known.1, span)));
-    let lengths: Vec<usize> = args.iter().filter_map(|arg| usize::try_from(arg.as_small()?).ok()).collect();
+    let defined =
+        own.or_else(|| NAMED.iter().find(|known| known.0 == name).map(|known| (known.1, span)));
+    let lengths: Vec<usize> =
+        args.iter().filter_map(|arg| usize::try_from(arg.as_small()?).ok()).collect();
     match (defined, name, &lengths[..]) {
         (Some((text, span)), ..) => {
-            let label =
-                if name.chars().all(|c| c.is_alphanumeric() || c == '_') { format!("{name}: ") } else { String::new() };
+            let label = if name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+                format!("{name}: ")
+            } else {
+                String::new()
+            };
             out.write(
                 File::Metarules,
                 &format!("{label}{}.\n", text.replace('\n', " ").trim().trim_end_matches('.')),
@@ -133,7 +165,12 @@ fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
             if least < 2 || most > MAX_LITERALS {
                 out.warn(
                     &script.source,
-                    Remark::new(span, format!("only the punch metarules of 2 to {MAX_LITERALS} literals are used")),
+                    Remark::new(
+                        span,
+                        format!(
+                            "only the punch metarules of 2 to {MAX_LITERALS} literals are used"
+                        ),
+                    ),
                 );
             }
         }
@@ -141,8 +178,10 @@ fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
             out.write(File::Metarules, &format!("{name}.\n"), &script.source, span)
         }
         _ => {
-            let remark =
-                Remark::new(span, format!("the metarule {} is not defined here, and is left out", script.show(id)));
+            let remark = Remark::new(
+                span,
+                format!("the metarule {} is not defined here, and is left out", script.show(id)),
+            );
             out.warn(
                 &script.source,
                 remark.help("define it in this file, as in `configuration:mine metarule 'P(x,y):- Q(y,x)'.`"),
@@ -151,7 +190,8 @@ fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
     }
 }
 
-/// The options that a directive sets, or that a clause for the configuration does, each with its values.
+/// The options that a directive sets, or that a clause for the configuration does, each with its
+/// values.
 fn options(script: &Script, sentence: Sentence) -> Vec<(&str, Vec<Term>)> {
     let terms = script.terms();
     let set = |goal: Term| match script.parts(goal) {
@@ -165,7 +205,9 @@ fn options(script: &Script, sentence: Sentence) -> Vec<(&str, Vec<Term>)> {
     match (script.directive(sentence), script.parts(head)) {
         (Some(goal), _) => goals_in(terms, goal).into_iter().filter_map(set).collect(),
         (None, ("metarule" | "metarule_constraints", _)) => Vec::new(),
-        (None, option) => terms.unpack::<2>(head, atom::COLON).map(|_| option).into_iter().collect(),
+        (None, option) => {
+            terms.unpack::<2>(head, atom::COLON).map(|_| option).into_iter().collect()
+        }
     }
 }
 
@@ -176,12 +218,16 @@ fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
         let (word, args) = script.parts(value);
         let inner = args.first().copied().unwrap_or(atom::NIL);
         match (name, word, terms.view(value)) {
-            ("clause_limit", _, View::Int(limit)) => out.set("clause_limit", limit.max(1), source, span),
+            ("clause_limit", _, View::Int(limit)) => {
+                out.set("clause_limit", limit.max(1), source, span)
+            }
             ("max_invented", _, View::Int(most)) => out.set("max_invented", most, source, span),
             ("max_error", _, View::Int(_)) if values.len() == 2 => {
                 out.set("max_errors", values[1].as_small().unwrap_or(0), source, span)
             }
-            ("unfold_invented", "true" | "false", _) => out.set("unfold", word == "true", source, span),
+            ("unfold_invented", "true" | "false", _) => {
+                out.set("unfold", word == "true", source, span)
+            }
             ("generalise_learned_metarules", "true" | "false", _) => {
                 out.set("shared_symbols", word == "false", source, span)
             }
@@ -193,23 +239,33 @@ fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
             ("reduction", "subhypothesis", _) => out.set("reduction", "cover", source, span),
             ("metarule_learning_limits", "none", _) => {}
             ("metarule_learning_limits", "coverset", _) => out.set("cover_set", true, source, span),
-            ("metarule_learning_limits", "sampling", _) => out.set("sample", script.show(inner), source, span),
+            ("metarule_learning_limits", "sampling", _) => {
+                out.set("sample", script.show(inner), source, span)
+            }
             ("metarule_learning_limits", "metasubstitutions", _) => {
                 out.set("max_attempts", script.show(inner), source, span)
             }
             ("learning_predicate", ..) => match terms.text(inner) {
                 "learn" | "learn_meta" | "learn_metarules" | "learn_minimal" => {}
-                // An invented example is a step of a recursion, which one proof with two new clauses finds too.
-                "learn_with_examples_invention" if out.settings.iter().any(|setting| setting.0 == "clause_limit") => {}
+                // An invented example is a step of a recursion, which one proof with two new
+                // clauses finds too.
+                "learn_with_examples_invention"
+                    if out.settings.iter().any(|setting| setting.0 == "clause_limit") => {}
                 "learn_with_examples_invention" => out.set("clause_limit", 2, source, span),
                 _ => out.warn(
                     source,
-                    Remark::new(span, "toil has no such learning predicate, and learns in its usual way"),
+                    Remark::new(
+                        span,
+                        "toil has no such learning predicate, and learns in its usual way",
+                    ),
                 ),
             },
             _ => out.warn(
                 source,
-                Remark::new(span, format!("toil has no setting for `{name}` with this value, and ignores it")),
+                Remark::new(
+                    span,
+                    format!("toil has no setting for `{name}` with this value, and ignores it"),
+                ),
             ),
         }
     }
@@ -218,13 +274,19 @@ fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
 /// Whether a goal of a directive only connects the file to Louise.
 fn is_plumbing(script: &Script, goal: Term) -> bool {
     let (name, args) = script.parts(goal);
-    let is_louise =
-        |&file: &Term| matches!(script.parts(file).0, "project_root" | "src" | "lib" | "configuration" | "auxiliaries");
-    matches!(name, "module" | "set_configuration_option") || name == "use_module" && args.first().is_some_and(is_louise)
+    let is_louise = |&file: &Term| {
+        matches!(
+            script.parts(file).0,
+            "project_root" | "src" | "lib" | "configuration" | "auxiliaries"
+        )
+    };
+    matches!(name, "module" | "set_configuration_option")
+        || name == "use_module" && args.first().is_some_and(is_louise)
 }
 
-/// A file may define a target, to generate its examples. That definition must not prove them, so it is left out,
-/// unless the background calls it: then it gets another name, and those calls reach both it and the learned program.
+/// A file may define a target, to generate its examples. That definition must not prove them, so it
+/// is left out, unless the background calls it: then it gets another name, and those calls reach
+/// both it and the learned program.
 fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut Conversion) {
     let (terms, database) = (script.terms(), &script.database);
     // A target that lists itself as background keeps its definition, for the learner to add to.
@@ -234,10 +296,15 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
             .map(|task| task.target)
             .filter(|target| !database.clauses(*target).is_empty() && !body.contains(target))
     };
-    let is_needed = |&target: &Functor| database.reaching(&[target]).iter().any(|caller| body.contains(caller));
+    let is_needed =
+        |&target: &Functor| database.reaching(&[target]).iter().any(|caller| body.contains(caller));
     let renamed: Vec<Functor> = hidden().filter(is_needed).collect();
-    let given =
-        |goal: Term| terms.compound(terms.atom(&format!("given_{}", terms.text(terms.name(goal)))), &terms.args(goal));
+    let given = |goal: Term| {
+        terms.compound(
+            terms.atom(&format!("given_{}", terms.text(terms.name(goal)))),
+            &terms.args(goal),
+        )
+    };
     script.write_background(out, |sentence| {
         let (head, goals) = split_clause(terms, sentence.term);
         let clause = |head: Term, goals: Term| {
@@ -246,9 +313,12 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
         if let Some(directive) = script.directive(sentence) {
             let (plumbing, others): (Vec<Term>, Vec<Term>) =
                 goals_in(terms, directive).into_iter().partition(|&goal| is_plumbing(script, goal));
-            let operators =
-                plumbing.iter().flat_map(|&goal| terms.args(goal)).flat_map(|exports| terms.items(exports).0);
-            let kept: Vec<Term> = operators.filter(|&export| script.parts(export).0 == "op").chain(others).collect();
+            let operators = plumbing
+                .iter()
+                .flat_map(|&goal| terms.args(goal))
+                .flat_map(|exports| terms.items(exports).0);
+            let kept: Vec<Term> =
+                operators.filter(|&export| script.parts(export).0 == "op").chain(others).collect();
             return match (&plumbing[..], &kept[..]) {
                 ([], _) => Fate::Keep,
                 (_, []) => Fate::Drop,
@@ -259,21 +329,30 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
         let is_own = functor.is_some_and(|functor| renamed.contains(&functor));
         let calls: Vec<Term> = calls_in(terms, goals)
             .into_iter()
-            .filter(|&(callee, goal)| renamed.contains(&callee) && terms.functor(goal) == Some(callee))
+            .filter(|&(callee, goal)| {
+                renamed.contains(&callee) && terms.functor(goal) == Some(callee)
+            })
             .map(|(_, goal)| goal)
             .collect();
         let both = |goal: Term| {
-            calls
-                .contains(&goal)
-                .then(|| if is_own { given(goal) } else { terms.compound(atom::SEMICOLON, &[given(goal), goal]) })
+            calls.contains(&goal).then(|| {
+                if is_own {
+                    given(goal)
+                } else {
+                    terms.compound(atom::SEMICOLON, &[given(goal), goal])
+                }
+            })
         };
         match (name, terms.name(head) == atom::COLON) {
-            ("metarule_constraints", true) => Fate::Replace(clause(terms.compound(atom::CONSTRAINTS, &args), goals)),
+            ("metarule_constraints", true) => {
+                Fate::Replace(clause(terms.compound(atom::CONSTRAINTS, &args), goals))
+            }
             (_, true) | ("metarule", _) => Fate::Drop,
             _ if INTERFACE.contains(&name) && args.len() == 2 => Fate::Drop,
-            _ if is_own || !calls.is_empty() => {
-                Fate::Replace(clause(if is_own { given(head) } else { head }, terms.replaced(goals, both)))
-            }
+            _ if is_own || !calls.is_empty() => Fate::Replace(clause(
+                if is_own { given(head) } else { head },
+                terms.replaced(goals, both),
+            )),
             _ if hidden().any(|target| Some(target) == functor) => Fate::Drop,
             _ => Fate::Keep,
         }

@@ -9,15 +9,23 @@ use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable, pattern_
 
 /// `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
 ///
-/// An argument such as `[H|T]` becomes a literal that takes it apart. Gives the facts that those literals call.
-pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conversion) -> Vec<Term> {
+/// An argument such as `[H|T]` becomes a literal that takes it apart. Gives the facts that those
+/// literals call.
+pub(super) fn write_metarule(
+    script: &Script,
+    sentence: Sentence,
+    out: &mut Conversion,
+) -> Vec<Term> {
     let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
     let mut args = script.parts(head).1;
     if let Some(clause) = args.last().and_then(|&last| terms.unpack::<2>(last, atom::NECK)) {
         args.splice(args.len() - 1.., clause);
     }
     let mut leave_out = |why: &str| {
-        out.warn(&script.source, Remark::new(sentence.span, format!("this metarule is left out: {why}")));
+        out.warn(
+            &script.source,
+            Remark::new(sentence.span, format!("this metarule is left out: {why}")),
+        );
         Vec::new()
     };
     let [ref name @ .., existentials, head, body] = args[..] else {
@@ -32,10 +40,15 @@ pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conv
         args: Vec::new(),
         patterns: Vec::new(),
     };
-    let literals: Option<Vec<Vec<Literal>>> =
-        [head].iter().chain(&body).take(MAX_LITERALS + 1).map(|&literal| variables.literals(literal)).collect();
+    let literals: Option<Vec<Vec<Literal>>> = [head]
+        .iter()
+        .chain(&body)
+        .take(MAX_LITERALS + 1)
+        .map(|&literal| variables.literals(literal))
+        .collect();
     let literals = literals.map(|mut each| {
-        // What a body literal is given is built before it, and the head's arguments are taken apart after it.
+        // What a body literal is given is built before it, and the head's arguments are taken apart
+        // after it.
         each[0].rotate_right(1);
         each.concat()
     });
@@ -45,9 +58,12 @@ pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conv
         ));
     };
     let rule = Rule { head: literals.remove(0), body: literals };
-    let is_word = |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    let label = name.first().map(|&name| terms.text(name)).filter(is_word).map(|name| format!("{name}: "));
-    let mut line = label.unwrap_or_default() + &metarule_text(terms, &script.database.operators, &rule);
+    let is_word =
+        |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let label =
+        name.first().map(|&name| terms.text(name)).filter(is_word).map(|name| format!("{name}: "));
+    let mut line =
+        label.unwrap_or_default() + &metarule_text(terms, &script.database.operators, &rule);
     if condition != atom::TRUE {
         line += &format!(" where {}", variables.constraint(script, condition));
     }
@@ -56,7 +72,9 @@ pub(super) fn write_metarule(script: &Script, sentence: Sentence, out: &mut Conv
         let remark = Remark::new(sentence.span, "the @ tests of this metarule are left out");
         out.warn(
             &script.source,
-            remark.help("toil ends a recursion without them, by tabling and by the size of its terms"),
+            remark.help(
+                "toil ends a recursion without them, by tabling and by the size of its terms",
+            ),
         );
     }
     let fact = |&pattern: &Term| {
@@ -114,37 +132,60 @@ impl Variables<'_> {
             for part in parts {
                 smallvec::SmallVec::push(&mut args, self.arg(part, literals)?);
             }
-            literals
-                .insert(place, Literal::call(Symbol::Fixed(pattern_symbol(self.terms, self.terms.name(arg))), args));
+            literals.insert(
+                place,
+                Literal::call(
+                    Symbol::Fixed(pattern_symbol(self.terms, self.terms.name(arg))),
+                    args,
+                ),
+            );
         }
         Some(whole)
     }
 
-    /// The metarule's own body as a `where` goal, with its variables named as the metarule's text names them.
+    /// The metarule's own body as a `where` goal, with its variables named as the metarule's text
+    /// names them.
     fn constraint(&self, script: &Script, condition: Term) -> String {
         let terms = self.terms;
         let translated = terms.replaced(condition, |goal| match script.parts(goal) {
             ("type", args) if args.len() == 3 && terms.name(goal) == atom::COLON => {
-                let listed = terms.compound(atom::BODY_PRED, &[terms.compound(atom::SLASH, &args[..2])]);
-                Some(if terms.text(args[2]) == "head_pred" { terms.compound(atom::NOT, &[listed]) } else { listed })
+                let listed =
+                    terms.compound(atom::BODY_PRED, &[terms.compound(atom::SLASH, &args[..2])]);
+                Some(if terms.text(args[2]) == "head_pred" {
+                    terms.compound(atom::NOT, &[listed])
+                } else {
+                    listed
+                })
             }
             _ => None,
         });
         let name = |number: u32| {
             let place = |seen: &[Term]| seen.iter().position(|&other| other == Term::var(number));
             let symbol = place(&self.symbols).map(|at| metarule_variable(at, true));
-            symbol.or(place(&self.args).map(|at| metarule_variable(at, false))).unwrap_or(format!("_{number}"))
+            symbol
+                .or(place(&self.args).map(|at| metarule_variable(at, false)))
+                .unwrap_or(format!("_{number}"))
         };
-        crate::syntax::Writer::new(terms, &script.database.operators).naming(&name).write(translated, 1200)
+        crate::syntax::Writer::new(terms, &script.database.operators)
+            .naming(&name)
+            .write(translated, 1200)
     }
 }
 
 /// `ibk(Head, Body)` as a Prolog clause, in which a predicate variable is called.
-pub(super) fn interpreted_clause(script: &Script, sentence: Sentence, out: &mut Conversion) -> Option<Term> {
+pub(super) fn interpreted_clause(
+    script: &Script,
+    sentence: Sentence,
+    out: &mut Conversion,
+) -> Option<Term> {
     let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
     let goal = |list: Term| match terms.items(list).0[..] {
-        [name, ref args @ ..] if matches!(terms.view(name), View::Atom(_)) => Some(terms.compound(name, args)),
-        [name, ..] if name.as_var().is_some() => Some(terms.compound(atom::CALL, &terms.items(list).0)),
+        [name, ref args @ ..] if matches!(terms.view(name), View::Atom(_)) => {
+            Some(terms.compound(name, args))
+        }
+        [name, ..] if name.as_var().is_some() => {
+            Some(terms.compound(atom::CALL, &terms.items(list).0))
+        }
         _ => terms.unpack(list, terms.atom("@")).map(|[test]| test),
     };
     let clause = || {
@@ -159,12 +200,19 @@ pub(super) fn interpreted_clause(script: &Script, sentence: Sentence, out: &mut 
             .chain(terms.items(body).0.into_iter().map(goal))
             .collect::<Option<_>>()?;
         let head = goal(head).filter(|&head| terms.name(head) != atom::CALL)?;
-        Some(if body.is_empty() { head } else { terms.compound(atom::NECK, &[head, terms.conjunction(&body)]) })
+        Some(if body.is_empty() {
+            head
+        } else {
+            terms.compound(atom::NECK, &[head, terms.conjunction(&body)])
+        })
     };
     clause().or_else(|| {
         out.warn(
             &script.source,
-            Remark::new(sentence.span, "this is left out, since it is not `ibk([name, Arg, …], [Literal, …])`"),
+            Remark::new(
+                sentence.span,
+                "this is left out, since it is not `ibk([name, Arg, …], [Literal, …])`",
+            ),
         );
         None
     })

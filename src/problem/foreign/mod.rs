@@ -1,5 +1,5 @@
-//! Problems in other systems' formats. Each is converted to the four native texts, so there is one way to read a
-//! problem, and importing one changes nothing.
+//! Problems in other systems' formats. Each is converted to the four native texts, so there is one
+//! way to read a problem, and importing one changes nothing.
 
 mod aleph;
 mod aleph_bias;
@@ -36,44 +36,54 @@ pub(crate) enum Foreign {
     /// A folder with no `examples.pl`, in which a table holds the positives.
     Tables,
     Aleph,
+    /// A single Prolog file that has not been read yet. Converting it finds which system it is for.
+    Prolog,
 }
 
 impl Foreign {
-    /// The format of what is at `path`; none for a native folder.
+    /// The format of what is at `path`, from names alone; none for a native folder.
     pub(crate) fn of(path: &Path, choices: &Choices) -> Result<Option<Foreign>, Error> {
         if is_folder(path)? {
             let has = |name: &str| path.join(name).exists();
             return Ok(match has(File::Examples.name()) {
                 false if has("exs.pl") || has("bias.pl") => Some(Foreign::Popper),
                 false if aleph::files(path).is_some() => Some(Foreign::Aleph),
-                false if !choices.targets.is_empty() && !table_paths(path).is_empty() => Some(Foreign::Tables),
+                false if !choices.targets.is_empty() && !table_paths(path).is_empty() => {
+                    Some(Foreign::Tables)
+                }
                 _ => None,
             });
         }
         let (name, shown) = (path.file_name().unwrap_or_default(), path.display());
         if File::ALL.map(File::name).iter().chain(&popper::FILES).any(|part| name == *part) {
             let help = format!("open its folder, {}", folder_of(path).display());
-            return Err(Error::new(format!("cannot open the problem {shown}: it is only one of its files")).help(help));
+            return Err(Error::new(format!(
+                "cannot open the problem {shown}: it is only one of its files"
+            ))
+            .help(help));
         } else if is_table(path)
-            || path
-                .extension()
-                .is_some_and(|ending| ["txt", "nt", "ttl"].iter().any(|own| ending.eq_ignore_ascii_case(own)))
+            || path.extension().is_some_and(|ending| {
+                ["txt", "nt", "ttl"].iter().any(|own| ending.eq_ignore_ascii_case(own))
+            })
         {
             return Ok(Some(Foreign::Data));
         }
-        if aleph::files(path).is_some() {
-            return Ok(Some(Foreign::Aleph));
-        }
-        let text = Source::open(path, &mut Vec::new())?.text;
+        Ok(Some(if aleph::files(path).is_some() { Foreign::Aleph } else { Foreign::Prolog }))
+    }
+
+    /// The system that a single Prolog file is for.
+    fn of_text(Source { path, text }: &Source) -> Result<Foreign, Error> {
+        let shown = path.display();
         let mentions = |names: &[&str]| {
-            Lexer::new(&text, 0).any(|token| matches!(token.kind, Kind::Name(name) if names.contains(&name)))
+            Lexer::new(text, 0)
+                .any(|token| matches!(token.kind, Kind::Name(name) if names.contains(&name)))
         };
         if mentions(&["begin_in_pos"]) {
-            Ok(Some(Foreign::Aleph))
+            Ok(Foreign::Aleph)
         } else if mentions(&["background_knowledge", "positive_example"]) {
-            Ok(Some(Foreign::Louise))
+            Ok(Foreign::Louise)
         } else if mentions(&["metagol", "metarule", "learn", "learn_seq"]) {
-            Ok(Some(Foreign::Metagol))
+            Ok(Foreign::Metagol)
         } else {
             Err(Error::new(format!("cannot open the problem {shown}: it is neither a Louise nor a Metagol file, nor one of Aleph's"))
                 .help("the first defines background_knowledge/2, the second calls learn/2, and the third has begin_in_pos; a problem of toil's own is a folder"))
@@ -88,21 +98,32 @@ impl Foreign {
             "a file of data",
             "a folder of tables",
             "an Aleph problem",
+            "a Prolog file",
         ][self as usize]
     }
 
     /// The files that the conversion reads, or would if they were there.
     pub(crate) fn files(self, path: &Path) -> Vec<PathBuf> {
         match self {
-            Foreign::Louise | Foreign::Metagol | Foreign::Data => vec![path.to_owned()],
-            Foreign::Aleph => aleph::files(path).map_or_else(|| vec![path.to_owned()], Vec::from),
-            Foreign::Popper | Foreign::Tables => {
-                File::ALL.map(File::name).iter().chain(&popper::FILES).map(|name| path.join(name)).collect()
+            Foreign::Louise | Foreign::Metagol | Foreign::Data | Foreign::Prolog => {
+                vec![path.to_owned()]
             }
+            Foreign::Aleph => aleph::files(path).map_or_else(|| vec![path.to_owned()], Vec::from),
+            Foreign::Popper | Foreign::Tables => File::ALL
+                .map(File::name)
+                .iter()
+                .chain(&popper::FILES)
+                .map(|name| path.join(name))
+                .collect(),
         }
     }
 
-    pub(super) fn convert(self, path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
+    pub(super) fn convert(
+        self,
+        path: &Path,
+        choices: &Choices,
+        cancel: &Cancel,
+    ) -> Result<Sources, Error> {
         let mut out = Conversion {
             choices,
             cancel,
@@ -114,13 +135,28 @@ impl Foreign {
             loaded: Vec::new(),
             schema: None,
         };
+        let mut format = self;
         match self {
-            Foreign::Louise => louise::convert(Source::open(path, &mut out.notes)?, &mut out),
-            Foreign::Metagol => metagol::convert(Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Popper => popper::convert(path, &mut out),
-            Foreign::Aleph => aleph::convert(path, &mut out),
-            Foreign::Data => relations::convert_data(&Source::open(path, &mut out.notes)?, &mut out),
             Foreign::Tables => relations::convert_tables(path, &mut out),
+            Foreign::Data => {
+                relations::convert_data(&Source::open(path, &mut out.notes)?, &mut out)
+            }
+            _ => {
+                let three = aleph::files(path);
+                let source = Source::open(
+                    three.as_ref().map_or(path, |[background, ..]| background),
+                    &mut out.notes,
+                )?;
+                if three.is_none() {
+                    format = Foreign::of_text(&source)?;
+                }
+                match format {
+                    Foreign::Louise => louise::convert(source, &mut out),
+                    Foreign::Metagol => metagol::convert(source, &mut out),
+                    _ => aleph::convert(source, three, &mut out),
+                }
+            }
         }?;
         for (key, value, origin) in std::mem::take(&mut out.settings) {
             let is_set = |line: &str| line.split('=').next().is_some_and(|own| own.trim() == key);
@@ -128,17 +164,36 @@ impl Foreign {
                 out.write(File::Settings, &format!("{key} = {value}\n"), &origin.0, origin.1);
             }
         }
-        let targets =
-            if matches!(self, Foreign::Popper | Foreign::Aleph) { choices.targets.clone() } else { Vec::new() };
+        let targets = if matches!(format, Foreign::Popper | Foreign::Aleph) {
+            choices.targets.clone()
+        } else {
+            Vec::new()
+        };
         let Conversion { texts, origins, notes, home, loaded, schema, .. } = out;
-        let (folder, texts, origins, foreign) = (path.to_owned(), texts.map(Into::into), origins.into(), Some(self));
-        Ok(Sources { folder, texts, targets, notes, foreign, origins, home, loaded, schema, ..Sources::default() })
+        let (folder, texts, origins, foreign) =
+            (path.to_owned(), texts.map(Into::into), origins.into(), Some(format));
+        Ok(Sources {
+            folder,
+            texts,
+            targets,
+            notes,
+            foreign,
+            origins,
+            home,
+            loaded,
+            schema,
+            ..Sources::default()
+        })
     }
 }
 
 /// The folder that `path` is, or is in.
 pub(super) fn folder_of(path: &Path) -> &Path {
-    if path.is_dir() { path } else { path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")) }
+    if path.is_dir() {
+        path
+    } else {
+        path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+    }
 }
 
 /// What could be the target of a file of data: its columns, unless it is triples.
@@ -168,7 +223,14 @@ struct Conversion<'a> {
 }
 
 impl Conversion<'_> {
-    fn append(&mut self, file: File, text: &str, source: &Source, from: Range<usize>, is_copy: bool) {
+    fn append(
+        &mut self,
+        file: File,
+        text: &str,
+        source: &Source,
+        from: Range<usize>,
+        is_copy: bool,
+    ) {
         let own = &mut self.texts[file as usize];
         self.origins.push(Origin {
             file,
@@ -203,7 +265,13 @@ impl Conversion<'_> {
     }
 
     /// The last value stands, unless a `toil.toml` has its own.
-    fn set(&mut self, key: &'static str, value: impl Into<toml_edit::Value>, source: &Source, span: Span) {
+    fn set(
+        &mut self,
+        key: &'static str,
+        value: impl Into<toml_edit::Value>,
+        source: &Source,
+        span: Span,
+    ) {
         self.settings.retain(|setting| setting.0 != key);
         self.settings.push((key, value.into().to_string(), (source.clone(), span)));
     }
@@ -222,10 +290,15 @@ impl Conversion<'_> {
 }
 
 /// The `candidates` that `name` or `name/arity` stands for; at least one.
-pub(super) fn choose(terms: &Terms, candidates: &[Functor], wanted: &str) -> Result<Vec<Functor>, Error> {
+pub(super) fn choose(
+    terms: &Terms,
+    candidates: &[Functor],
+    wanted: &str,
+) -> Result<Vec<Functor>, Error> {
     let full = |functor: &Functor| format!("{}/{}", terms.text(functor.name), functor.arity);
     let is_named = |functor: &Functor| {
-        [wanted, &super::tables::identifier(wanted)].contains(&terms.text(functor.name)) || full(functor) == wanted
+        [wanted, &super::tables::identifier(wanted)].contains(&terms.text(functor.name))
+            || full(functor) == wanted
     };
     let chosen: Vec<Functor> = candidates.iter().copied().filter(is_named).collect();
     if !chosen.is_empty() {

@@ -33,7 +33,8 @@ const UNDERSTOOD: [(&str, usize); 12] = [
 ];
 
 pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> {
-    let [examples, background, original] = FILES.map(|name| Source::required(&folder.join(name), &mut out.notes));
+    let [examples, background, original] =
+        FILES.map(|name| Source::required(&folder.join(name), &mut out.notes));
     let (examples, background, original) = (examples?, background?, original?);
     let bias = Bias::read(&original.text);
     let pooled: String = bias.pooled.iter().map(|(fact, _)| format!("{fact}\n")).collect();
@@ -45,22 +46,28 @@ pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> 
         }
     }
     bias.ignored.into_iter().for_each(|remark| out.warn(&script.source, remark));
-    let is_understood =
-        |functor: Functor| UNDERSTOOD.contains(&(script.terms().text(functor.name), functor.arity as usize));
+    let is_understood = |functor: Functor| {
+        UNDERSTOOD.contains(&(script.terms().text(functor.name), functor.arity as usize))
+    };
     let mut reported = Vec::new();
     for &sentence in &script.sentences {
         let is_idle = |&functor: &Functor| {
-            !is_understood(functor) && !script.database.is_called(functor) && !reported.contains(&functor)
+            !is_understood(functor)
+                && !script.database.is_called(functor)
+                && !reported.contains(&functor)
         };
         if let Some(functor) = script.defined_by(sentence).filter(is_idle) {
-            let (name, understood) = (script.terms().text(functor.name), UNDERSTOOD.map(|known| known.0));
+            let (name, understood) =
+                (script.terms().text(functor.name), UNDERSTOOD.map(|known| known.0));
             let remark = Remark::new(
                 sentence.span,
                 format!("toil has no counterpart of {name}/{}, and ignores it", functor.arity),
             );
             out.warn(
                 &script.source,
-                remark.suggest(crate::syntax::nearest(name, understood).filter(|&meant| meant != name)),
+                remark.suggest(
+                    crate::syntax::nearest(name, understood).filter(|&meant| meant != name),
+                ),
             );
             reported.push(functor);
         }
@@ -94,9 +101,17 @@ fn copy_prolog(file: File, source: &Source, out: &mut Conversion) {
     out.copy(file, source, copied..at);
 }
 
-fn facts(script: &Script, name: &str, arity: usize, out: &Conversion) -> Result<Vec<(Vec<Term>, Span)>, Error> {
+fn facts(
+    script: &Script,
+    name: &str,
+    arity: usize,
+    out: &Conversion,
+) -> Result<Vec<(Vec<Term>, Span)>, Error> {
     let clauses = script.answers(script.functor(name, arity), None, out)?;
-    Ok(clauses.into_iter().flat_map(|(answers, span)| answers.into_iter().map(move |args| (args, span))).collect())
+    Ok(clauses
+        .into_iter()
+        .flat_map(|(answers, span)| answers.into_iter().map(move |args| (args, span)))
+        .collect())
 }
 
 /// Writes each head and body predicate with its types and directions.
@@ -108,7 +123,10 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
         if role == "body_pred" && predicates.is_empty() {
             out.warn(
                 source,
-                Remark::new(Span::default(), "this bias has no body_pred/2, so a clause can call nothing"),
+                Remark::new(
+                    Span::default(),
+                    "this bias has no body_pred/2, so a clause can call nothing",
+                ),
             );
             out.write(File::Background, NO_BODY_PREDICATES, source, Span::default());
         }
@@ -117,7 +135,12 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
             if !matches!(terms.view(name), View::Atom(_)) || !(1..=MAX_ARITY).contains(&arity) {
                 out.warn(
                     source,
-                    Remark::new(span, format!("this is left out: it needs a name, and an arity from 1 to {MAX_ARITY}")),
+                    Remark::new(
+                        span,
+                        format!(
+                            "this is left out: it needs a name, and an arity from 1 to {MAX_ARITY}"
+                        ),
+                    ),
                 );
                 continue;
             }
@@ -144,7 +167,9 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
             };
             let (kinds, flows) = (tuple(&types, "types"), tuple(&directions, "directions"));
             let mode = |position: usize| {
-                let kind = kinds.as_ref().map(|kinds| script.show(terms.atom(&script.show(kinds[position]))));
+                let kind = kinds
+                    .as_ref()
+                    .map(|kinds| script.show(terms.atom(&script.show(kinds[position]))));
                 match flows.as_ref().map(|flows| terms.text(flows[position])) {
                     Some("in") => format!("+{}", kind.unwrap_or_default()),
                     Some("out") => format!("-{}", kind.unwrap_or_default()),
@@ -152,8 +177,14 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
                 }
             };
             let spec = match (&kinds, &flows) {
-                (None, None) if role == "body_pred" => script.show(terms.compound(atom::SLASH, &args)),
-                _ => format!("{}({})", script.show(name), (0..arity).map(mode).collect::<Vec<_>>().join(", ")),
+                (None, None) if role == "body_pred" => {
+                    script.show(terms.compound(atom::SLASH, &args))
+                }
+                _ => format!(
+                    "{}({})",
+                    script.show(name),
+                    (0..arity).map(mode).collect::<Vec<_>>().join(", ")
+                ),
             };
             out.write(File::Background, &format!("{role}({spec}).\n"), source, span);
         }
@@ -164,18 +195,29 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
 fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     let source = &script.source;
     let value = |name: &str| {
-        Ok::<_, Error>(facts(script, name, 1, out)?.first().and_then(|(args, span)| Some((args[0].as_small()?, *span))))
+        Ok::<_, Error>(
+            facts(script, name, 1, out)?
+                .first()
+                .and_then(|(args, span)| Some((args[0].as_small()?, *span))),
+        )
     };
     let flag = |name: &str| Ok::<_, Error>(facts(script, name, 0, out)?.first().map(|fact| fact.1));
-    let (body, variables, clauses) = (value("max_body")?, value("max_vars")?, value("max_clauses")?);
+    let (body, variables, clauses) =
+        (value("max_body")?, value("max_vars")?, value("max_clauses")?);
     // Older biases ask for recursion by listing the target among the body predicates.
     let heads = facts(script, "head_pred", 2, out)?;
-    let listed = facts(script, "body_pred", 2, out)?.into_iter().find(|body| heads.iter().any(|head| head.0 == body.0));
-    let (recursion, invention) = (flag("enable_recursion")?.or(listed.map(|fact| fact.1)), flag("enable_pi")?);
+    let listed = facts(script, "body_pred", 2, out)?
+        .into_iter()
+        .find(|body| heads.iter().any(|head| head.0 == body.0));
+    let (recursion, invention) =
+        (flag("enable_recursion")?.or(listed.map(|fact| fact.1)), flag("enable_pi")?);
     let is_stated = body.is_some();
     let (body, span) = body.unwrap_or((DEFAULT_MAX_BODY, Span::default()));
     if is_stated && body >= MAX_LITERALS as i64 {
-        out.warn(source, Remark::new(span, format!("toil's bodies have at most {} literals", MAX_LITERALS - 1)));
+        out.warn(
+            source,
+            Remark::new(span, format!("toil's bodies have at most {} literals", MAX_LITERALS - 1)),
+        );
     }
     out.set("max_literals", (body + 1).min(MAX_LITERALS as i64), source, span);
     let (variables, span) = variables.unwrap_or((DEFAULT_MAX_VARS, Span::default()));
@@ -189,9 +231,12 @@ fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     // Without recursion or invention, Popper combines any number of clauses.
     if let Some(span) = invention.or(recursion) {
         clauses.into_iter().for_each(|(most, span)| out.set("max_clauses", most, source, span));
-        let (limit, span) = clauses.unwrap_or((DEFAULT_RECURSIVE_CLAUSES + i64::from(invention.is_some()), span));
+        let (limit, span) =
+            clauses.unwrap_or((DEFAULT_RECURSIVE_CLAUSES + i64::from(invention.is_some()), span));
         out.set("clause_limit", limit, source, span);
-        invention.into_iter().for_each(|span| out.set("max_invented", (limit - 1).max(0), source, span));
+        invention
+            .into_iter()
+            .for_each(|span| out.set("max_invented", (limit - 1).max(0), source, span));
     }
     Ok(())
 }

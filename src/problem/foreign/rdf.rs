@@ -1,4 +1,5 @@
-//! N-Triples and Turtle as binary relations. Each thing gets the shortest name that no other thing has.
+//! N-Triples and Turtle as binary relations. Each thing gets the shortest name that no other thing
+//! has.
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term as Node};
@@ -26,7 +27,8 @@ struct Things {
     list: Vec<(Node, Span)>,
 }
 
-/// The places of a subject, a relation and an object among their [`Things`], and the line that they end on.
+/// The places of a subject, a relation and an object among their [`Things`], and the line that they
+/// end on.
 type Triple = ([usize; 3], Span);
 
 impl Things {
@@ -42,37 +44,60 @@ impl Things {
 pub(super) fn is_rdf(source: &Source) -> bool {
     let mut lines = source.text.lines().map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
-    let has_ending = |ending: &str| source.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    let has_ending =
+        |ending: &str| source.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
     let starts_with_node = first.starts_with('<') || first.starts_with("_:");
     has_ending("ttl")
         || ["@prefix", "@base", "PREFIX ", "BASE "].iter().any(|word| first.starts_with(word))
         || starts_with_node && (has_ending("nt") || first.ends_with('.'))
 }
 
-pub(super) fn read<'s>(source: &'s Source, terms: &Terms, out: &mut Conversion) -> Result<Vec<Table<'s>>, Error> {
+pub(super) fn read<'s>(
+    source: &'s Source,
+    terms: &Terms,
+    out: &mut Conversion,
+) -> Result<Vec<Table<'s>>, Error> {
     let (mut things, mut relations) = (Things::default(), Things::default());
     let triples = parse(source, &mut things, &mut relations, out)?;
     let names = distinct_names(&things, &|name| name, source, out);
-    let value = |((node, _), name): (&(Node, Span), &String)| number(terms, node).unwrap_or_else(|| terms.atom(name));
+    let value = |((node, _), name): (&(Node, Span), &String)| {
+        number(terms, node).unwrap_or_else(|| terms.atom(name))
+    };
     let values: Vec<Term> = things.list.iter().zip(&names).map(value).collect();
-    let table = |name: &String| Table { source, functor: Functor::new(terms.atom(name), 2), facts: Vec::new() };
-    let mut tables: Vec<Table> =
-        distinct_names(&relations, &|name| identifier(&name), source, out).iter().map(table).collect();
+    let table = |name: &String| Table {
+        source,
+        functor: Functor::new(terms.atom(name), 2),
+        facts: Vec::new(),
+    };
+    let mut tables: Vec<Table> = distinct_names(&relations, &|name| identifier(&name), source, out)
+        .iter()
+        .map(table)
+        .collect();
     for ([subject, relation, object], span) in triples {
         let table = &mut tables[relation];
-        table.facts.push((terms.compound(table.functor.name, &[values[subject], values[object]]), span));
+        table
+            .facts
+            .push((terms.compound(table.functor.name, &[values[subject], values[object]]), span));
     }
     for table in tables.extract_if(.., |table| is_reserved(table.functor)) {
         let name = terms.text(table.functor.name);
         out.warn(
             source,
-            Remark::new(table.facts[0].1, format!("`{name}` cannot name a relation, so its triples are left out")),
+            Remark::new(
+                table.facts[0].1,
+                format!("`{name}` cannot name a relation, so its triples are left out"),
+            ),
         );
     }
     Ok(tables)
 }
 
-fn parse(source: &Source, things: &mut Things, relations: &mut Things, out: &Conversion) -> Result<Vec<Triple>, Error> {
+fn parse(
+    source: &Source,
+    things: &mut Things,
+    relations: &mut Things,
+    out: &Conversion,
+) -> Result<Vec<Triple>, Error> {
     let parser = TurtleParser::new().lenient();
     let mut parser = parser.clone().with_base_iri(BASE).unwrap_or(parser).low_level();
     let (text, mut triples, mut start) = (&*source.text, Vec::new(), 0);
@@ -90,11 +115,16 @@ fn parse(source: &Source, things: &mut Things, relations: &mut Things, out: &Con
                     .map(|at| text.floor_char_boundary(at.offset as usize));
                 Error::at(
                     source,
-                    vec![Remark::new(Span::new(from, to.max(from)), format!("this is not RDF: {}", fault.message()))],
+                    vec![Remark::new(
+                        Span::new(from, to.max(from)),
+                        format!("this is not RDF: {}", fault.message()),
+                    )],
                 )
             })?;
-            let (subject, relation) =
-                (things.place(triple.subject.into(), span), relations.place(triple.predicate.into(), span));
+            let (subject, relation) = (
+                things.place(triple.subject.into(), span),
+                relations.place(triple.predicate.into(), span),
+            );
             triples.push(([subject, relation, things.place(triple.object, span)], span));
         }
     }
@@ -106,13 +136,21 @@ fn number(terms: &Terms, node: &Node) -> Option<Term> {
     let Node::Literal(literal) = node else { return None };
     let (text, datatype) = (literal.value().trim(), literal.datatype());
     if [xsd::DECIMAL, xsd::DOUBLE, xsd::FLOAT].contains(&datatype) {
-        return text.parse().ok().filter(|value: &f64| value.is_finite()).map(|value| terms.float(value));
+        return text
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite())
+            .map(|value| terms.float(value));
     }
     let name = datatype.as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#")?;
-    text.parse().ok().filter(|_| INTEGERS.split(' ').any(|known| known == name)).map(|value| terms.int(value))
+    text.parse()
+        .ok()
+        .filter(|_| INTEGERS.split(' ').any(|known| known == name))
+        .map(|value| terms.int(value))
 }
 
-/// Gives each thing the first of its names that no other has, after `spell`. It warns of the first that has to give way.
+/// Gives each thing the first of its names that no other has, after `spell`. It warns of the first
+/// that has to give way.
 fn distinct_names(
     things: &Things,
     spell: &dyn Fn(String) -> String,
@@ -122,28 +160,35 @@ fn distinct_names(
     let scratch = Terms::default();
     let mut ranks = vec![0; things.list.len()];
     let name_of = |place: usize, rank: usize| name(&things.list[place].0, place, rank).map(spell);
-    let mut names: Vec<String> = (0..ranks.len()).map(|place| name_of(place, 0).unwrap_or_default()).collect();
-    let named: Vec<usize> =
-        (0..ranks.len()).filter(|&place| number(&scratch, &things.list[place].0).is_none()).collect();
+    let mut names: Vec<String> =
+        (0..ranks.len()).map(|place| name_of(place, 0).unwrap_or_default()).collect();
+    let named: Vec<usize> = (0..ranks.len())
+        .filter(|&place| number(&scratch, &things.list[place].0).is_none())
+        .collect();
     loop {
         let mut owners = FxHashMap::<&str, usize>::default();
         named.iter().for_each(|&place| *owners.entry(&names[place]).or_default() += 1);
-        let is_nameless = |place: usize| names[place].is_empty() && !things.list[place].0.is_literal();
-        let is_plain =
-            |place: usize| matches!(&things.list[place].0, Node::Literal(own) if own.datatype() == xsd::STRING);
-        let clashes = |&place: &usize| owners[&*names[place]] > 1 && !is_plain(place) || is_nameless(place);
+        let is_nameless =
+            |place: usize| names[place].is_empty() && !things.list[place].0.is_literal();
+        let is_plain = |place: usize| matches!(&things.list[place].0, Node::Literal(own) if own.datatype() == xsd::STRING);
+        let clashes =
+            |&place: &usize| owners[&*names[place]] > 1 && !is_plain(place) || is_nameless(place);
         let clashing: Vec<usize> = named.iter().copied().filter(clashes).collect();
         if clashing.is_empty() {
             break;
         }
         for place in clashing {
             ranks[place] += 1;
-            names[place] = name_of(place, ranks[place]).unwrap_or_else(|| format!("{}_{place}", names[place]));
+            names[place] =
+                name_of(place, ranks[place]).unwrap_or_else(|| format!("{}_{place}", names[place]));
         }
     }
     if let Some(place) = ranks.iter().position(|&rank| rank > 0) {
         let ((node, span), name) = (&things.list[place], &names[place]);
-        let remark = Remark::new(*span, format!("{node} is named `{name}`, since something else has its short name"));
+        let remark = Remark::new(
+            *span,
+            format!("{node} is named `{name}`, since something else has its short name"),
+        );
         out.warn(source, remark.help("so are any others that would be taken for each other"));
     }
     names
@@ -169,7 +214,8 @@ fn literal_name(literal: &Literal, rank: usize) -> Option<String> {
     }
 }
 
-/// The last `count` segments of an address; all of it if it has just so many, and none if it has fewer.
+/// The last `count` segments of an address; all of it if it has just so many, and none if it has
+/// fewer.
 fn end_of(address: &NamedNode, count: usize) -> Option<&str> {
     let text = address.as_str();
     let starts = text.trim_end_matches(['/', '#']).rmatch_indices(['/', '#']).map(|(at, _)| at + 1);

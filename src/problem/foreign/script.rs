@@ -34,8 +34,9 @@ impl Script {
         Script::read_as(source.clone(), &source.text, &[source.text.len()], prelude, out)
     }
 
-    /// Reads `text`, which is the source's text put into Prolog with every statement in its place. Each stretch up
-    /// to one of the `ends` is read apart, so that a full stop there needs no space after it.
+    /// Reads `text`, which is the source's text put into Prolog with every statement in its place.
+    /// Each stretch up to one of the `ends` is read apart, so that a full stop there needs no space
+    /// after it.
     pub(super) fn read_as(
         source: Source,
         text: &str,
@@ -52,7 +53,8 @@ impl Script {
             let mut reader = Reader::starting_at(&terms, operators, &text[..end], start);
             for sentence in &mut reader {
                 out.cancel.check()?;
-                sentence.map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
+                sentence
+                    .map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
             }
             (operators, start) = (reader.operators().clone(), end);
         }
@@ -60,7 +62,10 @@ impl Script {
             return Err(Error::at(&source, faults));
         }
         // What is not a clause is reported when the background is read, if it is left in it.
-        provided.iter().chain(&sentences).for_each(|sentence| _ = builder.add(&terms, sentence.term));
+        provided
+            .iter()
+            .chain(&sentences)
+            .for_each(|sentence| _ = builder.add(&terms, sentence.term));
         let standard = Operators::standard(&terms);
         Ok(Script { source, sentences, database: builder.finish(terms, operators), standard })
     }
@@ -83,7 +88,10 @@ impl Script {
 
     pub(super) fn directive(&self, sentence: Sentence) -> Option<Term> {
         let terms = self.terms();
-        terms.unpack(sentence.term, atom::NECK).or_else(|| terms.unpack(sentence.term, atom::QUERY)).map(|[goal]| goal)
+        terms
+            .unpack(sentence.term, atom::NECK)
+            .or_else(|| terms.unpack(sentence.term, atom::QUERY))
+            .map(|[goal]| goal)
     }
 
     /// The predicate that a clause is of.
@@ -104,18 +112,21 @@ impl Script {
     }
 
     /// Runs a goal in the file, with the budget of a generator.
-    pub(super) fn solve(&self, template: Term, goal: Term, out: &Conversion) -> Result<Solutions, Error> {
+    pub(super) fn solve(
+        &self,
+        template: Term,
+        goal: Term,
+        out: &Conversion,
+    ) -> Result<Solutions, Error> {
         let settings = out.choices.applied_to(Settings::default())?;
         let budget = generator_budget(settings.budget(self.source.text.len() as u64));
-        let solutions = Machine::new(&self.database, budget, settings.seed, out.cancel.clone()).solve_for(
-            template,
-            goal,
-            usize::MAX,
-        );
+        let solutions = Machine::new(&self.database, budget, settings.seed, out.cancel.clone())
+            .solve_for(template, goal, usize::MAX);
         Ok(out.cancel.check().map(|()| solutions)?)
     }
 
-    /// For each clause of `functor`, the arguments of its answers; with a `first` argument, only those that have it.
+    /// For each clause of `functor`, the arguments of its answers; with a `first` argument, only
+    /// those that have it.
     pub(super) fn answers(
         &self,
         functor: Functor,
@@ -125,15 +136,25 @@ impl Script {
         let terms = self.terms();
         let answers = |sentence: &Sentence| {
             let (head, body) = split_clause(terms, sentence.term);
-            let given = first.map(|first| terms.compound(atom::EQUALS, &[terms.arg(head, 0), first]));
+            let given =
+                first.map(|first| terms.compound(atom::EQUALS, &[terms.arg(head, 0), first]));
             let Solutions { answers, halt, .. } =
                 self.solve(head, terms.conjunction(&[given.unwrap_or(atom::TRUE), body]), out)?;
             match halt.map(|halt| describe_error(terms, &self.standard, halt)) {
-                Some(fault) => Err(self.error(Remark::new(sentence.span, format!("this rule {fault}")))),
-                None => Ok((answers.into_iter().map(|answer| terms.args(answer).to_vec()).collect(), sentence.span)),
+                Some(fault) => {
+                    Err(self.error(Remark::new(sentence.span, format!("this rule {fault}"))))
+                }
+                None => Ok((
+                    answers.into_iter().map(|answer| terms.args(answer).to_vec()).collect(),
+                    sentence.span,
+                )),
             }
         };
-        self.sentences.iter().filter(|&&sentence| self.defined_by(sentence) == Some(functor)).map(answers).collect()
+        self.sentences
+            .iter()
+            .filter(|&&sentence| self.defined_by(sentence) == Some(functor))
+            .map(answers)
+            .collect()
     }
 
     pub(super) fn write_examples(
@@ -144,7 +165,8 @@ impl Script {
         out: &mut Conversion,
     ) {
         let label = if positive { "pos" } else { "neg" };
-        let lines: String = atoms.into_iter().map(|atom| format!("{label}({}).\n", self.show(atom))).collect();
+        let lines: String =
+            atoms.into_iter().map(|atom| format!("{label}({}).\n", self.show(atom))).collect();
         out.write(File::Examples, &lines, &self.source, span);
     }
 
@@ -156,15 +178,22 @@ impl Script {
             if !matches!(fate, Fate::Keep) {
                 out.copy(File::Background, &self.source, copied..sentence.span.start());
                 let rest = &text[sentence.span.end()..];
-                copied = text.len() - rest.trim_start_matches([' ', '\t']).trim_start_matches('\n').len();
+                copied = text.len()
+                    - rest.trim_start_matches([' ', '\t']).trim_start_matches('\n').len();
             }
             if let Fate::Replace(clause) = fate {
-                out.write(File::Background, &(self.clause(clause) + "\n"), &self.source, sentence.span);
+                out.write(
+                    File::Background,
+                    &(self.clause(clause) + "\n"),
+                    &self.source,
+                    sentence.span,
+                );
             }
         }
         out.copy(File::Background, &self.source, copied..text.len());
     }
 }
 
-/// With no `body_pred`, a native problem may call everything, and so this says that it may call nothing.
+/// With no `body_pred`, a native problem may call everything, and so this says that it may call
+/// nothing.
 pub(super) const NO_BODY_PREDICATES: &str = "body_pred(_) :- fail.\n";

@@ -9,28 +9,37 @@ const SIGNS: &str = "$€£¥₹₩₽₺₪¢%";
 /// A cell's sign and its number, as in `-$1,200.50`, `($5)`, `3,50 €` or `12%`.
 pub(super) fn amount(cell: &str) -> Option<(char, String)> {
     let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-    let (minus, rest) = bracketed.or_else(|| cell.strip_prefix(['-', '−'])).map_or(("", cell), |rest| ("-", rest));
+    let (minus, rest) =
+        bracketed.or_else(|| cell.strip_prefix(['-', '−'])).map_or(("", cell), |rest| ("-", rest));
     let is_sign = |c: &char| SIGNS.contains(*c);
-    let sign = rest.chars().next().filter(is_sign).or_else(|| rest.chars().next_back().filter(is_sign))?;
+    let sign =
+        rest.chars().next().filter(is_sign).or_else(|| rest.chars().next_back().filter(is_sign))?;
     let digits = rest.strip_prefix(sign).or_else(|| rest.strip_suffix(sign))?.trim();
     let number = format!("{minus}{digits}");
-    [Decimal::Point, Decimal::Comma].iter().any(|mark| mark.read(&number).is_some()).then_some((sign, number))
+    [Decimal::Point, Decimal::Comma]
+        .iter()
+        .any(|mark| mark.read(&number).is_some())
+        .then_some((sign, number))
 }
 
-/// Takes the sign off each column whose amounts all have the same one, unless `is_named` says that the Prolog files use a
-/// cell as it stands. Gives a remark on each column with amounts.
+/// Takes the sign off each column whose amounts all have the same one, unless `is_named` says that
+/// the Prolog files use a cell as it stands. Gives a remark on each column with amounts.
 pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool) -> Vec<Remark> {
     let mut remarks = Vec::new();
     for column in 0..sheet.width() {
-        let amounts = || sheet.rows.iter().filter_map(|row| Some((row, amount(&row.cells[column])?)));
+        let amounts =
+            || sheet.rows.iter().filter_map(|row| Some((row, amount(&row.cells[column])?)));
         let Some((row, (sign, number))) = amounts().next() else { continue };
         let (cell, span) = (row.cells[column].clone(), row.span);
         if amounts().any(|(row, _)| is_named(&row.cells[column])) {
             continue;
         } else if let Some((other, _)) = amounts().find(|(_, (own, _))| *own != sign) {
-            let message =
-                format!("`{}` and the earlier `{cell}` differ in unit, so both are read as names", other.cells[column]);
-            remarks.push(Remark::new(other.span, message).help("put the unit in a column of its own"));
+            let message = format!(
+                "`{}` and the earlier `{cell}` differ in unit, so both are read as names",
+                other.cells[column]
+            );
+            remarks
+                .push(Remark::new(other.span, message).help("put the unit in a column of its own"));
             continue;
         }
         remarks.push(Remark::new(
@@ -49,8 +58,11 @@ pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool)
 /// Whether a cell is a number with a word before or after it, as in `12 kg`, `3.5km` or `USD 40`.
 pub(super) fn has_unit(cell: &str) -> bool {
     let is_unit = |c: char| c.is_alphabetic() || SIGNS.contains(c) || "°/²³".contains(c);
-    let before = cell.split_once(' ').filter(|(unit, _)| unit.len() == 3 && unit.chars().all(char::is_uppercase));
-    let number = before.map_or_else(|| cell.trim_end_matches(is_unit).trim_end(), |(_, number)| number);
+    let before = cell
+        .split_once(' ')
+        .filter(|(unit, _)| unit.len() == 3 && unit.chars().all(char::is_uppercase));
+    let number =
+        before.map_or_else(|| cell.trim_end_matches(is_unit).trim_end(), |(_, number)| number);
     let stands_apart = cell.contains([' ', '.']);
     number.len() < cell.len() && stands_apart && Decimal::Point.read(number).is_some()
 }

@@ -17,8 +17,13 @@ pub(in crate::problem) enum FirstRow {
     Unclear,
 }
 
-/// `elsewhere` holds the names in later rows of every table, and in the Prolog files, in lower case.
-pub(in crate::problem) fn first_row(sheet: &Sheet, relation: &str, elsewhere: &FxHashSet<String>) -> FirstRow {
+/// `elsewhere` holds the names in later rows of every table, and in the Prolog files, in lower
+/// case.
+pub(in crate::problem) fn first_row(
+    sheet: &Sheet,
+    relation: &str,
+    elsewhere: &FxHashSet<String>,
+) -> FirstRow {
     let [first, rest @ ..] = &sheet.rows[..] else { return FirstRow::Data };
     let is_number = |cell: &str| Decimal::is_numeric(cell) || amount(cell).is_some();
     let names_numbers = |(column, cell): (usize, &String)| {
@@ -26,11 +31,15 @@ pub(in crate::problem) fn first_row(sheet: &Sheet, relation: &str, elsewhere: &F
     };
     let is_column_word = |cell: &String| {
         let name = identifier(cell);
-        let is_known = |word: &str| word == relation || COLUMN_WORDS.split(' ').any(|known| known == word);
-        name == relation || name.split('_').any(|word| is_known(word.trim_end_matches(char::is_numeric)))
+        let is_known =
+            |word: &str| word == relation || COLUMN_WORDS.split(' ').any(|known| known == word);
+        name == relation
+            || name.split('_').any(|word| is_known(word.trim_end_matches(char::is_numeric)))
     };
     let is_repeated = rest.iter().any(|row| row.cells == first.cells);
-    let recurs = |cell: &String| !is_repeated && !cell.is_empty() && elsewhere.contains(&cell.to_lowercase());
+    let recurs = |cell: &String| {
+        !is_repeated && !cell.is_empty() && elsewhere.contains(&cell.to_lowercase())
+    };
     if first.cells.iter().enumerate().any(names_numbers)
         || first.cells.iter().all(|cell| is_column_word(cell) && !recurs(cell))
     {

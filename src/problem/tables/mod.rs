@@ -32,16 +32,27 @@ pub(super) struct Table<'s> {
 /// `Has Car` as `has_car`.
 pub(super) fn identifier(name: &str) -> String {
     let lower = crate::syntax::tidied(name).to_lowercase();
-    lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    lower
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
-/// The remark on the first two spellings that come to one [`identifier`], such as `part-of` and `Part Of`.
-pub(super) fn merged_names<'n>(mut spellings: impl Iterator<Item = (&'n str, Span)>) -> Option<Remark> {
+/// The remark on the first two spellings that come to one [`identifier`], such as `part-of` and
+/// `Part Of`.
+pub(super) fn merged_names<'n>(
+    mut spellings: impl Iterator<Item = (&'n str, Span)>,
+) -> Option<Remark> {
     let mut first = FxHashMap::<String, &str>::default();
     spellings.find_map(|(spelling, span)| {
         let earlier = *first.entry(identifier(spelling)).or_insert(spelling);
-        (earlier != spelling)
-            .then(|| Remark::new(span, format!("`{spelling}` and the earlier `{earlier}` are read as one relation")))
+        (earlier != spelling).then(|| {
+            Remark::new(
+                span,
+                format!("`{spelling}` and the earlier `{earlier}` are read as one relation"),
+            )
+        })
     })
 }
 
@@ -54,19 +65,28 @@ pub(super) struct TableReader<'a> {
 }
 
 impl TableReader<'_> {
-    /// A table that cannot be read is left out, with a warning. `prolog` is the problem's other text.
-    pub(super) fn read<'s>(&mut self, sources: &'s [Source], prolog: &[&str]) -> Result<Vec<Table<'s>>, Stop> {
+    /// A table that cannot be read is left out, with a warning. `prolog` is the problem's other
+    /// text.
+    pub(super) fn read<'s>(
+        &mut self,
+        sources: &'s [Source],
+        prolog: &[&str],
+    ) -> Result<Vec<Table<'s>>, Stop> {
         let mut sheets = Vec::new();
         for source in sources {
             self.cancel.check()?;
             match Sheet::read(&source.text, SEPARATORS) {
-                Ok(sheet) if (1..=MOST_COLUMNS).contains(&sheet.width()) => sheets.push((source, sheet)),
+                Ok(sheet) if (1..=MOST_COLUMNS).contains(&sheet.width()) => {
+                    sheets.push((source, sheet))
+                }
                 Ok(sheet) if sheet.width() == 0 => {
                     self.leave_out(source, Remark::new(Span::default(), "this file is empty"))
                 }
                 Ok(sheet) => {
-                    let fault =
-                        format!("this table has {} columns, and a relation has 1 to {MOST_COLUMNS}", sheet.width());
+                    let fault = format!(
+                        "this table has {} columns, and a relation has 1 to {MOST_COLUMNS}",
+                        sheet.width()
+                    );
                     self.leave_out(source, Remark::new(Span::default(), fault));
                 }
                 Err(remark) => self.leave_out(source, remark),
@@ -74,10 +94,16 @@ impl TableReader<'_> {
         }
         let written: FxHashSet<String> =
             prolog.iter().filter(|_| !sheets.is_empty()).flat_map(|text| constants(text)).collect();
-        let later = sheets.iter().flat_map(|(_, sheet)| &sheet.rows[1..]).flat_map(|row| &row.cells);
-        let elsewhere: FxHashSet<String> = later.chain(&written).map(|name| name.to_lowercase()).collect();
-        let name = |source: &Source| identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
-        sheets.iter_mut().for_each(|(source, sheet)| drop(self.take_header(source, sheet, &name(source), &elsewhere)));
+        let later =
+            sheets.iter().flat_map(|(_, sheet)| &sheet.rows[1..]).flat_map(|row| &row.cells);
+        let elsewhere: FxHashSet<String> =
+            later.chain(&written).map(|name| name.to_lowercase()).collect();
+        let name = |source: &Source| {
+            identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy())
+        };
+        sheets.iter_mut().for_each(|(source, sheet)| {
+            drop(self.take_header(source, sheet, &name(source), &elsewhere))
+        });
         self.match_case(&mut sheets, &written);
         let mut tables = Vec::<Table>::new();
         for (source, mut sheet) in sheets {
@@ -86,7 +112,10 @@ impl TableReader<'_> {
             }
             let functor = Functor::new(self.terms.atom(&name(source)), sheet.width());
             if is_reserved(functor) || name(source).is_empty() {
-                self.leave_out(source, Remark::new(Span::default(), "the name of this file cannot name a relation"));
+                self.leave_out(
+                    source,
+                    Remark::new(Span::default(), "the name of this file cannot name a relation"),
+                );
             } else if !sheet.rows.is_empty() {
                 if let Some(other) = tables.iter().find(|other| other.functor == functor) {
                     let message = format!(
@@ -111,7 +140,10 @@ impl TableReader<'_> {
     }
 
     fn leave_out(&mut self, source: &Source, remark: Remark) {
-        self.warn(source, Remark { message: remark.message + ", so the table is left out", ..remark });
+        self.warn(
+            source,
+            Remark { message: remark.message + ", so the table is left out", ..remark },
+        );
     }
 
     /// Removes the row of column names and any repeat of it, and gives the names.
@@ -141,36 +173,54 @@ impl TableReader<'_> {
     fn match_case(&mut self, sheets: &mut [(&Source, Sheet)], written: &FxHashSet<String>) {
         let cells = || {
             sheets.iter().flat_map(|(source, sheet)| {
-                sheet.rows.iter().flat_map(move |row| row.cells.iter().map(move |cell| (*source, row.span, cell)))
+                sheet.rows.iter().flat_map(move |row| {
+                    row.cells.iter().map(move |cell| (*source, row.span, cell))
+                })
             })
         };
         let capitalised = || cells().filter(|(.., cell)| cell.contains(char::is_uppercase));
-        let folded =
-            capitalised().find(|(.., cell)| !written.contains(*cell) && written.contains(&cell.to_lowercase()));
+        let folded = capitalised()
+            .find(|(.., cell)| !written.contains(*cell) && written.contains(&cell.to_lowercase()));
         let Some((source, span, cell)) = folded else { return };
-        let message = format!("this row has '{cell}' where the Prolog files have {}", cell.to_lowercase());
+        let message =
+            format!("this row has '{cell}' where the Prolog files have {}", cell.to_lowercase());
         if capitalised().any(|(.., cell)| written.contains(cell)) {
-            return self.warn(source, Remark::new(span, message).help("the two are different names"));
+            return self
+                .warn(source, Remark::new(span, message).help("the two are different names"));
         }
         self.warn(source, Remark::new(span, message + ", so the tables are read in lower case"));
-        let cells = sheets.iter_mut().flat_map(|(_, sheet)| &mut sheet.rows).flat_map(|row| &mut row.cells);
+        let cells =
+            sheets.iter_mut().flat_map(|(_, sheet)| &mut sheet.rows).flat_map(|row| &mut row.cells);
         cells.for_each(|cell| *cell = cell.to_lowercase());
     }
 
-    /// Takes the signs off amounts, and gives the decimal mark of each column. It warns of what is in doubt.
-    pub(super) fn read_numbers(&mut self, source: &Source, sheet: &mut Sheet) -> Vec<Option<Decimal>> {
-        amounts::take_signs_off(sheet, |_| false).into_iter().for_each(|remark| self.warn(source, remark));
+    /// Takes the signs off amounts, and gives the decimal mark of each column. It warns of what is
+    /// in doubt.
+    pub(super) fn read_numbers(
+        &mut self,
+        source: &Source,
+        sheet: &mut Sheet,
+    ) -> Vec<Option<Decimal>> {
+        amounts::take_signs_off(sheet, |_| false)
+            .into_iter()
+            .for_each(|remark| self.warn(source, remark));
         self.decimal_marks(source, sheet)
     }
 
     fn decimal_marks(&mut self, source: &Source, sheet: &Sheet) -> Vec<Option<Decimal>> {
-        let marks = (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
+        let marks =
+            (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
         doubts::about(sheet).into_iter().for_each(|remark| self.warn(source, remark));
         marks
     }
 
-    /// Each row as terms. An empty cell is a value that equals no other, unless that leaves its row saying nothing.
-    pub(super) fn tuples(&mut self, source: &Source, sheet: &Sheet) -> Result<Vec<(Tuple, Span)>, Stop> {
+    /// Each row as terms. An empty cell is a value that equals no other, unless that leaves its row
+    /// saying nothing.
+    pub(super) fn tuples(
+        &mut self,
+        source: &Source,
+        sheet: &Sheet,
+    ) -> Result<Vec<(Tuple, Span)>, Stop> {
         let marks = self.decimal_marks(source, sheet);
         let (terms, mut tuples, mut gaps) = (self.terms, Vec::new(), Vec::new());
         let table = identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
@@ -191,36 +241,54 @@ impl TableReader<'_> {
             }
         }
         if let [first, others @ ..] = &gaps[..] {
-            let more = if others.is_empty() { String::new() } else { format!(", and so do {} more", others.len()) };
+            let more = if others.is_empty() {
+                String::new()
+            } else {
+                format!(", and so do {} more", others.len())
+            };
             let help = "a row with one cell left is no fact; otherwise an empty cell is a value that equals no other";
-            self.warn(source, Remark::new(*first, format!("this row has an empty cell{more}")).help(help));
+            self.warn(
+                source,
+                Remark::new(*first, format!("this row has an empty cell{more}")).help(help),
+            );
         }
         Ok(tuples)
     }
 
-    /// The mark that a column's cells show, or else the table's. None if a cell is ambiguous and nothing decides.
+    /// The mark that a column's cells show, or else the table's. None if a cell is ambiguous and
+    /// nothing decides.
     fn decimal_mark(&mut self, source: &Source, sheet: &Sheet, column: usize) -> Option<Decimal> {
         let cells = || sheet.rows.iter().map(|row| (&row.cells[column], row.span));
         let shown = cells().find_map(|(cell, _)| Decimal::shown_by(cell));
-        let Some((cell, span)) = cells().find(|(cell, _)| shown.is_none() && Decimal::is_ambiguous(cell)) else {
+        let Some((cell, span)) =
+            cells().find(|(cell, _)| shown.is_none() && Decimal::is_ambiguous(cell))
+        else {
             return shown.or(Some(Decimal::Point));
         };
-        let in_table = sheet.rows.iter().flat_map(|row| &row.cells).find_map(|cell| Decimal::shown_by(cell));
-        let mark = in_table.or((sheet.separator != b';' && cell.contains('.')).then_some(Decimal::Point));
+        let in_table =
+            sheet.rows.iter().flat_map(|row| &row.cells).find_map(|cell| Decimal::shown_by(cell));
+        let mark =
+            in_table.or((sheet.separator != b';' && cell.contains('.')).then_some(Decimal::Point));
         let is_usual = mark == Some(Decimal::Point) && sheet.separator != b';';
         if let Some(value) = mark.filter(|_| !is_usual).and_then(|mark| mark.read(cell)) {
-            let value = written(self.terms, &Operators::standard(self.terms), value.term(self.terms));
+            let value =
+                written(self.terms, &Operators::standard(self.terms), value.term(self.terms));
             self.warn(
                 source,
-                Remark::new(span, format!("`{cell}` is read as {value}, by the decimal mark of other columns")),
+                Remark::new(
+                    span,
+                    format!("`{cell}` is read as {value}, by the decimal mark of other columns"),
+                ),
             );
         } else if mark.is_none() {
-            let message =
-                format!("`{cell}` may be a fraction or have its thousands marked, so such cells are read as names");
+            let message = format!(
+                "`{cell}` may be a fraction or have its thousands marked, so such cells are read as names"
+            );
             self.warn(
                 source,
-                Remark::new(span, message)
-                    .help("write the column without marks for thousands, and with four decimals or two"),
+                Remark::new(span, message).help(
+                    "write the column without marks for thousands, and with four decimals or two",
+                ),
             );
         }
         mark

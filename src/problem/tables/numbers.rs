@@ -25,7 +25,8 @@ impl Number {
 }
 
 impl Decimal {
-    /// The cell's value. Digits after a leading zero, or too many for an integer, are a name such as a postcode.
+    /// The cell's value. Digits after a leading zero, or too many for an integer, are a name such
+    /// as a postcode.
     pub(in crate::problem) fn read(self, cell: &str) -> Option<Number> {
         let (mark, group) = if self == Decimal::Point { ('.', ',') } else { (',', '.') };
         let unsigned = cell.strip_prefix(['-', '−']).unwrap_or(cell);
@@ -41,22 +42,30 @@ impl Decimal {
                 .filter(|value: &f64| value.is_finite())
                 .map(Number::Fractional);
         }
-        let (whole, fraction) =
-            unsigned.split_once(mark).map_or((unsigned, None), |(whole, fraction)| (whole, Some(fraction)));
+        let (whole, fraction) = unsigned
+            .split_once(mark)
+            .map_or((unsigned, None), |(whole, fraction)| (whole, Some(fraction)));
         let groups: Vec<&str> = whole.split([group, ' ']).collect();
-        let is_grouped = groups.len() == 1 || groups[0].len() <= 3 && groups[1..].iter().all(|group| group.len() == 3);
+        let is_grouped = groups.len() == 1
+            || groups[0].len() <= 3 && groups[1..].iter().all(|group| group.len() == 3);
         let is_name = whole.len() > 1 && whole.starts_with('0');
-        if is_name || !is_grouped || !groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit())) {
+        if is_name
+            || !is_grouped
+            || !groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+        {
             return None;
         }
-        let digits = if unsigned.len() < cell.len() { "-" } else { "" }.to_owned() + &groups.concat();
+        let digits =
+            if unsigned.len() < cell.len() { "-" } else { "" }.to_owned() + &groups.concat();
         match fraction {
             None => digits.parse().ok().map(Number::Whole),
-            Some(fraction) if fraction.starts_with(|c: char| c.is_ascii_digit()) => format!("{digits}.{fraction}")
-                .parse()
-                .ok()
-                .filter(|value: &f64| value.is_finite())
-                .map(Number::Fractional),
+            Some(fraction) if fraction.starts_with(|c: char| c.is_ascii_digit()) => {
+                format!("{digits}.{fraction}")
+                    .parse()
+                    .ok()
+                    .filter(|value: &f64| value.is_finite())
+                    .map(Number::Fractional)
+            }
             Some(_) => None,
         }
     }
@@ -69,7 +78,10 @@ impl Decimal {
 
     /// The mark that a cell shows, if it reads with only one.
     pub(in crate::problem) fn shown_by(cell: &str) -> Option<Decimal> {
-        match cell.contains(['.', ',']).then(|| [Decimal::Point, Decimal::Comma].map(|mark| mark.read(cell)))? {
+        match cell
+            .contains(['.', ','])
+            .then(|| [Decimal::Point, Decimal::Comma].map(|mark| mark.read(cell)))?
+        {
             [Some(_), None] => Some(Decimal::Point),
             [None, Some(_)] => Some(Decimal::Comma),
             _ => None,
@@ -78,6 +90,7 @@ impl Decimal {
 
     /// Whether a cell, such as `1,234`, has two values.
     pub(in crate::problem) fn is_ambiguous(cell: &str) -> bool {
-        cell.contains(['.', ',']) && [Decimal::Point, Decimal::Comma].iter().all(|mark| mark.read(cell).is_some())
+        cell.contains(['.', ','])
+            && [Decimal::Point, Decimal::Comma].iter().all(|mark| mark.read(cell).is_some())
     }
 }

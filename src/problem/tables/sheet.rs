@@ -17,7 +17,8 @@ pub(in crate::problem) struct Sheet {
 }
 
 impl Sheet {
-    /// Leaves out a title, and rows and columns that are empty. `separators` are the candidates, the likeliest first.
+    /// Leaves out a title, and rows and columns that are empty. `separators` are the candidates,
+    /// the likeliest first.
     pub(in crate::problem) fn read(text: &str, separators: &[u8]) -> Result<Sheet, Remark> {
         let (separator, start) = match text.trim_start_matches('"').as_bytes() {
             [b's', b'e', b'p', b'=', declared, ..] if declared.is_ascii() => {
@@ -26,7 +27,8 @@ impl Sheet {
             _ => (guess_separator(text, separators), 0),
         };
         let mut rows: Vec<Row> = rows(text, start, separator).collect();
-        if let Some(last) = rows.last().filter(|last| last.cells.iter().any(|cell| cell.contains('\n')))
+        if let Some(last) =
+            rows.last().filter(|last| last.cells.iter().any(|cell| cell.contains('\n')))
             && text[last.span.start()..].matches('"').count() % 2 == 1
         {
             return Err(Remark::new(last.span, "a quote in this row is never closed"));
@@ -35,17 +37,21 @@ impl Sheet {
         let is_title = |row: &Row, next: &Row| {
             let stands_apart = || text[row.span.end()..next.span.start()].matches('\n').count() > 1;
             let is_alone = row.cells[1..].iter().all(String::is_empty);
-            is_alone && (width > 1 || row.cells[0].contains(' ') && stands_apart()) || row.cells[0].starts_with("# ")
+            is_alone && (width > 1 || row.cells[0].contains(' ') && stands_apart())
+                || row.cells[0].starts_with("# ")
         };
         rows.drain(..rows.windows(2).take_while(|pair| is_title(&pair[0], &pair[1])).count());
-        if let Some(row) = rows.iter().find(|row| row.cells.iter().skip(width).any(|cell| !cell.is_empty())) {
+        if let Some(row) =
+            rows.iter().find(|row| row.cells.iter().skip(width).any(|cell| !cell.is_empty()))
+        {
             let message = format!("this row has {} cells, and most have {width}", row.cells.len());
             return Err(Remark::new(row.span, message)
                 .help(format!("put a cell that holds {:?} in quotes", char::from(separator))));
         }
         rows.iter_mut().for_each(|row| row.cells.resize(width, String::new()));
         for column in (0..width).rev() {
-            if rows.iter().skip(usize::from(rows.len() > 2)).all(|row| row.cells[column].is_empty()) {
+            if rows.iter().skip(usize::from(rows.len() > 2)).all(|row| row.cells[column].is_empty())
+            {
                 rows.iter_mut().for_each(|row| drop(row.cells.remove(column)));
             }
         }
@@ -66,7 +72,8 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
         .from_reader(&text.as_bytes()[start..]);
     let row = move |record: csv::StringRecord| {
         let rest = text.get(start + record.position()?.byte() as usize..)?.trim_start_matches('\n');
-        let (start, mut cells) = (text.len() - rest.len(), record.iter().map(cell).collect::<Vec<String>>());
+        let (start, mut cells) =
+            (text.len() - rest.len(), record.iter().map(cell).collect::<Vec<String>>());
         cells.retain(|cell| separator != b' ' || !cell.is_empty());
         let span = Span::new(start, start + rest.find('\n').unwrap_or(rest.len()));
         cells.iter().any(|cell| !cell.is_empty()).then_some(Row { cells, span })
@@ -77,9 +84,12 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
 /// A cell without the spaces, quotes and marks that stand round it.
 pub(in crate::problem) fn cell(raw: &str) -> String {
     let text = tidied(raw);
-    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}' | '\0'));
+    let text = text.trim_matches(|c: char| {
+        c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}' | '\0')
+    });
     // Quotes after a space, and the ="007" that keeps a spreadsheet from dropping zeros.
-    let inside = text.trim_start_matches('=').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let inside =
+        text.trim_start_matches('=').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inside.filter(|inside| !inside.contains('"')).unwrap_or(text).to_owned()
 }
 
@@ -93,7 +103,8 @@ fn usual_width(rows: &[Row]) -> (usize, usize) {
 /// The one that splits the most rows alike. If none splits them, the table has one column.
 fn guess_separator(text: &str, separators: &[u8]) -> u8 {
     let regularity = |&separator: &u8| {
-        let (width, count) = usual_width(&rows(text, 0, separator).take(SAMPLE).collect::<Vec<Row>>());
+        let (width, count) =
+            usual_width(&rows(text, 0, separator).take(SAMPLE).collect::<Vec<Row>>());
         (width > 1).then_some(count)
     };
     separators.iter().copied().rev().max_by_key(regularity).unwrap_or(b',')

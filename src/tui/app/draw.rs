@@ -57,13 +57,21 @@ impl App {
         }
         draw_hints(canvas, line(screen.height - 1), context, &actions);
         let shell = &mut context.shell;
-        draw_dialogs(canvas, body, line(screen.height - 2), &mut shell.dialogs, shell.status.as_ref(), is_open);
+        draw_dialogs(
+            canvas,
+            body,
+            line(screen.height - 2),
+            &mut shell.dialogs,
+            shell.status.as_ref(),
+            is_open,
+        );
     }
 }
 
 /// What a screen that is too small shows. A question can still be answered there.
 fn too_small(shell: &Shell) -> String {
-    let Some(dialog) = shell.dialogs.last().filter(|dialog| dialog.purpose == Purpose::Choose) else {
+    let Some(dialog) = shell.dialogs.last().filter(|dialog| dialog.purpose == Purpose::Choose)
+    else {
         return format!("Too small: toil needs {}x{}.", SMALLEST.0, SMALLEST.1);
     };
     let choices: Vec<String> =

@@ -22,21 +22,38 @@ const STATUS_LINES: usize = 3;
 pub(super) fn status_rows(context: &Context, width: u16) -> Vec<Row> {
     let Context { shell, files, learner } = context;
     let selected = shell.dialogs.last().and_then(Dialog::selected_intent);
-    let setting =
-        KEYS.iter().find(|key| selected == Some(Intent::Setting(key.name, 1))).map(|key| Row::plain(key.help));
-    let cursor = shell.focus.file().map(|file| (file, files.documents[file as usize].editor.cursor().0 + 1));
+    let setting = KEYS
+        .iter()
+        .find(|key| selected == Some(Intent::Setting(key.name, 1)))
+        .map(|key| Row::plain(key.help));
+    let cursor =
+        shell.focus.file().map(|file| (file, files.documents[file as usize].editor.cursor().0 + 1));
     let here = learner.all_diagnostics(files).find(|diagnostic| {
-        diagnostic.place.as_ref().is_some_and(|place| place.file.map(|file| (file, place.line)) == cursor)
+        diagnostic
+            .place
+            .as_ref()
+            .is_some_and(|place| place.file.map(|file| (file, place.line)) == cursor)
     });
-    let diagnostic = || Some(diagnostic_row(shell, here.or(learner.all_diagnostics(files).next())?, here.is_some()));
-    let stop = learner.results.as_ref().and_then(|results| results.learned.stop).filter(|_| learner.best.is_none());
-    let stop = stop.map(|stop| Row::new(Role::Warning, format!("! The result is partial: {stop}.")));
+    let diagnostic = || {
+        Some(diagnostic_row(shell, here.or(learner.all_diagnostics(files).next())?, here.is_some()))
+    };
+    let stop = learner
+        .results
+        .as_ref()
+        .and_then(|results| results.learned.stop)
+        .filter(|_| learner.best.is_none());
+    let stop =
+        stop.map(|stop| Row::new(Role::Warning, format!("! The result is partial: {stop}.")));
     let row = shell.status.clone().or(setting).or_else(diagnostic).or(stop).unwrap_or_default();
     Row::plain(" ").then(row).wrapped(width.into(), 3).into_iter().take(STATUS_LINES).collect()
 }
 
 fn diagnostic_row(shell: &Shell, diagnostic: &Diagnostic, is_here: bool) -> Row {
-    let (role, sign) = if diagnostic.severity == Severity::Error { (Role::Bad, "✗") } else { (Role::Warning, "!") };
+    let (role, sign) = if diagnostic.severity == Severity::Error {
+        (Role::Bad, "✗")
+    } else {
+        (Role::Warning, "!")
+    };
     let place = diagnostic
         .place
         .as_ref()
@@ -44,21 +61,34 @@ fn diagnostic_row(shell: &Shell, diagnostic: &Diagnostic, is_here: bool) -> Row 
         .unwrap_or_default();
     let row = Row::new(role, format!("{sign} {place}")).with(Role::Text, &diagnostic.message);
     match &diagnostic.help {
-        _ if !is_here => row.with(Role::Muted, format!("  ({} goes there)", shell.key(Action::NextDiagnostic))),
+        _ if !is_here => {
+            row.with(Role::Muted, format!("  ({} goes there)", shell.key(Action::NextDiagnostic)))
+        }
         Some(help) => row.with(Role::Muted, format!("; {help}")),
         None => row,
     }
 }
 
-/// Draws the hints that fit: those of the open dialog, or else help, the pane's `actions`, and quit.
+/// Draws the hints that fit: those of the open dialog, or else help, the pane's `actions`, and
+/// quit.
 pub(super) fn draw_hints(canvas: &mut Canvas, line: Rect, context: &Context, actions: &[Action]) {
     let (shell, has_problem) = (&context.shell, context.files.is_open());
-    let of = |action: Action| Some((shell.keymap.short_name(action, shell.focus)?, action.spec().hint));
+    let of =
+        |action: Action| Some((shell.keymap.short_name(action, shell.focus)?, action.spec().hint));
     let mut hints: Vec<(String, &str)> = match shell.dialogs.last() {
-        Some(dialog) => dialog_hints(dialog, has_problem).iter().map(|&(key, word)| (key.to_owned(), word)).collect(),
+        Some(dialog) => dialog_hints(dialog, has_problem)
+            .iter()
+            .map(|&(key, word)| (key.to_owned(), word))
+            .collect(),
         None => {
-            let general =
-                [Action::NextPane, Action::Palette, Action::Save, Action::Learn, Action::Zoom, Action::Legend];
+            let general = [
+                Action::NextPane,
+                Action::Palette,
+                Action::Save,
+                Action::Learn,
+                Action::Zoom,
+                Action::Legend,
+            ];
             let rest = general.iter().filter(|action| !actions.contains(action));
             [Action::Help].iter().chain(actions).chain(rest).copied().filter_map(of).collect()
         }
@@ -86,23 +116,37 @@ fn dialog_hints(dialog: &Dialog, has_problem: bool) -> &'static [(&'static str, 
             &[("↑↓", "choose"), ("Enter", "take"), ("type", "to search"), ("Esc", "close")]
         }
         (Purpose::Inquiry, _) if can_stop => &[("↑↓", "scroll"), ("Esc", "stop")],
-        (Purpose::Inquiry, Some(Intent::Unlabelled(_))) => {
-            &[("↑↓", "choose"), ("p", "positive"), ("n", "negative"), ("^Z", "undo"), ("Esc", "close")]
-        }
+        (Purpose::Inquiry, Some(Intent::Unlabelled(_))) => &[
+            ("↑↓", "choose"),
+            ("p", "positive"),
+            ("n", "negative"),
+            ("^Z", "undo"),
+            ("Esc", "close"),
+        ],
         (Purpose::Inquiry, Some(Intent::Remedy(_) | Intent::Give(_))) => {
             &[("↑↓", "choose"), ("Enter", "apply"), ("y", "copy"), ("Esc", "close")]
         }
         (Purpose::Read | Purpose::Inquiry, Some(_)) => {
             &[("↑↓", "choose"), ("Enter", "details"), ("y", "copy"), ("Esc", "close")]
         }
-        (Purpose::Read | Purpose::Inquiry, None) => &[("↑↓", "scroll"), ("y", "copy"), ("Esc", "close")],
-        (Purpose::Opening, _) => &[("Esc", "stop")],
-        (Purpose::Choose, _) => &[("←→", "choose"), ("Enter", "take"), ("↑↓", "scroll"), ("Esc", "not now")],
-        (Purpose::Settings, _) => {
-            &[("↑↓", "choose"), ("Enter", "change"), ("←→", "other values"), ("^Z", "undo"), ("Esc", "close")]
+        (Purpose::Read | Purpose::Inquiry, None) => {
+            &[("↑↓", "scroll"), ("y", "copy"), ("Esc", "close")]
         }
+        (Purpose::Opening, _) => &[("Esc", "stop")],
+        (Purpose::Choose, _) => {
+            &[("←→", "choose"), ("Enter", "take"), ("↑↓", "scroll"), ("Esc", "not now")]
+        }
+        (Purpose::Settings, _) => &[
+            ("↑↓", "choose"),
+            ("Enter", "change"),
+            ("←→", "other values"),
+            ("^Z", "undo"),
+            ("Esc", "close"),
+        ],
         (Purpose::Query, _) if can_stop => &[("Esc", "stop")],
-        (Purpose::Query, _) => &[("Enter", "ask"), ("↑↓", "earlier goals"), ("PageUp", "scroll"), ("Esc", "close")],
+        (Purpose::Query, _) => {
+            &[("Enter", "ask"), ("↑↓", "earlier goals"), ("PageUp", "scroll"), ("Esc", "close")]
+        }
         (Purpose::Complete, _) => &[("↑↓", "choose"), ("Tab", "take"), ("Esc", "close")],
         (Purpose::Prompt(Prompt::Find(_)), _) => {
             &[("↓", "next"), ("↑", "previous"), ("Enter", "done"), ("Esc", "close")]

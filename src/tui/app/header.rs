@@ -2,7 +2,7 @@
 
 use crate::learn::Counts;
 use crate::learn::Stage;
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::File;
 use crate::tui::context::Context;
 use crate::tui::jobs::results::Results;
@@ -24,28 +24,40 @@ pub(super) fn draw_header(canvas: &mut Canvas, line: Rect, context: &Context) {
     let Context { shell, files, learner } = context;
     let is_narrow = line.width < ROOMY;
     let name = files.name().chars().take(if is_narrow { 16 } else { 32 }).collect();
-    let mut parts: Vec<String> =
-        vec![if files.is_open() { name } else { "Meta-Interpretive Learning: metarules, then a program".into() }];
+    let mut parts: Vec<String> = vec![if files.is_open() {
+        name
+    } else {
+        "Meta-Interpretive Learning: metarules, then a program".into()
+    }];
     if let Some(best) = &learner.best {
         parts.push(format!("best so far {}", score(best.proved, best.examples, is_narrow)));
     } else if let Some(results) = &learner.results {
         let examples = &results.parsed.problem.examples;
-        let proved = Counts { positives: results.true_positives, negatives: results.false_positives };
-        let all = Counts { positives: examples.positives.len(), negatives: examples.negatives.len() };
+        let proved =
+            Counts { positives: results.true_positives, negatives: results.false_positives };
+        let all =
+            Counts { positives: examples.positives.len(), negatives: examples.negatives.len() };
         let bound = if results.learned.score.is_partial { "at least " } else { "" };
-        parts.push(format!("{}  {bound}{}", verdict(results, is_narrow), score(proved, all, is_narrow)));
+        parts.push(format!(
+            "{}  {bound}{}",
+            verdict(results, is_narrow),
+            score(proved, all, is_narrow)
+        ));
     }
     if let Some(job) = learner.learning() {
         parts.extend([activity(learner, job), duration(job.time(shell.now))]);
     } else if let Some(results) = &learner.results {
         parts.push(duration(results.time()));
     }
-    let flags =
-        Row::new(Role::Title, flags(context).iter().map(|flag| format!(" {flag} ")).collect::<Vec<_>>().join("·"));
+    let flags = Row::new(
+        Role::Title,
+        flags(context).iter().map(|flag| format!(" {flag} ")).collect::<Vec<_>>().join("·"),
+    );
     let room = Rect { width: line.width.saturating_sub(flags.width() as u16), ..line };
     canvas.row(
         room,
-        &Row::new(Role::Title, " toil  ").with(Role::Text, parts.join(if is_narrow { "  " } else { "    " })),
+        &Row::new(Role::Title, " toil  ")
+            .with(Role::Text, parts.join(if is_narrow { "  " } else { "    " })),
     );
     canvas.row_at_right(line, &flags);
     canvas.paint(line, Role::Header);
@@ -74,7 +86,11 @@ fn verdict(results: &Results, is_narrow: bool) -> String {
 fn activity(learner: &Learner, job: &Job) -> String {
     let Some(stage) = job.progress.stage else { return "reading…".into() };
     let has = |is_punch: bool| {
-        learner.parsed.iter().flat_map(|parsed| &parsed.problem.generals).any(|general| general.is_punch() == is_punch)
+        learner
+            .parsed
+            .iter()
+            .flat_map(|parsed| &parsed.problem.generals)
+            .any(|general| general.is_punch() == is_punch)
     };
     let name = match (stage, has(false), has(true)) {
         (Stage::Toil, true, false) => "TOIL-2",
@@ -107,9 +123,13 @@ fn flags(context: &Context) -> Vec<String> {
 pub(super) fn draw_tabs(canvas: &mut Canvas, line: Rect, context: &Context) -> Vec<(Pane, Rect)> {
     let Context { shell, files, .. } = context;
     let tab = |pane: Pane, title: &str, has_key: bool| {
-        let is_unsaved = pane.file().is_some_and(|file| files.documents[file as usize].is_unsaved());
-        let (role, open, close) = if pane == shell.focus { (Role::Focus, "[", "]") } else { (Role::Muted, " ", " ") };
-        let key = go_to(pane).filter(|_| has_key).and_then(|action| shell.keymap.short_name(action, shell.focus));
+        let is_unsaved =
+            pane.file().is_some_and(|file| files.documents[file as usize].is_unsaved());
+        let (role, open, close) =
+            if pane == shell.focus { (Role::Focus, "[", "]") } else { (Role::Muted, " ", " ") };
+        let key = go_to(pane)
+            .filter(|_| has_key)
+            .and_then(|action| shell.keymap.short_name(action, shell.focus));
         Row::new(role, open)
             .with(Role::Key, key.map_or(String::new(), |key| key + " "))
             .with(role, format!("{title}{}{close}", if is_unsaved { "●" } else { "" }))

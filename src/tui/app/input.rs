@@ -50,7 +50,9 @@ impl App {
             Event::Paste(text) => {
                 shell.dialogs.pop_if(|dialog| dialog.purpose == Purpose::Complete);
                 match shell.focus.file() {
-                    Some(file) if shell.dialogs.is_empty() => files.document(file).editor.insert(&text),
+                    Some(file) if shell.dialogs.is_empty() => {
+                        files.document(file).editor.insert(&text)
+                    }
                     _ => paste_in_dialog(shell, &text),
                 }
             }
@@ -80,7 +82,9 @@ impl App {
                 shell.dialogs.pop();
                 self.press(key);
                 let goes_on = key.typed().is_some() || key.code == KeyCode::Backspace;
-                if let Some(editor) = self.panes.editor(self.context.shell.focus).filter(|_| goes_on) {
+                if let Some(editor) =
+                    self.panes.editor(self.context.shell.focus).filter(|_| goes_on)
+                {
                     editor.go_on_completing(&mut self.context);
                 }
             }
@@ -94,26 +98,36 @@ impl App {
             MouseEventKind::ScrollDown => self.wheel(position, WHEEL_ROWS),
             MouseEventKind::ScrollUp => self.wheel(position, -WHEEL_ROWS),
             MouseEventKind::Down(MouseButton::Left) => {
-                let is_double =
-                    self.pointer.last_click.is_some_and(|(at, when)| at == position && shell.now - when < DOUBLE_CLICK);
-                self.pointer =
-                    Pointer { last_click: (!is_double).then_some((position, shell.now)), ..Pointer::default() };
+                let is_double = self
+                    .pointer
+                    .last_click
+                    .is_some_and(|(at, when)| at == position && shell.now - when < DOUBLE_CLICK);
+                self.pointer = Pointer {
+                    last_click: (!is_double).then_some((position, shell.now)),
+                    ..Pointer::default()
+                };
                 shell.status = None;
                 if shell.dialogs.is_empty() {
-                    self.click(Click { position, is_double, is_selecting: modifiers.contains(KeyModifiers::SHIFT) });
+                    self.click(Click {
+                        position,
+                        is_double,
+                        is_selecting: modifiers.contains(KeyModifiers::SHIFT),
+                    });
                 } else {
                     click_in_dialog(shell, position, is_double, files.is_open());
                 }
             }
             MouseEventKind::Drag(MouseButton::Left) => match self.pointer.divider {
                 Some(divider) => self.layout.drag(divider, position),
-                None if self.pointer.is_selecting => self
-                    .panes
-                    .get(shell.focus)
-                    .click(Click { position, is_double: false, is_selecting: true }, &mut self.context),
+                None if self.pointer.is_selecting => self.panes.get(shell.focus).click(
+                    Click { position, is_double: false, is_selecting: true },
+                    &mut self.context,
+                ),
                 None => {}
             },
-            MouseEventKind::Up(MouseButton::Left) if self.pointer.divider.take().is_some() => self.store_sizes(),
+            MouseEventKind::Up(MouseButton::Left) if self.pointer.divider.take().is_some() => {
+                self.store_sizes()
+            }
             _ => {}
         }
     }
@@ -124,7 +138,12 @@ impl App {
         if self.pointer.divider.is_none() {
             self.context.shell.focus = pane;
         }
-        if self.layout.panes.iter().any(|(_, area)| area.inner(Margin::new(1, 1)).contains(click.position)) {
+        if self
+            .layout
+            .panes
+            .iter()
+            .any(|(_, area)| area.inner(Margin::new(1, 1)).contains(click.position))
+        {
             self.pointer.is_selecting = pane.file().is_some();
             self.panes.get(pane).click(click, &mut self.context);
         }

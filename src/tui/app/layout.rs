@@ -1,15 +1,19 @@
 //! Where the panes go on a screen of any size.
 //!
-//! The editors stand at the left. The results and the log have the rest of the width, since clauses are long.
+//! The editors stand at the left. The results and the log have the rest of the width, since clauses
+//! are long.
 
 use serde::{Deserialize, Serialize};
 
 use crate::tui::keys::pane::Pane;
-use crate::tui::keys::pane::Pane::{Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules};
+use crate::tui::keys::pane::Pane::{
+    Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules,
+};
 use ratatui::layout::Position;
 use ratatui::layout::Rect;
 
-/// The smallest screen that shows the workbench, the smallest with two columns, and the smallest with all panes.
+/// The smallest screen that shows the workbench, the smallest with two columns, and the smallest
+/// with all panes.
 pub(super) const SMALLEST: (u16, u16) = (40, 12);
 const MEDIUM: (u16, u16) = (110, 24);
 const WIDE: (u16, u16) = (160, 24);
@@ -64,11 +68,21 @@ pub(super) enum Axis {
 }
 
 impl Split {
-    const ALL: [Split; 6] =
-        [Split::Editors, Split::Results, Split::MediumColumns, Split::WideColumns, Split::LogAndBuffer, Split::Narrow];
+    const ALL: [Split; 6] = [
+        Split::Editors,
+        Split::Results,
+        Split::MediumColumns,
+        Split::WideColumns,
+        Split::LogAndBuffer,
+        Split::Narrow,
+    ];
 
     fn axis(self) -> Axis {
-        if matches!(self, Split::Editors | Split::Results | Split::Narrow) { Axis::Down } else { Axis::Across }
+        if matches!(self, Split::Editors | Split::Results | Split::Narrow) {
+            Axis::Down
+        } else {
+            Axis::Across
+        }
     }
 }
 
@@ -116,7 +130,14 @@ pub(crate) struct Layout {
 impl Layout {
     pub(super) fn new(mut sizes: Sizes) -> Layout {
         let sizes = if sizes.are_sound() { sizes } else { Sizes::default() };
-        Layout { is_zoomed: false, sizes, area: Rect::ZERO, panes: Vec::new(), tabs: Vec::new(), dividers: Vec::new() }
+        Layout {
+            is_zoomed: false,
+            sizes,
+            area: Rect::ZERO,
+            panes: Vec::new(),
+            tabs: Vec::new(),
+            dividers: Vec::new(),
+        }
     }
 
     /// Whether some panes are hidden on this screen, and so need tabs.
@@ -128,7 +149,8 @@ impl Layout {
         self.panes.iter().any(|shown| shown.0 == pane)
     }
 
-    /// Places the panes in `area`. A narrow screen shows the focused one with the one most often read beside it.
+    /// Places the panes in `area`. A narrow screen shows the focused one with the one most often
+    /// read beside it.
     pub(super) fn arrange(&mut self, screen: Rect, area: Rect, focus: Pane) {
         self.area = area;
         self.panes.clear();
@@ -165,7 +187,8 @@ impl Layout {
     /// Cuts `whole` into pieces, and remembers the dividers between them.
     fn cut(&mut self, split: Split, whole: Rect) -> Vec<Rect> {
         let length = if split.axis() == Axis::Across { whole.width } else { whole.height };
-        let at = |thousandths: u16| ((u32::from(thousandths) * u32::from(length) + 500) / 1000) as u16;
+        let at =
+            |thousandths: u16| ((u32::from(thousandths) * u32::from(length) + 500) / 1000) as u16;
         let edges = [&[0], &*self.sizes.of(split), &[1000]].concat();
         let piece = |pair: &[u16]| match (at(pair[0]), at(pair[1]), split.axis()) {
             (from, to, Axis::Across) => Rect { x: whole.x + from, width: to - from, ..whole },
@@ -179,7 +202,11 @@ impl Layout {
     }
 
     pub(super) fn pane_at(&self, position: Position) -> Option<Pane> {
-        self.panes.iter().chain(&self.tabs).find(|(_, area)| area.contains(position)).map(|&(pane, _)| pane)
+        self.panes
+            .iter()
+            .chain(&self.tabs)
+            .find(|(_, area)| area.contains(position))
+            .map(|&(pane, _)| pane)
     }
 
     /// The divider that a pane's border at this position belongs to.
@@ -206,8 +233,9 @@ impl Layout {
     pub(super) fn resize(&mut self, pane: Pane, axis: Axis, steps: i32) {
         let Some(&(_, area)) = self.panes.iter().find(|shown| shown.0 == pane) else { return };
         // The last that touches it is of its innermost split, and after the pane if one is.
-        let touches =
-            |divider: &&Divider| divider.split.axis() == axis && divider.sides.iter().any(|side| side.intersects(area));
+        let touches = |divider: &&Divider| {
+            divider.split.axis() == axis && divider.sides.iter().any(|side| side.intersects(area))
+        };
         let Some(&divider) = self.dividers.iter().rfind(touches) else { return };
         let direction = if divider.sides[0].intersects(area) { 1 } else { -1 };
         let now = i32::from(self.sizes.of(divider.split)[divider.index]);

@@ -1,4 +1,5 @@
-//! The workbench without its terminal. [`App`] holds the parts, and passes each message to the one it is for.
+//! The workbench without its terminal. [`App`] holds the parts, and passes each message to the one
+//! it is for.
 
 mod draw;
 mod footer;
@@ -88,8 +89,15 @@ impl Panes {
 }
 
 impl App {
-    pub(crate) fn new(user: User, choices: Choices, messages: Sender<Message>) -> Result<App, Error> {
-        choices.overrides.iter().try_for_each(|(key, value)| Settings::default().set(key, value))?;
+    pub(crate) fn new(
+        user: User,
+        choices: Choices,
+        messages: Sender<Message>,
+    ) -> Result<App, Error> {
+        choices
+            .overrides
+            .iter()
+            .try_for_each(|(key, value)| Settings::default().set(key, value))?;
         Ok(App {
             layout: Layout::new(user.pane_sizes().unwrap_or_default()),
             context: Context {
@@ -164,14 +172,18 @@ impl App {
             Report::Converted(found) => self.receive_conversion(job, found.map(|sources| *sources)),
             Report::Answered(reply) => self.queries.receive(shell, job, reply),
             Report::Previewed(text, preview) => {
-                if let Some(price) = self.panes.learned.price.as_mut().filter(|price| price.task.job == job) {
+                if let Some(price) =
+                    self.panes.learned.price.as_mut().filter(|price| price.task.job == job)
+                {
                     (price.text, learner.preview) = (Some(text), preview);
                 }
             }
             Report::Finding(entries) => shell.receive_findings(job, entries, false),
             Report::Found(entries) => shell.receive_findings(job, entries, true),
             Report::Crashed(ref cause) => {
-                let failure = format!("the learner failed, which is a bug in toil; your text is untouched: {cause}");
+                let failure = format!(
+                    "the learner failed, which is a bug in toil; your text is untouched: {cause}"
+                );
                 learner.receive(shell, files, job, report);
                 self.queries.receive(shell, job, Err(Error::new(&failure)));
                 shell.receive_findings(job, vec![Row::new(Role::Bad, &failure).into()], true);

@@ -55,7 +55,9 @@ impl App {
 
     pub(super) fn receive_conversion(&mut self, job: u64, found: Result<Sources, Error>) {
         let Context { shell, files, .. } = &mut self.context;
-        let Some(opening) = self.opening.take_if(|_| shell.waiting_for(job, &Purpose::Opening).is_some()) else {
+        let Some(opening) =
+            self.opening.take_if(|_| shell.waiting_for(job, &Purpose::Opening).is_some())
+        else {
             return files.receive_conversion(shell, job, found);
         };
         shell.dialogs.retain(|dialog| dialog.purpose != Purpose::Opening);
@@ -77,7 +79,11 @@ impl App {
         let texts = File::ALL.map(|file| files.text(file));
         crate::problem::create(folder, texts.each_ref().map(|text| &**text))?;
         let focus = shell.focus;
-        let done = if files.lag_the_disk() { "Imported, without the latest change on disk," } else { "Imported" };
+        let done = if files.lag_the_disk() {
+            "Imported, without the latest change on disk,"
+        } else {
+            "Imported"
+        };
         self.open_now(folder, files.sources.targets.clone())?;
         let shell = &mut self.context.shell;
         shell.focus = focus;
@@ -90,10 +96,14 @@ impl App {
         let Context { shell, files, learner } = &mut self.context;
         files.forget_unsaved();
         (*files, *learner) = (opened, Learner::default());
-        (self.panes, self.history, self.queries) = (Panes::new(), History::default(), Queries::default());
+        (self.panes, self.history, self.queries) =
+            (Panes::new(), History::default(), Queries::default());
         shell.dialogs.clear();
         shell.focus = Pane::Examples;
-        shell.user.remember(&files.folder, if files.sources.foreign.is_some() { &files.choices.targets } else { &[] });
+        shell.user.remember(
+            &files.folder,
+            if files.sources.foreign.is_some() { &files.choices.targets } else { &[] },
+        );
         learner.learn(shell, files);
         // The latest is offered first.
         for (folder, recovered) in shell.user.left_behind().into_iter().rev() {

@@ -88,7 +88,9 @@ impl App {
             Action::Palette => show_palette(shell),
             Action::Theme => show_themes(shell),
             Action::Open => show_start(shell, &files.folder),
-            Action::New => shell.open(Dialog::prompt(Prompt::NewFolder, "Folder for the new problem", "")),
+            Action::New => {
+                shell.open(Dialog::prompt(Prompt::NewFolder, "Folder for the new problem", ""))
+            }
             Action::Settings => show_settings(shell, files),
             Action::Query => self.queries.show(shell),
             Action::History => self.history.show(shell, None),
@@ -96,7 +98,9 @@ impl App {
             Action::Library => show_library(&mut self.context),
             Action::Explain => show_why_not(&mut self.context, None),
             Action::Evaluate => show_evaluation(&mut self.context, None, room),
-            Action::Replacement => show_evaluation(&mut self.context, Some(Kind::Replacement), room),
+            Action::Replacement => {
+                show_evaluation(&mut self.context, Some(Kind::Replacement), room)
+            }
             Action::Curve => show_evaluation(&mut self.context, Some(Kind::Curve), room),
             Action::ExportProlog => begin_export(&mut self.context, Export::Prolog),
             Action::ExportLouise => begin_export(&mut self.context, Export::Louise),
@@ -113,7 +117,9 @@ impl App {
             }
             Action::Suspend => shell.effects.push_back(Effect::Suspend),
 
-            _ if pane == Pane::Buffer && Move::of(action).is_none() => self.panes.log.act(action, &mut self.context),
+            _ if pane == Pane::Buffer && Move::of(action).is_none() => {
+                self.panes.log.act(action, &mut self.context)
+            }
             _ => self.panes.get(pane).act(action, &mut self.context),
         }
     }
@@ -127,7 +133,9 @@ impl App {
             Intent::Submit(prompt, typed) => self.submit(prompt, &typed),
             Intent::Find(needle) => self.find(&needle),
 
-            Intent::Exit | Intent::Open(_) | Intent::OpenTable(..) => files.leave_for(shell, intent),
+            Intent::Exit | Intent::Open(_) | Intent::OpenTable(..) => {
+                files.leave_for(shell, intent)
+            }
             Intent::SaveThen(next) => {
                 if files.save_all(shell) {
                     self.go_on_to(*next);
@@ -140,7 +148,9 @@ impl App {
                     shell.request(Intent::Open(folder));
                 }
             }
-            Intent::AskForFolder => shell.open(Dialog::prompt(Prompt::OpenFolder, "Folder or file to open", "")),
+            Intent::AskForFolder => {
+                shell.open(Dialog::prompt(Prompt::OpenFolder, "Folder or file to open", ""))
+            }
             Intent::Targets(targets) => {
                 files.choices.targets = targets;
                 files.follow_disk(shell);
@@ -214,7 +224,10 @@ impl App {
             Prompt::Target(path) => shell.request(Intent::OpenTable(path, typed.trim().to_owned())),
             Prompt::NewFolder => {
                 let folder = typed_path(typed);
-                if shell.or_complain(crate::problem::create(&folder, Bundled::STARTER.texts)).is_some() {
+                if shell
+                    .or_complain(crate::problem::create(&folder, Bundled::STARTER.texts))
+                    .is_some()
+                {
                     shell.request(Intent::Open(folder));
                 }
             }
@@ -222,7 +235,9 @@ impl App {
                 let imported = self.import(&typed_path(typed), *then);
                 self.context.shell.or_complain(imported);
             }
-            Prompt::SaveAs(text) => export_to(shell, files, files.home().join(typed_path(typed)), text),
+            Prompt::SaveAs(text) => {
+                export_to(shell, files, files.home().join(typed_path(typed)), text)
+            }
         }
     }
 
@@ -252,10 +267,13 @@ impl App {
         }
     }
 
-    /// Esc undoes one thing at a time, and stops the run only when the pane has nothing left to undo.
+    /// Esc undoes one thing at a time, and stops the run only when the pane has nothing left to
+    /// undo.
     fn back_out(&mut self) {
         let pane = self.context.shell.focus;
-        if self.panes.get(pane).back_out(&mut self.context) || std::mem::take(&mut self.layout.is_zoomed) {
+        if self.panes.get(pane).back_out(&mut self.context)
+            || std::mem::take(&mut self.layout.is_zoomed)
+        {
             return;
         }
         let learner = &self.context.learner;

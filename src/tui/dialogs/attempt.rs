@@ -3,7 +3,7 @@
 use crate::learn::Attempt;
 use crate::learn::Use;
 use crate::learn::Via;
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::Problem;
 use crate::syntax::clause_text;
 use crate::syntax::universal_name;
@@ -25,7 +25,10 @@ fn labelled(label: &str) -> Row {
 }
 
 pub(crate) fn attempt_dialog(parsed: &Parsed, attempt: &Attempt) -> Dialog {
-    Dialog::reading(format!("Attempt {}", grouped(attempt.number)), attempt_rows(parsed, attempt, 100))
+    Dialog::reading(
+        format!("Attempt {}", grouped(attempt.number)),
+        attempt_rows(parsed, attempt, 100),
+    )
 }
 
 /// What the attempt added and what came of it, and then its clause and its substitution buffer.
@@ -37,14 +40,19 @@ pub(crate) fn attempt_rows(parsed: &Parsed, attempt: &Attempt, width: usize) -> 
     if let Some(literal) = describe::added(attempt).and_then(|place| body.get(place)) {
         rows.push(labelled("added").code(literal));
     }
-    rows.push(labelled("outcome").with(role, format!("{sign} ")).then(describe::verdict(parsed, attempt)));
+    rows.push(
+        labelled("outcome").with(role, format!("{sign} ")).then(describe::verdict(parsed, attempt)),
+    );
     let clause = format!("{} :- {}", describe::head(problem, attempt), body.join(", "));
     let lifted = labelled("lifted").code(&describe::lifted(parsed, attempt));
     if describe::tested_clause(attempt).is_some() {
         rows.push(labelled("clause").code(&clause));
         if let Some(proved) = attempt.proved {
-            let counts =
-                format!("{}, {}", counted(proved.positives, "positive"), counted(proved.negatives, "negative"));
+            let counts = format!(
+                "{}, {}",
+                counted(proved.positives, "positive"),
+                counted(proved.negatives, "negative")
+            );
             rows.push(labelled("proves").with(Role::Text, counts));
         }
         rows.extend(in_lines(values(problem, attempt), width));
@@ -58,7 +66,11 @@ pub(crate) fn attempt_rows(parsed: &Parsed, attempt: &Attempt, width: usize) -> 
     rows.extend([labelled("ground").code(&clause), lifted]);
     if attempt.outcome.is_connected() {
         let clause = attempt.clause(problem.terms()).0;
-        rows.push(labelled("clause").code(&clause_text(problem.terms(), problem.operators(), &clause)));
+        rows.push(labelled("clause").code(&clause_text(
+            problem.terms(),
+            problem.operators(),
+            &clause,
+        )));
     }
     rows
 }
@@ -67,9 +79,8 @@ pub(crate) fn attempt_rows(parsed: &Parsed, attempt: &Attempt, width: usize) -> 
 fn values(problem: &Problem, attempt: &Attempt) -> Vec<Row> {
     let value = |(used, variable): (&Use, u32)| match used.term.as_var() {
         Some(_) => Row::new(Role::Muted, format!("{} unbound", variable_name(variable))),
-        None => {
-            Row::new(Role::Muted, format!("{}=", variable_name(variable))).with(Role::Title, problem.show(used.term))
-        }
+        None => Row::new(Role::Muted, format!("{}=", variable_name(variable)))
+            .with(Role::Title, problem.show(used.term)),
     };
     attempt.buffer.iter().zip(0..).map(value).collect()
 }
@@ -84,7 +95,14 @@ fn uses(problem: &Problem, attempt: &Attempt) -> Vec<Row> {
         };
         Row::new(Role::Muted, format!("{}=", universal_name(variable)))
             .with(Role::Title, problem.show(used.term))
-            .with(role, format!(" {} {}{note}", block.repeat(used.count().min(LONGEST_BAR).into()), used.count()))
+            .with(
+                role,
+                format!(
+                    " {} {}{note}",
+                    block.repeat(used.count().min(LONGEST_BAR).into()),
+                    used.count()
+                ),
+            )
     };
     attempt.buffer.iter().enumerate().map(item).collect()
 }
@@ -104,7 +122,8 @@ fn in_lines(items: Vec<Row>, width: usize) -> Vec<Row> {
 
 /// The paper's comparison of the terms that are used once with the places that are left.
 fn look_ahead(parsed: &Parsed, attempt: &Attempt) -> Row {
-    let (loose, free) = (attempt.buffer.iter().filter(|used| used.is_loose()).count(), attempt.places_left);
+    let (loose, free) =
+        (attempt.buffer.iter().filter(|used| used.is_loose()).count(), attempt.places_left);
     let (sign, verdict) = match (loose <= free, attempt.literals_left) {
         (true, 0) => ("<=", "connected"),
         (true, _) => ("<=", "no cut"),

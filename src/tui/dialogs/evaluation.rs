@@ -1,4 +1,5 @@
-//! The Evaluation view: scores on unseen examples, and the experiments' charts, which fill in as they run.
+//! The Evaluation view: scores on unseen examples, and the experiments' charts, which fill in as
+//! they run.
 
 use std::time::{Duration, Instant};
 
@@ -26,16 +27,26 @@ fn status(done: usize, planned: usize, cancel: &Cancel) -> Row {
     }
 }
 
-fn scores(parsed: &Parsed, cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Result<Vec<Entry>, Error> {
+fn scores(
+    parsed: &Parsed,
+    cancel: &Cancel,
+    show: &dyn Fn(Vec<Entry>),
+) -> Result<Vec<Entry>, Error> {
     let entries = |evaluation: &Evaluation| {
-        let ((done, planned), lines) = (evaluation.progress(), evaluation.lines().into_iter().enumerate());
-        let rows = lines.map(|(number, line)| Row::new(if number < 2 { Role::Title } else { Role::Text }, line));
+        let ((done, planned), lines) =
+            (evaluation.progress(), evaluation.lines().into_iter().enumerate());
+        let rows = lines.map(|(number, line)| {
+            Row::new(if number < 2 { Role::Title } else { Role::Text }, line)
+        });
         rows.chain([status(done, planned, cancel)]).map(Entry::from).collect()
     };
-    let evaluation =
-        Evaluation::of_learning(&parsed.problem, &parsed.settings, Method::Splits(SPLITS, 0.5), cancel, |so_far| {
-            show(entries(so_far))
-        })?;
+    let evaluation = Evaluation::of_learning(
+        &parsed.problem,
+        &parsed.settings,
+        Method::Splits(SPLITS, 0.5),
+        cancel,
+        |so_far| show(entries(so_far)),
+    )?;
     Ok(entries(&evaluation))
 }
 
@@ -48,9 +59,13 @@ fn charts(
 ) -> Result<Vec<Entry>, Error> {
     let experiment = Experiment::new(kind, &parsed.problem, &parsed.settings, 1..=RUNS)?;
     let entries = |trials: &[Trial]| {
-        let charts =
-            [Quantity::Accuracy, Quantity::Time].map(|quantity| plotted(&Chart::new(kind, quantity, trials), height));
-        [status(trials.len(), experiment.len(), cancel)].into_iter().chain(charts.concat()).map(Entry::from).collect()
+        let charts = [Quantity::Accuracy, Quantity::Time]
+            .map(|quantity| plotted(&Chart::new(kind, quantity, trials), height));
+        [status(trials.len(), experiment.len(), cancel)]
+            .into_iter()
+            .chain(charts.concat())
+            .map(Entry::from)
+            .collect()
     };
     let (mut trials, mut drawn) = (Vec::new(), Instant::now());
     show(entries(&trials));
@@ -68,7 +83,9 @@ fn charts(
 pub(crate) fn show_evaluation(context: &mut Context, kind: Option<Kind>, room: u16) {
     let Some(parsed) = context.learner.current() else {
         return context.shell.say(match context.errors() {
-            0 => "The problem has not been read since its last edit, so it cannot be evaluated yet.",
+            0 => {
+                "The problem has not been read since its last edit, so it cannot be evaluated yet."
+            }
             _ => "Nothing can be evaluated while the problem has an error.",
         });
     };
@@ -85,7 +102,9 @@ pub(crate) fn show_evaluation(context: &mut Context, kind: Option<Kind>, room: u
             None => scores(&parsed, cancel, show),
             Some(kind) => charts(kind, height, &parsed, cancel, show),
         };
-        found.unwrap_or_else(|error| vec![Row::new(Role::Bad, format!("✗ {}", error.summary())).into()])
+        found.unwrap_or_else(|error| {
+            vec![Row::new(Role::Bad, format!("✗ {}", error.summary())).into()]
+        })
     });
     dialog.is_live = true;
     for (_, label, action) in views.into_iter().filter(|view| view.0 != kind) {

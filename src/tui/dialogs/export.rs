@@ -26,13 +26,19 @@ pub(crate) fn begin_export(context: &mut Context, export: Export) {
         Export::Louise => ("the metarules for Louise", "louise_metarules.pl"),
         Export::Metagol => ("the metarules for Metagol", "metagol_metarules.pl"),
     };
-    ask_to_export(&mut context.shell, export.text(&results.parsed.problem, &results.learned), what, name);
+    ask_to_export(
+        &mut context.shell,
+        export.text(&results.parsed.problem, &results.learned),
+        what,
+        name,
+    );
 }
 
 /// Asks before it replaces a file.
 pub(crate) fn export_to(shell: &mut Shell, files: &Files, path: PathBuf, text: String) {
-    let is_its_file =
-        |foreign: Foreign| path.canonicalize().is_ok_and(|path| foreign.files(&files.folder).contains(&path));
+    let is_its_file = |foreign: Foreign| {
+        path.canonicalize().is_ok_and(|path| foreign.files(&files.folder).contains(&path))
+    };
     if files.sources.foreign.is_some_and(is_its_file) {
         shell.complain(format!("{} is part of the problem; choose another name", path.display()));
     } else if path.exists() {

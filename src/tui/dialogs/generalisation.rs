@@ -44,7 +44,8 @@ pub(crate) struct Inspection {
 }
 
 impl Inspection {
-    /// Opens its dialog. What it proves comes first; then toil learns without it, to find a rival program.
+    /// Opens its dialog. What it proves comes first; then toil learns without it, to find a rival
+    /// program.
     pub(crate) fn open<'a>(self, shell: &'a mut Shell, title: &str) -> &'a mut Dialog {
         let mut waiting = self.above.clone();
         waiting.push(Row::new(Role::Muted, "Working…").into());
@@ -55,7 +56,8 @@ impl Inspection {
     }
 
     fn find(&self, cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Vec<Entry> {
-        let (Parsed { problem, settings, .. }, learned) = (&*self.results.parsed, &self.results.learned);
+        let (Parsed { problem, settings, .. }, learned) =
+            (&*self.results.parsed, &self.results.learned);
         let found = match learn::generalisation(problem, settings, learned, &self.clauses, cancel) {
             Ok(found) => found,
             Err(stop) => {
@@ -66,26 +68,47 @@ impl Inspection {
         let Some(metarules) = &self.ruled_out else { return self.entries(&found, Vec::new(), &[]) };
         show(self.entries(&found, Vec::new(), &[]));
         match learn::rival(problem, settings, learned, metarules, cancel) {
-            Ok(Some(rival)) => self.entries(&found, rival_entries(problem, &rival), &rival.disputed),
+            Ok(Some(rival)) => {
+                self.entries(&found, rival_entries(problem, &rival), &rival.disputed)
+            }
             _ => self.entries(&found, Vec::new(), &[]),
         }
     }
 
-    fn entries(&self, found: &Generalisation, of_rival: Vec<Entry>, disputed: &[(Term, bool)]) -> Vec<Entry> {
+    fn entries(
+        &self,
+        found: &Generalisation,
+        of_rival: Vec<Entry>,
+        disputed: &[(Term, bool)],
+    ) -> Vec<Entry> {
         let problem = &self.results.parsed.problem;
         let mut entries = [self.above.clone(), of_rival].concat();
         let mut unlabelled = found.unlabelled.clone();
         unlabelled.retain(|&atom| disputed.iter().all(|other| other.0 != atom));
         if !unlabelled.is_empty() {
             entries.push(
-                Row::new(Role::Title, "Unlabelled atoms that it proves: p labels one positive, n negative").into(),
+                Row::new(
+                    Role::Title,
+                    "Unlabelled atoms that it proves: p labels one positive, n negative",
+                )
+                .into(),
             );
-            entries.extend(unlabelled.into_iter().map(|atom| unlabelled_entry(problem.write(atom), "")));
+            entries.extend(
+                unlabelled.into_iter().map(|atom| unlabelled_entry(problem.write(atom), "")),
+            );
         } else if disputed.is_empty() {
-            entries.push(Row::new(Role::Title, "It proves none of the unlabelled atoms that were tried").into());
+            entries.push(
+                Row::new(Role::Title, "It proves none of the unlabelled atoms that were tried")
+                    .into(),
+            );
         }
         let only = self.only.as_ref().unwrap_or(&found.only);
-        entries.extend(listed_examples(&self.results, "Negatives that it proves", &found.negatives, FEW));
+        entries.extend(listed_examples(
+            &self.results,
+            "Negatives that it proves",
+            &found.negatives,
+            FEW,
+        ));
         entries.extend(listed_examples(&self.results, "Positives that only it proves", only, FEW));
         entries.extend(self.below.iter().cloned());
         entries
@@ -94,7 +117,11 @@ impl Inspection {
 
 fn rival_entries(problem: &Problem, rival: &Rival) -> Vec<Entry> {
     let mut entries = vec![
-        Row::new(Role::Title, "A program of equal cost disagrees on these: p labels one positive, n negative").into(),
+        Row::new(
+            Role::Title,
+            "A program of equal cost disagrees on these: p labels one positive, n negative",
+        )
+        .into(),
     ];
     for &(atom, is_ours) in &rival.disputed {
         entries.push(unlabelled_entry(
@@ -110,8 +137,14 @@ fn rival_entries(problem: &Problem, rival: &Rival) -> Vec<Entry> {
 }
 
 /// A heading with the count, and the first few examples, each of which leads to its proof.
-pub(crate) fn listed_examples(results: &Results, heading: &str, atoms: &[Term], most: usize) -> Vec<Entry> {
-    let part = if atoms.len() > most { format!(", of which the first {most}") } else { String::new() };
+pub(crate) fn listed_examples(
+    results: &Results,
+    heading: &str,
+    atoms: &[Term],
+    most: usize,
+) -> Vec<Entry> {
+    let part =
+        if atoms.len() > most { format!(", of which the first {most}") } else { String::new() };
     let heading = Row::new(Role::Title, format!("{heading}: {}{part}", grouped(atoms.len())));
     let examples = atoms.iter().take(most).map(|&atom| results.example_entry(atom));
     std::iter::once(heading.into()).chain(examples).collect()
@@ -122,7 +155,11 @@ pub(crate) fn unlabelled_entry(atom: String, note: &str) -> Entry {
 }
 
 pub(crate) fn show_clause(context: &mut Context, index: usize) {
-    let Some(results) = context.learner.results.clone().filter(|results| index < results.clauses.len()) else { return };
+    let Some(results) =
+        context.learner.results.clone().filter(|results| index < results.clauses.len())
+    else {
+        return;
+    };
     let (problem, clause) = (&results.parsed.problem, &results.learned.program[index]);
     let starting = results.examples().filter(|example| example.2 == Fate::By(index));
     let starting: Vec<Term> = starting.map(|example| example.0).collect();
@@ -148,7 +185,10 @@ pub(crate) fn label_atom(context: &mut Context, atom: &str, is_positive: bool) {
     let Some(dialog) = shell.dialogs.last_mut() else { return };
     // What its job has still to find is about the program before this label.
     dialog.task = None;
-    let Some(place) = dialog.entries.iter().position(|entry| entry.intent == Some(Intent::Unlabelled(atom.to_owned())))
+    let Some(place) = dialog
+        .entries
+        .iter()
+        .position(|entry| entry.intent == Some(Intent::Unlabelled(atom.to_owned())))
     else {
         return;
     };

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::{File, Sources};
 use crate::tui::files::Files;
 use crate::tui::intent::Intent;
@@ -41,7 +41,8 @@ pub(crate) struct History {
 }
 
 impl History {
-    /// A run with the same outcome as the last replaces it, so that typing does not crowd the others out.
+    /// A run with the same outcome as the last replaces it, so that typing does not crowd the
+    /// others out.
     pub(crate) fn add(&mut self, results: &Results) {
         let problem = &results.parsed.problem;
         let mut metarules = String::new();
@@ -62,7 +63,10 @@ impl History {
         );
         let sources = problem.sources.clone();
         let (number, edit) = match self.runs.front_mut() {
-            Some(last) if (&last.summary, &last.metarules, &last.program) == (&summary, &metarules, &program) => {
+            Some(last)
+                if (&last.summary, &last.metarules, &last.program)
+                    == (&summary, &metarules, &program) =>
+            {
                 last.sources = sources;
                 return;
             }
@@ -71,7 +75,9 @@ impl History {
         };
         self.runs.push_front(Run { number, sources, edit, summary, metarules, program });
         self.runs.truncate(MOST_RUNS);
-        let size = |run: &Run| run.sources.texts.iter().map(|text| text.len()).sum::<usize>() + run.program.len();
+        let size = |run: &Run| {
+            run.sources.texts.iter().map(|text| text.len()).sum::<usize>() + run.program.len()
+        };
         while self.runs.len() > 2 && self.runs.iter().map(size).sum::<usize>() > MOST_BYTES {
             self.runs.pop_back();
         }
@@ -85,7 +91,8 @@ impl History {
     pub(crate) fn show(&self, shell: &mut Shell, first: Option<usize>) {
         let others = self.runs.iter().filter(|run| Some(run.number) != first);
         let entry = |run: &Run| {
-            let intent = first.map_or(Intent::Run(run.number), |first| Intent::Compare(first, Some(run.number)));
+            let intent = first
+                .map_or(Intent::Run(run.number), |first| Intent::Compare(first, Some(run.number)));
             Entry::new(
                 Row::new(Role::Title, format!("Run {}  ", run.number))
                     .with(Role::Text, &run.summary)
@@ -104,27 +111,37 @@ impl History {
             .into_iter()
             .chain(run.program.lines().take(500).map(|clause| Row::default().code(clause)))
             .collect();
-        let buttons =
-            [("Compare with another", Intent::Compare(number, None)), ("Return to it", Intent::Return(number))];
+        let buttons = [
+            ("Compare with another", Intent::Compare(number, None)),
+            ("Return to it", Intent::Return(number)),
+        ];
         shell.open(Dialog::choice(format!("Run {number}"), rows, buttons));
     }
 
     pub(crate) fn compare(&self, shell: &mut Shell, first: usize, second: usize) {
-        let (Some(old), Some(new)) = (self.get(first.min(second)), self.get(first.max(second))) else {
+        let (Some(old), Some(new)) = (self.get(first.min(second)), self.get(first.max(second)))
+        else {
             return;
         };
         let mut rows = vec![
             Row::new(Role::Bad, format!("- run {}: {}", old.number, old.summary)),
             Row::new(Role::Good, format!("+ run {}: {}", new.number, new.summary)),
         ];
-        let files = File::ALL.map(|file| (file.name(), old.sources.text(file), new.sources.text(file)));
-        for (title, old, new) in
-            [("Program", &*old.program, &*new.program), ("Metarules", &old.metarules, &new.metarules)]
-                .into_iter()
-                .chain(files)
-                .filter(|part| part.1 != part.2)
+        let files =
+            File::ALL.map(|file| (file.name(), old.sources.text(file), new.sources.text(file)));
+        for (title, old, new) in [
+            ("Program", &*old.program, &*new.program),
+            ("Metarules", &old.metarules, &new.metarules),
+        ]
+        .into_iter()
+        .chain(files)
+        .filter(|part| part.1 != part.2)
         {
-            rows.extend([Row::default(), Row::new(Role::Title, title)].into_iter().chain(difference(old, new)));
+            rows.extend(
+                [Row::default(), Row::new(Role::Title, title)]
+                    .into_iter()
+                    .chain(difference(old, new)),
+            );
         }
         shell.open(Dialog::reading("Two runs compared", rows));
     }
@@ -137,7 +154,10 @@ impl History {
                 files.document(file).editor.set_text(run.sources.text(file));
             }
         });
-        shell.say(format!("As in run {number}, and not saved. {} takes that back.", shell.key(Action::Undo)));
+        shell.say(format!(
+            "As in run {number}, and not saved. {} takes that back.",
+            shell.key(Action::Undo)
+        ));
     }
 }
 
@@ -145,12 +165,17 @@ impl History {
 fn edit_between(old: &Sources, new: &Sources) -> String {
     let mut edits = Vec::new();
     for file in File::ALL.into_iter().filter(|&file| old.text(file) != new.text(file)) {
-        let [before, after] = [old, new].map(|sources| sources.text(file).lines().collect::<FxHashSet<&str>>());
-        let added: Vec<&str> = new.text(file).lines().filter(|line| !before.contains(line)).collect();
-        let removed: Vec<&str> = old.text(file).lines().filter(|line| !after.contains(line)).collect();
+        let [before, after] =
+            [old, new].map(|sources| sources.text(file).lines().collect::<FxHashSet<&str>>());
+        let added: Vec<&str> =
+            new.text(file).lines().filter(|line| !before.contains(line)).collect();
+        let removed: Vec<&str> =
+            old.text(file).lines().filter(|line| !after.contains(line)).collect();
         let (sign, lines) = if added.is_empty() { ('-', removed) } else { ('+', added) };
-        let first: String = lines.first().unwrap_or(&"").trim().chars().take(LONGEST_EDIT).collect();
-        let more = if lines.len() > 1 { format!(" and {} more", lines.len() - 1) } else { String::new() };
+        let first: String =
+            lines.first().unwrap_or(&"").trim().chars().take(LONGEST_EDIT).collect();
+        let more =
+            if lines.len() > 1 { format!(" and {} more", lines.len() - 1) } else { String::new() };
         edits.push(format!("{} {sign} {first}{more}", file.name()));
     }
     if old.targets != new.targets {

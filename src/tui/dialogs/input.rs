@@ -1,4 +1,5 @@
-//! Keys and clicks while a dialog is open. What they ask of the rest of the workbench becomes a request.
+//! Keys and clicks while a dialog is open. What they ask of the rest of the workbench becomes a
+//! request.
 
 use crate::tui::editor::Editor;
 use crate::tui::files::saving::typed_path;
@@ -38,11 +39,15 @@ pub(crate) fn press_in_dialog(shell: &mut Shell, key: Key, has_problem: bool) {
         }
         (Purpose::Start, _, Some(Action::Copy)) if !has_problem => shell.request(Intent::Exit),
         (Purpose::Read | Purpose::Inquiry, _, Some(Action::Copy)) => copy_entries(shell),
-        (_, KeyCode::Esc, _) | (.., Some(Action::Help | Action::Legend | Action::Copy)) => cancel(shell, has_problem),
-        (.., Some(Action::Paste)) => paste_in_dialog(shell, &shell.clipboard.clone()),
-        (Purpose::Prompt(Prompt::OpenFolder | Prompt::NewFolder | Prompt::Import(_)), KeyCode::Tab, _) => {
-            dialog.input.iter_mut().for_each(complete_folder)
+        (_, KeyCode::Esc, _) | (.., Some(Action::Help | Action::Legend | Action::Copy)) => {
+            cancel(shell, has_problem)
         }
+        (.., Some(Action::Paste)) => paste_in_dialog(shell, &shell.clipboard.clone()),
+        (
+            Purpose::Prompt(Prompt::OpenFolder | Prompt::NewFolder | Prompt::Import(_)),
+            KeyCode::Tab,
+            _,
+        ) => dialog.input.iter_mut().for_each(complete_folder),
         (_, KeyCode::Enter, _) => accept_dialog(shell),
         _ => common_key(shell, key, has_problem),
     }
@@ -50,26 +55,38 @@ pub(crate) fn press_in_dialog(shell: &mut Shell, key: Key, has_problem: bool) {
 
 /// What a key asks for, if it has a meaning of its own in this kind of dialog.
 fn own_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Intent> {
-    let find = |is_forward| Intent::Find(Needle { text: dialog.typed().to_owned(), start: None, is_forward });
+    let find = |is_forward| {
+        Intent::Find(Needle { text: dialog.typed().to_owned(), start: None, is_forward })
+    };
     Some(match (&dialog.purpose, key.code, action) {
         (Purpose::Start, _, Some(Action::Help)) => Intent::Act(Action::Help),
         (Purpose::Prompt(Prompt::Find(_)), KeyCode::Up, _) => find(false),
-        (Purpose::Prompt(Prompt::Find(_)), code, _) if code == KeyCode::Down || action == Some(Action::Find) => {
+        (Purpose::Prompt(Prompt::Find(_)), code, _)
+            if code == KeyCode::Down || action == Some(Action::Find) =>
+        {
             find(true)
         }
-        (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => Intent::RecallGoal(key.code == KeyCode::Up),
+        (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => {
+            Intent::RecallGoal(key.code == KeyCode::Up)
+        }
         (Purpose::Settings, _, Some(Action::Undo | Action::Redo)) => {
             Intent::ReviseSettings(action == Some(Action::Undo))
         }
-        (Purpose::Settings, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '), _) => match dialog.selected_intent() {
-            Some(Intent::Setting(name, _)) => Intent::Setting(name, if key.code == KeyCode::Left { -1 } else { 1 }),
-            _ => Intent::Nothing,
-        },
+        (Purpose::Settings, KeyCode::Left | KeyCode::Right | KeyCode::Char(' '), _) => {
+            match dialog.selected_intent() {
+                Some(Intent::Setting(name, _)) => {
+                    Intent::Setting(name, if key.code == KeyCode::Left { -1 } else { 1 })
+                }
+                _ => Intent::Nothing,
+            }
+        }
         (Purpose::Inquiry, _, Some(Action::Undo)) => Intent::UndoLabel,
-        (Purpose::Inquiry, KeyCode::Char(sign @ ('n' | 'p')), _) => match dialog.selected_intent() {
-            Some(Intent::Unlabelled(atom)) => Intent::Label(atom, sign == 'p'),
-            _ => Intent::Nothing,
-        },
+        (Purpose::Inquiry, KeyCode::Char(sign @ ('n' | 'p')), _) => {
+            match dialog.selected_intent() {
+                Some(Intent::Unlabelled(atom)) => Intent::Label(atom, sign == 'p'),
+                _ => Intent::Nothing,
+            }
+        }
         (Purpose::Inquiry, KeyCode::Char(digit @ '1'..='9'), _) => {
             let intents = dialog.entries.iter().filter_map(|entry| entry.intent.clone());
             let mut remedies = intents.filter(|intent| matches!(intent, Intent::Remedy(_)));
@@ -84,8 +101,12 @@ fn common_key(shell: &mut Shell, key: Key, has_problem: bool) {
     let Some(dialog) = shell.dialogs.last_mut() else { return };
     let letter = key.typed().filter(|_| dialog.input.is_none());
     let buttons = dialog.buttons.len();
-    let pressed = dialog.buttons.iter().position(|button| Some(button.key) == letter.map(|c| c.to_ascii_lowercase()));
-    if buttons > 0 && matches!(key.code, KeyCode::Right | KeyCode::Tab) && key.modifiers.is_empty() {
+    let pressed = dialog
+        .buttons
+        .iter()
+        .position(|button| Some(button.key) == letter.map(|c| c.to_ascii_lowercase()));
+    if buttons > 0 && matches!(key.code, KeyCode::Right | KeyCode::Tab) && key.modifiers.is_empty()
+    {
         dialog.button = (dialog.button + 1) % buttons;
     } else if buttons > 0 && matches!(key.code, KeyCode::Left | KeyCode::Tab) {
         dialog.button = (dialog.button + buttons - 1) % buttons;
@@ -144,7 +165,9 @@ fn cancel(shell: &mut Shell, has_problem: bool) {
     let Some(dialog) = shell.dialogs.last() else { return };
     let running = dialog.task.as_ref().filter(|task| dialog.is_live && task.cancel.check().is_ok());
     match (&dialog.purpose, running) {
-        (Purpose::Start, _) if !has_problem => return edit_input(shell, |input| input.set_text("")),
+        (Purpose::Start, _) if !has_problem => {
+            return edit_input(shell, |input| input.set_text(""));
+        }
         (_, Some(task)) => return task.cancel.cancel(),
         (Purpose::Theme, _) => shell.request(Intent::PreviewTheme(shell.config.theme.clone())),
         _ => {}
@@ -153,7 +176,9 @@ fn cancel(shell: &mut Shell, has_problem: bool) {
 }
 
 fn press_button(shell: &mut Shell, index: usize) {
-    if let Some(button) = shell.dialogs.pop().and_then(|dialog| dialog.buttons.into_iter().nth(index)) {
+    if let Some(button) =
+        shell.dialogs.pop().and_then(|dialog| dialog.buttons.into_iter().nth(index))
+    {
         shell.request(button.intent);
     }
 }
@@ -168,7 +193,8 @@ pub(crate) fn accept_dialog(shell: &mut Shell) {
             dialog.input = Some(Editor::new(""));
             shell.request(Intent::Ask(typed));
         }
-        // If nothing was searched for since the prompt opened, Enter means the next match of its text.
+        // If nothing was searched for since the prompt opened, Enter means the next match of its
+        // text.
         (Purpose::Prompt(Prompt::Find(_)), _) => {
             if shell.dialogs.pop().is_some_and(|prompt| !prompt.has_searched) {
                 shell.request(Intent::Find(Needle { text: typed, start: None, is_forward: true }));
@@ -179,7 +205,9 @@ pub(crate) fn accept_dialog(shell: &mut Shell) {
             shell.request(Intent::Submit(prompt, typed));
         }
         (Purpose::Start, None) => shell.request(Intent::Submit(Prompt::OpenFolder, typed)),
-        (Purpose::Start | Purpose::Settings | Purpose::Read | Purpose::Inquiry, Some(intent)) => shell.request(intent),
+        (Purpose::Start | Purpose::Settings | Purpose::Read | Purpose::Inquiry, Some(intent)) => {
+            shell.request(intent)
+        }
         (Purpose::Opening, _) => {}
         (_, intent) => {
             shell.dialogs.pop();
@@ -188,7 +216,12 @@ pub(crate) fn accept_dialog(shell: &mut Shell) {
     }
 }
 
-pub(crate) fn click_in_dialog(shell: &mut Shell, position: Position, is_double: bool, has_problem: bool) {
+pub(crate) fn click_in_dialog(
+    shell: &mut Shell,
+    position: Position,
+    is_double: bool,
+    has_problem: bool,
+) {
     let Some(dialog) = shell.dialogs.last() else { return };
     let button = dialog.button_areas.iter().position(|area| area.contains(position));
     match (button, dialog.scroll.entry_at(position.y), &dialog.purpose) {
@@ -196,7 +229,8 @@ pub(crate) fn click_in_dialog(shell: &mut Shell, position: Position, is_double: 
         (.., Purpose::Choose | Purpose::Opening) => {}
         _ if !dialog.area.contains(position) => cancel(shell, has_problem),
         (_, Some(entry), purpose) => {
-            let accepts = is_double || matches!(purpose, Purpose::Pick | Purpose::Start | Purpose::Complete);
+            let accepts =
+                is_double || matches!(purpose, Purpose::Pick | Purpose::Start | Purpose::Complete);
             move_in_dialog(shell, Move::To(entry));
             if accepts {
                 accept_dialog(shell);
@@ -221,16 +255,27 @@ fn movement(key: Key, dialog: &Dialog) -> Option<Move> {
 /// Extends a typed path as far as all the folders and Prolog files it may mean agree.
 fn complete_folder(input: &mut Editor) {
     let typed = input.line().to_owned();
-    let (parent, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
-    let entries =
-        std::fs::read_dir(typed_path(if parent.is_empty() { "." } else { parent })).into_iter().flatten().flatten();
+    let (parent, start) =
+        typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |at| at + 1));
+    let entries = std::fs::read_dir(typed_path(if parent.is_empty() { "." } else { parent }))
+        .into_iter()
+        .flatten()
+        .flatten();
     let name = |entry: std::fs::DirEntry| {
         let (name, is_folder) = (entry.file_name().into_string().ok()?, entry.path().is_dir());
-        if is_folder { Some(name + std::path::MAIN_SEPARATOR_STR) } else { name.ends_with(".pl").then_some(name) }
+        if is_folder {
+            Some(name + std::path::MAIN_SEPARATOR_STR)
+        } else {
+            name.ends_with(".pl").then_some(name)
+        }
     };
     let names = entries.filter_map(name);
-    let common = |a: String, b: String| a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c).collect();
-    if let Some(name) = names.filter(|name| name.starts_with(start) && !name.contains(char::is_control)).reduce(common)
+    let common = |a: String, b: String| {
+        a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c).collect()
+    };
+    if let Some(name) = names
+        .filter(|name| name.starts_with(start) && !name.contains(char::is_control))
+        .reduce(common)
     {
         input.select_all();
         input.insert(&format!("{parent}{name}"));

@@ -23,7 +23,10 @@ use std::path::Path;
 
 /// Keys that are not actions, and what they do.
 const OTHER_KEYS: [(&str, &str); 4] = [
-    ("Arrows Home End", "Move in an editor; with Shift, select; with Ctrl, by word or to the file's ends"),
+    (
+        "Arrows Home End",
+        "Move in an editor; with Shift, select; with Ctrl, by word or to the file's ends",
+    ),
     ("Ctrl+W", "Delete the word before the cursor"),
     ("p n", "On an unlabelled atom: make it a positive, or a negative"),
     ("Mouse", "Click, drag to select or to move a border, double-click, and scroll"),
@@ -45,7 +48,10 @@ const SIGNS: [(&str, &str); 8] = [
     ("· ✗ + = ✓", "In the log: go on, closed, candidate, already known, new metarule"),
     ("+ -", "Before a clause or a metarule: new since the last run, or gone"),
     ("+7 -1", "After a clause: the positives and the negatives whose proofs start with it"),
-    ("[x] [ ] [P] [-] ●", "A metarule is learned, dropped, given or pinned, pruned; the program uses it"),
+    (
+        "[x] [ ] [P] [-] ●",
+        "A metarule is learned, dropped, given or pinned, pruned; the program uses it",
+    ),
     ("S E C O", "A metarule is subsumed, entailed, has a chance equality, covers one example"),
 ];
 
@@ -67,32 +73,51 @@ pub(crate) fn show_legend(shell: &mut Shell) {
 
 /// Lists what can be opened, but for the problem that is `open`.
 pub(crate) fn show_start(shell: &mut Shell, open: &Path) {
-    let (note, named) = (|text| Row::new(Role::Muted, text), |name: &str| Row::new(Role::Title, name).padded(14));
-    let (present, gone): (Vec<_>, Vec<_>) = shell.user.left_behind().into_iter().partition(|left| left.0.exists());
+    let (note, named) =
+        (|text| Row::new(Role::Muted, text), |name: &str| Row::new(Role::Title, name).padded(14));
+    let (present, gone): (Vec<_>, Vec<_>) =
+        shell.user.left_behind().into_iter().partition(|left| left.0.exists());
     let with_edits: Vec<_> = present.into_iter().map(|(folder, _)| folder).collect();
     let row = |folder: &Path| {
         named(&format!("{} ", folder.file_name().unwrap_or_default().display()))
             .with(Role::Text, folder.to_string_lossy())
     };
     let orphaned = gone.into_iter().map(|(folder, recovered)| {
-        Entry::new(row(&folder), Row::new(Role::Warning, "gone; unsaved text"), Intent::Salvage(folder, recovered))
+        Entry::new(
+            row(&folder),
+            Row::new(Role::Warning, "gone; unsaved text"),
+            Intent::Salvage(folder, recovered),
+        )
     });
-    let mut folders: Vec<_> =
-        with_edits.iter().cloned().chain(shell.user.recent()).filter(|folder| *folder != open).collect();
+    let mut folders: Vec<_> = with_edits
+        .iter()
+        .cloned()
+        .chain(shell.user.recent())
+        .filter(|folder| *folder != open)
+        .collect();
     keep_distinct(&mut folders);
     let recent = folders.into_iter().map(|folder| {
         Entry::new(
             row(&folder),
-            if with_edits.contains(&folder) { Row::new(Role::Warning, "unsaved text") } else { note("recent") },
+            if with_edits.contains(&folder) {
+                Row::new(Role::Warning, "unsaved text")
+            } else {
+                note("recent")
+            },
             Intent::Open(folder),
         )
     });
     let bundled = BUNDLED.iter().enumerate().map(|(index, bundled)| {
-        Entry::new(named(bundled.name).with(Role::Text, bundled.summary()), note("example"), Intent::OpenBundled(index))
+        Entry::new(
+            named(bundled.name).with(Role::Text, bundled.summary()),
+            note("example"),
+            Intent::OpenBundled(index),
+        )
     });
     let others = [
         Entry::new(
-            named("Open…").with(Role::Text, "A problem of toil's, Louise's, Metagol's or Popper's, or data."),
+            named("Open…")
+                .with(Role::Text, "A problem of toil's, Louise's, Metagol's or Popper's, or data."),
             Row::default(),
             Intent::AskForFolder,
         ),
@@ -117,8 +142,12 @@ pub(crate) fn show_help(shell: &mut Shell) {
     for &scope in here.iter().chain(Scope::ALL.iter().filter(|scope| !here.contains(scope))) {
         rows.push(Row::new(Role::Title, scope.title()));
         for spec in ACTIONS.iter().filter(|spec| spec.keys.iter().any(|keys| keys.0 == scope)) {
-            let keys: Vec<String> = shell.keymap.keys(spec.action, scope).map(|key| key.to_string()).collect();
-            rows.push(line(&if keys.is_empty() { "(palette)".into() } else { keys.join(" ") }, spec.title));
+            let keys: Vec<String> =
+                shell.keymap.keys(spec.action, scope).map(|key| key.to_string()).collect();
+            rows.push(line(
+                &if keys.is_empty() { "(palette)".into() } else { keys.join(" ") },
+                spec.title,
+            ));
         }
         rows.push(Row::default());
     }
@@ -128,7 +157,10 @@ pub(crate) fn show_help(shell: &mut Shell) {
     rows.extend(legend());
     rows.extend([
         Row::default(),
-        Row::new(Role::Muted, format!("Your config and themes are in {}", shell.user.home.config.display())),
+        Row::new(
+            Role::Muted,
+            format!("Your config and themes are in {}", shell.user.home.config.display()),
+        ),
     ]);
     shell.open(Dialog::reading("Help", rows));
 }
@@ -148,8 +180,10 @@ pub(crate) fn show_palette(shell: &mut Shell) {
 pub(crate) fn show_themes(shell: &mut Shell) {
     let names = shell.user.theme_names();
     let current = names.iter().position(|name| *name == shell.config.theme).unwrap_or(0);
-    let entries =
-        names.into_iter().map(|name| Entry::new(Row::plain(&name), Row::default(), Intent::Theme(name))).collect();
+    let entries = names
+        .into_iter()
+        .map(|name| Entry::new(Row::plain(&name), Row::default(), Intent::Theme(name)))
+        .collect();
     let mut dialog = Dialog::new(Purpose::Theme, "Theme", entries);
     dialog.scroll.go(Move::To(current), dialog.entries.len());
     shell.open(dialog);
@@ -174,15 +208,23 @@ pub(crate) fn keep_theme(shell: &mut Shell, name: String) {
 /// Offers the table's columns, or else the predicates that have examples.
 pub(crate) fn show_targets(context: &mut Context) {
     let Context { shell, files, learner } = context;
-    if matches!(files.sources.foreign, Some(Foreign::Data | Foreign::Tables)) && ask_for_column(shell, &files.folder) {
+    if matches!(files.sources.foreign, Some(Foreign::Data | Foreign::Tables))
+        && ask_for_column(shell, &files.folder)
+    {
         return;
     }
-    let mut entries = vec![Entry::new(Row::plain("all targets"), Row::default(), Intent::Targets(Vec::new()))];
+    let mut entries =
+        vec![Entry::new(Row::plain("all targets"), Row::default(), Intent::Targets(Vec::new()))];
     if let Some(Parsed { problem, .. }) = learner.parsed.as_deref() {
         for &target in problem.examples.targets.iter().chain(&problem.examples.unchosen) {
             let name = indicator(problem.terms(), problem.operators(), target);
-            let note = if problem.examples.targets.contains(&target) { "being learned" } else { "" };
-            entries.push(Entry::new(Row::plain(&name), Row::new(Role::Muted, note), Intent::Targets(vec![name])));
+            let note =
+                if problem.examples.targets.contains(&target) { "being learned" } else { "" };
+            entries.push(Entry::new(
+                Row::plain(&name),
+                Row::new(Role::Muted, note),
+                Intent::Targets(vec![name]),
+            ));
         }
     }
     shell.open(Dialog::new(Purpose::Pick, "Target to learn", entries));

@@ -17,7 +17,8 @@ use crate::tui::widgets::list::Entry;
 pub(crate) fn show_proof(context: &mut Context, text: &str) {
     let Some(results) = context.require_results() else { return };
     let Some(atom) = results.atom(text) else { return };
-    let (problem, learned, is_positive) = (&results.parsed.problem, &results.learned, results.is_positive(text));
+    let (problem, learned, is_positive) =
+        (&results.parsed.problem, &results.learned, results.is_positive(text));
     let entry = |line: ProofLine| Entry {
         row: Row::new(Role::Muted, line.lead).code(&line.atom),
         note: Row::new(Role::Muted, line.by),
@@ -39,7 +40,10 @@ pub(crate) fn show_proof(context: &mut Context, text: &str) {
         }
     };
     if is_positive {
-        dialog.add_button("Trace it", Intent::Trace(Filter { example: Some(text.to_owned()), ..Filter::default() }));
+        dialog.add_button(
+            "Trace it",
+            Intent::Trace(Filter { example: Some(text.to_owned()), ..Filter::default() }),
+        );
     }
     context.shell.open(dialog);
 }

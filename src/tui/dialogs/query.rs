@@ -27,7 +27,8 @@ pub(crate) struct Queries {
 
 impl Queries {
     pub(crate) fn show(&mut self, shell: &mut Shell) {
-        let dialog = Dialog::new(Purpose::Query, "Query the background and the program", Vec::new());
+        let dialog =
+            Dialog::new(Purpose::Query, "Query the background and the program", Vec::new());
         shell.open(Dialog { is_live: true, ..dialog });
         self.add_to_transcript(shell, []);
     }
@@ -36,7 +37,10 @@ impl Queries {
         let Some(results) = context.require_results() else { return };
         let stale = if context.is_stale() { "  (of the stale program)" } else { "" };
         let shell = &mut context.shell;
-        self.add_to_transcript(shell, [Row::new(Role::Title, "?- ").code(&goal).with(Role::Warning, stale)]);
+        self.add_to_transcript(
+            shell,
+            [Row::new(Role::Title, "?- ").code(&goal).with(Role::Warning, stale)],
+        );
         self.asked.retain(|earlier| *earlier != goal);
         self.asked.push(goal.clone());
         let task = shell.reporter().ask(results, goal, QUERY_ANSWERS);
@@ -48,7 +52,8 @@ impl Queries {
     /// Puts the goal that was asked before the typed one in its place, or else the one after it.
     pub(crate) fn recall(&self, shell: &mut Shell, is_earlier: bool) {
         let Some(dialog) = shell.dialog_for(&Purpose::Query) else { return };
-        let current = self.asked.iter().position(|goal| goal == dialog.typed()).unwrap_or(self.asked.len());
+        let current =
+            self.asked.iter().position(|goal| goal == dialog.typed()).unwrap_or(self.asked.len());
         let goal = self.asked.get(if is_earlier { current.saturating_sub(1) } else { current + 1 });
         let mut input = Editor::new(goal.map_or("", String::as_str));
         input.go_to((0, usize::MAX), false);
@@ -63,10 +68,14 @@ impl Queries {
             Ok(reply) => reply,
             Err(error) => return self.add_to_transcript(shell, [failure(error.summary())]),
         };
-        let shortened = |line: &String| Row::default().code(&line[..line.floor_char_boundary(LONGEST_ANSWER)]);
+        let shortened =
+            |line: &String| Row::default().code(&line[..line.floor_char_boundary(LONGEST_ANSWER)]);
         let mut rows: Vec<Row> = reply.lines().iter().map(shortened).collect();
         if reply.more {
-            rows.push(Row::new(Role::Muted, format!("There are more than {QUERY_ANSWERS} answers.")));
+            rows.push(Row::new(
+                Role::Muted,
+                format!("There are more than {QUERY_ANSWERS} answers."),
+            ));
         }
         rows.extend(reply.caveats.iter().map(|caveat| Row::new(Role::Warning, caveat)));
         rows.extend(reply.error.map(failure));

@@ -19,13 +19,17 @@ pub(crate) fn show_settings(shell: &mut Shell, files: &Files) {
 /// The settings in force, and what is wrong in their file.
 fn in_force(files: &Files) -> (Settings, Vec<String>) {
     let mut faults = Vec::new();
-    let mut settings = Settings::from_toml(&files.text(File::Settings), |remark| faults.push(remark.message));
+    let mut settings =
+        Settings::from_toml(&files.text(File::Settings), |remark| faults.push(remark.message));
     files.choices.overrides.iter().for_each(|(key, value)| _ = settings.set(key, value));
     (settings, faults)
 }
 
 pub(crate) fn update_settings_form(shell: &mut Shell, files: &Files) {
-    let Some(form) = shell.dialogs.iter().position(|dialog| dialog.purpose == Purpose::Settings) else { return };
+    let Some(form) = shell.dialogs.iter().position(|dialog| dialog.purpose == Purpose::Settings)
+    else {
+        return;
+    };
     let (settings, faults) = in_force(files);
     let entry = |key: &Key| {
         let value = (key.get)(&settings);
@@ -41,16 +45,22 @@ pub(crate) fn update_settings_form(shell: &mut Shell, files: &Files) {
             Intent::Setting(key.name, 1),
         )
     };
-    let by_hand = Entry::new(Row::plain("Open toil.toml in $EDITOR"), Row::default(), Intent::EditSettings);
-    let faults = faults
-        .into_iter()
-        .map(|fault| Entry::new(Row::new(Role::Bad, format!("✗ {fault}")), Row::default(), Intent::EditSettings));
+    let by_hand =
+        Entry::new(Row::plain("Open toil.toml in $EDITOR"), Row::default(), Intent::EditSettings);
+    let faults = faults.into_iter().map(|fault| {
+        Entry::new(Row::new(Role::Bad, format!("✗ {fault}")), Row::default(), Intent::EditSettings)
+    });
     let entries = faults.chain(KEYS.iter().map(entry)).chain([by_hand]).collect();
     shell.dialogs[form].set_entries(entries);
 }
 
 /// Moves a setting with few values on by `step`, and asks for the value of any other.
-pub(crate) fn change_setting(shell: &mut Shell, files: &mut Files, name: &'static str, step: isize) {
+pub(crate) fn change_setting(
+    shell: &mut Shell,
+    files: &mut Files,
+    name: &'static str,
+    step: isize,
+) {
     let Some(key) = KEYS.iter().find(|key| key.name == name) else { return };
     let value = (key.get)(&in_force(files).0);
     match key.choices.iter().position(|choice| *choice == value) {
@@ -73,8 +83,11 @@ pub(crate) fn revise_settings(files: &mut Files, is_undo: bool) {
 /// Writes the setting to `toil.toml` at once. An empty value is the default.
 pub(crate) fn set_setting(shell: &mut Shell, files: &mut Files, name: &str, value: &str) {
     files.refresh(shell);
-    let default =
-        KEYS.iter().find(|key| key.name == name).map(|key| (key.get)(&Settings::default())).unwrap_or_default();
+    let default = KEYS
+        .iter()
+        .find(|key| key.name == name)
+        .map(|key| (key.get)(&Settings::default()))
+        .unwrap_or_default();
     let changed = with_setting(
         &files.document(File::Settings).text(),
         name,

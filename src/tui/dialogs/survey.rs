@@ -1,8 +1,9 @@
 //! Views of a run's metarules: one in detail, the funnel, and the tree.
 
 use crate::learn::Survey;
-use crate::learn::{Candidate, Origin, UsedMetarule, counted};
+use crate::learn::{Candidate, Origin, UsedMetarule};
 use crate::logic::Rule;
+use crate::logic::counted;
 use crate::logic::{General, Literal, Slot};
 use crate::problem::File;
 use crate::syntax::{clause_text, general_text, quantified_text};
@@ -27,7 +28,9 @@ const LEAVES: usize = 4;
 const MOST_RUN: usize = 200;
 
 pub(crate) fn show_metarule(context: &mut Context, index: usize) {
-    let Some(results) = context.learner.results.clone().filter(|results| index < results.metarules.len()) else {
+    let Some(results) =
+        context.learner.results.clone().filter(|results| index < results.metarules.len())
+    else {
         return;
     };
     let (problem, learned) = (&results.parsed.problem, &results.learned);
@@ -48,26 +51,36 @@ pub(crate) fn show_metarule(context: &mut Context, index: usize) {
     match &used.origin {
         Origin::Given if used.dropped => above.push(Row::plain("It is dropped in metarules.txt.")),
         Origin::Given => above.push(Row::plain("It is given in metarules.txt.")),
-        Origin::Learned(attempt) => above.push(Row::plain(format!("Found in attempt {}.", grouped(attempt.number)))),
+        Origin::Learned(attempt) => {
+            above.push(Row::plain(format!("Found in attempt {}.", grouped(attempt.number))))
+        }
     }
-    let mut below = vec![Row::new(Role::Title, "Its clauses, with those of the program first").into()];
+    let mut below =
+        vec![Row::new(Role::Title, "Its clauses, with those of the program first").into()];
     below.extend(clauses_of(&results, index, "", LISTED));
     if let Origin::Learned(attempt) = &used.origin {
         below.push(Row::new(Role::Title, "The attempt that found it").into());
         below.extend(attempt_rows(&results.parsed, attempt, 100).into_iter().map(Entry::from));
     }
-    // A metarule that the program uses stands for its clauses there, and any other for all of its own.
-    let mut clauses: Vec<Rule> = standing.program_clauses.iter().map(|&place| learned.program[place].clone()).collect();
+    // A metarule that the program uses stands for its clauses there, and any other for all of its
+    // own.
+    let mut clauses: Vec<Rule> =
+        standing.program_clauses.iter().map(|&place| learned.program[place].clone()).collect();
     if clauses.is_empty() {
         let own = learned.top.iter().filter(|candidate| candidate.metarules.contains(&index));
         clauses.extend(own.take(MOST_RUN).map(|candidate| candidate.clause.clone()));
     }
-    let dropped = || problem.with_dropped(problem.sources.text(File::Metarules), &[&used.rule], true);
+    let dropped =
+        || problem.with_dropped(problem.sources.text(File::Metarules), &[&used.rule], true);
     let inspection = Inspection {
         results: results.clone(),
         clauses,
         only: Some(
-            standing.only_examples.iter().map(|&example| problem.examples.positives[example as usize]).collect(),
+            standing
+                .only_examples
+                .iter()
+                .map(|&example| problem.examples.positives[example as usize])
+                .collect(),
         ),
         ruled_out: (standing.used > 0).then(dropped),
         above: above.into_iter().map(Entry::from).collect(),
@@ -78,7 +91,10 @@ pub(crate) fn show_metarule(context: &mut Context, index: usize) {
         dialog.add_button("Log at that attempt", Intent::Attempt(attempt.number));
         dialog.add_button(
             "Trace it",
-            Intent::Trace(Filter { metarule: Some(standing.metarule.clone()), ..Filter::default() }),
+            Intent::Trace(Filter {
+                metarule: Some(standing.metarule.clone()),
+                ..Filter::default()
+            }),
         );
     }
 }
@@ -90,7 +106,11 @@ pub(crate) fn funnel_dialog(survey: &Survey) -> Dialog {
     for part in survey.funnel_parts().chain([&clauses[..]]) {
         for &(count, name) in part {
             let length = (30.0 * (count as f64).ln_1p() / widest.ln_1p().max(1.0)).ceil() as usize;
-            rows.push(Row::plain(format!("{:>12} {name:13}{}", grouped(count), "█".repeat(length))));
+            rows.push(Row::plain(format!(
+                "{:>12} {name:13}{}",
+                grouped(count),
+                "█".repeat(length)
+            )));
         }
         rows.push(Row::default());
     }
@@ -101,7 +121,8 @@ pub(crate) fn funnel_dialog(survey: &Survey) -> Dialog {
 
 /// The tree from punch metarules to clauses. Each level meta-subsumes the one below it.
 pub(crate) fn tree_dialog(results: &Results) -> Dialog {
-    let (terms, list, mut entries) = (results.parsed.problem.terms(), &results.learned.metarules, Vec::<Entry>::new());
+    let (terms, list, mut entries) =
+        (results.parsed.problem.terms(), &results.learned.metarules, Vec::<Entry>::new());
     let matrix = |used: &UsedMetarule| {
         let slot = |literal: &Literal| Slot { arity: Some(literal.args.len()), symbol: None };
         let mut body: Vec<Slot> = used.rule.body.iter().map(slot).collect();
@@ -109,7 +130,9 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
         General { head: slot(&used.rule.head), body }
     };
     let mut order: Vec<usize> = (0..list.len().min(LISTED)).collect();
-    let above = |index: usize| list.iter().take(LISTED).filter(|other| other.rule.subsumes(&list[index].rule)).count();
+    let above = |index: usize| {
+        list.iter().take(LISTED).filter(|other| other.rule.subsumes(&list[index].rule)).count()
+    };
     order.sort_by_cached_key(|&index| {
         (list[index].rule.length(), general_text(terms, &matrix(&list[index])), above(index))
     });
@@ -119,7 +142,11 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
         intent: None,
     };
     for of_punch in order.chunk_by(|&a, &b| list[a].rule.length() == list[b].rule.length()) {
-        entries.push(node("", &general_text(terms, &General::punch(list[of_punch[0]].rule.length())), "punch"));
+        entries.push(node(
+            "",
+            &general_text(terms, &General::punch(list[of_punch[0]].rule.length())),
+            "punch",
+        ));
         for of_matrix in of_punch.chunk_by(|&a, &b| matrix(&list[a]) == matrix(&list[b])) {
             entries.push(node("└ ", &general_text(terms, &matrix(&list[of_matrix[0]])), "matrix"));
             for &index in of_matrix {
@@ -129,10 +156,16 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
                     .iter()
                     .filter(|flag| flag.0 == crate::learn::Flag::Subsumed)
                     .map(|flag| flag.1.as_str());
-                let note =
-                    ["sort"].into_iter().chain(standing.name.as_deref()).chain(subsumed).collect::<Vec<_>>().join(", ");
-                entries
-                    .push(Entry { intent: Some(Intent::Metarule(index)), ..node("  └ ", &standing.metarule, &note) });
+                let note = ["sort"]
+                    .into_iter()
+                    .chain(standing.name.as_deref())
+                    .chain(subsumed)
+                    .collect::<Vec<_>>()
+                    .join(", ");
+                entries.push(Entry {
+                    intent: Some(Intent::Metarule(index)),
+                    ..node("  └ ", &standing.metarule, &note)
+                });
                 entries.extend(clauses_of(results, index, "    └ ", LEAVES));
             }
         }
@@ -143,19 +176,28 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
 /// A metarule's instances in the Top program, each with the positives it proves in one step.
 fn clauses_of(results: &Results, index: usize, indent: &str, most: usize) -> Vec<Entry> {
     let (problem, learned) = (&results.parsed.problem, &results.learned);
-    let mut own: Vec<_> = learned.top.iter().filter(|candidate| candidate.metarules.contains(&index)).collect();
+    let mut own: Vec<_> =
+        learned.top.iter().filter(|candidate| candidate.metarules.contains(&index)).collect();
     let in_program: rustc_hash::FxHashSet<_> = learned.program.iter().collect();
-    own.sort_by_key(|candidate| (!in_program.contains(&candidate.clause), std::cmp::Reverse(candidate.covers.len())));
+    own.sort_by_key(|candidate| {
+        (!in_program.contains(&candidate.clause), std::cmp::Reverse(candidate.covers.len()))
+    });
     let entry = |candidate: &&Candidate| {
-        let row =
-            Row::new(Role::Muted, indent).code(&clause_text(problem.terms(), problem.operators(), &candidate.clause));
-        let note = Row::new(Role::Good, if in_program.contains(&candidate.clause) { "● " } else { "" })
-            .with(Role::Muted, format!("+{}", candidate.covers.len()));
+        let row = Row::new(Role::Muted, indent).code(&clause_text(
+            problem.terms(),
+            problem.operators(),
+            &candidate.clause,
+        ));
+        let note =
+            Row::new(Role::Good, if in_program.contains(&candidate.clause) { "● " } else { "" })
+                .with(Role::Muted, format!("+{}", candidate.covers.len()));
         Entry { row, note, intent: None }
     };
     let mut entries: Vec<Entry> = own.iter().take(most).map(entry).collect();
     if own.len() > most {
-        entries.push(Row::new(Role::Muted, format!("{indent}and {} more", grouped(own.len() - most))).into());
+        entries.push(
+            Row::new(Role::Muted, format!("{indent}and {} more", grouped(own.len() - most))).into(),
+        );
     }
     entries
 }

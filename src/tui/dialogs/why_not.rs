@@ -20,7 +20,11 @@ pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
     let atom = example.as_ref().and_then(|text| results.atom(text));
     let dialog = context.shell.inquire("Why not?", move |cancel, _| {
         let Parsed { problem, settings, .. } = &*results.parsed;
-        entries(&results, learn::explain(problem, settings, &results.learned, atom, cancel), atom.is_none())
+        entries(
+            &results,
+            learn::explain(problem, settings, &results.learned, atom, cancel),
+            atom.is_none(),
+        )
     });
     if example.is_some() {
         dialog.add_button("Trace it", Intent::Trace(Filter { example, ..Filter::default() }));
@@ -31,7 +35,10 @@ pub(crate) fn apply_remedy(context: &mut Context, remedy: &Remedy) {
     let Context { shell, files, learner } = context;
     shell.dialogs.clear();
     // The remedy's text was made from the results' own, and would undo any edit since.
-    let tried_on = learner.results.as_ref().map(|results| results.parsed.problem.sources.text(File::Metarules));
+    let tried_on = learner
+        .results
+        .as_ref()
+        .map(|results| results.parsed.problem.sources.text(File::Metarules));
     if remedy.metarules.is_some() && tried_on != Some(&files.text(File::Metarules)) {
         return shell.complain("metarules.txt has changed since that was tried");
     }
@@ -53,7 +60,8 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
         entries.push(Row::new(Role::Warning, "? ").code(&unproved.atom).into());
         for cause in &unproved.causes {
             entries.push(Row::plain(format!("  {}", cause.text)).into());
-            entries.extend(cause.details.iter().map(|detail| Row::plain("    ").code(detail).into()));
+            entries
+                .extend(cause.details.iter().map(|detail| Row::plain("    ").code(detail).into()));
         }
     }
     if let Some(stop) = explanation.stop {
@@ -67,8 +75,11 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
     };
     entries.push(Row::new(Role::Title, heading).into());
     for (remedy, number) in explanation.remedies.into_iter().zip(1..) {
-        let settings: String = remedy.settings.iter().map(|(key, value)| format!(" {key}={value}")).collect();
-        let row = Row::new(Role::Key, format!("{number} ")).with(Role::Text, &remedy.what).with(Role::Muted, settings);
+        let settings: String =
+            remedy.settings.iter().map(|(key, value)| format!(" {key}={value}")).collect();
+        let row = Row::new(Role::Key, format!("{number} "))
+            .with(Role::Text, &remedy.what)
+            .with(Role::Muted, settings);
         entries.push(Entry::new(
             row.with(Role::Good, format!("  {}", remedy.outcome(examples.positives.len()))),
             Row::default(),
@@ -76,7 +87,10 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
         ));
     }
     if is_whole_run && examples.are_one_sided(&results.parsed.settings) {
-        entries.push(Row::plain("There are no negatives, so nothing holds it back from over-generalising.").into());
+        entries.push(
+            Row::plain("There are no negatives, so nothing holds it back from over-generalising.")
+                .into(),
+        );
         let beyond = if explanation.beyond.is_empty() {
             "It proves none of the other atoms that were tried."
         } else {

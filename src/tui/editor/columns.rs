@@ -28,7 +28,13 @@ pub(crate) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
             shown if shown.width() == 0 => "\u{fffd}".into(),
             shown => shown,
         };
-        let glyph = Glyph { byte, columns: column..column + text.chars().count(), x, width: shown.width(), shown };
+        let glyph = Glyph {
+            byte,
+            columns: column..column + text.chars().count(),
+            x,
+            width: shown.width(),
+            shown,
+        };
         (column, x) = (glyph.columns.end, x + glyph.width);
         glyph
     })
@@ -52,6 +58,9 @@ pub(crate) fn column_at(line: &str, x: usize) -> usize {
     if is_simple(line) {
         x.min(line.len())
     } else {
-        glyphs(line).take_while(|glyph| glyph.x + glyph.width <= x).last().map_or(0, |glyph| glyph.columns.end)
+        glyphs(line)
+            .take_while(|glyph| glyph.x + glyph.width <= x)
+            .last()
+            .map_or(0, |glyph| glyph.columns.end)
     }
 }

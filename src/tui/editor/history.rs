@@ -28,15 +28,17 @@ pub(super) struct History {
 impl History {
     pub(super) fn record(&mut self, change: Change) {
         self.undone.clear();
-        let is_keystroke =
-            change.inserted.chars().count() == 1 || change.inserted.is_empty() && change.removed.chars().count() == 1;
+        let is_keystroke = change.inserted.chars().count() == 1
+            || change.inserted.is_empty() && change.removed.chars().count() == 1;
         let joins = std::mem::replace(&mut self.is_open, is_keystroke) && is_keystroke;
         if joins && self.done.back_mut().is_some_and(|last| last.absorb(&change)) {
             return;
         }
         self.done.push_back(change);
         let mut bytes = 0;
-        let fits = |change: &&Change| (bytes += change.removed.len() + change.inserted.len(), bytes <= MOST_BYTES).1;
+        let fits = |change: &&Change| {
+            (bytes += change.removed.len() + change.inserted.len(), bytes <= MOST_BYTES).1
+        };
         let kept = self.done.iter().rev().take(MOST_CHANGES).take_while(fits).count().max(1);
         self.done.drain(..self.done.len() - kept);
     }
@@ -69,7 +71,9 @@ impl Change {
             && !starts_word(&self.inserted, &next.inserted)
         {
             self.inserted += &next.inserted;
-        } else if is_deletion && after(next.at, &next.removed) == self.at && !starts_word(&next.removed, &self.removed)
+        } else if is_deletion
+            && after(next.at, &next.removed) == self.at
+            && !starts_word(&next.removed, &self.removed)
         {
             (self.at, self.removed) = (next.at, next.removed.clone() + &self.removed);
         } else if is_deletion && next.at == self.at && !starts_word(&self.removed, &next.removed) {

@@ -13,8 +13,11 @@ impl Editor {
     /// False if the key means nothing here.
     pub(crate) fn press(&mut self, key: Key) -> bool {
         let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
-        let (selecting, cursor, page) =
-            (key.modifiers.contains(KeyModifiers::SHIFT), self.cursor(), self.view.area.height.max(2) as isize - 1);
+        let (selecting, cursor, page) = (
+            key.modifiers.contains(KeyModifiers::SHIFT),
+            self.cursor(),
+            self.view.area.height.max(2) as isize - 1,
+        );
         match (key.code, self.selection()) {
             (KeyCode::Char(c), _) if !by_word => self.insert(c.encode_utf8(&mut [0; 4])),
             (KeyCode::Enter, _) => self.break_line(),
@@ -35,7 +38,10 @@ impl Editor {
             (KeyCode::End, _) if by_word => self.go_to(self.end(), selecting),
             (KeyCode::Home, _) => {
                 let text_start = self.line().chars().take_while(|c| c.is_whitespace()).count();
-                self.go_to((cursor.0, if cursor.1 == text_start { 0 } else { text_start }), selecting);
+                self.go_to(
+                    (cursor.0, if cursor.1 == text_start { 0 } else { text_start }),
+                    selecting,
+                );
             }
             (KeyCode::End, _) => self.go_to((cursor.0, usize::MAX), selecting),
             _ => return false,
@@ -64,9 +70,11 @@ impl Editor {
             _ => (
                 row,
                 column
-                    - glyphs(&earlier[earlier.floor_char_boundary(earlier.len().saturating_sub(64))..])
-                        .last()
-                        .map_or(1, |glyph| glyph.columns.len()),
+                    - glyphs(
+                        &earlier[earlier.floor_char_boundary(earlier.len().saturating_sub(64))..],
+                    )
+                    .last()
+                    .map_or(1, |glyph| glyph.columns.len()),
             ),
         }
     }
@@ -109,8 +117,9 @@ impl Editor {
     }
 
     pub(crate) fn toggle_comment(&mut self) {
-        let are_comments =
-            self.lines()[self.touched_rows()].iter().all(|line| line.starts_with('%') || line.is_empty());
+        let are_comments = self.lines()[self.touched_rows()]
+            .iter()
+            .all(|line| line.starts_with('%') || line.is_empty());
         self.rewrite_lines(|line| match line.strip_prefix('%') {
             Some(rest) if are_comments => rest.strip_prefix(' ').unwrap_or(rest).to_owned(),
             _ if line.is_empty() => String::new(),
@@ -120,15 +129,25 @@ impl Editor {
 
     /// The rows that the selection or the cursor touches.
     fn touched_rows(&self) -> RangeInclusive<usize> {
-        let Range { start: (first, _), end } = self.selection().unwrap_or(self.cursor()..self.cursor());
+        let Range { start: (first, _), end } =
+            self.selection().unwrap_or(self.cursor()..self.cursor());
         first..=if end.1 == 0 && end.0 > first { end.0 - 1 } else { end.0 }
     }
 
     fn rewrite_lines(&mut self, rewrite: impl Fn(&str) -> String) {
-        let (cursor, selection, (first, last)) = (self.cursor(), self.selection(), self.touched_rows().into_inner());
-        let text = self.lines()[first..=last].iter().map(|line| rewrite(line)).collect::<Vec<_>>().join("\n");
+        let (cursor, selection, (first, last)) =
+            (self.cursor(), self.selection(), self.touched_rows().into_inner());
+        let text = self.lines()[first..=last]
+            .iter()
+            .map(|line| rewrite(line))
+            .collect::<Vec<_>>()
+            .join("\n");
         self.replace((first, 0)..(last, self.length_of(last)), &text);
-        if selection.is_some() { self.select((first, 0)..self.cursor()) } else { self.go_to(cursor, false) }
+        if selection.is_some() {
+            self.select((first, 0)..self.cursor())
+        } else {
+            self.go_to(cursor, false)
+        }
     }
 }
 

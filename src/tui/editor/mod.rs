@@ -16,7 +16,8 @@ pub(crate) use self::columns::{column_at, glyphs, width_before};
 use self::history::{Change, History};
 pub(crate) use self::search::occurrences;
 
-/// The most columns that the cursor walks forward. To go further it walks back from the end of the line.
+/// The most columns that the cursor walks forward. To go further it walks back from the end of the
+/// line.
 const NEAR: usize = 64;
 
 /// A row, and a character in it, both from zero.
@@ -104,7 +105,8 @@ impl Editor {
         let column = column.min(self.length_of(row));
         match (u16::try_from(row), u16::try_from(column)) {
             (Ok(row), Ok(column)) => self.area.move_cursor(CursorMove::Jump(row, column)),
-            // `Jump` takes 16 bits, so further places are walked to from the nearest one that is known.
+            // `Jump` takes 16 bits, so further places are walked to from the nearest one that is
+            // known.
             _ => {
                 if self.lines().len() - row < self.cursor().0.abs_diff(row) {
                     self.area.move_cursor(CursorMove::Bottom);
@@ -120,7 +122,8 @@ impl Editor {
     }
 
     fn walk(&mut self, from: usize, to: usize, [back, forward]: [CursorMove; 2]) {
-        (0..from.abs_diff(to)).for_each(|_| self.area.move_cursor(if to < from { back } else { forward }));
+        (0..from.abs_diff(to))
+            .for_each(|_| self.area.move_cursor(if to < from { back } else { forward }));
     }
 
     pub(crate) fn selection(&self) -> Option<Range<Place>> {
@@ -158,8 +161,12 @@ impl Editor {
 
     /// The one way that the text changes. The cursor ends after the new text.
     pub(crate) fn replace(&mut self, range: Range<Place>, text: &str) {
-        let change =
-            Change { at: range.start, removed: self.slice(&range), inserted: text.to_owned(), cursor: self.cursor() };
+        let change = Change {
+            at: range.start,
+            removed: self.slice(&range),
+            inserted: text.to_owned(),
+            cursor: self.cursor(),
+        };
         if !change.removed.is_empty() || !text.is_empty() {
             self.apply(change.at, &change.removed, text);
             self.history.record(change);
@@ -186,11 +193,13 @@ impl Editor {
         );
     }
 
-    /// Changes the whole text in one step that can be undone. The cursor stays by the text it was at.
+    /// Changes the whole text in one step that can be undone. The cursor stays by the text it was
+    /// at.
     pub(crate) fn set_text(&mut self, text: &str) {
         let (old, cursor, rows) = (self.text(), self.cursor(), self.lines().len());
         let (line, same) = (self.line().to_owned(), |(a, b): &(char, char)| a == b);
-        let front: usize = old.chars().zip(text.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
+        let front: usize =
+            old.chars().zip(text.chars()).take_while(same).map(|(c, _)| c.len_utf8()).sum();
         let back: usize = old[front..]
             .chars()
             .rev()
@@ -201,10 +210,15 @@ impl Editor {
         let range = after((0, 0), &old[..front])..after((0, 0), &old[..old.len() - back]);
         self.history.seal();
         self.replace(range.clone(), &text[front..text.len() - back]);
-        let shifted = if cursor.0 > range.end.0 { cursor.0 + self.lines().len() - rows } else { cursor.0 };
+        let shifted =
+            if cursor.0 > range.end.0 { cursor.0 + self.lines().len() - rows } else { cursor.0 };
         let was_replaced = (range.start.0..=range.end.0).contains(&cursor.0);
-        let same_text = (range.start.0..=self.cursor().0).filter(|&row| was_replaced && self.lines()[row] == line);
-        self.go_to((same_text.min_by_key(|row| row.abs_diff(cursor.0)).unwrap_or(shifted), cursor.1), false);
+        let same_text = (range.start.0..=self.cursor().0)
+            .filter(|&row| was_replaced && self.lines()[row] == line);
+        self.go_to(
+            (same_text.min_by_key(|row| row.abs_diff(cursor.0)).unwrap_or(shifted), cursor.1),
+            false,
+        );
     }
 
     /// False if there was nothing to undo.
@@ -216,14 +230,19 @@ impl Editor {
     }
 
     pub(crate) fn redo(&mut self) -> bool {
-        self.history.redo().map(|change| self.apply(change.at, &change.removed, &change.inserted)).is_some()
+        self.history
+            .redo()
+            .map(|change| self.apply(change.at, &change.removed, &change.inserted))
+            .is_some()
     }
 }
 
 /// The place at the end of `text`, if it stood at `start`.
 pub(crate) fn after(start: Place, text: &str) -> Place {
     match text.rsplit_once('\n') {
-        Some((earlier, last)) => (start.0 + 1 + earlier.matches('\n').count(), last.chars().count()),
+        Some((earlier, last)) => {
+            (start.0 + 1 + earlier.matches('\n').count(), last.chars().count())
+        }
         None => (start.0, start.1 + text.chars().count()),
     }
 }

@@ -9,7 +9,9 @@ pub(crate) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
     let fold = |c: char| c.to_lowercase().next().unwrap_or(c);
     let folded: Option<String> = match needle.contains(char::is_uppercase) {
         false if !line.is_ascii() => Some(line.chars().map(fold).collect()),
-        false if line.bytes().any(|byte| byte.is_ascii_uppercase()) => Some(line.to_ascii_lowercase()),
+        false if line.bytes().any(|byte| byte.is_ascii_uppercase()) => {
+            Some(line.to_ascii_lowercase())
+        }
         _ => None,
     };
     let line = folded.as_deref().unwrap_or(line);
@@ -32,7 +34,8 @@ impl Editor {
             let row = if forward { from.0 + step } else { from.0 + 2 * count - step } % count;
             let matches = occurrences(&self.lines()[row], needle).into_iter();
             let mut ahead = matches.filter(|found| step > 0 || (found.start >= from.1) == forward);
-            if forward { ahead.next() } else { ahead.next_back() }.map(|found| (row, found.start)..(row, found.end))
+            if forward { ahead.next() } else { ahead.next_back() }
+                .map(|found| (row, found.start)..(row, found.end))
         });
         found.map(|range| self.select(range)).is_some()
     }

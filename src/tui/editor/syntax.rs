@@ -15,7 +15,10 @@ impl Editor {
     pub(crate) fn roles(&mut self, row: usize) -> Vec<(Range<usize>, Role)> {
         while self.in_comment.len() <= row {
             let previous = self.in_comment.len().checked_sub(1);
-            self.in_comment.push(previous.is_some_and(|row| ends_in_comment(&self.lines()[row], self.in_comment[row])));
+            self.in_comment.push(
+                previous
+                    .is_some_and(|row| ends_in_comment(&self.lines()[row], self.in_comment[row])),
+            );
         }
         let line = &self.lines()[row];
         syntax_roles(&line[..line.floor_char_boundary(COLOURED)], self.in_comment[row])
@@ -25,19 +28,24 @@ impl Editor {
     pub(crate) fn bracket_pair(&mut self) -> Option<[Place; 2]> {
         let (row, column) = self.cursor();
         let here = self.brackets(row);
-        let &(start, bracket) =
-            [column, column.wrapping_sub(1)].iter().find_map(|&at| here.iter().find(|(place, _)| place.1 == at))?;
+        let &(start, bracket) = [column, column.wrapping_sub(1)]
+            .iter()
+            .find_map(|&at| here.iter().find(|(place, _)| place.1 == at))?;
         let opens = "([{".contains(bracket);
-        let rows: Vec<usize> =
-            if opens { (row..self.lines().len()).take(REACH).collect() } else { (0..=row).rev().take(REACH).collect() };
+        let rows: Vec<usize> = if opens {
+            (row..self.lines().len()).take(REACH).collect()
+        } else {
+            (0..=row).rev().take(REACH).collect()
+        };
         let mut depth = 0;
         for row in rows {
             let mut brackets = self.brackets(row);
             if !opens {
                 brackets.reverse();
             }
-            for (place, other) in
-                brackets.into_iter().filter(|&(place, _)| if opens { place >= start } else { place <= start })
+            for (place, other) in brackets
+                .into_iter()
+                .filter(|&(place, _)| if opens { place >= start } else { place <= start })
             {
                 depth += if "([{".contains(other) == opens { 1 } else { -1 };
                 if depth == 0 {
@@ -57,7 +65,10 @@ impl Editor {
         let bracket = |(range, role): (Range<usize>, Role)| {
             let text = &self.lines()[row][range];
             column += text.chars().count();
-            text.parse().ok().filter(|&c| role == Role::Text && "()[]{}".contains(c)).map(|c| ((row, column - 1), c))
+            text.parse()
+                .ok()
+                .filter(|&c| role == Role::Text && "()[]{}".contains(c))
+                .map(|c| ((row, column - 1), c))
         };
         roles.into_iter().filter_map(bracket).collect()
     }
@@ -67,8 +78,12 @@ fn ends_in_comment(line: &str, starts_in_comment: bool) -> bool {
     if starts_in_comment && !line.contains("*/") || !line.contains("/*") {
         return starts_in_comment && !line.contains("*/");
     }
-    let last = syntax_roles(line, starts_in_comment).into_iter().skip(1).rfind(|(range, _)| !range.is_empty());
+    let last = syntax_roles(line, starts_in_comment)
+        .into_iter()
+        .skip(1)
+        .rfind(|(range, _)| !range.is_empty());
     last.is_some_and(|(range, role)| {
-        role == Role::Comment && line[range].strip_prefix("/*").is_some_and(|rest| !rest.contains("*/"))
+        role == Role::Comment
+            && line[range].strip_prefix("/*").is_some_and(|rest| !rest.contains("*/"))
     })
 }

@@ -1,6 +1,7 @@
 //! Edits that the workbench makes for the user: a drop, a ban, a label, a remedy.
 //!
-//! One may change several files, and the focus need not be in any of them. Undo takes it back whole.
+//! One may change several files, and the focus need not be in any of them. Undo takes it back
+//! whole.
 
 use super::Files;
 use crate::problem::File;
@@ -51,16 +52,22 @@ impl Files {
 
     pub(crate) fn set_metarules(&mut self, shell: &mut Shell, what: &str, text: &str) {
         if self.document(File::Metarules).editor.holds(text) {
-            return shell.say("metarules.txt says so already, on a line that holds other metarules too.");
+            return shell
+                .say("metarules.txt says so already, on a line that holds other metarules too.");
         }
         self.choose(what, |files| files.document(File::Metarules).editor.set_text(text));
         let (undo, save) = (shell.key(Action::Undo), shell.key(Action::Save));
         shell.say(format!("Edited metarules.txt. {undo} takes it back, and {save} saves."));
     }
 
-    /// Undoes or redoes the last choice, unless the `focused` file has been edited since. Then it is
-    /// that edit. With no file in focus, and no choice, it is the last edit to the metarules.
-    pub(crate) fn retrace(&mut self, shell: &mut Shell, direction: Direction, focused: Option<File>) {
+    /// Undoes or redoes the last choice, unless the `focused` file has been edited since. Then it
+    /// is that edit. With no file in focus, and no choice, it is the last edit to the metarules.
+    pub(crate) fn retrace(
+        &mut self,
+        shell: &mut Shell,
+        direction: Direction,
+        focused: Option<File>,
+    ) {
         let is_undo = direction == Direction::Undo;
         if let Some(what) = self.retrace_choice(shell, direction, focused) {
             shell.say(format!("{} {what}.", if is_undo { "Undid" } else { "Redid" }));
@@ -70,14 +77,25 @@ impl Files {
     }
 
     /// Gives the name of the choice, if it could be undone or redone.
-    fn retrace_choice(&mut self, shell: &mut Shell, direction: Direction, focused: Option<File>) -> Option<String> {
+    fn retrace_choice(
+        &mut self,
+        shell: &mut Shell,
+        direction: Direction,
+        focused: Option<File>,
+    ) -> Option<String> {
         let (from, to) = match direction {
             Direction::Undo => self.done.last().map(|choice| (choice.after, choice.before))?,
             Direction::Redo => self.undone.last().map(|choice| (choice.before, choice.after))?,
         };
-        let changed: Vec<File> =
-            File::ALL.into_iter().filter(|&file| from[file as usize] != to[file as usize]).collect();
-        if changed.iter().chain(&focused).any(|&file| hash_of(&self.documents[file as usize]) != from[file as usize]) {
+        let changed: Vec<File> = File::ALL
+            .into_iter()
+            .filter(|&file| from[file as usize] != to[file as usize])
+            .collect();
+        if changed
+            .iter()
+            .chain(&focused)
+            .any(|&file| hash_of(&self.documents[file as usize]) != from[file as usize])
+        {
             return None;
         }
         for file in changed {

@@ -21,7 +21,8 @@ const PAUSE: Duration = Duration::from_secs(1);
 const DEAF: Duration = Duration::from_millis(400);
 
 impl Files {
-    /// A conflict waits for a pause in typing, so that it takes no key that was meant for an editor.
+    /// A conflict waits for a pause in typing, so that it takes no key that was meant for an
+    /// editor.
     pub(crate) fn conflict_due(&self, shell: &Shell) -> Option<Instant> {
         (!self.conflicts.is_empty()).then(|| shell.last_key.map_or(shell.now, |key| key + PAUSE))
     }
@@ -39,7 +40,8 @@ impl Files {
 
     pub(crate) fn show_conflict(&mut self, shell: &mut Shell, file: File) {
         self.conflicts.retain(|&other| other != file);
-        let (title, document) = (format!("{} changed on disk, and here too", file.name()), self.document(file));
+        let (title, document) =
+            (format!("{} changed on disk, and here too", file.name()), self.document(file));
         let mut rows = vec![
             Row::new(Role::Bad, "- on disk")
                 .with(Role::Text, "   ")
@@ -63,7 +65,8 @@ impl Files {
 
     pub(crate) fn resolve(&mut self, shell: &mut Shell, file: File, side: Side) {
         let (folder, name) = (&self.folder, file.name());
-        let stem = if folder.is_file() { folder.with_added_extension(name) } else { folder.join(name) };
+        let stem =
+            if folder.is_file() { folder.with_added_extension(name) } else { folder.join(name) };
         let resolved = self.document(file).resolve(side, &stem);
         match shell.or_complain(resolved) {
             Some(Some(copy)) => self.name_copy(shell, &copy),
@@ -81,8 +84,12 @@ impl Files {
 
     /// A file that cannot be read may hold changes too, and they cannot be shown.
     pub(crate) fn ask_to_replace(&mut self, shell: &mut Shell, file: File, cause: String) {
-        let rows = vec![Row::new(Role::Bad, cause), Row::plain("It may have changes that the editor lacks.")];
-        let buttons = [("Cancel", Intent::Nothing), ("Replace it, and keep a copy", Intent::Replace(file))];
+        let rows = vec![
+            Row::new(Role::Bad, cause),
+            Row::plain("It may have changes that the editor lacks."),
+        ];
+        let buttons =
+            [("Cancel", Intent::Nothing), ("Replace it, and keep a copy", Intent::Replace(file))];
         shell.open(Dialog::choice(format!("{} is not saved", file.name()), rows, buttons));
     }
 
@@ -95,6 +102,9 @@ impl Files {
     }
 
     fn name_copy(&mut self, shell: &mut Shell, copy: &Path) {
-        shell.say(format!("The other side is in {}.", copy.file_name().unwrap_or_default().display()));
+        shell.say(format!(
+            "The other side is in {}.",
+            copy.file_name().unwrap_or_default().display()
+        ));
     }
 }

@@ -22,13 +22,20 @@ use std::path::PathBuf;
 impl Files {
     pub(crate) fn follow_disk(&mut self, shell: &mut Shell) {
         match self.sources.foreign {
-            Some(_) => self.conversion = Some(convert(shell, self.folder.clone(), self.choices.clone())),
+            Some(_) => {
+                self.conversion = Some(convert(shell, self.folder.clone(), self.choices.clone()))
+            }
             None => self.refresh(shell),
         }
     }
 
     /// Takes the result of a conversion, if it is the one that was last started.
-    pub(crate) fn receive_conversion(&mut self, shell: &mut Shell, job: u64, found: Result<Sources, Error>) {
+    pub(crate) fn receive_conversion(
+        &mut self,
+        shell: &mut Shell,
+        job: u64,
+        found: Result<Sources, Error>,
+    ) {
         if self.conversion.take_if(|task| task.job == job).is_none() {
             return;
         }
@@ -50,8 +57,11 @@ impl Files {
 
     fn take_sources(&mut self, shell: &mut Shell, sources: Sources) {
         if sources.foreign == self.sources.foreign && sources != self.sources {
-            let loads_others =
-                !sources.loaded.iter().map(|file| &file.0).eq(self.sources.loaded.iter().map(|file| &file.0));
+            let loads_others = !sources.loaded.iter().map(|file| &file.0).eq(self
+                .sources
+                .loaded
+                .iter()
+                .map(|file| &file.0));
             self.sources = sources;
             if loads_others {
                 self.watch_loaded_files(shell);
@@ -76,13 +86,17 @@ impl Files {
                 Some(News::Reloaded) if self.sources.foreign.is_some() => {
                     shell.say("The problem changed on disk, and was read again.")
                 }
-                Some(News::Reloaded) => shell.say(format!("{} changed on disk, and was read again.", file.name())),
+                Some(News::Reloaded) => {
+                    shell.say(format!("{} changed on disk, and was read again.", file.name()))
+                }
                 Some(News::Deleted) if file == File::Settings && !is_gone && !had_edits => {
                     let document = self.document(file);
                     document.editor.set_text("");
                     document.set_base(None);
-                    shell
-                        .say(format!("toil.toml is gone. {} in the settings brings it back.", shell.key(Action::Undo)));
+                    shell.say(format!(
+                        "toil.toml is gone. {} in the settings brings it back.",
+                        shell.key(Action::Undo)
+                    ));
                 }
                 Some(News::Deleted) => {
                     shell.complain(format!(
@@ -93,13 +107,16 @@ impl Files {
                     self.keep_unsaved();
                 }
                 Some(News::Conflict) => {
-                    shell.complain(format!("{} changed on disk while it has edits here", file.name()));
+                    shell.complain(format!(
+                        "{} changed on disk while it has edits here",
+                        file.name()
+                    ));
                     self.conflicts.push(file);
                 }
             }
         }
         if self.sources.foreign.is_none() && !is_gone {
-            let mut sources = Sources::beside(&self.folder, &self.choices);
+            let mut sources = Sources::other_than_texts(&self.folder, &self.choices);
             sources.note_loaded_files([&self.documents[0].text(), &self.documents[1].text()]);
             self.take_sources(shell, sources);
         }
@@ -107,7 +124,11 @@ impl Files {
 }
 
 /// A file's text: on disk, or as it was converted.
-pub(crate) fn text_of(folder: &Path, sources: &Sources, file: File) -> Result<Option<(String, Format)>, Error> {
+pub(crate) fn text_of(
+    folder: &Path,
+    sources: &Sources,
+    file: File,
+) -> Result<Option<(String, Format)>, Error> {
     match sources.foreign {
         Some(_) => Ok(Some((sources.text(file).to_owned(), Format::default()))),
         None => read_file(&folder.join(file.name())),
@@ -116,10 +137,13 @@ pub(crate) fn text_of(folder: &Path, sources: &Sources, file: File) -> Result<Op
 
 /// Converts a problem in another format in the background, since that runs its generators.
 pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: Choices) -> Task {
-    shell.reporter().start(move |_, cancel| Report::Converted(converted(&path, &choices, cancel).map(Box::new)))
+    shell
+        .reporter()
+        .start(move |_, cancel| Report::Converted(converted(&path, &choices, cancel).map(Box::new)))
 }
 
-/// The texts have no origins, since a diagnostic is to mark the editor's line, and not the foreign file's.
+/// The texts have no origins, since a diagnostic is to mark the editor's line, and not the foreign
+/// file's.
 pub(crate) fn converted(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
     let mut sources = Sources::open(path, choices, cancel)?;
     let [examples, background, ..] = sources.texts.clone();
@@ -128,7 +152,12 @@ pub(crate) fn converted(path: &Path, choices: &Choices, cancel: &Cancel) -> Resu
 }
 
 /// Watches a problem's own files, and those that they have `loaded`.
-pub(crate) fn watch_files(shell: &Shell, folder: &Path, foreign: Option<Foreign>, loaded: Vec<PathBuf>) -> Watcher {
+pub(crate) fn watch_files(
+    shell: &Shell,
+    folder: &Path,
+    foreign: Option<Foreign>,
+    loaded: Vec<PathBuf>,
+) -> Watcher {
     let own = match foreign {
         Some(foreign) => foreign.files(folder),
         None => File::ALL.map(|file| folder.join(file.name())).into(),

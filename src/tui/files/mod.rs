@@ -96,7 +96,8 @@ impl Files {
 
     /// Grows with each change to the problem, so that a result knows whether it is stale.
     pub(crate) fn edition(&self) -> u64 {
-        self.other_changes + self.documents.iter().map(|document| document.editor.revision).sum::<u64>()
+        self.other_changes
+            + self.documents.iter().map(|document| document.editor.revision).sum::<u64>()
     }
 
     /// Whether the editors hold the conversion of a file that has changed since.

@@ -1,4 +1,5 @@
-//! Opening a problem. One in another format is converted in the background, since that runs its generators.
+//! Opening a problem. One in another format is converted in the background, since that runs its
+//! generators.
 
 use super::Files;
 use crate::engine::Cancel;
@@ -58,7 +59,7 @@ impl Watched {
     pub(crate) fn read(self, shell: &mut Shell) -> Result<Files, Error> {
         let sources = match self.foreign {
             Some(_) => converted(&self.folder, &self.choices, &Cancel::default())?,
-            None => Sources::beside(&self.folder, &self.choices),
+            None => Sources::other_than_texts(&self.folder, &self.choices),
         };
         self.into_files(shell, sources)
     }
@@ -66,14 +67,19 @@ impl Watched {
     pub(crate) fn into_files(self, shell: &mut Shell, sources: Sources) -> Result<Files, Error> {
         let mut files = Files::none(self.choices);
         for file in File::ALL {
-            *files.document(file) = Document::new(&self.folder, file, text_of(&self.folder, &sources, file)?);
+            *files.document(file) =
+                Document::new(&self.folder, file, text_of(&self.folder, &sources, file)?);
         }
         files.sources = sources;
         if self.foreign.is_none() {
-            files.sources.note_loaded_files([&files.text(File::Examples), &files.text(File::Background)]);
+            files
+                .sources
+                .note_loaded_files([&files.text(File::Examples), &files.text(File::Background)]);
         }
         let send = shell.sender();
-        files.recovery = Some(Recovery::new(&shell.user, &self.folder, move |trouble| send(Message::Trouble(trouble))));
+        files.recovery = Some(Recovery::new(&shell.user, &self.folder, move |trouble| {
+            send(Message::Trouble(trouble))
+        }));
         files.watcher = Some(self.watcher);
         files.folder = self.folder;
         if !files.sources.loaded.is_empty() {
@@ -86,17 +92,25 @@ impl Watched {
 /// Data alone does not say which relation to learn, so that is asked. True if `path` is such data.
 pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
     let with_target = Choices { targets: vec![String::new()], ..Choices::default() };
-    let is_data = matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
-    let columns = if is_data && path.is_file() { crate::problem::columns_of(path) } else { Vec::new() };
+    let is_data =
+        matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
+    let columns =
+        if is_data && path.is_file() { crate::problem::columns_of(path) } else { Vec::new() };
     if !columns.is_empty() {
-        let entry =
-            |name: String| Entry::new(Row::plain(&name), Row::default(), Intent::OpenTable(path.to_owned(), name));
-        let mut dialog = Dialog::new(Purpose::Pick, "Column to learn", columns.into_iter().map(entry).collect());
+        let entry = |name: String| {
+            Entry::new(Row::plain(&name), Row::default(), Intent::OpenTable(path.to_owned(), name))
+        };
+        let mut dialog =
+            Dialog::new(Purpose::Pick, "Column to learn", columns.into_iter().map(entry).collect());
         // Labels usually stand last.
         dialog.go(Move::LAST);
         shell.open(dialog);
     } else if is_data {
-        shell.open(Dialog::prompt(Prompt::Target(path.to_owned()), "Relation to learn, or column", ""));
+        shell.open(Dialog::prompt(
+            Prompt::Target(path.to_owned()),
+            "Relation to learn, or column",
+            "",
+        ));
     }
     is_data
 }

@@ -20,7 +20,11 @@ impl Files {
     pub(crate) fn keep_unsaved(&mut self) {
         let unsaved = self.documents.iter().filter(|document| document.is_unsaved());
         let files = unsaved
-            .map(|document| Unsaved { file: document.file, text: document.text(), base: document.base.clone() })
+            .map(|document| Unsaved {
+                file: document.file,
+                text: document.text(),
+                base: document.base.clone(),
+            })
             .collect();
         self.store_unsaved(files);
     }
@@ -37,7 +41,8 @@ impl Files {
     }
 
     pub(crate) fn offer_recovery(&mut self, shell: &mut Shell, recovered: Recovered) {
-        let mut rows = vec![Row::plain("A workbench on this problem ended with edits that were not saved.")];
+        let mut rows =
+            vec![Row::plain("A workbench on this problem ended with edits that were not saved.")];
         for unsaved in &recovered.files {
             rows.push(Row::new(Role::Title, unsaved.file.name()));
             rows.extend(difference(&self.document(unsaved.file).text(), &unsaved.text));
@@ -52,11 +57,15 @@ impl Files {
 
     pub(crate) fn ask_to_forget(shell: &mut Shell, recovered: Recovered) {
         let rows = vec![Row::plain("There is no other copy of that text.")];
-        let buttons = [("Keep it", Intent::Offer(recovered.clone())), ("Yes, destroy it", Intent::Forget(recovered))];
+        let buttons = [
+            ("Keep it", Intent::Offer(recovered.clone())),
+            ("Yes, destroy it", Intent::Forget(recovered)),
+        ];
         shell.open(Dialog::choice("Destroy the unsaved text?", rows, buttons));
     }
 
-    /// The edits come back on top of the text they were made to, so a file that has changed since is a conflict.
+    /// The edits come back on top of the text they were made to, so a file that has changed since
+    /// is a conflict.
     pub(crate) fn restore(&mut self, shell: &mut Shell, recovered: Recovered) {
         for Unsaved { file, text, base } in &recovered.files {
             let document = self.document(*file);
@@ -79,13 +88,21 @@ impl Files {
 
     /// The text's problem has been moved or deleted, so it gets a folder among the user's own.
     pub(crate) fn salvage(&mut self, shell: &mut Shell, gone: &Path, recovered: &Recovered) {
-        let text =
-            |file| recovered.files.iter().find(|unsaved| unsaved.file == file).map_or("", |unsaved| &unsaved.text);
+        let text = |file| {
+            recovered
+                .files
+                .iter()
+                .find(|unsaved| unsaved.file == file)
+                .map_or("", |unsaved| &unsaved.text)
+        };
         let name = format!("{}-recovered", gone.file_stem().unwrap_or_default().display());
         let created = shell.user.problem_with(&name, File::ALL.map(text));
         if let Some(folder) = shell.or_complain(created) {
             recovered.discard();
-            shell.say(format!("The files that were unsaved, and no others, are in {}.", folder.display()));
+            shell.say(format!(
+                "The files that were unsaved, and no others, are in {}.",
+                folder.display()
+            ));
             self.leave_for(shell, Intent::Open(folder));
         }
     }

@@ -13,7 +13,11 @@ use crate::tui::widgets::dialog::Dialog;
 
 impl Files {
     fn unsaved_names(&self) -> Vec<&'static str> {
-        self.documents.iter().filter(|document| document.is_unsaved()).map(|document| document.file.name()).collect()
+        self.documents
+            .iter()
+            .filter(|document| document.is_unsaved())
+            .map(|document| document.file.name())
+            .collect()
     }
 
     /// Exits or opens another problem, asking first if there are unsaved edits.
@@ -27,7 +31,8 @@ impl Files {
             Some(_) => ("Import…", Intent::AskForImport(next.clone().into())),
             None => ("Save", Intent::SaveThen(next.clone().into())),
         };
-        let buttons = [keep, ("Discard them", Intent::DiscardThen(next.into())), ("Cancel", Intent::Nothing)];
+        let buttons =
+            [keep, ("Discard them", Intent::DiscardThen(next.into())), ("Cancel", Intent::Nothing)];
         shell.open(Dialog::choice("Save before leaving?", rows, buttons));
     }
 
@@ -73,7 +78,10 @@ impl Files {
         let Err(error) = document.save() else { return true };
         let (title, rows) = (
             format!("{} is not saved", file.name()),
-            vec![Row::new(Role::Bad, error.summary()), Row::plain("The text is still in the editor.")],
+            vec![
+                Row::new(Role::Bad, error.summary()),
+                Row::plain("The text is still in the editor."),
+            ],
         );
         let dialog = match document.format.encode(&document.editor.text()) {
             Ok(_) => Dialog::choice(title, rows, [("OK", Intent::Nothing)]),

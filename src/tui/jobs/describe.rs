@@ -1,8 +1,9 @@
 //! An attempt in words.
 
-use crate::learn::{Attempt, Outcome, Via, counted, lift_symbols};
+use crate::learn::{Attempt, Outcome, Via, lift_symbols};
 use crate::logic::Rule;
 use crate::logic::Term;
+use crate::logic::counted;
 use crate::problem::Problem;
 use crate::syntax::literal_text;
 use crate::syntax::{general_text, metarule_text, unfinished_metarule_text};
@@ -40,14 +41,19 @@ pub(crate) fn via(problem: &Problem, attempt: &Attempt) -> String {
         Via::Proof(index, count) if attempt.literals[0] == attempt.example => {
             format!("new clause {} of {count}", index + 1)
         }
-        Via::Proof(index, count) => format!("new clause {} of {count} for {}", index + 1, example()),
+        Via::Proof(index, count) => {
+            format!("new clause {} of {count} for {}", index + 1, example())
+        }
     }
 }
 
 /// The clause of an attempt that tests a whole clause on the examples. TOIL's attempts have none,
 /// since they build a ground clause from one example.
 pub(crate) fn tested_clause(attempt: &Attempt) -> Option<&Rule> {
-    attempt.clause.as_deref().filter(|_| matches!(attempt.via, Via::Refining | Via::Recursing | Via::Lifting))
+    attempt
+        .clause
+        .as_deref()
+        .filter(|_| matches!(attempt.via, Via::Refining | Via::Recursing | Via::Lifting))
 }
 
 pub(crate) fn head(problem: &Problem, attempt: &Attempt) -> String {
@@ -60,7 +66,11 @@ pub(crate) fn head(problem: &Problem, attempt: &Attempt) -> String {
 /// The literals of the body so far, with `_` for each that is still to come.
 pub(crate) fn body(problem: &Problem, attempt: &Attempt) -> Vec<String> {
     if let Some(clause) = tested_clause(attempt) {
-        return clause.body.iter().map(|literal| literal_text(problem.terms(), problem.operators(), literal)).collect();
+        return clause
+            .body
+            .iter()
+            .map(|literal| literal_text(problem.terms(), problem.operators(), literal))
+            .collect();
     }
     let known = attempt.literals[1..].iter().map(|&atom| problem.show(atom));
     known.chain(std::iter::repeat_n("_".to_owned(), attempt.literals_left)).collect()
@@ -101,17 +111,27 @@ pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::GoOn if attempt.via == Via::Refining => "to be refined".into(),
         Outcome::GoOn => "go on".into(),
         Outcome::NoAnswer if attempt.via == Via::Refining => "proves no positive".into(),
-        Outcome::NoAnswer if loose().count() == 0 || attempt.literals_left > 1 => "no answer".into(),
+        Outcome::NoAnswer if loose().count() == 0 || attempt.literals_left > 1 => {
+            "no answer".into()
+        }
         Outcome::NoAnswer => format!("no answer with {}", loose_terms("and")),
         Outcome::Duplicate if attempt.via == Via::Refining => "rules nothing out".into(),
         Outcome::Duplicate => "duplicate literal".into(),
         Outcome::LookAhead => {
-            format!("cut by look-ahead: {} used once, {}", loose().count(), counted(attempt.places_left, "free place"))
+            format!(
+                "cut by look-ahead: {} used once, {}",
+                loose().count(),
+                counted(attempt.places_left, "free place")
+            )
         }
         Outcome::UsedOnce if attempt.via == Via::Refining => "not kept, and at the longest".into(),
-        Outcome::UsedOnce if loose().all(|used| used.count() == 1) => format!("{} used once", loose_terms("and")),
+        Outcome::UsedOnce if loose().all(|used| used.count() == 1) => {
+            format!("{} used once", loose_terms("and"))
+        }
         Outcome::UsedOnce => format!("{} used once or only in the head", loose_terms("and")),
-        Outcome::ProvesNegative => format!("proves negative {}", listed(problem, attempt.negative.into_iter(), "")),
+        Outcome::ProvesNegative => {
+            format!("proves negative {}", listed(problem, attempt.negative.into_iter(), ""))
+        }
         Outcome::Undeclared => "breaks a type, a direction, a bound or a ban".into(),
         Outcome::NoGain => "cannot gain on the best".into(),
         Outcome::Stuck => "the program does not run to the end".into(),
@@ -123,15 +143,19 @@ pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
 
 /// The reason, with the metarule if the attempt gave one.
 pub(crate) fn verdict(parsed: &Parsed, attempt: &Attempt) -> Row {
-    let (problem, row) = (&parsed.problem, Row::new(mark(attempt.outcome).0, reason(&parsed.problem, attempt)));
+    let (problem, row) =
+        (&parsed.problem, Row::new(mark(attempt.outcome).0, reason(&parsed.problem, attempt)));
     if !matches!(attempt.outcome, Outcome::Known | Outcome::New) {
         return row;
     }
     let canonical =
-        lift_symbols(&attempt.clause(problem.terms()).0, parsed.settings.shared_symbols).canonical(problem.terms());
+        lift_symbols(&attempt.clause(problem.terms()).0, parsed.settings.shared_symbols)
+            .canonical(problem.terms());
     match parsed.catalogue.name(&canonical) {
         Some(name) => row.with(mark(attempt.outcome).0, format!(": {name}")),
-        None if attempt.outcome == Outcome::New => row.with(Role::Good, ": ").code(&lifted(parsed, attempt)),
+        None if attempt.outcome == Outcome::New => {
+            row.with(Role::Good, ": ").code(&lifted(parsed, attempt))
+        }
         None => row,
     }
 }
@@ -149,8 +173,10 @@ pub(crate) fn in_full(problem: &Problem, attempt: &Attempt) -> String {
 
 /// The body, less as many of its first literals as it takes to bring the `added` one into `width`.
 pub(crate) fn end_of_body(literals: &[String], added: Option<usize>, width: usize) -> Row {
-    let from =
-        |first: usize| Row::new(Role::Muted, if first > 0 { "…, " } else { "" }).code(&literals[first..].join(", "));
+    let from = |first: usize| {
+        Row::new(Role::Muted, if first > 0 { "…, " } else { "" })
+            .code(&literals[first..].join(", "))
+    };
     let latest = added.unwrap_or(0);
     (0..latest).map(from).find(|row| row.width() <= width).unwrap_or_else(|| from(latest))
 }

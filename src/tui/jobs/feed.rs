@@ -1,4 +1,5 @@
-//! The observer of a run in the workbench: it sets the search's pace, and passes its attempts to the log.
+//! The observer of a run in the workbench: it sets the search's pace, and passes its attempts to
+//! the log.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -14,7 +15,8 @@ use crate::syntax::clause_text;
 use crate::tui::intent::Filter;
 use crate::tui::jobs::matcher::Matcher;
 
-/// At full speed the log gets a run's first attempts, then a burst for each frame, and every new metarule.
+/// At full speed the log gets a run's first attempts, then a burst for each frame, and every new
+/// metarule.
 const OPENING: usize = 2000;
 const BURST: usize = 40;
 /// The most attempts that the log keeps, which bounds its memory.
@@ -81,7 +83,8 @@ pub(crate) struct Feed {
 
 impl Feed {
     pub(crate) fn new(pace: Pace, filter: Filter, wake: impl Fn() + Send + Sync + 'static) -> Feed {
-        let progress = Progress { stage: None, percent: 0, tally: Tally::default(), pace, is_waiting: false };
+        let progress =
+            Progress { stage: None, percent: 0, tally: Tally::default(), pace, is_waiting: false };
         let allowance = if filter.is_empty() { OPENING } else { CAPACITY / 2 };
         let shared = Shared {
             best: None,
@@ -126,8 +129,11 @@ impl Feed {
 
     pub(crate) fn set_filter(&self, filter: Filter) {
         self.change(|shared| {
-            shared.matcher =
-                self.parsed.get().map(|(problem, settings)| filter.for_problem(problem, settings)).unwrap_or_default();
+            shared.matcher = self
+                .parsed
+                .get()
+                .map(|(problem, settings)| filter.for_problem(problem, settings))
+                .unwrap_or_default();
             shared.filter = filter;
         });
     }
@@ -190,7 +196,8 @@ impl Feed {
             };
         }
         shared.steps = shared.steps.saturating_sub(1);
-        (shared.held, shared.held_since, shared.progress.is_waiting) = (shared.held + since.elapsed(), None, false);
+        (shared.held, shared.held_since, shared.progress.is_waiting) =
+            (shared.held + since.elapsed(), None, false);
     }
 }
 
@@ -215,7 +222,9 @@ impl Observer for Feed {
         match shared.matcher.admits_search(Via::General(general), example) {
             false => Interest::Discoveries,
             // On the way to a pause, the search must not run ahead on other threads.
-            true if shared.allowance > BURST || shared.progress.pace != Pace::Full => Interest::Keen,
+            true if shared.allowance > BURST || shared.progress.pace != Pace::Full => {
+                Interest::Keen
+            }
             true => Interest::Passing,
         }
     }
@@ -249,14 +258,20 @@ impl Observer for Feed {
 
     fn better(&self, program: &[Rule], proved: Counts) {
         let Some((problem, _)) = self.parsed.get() else { return };
-        let examples =
-            Counts { positives: problem.examples.positives.len(), negatives: problem.examples.negatives.len() };
+        let examples = Counts {
+            positives: problem.examples.positives.len(),
+            negatives: problem.examples.negatives.len(),
+        };
         let errors = examples.positives - proved.positives + proved.negatives;
-        let mut costs =
-            self.best().map_or_else(|| vec![(Duration::ZERO, examples.positives)], |best| best.costs.clone());
+        let mut costs = self
+            .best()
+            .map_or_else(|| vec![(Duration::ZERO, examples.positives)], |best| best.costs.clone());
         let time = self.started.elapsed().saturating_sub(self.held());
         costs.push((time, program.iter().map(Rule::length).sum::<usize>() + errors));
-        let clauses = program.iter().map(|clause| clause_text(problem.terms(), problem.operators(), clause)).collect();
+        let clauses = program
+            .iter()
+            .map(|clause| clause_text(problem.terms(), problem.operators(), clause))
+            .collect();
         self.shared().best = Some(Arc::new(BestSoFar { clauses, proved, examples, costs }));
         (self.wake)();
     }

@@ -11,10 +11,9 @@ use crate::tui::intent::Filter;
 impl Filter {
     pub(crate) fn for_problem(&self, problem: &Problem, settings: &Settings) -> Matcher {
         let (terms, operators) = (problem.terms(), problem.operators());
-        let example = self
-            .example
-            .as_ref()
-            .map(|text| Reader::new(terms, operators.clone(), text).only_term().unwrap_or(Term::FREE));
+        let example = self.example.as_ref().map(|text| {
+            Reader::new(terms, operators.clone(), text).only_term().unwrap_or(Term::FREE)
+        });
         let metarule = self
             .metarule
             .as_ref()
@@ -22,7 +21,9 @@ impl Filter {
             .map(|entry| entry.metarule);
         let (generals, sort) = match metarule {
             None | Some(Metarule::Open) => (None, None),
-            Some(Metarule::Sort(rule)) => (None, Some((rule.canonical(terms), settings.shared_symbols))),
+            Some(Metarule::Sort(rule)) => {
+                (None, Some((rule.canonical(terms), settings.shared_symbols)))
+            }
             Some(Metarule::General(general)) => {
                 (Some(problem.generals.iter().map(|other| *other == general).collect()), None)
             }
@@ -46,20 +47,27 @@ pub(crate) struct Matcher {
 impl Matcher {
     pub(crate) fn admits_search(&self, via: Via, example: Term) -> bool {
         self.example.is_none_or(|wanted| wanted == example)
-            && self.generals.as_ref().is_none_or(|wanted| matches!(via, Via::General(index) if wanted[index]))
+            && self
+                .generals
+                .as_ref()
+                .is_none_or(|wanted| matches!(via, Via::General(index) if wanted[index]))
     }
 
     pub(crate) fn admits_outcome(&self, outcome: Outcome) -> bool {
-        self.outcome.is_none_or(|wanted| wanted == outcome) && (self.sort.is_none() || outcome.is_connected())
+        self.outcome.is_none_or(|wanted| wanted == outcome)
+            && (self.sort.is_none() || outcome.is_connected())
     }
 
     pub(crate) fn admits(&self, problem: &Problem, attempt: &Attempt) -> bool {
         let terms = problem.terms();
-        let lifts_to =
-            |(rule, shared): &(Rule, bool)| lift_symbols(&attempt.clause(terms).0, *shared).canonical(terms) == *rule;
+        let lifts_to = |(rule, shared): &(Rule, bool)| {
+            lift_symbols(&attempt.clause(terms).0, *shared).canonical(terms) == *rule
+        };
         self.admits_outcome(attempt.outcome)
             && self.admits_search(attempt.via, attempt.example)
             && self.sort.as_ref().is_none_or(lifts_to)
-            && self.text.as_ref().is_none_or(|text| !occurrences(&describe::in_full(problem, attempt), text).is_empty())
+            && self.text.as_ref().is_none_or(|text| {
+                !occurrences(&describe::in_full(problem, attempt), text).is_empty()
+            })
     }
 }

@@ -35,7 +35,8 @@ pub(crate) enum Mark {
 impl Mark {
     pub(crate) fn sign(self) -> Row {
         let (role, sign) =
-            [(Role::Muted, "·"), (Role::Good, "✓"), (Role::Warning, "?"), (Role::Bad, "✗")][self as usize];
+            [(Role::Muted, "·"), (Role::Good, "✓"), (Role::Warning, "?"), (Role::Bad, "✗")]
+                [self as usize];
         Row::new(role, sign)
     }
 }
@@ -66,13 +67,15 @@ pub(crate) struct Changes {
 impl Results {
     pub(crate) fn new(parsed: Arc<Parsed>, learned: Learned, cancel: &Cancel) -> Results {
         let (problem, score) = (&*parsed.problem, &learned.score);
-        let (text, mut lines) = (problem.sources.text(File::Examples), FxHashMap::<u64, (Mark, usize)>::default());
+        let (text, mut lines) =
+            (problem.sources.text(File::Examples), FxHashMap::<u64, (Mark, usize)>::default());
         let (mut line, mut hash) = (0..0, 0);
-        for (index, &Example { atom, positive, span }) in problem.examples.stated.iter().enumerate() {
+        for (index, &Example { atom, positive, span }) in problem.examples.stated.iter().enumerate()
+        {
             if !line.contains(&span.start()) {
                 let (earlier, later) = text.split_at(span.start());
-                line =
-                    earlier.rfind('\n').map_or(0, |at| at + 1)..span.start() + later.find('\n').unwrap_or(later.len());
+                line = earlier.rfind('\n').map_or(0, |at| at + 1)
+                    ..span.start() + later.find('\n').unwrap_or(later.len());
                 hash = line_key(text[line.start..].split('\n'));
             }
             let mark = mark_of(positive, score.fate(problem.terms(), atom));
@@ -85,7 +88,11 @@ impl Results {
                 .iter()
                 .map(|clause| clause_text(problem.terms(), problem.operators(), clause))
                 .collect(),
-            metarules: learned.metarules.iter().map(|used| used.text(problem, &used.rule)).collect(),
+            metarules: learned
+                .metarules
+                .iter()
+                .map(|used| used.text(problem, &used.rule))
+                .collect(),
             survey: Survey::new(problem, &learned, cancel),
             coverage: score.by_clause(learned.program.len()),
             positives: problem.examples.positives.iter().copied().collect(),
@@ -123,8 +130,8 @@ impl Results {
     }
 
     pub(crate) fn changes_since(&self, earlier: &Results) -> Changes {
-        let [now, before]: [FxHashSet<&String>; 2] =
-            [self, earlier].map(|results| results.clauses.iter().chain(&results.metarules).collect());
+        let [now, before]: [FxHashSet<&String>; 2] = [self, earlier]
+            .map(|results| results.clauses.iter().chain(&results.metarules).collect());
         Changes {
             new: now.difference(&before).map(|&text| text.clone()).collect(),
             gone: earlier.clauses.iter().filter(|clause| !now.contains(clause)).cloned().collect(),
@@ -135,7 +142,10 @@ impl Results {
     /// The positives and then the negatives, each with its mark and its fate.
     pub(crate) fn examples(&self) -> impl Iterator<Item = (Term, Mark, Fate)> {
         let (examples, score) = (&self.parsed.problem.examples, &self.learned.score);
-        let labelled = [(true, &examples.positives, &score.positives), (false, &examples.negatives, &score.negatives)];
+        let labelled = [
+            (true, &examples.positives, &score.positives),
+            (false, &examples.negatives, &score.negatives),
+        ];
         labelled.into_iter().flat_map(|(positive, atoms, fates)| {
             atoms.iter().zip(fates).map(move |(&atom, &fate)| (atom, mark_of(positive, fate), fate))
         })
@@ -156,7 +166,8 @@ impl Results {
     }
 }
 
-/// The hash of the first line, with those that follow up to a full stop: examples of several lines may start alike.
+/// The hash of the first line, with those that follow up to a full stop: examples of several lines
+/// may start alike.
 fn line_key<'a>(lines: impl Iterator<Item = &'a str>) -> u64 {
     let mut hasher = FxHasher::default();
     for line in lines.take(KEY_LINES) {

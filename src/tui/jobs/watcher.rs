@@ -10,7 +10,8 @@ use crate::problem::{is_table, table_paths};
 
 /// A save is often several events, such as emptying the file and then filling it.
 const SETTLE: Duration = Duration::from_millis(25);
-/// Network and WSL folders accept a watch and then send nothing, so the files are always polled as well.
+/// Network and WSL folders accept a watch and then send nothing, so the files are always polled as
+/// well.
 const POLL_BESIDE_EVENTS: Duration = Duration::from_secs(1);
 const POLL_ALONE: Duration = Duration::from_millis(250);
 
@@ -28,9 +29,12 @@ impl Watcher {
         poll_only: bool,
         on_change: impl Fn() + Send + 'static,
     ) -> Watcher {
-        let (folder, own) = (problem.parent().filter(|_| problem.is_file()).unwrap_or(problem), problem.to_owned());
+        let (folder, own) =
+            (problem.parent().filter(|_| problem.is_file()).unwrap_or(problem), problem.to_owned());
         let (alive, nudges) = channel();
-        let events = (!poll_only).then(|| subscribe(folder, folder == problem, &paths, alive.clone()).ok()).flatten();
+        let events = (!poll_only)
+            .then(|| subscribe(folder, folder == problem, &paths, alive.clone()).ok())
+            .flatten();
         let interval = if events.is_some() { POLL_BESIDE_EVENTS } else { POLL_ALONE };
         let stamps = move || stamps(&[&paths[..], &table_paths(&own)].concat());
         let mut known = stamps();
@@ -59,23 +63,31 @@ fn subscribe(
     paths: &[PathBuf],
     nudge: Sender<()>,
 ) -> notify::Result<RecommendedWatcher> {
-    let targets: Vec<PathBuf> = paths.iter().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone())).collect();
-    let names: Vec<_> =
-        paths.iter().chain(&targets).filter_map(|path| path.file_name().map(ToOwned::to_owned)).collect();
+    let targets: Vec<PathBuf> =
+        paths.iter().map(|path| path.canonicalize().unwrap_or_else(|_| path.clone())).collect();
+    let names: Vec<_> = paths
+        .iter()
+        .chain(&targets)
+        .filter_map(|path| path.file_name().map(ToOwned::to_owned))
+        .collect();
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
         let is_ours = |path: &PathBuf| {
-            has_tables && is_table(path) || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
+            has_tables && is_table(path)
+                || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
         };
         let is_idle = |event: notify::Event| {
-            matches!(event.kind, EventKind::Access(_)) || !event.need_rescan() && !event.paths.iter().any(is_ours)
+            matches!(event.kind, EventKind::Access(_))
+                || !event.need_rescan() && !event.paths.iter().any(is_ours)
         };
         if !event.is_ok_and(is_idle) {
             let _ = nudge.send(());
         }
     })?;
     watcher.watch(folder, RecursiveMode::NonRecursive)?;
-    for elsewhere in
-        targets.iter().filter_map(|target| target.parent()).filter(|&parent| parent != folder && parent.exists())
+    for elsewhere in targets
+        .iter()
+        .filter_map(|target| target.parent())
+        .filter(|&parent| parent != folder && parent.exists())
     {
         watcher.watch(elsewhere, RecursiveMode::NonRecursive)?;
     }
@@ -83,5 +95,8 @@ fn subscribe(
 }
 
 fn stamps(paths: &[PathBuf]) -> Vec<Option<(u64, Option<SystemTime>)>> {
-    paths.iter().map(|path| path.metadata().ok().map(|found| (found.len(), found.modified().ok()))).collect()
+    paths
+        .iter()
+        .map(|path| path.metadata().ok().map(|found| (found.len(), found.modified().ok())))
+        .collect()
 }

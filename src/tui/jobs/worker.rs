@@ -48,7 +48,10 @@ impl Reporter {
         let _ = self.messages.send(Message::Worker(self.job, report));
     }
 
-    pub(crate) fn start(self, work: impl FnOnce(&Reporter, &Cancel) -> Report + Send + 'static) -> Task {
+    pub(crate) fn start(
+        self,
+        work: impl FnOnce(&Reporter, &Cancel) -> Report + Send + 'static,
+    ) -> Task {
         let task = Task { job: self.job, cancel: Cancel::default() };
         let cancel = task.cancel.clone();
         self.spawn(move |reporter| work(reporter, &cancel));
@@ -58,10 +61,15 @@ impl Reporter {
     fn spawn(self, work: impl FnOnce(&Reporter) -> Report + Send + 'static) {
         let reporter = self.clone();
         let spawned = std::thread::Builder::new().name("learner".into()).spawn(move || {
-            reporter.send(catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(|panic| {
-                let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-                Report::Crashed(text.unwrap_or("no reason given").to_owned())
-            }));
+            reporter.send(catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(
+                |panic| {
+                    let text = panic
+                        .downcast_ref::<String>()
+                        .map(String::as_str)
+                        .or(panic.downcast_ref::<&str>().copied());
+                    Report::Crashed(text.unwrap_or("no reason given").to_owned())
+                },
+            ));
         });
         if let Some(cause) = spawned.err() {
             self.send(Report::Crashed(cause.to_string()));
@@ -72,22 +80,28 @@ impl Reporter {
     pub(crate) fn learn(self, mut input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
         self.spawn(move |reporter| {
             let (earlier, preview) = match &mut input {
-                Input::Metarules { earlier, preview, .. } => (Some(earlier.clone()), preview.take()),
+                Input::Metarules { earlier, preview, .. } => {
+                    (Some(earlier.clone()), preview.take())
+                }
                 _ => (None, None),
             };
             let read = parse(input, &feed.cancel);
-            let is_same_search =
-                |earlier: &Arc<Results>| read.as_ref().is_ok_and(|parsed| parsed.has_search_of(&earlier.parsed));
+            let is_same_search = |earlier: &Arc<Results>| {
+                read.as_ref().is_ok_and(|parsed| parsed.has_search_of(&earlier.parsed))
+            };
             let earlier = earlier.filter(is_same_search);
             reporter.send(Report::Read(read.clone(), earlier.is_some()));
             let (Ok(parsed), Some(goal)) = (read, goal) else { return Report::Done(None) };
             feed.begin(parsed.problem.clone(), parsed.settings.clone());
             let earlier = earlier.as_ref().map(|earlier| &earlier.learned);
-            let learn = || learn::rerun(&parsed.problem, &parsed.settings, goal, &feed.cancel, &*feed, earlier);
+            let learn = || {
+                learn::rerun(&parsed.problem, &parsed.settings, goal, &feed.cancel, &*feed, earlier)
+            };
             let mut learned = preview.map_or_else(learn, |preview| preview.learned);
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
             if is_wanted {
-                learned.advice = learn::advise(&parsed.problem, &parsed.settings, &learned, &feed.cancel);
+                learned.advice =
+                    learn::advise(&parsed.problem, &parsed.settings, &learned, &feed.cancel);
             }
             Report::Done(is_wanted.then(|| Box::new(Results::new(parsed, learned, &feed.cancel))))
         });
@@ -96,7 +110,9 @@ impl Reporter {
     pub(crate) fn ask(self, results: Arc<Results>, goal: String, limit: usize) -> Task {
         self.start(move |_, cancel| {
             let Parsed { problem, settings, .. } = &*results.parsed;
-            let ask = |question| learn::query(problem, settings, &results.learned.program, &question, limit, cancel);
+            let ask = |question| {
+                learn::query(problem, settings, &results.learned.program, &question, limit, cancel)
+            };
             Report::Answered(Question::read(problem, &goal).map(ask))
         })
     }
@@ -116,10 +132,22 @@ fn parse(input: Input, cancel: &Cancel) -> Result<Arc<Parsed>, Error> {
             }))
         }
         Input::Texts { sources, choices, earlier, edition } => {
-            let problem = Arc::new(Problem::read(earlier.as_deref(), &sources, &choices, Instant::now(), cancel)?);
+            let problem = Arc::new(Problem::read(
+                earlier.as_deref(),
+                &sources,
+                &choices,
+                Instant::now(),
+                cancel,
+            )?);
             let (settings, catalogue) =
                 (problem.settings().clone(), Catalogue::new(problem.terms(), problem.operators()));
-            Ok(Arc::new(Parsed { problem, settings, catalogue, overrides: choices.overrides, edition }))
+            Ok(Arc::new(Parsed {
+                problem,
+                settings,
+                catalogue,
+                overrides: choices.overrides,
+                edition,
+            }))
         }
     }
 }

@@ -14,13 +14,21 @@ pub(crate) enum Scope {
 }
 
 impl Scope {
-    pub(crate) const ALL: [Scope; 6] =
-        [Scope::Everywhere, Scope::Editors, Scope::ReadOnly, Scope::Log, Scope::Learned, Scope::Hypothesis];
+    pub(crate) const ALL: [Scope; 6] = [
+        Scope::Everywhere,
+        Scope::Editors,
+        Scope::ReadOnly,
+        Scope::Log,
+        Scope::Learned,
+        Scope::Hypothesis,
+    ];
 
     /// The scopes that apply in a pane, the narrowest first.
     pub(crate) fn of(pane: Pane) -> &'static [Scope] {
         match pane {
-            Pane::Examples | Pane::Background | Pane::Metarules => &[Scope::Editors, Scope::Everywhere],
+            Pane::Examples | Pane::Background | Pane::Metarules => {
+                &[Scope::Editors, Scope::Everywhere]
+            }
             Pane::Log | Pane::Buffer => &[Scope::Log, Scope::ReadOnly, Scope::Everywhere],
             Pane::Learned => &[Scope::Learned, Scope::ReadOnly, Scope::Everywhere],
             Pane::Hypothesis => &[Scope::Hypothesis, Scope::ReadOnly, Scope::Everywhere],
@@ -28,7 +36,14 @@ impl Scope {
     }
 
     pub(crate) fn title(self) -> &'static str {
-        ["Everywhere", "Editors", "Read-only panes", "Log and Buffer", "Learned metarules", "Hypothesis"][self as usize]
+        [
+            "Everywhere",
+            "Editors",
+            "Read-only panes",
+            "Log and Buffer",
+            "Learned metarules",
+            "Hypothesis",
+        ][self as usize]
     }
 }
 

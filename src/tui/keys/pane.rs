@@ -15,10 +15,12 @@ use crate::problem::File;
 use Pane::{Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules};
 
 impl Pane {
-    pub(crate) const ALL: [Pane; 7] = [Examples, Background, Metarules, Log, Buffer, Learned, Hypothesis];
+    pub(crate) const ALL: [Pane; 7] =
+        [Examples, Background, Metarules, Log, Buffer, Learned, Hypothesis];
 
     pub(crate) fn title(self) -> &'static str {
-        ["Examples", "Background", "Metarules", "Log", "Buffer", "Learned metarules", "Hypothesis"][self as usize]
+        ["Examples", "Background", "Metarules", "Log", "Buffer", "Learned metarules", "Hypothesis"]
+            [self as usize]
     }
 
     /// The file that an editor shows.

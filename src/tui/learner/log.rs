@@ -25,14 +25,19 @@ pub(crate) struct Log {
 
 impl Log {
     pub(crate) fn restart(&mut self, parsed: Arc<Parsed>) {
-        *self = Log { parsed: Some(parsed), filter: std::mem::take(&mut self.filter), ..Log::default() };
+        *self = Log {
+            parsed: Some(parsed),
+            filter: std::mem::take(&mut self.filter),
+            ..Log::default()
+        };
     }
 
     pub(crate) fn extend(&mut self, attempts: Vec<Attempt>) {
         self.attempts.extend(attempts);
         if self.attempts.len() > CAPACITY {
             // The oldest go, but not the discoveries, and not what the user is reading.
-            let (reading, mut excess) = (self.scroll.selected, self.attempts.len() - CAPACITY * 3 / 4);
+            let (reading, mut excess) =
+                (self.scroll.selected, self.attempts.len() - CAPACITY * 3 / 4);
             let is_anchored = self.is_anchored;
             self.retain(|index, attempt| {
                 let is_precious = attempt.outcome == Outcome::New && index < CAPACITY / 4

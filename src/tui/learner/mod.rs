@@ -1,4 +1,5 @@
-//! The runs of the open problem: starting them, and taking in what they report. The newest run wins.
+//! The runs of the open problem: starting them, and taking in what they report. The newest run
+//! wins.
 
 pub(crate) mod log;
 
@@ -30,10 +31,12 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::time::Instant;
 
-/// The pause in typing that starts a run is a sixteenth of the last run's time, within these bounds.
+/// The pause in typing that starts a run is a sixteenth of the last run's time, within these
+/// bounds.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(4);
 const LONGEST_PAUSE: Duration = Duration::from_millis(200);
-/// A run's best program takes the place of the last results after this long, so that quick runs do not flicker.
+/// A run's best program takes the place of the last results after this long, so that quick runs do
+/// not flicker.
 const BEST_SHOWN_AFTER: Duration = Duration::from_millis(20);
 /// How often a run's progress is drawn.
 const TICK: Duration = Duration::from_millis(40);
@@ -106,17 +109,24 @@ impl Learner {
     /// Whether the results are of other texts than those in the editors, or are being replaced.
     pub(crate) fn is_stale(&self, files: &Files) -> bool {
         let is_stale = |results: &Arc<Results>| {
-            results.parsed.edition != self.edition || files.lag_the_disk() || self.learning().is_some()
+            results.parsed.edition != self.edition
+                || files.lag_the_disk()
+                || self.learning().is_some()
         };
         self.results.as_ref().is_some_and(is_stale)
     }
 
-    pub(crate) fn all_diagnostics<'a>(&'a self, files: &'a Files) -> impl Iterator<Item = &'a Diagnostic> {
+    pub(crate) fn all_diagnostics<'a>(
+        &'a self,
+        files: &'a Files,
+    ) -> impl Iterator<Item = &'a Diagnostic> {
         files.unconverted.iter().chain(&self.diagnostics)
     }
 
     pub(crate) fn errors(&self, files: &Files) -> usize {
-        self.all_diagnostics(files).filter(|diagnostic| diagnostic.severity == Severity::Error).count()
+        self.all_diagnostics(files)
+            .filter(|diagnostic| diagnostic.severity == Severity::Error)
+            .count()
     }
 
     /// Plans a run if the files have changed, and says whether they have.
@@ -125,8 +135,11 @@ impl Learner {
             return false;
         }
         let last_time = self.results.as_ref().map_or(Duration::ZERO, |results| results.time());
-        let lines = files.documents.iter().map(|document| document.editor.lines().len()).max().unwrap_or(0);
-        let pause = (last_time / 16).max(Duration::from_micros(2 * lines as u64)).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        let lines =
+            files.documents.iter().map(|document| document.editor.lines().len()).max().unwrap_or(0);
+        let pause = (last_time / 16)
+            .max(Duration::from_micros(2 * lines as u64))
+            .clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         // A choice made in a result pane is complete as it stands.
         let is_choice = shell.focus.file().is_none() && shell.last_key == Some(shell.now);
         self.edition = files.edition();
@@ -138,7 +151,9 @@ impl Learner {
     /// When [`Learner::tick`] next has work.
     pub(crate) fn deadline(&self, now: Instant) -> Option<Instant> {
         let running = self.job.as_ref().filter(|job| !job.progress.is_waiting);
-        let frame = running.map(|job| now + if job.is_slow(now) { TICK } else { BEST_SHOWN_AFTER - job.time(now) });
+        let frame = running.map(|job| {
+            now + if job.is_slow(now) { TICK } else { BEST_SHOWN_AFTER - job.time(now) }
+        });
         self.learn_at.into_iter().chain(frame).min()
     }
 
@@ -151,7 +166,8 @@ impl Learner {
         self.best = self.learning().filter(is_slow).and_then(|job| job.feed.best());
     }
 
-    /// With auto-run off the text is only checked, and not even that while a run that the user asked for goes on.
+    /// With auto-run off the text is only checked, and not even that while a run that the user
+    /// asked for goes on.
     fn start_after_edit(&mut self, shell: &mut Shell, files: &Files) {
         if shell.config.auto_run || self.job.is_none() {
             self.start(shell, files, shell.config.auto_run.then_some(Goal::Program), Pace::Full);
@@ -176,20 +192,30 @@ impl Learner {
         if let Some(parsed) = self.current() {
             return self.launch(shell, Input::Again(parsed), goal, pace);
         }
-        let sources =
-            Sources { folder: PathBuf::new(), texts: File::ALL.map(|file| files.text(file)), ..files.sources.clone() };
+        let sources = Sources {
+            folder: PathBuf::new(),
+            texts: File::ALL.map(|file| files.text(file)),
+            ..files.sources.clone()
+        };
         // A trace follows one example, which may no longer be there.
-        let has_other_examples =
-            |logged: &Arc<Parsed>| logged.problem.sources.text(File::Examples) != sources.text(File::Examples);
-        if self.log.parsed.as_ref().is_some_and(has_other_examples) && pace == Pace::Full && goal.is_some() {
+        let has_other_examples = |logged: &Arc<Parsed>| {
+            logged.problem.sources.text(File::Examples) != sources.text(File::Examples)
+        };
+        if self.log.parsed.as_ref().is_some_and(has_other_examples)
+            && pace == Pace::Full
+            && goal.is_some()
+        {
             self.log.filter.example = None;
         }
-        let earlier =
-            self.results.clone().filter(|results| pace == Pace::Full && self.can_build_on(results, &sources, files));
+        let earlier = self
+            .results
+            .clone()
+            .filter(|results| pace == Pace::Full && self.can_build_on(results, &sources, files));
         let input = match earlier {
             Some(earlier) => Input::Metarules {
                 earlier,
-                preview: preview.filter(|preview| preview.metarules == sources.text(File::Metarules)),
+                preview: preview
+                    .filter(|preview| preview.metarules == sources.text(File::Metarules)),
                 text: files.text(File::Metarules),
                 edition,
             },
@@ -203,7 +229,8 @@ impl Learner {
         self.launch(shell, input, goal, pace);
     }
 
-    /// Whether only the metarules have changed since `results`, so that TOIL may not need to run again.
+    /// Whether only the metarules have changed since `results`, so that TOIL may not need to run
+    /// again.
     fn can_build_on(&self, results: &Results, sources: &Sources, files: &Files) -> bool {
         let earlier = &results.parsed.problem.sources;
         let differs_in = |file: File| earlier.text(file) != sources.text(file);
@@ -220,13 +247,19 @@ impl Learner {
         let feed = Arc::new(Feed::new(pace, self.log.filter.clone(), move || send(Message::Tick)));
         let progress = feed.progress();
         self.learn_at = None;
-        self.job =
-            Some(Job { number: reporter.job, goal, started: shell.now, has_log: false, feed: feed.clone(), progress });
+        self.job = Some(Job {
+            number: reporter.job,
+            goal,
+            started: shell.now,
+            has_log: false,
+            feed: feed.clone(),
+            progress,
+        });
         reporter.learn(input, goal, feed);
     }
 
-    /// Runs the search again to be watched. Results that are up to date are not worked out again, and while the
-    /// text has an error, it is the last search that had none.
+    /// Runs the search again to be watched. Results that are up to date are not worked out again,
+    /// and while the text has an error, it is the last search that had none.
     pub(crate) fn search_again(&mut self, shell: &mut Shell, files: &Files, pace: Pace) {
         let has_error = self.errors(files) > 0 && self.learn_at.is_none();
         let is_current = self.results.is_some() && !self.is_stale(files);
@@ -299,7 +332,8 @@ impl Learner {
 
     fn take_results(&mut self, results: Results) -> Arc<Results> {
         let results = Arc::new(results);
-        self.changes = self.results.as_ref().map(|earlier| results.changes_since(earlier)).unwrap_or_default();
+        self.changes =
+            self.results.as_ref().map(|earlier| results.changes_since(earlier)).unwrap_or_default();
         self.log.tally = results.learned.tally;
         self.preview = None;
         discard(self.results.replace(results.clone()));

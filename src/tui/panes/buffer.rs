@@ -1,4 +1,5 @@
-//! The Buffer pane: the log's selected attempt in full. The keys that pace the search are the log's.
+//! The Buffer pane: the log's selected attempt in full. The keys that pace the search are the
+//! log's.
 
 use crate::tui::context::Context;
 use crate::tui::dialogs::attempt::LABEL_WIDTH;
@@ -25,12 +26,17 @@ pub(crate) struct BufferPane {
 impl Component for BufferPane {
     fn draw(&mut self, canvas: &mut Canvas, area: Rect, context: &mut Context) {
         let log = &context.learner.log;
-        let number = log.selected().map_or(String::new(), |attempt| format!("attempt {}", grouped(attempt.number)));
+        let number = log
+            .selected()
+            .map_or(String::new(), |attempt| format!("attempt {}", grouped(attempt.number)));
         let inside = draw_frame(canvas, area, &context.shell, Pane::Buffer, Row::plain(number));
         let (Some(parsed), Some(attempt)) = (&log.parsed, log.selected()) else { return };
         let rows = attempt_rows(parsed, attempt, inside.width.into());
-        let lines: Vec<Row> = rows.iter().flat_map(|row| row.wrapped(inside.width.into(), LABEL_WIDTH)).collect();
-        canvas.list(inside, lines.len(), &mut self.scroll, Selected::Hidden, |index| lines[index].clone().into());
+        let lines: Vec<Row> =
+            rows.iter().flat_map(|row| row.wrapped(inside.width.into(), LABEL_WIDTH)).collect();
+        canvas.list(inside, lines.len(), &mut self.scroll, Selected::Hidden, |index| {
+            lines[index].clone().into()
+        });
     }
 
     /// Drawing brings the first line in view back within the rows.
@@ -41,7 +47,14 @@ impl Component for BufferPane {
     }
 
     fn hints(&self, _: &Context) -> Vec<Action> {
-        vec![Action::Pause, Action::Step, Action::StepBack, Action::NextNew, Action::Slow, Action::FullSpeed]
+        vec![
+            Action::Pause,
+            Action::Step,
+            Action::StepBack,
+            Action::NextNew,
+            Action::Slow,
+            Action::FullSpeed,
+        ]
     }
 
     fn click(&mut self, click: Click, context: &mut Context) {

@@ -32,12 +32,17 @@ pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) 
         names.extend(built_in_names().map(|name| (Rank::Keyword, name.into(), "metarule".into())));
     }
     if let Some(Parsed { problem, .. }) = parsed {
-        let named = |rank, functor: Functor| (rank, problem.show(functor.name), format!("/{}", functor.arity));
+        let named = |rank, functor: Functor| {
+            (rank, problem.show(functor.name), format!("/{}", functor.arity))
+        };
         let own = problem.database.own().chain(problem.examples.targets.iter().copied());
         names.extend(own.map(|functor| named(Rank::Own, functor)));
         if file == File::Metarules {
             names.extend(
-                problem.metarules.iter().filter_map(|entry| Some((Rank::Own, entry.name.clone()?, "metarule".into()))),
+                problem
+                    .metarules
+                    .iter()
+                    .filter_map(|entry| Some((Rank::Own, entry.name.clone()?, "metarule".into()))),
             );
         } else {
             names.extend(problem.database.callable().map(|functor| named(Rank::Library, functor)));
@@ -47,6 +52,8 @@ pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) 
     names.sort();
     let mut seen = FxHashSet::default();
     names.retain(|(_, name, _)| seen.insert(name.clone()));
-    let entry = |(_, name, note)| Entry::new(Row::plain(&name), Row::new(Role::Muted, note), Intent::Complete(name));
+    let entry = |(_, name, note)| {
+        Entry::new(Row::plain(&name), Row::new(Role::Muted, note), Intent::Complete(name))
+    };
     names.into_iter().take(MOST_COMPLETIONS).map(entry).collect()
 }

@@ -50,7 +50,13 @@ pub(crate) trait Component {
 }
 
 /// Draws a pane's border and title, and gives the room inside.
-pub(crate) fn draw_frame(canvas: &mut Canvas, area: Rect, shell: &Shell, pane: Pane, subtitle: Row) -> Rect {
+pub(crate) fn draw_frame(
+    canvas: &mut Canvas,
+    area: Rect,
+    shell: &Shell,
+    pane: Pane,
+    subtitle: Row,
+) -> Rect {
     let has_focus = shell.focus == pane;
     let mut title = Row::new(if has_focus { Role::Focus } else { Role::Title }, pane.title());
     if subtitle.width() > 0 {
@@ -59,8 +65,15 @@ pub(crate) fn draw_frame(canvas: &mut Canvas, area: Rect, shell: &Shell, pane: P
     canvas.frame(area, &title, has_focus)
 }
 
-/// Draws the frame of a result pane, which says when its content is stale, partial or still to come.
-pub(crate) fn draw_result_frame(canvas: &mut Canvas, area: Rect, context: &Context, pane: Pane, count: String) -> Rect {
+/// Draws the frame of a result pane, which says when its content is stale, partial or still to
+/// come.
+pub(crate) fn draw_result_frame(
+    canvas: &mut Canvas,
+    area: Rect,
+    context: &Context,
+    pane: Pane,
+    count: String,
+) -> Rect {
     let Context { shell, learner, .. } = context;
     let mut subtitle = Row::plain(count);
     if learner.results.as_ref().is_some_and(|results| results.learned.stop.is_some()) {
@@ -87,20 +100,26 @@ pub(crate) fn selection_in(shell: &Shell, pane: Pane) -> Selected {
     if shell.focus == pane { Selected::Strong } else { Selected::Unmarked }
 }
 
-/// Copies a row or a line that the user has not selected. Ctrl+C is also what a newcomer presses to get out.
+/// Copies a row or a line that the user has not selected. Ctrl+C is also what a newcomer presses to
+/// get out.
 pub(crate) fn copy_or_hint(shell: &mut Shell, text: Option<String>) {
     if let Some(text) = text {
         shell.copy(text);
     }
-    let hint = format!(" {} stops a run, and {} quits.", shell.key(Action::Back), shell.key(Action::Quit));
+    let hint =
+        format!(" {} stops a run, and {} quits.", shell.key(Action::Back), shell.key(Action::Quit));
     shell.status = Some(shell.status.take().unwrap_or_default().with(Role::Muted, hint));
 }
 
 /// Traces an example, given as text with whether it is a positive.
 pub(crate) fn trace_example(shell: &mut Shell, example: Option<(String, bool)>) {
     match example {
-        Some((example, true)) => shell.request(Intent::Trace(Filter { example: Some(example), ..Filter::default() })),
-        Some((_, false)) => shell.say("TOIL starts from positive examples only, and this is a negative."),
+        Some((example, true)) => {
+            shell.request(Intent::Trace(Filter { example: Some(example), ..Filter::default() }))
+        }
+        Some((_, false)) => {
+            shell.say("TOIL starts from positive examples only, and this is a negative.")
+        }
         None => shell.say("Put the cursor on a positive example or a metarule to trace it."),
     }
 }

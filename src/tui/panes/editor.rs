@@ -65,22 +65,29 @@ impl EditorPane {
     }
 
     fn metarule_here(&self, context: &Context) -> Option<String> {
-        let problem = &context.learner.parsed.as_ref().filter(|_| self.file == File::Metarules)?.problem;
+        let problem =
+            &context.learner.parsed.as_ref().filter(|_| self.file == File::Metarules)?.problem;
         let line = context.files.documents[self.file as usize].editor.line();
-        Some(match &read_metarules(problem.terms(), problem.operators(), line).entries.pop()?.metarule {
-            Metarule::Open => crate::syntax::OPEN_PUNCH.into(),
-            Metarule::General(general) => general_text(problem.terms(), general),
-            Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
-        })
+        Some(
+            match &read_metarules(problem.terms(), problem.operators(), line)
+                .entries
+                .pop()?
+                .metarule
+            {
+                Metarule::Open => crate::syntax::OPEN_PUNCH.into(),
+                Metarule::General(general) => general_text(problem.terms(), general),
+                Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
+            },
+        )
     }
 
     /// Takes `line` or `line:column`.
     pub(crate) fn go_to_line(&self, context: &mut Context, typed: &str) {
         let (line, column) = typed.split_once(':').unwrap_or((typed, "1"));
         match [line, column].map(|number| number.trim().replace(',', "").parse::<usize>()) {
-            [Ok(line), Ok(column)] => {
-                self.editor(context).go_to((line.saturating_sub(1), column.saturating_sub(1)), false)
-            }
+            [Ok(line), Ok(column)] => self
+                .editor(context)
+                .go_to((line.saturating_sub(1), column.saturating_sub(1)), false),
             _ => context.shell.complain(format!("`{typed}` is not a line number")),
         }
     }
@@ -97,7 +104,8 @@ impl EditorPane {
         (prefix, names)
     }
 
-    /// Completes the word before the cursor, offers a list if it may be several, and indents if there is no word.
+    /// Completes the word before the cursor, offers a list if it may be several, and indents if
+    /// there is no word.
     fn complete(&self, context: &mut Context) {
         let (prefix, names) = self.completions(context);
         if prefix.is_empty() || self.editor(context).selection().is_some() {
@@ -138,11 +146,18 @@ impl EditorPane {
     /// The sign in a line's gutter, and the marks of its errors and warnings.
     fn marks(&self, learner: &Learner, editor: &Editor, row: usize) -> (Row, Vec<Overlay>) {
         // Beside the best program so far, the last results' marks would be of another program.
-        let results = learner.results.as_ref().filter(|_| self.file == File::Examples && learner.best.is_none());
+        let results = learner
+            .results
+            .as_ref()
+            .filter(|_| self.file == File::Examples && learner.best.is_none());
         let mark = results.and_then(|results| results.of_line(&editor.lines()[row..]));
-        let (mut sign, mut overlays) = (mark.map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign()), Vec::new());
+        let (mut sign, mut overlays) =
+            (mark.map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign()), Vec::new());
         for diagnostic in learner.diagnostics.iter().rev() {
-            let Some(at) = diagnostic.place.as_ref().filter(|at| (at.file, at.line) == (Some(self.file), row + 1))
+            let Some(at) = diagnostic
+                .place
+                .as_ref()
+                .filter(|at| (at.file, at.line) == (Some(self.file), row + 1))
             else {
                 continue;
             };
@@ -162,24 +177,34 @@ impl Component for EditorPane {
         let inside = draw_frame(canvas, area, &context.shell, self.pane, self.subtitle(context));
         let Context { shell, files, learner } = context;
         let (editor, has_focus) = (&mut files.document(self.file).editor, shell.focus == self.pane);
-        let prompt = shell
-            .dialogs
-            .last()
-            .filter(|dialog| has_focus && matches!(dialog.purpose, Purpose::Prompt(Prompt::Find(_))));
+        let prompt = shell.dialogs.last().filter(|dialog| {
+            has_focus && matches!(dialog.purpose, Purpose::Prompt(Prompt::Find(_)))
+        });
         let digits = editor.lines().len().to_string().len().max(2);
         let gutter = (digits as u16 + 3).min(inside.width);
-        follow_cursor(editor, Rect { x: inside.x + gutter, width: inside.width - gutter, ..inside });
+        follow_cursor(
+            editor,
+            Rect { x: inside.x + gutter, width: inside.width - gutter, ..inside },
+        );
         let brackets = editor.bracket_pair().filter(|_| has_focus);
-        let rows = editor.view.top..editor.lines().len().min(editor.view.top + usize::from(inside.height));
+        let rows =
+            editor.view.top..editor.lines().len().min(editor.view.top + usize::from(inside.height));
         for (row, place) in rows.clone().zip(inside.rows()) {
             let (sign, mut overlays) = self.marks(learner, editor, row);
-            overlays
-                .extend(brackets.iter().flatten().filter(|at| at.0 == row).map(|at| (at.1..at.1 + 1, Role::Bracket)));
+            overlays.extend(
+                brackets
+                    .iter()
+                    .flatten()
+                    .filter(|at| at.0 == row)
+                    .map(|at| (at.1..at.1 + 1, Role::Bracket)),
+            );
             if let Some(prompt) = prompt {
                 let found = occurrences(&editor.lines()[row], prompt.typed());
-                overlays.extend(found.into_iter().take(MOST_MATCHES).map(|found| (found, Role::Found)));
+                overlays
+                    .extend(found.into_iter().take(MOST_MATCHES).map(|found| (found, Role::Found)));
             }
-            let number = if has_focus && row == editor.cursor().0 { Role::Title } else { Role::Muted };
+            let number =
+                if has_focus && row == editor.cursor().0 { Role::Title } else { Role::Muted };
             canvas.row(place, &Row::new(number, format!("{:>digits$} ", row + 1)).then(sign));
             text_line(canvas, editor, row, place.y, overlays, true);
         }
@@ -190,14 +215,20 @@ impl Component for EditorPane {
         }
         if has_focus {
             let (row, column) = editor.cursor();
-            canvas.label(bottom_edge(area), &Row::new(Role::Muted, format!("{}:{}", row + 1, column + 1)), true);
+            canvas.label(
+                bottom_edge(area),
+                &Row::new(Role::Muted, format!("{}:{}", row + 1, column + 1)),
+                true,
+            );
             canvas.cursor = cursor_of(editor);
         }
     }
 
     fn act(&mut self, action: Action, context: &mut Context) {
         let (example, metarule) = match action {
-            Action::Trace | Action::Proof => (self.example_here(context), self.metarule_here(context)),
+            Action::Trace | Action::Proof => {
+                (self.example_here(context), self.metarule_here(context))
+            }
             _ => (None, None),
         };
         let Context { shell, files, .. } = context;
@@ -213,16 +244,18 @@ impl Component for EditorPane {
             Action::SelectAll => editor.select_all(),
             Action::Comment => editor.toggle_comment(),
             Action::External => files.edit_outside(shell, self.file),
-            Action::Copy if editor.selection().is_some() => shell.copy(editor.slice(&editor.selection_or_line())),
+            Action::Copy if editor.selection().is_some() => {
+                shell.copy(editor.slice(&editor.selection_or_line()))
+            }
             Action::Copy => copy_or_hint(shell, Some(editor.slice(&editor.selection_or_line()))),
             Action::Cut => {
                 shell.copy(editor.slice(&editor.selection_or_line()));
                 shell.status = None;
                 editor.replace(editor.selection_or_line(), "");
             }
-            Action::Paste if shell.clipboard.is_empty() => {
-                shell.say("Nothing was copied here. The terminal's own paste brings text from elsewhere.")
-            }
+            Action::Paste if shell.clipboard.is_empty() => shell.say(
+                "Nothing was copied here. The terminal's own paste brings text from elsewhere.",
+            ),
             Action::Paste => editor.insert(&shell.clipboard),
             Action::Find => match editor.selection().filter(|range| range.start.0 == range.end.0) {
                 Some(range) => shell.prompt_to_find(range.start, Some(editor.slice(&range))),
@@ -246,8 +279,9 @@ impl Component for EditorPane {
     fn click(&mut self, click: Click, context: &mut Context) {
         let editor = self.editor(context);
         let view = &editor.view;
-        let row =
-            (view.top + usize::from(click.position.y)).saturating_sub(view.area.y.into()).min(editor.lines().len() - 1);
+        let row = (view.top + usize::from(click.position.y))
+            .saturating_sub(view.area.y.into())
+            .min(editor.lines().len() - 1);
         let x = (view.left + usize::from(click.position.x)).saturating_sub(view.area.x.into());
         editor.go_to((row, column_at(&editor.lines()[row], x)), click.is_selecting);
         if click.is_double {
@@ -263,8 +297,9 @@ impl Component for EditorPane {
 
     fn find(&mut self, needle: &Needle, context: &mut Context) -> bool {
         let editor = self.editor(context);
-        let beyond =
-            editor.selection().map_or(editor.cursor(), |found| if needle.is_forward { found.end } else { found.start });
+        let beyond = editor.selection().map_or(editor.cursor(), |found| {
+            if needle.is_forward { found.end } else { found.start }
+        });
         editor.find(&needle.text, needle.start.unwrap_or(beyond), needle.is_forward)
     }
 

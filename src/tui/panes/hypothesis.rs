@@ -1,6 +1,7 @@
-//! The Hypothesis pane: the program and the examples that it gets wrong, or the best program so far.
+//! The Hypothesis pane: the program and the examples that it gets wrong, or the best program so
+//! far.
 
-use crate::learn::counted;
+use crate::logic::counted;
 use crate::problem::File;
 use crate::syntax::read_metarules;
 use crate::tui::context::Context;
@@ -122,14 +123,21 @@ impl Component for HypothesisPane {
             return self.draw_best(canvas, area, context, best);
         }
         let count = learner.results.as_ref().map(|results| {
-            format!("{} of {}", counted(results.clauses.len(), "clause"), grouped(results.learned.top_size))
+            format!(
+                "{} of {}",
+                counted(results.clauses.len(), "clause"),
+                grouped(results.learned.top_size)
+            )
         });
-        let mut inside = draw_result_frame(canvas, area, context, Pane::Hypothesis, count.unwrap_or_default());
+        let mut inside =
+            draw_result_frame(canvas, area, context, Pane::Hypothesis, count.unwrap_or_default());
         if learner.learning().is_some_and(|job| job.is_slow(shell.now)) {
             inside = draw_latest_attempt(canvas, inside, learner);
         }
         let selected = selection_in(shell, Pane::Hypothesis);
-        canvas.list(inside, self.entries.len(), &mut self.scroll, selected, |index| self.entries[index].clone());
+        canvas.list(inside, self.entries.len(), &mut self.scroll, selected, |index| {
+            self.entries[index].clone()
+        });
     }
 
     fn act(&mut self, action: Action, context: &mut Context) {
@@ -152,12 +160,17 @@ impl Component for HypothesisPane {
                 Some(clause) => shell.request(Intent::Ban(clause.clone())),
                 None => shell.say("Select a clause to ban it."),
             },
-            Action::Copy => copy_or_hint(shell, self.texts(&results).into_iter().nth(self.scroll.selected)),
+            Action::Copy => {
+                copy_or_hint(shell, self.texts(&results).into_iter().nth(self.scroll.selected))
+            }
             Action::CopyAll => shell.copy(results.report().to_prolog()),
             Action::Find => shell.prompt_to_find((self.scroll.selected, 0), None),
-            Action::Export => {
-                ask_to_export(shell, results.report().to_prolog(), "the program in the problem's folder", "program.pl")
-            }
+            Action::Export => ask_to_export(
+                shell,
+                results.report().to_prolog(),
+                "the program in the problem's folder",
+                "program.pl",
+            ),
             _ => {}
         }
     }
@@ -177,7 +190,9 @@ impl Component for HypothesisPane {
     }
 
     fn click(&mut self, click: Click, context: &mut Context) {
-        if let Some(index) = self.scroll.entry_at(click.position.y).filter(|_| context.learner.best.is_none()) {
+        if let Some(index) =
+            self.scroll.entry_at(click.position.y).filter(|_| context.learner.best.is_none())
+        {
             self.scroll.go(Move::To(index), self.entries.len());
             if click.is_double {
                 self.act(Action::Inspect, context);
@@ -193,7 +208,11 @@ impl Component for HypothesisPane {
     }
 
     fn find(&mut self, needle: &Needle, context: &mut Context) -> bool {
-        context.learner.results.as_ref().is_some_and(|results| self.scroll.find(&self.texts(results), needle))
+        context
+            .learner
+            .results
+            .as_ref()
+            .is_some_and(|results| self.scroll.find(&self.texts(results), needle))
     }
 }
 
@@ -201,10 +220,16 @@ pub(crate) fn ban_clause(context: &mut Context, clause: &str) {
     let Context { shell, files, learner } = context;
     let Some(Parsed { problem, .. }) = learner.parsed.as_deref() else { return };
     if let Some((rule, _)) =
-        read_metarules(problem.terms(), problem.operators(), &format!("ban {clause}")).banned.first()
+        read_metarules(problem.terms(), problem.operators(), &format!("ban {clause}"))
+            .banned
+            .first()
     {
         shell.dialogs.clear();
-        files.set_metarules(shell, "the ban", &problem.with_banned(&files.text(File::Metarules), rule, true));
+        files.set_metarules(
+            shell,
+            "the ban",
+            &problem.with_banned(&files.text(File::Metarules), rule, true),
+        );
     }
 }
 
@@ -217,7 +242,8 @@ fn draw_latest_attempt(canvas: &mut Canvas, area: Rect, learner: &Learner) -> Re
     else {
         return area;
     };
-    let lead = Row::new(Role::Muted, "trying ").code(&format!("{} :- ", describe::head(problem, attempt)));
+    let lead =
+        Row::new(Role::Muted, "trying ").code(&format!("{} :- ", describe::head(problem, attempt)));
     let room = usize::from(area.width).saturating_sub(lead.width());
     let literals = describe::body(problem, attempt);
     let body = describe::end_of_body(&literals, literals.len().checked_sub(1), room);
@@ -227,10 +253,15 @@ fn draw_latest_attempt(canvas: &mut Canvas, area: Rect, learner: &Learner) -> Re
 
 fn clause_entries(results: &Results, changes: &Changes) -> Vec<Entry> {
     let mut entries = Vec::new();
-    for (index, (text, [positives, negatives])) in results.clauses.iter().zip(&results.coverage).enumerate() {
-        let row = Row::new(Role::Good, if changes.new.contains(text) { "+ " } else { "  " }).code(text);
-        let wrong = if *negatives > 0 { format!(" -{}", grouped(negatives)) } else { String::new() };
-        let counts = Row::new(Role::Good, format!("+{}", grouped(positives))).with(Role::Bad, wrong);
+    for (index, (text, [positives, negatives])) in
+        results.clauses.iter().zip(&results.coverage).enumerate()
+    {
+        let row =
+            Row::new(Role::Good, if changes.new.contains(text) { "+ " } else { "  " }).code(text);
+        let wrong =
+            if *negatives > 0 { format!(" -{}", grouped(negatives)) } else { String::new() };
+        let counts =
+            Row::new(Role::Good, format!("+{}", grouped(positives))).with(Role::Bad, wrong);
         entries.push(Entry::new(row, counts, Intent::Clause(index)));
     }
     entries
@@ -240,24 +271,40 @@ fn clause_entries(results: &Results, changes: &Changes) -> Vec<Entry> {
 fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
     let (learned, mut sections) = (&results.learned, Vec::new());
     let heading = |text: &str| Entry::from(Row::new(Role::Title, text));
-    let explained =
-        |text: &str, note| Entry::new(Row::plain(text), Row::new(Role::Muted, note), Intent::Act(Action::Explain));
+    let explained = |text: &str, note| {
+        Entry::new(Row::plain(text), Row::new(Role::Muted, note), Intent::Act(Action::Explain))
+    };
     if let Some(cause) = learned.advice.causes.first().filter(|_| learned.stop.is_none()) {
-        let title = if results.clauses.is_empty() { "Nothing was learned" } else { "Likeliest cause" };
+        let title =
+            if results.clauses.is_empty() { "Nothing was learned" } else { "Likeliest cause" };
         sections.push(vec![heading(title), explained(cause, "why not?")]);
     }
     let added = results.clauses.iter().filter(|clause| changes.new.contains(*clause)).count();
     if added + changes.gone.len() > 0 || changes.positives != 0 {
-        let title =
-            format!("Since the last run: {added} new, {} gone, {:+} proved", changes.gone.len(), changes.positives);
-        let gone = changes.gone.iter().take(LISTED).map(|text| Row::new(Role::Bad, "- ").code(text).into());
+        let title = format!(
+            "Since the last run: {added} new, {} gone, {:+} proved",
+            changes.gone.len(),
+            changes.positives
+        );
+        let gone = changes
+            .gone
+            .iter()
+            .take(LISTED)
+            .map(|text| Row::new(Role::Bad, "- ").code(text).into());
         sections.push(std::iter::once(heading(&title)).chain(gone).collect());
     }
     let marked = |mark: Mark| {
-        results.examples().filter(|example| example.1 == mark).map(|example| example.0).collect::<Vec<_>>()
+        results
+            .examples()
+            .filter(|example| example.1 == mark)
+            .map(|example| example.0)
+            .collect::<Vec<_>>()
     };
-    let titles =
-        if learned.is_noisy { ["Suspect negatives", "Suspect positives"] } else { ["Wrongly proved", "Unexplained"] };
+    let titles = if learned.is_noisy {
+        ["Suspect negatives", "Suspect positives"]
+    } else {
+        ["Wrongly proved", "Unexplained"]
+    };
     let lists = [
         (titles[0], [marked(Mark::WronglyProved), learned.score.other_outputs.clone()].concat()),
         (titles[1], marked(Mark::Unexplained)),
@@ -266,7 +313,9 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
     for (title, atoms) in lists.iter().filter(|list| !list.1.is_empty()) {
         sections.push(listed_examples(results, title, atoms, LISTED));
     }
-    if results.parsed.problem.examples.are_one_sided(&results.parsed.settings) && !results.clauses.is_empty() {
+    if results.parsed.problem.examples.are_one_sided(&results.parsed.settings)
+        && !results.clauses.is_empty()
+    {
         sections.push(vec![
             heading("No negative examples"),
             explained("Nothing holds the program back from over-generalising.", "see how"),

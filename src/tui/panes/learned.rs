@@ -1,4 +1,5 @@
-//! The Learned metarules pane: each metarule's figures, and dropping or pinning it by an edit to `metarules.txt`.
+//! The Learned metarules pane: each metarule's figures, and dropping or pinning it by an edit to
+//! `metarules.txt`.
 
 use crate::learn::Flag;
 use crate::learn::Origin;
@@ -91,7 +92,10 @@ impl LearnedPane {
             };
             (Reverse(figure), standing.name.as_ref().filter(|_| self.column == Column::Name))
         });
-        let row = self.order.iter().position(|&index| Some(&results.metarules[index]) == selected.as_ref());
+        let row = self
+            .order
+            .iter()
+            .position(|&index| Some(&results.metarules[index]) == selected.as_ref());
         self.scroll.go(row.map_or(Move::By(0), Move::To), self.order.len());
     }
 
@@ -108,7 +112,9 @@ impl LearnedPane {
         let Some(results) = self.results.as_ref().filter(|_| !self.marked.is_empty()) else {
             return self.selected().into_iter().collect();
         };
-        (0..results.metarules.len()).filter(|&index| self.marked.contains(&results.metarules[index])).collect()
+        (0..results.metarules.len())
+            .filter(|&index| self.marked.contains(&results.metarules[index]))
+            .collect()
     }
 
     fn toggle_mark(&mut self) {
@@ -120,23 +126,33 @@ impl LearnedPane {
         self.scroll.go(Move::By(1), self.order.len());
     }
 
-    /// While the pane has the focus, learns in the background what dropping the chosen metarules would give.
+    /// While the pane has the focus, learns in the background what dropping the chosen metarules
+    /// would give.
     pub(crate) fn tick(&mut self, context: &mut Context) {
         let chosen = self.chosen();
-        let is_wanted = context.shell.focus == Pane::Learned && !context.is_stale() && !chosen.is_empty();
+        let is_wanted =
+            context.shell.focus == Pane::Learned && !context.is_stale() && !chosen.is_empty();
         match &self.results {
-            Some(_) if is_wanted && self.price.as_ref().is_some_and(|price| price.chosen == chosen) => {}
-            Some(results) if is_wanted => self.price = Some(DropPrice::start(context, results.clone(), chosen)),
+            Some(_)
+                if is_wanted && self.price.as_ref().is_some_and(|price| price.chosen == chosen) => {
+            }
+            Some(results) if is_wanted => {
+                self.price = Some(DropPrice::start(context, results.clone(), chosen))
+            }
             _ => self.price = None,
         }
     }
 
     fn entry(&self, context: &Context, results: &Results, index: usize, is_wide: bool) -> Entry {
-        let (used, standing) = (&results.learned.metarules[index], &results.survey.metarules[index]);
+        let (used, standing) =
+            (&results.learned.metarules[index], &results.survey.metarules[index]);
         let (problem, text) = (&results.parsed.problem, &standing.metarule);
         let lead = match self.marked.contains(text) {
             true => Row::new(Role::Focus, ">"),
-            false => Row::new(Role::Good, if context.learner.changes.new.contains(text) { "+" } else { " " }),
+            false => Row::new(
+                Role::Good,
+                if context.learner.changes.new.contains(text) { "+" } else { " " },
+            ),
         };
         let (role, state) = match used.origin {
             _ if used.dropped => (Role::Bad, "[ ]"),
@@ -149,34 +165,54 @@ impl LearnedPane {
                 .replace('←', if context.shell.config.ascii { "<-" } else { "←" }),
             false => text,
         };
-        let mut row = lead.with(role, state).with(Role::Good, if standing.used > 0 { "● " } else { "  " }).code(shown);
+        let mut row = lead
+            .with(role, state)
+            .with(Role::Good, if standing.used > 0 { "● " } else { "  " })
+            .code(shown);
         if let Some(name) = &used.name {
             row = row.with(Role::Muted, format!("  {name}"));
         }
-        let letters: String = standing.flags.iter().map(|(flag, _)| flag.name()[..1].to_uppercase()).collect();
-        let [clauses, covers, only] = [standing.clauses, standing.covers, standing.only].map(grouped);
+        let letters: String =
+            standing.flags.iter().map(|(flag, _)| flag.name()[..1].to_uppercase()).collect();
+        let [clauses, covers, only] =
+            [standing.clauses, standing.covers, standing.only].map(grouped);
         let mut figures = format!("{clauses:>5} {covers:>6} {only:>4}");
         if is_wide {
             figures += &format!(" {:>4} {:>5.1}", standing.used, used.time.as_secs_f64() * 1e3);
         }
-        Entry { row, note: Row::new(Role::Warning, letters).with(Role::Text, figures), intent: None }
+        Entry {
+            row,
+            note: Row::new(Role::Warning, letters).with(Role::Text, figures),
+            intent: None,
+        }
     }
 
-    /// Draws the selected metarule's flags and the price of dropping it at the bottom, and gives the rest of `area`.
-    fn draw_notes(&self, canvas: &mut Canvas, area: Rect, shell: &Shell, results: &Results) -> Rect {
+    /// Draws the selected metarule's flags and the price of dropping it at the bottom, and gives
+    /// the rest of `area`.
+    fn draw_notes(
+        &self,
+        canvas: &mut Canvas,
+        area: Rect,
+        shell: &Shell,
+        results: &Results,
+    ) -> Rect {
         let Some(selected) = self.selected().filter(|_| area.height > 4) else { return area };
         let flags = &results.survey.metarules[selected].flags;
         let reasons: Vec<&str> = flags.iter().map(|(_, reason)| reason.as_str()).collect();
         let chosen = self.chosen();
-        let verb =
-            if chosen.iter().all(|&index| results.learned.metarules[index].dropped) { "restores" } else { "drops" };
+        let verb = if chosen.iter().all(|&index| results.learned.metarules[index].dropped) {
+            "restores"
+        } else {
+            "drops"
+        };
         let what = if chosen.len() > 1 { chosen.len().to_string() } else { "it".into() };
         let price = self.price.as_ref().and_then(|price| price.text.as_deref()).unwrap_or("…");
         let rest = Rect { height: area.height - 2, ..area };
         canvas.row(below(area, rest.height), &Row::new(Role::Warning, reasons.join("; ")));
         canvas.row(
             below(area, rest.height + 1),
-            &Row::new(Role::Key, shell.key(Action::Drop)).with(Role::Text, format!(" {verb} {what}: {price}")),
+            &Row::new(Role::Key, shell.key(Action::Drop))
+                .with(Role::Text, format!(" {verb} {what}: {price}")),
         );
         rest
     }
@@ -185,23 +221,32 @@ impl LearnedPane {
 impl Component for LearnedPane {
     fn draw(&mut self, canvas: &mut Canvas, area: Rect, context: &mut Context) {
         let count = self.results.as_ref().map(|results| grouped(results.metarules.len()));
-        let mut inside = draw_result_frame(canvas, area, context, Pane::Learned, count.unwrap_or_default());
+        let mut inside =
+            draw_result_frame(canvas, area, context, Pane::Learned, count.unwrap_or_default());
         let Some(results) = self.results.clone() else { return };
         if results.learned.tally.total() > 0 {
             let whole = funnel_row(&results.survey, |_| true);
             let is_roomy = whole.width() <= usize::from(inside.width) || inside.height > 12;
-            let brief = || funnel_row(&results.survey, |name| ["attempts", "distinct", "needed"].contains(&name));
+            let brief = || {
+                funnel_row(&results.survey, |name| {
+                    ["attempts", "distinct", "needed"].contains(&name)
+                })
+            };
             inside = canvas.paragraph(inside, &if is_roomy { whole } else { brief() });
         }
         if context.shell.focus == Pane::Learned {
             inside = self.draw_notes(canvas, inside, &context.shell, &results);
         }
         let is_wide = inside.width >= WIDE;
-        let order = self.column.title().map(|title| format!("      by {title}")).unwrap_or_default();
+        let order =
+            self.column.title().map(|title| format!("      by {title}")).unwrap_or_default();
         canvas.row(inside, &Row::new(Role::Muted, order));
         canvas.row_at_right(
             inside,
-            &Row::new(Role::Muted, if is_wide { "clauses covers only used    ms" } else { "clauses covers only" }),
+            &Row::new(
+                Role::Muted,
+                if is_wide { "clauses covers only used    ms" } else { "clauses covers only" },
+            ),
         );
         let mut scroll = std::mem::take(&mut self.scroll);
         let selected = selection_in(&context.shell, Pane::Learned);
@@ -217,20 +262,33 @@ impl Component for LearnedPane {
         }
         let Some(results) = context.require_results() else { return };
         let (problem, rules) = (&results.parsed.problem, rules_at(&results, &self.chosen()));
-        let lines = || results.report().metarules.iter().map(|metarule| metarule.line() + "\n").collect();
+        let lines =
+            || results.report().metarules.iter().map(|metarule| metarule.line() + "\n").collect();
         let Context { shell, files, .. } = context;
         let text = files.text(File::Metarules);
         match action {
             Action::Drop | Action::Pin if rules.is_empty() => {}
-            Action::Drop => files.set_metarules(shell, "the drop", &with_drop_toggled(problem, &text, &rules)),
-            Action::Pin => files.set_metarules(shell, "the pin", &with_pin_toggled(problem, &text, &rules)),
+            Action::Drop => {
+                files.set_metarules(shell, "the drop", &with_drop_toggled(problem, &text, &rules))
+            }
+            Action::Pin => {
+                files.set_metarules(shell, "the pin", &with_pin_toggled(problem, &text, &rules))
+            }
             Action::Mark => self.toggle_mark(),
             Action::MarkByFlag => shell.open(flag_marks(&results.survey)),
             Action::Sort => {
                 let entry = |column: Column| {
-                    Entry::new(Row::plain(column.title().unwrap_or("length")), Row::default(), Intent::Sort(column))
+                    Entry::new(
+                        Row::plain(column.title().unwrap_or("length")),
+                        Row::default(),
+                        Intent::Sort(column),
+                    )
                 };
-                shell.open(Dialog::new(Purpose::Pick, "Sort the metarules by", Column::ALL.map(entry).into()));
+                shell.open(Dialog::new(
+                    Purpose::Pick,
+                    "Sort the metarules by",
+                    Column::ALL.map(entry).into(),
+                ));
             }
             Action::Funnel => shell.open(funnel_dialog(&results.survey)),
             Action::Tree => shell.open(tree_dialog(&results)),
@@ -238,14 +296,20 @@ impl Component for LearnedPane {
             Action::Quantifiers => self.has_quantifiers ^= true,
             Action::Inspect => shell.requests.extend(self.selected().map(Intent::Metarule)),
             Action::Trace if self.selected().is_none() => trace_example(shell, None),
-            Action::Trace => {
-                shell.request(Intent::Trace(Filter { metarule: self.selected_text(), ..Filter::default() }))
-            }
+            Action::Trace => shell.request(Intent::Trace(Filter {
+                metarule: self.selected_text(),
+                ..Filter::default()
+            })),
             Action::Proof => prove_example(context, None),
             Action::Copy => copy_or_hint(shell, self.selected_text()),
             Action::CopyAll => shell.copy(lines()),
             Action::Find => shell.prompt_to_find((self.scroll.selected, 0), None),
-            Action::Export => ask_to_export(shell, lines(), "the metarules in the problem's folder", "learned.txt"),
+            Action::Export => ask_to_export(
+                shell,
+                lines(),
+                "the metarules in the problem's folder",
+                "learned.txt",
+            ),
             _ => {}
         }
     }
@@ -280,7 +344,8 @@ impl Component for LearnedPane {
 
     fn find(&mut self, needle: &Needle, _: &mut Context) -> bool {
         let Some(results) = &self.results else { return false };
-        let rows: Vec<String> = self.order.iter().map(|&index| results.metarules[index].clone()).collect();
+        let rows: Vec<String> =
+            self.order.iter().map(|&index| results.metarules[index].clone()).collect();
         self.scroll.find(&rows, needle)
     }
 
@@ -293,7 +358,9 @@ impl Component for LearnedPane {
 fn funnel_row(survey: &Survey, is_wanted: impl Fn(&str) -> bool) -> Row {
     let mut parts = Vec::new();
     for part in survey.funnel_parts() {
-        let step = |(count, name): &(u64, &str)| format!("{} {name}", grouped(count)).replace(' ', "\u{a0}");
+        let step = |(count, name): &(u64, &str)| {
+            format!("{} {name}", grouped(count)).replace(' ', "\u{a0}")
+        };
         let steps: Vec<String> = part.iter().filter(|step| is_wanted(step.1)).map(step).collect();
         if !steps.is_empty() {
             parts.push(steps.join(" → "));
@@ -306,10 +373,15 @@ fn flag_marks(survey: &Survey) -> Dialog {
     let entry = |title: &str, holds: &dyn Fn(&Standing) -> bool| {
         let chosen = survey.metarules.iter().filter(|standing| holds(standing));
         let marked: Vec<String> = chosen.map(|standing| standing.metarule.clone()).collect();
-        Entry::new(Row::plain(title), Row::new(Role::Muted, marked.len().to_string()), Intent::Mark(marked))
+        Entry::new(
+            Row::plain(title),
+            Row::new(Role::Muted, marked.len().to_string()),
+            Intent::Mark(marked),
+        )
     };
-    let mut entries: Vec<Entry> =
-        Flag::ALL.map(|flag| entry(flag.name(), &|standing| standing.flags.iter().any(|own| own.0 == flag))).into();
+    let mut entries: Vec<Entry> = Flag::ALL
+        .map(|flag| entry(flag.name(), &|standing| standing.flags.iter().any(|own| own.0 == flag)))
+        .into();
     entries.extend([
         entry("not used by the program", &|standing| standing.used == 0 && !standing.dropped),
         entry("dropped", &|standing| standing.dropped),

@@ -81,19 +81,27 @@ impl Component for LogPane {
             let clear = format!("  {} clears", shell.key(Action::ClearFilter));
             inside = canvas.paragraph(
                 inside,
-                &Row::new(Role::Warning, "only ").code(&log.filter.summary()).with(Role::Muted, clear),
+                &Row::new(Role::Warning, "only ")
+                    .code(&log.filter.summary())
+                    .with(Role::Muted, clear),
             );
         }
         let Some(parsed) = log.parsed.clone() else { return };
         if log.attempts.is_empty() && learner.job.is_none() {
             let text = match log.tally.total() {
-                0 => "TOIL made no attempt: it specialises punch and matrix metarules, such as P :- Q, R.",
+                0 => {
+                    "TOIL made no attempt: it specialises punch and matrix metarules, such as P :- Q, R."
+                }
                 _ => "No attempt passes the filter.",
             };
             canvas.paragraph(inside, &Row::new(Role::Muted, text));
         }
         let mut scroll = std::mem::take(&mut log.scroll);
-        let selected = if matches!(shell.focus, Pane::Log | Pane::Buffer) { Selected::Strong } else { Selected::Faint };
+        let selected = if matches!(shell.focus, Pane::Log | Pane::Buffer) {
+            Selected::Strong
+        } else {
+            Selected::Faint
+        };
         canvas.lines(inside, log.attempts.len(), &mut scroll, selected, |index, is_first| {
             attempt_lines(log, &parsed, index, is_first, inside.width.into())
         });
@@ -105,7 +113,8 @@ impl Component for LogPane {
         let log = &context.learner.log;
         let (parsed, filter) = (log.parsed.clone(), log.filter.clone());
         let selected = parsed.as_deref().zip(log.selected());
-        let example = selected.map(|(parsed, attempt)| (parsed.problem.write(attempt.example), true));
+        let example =
+            selected.map(|(parsed, attempt)| (parsed.problem.write(attempt.example), true));
         match action {
             Action::Pause if current_pace(&context.learner) == Some(Pace::Paused) => {
                 set_pace(context, Pace::Slow(self.slow_delay))
@@ -132,9 +141,10 @@ impl Component for LogPane {
             )),
             Action::Trace => trace_example(&mut context.shell, example),
             Action::Proof => prove_example(context, example),
-            Action::Inspect => {
-                context.shell.dialogs.extend(selected.map(|(parsed, attempt)| attempt_dialog(parsed, attempt)))
-            }
+            Action::Inspect => context
+                .shell
+                .dialogs
+                .extend(selected.map(|(parsed, attempt)| attempt_dialog(parsed, attempt))),
             Action::Copy => copy_or_hint(
                 &mut context.shell,
                 selected.map(|(parsed, attempt)| describe::in_full(&parsed.problem, attempt)),
@@ -142,7 +152,10 @@ impl Component for LogPane {
             Action::CopyAll => {
                 let Some(parsed) = parsed else { return };
                 context.shell.copy(
-                    log.attempts.iter().map(|attempt| describe::in_full(&parsed.problem, attempt) + "\n").collect(),
+                    log.attempts
+                        .iter()
+                        .map(|attempt| describe::in_full(&parsed.problem, attempt) + "\n")
+                        .collect(),
                 );
             }
             _ => {
@@ -154,7 +167,11 @@ impl Component for LogPane {
     }
 
     fn hints(&self, context: &Context) -> Vec<Action> {
-        let filter = if context.learner.log.filter.is_empty() { Action::FilterOutcome } else { Action::ClearFilter };
+        let filter = if context.learner.log.filter.is_empty() {
+            Action::FilterOutcome
+        } else {
+            Action::ClearFilter
+        };
         vec![
             Action::Pause,
             Action::Step,
@@ -183,7 +200,8 @@ impl Component for LogPane {
     }
 }
 
-/// The new metarules, those known already, the closed branches, and the attempts that are not listed.
+/// The new metarules, those known already, the closed branches, and the attempts that are not
+/// listed.
 fn counters(log: &Log) -> Row {
     let tally = &log.tally;
     let open = [Outcome::GoOn, Outcome::Candidate, Outcome::Known, Outcome::New];
@@ -191,26 +209,44 @@ fn counters(log: &Log) -> Row {
     let row = Row::new(Role::Good, format!("✓ {} ", grouped(tally[Outcome::New])))
         .with(Role::Muted, format!(" = {}  ✗ {}", grouped(tally[Outcome::Known]), grouped(closed)));
     let what = if log.filter.is_empty() { "skipped" } else { "not shown" };
-    if log.left_out() > 0 { row.with(Role::Text, format!("  {} {what}", grouped(log.left_out()))) } else { row }
+    if log.left_out() > 0 {
+        row.with(Role::Text, format!("  {} {what}", grouped(log.left_out())))
+    } else {
+        row
+    }
 }
 
 fn subtitle(learner: &Learner) -> Row {
     let (log, pace) = (&learner.log, current_pace(learner));
     // A search that is shown again will end where the last one did.
     let is_same_search = |results: &&Arc<Results>| {
-        results.learned.stop.is_none() && log.parsed.as_ref().is_some_and(|parsed| Arc::ptr_eq(parsed, &results.parsed))
+        results.learned.stop.is_none()
+            && log.parsed.as_ref().is_some_and(|parsed| Arc::ptr_eq(parsed, &results.parsed))
     };
     let total = grouped(log.tally.total());
-    let known = learner.results.as_ref().filter(is_same_search).map(|results| grouped(results.learned.tally.total()));
-    let end = known.or(pace.is_none().then(|| total.clone())).map(|end| format!(" of {end}")).unwrap_or_default();
-    let place = log.selected().map_or(String::new(), |attempt| format!("attempt {}{end}", grouped(attempt.number)));
+    let known = learner
+        .results
+        .as_ref()
+        .filter(is_same_search)
+        .map(|results| grouped(results.learned.tally.total()));
+    let end = known
+        .or(pace.is_none().then(|| total.clone()))
+        .map(|end| format!(" of {end}"))
+        .unwrap_or_default();
+    let place = log
+        .selected()
+        .map_or(String::new(), |attempt| format!("attempt {}{end}", grouped(attempt.number)));
     let (state, detail) = match pace {
         Some(Pace::Paused) => ("paused, ".to_owned(), place),
         Some(Pace::Slow(delay)) => (
-            format!("slow, {:.3} a second, ", 1.0 / delay.as_secs_f64()).replace(".000", "").replace(".500", ".5"),
+            format!("slow, {:.3} a second, ", 1.0 / delay.as_secs_f64())
+                .replace(".000", "")
+                .replace(".500", ".5"),
             place,
         ),
-        _ if log.is_anchored => (if pace.is_some() { "not following, " } else { "" }.to_owned(), place),
+        _ if log.is_anchored => {
+            (if pace.is_some() { "not following, " } else { "" }.to_owned(), place)
+        }
         _ if log.parsed.is_none() => (String::new(), String::new()),
         _ => (String::new(), format!("{total} attempts")),
     };
@@ -219,7 +255,13 @@ fn subtitle(learner: &Learner) -> Row {
 
 /// An attempt, after a heading if it is the first in view or starts on another example or metarule.
 /// It gives the number of lines in that heading too.
-fn attempt_lines(log: &Log, parsed: &Parsed, index: usize, is_first: bool, width: usize) -> (usize, Vec<Row>) {
+fn attempt_lines(
+    log: &Log,
+    parsed: &Parsed,
+    index: usize,
+    is_first: bool,
+    width: usize,
+) -> (usize, Vec<Row>) {
     let (attempt, problem, mut lines) = (&log.attempts[index], &parsed.problem, Vec::new());
     let before = index.checked_sub(1).map(|index| &log.attempts[index]);
     let gap = attempt.number - before.map_or(0, |before| before.number) - 1;
@@ -227,7 +269,11 @@ fn attempt_lines(log: &Log, parsed: &Parsed, index: usize, is_first: bool, width
         lines.push(Row::new(Role::Muted, format!("… {} skipped", grouped(gap))));
     }
     let head = describe::head(problem, attempt);
-    if is_first || before.is_none_or(|before| before.via != attempt.via || describe::head(problem, before) != head) {
+    if is_first
+        || before.is_none_or(|before| {
+            before.via != attempt.via || describe::head(problem, before) != head
+        })
+    {
         let via = Row::new(Role::Muted, describe::via(problem, attempt));
         lines.extend(side_by_side(Row::default().code(&format!("{head} :-")), via, width));
     }
@@ -236,8 +282,14 @@ fn attempt_lines(log: &Log, parsed: &Parsed, index: usize, is_first: bool, width
     let mut verdict = describe::verdict(parsed, attempt);
     let literals = describe::body(problem, attempt);
     let lead = Row::new(role, format!(" {sign} "));
-    let body = describe::end_of_body(&literals, describe::added(attempt), width.saturating_sub(lead.width()));
-    if attempt.outcome == Outcome::Known && lead.width() + body.width() + 2 + verdict.width() > width {
+    let body = describe::end_of_body(
+        &literals,
+        describe::added(attempt),
+        width.saturating_sub(lead.width()),
+    );
+    if attempt.outcome == Outcome::Known
+        && lead.width() + body.width() + 2 + verdict.width() > width
+    {
         verdict = Row::new(role, "known");
     }
     lines.extend(side_by_side(lead.then(body), verdict, width));

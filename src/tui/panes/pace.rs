@@ -53,7 +53,9 @@ pub(crate) fn step_back(context: &mut Context) {
 
 pub(crate) fn run_to_next_new(context: &mut Context) {
     let log = &mut context.learner.log;
-    match (log.scroll.selected + 1..log.attempts.len()).find(|&index| log.attempts[index].outcome == Outcome::New) {
+    match (log.scroll.selected + 1..log.attempts.len())
+        .find(|&index| log.attempts[index].outcome == Outcome::New)
+    {
         Some(index) => log.go(Move::To(index)),
         None => set_pace(context, Pace::ToNextNew),
     }
@@ -74,15 +76,23 @@ pub(crate) fn start_trace(context: &mut Context, filter: Filter) {
     let Context { shell, files, learner } = context;
     shell.dialogs.clear();
     shell.focus = Pane::Log;
-    let [step, slow, full] = [Action::Step, Action::Slow, Action::FullSpeed].map(|action| shell.key(action));
-    shell.say(format!("Tracing {}: {step} steps, {slow} is slow motion, {full} is full speed.", filter.summary()));
+    let [step, slow, full] =
+        [Action::Step, Action::Slow, Action::FullSpeed].map(|action| shell.key(action));
+    shell.say(format!(
+        "Tracing {}: {step} steps, {slow} is slow motion, {full} is full speed.",
+        filter.summary()
+    ));
     learner.log.set_filter(filter);
     learner.search_again(shell, files, Pace::Paused);
 }
 
 pub(crate) fn outcome_filters(log: &Log) -> Dialog {
     let entry = |row, count: u64, outcome| {
-        Entry::new(row, Row::new(Role::Muted, grouped(count)), Intent::Filter(Filter { outcome, ..log.filter.clone() }))
+        Entry::new(
+            row,
+            Row::new(Role::Muted, grouped(count)),
+            Intent::Filter(Filter { outcome, ..log.filter.clone() }),
+        )
     };
     let mut entries = vec![entry(Row::plain("  any outcome"), log.tally.total(), None)];
     for outcome in Outcome::ALL {
@@ -103,7 +113,11 @@ pub(crate) fn metarule_filters(learner: &Learner) -> Dialog {
     }
     texts.extend(learner.results.iter().flat_map(|results| results.metarules.clone()));
     let entry = |row, metarule| {
-        Entry::new(row, Row::default(), Intent::Filter(Filter { metarule, ..learner.log.filter.clone() }))
+        Entry::new(
+            row,
+            Row::default(),
+            Intent::Filter(Filter { metarule, ..learner.log.filter.clone() }),
+        )
     };
     let mut entries = vec![entry(Row::plain("any metarule"), None)];
     entries.extend(texts.into_iter().map(|text| entry(Row::default().code(&text), Some(text))));

@@ -1,9 +1,9 @@
 //! The edits that prune metarules, and the price of a drop before it is made.
 
 use crate::engine::Cancel;
-use crate::learn::counted;
 use crate::learn::{self, Goal, Unobserved};
 use crate::logic::Rule;
+use crate::logic::counted;
 use crate::problem::File;
 use crate::problem::Problem;
 use crate::syntax::read_metarules;
@@ -24,15 +24,22 @@ pub(crate) struct DropPrice {
 }
 
 impl DropPrice {
-    pub(crate) fn start(context: &mut Context, results: Arc<Results>, chosen: Vec<usize>) -> DropPrice {
+    pub(crate) fn start(
+        context: &mut Context,
+        results: Arc<Results>,
+        chosen: Vec<usize>,
+    ) -> DropPrice {
         let text = context.files.text(File::Metarules);
-        let edited = with_drop_toggled(&results.parsed.problem, &text, &rules_at(&results, &chosen));
-        let task = context.shell.reporter().start(move |_, cancel| preview(&results, edited, cancel));
+        let edited =
+            with_drop_toggled(&results.parsed.problem, &text, &rules_at(&results, &chosen));
+        let task =
+            context.shell.reporter().start(move |_, cancel| preview(&results, edited, cancel));
         DropPrice { chosen, task, text: None }
     }
 }
 
-/// Learns with `metarules` for the text of `metarules.txt`, and says how that differs from `results`.
+/// Learns with `metarules` for the text of `metarules.txt`, and says how that differs from
+/// `results`.
 fn preview(results: &Results, metarules: String, cancel: &Cancel) -> Report {
     let Ok(problem) = results.parsed.problem.with_metarules(&metarules) else {
         return Report::Previewed(String::new(), None);
@@ -41,15 +48,28 @@ fn preview(results: &Results, metarules: String, cancel: &Cancel) -> Report {
     if results.learned.stop.is_some() {
         return unknown;
     }
-    let learned =
-        learn::rerun(&problem, &results.parsed.settings, Goal::Program, cancel, &Unobserved, Some(&results.learned));
+    let learned = learn::rerun(
+        &problem,
+        &results.parsed.settings,
+        Goal::Program,
+        cancel,
+        &Unobserved,
+        Some(&results.learned),
+    );
     if learned.stop.is_some() {
         return unknown;
     }
     let (before, after) = (results.true_positives, learned.score.true_positives());
-    let change =
-        format!("{} {}", counted(after.abs_diff(before), "positive"), if after > before { "gained" } else { "lost" });
-    let text = format!("{change}, {} → {}", results.clauses.len(), counted(learned.program.len(), "clause"));
+    let change = format!(
+        "{} {}",
+        counted(after.abs_diff(before), "positive"),
+        if after > before { "gained" } else { "lost" }
+    );
+    let text = format!(
+        "{change}, {} → {}",
+        results.clauses.len(),
+        counted(learned.program.len(), "clause")
+    );
     Report::Previewed(text, Some(Box::new(Preview { metarules, learned })))
 }
 
@@ -75,6 +95,10 @@ pub(crate) fn give_metarule(context: &mut Context, metarule: &str) {
     let entries = read_metarules(problem.terms(), problem.operators(), metarule).entries;
     if let Some(rule) = entries.first().and_then(|entry| entry.sort()) {
         shell.dialogs.clear();
-        files.set_metarules(shell, "the pin", &problem.with_pinned(&files.text(File::Metarules), &[rule]));
+        files.set_metarules(
+            shell,
+            "the pin",
+            &problem.with_pinned(&files.text(File::Metarules), &[rule]),
+        );
     }
 }

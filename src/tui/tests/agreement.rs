@@ -12,7 +12,8 @@ use crate::tui::text::row::grouped;
 fn pane_lines(session: &mut Session, pane: Pane) -> Vec<String> {
     let buffer = session.draw();
     let area = session.app.layout.panes.iter().find(|shown| shown.0 == pane).unwrap().1;
-    let line = |y| (area.x + 1..area.right() - 1).map(|x| buffer[(x, y)].symbol()).collect::<String>();
+    let line =
+        |y| (area.x + 1..area.right() - 1).map(|x| buffer[(x, y)].symbol()).collect::<String>();
     (area.y..area.bottom() - 1).map(|y| line(y).replace('\u{a0}', " ").trim().to_owned()).collect()
 }
 
@@ -26,8 +27,10 @@ fn roomy(mut session: Session) -> Session {
 fn every_figure_on_the_screen_is_the_one_in_the_json() {
     for bundled in BUNDLED {
         let mut session = roomy(Session::with(bundled.texts));
-        let problem = crate::Problem::open(&session.path("")).unwrap();
-        let json = serde_json::to_value(crate::learn(&problem, problem.settings(), &Default::default())).unwrap();
+        let problem = crate::Problem::open(session.path("")).unwrap();
+        let json =
+            serde_json::to_value(crate::learn(&problem, problem.settings(), &Default::default()))
+                .unwrap();
         let learned = crate::learn::run(
             &problem,
             problem.settings(),
@@ -35,18 +38,25 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             &Default::default(),
             &crate::learn::Unobserved,
         );
-        let survey = serde_json::to_value(crate::learn::Survey::new(&problem, &learned, &Default::default())).unwrap();
+        let survey = serde_json::to_value(crate::learn::Survey::new(
+            &problem,
+            &learned,
+            &Default::default(),
+        ))
+        .unwrap();
         let figure = |value: &Value| grouped(value.as_u64().unwrap());
         let [proved, positives, wrong, negatives] =
-            ["true_positives", "positives", "false_positives", "negatives"].map(|key| figure(&json[key]));
+            ["true_positives", "positives", "false_positives", "negatives"]
+                .map(|key| figure(&json[key]));
         session.shows(&format!(" {proved}/{positives} positives, {wrong}/{negatives} negatives "));
         session.shows(&format!("Log ── {} attempts", figure(&json["attempts"])));
 
-        let (program, lines) = (json["program"].as_array().unwrap(), pane_lines(&mut session, Pane::Hypothesis));
+        let (program, lines) =
+            (json["program"].as_array().unwrap(), pane_lines(&mut session, Pane::Hypothesis));
         assert!(
             lines[0].contains(&format!(
                 "{} of {} ",
-                crate::learn::counted(program.len(), "clause"),
+                crate::logic::counted(program.len(), "clause"),
                 figure(&json["top_program"])
             )),
             "{}",
@@ -54,13 +64,26 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
         );
         for (clause, line) in program.iter().zip(&lines[1..]) {
             let counts = line.strip_prefix(clause["clause"].as_str().unwrap()).unwrap().trim();
-            let wrong =
-                if clause["negatives"] == 0 { String::new() } else { format!(" -{}", figure(&clause["negatives"])) };
-            assert_eq!(counts, format!("+{}{wrong}", figure(&clause["positives"])), "{}", bundled.name);
+            let wrong = if clause["negatives"] == 0 {
+                String::new()
+            } else {
+                format!(" -{}", figure(&clause["negatives"]))
+            };
+            assert_eq!(
+                counts,
+                format!("+{}{wrong}", figure(&clause["positives"])),
+                "{}",
+                bundled.name
+            );
         }
 
         let lines = pane_lines(&mut session, Pane::Learned);
-        for step in survey["funnel"].as_array().unwrap().iter().filter(|step| step[0] != 0 && json["attempts"] != 0) {
+        for step in survey["funnel"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|step| step[0] != 0 && json["attempts"] != 0)
+        {
             assert!(
                 lines[1].contains(&format!("{} {}", figure(&step[0]), step[1].as_str().unwrap())),
                 "{step} {}",
@@ -100,8 +123,9 @@ fn no_arrow_of_the_funnel_leads_to_a_larger_count() {
     let funnel = pane_lines(&mut session, Pane::Learned).swap_remove(1);
     assert!(funnel.contains("; ") && funnel.contains(" → "), "{funnel}");
     for part in funnel.split("; ") {
-        let counts =
-            part.split(" → ").map(|step| step.split(' ').next().unwrap().replace(',', "").parse::<u64>().unwrap());
+        let counts = part
+            .split(" → ")
+            .map(|step| step.split(' ').next().unwrap().replace(',', "").parse::<u64>().unwrap());
         assert!(counts.is_sorted_by(|a, b| a >= b), "{funnel}");
     }
 }
@@ -109,7 +133,12 @@ fn no_arrow_of_the_funnel_leads_to_a_larger_count() {
 #[test]
 fn the_marks_and_the_hypothesis_agree_where_a_clause_raises_errors() {
     let background = "w(a,1). w(b,x). w(c,5). w(d,0).\nbig(X) :- w(X,N), N > 0.\nbody_pred(big/1).";
-    let mut session = Session::with(["pos(p(a)).\npos(p(b)).\npos(p(c)).\nneg(p(d)).", background, "P :- Q.", ""]);
+    let mut session = Session::with([
+        "pos(p(a)).\npos(p(b)).\npos(p(c)).\nneg(p(d)).",
+        background,
+        "P :- Q.",
+        "",
+    ]);
     session
         .shows("2/3 positives")
         .shows("1 ✓ pos")
@@ -124,14 +153,24 @@ fn the_marks_and_the_hypothesis_agree_where_a_clause_raises_errors() {
 fn a_long_attempt_shows_the_literal_that_it_added_and_no_look_ahead() {
     let mut session = Session::bundled("long_rule");
     session.size = (120, 36);
-    session.shows("clauses of up to 10 literals").press("Ctrl+L o").type_text("candidate\n").settle();
+    session
+        .shows("clauses of up to 10 literals")
+        .press("Ctrl+L o")
+        .type_text("candidate\n")
+        .settle();
     let log = &session.app.context.learner.log;
     let refined = (0..log.attempts.len()).filter(|&index| log.attempts[index].via == Via::Refining);
     let longest = refined.max_by_key(|&index| log.attempts[index].literals.len()).unwrap();
-    let body = crate::tui::jobs::describe::body(&log.parsed.as_ref().unwrap().problem, &log.attempts[longest]);
+    let body = crate::tui::jobs::describe::body(
+        &log.parsed.as_ref().unwrap().problem,
+        &log.attempts[longest],
+    );
     session.app.context.learner.log.go(crate::tui::widgets::list::Move::To(longest));
     let added = body.last().unwrap();
-    assert!(body.len() > 2 && pane_lines(&mut session, Pane::Log).iter().any(|line| line.contains(added)));
+    assert!(
+        body.len() > 2
+            && pane_lines(&mut session, Pane::Log).iter().any(|line| line.contains(added))
+    );
     session.shows(&format!("added   {added}")).shows("proves  ").lacks("look-ahead");
 }
 
@@ -145,9 +184,20 @@ fn the_best_program_so_far_is_shown_and_esc_keeps_it() {
         session.press("m").settle();
     }
     let best = session.app.context.learner.best.clone().unwrap();
-    session.shows(&format!("best so far {}/{} positives", best.proved.positives, best.examples.positives));
-    session.shows("Hypothesis ── best so far").shows("trying ").shows("cost ").shows("Esc keeps it").lacks("✓ pos");
+    session.shows(&format!(
+        "best so far {}/{} positives",
+        best.proved.positives, best.examples.positives
+    ));
+    session
+        .shows("Hypothesis ── best so far")
+        .shows("trying ")
+        .shows("cost ")
+        .shows("Esc keeps it")
+        .lacks("✓ pos");
     session.press("Esc").settle().lacks("best so far");
     let results = session.app.context.learner.results.as_ref().unwrap();
-    assert_eq!((results.true_positives, results.clauses.len()), (best.proved.positives, best.clauses.len()));
+    assert_eq!(
+        (results.true_positives, results.clauses.len()),
+        (best.proved.positives, best.clauses.len())
+    );
 }

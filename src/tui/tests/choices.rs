@@ -10,10 +10,19 @@ fn text(session: &Session, file: File) -> String {
 #[test]
 fn a_clause_shows_what_only_it_proves_and_one_key_labels_an_atom() {
     let examples = "pos(p(a)).\npos(p(b)).\npos(p(c)).\nneg(p(z)).\n";
-    let mut session = Session::with([examples, "q(a). q(b). q(e). r(b). r(c). s(z).", "P :- Q.", ""]);
+    let mut session =
+        Session::with([examples, "q(a). q(b). q(e). r(b). r(c). s(z).", "P :- Q.", ""]);
     session.press("Ctrl+B /").type_text("q(A)\n").press("Enter").settle();
-    session.shows("Positives that only it proves: 1").shows("Negatives that it proves: 0").shows("  p(e)");
-    session.press("n").shows("neg(p(e)).").press("Esc").settle().shows("2/3 positives, 0/2 negatives");
+    session
+        .shows("Positives that only it proves: 1")
+        .shows("Negatives that it proves: 0")
+        .shows("  p(e)");
+    session
+        .press("n")
+        .shows("neg(p(e)).")
+        .press("Esc")
+        .settle()
+        .shows("2/3 positives, 0/2 negatives");
     assert_eq!(text(&session, File::Examples), format!("{examples}neg(p(e)).\n"));
     session.press("Ctrl+Z").settle().shows("Undid the label").shows("3/3 positives, 0/1 negatives");
     assert_eq!(text(&session, File::Examples), examples);
@@ -25,7 +34,8 @@ fn an_atom_that_two_programs_of_equal_cost_dispute_comes_first() {
     let background = "q(a). q(b). q(both). q(only_q). r(a). r(b). r(both). s(z).";
     for keys in ["Ctrl+B Enter", "Ctrl+N Enter"] {
         let metarules = if keys.contains('B') { "P :- Q." } else { "P(x) :- q(x).\nP(x) :- r(x)." };
-        let mut session = Session::with(["pos(p(a)). pos(p(b)). neg(p(z)).\n", background, metarules, ""]);
+        let mut session =
+            Session::with(["pos(p(a)). pos(p(b)). neg(p(z)).\n", background, metarules, ""]);
         let other = if session.clauses()[0].contains("q(A)") { "r" } else { "q" };
         session
             .press(keys)
@@ -44,16 +54,23 @@ fn a_noisy_clause_lists_the_negatives_that_it_proves() {
     let positives: String = (0..30).map(|n| format!("pos(p({n})). ")).collect();
     let negatives: String = (30..60).map(|n| format!("neg(p({n})). ")).collect();
     let background: String = (0..31).map(|n| format!("q({n}). ")).collect();
-    let mut session = Session::with([&(positives + &negatives), &background, "P :- Q.", "reduction = \"mdl\""]);
+    let mut session =
+        Session::with([&(positives + &negatives), &background, "P :- Q.", "reduction = \"mdl\""]);
     session.press("Ctrl+B Enter").settle().shows("Negatives that it proves: 1").shows("✗ p(30)");
 }
 
 #[test]
 fn undo_takes_a_remedy_back_from_any_pane() {
     for keys in ["Ctrl+P", "Ctrl+B e"] {
-        let mut session = Session::with(["pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).", "P :- Q, R.", "seed = 1\n"]);
+        let mut session =
+            Session::with(["pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).", "P :- Q, R.", "seed = 1\n"]);
         session.press(keys).settle().press("2").settle().shows("1/1 positives");
-        session.press("Ctrl+Z").settle().shows("Undid the remedy").shows("0/1 positives").lacks("unsaved");
+        session
+            .press("Ctrl+Z")
+            .settle()
+            .shows("Undid the remedy")
+            .shows("0/1 positives")
+            .lacks("unsaved");
         assert_eq!(session.read("toil.toml"), "seed = 1\n");
     }
 }
@@ -71,21 +88,42 @@ fn undo_takes_back_what_was_typed_after_a_choice_first() {
 #[test]
 fn a_dropped_metarule_that_widening_found_can_be_restored_and_saved() {
     let mut session = Session::bundled("long_rule");
-    let (program, results) = (session.clauses().to_vec(), session.app.context.learner.results.clone().unwrap());
-    let long = results.survey.metarules.iter().find(|standing| standing.used > 0).unwrap().metarule.clone();
+    let (program, results) =
+        (session.clauses().to_vec(), session.app.context.learner.results.clone().unwrap());
+    let long = results
+        .survey
+        .metarules
+        .iter()
+        .find(|standing| standing.used > 0)
+        .unwrap()
+        .metarule
+        .clone();
     session.write("toil.toml", "search_steps = 200000\n").settle();
     session.press("Ctrl+N /").type_text(&format!("{long}\n")).press("L").shows("1 metarule more");
     session.press("Space").settle().shows("[ ]");
     assert_ne!(session.clauses(), program);
     session.press("Space").settle().lacks("[ ]");
     assert_eq!(session.clauses(), program);
-    session.write("metarules.txt", "identity.\n").settle().press("l").settle().press("Enter").settle().shows("✓ all");
+    session
+        .write("metarules.txt", "identity.\n")
+        .settle()
+        .press("l")
+        .settle()
+        .press("Enter")
+        .settle()
+        .shows("✓ all");
 }
 
 #[test]
 fn history_names_the_edit_that_made_each_run() {
     let mut session = Session::with(["pos(p(a)).\nneg(p(b)).\n", "q(a).\n", "P :- Q.", ""]);
-    session.press("Ctrl+End").type_text("pos(p(c)).").settle().press("F3 Ctrl+End").type_text("q(c).").settle();
+    session
+        .press("Ctrl+End")
+        .type_text("pos(p(c)).")
+        .settle()
+        .press("F3 Ctrl+End")
+        .type_text("q(c).")
+        .settle();
     session
         .press("Ctrl+B h")
         .shows("as it was opened")
@@ -119,7 +157,12 @@ fn two_recovery_files_are_both_offered_and_neither_is_destroyed_unasked() {
     let mut session = session.restarted().opened();
     session.press("Esc F3 Ctrl+End").type_text("% second\n").settle();
     let mut session = session.restarted().opened();
-    session.shows("+ % second").press("d").shows("Destroy the unsaved text?").press("Enter").shows("+ % second");
+    session
+        .shows("+ % second")
+        .press("d")
+        .shows("Destroy the unsaved text?")
+        .press("Enter")
+        .shows("+ % second");
     session.press("r").shows("+ % first").press("r").settle();
     assert_eq!(text(&session, File::Background), "% first\nq(a).\nq(b).\nq(c).\n% second\n");
 }

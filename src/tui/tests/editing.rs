@@ -67,7 +67,8 @@ fn a_paste_is_one_step_and_altgr_types() {
 
 #[test]
 fn find_goes_round_and_go_to_line_reaches_past_sixteen_bits() {
-    let mut session = Session::editing(&(0..70_000).map(|n| format!("% line {n}\n")).collect::<String>());
+    let mut session =
+        Session::editing(&(0..70_000).map(|n| format!("% line {n}\n")).collect::<String>());
     session.press("Ctrl+G").type_text("69001:3\n").type_text("X").shows("69001   % Xline 69000");
     assert_eq!(session.press("Ctrl+F").type_text("line 6999").editor().cursor(), (69_990, 11));
     assert_eq!(session.press("Up").editor().cursor(), (6999, 11));
@@ -104,7 +105,8 @@ fn errors_are_underlined_as_they_are_typed_with_their_message_in_view() {
         .shows("2 E pos(p(a b)).")
         .shows("examples.pl:2:9 expected `,` or `)`, found `b`");
     let (text, screen) = (session.editor().view.area, session.draw());
-    let underlined = |x: u16| screen[(text.x + x, text.y + 1)].modifier.contains(Modifier::UNDERLINED);
+    let underlined =
+        |x: u16| screen[(text.x + x, text.y + 1)].modifier.contains(Modifier::UNDERLINED);
     assert_eq!([7, 8, 9].map(underlined), [false, true, false]);
     assert_eq!(session.press("F3 F8").marked(), "pos(p(a)).\npos(p(a |b)).");
 }
@@ -135,9 +137,15 @@ fn the_mouse_focuses_selects_scrolls_and_drags_borders() {
         .lacks("A family tree")
         .press("Left")
         .shows("A family tree");
-    let log = |session: &Session| session.app.layout.panes.iter().find(|pane| pane.0 == Pane::Log).unwrap().1;
+    let log = |session: &Session| {
+        session.app.layout.panes.iter().find(|pane| pane.0 == Pane::Log).unwrap().1
+    };
     let before = log(&session);
-    session.mouse(MouseEventKind::Down(Left), before.x, 10).mouse(MouseEventKind::Drag(Left), 30, 10);
+    session.mouse(MouseEventKind::Down(Left), before.x, 10).mouse(
+        MouseEventKind::Drag(Left),
+        30,
+        10,
+    );
     assert_eq!((log(&session).x, session.app.context.shell.focus), (30, Pane::Examples));
     session.mouse(MouseEventKind::Down(Left), 60, before.y + 2).press("Alt+Shift+Up");
     assert!(session.app.context.shell.focus == Pane::Log && log(&session).height < before.height);

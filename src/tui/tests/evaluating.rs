@@ -20,8 +20,17 @@ fn scores_lead_to_the_charts_which_fit_a_small_screen() {
 #[test]
 fn escape_stops_an_experiment_and_keeps_its_chart() {
     let mut session = Session::bundled("grammar");
-    session.command("replacement").wait_until(|app| app.context.shell.dialogs[0].entries.len() > 1).shows("Esc stops");
-    session.press("Esc").settle().shows("Stopped after").shows("Accuracy").press("Esc").lacks("Accuracy");
+    session
+        .command("replacement")
+        .wait_until(|app| app.context.shell.dialogs[0].entries.len() > 1)
+        .shows("Esc stops");
+    session
+        .press("Esc")
+        .settle()
+        .shows("Stopped after")
+        .shows("Accuracy")
+        .press("Esc")
+        .lacks("Accuracy");
 }
 
 #[test]
@@ -31,5 +40,8 @@ fn one_example_cannot_be_split() {
 
 #[test]
 fn the_text_before_an_edit_is_not_evaluated() {
-    Session::bundled("family").type_text("% mine\n").command("evaluate").shows("cannot be evaluated yet");
+    Session::bundled("family")
+        .type_text("% mine\n")
+        .command("evaluate")
+        .shows("cannot be evaluated yet");
 }

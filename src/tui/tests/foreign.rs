@@ -1,7 +1,8 @@
 use super::{Session, TempDir};
 use crate::tui::jobs::message::{Message, Report};
 
-const METAGOL: &str = "body_pred(q/2).\nmetarule([P,Q], [P,A,B], [[Q,B,A]]).\nq(a, b).\n:- learn([p(b, a)], []).\n";
+const METAGOL: &str =
+    "body_pred(q/2).\nmetarule([P,Q], [P,A,B], [[Q,B,A]]).\nq(a, b).\n:- learn([p(b, a)], []).\n";
 
 fn on_metagol_file() -> Session {
     let mut session = Session::in_home(TempDir::new().unwrap());
@@ -17,8 +18,17 @@ fn a_foreign_file_is_followed_and_never_written() {
     let mut session = on_metagol_file();
     session.shows("pos(p(b,a)).").shows("p(A,B) :- q(B,A).");
     session.write("task.pl", METAGOL.replace('q', "r")).settle().shows("p(A,B) :- r(B,A).");
-    session.press("Ctrl+End").type_text("neg(p(a, a)).").press("Ctrl+S").shows("which toil does not write");
-    session.press("Enter").shows("Import to the folder").press("Enter").settle().shows("0/1 negatives");
+    session
+        .press("Ctrl+End")
+        .type_text("neg(p(a, a)).")
+        .press("Ctrl+S")
+        .shows("which toil does not write");
+    session
+        .press("Enter")
+        .shows("Import to the folder")
+        .press("Enter")
+        .settle()
+        .shows("0/1 negatives");
     assert_eq!(session.read("task.pl"), METAGOL.replace('q', "r"));
     assert!(
         session.read("task/examples.pl").ends_with("neg(p(a, a)).")
@@ -33,7 +43,11 @@ positive_example(p/1, p(a)) :- between(1, inf, N), N < 0.\nnegative_example(_, _
 fn keys_work_while_a_changed_file_is_converted_and_the_newest_change_wins() {
     let mut session = on_metagol_file();
     session.write("task.pl", ENDLESS).shows("stale").press("F1").shows("Everywhere").press("Esc");
-    session.write("task.pl", METAGOL.replace('q', "r")).settle().lacks("stale").shows("p(A,B) :- r(B,A).");
+    session
+        .write("task.pl", METAGOL.replace('q', "r"))
+        .settle()
+        .lacks("stale")
+        .shows("p(A,B) :- r(B,A).");
 }
 
 #[test]
@@ -58,7 +72,9 @@ fn a_change_while_a_file_is_being_opened_is_not_missed() {
     let path = session.path("task.pl").display().to_string();
     session.press("Ctrl+O").type_text(&format!("{path}\n"));
     let mut messages = session.messages.iter();
-    let first = messages.find(|message| matches!(message, Message::Worker(_, Report::Converted(_)))).unwrap();
+    let first = messages
+        .find(|message| matches!(message, Message::Worker(_, Report::Converted(_))))
+        .unwrap();
     session.write("task.pl", METAGOL.replace('q', "r")).send(first).shows("q(a, b).");
     assert!(super::is_working(&session.app));
     session.settle().shows("p(A,B) :- r(B,A).");
@@ -68,7 +84,10 @@ fn a_change_while_a_file_is_being_opened_is_not_missed() {
 fn leaving_a_foreign_file_with_edits_offers_to_import_them() {
     let mut session = on_metagol_file();
     session.type_text("% mine\n").press("Ctrl+Q").shows("Import…").press("Enter Enter");
-    assert!(session.read("task/examples.pl").starts_with("% mine") && !session.app.context.shell.effects.is_empty());
+    assert!(
+        session.read("task/examples.pl").starts_with("% mine")
+            && !session.app.context.shell.effects.is_empty()
+    );
 }
 
 #[test]
@@ -93,7 +112,12 @@ fn the_palette_exports_for_other_systems() {
 #[test]
 fn f8_lists_what_has_no_line_in_an_editor() {
     let mut session = Session::with(["pos(p(a)).", "q(a).", "", ""]);
-    session.write("empty.csv", "").settle().press("F8").shows("In other files").shows("empty.csv:1:1");
+    session
+        .write("empty.csv", "")
+        .settle()
+        .press("F8")
+        .shows("In other files")
+        .shows("empty.csv:1:1");
 }
 
 #[test]
@@ -101,7 +125,11 @@ fn opening_triples_asks_for_the_relation_and_remembers_it() {
     let mut session = Session::bundled("family");
     session.write("facts.txt", "ann likes bob\nbob knows ann\ncy likes dee\ndee knows cy\n");
     let path = session.path("facts.txt").display().to_string();
-    session.press("Ctrl+O").type_text("Open…\n").type_text(&format!("{path}\n")).shows("Relation to learn");
+    session
+        .press("Ctrl+O")
+        .type_text("Open…\n")
+        .type_text(&format!("{path}\n"))
+        .shows("Relation to learn");
     session
         .type_text("lkes\n")
         .settle()
@@ -127,17 +155,26 @@ fn quitting_gives_up_a_file_that_is_being_opened() {
     let mut session = Session::bundled("family");
     std::fs::write(session.path("task.pl"), METAGOL).unwrap();
     let path = session.path("task.pl").display().to_string();
-    session.type_text("% mine\n").press("Ctrl+O").type_text(&format!("{path}\nd")).shows("Opening task.pl");
+    session
+        .type_text("% mine\n")
+        .press("Ctrl+O")
+        .type_text(&format!("{path}\nd"))
+        .shows("Opening task.pl");
     session.press("Ctrl+Q").settle().shows("Save before leaving?").shows("% mine");
 }
 
 #[test]
 fn opening_a_table_asks_for_the_column() {
     let mut session = Session::bundled("family");
-    let rows = (0..40).map(|row| format!("{},{},x,y\n", row % 10, if row % 10 < 5 { "low" } else { "high" }));
+    let rows = (0..40)
+        .map(|row| format!("{},{},x,y\n", row % 10, if row % 10 < 5 { "low" } else { "high" }));
     session.write("t.csv", format!("size,band,this,that\n{}", rows.collect::<String>()));
     let path = session.path("t.csv").display().to_string();
-    session.press("Ctrl+O").type_text("Open…\n").type_text(&format!("{path}\n")).shows("Column to learn");
+    session
+        .press("Ctrl+O")
+        .type_text("Open…\n")
+        .type_text(&format!("{path}\n"))
+        .shows("Column to learn");
     session.type_text("band\n").settle().shows("band(A,low) :- size(A,B),");
 }
 

@@ -21,8 +21,14 @@ fn selected(session: &Session) -> &Attempt {
 
 #[test]
 fn a_pause_in_typing_learns_from_the_unsaved_text_and_an_error_keeps_the_last_result() {
-    let mut session = Session::with(["pos(p(a,b)).\nneg(p(b,a)).\npos(p(c,d)).", "q(a,b).\n", "", ""]);
-    session.shows("1 ✓ pos").shows("2 · neg").shows("3 ? pos").shows("1/2 positives, 0/1 negatives").lacks("stale");
+    let mut session =
+        Session::with(["pos(p(a,b)).\nneg(p(b,a)).\npos(p(c,d)).", "q(a,b).\n", "", ""]);
+    session
+        .shows("1 ✓ pos")
+        .shows("2 · neg")
+        .shows("3 ? pos")
+        .shows("1/2 positives, 0/1 negatives")
+        .lacks("stale");
     session
         .press("F3 Down")
         .type_text("r(d,c)")
@@ -43,8 +49,12 @@ fn a_pause_in_typing_learns_from_the_unsaved_text_and_an_error_keeps_the_last_re
 
 #[test]
 fn the_gutter_marks_a_wrongly_proved_negative() {
-    let mut session =
-        Session::with(["pos(p(a,b)).\npos(p(b,a)).\nneg(p(d,c)).", "q(a,b). q(c,d).", "", "reduction = \"none\""]);
+    let mut session = Session::with([
+        "pos(p(a,b)).\npos(p(b,a)).\nneg(p(d,c)).",
+        "q(a,b). q(c,d).",
+        "",
+        "reduction = \"none\"",
+    ]);
     session
         .shows("3 ✗ neg")
         .shows("Wrongly proved: 1")
@@ -57,13 +67,22 @@ fn the_gutter_marks_a_wrongly_proved_negative() {
 fn the_newest_run_wins_and_esc_stops_one_with_its_best_so_far() {
     let mut session = Session::bundled("graph");
     let quick = session.clauses().to_vec();
-    let is_searching =
-        |app: &super::App| app.context.learner.job.as_ref().is_some_and(|job| job.progress.tally[Outcome::New] > 13);
-    session.press("F4 Ctrl+End").type_text(ENDLESS).wait_until(is_searching).shows("stale").shows("TOIL-3 ");
+    let is_searching = |app: &super::App| {
+        app.context.learner.job.as_ref().is_some_and(|job| job.progress.tally[Outcome::New] > 13)
+    };
+    session
+        .press("F4 Ctrl+End")
+        .type_text(ENDLESS)
+        .wait_until(is_searching)
+        .shows("stale")
+        .shows("TOIL-3 ");
     session.press("Ctrl+X").settle().lacks("stale");
     assert_eq!(session.clauses(), quick);
     session.press("Ctrl+Z").wait_until(is_searching).press("Esc").settle().shows("partial");
-    assert_eq!(session.app.context.learner.results.as_ref().unwrap().learned.stop, Some(Stop::Cancelled));
+    assert_eq!(
+        session.app.context.learner.results.as_ref().unwrap().learned.stop,
+        Some(Stop::Cancelled)
+    );
 }
 
 #[test]
@@ -94,7 +113,9 @@ fn stepping_gives_the_same_attempts_and_result_as_full_speed() {
         let log = &session.app.context.learner.log;
         log.attempts
             .iter()
-            .map(|attempt| (attempt.number, describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt)))
+            .map(|attempt| {
+                (attempt.number, describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt))
+            })
             .collect::<Vec<_>>()
     };
     let report = |session: &Session| session.app.context.learner.results.as_ref().unwrap().report();
@@ -117,7 +138,9 @@ fn every_outcome_is_logged_with_its_reason() {
         "",
     ]);
     session.press("Ctrl+L Y");
-    let Some(Effect::Copy(log)) = session.app.context.shell.effects.pop_back() else { panic!("nothing was copied") };
+    let Some(Effect::Copy(log)) = session.app.context.shell.effects.pop_back() else {
+        panic!("nothing was copied")
+    };
     for reason in [
         "p(a,b) :- u(a), _.  % go on; from P(x,y) :- Q(z,u,v,w), R(a)",
         "p(a,b) :- w(a,f,g,h), _.  % cut by look-ahead: 4 used once, 1 free place",
@@ -160,7 +183,15 @@ fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
     let tally = session.app.context.learner.log.tally;
     session.shows(" skipped");
     assert_eq!(
-        session.app.context.learner.log.attempts.iter().filter(|attempt| attempt.outcome == Outcome::New).count(),
+        session
+            .app
+            .context
+            .learner
+            .log
+            .attempts
+            .iter()
+            .filter(|attempt| attempt.outcome == Outcome::New)
+            .count(),
         13
     );
     session.press("Ctrl+L o").type_text("duplicate\n").settle().shows("only duplicate literal");
@@ -170,12 +201,19 @@ fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
     );
     session.press("c").settle().press("/").type_text("green(n16)\n").settle();
     let log = &session.app.context.learner.log;
-    let mentions =
-        |attempt: &Attempt| describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt).contains("green(n16)");
+    let mentions = |attempt: &Attempt| {
+        describe::in_full(&log.parsed.as_ref().unwrap().problem, attempt).contains("green(n16)")
+    };
     assert!(!log.attempts.is_empty() && log.attempts.iter().all(mentions));
 
     let mut session = Session::bundled("family");
-    session.press("Ctrl+G").type_text("17\n").press("Ctrl+R").settle().shows("only ancestor(ada,nia)").shows("paused");
+    session
+        .press("Ctrl+G")
+        .type_text("17\n")
+        .press("Ctrl+R")
+        .settle()
+        .shows("only ancestor(ada,nia)")
+        .shows("paused");
     assert_eq!(numbers(&session).len(), 1);
     session
         .press("Ctrl+N End t")
@@ -186,13 +224,27 @@ fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
         .shows("known")
         .lacks("go on");
     session.write("metarules.txt", "% Two lengths.\nP :- Q.\nP :- Q, R.\n").settle();
-    session.press("F4 Ctrl+Home Down Ctrl+R").settle().press("f").settle().shows("only P :- Q ").lacks("P :- Q, R│");
+    session
+        .press("F4 Ctrl+Home Down Ctrl+R")
+        .settle()
+        .press("f")
+        .settle()
+        .shows("only P :- Q ")
+        .lacks("P :- Q, R│");
 }
 
 #[test]
 fn the_log_can_be_filtered_while_the_text_has_an_error() {
     let mut session = Session::bundled("family");
-    session.type_text("(").settle().press("Ctrl+L o").type_text("new\n").settle().press("c").settle().shows("1 error");
+    session
+        .type_text("(")
+        .settle()
+        .press("Ctrl+L o")
+        .type_text("new\n")
+        .settle()
+        .press("c")
+        .settle()
+        .shows("1 error");
     assert_eq!(numbers(&session).len(), 611);
 }
 
@@ -206,7 +258,10 @@ fn the_log_is_bounded_and_scrolling_up_stops_it_following() {
     log.go(crate::tui::widgets::list::Move::By(-9));
     (1..100).for_each(|batch| log.extend(attempts(batch * 1000..batch * 1000 + 1000)));
     assert!(log.attempts.len() <= CAPACITY);
-    assert_eq!((log.selected().unwrap().number, log.attempts.back().unwrap().number), (990, 99_999));
+    assert_eq!(
+        (log.selected().unwrap().number, log.attempts.back().unwrap().number),
+        (990, 99_999)
+    );
 }
 
 #[test]
@@ -219,17 +274,33 @@ fn a_clause_leads_to_its_examples_and_those_to_their_proofs() {
         .press("End Enter")
         .shows("├ parent(ada,cleo)")
         .shows("    └ ancestor(kit,nia)");
-    session.press("Esc Esc Ctrl+N v").shows("∃.P,Q ∀.x,y: P(x,y) ←").press("Enter").shows("Found in attempt");
+    session
+        .press("Esc Esc Ctrl+N v")
+        .shows("∃.P,Q ∀.x,y: P(x,y) ←")
+        .press("Enter")
+        .shows("Found in attempt");
     session.press("Esc /").type_text("R(z\n").press("y");
-    assert_eq!(session.app.context.shell.effects.pop_back(), Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into())));
+    assert_eq!(
+        session.app.context.shell.effects.pop_back(),
+        Some(Effect::Copy("P(x,y) :- Q(x,z), R(z,y)".into()))
+    );
 }
 
 #[test]
 fn a_query_is_answered_and_an_endless_one_can_be_stopped() {
     let mut session = Session::bundled("family");
-    session.press("Ctrl+K").type_text("ancestor(jo, X)\n").settle().shows("X = kit.").shows("X = nia.");
+    session
+        .press("Ctrl+K")
+        .type_text("ancestor(jo, X)\n")
+        .settle()
+        .shows("X = kit.")
+        .shows("X = nia.");
     session.type_text("ancestor(\n").settle().shows("✗ in the goal, at column 9");
-    session.type_text("repeat, fail\n").press("Esc").settle().shows("the query was stopped on request");
+    session
+        .type_text("repeat, fail\n")
+        .press("Esc")
+        .settle()
+        .shows("the query was stopped on request");
     session.press("Up Up Up").shows("┃ ?- ancestor(jo, X) ").press("Esc").lacks("?-");
 }
 
@@ -240,7 +311,11 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
         .write("metarules.txt", "P :- Q.\nP :- Q, R.\n")
         .write("toil.toml", "max_invented = 1\nclause_limit = 3\n")
         .settle();
-    session.shows("even_1(A) :- less_one(A,B), even(B).").press("Ctrl+L o").type_text("candidate\n").settle();
+    session
+        .shows("even_1(A) :- less_one(A,B), even(B).")
+        .press("Ctrl+L o")
+        .type_text("candidate\n")
+        .settle();
     session
         .shows("new clause 2 of 3 for even(")
         .press("c")
@@ -284,7 +359,14 @@ proptest::proptest! {
 #[test]
 fn a_panic_in_the_learner_is_a_message_and_the_workbench_goes_on() {
     let mut session = Session::bundled("family");
-    let _task = session.type_text("% mine\n").settle().app.context.shell.reporter().start(|_, _| panic!("on purpose"));
+    let _task = session
+        .type_text("% mine\n")
+        .settle()
+        .app
+        .context
+        .shell
+        .reporter()
+        .start(|_, _| panic!("on purpose"));
     session
         .wait_until(|app| app.context.shell.status.is_some())
         .shows("the learner failed")

@@ -39,7 +39,8 @@ struct Session {
 
 /// Whether a dialog waits for a job, or the problem is being converted.
 fn is_working(app: &App) -> bool {
-    app.context.files.conversion.is_some() || app.context.shell.dialogs.iter().any(|dialog| dialog.task.is_some())
+    app.context.files.conversion.is_some()
+        || app.context.shell.dialogs.iter().any(|dialog| dialog.task.is_some())
 }
 
 impl Session {
@@ -115,13 +116,20 @@ impl Session {
 
     fn type_text(&mut self, text: &str) -> &mut Session {
         for c in text.chars() {
-            self.send(Message::Input(Event::Key(if c == '\n' { KeyCode::Enter } else { KeyCode::Char(c) }.into())));
+            self.send(Message::Input(Event::Key(
+                if c == '\n' { KeyCode::Enter } else { KeyCode::Char(c) }.into(),
+            )));
         }
         self
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Session {
-        self.send(Message::Input(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE })))
+        self.send(Message::Input(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })))
     }
 
     /// Lets time pass until the workbench is idle, or its search is paused.
@@ -137,7 +145,11 @@ impl Session {
             if is_done(&self.app) {
                 return self.send(Message::Tick);
             }
-            assert!(start.elapsed() < Duration::from_secs(60), "the workbench hangs:\n{}", self.screen());
+            assert!(
+                start.elapsed() < Duration::from_secs(60),
+                "the workbench hangs:\n{}",
+                self.screen()
+            );
             if let Ok(message) = self.messages.recv_timeout(Duration::from_millis(2)) {
                 self.app.handle(message, self.now);
             }
@@ -145,7 +157,8 @@ impl Session {
     }
 
     fn draw(&mut self) -> Buffer {
-        let mut terminal = ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
+        let mut terminal =
+            ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
         terminal.draw(|frame| self.app.draw(frame)).unwrap().buffer.clone()
     }
 
@@ -153,7 +166,10 @@ impl Session {
         let buffer = self.draw();
         let lines = buffer.content.chunks(buffer.area.width.max(1).into());
         lines
-            .map(|cells| cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n")
+            .map(|cells| {
+                cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
+                    + "\n"
+            })
             .collect()
     }
 
@@ -177,7 +193,8 @@ impl Session {
     }
 
     fn editor(&self) -> &Editor {
-        &self.app.context.files.documents[self.app.context.shell.focus.file().unwrap() as usize].editor
+        &self.app.context.files.documents[self.app.context.shell.focus.file().unwrap() as usize]
+            .editor
     }
 
     /// The focused editor's text, with `|` at the cursor.

@@ -13,7 +13,9 @@ fn a_drop_is_priced_first_and_is_an_edit_that_can_be_undone() {
     let (before, program) = (metarules(&session), session.clauses().to_vec());
     session
         .press("Ctrl+N End")
-        .wait_until(|app| app.panes.learned.price.as_ref().is_some_and(|price| price.text.is_some()))
+        .wait_until(|app| {
+            app.panes.learned.price.as_ref().is_some_and(|price| price.text.is_some())
+        })
         .shows("drops it: 9 positives lost");
     session.press("Space").settle().shows("7/16 positives").shows("[ ]");
     assert_eq!(metarules(&session).lines().last().unwrap().split(':').next(), Some("drop P(x,y) "));
@@ -24,9 +26,22 @@ fn a_drop_is_priced_first_and_is_an_edit_that_can_be_undone() {
 #[test]
 fn metarules_are_marked_by_flag_pinned_and_sorted() {
     let mut session = Session::bundled("family");
-    session.press("Ctrl+N X").type_text("subsumed\n").press("Space").settle().shows("16/16 positives");
+    session
+        .press("Ctrl+N X")
+        .type_text("subsumed\n")
+        .press("Space")
+        .settle()
+        .shows("16/16 positives");
     assert_eq!(metarules(&session).matches("drop ").count(), 3);
-    session.press("u").settle().press("X").type_text("all\n").press("p").settle().lacks("[x]").shows("[P]");
+    session
+        .press("u")
+        .settle()
+        .press("X")
+        .type_text("all\n")
+        .press("p")
+        .settle()
+        .lacks("[x]")
+        .shows("[P]");
     session.press("s").type_text("clauses\n").shows("by clauses").press("Home y");
     assert_eq!(
         session.app.context.shell.effects.pop_back(),
@@ -39,7 +54,11 @@ fn the_funnel_the_tree_and_a_metarule_lead_to_the_log() {
     let mut session = Session::bundled("family");
     session.press("Ctrl+N f").shows("611 attempts     █").shows("sort metarules: under");
     session.press("Esc T").shows("└ P(x,y) :- Q(z,u)").shows("    └ ancestor(A,B) :- parent(A,B).");
-    session.press("Esc Enter").shows("Found in attempt").press("l").shows("✓ new metarule: identity");
+    session
+        .press("Esc Enter")
+        .shows("Found in attempt")
+        .press("l")
+        .shows("✓ new metarule: identity");
 }
 
 #[test]
@@ -48,7 +67,10 @@ fn a_clause_is_banned_and_history_compares_and_returns() {
     let program = session.clauses().to_vec();
     session.press("Ctrl+B Space").settle();
     assert!(!session.clauses().contains(&program[0]));
-    session.press("h Down Enter c Enter").shows("- ancestor(A,B) :- parent(A,B).").shows("+ ban ancestor(A,B)");
+    session
+        .press("h Down Enter c Enter")
+        .shows("- ancestor(A,B) :- parent(A,B).")
+        .shows("+ ban ancestor(A,B)");
     session.press("Esc h Down Enter r").settle();
     assert_eq!(session.clauses(), program);
 }
@@ -56,10 +78,17 @@ fn a_clause_is_banned_and_history_compares_and_returns() {
 #[test]
 fn a_remedy_and_a_label_take_one_key() {
     let mut session = Session::with(["pos(p(a,d)).", "e(a,b). e(b,c). e(c,d).", "P :- Q, R.", ""]);
-    session.press("Ctrl+P").settle().shows("The shortest that does has 4").press("2").settle().shows("1/1 positives");
+    session
+        .press("Ctrl+P")
+        .settle()
+        .shows("The shortest that does has 4")
+        .press("2")
+        .settle()
+        .shows("1/1 positives");
     assert_eq!(session.read("toil.toml"), "max_literals = 4\n");
 
-    let mut session = Session::with(["pos(p(a,b)). pos(p(c,a)).", "e(a,b). e(b,c). e(c,a).", "P :- Q.", ""]);
+    let mut session =
+        Session::with(["pos(p(a,b)). pos(p(c,a)).", "e(a,b). e(b,c). e(c,a).", "P :- Q.", ""]);
     session
         .press("Ctrl+B e")
         .settle()

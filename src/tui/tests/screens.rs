@@ -11,12 +11,14 @@ fn timeless(session: &mut Session) -> String {
     let screen = session.screen();
     let (header, rest) = screen.split_once('\n').unwrap();
     let parts = header.split("  ").map(str::trim);
-    let parts: Vec<&str> =
-        parts.filter(|part| !part.is_empty() && !part.ends_with(" ms") && !part.ends_with(" s")).collect();
+    let parts: Vec<&str> = parts
+        .filter(|part| !part.is_empty() && !part.ends_with(" ms") && !part.ends_with(" s"))
+        .collect();
     let mut cells: Vec<char> = rest.chars().collect();
     for at in 1..cells.len() - 2 {
         // A metarule's milliseconds stand just before its pane's border.
-        if cells[at] == '.' && cells[at + 1].is_ascii_digit() && "│┃█".contains(cells[at + 2]) {
+        if cells[at] == '.' && cells[at + 1].is_ascii_digit() && "│┃█".contains(cells[at + 2])
+        {
             cells[at - 3..at + 2].copy_from_slice(&[' ', ' ', 'n', '.', 'n']);
         }
     }
@@ -30,7 +32,8 @@ fn snapshot(name: &str, session: &mut Session) {
     }
 }
 
-/// The screen below the header as a letter for each cell's style, and then what each letter stands for.
+/// The screen below the header as a letter for each cell's style, and then what each letter stands
+/// for.
 fn styles(session: &mut Session) -> String {
     let (buffer, mut known, mut map) = (session.draw(), Vec::new(), String::new());
     for cells in buffer.content.chunks(buffer.area.width.into()).skip(1) {
@@ -44,7 +47,11 @@ fn styles(session: &mut Session) -> String {
         }
         map.push('\n');
     }
-    map + &known.iter().zip('a'..).map(|(style, letter)| format!("{letter}: {style}\n")).collect::<String>()
+    map + &known
+        .iter()
+        .zip('a'..)
+        .map(|(style, letter)| format!("{letter}: {style}\n"))
+        .collect::<String>()
 }
 
 #[test]
@@ -67,25 +74,35 @@ fn a_resized_pane_is_remembered_and_a_damaged_layout_is_not_used() {
     let wider = width(session.press("Alt+Shift+Right"));
     let mut session = session.restarted().opened();
     assert!(wider > usual && width(&mut session) == wider);
-    session.mouse(MouseEventKind::Down(Left), wider, 5).mouse(MouseEventKind::Drag(Left), 40, 5).mouse(
-        MouseEventKind::Up(Left),
-        40,
-        5,
-    );
+    session
+        .mouse(MouseEventKind::Down(Left), wider, 5)
+        .mouse(MouseEventKind::Drag(Left), 40, 5)
+        .mouse(MouseEventKind::Up(Left), 40, 5);
     let mut session = session.restarted().opened();
     assert_eq!(width(&mut session), 40);
-    std::fs::write(session.app.context.shell.user.home.state.join("layout.json"), r#"{"editors":[900,100]}"#).unwrap();
+    std::fs::write(
+        session.app.context.shell.user.home.state.join("layout.json"),
+        r#"{"editors":[900,100]}"#,
+    )
+    .unwrap();
     assert_eq!(width(&mut session.restarted().opened()), usual);
 }
 
 #[test]
 fn a_line_of_45_characters_is_whole_at_120_columns_and_a_small_screen_names_the_key_of_the_log() {
     let line = "long_predicate_name(first_term, second_term).";
-    let mut session = Session::with(["pos(p(a)).", &format!("{line}\n{}", "q(a).\n".repeat(10_000)), "", ""]);
+    let mut session =
+        Session::with(["pos(p(a)).", &format!("{line}\n{}", "q(a).\n".repeat(10_000)), "", ""]);
     session.size = (120, 36);
     session.shows(line);
     session.size = (80, 24);
-    session.shows("^L Log").shows("^L log").press("Ctrl+B").shows("e why not").press("i").shows("Needs a look");
+    session
+        .shows("^L Log")
+        .shows("^L log")
+        .press("Ctrl+B")
+        .shows("e why not")
+        .press("i")
+        .shows("Needs a look");
 }
 
 #[test]
@@ -96,7 +113,10 @@ fn the_screens_match_their_snapshots() {
     let mut session = Session::bundled("family");
     snapshot("learned", &mut session);
     snapshot("paused", session.press("Ctrl+L m").settle().press("m").settle());
-    snapshot("proof", session.press("f").settle().press("F2 Ctrl+G").type_text("17\n").press("Ctrl+P"));
+    snapshot(
+        "proof",
+        session.press("f").settle().press("F2 Ctrl+G").type_text("17\n").press("Ctrl+P"),
+    );
     snapshot("error", session.press("Esc End Backspace").settle());
 }
 

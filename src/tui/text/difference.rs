@@ -7,7 +7,8 @@ use crate::tui::text::theme::Role;
 const MOST_CHANGES: usize = 4000;
 const CLASH: &str = "% <<< mine\n";
 
-/// Whether few enough lines are added and removed. This is Myers's search for the distance, given up at the limit.
+/// Whether few enough lines are added and removed. This is Myers's search for the distance, given
+/// up at the limit.
 fn is_comparable(old: &str, new: &str) -> bool {
     let [old, new]: [Vec<&str>; 2] = [old, new].map(|text| text.lines().collect());
     // For each count of lines removed, how far into `old` that many changes can reach.
@@ -15,7 +16,8 @@ fn is_comparable(old: &str, new: &str) -> bool {
     for changes in 0..=MOST_CHANGES {
         reach.push(0);
         for removed in (0..=changes).rev() {
-            let start = removed.checked_sub(1).map_or(0, |fewer| reach[fewer] + 1).max(reach[removed]);
+            let start =
+                removed.checked_sub(1).map_or(0, |fewer| reach[fewer] + 1).max(reach[removed]);
             let beside = start + changes - 2 * removed;
             let rests = [old.get(start..), new.get(beside..)].map(Option::unwrap_or_default);
             let shared = rests[0].iter().zip(rests[1]).take_while(|(a, b)| a == b).count();
@@ -33,16 +35,24 @@ pub(crate) fn has_clash(lines: &[String]) -> bool {
     lines.iter().any(|line| line == CLASH.trim_end())
 }
 
-/// Both sides' changes. Where they touch the same lines, both versions stay, between comments that say whose.
+/// Both sides' changes. Where they touch the same lines, both versions stay, between comments that
+/// say whose.
 pub(crate) fn merge(base: &str, mine: &str, theirs: &str) -> String {
-    let [base, mine, theirs] = [base, mine, theirs]
-        .map(|text| if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") });
+    let [base, mine, theirs] = [base, mine, theirs].map(|text| {
+        if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") }
+    });
     let merged = match is_comparable(&base, &mine) && is_comparable(&base, &theirs) {
-        true => diffy::MergeOptions::new().set_conflict_style(diffy::ConflictStyle::Merge).merge(&base, &mine, &theirs),
+        true => diffy::MergeOptions::new()
+            .set_conflict_style(diffy::ConflictStyle::Merge)
+            .merge(&base, &mine, &theirs),
         false => Err(format!("<<<<<<< ours\n{mine}=======\n{theirs}>>>>>>> theirs\n")),
     };
     merged.unwrap_or_else(|marked| {
-        let marks = [("<<<<<<< ours\n", CLASH), ("=======\n", "% === on disk\n"), (">>>>>>> theirs\n", "% >>>\n")];
+        let marks = [
+            ("<<<<<<< ours\n", CLASH),
+            ("=======\n", "% === on disk\n"),
+            (">>>>>>> theirs\n", "% >>>\n"),
+        ];
         marked
             .split_inclusive('\n')
             .map(|line| marks.iter().find(|mark| mark.0 == line).map_or(line, |mark| mark.1))
@@ -58,11 +68,18 @@ pub(crate) fn difference(old: &str, new: &str) -> Vec<Row> {
     if !is_comparable(old, new) {
         let differing = old.lines().zip(new.lines()).zip(1..).filter(|((a, b), _)| a != b).take(20);
         let rows = differing.flat_map(|((a, b), at)| {
-            [Row::new(Role::Muted, format!("line {at}")), line(Role::Bad, "-", a), line(Role::Good, "+", b)]
+            [
+                Row::new(Role::Muted, format!("line {at}")),
+                line(Role::Bad, "-", a),
+                line(Role::Good, "+", b),
+            ]
         });
-        return rows.chain([Row::new(Role::Muted, "The changes are too many to list in full.")]).collect();
+        return rows
+            .chain([Row::new(Role::Muted, "The changes are too many to list in full.")])
+            .collect();
     }
-    let (patch, mut rows) = (diffy::DiffOptions::new().set_context_len(1).create_patch(old, new), Vec::new());
+    let (patch, mut rows) =
+        (diffy::DiffOptions::new().set_context_len(1).create_patch(old, new), Vec::new());
     for hunk in patch.hunks() {
         rows.push(Row::new(Role::Muted, format!("line {}", hunk.new_range().start().max(1))));
         rows.extend(hunk.lines().iter().map(|change| match change {

@@ -53,7 +53,9 @@ impl Row {
 
     pub(crate) fn then(mut self, other: Row) -> Row {
         let offset = self.width();
-        self.literals.extend(other.literals.into_iter().map(|range| range.start + offset..range.end + offset));
+        self.literals.extend(
+            other.literals.into_iter().map(|range| range.start + offset..range.end + offset),
+        );
         self.parts.extend(other.parts);
         self
     }
@@ -112,13 +114,21 @@ impl Row {
         if fitting == cells.len() {
             return fitting;
         }
-        let splits_literal =
-            |column: usize| self.literals.iter().any(|literal| literal.contains(&column) && literal.len() <= next_room);
-        let is_space =
-            |&at: &usize| cells[at].symbol == ' ' && cells[at - 1].symbol != ' ' && !splits_literal(cells[at].column);
+        let splits_literal = |column: usize| {
+            self.literals
+                .iter()
+                .any(|literal| literal.contains(&column) && literal.len() <= next_room)
+        };
+        let is_space = |&at: &usize| {
+            cells[at].symbol == ' '
+                && cells[at - 1].symbol != ' '
+                && !splits_literal(cells[at].column)
+        };
         let is_after_comma = |&at: &usize| cells[at - 1].symbol == ',';
         let places = || (1..=fitting).rev();
-        let space = places().find(is_space).filter(|&at| at > fitting / 3 || splits_literal(cells[fitting].column));
+        let space = places()
+            .find(is_space)
+            .filter(|&at| at > fitting / 3 || splits_literal(cells[fitting].column));
         space.or_else(|| places().find(is_after_comma)).unwrap_or(fitting)
     }
 }
@@ -132,8 +142,10 @@ struct Cell {
 
 /// The role of every byte of one line of code, as consecutive ranges.
 pub(crate) fn syntax_roles(line: &str, starts_in_comment: bool) -> Vec<(Range<usize>, Role)> {
-    let start = if starts_in_comment { line.find("*/").map_or(line.len(), |end| end + 2) } else { 0 };
-    let (mut roles, mut lexer, mut done) = (vec![(0..start, Role::Comment)], Lexer::new(line, start), start);
+    let start =
+        if starts_in_comment { line.find("*/").map_or(line.len(), |end| end + 2) } else { 0 };
+    let (mut roles, mut lexer, mut done) =
+        (vec![(0..start, Role::Comment)], Lexer::new(line, start), start);
     loop {
         let token = lexer.token();
         let (range, text) = (token.span.range(), &line[token.span.range()]);
@@ -143,7 +155,9 @@ pub(crate) fn syntax_roles(line: &str, starts_in_comment: bool) -> Vec<(Range<us
             Kind::Comment => Role::Comment,
             Kind::Invalid(_) if text.starts_with("/*") => Role::Comment,
             Kind::Variable(_) => Role::Variable,
-            Kind::Name(_) | Kind::Quoted(_) if line[range.end..].starts_with('(') => Role::Predicate,
+            Kind::Name(_) | Kind::Quoted(_) if line[range.end..].starts_with('(') => {
+                Role::Predicate
+            }
             Kind::Name(name) if !name.starts_with(char::is_alphabetic) => Role::Operator,
             Kind::Integer(_) | Kind::Float(_) => Role::Number,
             Kind::Quoted(_) | Kind::Text(_) | Kind::Codes(_) => Role::Quoted,
@@ -187,7 +201,10 @@ mod tests {
         for width in 21..60 {
             let lines: Vec<String> = row.wrapped(width, 4).iter().map(Row::text).collect();
             assert!(lines.iter().all(|line| line.len() <= width), "{lines:?}");
-            assert!(literals.iter().all(|literal| lines.iter().any(|line| line.contains(literal))), "{lines:?}");
+            assert!(
+                literals.iter().all(|literal| lines.iter().any(|line| line.contains(literal))),
+                "{lines:?}"
+            );
         }
     }
 }

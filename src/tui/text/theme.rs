@@ -47,18 +47,24 @@ impl Theme {
     /// This theme with the styles in a theme file, or the line and the cause of a fault in it.
     pub(crate) fn overlaid(mut self, text: &str) -> Result<Theme, String> {
         let mut styles: BTreeMap<String, toml::Spanned<toml::Value>> = from_toml(text)?;
-        if let Some(format) = styles.remove("format").filter(|format| format.get_ref().as_integer() != Some(FORMAT)) {
+        if let Some(format) =
+            styles.remove("format").filter(|format| format.get_ref().as_integer() != Some(FORMAT))
+        {
             return Err(format!("in format {}, needs a newer toil", format.get_ref()));
         }
         for (name, style) in styles {
-            let fault = |cause: String| format!("line {}: {cause}", line_at(text, style.span().start));
+            let fault =
+                |cause: String| format!("line {}: {cause}", line_at(text, style.span().start));
             let role = ROLES
                 .iter()
                 .position(|role| *role == name)
                 .ok_or_else(|| fault(format!("there is no role `{name}`")))?;
-            let words = style.get_ref().as_str().ok_or_else(|| fault("a style is text in quotes".into()))?;
-            self.0[role] =
-                parse_style(words).map_err(|word| fault(format!("`{word}` is not a colour or an attribute")))?;
+            let words = style
+                .get_ref()
+                .as_str()
+                .ok_or_else(|| fault("a style is text in quotes".into()))?;
+            self.0[role] = parse_style(words)
+                .map_err(|word| fault(format!("`{word}` is not a colour or an attribute")))?;
         }
         Ok(self)
     }

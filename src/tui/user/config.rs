@@ -38,26 +38,44 @@ impl Default for Config {
 
 impl User {
     fn config_text(&self) -> Result<String, Error> {
-        Ok(read_file(&self.home.config.join("config.toml"))?.map(|(text, _)| text).unwrap_or_default())
+        Ok(read_file(&self.home.config.join("config.toml"))?
+            .map(|(text, _)| text)
+            .unwrap_or_default())
     }
 
     pub(crate) fn config(&self) -> Result<Config, Error> {
         parse(&self.config_text()?).map_err(|error| error.help("the defaults are in use"))
     }
 
-    /// Changes one value, keeping the rest of the file as it is. A damaged or newer file is not touched.
-    pub(crate) fn store_choice(&self, key: &str, value: impl Into<toml_edit::Value>) -> Result<(), Error> {
-        let old = Some(self.config_text()?).filter(|text| !text.is_empty()).unwrap_or(format!("format = {FORMAT}\n"));
-        let changed = || with_value(&old, key, value.into()).ok_or_else(|| Error::new("config.toml is not valid TOML"));
-        let text = parse(&old).and_then(|_| changed()).map_err(|error| error.help("the choice is not stored"))?;
+    /// Changes one value, keeping the rest of the file as it is. A damaged or newer file is not
+    /// touched.
+    pub(crate) fn store_choice(
+        &self,
+        key: &str,
+        value: impl Into<toml_edit::Value>,
+    ) -> Result<(), Error> {
+        let old = Some(self.config_text()?)
+            .filter(|text| !text.is_empty())
+            .unwrap_or(format!("format = {FORMAT}\n"));
+        let changed = || {
+            with_value(&old, key, value.into())
+                .ok_or_else(|| Error::new("config.toml is not valid TOML"))
+        };
+        let text = parse(&old)
+            .and_then(|_| changed())
+            .map_err(|error| error.help("the choice is not stored"))?;
         write_own(&self.home.config.join("config.toml"), &text)
     }
 }
 
 fn parse(text: &str) -> Result<Config, Error> {
-    let format = from_toml::<toml::Table>(text).ok().and_then(|table| table.get("format")?.as_integer());
+    let format =
+        from_toml::<toml::Table>(text).ok().and_then(|table| table.get("format")?.as_integer());
     let later = format.filter(|&format| format > FORMAT.into());
     later
-        .map_or_else(|| from_toml(text), |format| Err(format!("in format {format}, needs a newer toil")))
+        .map_or_else(
+            || from_toml(text),
+            |format| Err(format!("in format {format}, needs a newer toil")),
+        )
         .map_err(|cause| Error::new(format!("config.toml, {cause}")))
 }

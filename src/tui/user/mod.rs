@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::config::Config;
 pub(crate) use self::recovery::{Recovered, Recovery, Unsaved};
 use super::text::theme::{BUILT_IN, Theme};
+use crate::logic::{first_free, numbered};
 use crate::problem::{self, Error, File, Home, read_file, write_own};
 
 /// The version of the files stored here.
@@ -34,14 +35,19 @@ struct Recent {
 
 impl User {
     pub(crate) fn from_environment() -> User {
-        User { home: Home::find(), wants_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) }
+        User {
+            home: Home::find(),
+            wants_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        }
     }
 
     /// The built-in themes, then the user's.
     pub(crate) fn theme_names(&self) -> Vec<String> {
-        let files = std::fs::read_dir(self.home.config.join("themes")).into_iter().flatten().flatten();
-        let mut own: Vec<String> =
-            files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned())).collect();
+        let files =
+            std::fs::read_dir(self.home.config.join("themes")).into_iter().flatten().flatten();
+        let mut own: Vec<String> = files
+            .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()))
+            .collect();
         own.retain(|name| BUILT_IN.iter().all(|built_in| built_in.0 != name));
         own.sort();
         BUILT_IN.iter().map(|built_in| built_in.0.to_owned()).chain(own).collect()
@@ -50,13 +56,19 @@ impl User {
     /// A user's theme wins over a built-in one of the same name.
     pub(crate) fn theme(&self, name: &str) -> Result<Theme, Error> {
         let path = self.home.config.join("themes").join(format!("{name}.toml"));
-        let built_in = || BUILT_IN.iter().find(|built_in| built_in.0 == name).map(|built_in| built_in.1.to_owned());
+        let built_in = || {
+            BUILT_IN
+                .iter()
+                .find(|built_in| built_in.0 == name)
+                .map(|built_in| built_in.1.to_owned())
+        };
         let text = read_file(&path)?
             .map(|(text, _)| text)
             .or_else(built_in)
             .ok_or_else(|| Error::new(format!("there is no theme `{name}`")))?;
-        let theme =
-            Theme::default().overlaid(&text).map_err(|cause| Error::new(format!("themes/{name}.toml, {cause}")))?;
+        let theme = Theme::default()
+            .overlaid(&text)
+            .map_err(|cause| Error::new(format!("themes/{name}.toml, {cause}")))?;
         Ok(if self.wants_colour { theme } else { Theme::colourless() })
     }
 
@@ -70,17 +82,26 @@ impl User {
     }
 
     pub(crate) fn targets_of(&self, folder: &Path) -> Vec<String> {
-        self.stored_recent().targets.into_iter().find(|known| known.0 == folder).unwrap_or_default().1
+        self.stored_recent()
+            .targets
+            .into_iter()
+            .find(|known| known.0 == folder)
+            .unwrap_or_default()
+            .1
     }
 
     /// The list is a convenience, so a failure to store it is not reported.
     pub(crate) fn remember(&self, folder: &Path, chosen: &[String]) {
         let others = self.recent().into_iter().filter(|other| other != folder);
-        let folders: Vec<PathBuf> = std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
+        let folders: Vec<PathBuf> =
+            std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
         let mut targets = self.stored_recent().targets;
         targets.retain(|known| folders[1..].contains(&known.0));
         targets.extend((!chosen.is_empty()).then(|| (folder.to_owned(), chosen.to_vec())));
-        let _ = write_json(&self.home.state.join("recent.json"), &Recent { format: FORMAT, folders, targets });
+        let _ = write_json(
+            &self.home.state.join("recent.json"),
+            &Recent { format: FORMAT, folders, targets },
+        );
     }
 
     /// The sizes that the user last gave the panes.
@@ -92,11 +113,10 @@ impl User {
         write_json(&self.home.state.join("layout.json"), sizes)
     }
 
-    /// A folder of the user's that holds just these texts. Copies that have been edited are left alone.
+    /// A folder of the user's that holds just these texts. Copies that have been edited are left
+    /// alone.
     pub(crate) fn problem_with(&self, name: &str, texts: [&str; 4]) -> Result<PathBuf, Error> {
-        let named = |number: u32| {
-            self.home.data.join("problems").join(if number > 1 { format!("{name}-{number}") } else { name.into() })
-        };
+        let named = |number| self.home.data.join("problems").join(numbered(name, "-", number));
         let is_pristine = |folder: &PathBuf| {
             let mut files = File::ALL.into_iter().zip(texts);
             files.all(|(file, text)| {
@@ -104,7 +124,7 @@ impl User {
                     .is_ok_and(|found| found.map_or(String::new(), |found| found.0) == text)
             })
         };
-        let folder = (1..).map(named).find(|folder| !folder.exists() || is_pristine(folder)).unwrap_or_default();
+        let folder = first_free(named, |folder| !folder.exists() || is_pristine(folder));
         if folder.exists() { Ok(folder) } else { problem::create(&folder, texts).map(|()| folder) }
     }
 }

@@ -47,7 +47,8 @@ enum Request {
     Discard(Recovered),
 }
 
-/// One workbench's recovery file. It is written on a thread of its own, and a lock beside it says that it is in use.
+/// One workbench's recovery file. It is written on a thread of its own, and a lock beside it says
+/// that it is in use.
 pub(crate) struct Recovery {
     requests: Option<Sender<Request>>,
     writer: Option<JoinHandle<()>>,
@@ -55,9 +56,14 @@ pub(crate) struct Recovery {
 
 impl Recovery {
     /// `complain` is told when the text cannot be kept.
-    pub(crate) fn new(user: &User, problem: &Path, complain: impl Fn(String) + Send + 'static) -> Recovery {
+    pub(crate) fn new(
+        user: &User,
+        problem: &Path,
+        complain: impl Fn(String) + Send + 'static,
+    ) -> Recovery {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
-        let path = user.home.state.join("recovery").join(format!("{now}-{}.json", std::process::id()));
+        let path =
+            user.home.state.join("recovery").join(format!("{now}-{}.json", std::process::id()));
         let (folder, (requests, received)) = (problem.to_string_lossy().into_owned(), channel());
         let writer = std::thread::spawn(move || {
             let (mut lock, mut is_failing) = (None, false);
@@ -70,12 +76,20 @@ impl Recovery {
                         Recovered { path: path.clone(), files }.discard();
                     }
                     Request::Store(files) => {
-                        let written = write_json(&path, &Stored { format: FORMAT, folder: folder.clone(), files });
+                        let written = write_json(
+                            &path,
+                            &Stored { format: FORMAT, folder: folder.clone(), files },
+                        );
                         lock = lock.or_else(|| {
-                            fs::File::create(path.with_extension("lock")).ok().filter(|file| file.try_lock().is_ok())
+                            fs::File::create(path.with_extension("lock"))
+                                .ok()
+                                .filter(|file| file.try_lock().is_ok())
                         });
                         if let (Err(error), false) = (&written, is_failing) {
-                            complain(format!("unsaved text would not survive a crash: {}", error.summary()));
+                            complain(format!(
+                                "unsaved text would not survive a crash: {}",
+                                error.summary()
+                            ));
                         }
                         is_failing = written.is_err();
                     }
@@ -110,9 +124,11 @@ impl Drop for Recovery {
 }
 
 impl User {
-    /// What workbenches that are no longer running left unsaved, the latest first, with each problem's folder.
+    /// What workbenches that are no longer running left unsaved, the latest first, with each
+    /// problem's folder.
     pub(crate) fn left_behind(&self) -> Vec<(PathBuf, Recovered)> {
-        let entries = fs::read_dir(self.home.state.join("recovery")).into_iter().flatten().flatten();
+        let entries =
+            fs::read_dir(self.home.state.join("recovery")).into_iter().flatten().flatten();
         let is_in_use = |path: &PathBuf| {
             fs::File::open(path.with_extension("lock"))
                 .is_ok_and(|lock| matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)))

@@ -55,7 +55,8 @@ pub(crate) enum Selected {
 
 impl Canvas<'_> {
     pub(crate) fn clear(&mut self, area: Rect) {
-        area.positions().for_each(|position| self.buffer.cell_mut(position).map_or((), Cell::reset));
+        area.positions()
+            .for_each(|position| self.buffer.cell_mut(position).map_or((), Cell::reset));
         self.paint(area, Role::Text);
     }
 
@@ -101,11 +102,19 @@ impl Canvas<'_> {
 
     /// A focused frame is heavier, so that colour is not the only sign.
     pub(crate) fn frame(&mut self, area: Rect, title: &Row, has_focus: bool) -> Rect {
-        let (role, kind) = if has_focus { (Role::Focus, BorderType::Thick) } else { (Role::Border, BorderType::Plain) };
+        let (role, kind) = if has_focus {
+            (Role::Focus, BorderType::Thick)
+        } else {
+            (Role::Border, BorderType::Plain)
+        };
         let block = Block::bordered().border_type(kind).border_style(self.theme.style(role));
         let inside = block.inner(area);
         block.render(area, self.buffer);
-        self.label(Rect { x: area.x + 1, width: area.width.saturating_sub(2), height: 1, ..area }, title, false);
+        self.label(
+            Rect { x: area.x + 1, width: area.width.saturating_sub(2), height: 1, ..area },
+            title,
+            false,
+        );
         inside
     }
 
@@ -114,13 +123,15 @@ impl Canvas<'_> {
         if row.width() > 0 {
             let row = Row::plain(" ").then(row.clone()).with(Role::Text, " ");
             let width = row.width().min(line.width.into()) as u16;
-            let place = Rect { x: if at_right { line.right() - width } else { line.x }, width, ..line };
+            let place =
+                Rect { x: if at_right { line.right() - width } else { line.x }, width, ..line };
             self.clear(place);
             self.row(place, &row);
         }
     }
 
-    /// Draws the entries around the selected one, each wrapped, asking only for those that it needs.
+    /// Draws the entries around the selected one, each wrapped, asking only for those that it
+    /// needs.
     pub(crate) fn list(
         &mut self,
         area: Rect,
@@ -136,13 +147,14 @@ impl Canvas<'_> {
             let indent = row.text().chars().take_while(|c| !c.is_alphanumeric()).count().min(8) + 4;
             let mut lines = row.wrapped(room.max(1), indent);
             lines.truncate(TALLEST_ENTRY);
-            lines[0] = std::mem::take(&mut lines[0]).padded(width.saturating_sub(note.width())).then(note);
+            lines[0] =
+                std::mem::take(&mut lines[0]).padded(width.saturating_sub(note.width())).then(note);
             (0, lines)
         });
     }
 
-    /// Like [`Canvas::list`]. `lines_of` is told whether an entry is the first drawn, and gives its lines after the
-    /// number of them that are a heading, which the selection leaves out.
+    /// Like [`Canvas::list`]. `lines_of` is told whether an entry is the first drawn, and gives its
+    /// lines after the number of them that are a heading, which the selection leaves out.
     pub(crate) fn lines(
         &mut self,
         area: Rect,
@@ -169,7 +181,8 @@ impl Canvas<'_> {
             scroll.top = scroll.selected.min(earliest(last));
             scroll.selected = scroll.top;
         } else {
-            scroll.top = scroll.top.min(earliest(last)).min(scroll.selected).max(earliest(scroll.selected));
+            scroll.top =
+                scroll.top.min(earliest(last)).min(scroll.selected).max(earliest(scroll.selected));
         }
         (scroll.drawn, scroll.y) = (Vec::new(), area.y);
         let mut places = area.rows();
@@ -197,7 +210,8 @@ impl Canvas<'_> {
         let height = usize::from(area.height);
         if shown.len() < length && height > 0 {
             let size = (height * shown.len() / length).max(1);
-            let start = ((height - size) * shown.start).div_ceil(length - shown.len()).min(height - size);
+            let start =
+                ((height - size) * shown.start).div_ceil(length - shown.len()).min(height - size);
             for y in start..start + size {
                 self.buffer
                     .cell_mut((area.right(), area.y + y as u16))
@@ -210,7 +224,10 @@ impl Canvas<'_> {
     pub(crate) fn keep_to_ascii(&mut self) {
         for cell in self.buffer.content.iter_mut().filter(|cell| !cell.symbol().is_ascii()) {
             cell.set_char(
-                ASCII.iter().find(|(fancy, _)| fancy.contains(cell.symbol())).map_or('?', |&(_, plain)| plain),
+                ASCII
+                    .iter()
+                    .find(|(fancy, _)| fancy.contains(cell.symbol()))
+                    .map_or('?', |&(_, plain)| plain),
             );
         }
     }
@@ -224,5 +241,10 @@ pub(crate) fn below(area: Rect, lines: u16) -> Rect {
 
 /// The bottom border of a frame, between its corners.
 pub(crate) fn bottom_edge(area: Rect) -> Rect {
-    Rect { x: area.x + 1, y: area.bottom().saturating_sub(1), width: area.width.saturating_sub(2), height: 1 }
+    Rect {
+        x: area.x + 1,
+        y: area.bottom().saturating_sub(1),
+        width: area.width.saturating_sub(2),
+        height: 1,
+    }
 }

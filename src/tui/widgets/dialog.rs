@@ -1,4 +1,5 @@
-//! Dialogs. Each is a list of entries, a line to type in, a row of buttons, or some of these together.
+//! Dialogs. Each is a list of entries, a line to type in, a row of buttons, or some of these
+//! together.
 
 use crate::tui::editor::Editor;
 use crate::tui::intent::Intent;
@@ -10,7 +11,8 @@ use crate::tui::widgets::list::Scroll;
 use crate::tui::widgets::task::Task;
 use std::time::Instant;
 
-/// The cost of matching as scattered letters. Such matches are shown only if there is no better one.
+/// The cost of matching as scattered letters. Such matches are shown only if there is no better
+/// one.
 const SCATTERED: usize = 10_000;
 
 #[derive(Clone, PartialEq, Debug)]
@@ -69,8 +71,10 @@ pub(crate) struct Dialog {
 
 impl Dialog {
     pub(crate) fn new(purpose: Purpose, title: impl Into<String>, entries: Vec<Entry>) -> Dialog {
-        let has_input =
-            matches!(purpose, Purpose::Pick | Purpose::Start | Purpose::Theme | Purpose::Query | Purpose::Prompt(_));
+        let has_input = matches!(
+            purpose,
+            Purpose::Pick | Purpose::Start | Purpose::Theme | Purpose::Query | Purpose::Prompt(_)
+        );
         let (shown, input) = ((0..entries.len()).collect(), has_input.then(|| Editor::new("")));
         let (scroll, buttons, area, button_areas) = Default::default();
         Dialog {
@@ -146,8 +150,12 @@ impl Dialog {
     /// Shows what its job has found. A selection that the user has moved stays on its entry.
     pub(crate) fn show_findings(&mut self, entries: Vec<Entry>) {
         let first_of = |entries: &[Entry]| entries.iter().position(|entry| entry.intent.is_some());
-        let chosen = self.selected_intent().filter(|_| first_of(&self.entries) != Some(self.scroll.selected));
-        let same = chosen.and_then(|chosen| entries.iter().position(|entry| entry.intent.as_ref() == Some(&chosen)));
+        let chosen = self
+            .selected_intent()
+            .filter(|_| first_of(&self.entries) != Some(self.scroll.selected));
+        let same = chosen.and_then(|chosen| {
+            entries.iter().position(|entry| entry.intent.as_ref() == Some(&chosen))
+        });
         let selected = same.or(first_of(&entries));
         self.set_entries(entries);
         self.go(selected.map_or(Move::By(0), Move::To));
@@ -160,18 +168,22 @@ impl Dialog {
     /// Keeps the entries that match what is typed.
     pub(crate) fn narrow(&mut self) {
         let typed = self.typed().to_lowercase();
-        let rank =
-            |(index, entry): (usize, &Entry)| Some((fuzzy_cost(&typed, &entry.row.text().to_lowercase())?, index));
-        let mut ranked: Vec<(usize, usize)> = self.entries.iter().enumerate().filter_map(rank).collect();
+        let rank = |(index, entry): (usize, &Entry)| {
+            Some((fuzzy_cost(&typed, &entry.row.text().to_lowercase())?, index))
+        };
+        let mut ranked: Vec<(usize, usize)> =
+            self.entries.iter().enumerate().filter_map(rank).collect();
         ranked.sort_unstable();
         if ranked.first().is_some_and(|best| best.0 < SCATTERED) {
             ranked.retain(|other| other.0 < SCATTERED);
         }
-        (self.shown, self.scroll) = (ranked.into_iter().map(|(_, index)| index).collect(), Scroll::default());
+        (self.shown, self.scroll) =
+            (ranked.into_iter().map(|(_, index)| index).collect(), Scroll::default());
     }
 }
 
-/// How loosely each word of `typed` matches `text`: at the start of a word, within one, or as scattered letters.
+/// How loosely each word of `typed` matches `text`: at the start of a word, within one, or as
+/// scattered letters.
 fn fuzzy_cost(typed: &str, text: &str) -> Option<usize> {
     let cost = |word: &str| {
         let starts_word = |&(at, _): &(usize, &str)| !text[..at].ends_with(char::is_alphanumeric);

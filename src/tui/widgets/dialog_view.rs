@@ -19,7 +19,10 @@ pub(crate) fn draw_dialogs(
     status: Option<&Row>,
     has_problem: bool,
 ) {
-    let top_box = dialogs.iter().rposition(|dialog| !matches!(dialog.purpose, Purpose::Prompt(_))).unwrap_or(0);
+    let top_box = dialogs
+        .iter()
+        .rposition(|dialog| !matches!(dialog.purpose, Purpose::Prompt(_)))
+        .unwrap_or(0);
     for dialog in &mut dialogs[top_box..] {
         let cursor = canvas.cursor.take();
         dialog.area = match dialog.purpose {
@@ -30,7 +33,12 @@ pub(crate) fn draw_dialogs(
         };
         match (&dialog.purpose, &mut dialog.input) {
             (Purpose::Prompt(_), Some(editor)) => {
-                draw_input(canvas, prompt_line, &Row::new(Role::Key, format!(" {}: ", dialog.title)), editor);
+                draw_input(
+                    canvas,
+                    prompt_line,
+                    &Row::new(Role::Key, format!(" {}: ", dialog.title)),
+                    editor,
+                );
                 if let Some(status) = status {
                     canvas.label(Rect { y: prompt_line.y - 1, ..prompt_line }, status, true);
                 }
@@ -42,48 +50,80 @@ pub(crate) fn draw_dialogs(
 }
 
 fn widest(dialog: &Dialog) -> usize {
-    dialog.entries.iter().take(200).map(|entry| entry.row.width() + entry.note.width() + 2).max().unwrap_or(0)
+    dialog
+        .entries
+        .iter()
+        .take(200)
+        .map(|entry| entry.row.width() + entry.note.width() + 2)
+        .max()
+        .unwrap_or(0)
 }
 
 fn button_row(dialog: &Dialog, index: usize) -> Row {
     let (button, (open, close)) = (
         &dialog.buttons[index],
-        if index == dialog.button && dialog.purpose == Purpose::Choose { ("[", "]") } else { (" ", " ") },
+        if index == dialog.button && dialog.purpose == Purpose::Choose {
+            ("[", "]")
+        } else {
+            (" ", " ")
+        },
     );
-    Row::plain(open).with(Role::Key, button.key.to_string()).with(Role::Text, format!(" {}{close}", button.label))
+    Row::plain(open)
+        .with(Role::Key, button.key.to_string())
+        .with(Role::Text, format!(" {}{close}", button.label))
 }
 
 fn centred(dialog: &Dialog, body: Rect) -> Rect {
-    let buttons: usize = (0..dialog.buttons.len()).map(|index| button_row(dialog, index).width() + 1).sum();
+    let buttons: usize =
+        (0..dialog.buttons.len()).map(|index| button_row(dialog, index).width() + 1).sum();
     let least = if dialog.purpose == Purpose::Query { 90 } else { 48 };
-    let width = (widest(dialog).max(buttons).max(dialog.title.len() + 4).clamp(least, 116) as u16 + 4).min(body.width);
+    let width = (widest(dialog).max(buttons).max(dialog.title.len() + 4).clamp(least, 116) as u16
+        + 4)
+    .min(body.width);
     let lines: usize = dialog
         .entries
         .iter()
         .take(200)
-        .map(|entry| entry.row.wrapped(usize::from(width - 4).saturating_sub(entry.note.width()).max(1), 6).len())
+        .map(|entry| {
+            entry
+                .row
+                .wrapped(usize::from(width - 4).saturating_sub(entry.note.width()).max(1), 6)
+                .len()
+        })
         .sum();
-    let extra = 2 + 2 * usize::from(dialog.input.is_some()) + 2 * usize::from(!dialog.buttons.is_empty());
+    let extra =
+        2 + 2 * usize::from(dialog.input.is_some()) + 2 * usize::from(!dialog.buttons.is_empty());
     let lines = match dialog.purpose {
         Purpose::Query => 18,
         Purpose::Pick => lines.min(18),
         _ => lines,
     };
     let height = (lines + extra).min(body.height.into()) as u16;
-    Rect { x: body.x + (body.width - width) / 2, y: body.y + (body.height - height) / 3, width, height }
+    Rect {
+        x: body.x + (body.width - width) / 2,
+        y: body.y + (body.height - height) / 3,
+        width,
+        height,
+    }
 }
 
 /// Under the cursor, or over it if there is no room.
 fn at_cursor(cursor: ratatui::layout::Position, dialog: &Dialog, body: Rect) -> Rect {
-    let (width, height) = (widest(dialog).min(40) as u16 + 4, dialog.entries.len().min(8) as u16 + 2);
-    let y = if cursor.y + height < body.bottom() { cursor.y + 1 } else { cursor.y.saturating_sub(height) };
+    let (width, height) =
+        (widest(dialog).min(40) as u16 + 4, dialog.entries.len().min(8) as u16 + 2);
+    let y = if cursor.y + height < body.bottom() {
+        cursor.y + 1
+    } else {
+        cursor.y.saturating_sub(height)
+    };
     Rect { x: cursor.x.saturating_sub(2), y, width, height }.clamp(body)
 }
 
 fn boxed(canvas: &mut Canvas, dialog: &mut Dialog) {
     canvas.clear(dialog.area);
     let is_working = dialog.task.is_some() && dialog.purpose == Purpose::Inquiry;
-    let title = Row::new(Role::Focus, &dialog.title).with(Role::Muted, if is_working { ", working…" } else { "" });
+    let title = Row::new(Role::Focus, &dialog.title)
+        .with(Role::Muted, if is_working { ", working…" } else { "" });
     let inside = canvas.frame(dialog.area, &title, true);
     let mut inside = Rect { x: inside.x + 1, width: inside.width.saturating_sub(1), ..inside };
     let last_line = Rect { y: inside.bottom().saturating_sub(1), height: 1, ..inside };

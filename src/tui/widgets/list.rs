@@ -63,7 +63,8 @@ pub(crate) struct Scroll {
 
 impl Scroll {
     pub(crate) fn go(&mut self, movement: Move, length: usize) {
-        let page = self.drawn.last().map_or(1, |last| last.saturating_sub(self.top).max(1)) as isize;
+        let page =
+            self.drawn.last().map_or(1, |last| last.saturating_sub(self.top).max(1)) as isize;
         let wanted = match movement {
             Move::By(rows) => self.selected.saturating_add_signed(rows),
             Move::Pages(pages) => self.selected.saturating_add_signed(pages * page),
@@ -72,11 +73,15 @@ impl Scroll {
         self.selected = wanted.min(length.saturating_sub(1));
     }
 
-    /// Selects the next of `rows` that holds the needle, going round at the end. False if none does.
+    /// Selects the next of `rows` that holds the needle, going round at the end. False if none
+    /// does.
     pub(crate) fn find(&mut self, rows: &[String], needle: &Needle) -> bool {
-        let first = needle.start.map_or(self.selected + usize::from(needle.is_forward), |start| start.0);
+        let first =
+            needle.start.map_or(self.selected + usize::from(needle.is_forward), |start| start.0);
         for step in 0..rows.len() {
-            let row = if needle.is_forward { first + step } else { first + 2 * rows.len() - 1 - step } % rows.len();
+            let row =
+                if needle.is_forward { first + step } else { first + 2 * rows.len() - 1 - step }
+                    % rows.len();
             if !occurrences(&rows[row], &needle.text).is_empty() {
                 self.selected = row;
                 return true;

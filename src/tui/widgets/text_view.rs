@@ -30,13 +30,16 @@ pub(crate) fn draw_input(canvas: &mut Canvas, line: Rect, label: &Row, editor: &
 
 /// Scrolls so that the cursor is in view, with the text drawn in `area`.
 pub(crate) fn follow_cursor(editor: &mut Editor, area: Rect) {
-    let (row, height, width) = (editor.cursor().0, usize::from(area.height), usize::from(area.width));
+    let (row, height, width) =
+        (editor.cursor().0, usize::from(area.height), usize::from(area.width));
     let (x, length) = (width_before(editor.line(), editor.cursor().1), editor.lines().len());
     let (view, margin) = (&mut editor.view, MARGIN.min(height.saturating_sub(1) / 2));
     view.area = area;
     if !view.is_detached {
-        view.top =
-            view.top.min(row.saturating_sub(margin)).max((row + margin + 1).min(length).saturating_sub(height.max(1)));
+        view.top = view
+            .top
+            .min(row.saturating_sub(margin))
+            .max((row + margin + 1).min(length).saturating_sub(height.max(1)));
         view.left = if x + 1 < width {
             0
         } else {
@@ -80,16 +83,25 @@ pub(crate) fn text_line(
     for glyph in glyphs(padded.as_deref().unwrap_or(line)).skip_while(|glyph| glyph.x < left) {
         if glyph.x + glyph.width > right {
             if glyph.byte < line.len() && area.width > 0 {
-                canvas.row(Rect { x: area.right() - 1, y, width: 1, height: 1 }, &Row::new(Role::Muted, "…"));
+                canvas.row(
+                    Rect { x: area.right() - 1, y, width: 1, height: 1 },
+                    &Row::new(Role::Muted, "…"),
+                );
             }
             break;
         }
-        let place = Rect { x: area.x + (glyph.x - left) as u16, y, width: glyph.width as u16, height: 1 };
+        let place =
+            Rect { x: area.x + (glyph.x - left) as u16, y, width: glyph.width as u16, height: 1 };
         let role = roles
             .get(roles.partition_point(|(range, _)| range.end <= glyph.byte))
             .map(|&(_, role)| role)
             .filter(|&role| role != Role::Text);
-        canvas.buffer.set_string(place.x, y, &glyph.shown, role.map_or(Style::new(), |role| canvas.theme.style(role)));
+        canvas.buffer.set_string(
+            place.x,
+            y,
+            &glyph.shown,
+            role.map_or(Style::new(), |role| canvas.theme.style(role)),
+        );
         overlays
             .iter()
             .filter(|(columns, _)| columns.contains(&glyph.columns.start))

@@ -25,11 +25,15 @@ pub(super) struct Draft {
 
 impl Draft {
     pub(super) fn of(program: &Program, targets: &[Functor]) -> Draft {
-        Draft { clauses: program.clauses.clone(), invented: tidy::invented_in(&program.clauses, targets) }
+        Draft {
+            clauses: program.clauses.clone(),
+            invented: tidy::invented_in(&program.clauses, targets),
+        }
     }
 
     pub(super) fn with(&self, added: &[Witnessed], invented: &[Functor]) -> Draft {
-        let clauses = self.clauses.iter().chain(added.iter().map(|found| &found.clause)).cloned().collect();
+        let clauses =
+            self.clauses.iter().chain(added.iter().map(|found| &found.clause)).cloned().collect();
         Draft { clauses, invented: invented.to_vec() }
     }
 }
@@ -44,9 +48,13 @@ impl Deepening<'_, '_, '_> {
         let (mut lemmas, mut unproved) = (FxHashSet::default(), Vec::new());
         self.star.running(draft.clauses.iter().collect(), |model| {
             for round in Star::rounds(self.order.len()) {
-                let atoms = self.order[round.clone()].iter().map(|&index| self.star.problem.examples.positives[index]);
+                let atoms = self.order[round.clone()]
+                    .iter()
+                    .map(|&index| self.star.problem.examples.positives[index]);
                 model.decide(atoms.clone(), STEPS_EACH * (8 + round.end as u64))?;
-                atoms.for_each(|atom| if model.holds(atom) { _ = lemmas.insert(atom) } else { unproved.push(atom) });
+                atoms.for_each(|atom| {
+                    if model.holds(atom) { _ = lemmas.insert(atom) } else { unproved.push(atom) }
+                });
                 if unproved.len() >= RETRIES {
                     break;
                 }
@@ -56,7 +64,8 @@ impl Deepening<'_, '_, '_> {
         })
     }
 
-    /// Whether `draft` proves at most `tolerated` negatives. It notes the clauses just `added` as attempts.
+    /// Whether `draft` proves at most `tolerated` negatives. It notes the clauses just `added` as
+    /// attempts.
     pub(super) fn passes_negatives(
         &mut self,
         draft: &Draft,
@@ -64,7 +73,11 @@ impl Deepening<'_, '_, '_> {
         tolerated: usize,
     ) -> Result<bool, End> {
         let flaw = self.star.running(draft.clauses.iter().collect(), |model| {
-            let flaw = self.work.tester.examiner.flaw(model, tolerated, |examples| STEPS_EACH * (8 + examples as u64));
+            let flaw = self
+                .work
+                .tester
+                .examiner
+                .flaw(model, tolerated, |examples| STEPS_EACH * (8 + examples as u64));
             self.context.spend(model.steps + START_STEPS);
             flaw
         })?;
@@ -79,11 +92,16 @@ impl Deepening<'_, '_, '_> {
         Ok(flaw.is_none())
     }
 
-    /// Runs a whole draft on all the examples, with its invented predicates merged where they are equal.
+    /// Runs a whole draft on all the examples, with its invented predicates merged where they are
+    /// equal.
     pub(super) fn run(&self, clauses: Vec<Rule>) -> Result<Option<Program>, End> {
         let (tester, targets) = (self.work.tester, &self.star.problem.examples.targets);
         let before = tester.steps();
-        let program = tester.run(self.context.numbered(tidy::merge_equal(self.star.terms, clauses, targets)))?;
+        let program = tester.run(self.context.numbered(tidy::merge_equal(
+            self.star.terms,
+            clauses,
+            targets,
+        )))?;
         self.context.count_as_own(tester.steps() - before);
         Ok(program)
     }

@@ -1,5 +1,6 @@
-//! Invention that shortens a program. Clauses that differ only in the predicate of one literal become one clause, which
-//! calls a new predicate that is any of those. That proves the same, so it works as well under noise.
+//! Invention that shortens a program. Clauses that differ only in the predicate of one literal
+//! become one clause, which calls a new predicate that is any of those. That proves the same, so it
+//! works as well under noise.
 
 use super::{Context, tidy};
 use crate::engine::Stop;
@@ -20,14 +21,24 @@ struct Family {
     predicates: Vec<Functor>,
 }
 
-/// The best union of the pool's clauses, however many they are, folded as far as the bounds allow. Each step is given,
-/// since a fold may lengthen a program until the next shares its new predicate.
+/// The best union of the pool's clauses, however many they are, folded as far as the bounds allow.
+/// Each step is given, since a fold may lengthen a program until the next shares its new predicate.
 pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule>>, Stop> {
     let (star, flat) = (work.star, &work.pool.flat);
-    let items: Vec<Item> =
-        flat.iter().map(|own| Item { weight: own.weight, coverage: &own.coverage, counts: own.counts }).collect();
-    let selection = select(work.tester.cost, &items, &work.tester.empty().coverage, MOST_CLAUSES, &[], CHOOSING_STEPS);
-    let mut program: Vec<Rule> = selection.chosen.iter().map(|&place| flat[place].clause.clone()).collect();
+    let items: Vec<Item> = flat
+        .iter()
+        .map(|own| Item { weight: own.weight, coverage: &own.coverage, counts: own.counts })
+        .collect();
+    let selection = select(
+        work.tester.cost,
+        &items,
+        &work.tester.empty().coverage,
+        MOST_CLAUSES,
+        &[],
+        CHOOSING_STEPS,
+    );
+    let mut program: Vec<Rule> =
+        selection.chosen.iter().map(|&place| flat[place].clause.clone()).collect();
     let (targets, mut steps) = (&star.problem.examples.targets, Vec::new());
     context.spend(selection.steps);
     while let Some(family) = largest_family(work, &program) {
@@ -35,8 +46,13 @@ pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule
         let Some(target) = family.clause.head.functor() else { break };
         let name = context.new_name(target.name, &tidy::invented_in(&program, targets));
         program = tidy::merge_equal(star.terms, fold(program, &family, name), targets);
-        let is_allowed = program.iter().map(|clause| work.allows(clause)).collect::<Result<Vec<bool>, Stop>>()?;
-        if is_allowed.contains(&false) || tidy::invented_in(&program, targets).len() as u64 > star.language.invented {
+        let is_allowed = program
+            .iter()
+            .map(|clause| work.allows(clause))
+            .collect::<Result<Vec<bool>, Stop>>()?;
+        if is_allowed.contains(&false)
+            || tidy::invented_in(&program, targets).len() as u64 > star.language.invented
+        {
             break;
         }
         steps.push(program.clone());
@@ -53,12 +69,18 @@ fn with_symbol(clause: &Rule, literal: usize, name: Term) -> Rule {
 fn largest_family(work: &Workspace, program: &[Rule]) -> Option<Family> {
     let (terms, mut families) = (work.star.terms, Vec::<(Rule, Family)>::new());
     let hole = terms.atom("$hole");
-    let is_of_target = |clause: &Rule| clause.head.functor().is_some_and(|functor| work.star.is_target(functor));
-    for (place, clause) in
-        program.iter().enumerate().filter(|(_, clause)| clause.body.len() > 1 && is_of_target(clause))
+    let is_of_target =
+        |clause: &Rule| clause.head.functor().is_some_and(|functor| work.star.is_target(functor));
+    for (place, clause) in program
+        .iter()
+        .enumerate()
+        .filter(|(_, clause)| clause.body.len() > 1 && is_of_target(clause))
     {
-        for (literal, predicate) in
-            clause.body.iter().enumerate().filter_map(|(at, own)| Some((at, own.functor().filter(|_| own.is_call())?)))
+        for (literal, predicate) in clause
+            .body
+            .iter()
+            .enumerate()
+            .filter_map(|(at, own)| Some((at, own.functor().filter(|_| own.is_call())?)))
         {
             let shape = with_symbol(clause, literal, hole).canonical(terms);
             match families.iter_mut().find(|known| known.0 == shape) {
@@ -69,22 +91,33 @@ fn largest_family(work: &Workspace, program: &[Rule]) -> Option<Family> {
                 }
                 None => families.push((
                     shape,
-                    Family { clause: clause.clone(), literal, members: vec![place], predicates: vec![predicate] },
+                    Family {
+                        clause: clause.clone(),
+                        literal,
+                        members: vec![place],
+                        predicates: vec![predicate],
+                    },
                 )),
             }
         }
     }
-    let families = families.into_iter().map(|(_, family)| family).filter(|family| family.members.len() > 1);
+    let families =
+        families.into_iter().map(|(_, family)| family).filter(|family| family.members.len() > 1);
     families.min_by_key(|family| std::cmp::Reverse(family.members.len()))
 }
 
 fn fold(program: Vec<Rule>, family: &Family, name: Term) -> Vec<Rule> {
-    let others = program.into_iter().enumerate().filter(|(place, _)| !family.members.contains(place));
+    let others =
+        program.into_iter().enumerate().filter(|(place, _)| !family.members.contains(place));
     let mut folded: Vec<Rule> = others.map(|(_, clause)| clause).collect();
     folded.push(with_symbol(&family.clause, family.literal, name));
     for predicate in &family.predicates {
-        let call =
-            |name: Term| Literal::call(Symbol::Fixed(name), (0..predicate.arity as u8).map(Arg::Universal).collect());
+        let call = |name: Term| {
+            Literal::call(
+                Symbol::Fixed(name),
+                (0..predicate.arity as u8).map(Arg::Universal).collect(),
+            )
+        };
         folded.push(Rule { head: call(name), body: vec![call(predicate.name)] });
     }
     folded

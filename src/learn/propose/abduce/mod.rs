@@ -1,8 +1,9 @@
-//! Abduction: proving an example while making up the clauses that the proof needs, for targets and for invented
-//! predicates. It is the paper's Construct with recursion and invention.
+//! Abduction: proving an example while making up the clauses that the proof needs, for targets and
+//! for invented predicates. It is the paper's Construct with recursion and invention.
 //!
-//! It looks for the program of fewest clauses that proves every positive, by iterative deepening over the examples, the
-//! simplest first. In case there is none, it also extends the best program so far, one example at a time.
+//! It looks for the program of fewest clauses that proves every positive, by iterative deepening
+//! over the examples, the simplest first. In case there is none, it also extends the best program
+//! so far, one example at a time.
 
 mod behaviour;
 mod drafts;
@@ -28,13 +29,14 @@ use crate::learn::metarules::Metarules;
 use crate::learn::star::Star;
 use crate::learn::test::probes::nearby_terms;
 use crate::learn::{Stage, UsedMetarule};
-use crate::logic::{Functor, Literal, Rule, Term, Terms, View};
+use crate::logic::{Functor, Literal, Rule, Term, Terms, View, first_free};
 
-/// Where nobody has asked for invention, it is the last widening. It gets this fraction of a turn, and waits until that
-/// is worth starting on.
+/// Where nobody has asked for invention, it is the last widening. It gets this fraction of a turn,
+/// and waits until that is worth starting on.
 const UNASKED_SHARE: u64 = 4;
 const LEAST_UNASKED_STEPS: u64 = 8_000;
-/// The fewest literals of a program that an invented predicate shortens: a clause that calls it, and its own two.
+/// The fewest literals of a program that an invented predicate shortens: a clause that calls it,
+/// and its own two.
 const LEAST_WITH_INVENTION: usize = 7;
 /// The fraction of the steps that go to the less promising of deepening and extending.
 const LESSER_SHARE: u64 = 4;
@@ -55,7 +57,8 @@ struct Context<'a, 'p> {
     /// For each target, the names that it may give to invented predicates.
     names: RefCell<Vec<(Term, Vec<Term>)>>,
     atoms: Cell<Vec<Term>>,
-    /// The size that the arguments of a recursive call may reach, and whether each term met is over it.
+    /// The size that the arguments of a recursive call may reach, and whether each term met is over
+    /// it.
     largest: u64,
     oversized: RefCell<FxHashMap<Term, bool>>,
 }
@@ -125,30 +128,41 @@ impl<'a, 'p> Started<'a, 'p> {
         let (star, positives) = (work.star, &work.star.problem.examples.positives);
         let context = Context::new(star, &work.metarules, learns_metarules);
         let is_contradicted = |atom: Term| {
-            let is_negative = |functor| star.negatives(functor, &star.terms.args(atom)).next().is_some();
+            let is_negative =
+                |functor| star.negatives(functor, &star.terms.args(atom)).next().is_some();
             atom.is_ground() && star.terms.functor(atom).is_some_and(is_negative)
         };
-        let mut order: Vec<usize> = (0..positives.len()).filter(|&index| !is_contradicted(positives[index])).collect();
-        let has_one_clause = |index: usize| work.pool.flat.iter().any(|tested| tested.coverage.positives[index]);
-        // A higher-order predicate applies the one that it is passed to the parts of a term. An example with an atom
-        // for an argument has no such parts, and so could not start that predicate's definition.
+        let mut order: Vec<usize> =
+            (0..positives.len()).filter(|&index| !is_contradicted(positives[index])).collect();
+        let has_one_clause =
+            |index: usize| work.pool.flat.iter().any(|tested| tested.coverage.positives[index]);
+        // A higher-order predicate applies the one that it is passed to the parts of a term. An
+        // example with an atom for an argument has no such parts, and so could not start that
+        // predicate's definition.
         let is_atom = |term: &Term| matches!(star.terms.view(*term), View::Atom(_));
-        let has_no_parts =
-            |index: usize| !context.higher_order.is_empty() && star.terms.args(positives[index]).iter().any(is_atom);
+        let has_no_parts = |index: usize| {
+            !context.higher_order.is_empty()
+                && star.terms.args(positives[index]).iter().any(is_atom)
+        };
         order.sort_by_cached_key(|&index| {
             (has_no_parts(index), !has_one_clause(index), size(star.terms, positives[index]))
         });
-        let (behaviours, turns) =
-            (Behaviours::new(star, nearby_terms(star)?)?, spaces(&context).into_iter().map(Turn::first).collect());
+        let (behaviours, turns) = (
+            Behaviours::new(star, nearby_terms(star)?)?,
+            spaces(&context).into_iter().map(Turn::first).collect(),
+        );
         Ok(Started { context, behaviours, order, turns, credit: 0, extended: None, folded: None })
     }
 
     fn go_on(&mut self, work: &mut Workspace<'a, 'p>) -> Result<Progress, Stop> {
         let (star, steps, best, empty) =
             (work.star, self.credit as u64, work.best.program.clone(), work.tester.empty());
-        let (to_beat, most_steps) =
-            (work.best.total, work.journal.waited.1.saturating_sub(work.journal.waited.0).max(steps));
-        let most_steps = if star.is_invention_asked_for() { most_steps } else { most_steps.min(4 * steps) };
+        let (to_beat, most_steps) = (
+            work.best.total,
+            work.journal.waited.1.saturating_sub(work.journal.waited.0).max(steps),
+        );
+        let most_steps =
+            if star.is_invention_asked_for() { most_steps } else { most_steps.min(4 * steps) };
         let (context, behaviours, order) = (&self.context, &self.behaviours, &self.order[..]);
         let mut search = Deepening {
             context,
@@ -161,7 +175,8 @@ impl<'a, 'p> Started<'a, 'p> {
             wanted_more: false,
         };
         if star.is_invention_asked_for()
-            && self.folded.replace(search.work.best.improvements) != Some(search.work.best.improvements)
+            && self.folded.replace(search.work.best.improvements)
+                != Some(search.work.best.improvements)
         {
             for clauses in fold::folded(context, search.work)? {
                 let before = search.work.tester.steps();
@@ -176,46 +191,68 @@ impl<'a, 'p> Started<'a, 'p> {
         // Deepening wants every label right, so with noisy ones it gets the lesser share.
         let lesser = steps / LESSER_SHARE;
         let is_noisy = search.work.tester.cost.is_noisy();
-        let (deepening, extending) = if is_noisy { (lesser, steps - lesser) } else { (steps - lesser, lesser) };
+        let (deepening, extending) =
+            if is_noisy { (lesser, steps - lesser) } else { (steps - lesser, lesser) };
         search.deepen(&mut self.turns, deepening, if is_noisy { deepening } else { most_steps })?;
         if !search.work.pool.groups.is_empty() {
             return Ok(Progress::HasMore);
         }
         // With one example, extending the empty program is what deepening does.
         let base_case = if is_noisy { unpaid_base_case(search.work, order) } else { None };
-        let starts = [base_case, (!best.clauses.is_empty()).then_some(best), (order.len() > 1).then_some(empty)];
+        let starts = [
+            base_case,
+            (!best.clauses.is_empty()).then_some(best),
+            (order.len() > 1).then_some(empty),
+        ];
         if !search.is_complete() && self.extended != Some(to_beat) {
-            let (share, mut is_finished) = (if self.turns.is_empty() { steps } else { extending }, true);
+            let (share, mut is_finished) =
+                (if self.turns.is_empty() { steps } else { extending }, true);
             for start in starts.into_iter().flatten() {
                 is_finished &= search.extend(start, share / 2)?;
             }
             self.extended = is_finished.then_some(to_beat);
         }
-        let is_done = self.turns.is_empty() && (search.is_complete() || self.extended == Some(to_beat));
-        Ok(if is_done && search.work.pool.groups.is_empty() { Progress::GaveUp } else { Progress::HasMore })
+        let is_done =
+            self.turns.is_empty() && (search.is_complete() || self.extended == Some(to_beat));
+        Ok(if is_done && search.work.pool.groups.is_empty() {
+            Progress::GaveUp
+        } else {
+            Progress::HasMore
+        })
     }
 }
 
-/// The clause that proves the simplest positive, if the best program lacks it. Under `mdl` a base case does not pay until
-/// a recursion is built on it.
+/// The clause that proves the simplest positive, if the best program lacks it. Under `mdl` a base
+/// case does not pay until a recursion is built on it.
 fn unpaid_base_case(work: &Workspace, order: &[usize]) -> Option<Program> {
-    let tested =
-        work.pool.flat.iter().find(|tested| order.first().is_some_and(|&first| tested.coverage.positives[first]))?;
-    let program =
-        Program { clauses: vec![tested.clause.clone()], coverage: tested.coverage.clone(), raises: tested.raises };
+    let tested = work
+        .pool
+        .flat
+        .iter()
+        .find(|tested| order.first().is_some_and(|&first| tested.coverage.positives[first]))?;
+    let program = Program {
+        clauses: vec![tested.clause.clone()],
+        coverage: tested.coverage.clone(),
+        raises: tested.raises,
+    };
     (!work.best.program.clauses.contains(&tested.clause)).then_some(program)
 }
 
 impl<'a, 'p> Context<'a, 'p> {
     fn new(star: &'a Star<'p>, known: &Metarules, learns: bool) -> Self {
-        let mut metarules: Vec<UsedMetarule> = known.list.iter().filter(|used| used.is_in_use()).cloned().collect();
+        let mut metarules: Vec<UsedMetarule> =
+            known.list.iter().filter(|used| used.is_in_use()).cloned().collect();
         let count = metarules.len();
         let unknown = if learns { shapes::shapes(star) } else { Vec::new() };
-        let unknown = unknown.into_iter().filter(|shape| known.position(shape).is_none() && !known.is_dropped(shape));
+        let unknown = unknown
+            .into_iter()
+            .filter(|shape| known.position(shape).is_none() && !known.is_dropped(shape));
         metarules.extend(unknown.map(|shape| UsedMetarule::new(shape.clone(), known.name(&shape))));
-        // Run from its other end, a body may call a predicate with its arguments bound, or end where it would not.
+        // Run from its other end, a body may call a predicate with its arguments bound, or end
+        // where it would not.
         let has_two_ends = |rule: &Rule| {
-            let could_start = |literal: &Literal| literal.args.iter().any(|arg| rule.head.args.contains(arg));
+            let could_start =
+                |literal: &Literal| literal.args.iter().any(|arg| rule.head.args.contains(arg));
             rule.body[1.min(rule.body.len())..].last().is_some_and(could_start)
                 && rule.is_definite()
                 && rule.unbound().len() > rule.head.args.len()
@@ -223,7 +260,10 @@ impl<'a, 'p> Context<'a, 'p> {
         let mirrored = |used: &UsedMetarule| {
             // The symbols keep their numbers, which constraints go by.
             let mut rule = used.rule.reordered((0..used.rule.body.len()).rev());
-            rule.body.iter_mut().zip(used.rule.body.iter().rev()).for_each(|(new, old)| new.symbol = old.symbol);
+            rule.body
+                .iter_mut()
+                .zip(used.rule.body.iter().rev())
+                .for_each(|(new, old)| new.symbol = old.symbol);
             UsedMetarule::new(rule, used.name.clone())
         };
         metarules.extend(
@@ -284,7 +324,9 @@ impl<'a, 'p> Context<'a, 'p> {
     fn is_oversized(&self, args: &[Term]) -> bool {
         let mut known = self.oversized.borrow_mut();
         args.iter().any(|&term| {
-            *known.entry(term).or_insert_with(|| self.star.terms.extent(term, LARGEST_INTEGER) > self.largest)
+            *known
+                .entry(term)
+                .or_insert_with(|| self.star.terms.extent(term, LARGEST_INTEGER) > self.largest)
         })
     }
 
@@ -296,9 +338,11 @@ impl<'a, 'p> Context<'a, 'p> {
         self.atoms.set(atoms);
     }
 
-    /// The example's predicate with the first number after it that neither the problem nor `taken` uses.
+    /// The example's predicate with the first number after it that neither the problem nor `taken`
+    /// uses.
     fn new_name(&self, example: Term, taken: &[Functor]) -> Term {
-        let (problem, target, mut names) = (self.star.problem, self.star.terms.name(example), self.names.borrow_mut());
+        let (problem, target, mut names) =
+            (self.star.problem, self.star.terms.name(example), self.names.borrow_mut());
         let position = names.iter().position(|known| known.0 == target).unwrap_or(names.len());
         if position == names.len() {
             names.push((target, Vec::new()));
@@ -313,9 +357,12 @@ impl<'a, 'p> Context<'a, 'p> {
                     .chain(problem.examples.targets.iter().copied())
                     .any(|functor| functor.name == name)
             };
-            let mut numbered =
-                (1..).map(|number| self.star.terms.atom(&format!("{}_{number}", self.star.terms.text(target))));
-            names.extend(numbered.find(|name| !names.contains(name) && !is_used(*name) && free(name)));
+            let name = |number| {
+                self.star.terms.atom(&format!("{}_{number}", self.star.terms.text(target)))
+            };
+            names.push(first_free(name, |name| {
+                !names.contains(name) && !is_used(*name) && free(name)
+            }));
         }
         names.iter().copied().find(free).unwrap_or(target)
     }
@@ -324,7 +371,8 @@ impl<'a, 'p> Context<'a, 'p> {
     fn numbered(&self, mut program: Vec<Rule>) -> Vec<Rule> {
         let invented = tidy::invented_in(&program, &self.star.problem.examples.targets);
         for (_, names) in self.names.borrow().iter() {
-            let used = names.iter().filter(|&&name| invented.iter().any(|functor| functor.name == name));
+            let used =
+                names.iter().filter(|&&name| invented.iter().any(|functor| functor.name == name));
             for (&old, &new) in used.zip(names) {
                 program = program.iter().map(|clause| tidy::renamed(clause, old, new)).collect();
             }

@@ -14,7 +14,8 @@ use crate::logic::Rule;
 
 /// Steps that a program may take for each example while it is only a candidate.
 pub(super) const STEPS_EACH: u64 = 300;
-/// Unproved examples that are tried as the next, when the first needs more clauses than one proof may add.
+/// Unproved examples that are tried as the next, when the first needs more clauses than one proof
+/// may add.
 pub(super) const RETRIES: usize = 3;
 /// The steps of a space's first turn, and how many times what its last turn took the next may take.
 const FIRST_ALLOWANCE: u64 = 30_000;
@@ -22,7 +23,8 @@ const GROWTH: u64 = 12;
 /// Under mdl, a start of a program may prove this fraction of the negatives.
 const NOISY_SHARE: usize = 3;
 
-/// Extending gives each example this fraction of the steps that are left; less where the first may be wrongly labelled.
+/// Extending gives each example this fraction of the steps that are left; less where the first may
+/// be wrongly labelled.
 const EXAMPLE_SHARE: u64 = 3;
 const NOISY_EXAMPLE_SHARE: u64 = 8;
 
@@ -73,7 +75,11 @@ impl Deepening<'_, '_, '_> {
     }
 
     /// Gives `work` this many more steps. False if they ran out.
-    fn within(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Result<(), End>) -> Result<bool, Stop> {
+    fn within(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<(), End>,
+    ) -> Result<bool, Stop> {
         self.context.limit.set(self.context.steps.get().saturating_add(steps));
         self.seen.clear();
         match work(self) {
@@ -82,21 +88,39 @@ impl Deepening<'_, '_, '_> {
         }
     }
 
-    /// Looks for a program that proves every positive, by iterative deepening on the number of clauses in each space.
-    /// The spaces take turns by what they have cost, so that a small one goes deep while a large one is still shallow.
-    /// A turn cannot be taken up again, so it may go over `steps`, up to `most_steps`.
-    pub(super) fn deepen(&mut self, turns: &mut Vec<Turn>, steps: u64, most_steps: u64) -> Result<(), Stop> {
+    /// Looks for a program that proves every positive, by iterative deepening on the number of
+    /// clauses in each space. The spaces take turns by what they have cost, so that a small one
+    /// goes deep while a large one is still shallow. A turn cannot be taken up again, so it may go
+    /// over `steps`, up to `most_steps`.
+    pub(super) fn deepen(
+        &mut self,
+        turns: &mut Vec<Turn>,
+        steps: u64,
+        most_steps: u64,
+    ) -> Result<(), Stop> {
         let (known, end) = (self.context.known, self.context.steps.get().saturating_add(steps));
         let most = self.order.len().saturating_mul(self.star.language.clause_limit as usize);
-        let best_clauses = if self.is_complete() { most_clauses_to_beat(&self.work.best.program) } else { usize::MAX };
+        let best_clauses = if self.is_complete() {
+            most_clauses_to_beat(&self.work.best.program)
+        } else {
+            usize::MAX
+        };
         loop {
-            turns
-                .retain(|turn| turn.clauses <= most.min(best_clauses) && self.star.settings.has_room_for(turn.clauses));
-            let handicap = |space: Space| (1 + space.freedom as u64) * if space.metarules == known { 1 } else { 3 };
+            turns.retain(|turn| {
+                turn.clauses <= most.min(best_clauses)
+                    && self.star.settings.has_room_for(turn.clauses)
+            });
+            let handicap = |space: Space| {
+                (1 + space.freedom as u64) * if space.metarules == known { 1 } else { 3 }
+            };
             let before = self.context.steps.get();
-            let next =
-                turns.iter_mut().min_by_key(|turn| (turn.allowance.saturating_mul(handicap(turn.space)), turn.clauses));
-            let Some(turn) = next.filter(|_| before < end && self.work.pool.groups.is_empty()) else { return Ok(()) };
+            let next = turns.iter_mut().min_by_key(|turn| {
+                (turn.allowance.saturating_mul(handicap(turn.space)), turn.clauses)
+            });
+            let Some(turn) = next.filter(|_| before < end && self.work.pool.groups.is_empty())
+            else {
+                return Ok(());
+            };
             self.wanted_more = false;
             let finished = self.within(turn.allowance.min(most_steps), |search| {
                 search.complete(&Draft::default(), turn.clauses, turn.space)
@@ -110,14 +134,17 @@ impl Deepening<'_, '_, '_> {
         }
     }
 
-    /// Offers each program of at most `most` clauses that extends `draft` and proves every positive.
+    /// Offers each program of at most `most` clauses that extends `draft` and proves every
+    /// positive.
     fn complete(&mut self, draft: &Draft, most: usize, space: Space) -> Result<(), End> {
         let (lemmas, unproved) = self.progress_of(draft)?;
         if unproved.is_empty() {
-            if let Some(program) =
-                self.run(draft.clauses.clone())?.filter(|program| self.price(program).total <= self.to_beat)
+            if let Some(program) = self
+                .run(draft.clauses.clone())?
+                .filter(|program| self.price(program).total <= self.to_beat)
             {
-                let soon = self.context.steps.get().saturating_add(self.star.settings.rival_steps / 2);
+                let soon =
+                    self.context.steps.get().saturating_add(self.star.settings.rival_steps / 2);
                 self.context.limit.set(self.context.limit.get().min(soon));
                 self.offer(program);
             }
@@ -136,15 +163,17 @@ impl Deepening<'_, '_, '_> {
                 new_clauses: room.min(limit),
                 room,
             };
-            if self.extensions(draft, task, 0, |search, longer| search.complete(&longer, most, space))? {
+            if self.extensions(draft, task, 0, |search, longer| {
+                search.complete(&longer, most, space)
+            })? {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Shows `visit` each new draft that adds to `draft` what a proof of the task's example needs, and that proves at
-    /// most `tolerated` negatives. False if there was no proof.
+    /// Shows `visit` each new draft that adds to `draft` what a proof of the task's example needs,
+    /// and that proves at most `tolerated` negatives. False if there was no proof.
     fn extensions(
         &mut self,
         draft: &Draft,
@@ -159,7 +188,9 @@ impl Deepening<'_, '_, '_> {
             let mut sorted = longer.clauses.clone();
             sorted.sort_by(|a, b| a.compare(b, self.star.terms));
             self.context.spend(20 * sorted.len() as u64);
-            let is_new = !added.is_empty() && !sorted.iter().any(repeats_a_literal) && self.seen.insert(sorted);
+            let is_new = !added.is_empty()
+                && !sorted.iter().any(repeats_a_literal)
+                && self.seen.insert(sorted);
             if is_new && self.passes_negatives(&longer, &added, tolerated)? {
                 visit(self, longer)?;
             }
@@ -169,21 +200,26 @@ impl Deepening<'_, '_, '_> {
         result.map(|()| any)
     }
 
-    /// For when no program proves every positive. For each unproved example in turn, it adds the fewest clauses that
-    /// prove it and lower the cost. False if the steps ran out somewhere.
+    /// For when no program proves every positive. For each unproved example in turn, it adds the
+    /// fewest clauses that prove it and lower the cost. False if the steps ran out somewhere.
     pub(super) fn extend(&mut self, mut current: Program, mut steps: u64) -> Result<bool, Stop> {
         let (spaces, limit, mut is_finished) =
             (spaces(self.context), self.star.language.clause_limit.min(32) as usize, true);
-        let share = if self.work.tester.cost.is_noisy() { NOISY_EXAMPLE_SHARE } else { EXAMPLE_SHARE };
+        let share =
+            if self.work.tester.cost.is_noisy() { NOISY_EXAMPLE_SHARE } else { EXAMPLE_SHARE };
         for &index in self.order {
             let (before, mut best) = (self.context.steps.get(), None);
-            for (clauses, &space) in (1..=limit).flat_map(|clauses| spaces.iter().map(move |space| (clauses, space))) {
+            for (clauses, &space) in
+                (1..=limit).flat_map(|clauses| spaces.iter().map(move |space| (clauses, space)))
+            {
                 if current.coverage.positives[index] || best.is_some() {
                     break;
                 }
                 let left = (steps / share).saturating_sub(self.context.steps.get() - before);
                 if left == 0
-                    || !self.within(left, |search| search.best_extension(&current, index, clauses, space, &mut best))?
+                    || !self.within(left, |search| {
+                        search.best_extension(&current, index, clauses, space, &mut best)
+                    })?
                 {
                     is_finished = false;
                     break;
@@ -209,7 +245,8 @@ impl Deepening<'_, '_, '_> {
         let examples = &self.star.problem.examples;
         let draft = Draft::of(current, &examples.targets);
         let program: Vec<&Rule> = draft.clauses.iter().collect();
-        let lemmas = current.coverage.positives.ones().map(|index| examples.positives[index]).collect();
+        let lemmas =
+            current.coverage.positives.ones().map(|index| examples.positives[index]).collect();
         let example = examples.positives[index];
         let task = Task {
             program: &program,
@@ -222,13 +259,19 @@ impl Deepening<'_, '_, '_> {
         };
         let keep_best = |search: &mut Self, longer: Draft| {
             let to_beat = search.price(best.as_ref().unwrap_or(current));
-            if let Some(program) = search.run(longer.clauses)?.filter(|program| search.price(program) < to_beat) {
+            if let Some(program) =
+                search.run(longer.clauses)?.filter(|program| search.price(program) < to_beat)
+            {
                 *best = Some(program);
             }
             Ok(())
         };
-        let tolerated =
-            self.work.tester.cost.tolerated(program.len() + new_clauses).min(examples.negatives.len() / NOISY_SHARE);
+        let tolerated = self
+            .work
+            .tester
+            .cost
+            .tolerated(program.len() + new_clauses)
+            .min(examples.negatives.len() / NOISY_SHARE);
         self.extensions(&draft, task, tolerated, keep_best).map(drop)
     }
 }
@@ -238,8 +281,8 @@ fn repeats_a_literal(clause: &Rule) -> bool {
     (0..clause.body.len()).any(|place| clause.body[..place].contains(&clause.body[place]))
 }
 
-/// A program with as many clauses as `best` may be shorter or less general. One with more is looked for only if it would
-/// be shorter with three literals in each, as most metarules have.
+/// A program with as many clauses as `best` may be shorter or less general. One with more is looked
+/// for only if it would be shorter with three literals in each, as most metarules have.
 pub(super) fn most_clauses_to_beat(best: &Program) -> usize {
     best.clauses.len().max(best.literals().saturating_sub(1) / 3)
 }

@@ -2,7 +2,8 @@
 
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Terms};
 
-/// Unfolding stops short of clauses with more literals or variables, and of programs with more clauses, than these.
+/// Unfolding stops short of clauses with more literals or variables, and of programs with more
+/// clauses, than these.
 const LONGEST: usize = 60;
 const MOST_VARIABLES: usize = 120;
 const MOST_CLAUSES: usize = 2000;
@@ -11,7 +12,9 @@ const MOST_CLAUSES: usize = 2000;
 pub(super) fn invented_in(program: &[Rule], targets: &[Functor]) -> Vec<Functor> {
     let mut invented = Vec::new();
     for functor in program.iter().filter_map(|clause| clause.head.functor()) {
-        invented.extend((!targets.contains(&functor) && !invented.contains(&functor)).then_some(functor));
+        invented.extend(
+            (!targets.contains(&functor) && !invented.contains(&functor)).then_some(functor),
+        );
     }
     invented
 }
@@ -20,7 +23,11 @@ pub(super) fn invented_in(program: &[Rule], targets: &[Functor]) -> Vec<Functor>
 pub(super) fn renamed(clause: &Rule, old: Term, new: Term) -> Rule {
     clause.map(|literal| Literal {
         sign: literal.sign,
-        symbol: if literal.symbol == Symbol::Fixed(old) { Symbol::Fixed(new) } else { literal.symbol },
+        symbol: if literal.symbol == Symbol::Fixed(old) {
+            Symbol::Fixed(new)
+        } else {
+            literal.symbol
+        },
         args: literal
             .args
             .iter()
@@ -42,9 +49,9 @@ pub(super) fn merge_equal(terms: &Terms, mut program: Vec<Rule>, targets: &[Func
             .iter()
             .enumerate()
             .flat_map(|(at, &later)| invented[..at].iter().map(move |&earlier| (earlier, later)));
-        let Some((kept, merged)) =
-            pairs.find(|&(earlier, later)| definition(earlier, earlier.name) == definition(later, earlier.name))
-        else {
+        let Some((kept, merged)) = pairs.find(|&(earlier, later)| {
+            definition(earlier, earlier.name) == definition(later, earlier.name)
+        }) else {
             return program;
         };
         let others = program.iter().filter(|clause| clause.head.functor() != Some(merged));
@@ -52,7 +59,8 @@ pub(super) fn merge_equal(terms: &Terms, mut program: Vec<Rule>, targets: &[Func
     }
 }
 
-/// Replaces each call to an invented predicate with its bodies, unless it calls itself or is passed as an argument.
+/// Replaces each call to an invented predicate with its bodies, unless it calls itself or is passed
+/// as an argument.
 pub(in crate::learn) fn unfold(mut program: Vec<Rule>, targets: &[Functor]) -> Vec<Rule> {
     for functor in invented_in(&program, targets) {
         program = without(&program, functor).unwrap_or(program);
@@ -63,8 +71,11 @@ pub(in crate::learn) fn unfold(mut program: Vec<Rule>, targets: &[Functor]) -> V
 fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
     let (definition, mut pending): (Vec<Rule>, Vec<Rule>) =
         program.iter().rev().cloned().partition(|clause| clause.head.functor() == Some(functor));
-    let call_in = |clause: &Rule| clause.body.iter().position(|literal| literal.functor() == Some(functor));
-    if definition.iter().any(|clause| call_in(clause).is_some() || clause.unbound().len() > MOST_VARIABLES)
+    let call_in =
+        |clause: &Rule| clause.body.iter().position(|literal| literal.functor() == Some(functor));
+    if definition
+        .iter()
+        .any(|clause| call_in(clause).is_some() || clause.unbound().len() > MOST_VARIABLES)
         || program.iter().flat_map(Rule::args).any(|arg| arg == Arg::Constant(functor.name))
     {
         return None;
@@ -78,7 +89,8 @@ fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
             {
                 return None;
             }
-            Some(index) => pending.extend(definition.iter().filter_map(|callee| resolvent(&clause, index, callee))),
+            Some(index) => pending
+                .extend(definition.iter().filter_map(|callee| resolvent(&clause, index, callee))),
             None => unfolded.push(clause),
         }
     }
@@ -87,17 +99,26 @@ fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
 
 /// `clause` with the body of `callee` in place of one literal, if that unifies with its head.
 fn resolvent(clause: &Rule, index: usize, callee: &Rule) -> Option<Rule> {
-    let substituted = |rule: &Rule, change: &dyn Fn(Arg) -> Arg| rule.map(|literal| literal.map_args(change));
+    let substituted =
+        |rule: &Rule, change: &dyn Fn(Arg) -> Arg| rule.map(|literal| literal.map_args(change));
     let offset = clause.unbound().len();
-    let callee =
-        substituted(callee, &|arg| arg.variable().map_or(arg, |variable| Arg::Universal((variable + offset) as u8)));
+    let callee = substituted(callee, &|arg| {
+        arg.variable().map_or(arg, |variable| Arg::Universal((variable + offset) as u8))
+    });
     // The two literals to unify stand last until they are equal.
-    let body =
-        [&clause.body[..index], &callee.body, &clause.body[index + 1..], &[clause.body[index].clone(), callee.head]]
-            .concat();
-    let (mut joined, length) = (Rule { head: clause.head.clone(), body }, clause.body.len() + callee.body.len() - 1);
+    let body = [
+        &clause.body[..index],
+        &callee.body,
+        &clause.body[index + 1..],
+        &[clause.body[index].clone(), callee.head],
+    ]
+    .concat();
+    let (mut joined, length) =
+        (Rule { head: clause.head.clone(), body }, clause.body.len() + callee.body.len() - 1);
     for position in 0..joined.body[length].args.len() {
-        let (old, new) = match [length, length + 1].map(|literal| joined.body[literal].args[position]) {
+        let (old, new) = match [length, length + 1]
+            .map(|literal| joined.body[literal].args[position])
+        {
             [a @ Arg::Constant(_), b @ Arg::Constant(_)] if a != b => return None,
             [variable, constant @ Arg::Constant(_)] | [constant, variable] => (variable, constant),
         };

@@ -1,4 +1,5 @@
-//! Listing the bodies of one length that can follow a table, depth first. Of bodies with the same table, one is listed.
+//! Listing the bodies of one length that can follow a table, depth first. Of bodies with the same
+//! table, one is listed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +14,8 @@ use crate::logic::{Literal, Sign};
 
 /// A body may have this many times the rows of the table that it starts from.
 const MOST_GROWTH: usize = 16;
-/// With no labels to choose by, thresholds are tried at this many places at most, and only in short bodies.
+/// With no labels to choose by, thresholds are tried at this many places at most, and only in short
+/// bodies.
 const MOST_THRESHOLDS: usize = 64;
 const LONGEST_WITH_THRESHOLD: usize = 2;
 /// The literals that are tested side by side. Their tables are all held at once.
@@ -24,7 +26,8 @@ pub(super) struct Wanted<'w> {
     pub(super) table: &'w Table,
     pub(super) variables: &'w [Variable],
     pub(super) length: usize,
-    /// How many literals may bring only variables that no later literal uses. The caller has a use for those.
+    /// How many literals may bring only variables that no later literal uses. The caller has a use
+    /// for those.
     pub(super) results: usize,
     /// A body must hold for `least` of the owners below `anchors`.
     pub(super) anchors: usize,
@@ -51,7 +54,8 @@ struct Lister<'l, 'p> {
     tester: &'l Tester<'l, 'p>,
     vocabulary: &'l Vocabulary,
     wanted: &'l Wanted<'l>,
-    /// Fingerprints of the bodies that were tested, and of the tables that were gone on with, with their least length.
+    /// Fingerprints of the bodies that were tested, and of the tables that were gone on with, with
+    /// their least length.
     bodies: FxHashSet<u64>,
     tables: FxHashMap<u64, usize>,
     unusable: &'l mut FxHashSet<Mode>,
@@ -78,13 +82,27 @@ struct Trial<'t, 'p> {
 }
 
 /// Shows `visit` each body. False if the steps ran out first.
-pub(super) fn list(work: &mut Workspace, wanted: &Wanted, mut visit: impl FnMut(Body)) -> Result<bool, Stop> {
+pub(super) fn list(
+    work: &mut Workspace,
+    wanted: &Wanted,
+    mut visit: impl FnMut(Body),
+) -> Result<bool, Stop> {
     let (vocabulary, tester, unusable) = (&*work.vocabulary(), work.tester, &mut work.unusable);
     let (bodies, tables) = Default::default();
-    let mut lister =
-        Lister { tester, vocabulary, wanted, bodies, tables, unusable, end: tester.steps() + wanted.steps };
+    let mut lister = Lister {
+        tester,
+        vocabulary,
+        wanted,
+        bodies,
+        tables,
+        unusable,
+        end: tester.steps() + wanted.steps,
+    };
     tester.spend(1);
-    lister.extend(Body { literals: &[], table: wanted.table, variables: wanted.variables, unused: &[] }, &mut visit)
+    lister.extend(
+        Body { literals: &[], table: wanted.table, variables: wanted.variables, unused: &[] },
+        &mut visit,
+    )
 }
 
 impl Lister<'_, '_> {
@@ -98,7 +116,11 @@ impl Lister<'_, '_> {
         let mut pending = Vec::new();
         self.vocabulary.literals(star, body.variables, self.wanted.table.width, &mut pending);
         let is_short = self.wanted.length <= LONGEST_WITH_THRESHOLD;
-        if star.language.thresholds && self.wanted.least_sightings.is_some() && left == 1 && is_short {
+        if star.language.thresholds
+            && self.wanted.least_sightings.is_some()
+            && left == 1
+            && is_short
+        {
             pending.extend(self.thresholds(body));
         }
         pending.retain(|literal| self.unused_after(body, literal, body.unused).is_some());
@@ -108,8 +130,11 @@ impl Lister<'_, '_> {
             }
             for longer in self.test(body, batch)? {
                 let is_new = self.bodies.insert(longer.fingerprint);
-                let Some((table, variables)) = longer.bindings.as_ref().filter(|_| is_new) else { continue };
-                let next = Body { literals: &longer.literals, table, variables, unused: &longer.unused };
+                let Some((table, variables)) = longer.bindings.as_ref().filter(|_| is_new) else {
+                    continue;
+                };
+                let next =
+                    Body { literals: &longer.literals, table, variables, unused: &longer.unused };
                 if (left == 1 || self.is_new_table(next)) && !self.extend(next, visit)? {
                     return Ok(false);
                 }
@@ -123,7 +148,8 @@ impl Lister<'_, '_> {
         let (tester, mut all) = (self.tester, Vec::new());
         let try_one = |literal: &Literal| {
             let caller = tester.calls.caller();
-            let mut trial = Trial { lister: self, body, caller, found: Vec::new(), unusable: Vec::new() };
+            let mut trial =
+                Trial { lister: self, body, caller, found: Vec::new(), unusable: Vec::new() };
             trial.try_literal(literal.clone(), 0, body.unused);
             tester.spend(trial.caller.look_ups / LOOK_UPS_IN_A_STEP);
             tester.star.cancel.check().map(|()| (trial.found, trial.unusable))
@@ -158,7 +184,8 @@ impl Lister<'_, '_> {
         found
     }
 
-    /// How many literals may still have only unused variables, after one more. Each later one can make use of two.
+    /// How many literals may still have only unused variables, after one more. Each later one can
+    /// make use of two.
     fn room_after(&self, body: Body) -> usize {
         self.wanted.results + 2 * (self.wanted.length - body.literals.len() - 1)
     }
@@ -183,28 +210,52 @@ impl Lister<'_, '_> {
 }
 
 impl Trial<'_, '_> {
-    /// Tests a literal, its negation, and the literal with constants at its positions from `from` on.
+    /// Tests a literal, its negation, and the literal with constants at its positions from `from`
+    /// on.
     fn try_literal(&mut self, literal: Literal, from: usize, unused: &[u64]) {
-        let (Lister { tester, vocabulary, wanted, .. }, Body { table, variables, .. }) = (self.lister, self.body);
-        let Some(mut unused) = self.lister.unused_after(self.body, &literal, unused) else { return };
-        let (star, own, goal) = (tester.star, variables_of(&literal), tester.calls.goal(&literal, table.width));
+        let (Lister { tester, vocabulary, wanted, .. }, Body { table, variables, .. }) =
+            (self.lister, self.body);
+        let Some(mut unused) = self.lister.unused_after(self.body, &literal, unused) else {
+            return;
+        };
+        let (star, own, goal) =
+            (tester.star, variables_of(&literal), tester.calls.goal(&literal, table.width));
         let new = own >> table.width << table.width;
         let is_ready = |number: usize| own >> number & 1 == 0 || variables[number].is_ready;
-        if star.language.negation && literal.is_call() && new == 0 && from == 0 && (0..table.width).all(is_ready) {
+        if star.language.negation
+            && literal.is_call()
+            && new == 0
+            && from == 0
+            && (0..table.width).all(is_ready)
+        {
             let negation = negated(&literal);
             let goal = tester.calls.goal(&negation, table.width);
             self.add(negation, &goal, unused.clone());
         }
-        if let Some(least) = wanted.least_sightings.filter(|_| star.language.constants && new != 0 && new != own) {
+        if let Some(least) =
+            wanted.least_sightings.filter(|_| star.language.constants && new != 0 && new != own)
+        {
             let is_shared = |sighting: &Sighting| {
-                sighting.positives >= least.max(2) && vocabulary.is_value(star.terms, sighting.value)
+                sighting.positives >= least.max(2)
+                    && vocabulary.is_value(star.terms, sighting.value)
             };
-            let found = constants(&mut self.caller, table, (&literal, &goal), from, wanted.anchors, is_shared);
+            let found = constants(
+                &mut self.caller,
+                table,
+                (&literal, &goal),
+                from,
+                wanted.anchors,
+                is_shared,
+            );
             if let Err(Fault::Mode(mode)) = found {
                 return self.unusable.push(mode);
             }
             for sighting in found.unwrap_or_default() {
-                self.try_literal(with_constant(&literal, &sighting), sighting.position + 1, &unused);
+                self.try_literal(
+                    with_constant(&literal, &sighting),
+                    sighting.position + 1,
+                    &unused,
+                );
             }
         }
         // A body of one literal may be there only to say that the literal has an answer.
@@ -231,12 +282,18 @@ impl Trial<'_, '_> {
             }
             None
         });
-        let gives_output = (0..table.width).any(|at| variables_of(&literal) >> at & 1 == 1 && !variables[at].is_ready);
+        let gives_output = (0..table.width)
+            .any(|at| variables_of(&literal) >> at & 1 == 1 && !variables[at].is_ready);
         let bindings = longer
             .filter(|longer| goal.outputs > 0 || gives_output || longer.len() < table.len())
             .filter(|longer| !vocabulary.is_ill_typed(tester.star, &literal, longer, table.width))
             .map(|longer| {
-                let variables = vocabulary.variables(tester.star, variables, std::slice::from_ref(&literal), &longer);
+                let variables = vocabulary.variables(
+                    tester.star,
+                    variables,
+                    std::slice::from_ref(&literal),
+                    &longer,
+                );
                 (longer, variables)
             });
         self.found.push(Longer { literals, fingerprint, unused, bindings });
@@ -246,11 +303,18 @@ impl Trial<'_, '_> {
     fn table_after(&mut self, goal: &Goal) -> Result<Option<Table>, Fault> {
         let (table, wanted, mut count) = (self.body.table, self.lister.wanted, 0);
         for (_, cells) in table.owners().take_while(|&(owner, _)| owner < wanted.anchors) {
-            let verdict = table.verdict(&mut self.caller, goal, cells, goal.sign == Sign::Negated)?;
-            count += usize::from(if goal.sign == Sign::Negated { verdict.fails } else { verdict.holds });
+            let verdict =
+                table.verdict(&mut self.caller, goal, cells, goal.sign == Sign::Negated)?;
+            count +=
+                usize::from(if goal.sign == Sign::Negated { verdict.fails } else { verdict.holds });
             if count == wanted.least {
                 let mut longer = Table::new(table.width);
-                table.extend_into(&mut self.caller, goal, MOST_GROWTH * wanted.table.len(), &mut longer)?;
+                table.extend_into(
+                    &mut self.caller,
+                    goal,
+                    MOST_GROWTH * wanted.table.len(),
+                    &mut longer,
+                )?;
                 return Ok(Some(longer));
             }
         }

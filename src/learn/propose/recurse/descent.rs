@@ -1,4 +1,5 @@
-//! The ways in which one call of a target may lead to the next, and all the calls that follow from the examples.
+//! The ways in which one call of a target may lead to the next, and all the calls that follow from
+//! the examples.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -14,7 +15,8 @@ use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
 use crate::logic::{Arg, Functor, Literal, Random, Rule, Symbol, Term, Terms, Tuple};
 use crate::problem::Flow;
 
-/// The most positives, and the most negatives, that recursion is searched on. What is found is then run on all.
+/// The most positives, and the most negatives, that recursion is searched on. What is found is then
+/// run on all.
 const SAMPLE: usize = 200;
 /// The recursive clause must apply to this fraction of the positives.
 const LEAST_SHARE: usize = 4;
@@ -28,12 +30,13 @@ const BATCH: usize = 4;
 /// The look-ups that storing one call counts as.
 const CALL_LOOK_UPS: u64 = 12;
 
-/// A target, and which of its arguments a recursive call leaves free, if any. The others are its *inputs*, and are the
-/// first variables of every body here.
+/// A target, and which of its arguments a recursive call leaves free, if any. The others are its
+/// *inputs*, and are the first variables of every body here.
 pub(super) struct Signature {
     pub(super) target: Functor,
     pub(super) output: Option<usize>,
-    /// The sample of examples, the positives first: each one's number and output. Their inputs are in `table`.
+    /// The sample of examples, the positives first: each one's number and output. Their inputs are
+    /// in `table`.
     pub(super) examples: Vec<(usize, Term)>,
     pub(super) positives: usize,
     pub(super) sample: Coverage,
@@ -59,7 +62,8 @@ pub(super) struct Descent {
     /// The inputs of each call, those of the positives first; and the call that each example makes.
     pub(super) calls: Table,
     pub(super) starts: Vec<usize>,
-    /// Each way from one call to another, in the order of the first, and the body's bindings for it.
+    /// Each way from one call to another, in the order of the first, and the body's bindings for
+    /// it.
     pub(super) edges: Vec<(usize, usize)>,
     pub(super) bindings: Table,
     pub(super) variables: Vec<Variable>,
@@ -77,7 +81,8 @@ enum Failure {
 }
 
 impl Signature {
-    /// For each target: no output, and each argument that may be one and that the positives have one value for.
+    /// For each target: no output, and each argument that may be one and that the positives have
+    /// one value for.
     pub(super) fn all(work: &mut Workspace) -> Vec<Signature> {
         let (star, mut signatures) = (work.star, Vec::new());
         for &target in star.problem.examples.targets.iter().filter(|target| target.arity > 0) {
@@ -87,7 +92,8 @@ impl Signature {
                 .undecided(target)
                 .partition(|&(number, _)| number < star.problem.examples.positives.len());
             let mut random = Random::new(star.settings.seed);
-            let [positives, negatives] = [positives, negatives].map(|all| random.sample(&all, SAMPLE));
+            let [positives, negatives] =
+                [positives, negatives].map(|all| random.sample(&all, SAMPLE));
             let may_be_output = |&position: &usize| {
                 let mut outputs = FxHashMap::<Tuple, Term>::default();
                 let has_one_value = |&&(_, atom): &&(usize, Term)| {
@@ -96,12 +102,19 @@ impl Signature {
                     *outputs.entry(inputs).or_insert(output) == output
                 };
                 // Wrong labels may give a few inputs a second value.
-                let is_function =
-                    positives.iter().filter(has_one_value).count() >= positives.len() - positives.len() / 8;
-                target.arity > 1 && star.problem.modes.of(target, position).flow != Flow::In && is_function
+                let is_function = positives.iter().filter(has_one_value).count()
+                    >= positives.len() - positives.len() / 8;
+                target.arity > 1
+                    && star.problem.modes.of(target, position).flow != Flow::In
+                    && is_function
             };
-            let outputs: Vec<usize> = (0..target.arity as usize).rev().filter(may_be_output).collect();
-            for output in [None].into_iter().chain(outputs.into_iter().map(Some)).filter(|_| !positives.is_empty()) {
+            let outputs: Vec<usize> =
+                (0..target.arity as usize).rev().filter(may_be_output).collect();
+            for output in [None]
+                .into_iter()
+                .chain(outputs.into_iter().map(Some))
+                .filter(|_| !positives.is_empty())
+            {
                 signatures.push(Signature::new(work, target, output, &positives, &negatives));
             }
         }
@@ -116,7 +129,8 @@ impl Signature {
         negatives: &[(usize, Term)],
     ) -> Signature {
         let (star, vocabulary) = (work.star, work.vocabulary());
-        let inputs: Vec<usize> = (0..target.arity as usize).filter(|&position| Some(position) != output).collect();
+        let inputs: Vec<usize> =
+            (0..target.arity as usize).filter(|&position| Some(position) != output).collect();
         let (mut table, mut examples, mut sample) =
             (Table::new(inputs.len()), Vec::new(), Coverage::none(&star.problem.examples));
         let mut largest = [0, 0];
@@ -133,10 +147,19 @@ impl Signature {
             vocabulary.head_variable(star, target, position, table.column(column))
         };
         let variables = inputs.iter().enumerate().map(variable).collect();
-        let result = output
-            .map(|position| vocabulary.head_variable(star, target, position, examples.iter().map(|example| example.1)));
+        let result = output.map(|position| {
+            vocabulary.head_variable(
+                star,
+                target,
+                position,
+                examples.iter().map(|example| example.1),
+            )
+        });
         let result = result.map(|variable| Variable { is_ready: true, ..variable });
-        let has_structures = table.rows().flat_map(|(_, row)| row).any(|&term| !vocabulary.is_value(star.terms, term));
+        let has_structures = table
+            .rows()
+            .flat_map(|(_, row)| row)
+            .any(|&term| !vocabulary.is_value(star.terms, term));
         Signature {
             has_structures,
             target,
@@ -169,7 +192,11 @@ impl Signature {
     }
 
     /// A literal of the target with these inputs, and this output if it has one.
-    pub(super) fn literal(&self, inputs: impl Iterator<Item = Arg>, output: Option<Arg>) -> Literal {
+    pub(super) fn literal(
+        &self,
+        inputs: impl Iterator<Item = Arg>,
+        output: Option<Arg>,
+    ) -> Literal {
         let mut args: SmallVec<[Arg; 3]> = inputs.collect();
         if let Some((position, output)) = self.output.zip(output) {
             args.insert(position, output);
@@ -192,7 +219,8 @@ impl Signature {
             results: self.variables.len(),
             anchors: self.positives,
             least: self.least(),
-            // A test is part of a descent only if it is what makes the calls end. Any other belongs to the rest.
+            // A test is part of a descent only if it is what makes the calls end. Any other belongs
+            // to the rest.
             has_tests: self.has_endless,
             least_sightings: None,
             steps,
@@ -216,9 +244,14 @@ impl Signature {
             if tester.steps() > end {
                 return Ok((found, false));
             }
-            let new: Vec<_> = batch.iter().filter(|(fingerprint, ..)| self.known.insert(*fingerprint)).collect();
+            let new: Vec<_> =
+                batch.iter().filter(|(fingerprint, ..)| self.known.insert(*fingerprint)).collect();
             let outcomes = work.star.in_parallel(&new, |(_, body, next)| {
-                tester.star.cancel.check().map(|()| self.follow_if_needed(tester, &vocabulary, body, next))
+                tester
+                    .star
+                    .cancel
+                    .check()
+                    .map(|()| self.follow_if_needed(tester, &vocabulary, body, next))
             })?;
             for ((_, body, next), outcome) in new.into_iter().zip(outcomes) {
                 match outcome {
@@ -242,9 +275,11 @@ impl Signature {
         body: &[Literal],
         next: &[usize],
     ) -> Result<Descent, Failure> {
-        let is_generator =
-            |place: &usize| !has_test(&body[*place..=*place], width_after(&body[..*place], self.variables.len()));
-        let generators: Vec<Literal> = (0..body.len()).filter(is_generator).map(|place| body[place].clone()).collect();
+        let is_generator = |place: &usize| {
+            !has_test(&body[*place..=*place], width_after(&body[..*place], self.variables.len()))
+        };
+        let generators: Vec<Literal> =
+            (0..body.len()).filter(is_generator).map(|place| body[place].clone()).collect();
         if generators.len() < body.len()
             && !matches!(self.follow(tester, vocabulary, &generators, next), Err(Failure::Endless))
         {
@@ -265,7 +300,8 @@ impl Signature {
         clause.reordered(0..clause.body.len())
     }
 
-    /// Each choice of distinct variables for the inputs of the recursive call that leaves no literal of `body` unused.
+    /// Each choice of distinct variables for the inputs of the recursive call that leaves no
+    /// literal of `body` unused.
     fn next_inputs(&self, body: &Body) -> Vec<SmallVec<[usize; 4]>> {
         let mut choices = vec![SmallVec::<[usize; 4]>::new()];
         for (position, input) in self.variables.iter().enumerate() {
@@ -273,11 +309,15 @@ impl Signature {
                 let variable = body.variables[number];
                 // An input is passed on as it is, or replaced by a new variable.
                 number == position
-                    || number >= self.variables.len() && input.is_ready && variable.own_type.agrees(input.own_type)
+                    || number >= self.variables.len()
+                        && input.is_ready
+                        && variable.own_type.agrees(input.own_type)
             };
             let mut longer = Vec::new();
             for choice in &choices {
-                for number in (0..body.variables.len()).filter(fits).filter(|number| !choice.contains(number)) {
+                for number in
+                    (0..body.variables.len()).filter(fits).filter(|number| !choice.contains(number))
+                {
                     longer.push(choice.iter().copied().chain([number]).collect());
                 }
             }
@@ -293,18 +333,27 @@ impl Signature {
     /// Whether a call has an argument far larger than any in the examples.
     fn is_huge(&self, terms: &Terms, inputs: &[Term]) -> bool {
         let most = self.largest.map(|size| size.saturating_add(10).saturating_mul(RUNAWAY_FACTOR));
-        inputs.iter().map(|&term| sizes(terms, term)).any(|own| own[0] > most[0] || own[1] > most[1])
+        inputs
+            .iter()
+            .map(|&term| sizes(terms, term))
+            .any(|own| own[0] > most[0] || own[1] > most[1])
     }
 
-    /// Whether one chain of calls from the first example grows huge. That is far cheaper to see than on all at once.
+    /// Whether one chain of calls from the first example grows huge. That is far cheaper to see
+    /// than on all at once.
     fn runs_away(&self, tester: &Tester, goals: &[Goal], next: &[usize]) -> bool {
         let (mut inputs, mut seen) = (Tuple::from_slice(self.table.row(0)), FxHashSet::default());
         let (terms, mut caller) = (tester.star.terms, tester.calls.caller());
-        while !self.is_huge(terms, &inputs) && seen.len() < SPARE_CALLS && seen.insert(inputs.clone()) {
+        while !self.is_huge(terms, &inputs)
+            && seen.len() < SPARE_CALLS
+            && seen.insert(inputs.clone())
+        {
             let mut call = Table::new(inputs.len());
             call.push(0, &inputs, &[]);
             match call.after(&mut caller, goals, SPARE_CALLS) {
-                Ok(rows) if !rows.is_empty() => inputs = next.iter().map(|&number| rows.row(0)[number]).collect(),
+                Ok(rows) if !rows.is_empty() => {
+                    inputs = next.iter().map(|&number| rows.row(0)[number]).collect()
+                }
                 _ => break,
             }
         }
@@ -322,7 +371,10 @@ impl Signature {
     ) -> Result<Descent, Failure> {
         let (star, width) = (tester.star, self.variables.len());
         let goals = tester.calls.goals(body, width);
-        let has_rules = body.iter().filter_map(Literal::functor).any(|functor| star.oracle.table(functor).is_none());
+        let has_rules = body
+            .iter()
+            .filter_map(Literal::functor)
+            .any(|functor| star.oracle.table(functor).is_none());
         if has_rules && self.runs_away(tester, &goals, next) {
             return Err(Failure::Endless);
         }
@@ -338,25 +390,36 @@ impl Signature {
             }
             number
         };
-        let starts: Vec<usize> = self.table.rows().map(|(_, inputs)| number_of(inputs, &mut latest)).collect();
+        let starts: Vec<usize> =
+            self.table.rows().map(|(_, inputs)| number_of(inputs, &mut latest)).collect();
         let (mut edges, mut bindings, mut caller) =
             (Vec::new(), Table::new(width_after(body, width)), tester.calls.caller());
         let mut outcome = Ok(());
         while !latest.is_empty() && outcome.is_ok() {
-            let Ok(rows) = std::mem::replace(&mut latest, Table::new(width)).after(&mut caller, &goals, most_calls)
-            else {
+            let Ok(rows) = std::mem::replace(&mut latest, Table::new(width)).after(
+                &mut caller,
+                &goals,
+                most_calls,
+            ) else {
                 outcome = Err(Failure::Unusable);
                 break;
             };
             for (from, row) in rows.rows() {
-                let to = number_of(&next.iter().map(|&number| row[number]).collect::<Tuple>(), &mut latest);
+                let to = number_of(
+                    &next.iter().map(|&number| row[number]).collect::<Tuple>(),
+                    &mut latest,
+                );
                 if to != from {
                     bindings.push(edges.len(), row, &[]);
                     edges.push((from, to));
                 }
             }
             caller.look_ups += CALL_LOOK_UPS * rows.len() as u64;
-            if latest.rows().last().is_some_and(|(_, inputs)| has_rules && self.is_huge(star.terms, inputs)) {
+            if latest
+                .rows()
+                .last()
+                .is_some_and(|(_, inputs)| has_rules && self.is_huge(star.terms, inputs))
+            {
                 outcome = Err(Failure::Endless);
             } else if edges.len() > most_calls || star.cancel.check().is_err() {
                 outcome = Err(Failure::Unusable);
@@ -366,9 +429,11 @@ impl Signature {
         outcome?;
         let first_edges: Vec<usize> =
             (0..=calls.len()).map(|call| edges.partition_point(|edge| edge.0 < call)).collect();
-        // Unless some call that a positive makes leads on to a third, a program without recursion does as much.
-        let of_positives =
-            starts[..self.positives].iter().flat_map(|&start| &edges[first_edges[start]..first_edges[start + 1]]);
+        // Unless some call that a positive makes leads on to a third, a program without recursion
+        // does as much.
+        let of_positives = starts[..self.positives]
+            .iter()
+            .flat_map(|&start| &edges[first_edges[start]..first_edges[start + 1]]);
         if !of_positives.into_iter().any(|&(_, to)| first_edges[to] < first_edges[to + 1]) {
             return Err(Failure::Unusable);
         }
@@ -392,7 +457,8 @@ impl Signature {
 impl Descent {
     /// For each call, how many of the first `examples` lead to it.
     pub(super) fn reaching(&self, examples: usize) -> Vec<usize> {
-        let (mut counts, mut last_example) = (vec![0; self.calls.len()], vec![usize::MAX; self.calls.len()]);
+        let (mut counts, mut last_example) =
+            (vec![0; self.calls.len()], vec![usize::MAX; self.calls.len()]);
         for (example, &start) in self.starts[..examples].iter().enumerate() {
             let mut pending = vec![start];
             while let Some(call) = pending.pop() {
@@ -410,7 +476,8 @@ impl Descent {
     }
 }
 
-/// The nodes of a term, and the same with each integer counted as its magnitude. A term can grow by either alone.
+/// The nodes of a term, and the same with each integer counted as its magnitude. A term can grow by
+/// either alone.
 fn sizes(terms: &Terms, term: Term) -> [u64; 2] {
     [terms.extent(term, 0), terms.extent(term, u64::MAX)]
 }
@@ -424,7 +491,8 @@ fn width_after(body: &[Literal], width: usize) -> usize {
 
 /// Whether some literal brings no new variable.
 fn has_test(body: &[Literal], width: usize) -> bool {
-    (0..body.len()).any(|place| width_after(&body[..=place], width) == width_after(&body[..place], width))
+    (0..body.len())
+        .any(|place| width_after(&body[..=place], width) == width_after(&body[..place], width))
 }
 
 /// The calls in the order that a depth-first search leaves them, and whether it met a cycle.
@@ -433,8 +501,11 @@ fn callees_first(edges: &[(usize, usize)], first_edges: &[usize]) -> (Vec<usize>
     let (mut is_entered, mut is_left) = (vec![false; calls], vec![false; calls]);
     let (mut order, mut is_cyclic) = (Vec::with_capacity(calls), false);
     for root in 0..calls {
-        let mut path =
-            if std::mem::replace(&mut is_entered[root], true) { Vec::new() } else { vec![(root, first_edges[root])] };
+        let mut path = if std::mem::replace(&mut is_entered[root], true) {
+            Vec::new()
+        } else {
+            vec![(root, first_edges[root])]
+        };
         while let Some((call, edge)) = path.pop() {
             if edge == first_edges[call + 1] {
                 is_left[call] = true;

@@ -1,9 +1,10 @@
 //! Recursion with bodies of any length, and no directions declared.
 //!
-//! A recursive clause is taken apart. Its *descent* leads from the arguments of one call to those of the next, as
-//! `tail(A,C)` does. Following it from the examples gives every call that the program would make (`descent`). *Base
-//! cases*, and the *rest* of the clause, are then refined on those calls (`bodies`, `pieces`), and each rest is tested
-//! with all the base cases at once (`unroll`). Whichever of these searches is cheapest to deepen goes next.
+//! A recursive clause is taken apart. Its *descent* leads from the arguments of one call to those
+//! of the next, as `tail(A,C)` does. Following it from the examples gives every call that the
+//! program would make (`descent`). *Base cases*, and the *rest* of the clause, are then refined on
+//! those calls (`bodies`, `pieces`), and each rest is tested with all the base cases at once
+//! (`unroll`). Whichever of these searches is cheapest to deepen goes next.
 
 mod bodies;
 mod descent;
@@ -21,7 +22,8 @@ const GROWTH: u64 = 8;
 /// How many times less likely each further literal makes a descent.
 const DESCENT_ODDS: u64 = 4;
 
-/// Only recursion can take apart lists and other structures of any size, so examples with those give it longer turns.
+/// Only recursion can take apart lists and other structures of any size, so examples with those
+/// give it longer turns.
 const STRUCTURES_SHARE: u64 = 3;
 
 /// What one search lists.
@@ -68,21 +70,29 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
             self.tasks = (0..signatures.len()).map(task).collect();
             self.signatures = Some(signatures);
         }
-        let has_structures = self.signatures.iter().flatten().any(|signature| signature.has_structures);
+        let has_structures =
+            self.signatures.iter().flatten().any(|signature| signature.has_structures);
         let end = work.tester.steps() + if has_structures { STRUCTURES_SHARE } else { 1 } * steps;
         while work.tester.steps() < end && work.pool.groups.is_empty() {
-            let (cost, longest, all) =
-                (work.tester.cost, work.star.language.longest, work.star.problem.examples.positives.len());
+            let (cost, longest, all) = (
+                work.tester.cost,
+                work.star.language.longest,
+                work.star.problem.examples.positives.len(),
+            );
             self.tasks.retain(|task| {
-                task.length < longest && cost.may_pay(task.length + task.other_literals, all, work.best.total - 1)
+                task.length < longest
+                    && cost.may_pay(task.length + task.other_literals, all, work.best.total - 1)
             });
-            let cheapest = (0..self.tasks.len())
-                .min_by_key(|&place| self.tasks[place].estimate.saturating_mul(self.tasks[place].handicap));
+            let cheapest = (0..self.tasks.len()).min_by_key(|&place| {
+                self.tasks[place].estimate.saturating_mul(self.tasks[place].handicap)
+            });
             let Some(place) = cheapest else { return Ok(Progress::Exhausted) };
             let start = work.tester.steps();
-            let is_finished = self.deepen(work, place, (2 * steps).max(2 * self.tasks[place].estimate))?;
+            let is_finished =
+                self.deepen(work, place, (2 * steps).max(2 * self.tasks[place].estimate))?;
             let task = &mut self.tasks[place];
-            task.estimate = if is_finished { GROWTH } else { 1 } * (work.tester.steps() - start + 1);
+            task.estimate =
+                if is_finished { GROWTH } else { 1 } * (work.tester.steps() - start + 1);
             task.length += usize::from(is_finished);
             if is_finished && matches!(task.subject, Subject::Descents(_)) {
                 task.handicap *= DESCENT_ODDS;
@@ -95,7 +105,8 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
 impl Recursion {
     /// Lists the bodies of a task's next length. False if the steps ran out first.
     fn deepen(&mut self, work: &mut Workspace, place: usize, steps: u64) -> Result<bool, Stop> {
-        let (Task { subject, length, handicap, .. }, Some(signatures)) = (&self.tasks[place], &mut self.signatures)
+        let (Task { subject, length, handicap, .. }, Some(signatures)) =
+            (&self.tasks[place], &mut self.signatures)
         else {
             return Ok(true);
         };
@@ -114,7 +125,8 @@ impl Recursion {
                         other_literals: 3 + descent.body.len(),
                         handicap,
                     };
-                    self.tasks.extend([task(Subject::Bases(place), 0), task(Subject::Rests(place), 0)]);
+                    self.tasks
+                        .extend([task(Subject::Bases(place), 0), task(Subject::Rests(place), 0)]);
                     self.descents.push((own, descent, Pieces::default()));
                 }
                 if signatures[own].is_exhausted {
@@ -124,9 +136,12 @@ impl Recursion {
             }
             Subject::Bases(place) | Subject::Rests(place) => {
                 let (own, descent, pieces) = &mut self.descents[place];
-                let (signature, known) = (&signatures[*own], (pieces.bases.len(), pieces.rests.len()));
+                let (signature, known) =
+                    (&signatures[*own], (pieces.bases.len(), pieces.rests.len()));
                 let is_finished = match subject {
-                    Subject::Bases(_) => pieces.list_bases(work, signature, descent, length, steps)?,
+                    Subject::Bases(_) => {
+                        pieces.list_bases(work, signature, descent, length, steps)?
+                    }
                     _ => pieces.list_rests(work, signature, descent, length, steps)?,
                 };
                 // New base cases are tried with every rest, and new rests with every base case.

@@ -1,4 +1,5 @@
-//! The base cases and the rests that go with one descent. Of those that behave alike on its calls, one is kept.
+//! The base cases and the rests that go with one descent. Of those that behave alike on its calls,
+//! one is kept.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -13,14 +14,17 @@ use crate::learn::propose::vocabulary::variables_of;
 use crate::learn::test::table::Table;
 use crate::logic::{Arg, Literal, Random, Rule, Term, keep_distinct};
 
-/// The most constants that are tried at one position of a base case's head, and the most such heads.
+/// The most constants that are tried at one position of a base case's head, and the most such
+/// heads.
 const MOST_CONSTANTS: usize = 3;
 const MOST_HEADS: usize = 32;
 /// The recursions from the positives must meet a base case this fraction of times at least.
 const LEAST_BASE_SHARE: usize = 16;
-/// An output is built up from where a recursion ends. A case that it meets more often than this, on average, is no end.
+/// An output is built up from where a recursion ends. A case that it meets more often than this, on
+/// average, is no end.
 const MOST_ENDS: usize = 2;
-/// Rests with an output are told apart on this many edges, each with this many values for the recursive call's output.
+/// Rests with an output are told apart on this many edges, each with this many values for the
+/// recursive call's output.
 const SAMPLE_EDGES: usize = 24;
 const SAMPLE_RESULTS: usize = 4;
 
@@ -32,7 +36,8 @@ pub(super) struct Base {
 
 /// What a recursive clause has besides its descent.
 pub(super) struct Rest {
-    /// Their variables are the descent's, then the recursive call's output if there is one, and then their own.
+    /// Their variables are the descent's, then the recursive call's output if there is one, and
+    /// then their own.
     pub(super) literals: Vec<Literal>,
     pub(super) effect: Effect,
 }
@@ -57,12 +62,16 @@ fn variable(number: usize) -> Arg {
 
 /// A hash of the distinct pairs of an owner and a value.
 fn behaviour(kind: u64, answers: &[(usize, Term)]) -> u64 {
-    answers.iter().fold(kind, |sum, &(owner, value)| sum.wrapping_add(mix(owner as u64, value.handle().into())))
+    answers.iter().fold(kind, |sum, &(owner, value)| {
+        sum.wrapping_add(mix(owner as u64, value.handle().into()))
+    })
 }
 
 fn answers_of(table: &Table, output: Option<Arg>) -> Vec<(usize, Term)> {
-    let mut answers: Vec<(usize, Term)> =
-        table.rows().map(|(owner, row)| (owner, output.map_or(Term::FREE, |arg| arg.value(row)))).collect();
+    let mut answers: Vec<(usize, Term)> = table
+        .rows()
+        .map(|(owner, row)| (owner, output.map_or(Term::FREE, |arg| arg.value(row))))
+        .collect();
     answers.dedup();
     answers
 }
@@ -79,16 +88,25 @@ impl Pieces {
     ) -> Result<bool, Stop> {
         let constant_outputs = constant_outputs(work, signature, descent);
         let (mut found, mut is_finished) = (Vec::new(), true);
-        let (reaching, least_met) =
-            (descent.reaching(signature.positives), (signature.positives / LEAST_BASE_SHARE).max(1));
+        let (reaching, least_met) = (
+            descent.reaching(signature.positives),
+            (signature.positives / LEAST_BASE_SHARE).max(1),
+        );
         let is_strict = work.tester.cost.is_strict();
         let negatives: FxHashSet<(usize, Term)> = (signature.positives..descent.starts.len())
             .map(|place| (descent.starts[place], signature.examples[place].1))
             .collect();
-        let proves_negative = |answers: &[(usize, Term)]| answers.iter().any(|answer| negatives.contains(answer));
+        let proves_negative =
+            |answers: &[(usize, Term)]| answers.iter().any(|answer| negatives.contains(answer));
         // A head with a constant or a repeated variable stands for a literal already.
-        for inputs in heads(work, signature, descent).into_iter().take(if length > 1 { 1 } else { MOST_HEADS }) {
-            let table = descent.calls.filtered(|row| inputs.iter().zip(row).all(|(arg, &term)| arg.value(row) == term));
+        for inputs in heads(work, signature, descent).into_iter().take(if length > 1 {
+            1
+        } else {
+            MOST_HEADS
+        }) {
+            let table = descent
+                .calls
+                .filtered(|row| inputs.iter().zip(row).all(|(arg, &term)| arg.value(row) == term));
             let results = usize::from(signature.output.is_some());
             let wanted = Wanted {
                 table: &table,
@@ -106,7 +124,8 @@ impl Pieces {
                     for output in outputs(signature, &body, &constant_outputs) {
                         let answers = answers_of(body.table, output);
                         let met: usize = answers.iter().map(|&(call, _)| reaching[call]).sum();
-                        let is_apt = met >= least_met && (output.is_none() || met <= MOST_ENDS * signature.positives);
+                        let is_apt = met >= least_met
+                            && (output.is_none() || met <= MOST_ENDS * signature.positives);
                         if is_apt
                             && !(is_strict && proves_negative(&answers))
                             && !self.behaviours.contains(&behaviour(0, &answers))
@@ -115,10 +134,16 @@ impl Pieces {
                                 head: signature.literal((0..inputs.len()).map(variable), output),
                                 body: body.literals.to_vec(),
                             };
-                            let in_head =
-                                |arg: Arg| arg.variable().and_then(|number| inputs.get(number)).copied().unwrap_or(arg);
+                            let in_head = |arg: Arg| {
+                                arg.variable()
+                                    .and_then(|number| inputs.get(number))
+                                    .copied()
+                                    .unwrap_or(arg)
+                            };
                             found.push(Base {
-                                clause: clause.map(|literal| literal.map_args(in_head)).reordered(0..length),
+                                clause: clause
+                                    .map(|literal| literal.map_args(in_head))
+                                    .reordered(0..length),
                                 answers,
                             });
                         }
@@ -127,7 +152,9 @@ impl Pieces {
         }
         found.sort_by_key(|base| crate::learn::cost::oddities(&base.clause));
         for base in found {
-            if !self.behaviours.contains(&behaviour(0, &base.answers)) && work.allows(&base.clause)? {
+            if !self.behaviours.contains(&behaviour(0, &base.answers))
+                && work.allows(&base.clause)?
+            {
                 self.behaviours.insert(behaviour(0, &base.answers));
                 self.bases.push(base);
             }
@@ -150,8 +177,10 @@ impl Pieces {
         let (result, is_functional) = (descent.bindings.width, work.star.settings.functional);
         let samples = signature.result.map(|_| sample_results(work, signature, descent));
         let variables: Vec<_> = descent.variables.iter().copied().chain(signature.result).collect();
-        let of_positives =
-            descent.starts[..signature.positives].iter().max().map_or(0, |&last| descent.first_edges[last + 1]);
+        let of_positives = descent.starts[..signature.positives]
+            .iter()
+            .max()
+            .map_or(0, |&last| descent.first_edges[last + 1]);
         let wanted = Wanted {
             table: samples.as_ref().unwrap_or(&descent.bindings),
             variables: &variables,
@@ -159,7 +188,8 @@ impl Pieces {
             results: usize::from(samples.is_some()),
             anchors: if samples.is_some() { usize::MAX } else { of_positives },
             least: if samples.is_some() { 1 } else { signature.least().min(of_positives) },
-            // Sampled results cannot tell one test from another, and a test that ends the recursion is in its descent.
+            // Sampled results cannot tell one test from another, and a test that ends the recursion
+            // is in its descent.
             has_tests: samples.is_none(),
             least_sightings: samples.is_none().then_some(signature.least()),
             steps,
@@ -170,21 +200,32 @@ impl Pieces {
                 let after_call = depending_on(result, body.literals);
                 for output in outputs(signature, &body, &[]) {
                     let effect = match output.and_then(Arg::variable) {
-                        // A clause that passes the output on as it is, is found with every argument as an input. Only
-                        // under `functional` is that blind to what makes a clause wrong.
-                        Some(number) if number == result && !is_functional || after_call >> number & 1 == 0 => continue,
+                        // A clause that passes the output on as it is, is found with every argument
+                        // as an input. Only under `functional` is that blind to what makes a clause
+                        // wrong.
+                        Some(number)
+                            if number == result && !is_functional
+                                || after_call >> number & 1 == 0 =>
+                        {
+                            continue;
+                        }
                         Some(number) => Effect::Gives(number),
                         None => Effect::Allows(body.table.owners().map(|(edge, _)| edge).collect()),
                     };
                     let fingerprint = behaviour(1, &answers_of(body.table, output));
                     if !self.behaviours.contains(&fingerprint) {
-                        found.push((fingerprint, Rest { literals: body.literals.to_vec(), effect }));
+                        found
+                            .push((fingerprint, Rest { literals: body.literals.to_vec(), effect }));
                     }
                 }
             })?;
-        found.sort_by_key(|(_, rest)| rest.literals.iter().filter(|literal| !literal.is_call()).count());
+        found.sort_by_key(|(_, rest)| {
+            rest.literals.iter().filter(|literal| !literal.is_call()).count()
+        });
         for (fingerprint, rest) in found {
-            if !self.behaviours.contains(&fingerprint) && work.allows(&rest.clause(signature, descent))? {
+            if !self.behaviours.contains(&fingerprint)
+                && work.allows(&rest.clause(signature, descent))?
+            {
                 self.behaviours.insert(fingerprint);
                 self.rests.push(rest);
             }
@@ -194,18 +235,24 @@ impl Pieces {
 }
 
 impl Rest {
-    /// The recursive clause. The literals that do not need the recursive call's output come before that call.
+    /// The recursive clause. The literals that do not need the recursive call's output come before
+    /// that call.
     pub(super) fn clause(&self, signature: &Signature, descent: &Descent) -> Rule {
         let (result, output) = match self.effect {
             Effect::Allows(_) => (None, None),
             Effect::Gives(output) => (Some(descent.bindings.width), Some(variable(output))),
         };
         let after_call = result.map_or(0, |result| depending_on(result, &self.literals));
-        let (after, before): (Vec<Literal>, Vec<Literal>) =
-            self.literals.iter().cloned().partition(|literal| variables_of(literal) & after_call != 0);
-        let call = signature.literal(descent.next.iter().copied().map(variable), result.map(variable));
+        let (after, before): (Vec<Literal>, Vec<Literal>) = self
+            .literals
+            .iter()
+            .cloned()
+            .partition(|literal| variables_of(literal) & after_call != 0);
+        let call =
+            signature.literal(descent.next.iter().copied().map(variable), result.map(variable));
         let head = signature.literal((0..signature.variables.len()).map(variable), output);
-        let clause = Rule { head, body: [descent.body.clone(), before, vec![call], after].concat() };
+        let clause =
+            Rule { head, body: [descent.body.clone(), before, vec![call], after].concat() };
         clause.reordered(0..clause.body.len())
     }
 }
@@ -229,11 +276,13 @@ fn outputs(signature: &Signature, body: &Body, constants: &[Term]) -> Vec<Option
         body.variables[number].own_type.agrees(result.own_type)
             && body.unused.iter().all(|bits| bits >> number & 1 == 1)
     };
-    let constants = constants.iter().filter(|_| body.unused.is_empty()).map(|&term| Arg::Constant(term));
+    let constants =
+        constants.iter().filter(|_| body.unused.is_empty()).map(|&term| Arg::Constant(term));
     (0..body.variables.len()).filter(fits).map(variable).chain(constants).map(Some).collect()
 }
 
-/// The commonest values at one input of the calls where a descent ends, or that lead only to such calls.
+/// The commonest values at one input of the calls where a descent ends, or that lead only to such
+/// calls.
 fn last_values(descent: &Descent, column: usize) -> Vec<Term> {
     let is_end = |call: usize| descent.edges_from(call).is_empty();
     let ending = descent.edges.iter().filter(|edge| is_end(edge.1));
@@ -244,14 +293,19 @@ fn last_values(descent: &Descent, column: usize) -> Vec<Term> {
     values
 }
 
-/// The inputs of a base case's head: all variables first, and then with constants or a variable repeated.
+/// The inputs of a base case's head: all variables first, and then with constants or a variable
+/// repeated.
 fn heads(work: &Workspace, signature: &Signature, descent: &Descent) -> Vec<Vec<Arg>> {
     let mut heads = vec![Vec::new()];
     for (position, own) in signature.variables.iter().enumerate() {
-        let earlier = (0..position).filter(|&earlier| signature.variables[earlier].own_type.agrees(own.own_type));
+        let earlier = (0..position)
+            .filter(|&earlier| signature.variables[earlier].own_type.agrees(own.own_type));
         let is_changed = descent.next[position] != position;
-        let constants =
-            if work.star.language.constants && is_changed { last_values(descent, position) } else { Vec::new() };
+        let constants = if work.star.language.constants && is_changed {
+            last_values(descent, position)
+        } else {
+            Vec::new()
+        };
         let choices: Vec<Arg> = [position]
             .into_iter()
             .chain(earlier)
@@ -259,7 +313,9 @@ fn heads(work: &Workspace, signature: &Signature, descent: &Descent) -> Vec<Vec<
             .chain(constants.into_iter().map(Arg::Constant))
             .collect();
         let longer = |start: &Vec<Arg>| {
-            let resolved = |arg: Arg| arg.variable().and_then(|number| start.get(number)).copied().unwrap_or(arg);
+            let resolved = |arg: Arg| {
+                arg.variable().and_then(|number| start.get(number)).copied().unwrap_or(arg)
+            };
             choices.iter().map(|&arg| [&start[..], &[resolved(arg)]].concat()).collect::<Vec<_>>()
         };
         heads = heads.iter().flat_map(longer).take(MOST_HEADS).collect();
@@ -267,24 +323,32 @@ fn heads(work: &Workspace, signature: &Signature, descent: &Descent) -> Vec<Vec<
     heads
 }
 
-/// Constants for a base case's output: what the examples give where the descent ends, and the neutral elements of
-/// addition, multiplication and concatenation, which no example need mention.
+/// Constants for a base case's output: what the examples give where the descent ends, and the
+/// neutral elements of addition, multiplication and concatenation, which no example need mention.
 fn constant_outputs(work: &mut Workspace, signature: &Signature, descent: &Descent) -> Vec<Term> {
     let (star, vocabulary) = (work.star, work.vocabulary());
-    let Some(result) = signature.result.filter(|_| star.language.constants) else { return Vec::new() };
-    let at_an_end = (0..signature.positives).filter(|&place| descent.edges_from(descent.starts[place]).is_empty());
+    let Some(result) = signature.result.filter(|_| star.language.constants) else {
+        return Vec::new();
+    };
+    let at_an_end = (0..signature.positives)
+        .filter(|&place| descent.edges_from(descent.starts[place]).is_empty());
     let neutral = [star.terms.int(0), star.terms.int(1), crate::logic::atom::NIL];
-    let mut constants: Vec<Term> =
-        at_an_end.map(|place| signature.examples[place].1).take(MOST_CONSTANTS).chain(neutral).collect();
+    let mut constants: Vec<Term> = at_an_end
+        .map(|place| signature.examples[place].1)
+        .take(MOST_CONSTANTS)
+        .chain(neutral)
+        .collect();
     constants.retain(|&term| vocabulary.kinds_of(star.terms, term) & result.own_type.kinds != 0);
     keep_distinct(&mut constants);
     constants
 }
 
-/// Some edges, each with values that the recursive call might give: outputs of positives, and like inputs of calls.
+/// Some edges, each with values that the recursive call might give: outputs of positives, and like
+/// inputs of calls.
 fn sample_results(work: &mut Workspace, signature: &Signature, descent: &Descent) -> Table {
     let (terms, vocabulary, mut random) = (work.star.terms, work.vocabulary(), Random::new(0));
-    let outputs: Vec<Term> = signature.examples[..signature.positives].iter().map(|example| example.1).collect();
+    let outputs: Vec<Term> =
+        signature.examples[..signature.positives].iter().map(|example| example.1).collect();
     let kinds = signature.result.map_or(0, |result| result.own_type.kinds);
     let mut inputs: Vec<Term> = descent.calls.rows().flat_map(|(_, row)| row).copied().collect();
     inputs.retain(|&term| vocabulary.kinds_of(terms, term) & kinds != 0);
@@ -292,7 +356,11 @@ fn sample_results(work: &mut Workspace, signature: &Signature, descent: &Descent
     let edges = random.sample(&(0..descent.edges.len()).collect::<Vec<_>>(), SAMPLE_EDGES);
     for (owner, edge) in edges.into_iter().flat_map(|edge| [edge; SAMPLE_RESULTS]).enumerate() {
         let values = if owner % 2 == 0 || inputs.is_empty() { &outputs } else { &inputs };
-        table.push(owner, descent.bindings.row(edge), &[values[random.below(values.len() as u64) as usize]]);
+        table.push(
+            owner,
+            descent.bindings.row(edge),
+            &[values[random.below(values.len() as u64) as usize]],
+        );
     }
     table
 }

@@ -1,7 +1,8 @@
 //! Testing one recursive clause with many base cases at once.
 //!
-//! With one recursive call in a body, each proof ends in one base case. So what a program proves is the union of what
-//! the recursive clause proves with each of its base cases, and a word can carry a bit for 64 of them up the calls.
+//! With one recursive call in a body, each proof ends in one base case. So what a program proves is
+//! the union of what the recursive clause proves with each of its base cases, and a word can carry
+//! a bit for 64 of them up the calls.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -19,7 +20,8 @@ use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
 use crate::learn::{Outcome, Via};
 use crate::logic::{Rule, Term};
 
-/// A clause with an output is first tried on this many of the shallowest positives, and dropped if it proves none.
+/// A clause with an output is first tried on this many of the shallowest positives, and dropped if
+/// it proves none.
 const FIRST_POSITIVES: usize = 4;
 /// The most outputs that are kept for one call.
 const MOST_OUTPUTS: usize = 32;
@@ -65,15 +67,19 @@ pub(super) fn offer_groups(
     if pieces.bases.is_empty() || first_rest == pieces.rests.len() {
         return Ok(());
     }
-    let (tester, unroller) = (work.tester, Unroller::new(work.tester, signature, descent, &pieces.bases));
+    let (tester, unroller) =
+        (work.tester, Unroller::new(work.tester, signature, descent, &pieces.bases));
     let best = &work.best.program;
     let to_beat = tester.cost.of_union(
         work.star.weights.of_program(&best.clauses, best.raises),
         &best.coverage.intersection(&signature.sample),
     );
-    let (places, mut groups): (Vec<usize>, Vec<Group>) = ((first_rest..pieces.rests.len()).collect(), Vec::new());
+    let (places, mut groups): (Vec<usize>, Vec<Group>) =
+        ((first_rest..pieces.rests.len()).collect(), Vec::new());
     for batch in places.chunks(BATCH) {
-        let found = work.star.in_parallel(batch, |&place| unroller.groups(&pieces.rests[place], place, to_beat))?;
+        let found = work
+            .star
+            .in_parallel(batch, |&place| unroller.groups(&pieces.rests[place], place, to_beat))?;
         for (&place, found) in batch.iter().zip(found) {
             let outcome = if found.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
             let witnessed = || unroller.witnessed(&pieces.rests[place]);
@@ -84,15 +90,17 @@ pub(super) fn offer_groups(
     work.journal.report_tally();
     groups.sort_by_key(|group| group.total);
     let mut accepted = None;
-    for group in
-        groups.into_iter().take(if tester.examiner.has_hidden_negatives() { 16 * MOST_RUNS } else { MOST_RUNS })
-    {
+    for group in groups.into_iter().take(if tester.examiner.has_hidden_negatives() {
+        16 * MOST_RUNS
+    } else {
+        MOST_RUNS
+    }) {
         if accepted.is_some_and(|total| total < group.total) {
             break;
         }
         let bases = group.bases.iter().map(|&place| pieces.bases[place].clause.clone());
-        if let Some(program) =
-            tester.run(bases.chain([pieces.rests[group.rest].clause(signature, descent)]).collect())?
+        if let Some(program) = tester
+            .run(bases.chain([pieces.rests[group.rest].clause(signature, descent)]).collect())?
         {
             accepted = accepted.or((!program.raises).then_some(group.total));
             work.pool.groups.push(program);
@@ -110,25 +118,49 @@ fn add_output(outputs: &mut Outputs, value: Term, bases: Bases) {
 }
 
 impl<'u, 'p> Unroller<'u, 'p> {
-    fn new(tester: &'u Tester<'u, 'p>, signature: &'u Signature, descent: &'u Descent, bases: &'u [Base]) -> Self {
+    fn new(
+        tester: &'u Tester<'u, 'p>,
+        signature: &'u Signature,
+        descent: &'u Descent,
+        bases: &'u [Base],
+    ) -> Self {
         let direct = |chunk: &[Base]| {
             let mut direct = vec![Outputs::new(); descent.calls.len()];
             for (bit, base) in chunk.iter().enumerate() {
-                base.answers.iter().for_each(|&(call, value)| add_output(&mut direct[call], value, 1 << bit));
+                base.answers
+                    .iter()
+                    .for_each(|&(call, value)| add_output(&mut direct[call], value, 1 << bit));
                 tester.spend(base.answers.len() as u64 / (2 * LOOK_UPS_IN_A_STEP));
             }
             direct
         };
         let mut depths = vec![0; descent.calls.len()];
         for &call in &descent.order {
-            depths[call] = descent.edges_from(call).map(|edge| 1 + depths[descent.edges[edge].1]).max().unwrap_or(0);
+            depths[call] = descent
+                .edges_from(call)
+                .map(|edge| 1 + depths[descent.edges[edge].1])
+                .max()
+                .unwrap_or(0);
         }
         // An example of one step tells too little, and a deep one takes long.
         let mut first_positives: Vec<usize> =
             (0..signature.positives).filter(|&place| depths[descent.starts[place]] > 0).collect();
-        first_positives.sort_by_key(|&place| (depths[descent.starts[place]] < 3, depths[descent.starts[place]]));
-        first_positives.truncate(if tester.cost.is_noisy() { 2 * FIRST_POSITIVES } else { FIRST_POSITIVES });
-        Unroller { tester, signature, descent, bases, direct: bases.chunks(64).map(direct).collect(), first_positives }
+        first_positives.sort_by_key(|&place| {
+            (depths[descent.starts[place]] < 3, depths[descent.starts[place]])
+        });
+        first_positives.truncate(if tester.cost.is_noisy() {
+            2 * FIRST_POSITIVES
+        } else {
+            FIRST_POSITIVES
+        });
+        Unroller {
+            tester,
+            signature,
+            descent,
+            bases,
+            direct: bases.chunks(64).map(direct).collect(),
+            first_positives,
+        }
     }
 
     /// The programs with this rest whose total on the sample is `to_beat` or less.
@@ -143,28 +175,52 @@ impl<'u, 'p> Unroller<'u, 'p> {
             }
             let proving = match &rest.effect {
                 Effect::Allows(edges) => self.proving_by_edges(&self.direct[chunk], edges),
-                Effect::Gives(output) => self.proving_by_outputs(&self.direct[chunk], rest, *output),
+                Effect::Gives(output) => {
+                    self.proving_by_outputs(&self.direct[chunk], rest, *output)
+                }
             };
-            useful.extend(self.coverages(&proving).into_iter().map(|(bit, coverage)| (64 * chunk + bit, coverage)));
+            useful.extend(
+                self.coverages(&proving)
+                    .into_iter()
+                    .map(|(bit, coverage)| (64 * chunk + bit, coverage)),
+            );
         }
-        let weight = |base: usize| self.tester.star.weights.of_clause(&self.bases[base].clause) as u64;
+        let weight =
+            |base: usize| self.tester.star.weights.of_clause(&self.bases[base].clause) as u64;
         let items: Vec<Item> = useful
             .iter()
-            .map(|(base, coverage)| Item { weight: weight(*base), coverage, counts: coverage.counts() })
+            .map(|(base, coverage)| Item {
+                weight: weight(*base),
+                coverage,
+                counts: coverage.counts(),
+            })
             .collect();
         let group = |total: u64, chosen: &[usize]| Group {
             total,
             rest: place,
             bases: chosen.iter().map(|&at| useful[at].0).collect(),
         };
-        // Each base case alone is offered too, since running the program whole may tell equals apart.
-        let alone =
-            items.iter().enumerate().map(|(at, item)| group(cost.total(own_weight + item.weight, item.counts), &[at]));
+        // Each base case alone is offered too, since running the program whole may tell equals
+        // apart.
+        let alone = items
+            .iter()
+            .enumerate()
+            .map(|(at, item)| group(cost.total(own_weight + item.weight, item.counts), &[at]));
         let mut groups: Vec<Group> = alone.filter(|group| group.total <= to_beat).collect();
-        let most = tester.star.settings.max_clauses.map_or(MOST_BASES, |most| MOST_BASES.min(most.0 as usize - 1));
+        let most = tester
+            .star
+            .settings
+            .max_clauses
+            .map_or(MOST_BASES, |most| MOST_BASES.min(most.0 as usize - 1));
         if items.len() > 1 && most > 1 {
-            let selection =
-                select(cost, &items, &Coverage::none(&tester.star.problem.examples), most, &[], CHOOSING_STEPS);
+            let selection = select(
+                cost,
+                &items,
+                &Coverage::none(&tester.star.problem.examples),
+                most,
+                &[],
+                CHOOSING_STEPS,
+            );
             tester.spend(selection.steps);
             if selection.chosen.len() > 1 && own_weight + selection.total <= to_beat {
                 groups.push(group(own_weight + selection.total, &selection.chosen));
@@ -174,7 +230,11 @@ impl<'u, 'p> Unroller<'u, 'p> {
     }
 
     /// For each example, the base cases that it reaches by the allowed edges.
-    fn proving_by_edges(&self, direct: &[Outputs], allowed: &fixedbitset::FixedBitSet) -> Vec<Bases> {
+    fn proving_by_edges(
+        &self,
+        direct: &[Outputs],
+        allowed: &fixedbitset::FixedBitSet,
+    ) -> Vec<Bases> {
         let descent = self.descent;
         let mut reached: Vec<Bases> =
             direct.iter().map(|outputs| outputs.first().map_or(0, |output| output.1)).collect();
@@ -192,7 +252,8 @@ impl<'u, 'p> Unroller<'u, 'p> {
         descent.starts.iter().map(|&start| reached[start]).collect()
     }
 
-    /// For each example, the base cases from which its own output is built; nothing if the first positives get none.
+    /// For each example, the base cases from which its own output is built; nothing if the first
+    /// positives get none.
     fn proving_by_outputs(&self, direct: &[Outputs], rest: &Rest, output: usize) -> Vec<Bases> {
         let goals = self.tester.calls.goals(&rest.literals, self.descent.bindings.width + 1);
         let tables = [Table::new(1), Table::new(1)];
@@ -208,17 +269,23 @@ impl<'u, 'p> Unroller<'u, 'p> {
             tables,
         };
         let among = |outputs: &Outputs, place: usize| {
-            outputs.iter().find(|own| own.0 == self.signature.examples[place].1).map_or(0, |own| own.1)
+            outputs
+                .iter()
+                .find(|own| own.0 == self.signature.examples[place].1)
+                .map_or(0, |own| own.1)
         };
         let (starts, mut useful) = (&self.descent.starts, 0);
         for &place in &self.first_positives {
-            useful |= among(builder.outputs(starts[place]), place) & !among(&direct[starts[place]], place);
+            useful |= among(builder.outputs(starts[place]), place)
+                & !among(&direct[starts[place]], place);
         }
         // A base case that none of those proofs ends in may still answer an example itself.
-        builder.wanted =
-            (0..self.signature.positives).fold(useful, |wanted, place| wanted | among(&direct[starts[place]], place));
+        builder.wanted = (0..self.signature.positives)
+            .fold(useful, |wanted, place| wanted | among(&direct[starts[place]], place));
         let examples = if useful == 0 { 0..0 } else { 0..starts.len() };
-        let all = examples.map(|place| among(builder.outputs(starts[place]), place) & builder.wanted).collect();
+        let all = examples
+            .map(|place| among(builder.outputs(starts[place]), place) & builder.wanted)
+            .collect();
         self.tester.spend(1 + builder.caller.look_ups / LOOK_UPS_IN_A_STEP);
         all
     }
@@ -238,21 +305,32 @@ impl<'u, 'p> Unroller<'u, 'p> {
             let counts = Counts { positives: count(positives), negatives: count(negatives) };
             if cost.may_keep(1, counts, u64::MAX) && cost.saving(1, counts) > 0 {
                 let mut coverage = Coverage::none(&self.tester.star.problem.examples);
-                let proved = proving.iter().zip(&self.signature.examples).filter(|(bases, _)| *bases >> bit & 1 == 1);
+                let proved = proving
+                    .iter()
+                    .zip(&self.signature.examples)
+                    .filter(|(bases, _)| *bases >> bit & 1 == 1);
                 proved.for_each(|(_, example)| coverage.insert(example.0));
                 found.push((bit, coverage));
             }
         }
-        self.tester.spend(u64::from(possible.count_ones()) * proving.len() as u64 / (12 * LOOK_UPS_IN_A_STEP));
+        self.tester.spend(
+            u64::from(possible.count_ones()) * proving.len() as u64 / (12 * LOOK_UPS_IN_A_STEP),
+        );
         found
     }
 
     /// The recursive clause with its values on the first positive, as far as its recursive call.
     fn witnessed(&self, rest: &Rest) -> Witnessed {
-        let (clause, place) =
-            (rest.clause(self.signature, self.descent), self.first_positives.first().copied().unwrap_or(0));
+        let (clause, place) = (
+            rest.clause(self.signature, self.descent),
+            self.first_positives.first().copied().unwrap_or(0),
+        );
         let example = self.tester.star.problem.examples.positives[self.signature.examples[place].0];
-        let call = clause.body.iter().position(|literal| literal.functor() == Some(self.signature.target)).unwrap_or(0);
+        let call = clause
+            .body
+            .iter()
+            .position(|literal| literal.functor() == Some(self.signature.target))
+            .unwrap_or(0);
         let start = Rule { head: clause.head.clone(), body: clause.body[..call].to_vec() };
         let mut values = crate::learn::propose::witnessed(self.tester, &start, example).values;
         values.resize(clause.unbound().len(), Term::FREE);
@@ -282,7 +360,8 @@ impl OutputBuilder<'_, '_> {
                 let outputs = self.built(call);
                 self.known.insert(call, outputs);
             } else if !self.known.contains_key(&call) {
-                // Until it is done, a call that a cycle comes back to has its base cases' outputs alone.
+                // Until it is done, a call that a cycle comes back to has its base cases' outputs
+                // alone.
                 self.known.insert(call, self.direct[call].clone());
                 pending.push((call, true));
                 pending.extend(descent.edges_from(call).map(|edge| (descent.edges[edge].1, false)));
@@ -295,13 +374,15 @@ impl OutputBuilder<'_, '_> {
         let (mut outputs, [table, longer]) = (Outputs::new(), &mut self.tables);
         self.caller.look_ups += 6;
         for edge in self.descent.edges_from(call) {
-            'results: for &(result, bases) in
-                self.known[&self.descent.edges[edge].1].iter().filter(|own| own.1 & self.wanted != 0)
+            'results: for &(result, bases) in self.known[&self.descent.edges[edge].1]
+                .iter()
+                .filter(|own| own.1 & self.wanted != 0)
             {
                 table.clear(self.descent.bindings.width + 1);
                 table.push(0, self.descent.bindings.row(edge), &[result]);
                 for goal in self.goals {
-                    // An error is taken for a failure here. The program is run whole before it is kept.
+                    // An error is taken for a failure here. The program is run whole before it is
+                    // kept.
                     if table.extend_into(&mut self.caller, goal, MOST_OUTPUTS, longer).is_err() {
                         continue 'results;
                     }

@@ -31,7 +31,8 @@ pub(super) struct Frontier {
     levels: Vec<BinaryHeap<Node>>,
     births: u64,
     focus_version: usize,
-    /// Fingerprints of the bodies that were tested, and of the tables that were refined, with their least length.
+    /// Fingerprints of the bodies that were tested, and of the tables that were refined, with their
+    /// least length.
     bodies: FxHashSet<u64>,
     tables: FxHashMap<u64, usize>,
     /// Whether some clause was not refined for want of room.
@@ -60,9 +61,14 @@ impl Eq for Node {}
 
 impl Frontier {
     pub(super) fn new(work: &Workspace, head: &Head) -> Frontier {
-        let root =
-            Part { body: Vec::new(), binding: None, coverage: head.examples.clone(), counts: head.examples.counts() };
-        let mut levels: Vec<BinaryHeap<Node>> = (1..work.star.language.longest).map(|_| BinaryHeap::new()).collect();
+        let root = Part {
+            body: Vec::new(),
+            binding: None,
+            coverage: head.examples.clone(),
+            counts: head.examples.counts(),
+        };
+        let mut levels: Vec<BinaryHeap<Node>> =
+            (1..work.star.language.longest).map(|_| BinaryHeap::new()).collect();
         levels[0].push(Node { promise: 0.0, birth: 0, part: root });
         let (bodies, tables) = Default::default();
         Frontier { levels, births: 0, focus_version: 0, bodies, tables, has_passed_over: false }
@@ -72,8 +78,8 @@ impl Frontier {
         self.levels.iter().all(BinaryHeap::is_empty)
     }
 
-    /// Goes once through the lengths, and refines the most promising nodes of each. The shortest length that has any
-    /// gets half of the steps, and each of the others a third of what is left.
+    /// Goes once through the lengths, and refines the most promising nodes of each. The shortest
+    /// length that has any gets half of the steps, and each of the others a third of what is left.
     pub(super) fn sweep(
         &mut self,
         work: &mut Workspace,
@@ -89,13 +95,18 @@ impl Frontier {
             let share = end.saturating_sub(start) / if is_shortest { 2 } else { 3 };
             let (mut refined, mut size) = (0, 1);
             while !self.levels[length].is_empty()
-                && (refined == 0 && (is_shortest || share > 0) || work.tester.steps() < start + share)
+                && (refined == 0 && (is_shortest || share > 0)
+                    || work.tester.steps() < start + share)
             {
                 let batch = self.next_batch(work, length, size);
                 self.refine(work, head, focus, parts, &batch)?;
                 refined += batch.len() as u64;
-                let (spent, left) = (work.tester.steps() - start, (start + share).saturating_sub(work.tester.steps()));
-                size = ((left * refined / spent.max(1)) as usize).clamp(1, LARGEST_BATCH.min(2 * size));
+                let (spent, left) = (
+                    work.tester.steps() - start,
+                    (start + share).saturating_sub(work.tester.steps()),
+                );
+                size = ((left * refined / spent.max(1)) as usize)
+                    .clamp(1, LARGEST_BATCH.min(2 * size));
             }
             is_shortest &= self.levels[length].is_empty();
             self.trim(head, length + 1);
@@ -110,10 +121,15 @@ impl Frontier {
         for level in &mut self.levels {
             let mut nodes = std::mem::take(level).into_vec();
             work.tester.spend(
-                nodes.len() as u64 * (focus.shares.len() as u64 * (4 + head.examples.words()) / WORDS_IN_A_STEP / 2),
+                nodes.len() as u64
+                    * (focus.shares.len() as u64 * (4 + head.examples.words())
+                        / WORDS_IN_A_STEP
+                        / 2),
             );
             nodes.retain(|node| may_be_refined(work, &node.part));
-            nodes.iter_mut().for_each(|node| node.promise = focus.promise(&node.part.coverage, node.part.counts));
+            nodes.iter_mut().for_each(|node| {
+                node.promise = focus.promise(&node.part.coverage, node.part.counts)
+            });
             *level = nodes.into();
         }
     }
@@ -135,7 +151,8 @@ impl Frontier {
             && let Some(Node { part, .. }) = self.levels[length].pop()
         {
             work.tester.spend(1 + work.pool.flat.len() as u64 / 64);
-            if may_be_refined(work, &part) && !work.pool.outdoes(&part.coverage.positives, refined_weight(work, &part))
+            if may_be_refined(work, &part)
+                && !work.pool.outdoes(&part.coverage.positives, refined_weight(work, &part))
             {
                 batch.push(part);
             }
@@ -162,7 +179,9 @@ impl Frontier {
             unusable: &work.unusable,
         };
         let expansions = work.star.in_parallel(batch, |part| expander.expand(part))?;
-        for (parent, Expansion { table, children, look_ups, is_complete }) in batch.iter().zip(expansions) {
+        for (parent, Expansion { table, children, look_ups, is_complete }) in
+            batch.iter().zip(expansions)
+        {
             work.tester.spend(1 + look_ups / LOOK_UPS_IN_A_STEP);
             self.has_passed_over |= !is_complete;
             let Some(table) = table else { continue };
@@ -189,7 +208,8 @@ impl Frontier {
         Ok(())
     }
 
-    /// Puts a tested refinement where it belongs: in the pool, among the parts, or back in the frontier.
+    /// Puts a tested refinement where it belongs: in the pool, among the parts, or back in the
+    /// frontier.
     fn take(
         &mut self,
         work: &mut Workspace,
@@ -204,7 +224,9 @@ impl Frontier {
         let is_new = matches!(verdict, Verdict::Fault(_)) || self.bodies.insert(fingerprint);
         let (coverage, is_linked, is_refinable) = match verdict {
             _ if !is_new => return Ok(()),
-            Verdict::Alive { coverage, is_linked, is_refinable } => (coverage, is_linked, is_refinable),
+            Verdict::Alive { coverage, is_linked, is_refinable } => {
+                (coverage, is_linked, is_refinable)
+            }
             Verdict::Fault(Fault::Mode(mode)) => {
                 work.unusable.insert(mode);
                 return Ok(());
@@ -219,8 +241,9 @@ impl Frontier {
         let (cost, length) = (work.tester.cost, part.body.len());
         work.tester.spend(2 + head.examples.words() / 4);
         let is_kept = is_linked && head.offer(work, &[&part], &part.coverage, part.counts)?;
-        let is_finished =
-            is_kept && !cost.is_worth_adding(work.star.weights.of_lightest_literal(), part.counts.negatives);
+        let is_finished = is_kept
+            && !cost
+                .is_worth_adding(work.star.weights.of_lightest_literal(), part.counts.negatives);
         let outcome = match self.levels.get(length) {
             _ if is_kept => Outcome::Candidate,
             None if part.counts.negatives > 0 => Outcome::ProvesNegative,
@@ -240,11 +263,17 @@ impl Frontier {
         match self.levels.get_mut(length) {
             None => _ = work.bounds_met.insert(Bound::MaxLiterals),
             // A part with no variable of its own has nothing for a further literal to attach to.
-            Some(_) if part.own_variables(head) == 0 && head.variables.iter().all(|variable| variable.is_ready) => {}
+            Some(_)
+                if part.own_variables(head) == 0
+                    && head.variables.iter().all(|variable| variable.is_ready) => {}
             Some(_) if !is_refinable => self.has_passed_over = true,
             Some(level) => {
                 self.births += 1;
-                level.push(Node { promise: focus.promise(&part.coverage, part.counts), birth: self.births, part });
+                level.push(Node {
+                    promise: focus.promise(&part.coverage, part.counts),
+                    birth: self.births,
+                    part,
+                });
             }
         }
         Ok(())
@@ -253,7 +282,11 @@ impl Frontier {
 
 /// Whether a part with one more literal could still be in a cheaper program.
 fn may_be_refined(work: &Workspace, part: &Part) -> bool {
-    work.tester.cost.may_pay(refined_weight(work, part), part.counts.positives, work.best.total.saturating_sub(1))
+    work.tester.cost.may_pay(
+        refined_weight(work, part),
+        part.counts.positives,
+        work.best.total.saturating_sub(1),
+    )
 }
 
 /// The least weight of a clause that has a part and one more literal.

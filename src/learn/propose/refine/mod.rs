@@ -1,9 +1,11 @@
-//! Refinement: clauses of any length that call only the background. It is the paper's l-specialisation.
+//! Refinement: clauses of any length that call only the background. It is the paper's
+//! l-specialisation.
 //!
-//! A body falls into *parts* that share only the head's variables. What the clause proves is the intersection of what
-//! its parts prove, so each part is found and tested once (`frontier`, `expand`), and long clauses are made by
-//! intersecting bitsets (`conjoin`). Both go through the shortest first and the most promising of each length, and look
-//! at more in each turn, until nothing is left out.
+//! A body falls into *parts* that share only the head's variables. What the clause proves is the
+//! intersection of what its parts prove, so each part is found and tested once (`frontier`,
+//! `expand`), and long clauses are made by intersecting bitsets (`conjoin`). Both go through the
+//! shortest first and the most promising of each length, and look at more in each turn, until
+//! nothing is left out.
 
 mod conjoin;
 mod expand;
@@ -42,9 +44,17 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
     fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64) -> Result<Progress, Stop> {
         work.journal.enter(Stage::Refine);
         if self.refiners.is_none() {
-            let heads: Vec<Head> =
-                work.star.problem.examples.targets.iter().flat_map(|&target| Head::all(work, target)).collect();
-            self.refiners = Some(heads.into_iter().map(|head| Refiner::new(work, head)).collect::<Result<_, _>>()?);
+            let heads: Vec<Head> = work
+                .star
+                .problem
+                .examples
+                .targets
+                .iter()
+                .flat_map(|&target| Head::all(work, target))
+                .collect();
+            self.refiners = Some(
+                heads.into_iter().map(|head| Refiner::new(work, head)).collect::<Result<_, _>>()?,
+            );
         }
         shorten::shorten(work, &mut self.shortened)?;
         let refiners = self.refiners.as_deref_mut().unwrap_or_default();
@@ -68,8 +78,13 @@ impl Refiner {
         self.frontier.sweep(work, &self.head, &focus, &mut self.parts, steps * 2 / 3)?;
         if std::mem::take(&mut self.parts.has_news) || !self.is_conjoined {
             self.parts.weed(work, &self.head, &focus);
-            self.is_conjoined =
-                conjoin::conjoin(work, &self.head, &self.parts, &focus, if is_empty { steps } else { steps / 3 })?;
+            self.is_conjoined = conjoin::conjoin(
+                work,
+                &self.head,
+                &self.parts,
+                &focus,
+                if is_empty { steps } else { steps / 3 },
+            )?;
         }
         Ok(if !self.frontier.is_empty() || !self.is_conjoined {
             Progress::HasMore

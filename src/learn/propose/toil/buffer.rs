@@ -18,7 +18,8 @@ impl SubstitutionBuffer {
 
     #[inline]
     fn entry(&mut self, term: Term) -> &mut Use {
-        let position = self.uses.iter().position(|used| used.term == term).unwrap_or(self.uses.len());
+        let position =
+            self.uses.iter().position(|used| used.term == term).unwrap_or(self.uses.len());
         if position == self.uses.len() {
             self.uses.push(Use { term, in_head: 0, in_body: 0 });
         }

@@ -1,4 +1,5 @@
-//! Undoing over-specialisation. Lift makes one variable of terms that are equal by chance; this splits it again.
+//! Undoing over-specialisation. Lift makes one variable of terms that are equal by chance; this
+//! splits it again.
 
 use rustc_hash::FxHashSet;
 
@@ -6,20 +7,28 @@ use super::Findings;
 use crate::engine::Stop;
 use crate::learn::journal::{Journal, Witnessed};
 use crate::learn::lift::lift_symbols;
+use crate::learn::splits::splits;
 use crate::learn::star::Star;
 use crate::learn::test::join::{Join, proved_negative};
 use crate::learn::{Outcome, Via};
-use crate::logic::{Arg, Rule};
+use crate::logic::Rule;
 
-/// A variable with more occurrences than this has too many splits to try.
-const MOST_OCCURRENCES: usize = 10;
-
-/// Replaces the metarules in `findings` with those of the most general splits of its consistent clauses.
-pub(in crate::learn) fn generalise(star: &Star, findings: &mut Findings, journal: &mut Journal) -> Result<(), Stop> {
+/// Replaces the metarules in `findings` with those of the most general splits of its consistent
+/// clauses.
+pub(in crate::learn) fn generalise(
+    star: &Star,
+    findings: &mut Findings,
+    journal: &mut Journal,
+) -> Result<(), Stop> {
     star.cancel.check()?;
-    let lifted = |clause: &Rule| lift_symbols(clause, star.settings.shared_symbols).canonical(star.terms);
-    let mut pending: Vec<Rule> =
-        findings.consistent.iter().filter(|(_, consistent)| **consistent).map(|(clause, _)| clause.clone()).collect();
+    let lifted =
+        |clause: &Rule| lift_symbols(clause, star.settings.shared_symbols).canonical(star.terms);
+    let mut pending: Vec<Rule> = findings
+        .consistent
+        .iter()
+        .filter(|(_, consistent)| **consistent)
+        .map(|(clause, _)| clause.clone())
+        .collect();
     pending.sort_by(|a, b| b.compare(a, star.terms));
     let mut known: FxHashSet<Rule> =
         findings.witnesses.iter().map(|witness| lifted(&witness.clause(star.terms).0)).collect();
@@ -27,11 +36,15 @@ pub(in crate::learn) fn generalise(star: &Star, findings: &mut Findings, journal
     while let Some(clause) = pending.pop() {
         star.cancel.check()?;
         let mut is_most_general = true;
-        for split in
-            splits(&clause).into_iter().filter(|split| star.is_declared(split)).map(|split| split.canonical(star.terms))
+        for split in splits(&clause)
+            .into_iter()
+            .filter(|split| star.is_declared(split))
+            .map(|split| split.canonical(star.terms))
         {
             if !findings.consistent.contains_key(&split) {
-                let (negative, Some(found)) = (proved_negative(star, &split)?, witnessed(star, &split)?) else {
+                let (negative, Some(found)) =
+                    (proved_negative(star, &split)?, witnessed(star, &split)?)
+                else {
                     continue;
                 };
                 journal.note(
@@ -45,13 +58,16 @@ pub(in crate::learn) fn generalise(star: &Star, findings: &mut Findings, journal
             }
             is_most_general &= !findings.consistent[&split];
         }
-        if is_most_general && most_general.insert(lifted(&clause)) && known.insert(lifted(&clause)) {
+        if is_most_general && most_general.insert(lifted(&clause)) && known.insert(lifted(&clause))
+        {
             let Some(found) = witnessed(star, &clause)? else { continue };
             journal.note(Via::Splitting, Outcome::New, None, &found);
             findings.witnesses.push(journal.record(Via::Splitting, Outcome::New, None, &found));
         }
     }
-    findings.witnesses.retain(|witness| most_general.contains(&lifted(&witness.clause(star.terms).0)));
+    findings
+        .witnesses
+        .retain(|witness| most_general.contains(&lifted(&witness.clause(star.terms).0)));
     Ok(())
 }
 
@@ -60,25 +76,12 @@ fn witnessed(star: &Star, clause: &Rule) -> Result<Option<Witnessed>, Stop> {
     let mut join = Join::new(star, clause);
     for &example in &star.problem.examples.positives {
         if let Some(values) = join.witness(example)? {
-            return Ok(Some(Witnessed { clause: clause.clone(), values: values.to_vec(), example }));
+            return Ok(Some(Witnessed {
+                clause: clause.clone(),
+                values: values.to_vec(),
+                example,
+            }));
         }
     }
     Ok(None)
-}
-
-/// The fully-connected clauses that give some occurrences of one variable to a new one.
-pub(in crate::learn) fn splits(clause: &Rule) -> Vec<Rule> {
-    let (fresh, mut splits) = (clause.unbound().len() as u8, Vec::new());
-    for variable in (0..fresh).map(Arg::Universal) {
-        let occurrences = clause.args().filter(|&arg| arg == variable).count();
-        // The last occurrence always stays, since swapping the two variables gives the same clause.
-        for moved in if (4..=MOST_OCCURRENCES).contains(&occurrences) { 1..1u32 << (occurrences - 1) } else { 0..0 } {
-            let mut bits = (0..).map(|bit| moved >> bit & 1 == 1);
-            let mut split =
-                |arg: Arg| if arg == variable && bits.next() == Some(true) { Arg::Universal(fresh) } else { arg };
-            splits.push(clause.map(|literal| literal.map_args(&mut split)));
-        }
-    }
-    splits.retain(Rule::is_fully_connected);
-    splits
 }

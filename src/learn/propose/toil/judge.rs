@@ -1,4 +1,5 @@
-//! Deciding on a fully-connected ground clause. Each distinct clause is tested once, not each grounding.
+//! Deciding on a fully-connected ground clause. Each distinct clause is tested once, not each
+//! grounding.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -9,13 +10,14 @@ use crate::engine::Stop;
 use crate::learn::lift::{lift_symbols, lift_terms};
 use crate::learn::star::Star;
 use crate::learn::test::join::proved_negative;
-use crate::logic::{Apart, Rule, Term, lock};
+use crate::logic::{CachePadded, Rule, Term, lock};
 use crate::problem::discard;
 
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
     Proves(Term),
-    /// The clause is consistent, and lifts to the metarule with this number. Numbers are only for comparing.
+    /// The clause is consistent, and lifts to the metarule with this number. Numbers are only for
+    /// comparing.
     Lifts(usize),
 }
 
@@ -27,10 +29,11 @@ pub(super) struct Judge<'a, 'p> {
     /// By canonical metarule.
     numbers: Mutex<FxHashMap<Rule, usize>>,
     /// One for each thread.
-    caches: Vec<Apart<Mutex<Cache>>>,
+    caches: Vec<CachePadded<Mutex<Cache>>>,
 }
 
-/// Verdicts by a clause's symbols and variable numbers as they come, which spares the canonical form.
+/// Verdicts by a clause's symbols and variable numbers as they come, which spares the canonical
+/// form.
 #[derive(Default)]
 pub(super) struct Cache {
     key: Vec<Term>,
@@ -39,8 +42,14 @@ pub(super) struct Cache {
 
 impl<'a, 'p> Judge<'a, 'p> {
     pub(super) fn new(star: &'a Star<'p>, shared_symbols: bool) -> Self {
-        let caches = (0..rayon::current_num_threads()).map(|_| Apart::default()).collect();
-        Judge { star, shared_symbols, verdicts: Mutex::default(), numbers: Mutex::default(), caches }
+        let caches = (0..rayon::current_num_threads()).map(|_| CachePadded::default()).collect();
+        Judge {
+            star,
+            shared_symbols,
+            verdicts: Mutex::default(),
+            numbers: Mutex::default(),
+            caches,
+        }
     }
 
     /// The number of distinct clauses so far.
@@ -53,12 +62,18 @@ impl<'a, 'p> Judge<'a, 'p> {
         lock(&self.caches[rayon::current_thread_index().unwrap_or(0) % self.caches.len()].0)
     }
 
-    pub(super) fn verdict(&self, cache: &mut Cache, grounding: &Grounding) -> Result<Verdict, Stop> {
+    pub(super) fn verdict(
+        &self,
+        cache: &mut Cache,
+        grounding: &Grounding,
+    ) -> Result<Verdict, Stop> {
         let terms = self.star.terms;
         cache.key.clear();
         for &atom in &grounding.literals {
             cache.key.push(terms.name(atom));
-            let variable = |term| Term::var(grounding.buffer.terms().take_while(|&other| other != term).count() as u32);
+            let variable = |term| {
+                Term::var(grounding.buffer.terms().take_while(|&other| other != term).count() as u32)
+            };
             cache.key.extend(terms.args(atom).into_iter().map(variable));
         }
         if let Some(&verdict) = cache.verdicts.get(&cache.key) {
@@ -73,23 +88,29 @@ impl<'a, 'p> Judge<'a, 'p> {
         if let Some(&verdict) = lock(&self.verdicts).get(&clause) {
             return Ok(verdict);
         }
-        let verdict = proved_negative(self.star, &clause)?.map(Verdict::Proves).unwrap_or_else(|| {
-            let metarule = lift_symbols(&clause, self.shared_symbols).canonical(self.star.terms);
-            let mut numbers = lock(&self.numbers);
-            let next = numbers.len();
-            Verdict::Lifts(*numbers.entry(metarule).or_insert(next))
-        });
+        let verdict =
+            proved_negative(self.star, &clause)?.map(Verdict::Proves).unwrap_or_else(|| {
+                let metarule =
+                    lift_symbols(&clause, self.shared_symbols).canonical(self.star.terms);
+                let mut numbers = lock(&self.numbers);
+                let next = numbers.len();
+                Verdict::Lifts(*numbers.entry(metarule).or_insert(next))
+            });
         lock(&self.verdicts).insert(clause, verdict);
         Ok(verdict)
     }
 
-    /// For each canonical clause tested, whether it is consistent. After a stop there is no time to list them.
+    /// For each canonical clause tested, whether it is consistent. After a stop there is no time to
+    /// list them.
     pub(super) fn into_consistency(self) -> FxHashMap<Rule, bool> {
         if self.star.cancel.check().is_err() {
             discard((self.verdicts, self.numbers, self.caches));
             return FxHashMap::default();
         }
         let verdicts = self.verdicts.into_inner().unwrap_or_else(PoisonError::into_inner);
-        verdicts.into_iter().map(|(clause, verdict)| (clause, matches!(verdict, Verdict::Lifts(_)))).collect()
+        verdicts
+            .into_iter()
+            .map(|(clause, verdict)| (clause, matches!(verdict, Verdict::Lifts(_))))
+            .collect()
     }
 }

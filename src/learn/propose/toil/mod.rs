@@ -1,6 +1,8 @@
-//! TOIL: learning sort metarules by specialising punch metarules (TOIL-3) and matrix metarules (TOIL-2).
+//! TOIL: learning sort metarules by specialising punch metarules (TOIL-3) and matrix metarules
+//! (TOIL-2).
 //!
-//! This file shares the examples out, and applies the paper's three limits. The search is in `specialise`.
+//! This file shares the examples out, and applies the paper's three limits. The search is in
+//! `specialise`.
 
 mod around;
 mod buffer;
@@ -17,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(in crate::learn) use self::around::around;
 use self::candidates::Candidates;
-pub(in crate::learn) use self::generalise::{generalise, splits};
+pub(in crate::learn) use self::generalise::generalise;
 use self::judge::{Cache, Judge, Verdict};
 pub(in crate::learn) use self::sketch::connected_clauses;
 use self::specialise::{Grounding, Sink, vl_specialise};
@@ -44,7 +46,11 @@ pub(in crate::learn) struct Findings {
 pub(in crate::learn) fn toil(star: &Star, observer: &dyn Observer, steps: u64) -> Findings {
     let settings = star.settings;
     let judge = Judge::new(star, settings.shared_symbols);
-    let mut run = Run { context: Context { star, settings, judge: &judge, steps }, observer, state: State::default() };
+    let mut run = Run {
+        context: Context { star, settings, judge: &judge, steps },
+        observer,
+        state: State::default(),
+    };
     // A stop leaves what was found so far, and the caller sees it on the cancel handle.
     let was_left = run.specialise_all() == Ok(false);
     let State { witnesses, tally, .. } = run.state;
@@ -80,10 +86,12 @@ impl Run<'_, '_> {
     /// False if it went over its steps.
     fn specialise_all(&mut self) -> Result<bool, Stop> {
         let Context { star, settings, .. } = self.context;
-        let (examples, generals) = (sampled(&star.problem.examples.positives, settings), &star.problem.generals);
+        let (examples, generals) =
+            (sampled(&star.problem.examples.positives, settings), &star.problem.generals);
         for (index, general) in generals.iter().enumerate() {
             let admitted = |atom: &Term| {
-                atom.is_ground() && star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor))
+                atom.is_ground()
+                    && star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor))
             };
             if star.language.is_open && general.length() > star.language.longest {
                 continue;
@@ -96,7 +104,9 @@ impl Run<'_, '_> {
                     generals.len() * examples.len(),
                 );
                 let batch: Vec<Term> = examples[round].iter().copied().filter(admitted).collect();
-                star.oracle.faults.round(batch.len(), || self.specialise_round(index, general, &batch))?;
+                star.oracle
+                    .faults
+                    .round(batch.len(), || self.specialise_round(index, general, &batch))?;
                 if self.context.is_over_steps(&self.state) {
                     return Ok(false);
                 }
@@ -105,15 +115,22 @@ impl Run<'_, '_> {
         Ok(true)
     }
 
-    /// One example runs in order, where the observer can see it, and as many of the next as it is not keen on run
-    /// beside it. The result is the same however they are shared out.
-    fn specialise_round(&mut self, index: usize, general: &General, mut examples: &[Term]) -> Result<(), Stop> {
+    /// One example runs in order, where the observer can see it, and as many of the next as it is
+    /// not keen on run beside it. The result is the same however they are shared out.
+    fn specialise_round(
+        &mut self,
+        index: usize,
+        general: &General,
+        mut examples: &[Term],
+    ) -> Result<(), Stop> {
         let (context, observer) = (self.context, self.observer);
         let is_alone = examples.len() == 1;
         while let [first, rest @ ..] = examples {
             let interest = observer.interest(index, *first);
             let may_run_apart = |&&next: &&Term| {
-                interest != Interest::Keen && !context.is_limited() && observer.interest(index, next) != Interest::Keen
+                interest != Interest::Keen
+                    && !context.is_limited()
+                    && observer.interest(index, next) != Interest::Keen
             };
             let others;
             (others, examples) = rest.split_at(rest.iter().take_while(may_run_apart).count());
@@ -122,16 +139,25 @@ impl Run<'_, '_> {
             }
             let (known, state) = (self.state.known.clone(), &mut self.state);
             let in_order = || {
-                let (followed, cache) = (interest != Interest::Discoveries, &mut context.judge.cache());
+                let (followed, cache) =
+                    (interest != Interest::Discoveries, &mut context.judge.cache());
                 vl_specialise(
                     context.candidates(),
                     &general.body,
                     *first,
-                    &mut InOrder { context, index, observer, followed, is_alone, state, cache },
+                    &mut ObservedSink {
+                        context,
+                        index,
+                        observer,
+                        followed,
+                        is_alone,
+                        state,
+                        cache,
+                    },
                 )
             };
             let apart = |&example: &Term| {
-                let mut sink = Apart {
+                let mut sink = UnobservedSink {
                     context,
                     index,
                     known: &known,
@@ -141,7 +167,8 @@ impl Run<'_, '_> {
                 let ended = vl_specialise(context.candidates(), &general.body, example, &mut sink);
                 (sink.harvest, ended)
             };
-            let (mut ended, harvests): (_, Vec<_>) = rayon::join(in_order, || others.par_iter().map(apart).collect());
+            let (mut ended, harvests): (_, Vec<_>) =
+                rayon::join(in_order, || others.par_iter().map(apart).collect());
             for (harvest, other) in harvests {
                 self.merge(harvest);
                 ended = ended.and(other);
@@ -187,12 +214,14 @@ impl<'a, 'p> Context<'a, 'p> {
         self.settings.max_attempts.is_some_and(|most| state.groundings >= most.0)
     }
 
-    /// It counts that each distinct clause is tried on about every example, here or in the Top program.
+    /// It counts that each distinct clause is tried on about every example, here or in the Top
+    /// program.
     fn is_over_steps(self, state: &State) -> bool {
         let examples = &self.star.problem.examples;
         let all = examples.positives.len() + examples.negatives.len();
         let tries = if self.star.tolerance().is_none() { 2 * all } else { all / 2 };
-        self.steps < u64::MAX && state.tally.total() + (self.judge.tested() * tries) as u64 > self.steps
+        self.steps < u64::MAX
+            && state.tally.total() + (self.judge.tested() * tries) as u64 > self.steps
     }
 
     fn candidates(self) -> Candidates<'a, 'p> {
@@ -200,19 +229,21 @@ impl<'a, 'p> Context<'a, 'p> {
     }
 }
 
-/// The sink for an example whose turn it is: it updates the run's state, and tells the observer, as it goes.
-struct InOrder<'s, 'a, 'p> {
+/// The sink for an example whose turn it is: it updates the run's state, and tells the observer, as
+/// it goes.
+struct ObservedSink<'s, 'a, 'p> {
     context: Context<'a, 'p>,
     index: usize,
     observer: &'a dyn Observer,
     followed: bool,
-    /// Whether its round has no other example, so that the steps so far do not depend on other threads.
+    /// Whether its round has no other example, so that the steps so far do not depend on other
+    /// threads.
     is_alone: bool,
     state: &'s mut State,
     cache: &'s mut Cache,
 }
 
-impl InOrder<'_, '_, '_> {
+impl ObservedSink<'_, '_, '_> {
     fn count(&mut self, grounding: &Grounding, outcome: Outcome, negative: Option<Term>) {
         self.state.tally.0[outcome as usize] += 1;
         let tally = &self.state.tally;
@@ -224,7 +255,7 @@ impl InOrder<'_, '_, '_> {
     }
 }
 
-impl Sink for InOrder<'_, '_, '_> {
+impl Sink for ObservedSink<'_, '_, '_> {
     fn attempt(&mut self, grounding: &Grounding, outcome: Outcome) {
         self.count(grounding, outcome, None);
     }
@@ -237,13 +268,19 @@ impl Sink for InOrder<'_, '_, '_> {
         let Context { star, settings, judge, .. } = self.context;
         let verdict = judge.verdict(self.cache, grounding)?;
         match verdict {
-            Verdict::Proves(negative) => self.count(grounding, Outcome::ProvesNegative, Some(negative)),
-            Verdict::Lifts(metarule) if self.state.known.insert(metarule) => self.count(grounding, Outcome::New, None),
+            Verdict::Proves(negative) => {
+                self.count(grounding, Outcome::ProvesNegative, Some(negative))
+            }
+            Verdict::Lifts(metarule) if self.state.known.insert(metarule) => {
+                self.count(grounding, Outcome::New, None)
+            }
             Verdict::Lifts(_) => self.count(grounding, Outcome::Known, None),
         }
         self.state.groundings += 1;
         // A clause that leans on other examples covers nothing: they may lean on this one in turn.
-        let is_example = |&atom: &Term| star.terms.functor(atom).is_some_and(|functor| star.leads_to_target(functor));
+        let is_example = |&atom: &Term| {
+            star.terms.functor(atom).is_some_and(|functor| star.leads_to_target(functor))
+        };
         let covers = settings.cover_set
             && matches!(verdict, Verdict::Lifts(_))
             && !grounding.literals[1..].iter().any(is_example);
@@ -261,7 +298,7 @@ struct Harvest {
 }
 
 /// The sink for an example that runs beside others.
-struct Apart<'s, 'a, 'p> {
+struct UnobservedSink<'s, 'a, 'p> {
     context: Context<'a, 'p>,
     index: usize,
     known: &'s FxHashSet<usize>,
@@ -269,7 +306,7 @@ struct Apart<'s, 'a, 'p> {
     harvest: Harvest,
 }
 
-impl Sink for Apart<'_, '_, '_> {
+impl Sink for UnobservedSink<'_, '_, '_> {
     #[inline]
     fn attempt(&mut self, _: &Grounding, outcome: Outcome) {
         self.harvest.tally.0[outcome as usize] += 1;
@@ -283,7 +320,8 @@ impl Sink for Apart<'_, '_, '_> {
         self.attempt(grounding, Outcome::Known);
         let Harvest { tally, sightings } = &mut self.harvest;
         if !self.known.contains(&metarule) && sightings.iter().all(|&(seen, _)| seen != metarule) {
-            sightings.push((metarule, grounding.record(tally.total(), self.index, Outcome::New, None)));
+            sightings
+                .push((metarule, grounding.record(tally.total(), self.index, Outcome::New, None)));
         }
         Ok(Continue(()))
     }

@@ -19,8 +19,13 @@ struct Sketch<'a, 'p> {
     clauses: Vec<Rule>,
 }
 
-/// Some of the fully-connected clauses of this shape that prove `example` from B*, consistent or not.
-pub(in crate::learn) fn connected_clauses(star: &Star, general: &General, example: Term) -> Result<Vec<Rule>, Stop> {
+/// Some of the fully-connected clauses of this shape that prove `example` from B*, consistent or
+/// not.
+pub(in crate::learn) fn connected_clauses(
+    star: &Star,
+    general: &General,
+    example: Term,
+) -> Result<Vec<Rule>, Stop> {
     let mut sketch = Sketch { star, attempts: 0, clauses: Vec::new() };
     if star.terms.functor(example).is_some_and(|functor| general.head.admits(functor)) {
         vl_specialise(Candidates::new(star, true, false), &general.body, example, &mut sketch)?;

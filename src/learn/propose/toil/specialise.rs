@@ -1,4 +1,5 @@
-//! VL-Specialise, the paper's Algorithm 2: ground a punch or matrix metarule in B*, one literal at a time.
+//! VL-Specialise, the paper's Algorithm 2: ground a punch or matrix metarule in B*, one literal at
+//! a time.
 
 use std::ops::ControlFlow::{self, Continue};
 
@@ -27,7 +28,13 @@ impl Grounding {
         self.slots.iter().map(|slot| slot.arity.unwrap_or(self.widest)).sum()
     }
 
-    pub(super) fn record(&self, number: u64, general: usize, outcome: Outcome, negative: Option<Term>) -> Attempt {
+    pub(super) fn record(
+        &self,
+        number: u64,
+        general: usize,
+        outcome: Outcome,
+        negative: Option<Term>,
+    ) -> Attempt {
         let (literals, buffer) = (self.literals.clone(), self.buffer.uses.clone());
         let (literals_left, places_left) = (self.slots.len(), self.places_left());
         Attempt {
@@ -64,7 +71,8 @@ struct Search<'a, 'p, S> {
     star: &'a Star<'p>,
     grounding: Grounding,
     candidates: Candidates<'a, 'p>,
-    /// Literals whose clauses have all been seen under an earlier choice, which spares the other body orders.
+    /// Literals whose clauses have all been seen under an earlier choice, which spares the other
+    /// body orders.
     exhausted: FxHashSet<Term>,
     sink: &'a mut S,
 }
@@ -78,8 +86,12 @@ pub(super) fn vl_specialise(
 ) -> Result<(), Stop> {
     let star = candidates.star;
     let buffer = SubstitutionBuffer::new(&star.terms.args(example));
-    let grounding =
-        Grounding { literals: vec![example], buffer, slots: body.to_vec(), widest: star.arities().last().unwrap_or(0) };
+    let grounding = Grounding {
+        literals: vec![example],
+        buffer,
+        slots: body.to_vec(),
+        widest: star.arities().last().unwrap_or(0),
+    };
     Search { star, grounding, candidates, exhausted: FxHashSet::default(), sink }.extend().map(drop)
 }
 
@@ -109,8 +121,12 @@ impl<S: Sink> Search<'_, '_, S> {
     /// Grounds the narrowest free literal that admits `atom`, and goes on from there.
     fn add(&mut self, atom: Term) -> Result<ControlFlow<()>, Stop> {
         let (args, functor) = (self.star.terms.args(atom), self.star.terms.functor(atom));
-        let admitting =
-            self.grounding.slots.iter().enumerate().filter(|(_, slot)| functor.is_some_and(|f| slot.admits(f)));
+        let admitting = self
+            .grounding
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| functor.is_some_and(|f| slot.admits(f)));
         let Some((position, _)) = admitting.max_by_key(|(_, slot)| slot.narrowness()) else {
             return Ok(Continue(()));
         };
@@ -119,8 +135,10 @@ impl<S: Sink> Search<'_, '_, S> {
         self.grounding.literals.push(atom);
         self.grounding.buffer.add(&args);
 
-        let (is_complete, can_connect) =
-            (self.grounding.slots.is_empty(), self.grounding.buffer.look_ahead(self.grounding.places_left()));
+        let (is_complete, can_connect) = (
+            self.grounding.slots.is_empty(),
+            self.grounding.buffer.look_ahead(self.grounding.places_left()),
+        );
         let flow = match (is_complete, can_connect) {
             _ if is_duplicate => self.reject(Outcome::Duplicate),
             _ if can_connect && self.star.has_declarations() && !self.keeps_declarations() => {
@@ -143,7 +161,11 @@ impl<S: Sink> Search<'_, '_, S> {
 
     fn keeps_declarations(&self) -> bool {
         let clause = crate::learn::lift::lift_terms(self.star.terms, &self.grounding.literals).0;
-        if self.grounding.slots.is_empty() { self.star.is_declared(&clause) } else { self.star.may_extend(&clause) }
+        if self.grounding.slots.is_empty() {
+            self.star.is_declared(&clause)
+        } else {
+            self.star.may_extend(&clause)
+        }
     }
 
     fn reject(&mut self, outcome: Outcome) -> ControlFlow<()> {

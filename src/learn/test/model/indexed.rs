@@ -26,7 +26,9 @@ impl<'a> Indexed<'a> {
             own_calls: Vec::new(),
         };
         for (index, clause) in clauses.iter().enumerate() {
-            let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else { continue };
+            let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else {
+                continue;
+            };
             let rules = indexed.rules.entry(functor).or_default();
             if clause.body.is_empty() && unbound.is_empty() {
                 indexed.facts.entry((functor.name, clause.head.pattern(&[]))).or_insert(index);
@@ -35,11 +37,18 @@ impl<'a> Indexed<'a> {
                 rules.push((index, unbound));
             }
         }
-        let is_own =
-            |literal: &crate::logic::Literal| literal.functor().is_some_and(|functor| indexed.defines(functor));
+        let is_own = |literal: &crate::logic::Literal| {
+            literal.functor().is_some_and(|functor| indexed.defines(functor))
+        };
         let own_calls = clauses
             .iter()
-            .map(|clause| clause.body.iter().rev().fold(0, |bits, literal| bits << 1 | u64::from(is_own(literal))))
+            .map(|clause| {
+                clause
+                    .body
+                    .iter()
+                    .rev()
+                    .fold(0, |bits, literal| bits << 1 | u64::from(is_own(literal)))
+            })
             .collect();
         Indexed { clauses, own_calls, ..indexed }
     }

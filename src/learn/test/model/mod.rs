@@ -1,4 +1,5 @@
-//! Running a learned program: tabled resolution over ground atoms, breadth first, so that proofs are short.
+//! Running a learned program: tabled resolution over ground atoms, breadth first, so that proofs
+//! are short.
 
 mod handover;
 mod indexed;
@@ -11,29 +12,39 @@ pub(in crate::learn) use self::indexed::Indexed;
 use crate::engine::{Cancel, Stop};
 use crate::learn::star::Status;
 use crate::learn::test::proofs::{Proofs, Reason};
-use crate::logic::{Bindings, Functor, Literal, ROW_HEAD, Rows, Rule, Sign, Term, Terms, Tuple, atom, copied};
+use crate::logic::{
+    Bindings, Functor, Literal, ROW_HEAD, Rows, Rule, Sign, Term, Terms, Tuple, atom, copied,
+};
 
-/// A Top program has many proofs of an atom, and most need no help from the engine, which is slow. So in a program of
-/// more clauses than this, a body that does need it gets one turn in `TURNS`.
+/// A Top program has many proofs of an atom, and most need no help from the engine, which is slow.
+/// So in a program of more clauses than this, a body that does need it gets one turn in `TURNS`.
 const MANY_CLAUSES: usize = 100;
 const TURNS: u32 = 256;
 
 /// What a program runs against.
 pub(in crate::learn) trait Source {
-    /// Whether a literal with no argument bound may wait for a later one. If not, bodies run as Prolog runs them.
+    /// Whether a literal with no argument bound may wait for a later one. If not, bodies run as
+    /// Prolog runs them.
     const REORDERS: bool = false;
 
-    /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own clauses aside.
+    /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own
+    /// clauses aside.
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop>;
 
-    /// Gives the steps that its calls have taken since it was last asked, and says how many a call may take now.
+    /// Gives the steps that its calls have taken since it was last asked, and says how many a call
+    /// may take now.
     fn settle(&self, _allowed: u64) -> u64 {
         0
     }
 
-    /// The first instances of `template` for which a goal holds whose steps pass through terms that are not ground;
-    /// `None` if they are unknown.
-    fn solve(&self, _template: Term, _goal: Term, _wanted: usize) -> Result<Option<Vec<Term>>, Stop> {
+    /// The first instances of `template` for which a goal holds whose steps pass through terms that
+    /// are not ground; `None` if they are unknown.
+    fn solve(
+        &self,
+        _template: Term,
+        _goal: Term,
+        _wanted: usize,
+    ) -> Result<Option<Vec<Term>>, Stop> {
         Ok(None)
     }
 }
@@ -83,7 +94,12 @@ pub(in crate::learn) struct Model<'a, S> {
 }
 
 impl<'a, S: Source> Model<'a, S> {
-    pub(in crate::learn) fn new(terms: &'a Terms, source: &'a S, cancel: &'a Cancel, program: &'a Indexed<'a>) -> Self {
+    pub(in crate::learn) fn new(
+        terms: &'a Terms,
+        source: &'a S,
+        cancel: &'a Cancel,
+        program: &'a Indexed<'a>,
+    ) -> Self {
         let (proofs, waiting, answered, tasks, rows) = Default::default();
         Model {
             terms,
@@ -105,8 +121,13 @@ impl<'a, S: Source> Model<'a, S> {
         }
     }
 
-    /// Works until each of `atoms` is proved or cannot be. False if the total of steps passed `limit` first.
-    pub(in crate::learn) fn decide(&mut self, atoms: impl IntoIterator<Item = Term>, limit: u64) -> Result<bool, Stop> {
+    /// Works until each of `atoms` is proved or cannot be. False if the total of steps passed
+    /// `limit` first.
+    pub(in crate::learn) fn decide(
+        &mut self,
+        atoms: impl IntoIterator<Item = Term>,
+        limit: u64,
+    ) -> Result<bool, Stop> {
         let atoms = atoms.into_iter();
         self.proofs.reserve(atoms.size_hint().0);
         for atom in atoms {
@@ -122,12 +143,14 @@ impl<'a, S: Source> Model<'a, S> {
                 continue;
             }
             let call = &mut self.proofs.calls[call as usize];
-            self.unproved += usize::from(!call.is_proved() && !std::mem::replace(&mut call.is_wanted, true));
+            self.unproved +=
+                usize::from(!call.is_proved() && !std::mem::replace(&mut call.is_wanted, true));
         }
         self.work(limit, |model| model.unproved == 0 && model.open.is_empty())
     }
 
-    /// The arguments of each answer to a call, unless the total of steps passes `limit` before they are all known.
+    /// The arguments of each answer to a call, unless the total of steps passes `limit` before they
+    /// are all known.
     pub(in crate::learn) fn answers(
         &mut self,
         functor: Functor,
@@ -137,8 +160,13 @@ impl<'a, S: Source> Model<'a, S> {
         let call = self.demand(functor, pattern.into()) as usize;
         let is_complete = self.work(limit, |_| false)?;
         let calls = &self.proofs.calls;
-        Ok(is_complete
-            .then(|| calls[call].answers.iter().map(|&answer| calls[answer as usize].pattern.clone()).collect()))
+        Ok(is_complete.then(|| {
+            calls[call]
+                .answers
+                .iter()
+                .map(|&answer| calls[answer as usize].pattern.clone())
+                .collect()
+        }))
     }
 
     fn work(&mut self, limit: u64, is_done: impl Fn(&Self) -> bool) -> Result<bool, Stop> {
@@ -146,7 +174,9 @@ impl<'a, S: Source> Model<'a, S> {
             self.cancel.check()?;
             self.steps += self.source.settle(limit - self.steps);
             self.turn = (self.turn + 1) % TURNS;
-            if let Some(progress) = self.postponed.pop_front_if(|_| self.turn == 0 || self.tasks.is_empty()) {
+            if let Some(progress) =
+                self.postponed.pop_front_if(|_| self.turn == 0 || self.tasks.is_empty())
+            {
                 self.finish_in_engine(progress)?;
                 continue;
             }
@@ -160,10 +190,12 @@ impl<'a, S: Source> Model<'a, S> {
     }
 
     pub(in crate::learn) fn has_open_calls(&self) -> bool {
-        !self.tasks.is_empty() && self.proofs.calls.iter().any(|call| call.pattern.contains(&Term::FREE))
+        !self.tasks.is_empty()
+            && self.proofs.calls.iter().any(|call| call.pattern.contains(&Term::FREE))
     }
 
-    /// Looks this many steps past what was asked, which count for nothing. True if that is the end of the work.
+    /// Looks this many steps past what was asked, which count for nothing. True if that is the end
+    /// of the work.
     pub(in crate::learn) fn go_on(&mut self, steps: u64) -> Result<bool, Stop> {
         let before = (self.steps, self.status, self.has_raised);
         let is_finished = self.work(before.0 + steps, |_| false)?;
@@ -207,15 +239,25 @@ impl<'a, S: Source> Model<'a, S> {
             self.enter(call, &pattern, *clause, copied(unbound))?;
         }
         let facts = match !program.facts.is_empty() && !pattern.contains(&Term::FREE) {
-            true => program.facts.get(&(functor.name, pattern.clone())).map_or(&[][..], std::slice::from_ref),
+            true => program
+                .facts
+                .get(&(functor.name, pattern.clone()))
+                .map_or(&[][..], std::slice::from_ref),
             false => &program.fact_list[..],
         };
-        let mut facts = facts.iter().filter(|&&fact| program.clauses[fact].head.functor() == Some(functor));
+        let mut facts =
+            facts.iter().filter(|&&fact| program.clauses[fact].head.functor() == Some(functor));
         facts.try_for_each(|&fact| self.enter(call, &pattern, fact, Bindings::new()))
     }
 
     #[inline]
-    fn enter(&mut self, call: u32, pattern: &[Term], clause: usize, mut bindings: Bindings) -> Result<(), Stop> {
+    fn enter(
+        &mut self,
+        call: u32,
+        pattern: &[Term],
+        clause: usize,
+        mut bindings: Bindings,
+    ) -> Result<(), Stop> {
         if self.is_proved(call) {
             return Ok(());
         }
@@ -234,8 +276,10 @@ impl<'a, S: Source> Model<'a, S> {
         if self.is_proved(progress.call) {
             return Ok(());
         }
-        let (mut progress, literal) =
-            (progress.with_pending(progress.pending), &self.program.clauses[progress.clause].body[*literal]);
+        let (mut progress, literal) = (
+            progress.with_pending(progress.pending),
+            &self.program.clauses[progress.clause].body[*literal],
+        );
         if literal.bind(&self.proofs.calls[answer as usize].pattern, &mut progress.bindings) {
             self.advance(progress)
         } else {
@@ -252,20 +296,33 @@ impl<'a, S: Source> Model<'a, S> {
             return Ok(());
         };
         let literal = &clause.body[index];
-        let (Some(functor), pattern) = (literal.functor(), literal.pattern(&progress.bindings)) else { return Ok(()) };
+        let (Some(functor), pattern) = (literal.functor(), literal.pattern(&progress.bindings))
+        else {
+            return Ok(());
+        };
         self.steps += 1;
         if !literal.is_call() {
             progress.pending &= !(1 << index);
-            return if self.passes(literal, functor, &pattern)? { self.advance(progress) } else { Ok(()) };
+            return if self.passes(literal, functor, &pattern)? {
+                self.advance(progress)
+            } else {
+                Ok(())
+            };
         } else if self.program.own_calls[progress.clause] >> index & 1 == 1 {
-            let (callee, waiting) = (self.demand(functor, pattern) as usize, self.waiting.len() as u32);
+            let (callee, waiting) =
+                (self.demand(functor, pattern) as usize, self.waiting.len() as u32);
             if self.proofs.open.iter().any(|open| open.0 as usize == callee) {
                 self.status = self.status.max(Status::NotGround);
             }
             progress.pending &= !(1 << index);
             self.waiting.push((progress, index));
             self.proofs.calls[callee].waiting.push(waiting);
-            self.tasks.extend(self.proofs.calls[callee].answers.iter().map(|&answer| Task::Resume(waiting, answer)));
+            self.tasks.extend(
+                self.proofs.calls[callee]
+                    .answers
+                    .iter()
+                    .map(|&answer| Task::Resume(waiting, answer)),
+            );
             return Ok(());
         }
         self.cancel.check()?;
@@ -286,21 +343,32 @@ impl<'a, S: Source> Model<'a, S> {
         // Prolog would have stopped at the proof, before whatever went wrong after it.
         match status {
             _ if status <= Status::Impure || self.is_proved(progress.call) => {}
-            Status::NotGround if self.program.clauses.len() > MANY_CLAUSES => self.postponed.push_back(progress),
+            Status::NotGround if self.program.clauses.len() > MANY_CLAUSES => {
+                self.postponed.push_back(progress)
+            }
             Status::NotGround => self.finish_in_engine(progress)?,
             _ => {
-                (self.has_raised, self.status) = (self.has_raised || status == Status::Raised, self.status.max(status))
+                (self.has_raised, self.status) =
+                    (self.has_raised || status == Status::Raised, self.status.max(status))
             }
         }
         Ok(())
     }
 
     /// Whether a negation or a comparison holds.
-    fn passes(&mut self, literal: &Literal, functor: Functor, pattern: &[Term]) -> Result<bool, Stop> {
+    fn passes(
+        &mut self,
+        literal: &Literal,
+        functor: Functor,
+        pattern: &[Term],
+    ) -> Result<bool, Stop> {
         let (holds, status) = match *pattern {
             [left, right] if literal.sign == Sign::Comparison => {
-                let known =
-                    if pattern.contains(&Term::FREE) { None } else { self.terms.comparison(functor.name, left, right) };
+                let known = if pattern.contains(&Term::FREE) {
+                    None
+                } else {
+                    self.terms.comparison(functor.name, left, right)
+                };
                 // Prolog evaluates an expression, and raises an error on anything else.
                 let holds = match known {
                     None => self
@@ -309,18 +377,25 @@ impl<'a, S: Source> Model<'a, S> {
                         .map(|answers| !answers.is_empty()),
                     known => known,
                 };
-                (holds == Some(true), if holds.is_some() { Status::Complete } else { Status::Raised })
+                (
+                    holds == Some(true),
+                    if holds.is_some() { Status::Complete } else { Status::Raised },
+                )
             }
             _ => {
                 let first = self.rows.0.len();
                 let status = self.source.call(functor, pattern, &mut self.rows)?;
                 let has_answer = self.rows.0.len() > first || status == Status::NotGround;
                 self.rows.0.truncate(first);
-                (!has_answer && status <= Status::Impure, if has_answer { Status::Complete } else { status })
+                (
+                    !has_answer && status <= Status::Impure,
+                    if has_answer { Status::Complete } else { status },
+                )
             }
         };
         if status > Status::Impure {
-            (self.has_raised, self.status) = (self.has_raised || status == Status::Raised, self.status.max(status));
+            (self.has_raised, self.status) =
+                (self.has_raised || status == Status::Raised, self.status.max(status));
         }
         Ok(holds)
     }
@@ -331,15 +406,19 @@ impl<'a, S: Source> Model<'a, S> {
         }
         let body = &self.program.clauses[progress.clause].body;
         let mut pending = (0..body.len()).filter(|index| progress.pending & 1 << index != 0);
-        let is_anchored =
-            |&index: &usize| body[index].args.iter().any(|arg| arg.value(&progress.bindings) != Term::FREE);
+        let is_anchored = |&index: &usize| {
+            body[index].args.iter().any(|arg| arg.value(&progress.bindings) != Term::FREE)
+        };
         pending.clone().find(is_anchored).or_else(|| pending.next())
     }
 
     fn answer(&mut self, call: u32, args: Tuple, reason: Reason) {
         if !self.open.is_empty() {
-            let counts = !args.contains(&Term::FREE) || self.proofs.calls[call as usize].waiting.is_empty();
-            let met = self.open.extract_if(.., |&mut (own, atom)| own == call && self.terms.is_instance(&args, atom));
+            let counts =
+                !args.contains(&Term::FREE) || self.proofs.calls[call as usize].waiting.is_empty();
+            let met = self.open.extract_if(.., |&mut (own, atom)| {
+                own == call && self.terms.is_instance(&args, atom)
+            });
             for (_, atom) in met {
                 // Otherwise a later answer may prove it, and is looked for among them all.
                 _ = if counts {
@@ -361,7 +440,11 @@ impl<'a, S: Source> Model<'a, S> {
             return;
         }
         let asked = &self.proofs.calls[call as usize];
-        let atom = if asked.pattern.contains(&Term::FREE) { self.proofs.call(asked.name, args) } else { call };
+        let atom = if asked.pattern.contains(&Term::FREE) {
+            self.proofs.call(asked.name, args)
+        } else {
+            call
+        };
         if !self.is_proved(atom) {
             self.proofs.prove(atom, reason);
             self.unproved -= usize::from(self.proofs.calls[atom as usize].is_wanted);

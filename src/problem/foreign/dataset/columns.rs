@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::engine::is_reserved;
 use crate::logic::{Functor, Term, Terms};
+use crate::logic::{first_free, numbered};
 use crate::problem::slips::is_protected;
 use crate::problem::tables::{Decimal, Number, Sheet, identifier};
 
@@ -19,7 +20,8 @@ const LEAST_ROWS_FOR_AN_ID: usize = 8;
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Column {
     pub(crate) header: String,
-    /// The relation of its numbers, if most cells are numbers; and that of its other cells, if there are any.
+    /// The relation of its numbers, if most cells are numbers; and that of its other cells, if
+    /// there are any.
     pub(super) numbers: Option<String>,
     pub(super) words: Option<String>,
     pub(super) is_whole: bool,
@@ -33,10 +35,13 @@ pub(super) fn is_missing(cell: &str) -> bool {
 /// A cell's number. With no `mark`, one that could be read in two ways is none.
 pub(super) fn number(cell: &str, mark: Option<Decimal>) -> Option<Number> {
     let unsigned = cell.strip_prefix('+').unwrap_or(cell);
-    let bare_fraction = || unsigned.trim_start_matches('-').starts_with('.').then(|| unsigned.parse().ok())?;
+    let bare_fraction =
+        || unsigned.trim_start_matches('-').starts_with('.').then(|| unsigned.parse().ok())?;
     match mark.unwrap_or(Decimal::Point).read(unsigned) {
         Some(_) if mark.is_none() && Decimal::is_ambiguous(cell) => None,
-        read => read.or_else(|| bare_fraction().filter(|value: &f64| value.is_finite()).map(Number::Fractional)),
+        read => read.or_else(|| {
+            bare_fraction().filter(|value: &f64| value.is_finite()).map(Number::Fractional)
+        }),
     }
 }
 
@@ -44,7 +49,9 @@ pub(super) fn number(cell: &str, mark: Option<Decimal>) -> Option<Number> {
 pub(super) fn as_whole(number: Number) -> Option<i64> {
     match number {
         Number::Whole(value) => Some(value),
-        Number::Fractional(value) => (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64),
+        Number::Fractional(value) => {
+            (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64)
+        }
     }
 }
 
@@ -65,19 +72,27 @@ impl Names {
             }
             _ => plain,
         };
-        let mut numbered = (1..).map(|number| if number == 1 { base.clone() } else { format!("{base}_{number}") });
-        numbered.find(|name| self.0.insert(name.clone())).unwrap_or(base)
+        first_free(|number| numbered(&base, "_", number), |name| self.0.insert(name.clone()))
     }
 }
 
 impl Column {
-    pub(super) fn new(terms: &Terms, header: &str, cells: &[&str], mark: Option<Decimal>, names: &mut Names) -> Column {
+    pub(super) fn new(
+        terms: &Terms,
+        header: &str,
+        cells: &[&str],
+        mark: Option<Decimal>,
+        names: &mut Names,
+    ) -> Column {
         let numbers: Vec<Number> = cells.iter().filter_map(|cell| number(cell, mark)).collect();
         let is_numeric = 2 * numbers.len() > cells.len();
-        let wholes: Option<FxHashSet<i64>> = numbers.iter().map(|&number| as_whole(number)).collect();
+        let wholes: Option<FxHashSet<i64>> =
+            numbers.iter().map(|&number| as_whole(number)).collect();
         let own = names.fresh(terms, header);
         let words = match is_numeric {
-            true => (numbers.len() < cells.len()).then(|| names.fresh(terms, &format!("{own}_text"))),
+            true => {
+                (numbers.len() < cells.len()).then(|| names.fresh(terms, &format!("{own}_text")))
+            }
             false => (!cells.is_empty()).then(|| own.clone()),
         };
         let has_codes = wholes.as_ref().is_some_and(|values| values.len() <= MOST_CODES);
@@ -95,7 +110,12 @@ impl Column {
     }
 
     /// The relation and the value that a cell gives; none if it is empty.
-    pub(super) fn value(&self, terms: &Terms, cell: &str, mark: Option<Decimal>) -> Option<(&str, Term)> {
+    pub(super) fn value(
+        &self,
+        terms: &Terms,
+        cell: &str,
+        mark: Option<Decimal>,
+    ) -> Option<(&str, Term)> {
         // Among numbers, `007` is one too.
         let read = || number(cell, mark).or_else(|| cell.parse().ok().map(Number::Whole));
         match self.numbers.as_deref().and_then(|relation| Some((relation, read()?))) {
@@ -135,8 +155,11 @@ pub(super) fn as_identifier(sheet: &Sheet, column: usize, header: &str) -> Optio
     }
     let values: Vec<i64> = cells().map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
     let (least, most) = (values.iter().min()?, values.iter().max()?);
-    let counts_rows = most.abs_diff(*least) + 1 == values.len() as u64 && (*least <= 1 || column == 0);
-    let is_named =
-        name.is_empty() || name.starts_with("unnamed") || name.ends_with("id") || ID_WORDS.contains(&last_word);
+    let counts_rows =
+        most.abs_diff(*least) + 1 == values.len() as u64 && (*least <= 1 || column == 0);
+    let is_named = name.is_empty()
+        || name.starts_with("unnamed")
+        || name.ends_with("id")
+        || ID_WORDS.contains(&last_word);
     (is_named || counts_rows && values.len() >= LEAST_ROWS_FOR_AN_ID).then_some(Identifier::Guessed)
 }

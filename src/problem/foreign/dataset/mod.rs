@@ -1,5 +1,5 @@
-//! One table with a column of labels. A row is a thing, each other column a relation, and each label a positive example
-//! that makes the other labels of its row negatives.
+//! One table with a column of labels. A row is a thing, each other column a relation, and each
+//! label a positive example that makes the other labels of its row negatives.
 
 mod columns;
 mod new_rows;
@@ -18,8 +18,8 @@ use crate::problem::tables::{Decimal, SEPARATORS, Sheet, TableReader, identifier
 use crate::problem::{Error, File, Settings, Source};
 use crate::syntax::{Operators, Remark, Span, nearest, written};
 
-/// Unless `table_rows` is set, at most this many rows are learned from; fewer if they would give more cells or more
-/// examples than these. Of a class that is rare, at least so many rows are kept.
+/// Unless `table_rows` is set, at most this many rows are learned from; fewer if they would give
+/// more cells or more examples than these. Of a class that is rare, at least so many rows are kept.
 const MOST_ROWS: usize = 10_000;
 const MOST_CELLS: usize = 500_000;
 const MOST_EXAMPLES: usize = 80_000;
@@ -28,7 +28,8 @@ const LEAST_OF_A_CLASS: usize = 50;
 const MOST_SPARSE_CLASSES: usize = 20;
 /// The rows that TOIL sees, since a clause with a constant in its head is found by refinement.
 const TOIL_SAMPLE: i64 = 10;
-/// The steps that the search may take for each row, or for each cell and class if that is more; at least and at most.
+/// The steps that the search may take for each row, or for each cell and class if that is more; at
+/// least and at most.
 const STEPS_FOR_A_ROW: usize = 5_000;
 const STEPS_FOR_A_CELL: usize = 30;
 const STEPS: std::ops::RangeInclusive<usize> = 3_000_000..=25_000_000;
@@ -56,14 +57,17 @@ impl Schema {
     pub(crate) fn label(&self, terms: &Terms, class: Term) -> String {
         let own = self.classes.iter().find(|label| Schema::class(terms, label) == class);
         own.cloned().unwrap_or_else(|| {
-            crate::syntax::Writer::new(terms, &Operators::standard(terms)).unquoted().write(class, 999)
+            crate::syntax::Writer::new(terms, &Operators::standard(terms))
+                .unquoted()
+                .write(class, 999)
         })
     }
 }
 
 /// The place of the column that `wanted` names: as it is written, or else in any case and spacing.
 fn position_of(header: &[String], wanted: &str) -> Option<usize> {
-    let is_alike = |name: &String| !identifier(wanted).is_empty() && identifier(name) == identifier(wanted);
+    let is_alike =
+        |name: &String| !identifier(wanted).is_empty() && identifier(name) == identifier(wanted);
     header.iter().position(|name| name == wanted).or_else(|| header.iter().position(is_alike))
 }
 
@@ -78,12 +82,17 @@ pub(super) fn target_column(sheet: &Sheet, targets: &[String]) -> Option<usize> 
     (!is_relation).then_some(column)
 }
 
-/// Drops a first row that only names groups of columns: it has gaps, and the target is named in the full row below.
+/// Drops a first row that only names groups of columns: it has gaps, and the target is named in the
+/// full row below.
 pub(super) fn drop_group_names(sheet: &mut Sheet, targets: &[String]) {
     let [first, second, ..] = &sheet.rows[..] else { return };
     let has_gap = |cells: &[String]| cells.iter().any(String::is_empty);
     let names_target = |cells: &[String]| position_of(cells, targets.join(",").trim()).is_some();
-    if has_gap(&first.cells) && !names_target(&first.cells) && !has_gap(&second.cells) && names_target(&second.cells) {
+    if has_gap(&first.cells)
+        && !names_target(&first.cells)
+        && !has_gap(&second.cells)
+        && names_target(&second.cells)
+    {
         sheet.rows.remove(0);
     }
 }
@@ -92,23 +101,35 @@ pub(super) fn drop_group_names(sheet: &mut Sheet, targets: &[String]) {
 pub(super) fn no_such_column(header: &[String], targets: &[String]) -> Error {
     let (wanted, all) = (targets.join(","), listed(header.iter().cloned()));
     if wanted.is_empty() {
-        return Error::new("`--target` must say which column to learn").help(format!("there are {all}"));
+        return Error::new("`--target` must say which column to learn")
+            .help(format!("there are {all}"));
     }
     let likeness = |name: &String| strsim::jaro_winkler(&identifier(name), &identifier(&wanted));
-    let mut near: Vec<&String> =
-        header.iter().filter(|name| likeness(name) > 0.8 || nearest(&wanted, [name.as_str()]).is_some()).collect();
+    let mut near: Vec<&String> = header
+        .iter()
+        .filter(|name| likeness(name) > 0.8 || nearest(&wanted, [name.as_str()]).is_some())
+        .collect();
     near.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
     let near: Vec<String> = near.into_iter().take(3).map(|name| format!("`{name}`")).collect();
-    let help =
-        if near.is_empty() { format!("there are {all}") } else { format!("did you mean {}?", near.join(" or ")) };
+    let help = if near.is_empty() {
+        format!("there are {all}")
+    } else {
+        format!("did you mean {}?", near.join(" or "))
+    };
     Error::new(format!("there is no column `{wanted}`")).help(help)
 }
 
-/// Takes the header and its repeats out of a sheet, and empties the cells that say that they have no value.
+/// Takes the header and its repeats out of a sheet, and empties the cells that say that they have
+/// no value.
 fn take_header(sheet: &mut Sheet) -> Vec<String> {
     let header = sheet.rows.first().map(|row| row.cells.clone()).unwrap_or_default();
     sheet.rows.retain(|row| row.cells != header);
-    sheet.rows.iter_mut().flat_map(|row| &mut row.cells).filter(|cell| is_missing(cell)).for_each(String::clear);
+    sheet
+        .rows
+        .iter_mut()
+        .flat_map(|row| &mut row.cells)
+        .filter(|cell| is_missing(cell))
+        .for_each(String::clear);
     header
 }
 
@@ -116,7 +137,12 @@ pub(super) fn read_sheet(source: &Source) -> Result<Sheet, Remark> {
     Sheet::read(&source.text, SEPARATORS)
 }
 
-pub(super) fn convert(source: &Source, mut sheet: Sheet, target: usize, out: &mut Conversion) -> Result<(), Error> {
+pub(super) fn convert(
+    source: &Source,
+    mut sheet: Sheet,
+    target: usize,
+    out: &mut Conversion,
+) -> Result<(), Error> {
     let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
     let (top, header) = (sheet.rows[0].span, take_header(&mut sheet));
     drop_unlabelled(source, &mut sheet, target, out);
@@ -126,7 +152,8 @@ pub(super) fn convert(source: &Source, mut sheet: Sheet, target: usize, out: &mu
         .map(|column| as_identifier(&sheet, column, &header[column]).filter(|_| column != target))
         .collect();
     for column in (0..header.len()).filter(|&column| ids[column] == Some(Identifier::Guessed)) {
-        let message = format!("the column `{}` looks like an id, and is not learned from", header[column]);
+        let message =
+            format!("the column `{}` looks like an id, and is not learned from", header[column]);
         out.warn(source, Remark::new(top, message));
     }
     sample(source, &mut sheet, target, classes.len(), &settings, out);
@@ -140,14 +167,24 @@ pub(super) fn convert(source: &Source, mut sheet: Sheet, target: usize, out: &mu
         classes,
     };
     write_examples(&terms, source, &sheet, (&schema, target), &row_names, out);
-    let mut reader = TableReader { terms: &terms, settings: &settings, cancel: out.cancel, notes: &mut out.notes };
+    let mut reader = TableReader {
+        terms: &terms,
+        settings: &settings,
+        cancel: out.cancel,
+        notes: &mut out.notes,
+    };
     let marks = reader.read_numbers(source, &mut sheet);
     for place in (0..header.len()).filter(|&place| place != target && ids[place].is_none()) {
         out.cancel.check()?;
-        let cells: Vec<&str> =
-            sheet.rows.iter().map(|row| &*row.cells[place]).filter(|cell| !cell.is_empty()).collect();
+        let cells: Vec<&str> = sheet
+            .rows
+            .iter()
+            .map(|row| &*row.cells[place])
+            .filter(|cell| !cell.is_empty())
+            .collect();
         let column = Column::new(&terms, &header[place], &cells, marks[place], &mut names);
-        let values = sheet.rows.iter().map(|row| column.value(&terms, &row.cells[place], marks[place]));
+        let values =
+            sheet.rows.iter().map(|row| column.value(&terms, &row.cells[place], marks[place]));
         out.write(
             File::Background,
             &column_text(&terms, &column, row_names.iter().map(String::as_str).zip(values)),
@@ -160,11 +197,14 @@ pub(super) fn convert(source: &Source, mut sheet: Sheet, target: usize, out: &mu
         out.warn(source, Remark::new(top, "no other column has anything to learn from"));
         out.write(File::Background, NO_BODY_PREDICATES, source, top);
     }
-    let steps = (sheet.rows.len() * STEPS_FOR_A_ROW.max(STEPS_FOR_A_CELL * header.len() * schema.classes.len()))
-        .clamp(*STEPS.start(), *STEPS.end());
+    let steps = (sheet.rows.len()
+        * STEPS_FOR_A_ROW.max(STEPS_FOR_A_CELL * header.len() * schema.classes.len()))
+    .clamp(*STEPS.start(), *STEPS.end());
     out.set("reduction", "mdl", source, top);
     out.set("recursion", false, source, top);
-    for (key, value) in [("max_invented", 0), ("sample", TOIL_SAMPLE), ("search_steps", steps as i64)] {
+    for (key, value) in
+        [("max_invented", 0), ("sample", TOIL_SAMPLE), ("search_steps", steps as i64)]
+    {
         out.set(key, value, source, top);
     }
     out.schema = Some(Arc::new(schema));
@@ -175,19 +215,31 @@ fn drop_unlabelled(source: &Source, sheet: &mut Sheet, target: usize, out: &mut 
     let dropped: Vec<Span> =
         sheet.rows.extract_if(.., |row| row.cells[target].is_empty()).map(|row| row.span).collect();
     if let [first, others @ ..] = &dropped[..] {
-        let more = if others.is_empty() { String::new() } else { format!(", nor have {} more", others.len()) };
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", nor have {} more", others.len())
+        };
         out.warn(
             source,
-            Remark::new(*first, format!("this row has no label{more}")).help("such a row is not learned from"),
+            Remark::new(*first, format!("this row has no label{more}"))
+                .help("such a row is not learned from"),
         );
     }
 }
 
-/// One label for each class, in the order that they appear; or why the column is not one of classes.
-fn classes(terms: &Terms, sheet: &Sheet, target: usize, header: &str) -> Result<Vec<String>, String> {
+/// One label for each class, in the order that they appear; or why the column is not one of
+/// classes.
+fn classes(
+    terms: &Terms,
+    sheet: &Sheet,
+    target: usize,
+    header: &str,
+) -> Result<Vec<String>, String> {
     let (mut labels, mut seen) = (FxHashSet::default(), FxHashSet::default());
     let cells = sheet.rows.iter().map(|row| &row.cells[target]).filter(|cell| labels.insert(*cell));
-    let classes: Vec<String> = cells.filter(|cell| seen.insert(Schema::class(terms, cell))).cloned().collect();
+    let classes: Vec<String> =
+        cells.filter(|cell| seen.insert(Schema::class(terms, cell))).cloned().collect();
     match classes.len() {
         0 => Err(format!("no row has a value for `{header}`")),
         1 => Err(format!("every row has the same `{header}`, so there is nothing to tell apart")),
@@ -208,16 +260,25 @@ fn sample(
     settings: &Settings,
     out: &mut Conversion,
 ) {
-    let usual = MOST_ROWS.min(MOST_CELLS / sheet.width().max(1)).min(MOST_EXAMPLES / classes).max(1);
-    let (all, most) = (sheet.rows.len(), settings.table_rows.0.map_or(usual, |rows| rows.0 as usize));
+    let usual =
+        MOST_ROWS.min(MOST_CELLS / sheet.width().max(1)).min(MOST_EXAMPLES / classes).max(1);
+    let (all, most) =
+        (sheet.rows.len(), settings.table_rows.0.map_or(usual, |rows| rows.0 as usize));
     if all <= most {
         return;
     }
     let mut by_class = std::collections::BTreeMap::<&str, Vec<usize>>::new();
-    sheet.rows.iter().enumerate().for_each(|(place, row)| by_class.entry(&row.cells[target]).or_default().push(place));
+    sheet
+        .rows
+        .iter()
+        .enumerate()
+        .for_each(|(place, row)| by_class.entry(&row.cells[target]).or_default().push(place));
     let mut random = Random::new(settings.seed);
     let share = |places: &Vec<usize>| {
-        random.sample(places, (places.len() * most / all).max(LEAST_OF_A_CLASS.min(most / classes + 1)))
+        random.sample(
+            places,
+            (places.len() * most / all).max(LEAST_OF_A_CLASS.min(most / classes + 1)),
+        )
     };
     let kept: FxHashSet<usize> = by_class.values().flat_map(share).collect();
     let mut places = 0..;
@@ -226,13 +287,18 @@ fn sample(
         Span::default(),
         format!("rules are learned from {} of the {all} rows, drawn at random", kept.len()),
     );
-    out.warn(source, remark.help("the figures are of those rows; the setting table_rows takes more"));
+    out.warn(
+        source,
+        remark.help("the figures are of those rows; the setting table_rows takes more"),
+    );
 }
 
 /// Each row as Prolog: its id if the table has distinct ones, or else its number.
 fn row_names(terms: &Terms, sheet: &Sheet, id: Option<usize>) -> Vec<String> {
     let (operators, mut seen) = (Operators::standard(terms), FxHashSet::default());
-    let id = id.filter(|&id| sheet.rows.iter().all(|row| !row.cells[id].is_empty() && seen.insert(&row.cells[id])));
+    let id = id.filter(|&id| {
+        sheet.rows.iter().all(|row| !row.cells[id].is_empty() && seen.insert(&row.cells[id]))
+    });
     let name = |(row, number): (&crate::problem::tables::Row, usize)| match id {
         Some(id) => written(terms, &operators, terms.atom(&row.cells[id])),
         None => format!("row{number}"),
@@ -250,19 +316,31 @@ fn write_examples(
     out: &mut Conversion,
 ) {
     let operators = Operators::standard(terms);
-    let (relation, mut text) = (written(terms, &operators, terms.atom(&schema.relation)), String::new());
-    let own: Vec<Term> = sheet.rows.iter().map(|row| Schema::class(terms, &row.cells[target])).collect();
+    let (relation, mut text) =
+        (written(terms, &operators, terms.atom(&schema.relation)), String::new());
+    let own: Vec<Term> =
+        sheet.rows.iter().map(|row| Schema::class(terms, &row.cells[target])).collect();
     for class in schema.classes.iter().map(|label| Schema::class(terms, label)) {
         let shown = written(terms, &operators, class);
         for (row, &own) in rows.iter().zip(&own) {
-            let _ = writeln!(text, "{}({relation}({row}, {shown})).", if own == class { "pos" } else { "neg" });
+            let _ = writeln!(
+                text,
+                "{}({relation}({row}, {shown})).",
+                if own == class { "pos" } else { "neg" }
+            );
         }
     }
     out.write(File::Examples, &text, source, Span::default());
-    out.write(File::Background, &format!("head_pred({relation}(+row, #(class))).\n"), source, Span::default());
+    out.write(
+        File::Background,
+        &format!("head_pred({relation}(+row, #(class))).\n"),
+        source,
+        Span::default(),
+    );
 }
 
-/// A column's modes and facts. Each relation has a type of its own, so that no two columns are compared.
+/// A column's modes and facts. Each relation has a type of its own, so that no two columns are
+/// compared.
 fn column_text<'c>(
     terms: &Terms,
     column: &Column,
@@ -272,7 +350,8 @@ fn column_text<'c>(
     let shown = |name: &str| written(terms, &operators, terms.atom(name));
     let mut texts = FxHashMap::<&str, (String, String)>::default();
     for relation in column.relations() {
-        let (name, kind, mut modes) = (shown(relation), shown(&format!("{relation}_value")), String::from("\n"));
+        let (name, kind, mut modes) =
+            (shown(relation), shown(&format!("{relation}_value")), String::from("\n"));
         let is_numeric = column.numbers.as_deref() == Some(relation);
         for (sign, is_allowed) in [("-", is_numeric), ("#", !is_numeric || column.has_codes)] {
             if is_allowed {

@@ -25,17 +25,28 @@ impl NewRows {
     pub(crate) fn read(problem: &Problem, path: &Path, cancel: &Cancel) -> Result<NewRows, Error> {
         let mut warnings = Vec::new();
         let source = Source::open(path, &mut warnings)?;
-        let format = read_file(path)?.map(|(_, format)| format).filter(|_| warnings.is_empty()).unwrap_or_default();
+        let format = read_file(path)?
+            .map(|(_, format)| format)
+            .filter(|_| warnings.is_empty())
+            .unwrap_or_default();
         let mut sheet = read_sheet(&source).map_err(|remark| Error::at(&source, vec![remark]))?;
         let Some(top) = sheet.rows.first().map(|row| row.span) else {
-            return Err(Error::at(&source, vec![Remark::new(Span::default(), "this file is empty")]));
+            return Err(Error::at(
+                &source,
+                vec![Remark::new(Span::default(), "this file is empty")],
+            ));
         };
         if !source.text.contains(char::from(sheet.separator)) {
-            sheet.separator = if path.extension().is_some_and(|ending| ending == "tsv") { b'\t' } else { b',' };
+            sheet.separator =
+                if path.extension().is_some_and(|ending| ending == "tsv") { b'\t' } else { b',' };
         }
         let header = take_header(&mut sheet);
-        let mut reader =
-            TableReader { terms: problem.terms(), settings: problem.settings(), cancel, notes: &mut warnings };
+        let mut reader = TableReader {
+            terms: problem.terms(),
+            settings: problem.settings(),
+            cancel,
+            notes: &mut warnings,
+        };
         let marks = reader.read_numbers(&source, &mut sheet);
         Ok(NewRows { source, format, sheet, top, header, marks, warnings })
     }
@@ -43,10 +54,13 @@ impl NewRows {
     /// The name that each row has in [`NewRows::facts`], which no row of the problem has.
     pub(crate) fn names(&self, problem: &Problem) -> Vec<Term> {
         let (terms, new) = (problem.terms(), problem.terms().atom("new"));
-        (0..self.sheet.rows.len()).map(|number| terms.compound(new, &[terms.int(number as i64)])).collect()
+        (0..self.sheet.rows.len())
+            .map(|number| terms.compound(new, &[terms.int(number as i64)]))
+            .collect()
     }
 
-    /// The facts of the relations that are `needed`. It is an error if the table lacks the column of one.
+    /// The facts of the relations that are `needed`. It is an error if the table lacks the column
+    /// of one.
     pub(crate) fn facts(
         &self,
         problem: &Problem,
@@ -54,7 +68,9 @@ impl NewRows {
         needed: impl Fn(&str) -> bool,
     ) -> Result<Vec<Term>, Error> {
         let (terms, names, mut facts) = (problem.terms(), self.names(problem), Vec::new());
-        for (place, column) in schema.columns.iter().enumerate().filter(|(_, column)| column.relations().any(&needed)) {
+        for (place, column) in
+            schema.columns.iter().enumerate().filter(|(_, column)| column.relations().any(&needed))
+        {
             if position_of(&self.written_header(), &column.header).is_none() {
                 let remark = Remark::new(
                     self.top,
@@ -63,12 +79,23 @@ impl NewRows {
                 return Err(Error::at(&self.source, vec![remark]));
             }
             // Of columns with one name, the second here is the second there.
-            let earlier = schema.columns[..place].iter().filter(|other| other.header == column.header).count();
-            let namesake = (0..self.header.len()).filter(|&own| self.header[own] == column.header).nth(earlier);
-            let Some(own) = namesake.or_else(|| position_of(&self.header, &column.header)) else { continue };
+            let earlier = schema.columns[..place]
+                .iter()
+                .filter(|other| other.header == column.header)
+                .count();
+            let namesake = (0..self.header.len())
+                .filter(|&own| self.header[own] == column.header)
+                .nth(earlier);
+            let Some(own) = namesake.or_else(|| position_of(&self.header, &column.header)) else {
+                continue;
+            };
             for (row, &name) in self.sheet.rows.iter().zip(&names) {
                 let value = column.value(terms, &row.cells[own], self.marks[own]);
-                facts.extend(value.map(|(relation, value)| terms.compound(terms.atom(relation), &[name, value])));
+                facts.extend(
+                    value.map(|(relation, value)| {
+                        terms.compound(terms.atom(relation), &[name, value])
+                    }),
+                );
             }
         }
         Ok(facts)
@@ -78,12 +105,17 @@ impl NewRows {
     pub(crate) fn classes(&self, problem: &Problem, schema: &Schema) -> Vec<Option<Term>> {
         let column = position_of(&self.header, &schema.header);
         let labels =
-            self.sheet.rows.iter().map(|row| column.map(|column| &row.cells[column]).filter(|label| !label.is_empty()));
+            self.sheet.rows.iter().map(|row| {
+                column.map(|column| &row.cells[column]).filter(|label| !label.is_empty())
+            });
         labels.map(|label| label.map(|label| Schema::class(problem.terms(), label))).collect()
     }
 
     fn written_header(&self) -> Vec<String> {
-        self.cells_at(self.top).into_iter().map(|range| cell(&self.source.text[range].replace("\"\"", "\""))).collect()
+        self.cells_at(self.top)
+            .into_iter()
+            .map(|range| cell(&self.source.text[range].replace("\"\"", "\"")))
+            .collect()
     }
 
     /// Where each cell of a row lies in the text, with its quotes.
@@ -106,8 +138,8 @@ impl NewRows {
         cells
     }
 
-    /// The text with these columns filled in, each given as its header and a cell for each row. One that the table lacks
-    /// is added at the right. Every other byte stays.
+    /// The text with these columns filled in, each given as its header and a cell for each row. One
+    /// that the table lacks is added at the right. Every other byte stays.
     pub(crate) fn filled(&self, columns: &[(String, Vec<String>)]) -> String {
         let (text, mut header) = (&self.source.text, self.written_header());
         let (width, separator) = (header.len(), char::from(self.sheet.separator).to_string());
@@ -122,9 +154,12 @@ impl NewRows {
         let rows = self.sheet.rows.iter().enumerate().map(|(number, row)| (Some(number), row.span));
         for (number, span) in [(None, self.top)].into_iter().chain(rows) {
             let ranges = self.cells_at(span);
-            let mut cells: Vec<String> = ranges.iter().map(|range| text[range.clone()].to_owned()).collect();
-            for ((name, values), &place) in
-                columns.iter().zip(&places).filter(|(_, place)| number.is_some() || **place >= width)
+            let mut cells: Vec<String> =
+                ranges.iter().map(|range| text[range.clone()].to_owned()).collect();
+            for ((name, values), &place) in columns
+                .iter()
+                .zip(&places)
+                .filter(|(_, place)| number.is_some() || **place >= width)
             {
                 cells.resize(cells.len().max(place + 1), String::new());
                 cells[place] = as_text(number.map_or(name, |number| &values[number]), &separator);
@@ -144,7 +179,8 @@ impl NewRows {
 
 /// A cell that a spreadsheet shows as it is, and does not run as a formula.
 fn as_text(value: &str, separator: &str) -> String {
-    let is_formula = value.starts_with(['=', '+', '-', '@', '\t', '\r']) && value.parse::<f64>().is_err();
+    let is_formula =
+        value.starts_with(['=', '+', '-', '@', '\t', '\r']) && value.parse::<f64>().is_err();
     let value = if is_formula { format!("'{value}") } else { value.to_owned() };
     let needs_quotes = value.contains(separator) || value.contains(['"', '\n', ',', ';', '\t']);
     if needs_quotes { format!("\"{}\"", value.replace('"', "\"\"")) } else { value }

@@ -1,4 +1,5 @@
-//! Calling a literal: the ways in which the background, the program or a new clause could answer it.
+//! Calling a literal: the ways in which the background, the program or a new clause could answer
+//! it.
 
 use smallvec::SmallVec;
 
@@ -16,18 +17,23 @@ impl<'a> Prover<'a, '_> {
     pub(super) fn can_define(&self, arity: usize) -> bool {
         let defines = |head: &Literal| head.args.len() == arity && head.functor().is_none();
         self.context.star.language.invented > 0
-            && self.context.metarules[..self.task.space.metarules].iter().any(|used| defines(&used.rule.head))
+            && self.context.metarules[..self.task.space.metarules]
+                .iter()
+                .any(|used| defines(&used.rule.head))
     }
 
     pub(in crate::learn::propose::abduce) fn is_own(&self, functor: Functor) -> bool {
-        self.invented.contains(&functor) || self.context.star.problem.examples.targets.contains(&functor)
+        self.invented.contains(&functor)
+            || self.context.star.problem.examples.targets.contains(&functor)
     }
 
-    /// The program's predicates of one arity that a frame may call, and then `None` if another may be invented.
+    /// The program's predicates of one arity that a frame may call, and then `None` if another may
+    /// be invented.
     fn own(&mut self, frame: u32, arity: usize) -> SmallVec<[Option<Functor>; 8]> {
         let (context, space) = (self.context, self.task.space);
         let is_above = |functor: Functor| {
-            self.ancestors(Some(self.frames[frame as usize].call)).any(|call| call.functor == functor)
+            self.ancestors(Some(self.frames[frame as usize].call))
+                .any(|call| call.functor == functor)
         };
         let own = context
             .star
@@ -40,13 +46,16 @@ impl<'a> Prover<'a, '_> {
             .copied();
         let mut own: SmallVec<_> = own
             .filter(|&functor| {
-                functor.arity as usize == arity && (space.freedom == Freedom::Cyclic || !is_above(functor))
+                functor.arity as usize == arity
+                    && (space.freedom == Freedom::Cyclic || !is_above(functor))
             })
             .map(Some)
             .collect();
         // A new predicate that is a clause's whole body would only be another name for its head.
         let rule = self.clauses[self.frames[frame as usize].clause].rule;
-        let is_alias = rule.body.len() == 1 && rule.body[0].args.len() == arity && rule.head.args.len() == arity;
+        let is_alias = rule.body.len() == 1
+            && rule.body[0].args.len() == arity
+            && rule.head.args.len() == arity;
         own.extend(
             (self.can_define(arity)
                 && !is_alias
@@ -58,7 +67,8 @@ impl<'a> Prover<'a, '_> {
     }
 
     fn ancestors(&self, parent: Option<u32>) -> impl Iterator<Item = &Call> {
-        std::iter::successors(parent, |&call| self.calls[call as usize].parent).map(|call| &self.calls[call as usize])
+        std::iter::successors(parent, |&call| self.calls[call as usize].parent)
+            .map(|call| &self.calls[call as usize])
     }
 
     fn has_room(&mut self) -> bool {
@@ -67,8 +77,8 @@ impl<'a> Prover<'a, '_> {
         has_room
     }
 
-    /// Whether a literal may give a term with variables in it: another literal is there to complete the term, and a
-    /// third to use it.
+    /// Whether a literal may give a term with variables in it: another literal is there to complete
+    /// the term, and a third to use it.
     fn may_build(&self, frame: u32, index: u8, args: &[Cell]) -> bool {
         let rule = self.clauses[self.frames[frame as usize].clause].rule;
         let is_built = |(arg, cell): (&Arg, &Cell)| {
@@ -78,15 +88,29 @@ impl<'a> Prover<'a, '_> {
     }
 
     /// Lists the ways to prove a body literal.
-    pub(super) fn literal(&mut self, frame: u32, index: u8, rest: Rest) -> Result<Option<Rest>, End> {
-        let (star, (symbol, args), first) = (self.context.star, self.parts(frame, index), self.ways.len());
+    pub(super) fn literal(
+        &mut self,
+        frame: u32,
+        index: u8,
+        rest: Rest,
+    ) -> Result<Option<Rest>, End> {
+        let (star, (symbol, args), first) =
+            (self.context.star, self.parts(frame, index), self.ways.len());
         let (pattern, mut atoms) = (self.pattern(&args)?, self.context.spare_atoms());
-        let fixed = if let Cell::Ground(name) = symbol { Some(Functor::new(name, args.len())) } else { None };
-        let literal = &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
+        let fixed = if let Cell::Ground(name) = symbol {
+            Some(Functor::new(name, args.len()))
+        } else {
+            None
+        };
+        let literal =
+            &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
         if !literal.is_call() {
             let passing = star.passing(literal, fixed.map(|functor| functor.name), &pattern)?;
-            self.ways
-                .extend(passing.into_iter().map(|(name, args)| Way::Atom(frame, index, star.terms.call(name, &args))));
+            self.ways.extend(
+                passing
+                    .into_iter()
+                    .map(|(name, args)| Way::Atom(frame, index, star.terms.call(name, &args))),
+            );
             return self.choose(first, rest);
         }
         let passed = fixed
@@ -95,26 +119,44 @@ impl<'a> Prover<'a, '_> {
         let dependents = &star.problem.dependents;
         let gaps = match fixed {
             Some(functor) if self.is_own(functor) => {
-                return self.call(functor, args, Some(self.frames[frame as usize].call), rest, false);
+                return self.call(
+                    functor,
+                    args,
+                    Some(self.frames[frame as usize].call),
+                    rest,
+                    false,
+                );
             }
-            Some(functor) if passed.is_some_and(|passed| self.is_own(passed)) || dependents.contains(&functor) => {
+            Some(functor)
+                if passed.is_some_and(|passed| self.is_own(passed))
+                    || dependents.contains(&functor) =>
+            {
                 Gaps::new()
             }
             Some(functor) => (star.oracle.call(functor, &pattern, &mut atoms)? != Status::Complete)
                 .then_some(functor)
                 .into_iter()
                 .collect(),
-            None if pattern.len() > 1 && pattern.iter().all(|&term| term == Term::FREE) => Gaps::new(),
+            None if pattern.len() > 1 && pattern.iter().all(|&term| term == Term::FREE) => {
+                Gaps::new()
+            }
             None => {
                 let gaps = star.matching(&pattern, &mut atoms)?;
-                atoms.retain(|&atom| star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor)));
+                atoms.retain(|&atom| {
+                    star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor))
+                });
                 gaps
             }
         };
         if !gaps.is_empty() && self.may_build(frame, index, &args) {
-            let is_partial = args.iter().zip(&pattern).any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)));
+            let is_partial = args
+                .iter()
+                .zip(&pattern)
+                .any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)));
             for functor in gaps.into_iter().filter(|&functor| !star.leads_to_target(functor)) {
-                if is_partial || star.oracle.call(functor, &pattern, &mut Vec::new())? == Status::NotGround {
+                if is_partial
+                    || star.oracle.call(functor, &pattern, &mut Vec::new())? == Status::NotGround
+                {
                     let call = self.heap.build(functor.name, &args);
                     let mut solutions = star.oracle.run(self.heap.freeze(call)?, OPEN_ANSWERS);
                     self.context.spend(solutions.inferences + 10);
@@ -124,9 +166,12 @@ impl<'a> Prover<'a, '_> {
             }
         }
         if !dependents.is_empty() {
-            let callable = fixed.as_ref().map_or(&star.problem.body[..], std::slice::from_ref).iter().copied();
+            let callable =
+                fixed.as_ref().map_or(&star.problem.body[..], std::slice::from_ref).iter().copied();
             let unfolded = callable.filter(|&functor| {
-                functor.arity as usize == args.len() && dependents.contains(&functor) && !star.is_target(functor)
+                functor.arity as usize == args.len()
+                    && dependents.contains(&functor)
+                    && !star.is_target(functor)
             });
             self.ways.extend(unfolded.map(|functor| Way::Dependent(frame, index, functor)));
         }
@@ -136,18 +181,19 @@ impl<'a> Prover<'a, '_> {
             let own = self.own(frame, args.len());
             self.ways.extend(own.into_iter().map(|functor| Way::Predicate(frame, index, functor)));
         }
-        for &(functor, argument) in self
-            .context
-            .higher_order
-            .iter()
-            .filter(|(functor, _)| fixed.map_or(functor.arity as usize == args.len(), |own| own == *functor))
-        {
+        for &(functor, argument) in self.context.higher_order.iter().filter(|(functor, _)| {
+            fixed.map_or(functor.arity as usize == args.len(), |own| own == *functor)
+        }) {
             let fits = |own: &Option<Functor>| {
                 pattern[argument.position] == Term::FREE
                     || own.is_some_and(|own| own.name == pattern[argument.position])
             };
             let own = self.own(frame, argument.arity);
-            self.ways.extend(own.into_iter().filter(fits).map(|own| Way::HigherOrder(frame, index, functor, own)));
+            self.ways.extend(
+                own.into_iter()
+                    .filter(fits)
+                    .map(|own| Way::HigherOrder(frame, index, functor, own)),
+            );
         }
         self.choose(first, rest)
     }
@@ -174,13 +220,25 @@ impl<'a> Prover<'a, '_> {
             && (!star.settings.recursion
                 || alike().any(|ancestor| ancestor.pattern == pattern)
                 || self.context.is_oversized(&pattern))
-            || !self.failed.is_empty() && self.failed.contains(&(functor.name, pattern.clone(), self.version))
+            || !self.failed.is_empty()
+                && self.failed.contains(&(functor.name, pattern.clone(), self.version))
         {
             return Ok(None);
         }
-        let (call, first, invents) = (self.calls.len() as u32, self.ways.len(), invents.then_some(self.clauses.len()));
+        let (call, first, invents) =
+            (self.calls.len() as u32, self.ways.len(), invents.then_some(self.clauses.len()));
         let (version, step, choices) = (self.version, self.context.steps.get(), self.choices.len());
-        self.calls.push(Call { functor, args, pattern, parent, version, step, choices, invents, is_solved: false });
+        self.calls.push(Call {
+            functor,
+            args,
+            pattern,
+            parent,
+            version,
+            step,
+            choices,
+            invents,
+            is_solved: false,
+        });
         self.ways.extend(
             (0..self.clauses.len())
                 .filter(|&index| self.clauses[index].head == functor)
@@ -188,12 +246,19 @@ impl<'a> Prover<'a, '_> {
         );
         if !star.problem.database.clauses(functor).is_empty() {
             let goal = self.heap.build(functor.name, &self.calls[call as usize].args);
-            self.ways
-                .extend(star.problem.database.clauses(functor).iter().map(|&clause| Way::Unfold(goal, clause, call)));
+            self.ways.extend(
+                star.problem
+                    .database
+                    .clauses(functor)
+                    .iter()
+                    .map(|&clause| Way::Unfold(goal, clause, call)),
+            );
         }
-        let is_single = self.task.space.freedom == Freedom::Straight && self.invented.contains(&functor);
+        let is_single =
+            self.task.space.freedom == Freedom::Straight && self.invented.contains(&functor);
         if !(is_single && self.ways.len() > first) && self.has_room() {
-            let is_alias = |rule: &Rule| rule.body.len() == 1 && rule.body[0].args == rule.head.args;
+            let is_alias =
+                |rule: &Rule| rule.body.len() == 1 && rule.body[0].args == rule.head.args;
             let fits = |rule: &Rule| {
                 !(is_single && is_alias(rule))
                     && rule.head.args.len() == functor.arity as usize
@@ -221,7 +286,8 @@ impl<'a> Prover<'a, '_> {
         }
         call.is_solved = true;
         if call.version == self.version && answer == call.pattern {
-            // Proved as the program stands. Any other proof could only add clauses that are not needed yet.
+            // Proved as the program stands. Any other proof could only add clauses that are not
+            // needed yet.
             self.choices.truncate(call.choices);
             return Ok(true);
         }
@@ -229,6 +295,7 @@ impl<'a> Prover<'a, '_> {
             self.answered.clear();
         }
         let step = call.step;
-        Ok(self.answered.insert((step, answer.clone(), self.version)) && self.is_novel(index, answer, behaviours)?)
+        Ok(self.answered.insert((step, answer.clone(), self.version))
+            && self.is_novel(index, answer, behaviours)?)
     }
 }

@@ -2,13 +2,19 @@
 
 use smallvec::SmallVec;
 
-use super::{Call, Cells, Choice, Clause, End, Frame, Goal, Prover, Rest, TABLE_SIZE, WORTH_TABLING, Way};
+use super::{
+    Call, Cells, Choice, Clause, End, Frame, Goal, Prover, Rest, TABLE_SIZE, WORTH_TABLING, Way,
+};
 use crate::engine::Cell;
 use crate::logic::{Arg, Functor, Symbol, Term};
 
 impl<'a> Prover<'a, '_> {
     /// Takes the first of the ways from `first` on, and leaves a choice for the others.
-    pub(in crate::learn::propose::abduce) fn choose(&mut self, first: usize, rest: Rest) -> Result<Option<Rest>, End> {
+    pub(in crate::learn::propose::abduce) fn choose(
+        &mut self,
+        first: usize,
+        rest: Rest,
+    ) -> Result<Option<Rest>, End> {
         let Some(&way) = self.ways.get(first) else { return Ok(None) };
         if first + 1 == self.ways.len() {
             self.ways.pop();
@@ -19,7 +25,7 @@ impl<'a> Prover<'a, '_> {
                 self.frames.len(),
                 self.calls.len(),
                 self.goals.len(),
-                self.debts.len(),
+                self.redundant.len(),
                 self.spent.len(),
             ];
             self.choices.push(Choice {
@@ -36,7 +42,7 @@ impl<'a> Prover<'a, '_> {
 
     pub(super) fn backtrack(&mut self) -> Result<Option<Rest>, End> {
         let Some(choice) = self.choices.last_mut() else { return Ok(None) };
-        let (way, rest, [clauses, invented, frames, calls, goals, debts, versions]) =
+        let (way, rest, [clauses, invented, frames, calls, goals, redundant, versions]) =
             (self.ways[choice.next], choice.rest, choice.lengths);
         self.heap.undo(choice.mark);
         self.ways.truncate(choice.end);
@@ -50,7 +56,7 @@ impl<'a> Prover<'a, '_> {
         self.frames.truncate(frames);
         self.calls.truncate(calls);
         self.goals.truncate(goals);
-        self.debts.truncate(debts);
+        self.redundant.truncate(redundant);
         self.spent.truncate(versions);
         self.take(way, rest)
     }
@@ -61,7 +67,8 @@ impl<'a> Prover<'a, '_> {
             Way::Atom(frame, index, atom) => {
                 let args = self.name_literal(frame, index, terms.name(atom))?;
                 let answer = self.heap.thaw(atom)?;
-                let values: Cells = (0..args.len()).map(|position| self.heap.arg(answer, position)).collect();
+                let values: Cells =
+                    (0..args.len()).map(|position| self.heap.arg(answer, position)).collect();
                 Ok(self.unify_all(&args, values.into_iter())?.then_some(rest))
             }
             Way::Dependent(frame, index, functor) => {
@@ -72,11 +79,19 @@ impl<'a> Prover<'a, '_> {
             Way::Predicate(frame, index, own) => {
                 let functor = own.unwrap_or_else(|| self.invent(self.parts(frame, index).1.len()));
                 let args = self.name_literal(frame, index, functor.name)?;
-                self.call(functor, args, Some(self.frames[frame as usize].call), rest, own.is_none())
+                self.call(
+                    functor,
+                    args,
+                    Some(self.frames[frame as usize].call),
+                    rest,
+                    own.is_none(),
+                )
             }
             Way::HigherOrder(frame, index, functor, own) => {
-                let (argument, args) =
-                    (self.context.star.oracle.higher_order[&functor], self.name_literal(frame, index, functor.name)?);
+                let (argument, args) = (
+                    self.context.star.oracle.higher_order[&functor],
+                    self.name_literal(frame, index, functor.name)?,
+                );
                 let passed = own.unwrap_or_else(|| self.invent(argument.arity));
                 self.heap.unify(args[argument.position], Cell::Ground(passed.name))?;
                 let goal = self.heap.build(functor.name, &args);
@@ -84,7 +99,8 @@ impl<'a> Prover<'a, '_> {
             }
             Way::Clause(call, clause) => self.enter(call, clause, rest),
             Way::Metarule(call, index) => {
-                let (rule, head) = (&self.context.metarules[index].rule, self.calls[call as usize].functor);
+                let (rule, head) =
+                    (&self.context.metarules[index].rule, self.calls[call as usize].functor);
                 let symbols = (0..rule.length())
                     .map(|number| {
                         if rule.head.symbol == Symbol::Variable(number as u8) {
@@ -105,7 +121,8 @@ impl<'a> Prover<'a, '_> {
                 self.enter(call, self.clauses.len() - 1, rest)
             }
             Way::Exhausted(call) => {
-                let Call { functor, pattern, version, step, is_solved, .. } = &self.calls[call as usize];
+                let Call { functor, pattern, version, step, is_solved, .. } =
+                    &self.calls[call as usize];
                 if !is_solved && self.context.steps.get() - step > WORTH_TABLING {
                     if self.failed.len() > TABLE_SIZE {
                         self.failed.clear();
@@ -133,9 +150,13 @@ impl<'a> Prover<'a, '_> {
     /// Gives a literal its symbol, and returns its arguments.
     fn name_literal(&mut self, frame: u32, index: u8, name: Term) -> Result<Cells, End> {
         let (symbol, args) = self.parts(frame, index);
-        let literal = &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
-        let sets_constant =
-            literal.args.iter().zip(&args).any(|pair| matches!(pair, (Arg::Existential(_), Cell::Var(_))));
+        let literal =
+            &self.clauses[self.frames[frame as usize].clause].rule.body[usize::from(index)];
+        let sets_constant = literal
+            .args
+            .iter()
+            .zip(&args)
+            .any(|pair| matches!(pair, (Arg::Existential(_), Cell::Var(_))));
         if sets_constant || matches!(symbol, Cell::Var(_)) {
             self.heap.unify(symbol, Cell::Ground(name))?;
             self.change();
@@ -143,7 +164,11 @@ impl<'a> Prover<'a, '_> {
         Ok(args)
     }
 
-    fn unify_all(&mut self, cells: &[Cell], others: impl Iterator<Item = Cell>) -> Result<bool, End> {
+    fn unify_all(
+        &mut self,
+        cells: &[Cell],
+        others: impl Iterator<Item = Cell>,
+    ) -> Result<bool, End> {
         for (&cell, other) in cells.iter().zip(others) {
             if !self.heap.unify(cell, other)? {
                 return Ok(false);
@@ -167,10 +192,12 @@ impl<'a> Prover<'a, '_> {
             }
         }
         self.frames.push(Frame { clause, call, values });
-        let (head, args): (Cells, Cells) =
-            (rule.head.args.iter().map(|&arg| self.cell(frame, arg)).collect(), self.calls[call as usize].args.clone());
-        Ok(self
-            .unify_all(&head, args.into_iter())?
-            .then(|| self.push(Goal::Body { frame, pending: (1 << rule.body.len()) - 1, order: 0 }, rest)))
+        let (head, args): (Cells, Cells) = (
+            rule.head.args.iter().map(|&arg| self.cell(frame, arg)).collect(),
+            self.calls[call as usize].args.clone(),
+        );
+        Ok(self.unify_all(&head, args.into_iter())?.then(|| {
+            self.push(Goal::Body { frame, pending: (1 << rule.body.len()) - 1, order: 0 }, rest)
+        }))
     }
 }

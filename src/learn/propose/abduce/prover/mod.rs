@@ -1,8 +1,9 @@
-//! Construct with recursion and invention, the paper's Algorithm 5: a meta-interpreter that proves an example from a
-//! program, and may add a few clauses to it on the way.
+//! Construct with recursion and invention, the paper's Algorithm 5: a meta-interpreter that proves
+//! an example from a program, and may add a few clauses to it on the way.
 //!
-//! The symbols and constants of a new clause are variables on the heap, so a recursive call can use a clause that is
-//! still being built, and backtracking takes it apart again. The stacks are explicit, so a proof may be long.
+//! The symbols and constants of a new clause are variables on the heap, so a recursive call can use
+//! a clause that is still being built, and backtracking takes it apart again. The stacks are
+//! explicit, so a proof may be long.
 
 mod calls;
 mod choices;
@@ -85,7 +86,8 @@ pub(super) struct Call {
     version: u64,
     pub(super) step: u64,
     choices: usize,
-    /// It is the first call of a predicate that it invents, with this many clauses in the program before.
+    /// It is the first call of a predicate that it invents, with this many clauses in the program
+    /// before.
     pub(super) invents: Option<usize>,
     is_solved: bool,
 }
@@ -109,7 +111,8 @@ pub(super) type Rest = Option<u32>;
 /// A way to go on from a choice.
 #[derive(Clone, Copy)]
 pub(super) enum Way {
-    /// Prove a frame's literal by a background atom, or by calling this predicate, or by inventing one.
+    /// Prove a frame's literal by a background atom, or by calling this predicate, or by inventing
+    /// one.
     Atom(u32, u8, Term),
     Predicate(u32, u8, Option<Functor>),
     /// Prove it by a higher-order predicate that is passed this predicate, or an invented one.
@@ -132,7 +135,8 @@ struct Choice {
     rest: Rest,
     mark: Mark,
     version: u64,
-    /// The lengths of the clauses, invented predicates, frames, calls, goals, debts and versions.
+    /// The lengths of the clauses, invented predicates, frames, calls, goals, redundant and
+    /// versions.
     lengths: [usize; 7],
 }
 
@@ -167,8 +171,9 @@ pub(super) struct Prover<'a, 'p> {
     frames: Vec<Frame>,
     pub(super) calls: Vec<Call>,
     goals: Vec<(Goal, Rest)>,
-    /// Invented predicates that behave like an older one, and so are worth having only with a further clause.
-    pub(super) debts: Vec<Functor>,
+    /// Invented predicates that behave like an older one, and so are worth having only with a
+    /// further clause.
+    pub(super) redundant: Vec<Functor>,
     pub(super) ways: Vec<Way>,
     choices: Vec<Choice>,
     /// Changes with the program, and never repeats: the tables below hold for one version only.
@@ -188,20 +193,26 @@ pub(super) struct Prover<'a, 'p> {
 impl<'a, 'p> Prover<'a, 'p> {
     pub(super) fn new(context: &'a Context<'a, 'p>, task: Task<'a>) -> Self {
         let given = |&rule: &&'a Rule| {
-            Some(Clause { rule, head: rule.head.functor()?, new: None, symbols: Cells::new(), order: 0 })
+            Some(Clause {
+                rule,
+                head: rule.head.functor()?,
+                new: None,
+                symbols: Cells::new(),
+                order: 0,
+            })
         };
-        let (frames, calls, goals, debts, ways, choices, failed, answered) = Default::default();
+        let (frames, calls, goals, redundant, ways, choices, failed, answered) = Default::default();
         let mut prover = Prover {
             usable: Vec::new(),
             context,
             task,
-            heap: Heap::apart(context.star.terms, context.star.cancel.clone(), HEAP_STEPS),
+            heap: Heap::standalone(context.star.terms, context.star.cancel.clone(), HEAP_STEPS),
             clauses: task.program.iter().filter_map(given).collect(),
             invented: task.invented.to_vec(),
             frames,
             calls,
             goals,
-            debts,
+            redundant,
             ways,
             choices,
             version: 0,
@@ -225,7 +236,8 @@ impl<'a, 'p> Prover<'a, 'p> {
         prover
     }
 
-    /// Shows `visit` the clauses that each proof of the example adds, and all the invented predicates then.
+    /// Shows `visit` the clauses that each proof of the example adds, and all the invented
+    /// predicates then.
     pub(super) fn prove(
         &mut self,
         behaviours: &Behaviours,
@@ -233,8 +245,10 @@ impl<'a, 'p> Prover<'a, 'p> {
     ) -> Result<(), End> {
         let terms = self.context.star.terms;
         let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
-        // The tables go by ground arguments, so one with variables is free in the call, and is matched at the end.
-        let free = |term: Term| if term == Term::FREE { self.heap.fresh() } else { Cell::Ground(term) };
+        // The tables go by ground arguments, so one with variables is free in the call, and is
+        // matched at the end.
+        let free =
+            |term: Term| if term == Term::FREE { self.heap.fresh() } else { Cell::Ground(term) };
         let args: Cells = terms.pattern(self.task.example).into_iter().map(free).collect();
         let mut next = self.call(functor, args.clone(), None, None, false)?;
         loop {
@@ -263,10 +277,15 @@ impl<'a, 'p> Prover<'a, 'p> {
     /// The clauses that a finished proof added, if what it proved is an instance of the example.
     fn added_for(&mut self, args: &[Cell]) -> Result<Option<Vec<Witnessed>>, End> {
         let proved = self.pattern(args)?;
-        if self.context.star.terms.is_instance(&proved, self.task.example) { self.added() } else { Ok(None) }
+        if self.context.star.terms.is_instance(&proved, self.task.example) {
+            self.added()
+        } else {
+            Ok(None)
+        }
     }
 
-    /// Counts a step, and tells whether this version of the program has had more than a proof should need.
+    /// Counts a step, and tells whether this version of the program has had more than a proof
+    /// should need.
     fn is_wandering(&mut self) -> bool {
         let spent = self.spent.last_mut().map_or(0, |spent| std::mem::replace(spent, *spent + 1));
         spent > self.patience
@@ -277,14 +296,16 @@ impl<'a, 'p> Prover<'a, 'p> {
         match self.goals[index as usize] {
             (Goal::Body { frame, pending: 0, order }, rest) => {
                 let clause = self.frames[frame as usize].clause;
-                let is_first_use = self.clauses[clause].new.is_some_and(|(_, first)| first == frame);
-                self.clauses[clause].order = if is_first_use { order } else { self.clauses[clause].order };
+                let is_first_use =
+                    self.clauses[clause].new.is_some_and(|(_, first)| first == frame);
+                self.clauses[clause].order =
+                    if is_first_use { order } else { self.clauses[clause].order };
                 Ok((!is_first_use || !self.is_repeated(clause)).then_some(rest))
             }
             (Goal::Body { frame, pending, order }, rest) => {
                 let index = self.next_literal(frame, pending);
-                let done =
-                    self.clauses[self.frames[frame as usize].clause].rule.body.len() as u32 - pending.count_ones();
+                let done = self.clauses[self.frames[frame as usize].clause].rule.body.len() as u32
+                    - pending.count_ones();
                 let rest = self.push(
                     Goal::Body {
                         frame,
@@ -314,18 +335,23 @@ impl<'a, 'p> Prover<'a, 'p> {
         }
     }
 
-    /// The first pending literal that has an argument bound, or that gives a later one a value, as `one(X)` does.
+    /// The first pending literal that has an argument bound, or that gives a later one a value, as
+    /// `one(X)` does.
     fn next_literal(&self, frame: u32, pending: u16) -> u8 {
         let Rule { head, body } = self.clauses[self.frames[frame as usize].clause].rule;
         let is_anchored = |&index: &u8| {
             let (earlier, args) = (&body[..usize::from(index)], &body[usize::from(index)].args);
-            let gives_value =
-                || args.len() == 1 && earlier.iter().chain([head]).all(|other| !other.args.contains(&args[0]));
+            let gives_value = || {
+                args.len() == 1
+                    && earlier.iter().chain([head]).all(|other| !other.args.contains(&args[0]))
+            };
             // A negation or a comparison waits for the literals before it.
-            let may_go = body[usize::from(index)].is_call() || pending.trailing_zeros() == u32::from(index);
+            let may_go =
+                body[usize::from(index)].is_call() || pending.trailing_zeros() == u32::from(index);
             pending >> index & 1 == 1
                 && may_go
-                && (args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_))) || gives_value())
+                && (args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_)))
+                    || gives_value())
         };
         (0..body.len() as u8).find(is_anchored).unwrap_or(pending.trailing_zeros() as u8)
     }
@@ -334,7 +360,10 @@ impl<'a, 'p> Prover<'a, 'p> {
     fn parts(&self, frame: u32, index: u8) -> (Cell, Cells) {
         let clause = &self.clauses[self.frames[frame as usize].clause];
         let literal = &clause.rule.body[usize::from(index)];
-        (self.symbol(clause, literal), literal.args.iter().map(|&arg| self.cell(frame, arg)).collect())
+        (
+            self.symbol(clause, literal),
+            literal.args.iter().map(|&arg| self.cell(frame, arg)).collect(),
+        )
     }
 
     pub(super) fn symbol(&self, clause: &Clause, literal: &Literal) -> Cell {
@@ -371,9 +400,9 @@ impl<'a, 'p> Prover<'a, 'p> {
     /// Whether a new clause has turned out the same as an older one.
     fn is_repeated(&self, index: usize) -> bool {
         let clause = &self.clauses[index];
-        let mut rivals = self.clauses[..index]
-            .iter()
-            .filter(|other| other.head == clause.head && other.rule.length() == clause.rule.length());
+        let mut rivals = self.clauses[..index].iter().filter(|other| {
+            other.head == clause.head && other.rule.length() == clause.rule.length()
+        });
         rivals.any(|other| self.instance(other) == self.instance(clause))
     }
 
@@ -381,7 +410,8 @@ impl<'a, 'p> Prover<'a, 'p> {
     fn added(&mut self) -> Result<Option<Vec<Witnessed>>, End> {
         let mut added = Vec::new();
         for index in self.task.program.len()..self.clauses.len() {
-            let (clause, Some((metarule, frame))) = (self.instance(&self.clauses[index]), self.clauses[index].new)
+            let (clause, Some((metarule, frame))) =
+                (self.instance(&self.clauses[index]), self.clauses[index].new)
             else {
                 continue;
             };
@@ -390,15 +420,17 @@ impl<'a, 'p> Prover<'a, 'p> {
             if is_open
                 || !self.context.star.is_declared(&clause)
                 || self.context.star.problem.is_banned(&clause)
-                || !crate::learn::constraints::allow(self.context.star, &self.context.metarules[metarule], &clause)?
+                || !self.context.metarules[metarule].admits(self.context.star, &clause)?
             {
                 return Ok(None);
             }
-            let order: Vec<usize> =
-                (0..clause.body.len()).map(|done| (self.clauses[index].order >> (4 * done) & 15) as usize).collect();
+            let order: Vec<usize> = (0..clause.body.len())
+                .map(|done| (self.clauses[index].order >> (4 * done) & 15) as usize)
+                .collect();
             added.push(Witnessed { clause, values, example: self.task.example }.reordered(&order));
         }
-        let is_defined = |functor: &Functor| self.clauses.iter().any(|clause| clause.head == *functor);
+        let is_defined =
+            |functor: &Functor| self.clauses.iter().any(|clause| clause.head == *functor);
         Ok(self.invented.iter().all(is_defined).then_some(added))
     }
 }

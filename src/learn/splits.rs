@@ -1,0 +1,32 @@
+//! Splitting one variable of a clause into two, which makes the clause more general.
+
+use crate::logic::{Arg, Rule};
+
+/// A variable with more occurrences than this has too many splits to try.
+const MOST_OCCURRENCES: usize = 10;
+
+/// The fully-connected clauses that give some occurrences of one variable to a new one.
+pub(super) fn splits(clause: &Rule) -> Vec<Rule> {
+    let (fresh, mut splits) = (clause.unbound().len() as u8, Vec::new());
+    for variable in (0..fresh).map(Arg::Universal) {
+        let occurrences = clause.args().filter(|&arg| arg == variable).count();
+        // The last occurrence always stays, since swapping the two variables gives the same clause.
+        for moved in if (4..=MOST_OCCURRENCES).contains(&occurrences) {
+            1..1u32 << (occurrences - 1)
+        } else {
+            0..0
+        } {
+            let mut bits = (0..).map(|bit| moved >> bit & 1 == 1);
+            let mut split = |arg: Arg| {
+                if arg == variable && bits.next() == Some(true) {
+                    Arg::Universal(fresh)
+                } else {
+                    arg
+                }
+            };
+            splits.push(clause.map(|literal| literal.map_args(&mut split)));
+        }
+    }
+    splits.retain(Rule::is_fully_connected);
+    splits
+}
