@@ -1,6 +1,4 @@
-% Ordinary Prolog. Learned clauses may call what body_pred/1 lists; with no list, everything here.
-body_pred(parent/2).
-
+% Ordinary Prolog: facts and rules.
 parent(ann, bob).
 parent(bob, cy).
 parent(cy, dee).

@@ -1,10 +1,11 @@
 //! What the panes and the dialogs work on: the shell, the files, and the runs.
 
+use std::sync::Arc;
+
 use crate::tui::files::Files;
 use crate::tui::jobs::results::Results;
 use crate::tui::learner::Learner;
 use crate::tui::shell::Shell;
-use std::sync::Arc;
 
 pub(crate) struct Context {
     pub(crate) shell: Shell,

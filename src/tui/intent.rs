@@ -1,13 +1,13 @@
 //! Requests that dialogs and panes make of the workbench, as plain data.
 
-use crate::learn::Outcome;
-use crate::learn::Remedy;
+use std::path::PathBuf;
+
+use crate::learn::{Outcome, Remedy};
 use crate::problem::File;
 use crate::tui::document::Side;
 use crate::tui::editor::Place;
 use crate::tui::keys::actions::Action;
 use crate::tui::user::Recovered;
-use std::path::PathBuf;
 
 /// What an entry, a button or a key asks for.
 #[derive(Clone, PartialEq, Debug)]

@@ -1,30 +1,26 @@
 //! What every part of the workbench shares: the user's choices, the focus, the dialogs and the
 //! status line.
 
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::mpsc::Sender;
+use std::time::Instant;
+
 use crate::engine::Cancel;
 use crate::logic::counted;
 use crate::problem::Error;
 use crate::tui::editor::Place;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
-use crate::tui::jobs::message::Message;
-use crate::tui::jobs::message::Report;
+use crate::tui::intent::{Intent, Prompt};
+use crate::tui::jobs::message::{Message, Report};
 use crate::tui::jobs::worker::Reporter;
 use crate::tui::keys::Keymap;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::text::row::Row;
-use crate::tui::text::theme::Role;
-use crate::tui::text::theme::Theme;
-use crate::tui::user::Config;
-use crate::tui::user::User;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::text::theme::{Role, Theme};
+use crate::tui::user::{Config, User};
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
-use std::collections::VecDeque;
-use std::path::PathBuf;
-use std::sync::mpsc::Sender;
-use std::time::Instant;
 
 /// What only the terminal can do.
 #[derive(PartialEq, Debug)]

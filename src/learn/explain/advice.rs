@@ -40,6 +40,12 @@ pub(crate) fn advise(
         && learned.stop.is_none()
     {
         advice.causes.push(no_pattern.into());
+    } else if learned.is_noisy && learned.stop.is_none() && tells_nothing_apart(learned) {
+        advice.causes.push(
+            "Under mdl a clause must explain more examples than it has literals, and none does. \
+             Add examples, or try --set reduction=cover."
+                .into(),
+        );
     }
     if learned.stop.is_some()
         || settings.reduction != Reduction::Cover
@@ -68,10 +74,10 @@ pub(crate) fn advise(
             problem.show(atom)
         ));
     }
-    let glance = |cancel: &Cancel| {
+    let obvious_cause = |cancel: &Cancel| {
         at_a_glance(&Star::new(problem, settings, cancel)?, problem.examples.positives[unexplained])
     };
-    advice.causes.extend(settings.limited(cancel, glance).ok().flatten());
+    advice.causes.extend(settings.limited(cancel, obvious_cause).ok().flatten());
     advice.causes.extend(clues.bounds.iter().map(|&bound| of_bound(settings, bound)));
     if let Some(clause) = &clues.endless {
         let clause = clause_text(problem.terms(), problem.operators(), clause);
@@ -86,6 +92,14 @@ pub(crate) fn advise(
         );
     }
     advice
+}
+
+/// Whether the program answers every example alike.
+fn tells_nothing_apart(learned: &Learned) -> bool {
+    let score = &learned.score;
+    let proves_all = score.true_positives() == score.positives.len()
+        && score.false_positives() == score.negatives.len();
+    learned.program.is_empty() || proves_all && !score.negatives.is_empty()
 }
 
 fn of_bound(settings: &Settings, bound: Bound) -> String {

@@ -1,5 +1,8 @@
 //! Drawing the screen: the header, each pane in its place, the footer, and the dialogs over them.
 
+use ratatui::Frame;
+use ratatui::layout::Rect;
+
 use super::App;
 use super::footer::{draw_hints, status_rows};
 use super::header::{draw_header, draw_tabs};
@@ -11,8 +14,6 @@ use crate::tui::text::row::Row;
 use crate::tui::widgets::canvas::Canvas;
 use crate::tui::widgets::dialog::Purpose;
 use crate::tui::widgets::dialog_view::draw_dialogs;
-use ratatui::Frame;
-use ratatui::layout::Rect;
 
 impl App {
     pub(crate) fn draw(&mut self, frame: &mut Frame) {

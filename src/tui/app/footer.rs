@@ -1,19 +1,16 @@
 //! The lines below the panes: the status, and hints of the keys.
 
-use crate::problem::Diagnostic;
-use crate::problem::KEYS;
-use crate::problem::Severity;
+use ratatui::layout::Rect;
+
+use crate::problem::{Diagnostic, KEYS, Severity};
 use crate::tui::context::Context;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Intent, Prompt};
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use ratatui::layout::Rect;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 
 /// The most lines that the status takes.
 const STATUS_LINES: usize = 3;

@@ -1,21 +1,18 @@
 //! The lines above the panes: how the result stands, and the tabs.
 
-use crate::learn::Counts;
-use crate::learn::Stage;
+use ratatui::layout::Rect;
+
+use crate::learn::{Counts, Stage};
 use crate::logic::counted;
 use crate::problem::File;
 use crate::tui::context::Context;
 use crate::tui::jobs::results::Results;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
-use crate::tui::learner::Job;
-use crate::tui::learner::Learner;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::duration;
-use crate::tui::text::row::grouped;
+use crate::tui::learner::{Job, Learner};
+use crate::tui::text::row::{Row, duration, grouped};
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::canvas::Canvas;
-use ratatui::layout::Rect;
 
 /// On a narrower screen the header's words are shortened.
 const ROOMY: u16 = 110;

@@ -1,28 +1,22 @@
 //! Keys, pastes and the mouse, to whatever has the focus.
 
+use std::time::{Duration, Instant};
+
+use crossterm::event::{
+    Event, KeyCode, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
+use ratatui::layout::{Margin, Position};
+
 use super::App;
 use super::layout::Divider;
 use crate::tui::context::Context;
-use crate::tui::dialogs::input::accept_dialog;
-use crate::tui::dialogs::input::click_in_dialog;
-use crate::tui::dialogs::input::move_in_dialog;
-use crate::tui::dialogs::input::paste_in_dialog;
-use crate::tui::dialogs::input::press_in_dialog;
+use crate::tui::dialogs::input::{
+    accept_dialog, click_in_dialog, move_in_dialog, paste_in_dialog, press_in_dialog,
+};
 use crate::tui::keys::Key;
 use crate::tui::panes::component::Click;
 use crate::tui::widgets::dialog::Purpose;
 use crate::tui::widgets::list::Move;
-use crossterm::event::Event;
-use crossterm::event::KeyCode;
-use crossterm::event::KeyEventKind;
-use crossterm::event::KeyModifiers;
-use crossterm::event::MouseButton;
-use crossterm::event::MouseEvent;
-use crossterm::event::MouseEventKind;
-use ratatui::layout::Margin;
-use ratatui::layout::Position;
-use std::time::Duration;
-use std::time::Instant;
 
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 const WHEEL_ROWS: isize = 3;

@@ -3,14 +3,13 @@
 //! The editors stand at the left. The results and the log have the rest of the width, since clauses
 //! are long.
 
+use ratatui::layout::{Position, Rect};
 use serde::{Deserialize, Serialize};
 
 use crate::tui::keys::pane::Pane;
 use crate::tui::keys::pane::Pane::{
     Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules,
 };
-use ratatui::layout::Position;
-use ratatui::layout::Rect;
 
 /// The smallest screen that shows the workbench, the smallest with two columns, and the smallest
 /// with all panes.

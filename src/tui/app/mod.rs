@@ -9,20 +9,20 @@ mod layout;
 mod opening;
 mod routing;
 
+use std::sync::mpsc::Sender;
+use std::time::Instant;
+
 use self::input::Pointer;
 use self::layout::Layout;
 use self::opening::Opening;
-use crate::problem::Choices;
-use crate::problem::Error;
-use crate::problem::File;
-use crate::problem::Settings;
+use crate::problem::{Choices, Error, File, Settings};
 use crate::tui::context::Context;
+use crate::tui::dialogs::generalisation::follow_program;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
 use crate::tui::dialogs::settings::update_settings_form;
 use crate::tui::files::Files;
-use crate::tui::jobs::message::Message;
-use crate::tui::jobs::message::Report;
+use crate::tui::jobs::message::{Message, Report};
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::panes::buffer::BufferPane;
@@ -31,14 +31,11 @@ use crate::tui::panes::editor::EditorPane;
 use crate::tui::panes::hypothesis::HypothesisPane;
 use crate::tui::panes::learned::LearnedPane;
 use crate::tui::panes::log::LogPane;
-use crate::tui::shell::Effect;
-use crate::tui::shell::Shell;
+use crate::tui::shell::{Effect, Shell};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::user::User;
 use crate::tui::widgets::dialog::Purpose;
-use std::sync::mpsc::Sender;
-use std::time::Instant;
 
 pub(crate) struct App {
     pub(crate) context: Context,
@@ -195,6 +192,7 @@ impl App {
                     self.panes.hypothesis.adopt(&results, &learner.changes);
                     self.panes.learned.adopt(&results);
                     self.history.add(&results);
+                    follow_program(shell, &results);
                 }
             }
         }

@@ -1,22 +1,18 @@
 //! Replacing the open problem with another.
 
-use super::App;
-use super::Panes;
-use crate::problem::Choices;
-use crate::problem::Error;
-use crate::problem::File;
-use crate::problem::Sources;
+use std::path::Path;
+
+use super::{App, Panes};
+use crate::problem::{Choices, Error, File, Sources};
 use crate::tui::context::Context;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
 use crate::tui::files::Files;
-use crate::tui::files::opening::Watched;
-use crate::tui::files::opening::ask_for_column;
+use crate::tui::files::opening::{Watched, ask_for_column};
 use crate::tui::intent::Intent;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::widgets::dialog::Purpose;
-use std::path::Path;
 
 /// A problem that is being converted.
 pub(super) struct Opening {

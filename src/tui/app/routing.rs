@@ -4,49 +4,31 @@ use super::App;
 use super::layout::Axis;
 use crate::experiment::Kind;
 use crate::learn::Export;
-use crate::problem::BUNDLED;
-use crate::problem::Bundled;
-use crate::problem::File;
+use crate::problem::{BUNDLED, Bundled, File};
 use crate::tui::context::Context;
 use crate::tui::dialogs::diagnostics::show_next_diagnostic;
 use crate::tui::dialogs::evaluation::show_evaluation;
-use crate::tui::dialogs::export::begin_export;
-use crate::tui::dialogs::export::export_to;
-use crate::tui::dialogs::export::write_export;
-use crate::tui::dialogs::generalisation::label_atom;
-use crate::tui::dialogs::generalisation::show_clause;
+use crate::tui::dialogs::export::{begin_export, export_to, write_export};
+use crate::tui::dialogs::generalisation::{label_atom, show_clause, undo_label};
 use crate::tui::dialogs::library::show_library;
-use crate::tui::dialogs::menus::keep_theme;
-use crate::tui::dialogs::menus::preview_theme;
-use crate::tui::dialogs::menus::show_help;
-use crate::tui::dialogs::menus::show_legend;
-use crate::tui::dialogs::menus::show_palette;
-use crate::tui::dialogs::menus::show_start;
-use crate::tui::dialogs::menus::show_targets;
-use crate::tui::dialogs::menus::show_themes;
+use crate::tui::dialogs::menus::{
+    keep_theme, preview_theme, show_help, show_legend, show_palette, show_start, show_targets,
+    show_themes,
+};
 use crate::tui::dialogs::proof::show_proof;
-use crate::tui::dialogs::settings::change_setting;
-use crate::tui::dialogs::settings::revise_settings;
-use crate::tui::dialogs::settings::set_setting;
-use crate::tui::dialogs::settings::show_settings;
+use crate::tui::dialogs::settings::{change_setting, revise_settings, set_setting, show_settings};
 use crate::tui::dialogs::survey::show_metarule;
-use crate::tui::dialogs::why_not::apply_remedy;
-use crate::tui::dialogs::why_not::show_why_not;
+use crate::tui::dialogs::why_not::{apply_remedy, show_why_not};
 use crate::tui::files::Files;
 use crate::tui::files::choices::Direction;
 use crate::tui::files::saving::typed_path;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
-use crate::tui::intent::Prompt;
-use crate::tui::keys::actions::Action;
-use crate::tui::keys::actions::Scope;
+use crate::tui::intent::{Filter, Intent, Needle, Prompt};
+use crate::tui::keys::actions::{Action, Scope};
 use crate::tui::keys::pane::Pane;
 use crate::tui::panes::component::Component;
 use crate::tui::panes::hypothesis::ban_clause;
 use crate::tui::panes::log::LogPane;
-use crate::tui::panes::pace::set_filter;
-use crate::tui::panes::pace::start_trace;
+use crate::tui::panes::pace::{set_filter, start_trace};
 use crate::tui::panes::pruning::give_metarule;
 use crate::tui::shell::Effect;
 use crate::tui::widgets::dialog::Dialog;
@@ -180,10 +162,7 @@ impl App {
             Intent::Remedy(remedy) => apply_remedy(context, &remedy),
             Intent::Unlabelled(atom) => label_atom(context, &atom, false),
             Intent::Label(atom, is_positive) => label_atom(context, &atom, is_positive),
-            Intent::UndoLabel => {
-                shell.dialogs.pop();
-                files.retrace(shell, Direction::Undo, Some(File::Examples));
-            }
+            Intent::UndoLabel => undo_label(context),
             Intent::Run(number) => self.history.show_run(shell, number),
             Intent::Compare(first, None) => self.history.show(shell, Some(first)),
             Intent::Compare(first, Some(second)) => self.history.compare(shell, first, second),

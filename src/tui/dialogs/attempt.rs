@@ -1,17 +1,12 @@
 //! One attempt in full: what the Buffer pane shows, and a dialog of it.
 
-use crate::learn::Attempt;
-use crate::learn::Use;
-use crate::learn::Via;
+use crate::learn::{Attempt, Use, Via};
 use crate::logic::counted;
 use crate::problem::Problem;
-use crate::syntax::clause_text;
-use crate::syntax::universal_name;
-use crate::syntax::variable_name;
+use crate::syntax::{clause_text, universal_name, variable_name};
 use crate::tui::jobs::describe;
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::dialog::Dialog;
 

@@ -1,18 +1,15 @@
 //! Saving a result to a file of the user's choice.
 
+use std::path::{Path, PathBuf};
+
 use crate::learn::Export;
-use crate::problem::Foreign;
-use crate::problem::Format;
-use crate::problem::write_file;
+use crate::problem::{Foreign, Format, write_file};
 use crate::tui::context::Context;
 use crate::tui::files::Files;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Intent, Prompt};
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::widgets::dialog::Dialog;
-use std::path::Path;
-use std::path::PathBuf;
 
 /// Asks for the name of a file to hold `text`, which is `what`.
 pub(crate) fn ask_to_export(shell: &mut Shell, text: String, what: &str, name: &str) {

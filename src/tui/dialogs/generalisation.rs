@@ -1,33 +1,29 @@
 //! Where a clause or a metarule over-generates, and labelling the atoms that show it.
 
+use std::sync::Arc;
+
 use crate::engine::Cancel;
 use crate::learn;
-use crate::learn::Fate;
-use crate::learn::Generalisation;
-use crate::learn::Rival;
-use crate::logic::Rule;
-use crate::logic::Term;
-use crate::problem::File;
-use crate::problem::Problem;
-use crate::problem::appended;
+use crate::learn::{Fate, Generalisation, Rival};
+use crate::logic::{Rule, Term};
+use crate::problem::{File, Problem, appended};
 use crate::syntax::clause_text;
 use crate::tui::context::Context;
+use crate::tui::files::choices::Direction;
 use crate::tui::intent::Intent;
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::jobs::results::LISTED;
-use crate::tui::jobs::results::Results;
+use crate::tui::jobs::results::{LISTED, Results};
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use std::sync::Arc;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move};
 
 /// The examples that are listed under a heading with others below it.
 const FEW: usize = 50;
+/// The title of a dialog whose clauses are gone.
+const CHANGED: &str = "The program has changed";
 
 /// A clause or a metarule to look into.
 pub(crate) struct Inspection {
@@ -50,8 +46,13 @@ impl Inspection {
         let mut waiting = self.above.clone();
         waiting.push(Row::new(Role::Muted, "Working…").into());
         waiting.extend(self.below.iter().cloned());
+        let Results { clauses, learned, .. } = &*self.results;
+        let in_program =
+            clauses.iter().zip(&learned.program).filter(|(_, rule)| self.clauses.contains(rule));
+        let about = in_program.map(|(text, _)| text.clone()).collect();
         let dialog = shell.inquire(title, move |cancel, show| self.find(cancel, show));
         dialog.set_entries(waiting);
+        dialog.about = about;
         dialog
     }
 
@@ -89,7 +90,7 @@ impl Inspection {
             entries.push(
                 Row::new(
                     Role::Title,
-                    "Unlabelled atoms that it proves: p labels one positive, n negative",
+                    "Unlabelled atoms proved with it: p labels one positive, n negative",
                 )
                 .into(),
             );
@@ -192,6 +193,39 @@ pub(crate) fn label_atom(context: &mut Context, atom: &str, is_positive: bool) {
     else {
         return;
     };
-    dialog.entries[place] = Row::plain("  ").code(&line).into();
+    let entry = std::mem::replace(&mut dialog.entries[place], Row::plain("  ").code(&line).into());
+    dialog.labelled.push((place, entry));
     dialog.go(Move::To(place + 1));
+}
+
+/// Takes back the last label that was given in the open dialog.
+pub(crate) fn undo_label(context: &mut Context) {
+    let Context { shell, files, .. } = context;
+    let Some(dialog) = shell.dialogs.last_mut() else { return };
+    let Some((place, entry)) = dialog.labelled.pop() else {
+        return shell.say("No label was given here.");
+    };
+    if !dialog.about.is_empty() {
+        dialog.entries[place] = entry;
+        dialog.go(Move::To(place));
+    }
+    files.retrace(shell, Direction::Undo, Some(File::Examples));
+}
+
+/// Shows the new program in a dialog that is about clauses which the program no longer has.
+pub(crate) fn follow_program(shell: &mut Shell, results: &Results) {
+    let Some(dialog) = shell.dialog_for(&Purpose::Inquiry) else { return };
+    let was_replaced = dialog.title == CHANGED;
+    if !was_replaced && dialog.about.iter().all(|clause| results.clauses.contains(clause)) {
+        return;
+    }
+    let mut entries: Vec<Entry> =
+        results.clauses.iter().map(|clause| Row::default().code(clause).into()).collect();
+    entries.push(Row::new(Role::Muted, "Close this, and look into the new clauses.").into());
+    dialog.set_entries(entries);
+    dialog.go(Move::To(0));
+    dialog.title = CHANGED.into();
+    dialog.task = None;
+    dialog.about.clear();
+    dialog.buttons.clear();
 }

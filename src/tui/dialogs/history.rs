@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::counted;
 use crate::problem::{File, Sources};
 use crate::tui::files::Files;
@@ -12,10 +14,8 @@ use crate::tui::shell::Shell;
 use crate::tui::text::difference::difference;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
-use rustc_hash::FxHashSet;
 
 /// The oldest runs are forgotten beyond this many, or beyond this many bytes of text.
 const MOST_RUNS: usize = 50;

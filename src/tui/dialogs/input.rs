@@ -1,21 +1,20 @@
 //! Keys and clicks while a dialog is open. What they ask of the rest of the workbench becomes a
 //! request.
 
+use std::time::Duration;
+
+use crossterm::event::KeyCode;
+use ratatui::layout::Position;
+
 use crate::tui::editor::Editor;
 use crate::tui::files::saving::typed_path;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Intent, Needle, Prompt};
 use crate::tui::keys::Key;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::shell::Shell;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Move;
-use crossterm::event::KeyCode;
-use ratatui::layout::Position;
-use std::time::Duration;
 
 /// How much longer a dialog that came unasked ignores keys, after each one.
 const STILL_DEAF: Duration = Duration::from_millis(250);

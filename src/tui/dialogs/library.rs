@@ -1,10 +1,8 @@
 //! The user's library of metarules: saving to it, and adding from it.
 
 use crate::learn::{self, Ranked};
-use crate::logic::Rule;
-use crate::logic::counted;
-use crate::problem::Library;
-use crate::problem::Problem;
+use crate::logic::{Rule, counted};
+use crate::problem::{Library, Problem};
 use crate::tui::context::Context;
 use crate::tui::intent::Intent;
 use crate::tui::keys::actions::Action;

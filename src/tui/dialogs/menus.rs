@@ -1,25 +1,20 @@
 //! The start screen, help, the palette, targets and themes.
 
+use std::path::Path;
+
 use crate::logic::keep_distinct;
-use crate::problem::BUNDLED;
-use crate::problem::Foreign;
+use crate::problem::{BUNDLED, Foreign};
 use crate::syntax::indicator;
 use crate::tui::context::Context;
 use crate::tui::files::opening::ask_for_column;
 use crate::tui::intent::Intent;
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::keys::actions::ACTIONS;
-use crate::tui::keys::actions::Action;
-use crate::tui::keys::actions::Scope;
-use crate::tui::keys::actions::Spec;
+use crate::tui::keys::actions::{ACTIONS, Action, Scope, Spec};
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use std::path::Path;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move};
 
 /// Keys that are not actions, and what they do.
 const OTHER_KEYS: [(&str, &str); 4] = [
@@ -211,6 +206,12 @@ pub(crate) fn show_targets(context: &mut Context) {
     if matches!(files.sources.foreign, Some(Foreign::Data | Foreign::Tables))
         && ask_for_column(shell, &files.folder)
     {
+        let column = files.choices.targets.concat();
+        for entry in shell.dialogs.last_mut().iter_mut().flat_map(|dialog| &mut dialog.entries) {
+            if entry.row.text() == column {
+                entry.note = Row::new(Role::Muted, "being learned");
+            }
+        }
         return;
     }
     let mut entries =

@@ -1,16 +1,12 @@
 //! The proof of an example.
 
-use crate::learn::Fate;
-use crate::learn::ProofLine;
-use crate::learn::proof_lines;
+use crate::learn::{Fate, ProofLine, proof_lines};
 use crate::tui::context::Context;
 use crate::tui::dialogs::why_not::show_why_not;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
+use crate::tui::intent::{Filter, Intent};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
 
 /// Shows the proof of an example, given as text, or for a positive that has none, why not.

@@ -7,10 +7,8 @@ use crate::tui::editor::Editor;
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move};
 
 /// The answers that are shown to one query, and the bytes of each.
 const QUERY_ANSWERS: usize = 100;

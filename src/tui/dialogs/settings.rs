@@ -2,13 +2,11 @@
 
 use crate::problem::{File, KEYS, Key, Settings, with_setting};
 use crate::tui::files::Files;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Intent, Prompt};
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
 
 pub(crate) fn show_settings(shell: &mut Shell, files: &Files) {

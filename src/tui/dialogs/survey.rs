@@ -1,24 +1,17 @@
 //! Views of a run's metarules: one in detail, the funnel, and the tree.
 
-use crate::learn::Survey;
-use crate::learn::{Candidate, Origin, UsedMetarule};
-use crate::logic::Rule;
-use crate::logic::counted;
-use crate::logic::{General, Literal, Slot};
+use crate::learn::{Candidate, Origin, Survey, UsedMetarule};
+use crate::logic::{General, Literal, Rule, Slot, counted};
 use crate::problem::File;
 use crate::syntax::{clause_text, general_text, quantified_text};
 use crate::tui::context::Context;
 use crate::tui::dialogs::attempt::attempt_rows;
 use crate::tui::dialogs::generalisation::Inspection;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
-use crate::tui::jobs::results::LISTED;
-use crate::tui::jobs::results::Results;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::intent::{Filter, Intent};
+use crate::tui::jobs::results::{LISTED, Results};
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
 
 /// Clauses that the tree lists under one metarule.

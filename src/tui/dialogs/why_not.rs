@@ -1,12 +1,11 @@
 //! Why not: causes, remedies, and atoms beyond the examples.
 
-use crate::learn::{self, Explanation, Remedy};
+use crate::learn::{self, Explanation, Generalisation, Remedy};
 use crate::problem::File;
 use crate::tui::context::Context;
 use crate::tui::dialogs::generalisation::unlabelled_entry;
 use crate::tui::dialogs::settings::set_setting;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
+use crate::tui::intent::{Filter, Intent};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
 use crate::tui::keys::actions::Action;
@@ -18,14 +17,21 @@ use crate::tui::widgets::list::Entry;
 pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
     let Some(results) = context.require_results() else { return };
     let atom = example.as_ref().and_then(|text| results.atom(text));
+    let about = if atom.is_none() { results.clauses.clone() } else { Vec::new() };
     let dialog = context.shell.inquire("Why not?", move |cancel, _| {
         let Parsed { problem, settings, .. } = &*results.parsed;
-        entries(
-            &results,
-            learn::explain(problem, settings, &results.learned, atom, cancel),
-            atom.is_none(),
-        )
+        let learned = &results.learned;
+        let mut entries =
+            entries(&results, learn::explain(problem, settings, learned, atom, cancel));
+        if atom.is_none() && !learned.program.is_empty() {
+            let found = learn::generalisation(problem, settings, learned, &learned.program, cancel);
+            entries.extend(
+                found.map(|found| unlabelled_entries(&results.parsed, &found)).unwrap_or_default(),
+            );
+        }
+        entries
     });
+    dialog.about = about;
     if example.is_some() {
         dialog.add_button("Trace it", Intent::Trace(Filter { example, ..Filter::default() }));
     }
@@ -54,7 +60,7 @@ pub(crate) fn apply_remedy(context: &mut Context, remedy: &Remedy) {
     });
 }
 
-fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> Vec<Entry> {
+fn entries(results: &Results, explanation: Explanation) -> Vec<Entry> {
     let (examples, mut entries) = (&results.parsed.problem.examples, Vec::<Entry>::new());
     for unproved in &explanation.unproved {
         entries.push(Row::new(Role::Warning, "? ").code(&unproved.atom).into());
@@ -86,18 +92,26 @@ fn entries(results: &Results, explanation: Explanation, is_whole_run: bool) -> V
             Intent::Remedy(remedy),
         ));
     }
-    if is_whole_run && examples.are_one_sided(&results.parsed.settings) {
+    entries
+}
+
+/// The atoms that the whole program proves though no example says so.
+fn unlabelled_entries(
+    Parsed { problem, settings, .. }: &Parsed,
+    found: &Generalisation,
+) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    if problem.examples.are_one_sided(settings) {
         entries.push(
             Row::plain("There are no negatives, so nothing holds it back from over-generalising.")
                 .into(),
         );
-        let beyond = if explanation.beyond.is_empty() {
-            "It proves none of the other atoms that were tried."
-        } else {
-            "It also proves these. n makes one a negative, and p a positive:"
-        };
-        entries.push(Row::new(Role::Title, beyond).into());
-        entries.extend(explanation.beyond.into_iter().map(|atom| unlabelled_entry(atom, "")));
     }
+    let heading = match found.unlabelled.is_empty() {
+        true => "It proves none of the unlabelled atoms that were tried.",
+        false => "It also proves these unlabelled atoms: p labels one positive, n negative",
+    };
+    entries.push(Row::new(Role::Title, heading).into());
+    entries.extend(found.unlabelled.iter().map(|&atom| unlabelled_entry(problem.write(atom), "")));
     entries
 }

@@ -3,14 +3,16 @@
 //! One may change several files, and the focus need not be in any of them. Undo takes it back
 //! whole.
 
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
 use super::Files;
 use crate::problem::File;
 use crate::tui::document::Document;
 use crate::tui::editor::Editor;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
-use rustc_hash::FxHasher;
-use std::hash::{Hash, Hasher};
 
 /// One such edit, with a hash of each file's text before it and after it.
 pub(crate) struct Choice {

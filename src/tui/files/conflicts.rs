@@ -9,12 +9,10 @@ use crate::tui::document::Side;
 use crate::tui::intent::Intent;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
-use crate::tui::text::difference::difference;
-use crate::tui::text::difference::has_clash;
+use crate::tui::text::difference::{difference, has_clash};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 
 const PAUSE: Duration = Duration::from_secs(1);
 /// How long a dialog that comes unasked ignores keys.

@@ -1,23 +1,16 @@
 //! Following changes on disk.
 
+use std::path::{Path, PathBuf};
+
 use super::Files;
 use crate::engine::Cancel;
-use crate::problem::Choices;
-use crate::problem::Error;
-use crate::problem::File;
-use crate::problem::Foreign;
-use crate::problem::Format;
-use crate::problem::Sources;
-use crate::problem::read_file;
+use crate::problem::{Choices, Error, File, Foreign, Format, Sources, read_file};
 use crate::tui::document::News;
-use crate::tui::jobs::message::Message;
-use crate::tui::jobs::message::Report;
+use crate::tui::jobs::message::{Message, Report};
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
 use crate::tui::widgets::task::Task;
-use std::path::Path;
-use std::path::PathBuf;
 
 impl Files {
     pub(crate) fn follow_disk(&mut self, shell: &mut Shell) {

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use super::Files;
 use crate::logic::{first_free, numbered};
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Intent, Prompt};
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::widgets::dialog::Dialog;

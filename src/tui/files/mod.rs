@@ -8,21 +8,17 @@ pub(crate) mod opening;
 mod recovering;
 pub(crate) mod saving;
 
-use crate::problem::Choices;
-use crate::problem::Diagnostic;
-use crate::problem::File;
-use crate::problem::Sources;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::problem::{Choices, Diagnostic, File, Sources};
 use crate::tui::document::Document;
 use crate::tui::files::choices::Choice;
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::shell::Shell;
 use crate::tui::user::Recovery;
 use crate::tui::widgets::task::Task;
-use std::path::Path;
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Duration;
-use std::time::Instant;
 
 /// An edit is in the recovery file after this long.
 const RECOVERY_DELAY: Duration = Duration::from_millis(200);

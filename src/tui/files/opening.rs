@@ -1,32 +1,22 @@
 //! Opening a problem. One in another format is converted in the background, since that runs its
 //! generators.
 
+use std::path::{Path, PathBuf};
+
 use super::Files;
 use crate::engine::Cancel;
-use crate::problem::Choices;
-use crate::problem::Error;
-use crate::problem::File;
-use crate::problem::Foreign;
-use crate::problem::Sources;
+use crate::problem::{Choices, Error, File, Foreign, Sources};
 use crate::tui::document::Document;
-use crate::tui::files::disk::convert;
-use crate::tui::files::disk::converted;
-use crate::tui::files::disk::text_of;
-use crate::tui::files::disk::watch_files;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
+use crate::tui::files::disk::{convert, converted, text_of, watch_files};
+use crate::tui::intent::{Intent, Prompt};
 use crate::tui::jobs::message::Message;
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::user::Recovery;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use std::path::Path;
-use std::path::PathBuf;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move};
 
 /// A problem that is watched and not read yet. In that order, no change falls between the two.
 pub(crate) struct Watched {

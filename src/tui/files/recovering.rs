@@ -7,12 +7,10 @@ use crate::problem::File;
 use crate::tui::intent::Intent;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
-use crate::tui::text::difference::difference;
-use crate::tui::text::difference::merge;
+use crate::tui::text::difference::{difference, merge};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::user::Recovered;
-use crate::tui::user::Unsaved;
+use crate::tui::user::{Recovered, Unsaved};
 use crate::tui::widgets::dialog::Dialog;
 
 impl Files {

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Files;
-use crate::problem::{File, write_own};
+use crate::problem::{File, KEYS, Settings, write_own};
 use crate::tui::intent::Intent;
-use crate::tui::shell::Effect;
-use crate::tui::shell::Shell;
+use crate::tui::shell::{Effect, Shell};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::dialog::Dialog;
@@ -23,6 +22,11 @@ impl Files {
     /// Exits or opens another problem, asking first if there are unsaved edits.
     pub(crate) fn leave_for(&mut self, shell: &mut Shell, next: Intent) {
         let names = self.unsaved_names();
+        let switches_column = matches!(&next, Intent::OpenTable(path, _) if *path == self.folder);
+        if switches_column && names == [File::Settings.name()] {
+            self.keep_settings_as_overrides();
+            return shell.request(Intent::DiscardThen(next.into()));
+        }
         if names.is_empty() {
             return shell.request(Intent::DiscardThen(next.into()));
         }
@@ -34,6 +38,16 @@ impl Files {
         let buttons =
             [keep, ("Discard them", Intent::DiscardThen(next.into())), ("Cancel", Intent::Nothing)];
         shell.open(Dialog::choice("Save before leaving?", rows, buttons));
+    }
+
+    /// Makes the edited settings of a table hold for its other columns too, as if `--set` gave
+    /// them.
+    fn keep_settings_as_overrides(&mut self) {
+        let edited = Settings::from_toml(&self.text(File::Settings), |_| {});
+        let converted = Settings::from_toml(self.sources.text(File::Settings), |_| {});
+        for key in KEYS.iter().filter(|key| (key.get)(&edited) != (key.get)(&converted)) {
+            self.choices.overrides.push((key.name.to_owned(), (key.get)(&edited)));
+        }
     }
 
     /// True if nothing is unsaved afterwards.

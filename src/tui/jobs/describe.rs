@@ -1,12 +1,9 @@
 //! An attempt in words.
 
 use crate::learn::{Attempt, Outcome, Via, lift_symbols};
-use crate::logic::Rule;
-use crate::logic::Term;
-use crate::logic::counted;
+use crate::logic::{Rule, Term, counted};
 use crate::problem::Problem;
-use crate::syntax::literal_text;
-use crate::syntax::{general_text, metarule_text, unfinished_metarule_text};
+use crate::syntax::{general_text, literal_text, metarule_text, unfinished_metarule_text};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;

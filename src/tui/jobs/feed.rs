@@ -1,15 +1,14 @@
 //! The observer of a run in the workbench: it sets the search's pace, and passes its attempts to
 //! the log.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::engine::Cancel;
-use crate::learn::Counts;
-use crate::learn::{Attempt, Interest, Observer, Outcome, Stage, Tally, Via};
-use crate::logic::Rule;
-use crate::logic::Term;
+use crate::learn::{Attempt, Counts, Interest, Observer, Outcome, Stage, Tally, Via};
+use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 use crate::syntax::clause_text;
 use crate::tui::intent::Filter;

@@ -1,14 +1,14 @@
 //! What wakes the workbench.
 
-use crate::learn::Learned;
-use crate::learn::Reply;
-use crate::problem::Error;
-use crate::problem::Sources;
+use std::sync::Arc;
+
+use crossterm::event::Event;
+
+use crate::learn::{Learned, Reply};
+use crate::problem::{Error, Sources};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
 use crate::tui::widgets::list::Entry;
-use crossterm::event::Event;
-use std::sync::Arc;
 
 pub(crate) enum Message {
     Input(Event),

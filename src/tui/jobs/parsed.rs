@@ -1,9 +1,9 @@
 //! The problem that a run is about.
 
-use crate::problem::Problem;
-use crate::problem::Settings;
-use crate::syntax::Catalogue;
 use std::sync::Arc;
+
+use crate::problem::{Problem, Settings};
+use crate::syntax::Catalogue;
 
 /// A problem as it was read from the editors.
 pub(crate) struct Parsed {

@@ -9,9 +9,7 @@ use std::fmt;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use crate::syntax::nearest;
-use crate::tui::keys::actions::ACTIONS;
-use crate::tui::keys::actions::Action;
-use crate::tui::keys::actions::Scope;
+use crate::tui::keys::actions::{ACTIONS, Action, Scope};
 use crate::tui::keys::pane::Pane;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

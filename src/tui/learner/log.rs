@@ -7,8 +7,7 @@ use crate::learn::{Attempt, Outcome, Tally};
 use crate::tui::intent::Filter;
 use crate::tui::jobs::feed::CAPACITY;
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::widgets::list::Move;
-use crate::tui::widgets::list::Scroll;
+use crate::tui::widgets::list::{Move, Scroll};
 
 #[derive(Default)]
 pub(crate) struct Log {

@@ -3,33 +3,22 @@
 
 pub(crate) mod log;
 
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
 use crate::engine::Stop;
-use crate::learn::Goal;
-use crate::learn::Observer;
-use crate::problem::Diagnostic;
-use crate::problem::File;
-use crate::problem::Severity;
-use crate::problem::Sources;
-use crate::problem::discard;
+use crate::learn::{Goal, Observer};
+use crate::problem::{Diagnostic, File, Severity, Sources, discard};
 use crate::tui::files::Files;
-use crate::tui::jobs::feed::BestSoFar;
-use crate::tui::jobs::feed::Feed;
-use crate::tui::jobs::feed::Pace;
-use crate::tui::jobs::feed::Progress;
-use crate::tui::jobs::message::Message;
-use crate::tui::jobs::message::Preview;
-use crate::tui::jobs::message::Report;
+use crate::tui::jobs::feed::{BestSoFar, Feed, Pace, Progress};
+use crate::tui::jobs::message::{Message, Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::jobs::results::Changes;
-use crate::tui::jobs::results::Results;
+use crate::tui::jobs::results::{Changes, Results};
 use crate::tui::jobs::worker::Input;
 use crate::tui::learner::log::Log;
 use crate::tui::shell::Shell;
 use crate::tui::text::theme::Role;
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Duration;
-use std::time::Instant;
 
 /// The pause in typing that starts a run is a sixteenth of the last run's time, within these
 /// bounds.

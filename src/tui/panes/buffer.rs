@@ -1,22 +1,17 @@
 //! The Buffer pane: the log's selected attempt in full. The keys that pace the search are the
 //! log's.
 
+use ratatui::layout::Rect;
+
 use crate::tui::context::Context;
-use crate::tui::dialogs::attempt::LABEL_WIDTH;
-use crate::tui::dialogs::attempt::attempt_rows;
+use crate::tui::dialogs::attempt::{LABEL_WIDTH, attempt_rows};
 use crate::tui::intent::Intent;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
-use crate::tui::panes::component::Click;
-use crate::tui::panes::component::Component;
-use crate::tui::panes::component::draw_frame;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::Selected;
-use crate::tui::widgets::list::Move;
-use crate::tui::widgets::list::Scroll;
-use ratatui::layout::Rect;
+use crate::tui::panes::component::{Click, Component, draw_frame};
+use crate::tui::text::row::{Row, grouped};
+use crate::tui::widgets::canvas::{Canvas, Selected};
+use crate::tui::widgets::list::{Move, Scroll};
 
 #[derive(Default)]
 pub(crate) struct BufferPane {

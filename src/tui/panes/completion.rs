@@ -1,5 +1,7 @@
 //! The names that may complete a word in an editor.
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::Functor;
 use crate::problem::File;
 use crate::syntax::built_in_names;
@@ -8,7 +10,6 @@ use crate::tui::jobs::parsed::Parsed;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::list::Entry;
-use rustc_hash::FxHashSet;
 
 const MOST_COMPLETIONS: usize = 200;
 

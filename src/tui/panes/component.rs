@@ -1,19 +1,16 @@
 //! What a pane is, and what the panes do alike.
 
+use ratatui::layout::{Position, Rect};
+
 use crate::tui::context::Context;
 use crate::tui::dialogs::proof::show_proof;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
+use crate::tui::intent::{Filter, Intent, Needle};
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::shell::Shell;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::Selected;
-use ratatui::layout::Position;
-use ratatui::layout::Rect;
+use crate::tui::widgets::canvas::{Canvas, Selected};
 
 /// A click inside a pane's frame.
 #[derive(Clone, Copy)]

@@ -1,45 +1,41 @@
 //! The Examples, Background and Metarules panes.
 
+use ratatui::layout::Rect;
+
 use crate::learn::longest_clause;
-use crate::problem::File;
-use crate::problem::Severity;
-use crate::syntax::Metarule;
-use crate::syntax::general_text;
-use crate::syntax::metarule_text;
-use crate::syntax::read_metarules;
+use crate::logic::Functor;
+use crate::problem::{File, Severity};
+use crate::syntax::{Metarule, general_text, metarule_text, read_metarules};
 use crate::tui::context::Context;
-use crate::tui::editor::Editor;
-use crate::tui::editor::column_at;
-use crate::tui::editor::occurrences;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
-use crate::tui::intent::Prompt;
+use crate::tui::editor::{Editor, column_at, occurrences};
+use crate::tui::intent::{Filter, Intent, Needle, Prompt};
+use crate::tui::jobs::parsed::Parsed;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::panes::completion::names_starting;
-use crate::tui::panes::component::Click;
-use crate::tui::panes::component::Component;
-use crate::tui::panes::component::copy_or_hint;
-use crate::tui::panes::component::draw_frame;
-use crate::tui::panes::component::prove_example;
-use crate::tui::panes::component::trace_example;
+use crate::tui::panes::component::{
+    Click, Component, copy_or_hint, draw_frame, prove_example, trace_example,
+};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::bottom_edge;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::canvas::{Canvas, bottom_edge};
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::text_view::Overlay;
-use crate::tui::widgets::text_view::cursor_of;
-use crate::tui::widgets::text_view::follow_cursor;
-use crate::tui::widgets::text_view::text_line;
-use ratatui::layout::Rect;
+use crate::tui::widgets::text_view::{Overlay, cursor_of, follow_cursor, text_line};
 
 /// The most matches of the Find prompt that are marked on one line.
 const MOST_MATCHES: usize = 200;
+/// Predicates of the background that speak to toil, and that no clause would call.
+const DECLARATIONS: [&str; 7] = [
+    "body_pred",
+    "head_pred",
+    "one_variable",
+    "comparable",
+    "body_recall",
+    "func_test",
+    "metarule_constraints",
+];
 
 /// Its text, cursor and history are in the file's document, which outlives any edit from disk.
 pub(crate) struct EditorPane {
@@ -133,13 +129,34 @@ impl EditorPane {
 
     fn subtitle(&self, context: &Context) -> Row {
         let document = &context.files.documents[self.file as usize];
-        let parsed = context.learner.parsed.as_ref().filter(|_| self.file == File::Metarules);
-        let longest = parsed.and_then(|parsed| longest_clause(&parsed.problem, &parsed.settings));
-        match longest {
-            _ if document.theirs.is_some() => Row::new(Role::Bad, "● differs from the disk"),
-            _ if document.is_unsaved() => Row::plain("● unsaved"),
-            Some(longest) => Row::plain(format!("clauses of up to {longest} literals")),
-            None => Row::default(),
+        if document.theirs.is_some() {
+            return Row::new(Role::Bad, "● differs from the disk");
+        }
+        let bound = context.learner.parsed.as_ref().and_then(|parsed| self.bound(parsed));
+        let unsaved = document.is_unsaved().then(|| "● unsaved".to_owned());
+        Row::plain(unsaved.into_iter().chain(bound).collect::<Vec<_>>().join(", "))
+    }
+
+    /// How this file bounds the clauses, where its text may not make that plain.
+    fn bound(&self, Parsed { problem, settings, .. }: &Parsed) -> Option<String> {
+        match self.file {
+            File::Metarules => {
+                Some(format!("up to {} literals", longest_clause(problem, settings)?))
+            }
+            File::Background => {
+                let is_listed = |functor: &Functor| {
+                    problem.body.contains(functor) || problem.examples.targets.contains(functor)
+                };
+                let is_declaration =
+                    |functor: &Functor| DECLARATIONS.contains(&problem.terms().text(functor.name));
+                let unlisted = problem
+                    .database
+                    .own()
+                    .filter(|functor| !is_listed(functor) && !is_declaration(functor))
+                    .count();
+                (unlisted > 0).then(|| format!("{unlisted} not in body_pred"))
+            }
+            _ => None,
         }
     }
 

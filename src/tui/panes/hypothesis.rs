@@ -1,46 +1,32 @@
 //! The Hypothesis pane: the program and the examples that it gets wrong, or the best program so
 //! far.
 
+use ratatui::layout::Rect;
+
 use crate::logic::counted;
 use crate::problem::File;
 use crate::syntax::read_metarules;
 use crate::tui::context::Context;
 use crate::tui::dialogs::export::ask_to_export;
 use crate::tui::dialogs::generalisation::listed_examples;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
+use crate::tui::intent::{Intent, Needle};
 use crate::tui::jobs::describe;
 use crate::tui::jobs::feed::BestSoFar;
 use crate::tui::jobs::parsed::Parsed;
-use crate::tui::jobs::results::Changes;
-use crate::tui::jobs::results::LISTED;
-use crate::tui::jobs::results::Mark;
-use crate::tui::jobs::results::Results;
+use crate::tui::jobs::results::{Changes, LISTED, Mark, Results};
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
-use crate::tui::panes::component::Click;
-use crate::tui::panes::component::Component;
-use crate::tui::panes::component::copy_or_hint;
-use crate::tui::panes::component::draw_frame;
-use crate::tui::panes::component::draw_result_frame;
-use crate::tui::panes::component::prove_example;
-use crate::tui::panes::component::selection_in;
-use crate::tui::panes::component::trace_example;
+use crate::tui::panes::component::{
+    Click, Component, copy_or_hint, draw_frame, draw_result_frame, prove_example, selection_in,
+    trace_example,
+};
 use crate::tui::shell::Shell;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::duration;
-use crate::tui::text::row::grouped;
+use crate::tui::text::row::{Row, duration, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::Selected;
-use crate::tui::widgets::canvas::below;
-use crate::tui::widgets::canvas::bottom_edge;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use crate::tui::widgets::list::Scroll;
+use crate::tui::widgets::canvas::{Canvas, Selected, below, bottom_edge};
+use crate::tui::widgets::list::{Entry, Move, Scroll};
 use crate::tui::widgets::plot::cost_plot;
-use ratatui::layout::Rect;
 
 /// The columns of the plot of cost against time.
 const PLOT_WIDTH: usize = 16;
@@ -310,6 +296,12 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
         (titles[1], marked(Mark::Unexplained)),
         ("Raises an error, and so is not proved", learned.score.raising.clone()),
     ];
+    if learned.is_noisy && lists.iter().any(|list| !list.1.is_empty()) {
+        sections.push(vec![explained(
+            "Labels are taken as noisy, so it may disagree with some.",
+            "why not?",
+        )]);
+    }
     for (title, atoms) in lists.iter().filter(|list| !list.1.is_empty()) {
         sections.push(listed_examples(results, title, atoms, LISTED));
     }

@@ -1,52 +1,37 @@
 //! The Learned metarules pane: each metarule's figures, and dropping or pinning it by an edit to
 //! `metarules.txt`.
 
-use crate::learn::Flag;
-use crate::learn::Origin;
-use crate::learn::Standing;
-use crate::learn::Survey;
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use ratatui::layout::Rect;
+
+use crate::learn::{Flag, Origin, Standing, Survey};
 use crate::problem::File;
 use crate::syntax::quantified_text;
 use crate::tui::context::Context;
 use crate::tui::dialogs::export::ask_to_export;
 use crate::tui::dialogs::library::save_to_library;
-use crate::tui::dialogs::survey::funnel_dialog;
-use crate::tui::dialogs::survey::tree_dialog;
-use crate::tui::intent::Column;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
+use crate::tui::dialogs::survey::{funnel_dialog, tree_dialog};
+use crate::tui::intent::{Column, Filter, Intent, Needle};
 use crate::tui::jobs::results::Results;
 use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
-use crate::tui::panes::component::Click;
-use crate::tui::panes::component::Component;
-use crate::tui::panes::component::copy_or_hint;
-use crate::tui::panes::component::draw_result_frame;
-use crate::tui::panes::component::prove_example;
-use crate::tui::panes::component::selection_in;
-use crate::tui::panes::component::trace_example;
-use crate::tui::panes::pruning::DropPrice;
-use crate::tui::panes::pruning::rules_at;
-use crate::tui::panes::pruning::with_drop_toggled;
-use crate::tui::panes::pruning::with_pin_toggled;
+use crate::tui::panes::component::{
+    Click, Component, copy_or_hint, draw_result_frame, prove_example, selection_in, trace_example,
+};
+use crate::tui::panes::pruning::{DropPrice, rules_at, with_drop_toggled, with_pin_toggled};
 use crate::tui::shell::Shell;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::below;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use crate::tui::widgets::list::Scroll;
-use ratatui::layout::Rect;
-use std::cmp::Reverse;
-use std::sync::Arc;
+use crate::tui::widgets::canvas::{Canvas, below};
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move, Scroll};
 
 /// From this width, the pane has room for all its columns.
 const WIDE: u16 = 76;
+/// Below this width, it leaves the room to the metarules themselves.
+const NARROW: u16 = 48;
 
 #[derive(Default)]
 pub(crate) struct LearnedPane {
@@ -143,7 +128,7 @@ impl LearnedPane {
         }
     }
 
-    fn entry(&self, context: &Context, results: &Results, index: usize, is_wide: bool) -> Entry {
+    fn entry(&self, context: &Context, results: &Results, index: usize, width: u16) -> Entry {
         let (used, standing) =
             (&results.learned.metarules[index], &results.survey.metarules[index]);
         let (problem, text) = (&results.parsed.problem, &standing.metarule);
@@ -177,8 +162,11 @@ impl LearnedPane {
         let [clauses, covers, only] =
             [standing.clauses, standing.covers, standing.only].map(grouped);
         let mut figures = format!("{clauses:>5} {covers:>6} {only:>4}");
-        if is_wide {
+        if width >= WIDE {
             figures += &format!(" {:>4} {:>5.1}", standing.used, used.time.as_secs_f64() * 1e3);
+        }
+        if width < NARROW {
+            figures.clear();
         }
         Entry {
             row,
@@ -237,21 +225,19 @@ impl Component for LearnedPane {
         if context.shell.focus == Pane::Learned {
             inside = self.draw_notes(canvas, inside, &context.shell, &results);
         }
-        let is_wide = inside.width >= WIDE;
+        let heading = match inside.width {
+            WIDE.. => "clauses covers only used    ms",
+            NARROW.. => "clauses covers only",
+            _ => "",
+        };
         let order =
             self.column.title().map(|title| format!("      by {title}")).unwrap_or_default();
         canvas.row(inside, &Row::new(Role::Muted, order));
-        canvas.row_at_right(
-            inside,
-            &Row::new(
-                Role::Muted,
-                if is_wide { "clauses covers only used    ms" } else { "clauses covers only" },
-            ),
-        );
+        canvas.row_at_right(inside, &Row::new(Role::Muted, heading));
         let mut scroll = std::mem::take(&mut self.scroll);
         let selected = selection_in(&context.shell, Pane::Learned);
         canvas.list(below(inside, 1), self.order.len(), &mut scroll, selected, |row| {
-            self.entry(context, &results, self.order[row], is_wide)
+            self.entry(context, &results, self.order[row], inside.width)
         });
         self.scroll = scroll;
     }

@@ -1,10 +1,14 @@
 //! The Log pane: the attempts of the search, as they are made.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+use ratatui::layout::Rect;
+
 use crate::learn::Outcome;
 use crate::tui::context::Context;
 use crate::tui::dialogs::attempt::attempt_dialog;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Prompt;
+use crate::tui::intent::{Filter, Prompt};
 use crate::tui::jobs::describe;
 use crate::tui::jobs::feed::Pace;
 use crate::tui::jobs::parsed::Parsed;
@@ -13,31 +17,18 @@ use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::learner::log::Log;
-use crate::tui::panes::component::Click;
-use crate::tui::panes::component::Component;
-use crate::tui::panes::component::copy_or_hint;
-use crate::tui::panes::component::draw_frame;
-use crate::tui::panes::component::prove_example;
-use crate::tui::panes::component::trace_example;
-use crate::tui::panes::pace::current_pace;
-use crate::tui::panes::pace::metarule_filters;
-use crate::tui::panes::pace::outcome_filters;
-use crate::tui::panes::pace::run_to_next_new;
-use crate::tui::panes::pace::set_filter;
-use crate::tui::panes::pace::set_pace;
-use crate::tui::panes::pace::step_back;
-use crate::tui::panes::pace::step_forward;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::panes::component::{
+    Click, Component, copy_or_hint, draw_frame, prove_example, trace_example,
+};
+use crate::tui::panes::pace::{
+    current_pace, metarule_filters, outcome_filters, run_to_next_new, set_filter, set_pace,
+    step_back, step_forward,
+};
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::Selected;
-use crate::tui::widgets::canvas::bottom_edge;
+use crate::tui::widgets::canvas::{Canvas, Selected, bottom_edge};
 use crate::tui::widgets::dialog::Dialog;
 use crate::tui::widgets::list::Move;
-use ratatui::layout::Rect;
-use std::sync::Arc;
-use std::time::Duration;
 
 /// The time for each attempt in slow motion: at first, and at either end.
 const SLOW_DELAY: Duration = Duration::from_millis(250);

@@ -3,8 +3,7 @@
 use crate::learn::Outcome;
 use crate::syntax::general_text;
 use crate::tui::context::Context;
-use crate::tui::intent::Filter;
-use crate::tui::intent::Intent;
+use crate::tui::intent::{Filter, Intent};
 use crate::tui::jobs::describe;
 use crate::tui::jobs::feed::Pace;
 use crate::tui::jobs::parsed::Parsed;
@@ -12,13 +11,10 @@ use crate::tui::keys::actions::Action;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::learner::log::Log;
-use crate::tui::text::row::Row;
-use crate::tui::text::row::grouped;
+use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
+use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::list::{Entry, Move};
 
 /// The pace of the search that is under way.
 pub(crate) fn current_pace(learner: &Learner) -> Option<Pace> {

@@ -1,19 +1,17 @@
 //! The edits that prune metarules, and the price of a drop before it is made.
 
+use std::sync::Arc;
+
 use crate::engine::Cancel;
 use crate::learn::{self, Goal, Unobserved};
-use crate::logic::Rule;
-use crate::logic::counted;
-use crate::problem::File;
-use crate::problem::Problem;
+use crate::logic::{Rule, counted};
+use crate::problem::{File, Problem};
 use crate::syntax::read_metarules;
 use crate::tui::context::Context;
-use crate::tui::jobs::message::Preview;
-use crate::tui::jobs::message::Report;
+use crate::tui::jobs::message::{Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
 use crate::tui::widgets::task::Task;
-use std::sync::Arc;
 
 /// What dropping some metarules would cost, which a background job learns.
 pub(crate) struct DropPrice {

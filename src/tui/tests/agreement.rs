@@ -153,11 +153,7 @@ fn the_marks_and_the_hypothesis_agree_where_a_clause_raises_errors() {
 fn a_long_attempt_shows_the_literal_that_it_added_and_no_look_ahead() {
     let mut session = Session::bundled("long_rule");
     session.size = (120, 36);
-    session
-        .shows("clauses of up to 10 literals")
-        .press("Ctrl+L o")
-        .type_text("candidate\n")
-        .settle();
+    session.shows("up to 10 literals").press("Ctrl+L o").type_text("candidate\n").settle();
     let log = &session.app.context.learner.log;
     let refined = (0..log.attempts.len()).filter(|&index| log.attempts[index].via == Via::Refining);
     let longest = refined.max_by_key(|&index| log.attempts[index].literals.len()).unwrap();

@@ -17,11 +17,13 @@ fn a_clause_shows_what_only_it_proves_and_one_key_labels_an_atom() {
         .shows("Positives that only it proves: 1")
         .shows("Negatives that it proves: 0")
         .shows("  p(e)");
+    session.press("n Ctrl+Z").shows("  p(e)").lacks("neg(p(e))");
     session
         .press("n")
         .shows("neg(p(e)).")
-        .press("Esc")
         .settle()
+        .shows("The program has changed")
+        .press("Esc")
         .shows("2/3 positives, 0/2 negatives");
     assert_eq!(text(&session, File::Examples), format!("{examples}neg(p(e)).\n"));
     session.press("Ctrl+Z").settle().shows("Undid the label").shows("3/3 positives, 0/1 negatives");
@@ -165,4 +167,36 @@ fn two_recovery_files_are_both_offered_and_neither_is_destroyed_unasked() {
         .shows("+ % second");
     session.press("r").shows("+ % first").press("r").settle();
     assert_eq!(text(&session, File::Background), "% first\nq(a).\nq(b).\nq(c).\n% second\n");
+}
+
+#[test]
+fn why_not_shows_what_the_whole_program_proves_beyond_its_examples() {
+    let background = "body_pred(q/1).\nq(a). q(b). r(z).";
+    let mut session = Session::with(["pos(p(a)). neg(p(z)).", background, "", ""]);
+    session
+        .shows("1 not in body_pred")
+        .press("Ctrl+B e")
+        .settle()
+        .shows("unlabelled")
+        .shows("  p(b)");
+}
+
+#[test]
+fn mdl_says_when_the_examples_are_too_few_for_it() {
+    Session::with(["pos(p(a)). neg(p(b)).", "q(a). r(b).", "", "reduction = \"mdl\""])
+        .shows("Add examples, or try");
+}
+
+#[test]
+fn a_table_keeps_its_edited_settings_when_the_column_is_switched() {
+    let mut session = Session::with(["pos(p(a)).", "q(a).", "", ""]);
+    let rows: String = (0..24)
+        .map(|n| format!("r{n},{},{},{n}\n", ["red,hot", "blue,cold"][n % 2], n % 3))
+        .collect();
+    session.write("t.csv", format!("id,colour,feel,size,n\n{rows}"));
+    session.app.open_now(&session.path("t.csv"), vec!["feel".into()]).unwrap();
+    session.settle().press("F12 Left Esc").settle().press("Ctrl+B T").shows("being learned");
+    session.type_text("colour\n").settle().lacks("Save before");
+    assert!(session.clauses()[0].starts_with("colour("));
+    assert!(!session.app.context.learner.results.as_ref().unwrap().learned.is_noisy);
 }

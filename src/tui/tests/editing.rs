@@ -1,4 +1,5 @@
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton::Left, MouseEventKind};
+use crossterm::event::MouseButton::Left;
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseEventKind};
 use proptest::prelude::*;
 use ratatui::style::Modifier;
 

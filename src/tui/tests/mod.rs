@@ -7,6 +7,7 @@ mod evaluating;
 mod files;
 mod foreign;
 mod learning;
+mod manual;
 mod menus;
 mod monkey;
 mod pruning;

@@ -1,4 +1,5 @@
-use crossterm::event::{MouseButton::Left, MouseEventKind};
+use crossterm::event::MouseButton::Left;
+use crossterm::event::MouseEventKind;
 use tempfile::TempDir;
 
 use super::Session;

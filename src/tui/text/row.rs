@@ -1,12 +1,12 @@
 //! A line of text in roles, which a theme turns into styles only when it is drawn.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::syntax::{Kind, Lexer, printable};
 use crate::tui::text::theme::Role;
-use std::time::Duration;
 
 /// It holds no character that could steer the terminal.
 #[derive(Clone, PartialEq, Debug, Default)]

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::tui::toml_file::from_toml;
-use crate::tui::toml_file::line_at;
 use ratatui::style::{Color, Modifier, Style};
+
+use crate::tui::toml_file::{from_toml, line_at};
 
 macro_rules! roles {
     ($($role:ident $name:literal)*) => {

@@ -1,14 +1,13 @@
 //! The few things that all drawing is made of.
 
-use crate::tui::text::row::Row;
-use crate::tui::text::theme::Role;
-use crate::tui::text::theme::Theme;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Scroll;
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Modifier, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
+
+use crate::tui::text::row::Row;
+use crate::tui::text::theme::{Role, Theme};
+use crate::tui::widgets::list::{Entry, Scroll};
 
 /// The most lines that one entry of a list takes.
 const TALLEST_ENTRY: usize = 24;

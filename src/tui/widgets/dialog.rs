@@ -1,15 +1,13 @@
 //! Dialogs. Each is a list of entries, a line to type in, a row of buttons, or some of these
 //! together.
 
-use crate::tui::editor::Editor;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Prompt;
-use crate::tui::text::row::Row;
-use crate::tui::widgets::list::Entry;
-use crate::tui::widgets::list::Move;
-use crate::tui::widgets::list::Scroll;
-use crate::tui::widgets::task::Task;
 use std::time::Instant;
+
+use crate::tui::editor::Editor;
+use crate::tui::intent::{Intent, Prompt};
+use crate::tui::text::row::Row;
+use crate::tui::widgets::list::{Entry, Move, Scroll};
+use crate::tui::widgets::task::Task;
 
 /// The cost of matching as scattered letters. Such matches are shown only if there is no better
 /// one.
@@ -62,6 +60,11 @@ pub(crate) struct Dialog {
     pub(crate) task: Option<Task>,
     /// Whether Esc stops that job and leaves what it has found in view.
     pub(crate) is_live: bool,
+    /// The program's clauses that its entries are about. They hold only while the program has them
+    /// all.
+    pub(crate) about: Vec<String>,
+    /// The entries whose atoms have been labelled, each with its place, the latest last.
+    pub(crate) labelled: Vec<(usize, Entry)>,
     /// Of the Find prompt: whether its text has been looked for.
     pub(crate) has_searched: bool,
     /// Where it and its buttons were last drawn.
@@ -90,6 +93,8 @@ impl Dialog {
             task: None,
             is_live: false,
             has_searched: false,
+            about: Vec::new(),
+            labelled: Vec::new(),
             area,
             button_areas,
         }

@@ -1,14 +1,12 @@
 //! Dialogs, over the panes.
 
+use ratatui::layout::Rect;
+
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::canvas::Canvas;
-use crate::tui::widgets::canvas::Selected;
-use crate::tui::widgets::canvas::below;
-use crate::tui::widgets::dialog::Dialog;
-use crate::tui::widgets::dialog::Purpose;
+use crate::tui::widgets::canvas::{Canvas, Selected, below};
+use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::text_view::draw_input;
-use ratatui::layout::Rect;
 
 /// Draws the topmost dialog within `body`, and a prompt over it on `prompt_line`.
 pub(crate) fn draw_dialogs(

@@ -1,8 +1,7 @@
 //! Rows that can be selected and scrolled.
 
 use crate::tui::editor::occurrences;
-use crate::tui::intent::Intent;
-use crate::tui::intent::Needle;
+use crate::tui::intent::{Intent, Needle};
 use crate::tui::keys::actions::Action;
 use crate::tui::text::row::Row;
 

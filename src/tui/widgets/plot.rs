@@ -1,10 +1,11 @@
 //! A chart as rows of text. Each leg has a column of its own at each step, so that none hides
 //! another.
 
+use std::time::Duration;
+
 use crate::experiment::Chart;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
-use std::time::Duration;
 
 const WIDTH: usize = 62;
 const LEGS: [(Role, char); 3] = [(Role::Key, 'o'), (Role::Warning, '2'), (Role::Good, '3')];

@@ -5,9 +5,7 @@ use std::ops::Range;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
-use crate::tui::editor::Editor;
-use crate::tui::editor::glyphs;
-use crate::tui::editor::width_before;
+use crate::tui::editor::{Editor, glyphs, width_before};
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::canvas::Canvas;
