@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::rule::Renaming;
 use super::{Arg, Literal, Rule, Symbol, Terms};
 
-/// A start of a body order that is still among the least.
+/// The first literals of a body order, as indexes into the body, with the renaming that they fix.
 #[derive(Clone)]
 struct Prefix {
     order: SmallVec<[usize; 4]>,
@@ -16,11 +16,13 @@ struct Prefix {
 }
 
 impl Rule {
+    /// The rule with its body in canonical order, and its variables numbered as they appear.
     pub(crate) fn canonical(&self, terms: &Terms) -> Rule {
         self.reordered(self.canonical_order(terms))
     }
 
-    /// The body order whose renamed literals are least, less any repeated literal.
+    /// The body's indexes in the order whose renamed literals are least. A repeated literal is
+    /// listed once.
     pub(crate) fn canonical_order(&self, terms: &Terms) -> SmallVec<[usize; 4]> {
         let distinct: SmallVec<[usize; 4]> = (0..self.body.len())
             .filter(|&index| !self.body[..index].contains(&self.body[index]))
@@ -29,56 +31,60 @@ impl Rule {
         start.renaming.apply(&self.head);
         let mut prefixes = vec![start];
         for _ in &distinct {
-            let (mut least, mut longer) = (None, Vec::new());
+            // Extend each prefix by each unused literal, and keep those that tie for least.
+            let mut least = None;
+            let mut longer = Vec::new();
             for prefix in &prefixes {
                 for &index in distinct.iter().filter(|index| !prefix.order.contains(index)) {
                     let mut next = prefix.clone();
                     let literal = next.renaming.apply(&self.body[index]);
                     next.order.push(index);
-                    match least
-                        .as_ref()
-                        .map_or(Ordering::Less, |least| compare_literals(terms, &literal, least))
-                    {
-                        Ordering::Less => (least, longer) = (Some(literal), vec![next]),
+                    let order = match &least {
+                        Some(least) => compare_literals(terms, &literal, least),
+                        None => Ordering::Less,
+                    };
+                    match order {
+                        Ordering::Less => {
+                            least = Some(literal);
+                            longer = vec![next];
+                        }
                         Ordering::Equal => longer.push(next),
                         Ordering::Greater => {}
                     }
                 }
             }
             if longer.len() > 2 {
-                let mut futures = FxHashSet::default();
-                longer.retain(|prefix| futures.insert(self.future(prefix)));
+                let mut seen = FxHashSet::default();
+                longer.retain(|prefix| seen.insert(self.remainder_key(prefix)));
             }
             prefixes = longer;
         }
         prefixes.swap_remove(0).order
     }
 
-    /// All that the rest of an order depends on. Keeping one prefix for each tames symmetric
-    /// bodies.
-    fn future(&self, prefix: &Prefix) -> Vec<Option<usize>> {
-        let mut future = Vec::new();
-        for (index, literal) in
-            self.body.iter().enumerate().filter(|(index, _)| !prefix.order.contains(index))
-        {
-            future.push(Some(index));
-            future.push(
-                prefix
-                    .renaming
-                    .symbols
-                    .iter()
-                    .position(|&old| literal.symbol == Symbol::Variable(old)),
-            );
-            let new_number =
-                |old| prefix.renaming.variables.iter().position(|&seen| usize::from(seen) == old);
-            future.extend(literal.args.iter().map(|arg| arg.variable().and_then(new_number)));
+    /// The literals that `prefix` has not used, and the new numbers of their variables. Prefixes
+    /// with equal keys continue alike, so only one is kept. Otherwise a symmetric body would keep
+    /// every permutation.
+    fn remainder_key(&self, prefix: &Prefix) -> Vec<Option<usize>> {
+        let Renaming { symbols, variables } = &prefix.renaming;
+        let new_number = |old| variables.iter().position(|&seen| usize::from(seen) == old);
+        let mut key = Vec::new();
+        for (index, literal) in self.body.iter().enumerate() {
+            if prefix.order.contains(&index) {
+                continue;
+            }
+            key.push(Some(index));
+            key.push(symbols.iter().position(|&old| literal.symbol == Symbol::Variable(old)));
+            key.extend(literal.args.iter().map(|arg| arg.variable().and_then(new_number)));
         }
-        future
+        key
     }
 
-    /// Each order of the body that is not a renaming of another, this rule's own first.
+    /// The rule with its body in each order that is not a renaming of an earlier one, starting with
+    /// the present order.
     pub(crate) fn orders(&self) -> impl Iterator<Item = Rule> {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![Vec::new()]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![Vec::new()];
         let all = std::iter::from_fn(move || {
             loop {
                 let order = pending.pop()?;
@@ -102,7 +108,8 @@ impl Rule {
     }
 }
 
-/// Arguments decide before symbols, so that a body follows its variables from the head onwards.
+/// Orders literals by sign, then arguments, then symbol. Arguments come before symbols so that a
+/// canonical body follows its variables from the head onwards.
 fn compare_literals(terms: &Terms, left: &Literal, right: &Literal) -> Ordering {
     let rank =
         |arg: Arg| (arg.variable().unwrap_or(usize::MAX), matches!(arg, Arg::Existential(_)));
@@ -127,10 +134,12 @@ mod tests {
     use super::*;
     use crate::testing::seeded;
 
-    type Sketch = Vec<(u8, Vec<u8>)>;
+    /// The symbol and arguments of each literal, head first.
+    type RuleSketch = Vec<(u8, Vec<u8>)>;
 
-    /// Symbols from 4 up are fixed, and arguments from 5 up are constants.
-    fn build(terms: &Terms, sketch: &Sketch, names: &[u8]) -> Rule {
+    /// The rule for `sketch`, with its variables numbered by `names`. Symbols from 4 up are fixed,
+    /// and arguments from 5 up are constants.
+    fn build(terms: &Terms, sketch: &RuleSketch, names: &[u8]) -> Rule {
         let mut literals = sketch.iter().map(|(symbol, args)| Literal {
             sign: crate::logic::Sign::Call,
             symbol: match *symbol {
@@ -148,7 +157,7 @@ mod tests {
         Rule { head: literals.next().unwrap(), body: literals.collect() }
     }
 
-    fn sketches() -> impl Strategy<Value = Sketch> {
+    fn sketches() -> impl Strategy<Value = RuleSketch> {
         prop::collection::vec((0..6u8, prop::collection::vec(0..6u8, 1..3)), 1..7)
     }
 
@@ -157,13 +166,15 @@ mod tests {
 
         #[test]
         fn ignores_names_and_body_order(
-            (sketch, body) in sketches().prop_flat_map(|s| (Just(s.clone()), Just(s[1..].to_vec()).prop_shuffle())),
+            (sketch, body) in sketches()
+                .prop_flat_map(|s| (Just(s.clone()), Just(s[1..].to_vec()).prop_shuffle())),
             names in Just(vec![0, 1, 2, 3, 4]).prop_shuffle(),
         ) {
             let terms = Terms::default();
             let shuffled = [&sketch[..1], &body].concat();
             let original = build(&terms, &sketch, &[0, 1, 2, 3, 4]);
-            prop_assert_eq!(original.canonical(&terms), build(&terms, &shuffled, &names).canonical(&terms));
+            let variant = build(&terms, &shuffled, &names);
+            prop_assert_eq!(original.canonical(&terms), variant.canonical(&terms));
         }
 
         #[test]

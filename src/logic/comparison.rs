@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Term, Terms, View, atom};
 
+/// The names `\==`, `>=`, `=<`, `<` and `>`.
 pub(crate) const COMPARISONS: [Term; 5] =
     [atom::DISTINCT, atom::AT_LEAST, atom::AT_MOST, atom::LESS, atom::GREATER];
 
@@ -18,8 +19,8 @@ impl Terms {
         }
     }
 
-    /// Whether `left name right` holds of two ground terms. `None` if it needs numbers, and one is
-    /// not.
+    /// Whether `left name right` holds of two ground terms. `None` if the comparison is arithmetic
+    /// and either term is not a number.
     #[inline]
     pub(crate) fn comparison(&self, name: Term, left: Term, right: Term) -> Option<bool> {
         if name == atom::DISTINCT {

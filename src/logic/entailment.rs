@@ -3,52 +3,50 @@
 
 use super::{Arg, Literal, Rule, Symbol};
 
-/// The most atoms that one derivation may find. Beyond that, the answer is no.
-const MOST_ATOMS: usize = 400;
+/// The most atoms that one test may derive. A test that needs more answers "not entailed".
+const MAX_ATOMS: usize = 400;
+/// The most matches that are kept for the body of one premise.
+const MAX_MATCHES: usize = MAX_ATOMS * 8;
 
-/// An atom over the variables of the rule to be entailed, which stand as new constants.
-struct Derived {
-    /// None if it holds for every symbol.
+/// An atom that follows from the body of the rule under test. That rule's variables act as Skolem
+/// constants in it.
+struct DerivedAtom {
+    /// `None` if the atom holds for every predicate symbol.
     symbol: Option<Symbol>,
     args: Vec<Arg>,
     /// The premises that its derivation uses.
     premises: Vec<usize>,
 }
 
+/// A substitution that maps a premise's first body literals to derived atoms, with the premises
+/// that those atoms use.
 #[derive(Clone, Default)]
-struct Match {
+struct BodyMatch {
     symbols: Vec<(u8, Symbol)>,
     args: Vec<(usize, Arg)>,
     premises: Vec<usize>,
 }
 
 impl Rule {
-    /// The indexes of those of `premises` that derive this rule's head from its body, if they do.
+    /// Tests whether `premises` entail this rule, by chaining forward from its body until its head
+    /// is derived. Each premise comes with an index; returns those of the premises used, or `None`.
     pub(crate) fn entailed_by(&self, premises: &[(usize, &Rule)]) -> Option<Vec<usize>> {
-        let given = |literal: &Literal| Derived {
+        let given = |literal: &Literal| DerivedAtom {
             symbol: Some(literal.symbol),
             args: literal.args.to_vec(),
             premises: Vec::new(),
         };
-        let mut atoms: Vec<Derived> =
+        let mut atoms: Vec<DerivedAtom> =
             self.body.iter().filter(|literal| literal.is_call()).map(given).collect();
         loop {
             let known = atoms.len();
             for &(index, premise) in premises.iter().filter(|premise| premise.1.is_definite()) {
-                for mut found in
-                    premise.body.iter().fold(vec![Match::default()], |matches, literal| {
-                        extend(&matches, literal, &atoms[..known])
-                    })
-                {
-                    let Some(args) = premise
-                        .head
-                        .args
-                        .iter()
-                        .map(|&arg| found.value(arg))
-                        .collect::<Option<Vec<Arg>>>()
-                    else {
-                        continue;
-                    };
+                let mut matches = vec![BodyMatch::default()];
+                for literal in &premise.body {
+                    matches = extend_matches(&matches, literal, &atoms[..known]);
+                }
+                for mut found in matches {
+                    let Some(args) = found.values(&premise.head) else { continue };
                     let symbol = found.symbol(premise.head.symbol);
                     found.premises.push(index);
                     found.premises.sort_unstable();
@@ -57,42 +55,55 @@ impl Rule {
                         && symbol.is_none_or(|symbol| symbol == self.head.symbol)
                     {
                         return Some(found.premises);
-                    } else if atoms.len() <= MOST_ATOMS
-                        && !atoms.iter().any(|atom| {
-                            atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol)
-                        })
-                    {
-                        atoms.push(Derived { symbol, args, premises: found.premises });
+                    }
+                    let subsumes = |atom: &DerivedAtom| {
+                        atom.args == args && (atom.symbol.is_none() || atom.symbol == symbol)
+                    };
+                    if atoms.len() <= MAX_ATOMS && !atoms.iter().any(subsumes) {
+                        atoms.push(DerivedAtom { symbol, args, premises: found.premises });
                     }
                 }
             }
-            if atoms.len() == known || atoms.len() > MOST_ATOMS {
+            if atoms.len() == known || atoms.len() > MAX_ATOMS {
                 return None;
             }
         }
     }
 }
 
-fn extend(matches: &[Match], literal: &Literal, atoms: &[Derived]) -> Vec<Match> {
+/// The ways to extend one of `matches` by mapping `literal` to one of `atoms`.
+fn extend_matches(
+    matches: &[BodyMatch],
+    literal: &Literal,
+    atoms: &[DerivedAtom],
+) -> Vec<BodyMatch> {
     matches
         .iter()
-        .flat_map(|start| atoms.iter().filter_map(|atom| start.with(literal, atom)))
-        .take(MOST_ATOMS * 8)
+        .flat_map(|start| atoms.iter().filter_map(|atom| start.extended(literal, atom)))
+        .take(MAX_MATCHES)
         .collect()
 }
 
-impl Match {
+impl BodyMatch {
+    /// The value of a premise's symbol, or `None` for an unbound variable.
     fn symbol(&self, symbol: Symbol) -> Option<Symbol> {
         let Symbol::Variable(variable) = symbol else { return Some(symbol) };
         self.symbols.iter().find(|pair| pair.0 == variable).map(|pair| pair.1)
     }
 
+    /// The value of a premise's argument, or `None` for an unbound variable.
     fn value(&self, arg: Arg) -> Option<Arg> {
         let Some(variable) = arg.variable() else { return Some(arg) };
         self.args.iter().find(|pair| pair.0 == variable).map(|pair| pair.1)
     }
 
-    fn with(&self, literal: &Literal, atom: &Derived) -> Option<Match> {
+    /// The values of the literal's arguments, if all are bound.
+    fn values(&self, literal: &Literal) -> Option<Vec<Arg>> {
+        literal.args.iter().map(|&arg| self.value(arg)).collect()
+    }
+
+    /// This match, extended to map `literal` to `atom`, if the two agree.
+    fn extended(&self, literal: &Literal, atom: &DerivedAtom) -> Option<BodyMatch> {
         let clashes =
             |(&arg, &value): (&Arg, &Arg)| self.value(arg).is_some_and(|bound| bound != value);
         if literal.args.len() != atom.args.len() || literal.args.iter().zip(&atom.args).any(clashes)
@@ -111,7 +122,9 @@ impl Match {
             match (longer.value(arg), arg, value) {
                 (Some(bound), ..) if bound != value => return None,
                 (None, Arg::Existential(_), Arg::Universal(_)) => return None,
-                (None, ..) => longer.args.extend(arg.variable().map(|variable| (variable, value))),
+                (None, Arg::Universal(variable) | Arg::Existential(variable), _) => {
+                    longer.args.push((variable.into(), value));
+                }
                 _ => {}
             }
         }

@@ -2,18 +2,21 @@
 
 use super::{Functor, Literal, Rule, Term};
 
-/// A literal that shares no variable with another, so all it says is which atoms may fill it.
+/// A literal of a punch or matrix metarule. It shares no variable with another, so it only
+/// restricts the arity and symbol of the atom that fills it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Slot {
-    /// None in a punch metarule.
+    /// `None` admits any arity, as in a punch metarule.
     pub(crate) arity: Option<usize>,
+    /// `None` is a predicate variable, which admits any symbol.
     pub(crate) symbol: Option<Term>,
 }
 
 impl Slot {
     pub(crate) const ANY: Slot = Slot { arity: None, symbol: None };
 
-    /// Filling the narrowest slot that admits an atom never leaves a later atom without one.
+    /// A key that is greater for a slot that admits fewer atoms. Filling the narrowest slot that
+    /// admits an atom never leaves a later atom without one.
     pub(crate) fn narrowness(self) -> impl Ord {
         (self.symbol.is_some(), self.arity.is_some())
     }
@@ -32,6 +35,7 @@ pub(crate) struct General {
 }
 
 impl General {
+    /// The punch metarule with `length` literals, head included.
     pub(crate) fn punch(length: usize) -> General {
         General { head: Slot::ANY, body: vec![Slot::ANY; length - 1] }
     }
@@ -44,24 +48,24 @@ impl General {
     /// symbol.
     pub(crate) fn admits(&self, rule: &Rule) -> bool {
         let fits = |slot: &Slot, literal: &Literal| {
-            slot.admits(
-                literal
-                    .functor()
-                    .unwrap_or(Functor::new(slot.symbol.unwrap_or(Term::FREE), literal.args.len())),
-            )
+            let assumed = Functor::new(slot.symbol.unwrap_or(Term::FREE), literal.args.len());
+            slot.admits(literal.functor().unwrap_or(assumed))
         };
+        if self.length() != rule.length() || !fits(&self.head, &rule.head) {
+            return false;
+        }
         let mut free = self.body.clone();
-        let mut fill = |literal: &Literal| {
+        for literal in &rule.body {
             let narrowest = (0..free.len())
                 .filter(|&at| fits(&free[at], literal))
                 .max_by_key(|&at| free[at].narrowness());
-            narrowest.map(|at| free.remove(at)).is_some()
-        };
-        self.length() == rule.length()
-            && fits(&self.head, &rule.head)
-            && rule.body.iter().all(&mut fill)
+            let Some(at) = narrowest else { return false };
+            free.remove(at);
+        }
+        true
     }
 
+    /// Whether some literal admits any atom at all.
     pub(crate) fn is_punch(&self) -> bool {
         self.body.contains(&Slot::ANY) || self.head == Slot::ANY
     }

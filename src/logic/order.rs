@@ -5,14 +5,16 @@ use std::cmp::Ordering;
 use super::{Term, Terms, View};
 
 impl Terms {
-    /// Variables, then numbers, strings, atoms and compounds, as in SWI-Prolog.
+    /// Compares two terms in the standard order: variables, then numbers, strings, atoms and
+    /// compounds, as in SWI-Prolog.
     pub(crate) fn compare(&self, mut left: Term, mut right: Term) -> Ordering {
         // Equal subterms have equal handles, so the first pair that differs decides.
         while left != right {
             let order = self.compare_outermost(self.view(left), self.view(right));
-            let differing =
-                || self.args(left).into_iter().zip(self.args(right)).find(|(a, b)| a != b);
-            match order.is_eq().then(differing).flatten() {
+            if order.is_ne() {
+                return order;
+            }
+            match self.args(left).into_iter().zip(self.args(right)).find(|(a, b)| a != b) {
                 Some(pair) => (left, right) = pair,
                 None => return order,
             }
@@ -20,7 +22,7 @@ impl Terms {
         Ordering::Equal
     }
 
-    /// The standard order, leaving arguments aside.
+    /// Like [`Terms::compare`], but compares compounds by arity and name only.
     pub(crate) fn compare_outermost(&self, left: View, right: View) -> Ordering {
         let rank = |view| match view {
             View::Var(_) => 0,

@@ -1,6 +1,7 @@
 //! Seeded random numbers.
 
-/// SplitMix64. It is written out here because a seed must mean the same in every release.
+/// The SplitMix64 generator. It is written out here because a seed must give the same numbers in
+/// every release.
 #[derive(Clone, Debug)]
 pub(crate) struct Random(u64);
 

@@ -12,11 +12,14 @@ use smallvec::SmallVec;
 use super::{Term, Terms};
 
 /// Up to this many atoms, a scan beats an index.
-const SCAN: usize = 8;
-/// The words of a row before its arguments.
+const MAX_SCAN: usize = 8;
+/// An index is dense if its keys span fewer than this many handles for each row.
+const MAX_DENSE_SPREAD: usize = 8;
+/// The number of terms in a row before its arguments: the atom and its name.
 pub(crate) const ROW_HEAD: usize = 2;
 
-/// Takes the atoms that a look-up finds.
+/// A collector of the atoms that a look-up finds. A `Vec<Term>` keeps only the atoms, and [`Rows`]
+/// keeps their rows.
 pub(crate) trait Found {
     fn take_row(&mut self, row: &[Term]);
 
@@ -55,31 +58,34 @@ impl Found for Rows {
 
 /// Ground atoms of one arity, in a fixed order that every selection keeps.
 pub(crate) enum Relation {
+    /// Rows that are few enough to scan.
     Few(SmallVec<[Term; 4]>),
     Many(Box<Indexed>),
 }
 
+/// The rows of a large relation, with their indexes.
 pub(crate) struct Indexed {
     rows: Vec<Term>,
     /// One index for each argument, built when it is first needed.
     columns: Box<[OnceLock<Column>]>,
 }
 
-/// The rows again, grouped by one argument.
+/// The index on one argument: a copy of the rows, grouped by that argument's value.
 struct Column {
     groups: Groups,
     rows: Vec<Term>,
 }
 
-/// Each term's place among the groups, and where each group starts.
+/// Where each value's rows lie in a [`Column`]: group `n` is the rows `starts[n]..starts[n + 1]`.
 struct Groups {
-    places: Places,
+    numbers: GroupNumbers,
     starts: Vec<u32>,
 }
 
-enum Places {
-    /// The handles lie close together, from this one on. Terms that were read together then stay
-    /// together.
+/// The map from an argument's value to the number of its group.
+enum GroupNumbers {
+    /// The number is the value's handle minus this least handle, for handles that lie close
+    /// together. Terms that were read together then stay together.
     Dense(u32),
     Sparse(FxHashMap<Term, u32>),
 }
@@ -98,21 +104,25 @@ impl Relation {
             return Relation::Few(row);
         }
         let mut rows = Rows(Vec::with_capacity(atoms.len() * (ROW_HEAD + arity)));
-        atoms.iter().for_each(|&atom| rows.take_atom(terms, atom));
+        for &atom in atoms {
+            rows.take_atom(terms, atom);
+        }
         Relation::from_rows(rows, arity)
     }
 
     pub(crate) fn from_rows(Rows(rows): Rows, arity: usize) -> Relation {
-        match rows.len() > SCAN * (ROW_HEAD + arity) {
-            true => Relation::Many(Box::new(Indexed {
-                rows,
-                columns: (0..arity).map(|_| OnceLock::new()).collect(),
-            })),
-            false if rows.len() <= 4 => Relation::Few(SmallVec::from_slice(&rows)),
-            false => Relation::Few(SmallVec::from_vec(rows)),
+        if rows.len() > MAX_SCAN * (ROW_HEAD + arity) {
+            let columns = (0..arity).map(|_| OnceLock::new()).collect();
+            Relation::Many(Box::new(Indexed { rows, columns }))
+        } else if rows.len() <= 4 {
+            // The rows fit inline, so the vector's memory can go.
+            Relation::Few(SmallVec::from_slice(&rows))
+        } else {
+            Relation::Few(SmallVec::from_vec(rows))
         }
     }
 
+    /// All the rows, one after another.
     pub(crate) fn rows(&self) -> &[Term] {
         match self {
             Relation::Few(rows) => rows,
@@ -140,10 +150,11 @@ impl Relation {
             .filter(move |row| agrees(pattern, &row[ROW_HEAD..]))
     }
 
+    /// Gives `found` each row that [`Relation::matches`] would yield.
     #[inline]
     pub(crate) fn select(&self, pattern: &[Term], found: &mut impl Found) {
         let rows = self.narrow(pattern);
-        // Pairs are by far the commonest, and a width that is known spares a division and a loop.
+        // Arity two is by far the commonest, and a fixed row width saves a division and a loop.
         if let [first, second] = *pattern {
             let agrees = |wanted: Term, term: Term| wanted == Term::FREE || wanted == term;
             let rows = rows.as_chunks::<4>().0.iter();
@@ -185,16 +196,16 @@ impl Indexed {
         })
     }
 
+    /// The smallest group for a bound argument of `pattern`, or the first that is short enough to
+    /// scan. All the rows if no argument is bound.
     fn narrow(&self, pattern: &[Term]) -> &[Term] {
-        let (mut best, width) = (&self.rows[..], ROW_HEAD + self.columns.len());
+        let width = ROW_HEAD + self.columns.len();
+        let mut best = &self.rows[..];
         for (position, &term) in pattern.iter().enumerate() {
-            if term != Term::FREE && best.len() > SCAN * width {
+            if term != Term::FREE && best.len() > MAX_SCAN * width {
                 let column = self.column(position);
-                let Some(&[start, end]) = column
-                    .groups
-                    .place(term)
-                    .and_then(|place| column.groups.starts.get(place..place + 2))
-                else {
+                let Some(group) = column.groups.number(term) else { return &[] };
+                let Some(&[start, end]) = column.groups.starts.get(group..group + 2) else {
                     return &[];
                 };
                 if (end - start) as usize * width < best.len() {
@@ -207,53 +218,57 @@ impl Indexed {
 }
 
 impl Groups {
-    /// With every group empty.
+    /// An empty group for each of `keys`, of which there must be at least one.
     fn new(keys: impl Iterator<Item = Term> + Clone) -> Groups {
         let (least, most, count) =
             keys.clone().fold((u32::MAX, 0, 0), |(least, most, count), key| {
                 (least.min(key.0), most.max(key.0), count + 1)
             });
-        if ((most - least) as usize) < 8 * count {
+        if ((most - least) as usize) < MAX_DENSE_SPREAD * count {
             return Groups {
-                places: Places::Dense(least),
+                numbers: GroupNumbers::Dense(least),
                 starts: vec![0; (most - least) as usize + 2],
             };
         }
-        let mut places = FxHashMap::default();
+        let mut numbers = FxHashMap::default();
         for key in keys {
-            let next = places.len() as u32;
-            places.entry(key).or_insert(next);
+            let next = numbers.len() as u32;
+            numbers.entry(key).or_insert(next);
         }
-        Groups { starts: vec![0; places.len() + 1], places: Places::Sparse(places) }
+        Groups { starts: vec![0; numbers.len() + 1], numbers: GroupNumbers::Sparse(numbers) }
     }
 
     #[inline]
-    fn place(&self, term: Term) -> Option<usize> {
-        match &self.places {
-            Places::Dense(least) => term.0.checked_sub(*least),
-            Places::Sparse(places) => places.get(&term).copied(),
+    fn number(&self, term: Term) -> Option<usize> {
+        match &self.numbers {
+            GroupNumbers::Dense(least) => term.0.checked_sub(*least),
+            GroupNumbers::Sparse(numbers) => numbers.get(&term).copied(),
         }
-        .map(|place| place as usize)
+        .map(|group| group as usize)
     }
 }
 
 impl Column {
-    /// A counting sort, which keeps the order within each group.
+    /// Groups rows of `width` terms by their term at `key`. A counting sort keeps the order within
+    /// each group.
     fn new(rows: &[Term], width: usize, key: usize) -> Column {
         let mut groups = Groups::new(rows.chunks_exact(width).map(|row| row[key]));
-        let places: Vec<u32> = rows
+        let numbers: Vec<u32> = rows
             .chunks_exact(width)
-            .map(|row| groups.place(row[key]).unwrap_or(0) as u32)
+            .map(|row| groups.number(row[key]).unwrap_or(0) as u32)
             .collect();
-        places.iter().for_each(|&place| groups.starts[place as usize] += 1);
+        for &group in &numbers {
+            groups.starts[group as usize] += 1;
+        }
+        // Each entry becomes the end of its group, and moves to the start as the group is filled.
         let mut end = 0;
         for start in &mut groups.starts {
             end += *start;
             *start = end;
         }
         let mut sorted = vec![Term::FREE; rows.len()];
-        for (row, &place) in rows.chunks_exact(width).zip(&places).rev() {
-            let start = &mut groups.starts[place as usize];
+        for (row, &group) in rows.chunks_exact(width).zip(&numbers).rev() {
+            let start = &mut groups.starts[group as usize];
             *start -= 1;
             sorted[*start as usize * width..][..width].copy_from_slice(row);
         }

@@ -1,63 +1,74 @@
 //! Replacing and matching the parts of a term.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::{Term, Terms, Tuple};
+use super::{Term, Terms, Tuple, View};
+
+/// The most subterms that [`Terms::extent`] visits.
+const MAX_EXTENT_SUBTERMS: usize = 2000;
 
 impl Terms {
-    /// `term` with each outermost part replaced for which `change` gives another.
+    /// `term` with each subterm replaced for which `change` returns a term. It works from the
+    /// outside in, and does not look inside a replacement.
     pub(crate) fn replaced(&self, term: Term, change: impl Fn(Term) -> Option<Term>) -> Term {
-        let (mut done, mut pending) = (FxHashMap::<Term, Term>::default(), vec![(term, false)]);
+        let mut done = FxHashMap::<Term, Term>::default();
+        let mut pending = vec![(term, false)];
         while let Some((part, has_args_done)) = pending.pop() {
             if has_args_done {
                 let args: Tuple = self.args(part).iter().map(|arg| done[arg]).collect();
                 done.insert(part, self.compound(self.name(part), &args));
+            } else if let Some(new) = done.get(&part).copied().or_else(|| change(part)) {
+                done.insert(part, new);
             } else {
-                match done.get(&part).copied().or_else(|| change(part)) {
-                    Some(new) => _ = done.insert(part, new),
-                    None => pending.extend(
-                        [(part, true)]
-                            .into_iter()
-                            .chain(self.args(part).into_iter().map(|arg| (arg, false))),
-                    ),
-                }
+                pending.push((part, true));
+                pending.extend(self.args(part).into_iter().map(|arg| (arg, false)));
             }
         }
         done[&term]
     }
 
-    /// The nodes of a term, with an integer counted as its magnitude up to `most`. Only the first
-    /// nodes are counted.
-    pub(crate) fn extent(&self, term: Term, most: u64) -> u64 {
-        let (mut extent, mut pending) =
-            (0u64, smallvec::SmallVec::<[Term; 16]>::from_elem(term, 1));
-        for _ in 0..2000 {
+    /// The size of a term: one for each subterm, plus each integer's magnitude up to
+    /// `max_magnitude`. Only the first [`MAX_EXTENT_SUBTERMS`] subterms count.
+    pub(crate) fn extent(&self, term: Term, max_magnitude: u64) -> u64 {
+        let mut extent = 0u64;
+        let mut pending = SmallVec::<[Term; 16]>::from_elem(term, 1);
+        for _ in 0..MAX_EXTENT_SUBTERMS {
             let Some(term) = pending.pop() else { break };
-            extent = extent.saturating_add(if let super::View::Int(value) = self.view(term) {
-                1 + value.unsigned_abs().min(most)
-            } else {
-                1
-            });
+            let size = match self.view(term) {
+                View::Int(value) => 1 + value.unsigned_abs().min(max_magnitude),
+                _ => 1,
+            };
+            extent = extent.saturating_add(size);
             pending.extend_from_slice(&self.args(term));
         }
         extent
     }
 
-    /// The subterms of `term`, each time that one occurs; none if there are over `most`. A term
-    /// that shares its parts can have exponentially many.
-    pub(crate) fn subterms(&self, term: Term, most: usize) -> Option<usize> {
+    /// The number of proper subterms of `term`, repeats included, or `None` if it is over `limit`.
+    /// A term that shares its parts can have exponentially many.
+    pub(crate) fn subterms(&self, term: Term, limit: usize) -> Option<usize> {
         let mut pending = self.args(term);
-        let walk = std::iter::from_fn(|| {
-            pending.pop().map(|term| pending.extend_from_slice(&self.args(term)))
-        });
-        Some(walk.take(most + 1).count()).filter(|&count| count <= most)
+        let mut count = 0;
+        while let Some(subterm) = pending.pop() {
+            count += 1;
+            if count > limit {
+                return None;
+            }
+            pending.extend_from_slice(&self.args(subterm));
+        }
+        Some(count)
     }
 
-    /// The call that an example makes: an argument that is not ground is free.
+    /// The call pattern of `atom`: its arguments, with [`Term::FREE`] for each that is not ground.
     #[inline]
     pub(crate) fn pattern(&self, atom: Term) -> Tuple {
         let mut args = self.args(atom);
-        args.iter_mut().filter(|arg| !arg.is_ground()).for_each(|arg| *arg = Term::FREE);
+        for arg in &mut args {
+            if !arg.is_ground() {
+                *arg = Term::FREE;
+            }
+        }
         args
     }
 

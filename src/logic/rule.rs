@@ -20,12 +20,13 @@ pub(crate) enum Symbol {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Arg {
     Universal(u8),
-    /// Becomes a constant in each instance.
+    /// A variable that becomes a constant in each instance of the metarule.
     Existential(u8),
     Constant(Term),
 }
 
 impl Arg {
+    /// The variable's number, or `None` for a constant.
     #[inline]
     pub(crate) fn variable(self) -> Option<usize> {
         match self {
@@ -55,6 +56,7 @@ pub(crate) enum Sign {
     Comparison,
 }
 
+/// The head or a body literal of a [`Rule`].
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Literal {
     pub(crate) sign: Sign,
@@ -89,8 +91,8 @@ impl Literal {
         }
     }
 
-    /// A call of `>=` or the like as a comparison, which is how it reads back. Any other literal as
-    /// it is.
+    /// The literal as it would be read back from its text: a call of one of [`COMPARISONS`] becomes
+    /// a comparison, and any other literal is unchanged.
     pub(crate) fn as_read(&self) -> Literal {
         let compares = |functor: Functor| functor.arity == 2 && COMPARISONS.contains(&functor.name);
         let sign = if self.is_call() && self.functor().is_some_and(compares) {
@@ -110,7 +112,7 @@ impl Literal {
         }
     }
 
-    /// The call that this literal makes under `bindings`.
+    /// The arguments' values under `bindings`, with [`Term::FREE`] for each unbound variable.
     #[inline]
     pub(crate) fn pattern(&self, bindings: &[Term]) -> Tuple {
         match self.args[..] {
@@ -122,8 +124,8 @@ impl Literal {
         }
     }
 
-    /// Extends `bindings` so that the arguments equal `values`, passing over values that are free.
-    /// After a failure the bindings are half extended.
+    /// Extends `bindings` so that the arguments equal `values`, and returns whether it could. A
+    /// free value matches anything. A failure may leave some variables bound.
     #[inline]
     pub(crate) fn bind(&self, values: &[Term], bindings: &mut [Term]) -> bool {
         self.args.iter().zip(values).all(|(arg, &value)| {
@@ -164,7 +166,8 @@ impl Rule {
         Rule { head: Literal::call(Symbol::Fixed(terms.name(atom)), args), body: Vec::new() }
     }
 
-    /// A Prolog clause whose arguments are all variables or ground terms.
+    /// The clause whose head and body literals are `goals`, head first. `None` unless each goal is
+    /// an atom or a compound whose arguments are variables or ground terms.
     pub(crate) fn from_goals(terms: &Terms, goals: &[Term]) -> Option<Rule> {
         let arg = |term: Term| {
             if term.is_ground() {
@@ -174,9 +177,10 @@ impl Rule {
             }
         };
         let literal = |&goal: &Term| {
-            let (sign, goal) = terms
-                .unpack(goal, atom::NOT)
-                .map_or((Sign::Call, goal), |[call]| (Sign::Negated, call));
+            let (sign, goal) = match terms.unpack(goal, atom::NOT) {
+                Some([call]) => (Sign::Negated, call),
+                None => (Sign::Call, goal),
+            };
             let args = terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?;
             Some(Literal { sign, symbol: Symbol::Fixed(terms.functor(goal)?.name), args }.as_read())
         };
@@ -186,6 +190,7 @@ impl Rule {
         })
     }
 
+    /// The head, and then the body literals.
     pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
         std::iter::once(&self.head).chain(&self.body)
     }
@@ -197,11 +202,11 @@ impl Rule {
 
     /// Bindings with every first-order variable free.
     pub(crate) fn unbound(&self) -> Bindings {
-        let count = self.args().filter_map(Arg::variable).max();
-        SmallVec::from_elem(Term::FREE, count.map_or(0, |highest| highest + 1))
+        let highest = self.args().filter_map(Arg::variable).max();
+        SmallVec::from_elem(Term::FREE, highest.map_or(0, |highest| highest + 1))
     }
 
-    /// Whether it has neither a negation nor a comparison.
+    /// Whether the body has neither a negation nor a comparison.
     pub(crate) fn is_definite(&self) -> bool {
         self.body.iter().all(Literal::is_call)
     }
@@ -215,6 +220,7 @@ impl Rule {
         self.body.contains(&self.head)
     }
 
+    /// The arguments of every literal, head first, repeats included.
     pub(crate) fn args(&self) -> impl Iterator<Item = Arg> {
         self.literals().flat_map(|literal| literal.args.iter().copied())
     }
@@ -228,16 +234,15 @@ impl Rule {
                 .flat_map(|literal| &literal.args)
                 .filter(|&&other| other == arg)
                 .count();
-            in_body == 0 && self.head.args.contains(&arg)
-                || in_body == 1 && !self.head.args.contains(&arg)
+            if self.head.args.contains(&arg) { in_body == 0 } else { in_body == 1 }
         };
         (0..self.unbound().len() as u8).map(Arg::Universal).filter(is_loose)
     }
 
     /// Whether shared universal variables lead from the head to every literal.
     pub(crate) fn is_connected(&self) -> bool {
-        let (mut reached, mut others): (Vec<&Literal>, Vec<&Literal>) =
-            (vec![&self.head], self.body.iter().collect());
+        let mut reached = vec![&self.head];
+        let mut others: Vec<&Literal> = self.body.iter().collect();
         while let Some(literal) = reached.pop() {
             let shares = |other: &mut &Literal| {
                 other
@@ -250,6 +255,7 @@ impl Rule {
         others.is_empty()
     }
 
+    /// Whether the rule is connected and has no [loose](Rule::loose) variable.
     pub(crate) fn is_fully_connected(&self) -> bool {
         self.loose().next().is_none() && self.is_connected()
     }
@@ -259,7 +265,8 @@ impl Rule {
         Rule { head: change(&self.head), body: self.body.iter().map(change).collect() }
     }
 
-    /// The body in the given order, with variables numbered as they appear.
+    /// The rule with the body literals at the indexes in `order`, and its variables renumbered as
+    /// they appear.
     pub(crate) fn reordered(&self, order: impl IntoIterator<Item = usize>) -> Rule {
         let mut renaming = Renaming::default();
         let head = renaming.apply(&self.head);
@@ -283,7 +290,8 @@ impl Rule {
     }
 }
 
-/// Numbers variables in the order they are met.
+/// A renumbering of variables in the order they are met. Each list holds the old numbers, indexed
+/// by the new.
 #[derive(Clone, Default)]
 pub(super) struct Renaming {
     pub(super) symbols: SmallVec<[u8; 16]>,
@@ -291,12 +299,14 @@ pub(super) struct Renaming {
 }
 
 impl Renaming {
+    /// The literal renumbered. A variable that has not been met takes the next number.
     pub(super) fn apply(&mut self, literal: &Literal) -> Literal {
         fn number(seen: &mut SmallVec<[u8; 16]>, old: u8) -> u8 {
-            seen.iter().position(|&other| other == old).unwrap_or_else(|| {
-                seen.push(old);
-                seen.len() - 1
-            }) as u8
+            if let Some(new) = seen.iter().position(|&other| other == old) {
+                return new as u8;
+            }
+            seen.push(old);
+            (seen.len() - 1) as u8
         }
         let symbol = match literal.symbol {
             Symbol::Variable(old) => Symbol::Variable(number(&mut self.symbols, old)),

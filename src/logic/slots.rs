@@ -2,10 +2,13 @@
 
 use std::sync::OnceLock;
 
+/// The number of slots in the first bucket.
 const FIRST_BUCKET: usize = 64;
+/// Enough buckets for every `u32` index.
 const BUCKETS: usize = 27;
 
-/// Slots never move: they live in buckets of doubling size, so a reader needs no lock.
+/// An array that grows on demand. Its slots live in buckets of doubling size and never move, so a
+/// reader needs no lock.
 pub(crate) struct Slots<T> {
     buckets: [OnceLock<Box<[T]>>; BUCKETS],
 }
@@ -23,7 +26,8 @@ impl<T: Default> Slots<T> {
         let shifted = index as usize + FIRST_BUCKET;
         let bits = shifted.ilog2();
         let bucket = &self.buckets[(bits - FIRST_BUCKET.ilog2()) as usize];
-        &bucket.get_or_init(|| std::iter::repeat_with(T::default).take(1 << bits).collect())
-            [shifted ^ (1 << bits)]
+        let slots =
+            bucket.get_or_init(|| std::iter::repeat_with(T::default).take(1 << bits).collect());
+        &slots[shifted ^ (1 << bits)]
     }
 }

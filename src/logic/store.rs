@@ -2,23 +2,30 @@
 
 use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::{Functor, Slots, Term, Tuple, View, atom};
+use super::{Functor, Slots, Term, Tuple, View, atom, lock};
 
+/// Each hash table is split into this many parts with a lock each, so that threads seldom wait.
 const SHARDS: usize = 64;
-const RECENT: usize = 1 << 12;
+const RECENT_ENTRIES: usize = 1 << 12;
+/// A [`Recent`] allocates its entries after this many uses. Most machines make too few terms to pay
+/// for them.
+const RECENT_WARM_UP: usize = RECENT_ENTRIES / 4;
 
-/// A node is a header, a name and two words. The header is a compound's arity, or one of these.
+// A node is four words: a header, a name and two words of data. A compound's header is its arity,
+// and any other term's is one of these. The data is up to two arguments, the start of more in
+// `spilled`, an index into `texts`, or the 64 bits of a number.
 const ATOM: u32 = 0;
 const STRING: u32 = u32::MAX;
 const INTEGER: u32 = u32::MAX - 1;
 const FLOAT: u32 = u32::MAX - 2;
 
-/// Each distinct term is stored once, and never changes or moves. Any thread may add terms.
+/// The store of all terms. Each distinct term is stored once, and never changes or moves. Any
+/// thread may add terms.
 ///
 /// Relaxed atomics suffice for the nodes: a handle reaches another thread only through a lock or a
 /// join.
@@ -28,17 +35,18 @@ pub(crate) struct Terms {
     /// Arguments of compounds that have more than the two a node holds.
     spilled: Slots<AtomicU32>,
     spilled_count: AtomicU32,
+    /// The texts of atoms and strings.
     texts: Slots<OnceLock<Box<str>>>,
     text_count: CachePadded<AtomicU32>,
     /// Terms by hash. The hash is kept, so that growing a table reads no node.
     shards: Box<[Shard<(Term, u32)>; SHARDS]>,
-    /// Short atoms by their text, so that finding one reads nothing else.
-    names: Box<[Shard<(Short, Term)>; SHARDS]>,
+    /// ShortText atoms by their text, so that finding one reads nothing else.
+    short_atoms: Box<[Shard<(ShortText, Term)>; SHARDS]>,
 }
 
 type Shard<T> = CachePadded<Mutex<HashTable<T>>>;
-/// A text, padded, and then its length.
-type Short = [u8; 12];
+/// A text of up to 11 bytes, padded with zeros, with its length in the last byte.
+type ShortText = [u8; 12];
 
 /// A value on a cache line of its own, so that threads that write it do not slow those that read
 /// its neighbours.
@@ -46,7 +54,7 @@ type Short = [u8; 12];
 #[repr(align(64))]
 pub(crate) struct CachePadded<T>(pub(crate) T);
 
-/// One thread's memory of the small compounds that it made last, which spares it the shared table.
+/// One thread's cache of the two-argument compounds that it made last. A hit takes no lock.
 #[derive(Default)]
 pub(crate) struct Recent {
     uses: usize,
@@ -59,19 +67,17 @@ impl Recent {
     pub(crate) fn compound(&mut self, terms: &Terms, name: Term, args: &[Term]) -> Term {
         let [first, second] = *args else { return terms.compound(name, args) };
         let key = [name, first, second];
-        match self.entries.get_mut(FxBuildHasher.hash_one(key) as usize % RECENT) {
+        match self.entries.get_mut(FxBuildHasher.hash_one(key) as usize % RECENT_ENTRIES) {
             Some(entry) if entry.0 == key => entry.1,
             Some(entry) => {
                 *entry = (key, terms.compound(name, args));
                 entry.1
             }
             None => {
-                // Most machines make too few terms to pay for the table.
                 self.uses += 1;
-                self.entries.resize(
-                    if self.uses > RECENT / 4 { RECENT } else { 0 },
-                    ([Term::FREE; 3], Term::FREE),
-                );
+                if self.uses > RECENT_WARM_UP {
+                    self.entries.resize(RECENT_ENTRIES, ([Term::FREE; 3], Term::FREE));
+                }
                 terms.compound(name, args)
             }
         }
@@ -87,7 +93,7 @@ impl Default for Terms {
             spilled_count: AtomicU32::new(0),
             texts: Slots::default(),
             text_count: CachePadded::default(),
-            names: Box::new(std::array::from_fn(|_| CachePadded::default())),
+            short_atoms: Box::new(std::array::from_fn(|_| CachePadded::default())),
             shards: Box::new(std::array::from_fn(|_| CachePadded::default())),
         };
         for text in atom::TEXTS {
@@ -103,23 +109,21 @@ impl Terms {
         self.node_count.0.load(Relaxed) as usize
     }
 
-    /// Half of what a handle can address, which leaves room for a run to wind down.
+    /// Whether the store has used half of what it can address. The rest is room for a run to wind
+    /// down.
     pub(crate) fn is_full(&self) -> bool {
         self.node_count.0.load(Relaxed) > 1 << 28 || self.spilled_count.load(Relaxed) > 1 << 31
     }
 
     pub(crate) fn atom(&self, text: &str) -> Term {
-        let mut short: Short = Default::default();
-        let Some(start) = short[..size_of::<Short>() - 1].get_mut(..text.len()) else {
+        let mut short: ShortText = Default::default();
+        let Some(start) = short[..size_of::<ShortText>() - 1].get_mut(..text.len()) else {
             return self.intern_text(ATOM, text);
         };
         start.copy_from_slice(text.as_bytes());
-        short[size_of::<Short>() - 1] = text.len() as u8;
-        let hash = |short: &Short| FxBuildHasher.hash_one(short);
-        let mut table = self.names[(hash(&short) >> 32) as usize % SHARDS]
-            .0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        short[size_of::<ShortText>() - 1] = text.len() as u8;
+        let hash = |short: &ShortText| FxBuildHasher.hash_one(short);
+        let mut table = lock(&self.short_atoms[(hash(&short) >> 32) as usize % SHARDS].0);
         let entry = table.entry(hash(&short), |known| known.0 == short, |known| hash(&known.0));
         entry.or_insert_with(|| (short, self.add_node(self.add_text(ATOM, text), true))).get().1
     }
@@ -154,15 +158,16 @@ impl Terms {
                 },
                 || {
                     let start = self.spilled_count.fetch_add(arity, Relaxed);
-                    args.iter()
-                        .zip(start..)
-                        .for_each(|(arg, at)| self.spilled.at(at).store(arg.0, Relaxed));
+                    for (arg, at) in args.iter().zip(start..) {
+                        self.spilled.at(at).store(arg.0, Relaxed);
+                    }
                     [arity, name.0, start, 0]
                 },
             ),
         }
     }
 
+    /// The list `[items… | tail]`.
     pub(crate) fn list(&self, items: &[Term], tail: Term) -> Term {
         items.iter().rev().fold(tail, |rest, &item| self.compound(atom::CONS, &[item, rest]))
     }
@@ -255,11 +260,11 @@ impl Terms {
     /// Like [`Terms::unpack`] for two arguments, reading the node once.
     #[inline]
     pub(crate) fn pair(&self, term: Term, name: Term) -> Option<[Term; 2]> {
-        let [arity, own, first, second] = self.words(term.as_node()?);
-        (arity == 2 && own == name.0).then_some([Term(first), Term(second)])
+        let [arity, found_name, first, second] = self.words(term.as_node()?);
+        (arity == 2 && found_name == name.0).then_some([Term(first), Term(second)])
     }
 
-    /// The items of a list and what ends it, which is `[]` for a proper list.
+    /// The items of a list and its tail, which is `[]` for a proper list.
     pub(crate) fn items(&self, mut list: Term) -> (Vec<Term>, Term) {
         let mut items = Vec::new();
         while let Some([item, rest]) = self.unpack(list, atom::CONS) {
@@ -269,7 +274,8 @@ impl Terms {
         (items, list)
     }
 
-    /// A small number unique to this term, for tables indexed by term.
+    /// A small number for indexing tables by term, unique among terms other than variables. It is
+    /// the index of the term's node; a small integer is given a node for the purpose.
     #[inline]
     pub(crate) fn dense(&self, term: Term) -> u32 {
         let boxed = || self.intern_bits(INTEGER, term.as_small().unwrap_or(0) as u64).0;
@@ -295,6 +301,7 @@ impl Terms {
         )
     }
 
+    /// Stores `text`, and returns the words of a node that refers to it.
     fn add_text(&self, kind: u32, text: &str) -> [u32; 4] {
         let index = self.text_count.0.fetch_add(1, Relaxed);
         self.texts.at(index).get_or_init(|| text.into());
@@ -303,7 +310,9 @@ impl Terms {
 
     fn add_node(&self, words: [u32; 4], ground: bool) -> Term {
         let index = self.node_count.0.fetch_add(1, Relaxed);
-        self.nodes.at(index).iter().zip(words).for_each(|(slot, word)| slot.store(word, Relaxed));
+        for (slot, word) in self.nodes.at(index).iter().zip(words) {
+            slot.store(word, Relaxed);
+        }
         Term::node(index, ground)
     }
 
@@ -315,6 +324,8 @@ impl Terms {
         self.intern(words, ground, |found| found == words, || words)
     }
 
+    /// The term whose node passes `is_same`, looked up by the hash of `key`. If there is none, adds
+    /// the node that `create` returns.
     fn intern(
         &self,
         key: impl Hash,
@@ -325,8 +336,7 @@ impl Terms {
         let full = FxBuildHasher.hash_one(key);
         let hash = (full >> 32) as u32 ^ full as u32;
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let mut table =
-            self.shards[(hash >> 26) as usize].0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut table = lock(&self.shards[(hash >> (u32::BITS - SHARDS.ilog2())) as usize].0);
         let matches = |&(term, other): &(Term, u32)| {
             other == hash && term.as_node().is_some_and(|at| is_same(self.words(at)))
         };

@@ -5,10 +5,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+/// Up to this many items, a scan finds repeats faster than a hash set.
+const MAX_SCAN: usize = 32;
+
 /// Removes each item that equals an earlier one.
 #[inline]
 pub(crate) fn keep_distinct<T: Clone + Eq + Hash>(items: &mut Vec<T>) {
-    if items.len() > 32 {
+    if items.len() > MAX_SCAN {
         let mut seen = FxHashSet::with_capacity_and_hasher(items.len(), Default::default());
         return items.retain(|item| seen.insert(item.clone()));
     }
@@ -22,13 +25,13 @@ pub(crate) fn keep_distinct<T: Clone + Eq + Hash>(items: &mut Vec<T>) {
     items.truncate(kept);
 }
 
-/// A panic on another thread is reported there, so it does not poison the lock.
+/// Locks `mutex`, even if it is poisoned. The panic that poisoned it is reported on its own thread.
 #[inline]
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// `1 clause`, `2 clauses`.
+/// A count with its noun: `1 clause`, `2 clauses`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -48,7 +51,7 @@ pub(crate) fn first_free<T>(
     }
 }
 
-/// `stem` for the first of its kind, and then `stem`, `separator` and the number.
+/// The `number`th name in a series such as `p`, `p_2`, `p_3`, where the first has no suffix.
 pub(crate) fn numbered(stem: &str, separator: &str, number: usize) -> String {
     if number == 1 { stem.to_owned() } else { format!("{stem}{separator}{number}") }
 }

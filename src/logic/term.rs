@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-/// Two terms of one store are equal exactly when their handles are.
+/// A handle to a term. Two terms of one store are equal exactly when their handles are.
 ///
 /// Small integers and variables are held in the handle. Threads intern in any order, so the numeric
 /// order of handles must never reach a result.
@@ -12,18 +12,21 @@ pub(crate) struct Term(pub(super) u32);
 /// The arguments of a term or a call.
 pub(crate) type Tuple = SmallVec<[Term; 4]>;
 
-/// A term for each variable of a rule.
+/// The value of each variable of a rule, by number. An unbound variable has [`Term::FREE`].
 pub(crate) type Bindings = SmallVec<[Term; 8]>;
 
-/// `clone` copies a term at a time, and this is in the innermost loops.
+/// A copy of `bindings`, for the innermost loops. It beats `clone`, which copies a term at a time.
 #[inline]
 pub(crate) fn copied(bindings: &Bindings) -> Bindings {
     SmallVec::from_slice(bindings)
 }
 
+// The tag bits of a handle. The highest one that is set decides: a small integer in the other 31
+// bits, a variable's number, or the index of a node that contains a variable. A handle with no tag
+// is the index of a ground node.
 const INTEGER: u32 = 1 << 31;
 const VARIABLE: u32 = 1 << 30;
-const OPEN: u32 = 1 << 29;
+const NON_GROUND: u32 = 1 << 29;
 
 impl Term {
     /// Stands for an argument that is not bound yet, in the pattern of a call.
@@ -33,10 +36,12 @@ impl Term {
         Term(VARIABLE | number)
     }
 
+    /// The handle of the store's node at `index`.
     pub(super) fn node(index: u32, ground: bool) -> Term {
-        Term(index & (OPEN - 1) | if ground { 0 } else { OPEN })
+        Term(index & (NON_GROUND - 1) | if ground { 0 } else { NON_GROUND })
     }
 
+    /// The handle that holds `value` itself, if `value` fits in 31 bits.
     #[inline]
     pub(crate) fn small(value: i64) -> Option<Term> {
         (-(1 << 30)..1 << 30).contains(&value).then_some(Term(value as u32 | INTEGER))
@@ -52,9 +57,10 @@ impl Term {
         (self.0 & (INTEGER | VARIABLE) == VARIABLE).then_some(self.0 & !VARIABLE)
     }
 
+    /// The index of the term's node in the store. Variables and small integers have no node.
     #[inline]
     pub(crate) fn as_node(self) -> Option<u32> {
-        (self.0 < VARIABLE).then_some(self.0 & !OPEN)
+        (self.0 < VARIABLE).then_some(self.0 & !NON_GROUND)
     }
 
     /// A number for hashing, which no other term of the store has.
@@ -65,7 +71,7 @@ impl Term {
 
     #[inline]
     pub(crate) fn is_ground(self) -> bool {
-        self.0 < OPEN || self.0 >= INTEGER
+        self.0 < NON_GROUND || self.0 >= INTEGER
     }
 }
 
@@ -109,9 +115,10 @@ macro_rules! known_atoms {
 }
 
 known_atoms! {
-    NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->" NECK ":-" QUERY "?-"
-    GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false" CALL "call" EQUALS "=" MINUS "-"
-    SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<" GREATER ">" ERROR "error" PHRASE "phrase"
-    POS "pos" NEG "neg" BODY_PRED "body_pred" CONSTRAINTS "metarule_constraints" HEAD_PRED "head_pred"
-    ONE_VARIABLE "one_variable" FUNC_TEST "func_test" DISTINCT "\\==" AT_LEAST ">=" AT_MOST "=<"
+    NIL "[]" CONS "[|]" CURLY "{}" COMMA "," SEMICOLON ";" BAR "|" ARROW "->" SOFT_ARROW "*->"
+    NECK ":-" QUERY "?-" GRAMMAR "-->" NOT "\\+" CUT "!" TRUE "true" FAIL "fail" FALSE "false"
+    CALL "call" EQUALS "=" MINUS "-" SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<"
+    GREATER ">" ERROR "error" PHRASE "phrase" POS "pos" NEG "neg" BODY_PRED "body_pred"
+    CONSTRAINTS "metarule_constraints" HEAD_PRED "head_pred" ONE_VARIABLE "one_variable"
+    FUNC_TEST "func_test" DISTINCT "\\==" AT_LEAST ">=" AT_MOST "=<"
 }

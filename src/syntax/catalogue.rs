@@ -6,7 +6,8 @@ use super::Operators;
 use super::metarules::{Metarule, parse_definition};
 use crate::logic::{Rule, Terms};
 
-/// The first fourteen are the paper's canonical H22 set, in the order of its Table 1.
+/// The name and definition of each built-in metarule. The first fourteen are the paper's canonical
+/// H22 set, in the order of its Table 1.
 const NAMED: &[(&str, &str)] = &[
     ("identity", "P(x,y) :- Q(x,y)"),
     ("inverse", "P(x,y) :- Q(y,x)"),
@@ -35,13 +36,15 @@ const NAMED: &[(&str, &str)] = &[
     ("tom_3", "P :- Q, R"),
 ];
 
+/// The name that stands for the whole canonical set.
 const H22: &str = "h22";
+const H22_COUNT: usize = 14;
 
 pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
     NAMED.iter().map(|&(name, _)| name).chain([H22])
 }
 
-/// The paper's canonical 14.
+/// The names of the paper's fourteen canonical H22 metarules.
 pub(crate) fn canonical_names() -> Vec<&'static str> {
     look_up(H22).iter().map(|&(name, _)| name).collect()
 }
@@ -51,7 +54,7 @@ pub(super) fn look_up(name: &str) -> &'static [(&'static str, &'static str)] {
     let name = name.to_lowercase().replace('-', "_");
     match NAMED.iter().position(|&(known, _)| known == name) {
         Some(at) => &NAMED[at..=at],
-        None if name == H22 => &NAMED[..14],
+        None if name == H22 => &NAMED[..H22_COUNT],
         None => &[],
     }
 }
@@ -65,7 +68,7 @@ impl Catalogue {
         let mut names = FxHashMap::default();
         for &(name, text) in NAMED {
             if let Ok(Metarule::Sort(rule)) = parse_definition(terms, operators, text) {
-                // A word says more than a pattern of letters.
+                // Of two names for one metarule, prefer a word, such as `switch`, to `xy_xz_yz`.
                 let known: &mut &str = names.entry(rule.canonical(terms)).or_insert(name);
                 if known.starts_with("xy_") && !name.starts_with("xy_") {
                     *known = name;

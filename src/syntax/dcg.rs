@@ -2,18 +2,16 @@
 
 use crate::logic::{Term, Terms, View, atom};
 
+/// A clause or a goal, or the message of an error.
 type Translated = Result<Term, &'static str>;
 
-/// The clause for `head --> body`, a rule that uses the variables below `variables`.
+/// The clause for the grammar rule `head --> body`. New variables are numbered from `variables`.
 pub(super) fn translate_rule(terms: &Terms, head: Term, body: Term, variables: u32) -> Translated {
     let [mut start, end, rest] = [0, 1, 2].map(|offset| Term::var(variables + offset));
-    let (head, pushback) =
-        terms.unpack(head, atom::COMMA).map_or((head, None), |[head, list]| (head, Some(list)));
+    let (head, pushback) = split_at_comma(terms, head);
     let body_end = if pushback.is_some() { rest } else { end };
     // Leading terminals move into the head, where the clause index can see them.
-    let (first, others) = terms
-        .unpack(body, atom::COMMA)
-        .map_or((body, None), |[first, others]| (first, Some(others)));
+    let (first, others) = split_at_comma(terms, body);
     let mut goals = Vec::new();
     match (terminals(terms, first), others) {
         (Some(words), None) => start = terms.list(&words?, body_end),
@@ -28,7 +26,7 @@ pub(super) fn translate_rule(terms: &Terms, head: Term, body: Term, variables: u
             .ok_or("only a list may follow the comma in a grammar rule's head")??;
         goals.push(terms.compound(atom::EQUALS, &[end, terms.list(&words, rest)]));
     }
-    let head = extended(terms, head, [start, end])?;
+    let head = with_lists(terms, head, [start, end])?;
     Ok(if goals.is_empty() {
         head
     } else {
@@ -36,10 +34,21 @@ pub(super) fn translate_rule(terms: &Terms, head: Term, body: Term, variables: u
     })
 }
 
-enum Task {
+/// The two sides of `(first, rest)`. Any other term is a `first` with no `rest`.
+fn split_at_comma(terms: &Terms, term: Term) -> (Term, Option<Term>) {
+    match terms.unpack(term, atom::COMMA) {
+        Some([first, rest]) => (first, Some(rest)),
+        None => (term, None),
+    }
+}
+
+/// Work that remains in translating a body. Each step leaves one goal on a stack of results.
+enum Step {
+    /// Translate this part of the body, between these two lists.
     Translate(Term, [Term; 2]),
     /// Join the last two results with this control construct.
     Join(Term),
+    /// Negate the last result, and unify these two lists, since a negation consumes nothing.
     Negate([Term; 2]),
 }
 
@@ -55,36 +64,40 @@ pub(crate) fn translate_body(
         Term::var(variables - 1)
     };
     let unify = |left, right| terms.compound(atom::EQUALS, &[left, right]);
-    let (mut tasks, mut results) = (vec![Task::Translate(body, between)], Vec::new());
-    while let Some(task) = tasks.pop() {
-        let mut take = || results.pop().unwrap_or(atom::TRUE);
-        let goal = match task {
-            Task::Join(name) => {
-                let second = take();
-                terms.compound(name, &[take(), second])
+    let mut steps = vec![Step::Translate(body, between)];
+    let mut results = Vec::new();
+    while let Some(step) = steps.pop() {
+        let mut pop_result = || results.pop().unwrap_or(atom::TRUE);
+        let goal = match step {
+            Step::Join(name) => {
+                let second = pop_result();
+                terms.compound(name, &[pop_result(), second])
             }
-            Task::Negate([from, to]) => {
-                terms.conjunction(&[terms.compound(atom::NOT, &[take()]), unify(from, to)])
+            Step::Negate([from, to]) => {
+                terms.conjunction(&[terms.compound(atom::NOT, &[pop_result()]), unify(from, to)])
             }
-            Task::Translate(item, [from, to]) => match (terms.name(item), &terms.args(item)[..]) {
+            Step::Translate(item, [from, to]) => match (terms.name(item), &terms.args(item)[..]) {
                 (name @ (atom::COMMA | atom::ARROW | atom::SOFT_ARROW), &[first, second]) => {
                     let middle = fresh();
-                    let parts = [
-                        Task::Translate(second, [middle, to]),
-                        Task::Translate(first, [from, middle]),
-                    ];
-                    tasks.extend([Task::Join(name)].into_iter().chain(parts));
+                    steps.extend([
+                        Step::Join(name),
+                        Step::Translate(second, [middle, to]),
+                        Step::Translate(first, [from, middle]),
+                    ]);
                     continue;
                 }
                 (atom::SEMICOLON | atom::BAR, &[first, second]) => {
-                    let parts = [second, first].map(|part| Task::Translate(part, [from, to]));
-                    tasks.extend([Task::Join(atom::SEMICOLON)].into_iter().chain(parts));
+                    steps.extend([
+                        Step::Join(atom::SEMICOLON),
+                        Step::Translate(second, [from, to]),
+                        Step::Translate(first, [from, to]),
+                    ]);
                     continue;
                 }
                 (atom::NOT, &[inner]) => {
-                    tasks.extend([
-                        Task::Negate([from, to]),
-                        Task::Translate(inner, [from, fresh()]),
+                    steps.extend([
+                        Step::Negate([from, to]),
+                        Step::Translate(inner, [from, fresh()]),
                     ]);
                     continue;
                 }
@@ -93,7 +106,7 @@ pub(crate) fn translate_body(
                 _ if item.as_var().is_some() => terms.compound(atom::PHRASE, &[item, from, to]),
                 _ => match terminals(terms, item) {
                     Some(words) => unify(from, terms.list(&words?, to)),
-                    None => extended(terms, item, [from, to])?,
+                    None => with_lists(terms, item, [from, to])?,
                 },
             },
         };
@@ -102,7 +115,7 @@ pub(crate) fn translate_body(
     Ok(results.pop().unwrap_or(atom::TRUE))
 }
 
-/// The words of a list or a string literal.
+/// The terminals in a list, or the codes in a string. `None` if `item` is neither.
 fn terminals(terms: &Terms, item: Term) -> Option<Result<Vec<Term>, &'static str>> {
     if let View::Str(text) = terms.view(item) {
         return Some(Ok(text.chars().map(|c| terms.int(u32::from(c).into())).collect()));
@@ -114,7 +127,8 @@ fn terminals(terms: &Terms, item: Term) -> Option<Result<Vec<Term>, &'static str
     }
 }
 
-fn extended(terms: &Terms, nonterminal: Term, lists: [Term; 2]) -> Translated {
+/// The goal for a non-terminal: the same term with the two lists as extra arguments.
+fn with_lists(terms: &Terms, nonterminal: Term, lists: [Term; 2]) -> Translated {
     let functor =
         terms.functor(nonterminal).ok_or("a non-terminal is an atom or a compound term")?;
     Ok(terms.compound(functor.name, &[&terms.args(nonterminal)[..], &lists].concat()))

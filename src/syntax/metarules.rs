@@ -1,29 +1,32 @@
 //! Reading `metarules.txt`: one entry a line, whose shape gives its kind.
 
 use super::catalogue::{built_in_names, look_up};
+use super::definition::DefinitionParser;
 use super::lexer::is_word;
 use super::parser::Parser;
-use super::{Kind, Lexer, Operators, Remark, Span, nearest, pasted, tidied};
-use crate::logic::{
-    Arg, COMPARISONS, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Sign, Slot, Symbol, Term,
-    Terms, atom,
-};
+use super::{Kind, Lexer, Operators, Remark, Span, nearest, pasted};
+use crate::logic::{Arg, General, MAX_LITERALS, Rule, Symbol, Term, Terms, atom};
 
 /// The open punch metarule, as it is written.
 pub(crate) const OPEN_PUNCH: &str = "P :- ...";
 
+/// A metarule of any kind.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Metarule {
     /// `P :- ...`, which stands for any clause.
     Open,
+    /// A punch or matrix metarule.
     General(General),
     Sort(Rule),
 }
 
+/// A metarule as `metarules.txt` lists it. One line can give several entries, as `h22` does.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) metarule: Metarule,
+    /// The name that the user gave it, as in `mine: P(x) :- Q(x)`.
     pub(crate) name: Option<String>,
+    /// Whether its line starts with `drop`.
     pub(crate) dropped: bool,
     pub(crate) constraint: Option<Constraint>,
     pub(crate) span: Span,
@@ -39,9 +42,12 @@ pub(crate) struct Constraint {
     pub(crate) text: String,
 }
 
+/// What a variable of a `where` goal stands for.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Constrained {
+    /// A predicate variable of the metarule.
     Symbol(Symbol),
+    /// An existential variable of the metarule, which is a constant in each instance.
     Constant(Arg),
     /// A variable of the goal alone.
     Local,
@@ -61,7 +67,7 @@ impl Entry {
     }
 }
 
-/// What a text holds. A line with an error adds no entry.
+/// All that was read from a `metarules.txt`. A line with an error adds no entry.
 #[derive(Default)]
 pub(crate) struct Listing {
     pub(crate) entries: Vec<Entry>,
@@ -71,17 +77,22 @@ pub(crate) struct Listing {
     pub(crate) warnings: Vec<Remark>,
 }
 
+/// Reads the text of a `metarules.txt`, line by line.
 pub(crate) fn read_metarules(terms: &Terms, operators: &Operators, text: &str) -> Listing {
     let mut listing = Listing::default();
-    let (mut lexer, mut line) = (Lexer::new(text, 0), None::<Span>);
+    let mut lexer = Lexer::new(text, 0);
+    // The span of the tokens read so far on this line.
+    let mut line: Option<Span> = None;
     loop {
         let token = lexer.significant();
         let is_last = token.kind == Kind::Eof;
-        if let Some(span) =
-            line.take_if(|line| is_last || text[line.end()..token.span.start()].contains('\n'))
-            && let Err(error) = listing.read_line(terms, operators, text, span)
+        if let Some(span) = line
+            && (is_last || text[span.end()..token.span.start()].contains('\n'))
         {
-            listing.errors.push(error);
+            line = None;
+            if let Err(error) = listing.read_line(terms, operators, text, span) {
+                listing.errors.push(error);
+            }
         }
         if is_last {
             return listing;
@@ -90,15 +101,19 @@ pub(crate) fn read_metarules(terms: &Terms, operators: &Operators, text: &str) -
     }
 }
 
+/// Parses a text that is one metarule, ignoring any warnings.
 pub(super) fn parse_definition(
     terms: &Terms,
     operators: &Operators,
     text: &str,
 ) -> Result<Metarule, Remark> {
-    Line::new(terms, operators, text, 0).metarule(&mut Vec::new()).map(|(metarule, _)| metarule)
+    DefinitionParser::new(terms, operators, text, 0)
+        .metarule(&mut Vec::new())
+        .map(|(metarule, _)| metarule)
 }
 
 impl Listing {
+    /// Reads the line at `span`: a `ban`, or an entry with or without `drop`.
     fn read_line(
         &mut self,
         terms: &Terms,
@@ -106,21 +121,16 @@ impl Listing {
         text: &str,
         span: Span,
     ) -> Result<(), Remark> {
-        let mut rest = &text[span.range()];
-        let after = |keyword: &str| {
-            let after =
-                rest.strip_prefix(keyword).filter(|after| after.starts_with(char::is_whitespace));
-            after.map(str::trim_start).filter(|after| !after.starts_with([':', '<', '←']))
-        };
-        if let Some(clause) = after("ban") {
-            self.banned.push((
-                banned_clause(terms, operators, &text[..span.end()], span.end() - clause.len())?,
-                span,
-            ));
+        let line = &text[span.range()];
+        if let Some(clause) = after_keyword(line, "ban") {
+            let start = span.end() - clause.len();
+            let clause = banned_clause(terms, operators, &text[..span.end()], start)?;
+            self.banned.push((clause, span));
             return Ok(());
         }
-        let (dropped, known) = (after("drop"), self.entries.len());
-        rest = dropped.unwrap_or(rest);
+        let dropped = after_keyword(line, "drop");
+        let rest = dropped.unwrap_or(line);
+        let first_new = self.entries.len();
         if let Some(plain) = pasted::plain(rest) {
             // Spans in the plain text mean nothing in the user's, so each remark is about the whole
             // line.
@@ -134,7 +144,9 @@ impl Listing {
         } else {
             self.read_entry(terms, operators, text, span, rest)?;
         }
-        self.entries[known..].iter_mut().for_each(|entry| entry.dropped = dropped.is_some());
+        for entry in &mut self.entries[first_new..] {
+            entry.dropped = dropped.is_some();
+        }
         Ok(())
     }
 
@@ -155,9 +167,9 @@ impl Listing {
         } else if !word.is_empty() && matches!(after.trim(), "" | ".") {
             found = self.named(terms, operators, word)?;
             if found.is_empty() {
-                let own = self.entries.iter().filter_map(|entry| entry.name.as_deref());
+                let defined = self.entries.iter().filter_map(|entry| entry.name.as_deref());
                 let known: Vec<&str> =
-                    own.chain(built_in_names().map(|name| -> &str { name })).collect();
+                    defined.chain(built_in_names().map(|name| -> &str { name })).collect();
                 let start = span.end() - rest.len();
                 return Err(Remark::new(
                     Span::new(start, start + word.len()),
@@ -172,9 +184,12 @@ impl Listing {
                 .strip_prefix(':')
                 .filter(|rest| !word.is_empty() && !rest.starts_with('-'));
             let start = span.end() - definition.unwrap_or(rest).len();
-            let (metarule, constraint) = Line::new(terms, operators, &text[..span.end()], start)
-                .metarule(&mut self.warnings)?;
-            if matches!(&metarule, Metarule::Sort(rule) if rule.body.is_empty() && rule.head.args.is_empty())
+            let (metarule, constraint) =
+                DefinitionParser::new(terms, operators, &text[..span.end()], start)
+                    .metarule(&mut self.warnings)?;
+            if let Metarule::Sort(rule) = &metarule
+                && rule.body.is_empty()
+                && rule.head.args.is_empty()
             {
                 let remark =
                     Remark::new(span, "this has neither arguments nor a body, and is left out");
@@ -193,7 +208,8 @@ impl Listing {
         Ok(())
     }
 
-    /// What a name stands for: an earlier entry, or else something built in.
+    /// The entries that `name` stands for: the latest with that name, or else the built-in ones.
+    /// Empty if the name is unknown.
     fn named(
         &self,
         terms: &Terms,
@@ -211,6 +227,13 @@ impl Listing {
     }
 }
 
+/// The rest of `line` after `keyword` and a space. `None` if an arrow or a colon comes next, since
+/// the word is then a head or a metarule's name.
+fn after_keyword<'s>(line: &'s str, keyword: &str) -> Option<&'s str> {
+    let rest = line.strip_prefix(keyword).filter(|rest| rest.starts_with(char::is_whitespace))?;
+    Some(rest.trim_start()).filter(|rest| !rest.starts_with([':', '<', '←']))
+}
+
 /// Whether a line is a predicate variable, an arrow and an ellipsis, with or without a full stop.
 fn is_open_punch(line: &str) -> bool {
     let packed: String = line.split_whitespace().collect();
@@ -223,7 +246,8 @@ fn is_open_punch(line: &str) -> bool {
         && matches!(body, "..." | "...." | "…" | "….")
 }
 
-/// Reads the Prolog clause at `start`.
+/// Reads the Prolog clause from the byte `start` to the end of `text`, and returns its canonical
+/// form.
 fn banned_clause(
     terms: &Terms,
     operators: &Operators,
@@ -231,13 +255,14 @@ fn banned_clause(
     start: usize,
 ) -> Result<Rule, Remark> {
     let mut parser = Parser::new(terms, operators.clone(), text, start);
-    let (mut rest, mut goals) = (parser.clause()?, Vec::new());
+    let mut rest = parser.clause()?;
     if !matches!(parser.advance(), Kind::End | Kind::Eof) || parser.token.kind != Kind::Eof {
         return Err(Remark::new(
             parser.previous,
             "expected one clause, and then the end of the line",
         ));
     }
+    let mut goals = Vec::new();
     while let Some([first, others]) =
         terms.unpack(rest, if goals.is_empty() { atom::NECK } else { atom::COMMA })
     {
@@ -251,242 +276,4 @@ fn banned_clause(
     clause.ok_or_else(|| {
         Remark::new(Span::new(start, text.len()), "expected a clause as `toil learn` prints it")
     })
-}
-
-/// The parser of one metarule.
-struct Line<'s, 't> {
-    parser: Parser<'s, 't>,
-    symbols: Vec<&'s str>,
-    variables: Vec<Variable<'s>>,
-}
-
-struct Variable<'s> {
-    name: &'s str,
-    first_use: Span,
-    uses: usize,
-}
-
-impl<'s, 't> Line<'s, 't> {
-    fn new(terms: &'t Terms, operators: &Operators, text: &'s str, start: usize) -> Self {
-        Line {
-            parser: Parser::new(terms, operators.clone(), text, start),
-            symbols: Vec::new(),
-            variables: Vec::new(),
-        }
-    }
-
-    fn metarule(
-        mut self,
-        warnings: &mut Vec<Remark>,
-    ) -> Result<(Metarule, Option<Constraint>), Remark> {
-        let start = self.parser.token.span;
-        let mut rule = Rule { head: self.literal()?, body: Vec::new() };
-        let mut more = matches!(self.parser.token.kind, Kind::Name(":-" | "<-" | "←"));
-        while more {
-            self.parser.advance();
-            if rule.length() == MAX_LITERALS {
-                return Err(Remark::new(
-                    self.parser.token.span,
-                    format!("a metarule has at most {MAX_LITERALS} literals"),
-                ));
-            }
-            rule.body.push(self.body_literal()?);
-            more = self.parser.token.kind == Kind::Punct(',');
-        }
-        let span = start.to(self.parser.previous);
-        let constraint = (self.parser.token.kind == Kind::Name("where"))
-            .then(|| self.constraint(start))
-            .transpose()?;
-        let stopped = self.parser.token.kind == Kind::End && self.parser.advance() == Kind::End;
-        if self.parser.token.kind != Kind::Eof {
-            let wanted =
-                if rule.body.is_empty() { "`:-` or a full stop" } else { "`,` or a full stop" };
-            return Err(self.parser.expected(if stopped {
-                "one metarule on a line"
-            } else {
-                wanted
-            }));
-        }
-        match self.classify(rule, span, warnings)? {
-            Metarule::General(_) if constraint.is_some() => {
-                Err(Remark::new(span, "only a sort metarule can have a `where`").help(
-                    "to constrain every clause, define metarule_constraints/2 in the background",
-                ))
-            }
-            metarule => Ok((metarule, constraint)),
-        }
-    }
-
-    fn constraint(&mut self, start: Span) -> Result<Constraint, Remark> {
-        self.parser.advance();
-        let goal = self.parser.clause()?;
-        let meaning = |name: &&str| {
-            let symbol = self
-                .symbols
-                .iter()
-                .position(|known| known == name)
-                .map(|at| Constrained::Symbol(Symbol::Variable(at as u8)));
-            let constant =
-                self.variables.iter().position(|known| known.name == *name && *name != "_");
-            symbol
-                .or(constant.map(|at| Constrained::Constant(Arg::Existential(at as u8))))
-                .unwrap_or(Constrained::Local)
-        };
-        let text = self.parser.text[start.to(self.parser.previous).range()].to_owned();
-        Ok(Constraint {
-            goal,
-            variables: self.parser.variables.iter().map(meaning).collect(),
-            text,
-        })
-    }
-
-    fn classify(
-        &self,
-        rule: Rule,
-        span: Span,
-        warnings: &mut Vec<Remark>,
-    ) -> Result<Metarule, Remark> {
-        let is_punch = |literal: &Literal| literal.args.is_empty() && literal.functor().is_none();
-        let args = || rule.literals().flat_map(|literal| &literal.args);
-        let shares_nothing = self.symbols.len()
-            == rule.literals().filter(|literal| literal.functor().is_none()).count()
-            && self.variables.len() == args().count();
-        let has_constants = args().any(|arg| matches!(arg, Arg::Existential(_)));
-        if shares_nothing && !rule.body.is_empty() && !has_constants && rule.is_definite() {
-            let slot = |literal: &Literal| Slot {
-                arity: (!is_punch(literal)).then_some(literal.args.len()),
-                symbol: literal.functor().map(|functor| functor.name),
-            };
-            return Ok(Metarule::General(General {
-                head: slot(&rule.head),
-                body: rule.body.iter().map(slot).collect(),
-            }));
-        }
-        if rule.literals().any(is_punch) {
-            return Err(Remark::new(
-                span,
-                "a literal without arguments belongs in a punch metarule, which shares no variable",
-            )
-            .help("write `P :- Q, R.`, or give every literal its arguments"));
-        }
-        if has_constants
-            && !rule.body.is_empty()
-            && !args().any(|arg| matches!(arg, Arg::Universal(_)))
-        {
-            warnings.push(
-                Remark::new(
-                    span,
-                    "every argument here is existential, so each clause learned will be ground",
-                )
-                .help(
-                    "in a metarule, ordinary variables are lower case: `P(x,y) :- Q(x,z), R(z,y).`",
-                ),
-            );
-        }
-        for Variable { name, first_use, uses } in &self.variables {
-            if *uses == 1
-                && name.starts_with(char::is_lowercase)
-                && name.chars().filter(|c| c.is_alphabetic()).count() > 1
-            {
-                warnings.push(
-                    Remark::new(
-                        *first_use,
-                        format!("`{name}` is a variable, and occurs only once"),
-                    )
-                    .help(format!("write '{name}' in quotes for the constant")),
-                );
-            }
-        }
-        Ok(Metarule::Sort(rule))
-    }
-
-    /// A call, `\+` and a call, or a comparison of two arguments.
-    fn body_literal(&mut self) -> Result<Literal, Remark> {
-        if self.parser.token.kind == Kind::Name("\\+") {
-            self.parser.advance();
-            let is_bracketed = self.parser.eat('(');
-            let literal = self.literal()?;
-            if is_bracketed {
-                self.parser.close(')', "`)`")?;
-            }
-            return Ok(Literal { sign: Sign::Negated, ..literal });
-        }
-        let terms = self.parser.terms;
-        let next = Lexer::new(self.parser.text, self.parser.token.span.end()).significant().kind;
-        let Some(name) = COMPARISONS.into_iter().find(|&name| next == Kind::Name(terms.text(name)))
-        else {
-            return self.literal();
-        };
-        if !matches!(self.parser.token.kind, Kind::Name(_) | Kind::Variable(_)) {
-            return Err(self.parser.expected("a variable before the comparison"));
-        }
-        let left = self.argument()?;
-        self.parser.advance();
-        Ok(Literal::comparison(name, left, self.argument()?))
-    }
-
-    fn literal(&mut self) -> Result<Literal, Remark> {
-        let symbol = match &self.parser.token.kind {
-            Kind::Variable(name) => {
-                let number = self
-                    .symbols
-                    .iter()
-                    .position(|known| known == name)
-                    .unwrap_or(self.symbols.len());
-                self.symbols.extend((number == self.symbols.len()).then_some(name));
-                Symbol::Variable(number as u8)
-            }
-            Kind::Name(name) if !matches!(*name, ":-" | "<-" | "←") => {
-                Symbol::Fixed(self.parser.terms.atom(&tidied(name)))
-            }
-            Kind::Quoted(name) => Symbol::Fixed(self.parser.terms.atom(name)),
-            _ => return Err(self.parser.expected("a literal")),
-        };
-        self.parser.advance();
-        let mut literal = Literal::call(symbol, Default::default());
-        if self.parser.eat('(') {
-            loop {
-                literal.args.push(self.argument()?);
-                if literal.args.len() > MAX_ARITY {
-                    return Err(Remark::new(
-                        self.parser.previous,
-                        format!("a literal has at most {MAX_ARITY} arguments"),
-                    ));
-                }
-                if !self.parser.eat(',') {
-                    break self.parser.close(')', "`,` or `)`")?;
-                }
-            }
-        }
-        Ok(literal)
-    }
-
-    fn argument(&mut self) -> Result<Arg, Remark> {
-        let span = self.parser.token.span;
-        let is_call = self.parser.text[span.end()..].starts_with('(');
-        let (name, universal) = match self.parser.token.kind {
-            Kind::Name(name) if name.starts_with(is_word) && !is_call => (name, true),
-            Kind::Variable(name) => (name, name == "_"),
-            _ => {
-                let term = self.parser.argument()?;
-                let open = || {
-                    Remark::new(
-                        span.to(self.parser.previous),
-                        "an argument is a variable or a ground term",
-                    )
-                };
-                return if term.is_ground() { Ok(Arg::Constant(term)) } else { Err(open()) };
-            }
-        };
-        self.parser.advance();
-        let known = self.variables.iter().position(|variable| variable.name == name && name != "_");
-        let number = known.unwrap_or(self.variables.len());
-        self.variables.extend(known.is_none().then_some(Variable {
-            name,
-            first_use: span,
-            uses: 0,
-        }));
-        self.variables[number].uses += 1;
-        Ok(if universal { Arg::Universal(number as u8) } else { Arg::Existential(number as u8) })
-    }
 }

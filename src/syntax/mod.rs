@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod dcg;
+mod definition;
 mod lexer;
 mod metarules;
 mod notation;
@@ -27,5 +28,4 @@ pub(crate) use notation::{
 pub(crate) use operators::Operators;
 pub(crate) use reader::{Reader, Sentence};
 pub(crate) use remark::{Remark, Span, is_steering, nearest, printable};
-pub(crate) use writer::variable_name;
-pub(crate) use writer::{Writer, brief, written};
+pub(crate) use writer::{Writer, brief, variable_name, written};

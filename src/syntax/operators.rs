@@ -4,6 +4,11 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Term, Terms};
 
+/// The highest priority of any term, which a whole clause may have.
+pub(super) const CLAUSE_PRIORITY: u16 = 1200;
+/// The highest priority that an argument is written with: just below the comma's.
+pub(super) const ARGUMENT_PRIORITY: u16 = 999;
+
 /// An operator's priority, and the highest priorities its operands may have.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Operator {
@@ -12,6 +17,7 @@ pub(super) struct Operator {
     pub(super) right: u16,
 }
 
+/// The operators that one name stands for. `-`, for example, is both prefix and infix.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Roles {
     pub(super) prefix: Option<Operator>,
@@ -20,18 +26,21 @@ pub(super) struct Roles {
 }
 
 impl Roles {
+    /// Whether the name is an operator at all.
     pub(super) fn any(self) -> bool {
         self.prefix.or(self.infix).or(self.postfix).is_some()
     }
 }
 
+/// SWI-Prolog's operators, as a priority, a type, and names separated by spaces.
 const STANDARD: &[(u16, &str, &str)] = &[
     (1200, "xfx", ":- --> =>"),
     (1200, "fx", ":- ?-"),
     (
         1150,
         "fx",
-        "dynamic discontiguous initialization meta_predicate module_transparent multifile public table",
+        "dynamic discontiguous initialization meta_predicate module_transparent \
+         multifile public table",
     ),
     (1105, "xfy", "|"),
     (1100, "xfy", ";"),
@@ -49,7 +58,8 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (1, "fx", "$"),
 ];
 
-const CONSTRAINTS: &[(u16, &str, &str)] = &[
+/// The operators that `library(clpfd)` exports.
+const CLPFD: &[(u16, &str, &str)] = &[
     (760, "yfx", "#<==>"),
     (750, "xfy", "#==>"),
     (750, "yfx", "#<=="),
@@ -75,9 +85,9 @@ impl Operators {
         operators
     }
 
-    /// Adds those that `library(clpfd)` exports.
-    pub(super) fn add_constraints(&mut self, terms: &Terms) {
-        for &(priority, kind, names) in CONSTRAINTS {
+    /// Adds the operators of `library(clpfd)`.
+    pub(super) fn add_clpfd(&mut self, terms: &Terms) {
+        for &(priority, kind, names) in CLPFD {
             self.declare_all(terms, priority, kind, names);
         }
     }
@@ -91,7 +101,7 @@ impl Operators {
     /// Declares an operator, or removes it at priority zero. False if `kind` is not an operator
     /// type.
     pub(super) fn declare(&mut self, priority: u16, kind: &str, name: Term) -> bool {
-        let operand = |loose: bool| if loose { priority } else { priority.saturating_sub(1) };
+        let operand = |is_y: bool| if is_y { priority } else { priority.saturating_sub(1) };
         let operator = Operator {
             priority,
             left: operand(kind.starts_with('y')),

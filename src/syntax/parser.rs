@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lexer::{Token, too_large};
+use super::operators::CLAUSE_PRIORITY;
 use super::{Kind, Lexer, Operators, Remark, Span, tidied};
 use crate::logic::{Term, Terms, atom};
 
@@ -12,6 +13,10 @@ use crate::logic::{Term, Terms, atom};
 const MAX_ARGUMENTS: usize = u16::MAX as usize;
 /// The most constructs that may be open at once. The items of a list are not nested.
 const MAX_NESTING: usize = 2_000_000;
+/// A text of more than this many bytes is worth a cache of names.
+const LONG_TEXT: usize = 1 << 16;
+/// The size of that cache, which must be a power of two.
+const NAME_CACHE_ENTRIES: usize = 1 << 12;
 
 /// What `"text"` reads as.
 #[derive(Clone, Copy)]
@@ -22,9 +27,9 @@ pub(super) enum DoubleQuotes {
     Atom,
 }
 
-/// A construct that waits for the term being read.
+/// An operator or a bracket that has been read, and waits for the term now being read.
 #[derive(Clone, Copy)]
-enum Waiting {
+enum OpenConstruct {
     Prefix {
         name: Term,
         priority: u16,
@@ -39,9 +44,11 @@ enum Waiting {
         name: Term,
         from: usize,
     },
+    /// The items read so far are `items[from..]`.
     List {
         from: usize,
     },
+    /// A list after its `|`, whose items are `items[from..]`.
     Tail {
         from: usize,
     },
@@ -51,16 +58,18 @@ enum Waiting {
 
 /// Where a term stands: the highest priority it may have, and whether a comma or a bar ends it.
 #[derive(Clone, Copy)]
-struct Place {
-    max: u16,
-    argument: bool,
+struct TermPosition {
+    max_priority: u16,
+    is_argument: bool,
 }
 
-impl Place {
-    const CLAUSE: Place = Place { max: 1200, argument: false };
-    const ARGUMENT: Place = Place { max: 1200, argument: true };
+impl TermPosition {
+    const CLAUSE: TermPosition = TermPosition { max_priority: CLAUSE_PRIORITY, is_argument: false };
+    const ARGUMENT: TermPosition =
+        TermPosition { max_priority: CLAUSE_PRIORITY, is_argument: true };
 }
 
+/// Reads terms from a text, with one token of look-ahead.
 pub(super) struct Parser<'s, 't> {
     pub(super) terms: &'t Terms,
     pub(super) operators: Operators,
@@ -69,21 +78,25 @@ pub(super) struct Parser<'s, 't> {
     lexer: Lexer<'s>,
     /// The next token, not consumed yet.
     pub(super) token: Token<'s>,
+    /// The span of the token consumed last.
     pub(super) previous: Span,
     /// The names of the current clause's variables, by number.
     pub(super) variables: Vec<&'s str>,
-    numbers: FxHashMap<&'s str, u32>,
-    place: Place,
-    stack: Vec<(Waiting, Place)>,
+    variable_numbers: FxHashMap<&'s str, u32>,
+    position: TermPosition,
+    /// The open constructs, innermost last, each with the position that it stands in.
+    stack: Vec<(OpenConstruct, TermPosition)>,
+    /// The finished arguments and items of all the open compounds and lists.
     items: Vec<Term>,
-    /// In a long text, the names met last, by their hashes. Data repeats its names, and the store's
-    /// table is far away.
-    names: Vec<(&'s str, Term)>,
+    /// The atoms of recent names, indexed by hash. Data repeats its names, and a look-up in the
+    /// store is slower. Empty for a short text.
+    name_cache: Vec<(&'s str, Term)>,
 }
 
 impl<'s, 't> Parser<'s, 't> {
     pub(super) fn new(terms: &'t Terms, operators: Operators, text: &'s str, at: usize) -> Self {
         let mut lexer = Lexer::new(text, at);
+        let cache_entries = if text.len() - at > LONG_TEXT { NAME_CACHE_ENTRIES } else { 0 };
         Parser {
             terms,
             operators,
@@ -93,20 +106,22 @@ impl<'s, 't> Parser<'s, 't> {
             lexer,
             previous: Span::new(at, at),
             variables: Vec::new(),
-            numbers: FxHashMap::default(),
-            place: Place::CLAUSE,
+            variable_numbers: FxHashMap::default(),
+            position: TermPosition::CLAUSE,
             stack: Vec::new(),
             items: Vec::new(),
-            names: vec![("[]", atom::NIL); if text.len() - at > 1 << 16 { 1 << 12 } else { 0 }],
+            name_cache: vec![("[]", atom::NIL); cache_entries],
         }
     }
 
+    /// Consumes the next token, and returns its kind.
     pub(super) fn advance(&mut self) -> Kind<'s> {
         let token = std::mem::replace(&mut self.token, self.lexer.significant());
         self.previous = token.span;
         token.kind
     }
 
+    /// Consumes the next token if it is `punct`, and returns whether it was.
     pub(super) fn eat(&mut self, punct: char) -> bool {
         let found = matches!(self.token.kind, Kind::Punct(c) if c == punct);
         if found {
@@ -121,20 +136,23 @@ impl<'s, 't> Parser<'s, 't> {
             && self.token.span.start() == self.previous.end()
     }
 
+    /// Reads a term, up to but not including its full stop.
     pub(super) fn clause(&mut self) -> Result<Term, Remark> {
-        self.term(Place::CLAUSE)
+        self.term(TermPosition::CLAUSE)
     }
 
+    /// Reads a term that a comma or a bar ends.
     pub(super) fn argument(&mut self) -> Result<Term, Remark> {
-        self.term(Place::ARGUMENT)
+        self.term(TermPosition::ARGUMENT)
     }
 
-    fn term(&mut self, place: Place) -> Result<Term, Remark> {
+    fn term(&mut self, position: TermPosition) -> Result<Term, Remark> {
         self.variables.clear();
-        self.numbers.clear();
+        self.variable_numbers.clear();
         self.stack.clear();
         self.items.clear();
-        self.place = place;
+        self.position = position;
+        // `None` while a term is expected, and then that term with its priority.
         let mut operand = None;
         loop {
             if self.stack.len() > MAX_NESTING {
@@ -148,7 +166,7 @@ impl<'s, 't> Parser<'s, 't> {
                 Some((left, priority)) => match self.operator(left, priority) {
                     Some(extended) => extended,
                     None => match self.stack.pop() {
-                        Some((waiting, place)) => self.resume(waiting, place, left)?,
+                        Some((construct, position)) => self.resume(construct, position, left)?,
                         None => return Ok(left),
                     },
                 },
@@ -156,13 +174,15 @@ impl<'s, 't> Parser<'s, 't> {
         }
     }
 
-    /// Suspends `waiting` until a term has been read in `inner`.
-    fn wait<T>(&mut self, waiting: Waiting, inner: Place) -> Option<T> {
-        self.stack.push((waiting, std::mem::replace(&mut self.place, inner)));
+    /// Suspends `construct` until a term has been read in `inner`. Always returns `None`, which
+    /// callers pass on to say that a term is expected next.
+    fn wait<T>(&mut self, construct: OpenConstruct, inner: TermPosition) -> Option<T> {
+        self.stack.push((construct, std::mem::replace(&mut self.position, inner)));
         None
     }
 
-    /// A term with no operator to its left, or `None` if it opened a construct.
+    /// Reads the start of a term. Returns the term if that is all of it, or `None` if it opened a
+    /// construct.
     fn primary(&mut self) -> Result<Option<Term>, Remark> {
         if self.ends_term() || matches!(self.token.kind, Kind::Invalid(_)) {
             return Err(self.expected("a term"));
@@ -193,43 +213,46 @@ impl<'s, 't> Parser<'s, 't> {
                     atom::NIL,
                 ),
             }),
-            Kind::Name("-") if self.token.span.start() == self.previous.end() => match self
-                .token
-                .kind
-            {
-                Kind::Integer(value) => {
-                    self.advance();
-                    Some(terms.int(
-                        0i64.checked_sub_unsigned(value).ok_or_else(|| too_large(self.previous))?,
-                    ))
-                }
-                Kind::Float(value) => {
-                    self.advance();
-                    Some(terms.float(-value))
-                }
-                _ => self.named(atom::MINUS, true),
-            },
+            Kind::Name("-") if self.token.span.start() == self.previous.end() => {
+                self.after_minus()?
+            }
             Kind::Name(name) => {
                 let name = self.atom(name);
-                self.named(name, true)
+                self.after_name(name, true)
             }
-            Kind::Quoted(name) => self.named(terms.atom(&name), false),
-            Kind::Punct('[') if self.eat(']') => self.named(atom::NIL, false),
+            Kind::Quoted(name) => self.after_name(terms.atom(&name), false),
+            Kind::Punct('[') if self.eat(']') => self.after_name(atom::NIL, false),
             Kind::Punct('[') => {
-                self.wait(Waiting::List { from: self.items.len() }, Place::ARGUMENT)
+                self.wait(OpenConstruct::List { from: self.items.len() }, TermPosition::ARGUMENT)
             }
-            Kind::Punct('{') if self.eat('}') => self.named(atom::CURLY, false),
-            Kind::Punct('{') => self.wait(Waiting::Curly, Place::CLAUSE),
-            _ => self.wait(Waiting::Parenthesis, Place::CLAUSE),
+            Kind::Punct('{') if self.eat('}') => self.after_name(atom::CURLY, false),
+            Kind::Punct('{') => self.wait(OpenConstruct::Curly, TermPosition::CLAUSE),
+            _ => self.wait(OpenConstruct::Parenthesis, TermPosition::CLAUSE),
         })
     }
 
+    /// Continues after a `-` that touches the next token. A number there is negative.
+    fn after_minus(&mut self) -> Result<Option<Term>, Remark> {
+        Ok(match self.token.kind {
+            Kind::Integer(value) => {
+                self.advance();
+                let negated =
+                    0i64.checked_sub_unsigned(value).ok_or_else(|| too_large(self.previous))?;
+                Some(self.terms.int(negated))
+            }
+            Kind::Float(value) => {
+                self.advance();
+                Some(self.terms.float(-value))
+            }
+            _ => self.after_name(atom::MINUS, true),
+        })
+    }
+
+    /// The atom for an unquoted name, from the cache if it is there.
     fn atom(&mut self, name: &'s str) -> Term {
-        let (terms, place) = (
-            self.terms,
-            FxBuildHasher.hash_one(name) as usize & self.names.len().saturating_sub(1),
-        );
-        match self.names.get_mut(place) {
+        let terms = self.terms;
+        let slot = FxBuildHasher.hash_one(name) as usize & self.name_cache.len().saturating_sub(1);
+        match self.name_cache.get_mut(slot) {
             Some(known) if known.0 == name => known.1,
             Some(known) => {
                 *known = (name, terms.atom(&tidied(name)));
@@ -239,41 +262,49 @@ impl<'s, 't> Parser<'s, 't> {
         }
     }
 
+    /// The variable called `name` in this clause. Each `_` is a new one.
     fn variable(&mut self, name: &'s str) -> Term {
         let next = self.variables.len() as u32;
-        let number = if name == "_" { next } else { *self.numbers.entry(name).or_insert(next) };
+        let number =
+            if name == "_" { next } else { *self.variable_numbers.entry(name).or_insert(next) };
         if number == next {
             self.variables.push(name);
         }
         Term::var(number)
     }
 
-    /// An atom, or the start of a compound or a prefix operator's term.
-    fn named(&mut self, name: Term, may_be_operator: bool) -> Option<Term> {
+    /// Continues after a name. Returns it as an atom, or `None` if it opens a compound or is a
+    /// prefix operator.
+    fn after_name(&mut self, name: Term, may_be_operator: bool) -> Option<Term> {
         if self.opens_arguments() {
             self.advance();
-            return self.wait(Waiting::Arguments { name, from: self.items.len() }, Place::ARGUMENT);
+            return self.wait(
+                OpenConstruct::Arguments { name, from: self.items.len() },
+                TermPosition::ARGUMENT,
+            );
         }
         if !may_be_operator || self.ends_term() {
             return Some(name);
         }
         match self.operators.roles(name).prefix.filter(|_| !self.next_is_only_infix()) {
             Some(prefix) => {
-                let priority = prefix.priority.min(self.place.max);
+                let priority = prefix.priority.min(self.position.max_priority);
                 self.wait(
-                    Waiting::Prefix { name, priority },
-                    Place { max: prefix.right.min(priority), ..self.place },
+                    OpenConstruct::Prefix { name, priority },
+                    TermPosition { max_priority: prefix.right.min(priority), ..self.position },
                 )
             }
             None => Some(name),
         }
     }
 
+    /// Whether the next token is a full stop, a closing bracket, a separator or the end.
     fn ends_term(&self) -> bool {
         matches!(self.token.kind, Kind::End | Kind::Eof | Kind::Punct(')' | ']' | '}' | ',' | '|'))
     }
 
-    /// Tells `- = x`, where the minus is an atom, from `- - x` and `- =(x)`.
+    /// Whether the next token can only be an infix operator. This tells `- = x`, where the minus is
+    /// an atom, from `- - x` and `- =(x)`.
     fn next_is_only_infix(&self) -> bool {
         let Kind::Name(name) = self.token.kind else { return false };
         let roles = self.operators.roles(self.terms.atom(name));
@@ -282,64 +313,75 @@ impl<'s, 't> Parser<'s, 't> {
             && !self.text[self.token.span.end()..].starts_with('(')
     }
 
-    /// Takes an infix or postfix operator after `left`, if one fits here.
+    /// Consumes an operator after `left`, or returns `None` if none fits here. The inner value is a
+    /// postfix operator's term and priority, or `None` when an infix operator waits for its right
+    /// operand.
     fn operator(&mut self, left: Term, left_priority: u16) -> Option<Option<(Term, u16)>> {
         let name = match self.token.kind {
             Kind::Name(name) => self.terms.atom(name),
-            Kind::Punct(',') if !self.place.argument => atom::COMMA,
-            Kind::Punct('|') if !self.place.argument => atom::BAR,
+            Kind::Punct(',') if !self.position.is_argument => atom::COMMA,
+            Kind::Punct('|') if !self.position.is_argument => atom::BAR,
             _ => return None,
         };
-        let (roles, max) = (self.operators.roles(name), self.place.max);
+        let (roles, max_priority) = (self.operators.roles(name), self.position.max_priority);
         let [infix, postfix] = [roles.infix, roles.postfix]
-            .map(|role| role.filter(|op| op.priority <= max && left_priority <= op.left));
-        infix.or(postfix)?;
+            .map(|role| role.filter(|op| op.priority <= max_priority && left_priority <= op.left));
+        if infix.is_none() && postfix.is_none() {
+            return None;
+        }
         self.advance();
         Some(match infix.filter(|_| postfix.is_none() || !self.ends_term()) {
             Some(op) => self.wait(
-                Waiting::Infix { left, name, priority: op.priority },
-                Place { max: op.right, ..self.place },
+                OpenConstruct::Infix { left, name, priority: op.priority },
+                TermPosition { max_priority: op.right, ..self.position },
             ),
             None => postfix.map(|op| (self.terms.compound(name, &[left]), op.priority)),
         })
     }
 
-    /// Hands the finished `term` to the construct that waited for it.
+    /// Hands the finished `term` to the construct that waited for it. Returns the construct's term
+    /// and priority if it is now complete, or `None` if it waits for another term.
     fn resume(
         &mut self,
-        waiting: Waiting,
-        place: Place,
+        construct: OpenConstruct,
+        position: TermPosition,
         term: Term,
     ) -> Result<Option<(Term, u16)>, Remark> {
-        self.place = place;
+        self.position = position;
         let terms = self.terms;
-        let closed = match waiting {
-            Waiting::Prefix { name, priority } => {
+        let closed = match construct {
+            OpenConstruct::Prefix { name, priority } => {
                 return Ok(Some((terms.compound(name, &[term]), priority)));
             }
-            Waiting::Infix { left, name, priority } => {
+            OpenConstruct::Infix { left, name, priority } => {
                 return Ok(Some((terms.compound(name, &[left, term]), priority)));
             }
-            Waiting::Parenthesis => self.close(')', "`)`").map(|()| term)?,
-            Waiting::Curly => {
-                self.close('}', "`}`").map(|()| terms.compound(atom::CURLY, &[term]))?
+            OpenConstruct::Parenthesis => {
+                self.close(')', "`)`")?;
+                term
             }
-            Waiting::Tail { from } => {
-                self.close(']', "`]`").map(|()| self.take_list(from, term))?
+            OpenConstruct::Curly => {
+                self.close('}', "`}`")?;
+                terms.compound(atom::CURLY, &[term])
             }
-            Waiting::List { from } | Waiting::Arguments { from, .. } => {
+            OpenConstruct::Tail { from } => {
+                self.close(']', "`]`")?;
+                self.take_list(from, term)
+            }
+            OpenConstruct::List { from } | OpenConstruct::Arguments { from, .. } => {
                 self.items.push(term);
                 if self.eat(',') {
-                    return Ok(self.wait(waiting, Place::ARGUMENT));
+                    return Ok(self.wait(construct, TermPosition::ARGUMENT));
                 }
-                match waiting {
-                    Waiting::Arguments { name, .. } => self.close_arguments(name, from)?,
+                match construct {
+                    OpenConstruct::Arguments { name, .. } => self.close_arguments(name, from)?,
                     _ if self.eat('|') => {
-                        return Ok(self.wait(Waiting::Tail { from }, Place::ARGUMENT));
+                        return Ok(self.wait(OpenConstruct::Tail { from }, TermPosition::ARGUMENT));
                     }
-                    _ => self
-                        .close(']', "`,`, `|` or `]`")
-                        .map(|()| self.take_list(from, atom::NIL))?,
+                    _ => {
+                        self.close(']', "`,`, `|` or `]`")?;
+                        self.take_list(from, atom::NIL)
+                    }
                 }
             }
         };
@@ -365,6 +407,7 @@ impl<'s, 't> Parser<'s, 't> {
         list
     }
 
+    /// Consumes `punct`, or fails with an error that names what is `wanted`.
     pub(super) fn close(&mut self, punct: char, wanted: &str) -> Result<(), Remark> {
         if self.eat(punct) { Ok(()) } else { Err(self.expected(wanted)) }
     }

@@ -13,7 +13,9 @@ use super::{Remark, Span, tidied};
 pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, str>, Remark> {
     let open = *at;
     let quote = char::from(text.as_bytes()[open]);
-    let (mut content, mut fault) = (Cow::Borrowed(""), None);
+    let mut content = Cow::Borrowed("");
+    // A bad escape is reported at the closing quote, so that lexing resumes after the text.
+    let mut first_error = None;
     *at += 1;
     loop {
         let rest = &text[*at..];
@@ -23,7 +25,7 @@ pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, s
         match rest[plain..].chars().next() {
             Some('\\') => match escape(text, at) {
                 Ok(escaped) => content.to_mut().extend(escaped),
-                Err(remark) => fault = fault.or(Some(remark)),
+                Err(remark) => first_error = first_error.or(Some(remark)),
             },
             Some('\n') | None => {
                 return Err(Remark::new(
@@ -37,7 +39,7 @@ pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, s
             }
             Some(_) => {
                 *at += 1;
-                return fault.map_or(Ok(content), Err);
+                return first_error.map_or(Ok(content), Err);
             }
         }
     }
@@ -61,6 +63,7 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
     let start = *at;
     let letter = text[start + 1..].chars().next();
     *at += 1 + letter.map_or(0, char::len_utf8);
+    // Reads a character code of exactly `width` digits, or of any number and an optional `\`.
     let mut code = |from: usize, radix: u32, width: Option<usize>| {
         let digits = text[from..]
             .chars()
@@ -68,7 +71,9 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
             .take_while(|c| c.is_digit(radix))
             .count();
         *at = from + digits;
-        *at += usize::from(width.is_none() && text[*at..].starts_with('\\'));
+        if width.is_none() && text[*at..].starts_with('\\') {
+            *at += 1;
+        }
         let value = u32::from_str_radix(&text[from..from + digits], radix).ok();
         value.filter(|_| width.is_none_or(|width| width == digits)).and_then(char::from_u32)
     };
@@ -81,7 +86,7 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
         Some('\\' | '\'' | '"' | '`') => letter,
         Some('e') => Some('\x1b'),
         Some('s') => Some(' '),
-        _ => NAMED.iter().find(|pair| Some(pair.0) == letter).map(|pair| pair.1),
+        _ => LETTER_ESCAPES.iter().find(|pair| Some(pair.0) == letter).map(|pair| pair.1),
     };
     let unknown = || {
         Remark::new(Span::new(start, *at), "unknown escape").help("write `\\\\` for a backslash")
@@ -89,7 +94,8 @@ fn escape(text: &str, at: &mut usize) -> Result<Option<char>, Remark> {
     escaped.map(Some).ok_or_else(unknown)
 }
 
-const NAMED: [(char, char); 7] = [
+/// The letter after a backslash, and the control character that it stands for.
+const LETTER_ESCAPES: [(char, char); 7] = [
     ('a', '\x07'),
     ('b', '\x08'),
     ('t', '\t'),
@@ -99,12 +105,14 @@ const NAMED: [(char, char); 7] = [
     ('r', '\r'),
 ];
 
-/// `text` between quotes, with nothing in it that a reader or a terminal would act on.
+/// `text` between quotes, with an escape for each character that the lexer or a terminal would act
+/// on.
 pub(super) fn quote(text: &str, quote: char) -> String {
-    // Reading would change such a text, so what is not ASCII in it is escaped.
-    let (mut quoted, is_untidy) = (String::from(quote), tidied(text) != text);
+    // If reading would normalise the text, all that is not ASCII is escaped to preserve it.
+    let is_untidy = tidied(text) != text;
+    let mut quoted = String::from(quote);
     for c in text.chars() {
-        match NAMED.iter().find(|pair| pair.1 == c) {
+        match LETTER_ESCAPES.iter().find(|pair| pair.1 == c) {
             Some(&(letter, _)) => quoted.extend(['\\', letter]),
             None if c == quote || c == '\\' => quoted.extend(['\\', c]),
             None if is_steering(c) || is_untidy && !c.is_ascii() => {

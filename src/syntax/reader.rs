@@ -4,19 +4,19 @@ use super::parser::{DoubleQuotes, Parser};
 use super::{Kind, Operators, Remark, Span, dcg};
 use crate::logic::{Term, Terms, View, atom};
 
-/// A clause or a directive, and where it stands.
+/// A clause or a directive, with its span in the text.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sentence {
     pub(crate) term: Term,
     pub(crate) span: Span,
 }
 
-/// Yields clauses and directives. It translates grammar rules, and itself obeys `op/3` and
-/// `double_quotes`.
+/// An iterator over the clauses and directives of a text. It translates grammar rules, and itself
+/// obeys `op/3` and `double_quotes`.
 pub(crate) struct Reader<'s, 't> {
     parser: Parser<'s, 't>,
-    /// Counts the directives, any of which may have changed how text reads.
-    changes: usize,
+    /// The number of directives read so far. Any of them may have changed how text reads.
+    directives: usize,
 }
 
 impl<'s, 't> Reader<'s, 't> {
@@ -30,7 +30,7 @@ impl<'s, 't> Reader<'s, 't> {
         text: &'s str,
         byte: usize,
     ) -> Self {
-        Reader { parser: Parser::new(terms, operators, text, byte), changes: 0 }
+        Reader { parser: Parser::new(terms, operators, text, byte), directives: 0 }
     }
 
     /// A reader like this one, at another byte.
@@ -38,7 +38,7 @@ impl<'s, 't> Reader<'s, 't> {
         let mut parser =
             Parser::new(self.parser.terms, self.parser.operators.clone(), self.parser.text, at);
         parser.double_quotes = self.parser.double_quotes;
-        Reader { parser, changes: self.changes }
+        Reader { parser, directives: self.directives }
     }
 
     pub(super) fn text(&self) -> &'s str {
@@ -50,8 +50,8 @@ impl<'s, 't> Reader<'s, 't> {
         self.parser.token.span.start()
     }
 
-    pub(super) fn changes(&self) -> usize {
-        self.changes
+    pub(super) fn directives(&self) -> usize {
+        self.directives
     }
 
     /// The operators in force after what has been read.
@@ -79,7 +79,13 @@ impl<'s, 't> Reader<'s, 't> {
 
     fn sentence(&mut self) -> Result<Sentence, Remark> {
         let start = self.parser.token.span;
-        let term = self.parser.clause().inspect_err(|_| self.skip_clause(start))?;
+        let term = match self.parser.clause() {
+            Ok(term) => term,
+            Err(remark) => {
+                self.skip_clause(start);
+                return Err(remark);
+            }
+        };
         if self.parser.token.kind != Kind::End {
             let remark = if self.parser.token.kind == Kind::Eof || self.starts_line() {
                 Remark::new(self.parser.previous, "a full stop is missing after this")
@@ -90,17 +96,21 @@ impl<'s, 't> Reader<'s, 't> {
             return Err(remark);
         }
         self.parser.advance();
-        let (terms, span) = (self.parser.terms, start.to(self.parser.previous));
-        let term = match terms.unpack(term, atom::GRAMMAR) {
-            Some([head, body]) => {
-                dcg::translate_rule(terms, head, body, self.parser.variables.len() as u32)
-            }
-            None => terms
-                .unpack(term, atom::NECK)
-                .map_or(Ok(()), |[goal]| self.obey(goal))
-                .map(|()| term),
-        };
-        term.map(|term| Sentence { term, span }).map_err(|message| Remark::new(span, message))
+        let span = start.to(self.parser.previous);
+        let term = self.expand(term).map_err(|message| Remark::new(span, message))?;
+        Ok(Sentence { term, span })
+    }
+
+    /// The clause for a grammar rule, or else `term` itself. Obeys `term` if it is a directive.
+    fn expand(&mut self, term: Term) -> Result<Term, &'static str> {
+        let terms = self.parser.terms;
+        if let Some([head, body]) = terms.unpack(term, atom::GRAMMAR) {
+            return dcg::translate_rule(terms, head, body, self.parser.variables.len() as u32);
+        }
+        if let Some([goal]) = terms.unpack(term, atom::NECK) {
+            self.obey(goal)?;
+        }
+        Ok(term)
     }
 
     /// Whether the next token is a name in the first column, as a new clause usually is.
@@ -109,6 +119,8 @@ impl<'s, 't> Reader<'s, 't> {
             && self.parser.text[..self.parser.token.span.start()].ends_with('\n')
     }
 
+    /// Recovers from an error in the clause whose first token is at `start`. Skips past the next
+    /// full stop, or up to a later name in the first column.
     fn skip_clause(&mut self, start: Span) {
         while self.parser.token.span == start || !self.starts_line() {
             if matches!(self.parser.advance(), Kind::End | Kind::Eof) {
@@ -120,7 +132,7 @@ impl<'s, 't> Reader<'s, 't> {
     /// Acts on the parts of a directive that change how later text reads.
     fn obey(&mut self, directive: Term) -> Result<(), &'static str> {
         let terms = self.parser.terms;
-        self.changes += 1;
+        self.directives += 1;
         let mut goals = vec![directive];
         while let Some(goal) = goals.pop() {
             match (terms.text(terms.name(goal)), &terms.args(goal)[..]) {
@@ -130,7 +142,7 @@ impl<'s, 't> Reader<'s, 't> {
                 ("use_module", &[library, ..])
                     if terms.args(library).iter().any(|&name| terms.text(name) == "clpfd") =>
                 {
-                    self.parser.operators.add_constraints(terms);
+                    self.parser.operators.add_clpfd(terms);
                 }
                 ("set_prolog_flag", &[flag, value]) if terms.text(flag) == "double_quotes" => {
                     self.parser.double_quotes = match terms.text(value) {
@@ -147,13 +159,18 @@ impl<'s, 't> Reader<'s, 't> {
         Ok(())
     }
 
+    /// Obeys `op(priority, kind, names)`.
     fn declare(&mut self, priority: Term, kind: Term, names: Term) -> Result<(), &'static str> {
         let terms = self.parser.terms;
         let View::Int(priority @ 0..=1200) = terms.view(priority) else {
             return Err("an operator's priority is an integer from 0 to 1200");
         };
-        let (listed, end) = terms.items(names);
-        for name in listed.into_iter().chain((end != atom::NIL).then_some(end)) {
+        let (mut names, tail) = terms.items(names);
+        // A single name is the tail of a list with no items.
+        if tail != atom::NIL {
+            names.push(tail);
+        }
+        for name in names {
             let name = terms.unpack(name, atom::COLON).map_or(name, |[_, name]| name);
             if !matches!(terms.view(name), View::Atom(_)) || name == atom::COMMA {
                 return Err("an operator's name is an atom other than the comma");

@@ -10,14 +10,14 @@ fn read(terms: &Terms, text: &str) -> Result<Term, Remark> {
 
 /// Each clause as it is written back, or its error with the text that the error points at.
 fn sentences(text: &str) -> Vec<String> {
-    let (terms, outcome) = (Terms::default(), |remark: Remark| {
-        format!("{} @ {}", remark.message, &text[remark.span.range()])
-    });
+    let terms = Terms::default();
+    let error_text =
+        |remark: Remark| format!("{} @ {}", remark.message, &text[remark.span.range()]);
     let operators = Operators::standard(&terms);
     let reader = Reader::new(&terms, operators.clone(), text);
     reader
         .map(|read| {
-            read.map_or_else(outcome, |sentence| {
+            read.map_or_else(error_text, |sentence| {
                 Writer::new(&terms, &operators).write(sentence.term, 1200)
             })
         })
@@ -43,7 +43,8 @@ fn an_error_costs_one_clause() {
 
 #[test]
 fn directives_change_how_later_clauses_read() {
-    let text = ":- op(700, xfx, likes), op(200, yf, !!).\na likes b.\n:- set_prolog_flag(double_quotes, codes).\np(\"a\").";
+    let text = ":- op(700, xfx, likes), op(200, yf, !!).\na likes b.\n\
+                :- set_prolog_flag(double_quotes, codes).\np(\"a\").";
     assert!(sentences(text)[0].starts_with("expected"));
     let read = sentences(&text.replace("!!", "[squared]").replace("likes b", "likes b squared"));
     assert_eq!([&read[1], &read[3]], ["likes(a,squared(b))", "p([97])"]);
@@ -116,8 +117,10 @@ fn entries(text: &str) -> Vec<String> {
 
 #[test]
 fn a_metarule_s_shape_gives_its_kind() {
-    let text = "% comment\nP :- Q, R. % punch\nA(a,b) <- B(c,d)\nmine: P(x,y) ← Q(x,z), edge(z,y)\n\
-                P(x,K) :- colour(x, 'red', 3), P(x,_).\nP(x,x).\nTOM-2.\nabduce\ndrop inverse.\ndrop mine\ndrop: P(x) :- Q(x).";
+    let text = "% comment\nP :- Q, R. % punch\nA(a,b) <- B(c,d)\n\
+                mine: P(x,y) ← Q(x,z), edge(z,y)\n\
+                P(x,K) :- colour(x, 'red', 3), P(x,_).\nP(x,x).\nTOM-2.\nabduce\n\
+                drop inverse.\ndrop mine\ndrop: P(x) :- Q(x).";
     assert_eq!(
         entries(text),
         [
@@ -138,7 +141,7 @@ fn a_metarule_s_shape_gives_its_kind() {
 
 #[test]
 fn a_bad_metarule_is_explained() {
-    for (text, said) in [
+    for (text, message) in [
         ("chian.", "no metarule is called `chian` (did you mean `chain`?)"),
         ("P(x,y) :- Q(x,y) R(y).", "expected `,` or a full stop, found `R`"),
         ("P(x,y) :- Q(x,z),", "expected a literal after this"),
@@ -149,7 +152,7 @@ fn a_bad_metarule_is_explained() {
         ("P(X,Y) :- Q(Y,X).", "every argument here is existential"),
         ("P(x) :- colour(x,red).", "`red` is a variable, and occurs only once"),
     ] {
-        assert!(entries(text).last().unwrap().starts_with(said), "{text}: {:?}", entries(text));
+        assert!(entries(text).last().unwrap().starts_with(message), "{text}: {:?}", entries(text));
     }
     assert_eq!(
         entries("P :- A, B, C, D, E, F, G, H, I."),
@@ -157,27 +160,30 @@ fn a_bad_metarule_is_explained() {
     );
 }
 
+/// A random term, before it is built in a store.
 #[derive(Clone, Debug)]
-enum Sketch {
+enum TermSketch {
     Var(u32),
     Int(i64),
     Float(f64),
     Text(String),
-    Node(String, Vec<Sketch>),
+    Node(String, Vec<TermSketch>),
 }
 
-impl Sketch {
+impl TermSketch {
     /// Numbers variables as they appear, as a reader does.
     fn build(&self, terms: &Terms, seen: &mut Vec<u32>) -> Term {
         match self {
-            Sketch::Var(name) => {
-                seen.extend((!seen.contains(name)).then_some(name));
+            TermSketch::Var(name) => {
+                if !seen.contains(name) {
+                    seen.push(*name);
+                }
                 Term::var(seen.iter().position(|other| other == name).unwrap() as u32)
             }
-            Sketch::Int(value) => terms.int(*value),
-            Sketch::Float(value) => terms.float(*value),
-            Sketch::Text(text) => terms.string(text),
-            Sketch::Node(name, args) => terms.compound(
+            TermSketch::Int(value) => terms.int(*value),
+            TermSketch::Float(value) => terms.float(*value),
+            TermSketch::Text(text) => terms.string(text),
+            TermSketch::Node(name, args) => terms.compound(
                 terms.atom(name),
                 &args.iter().map(|arg| arg.build(terms, seen)).collect::<Vec<_>>(),
             ),
@@ -185,21 +191,25 @@ impl Sketch {
     }
 }
 
-fn sketches() -> impl Strategy<Value = Sketch> {
+fn sketches() -> impl Strategy<Value = TermSketch> {
     let special = "- + \\+ \\ , | ; :- -> = is mod ^ ** * : dynamic [] {} [|] . ! a f é 'A /* $ 0"
         .split(' ')
         .collect::<Vec<_>>();
-    let name = prop_oneof![6 => prop::sample::select(special).prop_map(String::from), 1 => any::<String>(), 1 => "[\\x00-\\x7f]{0,3}"];
+    let name = prop_oneof![
+        6 => prop::sample::select(special).prop_map(String::from),
+        1 => any::<String>(),
+        1 => "[\\x00-\\x7f]{0,3}",
+    ];
     let leaf = prop_oneof![
-        1 => (0..40u32).prop_map(Sketch::Var),
-        1 => prop_oneof![-2..3i64, any::<i64>()].prop_map(Sketch::Int),
-        1 => any::<f64>().prop_map(Sketch::Float),
-        1 => any::<String>().prop_map(Sketch::Text),
-        3 => name.clone().prop_map(|name| Sketch::Node(name, Vec::new())),
+        1 => (0..40u32).prop_map(TermSketch::Var),
+        1 => prop_oneof![-2..3i64, any::<i64>()].prop_map(TermSketch::Int),
+        1 => any::<f64>().prop_map(TermSketch::Float),
+        1 => any::<String>().prop_map(TermSketch::Text),
+        3 => name.clone().prop_map(|name| TermSketch::Node(name, Vec::new())),
     ];
     leaf.prop_recursive(5, 40, 3, move |inner| {
         (name.clone(), prop::collection::vec(inner, 1..4))
-            .prop_map(|(name, args)| Sketch::Node(name, args))
+            .prop_map(|(name, args)| TermSketch::Node(name, args))
     })
 }
 
@@ -215,11 +225,14 @@ proptest! {
     }
 
     #[test]
-    fn any_text_reads_to_the_end_with_spans_inside_it(text in r#"([a-zA-Z_é0-9()\[\]{},|.'"`\\%*/:<←=+ \n-]|0'|:-|-->|drop |\\x|\\u){0,40}"#) {
+    fn any_text_reads_to_the_end_with_spans_inside_it(
+        text in r#"([a-zA-Z_é0-9()\[\]{},|.'"`\\%*/:<←=+ \n-]|0'|:-|-->|drop |\\x|\\u){0,40}"#,
+    ) {
         let terms = Terms::default();
         let operators = Operators::standard(&terms);
         let listing = read_metarules(&terms, &operators, &text);
-        for remark in Reader::new(&terms, operators, &text).filter_map(Result::err).chain(listing.errors) {
+        let reader = Reader::new(&terms, operators, &text);
+        for remark in reader.filter_map(Result::err).chain(listing.errors) {
             prop_assert!(text.get(remark.span.range()).is_some());
         }
     }
@@ -256,9 +269,23 @@ proptest::proptest! {
     #![proptest_config(crate::testing::seeded(200))]
 
     #[test]
-    fn reading_in_pieces_equals_reading_in_one(lines in proptest::collection::vec(0..9usize, 0..60), threads in 1..5usize) {
-        const LINES: [&str; 9] = ["fact(a, b).", "a likes b.", ":- op(700, xfx, likes).", "/* not.\na(clause).\n*/", "broken(a.", "rule(X) :-\n  fact(X, 'é.\\\nz').", "", "% a.", "text(\"x\")."];
-        let (text, terms) = (lines.iter().map(|&line| format!("{}\n", LINES[line])).collect::<String>(), Terms::default());
+    fn reading_in_pieces_equals_reading_in_one(
+        lines in proptest::collection::vec(0..9usize, 0..60),
+        threads in 1..5usize,
+    ) {
+        const LINES: [&str; 9] = [
+            "fact(a, b).",
+            "a likes b.",
+            ":- op(700, xfx, likes).",
+            "/* not.\na(clause).\n*/",
+            "broken(a.",
+            "rule(X) :-\n  fact(X, 'é.\\\nz').",
+            "",
+            "% a.",
+            "text(\"x\").",
+        ];
+        let text: String = lines.iter().map(|&line| format!("{}\n", LINES[line])).collect();
+        let terms = Terms::default();
         let reader = || Reader::new(&terms, Operators::standard(&terms), &text);
         let (mut split, mut pieces) = (reader(), Vec::new());
         while let more @ [_, ..] = &split.next_pieces(threads)[..] {
