@@ -1,23 +1,26 @@
-//! What can be told about a program's predicates before it runs, above all which to table.
+//! Static analysis of a program's predicates, chiefly to decide which to table.
+//!
+//! A predicate is *observed* if some caller cuts or collects its answers, as `once` and `findall`
+//! do. Such a caller can tell that it is tabled, since tabling reorders answers and drops repeats.
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Definitions;
-use super::goals::{Call, Context, split_clause, variables_in, walk};
+use super::goals::{Call, CallContext, calls_with_context, split_clause, variables_in};
 use super::tabling::Aggregate;
 use crate::logic::{Functor, Term, Terms, atom};
 
 /// When a predicate is tabled, from always to never.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Debug, Default)]
 pub(super) enum Tabling {
-    /// By a `table` directive.
+    /// Always tabled, by a `table` directive.
     Declared,
-    /// Its recursion may meet the same call again, and nothing in the program can tell that it is
-    /// tabled.
+    /// Tabled, since its recursion may meet the same call again and it is not observed.
     Automatic,
-    /// The same, but it is observed. It runs as plain Prolog, unless that goes round in a cycle.
+    /// Its recursion may meet the same call again, but it is observed. It runs as plain Prolog,
+    /// unless that loops.
     IfCyclic,
     #[default]
     Never,
@@ -26,15 +29,19 @@ pub(super) enum Tabling {
 /// What directives and the learner have said about tabling.
 #[derive(Clone, Default)]
 pub(super) struct Declarations {
+    /// The predicates with a `table` directive, each with its `min` or `max` mode, if any.
     pub(super) tabled: FxHashMap<Functor, Option<Aggregate>>,
-    /// Taken to meet the same call again, whatever their clauses look like.
+    /// The predicates that are assumed to meet the same call again, whatever their clauses look
+    /// like.
     pub(super) repeating: FxHashSet<Functor>,
 }
 
+/// What the analysis finds out about one predicate.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Traits {
     pub(super) tabling: Tabling,
     pub(super) aggregate: Option<Aggregate>,
+    /// Whether the body of some rule names it.
     pub(super) called: bool,
     /// Some caller cuts or collects its answers, and so can tell their order or their number.
     pub(super) is_observed: bool,
@@ -43,18 +50,19 @@ pub(super) struct Traits {
     pub(super) is_unstratified: bool,
     /// It may lead to a predicate that is tabled only if it is cyclic.
     pub(super) reaches_if_cyclic: bool,
-    /// It, or something that it calls, has more than definite clauses. Otherwise what holds of a
-    /// new constant holds of every term.
+    /// It, or something that it calls, uses more than definite clauses. If not, what holds of a new
+    /// constant holds of every term.
     pub(super) is_impure: bool,
 }
 
-struct Rule {
+/// A rule's head, and the goals in its body.
+struct RuleCalls {
     head: Term,
     calls: Vec<Call>,
 }
 
 /// A node for each definition, in order, and an edge to each that it calls by name.
-type CallGraph = DiGraph<Vec<Rule>, ()>;
+type CallGraph = DiGraph<Vec<RuleCalls>, ()>;
 
 /// The traits of each definition, in order.
 pub(super) fn analyse(
@@ -67,11 +75,16 @@ pub(super) fn analyse(
     };
     let mut graph = CallGraph::new();
     for (_, definition) in &definitions.list {
-        let clauses = definition.clauses.iter().take_while(|_| definition.has_rules);
-        let rules = clauses
-            .map(|&clause| split_clause(terms, clause))
-            .filter(|&(_, body)| body != atom::TRUE);
-        graph.add_node(rules.map(|(head, body)| Rule { head, calls: walk(terms, body) }).collect());
+        let mut rules = Vec::new();
+        if definition.has_rules {
+            for &clause in &definition.clauses {
+                let (head, body) = split_clause(terms, clause);
+                if body != atom::TRUE {
+                    rules.push(RuleCalls { head, calls: calls_with_context(terms, body) });
+                }
+            }
+        }
+        graph.add_node(rules);
     }
     for caller in graph.node_indices() {
         let callees: Vec<NodeIndex> = calls_of(&graph, caller).filter_map(node).collect();
@@ -79,7 +92,7 @@ pub(super) fn analyse(
     }
     let observed = observed(terms, &graph, &node);
     let mut traits = vec![Traits::default(); definitions.list.len()];
-    // Components come callees first.
+    // Each component is a set of mutually recursive predicates. Callees come before callers.
     for component in petgraph::algo::kosaraju_scc(&graph) {
         let members: FxHashSet<Functor> =
             component.iter().map(|member| definitions.list[member.index()].0).collect();
@@ -92,7 +105,7 @@ pub(super) fn analyse(
         let is_recursive =
             |call: &Call| call.functor.is_some_and(|functor| members.contains(&functor));
         let is_unstratified =
-            calls().any(|call| is_recursive(call) && call.context != Context::Plain);
+            calls().any(|call| is_recursive(call) && call.context != CallContext::Plain);
         let cuts =
             calls().any(|call| call.functor.is_some_and(|functor| functor.name == atom::CUT));
         let repeats = members.iter().any(|member| declarations.repeating.contains(member))
@@ -129,8 +142,8 @@ fn has_unknown_call(graph: &CallGraph, caller: NodeIndex) -> bool {
     calls_of(graph, caller).any(|call| call.functor.is_none())
 }
 
-/// For each definition, whether it can run under an observer. If a goal that is not known in
-/// advance can, any can.
+/// For each definition, whether it can run under an observer. All can, if an observer runs some
+/// goal that is not known in advance.
 fn observed(
     terms: &Terms,
     graph: &CallGraph,
@@ -144,12 +157,13 @@ fn observed(
         calls.extend(
             passed
                 .into_iter()
-                .flat_map(|goal| walk(terms, goal))
+                .flat_map(|goal| calls_with_context(terms, goal))
                 .filter(|call| call.functor.is_some()),
         );
     }
-    calls.retain(|call| call.context == Context::Observed);
-    let (mut observed, mut search) = (vec![false; graph.node_count()], Dfs::empty(graph));
+    calls.retain(|call| call.context == CallContext::Observed);
+    let mut observed = vec![false; graph.node_count()];
+    let mut search = Dfs::empty(graph);
     let mut observes_unknown = calls.iter().any(|call| call.functor.is_none());
     search.stack.extend(calls.iter().filter_map(node));
     while let Some(callee) = search.next(graph) {
@@ -162,6 +176,8 @@ fn observed(
     observed
 }
 
+/// Sets `reaches_if_cyclic` for each predicate that is `IfCyclic` or may lead to one. A goal that
+/// is not known in advance may lead to any.
 fn mark_callers_of_if_cyclic(graph: &CallGraph, traits: &mut [Traits]) {
     let mut search = Dfs::empty(Reversed(graph));
     search.stack.extend(
@@ -175,6 +191,7 @@ fn mark_callers_of_if_cyclic(graph: &CallGraph, traits: &mut [Traits]) {
     }
 }
 
+/// Whether a built-in could be defined by definite clauses.
 pub(super) fn is_pure_built_in(terms: &Terms, functor: Functor) -> bool {
     matches!(
         terms.text(functor.name),
@@ -185,19 +202,22 @@ pub(super) fn is_pure_built_in(terms: &Terms, functor: Functor) -> bool {
 /// Whether a recursive call in this rule may be a variant of one under way. It is not when it takes
 /// a term apart, builds a larger one, or counts: tabling such a call would cost time and end no
 /// loop.
-fn may_repeat(terms: &Terms, rule: &Rule, recursive: &FxHashSet<Functor>) -> bool {
+fn may_repeat(terms: &Terms, rule: &RuleCalls, recursive: &FxHashSet<Functor>) -> bool {
     let head_args = terms.args(rule.head);
     let mut counters = Vec::new();
     for call in &rule.calls {
-        let (Some(functor), args) = (call.functor, terms.args(call.goal)) else { continue };
+        let Some(functor) = call.functor else { continue };
+        let args = terms.args(call.goal);
         if matches!(terms.text(functor.name), "is" | "succ" | "plus") {
             counters.extend(
                 args.iter().filter(|&arg| arg.as_var().is_some() && !head_args.contains(arg)),
             );
         }
         let changes = |(position, &arg): (usize, &Term)| {
-            let own = head_args.get(position).copied().unwrap_or(arg);
-            counters.contains(&arg) || is_inside(terms, arg, own) || is_inside(terms, own, arg)
+            let in_head = head_args.get(position).copied().unwrap_or(arg);
+            counters.contains(&arg)
+                || is_inside(terms, arg, in_head)
+                || is_inside(terms, in_head, arg)
         };
         if recursive.contains(&functor) && !args.iter().enumerate().any(changes) {
             return true;

@@ -2,10 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::functions::{Fault, Function, UNDEFINED};
+use super::functions::{ArithmeticError, Function, UNDEFINED};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
 use crate::logic::{Functor, Terms, View, atom};
+
+/// The most work that may be pending in one expression, which a cyclic term would exceed.
+const MAX_TASKS: usize = 1 << 23;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) enum Number {
@@ -31,10 +34,12 @@ impl Number {
         }
     }
 
-    pub(super) fn int(self) -> Result<i64, Fault> {
-        if let Int(value) = self { Ok(value) } else { Err(Fault::Wanted("integer", self)) }
+    /// The value of an integer, or a type error for a float.
+    pub(super) fn int(self) -> Result<i64, ArithmeticError> {
+        if let Int(value) = self { Ok(value) } else { Err(ArithmeticError::Type("integer", self)) }
     }
 
+    /// Compares two numbers by value. `None` if either is not-a-number.
     #[inline]
     pub(super) fn order(self, other: Number) -> Option<Ordering> {
         match (self, other) {
@@ -44,7 +49,7 @@ impl Number {
     }
 }
 
-/// Whether it holds when the left side is less, equal and greater.
+/// An arithmetic comparison, as whether it holds when the left side is less, equal and greater.
 #[derive(Clone, Copy)]
 pub(super) struct Comparison([bool; 3]);
 
@@ -71,7 +76,8 @@ impl Comparison {
     }
 }
 
-enum Task {
+/// Work that remains in an expression. A stack of these takes the place of recursion.
+enum EvaluationTask {
     Evaluate(Cell),
     Apply(Function),
 }
@@ -94,17 +100,19 @@ impl Machine<'_> {
         self.evaluate_term(expression)
     }
 
+    /// The general case of [`Machine::evaluate`]. `"a"` and `[a]` evaluate to the character's code.
     fn evaluate_term(&mut self, expression: Cell) -> Result<(), Halt> {
-        let (errors, mut tasks) = (self.heap.errors(), smallvec::SmallVec::<[Task; 8]>::new());
-        tasks.push(Task::Evaluate(self.heap.resolve(expression)));
+        let errors = self.heap.errors();
+        let mut tasks = smallvec::SmallVec::<[EvaluationTask; 8]>::new();
+        tasks.push(EvaluationTask::Evaluate(self.heap.resolve(expression)));
         while let Some(task) = tasks.pop() {
             self.heap.meter.spend(1)?;
             let cell = match task {
-                Task::Evaluate(_) if tasks.len() > 1 << 23 => {
+                EvaluationTask::Evaluate(_) if tasks.len() > MAX_TASKS => {
                     return Err(Halt::Exhausted(Resource::Space));
                 }
-                Task::Evaluate(cell) => cell,
-                Task::Apply(function) => {
+                EvaluationTask::Evaluate(cell) => cell,
+                EvaluationTask::Apply(function) => {
                     self.apply(function)?;
                     continue;
                 }
@@ -116,7 +124,9 @@ impl Machine<'_> {
                 View::Str(text) if text.chars().count() == 1 => {
                     self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
                 }
-                View::Var(_) | View::Str(_) => return Err(errors.wanted("evaluable", functor.name)),
+                View::Var(_) | View::Str(_) => {
+                    return Err(errors.type_error("evaluable", functor.name));
+                }
                 View::Compound(Functor::LIST)
                     if self.heap.arg(cell, 1) == Cell::Ground(atom::NIL) =>
                 {
@@ -124,17 +134,19 @@ impl Machine<'_> {
                         View::Atom(text) if text.chars().count() == 1 => {
                             self.numbers.extend(text.chars().map(|c| Int(u32::from(c).into())))
                         }
-                        _ => tasks.push(Task::Evaluate(self.heap.arg(cell, 0))),
+                        _ => tasks.push(EvaluationTask::Evaluate(self.heap.arg(cell, 0))),
                     }
                 }
                 View::Atom(_) | View::Compound(_) => {
                     let function =
                         Function::named(self.heap.terms.text(functor.name), functor.arity);
-                    tasks.push(Task::Apply(function.ok_or_else(|| errors.not_evaluable(functor))?));
+                    tasks.push(EvaluationTask::Apply(
+                        function.ok_or_else(|| errors.not_evaluable(functor))?,
+                    ));
                     tasks.extend(
-                        (0..functor.arity as usize)
-                            .rev()
-                            .map(|position| Task::Evaluate(self.heap.arg(cell, position))),
+                        (0..functor.arity as usize).rev().map(|position| {
+                            EvaluationTask::Evaluate(self.heap.arg(cell, position))
+                        }),
                     );
                 }
             }
@@ -162,10 +174,12 @@ impl Machine<'_> {
         };
         match value {
             Ok(value) => self.numbers.push(value),
-            Err(Fault::Evaluation(fault)) => return Err(self.heap.errors().evaluation(fault)),
-            Err(Fault::Wanted(kind, culprit)) => {
+            Err(ArithmeticError::Evaluation(fault)) => {
+                return Err(self.heap.errors().evaluation(fault));
+            }
+            Err(ArithmeticError::Type(kind, culprit)) => {
                 let culprit = self.heap.freeze(culprit.cell(self.heap.terms))?;
-                return Err(self.heap.errors().wanted(kind, culprit));
+                return Err(self.heap.errors().type_error(kind, culprit));
             }
         }
         Ok(())

@@ -32,10 +32,11 @@ pub(super) const LIBRARY: [&str; 8] = [
 #[derive(Default)]
 pub(super) struct Definition {
     pub(super) clauses: Vec<Term>,
-    /// Some clause is not a ground fact.
+    /// Whether some clause is not a ground fact.
     pub(super) has_rules: bool,
-    /// Facts need no code, and are laid out for the machine only if it calls them.
-    table: OnceLock<Clauses>,
+    /// The clauses in indexed form, if they are all ground facts. Facts need no code, so this is
+    /// built only when the machine first calls them.
+    indexed_facts: OnceLock<Clauses>,
 }
 
 impl Clone for Definition {
@@ -43,16 +44,18 @@ impl Clone for Definition {
         Definition {
             clauses: self.clauses.clone(),
             has_rules: self.has_rules,
-            table: OnceLock::new(),
+            indexed_facts: OnceLock::new(),
         }
     }
 }
 
 impl Definition {
+    /// The indexed clauses of a predicate that has only ground facts.
     #[inline]
-    pub(super) fn table(&self, terms: &Terms, arity: u32) -> &Clauses {
+    pub(super) fn indexed_facts(&self, terms: &Terms, arity: u32) -> &Clauses {
         let fact = |&clause: &Term| Clause::new(terms, split_clause(terms, clause).0, Body::Fact);
-        self.table.get_or_init(|| Clauses::new(self.clauses.iter().map(fact).collect(), arity))
+        self.indexed_facts
+            .get_or_init(|| Clauses::new(self.clauses.iter().map(fact).collect(), arity))
     }
 }
 
@@ -60,6 +63,7 @@ impl Definition {
 #[derive(Clone, Default)]
 pub(super) struct Definitions {
     pub(super) list: Vec<(Functor, Arc<Definition>)>,
+    /// The index of each predicate in `list`.
     pub(super) positions: FxHashMap<Functor, usize>,
 }
 
@@ -68,6 +72,7 @@ impl Definitions {
         self.positions.get(&functor).map(|&position| &*self.list[position].1)
     }
 
+    /// The definition of a predicate, which is added with no clauses if it is new.
     fn entry(&mut self, functor: Functor) -> &mut Arc<Definition> {
         let position = *self.positions.entry(functor).or_insert(self.list.len());
         if position == self.list.len() {
@@ -79,8 +84,8 @@ impl Definitions {
     fn add(&mut self, functor: Functor, clause: Term, is_fact: bool) {
         let definition = Arc::make_mut(self.entry(functor));
         definition.clauses.push(clause);
-        (definition.has_rules, definition.table) =
-            (definition.has_rules || !is_fact, OnceLock::new());
+        definition.has_rules |= !is_fact;
+        definition.indexed_facts = OnceLock::new();
     }
 }
 
@@ -93,7 +98,8 @@ pub(super) struct Linked {
 }
 
 impl Linked {
-    /// Compiles `definitions`, whose names hide any that are there already.
+    /// Compiles `definitions`, whose names hide any that are there already. A name that is called
+    /// and not known gets an undefined predicate.
     fn add(&mut self, terms: &Terms, definitions: &Definitions) {
         let Linked { code, predicates, names } = self;
         let first = predicates.len();
@@ -108,28 +114,25 @@ impl Linked {
                     Callee::Predicate(predicates.len() as u32 - 1)
                 })
             };
-            let compiled =
-                definition.clauses.iter().take_while(|_| definition.has_rules).map(|&clause| {
+            let mut compiled = Vec::new();
+            if definition.has_rules {
+                for &clause in &definition.clauses {
                     let (head, body) = split_clause(terms, clause);
                     let is_fact = head.is_ground() && body == atom::TRUE;
-                    Clause::new(
-                        terms,
-                        head,
-                        if is_fact {
-                            Body::Fact
-                        } else {
-                            compile(terms, code, head, body, &mut link)
-                        },
-                    )
-                });
-            let (rules, table) = (
-                Clauses::new(compiled.collect(), functor.arity),
-                (!definition.has_rules).then(|| definition.clone()),
-            );
+                    let body = if is_fact {
+                        Body::Fact
+                    } else {
+                        compile(terms, code, head, body, &mut link)
+                    };
+                    compiled.push(Clause::new(terms, head, body));
+                }
+            }
+            let rules = Clauses::new(compiled.into(), functor.arity);
+            let facts = (!definition.has_rules).then(|| definition.clone());
             predicates[position] = Predicate {
-                is_plain: table.is_none() && !rules.is_indexed(),
+                allows_fast_call: facts.is_none() && !rules.is_indexed(),
                 rules,
-                table,
+                facts,
                 defined: true,
                 ..Predicate::undefined(*functor)
             };
@@ -142,7 +145,7 @@ impl Linked {
 pub(super) struct Library {
     pub(super) definitions: Definitions,
     linked: Linked,
-    /// The predicate that runs control constructs built at run time.
+    /// The index of `'$call'/2`, which runs the control constructs that are built at run time.
     pub(super) interpreter: u32,
 }
 
@@ -162,10 +165,9 @@ impl Library {
         let native = builtins::all().map(|(name, arity, builtin)| {
             (Functor::new(terms.atom(name), arity), Callee::Builtin(builtin))
         });
-        let (definitions, mut linked) = (
-            source.definitions,
-            Linked { code: Code::new(), predicates: Vec::new(), names: native.collect() },
-        );
+        let definitions = source.definitions;
+        let mut linked =
+            Linked { code: Code::new(), predicates: Vec::new(), names: native.collect() };
         linked.add(terms, &definitions);
         linked.names.retain(|functor, _| !terms.text(functor.name).starts_with('$'));
         let interpreter = definitions
@@ -211,12 +213,13 @@ impl Builder {
         }
     }
 
-    /// Obeys a `table` directive. The first for a predicate stands.
+    /// Records a `table` directive. Only the first for a predicate counts.
     pub(crate) fn table(&mut self, functor: Functor, aggregate: Option<Aggregate>) {
         self.declarations.tabled.entry(functor).or_insert(aggregate);
     }
 
-    /// Takes a predicate's recursion to need tabling, wherever that would change nothing else.
+    /// Declares that a predicate's recursion may meet the same call again, whatever its clauses
+    /// look like. It is then tabled wherever that would change nothing else.
     pub(crate) fn expect_repeats(&mut self, functor: Functor) {
         self.declarations.repeating.insert(functor);
     }
@@ -225,31 +228,30 @@ impl Builder {
     pub(crate) fn merged(mut self, other: Builder) -> Builder {
         for (functor, added) in other.definitions.list {
             self.declare(functor);
-            added
-                .clauses
-                .iter()
-                .for_each(|&clause| self.definitions.add(functor, clause, !added.has_rules));
+            for &clause in &added.clauses {
+                self.definitions.add(functor, clause, !added.has_rules);
+            }
         }
         self.declarations.tabled.extend(other.declarations.tabled);
         self
     }
 
+    /// Analyses and compiles the program, and links it with the library.
     pub(crate) fn finish(mut self, terms: Arc<Terms>, operators: Operators) -> Database {
         let library = self.library.get_or_insert_with(|| Arc::new(Library::new(&terms))).clone();
-        let (mut linked, traits) =
-            (library.linked.clone(), analyse(&terms, &self.definitions, &self.declarations));
+        let mut linked = library.linked.clone();
+        let traits = analyse(&terms, &self.definitions, &self.declarations);
         let first = linked.predicates.len();
         linked.add(&terms, &self.definitions);
         for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
-            (predicate.traits, predicate.own) = (traits, true);
-            predicate.is_plain &= traits.tabling == Tabling::Never;
+            predicate.traits = traits;
+            predicate.is_user_defined = true;
+            predicate.allows_fast_call &= traits.tabling == Tabling::Never;
         }
-        let (Linked { code, predicates, names }, tables_automatically) = (
-            linked,
-            traits
-                .iter()
-                .any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic)),
-        );
+        let Linked { code, predicates, names } = linked;
+        let tables_automatically = traits
+            .iter()
+            .any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic));
         Database {
             terms,
             operators,

@@ -38,7 +38,7 @@ impl Cancel {
         self.stop(Stop::Cancelled);
     }
 
-    /// The first reason given stands.
+    /// Stops the run for this reason, unless it has been stopped already.
     pub(crate) fn stop(&self, reason: Stop) {
         let _ = self.0.compare_exchange(0, reason as usize, Relaxed, Relaxed);
     }
@@ -54,6 +54,7 @@ impl Cancel {
         self.0.store(0, Relaxed);
     }
 
+    /// Returns the reason as an error if the run has been stopped.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Stop> {
         match self.0.load(Relaxed) {

@@ -7,43 +7,49 @@ use super::builtins::Builtin;
 use super::functions::Function;
 use crate::logic::Term;
 
+/// An argument of an instruction: a slot of the current frame, or a ground term.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operand {
     /// A variable's first occurrence, which fills its slot.
     First(u32),
+    /// A slot that is already filled.
     Slot(u32),
     Ground(Term),
 }
 
-/// A stretch of [`Code::operands`] or [`Code::steps`].
+/// A range of [`Code::operands`] or [`Code::steps`].
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct CodeRange {
     pub(super) start: u32,
     pub(super) length: u32,
 }
 
-impl Run {
+impl CodeRange {
+    /// The items of `all` in this range.
     #[inline]
     pub(super) fn of<T>(self, all: &[T]) -> &[T] {
         &all[self.start as usize..][..self.length as usize]
     }
 
-    pub(super) fn append<T>(all: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Run {
+    /// Appends `items` to `all`, and returns the range that they occupy.
+    pub(super) fn append<T>(all: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> CodeRange {
         let start = all.len();
         all.extend(items);
-        Run { start: start as u32, length: (all.len() - start) as u32 }
+        CodeRange { start: start as u32, length: (all.len() - start) as u32 }
     }
 }
 
 /// One step of an arithmetic expression in postfix order.
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(super) enum PostfixStep {
     Push(Operand),
     Apply(Function),
-    /// Addition or subtraction, with the sign of its second operand.
+    /// Addition or subtraction, with the sign of its second operand. Small integers are summed in
+    /// place, and other numbers go to the function.
     Add(i64, Function),
 }
 
+/// One operation of the machine. An address is an index into [`Code::instructions`].
 #[derive(Clone, Copy)]
 pub(super) enum Instruction {
     Unify(Operand, Operand),
@@ -51,47 +57,57 @@ pub(super) enum Instruction {
     Match {
         slot: u32,
         name: Term,
-        args: Run,
+        args: CodeRange,
     },
-    /// The same for a compound of two, such as a list.
+    /// `Match` for a compound of two arguments, such as a list cell.
     MatchPair {
         slot: u32,
         name: Term,
         args: [Operand; 2],
     },
+    /// Builds a compound on the heap, and puts it in a slot.
     Build {
         slot: u32,
         name: Term,
-        args: Run,
+        args: CodeRange,
     },
+    /// Puts a new variable in a slot.
     Fresh(u32),
-    Is(Operand, Run),
-    /// Evaluates two expressions, written one after the other.
-    Compare(Comparison, Run),
-    Builtin(Builtin, Run),
-    /// Conditions that bind nothing, and so need no choice: they go to the address if they fail.
-    CompareElse(Comparison, Run, u32),
-    TestElse(Builtin, Run, u32),
+    /// `is/2`: evaluates the expression, and unifies its value with the operand.
+    Is(Operand, CodeRange),
+    /// Evaluates two expressions, written one after the other, and compares their values.
+    Compare(Comparison, CodeRange),
+    Builtin(Builtin, CodeRange),
+    /// `Compare` as the condition of an if-then-else: jumps to the address if it fails. It binds
+    /// nothing, and so needs no choice point.
+    CompareElse(Comparison, CodeRange, u32),
+    /// Like `CompareElse`, for a built-in that binds nothing, such as `var/1`.
+    TestElse(Builtin, CodeRange, u32),
+    /// Calls the predicate with this index. A `last` call ends its clause, and so returns straight
+    /// to the clause's caller.
     Call {
         predicate: u32,
-        args: Run,
+        args: CodeRange,
         last: bool,
     },
     /// Calls the first operand with the others as further arguments.
     CallTerm {
-        args: Run,
+        args: CodeRange,
         last: bool,
     },
+    /// Ends the clause, and returns to its caller.
     Proceed,
     Fail,
-    /// Leaves a choice that resumes at this address.
+    /// Pushes a choice point that resumes at this address.
     Try(u32),
     Jump(u32),
+    /// Removes the choice points made since the clause was called.
     Cut,
-    /// Keeps the number of open choices in a slot.
+    /// Stores the number of open choice points in a slot.
     Mark(u32),
+    /// Removes the choice points made since the `Mark` that filled this slot.
     CutTo(u32),
-    /// Disables the one choice that was made right after a `Mark`.
+    /// Disables the one choice point that was made right after the `Mark` that filled this slot.
     SoftCut(u32),
     /// The query has an answer.
     Solution,
@@ -99,14 +115,16 @@ pub(super) enum Instruction {
     TableAnswer,
 }
 
+/// The compiled code of a whole program, in flat tables.
 #[derive(Clone)]
 pub(super) struct Code {
     pub(super) instructions: Vec<Instruction>,
     pub(super) operands: Vec<Operand>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<PostfixStep>,
 }
 
 impl Code {
+    // The addresses of the three instructions that all code starts with.
     pub(super) const SOLUTION: u32 = 0;
     pub(super) const TABLE_ANSWER: u32 = 1;
     pub(super) const FAIL: u32 = 2;

@@ -1,10 +1,10 @@
-//! Clauses to instructions.
+//! The compiler from clauses to instructions.
 
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::Comparison;
 use super::builtins::Builtin;
-use super::code::{Code, Instruction, Operand, Run, Step};
+use super::code::{Code, CodeRange, Instruction, Operand, PostfixStep};
 use super::functions::Function;
 use super::goals::{is_control, variables_in};
 use super::index::Body;
@@ -17,17 +17,26 @@ pub(super) enum Callee {
     Builtin(Builtin),
 }
 
-enum Task {
-    /// A goal; the slot that a cut in it cuts to, unless it cuts the clause; whether it ends the
-    /// clause.
-    Goal(Term, Option<u32>, bool),
-    Emit(Instruction),
-    /// Ends the first branch of the `Try` at this address, and compiles the second.
-    Otherwise(usize, Term, Option<u32>, bool),
-    /// Points the `Jump` at this address here.
-    Land(usize),
+/// Where a goal stands in its clause.
+#[derive(Clone, Copy)]
+struct GoalPosition {
+    /// The slot that a cut in the goal cuts back to. `None` if it cuts the whole clause.
+    cut: Option<u32>,
+    /// Whether the goal ends the clause.
+    last: bool,
 }
 
+/// Work that remains in a clause body. A stack of these takes the place of recursion.
+enum CompileTask {
+    Goal(Term, GoalPosition),
+    Emit(Instruction),
+    /// Ends the first branch of the `Try` or the test at this address, and compiles the second.
+    SecondBranch(usize, Term, GoalPosition),
+    /// Ends the second branch, by pointing the `Jump` at this address to the next instruction.
+    PatchJump(usize),
+}
+
+/// The state of compiling one clause.
 struct Compiler<'a> {
     terms: &'a Terms,
     code: &'a mut Code,
@@ -39,6 +48,7 @@ struct Compiler<'a> {
     branches: usize,
 }
 
+/// Appends the code of the clause `head :- body` to `code`. `link` says what each goal calls.
 pub(super) fn compile(
     terms: &Terms,
     code: &mut Code,
@@ -46,7 +56,8 @@ pub(super) fn compile(
     body: Term,
     link: &mut dyn FnMut(Functor) -> Callee,
 ) -> Body {
-    let (args, entry) = (terms.args(head), code.instructions.len() as u32);
+    let args = terms.args(head);
+    let entry = code.instructions.len() as u32;
     let mut compiler = Compiler {
         terms,
         code,
@@ -58,7 +69,8 @@ pub(super) fn compile(
     for (&arg, slot) in args.iter().zip(0..) {
         compiler.unify(slot, arg);
     }
-    let mut tasks = vec![Task::Emit(Instruction::Proceed), Task::Goal(body, None, true)];
+    let whole_body = CompileTask::Goal(body, GoalPosition { cut: None, last: true });
+    let mut tasks = vec![CompileTask::Emit(Instruction::Proceed), whole_body];
     while let Some(task) = tasks.pop() {
         compiler.perform(task, &mut tasks);
     }
@@ -66,12 +78,14 @@ pub(super) fn compile(
 }
 
 impl Compiler<'_> {
+    /// Appends an instruction, and returns its address.
     fn emit(&mut self, instruction: Instruction) -> usize {
         self.code.instructions.push(instruction);
         self.code.instructions.len() - 1
     }
 
-    fn here(&self) -> u32 {
+    /// The address of the next instruction.
+    fn next_address(&self) -> u32 {
         self.code.instructions.len() as u32
     }
 
@@ -80,33 +94,35 @@ impl Compiler<'_> {
         self.slot_count - 1
     }
 
-    fn perform(&mut self, task: Task, tasks: &mut Vec<Task>) {
+    fn perform(&mut self, task: CompileTask, tasks: &mut Vec<CompileTask>) {
         match task {
-            Task::Goal(goal, cut, last) => self.goal(goal, cut, last, tasks),
-            Task::Emit(instruction) => _ = self.emit(instruction),
-            Task::Otherwise(choice, goal, cut, last) => {
-                tasks.extend([
-                    Task::Land(self.emit(Instruction::Jump(0))),
-                    Task::Goal(goal, cut, last),
-                ]);
+            CompileTask::Goal(goal, position) => self.goal(goal, position, tasks),
+            CompileTask::Emit(instruction) => {
+                self.emit(instruction);
+            }
+            CompileTask::SecondBranch(choice, goal, position) => {
+                let jump = self.emit(Instruction::Jump(0));
+                tasks.extend([CompileTask::PatchJump(jump), CompileTask::Goal(goal, position)]);
                 self.code.instructions[choice] = match self.code.instructions[choice] {
                     Instruction::Compare(comparison, steps) => {
-                        Instruction::CompareElse(comparison, steps, self.here())
+                        Instruction::CompareElse(comparison, steps, self.next_address())
                     }
                     Instruction::Builtin(test, args) => {
-                        Instruction::TestElse(test, args, self.here())
+                        Instruction::TestElse(test, args, self.next_address())
                     }
-                    _ => Instruction::Try(self.here()),
+                    _ => Instruction::Try(self.next_address()),
                 };
             }
-            Task::Land(jump) => {
-                self.code.instructions[jump] = Instruction::Jump(self.here());
+            CompileTask::PatchJump(jump) => {
+                self.code.instructions[jump] = Instruction::Jump(self.next_address());
                 self.branches -= 1;
             }
         }
     }
 
-    fn goal(&mut self, goal: Term, cut: Option<u32>, last: bool, tasks: &mut Vec<Task>) {
+    /// Compiles a goal. The parts of a control construct are pushed on `tasks`.
+    fn goal(&mut self, goal: Term, position: GoalPosition, tasks: &mut Vec<CompileTask>) {
+        let GoalPosition { cut, last } = position;
         let terms = self.terms;
         let args = terms.args(goal);
         let instruction = match terms.functor(goal) {
@@ -118,37 +134,40 @@ impl Compiler<'_> {
                 atom::FAIL | atom::FALSE => Instruction::Fail,
                 atom::TRUE => return,
                 atom::COMMA => {
-                    return tasks
-                        .extend([Task::Goal(args[1], cut, last), Task::Goal(args[0], cut, false)]);
+                    tasks.push(CompileTask::Goal(args[1], position));
+                    tasks.push(CompileTask::Goal(args[0], GoalPosition { cut, last: false }));
+                    return;
                 }
-                atom::COLON => return tasks.push(Task::Goal(args[1], cut, last)),
+                atom::COLON => return tasks.push(CompileTask::Goal(args[1], position)),
                 atom::NOT => {
                     let refutation = terms.compound(atom::ARROW, &[args[0], atom::FAIL]);
-                    return self.branch(goal, [refutation, atom::TRUE], cut, last, tasks);
+                    return self.branch(goal, [refutation, atom::TRUE], position, tasks);
                 }
                 atom::ARROW | atom::SOFT_ARROW => {
-                    return self.branch(goal, [goal, atom::FAIL], cut, last, tasks);
+                    return self.branch(goal, [goal, atom::FAIL], position, tasks);
                 }
-                _ => return self.branch(goal, [args[0], args[1]], cut, last, tasks),
+                _ => return self.branch(goal, [args[0], args[1]], position, tasks),
             },
         };
         self.emit(instruction);
     }
 
+    /// Compiles `first ; second`, which is an if-then-else if `first` is `If -> Then` or
+    /// `If *-> Then`. `whole` is the construct as it was written.
     fn branch(
         &mut self,
         whole: Term,
         [first, second]: [Term; 2],
-        cut: Option<u32>,
-        last: bool,
-        tasks: &mut Vec<Task>,
+        position: GoalPosition,
+        tasks: &mut Vec<CompileTask>,
     ) {
-        // Either branch may be the one that runs, so neither can be left to fill a slot.
-        for variable in
-            if self.branches == 0 { variables_in(self.terms, whole) } else { Vec::new() }
-        {
-            if let Operand::First(slot) = self.variable(variable) {
-                self.emit(Instruction::Fresh(slot));
+        // Either branch may be the one that runs, so new variables get their slots filled first.
+        // The outermost disjunction does this for those inside it.
+        if self.branches == 0 {
+            for variable in variables_in(self.terms, whole) {
+                if let Operand::First(slot) = self.variable(variable) {
+                    self.emit(Instruction::Fresh(slot));
+                }
             }
         }
         self.branches += 1;
@@ -158,42 +177,46 @@ impl Compiler<'_> {
         let Some((arrow, [condition, then])) = guarded else {
             let choice = self.emit(Instruction::Try(0));
             return tasks.extend([
-                Task::Otherwise(choice, second, cut, last),
-                Task::Goal(first, cut, last),
+                CompileTask::SecondBranch(choice, second, position),
+                CompileTask::Goal(first, position),
             ]);
         };
         if let Some(test) = self.terms.functor(condition).filter(|&functor| self.is_test(functor)) {
             self.call(test, &self.terms.args(condition), false);
             return tasks.extend([
-                Task::Otherwise(self.here() as usize - 1, second, cut, last),
-                Task::Goal(then, cut, last),
+                CompileTask::SecondBranch(self.next_address() as usize - 1, second, position),
+                CompileTask::Goal(then, position),
             ]);
         }
         let (before, inside) = (self.new_slot(), self.new_slot());
         self.emit(Instruction::Mark(before));
         let choice = self.emit(Instruction::Try(0));
         self.emit(Instruction::Mark(inside));
+        let commit = if arrow == atom::ARROW {
+            Instruction::CutTo(before)
+        } else {
+            Instruction::SoftCut(before)
+        };
         tasks.extend([
-            Task::Otherwise(choice, second, cut, last),
-            Task::Goal(then, cut, last),
-            Task::Emit(if arrow == atom::ARROW {
-                Instruction::CutTo(before)
-            } else {
-                Instruction::SoftCut(before)
-            }),
-            Task::Goal(condition, Some(inside), false),
+            CompileTask::SecondBranch(choice, second, position),
+            CompileTask::Goal(then, position),
+            CompileTask::Emit(commit),
+            CompileTask::Goal(condition, GoalPosition { cut: Some(inside), last: false }),
         ]);
     }
 
-    /// Whether this is a built-in that binds nothing. Each says for itself when its verdict may
-    /// depend on a variable.
+    /// Whether this is a built-in that binds nothing, and so needs no choice point as a condition.
+    /// Such a built-in marks the call impure itself, if its result may depend on a variable.
     fn is_test(&mut self, functor: Functor) -> bool {
-        const TESTS: &str = "var nonvar atom integer float number string atomic compound callable ground is_list $is_variable == \\== @< @> @=< @>= \\=";
+        const TESTS: &str = "var nonvar atom integer float number string atomic compound callable \
+            ground is_list $is_variable == \\== @< @> @=< @>= \\=";
         let name = self.terms.text(functor.name);
         (Comparison::named(name).is_some() || TESTS.split(' ').any(|test| test == name))
             && matches!((self.link)(functor), Callee::Builtin(_))
     }
 
+    /// Compiles a call of a predicate or a built-in. `=`, `is` and the arithmetic comparisons have
+    /// instructions of their own.
     fn call(&mut self, functor: Functor, args: &[Term], last: bool) {
         let builtin = match (self.link)(functor) {
             Callee::Builtin(builtin) => builtin,
@@ -208,7 +231,7 @@ impl Compiler<'_> {
                 (atom::EQUALS, _, &[left, right]) => {
                     match left.as_var().and_then(|variable| self.slots.get(&variable)) {
                         Some(&slot) if right.as_var().is_none() => return self.unify(slot, right),
-                        _ => Instruction::Unify(self.build_apart(left), self.build(right)),
+                        _ => Instruction::Unify(self.build_filled(left), self.build(right)),
                     }
                 }
                 (atom::IS, _, &[result, expression]) => {
@@ -223,6 +246,7 @@ impl Compiler<'_> {
         self.emit(instruction);
     }
 
+    /// The operand for a variable, which gets a slot at its first occurrence.
     fn variable(&mut self, variable: u32) -> Operand {
         if let Some(&slot) = self.slots.get(&variable) {
             return Operand::Slot(slot);
@@ -246,14 +270,16 @@ impl Compiler<'_> {
                 }
                 None => {
                     let args = self.terms.args(term);
-                    let operands = args.iter().map(|&arg| {
-                        self.simple(arg).unwrap_or_else(|| {
+                    let mut operands = Vec::with_capacity(args.len());
+                    for arg in args {
+                        if let Some(operand) = self.simple_operand(arg) {
+                            operands.push(operand);
+                        } else {
                             let inner = self.new_slot();
                             pending.push((inner, arg));
-                            Operand::First(inner)
-                        })
-                    });
-                    let operands: Vec<Operand> = operands.collect();
+                            operands.push(Operand::First(inner));
+                        }
+                    }
                     match (self.terms.name(term), &operands[..]) {
                         (name, &[first, second]) => {
                             Instruction::MatchPair { slot, name, args: [first, second] }
@@ -261,7 +287,7 @@ impl Compiler<'_> {
                         (name, _) => Instruction::Match {
                             slot,
                             name,
-                            args: Run::append(&mut self.code.operands, operands),
+                            args: CodeRange::append(&mut self.code.operands, operands),
                         },
                     }
                 }
@@ -270,8 +296,8 @@ impl Compiler<'_> {
         }
     }
 
-    /// The operand for a term that needs no building.
-    fn simple(&mut self, term: Term) -> Option<Operand> {
+    /// The operand for a ground term or a variable. `None` for a term that needs building.
+    fn simple_operand(&mut self, term: Term) -> Option<Operand> {
         if term.is_ground() {
             Some(Operand::Ground(term))
         } else {
@@ -279,35 +305,45 @@ impl Compiler<'_> {
         }
     }
 
-    /// Emits the building of `term` into a new slot, unless it is simple.
+    /// The operand for `term`, after emitting the code that builds it in a new slot, if it needs
+    /// any.
     fn build(&mut self, term: Term) -> Operand {
-        self.simple(term).unwrap_or_else(|| {
-            let root = self.new_slot();
-            // Inner compounds come later in this list, so building it backwards finds them ready.
-            let (mut compounds, mut inner_slots) = (vec![(root, term)], Vec::new());
-            while let Some(&(_, compound)) = compounds.get(inner_slots.len()) {
-                inner_slots.push(self.slot_count);
-                for arg in self.terms.args(compound).into_iter().filter(|&arg| needs_building(arg))
-                {
+        if let Some(operand) = self.simple_operand(term) {
+            return operand;
+        }
+        let root = self.new_slot();
+        // List the compounds breadth first, each with its slot. The compound arguments of each get
+        // consecutive slots, the first of which goes in `inner_slots`.
+        let mut compounds = vec![(root, term)];
+        let mut inner_slots = Vec::new();
+        while let Some(&(_, compound)) = compounds.get(inner_slots.len()) {
+            inner_slots.push(self.slot_count);
+            for arg in self.terms.args(compound) {
+                if needs_building(arg) {
                     compounds.push((self.new_slot(), arg));
                 }
             }
-            for (&(slot, compound), first_inner) in compounds.iter().zip(inner_slots).rev() {
-                let (args, mut inner) = (self.terms.args(compound), first_inner..);
-                let operands: Vec<Operand> = args
-                    .iter()
-                    .filter_map(|&arg| self.simple(arg).or_else(|| inner.next().map(Operand::Slot)))
-                    .collect();
-                let args = Run::append(&mut self.code.operands, operands);
-                self.emit(Instruction::Build { slot, name: self.terms.name(compound), args });
+        }
+        // Inner compounds come later in the list, so building it backwards finds them ready.
+        for (&(slot, compound), mut next_inner) in compounds.iter().zip(inner_slots).rev() {
+            let mut operands = Vec::new();
+            for arg in self.terms.args(compound) {
+                if let Some(operand) = self.simple_operand(arg) {
+                    operands.push(operand);
+                } else {
+                    operands.push(Operand::Slot(next_inner));
+                    next_inner += 1;
+                }
             }
-            Operand::Slot(root)
-        })
+            let args = CodeRange::append(&mut self.code.operands, operands);
+            self.emit(Instruction::Build { slot, name: self.terms.name(compound), args });
+        }
+        Operand::Slot(root)
     }
 
-    /// Like [`Compiler::build`], with the slot filled at once, so that code emitted next may read
-    /// it.
-    fn build_apart(&mut self, term: Term) -> Operand {
+    /// Like [`Compiler::build`], but a new variable's slot is filled at once, so that the code
+    /// emitted next may read it.
+    fn build_filled(&mut self, term: Term) -> Operand {
         match self.build(term) {
             Operand::First(slot) => {
                 self.emit(Instruction::Fresh(slot));
@@ -317,40 +353,42 @@ impl Compiler<'_> {
         }
     }
 
-    fn build_all(&mut self, args: &[Term]) -> Run {
+    /// The operands for the arguments of a call. Compounds are built first, since their code runs
+    /// before the call and so holds the first occurrence of any variable that they share with it.
+    fn build_all(&mut self, args: &[Term]) -> CodeRange {
         let built: Vec<Option<Operand>> =
             args.iter().map(|&arg| needs_building(arg).then(|| self.build(arg))).collect();
         let operands: Vec<Operand> = args
             .iter()
             .zip(built)
-            .filter_map(|(&arg, built)| built.or_else(|| self.simple(arg)))
+            .filter_map(|(&arg, built)| built.or_else(|| self.simple_operand(arg)))
             .collect();
-        Run::append(&mut self.code.operands, operands)
+        CodeRange::append(&mut self.code.operands, operands)
     }
 
-    fn expressions(&mut self, expressions: &[Term]) -> Run {
-        let (mut steps, mut pending) = (Vec::new(), expressions.to_vec());
+    /// Compiles arithmetic expressions to postfix steps, one expression after another.
+    fn expressions(&mut self, expressions: &[Term]) -> CodeRange {
+        let terms = self.terms;
+        // The steps are found last to first.
+        let mut steps = Vec::new();
+        let mut pending = expressions.to_vec();
         while let Some(term) = pending.pop() {
-            match self
-                .terms
+            let function = terms
                 .functor(term)
-                .and_then(|functor| Function::named(self.terms.text(functor.name), functor.arity))
-            {
-                Some(function) => {
-                    steps.push(
-                        match (self.terms.text(self.terms.name(term)), self.terms.args(term).len())
-                        {
-                            ("+", 2) => Step::Add(1, function),
-                            ("-", 2) => Step::Add(-1, function),
-                            _ => Step::Apply(function),
-                        },
-                    );
-                    pending.extend(self.terms.args(term));
-                }
-                None => steps.push(Step::Push(self.build_apart(term))),
-            }
+                .and_then(|functor| Function::named(terms.text(functor.name), functor.arity));
+            let Some(function) = function else {
+                steps.push(PostfixStep::Push(self.build_filled(term)));
+                continue;
+            };
+            let args = terms.args(term);
+            steps.push(match (terms.text(terms.name(term)), args.len()) {
+                ("+", 2) => PostfixStep::Add(1, function),
+                ("-", 2) => PostfixStep::Add(-1, function),
+                _ => PostfixStep::Apply(function),
+            });
+            pending.extend(args);
         }
-        Run::append(&mut self.code.steps, steps.into_iter().rev())
+        CodeRange::append(&mut self.code.steps, steps.into_iter().rev())
     }
 }
 

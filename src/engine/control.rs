@@ -1,7 +1,7 @@
-//! Calls, choices, cuts and exceptions.
+//! Calls, choice points, cuts and exceptions.
 
 use super::analysis::Tabling;
-use super::budget::INFERENCE;
+use super::budget::{BACKTRACK, INFERENCE};
 use super::code::Code;
 use super::compile::Callee;
 use super::database::Predicate;
@@ -14,6 +14,7 @@ use crate::logic::{Functor, Term, atom};
 /// The most slots that the frames of one call may use: 256 MB.
 const MAX_SLOTS: usize = 1 << 25;
 
+/// A place to resume at: the address of an instruction, and the frame that it runs in.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Continuation {
     pub(super) address: u32,
@@ -23,56 +24,61 @@ pub(super) struct Continuation {
 /// Where to go on; `None` to backtrack.
 pub(super) type Next = Option<Continuation>;
 
-/// One running clause. A frame is reused once no continuation and no choice can reach it.
+/// One running clause. A frame is reused once no continuation and no choice point can reach it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Frame {
+    /// Where to go on when the clause succeeds.
     pub(super) parent: Continuation,
-    /// The number of choices that were open when the clause was called.
+    /// The number of choice points that were open when the clause was called.
     pub(super) cut: u32,
+    /// The frame's slots are `base..end` of [`Machine::slots`].
     pub(super) base: u32,
     pub(super) end: u32,
 }
 
+/// A state that backtracking returns to, and what to try there.
 #[derive(Clone, Copy)]
-pub(super) struct Choice<'d> {
+pub(super) struct ChoicePoint<'d> {
     alternative: Alternative<'d>,
     continuation: Continuation,
     mark: Mark,
     /// Frames below this one must be kept.
     frames: u32,
+    /// Where its arguments end in [`Machine::saved`]. They start where those of the previous choice
+    /// point end.
     saved_end: u32,
 }
 
+/// What a choice point tries on backtracking.
 #[derive(Clone, Copy)]
 pub(super) enum Alternative<'d> {
-    /// Go on at the continuation itself.
+    /// The other branch of a disjunction, which starts at the continuation itself.
     Branch,
+    /// The remaining clauses, and the principal functor of the call's first argument.
     Clauses(&'d [Clause], Functor),
-    /// A `catch/3`, which applies while this variable is unbound, and the number of bags then open.
-    Guard(Cell, u32),
+    /// The handler of a `catch/3`. It holds a variable that is bound once the goal has exited, and
+    /// the number of `findall` bags that were open when it began.
+    Catch(Cell, u32),
     /// The answers of a table from this one on.
-    Answers {
-        table: u32,
-        next: u32,
-    },
-    /// The innermost tabled call has tried all its clauses.
+    Answers { table: u32, next: u32 },
+    /// The end of a round: the innermost tabled call, of this predicate, has tried all its clauses.
     Producer(u32),
     /// The assumptions from this one on, and then the predicate's clauses.
-    Assumptions {
-        predicate: u32,
-        next: u32,
-    },
+    Assumptions { predicate: u32, next: u32 },
 }
 
 impl<'d> Machine<'d> {
+    /// Calls the predicate with this index on [`Machine::args`], through a table if the policy says
+    /// so.
     #[inline]
     pub(super) fn call(&mut self, index: u32, continuation: Continuation) -> Result<Next, Halt> {
         self.heap.meter.spend(INFERENCE)?;
         let predicate = &self.database.predicates[index as usize];
         match predicate.traits.tabling {
             Tabling::Never => self.resolve(index, continuation),
-            own if own <= self.tables.policy.up_to
-                || self.tables.policy.besides.contains(&index) =>
+            level
+                if level <= self.tables.policy.up_to
+                    || self.tables.policy.also_tabled.contains(&index) =>
             {
                 self.call_tabled(index, continuation)
             }
@@ -89,6 +95,8 @@ impl<'d> Machine<'d> {
         self.try_predicate(&self.database.predicates[index as usize], continuation)
     }
 
+    /// The result of calling an undefined predicate: an error, or failure if the machine is
+    /// lenient.
     #[cold]
     fn undefined(&self, functor: Functor) -> Result<Next, Halt> {
         if self.is_lenient { Ok(None) } else { Err(self.heap.errors().undefined(functor)) }
@@ -104,19 +112,22 @@ impl<'d> Machine<'d> {
             return self.undefined(predicate.functor);
         }
         let clauses = predicate.clauses(self.heap.terms).candidates(&mut self.heap, &self.args)?;
-        let key = self.heap.principal(
-            self.args.first().map_or(Cell::Ground(Term::FREE), |&first| self.heap.resolve(first)),
-        );
+        let first =
+            self.args.first().map_or(Cell::Ground(Term::FREE), |&arg| self.heap.resolve(arg));
+        let key = self.heap.principal(first);
         self.try_clauses(skip_to_match(clauses, key), key, continuation)
     }
 
+    /// Resolves the call with the assumptions from index `from` on, and after them with the
+    /// predicate's clauses, if it is definite.
     fn try_assumptions(
         &mut self,
         predicate: u32,
         from: u32,
         continuation: Continuation,
     ) -> Result<Next, Halt> {
-        let (terms, definition) = (self.heap.terms, &self.database.predicates[predicate as usize]);
+        let terms = self.heap.terms;
+        let definition = &self.database.predicates[predicate as usize];
         let mut rest = self.assumptions.iter().flatten().zip(0..).skip(from as usize);
         match rest.find(|&(&atom, _)| terms.functor(atom) == Some(definition.functor)) {
             Some((&atom, at)) => {
@@ -133,7 +144,7 @@ impl<'d> Machine<'d> {
         }
     }
 
-    /// Enters the first of `clauses`, leaving a choice only if a later one may match too.
+    /// Enters the first of `clauses`, leaving a choice point only if a later one may match too.
     #[inline]
     fn try_clauses(
         &mut self,
@@ -142,7 +153,8 @@ impl<'d> Machine<'d> {
         parent: Continuation,
     ) -> Result<Next, Halt> {
         let [clause, rest @ ..] = clauses else { return Ok(None) };
-        let (cut, rest) = (self.choices.len() as u32, skip_to_match(rest, key));
+        let cut = self.choices.len() as u32;
+        let rest = skip_to_match(rest, key);
         if !rest.is_empty() {
             self.push_choice(Alternative::Clauses(rest, key), parent);
         }
@@ -162,6 +174,7 @@ impl<'d> Machine<'d> {
         Ok(Some(Continuation { address: entry, frame }))
     }
 
+    /// Makes room for the frame with this index and for this many slots, within the limits.
     #[cold]
     fn grow(&mut self, frame: usize, slots: usize) -> Result<(), Halt> {
         if frame > self.budget.depth || slots > MAX_SLOTS {
@@ -183,21 +196,23 @@ impl<'d> Machine<'d> {
         Ok(true)
     }
 
-    /// Calls the first argument, with the others added to its own.
+    /// `call/N`: calls the first argument, with the other arguments appended to its own.
     pub(super) fn call_term(&mut self, continuation: Continuation) -> Result<Next, Halt> {
         loop {
             self.heap.meter.spend(INFERENCE)?;
             let goal = self.heap.resolve(self.args[0]);
-            let own = self.heap.principal(goal);
-            if self.heap.terms.functor(own.name).is_none() {
-                return Err(self.heap.errors().wanted("callable", own.name));
-            } else if own == Functor::new(atom::COLON, 2) {
+            let principal = self.heap.principal(goal);
+            if self.heap.terms.functor(principal.name).is_none() {
+                return Err(self.heap.errors().type_error("callable", principal.name));
+            } else if principal == Functor::new(atom::COLON, 2) {
                 self.args[0] = self.heap.arg(goal, 1);
                 continue;
             }
-            self.args
-                .splice(..1, (0..own.arity as usize).map(|position| self.heap.arg(goal, position)));
-            let functor = Functor::new(own.name, self.args.len());
+            self.args.splice(
+                ..1,
+                (0..principal.arity as usize).map(|position| self.heap.arg(goal, position)),
+            );
+            let functor = Functor::new(principal.name, self.args.len());
             if functor.name == atom::CALL && functor.arity > 0 {
                 continue;
             } else if is_control(functor) {
@@ -213,6 +228,8 @@ impl<'d> Machine<'d> {
         }
     }
 
+    /// The number of frames that `continuation` or a choice point still needs, which is also the
+    /// index of the first free frame.
     #[inline]
     pub(super) fn frames_in_use(&self, continuation: Continuation) -> u32 {
         self.choices.last().map_or(0, |choice| choice.frames).max(continuation.frame + 1)
@@ -222,13 +239,14 @@ impl<'d> Machine<'d> {
         self.choices.last().map_or(0, |choice| choice.saved_end as usize)
     }
 
-    /// Leaves a choice that keeps the current arguments.
+    /// Pushes a choice point that saves the current arguments.
     #[inline]
     pub(super) fn push_choice(&mut self, alternative: Alternative<'d>, continuation: Continuation) {
         self.saved.truncate(self.saved_in_use());
         self.saved.extend_from_slice(&self.args);
-        let (frames, saved_end) = (self.frames_in_use(continuation), self.saved.len() as u32);
-        self.choices.push(Choice {
+        let frames = self.frames_in_use(continuation);
+        let saved_end = self.saved.len() as u32;
+        self.choices.push(ChoicePoint {
             alternative,
             continuation,
             mark: self.heap.mark(),
@@ -237,14 +255,15 @@ impl<'d> Machine<'d> {
         });
     }
 
+    /// Pushes a choice point that resumes at `continuation`, with no arguments.
     pub(super) fn push_branch(&mut self, continuation: Continuation) {
         self.args.clear();
         self.push_choice(Alternative::Branch, continuation);
     }
 
-    /// Returns to the state of the newest choice, and removes it.
+    /// Restores the state of the newest choice point, and removes it.
     #[inline]
-    fn pop_choice(&mut self) -> Option<Choice<'d>> {
+    fn pop_choice(&mut self) -> Option<ChoicePoint<'d>> {
         let choice = self.choices.pop()?;
         self.heap.undo(choice.mark);
         self.args.clear();
@@ -252,15 +271,16 @@ impl<'d> Machine<'d> {
         Some(choice)
     }
 
+    /// Pops the newest choice point, and tries its alternative.
     pub(super) fn backtrack(&mut self) -> Result<Next, Halt> {
-        self.heap.meter.spend(INFERENCE / 4)?;
-        let Some(Choice { alternative, continuation, .. }) = self.pop_choice() else {
+        self.heap.meter.spend(BACKTRACK)?;
+        let Some(ChoicePoint { alternative, continuation, .. }) = self.pop_choice() else {
             return Ok(None);
         };
         match alternative {
             Alternative::Branch => Ok(Some(continuation)),
             Alternative::Clauses(clauses, key) => self.try_clauses(clauses, key, continuation),
-            Alternative::Guard(..) => Ok(None),
+            Alternative::Catch(..) => Ok(None),
             Alternative::Answers { table, next } => self.consume(table, next, continuation),
             Alternative::Producer(predicate) => self.finish_round(predicate, continuation),
             Alternative::Assumptions { predicate, next } => {
@@ -269,18 +289,22 @@ impl<'d> Machine<'d> {
         }
     }
 
-    /// The number of open choices, as a cell that a later cut reads with [`Machine::count_in`].
+    /// The number of open choice points, as a cell that a later cut reads with
+    /// [`Machine::choice_count_in`].
     pub(super) fn choice_count(&self) -> Cell {
         Cell::Ground(self.heap.terms.int(self.choices.len() as i64))
     }
 
-    pub(super) fn count_in(cell: Cell) -> usize {
+    /// The number in a cell from [`Machine::choice_count`]. Any other cell gives a number that cuts
+    /// nothing.
+    pub(super) fn choice_count_in(cell: Cell) -> usize {
         match cell {
             Cell::Ground(term) => term.as_small().map_or(usize::MAX, |count| count as usize),
             _ => usize::MAX,
         }
     }
 
+    /// Removes all but the oldest `keep` choice points. Like the goal `!`, it always succeeds.
     #[inline]
     pub(super) fn cut(&mut self, keep: usize) -> bool {
         self.impure |= self.choices.len() > keep;
@@ -288,6 +312,8 @@ impl<'d> Machine<'d> {
         true
     }
 
+    /// Makes the branch at this index fail when it is tried, and keeps the newer choice points, as
+    /// `*->` needs. It always succeeds.
     pub(super) fn soft_cut(&mut self, index: usize) -> bool {
         self.impure = true;
         if let Some(choice) = self.choices.get_mut(index) {
@@ -299,14 +325,15 @@ impl<'d> Machine<'d> {
     /// Turns the branch just opened into the handler of a `catch/3`.
     pub(super) fn guard(&mut self, exited: Cell) {
         if let Some(choice) = self.choices.last_mut() {
-            choice.alternative = Alternative::Guard(exited, self.bags.len() as u32);
+            choice.alternative = Alternative::Catch(exited, self.bags.len() as u32);
         }
     }
 
-    /// Unwinds to the innermost `catch/3` that is still running.
+    /// Unwinds to the innermost `catch/3` that is still running, and returns where its handler
+    /// starts. If there is none, the exception ends the call.
     pub(super) fn catch(&mut self, ball: Term) -> Result<Continuation, Halt> {
-        let running = |(index, choice): (usize, &Choice)| match choice.alternative {
-            Alternative::Guard(exited, bags)
+        let running = |(index, choice): (usize, &ChoicePoint)| match choice.alternative {
+            Alternative::Catch(exited, bags)
                 if matches!(self.heap.resolve(exited), Cell::Var(_)) =>
             {
                 Some((index, bags))
@@ -318,7 +345,8 @@ impl<'d> Machine<'d> {
         self.choices.truncate(index + 1);
         self.bags.truncate(bags as usize);
         self.tables.abandon_above(index);
-        (self.ball, self.impure) = (ball, true);
+        self.ball = ball;
+        self.impure = true;
         self.pop_choice().map(|choice| choice.continuation).ok_or(Halt::Thrown(ball))
     }
 }

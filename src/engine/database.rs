@@ -8,23 +8,26 @@ use super::analysis::{Tabling, Traits};
 use super::builder::{Builder, Definition, Library};
 use super::code::Code;
 use super::compile::Callee;
-use super::goals::{Call, Context, calls_in, is_control, split_clause, walk};
+use super::goals::{Call, CallContext, calls_in, calls_with_context, is_control, split_clause};
 use super::index::Clauses;
 use crate::logic::{Functor, Term, Terms};
 use crate::syntax::Operators;
 
+/// A predicate as the machine calls it.
 #[derive(Clone)]
 pub(super) struct Predicate {
     pub(super) functor: Functor,
-    /// Empty for a table of facts.
+    /// The compiled clauses. Empty if the predicate has only ground facts.
     pub(super) rules: Clauses,
-    pub(super) table: Option<Arc<Definition>>,
+    /// The definition, if the predicate has only ground facts.
+    pub(super) facts: Option<Arc<Definition>>,
     pub(super) traits: Traits,
     pub(super) defined: bool,
-    /// It has a few rules, and is not tabled.
-    pub(super) is_plain: bool,
-    /// Defined by the program, not by the library.
-    pub(super) own: bool,
+    /// Whether a call may take the fast path: the predicate has rules, too few to be indexed, and
+    /// is never tabled.
+    pub(super) allows_fast_call: bool,
+    /// Whether the program defines it, rather than the library.
+    pub(super) is_user_defined: bool,
 }
 
 impl Predicate {
@@ -32,27 +35,32 @@ impl Predicate {
         Predicate {
             functor,
             rules: Clauses::default(),
-            table: None,
+            facts: None,
             traits: Traits::default(),
             defined: false,
-            is_plain: false,
-            own: false,
+            allows_fast_call: false,
+            is_user_defined: false,
         }
     }
 
     #[inline]
     pub(super) fn clauses(&self, terms: &Terms) -> &Clauses {
-        self.table.as_ref().map_or(&self.rules, |facts| facts.table(terms, self.functor.arity))
+        self.facts
+            .as_ref()
+            .map_or(&self.rules, |facts| facts.indexed_facts(terms, self.functor.arity))
     }
 }
 
+/// A compiled program, which any number of machines may share.
 pub(crate) struct Database {
     pub(crate) terms: Arc<Terms>,
     pub(crate) operators: Operators,
     pub(super) code: Code,
     pub(super) predicates: Vec<Predicate>,
     pub(super) names: FxHashMap<Functor, Callee>,
+    /// Whether some predicate may be tabled without a `table` directive.
     pub(super) tables_automatically: bool,
+    /// The clauses and declarations that it was compiled from.
     pub(super) source: Builder,
     pub(super) library: Arc<Library>,
 }
@@ -112,28 +120,29 @@ impl Database {
     /// Whether the program defines this predicate, and all that it calls, by definite clauses
     /// alone.
     pub(crate) fn is_definite(&self, functor: Functor) -> bool {
-        self.predicate(functor).is_some_and(|found| found.own && !found.traits.is_impure)
+        self.predicate(functor)
+            .is_some_and(|found| found.is_user_defined && !found.traits.is_impure)
     }
 
     /// The program's own predicates whose clauses may lead to a call of one of `callees`.
     pub(crate) fn reaching(&self, callees: &[Functor]) -> FxHashSet<Functor> {
         let mut callers = FxHashMap::<Functor, Vec<Functor>>::default();
         for caller in self.own().filter(|&functor| !self.is_table_of_facts(functor)) {
-            let bodies =
-                self.clauses(caller).iter().map(|&clause| split_clause(&self.terms, clause).1);
-            bodies
-                .flat_map(|body| calls_in(&self.terms, body))
-                .for_each(|(callee, _)| callers.entry(callee).or_default().push(caller));
+            for &clause in self.clauses(caller) {
+                let (_, body) = split_clause(&self.terms, clause);
+                for (callee, _) in calls_in(&self.terms, body) {
+                    callers.entry(callee).or_default().push(caller);
+                }
+            }
         }
-        let (mut reached, mut pending) = (FxHashSet::default(), callees.to_vec());
+        let mut reached = FxHashSet::default();
+        let mut pending = callees.to_vec();
         while let Some(callee) = pending.pop() {
-            pending.extend(
-                callers
-                    .get(&callee)
-                    .into_iter()
-                    .flatten()
-                    .filter(|&&caller| reached.insert(caller)),
-            );
+            for &caller in callers.get(&callee).into_iter().flatten() {
+                if reached.insert(caller) {
+                    pending.push(caller);
+                }
+            }
         }
         reached
     }
@@ -153,20 +162,20 @@ impl Database {
         self.source.definitions.get(functor).is_some_and(|definition| !definition.has_rules)
     }
 
-    /// If plain Prolog may give a goal other answers than tabling would: what may be tabled for it
-    /// all the same.
+    /// If tabling may give `goal` other answers than plain Prolog would, the level up to which
+    /// predicates can still be tabled safely. `None` if there is no such risk.
     pub(super) fn safe_tabling_if_at_risk(&self, goal: Term) -> Option<Tabling> {
         if !self.tables_automatically {
             return None;
         }
-        let calls = walk(&self.terms, goal);
+        let calls = calls_with_context(&self.terms, goal);
         let is_at_risk = |call: &Call| match call.functor {
             Some(functor) => {
                 self.predicate(functor).is_some_and(|found| found.traits.reaches_if_cyclic)
             }
             None => true,
         };
-        if calls.iter().any(|call| call.context == Context::Observed) {
+        if calls.iter().any(|call| call.context == CallContext::Observed) {
             Some(Tabling::Declared)
         } else {
             calls.iter().any(is_at_risk).then_some(Tabling::Automatic)

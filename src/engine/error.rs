@@ -1,14 +1,17 @@
-//! Why a call ended without an answer or a failure.
+//! The ways in which a call can end early, Prolog error terms, and their messages.
 
 use super::{Resource, Stop};
 use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::{Operators, brief};
 
+/// Why a call ended with neither an answer nor a failure.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Halt {
     /// A Prolog exception. Only this kind can be caught by `catch/3`.
     Thrown(Term),
+    /// The call ran out of part of its budget.
     Exhausted(Resource),
+    /// The whole run was stopped.
     Stopped(Stop),
 }
 
@@ -34,6 +37,7 @@ impl Halt {
 pub(super) struct Errors<'t>(pub(super) &'t Terms);
 
 impl Errors<'_> {
+    /// The exception `error(kind(words…, culprit), [])`.
     #[cold]
     fn raise(self, kind: &str, words: &[&str], culprit: Option<Term>) -> Halt {
         let args: Vec<Term> = words.iter().map(|word| self.0.atom(word)).chain(culprit).collect();
@@ -50,7 +54,7 @@ impl Errors<'_> {
     }
 
     /// A type error, or an instantiation error if the culprit is a variable.
-    pub(super) fn wanted(self, kind: &str, culprit: Term) -> Halt {
+    pub(super) fn type_error(self, kind: &str, culprit: Term) -> Halt {
         if culprit.as_var().is_some() {
             self.instantiation()
         } else {
@@ -75,13 +79,14 @@ impl Errors<'_> {
     }
 
     pub(super) fn not_evaluable(self, functor: Functor) -> Halt {
-        self.wanted("evaluable", self.indicator(functor))
+        self.type_error("evaluable", self.indicator(functor))
     }
 
     pub(super) fn undefined(self, functor: Functor) -> Halt {
         self.raise("existence_error", &["procedure"], Some(self.indicator(functor)))
     }
 
+    /// The term `Name/Arity`.
     fn indicator(self, functor: Functor) -> Term {
         self.0.compound(atom::SLASH, &[functor.name, self.0.int(functor.arity.into())])
     }
@@ -135,7 +140,8 @@ pub(crate) fn why_left_out(name: &str) -> Option<&'static str> {
             "background code cannot change the program, or reach files and processes",
         ),
         (
-            "nb_setval nb_getval b_setval b_getval setarg nb_setarg flag recorda recordz recorded gensym",
+            "nb_setval nb_getval b_setval b_getval setarg nb_setarg flag recorda recordz \
+             recorded gensym",
             "toil keeps no state from one goal to the next; pass the value as an argument",
         ),
         (

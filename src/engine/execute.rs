@@ -1,8 +1,8 @@
 //! The loop over instructions, and what each does.
 
 use super::arithmetic::Number;
-use super::budget::INFERENCE;
-use super::code::{Instruction, Operand, Run, Step};
+use super::budget::{BACKTRACK, INFERENCE};
+use super::code::{CodeRange, Instruction, Operand, PostfixStep};
 use super::control::{Continuation, Frame, Next};
 use super::database::Predicate;
 use super::heap::Cell;
@@ -11,10 +11,11 @@ use super::{Database, Halt, Machine};
 use crate::logic::{Functor, Term};
 
 impl Machine<'_> {
-    /// Runs from `next`, or from the newest choice, up to a solution. False when no choice is left.
+    /// Runs from `next`, or from the newest choice point, until the query has a solution. Returns
+    /// false if there are no more.
     pub(super) fn run(&mut self, mut next: Next) -> Result<bool, Halt> {
-        let (Database { code, predicates, .. }, is_assuming) =
-            (self.database, self.assumptions.is_some());
+        let Database { code, predicates, .. } = self.database;
+        let is_assuming = self.assumptions.is_some();
         loop {
             let Some(Continuation { mut address, mut frame }) = next else {
                 if self.choices.is_empty() {
@@ -43,7 +44,7 @@ impl Machine<'_> {
                         continue;
                     }
                     Instruction::TestElse(test, args, other) => {
-                        self.load(args, base);
+                        self.load_args(args, base);
                         self.heap.meter.spend(INFERENCE)?;
                         let holds = test(self)?;
                         address = self.branch(holds, address, other)?;
@@ -72,37 +73,33 @@ impl Machine<'_> {
                         comparison.holds(self.pop_number(), right)
                     }
                     Instruction::Builtin(builtin, args) => {
-                        self.load(args, base);
+                        self.load_args(args, base);
                         self.heap.meter.spend(INFERENCE)?;
                         builtin(self)?
                     }
                     Instruction::Call { predicate, args, last } => {
-                        let (callee, next) = (
-                            &predicates[predicate as usize],
-                            if last { parent } else { Continuation { address, frame } },
-                        );
+                        let callee = &predicates[predicate as usize];
+                        let next = if last { parent } else { Continuation { address, frame } };
                         let entered = match *args.of(&code.operands) {
-                            _ if !callee.is_plain || is_assuming => None,
-                            [a] => self.enter(callee, [a], base, next),
-                            [a, b] => self.enter(callee, [a, b], base, next),
-                            [a, b, c] => self.enter(callee, [a, b, c], base, next),
-                            [a, b, c, d] => self.enter(callee, [a, b, c, d], base, next),
+                            _ if !callee.allows_fast_call || is_assuming => None,
+                            [a] => self.try_fast_call(callee, [a], base, next),
+                            [a, b] => self.try_fast_call(callee, [a, b], base, next),
+                            [a, b, c] => self.try_fast_call(callee, [a, b, c], base, next),
+                            [a, b, c, d] => self.try_fast_call(callee, [a, b, c, d], base, next),
                             _ => None,
                         };
                         let Some(entered) = entered else {
-                            self.load(args, base);
+                            self.load_args(args, base);
                             break self.call(predicate, next)?;
                         };
-                        ((address, frame, base), parent) = (entered, next);
+                        (address, frame, base) = entered;
+                        parent = next;
                         continue;
                     }
                     Instruction::CallTerm { args, last } => {
-                        self.load(args, base);
-                        break self.call_term(if last {
-                            parent
-                        } else {
-                            Continuation { address, frame }
-                        })?;
+                        self.load_args(args, base);
+                        let next = if last { parent } else { Continuation { address, frame } };
+                        break self.call_term(next)?;
                     }
                     Instruction::Proceed => break Some(parent),
                     Instruction::Fail => false,
@@ -119,9 +116,15 @@ impl Machine<'_> {
                         self.slots[slot(at)] = self.choice_count();
                         continue;
                     }
-                    Instruction::CutTo(at) => self.cut(Self::count_in(self.slots[slot(at)])),
-                    Instruction::SoftCut(at) => self.soft_cut(Self::count_in(self.slots[slot(at)])),
-                    Instruction::TableAnswer => self.add_table_answer().map(|()| false)?,
+                    Instruction::CutTo(at) => self.cut(Self::choice_count_in(self.slots[slot(at)])),
+                    Instruction::SoftCut(at) => {
+                        self.soft_cut(Self::choice_count_in(self.slots[slot(at)]))
+                    }
+                    Instruction::TableAnswer => {
+                        self.add_table_answer()?;
+                        // Fail, so that the tabled call goes on to its next answer.
+                        false
+                    }
                     Instruction::Solution => return Ok(true),
                 };
                 if !succeeded {
@@ -131,11 +134,13 @@ impl Machine<'_> {
         }
     }
 
-    /// The usual call, made without storing its arguments: one rule matches, and no limit is near.
-    /// Gives the rule's address, its frame and that frame's first slot; or none, having changed
-    /// nothing.
+    /// The fast path of a call, which copies the arguments straight to the new frame. It applies
+    /// when just one rule matches the first argument and no limit is near.
+    ///
+    /// Returns the rule's address, its frame and that frame's first slot. Returns `None`, having
+    /// changed nothing, if the call must take the general path.
     #[inline(always)]
-    fn enter<const N: usize>(
+    fn try_fast_call<const N: usize>(
         &mut self,
         callee: &Predicate,
         operands: [Operand; N],
@@ -147,18 +152,19 @@ impl Machine<'_> {
         let [clause, rest @ ..] = skip_to_match(callee.rules.all(), key) else { return None };
         let Body::Code { entry, slots } = clause.body else { return None };
         let frame = self.frames_in_use(parent);
-        let Some([below, own]) = self.frames.get_mut(frame as usize - 1..=frame as usize) else {
+        let Some([below, new_frame]) = self.frames.get_mut(frame as usize - 1..=frame as usize)
+        else {
             return None;
         };
         let (start, end) = (below.end, below.end + slots);
         let has_room = end as usize <= self.slots.len() && self.heap.check_space().is_ok();
         if !has_room
             || !skip_to_match(rest, key).is_empty()
-            || !self.heap.meter.spend_quickly(INFERENCE)
+            || !self.heap.meter.try_spend(INFERENCE)
         {
             return None;
         }
-        *own = Frame { parent, cut: self.choices.len() as u32, base: start, end };
+        *new_frame = Frame { parent, cut: self.choices.len() as u32, base: start, end };
         let mut args = [Cell::Ground(Term::FREE); N];
         for (arg, operand) in args.iter_mut().zip(operands) {
             *arg = self.value(operand, base);
@@ -169,12 +175,13 @@ impl Machine<'_> {
         Some((entry, frame, start))
     }
 
-    /// Where a condition leads. Failing costs what backtracking would.
+    /// The address to go on at after a condition. Failing costs what backtracking would.
     #[inline(always)]
     fn branch(&mut self, holds: bool, then: u32, otherwise: u32) -> Result<u32, Halt> {
-        if holds { Ok(then) } else { self.heap.meter.spend(INFERENCE / 4).map(|()| otherwise) }
+        if holds { Ok(then) } else { self.heap.meter.spend(BACKTRACK).map(|()| otherwise) }
     }
 
+    /// [`Machine::unify_compound`], specialised for two arguments.
     #[inline(always)]
     fn unify_pair(
         &mut self,
@@ -192,12 +199,12 @@ impl Machine<'_> {
             }
             Cell::Var(address) => {
                 let start = self.heap.cells.len() as u32;
-                let mut cell = |operand: Operand, own: u32| match operand {
+                let mut cell = |operand: Operand, cell_address: u32| match operand {
                     Operand::Slot(slot) => self.slots[(base + slot) as usize],
                     Operand::Ground(term) => Cell::Ground(term),
                     Operand::First(slot) => {
-                        self.slots[(base + slot) as usize] = Cell::Var(own);
-                        Cell::Var(own)
+                        self.slots[(base + slot) as usize] = Cell::Var(cell_address);
+                        Cell::Var(cell_address)
                     }
                 };
                 let (first, second) = (cell(first, start + 1), cell(second, start + 2));
@@ -217,6 +224,8 @@ impl Machine<'_> {
             && self.unify_operand(second, parts.1, base)?)
     }
 
+    /// The cell that an operand stands for, in the frame whose slots start at `base`. A first
+    /// occurrence makes a new variable.
     #[inline(always)]
     fn value(&mut self, operand: Operand, base: u32) -> Cell {
         match operand {
@@ -230,8 +239,9 @@ impl Machine<'_> {
         }
     }
 
+    /// Puts the values of the operands in [`Machine::args`].
     #[inline]
-    fn load(&mut self, args: Run, base: u32) {
+    fn load_args(&mut self, args: CodeRange, base: u32) {
         self.args.clear();
         for &operand in args.of(&self.database.code.operands) {
             let cell = self.value(operand, base);
@@ -240,11 +250,11 @@ impl Machine<'_> {
     }
 
     #[inline]
-    fn build(&mut self, name: Term, args: Run, base: u32) -> Cell {
+    fn build(&mut self, name: Term, args: CodeRange, base: u32) -> Cell {
         let compound = self.heap.header(name, args.length as u16);
         for &operand in args.of(&self.database.code.operands) {
             let cell = self.value(operand, base);
-            // A first occurrence has just taken its own place on the heap.
+            // For a first occurrence, `value` has just pushed the variable in this position.
             if !matches!(operand, Operand::First(_)) {
                 self.heap.cells.push(cell);
             }
@@ -262,12 +272,13 @@ impl Machine<'_> {
         self.heap.unify(value, cell)
     }
 
+    /// Unifies `cell` with `name(args…)`, which is built only if `cell` is unbound.
     #[inline]
     fn unify_compound(
         &mut self,
         cell: Cell,
         name: Term,
-        args: Run,
+        args: CodeRange,
         base: u32,
     ) -> Result<bool, Halt> {
         let cell = self.heap.resolve(cell);
@@ -287,24 +298,26 @@ impl Machine<'_> {
         Ok(true)
     }
 
-    /// Leaves the value of each expression on the number stack.
+    /// Evaluates postfix expressions, and leaves the value of each on the number stack.
     #[inline]
-    fn calculate(&mut self, steps: Run, base: u32) -> Result<(), Halt> {
+    fn calculate(&mut self, steps: CodeRange, base: u32) -> Result<(), Halt> {
         self.numbers.clear();
         for &step in steps.of(&self.database.code.steps) {
             match (step, &mut self.numbers[..]) {
-                (Step::Push(operand), _) => {
+                (PostfixStep::Push(operand), _) => {
                     let cell = self.value(operand, base);
                     self.evaluate(cell)?;
                 }
-                // Sums of small integers are most of all arithmetic.
-                (Step::Add(sign, _), [.., Number::Int(left), Number::Int(right)])
+                // Most arithmetic is sums of small integers, which cannot overflow.
+                (PostfixStep::Add(sign, _), [.., Number::Int(left), Number::Int(right)])
                     if i32::try_from(*left).is_ok() && i32::try_from(*right).is_ok() =>
                 {
                     *left += sign * *right;
                     self.numbers.pop();
                 }
-                (Step::Add(_, function) | Step::Apply(function), _) => self.apply(function)?,
+                (PostfixStep::Add(_, function) | PostfixStep::Apply(function), _) => {
+                    self.apply(function)?
+                }
             }
         }
         Ok(())

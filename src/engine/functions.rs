@@ -4,17 +4,21 @@ use std::cmp::Ordering;
 
 use super::arithmetic::Number::{self, Float, Int};
 
-pub(super) enum Fault {
+/// Why a function has no value. The machine turns it into a Prolog exception.
+pub(super) enum ArithmeticError {
+    /// An `evaluation_error` of this kind.
     Evaluation(&'static str),
-    Wanted(&'static str, Number),
+    /// A `type_error`: the type expected, and the number found.
+    Type(&'static str, Number),
 }
 
-const OVERFLOW: Fault = Fault::Evaluation("int_overflow");
-const ZERO_DIVISOR: Fault = Fault::Evaluation("zero_divisor");
-pub(super) const UNDEFINED: Fault = Fault::Evaluation("undefined");
+const OVERFLOW: ArithmeticError = ArithmeticError::Evaluation("int_overflow");
+const ZERO_DIVISOR: ArithmeticError = ArithmeticError::Evaluation("zero_divisor");
+pub(super) const UNDEFINED: ArithmeticError = ArithmeticError::Evaluation("undefined");
 
-type Value = Result<Number, Fault>;
+type Value = Result<Number, ArithmeticError>;
 
+/// A function that `is/2` can evaluate.
 #[derive(Clone, Copy)]
 pub(super) enum Function {
     Constant(Number),
@@ -54,7 +58,7 @@ fn unary(name: &str) -> Option<fn(Number) -> Value> {
                 .ok()
                 .filter(|&value| value > 0)
                 .map(|value| Int(value.trailing_zeros().into()))
-                .ok_or(Fault::Wanted("not_less_than_one", x))
+                .ok_or(ArithmeticError::Type("not_less_than_one", x))
         },
         "popcount" => |x| Ok(Int(natural(x)?.count_ones().into())),
         "-" => {
@@ -63,24 +67,29 @@ fn unary(name: &str) -> Option<fn(Number) -> Value> {
         "abs" => |x| {
             if let Int(value) = x { exact(value.checked_abs()) } else { Ok(Float(x.float().abs())) }
         },
-        "sign" => {
-            |x| mixed(x, x, |a, _| Some(a.signum()), |a, _| if a == 0.0 { a } else { a.signum() })
-        }
+        "sign" => |x| {
+            int_or_float(
+                x,
+                x,
+                |a, _| Some(a.signum()),
+                |a, _| if a == 0.0 { a } else { a.signum() },
+            )
+        },
         "succ" => |x| exact(x.int()?.checked_add(1)),
         "\\" => |x| Ok(Int(!x.int()?)),
         "msb" => |x| {
             x.int()?
                 .checked_ilog2()
                 .map(|bit| Int(bit.into()))
-                .ok_or(Fault::Wanted("not_less_than_one", x))
+                .ok_or(ArithmeticError::Type("not_less_than_one", x))
         },
         "float" => |x| finite(x.float()),
         "integer" | "round" => |x| rounded(x, f64::round),
         "truncate" | "trunc" => |x| rounded(x, f64::trunc),
         "floor" => |x| rounded(x, f64::floor),
         "ceiling" | "ceil" => |x| rounded(x, f64::ceil),
-        "float_integer_part" => |x| mixed(x, x, |a, _| Some(a), |a, _| a.trunc()),
-        "float_fractional_part" => |x| mixed(x, x, |_, _| Some(0), |a, _| a.fract()),
+        "float_integer_part" => |x| int_or_float(x, x, |a, _| Some(a), |a, _| a.trunc()),
+        "float_fractional_part" => |x| int_or_float(x, x, |_, _| Some(0), |a, _| a.fract()),
         "sqrt" => |x| finite(x.float().sqrt()),
         "exp" => |x| finite(x.float().exp()),
         "log" => |x| finite(x.float().ln()),
@@ -110,9 +119,9 @@ fn unary(name: &str) -> Option<fn(Number) -> Value> {
 
 fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
     Some(match name {
-        "+" => |x, y| mixed(x, y, i64::checked_add, |a, b| a + b),
-        "-" => |x, y| mixed(x, y, i64::checked_sub, |a, b| a - b),
-        "*" => |x, y| mixed(x, y, i64::checked_mul, |a, b| a * b),
+        "+" => |x, y| int_or_float(x, y, i64::checked_add, |a, b| a + b),
+        "-" => |x, y| int_or_float(x, y, i64::checked_sub, |a, b| a - b),
+        "*" => |x, y| int_or_float(x, y, i64::checked_mul, |a, b| a * b),
         "/" => |x, y| match (x, y) {
             (Float(0.0), _) if y.float() == 0.0 => Err(UNDEFINED),
             _ if y.float() == 0.0 => Err(ZERO_DIVISOR),
@@ -133,10 +142,10 @@ fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
             exact(if a == 0 {
                 Some(0)
             } else {
-                a.checked_div(gcd(a, b)).and_then(|own| own.checked_mul(b)?.checked_abs())
+                a.checked_div(gcd(a, b)).and_then(|quotient| quotient.checked_mul(b)?.checked_abs())
             })
         },
-        "plus" => |x, y| mixed(x, y, i64::checked_add, |a, b| a + b),
+        "plus" => |x, y| int_or_float(x, y, i64::checked_add, |a, b| a + b),
         "copysign" => |x, y| match x {
             Int(value) => exact(
                 value
@@ -159,8 +168,9 @@ fn binary(name: &str) -> Option<fn(Number, Number) -> Value> {
     })
 }
 
+/// Applies `ints` if both numbers are integers, and `floats` otherwise.
 #[inline]
-fn mixed(
+fn int_or_float(
     x: Number,
     y: Number,
     ints: impl Fn(i64, i64) -> Option<i64>,
@@ -173,8 +183,9 @@ fn mixed(
     }
 }
 
-fn natural(x: Number) -> Result<i64, Fault> {
-    Some(x.int()?).filter(|&value| value >= 0).ok_or(Fault::Wanted("not_less_than_zero", x))
+/// The value of an integer that is not negative, or a type error.
+fn natural(x: Number) -> Result<i64, ArithmeticError> {
+    Some(x.int()?).filter(|&value| value >= 0).ok_or(ArithmeticError::Type("not_less_than_zero", x))
 }
 
 fn gcd(mut a: i64, mut b: i64) -> i64 {
@@ -184,7 +195,8 @@ fn gcd(mut a: i64, mut b: i64) -> i64 {
     a
 }
 
-/// Of an integer and a float that are equal, it is the float.
+/// The lesser or the greater of two numbers, as `wanted` says. Between an integer and a float that
+/// are equal, it picks the float.
 fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
     match (x.order(y), x) {
         (Some(Ordering::Equal), Float(_)) => x,
@@ -194,14 +206,16 @@ fn extreme(x: Number, y: Number, wanted: Ordering) -> Number {
     }
 }
 
+/// The result of a checked integer operation, where `None` is an overflow.
 fn exact(value: Option<i64>) -> Value {
     value.map(Int).ok_or(OVERFLOW)
 }
 
+/// The result of a float operation, or an error if it is infinite or not-a-number.
 fn finite(value: f64) -> Value {
     match value {
         _ if value.is_nan() => Err(UNDEFINED),
-        _ if value.is_infinite() => Err(Fault::Evaluation("float_overflow")),
+        _ if value.is_infinite() => Err(ArithmeticError::Evaluation("float_overflow")),
         _ => Ok(Float(value)),
     }
 }
@@ -214,6 +228,7 @@ fn rounded(x: Number, round: fn(f64) -> f64) -> Value {
     }
 }
 
+/// Applies an integer division, after checking for a zero divisor.
 fn divided(x: Number, y: Number, divide: impl Fn(i64, i64) -> Option<i64>) -> Value {
     match (x.int()?, y.int()?) {
         (_, 0) => Err(ZERO_DIVISOR),
@@ -226,6 +241,7 @@ fn rounds_up(a: i64, b: i64) -> bool {
     a.wrapping_rem(b) != 0 && (a < 0) != (b < 0)
 }
 
+/// `value` shifted left by `left` bits, or right if that is negative.
 fn shifted(value: i64, left: i64) -> Value {
     match left {
         ..=0 => Ok(Int(value >> left.unsigned_abs().min(63))),

@@ -5,15 +5,17 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::logic::{Functor, Term, Terms, atom};
 
-/// A goal that was built by sharing its parts can have exponentially many.
-const MOST_CALLS: usize = 1 << 20;
+/// The most goals that are listed for one body. A body that was built by sharing its parts can have
+/// exponentially many.
+const MAX_CALLS: usize = 1 << 20;
 
 /// The head and the body of a clause.
 pub(crate) fn split_clause(terms: &Terms, clause: Term) -> (Term, Term) {
     terms.unpack(clause, atom::NECK).map_or((clause, atom::TRUE), |[head, body]| (head, body))
 }
 
-/// Constructs that the compiler lays out itself, and that no program may redefine.
+/// Whether this is a control construct, which the compiler lays out itself and no program may
+/// redefine.
 pub(super) fn is_control(functor: Functor) -> bool {
     match functor.name {
         atom::COMMA
@@ -38,34 +40,41 @@ pub(crate) fn is_reserved(functor: Functor) -> bool {
 
 /// What a goal's caller can tell of its answers, from least to most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Context {
+pub(super) enum CallContext {
+    /// The caller only goes on from each answer.
     Plain,
-    /// It goes on if there is none.
+    /// The caller can tell that there is no answer, as `\+` does.
     Negated,
-    /// Their order or their number, since it cuts or collects them. Such a caller is an *observer*.
+    /// The caller can tell the order or the number of the answers, since it cuts or collects them.
+    /// Such a caller is an *observer*.
     Observed,
 }
 
 /// A goal in a body.
 #[derive(Clone, Copy)]
 pub(super) struct Call {
-    /// None if it is known only when it runs.
+    /// The predicate that it calls. `None` if that is known only at run time.
     pub(super) functor: Option<Functor>,
     pub(super) goal: Term,
-    pub(super) context: Context,
+    pub(super) context: CallContext,
 }
 
 /// Each goal in `body` that is known before it runs, from left to right, with the predicate it
 /// calls. Control constructs are listed too, before their parts.
 pub(crate) fn calls_in(terms: &Terms, body: Term) -> Vec<(Functor, Term)> {
-    walk(terms, body).into_iter().filter_map(|call| Some((call.functor?, call.goal))).collect()
+    calls_with_context(terms, body)
+        .into_iter()
+        .filter_map(|call| Some((call.functor?, call.goal)))
+        .collect()
 }
 
 /// Like [`calls_in`], with the context of each goal, and with those that are not known.
-pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
-    let (mut calls, mut pending) = (Vec::<Call>::new(), vec![(body, 0usize, Context::Plain)]);
+pub(super) fn calls_with_context(terms: &Terms, body: Term) -> Vec<Call> {
+    let mut calls = Vec::<Call>::new();
+    // Each goal comes with the number of arguments that its caller adds, as `maplist` does.
+    let mut pending = vec![(body, 0usize, CallContext::Plain)];
     let mut before_last_cut = 0;
-    while let Some((goal, extra, context)) = pending.pop().filter(|_| calls.len() < MOST_CALLS) {
+    while let Some((goal, extra, context)) = pending.pop().filter(|_| calls.len() < MAX_CALLS) {
         let Some(functor) = terms.functor(goal) else {
             calls.push(Call { functor: None, goal, context });
             continue;
@@ -76,21 +85,19 @@ pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
             (">>", &[parameters, inner]) => {
                 let parameters =
                     terms.unpack(parameters, atom::SLASH).map_or(parameters, |[_, list]| list);
-                pending.push((
-                    inner,
-                    extra.saturating_sub(terms.items(parameters).0.len()),
-                    context,
-                ));
+                let consumed = terms.items(parameters).0.len();
+                pending.push((inner, extra.saturating_sub(consumed), context));
             }
             _ => {
-                before_last_cut =
-                    if functor.name == atom::CUT { calls.len() } else { before_last_cut };
+                if functor.name == atom::CUT {
+                    before_last_cut = calls.len();
+                }
                 calls.push(Call {
                     functor: Some(Functor::new(functor.name, args.len() + extra)),
                     goal,
                     context,
                 });
-                for (position, added, own) in
+                for (position, added, inner_context) in
                     goal_arguments(name, args.len() + extra).into_iter().rev()
                 {
                     let is_known = |arg: &&Term| {
@@ -98,21 +105,25 @@ pub(super) fn walk(terms: &Terms, body: Term) -> Vec<Call> {
                             && (name != "phrase"
                                 || terms.functor(**arg).is_some_and(is_nonterminal))
                     };
+                    // A variable stands in for a goal that is not known.
                     let inner =
                         args.get(position).filter(is_known).copied().unwrap_or(Term::var(0));
-                    pending.push((inner, added, context.max(own)));
+                    pending.push((inner, added, context.max(inner_context)));
                 }
             }
         }
     }
-    calls[..before_last_cut].iter_mut().for_each(|call| call.context = Context::Observed);
+    // A cut observes every goal before it.
+    for call in &mut calls[..before_last_cut] {
+        call.context = CallContext::Observed;
+    }
     calls
 }
 
-/// The arguments that a built-in calls: the position of each, the arguments that it adds, and the
-/// context.
-fn goal_arguments(name: &str, arity: usize) -> SmallVec<[(usize, usize, Context); 2]> {
-    use Context::{Negated, Observed, Plain};
+/// The arguments that a built-in calls as goals. Each comes as its position, the number of
+/// arguments that the built-in adds to it, and its context.
+fn goal_arguments(name: &str, arity: usize) -> SmallVec<[(usize, usize, CallContext); 2]> {
+    use CallContext::{Negated, Observed, Plain};
     match (name, arity) {
         ("," | ";" | "|", 2) => smallvec![(0, 0, Plain), (1, 0, Plain)],
         ("->" | "foreach", 2) => smallvec![(0, 0, Observed), (1, 0, Plain)],
@@ -145,10 +156,14 @@ fn is_nonterminal(functor: Functor) -> bool {
 
 /// The numbers of the variables in `term`, each once, from left to right.
 pub(super) fn variables_in(terms: &Terms, term: Term) -> Vec<u32> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![term]);
+    let mut found = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         if !term.is_ground() && seen.insert(term) {
-            found.extend(term.as_var());
+            if let Some(variable) = term.as_var() {
+                found.push(variable);
+            }
             pending.extend(terms.args(term).into_iter().rev());
         }
     }

@@ -1,4 +1,7 @@
-//! Terms under unification. Ground parts stay in the store, and are compared by handle.
+//! The heap, which holds terms while they are being unified.
+//!
+//! Ground parts stay in the term store, and are compared by handle. To *thaw* a stored term is to
+//! copy it to the heap with new variables. To *freeze* a heap term is to intern it in the store.
 
 use std::cmp::Ordering;
 
@@ -9,15 +12,19 @@ use crate::logic::{Functor, Recent, Term, Terms, View};
 
 /// The most cells one call may use: 256 MB.
 const MAX_CELLS: usize = 1 << 25;
+/// The most pairs that may wait to be unified or compared.
+const MAX_PENDING_PAIRS: usize = MAX_CELLS / 4;
 
+/// A term on the heap (`Var`, `Struct` or `Ground`), or part of the header of a compound.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Cell {
-    /// The cell at this address; unbound if that cell refers to itself.
+    /// A reference to the cell at this address. The variable is unbound if that cell refers to
+    /// itself.
     Var(u32),
-    /// The address of a `Pair` or a `Header`, which its arguments follow.
+    /// A compound: the address of a `Pair` or a `Header`, which its arguments follow.
     Struct(u32),
     Ground(Term),
-    /// The name of a compound of two.
+    /// The name of a compound of two arguments.
     Pair(Term),
     /// The name of any other compound, whose arity is in the cell before. With no third field, a
     /// cell fits in two registers.
@@ -32,23 +39,39 @@ pub(crate) struct Mark {
     trail: u32,
 }
 
+/// The cells of the terms being unified, with the trail that undoes their bindings.
+///
+/// The work lists are fields only so that their memory is reused between calls.
 pub(crate) struct Heap<'t> {
     pub(super) terms: &'t Terms,
     pub(super) meter: Meter,
     pub(super) cells: Vec<Cell>,
+    /// The addresses of the variables that have been bound, oldest first.
     trail: Vec<u32>,
+    /// The pairs of terms still to be unified or compared.
     pairs: Vec<(Cell, Cell)>,
     /// Compounds being frozen, each with the number of arguments done.
     open: Vec<(u32, u16)>,
+    /// The finished arguments of the compounds being frozen.
     frozen: Vec<Term>,
+    /// The subterms still to be thawed, each with the address that it goes to.
     holes: Vec<(u32, Term)>,
     recent: Recent,
 }
 
 impl<'t> Heap<'t> {
     pub(super) fn new(terms: &'t Terms, meter: Meter) -> Self {
-        let (cells, trail, pairs, open, frozen, holes, recent) = Default::default();
-        Heap { terms, meter, cells, trail, pairs, open, frozen, holes, recent }
+        Heap {
+            terms,
+            meter,
+            cells: Vec::new(),
+            trail: Vec::new(),
+            pairs: Vec::new(),
+            open: Vec::new(),
+            frozen: Vec::new(),
+            holes: Vec::new(),
+            recent: Recent::default(),
+        }
     }
 
     /// A heap for an interpreter outside the engine, which may spend this many inferences on
@@ -59,7 +82,7 @@ impl<'t> Heap<'t> {
         Heap::new(terms, meter)
     }
 
-    /// Lets the work from now on take this many inferences.
+    /// Resets the budget, so that the work from now on may take this many inferences.
     #[inline]
     pub(crate) fn allow(&mut self, inferences: u64) {
         self.meter.reset(inferences);
@@ -87,6 +110,7 @@ impl<'t> Heap<'t> {
         if self.cells.len() > MAX_CELLS { Err(Halt::Exhausted(Resource::Space)) } else { Ok(()) }
     }
 
+    /// A new unbound variable.
     #[inline]
     pub(crate) fn fresh(&mut self) -> Cell {
         let cell = Cell::Var(self.cells.len() as u32);
@@ -105,6 +129,7 @@ impl<'t> Heap<'t> {
         Cell::Struct(self.cells.len() as u32 - 1)
     }
 
+    /// Builds `name(args…)`, or the atom `name` if there are no arguments.
     pub(crate) fn build(&mut self, name: Term, args: &[Cell]) -> Cell {
         if args.is_empty() {
             return Cell::Ground(name);
@@ -132,6 +157,7 @@ impl<'t> Heap<'t> {
         cell
     }
 
+    /// The outermost layer of the term that `cell` stands for.
     #[inline]
     pub(super) fn view(&self, cell: Cell) -> View<'t> {
         match self.resolve(cell) {
@@ -141,8 +167,8 @@ impl<'t> Heap<'t> {
         }
     }
 
-    /// The functor of a resolved cell. An atomic term is its own name, and a variable's name is
-    /// free.
+    /// The principal functor of a resolved cell. An atomic term is its own name, and a variable's
+    /// name is [`Term::FREE`].
     #[inline(always)]
     pub(crate) fn principal(&self, cell: Cell) -> Functor {
         match cell {
@@ -171,16 +197,19 @@ impl<'t> Heap<'t> {
         }
     }
 
-    /// Counts the items of a list, and finds what ends it.
+    /// The number of items in a list, and the tail after them, which is `[]` for a proper list.
     pub(super) fn skip_list(&mut self, list: Cell) -> Result<(usize, Cell), Halt> {
         let (mut length, mut rest) = (0, self.resolve(list));
         while self.principal(rest) == Functor::LIST {
             self.meter.spend(1)?;
-            (length, rest) = (length + 1, self.arg(rest, 1));
+            length += 1;
+            rest = self.arg(rest, 1);
         }
         Ok((length, rest))
     }
 
+    /// Unifies two terms, with no occurs check. A failure may leave bindings for the caller to
+    /// undo.
     #[inline]
     pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Result<bool, Halt> {
         match (self.resolve(left), self.resolve(right)) {
@@ -210,7 +239,7 @@ impl<'t> Heap<'t> {
         Ok(true)
     }
 
-    /// The standard order.
+    /// Compares two terms in the standard order.
     pub(super) fn compare(&mut self, left: Cell, right: Cell) -> Result<Ordering, Halt> {
         self.pairs.clear();
         self.pairs.push((self.resolve(left), self.resolve(right)));
@@ -228,9 +257,10 @@ impl<'t> Heap<'t> {
         Ok(Ordering::Equal)
     }
 
+    /// Queues the pairs of corresponding arguments of two terms with the same functor.
     fn push_arguments(&mut self, left: Cell, right: Cell) -> Result<(), Halt> {
         let arity = self.principal(left).arity as usize;
-        if self.pairs.len() > MAX_CELLS / 4 {
+        if self.pairs.len() > MAX_PENDING_PAIRS {
             return Err(Halt::Exhausted(Resource::Space));
         }
         for position in (0..arity).rev() {
@@ -239,12 +269,12 @@ impl<'t> Heap<'t> {
         self.meter.spend(arity as i64)
     }
 
-    /// The term that `cell` stands for now, with its variables numbered as they appear.
+    /// Interns the term that `cell` stands for now, with its variables numbered as they appear.
     pub(crate) fn freeze(&mut self, cell: Cell) -> Result<Term, Halt> {
-        self.freeze_noting(cell, |_| {})
+        self.freeze_with_variables(cell, |_| {})
     }
 
-    /// The term that `cell` stands for if that is ground. Nothing is interned for one that is not.
+    /// Freezes `cell` if it is ground. Otherwise returns `None`, and interns nothing.
     pub(crate) fn ground(&mut self, cell: Cell) -> Result<Option<Term>, Halt> {
         self.pairs.clear();
         self.pairs.push((cell, cell));
@@ -259,12 +289,14 @@ impl<'t> Heap<'t> {
     }
 
     /// Like [`Heap::freeze`], and passes each variable to `note` in the order of their numbers.
-    pub(super) fn freeze_noting(
+    pub(super) fn freeze_with_variables(
         &mut self,
         cell: Cell,
         mut note: impl FnMut(Cell),
     ) -> Result<Term, Halt> {
-        let (mark, mut next, mut variables) = (self.mark(), Some(cell), 0);
+        let mark = self.mark();
+        let mut next = Some(cell);
+        let mut variables = 0;
         self.open.clear();
         self.frozen.clear();
         loop {
@@ -283,6 +315,7 @@ impl<'t> Heap<'t> {
             let Some((address, done)) = self.open.pop() else { break };
             let Functor { name, arity } = self.principal(Cell::Struct(address));
             if self.open.len() > self.cells.len() {
+                // Only a cyclic term nests deeper than the heap is long.
                 return Err(Halt::Exhausted(Resource::Space));
             } else if u32::from(done) < arity {
                 self.open.push((address, done + 1));
@@ -299,7 +332,7 @@ impl<'t> Heap<'t> {
         Ok(self.frozen[0])
     }
 
-    /// A copy of `term` with new variables.
+    /// Copies `term` to the heap, with new variables.
     #[inline]
     pub(crate) fn thaw(&mut self, term: Term) -> Result<Cell, Halt> {
         if term.is_ground() {
@@ -332,8 +365,9 @@ impl<'t> Heap<'t> {
                 View::Compound(functor) if !term.is_ground() => {
                     let compound = self.header(functor.name, functor.arity as u16);
                     for arg in self.terms.args(term) {
-                        self.holes
-                            .extend((!arg.is_ground()).then_some((self.cells.len() as u32, arg)));
+                        if !arg.is_ground() {
+                            self.holes.push((self.cells.len() as u32, arg));
+                        }
                         self.cells.push(Cell::Ground(arg));
                     }
                     compound

@@ -10,25 +10,27 @@ use super::heap::{Cell, Heap};
 use crate::logic::{Functor, Term, Terms, atom};
 
 /// Up to this many clauses, comparing first arguments beats an index.
-const SCAN: usize = 8;
-/// The most copies of unkeyed clauses that an index may hold.
+const MAX_SCANNED: usize = 8;
+/// The most copies of unkeyed clauses that an index may hold, since each bucket has them all.
 const MAX_COPIES: usize = 1 << 20;
+/// Up to this many unkeyed clauses, [`MAX_COPIES`] does not apply.
+const FEW_UNKEYED: usize = 4;
 
+/// How a clause runs once it is selected.
 #[derive(Clone, Copy)]
 pub(super) enum Body {
-    /// The head is ground, and needs no code.
+    /// A ground fact, which needs no code: the call is unified with its head.
     Fact,
-    Code {
-        entry: u32,
-        slots: u32,
-    },
+    /// Code that starts at the address `entry`, and needs a frame of this many slots.
+    Code { entry: u32, slots: u32 },
 }
 
+/// A clause as the machine selects and runs it.
 #[derive(Clone, Copy)]
 pub(super) struct Clause {
     pub(super) head: Term,
     pub(super) body: Body,
-    /// The principal functor of the first argument.
+    /// The principal functor of the first argument. Its name is [`Term::FREE`] for a variable.
     key: Functor,
 }
 
@@ -57,23 +59,25 @@ pub(super) fn skip_to_match(mut clauses: &[Clause], key: Functor) -> &[Clause] {
     clauses
 }
 
+/// The clauses of one predicate, in order, with their indexes.
 #[derive(Clone, Default)]
 pub(super) struct Clauses {
     all: Arc<[Clause]>,
     /// For each argument, an index on the whole term and one on a list's first item, built on first
     /// use.
-    indexes: Arc<[[OnceLock<Option<Index>>; 2]]>,
+    indexes: Arc<[[OnceLock<Option<ArgumentIndex>>; 2]]>,
 }
 
-/// Each bucket holds, in order, the clauses with that key and those with none.
-struct Index {
+/// A hash index on one argument, or on the first item of a list there. A clause's key is that term,
+/// if it is ground. Each bucket holds, in order, the clauses with its key and those with none.
+struct ArgumentIndex {
     buckets: FxHashMap<Term, SmallVec<[Clause; 1]>>,
     unkeyed: Vec<Clause>,
 }
 
 impl Clauses {
     pub(super) fn new(all: Arc<[Clause]>, arity: u32) -> Clauses {
-        let indexed = if all.len() > SCAN { arity } else { 0 };
+        let indexed = if all.len() > MAX_SCANNED { arity } else { 0 };
         Clauses { all, indexes: (0..indexed).map(|_| Default::default()).collect() }
     }
 
@@ -86,29 +90,34 @@ impl Clauses {
         !self.indexes.is_empty()
     }
 
-    /// A short run of clauses that holds all those which match `args`.
+    /// Some of the clauses, in order, among which are all that match `args`.
     #[inline]
     pub(super) fn candidates(&self, heap: &mut Heap, args: &[Cell]) -> Result<&[Clause], Halt> {
         if self.indexes.is_empty() { Ok(&self.all) } else { self.look_up(heap, args) }
     }
 
+    /// The smallest bucket that the indexes give for `args`. It stops at the first argument that
+    /// leaves few enough clauses to scan.
     fn look_up(&self, heap: &mut Heap, args: &[Cell]) -> Result<&[Clause], Halt> {
-        let (terms, mut best) = (heap.terms, &self.all[..]);
+        let terms = heap.terms;
+        let mut best = &self.all[..];
         for (position, ([whole, first_item], &arg)) in self.indexes.iter().zip(args).enumerate() {
             let arg = heap.resolve(arg);
             let item = (heap.principal(arg) == Functor::LIST).then(|| heap.arg(arg, 0));
             for (index, cell, in_list) in [(whole, Some(arg), false), (first_item, item, true)] {
                 if best.len() > 1
                     && let Some(cell @ (Cell::Ground(_) | Cell::Struct(_))) = cell
-                    && let Some(index) =
-                        index.get_or_init(|| Index::new(terms, &self.all, position, in_list))
+                    && let Some(index) = index
+                        .get_or_init(|| ArgumentIndex::new(terms, &self.all, position, in_list))
                     && let Some(key) = heap.ground(cell)?
                 {
                     let found = index.buckets.get(&key).map_or(&index.unkeyed[..], |bucket| bucket);
-                    best = if found.len() < best.len() { found } else { best };
+                    if found.len() < best.len() {
+                        best = found;
+                    }
                 }
             }
-            if best.len() <= SCAN {
+            if best.len() <= MAX_SCANNED {
                 break;
             }
         }
@@ -116,25 +125,35 @@ impl Clauses {
     }
 }
 
-impl Index {
-    /// None if too few clauses have a key for the index to pay.
-    fn new(terms: &Terms, clauses: &[Clause], position: usize, in_list: bool) -> Option<Index> {
+impl ArgumentIndex {
+    /// Indexes the argument at `position`, or its first item if `in_list`. Returns `None` if too
+    /// few clauses have a key for the index to pay.
+    fn new(
+        terms: &Terms,
+        clauses: &[Clause],
+        position: usize,
+        in_list: bool,
+    ) -> Option<ArgumentIndex> {
         let key = |clause: &Clause| {
             let arg = terms.arg(clause.head, position);
-            (if in_list { terms.unpack(arg, atom::CONS).map(|[item, _]| item) } else { Some(arg) })
-                .filter(|key| key.is_ground())
+            let key = if in_list { terms.unpack::<2>(arg, atom::CONS)?[0] } else { arg };
+            key.is_ground().then_some(key)
         };
         let unkeyed = clauses.iter().filter(|clause| key(clause).is_none()).count();
-        if unkeyed * 2 > clauses.len() || unkeyed > 4 && unkeyed * clauses.len() > MAX_COPIES {
+        if unkeyed * 2 > clauses.len()
+            || (unkeyed > FEW_UNKEYED && unkeyed * clauses.len() > MAX_COPIES)
+        {
             return None;
         }
-        let mut index = Index { buckets: FxHashMap::default(), unkeyed: Vec::new() };
+        let mut index = ArgumentIndex { buckets: FxHashMap::default(), unkeyed: Vec::new() };
         for &clause in clauses {
             if let Some(key) = key(&clause) {
                 index.buckets.entry(key).or_insert_with(|| index.unkeyed[..].into()).push(clause);
             } else {
                 index.unkeyed.push(clause);
-                index.buckets.values_mut().for_each(|bucket| bucket.push(clause));
+                for bucket in index.buckets.values_mut() {
+                    bucket.push(clause);
+                }
             }
         }
         Some(index)

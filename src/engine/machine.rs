@@ -4,34 +4,37 @@ use super::analysis::Tabling;
 use super::arithmetic::Number;
 use super::budget::Meter;
 use super::code::Code;
-use super::control::{Choice, Continuation, Frame};
+use super::control::{ChoicePoint, Continuation, Frame};
 use super::heap::{Cell, Heap, Mark};
-use super::tabling::{Policy, TableOrder, Tables};
+use super::tabling::{TableOrder, Tables, TablingPolicy};
 use super::{Budget, Cancel, Database, Halt, Resource};
 use crate::logic::{Functor, Random, Term, atom};
 
-/// Where tabling could change a call's answers, it gets this fraction of its budget as plain
-/// Prolog, up to this many inferences, before it is searched for cycles.
+/// Where tabling could change a call's answers, the call first runs as plain Prolog, with its
+/// budget divided by this number. Only if that runs out is it searched for cycles.
 const PLAIN_TRIAL_SHARE: u64 = 5;
+/// The most inferences that the run as plain Prolog gets by default.
 const LONGEST_PLAIN_TRIAL: u64 = 5_000_000;
 
-/// If few of a call's first answers are ground, it is taken to go on so, and a caller with no use
-/// for the others gets no more.
+/// A caller that wants all the ground answers gets no more than this many answers if fewer than
+/// [`MIN_GROUND_ANSWERS`] of them are ground. The rest are assumed to be no better.
 const FIRST_ANSWERS: usize = 48;
+const MIN_GROUND_ANSWERS: usize = FIRST_ANSWERS / 8;
 
+/// What the machine is asked to solve.
 #[derive(Clone, Copy)]
 enum Query<'a> {
-    Goal {
-        template: Term,
-        goal: Term,
-    },
-    /// Most calls of a search are made once, so they are not worth interning.
+    /// A goal, whose answers are given as instances of `template`.
+    Goal { template: Term, goal: Term },
+    /// A predicate's name, and arguments in which [`Term::FREE`] stands for a variable. Most calls
+    /// of a search are made once, so they are not worth interning as a goal.
     Call(Term, &'a [Term]),
 }
 
-/// What a `call_nth` or a `distinct` has met, which backtracking does not undo.
+/// The state of one `call_nth/2` or `distinct/2`, which backtracking does not undo: the number of
+/// solutions so far, or the witnesses seen.
 #[derive(Default)]
-pub(super) struct Counter {
+pub(super) struct SolutionCounter {
     pub(super) count: i64,
     pub(super) seen: rustc_hash::FxHashSet<Term>,
 }
@@ -41,12 +44,13 @@ pub(super) struct Counter {
 pub(crate) struct Solutions {
     /// Instances of the goal, in Prolog's order.
     pub(crate) answers: Vec<Term>,
+    /// Why the call ended early, if it did.
     pub(crate) halt: Option<Halt>,
-    /// The call cut, or tested a term that was not ground, so its instances may have answers that
-    /// it lacks.
+    /// Whether the call cut, or tested a term that was not ground. If so, a more specific call may
+    /// have answers that this one lacks.
     pub(crate) impure: bool,
     pub(crate) inferences: u64,
-    /// The predicates that were tabled only because plain Prolog went round in them.
+    /// The predicates that were tabled only because they looped as plain Prolog.
     pub(crate) cyclic: Vec<Functor>,
 }
 
@@ -59,28 +63,33 @@ pub(crate) struct Machine<'d> {
     /// The arguments of the call being made.
     pub(super) args: Vec<Cell>,
     pub(super) frames: Vec<Frame>,
+    /// The slots of all the frames.
     pub(super) slots: Vec<Cell>,
-    pub(super) choices: Vec<Choice<'d>>,
-    /// The arguments that open choices will need again.
+    pub(super) choices: Vec<ChoicePoint<'d>>,
+    /// The arguments that open choice points restore on backtracking.
     pub(super) saved: Vec<Cell>,
     pub(super) tables: Tables,
     /// The answers of each `findall` under way.
     pub(super) bags: Vec<Vec<Term>>,
     /// The exception that was last caught.
     pub(super) ball: Term,
+    /// Whether the call so far is impure, in the sense of [`Solutions::impure`].
     pub(super) impure: bool,
     pub(super) random: Random,
+    /// The stack on which arithmetic is evaluated.
     pub(super) numbers: Vec<Number>,
     /// When set, these ground atoms hold too, and only definite predicates are unfolded.
     pub(super) assumptions: Option<Vec<Term>>,
-    /// A call of a predicate that is not defined fails, and raises no error.
+    /// If set, a call of an undefined predicate fails instead of raising an error.
     pub(crate) is_lenient: bool,
     seed: u64,
+    /// Whether the caller uses ground answers only. See [`FIRST_ANSWERS`].
     wants_ground: bool,
+    /// The inferences that a call gets as plain Prolog before it is searched for cycles.
     plain_trial: u64,
-    /// Set if only `table` directives table, with the order that their tables answer in.
+    /// If set, only predicates with a `table` directive are tabled, and they answer in this order.
     declared_order: Option<TableOrder>,
-    pub(super) counters: Vec<Counter>,
+    pub(super) counters: Vec<SolutionCounter>,
 }
 
 impl<'d> Machine<'d> {
@@ -116,7 +125,7 @@ impl<'d> Machine<'d> {
         self
     }
 
-    /// Does some `work` with at most this many inferences for a call.
+    /// Runs `work` with at most this many inferences for a call, and then restores the budget.
     pub(crate) fn briefly<T>(&mut self, inferences: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         let usual = self.budget.inferences;
         self.budget.inferences = usual.min(inferences);
@@ -125,7 +134,7 @@ impl<'d> Machine<'d> {
         result
     }
 
-    /// This machine, for a caller that has a use for ground answers only.
+    /// This machine, set to give up on a call whose first answers are seldom ground.
     pub(crate) fn for_ground_answers(self) -> Self {
         Machine { wants_ground: true, ..self }
     }
@@ -135,13 +144,13 @@ impl<'d> Machine<'d> {
         Machine { plain_trial: self.budget.inferences, ..self }
     }
 
-    /// Turns to running as SWI-Prolog does, which tables nothing unasked.
+    /// From now on, tables only the predicates with a `table` directive, as SWI-Prolog does.
     pub(crate) fn table_only_as_declared(&mut self, order: TableOrder) {
         self.declared_order = Some(order);
     }
 
-    /// Turns to asking what the program entails together with `atoms`, whose constants stand for
-    /// any term.
+    /// From now on, solves goals against the program together with `atoms`, whose constants stand
+    /// for any term.
     pub(crate) fn assume(&mut self, atoms: Vec<Term>) {
         self.assumptions = Some(atoms);
     }
@@ -153,11 +162,8 @@ impl<'d> Machine<'d> {
 
     /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
     pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
-        self.solve_query(
-            Query::Goal { template, goal },
-            wanted,
-            self.database.safe_tabling_if_at_risk(goal),
-        )
+        let safe = self.database.safe_tabling_if_at_risk(goal);
+        self.solve_query(Query::Goal { template, goal }, wanted, safe)
     }
 
     /// Like [`Machine::solve`] for a call with a variable wherever `pattern` is free.
@@ -167,7 +173,11 @@ impl<'d> Machine<'d> {
         pattern: &[Term],
         wanted: usize,
     ) -> Solutions {
-        match self.database.predicate(functor).filter(|found| found.own && functor.arity > 0) {
+        match self
+            .database
+            .predicate(functor)
+            .filter(|found| found.is_user_defined && functor.arity > 0)
+        {
             Some(found) => {
                 let safe = found.traits.reaches_if_cyclic.then_some(Tabling::Automatic);
                 self.solve_query(Query::Call(functor.name, pattern), wanted, safe)
@@ -176,19 +186,17 @@ impl<'d> Machine<'d> {
         }
     }
 
-    /// If tabling could change the answers, the query first runs with only what is `safe` tabled.
-    /// If that takes long, a run with everything tabled finds the predicates that go round in a
-    /// cycle, and a last run tables those too.
+    /// Solves a query, choosing what to table.
+    ///
+    /// `safe` is given if tabling could change the answers, and is the level up to which it cannot.
+    /// The query then first runs with only that level tabled. If that exhausts its budget, a run
+    /// with everything tabled finds the predicates that loop, and a last run tables those too.
     fn solve_query(&mut self, query: Query, wanted: usize, safe: Option<Tabling>) -> Solutions {
-        let (budget, up_to) =
-            (self.budget.inferences, |up_to| Policy { up_to, ..Policy::default() });
+        let budget = self.budget.inferences;
+        let up_to = |up_to| TablingPolicy { up_to, ..TablingPolicy::default() };
         if let Some(order) = self.declared_order {
-            return self.attempt(
-                query,
-                wanted,
-                budget,
-                Policy { order, ..up_to(Tabling::Declared) },
-            );
+            let policy = TablingPolicy { order, ..up_to(Tabling::Declared) };
+            return self.attempt(query, wanted, budget, policy);
         }
         let Some(safe) = safe else {
             return self.attempt(query, wanted, budget, up_to(Tabling::Automatic));
@@ -198,22 +206,21 @@ impl<'d> Machine<'d> {
             return plain;
         }
         self.attempt(query, wanted, budget, up_to(Tabling::IfCyclic));
-        let (predicates, mut besides) =
-            (&self.database.predicates, std::mem::take(&mut self.tables.cyclic));
-        besides.retain(|&index| predicates[index as usize].traits.tabling > safe);
-        let cyclic = besides.iter().map(|&index| predicates[index as usize].functor).collect();
-        Solutions {
-            cyclic,
-            ..self.attempt(query, wanted, budget, Policy { besides, ..up_to(safe) })
-        }
+        let predicates = &self.database.predicates;
+        let mut also_tabled = std::mem::take(&mut self.tables.cyclic);
+        also_tabled.retain(|&index| predicates[index as usize].traits.tabling > safe);
+        let cyclic = also_tabled.iter().map(|&index| predicates[index as usize].functor).collect();
+        let policy = TablingPolicy { also_tabled, ..up_to(safe) };
+        Solutions { cyclic, ..self.attempt(query, wanted, budget, policy) }
     }
 
+    /// Runs a query once, from a clean state, under one tabling policy.
     fn attempt(
         &mut self,
         query: Query,
         wanted: usize,
         inferences: u64,
-        policy: Policy,
+        policy: TablingPolicy,
     ) -> Solutions {
         self.heap.undo(Mark::default());
         self.heap.meter.reset(inferences);
@@ -221,7 +228,8 @@ impl<'d> Machine<'d> {
         self.bags.clear();
         self.counters.clear();
         self.tables.reset(policy);
-        (self.impure, self.random) = (false, Random::new(self.seed));
+        self.impure = false;
+        self.random = Random::new(self.seed);
         let mut answers = Vec::new();
         let halt = self.collect(query, wanted, &mut answers).err();
         Solutions {
@@ -233,40 +241,41 @@ impl<'d> Machine<'d> {
         }
     }
 
+    /// Builds a query on the heap, and returns its template and its goal.
+    fn load_query(&mut self, query: Query) -> Result<(Cell, Cell), Halt> {
+        match query {
+            Query::Goal { template, goal } => {
+                let mut variables = Vec::new();
+                let goal_cell = self.heap.thaw_with(goal, &mut variables)?;
+                if template == goal {
+                    return Ok((goal_cell, goal_cell));
+                }
+                Ok((self.heap.thaw_with(template, &mut variables)?, goal_cell))
+            }
+            Query::Call(name, pattern) => {
+                let goal = self.heap.header(name, pattern.len() as u16);
+                let variables = pattern.iter().filter(|&&term| term == Term::FREE).count();
+                self.heap.meter.spend(1 + variables as i64)?;
+                for &term in pattern {
+                    if term == Term::FREE {
+                        self.heap.fresh();
+                    } else {
+                        self.heap.cells.push(Cell::Ground(term));
+                    }
+                }
+                Ok((goal, goal))
+            }
+        }
+    }
+
+    /// Pushes the query's answers on `answers`, until it has `wanted` or there are no more.
     fn collect(
         &mut self,
         query: Query,
         wanted: usize,
         answers: &mut Vec<Term>,
     ) -> Result<(), Halt> {
-        let (template, goal) = match query {
-            Query::Goal { template, goal } => {
-                let mut variables = Vec::new();
-                let cell = self.heap.thaw_with(goal, &mut variables)?;
-                (
-                    if template == goal {
-                        cell
-                    } else {
-                        self.heap.thaw_with(template, &mut variables)?
-                    },
-                    cell,
-                )
-            }
-            Query::Call(name, pattern) => {
-                let goal = self.heap.header(name, pattern.len() as u16);
-                self.heap
-                    .meter
-                    .spend(1 + pattern.iter().filter(|&&term| term == Term::FREE).count() as i64)?;
-                pattern.iter().for_each(|&term| {
-                    if term == Term::FREE {
-                        _ = self.heap.fresh()
-                    } else {
-                        self.heap.cells.push(Cell::Ground(term))
-                    }
-                });
-                (goal, goal)
-            }
-        };
+        let (template, goal) = self.load_query(query)?;
         self.args.clear();
         self.args.push(goal);
         let mut next = self.call_term(Continuation { address: Code::SOLUTION, frame: 0 })?;
@@ -285,7 +294,7 @@ impl<'d> Machine<'d> {
                         && answers.len() == FIRST_ANSWERS
                         && self.wants_ground
                         && answers.iter().filter(|answer| answer.is_ground()).count()
-                            < FIRST_ANSWERS / 8
+                            < MIN_GROUND_ANSWERS
                     {
                         return Ok(());
                     }

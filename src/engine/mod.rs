@@ -1,4 +1,9 @@
-//! Resolution: indexed clauses, tabling, built-ins and budgets.
+//! The Prolog engine: resolution with indexed clauses, tabling, built-ins and budgets.
+//!
+//! A [`Builder`] collects clauses, decides which predicates to table (`analysis.rs`) and compiles
+//! them (`compile.rs`, `code.rs`) into a [`Database`]. A [`Machine`] solves one goal at a time
+//! against it: `machine.rs` starts a query, `execute.rs` runs instructions, `control.rs` makes
+//! calls and backtracks, and `tabling.rs` handles tabled calls.
 
 mod analysis;
 mod arithmetic;

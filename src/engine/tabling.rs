@@ -1,6 +1,11 @@
 //! Tabling by iteration: calls that depend on each other run in rounds until none missed an answer.
 //!
-//! It needs no suspended computations, so cut and exceptions work in tabled code as anywhere else.
+//! The first call of each variant is the *producer* of its table: it runs all its clauses, and only
+//! then returns the answers. A recursive variant reads the answers found so far. If an answer
+//! arrives after a reader has run out, the oldest producer involved starts another round.
+//!
+//! This needs no suspended computations, so cut and exceptions work in tabled code as anywhere
+//! else.
 
 use std::cmp::Ordering;
 
@@ -29,22 +34,22 @@ pub(crate) struct Aggregate {
 pub(crate) enum TableOrder {
     #[default]
     AsFound,
-    /// The answers are sorted, and then put in the permutation of this number.
+    /// The answers are sorted, and then put in the permutation with this number.
     Permuted(usize),
 }
 
 /// Enough orders for any of 30 answers to come first and last, and for any two of six to come
 /// first.
-const MOST_ORDERS: usize = 60;
+const MAX_ORDERS: usize = 60;
 
 impl TableOrder {
     /// The orders that are worth trying: at most `count`, and two at least.
     pub(crate) fn others(count: usize) -> impl Iterator<Item = TableOrder> {
-        (0..count.clamp(2, MOST_ORDERS)).map(TableOrder::Permuted)
+        (0..count.clamp(2, MAX_ORDERS)).map(TableOrder::Permuted)
     }
 
-    /// The permutations differ at the front before they differ further in, and each is followed by
-    /// its reverse.
+    /// Puts `answers` in this order. Successive permutations differ at the front before they differ
+    /// further in, and each is followed by its reverse.
     fn arrange(self, terms: &Terms, answers: &mut [Term]) {
         let TableOrder::Permuted(number) = self else { return };
         answers.sort_by(|&left, &right| terms.compare(left, right));
@@ -62,28 +67,33 @@ impl TableOrder {
 
 /// What is tabled in one run of a goal.
 #[derive(Default)]
-pub(super) struct Policy {
+pub(super) struct TablingPolicy {
+    /// Predicates at this level or an earlier one are tabled.
     pub(super) up_to: Tabling,
-    pub(super) besides: Vec<u32>,
+    /// The indices of further predicates to table.
+    pub(super) also_tabled: Vec<u32>,
     pub(super) order: TableOrder,
 }
 
+/// How far a table's answers can be trusted.
 #[derive(Clone, Copy, PartialEq)]
-enum State {
-    /// Must run before its answers are used.
+enum TableState {
+    /// The call must run before its answers are used.
     Stale,
-    /// Running, or run in the current round, under this visit number.
+    /// The call is running, or has run in the current round, under this visit number.
     Open(u64),
     Complete,
 }
 
-struct Table {
+/// The answers to one call, up to the renaming of its variables.
+struct AnswerTable {
     answers: Vec<Term>,
-    /// The place of each answer. Under an aggregate it is found by its other arguments.
-    places: FxHashMap<Term, u32>,
+    /// The index of each answer in `answers`. Under an aggregate, the key is the answer with the
+    /// aggregated argument blanked out.
+    answer_indices: FxHashMap<Term, u32>,
     aggregate: Option<Aggregate>,
-    state: State,
-    /// A ground call is complete at its first answer.
+    state: TableState,
+    /// Whether the table is complete at its first answer, as that of a ground call is.
     ground: bool,
     /// A caller has read all the answers so far, and would miss a new one.
     drained: bool,
@@ -93,31 +103,40 @@ struct Table {
 struct Producer {
     table: u32,
     goal: Cell,
-    /// The place of its choice among the open ones.
+    /// The index of its choice point.
     choice: usize,
+    /// The number of this round among all that have started, so that older producers have lower
+    /// ones.
     visit: u64,
-    /// The oldest open table that it has read from.
+    /// The visit number of the oldest open table that it has read from, or `u64::MAX` if none.
     oldest_read: u64,
+    /// The length of [`Tables::dependents`] when the round began.
     first_dependent: usize,
+    /// The value of [`Tables::misses`] when the round began.
     misses_before: u64,
 }
 
+/// All the tables of one run of a goal.
 #[derive(Default)]
 pub(super) struct Tables {
-    pub(super) policy: Policy,
+    pub(super) policy: TablingPolicy,
     /// The predicates that have been called again while that call was under way.
     pub(super) cyclic: Vec<u32>,
+    /// The index of the table for each frozen call.
     by_call: FxHashMap<Term, u32>,
-    tables: Vec<Table>,
+    tables: Vec<AnswerTable>,
     producers: Vec<Producer>,
     /// Tables that have run in this round, and are complete only when an older one is.
     dependents: Vec<u32>,
+    /// The number of rounds started so far.
     visits: u64,
+    /// The number of answers that a reader may have missed: those added to a drained table, and
+    /// those that improved an aggregate.
     misses: u64,
 }
 
 impl Tables {
-    pub(super) fn reset(&mut self, policy: Policy) {
+    pub(super) fn reset(&mut self, policy: TablingPolicy) {
         if !self.tables.is_empty() {
             *self = Tables::default();
         }
@@ -136,8 +155,8 @@ impl Tables {
     fn reopen(&mut self, producer: &Producer) {
         for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
             let table = &mut self.tables[index as usize];
-            if table.state != State::Complete {
-                table.state = State::Stale;
+            if table.state != TableState::Complete {
+                table.state = TableState::Stale;
             }
         }
     }
@@ -146,13 +165,14 @@ impl Tables {
     fn complete(&mut self, terms: &Terms, producer: &Producer) {
         for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
             let table = &mut self.tables[index as usize];
-            if table.state != State::Complete {
-                table.state = State::Complete;
+            if table.state != TableState::Complete {
+                table.state = TableState::Complete;
                 self.policy.order.arrange(terms, &mut table.answers);
             }
         }
     }
 
+    /// Records that the innermost producer depends on the open table with this visit number.
     fn note_read(&mut self, visit: u64) {
         if let Some(reader) = self.producers.last_mut() {
             reader.oldest_read = reader.oldest_read.min(visit);
@@ -161,52 +181,57 @@ impl Tables {
 }
 
 impl Machine<'_> {
+    /// Calls a predicate through the table for its arguments, first filling the table if it is
+    /// stale.
     pub(super) fn call_tabled(
         &mut self,
         predicate: u32,
         continuation: Continuation,
     ) -> Result<Next, Halt> {
-        let own = &self.database.predicates[predicate as usize];
-        let (aggregate, mut args) =
-            (own.traits.aggregate, SmallVec::<[Cell; 8]>::from_slice(&self.args));
+        let callee = &self.database.predicates[predicate as usize];
+        let aggregate = callee.traits.aggregate;
+        let mut args = SmallVec::<[Cell; 8]>::from_slice(&self.args);
         if let Some(Aggregate { position, .. }) = aggregate {
-            // As in SWI-Prolog, the value cannot be given. So no answer to this call says what such
-            // a call would do.
+            // As in SWI-Prolog, the aggregated argument must be unbound. The call is impure, since
+            // its answers do not say what a call with that argument bound would do.
             if !matches!(self.heap.resolve(args[position]), Cell::Var(_)) {
                 return Err(self.heap.errors().uninstantiation());
             }
-            (args[position], self.impure) = (self.heap.fresh(), true);
+            args[position] = self.heap.fresh();
+            self.impure = true;
         }
-        let goal = self.heap.build(own.functor.name, &args);
+        let goal = self.heap.build(callee.functor.name, &args);
         let call = self.heap.freeze(goal)?;
         let tables = &mut self.tables;
         let table = *tables.by_call.entry(call).or_insert_with(|| {
             // A run that looks for cycles must go wherever plain Prolog would.
             let ground = call.is_ground() && tables.policy.up_to != Tabling::IfCyclic;
-            let (answers, places) = Default::default();
-            tables.tables.push(Table {
-                answers,
-                places,
+            tables.tables.push(AnswerTable {
+                answers: Vec::new(),
+                answer_indices: FxHashMap::default(),
                 aggregate,
-                state: State::Stale,
+                state: TableState::Stale,
                 ground,
                 drained: false,
             });
             tables.tables.len() as u32 - 1
         });
         match tables.tables[table as usize].state {
-            State::Stale => return self.start_round(predicate, table, goal, continuation),
-            State::Open(visit) => {
+            TableState::Stale => return self.start_round(predicate, table, goal, continuation),
+            TableState::Open(visit) => {
                 tables.note_read(visit);
                 if !tables.cyclic.contains(&predicate) {
                     tables.cyclic.push(predicate);
                 }
             }
-            State::Complete => {}
+            TableState::Complete => {}
         }
         self.consume(table, 0, continuation)
     }
 
+    /// Runs the predicate's clauses for `goal`. Each solution goes to
+    /// [`Machine::add_table_answer`], and backtracking out of the last goes to
+    /// [`Machine::finish_round`].
     fn start_round(
         &mut self,
         predicate: u32,
@@ -219,7 +244,7 @@ impl Machine<'_> {
             return Err(Halt::Exhausted(Resource::Depth));
         }
         tables.visits += 1;
-        tables.tables[table as usize].state = State::Open(tables.visits);
+        tables.tables[table as usize].state = TableState::Open(tables.visits);
         tables.tables[table as usize].drained = false;
         tables.producers.push(Producer {
             table,
@@ -240,6 +265,8 @@ impl Machine<'_> {
         )
     }
 
+    /// Adds the innermost producer's goal, as it is now bound, to its table, if that answer is new
+    /// or improves an aggregate.
     pub(super) fn add_table_answer(&mut self) -> Result<(), Halt> {
         let Some(producer) = self.tables.producers.last() else { return Ok(()) };
         let answer = self.heap.freeze(producer.goal)?;
@@ -250,11 +277,10 @@ impl Machine<'_> {
             args[position] = atom::NIL;
             terms.compound(terms.name(answer), &args)
         });
-        let place = *table.places.entry(key).or_insert(table.answers.len() as u32) as usize;
+        let place = *table.answer_indices.entry(key).or_insert(table.answers.len() as u32) as usize;
         if let Some(known) = table.answers.get_mut(place) {
-            let is_better = |own: Aggregate| {
-                terms.compare(terms.arg(answer, own.position), terms.arg(*known, own.position))
-                    == own.better
+            let is_better = |Aggregate { position, better }| {
+                terms.compare(terms.arg(answer, position), terms.arg(*known, position)) == better
             };
             if table.aggregate.is_some_and(is_better) {
                 *known = answer;
@@ -264,13 +290,15 @@ impl Machine<'_> {
             table.answers.push(answer);
             self.tables.misses += u64::from(table.drained);
             if table.ground {
-                table.state = State::Complete;
+                table.state = TableState::Complete;
                 self.choices.truncate(producer.choice + 1);
             }
         }
         Ok(())
     }
 
+    /// Ends the innermost producer's round. It starts another if an answer was missed, and
+    /// otherwise returns the table's answers to the caller.
     pub(super) fn finish_round(
         &mut self,
         predicate: u32,
@@ -279,9 +307,11 @@ impl Machine<'_> {
         let tables = &mut self.tables;
         let Some(producer) = tables.producers.pop() else { return Ok(None) };
         if producer.oldest_read < producer.visit {
+            // It read from an older open table, whose producer decides when both are complete.
             tables.dependents.push(producer.table);
             tables.note_read(producer.oldest_read);
-        } else if tables.tables[producer.table as usize].state == State::Complete {
+        } else if tables.tables[producer.table as usize].state == TableState::Complete {
+            // A ground call stopped at its first answer, so its dependents may be unfinished.
             tables.reopen(&producer);
         } else if producer.oldest_read != u64::MAX && tables.misses > producer.misses_before {
             tables.reopen(&producer);
@@ -292,6 +322,7 @@ impl Machine<'_> {
         self.consume(producer.table, 0, continuation)
     }
 
+    /// Unifies the call with answer `next` of a table, leaving a choice point if more may follow.
     pub(super) fn consume(
         &mut self,
         index: u32,
@@ -303,7 +334,7 @@ impl Machine<'_> {
             table.drained = true;
             return Ok(None);
         };
-        if table.state != State::Complete || next as usize + 1 < table.answers.len() {
+        if table.state != TableState::Complete || next as usize + 1 < table.answers.len() {
             self.push_choice(Alternative::Answers { table: index, next: next + 1 }, continuation);
         }
         Ok(self.unify_args(answer)?.then_some(continuation))

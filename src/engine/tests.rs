@@ -121,7 +121,8 @@ fn facts_are_found_by_any_argument_and_inside_lists() {
 
 #[test]
 fn tabling_leaves_a_terminating_program_s_counts_and_order_alone() {
-    let paths = "path(X, Y) :- e(X, Y). path(X, Y) :- e(X, Z), path(Z, Y). count(N) :- findall(x, path(s, t), L), length(L, N).";
+    let paths = "path(X, Y) :- e(X, Y). path(X, Y) :- e(X, Z), path(Z, Y). \
+        count(N) :- findall(x, path(s, t), L), length(L, N).";
     let diamond = format!("{paths} e(s, l). e(s, r). e(l, t). e(r, t).");
     assert_eq!(answers(&diamond, "count(N)"), ["count(2)"]);
     assert_eq!(answers(&format!("{diamond} e(t, s)."), "count(N)"), ["count(1)"]);
@@ -181,7 +182,8 @@ fn the_library_reads_whole_and_calls_only_what_it_defines() {
 #[test]
 fn a_call_says_when_its_instances_may_have_other_answers() {
     let problem = load(
-        "before(X, Y) :- integer(X), X > 0, Y is X - 1. c(1). c(2). first(X) :- c(X), !. differ(X, Y) :- c(X), c(Y), X \\= Y.",
+        "before(X, Y) :- integer(X), X > 0, Y is X - 1. c(1). c(2). \
+         first(X) :- c(X), !. differ(X, Y) :- c(X), c(Y), X \\= Y.",
     );
     let impure = |goal| solve(&problem, goal).impure;
     assert_eq!(
@@ -222,15 +224,31 @@ proptest! {
     ) {
         let mut closure = edges.clone();
         for _ in 0..7 {
-            closure.extend(closure.iter().flat_map(|a| edges.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1))).collect::<Vec<_>>());
+            let longer: Vec<_> = closure
+                .iter()
+                .flat_map(|a| edges.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1)))
+                .collect();
+            closure.extend(longer);
         }
         let facts: String = edges.iter().map(|(from, to)| format!("e({from}, {to}). ")).collect();
         let base = "t(X, Y) :- e(X, Y).";
-        let problem = load(&if base_first { format!("{facts} {base} {recursion}") } else { format!("{facts} {recursion} {base}") });
-        for (from, to) in [(None, None), (Some(0), None), (None, Some(1)), (Some(0), Some(1)), (Some(2), Some(2))] {
+        let (first, second) = if base_first { (base, recursion) } else { (recursion, base) };
+        let problem = load(&format!("{facts} {first} {second}"));
+        let queries = [
+            (None, None),
+            (Some(0), None),
+            (None, Some(1)),
+            (Some(0), Some(1)),
+            (Some(2), Some(2)),
+        ];
+        for (from, to) in queries {
             let arg = |bound: Option<u8>| bound.map_or("_".into(), |node| node.to_string());
-            let found: BTreeSet<String> = solve(&problem, &format!("t({}, {})", arg(from), arg(to))).answers.into_iter().map(|atom| problem.show(atom)).collect();
-            let wanted = closure.iter().filter(|pair| from.is_none_or(|node| node == pair.0) && to.is_none_or(|node| node == pair.1));
+            let answers = solve(&problem, &format!("t({}, {})", arg(from), arg(to))).answers;
+            let found: BTreeSet<String> =
+                answers.into_iter().map(|atom| problem.show(atom)).collect();
+            let wanted = closure.iter().filter(|pair| {
+                from.is_none_or(|node| node == pair.0) && to.is_none_or(|node| node == pair.1)
+            });
             prop_assert_eq!(found, wanted.map(|(from, to)| format!("t({from},{to})")).collect());
         }
     }
@@ -239,11 +257,10 @@ proptest! {
 #[test]
 #[ignore = "needs SWI-Prolog"]
 fn swi_prolog_answers_goals_alike() {
-    let (problem, goals) = (
-        load(include_str!("../../tests/swi/program.pl")),
-        cases(include_str!("../../tests/swi/goals.txt")),
-    );
-    let (terms, output) = (problem.terms(), swipl("goals", &goals.join("\n")));
+    let problem = load(include_str!("../../tests/swi/program.pl"));
+    let goals = cases(include_str!("../../tests/swi/goals.txt"));
+    let terms = problem.terms();
+    let output = swipl("goals", &goals.join("\n"));
     assert_eq!(output.lines().count(), goals.len());
     let mut differences = Vec::new();
     for (goal, theirs) in goals.iter().zip(output.lines()) {

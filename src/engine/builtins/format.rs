@@ -3,31 +3,33 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
-use super::text::MAX_TEXT;
-use super::{Outcome, Table};
+use super::text::{MAX_PRIORITY, MAX_TEXT};
+use super::{BuiltinResult, BuiltinTable};
 use crate::engine::{Halt, Machine, Resource};
 use crate::logic::{Term, View, atom};
 use crate::syntax::Writer;
 
-/// The columns that `~+` moves on, and the decimals of a float, unless a number is given.
+/// The width of a `~+` column, unless a number is given.
 const TAB_WIDTH: usize = 8;
+/// The decimals of a float, unless a number is given.
 const DECIMALS: usize = 6;
 /// The largest number that a directive may be given.
 const LARGEST_COUNT: usize = 10_000;
 
-pub(super) const TABLE: Table = &[("$format", 3, format)];
+pub(super) const TABLE: BuiltinTable = &[("$format", 3, format)];
 
 /// Text with column stops.
 #[derive(Default)]
-struct Output {
+struct ColumnText {
     text: String,
-    /// Where the column under way starts, and the places in it that padding goes to, each with its
-    /// character.
+    /// The byte offset at which the current column starts.
     start: usize,
+    /// Where padding goes in the current column: the offset and the fill character of each `~t`.
     fills: Vec<(usize, char)>,
 }
 
-impl Output {
+impl ColumnText {
+    /// The number of characters between the start of its line and the byte offset `end`.
     fn column_at(&self, end: usize) -> usize {
         self.text[..end].chars().rev().take_while(|&c| c != '\n').count()
     }
@@ -47,21 +49,24 @@ impl Output {
     }
 }
 
+/// The state of one `format` call: the arguments not used yet, and the text so far.
 struct Formatter<'m, 'd> {
     m: &'m mut Machine<'d>,
     args: std::vec::IntoIter<Term>,
-    output: Output,
+    output: ColumnText,
 }
 
-/// `'$format'(Format, Arguments, String)`.
-fn format(m: &mut Machine) -> Outcome {
-    let (terms, template, given) = (m.heap.terms, m.term(0)?, m.term(1)?);
+/// `'$format'(Format, Arguments, String)`: formats the arguments into a string.
+fn format(m: &mut Machine) -> BuiltinResult {
+    let terms = m.heap.terms;
+    let template = m.term(0)?;
+    let given = m.term(1)?;
     let args = match terms.items(given) {
         (items, atom::NIL) => items,
         _ => vec![given],
     };
     let template = m.any_text(template)?;
-    let mut formatter = Formatter { m, args: args.into_iter(), output: Output::default() };
+    let mut formatter = Formatter { m, args: args.into_iter(), output: ColumnText::default() };
     let mut chars = template.chars().peekable();
     while let Some(c) = chars.next() {
         match c {
@@ -73,32 +78,32 @@ fn format(m: &mut Machine) -> Outcome {
         }
     }
     if formatter.args.len() > 0 {
-        return Err(formatter.fault("too many arguments"));
+        return Err(formatter.error("too many arguments"));
     }
     let text = terms.string(&formatter.output.text);
-    m.give(2, text)
+    m.unify_arg(2, text)
 }
 
 impl Formatter<'_, '_> {
-    fn fault(&self, message: &str) -> Halt {
+    fn error(&self, message: &str) -> Halt {
         self.m.heap.errors().format(message)
     }
 
-    fn next(&mut self) -> Result<Term, Halt> {
-        self.args.next().ok_or_else(|| self.fault("too few arguments"))
+    fn next_arg(&mut self) -> Result<Term, Halt> {
+        self.args.next().ok_or_else(|| self.error("too few arguments"))
     }
 
     fn next_integer(&mut self) -> Result<i64, Halt> {
-        let term = self.next()?;
+        let term = self.next_arg()?;
         if let View::Int(value) = self.m.heap.terms.view(term) {
             Ok(value)
         } else {
-            Err(self.fault("an integer is needed"))
+            Err(self.error("an integer is needed"))
         }
     }
 
     fn next_float(&mut self) -> Result<f64, Halt> {
-        let expression = self.next().and_then(|term| self.m.heap.thaw(term))?;
+        let expression = self.next_arg().and_then(|term| self.m.heap.thaw(term))?;
         self.m.evaluate(expression)?;
         Ok(self.m.pop_number().float())
     }
@@ -121,17 +126,19 @@ impl Formatter<'_, '_> {
         count
             .filter(|&count| count <= LARGEST_COUNT)
             .map(Some)
-            .ok_or_else(|| self.fault("a count is out of range"))
+            .ok_or_else(|| self.error("a count is out of range"))
     }
 
+    /// Reads the directive after a `~`, and applies it to the output.
     fn directive(&mut self, chars: &mut Peekable<Chars>) -> Result<(), Halt> {
-        let (count, before) = (self.count(chars)?, self.output.text.len());
+        let count = self.count(chars)?;
+        let before = self.output.text.len();
         let character = |code: i64| u32::try_from(code).ok().and_then(char::from_u32);
-        match chars.next().ok_or_else(|| self.fault("the format ends in a tilde"))? {
-            't' => self
-                .output
-                .fills
-                .push((before, count.and_then(|code| character(code as i64)).unwrap_or(' '))),
+        match chars.next().ok_or_else(|| self.error("the format ends in a tilde"))? {
+            't' => {
+                let fill = count.and_then(|code| character(code as i64)).unwrap_or(' ');
+                self.output.fills.push((before, fill));
+            }
             '|' => self.output.stop_at(count.unwrap_or(0).min(LARGEST_COUNT)),
             '+' => {
                 let width = count.unwrap_or(TAB_WIDTH).min(LARGEST_COUNT);
@@ -139,7 +146,7 @@ impl Formatter<'_, '_> {
             }
             'c' => {
                 let c = character(self.next_integer()?)
-                    .ok_or_else(|| self.fault("a character code is needed"))?;
+                    .ok_or_else(|| self.error("a character code is needed"))?;
                 self.output.text.extend(std::iter::repeat_n(c, count.unwrap_or(1)));
             }
             letter => {
@@ -150,37 +157,38 @@ impl Formatter<'_, '_> {
         self.m.heap.meter.spend((self.output.text.len() - before) as i64)
     }
 
+    /// The text that the directive with this letter writes.
     fn text(&mut self, letter: char, count: Option<usize>) -> Result<String, Halt> {
         let database = self.m.database;
         let writer = Writer::new(&database.terms, &database.operators).anonymous().limit(MAX_TEXT);
         Ok(match letter {
-            'w' => writer.unquoted().write(self.next()?, 1200),
-            'p' | 'q' => writer.write(self.next()?, 1200),
-            'a' => match self.next()? {
+            'w' => writer.unquoted().write(self.next_arg()?, MAX_PRIORITY),
+            'p' | 'q' => writer.write(self.next_arg()?, MAX_PRIORITY),
+            'a' => match self.next_arg()? {
                 atom::NIL => "[]".into(),
                 term => self.m.any_text(term)?.into(),
             },
-            's' => self.next().and_then(|term| self.m.any_text(term))?.into(),
+            's' => self.next_arg().and_then(|term| self.m.any_text(term))?.into(),
             'd' | 'D' => decimal(self.next_integer()?, count.unwrap_or(0), letter == 'D'),
             'f' => format!("{:.*}", count.unwrap_or(DECIMALS), self.next_float()?),
             'e' => exponential(self.next_float()?, count.unwrap_or(DECIMALS)),
             'r' | 'R' => {
                 let radix = count
                     .filter(|radix| (2..=36).contains(radix))
-                    .ok_or_else(|| self.fault("a radix is needed"))?;
+                    .ok_or_else(|| self.error("a radix is needed"))?;
                 let digits = in_radix(self.next_integer()?, radix as u32);
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
-            'i' => self.next().map(|_| String::new())?,
+            'i' => self.next_arg().map(|_| String::new())?,
             'n' => "\n".repeat(count.unwrap_or(1)),
             'N' => "\n".repeat(self.output.column_at(self.output.text.len()).min(1)),
             '~' => "~".into(),
-            _ => return Err(self.fault(&format!("toil has no directive ~{letter}"))),
+            _ => return Err(self.error(&format!("toil has no directive ~{letter}"))),
         })
     }
 }
 
-/// An integer with a point before its last `decimals` digits.
+/// An integer with a point before its last `decimals` digits, as `~d` and `~D` write it.
 fn decimal(value: i64, decimals: usize, has_commas: bool) -> String {
     let digits = format!("{:01$}", value.unsigned_abs(), decimals + 1);
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
@@ -194,6 +202,7 @@ fn decimal(value: i64, decimals: usize, has_commas: bool) -> String {
     if decimals == 0 { text } else { format!("{text}.{fraction}") }
 }
 
+/// A float as `~e` writes it, such as `1.50e+03`.
 fn exponential(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$e}");
     match text.split_once('e') {

@@ -1,22 +1,22 @@
 //! Measuring and sorting lists.
 
-use super::{Outcome, Table};
+use super::{BuiltinResult, BuiltinTable};
 use crate::engine::Machine;
 use crate::logic::{Term, atom};
 
-pub(super) const TABLE: Table = &[
+pub(super) const TABLE: BuiltinTable = &[
     ("$skip_list", 3, |m| {
         let (length, end) = m.heap.skip_list(m.args[1])?;
-        Ok(m.give_int(0, length as i64)? && m.heap.unify(m.args[2], end)?)
+        Ok(m.unify_int(0, length as i64)? && m.heap.unify(m.args[2], end)?)
     }),
-    ("sort", 2, |m| sort(m, Key::Whole, "@<")),
-    ("msort", 2, |m| sort(m, Key::Whole, "@=<")),
-    ("keysort", 2, |m| sort(m, Key::OfPair, "@=<")),
+    ("sort", 2, |m| sort(m, SortKey::Whole, "@<")),
+    ("msort", 2, |m| sort(m, SortKey::Whole, "@=<")),
+    ("keysort", 2, |m| sort(m, SortKey::OfPair, "@=<")),
     ("sort", 4, |m| {
         let key = match m.int(0)? {
-            0 => Key::Whole,
-            position @ 1.. => Key::Argument(position as usize - 1),
-            _ => return Err(m.wanted("not_less_than_zero", 0)),
+            0 => SortKey::Whole,
+            position @ 1.. => SortKey::Argument(position as usize - 1),
+            _ => return Err(m.type_error("not_less_than_zero", 0)),
         };
         let order = m.term(1)?;
         match m.heap.terms.text(order) {
@@ -26,29 +26,34 @@ pub(super) const TABLE: Table = &[
     }),
 ];
 
+/// The part of each item that a list is sorted on.
 #[derive(Clone, Copy)]
-enum Key {
+enum SortKey {
     Whole,
+    /// The `Key` of `Key-Value`.
     OfPair,
     Argument(usize),
 }
 
-/// Sorts the last argument but one into the last.
-fn sort(m: &mut Machine, key: Key, order: &str) -> Outcome {
-    let (terms, errors, result) = (m.heap.terms, m.heap.errors(), m.args.len() - 1);
+/// Sorts the last argument but one into the last. `order` is as for `sort/4`: `@<` and `@>` remove
+/// items with equal keys, and `@=<` and `@>=` keep them.
+fn sort(m: &mut Machine, key: SortKey, order: &str) -> BuiltinResult {
+    let terms = m.heap.terms;
+    let errors = m.heap.errors();
+    let result = m.args.len() - 1;
     let (list, variables) = m.term_with_variables(result - 1)?;
     m.impure |= !variables.is_empty();
     let keyed = m.items(list)?.into_iter().map(|item| match key {
-        Key::Whole => Ok((item, item)),
-        Key::OfPair => terms
+        SortKey::Whole => Ok((item, item)),
+        SortKey::OfPair => terms
             .unpack(item, atom::MINUS)
             .map(|[key, _]| (key, item))
-            .ok_or_else(|| errors.wanted("pair", item)),
-        Key::Argument(at) => terms
+            .ok_or_else(|| errors.type_error("pair", item)),
+        SortKey::Argument(at) => terms
             .args(item)
             .get(at)
             .map(|&key| (key, item))
-            .ok_or_else(|| errors.wanted("compound", item)),
+            .ok_or_else(|| errors.type_error("compound", item)),
     });
     let mut keyed: Vec<(Term, Term)> = keyed.collect::<Result<_, _>>()?;
     m.heap.meter.spend(4 * keyed.len() as i64)?;
@@ -59,5 +64,5 @@ fn sort(m: &mut Machine, key: Key, order: &str) -> Outcome {
         keyed.dedup_by_key(|pair| pair.0);
     }
     let sorted: Vec<Term> = keyed.into_iter().map(|pair| pair.1).collect();
-    m.give_with(result, terms.list(&sorted, atom::NIL), variables)
+    m.unify_arg_with(result, terms.list(&sorted, atom::NIL), variables)
 }

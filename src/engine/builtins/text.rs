@@ -2,46 +2,50 @@
 
 use std::borrow::Cow;
 
-use super::{Outcome, Table};
+use super::{BuiltinResult, BuiltinTable};
 use crate::engine::{Halt, Machine, Resource};
 use crate::logic::{Term, View, atom};
 use crate::syntax::{Reader, Writer, written};
 
 /// The longest atom that a program may build, in bytes.
 pub(super) const MAX_TEXT: usize = 1 << 24;
+/// The highest operator priority, at which a whole term is written without parentheses.
+pub(super) const MAX_PRIORITY: u16 = 1200;
 
-pub(super) const TABLE: Table = &[
-    ("atom_codes", 2, |m| convert(m, [Form::Atom, Form::Codes])),
-    ("atom_chars", 2, |m| convert(m, [Form::Atom, Form::Chars])),
-    ("atom_string", 2, |m| convert(m, [Form::Atom, Form::String])),
-    ("number_codes", 2, |m| convert(m, [Form::Number, Form::Codes])),
-    ("number_chars", 2, |m| convert(m, [Form::Number, Form::Chars])),
-    ("string_codes", 2, |m| convert(m, [Form::String, Form::Codes])),
-    ("string_chars", 2, |m| convert(m, [Form::String, Form::Chars])),
-    ("string_to_atom", 2, |m| convert(m, [Form::String, Form::Atom])),
-    ("name", 2, |m| convert(m, [Form::NumberOrAtom, Form::Codes])),
+pub(super) const TABLE: BuiltinTable = &[
+    ("atom_codes", 2, |m| convert(m, [TextForm::Atom, TextForm::Codes])),
+    ("atom_chars", 2, |m| convert(m, [TextForm::Atom, TextForm::Chars])),
+    ("atom_string", 2, |m| convert(m, [TextForm::Atom, TextForm::String])),
+    ("number_codes", 2, |m| convert(m, [TextForm::Number, TextForm::Codes])),
+    ("number_chars", 2, |m| convert(m, [TextForm::Number, TextForm::Chars])),
+    ("string_codes", 2, |m| convert(m, [TextForm::String, TextForm::Codes])),
+    ("string_chars", 2, |m| convert(m, [TextForm::String, TextForm::Chars])),
+    ("string_to_atom", 2, |m| convert(m, [TextForm::String, TextForm::Atom])),
+    ("name", 2, |m| convert(m, [TextForm::NumberOrAtom, TextForm::Codes])),
     ("atom_length", 2, length),
     ("string_length", 2, length),
-    ("upcase_atom", 2, |m| change(m, Form::Atom, str::to_uppercase)),
-    ("downcase_atom", 2, |m| change(m, Form::Atom, str::to_lowercase)),
-    ("string_upper", 2, |m| change(m, Form::String, str::to_uppercase)),
-    ("string_lower", 2, |m| change(m, Form::String, str::to_lowercase)),
+    ("upcase_atom", 2, |m| map_text(m, TextForm::Atom, str::to_uppercase)),
+    ("downcase_atom", 2, |m| map_text(m, TextForm::Atom, str::to_lowercase)),
+    ("string_upper", 2, |m| map_text(m, TextForm::String, str::to_uppercase)),
+    ("string_lower", 2, |m| map_text(m, TextForm::String, str::to_lowercase)),
     ("atom_number", 2, atom_number),
     ("char_code", 2, char_code),
     ("atomic_list_concat", 2, |m| join(m, "", 1)),
     ("atomic_list_concat", 3, join_or_split),
     ("term_to_atom", 2, term_to_atom),
     ("atom_to_term", 3, atom_to_term),
-    ("text_to_string", 2, |m| change_any(m, Form::String)),
+    ("text_to_string", 2, |m| convert_any_text(m, TextForm::String)),
     ("number_string", 2, number_string),
     ("split_string", 4, split_string),
 ];
 
+/// A way to represent text as a term.
 #[derive(Clone, Copy)]
-enum Form {
+enum TextForm {
     Atom,
     String,
     Number,
+    /// A number if the text reads as one, and otherwise an atom.
     NumberOrAtom,
     Codes,
     Chars,
@@ -55,7 +59,7 @@ impl<'d> Machine<'d> {
             View::Atom(text) | View::Str(text) => text.into(),
             View::Int(_) | View::Float(_) => written(terms, &self.database.operators, term).into(),
             View::Var(_) | View::Compound(_) => {
-                return Err(self.heap.errors().wanted("atomic", term));
+                return Err(self.heap.errors().type_error("atomic", term));
             }
         };
         self.heap.meter.spend(text.len() as i64).map(|()| text)
@@ -86,98 +90,108 @@ impl<'d> Machine<'d> {
         let errors = self.heap.errors();
         self.items(list)?
             .into_iter()
-            .map(|item| character(item).ok_or_else(|| errors.wanted("character", item)))
+            .map(|item| character(item).ok_or_else(|| errors.type_error("character", item)))
             .collect()
     }
 
+    /// The number that `text` reads as, if any.
     fn number(&self, text: &str) -> Option<Term> {
         let (terms, text) = (self.heap.terms, text.trim_start());
         let text = text.strip_prefix('+').unwrap_or(text);
-        let shaped = text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+        let looks_numeric = text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
             && !text.ends_with(['.', ' ']);
-        let term = shaped.then(|| {
-            Reader::new(terms, self.database.operators.clone(), text).only_term().ok()
-        })??;
+        if !looks_numeric {
+            return None;
+        }
+        let term = Reader::new(terms, self.database.operators.clone(), text).only_term().ok()?;
         matches!(terms.view(term), View::Int(_) | View::Float(_)).then_some(term)
     }
 
-    fn give_text(&mut self, position: usize, form: Form, text: &str) -> Outcome {
+    /// Unifies an argument with `text` in the given form.
+    fn unify_text(&mut self, position: usize, form: TextForm, text: &str) -> BuiltinResult {
         let terms = self.heap.terms;
         let listed = |item: &dyn Fn(char) -> Term| {
             terms.list(&text.chars().map(item).collect::<Vec<_>>(), atom::NIL)
         };
         let term = match form {
-            Form::Atom => terms.atom(text),
-            Form::String => terms.string(text),
-            Form::Number => {
+            TextForm::Atom => terms.atom(text),
+            TextForm::String => terms.string(text),
+            TextForm::Number => {
                 self.number(text).ok_or_else(|| self.heap.errors().syntax("illegal_number"))?
             }
-            Form::NumberOrAtom => self.number(text).unwrap_or_else(|| terms.atom(text)),
-            Form::Codes => listed(&|c| terms.int(u32::from(c).into())),
-            Form::Chars => listed(&|c| terms.atom(c.encode_utf8(&mut [0; 4]))),
+            TextForm::NumberOrAtom => self.number(text).unwrap_or_else(|| terms.atom(text)),
+            TextForm::Codes => listed(&|c| terms.int(u32::from(c).into())),
+            TextForm::Chars => listed(&|c| terms.atom(c.encode_utf8(&mut [0; 4]))),
         };
-        self.give(position, term)
+        self.unify_arg(position, term)
     }
 }
 
-/// Two forms of one text, of which either may be given.
-fn convert(m: &mut Machine, forms: [Form; 2]) -> Outcome {
+/// Converts between two arguments that hold one text in these `forms`. Either may be the one that
+/// is bound.
+fn convert(m: &mut Machine, forms: [TextForm; 2]) -> BuiltinResult {
     if !m.is_var(0) {
-        let text = if matches!(forms[0], Form::String) { m.any_text_of(0)? } else { m.text_of(0)? };
-        return m.give_text(1, forms[1], &text);
+        let text =
+            if matches!(forms[0], TextForm::String) { m.any_text_of(0)? } else { m.text_of(0)? };
+        return m.unify_text(1, forms[1], &text);
     }
     let given = m.term(1)?;
     let is_list =
-        matches!(forms[1], Form::Codes | Form::Chars) && !matches!(m.view(1), View::Str(_));
+        matches!(forms[1], TextForm::Codes | TextForm::Chars) && !matches!(m.view(1), View::Str(_));
     let text = if is_list { m.spelling(given)?.into() } else { m.text(given)? };
-    m.give_text(0, forms[0], &text)
+    m.unify_text(0, forms[0], &text)
 }
 
-fn length(m: &mut Machine) -> Outcome {
+fn length(m: &mut Machine) -> BuiltinResult {
     let length = m.text_of(0)?.chars().count();
     if !m.is_var(1) {
         m.int(1)?;
     }
-    m.give_int(1, length as i64)
+    m.unify_int(1, length as i64)
 }
 
-fn change(m: &mut Machine, form: Form, change: fn(&str) -> String) -> Outcome {
+/// Unifies the second argument with the text of the first, after `change`.
+fn map_text(m: &mut Machine, form: TextForm, change: fn(&str) -> String) -> BuiltinResult {
     let text = change(&m.text_of(0)?);
-    m.give_text(1, form, &text)
+    m.unify_text(1, form, &text)
 }
 
-fn change_any(m: &mut Machine, form: Form) -> Outcome {
+/// Unifies the second argument with the text of the first, which may be a list.
+fn convert_any_text(m: &mut Machine, form: TextForm) -> BuiltinResult {
     let text = m.any_text_of(0)?;
-    m.give_text(1, form, &text)
+    m.unify_text(1, form, &text)
 }
 
-fn number_string(m: &mut Machine) -> Outcome {
+fn number_string(m: &mut Machine) -> BuiltinResult {
     if m.is_var(1) {
-        return convert(m, [Form::Number, Form::String]);
+        return convert(m, [TextForm::Number, TextForm::String]);
     }
     let text = m.any_text_of(1)?;
     m.number(&text)
         .filter(|_| !text.starts_with(char::is_whitespace))
-        .map_or(Ok(false), |number| m.give(0, number))
+        .map_or(Ok(false), |number| m.unify_arg(0, number))
 }
 
-/// The ends of the whole are stripped first, and then those of each part. So separators that are
-/// padding too count as one when they stand together.
-fn split_string(m: &mut Machine) -> Outcome {
+/// `split_string(Text, Separators, Padding, Parts)`. Padding is stripped from the ends of the whole
+/// first, and then from those of each part. So adjacent separators count as one if they are padding
+/// too.
+fn split_string(m: &mut Machine) -> BuiltinResult {
     let (text, separators, padding) = (m.any_text_of(0)?, m.any_text_of(1)?, m.any_text_of(2)?);
     m.heap.meter.spend((text.len() * (separators.len() + padding.len()) / 16) as i64)?;
-    let (terms, is_padding) = (m.heap.terms, |c: char| padding.contains(c));
-    let (mut rest, mut parts) = (text.trim_matches(is_padding), Vec::new());
+    let terms = m.heap.terms;
+    let is_padding = |c: char| padding.contains(c);
+    let mut rest = text.trim_matches(is_padding);
+    let mut parts = Vec::new();
     loop {
         rest = rest.trim_start_matches(is_padding);
         let split = rest.split_once(|c| separators.contains(c));
         parts.push(terms.string(split.map_or(rest, |(part, _)| part).trim_end_matches(is_padding)));
-        let Some((_, later)) = split else { return m.give(3, terms.list(&parts, atom::NIL)) };
+        let Some((_, later)) = split else { return m.unify_arg(3, terms.list(&parts, atom::NIL)) };
         rest = later;
     }
 }
 
-fn atom_to_term(m: &mut Machine) -> Outcome {
+fn atom_to_term(m: &mut Machine) -> BuiltinResult {
     let (terms, text) = (m.heap.terms, m.text_of(0)?);
     let mut reader = Reader::new(terms, m.database.operators.clone(), &text);
     let term = reader.only_term().map_err(|_| m.heap.errors().syntax("cannot_read"))?;
@@ -190,65 +204,76 @@ fn atom_to_term(m: &mut Machine) -> Outcome {
     m.heap.unify(wanted, both)
 }
 
-fn atom_number(m: &mut Machine) -> Outcome {
+fn atom_number(m: &mut Machine) -> BuiltinResult {
     if m.is_var(0) {
-        return convert(m, [Form::Atom, Form::Number]);
+        return convert(m, [TextForm::Atom, TextForm::Number]);
     }
-    let (View::Atom(text) | View::Str(text)) = m.view(0) else { return Err(m.wanted("atom", 0)) };
-    m.number(text).map_or(Ok(false), |number| m.give(1, number))
+    let (View::Atom(text) | View::Str(text)) = m.view(0) else {
+        return Err(m.type_error("atom", 0));
+    };
+    m.number(text).map_or(Ok(false), |number| m.unify_arg(1, number))
 }
 
-fn char_code(m: &mut Machine) -> Outcome {
+fn char_code(m: &mut Machine) -> BuiltinResult {
     let given = usize::from(m.is_var(0));
     let item = m.term(given)?;
     let text = m.spelling(m.heap.terms.list(&[item], atom::NIL))?;
     if given == 1 {
-        m.give_text(0, Form::Atom, &text)
+        m.unify_text(0, TextForm::Atom, &text)
     } else {
-        m.give_int(1, text.chars().map(|c| i64::from(c as u32)).sum())
+        m.unify_int(1, text.chars().map(|c| i64::from(c as u32)).sum())
     }
 }
 
-fn join(m: &mut Machine, separator: &str, result: usize) -> Outcome {
-    let (list, mut joined) = (m.term(0)?, String::new());
+/// Joins the list in the first argument with `separator`, into the argument at `result`.
+fn join(m: &mut Machine, separator: &str, result: usize) -> BuiltinResult {
+    let list = m.term(0)?;
+    let mut joined = String::new();
     for (position, item) in m.items(list)?.into_iter().enumerate() {
-        joined.extend([if position > 0 { separator } else { "" }, &m.text(item)?]);
+        if position > 0 {
+            joined.push_str(separator);
+        }
+        joined.push_str(&m.text(item)?);
         if joined.len() > MAX_TEXT {
             return Err(Halt::Exhausted(Resource::Space));
         }
     }
     if m.is_var(result) {
-        m.give_text(result, Form::Atom, &joined)
+        m.unify_text(result, TextForm::Atom, &joined)
     } else {
         Ok(m.text_of(result)? == joined)
     }
 }
 
-fn join_or_split(m: &mut Machine) -> Outcome {
+/// `atomic_list_concat/3`, which splits the atom if the list is not ground and the separator is not
+/// empty.
+fn join_or_split(m: &mut Machine) -> BuiltinResult {
     let separator = m.text_of(1)?;
     if m.term(0)?.is_ground() || separator.is_empty() {
         return join(m, &separator, 2);
     }
     let (whole, terms) = (m.text_of(2)?, m.heap.terms);
     let parts: Vec<Term> = whole.split(&*separator).map(|part| terms.atom(part)).collect();
-    m.give(0, terms.list(&parts, atom::NIL))
+    m.unify_arg(0, terms.list(&parts, atom::NIL))
 }
 
-fn term_to_atom(m: &mut Machine) -> Outcome {
+fn term_to_atom(m: &mut Machine) -> BuiltinResult {
     let (terms, operators) = (m.heap.terms, &m.database.operators);
     if m.is_var(1) {
-        let text =
-            Writer::new(terms, operators).anonymous().limit(MAX_TEXT).write(m.term(0)?, 1200);
+        let text = Writer::new(terms, operators)
+            .anonymous()
+            .limit(MAX_TEXT)
+            .write(m.term(0)?, MAX_PRIORITY);
         m.heap.meter.spend(text.len() as i64)?;
         return if text.len() > MAX_TEXT {
             Err(Halt::Exhausted(Resource::Space))
         } else {
-            m.give_text(1, Form::Atom, &text)
+            m.unify_text(1, TextForm::Atom, &text)
         };
     }
     let text = m.text_of(1)?;
     let term = Reader::new(terms, operators.clone(), &text)
         .only_term()
         .map_err(|_| m.heap.errors().syntax("cannot_read"))?;
-    m.give(0, term)
+    m.unify_arg(0, term)
 }

@@ -1,4 +1,5 @@
-% Higher order. Each helper takes the list first, so that the index leaves no choice open.
+% Higher-order predicates. Each helper takes the list first, so that indexing on the first argument
+% leaves no choice point.
 
 maplist(Goal, As) :- '$map'(As, Goal).
 '$map'([], _).

@@ -1,4 +1,5 @@
-% Control. The second argument of '$call' is what a cut inside the construct cuts back to.
+% Control. '$call'(Construct, Cut) runs a control construct that was built at run time. Cut is the
+% number of choice points that a cut inside the construct keeps.
 
 '$call'((A, B), Cut) :- '$part'(A, Cut), '$part'(B, Cut).
 '$call'((A ; B), Cut) :- '$either'(A, B, Cut).
@@ -10,6 +11,7 @@
 '$call'(!, Cut) :- '$cut'(Cut).
 '$call'(true, _).
 
+% Runs one part of a construct. A cut in a transparent part cuts the whole construct.
 '$part'(Goal, Cut) :- ( '$is_variable'(Goal) -> call(Goal) ; '$transparent'(Goal) -> '$call'(Goal, Cut) ; call(Goal) ).
 
 '$transparent'((_, _)). '$transparent'((_ ; _)). '$transparent'('|'(_, _)).
@@ -33,6 +35,8 @@ _ ^ Goal :- call(Goal).
 repeat.
 repeat :- repeat.
 
+% '$guard' makes the second branch a handler, which only an exception enters, and only while Exited
+% is unbound. '$ball' gives that exception.
 catch(Goal, Catcher, Recovery) :-
     (   '$guard'(Exited), call(Goal), Exited = true
     ;   '$ball'(Ball), ( Ball = Catcher -> call(Recovery) ; throw(Ball) )
@@ -41,7 +45,8 @@ catch(Goal, Catcher, Recovery) :-
 phrase(Body, List) :- phrase(Body, List, []).
 phrase(Body, List, Rest) :- '$grammar_body'(phrase(Body, From, To), Goal), From = List, To = Rest, call(Goal).
 
-% Lambdas are copied at each call, but for the variables before a slash.
+% Lambdas, as in library(yall). A lambda is copied at each call, except for the variables before a
+% slash, which stay shared.
 
 '>>'(P, Body) :- '$lambda'(P, Body, []).
 '>>'(P, Body, A) :- '$lambda'(P, Body, [A]).

@@ -89,6 +89,7 @@ del_assoc(Key, t(K, V, _, Left, Right), Value, New) :-
 '$node'(Key, Value, Left, Right, t(Key, Value, Height, Left, Right)) :- '$height'(Left, L), '$height'(Right, R), Height is max(L, R) + 1.
 '$turn_left'(K, V, A, t(RK, RV, _, B, C), Tree) :- '$node'(K, V, A, B, Lower), '$node'(RK, RV, Lower, C, Tree).
 '$turn_right'(K, V, t(LK, LV, _, A, B), C, Tree) :- '$node'(K, V, B, C, Lower), '$node'(LK, LV, A, Lower, Tree).
+% Builds a node, with a rotation if the heights of its subtrees differ by more than one.
 '$balanced'(Key, Value, Left, Right, Tree) :-
     '$lean'(Left, Right, Lean),
     (   Lean > 1

@@ -23,7 +23,8 @@ foreach(Generator, Goal) :-
 '$each'([], _).
 '$each'([Shared-Goal|Instances], Shared) :- call(Goal), '$each'(Instances, Shared).
 
-% Aggregation. A template is one operation, or a compound of several. '$operand' gives what is collected for one.
+% Aggregation. A template is one operation, such as sum(X), or a compound of several. '$operand'
+% gives the term that an operation collects from each solution.
 
 aggregate_all(Template, Goal, Result) :-
     '$operands'(Template, Operands), findall(Operands, Goal, Rows), '$aggregate'(Template, Rows, Result).

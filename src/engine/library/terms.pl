@@ -17,7 +17,8 @@ unify_with_occurs_check(A, B) :-
     ;   A =.. [Name|As], B =.. [Name|Bs], maplist(unify_with_occurs_check, As, Bs)
     ).
 
-% With no constraint store, these decide at once, or raise an instantiation error.
+% dif/2 and the comparisons of library(clpfd). There is no constraint store, so each decides at
+% once, or raises an instantiation error.
 
 dif(A, B) :- ( A \= B -> true ; A \== B, throw(error(instantiation_error, _)) ).
 '#<'(A, B) :- A < B.
@@ -26,6 +27,7 @@ dif(A, B) :- ( A \= B -> true ; A \== B, throw(error(instantiation_error, _)) ).
 '#>='(A, B) :- A >= B.
 '#\\='(A, B) :- A =\= B.
 '#='(A, B) :- ( ground(B) -> Value is B, '$solve'(A, Value) ; Value is A, '$solve'(B, Value) ).
+% '$solve'(Expression, Value) solves a linear equation in one unknown.
 '$solve'(X, Value) :- var(X), !, X = Value.
 '$solve'(A + B, Value) :- !, ( ground(A) -> Rest is Value - A, '$solve'(B, Rest) ; Rest is Value - B, '$solve'(A, Rest) ).
 '$solve'(A - B, Value) :- !, ( ground(A) -> Rest is A - Value, '$solve'(B, Rest) ; Rest is Value + B, '$solve'(A, Rest) ).
@@ -34,7 +36,8 @@ dif(A, B) :- ( A \= B -> true ; A \== B, throw(error(instantiation_error, _)) ).
     Factor =\= 0, !, Value mod Factor =:= 0, Rest is Value // Factor, '$solve'(Open, Rest).
 '$solve'(X, Value) :- Value =:= X.
 
-% A variable that is given a domain takes each of its values in turn, so labelling has nothing left to do.
+% Finite domains. A variable that is given a domain takes each of its values in turn, so labelling
+% has nothing left to do.
 
 in(X, Domain) :- ( var(X) -> '$values'(Domain, All), sort(All, Values), member(X, Values) ; '$integer'(X), '$within'(Domain, X) ).
 ins(Xs, Domain) :- must_be(list, Xs), '$all_in'(Xs, Domain).

@@ -26,7 +26,8 @@ get_string_code(Index, String, Code) :- ( string_code(Index, String, Found) -> C
 term_string(Term, String) :- ( var(String) -> term_to_atom(Term, Atom), atom_string(Atom, String) ; term_to_atom(Term, String) ).
 read_term_from_atom(Atom, Term, _) :- atom_length(Atom, _), term_to_atom(Term, Atom).
 
-% Text goes to atom(A), string(S), codes(Cs) or chars(Cs). To a stream it goes nowhere.
+% Formatted output. A sink is atom(A), string(S), codes(Cs) or chars(Cs). format/3 discards output
+% to a stream.
 
 format(Sink, Format, Args) :- ( atom(Sink) -> true ; '$format'(Format, Args, Text), '$pour'(Sink, Text) ).
 normalize_space(Sink, Text) :-
@@ -42,7 +43,7 @@ normalize_space(Sink, Text) :-
     ;   type_error(output_sink, Sink)
     ).
 
-% Classes of characters. One that is not given ranges over the first 256.
+% Classes of characters. An unbound character ranges over the codes 0 to 255.
 
 char_type(Char, Type) :- '$code'(Char, Code), '$code_type'(Type, char, Code), ( var(Char) -> char_code(Char, Code) ; true ).
 code_type(Char, Type) :- '$code'(Char, Code), '$code_type'(Type, code, Code), ( var(Char) -> Char = Code ; true ).
