@@ -13,9 +13,9 @@ use crate::syntax::{
     Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest,
 };
 
-/// Directives that the reader has obeyed, or that mean nothing without modules and warnings of
-/// style.
-const HARMLESS: &[&str] = &[
+/// Directives that need no warning: the parser has already obeyed them, or they mean nothing in a
+/// Prolog without modules and style warnings.
+const HARMLESS_DIRECTIVES: &[&str] = &[
     "op",
     "set_prolog_flag",
     "style_check",
@@ -26,48 +26,53 @@ const HARMLESS: &[&str] = &[
     "true",
 ];
 
-/// A program as it is read.
-pub(super) struct Program {
+/// Builds a database from Prolog files, and keeps the clauses that later checks look at.
+pub(super) struct ProgramReader {
     terms: Arc<Terms>,
     operators: Operators,
     builder: Builder,
-    /// The clauses that may need a diagnostic later: all but the ground facts that go on with a
-    /// predicate of data.
-    notable: Vec<(File, Sentence)>,
-    /// The file that first defined each predicate, while there are several; none if it may be
-    /// spread over them.
-    units: FxHashMap<Functor, Option<usize>>,
+    /// The clauses that may need a diagnostic later: the first of each predicate, and every rule,
+    /// declaration and non-ground fact. The other ground facts may be very many, and are not kept.
+    notable_clauses: Vec<(File, Sentence)>,
+    /// In a problem that loads files, the unit (see [`Diagnostics::unit`]) that first defined each
+    /// predicate. `None` once it needs no warning: it is `multifile`, or has had one.
+    defining_units: FxHashMap<Functor, Option<usize>>,
 }
 
-impl Program {
-    pub(super) fn new(terms: &Arc<Terms>, operators: Operators) -> Program {
-        Program {
+impl ProgramReader {
+    pub(super) fn new(terms: &Arc<Terms>, operators: Operators) -> ProgramReader {
+        ProgramReader {
             terms: terms.clone(),
             operators,
             builder: Builder::default(),
-            notable: Vec::new(),
-            units: FxHashMap::default(),
+            notable_clauses: Vec::new(),
+            defining_units: FxHashMap::default(),
         }
     }
 
-    /// Reads a file, showing each sentence to `note`.
+    /// Adds the clauses and directives of `file`, and passes each that parses to `on_sentence`.
     pub(super) fn read(
         &mut self,
         file: File,
-        said: &mut Diagnostics,
+        diagnostics: &mut Diagnostics,
         cancel: &Cancel,
-        mut note: impl FnMut(Sentence),
+        mut on_sentence: impl FnMut(Sentence),
     ) -> Result<(), Error> {
-        let (terms, threads) = (self.terms.clone(), said.threads);
-        let mut reader = Reader::new(&terms, self.operators.clone(), said.text(file));
-        for pieces in std::iter::repeat_with(|| reader.next_pieces(threads))
-            .take_while(|pieces| !pieces.is_empty())
-        {
+        let (terms, threads) = (self.terms.clone(), diagnostics.threads);
+        let mut reader = Reader::new(&terms, self.operators.clone(), diagnostics.text(file));
+        loop {
+            let pieces = reader.next_pieces(threads);
+            if pieces.is_empty() {
+                break;
+            }
             cancel.check()?;
             for sentence in pieces.into_iter().flatten() {
-                match sentence.inspect(|&sentence| note(sentence)) {
-                    Ok(sentence) => self.add(file, sentence, said),
-                    Err(remark) => said.error(file, remark),
+                match sentence {
+                    Ok(sentence) => {
+                        on_sentence(sentence);
+                        self.add(file, sentence, diagnostics);
+                    }
+                    Err(remark) => diagnostics.error(file, remark),
                 }
             }
         }
@@ -75,59 +80,61 @@ impl Program {
         Ok(())
     }
 
-    fn add(&mut self, file: File, sentence: Sentence, said: &mut Diagnostics) {
+    /// Adds a clause, or obeys a directive.
+    fn add(&mut self, file: File, sentence: Sentence, diagnostics: &mut Diagnostics) {
         let Sentence { term, span } = sentence;
         if let Some([goal]) =
             self.terms.unpack(term, atom::NECK).or_else(|| self.terms.unpack(term, atom::QUERY))
         {
-            return match self.obey(goal) {
-                Ok(ignored) => ignored
-                    .into_iter()
-                    .for_each(|message| said.warning(file, Remark::new(span, message))),
-                Err(message) => {
-                    said.error(file, Remark::new(span, message).help(table_directive::MODES_HELP))
+            match self.obey(goal) {
+                Ok(ignored) => {
+                    for message in ignored {
+                        diagnostics.warning(file, Remark::new(span, message));
+                    }
                 }
-            };
-        }
-        let (predicates, is_plain) = (
-            self.builder.len(),
-            term.is_ground()
-                && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term)),
-        );
-        let added = self.builder.add(&self.terms, term);
-        if let (Ok(functor), Some(unit)) = (&added, said.unit(file, span))
-            && file == File::Background
-            && self
-                .units
-                .entry(*functor)
-                .or_insert(Some(unit))
-                .take_if(|first| *first != unit)
-                .is_some()
-        {
-            let name = indicator(&self.terms, &self.operators, *functor);
-            let remark = Remark::new(
-                span,
-                format!("{name} has clauses in another file too, and toil uses them all"),
-            );
-            said.warning(
-                file,
-                remark.help(
-                    "SWI-Prolog keeps only the later file's, unless it is declared multifile",
-                ),
-            );
-        }
-        match added {
-            Ok(_) if !is_plain || self.builder.len() > predicates => {
-                self.notable.push((file, sentence))
+                Err(message) => diagnostics
+                    .error(file, Remark::new(span, message).help(table_directive::MODES_HELP)),
             }
-            Ok(_) => {}
-            Err(message) => said.error(file, Remark::new(span, message)),
+            return;
+        }
+        let predicates_before = self.builder.len();
+        let is_data = term.is_ground()
+            && ![atom::NECK, atom::BODY_PRED, atom::HEAD_PRED].contains(&self.terms.name(term));
+        match self.builder.add(&self.terms, term) {
+            Ok(functor) => {
+                if file == File::Background {
+                    self.warn_if_in_two_files(functor, span, diagnostics);
+                }
+                if !is_data || self.builder.len() > predicates_before {
+                    self.notable_clauses.push((file, sentence));
+                }
+            }
+            Err(message) => diagnostics.error(file, Remark::new(span, message)),
         }
     }
 
-    /// Acts on a directive's declarations, and says what it had to leave undone. No directive runs
-    /// as a goal. A mode of tabling that toil lacks is an error, since the answers would be wrong
-    /// without it.
+    /// Warns, once for each predicate, if the background clause at `span` is not in the file that
+    /// first defined its predicate.
+    fn warn_if_in_two_files(
+        &mut self,
+        functor: Functor,
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let Some(unit) = diagnostics.unit(File::Background, span) else { return };
+        let first_unit = self.defining_units.entry(functor).or_insert(Some(unit));
+        if first_unit.is_some_and(|first| first != unit) {
+            *first_unit = None;
+            let name = indicator(&self.terms, &self.operators, functor);
+            let message = format!("{name} has clauses in another file too, and toil uses them all");
+            let help = "SWI-Prolog keeps only the later file's, unless it is declared multifile";
+            diagnostics.warning(File::Background, Remark::new(span, message).help(help));
+        }
+    }
+
+    /// Applies a directive's declarations, and returns a warning for each part that is ignored. No
+    /// directive runs as a goal. A mode of tabling that toil lacks is an error, since the answers
+    /// would be wrong without it.
     fn obey(&mut self, directive: Term) -> Result<Vec<String>, String> {
         let (terms, mut ignored) = (&*self.terms, Vec::new());
         for goal in listed(terms, directive) {
@@ -136,7 +143,8 @@ impl Program {
                 ("dynamic" | "table", &[specs]) => {
                     for spec in table_directive::specs(terms, specs) {
                         if name == "table"
-                            && let Some((functor, aggregate)) = table_directive::read(terms, &self.operators, spec)?
+                            && let Some((functor, aggregate)) =
+                                table_directive::read(terms, &self.operators, spec)?
                         {
                             self.builder.table(functor, aggregate);
                             continue;
@@ -150,14 +158,21 @@ impl Program {
                         }
                     }
                 }
-
-                ("multifile", &[specs]) => self.units.extend(
-                    listed(terms, specs).into_iter().filter_map(|spec| Some((predicate_named(terms, spec)?, None))),
-                ),
-                ("module", [_, _]) => ignored
-                    .push("toil has no modules: in SWI-Prolog, the program can call only what this one exports".into()),
+                ("multifile", &[specs]) => {
+                    for spec in listed(terms, specs) {
+                        if let Some(functor) = predicate_named(terms, spec) {
+                            self.defining_units.insert(functor, None);
+                        }
+                    }
+                }
+                ("module", [_, _]) => {
+                    let message = "toil has no modules: \
+                        in SWI-Prolog, the program can call only what this one exports";
+                    ignored.push(message.into());
+                }
                 _ if is_declaration(terms, goal) => {}
-                _ => ignored.push("this directive is ignored: toil runs no goal while reading".into()),
+                _ => ignored
+                    .push("this directive is ignored: toil runs no goal while reading".into()),
             }
         }
         ignored.dedup();
@@ -166,16 +181,19 @@ impl Program {
 
     /// Adds the facts of a table, whose predicate was checked when it was read.
     pub(super) fn add_facts(&mut self, facts: &[Term]) {
-        facts.iter().for_each(|&fact| _ = self.builder.add(&self.terms, fact));
+        for &fact in facts {
+            let _ = self.builder.add(&self.terms, fact);
+        }
     }
 
+    /// The database, and the clauses that later checks look at.
     pub(super) fn finish(self) -> (Database, Vec<(File, Sentence)>) {
-        (self.builder.finish(self.terms, self.operators), self.notable)
+        (self.builder.finish(self.terms, self.operators), self.notable_clauses)
     }
 
-    /// This program on top of another.
+    /// Like [`Self::finish`], with the clauses added to those of `base`.
     pub(super) fn finish_over(self, base: &Database) -> (Database, Vec<(File, Sentence)>) {
-        Program { builder: base.extend().merged(self.builder), ..self }.finish()
+        ProgramReader { builder: base.extend().merged(self.builder), ..self }.finish()
     }
 }
 
@@ -186,7 +204,7 @@ pub(super) fn is_declaration(terms: &Terms, goal: Term) -> bool {
         ("use_module" | "ensure_loaded", &[source, ..]) => {
             terms.text(terms.name(source)) == "library"
         }
-        (name, _) => HARMLESS.contains(&name),
+        (name, _) => HARMLESS_DIRECTIVES.contains(&name),
     }
 }
 
@@ -196,7 +214,8 @@ pub(super) fn listed(terms: &Terms, term: Term) -> Vec<Term> {
     while let Some(term) = pending.pop() {
         match terms.unpack(term, atom::COMMA).or_else(|| terms.unpack(term, atom::CONS)) {
             Some([first, rest]) => pending.extend([rest, first]),
-            None => items.extend((term != atom::NIL).then_some(term)),
+            None if term == atom::NIL => {}
+            None => items.push(term),
         }
     }
     items
@@ -204,9 +223,9 @@ pub(super) fn listed(terms: &Terms, term: Term) -> Vec<Term> {
 
 /// The predicate that `name/arity` or the grammar's `name//arity` names.
 pub(super) fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
-    let with_lists = || terms.unpack(spec, atom::DOUBLE_SLASH).map(|parts| (parts, 2));
+    let as_nonterminal = || terms.unpack(spec, atom::DOUBLE_SLASH).map(|parts| (parts, 2));
     let ([name, arity], extra) =
-        terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(with_lists)?;
+        terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(as_nonterminal)?;
     match (terms.view(name), terms.view(arity)) {
         (View::Atom(_), View::Int(arity @ 0..=0xFFF0)) => {
             Some(Functor::new(name, arity as usize + extra))
@@ -218,27 +237,30 @@ pub(super) fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
 /// Warns once of each predicate that a rule calls or `body_pred` lists, but that nothing defines.
 pub(super) fn warn_of_undefined(
     database: &Database,
-    notable: &[(File, Sentence)],
+    notable_clauses: &[(File, Sentence)],
     targets: &[Functor],
-    said: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) {
     let (terms, mut reported) = (&*database.terms, FxHashSet::default());
-    for &(file, Sentence { term, span }) in notable {
+    for &(file, Sentence { term, span }) in notable_clauses {
         let (head, body) = split_clause(terms, term);
-        let listed =
+        let declared =
             terms.unpack(head, atom::BODY_PRED).and_then(|[spec]| declared_by(terms, spec));
         let called = calls_in(terms, body).into_iter().map(|(functor, _)| functor);
-        for functor in called.chain(listed).filter(|functor| !targets.contains(functor)) {
+        for functor in called.chain(declared).filter(|functor| !targets.contains(functor)) {
             // A clause that did not parse may be the missing definition.
-            let is_certain = !said.has_errors(File::Background) && !said.has_enough_warnings(file);
+            let is_certain =
+                !diagnostics.has_errors(File::Background) && !diagnostics.has_enough_warnings(file);
             if is_certain && !database.is_defined(functor) && reported.insert(functor) {
-                said.warning(file, undefined(database, functor, span, said.text(file)));
+                diagnostics
+                    .warning(file, undefined(database, functor, span, diagnostics.text(file)));
             }
         }
     }
 }
 
-/// The warning for a call to `functor` in the clause at `within`.
+/// The warning that `functor`, called in the clause at `within`, is not defined. It points at the
+/// call, and suggests a similar name.
 pub(super) fn undefined(database: &Database, functor: Functor, within: Span, text: &str) -> Remark {
     let (terms, name) = (&*database.terms, database.terms.text(functor.name));
     let mut tokens = Lexer::new(&text[..within.end()], within.start()).skip(1);
@@ -257,14 +279,15 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
     )
 }
 
-/// The defined predicate that `functor` is most likely a slip for; the program's own come first.
+/// The predicate that `functor` is most likely a mistake for. The program's own predicates and the
+/// `targets` are preferred to the library's.
 pub(crate) fn nearest_predicate(
     database: &Database,
     targets: &[Functor],
     functor: Functor,
 ) -> Option<Functor> {
     let terms = &*database.terms;
-    let among = |candidates: Vec<Functor>| {
+    let nearest_among = |candidates: Vec<Functor>| {
         let name = nearest(
             terms.text(functor.name),
             candidates.iter().map(|other| terms.text(other.name)),
@@ -272,6 +295,6 @@ pub(crate) fn nearest_predicate(
         let namesakes = candidates.into_iter().filter(|other| terms.text(other.name) == name);
         namesakes.min_by_key(|other| (other.arity.abs_diff(functor.arity), other.arity))
     };
-    among(database.own().chain(targets.iter().copied()).collect())
-        .or_else(|| among(database.callable().collect()))
+    nearest_among(database.own().chain(targets.iter().copied()).collect())
+        .or_else(|| nearest_among(database.callable().collect()))
 }

@@ -54,16 +54,18 @@ pub(crate) const BUNDLED: &[Bundled] = &[
 impl Bundled {
     pub(crate) const STARTER: Bundled = bundled!("starter");
 
-    /// What it shows: the first line of its examples.
+    /// A one-line description: the comment on the first line of its examples.
     pub(crate) fn summary(&self) -> &'static str {
         self.texts[0].lines().next().unwrap_or_default().trim_start_matches(['%', ' '])
     }
 }
 
-/// A table with a column of labels, and a second without them.
+/// A bundled data set: a table with a column of labels, and a table of new rows to predict.
 pub(crate) struct BundledTable {
     pub(crate) name: &'static str,
+    /// The name of the column of labels.
     pub(crate) target: &'static str,
+    /// The name and text of each table, the labelled one first.
     files: [(&'static str, &'static str); 2],
 }
 
@@ -85,7 +87,9 @@ impl BundledTable {
             return Err(Error::new(format!("{} already has a {name}", folder.display()))
                 .help("choose another folder"));
         }
-        self.files.iter().try_for_each(|(name, text)| write_own(&folder.join(name), text))?;
+        for (name, text) in &self.files {
+            write_own(&folder.join(name), text)?;
+        }
         Ok(folder.join(self.files[0].0))
     }
 }

@@ -4,13 +4,13 @@
 use std::fs;
 use std::path::Path;
 
-/// In bytes: the least limit of the process's own group and of those above it.
+/// The least memory limit, in bytes, of the process's control group and of those above it.
 pub(super) fn memory_limit() -> Option<u64> {
     limit_under(Path::new("/sys/fs/cgroup"), &fs::read_to_string("/proc/self/cgroup").ok()?)
 }
 
-/// `membership` has a line `number:controllers:path` for each hierarchy. Version 2 has one, with no
-/// controllers.
+/// The least limit under `root` of the groups in `membership` and their ancestors. `membership` has
+/// a line `number:controllers:path` for each hierarchy. Version 2 has one, with no controllers.
 fn limit_under(root: &Path, membership: &str) -> Option<u64> {
     let mut limits = Vec::new();
     for line in membership.lines() {
@@ -23,7 +23,9 @@ fn limit_under(root: &Path, membership: &str) -> Option<u64> {
         };
         for group in Path::new(path.trim_start_matches('/')).ancestors() {
             let text = fs::read_to_string(base.join(group).join(file)).unwrap_or_default();
-            limits.extend(text.trim().parse::<u64>());
+            if let Ok(limit) = text.trim().parse::<u64>() {
+                limits.push(limit);
+            }
         }
     }
     limits.into_iter().min()

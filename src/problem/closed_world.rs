@@ -7,11 +7,14 @@ use super::values::Negatives;
 use crate::engine::{Cancel, Database, Stop};
 use crate::logic::{Functor, Random, Term, Tuple};
 
-/// Up to this many atoms of a target, `auto` takes them all.
-const FEW: u64 = 50_000;
-/// Draws for each negative that is wanted, before a nearly full relation is given up on.
-const TRIES: u64 = 20;
+/// The negatives that `auto` asks for, for each target, unless twice its positives are more.
+const AUTO_NEGATIVES: u64 = 50_000;
+/// The draws allowed for each negative wanted. It bounds the work when nearly every atom is a
+/// positive.
+const DRAWS_PER_NEGATIVE: u64 = 20;
 
+/// Adds negatives for each target, with arguments from the [`domain`] of each position. If there
+/// are no more candidates than are `wanted`, all are taken. Otherwise they are drawn at random.
 pub(super) fn draw(
     database: &Database,
     examples: &mut Examples,
@@ -23,53 +26,57 @@ pub(super) fn draw(
     let mut known: FxHashSet<Term> =
         examples.positives.iter().chain(&examples.negatives).copied().collect();
     for &target in &examples.targets {
-        let is_own = |atom: &Term| atom.is_ground() && terms.functor(*atom) == Some(target);
+        let is_ground_instance =
+            |atom: &Term| atom.is_ground() && terms.functor(*atom) == Some(target);
         let positives: Vec<Tuple> = examples
             .positives
             .iter()
             .copied()
-            .filter(is_own)
+            .filter(is_ground_instance)
             .map(|atom| terms.args(atom))
             .collect();
         let domains: Vec<Vec<Term>> = (0..target.arity as usize)
             .map(|at| domain(database, positives.iter().map(|args| args[at]), cancel))
             .collect::<Result<_, _>>()?;
-        let all =
-            domains.iter().fold(1, |all: u64, domain| all.saturating_mul(domain.len() as u64));
+        let candidates = domains
+            .iter()
+            .fold(1, |candidates: u64, domain| candidates.saturating_mul(domain.len() as u64));
         let count = match wanted {
-            Negatives::Auto => FEW.max(2 * positives.len() as u64),
+            Negatives::Auto => AUTO_NEGATIVES.max(2 * positives.len() as u64),
             Negatives::Count(count) => count,
         };
-        let takes_all = all <= count.saturating_add(positives.len() as u64);
-        let (end, draws) = (
-            (examples.negatives.len() as u64).saturating_add(count),
-            if takes_all { all } else { count.saturating_mul(TRIES) },
-        );
-        for draw in (0..draws).take_while(|_| target.arity > 0) {
+        let takes_all = candidates <= count.saturating_add(positives.len() as u64);
+        let end = (examples.negatives.len() as u64).saturating_add(count);
+        let draws = if takes_all { candidates } else { count.saturating_mul(DRAWS_PER_NEGATIVE) };
+        if target.arity == 0 {
+            continue;
+        }
+        for draw in 0..draws {
             cancel.check()?;
-            let mut number = draw;
-            let mut pick = |domain: &Vec<Term>| {
+            // When all atoms are taken, the digits of `draw` in a mixed radix choose the arguments.
+            let mut digits = draw;
+            let mut args = Tuple::with_capacity(domains.len());
+            for domain in &domains {
                 let size = domain.len() as u64;
-                let index = if takes_all { number % size } else { random.below(size) };
-                number /= size;
-                domain[index as usize]
-            };
-            let mut args: Tuple = domains.iter().map(&mut pick).collect();
+                let index = if takes_all { digits % size } else { random.below(size) };
+                digits /= size;
+                args.push(domain[index as usize]);
+            }
             // Half of the draws differ from a positive in one argument, since those tell the most.
             if !takes_all && draw % 2 == 0 {
-                let (near, changed) = (
-                    &positives[random.below(positives.len() as u64) as usize],
-                    random.below(target.arity.into()),
-                );
+                let near = &positives[random.below(positives.len() as u64) as usize];
+                let changed = random.below(target.arity.into());
                 args = args
                     .iter()
                     .zip(near)
                     .zip(0..)
-                    .map(|((&drawn, &own), at)| if at == changed { drawn } else { own })
+                    .map(|((&drawn, &kept), at)| if at == changed { drawn } else { kept })
                     .collect();
             }
             let atom = terms.compound(target.name, &args);
-            examples.negatives.extend(known.insert(atom).then_some(atom));
+            if known.insert(atom) {
+                examples.negatives.push(atom);
+            }
             if examples.negatives.len() as u64 == end {
                 break;
             }
@@ -78,8 +85,8 @@ pub(super) fn draw(
     Ok(())
 }
 
-/// The terms that an argument has in the positives, and all those in a column of facts that has one
-/// of them.
+/// The terms that one argument of a target ranges over: those `given` by the positives, and all
+/// those in any column of background facts that holds one of them.
 fn domain(
     database: &Database,
     given: impl Iterator<Item = Term>,

@@ -2,24 +2,31 @@
 
 use std::path::Path;
 
-use super::background::is_declaration;
+use super::background::{is_declaration, listed};
 use super::{Choices, Error, File, Problem, create, with_setting};
 use crate::engine::Database;
-use crate::logic::{Term, atom};
+use crate::logic::{Term, Terms, atom};
 use crate::syntax::{Operators, Reader, Writer, printable};
 
-/// The facts of the tables, to follow the background's text.
+/// The highest operator priority that an argument may have without brackets.
+const ARGUMENT_PRIORITY: u16 = 999;
+
+/// The facts of the tables as Prolog text, to be appended to the background's.
 pub(super) fn facts_text(database: &Database, facts: &[Term]) -> String {
     let writer = Writer::new(&database.terms, &database.operators);
-    (!facts.is_empty())
-        .then(|| "\n".to_owned())
-        .into_iter()
-        .chain(facts.iter().map(|&fact| writer.clause(fact) + "\n"))
-        .collect()
+    let mut text = String::new();
+    if !facts.is_empty() {
+        text.push('\n');
+    }
+    for &fact in facts {
+        text += &writer.clause(fact);
+        text.push('\n');
+    }
+    text
 }
 
 impl Problem {
-    /// A file's text, with the files that it loads in their places.
+    /// A file's text, with the files that it loads spliced in.
     fn whole_text(&self, file: File) -> &str {
         let whole = self.whole_texts.as_ref().filter(|_| file <= File::Background);
         whole.map_or(self.sources.text(file), |texts| &texts[file as usize])
@@ -37,7 +44,7 @@ impl Problem {
             let line = |example: &super::Example| {
                 let atom = Writer::new(self.terms(), self.operators())
                     .anonymous()
-                    .write(example.atom, 999);
+                    .write(example.atom, ARGUMENT_PRIORITY);
                 format!("{}({atom}).\n", if example.positive { "pos" } else { "neg" })
             };
             texts[File::Examples as usize] = self.examples.stated.iter().map(line).collect();
@@ -47,8 +54,8 @@ impl Problem {
         create(folder, texts.each_ref().map(String::as_str))
     }
 
-    /// The background's clauses and its tables' facts. The directives that toil does not run are
-    /// left out, and so is any character that could steer a terminal.
+    /// The background's clauses and its tables' facts as one Prolog text. Directives that toil does
+    /// not obey are left out, and no control character that could steer a terminal is copied.
     pub(crate) fn background_text(&self) -> String {
         let (terms, source) = (self.terms(), self.whole_text(File::Background));
         let (standard, mut text) = (Operators::standard(terms), String::new());
@@ -58,39 +65,40 @@ impl Problem {
             let directive = terms
                 .unpack(sentence.term, atom::NECK)
                 .or_else(|| terms.unpack(sentence.term, atom::QUERY));
-            let own = &source[sentence.span.range()].replace('\t', "    ");
-            let is_verbatim = printable(own) == *own
-                && !source[sentence.span.range()]
-                    .split('\'')
-                    .skip(1)
-                    .any(|rest| rest.contains('\t'));
-            match directive.map(|[goal]| super::background::listed(terms, goal)) {
-                Some(goals) => {
-                    let exported = |&goal: &_| {
-                        if terms.text(terms.name(goal)) == "module" {
-                            terms
-                                .args(goal)
-                                .into_iter()
-                                .flat_map(|list| terms.items(list).0)
-                                .collect()
-                        } else {
-                            vec![goal]
-                        }
-                    };
-                    let kept = goals.iter().flat_map(exported).filter(|&goal| {
-                        is_declaration(terms, goal) && terms.text(terms.name(goal)) != "encoding"
-                    });
-                    text.extend(kept.map(|goal| {
-                        format!(":- {}\n", Writer::new(terms, &standard).clause(goal))
-                    }));
+            if let Some([directive]) = directive {
+                for goal in declarations_in(terms, directive) {
+                    text += &format!(":- {}\n", Writer::new(terms, &standard).clause(goal));
                 }
-                // Written out, a name is composed as it is in the program.
-                None if is_verbatim && own.is_ascii() => text += &format!("{own}\n"),
-                None => {
-                    text += &(Writer::new(terms, reader.operators()).clause(sentence.term) + "\n")
-                }
+                continue;
             }
+            let original = &source[sentence.span.range()];
+            let untabbed = original.replace('\t', "    ");
+            let may_quote_a_tab = original.split('\'').skip(1).any(|rest| rest.contains('\t'));
+            // A clause that is not ASCII is written afresh, so that the accents in its names are
+            // composed as they are in the learned program.
+            if printable(&untabbed) == untabbed && !may_quote_a_tab && untabbed.is_ascii() {
+                text += &untabbed;
+            } else {
+                text += &Writer::new(terms, reader.operators()).clause(sentence.term);
+            }
+            text.push('\n');
         }
         text + &facts_text(&self.database, &self.background.table_facts)
     }
+}
+
+/// The goals of a directive that are kept in an export: its declarations other than `encoding`,
+/// including any, such as `op/3`, in the export list of a `module`.
+fn declarations_in(terms: &Terms, directive: Term) -> Vec<Term> {
+    let name = |goal: Term| terms.text(terms.name(goal));
+    let mut goals = Vec::new();
+    for goal in listed(terms, directive) {
+        if name(goal) == "module" {
+            goals.extend(terms.args(goal).into_iter().flat_map(|list| terms.items(list).0));
+        } else {
+            goals.push(goal);
+        }
+    }
+    goals.retain(|&goal| is_declaration(terms, goal) && name(goal) != "encoding");
+    goals
 }

@@ -10,32 +10,37 @@ use crate::engine::{Database, Machine, Solutions, describe_error, split_clause};
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, View, atom};
 use crate::syntax::{Remark, Sentence};
 
+/// The language bias that the background declares.
 pub(super) struct Declared {
     /// What `body_pred/1` lists, or else every predicate that the background defines.
     pub(super) body: Vec<Functor>,
     pub(super) modes: Modes,
 }
 
-/// The predicate that the argument of `body_pred/1` names.
+/// The predicate that an argument of `body_pred/1` names, as `name/arity` or with modes.
 pub(super) fn declared_by(terms: &Terms, spec: Term) -> Option<Functor> {
     let is_indicator = [atom::SLASH, atom::DOUBLE_SLASH].contains(&terms.name(spec));
     if is_indicator { predicate_named(terms, spec) } else { terms.functor(spec) }
 }
 
-fn fits(functor: &Functor) -> bool {
+/// Whether a learned clause can have a literal of this arity.
+fn has_usable_arity(functor: &Functor) -> bool {
     (1..=MAX_ARITY).contains(&(functor.arity as usize))
 }
 
+/// Reads `body_pred/1`, `head_pred/1`, `one_variable/1`, `comparable/1` and `body_recall/2`. The
+/// first two may be rules, which `machine` runs. A bad `body_pred` is an error, while a bad
+/// `head_pred` is at most a warning.
 pub(super) fn read(
     database: &Database,
-    notable: &[(File, Sentence)],
+    notable_clauses: &[(File, Sentence)],
     settings: &Settings,
     machine: &mut Machine,
-    said: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) -> Declared {
     let (terms, mut seen) = (&*database.terms, FxHashSet::default());
-    let (mut body, mut modes, mut has_heads) = (Vec::new(), Modes::default(), false);
-    for &(file, Sentence { term, span }) in notable {
+    let (mut body, mut modes, mut has_head_modes) = (Vec::new(), Modes::default(), false);
+    for &(file, Sentence { term, span }) in notable_clauses {
         let (head, goal) = split_clause(terms, term);
         let is_body = terms.name(head) == atom::BODY_PRED;
         let Some([spec]) =
@@ -45,7 +50,7 @@ pub(super) fn read(
         };
         let Solutions { answers: specs, halt, .. } = machine.solve_for(spec, goal, usize::MAX);
         if let Some(halt) = halt.filter(|_| is_body) {
-            said.error(
+            diagnostics.error(
                 file,
                 Remark::new(
                     span,
@@ -56,8 +61,8 @@ pub(super) fn read(
         for spec in specs {
             let has_modes = predicate_named(terms, spec).is_none()
                 && matches!(terms.view(spec), View::Compound(_));
-            has_heads |= has_modes && !is_body;
-            let declared = match declared_by(terms, spec).filter(fits) {
+            has_head_modes |= has_modes && !is_body;
+            let declared = match declared_by(terms, spec).filter(has_usable_arity) {
                 Some(_) if has_modes => {
                     modes.declare(terms, spec).map_err(|fault| Remark::new(span, fault))
                 }
@@ -68,32 +73,38 @@ pub(super) fn read(
                 )),
             };
             match declared {
-                Ok(functor) => body.extend((is_body && seen.insert(functor)).then_some(functor)),
-                Err(remark) if is_body => said.error(
-                    file,
-                    remark.help("for example, `body_pred(parent/2).` or `body_pred(has_car(+train, -car)).`"),
-                ),
-                Err(remark) if has_modes => said.warning(file, remark),
+                Ok(functor) => {
+                    if is_body && seen.insert(functor) {
+                        body.push(functor);
+                    }
+                }
+                Err(remark) if is_body => {
+                    let help = "for example, `body_pred(parent/2).` \
+                        or `body_pred(has_car(+train, -car)).`";
+                    diagnostics.error(file, remark.help(help));
+                }
+                Err(remark) if has_modes => diagnostics.warning(file, remark),
                 Err(_) => {}
             }
         }
     }
-    let single = Functor::new(atom::ONE_VARIABLE, 1);
-    modes.single = database
-        .clauses(single)
+    let one_variable = Functor::new(atom::ONE_VARIABLE, 1);
+    modes.one_variable_types = database
+        .clauses(one_variable)
         .iter()
-        .flat_map(|&fact| terms.unpack(fact, single.name))
+        .flat_map(|&fact| terms.unpack(fact, one_variable.name))
         .map(|[kind]| kind)
         .collect();
     if !modes.is_empty() {
         let facts = |name: &str, arity| {
             database.facts(Functor::new(terms.atom(name), arity)).map(|fact| terms.args(fact))
         };
-        let is_own = |name: &str| body.iter().any(|functor| terms.text(functor.name) == name);
-        modes.comparable = facts("comparable", 1)
-            .filter(|_| !body.is_empty() && !is_own("comparable"))
-            .map(|args| args[0])
-            .collect();
+        let comparable = facts("comparable", 1);
+        // `comparable/1` is a declaration only if `body_pred/1` lists predicates, and not that one.
+        let is_listed = body.iter().any(|functor| terms.text(functor.name) == "comparable");
+        if !body.is_empty() && !is_listed {
+            modes.comparable = comparable.map(|args| args[0]).collect();
+        }
         for args in facts("body_recall", 2) {
             let Some((functor, most)) = predicate_named(terms, args[0]).zip(args[1].as_small())
             else {
@@ -105,11 +116,14 @@ pub(super) fn read(
     if database.clauses(Functor::new(atom::BODY_PRED, 1)).is_empty() {
         let is_declaration = |functor: &Functor| match functor.name {
             atom::BODY_PRED | atom::CONSTRAINTS => true,
-            atom::HEAD_PRED | atom::ONE_VARIABLE => has_heads,
+            atom::HEAD_PRED | atom::ONE_VARIABLE => has_head_modes,
             atom::FUNC_TEST => settings.functional,
             _ => false,
         };
-        body = database.own().filter(|functor| fits(functor) && !is_declaration(functor)).collect();
+        body = database
+            .own()
+            .filter(|functor| has_usable_arity(functor) && !is_declaration(functor))
+            .collect();
     }
     body.retain(|&functor| database.is_defined(functor));
     Declared { body, modes }

@@ -11,18 +11,18 @@ use crate::engine::Stop;
 use crate::syntax::{Remark, Span, printable};
 
 /// The most errors, and the most warnings, reported for one file.
-const MOST: usize = 50;
-/// Characters of a long line that are shown on each side of the place.
-const CONTEXT: usize = 60;
+const MAX_REPORTS: usize = 50;
+/// How many characters of a long line are shown on each side of the marked text.
+const CONTEXT_CHARS: usize = 60;
 
 /// Whether a diagnostic prevents learning.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Severity {
-    /// It does.
+    /// The problem cannot be learned from until this is mended.
     Error,
-    /// It does not.
+    /// Something looks wrong, but learning can go ahead.
     Warning,
 }
 
@@ -33,30 +33,34 @@ pub struct Diagnostic {
     pub(crate) message: String,
     pub(crate) help: Option<String>,
     #[serde(flatten)]
-    pub(crate) place: Option<Place>,
+    pub(crate) place: Option<FilePosition>,
 }
 
+/// The position that a diagnostic points at, with the excerpt of its line that is shown.
 #[derive(Clone, PartialEq, Debug, Serialize)]
-pub(crate) struct Place {
-    /// None in a table, or in a file of another format.
+pub(crate) struct FilePosition {
+    /// Which of the four files it is in. `None` in a table, a loaded file or another format's file.
     #[serde(skip)]
     pub(crate) file: Option<File>,
     #[serde(rename = "file")]
     path: String,
-    /// From one.
+    /// The line, counted from one.
     pub(crate) line: usize,
-    /// In characters, from one.
+    /// The column in characters, counted from one.
     pub(crate) column: usize,
-    /// The characters marked on that line.
+    /// The number of characters marked on that line.
     #[serde(skip)]
     pub(crate) width: usize,
+    /// The line, cut short if it is long.
     #[serde(skip)]
     excerpt: String,
+    /// The bytes of `excerpt` that are marked.
     #[serde(skip)]
     marked: Range<usize>,
 }
 
 impl Diagnostic {
+    /// A warning that points at no file.
     pub(crate) fn warning(message: String, help: Option<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, message, help, place: None }
     }
@@ -70,7 +74,7 @@ impl Diagnostic {
             severity,
             message,
             help,
-            place: Some(Place::new(&source.path, &source.text, span.range())),
+            place: Some(FilePosition::new(&source.path, &source.text, span.range())),
         }
     }
 
@@ -122,8 +126,9 @@ impl fmt::Display for Diagnostic {
 #[derive(Clone, Debug)]
 pub struct Error {
     diagnostics: Vec<Diagnostic>,
+    /// The limit or interruption that caused the error, if one did.
     pub(crate) stop: Option<Stop>,
-    /// The input was good, and a file could not be written.
+    /// Whether the input was good, and the failure was in writing a file.
     pub(crate) is_of_writing: bool,
 }
 
@@ -142,10 +147,12 @@ impl Error {
         Error { diagnostics, stop: None, is_of_writing: false }
     }
 
+    /// The error for work that was stopped. `doing` completes "while", as in "reading the problem".
     pub(crate) fn stopped(stop: Stop, doing: &str) -> Error {
         Error { stop: Some(stop), ..Error::new(format!("{stop} while {doing}")) }
     }
 
+    /// The error "cannot `verb` `path`: `cause`", for a failure to write.
     pub(super) fn of_writing(
         verb: &str,
         path: &std::path::Path,
@@ -157,11 +164,12 @@ impl Error {
         }
     }
 
-    /// The first of `faults`, of which there is at least one.
+    /// An error for each of the first [`MAX_REPORTS`] `faults` in a file. There must be at least
+    /// one.
     pub(super) fn at(source: &Source, faults: Vec<Remark>) -> Error {
         let diagnostics = faults
             .into_iter()
-            .take(MOST)
+            .take(MAX_REPORTS)
             .map(|fault| Diagnostic::at(Severity::Error, source, fault));
         Error::of(diagnostics.collect())
     }
@@ -171,6 +179,7 @@ impl Error {
         self
     }
 
+    /// Sets the help of the first error.
     pub(crate) fn help(mut self, help: impl Into<String>) -> Error {
         self.diagnostics[0].help = Some(help.into());
         self
@@ -213,12 +222,13 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Collects what is said about a problem's files.
+/// Collects the errors and warnings about a problem's four files.
 pub(super) struct Diagnostics<'s> {
     sources: &'s Sources,
     remarks: Vec<(Severity, File, Remark)>,
+    /// The number of reports by file and then by severity, including those that were left out.
     counts: [[usize; 2]; 4],
-    /// The threads that read a long file.
+    /// The number of threads that may parse a long file.
     pub(super) threads: usize,
 }
 
@@ -231,12 +241,13 @@ impl<'s> Diagnostics<'s> {
         self.sources.text(file)
     }
 
-    /// If the problem loads files, a number for the one that a place is in. One that is included
-    /// counts with its includer.
+    /// The number of the unit that `span` is in, or `None` if no files are loaded. A unit is a file
+    /// together with those that it loads by `include`.
     pub(super) fn unit(&self, file: File, span: Span) -> Option<usize> {
         Some(self.sources.spliced.as_ref()?.piece(file, span.start())?.unit)
     }
 
+    /// The targets that the user chose. Empty for all.
     pub(super) fn targets(&self) -> &'s [String] {
         &self.sources.targets
     }
@@ -252,7 +263,7 @@ impl<'s> Diagnostics<'s> {
     /// The error for a stop that came while the clause at `span` was running.
     pub(super) fn stopped_at(&self, stop: Stop, file: File, span: Span) -> Error {
         let mut error = Error::from(stop).help("this rule was still generating examples");
-        error.diagnostics[0].place = Some(Place::of(self.sources, file, span.range()));
+        error.diagnostics[0].place = Some(FilePosition::of(self.sources, file, span.range()));
         error
     }
 
@@ -260,31 +271,29 @@ impl<'s> Diagnostics<'s> {
         self.counts[file as usize][Severity::Error as usize] > 0
     }
 
+    /// Removes and returns the warnings about `file`.
     pub(super) fn take_warnings(&mut self, file: File) -> Vec<Remark> {
         self.counts[file as usize][Severity::Warning as usize] = 0;
         self.remarks
-            .extract_if(.., |said| (said.0, said.1) == (Severity::Warning, file))
-            .map(|said| said.2)
+            .extract_if(.., |(severity, about, _)| *severity == Severity::Warning && *about == file)
+            .map(|(_, _, remark)| remark)
             .collect()
     }
 
-    /// Whether a further warning would only be counted.
+    /// Whether `file` has so many warnings that another would not be shown.
     pub(super) fn has_enough_warnings(&self, file: File) -> bool {
-        self.counts[file as usize][Severity::Warning as usize] > MOST
+        self.counts[file as usize][Severity::Warning as usize] > MAX_REPORTS
     }
 
     fn add(&mut self, severity: Severity, file: File, remark: Remark) {
         let count = &mut self.counts[file as usize][severity as usize];
         *count += 1;
-        if *count <= MOST {
+        if *count <= MAX_REPORTS {
             self.remarks.push((severity, file, remark));
-        } else if *count == MOST + 1 {
-            self.remarks.push((
-                severity,
-                file,
-                remark
-                    .help(format!("this file has over {MOST} such reports; the rest are left out")),
-            ));
+        } else if *count == MAX_REPORTS + 1 {
+            let help =
+                format!("this file has over {MAX_REPORTS} such reports; the rest are left out");
+            self.remarks.push((severity, file, remark.help(help)));
         }
     }
 
@@ -292,14 +301,13 @@ impl<'s> Diagnostics<'s> {
     pub(super) fn finish_as(self, path: &std::path::Path) -> Result<Vec<Diagnostic>, Error> {
         let mut result = self.finish();
         let diagnostics = result.as_mut().unwrap_or_else(|error| &mut error.diagnostics);
-        diagnostics
-            .iter_mut()
-            .flat_map(|diagnostic| &mut diagnostic.place)
-            .for_each(|place| place.path = path.display().to_string());
+        for place in diagnostics.iter_mut().flat_map(|diagnostic| &mut diagnostic.place) {
+            place.path = path.display().to_string();
+        }
         result
     }
 
-    /// The warnings, unless there is an error.
+    /// Returns the warnings, sorted by file and position, or an [`Error`] if there was any error.
     pub(super) fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
         self.remarks
             .sort_by_key(|(severity, file, remark)| (*severity, *file, remark.span.start()));
@@ -309,7 +317,7 @@ impl<'s> Diagnostics<'s> {
                     severity,
                     message,
                     help,
-                    place: Some(Place::of(self.sources, file, span.range())),
+                    place: Some(FilePosition::of(self.sources, file, span.range())),
                 }
             });
         let diagnostics: Vec<Diagnostic> = located.collect();
@@ -320,49 +328,50 @@ impl<'s> Diagnostics<'s> {
     }
 }
 
-impl Place {
+impl FilePosition {
     pub(crate) fn file_name(&self) -> &str {
         self.path.rsplit(std::path::is_separator).next().unwrap_or_default()
     }
 
-    /// In a problem that was converted, the place in the user's own file.
-    fn of(sources: &Sources, file: File, range: Range<usize>) -> Place {
+    /// The position of `range` in one of the four texts. If that text was spliced or converted, it
+    /// is the position in the file that the user wrote.
+    fn of(sources: &Sources, file: File, range: Range<usize>) -> FilePosition {
         if let Some(spliced) = &sources.spliced {
             let Some(piece) = spliced.piece(file, range.start) else {
-                return Place::of(&spliced.original, file, range);
+                return FilePosition::of(&spliced.original, file, range);
             };
-            let range = piece.moved(range.start)..piece.moved(range.end);
+            let range = piece.offset_in_file(range.start)..piece.offset_in_file(range.end);
             return match &piece.source {
-                Some(source) => Place::new(&source.path, &source.text, range),
-                None => Place::of(&spliced.original, file, range),
+                Some(source) => FilePosition::new(&source.path, &source.text, range),
+                None => FilePosition::of(&spliced.original, file, range),
             };
         }
         match sources.origin_of(file, &range) {
-            Some((source, range)) => Place::new(&source.path, &source.text, range),
+            Some((source, range)) => FilePosition::new(&source.path, &source.text, range),
             None if sources.foreign.is_some() && !sources.origins.is_empty() => {
-                Place::new(&sources.folder, "", 0..0)
+                FilePosition::new(&sources.folder, "", 0..0)
             }
-            None => Place {
+            None => FilePosition {
                 file: Some(file),
-                ..Place::new(&sources.folder.join(file.name()), sources.text(file), range)
+                ..FilePosition::new(&sources.folder.join(file.name()), sources.text(file), range)
             },
         }
     }
 
-    fn new(path: &std::path::Path, text: &str, range: Range<usize>) -> Place {
+    fn new(path: &std::path::Path, text: &str, range: Range<usize>) -> FilePosition {
         let (earlier, later) = text.split_at(text.floor_char_boundary(range.start));
         let before = earlier.rsplit('\n').next().unwrap_or_default();
         let rest = later.split('\n').next().unwrap_or_default();
         let (marked, after) = rest.split_at(rest.floor_char_boundary(range.len()));
         let (column, width) = (before.chars().count(), marked.chars().count());
         let clip = |text: &str, skip: usize| -> String {
-            printable(&text.chars().skip(skip).take(CONTEXT).collect::<String>()).into_owned()
+            printable(&text.chars().skip(skip).take(CONTEXT_CHARS).collect::<String>()).into_owned()
         };
-        let lead = if column > CONTEXT { "..." } else { "" }.to_owned()
-            + &clip(before, column.saturating_sub(CONTEXT));
-        let tail = if width > CONTEXT { "...".into() } else { clip(after, 0) };
+        let ellipsis = if column > CONTEXT_CHARS { "..." } else { "" };
+        let lead = ellipsis.to_owned() + &clip(before, column.saturating_sub(CONTEXT_CHARS));
+        let tail = if width > CONTEXT_CHARS { "...".into() } else { clip(after, 0) };
         let middle = clip(marked, 0);
-        Place {
+        FilePosition {
             file: None,
             path: path.to_string_lossy().into_owned(),
             line: earlier.bytes().filter(|&byte| byte == b'\n').count() + 1,

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::background::{Program, warn_of_undefined};
+use super::background::{ProgramReader, warn_of_undefined};
 use super::diagnostic::Diagnostics;
 use super::foreign::choose;
-use super::slips::{CAPITAL_HELP, named_variables, of_protected};
+use super::slips::{CAPITAL_HELP, named_variables, protected_warning};
 use super::{Error, File, Settings};
 use crate::engine::{
     Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause,
@@ -13,12 +13,14 @@ use crate::engine::{
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, atom};
 use crate::syntax::{Remark, Sentence, Span, brief, indicator};
 
-/// A generator may spend this many times what a background call may.
+/// A rule that generates examples may make this many times the inferences of a background call, and
+/// give a tenth as many times its answers.
 const GENERATOR_FACTOR: u64 = 500;
 
 /// The most subterms of a generated example, counting each time that one occurs.
 const MAX_SUBTERMS: usize = 5_000_000;
 
+/// One statement of an example in `examples.pl`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Example {
     pub(crate) atom: Term,
@@ -27,7 +29,8 @@ pub(crate) struct Example {
     pub(crate) span: Span,
 }
 
-/// Atoms in the order given, each once under each label.
+/// A problem's examples, in the order given. No atom is repeated among the positives, or among the
+/// negatives.
 #[derive(Clone, Default)]
 pub(crate) struct Examples {
     pub(crate) positives: Vec<Term>,
@@ -41,13 +44,14 @@ pub(crate) struct Examples {
 }
 
 impl Examples {
-    /// Whether nothing holds a program back from over-generalising.
+    /// Whether there are no negatives, stated or implied by `functional`, to keep a program from
+    /// over-generalising.
     pub(crate) fn are_one_sided(&self, settings: &Settings) -> bool {
         self.negatives.is_empty() && !settings.functional
     }
 }
 
-/// The label of `pos(Atom)` or `neg(Atom)`, and the atom.
+/// For `pos(Atom)` or `neg(Atom)`, whether it is positive, and the atom.
 fn labelled(terms: &Terms, head: Term) -> Option<(bool, Term)> {
     [(true, atom::POS), (false, atom::NEG)]
         .into_iter()
@@ -64,48 +68,56 @@ pub(super) fn generator_budget(budget: Budget) -> Budget {
     }
 }
 
-/// Reports examples that there is nothing to learn from.
-pub(super) fn require_a_positive(examples: &Examples, said: &mut Diagnostics) {
+/// Reports an error if there is no positive example, unless an earlier error may be the cause.
+pub(super) fn require_a_positive(examples: &Examples, diagnostics: &mut Diagnostics) {
     let file = File::Examples;
-    if examples.positives.is_empty() && !said.has_errors(file) && !said.has_errors(File::Background)
+    if examples.positives.is_empty()
+        && !diagnostics.has_errors(file)
+        && !diagnostics.has_errors(File::Background)
     {
         let help = "add one, such as `pos(grandparent(ann, cy)).`";
-        said.error(file, Remark::new(Span::default(), "there is no positive example").help(help));
+        diagnostics
+            .error(file, Remark::new(Span::default(), "there is no positive example").help(help));
     }
 }
 
+/// Reads the examples: facts `pos(Atom)` and `neg(Atom)`, and rules with those heads, which are run
+/// to generate examples. Any other clause must be a helper that such a rule calls.
 pub(super) fn read(
     background: &Database,
     settings: &Settings,
     budget: Budget,
-    said: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
     cancel: &Cancel,
 ) -> Result<Examples, Error> {
     let terms = &*background.terms;
-    let (mut program, mut labelling, mut others) =
-        (Program::new(&background.terms, background.operators.clone()), vec![], vec![]);
-    program.read(File::Examples, said, cancel, |sentence| {
+    let mut program = ProgramReader::new(&background.terms, background.operators.clone());
+    let (mut example_clauses, mut helpers) = (Vec::new(), Vec::new());
+    program.read(File::Examples, diagnostics, cancel, |sentence| {
         let (head, _) = split_clause(terms, sentence.term);
         let is_directive = [atom::NECK, atom::QUERY].contains(&terms.name(head));
-        match labelled(terms, head) {
-            Some(_) => labelling.push(sentence),
-            None => others.extend((!is_directive).then_some(sentence)),
+        if labelled(terms, head).is_some() {
+            example_clauses.push(sentence);
+        } else if !is_directive {
+            helpers.push(sentence);
         }
     })?;
-    let has_rules = labelling.iter().any(|sentence| terms.name(sentence.term) == atom::NECK);
+    let has_rules = example_clauses.iter().any(|sentence| terms.name(sentence.term) == atom::NECK);
     let with_generators = has_rules.then(|| program.finish_over(background));
-    let mut machine = with_generators.as_ref().map(|(database, rules)| {
-        warn_of_undefined(database, rules, &[], said);
-        Machine::new(database, generator_budget(budget), settings.seed, cancel.clone())
-    });
+    let mut machine = None;
+    if let Some((database, rules)) = &with_generators {
+        warn_of_undefined(database, rules, &[], diagnostics);
+        machine =
+            Some(Machine::new(database, generator_budget(budget), settings.seed, cancel.clone()));
+    }
     let is_called = |sentence: &Sentence| {
         let functor = terms.functor(split_clause(terms, sentence.term).0);
         with_generators
             .iter()
             .any(|(database, _)| functor.is_some_and(|functor| database.is_called(functor)))
     };
-    for sentence in others.iter().filter(|sentence| !is_called(sentence)) {
-        said.error(
+    for sentence in helpers.iter().filter(|sentence| !is_called(sentence)) {
+        diagnostics.error(
             File::Examples,
             Remark::new(
                 sentence.span,
@@ -116,98 +128,114 @@ pub(super) fn read(
     }
 
     let mut stated = Vec::new();
-    for Sentence { term, span } in labelling {
+    for Sentence { term, span } in example_clauses {
         let (head, body) = split_clause(terms, term);
         let Some((positive, atom)) = labelled(terms, head) else { continue };
-        let generator =
-            machine.as_mut().filter(|_| body != atom::TRUE && !said.has_errors(File::Background));
-        let Some(Solutions { answers: atoms, halt: fault, .. }) =
-            generator.map(|machine| machine.solve_for(atom, body, usize::MAX))
-        else {
-            match (body == atom::TRUE && !atom.is_ground())
-                .then(|| named_variables(said.text(File::Examples), span))
-                .as_deref()
-            {
-                Some([(name, span), ..]) => {
-                    let remark =
-                        Remark::new(*span, format!("this example has a variable, `{name}`"));
-                    said.error(
-                        File::Examples,
-                        remark.help(format!(
-                            "{CAPITAL_HELP}, or write `_` for a value that may be anything"
-                        )),
-                    );
-                }
-                _ => {
-                    stated.extend((body == atom::TRUE).then_some(Example { atom, positive, span }))
-                }
+        if body == atom::TRUE {
+            match variable_error(atom, span, diagnostics.text(File::Examples)) {
+                Some(remark) => diagnostics.error(File::Examples, remark),
+                None => stated.push(Example { atom, positive, span }),
             }
-            continue;
-        };
-        cancel.check().map_err(|stop| said.stopped_at(stop, File::Examples, span))?;
-        match fault.map(|halt| describe_error(terms, &background.operators, halt)) {
-            Some(fault) => {
-                said.error(File::Examples, Remark::new(span, format!("this rule {fault}")))
-            }
-            None if atoms.iter().any(|&atom| {
-                cancel.check().is_ok() && terms.subterms(atom, MAX_SUBTERMS).is_none()
-            }) =>
-            {
-                let message = format!("this rule gives an example of over {MAX_SUBTERMS} subterms");
-                said.error(File::Examples, Remark::new(span, message))
-            }
-            None if atoms.is_empty() => {
-                said.warning(File::Examples, Remark::new(span, "this rule generates no example"))
-            }
-            None => {
-                if let Some(&open) = atoms.iter().find(|atom| !atom.is_ground()) {
-                    let message = format!(
-                        "this rule gives {}, which has a variable",
-                        brief(terms, &background.operators, open)
-                    );
-                    said.warning(
-                        File::Examples,
-                        Remark::new(span, message)
-                            .help("such an example is proved if any instance of it is"),
-                    );
-                }
-                stated.extend(atoms.into_iter().map(|atom| Example { atom, positive, span }));
-            }
+        } else if let Some(machine) = &mut machine
+            && !diagnostics.has_errors(File::Background)
+        {
+            let solutions = machine.solve_for(atom, body, usize::MAX);
+            cancel.check().map_err(|stop| diagnostics.stopped_at(stop, File::Examples, span))?;
+            let atoms = checked_answers(background, solutions, span, diagnostics, cancel);
+            stated.extend(atoms.into_iter().map(|atom| Example { atom, positive, span }));
         }
     }
-    let mut unchosen = Vec::new();
-    if !said.targets().is_empty() && !said.has_errors(File::Examples) {
-        let mut seen = FxHashSet::default();
-        let all: Vec<Functor> = stated
-            .iter()
-            .filter_map(|example| terms.functor(example.atom))
-            .filter(|&functor| seen.insert(functor))
-            .collect();
-        let chosen = said
-            .targets()
-            .iter()
-            .map(|wanted| choose(terms, &all, wanted))
-            .collect::<Result<Vec<_>, _>>()?
-            .concat();
-        stated.retain(|example| {
-            terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor))
-        });
-        unchosen.extend(all.into_iter().filter(|functor| !chosen.contains(functor)));
-    }
-    Ok(Examples { unchosen, ..gather(background, stated, said) })
+    let unchosen = keep_chosen_targets(terms, &mut stated, diagnostics)?;
+    Ok(Examples { unchosen, ..gather(background, stated, diagnostics) })
 }
 
-fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -> Examples {
+/// The error for an example, stated as the fact at `span`, that has a named variable.
+fn variable_error(atom: Term, span: Span, text: &str) -> Option<Remark> {
+    if atom.is_ground() {
+        return None;
+    }
+    let &(name, span) = named_variables(text, span).first()?;
+    let help = format!("{CAPITAL_HELP}, or write `_` for a value that may be anything");
+    Some(Remark::new(span, format!("this example has a variable, `{name}`")).help(help))
+}
+
+/// The examples that the rule at `span` generated. If it raised an error, ran out of budget or gave
+/// too large a term, that is reported and there are none.
+fn checked_answers(
+    background: &Database,
+    solutions: Solutions,
+    span: Span,
+    diagnostics: &mut Diagnostics,
+    cancel: &Cancel,
+) -> Vec<Term> {
+    let (terms, file) = (&*background.terms, File::Examples);
+    let Solutions { answers: atoms, halt, .. } = solutions;
+    if let Some(halt) = halt {
+        let fault = describe_error(terms, &background.operators, halt);
+        diagnostics.error(file, Remark::new(span, format!("this rule {fault}")));
+        return Vec::new();
+    }
+    if atoms
+        .iter()
+        .any(|&atom| cancel.check().is_ok() && terms.subterms(atom, MAX_SUBTERMS).is_none())
+    {
+        let message = format!("this rule gives an example of over {MAX_SUBTERMS} subterms");
+        diagnostics.error(file, Remark::new(span, message));
+        return Vec::new();
+    }
+    if atoms.is_empty() {
+        diagnostics.warning(file, Remark::new(span, "this rule generates no example"));
+    } else if let Some(&non_ground) = atoms.iter().find(|atom| !atom.is_ground()) {
+        let shown = brief(terms, &background.operators, non_ground);
+        let message = format!("this rule gives {shown}, which has a variable");
+        let help = "such an example is proved if any instance of it is";
+        diagnostics.warning(file, Remark::new(span, message).help(help));
+    }
+    atoms
+}
+
+/// Keeps only the examples of the targets that `--target` chose, if it chose any. Returns the
+/// predicates whose examples were removed.
+fn keep_chosen_targets(
+    terms: &Terms,
+    stated: &mut Vec<Example>,
+    diagnostics: &Diagnostics,
+) -> Result<Vec<Functor>, Error> {
+    if diagnostics.targets().is_empty() || diagnostics.has_errors(File::Examples) {
+        return Ok(Vec::new());
+    }
+    let mut seen = FxHashSet::default();
+    let all: Vec<Functor> = stated
+        .iter()
+        .filter_map(|example| terms.functor(example.atom))
+        .filter(|&functor| seen.insert(functor))
+        .collect();
+    let mut chosen = Vec::new();
+    for wanted in diagnostics.targets() {
+        chosen.extend(choose(terms, &all, wanted)?);
+    }
+    stated.retain(|example| {
+        terms.functor(example.atom).is_some_and(|functor| chosen.contains(&functor))
+    });
+    Ok(all.into_iter().filter(|functor| !chosen.contains(functor)).collect())
+}
+
+/// Sorts the stated examples into positives and negatives, without repeats, and finds the targets.
+/// Reports invalid atoms, contradictions and predicates that look mistaken.
+fn gather(background: &Database, stated: Vec<Example>, diagnostics: &mut Diagnostics) -> Examples {
     let (terms, file) = (&*background.terms, File::Examples);
     let shown = |atom| brief(terms, &background.operators, atom);
-    let (mut examples, mut seen, mut blamed) = (Examples::default(), FxHashSet::default(), None);
+    let (mut examples, mut seen) = (Examples::default(), FxHashSet::default());
+    // A rule that generates many invalid examples is reported once.
+    let mut last_reported = None;
     let mut contradicted = Vec::new();
     for &Example { atom, positive, span } in &stated {
-        let functor = match check(terms, atom) {
+        let functor = match predicate_of(terms, atom) {
             Ok(functor) => functor,
-            Err(_) if blamed.replace(span) == Some(span) => continue,
+            Err(_) if last_reported == Some(span) => continue,
             Err((fault, help)) => {
-                said.error(
+                last_reported = Some(span);
+                diagnostics.error(
                     file,
                     Remark::new(span, format!("the example {} {fault}", shown(atom))).help(help),
                 );
@@ -217,16 +245,18 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
         if !seen.insert((atom, positive)) {
             continue;
         }
-        contradicted.extend(seen.contains(&(atom, !positive)).then_some((atom, span)));
+        if seen.contains(&(atom, !positive)) {
+            contradicted.push((atom, span));
+        }
         if positive && !examples.targets.contains(&functor) {
             if let Some(&other) = examples.targets.iter().find(|other| other.name == functor.name) {
-                let [own, other] = [functor, other]
+                let [name, other] = [functor, other]
                     .map(|functor| indicator(terms, &background.operators, functor));
                 let remark = Remark::new(
                     span,
-                    format!("this example is of {own}, and earlier ones are of {other}"),
+                    format!("this example is of {name}, and earlier ones are of {other}"),
                 );
-                said.warning(
+                diagnostics.warning(
                     file,
                     remark.help(
                         "check its number of arguments; the two are learned as different targets",
@@ -234,11 +264,15 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
                 );
             }
             examples.targets.push(functor);
-            if let Some(remark) = of_protected(background, functor, span) {
-                said.warning(file, remark);
+            if let Some(remark) = protected_warning(background, functor, span) {
+                diagnostics.warning(file, remark);
             }
         }
-        if positive { &mut examples.positives } else { &mut examples.negatives }.push(atom);
+        if positive {
+            examples.positives.push(atom);
+        } else {
+            examples.negatives.push(atom);
+        }
     }
     if let [(atom, span), others @ ..] = &contradicted[..] {
         let more = if others.is_empty() {
@@ -247,32 +281,40 @@ fn gather(background: &Database, stated: Vec<Example>, said: &mut Diagnostics) -
             format!(", and so are {} more", others.len())
         };
         let message = format!("{} is both a positive and a negative example{more}", shown(*atom));
-        said.warning(
+        diagnostics.warning(
             file,
             Remark::new(*span, message).help("no consistent clause can prove such an atom"),
         );
     }
-    let mut known: FxHashSet<Functor> = examples.targets.iter().copied().collect();
-    for example in stated.iter().filter(|_| !examples.targets.is_empty()) {
-        if let Some(functor) =
-            check(terms, example.atom).ok().filter(|&functor| known.insert(functor))
-        {
-            let message = format!(
-                "{} has negative examples but no positive one",
-                indicator(terms, &background.operators, functor)
-            );
-            said.warning(
-                file,
-                Remark::new(example.span, message)
-                    .help("check its name and its number of arguments"),
-            );
-        }
+    if !examples.targets.is_empty() {
+        warn_of_only_negatives(background, &stated, &examples.targets, diagnostics);
     }
     Examples { stated, ..examples }
 }
 
-/// The example's predicate; or its fault, and what to do about it.
-fn check(terms: &Terms, atom: Term) -> Result<Functor, (&'static str, String)> {
+/// Warns once of each predicate that has examples but is not a target.
+fn warn_of_only_negatives(
+    background: &Database,
+    stated: &[Example],
+    targets: &[Functor],
+    diagnostics: &mut Diagnostics,
+) {
+    let terms = &*background.terms;
+    let mut known: FxHashSet<Functor> = targets.iter().copied().collect();
+    for example in stated {
+        if let Ok(functor) = predicate_of(terms, example.atom)
+            && known.insert(functor)
+        {
+            let name = indicator(terms, &background.operators, functor);
+            let message = format!("{name} has negative examples but no positive one");
+            let help = "check its name and its number of arguments";
+            diagnostics.warning(File::Examples, Remark::new(example.span, message).help(help));
+        }
+    }
+}
+
+/// The predicate of an example. The error says what is wrong with the atom, and how to mend it.
+fn predicate_of(terms: &Terms, atom: Term) -> Result<Functor, (&'static str, String)> {
     match terms.functor(atom) {
         None => Err(("is not an atom", "write it as `name(argument, …)`".into())),
         Some(functor) if functor.arity as usize > MAX_ARITY => {

@@ -1,4 +1,4 @@
-//! A problem's folder on disk.
+//! Reading and safely writing files, and creating and locking folders.
 
 use std::fs;
 use std::io::{self, ErrorKind, Write};
@@ -11,6 +11,7 @@ use super::{Error, File, Format};
 use crate::logic::{first_free, numbered};
 
 const MAX_FILE_MEGABYTES: u64 = 512;
+/// The longest chain of symbolic links that is followed.
 const MAX_LINKS: usize = 40;
 
 /// A file's text and format, or `None` if there is no such file.
@@ -40,7 +41,7 @@ pub(crate) fn read_file(path: &Path) -> Result<Option<(String, Format)>, Error> 
 pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), Error> {
     let write = || {
         let bytes = format.encode(text).map_err(io::Error::other)?;
-        let target = behind_links(path)?;
+        let target = follow_links(path)?;
         // A rename would replace even a file that may not be written.
         if fs::metadata(&target).is_ok_and(|found| found.permissions().readonly()) {
             return Err(io::Error::other("the file is read-only"));
@@ -56,8 +57,8 @@ pub(crate) fn write_file(path: &Path, text: &str, format: Format) -> Result<(), 
     write().map_err(|cause| Error::of_writing("save", path, cause))
 }
 
-/// Rewrites the file itself, so that it keeps its owner and its access lists. Until that is done,
-/// the new text is also in a file beside it.
+/// Overwrites a file without replacing it, so that it keeps its owner and its access lists. The new
+/// text goes to a spare file first, so that a failure cannot lose both versions.
 pub(super) fn write_in_place(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let spare = first_free(
         |number| path.with_added_extension(numbered("new", "", number)),
@@ -73,15 +74,15 @@ pub(super) fn write_in_place(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::remove_file(spare)
 }
 
-/// Where a path leads, even if no file is there.
-fn behind_links(path: &Path) -> io::Result<PathBuf> {
+/// The path at the end of a chain of symbolic links, even if no file is there.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
     let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
     let last = std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS).last();
     last.filter(|last| !last.is_symlink())
         .ok_or_else(|| io::Error::other("its symbolic links go round in a circle"))
 }
 
-/// Copies a file, or moves one that may not be read.
+/// Makes a backup of a file by copying it, or by moving it if copying is not permitted.
 pub(crate) fn keep_aside(from: &Path, to: &Path) -> Result<(), Error> {
     let kept = match fs::copy(from, to) {
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => fs::rename(from, to),
@@ -90,12 +91,13 @@ pub(crate) fn keep_aside(from: &Path, to: &Path) -> Result<(), Error> {
     kept.map_err(|cause| Error::of_writing("copy", from, cause))
 }
 
-/// Keeps other runs of toil out of a folder while it lives, where the file system has locks.
+/// A lock on a folder, which keeps other runs of toil out until it is dropped. It does nothing on a
+/// file system without locks.
 pub(crate) struct Claim {
     _lock: Option<fs::File>,
 }
 
-/// Makes the folder if need be.
+/// Locks a folder, creating it if need be. Fails if another run holds the lock.
 pub(crate) fn claim_folder(folder: &Path) -> Result<Claim, Error> {
     create_folder(folder)?;
     let handle = fs::File::open(folder).ok();
@@ -111,13 +113,13 @@ fn create_folder(folder: &Path) -> Result<(), Error> {
     fs::create_dir_all(folder).map_err(|cause| Error::of_writing("create", folder, cause))
 }
 
-/// Like [`write_file`], in a folder that may not exist, or no longer.
+/// Like [`write_file`], but first creates the file's folder if it is missing.
 pub(crate) fn write_with_folder(path: &Path, text: &str, format: Format) -> Result<(), Error> {
     path.parent().map_or(Ok(()), create_folder)?;
     write_file(path, text, format)
 }
 
-/// Writes a file of toil's own.
+/// Writes a file whose format toil chooses: UTF-8 with `\n`. Creates its folder if need be.
 pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
     write_with_folder(path, text, Format::default())
 }
@@ -126,11 +128,12 @@ pub(crate) fn append_file(path: &Path, text: &str) -> Result<(), Error> {
     let appended = fs::OpenOptions::new()
         .append(true)
         .open(path)
-        .and_then(|mut file| std::io::Write::write_all(&mut file, text.as_bytes()));
+        .and_then(|mut file| file.write_all(text.as_bytes()));
     appended.map_err(|cause| Error::of_writing("write", path, cause))
 }
 
-/// Writes a new problem. It never replaces a file.
+/// Writes a new problem from its texts, in the order of [`File::ALL`]. Empty metarules and settings
+/// get no file. It never replaces a file.
 pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
     if let Some(file) =
         File::ALL.into_iter().find(|file| folder.join(file.name()).symlink_metadata().is_ok())
@@ -139,10 +142,11 @@ pub(crate) fn create(folder: &Path, texts: [&str; 4]) -> Result<(), Error> {
             .help("choose another folder"));
     }
     create_folder(folder)?;
-    let mut files = File::ALL
-        .into_iter()
-        .zip(texts)
-        .filter(|&(file, text)| !text.is_empty() || file <= File::Background);
-    files
-        .try_for_each(|(file, text)| write_file(&folder.join(file.name()), text, Format::default()))
+    for (file, text) in File::ALL.into_iter().zip(texts) {
+        let is_required = matches!(file, File::Examples | File::Background);
+        if is_required || !text.is_empty() {
+            write_file(&folder.join(file.name()), text, Format::default())?;
+        }
+    }
+    Ok(())
 }

@@ -2,15 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+/// The user's folders for toil.
 #[derive(Clone)]
 pub(crate) struct Home {
+    /// Holds `config.toml` and themes.
     pub(crate) config: PathBuf,
+    /// Holds the library of metarules, and problems.
     pub(crate) data: PathBuf,
+    /// Holds the recent problems, the layout and unsaved edits to recover.
     pub(crate) state: PathBuf,
 }
 
 impl Home {
-    /// The system's folders, or else `.toil` in the current one.
+    /// The platform's usual folders, or `.toil` in the current folder if there is no home.
     pub(crate) fn find() -> Home {
         let Some(folders) = directories::ProjectDirs::from("", "", "toil") else {
             return Home::under(Path::new(".toil"));

@@ -8,16 +8,19 @@ use super::{Error, Problem, read_file, write_own};
 use crate::logic::Rule;
 use crate::syntax::{metarule_text, read_metarules};
 
+/// The version of `library.json`.
 const FORMAT: u32 = 1;
 
+/// One metarule in the library.
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub(crate) struct Saved {
-    /// As `metarules.txt` reads it.
+    /// Its text, in the syntax of `metarules.txt`.
     pub(crate) metarule: String,
     /// The problems that it was saved from.
     pub(crate) origins: Vec<String>,
 }
 
+/// The contents of `library.json`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Library {
     format: u32,
@@ -27,7 +30,7 @@ pub(crate) struct Library {
 }
 
 impl Saved {
-    /// The metarule in a problem's terms, unless the text is not one.
+    /// The metarule parsed into a problem's terms, or `None` if the text is not a sort metarule.
     pub(crate) fn rule(&self, problem: &Problem) -> Option<Rule> {
         read_metarules(problem.terms(), problem.operators(), &self.metarule)
             .entries
@@ -38,7 +41,8 @@ impl Saved {
 }
 
 impl Library {
-    /// A damaged library is an error, so that nothing overwrites it.
+    /// Reads the library in `folder`, which is empty if there is no file. A damaged library is an
+    /// error, so that nothing overwrites it.
     pub(crate) fn open(folder: &Path) -> Result<Library, Error> {
         let path = folder.join("library.json");
         let Some((text, _)) = read_file(&path)? else {
@@ -80,9 +84,11 @@ impl Library {
                 }),
             }
         }
-        self.store().map(|()| self.metarules.len() - before)
+        self.store()?;
+        Ok(self.metarules.len() - before)
     }
 
+    /// Writes the library to its file.
     pub(crate) fn store(&self) -> Result<(), Error> {
         write_own(&self.path, &(serde_json::to_string_pretty(self).unwrap_or_default() + "\n"))
     }

@@ -11,15 +11,18 @@ use super::Settings;
 use super::values::Seconds;
 use crate::engine::{Cancel, Stop};
 
+/// How often the watching thread checks the limits.
 const INTERVAL: Duration = Duration::from_millis(10);
-/// After a stop, the time for each step that makes something of what was found.
+const WATCHER_STACK_BYTES: usize = 256 << 10;
+/// The time allowed, after a stop, for each step that turns what was found into a result.
 pub(crate) const GRACE: Duration = Duration::from_millis(50);
 
-/// Tells whether work that began at some instant has met a limit.
+/// The time and memory limits of work that began at the instant `since`.
 pub(crate) struct Limits {
     since: Instant,
     seconds: Option<f64>,
-    /// In bytes. The default is worked out at the first look, which most runs end before.
+    /// The memory limit in bytes. The default is worked out at the first check, since most runs end
+    /// before that.
     memory: Option<u64>,
     system: Option<System>,
 }
@@ -30,13 +33,20 @@ impl Limits {
         Limits { since, seconds: settings.time_limit.map(|limit| limit.0), memory, system: None }
     }
 
-    /// The time that the work was `held` does not count.
+    /// The limit that has been reached, if any. `held` is time spent paused, which does not count.
     pub(crate) fn met(&mut self, held: Duration) -> Option<Stop> {
         let seconds = self.since.elapsed().saturating_sub(held).as_secs_f64();
-        let late = self.seconds.filter(|&limit| seconds >= limit).map(|_| Stop::TimeLimit);
-        late.or_else(|| self.is_over_memory().then_some(Stop::MemoryLimit))
+        if self.seconds.is_some_and(|limit| seconds >= limit) {
+            Some(Stop::TimeLimit)
+        } else if self.is_over_memory() {
+            Some(Stop::MemoryLimit)
+        } else {
+            None
+        }
     }
 
+    /// Whether the process holds more than the limit. The default is half of the RAM or of the
+    /// control group's allowance, and no more than [`usable_address_space`].
     fn is_over_memory(&mut self) -> bool {
         let Ok(pid) = sysinfo::get_current_pid() else { return false };
         let system = self.system.get_or_insert_with(System::new);
@@ -87,8 +97,8 @@ pub(crate) fn thread_count(wanted: usize) -> usize {
 }
 
 impl Settings {
-    /// These settings with the time that is left of a limit that began `since`, and a moment at
-    /// least.
+    /// These settings with the time limit reduced by the time that has passed `since`. At least
+    /// [`GRACE`] is left, or the whole limit if that is shorter.
     pub(crate) fn remaining(&self, since: Instant) -> Settings {
         let left = |limit: Seconds| {
             (limit.0 - since.elapsed().as_secs_f64()).max(GRACE.as_secs_f64().min(limit.0))
@@ -96,10 +106,12 @@ impl Settings {
         Settings { time_limit: self.time_limit.map(left).map(Seconds), ..self.clone() }
     }
 
-    /// Gives `work` a handle that these limits stop, as does `outer`.
+    /// Runs `work` with a new handle, which is stopped when these limits are met or `outer` stops.
     pub(crate) fn limited<T>(&self, outer: &Cancel, work: impl FnOnce(&Cancel) -> T) -> T {
         let (inner, mut limits) = (Cancel::default(), Limits::new(self, Instant::now()));
-        outer.check().unwrap_or_else(|stop| inner.stop(stop));
+        if let Err(stop) = outer.check() {
+            inner.stop(stop);
+        }
         watch(
             &inner,
             || outer.check().err().or_else(|| limits.met(Duration::ZERO)),
@@ -108,8 +120,8 @@ impl Settings {
     }
 }
 
-/// Runs `work`, while another thread asks `exceeded` every few milliseconds and passes its verdict
-/// to `cancel`. Hot loops then need only read a flag.
+/// Runs `work`, while another thread calls `exceeded` every few milliseconds and passes any stop to
+/// `cancel`. Hot loops then need only read a flag.
 pub(crate) fn watch<T>(
     cancel: &Cancel,
     mut exceeded: impl FnMut() -> Option<Stop> + Send,
@@ -117,23 +129,26 @@ pub(crate) fn watch<T>(
 ) -> T {
     let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
-        let watching =
-            std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, move || {
+        let watching = std::thread::Builder::new().stack_size(WATCHER_STACK_BYTES).spawn_scoped(
+            scope,
+            move || {
                 while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     if let Some(stop) = exceeded() {
                         cancel.stop(stop);
                     }
                 }
-            });
+            },
+        );
         if watching.is_err() {
             cancel.stop(Stop::MemoryLimit);
         }
+        // The watching thread ends when this is dropped, even if `work` panics.
         let _running = running;
         work()
     })
 }
 
-/// Runs `work` for a moment after a stop, and then puts the stop back.
+/// Lifts a stop for up to [`GRACE`] while `work` runs, and then puts it back.
 pub(crate) fn with_grace<T>(cancel: &Cancel, stop: Stop, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
     cancel.resume();
@@ -142,8 +157,8 @@ pub(crate) fn with_grace<T>(cancel: &Cancel, stop: Stop, work: impl FnOnce() -> 
     result
 }
 
-/// Frees a value on another thread. For a large one that takes longer than a frame, or than a stop
-/// may.
+/// Drops a value on another thread. Freeing a large one can take longer than a frame of the
+/// workbench, or than a stop is allowed.
 pub(crate) fn discard(value: impl Send + 'static) {
     let _ = std::thread::Builder::new().spawn(move || drop(value));
 }

@@ -1,8 +1,8 @@
-//! The background as it was read, which an edit to another file leaves as it is.
+//! The background once it is read, kept apart so that it can be reused when another file is edited.
 
 use std::sync::Arc;
 
-use super::background::Program;
+use super::background::ProgramReader;
 use super::copies::facts_text;
 use super::diagnostic::Diagnostics;
 use super::tables::TableReader;
@@ -11,75 +11,78 @@ use crate::engine::{Cancel, Database};
 use crate::logic::{Term, Terms};
 use crate::syntax::{Operators, Remark, Sentence};
 
-/// A smaller background is read again in less time than a key takes.
-const WORTH_KEEPING: usize = if cfg!(test) { 0 } else { 1 << 16 };
+/// The size in bytes above which a background is reused. A smaller one is read again faster than
+/// the user can type.
+const MIN_REUSED_BYTES: usize = if cfg!(test) { 0 } else { 1 << 16 };
+/// A store is reused until it has doubled and gained this many terms besides.
+const SPARE_TERMS: usize = 100_000;
 
+/// The database made from `background.pl` and the tables, with the warnings from reading them.
 pub(super) struct Background {
     pub(super) database: Arc<Database>,
-    pub(super) notable: Vec<(File, Sentence)>,
+    /// The clauses that later checks look at. See [`ProgramReader`].
+    pub(super) notable_clauses: Vec<(File, Sentence)>,
     pub(super) table_facts: Vec<Term>,
-    /// In bytes, with the tables as the text that importing them gives, so that it changes no
-    /// budget.
+    /// The size in bytes. Tables count as the Prolog facts that importing them would write, so
+    /// importing a problem changes no budget.
     pub(super) size: u64,
-    /// The warnings about its text, and those about its tables.
+    /// The warnings about `background.pl`.
     pub(super) remarks: Vec<Remark>,
+    /// The warnings about the tables.
     pub(super) notes: Vec<Diagnostic>,
-    /// The terms in the store once it was read.
-    terms: usize,
+    /// The number of terms in the store just after reading.
+    terms_when_read: usize,
 }
 
 impl Background {
-    /// Errors go to `said`, and warnings are kept.
+    /// Reads the background and the tables. Errors go to `diagnostics`. Warnings are kept in the
+    /// result, so that they can be reported again when it is reused.
     pub(super) fn read(
         sources: &Sources,
         settings: &Settings,
-        said: &mut Diagnostics,
+        diagnostics: &mut Diagnostics,
         cancel: &Cancel,
     ) -> Result<Background, Error> {
         let (terms, mut notes) = (Arc::new(Terms::default()), Vec::new());
-        let mut program = Program::new(&terms, Operators::standard(&terms));
-        program.read(File::Background, said, cancel, |_| {})?;
+        let mut program = ProgramReader::new(&terms, Operators::standard(&terms));
+        program.read(File::Background, diagnostics, cancel, |_| {})?;
         let tables = TableReader { terms: &terms, settings, cancel, notes: &mut notes }.read(
             &sources.tables,
             &[File::Examples, File::Background].map(|file| sources.text(file)),
         )?;
         let table_facts: Vec<Term> =
-            tables.iter().flat_map(|table| &table.facts).map(|fact| fact.0).collect();
+            tables.iter().flat_map(|table| &table.facts).map(|&(fact, _)| fact).collect();
         program.add_facts(&table_facts);
-        let (database, notable) = program.finish();
+        let (database, notable_clauses) = program.finish();
         for table in &tables {
-            let remark = slips::of_table(
-                &database,
-                table.functor,
-                table.facts.first().map(|fact| fact.1).unwrap_or_default(),
-            );
-            notes.extend(
-                remark.map(|remark| Diagnostic::at(Severity::Warning, table.source, remark)),
-            );
+            let first_row = table.facts.first().map(|&(_, span)| span).unwrap_or_default();
+            if let Some(remark) = slips::table_warning(&database, table.functor, first_row) {
+                notes.push(Diagnostic::at(Severity::Warning, table.source, remark));
+            }
         }
         let size = (sources.text(File::Background).len()
             + facts_text(&database, &table_facts).len()) as u64;
-        let remarks = said.take_warnings(File::Background);
+        let remarks = diagnostics.take_warnings(File::Background);
         Ok(Background {
             database: Arc::new(database),
-            notable,
+            notable_clauses,
             table_facts,
             size,
             remarks,
             notes,
-            terms: terms.len(),
+            terms_when_read: terms.len(),
         })
     }
 
-    /// Whether it is what `new` would give, having been read from `old`. A store never forgets a
-    /// term, so one that runs have filled is given up. Tables are read by the light of the other
-    /// files, and so are always read again.
-    pub(super) fn serves(&self, old: &Sources, new: &Sources) -> bool {
+    /// Whether this background, read from `old`, can stand for that of `new`. A store never frees a
+    /// term, so one that runs have filled is not reused. Nor is a background with tables, since how
+    /// a table is read depends on the other files.
+    pub(super) fn can_be_reused(&self, old: &Sources, new: &Sources) -> bool {
         let text = new.text(File::Background);
-        text.len() > WORTH_KEEPING
+        text.len() > MIN_REUSED_BYTES
             && old.tables.is_empty()
             && new.tables.is_empty()
-            && self.database.terms.len() < 2 * self.terms + 100_000
+            && self.database.terms.len() < 2 * self.terms_when_read + SPARE_TERMS
             && old.text(File::Background) == text
     }
 }

@@ -59,31 +59,33 @@ pub(crate) use values::{Prune, Pruning, Reduction, Sample};
 
 use self::diagnostic::Diagnostics;
 use self::loaded::Background;
-use crate::engine::{Budget, Cancel, Database, Machine, calls_in};
-use crate::logic::{Functor, General, Literal, Rule, Term, Terms};
+use crate::engine::{Budget, Cancel, Database, Machine, calls_in, split_clause};
+use crate::logic::{Functor, General, Literal, Rule, Term, Terms, atom};
 use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
 
 /// Examples, background knowledge and metarules, read and checked. It never changes.
 pub struct Problem {
     pub(crate) database: Arc<Database>,
-    /// What clause bodies may call, besides the targets.
+    /// The background predicates that clause bodies may call. They may also call the targets.
     pub(crate) body: Vec<Functor>,
     pub(crate) modes: Modes,
     /// The background predicates that lead to a call of a target, and so depend on the program.
     pub(crate) dependents: FxHashSet<Functor>,
-    /// The background with the positives as facts, which answers those in B*.
+    /// The background with the positives as facts, built on first use. It answers the calls to
+    /// `dependents` in B*.
     with_positives: OnceLock<Database>,
     background: Arc<Background>,
     pub(crate) examples: Arc<Examples>,
+    /// The entries of `metarules.txt`, dropped ones included.
     pub(crate) metarules: Vec<Entry>,
     /// The punch and matrix metarules to specialise, each once.
     pub(crate) generals: Vec<General>,
-    /// Whether the open punch metarule is among them, or stands in for them.
+    /// Whether the open punch metarule `P :- ...` is in use: given, or the default when none is.
     pub(crate) is_open: bool,
-    /// Canonical clauses.
+    /// The clauses that `metarules.txt` bans, in canonical form.
     banned: Vec<Rule>,
     pub(crate) sources: Sources,
-    /// If it loads files, its texts with those in their places.
+    /// The four texts with the files that they load spliced in, or `None` if they load none.
     whole_texts: Option<[Arc<str>; 4]>,
     /// The size of the background in bytes, which budgets grow with.
     pub(crate) size: u64,
@@ -118,6 +120,7 @@ impl Problem {
         &self.warnings
     }
 
+    /// Like [`Problem::open`], with the command line's choices and a handle that stops it.
     pub(crate) fn open_with(
         path: &Path,
         choices: &Choices,
@@ -135,8 +138,8 @@ impl Problem {
         Problem::read(None, sources, choices, Instant::now(), cancel)
     }
 
-    /// Takes the background from an `earlier` problem if it is the same. The problem's limits,
-    /// counted from `since`, stop `cancel`.
+    /// Reads a problem from its texts, reusing the background of `earlier` if that is unchanged.
+    /// Stops `cancel` if reading meets the problem's own limits, with time counted from `since`.
     pub(crate) fn read(
         earlier: Option<&Problem>,
         sources: &Sources,
@@ -144,51 +147,69 @@ impl Problem {
         since: Instant,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
-        let (whole, remarks) = sources.spliced()?.unzip();
-        let mut said = Diagnostics::new(whole.as_ref().unwrap_or(sources));
-        remarks.into_iter().flatten().for_each(|(file, remark)| said.warning(file, remark));
-        said.threads = thread_count(choices.threads);
-        let own = Settings::from_toml(sources.text(File::Settings), |remark| {
-            said.error(File::Settings, remark)
+        let (spliced, load_warnings) = sources.spliced()?.unzip();
+        let whole = spliced.as_ref().unwrap_or(sources);
+        let mut diagnostics = Diagnostics::new(whole);
+        for (file, remark) in load_warnings.into_iter().flatten() {
+            diagnostics.warning(file, remark);
+        }
+        diagnostics.threads = thread_count(choices.threads);
+        let from_file = Settings::from_toml(sources.text(File::Settings), |remark| {
+            diagnostics.error(File::Settings, remark)
         });
-        let settings = choices.applied_to(own)?;
-        let (earlier, whole) =
-            (earlier.filter(|_| whole.is_none()), whole.as_ref().unwrap_or(sources));
+        let settings = choices.applied_to(from_file)?;
+        let earlier = earlier.filter(|_| spliced.is_none());
         Limits::new(&settings, since)
-            .enforce(cancel, || Problem::assemble(earlier, whole, settings, said, cancel))
+            .enforce(cancel, || Problem::assemble(earlier, whole, settings, diagnostics, cancel))
     }
 
+    /// Reads and checks the background, its declarations, the examples and the metarules, in that
+    /// order. The `sources` already have any loaded files spliced in.
     fn assemble(
         earlier: Option<&Problem>,
         sources: &Sources,
         settings: Settings,
-        mut said: Diagnostics,
+        mut diagnostics: Diagnostics,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
-        let background = match earlier.filter(|earlier| {
-            earlier.background.serves(&earlier.sources, sources) && earlier.whole_texts.is_none()
-        }) {
+        let reusable = earlier.filter(|earlier| {
+            earlier.background.can_be_reused(&earlier.sources, sources)
+                && earlier.whole_texts.is_none()
+        });
+        let background = match reusable {
             Some(earlier) => earlier.background.clone(),
-            None => Arc::new(Background::read(sources, &settings, &mut said, cancel)?),
+            None => Arc::new(Background::read(sources, &settings, &mut diagnostics, cancel)?),
         };
-        let Background { database, notable, size, remarks, .. } = &*background;
-        remarks.iter().for_each(|remark| said.warning(File::Background, remark.clone()));
+        let Background { database, notable_clauses, size, remarks, .. } = &*background;
+        for remark in remarks {
+            diagnostics.warning(File::Background, remark.clone());
+        }
         let budget = settings.budget(*size);
         let mut machine = Machine::new(database, budget, 0, cancel.clone());
-        let declarations::Declared { body, modes } =
-            declarations::read(database, notable, &settings, &mut machine, &mut said);
-        let mut examples = examples::read(database, &settings, budget, &mut said, cancel)?;
-        examples::require_a_positive(&examples, &mut said);
+        let declarations::Declared { body, modes } = declarations::read(
+            database,
+            notable_clauses,
+            &settings,
+            &mut machine,
+            &mut diagnostics,
+        );
+        let mut examples = examples::read(database, &settings, budget, &mut diagnostics, cancel)?;
+        examples::require_a_positive(&examples, &mut diagnostics);
         if let Some(wanted) = settings.negatives {
             closed_world::draw(database, &mut examples, wanted, settings.seed, cancel)?;
         }
-        background::warn_of_undefined(database, notable, &examples.targets, &mut said);
-        slips::warn(database, notable, &body, &mut said);
+        background::warn_of_undefined(
+            database,
+            notable_clauses,
+            &examples.targets,
+            &mut diagnostics,
+        );
+        slips::warn(database, notable_clauses, &body, &mut diagnostics);
         cancel.check()?;
         if let Some(spliced) = &sources.spliced {
-            examples.stated.iter_mut().for_each(|example| {
-                example.span = spliced.in_first_file(File::Examples, example.span)
-            });
+            for example in &mut examples.stated {
+                example.span = spliced.in_first_file(File::Examples, example.span);
+            }
         }
         let notes = [&sources.notes[..], &background.notes].concat();
         let problem = Problem {
@@ -209,27 +230,30 @@ impl Problem {
             warnings: notes.clone(),
             background: background.clone(),
         };
-        problem.completed(said).map_err(|error| error.with_warnings(&notes))
+        problem.read_metarules_and_finish(diagnostics).map_err(|error| error.with_warnings(&notes))
     }
 
     /// This problem with another `metarules.txt`. The two share their terms, so what was learned
     /// from one can serve the other.
     pub(crate) fn with_metarules(&self, text: &str) -> Result<Problem, Error> {
         let mut sources = self.sources.clone();
-        (sources.texts[File::Metarules as usize], sources.origins) = (text.into(), Arc::default());
-        let elsewhere = |warning: &&Diagnostic| {
+        sources.texts[File::Metarules as usize] = text.into();
+        sources.origins = Arc::default();
+        let is_of_other_file = |warning: &&Diagnostic| {
             warning.place.as_ref().is_none_or(|place| place.file != Some(File::Metarules))
         };
-        let warnings = self.warnings.iter().filter(elsewhere).cloned().collect();
+        let warnings = self.warnings.iter().filter(is_of_other_file).cloned().collect();
         Problem { generals: Vec::new(), sources: sources.clone(), warnings, ..self.copied() }
-            .completed(Diagnostics::new(&sources))
+            .read_metarules_and_finish(Diagnostics::new(&sources))
     }
 
-    /// Like [`Problem::with_metarules`], but no default stands in if the text has none.
+    /// Like [`Problem::with_metarules`], but only the text's sort metarules are used: there is no
+    /// punch or matrix metarule, not even the default.
     pub(crate) fn with_only_sorts(&self, text: &str) -> Result<Problem, Error> {
         Ok(Problem { generals: Vec::new(), is_open: false, ..self.with_metarules(text)? })
     }
 
+    /// A copy that shares the background, the examples and the terms.
     fn copied(&self) -> Problem {
         Problem {
             database: self.database.clone(),
@@ -251,53 +275,63 @@ impl Problem {
         }
     }
 
-    /// Reads `metarules.txt`. If that gives nothing to use, the open punch metarule stands in.
-    fn completed(mut self, mut said: Diagnostics) -> Result<Problem, Error> {
-        let (database, text) = (&self.database, said.text(File::Metarules));
+    /// Finishes a problem by reading `metarules.txt`, and fails if any file had an error. If no
+    /// metarule is given, the open punch metarule is the default.
+    fn read_metarules_and_finish(mut self, mut diagnostics: Diagnostics) -> Result<Problem, Error> {
+        let (database, text) = (&self.database, diagnostics.text(File::Metarules));
         let listing = read_metarules(&database.terms, &database.operators, text);
-        listing.errors.into_iter().for_each(|remark| said.error(File::Metarules, remark));
-        listing.warnings.into_iter().for_each(|remark| said.warning(File::Metarules, remark));
+        for remark in listing.errors {
+            diagnostics.error(File::Metarules, remark);
+        }
+        for remark in listing.warnings {
+            diagnostics.warning(File::Metarules, remark);
+        }
         let (dropped, kept): (Vec<&Entry>, Vec<&Entry>) =
             listing.entries.iter().partition(|entry| entry.dropped);
         for entry in &kept {
-            let fixed = entry
-                .sort()
-                .into_iter()
-                .flat_map(|rule| &rule.body)
-                .filter_map(|literal| literal.functor());
-            let constraining = entry
-                .constraint
-                .iter()
-                .flat_map(|constraint| calls_in(&database.terms, constraint.goal));
-            for functor in fixed.chain(constraining.map(|(functor, _)| functor)) {
-                if !database.is_defined(functor) && !self.examples.targets.contains(&functor) {
-                    said.warning(
-                        File::Metarules,
-                        background::undefined(database, functor, entry.span, text),
-                    );
-                }
-            }
+            self.warn_of_undefined_in(entry, &mut diagnostics);
         }
         let is_open = |entry: &&Entry| entry.metarule == Metarule::Open;
         self.is_open =
             (kept.is_empty() || kept.iter().any(is_open)) && !dropped.iter().any(is_open);
         // The open punch metarule begins with two and three literals.
-        let first = if kept.is_empty() || self.is_open {
+        let initial = if kept.is_empty() || self.is_open {
             vec![General::punch(2), General::punch(3)]
         } else {
             Vec::new()
         };
-        for general in first.iter().chain(kept.iter().filter_map(|entry| entry.general())) {
+        for general in initial.iter().chain(kept.iter().filter_map(|entry| entry.general())) {
             if !self.generals.contains(general)
                 && !dropped.iter().any(|entry| entry.general() == Some(general))
             {
                 self.generals.push(general.clone());
             }
         }
-        (self.metarules, self.banned) =
-            (listing.entries, listing.banned.into_iter().map(|(clause, _)| clause).collect());
-        self.warnings.extend(said.finish()?);
+        self.metarules = listing.entries;
+        self.banned = listing.banned.into_iter().map(|(clause, _)| clause).collect();
+        self.warnings.extend(diagnostics.finish()?);
         Ok(self)
+    }
+
+    /// Warns of each undefined predicate that a metarule's body or its constraint calls.
+    fn warn_of_undefined_in(&self, entry: &Entry, diagnostics: &mut Diagnostics) {
+        let (database, text) = (&self.database, diagnostics.text(File::Metarules));
+        let in_body = entry
+            .sort()
+            .into_iter()
+            .flat_map(|rule| &rule.body)
+            .filter_map(|literal| literal.functor());
+        let in_constraint = entry
+            .constraint
+            .iter()
+            .flat_map(|constraint| calls_in(&database.terms, constraint.goal))
+            .map(|(functor, _)| functor);
+        for functor in in_body.chain(in_constraint) {
+            if !database.is_defined(functor) && !self.examples.targets.contains(&functor) {
+                let remark = background::undefined(database, functor, entry.span, text);
+                diagnostics.warning(File::Metarules, remark);
+            }
+        }
     }
 
     pub(crate) fn is_banned(&self, clause: &Rule) -> bool {
@@ -305,11 +339,11 @@ impl Problem {
             && self.banned.contains(&clause.map(Literal::as_read).canonical(self.terms()))
     }
 
-    /// The background with `clauses` added and `tabled` tabled. Those that are `recursive` are
-    /// tabled where that is safe.
+    /// The background with `clauses` added. The predicates in `tabled` are tabled, and so are those
+    /// in `recursive` where that is safe.
     ///
-    /// A target's own clauses in the background can also be called alone, through
-    /// [`Problem::given`].
+    /// If a target's clauses in the background depend on a target, they are also copied under the
+    /// head `'$given'(Head)`, so that [`Problem::given`] can call them without the added clauses.
     pub(crate) fn with_clauses(
         &self,
         clauses: impl Iterator<Item = Term>,
@@ -317,26 +351,31 @@ impl Problem {
         tabled: &[Functor],
     ) -> Database {
         let (terms, mut builder) = (self.terms(), self.database.extend());
-        recursive.iter().for_each(|&functor| builder.expect_repeats(functor));
-        tabled.iter().for_each(|&functor| builder.table(functor, None));
+        for &functor in recursive {
+            builder.expect_repeats(functor);
+        }
+        for &functor in tabled {
+            builder.table(functor, None);
+        }
         for &target in &self.examples.targets {
             builder.declare(target);
-            for &clause in
-                self.database.clauses(target).iter().filter(|_| self.dependents.contains(&target))
-            {
-                let (head, body) = crate::engine::split_clause(terms, clause);
-                let _ = builder.add(
-                    terms,
-                    terms.compound(crate::logic::atom::NECK, &[self.given(head), body]),
-                );
+            if !self.dependents.contains(&target) {
+                continue;
+            }
+            for &clause in self.database.clauses(target) {
+                let (head, body) = split_clause(terms, clause);
+                let _ = builder.add(terms, terms.compound(atom::NECK, &[self.given(head), body]));
             }
         }
         // Targets were checked when the examples were read, so each clause is accepted.
-        clauses.for_each(|clause| _ = builder.add(terms, clause));
+        for clause in clauses {
+            let _ = builder.add(terms, clause);
+        }
         builder.finish(self.database.terms.clone(), self.operators().clone())
     }
 
-    /// The goal that answers `call` by the background's own clauses for it.
+    /// The goal that answers `call` by the background's own clauses for it: `'$given'(Call)` for a
+    /// target, and otherwise the call itself.
     pub(crate) fn given(&self, call: Term) -> Term {
         let is_target = self.is_of_target(call);
         if is_target { self.terms().compound(self.terms().atom("$given"), &[call]) } else { call }
@@ -351,6 +390,7 @@ impl Problem {
         self.terms().functor(atom).is_some_and(|functor| self.examples.targets.contains(&functor))
     }
 
+    /// The background with the positives added as facts.
     pub(crate) fn with_positives(&self) -> &Database {
         self.with_positives.get_or_init(|| {
             self.with_clauses(self.examples.positives.iter().copied(), &self.examples.targets, &[])
@@ -365,11 +405,12 @@ impl Problem {
         &self.database.operators
     }
 
+    /// What one call to this background may spend.
     pub(crate) fn budget(&self, settings: &Settings) -> Budget {
         settings.budget(self.size)
     }
 
-    /// A term in full, as it reads back.
+    /// A term's full text, which parses back to the same term.
     pub(crate) fn write(&self, term: Term) -> String {
         written(self.terms(), self.operators(), term)
     }

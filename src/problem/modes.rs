@@ -5,21 +5,25 @@ use smallvec::SmallVec;
 
 use crate::logic::{Arg, Functor, Literal, Rule, Sign, Term, Terms, View};
 
+/// The direction of an argument.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Flow {
-    /// Bound when the predicate is called.
+    /// `+`: bound when the predicate is called.
     In,
-    /// Bound by the predicate, if it was not.
+    /// `-`: bound by the predicate, if it was not already.
     Out,
+    /// No direction is declared.
     Either,
 }
 
-/// Whether an argument is declared with `#`, as a place for a constant: in no declaration, in some,
-/// or in all.
+/// Whether an argument is declared with `#`, as a place for a constant.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Constant {
+    /// No declaration of the predicate has `#` here.
     Undeclared,
+    /// Some do, or the predicate has no declaration.
     May,
+    /// All do.
     Must,
 }
 
@@ -27,40 +31,43 @@ pub(crate) enum Constant {
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Mode {
     pub(crate) flow: Flow,
+    /// The argument's type, or `None` for any type.
     pub(crate) kind: Option<Term>,
     pub(crate) constant: Constant,
 }
 
+/// A problem's mode declarations, and the checks of a clause against them.
 #[derive(Clone, Default)]
 pub(crate) struct Modes {
     declared: FxHashMap<Functor, Box<[Mode]>>,
-    /// The types of which a clause has one variable at most.
-    pub(super) single: Vec<Term>,
-    /// If any, the only types that thresholds and comparisons may test.
+    /// The types of which a clause has one variable at most, from `one_variable/1`.
+    pub(super) one_variable_types: Vec<Term>,
+    /// The types that thresholds and comparisons may test, from `comparable/1`. Empty for all.
     pub(super) comparable: Vec<Term>,
-    /// The most literals of a predicate with the same inputs that a clause may have.
+    /// Each predicate's recall, from `body_recall/2`: the most literals of it with the same inputs
+    /// that a clause may have.
     pub(super) recalls: FxHashMap<Functor, usize>,
-    /// Whether some argument is declared with `#`. Constants then stand at no other that is
-    /// declared.
+    /// Whether some argument is declared with `#`. If so, a declared predicate may have constants
+    /// only at such arguments.
     pub(crate) has_constants: bool,
 }
 
 impl Mode {
+    /// The mode of an argument of an undeclared predicate, which allows anything.
     const ANY: Mode = Mode { flow: Flow::Either, kind: None, constant: Constant::May };
 
-    /// `+type`, `-type`, `#(type)` or `type`; or `+`, `-` or `_` for an argument of any type.
+    /// Reads `+type`, `-type`, `#(type)` or `type`; or `+`, `-`, `?`, `#` or `_` for an argument of
+    /// any type.
     fn read(terms: &Terms, term: Term) -> Option<Mode> {
         let (sign, kind) = match (terms.text(terms.name(term)), &terms.args(term)[..]) {
             (sign @ ("+" | "-" | "#"), &[kind]) => (sign, kind),
             (sign @ ("+" | "-" | "?" | "#"), []) => (sign, Term::FREE),
             _ => ("", term),
         };
-        let flow = if sign == "+" {
-            Flow::In
-        } else if sign == "-" {
-            Flow::Out
-        } else {
-            Flow::Either
+        let flow = match sign {
+            "+" => Flow::In,
+            "-" => Flow::Out,
+            _ => Flow::Either,
         };
         let constant = if sign == "#" { Constant::Must } else { Constant::Undeclared };
         match terms.view(kind) {
@@ -81,8 +88,8 @@ impl Mode {
 }
 
 impl Modes {
-    /// Takes in `name(Mode, …)`, and gives its predicate. Several for one predicate allow what any
-    /// does. The error is what is wrong with it.
+    /// Records a declaration `name(Mode, …)`, and returns its predicate. Several declarations of
+    /// one predicate are merged, to allow whatever any of them does.
     pub(super) fn declare(
         &mut self,
         terms: &Terms,
@@ -95,7 +102,9 @@ impl Modes {
         };
         self.has_constants |= modes.iter().any(|mode| mode.constant == Constant::Must);
         let known = self.declared.entry(functor).or_insert_with(|| modes.clone());
-        known.iter_mut().zip(modes).for_each(|(known, mode)| *known = known.or(mode));
+        for (known, mode) in known.iter_mut().zip(modes) {
+            *known = known.or(mode);
+        }
         Ok(functor)
     }
 
@@ -107,7 +116,7 @@ impl Modes {
     pub(crate) fn lacking_constant(&self, literal: &Literal) -> Option<usize> {
         let lacks =
             |(arg, mode): (Arg, Mode)| mode.constant == Constant::Must && arg.variable().is_some();
-        self.has_constants.then(|| self.args(literal).position(lacks))?
+        if self.has_constants { self.args(literal).position(lacks) } else { None }
     }
 
     /// Whether a number of this declared type may be compared.
@@ -115,8 +124,8 @@ impl Modes {
         self.comparable.is_empty() || kind.is_none_or(|kind| self.comparable.contains(&kind))
     }
 
-    /// Whether constants stand just where `#` says, and no predicate is called more often than its
-    /// recall allows.
+    /// Whether a clause has constants exactly where `#` allows or requires them, and calls no
+    /// predicate more often than its recall allows.
     pub(crate) fn has_literals_as_declared(&self, clause: &Rule) -> bool {
         let is_misplaced = |(arg, mode): (Arg, Mode)| {
             arg.variable().is_none() && mode.constant == Constant::Undeclared
@@ -129,34 +138,33 @@ impl Modes {
             else {
                 return true;
             };
-            let alike = clause.body.iter().filter(|other| other.functor() == literal.functor());
-            alike
-                .filter(|other| {
-                    self.args(literal)
-                        .zip(&other.args)
-                        .all(|((arg, mode), own)| mode.flow != Flow::In || arg == *own)
-                })
-                .count()
-                <= most
+            let has_same_inputs = |other: &&Literal| {
+                self.args(literal)
+                    .zip(&other.args)
+                    .all(|((arg, mode), other_arg)| mode.flow != Flow::In || arg == *other_arg)
+            };
+            let calls = clause.body.iter().filter(|other| other.functor() == literal.functor());
+            calls.filter(has_same_inputs).count() <= most
         };
         (!self.has_constants || clause.literals().all(is_placed))
             && clause.body.iter().all(is_within_recall)
     }
 
-    /// The layers of a body: the first has the literals that need only the head's inputs, and so
-    /// on.
+    /// The number of layers in a clause's body. The first layer has the literals that can run from
+    /// the head's inputs alone, the second those that can run after the first, and so on.
     pub(crate) fn depth(&self, clause: &Rule) -> usize {
-        let given = self.args(&clause.head).filter(|(_, mode)| mode.flow != Flow::Out);
-        let (mut bound, mut depth): (Vec<Arg>, _) = (given.map(|(arg, _)| arg).collect(), 0);
+        let head_inputs = self.args(&clause.head).filter(|(_, mode)| mode.flow != Flow::Out);
+        let mut bound: Vec<Arg> = head_inputs.map(|(arg, _)| arg).collect();
+        let mut depth = 0;
         let mut pending: Vec<&Literal> = clause.body.iter().collect();
         while !pending.is_empty() {
             let is_ready = |literal: &mut &Literal| {
                 let is_known = |arg: Arg| arg.variable().is_none() || bound.contains(&arg);
                 let is_input =
                     |mode: Mode| mode.flow == Flow::In || literal.sign == Sign::Comparison;
-                let is_anchored = literal.args.iter().any(|arg| bound.contains(arg))
+                let is_connected = literal.args.iter().any(|arg| bound.contains(arg))
                     || self.args(literal).all(|(_, mode)| mode.flow == Flow::Out);
-                is_anchored
+                is_connected
                     && self.args(literal).all(|(arg, mode)| !is_input(mode) || is_known(arg))
             };
             let mut layer: Vec<&Literal> = pending.extract_if(.., is_ready).collect();
@@ -178,16 +186,17 @@ impl Modes {
         self.declared.is_empty()
     }
 
+    /// The mode of one argument of a predicate.
     pub(crate) fn of(&self, functor: Functor, position: usize) -> Mode {
         self.declared.get(&functor).map_or(Mode::ANY, |modes| modes[position])
     }
 
     /// Whether a clause may have only one variable of this type.
     pub(crate) fn has_one_variable(&self, kind: Term) -> bool {
-        self.single.contains(&kind)
+        self.one_variable_types.contains(&kind)
     }
 
-    /// Each argument of a literal with its mode. A predicate variable declares nothing.
+    /// Each argument of a literal with its mode. Under a predicate variable, every mode is `ANY`.
     fn args<'a>(&'a self, literal: &'a Literal) -> impl Iterator<Item = (Arg, Mode)> + 'a {
         let modes = literal.functor().and_then(|functor| self.declared.get(&functor));
         literal
@@ -197,7 +206,7 @@ impl Modes {
             .map(move |(at, &arg)| (arg, modes.map_or(Mode::ANY, |modes| modes[at])))
     }
 
-    /// Whether a call binds every input.
+    /// Whether `pattern`, the arguments of a call, binds every input of the predicate.
     #[inline]
     pub(crate) fn may_call(&self, functor: Functor, pattern: &[Term]) -> bool {
         let is_given = |(mode, &term): (&Mode, &Term)| mode.flow != Flow::In || term != Term::FREE;
@@ -208,14 +217,18 @@ impl Modes {
                 .is_none_or(|modes| modes.iter().zip(pattern).all(is_given))
     }
 
-    /// Whether each variable has one type. No further literal can mend a clause in which one does
-    /// not.
+    /// Whether each variable has one type, and no `one_variable` type has two variables. Adding a
+    /// literal cannot mend a clause that fails this.
     pub(crate) fn is_well_typed(&self, clause: &Rule) -> bool {
         let mut kinds = SmallVec::<[(Arg, Term); 8]>::new();
         for (arg, mode) in clause.literals().flat_map(|literal| self.args(literal)) {
             let (Some(kind), Some(_)) = (mode.kind, arg.variable()) else { continue };
-            let clashes = |&(other, own): &(Arg, Term)| {
-                if other == arg { own != kind } else { own == kind && self.single.contains(&kind) }
+            let clashes = |&(other, other_kind): &(Arg, Term)| {
+                if other == arg {
+                    other_kind != kind
+                } else {
+                    other_kind == kind && self.one_variable_types.contains(&kind)
+                }
             };
             if kinds.iter().any(clashes) {
                 return false;
@@ -227,8 +240,8 @@ impl Modes {
 
     /// Whether the body can run in some order, from a call that leaves the head's outputs free.
     pub(crate) fn can_run(&self, clause: &Rule) -> bool {
-        let given = self.args(&clause.head).filter(|(_, mode)| mode.flow != Flow::Out);
-        let mut bound: SmallVec<[Arg; 16]> = given.map(|(arg, _)| arg).collect();
+        let head_inputs = self.args(&clause.head).filter(|(_, mode)| mode.flow != Flow::Out);
+        let mut bound: SmallVec<[Arg; 16]> = head_inputs.map(|(arg, _)| arg).collect();
         let mut pending: SmallVec<[&Literal; 8]> = clause.body.iter().collect();
         while let Some(ready) = pending.iter().position(|literal| {
             self.args(literal).all(|(arg, mode)| {

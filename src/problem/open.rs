@@ -15,20 +15,22 @@ use crate::syntax::{Remark, Span, nearest};
 /// What the command line says about how to read a problem.
 #[derive(Clone, Default)]
 pub(crate) struct Choices {
-    /// Settings over those of the problem.
+    /// Keys and values that override the problem's own settings.
     pub(crate) overrides: Vec<(String, String)>,
+    /// The targets named by `--target`. Empty if it was not given.
     pub(crate) targets: Vec<String>,
-    /// Zero for one on each core.
+    /// The number of threads, or zero for one on each core.
     pub(crate) threads: usize,
 }
 
 impl Choices {
+    /// `settings` with these overrides and this number of threads.
     pub(super) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
         settings.set_threads(self.threads);
-        self.overrides
-            .iter()
-            .try_for_each(|(key, value)| settings.set(key, value))
-            .map(|()| settings)
+        for (key, value) in &self.overrides {
+            settings.set(key, value)?;
+        }
+        Ok(settings)
     }
 }
 
@@ -38,7 +40,8 @@ impl Sources {
         if let Some(foreign) = Foreign::of(path, choices)? {
             let limits = Limits::new(&choices.applied_to(Settings::default())?, Instant::now());
             let converted = limits.enforce(cancel, || foreign.convert(path, choices, cancel));
-            return cancel.check().map_err(Error::from).and(converted);
+            cancel.check()?;
+            return converted;
         }
         let mut sources =
             Sources { folder: path.to_owned(), ..Sources::other_than_texts(path, choices) };
@@ -48,7 +51,7 @@ impl Sources {
                 None if file == File::Examples
                     || file == File::Background && sources.tables.is_empty() =>
                 {
-                    return Err(missing(path, file.name()));
+                    return Err(missing_file_error(path, file.name()));
                 }
                 None => {}
             }
@@ -56,22 +59,23 @@ impl Sources {
         Ok(sources)
     }
 
-    /// All that a native folder gives, other than its four files.
+    /// The sources of a native folder with its four texts left empty: its tables, and the warnings
+    /// about files that look misnamed or are links out of the folder.
     pub(crate) fn other_than_texts(folder: &Path, choices: &Choices) -> Sources {
-        let misnamed = |file: File| {
-            let name =
-                namesake(folder, file.name()).filter(|_| !folder.join(file.name()).exists())?;
-            let message = format!("{} is not read", folder.join(name).display());
-            Some(Diagnostic::warning(
-                message,
-                Some(format!("is it meant to be `{}`?", file.name())),
-            ))
-        };
-        let (mut tables, mut notes) =
-            (Vec::new(), File::ALL.into_iter().filter_map(misnamed).collect::<Vec<_>>());
+        let mut notes = Vec::new();
+        for file in File::ALL {
+            if let Some(name) = misnamed_file(folder, file.name())
+                && !folder.join(file.name()).exists()
+            {
+                let message = format!("{} is not read", folder.join(name).display());
+                let help = format!("is it meant to be `{}`?", file.name());
+                notes.push(Diagnostic::warning(message, Some(help)));
+            }
+        }
         notes.extend(
             File::ALL.iter().filter_map(|file| link_out_of_folder(&folder.join(file.name()))),
         );
+        let mut tables = Vec::new();
         for path in table_paths(folder) {
             match Source::in_folder(&path, &mut notes) {
                 Ok(found) => tables.extend(found),
@@ -95,7 +99,7 @@ impl Source {
     /// Reads a file, if it is there, and adds a note if its encoding is in doubt.
     fn read(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Option<Source>, Error> {
         let Some((text, format)) = read_file(path)? else { return Ok(None) };
-        let (text, doubt) = format.second_look(text);
+        let (text, doubt) = format.recheck_windows_1252(text);
         let source = Source { path: path.to_owned(), text: text.into() };
         if let Some((at, message)) = doubt {
             let remark = Remark::new(Span::new(at, at), message).help("save it as UTF-8");
@@ -104,7 +108,8 @@ impl Source {
         Ok(Some(source))
     }
 
-    /// Reads a file that the user did not name, but only its folder.
+    /// Reads a file that was found in a folder, not named by the user, if it is there. Warns if it
+    /// is a link out of that folder.
     pub(super) fn in_folder(
         path: &Path,
         notes: &mut Vec<Diagnostic>,
@@ -113,15 +118,16 @@ impl Source {
         Source::read(path, notes)
     }
 
-    /// The same, for one that must be there.
+    /// Like [`Source::in_folder`], but a missing file is an error.
     pub(super) fn required(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Source, Error> {
         notes.extend(link_out_of_folder(path));
         Source::open(path, notes)
     }
 
+    /// Reads a file that must exist. It may be a link to anywhere.
     pub(super) fn open(path: &Path, notes: &mut Vec<Diagnostic>) -> Result<Source, Error> {
         let absent = || {
-            missing(
+            missing_file_error(
                 path.parent().unwrap_or(path),
                 &path.file_name().unwrap_or_default().to_string_lossy(),
             )
@@ -132,7 +138,10 @@ impl Source {
 
 /// The warning for a symbolic link that leads out of the folder that it is in.
 fn link_out_of_folder(path: &Path) -> Option<Diagnostic> {
-    let target = path.is_symlink().then(|| path.canonicalize().ok())??;
+    if !path.is_symlink() {
+        return None;
+    }
+    let target = path.canonicalize().ok()?;
     let folder = super::foreign::folder_of(path).canonicalize().ok()?;
     let message = format!(
         "{} is a link to {}, outside the problem's folder",
@@ -144,6 +153,7 @@ fn link_out_of_folder(path: &Path) -> Option<Diagnostic> {
     (!target.starts_with(folder)).then(|| Diagnostic::warning(message, Some(help.into())))
 }
 
+/// The sorted names of a folder's entries, without hidden and temporary files.
 fn names_in(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut names: Vec<String> =
@@ -160,7 +170,7 @@ pub(crate) fn is_table(path: &Path) -> bool {
     })
 }
 
-/// The tables of a folder, in the order of their names. The results of an experiment are not one.
+/// The CSV and TSV files of a folder, sorted by name, without an experiment's `results.csv`.
 pub(crate) fn table_paths(folder: &Path) -> Vec<PathBuf> {
     let is_result =
         |name: &String| name == "results.csv" && folder.join("experiment.json").exists();
@@ -168,37 +178,43 @@ pub(crate) fn table_paths(folder: &Path) -> Vec<PathBuf> {
     names.map(|name| folder.join(name)).filter(|path| is_table(path) && !path.is_dir()).collect()
 }
 
-/// A file whose name is a slip for `wanted`: in case, in spelling, or in its ending.
-fn namesake(folder: &Path, wanted: &str) -> Option<String> {
+/// The name of a file in `folder` that looks like a mistake for `wanted`, in its case, spelling or
+/// extension. A backup, such as `examples.pl.bak`, does not count.
+fn misnamed_file(folder: &Path, wanted: &str) -> Option<String> {
     let stem = |name: &str| name.split('.').next().unwrap_or_default().to_owned();
-    let is_slip = |name: &String| {
+    let is_misnamed = |name: &String| {
         let lower = name.to_lowercase();
-        let is_copy = lower.starts_with(wanted)
+        let is_backup = lower.starts_with(wanted)
             && lower.len() > wanted.len()
             && lower != format!("{wanted}.txt");
         let is_near = strsim::osa_distance(&lower, wanted) <= 2
             || lower.contains('.') && stem(&lower) == stem(wanted);
         is_near
-            && !is_copy
+            && !is_backup
             && !is_table(Path::new(name))
             && File::ALL.iter().all(|file| file.name() != name)
     };
-    names_in(folder).into_iter().find(is_slip)
+    names_in(folder).into_iter().find(is_misnamed)
 }
 
-fn missing(folder: &Path, name: &str) -> Error {
-    let (error, names) =
-        (Error::new(format!("{} has no {name}", folder.display())), names_in(folder));
-    match namesake(folder, name).as_deref().or_else(|| nearest(name, names.iter().map(String::as_str))) {
+/// The error for a folder that lacks the file `name`, with the likeliest remedy.
+fn missing_file_error(folder: &Path, name: &str) -> Error {
+    let error = Error::new(format!("{} has no {name}", folder.display()));
+    let names = names_in(folder);
+    let misnamed = misnamed_file(folder, name);
+    match misnamed.as_deref().or_else(|| nearest(name, names.iter().map(String::as_str))) {
         Some(name) => error.help(format!("is `{name}` meant to be it?")),
-        None if !table_paths(folder).is_empty() => error.help("or name the table of positives with `--target`"),
-        None => {
-            error.help("a problem's folder holds examples.pl and background.pl, or Popper's exs.pl, bk.pl and bias.pl")
+        None if !table_paths(folder).is_empty() => {
+            error.help("or name the table of positives with `--target`")
         }
+        None => error.help(
+            "a problem's folder holds examples.pl and background.pl, \
+             or Popper's exs.pl, bk.pl and bias.pl",
+        ),
     }
 }
 
-/// Whether a path that exists is a folder.
+/// Whether `path` is a folder. If nothing is there, the error suggests how to start a problem.
 pub(super) fn is_folder(path: &Path) -> Result<bool, Error> {
     let shown = path.display();
     let failed = |cause: &dyn std::fmt::Display| {

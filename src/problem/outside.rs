@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::background::{Program, warn_of_undefined};
+use super::background::{ProgramReader, warn_of_undefined};
 use super::diagnostic::Diagnostics;
 use super::{Diagnostic, Error, Examples, File, Problem, Sources, examples, read_file};
 use crate::engine::{Builder, Cancel, Database};
@@ -13,51 +13,41 @@ use crate::syntax::{Reader, Remark};
 /// A program that the user wrote, loaded beside the background.
 pub(crate) struct Written {
     pub(crate) database: Database,
+    /// The number of clauses in the user's file, directives aside.
     pub(crate) clauses: usize,
 }
 
-/// Atoms of the targets to ask a program about, and further background about them, with its size in
-/// bytes.
+/// The atoms that a program is asked to predict, with any background that came with them.
 #[derive(Default)]
 pub(crate) struct Questions {
     pub(crate) atoms: Vec<Term>,
     pub(crate) background: Builder,
+    /// The size of their file in bytes.
     pub(crate) size: u64,
 }
 
 impl Problem {
-    /// Reads a file of atoms of the targets, bare or labelled as examples are. Any other clause is
-    /// background.
+    /// Reads a file of target atoms to predict, bare or inside `pos` or `neg`. Directives are
+    /// ignored, and any other clause is background.
     pub(crate) fn read_questions(
         &self,
         path: &Path,
         cancel: &Cancel,
     ) -> Result<(Questions, Vec<Diagnostic>), Error> {
-        read_as(File::Background, path, |said| {
-            let (terms, text) = (self.terms(), said.text(File::Background));
+        read_as(File::Background, path, |diagnostics| {
+            let (terms, text) = (self.terms(), diagnostics.text(File::Background));
             let mut questions = Questions { size: text.len() as u64, ..Questions::default() };
             for sentence in Reader::new(terms, self.operators().clone(), text) {
                 cancel.check()?;
-                let taken = sentence.and_then(|sentence| {
-                    let labelled = [atom::POS, atom::NEG]
-                        .into_iter()
-                        .find_map(|label| terms.unpack(sentence.term, label));
-                    match labelled.map_or(sentence.term, |[atom]| atom) {
-                        atom if self.is_of_target(atom) => {
-                            questions.atoms.push(atom);
-                            Ok(())
-                        }
-                        atom if labelled.is_some() => {
-                            Err(format!("{} is not of the problem's targets", self.show(atom)))
-                        }
-                        _ if terms.unpack::<1>(sentence.term, atom::NECK).is_some() => Ok(()),
-                        clause => questions.background.add(terms, clause).map(drop),
-                    }
-                    .map_err(|message| Remark::new(sentence.span, message))
+                let added = sentence.and_then(|sentence| {
+                    self.add_question(sentence.term, &mut questions)
+                        .map_err(|message| Remark::new(sentence.span, message))
                 });
-                taken.unwrap_or_else(|remark| said.error(File::Background, remark));
+                if let Err(remark) = added {
+                    diagnostics.error(File::Background, remark);
+                }
             }
-            if questions.atoms.is_empty() && !said.has_errors(File::Background) {
+            if questions.atoms.is_empty() && !diagnostics.has_errors(File::Background) {
                 let help = self
                     .examples
                     .positives
@@ -65,10 +55,27 @@ impl Problem {
                     .map(|&atom| format!("write one a line, such as `{}.`", self.show(atom)));
                 let remark =
                     Remark::new(Default::default(), "this file has no atom of a target to predict");
-                said.error(File::Background, remark.help(help.unwrap_or_default()));
+                diagnostics.error(File::Background, remark.help(help.unwrap_or_default()));
             }
             Ok(questions)
         })
+    }
+
+    /// Adds one sentence to `questions`, as an atom to predict or as background.
+    fn add_question(&self, sentence: Term, questions: &mut Questions) -> Result<(), String> {
+        let terms = self.terms();
+        let labelled =
+            [atom::POS, atom::NEG].into_iter().find_map(|label| terms.unpack(sentence, label));
+        let unlabelled = labelled.map_or(sentence, |[atom]| atom);
+        let is_directive = terms.unpack::<1>(sentence, atom::NECK).is_some();
+        if self.is_of_target(unlabelled) {
+            questions.atoms.push(unlabelled);
+        } else if labelled.is_some() {
+            return Err(format!("{} is not of the problem's targets", self.show(unlabelled)));
+        } else if !is_directive {
+            questions.background.add(terms, sentence)?;
+        }
+        Ok(())
     }
 
     /// This problem with other examples of its targets.
@@ -84,22 +91,22 @@ impl Problem {
         Problem { examples: Arc::new(examples), sources, ..self.copied() }
     }
 
-    /// This problem with the examples of a file that is written as `examples.pl` is.
+    /// This problem with its examples replaced by those of a file in the format of `examples.pl`.
     pub(crate) fn with_test_file(
         &self,
         path: &Path,
         cancel: &Cancel,
     ) -> Result<(Problem, Vec<Diagnostic>), Error> {
-        let (test, mut warnings) = read_as(File::Examples, path, |said| {
+        let (test, mut warnings) = read_as(File::Examples, path, |diagnostics| {
             examples::read(
                 &self.database,
                 &self.settings,
                 self.budget(&self.settings),
-                said,
+                diagnostics,
                 cancel,
             )
         })?;
-        let stray = |atom| {
+        let not_a_target = |atom| {
             format!(
                 "{} has {}, which is not of the problem's targets",
                 path.display(),
@@ -107,7 +114,7 @@ impl Problem {
             )
         };
         if let Some(&example) = test.positives.iter().find(|&&atom| !self.is_of_target(atom)) {
-            return Err(Error::new(stray(example)));
+            return Err(Error::new(not_a_target(example)));
         }
         let (negatives, others): (Vec<Term>, Vec<Term>) =
             test.negatives.into_iter().partition(|&atom| self.is_of_target(atom));
@@ -117,25 +124,29 @@ impl Problem {
                 path.display()
             )));
         }
-        let help = || Some("such negatives are not counted".into());
-        warnings.extend(others.first().map(|&example| Diagnostic::warning(stray(example), help())));
+        if let Some(&example) = others.first() {
+            let help = "such negatives are not counted";
+            warnings.push(Diagnostic::warning(not_a_target(example), Some(help.into())));
+        }
         Ok((self.with_examples(test.positives, negatives), warnings))
     }
 
+    /// Reads a Prolog program from a file, and loads it on top of the background.
     pub(crate) fn read_program(
         &self,
         path: &Path,
         cancel: &Cancel,
     ) -> Result<(Written, Vec<Diagnostic>), Error> {
-        read_as(File::Background, path, |said| {
-            let (mut program, mut clauses) =
-                (Program::new(&self.database.terms, self.operators().clone()), 0);
-            program.read(File::Background, said, cancel, |sentence| {
-                clauses +=
-                    usize::from(self.terms().unpack::<1>(sentence.term, atom::NECK).is_none())
+        read_as(File::Background, path, |diagnostics| {
+            let mut program = ProgramReader::new(&self.database.terms, self.operators().clone());
+            let mut clauses = 0;
+            program.read(File::Background, diagnostics, cancel, |sentence| {
+                if self.terms().unpack::<1>(sentence.term, atom::NECK).is_none() {
+                    clauses += 1;
+                }
             })?;
             let (database, rules) = program.finish_over(&self.database);
-            warn_of_undefined(&database, &rules, &[], said);
+            warn_of_undefined(&database, &rules, &[], diagnostics);
             Ok(Written { database, clauses })
         })
     }
@@ -147,11 +158,12 @@ fn read_as<T>(
     path: &Path,
     read: impl FnOnce(&mut Diagnostics) -> Result<T, Error>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {
+    let Some((text, _)) = read_file(path)? else {
+        return Err(Error::new(format!("there is no file {}", path.display())));
+    };
     let mut sources = Sources::default();
-    sources.texts[file as usize] = read_file(path)?
-        .ok_or_else(|| Error::new(format!("there is no file {}", path.display())))?
-        .0
-        .into();
-    let mut said = Diagnostics::new(&sources);
-    Ok((read(&mut said)?, said.finish_as(path)?))
+    sources.texts[file as usize] = text.into();
+    let mut diagnostics = Diagnostics::new(&sources);
+    let value = read(&mut diagnostics)?;
+    Ok((value, diagnostics.finish_as(path)?))
 }

@@ -12,19 +12,28 @@ use crate::syntax::{Remark, Span, nearest};
 /// The version of a problem's files, which `toil.toml` may state.
 const FORMAT: &str = "1";
 
-/// The steps of a run that only tries something out.
+/// The most search steps, and seconds, of a trial run. See [`Settings::briefly`].
 const BRIEF_STEPS: u64 = 2_000_000;
+const BRIEF_SECONDS: f64 = 3.0;
 
-/// What there is to know about one setting.
+/// The default budget of a background call, before it grows with the size of the background.
+const BASE_INFERENCES: u64 = 250_000;
+const BASE_ANSWERS: u64 = 20_000;
+
+/// One setting's name, help and valid values, with the functions that set and show it.
 pub(crate) struct Key {
     pub(crate) name: &'static str,
     pub(crate) help: &'static str,
+    /// Every value of a setting that has only a few. Empty for the others.
     pub(crate) choices: &'static [&'static str],
+    /// What a valid value looks like, if there are no `choices`.
     expected: &'static str,
+    /// Parses and stores a value. `None` if it is not valid.
     set: fn(&mut Settings, &str) -> Option<()>,
     pub(crate) get: fn(&Settings) -> String,
 }
 
+/// Defines [`Settings`], its defaults and [`KEYS`] from rows of `name: Type = default, "help";`.
 macro_rules! settings {
     ($($name:ident: $type:ty = $default:expr, $help:literal;)*) => {
         /// How to learn. The names and values are those of `toil.toml`.
@@ -56,46 +65,72 @@ macro_rules! settings {
 
 settings! {
     reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
-    prune: Prune = Prune::None, "Which learned metarules to leave out: those subsumed, those entailed, or all but the fewest that do";
-    max_errors: Auto<u64> = Auto(None), "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
-    min_positives: Count = Count(1), "Positives that a clause which calls only the background must prove";
-    min_precision: f64 = 0.0, "The least share of positives among the examples that such a clause proves";
-    max_invented: Auto<u64> = Auto(None), "Predicates that the program may invent; auto is two under P :- ..., or else none";
-    clause_limit: Auto<Count> = Auto(None), "New clauses in one example's proof; auto is three under P :- ..., or else one";
-    max_literals: Auto<Option<Literals>> = Auto(None), "Refine clauses up to this many literals, head included; auto is ten under P :- ..., or else off";
+    prune: Prune = Prune::None,
+        "Which learned metarules to leave out: those subsumed, those entailed, or all but the \
+         fewest that do";
+    max_errors: Auto<u64> = Auto(None),
+        "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
+    min_positives: Count = Count(1),
+        "Positives that a clause which calls only the background must prove";
+    min_precision: f64 = 0.0,
+        "The least share of positives among the examples that such a clause proves";
+    max_invented: Auto<u64> = Auto(None),
+        "Predicates that the program may invent; auto is two under P :- ..., or else none";
+    clause_limit: Auto<Count> = Auto(None),
+        "New clauses in one example's proof; auto is three under P :- ..., or else one";
+    max_literals: Auto<Option<Literals>> = Auto(None),
+        "Refine clauses up to this many literals, head included; auto is ten under P :- ..., or \
+         else off";
     max_variables: Option<Count> = None, "The most variables in a clause";
-    max_depth: Option<Count> = None, "The most literals in a chain from the head's variables, each using what the last gives";
+    max_depth: Option<Count> = None,
+        "The most literals in a chain from the head's variables, each using what the last gives";
     max_clauses: Option<Count> = None, "The most clauses in a program, under cover and mdl";
     recursion: bool = true, "Clause bodies may call the targets";
-    constants: Auto<bool> = Auto(None), "Clauses may have constants that two examples or more share; auto is true under P :- ...";
+    constants: Auto<bool> = Auto(None),
+        "Clauses may have constants that two examples or more share; auto is true under P :- ...";
     negation: Auto<bool> = Auto(None), "Clauses may have \\+ and \\==; auto is true under P :- ...";
     thresholds: Auto<bool> = Auto(None), "Clauses may compare numbers; auto is true under P :- ...";
     generalise: bool = false, "Split variables that were equal in an example only by chance";
-    functional: bool = false, "The last argument is the output: for an example's input, any other is a negative";
+    functional: bool = false,
+        "The last argument is the output: for an example's input, any other is a negative";
     unfold: bool = false, "Unfold invented predicates away, where they do not call themselves";
     sample: Option<Sample> = None, "TOIL sees this many positives, or this fraction of them";
-    max_attempts: Option<Count> = None, "TOIL stops after this many connected groundings of each metarule";
+    max_attempts: Option<Count> = None,
+        "TOIL stops after this many connected groundings of each metarule";
     cover_set: bool = false, "TOIL skips positives that a clause it has found proves";
-    look_ahead: bool = true, "TOIL abandons clauses that cannot become connected; it only saves work";
+    look_ahead: bool = true,
+        "TOIL abandons clauses that cannot become connected; it only saves work";
     shared_symbols: bool = false, "A predicate that occurs twice in a clause lifts to one variable";
-    negatives: Option<Negatives> = None, "Draw this many negatives for each target under a closed world; auto is all, up to 50,000";
-    table_header: Auto<bool> = Auto(None), "The first row of each table names its columns; auto goes by its cells";
-    table_rows: Auto<Count> = Auto(None), "Rows of a labelled table that are learned from; auto is up to 10,000";
+    negatives: Option<Negatives> = None,
+        "Draw this many negatives for each target under a closed world; auto is all, up to 50,000";
+    table_header: Auto<bool> = Auto(None),
+        "The first row of each table names its columns; auto goes by its cells";
+    table_rows: Auto<Count> = Auto(None),
+        "Rows of a labelled table that are learned from; auto is up to 10,000";
     seed: u64 = 0, "Seeds sampling and random numbers";
-    time_limit: Option<Seconds> = Some(Seconds(300.0)), "Seconds until a run stops with its best result";
+    time_limit: Option<Seconds> = Some(Seconds(300.0)),
+        "Seconds until a run stops with its best result";
     memory_limit: Auto<Count> = Auto(None), "Megabytes until a run stops; auto is half of RAM";
-    search_steps: Auto<Count> = Auto(None), "Steps that the search may take; auto stops when it no longer gains";
+    search_steps: Auto<Count> = Auto(None),
+        "Steps that the search may take; auto stops when it no longer gains";
     rival_steps: u64 = 200_000, "Steps spent on a smaller program, once one explains every example";
-    call_inferences: Auto<Count> = Auto(None), "Inferences for one background call; auto grows with the background";
+    call_inferences: Auto<Count> = Auto(None),
+        "Inferences for one background call; auto grows with the background";
     call_depth: Count = Count(2_000_000), "Depth of recursion for one background call";
-    call_answers: Auto<Count> = Auto(None), "Answers to one background call; auto grows with the background";
+    call_answers: Auto<Count> = Auto(None),
+        "Answers to one background call; auto grows with the background";
 }
 
 impl Settings {
     /// Changes one setting, as `--set KEY=VALUE` does.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
-        self.assign(key, value.trim().trim_matches('"'), Span::default(), Span::default())
-            .map_err(|remark| remark.help.into_iter().fold(Error::new(remark.message), Error::help))
+        let value = value.trim().trim_matches('"');
+        self.assign(key, value, Span::default(), Span::default()).map_err(|remark| {
+            match remark.help {
+                Some(help) => Error::new(remark.message).help(help),
+                None => Error::new(remark.message),
+            }
+        })
     }
 
     /// The value of a setting, as it is written.
@@ -108,6 +143,8 @@ impl Settings {
         self.threads = threads;
     }
 
+    /// Sets the setting `name`. An error points at `key_span` if there is no such setting, and at
+    /// `value_span` if the value is not valid.
     fn assign(
         &mut self,
         name: &str,
@@ -132,8 +169,8 @@ impl Settings {
         })
     }
 
-    /// The defaults with each good line of `text` applied; the others go to `complain`.
-    pub(crate) fn from_toml(text: &str, mut complain: impl FnMut(Remark)) -> Settings {
+    /// The defaults with each valid line of `text` applied. Each error goes to `on_error`.
+    pub(crate) fn from_toml(text: &str, mut on_error: impl FnMut(Remark)) -> Settings {
         let span = |range: Option<std::ops::Range<usize>>| {
             range.map_or_else(Span::default, |at| {
                 Span::new(text.floor_char_boundary(at.start), text.floor_char_boundary(at.end))
@@ -142,32 +179,30 @@ impl Settings {
         let mut settings = Settings::default();
         // TOML has no non-breaking space. Two spaces are as many bytes, so spans hold.
         let text = &text.replace('\u{a0}', "  ");
-        match Document::parse(text) {
-            Err(error) => complain(
-                Remark::new(span(error.span()), error.message().trim().replace('\n', "; ")).help(
-                    if text.contains(['‘', '’', '“', '”']) {
-                        "TOML needs straight quotes, not curly ones"
-                    } else {
-                        "write each setting as `name = value`, with a word in \"quotes\""
-                    },
-                ),
-            ),
-            Ok(document) => {
-                for (name, item) in document.iter() {
-                    let value_span = span(item.span());
-                    let value = item.as_str().unwrap_or(&text[value_span.range()]);
-                    let key_span = span(document.key(name).and_then(|key| key.span()));
-                    match name {
-                        "format" if value == FORMAT => {}
-                        "format" => complain(Remark::new(
-                            value_span,
-                            format!("a problem in format {value} needs a newer toil"),
-                        )),
-                        _ => settings
-                            .assign(name, value, key_span, value_span)
-                            .unwrap_or_else(&mut complain),
-                    }
+        let document = match Document::parse(text) {
+            Ok(document) => document,
+            Err(error) => {
+                let help = if text.contains(['‘', '’', '“', '”']) {
+                    "TOML needs straight quotes, not curly ones"
+                } else {
+                    "write each setting as `name = value`, with a word in \"quotes\""
+                };
+                let message = error.message().trim().replace('\n', "; ");
+                on_error(Remark::new(span(error.span()), message).help(help));
+                return settings;
+            }
+        };
+        for (name, item) in document.iter() {
+            let value_span = span(item.span());
+            let value = item.as_str().unwrap_or(&text[value_span.range()]);
+            let key_span = span(document.key(name).and_then(|key| key.span()));
+            if name == "format" {
+                if value != FORMAT {
+                    let message = format!("a problem in format {value} needs a newer toil");
+                    on_error(Remark::new(value_span, message));
                 }
+            } else if let Err(remark) = settings.assign(name, value, key_span, value_span) {
+                on_error(remark);
             }
         }
         settings
@@ -175,17 +210,17 @@ impl Settings {
 
     /// These settings with a small budget, for trying something out.
     pub(crate) fn briefly(&self) -> Settings {
-        let seconds = self.time_limit.map_or(3.0, |limit| limit.0.min(3.0));
+        let seconds = self.time_limit.map_or(BRIEF_SECONDS, |limit| limit.0.min(BRIEF_SECONDS));
+        let steps = self.search_steps.0.map_or(BRIEF_STEPS, |steps| steps.0.min(BRIEF_STEPS));
         Settings {
-            search_steps: Auto(Some(Count(
-                self.search_steps.0.map_or(BRIEF_STEPS, |steps| steps.0.min(BRIEF_STEPS)),
-            ))),
+            search_steps: Auto(Some(Count(steps))),
             time_limit: Some(Seconds(seconds)),
             ..self.clone()
         }
     }
 
-    /// These settings less those that learn or prune metarules.
+    /// These settings with refinement, constants, negation, thresholds and the pruning of metarules
+    /// turned off, for learning with given sort metarules alone.
     pub(crate) fn without_toil(&self) -> Settings {
         let off = Auto(Some(false));
         Settings {
@@ -198,32 +233,30 @@ impl Settings {
         }
     }
 
+    /// Whether `max_clauses` allows a program of this many clauses.
     pub(crate) fn has_room_for(&self, clauses: usize) -> bool {
         self.max_clauses.is_none_or(|most| clauses as u64 <= most.0)
     }
 
-    /// Settings that have no effect as they stand.
+    /// Warnings about settings that the others leave without effect. `is_open` says whether the
+    /// open punch metarule is in use.
     pub(crate) fn doubts(&self, is_open: bool) -> Vec<Diagnostic> {
+        let has_one_clause = self.clause_limit.0.map_or(!is_open, |limit| limit.0 == 1);
+        let may_invent = self.max_invented.0.is_some_and(|most| most > 0);
+        if !(may_invent && has_one_clause) {
+            return Vec::new();
+        }
+        let message = "max_invented has no effect while clause_limit is 1";
         let help = "an invented predicate needs a clause of its own, and one that calls it";
-        let doubt = || {
-            Diagnostic::warning(
-                "max_invented has no effect while clause_limit is 1".into(),
-                Some(help.into()),
-            )
-        };
-        let is_single = self.clause_limit.0.map_or(!is_open, |limit| limit.0 == 1);
-        (self.max_invented.0.is_some_and(|most| most > 0) && is_single)
-            .then(doubt)
-            .into_iter()
-            .collect()
+        vec![Diagnostic::warning(message.into(), Some(help.into()))]
     }
 
     /// What one call may spend, in a background of `size` bytes.
     pub(crate) fn budget(&self, size: u64) -> Budget {
         Budget {
-            inferences: self.call_inferences.0.map_or(250_000 + 4 * size, |count| count.0),
+            inferences: self.call_inferences.0.map_or(BASE_INFERENCES + 4 * size, |count| count.0),
             depth: self.call_depth.0 as usize,
-            answers: self.call_answers.0.map_or(20_000 + size / 2, |count| count.0) as usize,
+            answers: self.call_answers.0.map_or(BASE_ANSWERS + size / 2, |count| count.0) as usize,
         }
     }
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::loads::{Spliced, Stamped};
 use super::{Diagnostic, Foreign, Schema};
 
+/// One of the four files of a native problem.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum File {
@@ -27,7 +28,8 @@ impl File {
     }
 }
 
-/// A file other than the four: a table, or part of a problem in another format.
+/// The path and text of a file, such as a table, a loaded file or part of a problem in another
+/// format.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
@@ -38,22 +40,25 @@ pub(crate) struct Source {
 /// line.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Origin {
+    /// The converted text, and the stretch of it.
     pub(super) file: File,
     pub(super) range: Range<usize>,
+    /// The user's file, and the bytes of it that the stretch came from.
     pub(super) source: Source,
     pub(super) from: Range<usize>,
-    /// It is a copy, byte for byte.
+    /// Whether the stretch is a copy, byte for byte, so that offsets within it map back exactly.
     pub(super) is_copy: bool,
 }
 
-/// A file that is absent is an empty text. Lines end in `\n`.
+/// Everything that a problem is read from: its four texts, its tables, and where they came from. A
+/// file that is absent is an empty text. Lines end in `\n`.
 #[derive(Clone, Default, PartialEq, Debug)]
 pub(crate) struct Sources {
     pub(crate) folder: PathBuf,
     /// In the order of [`File::ALL`].
     pub(crate) texts: [Arc<str>; 4],
     pub(crate) tables: Vec<Source>,
-    /// If any, the only targets whose examples are read, each as `name` or `name/arity`.
+    /// The targets whose examples are read, each as `name` or `name/arity`. Empty for all.
     pub(crate) targets: Vec<String>,
     /// Warnings from finding the files and converting them.
     pub(crate) notes: Vec<Diagnostic>,
@@ -62,11 +67,11 @@ pub(crate) struct Sources {
     pub(crate) origins: Arc<[Origin]>,
     /// How a table with a column of labels was read.
     pub(crate) schema: Option<Arc<Schema>>,
-    /// The folder that the texts may load files from, and the files that they asked for when they
-    /// were on disk.
+    /// The folder that the texts may load files from.
     pub(crate) home: PathBuf,
+    /// The files that the texts ask to load, stamped so that a change to one can be seen.
     pub(crate) loaded: Vec<Stamped>,
-    /// Set if the texts have those files in their places.
+    /// The map back to the original texts, if loaded files have been spliced into `texts`.
     pub(crate) spliced: Option<Arc<Spliced>>,
 }
 
@@ -85,10 +90,13 @@ impl Sources {
             .origins
             .iter()
             .find(|origin| origin.file == file && origin.range.contains(&range.start))?;
-        let moved = |at: usize| origin.from.start + at.min(origin.range.end) - origin.range.start;
-        Some((
-            &origin.source,
-            if origin.is_copy { moved(range.start)..moved(range.end) } else { origin.from.clone() },
-        ))
+        let in_source =
+            |at: usize| origin.from.start + at.min(origin.range.end) - origin.range.start;
+        let from = if origin.is_copy {
+            in_source(range.start)..in_source(range.end)
+        } else {
+            origin.from.clone()
+        };
+        Some((&origin.source, from))
     }
 }

@@ -10,15 +10,17 @@ use crate::syntax::{Operators, brief};
 pub(super) const MODES_HELP: &str =
     "one argument may be `min` or `max`, and the others `_` or `index`";
 
-/// What a directive lists. Options such as `as subsumptive` change no answer, and are passed over.
+/// The items that a `table` or `dynamic` directive lists. Options such as `as subsumptive` change
+/// no answer, and are dropped.
 pub(super) fn specs(terms: &Terms, specs: Term) -> Vec<Term> {
     let without_options =
         |spec: Term| terms.unpack(spec, terms.atom("as")).map_or(spec, |[spec, _]| spec);
     listed(terms, specs).into_iter().flat_map(|spec| listed(terms, without_options(spec))).collect()
 }
 
-/// The predicate of `name/arity`, or of a head with modes such as `distance(_,_,min)`. None if it
-/// is neither.
+/// Reads one item of a `table` directive: `name/arity`, or a head with modes such as
+/// `distance(_,_,min)`. Returns its predicate and any argument to minimise or maximise, or `None`
+/// if it is neither form. Modes that toil lacks are an error.
 pub(super) fn read(
     terms: &Terms,
     operators: &Operators,

@@ -9,7 +9,7 @@ fn sources(examples: &str, background: &str, metarules: &str, settings: &str) ->
 }
 
 /// Each diagnostic as `file:line:column message (help)`.
-fn said(examples: &str, background: &str, metarules: &str, settings: &str) -> Vec<String> {
+fn reports(examples: &str, background: &str, metarules: &str, settings: &str) -> Vec<String> {
     let loaded = Problem::from_sources(
         &sources(examples, background, metarules, settings),
         &Default::default(),
@@ -32,11 +32,11 @@ fn said(examples: &str, background: &str, metarules: &str, settings: &str) -> Ve
 }
 
 #[track_caller]
-fn assert_starts(said: &[String], wanted: &[&str]) {
+fn assert_starts(reports: &[String], wanted: &[&str]) {
     assert!(
-        said.len() == wanted.len()
-            && said.iter().zip(wanted).all(|(said, wanted)| said.starts_with(wanted)),
-        "{said:#?}"
+        reports.len() == wanted.len()
+            && reports.iter().zip(wanted).all(|(reports, wanted)| reports.starts_with(wanted)),
+        "{reports:#?}"
     );
 }
 
@@ -60,7 +60,7 @@ fn a_diagnostic_shows_file_line_column_and_source() {
 #[test]
 fn errors_in_all_files_are_reported_together() {
     assert_starts(
-        &said(
+        &reports(
             "pos(p(a)).\npos(p(Ann)).\np(b).",
             "q(a)\nq(b).",
             "chain.\nchian.",
@@ -76,29 +76,31 @@ fn errors_in_all_files_are_reported_together() {
         ],
     );
     assert_starts(
-        &said("neg(p(a)).", "", "", ""),
+        &reports("neg(p(a)).", "", "", ""),
         &["examples.pl:1:1 there is no positive example"],
     );
     assert_starts(
-        &said("pos(p(a)).", "body_pred(q).", "", ""),
+        &reports("pos(p(a)).", "body_pred(q).", "", ""),
         &["background.pl:1:1 expected name/arity"],
     );
     assert_starts(
-        &said("pos(p(X)) :- X is Y.", "", "", ""),
+        &reports("pos(p(X)) :- X is Y.", "", "", ""),
         &["examples.pl:1:1 this rule needed an argument that was not bound"],
     );
 }
 
 #[test]
 fn an_undefined_predicate_is_a_warning_with_the_nearest_name() {
-    let background = "body_pred(fathr/2).\nfather(a, b).\nq(X) :- father(X), findall(Y, apend(X, Y, _), _), assertz(a).";
+    let background = "body_pred(fathr/2).\nfather(a, b).\nq(X) :- father(X), \
+        findall(Y, apend(X, Y, _), _), assertz(a).";
     assert_starts(
-        &said("pos(p(a)).", background, "P(x) :- Q(x), fater(x,x).", ""),
+        &reports("pos(p(a)).", background, "P(x) :- Q(x), fater(x,x).", ""),
         &[
             "background.pl:1:11 fathr/2 is not defined (did you mean `father/2`?)",
             "background.pl:3:9 father/1 is not defined (did you mean `father/2`?)",
             "background.pl:3:31 apend/3 is not defined (did you mean `append/3`?)",
-            "background.pl:3:51 assertz/1 is not defined (background code cannot change the program",
+            "background.pl:3:51 assertz/1 is not defined \
+             (background code cannot change the program",
             "metarules.txt:1:15 fater/2 is not defined (did you mean `father/2`?)",
         ],
     );
@@ -107,7 +109,7 @@ fn an_undefined_predicate_is_a_warning_with_the_nearest_name() {
 #[test]
 fn doubtful_examples_and_directives_are_warnings() {
     assert_starts(
-        &said(
+        &reports(
             "pos(p(a)).\nneg(p(a)).\nneg(p(a, b)).",
             ":- use_module(library(lists)).\n:- shell(ls).",
             "",
@@ -124,7 +126,8 @@ fn doubtful_examples_and_directives_are_warnings() {
 #[test]
 fn rules_generate_examples_and_their_helpers_stay_hidden() {
     let problem = Problem::parse(
-        "pos(p(0)). pos(p(X)) :- n(X), \\+ odd(X). neg(p(X)) :- n(X), odd(X). odd(X) :- 1 is X mod 2.",
+        "pos(p(0)). pos(p(X)) :- n(X), \\+ odd(X). neg(p(X)) :- n(X), odd(X). \
+         odd(X) :- 1 is X mod 2.",
         "n(X) :- between(0, 3, X).",
         "",
     )
@@ -152,7 +155,9 @@ fn a_setting_changes_and_the_comments_stay() {
 #[test]
 fn every_setting_reads_back_what_it_shows() {
     let mut settings = Settings::default();
-    KEYS.iter().for_each(|key| settings.set(key.name, &(key.get)(&Settings::default())).unwrap());
+    for key in KEYS {
+        settings.set(key.name, &(key.get)(&Settings::default())).unwrap();
+    }
     assert_eq!(settings, Settings::default());
 }
 
@@ -215,7 +220,9 @@ fn negatives_are_drawn_by_the_seed_from_the_columns_that_the_positives_touch() {
 #[test]
 fn another_code_page_is_doubted() {
     let doubt = |bytes: &[u8]| {
-        Format::decode(bytes).map(|(text, format)| format.second_look(text).1.is_some()).unwrap()
+        Format::decode(bytes)
+            .map(|(text, format)| format.recheck_windows_1252(text).1.is_some())
+            .unwrap()
     };
     assert!(
         doubt(b"q('\xba\xdb\xb6\xea').")

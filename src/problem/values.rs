@@ -4,14 +4,16 @@ use crate::logic::MAX_LITERALS;
 
 /// A type that a setting can have.
 pub(super) trait Setting: Sized {
-    /// The values of a type that has few.
+    /// Every value of a type that has only a few, as it is written. Empty for other types.
     const CHOICES: &'static [&'static str] = &[];
+    /// What a valid value looks like, for the error message of a type without `CHOICES`.
     const EXPECTED: &'static str = "";
 
     fn parse(text: &str) -> Option<Self>;
     fn show(&self) -> String;
 }
 
+/// Defines an enum that is a setting, with one word for each variant.
 macro_rules! choice {
     ($(#[$doc:meta])* $type:ident { $($variant:ident $text:literal),* }) => {
         $(#[$doc])*
@@ -22,7 +24,8 @@ macro_rules! choice {
             const CHOICES: &'static [&'static str] = &[$($text),*];
 
             fn parse(text: &str) -> Option<Self> {
-                Self::CHOICES.iter().position(|choice| choice.eq_ignore_ascii_case(text)).map(|at| [$($type::$variant),*][at])
+                let at = Self::CHOICES.iter().position(|choice| choice.eq_ignore_ascii_case(text))?;
+                Some([$($type::$variant),*][at])
             }
 
             fn show(&self) -> String {
@@ -33,13 +36,15 @@ macro_rules! choice {
 }
 
 choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover", Mdl "mdl" });
-choice!(Prune { None "none", Subsumption "subsumption", Entailment "entailment", Sufficient "sufficient" });
+choice!(Prune {
+    None "none", Subsumption "subsumption", Entailment "entailment", Sufficient "sufficient"
+});
 
 /// A whole number from one up.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Count(pub(crate) u64);
 
-/// A length that a clause may have.
+/// A number of literals in a clause, head included.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Literals(pub(crate) usize);
 
@@ -50,18 +55,22 @@ pub(crate) struct Seconds(pub(crate) f64);
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) struct Auto<T>(pub(crate) Option<T>);
 
+/// How many of the positives TOIL sees.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Sample {
     Count(u64),
     Fraction(f64),
 }
 
+/// How many negatives to draw for each target under a closed world.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Negatives {
     Auto,
     Count(u64),
 }
 
+/// Implements [`Setting`] from a description of the valid values, a parser and a printer. The
+/// parser gets the text in lower case and without underscores, so `1_000` is a number.
 macro_rules! parsed {
     ($type:ty, $expected:literal, $parse:expr, $show:expr) => {
         impl Setting for $type {
@@ -101,7 +110,7 @@ impl Setting for Auto<bool> {
     const CHOICES: &'static [&'static str] = &["auto", "true", "false"];
 
     fn parse(text: &str) -> Option<Self> {
-        unless("auto", &text.to_ascii_lowercase(), bool::parse).map(Auto)
+        word_or("auto", &text.to_ascii_lowercase(), bool::parse).map(Auto)
     }
 
     fn show(&self) -> String {
@@ -109,8 +118,9 @@ impl Setting for Auto<bool> {
     }
 }
 
-/// `Some(None)` for the word that stands for no value.
-fn unless<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
+/// Parses a value that may be absent: `Some(None)` if `text` is `word`, such as `auto`, and `None`
+/// if it is not valid. `false` also stands for `off`.
+fn word_or<T>(word: &str, text: &str, parse: impl Fn(&str) -> Option<T>) -> Option<Option<T>> {
     if text == word || word == "off" && text == "false" {
         Some(None)
     } else {
@@ -134,19 +144,19 @@ parsed!(
 parsed!(
     Option<Count>,
     "off, or a whole number from 1 up",
-    |text| unless("off", text, Count::parse),
+    |text| word_or("off", text, Count::parse),
     |count| { count.as_ref().map_or("off".into(), Count::show) }
 );
 parsed!(
     Auto<Count>,
     "auto, or a whole number from 1 up",
-    |text| unless("auto", text, Count::parse).map(Auto),
+    |text| word_or("auto", text, Count::parse).map(Auto),
     |count| { count.0.as_ref().map_or("auto".into(), Count::show) }
 );
 parsed!(
     Option<Seconds>,
     "off, or a number of seconds above 0",
-    |text| unless("off", text, |text| text
+    |text| word_or("off", text, |text| text
         .parse()
         .ok()
         .filter(|&seconds| seconds > 0.0 && seconds < 1e9)
@@ -156,7 +166,7 @@ parsed!(
 parsed!(
     Option<Sample>,
     "off, a whole number of examples, or a fraction such as 0.5",
-    |text| unless("off", text, |text| {
+    |text| word_or("off", text, |text| {
         let fraction =
             || text.parse().ok().filter(|&part| part > 0.0 && part <= 1.0).map(Sample::Fraction);
         Count::parse(text).map(|count| Sample::Count(count.0)).or_else(fraction)
@@ -174,7 +184,7 @@ parsed!(
         let length = |text: &str| {
             text.parse().ok().filter(|length| (2..=MAX_LITERALS).contains(length)).map(Literals)
         };
-        unless("auto", text, |text| unless("off", text, length)).map(Auto)
+        word_or("auto", text, |text| word_or("off", text, length)).map(Auto)
     },
     |length| match length.0 {
         None => "auto".into(),
@@ -185,14 +195,14 @@ parsed!(
 parsed!(
     Auto<u64>,
     "auto, or a whole number",
-    |text| unless("auto", text, u64::parse).map(Auto),
+    |text| word_or("auto", text, u64::parse).map(Auto),
     |count| count.0.map_or("auto".into(), |count| count.to_string())
 );
 parsed!(
     Option<Negatives>,
     "off, auto, or a whole number from 1 up",
-    |text| unless("off", text, |text| Some(
-        unless("auto", text, Count::parse)?
+    |text| word_or("off", text, |text| Some(
+        word_or("auto", text, Count::parse)?
             .map_or(Negatives::Auto, |count| Negatives::Count(count.0))
     )),
     |negatives| match negatives {

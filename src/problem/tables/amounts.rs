@@ -6,7 +6,8 @@ use crate::syntax::Remark;
 
 const SIGNS: &str = "$€£¥₹₩₽₺₪¢%";
 
-/// A cell's sign and its number, as in `-$1,200.50`, `($5)`, `3,50 €` or `12%`.
+/// Splits a cell such as `-$1,200.50`, `($5)`, `3,50 €` or `12%` into its currency or per cent sign
+/// and the text of its number. Brackets mean a negative number.
 pub(super) fn amount(cell: &str) -> Option<(char, String)> {
     let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (minus, rest) =
@@ -22,8 +23,9 @@ pub(super) fn amount(cell: &str) -> Option<(char, String)> {
         .then_some((sign, number))
 }
 
-/// Takes the sign off each column whose amounts all have the same one, unless `is_named` says that
-/// the Prolog files use a cell as it stands. Gives a remark on each column with amounts.
+/// Removes the currency or per cent sign from each column whose amounts all have the same one.
+/// Returns a remark on each column that is changed or mixes signs. A column is left alone if
+/// `is_named` says that the Prolog files use one of its amounts as a name.
 pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool) -> Vec<Remark> {
     let mut remarks = Vec::new();
     for column in 0..sheet.width() {
@@ -33,7 +35,8 @@ pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool)
         let (cell, span) = (row.cells[column].clone(), row.span);
         if amounts().any(|(row, _)| is_named(&row.cells[column])) {
             continue;
-        } else if let Some((other, _)) = amounts().find(|(_, (own, _))| *own != sign) {
+        }
+        if let Some((other, _)) = amounts().find(|(_, (other_sign, _))| *other_sign != sign) {
             let message = format!(
                 "`{}` and the earlier `{cell}` differ in unit, so both are read as names",
                 other.cells[column]
@@ -58,11 +61,12 @@ pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool)
 /// Whether a cell is a number with a word before or after it, as in `12 kg`, `3.5km` or `USD 40`.
 pub(super) fn has_unit(cell: &str) -> bool {
     let is_unit = |c: char| c.is_alphabetic() || SIGNS.contains(c) || "°/²³".contains(c);
-    let before = cell
+    let currency_code = cell
         .split_once(' ')
         .filter(|(unit, _)| unit.len() == 3 && unit.chars().all(char::is_uppercase));
-    let number =
-        before.map_or_else(|| cell.trim_end_matches(is_unit).trim_end(), |(_, number)| number);
-    let stands_apart = cell.contains([' ', '.']);
-    number.len() < cell.len() && stands_apart && Decimal::Point.read(number).is_some()
+    let number = currency_code
+        .map_or_else(|| cell.trim_end_matches(is_unit).trim_end(), |(_, number)| number);
+    // Without a space or a point, a cell such as `12a` may be a code.
+    let has_space_or_point = cell.contains([' ', '.']);
+    number.len() < cell.len() && has_space_or_point && Decimal::Point.read(number).is_some()
 }

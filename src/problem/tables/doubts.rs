@@ -1,4 +1,4 @@
-//! Cells that are read as they stand, though they may not be what was meant.
+//! Warnings about cells that are read as written, though that may not be what was meant.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +7,7 @@ use super::numbers::Decimal;
 use super::sheet::{Row, Sheet};
 use crate::syntax::Remark;
 
-/// The first doubt of each kind.
+/// The warnings about a sheet, at most one of each kind.
 pub(super) fn about(sheet: &Sheet) -> Vec<Remark> {
     let is_sum = |row: &&Row| {
         ["total", "totals", "sum"].iter().any(|word| row.cells[0].eq_ignore_ascii_case(word))
@@ -24,6 +24,7 @@ pub(super) fn about(sheet: &Sheet) -> Vec<Remark> {
         .collect()
 }
 
+/// Warns of the first word in a column where at most a quarter of the cells are words.
 fn word_among_numbers(sheet: &Sheet, column: usize) -> Option<Remark> {
     let words = || sheet.rows.iter().filter(|row| !Decimal::is_numeric(&row.cells[column]));
     let row = words().next().filter(|_| words().count() * 4 <= sheet.rows.len())?;
@@ -33,6 +34,7 @@ fn word_among_numbers(sheet: &Sheet, column: usize) -> Option<Remark> {
     ))
 }
 
+/// Warns of a column in which most cells are numbers with a unit, which are read as names.
 fn numbers_with_units(sheet: &Sheet, column: usize) -> Option<Remark> {
     let rows = || {
         sheet
@@ -48,18 +50,21 @@ fn numbers_with_units(sheet: &Sheet, column: usize) -> Option<Remark> {
     Some(remark.help("take the unit out of the cells"))
 }
 
+/// Warns of the first cell that differs from an earlier one only in case.
 fn two_spellings(sheet: &Sheet) -> Option<Remark> {
     let cells =
         || sheet.rows.iter().flat_map(|row| row.cells.iter().map(move |cell| (cell, row.span)));
-    cells().find(|(cell, _)| cell.contains(char::is_uppercase))?;
-    let mut first = FxHashMap::<String, &String>::default();
-    cells().find_map(|(cell, span)| {
-        let earlier = *first.entry(cell.to_lowercase()).or_insert(cell);
-        (earlier != cell).then(|| {
-            Remark::new(
-                span,
-                format!("`{cell}` and the earlier `{earlier}` are read as different names"),
-            )
-        })
-    })
+    if !cells().any(|(cell, _)| cell.contains(char::is_uppercase)) {
+        return None;
+    }
+    let mut first_spelling = FxHashMap::<String, &String>::default();
+    for (cell, span) in cells() {
+        let earlier = *first_spelling.entry(cell.to_lowercase()).or_insert(cell);
+        if earlier != cell {
+            let message =
+                format!("`{cell}` and the earlier `{earlier}` are read as different names");
+            return Some(Remark::new(span, message));
+        }
+    }
+    None
 }

@@ -6,27 +6,31 @@ use super::amounts::amount;
 use super::numbers::Decimal;
 use super::{Sheet, identifier};
 
-/// Words that name columns far more often than things.
-const COLUMN_WORDS: &str = "arg category child class col column date entity field first from head id item key kind label \
-    name node number object parent person predicate relation second source subject tail target to type value";
+/// Words that are far more often the name of a column than a value in one.
+const COLUMN_WORDS: &str = "arg category child class col column date entity field first from \
+    head id item key kind label name node number object parent person predicate relation second \
+    source subject tail target to type value";
 
+/// What the first row of a table looks like.
 pub(in crate::problem) enum FirstRow {
     Header,
     Data,
-    /// Nothing shows which.
+    /// There is no evidence either way.
     Unclear,
 }
 
-/// `elsewhere` holds the names in later rows of every table, and in the Prolog files, in lower
-/// case.
+/// Guesses whether the first row of the table for `relation` is a header. A word above a column of
+/// numbers suggests a header, and so do words such as `name` or `id`. A number suggests data, and
+/// so does a cell that is among `known_values`: the names in the later rows of every table and in
+/// the Prolog files, in lower case.
 pub(in crate::problem) fn first_row(
     sheet: &Sheet,
     relation: &str,
-    elsewhere: &FxHashSet<String>,
+    known_values: &FxHashSet<String>,
 ) -> FirstRow {
     let [first, rest @ ..] = &sheet.rows[..] else { return FirstRow::Data };
     let is_number = |cell: &str| Decimal::is_numeric(cell) || amount(cell).is_some();
-    let names_numbers = |(column, cell): (usize, &String)| {
+    let heads_numbers = |(column, cell): (usize, &String)| {
         !is_number(cell) && !rest.is_empty() && rest.iter().all(|row| is_number(&row.cells[column]))
     };
     let is_column_word = |cell: &String| {
@@ -37,14 +41,18 @@ pub(in crate::problem) fn first_row(
             || name.split('_').any(|word| is_known(word.trim_end_matches(char::is_numeric)))
     };
     let is_repeated = rest.iter().any(|row| row.cells == first.cells);
-    let recurs = |cell: &String| {
-        !is_repeated && !cell.is_empty() && elsewhere.contains(&cell.to_lowercase())
+    let is_known_value = |cell: &String| {
+        !is_repeated && !cell.is_empty() && known_values.contains(&cell.to_lowercase())
     };
-    if first.cells.iter().enumerate().any(names_numbers)
-        || first.cells.iter().all(|cell| is_column_word(cell) && !recurs(cell))
+    if first.cells.iter().enumerate().any(heads_numbers)
+        || first.cells.iter().all(|cell| is_column_word(cell) && !is_known_value(cell))
     {
         FirstRow::Header
-    } else if first.cells.iter().any(|cell| recurs(cell) || !cell.is_empty() && is_number(cell)) {
+    } else if first
+        .cells
+        .iter()
+        .any(|cell| is_known_value(cell) || !cell.is_empty() && is_number(cell))
+    {
         FirstRow::Data
     } else if first.cells.iter().any(is_column_word) {
         FirstRow::Header

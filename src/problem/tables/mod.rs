@@ -16,7 +16,8 @@ use crate::engine::{Cancel, Stop, is_reserved};
 use crate::logic::{Functor, Term, Terms, Tuple};
 use crate::syntax::{Kind, Lexer, Operators, Remark, Span, written};
 
-/// Tab and semicolon come before comma, since a cell of the one often holds the other.
+/// The separators to try, the preferred first. Tab and semicolon come before comma, since the cells
+/// of such files often hold commas.
 pub(super) const SEPARATORS: &[u8] = b"\t;,|";
 
 /// The most arguments that any term may have.
@@ -29,7 +30,7 @@ pub(super) struct Table<'s> {
     pub(super) facts: Vec<(Term, Span)>,
 }
 
-/// `Has Car` as `has_car`.
+/// A name as a plain Prolog atom: `Has Car` becomes `has_car`.
 pub(super) fn identifier(name: &str) -> String {
     let lower = crate::syntax::tidied(name).to_lowercase();
     lower
@@ -39,34 +40,40 @@ pub(super) fn identifier(name: &str) -> String {
         .join("_")
 }
 
-/// The remark on the first two spellings that come to one [`identifier`], such as `part-of` and
-/// `Part Of`.
-pub(super) fn merged_names<'n>(
-    mut spellings: impl Iterator<Item = (&'n str, Span)>,
-) -> Option<Remark> {
-    let mut first = FxHashMap::<String, &str>::default();
-    spellings.find_map(|(spelling, span)| {
-        let earlier = *first.entry(identifier(spelling)).or_insert(spelling);
-        (earlier != spelling).then(|| {
-            Remark::new(
-                span,
-                format!("`{spelling}` and the earlier `{earlier}` are read as one relation"),
-            )
-        })
-    })
+/// Warns of the first two spellings that have the same [`identifier`], such as `part-of` and `Part
+/// Of`.
+pub(super) fn merged_names<'n>(spellings: impl Iterator<Item = (&'n str, Span)>) -> Option<Remark> {
+    let mut first_spelling = FxHashMap::<String, &str>::default();
+    for (spelling, span) in spellings {
+        let earlier = *first_spelling.entry(identifier(spelling)).or_insert(spelling);
+        if earlier != spelling {
+            let message =
+                format!("`{spelling}` and the earlier `{earlier}` are read as one relation");
+            return Some(Remark::new(span, message));
+        }
+    }
+    None
 }
 
-/// Reads the tables of one problem, which are evidence about each other.
+/// The name of the relation that a table holds, from the name of its file.
+fn relation_name(source: &Source) -> String {
+    identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy())
+}
+
+/// Reads the tables of one problem. They are read together, since the cells of one help to tell
+/// whether another has a header.
 pub(super) struct TableReader<'a> {
     pub(super) terms: &'a Terms,
     pub(super) settings: &'a Settings,
     pub(super) cancel: &'a Cancel,
+    /// Where warnings go.
     pub(super) notes: &'a mut Vec<Diagnostic>,
 }
 
 impl TableReader<'_> {
-    /// A table that cannot be read is left out, with a warning. `prolog` is the problem's other
-    /// text.
+    /// Reads each table as facts of a predicate named after its file. A table that cannot be read
+    /// is left out, with a warning. `prolog` holds the problem's Prolog texts, whose constants help
+    /// to decide on headers, case and amounts.
     pub(super) fn read<'s>(
         &mut self,
         sources: &'s [Source],
@@ -92,26 +99,26 @@ impl TableReader<'_> {
                 Err(remark) => self.leave_out(source, remark),
             }
         }
-        let written: FxHashSet<String> =
-            prolog.iter().filter(|_| !sheets.is_empty()).flat_map(|text| constants(text)).collect();
-        let later =
+        if sheets.is_empty() {
+            return Ok(Vec::new());
+        }
+        let in_prolog: FxHashSet<String> = prolog.iter().flat_map(|text| constants(text)).collect();
+        let in_later_rows =
             sheets.iter().flat_map(|(_, sheet)| &sheet.rows[1..]).flat_map(|row| &row.cells);
-        let elsewhere: FxHashSet<String> =
-            later.chain(&written).map(|name| name.to_lowercase()).collect();
-        let name = |source: &Source| {
-            identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy())
-        };
-        sheets.iter_mut().for_each(|(source, sheet)| {
-            drop(self.take_header(source, sheet, &name(source), &elsewhere))
-        });
-        self.match_case(&mut sheets, &written);
+        let known_values: FxHashSet<String> =
+            in_later_rows.chain(&in_prolog).map(|name| name.to_lowercase()).collect();
+        for (source, sheet) in &mut sheets {
+            self.take_header(source, sheet, &relation_name(source), &known_values);
+        }
+        self.match_case(&mut sheets, &in_prolog);
         let mut tables = Vec::<Table>::new();
         for (source, mut sheet) in sheets {
-            for remark in amounts::take_signs_off(&mut sheet, |cell| written.contains(cell)) {
+            for remark in amounts::take_signs_off(&mut sheet, |cell| in_prolog.contains(cell)) {
                 self.warn(source, remark);
             }
-            let functor = Functor::new(self.terms.atom(&name(source)), sheet.width());
-            if is_reserved(functor) || name(source).is_empty() {
+            let name = relation_name(source);
+            let functor = Functor::new(self.terms.atom(&name), sheet.width());
+            if is_reserved(functor) || name.is_empty() {
                 self.leave_out(
                     source,
                     Remark::new(Span::default(), "the name of this file cannot name a relation"),
@@ -119,9 +126,8 @@ impl TableReader<'_> {
             } else if !sheet.rows.is_empty() {
                 if let Some(other) = tables.iter().find(|other| other.functor == functor) {
                     let message = format!(
-                        "this table and {} are read as one relation, `{}`",
-                        other.source.path.display(),
-                        name(source)
+                        "this table and {} are read as one relation, `{name}`",
+                        other.source.path.display()
                     );
                     self.warn(source, Remark::new(Span::default(), message));
                 }
@@ -139,6 +145,7 @@ impl TableReader<'_> {
         self.notes.push(Diagnostic::at(Severity::Warning, source, remark));
     }
 
+    /// Warns that a table is left out, for the reason in `remark`.
     fn leave_out(&mut self, source: &Source, remark: Remark) {
         self.warn(
             source,
@@ -146,31 +153,40 @@ impl TableReader<'_> {
         );
     }
 
-    /// Removes the row of column names and any repeat of it, and gives the names.
+    /// Removes the header and any repeat of it, and returns the column names, or `None` if there is
+    /// no header. Unless the setting `table_header` decides, [`first_row`] guesses.
     pub(super) fn take_header(
         &mut self,
         source: &Source,
         sheet: &mut Sheet,
         relation: &str,
-        elsewhere: &FxHashSet<String>,
+        known_values: &FxHashSet<String>,
     ) -> Option<Vec<String>> {
         let first = sheet.rows.first()?;
-        let has_header = self.settings.table_header.0.unwrap_or_else(|| match first_row(sheet, relation, elsewhere) {
-            FirstRow::Header => true,
-            FirstRow::Data => false,
-            FirstRow::Unclear => {
-                let remark = Remark::new(first.span, "this row may be a header or a fact, and is taken as a header: none of its cells occurs anywhere else");
-                self.warn(source, remark.help("set table_header to true or false"));
-                true
-            }
-        });
+        let has_header = match self.settings.table_header.0 {
+            Some(has_header) => has_header,
+            None => match first_row(sheet, relation, known_values) {
+                FirstRow::Header => true,
+                FirstRow::Data => false,
+                FirstRow::Unclear => {
+                    let message = "this row may be a header or a fact, and is taken as a header: \
+                        none of its cells occurs anywhere else";
+                    let help = "set table_header to true or false";
+                    self.warn(source, Remark::new(first.span, message).help(help));
+                    true
+                }
+            },
+        };
+        if !has_header {
+            return None;
+        }
         let names = first.cells.clone();
-        sheet.rows.retain(|row| !has_header || row.cells != names);
-        has_header.then_some(names)
+        sheet.rows.retain(|row| row.cells != names);
+        Some(names)
     }
 
     /// Puts the tables in lower case, if that is how the Prolog files write their names.
-    fn match_case(&mut self, sheets: &mut [(&Source, Sheet)], written: &FxHashSet<String>) {
+    fn match_case(&mut self, sheets: &mut [(&Source, Sheet)], in_prolog: &FxHashSet<String>) {
         let cells = || {
             sheets.iter().flat_map(|(source, sheet)| {
                 sheet.rows.iter().flat_map(move |row| {
@@ -179,74 +195,86 @@ impl TableReader<'_> {
             })
         };
         let capitalised = || cells().filter(|(.., cell)| cell.contains(char::is_uppercase));
-        let folded = capitalised()
-            .find(|(.., cell)| !written.contains(*cell) && written.contains(&cell.to_lowercase()));
-        let Some((source, span, cell)) = folded else { return };
+        let lower_in_prolog = capitalised().find(|(.., cell)| {
+            !in_prolog.contains(*cell) && in_prolog.contains(&cell.to_lowercase())
+        });
+        let Some((source, span, cell)) = lower_in_prolog else { return };
         let message =
             format!("this row has '{cell}' where the Prolog files have {}", cell.to_lowercase());
-        if capitalised().any(|(.., cell)| written.contains(cell)) {
-            return self
-                .warn(source, Remark::new(span, message).help("the two are different names"));
+        if capitalised().any(|(.., cell)| in_prolog.contains(cell)) {
+            self.warn(source, Remark::new(span, message).help("the two are different names"));
+            return;
         }
         self.warn(source, Remark::new(span, message + ", so the tables are read in lower case"));
         let cells =
             sheets.iter_mut().flat_map(|(_, sheet)| &mut sheet.rows).flat_map(|row| &mut row.cells);
-        cells.for_each(|cell| *cell = cell.to_lowercase());
+        for cell in cells {
+            *cell = cell.to_lowercase();
+        }
     }
 
-    /// Takes the signs off amounts, and gives the decimal mark of each column. It warns of what is
-    /// in doubt.
+    /// Removes currency and per cent signs, and returns the decimal mark of each column. Warns of
+    /// doubtful cells.
     pub(super) fn read_numbers(
         &mut self,
         source: &Source,
         sheet: &mut Sheet,
     ) -> Vec<Option<Decimal>> {
-        amounts::take_signs_off(sheet, |_| false)
-            .into_iter()
-            .for_each(|remark| self.warn(source, remark));
+        for remark in amounts::take_signs_off(sheet, |_| false) {
+            self.warn(source, remark);
+        }
         self.decimal_marks(source, sheet)
     }
 
+    /// The decimal mark of each column. Also warns of the sheet's doubtful cells.
     fn decimal_marks(&mut self, source: &Source, sheet: &Sheet) -> Vec<Option<Decimal>> {
         let marks =
             (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
-        doubts::about(sheet).into_iter().for_each(|remark| self.warn(source, remark));
+        for remark in doubts::about(sheet) {
+            self.warn(source, remark);
+        }
         marks
     }
 
-    /// Each row as terms. An empty cell is a value that equals no other, unless that leaves its row
-    /// saying nothing.
+    /// The arguments that each row gives, with its line. An empty cell becomes an atom that equals
+    /// no other. A row with empty cells is skipped if it has only one value.
     pub(super) fn tuples(
         &mut self,
         source: &Source,
         sheet: &Sheet,
     ) -> Result<Vec<(Tuple, Span)>, Stop> {
         let marks = self.decimal_marks(source, sheet);
-        let (terms, mut tuples, mut gaps) = (self.terms, Vec::new(), Vec::new());
-        let table = identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy());
+        let (terms, mut tuples, mut rows_with_gaps) = (self.terms, Vec::new(), Vec::new());
+        let table = relation_name(source);
         for (row, number) in sheet.rows.iter().zip(1..) {
             self.cancel.check()?;
-            let known = row.cells.iter().filter(|cell| !cell.is_empty()).count();
-            gaps.extend((known < row.cells.len()).then_some(row.span));
-            let term = |((cell, mark), column): ((&String, &Option<Decimal>), usize)| match mark
-                .unwrap_or(Decimal::Point)
-                .read(cell)
-            {
-                _ if cell.is_empty() => terms.atom(&format!("missing_{table}_{number}_{column}")),
-                Some(value) if mark.is_some() || !Decimal::is_ambiguous(cell) => value.term(terms),
-                _ => terms.atom(cell),
+            let filled = row.cells.iter().filter(|cell| !cell.is_empty()).count();
+            if filled < row.cells.len() {
+                rows_with_gaps.push(row.span);
+            }
+            let term = |((cell, mark), column): ((&String, &Option<Decimal>), usize)| {
+                if cell.is_empty() {
+                    return terms.atom(&format!("missing_{table}_{number}_{column}"));
+                }
+                match mark.unwrap_or(Decimal::Point).read(cell) {
+                    Some(value) if mark.is_some() || !Decimal::is_ambiguous(cell) => {
+                        value.term(terms)
+                    }
+                    _ => terms.atom(cell),
+                }
             };
-            if known == row.cells.len() || known > 1 {
+            if filled == row.cells.len() || filled > 1 {
                 tuples.push((row.cells.iter().zip(&marks).zip(1..).map(term).collect(), row.span));
             }
         }
-        if let [first, others @ ..] = &gaps[..] {
+        if let [first, others @ ..] = &rows_with_gaps[..] {
             let more = if others.is_empty() {
                 String::new()
             } else {
                 format!(", and so do {} more", others.len())
             };
-            let help = "a row with one cell left is no fact; otherwise an empty cell is a value that equals no other";
+            let help = "a row with one cell left is no fact; \
+                otherwise an empty cell is a value that equals no other";
             self.warn(
                 source,
                 Remark::new(*first, format!("this row has an empty cell{more}")).help(help),
@@ -255,8 +283,9 @@ impl TableReader<'_> {
         Ok(tuples)
     }
 
-    /// The mark that a column's cells show, or else the table's. None if a cell is ambiguous and
-    /// nothing decides.
+    /// The decimal mark of a column. If its cells are ambiguous, such as `1,234`, the mark comes
+    /// from the other columns, or else is the point for a cell such as `1.234` in a file that is
+    /// not separated by semicolons. `None` if nothing decides.
     fn decimal_mark(&mut self, source: &Source, sheet: &Sheet, column: usize) -> Option<Decimal> {
         let cells = || sheet.rows.iter().map(|row| (&row.cells[column], row.span));
         let shown = cells().find_map(|(cell, _)| Decimal::shown_by(cell));
@@ -282,7 +311,8 @@ impl TableReader<'_> {
             );
         } else if mark.is_none() {
             let message = format!(
-                "`{cell}` may be a fraction or have its thousands marked, so such cells are read as names"
+                "`{cell}` may be a fraction or have its thousands marked, \
+                 so such cells are read as names"
             );
             self.warn(
                 source,
@@ -295,7 +325,7 @@ impl TableReader<'_> {
     }
 }
 
-/// The atoms of a Prolog text that stand as arguments.
+/// The atoms that occur as arguments or list items in a Prolog text.
 fn constants(text: &str) -> impl Iterator<Item = String> {
     Lexer::new(text, 0)
         .filter(|token| text[token.span.end()..].trim_start().starts_with([',', ')', ']', '|']))

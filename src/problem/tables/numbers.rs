@@ -2,13 +2,14 @@
 
 use crate::logic::{Term, Terms};
 
-/// The mark before a fraction in one column. The other of `.` and `,` groups thousands.
+/// The decimal mark of a column. The other of `.` and `,` groups thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::problem) enum Decimal {
     Point,
     Comma,
 }
 
+/// The value of a numeric cell.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::problem) enum Number {
     Whole(i64),
@@ -25,8 +26,8 @@ impl Number {
 }
 
 impl Decimal {
-    /// The cell's value. Digits after a leading zero, or too many for an integer, are a name such
-    /// as a postcode.
+    /// The number in a cell with this decimal mark, if it holds one. Digits after a leading zero,
+    /// or too many for an integer, are not a number but a name, such as a postcode.
     pub(in crate::problem) fn read(self, cell: &str) -> Option<Number> {
         let (mark, group) = if self == Decimal::Point { ('.', ',') } else { (',', '.') };
         let unsigned = cell.strip_prefix(['-', '−']).unwrap_or(cell);
@@ -55,8 +56,8 @@ impl Decimal {
         {
             return None;
         }
-        let digits =
-            if unsigned.len() < cell.len() { "-" } else { "" }.to_owned() + &groups.concat();
+        let sign = if unsigned.len() < cell.len() { "-" } else { "" };
+        let digits = sign.to_owned() + &groups.concat();
         match fraction {
             None => digits.parse().ok().map(Number::Whole),
             Some(fraction) if fraction.starts_with(|c: char| c.is_ascii_digit()) => {
@@ -76,19 +77,19 @@ impl Decimal {
             || cell.bytes().all(|byte| byte.is_ascii_digit())
     }
 
-    /// The mark that a cell shows, if it reads with only one.
+    /// The decimal mark of a cell that is a number with only one of the two marks.
     pub(in crate::problem) fn shown_by(cell: &str) -> Option<Decimal> {
-        match cell
-            .contains(['.', ','])
-            .then(|| [Decimal::Point, Decimal::Comma].map(|mark| mark.read(cell)))?
-        {
+        if !cell.contains(['.', ',']) {
+            return None;
+        }
+        match [Decimal::Point, Decimal::Comma].map(|mark| mark.read(cell)) {
             [Some(_), None] => Some(Decimal::Point),
             [None, Some(_)] => Some(Decimal::Comma),
             _ => None,
         }
     }
 
-    /// Whether a cell, such as `1,234`, has two values.
+    /// Whether a cell, such as `1,234`, is a different number with each decimal mark.
     pub(in crate::problem) fn is_ambiguous(cell: &str) -> bool {
         cell.contains(['.', ','])
             && [Decimal::Point, Decimal::Comma].iter().all(|mark| mark.read(cell).is_some())

@@ -2,23 +2,25 @@
 
 use crate::syntax::{Remark, Span, tidied};
 
-/// Rows that the separator is guessed from.
-const SAMPLE: usize = 200;
+/// The number of rows that the separator is guessed from.
+const SAMPLE_ROWS: usize = 200;
 
 pub(in crate::problem) struct Row {
     pub(in crate::problem) cells: Vec<String>,
-    /// Its first line.
+    /// The row's first line in the file.
     pub(in crate::problem) span: Span,
 }
 
+/// The rows of a table as text, all of one width. Any header is still among them.
 pub(in crate::problem) struct Sheet {
     pub(in crate::problem) rows: Vec<Row>,
     pub(in crate::problem) separator: u8,
 }
 
 impl Sheet {
-    /// Leaves out a title, and rows and columns that are empty. `separators` are the candidates,
-    /// the likeliest first.
+    /// Splits a text into rows, leaving out any title above the table, and empty rows and columns.
+    /// The separator is the one that a first line such as `sep=;` declares, or else is guessed from
+    /// `separators`, the likeliest first.
     pub(in crate::problem) fn read(text: &str, separators: &[u8]) -> Result<Sheet, Remark> {
         let (separator, start) = match text.trim_start_matches('"').as_bytes() {
             [b's', b'e', b'p', b'=', declared, ..] if declared.is_ascii() => {
@@ -35,12 +37,14 @@ impl Sheet {
         }
         let width = usual_width(&rows).0;
         let is_title = |row: &Row, next: &Row| {
-            let stands_apart = || text[row.span.end()..next.span.start()].matches('\n').count() > 1;
-            let is_alone = row.cells[1..].iter().all(String::is_empty);
-            is_alone && (width > 1 || row.cells[0].contains(' ') && stands_apart())
+            let has_blank_line_after =
+                || text[row.span.end()..next.span.start()].matches('\n').count() > 1;
+            let has_one_cell = row.cells[1..].iter().all(String::is_empty);
+            has_one_cell && (width > 1 || row.cells[0].contains(' ') && has_blank_line_after())
                 || row.cells[0].starts_with("# ")
         };
-        rows.drain(..rows.windows(2).take_while(|pair| is_title(&pair[0], &pair[1])).count());
+        let titles = rows.windows(2).take_while(|pair| is_title(&pair[0], &pair[1])).count();
+        rows.drain(..titles);
         if let Some(row) =
             rows.iter().find(|row| row.cells.iter().skip(width).any(|cell| !cell.is_empty()))
         {
@@ -48,11 +52,16 @@ impl Sheet {
             return Err(Remark::new(row.span, message)
                 .help(format!("put a cell that holds {:?} in quotes", char::from(separator))));
         }
-        rows.iter_mut().for_each(|row| row.cells.resize(width, String::new()));
+        for row in &mut rows {
+            row.cells.resize(width, String::new());
+        }
+        // With more than two rows, a column counts as empty even if the first row names it.
+        let header_rows = usize::from(rows.len() > 2);
         for column in (0..width).rev() {
-            if rows.iter().skip(usize::from(rows.len() > 2)).all(|row| row.cells[column].is_empty())
-            {
-                rows.iter_mut().for_each(|row| drop(row.cells.remove(column)));
+            if rows.iter().skip(header_rows).all(|row| row.cells[column].is_empty()) {
+                for row in &mut rows {
+                    row.cells.remove(column);
+                }
             }
         }
         Ok(Sheet { rows, separator })
@@ -63,7 +72,7 @@ impl Sheet {
     }
 }
 
-/// The rows from the byte `start` on that are not empty.
+/// The non-empty rows of `text` from the byte `start` on.
 fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
     let reader = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -72,8 +81,8 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
         .from_reader(&text.as_bytes()[start..]);
     let row = move |record: csv::StringRecord| {
         let rest = text.get(start + record.position()?.byte() as usize..)?.trim_start_matches('\n');
-        let (start, mut cells) =
-            (text.len() - rest.len(), record.iter().map(cell).collect::<Vec<String>>());
+        let start = text.len() - rest.len();
+        let mut cells: Vec<String> = record.iter().map(cell).collect();
         cells.retain(|cell| separator != b' ' || !cell.is_empty());
         let span = Span::new(start, start + rest.find('\n').unwrap_or(rest.len()));
         cells.iter().any(|cell| !cell.is_empty()).then_some(Row { cells, span })
@@ -81,7 +90,7 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
     reader.into_records().flatten().filter_map(row)
 }
 
-/// A cell without the spaces, quotes and marks that stand round it.
+/// A cell's text without the spaces, quotes and invisible characters around it.
 pub(in crate::problem) fn cell(raw: &str) -> String {
     let text = tidied(raw);
     let text = text.trim_matches(|c: char| {
@@ -93,18 +102,21 @@ pub(in crate::problem) fn cell(raw: &str) -> String {
     inside.filter(|inside| !inside.contains('"')).unwrap_or(text).to_owned()
 }
 
-/// The commonest number of cells, the larger of two, and the rows that have it.
+/// The commonest number of cells in a row, and how many rows have it. A tie goes to the wider.
 fn usual_width(rows: &[Row]) -> (usize, usize) {
     let mut counts = std::collections::BTreeMap::<usize, usize>::new();
-    rows.iter().for_each(|row| *counts.entry(row.cells.len()).or_default() += 1);
+    for row in rows {
+        *counts.entry(row.cells.len()).or_default() += 1;
+    }
     counts.into_iter().max_by_key(|&(_, count)| count).unwrap_or((0, 0))
 }
 
-/// The one that splits the most rows alike. If none splits them, the table has one column.
+/// The separator that splits the most rows into the same number of cells, the first on a tie. If
+/// none splits them, the table has one column.
 fn guess_separator(text: &str, separators: &[u8]) -> u8 {
     let regularity = |&separator: &u8| {
         let (width, count) =
-            usual_width(&rows(text, 0, separator).take(SAMPLE).collect::<Vec<Row>>());
+            usual_width(&rows(text, 0, separator).take(SAMPLE_ROWS).collect::<Vec<Row>>());
         (width > 1).then_some(count)
     };
     separators.iter().copied().rev().max_by_key(regularity).unwrap_or(b',')
