@@ -1,4 +1,4 @@
-//! What the command accepts.
+//! The command line's arguments. The doc comments on clap's types and fields are the help text.
 
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
@@ -21,7 +21,12 @@ Examples:
 
 /// Learn metarules, and then a small Prolog program, from examples and background knowledge.
 #[derive(Parser)]
-#[command(name = "toil", version, after_help = EXAMPLES, override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>")]
+#[command(
+    name = "toil",
+    version,
+    after_help = EXAMPLES,
+    override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>"
+)]
 pub(super) struct Arguments {
     /// A problem to open in the workbench: a folder, a table, triples, or a file of Louise's,
     /// Metagol's or Aleph's
@@ -38,7 +43,12 @@ pub(super) struct Common {
     #[arg(long, global = true, value_name = "KEY=VALUE", value_parser = assignment)]
     pub(super) set: Vec<(String, String)>,
     /// Threads to learn on, which never changes the result [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N",
+        value_parser = clap::value_parser!(u16).range(1..=1024)
+    )]
     threads: Option<u16>,
     /// Learn only this target, as NAME or NAME/ARITY; in a table, a column; in a Metagol file, a
     /// goal's name too
@@ -173,7 +183,13 @@ Examples:
         /// The problem's folder or file
         problem: PathBuf,
         /// What to write
-        #[arg(long, visible_alias = "format", value_name = "FORMAT", default_value = "prolog", value_parser = one_of(EXPORTS))]
+        #[arg(
+            long,
+            visible_alias = "format",
+            value_name = "FORMAT",
+            default_value = "prolog",
+            value_parser = one_of(EXPORTS)
+        )]
         to: Export,
         /// Write to this new file instead
         #[arg(long, value_name = "FILE")]
@@ -223,19 +239,48 @@ pub(super) struct New {
     #[arg(long, group = "source", conflicts_with = "folder")]
     list: bool,
     /// Generate a grid world with this many cells a side
-    #[arg(long, value_name = "SIZE", group = "source", value_parser = clap::value_parser!(u16).range(2..))]
+    #[arg(
+        long,
+        value_name = "SIZE",
+        group = "source",
+        value_parser = clap::value_parser!(u16).range(2..)
+    )]
     pub(super) grid: Option<u16>,
     /// Generate a coloured graph with this many nodes
-    #[arg(long, value_name = "NODES", group = "source", value_parser = clap::value_parser!(u16).range(2..=4000))]
+    #[arg(
+        long,
+        value_name = "NODES",
+        group = "source",
+        value_parser = clap::value_parser!(u16).range(2..=4000)
+    )]
     pub(super) graph: Option<u16>,
     /// Which of the graph's labels are noisy
-    #[arg(long, value_name = "KIND", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "none", value_parser = one_of(NOISES))]
+    #[arg(
+        long,
+        value_name = "KIND",
+        requires = "graph",
+        conflicts_with_all = ["from", "grid"],
+        default_value = "none",
+        value_parser = one_of(NOISES)
+    )]
     pub(super) noise: Noise,
     /// The fraction of those labels that is wrong
-    #[arg(long, value_name = "FRACTION", requires = "noise", default_value = "0.2", value_parser = fraction)]
+    #[arg(
+        long,
+        value_name = "FRACTION",
+        requires = "noise",
+        default_value = "0.2",
+        value_parser = fraction
+    )]
     pub(super) rate: f64,
     /// Seeds the graph and its noise
-    #[arg(long, value_name = "N", requires = "graph", conflicts_with_all = ["from", "grid"], default_value = "0")]
+    #[arg(
+        long,
+        value_name = "N",
+        requires = "graph",
+        conflicts_with_all = ["from", "grid"],
+        default_value = "0"
+    )]
     pub(super) seed: u64,
 }
 
@@ -244,13 +289,30 @@ pub(super) struct Evaluate {
     /// The problem's folder or file
     pub(super) problem: PathBuf,
     /// Random splits to make; `--set seed=N` seeds them
-    #[arg(long, value_name = "N", default_value = "10", conflicts_with_all = ["folds", "test", "program"], value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value = "10",
+        conflicts_with_all = ["folds", "test", "program"],
+        value_parser = clap::value_parser!(u16).range(1..)
+    )]
     pub(super) splits: u16,
     /// The fraction of each label that a split learns from
-    #[arg(long, value_name = "FRACTION", default_value = "0.5", conflicts_with_all = ["folds", "test", "program"], value_parser = fraction)]
+    #[arg(
+        long,
+        value_name = "FRACTION",
+        default_value = "0.5",
+        conflicts_with_all = ["folds", "test", "program"],
+        value_parser = fraction
+    )]
     pub(super) train: f64,
     /// Cross-validate over this many folds instead
-    #[arg(long, value_name = "K", conflicts_with_all = ["test", "program"], value_parser = clap::value_parser!(u16).range(2..))]
+    #[arg(
+        long,
+        value_name = "K",
+        conflicts_with_all = ["test", "program"],
+        value_parser = clap::value_parser!(u16).range(2..)
+    )]
     pub(super) folds: Option<u16>,
     /// Test on this file's pos and neg examples, or labelled rows, instead
     #[arg(long, value_name = "FILE")]
@@ -309,12 +371,14 @@ pub(super) enum LibraryAction {
     },
 }
 
+/// Parses `KEY=VALUE`.
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=')
         .map(|(key, value)| (key.trim().into(), value.into()))
         .ok_or("write it as KEY=VALUE")
 }
 
+/// Parses a number strictly between 0 and 1.
 fn fraction(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -322,6 +386,7 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number between 0 and 1")
 }
 
+/// Parses a range of run numbers such as `6-10`. A single `N` stands for `1-N`.
 fn runs(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or(("1", text));
     match [first, last].map(str::parse::<u16>) {
@@ -339,6 +404,7 @@ const NOISES: &[(&str, Noise)] = &[
 const EXPORTS: &[(&str, Export)] =
     &[("prolog", Export::Prolog), ("louise", Export::Louise), ("metagol", Export::Metagol)];
 
+/// A parser that accepts the name of one of the `choices`, and gives its value.
 fn one_of<T: Copy + Send + Sync>(
     choices: &'static [(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> {

@@ -1,4 +1,4 @@
-//! What each command does.
+//! `toil learn`, `metarules`, `query`, `check` and `new`.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use serde_json::json;
 use super::Exit;
 use super::arguments::{Arguments, Common, New};
 use super::opened::Opened;
-use super::output::{Output, lines};
+use super::output::{Printer, lines};
 use crate::engine::{Cancel, Stop};
 use crate::experiment;
 use crate::learn::{self, Goal, MetaruleReport, Question, Report, partial_mark};
@@ -17,26 +17,27 @@ use crate::logic::counted;
 use crate::problem::{self, BUNDLED, BUNDLED_TABLES, Bundled, Diagnostic, Error};
 use crate::syntax::nearest;
 
+/// The JSON result of `toil metarules`.
 #[derive(Serialize)]
-struct Listing<'a> {
+struct MetaruleListing<'a> {
     attempts: u64,
     metarules: &'a [MetaruleReport],
     stopped: Option<Stop>,
     warnings: Vec<Diagnostic>,
 }
 
-pub(super) fn learn(folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn learn(folder: &Path, common: &Common, output: &mut Printer) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let mut learned = opened.run(Goal::Program, output);
     learned.advice = learn::advise(opened.problem, &opened.remaining(), &learned, &opened.cancel);
     let report = Report::new(opened.problem, &learned);
     let schema = opened.problem.sources.schema.as_deref();
-    let rule = || {
+    let comment = || {
         schema
-            .map(|schema| super::predict::rule_for_rows(&opened, schema, &learned.program))
+            .map(|schema| super::predict::prediction_comment(&opened, schema, &learned.program))
             .unwrap_or_default()
     };
-    output.result(&report, || report.to_prolog() + &rule());
+    output.result(&report, || report.to_prolog() + &comment());
     Ok(report.stopped.into())
 }
 
@@ -44,10 +45,11 @@ pub(super) fn metarules(
     folder: &Path,
     all_orders: bool,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let (problem, learned) = (opened.problem, opened.run(Goal::Metarules, output));
+    let problem = opened.problem;
+    let learned = opened.run(Goal::Metarules, output);
     let list = |cancel: &Cancel| {
         let mut listed = Vec::new();
         for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
@@ -59,12 +61,17 @@ pub(super) fn metarules(
         }
         (listed, cancel.check().err().filter(|_| all_orders))
     };
-    // Ten literals have 362,880 orders, so listing them is work too.
+    // The body of a ten-literal metarule has 362,880 orders, so listing them runs under the limits.
     let (metarules, stop) = if all_orders { opened.limited(list) } else { list(&opened.cancel) };
-    let (stopped, warnings) =
-        (learned.stop.or(stop), [problem.warnings(), &learned.warnings].concat());
+    let stopped = learned.stop.or(stop);
+    let warnings = [problem.warnings(), &learned.warnings].concat();
     output.result(
-        &Listing { attempts: learned.tally.total(), metarules: &metarules, stopped, warnings },
+        &MetaruleListing {
+            attempts: learned.tally.total(),
+            metarules: &metarules,
+            stopped,
+            warnings,
+        },
         || {
             let none =
                 if metarules.is_empty() { "% No metarule was given or learned.\n" } else { "" };
@@ -79,7 +86,7 @@ pub(super) fn query(
     goal: &str,
     limit: usize,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let question = Question::read(opened.problem, goal)?;
@@ -101,15 +108,16 @@ pub(super) fn query(
             counted(limit, "answer")
         ));
     }
-    reply
-        .caveats
-        .iter()
-        .for_each(|caveat| output.diagnose(&[Diagnostic::warning(caveat.clone(), None)]));
-    reply.error.iter().for_each(|error| output.diagnose(Error::new(error).diagnostics()));
+    for caveat in &reply.caveats {
+        output.diagnose(&[Diagnostic::warning(caveat.clone(), None)]);
+    }
+    if let Some(error) = &reply.error {
+        output.diagnose(Error::new(error).diagnostics());
+    }
     Ok(if is_faulty { Exit::BadInput } else { reply.stop.into() })
 }
 
-pub(super) fn check(folder: &Path, common: &Common, output: &mut Output) -> Result<Exit, Error> {
+pub(super) fn check(folder: &Path, common: &Common, output: &mut Printer) -> Result<Exit, Error> {
     let problem = Opened::new(folder, common, output)?.problem;
     let examples = &problem.examples;
     let counts = [
@@ -126,8 +134,8 @@ pub(super) fn check(folder: &Path, common: &Common, output: &mut Output) -> Resu
     Ok(Exit::Finished)
 }
 
-/// With no folder, lists the bundled examples.
-pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
+/// Creates a problem's folder, or lists the bundled examples if no folder is given.
+pub(super) fn new(arguments: &New, output: &mut Printer) -> Result<Exit, Error> {
     let Some(folder) = &arguments.folder else {
         let examples: Vec<_> = BUNDLED
             .iter()
@@ -140,9 +148,9 @@ pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
                 .collect()
         };
         output.result(&json!({ "examples": examples }), lines);
-        BUNDLED_TABLES.iter().for_each(|table| {
-            output.note(&format!("There is also a table to learn from, {}.", table.name))
-        });
+        for table in BUNDLED_TABLES.iter() {
+            output.note(&format!("There is also a table to learn from, {}.", table.name));
+        }
         return Ok(Exit::Finished);
     };
     if let Some(table) =
@@ -158,13 +166,10 @@ pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
         output.result(&json!({ "created": folder.to_string_lossy() }), String::new);
         return Ok(Exit::Finished);
     }
-    let bundled = arguments.from.as_ref().map_or(Ok(&Bundled::STARTER), |name| {
-        BUNDLED.iter().find(|bundled| bundled.name == name.replace('-', "_")).ok_or_else(|| {
-            let names: Vec<&str> = BUNDLED.iter().map(|bundled| bundled.name).collect();
-            Error::new(format!("no bundled example is called `{name}`"))
-                .help(format!("there are {}", names.join(", ")))
-        })
-    })?;
+    let bundled = match &arguments.from {
+        Some(name) => bundled_example(name)?,
+        None => &Bundled::STARTER,
+    };
     let graph = arguments.graph.map(|nodes| {
         experiment::graph(nodes.into(), arguments.noise, arguments.rate, arguments.seed)
     });
@@ -178,8 +183,18 @@ pub(super) fn new(arguments: &New, output: &mut Output) -> Result<Exit, Error> {
     Ok(Exit::Finished)
 }
 
-/// A misspelt command would otherwise be taken for a problem's folder.
-pub(super) fn check_is_not_a_slip(problem: Option<&Path>) -> Result<(), Error> {
+/// The bundled example called `name`, in which `-` may stand for `_`.
+fn bundled_example(name: &str) -> Result<&'static Bundled, Error> {
+    BUNDLED.iter().find(|bundled| bundled.name == name.replace('-', "_")).ok_or_else(|| {
+        let names: Vec<&str> = BUNDLED.iter().map(|bundled| bundled.name).collect();
+        Error::new(format!("no bundled example is called `{name}`"))
+            .help(format!("there are {}", names.join(", ")))
+    })
+}
+
+/// Fails with a suggestion if `problem` does not exist and is close to the name of a command. A
+/// misspelt command would otherwise be taken for a problem's folder.
+pub(super) fn reject_misspelt_command(problem: Option<&Path>) -> Result<(), Error> {
     let Some(name) = problem.filter(|path| !path.exists()).and_then(Path::to_str) else {
         return Ok(());
     };

@@ -8,15 +8,16 @@ use serde_json::json;
 use super::Exit;
 use super::arguments::Common;
 use super::opened::Opened;
-use super::output::Output;
+use super::output::Printer;
 use crate::learn::{self, Explanation, Goal, Question, Survey, partial_mark};
 use crate::problem::Error;
 
+/// Learns a program, and explains `atom`, or the whole run if no atom is given.
 pub(super) fn explain(
     folder: &Path,
     atom: Option<&str>,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
@@ -24,28 +25,27 @@ pub(super) fn explain(
     let learned = opened.run(Goal::Program, output);
     let explanation = learn::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
     let (survey, stop) = opened.limited(|cancel| {
-        (atom.is_none().then(|| Survey::new(problem, &learned, cancel)), cancel.check().err())
+        let survey = atom.is_none().then(|| Survey::new(problem, &learned, cancel));
+        (survey, cancel.check().err())
     });
     let stop = learned.stop.or(explanation.stop).or(stop);
     let (proved, positives) = (learned.score.true_positives(), problem.examples.positives.len());
-    output.result(&json!({ "survey": survey, "explanation": explanation, "stopped": stop }), || {
-        let mut text = survey
-            .as_ref()
-            .map(|survey| survey_text(survey) + &format!("\nThe program proves {proved} of {positives} positives.\n"))
-            .unwrap_or_default();
-        let is_unchecked = survey.is_some() && problem.examples.are_one_sided(problem.settings());
-        text += &explanation_text(
-            &explanation,
-            positives,
-            explanation.stop.is_none() && atom.is_none_or(|atom| problem.examples.positives.contains(&atom)),
-        );
-        if is_unchecked {
-            text += "\nThere are no negative examples, so nothing holds the program back from over-generalising.\n";
-            text += if explanation.beyond.is_empty() {
-                ""
-            } else {
-                "It also proves these; add each to examples.pl as pos(…) or neg(…):\n"
-            };
+    let content = json!({ "survey": survey, "explanation": explanation, "stopped": stop });
+    output.result(&content, || {
+        let mut text = String::new();
+        if let Some(survey) = &survey {
+            text += &survey_text(survey);
+            let _ = writeln!(text, "\nThe program proves {proved} of {positives} positives.");
+        }
+        let were_remedies_tried = explanation.stop.is_none()
+            && atom.is_none_or(|atom| problem.examples.positives.contains(&atom));
+        text += &explanation_text(&explanation, positives, were_remedies_tried);
+        if survey.is_some() && problem.examples.are_one_sided(problem.settings()) {
+            text += "\nThere are no negative examples, so nothing holds the program back from \
+                     over-generalising.\n";
+            if !explanation.beyond.is_empty() {
+                text += "It also proves these; add each to examples.pl as pos(…) or neg(…):\n";
+            }
             text.extend(explanation.beyond.iter().map(|atom| format!("  {atom}\n")));
         }
         partial_mark(stop) + text.trim_start()
@@ -53,6 +53,7 @@ pub(super) fn explain(
     Ok(stop.into())
 }
 
+/// The run's counts at each stage, the paper's bounds, and a table with a row for each metarule.
 fn survey_text(survey: &Survey) -> String {
     let mut funnel = Vec::new();
     for part in survey.funnel_parts() {
@@ -69,17 +70,14 @@ fn survey_text(survey: &Survey) -> String {
     );
     text += "clauses covers only used  metarule\n";
     for standing in &survey.metarules {
-        let states = [(standing.dropped, "dropped"), (standing.pruned, "pruned")]
-            .into_iter()
-            .filter(|state| state.0)
-            .map(|state| state.1);
-        let notes: Vec<&str> = standing
-            .name
-            .as_deref()
-            .into_iter()
-            .chain(states)
-            .chain(standing.flags.iter().map(|flag| flag.1.as_str()))
-            .collect();
+        let mut notes: Vec<&str> = standing.name.as_deref().into_iter().collect();
+        if standing.dropped {
+            notes.push("dropped");
+        }
+        if standing.pruned {
+            notes.push("pruned");
+        }
+        notes.extend(standing.flags.iter().map(|flag| flag.1.as_str()));
         let notes =
             if notes.is_empty() { String::new() } else { format!("  % {}", notes.join("; ")) };
         let _ = writeln!(
@@ -91,6 +89,7 @@ fn survey_text(survey: &Survey) -> String {
     text
 }
 
+/// The proof, the causes of each unproved atom, and the remedies that worked.
 fn explanation_text(
     explanation: &Explanation,
     positives: usize,

@@ -7,15 +7,16 @@ use serde_json::json;
 use super::Exit;
 use super::arguments::Common;
 use super::opened::Opened;
-use super::output::Output;
+use super::output::Printer;
 use crate::learn::{Export, Goal};
 use crate::problem::{Error, Format, write_file};
 
+/// Writes the problem at `path` as a native `folder`.
 pub(super) fn import(
     path: &Path,
     folder: &Path,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let problem = Opened::new(path, common, output)?.problem;
     problem.import_to(folder, &common.choices())?;
@@ -27,12 +28,14 @@ pub(super) fn import(
     Ok(Exit::Finished)
 }
 
+/// Learns, and prints the program or the metarules in the format `to`, or writes them to the new
+/// file `out`.
 pub(super) fn export(
     path: &Path,
     to: Export,
     out: Option<&Path>,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     if let Some(out) = out.filter(|out| out.symlink_metadata().is_ok()) {
         return Err(Error::new(format!("{} exists already", out.display()))
@@ -42,7 +45,9 @@ pub(super) fn export(
     let learned =
         opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
     let text = to.text(opened.problem, &learned);
-    out.map_or(Ok(()), |out| write_file(out, &text, Format::default()))?;
+    if let Some(out) = out {
+        write_file(out, &text, Format::default())?;
+    }
     output.result(&json!({ "text": text, "stopped": learned.stop }), || {
         if out.is_some() { String::new() } else { text.clone() }
     });

@@ -7,16 +7,17 @@ use serde_json::json;
 use super::Exit;
 use super::arguments::{Common, LibraryAction};
 use super::opened::Opened;
-use super::output::Output;
+use super::output::Printer;
 use crate::engine::Stop;
 use crate::learn::{Goal, Ranked, Survey, partial_mark, rank};
 use crate::logic::counted;
 use crate::problem::{Error, File, Home, Library, read_file, write_file};
 
+/// Carries out `action`. Saving, removing and no action all end by listing the library.
 pub(super) fn library(
     action: Option<LibraryAction>,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let mut library = Library::open(&Home::find().data)?;
     let mut stop = None;
@@ -24,7 +25,8 @@ pub(super) fn library(
         None => {}
         Some(LibraryAction::Save { problem: folder, all }) => {
             let opened = Opened::new(&folder, common, output)?;
-            let (problem, learned) = (opened.problem, opened.run(Goal::Program, output));
+            let problem = opened.problem;
+            let learned = opened.run(Goal::Program, output);
             let standings = Survey::new(problem, &learned, &opened.cancel).metarules;
             let chosen = learned
                 .metarules
@@ -46,8 +48,9 @@ pub(super) fn library(
             let index = number
                 .checked_sub(1)
                 .filter(|&index| index < library.metarules.len())
-                .ok_or_else(|| missing(number))?;
-            output.note(&format!("Removed {}", library.metarules.remove(index).metarule));
+                .ok_or_else(|| no_such_metarule(number))?;
+            let removed = library.metarules.remove(index);
+            output.note(&format!("Removed {}", removed.metarule));
             library.store()?;
         }
         Some(LibraryAction::Rank { problem }) => {
@@ -84,23 +87,25 @@ pub(super) fn library(
     Ok(stop.into())
 }
 
-fn missing(number: usize) -> Error {
+fn no_such_metarule(number: usize) -> Error {
     Error::new(format!("the library has no metarule {number}")).help("`toil library` lists them")
 }
 
+/// The library's metarules ranked for a problem, and the stop that cut the ranking short, if any.
 fn ranking(opened: &Opened, library: &Library) -> (Vec<Ranked>, Option<Stop>) {
     opened.limited(|cancel| {
         (rank(opened.problem, opened.problem.settings(), library, cancel), cancel.check().err())
     })
 }
 
-/// With no number, the best; and nothing if the ranking does not finish.
+/// Adds metarule `number` of the library to a problem's `metarules.txt`. The default is the best
+/// ranked, and nothing is added if that ranking does not finish.
 fn add(
     library: &Library,
     folder: &Path,
     number: Option<usize>,
     common: &Common,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
@@ -119,7 +124,8 @@ fn add(
         .ok_or_else(|| {
             Error::new("no metarule in the library explains an example of this problem")
         })?;
-    let saved = library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| missing(number))?;
+    let saved =
+        library.metarules.get(number.wrapping_sub(1)).ok_or_else(|| no_such_metarule(number))?;
     let rule = saved.rule(problem).ok_or_else(|| {
         Error::new(format!("`{}` in the library is not a sort metarule", saved.metarule))
     })?;

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use self::arguments::{Arguments, Command, Common, Protocol};
-use self::output::Output;
+use self::output::Printer;
 use crate::engine::Stop;
 use crate::experiment::Kind;
 use crate::problem::{Choices, Error};
@@ -27,7 +27,7 @@ use crate::problem::{Choices, Error};
 /// Opens the workbench on a problem or its start screen.
 pub(crate) type Workbench = fn(Option<&Path>, Choices) -> Result<(), Error>;
 
-/// How a command ended.
+/// How a command ended, as the exit status of the process.
 #[derive(Clone, Copy)]
 enum Exit {
     Finished = 0,
@@ -48,23 +48,26 @@ impl From<Option<Stop>> for Exit {
     }
 }
 
+/// Parses the arguments, runs the command, and reports any error or panic.
 pub(crate) fn main(workbench: Workbench) -> ExitCode {
     let Arguments { problem, command, common } = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(usage) => {
-            let Err(slip) =
-                commands::check_is_not_a_slip(std::env::args_os().nth(1).as_deref().map(Path::new))
+            // A misspelt command gets a suggestion in place of the usage.
+            let first = std::env::args_os().nth(1);
+            let Err(error) = commands::reject_misspelt_command(first.as_deref().map(Path::new))
             else {
                 usage.exit()
             };
-            Output::new(false).fail(&slip);
+            Printer::new(false).fail(&error);
             return ExitCode::from(Exit::BadInput as u8);
         }
     };
-    let mut output = Output::new(common.json);
-    let exit = match catch_unwind(AssertUnwindSafe(|| {
+    let mut output = Printer::new(common.json);
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
         dispatch(command, problem, &common, workbench, &mut output)
-    })) {
+    }));
+    let exit = match outcome {
         Ok(Ok(exit)) => exit,
         Ok(Err(error)) => {
             output.fail(&error);
@@ -85,12 +88,13 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
     ExitCode::from(if output.is_broken() { Exit::CannotWrite } else { exit } as u8)
 }
 
+/// Runs the command, or opens the workbench if there is none.
 fn dispatch(
     command: Option<Command>,
     problem: Option<PathBuf>,
     common: &Common,
     workbench: Workbench,
-    output: &mut Output,
+    output: &mut Printer,
 ) -> Result<Exit, Error> {
     match (command, problem) {
         (Some(_), Some(problem)) => {
@@ -125,8 +129,10 @@ fn dispatch(
         }
         (Some(Command::Completions { shell }), _) => Ok(manual::completions(shell, output)),
         (Some(Command::Man), _) => Ok(manual::man(output)),
-        (None, problem) => commands::check_is_not_a_slip(problem.as_deref())
-            .and_then(|()| workbench(problem.as_deref(), common.choices()))
-            .map(|()| Exit::Finished),
+        (None, problem) => {
+            commands::reject_misspelt_command(problem.as_deref())?;
+            workbench(problem.as_deref(), common.choices())?;
+            Ok(Exit::Finished)
+        }
     }
 }

@@ -11,40 +11,46 @@ use signal_hook::flag;
 
 use super::Exit;
 use super::arguments::Common;
-use super::output::Output;
+use super::output::Printer;
 use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::learn::{self, Goal, Learned};
 use crate::logic::counted;
 use crate::problem::{Choices, Error, GRACE, Problem, Settings};
 
+/// How often the wait for a problem to be read checks for a stop.
+const POLL: Duration = Duration::from_millis(10);
+
+/// A problem that has been read, with the command's cancel handle and its starting time.
 pub(super) struct Opened {
-    /// It is never freed: that takes longer than ending the process does.
+    /// The problem is leaked, since freeing it takes longer than ending the process does.
     pub(super) problem: &'static Problem,
     pub(super) cancel: Cancel,
-    since: Instant,
+    started: Instant,
 }
 
 impl Opened {
-    pub(super) fn new(path: &Path, common: &Common, output: &Output) -> Result<Opened, Error> {
-        let (cancel, since) = (Cancel::default(), Instant::now());
+    /// Starts the clock, handles Ctrl+C from now on, reads the problem and prints its warnings.
+    pub(super) fn new(path: &Path, common: &Common, output: &Printer) -> Result<Opened, Error> {
+        let (cancel, started) = (Cancel::default(), Instant::now());
         let _ = stop_on_interrupt(&cancel);
-        let problem = Box::leak(Box::new(read_aside(path, common.choices(), &cancel)?));
+        let problem = Box::leak(Box::new(read_on_thread(path, common.choices(), &cancel)?));
         output.diagnose(problem.warnings());
-        Ok(Opened { problem, cancel, since })
+        Ok(Opened { problem, cancel, started })
     }
 
     /// The problem's settings, with the time that is left.
     pub(super) fn remaining(&self) -> Settings {
-        self.problem.settings().remaining(self.since)
+        self.problem.settings().remaining(self.started)
     }
 
-    /// Gives `work` a handle that the limits and Ctrl+C stop.
+    /// Runs `work` with a cancel handle that the limits and Ctrl+C stop.
     pub(super) fn limited<T>(&self, work: impl FnOnce(&Cancel) -> T) -> T {
         self.remaining().limited(&self.cancel, work)
     }
 
-    pub(super) fn run(&self, goal: Goal, output: &Output) -> Learned {
+    /// Learns under a progress bar, and prints the run's warnings and timings.
+    pub(super) fn run(&self, goal: Goal, output: &Printer) -> Learned {
         let settings = self.remaining();
         let learned = with_progress(|observer| {
             learn::run(self.problem, &settings, goal, &self.cancel, observer)
@@ -73,23 +79,26 @@ impl Opened {
 
 /// Makes the first Ctrl+C ask for the best result so far, and a second end the process.
 fn stop_on_interrupt(cancel: &Cancel) -> std::io::Result<()> {
-    let (was_interrupted, (flag, value)) = (Arc::new(AtomicBool::new(false)), cancel.as_flag());
+    let was_interrupted = Arc::new(AtomicBool::new(false));
+    let (flag, value) = cancel.as_flag();
     flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, was_interrupted.clone())?;
     flag::register(SIGINT, was_interrupted)?;
     flag::register_usize(SIGINT, flag, value).map(drop)
 }
 
-/// Reads on another thread, and leaves it behind at a stop: half a problem is of no use, and some
-/// steps of reading a large one cannot be interrupted.
-fn read_aside(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem, Error> {
-    let ((sender, read), path, own) = (channel(), path.to_owned(), cancel.clone());
+/// Reads a problem on another thread, which is abandoned at a stop: half a problem is of no use,
+/// and some steps of reading a large one cannot be interrupted.
+fn read_on_thread(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem, Error> {
+    let (sender, read) = channel();
+    let path = path.to_owned();
+    let reader_cancel = cancel.clone();
     let reader = std::thread::Builder::new()
-        .spawn(move || _ = sender.send(Problem::open_with(&path, &choices, &own)))
+        .spawn(move || _ = sender.send(Problem::open_with(&path, &choices, &reader_cancel)))
         .map_err(|_| Stop::MemoryLimit)?;
     loop {
-        match read.recv_timeout(Duration::from_millis(10)) {
+        match read.recv_timeout(POLL) {
             Ok(read) => return read,
-            // If the reader answers in time, it says where it was.
+            // After a stop, wait briefly for the reader's own error, which says where it was.
             Err(RecvTimeoutError::Timeout) => {
                 if let Err(stop) = cancel.check() {
                     return read.recv_timeout(GRACE).unwrap_or(Err(stop.into()));

@@ -8,15 +8,19 @@ use crate::learn::partial_mark;
 use crate::problem::{Diagnostic, Error, Format};
 use crate::syntax::{is_steering, printable};
 
-/// Raised only when a field is removed or changes its meaning.
+/// The version of the JSON output. It is raised only when a field is removed or changes its
+/// meaning.
 const JSON_FORMAT: u32 = 1;
 
-pub(super) struct Output {
+/// Prints results to standard output, and notes and diagnostics to standard error.
+pub(super) struct Printer {
     json: bool,
     colour: bool,
+    /// Whether a result could not be written.
     broken: bool,
 }
 
+/// A JSON result, with the version as its `format` field.
 #[derive(Serialize)]
 struct Versioned<'a, T> {
     format: u32,
@@ -24,11 +28,11 @@ struct Versioned<'a, T> {
     content: &'a T,
 }
 
-impl Output {
-    pub(super) fn new(json: bool) -> Output {
+impl Printer {
+    pub(super) fn new(json: bool) -> Printer {
         let colour = io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Output { json, colour, broken: false }
+        Printer { json, colour, broken: false }
     }
 
     /// Prints the result, as `text` or as JSON.
@@ -42,8 +46,8 @@ impl Output {
         self.write(text.as_bytes());
     }
 
-    /// Like [`Output::result`] for a user's own file, which goes on as it came unless it is shown
-    /// on a terminal.
+    /// Like [`Printer::result`], for the text of a user's own file. Unless it goes to a terminal or
+    /// into JSON, it is written unescaped in its `format`, or in UTF-8 if that cannot encode it.
     pub(super) fn file(&mut self, content: &impl Serialize, text: &str, format: Format) {
         if self.json || io::stdout().is_terminal() {
             self.result(content, || text.to_owned());
@@ -64,6 +68,7 @@ impl Output {
         }
     }
 
+    /// Reports the error that ended a command, both as diagnostics and as its result.
     pub(super) fn fail(&mut self, error: &Error) {
         self.diagnose(error.diagnostics());
         let content =
@@ -71,12 +76,14 @@ impl Output {
         self.result(&content, || partial_mark(error.stop));
     }
 
+    /// Prints errors and warnings to standard error.
     pub(super) fn diagnose(&self, diagnostics: &[Diagnostic]) {
         for diagnostic in diagnostics {
             let _ = writeln!(io::stderr(), "{}\n", diagnostic.render(self.colour));
         }
     }
 
+    /// Prints a line to standard error.
     pub(super) fn note(&self, line: &str) {
         let _ = writeln!(io::stderr(), "{}", printable(line));
     }
@@ -86,11 +93,12 @@ impl Output {
     }
 }
 
+/// Joins lines, ending each with a newline.
 pub(super) fn lines(lines: impl IntoIterator<Item = String>) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
-/// JSON lets a string hold raw some characters that steer a terminal.
+/// Escapes the characters that could control a terminal, some of which JSON allows raw in a string.
 fn with_escapes(json: String) -> String {
     let is_raw = |c: char| c != '\n' && is_steering(c);
     if !json.contains(is_raw) {

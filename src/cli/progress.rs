@@ -9,12 +9,15 @@ use crate::learn::{Counts, Observer, Stage, Unobserved};
 use crate::logic::Rule;
 use crate::logic::counted;
 
+/// How long a run takes before its bar appears.
 const DELAY: Duration = Duration::from_millis(400);
+/// The time between redraws.
 const TICK: Duration = Duration::from_millis(100);
 
-struct Bar(ProgressBar);
+/// Shows a run's stage and its best program so far on a progress bar.
+struct BarObserver(ProgressBar);
 
-impl Observer for Bar {
+impl Observer for BarObserver {
     fn progress(&self, stage: Stage, done: usize, total: usize) {
         self.0.set_prefix(stage.name());
         self.0.set_length(total as u64);
@@ -39,8 +42,10 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
     let style = ProgressStyle::with_template(
         "{spinner} {prefix:7} [{bar:16}] {percent:>3}%  {elapsed}  {wide_msg}",
     );
-    let bar = Bar(ProgressBar::hidden()
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")));
+    let bar =
+        BarObserver(ProgressBar::hidden().with_style(
+            style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
+        ));
     let (running, finished) = channel::<()>();
     std::thread::scope(|scope| {
         let drawn = &bar.0;
@@ -53,13 +58,15 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&dyn Observer) -> T) -> T {
                 drawn.finish_and_clear();
             }
         });
+        // Dropping the sender, on return or on a panic, ends the drawing thread.
         let _running = running;
         work(&bar)
     })
 }
 
-/// Runs `work`, which says how many of its attempts are done, and of how many.
-pub(super) fn counting<T>(work: impl FnOnce(&dyn Fn((usize, usize))) -> T) -> T {
+/// Runs `work` under a bar that counts attempts. `work` updates the bar by calling its argument
+/// with `(done, planned)`.
+pub(super) fn with_attempt_bar<T>(work: impl FnOnce(&dyn Fn((usize, usize))) -> T) -> T {
     let style = ProgressStyle::with_template(
         "{spinner} [{bar:30}] {pos}/{len} attempts  {elapsed}, {eta} left",
     );

@@ -3,29 +3,32 @@
 use std::path::{Path, PathBuf};
 
 use super::Conversion;
-use super::aleph_bias::Bias;
+use super::aleph_bias::AlephBias;
 use super::script::{Fate, Script};
 use crate::engine::split_clause;
 use crate::problem::loads::{Splice, files_of, goals_of, stamped};
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span};
 
+/// The extensions of the files of background, positives and negatives.
 pub(super) const ENDINGS: [&str; 3] = ["b", "f", "n"];
 
+/// The operators that Aleph declares.
 const OPERATORS: &str = ":- op(500, fy, #). :- op(500, fy, *). :- op(900, xfy, because).\n";
 /// Directives that only start Aleph, mark out a section, or set up a notebook.
-const FRAMING: &str = "aleph aleph_read_all begin_bg end_bg begin_in_pos end_in_pos begin_in_neg end_in_neg induce \
-    if else endif use_rendering";
+const FRAMING_DIRECTIVES: &str = "aleph aleph_read_all begin_bg end_bg begin_in_pos end_in_pos \
+    begin_in_neg end_in_neg induce if else endif use_rendering";
 /// Predicates by which a user steers Aleph's own search.
 const HOOKS: [(&str, usize); 5] =
     [("false", 0), ("aleph_false", 0), ("prune", 1), ("refine", 2), ("cost", 3)];
 
-/// The three files of the problem that `path` is one of, or is the folder of.
+/// The paths of a problem's `.b`, `.f` and `.n` files, given one of them or a folder with exactly
+/// one `.b` file.
 pub(super) fn files(path: &Path) -> Option<[PathBuf; 3]> {
     let has_ending = |path: &Path, endings: &[&str]| {
-        path.extension().is_some_and(|own| endings.iter().any(|ending| own == *ending))
+        path.extension().is_some_and(|extension| endings.iter().any(|ending| extension == *ending))
     };
-    let one = if path.is_dir() {
+    let member = if path.is_dir() {
         let paths = path.read_dir().ok()?.flatten().map(|entry| entry.path());
         let [only] =
             paths.filter(|path| has_ending(path, &["b"])).collect::<Vec<_>>().try_into().ok()?;
@@ -33,40 +36,48 @@ pub(super) fn files(path: &Path) -> Option<[PathBuf; 3]> {
     } else {
         has_ending(path, &ENDINGS).then(|| path.to_owned())?
     };
-    Some(ENDINGS.map(|ending| one.with_extension(ending)))
+    Some(ENDINGS.map(|ending| member.with_extension(ending)))
 }
 
-/// `first` is the file with the modes. `three` is that and the two of examples, if the problem has
-/// them.
+/// Converts an Aleph problem. `first` is its `.b` file or its only file, and `paths` is the result
+/// of [`files`].
 pub(super) fn convert(
     first: Source,
-    three: Option<[PathBuf; 3]>,
+    paths: Option<[PathBuf; 3]>,
     out: &mut Conversion,
 ) -> Result<(), Error> {
-    let (mut bias, mut prelude) = (Bias::default(), OPERATORS.to_owned());
+    let mut bias = AlephBias::default();
+    let mut prelude = OPERATORS.to_owned();
     for source in with_loaded_files(&first, out)? {
         let script = Script::read(source, &prelude, out)?;
         prelude += &read_script(&script, &mut bias, out);
     }
-    for (path, is_positive) in
-        three.iter().flat_map(|[_, positives, negatives]| [(positives, true), (negatives, false)])
-    {
-        let source = match is_positive {
-            true => Some(Source::required(path, &mut out.notes)?),
-            false => Source::in_folder(path, &mut out.notes)?,
-        };
-        let Some(source) = source else { continue };
-        let script = Script::read(source, &prelude, out)?;
-        script
-            .sentences
-            .iter()
-            .for_each(|&sentence| write_example(&script, sentence, is_positive, out));
+    if let Some([_, positives, negatives]) = &paths {
+        let positives = Source::required(positives, &mut out.notes)?;
+        convert_examples(positives, true, &prelude, out)?;
+        if let Some(negatives) = Source::in_folder(negatives, &mut out.notes)? {
+            convert_examples(negatives, false, &prelude, out)?;
+        }
     }
     bias.write(&first, out);
     Ok(())
 }
 
-/// A file, and then those that it loads, since modes and settings may stand in any.
+/// Converts a `.f` or `.n` file, in which each sentence is an example.
+fn convert_examples(
+    source: Source,
+    is_positive: bool,
+    prelude: &str,
+    out: &mut Conversion,
+) -> Result<(), Error> {
+    let script = Script::read(source, prelude, out)?;
+    for &sentence in &script.sentences {
+        write_example(&script, sentence, is_positive, out);
+    }
+    Ok(())
+}
+
+/// `first`, followed by the files that it loads. Modes and settings may be in any of them.
 fn with_loaded_files(first: &Source, out: &mut Conversion) -> Result<Vec<Source>, Error> {
     let mut sources = vec![first.clone()];
     let Some(splice) = Splice::of(&first.text, &first.path, &out.home)? else { return Ok(sources) };
@@ -91,14 +102,17 @@ fn with_loaded_files(first: &Source, out: &mut Conversion) -> Result<Vec<Source>
     Ok(sources)
 }
 
-/// Writes a file's background and any sections of examples, and takes its declarations. Gives its
-/// `op` directives.
-fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String {
-    let (terms, mut dropped, mut operators) = (script.terms(), Vec::new(), String::new());
+/// Writes a file's background and any sections of examples, and adds its declarations to `bias`.
+/// Returns its `op` directives, which later files need.
+fn read_script(script: &Script, bias: &mut AlephBias, out: &mut Conversion) -> String {
+    let terms = script.terms();
+    let mut dropped = Vec::new();
+    let mut operators = String::new();
+    // Inside a section of examples, whether they are positive.
     let mut section = None;
     for &sentence in &script.sentences {
-        let is_taken = if let Some(directive) = script.directive(sentence) {
-            let mut is_taken = false;
+        let is_dropped = if let Some(directive) = script.directive(sentence) {
+            let mut is_dropped = false;
             for goal in goals_of(terms, directive) {
                 let (name, args) = script.parts(goal);
                 match name {
@@ -109,19 +123,19 @@ fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String
                 }
                 let loads_aleph = name == "use_module"
                     && args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
-                is_taken |= bias.take(script, goal, sentence.span, out)
+                is_dropped |= bias.take(script, goal, sentence.span, out)
                     || loads_aleph
                     || files_of(terms, goal).is_some()
-                    || FRAMING.split(' ').any(|known| known == name);
+                    || FRAMING_DIRECTIVES.split(' ').any(|known| known == name);
             }
-            is_taken
+            is_dropped
         } else if let Some(is_positive) = section {
             write_example(script, sentence, is_positive, out);
             true
         } else {
-            is_hook(script, sentence, bias, out)
+            read_clause(script, sentence, bias, out)
         };
-        if is_taken {
+        if is_dropped {
             dropped.push(sentence.span.start());
         }
     }
@@ -136,8 +150,14 @@ fn read_script(script: &Script, bias: &mut Bias, out: &mut Conversion) -> String
     operators
 }
 
-/// Whether a clause steers Aleph's search. Any other is background, which may define a comparison.
-fn is_hook(script: &Script, sentence: Sentence, bias: &mut Bias, out: &mut Conversion) -> bool {
+/// Returns true, with a warning, if a clause is one of the [`HOOKS`] and must be dropped. Any other
+/// clause is background, and `bias` notes whether it defines a comparison.
+fn read_clause(
+    script: &Script,
+    sentence: Sentence,
+    bias: &mut AlephBias,
+    out: &mut Conversion,
+) -> bool {
     let (head, body) = split_clause(script.terms(), sentence.term);
     let (name, args) = script.parts(head);
     let is_called =
@@ -157,6 +177,7 @@ fn is_hook(script: &Script, sentence: Sentence, bias: &mut Bias, out: &mut Conve
     is_hook
 }
 
+/// Writes a sentence as an example, or warns if it is a directive or a rule.
 fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &mut Conversion) {
     if script.directive(sentence).is_some()
         || split_clause(script.terms(), sentence.term).0 != sentence.term
@@ -166,14 +187,6 @@ fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &m
             Remark::new(sentence.span, "this is not an atom, so it is no example, and is left out"),
         );
     } else {
-        let terms = script.terms();
-        let label = if is_positive { "pos" } else { "neg" };
-        let writer = crate::syntax::Writer::new(terms, &script.standard).anonymous();
-        out.write(
-            File::Examples,
-            &format!("{label}({}).\n", writer.write(sentence.term, 999)),
-            &script.source,
-            sentence.span,
-        );
+        script.write_examples(is_positive, [sentence.term], sentence.span, out);
     }
 }

@@ -7,40 +7,57 @@ use crate::logic::{MAX_ARITY, MAX_LITERALS, Term, View};
 use crate::problem::{File, Source};
 use crate::syntax::{Remark, Span};
 
-/// What Aleph assumes where a file is silent.
+/// Aleph's default for `clauselength`.
 const DEFAULT_CLAUSE_LENGTH: i64 = 4;
+/// Aleph's default for `i`, the depth of variables.
 const DEFAULT_DEPTH: i64 = 2;
-const ORDERS: [&str; 4] = ["<", "=<", ">", ">="];
+const COMPARISONS: [&str; 4] = ["<", "=<", ">", ">="];
 /// Settings that change only what Aleph prints, or how fast it runs.
-const COSMETIC: &str = "verbosity verbose record recordfile portray_examples portray_hypothesis portray_literals \
-    portray_search print prooftime caching cache_clauselength lazy_on_contradiction lazy_on_cost lazy_negs good goodfile rulefile";
+const COSMETIC_SETTINGS: &str = "verbosity verbose record recordfile portray_examples \
+    portray_hypothesis portray_literals portray_search print prooftime caching cache_clauselength \
+    lazy_on_contradiction lazy_on_cost lazy_negs good goodfile rulefile";
 
-/// A predicate as `name` and arity, written as Prolog.
+/// A predicate's name, written as Prolog, and its arity.
 type Predicate = (String, usize);
 
-struct Mode {
+/// A `modeh`, `modeb` or `mode` declaration.
+struct AlephMode {
     predicate: Predicate,
     is_head: bool,
     /// Each argument as `+`, `-` or `#` and a type.
     args: Vec<(char, String)>,
+    /// The most answers to take from a call, or `None` for `*`.
     recall: Option<i64>,
-    place: (Source, Span),
+    origin: (Source, Span),
 }
 
-/// Declarations from any of a problem's files. Each has a store of its own, so they are kept as
-/// text.
+impl AlephMode {
+    /// The mode in toil's notation, such as `parent(+(person), -(person))`.
+    fn text(&self) -> String {
+        let args: Vec<String> =
+            self.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
+        format!("{}({})", self.predicate.0, args.join(", "))
+    }
+}
+
+/// The declarations of all of a problem's files. They are kept as text, since each file has its own
+/// term store.
 #[derive(Default)]
-pub(super) struct Bias {
-    modes: Vec<Mode>,
+pub(super) struct AlephBias {
+    modes: Vec<AlephMode>,
+    /// Each is a target and a predicate that its clauses may call.
     determinations: Vec<[Predicate; 2]>,
     /// The predicates whose definition compares their two arguments as numbers.
     comparisons: Vec<String>,
+    /// Whether a file sets `clauselength`.
     has_length: bool,
+    /// Whether a file sets `i`.
     has_depth: bool,
 }
 
-impl Bias {
-    /// Whether the goal of a directive is one of Aleph's declarations, which is then taken in.
+impl AlephBias {
+    /// Records the goal of a directive if it is one of Aleph's declarations, and returns whether it
+    /// is. A declaration that toil cannot honour gives a warning.
     pub(super) fn take(
         &mut self,
         script: &Script,
@@ -49,7 +66,7 @@ impl Bias {
         out: &mut Conversion,
     ) -> bool {
         let (name, args) = script.parts(goal);
-        let fault = match (name, &args[..]) {
+        let outcome = match (name, &args[..]) {
             ("modeh" | "modeb" | "mode", &[recall, spec]) => {
                 self.take_mode(script, name, recall, spec, span)
             }
@@ -64,7 +81,7 @@ impl Bias {
             ) => Err(format!("toil has no counterpart of {name}/1, and ignores it")),
             _ => return false,
         };
-        if let Err(message) = fault {
+        if let Err(message) = outcome {
             out.warn(&script.source, Remark::new(span, message));
         }
         true
@@ -90,17 +107,18 @@ impl Bias {
         let fits = (1..=MAX_ARITY).contains(&args.len()) && !["not", "\\+", ","].contains(&name);
         let Some(args) = args.iter().map(arg).collect::<Option<Vec<_>>>().filter(|_| fits) else {
             return Err(format!(
-                "this mode is left out: toil's have 1 to {MAX_ARITY} arguments, each +type, -type or #type"
+                "this mode is left out: toil's have 1 to {MAX_ARITY} arguments, \
+                 each +type, -type or #type"
             ));
         };
         let predicate = (script.show(terms.atom(name)), args.len());
-        let place = (script.source.clone(), span);
-        self.modes.push(Mode {
+        let origin = (script.source.clone(), span);
+        self.modes.push(AlephMode {
             predicate,
             is_head: role == "modeh",
             args,
             recall: recall.as_small(),
-            place,
+            origin,
         });
         Ok(())
     }
@@ -160,23 +178,24 @@ impl Bias {
                     script.show(value)
                 ));
             }
-            _ if COSMETIC.split(' ').any(|known| known == key) => {}
+            _ if COSMETIC_SETTINGS.split(' ').any(|known| known == key) => {}
             _ => return Err(format!("toil has no setting for `{key}`, and ignores it")),
         }
         Ok(())
     }
 
+    /// Whether some mode is for a predicate of this name.
     pub(super) fn declares(&self, name: &str) -> bool {
         self.modes.iter().any(|mode| mode.predicate.0 == name)
     }
 
-    /// Looks whether a clause of the background defines a comparison, as `lteq(X,Y) :- X =< Y`
-    /// does.
+    /// Records the predicate of a background clause if it compares its two arguments, as
+    /// `lteq(X,Y) :- X =< Y` does.
     pub(super) fn note_clause(&mut self, script: &Script, head: Term, body: Term) {
         let (terms, (name, args)) = (script.terms(), script.parts(head));
         let compares = |goal: Term| {
-            let (order, sides) = script.parts(goal);
-            ORDERS.contains(&order)
+            let (operator, sides) = script.parts(goal);
+            COMPARISONS.contains(&operator)
                 && sides.len() == 2
                 && args.iter().all(|arg| arg.as_var().is_some() && sides.contains(arg))
         };
@@ -188,92 +207,85 @@ impl Bias {
         }
     }
 
-    /// Whether a mode is that of a threshold. A built-in comparison of two variables counts too.
-    fn is_threshold(&self, mode: &Mode) -> bool {
-        let (name, signs) =
-            (&mode.predicate.0, mode.args.iter().map(|arg| arg.0).collect::<String>());
-        ORDERS.contains(&&**name)
+    /// Whether a mode becomes a threshold: it is for a built-in comparison, or for a defined one
+    /// with one `+` and one `#` argument.
+    fn is_threshold(&self, mode: &AlephMode) -> bool {
+        let name = &mode.predicate.0;
+        let signs: String = mode.args.iter().map(|arg| arg.0).collect();
+        COMPARISONS.contains(&&**name)
             || self.comparisons.contains(name) && (signs == "+#" || signs == "#+")
     }
 
-    /// With no determination Aleph learns nothing, which cannot be what was meant, so every mode is
-    /// then used.
+    /// Whether a determination lets clauses call `predicate`. If there are no determinations, every
+    /// predicate may be called: Aleph would learn nothing, which cannot be what was meant.
     fn is_determined(&self, predicate: &Predicate) -> bool {
         self.determinations.is_empty()
             || self.determinations.iter().any(|[_, body]| body == predicate)
     }
 
+    /// The `body_recall/2` fact for a body mode. There is none if the mode has only inputs, or if
+    /// any mode of its predicate has an unbounded recall.
+    fn recall_fact(&self, mode: &AlephMode) -> Option<String> {
+        let (name, arity) = &mode.predicate;
+        let recall = mode.recall?;
+        let has_output = mode.args.iter().any(|arg| arg.0 != '+');
+        let is_bounded = self
+            .modes
+            .iter()
+            .all(|other| other.predicate != mode.predicate || other.recall.is_some());
+        (has_output && is_bounded).then(|| format!("body_recall(({name})/{arity}, {recall}).\n"))
+    }
+
+    /// Writes the modes to the background, and sets the language to match Aleph's. What has no
+    /// place of its own is attributed to the file `first`.
     pub(super) fn write(&self, first: &Source, out: &mut Conversion) {
-        let is_head = |predicate: &Predicate| {
+        let is_target = |predicate: &Predicate| {
             self.modes.iter().any(|mode| mode.is_head && mode.predicate == *predicate)
         };
+        let is_used = |mode: &&AlephMode| mode.is_head || self.is_determined(&mode.predicate);
         let (mut has_body, mut has_threshold, mut recurses) = (false, false, false);
-        for mode in
-            self.modes.iter().filter(|mode| mode.is_head || self.is_determined(&mode.predicate))
-        {
-            let (Mode { predicate: (name, arity), place: (source, span), .. }, mut lines) =
-                (mode, String::new());
-            if !mode.is_head && self.is_threshold(mode) {
+        for mode in self.modes.iter().filter(is_used) {
+            let mut lines = String::new();
+            if mode.is_head {
+                lines = format!("head_pred({}).\n", mode.text());
+            } else if self.is_threshold(mode) {
                 has_threshold = true;
-                lines.extend(
-                    mode.args
-                        .iter()
-                        .filter(|arg| arg.0 == '+')
-                        .map(|(_, kind)| format!("comparable({kind}).\n")),
-                );
-            } else if !mode.is_head && is_head(&mode.predicate) {
+                for (_, kind) in mode.args.iter().filter(|arg| arg.0 == '+') {
+                    lines += &format!("comparable({kind}).\n");
+                }
+            } else if is_target(&mode.predicate) {
                 recurses = true;
             } else {
-                let args: Vec<String> =
-                    mode.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
-                lines = format!(
-                    "{}({name}({})).\n",
-                    if mode.is_head { "head_pred" } else { "body_pred" },
-                    args.join(", ")
-                );
-                has_body |= !mode.is_head;
-                let is_bounded =
-                    |other: &Mode| other.predicate != mode.predicate || other.recall.is_some();
-                let tells = !mode.is_head
-                    && mode.args.iter().any(|arg| arg.0 != '+')
-                    && self.modes.iter().all(is_bounded);
-                lines.extend(
-                    mode.recall
-                        .filter(|_| tells)
-                        .map(|most| format!("body_recall(({name})/{arity}, {most}).\n")),
-                );
+                has_body = true;
+                lines = format!("body_pred({}).\n", mode.text());
+                lines += &self.recall_fact(mode).unwrap_or_default();
             }
+            let (source, span) = &mode.origin;
             out.write(File::Background, &lines, source, *span);
         }
-        let nowhere = Span::default();
+        let no_span = Span::default();
         if !has_body {
             out.warn(
                 first,
-                Remark::new(nowhere, "no modeb has a determination, so a clause can call nothing"),
+                Remark::new(no_span, "no modeb has a determination, so a clause can call nothing"),
             );
-            out.write(File::Background, NO_BODY_PREDICATES, first, nowhere);
+            out.write(File::Background, NO_BODY_PREDICATES, first, no_span);
         }
-        let has_constant =
-            |mode: &Mode| mode.args.iter().any(|arg| arg.0 == '#') && !self.is_threshold(mode);
-        let has_constant = self.modes.iter().any(|mode| {
-            has_constant(mode) && (mode.is_head || self.is_determined(&mode.predicate))
-        });
-        for (key, value) in [
-            ("constants", has_constant),
-            ("thresholds", has_threshold),
-            ("negation", false),
-            ("recursion", recurses),
-        ] {
-            out.set(key, value, first, nowhere);
+        let has_constant = self
+            .modes
+            .iter()
+            .filter(is_used)
+            .any(|mode| mode.args.iter().any(|arg| arg.0 == '#') && !self.is_threshold(mode));
+        out.set("constants", has_constant, first, no_span);
+        out.set("thresholds", has_threshold, first, no_span);
+        out.set("negation", false, first, no_span);
+        out.set("recursion", recurses, first, no_span);
+        out.set("max_invented", 0, first, no_span);
+        if !self.has_length {
+            out.set("max_literals", DEFAULT_CLAUSE_LENGTH, first, no_span);
         }
-        out.set("max_invented", 0, first, nowhere);
-        for (key, value, is_set) in [
-            ("max_literals", DEFAULT_CLAUSE_LENGTH, self.has_length),
-            ("max_depth", DEFAULT_DEPTH, self.has_depth),
-        ] {
-            if !is_set {
-                out.set(key, value, first, nowhere);
-            }
+        if !self.has_depth {
+            out.set("max_depth", DEFAULT_DEPTH, first, no_span);
         }
     }
 }

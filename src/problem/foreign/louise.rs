@@ -1,7 +1,7 @@
 //! Louise's experiment files.
 
 use super::script::{Fate, NO_BODY_PREDICATES, Script};
-use super::{Conversion, listed};
+use super::{Conversion, name_list};
 use crate::engine::{calls_in, split_clause};
 use crate::logic::{Functor, General, MAX_LITERALS, Term, View, atom};
 use crate::problem::background::{listed as goals_in, predicate_named};
@@ -9,11 +9,12 @@ use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span, built_in_names, general_text, indicator};
 
 const PRELUDE: &str = ":- op(100, xfx, metarule).";
+/// The predicates, each of arity 2, by which an experiment file states its problem.
 const INTERFACE: [&str; 4] =
     ["background_knowledge", "metarules", "positive_example", "negative_example"];
 
 /// The metarules that an experiment file may name, beyond those that toil knows by the same names.
-const NAMED: [(&str, &str); 13] = [
+const LOUISE_METARULES: [(&str, &str); 13] = [
     ("projection_21", "P(x,x) :- Q(x)"),
     ("projection_12", "P(x) :- Q(x,x)"),
     ("chain_abduce_x", "P(X,y) :- Q(X,z), R(z,y)"),
@@ -29,9 +30,10 @@ const NAMED: [(&str, &str); 13] = [
     ("meta_projection_12", "P(x) :- Q(y,z)"),
 ];
 
-/// A target, and its first lists of background predicates and of metarules.
-struct Task {
+/// A target, with the first lists that `background_knowledge/2` and `metarules/2` give it.
+struct LouiseTarget {
     target: Functor,
+    /// The target as the file writes it, such as `ancestor/2`.
     spec: Term,
     background: (Term, Span),
     metarules: Option<(Term, Span)>,
@@ -39,15 +41,18 @@ struct Task {
 
 pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error> {
     let script = Script::read(source, PRELUDE, out)?;
-    let (terms, tasks) = (script.terms(), chosen_tasks(&script, out)?);
-    for task in &tasks {
+    let terms = script.terms();
+    let targets = chosen_targets(&script, out)?;
+    for declared in &targets {
         for (name, positive) in [("positive_example", true), ("negative_example", false)] {
-            for (answers, span) in script.answers(script.functor(name, 2), Some(task.spec), out)? {
+            for (answers, span) in
+                script.answers(script.functor(name, 2), Some(declared.spec), out)?
+            {
                 script.write_examples(positive, answers.into_iter().map(|args| args[1]), span, out);
             }
         }
     }
-    let body = distinct_items(&script, tasks.iter().map(|task| task.background));
+    let body = distinct_items(&script, targets.iter().map(|declared| declared.background));
     for &(spec, span) in &body {
         out.write(
             File::Background,
@@ -57,18 +62,24 @@ pub(super) fn convert(source: Source, out: &mut Conversion) -> Result<(), Error>
         );
     }
     if body.is_empty() {
-        out.write(File::Background, NO_BODY_PREDICATES, &script.source, tasks[0].background.1);
+        out.write(File::Background, NO_BODY_PREDICATES, &script.source, targets[0].background.1);
     }
-    for (id, span) in distinct_items(&script, tasks.iter().filter_map(|task| task.metarules)) {
+    for (id, span) in
+        distinct_items(&script, targets.iter().filter_map(|declared| declared.metarules))
+    {
         write_metarule(&script, id, span, out);
     }
-    script.sentences.iter().for_each(|&sentence| configure(&script, sentence, out));
+    for &sentence in &script.sentences {
+        write_settings(&script, sentence, out);
+    }
     let body: Vec<Functor> =
         body.iter().filter_map(|&(spec, _)| predicate_named(terms, spec)).collect();
-    write_background(&script, &tasks, &body, out);
+    write_background(&script, &targets, &body, out);
     Ok(())
 }
 
+/// The items of the Prolog `lists` without repeats, each with the span of the first list that has
+/// it.
 fn distinct_items(script: &Script, lists: impl Iterator<Item = (Term, Span)>) -> Vec<(Term, Span)> {
     let mut seen = rustc_hash::FxHashSet::default();
     let items = lists.flat_map(|(list, span)| {
@@ -77,22 +88,30 @@ fn distinct_items(script: &Script, lists: impl Iterator<Item = (Term, Span)>) ->
     items.filter(|&(item, _)| seen.insert(item)).collect()
 }
 
-/// Those that `--target` names. By default, the first, with any that have the same background and
-/// metarules.
-fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Error> {
-    let (terms, mut tasks) = (script.terms(), Vec::<Task>::new());
+/// The targets that `--target` names. The default is the first target, and any others with the same
+/// background and metarules.
+fn chosen_targets(script: &Script, out: &mut Conversion) -> Result<Vec<LouiseTarget>, Error> {
+    let terms = script.terms();
+    let mut targets: Vec<LouiseTarget> = Vec::new();
     for (answers, span) in script.answers(script.functor("background_knowledge", 2), None, out)? {
         for args in answers {
-            let is_new = |target: &Functor| tasks.iter().all(|task| task.target != *target);
+            let is_new =
+                |target: &Functor| targets.iter().all(|declared| declared.target != *target);
             let Some(target) = predicate_named(terms, args[0]).filter(is_new) else { continue };
             let lists = script.answers(script.functor("metarules", 2), Some(args[0]), out)?;
             let metarules =
                 lists.into_iter().find_map(|(answers, span)| Some((answers.first()?[1], span)));
-            tasks.push(Task { target, spec: args[0], background: (args[1], span), metarules });
+            targets.push(LouiseTarget {
+                target,
+                spec: args[0],
+                background: (args[1], span),
+                metarules,
+            });
         }
     }
-    let lists = |task: &Task| (task.background.0, task.metarules.map(|(list, _)| list));
-    let Some(first) = tasks.first().map(lists) else {
+    let lists =
+        |declared: &LouiseTarget| (declared.background.0, declared.metarules.map(|(list, _)| list));
+    let Some(first) = targets.first().map(lists) else {
         let is_declaration = |sentence: &&Sentence| {
             script.defined_by(**sentence) == Some(script.functor(INTERFACE[0], 2))
         };
@@ -106,12 +125,22 @@ fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Erro
         return Err(script
             .error(remark.help("write it as `background_knowledge(ancestor/2, [parent/2]).`")));
     };
-    let named = out.chosen(terms, &tasks.iter().map(|task| task.target).collect::<Vec<_>>())?;
-    let (chosen, others): (Vec<Task>, Vec<Task>) = tasks.into_iter().partition(|task| {
-        if named.is_empty() { lists(task) == first } else { named.contains(&task.target) }
-    });
-    let names = |tasks: &[Task]| {
-        listed(tasks.iter().map(|task| indicator(terms, &script.database.operators, task.target)))
+    let named =
+        out.chosen(terms, &targets.iter().map(|declared| declared.target).collect::<Vec<_>>())?;
+    let (chosen, others): (Vec<LouiseTarget>, Vec<LouiseTarget>) =
+        targets.into_iter().partition(|declared| {
+            if named.is_empty() {
+                lists(declared) == first
+            } else {
+                named.contains(&declared.target)
+            }
+        });
+    let names = |targets: &[LouiseTarget]| {
+        name_list(
+            targets
+                .iter()
+                .map(|declared| indicator(terms, &script.database.operators, declared.target)),
+        )
     };
     if let Some(other) = others.first().filter(|_| named.is_empty()) {
         let remark = Remark::new(
@@ -123,25 +152,28 @@ fn chosen_tasks(script: &Script, out: &mut Conversion) -> Result<Vec<Task>, Erro
             remark.help(format!("`--target` chooses among the others: {}", names(&others))),
         );
     }
-    if let Some(task) = chosen.iter().find(|task| task.metarules.is_none()) {
+    if let Some(declared) = chosen.iter().find(|declared| declared.metarules.is_none()) {
         out.warn(
             &script.source,
-            Remark::new(task.background.1, "metarules/2 gives this target no metarule"),
+            Remark::new(declared.background.1, "metarules/2 gives this target no metarule"),
         );
     }
     Ok(chosen)
 }
 
+/// Writes the metarule that `id` names, looking first in the file, then among Louise's names and
+/// then among toil's. `higher_order(Min, Max)` gives the punch metarules of those lengths.
 fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
     let (terms, (name, args)) = (script.terms(), script.parts(id));
-    let own = script.sentences.iter().find_map(|sentence| match script.parts(sentence.term) {
+    let in_file = script.sentences.iter().find_map(|sentence| match script.parts(sentence.term) {
         ("metarule", args) if args.len() == 2 && args[0] == id => {
             Some((terms.text(args[1]), sentence.span))
         }
         _ => None,
     });
-    let defined =
-        own.or_else(|| NAMED.iter().find(|known| known.0 == name).map(|known| (known.1, span)));
+    let defined = in_file.or_else(|| {
+        LOUISE_METARULES.iter().find(|known| known.0 == name).map(|known| (known.1, span))
+    });
     let lengths: Vec<usize> =
         args.iter().filter_map(|arg| usize::try_from(arg.as_small()?).ok()).collect();
     match (defined, name, &lengths[..]) {
@@ -184,14 +216,17 @@ fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
             );
             out.warn(
                 &script.source,
-                remark.help("define it in this file, as in `configuration:mine metarule 'P(x,y):- Q(y,x)'.`"),
+                remark.help(
+                    "define it in this file, as in \
+                     `configuration:mine metarule 'P(x,y):- Q(y,x)'.`",
+                ),
             );
         }
     }
 }
 
-/// The options that a directive sets, or that a clause for the configuration does, each with its
-/// values.
+/// The options that a sentence sets, each with its values. It may call
+/// `set_configuration_option/2`, or be a clause such as `configuration:clause_limit(2)`.
 fn options(script: &Script, sentence: Sentence) -> Vec<(&str, Vec<Term>)> {
     let terms = script.terms();
     let set = |goal: Term| match script.parts(goal) {
@@ -205,13 +240,13 @@ fn options(script: &Script, sentence: Sentence) -> Vec<(&str, Vec<Term>)> {
     match (script.directive(sentence), script.parts(head)) {
         (Some(goal), _) => goals_in(terms, goal).into_iter().filter_map(set).collect(),
         (None, ("metarule" | "metarule_constraints", _)) => Vec::new(),
-        (None, option) => {
-            terms.unpack::<2>(head, atom::COLON).map(|_| option).into_iter().collect()
-        }
+        (None, option) if terms.unpack::<2>(head, atom::COLON).is_some() => vec![option],
+        (None, _) => Vec::new(),
     }
 }
 
-fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
+/// Turns the options that a sentence sets into settings, and warns of those that have none.
+fn write_settings(script: &Script, sentence: Sentence, out: &mut Conversion) {
     let (terms, source, span) = (script.terms(), &script.source, sentence.span);
     for (name, values) in options(script, sentence) {
         let value = values.first().copied().unwrap_or(atom::NIL);
@@ -250,7 +285,7 @@ fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
                 // An invented example is a step of a recursion, which one proof with two new
                 // clauses finds too.
                 "learn_with_examples_invention"
-                    if out.settings.iter().any(|setting| setting.0 == "clause_limit") => {}
+                    if out.settings.iter().any(|setting| setting.key == "clause_limit") => {}
                 "learn_with_examples_invention" => out.set("clause_limit", 2, source, span),
                 _ => out.warn(
                     source,
@@ -272,7 +307,7 @@ fn configure(script: &Script, sentence: Sentence, out: &mut Conversion) {
 }
 
 /// Whether a goal of a directive only connects the file to Louise.
-fn is_plumbing(script: &Script, goal: Term) -> bool {
+fn is_louise_setup(script: &Script, goal: Term) -> bool {
     let (name, args) = script.parts(goal);
     let is_louise = |&file: &Term| {
         matches!(
@@ -284,16 +319,22 @@ fn is_plumbing(script: &Script, goal: Term) -> bool {
         || name == "use_module" && args.first().is_some_and(is_louise)
 }
 
-/// A file may define a target, to generate its examples. That definition must not prove them, so it
-/// is left out, unless the background calls it: then it gets another name, and those calls reach
-/// both it and the learned program.
-fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut Conversion) {
+/// Copies the file to the background without what is addressed to Louise. A file may define a
+/// target in order to generate its examples. That definition must not prove them, so it is dropped,
+/// unless one of the `body` predicates depends on it. It is then renamed `given_…`, and calls from
+/// other predicates try both it and the learned program.
+fn write_background(
+    script: &Script,
+    targets: &[LouiseTarget],
+    body: &[Functor],
+    out: &mut Conversion,
+) {
     let (terms, database) = (script.terms(), &script.database);
     // A target that lists itself as background keeps its definition, for the learner to add to.
     let hidden = || {
-        tasks
+        targets
             .iter()
-            .map(|task| task.target)
+            .map(|declared| declared.target)
             .filter(|target| !database.clauses(*target).is_empty() && !body.contains(target))
     };
     let is_needed =
@@ -311,22 +352,23 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
             if goals == atom::TRUE { head } else { terms.compound(atom::NECK, &[head, goals]) }
         };
         if let Some(directive) = script.directive(sentence) {
-            let (plumbing, others): (Vec<Term>, Vec<Term>) =
-                goals_in(terms, directive).into_iter().partition(|&goal| is_plumbing(script, goal));
-            let operators = plumbing
+            let (setup, others): (Vec<Term>, Vec<Term>) = goals_in(terms, directive)
+                .into_iter()
+                .partition(|&goal| is_louise_setup(script, goal));
+            let operators = setup
                 .iter()
                 .flat_map(|&goal| terms.args(goal))
                 .flat_map(|exports| terms.items(exports).0);
             let kept: Vec<Term> =
                 operators.filter(|&export| script.parts(export).0 == "op").chain(others).collect();
-            return match (&plumbing[..], &kept[..]) {
+            return match (&setup[..], &kept[..]) {
                 ([], _) => Fate::Keep,
                 (_, []) => Fate::Drop,
                 _ => Fate::Replace(terms.compound(atom::NECK, &[terms.conjunction(&kept)])),
             };
         }
         let (functor, (name, args)) = (terms.functor(head), script.parts(head));
-        let is_own = functor.is_some_and(|functor| renamed.contains(&functor));
+        let is_renamed = functor.is_some_and(|functor| renamed.contains(&functor));
         let calls: Vec<Term> = calls_in(terms, goals)
             .into_iter()
             .filter(|&(callee, goal)| {
@@ -334,9 +376,9 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
             })
             .map(|(_, goal)| goal)
             .collect();
-        let both = |goal: Term| {
+        let redirect_call = |goal: Term| {
             calls.contains(&goal).then(|| {
-                if is_own {
+                if is_renamed {
                     given(goal)
                 } else {
                     terms.compound(atom::SEMICOLON, &[given(goal), goal])
@@ -349,9 +391,9 @@ fn write_background(script: &Script, tasks: &[Task], body: &[Functor], out: &mut
             }
             (_, true) | ("metarule", _) => Fate::Drop,
             _ if INTERFACE.contains(&name) && args.len() == 2 => Fate::Drop,
-            _ if is_own || !calls.is_empty() => Fate::Replace(clause(
-                if is_own { given(head) } else { head },
-                terms.replaced(goals, both),
+            _ if is_renamed || !calls.is_empty() => Fate::Replace(clause(
+                if is_renamed { given(head) } else { head },
+                terms.replaced(goals, redirect_call),
             )),
             _ if hidden().any(|target| Some(target) == functor) => Fate::Drop,
             _ => Fate::Keep,

@@ -7,16 +7,17 @@ use crate::logic::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol, Term, Te
 use crate::problem::File;
 use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable, pattern_symbol};
 
-/// `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
+/// Converts `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
 ///
-/// An argument such as `[H|T]` becomes a literal that takes it apart. Gives the facts that those
-/// literals call.
+/// A pattern, which is an argument such as `[H|T]`, becomes a variable and an extra literal that
+/// relates it to its parts. Returns the facts that those literals call, for the background.
 pub(super) fn write_metarule(
     script: &Script,
     sentence: Sentence,
     out: &mut Conversion,
 ) -> Vec<Term> {
-    let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
+    let terms = script.terms();
+    let (head, condition) = split_clause(terms, sentence.term);
     let mut args = script.parts(head).1;
     if let Some(clause) = args.last().and_then(|&last| terms.unpack::<2>(last, atom::NECK)) {
         args.splice(args.len() - 1.., clause);
@@ -33,7 +34,7 @@ pub(super) fn write_metarule(
     };
     let (tests, body): (Vec<Term>, Vec<Term>) =
         terms.items(body).0.into_iter().partition(|&literal| script.parts(literal).0 == "@");
-    let mut variables = Variables {
+    let mut variables = MetaruleVariables {
         terms,
         existentials: terms.items(existentials).0,
         symbols: Vec::new(),
@@ -47,8 +48,7 @@ pub(super) fn write_metarule(
         .map(|&literal| variables.literals(literal))
         .collect();
     let literals = literals.map(|mut each| {
-        // What a body literal is given is built before it, and the head's arguments are taken apart
-        // after it.
+        // A body literal follows the literals of its patterns, but the head must come first.
         each[0].rotate_right(1);
         each.concat()
     });
@@ -85,23 +85,30 @@ pub(super) fn write_metarule(
     variables.patterns.iter().map(fact).collect()
 }
 
-/// Numbers a metarule's variables as they are met.
-struct Variables<'t> {
+/// A metarule's variables, numbered in the order that they are met.
+struct MetaruleVariables<'t> {
     terms: &'t Terms,
+    /// The variables that the metarule lists as existentially quantified.
     existentials: Vec<Term>,
+    /// The predicate variables. A variable's number is its index.
     symbols: Vec<Term>,
+    /// The argument variables and the patterns, numbered likewise.
     args: Vec<Term>,
     /// The compound arguments with variables in them.
     patterns: Vec<Term>,
 }
 
+/// The index of `variable` in `seen`, to which it is added if it is new.
 fn number(seen: &mut Vec<Term>, variable: Term) -> u8 {
-    seen.extend((!seen.contains(&variable)).then_some(variable));
+    if !seen.contains(&variable) {
+        seen.push(variable);
+    }
     seen.iter().take_while(|&&other| other != variable).count() as u8
 }
 
-impl Variables<'_> {
-    /// The literals for the patterns among a literal's arguments, and then that literal.
+impl MetaruleVariables<'_> {
+    /// Converts a list such as `[P,A,B]` to the literals for its patterns, followed by the literal
+    /// itself. Returns `None` if it is malformed or too large.
     fn literals(&mut self, list: Term) -> Option<Vec<Literal>> {
         let items = self.terms.items(list).0;
         let (&name, args) = items.split_first().filter(|(_, args)| args.len() <= MAX_ARITY)?;
@@ -116,19 +123,23 @@ impl Variables<'_> {
         Some(literals)
     }
 
+    /// Converts an argument. A pattern that is met for the first time adds its literal to
+    /// `literals`, before those of any patterns inside it.
     fn arg(&mut self, arg: Term, literals: &mut Vec<Literal>) -> Option<Arg> {
         if arg.is_ground() {
             return Some(Arg::Constant(arg));
         } else if self.existentials.contains(&arg) {
             return Some(Arg::Existential(number(&mut self.args, arg)));
         }
-        let (whole, parts) = (Arg::Universal(number(&mut self.args, arg)), self.terms.args(arg));
+        let whole = Arg::Universal(number(&mut self.args, arg));
+        let parts = self.terms.args(arg);
         if arg.as_var().is_none() && !self.patterns.contains(&arg) {
             self.patterns.push(arg);
             if self.patterns.len() > MAX_LITERALS || parts.len() >= MAX_ARITY {
                 return None;
             }
-            let (place, mut args) = (literals.len(), smallvec::smallvec![whole]);
+            let place = literals.len();
+            let mut args = smallvec::smallvec![whole];
             for part in parts {
                 smallvec::SmallVec::push(&mut args, self.arg(part, literals)?);
             }
@@ -143,8 +154,8 @@ impl Variables<'_> {
         Some(whole)
     }
 
-    /// The metarule's own body as a `where` goal, with its variables named as the metarule's text
-    /// names them.
+    /// The body of a `metarule` clause as the text of a `where` goal, with its variables named as
+    /// in the converted metarule. Metagol's `type/3` becomes a test of `body_pred/1`.
     fn constraint(&self, script: &Script, condition: Term) -> String {
         let terms = self.terms;
         let translated = terms.replaced(condition, |goal| match script.parts(goal) {
@@ -172,13 +183,15 @@ impl Variables<'_> {
     }
 }
 
-/// `ibk(Head, Body)` as a Prolog clause, in which a predicate variable is called.
+/// Converts `ibk(Head, Body)` to a Prolog clause, with `call` for each predicate variable. Warns
+/// and returns `None` if it is malformed.
 pub(super) fn interpreted_clause(
     script: &Script,
     sentence: Sentence,
     out: &mut Conversion,
 ) -> Option<Term> {
-    let (terms, (head, condition)) = (script.terms(), split_clause(script.terms(), sentence.term));
+    let terms = script.terms();
+    let (head, condition) = split_clause(terms, sentence.term);
     let goal = |list: Term| match terms.items(list).0[..] {
         [name, ref args @ ..] if matches!(terms.view(name), View::Atom(_)) => {
             Some(terms.compound(name, args))
@@ -194,26 +207,24 @@ pub(super) fn interpreted_clause(
             [clause] => terms.unpack(clause, atom::NECK)?,
             _ => return None,
         };
-        let body: Vec<Term> = (condition != atom::TRUE)
-            .then_some(Some(condition))
-            .into_iter()
-            .chain(terms.items(body).0.into_iter().map(goal))
-            .collect::<Option<_>>()?;
+        let mut goals = Vec::new();
+        if condition != atom::TRUE {
+            goals.push(condition);
+        }
+        for literal in terms.items(body).0 {
+            goals.push(goal(literal)?);
+        }
         let head = goal(head).filter(|&head| terms.name(head) != atom::CALL)?;
-        Some(if body.is_empty() {
+        Some(if goals.is_empty() {
             head
         } else {
-            terms.compound(atom::NECK, &[head, terms.conjunction(&body)])
+            terms.compound(atom::NECK, &[head, terms.conjunction(&goals)])
         })
     };
-    clause().or_else(|| {
-        out.warn(
-            &script.source,
-            Remark::new(
-                sentence.span,
-                "this is left out, since it is not `ibk([name, Arg, …], [Literal, …])`",
-            ),
-        );
-        None
-    })
+    let clause = clause();
+    if clause.is_none() {
+        let message = "this is left out, since it is not `ibk([name, Arg, …], [Literal, …])`";
+        out.warn(&script.source, Remark::new(sentence.span, message));
+    }
+    clause
 }

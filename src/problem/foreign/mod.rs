@@ -1,14 +1,15 @@
 //! Problems in other systems' formats. Each is converted to the four native texts, so there is one
-//! way to read a problem, and importing one changes nothing.
+//! way to read a problem, and an imported copy learns the same as the original.
 
 mod aleph;
 mod aleph_bias;
-mod bias;
+
 mod dataset;
 mod louise;
 mod metagol;
 mod metagol_rules;
 mod popper;
+mod popper_bias;
 mod rdf;
 mod relations;
 mod script;
@@ -26,6 +27,10 @@ use crate::engine::Cancel;
 use crate::logic::{Functor, Terms};
 use crate::syntax::{Kind, Lexer, Remark, Span, nearest};
 
+/// The most names that a message lists.
+const MOST_LISTED_NAMES: usize = 20;
+
+/// A problem format other than toil's own.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Foreign {
     Louise,
@@ -41,7 +46,7 @@ pub(crate) enum Foreign {
 }
 
 impl Foreign {
-    /// The format of what is at `path`, from names alone; none for a native folder.
+    /// The format of what is at `path`, judged by file names alone, or `None` for a native folder.
     pub(crate) fn of(path: &Path, choices: &Choices) -> Result<Option<Foreign>, Error> {
         if is_folder(path)? {
             let has = |name: &str| path.join(name).exists();
@@ -63,7 +68,7 @@ impl Foreign {
             .help(help));
         } else if is_table(path)
             || path.extension().is_some_and(|ending| {
-                ["txt", "nt", "ttl"].iter().any(|own| ending.eq_ignore_ascii_case(own))
+                ["txt", "nt", "ttl"].iter().any(|known| ending.eq_ignore_ascii_case(known))
             })
         {
             return Ok(Some(Foreign::Data));
@@ -71,7 +76,7 @@ impl Foreign {
         Ok(Some(if aleph::files(path).is_some() { Foreign::Aleph } else { Foreign::Prolog }))
     }
 
-    /// The system that a single Prolog file is for.
+    /// The system that a single Prolog file is written for, judged by the names that it mentions.
     fn of_text(Source { path, text }: &Source) -> Result<Foreign, Error> {
         let shown = path.display();
         let mentions = |names: &[&str]| {
@@ -85,11 +90,18 @@ impl Foreign {
         } else if mentions(&["metagol", "metarule", "learn", "learn_seq"]) {
             Ok(Foreign::Metagol)
         } else {
-            Err(Error::new(format!("cannot open the problem {shown}: it is neither a Louise nor a Metagol file, nor one of Aleph's"))
-                .help("the first defines background_knowledge/2, the second calls learn/2, and the third has begin_in_pos; a problem of toil's own is a folder"))
+            let message = format!(
+                "cannot open the problem {shown}: it is neither a Louise nor a Metagol file, \
+                 nor one of Aleph's"
+            );
+            Err(Error::new(message).help(
+                "the first defines background_knowledge/2, the second calls learn/2, and the \
+                 third has begin_in_pos; a problem of toil's own is a folder",
+            ))
         }
     }
 
+    /// The format as a message names it, such as "a Louise file".
     pub(crate) fn name(self) -> &'static str {
         [
             "a Louise file",
@@ -118,6 +130,7 @@ impl Foreign {
         }
     }
 
+    /// Reads the problem at `path` as native texts, with a map back to its own lines.
     pub(super) fn convert(
         self,
         path: &Path,
@@ -143,25 +156,25 @@ impl Foreign {
                 relations::convert_data(&Source::open(path, &mut out.notes)?, &mut out)
             }
             _ => {
-                let three = aleph::files(path);
+                let aleph_files = aleph::files(path);
                 let source = Source::open(
-                    three.as_ref().map_or(path, |[background, ..]| background),
+                    aleph_files.as_ref().map_or(path, |[background, ..]| background),
                     &mut out.notes,
                 )?;
-                if three.is_none() {
+                if aleph_files.is_none() {
                     format = Foreign::of_text(&source)?;
                 }
                 match format {
                     Foreign::Louise => louise::convert(source, &mut out),
                     Foreign::Metagol => metagol::convert(source, &mut out),
-                    _ => aleph::convert(source, three, &mut out),
+                    _ => aleph::convert(source, aleph_files, &mut out),
                 }
             }
         }?;
-        for (key, value, origin) in std::mem::take(&mut out.settings) {
-            let is_set = |line: &str| line.split('=').next().is_some_and(|own| own.trim() == key);
+        for ConvertedSetting { key, value, source, span } in std::mem::take(&mut out.settings) {
+            let is_set = |line: &str| line.split('=').next().is_some_and(|name| name.trim() == key);
             if !out.texts[File::Settings as usize].lines().any(is_set) {
-                out.write(File::Settings, &format!("{key} = {value}\n"), &origin.0, origin.1);
+                out.write(File::Settings, &format!("{key} = {value}\n"), &source, span);
             }
         }
         let targets = if matches!(format, Foreign::Popper | Foreign::Aleph) {
@@ -170,15 +183,13 @@ impl Foreign {
             Vec::new()
         };
         let Conversion { texts, origins, notes, home, loaded, schema, .. } = out;
-        let (folder, texts, origins, foreign) =
-            (path.to_owned(), texts.map(Into::into), origins.into(), Some(format));
         Ok(Sources {
-            folder,
-            texts,
+            folder: path.to_owned(),
+            texts: texts.map(Into::into),
             targets,
             notes,
-            foreign,
-            origins,
+            foreign: Some(format),
+            origins: origins.into(),
             home,
             loaded,
             schema,
@@ -187,7 +198,7 @@ impl Foreign {
     }
 }
 
-/// The folder that `path` is, or is in.
+/// `path` if it is a folder, and otherwise the folder that holds it.
 pub(super) fn folder_of(path: &Path) -> &Path {
     if path.is_dir() {
         path
@@ -196,7 +207,8 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     }
 }
 
-/// What could be the target of a file of data: its columns, unless it is triples.
+/// The column names of a file of data, to offer as targets. There are none for RDF, or for a file
+/// of one or three columns, which may be triples.
 pub(crate) fn columns_of(path: &Path) -> Vec<String> {
     let sheet = Source::open(path, &mut Vec::new())
         .ok()
@@ -209,12 +221,24 @@ pub(crate) fn columns_of(path: &Path) -> Vec<String> {
         .unwrap_or_default()
 }
 
-/// The native texts as they are written.
+/// A native setting that the foreign problem implies, with the place that implies it.
+struct ConvertedSetting {
+    key: &'static str,
+    /// The value as TOML.
+    value: String,
+    source: Source,
+    span: Span,
+}
+
+/// A conversion in progress: the native texts so far, where they came from, and the warnings. The
+/// fields from `origins` on become those of [`Sources`].
 struct Conversion<'a> {
     choices: &'a Choices,
     cancel: &'a Cancel,
+    /// In the order of [`File::ALL`].
     texts: [String; 4],
-    settings: Vec<(&'static str, String, (Source, Span))>,
+    /// The settings to add to the text of `toil.toml` at the end.
+    settings: Vec<ConvertedSetting>,
     origins: Vec<Origin>,
     notes: Vec<Diagnostic>,
     home: PathBuf,
@@ -223,6 +247,7 @@ struct Conversion<'a> {
 }
 
 impl Conversion<'_> {
+    /// Adds `text` to a native file, and records that it came from the range `from` of `source`.
     fn append(
         &mut self,
         file: File,
@@ -231,29 +256,33 @@ impl Conversion<'_> {
         from: Range<usize>,
         is_copy: bool,
     ) {
-        let own = &mut self.texts[file as usize];
+        let native = &mut self.texts[file as usize];
         self.origins.push(Origin {
             file,
-            range: own.len()..own.len() + text.len(),
+            range: native.len()..native.len() + text.len(),
             source: source.clone(),
             from,
             is_copy,
         });
-        own.push_str(text);
+        native.push_str(text);
     }
 
+    /// Adds a range of `source` to a native file, byte for byte.
     fn copy(&mut self, file: File, source: &Source, range: Range<usize>) {
         self.append(file, &source.text[range.clone()], source, range, true);
     }
 
-    /// Adds lines that stand for the `span` of `source`.
+    /// Adds generated lines to a native file, starting on a new line. A diagnostic about them will
+    /// point at the `span` of `source`.
     fn write(&mut self, file: File, lines: &str, source: &Source, span: Span) {
-        let own = &mut self.texts[file as usize];
-        own.extend((!own.is_empty() && !own.ends_with('\n')).then_some('\n'));
+        let native = &mut self.texts[file as usize];
+        if !native.is_empty() && !native.ends_with('\n') {
+            native.push('\n');
+        }
         self.append(file, lines, source, span.range(), false);
     }
 
-    /// Takes those of the native `files` that `folder` has.
+    /// Copies those of the native `files` that `folder` has.
     fn copy_native(&mut self, folder: &Path, files: &[File]) -> Result<(), Error> {
         for &file in files {
             let path = folder.join(file.name());
@@ -264,7 +293,8 @@ impl Conversion<'_> {
         Ok(())
     }
 
-    /// The last value stands, unless a `toil.toml` has its own.
+    /// Records a setting, replacing any earlier value. A value in the problem's own `toil.toml`
+    /// takes precedence.
     fn set(
         &mut self,
         key: &'static str,
@@ -272,8 +302,9 @@ impl Conversion<'_> {
         source: &Source,
         span: Span,
     ) {
-        self.settings.retain(|setting| setting.0 != key);
-        self.settings.push((key, value.into().to_string(), (source.clone(), span)));
+        self.settings.retain(|setting| setting.key != key);
+        let value = value.into().to_string();
+        self.settings.push(ConvertedSetting { key, value, source: source.clone(), span });
     }
 
     fn warn(&mut self, source: &Source, remark: Remark) {
@@ -282,23 +313,26 @@ impl Conversion<'_> {
 
     /// The `candidates` that `--target` names, in its order.
     fn chosen(&self, terms: &Terms, candidates: &[Functor]) -> Result<Vec<Functor>, Error> {
-        let each = self.choices.targets.iter().map(|wanted| choose(terms, candidates, wanted));
-        let mut chosen = each.collect::<Result<Vec<_>, _>>()?.concat();
+        let mut chosen = Vec::new();
+        for wanted in &self.choices.targets {
+            chosen.extend(choose(terms, candidates, wanted)?);
+        }
         chosen.dedup();
         Ok(chosen)
     }
 }
 
-/// The `candidates` that `name` or `name/arity` stands for; at least one.
+/// The `candidates` that `wanted` names, as `name` or `name/arity`. It is an error if there is
+/// none.
 pub(super) fn choose(
     terms: &Terms,
     candidates: &[Functor],
     wanted: &str,
 ) -> Result<Vec<Functor>, Error> {
-    let full = |functor: &Functor| format!("{}/{}", terms.text(functor.name), functor.arity);
+    let indicator = |functor: &Functor| format!("{}/{}", terms.text(functor.name), functor.arity);
     let is_named = |functor: &Functor| {
         [wanted, &super::tables::identifier(wanted)].contains(&terms.text(functor.name))
-            || full(functor) == wanted
+            || indicator(functor) == wanted
     };
     let chosen: Vec<Functor> = candidates.iter().copied().filter(is_named).collect();
     if !chosen.is_empty() {
@@ -306,13 +340,14 @@ pub(super) fn choose(
     }
     let help = match nearest(wanted, candidates.iter().map(|functor| terms.text(functor.name))) {
         Some(name) => format!("did you mean `{name}`?"),
-        None => format!("there are {}", listed(candidates.iter().map(full))),
+        None => format!("there are {}", name_list(candidates.iter().map(indicator))),
     };
     Err(Error::new(format!("there is no target `{wanted}`")).help(help))
 }
 
-/// The first names, for a message.
-fn listed(names: impl Iterator<Item = String>) -> String {
+/// Joins names with commas for a message, cutting a long list short.
+fn name_list(names: impl Iterator<Item = String>) -> String {
     let names: Vec<String> = names.collect();
-    names[..names.len().min(20)].join(", ") + if names.len() > 20 { " and more" } else { "" }
+    let shown = names[..names.len().min(MOST_LISTED_NAMES)].join(", ");
+    if names.len() > MOST_LISTED_NAMES { shown + " and more" } else { shown }
 }

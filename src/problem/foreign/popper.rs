@@ -1,21 +1,23 @@
-//! Popper's folders.
+//! Popper's tasks: a folder with `exs.pl`, `bk.pl` and `bias.pl`.
 
 use std::path::Path;
 
 use super::Conversion;
-use super::bias::Bias;
+use super::popper_bias::PopperBias;
 use super::script::{NO_BODY_PREDICATES, Script};
-use crate::logic::{Functor, MAX_ARITY, MAX_LITERALS, Term, View, atom};
+use crate::logic::{MAX_ARITY, MAX_LITERALS, Term, View, atom};
 use crate::problem::background::listed;
 use crate::problem::{Error, File, Source};
-use crate::syntax::{Reader, Remark, Sentence, Span};
+use crate::syntax::{Reader, Remark, Sentence, Span, nearest};
 
 pub(super) const FILES: [&str; 3] = ["exs.pl", "bk.pl", "bias.pl"];
-/// What Popper assumes where a bias is silent.
+
+// Popper's defaults, for a bias that does not set these.
 const DEFAULT_MAX_BODY: i64 = 10;
 const DEFAULT_MAX_VARS: i64 = 6;
 const DEFAULT_RECURSIVE_CLAUSES: i64 = 2;
 
+/// The predicates of a bias that toil honours, with their arities.
 const UNDERSTOOD: [(&str, usize); 12] = [
     ("head_pred", 2),
     ("body_pred", 2),
@@ -36,7 +38,7 @@ pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> 
     let [examples, background, original] =
         FILES.map(|name| Source::required(&folder.join(name), &mut out.notes));
     let (examples, background, original) = (examples?, background?, original?);
-    let bias = Bias::read(&original.text);
+    let bias = PopperBias::read(&original.text);
     let pooled: String = bias.pooled.iter().map(|(fact, _)| format!("{fact}\n")).collect();
     let mut script = Script::read_as(original, &bias.prolog, &bias.ends, &pooled, out)?;
     for (fact, span) in &bias.pooled {
@@ -45,45 +47,42 @@ pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> 
             Err(remark) => return Err(script.error(Remark { span: *span, ..remark })),
         }
     }
-    bias.ignored.into_iter().for_each(|remark| out.warn(&script.source, remark));
-    let is_understood = |functor: Functor| {
-        UNDERSTOOD.contains(&(script.terms().text(functor.name), functor.arity as usize))
-    };
-    let mut reported = Vec::new();
-    for &sentence in &script.sentences {
-        let is_idle = |&functor: &Functor| {
-            !is_understood(functor)
-                && !script.database.is_called(functor)
-                && !reported.contains(&functor)
-        };
-        if let Some(functor) = script.defined_by(sentence).filter(is_idle) {
-            let (name, understood) =
-                (script.terms().text(functor.name), UNDERSTOOD.map(|known| known.0));
-            let remark = Remark::new(
-                sentence.span,
-                format!("toil has no counterpart of {name}/{}, and ignores it", functor.arity),
-            );
-            out.warn(
-                &script.source,
-                remark.suggest(
-                    crate::syntax::nearest(name, understood).filter(|&meant| meant != name),
-                ),
-            );
-            reported.push(functor);
-        }
+    for remark in bias.ignored {
+        out.warn(&script.source, remark);
     }
+    warn_of_unknown_predicates(&script, out);
     out.copy_native(folder, &[File::Metarules, File::Settings])?;
     copy_prolog(File::Examples, &examples, out);
-    declare(&script, out)?;
-    for (kind, span) in bias.single {
+    write_modes(&script, out)?;
+    for (kind, span) in bias.one_variable_types {
         out.write(File::Background, &format!("one_variable({kind}).\n"), &script.source, span);
     }
     out.write(File::Background, "\n", &script.source, Span::default());
     copy_prolog(File::Background, &background, out);
-    configure(&script, out)
+    write_settings(&script, out)
 }
 
-/// Copies a file, less any line that starts with `#`, as a comment in another language would.
+/// Warns once of each predicate of the bias that toil does not know and that no rule there calls.
+fn warn_of_unknown_predicates(script: &Script, out: &mut Conversion) {
+    let mut reported = Vec::new();
+    for &sentence in &script.sentences {
+        let Some(functor) = script.defined_by(sentence) else { continue };
+        let (name, arity) = (script.terms().text(functor.name), functor.arity as usize);
+        if UNDERSTOOD.contains(&(name, arity))
+            || script.database.is_called(functor)
+            || reported.contains(&functor)
+        {
+            continue;
+        }
+        let message = format!("toil has no counterpart of {name}/{arity}, and ignores it");
+        let meant = nearest(name, UNDERSTOOD.map(|known| known.0)).filter(|&meant| meant != name);
+        out.warn(&script.source, Remark::new(sentence.span, message).suggest(meant));
+        reported.push(functor);
+    }
+}
+
+/// Copies a file, skipping with a warning each line that is a `#` comment. A line that starts with
+/// a constraint operator such as `#=` is kept.
 fn copy_prolog(file: File, source: &Source, out: &mut Conversion) {
     let (mut copied, mut at) = (0, 0);
     for line in source.text.split_inclusive('\n') {
@@ -101,6 +100,7 @@ fn copy_prolog(file: File, source: &Source, out: &mut Conversion) {
     out.copy(file, source, copied..at);
 }
 
+/// The arguments of each answer to `name/arity` in the bias, with the span of its clause.
 fn facts(
     script: &Script,
     name: &str,
@@ -114,8 +114,34 @@ fn facts(
         .collect())
 }
 
+/// The tuple of length `arity` that the `type/2` or `direction/2` facts in `declared` give the
+/// predicate `name`. If it has only tuples of other lengths, a warning calls their items `what`.
+fn declared_tuple(
+    script: &Script,
+    declared: &[(Vec<Term>, Span)],
+    name: Term,
+    arity: usize,
+    what: &str,
+    out: &mut Conversion,
+) -> Option<Vec<Term>> {
+    let tuples: Vec<(Vec<Term>, Span)> = declared
+        .iter()
+        .filter(|(args, _)| args[0] == name)
+        .map(|(args, span)| (listed(script.terms(), args[1]), *span))
+        .collect();
+    let fitting = tuples.iter().find(|(items, _)| items.len() == arity);
+    if let (None, Some(&(_, span))) = (fitting, tuples.first()) {
+        let name = script.show(name);
+        let message = format!(
+            "these are ignored, since {name} has {arity} arguments and needs as many {what}"
+        );
+        out.warn(&script.source, Remark::new(span, message));
+    }
+    fitting.map(|(items, _)| items.clone())
+}
+
 /// Writes each head and body predicate with its types and directions.
-fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
+fn write_modes(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     let (terms, source) = (script.terms(), &script.source);
     let (types, directions) = (facts(script, "type", 2, out)?, facts(script, "direction", 2, out)?);
     for role in ["head_pred", "body_pred"] {
@@ -144,39 +170,23 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
                 );
                 continue;
             }
-            let mut tuple = |declared: &[(Vec<Term>, Span)], what: &str| {
-                let own: Vec<(Vec<Term>, Span)> = declared
-                    .iter()
-                    .filter(|(args, _)| args[0] == name)
-                    .map(|(args, span)| (listed(terms, args[1]), *span))
-                    .collect();
-                let fitting = own.iter().find(|(items, _)| items.len() == arity);
-                if let (None, Some(&(_, span))) = (fitting, own.first()) {
-                    out.warn(
-                        source,
-                        Remark::new(
-                            span,
-                            format!(
-                                "these are ignored, since {} has {arity} arguments and needs as many {what}",
-                                script.show(name)
-                            ),
-                        ),
-                    );
-                }
-                fitting.map(|(items, _)| items.clone())
-            };
-            let (kinds, flows) = (tuple(&types, "types"), tuple(&directions, "directions"));
+            let arg_types = declared_tuple(script, &types, name, arity, "types", out);
+            let arg_directions =
+                declared_tuple(script, &directions, name, arity, "directions", out);
             let mode = |position: usize| {
-                let kind = kinds
+                let kind = arg_types
                     .as_ref()
-                    .map(|kinds| script.show(terms.atom(&script.show(kinds[position]))));
-                match flows.as_ref().map(|flows| terms.text(flows[position])) {
+                    .map(|arg_types| script.show(terms.atom(&script.show(arg_types[position]))));
+                match arg_directions
+                    .as_ref()
+                    .map(|arg_directions| terms.text(arg_directions[position]))
+                {
                     Some("in") => format!("+{}", kind.unwrap_or_default()),
                     Some("out") => format!("-{}", kind.unwrap_or_default()),
                     _ => kind.unwrap_or("_".into()),
                 }
             };
-            let spec = match (&kinds, &flows) {
+            let spec = match (&arg_types, &arg_directions) {
                 (None, None) if role == "body_pred" => {
                     script.show(terms.compound(atom::SLASH, &args))
                 }
@@ -192,7 +202,8 @@ fn declare(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     Ok(())
 }
 
-fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
+/// Turns the bias's bounds and flags into settings that keep to Popper's language.
+fn write_settings(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     let source = &script.source;
     let value = |name: &str| {
         Ok::<_, Error>(
@@ -206,11 +217,11 @@ fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
         (value("max_body")?, value("max_vars")?, value("max_clauses")?);
     // Older biases ask for recursion by listing the target among the body predicates.
     let heads = facts(script, "head_pred", 2, out)?;
-    let listed = facts(script, "body_pred", 2, out)?
+    let target_in_body = facts(script, "body_pred", 2, out)?
         .into_iter()
         .find(|body| heads.iter().any(|head| head.0 == body.0));
-    let (recursion, invention) =
-        (flag("enable_recursion")?.or(listed.map(|fact| fact.1)), flag("enable_pi")?);
+    let recursion = flag("enable_recursion")?.or(target_in_body.map(|fact| fact.1));
+    let invention = flag("enable_pi")?;
     let is_stated = body.is_some();
     let (body, span) = body.unwrap_or((DEFAULT_MAX_BODY, Span::default()));
     if is_stated && body >= MAX_LITERALS as i64 {
@@ -223,20 +234,22 @@ fn configure(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     let (variables, span) = variables.unwrap_or((DEFAULT_MAX_VARS, Span::default()));
     out.set("max_variables", variables, source, span);
     out.set("recursion", recursion.is_some(), source, recursion.unwrap_or_default());
-    // A bias has no way to allow these but through predicates of its own.
+    // Popper has these only through predicates that the bias declares.
     for widening in ["constants", "negation", "thresholds"] {
         out.set(widening, false, source, Span::default());
     }
     out.set("max_invented", 0, source, Span::default());
     // Without recursion or invention, Popper combines any number of clauses.
     if let Some(span) = invention.or(recursion) {
-        clauses.into_iter().for_each(|(most, span)| out.set("max_clauses", most, source, span));
+        if let Some((most, span)) = clauses {
+            out.set("max_clauses", most, source, span);
+        }
         let (limit, span) =
             clauses.unwrap_or((DEFAULT_RECURSIVE_CLAUSES + i64::from(invention.is_some()), span));
         out.set("clause_limit", limit, source, span);
-        invention
-            .into_iter()
-            .for_each(|span| out.set("max_invented", (limit - 1).max(0), source, span));
+        if let Some(span) = invention {
+            out.set("max_invented", (limit - 1).max(0), source, span);
+        }
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! N-Triples and Turtle as binary relations. Each thing gets the shortest name that no other thing
+//! N-Triples and Turtle as binary relations. Each node gets the shortest name that no other node
 //! has.
 
 use oxrdf::vocab::xsd;
@@ -17,23 +17,24 @@ use crate::syntax::{Remark, Span};
 const BASE: &str = "file:///";
 
 /// The datatypes whose values are whole numbers, by their names in XML Schema.
-const INTEGERS: &str = "integer int long short byte nonNegativeInteger positiveInteger nonPositiveInteger \
-    negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte";
+const INTEGERS: &str = "integer int long short byte nonNegativeInteger positiveInteger \
+    nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte";
 
-/// Distinct things in the order that they appear, each with the line where it first does.
+/// Distinct nodes, numbered in the order that they appear, each with the line where it first does.
 #[derive(Default)]
-struct Things {
-    places: FxHashMap<Node, usize>,
+struct NodeIndex {
+    indexes: FxHashMap<Node, usize>,
     list: Vec<(Node, Span)>,
 }
 
-/// The places of a subject, a relation and an object among their [`Things`], and the line that they
-/// end on.
+/// The indexes of a subject, a relation and an object, and the line that the triple ends on.
+/// Relations have a [`NodeIndex`] of their own.
 type Triple = ([usize; 3], Span);
 
-impl Things {
-    fn place(&mut self, node: Node, span: Span) -> usize {
-        *self.places.entry(node).or_insert_with_key(|node| {
+impl NodeIndex {
+    /// The index of `node`, which is added if it is new.
+    fn intern(&mut self, node: Node, span: Span) -> usize {
+        *self.indexes.entry(node).or_insert_with_key(|node| {
             self.list.push((node.clone(), span));
             self.list.len() - 1
         })
@@ -44,26 +45,28 @@ impl Things {
 pub(super) fn is_rdf(source: &Source) -> bool {
     let mut lines = source.text.lines().map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
-    let has_ending =
-        |ending: &str| source.path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+    let has_ending = |ending: &str| {
+        source.path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
+    };
     let starts_with_node = first.starts_with('<') || first.starts_with("_:");
     has_ending("ttl")
         || ["@prefix", "@base", "PREFIX ", "BASE "].iter().any(|word| first.starts_with(word))
         || starts_with_node && (has_ending("nt") || first.ends_with('.'))
 }
 
+/// Reads an RDF file as one table of facts for each relation.
 pub(super) fn read<'s>(
     source: &'s Source,
     terms: &Terms,
     out: &mut Conversion,
 ) -> Result<Vec<Table<'s>>, Error> {
-    let (mut things, mut relations) = (Things::default(), Things::default());
-    let triples = parse(source, &mut things, &mut relations, out)?;
-    let names = distinct_names(&things, &|name| name, source, out);
+    let (mut nodes, mut relations) = (NodeIndex::default(), NodeIndex::default());
+    let triples = parse(source, &mut nodes, &mut relations, out)?;
+    let names = distinct_names(&nodes, &|name| name, source, out);
     let value = |((node, _), name): (&(Node, Span), &String)| {
         number(terms, node).unwrap_or_else(|| terms.atom(name))
     };
-    let values: Vec<Term> = things.list.iter().zip(&names).map(value).collect();
+    let values: Vec<Term> = nodes.list.iter().zip(&names).map(value).collect();
     let table = |name: &String| Table {
         source,
         functor: Functor::new(terms.atom(name), 2),
@@ -92,15 +95,19 @@ pub(super) fn read<'s>(
     Ok(tables)
 }
 
+/// Parses the triples, and adds their parts to `nodes` and `relations`. The parser is fed a line at
+/// a time, so that each triple's line is known.
 fn parse(
     source: &Source,
-    things: &mut Things,
-    relations: &mut Things,
+    nodes: &mut NodeIndex,
+    relations: &mut NodeIndex,
     out: &Conversion,
 ) -> Result<Vec<Triple>, Error> {
     let parser = TurtleParser::new().lenient();
     let mut parser = parser.clone().with_base_iri(BASE).unwrap_or(parser).low_level();
-    let (text, mut triples, mut start) = (&*source.text, Vec::new(), 0);
+    let text = &*source.text;
+    let mut triples = Vec::new();
+    let mut start = 0;
     for line in text.split_inclusive('\n') {
         out.cancel.check()?;
         let span = Span::new(start, start + line.trim_end().len());
@@ -121,11 +128,10 @@ fn parse(
                     )],
                 )
             })?;
-            let (subject, relation) = (
-                things.place(triple.subject.into(), span),
-                relations.place(triple.predicate.into(), span),
-            );
-            triples.push(([subject, relation, things.place(triple.object, span)], span));
+            let subject = nodes.intern(triple.subject.into(), span);
+            let relation = relations.intern(triple.predicate.into(), span);
+            let object = nodes.intern(triple.object, span);
+            triples.push(([subject, relation, object], span));
         }
     }
     Ok(triples)
@@ -149,42 +155,49 @@ fn number(terms: &Terms, node: &Node) -> Option<Term> {
         .map(|value| terms.int(value))
 }
 
-/// Gives each thing the first of its names that no other has, after `spell`. It warns of the first
-/// that has to give way.
+/// A name for each node, as `spell` writes it. Nodes whose names clash move on to longer ones,
+/// except that a plain string keeps its text and a number needs no name. Warns of the first node
+/// that is renamed.
 fn distinct_names(
-    things: &Things,
+    nodes: &NodeIndex,
     spell: &dyn Fn(String) -> String,
     source: &Source,
     out: &mut Conversion,
 ) -> Vec<String> {
     let scratch = Terms::default();
-    let mut ranks = vec![0; things.list.len()];
-    let name_of = |place: usize, rank: usize| name(&things.list[place].0, place, rank).map(spell);
+    let mut ranks = vec![0; nodes.list.len()];
+    let name_of = |index: usize, rank: usize| name(&nodes.list[index].0, index, rank).map(spell);
     let mut names: Vec<String> =
-        (0..ranks.len()).map(|place| name_of(place, 0).unwrap_or_default()).collect();
+        (0..ranks.len()).map(|index| name_of(index, 0).unwrap_or_default()).collect();
     let named: Vec<usize> = (0..ranks.len())
-        .filter(|&place| number(&scratch, &things.list[place].0).is_none())
+        .filter(|&index| number(&scratch, &nodes.list[index].0).is_none())
         .collect();
     loop {
-        let mut owners = FxHashMap::<&str, usize>::default();
-        named.iter().for_each(|&place| *owners.entry(&names[place]).or_default() += 1);
+        let mut name_counts = FxHashMap::<&str, usize>::default();
+        for &index in &named {
+            *name_counts.entry(&names[index]).or_default() += 1;
+        }
         let is_nameless =
-            |place: usize| names[place].is_empty() && !things.list[place].0.is_literal();
-        let is_plain = |place: usize| matches!(&things.list[place].0, Node::Literal(own) if own.datatype() == xsd::STRING);
-        let clashes =
-            |&place: &usize| owners[&*names[place]] > 1 && !is_plain(place) || is_nameless(place);
+            |index: usize| names[index].is_empty() && !nodes.list[index].0.is_literal();
+        let is_string = |index: usize| match &nodes.list[index].0 {
+            Node::Literal(literal) => literal.datatype() == xsd::STRING,
+            _ => false,
+        };
+        let clashes = |&index: &usize| {
+            name_counts[&*names[index]] > 1 && !is_string(index) || is_nameless(index)
+        };
         let clashing: Vec<usize> = named.iter().copied().filter(clashes).collect();
         if clashing.is_empty() {
             break;
         }
-        for place in clashing {
-            ranks[place] += 1;
-            names[place] =
-                name_of(place, ranks[place]).unwrap_or_else(|| format!("{}_{place}", names[place]));
+        for index in clashing {
+            ranks[index] += 1;
+            names[index] =
+                name_of(index, ranks[index]).unwrap_or_else(|| format!("{}_{index}", names[index]));
         }
     }
-    if let Some(place) = ranks.iter().position(|&rank| rank > 0) {
-        let ((node, span), name) = (&things.list[place], &names[place]);
+    if let Some(index) = ranks.iter().position(|&rank| rank > 0) {
+        let ((node, span), name) = (&nodes.list[index], &names[index]);
         let remark = Remark::new(
             *span,
             format!("{node} is named `{name}`, since something else has its short name"),
@@ -194,29 +207,30 @@ fn distinct_names(
     names
 }
 
-/// The names that a thing could have, from the shortest at rank 0.
-fn name(node: &Node, place: usize, rank: usize) -> Option<String> {
+/// A node's candidate name at `rank`, where 0 is the shortest, or `None` if it has no more.
+fn name(node: &Node, index: usize, rank: usize) -> Option<String> {
     match node {
-        Node::NamedNode(address) => end_of(address, rank + 1).map(String::from),
-        // A parser names an anonymous node at random.
-        Node::BlankNode(_) => (rank == 0).then(|| format!("_:{place}")),
+        Node::NamedNode(address) => last_segments(address, rank + 1).map(String::from),
+        // The parser names an anonymous node at random, so its index is used instead.
+        Node::BlankNode(_) => (rank == 0).then(|| format!("_:{index}")),
         Node::Literal(literal) => literal_name(literal, rank),
     }
 }
 
+/// A literal's candidate name: its text at rank 0, and then with its language or its datatype.
 fn literal_name(literal: &Literal, rank: usize) -> Option<String> {
     let (text, datatype) = (literal.value(), literal.datatype().into_owned());
     match (rank, literal.language()) {
         (0, _) => Some(text.into()),
         (1, Some(language)) => Some(format!("{text}@{language}")),
         (_, Some(_)) => None,
-        (_, None) => Some(format!("{text}^^{}", end_of(&datatype, rank)?)),
+        (_, None) => Some(format!("{text}^^{}", last_segments(&datatype, rank)?)),
     }
 }
 
 /// The last `count` segments of an address; all of it if it has just so many, and none if it has
 /// fewer.
-fn end_of(address: &NamedNode, count: usize) -> Option<&str> {
+fn last_segments(address: &NamedNode, count: usize) -> Option<&str> {
     let text = address.as_str();
     let starts = text.trim_end_matches(['/', '#']).rmatch_indices(['/', '#']).map(|(at, _)| at + 1);
     let start = starts.chain([0]).nth(count - 1)?;

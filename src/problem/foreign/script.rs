@@ -1,4 +1,4 @@
-//! One Prolog file that holds a whole problem, as Louise's and Metagol's do.
+//! Reading, querying and copying a Prolog file that was written for another system.
 
 use std::sync::Arc;
 
@@ -9,19 +9,21 @@ use crate::problem::examples::generator_budget;
 use crate::problem::{Error, File, Settings, Source};
 use crate::syntax::{Operators, Reader, Remark, Sentence, Span, Writer};
 
+/// A parsed Prolog file of another system's, whose rules can be run.
 pub(super) struct Script {
     pub(super) source: Source,
     pub(super) sentences: Vec<Sentence>,
-    /// Its clauses and those of the prelude.
+    /// The file's clauses and those of the prelude.
     pub(super) database: Database,
-    /// Generated text has these only, since it may stand before the file's own are declared.
+    /// The standard operators. Generated text uses only these, since it may come before the file's
+    /// own `op` directives.
     pub(super) standard: Operators,
 }
 
 /// The arguments of each answer.
 type Answers = Vec<Vec<Term>>;
 
-/// What becomes of a sentence in the background.
+/// What becomes of a sentence when its file is copied to the background.
 pub(super) enum Fate {
     Keep,
     Drop,
@@ -29,14 +31,15 @@ pub(super) enum Fate {
 }
 
 impl Script {
-    /// `prelude` holds the operators and predicates that the other system provides.
+    /// Parses `source`. `prelude` is Prolog text for the operators and predicates that the other
+    /// system provides.
     pub(super) fn read(source: Source, prelude: &str, out: &Conversion) -> Result<Script, Error> {
         Script::read_as(source.clone(), &source.text, &[source.text.len()], prelude, out)
     }
 
-    /// Reads `text`, which is the source's text put into Prolog with every statement in its place.
-    /// Each stretch up to one of the `ends` is read apart, so that a full stop there needs no space
-    /// after it.
+    /// Like [`Script::read`], but parses `text`, a Prolog translation of `source` with each
+    /// statement at its original offset. Each stretch up to one of the `ends` is parsed separately,
+    /// so that a full stop there needs no space after it.
     pub(super) fn read_as(
         source: Source,
         text: &str,
@@ -44,28 +47,32 @@ impl Script {
         prelude: &str,
         out: &Conversion,
     ) -> Result<Script, Error> {
-        let (terms, mut builder) = (Arc::new(Terms::default()), Builder::default());
+        let terms = Arc::new(Terms::default());
         let mut reader = Reader::new(&terms, Operators::standard(&terms), prelude);
         let provided: Vec<Sentence> = reader.by_ref().flatten().collect();
-        let (mut operators, mut sentences, mut faults, mut start) =
-            (reader.operators().clone(), Vec::new(), Vec::new(), 0);
+        let mut operators = reader.operators().clone();
+        let (mut sentences, mut faults) = (Vec::new(), Vec::new());
+        let mut start = 0;
         for &end in ends {
             let mut reader = Reader::starting_at(&terms, operators, &text[..end], start);
             for sentence in &mut reader {
                 out.cancel.check()?;
-                sentence
-                    .map_or_else(|fault| faults.push(fault), |sentence| sentences.push(sentence));
+                match sentence {
+                    Ok(sentence) => sentences.push(sentence),
+                    Err(fault) => faults.push(fault),
+                }
             }
-            (operators, start) = (reader.operators().clone(), end);
+            operators = reader.operators().clone();
+            start = end;
         }
         if !faults.is_empty() {
             return Err(Error::at(&source, faults));
         }
-        // What is not a clause is reported when the background is read, if it is left in it.
-        provided
-            .iter()
-            .chain(&sentences)
-            .for_each(|sentence| _ = builder.add(&terms, sentence.term));
+        let mut builder = Builder::default();
+        for sentence in provided.iter().chain(&sentences) {
+            // A sentence that is not a clause is reported later, if it reaches the background.
+            let _ = builder.add(&terms, sentence.term);
+        }
         let standard = Operators::standard(&terms);
         Ok(Script { source, sentences, database: builder.finish(terms, operators), standard })
     }
@@ -78,7 +85,7 @@ impl Script {
         Functor::new(self.terms().atom(name), arity)
     }
 
-    /// The name and the arguments of a term, less any module.
+    /// The name and the arguments of a term, without any `module:` prefix.
     pub(super) fn parts(&self, mut term: Term) -> (&str, Vec<Term>) {
         while let Some([_, inner]) = self.terms().unpack(term, atom::COLON) {
             term = inner;
@@ -86,6 +93,7 @@ impl Script {
         (self.terms().text(self.terms().name(term)), self.terms().args(term).to_vec())
     }
 
+    /// The goal of a sentence that is `:- Goal` or `?- Goal`.
     pub(super) fn directive(&self, sentence: Sentence) -> Option<Term> {
         let terms = self.terms();
         terms
@@ -94,15 +102,17 @@ impl Script {
             .map(|[goal]| goal)
     }
 
-    /// The predicate that a clause is of.
+    /// The predicate of a clause's head.
     pub(super) fn defined_by(&self, sentence: Sentence) -> Option<Functor> {
         self.terms().functor(split_clause(self.terms(), sentence.term).0)
     }
 
+    /// A term as Prolog text that can stand as an argument.
     pub(super) fn show(&self, term: Term) -> String {
         Writer::new(self.terms(), &self.standard).anonymous().write(term, 999)
     }
 
+    /// A clause as Prolog text, with its full stop.
     pub(super) fn clause(&self, term: Term) -> String {
         Writer::new(self.terms(), &self.standard).clause(term)
     }
@@ -111,7 +121,8 @@ impl Script {
         Error::at(&self.source, vec![remark])
     }
 
-    /// Runs a goal in the file, with the budget of a generator.
+    /// The instances of `template` for which `goal` holds in this file, within the budget of an
+    /// example generator.
     pub(super) fn solve(
         &self,
         template: Term,
@@ -122,11 +133,12 @@ impl Script {
         let budget = generator_budget(settings.budget(self.source.text.len() as u64));
         let solutions = Machine::new(&self.database, budget, settings.seed, out.cancel.clone())
             .solve_for(template, goal, usize::MAX);
-        Ok(out.cancel.check().map(|()| solutions)?)
+        out.cancel.check()?;
+        Ok(solutions)
     }
 
-    /// For each clause of `functor`, the arguments of its answers; with a `first` argument, only
-    /// those that have it.
+    /// Runs each clause of `functor`, and returns its answers with its span. If `first` is given,
+    /// it is the first argument of every answer.
     pub(super) fn answers(
         &self,
         functor: Functor,
@@ -134,29 +146,29 @@ impl Script {
         out: &Conversion,
     ) -> Result<Vec<(Answers, Span)>, Error> {
         let terms = self.terms();
-        let answers = |sentence: &Sentence| {
-            let (head, body) = split_clause(terms, sentence.term);
-            let given =
-                first.map(|first| terms.compound(atom::EQUALS, &[terms.arg(head, 0), first]));
-            let Solutions { answers, halt, .. } =
-                self.solve(head, terms.conjunction(&[given.unwrap_or(atom::TRUE), body]), out)?;
-            match halt.map(|halt| describe_error(terms, &self.standard, halt)) {
-                Some(fault) => {
-                    Err(self.error(Remark::new(sentence.span, format!("this rule {fault}"))))
-                }
-                None => Ok((
-                    answers.into_iter().map(|answer| terms.args(answer).to_vec()).collect(),
-                    sentence.span,
-                )),
+        let mut by_clause = Vec::new();
+        for &sentence in &self.sentences {
+            if self.defined_by(sentence) != Some(functor) {
+                continue;
             }
-        };
-        self.sentences
-            .iter()
-            .filter(|&&sentence| self.defined_by(sentence) == Some(functor))
-            .map(answers)
-            .collect()
+            let (head, body) = split_clause(terms, sentence.term);
+            let binding = match first {
+                Some(first) => terms.compound(atom::EQUALS, &[terms.arg(head, 0), first]),
+                None => atom::TRUE,
+            };
+            let Solutions { answers, halt, .. } =
+                self.solve(head, terms.conjunction(&[binding, body]), out)?;
+            if let Some(halt) = halt {
+                let fault = describe_error(terms, &self.standard, halt);
+                return Err(self.error(Remark::new(sentence.span, format!("this rule {fault}"))));
+            }
+            let answers = answers.into_iter().map(|answer| terms.args(answer).to_vec()).collect();
+            by_clause.push((answers, sentence.span));
+        }
+        Ok(by_clause)
     }
 
+    /// Writes `atoms` to the examples as `pos/1` or `neg/1` facts.
     pub(super) fn write_examples(
         &self,
         positive: bool,
@@ -170,7 +182,8 @@ impl Script {
         out.write(File::Examples, &lines, &self.source, span);
     }
 
-    /// Copies the file to the background, comments and all, with each sentence as `fate` has it.
+    /// Copies the file to the background with its comments, keeping, dropping or replacing each
+    /// sentence as `fate` says.
     pub(super) fn write_background(&self, out: &mut Conversion, fate: impl Fn(Sentence) -> Fate) {
         let (text, mut copied) = (&self.source.text, 0);
         for &sentence in &self.sentences {
@@ -194,6 +207,6 @@ impl Script {
     }
 }
 
-/// With no `body_pred`, a native problem may call everything, and so this says that it may call
-/// nothing.
+/// A declaration that a learned clause may call nothing. It is needed because a native problem with
+/// no `body_pred` may call everything.
 pub(super) const NO_BODY_PREDICATES: &str = "body_pred(_) :- fail.\n";

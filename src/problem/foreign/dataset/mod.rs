@@ -1,5 +1,5 @@
-//! One table with a column of labels. A row is a thing, each other column a relation, and each
-//! label a positive example that makes the other labels of its row negatives.
+//! One table with a column of labels. Each row is a constant, and each other column a relation of
+//! it. A row with its own label is a positive example, and with any other label a negative.
 
 mod columns;
 mod new_rows;
@@ -9,30 +9,37 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::columns::{Column, Identifier, Names, as_identifier, as_whole, is_missing, number};
+use self::columns::{Column, IdColumn, RelationNames, as_id_column, as_whole, is_missing, number};
 pub(crate) use self::new_rows::NewRows;
 use super::script::NO_BODY_PREDICATES;
-use super::{Conversion, listed};
+use super::{Conversion, name_list};
 use crate::logic::{Random, Term, Terms};
 use crate::problem::tables::{Decimal, SEPARATORS, Sheet, TableReader, identifier};
 use crate::problem::{Error, File, Settings, Source};
 use crate::syntax::{Operators, Remark, Span, nearest, written};
 
-/// Unless `table_rows` is set, at most this many rows are learned from; fewer if they would give
-/// more cells or more examples than these. Of a class that is rare, at least so many rows are kept.
+/// The most rows that are learned from, unless `table_rows` is set.
 const MOST_ROWS: usize = 10_000;
+/// Fewer rows are taken if they would have more cells than this.
 const MOST_CELLS: usize = 500_000;
+/// Fewer rows are taken if they would give more examples than this.
 const MOST_EXAMPLES: usize = 80_000;
+/// The rows of a rare class that a sample keeps, unless an equal share of the sample is fewer.
 const LEAST_OF_A_CLASS: usize = 50;
 /// With more classes than this, and under two rows for each, the column is a measure or a name.
 const MOST_SPARSE_CLASSES: usize = 20;
-/// The rows that TOIL sees, since a clause with a constant in its head is found by refinement.
+/// The `sample` setting for TOIL. It is small, since refinement is what finds a clause with a
+/// constant in its head.
 const TOIL_SAMPLE: i64 = 10;
-/// The steps that the search may take for each row, or for each cell and class if that is more; at
-/// least and at most.
+/// The search's steps for each row.
 const STEPS_FOR_A_ROW: usize = 5_000;
+/// The search's steps for each cell and class, used instead where that gives more.
 const STEPS_FOR_A_CELL: usize = 30;
+/// The bounds on the search's steps in all.
 const STEPS: std::ops::RangeInclusive<usize> = 3_000_000..=25_000_000;
+/// A header is suggested for a misspelt target if their Jaro-Winkler similarity is above this.
+const SUGGESTION_SIMILARITY: f64 = 0.8;
+const MOST_SUGGESTIONS: usize = 3;
 
 /// How a table was read, for reading new rows in the same way.
 #[derive(Clone, PartialEq, Debug)]
@@ -55,8 +62,8 @@ impl Schema {
 
     /// A class as the table writes it.
     pub(crate) fn label(&self, terms: &Terms, class: Term) -> String {
-        let own = self.classes.iter().find(|label| Schema::class(terms, label) == class);
-        own.cloned().unwrap_or_else(|| {
+        let label = self.classes.iter().find(|label| Schema::class(terms, label) == class);
+        label.cloned().unwrap_or_else(|| {
             crate::syntax::Writer::new(terms, &Operators::standard(terms))
                 .unquoted()
                 .write(class, 999)
@@ -64,14 +71,16 @@ impl Schema {
     }
 }
 
-/// The place of the column that `wanted` names: as it is written, or else in any case and spacing.
+/// The index of the column that `wanted` names. An exact match is preferred to one that ignores
+/// case and spacing.
 fn position_of(header: &[String], wanted: &str) -> Option<usize> {
     let is_alike =
         |name: &String| !identifier(wanted).is_empty() && identifier(name) == identifier(wanted);
     header.iter().position(|name| name == wanted).or_else(|| header.iter().position(is_alike))
 }
 
-/// The column that `--target` names. A header may have a comma, which splits that option's value.
+/// The index of the column that `--target` names. The `targets` are joined again, since that option
+/// splits a header that has a comma.
 pub(super) fn target_column(sheet: &Sheet, targets: &[String]) -> Option<usize> {
     let header = &sheet.rows.first()?.cells;
     let column = position_of(header, targets.join(",").trim()).filter(|_| !targets.is_empty())?;
@@ -99,18 +108,21 @@ pub(super) fn drop_group_names(sheet: &mut Sheet, targets: &[String]) {
 
 /// The error for a table whose header lacks the target.
 pub(super) fn no_such_column(header: &[String], targets: &[String]) -> Error {
-    let (wanted, all) = (targets.join(","), listed(header.iter().cloned()));
+    let (wanted, all) = (targets.join(","), name_list(header.iter().cloned()));
     if wanted.is_empty() {
         return Error::new("`--target` must say which column to learn")
             .help(format!("there are {all}"));
     }
-    let likeness = |name: &String| strsim::jaro_winkler(&identifier(name), &identifier(&wanted));
+    let similarity = |name: &String| strsim::jaro_winkler(&identifier(name), &identifier(&wanted));
     let mut near: Vec<&String> = header
         .iter()
-        .filter(|name| likeness(name) > 0.8 || nearest(&wanted, [name.as_str()]).is_some())
+        .filter(|name| {
+            similarity(name) > SUGGESTION_SIMILARITY || nearest(&wanted, [name.as_str()]).is_some()
+        })
         .collect();
-    near.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
-    let near: Vec<String> = near.into_iter().take(3).map(|name| format!("`{name}`")).collect();
+    near.sort_by(|a, b| similarity(b).total_cmp(&similarity(a)));
+    let near: Vec<String> =
+        near.into_iter().take(MOST_SUGGESTIONS).map(|name| format!("`{name}`")).collect();
     let help = if near.is_empty() {
         format!("there are {all}")
     } else {
@@ -119,17 +131,16 @@ pub(super) fn no_such_column(header: &[String], targets: &[String]) -> Error {
     Error::new(format!("there is no column `{wanted}`")).help(help)
 }
 
-/// Takes the header and its repeats out of a sheet, and empties the cells that say that they have
-/// no value.
+/// Removes the header and its repeats from a sheet, and returns it. Also empties the cells that
+/// mark a missing value, such as `NA`.
 fn take_header(sheet: &mut Sheet) -> Vec<String> {
     let header = sheet.rows.first().map(|row| row.cells.clone()).unwrap_or_default();
     sheet.rows.retain(|row| row.cells != header);
-    sheet
-        .rows
-        .iter_mut()
-        .flat_map(|row| &mut row.cells)
-        .filter(|cell| is_missing(cell))
-        .for_each(String::clear);
+    for cell in sheet.rows.iter_mut().flat_map(|row| &mut row.cells) {
+        if is_missing(cell) {
+            cell.clear();
+        }
+    }
     header
 }
 
@@ -137,6 +148,7 @@ pub(super) fn read_sheet(source: &Source) -> Result<Sheet, Remark> {
     Sheet::read(&source.text, SEPARATORS)
 }
 
+/// Converts a table whose labels are in the column `target`, and records its [`Schema`].
 pub(super) fn convert(
     source: &Source,
     mut sheet: Sheet,
@@ -144,22 +156,23 @@ pub(super) fn convert(
     out: &mut Conversion,
 ) -> Result<(), Error> {
     let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
-    let (top, header) = (sheet.rows[0].span, take_header(&mut sheet));
+    let header_span = sheet.rows[0].span;
+    let header = take_header(&mut sheet);
     drop_unlabelled(source, &mut sheet, target, out);
     let classes = classes(&terms, &sheet, target, &header[target])
-        .map_err(|message| Error::at(source, vec![Remark::new(top, message)]))?;
-    let ids: Vec<Option<Identifier>> = (0..header.len())
-        .map(|column| as_identifier(&sheet, column, &header[column]).filter(|_| column != target))
+        .map_err(|message| Error::at(source, vec![Remark::new(header_span, message)]))?;
+    let ids: Vec<Option<IdColumn>> = (0..header.len())
+        .map(|column| as_id_column(&sheet, column, &header[column]).filter(|_| column != target))
         .collect();
-    for column in (0..header.len()).filter(|&column| ids[column] == Some(Identifier::Guessed)) {
+    for column in (0..header.len()).filter(|&column| ids[column] == Some(IdColumn::Guessed)) {
         let message =
             format!("the column `{}` looks like an id, and is not learned from", header[column]);
-        out.warn(source, Remark::new(top, message));
+        out.warn(source, Remark::new(header_span, message));
     }
     sample(source, &mut sheet, target, classes.len(), &settings, out);
     let row_names = row_names(&terms, &sheet, ids.iter().position(Option::is_some));
 
-    let mut names = Names::default();
+    let mut names = RelationNames::default();
     let mut schema = Schema {
         header: header[target].clone(),
         relation: names.fresh(&terms, &header[target]),
@@ -189,28 +202,26 @@ pub(super) fn convert(
             File::Background,
             &column_text(&terms, &column, row_names.iter().map(String::as_str).zip(values)),
             source,
-            top,
+            header_span,
         );
         schema.columns.push(column);
     }
     if schema.columns.iter().all(|column| column.relations().next().is_none()) {
-        out.warn(source, Remark::new(top, "no other column has anything to learn from"));
-        out.write(File::Background, NO_BODY_PREDICATES, source, top);
+        out.warn(source, Remark::new(header_span, "no other column has anything to learn from"));
+        out.write(File::Background, NO_BODY_PREDICATES, source, header_span);
     }
-    let steps = (sheet.rows.len()
-        * STEPS_FOR_A_ROW.max(STEPS_FOR_A_CELL * header.len() * schema.classes.len()))
-    .clamp(*STEPS.start(), *STEPS.end());
-    out.set("reduction", "mdl", source, top);
-    out.set("recursion", false, source, top);
-    for (key, value) in
-        [("max_invented", 0), ("sample", TOIL_SAMPLE), ("search_steps", steps as i64)]
-    {
-        out.set(key, value, source, top);
-    }
+    let steps_per_row = STEPS_FOR_A_ROW.max(STEPS_FOR_A_CELL * header.len() * schema.classes.len());
+    let steps = (sheet.rows.len() * steps_per_row).clamp(*STEPS.start(), *STEPS.end());
+    out.set("reduction", "mdl", source, header_span);
+    out.set("recursion", false, source, header_span);
+    out.set("max_invented", 0, source, header_span);
+    out.set("sample", TOIL_SAMPLE, source, header_span);
+    out.set("search_steps", steps as i64, source, header_span);
     out.schema = Some(Arc::new(schema));
     Ok(())
 }
 
+/// Removes the rows that have no label, with one warning for all.
 fn drop_unlabelled(source: &Source, sheet: &mut Sheet, target: usize, out: &mut Conversion) {
     let dropped: Vec<Span> =
         sheet.rows.extract_if(.., |row| row.cells[target].is_empty()).map(|row| row.span).collect();
@@ -228,8 +239,8 @@ fn drop_unlabelled(source: &Source, sheet: &mut Sheet, target: usize, out: &mut 
     }
 }
 
-/// One label for each class, in the order that they appear; or why the column is not one of
-/// classes.
+/// One label for each class, in the order that they appear. Labels such as `3` and `3.0` are one
+/// class. The error says why the column cannot be learned as classes.
 fn classes(
     terms: &Terms,
     sheet: &Sheet,
@@ -237,9 +248,13 @@ fn classes(
     header: &str,
 ) -> Result<Vec<String>, String> {
     let (mut labels, mut seen) = (FxHashSet::default(), FxHashSet::default());
-    let cells = sheet.rows.iter().map(|row| &row.cells[target]).filter(|cell| labels.insert(*cell));
-    let classes: Vec<String> =
-        cells.filter(|cell| seen.insert(Schema::class(terms, cell))).cloned().collect();
+    let mut classes = Vec::new();
+    for row in &sheet.rows {
+        let label = &row.cells[target];
+        if labels.insert(label) && seen.insert(Schema::class(terms, label)) {
+            classes.push(label.clone());
+        }
+    }
     match classes.len() {
         0 => Err(format!("no row has a value for `{header}`")),
         1 => Err(format!("every row has the same `{header}`, so there is nothing to tell apart")),
@@ -251,7 +266,8 @@ fn classes(
     }
 }
 
-/// Keeps a random share of the rows if they are many, in their order.
+/// Cuts a table with too many rows down to a random sample, stratified by label. The rows keep
+/// their order.
 fn sample(
     source: &Source,
     sheet: &mut Sheet,
@@ -262,27 +278,28 @@ fn sample(
 ) {
     let usual =
         MOST_ROWS.min(MOST_CELLS / sheet.width().max(1)).min(MOST_EXAMPLES / classes).max(1);
-    let (all, most) =
-        (sheet.rows.len(), settings.table_rows.0.map_or(usual, |rows| rows.0 as usize));
+    let all = sheet.rows.len();
+    let most = settings.table_rows.0.map_or(usual, |rows| rows.0 as usize);
     if all <= most {
         return;
     }
     let mut by_class = std::collections::BTreeMap::<&str, Vec<usize>>::new();
-    sheet
-        .rows
-        .iter()
-        .enumerate()
-        .for_each(|(place, row)| by_class.entry(&row.cells[target]).or_default().push(place));
+    for (index, row) in sheet.rows.iter().enumerate() {
+        by_class.entry(&row.cells[target]).or_default().push(index);
+    }
     let mut random = Random::new(settings.seed);
-    let share = |places: &Vec<usize>| {
-        random.sample(
-            places,
-            (places.len() * most / all).max(LEAST_OF_A_CLASS.min(most / classes + 1)),
-        )
-    };
-    let kept: FxHashSet<usize> = by_class.values().flat_map(share).collect();
-    let mut places = 0..;
-    sheet.rows.retain(|_| places.next().is_some_and(|place| kept.contains(&place)));
+    let least = LEAST_OF_A_CLASS.min(most / classes + 1);
+    let mut kept = FxHashSet::default();
+    for indexes in by_class.values() {
+        let share = (indexes.len() * most / all).max(least);
+        kept.extend(random.sample(indexes, share));
+    }
+    let mut index = 0;
+    sheet.rows.retain(|_| {
+        let is_kept = kept.contains(&index);
+        index += 1;
+        is_kept
+    });
     let remark = Remark::new(
         Span::default(),
         format!("rules are learned from {} of the {all} rows, drawn at random", kept.len()),
@@ -293,7 +310,8 @@ fn sample(
     );
 }
 
-/// Each row as Prolog: its id if the table has distinct ones, or else its number.
+/// The constant for each row, as Prolog text: its cell in the column `id` if those are all filled
+/// and distinct, and otherwise `row1`, `row2` and so on.
 fn row_names(terms: &Terms, sheet: &Sheet, id: Option<usize>) -> Vec<String> {
     let (operators, mut seen) = (Operators::standard(terms), FxHashSet::default());
     let id = id.filter(|&id| {
@@ -306,7 +324,8 @@ fn row_names(terms: &Terms, sheet: &Sheet, id: Option<usize>) -> Vec<String> {
     sheet.rows.iter().zip(1..).map(name).collect()
 }
 
-/// The examples of one class lie together, which keeps its bits together.
+/// Writes an example for each row and class, and the target's mode. The examples of one class are
+/// adjacent, which keeps them together in a coverage bitset.
 fn write_examples(
     terms: &Terms,
     source: &Source,
@@ -316,17 +335,17 @@ fn write_examples(
     out: &mut Conversion,
 ) {
     let operators = Operators::standard(terms);
-    let (relation, mut text) =
-        (written(terms, &operators, terms.atom(&schema.relation)), String::new());
-    let own: Vec<Term> =
+    let relation = written(terms, &operators, terms.atom(&schema.relation));
+    let mut text = String::new();
+    let row_classes: Vec<Term> =
         sheet.rows.iter().map(|row| Schema::class(terms, &row.cells[target])).collect();
     for class in schema.classes.iter().map(|label| Schema::class(terms, label)) {
         let shown = written(terms, &operators, class);
-        for (row, &own) in rows.iter().zip(&own) {
+        for (row, &row_class) in rows.iter().zip(&row_classes) {
             let _ = writeln!(
                 text,
                 "{}({relation}({row}, {shown})).",
-                if own == class { "pos" } else { "neg" }
+                if row_class == class { "pos" } else { "neg" }
             );
         }
     }
@@ -339,8 +358,8 @@ fn write_examples(
     );
 }
 
-/// A column's modes and facts. Each relation has a type of its own, so that no two columns are
-/// compared.
+/// A column's modes and facts as Prolog. `values` pairs each row's name with the result of
+/// [`Column::value`]. Each relation has a type of its own, so that no two columns are compared.
 fn column_text<'c>(
     terms: &Terms,
     column: &Column,
@@ -350,8 +369,9 @@ fn column_text<'c>(
     let shown = |name: &str| written(terms, &operators, terms.atom(name));
     let mut texts = FxHashMap::<&str, (String, String)>::default();
     for relation in column.relations() {
-        let (name, kind, mut modes) =
-            (shown(relation), shown(&format!("{relation}_value")), String::from("\n"));
+        let name = shown(relation);
+        let kind = shown(&format!("{relation}_value"));
+        let mut modes = String::from("\n");
         let is_numeric = column.numbers.as_deref() == Some(relation);
         for (sign, is_allowed) in [("-", is_numeric), ("#", !is_numeric || column.has_codes)] {
             if is_allowed {

@@ -1,4 +1,4 @@
-//! A further table with the same columns: its rows as facts, and its text with cells filled in.
+//! A table to predict or test on: its rows as facts, and its text with the predictions filled in.
 
 use std::ops::Range;
 use std::path::Path;
@@ -10,13 +10,16 @@ use crate::problem::tables::{Decimal, Sheet, TableReader, cell};
 use crate::problem::{Diagnostic, Error, Format, Problem, Source, read_file};
 use crate::syntax::{Remark, Span};
 
+/// A table of new rows, with the same columns as the one that was learned from.
 pub(crate) struct NewRows {
     source: Source,
+    /// The format in which to write the table back.
     pub(crate) format: Format,
     sheet: Sheet,
-    top: Span,
+    header_span: Span,
     /// The names of the sheet's columns, which are those that are not empty throughout.
     header: Vec<String>,
+    /// The decimal mark of each column, where it is known.
     marks: Vec<Option<Decimal>>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
@@ -30,7 +33,7 @@ impl NewRows {
             .filter(|_| warnings.is_empty())
             .unwrap_or_default();
         let mut sheet = read_sheet(&source).map_err(|remark| Error::at(&source, vec![remark]))?;
-        let Some(top) = sheet.rows.first().map(|row| row.span) else {
+        let Some(header_span) = sheet.rows.first().map(|row| row.span) else {
             return Err(Error::at(
                 &source,
                 vec![Remark::new(Span::default(), "this file is empty")],
@@ -48,10 +51,11 @@ impl NewRows {
             notes: &mut warnings,
         };
         let marks = reader.read_numbers(&source, &mut sheet);
-        Ok(NewRows { source, format, sheet, top, header, marks, warnings })
+        Ok(NewRows { source, format, sheet, header_span, header, marks, warnings })
     }
 
-    /// The name that each row has in [`NewRows::facts`], which no row of the problem has.
+    /// The term for each row in [`NewRows::facts`]: `new(0)`, `new(1)` and so on, which no row of
+    /// the problem has.
     pub(crate) fn names(&self, problem: &Problem) -> Vec<Term> {
         let (terms, new) = (problem.terms(), problem.terms().atom("new"));
         (0..self.sheet.rows.len())
@@ -59,49 +63,50 @@ impl NewRows {
             .collect()
     }
 
-    /// The facts of the relations that are `needed`. It is an error if the table lacks the column
-    /// of one.
+    /// The facts of each column that has a relation which is `needed`. It is an error if the table
+    /// lacks such a column.
     pub(crate) fn facts(
         &self,
         problem: &Problem,
         schema: &Schema,
         needed: impl Fn(&str) -> bool,
     ) -> Result<Vec<Term>, Error> {
-        let (terms, names, mut facts) = (problem.terms(), self.names(problem), Vec::new());
+        let terms = problem.terms();
+        let names = self.names(problem);
+        let mut facts = Vec::new();
         for (place, column) in
             schema.columns.iter().enumerate().filter(|(_, column)| column.relations().any(&needed))
         {
             if position_of(&self.written_header(), &column.header).is_none() {
                 let remark = Remark::new(
-                    self.top,
+                    self.header_span,
                     format!("the rules need a column `{}`, which this header lacks", column.header),
                 );
                 return Err(Error::at(&self.source, vec![remark]));
             }
-            // Of columns with one name, the second here is the second there.
+            // Columns that share a name are matched with the schema's in order.
             let earlier = schema.columns[..place]
                 .iter()
                 .filter(|other| other.header == column.header)
                 .count();
-            let namesake = (0..self.header.len())
-                .filter(|&own| self.header[own] == column.header)
+            let same_name = (0..self.header.len())
+                .filter(|&index| self.header[index] == column.header)
                 .nth(earlier);
-            let Some(own) = namesake.or_else(|| position_of(&self.header, &column.header)) else {
+            let Some(index) = same_name.or_else(|| position_of(&self.header, &column.header))
+            else {
                 continue;
             };
             for (row, &name) in self.sheet.rows.iter().zip(&names) {
-                let value = column.value(terms, &row.cells[own], self.marks[own]);
-                facts.extend(
-                    value.map(|(relation, value)| {
-                        terms.compound(terms.atom(relation), &[name, value])
-                    }),
-                );
+                let cell = &row.cells[index];
+                if let Some((relation, value)) = column.value(terms, cell, self.marks[index]) {
+                    facts.push(terms.compound(terms.atom(relation), &[name, value]));
+                }
             }
         }
         Ok(facts)
     }
 
-    /// Each row's own class, where it has one.
+    /// The class that each row is labelled with, if any.
     pub(crate) fn classes(&self, problem: &Problem, schema: &Schema) -> Vec<Option<Term>> {
         let column = position_of(&self.header, &schema.header);
         let labels =
@@ -111,8 +116,9 @@ impl NewRows {
         labels.map(|label| label.map(|label| Schema::class(problem.terms(), label))).collect()
     }
 
+    /// The header as the text has it, including the columns that the sheet drops as empty.
     fn written_header(&self) -> Vec<String> {
-        self.cells_at(self.top)
+        self.cells_at(self.header_span)
             .into_iter()
             .map(|range| cell(&self.source.text[range].replace("\"\"", "\"")))
             .collect()
@@ -120,7 +126,9 @@ impl NewRows {
 
     /// Where each cell of a row lies in the text, with its quotes.
     fn cells_at(&self, row: Span) -> Vec<Range<usize>> {
-        let (bytes, mut cells, mut start) = (self.source.text.as_bytes(), Vec::new(), row.start());
+        let bytes = self.source.text.as_bytes();
+        let mut cells = Vec::new();
+        let mut start = row.start();
         let mut is_quoted = false;
         for at in row.start()..=bytes.len() {
             match bytes.get(at) {
@@ -138,31 +146,36 @@ impl NewRows {
         cells
     }
 
-    /// The text with these columns filled in, each given as its header and a cell for each row. One
-    /// that the table lacks is added at the right. Every other byte stays.
+    /// The table's text with `columns` filled in, each given as its header and a cell for each row.
+    /// A column that the table lacks is added at the right. Every other byte stays.
     pub(crate) fn filled(&self, columns: &[(String, Vec<String>)]) -> String {
-        let (text, mut header) = (&self.source.text, self.written_header());
-        let (width, separator) = (header.len(), char::from(self.sheet.separator).to_string());
-        let mut place_of = |name: &String| {
-            position_of(&header, name).unwrap_or_else(|| {
+        let text = &self.source.text;
+        let mut header = self.written_header();
+        let width = header.len();
+        let separator = char::from(self.sheet.separator).to_string();
+        let mut places = Vec::new();
+        for (name, _) in columns {
+            let place = position_of(&header, name).unwrap_or(header.len());
+            if place == header.len() {
                 header.push(name.clone());
-                header.len() - 1
-            })
-        };
-        let places: Vec<usize> = columns.iter().map(|(name, _)| place_of(name)).collect();
+            }
+            places.push(place);
+        }
         let (mut filled, mut copied) = (String::new(), 0);
         let rows = self.sheet.rows.iter().enumerate().map(|(number, row)| (Some(number), row.span));
-        for (number, span) in [(None, self.top)].into_iter().chain(rows) {
+        for (number, span) in [(None, self.header_span)].into_iter().chain(rows) {
             let ranges = self.cells_at(span);
             let mut cells: Vec<String> =
                 ranges.iter().map(|range| text[range.clone()].to_owned()).collect();
-            for ((name, values), &place) in columns
-                .iter()
-                .zip(&places)
-                .filter(|(_, place)| number.is_some() || **place >= width)
-            {
+            for ((name, values), &place) in columns.iter().zip(&places) {
+                let value = match number {
+                    Some(number) => &values[number],
+                    // The header changes only where a column is added.
+                    None if place >= width => name,
+                    None => continue,
+                };
                 cells.resize(cells.len().max(place + 1), String::new());
-                cells[place] = as_text(number.map_or(name, |number| &values[number]), &separator);
+                cells[place] = as_text(value, &separator);
             }
             filled += &text[copied.min(span.start())..span.start()];
             filled += &cells.join(&separator);
@@ -177,7 +190,8 @@ impl NewRows {
     }
 }
 
-/// A cell that a spreadsheet shows as it is, and does not run as a formula.
+/// `value` as a cell, quoted if need be. One that a spreadsheet would run as a formula gets a `'`
+/// in front.
 fn as_text(value: &str, separator: &str) -> String {
     let is_formula =
         value.starts_with(['=', '+', '-', '@', '\t', '\r']) && value.parse::<f64>().is_err();

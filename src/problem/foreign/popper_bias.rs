@@ -3,33 +3,33 @@
 
 use crate::syntax::{Remark, Span};
 
-/// The most facts that one statement may stand for.
+/// The most facts that the pools and ranges of one statement may expand to.
 const MOST_POOLED: usize = 10_000;
 
 /// A bias, split into what Prolog can run and what it cannot.
 #[derive(Default)]
-pub(super) struct Bias {
-    /// As long as the original, with each statement in its place, so that spans hold for both.
+pub(super) struct PopperBias {
+    /// The plain statements as Prolog, with all else blanked out. Each statement keeps its offset,
+    /// so a span holds for both this and the original.
     pub(super) prolog: String,
     /// Where each statement ends.
     pub(super) ends: Vec<usize>,
-    /// The types of which a constraint allows a clause one variable.
-    pub(super) single: Vec<(String, Span)>,
+    /// The types that a constraint limits to one variable in a clause.
+    pub(super) one_variable_types: Vec<(String, Span)>,
     /// The facts that pools and ranges stand for, as `p(a;b)` does for `p(a)` and `p(b)`.
     pub(super) pooled: Vec<(String, Span)>,
+    /// A warning for each statement that is left out.
     pub(super) ignored: Vec<Remark>,
 }
 
-impl Bias {
-    pub(super) fn read(text: &str) -> Bias {
+impl PopperBias {
+    pub(super) fn read(text: &str) -> PopperBias {
         let plain = without_comments(text);
-        let mut bias = Bias::default();
+        let mut bias = PopperBias::default();
         for statement in statements(&plain) {
             let start = bias.prolog.len() + statement.len() - statement.trim_start().len();
-            let (span, packed) = (
-                Span::new(start, bias.prolog.len() + statement.len()),
-                statement.split_whitespace().collect::<String>(),
-            );
+            let span = Span::new(start, bias.prolog.len() + statement.len());
+            let packed: String = statement.split_whitespace().collect();
             let is_plain = !packed.starts_with(":-")
                 && !packed.starts_with(":~")
                 && !packed.contains(['#', '{', ';'])
@@ -37,12 +37,12 @@ impl Bias {
             bias.prolog += &if is_plain { as_prolog(statement) } else { blank(statement) };
             bias.ends.push(bias.prolog.len());
             let is_pooled_fact = !is_plain && !packed.contains([':', '#', '{', '"']);
-            if let Some(facts) = is_pooled_fact.then(|| unpooled(&packed)).flatten() {
+            if is_pooled_fact && let Some(facts) = expand_pools(&packed) {
                 bias.pooled.extend(facts.iter().map(|fact| (as_prolog(fact), span)));
                 continue;
             }
-            match single_type(&packed) {
-                Some(kind) => bias.single.push((kind.to_owned(), span)),
+            match one_variable_type(&packed) {
+                Some(kind) => bias.one_variable_types.push((kind.to_owned(), span)),
                 None if is_plain
                     || packed.starts_with("#show")
                     || packed.starts_with("#defined") => {}
@@ -60,10 +60,12 @@ impl Bias {
     }
 }
 
+/// `text` with a space for each byte other than a line end.
 fn blank(text: &str) -> String {
     text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
 }
 
+/// `text` with its `%` and `%* … *%` comments blanked out. A `%` in a string starts no comment.
 fn without_comments(mut text: &str) -> String {
     let mut plain = String::new();
     while let Some(start) = text.find(['%', '"']) {
@@ -83,7 +85,7 @@ fn without_comments(mut text: &str) -> String {
     plain + text
 }
 
-/// The text in pieces, each up to its full stop.
+/// Splits `text` after each full stop that is not in a string or part of a range's `..`.
 fn statements(text: &str) -> Vec<&str> {
     let (mut pieces, mut start, mut is_quoted) = (Vec::new(), 0, false);
     for (at, c) in text.char_indices() {
@@ -98,9 +100,9 @@ fn statements(text: &str) -> Vec<&str> {
     pieces
 }
 
-/// The facts that a fact with pools and ranges stands for, written without spaces. None if they are
-/// too many.
-fn unpooled(fact: &str) -> Option<Vec<String>> {
+/// Expands a fact, written without spaces: `p(a;b).` gives `p(a).` and `p(b).`, and `p(1..2).`
+/// gives `p(1).` and `p(2).` Returns `None` if it is malformed or gives too many facts.
+fn expand_pools(fact: &str) -> Option<Vec<String>> {
     let (mut facts, mut pending) = (Vec::new(), vec![fact.to_owned()]);
     while let Some(fact) = pending.pop() {
         let (start, end, choices): (_, _, Vec<String>) = if let Some(at) = fact.find("..") {
@@ -133,25 +135,25 @@ fn unpooled(fact: &str) -> Option<Vec<String>> {
     Some(facts)
 }
 
-/// The inside of the brackets that hold the semicolon at `at`, and what the semicolons there divide
-/// it into.
+/// The start and end of the bracketed pool that holds the semicolon at `at`, and its alternatives.
 fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
     let mut open = Vec::new();
-    for (place, c) in fact[..at].char_indices() {
+    for (offset, c) in fact[..at].char_indices() {
         match c {
-            '(' => open.push(place + 1),
+            '(' => open.push(offset + 1),
             ')' => _ = open.pop(),
             _ => {}
         }
     }
     let (start, mut depth) = (open.pop()?, 0);
     let (mut choices, mut from) = (Vec::new(), start);
-    for (place, c) in fact.char_indices().filter(|(place, _)| *place >= start) {
+    for (offset, c) in fact.char_indices().filter(|(offset, _)| *offset >= start) {
         match (c, depth) {
             (';' | ')', 0) => {
-                choices.push(&fact[std::mem::replace(&mut from, place + 1)..place]);
+                choices.push(&fact[from..offset]);
+                from = offset + 1;
                 if c == ')' {
-                    return Some((start, place, choices));
+                    return Some((start, offset, choices));
                 }
             }
             ('(', _) => depth += 1,
@@ -162,35 +164,35 @@ fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
     None
 }
 
-/// A tuple of one loses its comma, and negation and inequality are spelt Prolog's way.
+/// A statement as Prolog of the same length: `(a,)` loses its comma, and `not`, `!=` and `<=`
+/// become `\+`, `\=` and `=<`.
 fn as_prolog(statement: &str) -> String {
     let mut text = statement.replace("!=", "\\=").replace("<=", "=<");
-    for (at, _) in statement
-        .match_indices(',')
-        .filter(|(at, _)| statement[at + 1..].trim_start().starts_with(')'))
-    {
-        text.replace_range(at..=at, " ");
+    for (at, _) in statement.match_indices(',') {
+        if statement[at + 1..].trim_start().starts_with(')') {
+            text.replace_range(at..=at, " ");
+        }
     }
-    for (at, _) in statement
-        .match_indices("not ")
-        .filter(|(at, _)| !statement[..*at].ends_with(|c: char| c.is_alphanumeric() || c == '_'))
-    {
-        text.replace_range(at..at + 3, "\\+ ");
+    for (at, _) in statement.match_indices("not ") {
+        if !statement[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_') {
+            text.replace_range(at..at + 3, "\\+ ");
+        }
     }
     text
 }
 
-/// The type in `:- clause(C), #count{V : var_type(C,V,type)} != 1.`, written without spaces.
-fn single_type(packed: &str) -> Option<&str> {
+/// The type in a constraint of the form `:- clause(C), #count{V : var_type(C,V,type)} != 1.`
+/// `packed` is the statement without spaces.
+fn one_variable_type(packed: &str) -> Option<&str> {
     let counted = packed.strip_prefix(":-clause(")?.split_once("),#count{")?.1;
     let counted = counted.strip_suffix(")}!=1.").or_else(|| counted.strip_suffix(")}>1."))?;
     let (before, args) = counted.split_once("var_type(")?;
-    let is_alone = before.ends_with(':')
+    let has_no_other_condition = before.ends_with(':')
         || before.split_once(':').is_some_and(|(_, other)| {
             other.starts_with("clause_var(") && other.matches('(').count() == 1
         });
     args.splitn(3, ',').nth(2).filter(|kind| {
-        is_alone
+        has_no_other_condition
             && kind.starts_with(char::is_lowercase)
             && kind.chars().all(|c| c.is_alphanumeric() || c == '_')
     })
