@@ -17,24 +17,27 @@ use crate::learn::{Stage, Unobserved};
 use crate::logic::Rule;
 use crate::problem::{Diagnostic, GRACE, Reduction};
 
-/// Under the open punch metarule, TOIL is left after this many steps, and this many more for each
-/// example. It lists every clause of two and three literals, where refinement finds the useful ones
-/// among them far sooner.
+/// Under the open punch metarule, TOIL is abandoned after this many steps, plus some for each
+/// example. TOIL lists every clause of two and three literals, whereas refinement finds the useful
+/// ones among them far sooner.
 const TOIL_STEPS: u64 = 200_000;
 const TOIL_STEPS_FOR_EACH_EXAMPLE: u64 = 300;
 
-/// What TOIL and the Top program came to, which a later run can use if only drops and bans have
+/// TOIL's findings and the Top program, which a later run can reuse if only drops and bans have
 /// changed.
 #[derive(Clone, Default)]
 pub(in crate::learn) struct Construction {
     /// What TOIL found and the faults that it met, unless it was stopped.
     pub(in crate::learn) findings: Option<Arc<(Findings, Vec<Diagnostic>)>>,
-    /// The Top program before any ban, and the metarules that it was built from.
+    /// The Top program, before any ban is applied.
     pub(in crate::learn) top: Arc<Vec<Candidate>>,
+    /// The metarules that `top` was built from, or `None` until it has been built.
     metarules: Option<Vec<UsedMetarule>>,
 }
 
+/// The proposer that runs TOIL and then builds the Top program, all in its first turn.
 pub(in crate::learn) struct Paper<'e> {
+    /// An earlier run's results, to reuse where they still hold.
     earlier: Option<&'e Construction>,
     pub(in crate::learn) construction: Construction,
     /// What TOIL found, even if it was stopped.
@@ -56,31 +59,18 @@ impl<'e> Paper<'e> {
         Paper { earlier, construction: Construction::default(), findings: None }
     }
 
+    /// Runs TOIL, or reuses the earlier run's findings, and adds the metarules to the workspace.
+    /// None is added if TOIL ran out of steps.
     pub(in crate::learn) fn learn_metarules(&mut self, work: &mut Workspace) -> Result<(), Stop> {
         let star = work.star;
-        let found =
-            self.earlier.and_then(|earlier| earlier.findings.clone()).unwrap_or_else(|| {
-                let examples = (star.problem.examples.positives.len()
-                    + star.problem.examples.negatives.len()) as u64;
-                let may_leave = star.language.is_open
-                    && matches!(star.settings.reduction, Reduction::Cover | Reduction::Mdl);
-                let steps = if may_leave {
-                    TOIL_STEPS + TOIL_STEPS_FOR_EACH_EXAMPLE * examples
-                } else {
-                    u64::MAX
-                };
-                let mut findings = toil(star, work.journal.observer, steps);
-                if star.settings.generalise {
-                    work.journal.tally = findings.tally;
-                    // A stop leaves the metarules unsplit.
-                    let _ = generalise(star, &mut findings, &mut work.journal);
-                    findings.tally = work.journal.tally;
-                }
-                Arc::new((findings, star.oracle.faults.warnings(star.problem)))
-            });
-        work.journal.tally = found.0.tally;
-        if !found.0.was_left {
-            work.metarules.adopt(star, &found.0.witnesses);
+        let found = match self.earlier.and_then(|earlier| earlier.findings.clone()) {
+            Some(found) => found,
+            None => Arc::new((run_toil(work), star.oracle.faults.warnings(star.problem))),
+        };
+        let (findings, _) = &*found;
+        work.journal.tally = findings.tally;
+        if !findings.ran_out_of_steps {
+            work.metarules.adopt(star, &findings.witnesses);
         }
         self.findings = Some(found.clone());
         star.cancel.check()?;
@@ -92,17 +82,19 @@ impl<'e> Paper<'e> {
     /// instances.
     pub(in crate::learn) fn build_top(&mut self, work: &mut Workspace) -> Result<(), Stop> {
         let list = &mut work.metarules.list;
-        let serves = |(old, new): (&UsedMetarule, &UsedMetarule)| {
+        let is_reusable = |(old, new): (&UsedMetarule, &UsedMetarule)| {
             (&old.rule, &old.constraint, &old.name) == (&new.rule, &new.constraint, &new.name)
                 && (!old.dropped || new.dropped)
         };
         let earlier = self.earlier.and_then(|earlier| Some((earlier, earlier.metarules.as_ref()?)));
-        if let Some((earlier, old)) =
-            earlier.filter(|(_, old)| old.len() == list.len() && old.iter().zip(&*list).all(serves))
+        if let Some((earlier, old)) = earlier
+            .filter(|(_, old)| old.len() == list.len() && old.iter().zip(&*list).all(is_reusable))
         {
-            list.iter_mut().zip(old).for_each(|(new, old)| new.time = old.time);
-            (self.construction.top, self.construction.metarules) =
-                (earlier.top.clone(), earlier.metarules.clone());
+            for (new, old) in list.iter_mut().zip(old) {
+                new.time = old.time;
+            }
+            self.construction.top = earlier.top.clone();
+            self.construction.metarules = earlier.metarules.clone();
             return Ok(());
         }
         work.journal.enter(Stage::Top);
@@ -114,46 +106,68 @@ impl<'e> Paper<'e> {
         Ok(())
     }
 
-    /// After a stop that left no Top program: the clauses that TOIL's metarules came from, shortest
-    /// first, as far as a moment allows.
+    /// A stand-in for the Top program after a stop: the clauses that TOIL's metarules came from,
+    /// shortest first, as many as can be tested in half of the grace period. Returns `None` if the
+    /// Top program was built, or if TOIL never ran.
     pub(in crate::learn) fn salvage(&self, work: &Workspace) -> Option<Vec<Candidate>> {
-        let (star, findings) = (
-            work.star,
-            &self.findings.as_ref().filter(|_| self.construction.metarules.is_none())?.0,
-        );
+        if self.construction.metarules.is_some() {
+            return None;
+        }
+        let star = work.star;
+        let (findings, _) = self.findings.as_deref()?;
         let mut clauses: Vec<Rule> =
             findings.witnesses.iter().map(|witness| witness.clause(star.terms).0).collect();
         clauses.sort_by_key(Rule::length);
         let start = Instant::now();
-        let instances = |clause| {
-            top_program(
-                star,
-                &mut [UsedMetarule::new(clause, None)],
-                &findings.consistent,
-                &Unobserved,
-            )
-            .ok()
-        };
-        let found = clauses
-            .into_iter()
-            .take_while(|_| start.elapsed() < GRACE / 2)
-            .map_while(instances)
-            .flatten();
-        Some(
-            found
-                .map(|candidate| Candidate { metarules: Default::default(), ..candidate })
-                .collect(),
-        )
+        let mut salvaged = Vec::new();
+        for clause in clauses {
+            if start.elapsed() >= GRACE / 2 {
+                break;
+            }
+            let metarules = &mut [UsedMetarule::new(clause, None)];
+            let Ok(instances) = top_program(star, metarules, &findings.consistent, &Unobserved)
+            else {
+                break;
+            };
+            for candidate in instances {
+                salvaged.push(Candidate { metarules: Default::default(), ..candidate });
+            }
+        }
+        Some(salvaged)
     }
 }
 
-/// Proposes clauses of a Top program that has been built.
+/// Runs TOIL, and generalises its metarules if the setting asks for that.
+fn run_toil(work: &mut Workspace) -> Findings {
+    let star = work.star;
+    let examples = &star.problem.examples;
+    let example_count = (examples.positives.len() + examples.negatives.len()) as u64;
+    let may_abandon = star.language.is_open
+        && matches!(star.settings.reduction, Reduction::Cover | Reduction::Mdl);
+    let steps = if may_abandon {
+        TOIL_STEPS + TOIL_STEPS_FOR_EACH_EXAMPLE * example_count
+    } else {
+        u64::MAX
+    };
+    let mut findings = toil(star, work.journal.observer, steps);
+    if star.settings.generalise {
+        work.journal.tally = findings.tally;
+        // A stop leaves the metarules unsplit.
+        let _ = generalise(star, &mut findings, &mut work.journal);
+        findings.tally = work.journal.tally;
+    }
+    findings
+}
+
+/// The proposer for a Top program that is already built. It runs each non-recursive clause and
+/// pools it. If any clause is recursive, the pool also gets the whole Top program, to combine.
 pub(in crate::learn) struct Clauses(pub(in crate::learn) Vec<Candidate>);
 
 impl<'a, 'p> Proposer<'a, 'p> for Clauses {
     fn propose(&mut self, work: &mut Workspace<'a, 'p>, _: u64) -> Result<Progress, Stop> {
         work.journal.enter(Stage::Reduce);
-        let (top, tester) = (std::mem::take(&mut self.0), work.tester);
+        let top = std::mem::take(&mut self.0);
+        let tester = work.tester;
         let mut pending: Vec<&Candidate> =
             top.iter().filter(|candidate| !candidate.is_recursive).collect();
         pending.sort_by_key(|candidate| {
@@ -163,33 +177,35 @@ impl<'a, 'p> Proposer<'a, 'p> for Clauses {
                 oddities(&candidate.clause),
             )
         });
-        // What a flat clause proves in one step is what it proves when it is run, unless it raises
-        // an error or does not end. So one that another dominates is run only if that other has let
-        // the search down.
+        // A non-recursive clause proves the same when it is run as in one step from B*, unless it
+        // raises an error or does not end. So a dominated clause waits for the next pass, and is
+        // run only if the pool has not gained a clause that is as good.
         while !pending.is_empty() {
-            let (mut leading, mut dominated) =
-                (Vec::<(&Candidate, FixedBitSet)>::new(), Vec::new());
+            let mut undominated = Vec::<(&Candidate, FixedBitSet)>::new();
+            let mut dominated = Vec::new();
             for candidate in pending {
                 work.star.cancel.check()?;
                 let mut positives =
                     FixedBitSet::with_capacity(work.star.problem.examples.positives.len());
                 positives.extend(candidate.covers.iter().map(|&example| example as usize));
-                let dominates = |(other, own): &(&Candidate, FixedBitSet)| {
+                let dominates = |(other, other_positives): &(&Candidate, FixedBitSet)| {
                     other.clause.length() <= candidate.clause.length()
-                        && candidate.covers.iter().all(|&example| own[example as usize])
+                        && candidate.covers.iter().all(|&example| other_positives[example as usize])
                 };
-                if tester.cost.is_strict() && leading.iter().any(dominates) {
+                if tester.cost.is_strict() && undominated.iter().any(dominates) {
                     dominated.push(candidate);
                 } else if !tester.cost.is_strict()
                     || !work.pool.outdoes(&positives, candidate.clause.length())
                 {
-                    leading.push((candidate, positives));
+                    undominated.push((candidate, positives));
                 }
             }
-            let runs = work.star.in_parallel(&leading, |(candidate, _)| {
+            let runs = work.star.in_parallel(&undominated, |(candidate, _)| {
                 tester.run(vec![candidate.clause.clone()])
             })?;
-            runs.into_iter().flatten().for_each(|alone| work.pool.add_run(alone));
+            for program in runs.into_iter().flatten() {
+                work.pool.add_run(program);
+            }
             pending = dominated;
         }
         if !top.iter().any(|candidate| candidate.is_recursive) {

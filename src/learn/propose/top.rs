@@ -15,15 +15,19 @@ use crate::learn::test::join::{Join, Substitution, each_proof, proved_negative};
 use crate::learn::{Observer, Stage, UsedMetarule};
 use crate::logic::{Arg, Bindings, Literal, Rule, Symbol, Term, Tuple};
 
-/// Examples that one thread takes at a time.
+/// The number of examples that one thread takes at a time.
 const CHUNK: usize = 16;
+/// The most clauses that [`instances_for`] lists.
+const MAX_INSTANCES_FOR_EXAMPLE: usize = 200;
 
 /// A metarule with its symbols and constants chosen.
 struct Instance {
     clause: Rule,
     /// The value of each variable in the proof of the first positive.
     witness: Bindings,
+    /// The indices of the positives that it proves, in ascending order.
     covers: Vec<u32>,
+    /// The indices of the metarules that it is an instance of.
     metarules: SmallVec<[usize; 2]>,
 }
 
@@ -53,7 +57,9 @@ pub(in crate::learn) fn top_program(
                 Some(same) if same.metarules.contains(&index) => {}
                 Some(same) => same.metarules.push(index),
                 None if canonical.is_tautology() => {}
-                None => _ = instances.insert(canonical, instance),
+                None => {
+                    instances.insert(canonical, instance);
+                }
             }
         }
         used.time = start.elapsed();
@@ -64,7 +70,7 @@ pub(in crate::learn) fn top_program(
     let mut top = Vec::new();
     for round in Star::rounds(instances.len()) {
         let kept = star.in_parallel(&instances[round], |(canonical, instance)| {
-            specialise(star, canonical, instance, consistent)
+            keep_if_consistent(star, canonical, instance, consistent)
         })?;
         top.extend(kept.into_iter().flatten());
     }
@@ -93,14 +99,20 @@ pub(in crate::learn) fn instances_for(
     let mut clauses = Vec::new();
     Join::new(star, metarule).prove(example, &mut |proof| {
         let clause = metarule.map(|literal| instantiate(literal, proof));
-        clauses.extend((!clause.is_tautology() && !clauses.contains(&clause)).then_some(clause));
-        if clauses.len() < 200 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if !clause.is_tautology() && !clauses.contains(&clause) {
+            clauses.push(clause);
+        }
+        if clauses.len() < MAX_INSTANCES_FOR_EXAMPLE {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     })?;
     Ok(clauses)
 }
 
-/// Construct, the paper's Algorithm 1, for every positive: the instances of `metarule` that prove
-/// one.
+/// Construct, the paper's Algorithm 1, run on every positive: the instances of `metarule` that
+/// prove at least one. `index` is the metarule's position in the list.
 fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>, Stop> {
     let positives = &star.problem.examples.positives;
     let constants: Vec<Arg> =
@@ -112,12 +124,12 @@ fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>
             .chain(constants.iter().map(|arg| arg.value(&proof.values)))
             .collect()
     };
-    let mut all = Proved::default();
+    let mut all = Metasubstitutions::default();
     for round in Star::rounds(positives.len()) {
         let chunks: Vec<_> =
             round.clone().step_by(CHUNK).map(|start| start..round.end.min(start + CHUNK)).collect();
         let parts = star.in_parallel(&chunks, |chunk| {
-            let (mut join, mut part) = (Join::new(star, metarule), Proved::default());
+            let (mut join, mut part) = (Join::new(star, metarule), Metasubstitutions::default());
             for example in chunk.clone() {
                 each_proof(&mut join, positives[example], |proof| {
                     part.add(metasubstitution(proof), proof, &[example as u32])
@@ -125,42 +137,56 @@ fn construct(star: &Star, index: usize, metarule: &Rule) -> Result<Vec<Instance>
             }
             Ok(part)
         })?;
-        parts
-            .into_iter()
-            .flat_map(|part| part.list)
-            .for_each(|(key, proof, covers)| all.add(key, &proof, &covers));
+        for found in parts.into_iter().flat_map(|part| part.list) {
+            all.add(found.key, &found.first_proof, &found.covers);
+        }
     }
-    let instance = |(_, proof, covers): (Tuple, Substitution, Vec<u32>)| Instance {
-        clause: metarule.map(|literal| instantiate(literal, &proof)),
-        witness: proof.values,
-        covers,
+    let instance = |found: Metasubstitution| Instance {
+        clause: metarule.map(|literal| instantiate(literal, &found.first_proof)),
+        witness: found.first_proof.values,
+        covers: found.covers,
         metarules: smallvec::smallvec![index],
     };
     Ok(all.list.into_iter().map(instance).collect())
 }
 
-/// Metasubstitutions in the order they were found, each with its first proof and the positives it
-/// proves.
+/// A choice of a metarule's symbols and constants, with the positives that it proves.
+struct Metasubstitution {
+    /// The symbols, and then the constants.
+    key: Tuple,
+    first_proof: Substitution,
+    covers: Vec<u32>,
+}
+
+/// Distinct metasubstitutions, in the order they were found.
 #[derive(Default)]
-struct Proved {
-    list: Vec<(Tuple, Substitution, Vec<u32>)>,
+struct Metasubstitutions {
+    list: Vec<Metasubstitution>,
+    /// The position in `list` of each key.
     positions: FxHashMap<Tuple, usize>,
 }
 
-impl Proved {
+impl Metasubstitutions {
+    /// Notes that the metasubstitution `key` proves `examples`. Examples must come in ascending
+    /// order, so a second proof of one is recognised by the last index alone.
     #[inline]
     fn add(&mut self, key: Tuple, proof: &Substitution, examples: &[u32]) {
         let position = *self.positions.entry(key).or_insert_with_key(|key| {
-            self.list.push((key.clone(), proof.clone(), Vec::new()));
+            self.list.push(Metasubstitution {
+                key: key.clone(),
+                first_proof: proof.clone(),
+                covers: Vec::new(),
+            });
             self.list.len() - 1
         });
-        let covers = &mut self.list[position].2;
+        let covers = &mut self.list[position].covers;
         if covers.last() != examples.last() {
             covers.extend_from_slice(examples);
         }
     }
 }
 
+/// A metarule's literal with the symbol and constants that `proof` chose.
 fn instantiate(literal: &Literal, proof: &Substitution) -> Literal {
     let symbol = match literal.symbol {
         Symbol::Variable(variable) => Symbol::Fixed(proof.symbols[usize::from(variable)]),
@@ -175,8 +201,9 @@ fn instantiate(literal: &Literal, proof: &Substitution) -> Literal {
     Literal { sign: literal.sign, symbol, args: literal.args.iter().map(arg).collect() }
 }
 
-/// Keeps an instance if it is consistent.
-fn specialise(
+/// The instance as a clause of the Top program, with its body in an order that can be run. Returns
+/// `None` if it is not consistent.
+fn keep_if_consistent(
     star: &Star,
     canonical: &Rule,
     instance: &Instance,
@@ -189,12 +216,8 @@ fn specialise(
     if !is_consistent {
         return Ok(None);
     }
-    let clause = instance.clause.reordered(executable_order(
-        star,
-        &instance.clause,
-        &instance.witness,
-        &instance.clause,
-    )?);
+    let order = executable_order(star, &instance.clause, &instance.witness, &instance.clause)?;
+    let clause = instance.clause.reordered(order);
     let is_recursive = star.is_recursive(&clause);
     Ok(Some(Candidate {
         clause,

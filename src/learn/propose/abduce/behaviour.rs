@@ -7,23 +7,31 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::prover::{End, Freedom, Prover};
+use super::prover::{Cutoff, Freedom, Prover};
 use crate::engine::Stop;
 use crate::learn::star::{Star, with_one};
 use crate::learn::test::runner::runs;
 use crate::logic::{Functor, Literal, Rule, Symbol, Term, Tuple};
 
-/// Steps that finding one predicate's behaviour may take.
-const STEPS: u64 = 4_000;
+/// The steps that an invented predicate may take to answer for one probe.
+const STEPS_PER_PROBE: u64 = 4_000;
+/// The fewest answers by which a predicate can be told from others.
+const MIN_ANSWERS: usize = 3;
+/// Set in a hash of behaviours, so that it differs from every version in `Prover::answered`.
+const BEHAVIOUR_TAG: u64 = 1 << 63;
 
 /// A hash of a predicate's answers.
 type Behaviour = u64;
 
+/// The sample of terms, and the behaviours worked out on it so far.
 #[derive(Default)]
 pub(super) struct Behaviours {
+    /// The terms that are tried as first argument.
     probes: Vec<Term>,
+    /// The behaviours of the background's body predicates of up to two arguments.
     background: Vec<Behaviour>,
-    /// By the hash of a definition in which each invented predicate stands for its behaviour.
+    /// The behaviours of invented predicates. A key is the hash of a definition, in which each
+    /// invented predicate that it calls stands for its behaviour.
     known: RefCell<FxHashMap<u64, Option<Behaviour>>>,
 }
 
@@ -47,24 +55,24 @@ impl Behaviours {
             };
             let answers: Vec<Vec<Tuple>> =
                 behaviours.probes.iter().map(answers).collect::<Result<_, Stop>>()?;
-            behaviours.background.extend(summary(functor, answers.concat()));
+            behaviours.background.extend(hash_answers(functor, answers.concat()));
         }
         Ok(behaviours)
     }
 }
 
-/// None if there are too few answers to tell this predicate from others.
-fn summary(functor: Functor, answers: Vec<Tuple>) -> Option<Behaviour> {
-    (answers.len() > 2).then(|| {
-        answers.iter().fold(functor.arity.into(), |sum: u64, args| {
-            sum.wrapping_add(
-                FxBuildHasher
-                    .hash_one(args)
-                    .rotate_left(23)
-                    .wrapping_mul(FxBuildHasher.hash_one((args, 1))),
-            )
-        })
-    })
+/// A hash of the answers that ignores their order. Returns `None` if there are too few to tell this
+/// predicate from others.
+fn hash_answers(functor: Functor, answers: Vec<Tuple>) -> Option<Behaviour> {
+    if answers.len() < MIN_ANSWERS {
+        return None;
+    }
+    let mut sum = u64::from(functor.arity);
+    for args in &answers {
+        let hash = FxBuildHasher.hash_one(args).rotate_left(23);
+        sum = sum.wrapping_add(hash.wrapping_mul(FxBuildHasher.hash_one((args, 1))));
+    }
+    Some(sum)
 }
 
 impl Prover<'_, '_> {
@@ -76,11 +84,10 @@ impl Prover<'_, '_> {
         call: u32,
         answer: Tuple,
         behaviours: &Behaviours,
-    ) -> Result<bool, End> {
+    ) -> Result<bool, Cutoff> {
         let call = &self.calls[call as usize];
-        let (functor, step, Some(first)) = (call.functor, call.step, call.invents) else {
-            return Ok(true);
-        };
+        let Some(first) = call.invents else { return Ok(true) };
+        let (functor, step) = (call.functor, call.step);
         let added = self.clauses.len() - self.task.program.len();
         let position = self.invented.iter().position(|&other| other == functor).unwrap_or(0);
         if added == self.task.room
@@ -91,10 +98,10 @@ impl Prover<'_, '_> {
             return Ok(true);
         }
         let program: Vec<Rule> = self.clauses.iter().map(|clause| self.instance(clause)).collect();
-        let each =
+        let behaviour_of =
             |&functor: &Functor| self.behaviour(functor, &program, behaviours, &mut Vec::new());
         let all: Vec<Option<Behaviour>> =
-            self.invented.iter().map(each).collect::<Result<_, _>>()?;
+            self.invented.iter().map(behaviour_of).collect::<Result<_, _>>()?;
         let Some(mut new) = all[position..].iter().copied().collect::<Option<Vec<Behaviour>>>()
         else {
             return Ok(true);
@@ -102,33 +109,36 @@ impl Prover<'_, '_> {
         if behaviours.background.contains(&new[0])
             || all.iter().filter(|&&other| other == Some(new[0])).count() > 1
         {
-            if self.task.space.freedom == Freedom::Straight {
+            if self.task.space.freedom == Freedom::Plan {
                 return Ok(false);
             }
             self.redundant.push(functor);
         }
-        let owed = self
+        // Each redundant predicate that still has one clause needs another.
+        let clauses_needed = self
             .redundant
             .iter()
-            .filter(|&&debtor| {
-                self.clauses.iter().filter(|clause| clause.head == debtor).count() == 1
+            .filter(|&&redundant| {
+                self.clauses.iter().filter(|clause| clause.head == redundant).count() == 1
             })
             .count();
-        self.wanted_more |= added + owed > self.task.room;
+        self.hit_clause_bound |= added + clauses_needed > self.task.room;
         new[1..].sort_unstable();
-        let key = FxBuildHasher.hash_one((new, self.clauses.len())) | 1 << 63;
-        Ok(added + owed <= self.task.room && self.answered.insert((step, answer, key)))
+        let key = FxBuildHasher.hash_one((new, self.clauses.len())) | BEHAVIOUR_TAG;
+        Ok(added + clauses_needed <= self.task.room && self.answered.insert((step, answer, key)))
     }
 
-    /// None unless the predicate is fully defined, and calls no target and not itself: those may
-    /// yet change.
+    /// The behaviour of an invented predicate in `program`. `path` holds its callers.
+    ///
+    /// Returns `None` if the predicate is not fully defined, or calls a target or itself, since its
+    /// answers may yet change. It also does if the answers cannot be listed, or are too few.
     fn behaviour(
         &self,
         functor: Functor,
         program: &[Rule],
         behaviours: &Behaviours,
         path: &mut Vec<Functor>,
-    ) -> Result<Option<Behaviour>, End> {
+    ) -> Result<Option<Behaviour>, Cutoff> {
         if functor.arity > 2 || path.contains(&functor) || !self.invented.contains(&functor) {
             return Ok(None);
         }
@@ -138,7 +148,7 @@ impl Prover<'_, '_> {
             let mut hash = FxBuildHasher.hash_one(&clause.head.args);
             for Literal { sign, symbol, args } in &clause.body {
                 let meaning = match *symbol {
-                    Symbol::Fixed(name) if self.is_own(Functor::new(name, args.len())) => {
+                    Symbol::Fixed(name) if self.is_learned(Functor::new(name, args.len())) => {
                         self.behaviour(Functor::new(name, args.len()), program, behaviours, path)?
                     }
                     Symbol::Fixed(name)
@@ -160,14 +170,14 @@ impl Prover<'_, '_> {
         }
         let found = self.context.star.running(program.iter().collect(), |model| {
             let answers = behaviours.probes.iter().map(|&term| {
-                model.answers(functor, &with_one(functor.arity as usize, 0, term), STEPS)
+                model.answers(functor, &with_one(functor.arity as usize, 0, term), STEPS_PER_PROBE)
             });
             let answers: Option<Vec<Vec<Tuple>>> = answers.collect::<Result<_, _>>()?;
             self.context.spend(model.steps);
-            Ok::<_, End>(
+            Ok::<_, Cutoff>(
                 answers
                     .filter(|_| runs(model))
-                    .and_then(|answers| summary(functor, answers.concat())),
+                    .and_then(|answers| hash_answers(functor, answers.concat())),
             )
         })?;
         behaviours.known.borrow_mut().insert(definition, found);

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::prover::End;
-use super::search::{Deepening, RETRIES, STEPS_EACH};
+use super::prover::Cutoff;
+use super::search::{ProgramSearch, RETRIES};
 use super::tidy;
 use crate::learn::cost::Price;
 use crate::learn::coverage::Program;
@@ -13,10 +13,19 @@ use crate::learn::test::examiner::Flaw;
 use crate::learn::{Outcome, Via};
 use crate::logic::{Functor, Rule, Term};
 
-/// Steps that starting a program counts as.
+/// The steps charged for setting up a run of a draft.
 const START_STEPS: u64 = 20;
+/// A draft may take this many steps for each example that it is run on.
+const STEPS_PER_EXAMPLE: u64 = 300;
+/// The steps of this many further examples are allowed too, so that a short run has some to spare.
+const SPARE_EXAMPLES: u64 = 8;
 
-/// A program, or a start of one.
+/// The steps that a draft may take on this many examples.
+fn step_limit(examples: usize) -> u64 {
+    STEPS_PER_EXAMPLE * (SPARE_EXAMPLES + examples as u64)
+}
+
+/// A program under construction, with its invented predicates.
 #[derive(Clone, Default)]
 pub(super) struct Draft {
     pub(super) clauses: Vec<Rule>,
@@ -31,6 +40,7 @@ impl Draft {
         }
     }
 
+    /// This draft with the clauses that a proof added. `invented` lists old and new predicates.
     pub(super) fn with(&self, added: &[Witnessed], invented: &[Functor]) -> Draft {
         let clauses =
             self.clauses.iter().chain(added.iter().map(|found| &found.clause)).cloned().collect();
@@ -38,23 +48,31 @@ impl Draft {
     }
 }
 
-impl Deepening<'_, '_, '_> {
+impl ProgramSearch<'_, '_, '_> {
     pub(super) fn price(&self, program: &Program) -> Price {
         self.work.tester.cost.price(self.star, program)
     }
 
-    /// The simplest positives that `draft` proves, up to a few that it does not.
-    pub(super) fn progress_of(&self, draft: &Draft) -> Result<(FxHashSet<Term>, Vec<Term>), End> {
+    /// Runs `draft` on the positives, simplest first, until a few have failed. Returns those that
+    /// it proved, and those that it did not.
+    pub(super) fn proved_and_unproved(
+        &self,
+        draft: &Draft,
+    ) -> Result<(FxHashSet<Term>, Vec<Term>), Cutoff> {
         let (mut lemmas, mut unproved) = (FxHashSet::default(), Vec::new());
         self.star.running(draft.clauses.iter().collect(), |model| {
             for round in Star::rounds(self.order.len()) {
                 let atoms = self.order[round.clone()]
                     .iter()
                     .map(|&index| self.star.problem.examples.positives[index]);
-                model.decide(atoms.clone(), STEPS_EACH * (8 + round.end as u64))?;
-                atoms.for_each(|atom| {
-                    if model.holds(atom) { _ = lemmas.insert(atom) } else { unproved.push(atom) }
-                });
+                model.decide(atoms.clone(), step_limit(round.end))?;
+                for atom in atoms {
+                    if model.holds(atom) {
+                        lemmas.insert(atom);
+                    } else {
+                        unproved.push(atom);
+                    }
+                }
                 if unproved.len() >= RETRIES {
                     break;
                 }
@@ -71,13 +89,9 @@ impl Deepening<'_, '_, '_> {
         draft: &Draft,
         added: &[Witnessed],
         tolerated: usize,
-    ) -> Result<bool, End> {
+    ) -> Result<bool, Cutoff> {
         let flaw = self.star.running(draft.clauses.iter().collect(), |model| {
-            let flaw = self
-                .work
-                .tester
-                .examiner
-                .flaw(model, tolerated, |examples| STEPS_EACH * (8 + examples as u64));
+            let flaw = self.work.tester.examiner.flaw(model, tolerated, step_limit);
             self.context.spend(model.steps + START_STEPS);
             flaw
         })?;
@@ -94,19 +108,20 @@ impl Deepening<'_, '_, '_> {
 
     /// Runs a whole draft on all the examples, with its invented predicates merged where they are
     /// equal.
-    pub(super) fn run(&self, clauses: Vec<Rule>) -> Result<Option<Program>, End> {
+    pub(super) fn run(&self, clauses: Vec<Rule>) -> Result<Option<Program>, Cutoff> {
         let (tester, targets) = (self.work.tester, &self.star.problem.examples.targets);
         let before = tester.steps();
-        let program = tester.run(self.context.numbered(tidy::merge_equal(
+        let program = tester.run(self.context.renumbered(tidy::merge_equal(
             self.star.terms,
             clauses,
             targets,
         )))?;
-        self.context.count_as_own(tester.steps() - before);
+        self.context.count_tester_steps(tester.steps() - before);
         Ok(program)
     }
 
-    /// Puts a program in the pool, unless one before it cost less.
+    /// Puts a program in the pool, unless an earlier one costs less. It replaces those that cost
+    /// more.
     pub(super) fn offer(&mut self, program: Program) {
         let total = self.price(&program).total;
         if total <= self.to_beat {

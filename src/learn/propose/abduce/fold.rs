@@ -2,32 +2,42 @@
 //! become one clause, which calls a new predicate that is any of those. That proves the same, so it
 //! works as well under noise.
 
-use super::{Context, tidy};
+use super::context::ProofContext;
+use super::tidy;
 use crate::engine::Stop;
 use crate::learn::combine::select::{Item, select};
 use crate::learn::propose::Workspace;
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term};
 
-/// The steps for choosing the clauses to fold, and the most that are folded.
+/// The steps for choosing the clauses to fold.
 const CHOOSING_STEPS: u64 = 2_000;
+/// The most clauses that are chosen.
 const MOST_CLAUSES: usize = 200;
 
 /// Clauses that differ only in the predicate of one literal.
 struct Family {
-    /// The first of them, and the place of that literal in it.
+    /// The first of the clauses.
     clause: Rule,
+    /// The position in its body of the literal that differs.
     literal: usize,
+    /// The positions of the clauses in the program.
     members: Vec<usize>,
+    /// The predicate that each member has in that literal.
     predicates: Vec<Functor>,
 }
 
-/// The best union of the pool's clauses, however many they are, folded as far as the bounds allow.
-/// Each step is given, since a fold may lengthen a program until the next shares its new predicate.
-pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule>>, Stop> {
+/// Chooses the best union of the pool's clauses, ignoring the setting that limits their number, and
+/// folds it for as long as the language allows. Returns the program after each fold, since one fold
+/// may lengthen a program until the next shares its new predicate.
+pub(super) fn folded(context: &ProofContext, work: &Workspace) -> Result<Vec<Vec<Rule>>, Stop> {
     let (star, flat) = (work.star, &work.pool.flat);
     let items: Vec<Item> = flat
         .iter()
-        .map(|own| Item { weight: own.weight, coverage: &own.coverage, counts: own.counts })
+        .map(|tested| Item {
+            weight: tested.weight,
+            coverage: &tested.coverage,
+            counts: tested.counts,
+        })
         .collect();
     let selection = select(
         work.tester.cost,
@@ -39,7 +49,8 @@ pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule
     );
     let mut program: Vec<Rule> =
         selection.chosen.iter().map(|&place| flat[place].clause.clone()).collect();
-    let (targets, mut steps) = (&star.problem.examples.targets, Vec::new());
+    let targets = &star.problem.examples.targets;
+    let mut programs = Vec::new();
     context.spend(selection.steps);
     while let Some(family) = largest_family(work, &program) {
         context.spend((program.len() * program.len()) as u64);
@@ -55,33 +66,32 @@ pub(super) fn folded(context: &Context, work: &Workspace) -> Result<Vec<Vec<Rule
         {
             break;
         }
-        steps.push(program.clone());
+        programs.push(program.clone());
     }
-    Ok(steps)
+    Ok(programs)
 }
 
+/// The clause with `name` as the predicate of the body literal at this position.
 fn with_symbol(clause: &Rule, literal: usize, name: Term) -> Rule {
     let mut changed = clause.clone();
     changed.body[literal].symbol = Symbol::Fixed(name);
     changed
 }
 
+/// The first of the largest families among the targets' clauses, if any has two members.
 fn largest_family(work: &Workspace, program: &[Rule]) -> Option<Family> {
-    let (terms, mut families) = (work.star.terms, Vec::<(Rule, Family)>::new());
+    let terms = work.star.terms;
+    // Each family is keyed by its clause with a hole for the predicate that differs.
+    let mut families = Vec::<(Rule, Family)>::new();
     let hole = terms.atom("$hole");
     let is_of_target =
         |clause: &Rule| clause.head.functor().is_some_and(|functor| work.star.is_target(functor));
-    for (place, clause) in program
-        .iter()
-        .enumerate()
-        .filter(|(_, clause)| clause.body.len() > 1 && is_of_target(clause))
-    {
-        for (literal, predicate) in clause
-            .body
-            .iter()
-            .enumerate()
-            .filter_map(|(at, own)| Some((at, own.functor().filter(|_| own.is_call())?)))
-        {
+    for (place, clause) in program.iter().enumerate() {
+        if clause.body.len() < 2 || !is_of_target(clause) {
+            continue;
+        }
+        for (literal, call) in clause.body.iter().enumerate() {
+            let Some(predicate) = call.functor().filter(|_| call.is_call()) else { continue };
             let shape = with_symbol(clause, literal, hole).canonical(terms);
             match families.iter_mut().find(|known| known.0 == shape) {
                 Some((_, family)) if family.members.contains(&place) => {}
@@ -106,6 +116,8 @@ fn largest_family(work: &Workspace, program: &[Rule]) -> Option<Family> {
     families.min_by_key(|family| std::cmp::Reverse(family.members.len()))
 }
 
+/// Replaces the family's clauses with one that calls `name`, and defines `name` by a clause for
+/// each of the family's predicates.
 fn fold(program: Vec<Rule>, family: &Family, name: Term) -> Vec<Rule> {
     let others =
         program.into_iter().enumerate().filter(|(place, _)| !family.members.contains(place));

@@ -4,44 +4,45 @@
 //! Cut and negation are passed over, which can only give more proofs. Each program found is then
 //! run for real.
 
-use super::prover::{Cells, End, Goal, Prover, Rest, Way};
+use super::prover::{Branch, Cells, Continuation, Cutoff, ProofGoal, Prover, has_partial_term};
 use crate::engine::{Cell, Halt, split_clause};
 use crate::learn::star::Status;
 use crate::logic::{Functor, Term, atom};
 
 /// The most answers taken from one first-order goal.
-const ANSWERS: usize = 64;
+const MAX_ANSWERS: usize = 64;
 
 impl Prover<'_, '_> {
+    /// Takes one step on a background goal that was reached from `call`. Control constructs and
+    /// predicates that may call the program are interpreted here. Any other goal is run as Prolog.
     pub(super) fn unfold(
         &mut self,
         goal: Cell,
         call: u32,
-        rest: Rest,
-    ) -> Result<Option<Rest>, End> {
-        let (star, goal, first) = (self.context.star, self.heap.resolve(goal), self.ways.len());
+        rest: Continuation,
+    ) -> Result<Option<Continuation>, Cutoff> {
+        let star = self.context.star;
+        let goal = self.heap.resolve(goal);
+        let first = self.branches.len();
         let functor = self.heap.principal(goal);
         let args: Cells =
             (0..functor.arity as usize).map(|position| self.heap.arg(goal, position)).collect();
         match (functor.name, &args[..]) {
             (atom::TRUE | atom::CUT, []) | (atom::NOT, [_]) => return Ok(Some(rest)),
             (atom::COMMA | atom::ARROW | atom::SOFT_ARROW, &[before, after]) => {
-                let rest = self.push(Goal::Background(after, call), rest);
-                return Ok(Some(self.push(Goal::Background(before, call), rest)));
+                let rest = self.push(ProofGoal::Background(after, call), rest);
+                return Ok(Some(self.push(ProofGoal::Background(before, call), rest)));
             }
-            // Each branch is the body of a clause whose head takes it from the disjunction.
+            // A disjunction is resolved with the clauses `(A ; B) :- A` and `(A ; B) :- B`.
             (atom::SEMICOLON, [_, _]) => {
                 let either = star.terms.compound(atom::SEMICOLON, &[Term::var(0), Term::var(1)]);
-                self.ways.extend([0, 1].map(|branch| {
-                    Way::Unfold(
-                        goal,
-                        star.terms.compound(atom::NECK, &[either, Term::var(branch)]),
-                        call,
-                    )
-                }));
+                for branch in 0..2 {
+                    let clause = star.terms.compound(atom::NECK, &[either, Term::var(branch)]);
+                    self.branches.push(Branch::Unfold { goal, clause, call });
+                }
             }
             (atom::CALL, &[Cell::Ground(name), ref more @ ..])
-                if self.is_own(Functor::new(name, more.len())) =>
+                if self.is_learned(Functor::new(name, more.len())) =>
             {
                 return self.call(
                     Functor::new(name, more.len()),
@@ -52,68 +53,72 @@ impl Prover<'_, '_> {
                 );
             }
             (atom::CALL, &[Cell::Ground(name), ref more @ ..])
-                if star.terms.functor(name).is_some_and(|own| own.arity == 0) =>
+                if star.terms.functor(name).is_some_and(|callee| callee.arity == 0) =>
             {
                 let goal = self.heap.build(name, more);
                 return self.unfold(goal, call, rest);
             }
-            _ if self.is_own(functor) => return self.call(functor, args, Some(call), rest, false),
+            _ if self.is_learned(functor) => {
+                return self.call(functor, args, Some(call), rest, false);
+            }
             _ if star.oracle.higher_order.contains_key(&functor)
                 || star.problem.dependents.contains(&functor) =>
             {
-                self.ways.extend(
+                self.branches.extend(
                     star.problem
                         .database
                         .definition(functor)
                         .iter()
-                        .map(|&clause| Way::Unfold(goal, clause, call)),
+                        .map(|&clause| Branch::Unfold { goal, clause, call }),
                 );
             }
             _ => {
-                let (pattern, mut atoms) = (self.pattern(&args)?, Vec::new());
+                let pattern = self.pattern(&args)?;
+                let mut atoms = Vec::new();
                 if star.oracle.knows(functor) {
-                    let is_partial = args
-                        .iter()
-                        .zip(&pattern)
-                        .any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)));
+                    let is_partial = has_partial_term(&args, &pattern);
                     let status = star.oracle.call(functor, &pattern, &mut atoms)?;
-                    // What is known of the call serves, unless it left out answers that a partial
-                    // term may need.
+                    // The oracle's ground answers suffice if they are complete, or if no answer or
+                    // argument is a term with variables in it.
                     if !is_partial && status != Status::NotGround || status == Status::Complete {
-                        self.ways.extend(
-                            atoms
-                                .into_iter()
-                                .take(ANSWERS)
-                                .map(|atom| Way::Unfold(goal, atom, call)),
+                        self.branches.extend(
+                            atoms.into_iter().take(MAX_ANSWERS).map(|atom| Branch::Unfold {
+                                goal,
+                                clause: atom,
+                                call,
+                            }),
                         );
                         return self.choose(first, rest);
                     }
                 }
-                let solutions = star.oracle.run(self.heap.freeze(goal)?, ANSWERS);
+                let solutions = star.oracle.run(self.heap.freeze(goal)?, MAX_ANSWERS);
                 if let Some(Halt::Stopped(stop)) = solutions.halt {
                     return Err(stop.into());
                 }
                 self.context.spend(solutions.inferences);
-                self.ways.extend(
-                    solutions.answers.into_iter().map(|answer| Way::Unfold(goal, answer, call)),
-                );
+                self.branches.extend(solutions.answers.into_iter().map(|answer| Branch::Unfold {
+                    goal,
+                    clause: answer,
+                    call,
+                }));
             }
         }
         self.choose(first, rest)
     }
 
+    /// Resolves a background goal with a fresh copy of a clause or an answer.
     pub(super) fn resolve(
         &mut self,
         goal: Cell,
         clause: Term,
         call: u32,
-        rest: Rest,
-    ) -> Result<Option<Rest>, End> {
+        rest: Continuation,
+    ) -> Result<Option<Continuation>, Cutoff> {
         let (head, body) = split_clause(self.context.star.terms, clause);
         let copy = self.heap.thaw(self.context.star.terms.compound(atom::NECK, &[head, body]))?;
-        Ok(self
-            .heap
-            .unify(goal, self.heap.arg(copy, 0))?
-            .then(|| self.push(Goal::Background(self.heap.arg(copy, 1), call), rest)))
+        if !self.heap.unify(goal, self.heap.arg(copy, 0))? {
+            return Ok(None);
+        }
+        Ok(Some(self.push(ProofGoal::Background(self.heap.arg(copy, 1), call), rest)))
     }
 }

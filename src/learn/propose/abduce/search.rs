@@ -1,64 +1,77 @@
-//! From proofs of single examples to a whole program.
+//! Making whole programs from proofs of single examples, in two ways. *Deepening* looks for the
+//! fewest clauses that prove every positive. *Extending* adds greedily to a program that exists.
 
 use rustc_hash::FxHashSet;
 
-use super::Context;
 use super::behaviour::Behaviours;
+use super::context::ProofContext;
 use super::drafts::Draft;
-use super::prover::{End, Freedom, Prover, Space, Task};
+use super::prover::{Cutoff, Freedom, ProofTask, Prover, Space};
 use crate::engine::Stop;
 use crate::learn::coverage::Program;
 use crate::learn::propose::Workspace;
 use crate::learn::star::Star;
 use crate::logic::Rule;
 
-/// Steps that a program may take for each example while it is only a candidate.
-pub(super) const STEPS_EACH: u64 = 300;
-/// Unproved examples that are tried as the next, when the first needs more clauses than one proof
-/// may add.
+/// How many unproved examples are tried as the next one. The first may need more clauses than one
+/// proof may add.
 pub(super) const RETRIES: usize = 3;
-/// The steps of a space's first turn, and how many times what its last turn took the next may take.
+/// The steps allowed for a space's first turn, and the fewest for any later one.
 const FIRST_ALLOWANCE: u64 = 30_000;
+/// A space's next turn may take this many times the steps that its last turn took.
 const GROWTH: u64 = 12;
-/// Under mdl, a start of a program may prove this fraction of the negatives.
+/// In choosing whose turn it is, a space with more than the known metarules counts as this many
+/// times as costly.
+const ALL_METARULES_HANDICAP: u64 = 3;
+/// The steps charged for each clause of a draft, for copying and sorting it.
+const STEPS_PER_DRAFT_CLAUSE: u64 = 20;
+/// Under `mdl`, a draft may prove at most the number of negatives divided by this.
 const NOISY_SHARE: usize = 3;
 
-/// Extending gives each example this fraction of the steps that are left; less where the first may
-/// be wrongly labelled.
+/// Extending gives each example the remaining steps divided by this. Under noise the share is
+/// smaller, since the first examples may be wrongly labelled.
 const EXAMPLE_SHARE: u64 = 3;
 const NOISY_EXAMPLE_SHARE: u64 = 8;
+/// The most clauses that extending adds for one example, whatever `clause_limit` is.
+const MAX_EXTENSION_CLAUSES: u64 = 32;
 
-/// How far the search of one space has got.
+/// The next pass of iterative deepening in one space.
 pub(super) struct Turn {
     space: Space,
+    /// The most clauses that a program may have, or `usize::MAX` once the space is exhausted.
     clauses: usize,
+    /// The steps that the pass may take.
     allowance: u64,
 }
 
-/// One stretch of the search.
-pub(super) struct Deepening<'s, 'a, 'p> {
-    pub(super) context: &'s Context<'a, 'p>,
+/// The search for whole programs, during one turn of the proposer.
+pub(super) struct ProgramSearch<'s, 'a, 'p> {
+    pub(super) context: &'s ProofContext<'a, 'p>,
     pub(super) star: &'a Star<'p>,
     pub(super) work: &'s mut Workspace<'a, 'p>,
     pub(super) behaviours: &'s Behaviours,
     /// The positives that can be proved at all, the simplest first.
     pub(super) order: &'s [usize],
-    /// The total of the cheapest program so far.
+    /// The total cost of the cheapest program so far.
     pub(super) to_beat: u64,
-    /// The programs met in this turn. Body order counts, since it decides whether a recursion ends.
+    /// The programs met in this pass. Body order counts, since it decides whether a recursion ends.
     pub(super) seen: FxHashSet<Vec<Rule>>,
-    pub(super) wanted_more: bool,
+    /// Whether the bound on clauses cut this pass off somewhere, so that a deeper one may find
+    /// more.
+    pub(super) hit_clause_bound: bool,
 }
 
-/// From the smallest: the known metarules, and then all, each with more and more freedom.
-pub(super) fn spaces(context: &Context) -> Vec<Space> {
-    let mut widths = vec![context.known, context.metarules.len()];
-    widths.dedup();
+/// The spaces to search, smallest first: with the known metarules and then with all, each at every
+/// level of freedom that the settings allow.
+pub(super) fn spaces(context: &ProofContext) -> Vec<Space> {
+    let mut metarule_counts = vec![context.known_count, context.metarules.len()];
+    metarule_counts.dedup();
     let star = context.star;
-    let freedoms = &[Freedom::Straight, Freedom::Acyclic, Freedom::Cyclic]
-        [usize::from(star.language.invented == 0)..2 + usize::from(star.settings.recursion)];
-    let of_width = |metarules| freedoms.iter().map(move |&freedom| Space { metarules, freedom });
-    widths.into_iter().filter(|&width| width > 0).flat_map(of_width).collect()
+    let first = if star.language.invented == 0 { 1 } else { 0 };
+    let end = if star.settings.recursion { 3 } else { 2 };
+    let freedoms = &[Freedom::Plan, Freedom::Acyclic, Freedom::Cyclic][first..end];
+    let with_count = |metarules| freedoms.iter().map(move |&freedom| Space { metarules, freedom });
+    metarule_counts.into_iter().filter(|&count| count > 0).flat_map(with_count).collect()
 }
 
 impl Turn {
@@ -67,38 +80,39 @@ impl Turn {
     }
 }
 
-impl Deepening<'_, '_, '_> {
+impl ProgramSearch<'_, '_, '_> {
     /// Whether the best program proves every positive that can be proved.
     pub(super) fn is_complete(&self) -> bool {
         let best = &self.work.best.program;
         !best.raises && self.order.iter().all(|&index| best.coverage.positives[index])
     }
 
-    /// Gives `work` this many more steps. False if they ran out.
+    /// Runs one pass, `work`, for at most this many more steps. Returns false if they ran out.
     fn within(
         &mut self,
         steps: u64,
-        work: impl FnOnce(&mut Self) -> Result<(), End>,
+        work: impl FnOnce(&mut Self) -> Result<(), Cutoff>,
     ) -> Result<bool, Stop> {
-        self.context.limit.set(self.context.steps.get().saturating_add(steps));
+        self.context.step_limit.set(self.context.steps.get().saturating_add(steps));
         self.seen.clear();
         match work(self) {
-            Err(End::Stopped(stop)) => Err(stop),
+            Err(Cutoff::Stopped(stop)) => Err(stop),
             other => Ok(other.is_ok()),
         }
     }
 
     /// Looks for a program that proves every positive, by iterative deepening on the number of
     /// clauses in each space. The spaces take turns by what they have cost, so that a small one
-    /// goes deep while a large one is still shallow. A turn cannot be taken up again, so it may go
-    /// over `steps`, up to `most_steps`.
+    /// goes deep while a large one is still shallow. A turn cannot be resumed, so it may go over
+    /// `steps`, up to `most_steps`.
     pub(super) fn deepen(
         &mut self,
         turns: &mut Vec<Turn>,
         steps: u64,
         most_steps: u64,
     ) -> Result<(), Stop> {
-        let (known, end) = (self.context.known, self.context.steps.get().saturating_add(steps));
+        let known = self.context.known_count;
+        let end = self.context.steps.get().saturating_add(steps);
         let most = self.order.len().saturating_mul(self.star.language.clause_limit as usize);
         let best_clauses = if self.is_complete() {
             most_clauses_to_beat(&self.work.best.program)
@@ -111,7 +125,8 @@ impl Deepening<'_, '_, '_> {
                     && self.star.settings.has_room_for(turn.clauses)
             });
             let handicap = |space: Space| {
-                (1 + space.freedom as u64) * if space.metarules == known { 1 } else { 3 }
+                (1 + space.freedom as u64)
+                    * if space.metarules == known { 1 } else { ALL_METARULES_HANDICAP }
             };
             let before = self.context.steps.get();
             let next = turns.iter_mut().min_by_key(|turn| {
@@ -121,13 +136,13 @@ impl Deepening<'_, '_, '_> {
             else {
                 return Ok(());
             };
-            self.wanted_more = false;
+            self.hit_clause_bound = false;
             let finished = self.within(turn.allowance.min(most_steps), |search| {
                 search.complete(&Draft::default(), turn.clauses, turn.space)
             })?;
             turn.allowance = FIRST_ALLOWANCE.max(GROWTH * (self.context.steps.get() - before));
             turn.clauses = match finished {
-                true if self.wanted_more => turn.clauses.saturating_add(1),
+                true if self.hit_clause_bound => turn.clauses.saturating_add(1),
                 true => usize::MAX,
                 false => turn.clauses,
             };
@@ -136,25 +151,28 @@ impl Deepening<'_, '_, '_> {
 
     /// Offers each program of at most `most` clauses that extends `draft` and proves every
     /// positive.
-    fn complete(&mut self, draft: &Draft, most: usize, space: Space) -> Result<(), End> {
-        let (lemmas, unproved) = self.progress_of(draft)?;
+    fn complete(&mut self, draft: &Draft, most: usize, space: Space) -> Result<(), Cutoff> {
+        let (lemmas, unproved) = self.proved_and_unproved(draft)?;
         if unproved.is_empty() {
             if let Some(program) = self
                 .run(draft.clauses.clone())?
                 .filter(|program| self.price(program).total <= self.to_beat)
             {
-                let soon =
+                // Now that there is a program, cheaper rivals get only a little longer.
+                let rival_limit =
                     self.context.steps.get().saturating_add(self.star.settings.rival_steps / 2);
-                self.context.limit.set(self.context.limit.get().min(soon));
+                self.context.step_limit.set(self.context.step_limit.get().min(rival_limit));
                 self.offer(program);
             }
             return Ok(());
         }
-        let (room, limit) = (most - draft.clauses.len(), self.star.language.clause_limit as usize);
-        self.wanted_more |= room == 0;
-        for example in unproved.into_iter().take(if room > limit { RETRIES } else { room.min(1) }) {
+        let room = most - draft.clauses.len();
+        let limit = self.star.language.clause_limit as usize;
+        self.hit_clause_bound |= room == 0;
+        let tries = if room > limit { RETRIES } else { room.min(1) };
+        for example in unproved.into_iter().take(tries) {
             let program: Vec<&Rule> = draft.clauses.iter().collect();
-            let task = Task {
+            let task = ProofTask {
                 program: &program,
                 invented: &draft.invented,
                 lemmas: &lemmas,
@@ -163,9 +181,10 @@ impl Deepening<'_, '_, '_> {
                 new_clauses: room.min(limit),
                 room,
             };
-            if self.extensions(draft, task, 0, |search, longer| {
+            let has_proof = self.extensions(draft, task, 0, |search, longer| {
                 search.complete(&longer, most, space)
-            })? {
+            })?;
+            if has_proof {
                 break;
             }
         }
@@ -177,17 +196,18 @@ impl Deepening<'_, '_, '_> {
     fn extensions(
         &mut self,
         draft: &Draft,
-        task: Task,
+        task: ProofTask,
         tolerated: usize,
-        mut visit: impl FnMut(&mut Self, Draft) -> Result<(), End>,
-    ) -> Result<bool, End> {
-        let (mut prover, mut any) = (Prover::new(self.context, task), false);
+        mut visit: impl FnMut(&mut Self, Draft) -> Result<(), Cutoff>,
+    ) -> Result<bool, Cutoff> {
+        let mut prover = Prover::new(self.context, task);
+        let mut has_proof = false;
         let result = prover.prove(self.behaviours, &mut |added, invented| {
-            any = true;
+            has_proof = true;
             let longer = draft.with(&added, invented);
             let mut sorted = longer.clauses.clone();
             sorted.sort_by(|a, b| a.compare(b, self.star.terms));
-            self.context.spend(20 * sorted.len() as u64);
+            self.context.spend(STEPS_PER_DRAFT_CLAUSE * sorted.len() as u64);
             let is_new = !added.is_empty()
                 && !sorted.iter().any(repeats_a_literal)
                 && self.seen.insert(sorted);
@@ -196,19 +216,22 @@ impl Deepening<'_, '_, '_> {
             }
             Ok(())
         });
-        self.wanted_more |= prover.wanted_more && task.new_clauses == task.room;
-        result.map(|()| any)
+        self.hit_clause_bound |= prover.hit_clause_bound && task.new_clauses == task.room;
+        result.map(|()| has_proof)
     }
 
-    /// For when no program proves every positive. For each unproved example in turn, it adds the
-    /// fewest clauses that prove it and lower the cost. False if the steps ran out somewhere.
+    /// Extends `current` greedily, for when no program proves every positive. For each unproved
+    /// example in turn, it adds the fewest clauses that prove it and lower the cost. Returns false
+    /// if the steps ran out for some example.
     pub(super) fn extend(&mut self, mut current: Program, mut steps: u64) -> Result<bool, Stop> {
-        let (spaces, limit, mut is_finished) =
-            (spaces(self.context), self.star.language.clause_limit.min(32) as usize, true);
+        let spaces = spaces(self.context);
+        let limit = self.star.language.clause_limit.min(MAX_EXTENSION_CLAUSES) as usize;
+        let mut is_finished = true;
         let share =
             if self.work.tester.cost.is_noisy() { NOISY_EXAMPLE_SHARE } else { EXAMPLE_SHARE };
         for &index in self.order {
-            let (before, mut best) = (self.context.steps.get(), None);
+            let before = self.context.steps.get();
+            let mut best = None;
             for (clauses, &space) in
                 (1..=limit).flat_map(|clauses| spaces.iter().map(move |space| (clauses, space)))
             {
@@ -234,6 +257,8 @@ impl Deepening<'_, '_, '_> {
         Ok(is_finished)
     }
 
+    /// Sets `best` to the cheapest program that proves the positive at `index` by adding at most
+    /// `new_clauses` to `current`, if one costs less than `current`.
     fn best_extension(
         &mut self,
         current: &Program,
@@ -241,14 +266,14 @@ impl Deepening<'_, '_, '_> {
         new_clauses: usize,
         space: Space,
         best: &mut Option<Program>,
-    ) -> Result<(), End> {
+    ) -> Result<(), Cutoff> {
         let examples = &self.star.problem.examples;
         let draft = Draft::of(current, &examples.targets);
         let program: Vec<&Rule> = draft.clauses.iter().collect();
         let lemmas =
             current.coverage.positives.ones().map(|index| examples.positives[index]).collect();
         let example = examples.positives[index];
-        let task = Task {
+        let task = ProofTask {
             program: &program,
             invented: &draft.invented,
             lemmas: &lemmas,
@@ -276,11 +301,14 @@ impl Deepening<'_, '_, '_> {
     }
 }
 
-/// Such a clause is a shorter one in disguise, which its own metarule must allow.
+/// Whether a body literal occurs twice. Such a clause equals a shorter one, which is allowed only
+/// if a metarule of its own gives it.
 fn repeats_a_literal(clause: &Rule) -> bool {
     (0..clause.body.len()).any(|place| clause.body[..place].contains(&clause.body[place]))
 }
 
+/// The most clauses of a program that is worth looking for, given `best`.
+///
 /// A program with as many clauses as `best` may be shorter or less general. One with more is looked
 /// for only if it would be shorter with three literals in each, as most metarules have.
 pub(super) fn most_clauses_to_beat(best: &Program) -> usize {

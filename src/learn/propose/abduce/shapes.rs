@@ -1,5 +1,5 @@
-//! The sort metarules that punch and matrix metarules could become in a proof with invention
-//! (Algorithm 6).
+//! VL-Specialise with invention, the paper's Algorithm 6: the *shapes*, or sort metarules, that
+//! punch and matrix metarules could become in a proof with invention.
 //!
 //! A literal that is to be invented has no atoms to be grounded in, so its variables are chosen
 //! here instead.
@@ -10,13 +10,13 @@ use crate::learn::cost::backward_calls;
 use crate::learn::star::Star;
 use crate::logic::{Arg, General, Literal, Rule, Symbol};
 
-/// The most metarules, and the most starts of metarules, that are listed for one punch or matrix
-/// metarule.
-const MOST: usize = 400;
-const MOST_STARTS: usize = 20_000;
+/// The most shapes that are listed for one punch or matrix metarule.
+const MAX_SHAPES: usize = 400;
+/// The most unfinished shapes that are kept at each body length.
+const MAX_PREFIXES: usize = 20_000;
 /// The most arguments of a literal. It is one fewer where nobody has asked for invention, as
 /// listing takes long.
-const WIDEST: usize = 4;
+const MAX_ARITY: usize = 4;
 
 /// An arity, and the position of a predicate argument if there is one.
 type Signature = (usize, Option<usize>);
@@ -35,7 +35,7 @@ pub(super) fn shapes(star: &Star) -> Vec<Rule> {
             .filter_map(|functor| star.oracle.higher_order.get(functor))
             .map(|argument| (argument.arity, None)),
     );
-    let widest = if star.is_invention_asked_for() { WIDEST } else { WIDEST - 1 };
+    let widest = if star.is_invention_asked_for() { MAX_ARITY } else { MAX_ARITY - 1 };
     signatures.retain(|&(arity, _)| (1..=widest).contains(&arity));
     signatures.sort_unstable();
     signatures.dedup();
@@ -43,7 +43,7 @@ pub(super) fn shapes(star: &Star) -> Vec<Rule> {
         .problem
         .generals
         .iter()
-        .flat_map(|general| of_general(star, general, &signatures))
+        .flat_map(|general| shapes_of(star, general, &signatures))
         .collect();
     shapes.sort_by(|a, b| a.compare(b, star.terms));
     shapes.dedup();
@@ -51,64 +51,73 @@ pub(super) fn shapes(star: &Star) -> Vec<Rule> {
     shapes
 }
 
-fn of_general(star: &Star, general: &General, signatures: &[Signature]) -> Vec<Rule> {
+/// The shapes of one punch or matrix metarule, grown a body literal at a time. Those with the
+/// fewest arguments are kept.
+fn shapes_of(star: &Star, general: &General, signatures: &[Signature]) -> Vec<Rule> {
     let head = |&(arity, _): &Signature| {
         Literal::call(Symbol::Variable(0), (0..arity as u8).map(Arg::Universal).collect())
     };
-    let mut starts: Vec<Rule> = signatures
+    let mut prefixes: Vec<Rule> = signatures
         .iter()
         .filter(|signature| signature.1.is_none())
         .map(|signature| Rule { head: head(signature), body: Vec::new() })
         .collect();
     let widest = signatures.iter().map(|&(arity, _)| arity).max().unwrap_or(0);
-    for left in (0..general.body.len()).rev() {
+    for literals_left in (0..general.body.len()).rev() {
         let mut seen = FxHashSet::default();
-        let longer = starts.iter().take_while(|_| star.cancel.check().is_ok()).flat_map(|start| {
-            signatures.iter().flat_map(move |&signature| extended(start, signature))
-        });
+        let longer =
+            prefixes.iter().take_while(|_| star.cancel.check().is_ok()).flat_map(|prefix| {
+                signatures.iter().flat_map(move |&signature| extended(prefix, signature))
+            });
+        // This is the look-ahead: the literals to come must have room for every loose variable.
         let viable = longer
-            .filter(|rule| rule.loose().count() <= left * widest && rule.is_connected())
-            .map(|rule| rule.canonical(star.terms));
-        starts = viable.filter(|rule| seen.insert(rule.clone())).take(MOST_STARTS).collect();
+            .filter(|rule| rule.loose().count() <= literals_left * widest && rule.is_connected());
+        let mut distinct = Vec::new();
+        for rule in viable {
+            let rule = rule.canonical(star.terms);
+            if seen.insert(rule.clone()) {
+                distinct.push(rule);
+            }
+            if distinct.len() == MAX_PREFIXES {
+                break;
+            }
+        }
+        prefixes = distinct;
     }
-    starts.retain(|rule| general.admits(rule));
-    starts.sort_by_key(|rule| rule.args().count());
-    starts.truncate(MOST);
-    starts
+    prefixes.retain(|rule| general.admits(rule));
+    prefixes.sort_by_key(|rule| rule.args().count());
+    prefixes.truncate(MAX_SHAPES);
+    prefixes
 }
 
-/// `start` with each literal of this signature.
-fn extended(start: &Rule, (arity, predicate): Signature) -> Vec<Rule> {
-    let known: Vec<Arg> = (0..start.unbound().len() as u8)
+/// Each rule that adds one literal of this signature to `prefix`. An argument is a new variable, or
+/// an old one that the literal does not have yet. A predicate argument is always a new existential
+/// variable.
+fn extended(prefix: &Rule, (arity, predicate): Signature) -> Vec<Rule> {
+    let known: Vec<Arg> = (0..prefix.unbound().len() as u8)
         .map(Arg::Universal)
-        .filter(|&arg| start.args().any(|other| other == arg))
+        .filter(|&arg| prefix.args().any(|other| other == arg))
         .collect();
-    let mut ways: Vec<(Vec<Arg>, u8)> = vec![(Vec::new(), start.unbound().len() as u8)];
+    // Each argument list so far, with the number of the next new variable.
+    let mut lists: Vec<(Vec<Arg>, u8)> = vec![(Vec::new(), prefix.unbound().len() as u8)];
     for position in 0..arity {
-        let longer = |(args, fresh): (Vec<Arg>, u8)| {
-            let is_predicate = Some(position) == predicate;
-            let old = known
-                .iter()
-                .filter(|arg| !is_predicate && !args.contains(arg))
-                .map(|&arg| (arg, fresh));
-            let new = (
-                if is_predicate { Arg::Existential(fresh) } else { Arg::Universal(fresh) },
-                fresh + 1,
-            );
-            old.chain([new])
-                .map(|(arg, fresh)| ([&args[..], &[arg]].concat(), fresh))
-                .collect::<Vec<_>>()
-        };
-        ways = ways.into_iter().flat_map(longer).collect();
+        let mut longer = Vec::new();
+        for (args, fresh) in lists {
+            let with = |arg: Arg| [&args[..], &[arg]].concat();
+            if Some(position) == predicate {
+                longer.push((with(Arg::Existential(fresh)), fresh + 1));
+            } else {
+                for &old in known.iter().filter(|arg| !args.contains(arg)) {
+                    longer.push((with(old), fresh));
+                }
+                longer.push((with(Arg::Universal(fresh)), fresh + 1));
+            }
+        }
+        lists = longer;
     }
-    let literal = |(args, _): (Vec<Arg>, u8)| {
-        Literal::call(Symbol::Variable(start.length() as u8), args.into())
+    let with_literal = |(args, _): (Vec<Arg>, u8)| {
+        let literal = Literal::call(Symbol::Variable(prefix.length() as u8), args.into());
+        Rule { head: prefix.head.clone(), body: [&prefix.body[..], &[literal]].concat() }
     };
-    ways.into_iter()
-        .map(literal)
-        .map(|literal| Rule {
-            head: start.head.clone(),
-            body: [&start.body[..], &[literal]].concat(),
-        })
-        .collect()
+    lists.into_iter().map(with_literal).collect()
 }

@@ -4,7 +4,7 @@ use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Terms};
 
 /// Unfolding stops short of clauses with more literals or variables, and of programs with more
 /// clauses, than these.
-const LONGEST: usize = 60;
+const MOST_LITERALS: usize = 60;
 const MOST_VARIABLES: usize = 120;
 const MOST_CLAUSES: usize = 2000;
 
@@ -12,9 +12,9 @@ const MOST_CLAUSES: usize = 2000;
 pub(super) fn invented_in(program: &[Rule], targets: &[Functor]) -> Vec<Functor> {
     let mut invented = Vec::new();
     for functor in program.iter().filter_map(|clause| clause.head.functor()) {
-        invented.extend(
-            (!targets.contains(&functor) && !invented.contains(&functor)).then_some(functor),
-        );
+        if !targets.contains(&functor) && !invented.contains(&functor) {
+            invented.push(functor);
+        }
     }
     invented
 }
@@ -36,13 +36,14 @@ pub(super) fn renamed(clause: &Rule, old: Term, new: Term) -> Rule {
     })
 }
 
-/// Makes one of any two invented predicates that have the same clauses.
+/// Merges invented predicates that have the same clauses, keeping the earlier name.
 pub(super) fn merge_equal(terms: &Terms, mut program: Vec<Rule>, targets: &[Functor]) -> Vec<Rule> {
     loop {
         let invented = invented_in(&program, targets);
         let definition = |functor: Functor, name: Term| {
-            let own = program.iter().filter(|clause| clause.head.functor() == Some(functor));
-            own.map(|clause| renamed(clause, functor.name, name).canonical(terms))
+            let clauses = program.iter().filter(|clause| clause.head.functor() == Some(functor));
+            clauses
+                .map(|clause| renamed(clause, functor.name, name).canonical(terms))
                 .collect::<rustc_hash::FxHashSet<Rule>>()
         };
         let mut pairs = invented
@@ -63,12 +64,14 @@ pub(super) fn merge_equal(terms: &Terms, mut program: Vec<Rule>, targets: &[Func
 /// as an argument.
 pub(in crate::learn) fn unfold(mut program: Vec<Rule>, targets: &[Functor]) -> Vec<Rule> {
     for functor in invented_in(&program, targets) {
-        program = without(&program, functor).unwrap_or(program);
+        program = unfold_predicate(&program, functor).unwrap_or(program);
     }
     program
 }
 
-fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
+/// The program with one predicate unfolded away. Returns `None` if the predicate calls itself or is
+/// passed as an argument, or if the result would be too large.
+fn unfold_predicate(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
     let (definition, mut pending): (Vec<Rule>, Vec<Rule>) =
         program.iter().rev().cloned().partition(|clause| clause.head.functor() == Some(functor));
     let call_in =
@@ -83,7 +86,7 @@ fn without(program: &[Rule], functor: Functor) -> Option<Vec<Rule>> {
     let mut unfolded = Vec::new();
     while let Some(clause) = pending.pop() {
         match call_in(&clause) {
-            _ if clause.length() > LONGEST
+            _ if clause.length() > MOST_LITERALS
                 || clause.unbound().len() > MOST_VARIABLES
                 || unfolded.len() > MOST_CLAUSES =>
             {
@@ -105,7 +108,8 @@ fn resolvent(clause: &Rule, index: usize, callee: &Rule) -> Option<Rule> {
     let callee = substituted(callee, &|arg| {
         arg.variable().map_or(arg, |variable| Arg::Universal((variable + offset) as u8))
     });
-    // The two literals to unify stand last until they are equal.
+    // The call and the callee's head go at the end of the body, so that each substitution reaches
+    // them too. They are cut off once they are unified.
     let body = [
         &clause.body[..index],
         &callee.body,
@@ -113,8 +117,8 @@ fn resolvent(clause: &Rule, index: usize, callee: &Rule) -> Option<Rule> {
         &[clause.body[index].clone(), callee.head],
     ]
     .concat();
-    let (mut joined, length) =
-        (Rule { head: clause.head.clone(), body }, clause.body.len() + callee.body.len() - 1);
+    let mut joined = Rule { head: clause.head.clone(), body };
+    let length = clause.body.len() + callee.body.len() - 1;
     for position in 0..joined.body[length].args.len() {
         let (old, new) = match [length, length + 1]
             .map(|literal| joined.body[literal].args[position])

@@ -4,11 +4,13 @@ use crate::engine::Stop;
 use crate::learn::star::{Star, Status, with_one};
 use crate::logic::{Functor, Term, Tuple};
 
-/// The most atoms that are taken from around one term.
-const NEIGHBOURS: usize = 200;
+/// The most atoms that are taken for one term at one argument position of one arity.
+const MAX_NEIGHBOURS: usize = 200;
 
-/// Appends background atoms that mention `term`. False if some could only be found with more of
-/// `known` bound.
+/// Appends background atoms that mention `term`. A predicate that cannot list its atoms from `term`
+/// alone is called again with terms of `known` bound as well.
+///
+/// Returns false if atoms may be missing, for that reason or because there were too many.
 pub(in crate::learn) fn around(
     star: &Star,
     term: Term,
@@ -16,24 +18,27 @@ pub(in crate::learn) fn around(
     atoms: &mut Vec<Term>,
 ) -> Result<bool, Stop> {
     let mut is_complete = true;
-    for (arity, position) in
-        star.arities().flat_map(|arity| (0..arity).map(move |position| (arity, position)))
-    {
-        let (pattern, mut found) = (with_one(arity, position, term), Vec::new());
-        for functor in star.matching(&pattern, &mut found)? {
-            is_complete = false;
-            bind_more(star, functor, &mut pattern.clone(), 0, known, &mut found)?;
+    for arity in star.arities() {
+        for position in 0..arity {
+            let pattern = with_one(arity, position, term);
+            let mut found = Vec::new();
+            for functor in star.matching(&pattern, &mut found)? {
+                is_complete = false;
+                bind_more(star, functor, &mut pattern.clone(), 0, known, &mut found)?;
+            }
+            found.retain(|&atom| {
+                star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor))
+            });
+            atoms.extend(found.iter().step_by(found.len().div_ceil(MAX_NEIGHBOURS).max(1)));
+            is_complete &= found.len() <= MAX_NEIGHBOURS;
         }
-        found.retain(|&atom| {
-            star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor))
-        });
-        atoms.extend(found.iter().step_by(found.len().div_ceil(NEIGHBOURS).max(1)));
-        is_complete &= found.len() <= NEIGHBOURS;
     }
     Ok(is_complete)
 }
 
-/// Calls a predicate that left a gap again, with further arguments bound to known terms.
+/// Appends the answers of a predicate that could not list them all for `pattern`. It binds each
+/// free argument from position `from` on to each `known` term, and binds further ones for as long
+/// as the answers are incomplete.
 pub(super) fn bind_more(
     star: &Star,
     functor: Functor,

@@ -12,13 +12,17 @@ use crate::engine::Stop;
 use crate::learn::star::{Star, with_one};
 use crate::logic::{Term, Tuple, keep_distinct};
 
+/// Lists the atoms to try next, for the search on one example.
 pub(super) struct Candidates<'a, 'p> {
     pub(super) star: &'a Star<'p>,
+    /// Whether to leave out atoms that cannot lead to a fully-connected clause.
     pub(super) look_ahead: bool,
-    /// Puts atoms in the standard order, so that a search cut short by a limit ends the same with
-    /// any look-ahead.
+    /// Whether atoms are put in the standard order, so that a search cut short by a limit gives the
+    /// same result with and without look-ahead.
     sorted: bool,
+    /// The arities that the next literal may have, in ascending order.
     arities: SmallVec<[usize; 4]>,
+    /// Empty lists, kept to save allocations.
     spare: Vec<Vec<Term>>,
 }
 
@@ -31,31 +35,25 @@ impl<'a, 'p> Candidates<'a, 'p> {
     /// `grounding`.
     pub(super) fn next_literals(&mut self, grounding: &Grounding) -> Result<Vec<Term>, Stop> {
         let admits = |arity: &usize| {
-            grounding.slots.iter().any(|slot| slot.arity.is_none_or(|own| own == *arity))
+            grounding.slots.iter().any(|slot| slot.arity.is_none_or(|required| required == *arity))
         };
         self.arities.clear();
         self.arities.extend(self.star.arities().filter(admits));
-        let (mut found, loose) =
-            (self.spare.pop().unwrap_or_default(), grounding.buffer.loose().collect::<Tuple>());
+        let mut found = self.spare.pop().unwrap_or_default();
+        let loose: Tuple = grounding.buffer.loose().collect();
         if self.look_ahead && grounding.slots.len() == 1 && !loose.is_empty() {
             for &arity in self.arities.iter().filter(|&&arity| arity >= loose.len()) {
-                self.place(
-                    &loose,
-                    &mut Tuple::from_elem(Term::FREE, arity),
-                    grounding,
-                    &mut found,
-                )?;
+                let mut pattern = Tuple::from_elem(Term::FREE, arity);
+                self.place_loose_terms(&loose, &mut pattern, grounding, &mut found)?;
             }
             keep_distinct(&mut found);
         } else if !self.around_a_loose_term(&loose, grounding, &mut found)? {
-            for (term, &arity) in grounding
-                .buffer
-                .terms()
-                .flat_map(|term| self.arities.iter().map(move |arity| (term, arity)))
-            {
-                (0..arity).try_for_each(|position| {
-                    self.look_up(&with_one(arity, position, term), grounding, &mut found)
-                })?;
+            for term in grounding.buffer.terms() {
+                for &arity in &self.arities {
+                    for position in 0..arity {
+                        self.look_up(&with_one(arity, position, term), grounding, &mut found)?;
+                    }
+                }
             }
             keep_distinct(&mut found);
         }
@@ -65,6 +63,7 @@ impl<'a, 'p> Candidates<'a, 'p> {
         Ok(found)
     }
 
+    /// Takes back a list from [`Candidates::next_literals`], to use its memory again.
     pub(super) fn recycle(&mut self, mut found: Vec<Term>) {
         found.clear();
         self.spare.push(found);
@@ -83,16 +82,15 @@ impl<'a, 'p> Candidates<'a, 'p> {
         };
         let mut ranked = SmallVec::<[(u64, Term); 4]>::new();
         for &term in loose {
-            ranked.push((
-                places()
-                    .map(|(arity, position)| self.star.effort(arity, position, term))
-                    .sum::<Result<_, _>>()?,
-                term,
-            ));
+            let effort = places()
+                .map(|(arity, position)| self.star.effort(arity, position, term))
+                .sum::<Result<_, _>>()?;
+            ranked.push((effort, term));
         }
         ranked.sort_by_key(|&(effort, _)| effort);
-        // With two terms and two pairs to come, a new term in the first must meet the other term in
-        // the last.
+        // The clause has two terms, and two binary literals to come, as in Chain. A new term in the
+        // first literal must then occur with the other loose term in the last, so B* can skip the
+        // atoms for which it does not.
         let is_bridge = self.look_ahead
             && grounding.slots.len() == 2
             && grounding.buffer.uses.len() == 2
@@ -102,12 +100,15 @@ impl<'a, 'p> Candidates<'a, 'p> {
             for (arity, position) in places() {
                 let first = found.len();
                 let pattern = with_one(arity, position, term);
-                let is_bridged =
-                    other.map_or(Ok(false), |&other| self.star.bridging(&pattern, other, found))?;
+                let is_bridged = match other {
+                    Some(&other) => self.star.bridging(&pattern, other, found)?,
+                    None => false,
+                };
                 if !is_bridged && !self.star.matching(&pattern, found)?.is_empty() {
                     found.clear();
                     continue 'terms;
                 }
+                // An atom with the term at an earlier position too has been listed already.
                 let is_repeat = |atom: &mut Term| {
                     (0..position).any(|earlier| self.star.terms.arg(*atom, earlier) == term)
                 };
@@ -118,8 +119,9 @@ impl<'a, 'p> Candidates<'a, 'p> {
         Ok(false)
     }
 
-    /// The last literal must mention every loose term: tries each way of placing them in `pattern`.
-    fn place(
+    /// Appends the candidates for the last literal, which must mention every loose term. It tries
+    /// each way of placing `loose` in the free positions of `pattern`.
+    fn place_loose_terms(
         &self,
         loose: &[Term],
         pattern: &mut Tuple,
@@ -128,15 +130,14 @@ impl<'a, 'p> Candidates<'a, 'p> {
     ) -> Result<(), Stop> {
         let Some((&term, others)) = loose.split_first() else {
             return match pattern[..] {
-                // A new term here would be used once, so a dear direction is spared by trying the
-                // known ones.
+                // A new term in the free position would be used only once. So where listing that
+                // position is expensive, only the clause's own terms are tried in it.
                 [Term::FREE, _] | [_, Term::FREE]
                     if self.star.is_dear(2, usize::from(pattern[0] == Term::FREE)) =>
                 {
-                    grounding
-                        .buffer
-                        .terms()
-                        .try_for_each(|term| self.place(&[term], pattern, grounding, found))
+                    grounding.buffer.terms().try_for_each(|term| {
+                        self.place_loose_terms(&[term], pattern, grounding, found)
+                    })
                 }
                 _ => self.look_up(pattern, grounding, found),
             };
@@ -148,7 +149,7 @@ impl<'a, 'p> Candidates<'a, 'p> {
                 // With many places, most partial placements match nothing, and need not be
                 // completed.
                 if others.len() < 2 || self.may_match(pattern)? {
-                    self.place(others, pattern, grounding, found)?;
+                    self.place_loose_terms(others, pattern, grounding, found)?;
                 }
                 pattern[position] = Term::FREE;
             }
@@ -156,11 +157,14 @@ impl<'a, 'p> Candidates<'a, 'p> {
         Ok(())
     }
 
+    /// Whether some atom matches `pattern`, or some predicate cannot tell without more bound.
     fn may_match(&self, pattern: &[Term]) -> Result<bool, Stop> {
         let mut found = Vec::new();
         Ok(!self.star.matching(pattern, &mut found)?.is_empty() || !found.is_empty())
     }
 
+    /// Appends the atoms that match `pattern`. A predicate that cannot list them all is called
+    /// again with more of the clause's terms bound.
     #[inline]
     fn look_up(
         &self,
@@ -169,14 +173,8 @@ impl<'a, 'p> Candidates<'a, 'p> {
         found: &mut Vec<Term>,
     ) -> Result<(), Stop> {
         for functor in self.star.matching(pattern, found)? {
-            bind_more(
-                self.star,
-                functor,
-                &mut pattern.into(),
-                0,
-                &grounding.buffer.terms().collect::<Tuple>(),
-                found,
-            )?;
+            let known: Tuple = grounding.buffer.terms().collect();
+            bind_more(self.star, functor, &mut pattern.into(), 0, &known, found)?;
         }
         Ok(())
     }

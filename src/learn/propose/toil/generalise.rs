@@ -14,7 +14,8 @@ use crate::learn::{Outcome, Via};
 use crate::logic::Rule;
 
 /// Replaces the metarules in `findings` with those of the most general splits of its consistent
-/// clauses.
+/// clauses. A *split* gives some occurrences of one variable a new variable, and a clause is most
+/// general if none of its splits is consistent.
 pub(in crate::learn) fn generalise(
     star: &Star,
     findings: &mut Findings,
@@ -42,19 +43,16 @@ pub(in crate::learn) fn generalise(
             .map(|split| split.canonical(star.terms))
         {
             if !findings.consistent.contains_key(&split) {
-                let (negative, Some(found)) =
-                    (proved_negative(star, &split)?, witnessed(star, &split)?)
-                else {
-                    continue;
-                };
-                journal.note(
-                    Via::Splitting,
-                    negative.map_or(Outcome::Candidate, |_| Outcome::ProvesNegative),
-                    negative,
-                    &found,
-                );
-                findings.consistent.insert(split.clone(), negative.is_none());
-                pending.extend(negative.is_none().then(|| split.clone()));
+                let negative = proved_negative(star, &split)?;
+                let Some(found) = witnessed(star, &split)? else { continue };
+                let is_consistent = negative.is_none();
+                let outcome =
+                    if is_consistent { Outcome::Candidate } else { Outcome::ProvesNegative };
+                journal.note(Via::Splitting, outcome, negative, &found);
+                findings.consistent.insert(split.clone(), is_consistent);
+                if is_consistent {
+                    pending.push(split.clone());
+                }
             }
             is_most_general &= !findings.consistent[&split];
         }
@@ -71,7 +69,7 @@ pub(in crate::learn) fn generalise(
     Ok(())
 }
 
-/// The clause with its proof of the first positive that it proves.
+/// The clause with its proof of the first positive that it proves, if there is one.
 fn witnessed(star: &Star, clause: &Rule) -> Result<Option<Witnessed>, Stop> {
     let mut join = Join::new(star, clause);
     for &example in &star.problem.examples.positives {

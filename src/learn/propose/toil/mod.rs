@@ -1,15 +1,16 @@
 //! TOIL: learning sort metarules by specialising punch metarules (TOIL-3) and matrix metarules
 //! (TOIL-2).
 //!
-//! This file shares the examples out, and applies the paper's three limits. The search is in
-//! `specialise`.
+//! This file runs the search over the examples, on several threads, and applies the paper's three
+//! limits: `sample`, `max_attempts` and `cover_set`. The search for one example is VL-Specialise,
+//! in `specialise`.
 
 mod around;
 mod buffer;
 mod candidates;
+mod collect;
+mod consistency;
 mod generalise;
-mod judge;
-mod sketch;
 mod specialise;
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -19,9 +20,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(in crate::learn) use self::around::around;
 use self::candidates::Candidates;
+pub(in crate::learn) use self::collect::connected_clauses;
+use self::consistency::{Consistency, ConsistencyChecker, ThreadCache};
 pub(in crate::learn) use self::generalise::generalise;
-use self::judge::{Cache, Judge, Verdict};
-pub(in crate::learn) use self::sketch::connected_clauses;
 use self::specialise::{Grounding, Sink, vl_specialise};
 use crate::engine::Stop;
 use crate::learn::lift::lift_terms;
@@ -36,37 +37,43 @@ use crate::problem::{Sample, Settings};
 pub(in crate::learn) struct Findings {
     /// For each metarule learned, the attempt that found it.
     pub(in crate::learn) witnesses: Vec<Attempt>,
+    /// The number of attempts with each outcome.
     pub(in crate::learn) tally: Tally,
     /// Whether each canonical clause that was tested is consistent.
     pub(in crate::learn) consistent: FxHashMap<Rule, bool>,
     /// Whether it ran out of steps before it had seen every example.
-    pub(in crate::learn) was_left: bool,
+    pub(in crate::learn) ran_out_of_steps: bool,
 }
 
+/// Specialises each punch and matrix metarule on each positive, for about `steps` steps at most.
+/// `u64::MAX` sets no limit.
 pub(in crate::learn) fn toil(star: &Star, observer: &dyn Observer, steps: u64) -> Findings {
     let settings = star.settings;
-    let judge = Judge::new(star, settings.shared_symbols);
-    let mut run = Run {
-        context: Context { star, settings, judge: &judge, steps },
+    let checker = ConsistencyChecker::new(star, settings.shared_symbols);
+    let mut run = ToilRun {
+        context: ToilContext { star, settings, checker: &checker, max_steps: steps },
         observer,
-        state: State::default(),
+        state: ToilState::default(),
     };
     // A stop leaves what was found so far, and the caller sees it on the cancel handle.
-    let was_left = run.specialise_all() == Ok(false);
-    let State { witnesses, tally, .. } = run.state;
-    Findings { witnesses, tally, consistent: judge.into_consistency(), was_left }
+    let ran_out_of_steps = run.specialise_all() == Ok(false);
+    let ToilState { witnesses, tally, .. } = run.state;
+    Findings { witnesses, tally, consistent: checker.into_consistency(), ran_out_of_steps }
 }
 
+/// What every thread of a TOIL run reads.
 #[derive(Clone, Copy)]
-struct Context<'a, 'p> {
+struct ToilContext<'a, 'p> {
     star: &'a Star<'p>,
     settings: &'a Settings,
-    judge: &'a Judge<'a, 'p>,
-    steps: u64,
+    checker: &'a ConsistencyChecker<'a, 'p>,
+    max_steps: u64,
 }
 
+/// What a TOIL run has found so far. It is updated in the order of the examples.
 #[derive(Default)]
-struct State {
+struct ToilState {
+    /// The metarules learned, by the numbers that [`Consistency::LiftsTo`] gives them.
     known: FxHashSet<usize>,
     witnesses: Vec<Attempt>,
     tally: Tally,
@@ -76,19 +83,20 @@ struct State {
     covering: Vec<Rule>,
 }
 
-struct Run<'a, 'p> {
-    context: Context<'a, 'p>,
+/// One run of TOIL over all the metarules and examples.
+struct ToilRun<'a, 'p> {
+    context: ToilContext<'a, 'p>,
     observer: &'a dyn Observer,
-    state: State,
+    state: ToilState,
 }
 
-impl Run<'_, '_> {
-    /// False if it went over its steps.
+impl ToilRun<'_, '_> {
+    /// Specialises each metarule on each sampled positive. Returns false if the steps ran out.
     fn specialise_all(&mut self) -> Result<bool, Stop> {
-        let Context { star, settings, .. } = self.context;
-        let (examples, generals) =
-            (sampled(&star.problem.examples.positives, settings), &star.problem.generals);
-        for (index, general) in generals.iter().enumerate() {
+        let ToilContext { star, settings, .. } = self.context;
+        let examples = sampled(&star.problem.examples.positives, settings);
+        let generals = &star.problem.generals;
+        for (general_index, general) in generals.iter().enumerate() {
             let admitted = |atom: &Term| {
                 atom.is_ground()
                     && star.terms.functor(*atom).is_some_and(|functor| general.head.admits(functor))
@@ -100,13 +108,13 @@ impl Run<'_, '_> {
             for round in Star::rounds(examples.len()) {
                 self.observer.progress(
                     Stage::Toil,
-                    index * examples.len() + round.start,
+                    general_index * examples.len() + round.start,
                     generals.len() * examples.len(),
                 );
                 let batch: Vec<Term> = examples[round].iter().copied().filter(admitted).collect();
                 star.oracle
                     .faults
-                    .round(batch.len(), || self.specialise_round(index, general, &batch))?;
+                    .round(batch.len(), || self.specialise_round(general_index, general, &batch))?;
                 if self.context.is_over_steps(&self.state) {
                     return Ok(false);
                 }
@@ -115,74 +123,76 @@ impl Run<'_, '_> {
         Ok(true)
     }
 
-    /// One example runs in order, where the observer can see it, and as many of the next as it is
-    /// not keen on run beside it. The result is the same however they are shared out.
+    /// Specialises one metarule on a round of examples.
+    ///
+    /// The next example runs where the observer can see it. Those after it run in parallel with it,
+    /// up to the first that the observer is keen to see, and are then merged in order. So the
+    /// result is the same however the examples are shared out.
     fn specialise_round(
         &mut self,
-        index: usize,
+        general_index: usize,
         general: &General,
         mut examples: &[Term],
     ) -> Result<(), Stop> {
         let (context, observer) = (self.context, self.observer);
         let is_alone = examples.len() == 1;
         while let [first, rest @ ..] = examples {
-            let interest = observer.interest(index, *first);
-            let may_run_apart = |&&next: &&Term| {
+            let interest = observer.interest(general_index, *first);
+            let may_run_in_parallel = |&&next: &&Term| {
                 interest != Interest::Keen
                     && !context.is_limited()
-                    && observer.interest(index, next) != Interest::Keen
+                    && observer.interest(general_index, next) != Interest::Keen
             };
-            let others;
-            (others, examples) = rest.split_at(rest.iter().take_while(may_run_apart).count());
+            let parallel_count = rest.iter().take_while(may_run_in_parallel).count();
+            let (others, later) = rest.split_at(parallel_count);
+            examples = later;
             if self.is_skipped(*first)? {
                 continue;
             }
-            let (known, state) = (self.state.known.clone(), &mut self.state);
-            let in_order = || {
-                let (followed, cache) =
-                    (interest != Interest::Discoveries, &mut context.judge.cache());
-                vl_specialise(
-                    context.candidates(),
-                    &general.body,
-                    *first,
-                    &mut ObservedSink {
-                        context,
-                        index,
-                        observer,
-                        followed,
-                        is_alone,
-                        state,
-                        cache,
-                    },
-                )
+            let known = self.state.known.clone();
+            let state = &mut self.state;
+            let run_observed = || {
+                let mut sink = ObservedSink {
+                    context,
+                    general_index,
+                    observer,
+                    reports_all: interest != Interest::Discoveries,
+                    is_alone,
+                    state,
+                    cache: &mut context.checker.cache(),
+                };
+                vl_specialise(context.candidates(), &general.body, *first, &mut sink)
             };
-            let apart = |&example: &Term| {
+            let run_unobserved = |&example: &Term| {
                 let mut sink = UnobservedSink {
                     context,
-                    index,
+                    general_index,
                     known: &known,
-                    cache: &mut context.judge.cache(),
-                    harvest: Harvest::default(),
+                    cache: &mut context.checker.cache(),
+                    findings: ExampleFindings::default(),
                 };
-                let ended = vl_specialise(context.candidates(), &general.body, example, &mut sink);
-                (sink.harvest, ended)
+                let result = vl_specialise(context.candidates(), &general.body, example, &mut sink);
+                (sink.findings, result)
             };
-            let (mut ended, harvests): (_, Vec<_>) =
-                rayon::join(in_order, || others.par_iter().map(apart).collect());
-            for (harvest, other) in harvests {
-                self.merge(harvest);
-                ended = ended.and(other);
+            let (mut result, all_findings): (_, Vec<_>) =
+                rayon::join(run_observed, || others.par_iter().map(run_unobserved).collect());
+            for (findings, other_result) in all_findings {
+                self.merge(findings);
+                result = result.and(other_result);
             }
             observer.tally(&self.state.tally);
-            ended?;
+            result?;
         }
         Ok(())
     }
 
-    fn merge(&mut self, Harvest { tally, sightings }: Harvest) {
-        let (before, state) = (self.state.tally.total(), &mut self.state);
+    /// Adds the findings of an unobserved example to the run's. Its sink counted every consistent
+    /// clause as `Known`, so those whose metarule is still new are recounted here.
+    fn merge(&mut self, ExampleFindings { tally, new_metarules }: ExampleFindings) {
+        let before = self.state.tally.total();
+        let state = &mut self.state;
         state.tally += tally;
-        for (metarule, mut attempt) in sightings {
+        for (metarule, mut attempt) in new_metarules {
             if state.known.insert(metarule) {
                 attempt.number += before;
                 state.tally.0[Outcome::Known as usize] -= 1;
@@ -200,28 +210,29 @@ impl Run<'_, '_> {
                 return Ok(true);
             }
         }
-        Ok(self.context.is_spent(&self.state))
+        Ok(self.context.has_reached_max_attempts(&self.state))
     }
 }
 
-impl<'a, 'p> Context<'a, 'p> {
-    /// Whether what is tried for one example depends on what came of those before.
+impl<'a, 'p> ToilContext<'a, 'p> {
+    /// Whether `cover_set` or `max_attempts` is set. What is tried for one example then depends on
+    /// the results of those before it, so the examples cannot run in parallel.
     fn is_limited(self) -> bool {
         self.settings.cover_set || self.settings.max_attempts.is_some()
     }
 
-    fn is_spent(self, state: &State) -> bool {
+    fn has_reached_max_attempts(self, state: &ToilState) -> bool {
         self.settings.max_attempts.is_some_and(|most| state.groundings >= most.0)
     }
 
-    /// It counts that each distinct clause is tried on about every example, here or in the Top
-    /// program.
-    fn is_over_steps(self, state: &State) -> bool {
+    /// Whether the estimated work is over `max_steps`. An attempt is one step, and each distinct
+    /// clause is charged for being tried on about every example, here or in the Top program.
+    fn is_over_steps(self, state: &ToilState) -> bool {
         let examples = &self.star.problem.examples;
         let all = examples.positives.len() + examples.negatives.len();
         let tries = if self.star.tolerance().is_none() { 2 * all } else { all / 2 };
-        self.steps < u64::MAX
-            && state.tally.total() + (self.judge.tested() * tries) as u64 > self.steps
+        self.max_steps < u64::MAX
+            && state.tally.total() + (self.checker.tested() * tries) as u64 > self.max_steps
     }
 
     fn candidates(self) -> Candidates<'a, 'p> {
@@ -229,27 +240,32 @@ impl<'a, 'p> Context<'a, 'p> {
     }
 }
 
-/// The sink for an example whose turn it is: it updates the run's state, and tells the observer, as
-/// it goes.
+/// The sink for the example that runs in order. It updates the run's state and tells the observer
+/// as it goes.
 struct ObservedSink<'s, 'a, 'p> {
-    context: Context<'a, 'p>,
-    index: usize,
+    context: ToilContext<'a, 'p>,
+    /// The position of the punch or matrix metarule in the problem.
+    general_index: usize,
     observer: &'a dyn Observer,
-    followed: bool,
-    /// Whether its round has no other example, so that the steps so far do not depend on other
-    /// threads.
+    /// Whether the observer is told of every attempt, and not only of new metarules.
+    reports_all: bool,
+    /// Whether its round has no other example. Only then is the step count independent of other
+    /// threads, so only then may the search stop in the middle of an example.
     is_alone: bool,
-    state: &'s mut State,
-    cache: &'s mut Cache,
+    state: &'s mut ToilState,
+    cache: &'s mut ThreadCache,
 }
 
 impl ObservedSink<'_, '_, '_> {
+    /// Tallies an attempt, keeps it if it found a new metarule, and tells the observer.
     fn count(&mut self, grounding: &Grounding, outcome: Outcome, negative: Option<Term>) {
         self.state.tally.0[outcome as usize] += 1;
         let tally = &self.state.tally;
-        let record = || grounding.record(tally.total(), self.index, outcome, negative);
-        self.state.witnesses.extend((outcome == Outcome::New).then(record));
-        if self.followed || outcome == Outcome::New {
+        let record = || grounding.record(tally.total(), self.general_index, outcome, negative);
+        if outcome == Outcome::New {
+            self.state.witnesses.push(record());
+        }
+        if self.reports_all || outcome == Outcome::New {
             self.observer.attempt(outcome, tally, &record);
         }
     }
@@ -260,73 +276,84 @@ impl Sink for ObservedSink<'_, '_, '_> {
         self.count(grounding, outcome, None);
     }
 
-    fn is_spent(&self) -> bool {
+    fn should_stop(&self) -> bool {
         self.is_alone && self.context.is_over_steps(self.state)
     }
 
     fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop> {
-        let Context { star, settings, judge, .. } = self.context;
-        let verdict = judge.verdict(self.cache, grounding)?;
-        match verdict {
-            Verdict::Proves(negative) => {
+        let ToilContext { star, settings, checker, .. } = self.context;
+        let consistency = checker.check(self.cache, grounding)?;
+        match consistency {
+            Consistency::ProvesNegative(negative) => {
                 self.count(grounding, Outcome::ProvesNegative, Some(negative))
             }
-            Verdict::Lifts(metarule) if self.state.known.insert(metarule) => {
+            Consistency::LiftsTo(metarule) if self.state.known.insert(metarule) => {
                 self.count(grounding, Outcome::New, None)
             }
-            Verdict::Lifts(_) => self.count(grounding, Outcome::Known, None),
+            Consistency::LiftsTo(_) => self.count(grounding, Outcome::Known, None),
         }
         self.state.groundings += 1;
-        // A clause that leans on other examples covers nothing: they may lean on this one in turn.
-        let is_example = |&atom: &Term| {
+        // A clause that calls a target covers nothing: the examples that it relies on may rely on
+        // this one in turn.
+        let calls_target = |&atom: &Term| {
             star.terms.functor(atom).is_some_and(|functor| star.leads_to_target(functor))
         };
         let covers = settings.cover_set
-            && matches!(verdict, Verdict::Lifts(_))
-            && !grounding.literals[1..].iter().any(is_example);
-        self.state.covering.extend(covers.then(|| lift_terms(star.terms, &grounding.literals).0));
-        Ok(if covers || self.context.is_spent(self.state) { Break(()) } else { Continue(()) })
+            && matches!(consistency, Consistency::LiftsTo(_))
+            && !grounding.literals[1..].iter().any(calls_target);
+        if covers {
+            self.state.covering.push(lift_terms(star.terms, &grounding.literals).0);
+        }
+        let is_done = covers || self.context.has_reached_max_attempts(self.state);
+        Ok(if is_done { Break(()) } else { Continue(()) })
     }
 }
 
-/// What one example gave, with attempts numbered from its own first.
+/// What the search found for one unobserved example. Its attempts are numbered from one.
 #[derive(Default)]
-struct Harvest {
+struct ExampleFindings {
     tally: Tally,
     /// The first attempt to reach each metarule that was unknown when the example began.
-    sightings: Vec<(usize, Attempt)>,
+    new_metarules: Vec<(usize, Attempt)>,
 }
 
-/// The sink for an example that runs beside others.
+/// The sink for an example that runs in parallel with others. It keeps its findings for
+/// [`ToilRun::merge`].
 struct UnobservedSink<'s, 'a, 'p> {
-    context: Context<'a, 'p>,
-    index: usize,
+    context: ToilContext<'a, 'p>,
+    general_index: usize,
     known: &'s FxHashSet<usize>,
-    cache: &'s mut Cache,
-    harvest: Harvest,
+    cache: &'s mut ThreadCache,
+    findings: ExampleFindings,
 }
 
 impl Sink for UnobservedSink<'_, '_, '_> {
     #[inline]
     fn attempt(&mut self, _: &Grounding, outcome: Outcome) {
-        self.harvest.tally.0[outcome as usize] += 1;
+        self.findings.tally.0[outcome as usize] += 1;
     }
 
     fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop> {
-        let Verdict::Lifts(metarule) = self.context.judge.verdict(self.cache, grounding)? else {
+        let Consistency::LiftsTo(metarule) = self.context.checker.check(self.cache, grounding)?
+        else {
             self.attempt(grounding, Outcome::ProvesNegative);
             return Ok(Continue(()));
         };
         self.attempt(grounding, Outcome::Known);
-        let Harvest { tally, sightings } = &mut self.harvest;
-        if !self.known.contains(&metarule) && sightings.iter().all(|&(seen, _)| seen != metarule) {
-            sightings
-                .push((metarule, grounding.record(tally.total(), self.index, Outcome::New, None)));
+        let ExampleFindings { tally, new_metarules } = &mut self.findings;
+        if !self.known.contains(&metarule)
+            && new_metarules.iter().all(|&(seen, _)| seen != metarule)
+        {
+            new_metarules.push((
+                metarule,
+                grounding.record(tally.total(), self.general_index, Outcome::New, None),
+            ));
         }
         Ok(Continue(()))
     }
 }
 
+/// The positives that the `sample` setting picks, or all of them if it is not set.
 fn sampled(positives: &[Term], settings: &Settings) -> Vec<Term> {
     let count = match settings.sample {
         None => return positives.to_vec(),

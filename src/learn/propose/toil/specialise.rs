@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::buffer::SubstitutionBuffer;
 use super::candidates::Candidates;
 use crate::engine::Stop;
+use crate::learn::lift::lift_terms;
 use crate::learn::star::Star;
 use crate::learn::{Attempt, Outcome, Via};
 use crate::logic::{Slot, Term};
@@ -19,15 +20,19 @@ pub(super) struct Grounding {
     pub(super) buffer: SubstitutionBuffer,
     /// The metarule's body literals that are not ground yet.
     pub(super) slots: Vec<Slot>,
-    /// The arity that a punch metarule's literal can reach.
+    /// The greatest arity in B*, and so the most arguments that a punch metarule's literal can
+    /// have.
     widest: usize,
 }
 
 impl Grounding {
+    /// The most argument places that the literals still to come can have.
     pub(super) fn places_left(&self) -> usize {
         self.slots.iter().map(|slot| slot.arity.unwrap_or(self.widest)).sum()
     }
 
+    /// The current state as an attempt for the log. `general` is the position of the punch or
+    /// matrix metarule in the problem.
     pub(super) fn record(
         &self,
         number: u64,
@@ -35,16 +40,14 @@ impl Grounding {
         outcome: Outcome,
         negative: Option<Term>,
     ) -> Attempt {
-        let (literals, buffer) = (self.literals.clone(), self.buffer.uses.clone());
-        let (literals_left, places_left) = (self.slots.len(), self.places_left());
         Attempt {
             number,
             via: Via::General(general),
-            example: literals[0],
-            literals,
-            buffer,
-            literals_left,
-            places_left,
+            example: self.literals[0],
+            literals: self.literals.clone(),
+            buffer: self.buffer.uses.clone(),
+            literals_left: self.slots.len(),
+            places_left: self.places_left(),
             outcome,
             negative,
             proved: None,
@@ -53,31 +56,33 @@ impl Grounding {
     }
 }
 
-/// Takes what the search finds.
+/// Receives each attempt of [`vl_specialise`], and decides when the search ends.
 pub(super) trait Sink {
-    /// An attempt that did not give a fully-connected clause.
+    /// Receives an attempt that did not give a fully-connected clause.
     fn attempt(&mut self, grounding: &Grounding, outcome: Outcome);
 
-    /// Whether the search has gone on long enough.
-    fn is_spent(&self) -> bool {
+    /// Whether to end the search before the next literal is tried.
+    fn should_stop(&self) -> bool {
         false
     }
 
-    /// A fully-connected ground clause. Breaking ends the search for this example.
+    /// Receives a fully-connected ground clause. `Break` ends the search for this example.
     fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop>;
 }
 
-struct Search<'a, 'p, S> {
+/// The depth-first search for the groundings of one metarule on one example.
+struct Specialiser<'a, 'p, S> {
     star: &'a Star<'p>,
     grounding: Grounding,
     candidates: Candidates<'a, 'p>,
-    /// Literals whose clauses have all been seen under an earlier choice, which spares the other
-    /// body orders.
+    /// Atoms that an earlier branch has tried, and whose clauses have thus all been seen. Skipping
+    /// them avoids finding the same body in another order.
     exhausted: FxHashSet<Term>,
     sink: &'a mut S,
 }
 
-/// Gives `sink` the fully-connected ground clauses that fill `body` and prove `example`.
+/// VL-Specialise: gives `sink` the fully-connected ground clauses that fill `body` and prove
+/// `example`. The sink applies Lift.
 pub(super) fn vl_specialise(
     candidates: Candidates,
     body: &[Slot],
@@ -92,10 +97,12 @@ pub(super) fn vl_specialise(
         slots: body.to_vec(),
         widest: star.arities().last().unwrap_or(0),
     };
-    Search { star, grounding, candidates, exhausted: FxHashSet::default(), sink }.extend().map(drop)
+    Specialiser { star, grounding, candidates, exhausted: FxHashSet::default(), sink }
+        .extend()
+        .map(drop)
 }
 
-impl<S: Sink> Search<'_, '_, S> {
+impl<S: Sink> Specialiser<'_, '_, S> {
     /// Tries each literal that could come next.
     fn extend(&mut self) -> Result<ControlFlow<()>, Stop> {
         self.star.cancel.check()?;
@@ -106,19 +113,26 @@ impl<S: Sink> Search<'_, '_, S> {
         if found.is_empty() {
             self.sink.attempt(&self.grounding, Outcome::NoAnswer);
         }
-        let spares_orders = self.grounding.slots.len() > 2;
+        let skips_reorderings = self.grounding.slots.len() > 2;
         for &atom in &found {
-            if self.sink.is_spent() || self.add(atom)?.is_break() {
+            if self.sink.should_stop() || self.add(atom)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
-            self.exhausted.extend(spares_orders.then_some(atom));
+            if skips_reorderings {
+                self.exhausted.insert(atom);
+            }
         }
-        found.iter().take_while(|_| spares_orders).for_each(|atom| _ = self.exhausted.remove(atom));
+        if skips_reorderings {
+            for atom in &found {
+                self.exhausted.remove(atom);
+            }
+        }
         self.candidates.recycle(found);
         Ok(Continue(()))
     }
 
-    /// Grounds the narrowest free literal that admits `atom`, and goes on from there.
+    /// Fills the narrowest free slot that admits `atom`, searches on from there, and then takes the
+    /// atom back.
     fn add(&mut self, atom: Term) -> Result<ControlFlow<()>, Stop> {
         let (args, functor) = (self.star.terms.args(atom), self.star.terms.functor(atom));
         let admitting = self
@@ -135,10 +149,8 @@ impl<S: Sink> Search<'_, '_, S> {
         self.grounding.literals.push(atom);
         self.grounding.buffer.add(&args);
 
-        let (is_complete, can_connect) = (
-            self.grounding.slots.is_empty(),
-            self.grounding.buffer.look_ahead(self.grounding.places_left()),
-        );
+        let is_complete = self.grounding.slots.is_empty();
+        let can_connect = self.grounding.buffer.look_ahead(self.grounding.places_left());
         let flow = match (is_complete, can_connect) {
             _ if is_duplicate => self.reject(Outcome::Duplicate),
             _ if can_connect && self.star.has_declarations() && !self.keeps_declarations() => {
@@ -159,8 +171,10 @@ impl<S: Sink> Search<'_, '_, S> {
         Ok(flow)
     }
 
+    /// Whether the clause so far keeps to the declarations. An unfinished clause is checked only
+    /// for types and `max_variables`.
     fn keeps_declarations(&self) -> bool {
-        let clause = crate::learn::lift::lift_terms(self.star.terms, &self.grounding.literals).0;
+        let clause = lift_terms(self.star.terms, &self.grounding.literals).0;
         if self.grounding.slots.is_empty() {
             self.star.is_declared(&clause)
         } else {
@@ -168,6 +182,7 @@ impl<S: Sink> Search<'_, '_, S> {
         }
     }
 
+    /// Reports a dead end, after which the search goes on.
     fn reject(&mut self, outcome: Outcome) -> ControlFlow<()> {
         self.sink.attempt(&self.grounding, outcome);
         Continue(())

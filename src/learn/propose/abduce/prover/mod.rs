@@ -4,196 +4,158 @@
 //! The symbols and constants of a new clause are variables on the heap, so a recursive call can use
 //! a clause that is still being built, and backtracking takes it apart again. The stacks are
 //! explicit, so a proof may be long.
+//!
+//! [`Prover::prove`] is the main loop. `calls` lists the branches of a goal, `choices` takes them
+//! and backtracks, and `clauses` reads the new clauses off the heap. A step of the proof returns
+//! `Some` of the goals to go on with, or `None` to backtrack.
 
 mod calls;
 mod choices;
+mod clauses;
+mod stacks;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::Context;
+pub(super) use self::stacks::{Branch, Continuation, ProofGoal};
+use self::stacks::{ChoicePoint, ClauseFrame, ProgramCall, ProgramClause};
 use super::behaviour::Behaviours;
-use crate::engine::{Cell, Halt, Heap, Mark, Stop};
+use super::context::{ProofContext, size};
+use crate::engine::{Cell, Halt, Heap, Stop};
 use crate::learn::journal::Witnessed;
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Tuple};
 
+/// The arguments of a goal, as terms on the heap.
 pub(super) type Cells = SmallVec<[Cell; 4]>;
 
 /// Calls that took fewer steps to fail are not worth remembering.
 const WORTH_TABLING: u64 = 6;
 /// The inferences that one step may spend on unifying and copying terms.
 const HEAP_STEPS: u64 = 4_000;
+/// A table of failures or answers is emptied when it has more entries than this.
 const TABLE_SIZE: usize = 1 << 18;
+/// The bits that one literal's position takes in a packed body order.
+const ORDER_BITS: u32 = 4;
 
-/// A part of all the programs that could be searched.
+/// A subset of the programs to search, given by the metarules and the kind of program.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Space {
-    /// How many of the context's metarules may be used.
+    /// How many of the context's metarules may be used, from the first.
     pub(super) metarules: usize,
     pub(super) freedom: Freedom,
 }
 
+/// The kinds of program that a space allows, from the narrowest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Freedom {
     /// Each invented predicate has one clause, as in a plan.
-    Straight,
-    /// Only a metarule like Tailrec recurses.
+    Plan,
+    /// No predicate variable stands for a caller, so only a metarule that repeats its head's
+    /// symbol, like Tailrec, recurses.
     Acyclic,
     /// A predicate variable may close a cycle of calls.
     Cyclic,
 }
 
-/// What a proof may use and add.
+/// One example to prove, with what its proof may use and add.
 #[derive(Clone, Copy)]
-pub(super) struct Task<'a> {
+pub(super) struct ProofTask<'a> {
+    /// The clauses that the proof starts from.
     pub(super) program: &'a [&'a Rule],
+    /// The invented predicates of `program`.
     pub(super) invented: &'a [Functor],
     /// Positives that the program is known to prove, which answer a recursive call at once.
     pub(super) lemmas: &'a FxHashSet<Term>,
     pub(super) example: Term,
     pub(super) space: Space,
+    /// The most clauses that this proof may add.
     pub(super) new_clauses: usize,
     /// The clauses that the program may still gain, in this proof and in those of later examples.
     pub(super) room: usize,
 }
 
-/// A clause of the program, or a metarule whose symbols and constants are being chosen.
-#[derive(Clone)]
-pub(super) struct Clause<'a> {
-    pub(super) rule: &'a Rule,
-    pub(super) head: Functor,
-    /// For a new clause: its metarule, and the frame of its first use.
-    pub(super) new: Option<(usize, u32)>,
-    pub(super) symbols: Cells,
-    /// The body's literals in the order that its first use proved them, four bits each.
-    order: u64,
-}
-
-/// One use of a clause.
-struct Frame {
-    clause: usize,
-    call: u32,
-    values: SmallVec<[Cell; 6]>,
-}
-
-/// A call to a predicate of the program.
-pub(super) struct Call {
-    pub(super) functor: Functor,
-    args: Cells,
-    pub(super) pattern: Tuple,
-    parent: Option<u32>,
-    /// The program's version, the step, and the number of choices when it was made.
-    version: u64,
-    pub(super) step: u64,
-    choices: usize,
-    /// It is the first call of a predicate that it invents, with this many clauses in the program
-    /// before.
-    pub(super) invents: Option<usize>,
-    is_solved: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Goal {
-    /// The pending literals of a frame, and the order of those done.
-    Body {
-        frame: u32,
-        pending: u16,
-        order: u64,
-    },
-    Exit(u32),
-    /// A goal of a background predicate that is being unfolded, below this call.
-    Background(Cell, u32),
-}
-
-/// The goals still to prove: an index into [`Prover::goals`].
-pub(super) type Rest = Option<u32>;
-
-/// A way to go on from a choice.
-#[derive(Clone, Copy)]
-pub(super) enum Way {
-    /// Prove a frame's literal by a background atom, or by calling this predicate, or by inventing
-    /// one.
-    Atom(u32, u8, Term),
-    Predicate(u32, u8, Option<Functor>),
-    /// Prove it by a higher-order predicate that is passed this predicate, or an invented one.
-    HigherOrder(u32, u8, Functor, Option<Functor>),
-    /// Prove it by unfolding this background predicate, which calls a target.
-    Dependent(u32, u8, Functor),
-    /// Resolve a call with a clause, or with a metarule.
-    Clause(u32, usize),
-    Metarule(u32, usize),
-    /// Every way to resolve the call has been tried.
-    Exhausted(u32),
-    /// Unify a background goal with a clause or an answer, below this call.
-    Unfold(Cell, Term, u32),
-}
-
-struct Choice {
-    /// Its ways are those of [`Prover::ways`] from `next` to `end`.
-    next: usize,
-    end: usize,
-    rest: Rest,
-    mark: Mark,
-    version: u64,
-    /// The lengths of the clauses, invented predicates, frames, calls, goals, redundant and
-    /// versions.
-    lengths: [usize; 7],
-}
-
-/// Why the search ended early.
-pub(super) enum End {
+/// Why a proof search, or one branch of it, ended early.
+pub(super) enum Cutoff {
     Stopped(Stop),
     OutOfSteps,
     /// A term is cyclic, or far larger than any example. Only that branch of the proof ends.
     HugeTerm,
 }
 
-impl From<Stop> for End {
-    fn from(stop: Stop) -> End {
-        End::Stopped(stop)
+impl From<Stop> for Cutoff {
+    fn from(stop: Stop) -> Cutoff {
+        Cutoff::Stopped(stop)
     }
 }
 
-impl From<Halt> for End {
-    fn from(halt: Halt) -> End {
-        if let Halt::Stopped(stop) = halt { End::Stopped(stop) } else { End::HugeTerm }
+impl From<Halt> for Cutoff {
+    fn from(halt: Halt) -> Cutoff {
+        if let Halt::Stopped(stop) = halt { Cutoff::Stopped(stop) } else { Cutoff::HugeTerm }
     }
 }
 
+/// The meta-interpreter's state, for the proofs of one example.
 pub(super) struct Prover<'a, 'p> {
-    pub(super) context: &'a Context<'a, 'p>,
-    pub(super) task: Task<'a>,
+    pub(super) context: &'a ProofContext<'a, 'p>,
+    pub(super) task: ProofTask<'a>,
     pub(super) heap: Heap<'p>,
-    pub(super) clauses: Vec<Clause<'a>>,
+    /// The task's program, and then the clauses that this proof has added.
+    pub(super) clauses: Vec<ProgramClause<'a>>,
     pub(super) invented: Vec<Functor>,
-    /// The metarules of the space that have a predicate for each literal.
+    /// The indices of the space's metarules in which some predicate could fill each body literal.
     usable: Vec<usize>,
-    frames: Vec<Frame>,
-    pub(super) calls: Vec<Call>,
-    goals: Vec<(Goal, Rest)>,
+    frames: Vec<ClauseFrame>,
+    pub(super) calls: Vec<ProgramCall>,
+    /// Linked lists of goals: each entry is a goal and the goals after it.
+    goals: Vec<(ProofGoal, Continuation)>,
     /// Invented predicates that behave like an older one, and so are worth having only with a
     /// further clause.
     pub(super) redundant: Vec<Functor>,
-    pub(super) ways: Vec<Way>,
-    choices: Vec<Choice>,
-    /// Changes with the program, and never repeats: the tables below hold for one version only.
+    /// The branches of all open choice points, the newest last.
+    pub(super) branches: Vec<Branch>,
+    choices: Vec<ChoicePoint>,
+    /// A number for the current state of the program. Each change gives one that was never used
+    /// before, so an entry of `failed` or `answered` holds only for the program that it was made
+    /// under.
     version: u64,
-    versions: u64,
+    /// The highest version so far.
+    last_version: u64,
     /// The steps taken under each version that led to this one, and under this one last.
-    spent: Vec<u32>,
+    version_steps: Vec<u32>,
+    /// The calls that have no proof, by predicate name, arguments and version.
     failed: FxHashSet<(Term, Tuple, u64)>,
-    /// The answers that each call, known by its step, has given.
+    /// The answers given so far: the step that identifies the call, its answer, and the version or
+    /// a hash of the behaviours of the predicates that it invented.
     pub(super) answered: FxHashSet<(u64, Tuple, u64)>,
-    /// The most steps under one version.
-    patience: u32,
-    /// The search was cut off somewhere by the number of clauses, so a larger number may find more.
-    pub(super) wanted_more: bool,
+    /// The most steps under one version, after which its branches fail.
+    max_version_steps: u32,
+    /// Whether the bound on clauses cut the search off somewhere, so that a larger one may find
+    /// more.
+    pub(super) hit_clause_bound: bool,
+}
+
+/// The most steps that a proof of `example` should need from a program that does not change. It
+/// grows with the example, which a recursion may walk, and with the problem.
+fn steps_for_a_proof(context: &ProofContext, example: Term) -> u32 {
+    const BASE: u64 = 100;
+    const PER_EXAMPLE_NODE: u64 = 16;
+    const MAX_PROBLEM_SIZE: u64 = 200_000;
+    const PROBLEM_SIZE_PER_STEP: u64 = 8;
+    let for_example = PER_EXAMPLE_NODE * size(context.star.terms, example) as u64;
+    let for_problem = context.star.problem.size.min(MAX_PROBLEM_SIZE) / PROBLEM_SIZE_PER_STEP;
+    (BASE + for_example + for_problem) as u32
+}
+
+/// Whether an argument is a compound term with a variable in it, which `pattern` shows as free.
+#[inline]
+pub(super) fn has_partial_term(args: &[Cell], pattern: &[Term]) -> bool {
+    args.iter().zip(pattern).any(|pair| matches!(pair, (Cell::Struct(_), &Term::FREE)))
 }
 
 impl<'a, 'p> Prover<'a, 'p> {
-    pub(super) fn new(context: &'a Context<'a, 'p>, task: Task<'a>) -> Self {
+    pub(super) fn new(context: &'a ProofContext<'a, 'p>, task: ProofTask<'a>) -> Self {
         let given = |&rule: &&'a Rule| {
-            Some(Clause {
+            Some(ProgramClause {
                 rule,
                 head: rule.head.functor()?,
                 new: None,
@@ -201,7 +163,6 @@ impl<'a, 'p> Prover<'a, 'p> {
                 order: 0,
             })
         };
-        let (frames, calls, goals, redundant, ways, choices, failed, answered) = Default::default();
         let mut prover = Prover {
             usable: Vec::new(),
             context,
@@ -209,21 +170,19 @@ impl<'a, 'p> Prover<'a, 'p> {
             heap: Heap::standalone(context.star.terms, context.star.cancel.clone(), HEAP_STEPS),
             clauses: task.program.iter().filter_map(given).collect(),
             invented: task.invented.to_vec(),
-            frames,
-            calls,
-            goals,
-            redundant,
-            ways,
-            choices,
+            frames: Vec::new(),
+            calls: Vec::new(),
+            goals: Vec::new(),
+            redundant: Vec::new(),
+            branches: Vec::new(),
+            choices: Vec::new(),
             version: 0,
-            versions: 0,
-            spent: vec![0],
-            failed,
-            answered,
-            patience: (100
-                + 16 * super::size(context.star.terms, task.example) as u64
-                + context.star.problem.size.min(200_000) / 8) as u32,
-            wanted_more: false,
+            last_version: 0,
+            version_steps: vec![0],
+            failed: FxHashSet::default(),
+            answered: FxHashSet::default(),
+            max_version_steps: steps_for_a_proof(context, task.example),
+            hit_clause_bound: false,
         };
         let can_call = |literal: &Literal| {
             literal.functor().is_some()
@@ -236,17 +195,17 @@ impl<'a, 'p> Prover<'a, 'p> {
         prover
     }
 
-    /// Shows `visit` the clauses that each proof of the example adds, and all the invented
-    /// predicates then.
+    /// Construct with invention: finds each proof of the example. `visit` is given the clauses that
+    /// the proof added, and all the invented predicates of the resulting program.
     pub(super) fn prove(
         &mut self,
         behaviours: &Behaviours,
-        visit: &mut impl FnMut(Vec<Witnessed>, &[Functor]) -> Result<(), End>,
-    ) -> Result<(), End> {
+        visit: &mut impl FnMut(Vec<Witnessed>, &[Functor]) -> Result<(), Cutoff>,
+    ) -> Result<(), Cutoff> {
         let terms = self.context.star.terms;
         let Some(functor) = terms.functor(self.task.example) else { return Ok(()) };
-        // The tables go by ground arguments, so one with variables is free in the call, and is
-        // matched at the end.
+        // The tables are keyed by ground arguments. So an argument with variables is left free in
+        // the call, and is matched when the proof ends.
         let free =
             |term: Term| if term == Term::FREE { self.heap.fresh() } else { Cell::Ground(term) };
         let args: Cells = terms.pattern(self.task.example).into_iter().map(free).collect();
@@ -255,17 +214,19 @@ impl<'a, 'p> Prover<'a, 'p> {
             self.context.step()?;
             self.heap.allow(HEAP_STEPS);
             let stepped = match next {
-                Some(_) if self.is_wandering() => Ok(None),
+                Some(_) if self.overruns_version_steps() => Ok(None),
                 Some(Some(goal)) => self.advance(goal, behaviours),
-                Some(None) => self
-                    .added_for(&args)
-                    .and_then(|added| added.map_or(Ok(()), |added| visit(added, &self.invented)))
-                    .map(|()| None),
+                // No goal is left. Report the proof, and backtrack for the next.
+                Some(None) => match self.added_for(&args) {
+                    Ok(Some(added)) => visit(added, &self.invented).map(|()| None),
+                    Ok(None) => Ok(None),
+                    Err(end) => Err(end),
+                },
                 None if self.choices.is_empty() => return Ok(()),
                 None => self.backtrack(),
             };
             next = match stepped {
-                Err(End::HugeTerm) => {
+                Err(Cutoff::HugeTerm) => {
                     self.context.spend(HEAP_STEPS / 2);
                     None
                 }
@@ -274,58 +235,60 @@ impl<'a, 'p> Prover<'a, 'p> {
         }
     }
 
-    /// The clauses that a finished proof added, if what it proved is an instance of the example.
-    fn added_for(&mut self, args: &[Cell]) -> Result<Option<Vec<Witnessed>>, End> {
-        let proved = self.pattern(args)?;
-        if self.context.star.terms.is_instance(&proved, self.task.example) {
-            self.added()
-        } else {
-            Ok(None)
-        }
-    }
-
     /// Counts a step, and tells whether this version of the program has had more than a proof
     /// should need.
-    fn is_wandering(&mut self) -> bool {
-        let spent = self.spent.last_mut().map_or(0, |spent| std::mem::replace(spent, *spent + 1));
-        spent > self.patience
+    fn overruns_version_steps(&mut self) -> bool {
+        let Some(steps) = self.version_steps.last_mut() else { return false };
+        let is_over = *steps > self.max_version_steps;
+        *steps += 1;
+        is_over
     }
 
-    /// Works on one goal. Gives the goals to go on with, or none to backtrack.
-    fn advance(&mut self, index: u32, behaviours: &Behaviours) -> Result<Option<Rest>, End> {
+    /// Takes one step on the goal at this index.
+    fn advance(
+        &mut self,
+        index: u32,
+        behaviours: &Behaviours,
+    ) -> Result<Option<Continuation>, Cutoff> {
         match self.goals[index as usize] {
-            (Goal::Body { frame, pending: 0, order }, rest) => {
+            (ProofGoal::Body { frame, pending: 0, order }, rest) => {
                 let clause = self.frames[frame as usize].clause;
                 let is_first_use =
                     self.clauses[clause].new.is_some_and(|(_, first)| first == frame);
-                self.clauses[clause].order =
-                    if is_first_use { order } else { self.clauses[clause].order };
-                Ok((!is_first_use || !self.is_repeated(clause)).then_some(rest))
+                if is_first_use {
+                    self.clauses[clause].order = order;
+                    if self.is_repeated(clause) {
+                        return Ok(None);
+                    }
+                }
+                Ok(Some(rest))
             }
-            (Goal::Body { frame, pending, order }, rest) => {
+            (ProofGoal::Body { frame, pending, order }, rest) => {
                 let index = self.next_literal(frame, pending);
-                let done = self.clauses[self.frames[frame as usize].clause].rule.body.len() as u32
-                    - pending.count_ones();
-                let rest = self.push(
-                    Goal::Body {
-                        frame,
-                        pending: pending & !(1 << index),
-                        order: order | u64::from(index) << (4 * done),
-                    },
-                    rest,
-                );
-                self.literal(frame, index, rest)
+                let done = self.rule_of(frame).body.len() as u32 - pending.count_ones();
+                let pending = pending & !(1 << index);
+                let order = order | u64::from(index) << (ORDER_BITS * done);
+                let rest = self.push(ProofGoal::Body { frame, pending, order }, rest);
+                self.prove_literal(frame, index, rest)
             }
-            (Goal::Exit(call), rest) => Ok(self.exit(call, behaviours)?.then_some(rest)),
-            (Goal::Background(goal, call), rest) => self.unfold(goal, call, rest),
+            (ProofGoal::Exit(call), rest) => Ok(self.exit(call, behaviours)?.then_some(rest)),
+            (ProofGoal::Background(goal, call), rest) => self.unfold(goal, call, rest),
         }
     }
 
-    pub(super) fn push(&mut self, goal: Goal, rest: Rest) -> Rest {
+    /// The goals `rest` with `goal` in front.
+    pub(super) fn push(&mut self, goal: ProofGoal, rest: Continuation) -> Continuation {
         self.goals.push((goal, rest));
         Some(self.goals.len() as u32 - 1)
     }
 
+    /// The clause or metarule that a frame uses.
+    #[inline]
+    fn rule_of(&self, frame: u32) -> &'a Rule {
+        self.clauses[self.frames[frame as usize].clause].rule
+    }
+
+    /// The value of an argument in a frame.
     fn cell(&self, frame: u32, arg: Arg) -> Cell {
         match arg {
             Arg::Constant(term) => Cell::Ground(term),
@@ -335,11 +298,12 @@ impl<'a, 'p> Prover<'a, 'p> {
         }
     }
 
-    /// The first pending literal that has an argument bound, or that gives a later one a value, as
-    /// `one(X)` does.
+    /// The position of the body literal to prove next. It is the first pending one that has an
+    /// argument bound, or that gives a later one a value, as `one(X)` does. Failing that, it is the
+    /// first pending one.
     fn next_literal(&self, frame: u32, pending: u16) -> u8 {
-        let Rule { head, body } = self.clauses[self.frames[frame as usize].clause].rule;
-        let is_anchored = |&index: &u8| {
+        let Rule { head, body } = self.rule_of(frame);
+        let is_ready = |&index: &u8| {
             let (earlier, args) = (&body[..usize::from(index)], &body[usize::from(index)].args);
             let gives_value = || {
                 args.len() == 1
@@ -353,11 +317,11 @@ impl<'a, 'p> Prover<'a, 'p> {
                 && (args.iter().any(|&arg| !matches!(self.cell(frame, arg), Cell::Var(_)))
                     || gives_value())
         };
-        (0..body.len() as u8).find(is_anchored).unwrap_or(pending.trailing_zeros() as u8)
+        (0..body.len() as u8).find(is_ready).unwrap_or(pending.trailing_zeros() as u8)
     }
 
-    /// A frame's literal: the cell of its symbol, and those of its arguments.
-    fn parts(&self, frame: u32, index: u8) -> (Cell, Cells) {
+    /// The symbol and arguments of a frame's body literal.
+    fn literal_cells(&self, frame: u32, index: u8) -> (Cell, Cells) {
         let clause = &self.clauses[self.frames[frame as usize].clause];
         let literal = &clause.rule.body[usize::from(index)];
         (
@@ -366,7 +330,8 @@ impl<'a, 'p> Prover<'a, 'p> {
         )
     }
 
-    pub(super) fn symbol(&self, clause: &Clause, literal: &Literal) -> Cell {
+    /// The predicate symbol of a clause's literal, which is a variable until it is chosen.
+    pub(super) fn symbol(&self, clause: &ProgramClause, literal: &Literal) -> Cell {
         match literal.symbol {
             Symbol::Fixed(name) => Cell::Ground(name),
             Symbol::Variable(variable) => self.heap.resolve(clause.symbols[usize::from(variable)]),
@@ -374,63 +339,12 @@ impl<'a, 'p> Prover<'a, 'p> {
     }
 
     /// The arguments as terms, free wherever they are not ground.
-    pub(super) fn pattern(&mut self, args: &[Cell]) -> Result<Tuple, End> {
+    pub(super) fn pattern(&mut self, args: &[Cell]) -> Result<Tuple, Cutoff> {
         let term = |&arg: &Cell| match self.heap.resolve(arg) {
             Cell::Ground(term) => Ok(term),
             Cell::Var(_) => Ok(Term::FREE),
             built => self.heap.ground(built).map(|term| term.unwrap_or(Term::FREE)),
         };
         Ok(args.iter().map(term).collect::<Result<_, _>>()?)
-    }
-
-    /// The clause as far as it is known: a symbol or a constant that is not, is free.
-    pub(super) fn instance(&self, clause: &Clause) -> Rule {
-        let term = |cell: Cell| if let Cell::Ground(term) = cell { term } else { Term::FREE };
-        let arg = |&arg: &Arg| match (arg, clause.new) {
-            (Arg::Existential(_), Some((_, first))) => Arg::Constant(term(self.cell(first, arg))),
-            _ => arg,
-        };
-        clause.rule.map(|literal| Literal {
-            sign: literal.sign,
-            symbol: Symbol::Fixed(term(self.symbol(clause, literal))),
-            args: literal.args.iter().map(arg).collect(),
-        })
-    }
-
-    /// Whether a new clause has turned out the same as an older one.
-    fn is_repeated(&self, index: usize) -> bool {
-        let clause = &self.clauses[index];
-        let mut rivals = self.clauses[..index].iter().filter(|other| {
-            other.head == clause.head && other.rule.length() == clause.rule.length()
-        });
-        rivals.any(|other| self.instance(other) == self.instance(clause))
-    }
-
-    /// The clauses that the finished proof added, unless one is incomplete or breaks a constraint.
-    fn added(&mut self) -> Result<Option<Vec<Witnessed>>, End> {
-        let mut added = Vec::new();
-        for index in self.task.program.len()..self.clauses.len() {
-            let (clause, Some((metarule, frame))) =
-                (self.instance(&self.clauses[index]), self.clauses[index].new)
-            else {
-                continue;
-            };
-            let values = self.pattern(&self.frames[frame as usize].values.clone())?.to_vec();
-            let is_open = clause.args().any(|arg| arg == Arg::Constant(Term::FREE));
-            if is_open
-                || !self.context.star.is_declared(&clause)
-                || self.context.star.problem.is_banned(&clause)
-                || !self.context.metarules[metarule].admits(self.context.star, &clause)?
-            {
-                return Ok(None);
-            }
-            let order: Vec<usize> = (0..clause.body.len())
-                .map(|done| (self.clauses[index].order >> (4 * done) & 15) as usize)
-                .collect();
-            added.push(Witnessed { clause, values, example: self.task.example }.reordered(&order));
-        }
-        let is_defined =
-            |functor: &Functor| self.clauses.iter().any(|clause| clause.head == *functor);
-        Ok(self.invented.iter().all(is_defined).then_some(added))
     }
 }

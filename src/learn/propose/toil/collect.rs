@@ -1,4 +1,4 @@
-//! A short search on one example, for explaining it.
+//! Collecting the clauses of a short search on one example, to explain why it is not proved.
 
 use std::ops::ControlFlow::{self, Continue};
 
@@ -10,10 +10,12 @@ use crate::learn::lift::lift_terms;
 use crate::learn::star::Star;
 use crate::logic::{General, Rule, Term};
 
-const ATTEMPTS: u32 = 200_000;
-const CLAUSES: usize = 200;
+/// The search ends after this many attempts, or with this many clauses.
+const MAX_ATTEMPTS: u32 = 200_000;
+const MAX_CLAUSES: usize = 200;
 
-struct Sketch<'a, 'p> {
+/// A sink that keeps each distinct clause, without testing its consistency.
+struct ClauseCollector<'a, 'p> {
     star: &'a Star<'p>,
     attempts: u32,
     clauses: Vec<Rule>,
@@ -26,26 +28,28 @@ pub(in crate::learn) fn connected_clauses(
     general: &General,
     example: Term,
 ) -> Result<Vec<Rule>, Stop> {
-    let mut sketch = Sketch { star, attempts: 0, clauses: Vec::new() };
+    let mut collector = ClauseCollector { star, attempts: 0, clauses: Vec::new() };
     if star.terms.functor(example).is_some_and(|functor| general.head.admits(functor)) {
-        vl_specialise(Candidates::new(star, true, false), &general.body, example, &mut sketch)?;
+        vl_specialise(Candidates::new(star, true, false), &general.body, example, &mut collector)?;
     }
-    Ok(sketch.clauses)
+    Ok(collector.clauses)
 }
 
-impl Sink for Sketch<'_, '_> {
+impl Sink for ClauseCollector<'_, '_> {
     fn attempt(&mut self, _: &Grounding, _: Outcome) {
         self.attempts += 1;
     }
 
-    fn is_spent(&self) -> bool {
-        self.attempts > ATTEMPTS || self.clauses.len() == CLAUSES
+    fn should_stop(&self) -> bool {
+        self.attempts > MAX_ATTEMPTS || self.clauses.len() == MAX_CLAUSES
     }
 
     fn connected(&mut self, grounding: &Grounding) -> Result<ControlFlow<()>, Stop> {
         let clause = lift_terms(self.star.terms, &grounding.literals).0.canonical(self.star.terms);
         self.attempts += 1;
-        self.clauses.extend((!self.clauses.contains(&clause)).then_some(clause));
+        if !self.clauses.contains(&clause) {
+            self.clauses.push(clause);
+        }
         Ok(Continue(()))
     }
 }
