@@ -45,15 +45,17 @@ pub(super) enum Progress {
     Exhausted,
     /// It has nothing left to try, but passed some clauses over.
     GaveUp,
+    /// It has more clauses to try in another turn.
     HasMore,
 }
 
+/// A way of making clauses. The search gives each proposer turns of a limited number of steps.
 pub(super) trait Proposer<'a, 'p> {
     /// Proposes for about `steps` steps, going on from where it left off.
     fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64) -> Result<Progress, Stop>;
 }
 
-/// What the parts of the loop share.
+/// The state that the search loop and all its proposers share.
 pub(super) struct Workspace<'a, 'p> {
     pub(super) star: &'a Star<'p>,
     pub(super) tester: &'a Tester<'a, 'p>,
@@ -93,7 +95,8 @@ impl<'a, 'p> Workspace<'a, 'p> {
         }
     }
 
-    /// It is worked out on first use, since most runs that TOIL finishes never need it.
+    /// The refinement operator. It is built on first use, since most runs that TOIL finishes never
+    /// need it.
     fn vocabulary(&mut self) -> Arc<Vocabulary> {
         self.vocabulary.get_or_insert_with(|| Arc::new(Vocabulary::new(self.star))).clone()
     }
@@ -106,22 +109,23 @@ impl<'a, 'p> Workspace<'a, 'p> {
     }
 }
 
-/// A clause with the values that its variables have on one example, as far as its body holds there.
+/// A clause with the values of its variables on one example, for the log. Only the variables of the
+/// longest prefix of the body that holds get a value.
 fn witnessed(tester: &Tester, clause: &Rule, example: Term) -> Witnessed {
     let (terms, clause) = (tester.star.terms, clause.reordered(0..clause.body.len()));
     let mut values = clause.unbound().to_vec();
     clause.head.bind(&terms.args(example), &mut values);
-    let given = clause
+    let head_width = clause
         .head
         .args
         .iter()
         .filter_map(|arg| arg.variable())
         .max()
         .map_or(0, |highest| highest + 1);
-    if given > 0 {
-        let (mut table, mut longer) = (Table::new(given), Table::new(given));
-        table.push(0, &values[..given], &[]);
-        for goal in tester.calls.goals(&clause.body, given) {
+    if head_width > 0 {
+        let (mut table, mut longer) = (Table::new(head_width), Table::new(head_width));
+        table.push(0, &values[..head_width], &[]);
+        for goal in tester.calls.goals(&clause.body, head_width) {
             let mut caller = tester.calls.caller();
             caller.is_aside = true;
             let _ = table.extend_into(&mut caller, &goal, ROWS_FOR_A_WITNESS, &mut longer);

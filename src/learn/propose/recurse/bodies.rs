@@ -1,11 +1,11 @@
-//! Listing the bodies of one length that can follow a table, depth first. Of bodies with the same
-//! table, one is listed.
+//! Listing the bodies of one length that extend a table of bindings, depth first. Descents, base
+//! cases and rests are all listed here. Of unfinished bodies with the same table, one is extended.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Stop;
 use crate::learn::propose::Workspace;
-use crate::learn::propose::values::{Ranking, Sighting, constants, with_constant};
+use crate::learn::propose::values::{ConstantCandidate, Ranking, constants, with_constant};
 use crate::learn::propose::vocabulary::{Variable, Vocabulary, negated, variables_of};
 use crate::learn::test::calls::{Caller, Fault, Goal, Mode};
 use crate::learn::test::table::Table;
@@ -14,28 +14,31 @@ use crate::logic::{Literal, Sign};
 
 /// A body may have this many times the rows of the table that it starts from.
 const MOST_GROWTH: usize = 16;
-/// With no labels to choose by, thresholds are tried at this many places at most, and only in short
-/// bodies.
+/// The most thresholds that are tried on one variable in one direction. They are evenly spaced,
+/// since calls have no labels to choose them by.
 const MOST_THRESHOLDS: usize = 64;
+/// The longest body that may have a threshold.
 const LONGEST_WITH_THRESHOLD: usize = 2;
-/// The literals that are tested side by side. Their tables are all held at once.
+/// How many literals are tested in parallel. Their tables are all held at once.
 const BATCH: usize = 16;
 
 /// Which bodies to list.
-pub(super) struct Wanted<'w> {
+pub(super) struct BodySpec<'w> {
+    /// The bindings that the bodies start from.
     pub(super) table: &'w Table,
     pub(super) variables: &'w [Variable],
     pub(super) length: usize,
-    /// How many literals may bring only variables that no later literal uses. The caller has a use
-    /// for those.
+    /// How many literals may bring only variables that no later literal uses. The caller uses
+    /// those, as the inputs of the recursive call or as the head's output.
     pub(super) results: usize,
-    /// A body must hold for `least` of the owners below `anchors`.
+    /// The owners that are numbered below this are the *anchors*, which stand in for positives.
     pub(super) anchors: usize,
+    /// The fewest anchors that a body must hold for.
     pub(super) least: usize,
-    /// Whether it may have literals that bring no variable.
+    /// Whether a body may have literals that bring no new variable.
     pub(super) has_tests: bool,
-    /// If it may have constants and thresholds, the anchors that a constant must be seen on.
-    pub(super) least_sightings: Option<usize>,
+    /// The fewest anchors that must share a constant, or none to forbid constants and thresholds.
+    pub(super) constant_support: Option<usize>,
     pub(super) steps: u64,
 }
 
@@ -45,7 +48,7 @@ pub(super) struct Body<'b> {
     pub(super) literals: &'b [Literal],
     pub(super) table: &'b Table,
     pub(super) variables: &'b [Variable],
-    /// The new variables of each literal that no later one uses, as bits.
+    /// For each literal whose new variables no later literal uses, those variables as bits.
     pub(super) unused: &'b [u64],
 }
 
@@ -53,18 +56,19 @@ pub(super) struct Body<'b> {
 struct Lister<'l, 'p> {
     tester: &'l Tester<'l, 'p>,
     vocabulary: &'l Vocabulary,
-    wanted: &'l Wanted<'l>,
-    /// Fingerprints of the bodies that were tested, and of the tables that were gone on with, with
-    /// their least length.
+    spec: &'l BodySpec<'l>,
+    /// The fingerprints of the bodies that were tested.
     bodies: FxHashSet<u64>,
+    /// The fingerprint of each table that was extended, with the least length of a body that gave
+    /// it.
     tables: FxHashMap<u64, usize>,
     unusable: &'l mut FxHashSet<Mode>,
     /// The tester's count of steps at which it gives up.
     end: u64,
 }
 
-/// A body with one more literal.
-struct Longer {
+/// A tested refinement of a body.
+struct LongerBody {
     literals: Vec<Literal>,
     fingerprint: u64,
     unused: Vec<u64>,
@@ -72,54 +76,56 @@ struct Longer {
     bindings: Option<(Table, Vec<Variable>)>,
 }
 
-/// The testing of one literal after one body.
-struct Trial<'t, 'p> {
+/// Tests one literal after one body, with its negation and its constants, on one thread.
+struct LiteralTester<'t, 'p> {
     lister: &'t Lister<'t, 'p>,
     body: Body<'t>,
     caller: Caller<'t, 'p>,
-    found: Vec<Longer>,
+    found: Vec<LongerBody>,
     unusable: Vec<Mode>,
 }
 
-/// Shows `visit` each body. False if the steps ran out first.
+/// Calls `visit` on each body that meets `spec`. Returns false if the steps ran out first.
 pub(super) fn list(
     work: &mut Workspace,
-    wanted: &Wanted,
+    spec: &BodySpec,
     mut visit: impl FnMut(Body),
 ) -> Result<bool, Stop> {
-    let (vocabulary, tester, unusable) = (&*work.vocabulary(), work.tester, &mut work.unusable);
+    let vocabulary = &*work.vocabulary();
+    let tester = work.tester;
+    let unusable = &mut work.unusable;
     let (bodies, tables) = Default::default();
     let mut lister = Lister {
         tester,
         vocabulary,
-        wanted,
+        spec,
         bodies,
         tables,
         unusable,
-        end: tester.steps() + wanted.steps,
+        end: tester.steps() + spec.steps,
     };
     tester.spend(1);
     lister.extend(
-        Body { literals: &[], table: wanted.table, variables: wanted.variables, unused: &[] },
+        Body { literals: &[], table: spec.table, variables: spec.variables, unused: &[] },
         &mut visit,
     )
 }
 
 impl Lister<'_, '_> {
+    /// Visits each body of the full length that begins with `body`. Returns false if the steps ran
+    /// out first.
     fn extend(&mut self, body: Body, visit: &mut impl FnMut(Body)) -> Result<bool, Stop> {
-        let (star, left) = (self.tester.star, self.wanted.length - body.literals.len());
+        let star = self.tester.star;
+        let left = self.spec.length - body.literals.len();
         if left == 0 {
             self.tester.spend(body.table.len() as u64 / LOOK_UPS_IN_A_STEP);
             visit(body);
             return Ok(true);
         }
         let mut pending = Vec::new();
-        self.vocabulary.literals(star, body.variables, self.wanted.table.width, &mut pending);
-        let is_short = self.wanted.length <= LONGEST_WITH_THRESHOLD;
-        if star.language.thresholds
-            && self.wanted.least_sightings.is_some()
-            && left == 1
-            && is_short
+        self.vocabulary.literals(star, body.variables, self.spec.table.width, &mut pending);
+        let is_short = self.spec.length <= LONGEST_WITH_THRESHOLD;
+        if star.language.thresholds && self.spec.constant_support.is_some() && left == 1 && is_short
         {
             pending.extend(self.thresholds(body));
         }
@@ -129,10 +135,10 @@ impl Lister<'_, '_> {
                 return Ok(false);
             }
             for longer in self.test(body, batch)? {
-                let is_new = self.bodies.insert(longer.fingerprint);
-                let Some((table, variables)) = longer.bindings.as_ref().filter(|_| is_new) else {
+                if !self.bodies.insert(longer.fingerprint) {
                     continue;
-                };
+                }
+                let Some((table, variables)) = &longer.bindings else { continue };
                 let next =
                     Body { literals: &longer.literals, table, variables, unused: &longer.unused };
                 if (left == 1 || self.is_new_table(next)) && !self.extend(next, visit)? {
@@ -143,16 +149,23 @@ impl Lister<'_, '_> {
         Ok(true)
     }
 
-    /// Tests some literals after `body`, side by side.
-    fn test(&mut self, body: Body, literals: &[Literal]) -> Result<Vec<Longer>, Stop> {
-        let (tester, mut all) = (self.tester, Vec::new());
+    /// Tests some literals after `body`, in parallel.
+    fn test(&mut self, body: Body, literals: &[Literal]) -> Result<Vec<LongerBody>, Stop> {
+        let tester = self.tester;
+        let mut all = Vec::new();
         let try_one = |literal: &Literal| {
             let caller = tester.calls.caller();
-            let mut trial =
-                Trial { lister: self, body, caller, found: Vec::new(), unusable: Vec::new() };
-            trial.try_literal(literal.clone(), 0, body.unused);
-            tester.spend(trial.caller.look_ups / LOOK_UPS_IN_A_STEP);
-            tester.star.cancel.check().map(|()| (trial.found, trial.unusable))
+            let mut literal_tester = LiteralTester {
+                lister: self,
+                body,
+                caller,
+                found: Vec::new(),
+                unusable: Vec::new(),
+            };
+            literal_tester.try_literal(literal.clone(), 0, body.unused);
+            tester.spend(literal_tester.caller.look_ups / LOOK_UPS_IN_A_STEP);
+            tester.star.cancel.check()?;
+            Ok((literal_tester.found, literal_tester.unusable))
         };
         for (found, unusable) in tester.star.in_parallel(literals, try_one)? {
             all.extend(found);
@@ -161,47 +174,53 @@ impl Lister<'_, '_> {
         Ok(all)
     }
 
+    /// The thresholds that may end a body. Each is on a variable that leaves no literal unused.
     fn thresholds(&self, Body { table, variables, unused, .. }: Body) -> Vec<Literal> {
-        let (terms, mut found) = (self.tester.star.terms, Vec::new());
+        let terms = self.tester.star.terms;
+        let mut found = Vec::new();
         for (number, variable) in variables.iter().enumerate() {
             if variable.is_ready
-                && self.vocabulary.is_comparable(self.tester.star, variable.own_type)
+                && self.vocabulary.is_comparable(self.tester.star, variable.value_type)
                 && unused.iter().all(|bits| bits >> number & 1 == 1)
             {
                 for ranking in Ranking::both(terms, table, number) {
                     let sizes: Vec<usize> = ranking.ties().map(<[_]>::len).collect();
-                    let cuts = sizes[..sizes.len() - 1].iter().scan(0, |inside, size| {
-                        *inside += size;
-                        Some(*inside)
-                    });
-                    found.extend(
-                        cuts.step_by(sizes.len().div_ceil(MOST_THRESHOLDS))
-                            .map(|inside| ranking.threshold(terms, inside)),
-                    );
+                    let stride = sizes.len().div_ceil(MOST_THRESHOLDS);
+                    let mut inside = 0;
+                    for (index, size) in sizes[..sizes.len() - 1].iter().enumerate() {
+                        inside += size;
+                        if index % stride == 0 {
+                            found.push(ranking.threshold(terms, inside));
+                        }
+                    }
                 }
             }
         }
         found
     }
 
-    /// How many literals may still have only unused variables, after one more. Each later one can
-    /// make use of two.
-    fn room_after(&self, body: Body) -> usize {
-        self.wanted.results + 2 * (self.wanted.length - body.literals.len() - 1)
+    /// How many literals may be unused once `body` has one more. Each literal still to come is
+    /// taken to use up to two of them.
+    fn most_unused_after(&self, body: Body) -> usize {
+        self.spec.results + 2 * (self.spec.length - body.literals.len() - 1)
     }
 
-    /// What is left of `unused` after a literal; none if the literal has no place here.
+    /// The entries of `unused` that `literal` does not use, or none if it may not be added.
     fn unused_after(&self, body: Body, literal: &Literal, unused: &[u64]) -> Option<Vec<u64>> {
-        let (own, width) = (variables_of(literal), body.table.width);
-        let unused: Vec<u64> = unused.iter().copied().filter(|bits| bits & own == 0).collect();
+        let mentioned = variables_of(literal);
+        let width = body.table.width;
+        let unused: Vec<u64> =
+            unused.iter().copied().filter(|bits| bits & mentioned == 0).collect();
         let is_usable = Mode::of(literal, width).is_none_or(|mode| !self.unusable.contains(&mode));
-        let is_wanted = own >> width != 0 || self.wanted.has_tests;
-        (is_usable && is_wanted && unused.len() <= self.room_after(body)).then_some(unused)
+        let is_wanted = mentioned >> width != 0 || self.spec.has_tests;
+        (is_usable && is_wanted && unused.len() <= self.most_unused_after(body)).then_some(unused)
     }
 
+    /// Records a body's table, and returns whether no body as short had it before. A table in which
+    /// a new column repeats another is never new.
     fn is_new_table(&mut self, Body { literals, table, .. }: Body) -> bool {
         self.tester.spend((table.len() * table.width) as u64 / 2 / LOOK_UPS_IN_A_STEP);
-        let Some(fingerprint) = table.fingerprint(self.wanted.table.width) else { return false };
+        let Some(fingerprint) = table.fingerprint(self.spec.table.width) else { return false };
         let shortest = self.tables.entry(fingerprint).or_insert(usize::MAX);
         let is_shorter = literals.len() < *shortest;
         *shortest = literals.len().min(*shortest);
@@ -209,19 +228,20 @@ impl Lister<'_, '_> {
     }
 }
 
-impl Trial<'_, '_> {
+impl LiteralTester<'_, '_> {
     /// Tests a literal, its negation, and the literal with constants at its positions from `from`
     /// on.
     fn try_literal(&mut self, literal: Literal, from: usize, unused: &[u64]) {
-        let (Lister { tester, vocabulary, wanted, .. }, Body { table, variables, .. }) =
-            (self.lister, self.body);
+        let Lister { tester, vocabulary, spec, .. } = self.lister;
+        let Body { table, variables, .. } = self.body;
         let Some(mut unused) = self.lister.unused_after(self.body, &literal, unused) else {
             return;
         };
-        let (star, own, goal) =
-            (tester.star, variables_of(&literal), tester.calls.goal(&literal, table.width));
-        let new = own >> table.width << table.width;
-        let is_ready = |number: usize| own >> number & 1 == 0 || variables[number].is_ready;
+        let star = tester.star;
+        let mentioned = variables_of(&literal);
+        let goal = tester.calls.goal(&literal, table.width);
+        let new = mentioned >> table.width << table.width;
+        let is_ready = |number: usize| mentioned >> number & 1 == 0 || variables[number].is_ready;
         if star.language.negation
             && literal.is_call()
             && new == 0
@@ -232,58 +252,64 @@ impl Trial<'_, '_> {
             let goal = tester.calls.goal(&negation, table.width);
             self.add(negation, &goal, unused.clone());
         }
-        if let Some(least) =
-            wanted.least_sightings.filter(|_| star.language.constants && new != 0 && new != own)
+        if let Some(least) = spec
+            .constant_support
+            .filter(|_| star.language.constants && new != 0 && new != mentioned)
         {
-            let is_shared = |sighting: &Sighting| {
-                sighting.positives >= least.max(2)
-                    && vocabulary.is_value(star.terms, sighting.value)
+            let is_shared = |candidate: &ConstantCandidate| {
+                candidate.positives >= least.max(2)
+                    && vocabulary.is_value(star.terms, candidate.value)
             };
             let found = constants(
                 &mut self.caller,
                 table,
                 (&literal, &goal),
                 from,
-                wanted.anchors,
+                spec.anchors,
                 is_shared,
             );
             if let Err(Fault::Mode(mode)) = found {
-                return self.unusable.push(mode);
+                self.unusable.push(mode);
+                return;
             }
-            for sighting in found.unwrap_or_default() {
+            for candidate in found.unwrap_or_default() {
                 self.try_literal(
-                    with_constant(&literal, &sighting),
-                    sighting.position + 1,
+                    with_constant(&literal, &candidate),
+                    candidate.position + 1,
                     &unused,
                 );
             }
         }
         // A body of one literal may be there only to say that the literal has an answer.
-        if new != 0 && !(wanted.length == 1 && wanted.results == 0) {
+        if new != 0 && !(spec.length == 1 && spec.results == 0) {
             unused.push(new);
         }
-        if unused.len() <= self.lister.room_after(self.body) {
+        if unused.len() <= self.lister.most_unused_after(self.body) {
             self.add(literal, &goal, unused);
         }
     }
 
+    /// Runs `literal` after the body and records the refinement, unless it was tested before.
     fn add(&mut self, literal: Literal, goal: &Goal, unused: Vec<u64>) {
-        let (Lister { tester, vocabulary, wanted, bodies, .. }, Body { table, variables, .. }) =
-            (self.lister, self.body);
+        let Lister { tester, vocabulary, spec, bodies, .. } = self.lister;
+        let Body { table, variables, .. } = self.body;
         let literals = [self.body.literals, std::slice::from_ref(&literal)].concat();
-        let fingerprint = Vocabulary::fingerprint(tester.star, &literals, wanted.table.width);
+        let fingerprint = Vocabulary::fingerprint(tester.star, &literals, spec.table.width);
         self.caller.look_ups += LITERAL_LOOK_UPS;
         if bodies.contains(&fingerprint) {
             return;
         }
-        let longer = self.table_after(goal).unwrap_or_else(|fault| {
-            if let Fault::Mode(mode) = fault {
+        let longer = match self.table_after(goal) {
+            Ok(longer) => longer,
+            Err(Fault::Mode(mode)) => {
                 self.unusable.push(mode);
+                None
             }
-            None
-        });
+            Err(Fault::Values) => None,
+        };
         let gives_output = (0..table.width)
             .any(|at| variables_of(&literal) >> at & 1 == 1 && !variables[at].is_ready);
+        // A literal is of use only if it binds a variable or removes a row.
         let bindings = longer
             .filter(|longer| goal.outputs > 0 || gives_output || longer.len() < table.len())
             .filter(|longer| !vocabulary.is_ill_typed(tester.star, &literal, longer, table.width))
@@ -296,23 +322,24 @@ impl Trial<'_, '_> {
                 );
                 (longer, variables)
             });
-        self.found.push(Longer { literals, fingerprint, unused, bindings });
+        self.found.push(LongerBody { literals, fingerprint, unused, bindings });
     }
 
     /// The table after `goal`, unless it holds for too few anchors.
     fn table_after(&mut self, goal: &Goal) -> Result<Option<Table>, Fault> {
-        let (table, wanted, mut count) = (self.body.table, self.lister.wanted, 0);
-        for (_, cells) in table.owners().take_while(|&(owner, _)| owner < wanted.anchors) {
+        let (table, spec) = (self.body.table, self.lister.spec);
+        let mut count = 0;
+        for (_, cells) in table.owners().take_while(|&(owner, _)| owner < spec.anchors) {
             let verdict =
                 table.verdict(&mut self.caller, goal, cells, goal.sign == Sign::Negated)?;
             count +=
                 usize::from(if goal.sign == Sign::Negated { verdict.fails } else { verdict.holds });
-            if count == wanted.least {
+            if count == spec.least {
                 let mut longer = Table::new(table.width);
                 table.extend_into(
                     &mut self.caller,
                     goal,
-                    MOST_GROWTH * wanted.table.len(),
+                    MOST_GROWTH * spec.table.len(),
                     &mut longer,
                 )?;
                 return Ok(Some(longer));

@@ -7,8 +7,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::descent::{Descent, Signature};
-use super::pieces::{Base, Effect, Pieces, Rest};
+use super::bases_and_rests::{Base, BasesAndRests, Effect, Rest};
+use super::descent::Descent;
+use super::signature::Signature;
 use crate::engine::Stop;
 use crate::learn::combine::select::{Item, select};
 use crate::learn::coverage::{Counts, Coverage};
@@ -25,12 +26,17 @@ use crate::logic::{Rule, Term};
 const FIRST_POSITIVES: usize = 4;
 /// The most outputs that are kept for one call.
 const MOST_OUTPUTS: usize = 32;
-/// The most base cases in one program, and the steps for choosing them.
+/// The most base cases in one program.
 const MOST_BASES: usize = 4;
+/// The steps that choosing among the base cases may take.
 const CHOOSING_STEPS: u64 = 200;
 /// The most programs that are run whole after one listing.
 const MOST_RUNS: usize = 12;
-/// Rests that are tested side by side.
+/// How many times more are run if there are negatives that the sample cannot show.
+const HIDDEN_NEGATIVES_FACTOR: usize = 16;
+/// Positives that recurse at least this deep are preferred as the first positives.
+const TELLING_DEPTH: usize = 3;
+/// How many rests are tested in parallel.
 const BATCH: usize = 64;
 
 /// A bit for each of 64 base cases.
@@ -38,19 +44,21 @@ type Bases = u64;
 /// The outputs of one call, each with the base cases that lead to it.
 type Outputs = SmallVec<[(Term, Bases); 2]>;
 
-/// What one listing's rests are tested against.
+/// Tests rests against all the base cases of one descent.
 struct Unroller<'u, 'p> {
     tester: &'u Tester<'u, 'p>,
     signature: &'u Signature,
     descent: &'u Descent,
     bases: &'u [Base],
-    /// For each 64 base cases, what they answer to each call.
+    /// For each chunk of 64 base cases, the outputs that they give each call with no recursion.
     direct: Vec<Vec<Outputs>>,
+    /// The positives that a rest with an output is tried on first.
     first_positives: Vec<usize>,
 }
 
-/// A recursive clause with the base cases chosen for it.
+/// A program: a rest and the base cases chosen for it, by their indices.
 struct Group {
+    /// Its total cost on the sample.
     total: u64,
     rest: usize,
     bases: Vec<usize>,
@@ -61,57 +69,61 @@ pub(super) fn offer_groups(
     work: &mut Workspace,
     signature: &Signature,
     descent: &Descent,
-    pieces: &Pieces,
+    listed: &BasesAndRests,
     first_rest: usize,
 ) -> Result<(), Stop> {
-    if pieces.bases.is_empty() || first_rest == pieces.rests.len() {
+    if listed.bases.is_empty() || first_rest == listed.rests.len() {
         return Ok(());
     }
-    let (tester, unroller) =
-        (work.tester, Unroller::new(work.tester, signature, descent, &pieces.bases));
+    let tester = work.tester;
+    let unroller = Unroller::new(tester, signature, descent, &listed.bases);
     let best = &work.best.program;
     let to_beat = tester.cost.of_union(
         work.star.weights.of_program(&best.clauses, best.raises),
         &best.coverage.intersection(&signature.sample),
     );
-    let (places, mut groups): (Vec<usize>, Vec<Group>) =
-        ((first_rest..pieces.rests.len()).collect(), Vec::new());
-    for batch in places.chunks(BATCH) {
+    let indices: Vec<usize> = (first_rest..listed.rests.len()).collect();
+    let mut groups: Vec<Group> = Vec::new();
+    for batch in indices.chunks(BATCH) {
         let found = work
             .star
-            .in_parallel(batch, |&place| unroller.groups(&pieces.rests[place], place, to_beat))?;
-        for (&place, found) in batch.iter().zip(found) {
+            .in_parallel(batch, |&index| unroller.groups(&listed.rests[index], index, to_beat))?;
+        for (&index, found) in batch.iter().zip(found) {
             let outcome = if found.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
-            let witnessed = || unroller.witnessed(&pieces.rests[place]);
+            let witnessed = || unroller.witnessed(&listed.rests[index]);
             work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None, None));
             groups.extend(found);
         }
     }
     work.journal.report_tally();
     groups.sort_by_key(|group| group.total);
-    let mut accepted = None;
-    for group in groups.into_iter().take(if tester.examiner.has_hidden_negatives() {
-        16 * MOST_RUNS
+    let most_runs = if tester.examiner.has_hidden_negatives() {
+        HIDDEN_NEGATIVES_FACTOR * MOST_RUNS
     } else {
         MOST_RUNS
-    }) {
+    };
+    // The total of the first program that ran without an error. Only its equals are run after it.
+    let mut accepted = None;
+    for group in groups.into_iter().take(most_runs) {
         if accepted.is_some_and(|total| total < group.total) {
             break;
         }
-        let bases = group.bases.iter().map(|&place| pieces.bases[place].clause.clone());
-        if let Some(program) = tester
-            .run(bases.chain([pieces.rests[group.rest].clause(signature, descent)]).collect())?
-        {
-            accepted = accepted.or((!program.raises).then_some(group.total));
+        let bases = group.bases.iter().map(|&index| listed.bases[index].clause.clone());
+        let recursive = listed.rests[group.rest].clause(signature, descent);
+        if let Some(program) = tester.run(bases.chain([recursive]).collect())? {
+            if accepted.is_none() && !program.raises {
+                accepted = Some(group.total);
+            }
             work.pool.groups.push(program);
         }
     }
     Ok(())
 }
 
+/// Records that `bases` lead to the output `value`. A new value is dropped if there is no room.
 fn add_output(outputs: &mut Outputs, value: Term, bases: Bases) {
     match outputs.iter().position(|known| known.0 == value) {
-        Some(place) => outputs[place].1 |= bases,
+        Some(index) => outputs[index].1 |= bases,
         None if outputs.len() < MOST_OUTPUTS => outputs.push((value, bases)),
         None => {}
     }
@@ -127,9 +139,9 @@ impl<'u, 'p> Unroller<'u, 'p> {
         let direct = |chunk: &[Base]| {
             let mut direct = vec![Outputs::new(); descent.calls.len()];
             for (bit, base) in chunk.iter().enumerate() {
-                base.answers
-                    .iter()
-                    .for_each(|&(call, value)| add_output(&mut direct[call], value, 1 << bit));
+                for &(call, value) in &base.answers {
+                    add_output(&mut direct[call], value, 1 << bit);
+                }
                 tester.spend(base.answers.len() as u64 / (2 * LOOK_UPS_IN_A_STEP));
             }
             direct
@@ -144,9 +156,9 @@ impl<'u, 'p> Unroller<'u, 'p> {
         }
         // An example of one step tells too little, and a deep one takes long.
         let mut first_positives: Vec<usize> =
-            (0..signature.positives).filter(|&place| depths[descent.starts[place]] > 0).collect();
-        first_positives.sort_by_key(|&place| {
-            (depths[descent.starts[place]] < 3, depths[descent.starts[place]])
+            (0..signature.positives).filter(|&index| depths[descent.starts[index]] > 0).collect();
+        first_positives.sort_by_key(|&index| {
+            (depths[descent.starts[index]] < TELLING_DEPTH, depths[descent.starts[index]])
         });
         first_positives.truncate(if tester.cost.is_noisy() {
             2 * FIRST_POSITIVES
@@ -164,13 +176,13 @@ impl<'u, 'p> Unroller<'u, 'p> {
     }
 
     /// The programs with this rest whose total on the sample is `to_beat` or less.
-    fn groups(&self, rest: &Rest, place: usize, to_beat: u64) -> Result<Vec<Group>, Stop> {
+    fn groups(&self, rest: &Rest, index: usize, to_beat: u64) -> Result<Vec<Group>, Stop> {
         let (tester, cost) = (self.tester, self.tester.cost);
-        let own_weight = (2 + self.descent.body.len() + rest.literals.len()) as u64;
+        let recursive_weight = (2 + self.descent.body.len() + rest.literals.len()) as u64;
         let mut useful: Vec<(usize, Coverage)> = Vec::new();
         for chunk in 0..self.direct.len() {
             tester.star.cancel.check()?;
-            if own_weight + self.bases[64 * chunk].clause.length() as u64 > to_beat {
+            if recursive_weight + self.bases[64 * chunk].clause.length() as u64 > to_beat {
                 break;
             }
             let proving = match &rest.effect {
@@ -179,11 +191,9 @@ impl<'u, 'p> Unroller<'u, 'p> {
                     self.proving_by_outputs(&self.direct[chunk], rest, *output)
                 }
             };
-            useful.extend(
-                self.coverages(&proving)
-                    .into_iter()
-                    .map(|(bit, coverage)| (64 * chunk + bit, coverage)),
-            );
+            for (bit, coverage) in self.coverages(&proving) {
+                useful.push((64 * chunk + bit, coverage));
+            }
         }
         let weight =
             |base: usize| self.tester.star.weights.of_clause(&self.bases[base].clause) as u64;
@@ -197,15 +207,14 @@ impl<'u, 'p> Unroller<'u, 'p> {
             .collect();
         let group = |total: u64, chosen: &[usize]| Group {
             total,
-            rest: place,
+            rest: index,
             bases: chosen.iter().map(|&at| useful[at].0).collect(),
         };
         // Each base case alone is offered too, since running the program whole may tell equals
         // apart.
-        let alone = items
-            .iter()
-            .enumerate()
-            .map(|(at, item)| group(cost.total(own_weight + item.weight, item.counts), &[at]));
+        let alone = items.iter().enumerate().map(|(at, item)| {
+            group(cost.total(recursive_weight + item.weight, item.counts), &[at])
+        });
         let mut groups: Vec<Group> = alone.filter(|group| group.total <= to_beat).collect();
         let most = tester
             .star
@@ -222,8 +231,8 @@ impl<'u, 'p> Unroller<'u, 'p> {
                 CHOOSING_STEPS,
             );
             tester.spend(selection.steps);
-            if selection.chosen.len() > 1 && own_weight + selection.total <= to_beat {
-                groups.push(group(own_weight + selection.total, &selection.chosen));
+            if selection.chosen.len() > 1 && recursive_weight + selection.total <= to_beat {
+                groups.push(group(recursive_weight + selection.total, &selection.chosen));
             }
         }
         Ok(groups)
@@ -239,7 +248,8 @@ impl<'u, 'p> Unroller<'u, 'p> {
         let mut reached: Vec<Bases> =
             direct.iter().map(|outputs| outputs.first().map_or(0, |output| output.1)).collect();
         let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
+        while has_changed {
+            has_changed = false;
             for &call in &descent.order {
                 let before = reached[call];
                 for edge in descent.edges_from(call).filter(|&edge| allowed.contains(edge)) {
@@ -252,8 +262,8 @@ impl<'u, 'p> Unroller<'u, 'p> {
         descent.starts.iter().map(|&start| reached[start]).collect()
     }
 
-    /// For each example, the base cases from which its own output is built; nothing if the first
-    /// positives get none.
+    /// For each example, the base cases from which the rest builds the example's output. It is
+    /// empty if the recursive clause proves none of the first positives.
     fn proving_by_outputs(&self, direct: &[Outputs], rest: &Rest, output: usize) -> Vec<Bases> {
         let goals = self.tester.calls.goals(&rest.literals, self.descent.bindings.width + 1);
         let tables = [Table::new(1), Table::new(1)];
@@ -268,32 +278,36 @@ impl<'u, 'p> Unroller<'u, 'p> {
             known: FxHashMap::default(),
             tables,
         };
-        let among = |outputs: &Outputs, place: usize| {
-            outputs
-                .iter()
-                .find(|own| own.0 == self.signature.examples[place].1)
-                .map_or(0, |own| own.1)
+        let bases_proving = |outputs: &Outputs, index: usize| {
+            let expected = self.signature.examples[index].1;
+            outputs.iter().find(|&&(value, _)| value == expected).map_or(0, |&(_, bases)| bases)
         };
-        let (starts, mut useful) = (&self.descent.starts, 0);
-        for &place in &self.first_positives {
-            useful |= among(builder.outputs(starts[place]), place)
-                & !among(&direct[starts[place]], place);
+        let starts = &self.descent.starts;
+        // The base cases with which the recursive clause proves one of the first positives.
+        let mut useful = 0;
+        for &index in &self.first_positives {
+            useful |= bases_proving(builder.outputs(starts[index]), index)
+                & !bases_proving(&direct[starts[index]], index);
         }
         // A base case that none of those proofs ends in may still answer an example itself.
         builder.wanted = (0..self.signature.positives)
-            .fold(useful, |wanted, place| wanted | among(&direct[starts[place]], place));
-        let examples = if useful == 0 { 0..0 } else { 0..starts.len() };
-        let all = examples
-            .map(|place| among(builder.outputs(starts[place]), place) & builder.wanted)
-            .collect();
+            .fold(useful, |wanted, index| wanted | bases_proving(&direct[starts[index]], index));
+        let mut proving = Vec::new();
+        if useful != 0 {
+            proving.reserve_exact(starts.len());
+            for (index, &start) in starts.iter().enumerate() {
+                proving.push(bases_proving(builder.outputs(start), index) & builder.wanted);
+            }
+        }
         self.tester.spend(1 + builder.caller.look_ups / LOOK_UPS_IN_A_STEP);
-        all
+        proving
     }
 
-    /// What the recursive clause proves with each base case that could pay.
+    /// The bit and the coverage of each base case that could pay, given the base cases that prove
+    /// each example.
     fn coverages(&self, proving: &[Bases]) -> Vec<(usize, Coverage)> {
-        let (cost, Some((positives, negatives))) =
-            (self.tester.cost, proving.split_at_checked(self.signature.positives))
+        let cost = self.tester.cost;
+        let Some((positives, negatives)) = proving.split_at_checked(self.signature.positives)
         else {
             return Vec::new();
         };
@@ -305,11 +319,11 @@ impl<'u, 'p> Unroller<'u, 'p> {
             let counts = Counts { positives: count(positives), negatives: count(negatives) };
             if cost.may_keep(1, counts, u64::MAX) && cost.saving(1, counts) > 0 {
                 let mut coverage = Coverage::none(&self.tester.star.problem.examples);
-                let proved = proving
-                    .iter()
-                    .zip(&self.signature.examples)
-                    .filter(|(bases, _)| *bases >> bit & 1 == 1);
-                proved.for_each(|(_, example)| coverage.insert(example.0));
+                for (bases, &(number, _)) in proving.iter().zip(&self.signature.examples) {
+                    if bases >> bit & 1 == 1 {
+                        coverage.insert(number);
+                    }
+                }
                 found.push((bit, coverage));
             }
         }
@@ -321,11 +335,9 @@ impl<'u, 'p> Unroller<'u, 'p> {
 
     /// The recursive clause with its values on the first positive, as far as its recursive call.
     fn witnessed(&self, rest: &Rest) -> Witnessed {
-        let (clause, place) = (
-            rest.clause(self.signature, self.descent),
-            self.first_positives.first().copied().unwrap_or(0),
-        );
-        let example = self.tester.star.problem.examples.positives[self.signature.examples[place].0];
+        let clause = rest.clause(self.signature, self.descent);
+        let index = self.first_positives.first().copied().unwrap_or(0);
+        let example = self.tester.star.problem.examples.positives[self.signature.examples[index].0];
         let call = clause
             .body
             .iter()
@@ -343,21 +355,25 @@ struct OutputBuilder<'b, 'p> {
     descent: &'b Descent,
     direct: &'b [Outputs],
     goals: &'b [Goal],
+    /// The variable that is the head's output.
     output: usize,
     caller: Caller<'b, 'p>,
     /// The base cases that are still followed.
     wanted: Bases,
+    /// The outputs of each call that has been visited.
     known: FxHashMap<usize, Outputs>,
+    /// Scratch tables for running the rest.
     tables: [Table; 2],
 }
 
 impl OutputBuilder<'_, '_> {
+    /// The outputs of the call `start`. Those of the calls that it leads to are worked out first.
     fn outputs(&mut self, start: usize) -> &Outputs {
         let descent = self.descent;
         let mut pending = vec![(start, false)];
         while let Some((call, has_callees_done)) = pending.pop() {
             if has_callees_done {
-                let outputs = self.built(call);
+                let outputs = self.build_outputs(call);
                 self.known.insert(call, outputs);
             } else if !self.known.contains_key(&call) {
                 // Until it is done, a call that a cycle comes back to has its base cases' outputs
@@ -370,14 +386,18 @@ impl OutputBuilder<'_, '_> {
         &self.known[&start]
     }
 
-    fn built(&mut self, call: usize) -> Outputs {
-        let (mut outputs, [table, longer]) = (Outputs::new(), &mut self.tables);
+    /// The outputs of one call: what the rest makes of its callees' outputs, and what the base
+    /// cases give it directly.
+    fn build_outputs(&mut self, call: usize) -> Outputs {
+        let mut outputs = Outputs::new();
+        let [table, longer] = &mut self.tables;
         self.caller.look_ups += 6;
         for edge in self.descent.edges_from(call) {
-            'results: for &(result, bases) in self.known[&self.descent.edges[edge].1]
-                .iter()
-                .filter(|own| own.1 & self.wanted != 0)
-            {
+            let callee = self.descent.edges[edge].1;
+            'results: for &(result, bases) in &self.known[&callee] {
+                if bases & self.wanted == 0 {
+                    continue;
+                }
                 table.clear(self.descent.bindings.width + 1);
                 table.push(0, self.descent.bindings.row(edge), &[result]);
                 for goal in self.goals {
@@ -389,10 +409,14 @@ impl OutputBuilder<'_, '_> {
                     std::mem::swap(table, longer);
                 }
                 self.caller.look_ups += 4;
-                table.column(self.output).for_each(|value| add_output(&mut outputs, value, bases));
+                for value in table.column(self.output) {
+                    add_output(&mut outputs, value, bases);
+                }
             }
         }
-        self.direct[call].iter().for_each(|&(value, bases)| add_output(&mut outputs, value, bases));
+        for &(value, bases) in &self.direct[call] {
+            add_output(&mut outputs, value, bases);
+        }
         outputs
     }
 }

@@ -23,34 +23,44 @@ use crate::problem::Pruning;
 
 /// The most passes that aim at what the earlier passes of one turn left.
 const MOST_COVERING_PASSES: usize = 12;
-/// About how many lengths one pass goes through, which turns its steps into a width for its beam.
+/// About how many lengths one pass goes through. The beam's width is worked out from it.
 const USUAL_LENGTHS: u64 = 4;
-/// The words that looking at one part counts as, beside those of its bitsets.
+/// The fixed work of looking at one part, counted as words of a bitset.
 const PART_WORDS: u64 = 4;
+/// The finished and the unfinished extensions that one level keeps, as multiples of the beam's
+/// width.
+const FINISHED_WIDTHS: usize = 4;
+const UNFINISHED_WIDTHS: usize = 16;
+/// A later level is trimmed early once its extensions pass this multiple of the width, plus
+/// `SPARE_EXTENSIONS`.
+const CROWDED_WIDTHS: usize = 64;
+const SPARE_EXTENSIONS: usize = 4096;
 
-/// What the inner loop reads of a part.
+/// The size of a part or a conjunction, kept together for the inner loop to read.
 #[derive(Clone, Copy, Default)]
 struct Size {
     literals: usize,
     weight: usize,
     variables: usize,
-    /// The needed variables of the head that it mentions.
+    /// The needed variables of the head that it mentions, as bits.
     mentioned: u64,
 }
 
-/// Some parts together.
+/// A clause in the beam: the head with some parts, which are given by their indices.
 struct Conjunction {
     parts: SmallVec<[u32; 6]>,
     size: Size,
     coverage: Coverage,
     counts: Counts,
-    /// The parts that its parent could still use. No other can be of use to it.
+    /// The parts that may be worth adding. It starts as its parent's list, since a part that was of
+    /// no use to the parent is of none to it.
     usable: Arc<Vec<u32>>,
 }
 
-/// A conjunction with one more part, before it is made.
+/// A conjunction with one more part, before its coverage is built.
 #[derive(Clone, Copy)]
 struct Extension {
+    /// The cost that it saves if it is finished, or else its information gain.
     rank: f32,
     parent: u32,
     part: u32,
@@ -64,13 +74,15 @@ struct Extensions {
     unfinished: Vec<Extension>,
 }
 
+/// The parts of one head, laid out for fast intersection.
 struct Conjoiner<'c> {
     head: &'c Head,
     parts: &'c [Part],
     sizes: Vec<Size>,
-    /// The words of the positives, and of the negatives, that have some example of this head.
+    /// The indices of the bitset words that hold some example of this head: those of the positives,
+    /// and those of the negatives.
     live: [Vec<usize>; 2],
-    /// For each part in turn, those words of its positives and then of its negatives.
+    /// For each part in turn, the live words of its positives and then of its negatives.
     words: Vec<usize>,
     /// The base-two logarithm of each count of examples.
     logarithms: Vec<f32>,
@@ -79,16 +91,16 @@ struct Conjoiner<'c> {
     most_variables: usize,
 }
 
-/// What one pass came to.
+/// The result of one beam search.
 struct Pass {
     /// Whether its beam left nothing out.
-    is_whole: bool,
-    /// The clause that saves most on the positives that it aimed at.
+    is_complete: bool,
+    /// The saving and the positives of the clause that saves most on the positives aimed at.
     best: Option<(f32, FixedBitSet)>,
 }
 
-/// Offers the pool the best conjunctions that about `steps` steps find. True if there are no
-/// others.
+/// Offers the pool the best conjunctions that about `steps` steps find. Returns true if none was
+/// left out.
 pub(super) fn conjoin(
     work: &mut Workspace,
     head: &Head,
@@ -97,14 +109,15 @@ pub(super) fn conjoin(
     steps: u64,
 ) -> Result<bool, Stop> {
     let conjoiner = Conjoiner::new(work, head, &parts.list);
-    let passes = 2 + 2 * focus.shares.len() as u64;
+    let passes = 2 + 2 * focus.goal_sets.len() as u64;
     let steps_for_a_node =
         1 + parts.list.len() as u64 * (PART_WORDS + conjoiner.words_of_a_part()) / WORDS_IN_A_STEP;
-    let width = ((steps / passes / USUAL_LENGTHS / steps_for_a_node) as usize).clamp(1, head.room);
+    let width =
+        ((steps / passes / USUAL_LENGTHS / steps_for_a_node) as usize).clamp(1, head.capacity);
     let mut left = head.examples.positives.clone();
     for number in 0..MOST_COVERING_PASSES {
         let pass = conjoiner.pass(work, &left, width)?;
-        if number == 0 && pass.is_whole {
+        if number == 0 && pass.is_complete {
             return Ok(true);
         }
         let Some((_, proved)) = pass.best else { break };
@@ -113,37 +126,53 @@ pub(super) fn conjoin(
             break;
         }
     }
-    for share in &focus.shares {
-        conjoiner.pass(work, share, width)?;
+    for goal_set in &focus.goal_sets {
+        conjoiner.pass(work, goal_set, width)?;
     }
     Ok(false)
 }
 
+/// The indices of the words of a bitset that are not zero.
 fn live_words(bits: &FixedBitSet) -> Vec<usize> {
-    (0..bits.as_slice().len()).filter(|&place| bits.as_slice()[place] != 0).collect()
+    (0..bits.as_slice().len()).filter(|&index| bits.as_slice()[index] != 0).collect()
 }
 
-fn gathered<'b>(bits: &'b FixedBitSet, places: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
-    places.iter().map(|&place| bits.as_slice()[place])
+/// The words of a bitset at these indices.
+fn words_at<'b>(bits: &'b FixedBitSet, indices: &'b [usize]) -> impl Iterator<Item = usize> + 'b {
+    indices.iter().map(|&index| bits.as_slice()[index])
 }
 
+/// The number of bits that are set in both.
 #[inline]
-fn shared_words(left: &[usize], right: &[usize]) -> usize {
+fn shared_bits(left: &[usize], right: &[usize]) -> usize {
     left.iter().zip(right).map(|(a, b)| (a & b).count_ones() as usize).sum()
 }
 
-/// Keeps the `most` of highest rank, in order. False if that left some out.
+/// Keeps the `most` extensions of highest rank, best first. Returns false if that left some out.
 fn keep_best(extensions: &mut Vec<Extension>, most: usize) -> bool {
     let order = |a: &Extension, b: &Extension| {
         b.rank.total_cmp(&a.rank).then((a.parent, a.part).cmp(&(b.parent, b.part)))
     };
-    let is_whole = extensions.len() <= most;
-    if !is_whole {
+    let is_complete = extensions.len() <= most;
+    if !is_complete {
         extensions.select_nth_unstable_by(most, order);
         extensions.truncate(most);
     }
     extensions.sort_unstable_by(order);
-    is_whole
+    is_complete
+}
+
+impl Extensions {
+    /// Keeps the best for a beam of this width. Returns false if that left some out.
+    fn trim(&mut self, width: usize) -> bool {
+        let has_all_finished = keep_best(&mut self.finished, FINISHED_WIDTHS * width);
+        let has_all_unfinished = keep_best(&mut self.unfinished, UNFINISHED_WIDTHS * width);
+        has_all_finished && has_all_unfinished
+    }
+
+    fn is_crowded(&self, width: usize) -> bool {
+        self.finished.len() + self.unfinished.len() > CROWDED_WIDTHS * width + SPARE_EXTENSIONS
+    }
 }
 
 impl<'c> Conjoiner<'c> {
@@ -151,13 +180,13 @@ impl<'c> Conjoiner<'c> {
         let size = |part: &Part| Size {
             literals: part.body.len(),
             weight: work.star.weights.of_body(&part.body),
-            variables: part.own_variables(head),
+            variables: part.local_variables(head),
             mentioned: part.mentioned(head),
         };
         let live = [&head.examples.positives, &head.examples.negatives].map(live_words);
         let words = parts.iter().flat_map(|part| {
-            gathered(&part.coverage.positives, &live[0])
-                .chain(gathered(&part.coverage.negatives, &live[1]))
+            words_at(&part.coverage.positives, &live[0])
+                .chain(words_at(&part.coverage.negatives, &live[1]))
         });
         work.tester.spend(parts.len() as u64 * (1 + head.examples.words() / WORDS_IN_A_STEP));
         Conjoiner {
@@ -177,6 +206,8 @@ impl<'c> Conjoiner<'c> {
         (self.live[0].len() + self.live[1].len()) as u64
     }
 
+    /// One beam search, for clauses that prove the positives of `aim`. It extends up to `width`
+    /// conjunctions of each length.
     fn pass(&self, work: &mut Workspace, aim: &FixedBitSet, width: usize) -> Result<Pass, Stop> {
         let root = Conjunction {
             parts: SmallVec::new(),
@@ -189,16 +220,19 @@ impl<'c> Conjoiner<'c> {
         // parent.
         let mut levels: Vec<Extensions> =
             (0..=self.longest + self.head.arity()).map(|_| Extensions::default()).collect();
-        let (mut made, mut pass, mut seen) =
-            (vec![root], Pass { is_whole: true, best: None }, FxHashSet::default());
+        let mut beam = vec![root];
+        let mut pass = Pass { is_complete: true, best: None };
+        let mut seen = FxHashSet::default();
+        // Where the conjunctions of the current level begin in `beam`.
         let mut first = 0;
         for level in 0..levels.len() {
-            let Extensions { mut finished, mut unfinished } = std::mem::take(&mut levels[level]);
-            pass.is_whole &=
-                keep_best(&mut finished, 4 * width) & keep_best(&mut unfinished, 16 * width);
+            let mut current = std::mem::take(&mut levels[level]);
+            pass.is_complete &= current.trim(width);
+            let Extensions { finished, unfinished } = current;
             for extension in finished {
-                let clause = self.extended(&made, extension);
+                let clause = self.extended(&beam, extension);
                 let parts = self.parts_of(&clause);
+                // A part on its own was offered when it was found.
                 let is_kept = parts.len() == 1
                     || self.head.offer(work, &parts, &clause.coverage, clause.counts)?;
                 if parts.len() > 1 {
@@ -211,19 +245,22 @@ impl<'c> Conjoiner<'c> {
                 }
             }
             for extension in unfinished {
-                let next = self.extended(&made, extension);
+                let next = self.extended(&beam, extension);
                 let Size { literals, weight, variables, mentioned } = next.size;
-                let bounded =
+                let counted_variables =
                     if work.star.settings.max_variables.is_some() { variables } else { 0 };
-                let is_new =
-                    seen.insert(mix(next.coverage.fingerprint(), mix(mentioned, bounded as u64)));
+                let is_new = seen.insert(mix(
+                    next.coverage.fingerprint(),
+                    mix(mentioned, counted_variables as u64),
+                ));
                 work.tester.spend(2 + work.pool.flat.len() as u64 / 128);
                 if !is_new && work.star.language.prunes_by(Pruning::Equivalence)
                     || work.pool.outdoes(&next.coverage.positives, weight)
                 {
                     continue;
-                } else if made.len() - first == width {
-                    pass.is_whole = false;
+                }
+                if beam.len() - first == width {
+                    pass.is_complete = false;
                     break;
                 }
                 if literals == self.longest && next.counts.negatives > 0 {
@@ -234,55 +271,50 @@ impl<'c> Conjoiner<'c> {
                         self.head.clause(self.parts_of(&next))
                     });
                 }
-                made.push(next);
+                beam.push(next);
             }
-            let (places, to_beat): (Vec<usize>, u64) =
-                ((first..made.len()).collect(), work.best.total);
-            let extend = |&place: &usize| {
-                work.star
-                    .cancel
-                    .check()
-                    .map(|()| self.extensions(&made[place], place, aim, to_beat))
+            let indices: Vec<usize> = (first..beam.len()).collect();
+            let to_beat = work.best.total;
+            let extend = |&index: &usize| {
+                work.star.cancel.check()?;
+                Ok(self.extensions(&beam[index], index, aim, to_beat))
             };
-            for (place, (found, usable)) in
-                places.iter().zip(work.star.in_parallel(&places, extend)?)
-            {
+            let results = work.star.in_parallel(&indices, extend)?;
+            for (&index, (found, usable)) in indices.iter().zip(results) {
                 work.tester.spend(
-                    1 + made[*place].usable.len() as u64 * (PART_WORDS + self.words_of_a_part())
+                    1 + beam[index].usable.len() as u64 * (PART_WORDS + self.words_of_a_part())
                         / WORDS_IN_A_STEP,
                 );
-                made[*place].usable = Arc::new(usable);
+                beam[index].usable = Arc::new(usable);
                 let level_of = |extension: &Extension| {
                     level + self.sizes[extension.part as usize].literals.max(1)
                 };
-                found
-                    .finished
-                    .into_iter()
-                    .for_each(|extension| levels[level_of(&extension)].finished.push(extension));
-                found
-                    .unfinished
-                    .into_iter()
-                    .for_each(|extension| levels[level_of(&extension)].unfinished.push(extension));
-                for later in levels.iter_mut().filter(|later| {
-                    later.finished.len() + later.unfinished.len() > 64 * width + 4096
-                }) {
-                    pass.is_whole &= keep_best(&mut later.finished, 4 * width)
-                        & keep_best(&mut later.unfinished, 16 * width);
+                for extension in found.finished {
+                    levels[level_of(&extension)].finished.push(extension);
+                }
+                for extension in found.unfinished {
+                    levels[level_of(&extension)].unfinished.push(extension);
+                }
+                for later in &mut levels {
+                    if later.is_crowded(width) {
+                        pass.is_complete &= later.trim(width);
+                    }
                 }
             }
-            first = made.len();
+            first = beam.len();
         }
         Ok(pass)
     }
 
     fn parts_of(&self, conjunction: &Conjunction) -> Vec<&Part> {
-        let mut places = conjunction.parts.clone();
-        places.sort_unstable();
-        places.iter().map(|&part| &self.parts[part as usize]).collect()
+        let mut indices = conjunction.parts.clone();
+        indices.sort_unstable();
+        indices.iter().map(|&part| &self.parts[part as usize]).collect()
     }
 
-    fn extended(&self, made: &[Conjunction], extension: Extension) -> Conjunction {
-        let (parent, part) = (&made[extension.parent as usize], extension.part as usize);
+    /// Builds the conjunction that an extension stands for.
+    fn extended(&self, beam: &[Conjunction], extension: Extension) -> Conjunction {
+        let (parent, part) = (&beam[extension.parent as usize], extension.part as usize);
         Conjunction {
             parts: parent.parts.iter().copied().chain([extension.part]).collect(),
             size: parent.size.with(self.sizes[part]),
@@ -292,40 +324,41 @@ impl<'c> Conjoiner<'c> {
         }
     }
 
-    /// Each part that is worth adding to `parent`, ranked by what it does for the positives of
-    /// `aim`.
+    /// The extensions of `parent`, which is at `index` in the beam, ranked by what they do for the
+    /// positives of `aim`. Also returns the parts that were worth adding.
     fn extensions(
         &self,
         parent: &Conjunction,
-        place: usize,
+        index: usize,
         aim: &FixedBitSet,
         to_beat: u64,
     ) -> (Extensions, Vec<u32>) {
         let positives: &[usize] =
-            &gathered(&parent.coverage.positives, &self.live[0]).collect::<Vec<_>>();
+            &words_at(&parent.coverage.positives, &self.live[0]).collect::<Vec<_>>();
         let negatives: &[usize] =
-            &gathered(&parent.coverage.negatives, &self.live[1]).collect::<Vec<_>>();
+            &words_at(&parent.coverage.negatives, &self.live[1]).collect::<Vec<_>>();
         let aimed: Vec<usize> = positives
             .iter()
-            .zip(gathered(aim, &self.live[0]))
-            .map(|(own, aim)| own & aim)
+            .zip(words_at(aim, &self.live[0]))
+            .map(|(proved, aim)| proved & aim)
             .collect();
         let (all_aimed, all_negatives) =
             (aim.count_ones(..), self.head.examples.negatives.count_ones(..));
         let prior = self.logarithms[all_aimed] - self.logarithms[all_aimed + all_negatives];
         let (mut found, mut usable) = (Extensions::default(), Vec::new());
         for &part in parent.usable.iter() {
-            let (own, words) = (self.sizes[part as usize], positives.len() + negatives.len());
-            let size = parent.size.with(own);
+            let part_size = self.sizes[part as usize];
+            let words = positives.len() + negatives.len();
+            let size = parent.size.with(part_size);
             if size.literals > self.longest
                 || size.variables > self.most_variables
                 || parent.parts.contains(&part)
             {
                 continue;
             }
-            let (own_positives, own_negatives) =
+            let (part_positives, part_negatives) =
                 self.words[part as usize * words..][..words].split_at(positives.len());
-            let hits = shared_words(&aimed, own_positives);
+            let hits = shared_bits(&aimed, part_positives);
             if hits == 0 {
                 continue;
             }
@@ -333,19 +366,19 @@ impl<'c> Conjoiner<'c> {
                 positives: if aimed == positives {
                     hits
                 } else {
-                    shared_words(positives, own_positives)
+                    shared_bits(positives, part_positives)
                 },
-                negatives: shared_words(negatives, own_negatives),
+                negatives: shared_bits(negatives, part_negatives),
             };
             let helps = size.mentioned != parent.size.mentioned
                 || self
                     .cost
-                    .is_worth_adding(own.weight, parent.counts.negatives - counts.negatives);
+                    .is_worth_adding(part_size.weight, parent.counts.negatives - counts.negatives);
             if !helps || !self.cost.may_pay(size.weight, counts.positives, to_beat) {
                 continue;
             }
             usable.push(part);
-            let extension = Extension { rank: 0.0, parent: place as u32, part, counts };
+            let extension = Extension { rank: 0.0, parent: index as u32, part, counts };
             let is_finished = size.mentioned == self.head.needed
                 && self.cost.may_keep(size.weight, counts, to_beat);
             if is_finished {

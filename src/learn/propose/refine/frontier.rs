@@ -4,7 +4,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{Child, Expander, Expansion, Verdict};
+use super::children::{Child, ChildStatus};
+use super::expand::{Expander, Expansion};
 use super::focus::Focus;
 use super::parts::{Head, Part, Parts};
 use crate::engine::Stop;
@@ -15,33 +16,37 @@ use crate::learn::test::calls::Fault;
 use crate::learn::test::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
 use crate::problem::Pruning;
 
-/// The most clauses that are refined side by side. They do not know of each other's refinements.
+/// The most parts that are refined in parallel. Those of one batch cannot skip the refinements that
+/// they have in common.
 const LARGEST_BATCH: usize = 32;
 
-/// An unfinished part. It may be in two pieces that a later literal has to link.
+/// A part that waits to be refined. It may be in two components, which a later literal has to link.
 struct Node {
     promise: f32,
-    /// Of equally promising nodes, the older comes first.
-    birth: u64,
+    /// Its serial number. Of equally promising nodes, the older comes first.
+    serial: u64,
     part: Part,
 }
 
+/// The parts of one head that wait to be refined, and a record of what has been tried.
 pub(super) struct Frontier {
-    /// By the number of body literals.
+    /// A queue for each number of body literals, with the most promising node first.
     levels: Vec<BinaryHeap<Node>>,
-    births: u64,
+    /// The serial number of the latest node.
+    last_serial: u64,
+    /// The version of the [`Focus`] that gave the nodes their promise.
     focus_version: usize,
-    /// Fingerprints of the bodies that were tested, and of the tables that were refined, with their
-    /// least length.
+    /// The fingerprints of the bodies that were tested.
     bodies: FxHashSet<u64>,
+    /// The fingerprint of each table that was refined, with the length of the body that gave it.
     tables: FxHashMap<u64, usize>,
-    /// Whether some clause was not refined for want of room.
-    pub(super) has_passed_over: bool,
+    /// Whether some part or refinement was left out, so that the search is not complete.
+    pub(super) has_skipped: bool,
 }
 
 impl Ord for Node {
     fn cmp(&self, other: &Node) -> std::cmp::Ordering {
-        self.promise.total_cmp(&other.promise).then(other.birth.cmp(&self.birth))
+        self.promise.total_cmp(&other.promise).then(other.serial.cmp(&self.serial))
     }
 }
 
@@ -53,13 +58,14 @@ impl PartialOrd for Node {
 
 impl PartialEq for Node {
     fn eq(&self, other: &Node) -> bool {
-        self.birth == other.birth
+        self.serial == other.serial
     }
 }
 
 impl Eq for Node {}
 
 impl Frontier {
+    /// A frontier that holds only the empty body.
     pub(super) fn new(work: &Workspace, head: &Head) -> Frontier {
         let root = Part {
             body: Vec::new(),
@@ -69,9 +75,9 @@ impl Frontier {
         };
         let mut levels: Vec<BinaryHeap<Node>> =
             (1..work.star.language.longest).map(|_| BinaryHeap::new()).collect();
-        levels[0].push(Node { promise: 0.0, birth: 0, part: root });
+        levels[0].push(Node { promise: 0.0, serial: 0, part: root });
         let (bodies, tables) = Default::default();
-        Frontier { levels, births: 0, focus_version: 0, bodies, tables, has_passed_over: false }
+        Frontier { levels, last_serial: 0, focus_version: 0, bodies, tables, has_skipped: false }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -89,7 +95,8 @@ impl Frontier {
         steps: u64,
     ) -> Result<(), Stop> {
         self.refocus(work, head, focus);
-        let (end, mut is_shortest) = (work.tester.steps() + steps, true);
+        let end = work.tester.steps() + steps;
+        let mut is_shortest = true;
         for length in 0..self.levels.len() {
             let start = work.tester.steps();
             let share = end.saturating_sub(start) / if is_shortest { 2 } else { 3 };
@@ -101,10 +108,9 @@ impl Frontier {
                 let batch = self.next_batch(work, length, size);
                 self.refine(work, head, focus, parts, &batch)?;
                 refined += batch.len() as u64;
-                let (spent, left) = (
-                    work.tester.steps() - start,
-                    (start + share).saturating_sub(work.tester.steps()),
-                );
+                let spent = work.tester.steps() - start;
+                let left = (start + share).saturating_sub(work.tester.steps());
+                // The next batch is as large as the steps left should allow, but at most doubles.
                 size = ((left * refined / spent.max(1)) as usize)
                     .clamp(1, LARGEST_BATCH.min(2 * size));
             }
@@ -114,37 +120,38 @@ impl Frontier {
         Ok(())
     }
 
+    /// If the focus has changed, ranks the nodes again and drops those that can no longer pay.
     fn refocus(&mut self, work: &Workspace, head: &Head, focus: &Focus) {
-        if std::mem::replace(&mut self.focus_version, focus.version) == focus.version {
+        if self.focus_version == focus.version {
             return;
         }
+        self.focus_version = focus.version;
         for level in &mut self.levels {
             let mut nodes = std::mem::take(level).into_vec();
-            work.tester.spend(
-                nodes.len() as u64
-                    * (focus.shares.len() as u64 * (4 + head.examples.words())
-                        / WORDS_IN_A_STEP
-                        / 2),
-            );
+            let words = focus.goal_sets.len() as u64 * (4 + head.examples.words());
+            work.tester.spend(nodes.len() as u64 * (words / WORDS_IN_A_STEP / 2));
             nodes.retain(|node| may_be_refined(work, &node.part));
-            nodes.iter_mut().for_each(|node| {
-                node.promise = focus.promise(&node.part.coverage, node.part.counts)
-            });
+            for node in &mut nodes {
+                node.promise = focus.promise(&node.part.coverage, node.part.counts);
+            }
             *level = nodes.into();
         }
     }
 
     /// Forgets the least promising nodes of one length, if they are too many.
     fn trim(&mut self, head: &Head, length: usize) {
-        let room = head.room / 2;
-        if let Some(level) = self.levels.get_mut(length).filter(|level| level.len() > room) {
+        let capacity = head.capacity / 2;
+        if let Some(level) = self.levels.get_mut(length).filter(|level| level.len() > capacity) {
             let mut nodes = std::mem::take(level).into_vec();
-            nodes.select_nth_unstable_by(room / 2, |a, b| b.cmp(a));
-            nodes.truncate(room / 2);
-            (*level, self.has_passed_over) = (nodes.into(), true);
+            nodes.select_nth_unstable_by(capacity / 2, |a, b| b.cmp(a));
+            nodes.truncate(capacity / 2);
+            *level = nodes.into();
+            self.has_skipped = true;
         }
     }
 
+    /// Takes up to `size` of the most promising parts of one length. It drops those on the way that
+    /// the bound or a clause in the pool rules out.
     fn next_batch(&mut self, work: &Workspace, length: usize, size: usize) -> Vec<Part> {
         let mut batch = Vec::new();
         while batch.len() < size
@@ -160,6 +167,7 @@ impl Frontier {
         batch
     }
 
+    /// Tests the refinements of a batch of parts in parallel, and files them in order.
     fn refine(
         &mut self,
         work: &mut Workspace,
@@ -183,7 +191,7 @@ impl Frontier {
             batch.iter().zip(expansions)
         {
             work.tester.spend(1 + look_ups / LOOK_UPS_IN_A_STEP);
-            self.has_passed_over |= !is_complete;
+            self.has_skipped |= !is_complete;
             let Some(table) = table else { continue };
             let earlier = self.tables.insert(table, parent.body.len());
             if earlier.is_some_and(|length| length <= parent.body.len())
@@ -192,17 +200,17 @@ impl Frontier {
                 continue;
             }
             if work.star.settings.max_variables.is_some()
-                && head.arity() + parent.own_variables(head) >= work.star.language.variables
+                && head.arity() + parent.local_variables(head) >= work.star.language.variables
             {
                 work.bounds_met.insert(Bound::MaxVariables);
             }
             for child in children {
-                self.take(work, head, focus, parts, parent, child)?;
+                self.file_child(work, head, focus, parts, parent, child)?;
             }
         }
         self.trim(head, batch.first().map_or(0, |part| part.body.len() + 1));
-        if parts.list.len() > 2 * head.room {
-            parts.weed(work, head, focus);
+        if parts.list.len() > 2 * head.capacity {
+            parts.prune(work, head, focus);
         }
         work.journal.report_tally();
         Ok(())
@@ -210,7 +218,7 @@ impl Frontier {
 
     /// Puts a tested refinement where it belongs: in the pool, among the parts, or back in the
     /// frontier.
-    fn take(
+    fn file_child(
         &mut self,
         work: &mut Workspace,
         head: &Head,
@@ -219,26 +227,29 @@ impl Frontier {
         parent: &Part,
         child: Child,
     ) -> Result<(), Stop> {
-        let Child { literal, fingerprint, verdict } = child;
+        let Child { literal, fingerprint, status } = child;
         let body = || [&parent.body[..], std::slice::from_ref(&literal)].concat();
-        let is_new = matches!(verdict, Verdict::Fault(_)) || self.bodies.insert(fingerprint);
-        let (coverage, is_linked, is_refinable) = match verdict {
-            _ if !is_new => return Ok(()),
-            Verdict::Alive { coverage, is_linked, is_refinable } => {
+        // A fault has no fingerprint.
+        if !matches!(status, ChildStatus::Fault(_)) && !self.bodies.insert(fingerprint) {
+            return Ok(());
+        }
+        let (coverage, is_linked, is_refinable) = match status {
+            ChildStatus::Viable { coverage, is_linked, is_refinable } => {
                 (coverage, is_linked, is_refinable)
             }
-            Verdict::Fault(Fault::Mode(mode)) => {
+            ChildStatus::Fault(Fault::Mode(mode)) => {
                 work.unusable.insert(mode);
                 return Ok(());
             }
-            Verdict::Fault(Fault::Values) => return Ok(()),
-            Verdict::Closed(outcome) => {
+            ChildStatus::Fault(Fault::Values) => return Ok(()),
+            ChildStatus::Pruned(outcome) => {
                 head.note(work, outcome, &parent.coverage, || head.with_body(body()));
                 return Ok(());
             }
         };
         let part = Part { body: body(), binding: None, counts: coverage.counts(), coverage };
-        let (cost, length) = (work.tester.cost, part.body.len());
+        let cost = work.tester.cost;
+        let length = part.body.len();
         work.tester.spend(2 + head.examples.words() / 4);
         let is_kept = is_linked && head.offer(work, &[&part], &part.coverage, part.counts)?;
         let is_finished = is_kept
@@ -261,17 +272,19 @@ impl Frontier {
             return Ok(());
         }
         match self.levels.get_mut(length) {
-            None => _ = work.bounds_met.insert(Bound::MaxLiterals),
-            // A part with no variable of its own has nothing for a further literal to attach to.
+            None => {
+                work.bounds_met.insert(Bound::MaxLiterals);
+            }
+            // A part with no local variable has nothing for a further literal to attach to.
             Some(_)
-                if part.own_variables(head) == 0
+                if part.local_variables(head) == 0
                     && head.variables.iter().all(|variable| variable.is_ready) => {}
-            Some(_) if !is_refinable => self.has_passed_over = true,
+            Some(_) if !is_refinable => self.has_skipped = true,
             Some(level) => {
-                self.births += 1;
+                self.last_serial += 1;
                 level.push(Node {
                     promise: focus.promise(&part.coverage, part.counts),
-                    birth: self.births,
+                    serial: self.last_serial,
                     part,
                 });
             }

@@ -10,11 +10,12 @@ use crate::learn::propose::vocabulary::variables_of;
 use crate::logic::{Literal, Rule, Sign};
 use crate::problem::Flow;
 
-/// Shorter bodies than this are all tried before long.
+/// The fewest literals in a body that is worth shortening. The frontier soon tries all shorter
+/// bodies anyway.
 const LEAST_BODY: usize = 4;
 
-/// Offers each clause that lacks one literal of a chosen clause, unless that one is among those
-/// `tried`.
+/// Offers the pool each chosen clause without each of its literals in turn, and shortens the
+/// consistent results again. It skips the clauses in `tried`, and adds the others to it.
 pub(super) fn shorten(work: &mut Workspace, tried: &mut FxHashSet<Rule>) -> Result<(), Stop> {
     let mut pending = work.best.flat_choice.clone();
     while let Some(clause) = pending.pop() {
@@ -22,19 +23,19 @@ pub(super) fn shorten(work: &mut Workspace, tried: &mut FxHashSet<Rule>) -> Resu
             continue;
         }
         let programs: Vec<Vec<Rule>> =
-            shorter_clauses(work, &clause)?.into_iter().map(|own| vec![own]).collect();
+            shorter_clauses(work, &clause)?.into_iter().map(|shorter| vec![shorter]).collect();
         work.tester.run_ahead(&programs)?;
         for shorter in programs.into_iter().flatten() {
             let Some(alone) = work.tester.run(vec![shorter.clone()])? else { continue };
             let counts = alone.coverage.counts();
-            if work.tester.cost.may_keep(
-                work.star.weights.of_clause(&shorter),
-                counts,
-                work.best.total,
-            ) && work.best.may_use(work.tester, &shorter, counts)
+            let weight = work.star.weights.of_clause(&shorter);
+            if work.tester.cost.may_keep(weight, counts, work.best.total)
+                && work.best.may_use(work.tester, &shorter, counts)
             {
                 work.pool.add_run(alone);
-                pending.extend((counts.negatives == 0).then_some(shorter));
+                if counts.negatives == 0 {
+                    pending.push(shorter);
+                }
             }
         }
     }
@@ -47,11 +48,10 @@ pub(in crate::learn) fn has_exception(work: &Workspace, few: usize) -> Result<bo
     for clause in &work.best.program.clauses {
         for shorter in shorter_clauses(work, clause)? {
             let limit = work.star.step_limit();
-            if work
-                .star
-                .running(vec![&shorter], |model| work.tester.examiner.flaw(model, few, |_| limit))?
-                .is_none()
-            {
+            let flaw = work.star.running(vec![&shorter], |model| {
+                work.tester.examiner.flaw(model, few, |_| limit)
+            })?;
+            if flaw.is_none() {
                 return Ok(true);
             }
         }
@@ -62,8 +62,8 @@ pub(in crate::learn) fn has_exception(work: &Workspace, few: usize) -> Result<bo
 /// The allowed clauses that lack one literal of `clause`.
 fn shorter_clauses(work: &Workspace, clause: &Rule) -> Result<Vec<Rule>, Stop> {
     let mut found = Vec::new();
-    for spared in 0..clause.body.len() {
-        let shorter = clause.reordered((0..clause.body.len()).filter(|&index| index != spared));
+    for omitted in 0..clause.body.len() {
+        let shorter = clause.reordered((0..clause.body.len()).filter(|&index| index != omitted));
         if shorter.is_connected() && has_its_inputs(work, &shorter) && work.allows(&shorter)? {
             found.push(shorter);
         }
@@ -71,20 +71,22 @@ fn shorter_clauses(work: &Workspace, clause: &Rule) -> Result<Vec<Rule>, Stop> {
     Ok(found)
 }
 
-/// Whether each literal comes after those that bind what it needs. A negation needs the variables
-/// that it shares, and a relation needs one variable at least, or it would be read through for each
-/// example.
+/// Whether each literal comes after those that bind what it needs.
+///
+/// A call needs its declared inputs, a comparison all its variables, and a negation those that it
+/// shares. A literal of two or more arguments needs at least one bound variable, or its whole
+/// relation would be read for each example.
 fn has_its_inputs(work: &Workspace, clause: &Rule) -> bool {
     let flow = |literal: &Literal, position| {
-        literal.functor().map(|own| work.star.problem.modes.of(own, position).flow)
+        literal.functor().map(|functor| work.star.problem.modes.of(functor, position).flow)
     };
-    let given = clause
+    let inputs = clause
         .head
         .args
         .iter()
         .enumerate()
         .filter(|&(position, _)| flow(&clause.head, position) != Some(Flow::Out));
-    let mut bound = given
+    let mut bound = inputs
         .filter_map(|(_, arg)| arg.variable())
         .fold(0u64, |bits, variable| bits | 1 << variable);
     for literal in &clause.body {

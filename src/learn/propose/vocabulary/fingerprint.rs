@@ -1,0 +1,63 @@
+//! Recognising a body that was tested before, in another order or with other variable names.
+
+use smallvec::SmallVec;
+
+use super::Vocabulary;
+use crate::learn::coverage::mix;
+use crate::learn::star::Star;
+use crate::learn::test::calls::Mode;
+use crate::logic::{Arg, Literal};
+
+/// The most times that the variables are coloured anew by the literals that they are in.
+const COLOURING_ROUNDS: usize = 4;
+
+impl Vocabulary {
+    /// A hash of a body that ignores its order, and the names of the variables not in the head.
+    ///
+    /// Each variable is coloured by the literals that it is in, a few times over, which tells apart
+    /// all but large and highly regular bodies. The mode of a predicate with rules counts too,
+    /// since its answers may depend on that.
+    pub(in crate::learn::propose) fn fingerprint(
+        star: &Star,
+        body: &[Literal],
+        head_width: usize,
+    ) -> u64 {
+        let mut width = head_width;
+        let mut labels = SmallVec::<[u64; 10]>::new();
+        for literal in body {
+            let has_rules =
+                literal.functor().is_some_and(|functor| star.oracle.table(functor).is_none());
+            let mode = Mode::of(literal, if has_rules { width } else { 0 });
+            labels.push(mix(mode.map_or(0, Mode::fingerprint), literal.sign as u64));
+            width = literal
+                .args
+                .iter()
+                .filter_map(|arg| arg.variable())
+                .fold(width, |width, variable| width.max(variable + 1));
+        }
+        let mut colours: SmallVec<[u64; 16]> =
+            (0..width).map(|variable| variable.min(head_width) as u64).collect();
+        let mut sum = 0u64;
+        for _ in 0..body.len().min(COLOURING_ROUNDS) {
+            let mut next = colours.clone();
+            sum = 0;
+            for (literal, &label) in body.iter().zip(&labels) {
+                let colour = |arg: &Arg| match *arg {
+                    Arg::Constant(term) => !u64::from(term.handle()),
+                    _ => colours[arg.variable().unwrap_or(0)],
+                };
+                let hash = literal.args.iter().fold(label, |hash, arg| mix(hash, colour(arg)));
+                sum = sum.wrapping_add(hash);
+                for (position, arg) in literal.args.iter().enumerate() {
+                    if let Some(variable) =
+                        arg.variable().filter(|&variable| variable >= head_width)
+                    {
+                        next[variable] = next[variable].wrapping_add(mix(hash, position as u64));
+                    }
+                }
+            }
+            colours = next;
+        }
+        sum
+    }
+}
