@@ -9,8 +9,8 @@ use crate::learn::star::weight::Weights;
 use crate::logic::{Arg, Functor, Literal, Rule, Term};
 use crate::problem::{Flow, Modes, Reduction};
 
-/// With fewer bits in the labels, or fewer negatives, even a true clause could not pay. Nothing is
-/// judged then.
+/// The fewest bits in the labels, and the fewest negatives, for the test to apply. With fewer, even
+/// a true clause could not pay.
 const LEAST_LABEL_BITS: f64 = 20.0;
 const LEAST_NEGATIVES: usize = 8;
 /// The bits that a program is forgiven for explaining every example, since the user says that the
@@ -18,19 +18,19 @@ const LEAST_NEGATIVES: usize = 8;
 const PERFECT_FIT_BITS: f64 = 16.0;
 /// The bits that choosing a constant or a threshold counts as.
 const CONSTANT_BITS: f64 = 4.0;
-/// The most literals that one predicate counts as. Inferred types rule out most of those of a wide
-/// one.
+/// The most literals that one predicate is taken to offer. Inferred types rule out most of those
+/// that a predicate of many arguments could make.
 const MOST_WAYS: f64 = 32.0;
-/// A literal that brings a new variable mostly fetches a value for a later one to test, and so
-/// gives chance less to choose from. It counts as this fraction of its bits.
+/// The fraction of its bits that a literal with a new variable counts as. Such a literal mostly
+/// fetches a value for a later one to test, and so gives chance less to choose from.
 const ACCESS_PRICE: f64 = 0.5;
-/// Under mdl the cost has already charged a clause for its literals, so it need save only this
-/// fraction of its bits.
+/// The fraction of its bits that a clause must save under `mdl`, where the cost has already charged
+/// it for its literals.
 const NOISY_PRICE: f64 = 0.8;
 
 /// One argument of a predicate: its declared type, and whether a new variable may stand there.
 #[derive(Clone, Copy, PartialEq)]
-struct Place {
+struct ArgumentMode {
     kind: Option<Term>,
     may_be_new: bool,
 }
@@ -43,8 +43,8 @@ pub(in crate::learn) struct Chance {
     log_factorials: Vec<f64>,
     modes: Modes,
     weights: Weights,
-    /// The arguments that body predicates have, and how many predicates have each such list.
-    signatures: Vec<(Vec<Place>, f64)>,
+    /// Each distinct list of argument modes among the body predicates, and how many have it.
+    signatures: Vec<(Vec<ArgumentMode>, f64)>,
     /// Two if a literal may be negated, and otherwise one.
     signs: f64,
     /// The fraction of its bits that a clause must save.
@@ -52,8 +52,8 @@ pub(in crate::learn) struct Chance {
 }
 
 impl Chance {
-    /// None if the examples are too few to judge by, or if the user's metarules alone say what a
-    /// clause may be.
+    /// The test for a problem. `None` if the examples are too few to judge by, or if the user's
+    /// metarules alone say what a clause may be.
     pub(in crate::learn) fn new(star: &Star) -> Option<Chance> {
         let (positives, negatives) =
             (star.problem.examples.positives.len(), star.problem.examples.negatives.len());
@@ -84,11 +84,12 @@ impl Chance {
     fn bits(&self, clause: &Rule) -> f64 {
         let mut bits =
             CONSTANT_BITS * clause.args().filter(|arg| arg.variable().is_none()).count() as f64;
+        // The variables met so far, each with its declared type.
         let mut known = Vec::<(Arg, Option<Term>)>::new();
-        for (place, literal) in clause.literals().enumerate() {
-            if place > 0 && self.weights.is_name(literal) {
+        for (index, literal) in clause.literals().enumerate() {
+            if index > 0 && self.weights.is_name(literal) {
                 bits += (self.names_like(literal) as f64).log2().max(1.0);
-            } else if place > 0 {
+            } else if index > 0 {
                 let is_new = |arg: &Arg| {
                     arg.variable().is_some() && known.iter().all(|other| other.0 != *arg)
                 };
@@ -98,7 +99,7 @@ impl Chance {
                     1.0
                 };
                 // The order of a body says nothing, so a literal gets back the bits of its place.
-                bits += share * (self.literals_over(&known) / place as f64).log2().max(1.0);
+                bits += share * (self.literals_over(&known) / index as f64).log2().max(1.0);
             }
             for (position, &arg) in literal.args.iter().enumerate() {
                 if arg.variable().is_some() && known.iter().all(|other| other.0 != arg) {
@@ -112,7 +113,7 @@ impl Chance {
         bits
     }
 
-    /// How many constants have a name, and the declared type of the one that `literal` names.
+    /// How many named constants have the same declared type as the one that `literal` names.
     fn names_like(&self, literal: &Literal) -> usize {
         let kind = |functor: Functor| self.modes.of(functor, 0).kind;
         self.weights
@@ -122,19 +123,20 @@ impl Chance {
             .count()
     }
 
-    /// How many literals could follow variables of these declared types.
+    /// How many literals could come next, given the `known` variables and their declared types.
     fn literals_over(&self, known: &[(Arg, Option<Term>)]) -> f64 {
         let mut count = 0.0;
-        for (places, predicates) in &self.signatures {
+        for (arguments, predicates) in &self.signatures {
             let mut ways = 1.0;
-            for place in places {
-                let alike = known
+            for argument in arguments {
+                let same_type = known
                     .iter()
-                    .filter(|other| other.1.zip(place.kind).is_none_or(|(a, b)| a == b))
+                    .filter(|other| other.1.zip(argument.kind).is_none_or(|(a, b)| a == b))
                     .count();
-                ways *= (alike + usize::from(place.may_be_new)) as f64;
+                ways *= (same_type + usize::from(argument.may_be_new)) as f64;
             }
-            if places.iter().all(|place| place.may_be_new) {
+            // A literal whose variables are all new would not be connected.
+            if arguments.iter().all(|argument| argument.may_be_new) {
                 ways -= 1.0;
             }
             count += predicates * ways.min(MOST_WAYS);
@@ -158,6 +160,7 @@ impl Chance {
         if further.negatives == 0 { saved.max(further.positives as f64) } else { saved }
     }
 
+    /// The bits saved by proving these examples, when none was proved before.
     fn saved(&self, proved: Counts) -> f64 {
         self.saved_after(Counts { positives: 0, negatives: 0 }, proved)
     }
@@ -174,6 +177,7 @@ impl Chance {
             <= self.saved(proved) + forgiven
     }
 
+    /// Whether a program saves more bits than it takes.
     pub(in crate::learn) fn pays(&self, program: &Program) -> bool {
         self.pay_together(program.clauses.iter(), program.coverage.counts())
     }
@@ -199,8 +203,8 @@ impl Chance {
         self.price * self.bits(clause) <= self.saved(proved)
     }
 
-    /// The places of the clauses that are left when each that does not pay beside the others has
-    /// gone, the worst first.
+    /// The indexes of the clauses that pay. Clauses are dropped, the worst first, until each one
+    /// pays on the examples that neither the others nor `given` cover.
     pub(in crate::learn) fn paying(
         &self,
         clauses: &[(&Rule, &Coverage)],
@@ -208,42 +212,49 @@ impl Chance {
     ) -> Vec<usize> {
         let mut kept: Vec<usize> = (0..clauses.len()).collect();
         loop {
-            let without = |out: usize| {
+            let without = |left_out: usize| {
                 let mut union = given.clone();
-                kept.iter()
-                    .filter(|&&place| place != out)
-                    .for_each(|&place| union.add(clauses[place].1));
+                for &index in &kept {
+                    if index != left_out {
+                        union.add(clauses[index].1);
+                    }
+                }
                 union.counts()
             };
             let all = without(usize::MAX);
-            let surplus = |&place: &usize| {
-                let rest = without(place);
-                let own = Counts {
+            let surplus = |&index: &usize| {
+                let rest = without(index);
+                let only_here = Counts {
                     positives: all.positives - rest.positives,
                     negatives: all.negatives - rest.negatives,
                 };
-                (self.saved_after(rest, own) - self.price * self.bits(clauses[place].0), place)
+                (
+                    self.saved_after(rest, only_here) - self.price * self.bits(clauses[index].0),
+                    index,
+                )
             };
             match kept.iter().map(surplus).min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((surplus, worst)) if surplus < 0.0 => kept.retain(|&place| place != worst),
+                Some((surplus, worst)) if surplus < 0.0 => kept.retain(|&index| index != worst),
                 _ => return kept,
             }
         }
     }
 }
 
-fn signatures(star: &Star) -> Vec<(Vec<Place>, f64)> {
-    let (modes, mut signatures) = (&star.problem.modes, Vec::<(Vec<Place>, f64)>::new());
+/// Groups the body predicates by the modes of their arguments, and counts each group.
+fn signatures(star: &Star) -> Vec<(Vec<ArgumentMode>, f64)> {
+    let modes = &star.problem.modes;
+    let mut signatures = Vec::<(Vec<ArgumentMode>, f64)>::new();
     for &functor in &star.problem.body {
-        let place = |position| {
+        let argument = |position| {
             let mode = modes.of(functor, position);
             let is_only_one = mode.kind.is_some_and(|kind| modes.has_one_variable(kind));
-            Place { kind: mode.kind, may_be_new: mode.flow != Flow::In && !is_only_one }
+            ArgumentMode { kind: mode.kind, may_be_new: mode.flow != Flow::In && !is_only_one }
         };
-        let places: Vec<Place> = (0..functor.arity as usize).map(place).collect();
-        match signatures.iter_mut().find(|known| known.0 == places) {
+        let arguments: Vec<ArgumentMode> = (0..functor.arity as usize).map(argument).collect();
+        match signatures.iter_mut().find(|known| known.0 == arguments) {
             Some(known) => known.1 += 1.0,
-            None => signatures.push((places, 1.0)),
+            None => signatures.push((arguments, 1.0)),
         }
     }
     signatures

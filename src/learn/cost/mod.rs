@@ -6,27 +6,34 @@ use super::coverage::{Counts, Coverage, Program};
 use super::star::Star;
 use super::star::weight::Weights;
 use crate::logic::{Arg, Literal, Rule, Sign};
-use crate::problem::Pruning;
-use crate::problem::Reduction;
+use crate::problem::{Pruning, Reduction};
 
-/// What each fault counts as under `cover`, where a literal counts as one. Each outweighs any
-/// number of the next.
+/// What an unproved positive and a proved negative cost under `cover`, where a literal costs one.
+/// The first outweighs any number of the second, and the second any number of literals.
 const UNPROVED_POSITIVE: u64 = 1 << 40;
 const PROVED_NEGATIVE: u64 = 1 << 20;
+/// What each feature adds to the [`oddities`] of a clause. A backward call adds one.
+const CONSTANT_ODDITY: usize = 2;
+const COMPARISON_ODDITY: usize = 2;
+const NEGATION_ODDITY: usize = 3;
+const IGNORED_ARGUMENT_ODDITY: usize = 3;
 
+/// The cost function of a run, and the bounds that prune by it.
+///
 /// `cover` wants the most positives, and then the fewest literals. `mdl` adds literals and wrong
 /// answers together.
 #[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub(super) unproved_positive: u64,
     pub(super) proved_negative: u64,
-    /// The negatives that one clause may prove, or else fewer than its positives.
+    /// How many negatives one clause may prove. If `None`, fewer than its positives.
     tolerance: Option<usize>,
-    /// What a clause that calls only the background must prove: positives, and their share of all
-    /// that it proves.
+    /// `min_positives` and `min_precision`, which apply to clauses that call only the background.
     least_positives: usize,
     least_precision: f64,
+    /// The number of positives in the problem.
     positives: usize,
+    /// Whether pruning by the bound is on.
     prunes: bool,
 }
 
@@ -53,6 +60,7 @@ impl Cost {
         }
     }
 
+    /// Whether the reduction is `mdl`.
     pub(super) fn is_noisy(self) -> bool {
         self.unproved_positive == 1
     }
@@ -67,6 +75,7 @@ impl Cost {
         self.tolerance.map_or(usize::MAX, |each| each.saturating_mul(clauses))
     }
 
+    /// The cost of a program of this weight that proves these examples.
     #[inline]
     pub(super) fn total(self, weight: u64, proved: Counts) -> u64 {
         weight
@@ -81,6 +90,7 @@ impl Cost {
             - (self.proved_negative * further.negatives as u64 + weight) as i64
     }
 
+    /// A program's total, with what breaks ties.
     pub(super) fn price(self, star: &Star, program: &Program) -> Price {
         Price {
             total: self.total(
@@ -121,15 +131,16 @@ impl Cost {
         is_tolerated && self.may_pay(length, proved.positives, to_beat)
     }
 
-    /// Whether `added` literals are worth it to a clause that they rid of this many negatives.
+    /// Whether it can pay to add `added` literals to a clause, if it then proves `negatives_lost`
+    /// fewer negatives.
     #[inline]
     pub(super) fn is_worth_adding(self, added: usize, negatives_lost: usize) -> bool {
         let outweighs = self.proved_negative * negatives_lost as u64 > added as u64;
         !self.prunes || outweighs || negatives_lost > 0 && self.tolerance.is_some()
     }
 
-    /// Whether a kept clause makes needless every clause of `length` or more that proves no other
-    /// positives.
+    /// Whether a kept clause costs no more than any clause of `length` literals or more, and so
+    /// makes such a clause needless unless it proves other positives.
     #[inline]
     pub(super) fn outdoes(self, kept_weight: u64, kept_negatives: usize, length: usize) -> bool {
         kept_weight + self.proved_negative * kept_negatives as u64 <= length as u64
@@ -145,15 +156,14 @@ fn constants(clause: &Rule) -> usize {
     clause.args().filter(|arg| arg.variable().is_none()).count()
 }
 
-/// The literals of `rule` that go against the flow from first arguments to last: their first
-/// argument is neither an input of the head nor in an earlier literal.
+/// The number of body literals that go against the flow from first arguments to last: their first
+/// argument is a variable that is neither an input of the head nor in an earlier literal.
 pub(super) fn backward_calls(rule: &Rule) -> usize {
-    let inputs = rule
-        .head
-        .args
-        .split_last()
-        .filter(|(_, inputs)| !inputs.is_empty())
-        .map_or(&rule.head.args[..], |(_, inputs)| inputs);
+    // The inputs are all but the head's last argument, or its only one.
+    let inputs = match rule.head.args.split_last() {
+        Some((_, inputs)) if !inputs.is_empty() => inputs,
+        _ => &rule.head.args[..],
+    };
     let is_backward = |&(index, literal): &(usize, &Literal)| {
         let is_known = |arg: &Arg| {
             arg.variable().is_none()
@@ -165,13 +175,14 @@ pub(super) fn backward_calls(rule: &Rule) -> usize {
     rule.body.iter().enumerate().filter(is_backward).count()
 }
 
-/// What makes one of two equally long clauses the less plausible: constants, negations,
-/// comparisons, ignored head arguments, and calls that go against the flow of the arguments.
+/// A penalty that makes one of two equally long clauses the less plausible. It counts constants,
+/// negations, comparisons, ignored head arguments, and calls that go against the flow of the
+/// arguments.
 pub(super) fn oddities(clause: &Rule) -> usize {
     let tests = clause.body.iter().map(|literal| match literal.sign {
         Sign::Call => 0,
-        Sign::Comparison => 2,
-        Sign::Negated => 3,
+        Sign::Comparison => COMPARISON_ODDITY,
+        Sign::Negated => NEGATION_ODDITY,
     });
     let ignored = clause
         .head
@@ -179,12 +190,15 @@ pub(super) fn oddities(clause: &Rule) -> usize {
         .iter()
         .filter(|&&arg| arg.variable().is_some() && clause.uses(arg) == 1)
         .count();
-    2 * constants(clause) + tests.sum::<usize>() + 3 * ignored + backward_calls(clause)
+    CONSTANT_ODDITY * constants(clause)
+        + tests.sum::<usize>()
+        + IGNORED_ARGUMENT_ODDITY * ignored
+        + backward_calls(clause)
 }
 
 impl Weights {
     /// The oddities of a clause, with those of the constants that it names.
     pub(in crate::learn) fn oddities(&self, clause: &Rule) -> usize {
-        oddities(clause) + 2 * (clause.body.len() - self.of_body(&clause.body))
+        oddities(clause) + CONSTANT_ODDITY * (clause.body.len() - self.of_body(&clause.body))
     }
 }

@@ -12,14 +12,15 @@ use super::star::weight::Weights;
 use crate::logic::Rule;
 use crate::problem::Pruning;
 
-/// Beyond this many refined clauses, or bits of their coverage, those that save least leave.
+/// The most refined clauses that the pool holds, and the most bits of their coverage. Beyond
+/// either, those of least merit are evicted.
 const MOST_CLAUSES: usize = 1_500;
 const MOST_BITS: usize = 1 << 29;
 
 /// A clause of the Top program.
 #[derive(Clone)]
 pub(crate) struct Candidate {
-    /// With its body in an order that runs.
+    /// The clause, with its body in an order that runs.
     pub(crate) clause: Rule,
     /// The positives it proves in one step from B*, in rising order. Most clauses prove few, so
     /// this is no bitset.
@@ -29,8 +30,8 @@ pub(crate) struct Candidate {
     pub(super) is_recursive: bool,
 }
 
-/// A clause that calls only the background. A program of such clauses proves the union of what they
-/// prove.
+/// A clause that calls only the background, with its coverage. A program of such clauses proves the
+/// union of what they prove.
 pub(super) struct Tested {
     pub(super) clause: Rule,
     pub(super) coverage: Coverage,
@@ -42,19 +43,23 @@ pub(super) struct Tested {
     pub(super) was_run: bool,
 }
 
+/// What the proposers have found, and the best program is chosen from.
 pub(super) struct Pool {
     cost: Cost,
     weights: Weights,
+    /// Whether pruning by dominance is on.
     prunes: bool,
+    /// The best program so far, against which merit is measured.
     best: Program,
-    /// The merit that a clause had to have when the pool last made room.
+    /// The highest merit that was evicted, if the pool has made room since `best` changed. A
+    /// refined clause must beat it.
     least_merit: Option<i64>,
-    /// No clause here dominates another: proves all its positives and no other negative, at no more
-    /// weight.
+    /// The clauses that call only the background. None dominates another, that is, proves all its
+    /// positives and no other negative, at no more weight.
     pub(super) flat: Vec<Tested>,
     /// Whether `flat` has changed since it was last combined.
     pub(super) has_news: bool,
-    /// Whether a clause had to leave for want of room.
+    /// Whether a clause has been evicted for want of room.
     pub(super) has_overflowed: bool,
     /// A Top program with recursive clauses, until it is combined. What they prove depends on the
     /// clauses beside them.
@@ -65,6 +70,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
+    /// An empty pool. `empty` is the program with no clause, which is the first best program.
     pub(super) fn new(star: &Star, empty: Program) -> Pool {
         Pool {
             cost: Cost::new(star),
@@ -80,43 +86,45 @@ impl Pool {
         }
     }
 
-    /// The clauses that prove all of some positives.
-    fn proving<'s>(&'s self, positives: &'s FixedBitSet) -> impl Iterator<Item = &'s Tested> {
+    /// The clauses that prove all of `positives`. It gives none if pruning by dominance is off.
+    fn covering<'s>(&'s self, positives: &'s FixedBitSet) -> impl Iterator<Item = &'s Tested> {
         // Two bits rule out most clauses, which spares a pass over their sets.
         let ends = [positives.minimum(), positives.maximum()].map(Option::unwrap_or_default);
         self.flat.iter().filter(move |kept| {
-            let own = &kept.coverage.positives;
+            let covered = &kept.coverage.positives;
             self.prunes
-                && own.contains(ends[0])
-                && own.contains(ends[1])
-                && positives.is_subset(own)
+                && covered.contains(ends[0])
+                && covered.contains(ends[1])
+                && positives.is_subset(covered)
         })
     }
 
     /// Whether a clause here is as good as any of `length` literals or more that proves only some
     /// of these positives.
     pub(super) fn outdoes(&self, positives: &FixedBitSet, length: usize) -> bool {
-        self.proving(positives)
+        self.covering(positives)
             .any(|kept| self.cost.outdoes(kept.weight, kept.counts.negatives, length))
     }
 
     /// Whether a clause here dominates one with this coverage, weight and oddities.
     fn dominates(&self, coverage: &Coverage, weight: u64, oddities: usize) -> bool {
-        self.proving(&coverage.positives).any(|kept| {
-            let is_level = kept.weight == weight && kept.coverage == *coverage;
+        self.covering(&coverage.positives).any(|kept| {
+            let is_tie = kept.weight == weight && kept.coverage == *coverage;
             kept.weight <= weight
                 && kept.coverage.negatives.is_subset(&coverage.negatives)
-                && (!is_level || kept.oddities <= oddities)
+                && (!is_tie || kept.oddities <= oddities)
         })
     }
 
-    /// Takes a clause in unless it is dominated, and lets those go that it dominates.
+    /// Adds a clause, unless it is dominated or misses `min_positives` or `min_precision`, and
+    /// removes those that it dominates.
     pub(super) fn add(&mut self, clause: Rule, coverage: Coverage) {
         self.admit(clause, coverage, false, false);
         self.make_room();
     }
 
-    /// Like [`Pool::add`], for a program of one clause.
+    /// Like [`Pool::add`], for a program of one clause that has been run. Such a clause is never
+    /// evicted for room.
     pub(super) fn add_run(&mut self, mut alone: Program) {
         if let Some(clause) = alone.clauses.pop() {
             self.admit(clause, alone.coverage, alone.raises, true);
@@ -125,7 +133,8 @@ impl Pool {
 
     fn admit(&mut self, clause: Rule, coverage: Coverage, raises: bool, was_run: bool) {
         let weight = self.weights.of_program(std::slice::from_ref(&clause), raises);
-        let (oddities, counts) = (self.weights.oddities(&clause), coverage.counts());
+        let oddities = self.weights.oddities(&clause);
+        let counts = coverage.counts();
         if !self.cost.is_good_enough(counts) || self.dominates(&coverage, weight, oddities) {
             return;
         }
@@ -146,15 +155,14 @@ impl Pool {
         self.flat.retain(|kept| kept.clause != *clause);
     }
 
-    /// Tells the pool of a new best program, beside which it judges clauses when it is short of
-    /// room.
+    /// Tells the pool of a new best program, against which it measures merit.
     pub(super) fn follow(&mut self, best: &Program) {
         self.best = best.clone();
         self.least_merit = None;
     }
 
-    /// What a clause saves alone, and twice what it saves on the positives that the best program
-    /// leaves.
+    /// How much a clause is worth keeping: what it saves alone, plus twice what it saves on the
+    /// positives that the best program leaves unproved.
     fn merit(&self, coverage: &Coverage, counts: Counts, weight: u64) -> i64 {
         let further = Counts {
             positives: counts.positives
@@ -164,17 +172,18 @@ impl Pool {
         self.cost.saving(weight, counts) + 2 * self.cost.saving(weight, further).max(0)
     }
 
-    /// Whether a refined clause of this length may find a place. It spares building those that
-    /// would not.
+    /// Whether a refined clause with this coverage and length might be kept. Asking first saves
+    /// building a clause that would not be.
     pub(super) fn may_want(&self, coverage: &Coverage, counts: Counts, length: usize) -> bool {
         self.least_merit.is_none_or(|least| self.merit(coverage, counts, length as u64) > least)
             && !self.dominates(coverage, length as u64, 0)
     }
 
-    /// If there are too many refined clauses, lets those of least merit go.
+    /// If there are too many refined clauses, evicts the third of them with least merit.
     fn make_room(&mut self) {
         let room = MOST_CLAUSES.min(MOST_BITS / (64 * self.best.coverage.words() as usize + 1));
-        let may_go = |kept: &Tested| !kept.was_run && !self.best.clauses.contains(&kept.clause);
+        let is_evictable =
+            |kept: &Tested| !kept.was_run && !self.best.clauses.contains(&kept.clause);
         if self.flat.len() <= room || self.flat.iter().filter(|kept| !kept.was_run).count() <= room
         {
             return;
@@ -182,13 +191,16 @@ impl Pool {
         let merits: Vec<Option<i64>> = self
             .flat
             .iter()
-            .map(|kept| may_go(kept).then(|| self.merit(&kept.coverage, kept.counts, kept.weight)))
+            .map(|kept| {
+                is_evictable(kept).then(|| self.merit(&kept.coverage, kept.counts, kept.weight))
+            })
             .collect();
         let mut sorted: Vec<i64> = merits.iter().flatten().copied().collect();
         sorted.sort_unstable();
         let Some(&least) = sorted.get(sorted.len() / 3) else { return };
         let mut merits = merits.into_iter();
         self.flat.retain(|_| merits.next().flatten().is_none_or(|merit| merit > least));
-        (self.least_merit, self.has_overflowed) = (Some(least), true);
+        self.least_merit = Some(least);
+        self.has_overflowed = true;
     }
 }

@@ -24,25 +24,31 @@ impl Direction {
     }
 }
 
-struct Fault {
+/// What went wrong when a predicate was called in one direction.
+struct DirectionFault {
     /// The least call that failed this way, so that the report is the same on any number of
     /// threads.
     call: Term,
     halt: Halt,
+    /// Whether the direction is barred. An overrun bars it once no round is open.
     unusable: bool,
 }
 
+/// The directions in which background calls have raised an error or exceeded their budget.
+///
 /// A direction that exceeds its budget is never tried again. An error costs little, and may be due
 /// to one value, so it only fails that call.
 #[derive(Default)]
 pub(in crate::learn) struct Faults {
-    found: Mutex<FxHashMap<Direction, Fault>>,
+    found: Mutex<FxHashMap<Direction, DirectionFault>>,
+    /// Whether any direction is barred, which can be read without the lock.
     any_unusable: AtomicBool,
+    /// The number of calls of [`Faults::round`] in progress.
     open_rounds: AtomicUsize,
 }
 
 impl Faults {
-    fn found(&self) -> MutexGuard<'_, FxHashMap<Direction, Fault>> {
+    fn found(&self) -> MutexGuard<'_, FxHashMap<Direction, DirectionFault>> {
         lock(&self.found)
     }
 
@@ -51,25 +57,29 @@ impl Faults {
             && self.found().get(&direction).is_some_and(|fault| fault.unusable)
     }
 
+    /// Notes that `call` ended with `halt`. Each direction keeps one call: an overrun in preference
+    /// to an error, and then the least.
     pub(super) fn record(&self, problem: &Problem, direction: Direction, call: Term, halt: Halt) {
         let is_overrun = |halt| matches!(halt, Halt::Exhausted(_));
         let mut found = self.found();
-        let fault = found.entry(direction).or_insert(Fault { call, halt, unusable: false });
+        let fault =
+            found.entry(direction).or_insert(DirectionFault { call, halt, unusable: false });
         if is_overrun(fault.halt)
             .cmp(&is_overrun(halt))
             .then_with(|| problem.terms().compare(call, fault.call))
             .is_lt()
         {
-            (fault.call, fault.halt) = (call, halt);
+            fault.call = call;
+            fault.halt = halt;
         }
         drop(found);
         if is_overrun(halt) && self.open_rounds.load(Relaxed) == 0 {
-            self.settle();
+            self.bar_overruns();
         }
     }
 
-    /// Runs `items` pieces of work that may share threads. What they find takes effect only after
-    /// all of them, so that none depends on how fast another ran.
+    /// Runs `work`, which does `items` jobs that may run in parallel. Directions that overrun are
+    /// barred only after all of them, so that no job depends on how fast another ran.
     pub(in crate::learn) fn round<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
         if items < 2 {
             return work();
@@ -77,12 +87,13 @@ impl Faults {
         self.open_rounds.fetch_add(1, Relaxed);
         let result = work();
         if self.open_rounds.fetch_sub(1, Relaxed) == 1 {
-            self.settle();
+            self.bar_overruns();
         }
         result
     }
 
-    fn settle(&self) {
+    /// Bars every direction that has exceeded its budget.
+    fn bar_overruns(&self) {
         for fault in
             self.found().values_mut().filter(|fault| matches!(fault.halt, Halt::Exhausted(_)))
         {
@@ -94,14 +105,15 @@ impl Faults {
     /// One warning for each predicate with a fault, and one for all that only need more arguments
     /// bound.
     pub(in crate::learn) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
-        let (mut faulty, mut moded) =
-            (BTreeMap::<String, BTreeMap<String, String>>::new(), BTreeSet::new());
+        // A line of the warning for each predicate and direction.
+        let mut faulty = BTreeMap::<String, BTreeMap<String, String>>::new();
+        let mut underbound = BTreeSet::new();
         for (&Direction(functor, bound), fault) in self.found().iter() {
             let name = indicator(problem.terms(), problem.operators(), functor);
             if fault.halt.is_instantiation_error(problem.terms())
                 && bound.count_ones() < functor.arity
             {
-                moded.insert(name);
+                underbound.insert(name);
                 continue;
             }
             let modes: Vec<&str> =
@@ -122,15 +134,15 @@ impl Faults {
                 Some(lines.join("\n")),
             )
         };
-        let moded: Vec<String> = moded.into_iter().collect();
-        let harmless = format!(
-            "{} cannot be called in every direction, so the search used the others",
-            moded.join(", ")
-        );
-        faulty
-            .into_iter()
-            .map(warning)
-            .chain((!moded.is_empty()).then(|| Diagnostic::warning(harmless, None)))
-            .collect()
+        let mut warnings: Vec<Diagnostic> = faulty.into_iter().map(warning).collect();
+        if !underbound.is_empty() {
+            let names: Vec<String> = underbound.into_iter().collect();
+            let message = format!(
+                "{} cannot be called in every direction, so the search used the others",
+                names.join(", ")
+            );
+            warnings.push(Diagnostic::warning(message, None));
+        }
+        warnings
     }
 }

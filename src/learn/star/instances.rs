@@ -6,61 +6,75 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Term, Terms, Tuple, keep_distinct};
+use crate::logic::{Functor, Term, Terms, Tuple, keep_distinct};
 use crate::problem::Examples;
 
 /// The most instances of one negative.
 const MOST_INSTANCES: usize = 64;
 
-/// Each instance that is no positive, after the place of its negative.
+/// The ground instances that are not positives, each paired with the index of its negative.
 pub(super) fn of_negatives(terms: &Terms, examples: &Examples) -> Vec<(usize, Term)> {
     let open: Vec<usize> = (0..examples.negatives.len())
-        .filter(|&place| !examples.negatives[place].is_ground())
+        .filter(|&index| !examples.negatives[index].is_ground())
         .collect();
+    if open.is_empty() {
+        return Vec::new();
+    }
+    let positives: FxHashSet<Term> = examples.positives.iter().copied().collect();
     let mut found = Vec::new();
-    let positives: FxHashSet<Term> =
-        examples.positives.iter().copied().filter(|_| !open.is_empty()).collect();
-    for &target in examples.targets.iter().filter(|_| !open.is_empty()) {
-        let values_at = |position: usize| {
-            let alike = examples
-                .positives
-                .iter()
-                .chain(&examples.negatives)
-                .filter(|&&atom| terms.functor(atom) == Some(target));
-            let mut values: Vec<Term> = alike
-                .map(|&atom| terms.arg(atom, position))
-                .filter(|term| term.is_ground())
-                .collect();
-            keep_distinct(&mut values);
-            values
-        };
-        let values: Vec<Vec<Term>> = (0..target.arity as usize).map(values_at).collect();
-        for &place in
-            open.iter().filter(|&&place| terms.functor(examples.negatives[place]) == Some(target))
-        {
-            let negative = examples.negatives[place];
-            let mut calls = vec![terms.pattern(negative)];
-            for position in
-                (0..values.len()).filter(|&position| !terms.arg(negative, position).is_ground())
-            {
-                let filled = |call: &Tuple| {
-                    let with = |&value: &Term| {
-                        call.iter()
-                            .enumerate()
-                            .map(|(at, &own)| if at == position { value } else { own })
-                            .collect()
-                    };
-                    values[position]
-                        .iter()
-                        .map(with)
-                        .filter(|call: &Tuple| terms.is_instance(call, negative))
-                        .collect::<Vec<Tuple>>()
-                };
-                calls = calls.iter().flat_map(filled).take(MOST_INSTANCES).collect();
+    for &target in &examples.targets {
+        let values: Vec<Vec<Term>> = (0..target.arity as usize)
+            .map(|position| values_at(terms, examples, target, position))
+            .collect();
+        for &index in &open {
+            let negative = examples.negatives[index];
+            if terms.functor(negative) != Some(target) {
+                continue;
             }
-            let atoms = calls.iter().map(|call| terms.compound(target.name, call));
-            found.extend(atoms.filter(|atom| !positives.contains(atom)).map(|atom| (place, atom)));
+            for args in groundings(terms, negative, &values) {
+                let atom = terms.compound(target.name, &args);
+                if !positives.contains(&atom) {
+                    found.push((index, atom));
+                }
+            }
         }
     }
     found
+}
+
+/// The distinct ground terms that the examples of `target` have at `position`.
+fn values_at(terms: &Terms, examples: &Examples, target: Functor, position: usize) -> Vec<Term> {
+    let atoms = examples.positives.iter().chain(&examples.negatives);
+    let mut values: Vec<Term> = atoms
+        .filter(|&&atom| terms.functor(atom) == Some(target))
+        .map(|&atom| terms.arg(atom, position))
+        .filter(|term| term.is_ground())
+        .collect();
+    keep_distinct(&mut values);
+    values
+}
+
+/// The arguments of the first instances of `negative`, where each argument with a variable takes
+/// the `values` of its position.
+fn groundings(terms: &Terms, negative: Term, values: &[Vec<Term>]) -> Vec<Tuple> {
+    let mut calls = vec![terms.pattern(negative)];
+    for (position, values) in values.iter().enumerate() {
+        if terms.arg(negative, position).is_ground() {
+            continue;
+        }
+        let filled = |call: &Tuple| {
+            let with_value = |&value: &Term| {
+                let mut args = call.clone();
+                args[position] = value;
+                args
+            };
+            values
+                .iter()
+                .map(with_value)
+                .filter(|args| terms.is_instance(args, negative))
+                .collect::<Vec<Tuple>>()
+        };
+        calls = calls.iter().flat_map(filled).take(MOST_INSTANCES).collect();
+    }
+    calls
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use crate::engine::Stop;
 use crate::logic::{Slots, Term, Terms};
 
+/// The slots that are allocated together.
 const PAGE: u32 = 16;
 
 type Page<T> = OnceLock<Box<[OnceLock<T>; PAGE as usize]>>;
@@ -19,7 +20,8 @@ impl<T> Default for Memo<T> {
 }
 
 impl<T> Memo<T> {
-    /// `solve` must give the same result on any thread, since the first to finish is kept.
+    /// The value for `key`, which `solve` computes if it is not known yet. `solve` must give the
+    /// same result on any thread, since the first to finish is kept.
     #[inline]
     pub(super) fn get_or_solve(
         &self,

@@ -1,5 +1,10 @@
 //! B*, the background knowledge with the positive examples, as a store of ground atoms.
+//!
+//! A look-up takes a *pattern*: the arguments of a call, with [`Term::FREE`] for each that is
+//! unbound. `oracle` answers for one background predicate, and `family` for all the predicates of
+//! an arity at once.
 
+mod family;
 mod faults;
 mod instances;
 mod memo;
@@ -11,30 +16,31 @@ pub(super) mod weight;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use self::family::Family;
 use self::memo::Memo;
 pub(super) use self::oracle::{Oracle, Status, ground_answers};
 use self::weight::Weights;
 use super::language::Language;
 use crate::engine::{Cancel, Stop};
-use crate::logic::{Found, Functor, Literal, ROW_HEAD, Relation, Rows, Rule, Term, Terms, Tuple};
+use crate::logic::{Arg, Found, Functor, Literal, Relation, Rule, Term, Terms, Tuple};
 use crate::problem::{Problem, Reduction, Settings, discard};
 
 /// The most examples in one round of parallel work.
-const ROUND: usize = 1024;
-/// Solving a call costs about as much as scanning this many remembered answers.
-const SOLVING: u64 = 20;
-
-/// In a background of more bytes, indexes are built at the start, on all threads.
-const LARGE: u64 = 1 << 20;
-/// With more terms, freeing what is remembered of them would hold up the result.
+const MOST_IN_A_ROUND: usize = 1024;
+/// Parallel work is split into about this many batches at least, to keep all threads busy.
+const BATCHES: usize = 64;
+/// With more terms than this, the caches are freed on another thread, so that the result need not
+/// wait.
 const MANY_TERMS: usize = 50_000;
 
 /// The predicates that may have answers beyond those given.
 pub(super) type Gaps = SmallVec<[Functor; 4]>;
 
+/// B* for one run, together with the problem, settings and language that every part of the search
+/// reads.
 pub(super) struct Star<'p> {
     pub(super) problem: &'p Problem,
     pub(super) settings: &'p Settings,
@@ -43,45 +49,25 @@ pub(super) struct Star<'p> {
     pub(super) language: Language,
     pub(super) weights: Weights,
     pub(super) oracle: Oracle<'p>,
+    /// The ground positives of each predicate. Every target has an entry, even if it is empty.
     positives: FxHashMap<Functor, Relation>,
+    /// The ground negatives of each predicate.
     negatives: FxHashMap<Functor, Relation>,
     /// Whether some positive has a variable.
     has_open_positives: bool,
     /// The negatives that have variables, and so are in no relation.
     pub(super) open_negatives: Vec<Term>,
-    /// Ground instances of those, each after the place of its negative.
+    /// Ground instances of the open negatives, each paired with the index of its negative.
     pub(super) negative_instances: Vec<(usize, Term)>,
     /// Under `functional`, each distinct call of a positive with its last argument free.
     pub(super) inputs: Vec<(Functor, Tuple)>,
-    /// By arity.
+    /// The family of each arity that a body literal may have, indexed by arity.
     families: Vec<Option<Family>>,
-    /// The number of positives that each term is an argument of; kept only if some direction is
-    /// dear.
+    /// How often each term is an argument of a positive. It is empty unless some group has a high
+    /// cost.
     frequency: FxHashMap<Term, u64>,
-    /// By the position of the shared term in a pair.
+    /// The semi-join of each shared term, indexed by that term's position in a pair.
     semi_joins: [Memo<Option<semi_join::SemiJoin>>; 2],
-}
-
-/// All that a body may call at one arity, arranged so that a look-up costs the same for many
-/// predicates as for one.
-struct Family {
-    /// The positives, and the facts of predicates that have no rules.
-    facts: Relation,
-    derived: Vec<Functor>,
-    /// For each position, every derived predicate, called with only that position bound.
-    around: Vec<Group>,
-    /// The derived predicates again, each under its cheapest position.
-    keyed: Vec<Group>,
-    /// Derived predicates that no single argument answers in full.
-    unkeyed: Vec<Functor>,
-}
-
-struct Group {
-    position: usize,
-    predicates: Vec<Functor>,
-    /// What solving all of them for one term costs, if it is too much to do for every term.
-    dear: Option<u64>,
-    memo: Memo<(Relation, Box<[Functor]>)>,
 }
 
 impl<'p> Star<'p> {
@@ -99,26 +85,21 @@ impl<'p> Star<'p> {
         let callable: Vec<Functor> = problem.body.iter().chain(defined_targets).copied().collect();
         let arities =
             || callable.iter().chain(&examples.targets).map(|functor| functor.arity as usize);
-        let family = |arity| {
-            arities()
-                .any(|other| other == arity && arity > 0)
-                .then(|| Family::new(problem, settings, &oracle, &callable, arity, cancel))
-                .transpose()
-        };
-        let families: Vec<Option<Family>> =
-            (0..=arities().max().unwrap_or(0)).map(family).collect::<Result<_, _>>()?;
+        let mut families = Vec::new();
+        for arity in 0..=arities().max().unwrap_or(0) {
+            let family = if arity > 0 && arities().any(|other| other == arity) {
+                Some(Family::new(problem, settings, &oracle, &callable, arity, cancel)?)
+            } else {
+                None
+            };
+            families.push(family);
+        }
         let mut frequency = FxHashMap::default();
-        if families
-            .iter()
-            .flatten()
-            .flat_map(|family| &family.around)
-            .any(|group| group.dear.is_some())
-        {
-            examples
-                .positives
-                .iter()
-                .flat_map(|&atom| terms.args(atom))
-                .for_each(|term| *frequency.entry(term).or_default() += 1);
+        let mut groups = families.iter().flatten().flat_map(|family| &family.around);
+        if groups.any(|group| group.high_cost.is_some()) {
+            for term in examples.positives.iter().flat_map(|&atom| terms.args(atom)) {
+                *frequency.entry(term).or_default() += 1;
+            }
         }
         let [positives, negatives] =
             [&examples.positives, &examples.negatives].map(|atoms| by_predicate(terms, atoms));
@@ -164,38 +145,44 @@ impl<'p> Star<'p> {
         (0..self.families.len()).filter(|&arity| self.families[arity].is_some())
     }
 
-    /// The negatives that one clause may prove; none if that depends on the positives it proves.
+    /// How many negatives one clause may prove. `None` under `mdl` with no `max_errors`, where a
+    /// clause need only prove fewer negatives than positives.
     pub(super) fn tolerance(&self) -> Option<usize> {
-        self.settings
-            .max_errors
-            .0
-            .map(|most| most as usize)
-            .or((self.settings.reduction != Reduction::Mdl).then_some(0))
+        match self.settings.max_errors.0 {
+            Some(most) => Some(most as usize),
+            None if self.settings.reduction == Reduction::Mdl => None,
+            None => Some(0),
+        }
     }
 
     pub(super) fn is_target(&self, functor: Functor) -> bool {
         self.positives.contains_key(&functor)
     }
 
-    /// Whether the program has a say in what this predicate answers.
+    /// Whether this predicate is a target or may call one, so that its answers depend on the
+    /// program.
     pub(super) fn leads_to_target(&self, functor: Functor) -> bool {
         self.is_target(functor) || self.problem.dependents.contains(&functor)
     }
 
+    /// Whether the body calls a target, directly or through the background.
     pub(super) fn is_recursive(&self, clause: &Rule) -> bool {
         clause.body.iter().filter_map(Literal::functor).any(|functor| self.leads_to_target(functor))
     }
 
-    /// Whether some clauses can only be found inside a proof, as invention finds them.
+    /// Whether the language has clauses that only abduction can find, by making them up inside a
+    /// proof.
     pub(super) fn needs_proofs(&self) -> bool {
         let may_call_itself = self.settings.recursion || self.language.invented > 0;
         self.language.clause_limit > 1 && may_call_itself || self.is_invention_asked_for()
     }
 
-    /// Whether the user's settings or problem call for that, and not only the open punch metarule.
-    /// A `clause_limit` that is given for the sake of recursion alone is met by refinement.
+    /// Whether the user's settings or problem call for abduction, as opposed to the open punch
+    /// metarule merely allowing it. A `clause_limit` that is given only for the sake of recursion
+    /// does not count, since refinement meets it.
     pub(super) fn is_invention_asked_for(&self) -> bool {
-        let (settings, is_used) = (self.settings, |functor: &Functor| self.oracle.knows(*functor));
+        let settings = self.settings;
+        let is_used = |functor: &Functor| self.oracle.knows(*functor);
         let invents = settings.max_invented.0.is_some_and(|most| most > 0);
         self.language.clause_limit > 1
             && (invents || settings.clause_limit.0.is_some() && !self.language.has_long_recursion)
@@ -210,23 +197,19 @@ impl<'p> Star<'p> {
             || self.settings.max_depth.is_some()
     }
 
-    /// Whether the start of a clause keeps to the declared types and to `max_variables`.
+    /// Whether a clause, which may be unfinished, keeps to the declared types and to
+    /// `max_variables`.
     pub(super) fn may_extend(&self, clause: &Rule) -> bool {
-        let variables = || {
-            clause
-                .args()
-                .filter_map(crate::logic::Arg::variable)
-                .collect::<rustc_hash::FxHashSet<_>>()
-                .len() as u64
-        };
+        let variables =
+            || clause.args().filter_map(Arg::variable).collect::<FxHashSet<_>>().len() as u64;
         self.settings
             .max_variables
             .is_none_or(|most| clause.unbound().len() as u64 <= most.0 || variables() <= most.0)
             && self.problem.modes.is_well_typed(clause)
     }
 
-    /// Whether a whole clause keeps to those, to the declared directions, constants and recalls,
-    /// and to `max_depth`.
+    /// Whether a finished clause passes [`Star::may_extend`], and keeps to the declared directions,
+    /// constants and recalls, and to `max_depth`.
     pub(super) fn is_declared(&self, clause: &Rule) -> bool {
         let modes = &self.problem.modes;
         !self.has_declarations()
@@ -241,6 +224,7 @@ impl<'p> Star<'p> {
         self.is_target(functor) || self.problem.body.contains(&functor)
     }
 
+    /// The ground positives of a predicate that agree with `pattern`.
     pub(super) fn positives<'a>(
         &'a self,
         functor: Functor,
@@ -257,6 +241,7 @@ impl<'p> Star<'p> {
         self.positives(functor, args).next().is_some()
     }
 
+    /// The ground negatives of a predicate that agree with `pattern`.
     pub(super) fn negatives<'a>(
         &'a self,
         functor: Functor,
@@ -280,6 +265,7 @@ impl<'p> Star<'p> {
         self.oracle.list(functor, pattern, found)
     }
 
+    /// Appends the positives that agree with `pattern`, if `recursion` lets a body call them.
     #[inline]
     pub(super) fn select_positives(
         &self,
@@ -292,50 +278,6 @@ impl<'p> Star<'p> {
         }
     }
 
-    /// Appends the atoms of every callable predicate that agree with `pattern`.
-    pub(super) fn matching(&self, pattern: &[Term], found: &mut impl Found) -> Result<Gaps, Stop> {
-        let mut gaps = Gaps::new();
-        let Some(Some(family)) = self.families.get(pattern.len()) else { return Ok(gaps) };
-        family.facts.select(pattern, found);
-        let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
-        let (groups, mut singly) = match (bound.next(), bound.next()) {
-            (Some(only), None) => (&family.around[only..=only], Gaps::new()),
-            _ => (&family.keyed[..], Gaps::from_slice(&family.unkeyed)),
-        };
-        for group in groups.iter().filter(|group| !group.predicates.is_empty()) {
-            if pattern[group.position] == Term::FREE {
-                singly.extend_from_slice(&group.predicates);
-            } else {
-                let (atoms, incomplete) =
-                    self.solve_group(group, pattern.len(), pattern[group.position])?;
-                atoms.select(pattern, found);
-                singly.extend_from_slice(incomplete);
-            }
-        }
-        for functor in singly {
-            if self.oracle.list(functor, pattern, found)? != Status::Complete {
-                gaps.push(functor);
-            }
-        }
-        Ok(gaps)
-    }
-
-    /// About what it costs to list the atoms with `term` at one position. It solves only what is
-    /// cheap.
-    pub(super) fn effort(&self, arity: usize, position: usize, term: Term) -> Result<u64, Stop> {
-        let Some(Some(family)) = self.families.get(arity) else { return Ok(0) };
-        let group = &family.around[position];
-        let derived = match group.dear {
-            // A term that many examples share is solved once for all of them.
-            Some(cost) => cost + cost * SOLVING / self.frequency.get(&term).unwrap_or(&1),
-            None if family.derived.is_empty() => 0,
-            None => {
-                (self.solve_group(group, arity, term)?.0.rows().len() / (ROW_HEAD + arity)) as u64
-            }
-        };
-        Ok(family.facts.effort(&with_one(arity, position, term)) + derived)
-    }
-
     /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It
     /// solves nothing.
     pub(super) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
@@ -343,37 +285,11 @@ impl<'p> Star<'p> {
         examples + self.oracle.effort(functor, pattern, position)
     }
 
-    pub(super) fn is_dear(&self, arity: usize, position: usize) -> bool {
-        matches!(self.families.get(arity), Some(Some(family)) if family.around[position].dear.is_some())
-    }
-
-    /// The atoms of the group's predicates that answer in full for `term`, and the predicates that
-    /// do not.
-    fn solve_group<'a>(
-        &self,
-        group: &'a Group,
-        arity: usize,
-        term: Term,
-    ) -> Result<&'a (Relation, Box<[Functor]>), Stop> {
-        group.memo.get_or_solve(self.terms, term, || {
-            let (pattern, mut atoms, mut incomplete) =
-                (with_one(arity, group.position, term), Rows::default(), Vec::new());
-            for &functor in &group.predicates {
-                let before = atoms.0.len();
-                if self.oracle.list(functor, &pattern, &mut atoms)? != Status::Complete {
-                    atoms.0.truncate(before);
-                    incomplete.push(functor);
-                }
-            }
-            Ok((Relation::from_rows(atoms, arity), incomplete.into()))
-        })
-    }
-
     /// Splits `count` items into rounds that start small, so that unusable directions are found
     /// early.
     pub(super) fn rounds(count: usize) -> impl Iterator<Item = Range<usize>> {
         let after = move |start: usize| {
-            (start < count).then(|| start..count.min(start + start.clamp(1, ROUND)))
+            (start < count).then(|| start..count.min(start + start.clamp(1, MOST_IN_A_ROUND)))
         };
         std::iter::successors(after(0), move |round| after(round.end))
     }
@@ -388,7 +304,7 @@ impl<'p> Star<'p> {
             if items.len() < 2 {
                 items.iter().map(work).collect()
             } else {
-                items.par_iter().with_max_len(items.len().div_ceil(64)).map(work).collect()
+                items.par_iter().with_max_len(items.len().div_ceil(BATCHES)).map(work).collect()
             }
         })
     }
@@ -406,60 +322,6 @@ impl Drop for Star<'_> {
     }
 }
 
-impl Family {
-    fn new(
-        problem: &Problem,
-        settings: &Settings,
-        oracle: &Oracle,
-        callable: &[Functor],
-        arity: usize,
-        cancel: &Cancel,
-    ) -> Result<Family, Stop> {
-        let (database, terms) = (&problem.database, problem.terms());
-        let of_arity = callable.iter().copied().filter(|functor| functor.arity as usize == arity);
-        let (tables, derived): (Vec<Functor>, Vec<Functor>) =
-            of_arity.partition(|&functor| database.is_table_of_facts(functor));
-        let positives = problem.examples.positives.iter().filter(|&&atom| {
-            settings.recursion && atom.is_ground() && terms.args(atom).len() == arity
-        });
-        let is_large = problem.size > LARGE;
-        let table = |&functor: &Functor| {
-            cancel.check().map(|()| oracle.table(functor).map_or(&[][..], Relation::rows))
-        };
-        let tables: Result<Vec<&[Term]>, Stop> = if is_large {
-            tables.par_iter().map(table).collect()
-        } else {
-            tables.iter().map(table).collect()
-        };
-        let mut rows = Rows(tables?.concat());
-        positives.for_each(|&atom| rows.take_atom(terms, atom));
-        let facts = Relation::from_rows(rows, arity);
-        if is_large && !problem.generals.is_empty() {
-            cancel.check()?;
-            facts.index();
-            cancel.check()?;
-        }
-        let group = |position: usize, predicates: Vec<Functor>| {
-            let dear = oracle.high_cost(&predicates, position);
-            Group { position, predicates, dear, memo: Memo::default() }
-        };
-        let keyed_by = |key| {
-            derived
-                .iter()
-                .copied()
-                .filter(|&functor| oracle.key(functor, |_| true) == key)
-                .collect()
-        };
-        Ok(Family {
-            facts,
-            around: (0..arity).map(|position| group(position, derived.clone())).collect(),
-            keyed: (0..arity).map(|position| group(position, keyed_by(Some(position)))).collect(),
-            unkeyed: keyed_by(None),
-            derived,
-        })
-    }
-}
-
 /// The pattern that binds one position.
 #[inline]
 pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
@@ -472,16 +334,20 @@ pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
     pattern
 }
 
-/// Whether the background says for itself what `functional` means, as Metagol's does.
+/// Whether the background defines `func_test/3`, Metagol's way to say what `functional` means.
 pub(super) fn has_func_test(problem: &Problem) -> bool {
     !problem.database.clauses(Functor::new(crate::logic::atom::FUNC_TEST, 3)).is_empty()
 }
 
+/// Groups the ground atoms by predicate. A predicate with no ground atom gets an empty relation.
 fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
     let mut grouped = FxHashMap::<Functor, Vec<Term>>::default();
     for &atom in atoms {
         if let Some(functor) = terms.functor(atom) {
-            grouped.entry(functor).or_default().extend(atom.is_ground().then_some(atom));
+            let ground = grouped.entry(functor).or_default();
+            if atom.is_ground() {
+                ground.push(atom);
+            }
         }
     }
     grouped
@@ -490,6 +356,8 @@ fn by_predicate(terms: &Terms, atoms: &[Term]) -> FxHashMap<Functor, Relation> {
         .collect()
 }
 
+/// The distinct calls that the ground positives of two or more arguments make, with the last
+/// argument free.
 fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {
     let input = |&atom: &Term| {
         let mut pattern = terms.args(atom);
@@ -499,6 +367,12 @@ fn inputs(terms: &Terms, positives: &[Term]) -> Vec<(Functor, Tuple)> {
             .filter(|functor| functor.arity > 1 && atom.is_ground())
             .map(|functor| (functor, pattern))
     };
-    let mut seen = rustc_hash::FxHashSet::default();
-    positives.iter().filter_map(input).filter(|input| seen.insert(input.clone())).collect()
+    let mut seen = FxHashSet::default();
+    let mut inputs = Vec::new();
+    for call in positives.iter().filter_map(input) {
+        if seen.insert(call.clone()) {
+            inputs.push(call);
+        }
+    }
+    inputs
 }

@@ -6,15 +6,16 @@ use crate::engine::Stop;
 use crate::logic::{Arg, Functor, Literal, Sign, Term, Tuple, keep_distinct};
 
 impl Star<'_> {
-    /// Each symbol and each choice of constants with which a negation or a comparison holds of
-    /// `pattern`. `name` is its symbol, if that is known. A threshold is put at the very value that
-    /// it is compared with.
+    /// The ways in which a negation or a comparison can hold of `pattern`, each as a predicate
+    /// symbol and its arguments with the constants filled in. `name` is the literal's symbol, if
+    /// that is known. A threshold is put at the very value that it is compared with.
     pub(in crate::learn) fn passing(
         &self,
         literal: &Literal,
         name: Option<Term>,
         pattern: &[Term],
     ) -> Result<Vec<(Term, Tuple)>, Stop> {
+        // A position is open if it holds a constant that is still to be chosen.
         let is_open = |position: usize| {
             pattern[position] == Term::FREE && matches!(literal.args[position], Arg::Existential(_))
         };
@@ -31,12 +32,14 @@ impl Star<'_> {
             });
         }
         let fixed = name.map(|name| Functor::new(name, pattern.len()));
-        let (predicates, mut found) =
-            (fixed.as_ref().map_or(&self.problem.body[..], std::slice::from_ref), Vec::new());
-        for &functor in predicates.iter().filter(|functor| {
-            functor.arity as usize == pattern.len() && !self.leads_to_target(**functor)
-        }) {
+        let predicates = fixed.as_ref().map_or(&self.problem.body[..], std::slice::from_ref);
+        let mut found = Vec::new();
+        for &functor in predicates {
+            if functor.arity as usize != pattern.len() || self.leads_to_target(functor) {
+                continue;
+            }
             let mut calls = vec![Tuple::from_slice(pattern)];
+            // The constants to try are those in the predicate's own atoms.
             if (0..pattern.len()).any(is_open) {
                 let mut atoms = Vec::new();
                 self.oracle.call(

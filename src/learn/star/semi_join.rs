@@ -7,12 +7,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Group, Star, with_one};
+use super::family::Group;
+use super::{Star, with_one};
 use crate::engine::Stop;
 use crate::logic::{Found, ROW_HEAD, Term};
 
-/// The positives that must share a term for its index to pay.
-const LEAST: u64 = 16;
+/// How often a term must occur in the positives for its semi-join to be worth building.
+const LEAST_FREQUENCY: u64 = 16;
 const ANY: [Term; 2] = [Term::FREE; 2];
 
 /// The atoms with one term at one of two positions. The term at the other is an atom's *far* term.
@@ -21,16 +22,18 @@ pub(super) struct SemiJoin {
     atoms: Vec<Term>,
     /// Indexes of the atoms, by far term.
     by_far: FxHashMap<Term, Vec<u32>>,
-    /// The far terms whose calls give each term.
+    /// For each term, the far terms that a derived predicate leads from to it.
     leading_to: FxHashMap<Term, Vec<Term>>,
     /// Far terms whose calls could not be answered in full.
     unknown: Vec<Term>,
 }
 
 impl Star<'_> {
-    /// Like [`Star::matching`] with no gaps, for a pair with one term free, but it may leave out
-    /// atoms whose far term is new and in no pair with `other`. False, with nothing found, if that
-    /// cannot be done cheaply.
+    /// Appends the atoms that match `pattern`, a pair with one term free, and that may start a
+    /// chain to `other`. It is like [`Star::matching`] with no gaps, but may leave out an atom
+    /// whose far term is neither the bound term nor `other`, and is in no pair with `other`.
+    ///
+    /// Returns false, with nothing appended, if that cannot be done cheaply.
     pub(in crate::learn) fn bridging(
         &self,
         pattern: &[Term],
@@ -42,10 +45,11 @@ impl Star<'_> {
             [Term::FREE, term] => (1, term),
             _ => return Ok(false),
         };
-        let is_shared = self.frequency.get(&term).is_some_and(|&count| count >= LEAST);
+        let is_shared = self.frequency.get(&term).is_some_and(|&count| count >= LEAST_FREQUENCY);
         let Some(Some(family)) = self.families.get(2).filter(|_| is_shared) else {
             return Ok(false);
         };
+        // The index needs one position by which every derived predicate is keyed.
         let Some(key) =
             family.keyed.iter().find(|group| group.predicates.len() == family.derived.len())
         else {
@@ -76,12 +80,14 @@ impl Star<'_> {
             far.iter().filter_map(|far| join.by_far.get(far)).flatten().copied().collect();
         indexes.sort_unstable();
         indexes.dedup();
-        indexes
-            .into_iter()
-            .for_each(|index| found.take_atom(self.terms, join.atoms[index as usize]));
+        for index in indexes {
+            found.take_atom(self.terms, join.atoms[index as usize]);
+        }
         Ok(true)
     }
 
+    /// Lists and indexes the atoms that match `pattern`, whose far term is at position `free`.
+    /// `None` if they cannot all be listed.
     fn semi_join(
         &self,
         pattern: &[Term],
@@ -94,11 +100,13 @@ impl Star<'_> {
         }
         for (&atom, index) in join.atoms.iter().zip(0..) {
             let far = self.terms.arg(atom, free);
-            let same = join.by_far.entry(far).or_default();
-            same.push(index);
-            if same.len() == 1 {
+            let indexes = join.by_far.entry(far).or_default();
+            indexes.push(index);
+            if indexes.len() == 1 {
                 let (answers, incomplete) = self.solve_group(key, 2, far)?;
-                join.unknown.extend((!incomplete.is_empty()).then_some(far));
+                if !incomplete.is_empty() {
+                    join.unknown.push(far);
+                }
                 for answer in answers.matches(&ANY) {
                     join.leading_to
                         .entry(answer[ROW_HEAD + 1 - key.position])

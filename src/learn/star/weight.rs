@@ -1,11 +1,11 @@
-//! What clauses cost in themselves: their literals.
+//! The weight of a clause: what its literals add to the cost, whatever it proves.
 
 use crate::learn::star::Oracle;
 use crate::logic::{Functor, Literal, ROW_HEAD, Rule};
 use crate::problem::Problem;
 
-/// What raising an error adds to a weight. It outweighs any number of literals, and not a proved
-/// negative.
+/// What raising an error adds to a weight. It is more than any number of literals, and less than a
+/// proved negative costs under `cover`.
 const ERROR: u64 = 1 << 19;
 
 /// Counts literals for the cost.
@@ -15,10 +15,12 @@ const ERROR: u64 = 1 << 19;
 /// *names* a constant is not counted.
 #[derive(Clone, Default)]
 pub(in crate::learn) struct Weights {
+    /// The predicates that name a constant. By default there are none, and every literal counts.
     pub(in crate::learn) names: Vec<Functor>,
 }
 
 impl Weights {
+    /// Weights in which each body predicate with one argument and one fact names a constant.
     pub(in crate::learn) fn with_names(problem: &Problem, oracle: &Oracle) -> Weights {
         let has_one_fact = |functor: &Functor| {
             functor.arity == 1
@@ -32,7 +34,7 @@ impl Weights {
     pub(in crate::learn) fn is_name(&self, literal: &Literal) -> bool {
         !self.names.is_empty()
             && literal.is_call()
-            && literal.functor().is_some_and(|own| self.names.contains(&own))
+            && literal.functor().is_some_and(|functor| self.names.contains(&functor))
     }
 
     pub(in crate::learn) fn of_body(&self, body: &[Literal]) -> usize {
@@ -44,14 +46,16 @@ impl Weights {
         usize::from(self.names.is_empty())
     }
 
-    /// A fact with constants counts as two, or listing the examples would be the shortest program.
+    /// The literals of a clause, head included. A fact with constants counts as two, or listing the
+    /// examples would be the shortest program.
     pub(in crate::learn) fn of_clause(&self, clause: &Rule) -> usize {
         let is_specific =
             !clause.body.is_empty() || clause.head.args.iter().any(|arg| arg.variable().is_none());
         1 + self.of_body(&clause.body).max(usize::from(is_specific))
     }
 
-    /// Clauses that raise an error are a last resort.
+    /// The weights of the clauses together, with a penalty if the program `raises` an error, which
+    /// makes it a last resort.
     pub(in crate::learn) fn of_program(&self, clauses: &[Rule], raises: bool) -> u64 {
         let literals: usize = clauses.iter().map(|clause| self.of_clause(clause)).sum();
         literals as u64 + if raises { ERROR } else { 0 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::index::{Index, Run, key};
+use super::index::{AnswerSpan, FactIndex, key};
 use crate::engine::Halt;
 use crate::learn::coverage::mix;
 use crate::learn::star::Star;
@@ -16,10 +16,11 @@ use crate::logic::{
 
 /// The calls that have been solved are forgotten when they are this many.
 const MOST_REMEMBERED: usize = 1 << 20;
+/// The set of counted calls is split this many ways, so that threads seldom wait for a lock.
 const SHARDS: usize = 16;
-/// The look-ups that finding a solved call counts as. Solving it counts as some steps, and one for
-/// so many inferences.
+/// The look-ups that finding a solved call counts as.
 const CALL_LOOK_UPS: u64 = 2;
+/// The steps that solving a call counts as, plus one for each `INFERENCES_IN_A_STEP`.
 const SOLVING_STEPS: u64 = 4;
 const INFERENCES_IN_A_STEP: u64 = 2;
 
@@ -33,10 +34,10 @@ pub(in crate::learn) struct Mode {
 /// Why a literal cannot be used.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::learn) enum Fault {
-    /// It raises an error on these values, or has too many answers.
+    /// The literal raises an error on these values, or has too many answers.
     Values,
-    /// It needs more arguments bound, does not end, or gives answers with variables. Other values
-    /// would fare no better.
+    /// The literal needs more arguments bound, does not end, or gives answers with variables. Other
+    /// values would fare no better in this mode.
     Mode(Mode),
 }
 
@@ -44,39 +45,44 @@ pub(in crate::learn) enum Fault {
 /// row.
 pub(in crate::learn) struct Goal {
     pub(in crate::learn) sign: Sign,
+    /// The arguments that are bound when it is called.
     inputs: SmallVec<[Arg; 4]>,
     /// The number of new variables. Those of a negation stay unbound, but keep their columns.
     pub(in crate::learn) outputs: usize,
-    source: Source,
+    source: GoalSource,
 }
 
-enum Source {
-    Facts(Arc<Index>),
+/// Where a goal's answers come from.
+enum GoalSource {
+    Facts(Arc<FactIndex>),
     Rules(Mode),
     Comparison(Term),
 }
 
 /// The calls that one thread has solved.
 #[derive(Default)]
-pub(in crate::learn) struct Solved {
-    calls: FxHashMap<(Mode, u64), Result<Run, Fault>>,
+pub(in crate::learn) struct SolvedCalls {
+    /// The answers, by the mode and the [`key`] of the inputs. They point into `outputs`.
+    calls: FxHashMap<(Mode, u64), Result<AnswerSpan, Fault>>,
     outputs: Vec<Term>,
 }
 
+/// The indexes and solved calls that goals are answered from, shared by all threads.
 pub(in crate::learn) struct Calls<'a, 'p> {
     star: &'a Star<'p>,
-    indexes: Mutex<FxHashMap<Mode, Arc<OnceLock<Arc<Index>>>>>,
-    solved: Vec<CachePadded<Mutex<Solved>>>,
+    indexes: Mutex<FxHashMap<Mode, Arc<OnceLock<Arc<FactIndex>>>>>,
+    /// One cache for each thread.
+    solved: Vec<CachePadded<Mutex<SolvedCalls>>>,
     /// A hash of each call that any thread has solved, so that its steps count once however the
     /// work is shared out.
     counted: [CachePadded<Mutex<FxHashSet<u64>>>; SHARDS],
     steps: AtomicU64,
 }
 
-/// One thread's way to the background. It counts its look-ups.
+/// One thread's handle for running goals. It counts its look-ups.
 pub(in crate::learn) struct Caller<'c, 'p> {
     calls: &'c Calls<'c, 'p>,
-    solved: MutexGuard<'c, Solved>,
+    solved: MutexGuard<'c, SolvedCalls>,
     pub(in crate::learn) look_ups: u64,
     /// Whether it works only for an observer, and so must leave no trace in the count of steps.
     pub(in crate::learn) is_aside: bool,
@@ -91,6 +97,7 @@ impl Mode {
         Some(Mode { functor: literal.functor()?, bound })
     }
 
+    /// A number that stands for this mode in a hash.
     pub(in crate::learn) fn fingerprint(self) -> u64 {
         u64::from(self.functor.name.handle()) << 32
             | 1 << self.functor.arity
@@ -130,15 +137,19 @@ impl<'a, 'p> Calls<'a, 'p> {
     /// Forgets the solved calls if they are many. No other thread may be at work.
     pub(in crate::learn) fn tidy(&self) {
         if self.counted.iter().map(|shard| lock(&shard.0).len()).sum::<usize>() > MOST_REMEMBERED {
-            self.counted.iter().for_each(|shard| lock(&shard.0).clear());
-            self.solved.iter().for_each(|own| *lock(&own.0) = Solved::default());
+            for shard in &self.counted {
+                lock(&shard.0).clear();
+            }
+            for cache in &self.solved {
+                *lock(&cache.0) = SolvedCalls::default();
+            }
         }
     }
 
     /// This thread's caller. It must be dropped before any work is shared out among threads.
     pub(in crate::learn) fn caller(&self) -> Caller<'_, 'p> {
-        let own = &self.solved[rayon::current_thread_index().unwrap_or(0) % self.solved.len()];
-        Caller { calls: self, solved: lock(&own.0), look_ups: 0, is_aside: false }
+        let cache = &self.solved[rayon::current_thread_index().unwrap_or(0) % self.solved.len()];
+        Caller { calls: self, solved: lock(&cache.0), look_ups: 0, is_aside: false }
     }
 
     /// Prepares a literal of a clause to run after the first `width` variables are bound.
@@ -150,12 +161,12 @@ impl<'a, 'p> Calls<'a, 'p> {
             .map(|position| literal.args[position])
             .collect();
         let source = if literal.sign == Sign::Comparison {
-            Source::Comparison(mode.functor.name)
+            GoalSource::Comparison(mode.functor.name)
         } else if let Some(facts) = self.star.oracle.table(mode.functor) {
             let index = lock(&self.indexes).entry(mode).or_default().clone();
-            Source::Facts(index.get_or_init(|| Arc::new(Index::new(facts, mode))).clone())
+            GoalSource::Facts(index.get_or_init(|| Arc::new(FactIndex::new(facts, mode))).clone())
         } else {
-            Source::Rules(mode)
+            GoalSource::Rules(mode)
         };
         Goal { sign: literal.sign, outputs: literal.args.len() - inputs.len(), inputs, source }
     }
@@ -177,13 +188,15 @@ impl Caller<'_, '_> {
     /// facts.
     #[inline(always)]
     pub(in crate::learn) fn holds(&mut self, goal: &Goal, row: &[Term]) -> Result<bool, Fault> {
-        let Source::Facts(index) = &goal.source else { return Ok(self.answers(goal, row)?.0 > 0) };
+        let GoalSource::Facts(index) = &goal.source else {
+            return Ok(self.answers(goal, row)?.0 > 0);
+        };
         self.look_ups += 1;
-        Ok(index.run(&goal.inputs, row).answers > 0)
+        Ok(index.find(&goal.inputs, row).answers > 0)
     }
 
-    /// The number of answers to a goal, leaving its sign aside, and the outputs of one after
-    /// another.
+    /// The number of answers to a goal, leaving its sign aside, and their outputs in one slice,
+    /// `goal.outputs` terms for each answer.
     #[inline]
     pub(in crate::learn) fn answers<'s>(
         &'s mut self,
@@ -191,12 +204,12 @@ impl Caller<'_, '_> {
         row: &[Term],
     ) -> Result<(usize, &'s [Term]), Fault> {
         let inputs = || goal.inputs.iter().map(|arg| arg.value(row));
-        let (run, outputs) = match &goal.source {
-            Source::Facts(index) => {
+        let (span, outputs) = match &goal.source {
+            GoalSource::Facts(index) => {
                 self.look_ups += 1;
-                (index.run(&goal.inputs, row), &index.outputs)
+                (index.find(&goal.inputs, row), &index.outputs)
             }
-            &Source::Comparison(name) => {
+            &GoalSource::Comparison(name) => {
                 self.look_ups += 1;
                 let holds = self.calls.star.terms.comparison(
                     name,
@@ -205,31 +218,34 @@ impl Caller<'_, '_> {
                 );
                 return holds.map(|holds| (usize::from(holds), &[][..])).ok_or(Fault::Values);
             }
-            &Source::Rules(mode) => {
+            &GoalSource::Rules(mode) => {
                 let call = (mode, key(inputs()));
-                let run = match self.solved.calls.get(&call) {
+                let span = match self.solved.calls.get(&call) {
                     Some(&known) => known,
                     None => self.solve(call, inputs()),
                 };
                 self.look_ups += CALL_LOOK_UPS;
-                (run?, &self.solved.outputs)
+                (span?, &self.solved.outputs)
             }
         };
         Ok((
-            run.answers as usize,
-            &outputs[run.start as usize..][..run.answers as usize * goal.outputs],
+            span.answers as usize,
+            &outputs[span.start as usize..][..span.answers as usize * goal.outputs],
         ))
     }
 
+    /// Solves a call in the engine. Unless `is_aside`, it remembers the result and counts the
+    /// steps.
     #[cold]
     fn solve(
         &mut self,
         call: (Mode, u64),
         mut inputs: impl Iterator<Item = Term>,
-    ) -> Result<Run, Fault> {
-        let (mode, terms) = (call.0, self.calls.star.terms);
-        // The variables inside one input are kept apart from those of the others.
-        let apart = |term: Term, position: usize| {
+    ) -> Result<AnswerSpan, Fault> {
+        let (mode, inputs_key) = call;
+        let terms = self.calls.star.terms;
+        // Renames the variables inside an input, so that no two inputs share one.
+        let rename_apart = |term: Term, position: usize| {
             terms.replaced(term, |part| {
                 if part.is_ground() {
                     Some(part)
@@ -240,7 +256,7 @@ impl Caller<'_, '_> {
         };
         let arg = |position| match if mode.binds(position) { inputs.next() } else { None } {
             Some(term) if term.is_ground() => term,
-            Some(term) => apart(term, position),
+            Some(term) => rename_apart(term, position),
             None => Term::FREE,
         };
         // A record with some fields left open can still be passed on. A bare variable or an open
@@ -256,7 +272,7 @@ impl Caller<'_, '_> {
         };
         let pattern: Tuple = (0..mode.functor.arity as usize).map(arg).collect();
         let mut solutions = self.calls.star.oracle.solve_afresh(mode.functor, &pattern);
-        let run = match solutions.halt {
+        let span = match solutions.halt {
             Some(halt) if halt.is_instantiation_error(terms) => Err(Fault::Mode(mode)),
             Some(Halt::Thrown(_)) => Err(Fault::Values),
             Some(_) => Err(Fault::Mode(mode)),
@@ -269,19 +285,19 @@ impl Caller<'_, '_> {
                         .outputs
                         .extend(mode.free_positions().map(|position| terms.arg(answer, position)));
                 }
-                Ok(Run { start, answers: solutions.answers.len() as u32 })
+                Ok(AnswerSpan { start, answers: solutions.answers.len() as u32 })
             }
         };
         if !self.is_aside {
-            let hash = mix(mode.fingerprint(), call.1);
+            let hash = mix(mode.fingerprint(), inputs_key);
             if lock(&self.calls.counted[hash as usize % SHARDS].0).insert(hash) {
                 self.calls.steps.fetch_add(
                     SOLVING_STEPS + solutions.inferences / INFERENCES_IN_A_STEP,
                     Relaxed,
                 );
             }
-            self.solved.calls.insert(call, run);
+            self.solved.calls.insert(call, span);
         }
-        run
+        span
     }
 }

@@ -8,12 +8,21 @@ use crate::logic::{Functor, Term};
 
 /// Steps after which a candidate's calls are looked at, to see whether it is running away.
 const BEFORE_RUNAWAY: u64 = 5_000;
+/// The further steps before that look, for each atom that is being decided.
+const BEFORE_RUNAWAY_PER_ATOM: u64 = 20;
+/// A call is running away if it has a term this many times the size of the examples' largest.
+const RUNAWAY_GROWTH: u64 = 10;
+/// The same, for the calls that are left unfinished once the examples are decided.
+const OPEN_CALL_GROWTH: u64 = 2;
+/// What is added to the size of that largest term, so that tiny examples leave room to grow.
+const EXTENT_MARGIN: u64 = 10;
 
-/// Why a program will not do.
+/// Why a program is rejected.
 #[derive(Clone, Copy)]
 pub(in crate::learn) enum Flaw {
+    /// The program proves this atom, which it must not.
     Proves(Term),
-    /// It does not run to the end on some example.
+    /// The program does not run to the end on some example.
     Stuck,
 }
 
@@ -54,16 +63,24 @@ impl<'a, 'p> Examiner<'a, 'p> {
         Ok(examiner)
     }
 
-    /// Like [`Model::decide`], but it gives up early on a program that has left the examples far
-    /// behind.
+    /// Like the model's own `decide`, but gives up early on a program whose terms have grown far
+    /// larger than those of the examples.
     fn decide(&self, model: &mut Running, atoms: &[Term], limit: u64) -> Result<bool, Stop> {
-        let early = model.steps + BEFORE_RUNAWAY + 20 * atoms.len() as u64 + self.star.problem.size;
-        Ok(model.decide(atoms.iter().copied(), limit.min(early))?
-            || !self.has_left_examples(model, 10) && model.decide([], limit)?)
+        let early = model.steps
+            + BEFORE_RUNAWAY
+            + BEFORE_RUNAWAY_PER_ATOM * atoms.len() as u64
+            + self.star.problem.size;
+        if model.decide(atoms.iter().copied(), limit.min(early))? {
+            return Ok(true);
+        }
+        if self.has_outgrown_examples(model, RUNAWAY_GROWTH) {
+            return Ok(false);
+        }
+        model.decide([], limit)
     }
 
-    /// Whether the latest call has a term that is this many times the size of any in the examples.
-    fn has_left_examples(&self, model: &Running, times: u64) -> bool {
+    /// Whether the latest call has a term that is over `times` the size of any in the examples.
+    fn has_outgrown_examples(&self, model: &Running, times: u64) -> bool {
         let (terms, examples) = (self.star.terms, &self.star.problem.examples);
         let all = || {
             examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom))
@@ -72,19 +89,24 @@ impl<'a, 'p> Examiner<'a, 'p> {
             .largest
             .get_or_init(|| all().map(|term| terms.extent(term, u64::MAX)).max().unwrap_or(0));
         model.latest_call().iter().any(|&term| {
-            terms.extent(term, u64::MAX) > largest.saturating_add(10).saturating_mul(times)
+            terms.extent(term, u64::MAX)
+                > largest.saturating_add(EXTENT_MARGIN).saturating_mul(times)
         })
     }
 
-    /// Prolog finishes a tabled call that has variables before it goes on, even if an early answer
-    /// is all that a proof needs. Whether such calls are left, and are running away.
+    /// Whether unfinished calls with free arguments are running away. Prolog finishes such a tabled
+    /// call before it goes on, even if an early answer is all that a proof needs.
     fn is_endless(&self, model: &mut Running) -> Result<bool, Stop> {
         Ok(model.has_open_calls()
             && !model.go_on(BEFORE_RUNAWAY)?
-            && self.has_left_examples(model, 2))
+            && self.has_outgrown_examples(model, OPEN_CALL_GROWTH))
     }
 
-    /// Runs the negatives, a few at a time, since most programs that fail do so at once.
+    /// The program's first flaw, if it has one: a negative beyond the `tolerated` number, another
+    /// output under `functional`, or a run that does not end. `limit(n)` is the total of steps
+    /// allowed for the first `n` examples.
+    ///
+    /// The negatives are run a few at a time, since most programs that fail do so at once.
     pub(in crate::learn) fn flaw(
         &self,
         model: &mut Running,
@@ -95,13 +117,13 @@ impl<'a, 'p> Examiner<'a, 'p> {
             let finished = self.decide(model, &self.negatives[round.clone()], limit(round.end))?;
             let wrong: Vec<&Term> =
                 self.negatives[round].iter().filter(|&&atom| model.holds(atom)).collect();
-            let proved = wrong.get(tolerated).copied();
-            tolerated = tolerated.saturating_sub(wrong.len());
-            if let Some(flaw) =
-                proved.map(|&atom| Flaw::Proves(atom)).or((!finished).then_some(Flaw::Stuck))
-            {
-                return Ok(Some(flaw));
+            if let Some(&&atom) = wrong.get(tolerated) {
+                return Ok(Some(Flaw::Proves(atom)));
             }
+            if !finished {
+                return Ok(Some(Flaw::Stuck));
+            }
+            tolerated -= wrong.len();
         }
         for (done, (functor, input)) in self.star.inputs.iter().enumerate() {
             let Some(outputs) =
@@ -135,16 +157,17 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if self.is_endless(model)? {
             return Ok(Err(Flaw::Stuck));
         }
-        let is_tested = self.star.settings.functional && has_func_test(self.star.problem);
-        Ok(is_tested
-            .then(|| model.source.func_test_flaw())
-            .transpose()?
-            .flatten()
-            .map_or(Ok(proved), Err))
+        if self.star.settings.functional
+            && has_func_test(self.star.problem)
+            && let Some(flaw) = model.source.func_test_flaw()?
+        {
+            return Ok(Err(flaw));
+        }
+        Ok(Ok(proved))
     }
 
-    /// The positives that a program proves, and the negatives that it is to blame for, if it may
-    /// prove any.
+    /// The positives that a program proves and, if `has_negatives`, the negatives that it proves
+    /// and the background alone does not.
     fn proved(&self, model: &Running, has_negatives: bool) -> Coverage {
         let examples = &self.star.problem.examples;
         let mut proved =
@@ -174,9 +197,9 @@ impl<'a, 'p> Examiner<'a, 'p> {
             self.given.positives.zeroes().map(|index| (index, examples.positives[index]));
         let mut negatives: Vec<(usize, Term)> =
             examples.negatives.iter().copied().enumerate().collect();
-        negatives.extend(
-            self.star.negative_instances.iter().filter(|_| self.star.tolerance() == Some(0)),
-        );
+        if self.star.tolerance() == Some(0) {
+            negatives.extend(&self.star.negative_instances);
+        }
         negatives.sort_by_key(|negative| negative.0);
         negatives.retain(|negative| !self.given.negatives[negative.0]);
         let negatives =

@@ -11,21 +11,24 @@ use crate::logic::{
 /// A meta/substitution: a term for each variable of a rule, [`Term::FREE`] until it is bound.
 #[derive(Clone)]
 pub(in crate::learn) struct Substitution {
+    /// The values of the predicate variables.
     pub(in crate::learn) symbols: [Term; MAX_LITERALS],
+    /// The values of the first-order variables.
     pub(in crate::learn) values: Bindings,
 }
 
-/// A set of body literals.
-type Literals = u16;
+/// A set of body literals, as a bit for each.
+type LiteralSet = u16;
 
 /// Finds the proofs of one rule. Whether it finds one does not depend on the order of the rule's
 /// body.
 pub(in crate::learn) struct Join<'a, 'p> {
     star: &'a Star<'p>,
     rule: &'a Rule,
+    /// The substitution with every variable free.
     start: Substitution,
     /// The negations and comparisons, which wait until every call is proved.
-    tests: Literals,
+    tests: LiteralSet,
     /// The atoms still to try at each depth.
     rows: Rows,
 }
@@ -37,13 +40,15 @@ impl<'a, 'p> Join<'a, 'p> {
             .body
             .iter()
             .rev()
-            .fold(0, |bits, literal| bits << 1 | Literals::from(!literal.is_call()));
+            .fold(0, |bits, literal| bits << 1 | LiteralSet::from(!literal.is_call()));
         Join { star, rule, start, tests, rows: Rows::default() }
     }
 
-    /// False for a clause that is about an invented predicate, of which B* knows nothing.
+    /// Whether B* knows every predicate that the clause defines, calls or passes on. It knows
+    /// nothing of an invented one.
     pub(in crate::learn) fn may_run(&self) -> bool {
-        let (star, calls) = (self.star, self.rule.body.iter().filter(|literal| literal.is_call()));
+        let star = self.star;
+        let mut calls = self.rule.body.iter().filter(|literal| literal.is_call());
         let is_known = |literal: &Literal| {
             let passed =
                 literal.functor().and_then(|functor| star.oracle.higher_order.get(&functor));
@@ -59,10 +64,10 @@ impl<'a, 'p> Join<'a, 'p> {
                 && passed.is_none_or(is_defined)
         };
         self.rule.head.functor().is_some_and(|functor| star.is_target(functor))
-            && calls.into_iter().all(is_known)
+            && calls.all(is_known)
     }
 
-    /// Shows `visit` each proof of `atom` in one step. True if `visit` broke off.
+    /// Calls `visit` with each proof of `atom` in one step from B*. True if `visit` broke off.
     pub(in crate::learn) fn prove(
         &mut self,
         atom: Term,
@@ -83,6 +88,7 @@ impl<'a, 'p> Join<'a, 'p> {
         self.call(self.star.terms.name(atom), &self.star.terms.args(atom), visit)
     }
 
+    /// Whether the rule proves `atom`, or some instance of it, in one step from B*.
     pub(in crate::learn) fn proves(&mut self, atom: Term) -> Result<bool, Stop> {
         self.prove(atom, &mut |_| Break(()))
     }
@@ -132,6 +138,7 @@ impl<'a, 'p> Join<'a, 'p> {
         (fits && literal.bind(args, &mut extended.values)).then_some(extended)
     }
 
+    /// The predicate of a body literal, unless it is a variable that is still free.
     fn functor(&self, index: usize, substitution: &Substitution) -> Option<Functor> {
         let literal = &self.rule.body[index];
         let name = match literal.symbol {
@@ -141,12 +148,13 @@ impl<'a, 'p> Join<'a, 'p> {
         (name != Term::FREE).then(|| Functor::new(name, literal.args.len()))
     }
 
-    /// Proves the `pending` literals. One that could not be answered in full is in `postponed`,
-    /// with the number of arguments it then had, and is tried again when it has more.
+    /// Proves the `pending` literals, and returns true if `visit` broke off. A literal that could
+    /// not be answered in full is noted in `postponed`, with the number of arguments that were then
+    /// bound, and is tried again when more are.
     fn body(
         &mut self,
         substitution: &Substitution,
-        pending: Literals,
+        pending: LiteralSet,
         mut postponed: [Option<u8>; MAX_LITERALS],
         visit: &mut impl FnMut(&Substitution) -> ControlFlow<()>,
     ) -> Result<bool, Stop> {
@@ -156,10 +164,8 @@ impl<'a, 'p> Join<'a, 'p> {
         self.star.cancel.check()?;
         if pending & !self.tests == 0 {
             let index = pending.trailing_zeros() as usize;
-            let (literal, name) = (
-                &self.rule.body[index],
-                self.functor(index, substitution).map(|functor| functor.name),
-            );
+            let literal = &self.rule.body[index];
+            let name = self.functor(index, substitution).map(|functor| functor.name);
             for (name, args) in
                 self.star.passing(literal, name, &literal.pattern(&substitution.values))?
             {
@@ -173,8 +179,8 @@ impl<'a, 'p> Join<'a, 'p> {
         }
         let calls = pending & !self.tests;
         while let Some((index, bound)) = self.cheapest(substitution, calls, &postponed)? {
-            let (pattern, first) =
-                (self.rule.body[index].pattern(&substitution.values), self.rows.0.len());
+            let pattern = self.rule.body[index].pattern(&substitution.values);
+            let first = self.rows.0.len();
             let is_complete = match self.functor(index, substitution) {
                 Some(functor)
                     if self.rule.body[index].functor().is_none()
@@ -185,12 +191,13 @@ impl<'a, 'p> Join<'a, 'p> {
                 Some(functor) => {
                     self.star.call(functor, &pattern, &mut self.rows)? == Status::Complete
                 }
-                None => match self.across(index, calls, substitution) {
+                None => match self.chain_end(index, calls, substitution) {
                     Some(other) if self.star.bridging(&pattern, other, &mut self.rows)? => true,
                     _ => self.star.matching(&pattern, &mut self.rows)?.is_empty(),
                 },
             };
-            let (width, end, mut at) = (ROW_HEAD + pattern.len(), self.rows.0.len(), first);
+            let width = ROW_HEAD + pattern.len();
+            let (mut at, end) = (first, self.rows.0.len());
             while at < end {
                 let row = &self.rows.0[at..at + width];
                 at += width;
@@ -210,12 +217,20 @@ impl<'a, 'p> Join<'a, 'p> {
         Ok(false)
     }
 
-    /// If one more literal is pending, and pairs a free variable of this one with a term, that
-    /// term.
-    fn across(&self, index: usize, pending: Literals, substitution: &Substitution) -> Option<Term> {
-        let last = Some(pending & !(1 << index))
-            .filter(|rest| rest.count_ones() == 1)?
-            .trailing_zeros() as usize;
+    /// The term at the far end of a chain of two literals, for [`Star::bridging`]: `b` in `Q(a,Z),
+    /// R(Z,b)`, where `index` is the first. `None` unless just one other literal is pending, and it
+    /// has that shape and a free predicate variable.
+    fn chain_end(
+        &self,
+        index: usize,
+        pending: LiteralSet,
+        substitution: &Substitution,
+    ) -> Option<Term> {
+        let rest = pending & !(1 << index);
+        if rest.count_ones() != 1 {
+            return None;
+        }
+        let last = rest.trailing_zeros() as usize;
         let [a, b] = self.rule.body[last].args[..] else { return None };
         let (shared, other) = match [a, b].map(|arg| arg.value(&substitution.values)) {
             [Term::FREE, other] => (a, other),
@@ -232,7 +247,7 @@ impl<'a, 'p> Join<'a, 'p> {
     fn cheapest(
         &self,
         substitution: &Substitution,
-        pending: Literals,
+        pending: LiteralSet,
         postponed: &[Option<u8>],
     ) -> Result<Option<(usize, u8)>, Stop> {
         let mut best: Option<(u64, usize, u8)> = None;
@@ -264,14 +279,15 @@ impl<'a, 'p> Join<'a, 'p> {
     }
 }
 
-/// The first negative example beyond those tolerated that `clause` proves in one step from B*; none
-/// if it is consistent. Under `functional`, another output for a positive's input is a negative
-/// too.
+/// The first negative beyond those tolerated that `clause` proves in one step from B*, or `None` if
+/// the clause is consistent. Under `functional`, another output for a positive's input is a
+/// negative too.
 pub(in crate::learn) fn proved_negative(star: &Star, clause: &Rule) -> Result<Option<Term>, Stop> {
     let Some(functor) = clause.head.functor() else { return Ok(None) };
-    let (mut join, pattern) = (Join::new(star, clause), clause.head.pattern(&clause.unbound()));
-    let (mut positives, mut allowed) =
-        (star.positives(functor, &pattern), star.tolerance().unwrap_or(0));
+    let mut join = Join::new(star, clause);
+    let pattern = clause.head.pattern(&clause.unbound());
+    let mut positives = star.positives(functor, &pattern);
+    let mut allowed = star.tolerance().unwrap_or(0);
     // Under mdl, a clause may prove fewer negatives than positives, which are counted only as far
     // as needed.
     let mut has_another_positive = |join: &mut Join| {
@@ -282,6 +298,7 @@ pub(in crate::learn) fn proved_negative(star: &Star, clause: &Rule) -> Result<Op
         }
         Ok(false)
     };
+    // The first positive allows no negative, since the negatives must be strictly fewer.
     has_another_positive(&mut join)?;
     let instances = star
         .negative_instances
@@ -315,7 +332,7 @@ pub(in crate::learn) fn proved_negative(star: &Star, clause: &Rule) -> Result<Op
     Ok(other)
 }
 
-/// Shows `visit` every proof of `atom`.
+/// Calls `visit` with every proof of `atom`.
 pub(in crate::learn) fn each_proof(
     join: &mut Join,
     atom: Term,

@@ -32,9 +32,9 @@ use super::star::Star;
 use crate::engine::Stop;
 use crate::logic::{Rule, Term, lock};
 
-/// A step is one resolution in a running program. This many look-ups in a table, or words of a
-/// bitset, take as long.
+/// The table look-ups that count as one step. A step is one resolution in a running program.
 pub(super) const LOOK_UPS_IN_A_STEP: u64 = 12;
+/// The words of a bitset that count as one step.
 pub(super) const WORDS_IN_A_STEP: u64 = 48;
 /// The look-ups that making a literal and its fingerprint counts as.
 pub(super) const LITERAL_LOOK_UPS: u64 = 24;
@@ -42,9 +42,12 @@ pub(super) const LITERAL_LOOK_UPS: u64 = 24;
 const START_STEPS: u64 = 50;
 /// The most bits of coverage that are remembered of the programs run so far.
 const MOST_REMEMBERED_BITS: usize = 1 << 29;
+/// The bits that each remembered program is taken to need, besides its coverage.
+const ENTRY_BITS: usize = 1024;
 
-/// What running some clauses showed, unless they were rejected, and the steps that took.
-type Outcome = (Option<(Coverage, bool)>, u64);
+/// The result of running some clauses, and the steps that took. The result is their coverage and
+/// whether they raised an error, or `None` if they were rejected.
+type RunResult = (Option<(Coverage, bool)>, u64);
 
 /// Runs clauses on the examples, and counts the steps of the whole search.
 pub(super) struct Tester<'a, 'p> {
@@ -52,8 +55,9 @@ pub(super) struct Tester<'a, 'p> {
     pub(super) cost: Cost,
     pub(super) examiner: Examiner<'a, 'p>,
     pub(super) calls: Calls<'a, 'p>,
-    /// By a hash of the clauses. A search comes back to many programs.
-    remembered: Mutex<FxHashMap<u64, Outcome>>,
+    /// The programs run so far, by a hash of their clauses. A search comes back to many programs.
+    remembered: Mutex<FxHashMap<u64, RunResult>>,
+    /// The atoms on which generality is measured, made on first use.
     nearby: OnceLock<Vec<Term>>,
     steps: AtomicU64,
 }
@@ -76,6 +80,7 @@ impl<'a, 'p> Tester<'a, 'p> {
         self.steps.load(Relaxed) + self.calls.steps()
     }
 
+    /// Adds to the count of steps.
     pub(super) fn spend(&self, steps: u64) {
         self.steps.fetch_add(steps, Relaxed);
     }
@@ -96,19 +101,21 @@ impl<'a, 'p> Tester<'a, 'p> {
         if !self.star.settings.has_room_for(clauses.len()) {
             return Ok(None);
         }
-        let (outcome, steps) = self.outcome(&clauses)?;
+        let (result, steps) = self.run_or_recall(&clauses)?;
         // Steps count what was asked for, and not what had to be run, so remembering changes no
         // result.
         self.spend(steps);
-        Ok(outcome.map(|(coverage, raises)| Program { clauses, coverage, raises }))
+        Ok(result.map(|(coverage, raises)| Program { clauses, coverage, raises }))
     }
 
-    /// Runs side by side some programs that are about to be asked for one by one.
+    /// Runs programs in parallel and remembers the results, so that [`Tester::run`] finds them
+    /// ready. It counts no steps.
     pub(super) fn run_ahead(&self, programs: &[Vec<Rule>]) -> Result<(), Stop> {
-        self.star.in_parallel(programs, |clauses| self.outcome(clauses).map(drop)).map(drop)
+        self.star.in_parallel(programs, |clauses| self.run_or_recall(clauses).map(drop)).map(drop)
     }
 
-    fn outcome(&self, clauses: &[Rule]) -> Result<Outcome, Stop> {
+    /// Runs `clauses`, or recalls the result of doing so.
+    fn run_or_recall(&self, clauses: &[Rule]) -> Result<RunResult, Stop> {
         // Clauses run in the order that they are printed in, so that their order here does not
         // matter.
         let mut ordered: Vec<&Rule> = clauses.iter().collect();
@@ -117,22 +124,22 @@ impl<'a, 'p> Tester<'a, 'p> {
         if let Some(known) = lock(&self.remembered).get(&key) {
             return Ok(known.clone());
         }
-        let outcome = self.star.running(ordered, |model| {
+        let result = self.star.running(ordered, |model| {
             let coverage = self.examiner.examine(model, self.cost.tolerated(clauses.len()))?.ok();
             Ok::<_, Stop>((
                 coverage.map(|coverage| (coverage, model.has_raised)),
                 model.steps + START_STEPS,
             ))
         })?;
-        let (mut remembered, words) =
-            (lock(&self.remembered), self.examiner.given.words() as usize);
-        if remembered.len() * (64 * words + 1024) < MOST_REMEMBERED_BITS {
-            remembered.insert(key, outcome.clone());
+        let mut remembered = lock(&self.remembered);
+        let words = self.examiner.given.words() as usize;
+        if remembered.len() * (64 * words + ENTRY_BITS) < MOST_REMEMBERED_BITS {
+            remembered.insert(key, result.clone());
         }
-        Ok(outcome)
+        Ok(result)
     }
 
-    /// Lets `work` run `clauses` as it likes, and counts its steps.
+    /// Calls `work` with a model of `clauses`, and counts the steps that the model takes.
     pub(super) fn running<T>(
         &self,
         clauses: Vec<&Rule>,
@@ -149,8 +156,8 @@ impl<'a, 'p> Tester<'a, 'p> {
     /// less general is kept, which is how aⁿbⁿ wins over a⁺b⁺.
     pub(super) fn generality(&self, program: &Program) -> Result<usize, Stop> {
         if self.nearby.get().is_none() {
-            let _ =
-                self.nearby.set(probes::nearby_atoms(self.star, &probes::nearby_terms(self.star)?));
+            let terms = probes::nearby_terms(self.star)?;
+            let _ = self.nearby.set(probes::nearby_atoms(self.star, &terms));
         }
         let atoms = self.nearby.get().map_or(&[][..], Vec::as_slice);
         let (proved, steps) =

@@ -1,8 +1,9 @@
 //! A program as it is printed, and as SWI-Prolog will run it. This is the one place that decides
 //! what is tabled.
 //!
-//! Recursion that may meet the same call again is tabled wherever nothing can tell. Where the
-//! background cuts or counts its answers, it is tabled only if some example does not end otherwise.
+//! Recursion that may meet the same call again is tabled wherever that cannot change its meaning.
+//! Where the background cuts or counts its answers, it is tabled only if some example does not end
+//! otherwise.
 
 use crate::engine::{Database, Halt, Machine, Reach, TableOrder};
 use crate::learn::test::runner::{recursive_predicates, with_program};
@@ -11,26 +12,28 @@ use crate::problem::Problem;
 use crate::syntax::indicator;
 
 /// Makes a machine for a database, with the run's budget.
-pub(in crate::learn) type Machines<'m> = &'m dyn for<'d> Fn(&'d Database) -> Machine<'d>;
+pub(in crate::learn) type MachineFactory<'m> = &'m dyn for<'d> Fn(&'d Database) -> Machine<'d>;
 
 /// What Prolog makes of one example.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::learn) enum Verdict {
+pub(in crate::learn) enum PrologVerdict {
     Proved,
     Fails,
     Raises,
-    /// It was still running when its budget ended.
+    /// The call was still running when its budget ended.
     Unfinished,
 }
 
+/// A program with the `table` directives that are printed with it.
 pub(in crate::learn) struct Printed<'a> {
     problem: &'a Problem,
     program: Vec<&'a Rule>,
     /// What gets a `table` directive, the program's own predicates first.
     pub(in crate::learn) tabled: Vec<Functor>,
+    /// What the program can call in the background.
     pub(in crate::learn) reach: Reach,
-    /// Whether the background and the program call each other, or tabling has had to go where it
-    /// can be told.
+    /// Whether the program and the background must be analysed as one: the background may call the
+    /// program, or a `table` directive may change what it cuts or counts.
     pub(in crate::learn) is_entangled: bool,
     pub(in crate::learn) is_recursive: bool,
 }
@@ -39,18 +42,18 @@ impl<'a> Printed<'a> {
     pub(in crate::learn) fn new(
         problem: &'a Problem,
         program: &'a [Rule],
-        machines: Machines,
+        new_machine: MachineFactory,
     ) -> Printed<'a> {
         let program: Vec<&Rule> = program.iter().collect();
-        let (recursive, targets) =
-            (recursive_predicates(problem, &program), &problem.examples.targets);
-        let is_own = |functor: &Functor| {
+        let recursive = recursive_predicates(problem, &program);
+        let targets = &problem.examples.targets;
+        let is_head = |functor: &Functor| {
             program.iter().any(|clause| clause.head.functor() == Some(*functor))
         };
         let mut roots: Vec<Functor> =
             program.iter().flat_map(|clause| &clause.body).filter_map(Literal::functor).collect();
         keep_distinct(&mut roots);
-        roots.retain(|functor| !is_own(functor));
+        roots.retain(|functor| !is_head(functor));
         roots
             .extend(targets.iter().filter(|&&target| !problem.database.clauses(target).is_empty()));
         let reach = problem.database.reach(&roots);
@@ -71,9 +74,9 @@ impl<'a> Printed<'a> {
         if is_entangled {
             printed.tabled = with_program(problem, &printed.program).reach(targets).safe_to_table;
             printed.tabled.sort_by_key(|functor| {
-                recursive.iter().position(|own| own == functor).unwrap_or(usize::MAX)
+                recursive.iter().position(|other| other == functor).unwrap_or(usize::MAX)
             });
-            printed.table_what_cycles(machines);
+            printed.table_what_cycles(new_machine);
         }
         printed
     }
@@ -88,17 +91,17 @@ impl<'a> Printed<'a> {
         )
     }
 
-    fn table_what_cycles(&mut self, machines: Machines) {
+    /// Tables each predicate that some example goes round a cycle in, until no example does.
+    fn table_what_cycles(&mut self, new_machine: MachineFactory) {
         let examples = &self.problem.examples;
         loop {
             let database = self.database();
             self.reach = database.reach(&examples.targets);
-            let mut machine = machines(&database).trying_plain_prolog_in_full();
-            let atoms = examples
-                .positives
-                .iter()
-                .chain(&examples.negatives)
-                .take_while(|_| self.reach.has_if_cyclic);
+            let mut machine = new_machine(&database).trying_plain_prolog_in_full();
+            if !self.reach.has_if_cyclic {
+                return;
+            }
+            let atoms = examples.positives.iter().chain(&examples.negatives);
             let cyclic =
                 atoms.map(|&atom| machine.solve(atom, 1).cyclic).find(|cyclic| !cyclic.is_empty());
             let Some(cyclic) = cyclic else { return };
@@ -106,22 +109,25 @@ impl<'a> Printed<'a> {
         }
     }
 
-    /// Runs the examples in order, the positives first, until they have taken `inferences` in all.
+    /// What Prolog makes of each example, the positives first. The list ends early if the run is
+    /// stopped, or once the examples have taken `inferences` in all.
     pub(in crate::learn) fn verdicts(
         &self,
         mut machine: Machine,
         order: TableOrder,
         inferences: u64,
-    ) -> Vec<Verdict> {
-        let (examples, mut verdicts, mut spent) = (&self.problem.examples, Vec::new(), 0u64);
+    ) -> Vec<PrologVerdict> {
+        let examples = &self.problem.examples;
+        let mut verdicts = Vec::new();
+        let mut spent = 0u64;
         machine.table_only_as_declared(order);
         for &atom in examples.positives.iter().chain(&examples.negatives) {
             let solutions = machine.briefly(inferences - spent, |machine| machine.solve(atom, 1));
             verdicts.push(match solutions.halt {
-                None if solutions.answers.is_empty() => Verdict::Fails,
-                None => Verdict::Proved,
-                Some(Halt::Thrown(_)) => Verdict::Raises,
-                Some(Halt::Exhausted(_)) => Verdict::Unfinished,
+                None if solutions.answers.is_empty() => PrologVerdict::Fails,
+                None => PrologVerdict::Proved,
+                Some(Halt::Thrown(_)) => PrologVerdict::Raises,
+                Some(Halt::Exhausted(_)) => PrologVerdict::Unfinished,
                 Some(Halt::Stopped(_)) => break,
             });
             spent += solutions.inferences;
@@ -153,9 +159,9 @@ impl<'a> Printed<'a> {
     }
 }
 
-/// Why SWI-Prolog may make something else of some goals, in sentences. `has_raised` says whether
-/// one raised an error, and `differs` whether they come out otherwise when tables answer in another
-/// order, of which so many `orders` are tried.
+/// The reasons why SWI-Prolog may get other results for some goals, as sentences. `has_raised` says
+/// whether a goal raised an error. `differs` says whether the results change when tables answer in
+/// a given order, and `orders` is how many other orders to try.
 pub(in crate::learn) fn caveats(
     problem: &Problem,
     reach: &Reach,

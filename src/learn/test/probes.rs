@@ -7,67 +7,67 @@ use crate::learn::star::{Star, with_one};
 use crate::learn::test::runner::runs;
 use crate::logic::{Random, Rule, Term};
 
+/// The search for nearby terms ends once it has this many.
 const TERMS: usize = 48;
+/// About how many nearby atoms are made.
 const ATOMS: usize = 400;
-/// Positives that the probes are made from.
+/// The positives that the probes are made from. A third as many negatives are used too.
 const SOURCES: usize = 12;
+/// The background atoms that are followed from each nearby term.
+const NEIGHBOURS: usize = 8;
+/// The steps that measuring generality may take, for each atom.
+const STEPS_PER_ATOM: u64 = 100;
 
 /// The arguments of some examples, their parts, and what the background leads to from those.
 pub(in crate::learn) fn nearby_terms(star: &Star) -> Result<Vec<Term>, Stop> {
-    let (terms, examples, mut random) = (star.terms, &star.problem.examples, Random::new(0));
+    let (terms, examples) = (star.terms, &star.problem.examples);
+    let mut random = Random::new(0);
     let sources = [
         random.sample(&examples.positives, SOURCES),
         random.sample(&examples.negatives, SOURCES / 3),
     ]
     .concat();
     let (mut seen, mut nearby) = (FxHashSet::default(), Vec::new());
-    nearby.extend(
-        sources
-            .into_iter()
-            .flat_map(|atom| terms.args(atom))
-            .filter(|&term| term.is_ground() && seen.insert(term)),
-    );
+    for term in sources.into_iter().flat_map(|atom| terms.args(atom)) {
+        if term.is_ground() && seen.insert(term) {
+            nearby.push(term);
+        }
+    }
     for next in 0..TERMS {
         let Some(&term) = nearby.get(next).filter(|_| nearby.len() < TERMS) else { break };
         let mut atoms = Vec::new();
-        star.arities()
-            .try_for_each(|arity| star.matching(&with_one(arity, 0, term), &mut atoms).map(drop))?;
+        for arity in star.arities() {
+            star.matching(&with_one(arity, 0, term), &mut atoms)?;
+        }
         let parts = terms.unpack::<2>(term, crate::logic::atom::CONS).into_iter().flatten();
-        nearby.extend(
-            atoms
-                .into_iter()
-                .take(8)
-                .flat_map(|atom| terms.args(atom))
-                .chain(parts)
-                .filter(|&term| seen.insert(term)),
-        );
+        let neighbours = atoms.into_iter().take(NEIGHBOURS).flat_map(|atom| terms.args(atom));
+        for term in neighbours.chain(parts) {
+            if seen.insert(term) {
+                nearby.push(term);
+            }
+        }
     }
     Ok(nearby)
 }
 
-/// Positives with one argument replaced by a nearby term, or with a list's items in other ways, and
-/// atoms made of nearby terms alone.
+/// Atoms that are like the examples: positives with one argument replaced by a nearby term,
+/// positives with a list reversed or filled with its first or last item, and atoms made of nearby
+/// terms alone.
 pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> {
-    let (mut random, mut atoms) = (Random::new(0), Vec::new());
-    for atom in random.sample(&star.problem.examples.positives, SOURCES) {
-        for (position, &term) in (0..star.terms.args(atom).len())
-            .flat_map(|position| nearby.iter().map(move |term| (position, term)))
-        {
-            let mut args = star.terms.args(atom);
-            args[position] = term;
-            atoms.push(star.terms.compound(star.terms.name(atom), &args));
+    let examples = &star.problem.examples;
+    let mut random = Random::new(0);
+    let mut atoms = Vec::new();
+    for atom in random.sample(&examples.positives, SOURCES) {
+        for position in 0..star.terms.args(atom).len() {
+            for &term in nearby {
+                let mut args = star.terms.args(atom);
+                args[position] = term;
+                atoms.push(star.terms.compound(star.terms.name(atom), &args));
+            }
         }
     }
     let mut atoms = random.sample(&atoms, ATOMS / 2);
-    for atom in star
-        .problem
-        .examples
-        .positives
-        .iter()
-        .copied()
-        .filter(|atom| atom.is_ground())
-        .take(SOURCES)
-    {
+    for atom in examples.positives.iter().copied().filter(|atom| atom.is_ground()).take(SOURCES) {
         for (position, list) in star.terms.args(atom).into_iter().enumerate() {
             let (items, end) = star.terms.items(list);
             let [first, .., last] = items[..] else { continue };
@@ -82,11 +82,8 @@ pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> 
             }
         }
     }
-    for target in star.problem.examples.targets.iter().cycle().take(if nearby.is_empty() {
-        0
-    } else {
-        ATOMS / 2
-    }) {
+    let random_atoms = if nearby.is_empty() { 0 } else { ATOMS / 2 };
+    for target in examples.targets.iter().cycle().take(random_atoms) {
         let args: Vec<Term> =
             (0..target.arity).map(|_| nearby[random.below(nearby.len() as u64) as usize]).collect();
         atoms.push(star.terms.compound(target.name, &args));
@@ -96,20 +93,18 @@ pub(in crate::learn) fn nearby_atoms(star: &Star, nearby: &[Term]) -> Vec<Term> 
     atoms
 }
 
-/// How many of `atoms` a program proves, and the steps that took. One that does not run on them is
-/// the most general.
+/// How many of `atoms` a program proves, and the steps that took. If it does not run to the end on
+/// them, their number is added, so that it counts as the most general.
 pub(in crate::learn) fn generality(
     star: &Star,
     program: Vec<&Rule>,
     atoms: &[Term],
 ) -> Result<(usize, u64), Stop> {
     star.running(program, |model| {
-        let finished =
-            model.decide(atoms.iter().copied(), 100 * atoms.len() as u64)? && runs(model);
-        Ok((
-            atoms.iter().filter(|&&atom| model.holds(atom)).count()
-                + if finished { 0 } else { atoms.len() },
-            model.steps,
-        ))
+        let finished = model.decide(atoms.iter().copied(), STEPS_PER_ATOM * atoms.len() as u64)?
+            && runs(model);
+        let proved = atoms.iter().filter(|&&atom| model.holds(atom)).count();
+        let penalty = if finished { 0 } else { atoms.len() };
+        Ok((proved + penalty, model.steps))
     })
 }

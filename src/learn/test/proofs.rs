@@ -21,12 +21,15 @@ pub(crate) enum Reason {
 pub(in crate::learn) struct Call {
     pub(in crate::learn) name: Term,
     pub(in crate::learn) pattern: Tuple,
+    /// Whether it has ever been queued for expansion.
     pub(in crate::learn) is_queued: bool,
+    /// Whether the model was asked to decide it, as opposed to a clause only calling it.
     pub(in crate::learn) is_wanted: bool,
-    /// Once a ground call holds, the place of its reason.
+    /// For a ground call that is proved, its index in `Proofs::reasons`.
     reason: Option<u32>,
     /// The ground calls that answer this one.
     pub(in crate::learn) answers: SmallVec<[u32; 4]>,
+    /// The clauses that wait for its answers, as indexes into the model's list of those.
     pub(in crate::learn) waiting: SmallVec<[u32; 4]>,
 }
 
@@ -41,16 +44,18 @@ impl Call {
     }
 }
 
+/// Every call that a running program has made, and the first proof of each atom. A call is known by
+/// its index in `calls`.
 #[derive(Default)]
 pub(crate) struct Proofs {
     pub(in crate::learn) calls: Vec<Call>,
-    /// Each call's place, with its hash, so that growing the table reads no call.
+    /// Each call's index, with its hash, so that growing the table reads no call.
     positions: HashTable<(u32, u32)>,
     reasons: Vec<Reason>,
     /// Answers that leave an argument free, each with its call.
     pub(in crate::learn) open: Vec<(u32, Tuple, Reason)>,
-    /// The examples with variables that were asked before they held, each with its first proof
-    /// since.
+    /// The examples with variables that were not yet proved when they were asked about, each with
+    /// the first proof found since, if any.
     pub(in crate::learn) instances: FxHashMap<Term, Option<Reason>>,
 }
 
@@ -62,6 +67,7 @@ fn hash(name: Term, pattern: &[Term]) -> u32 {
     }
 }
 
+/// Widens a stored hash to the 64 bits that the table reads.
 #[inline]
 fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -76,32 +82,29 @@ impl Proofs {
                 && call.pattern.iter().zip(pattern).all(|(a, b)| a == b)
         };
         self.positions
-            .find(spread(hash), |&(at, own)| own == hash && is_same(&self.calls[at as usize]))
+            .find(spread(hash), |&(at, stored)| stored == hash && is_same(&self.calls[at as usize]))
             .map(|&(at, _)| at)
     }
 
-    /// The place of a call, which is made if it is new.
+    /// The index of a call, which is added if it is new.
     #[inline]
     pub(in crate::learn) fn call(&mut self, name: Term, pattern: Tuple) -> u32 {
         let hash = hash(name, &pattern);
-        self.find(hash, name, &pattern).unwrap_or_else(|| {
-            let (answers, waiting) = Default::default();
-            self.positions.insert_unique(
-                spread(hash),
-                (self.calls.len() as u32, hash),
-                |&(_, hash)| spread(hash),
-            );
-            self.calls.push(Call {
-                name,
-                pattern,
-                is_queued: false,
-                is_wanted: false,
-                reason: None,
-                answers,
-                waiting,
-            });
-            self.calls.len() as u32 - 1
-        })
+        if let Some(known) = self.find(hash, name, &pattern) {
+            return known;
+        }
+        let index = self.calls.len() as u32;
+        self.positions.insert_unique(spread(hash), (index, hash), |&(_, hash)| spread(hash));
+        self.calls.push(Call {
+            name,
+            pattern,
+            is_queued: false,
+            is_wanted: false,
+            reason: None,
+            answers: SmallVec::new(),
+            waiting: SmallVec::new(),
+        });
+        index
     }
 
     pub(in crate::learn) fn reserve(&mut self, calls: usize) {
@@ -109,6 +112,7 @@ impl Proofs {
         self.positions.reserve(calls, |&(_, hash)| spread(hash));
     }
 
+    /// Records that a ground call holds.
     pub(in crate::learn) fn prove(&mut self, call: u32, reason: Reason) {
         self.calls[call as usize].reason = Some(self.reasons.len() as u32);
         self.reasons.push(reason);
@@ -130,6 +134,7 @@ impl Proofs {
         self.answers(call).find(|(args, _)| terms.is_instance(args, atom)).map(|(_, reason)| reason)
     }
 
+    /// The arguments and the reason of each answer to a call, the ground answers first.
     pub(in crate::learn) fn answers(&self, call: u32) -> impl Iterator<Item = (&Tuple, &Reason)> {
         let ground =
             self.calls[call as usize].answers.iter().map(|&answer| &self.calls[answer as usize]);

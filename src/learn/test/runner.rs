@@ -1,4 +1,4 @@
-//! Running a program beside the background.
+//! Running a program against the background.
 
 use std::cell::{Cell, OnceCell};
 
@@ -11,20 +11,30 @@ use crate::learn::test::model::{Indexed, Model, Source};
 use crate::logic::{Arg, Found, Functor, Literal, Rows, Rule, Term, atom, keep_distinct};
 use crate::problem::Problem;
 
+/// The inferences in the engine that count as one step.
 const INFERENCES_A_STEP: u64 = 4;
+/// The inferences that `func_test` may take on one positive.
 const FUNC_TEST_INFERENCES: u64 = 5_000;
+/// The inferences that a call in the engine gets beyond the steps that are left.
+const SPARE_INFERENCES: u64 = 500;
+/// The parts of [`Star::step_limit`]: for any problem, for each example, and for each byte of the
+/// background.
+const BASE_STEPS: u64 = 200_000;
+const STEPS_PER_EXAMPLE: u64 = 2_000;
+const STEPS_PER_BYTE: u64 = 4;
 
 /// The background of a running program.
 pub(in crate::learn) struct RunningBackground<'a, 'p> {
     star: &'a Star<'p>,
     program: &'a Indexed<'a>,
     /// The background with the program added, for the predicates that call one of the program's.
-    together: OnceCell<Database>,
+    combined: OnceCell<Database>,
     /// The steps that a call in the engine may take, and those taken.
     allowed: Cell<u64>,
     spent: Cell<u64>,
 }
 
+/// A program that is being run against the background.
 pub(in crate::learn) type Running<'a, 'p> = Model<'a, RunningBackground<'a, 'p>>;
 
 impl Source for RunningBackground<'_, '_> {
@@ -41,18 +51,20 @@ impl Source for RunningBackground<'_, '_> {
         }
         let call = terms.call(functor.name, pattern);
         let solutions = self.run(
-            self.together(),
+            self.combined(),
             call,
             problem.given(call),
             if call.is_ground() { 1 } else { usize::MAX },
         );
         let (atoms, status) = ground_answers(pattern, solutions)?;
-        atoms.into_iter().for_each(|atom| found.take_atom(terms, atom));
+        for atom in atoms {
+            found.take_atom(terms, atom);
+        }
         Ok(status)
     }
 
     #[inline]
-    fn settle(&self, allowed: u64) -> u64 {
+    fn exchange_steps(&self, allowed: u64) -> u64 {
         self.allowed.set(allowed);
         self.spent.take()
     }
@@ -60,7 +72,7 @@ impl Source for RunningBackground<'_, '_> {
     fn solve(&self, template: Term, goal: Term, wanted: usize) -> Result<Option<Vec<Term>>, Stop> {
         let problem = self.star.problem;
         let solutions = self.run(
-            if problem.dependents.is_empty() { &problem.database } else { self.together() },
+            if problem.dependents.is_empty() { &problem.database } else { self.combined() },
             template,
             goal,
             wanted,
@@ -73,13 +85,14 @@ impl Source for RunningBackground<'_, '_> {
 }
 
 impl RunningBackground<'_, '_> {
-    fn together(&self) -> &Database {
-        self.together.get_or_init(|| with_program(self.star.problem, &self.program.clauses))
+    fn combined(&self) -> &Database {
+        self.combined.get_or_init(|| with_program(self.star.problem, &self.program.clauses))
     }
 
     /// Runs a goal whose answers are not remembered, on the steps that the program has left.
     fn run(&self, database: &Database, template: Term, goal: Term, wanted: usize) -> Solutions {
-        let inferences = self.allowed.get().saturating_mul(INFERENCES_A_STEP).saturating_add(500);
+        let inferences =
+            self.allowed.get().saturating_mul(INFERENCES_A_STEP).saturating_add(SPARE_INFERENCES);
         let solutions = (self.star.oracle.machine)(database)
             .within(inferences)
             .solve_for(template, goal, wanted);
@@ -87,21 +100,25 @@ impl RunningBackground<'_, '_> {
         solutions
     }
 
-    /// What is wrong by the background's `func_test(Example, Test, Condition)`: each answer to the
-    /// test of a positive must meet the condition. Atoms are lists there, as in Metagol.
+    /// The first flaw that the background's `func_test(Example, Test, Condition)` finds. Each
+    /// answer to the test of a positive must meet the condition. Atoms are lists there, as in
+    /// Metagol.
     pub(in crate::learn) fn func_test_flaw(&self) -> Result<Option<Flaw>, Stop> {
-        let (terms, [list, condition, test]) = (self.star.terms, [0, 1, 2].map(Term::var));
+        let terms = self.star.terms;
+        let [list, condition, test] = [0, 1, 2].map(Term::var);
         for &example in &self.star.problem.examples.positives {
-            let own =
+            // The example's variables are numbered after those three.
+            let renamed =
                 terms.replaced(example, |part| part.as_var().map(|number| Term::var(number + 3)));
-            let own = terms.list(&[&[terms.name(own)], &terms.args(own)[..]].concat(), atom::NIL);
+            let as_list =
+                terms.list(&[&[terms.name(renamed)], &terms.args(renamed)[..]].concat(), atom::NIL);
             let goals = [
-                terms.compound(atom::FUNC_TEST, &[own, list, condition]),
+                terms.compound(atom::FUNC_TEST, &[as_list, list, condition]),
                 terms.compound(terms.atom("=.."), &[test, list]),
                 test,
                 terms.compound(atom::NOT, &[condition]),
             ];
-            let solutions = (self.star.oracle.machine)(self.together())
+            let solutions = (self.star.oracle.machine)(self.combined())
                 .within(FUNC_TEST_INFERENCES)
                 .solve_for(test, terms.conjunction(&goals), 1);
             match (solutions.halt, solutions.answers.first()) {
@@ -115,8 +132,8 @@ impl RunningBackground<'_, '_> {
     }
 }
 
-/// The background and a program as one database, for a candidate. `printed` decides what a result
-/// has tabled.
+/// The background and a candidate program as one database, with the program's recursive predicates
+/// tabled. What a final result has tabled is decided in `printed` instead.
 pub(in crate::learn) fn with_program(problem: &Problem, program: &[&Rule]) -> Database {
     problem.with_clauses(
         program.iter().map(|clause| clause.to_term(problem.terms())),
@@ -126,7 +143,7 @@ pub(in crate::learn) fn with_program(problem: &Problem, program: &[&Rule]) -> Da
 }
 
 impl<'p> Star<'p> {
-    /// Lets `work` run `program`.
+    /// Calls `work` with a fresh model of `program`.
     pub(in crate::learn) fn running<T>(
         &self,
         program: Vec<&Rule>,
@@ -136,7 +153,7 @@ impl<'p> Star<'p> {
         let source = RunningBackground {
             star: self,
             program: &program,
-            together: OnceCell::new(),
+            combined: OnceCell::new(),
             allowed: Cell::new(u64::MAX),
             spent: Cell::new(0),
         };
@@ -146,13 +163,14 @@ impl<'p> Star<'p> {
     /// The steps that running a program on all the examples may take.
     pub(in crate::learn) fn step_limit(&self) -> u64 {
         let examples = &self.problem.examples;
-        200_000
-            + 2_000 * (examples.positives.len() + examples.negatives.len()) as u64
-            + 4 * self.problem.size
+        BASE_STEPS
+            + STEPS_PER_EXAMPLE * (examples.positives.len() + examples.negatives.len()) as u64
+            + STEPS_PER_BYTE * self.problem.size
     }
 }
 
-/// Whether every call so far gave all that Prolog would give.
+/// Whether the program has run properly so far: no call exceeded its budget or lost answers that
+/// have variables. An error does not count against it.
 pub(in crate::learn) fn runs(model: &Running) -> bool {
     !matches!(model.status, Status::NotGround | Status::Unusable)
 }
@@ -165,8 +183,8 @@ pub(in crate::learn) fn recursive_predicates(problem: &Problem, program: &[&Rule
     let mut calls = FxHashMap::<Functor, FxHashSet<Functor>>::default();
     for (head, clause) in program.iter().filter_map(|clause| Some((clause.head.functor()?, clause)))
     {
-        let (callees, called) =
-            (calls.entry(head).or_default(), || clause.body.iter().filter_map(Literal::functor));
+        let callees = calls.entry(head).or_default();
+        let called = || clause.body.iter().filter_map(Literal::functor);
         callees.extend(called());
         if called().chain([head]).any(|functor| problem.dependents.contains(&functor)) {
             callees.extend(&problem.examples.targets);
@@ -180,9 +198,11 @@ pub(in crate::learn) fn recursive_predicates(problem: &Problem, program: &[&Rule
     heads.retain(|&start| {
         let (mut reached, mut pending) = (FxHashSet::default(), vec![start]);
         while let Some(caller) = pending.pop() {
-            pending.extend(
-                calls.get(&caller).into_iter().flatten().filter(|&&callee| reached.insert(callee)),
-            );
+            for &callee in calls.get(&caller).into_iter().flatten() {
+                if reached.insert(callee) {
+                    pending.push(callee);
+                }
+            }
         }
         reached.contains(&start)
     });

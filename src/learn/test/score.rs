@@ -1,10 +1,10 @@
-//! Scoring a program by running it, with no examples behind it.
+//! Scoring a program by running it on the background alone, where the positives answer no calls.
 
 use rustc_hash::FxHashMap;
 
 use crate::engine::{Cancel, Stop, TableOrder};
 use crate::learn::star::{Star, Status};
-use crate::learn::test::printed::{Machines, Printed, Verdict, caveats};
+use crate::learn::test::printed::{MachineFactory, Printed, PrologVerdict, caveats};
 use crate::learn::test::proofs::{Proofs, Reason};
 use crate::learn::test::runner::runs;
 use crate::logic::{Functor, Rule, Term, Terms};
@@ -12,19 +12,20 @@ use crate::problem::{Problem, Settings};
 
 /// The most examples that are listed as raising an error.
 const MOST_RAISING: usize = 1000;
-/// The examples that are run again, in all, with tables that answer in other orders.
+/// About how many runs of an example are spent, in all, on trying tables that answer in other
+/// orders.
 const REORDERED_EXAMPLES: usize = 5_000;
-/// A recursion that could raise an error, and was not seen to, is run in Prolog's order for this
-/// long.
+/// The inferences for which a recursion is run in Prolog's order, if it could raise an error and
+/// was not seen to.
 const SPOT_CHECK_INFERENCES: u64 = 100_000;
 
 /// The atoms of one proof that are looked at, to find whether it uses a clause.
 const PROOF_ATOMS_READ: usize = 500;
 
-/// What stands before each reason why the figures cannot be promised.
+/// The words that introduce each of a score's `caveats`.
 pub(in crate::learn) const CAVEAT: &str = "SWI-Prolog may get other figures";
 
-/// How one example fares.
+/// Whether an example is proved, and by what.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Fate {
     Unproved,
@@ -36,11 +37,12 @@ pub(crate) enum Fate {
 
 /// What went wrong in some call while a program was run breadth first.
 #[derive(Clone, Copy, Default)]
-struct Faults {
+struct ModelFaults {
     has_raised: bool,
     has_endless_call: bool,
 }
 
+/// What a program proves of the examples, when it is run as it is printed.
 #[derive(Default)]
 pub(crate) struct Score {
     pub(crate) positives: Vec<Fate>,
@@ -57,8 +59,10 @@ pub(crate) struct Score {
     pub(in crate::learn) tabled: Vec<Functor>,
     /// Why SWI-Prolog may get other figures.
     pub(in crate::learn) caveats: Vec<String>,
+    /// The proofs that were found breadth first.
     proofs: Proofs,
-    /// The examples that Prolog decides otherwise than `proofs` do.
+    /// The examples on which the engine, in Prolog's order, disagrees with `proofs` or raises an
+    /// error.
     overruled: FxHashMap<Term, Fate>,
 }
 
@@ -67,7 +71,7 @@ impl Score {
     pub(in crate::learn) fn of(star: &Star, program: &[Rule]) -> Score {
         let examples = &star.problem.examples;
         let limit = star.step_limit().saturating_mul(2 + program.len() as u64 / 4);
-        let mut faults = Faults::default();
+        let mut faults = ModelFaults::default();
         let mut score = star.running(program.iter().collect(), |model| {
             let mut finished = model
                 .decide(examples.positives.iter().chain(&examples.negatives).copied(), limit)
@@ -82,7 +86,7 @@ impl Score {
                 });
                 other_outputs.extend(others.map(|args| star.terms.compound(functor.name, &args)));
             }
-            faults = Faults {
+            faults = ModelFaults {
                 has_raised: model.has_raised,
                 has_endless_call: model.status == Status::Unusable,
             };
@@ -105,9 +109,10 @@ impl Score {
     /// Runs the printed program as Prolog would, wherever that can differ from proving atoms
     /// breadth first: an error may come before a proof, and a `table` directive may change what the
     /// background counts or cuts.
-    fn check_in_engine(&mut self, star: &Star, program: &[Rule], faults: Faults) {
-        let (machines, examples): (Machines, _) = (&*star.oracle.machine, &star.problem.examples);
-        let printed = Printed::new(star.problem, program, machines);
+    fn check_in_engine(&mut self, star: &Star, program: &[Rule], faults: ModelFaults) {
+        let new_machine: MachineFactory = &*star.oracle.machine;
+        let examples = &star.problem.examples;
+        let printed = Printed::new(star.problem, program, new_machine);
         self.tabled.clone_from(&printed.tabled);
         let reach = &printed.reach;
         let inferences = if faults.has_raised
@@ -127,51 +132,55 @@ impl Score {
         let may_be_endless =
             faults.has_endless_call || reach.has_plain_unstratified && printed.is_entangled;
         let database = printed.database();
-        let verdicts = printed.verdicts(machines(&database), TableOrder::AsFound, inferences);
-        if inferences < u64::MAX && verdicts.contains(&Verdict::Raises) {
-            return self.check_in_engine(star, program, Faults { has_raised: true, ..faults });
+        let verdicts = printed.verdicts(new_machine(&database), TableOrder::AsFound, inferences);
+        // A spot check that finds trouble is done again in full.
+        let is_spot_check = inferences < u64::MAX;
+        if is_spot_check && verdicts.contains(&PrologVerdict::Raises) {
+            return self.check_in_engine(star, program, ModelFaults { has_raised: true, ..faults });
         }
-        if inferences < u64::MAX
-            && verdicts.contains(&Verdict::Unfinished)
+        if is_spot_check
+            && verdicts.contains(&PrologVerdict::Unfinished)
             && reach.has_plain_unstratified
         {
             return self.check_in_engine(
                 star,
                 program,
-                Faults { has_endless_call: true, ..faults },
+                ModelFaults { has_endless_call: true, ..faults },
             );
         }
         let differs = |order| {
-            if inferences < u64::MAX {
+            if is_spot_check {
                 return false;
             }
             // A call that ends in one order may go round a cycle in another.
-            let others = printed.verdicts(machines(&database), order, inferences);
+            let others = printed.verdicts(new_machine(&database), order, inferences);
             others
                 .iter()
                 .zip(&verdicts)
-                .any(|(other, own)| other != own && *own != Verdict::Unfinished)
+                .any(|(other, first)| other != first && *first != PrologVerdict::Unfinished)
         };
-        let (targets, orders) = (&examples.targets, REORDERED_EXAMPLES / verdicts.len().max(1));
+        let orders = REORDERED_EXAMPLES / verdicts.len().max(1);
         self.caveats = caveats(
             star.problem,
-            &database.reach(targets),
-            verdicts.contains(&Verdict::Raises),
+            &database.reach(&examples.targets),
+            verdicts.contains(&PrologVerdict::Raises),
             (orders, differs),
         );
         for (&atom, verdict) in examples.positives.iter().chain(&examples.negatives).zip(verdicts) {
             let was_proved = self.fate(star.terms, atom) != Fate::Unproved;
             let fate = match verdict {
-                Verdict::Proved if !was_proved => {
-                    printed.first_clause(machines(&database), atom).map_or(Fate::Given, Fate::By)
+                PrologVerdict::Proved if !was_proved => {
+                    printed.first_clause(new_machine(&database), atom).map_or(Fate::Given, Fate::By)
                 }
-                Verdict::Raises => {
-                    self.raising.extend((self.raising.len() < MOST_RAISING).then_some(atom));
+                PrologVerdict::Raises => {
+                    if self.raising.len() < MOST_RAISING {
+                        self.raising.push(atom);
+                    }
                     Fate::Unproved
                 }
-                Verdict::Fails if was_proved => Fate::Unproved,
+                PrologVerdict::Fails if was_proved => Fate::Unproved,
                 // Any other call that is unfinished is only slower in the engine.
-                Verdict::Unfinished if was_proved && may_be_endless => {
+                PrologVerdict::Unfinished if was_proved && may_be_endless => {
                     self.is_partial = true;
                     Fate::Unproved
                 }
@@ -181,7 +190,7 @@ impl Score {
         }
     }
 
-    /// Whether Prolog makes something else of the program than the search did.
+    /// Whether running in Prolog's order overruled the breadth-first result on some example.
     pub(in crate::learn) fn has_surprises(&self) -> bool {
         !self.overruled.is_empty()
     }
@@ -222,6 +231,7 @@ impl Score {
         }
     }
 
+    /// Whether `atom` is proved, and by what. An atom that was never called is unproved.
     pub(crate) fn fate(&self, terms: &Terms, atom: Term) -> Fate {
         if let Some(&fate) = self.overruled.get(&atom) {
             return fate;
@@ -241,7 +251,8 @@ impl Score {
         program[*clause].body.iter().map(|literal| literal.to_term(terms, bindings)).collect()
     }
 
-    /// Whether a clause of `program` is used near the top of the proof of `atom`.
+    /// Whether the clause at index `clause` is used in the proof of `atom`. Only the first
+    /// `PROOF_ATOMS_READ` atoms of the proof are looked at.
     pub(in crate::learn) fn rests_on(
         &self,
         terms: &Terms,
@@ -276,16 +287,16 @@ impl Score {
             - self.true_positives()
     }
 
-    /// For each of a program's `clauses`, the positives and the negatives whose proofs start with
-    /// it.
+    /// For each of a program's `clauses`, how many positives and how many negatives have a proof
+    /// that starts with it.
     pub(crate) fn by_clause(&self, clauses: usize) -> Vec<[usize; 2]> {
         let mut counts = vec![[0; 2]; clauses];
         for (label, fates) in [&self.positives, &self.negatives].into_iter().enumerate() {
-            fates.iter().for_each(|fate| {
+            for fate in fates {
                 if let Fate::By(clause) = *fate {
-                    counts[clause][label] += 1
+                    counts[clause][label] += 1;
                 }
-            });
+            }
         }
         counts
     }

@@ -10,15 +10,16 @@ use crate::logic::{Sign, Term};
 /// *owner* lie together. An owner is an example, or a call that a recursion makes.
 #[derive(Clone)]
 pub(in crate::learn) struct Table {
+    /// The number of columns.
     pub(in crate::learn) width: usize,
     cells: Vec<Term>,
     /// Each owner that has a row, and where its cells end.
     owners: Vec<(u32, u32)>,
 }
 
-/// How a goal fares on the rows of one owner.
+/// Whether a goal has an answer on some row of one owner, and whether it has none on some row.
 #[derive(Clone, Copy, Default)]
-pub(in crate::learn) struct Verdict {
+pub(in crate::learn) struct OwnerVerdict {
     pub(in crate::learn) holds: bool,
     pub(in crate::learn) fails: bool,
 }
@@ -29,13 +30,14 @@ impl Table {
         Table { width, cells: Vec::new(), owners: Vec::new() }
     }
 
+    /// Removes all rows, and sets the number of columns.
     pub(in crate::learn) fn clear(&mut self, width: usize) {
         self.width = width;
         self.cells.clear();
         self.owners.clear();
     }
 
-    /// Adds a row that is made of two parts.
+    /// Adds the row `start` followed by `rest`. One owner's rows must be added together.
     #[inline]
     pub(in crate::learn) fn push(&mut self, owner: usize, start: &[Term], rest: &[Term]) {
         // Rows are too short for a call that copies memory to pay.
@@ -48,6 +50,7 @@ impl Table {
         }
     }
 
+    /// The number of rows.
     pub(in crate::learn) fn len(&self) -> usize {
         self.cells.len() / self.width
     }
@@ -77,11 +80,11 @@ impl Table {
         &self.cells[number * self.width..][..self.width]
     }
 
-    /// The rows of some owners, which come in rising order.
+    /// A table of only the rows of `owners`, which must be owners here and come in rising order.
     pub(in crate::learn) fn of_owners(&self, owners: impl Iterator<Item = usize>) -> Table {
         let (mut kept, mut all) = (Table::new(self.width), self.owners());
         for owner in owners {
-            if let Some((_, cells)) = all.find(|own| own.0 == owner) {
+            if let Some((_, cells)) = all.find(|&(other, _)| other == owner) {
                 kept.push(owner, cells, &[]);
             }
         }
@@ -101,8 +104,7 @@ impl Table {
         kept
     }
 
-    /// Fills `longer` with the rows after one more literal, unless they come to more than
-    /// `most_rows`.
+    /// Fills `longer` with the rows after one more literal. More than `most_rows` is a fault.
     pub(in crate::learn) fn extend_into(
         &self,
         caller: &mut Caller,
@@ -117,9 +119,11 @@ impl Table {
             match goal.sign {
                 Sign::Negated if answers == 0 => longer.push(owner, row, &unbound),
                 Sign::Negated => {}
-                _ => (0..answers).for_each(|at| {
-                    longer.push(owner, row, &outputs[at * goal.outputs..][..goal.outputs])
-                }),
+                _ => {
+                    for at in 0..answers {
+                        longer.push(owner, row, &outputs[at * goal.outputs..][..goal.outputs]);
+                    }
+                }
             }
             if longer.cells.len() > most_rows * longer.width {
                 return Err(Fault::Values);
@@ -144,17 +148,18 @@ impl Table {
         Ok(self)
     }
 
-    /// Whether a goal has answers on some of one owner's rows, and, if that is `asked`, whether it
-    /// has none on some.
+    /// Runs a goal on `cells`, the rows of one owner, leaving its sign aside. Unless
+    /// `needs_failure` it stops at the first row with an answer, so `fails` may then be false
+    /// wrongly.
     #[inline(always)]
     pub(in crate::learn) fn verdict(
         &self,
         caller: &mut Caller,
         goal: &Goal,
         mut cells: &[Term],
-        asked: bool,
-    ) -> Result<Verdict, Fault> {
-        let mut verdict = Verdict::default();
+        needs_failure: bool,
+    ) -> Result<OwnerVerdict, Fault> {
+        let mut verdict = OwnerVerdict::default();
         while let Some((row, later)) = cells.split_at_checked(self.width) {
             cells = later;
             if caller.holds(goal, row)? {
@@ -162,7 +167,7 @@ impl Table {
             } else {
                 verdict.fails = true;
             }
-            if verdict.holds && (verdict.fails || !asked) {
+            if verdict.holds && (verdict.fails || !needs_failure) {
                 break;
             }
         }

@@ -2,17 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Bindings, Functor, Rule, Term, Tuple};
+use crate::logic::{Bindings, Functor, Literal, Rule, Term, Tuple};
 
 /// A program's clauses by predicate.
 pub(in crate::learn) struct Indexed<'a> {
     pub(in crate::learn) clauses: Vec<&'a Rule>,
+    /// For each predicate, its clauses other than ground facts, each as its index and its bindings
+    /// with every variable free. Every target has an entry.
     pub(super) rules: FxHashMap<Functor, Vec<(usize, Bindings)>>,
-    /// Ground facts, which a ground call finds without a scan.
+    /// The index of each ground fact by its name and arguments, so that a ground call needs no
+    /// scan.
     pub(super) facts: FxHashMap<(Term, Tuple), usize>,
+    /// The indexes of all ground facts, for calls that are not ground.
     pub(super) fact_list: Vec<usize>,
     /// For each clause, a bit for each literal that calls the program.
-    pub(super) own_calls: Vec<u64>,
+    pub(super) program_calls: Vec<u64>,
 }
 
 impl<'a> Indexed<'a> {
@@ -23,7 +27,7 @@ impl<'a> Indexed<'a> {
             rules,
             facts: FxHashMap::default(),
             fact_list: Vec::new(),
-            own_calls: Vec::new(),
+            program_calls: Vec::new(),
         };
         for (index, clause) in clauses.iter().enumerate() {
             let (Some(functor), unbound) = (clause.head.functor(), clause.unbound()) else {
@@ -37,22 +41,22 @@ impl<'a> Indexed<'a> {
                 rules.push((index, unbound));
             }
         }
-        let is_own = |literal: &crate::logic::Literal| {
-            literal.functor().is_some_and(|functor| indexed.defines(functor))
-        };
-        let own_calls = clauses
+        let calls_program =
+            |literal: &Literal| literal.functor().is_some_and(|functor| indexed.defines(functor));
+        let program_calls = clauses
             .iter()
             .map(|clause| {
                 clause
                     .body
                     .iter()
                     .rev()
-                    .fold(0, |bits, literal| bits << 1 | u64::from(is_own(literal)))
+                    .fold(0, |bits, literal| bits << 1 | u64::from(calls_program(literal)))
             })
             .collect();
-        Indexed { clauses, own_calls, ..indexed }
+        Indexed { clauses, program_calls, ..indexed }
     }
 
+    /// Whether this predicate is a target or the head of a clause.
     pub(in crate::learn) fn defines(&self, functor: Functor) -> bool {
         self.rules.contains_key(&functor)
     }

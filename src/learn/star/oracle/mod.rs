@@ -1,28 +1,33 @@
 //! Background calls, each solved once.
 
-use std::sync::{Mutex, MutexGuard, OnceLock};
+mod solve;
+
+use std::sync::{Mutex, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::faults::{Direction, Faults};
+pub(in crate::learn) use self::solve::ground_answers;
+use super::faults::Faults;
 use super::memo::Memo;
 use super::with_one;
-use crate::engine::{Cancel, Database, Halt, Machine, PredicateArgument, Solutions, Stop};
-use crate::logic::{
-    CachePadded, Found, Functor, ROW_HEAD, Relation, Rows, Sign, Term, Terms, Tuple, keep_distinct,
-    lock,
-};
+use crate::engine::{Cancel, Database, Machine, PredicateArgument, Stop};
+use crate::logic::{CachePadded, Found, Functor, ROW_HEAD, Relation, Rows, Sign, Term, Terms};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
 
-/// Terms that each direction is tried with before the search.
+/// The number of terms that each direction is tried with before the search.
 const PROBES: usize = 4;
 /// Inferences beyond which one predicate, or all of one arity, should not be listed for every term.
 const HIGH_COST: u64 = 400;
-/// A call with its first argument free often never ends, so refinement gives it only these
-/// inferences, and one for each byte of the background.
-const BACKWARD_INFERENCES: u64 = 10_000;
+/// The most inferences that a direction may take and still serve as a key.
+const MOST_KEY_COST: u64 = 4 * HIGH_COST;
+/// A direction that costs up to this many times the cheapest is as good a key.
+const NEAR_TIE: u64 = 8;
+/// The few inferences that any call takes, which say nothing about its direction.
+const CALL_OVERHEAD: u64 = 32;
+/// The inferences that count as one unit of effort, when a call is weighed against a look-up.
+const INFERENCES_PER_EFFORT: u64 = 4;
 
 /// How far the atoms given for a call can be trusted, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -39,11 +44,13 @@ pub(in crate::learn) enum Status {
     Unusable,
 }
 
+/// The remembered result of one call.
 struct Answers {
     atoms: Relation,
     status: Status,
+    /// The inferences that it took.
     cost: u32,
-    /// If the call stopped at a predicate that is not defined: its instances that Prolog proves.
+    /// For a call that stopped at an undefined predicate, its ground instances that Prolog proves.
     /// Without these, one slip in a grammar would send the search through every other direction.
     instances: Option<Box<Relation>>,
 }
@@ -53,7 +60,8 @@ impl Answers {
         Answers { atoms: Relation::default(), status, cost: 0, instances: None }
     }
 
-    /// What B* holds, or else what running the call gives.
+    /// The atoms and their status: those that B* holds if `OF_STAR`, and otherwise those that
+    /// running the call gives. The two differ only if there are `instances`.
     #[inline]
     fn get<const OF_STAR: bool>(&self) -> (&Relation, Status) {
         match &self.instances {
@@ -63,23 +71,36 @@ impl Answers {
     }
 }
 
+/// How a background predicate is answered.
 enum Definition {
+    /// From a table of ground facts, which is built on first use.
     Facts(OnceLock<Relation>),
-    /// For each position: the calls that bind it alone, and their cost if the probes were answered
-    /// in full.
-    Rules(Vec<(Memo<Answers>, Option<u64>)>),
+    /// By the engine. There is an entry for each position.
+    Rules(Vec<KeyedCalls>),
 }
 
+/// The calls of a predicate that bind one position and no other.
+#[derive(Default)]
+struct KeyedCalls {
+    /// The answers, by the term at that position.
+    memo: Memo<Answers>,
+    /// The most inferences that a probe took, if the probes were answered in full.
+    cost: Option<u64>,
+}
+
+/// Answers calls of background predicates, and remembers the answers.
 pub(in crate::learn) struct Oracle<'p> {
     problem: &'p Problem,
     terms: &'p Terms,
     definitions: FxHashMap<Functor, Definition>,
-    /// The calls that bind any other number of arguments.
+    /// The answers to calls that bind no argument or several, by the call as a term.
     exact: Memo<Answers>,
+    /// Makes a machine for a database, with the run's budget and seed.
     pub(in crate::learn) machine: Box<dyn for<'d> Fn(&'d Database) -> Machine<'d> + Send + Sync>,
-    /// One for each thread.
+    /// A machine on the background for each thread.
     machines: Vec<CachePadded<Mutex<Machine<'p>>>>,
     pub(in crate::learn) faults: Faults,
+    /// The predicates that call one of their arguments, and which argument that is.
     pub(in crate::learn) higher_order: FxHashMap<Functor, PredicateArgument>,
 }
 
@@ -112,11 +133,11 @@ impl<'p> Oracle<'p> {
             .collect();
         let define = |functor: Functor| match database.is_table_of_facts(functor) {
             true => Definition::Facts(OnceLock::new()),
-            false => {
-                Definition::Rules((0..functor.arity).map(|_| (Memo::default(), None)).collect())
-            }
+            false => Definition::Rules((0..functor.arity).map(|_| KeyedCalls::default()).collect()),
         };
-        let (budget, seed, own) = (problem.budget(settings), settings.seed, cancel.clone());
+        let budget = problem.budget(settings);
+        let seed = settings.seed;
+        let owned_cancel = cancel.clone();
         let machine = |_| {
             CachePadded(Mutex::new(
                 Machine::new(database, budget, seed, cancel.clone()).for_ground_answers(),
@@ -128,7 +149,7 @@ impl<'p> Oracle<'p> {
             definitions: known.iter().map(|&functor| (functor, define(functor))).collect(),
             exact: Memo::default(),
             machine: Box::new(move |database| {
-                Machine::new(database, budget, seed, own.clone()).for_ground_answers()
+                Machine::new(database, budget, seed, owned_cancel.clone()).for_ground_answers()
             }),
             machines: (0..rayon::current_num_threads()).map(machine).collect(),
             faults: Faults::default(),
@@ -140,32 +161,35 @@ impl<'p> Oracle<'p> {
             .filter(|&term| term.is_ground() && seen.insert(term))
             .take(PROBES)
             .collect();
-        known.into_iter().try_for_each(|functor| oracle.probe(functor, &probes))?;
+        for functor in known {
+            oracle.probe(functor, &probes)?;
+        }
         Ok(oracle)
     }
 
-    /// Measures each direction that binds one argument.
+    /// Measures the cost of each direction of a predicate that binds one argument.
     fn probe(&mut self, functor: Functor, probes: &[Term]) -> Result<(), Stop> {
         for position in 0..functor.arity as usize {
             let Some(Definition::Rules(directions)) = self.definitions.get(&functor) else { break };
             let answered = probes
                 .iter()
-                .map(|&term| self.keyed(functor, &directions[position].0, position, term));
+                .map(|&term| self.keyed(functor, &directions[position].memo, position, term));
             let answers: Vec<&Answers> = answered.collect::<Result<_, _>>()?;
             // An error may only mean that the probe was of the wrong type.
-            let telling =
+            let informative =
                 || answers.iter().filter(|answers| answers.get::<true>().1 != Status::Raised);
-            let is_complete = telling().all(|answers| answers.get::<true>().1 == Status::Complete);
+            let is_complete =
+                informative().all(|answers| answers.get::<true>().1 == Status::Complete);
             let cost =
-                telling().map(|answers| u64::from(answers.cost)).max().filter(|_| is_complete);
+                informative().map(|answers| u64::from(answers.cost)).max().filter(|_| is_complete);
             if let Some(Definition::Rules(directions)) = self.definitions.get_mut(&functor) {
-                directions[position].1 = cost;
+                directions[position].cost = cost;
             }
         }
         Ok(())
     }
 
-    /// Gives up all that it remembers.
+    /// Moves all remembered answers out, so that another thread can free them.
     pub(super) fn take_answers(&mut self) -> impl Send + 'static {
         (std::mem::take(&mut self.definitions), std::mem::take(&mut self.exact))
     }
@@ -175,6 +199,7 @@ impl<'p> Oracle<'p> {
         self.higher_order.get(&functor).map(|argument| argument.position)
     }
 
+    /// Whether the background defines this predicate, and a clause may use it.
     pub(in crate::learn) fn knows(&self, functor: Functor) -> bool {
         self.definitions.contains_key(&functor)
     }
@@ -188,17 +213,17 @@ impl<'p> Oracle<'p> {
     #[inline]
     fn facts<'a>(&self, functor: Functor, relation: &'a OnceLock<Relation>) -> &'a Relation {
         relation.get_or_init(|| {
-            let (mut rows, mut seen) =
-                (Rows::default(), FixedBitSet::with_capacity(self.terms.len()));
+            let mut rows = Rows::default();
+            let mut seen = FixedBitSet::with_capacity(self.terms.len());
             rows.0.reserve(
                 self.problem.database.clauses(functor).len() * (ROW_HEAD + functor.arity as usize),
             );
-            let facts = self
-                .problem
-                .database
-                .facts(functor)
-                .filter(|&fact| !seen.put(self.terms.dense(fact) as usize));
-            facts.for_each(|fact| rows.take_atom(self.terms, fact));
+            for fact in self.problem.database.facts(functor) {
+                let is_repeat = seen.put(self.terms.dense(fact) as usize);
+                if !is_repeat {
+                    rows.take_atom(self.terms, fact);
+                }
+            }
             Relation::from_rows(rows, functor.arity as usize)
         })
     }
@@ -210,26 +235,28 @@ impl<'p> Oracle<'p> {
         position: usize,
     ) -> Option<u64> {
         let cost = |functor| match self.definitions.get(functor) {
-            Some(Definition::Rules(directions)) => directions[position].1,
+            Some(Definition::Rules(directions)) => directions[position].cost,
             _ => None,
         };
-        // The few inferences that any call takes say nothing about its direction.
-        Some(predicates.iter().filter_map(cost).map(|cost| cost.saturating_sub(32)).sum())
-            .filter(|&total| total > HIGH_COST)
+        let total: u64 =
+            predicates.iter().filter_map(cost).map(|cost| cost.saturating_sub(CALL_OVERHEAD)).sum();
+        (total > HIGH_COST).then_some(total)
     }
 
+    /// Estimates the cost of one call, whose first bound argument is at `position`.
     pub(super) fn effort(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
         match self.definitions.get(&functor) {
             None => 0,
             Some(Definition::Facts(relation)) => self.facts(functor, relation).effort(pattern),
-            Some(Definition::Rules(directions)) => {
-                directions[position].1.map_or(u32::MAX.into(), |cost| cost / 4)
-            }
+            Some(Definition::Rules(directions)) => directions[position]
+                .cost
+                .map_or(u32::MAX.into(), |cost| cost / INFERENCES_PER_EFFORT),
         }
     }
 
-    /// The position, among those `bound`, whose call is the best to remember and filter for a check
-    /// on several.
+    /// The best position to key a predicate's calls by, among those `bound`. A call with several
+    /// arguments bound is answered by filtering the remembered call that binds only its key. `None`
+    /// if no such direction is cheap and complete.
     pub(super) fn key(&self, functor: Functor, bound: impl Fn(usize) -> bool) -> Option<usize> {
         let Some(Definition::Rules(directions)) = self.definitions.get(&functor) else {
             return None;
@@ -247,7 +274,8 @@ impl<'p> Oracle<'p> {
         self.select::<false>(functor, pattern, found)
     }
 
-    /// Appends the background's atoms of one predicate that agree with `pattern`.
+    /// Appends the atoms of a background predicate that B* holds and that agree with `pattern`.
+    /// Unlike [`Oracle::call`], it sees past a call of an undefined predicate.
     pub(in crate::learn) fn list(
         &self,
         functor: Functor,
@@ -257,6 +285,7 @@ impl<'p> Oracle<'p> {
         self.select::<true>(functor, pattern, found)
     }
 
+    /// [`Oracle::list`] if `OF_STAR`, and otherwise [`Oracle::call`].
     fn select<const OF_STAR: bool>(
         &self,
         functor: Functor,
@@ -272,7 +301,7 @@ impl<'p> Oracle<'p> {
             }
         };
         let keyed = |position: usize| {
-            self.keyed(functor, &directions[position].0, position, pattern[position])
+            self.keyed(functor, &directions[position].memo, position, pattern[position])
         };
         let mut bound = (0..pattern.len()).filter(|&position| pattern[position] != Term::FREE);
         let answers = match (bound.next(), bound.next()) {
@@ -294,6 +323,7 @@ impl<'p> Oracle<'p> {
         Ok(status)
     }
 
+    /// The answers to the call that binds only `position`, to `term`.
     #[inline]
     fn keyed<'a>(
         &self,
@@ -306,165 +336,21 @@ impl<'p> Oracle<'p> {
             self.solve(functor, &with_one(functor.arity as usize, position, term))
         })
     }
-
-    fn solve(&self, functor: Functor, pattern: &[Term]) -> Result<Answers, Stop> {
-        if let Some(argument) = self
-            .higher_order
-            .get(&functor)
-            .filter(|argument| pattern[argument.position] == Term::FREE)
-        {
-            return self.solve_for_each_predicate(functor, pattern, *argument);
-        }
-        let is_callable = |argument: &PredicateArgument| {
-            let passed = self.terms.functor(pattern[argument.position]);
-            passed.is_some_and(|own| {
-                self.problem
-                    .database
-                    .is_defined(Functor::new(own.name, own.arity as usize + argument.arity))
-            })
-        };
-        if !self.higher_order.get(&functor).is_none_or(is_callable) {
-            return Ok(Answers::none(Status::Complete));
-        }
-        let direction = Direction::of(functor, pattern);
-        if self.faults.is_unusable(direction) || !self.problem.modes.may_call(functor, pattern) {
-            return Ok(Answers::none(Status::Unusable));
-        }
-        let (call, wanted) = (
-            || self.terms.call(functor.name, pattern),
-            if pattern.contains(&Term::FREE) { usize::MAX } else { 1 },
-        );
-        let solutions = match self.problem.dependents.contains(&functor) {
-            true => (self.machine)(self.problem.with_positives()).solve_for(
-                call(),
-                self.problem.given(call()),
-                wanted,
-            ),
-            false => self.own_machine().solve_call(functor, pattern, wanted),
-        };
-        if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
-            self.faults.record(self.problem, direction, call(), halt);
-        }
-        let is_slip = solutions.halt.is_some_and(|halt| halt.is_existence_error(self.terms));
-        let listed = (is_slip
-            && pattern.contains(&Term::FREE)
-            && !self.problem.dependents.contains(&functor))
-        .then(|| self.instances(functor, pattern));
-        let (instances, inferences) = listed.transpose()?.flatten().unzip();
-        let cost = u32::try_from(inferences.unwrap_or(solutions.inferences)).unwrap_or(u32::MAX);
-        let (atoms, status) = ground_answers(pattern, solutions)?;
-        Ok(Answers {
-            atoms: Relation::new(self.terms, &atoms, pattern.len()),
-            status,
-            cost,
-            instances,
-        })
-    }
-
-    /// Lists a call's answers as if undefined predicates failed, and keeps those that Prolog
-    /// proves. With the cost.
-    fn instances(
-        &self,
-        functor: Functor,
-        pattern: &[Term],
-    ) -> Result<Option<(Box<Relation>, u64)>, Stop> {
-        let mut machine = self.own_machine();
-        machine.is_lenient = true;
-        let solutions = machine.solve_call(functor, pattern, usize::MAX);
-        machine.is_lenient = false;
-        let (cost, (listed, Status::Complete)) =
-            (solutions.inferences, ground_answers(pattern, solutions)?)
-        else {
-            return Ok(None);
-        };
-        let mut proved = Vec::new();
-        for atom in listed {
-            let args = self.terms.args(atom);
-            proved.extend(ground_answers(&args, machine.solve_call(functor, &args, 1))?.0);
-        }
-        Ok(Some((Box::new(Relation::new(self.terms, &proved, pattern.len())), cost)))
-    }
-
-    /// A predicate argument that is not bound ranges over the body predicates.
-    fn solve_for_each_predicate(
-        &self,
-        functor: Functor,
-        pattern: &[Term],
-        argument: PredicateArgument,
-    ) -> Result<Answers, Stop> {
-        let (mut atoms, mut status, mut pattern) =
-            (Rows::default(), Status::Complete, Tuple::from(pattern));
-        for passed in self.problem.body.iter().filter(|other| {
-            other.arity as usize == argument.arity && !self.higher_order.contains_key(other)
-        }) {
-            pattern[argument.position] = passed.name;
-            let answers = self.solve(functor, &pattern)?;
-            atoms.0.extend(answers.atoms.rows());
-            status = status.max(answers.status);
-        }
-        Ok(Answers {
-            atoms: Relation::from_rows(atoms, pattern.len()),
-            ..Answers::none(status.max(Status::Impure))
-        })
-    }
-
-    /// Solves a call, and neither remembers it nor warns of its faults.
-    pub(in crate::learn) fn solve_afresh(&self, functor: Functor, pattern: &[Term]) -> Solutions {
-        let wanted = if pattern.contains(&Term::FREE) { usize::MAX } else { 1 };
-        let is_backward = pattern.first() == Some(&Term::FREE);
-        self.own_machine().briefly(
-            if is_backward { BACKWARD_INFERENCES + self.problem.size } else { u64::MAX },
-            |machine| match pattern.iter().all(|&term| term == Term::FREE || term.is_ground()) {
-                true => machine.solve_call(functor, pattern, wanted),
-                false => machine.solve(self.terms.call(functor.name, pattern), wanted),
-            },
-        )
-    }
-
-    /// Runs any goal in the background, and remembers nothing.
-    pub(in crate::learn) fn run(&self, goal: Term, wanted: usize) -> Solutions {
-        self.own_machine().solve(goal, wanted)
-    }
-
-    fn own_machine(&self) -> MutexGuard<'_, Machine<'p>> {
-        let machine =
-            &self.machines[rayon::current_thread_index().unwrap_or(0) % self.machines.len()];
-        lock(&machine.0)
-    }
 }
 
+/// See [`Oracle::key`].
 #[inline]
-fn key(
-    directions: &[(Memo<Answers>, Option<u64>)],
-    bound: impl Fn(usize) -> bool,
-) -> Option<usize> {
+fn key(directions: &[KeyedCalls], bound: impl Fn(usize) -> bool) -> Option<usize> {
     let costs = || {
         directions
             .iter()
             .enumerate()
             .filter(|&(at, _)| bound(at))
-            .filter_map(|(at, found)| Some((at, found.1?)))
+            .filter_map(|(at, calls)| Some((at, calls.cost?)))
     };
-    let least = costs().map(|(_, cost)| cost).min().filter(|&least| least <= 4 * HIGH_COST)?;
+    let least = costs().map(|(_, cost)| cost).min().filter(|&least| least <= MOST_KEY_COST)?;
     // Near ties go to the first position, so that most predicates share one.
-    costs().find(|&(_, cost)| cost <= 8 * least + 32).map(|(position, _)| position)
-}
-
-/// The distinct ground answers to the call of `pattern`.
-pub(in crate::learn) fn ground_answers(
-    pattern: &[Term],
-    solutions: Solutions,
-) -> Result<(Vec<Term>, Status), Stop> {
-    let Solutions { mut answers, halt, impure, .. } = solutions;
-    let status = match halt {
-        Some(Halt::Stopped(stop)) => return Err(stop),
-        Some(Halt::Exhausted(_)) => return Ok((Vec::new(), Status::Unusable)),
-        Some(Halt::Thrown(_)) => Status::Raised,
-        None if answers.iter().any(|answer| !answer.is_ground()) => Status::NotGround,
-        None if impure && pattern.contains(&Term::FREE) => Status::Impure,
-        None => Status::Complete,
-    };
-    answers.retain(|answer| answer.is_ground());
-    keep_distinct(&mut answers);
-    Ok((answers, status))
+    costs()
+        .find(|&(_, cost)| cost <= NEAR_TIE * least + CALL_OVERHEAD)
+        .map(|(position, _)| position)
 }
