@@ -4,32 +4,38 @@ use super::measures::Estimate;
 use super::protocol::Leg;
 use super::{Kind, Trial};
 
+/// What a chart plots.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Quantity {
     Accuracy,
     Time,
 }
 
+/// One line of a chart.
 pub(crate) struct Series {
     pub(crate) label: String,
-    /// Its place among the legs, or none for the baseline.
+    /// The index of its leg among the experiment's. None for the baseline.
     pub(crate) leg: Option<usize>,
-    /// It is there for reference: the baseline, or TOIL's time and the learner's together.
+    /// Whether it is only for reference: the baseline, or TOIL's time and the learner's together.
     pub(crate) is_dashed: bool,
-    /// One for each of the chart's steps.
+    /// A point for each of the chart's steps, or None where no trial has ended.
     pub(crate) points: Vec<Option<Estimate>>,
 }
 
+/// A line chart of one quantity over the steps of an experiment.
 pub(crate) struct Chart {
+    /// The title of the x axis.
     pub(crate) across: &'static str,
+    /// The title of the y axis.
     pub(crate) up: &'static str,
-    /// From left to right.
+    /// The values on the x axis, from left to right.
     pub(crate) steps: Vec<usize>,
-    /// The axis runs from zero to this.
+    /// The top of the y axis, which starts at zero.
     pub(crate) top: f64,
     pub(crate) series: Vec<Series>,
 }
 
+/// The distinct steps of the trials: rising for a curve, and falling for a replacement.
 fn steps(kind: Kind, trials: &[Trial]) -> Vec<usize> {
     let steps: std::collections::BTreeSet<usize> =
         trials.iter().map(|trial| trial.key.step).collect();
@@ -40,6 +46,7 @@ fn steps(kind: Kind, trials: &[Trial]) -> Vec<usize> {
     }
 }
 
+/// The mean of `value` over the trials of one step, and of one leg if that is given.
 fn estimate(
     trials: &[Trial],
     step: usize,
@@ -67,27 +74,26 @@ impl Chart {
             };
         let mut series = Vec::new();
         for (place, &leg) in kind.legs().iter().enumerate() {
-            let label = ["no replacement", "TOIL-2", "TOIL-3", "learner"][leg as usize];
-            series.push(line(
-                label.into(),
-                Some(place),
-                false,
-                if quantity == Quantity::Time {
-                    |trial| trial.seconds * 1e3
-                } else {
-                    |trial| trial.accuracy
-                },
-            ));
+            let label = match leg {
+                Leg::None => "no replacement",
+                Leg::Toil2 => "TOIL-2",
+                Leg::Toil3 => "TOIL-3",
+                Leg::Own => "learner",
+            };
+            let value: fn(&Trial) -> f64 = match quantity {
+                Quantity::Time => |trial| trial.seconds * 1e3,
+                Quantity::Accuracy => |trial| trial.accuracy,
+            };
+            series.push(line(label.into(), Some(place), false, value));
             if quantity == Quantity::Time && leg != Leg::None {
                 series.push(line(format!("{label} + TOIL's time"), Some(place), true, |trial| {
                     (trial.seconds + trial.toil_seconds) * 1e3
                 }));
             }
         }
-        series.extend(
-            (quantity == Quantity::Accuracy)
-                .then(|| line("empty hypothesis".into(), None, true, |trial| trial.baseline)),
-        );
+        if quantity == Quantity::Accuracy {
+            series.push(line("empty hypothesis".into(), None, true, |trial| trial.baseline));
+        }
         let highest = series
             .iter()
             .flat_map(|series| series.points.iter().flatten())
@@ -117,7 +123,7 @@ impl Chart {
         }
     }
 
-    /// A value on the upright axis, with no needless zeros.
+    /// The label for a value on the y axis, with no needless zeros.
     pub(crate) fn tick(value: f64) -> String {
         format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').to_owned()
     }
@@ -125,8 +131,8 @@ impl Chart {
 
 /// A table of each step of a curve, or of the first and last of a replacement.
 pub(crate) fn summary(kind: Kind, trials: &[Trial]) -> String {
-    let (steps, first) =
-        (steps(kind, trials), if kind == Kind::Curve { "examples" } else { "remaining" });
+    let steps = steps(kind, trials);
+    let first = if kind == Kind::Curve { "examples" } else { "remaining" };
     let mut text = format!(
         "{first:>9} {:6}{:>14}{:>17}{:>17}{:>10}{:>8}\n",
         "leg", "accuracy", "learner ms", "TOIL ms", "metarules", "clauses"
@@ -143,11 +149,9 @@ pub(crate) fn summary(kind: Kind, trials: &[Trial]) -> String {
                     1,
                 )
             };
-            let (accuracy, learner, toil) = (
-                Estimate::text(of(|trial| trial.accuracy), 3),
-                Estimate::text(of(|trial| trial.seconds * 1e3), 1),
-                Estimate::text(of(|trial| trial.toil_seconds * 1e3), 1),
-            );
+            let accuracy = Estimate::text(of(|trial| trial.accuracy), 3);
+            let learner = Estimate::text(of(|trial| trial.seconds * 1e3), 1);
+            let toil = Estimate::text(of(|trial| trial.toil_seconds * 1e3), 1);
             text += &format!(
                 "{step:>9} {:6}{accuracy:>14}{learner:>17}{toil:>17}{:>10}{:>8}\n",
                 leg.name(),
@@ -159,7 +163,8 @@ pub(crate) fn summary(kind: Kind, trials: &[Trial]) -> String {
     match trials.iter().filter(|trial| trial.timed_out).count() {
         0 => text,
         count => format!(
-            "{text}Attempts that met a limit: {count}. One stopped in learning scores as the empty hypothesis.\n"
+            "{text}Attempts that met a limit: {count}. \
+             One stopped in learning scores as the empty hypothesis.\n"
         ),
     }
 }

@@ -11,18 +11,21 @@ use crate::logic::{Functor, Rule, Term, atom};
 use crate::problem::{Error, NewRows, Problem, Schema, Written};
 use crate::syntax::{Writer, clause_text};
 
+/// A program for a table, made to give exactly one class for each row.
 pub(crate) struct Classifier<'p> {
     problem: &'p Problem,
     database: Database,
-    /// Each with its text, the most precise first.
+    /// The target's clauses, each with its text, the most precise first.
     clauses: Vec<(Term, String)>,
+    /// The class of a row that no clause fits.
     pub(crate) default: Term,
 }
 
+/// The class that is predicted for one row.
 #[derive(Clone, Copy)]
 pub(crate) struct Answer<'c> {
     pub(crate) class: Term,
-    /// The clause that gave it; none for the default.
+    /// The text of the clause that gave the class. None for the default class.
     pub(crate) clause: Option<&'c str>,
 }
 
@@ -36,9 +39,12 @@ pub(crate) fn labelled_rows(problem: &Problem) -> Vec<[Term; 2]> {
         .collect()
 }
 
+/// The most frequent class. Of equals, it is the first.
 fn commonest(classes: impl Iterator<Item = Term> + Clone) -> Option<Term> {
     let mut counts = FxHashMap::<Term, usize>::default();
-    classes.clone().for_each(|class| *counts.entry(class).or_default() += 1);
+    for class in classes.clone() {
+        *counts.entry(class).or_default() += 1;
+    }
     classes.min_by_key(|class| std::cmp::Reverse(counts[class]))
 }
 
@@ -48,9 +54,10 @@ impl<'p> Classifier<'p> {
         program: &[Rule],
         cancel: &Cancel,
     ) -> Classifier<'p> {
-        let (terms, target) = (problem.terms(), problem.examples.targets.first().copied());
-        let own = program.iter().filter(|clause| clause.head.functor() == target);
-        let clauses = own
+        let terms = problem.terms();
+        let target = problem.examples.targets.first().copied();
+        let target_clauses = program.iter().filter(|clause| clause.head.functor() == target);
+        let clauses = target_clauses
             .map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause)))
             .collect();
         let database =
@@ -58,32 +65,39 @@ impl<'p> Classifier<'p> {
         Classifier::new(problem, database, clauses, cancel)
     }
 
+    /// The classifier for a program that the user wrote.
     pub(crate) fn of_written(
         problem: &'p Problem,
         written: Written,
         cancel: &Cancel,
     ) -> Classifier<'p> {
         let writer = Writer::new(problem.terms(), &written.database.operators);
-        let own =
+        let target_clauses =
             problem.examples.targets.iter().flat_map(|&target| written.database.clauses(target));
-        let clauses = own.map(|&clause| (clause, writer.clause(clause))).collect();
+        let clauses = target_clauses.map(|&clause| (clause, writer.clause(clause))).collect();
         Classifier::new(problem, written.database, clauses, cancel)
     }
 
+    /// Ranks `clauses` by their precision on the problem's rows, and chooses the default class.
     fn new(
         problem: &'p Problem,
         database: Database,
         mut clauses: Vec<(Term, String)>,
         cancel: &Cancel,
     ) -> Classifier<'p> {
-        let (rows, mut machine) = (labelled_rows(problem), machine(problem, &database, cancel));
-        let (mut is_fitted, mut precisions) = (vec![false; rows.len()], FxHashMap::default());
+        let rows = labelled_rows(problem);
+        let mut machine = machine(problem, &database, cancel);
+        let mut is_fitted = vec![false; rows.len()];
+        let mut precisions = FxHashMap::default();
         for &(clause, _) in &clauses {
             let (mut right, mut all) = (0.0, 0.0);
             for (place, &[row, class]) in rows.iter().enumerate() {
-                if let Some(given) = class_by(problem, &mut machine, clause, row) {
-                    (is_fitted[place], all) = (true, all + 1.0);
-                    right += f64::from(u8::from(given == class));
+                if let Some(given) = predicted_class(problem, &mut machine, clause, row) {
+                    is_fitted[place] = true;
+                    all += 1.0;
+                    if given == class {
+                        right += 1.0;
+                    }
                 }
             }
             // Laplace's estimate, so that of two clauses that are never wrong, the one with more
@@ -112,18 +126,20 @@ impl<'p> Classifier<'p> {
         self.answers_in(&self.database, rows, cancel)
     }
 
+    /// The answers for the rows of another table, whose facts are added to the background.
     pub(crate) fn answers_for(
         &self,
         new: &NewRows,
         schema: &Schema,
         cancel: &Cancel,
     ) -> Result<Vec<Answer<'_>>, Error> {
-        let (terms, mut builder) = (&self.database.terms, self.database.extend());
+        let terms = &self.database.terms;
+        let mut builder = self.database.extend();
         let is_needed =
             |relation: &str| self.database.is_called(Functor::new(terms.atom(relation), 2));
-        new.facts(self.problem, schema, is_needed)?
-            .into_iter()
-            .for_each(|fact| _ = builder.add(terms, fact));
+        for fact in new.facts(self.problem, schema, is_needed)? {
+            _ = builder.add(terms, fact);
+        }
         let database = builder.finish(terms.clone(), self.database.operators.clone());
         let answers = self.answers_in(&database, &new.names(self.problem), cancel);
         cancel.check().map_err(|stop| Error::stopped(stop, "predicting"))?;
@@ -133,13 +149,12 @@ impl<'p> Classifier<'p> {
     fn answers_in(&self, database: &Database, rows: &[Term], cancel: &Cancel) -> Vec<Answer<'_>> {
         let mut machine = machine(self.problem, database, cancel);
         let answer = |&row: &Term| {
-            let mut given = self.clauses.iter().filter_map(|(clause, text)| {
-                Some(Answer {
-                    class: class_by(self.problem, &mut machine, *clause, row)?,
-                    clause: Some(text),
-                })
-            });
-            given.next().unwrap_or(Answer { class: self.default, clause: None })
+            for (clause, text) in &self.clauses {
+                if let Some(class) = predicted_class(self.problem, &mut machine, *clause, row) {
+                    return Answer { class, clause: Some(text) };
+                }
+            }
+            Answer { class: self.default, clause: None }
         };
         rows.iter().map(answer).collect()
     }
@@ -155,8 +170,14 @@ fn machine<'d>(problem: &Problem, database: &'d Database, cancel: &Cancel) -> Ma
 }
 
 /// The class that one clause gives a row, if it fits.
-fn class_by(problem: &Problem, machine: &mut Machine, clause: Term, row: Term) -> Option<Term> {
-    let (terms, (head, body)) = (problem.terms(), split_clause(problem.terms(), clause));
+fn predicted_class(
+    problem: &Problem,
+    machine: &mut Machine,
+    clause: Term,
+    row: Term,
+) -> Option<Term> {
+    let terms = problem.terms();
+    let (head, body) = split_clause(terms, clause);
     let goal = terms.conjunction(&[terms.compound(atom::EQUALS, &[terms.arg(head, 0), row]), body]);
     machine.solve_for(terms.arg(head, 1), goal, 1).answers.pop().filter(|class| class.is_ground())
 }

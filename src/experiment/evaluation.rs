@@ -14,28 +14,30 @@ use crate::logic::Term;
 use crate::logic::counted;
 use crate::problem::{Error, Problem, Settings, Written};
 
+/// How examples are divided between learning and testing.
 #[derive(Clone, Copy)]
 pub(crate) enum Method<'a> {
     /// This many random splits, each with this fraction for training.
     Splits(usize, f64),
+    /// Cross-validation with this many folds.
     Folds(usize),
-    /// Learn from all the examples, and test on those of the other.
+    /// Learn from all the examples, and test on those of this other problem.
     Test(&'a Problem),
 }
 
-/// One program, tested once.
+/// The result of testing one program once.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Tested {
+pub(crate) struct TestResult {
     #[serde(flatten)]
     pub(super) confusion: Confusion,
     clauses: usize,
-    /// Of learning; none for a program that was not learned.
+    /// The time that learning took. None for a program that was not learned.
     seconds: Option<f64>,
     stopped: Option<Stop>,
 }
 
 /// A measure's name, its decimals, and how to take it.
-type Measure = (&'static str, usize, fn(&Tested) -> Option<f64>);
+type Measure = (&'static str, usize, fn(&TestResult) -> Option<f64>);
 
 const MEASURES: [Measure; 10] = [
     ("accuracy", 3, |tested| tested.confusion.accuracy()),
@@ -50,44 +52,48 @@ const MEASURES: [Measure; 10] = [
     ("seconds", 4, |tested| tested.seconds),
 ];
 
+/// The results of one or more rounds of learning and testing.
 pub(crate) struct Evaluation {
+    /// The method, in words.
     method: String,
+    /// The number of rounds in a finished evaluation.
     planned: usize,
-    /// By split: the program, and the empty hypothesis.
-    pub(super) rounds: BTreeMap<usize, [Tested; 2]>,
+    /// For each finished round, by its number: the program's result, and the empty hypothesis's.
+    pub(super) rounds: BTreeMap<usize, [TestResult; 2]>,
 }
 
-impl Tested {
-    fn unlearned(confusion: Confusion, clauses: usize, stopped: Option<Stop>) -> Tested {
-        Tested { confusion, clauses, seconds: None, stopped }
+impl TestResult {
+    fn unlearned(confusion: Confusion, clauses: usize, stopped: Option<Stop>) -> TestResult {
+        TestResult { confusion, clauses, seconds: None, stopped }
     }
 }
 
+/// One round: the result of the learned program, and that of the empty hypothesis.
 fn learn_and_test(
     training: &Problem,
     test: &Problem,
     settings: &Settings,
     cancel: &Cancel,
-) -> [Tested; 2] {
-    let (start, learned) =
-        (Instant::now(), run(training, settings, Goal::Program, cancel, &Unobserved));
+) -> [TestResult; 2] {
+    let start = Instant::now();
+    let learned = run(training, settings, Goal::Program, cancel, &Unobserved);
     let seconds = Some(start.elapsed().as_secs_f64());
     let ([confusion, empty], stop) =
         Confusion::with_baseline(test, &settings.remaining(start), &learned.program, cancel);
     [
-        Tested {
+        TestResult {
             confusion,
             clauses: learned.program.len(),
             seconds,
             stopped: learned.stop.or(stop),
         },
-        Tested::unlearned(empty, 0, stop),
+        TestResult::unlearned(empty, 0, stop),
     ]
 }
 
 impl Evaluation {
-    /// Shows `watch` the evaluation so far after each round. If cancelled, it gives the rounds that
-    /// ended.
+    /// Evaluates learning by `method`. After each round, `watch` gets the evaluation so far. If
+    /// cancelled, it returns the rounds that ended.
     pub(crate) fn of_learning(
         problem: &Problem,
         settings: &Settings,
@@ -95,7 +101,7 @@ impl Evaluation {
         cancel: &Cancel,
         mut watch: impl FnMut(&Evaluation),
     ) -> Result<Evaluation, Error> {
-        let (planned, parts, words) = match method {
+        let (planned, parts, description) = match method {
             Method::Splits(count, fraction) => (
                 count,
                 2,
@@ -117,7 +123,7 @@ impl Evaluation {
             };
             learn_and_test(&split.training, &split.test, settings, cancel)
         };
-        let mut evaluation = Evaluation { method: words, planned, rounds: BTreeMap::new() };
+        let mut evaluation = Evaluation { method: description, planned, rounds: BTreeMap::new() };
         parallel::each(
             &(0..planned).collect::<Vec<_>>(),
             settings,
@@ -138,33 +144,35 @@ impl Evaluation {
         written: &Written,
         cancel: &Cancel,
     ) -> Evaluation {
-        let (start, examples) = (Instant::now(), &test.examples);
+        let start = Instant::now();
         let tested = settings.limited(cancel, |cancel| {
-            let (mut machine, mut is_partial) = (
-                Machine::new(
-                    &written.database,
-                    test.budget(settings),
-                    settings.seed,
-                    cancel.clone(),
-                ),
-                false,
-            );
-            let mut proves = |&&atom: &&Term| {
-                let solutions = machine.solve(atom, 1);
-                is_partial |= solutions.halt.is_some();
-                !solutions.answers.is_empty()
+            let budget = test.budget(settings);
+            let mut machine =
+                Machine::new(&written.database, budget, settings.seed, cancel.clone());
+            let mut is_partial = false;
+            let mut count_proved = |atoms: &[Term]| {
+                let mut proved = 0;
+                for &atom in atoms {
+                    let solutions = machine.solve(atom, 1);
+                    is_partial |= solutions.halt.is_some();
+                    if !solutions.answers.is_empty() {
+                        proved += 1;
+                    }
+                }
+                proved
             };
-            let [positives, negatives] = [&examples.positives, &examples.negatives]
-                .map(|atoms| atoms.iter().filter(&mut proves).count());
+            let positives = count_proved(&test.examples.positives);
+            let negatives = count_proved(&test.examples.negatives);
             let confusion = Confusion::counted(test, positives, negatives, is_partial);
-            Tested::unlearned(confusion, written.clauses, cancel.check().err())
+            TestResult::unlearned(confusion, written.clauses, cancel.check().err())
         });
         let ([_, empty], stop) =
             Confusion::with_baseline(test, &settings.remaining(start), &[], cancel);
-        let rounds = [(0, [tested, Tested::unlearned(empty, 0, stop)])].into();
+        let rounds = [(0, [tested, TestResult::unlearned(empty, 0, stop)])].into();
         Evaluation { method: "The given program".into(), planned: 1, rounds }
     }
 
+    /// The numbers of rounds done and planned.
     pub(crate) fn progress(&self) -> (usize, usize) {
         (self.rounds.len(), self.planned)
     }
@@ -174,6 +182,8 @@ impl Evaluation {
         self.rounds.values().find_map(|[tested, _]| tested.stopped)
     }
 
+    /// A measure's mean over the rounds. `side` is 0 for the program, and 1 for the empty
+    /// hypothesis.
     fn estimate(&self, side: usize, measure: &Measure) -> Option<Estimate> {
         Estimate::of(self.rounds.values().filter_map(|round| measure.2(&round[side])))
     }
@@ -185,8 +195,13 @@ impl Evaluation {
                 .map(|measure| (measure.0, self.estimate(side, measure)))
                 .collect::<BTreeMap<_, _>>()
         });
-        let rounds: Vec<&Tested> = self.rounds.values().map(|[tested, _]| tested).collect();
-        serde_json::json!({ "program": program, "empty": empty, "rounds": rounds, "planned": self.planned })
+        let rounds: Vec<&TestResult> = self.rounds.values().map(|[tested, _]| tested).collect();
+        serde_json::json!({
+            "program": program,
+            "empty": empty,
+            "rounds": rounds,
+            "planned": self.planned,
+        })
     }
 
     /// A heading, a table, and any caveats.
@@ -207,33 +222,27 @@ impl Evaluation {
             ),
             row("", ["program", "empty hypothesis"].map(String::from)),
         ];
-        lines.extend(MEASURES.iter().map(|measure| {
-            row(
-                measure.0,
-                [0, 1].map(|side| Estimate::text(self.estimate(side, measure), measure.1)),
-            )
-        }));
-        let all = || self.rounds.values().map(|[tested, _]| tested);
-        let caveats = [
-            (
-                all().any(|tested| tested.confusion.is_partial),
-                "Some calls raised an error or were cut short, and count as not proved.",
-            ),
-            (
-                self.stop().is_some(),
-                "Partial result: some learning or testing was stopped, and what it had by then counts.",
-            ),
-            (
-                all().count() > 0
-                    && all().all(|tested| {
-                        tested.confusion.true_negatives + tested.confusion.false_positives == 0
-                    }),
-                "With no negatives to test on, this cannot show over-generalisation.",
-            ),
-        ];
-        lines.extend(
-            caveats.into_iter().filter(|caveat| caveat.0).map(|caveat| caveat.1.to_owned()),
-        );
+        for measure @ &(name, decimals, _) in &MEASURES {
+            let cell = |side| Estimate::text(self.estimate(side, measure), decimals);
+            lines.push(row(name, [cell(0), cell(1)]));
+        }
+        let confusions = || self.rounds.values().map(|[tested, _]| tested.confusion);
+        if confusions().any(|confusion| confusion.is_partial) {
+            lines.push(
+                "Some calls raised an error or were cut short, and count as not proved.".into(),
+            );
+        }
+        if self.stop().is_some() {
+            let caveat = "Partial result: some learning or testing was stopped, \
+                          and what it had by then counts.";
+            lines.push(caveat.into());
+        }
+        let has_negatives =
+            confusions().any(|confusion| confusion.true_negatives + confusion.false_positives > 0);
+        if !self.rounds.is_empty() && !has_negatives {
+            lines
+                .push("With no negatives to test on, this cannot show over-generalisation.".into());
+        }
         lines
     }
 }

@@ -1,4 +1,5 @@
-//! Problems of any size, after the paper's data sets. Each gives the four texts of a folder.
+//! Problems of any size, after the paper's data sets. Each generator gives the four texts of a
+//! problem's folder: examples, background, metarules and settings.
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -12,11 +13,13 @@ pub(crate) enum Noise {
     None,
     /// Some negatives are labelled positive.
     FalsePositives,
+    /// Some positives are labelled negative.
     FalseNegatives,
-    /// Both, and each of those keeps its right label too.
+    /// Both kinds, but each example with a wrong label keeps its right label too.
     Ambiguities,
 }
 
+/// The four texts of a bundled problem.
 fn bundled(name: &str) -> [String; 4] {
     BUNDLED
         .iter()
@@ -25,14 +28,17 @@ fn bundled(name: &str) -> [String; 4] {
         .unwrap_or_default()
 }
 
+/// The bundled grid world, with `size` by `size` cells.
 pub(crate) fn grid(size: usize) -> [String; 4] {
     bundled("grid").map(|text| text.replace("size(4).", &format!("size({size}).")))
 }
 
-/// A graph with no cycles, in which two nodes are linked by a path either way or by a shared
-/// parent. `rate` is the fraction of each noisy label that is wrong.
+/// A random acyclic graph, in which two nodes are linked by a path either way or by a shared
+/// parent. `rate` is the fraction of the positives or negatives that `noise` mislabels.
 pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String; 4] {
-    let ([_, template, metarules, _], mut random) = (bundled("graph"), Random::new(seed));
+    let [_, template, metarules, _] = bundled("graph");
+    let mut random = Random::new(seed);
+    // The bundled background has its rules first, and its facts from `green(n1)` on.
     let mut background = template.split("green(n1).").next().unwrap_or_default().to_owned();
     let colours: Vec<bool> =
         (0..nodes).map(|node| if node < 2 { node == 0 } else { random.below(2) == 0 }).collect();
@@ -43,13 +49,13 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
                 .map(|node| format!("{name}(n{}).\n", node + 1)),
         );
     }
-    let (mut parents, mut ancestors) =
-        (vec![Vec::new(); nodes], vec![FixedBitSet::with_capacity(nodes); nodes]);
+    let mut parents = vec![Vec::new(); nodes];
+    let mut ancestors = vec![FixedBitSet::with_capacity(nodes); nodes];
     for node in 1..nodes {
         // Parents come from the later half of the earlier nodes, which keeps both labels common at
         // any size.
-        let (earlier, count) =
-            (((node - 1) / 2..node).collect::<Vec<_>>(), 1 + usize::from(random.below(3) == 0));
+        let earlier: Vec<usize> = ((node - 1) / 2..node).collect();
+        let count = if random.below(3) == 0 { 2 } else { 1 };
         parents[node] = random.sample(&earlier, count);
         for &parent in &parents[node] {
             background += &format!("edge(n{}, n{}).\n", parent + 1, node + 1);
@@ -64,9 +70,9 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
     };
     let pairs =
         || (0..nodes).flat_map(|a| (0..nodes).filter(move |&b| a != b).map(move |b| (a, b)));
-    let (linked, apart): (Vec<_>, Vec<_>) = pairs().partition(is_linked);
+    let (linked, unlinked): (Vec<_>, Vec<_>) = pairs().partition(is_linked);
     let mut wrong = FxHashSet::default();
-    for (side, kind) in [(&apart, Noise::FalsePositives), (&linked, Noise::FalseNegatives)] {
+    for (side, kind) in [(&unlinked, Noise::FalsePositives), (&linked, Noise::FalseNegatives)] {
         if [kind, Noise::Ambiguities].contains(&noise) {
             wrong.extend(random.sample(side, (side.len() as f64 * rate) as usize));
         }
@@ -89,10 +95,6 @@ pub(crate) fn graph(nodes: usize, noise: Noise, rate: f64, seed: u64) -> [String
                 .map(|(a, b)| format!("{label}(linked(n{}, n{})).\n", a + 1, b + 1)),
         );
     }
-    [
-        examples,
-        background,
-        metarules,
-        if wrong.is_empty() { "" } else { "reduction = \"mdl\"\n" }.into(),
-    ]
+    let settings = if wrong.is_empty() { "" } else { "reduction = \"mdl\"\n" };
+    [examples, background, metarules, settings.into()]
 }

@@ -14,17 +14,21 @@ use crate::learn::{Goal, Unobserved, run};
 use crate::logic::Term;
 use crate::problem::{Error, NewRows, Problem, Schema, Settings};
 
-/// A program tested once: each row's class with the answer for it, and the program's clauses.
+/// The result of testing one program.
 struct Round {
+    /// For each row, its true class and its predicted class.
     pairs: Vec<[Term; 2]>,
     clauses: usize,
     stop: Option<Stop>,
 }
 
+/// A confusion matrix over the classes of a table, summed over one or more rounds of testing.
 pub(crate) struct Matrix {
+    /// How the testing was done, in words.
     method: String,
-    /// The labels, and for each the rows that have it, by the answer that they got.
+    /// The name of each class.
     labels: Vec<String>,
+    /// The number of rows, by true class and then by predicted class.
     counts: Vec<Vec<usize>>,
     accuracy: Option<Estimate>,
     clauses: Option<Estimate>,
@@ -32,7 +36,8 @@ pub(crate) struct Matrix {
 }
 
 impl Matrix {
-    /// Each fold has its share of each class. Shows `watch` the folds done and planned.
+    /// Cross-validates learning, with folds that are stratified by class. After each fold, `watch`
+    /// gets the numbers of folds done and planned.
     pub(crate) fn of_folds(
         problem: &Problem,
         schema: &Schema,
@@ -40,17 +45,19 @@ impl Matrix {
         cancel: &Cancel,
         mut watch: impl FnMut((usize, usize)),
     ) -> Result<Matrix, Error> {
-        let (terms, mut rows) = (problem.terms(), labelled_rows(problem));
+        let terms = problem.terms();
+        let mut rows = labelled_rows(problem);
         if rows.len() < folds {
             return Err(Error::new(format!("{} rows are too few for {folds} folds", rows.len())));
         }
         let mut random = random_for(&[problem.settings().seed]);
+        // Rows are dealt to the folds in turn, so sorting by class gives each fold its share.
         rows.sort_by_cached_key(|row| (schema.label(terms, row[1]), random.below(u64::MAX)));
         let round = |&fold: &usize, settings: &Settings| {
             let (held, classes): (Vec<Term>, Vec<Term>) =
                 rows.iter().skip(fold).step_by(folds).map(|&[row, class]| (row, class)).unzip();
             let is_held: FxHashSet<Term> = held.iter().copied().collect();
-            let others = |atoms: &[Term]| {
+            let training_part = |atoms: &[Term]| {
                 atoms
                     .iter()
                     .copied()
@@ -58,8 +65,8 @@ impl Matrix {
                     .collect()
             };
             let training = problem.with_examples(
-                others(&problem.examples.positives),
-                others(&problem.examples.negatives),
+                training_part(&problem.examples.positives),
+                training_part(&problem.examples.negatives),
             );
             let learned = run(&training, settings, Goal::Program, cancel, &Unobserved);
             let classifier = Classifier::of_learned(&training, &learned.program, cancel);
@@ -86,7 +93,7 @@ impl Matrix {
         Ok(Matrix::new(problem, schema, method, &rounds.into_values().collect::<Vec<_>>()))
     }
 
-    /// On the labelled rows of another table, or else on those of the problem.
+    /// Tests a classifier on the labelled rows of `test` or, without one, on those of the problem.
     pub(crate) fn of_classifier(
         problem: &Problem,
         schema: &Schema,
@@ -137,12 +144,12 @@ impl Matrix {
         classes.sort_by(|&a, &b| problem.terms().compare(a, b));
         let mut counts = vec![vec![0; classes.len()]; classes.len()];
         for pair in pairs() {
-            let [own, given] =
+            let [actual, predicted] =
                 pair.map(|class| classes.iter().position(|&other| other == class).unwrap_or(0));
-            counts[own][given] += 1;
+            counts[actual][predicted] += 1;
         }
         let accuracy = |round: &Round| {
-            round.pairs.iter().filter(|[own, given]| own == given).count() as f64
+            round.pairs.iter().filter(|[actual, predicted]| actual == predicted).count() as f64
                 / round.pairs.len() as f64
         };
         Matrix {
@@ -155,7 +162,7 @@ impl Matrix {
         }
     }
 
-    /// The rows that got their own label, and all the rows.
+    /// The number of rows that were classified correctly, and the number of all rows.
     pub(crate) fn right_of_all(&self) -> (usize, usize) {
         (
             (0..self.counts.len()).map(|class| self.counts[class][class]).sum(),
@@ -179,6 +186,7 @@ impl Matrix {
         })
     }
 
+    /// The figures and the matrix, as lines of text.
     pub(crate) fn lines(&self) -> Vec<String> {
         let mut lines = vec![
             self.method.clone(),
@@ -204,13 +212,12 @@ impl Matrix {
             )
         };
         lines.push(line("", self.labels.clone()));
-        lines.extend(
-            self.labels
-                .iter()
-                .zip(&self.counts)
-                .map(|(label, row)| line(label, row.iter().map(usize::to_string).collect())),
-        );
-        lines.extend(self.stop.map(|stop| format!("Partial result: some learning was {stop}.")));
+        for (label, row) in self.labels.iter().zip(&self.counts) {
+            lines.push(line(label, row.iter().map(usize::to_string).collect()));
+        }
+        if let Some(stop) = self.stop {
+            lines.push(format!("Partial result: some learning was {stop}."));
+        }
         lines
     }
 }

@@ -7,13 +7,14 @@ use crate::learn::Score;
 use crate::logic::Rule;
 use crate::problem::{Problem, Settings};
 
+/// The confusion matrix of a program on positives and negatives.
 #[derive(Clone, Copy, PartialEq, Debug, Default, Serialize)]
 pub(crate) struct Confusion {
     pub(crate) true_positives: usize,
     pub(crate) false_negatives: usize,
     pub(crate) false_positives: usize,
     pub(crate) true_negatives: usize,
-    /// Some call was cut short, and its example counts as not proved.
+    /// Whether some call was cut short. Its example counts as not proved.
     pub(crate) is_partial: bool,
 }
 
@@ -41,16 +42,15 @@ impl Confusion {
         (scores.map(counted), stop)
     }
 
+    /// The matrix of a program that proves these numbers of the examples of `test`.
     pub(super) fn counted(
         test: &Problem,
         true_positives: usize,
         false_positives: usize,
         is_partial: bool,
     ) -> Confusion {
-        let (false_negatives, true_negatives) = (
-            test.examples.positives.len() - true_positives,
-            test.examples.negatives.len() - false_positives,
-        );
+        let false_negatives = test.examples.positives.len() - true_positives;
+        let true_negatives = test.examples.negatives.len() - false_positives;
         Confusion { true_positives, false_negatives, false_positives, true_negatives, is_partial }
     }
 
@@ -75,14 +75,16 @@ impl Confusion {
     }
 }
 
+/// The mean of some measurements, and its standard error.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub(crate) struct Estimate {
     pub(crate) mean: f64,
-    /// One measurement has none.
+    /// None if there is only one measurement.
     pub(crate) standard_error: Option<f64>,
 }
 
 impl Estimate {
+    /// The estimate from `values`. None if there are none.
     pub(super) fn of(values: impl Iterator<Item = f64>) -> Option<Estimate> {
         let values: Vec<f64> = values.collect();
         let count = values.len() as f64;
@@ -100,6 +102,7 @@ impl Estimate {
         [-1.0, 1.0].map(|side| self.mean + side * self.standard_error.unwrap_or(0.0))
     }
 
+    /// An estimate as text, such as `0.950 ± 0.012`, or `-` if there is none.
     pub(super) fn text(estimate: Option<Estimate>, decimals: usize) -> String {
         match estimate {
             None => "-".into(),

@@ -6,8 +6,9 @@ use std::sync::mpsc::channel;
 use crate::engine::Cancel;
 use crate::problem::{Settings, thread_count};
 
-/// Does `work` on each task, and shows `receive` each result as it comes. The threads of `settings`
-/// are shared out. Work that was under way at a cancellation gives no result.
+/// Does `work` on the tasks in parallel, and gives `receive` each result as it comes, on the
+/// calling thread. The threads of `settings` are divided among the workers. Work that was under way
+/// at a cancellation gives no result.
 pub(super) fn each<T: Sync, R: Send>(
     tasks: &[T],
     settings: &Settings,
@@ -16,13 +17,15 @@ pub(super) fn each<T: Sync, R: Send>(
     mut receive: impl FnMut(&T, R),
 ) {
     let threads = thread_count(settings.threads);
-    let (workers, mut shared, next, (sender, results)) =
-        (threads.min(tasks.len()), settings.clone(), AtomicUsize::new(0), channel());
+    let workers = threads.min(tasks.len());
+    let mut shared = settings.clone();
     shared.set_threads(threads / workers.max(1));
+    let next = AtomicUsize::new(0);
+    let (sender, results) = channel();
     std::thread::scope(|scope| {
         for sender in vec![sender; workers] {
             let (work, shared, next) = (&work, &shared, &next);
-            // Any one worker that starts will do all the tasks.
+            // A failure to spawn is ignored, since any one worker that starts does all the tasks.
             let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let result = work(task, shared);
@@ -32,6 +35,8 @@ pub(super) fn each<T: Sync, R: Send>(
                 }
             });
         }
-        results.iter().for_each(|(task, result)| receive(task, result));
+        for (task, result) in &results {
+            receive(task, result);
+        }
     });
 }

@@ -17,18 +17,24 @@ use crate::syntax::canonical_names;
 /// The curve trains on one to nine tenths of the examples.
 const TENTHS: RangeInclusive<usize> = 1..=9;
 
+/// Which experiment is run.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Kind {
+    /// Removes the canonical metarules one at a time, and lets TOIL replace them.
     Replacement,
+    /// Learns from ever more of the examples.
     Curve,
 }
 
-/// Where the learner's metarules come from.
+/// One arm of an experiment: where the learner's metarules come from.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub(crate) enum Leg {
+    /// Only the canonical metarules that remain.
     None,
+    /// Those, and what TOIL learns from the paper's two matrix metarules.
     Toil2,
+    /// Those, and what TOIL learns from the punch metarules of two and three literals.
     Toil3,
     /// The problem's own `metarules.txt`.
     Own,
@@ -39,9 +45,13 @@ impl Leg {
         ["none", "toil2", "toil3", "own"][self as usize]
     }
 
-    /// What TOIL specialises.
+    /// The matrix or punch metarules that TOIL specialises, as the text of `metarules.txt`.
     fn generals(self) -> &'static str {
-        ["", "meta_monadic.\nmeta_dyadic.\n", "tom_2.\ntom_3.\n", ""][self as usize]
+        match self {
+            Leg::Toil2 => "meta_monadic.\nmeta_dyadic.\n",
+            Leg::Toil3 => "tom_2.\ntom_3.\n",
+            Leg::None | Leg::Own => "",
+        }
     }
 }
 
@@ -51,11 +61,11 @@ impl Kind {
     }
 }
 
-/// One learning attempt. With the seed, it decides all that is random in the attempt.
+/// Identifies one learning attempt. With the seed, it decides all that is random in the attempt.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub(super) struct Key {
+pub(super) struct TrialKey {
     pub(super) run: usize,
-    /// The canonical metarules that remain, or the examples to learn from.
+    /// The number of canonical metarules that remain or, in a curve, of training examples.
     pub(super) step: usize,
     pub(super) leg: Leg,
 }
@@ -63,9 +73,9 @@ pub(super) struct Key {
 /// What an attempt measured.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Trial {
-    pub(super) key: Key,
+    pub(super) key: TrialKey,
     pub(super) accuracy: f64,
-    /// The learner's time, and TOIL's.
+    /// The learner's time, without TOIL's.
     pub(super) seconds: f64,
     pub(super) toil_seconds: f64,
     pub(super) metarules: usize,
@@ -75,11 +85,12 @@ pub(crate) struct Trial {
     pub(super) timed_out: bool,
 }
 
+/// The attempts of one experiment that are still to be made.
 pub(crate) struct Experiment<'p> {
     problem: &'p Problem,
     settings: &'p Settings,
-    /// Each with its fraction for training.
-    tasks: Vec<(Key, f64)>,
+    /// Each attempt, with the fraction of the examples that it trains on.
+    tasks: Vec<(TrialKey, f64)>,
 }
 
 impl<'p> Experiment<'p> {
@@ -102,30 +113,29 @@ impl<'p> Experiment<'p> {
         steps.dedup_by_key(|step| step.0);
         let of_run = |run| {
             steps.iter().flat_map(move |&(step, fraction)| {
-                kind.legs().iter().map(move |&leg| (Key { run, step, leg }, fraction))
+                kind.legs().iter().map(move |&leg| (TrialKey { run, step, leg }, fraction))
             })
         };
         Ok(Experiment { problem, settings, tasks: runs.flat_map(of_run).collect() })
     }
 
-    /// The attempts that are still to be made.
+    /// The number of attempts that are still to be made.
     pub(crate) fn len(&self) -> usize {
         self.tasks.len()
     }
 
+    /// Leaves out the attempts that are `done`, so that an experiment can resume.
     pub(crate) fn skip(&mut self, done: &[Trial]) {
-        let done: FxHashSet<Key> = done.iter().map(|trial| trial.key).collect();
+        let done: FxHashSet<TrialKey> = done.iter().map(|trial| trial.key).collect();
         self.tasks.retain(|(key, _)| !done.contains(key));
     }
 
-    /// Gives `receive` each trial as it ends.
+    /// Makes the attempts in parallel, and gives `receive` each trial as it ends.
     pub(crate) fn run(&self, cancel: &Cancel, mut receive: impl FnMut(Trial)) -> Result<(), Error> {
-        let (attempt, mut result) = (
-            |&(key, fraction): &(Key, f64), settings: &Settings| {
-                self.attempt(key, fraction, settings, cancel)
-            },
-            Ok(()),
-        );
+        let attempt = |&(key, fraction): &(TrialKey, f64), settings: &Settings| {
+            self.attempt(key, fraction, settings, cancel)
+        };
+        let mut result = Ok(());
         parallel::each(&self.tasks, self.settings, cancel, attempt, |_, trial| match trial {
             Ok(trial) => receive(trial),
             Err(error) => result = Err(error),
@@ -133,11 +143,11 @@ impl<'p> Experiment<'p> {
         result
     }
 
-    /// As in the paper, TOIL runs first, and the learner then starts afresh with the metarules that
-    /// it gave.
+    /// Learns and tests once. In the replacement experiment, as in the paper, TOIL runs first, and
+    /// the learner then starts afresh with the metarules that it gave.
     fn attempt(
         &self,
-        key: Key,
+        key: TrialKey,
         fraction: f64,
         settings: &Settings,
         cancel: &Cancel,
@@ -147,10 +157,8 @@ impl<'p> Experiment<'p> {
         let Split { training, test } = Split::drawn(self.problem, fraction, &mut random);
         let began = Instant::now();
         let timed = |problem: &Problem, settings: &Settings, goal: Goal| {
-            let (start, learned) = (
-                Instant::now(),
-                run(problem, &settings.remaining(began), goal, cancel, &Unobserved),
-            );
+            let start = Instant::now();
+            let learned = run(problem, &settings.remaining(began), goal, cancel, &Unobserved);
             (learned, start.elapsed().as_secs_f64())
         };
         let (learned, seconds, toil_seconds) = if key.leg == Leg::Own {
@@ -193,10 +201,8 @@ impl<'p> Experiment<'p> {
         let program = if timed_out { &[][..] } else { &learned.program };
         let (confusions, stop) =
             Confusion::with_baseline(&test, &settings.remaining(began), program, cancel);
-        let ([accuracy, baseline], timed_out) = (
-            confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0)),
-            timed_out || stop.is_some(),
-        );
+        let [accuracy, baseline] = confusions.map(|confusion| confusion.accuracy().unwrap_or(0.0));
+        let timed_out = timed_out || stop.is_some();
         let metarules = learned.metarules.iter().filter(|used| used.is_in_use()).count();
         Ok(Trial {
             key,

@@ -12,19 +12,20 @@ pub(super) struct Split {
     pub(super) test: Problem,
 }
 
-/// A generator that depends on each of `parts`, and on nothing else.
+/// A random generator whose seed depends on each of `parts`, and on nothing else.
 pub(super) fn random_for(parts: &[u64]) -> Random {
     Random::new(parts.iter().fold(0, |seed, &part| Random::new(seed ^ part).below(u64::MAX)))
 }
 
 pub(super) fn shuffled<T>(mut items: Vec<T>, random: &mut Random) -> Vec<T> {
-    (1..items.len())
-        .rev()
-        .for_each(|last| items.swap(last, random.below(last as u64 + 1) as usize));
+    for last in (1..items.len()).rev() {
+        items.swap(last, random.below(last as u64 + 1) as usize);
+    }
     items
 }
 
-/// How many positives and negatives go to training. There is a positive on each side.
+/// How many positives and negatives go to training. Given two positives, each side gets at least
+/// one.
 pub(super) fn training_sizes(problem: &Problem, fraction: f64) -> [usize; 2] {
     let [positives, negatives] =
         [&problem.examples.positives, &problem.examples.negatives].map(Vec::len);
@@ -32,32 +33,30 @@ pub(super) fn training_sizes(problem: &Problem, fraction: f64) -> [usize; 2] {
     [share(positives).min(positives.saturating_sub(1)).max(1), share(negatives)]
 }
 
+/// Fails unless there is a positive for each of `parts`.
 pub(super) fn check_can_split(problem: &Problem, parts: usize) -> Result<(), Error> {
-    match problem.examples.positives.len() {
-        count if count < parts => Err(Error::new(format!(
+    let count = problem.examples.positives.len();
+    if count < parts {
+        return Err(Error::new(format!(
             "{parts} parts need {parts} positive examples, and the problem has {count}"
-        ))),
-        _ => Ok(()),
+        )));
     }
+    Ok(())
 }
 
 impl Split {
     /// Draws the same `fraction` of each label for training.
     pub(super) fn drawn(problem: &Problem, fraction: f64, random: &mut Random) -> Split {
-        let (examples, [positives, negatives]) =
-            (&problem.examples, training_sizes(problem, fraction));
-        Split::training_on(
-            problem,
-            [
-                random.sample(&examples.positives, positives),
-                random.sample(&examples.negatives, negatives),
-            ],
-        )
+        let [positives, negatives] = training_sizes(problem, fraction);
+        let positives = random.sample(&problem.examples.positives, positives);
+        let negatives = random.sample(&problem.examples.negatives, negatives);
+        Split::training_on(problem, positives, negatives)
     }
 
-    /// Tests on one of `folds` parts. Generators in the same state give the same parts.
+    /// The split that tests on part `fold` of `folds`, and trains on the others. Generators in the
+    /// same state give the same parts.
     pub(super) fn fold(problem: &Problem, fold: usize, folds: usize, random: &mut Random) -> Split {
-        let others = |atoms: &Vec<Term>| {
+        let mut in_other_folds = |atoms: &[Term]| {
             let ranks = shuffled((0..atoms.len()).collect(), random);
             atoms
                 .iter()
@@ -66,13 +65,13 @@ impl Split {
                 .map(|(&atom, _)| atom)
                 .collect()
         };
-        Split::training_on(
-            problem,
-            [&problem.examples.positives, &problem.examples.negatives].map(others),
-        )
+        let positives = in_other_folds(&problem.examples.positives);
+        let negatives = in_other_folds(&problem.examples.negatives);
+        Split::training_on(problem, positives, negatives)
     }
 
-    fn training_on(problem: &Problem, [positives, negatives]: [Vec<Term>; 2]) -> Split {
+    /// The split that trains on these examples, and tests on the rest.
+    fn training_on(problem: &Problem, positives: Vec<Term>, negatives: Vec<Term>) -> Split {
         let rest = |all: &[Term], taken: &[Term]| {
             let taken: FxHashSet<&Term> = taken.iter().collect();
             all.iter().filter(|atom| !taken.contains(atom)).copied().collect()

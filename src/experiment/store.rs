@@ -5,37 +5,42 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::protocol::Key;
+use super::protocol::TrialKey;
 use super::{Chart, Kind, Quantity, Trial};
 use crate::problem::{
     Claim, Error, File, Problem, append_file, claim_folder, read_file, write_own,
 };
 
+/// The version of `experiment.json`.
 const FORMAT: u32 = 1;
 const RESULTS: &str = "results.csv";
 
+/// An open experiment folder, and the trials that it holds.
 pub(crate) struct Store {
     folder: PathBuf,
     kind: Kind,
     pub(crate) trials: Vec<Trial>,
-    /// Each store rewrites the results as it knows them, so a second would lose rows.
+    /// Keeps other commands out of the folder. Each store rewrites the results as it knows them, so
+    /// a second would lose rows.
     _claim: Claim,
 }
 
-/// FNV-1a, which is the same on every machine.
+/// A hash of the problem's texts. It is FNV-1a, which is the same on every machine.
 fn fingerprint(problem: &Problem) -> String {
-    let bytes = File::ALL.into_iter().map(|file| problem.sources.text(file));
-    let bytes = bytes
-        .chain(problem.sources.tables.iter().flat_map(|table| {
-            [table.path.file_name().and_then(|name| name.to_str()).unwrap_or_default(), &table.text]
-        }))
-        .chain(problem.sources.targets.iter().map(String::as_str))
-        .flat_map(|text| text.bytes().chain([0]));
-    format!(
-        "{:016x}",
-        bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte))
-            .wrapping_mul(0x100_0000_01b3))
-    )
+    const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
+    const PRIME: u64 = 0x100_0000_01b3;
+    let sources = &problem.sources;
+    let mut texts: Vec<&str> = File::ALL.into_iter().map(|file| sources.text(file)).collect();
+    for table in sources.tables.iter() {
+        texts.push(table.path.file_name().and_then(|name| name.to_str()).unwrap_or_default());
+        texts.push(&table.text);
+    }
+    texts.extend(sources.targets.iter().map(String::as_str));
+    let mut hash = OFFSET_BASIS;
+    for byte in texts.iter().flat_map(|text| text.bytes().chain([0])) {
+        hash = (hash ^ u64::from(byte)).wrapping_mul(PRIME);
+    }
+    format!("{hash:016x}")
 }
 
 fn header(kind: Kind) -> String {
@@ -47,7 +52,7 @@ fn header(kind: Kind) -> String {
 
 fn row(trial: &Trial) -> String {
     let Trial {
-        key: Key { run, step, leg },
+        key: TrialKey { run, step, leg },
         accuracy,
         seconds,
         toil_seconds,
@@ -57,11 +62,13 @@ fn row(trial: &Trial) -> String {
         timed_out,
     } = trial;
     format!(
-        "{run},{step},{},{accuracy:.6},{seconds:.6},{toil_seconds:.6},{metarules},{clauses},{baseline:.6},{timed_out}\n",
+        "{run},{step},{},{accuracy:.6},{seconds:.6},{toil_seconds:.6},\
+         {metarules},{clauses},{baseline:.6},{timed_out}\n",
         leg.name()
     )
 }
 
+/// Parses a line of `results.csv`. None if it is not a valid row.
 fn read_row(kind: Kind, line: &str) -> Option<Trial> {
     let [run, step, leg, accuracy, seconds, toil_seconds, metarules, clauses, baseline, timed_out] =
         line.split(',').collect::<Vec<_>>()[..]
@@ -70,7 +77,7 @@ fn read_row(kind: Kind, line: &str) -> Option<Trial> {
     };
     let number = |text: &str| text.parse().ok().filter(|number: &f64| (0.0..1e12).contains(number));
     Some(Trial {
-        key: Key {
+        key: TrialKey {
             run: run.parse().ok()?,
             step: step.parse().ok()?,
             leg: *kind.legs().iter().find(|known| known.name() == leg)?,
@@ -96,10 +103,13 @@ impl Store {
     ) -> Result<Store, Error> {
         let claim = claim_folder(folder)?;
         let set: std::collections::BTreeMap<_, _> = overrides.iter().cloned().collect();
-        let (about, path) = (
-            json!({ "format": FORMAT, "experiment": kind, "problem": fingerprint(problem), "set": set }),
-            folder.join("experiment.json"),
-        );
+        let about = json!({
+            "format": FORMAT,
+            "experiment": kind,
+            "problem": fingerprint(problem),
+            "set": set,
+        });
+        let path = folder.join("experiment.json");
         if read_file(&path)?.is_some_and(|(text, _)| {
             serde_json::from_str::<Value>(&text).ok().as_ref() != Some(&about)
         }) {
@@ -107,13 +117,15 @@ impl Store {
             return Err(Error::new(cause)
                 .help("give another --out; to resume, give the same files and --set as before"));
         }
-        let (results, header) = (folder.join(RESULTS), header(kind));
-        let (text, mut trials) = (read_file(&results)?.unwrap_or_default().0, Vec::new());
-        for (line, number) in text
-            .split_inclusive('\n')
-            .zip(1..)
-            .filter(|(line, _)| !["", &header].contains(&line.trim()))
-        {
+        let results = folder.join(RESULTS);
+        let header = header(kind);
+        let (text, _) = read_file(&results)?.unwrap_or_default();
+        let mut trials = Vec::new();
+        for (line, number) in text.split_inclusive('\n').zip(1..) {
+            // Files that were joined with `cat` have several headers.
+            if line.trim().is_empty() || line.trim() == header {
+                continue;
+            }
             match read_row(kind, line.trim()) {
                 Some(trial) => trials.push(trial),
                 // A process that was killed may have left half a row.
@@ -128,19 +140,22 @@ impl Store {
         }
         write_own(&path, &format!("{about:#}\n"))?;
         let mut store = Store { folder: folder.to_owned(), kind, trials, _claim: claim };
-        store.tidy().map(|()| store)
+        store.rewrite()?;
+        Ok(store)
     }
 
-    /// The trial is kept as it was written, so that a resumed experiment draws the same plots.
+    /// Appends a trial to the results. The copy in memory is rounded as the row is, so that a
+    /// resumed experiment draws the same plots.
     pub(crate) fn add(&mut self, trial: &Trial) -> Result<(), Error> {
         let row = row(trial);
         self.trials.extend(read_row(self.kind, row.trim()));
         append_file(&self.folder.join(RESULTS), &row)
     }
 
-    /// Writes the rows in the protocol's order, each once.
-    fn tidy(&mut self) -> Result<(), Error> {
+    /// Rewrites the results with the rows in the protocol's order, each once.
+    fn rewrite(&mut self) -> Result<(), Error> {
         let is_curve = self.kind == Kind::Curve;
+        // A curve's steps rise, and a replacement's fall.
         self.trials.sort_by_key(|Trial { key, .. }| {
             (key.run, is_curve.then_some(key.step), Reverse(key.step), key.leg)
         });
@@ -151,16 +166,14 @@ impl Store {
         )
     }
 
+    /// Rewrites the results in order, and draws the two plots.
     pub(crate) fn finish(&mut self, title: &str) -> Result<(), Error> {
-        self.tidy()?;
-        let plot = |(quantity, name)| {
-            write_own(
-                &self.folder.join::<&str>(name),
-                &Chart::new(self.kind, quantity, &self.trials).svg(title),
-            )
-        };
-        [(Quantity::Accuracy, "accuracy.svg"), (Quantity::Time, "time.svg")]
-            .into_iter()
-            .try_for_each(plot)
+        self.rewrite()?;
+        for (quantity, name) in [(Quantity::Accuracy, "accuracy.svg"), (Quantity::Time, "time.svg")]
+        {
+            let chart = Chart::new(self.kind, quantity, &self.trials);
+            write_own(&self.folder.join(name), &chart.svg(title))?;
+        }
+        Ok(())
     }
 }

@@ -9,11 +9,13 @@ const RIGHT: f64 = 470.0;
 const TOP: f64 = 40.0;
 const BOTTOM: f64 = 290.0;
 
-/// Told apart with any colour vision, and by their markers with none.
+/// A colour for each leg. They can be told apart with any kind of colour vision.
 const COLOURS: [&str; 3] = ["#0072b2", "#e69f00", "#009e73"];
+/// A marker for each leg, as an SVG path, for when there is no colour: circle, square and triangle.
 const MARKERS: [&str; 3] =
     ["m-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0", "m-3,-3h6v6h-6z", "m0,-4l4,7h-8z"];
 
+/// A `<text>` element, with `content` escaped and without the characters that XML forbids.
 fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
     let plain: String = content
         .chars()
@@ -23,13 +25,11 @@ fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {attributes}>{escaped}</text>\n")
 }
 
-/// A line through `points`, each a place and the ends of its error bar.
+/// Draws a series through `points`, each of which is an x, a y and the two ends of its error bar.
 fn line(series: &Series, points: &[(f64, f64, [f64; 2])]) -> String {
-    let (colour, dashes) = (
-        series.leg.map_or("#666", |leg| COLOURS[leg]),
-        if series.is_dashed { "5 4" } else { "none" },
-    );
-    let course: String = points.iter().map(|(x, y, _)| format!("{x:.1},{y:.1} ")).collect();
+    let colour = series.leg.map_or("#666", |leg| COLOURS[leg]);
+    let dashes = if series.is_dashed { "5 4" } else { "none" };
+    let polyline: String = points.iter().map(|(x, y, _)| format!("{x:.1},{y:.1} ")).collect();
     let bars: String = points
         .iter()
         .map(|(x, _, [low, high])| format!("M{x:.1},{low:.1}m-2,0h4m-2,0V{high:.1}m-2,0h4"))
@@ -38,40 +38,35 @@ fn line(series: &Series, points: &[(f64, f64, [f64; 2])]) -> String {
     let markers: String =
         points.iter().map(|(x, y, _)| format!("M{x:.1},{y:.1}{marker}")).collect();
     format!(
-        "<g stroke=\"{colour}\" fill=\"none\"><polyline points=\"{course}\" stroke-width=\"1.5\" stroke-dasharray=\"{dashes}\"/>\
+        "<g stroke=\"{colour}\" fill=\"none\"><polyline points=\"{polyline}\" \
+         stroke-width=\"1.5\" stroke-dasharray=\"{dashes}\"/>\
          <path d=\"{bars}\"/><path d=\"{markers}\" fill=\"{colour}\" stroke=\"none\"/></g>\n"
     )
 }
 
 impl Chart {
     pub(super) fn svg(&self, title: &str) -> String {
-        let (first, last) = (
-            self.steps.first().map_or(0.0, |&step| step as f64),
-            self.steps.last().map_or(0.0, |&step| step as f64),
-        );
-        let across = |step: usize| {
-            LEFT + 12.0
-                + (RIGHT - LEFT - 24.0)
-                    * if first == last { 0.5 } else { (step as f64 - first) / (last - first) }
+        let first = self.steps.first().map_or(0.0, |&step| step as f64);
+        let last = self.steps.last().map_or(0.0, |&step| step as f64);
+        let x_of = |step: usize| {
+            let fraction = if first == last { 0.5 } else { (step as f64 - first) / (last - first) };
+            LEFT + 12.0 + (RIGHT - LEFT - 24.0) * fraction
         };
-        let (up, centred) = (
-            |value: f64| BOTTOM - (BOTTOM - TOP) * (value / self.top).clamp(0.0, 1.0),
-            "text-anchor=\"middle\"",
-        );
+        let y_of = |value: f64| BOTTOM - (BOTTOM - TOP) * (value / self.top).clamp(0.0, 1.0);
+        let centred = "text-anchor=\"middle\"";
         let mut svg = String::from(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 660 340\" width=\"660\" height=\"340\" font-family=\"sans-serif\" font-size=\"12\">\n\
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 660 340\" \
+             width=\"660\" height=\"340\" font-family=\"sans-serif\" font-size=\"12\">\n\
              <rect width=\"660\" height=\"340\" fill=\"#fff\"/>\n",
         );
         svg += &text(LEFT, 22.0, "font-size=\"14\" font-weight=\"bold\"", title);
         for value in (0..=5).map(|fifths| self.top * f64::from(fifths) / 5.0) {
-            svg += &format!("<path d=\"M{LEFT},{:.1}H{RIGHT}\" stroke=\"#ddd\"/>\n", up(value));
-            svg += &text(LEFT - 6.0, up(value) + 4.0, "text-anchor=\"end\"", &Chart::tick(value));
+            svg += &format!("<path d=\"M{LEFT},{:.1}H{RIGHT}\" stroke=\"#ddd\"/>\n", y_of(value));
+            svg += &text(LEFT - 6.0, y_of(value) + 4.0, "text-anchor=\"end\"", &Chart::tick(value));
         }
-        svg.extend(
-            self.steps
-                .iter()
-                .map(|&step| text(across(step), BOTTOM + 18.0, centred, &step.to_string())),
-        );
+        for &step in &self.steps {
+            svg += &text(x_of(step), BOTTOM + 18.0, centred, &step.to_string());
+        }
         svg += &text((LEFT + RIGHT) / 2.0, BOTTOM + 38.0, centred, self.across);
         svg += &text(
             -(TOP + BOTTOM) / 2.0,
@@ -86,10 +81,11 @@ impl Chart {
                 .filter(|_| self.series.len() > 2)
                 .map_or(0.0, |leg| 4.0 * (leg as f64 - 1.0));
             let points = self.steps.iter().zip(&series.points).filter_map(|(&step, point)| {
-                point.map(|point| (across(step) + shift, up(point.mean), point.range().map(up)))
+                point.map(|point| (x_of(step) + shift, y_of(point.mean), point.range().map(y_of)))
             });
-            let y = TOP + 8.0 + 20.0 * place as f64;
             svg += &line(series, &points.collect::<Vec<_>>());
+            // The series' entry in the legend.
+            let y = TOP + 8.0 + 20.0 * place as f64;
             svg += &line(series, &[RIGHT + 14.0, RIGHT + 36.0].map(|x| (x, y, [y; 2])));
             svg += &text(RIGHT + 46.0, y + 4.0, "", &series.label);
         }

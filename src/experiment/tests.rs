@@ -92,11 +92,14 @@ fn runs_give_the_same_rows_apart_together_and_on_any_threads() {
         settings.set_threads(threads);
         settings
     });
-    let apart = [1..=1, 2..=2].map(|runs| trials(Kind::Replacement, &problem, &one, runs));
-    assert_eq!(apart.concat(), trials(Kind::Replacement, &problem, &three, 1..=2));
-    assert_eq!(apart[0].len(), 45);
+    let separate = [1..=1, 2..=2].map(|runs| trials(Kind::Replacement, &problem, &one, runs));
+    assert_eq!(separate.concat(), trials(Kind::Replacement, &problem, &three, 1..=2));
+    assert_eq!(separate[0].len(), 45);
     assert!(
-        apart[0].iter().zip(&apart[1]).any(|(first, second)| first.accuracy != second.accuracy)
+        separate[0]
+            .iter()
+            .zip(&separate[1])
+            .any(|(first, second)| first.accuracy != second.accuracy)
     );
 }
 

@@ -5,12 +5,12 @@ use crate::engine::{Halt, Stop};
 use crate::logic::{Arg, Functor, Rule, Symbol, Term, atom};
 use crate::syntax::{Constrained, Constraint};
 
-/// The most subterms of a constant in a clause, which has to be printed.
-const MAX_CONSTANT: usize = 100_000;
+/// The most subterms of a constant in a clause. A larger one would be too long to print.
+const MOST_SUBTERMS: usize = 100_000;
 
 /// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal,
 /// and the background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
-pub(super) fn allow(
+pub(super) fn are_satisfied(
     star: &Star,
     metarule: &Rule,
     name: Option<&str>,
@@ -18,15 +18,19 @@ pub(super) fn allow(
     clause: &Rule,
 ) -> Result<bool, Stop> {
     star.cancel.check()?;
-    let (terms, mut goals) = (star.terms, Vec::new());
+    let terms = star.terms;
     if clause.args().any(
-        |arg| matches!(arg, Arg::Constant(term) if terms.subterms(term, MAX_CONSTANT).is_none()),
+        |arg| matches!(arg, Arg::Constant(term) if terms.subterms(term, MOST_SUBTERMS).is_none()),
     ) {
         return Ok(false);
     }
     let pairs = || metarule.literals().zip(clause.literals());
     let symbol = |wanted: Symbol| {
-        pairs().find(|(own, _)| own.symbol == wanted)?.1.functor().map(|functor| functor.name)
+        pairs()
+            .find(|(general, _)| general.symbol == wanted)?
+            .1
+            .functor()
+            .map(|functor| functor.name)
     };
     let constant = |wanted: Arg| {
         // An example with a variable leaves a variable where the metarule has a constant.
@@ -34,9 +38,10 @@ pub(super) fn allow(
         metarule
             .args()
             .zip(clause.args())
-            .find(|&(own, _)| own == wanted)
+            .find(|&(general, _)| general == wanted)
             .map(|(_, arg)| value(arg))
     };
+    let mut goals = Vec::new();
     if let Some(constraint) = constraint {
         for (meaning, number) in constraint.variables.iter().zip(0..) {
             let value = match *meaning {
@@ -44,9 +49,9 @@ pub(super) fn allow(
                 Constrained::Constant(wanted) => constant(wanted),
                 Constrained::Local => None,
             };
-            goals.extend(
-                value.map(|value| terms.compound(atom::EQUALS, &[Term::var(number), value])),
-            );
+            if let Some(value) = value {
+                goals.push(terms.compound(atom::EQUALS, &[Term::var(number), value]));
+            }
         }
         goals.push(constraint.goal);
     }
@@ -61,13 +66,13 @@ pub(super) fn allow(
             terms.atom("m"),
             &[name].into_iter().chain(symbols).chain(constants).collect::<Vec<_>>(),
         );
-        let demanded =
+        let condition =
             Term::var(constraint.map_or(0, |constraint| constraint.variables.len() as u32));
-        let broken = [
-            terms.compound(atom::CONSTRAINTS, &[instance, demanded]),
-            terms.compound(atom::NOT, &[demanded]),
+        let violation = [
+            terms.compound(atom::CONSTRAINTS, &[instance, condition]),
+            terms.compound(atom::NOT, &[condition]),
         ];
-        goals.push(terms.compound(atom::NOT, &[terms.conjunction(&broken)]));
+        goals.push(terms.compound(atom::NOT, &[terms.conjunction(&violation)]));
     }
     if goals.is_empty() {
         return Ok(true);

@@ -24,11 +24,12 @@ pub(crate) struct Counts {
 pub(super) struct Program {
     pub(super) clauses: Vec<Rule>,
     pub(super) coverage: Coverage,
-    /// A call raises an error on some example, where Prolog would stop.
+    /// Whether a call raises an error on some example, where Prolog would stop.
     pub(super) raises: bool,
 }
 
 impl Coverage {
+    /// The coverage that proves none of `examples`.
     pub(super) fn none(examples: &Examples) -> Coverage {
         Coverage {
             positives: FixedBitSet::with_capacity(examples.positives.len()),
@@ -59,6 +60,7 @@ impl Coverage {
         }
     }
 
+    /// Adds the examples that `other` proves.
     pub(super) fn add(&mut self, other: &Coverage) {
         self.positives.union_with(&other.positives);
         self.negatives.union_with(&other.negatives);
@@ -71,25 +73,26 @@ impl Coverage {
         both
     }
 
-    /// The machine words that one pass over it reads.
+    /// The size of both bitsets in machine words, by which passes over them are counted as steps.
     pub(super) fn words(&self) -> u64 {
         (self.positives.as_slice().len() + self.negatives.as_slice().len()) as u64
     }
 
+    /// A hash that may stand for the coverage in a test of equality.
     pub(super) fn fingerprint(&self) -> u64 {
         let words = self.positives.as_slice().iter().chain(self.negatives.as_slice());
         words.fold(0, |hash, &word| mix(hash, word as u64))
     }
 }
 
-/// The number of members of both sets. It is in the innermost loops, where the library's version is
-/// slower.
+/// The size of the intersection of two sets. This is used in the innermost loops, where the
+/// library's version is slower.
 #[inline]
 pub(super) fn shared(left: &FixedBitSet, right: &FixedBitSet) -> usize {
     left.as_slice().iter().zip(right.as_slice()).map(|(a, b)| (a & b).count_ones() as usize).sum()
 }
 
-/// Adds `value` to a hash that is strong enough to stand for what was hashed.
+/// Mixes `value` into `hash`. Collisions are rare enough for a hash to stand for what was hashed.
 #[inline]
 pub(super) fn mix(hash: u64, value: u64) -> u64 {
     let product = u128::from(hash ^ 0x243F_6A88_85A3_08D3) * u128::from(0x9E37_79B9_7F4A_7C15u64);

@@ -7,6 +7,7 @@ use super::coverage::Counts;
 use super::lift::lift_terms;
 use crate::logic::{Rule, Term, Terms};
 
+/// A phase of a run, which is timed and shown to the user.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Stage {
     Toil,
@@ -47,7 +48,9 @@ pub(crate) enum Outcome {
     ProvesNegative,
     /// The clause proves no negative, and stays while the search looks for better.
     Candidate,
+    /// The clause is consistent, and its metarule is known already.
     Known,
+    /// The clause is consistent, and gives a new metarule.
     New,
 }
 
@@ -121,7 +124,9 @@ impl Index<Outcome> for Tally {
 
 impl AddAssign for Tally {
     fn add_assign(&mut self, other: Tally) {
-        self.0.iter_mut().zip(other.0).for_each(|(count, more)| *count += more);
+        for (count, more) in self.0.iter_mut().zip(other.0) {
+            *count += more;
+        }
     }
 }
 
@@ -147,16 +152,17 @@ impl Use {
 /// The state of the search at one attempt.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Attempt {
-    /// From one, counting the attempts that no observer saw.
+    /// The attempt's number, from one. Attempts that no observer saw count too.
     pub(crate) number: u64,
     pub(crate) via: Via,
     pub(crate) example: Term,
     /// The ground clause so far, head first, ending with the literal tried if there is one.
     pub(crate) literals: Vec<Term>,
-    /// The substitution buffer.
+    /// The substitution buffer: each term of the clause, with its occurrences.
     pub(crate) buffer: Vec<Use>,
-    /// The literals still to come, and the most argument places they have.
+    /// The number of literals still to come.
     pub(crate) literals_left: usize,
+    /// The most argument places that those literals have.
     pub(crate) places_left: usize,
     pub(crate) outcome: Outcome,
     /// The negative example that the lifted clause proves.
@@ -170,11 +176,10 @@ pub(crate) struct Attempt {
 impl Attempt {
     /// The first-order clause, and the term that each of its variables stands for.
     pub(crate) fn clause(&self, terms: &Terms) -> (Rule, Vec<Term>) {
-        let given = self
-            .clause
-            .as_deref()
-            .map(|clause| (clause.clone(), self.buffer.iter().map(|used| used.term).collect()));
-        given.unwrap_or_else(|| lift_terms(terms, &self.literals))
+        match self.clause.as_deref() {
+            Some(clause) => (clause.clone(), self.buffer.iter().map(|used| used.term).collect()),
+            None => lift_terms(terms, &self.literals),
+        }
     }
 }
 
@@ -183,35 +188,38 @@ impl Attempt {
 pub(crate) enum Via {
     /// Specialising the punch or matrix metarule at this index among the problem's.
     General(usize),
+    /// Splitting a variable of a consistent clause, under `generalise`.
     Splitting,
     Refining,
     Recursing,
     /// Lifting a clause of the final program.
     Lifting,
-    /// A proof that makes several clauses: this one's place among them, and their number.
+    /// Abduction, whose proof makes several clauses: this one's index among them, and their number.
     Proof(usize, usize),
 }
 
+/// Which of TOIL's attempts an observer wants to be offered.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Interest {
     /// Only those that find a new metarule.
     Discoveries,
     /// All of them, if that costs no parallelism.
     Passing,
-    /// All of them.
+    /// All of them, even if the examples must then be searched one at a time.
     Keen,
 }
 
 /// Watches a run. It is called from one thread at a time, in an order that the thread count does
 /// not change, and may block to pause the search.
 pub(crate) trait Observer: Sync {
-    /// `done` of the stage's `total` units of work are finished.
+    /// Reports that `done` of the stage's `total` units of work are finished.
     fn progress(&self, _stage: Stage, _done: usize, _total: usize) {}
 
-    /// The exact counts of the attempts so far.
+    /// Reports the exact counts of the attempts so far.
     fn tally(&self, _tally: &Tally) {}
 
-    /// Which attempts to be offered, of those that specialise this metarule with this example.
+    /// Which attempts to offer, of those that specialise with `example` the punch or matrix
+    /// metarule at index `general`.
     fn interest(&self, _general: usize, _example: Term) -> Interest {
         Interest::Discoveries
     }
@@ -219,21 +227,21 @@ pub(crate) trait Observer: Sync {
     /// Offers an attempt, which costs nothing unless `record` is called.
     fn attempt(&self, _outcome: Outcome, _tally: &Tally, _record: &dyn Fn() -> Attempt) {}
 
-    /// A program that is better than any before it, and what it proves.
+    /// Reports a program that is better than any before it, and what it proves.
     fn better(&self, _program: &[Rule], _proved: Counts) {}
 
-    /// Whether nobody will read the result, so that a stopped run need not make the best of what it
-    /// has.
+    /// Whether nobody will read the result, so that a stopped run need not salvage a program.
     fn is_abandoned(&self) -> bool {
         false
     }
 
-    /// The time that the observer has held the run up on purpose, which `time_limit` leaves out.
+    /// How long the observer has paused the run on purpose. `time_limit` does not count this time.
     fn held(&self) -> Duration {
         Duration::ZERO
     }
 }
 
+/// The observer that ignores everything.
 pub(crate) struct Unobserved;
 
 impl Observer for Unobserved {}

@@ -7,6 +7,7 @@ use crate::logic::{Arg, Literal, Symbol};
 use crate::problem::Problem;
 use crate::syntax::{indicator, metarule_text, metarule_variable, universal_name, written};
 
+/// A format to export in: the program with its background, or the metarules for another system.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Export {
     Prolog,
@@ -32,20 +33,20 @@ impl Export {
 fn named(learned: &Learned) -> Vec<(String, &UsedMetarule)> {
     let mut named: Vec<(String, &UsedMetarule)> = Vec::new();
     for (used, number) in learned.metarules.iter().filter(|used| used.is_in_use()).zip(1..) {
-        let own = used
+        let given = used
             .name
             .as_ref()
             .filter(|name| name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.is_ascii());
-        let own = own
+        let given = given
             .map(|name| format!("toil_{}", name.replace('-', "_")))
             .filter(|name| named.iter().all(|other| other.0 != *name));
-        named.push((own.unwrap_or(format!("toil_{number}")), used));
+        named.push((given.unwrap_or(format!("toil_{number}")), used));
     }
     named
 }
 
-/// A comment on what the other system's notation cannot hold.
-fn unsaid(problem: &Problem, used: &UsedMetarule, what: &str) -> String {
+/// A comment line that says `what` of a metarule that the other system's notation cannot hold.
+fn comment_on(problem: &Problem, used: &UsedMetarule, what: &str) -> String {
     format!(
         "% {what}: {}\n",
         crate::syntax::printable(&used.text(problem, &used.rule)).replace('\n', " ")
@@ -53,14 +54,14 @@ fn unsaid(problem: &Problem, used: &UsedMetarule, what: &str) -> String {
 }
 
 fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> String {
-    let (mut text, mut names) = (
-        "% Metarules for a Louise experiment file.\n:- use_module(project_root(configuration)).\n\n".to_owned(),
-        Vec::new(),
-    );
+    let mut text = "% Metarules for a Louise experiment file.\n\
+                    :- use_module(project_root(configuration)).\n\n"
+        .to_owned();
+    let mut names = Vec::new();
     for (name, used) in metarules {
         let rule = &used.rule;
         if !rule.is_definite() {
-            text += &unsaid(
+            text += &comment_on(
                 problem,
                 used,
                 "Left out, since Louise's notation has no negation or comparison",
@@ -70,18 +71,16 @@ fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Strin
         if rule.literals().any(|literal| literal.functor().is_some())
             || rule.args().any(|arg| arg.variable().is_none())
         {
-            text += &unsaid(
+            text += &comment_on(
                 problem,
                 used,
                 "Left out, since Louise's notation has no fixed symbols or constants",
             );
             continue;
         }
-        text.extend(
-            used.constraint
-                .as_ref()
-                .map(|_| unsaid(problem, used, "The next has lost its constraint")),
-        );
+        if used.constraint.is_some() {
+            text += &comment_on(problem, used, "The next has lost its constraint");
+        }
         let notation =
             metarule_text(problem.terms(), problem.operators(), rule).replace(" :- ", ":- ");
         let _ = writeln!(text, "configuration:{name} metarule '{notation}'.");
@@ -107,7 +106,7 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
     };
     for (name, used) in metarules {
         if !used.rule.is_definite() {
-            text += &unsaid(
+            text += &comment_on(
                 problem,
                 used,
                 "Left out, since Metagol's notation has no negation or comparison",
@@ -125,37 +124,25 @@ fn for_metagol(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Stri
             }
         };
         let list = |literal: &Literal| {
-            format!(
-                "[{}]",
-                [symbol(literal.symbol)]
-                    .into_iter()
-                    .chain(literal.args.iter().copied().map(arg))
-                    .collect::<Vec<_>>()
-                    .join(",")
-            )
+            let mut items = vec![symbol(literal.symbol)];
+            items.extend(literal.args.iter().copied().map(arg));
+            format!("[{}]", items.join(","))
         };
         let symbols = used
             .rule
             .literals()
             .filter(|literal| literal.functor().is_none())
             .map(|literal| symbol(literal.symbol));
-        let (mut existentials, mut seen) = (
-            symbols
-                .chain(used.rule.args().filter(|arg| matches!(arg, Arg::Existential(_))).map(arg))
-                .collect::<Vec<_>>(),
-            Vec::new(),
-        );
-        existentials.retain(|name| {
-            !seen.contains(name) && {
-                seen.push(name.clone());
-                true
+        let constants = used.rule.args().filter(|arg| matches!(arg, Arg::Existential(_))).map(arg);
+        let mut existentials = Vec::new();
+        for variable in symbols.chain(constants) {
+            if !existentials.contains(&variable) {
+                existentials.push(variable);
             }
-        });
-        text.extend(
-            used.constraint
-                .as_ref()
-                .map(|_| unsaid(problem, used, "The next has lost its constraint")),
-        );
+        }
+        if used.constraint.is_some() {
+            text += &comment_on(problem, used, "The next has lost its constraint");
+        }
         let body: Vec<String> = used.rule.body.iter().map(list).collect();
         let _ = writeln!(
             text,

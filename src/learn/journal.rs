@@ -7,7 +7,7 @@ use super::coverage::{Counts, Program};
 use super::events::{Attempt, Observer, Outcome, Stage, Tally, Use, Via};
 use crate::logic::{Arg, Rule, Term, Terms};
 
-/// A clause, and its variables' values in the proof of an example.
+/// A clause with a witness: an example, and the value of each variable in that example's proof.
 #[derive(Clone)]
 pub(super) struct Witnessed {
     pub(super) clause: Rule,
@@ -16,7 +16,7 @@ pub(super) struct Witnessed {
 }
 
 impl Witnessed {
-    /// With its body in the given order.
+    /// The same clause and witness, with the body in the given order and the variables renumbered.
     pub(super) fn reordered(&self, order: &[usize]) -> Witnessed {
         let clause = self.clause.reordered(order.iter().copied());
         let mut values = clause.unbound().to_vec();
@@ -31,16 +31,18 @@ impl Witnessed {
 }
 
 /// An attempt's clause, a negative that it proves, and how many examples it proves.
-type Description = (Witnessed, Option<Term>, Option<Counts>);
+type AttemptDetails = (Witnessed, Option<Term>, Option<Counts>);
 
+/// Counts a run's attempts, times its stages, and passes both on to the observer.
 pub(super) struct Journal<'a> {
     terms: &'a Terms,
     pub(super) observer: &'a dyn Observer,
     pub(super) tally: Tally,
     pub(super) timings: Vec<(Stage, Duration)>,
-    /// The stage under way, when it began, and how long the observer had held the run by then.
+    /// The stage under way, when it began, and how long the observer had paused the run by then.
     pub(super) current: Option<(Stage, Instant, Duration)>,
-    /// The steps since the best program was found, and those after which the search gives up.
+    /// The steps since the cost last fell, and the number at which the search gives up. The
+    /// observer gets these as the progress of a stage.
     pub(super) waited: (u64, u64),
     /// The time that the stages had taken when the best program was found.
     pub(super) best_after: Option<Duration>,
@@ -62,14 +64,12 @@ impl<'a> Journal<'a> {
     /// Ends the stage under way, and begins another.
     pub(super) fn enter(&mut self, stage: Stage) {
         self.leave();
-        self.observer.progress(
-            stage,
-            self.waited.0.min(self.waited.1) as usize,
-            self.waited.1 as usize,
-        );
+        let (waited, patience) = self.waited;
+        self.observer.progress(stage, waited.min(patience) as usize, patience as usize);
         self.current = Some((stage, Instant::now(), self.observer.held()));
     }
 
+    /// Ends the stage under way, and adds its time, less any pause, to `timings`.
     pub(super) fn leave(&mut self) {
         let Some((stage, began, held)) = self.current.take() else { return };
         let time = began.elapsed().saturating_sub(self.observer.held() - held);
@@ -86,6 +86,7 @@ impl<'a> Journal<'a> {
         self.observer.better(&program.clauses, program.coverage.counts());
     }
 
+    /// Counts an attempt and offers it to the observer. `negative` is one that the clause proves.
     pub(super) fn note(
         &mut self,
         via: Via,
@@ -96,12 +97,12 @@ impl<'a> Journal<'a> {
         self.note_lazily(via, outcome, &|| (found.clone(), negative, None));
     }
 
-    /// Counts an attempt. `describe` is called only if the observer wants the attempt.
+    /// Like [`Journal::note`], but `describe` is called only if the observer wants the attempt.
     pub(super) fn note_lazily(
         &mut self,
         via: Via,
         outcome: Outcome,
-        describe: &dyn Fn() -> Description,
+        describe: &dyn Fn() -> AttemptDetails,
     ) {
         self.tally.0[outcome as usize] += 1;
         self.observer.attempt(outcome, &self.tally, &|| {
@@ -114,7 +115,7 @@ impl<'a> Journal<'a> {
         self.observer.tally(&self.tally);
     }
 
-    /// The attempt last noted.
+    /// Builds the [`Attempt`] for the attempt that was noted last.
     pub(super) fn record(
         &self,
         via: Via,

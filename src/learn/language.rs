@@ -6,14 +6,15 @@ use serde::Serialize;
 use crate::logic::{Arg, General, MAX_LITERALS, Rule};
 use crate::problem::{Flow, Problem, Pruning, Settings};
 
-/// What the open punch metarule allows of invention. Each further clause makes that search some
-/// twenty times longer.
+/// The default `clause_limit` under the open punch metarule. Each further clause makes abduction
+/// some twenty times longer.
 const OPEN_CLAUSE_LIMIT: u64 = 3;
+/// The default `max_invented` under the open punch metarule.
 const OPEN_INVENTED: u64 = 2;
 /// The most variables in a refined clause.
 const MOST_VARIABLES: usize = 40;
-/// A clause that ignores a head argument fits a few examples by chance. It is allowed once the
-/// labels hold this many bits, which a dozen examples do.
+/// The bits that the labels must hold before a clause may ignore a head argument; a dozen examples
+/// have them. Such a clause fits fewer examples by chance.
 const BITS_FOR_FREE_HEADS: f64 = 8.0;
 
 /// How closely a clause's variables must be tied to each other. Only negatives can refute a looser
@@ -24,10 +25,11 @@ pub(super) enum Linkage {
     FullyConnected,
     /// Every head variable is in a call of the body.
     RangeRestricted,
+    /// A head variable need not be in the body, unless it is a declared output.
     Free,
 }
 
-/// Something that the user stated, and that kept the search from going on.
+/// A bound that the user stated, and that kept the search from going on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Bound {
@@ -37,6 +39,7 @@ pub(crate) enum Bound {
     Metarules,
 }
 
+/// What clauses and programs a run may learn, with each automatic setting resolved.
 pub(super) struct Language {
     /// Whether the open punch metarule is given.
     pub(super) is_open: bool,
@@ -45,20 +48,24 @@ pub(super) struct Language {
     /// Whether anything can show a clause to be too general: a negative, or the setting
     /// `functional`.
     pub(super) can_refute: bool,
-    /// Otherwise a refined clause must have the shape of a given punch or matrix metarule.
+    /// Whether a refined clause may have any shape. If not, it must fit a given punch or matrix
+    /// metarule.
     has_any_shape: bool,
-    /// The most literals in a refined clause, head included, and the most variables.
+    /// The most literals in a refined clause, head included.
     pub(super) longest: usize,
+    /// The most variables in a refined clause.
     pub(super) variables: usize,
     pub(super) linkage: Linkage,
     pub(super) constants: bool,
     pub(super) negation: bool,
     pub(super) thresholds: bool,
-    /// New clauses in one example's proof, and invented predicates in the program.
+    /// The most new clauses in one example's proof.
     pub(super) clause_limit: u64,
+    /// The most invented predicates in the program.
     pub(super) invented: u64,
     /// Whether refinement makes recursive clauses too.
     pub(super) has_long_recursion: bool,
+    /// The one kind of pruning that is turned off, if any is.
     unpruned: Option<Pruning>,
 }
 
@@ -68,7 +75,7 @@ pub(super) fn label_bits(positives: usize, negatives: usize) -> f64 {
     (1..=fewer).map(|count| (1.0 + more as f64 / count as f64).log2()).sum()
 }
 
-/// The most literals in a clause, head included, if the search goes on to refine what TOIL finds.
+/// The most literals in a refined clause, head included. None if the search is not widened.
 pub(crate) fn longest_clause(problem: &Problem, settings: &Settings) -> Option<usize> {
     let language = Language::new(problem, settings, false);
     language.is_widened.then_some(language.longest)
@@ -76,10 +83,12 @@ pub(crate) fn longest_clause(problem: &Problem, settings: &Settings) -> Option<u
 
 impl Language {
     pub(super) fn new(problem: &Problem, settings: &Settings, has_higher_order: bool) -> Language {
-        let (is_open, examples) = (problem.is_open, &problem.examples);
+        let is_open = problem.is_open;
+        let examples = &problem.examples;
         let has_negatives = !examples.negatives.is_empty();
         let can_refute = has_negatives || settings.functional;
         let given_length = problem.generals.iter().map(General::length).max().unwrap_or(0);
+        // The outer `None` is the automatic setting, and the inner one is `off`.
         let (longest, has_any_shape) = match settings.max_literals.0 {
             None if is_open => (MAX_LITERALS, true),
             None | Some(None) => (given_length, is_open),
@@ -132,7 +141,7 @@ impl Language {
         let is_called = |arg: &Arg| {
             clause.body.iter().any(|literal| literal.is_call() && literal.args.contains(arg))
         };
-        let is_given = |(position, arg): (usize, &Arg)| {
+        let is_linked = |(position, arg): (usize, &Arg)| {
             let is_output = clause
                 .head
                 .functor()
@@ -141,17 +150,18 @@ impl Language {
                 && (!is_output || clause.head.args[..position].contains(arg));
             arg.variable().is_none() || may_be_free || is_called(arg)
         };
-        // Literals that only the head joins relate nothing, and would fit any positives.
-        let is_of_one_piece = || {
+        // Body literals that are joined only through the head relate nothing, and would fit any
+        // positives.
+        let is_body_connected = || {
             clause.body.split_first().is_some_and(|(first, rest)| {
                 Rule { head: first.clone(), body: rest.to_vec() }.is_connected()
             })
         };
         clause.length() <= self.longest
-            && (self.can_refute || is_of_one_piece())
+            && (self.can_refute || is_body_connected())
             && (self.has_any_shape || problem.generals.iter().any(|general| general.admits(clause)))
             && (self.linkage != Linkage::FullyConnected
                 || clause.is_fully_connected() && !clause.body.is_empty())
-            && clause.head.args.iter().enumerate().all(is_given)
+            && clause.head.args.iter().enumerate().all(is_linked)
     }
 }

@@ -13,7 +13,7 @@ pub(super) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) 
         args: terms
             .args(atom)
             .into_iter()
-            .map(|term| Arg::Universal(number(&mut replaced, term)))
+            .map(|term| Arg::Universal(intern(&mut replaced, term)))
             .collect(),
     };
     let clause = Rule { head: lift(&literals[0]), body: literals[1..].iter().map(lift).collect() };
@@ -24,10 +24,14 @@ pub(super) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) 
 /// symbols are `shared`, and each constant becomes an existential variable. A comparison keeps its
 /// symbol.
 pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
-    let (mut replaced, mut position, mut variables) =
-        (Vec::new(), 0, clause.unbound().len() as u8..);
+    let mut replaced = Vec::new();
+    let mut position = 0;
+    let mut variables = clause.unbound().len() as u8..;
     let lifted = clause.map(|literal| {
-        position += usize::from(!shared);
+        // Symbols are numbered by position and functor, so equal positions make them shared.
+        if !shared {
+            position += 1;
+        }
         let lift = |&arg: &Arg| {
             if matches!(arg, Arg::Constant(_)) {
                 variables.next().map_or(arg, Arg::Existential)
@@ -37,17 +41,18 @@ pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
         };
         let symbol = match literal.sign {
             Sign::Comparison => literal.symbol,
-            _ => Symbol::Variable(number(&mut replaced, (position, literal.functor()))),
+            _ => Symbol::Variable(intern(&mut replaced, (position, literal.functor()))),
         };
         Literal { sign: literal.sign, symbol, args: literal.args.iter().map(lift).collect() }
     });
     lifted.reordered(0..clause.body.len())
 }
 
-/// The place of `item` among those `seen`, which it joins if it is new.
-fn number<T: PartialEq>(seen: &mut Vec<T>, item: T) -> u8 {
-    seen.iter().position(|other| *other == item).unwrap_or_else(|| {
-        seen.push(item);
-        seen.len() - 1
-    }) as u8
+/// The index of `item` in `seen`, to which it is appended if it is new.
+fn intern<T: PartialEq>(seen: &mut Vec<T>, item: T) -> u8 {
+    if let Some(index) = seen.iter().position(|other| *other == item) {
+        return index as u8;
+    }
+    seen.push(item);
+    (seen.len() - 1) as u8
 }

@@ -15,25 +15,33 @@ use crate::logic::{Arg, Rule, Terms};
 use crate::problem::{GRACE, Problem};
 use crate::syntax::{Catalogue, Constraint, metarule_text};
 
+/// The most splits of a learned clause that are tested for consistency.
+const MOST_SPLITS: usize = 8;
+/// The metarules from TOIL that are adopted even after a stop, however long that takes.
+const ALWAYS_ADOPTED: usize = 100;
+
+/// Where a metarule came from.
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     /// Written in `metarules.txt`.
     Given,
-    /// Found by TOIL, in this attempt.
+    /// Lifted from the clause of this attempt.
     Learned(Box<Attempt>),
 }
 
+/// A sort metarule of a run, with its origin and whether it is still in use.
 #[derive(Clone, Debug)]
 pub(crate) struct UsedMetarule {
-    /// As it was written, or in the order that executed.
+    /// The metarule as it was written or, if it was learned, with its body in an order that runs.
     pub(crate) rule: Rule,
     pub(crate) name: Option<String>,
     pub(crate) constraint: Option<Constraint>,
     pub(crate) origin: Origin,
+    /// Marked as dropped in `metarules.txt`.
     pub(crate) dropped: bool,
     /// Left out by the `prune` setting.
     pub(crate) pruned: bool,
-    /// What finding its instances took.
+    /// The time that finding its instances took.
     pub(crate) time: Duration,
     /// The metarule that splitting one of its variables gives, if that is consistent too.
     pub(crate) split: Option<Rule>,
@@ -62,7 +70,7 @@ impl UsedMetarule {
 
     /// Whether an instance satisfies the constraints on this metarule.
     pub(super) fn admits(&self, star: &Star, instance: &Rule) -> Result<bool, Stop> {
-        super::constraints::allow(
+        super::constraints::are_satisfied(
             star,
             &self.rule,
             self.name.as_deref(),
@@ -75,10 +83,12 @@ impl UsedMetarule {
         matches!(self.origin, Origin::Learned(_))
     }
 
-    /// Whether Lift makes this of `clause`, with symbols shared or not.
+    /// Whether lifting `clause` gives this metarule, with symbols shared or not.
     pub(super) fn is_lifted_from(&self, terms: &Terms, clause: &Rule) -> bool {
-        let own = self.rule.canonical(terms);
-        [false, true].into_iter().any(|shared| own == lift_symbols(clause, shared).canonical(terms))
+        let canonical = self.rule.canonical(terms);
+        [false, true]
+            .into_iter()
+            .any(|shared| canonical == lift_symbols(clause, shared).canonical(terms))
     }
 
     /// Whether choosing its symbols and constants gives `clause`.
@@ -94,19 +104,23 @@ impl UsedMetarule {
             && self.rule.subsumes(clause)
     }
 
-    /// One `order` of it, as `metarules.txt` reads it, without the full stop.
+    /// The metarule as `metarules.txt` reads it, without the full stop. `order` is its rule with
+    /// the body in some order. A metarule with a constraint keeps the text that it was written
+    /// with.
     pub(crate) fn text(&self, problem: &Problem, order: &Rule) -> String {
         let written = self.constraint.as_ref().map(|constraint| constraint.text.clone());
         written.unwrap_or_else(|| metarule_text(problem.terms(), problem.operators(), order))
     }
 }
 
-/// Each metarule stands once, whatever its names and body order, unless its constraints differ.
+/// The list of a run's metarules. Each is listed once, whatever its names and body order, unless
+/// its constraints differ.
 #[derive(Clone)]
 pub(super) struct Metarules {
     pub(super) list: Vec<UsedMetarule>,
-    /// By canonical form.
+    /// The index in `list` of the first metarule with each canonical form.
     positions: FxHashMap<Rule, usize>,
+    /// The canonical forms of the dropped metarules.
     dropped: FxHashSet<Rule>,
     catalogue: Catalogue,
 }
@@ -157,6 +171,7 @@ impl Metarules {
         }
     }
 
+    /// The catalogue's name for a metarule in canonical form, such as `chain`.
     pub(super) fn name(&self, canonical: &Rule) -> Option<String> {
         self.catalogue.name(canonical).map(str::to_owned)
     }
@@ -179,8 +194,8 @@ impl Metarules {
             && UsedMetarule::new(metarule, self.name(&canonical)).admits(star, clause)?)
     }
 
-    /// Adds the metarule that each attempt found, in canonical order. After a stop, it is the first
-    /// hundred and those that a moment allows.
+    /// Adds the metarule that each attempt found, in canonical order. After a stop, it adds the
+    /// first [`ALWAYS_ADOPTED`], and as many more as half of the grace period allows.
     pub(super) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
         let lift = |witness: &Attempt| {
             let (clause, values) = witness.clause(star.terms);
@@ -188,8 +203,10 @@ impl Metarules {
             let order = executable_order(star, &clause, &values, &metarule)
                 .unwrap_or_else(|_| (0..clause.body.len()).collect());
             let splits = if star.cancel.check().is_ok() { splits(&clause) } else { Vec::new() };
-            let split =
-                splits.into_iter().take(8).find(|split| proved_negative(star, split) == Ok(None));
+            let split = splits
+                .into_iter()
+                .take(MOST_SPLITS)
+                .find(|split| proved_negative(star, split) == Ok(None));
             let split = split.map(|split| lift_symbols(&split, false).canonical(star.terms));
             let used = UsedMetarule {
                 split,
@@ -199,13 +216,16 @@ impl Metarules {
             (metarule.canonical(star.terms), used)
         };
         let mut stopped: Option<Instant> = None;
-        let has_time = |_: &&Attempt| {
-            star.cancel.check().is_ok()
-                || stopped.get_or_insert_with(Instant::now).elapsed() < GRACE / 2
-        };
-        let (first, later) = witnesses.split_at(witnesses.len().min(100));
-        let mut lifted: Vec<(Rule, UsedMetarule)> =
-            first.iter().chain(later.iter().take_while(has_time)).map(lift).collect();
+        let mut lifted: Vec<(Rule, UsedMetarule)> = Vec::new();
+        for (index, witness) in witnesses.iter().enumerate() {
+            if index >= ALWAYS_ADOPTED && star.cancel.check().is_err() {
+                let since = stopped.get_or_insert_with(Instant::now);
+                if since.elapsed() >= GRACE / 2 {
+                    break;
+                }
+            }
+            lifted.push(lift(witness));
+        }
         lifted.sort_by(|a, b| a.0.compare(&b.0, star.terms));
         for (canonical, used) in lifted {
             if self.position(&canonical).is_none() {
@@ -214,8 +234,8 @@ impl Metarules {
         }
     }
 
-    /// The place of a metarule in use that has a clause as an instance. If there is none, the
-    /// clause is lifted to one.
+    /// The index of the metarule that the clause lifts to, or else of one in use that has it as an
+    /// instance. If neither is listed, the lifted metarule is added.
     pub(super) fn learn(&mut self, star: &Star, journal: &mut Journal, found: &Witnessed) -> usize {
         let metarule = lift_symbols(&found.clause, star.settings.shared_symbols);
         let canonical = metarule.canonical(star.terms);
@@ -235,7 +255,7 @@ impl Metarules {
             canonical,
             UsedMetarule {
                 origin,
-                least_cover: 1 + usize::from(has_constant),
+                least_cover: if has_constant { 2 } else { 1 },
                 ..UsedMetarule::new(metarule, None)
             },
         );

@@ -51,11 +51,11 @@ pub(crate) use transfer::{Ranked, rank};
 use crate::engine::Cancel;
 use crate::problem::{Problem, Settings};
 
-/// Learns the metarules and then a program. A run that is cancelled or meets a limit gives its best
-/// so far.
+/// Learns the metarules and then a program. A run that is cancelled or meets a limit returns its
+/// best program so far.
 pub fn learn(problem: &Problem, settings: &Settings, cancel: &Cancel) -> Report {
-    let since = std::time::Instant::now();
+    let start = std::time::Instant::now();
     let mut learned = run(problem, settings, Goal::Program, cancel, &Unobserved);
-    learned.advice = advise(problem, &settings.remaining(since), &learned, cancel);
+    learned.advice = advise(problem, &settings.remaining(start), &learned, cancel);
     Report::new(problem, &learned)
 }

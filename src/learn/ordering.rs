@@ -10,32 +10,36 @@ use crate::problem::Flow;
 /// has in one known proof. `witness` holds that proof's value for each variable.
 ///
 /// Checks come first and recursive calls last, so that those are ground where they can be.
-/// Otherwise data flows from first arguments onwards, avoiding directions that are dear. Ties go by
-/// the canonical order of `shape`, which is the clause or its metarule.
+/// Otherwise data flows from first arguments onwards, avoiding costly directions. Ties go by the
+/// canonical order of `shape`, which is the clause or its metarule.
 pub(in crate::learn) fn executable_order(
     star: &Star,
     clause: &Rule,
     witness: &[Term],
     shape: &Rule,
 ) -> Result<Vec<usize>, Stop> {
-    let (mut pending, mut order) = (shape.canonical_order(star.terms), Vec::new());
-    let tests: Vec<usize> =
-        pending.iter().copied().filter(|&index| !clause.body[index].is_call()).collect();
-    pending.retain(|index| clause.body[*index].is_call());
+    let (mut pending, tests): (Vec<usize>, Vec<usize>) = shape
+        .canonical_order(star.terms)
+        .into_iter()
+        .partition(|&index| clause.body[index].is_call());
+    let mut order = Vec::new();
+    let modes = &star.problem.modes;
     let mut bindings = clause.unbound();
+    // The head's arguments are bound at the start, except for its outputs.
     let mut given = clause.head.pattern(witness);
     if let [_, .., output] = &mut given[..]
         && star.settings.functional
     {
         *output = Term::FREE;
     }
-    let modes = &star.problem.modes;
     for (position, term) in given.iter_mut().enumerate() {
         let is_output = clause
             .head
             .functor()
             .is_some_and(|functor| modes.of(functor, position).flow == Flow::Out);
-        *term = if is_output { Term::FREE } else { *term };
+        if is_output {
+            *term = Term::FREE;
+        }
     }
     clause.head.bind(&given, &mut bindings);
     while !pending.is_empty() {
@@ -49,26 +53,17 @@ pub(in crate::learn) fn executable_order(
         if ranked.iter().any(has_inputs) {
             ranked.retain(has_inputs);
         }
-        let mut best = (Status::Unusable, ranked[0]);
-        for &index in ranked.iter().take_while(|_| pending.len() > 1) {
-            let (literal, mut atoms) = (&clause.body[index], Vec::new());
-            let Some(functor) = literal.functor() else { continue };
-            let pattern = literal.pattern(&bindings);
-            star.select_positives(functor, &pattern, &mut atoms);
-            let status = star.oracle.call(functor, &pattern, &mut atoms)?.max(Status::Impure);
-            if status < best.0 && atoms.contains(&literal.to_term(star.terms, witness)) {
-                best = (status, index);
-            }
-            if best.0 == Status::Impure {
-                break;
-            }
-        }
-        clause.body[best.1].bind(&clause.body[best.1].pattern(witness), &mut bindings);
-        pending.retain(|index| *index != best.1);
-        order.push(best.1);
+        let next = if pending.len() > 1 {
+            next_call(star, clause, witness, &bindings, &ranked)?
+        } else {
+            ranked[0]
+        };
+        clause.body[next].bind(&clause.body[next].pattern(witness), &mut bindings);
+        pending.retain(|&index| index != next);
+        order.push(next);
     }
-    // A negation or a comparison waits for every call that has one of its variables, and then for
-    // the background's.
+    // A negation or a comparison goes after every call to the background, and after every call that
+    // shares a variable with it that the head lacks.
     for test in tests {
         let is_needed = |&index: &usize| {
             let literal = &clause.body[index];
@@ -83,8 +78,52 @@ pub(in crate::learn) fn executable_order(
     Ok(order)
 }
 
-/// Lower goes earlier.
-fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> u8 {
+/// The first of the `ranked` calls that, under `bindings`, gives its atom in the witness's proof
+/// without a fault. Failing that, it is the one with the mildest fault, or else simply the first.
+fn next_call(
+    star: &Star,
+    clause: &Rule,
+    witness: &[Term],
+    bindings: &[Term],
+    ranked: &[usize],
+) -> Result<usize, Stop> {
+    let mut best = ranked[0];
+    let mut best_status = Status::Unusable;
+    for &index in ranked {
+        let literal = &clause.body[index];
+        let Some(functor) = literal.functor() else { continue };
+        let pattern = literal.pattern(bindings);
+        let mut atoms = Vec::new();
+        star.select_positives(functor, &pattern, &mut atoms);
+        let status = star.oracle.call(functor, &pattern, &mut atoms)?.max(Status::Impure);
+        if status < best_status && atoms.contains(&literal.to_term(star.terms, witness)) {
+            best = index;
+            best_status = status;
+        }
+        if best_status == Status::Impure {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+/// How soon a body literal should be called, given what is bound. The best come first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum CallRank {
+    /// A ground call to a predicate that is definite or has one argument.
+    LogicalCheck,
+    FirstArgumentBound,
+    LaterArgumentBound,
+    /// Any other ground call to the background.
+    ImpureCheck,
+    GroundRecursion,
+    RecursionOnFirstArgument,
+    RecursionOnLaterArgument,
+    CostlyDirection,
+    NothingBound,
+}
+
+fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> CallRank {
     let literal = &clause.body[index];
     let pattern = literal.pattern(bindings);
     let is_recursive = literal.functor().is_some_and(|functor| star.leads_to_target(functor));
@@ -93,25 +132,26 @@ fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> u8 {
     let is_logical = literal
         .functor()
         .is_some_and(|functor| functor.arity == 1 || star.problem.database.is_definite(functor));
-    match (pattern.iter().position(|&term| term != Term::FREE), pattern.contains(&Term::FREE)) {
-        (_, false) if is_recursive => 4,
-        (_, false) if is_logical => 0,
-        (_, false) => 3,
-        (None, _) => 8,
-        (Some(0), _) if is_recursive => 5,
-        (Some(_), _) if is_recursive => 6,
-        (Some(0), _) => 1,
-        (Some(position), _)
-            if star.oracle.high_cost(literal.functor().as_slice(), position).is_some() =>
-        {
-            7
-        }
-        (Some(_), _) => 2,
+    let first_bound = pattern.iter().position(|&term| term != Term::FREE);
+    let is_ground = !pattern.contains(&Term::FREE);
+    let is_costly =
+        |position| star.oracle.high_cost(literal.functor().as_slice(), position).is_some();
+    match first_bound {
+        _ if is_ground && is_recursive => CallRank::GroundRecursion,
+        _ if is_ground && is_logical => CallRank::LogicalCheck,
+        _ if is_ground => CallRank::ImpureCheck,
+        None => CallRank::NothingBound,
+        Some(0) if is_recursive => CallRank::RecursionOnFirstArgument,
+        Some(_) if is_recursive => CallRank::RecursionOnLaterArgument,
+        Some(0) => CallRank::FirstArgumentBound,
+        Some(position) if is_costly(position) => CallRank::CostlyDirection,
+        Some(_) => CallRank::LaterArgumentBound,
     }
 }
 
-/// The order in which a reader expects a clause over tables of facts, where any order runs: each
-/// call starts from the head's inputs or from an earlier call. Any other clause is left as it is.
+/// Reorders a clause as a reader expects it: each call starts from the head's inputs or from an
+/// earlier call. This applies only to a clause over tables of facts with no declared inputs, where
+/// any order runs. Any other clause is returned as it is.
 pub(in crate::learn) fn in_reading_order(star: &Star, clause: &Rule) -> Rule {
     let is_table = |literal: &Literal| {
         literal.functor().is_some_and(|functor| star.oracle.table(functor).is_some())

@@ -10,11 +10,13 @@ use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
 use crate::logic::{Found, Functor, Rows, Rule, Term, Tuple};
 
-/// Steps and inferences for showing that one clause is entailed. A clause that takes more is kept.
+/// The steps for showing that one clause is entailed. A clause that takes more is kept.
 const STEPS: u64 = 50_000;
+/// The inferences for each background call that is made in showing it.
 const INFERENCES: u64 = 5_000;
 
-/// What the rest does not entail. After a stop, the clauses not yet examined are kept.
+/// The clauses of `top` that the others do not entail, and as facts the positives that are still
+/// needed. After a stop, the clauses not yet examined are kept.
 pub(super) fn plotkin(star: &Star, top: &[Rule], observer: &dyn Observer) -> Vec<Rule> {
     let mut kept: Vec<&Rule> = top.iter().collect();
     let facts = needed_examples(star, top).unwrap_or_default();
@@ -56,12 +58,15 @@ fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
     })?;
     let is_recursive = top.iter().any(|clause| star.is_recursive(clause));
     source.kept.extend(&needed);
-    for &atom in needed.iter().rev().take_while(|_| is_recursive) {
-        source.kept.remove(&atom);
-        let mut model = Model::new(star.terms, &source, &star.cancel, &program);
-        model.decide([atom], STEPS)?;
-        if !model.holds(atom) {
-            source.kept.insert(atom);
+    // Only a recursive clause can prove one positive from another.
+    if is_recursive {
+        for &atom in needed.iter().rev() {
+            source.kept.remove(&atom);
+            let mut model = Model::new(star.terms, &source, &star.cancel, &program);
+            model.decide([atom], STEPS)?;
+            if !model.holds(atom) {
+                source.kept.insert(atom);
+            }
         }
     }
     needed.retain(|atom| source.kept.contains(atom));
@@ -82,21 +87,20 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
     let budget = crate::engine::Budget { inferences: INFERENCES, ..problem.budget(settings) };
     let mut machine = Machine::new(&problem.database, budget, settings.seed, star.cancel.clone());
     machine.assume(body.clone());
-    let source = Assuming { star, body, machine: machine.into(), answers: Default::default() };
+    let source =
+        WithAssumedBody { star, body, machine: machine.into(), answers: Default::default() };
     // What a negation or a comparison says of a new constant need not hold of every term.
     let program = Indexed::new(
         &problem.examples.targets,
         rest.iter().copied().filter(|other| other.is_definite()).collect(),
     );
-    let (mut model, head) = (
-        Model::new(terms, &source, &star.cancel, &program),
-        clause.head.to_term(terms, &constants),
-    );
+    let mut model = Model::new(terms, &source, &star.cancel, &program);
+    let head = clause.head.to_term(terms, &constants);
     model.decide([head], STEPS)?;
     Ok(model.holds(head))
 }
 
-/// The background, and some of the positives.
+/// Answers calls from the background, and from the positives that are `kept` as facts.
 struct WithExamples<'a, 'p> {
     star: &'a Star<'p>,
     kept: FxHashSet<Term>,
@@ -104,44 +108,51 @@ struct WithExamples<'a, 'p> {
 
 impl Source for WithExamples<'_, '_> {
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
-        self.star
-            .positives(functor, pattern)
-            .filter(|atom| self.kept.contains(atom))
-            .for_each(|atom| found.take_atom(self.star.terms, atom));
+        for atom in self.star.positives(functor, pattern) {
+            if self.kept.contains(&atom) {
+                found.take_atom(self.star.terms, atom);
+            }
+        }
         self.star.oracle.call(functor, pattern, found)
     }
 }
 
-/// The background's definite clauses, and the ground body of a clause.
-struct Assuming<'a, 'p> {
+/// Answers calls from the background's definite clauses, with the ground body of a clause assumed.
+struct WithAssumedBody<'a, 'p> {
     star: &'a Star<'p>,
     body: Vec<Term>,
     machine: RefCell<Machine<'p>>,
+    /// The answers to each call so far, by its predicate's name and its pattern.
     answers: RefCell<FxHashMap<(Term, Tuple), Vec<Term>>>,
 }
 
-impl Source for Assuming<'_, '_> {
+impl Source for WithAssumedBody<'_, '_> {
     const REORDERS: bool = true;
 
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
-        let (terms, key) = (self.star.terms, (functor.name, Tuple::from(pattern)));
+        let terms = self.star.terms;
+        let key = (functor.name, Tuple::from(pattern));
         if let Some(known) = self.answers.borrow().get(&key) {
-            known.iter().for_each(|&atom| found.take_atom(terms, atom));
+            for &atom in known {
+                found.take_atom(terms, atom);
+            }
             return Ok(Status::Complete);
         }
-        let agrees = |&atom: &Term| {
+        let matches_pattern = |&atom: &Term| {
             let mut pairs = pattern.iter().zip(terms.args(atom));
             terms.functor(atom) == Some(functor)
                 && pairs.all(|(&wanted, arg)| wanted == Term::FREE || wanted == arg)
         };
-        let mut answers: Vec<Term> = self.body.iter().copied().filter(agrees).collect();
+        let mut answers: Vec<Term> = self.body.iter().copied().filter(matches_pattern).collect();
         if !self.star.problem.database.clauses(functor).is_empty() {
             let call = terms.call(functor.name, pattern);
             let (derived, _) =
                 ground_answers(pattern, self.machine.borrow_mut().solve(call, usize::MAX))?;
             answers.extend(derived.into_iter().filter(|atom| !self.body.contains(atom)));
         }
-        answers.iter().for_each(|&atom| found.take_atom(terms, atom));
+        for &atom in &answers {
+            found.take_atom(terms, atom);
+        }
         self.answers.borrow_mut().insert(key, answers);
         Ok(Status::Complete)
     }

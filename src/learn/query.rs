@@ -11,21 +11,24 @@ use crate::syntax::{Reader, Writer, indicator};
 
 /// A query may spend this many times what a background call may.
 const QUERY_FACTOR: u64 = 400;
-/// The inferences that are spent, in all, on answering again with tables that answer in other
-/// orders.
+/// The inferences to spend, in all, on checking whether the answers depend on the order in which
+/// tables answer.
 const REORDERED_INFERENCES: u64 = 2_000_000;
+/// The priority at which a value is written, as the right side of `Name = Value`.
+const VALUE_PRIORITY: u16 = 699;
 /// The longest value that is written out, in bytes.
 const MAX_VALUE: usize = 1 << 24;
 
-/// The answers that are still written out after a stop.
+/// The most answers that are still written out after a stop.
 const WRITTEN_ANYWAY: usize = 1000;
 
+/// The result of a query.
 #[derive(Debug, Serialize)]
 pub(crate) struct Reply {
     /// For each distinct answer, the value of each named variable.
     #[serde(serialize_with = "as_maps")]
     pub(crate) answers: Vec<Vec<(String, String)>>,
-    /// There may be answers beyond the limit.
+    /// Whether there may be answers beyond the limit.
     pub(crate) more: bool,
     /// What ended the query early.
     pub(crate) error: Option<String>,
@@ -35,6 +38,7 @@ pub(crate) struct Reply {
     pub(crate) stop: Option<Stop>,
 }
 
+/// Serialises each answer as a map from variable names to values.
 fn as_maps<S: serde::Serializer>(
     answers: &[Vec<(String, String)>],
     serializer: S,
@@ -49,19 +53,18 @@ fn as_maps<S: serde::Serializer>(
 impl Reply {
     /// The answers as a Prolog top level shows them.
     pub(crate) fn lines(&self) -> Vec<String> {
-        let line = |pairs: &Vec<(String, String)>| match &pairs[..] {
-            [] => "true.".to_owned(),
-            _ => {
-                pairs
-                    .iter()
-                    .map(|(name, value)| format!("{name} = {value}"))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-                    + "."
+        if self.answers.is_empty() && self.error.is_none() {
+            return vec!["false.".to_owned()];
+        }
+        let line = |pairs: &Vec<(String, String)>| {
+            if pairs.is_empty() {
+                return "true.".to_owned();
             }
+            let bindings: Vec<String> =
+                pairs.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            bindings.join(", ") + "."
         };
-        let none = (self.answers.is_empty() && self.error.is_none()).then(|| "false.".to_owned());
-        self.answers.iter().map(line).chain(none).collect()
+        self.answers.iter().map(line).collect()
     }
 }
 
@@ -74,24 +77,28 @@ pub(crate) struct Question {
 impl Question {
     /// The goal, if it is a ground atom of a target.
     pub(crate) fn as_example(&self, problem: &Problem) -> Result<Term, Error> {
-        let is_target = problem.is_of_target(self.goal);
-        let other = || {
-            Error::new("only a ground atom of a target can be explained")
-                .help("`toil query` answers any goal")
-        };
-        (is_target && self.goal.is_ground()).then_some(self.goal).ok_or_else(other)
+        if problem.is_of_target(self.goal) && self.goal.is_ground() {
+            Ok(self.goal)
+        } else {
+            Err(Error::new("only a ground atom of a target can be explained")
+                .help("`toil query` answers any goal"))
+        }
     }
 
+    /// Parses a goal, with or without `?-`. It is an error to call a predicate that is neither
+    /// defined nor a target.
     pub(crate) fn read(problem: &Problem, text: &str) -> Result<Question, Error> {
-        let (database, terms) = (&problem.database, problem.terms());
+        let database = &problem.database;
+        let terms = problem.terms();
         let text = text.trim().trim_start_matches("?-");
         let mut reader = Reader::new(terms, problem.operators().clone(), text);
         let goal = reader.only_term().map_err(|remark| {
             let column = text[..remark.span.start()].chars().count() + 1;
-            remark.help.into_iter().fold(
-                Error::new(format!("in the goal, at column {column}: {}", remark.message)),
-                Error::help,
-            )
+            let error = Error::new(format!("in the goal, at column {column}: {}", remark.message));
+            match remark.help {
+                Some(help) => error.help(help),
+                None => error,
+            }
         })?;
         let is_unknown = |functor: &_| {
             !database.is_defined(*functor) && !problem.examples.targets.contains(functor)
@@ -99,17 +106,12 @@ impl Question {
         if let Some(functor) =
             calls_in(terms, goal).into_iter().map(|(functor, _)| functor).find(is_unknown)
         {
-            let nearest = nearest_predicate(database, &problem.examples.targets, functor);
-            let help = nearest.map(|found| {
-                format!("did you mean `{}`?", indicator(terms, problem.operators(), found))
+            let name = |functor| indicator(terms, problem.operators(), functor);
+            let error = Error::new(format!("{} is not defined", name(functor)));
+            return Err(match nearest_predicate(database, &problem.examples.targets, functor) {
+                Some(nearest) => error.help(format!("did you mean `{}`?", name(nearest))),
+                None => error,
             });
-            return Err(help.into_iter().fold(
-                Error::new(format!(
-                    "{} is not defined",
-                    indicator(terms, problem.operators(), functor)
-                )),
-                Error::help,
-            ));
         }
         let variables =
             reader.variables().iter().zip(0..).filter(|(name, _)| !name.starts_with('_'));
@@ -130,8 +132,10 @@ pub(crate) fn as_printed(
     cancel: &Cancel,
 ) -> Database {
     let budget = problem.budget(settings);
-    Printed::new(problem, program, &|own| Machine::new(own, budget, settings.seed, cancel.clone()))
-        .database()
+    Printed::new(problem, program, &|database| {
+        Machine::new(database, budget, settings.seed, cancel.clone())
+    })
+    .database()
 }
 
 /// Up to `limit` distinct answers, from the background with `program` added.
@@ -146,6 +150,7 @@ pub(crate) fn query(
     settings.limited(cancel, |cancel| answer(problem, settings, program, question, limit, cancel))
 }
 
+/// The work of [`query`], under a `cancel` that the limits trip.
 fn answer(
     problem: &Problem,
     settings: &Settings,
@@ -154,7 +159,8 @@ fn answer(
     limit: usize,
     cancel: &Cancel,
 ) -> Reply {
-    let (terms, budget) = (problem.terms(), problem.budget(settings));
+    let terms = problem.terms();
+    let budget = problem.budget(settings);
     let database = as_printed(problem, settings, program, cancel);
     let budget = Budget {
         inferences: budget.inferences.saturating_mul(QUERY_FACTOR),
@@ -176,6 +182,7 @@ fn answer(
         wanted = wanted.saturating_mul(4);
     };
     let more = answers.len() > limit;
+    // Whether the outcome changes when tables give their answers in another order.
     let differs = |order| {
         machine.table_only_as_declared(order);
         let other = machine.briefly(spent.saturating_mul(4), |machine| {
@@ -201,7 +208,7 @@ fn answer(
             .named
             .iter()
             .zip(terms.items(answer).0)
-            .map(|(pair, value)| (pair.0.clone(), writer.write(value, 699)))
+            .map(|(pair, value)| (pair.0.clone(), writer.write(value, VALUE_PRIORITY)))
             .collect()
     };
     Reply {

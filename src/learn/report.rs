@@ -15,6 +15,8 @@ use crate::syntax::{Operators, Writer, clause_text, indicator, printable, writte
 
 /// The most examples that the comments of a program list under one heading.
 const LISTED: usize = 20;
+/// The clauses' comments line up after the widest clause that is narrower than this.
+const ALIGNED_WIDTH: usize = 72;
 
 /// What a run learned. It serialises to the JSON that `toil learn --json` prints.
 #[derive(Clone, PartialEq, Debug, Serialize)]
@@ -23,6 +25,7 @@ pub struct Report {
     pub(crate) attempts: u64,
     pub(crate) top_program: usize,
     program: Vec<ClauseReport>,
+    /// The predicates that need a `:- table` declaration, as `name/arity`.
     tabled: Vec<String>,
     /// The background's own clauses for the targets, which loading the program would otherwise
     /// replace.
@@ -49,8 +52,9 @@ pub struct Report {
     is_cut_short: bool,
     /// Why SWI-Prolog may get other figures.
     caveats: Vec<String>,
-    /// Why the search stopped, and the bounds that it met with examples unexplained.
+    /// Why the search stopped.
     reason: Ending,
+    /// The bounds that the search met with examples unexplained.
     bounds: Vec<Bound>,
     /// Why the result may be poor, the likeliest cause first.
     causes: Vec<String>,
@@ -60,6 +64,7 @@ pub struct Report {
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
+/// A metarule as text, with its name and whether it was learned or given.
 #[derive(Clone, PartialEq, Debug, Serialize)]
 pub(crate) struct MetaruleReport {
     pub(crate) metarule: String,
@@ -67,15 +72,16 @@ pub(crate) struct MetaruleReport {
     learned: bool,
 }
 
+/// A clause as text, with the numbers of examples whose proofs start with it.
 #[derive(Clone, PartialEq, Debug, Serialize)]
 struct ClauseReport {
     clause: String,
-    /// The examples whose proofs start with this clause.
     positives: usize,
     negatives: usize,
 }
 
 impl MetaruleReport {
+    /// Reports `used`, written as `order`, which is its rule with the body in some order.
     pub(crate) fn new(problem: &Problem, used: &UsedMetarule, order: &Rule) -> MetaruleReport {
         let metarule = used.text(problem, order) + ".";
         MetaruleReport { metarule, name: used.name.clone(), learned: used.is_learned() }
@@ -91,8 +97,9 @@ impl MetaruleReport {
 
 impl Report {
     pub(crate) fn new(problem: &Problem, learned: &Learned) -> Report {
-        let (terms, examples, Learned { program, score, .. }) =
-            (problem.terms(), &problem.examples, learned);
+        let terms = problem.terms();
+        let examples = &problem.examples;
+        let Learned { program, score, .. } = learned;
         // With the standard operators only, the text reads the same in any Prolog.
         let operators = Operators::standard(terms);
         let listed = |atoms: &[Term], fates: &[Fate], proved: bool| {
@@ -156,11 +163,9 @@ impl Report {
             warnings: problem.warnings().iter().chain(&learned.warnings).cloned().collect(),
         };
         if learned.is_noisy {
-            let labelled = [("pos", &report.unexplained), ("neg", &report.wrongly_proved)];
-            report.suspect_labels = labelled
-                .iter()
-                .flat_map(|(label, atoms)| atoms.iter().map(move |atom| format!("{label}({atom})")))
-                .collect();
+            let positives = report.unexplained.iter().map(|atom| format!("pos({atom})"));
+            let negatives = report.wrongly_proved.iter().map(|atom| format!("neg({atom})"));
+            report.suspect_labels = positives.chain(negatives).collect();
         }
         report
     }
@@ -197,11 +202,14 @@ impl Report {
 
     /// The program as a Prolog file to load beside the background, with its figures as comments.
     pub fn to_prolog(&self) -> String {
-        let repeated =
-            self.repeated.iter().map(|clause| format!("{clause}  % from the background\n"));
-        let order = (!self.repeated.is_empty())
-            .then(|| "% Load this after the background, whose clauses it repeats.\n".to_owned());
-        self.text(&order.into_iter().chain(repeated).collect::<String>())
+        let mut repeated = String::new();
+        if !self.repeated.is_empty() {
+            repeated += "% Load this after the background, whose clauses it repeats.\n";
+        }
+        for clause in &self.repeated {
+            let _ = writeln!(repeated, "{clause}  % from the background");
+        }
+        self.text(&repeated)
     }
 
     /// The program as a Prolog file that needs no other.
@@ -209,11 +217,11 @@ impl Report {
         self.text(&format!("\n% The background.\n{background}\n% The program.\n"))
     }
 
-    /// `background` stands between the declarations and the clauses.
+    /// The program as a Prolog file, with `background` between the declarations and the clauses.
     fn text(&self, background: &str) -> String {
         let mut text = partial_mark(self.stopped);
-        let (clauses, metarules) =
-            (counted(self.program.len(), "clause"), counted(self.metarules.len(), "metarule"));
+        let clauses = counted(self.program.len(), "clause");
+        let metarules = counted(self.metarules.len(), "metarule");
         let _ = writeln!(
             text,
             "% {clauses} from {metarules} and a Top program of {}.",
@@ -223,17 +231,16 @@ impl Report {
         let bound = if self.is_cut_short { " at least" } else { "" };
         let _ = writeln!(
             text,
-            "% It proves{bound} {true_positives} of {positives} positives and {false_positives} of {negatives} negatives."
+            "% It proves{bound} {true_positives} of {positives} positives \
+             and {false_positives} of {negatives} negatives."
         );
         if self.is_cut_short {
             text += "% Some of its calls were cut short.\n";
         }
-        text.extend(
-            self.caveats
-                .iter()
-                .map(|caveat| format!("% {CAVEAT}: {}.\n", printable(caveat).replace('\n', " "))),
-        );
-        let comments = text.len();
+        for caveat in &self.caveats {
+            let _ = writeln!(text, "% {CAVEAT}: {}.", printable(caveat).replace('\n', " "));
+        }
+        let header_end = text.len();
         text.extend(self.tabled.iter().map(|name| format!(":- table {name}.\n")));
         text.extend(self.undefined.iter().map(|name| format!(":- dynamic {name}.\n")));
         if !background.is_empty() {
@@ -244,19 +251,30 @@ impl Report {
             .program
             .iter()
             .map(|clause| clause.clause.chars().count())
-            .filter(|&width| width < 72)
+            .filter(|&width| width < ALIGNED_WIDTH)
             .max()
             .unwrap_or(0);
         for ClauseReport { clause, positives, negatives } in &self.program {
             let wrong = if *negatives > 0 { format!(" -{negatives}") } else { String::new() };
             let _ = writeln!(text, "{clause:width$}  % +{positives}{wrong}");
         }
-        let errors = [("Unexplained", &self.unexplained), ("Wrongly proved", &self.wrongly_proved)]
-            .into_iter()
-            .filter(|_| !self.is_noisy);
-        for (heading, atoms) in errors
-            .chain([("Suspect label", &self.suspect_labels), ("Raises an error", &self.raising)])
-        {
+        self.write_findings(&mut text);
+        if !text.is_ascii() {
+            text.insert_str(header_end, ":- encoding(utf8).\n");
+        }
+        text
+    }
+
+    /// Appends the comments that follow the clauses: the examples that went wrong, and the causes.
+    fn write_findings(&self, text: &mut String) {
+        let mut lists = Vec::new();
+        if !self.is_noisy {
+            lists.push(("Unexplained", &self.unexplained));
+            lists.push(("Wrongly proved", &self.wrongly_proved));
+        }
+        lists.push(("Suspect label", &self.suspect_labels));
+        lists.push(("Raises an error", &self.raising));
+        for (heading, atoms) in lists {
             text.extend(atoms.iter().take(LISTED).map(|atom| format!("% {heading}: {atom}\n")));
             if atoms.len() > LISTED {
                 let _ = writeln!(
@@ -275,13 +293,9 @@ impl Report {
             );
         }
         if !self.causes.is_empty() && !self.unexplained.is_empty() {
-            text +=
+            *text +=
                 "% `toil explain` tries remedies, and with an example says why it is not proved.\n";
         }
-        if !text.is_ascii() {
-            text.insert_str(comments, ":- encoding(utf8).\n");
-        }
-        text
     }
 }
 

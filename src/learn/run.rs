@@ -29,15 +29,17 @@ use crate::learn::ordering::in_reading_order;
 use crate::logic::Rule;
 use crate::problem::{Diagnostic, Limits, Problem, Prune, Reduction, Settings, watch, with_grace};
 
-/// The literals of a program that has room for a short one and for exceptions to it.
+/// The fewest literals at which a program might be a short one plus exceptions to it.
 const LONG_PROGRAM: usize = 6;
 
 /// How far a run goes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Goal {
+    /// Only as far as it takes to learn the metarules.
     Metarules,
-    /// The very search that gives the program, for an observer to watch, and nothing after it.
+    /// The same search as for `Program`, for an observer to watch, with no reduction or scoring.
     Search,
+    /// All the way to a scored program.
     Program,
 }
 
@@ -46,17 +48,17 @@ pub(crate) enum Goal {
 pub(crate) struct Learned {
     pub(crate) metarules: Vec<UsedMetarule>,
     pub(crate) tally: Tally,
-    /// The Top program before any pruning, with the clauses that widening added; and the size of
-    /// what was reduced.
+    /// The Top program before any pruning, with the clauses that widening added.
     pub(crate) top: Arc<Vec<Candidate>>,
+    /// The number of clauses that went into the reduction.
     pub(crate) top_size: usize,
-    /// The program may disagree with examples on purpose.
+    /// Whether the cost was `mdl`, under which the program may disagree with examples on purpose.
     pub(crate) is_noisy: bool,
     pub(crate) program: Vec<Rule>,
     pub(crate) score: Score,
     pub(crate) ending: Ending,
     pub(crate) clues: Clues,
-    /// What `advise` made of those, if it was asked.
+    /// What `advise` made of the clues. It is empty unless the caller fills it in.
     pub(crate) advice: Advice,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) stop: Option<Stop>,
@@ -66,6 +68,7 @@ pub(crate) struct Learned {
     pub(crate) best_after: Option<Duration>,
     /// The steps that the search took.
     pub(super) steps: u64,
+    /// What [`rerun`] can reuse.
     construction: Construction,
 }
 
@@ -81,6 +84,7 @@ pub(crate) struct Advice {
 /// What the search met that may tell why examples are unexplained.
 #[derive(Default)]
 pub(crate) struct Clues {
+    /// The user's bounds that kept clauses from being tried. Empty if the program is perfect.
     pub(crate) bounds: Vec<Bound>,
     /// Clauses were left out for fitting no better than chance would.
     pub(super) has_coincidences: bool,
@@ -110,9 +114,9 @@ pub(crate) fn run(
     rerun(problem, settings, goal, cancel, observer, None)
 }
 
-/// Like [`run`], taking what it can from an `earlier` one. That must have had the same settings,
-/// and a problem that shares this one's terms and differs only in sort metarules, drops and bans.
-/// The result is the same.
+/// Like [`run`], and with the same result, but reuses what it can of an `earlier` run. That run
+/// must have had the same settings, and a problem that shares this one's terms and differs only in
+/// sort metarules, drops and bans.
 pub(crate) fn rerun(
     problem: &Problem,
     settings: &Settings,
@@ -121,15 +125,15 @@ pub(crate) fn rerun(
     observer: &dyn Observer,
     earlier: Option<&Learned>,
 ) -> Learned {
-    let run = Run {
+    let run = RunContext {
         problem,
         settings,
         observer,
         goal,
         earlier,
         start: Instant::now(),
-        outer: cancel,
-        inner: Cancel::default(),
+        caller_cancel: cancel,
+        search_cancel: Cancel::default(),
     };
     let mut learned = Learned {
         score: Score::unknown(problem.examples.positives.len(), problem.examples.negatives.len()),
@@ -146,33 +150,37 @@ pub(crate) fn rerun(
     learned
 }
 
-struct Run<'a> {
+/// The inputs that every stage of one run shares.
+struct RunContext<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
     observer: &'a dyn Observer,
     goal: Goal,
     earlier: Option<&'a Learned>,
     start: Instant,
-    /// The caller's handle, and the one that the search reads, which the limits also trip.
-    outer: &'a Cancel,
-    inner: Cancel,
+    /// The handle by which the caller cancels the run.
+    caller_cancel: &'a Cancel,
+    /// The handle that the search reads. Both `caller_cancel` and the limits trip it.
+    search_cancel: Cancel,
 }
 
-impl Run<'_> {
+impl RunContext<'_> {
+    /// Runs each stage that the goal needs, and fills in `learned`.
     fn all_stages(&self, learned: &mut Learned) {
-        let (problem, mut journal) =
-            (self.problem, Journal::new(self.problem.terms(), self.observer));
+        let problem = self.problem;
+        let mut journal = Journal::new(problem.terms(), self.observer);
         journal.enter(Stage::Toil);
-        let star = self.limited(|| Star::new(problem, self.settings, &self.inner));
+        let star = self.limited(|| Star::new(problem, self.settings, &self.search_cancel));
         let tester = match &star {
-            // Starting takes time only if the background has clauses for a target.
+            // Making a tester is slow enough to need the limits only if the background has clauses
+            // for a target.
             Ok(star) if problem.defines_a_target() => self.limited(|| Tester::new(star)),
             Ok(star) => Tester::new(star),
             Err(stop) => Err(*stop),
         };
         let Ok(tester) = tester else { return self.note_stop(learned, &journal) };
-        let (star, mut paper) =
-            (tester.star, Paper::new(self.earlier.map(|earlier| &earlier.construction)));
+        let star = tester.star;
+        let mut paper = Paper::new(self.earlier.map(|earlier| &earlier.construction));
         let mut work = Workspace::new(&tester, Metarules::given(problem), journal);
         work.wants_only_metarules =
             self.goal == Goal::Metarules && self.settings.prune == Prune::None;
@@ -185,26 +193,33 @@ impl Run<'_> {
         } else {
             self.learn_program(learned, &mut work, &mut paper);
         }
-        // A run that skipped TOIL made fewer calls, and so met fewer faults.
-        let faults = star.oracle.faults.warnings(problem);
-        let known =
-            paper.construction.findings.as_ref().filter(|found| found.1.len() > faults.len());
-        learned.warnings.extend(known.map_or(faults, |found| found.1.clone()));
+        // A run that reused TOIL's findings made fewer calls, and so may have met fewer faults.
+        let mut faults = star.oracle.faults.warnings(problem);
+        if let Some((_, toil_faults)) = paper.construction.findings.as_deref()
+            && toil_faults.len() > faults.len()
+        {
+            faults = toil_faults.clone();
+        }
+        learned.warnings.extend(faults);
         work.journal.leave();
         if star.language.is_widened {
             work.metarules.list_dropped(problem);
         }
         learned.best_after = work.journal.best_after;
-        (learned.metarules, learned.tally, learned.timings) =
-            (work.metarules.list, work.journal.tally, work.journal.timings);
-        (learned.construction, learned.steps) = (paper.construction, tester.steps());
+        learned.metarules = work.metarules.list;
+        learned.tally = work.journal.tally;
+        learned.timings = work.journal.timings;
+        learned.construction = paper.construction;
+        learned.steps = tester.steps();
     }
 
+    /// Searches and prunes. If the goal is a program, it then gathers clues, reduces and scores.
     fn learn_program(&self, learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) {
-        let (star, mut top) = (work.star, Vec::new());
+        let star = work.star;
+        let mut top = Vec::new();
         let searched = self.limited(|| {
             learned.ending = search(work, paper, widenings(star))?;
-            learned.top = with_widened(work, paper)?;
+            learned.top = top_with_widened_clauses(work, paper)?;
             top = in_use(star, &learned.top, |index| work.metarules.list[index].is_in_use());
             if self.settings.prune != Prune::None {
                 work.journal.enter(Stage::Prune);
@@ -217,21 +232,23 @@ impl Run<'_> {
         if self.goal != Goal::Program || self.observer.is_abandoned() {
             return;
         }
-        if let (Err(stop), true) = (searched, top.is_empty()) {
-            top = with_grace(&star.cancel, stop, || make_the_best_of_it(learned, work, paper));
+        if let Err(stop) = searched
+            && top.is_empty()
+        {
+            top = with_grace(&star.cancel, stop, || salvage(learned, work, paper));
         }
-        let (best, literals) = (&work.best, work.best.program.literals());
+        let best = &work.best;
+        let literals = best.program.literals();
         let is_long = star.language.is_widened
             && best.flat_choice == best.program.clauses
             && literals >= LONG_PROGRAM;
         let may_have_exceptions = is_long && !learned.is_noisy && best.program.is_perfect();
         learned.clues = Clues {
-            bounds: work
-                .bounds_met
-                .iter()
-                .copied()
-                .filter(|_| !best.program.is_perfect())
-                .collect(),
+            bounds: if best.program.is_perfect() {
+                Vec::new()
+            } else {
+                work.bounds_met.iter().copied().collect()
+            },
             has_coincidences: best.has_coincidences
                 || learned.is_noisy && best.program.clauses.is_empty() && best.judges_chance(),
             has_exceptions: may_have_exceptions
@@ -241,16 +258,19 @@ impl Run<'_> {
         self.reduce_and_score(learned, work, top);
     }
 
+    /// Makes the final program by the `reduction` setting, and scores it as Prolog would run it.
     fn reduce_and_score(&self, learned: &mut Learned, work: &mut Workspace, top: Vec<Candidate>) {
-        let (star, settings, best) = (work.star, self.settings, &work.best.program.clauses);
+        let star = work.star;
+        let settings = self.settings;
+        let best = &work.best.program.clauses;
         let mut top: Vec<Rule> = top.into_iter().map(|candidate| candidate.clause).collect();
-        let known: FxHashSet<&Rule> = top.iter().collect();
-        let others: Vec<Rule> = best
-            .iter()
-            .filter(|clause| !known.contains(clause) && learned.stop.is_some())
-            .cloned()
-            .collect();
-        top.extend(others);
+        if learned.stop.is_some() {
+            // A stop may have come before the best program's clauses joined the Top program.
+            let known: FxHashSet<&Rule> = top.iter().collect();
+            let missing: Vec<Rule> =
+                best.iter().filter(|clause| !known.contains(clause)).cloned().collect();
+            top.extend(missing);
+        }
         learned.top_size = top.len();
         let program = match settings.reduction {
             Reduction::None => top,
@@ -272,42 +292,43 @@ impl Run<'_> {
         if learned.score.has_surprises()
             && matches!(settings.reduction, Reduction::Cover | Reduction::Mdl)
         {
-            let (program, score) =
-                (std::mem::take(&mut learned.program), std::mem::take(&mut learned.score));
+            let program = std::mem::take(&mut learned.program);
+            let score = std::mem::take(&mut learned.score);
             (learned.program, learned.score) = self.limited(|| repair(star, program, score));
         }
-        let caveats = learned.score.caveats.iter().map(|caveat| format!("{CAVEAT}: {caveat}"));
-        learned.warnings.extend(caveats.map(|caveat| Diagnostic::warning(caveat, None)));
+        for caveat in &learned.score.caveats {
+            learned.warnings.push(Diagnostic::warning(format!("{CAVEAT}: {caveat}"), None));
+        }
         self.note_stop(learned, &work.journal);
     }
 
-    /// Runs `work` under the limits.
+    /// Runs `work`, and trips `search_cancel` if the caller cancels or a limit is met meanwhile.
     fn limited<T>(&self, work: impl FnOnce() -> T) -> T {
-        let Run { problem, settings, observer, start, outer, .. } = *self;
+        let RunContext { problem, settings, observer, start, caller_cancel, .. } = *self;
         let mut limits = Limits::new(settings, start);
         let exceeded = move || {
             let full = problem.terms().is_full().then_some(Stop::MemoryLimit);
-            outer.check().err().or(full).or_else(|| limits.met(observer.held()))
+            caller_cancel.check().err().or(full).or_else(|| limits.met(observer.held()))
         };
-        outer.check().unwrap_or_else(|stop| self.inner.stop(stop));
-        watch(&self.inner, exceeded, work)
+        if let Err(stop) = caller_cancel.check() {
+            self.search_cancel.stop(stop);
+        }
+        watch(&self.search_cancel, exceeded, work)
     }
 
+    /// Records the first stop of the run, if there has been one, and the stage that it came in.
     fn note_stop(&self, learned: &mut Learned, journal: &Journal) {
-        if let (None, Err(stop)) = (learned.stop, self.inner.check()) {
-            (learned.stop, learned.ending) = (Some(stop), Ending::Limit);
+        if let (None, Err(stop)) = (learned.stop, self.search_cancel.check()) {
+            learned.stop = Some(stop);
+            learned.ending = Ending::Limit;
             learned.stopped_in = journal.current.map(|current| current.0);
         }
     }
 }
 
-/// After a stop, combines what the pool has, or else what TOIL had found. Gives the Top program as
-/// far as it is known.
-fn make_the_best_of_it(
-    learned: &mut Learned,
-    work: &mut Workspace,
-    paper: &mut Paper,
-) -> Vec<Candidate> {
+/// After a stop, makes a best program from the pool, or else from what TOIL had found. Returns the
+/// Top program as far as it is known.
+fn salvage(learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) -> Vec<Candidate> {
     let salvaged = paper.salvage(work);
     if let Some(top) = &salvaged {
         let _ = Clauses(top.clone()).propose(work, 0);
@@ -315,40 +336,36 @@ fn make_the_best_of_it(
     work.pool.has_news |= work.best.improvements == 0;
     let _ = combine(work, 0);
     salvaged.unwrap_or_else(|| {
-        learned.top = with_widened(work, paper).unwrap_or_else(|_| paper.construction.top.clone());
+        learned.top = top_with_widened_clauses(work, paper)
+            .unwrap_or_else(|_| paper.construction.top.clone());
         in_use(work.star, &learned.top, |index| work.metarules.list[index].is_in_use())
     })
 }
 
-/// Lifts to metarules the clauses of the best program that the Top program lacks, and gives the two
-/// together.
-fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candidate>>, Stop> {
-    let (star, mut program, mut top) =
-        (work.star, work.best.program.clauses.clone(), paper.construction.top.clone());
-    let lacks = |top: &[Candidate], clause: &Rule| {
-        let canonical = clause.canonical(star.terms);
-        let symbols = |rule: &Rule| {
-            rule.literals()
-                .map(|literal| literal.functor().map_or(0, |own| u64::from(own.name.handle())))
-                .sum::<u64>()
-        };
-        !top.iter().any(|other| {
-            symbols(&other.clause) == symbols(clause)
-                && other.clause.canonical(star.terms) == canonical
-        })
-    };
+/// The Top program, plus the clauses of the best program that it lacks. Each of those is put in
+/// reading order, in `work.best` too, and is lifted to a metarule.
+fn top_with_widened_clauses(
+    work: &mut Workspace,
+    paper: &mut Paper,
+) -> Result<Arc<Vec<Candidate>>, Stop> {
+    let star = work.star;
+    let mut program = work.best.program.clauses.clone();
+    let mut top = paper.construction.top.clone();
     let widened: Vec<usize> =
-        (0..program.len()).filter(|&place| lacks(&top, &program[place])).collect();
+        (0..program.len()).filter(|&place| lacks(star, &top, &program[place])).collect();
     if widened.is_empty() {
         return Ok(top);
     }
     let is_flat_choice = work.best.flat_choice == program;
-    widened.iter().for_each(|&place| program[place] = in_reading_order(star, &program[place]));
+    for &place in &widened {
+        program[place] = in_reading_order(star, &program[place]);
+    }
     work.best.program.clauses.clone_from(&program);
     if is_flat_choice {
         work.best.flat_choice.clone_from(&program);
     }
-    let (positives, known) = (&star.problem.examples.positives, work.metarules.list.len());
+    let positives = &star.problem.examples.positives;
+    let known_metarules = work.metarules.list.len();
     let mut added = Vec::new();
     star.running(program.iter().collect(), |model| {
         model.decide(positives.iter().copied(), star.step_limit())?;
@@ -382,21 +399,37 @@ fn with_widened(work: &mut Workspace, paper: &mut Paper) -> Result<Arc<Vec<Candi
     })?;
     // The paper's own reductions want every instance of a new metarule. The others want only the
     // best, and a long metarule has too many to list.
-    let is_flat =
-        added.iter().all(|candidate| !candidate.is_recursive) && work.metarules.list.len() > known;
+    let is_flat = added.iter().all(|candidate| !candidate.is_recursive);
+    let has_new_metarule = work.metarules.list.len() > known_metarules;
     if is_flat
+        && has_new_metarule
         && !work.wants_only_metarules
         && matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin)
     {
         paper.build_top(work)?;
         top = paper.construction.top.clone();
-        added.retain(|candidate| lacks(&top, &candidate.clause));
+        added.retain(|candidate| lacks(star, &top, &candidate.clause));
     }
     Ok(Arc::new(top.iter().cloned().chain(added).collect()))
 }
 
-/// Keeps each predicate's clauses together, targets first. Those that call only the background come
-/// first, so that Prolog tries them first.
+/// Whether no clause of `top` is a variant of `clause`.
+fn lacks(star: &Star, top: &[Candidate], clause: &Rule) -> bool {
+    let canonical = clause.canonical(star.terms);
+    // Variants have equal sums, which spares most clauses their canonical form.
+    let symbol_sum = |rule: &Rule| {
+        rule.literals()
+            .map(|literal| literal.functor().map_or(0, |functor| u64::from(functor.name.handle())))
+            .sum::<u64>()
+    };
+    !top.iter().any(|other| {
+        symbol_sum(&other.clause) == symbol_sum(clause)
+            && other.clause.canonical(star.terms) == canonical
+    })
+}
+
+/// Sorts a program so that each predicate's clauses are together, targets first. Within a
+/// predicate, clauses that call only the background come first, so that Prolog tries them first.
 fn in_running_order(star: &Star, mut program: Vec<Rule>) -> Vec<Rule> {
     let mut ranks = FxHashMap::default();
     let targets = star.problem.examples.targets.iter().copied().map(Some);

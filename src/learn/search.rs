@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Stage;
+use super::combine::Best;
 use super::coverage::Program;
 use super::language::{Bound, Linkage};
 use super::propose::abduce::Abduction;
@@ -13,21 +14,21 @@ use super::star::Star;
 use crate::engine::Stop;
 use crate::problem::Reduction;
 
-/// The steps of each proposer's first turn. Each round gives half as many again.
+/// The steps of each proposer's first turn. Each round of turns is half as long again.
 const FIRST_TURN: u64 = 4_000;
-/// Unless `search_steps` is set: the most steps of a search, some twenty seconds' worth; and the
-/// steps after which one that leaves examples unexplained gives up, if it has gained nothing in
-/// them.
+/// The most steps of a search, unless `search_steps` is set. That is some twenty seconds' worth.
 const MOST_STEPS: u64 = 120_000_000;
+/// The steps without a fall in cost after which a search that leaves examples unexplained gives up,
+/// unless `search_steps` is set.
 const PATIENCE: u64 = 5_000_000;
-/// Invention that the user has asked for is given this many times the patience, since it gains all
+/// The multiple of `PATIENCE` that a search gets when the user asks for invention, which gains all
 /// at once or not at all.
 const INVENTION_PATIENCE: u64 = 4;
-/// A program that explains everything, but by special cases, is given this fraction of it.
+/// `PATIENCE` is divided by this when the program explains every example, but by special cases.
 const SPECIAL_CASES_SHARE: u64 = 4;
-/// Each test takes longer with more examples, so turns and patience grow by their size for each so
-/// many.
-const EXAMPLES_FOR_A_SIZE: u64 = 2_500;
+/// Turns and patience grow by their base length for each this many examples, since each test takes
+/// longer with more examples.
+const EXAMPLES_PER_SCALE: u64 = 2_500;
 /// The steps that the exact choice among the Top program's clauses may take.
 const FIRST_CHOICE_STEPS: u64 = 20_000;
 
@@ -63,28 +64,29 @@ pub(super) fn search<'a, 'p>(
     first: &mut dyn Proposer<'a, 'p>,
     mut widenings: Vec<Box<dyn Proposer<'a, 'p> + '_>>,
 ) -> Result<Ending, Stop> {
-    let mut least_progress = first.propose(work, u64::MAX)?;
+    // The least complete state in which any proposer has ended.
+    let mut progress = first.propose(work, u64::MAX)?;
     combine(work, FIRST_CHOICE_STEPS)?;
     if !widenings.is_empty() && is_explained_well(work) {
         return Ok(Ending::Explained);
     }
     if work.star.language.is_widened {
-        least_progress = Progress::Exhausted;
+        progress = Progress::Exhausted;
     }
-    let mut budget = Budget::new(work);
+    let mut budget = StepBudget::new(work);
     while !widenings.is_empty() {
-        let mut going_on = Vec::new();
+        let mut unfinished = Vec::new();
         for mut proposer in widenings {
             let turn = match budget.next_turn(work) {
                 Ok(steps) => steps,
                 Err(ending) => return Ok(ending),
             };
             match take_turn(work, proposer.as_mut(), turn, &mut budget)? {
-                Progress::HasMore => going_on.push(proposer),
-                ended => least_progress = least_progress.max(ended),
+                Progress::HasMore => unfinished.push(proposer),
+                ended => progress = progress.max(ended),
             }
         }
-        widenings = going_on;
+        widenings = unfinished;
         budget.lengthen_turns();
     }
     if !work.best.is_exact && work.star.language.is_widened {
@@ -92,19 +94,18 @@ pub(super) fn search<'a, 'p>(
         let steps = budget.patience() / 4;
         combine(work, steps)?;
     }
-    Ok(ending(
-        work,
-        least_progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed,
-    ))
+    let is_exhaustive =
+        progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed;
+    Ok(ending(work, is_exhaustive))
 }
 
-/// Lets a proposer take `steps`. It may pause before they are spent, to have a whole program
-/// combined.
+/// Lets a proposer take `steps`, and combines the pool. A proposer may pause early to have a whole
+/// program combined, and then goes on unless that lowered the cost.
 fn take_turn<'a, 'p>(
     work: &mut Workspace<'a, 'p>,
     proposer: &mut dyn Proposer<'a, 'p>,
     steps: u64,
-    budget: &mut Budget,
+    budget: &mut StepBudget,
 ) -> Result<Progress, Stop> {
     let end = work.tester.steps() + steps;
     loop {
@@ -136,9 +137,10 @@ pub(super) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p>
     proposers
 }
 
-/// Makes the best of the pool. True if that lowered the cost.
+/// Combines the pool's clauses, and tells the pool and the observer of any better program. Returns
+/// whether the cost fell.
 pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
-    let (total, improvements) = (work.best.total, work.best.improvements);
+    let Best { total, improvements, .. } = work.best;
     work.journal.enter(Stage::Reduce);
     work.best.combine(work.tester, &mut work.pool, steps)?;
     if work.best.improvements > improvements {
@@ -148,11 +150,12 @@ pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
     Ok(work.best.total < total)
 }
 
-/// Whether the Top program leaves no cause to widen: it explains every example, with one case for
-/// each target besides its recursive clauses. The paper's own reductions ask only the first.
+/// Whether the program from the Top program is good enough to end the search: it explains every
+/// example, with one case for each target besides its recursive clauses. Under the paper's own
+/// reductions it need only prove every positive.
 fn is_explained_well(work: &Workspace) -> bool {
     let (star, program) = (work.star, &work.best.program);
-    let is_of_paper = work.wants_only_metarules
+    let only_positives_count = work.wants_only_metarules
         || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
     // TOIL leaves a predicate that is passed as an argument open, so any that fits would do.
     let passes_predicates =
@@ -161,39 +164,40 @@ fn is_explained_well(work: &Workspace) -> bool {
         || star.settings.constants.0 == Some(true)
         || passes_predicates;
     let flat_clauses = program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count();
-    // TOIL ties every variable twice, which can take a literal that tells nothing. Enough examples
-    // will show that.
+    // TOIL makes every variable occur twice, which can take a literal that excludes nothing. With
+    // enough examples, refinement finds the clause without it.
     let may_have_idle_literal = program.literals() == 3 && star.language.linkage == Linkage::Free;
     let has_few_cases = flat_clauses <= star.problem.examples.targets.len()
         && program.clauses.len() <= 2 * flat_clauses
         && !may_have_idle_literal;
-    // With nothing to refute it, a shorter program would only be a more general one.
+    // With no negatives to refute it, a shorter program would only be a more general one.
     let has_few_cases = has_few_cases || !star.language.can_refute;
-    if is_of_paper {
+    if only_positives_count {
         program.coverage.positives.is_full() && !is_asked_for
     } else {
         program.is_perfect() && has_few_cases && !is_asked_for
     }
 }
 
-/// Whether some clause among several proves no more positives than it has literals.
+/// Whether the best program has several flat clauses, and one of them adds no more positives to the
+/// others' than it has literals.
 fn has_special_cases(work: &Workspace) -> bool {
     let Program { clauses, .. } = &work.best.program;
     let flat: Vec<_> =
         work.pool.flat.iter().filter(|tested| clauses.contains(&tested.clause)).collect();
     let is_special = |place: usize| {
-        let mut own = flat[place].coverage.positives.clone();
-        (0..flat.len())
-            .filter(|&other| other != place)
-            .for_each(|other| own.difference_with(&flat[other].coverage.positives));
-        own.count_ones(..) <= flat[place].clause.length()
+        let mut exclusive = flat[place].coverage.positives.clone();
+        for other in (0..flat.len()).filter(|&other| other != place) {
+            exclusive.difference_with(&flat[other].coverage.positives);
+        }
+        exclusive.count_ones(..) <= flat[place].clause.length()
     };
     flat.len() > 1 && (0..flat.len()).any(is_special)
 }
 
-/// The reason for a search that ended before its steps did. If it `is_whole`, it passed nothing
-/// over.
-fn ending(work: &mut Workspace, is_whole: bool) -> Ending {
+/// Why a search ended before its steps ran out. `is_exhaustive` says that it skipped no clause and
+/// no combination. This also brings `work.bounds_met` up to date.
+fn ending(work: &mut Workspace, is_exhaustive: bool) -> Ending {
     let (star, program) = (work.star, &work.best.program);
     if !star.language.is_open {
         work.bounds_met.insert(Bound::Metarules);
@@ -204,7 +208,7 @@ fn ending(work: &mut Workspace, is_whole: bool) -> Ending {
     if star.settings.max_literals.0.is_none() {
         work.bounds_met.remove(&Bound::MaxLiterals);
     }
-    match (program.is_perfect(), is_whole) {
+    match (program.is_perfect(), is_exhaustive) {
         (true, true) => Ending::Smallest,
         (true, false) => Ending::Explained,
         (false, _) if !work.tester.cost.is_noisy() && !work.bounds_met.is_empty() => Ending::Bound,
@@ -229,53 +233,60 @@ fn least_patience(work: &Workspace) -> u64 {
 }
 
 /// The steps of one search, and how they are handed out.
-struct Budget {
-    /// The tester's count when the search began, and when the cost last fell.
+struct StepBudget {
+    /// The tester's step count when the search began.
     start: u64,
+    /// The tester's step count when the cost last fell.
     last_gain: u64,
+    /// The steps of a turn in the current round.
     turn: u64,
-    size: u64,
-    /// The steps without gain that the best program is worth.
+    /// The factor by which the number of examples lengthens turns and patience.
+    scale: u64,
+    /// The steps without gain that are allowed after the current best program, before scaling.
     least_patience: u64,
 }
 
-impl Budget {
-    fn new(work: &Workspace) -> Budget {
-        let (examples, start) = (&work.star.problem.examples, work.tester.steps());
-        let size =
-            1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_FOR_A_SIZE;
-        Budget {
+impl StepBudget {
+    fn new(work: &Workspace) -> StepBudget {
+        let examples = &work.star.problem.examples;
+        let start = work.tester.steps();
+        let scale =
+            1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_PER_SCALE;
+        StepBudget {
             start,
             last_gain: start,
-            turn: FIRST_TURN * size,
-            size,
+            turn: FIRST_TURN * scale,
+            scale,
             least_patience: least_patience(work),
         }
     }
 
     fn note_gain(&mut self, work: &Workspace) {
-        (self.last_gain, self.least_patience) = (work.tester.steps(), least_patience(work));
+        self.last_gain = work.tester.steps();
+        self.least_patience = least_patience(work);
     }
 
     fn lengthen_turns(&mut self) {
         self.turn = self.turn.saturating_add(self.turn / 2);
     }
 
-    /// The steps without gain after which the search ends. A search that took long to get here gets
-    /// as long again.
+    /// The steps without gain after which the search ends. That is at least half of the steps that
+    /// it took to reach its last gain.
     fn patience(&self) -> u64 {
-        self.least_patience.saturating_mul(self.size).max((self.last_gain - self.start) / 2)
+        self.least_patience.saturating_mul(self.scale).max((self.last_gain - self.start) / 2)
     }
 
     /// The steps for the next turn, or why there is none.
     fn next_turn(&self, work: &mut Workspace) -> Result<u64, Ending> {
         let most = work.star.settings.search_steps.0.map_or(MOST_STEPS, |steps| steps.0);
-        let (now, patience) = (work.tester.steps(), self.patience());
+        let now = work.tester.steps();
+        let patience = self.patience();
         work.journal.waited = (now - self.last_gain, patience.max(1));
         if now - self.start >= most {
             let known = ending(work, false);
             return Err(if known == Ending::Explained { known } else { Ending::OutOfSteps });
-        } else if now - self.last_gain >= patience {
+        }
+        if now - self.last_gain >= patience {
             return Err(ending(work, false));
         }
         let left = (most - (now - self.start)).min(patience - (now - self.last_gain));

@@ -2,20 +2,23 @@
 
 use crate::logic::{Arg, Rule};
 
+/// Each half of a split variable must occur twice, so a variable needs this many occurrences.
+const LEAST_OCCURRENCES: usize = 4;
 /// A variable with more occurrences than this has too many splits to try.
 const MOST_OCCURRENCES: usize = 10;
 
 /// The fully-connected clauses that give some occurrences of one variable to a new one.
 pub(super) fn splits(clause: &Rule) -> Vec<Rule> {
-    let (fresh, mut splits) = (clause.unbound().len() as u8, Vec::new());
+    let fresh = clause.unbound().len() as u8;
+    let mut splits = Vec::new();
     for variable in (0..fresh).map(Arg::Universal) {
         let occurrences = clause.args().filter(|&arg| arg == variable).count();
-        // The last occurrence always stays, since swapping the two variables gives the same clause.
-        for moved in if (4..=MOST_OCCURRENCES).contains(&occurrences) {
-            1..1u32 << (occurrences - 1)
-        } else {
-            0..0
-        } {
+        if !(LEAST_OCCURRENCES..=MOST_OCCURRENCES).contains(&occurrences) {
+            continue;
+        }
+        // `moved` has a bit for each occurrence that goes to the new variable. The last occurrence
+        // always stays, since swapping the two variables gives the same clause.
+        for moved in 1..1u32 << (occurrences - 1) {
             let mut bits = (0..).map(|bit| moved >> bit & 1 == 1);
             let mut split = |arg: Arg| {
                 if arg == variable && bits.next() == Some(true) {

@@ -1,4 +1,5 @@
-//! Where a run over-generates: the funnel, and how each metarule stands.
+//! A survey of where a run over-generates: the funnel of counts from attempts down to the metarules
+//! needed, and what each metarule contributes.
 
 use std::time::Instant;
 
@@ -12,7 +13,7 @@ use crate::logic::Term;
 use crate::problem::{GRACE, Problem};
 use crate::syntax::metarule_text;
 
-/// The orders of a metarule with more literals are too many to count.
+/// The most literals of a metarule whose body orders are counted. A longer one has too many.
 const MOST_ORDERED: usize = 6;
 
 /// Why a metarule may not be worth having.
@@ -21,7 +22,9 @@ const MOST_ORDERED: usize = 6;
 pub(crate) enum Flag {
     Subsumed,
     Entailed,
+    /// Splitting one of its variables gives a metarule that is consistent too.
     ChanceEquality,
+    /// Its instances prove only one of several positives.
     OneExample,
 }
 
@@ -39,25 +42,28 @@ impl Flag {
 pub(crate) struct Standing {
     pub(crate) metarule: String,
     pub(crate) name: Option<String>,
-    /// Its instances in the Top program.
+    /// The number of its instances in the Top program.
     pub(crate) clauses: usize,
-    /// The positives that they prove in one step, and those of them that no other metarule in use
-    /// does. If they prove none in one step, it is the positives whose proofs use them.
+    /// The positives that its instances prove in one step. If they prove none in one step, it is
+    /// the positives whose proofs use them.
     pub(crate) covers: usize,
+    /// How many of those positives no other metarule in use covers.
     pub(crate) only: usize,
     /// The program's clauses that are its instances.
     pub(crate) used: usize,
-    /// Each with its reason.
+    /// Each flag, with its reason in words.
     pub(crate) flags: Vec<(Flag, String)>,
     pub(crate) dropped: bool,
     pub(crate) pruned: bool,
-    /// The positives that `only` counts, and the clauses that `used` counts, by their places.
+    /// The indices of the positives that `only` counts.
     #[serde(skip)]
     pub(crate) only_examples: Vec<u32>,
+    /// The indices of the clauses that `used` counts.
     #[serde(skip)]
     pub(crate) program_clauses: Vec<usize>,
 }
 
+/// The funnel of a run, and the standing of each of its metarules.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Survey {
     /// From attempts to the metarules needed, each count with its name.
@@ -70,8 +76,8 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    /// After a stop, of the run or of `cancel`, it flags only the redundant metarules that a moment
-    /// finds.
+    /// Surveys a run. If the run or `cancel` has been stopped, the search for redundant metarules
+    /// is cut short, so some may go unflagged.
     pub(crate) fn new(problem: &Problem, learned: &Learned, cancel: &Cancel) -> Survey {
         let start = Instant::now();
         let may_go_on =
@@ -130,17 +136,17 @@ impl Survey {
         }
     }
 
-    /// The funnel in parts that each narrow. A part counts attempts or metarules, and ends where
-    /// the next step is larger: given metarules come from no attempt, and a program may need one
-    /// that others entail.
+    /// Splits the funnel into parts whose counts never rise, leaving out leading zeros. A count can
+    /// rise because given metarules come from no attempt, and a program may need a metarule that
+    /// others entail.
     pub(crate) fn funnel_parts(&self) -> impl Iterator<Item = &[(u64, &'static str)]> {
         let first = self.funnel.iter().position(|step| step.0 > 0).unwrap_or(0);
         self.funnel[first..].chunk_by(|wider, narrower| wider.0 >= narrower.0)
     }
 }
 
-/// The paper counts a metarule once for each order of its body. TOIL does not find a widened one in
-/// each.
+/// How many times the funnel counts a metarule. As in the paper, that is once for each order of its
+/// body. One that is widened, dropped without being learned, or long counts once.
 fn orders_counted(used: &UsedMetarule) -> u64 {
     let is_widened =
         matches!(&used.origin, Origin::Learned(attempt) if !matches!(attempt.via, Via::General(_)));
@@ -153,7 +159,8 @@ fn orders_counted(used: &UsedMetarule) -> u64 {
 /// Each metarule's figures, with no flags yet. `sources` has the metarules of each clause of the
 /// program.
 fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Vec<Standing> {
-    let (list, positives) = (&learned.metarules, &problem.examples.positives);
+    let list = &learned.metarules;
+    let positives = &problem.examples.positives;
     let mut clauses = vec![0; list.len()];
     let mut covers = vec![FxHashSet::<u32>::default(); list.len()];
     for candidate in learned.top.iter() {
@@ -185,7 +192,9 @@ fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Ve
     }
     let mut covered_by = vec![0u32; positives.len()];
     for index in (0..list.len()).filter(|&index| list[index].is_in_use()) {
-        covers[index].iter().for_each(|&example| covered_by[example as usize] += 1);
+        for &example in &covers[index] {
+            covered_by[example as usize] += 1;
+        }
     }
     let standing = |(index, metarule): (usize, &UsedMetarule)| {
         let is_only =
@@ -210,9 +219,11 @@ fn standings(problem: &Problem, learned: &Learned, sources: &[Vec<usize>]) -> Ve
     list.iter().enumerate().map(standing).collect()
 }
 
-/// The paper's Lemmas 6 to 10, for this problem's longest metarule.
+/// The sizes of the metarule languages by the paper's Lemmas 6 to 10, as lines of text, for this
+/// problem's longest metarule. The variables have the paper's names.
 fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
-    let (terms, examples) = (problem.terms(), &problem.examples);
+    let terms = problem.terms();
+    let examples = &problem.examples;
     let predicates: FxHashSet<_> = problem.body.iter().chain(&examples.targets).collect();
     let constants: FxHashSet<_> = examples
         .positives
@@ -221,15 +232,12 @@ fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
         .flat_map(|&atom| terms.args(atom))
         .collect();
     let k = learned.longest_metarule(problem);
-    let (p, c, n) = (
-        predicates.len(),
-        constants.len().max(1),
-        k * (1 + predicates.iter().map(|functor| functor.arity as usize).max().unwrap_or(0)),
-    );
-    let (log, log_factorial) = (
-        |value: usize| (value as f64).log10(),
-        |value: usize| (1..=value).map(|factor| (factor as f64).log10()).sum::<f64>(),
-    );
+    let p = predicates.len();
+    let c = constants.len().max(1);
+    let n = k * (1 + predicates.iter().map(|functor| functor.arity as usize).max().unwrap_or(0));
+    // The sizes overflow any integer, so they are worked out as logarithms.
+    let log = |value: usize| (value as f64).log10();
+    let log_factorial = |value: usize| (1..=value).map(log).sum::<f64>();
     let shown = |exponent: f64| {
         if exponent < 6.0 {
             format!("{:.0}", (10f64.powf(exponent) - 1e-6).ceil())
@@ -239,7 +247,8 @@ fn bounds(problem: &Problem, learned: &Learned) -> Vec<String> {
     };
     vec![
         format!(
-            "with k = {k} literals, p = a = {p} predicates, c = {c} terms in the examples, and n = {n} variables:"
+            "with k = {k} literals, p = a = {p} predicates, c = {c} terms in the examples, \
+             and n = {n} variables:"
         ),
         format!("punch metarules: k = {k}"),
         format!(

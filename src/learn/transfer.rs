@@ -6,19 +6,21 @@ use super::{Goal, Unobserved, run};
 use crate::engine::Cancel;
 use crate::problem::{Library, Problem, Settings};
 
+/// A metarule of the library, and what the learner achieves with it alone.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Ranked {
     /// Its place in the library, from one.
     pub(crate) number: usize,
     pub(crate) metarule: String,
     pub(crate) origins: Vec<String>,
-    /// What the learner achieves with it alone.
+    /// The positives that the program learned with it proves.
     pub(crate) positives: usize,
+    /// The clauses of that program.
     pub(crate) clauses: usize,
 }
 
-/// The most positives first, and then the smallest program. After a stop, only those that were
-/// tried.
+/// Learns briefly with each metarule of the library alone, and ranks them: the most positives
+/// first, and then the smallest program. After a stop, it returns only those that were tried.
 pub(crate) fn rank(
     problem: &Problem,
     settings: &Settings,
@@ -26,27 +28,24 @@ pub(crate) fn rank(
     cancel: &Cancel,
 ) -> Vec<Ranked> {
     let settings = settings.briefly().without_toil();
-    let alone = |(saved, number): (&crate::problem::Saved, usize)| {
+    let mut ranked = Vec::new();
+    for (saved, number) in library.metarules.iter().zip(1..) {
         let problem =
             saved.rule(problem).and_then(|_| problem.with_metarules(&saved.metarule).ok());
         let learned = problem
             .map(|problem| run(&problem, &settings, Goal::Program, cancel, &Unobserved))
             .unwrap_or_default();
-        Ranked {
+        if cancel.check().is_err() {
+            break;
+        }
+        ranked.push(Ranked {
             number,
             metarule: saved.metarule.clone(),
             origins: saved.origins.clone(),
             positives: learned.score.true_positives(),
             clauses: learned.program.len(),
-        }
-    };
-    let mut ranked: Vec<Ranked> = library
-        .metarules
-        .iter()
-        .zip(1..)
-        .map(alone)
-        .take_while(|_| cancel.check().is_ok())
-        .collect();
+        });
+    }
     ranked.sort_by_key(|entry| (std::cmp::Reverse(entry.positives), entry.clauses));
     ranked
 }

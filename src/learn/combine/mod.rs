@@ -1,14 +1,15 @@
 //! Combine: the cheapest program that the pool's clauses make.
 //!
-//! Clauses that call only the background add up, so `select` chooses among them by their bitsets.
-//! Recursive clauses do not, so `recursive` runs each program that it tries. Either way the winner
-//! is run whole before it is believed.
+//! A clause is *flat* if it calls only the background. Flat clauses prove the union of what each
+//! proves, so `select` chooses among them by their bitsets. Recursive clauses do not, so
+//! `recursive` runs each program that it tries. Either way, a program becomes the best only once
+//! its clauses have been run.
 
 mod recursive;
 pub(super) mod repair;
 pub(super) mod select;
 
-use self::recursive::Builder;
+use self::recursive::RecursiveBuilder;
 use self::select::{Item, select};
 use super::cost::Cost;
 use super::cost::chance::Chance;
@@ -18,7 +19,7 @@ use super::test::Tester;
 use crate::engine::Stop;
 use crate::logic::Rule;
 
-/// The best program so far, and what is known of its rivals.
+/// The best program so far, and the state that combining keeps between turns.
 pub(super) struct Best {
     pub(super) program: Program,
     /// The program's total cost.
@@ -29,6 +30,7 @@ pub(super) struct Best {
     pub(super) has_coincidences: bool,
     /// How many programs have been the best.
     pub(super) improvements: usize,
+    /// The test of whether clauses fit better than chance would. None if it does not apply.
     chance: Option<Chance>,
     /// The last choice among the flat clauses, which the next starts from.
     pub(super) flat_choice: Vec<Rule>,
@@ -36,9 +38,9 @@ pub(super) struct Best {
 
 impl Best {
     pub(super) fn new(tester: &Tester) -> Best {
-        let (program, cost) = (tester.empty(), tester.cost);
+        let program = tester.empty();
         Best {
-            total: cost.price(tester.star, &program).total,
+            total: tester.cost.price(tester.star, &program).total,
             program,
             is_exact: true,
             has_coincidences: false,
@@ -57,18 +59,19 @@ impl Best {
         steps: u64,
     ) -> Result<(), Stop> {
         if std::mem::take(&mut pool.has_news) {
+            // Choose again for as long as running the choice corrects the pool.
             while !self.choose_flat(tester, pool, steps)? {}
         }
         let top = std::mem::take(&mut pool.recursive_top);
         // A recursive program has two clauses at least.
         let has_single_clause = self.program.is_perfect() && self.program.clauses.len() == 1;
         if !top.is_empty() && !has_single_clause {
-            Builder::new(tester, &pool.flat, &top)
+            RecursiveBuilder::new(tester, &pool.flat, &top)
                 .search(&mut |program| self.offer_recursive(tester, program))?;
         }
         for group in std::mem::take(&mut pool.groups) {
-            let builder = Builder::new(tester, &pool.flat, &[]);
-            let starts = [self.beside_other_targets(tester, &group)?, Some(group)];
+            let builder = RecursiveBuilder::new(tester, &pool.flat, &[]);
+            let starts = [self.with_other_targets(tester, &group)?, Some(group)];
             for start in starts.into_iter().flatten() {
                 self.offer_recursive(tester, &start)?;
                 self.offer_recursive(tester, &builder.complete(start)?)?;
@@ -77,7 +80,10 @@ impl Best {
         Ok(())
     }
 
-    /// False if a chosen clause turned out not to do what the pool said. It has left the pool then.
+    /// Chooses the cheapest set of flat clauses, and makes it the best program if it is better.
+    ///
+    /// Returns false if running the set gave other coverage than the pool had for it. The pool then
+    /// has what each of its clauses proves when run alone, and the caller must choose again.
     fn choose_flat(&mut self, tester: &Tester, pool: &mut Pool, steps: u64) -> Result<bool, Stop> {
         pool.flat.sort_by_key(|tested| (tested.weight, tested.oddities));
         let items: Vec<Item> = pool
@@ -114,11 +120,10 @@ impl Best {
         let agrees = |real: &Program, expected: &Program| {
             real.coverage == expected.coverage && real.raises == expected.raises
         };
-        if expected
-            .clauses
-            .iter()
-            .all(|clause| pool.flat.iter().any(|tested| tested.was_run && tested.clause == *clause))
-        {
+        let was_run = |clause: &Rule| {
+            pool.flat.iter().any(|tested| tested.was_run && tested.clause == *clause)
+        };
+        if expected.clauses.iter().all(was_run) {
             self.replace(tester, expected);
             return Ok(true);
         }
@@ -137,8 +142,8 @@ impl Best {
         Ok(false)
     }
 
-    /// Leaves out the clauses that do not pay for themselves, unless all together explain every
-    /// example and pay.
+    /// Leaves out the coincidences: clauses that save fewer bits than they take to write. All are
+    /// kept if together they explain every example and save more than they take.
     fn without_coincidences<'t>(
         &mut self,
         mut chosen: Vec<&'t Tested>,
@@ -167,15 +172,16 @@ impl Best {
         paying.into_iter().map(|place| chosen[place]).collect()
     }
 
-    /// A group together with the best program's clauses for the targets that the group does not
-    /// define.
-    fn beside_other_targets(
+    /// Runs `group` together with the best program's clauses for the predicates that the group does
+    /// not define. None if there is only one target, there are no such clauses, or the whole does
+    /// not run.
+    fn with_other_targets(
         &self,
         tester: &Tester,
         group: &Program,
     ) -> Result<Option<Program>, Stop> {
         let is_defined = |clause: &Rule| {
-            group.clauses.iter().any(|own| own.head.functor() == clause.head.functor())
+            group.clauses.iter().any(|member| member.head.functor() == clause.head.functor())
         };
         let others: Vec<Rule> =
             self.program.clauses.iter().filter(|clause| !is_defined(clause)).cloned().collect();
@@ -185,11 +191,11 @@ impl Best {
         tester.run([others, group.clauses.clone()].concat())
     }
 
+    /// Makes `program` the best if it is cheaper and fits better than chance would. When abduction
+    /// is in use, a tie in cost and clauses goes to the less general program.
     fn offer_recursive(&mut self, tester: &Tester, program: &Program) -> Result<(), Stop> {
-        let (new, old) = (
-            tester.cost.price(tester.star, program),
-            tester.cost.price(tester.star, &self.program),
-        );
+        let new = tester.cost.price(tester.star, program);
+        let old = tester.cost.price(tester.star, &self.program);
         if new.total > old.total {
             return Ok(());
         }
@@ -199,9 +205,10 @@ impl Best {
         }
         let is_tie =
             (new.total, new.clauses) == (old.total, old.clauses) && tester.star.needs_proofs();
-        let is_better = match is_tie && program.clauses != self.program.clauses {
-            true => (tester.generality(program)?, new) < (tester.generality(&self.program)?, old),
-            false => new < old,
+        let is_better = if is_tie && program.clauses != self.program.clauses {
+            (tester.generality(program)?, new) < (tester.generality(&self.program)?, old)
+        } else {
+            new < old
         };
         if is_better {
             self.replace(tester, program.clone());
@@ -236,15 +243,21 @@ impl Best {
     }
 }
 
+/// The coverage `given`, with all that `clauses` prove added.
 fn union_of(given: &Coverage, clauses: &[&Tested]) -> Coverage {
     let mut union = given.clone();
-    clauses.iter().for_each(|tested| union.add(&tested.coverage));
+    for tested in clauses {
+        union.add(&tested.coverage);
+    }
     union
 }
 
-/// A literal must pay for itself too. This gives `chosen` with a shorter clause in place of those
-/// whose positives it proves, if the further negatives take fewer bits than the literals did, and
-/// the cost all but agrees: it rises by at most half the literals saved.
+/// `chosen`, with a shorter clause from the pool in place of those whose positives it proves. None
+/// if no such exchange is worthwhile.
+///
+/// This makes each literal pay for itself, as each clause must. An exchange is worthwhile if the
+/// further negatives take fewer bits than the literals did, and the cost rises by at most half of
+/// the literals saved.
 fn generalised<'t>(
     cost: Cost,
     chance: &Chance,
@@ -258,7 +271,8 @@ fn generalised<'t>(
     };
     let weight = |clauses: &[&Tested]| clauses.iter().map(|tested| tested.weight).sum::<u64>();
     let total = |clauses: &[&Tested]| cost.of_union(weight(clauses), &union_of(given, clauses));
-    let (mut best, mut to_beat) = (None, surplus(chosen));
+    let mut best = None;
+    let mut to_beat = surplus(chosen);
     for general in pool {
         let is_replaced = |tested: &&Tested| {
             general.weight < tested.weight
@@ -274,7 +288,8 @@ fn generalised<'t>(
             let is_near_tie =
                 2 * total(&other) + weight(&other) <= 2 * total(chosen) + weight(chosen);
             if is_near_tie && surplus(&other) > to_beat {
-                (to_beat, best) = (surplus(&other), Some(other));
+                to_beat = surplus(&other);
+                best = Some(other);
             }
         }
     }

@@ -15,30 +15,33 @@ use crate::learn::test::proofs::Reason;
 use crate::learn::test::runner::runs;
 use crate::logic::{Random, Rule, Term};
 
-/// The unproved positives that a clause is first tried on; then, if none gains, the larger sample.
+/// The number of unproved positives that a clause is first tried on.
 const SAMPLE: usize = 16;
+/// The number that is used if no clause gains on the first sample.
 const LARGER_SAMPLE: usize = 256;
 /// Steps for each positive of a sample.
 const SAMPLE_STEPS: u64 = 400;
-/// The additions that are run in full at a time. Under mdl more are, since a sample says nothing of
-/// the negatives.
+/// The number of additions that are run on all the examples at a time.
 const FINALISTS: usize = 3;
+/// The same under mdl. It is larger, since a sample says nothing of the negatives.
 const NOISY_FINALISTS: usize = 12;
-/// The most sets of clauses that are tried for proving an example together.
+/// The most additions that are tried, of flat clauses or of the sets of clauses that proofs use.
 const MOST_PROOFS: usize = 96;
 /// Steps that exchanges may take without finding a better program, besides half of what the first
 /// program took.
 const EXCHANGE_STEPS: u64 = 40_000;
 
-pub(super) struct Builder<'b, 'a, 'p> {
+/// Builds programs greedily from the pool's flat clauses and the Top program.
+pub(super) struct RecursiveBuilder<'b, 'a, 'p> {
     tester: &'b Tester<'a, 'p>,
     flat: &'b [Tested],
-    /// The Top program's clauses. As a base case, a clause may serve that the pool let go.
+    /// The Top program's non-recursive clauses. One that the pool dropped may still be a base case.
     bases: Vec<&'b Rule>,
+    /// The Top program's recursive clauses.
     recursive: Vec<&'b Rule>,
 }
 
-impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
+impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
     pub(super) fn new(
         tester: &'b Tester<'a, 'p>,
         flat: &'b [Tested],
@@ -50,15 +53,15 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
                 .map(|candidate| &candidate.clause)
                 .collect()
         };
-        Builder { tester, flat, bases: of_kind(false), recursive: of_kind(true) }
+        RecursiveBuilder { tester, flat, bases: of_kind(false), recursive: of_kind(true) }
     }
 
     fn price(&self, program: &Program) -> Price {
         self.tester.cost.price(self.tester.star, program)
     }
 
-    /// Builds a program from nothing, and then exchanges clauses while that helps. `offer` gets
-    /// each that is finished.
+    /// Builds a program from nothing, and then exchanges clauses while that helps. `offer` gets the
+    /// first program, and each better one.
     pub(super) fn search(
         &self,
         offer: &mut impl FnMut(&Program) -> Result<(), Stop>,
@@ -80,16 +83,18 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         self.complete_within(program, usize::MAX)
     }
 
+    /// Like [`Self::complete`], but stops adding at `most` clauses.
     fn complete_within(&self, mut program: Program, most: usize) -> Result<Program, Stop> {
         while program.clauses.len() < most
             && let Some(longer) = self.with_best_addition(&program, &[])?
         {
             program = longer;
         }
-        let doubtful = program.clauses.clone();
-        self.tester
-            .run_ahead(&doubtful.iter().map(|out| without(&program, &[out])).collect::<Vec<_>>())?;
-        for out in doubtful.iter().rev() {
+        let removable = program.clauses.clone();
+        self.tester.run_ahead(
+            &removable.iter().map(|out| without(&program, &[out])).collect::<Vec<_>>(),
+        )?;
+        for out in removable.iter().rev() {
             let shorter = self.tester.run(without(&program, &[out]))?;
             if let Some(shorter) =
                 shorter.filter(|shorter| self.price(shorter) < self.price(&program))
@@ -100,9 +105,11 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         Ok(program)
     }
 
-    /// The first program that is better than `current` for having one or two clauses replaced.
+    /// The first program found that is better than `current`, by taking out one or two clauses and
+    /// completing the rest. It gives up after `steps`.
     fn exchanged(&self, current: &Program, steps: u64) -> Result<Option<Program>, Stop> {
-        let (clauses, deadline) = (&current.clauses, self.tester.steps() + steps);
+        let clauses = &current.clauses;
+        let deadline = self.tester.steps() + steps;
         let singles = clauses.iter().map(|only| [only, only]);
         let pairs = (0..clauses.len())
             .flat_map(|second| (0..second).map(move |first| [&clauses[first], &clauses[second]]));
@@ -120,7 +127,9 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         Ok(None)
     }
 
-    /// `program` with the addition that lowers its cost most, if any does.
+    /// `program` with the addition that lowers its cost most, if any does. An addition is a flat
+    /// clause, a recursive one or, failing those, the clauses of one proof. None of `barred` is
+    /// added.
     fn with_best_addition(
         &self,
         program: &Program,
@@ -147,8 +156,9 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
             .collect();
         let sample = Random::new(unproved.len() as u64).sample(&unproved, SAMPLE);
         let has_base = !program.clauses.is_empty() || !star.problem.dependents.is_empty();
-        let raced = if has_base { self.race(program, &recursive, &sample)? } else { None };
-        let best = self.cheapest(program, [flat, raced]);
+        let sampled =
+            if has_base { self.with_best_on_sample(program, &recursive, &sample)? } else { None };
+        let best = self.cheapest(program, [flat, sampled]);
         if best.is_some() || self.tester.cost.is_noisy() {
             return Ok(best);
         }
@@ -156,9 +166,9 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         // only with another.
         let larger = Random::new(0).sample(&unproved, LARGER_SAMPLE);
         let single = if program.clauses.iter().any(|clause| star.is_recursive(clause)) {
-            self.race(program, &[&bases[..], &recursive].concat(), &larger)?
+            self.with_best_on_sample(program, &[&bases[..], &recursive].concat(), &larger)?
         } else if larger.len() > sample.len() {
-            self.race(program, &recursive, &larger)?
+            self.with_best_on_sample(program, &recursive, &larger)?
         } else {
             None
         };
@@ -169,8 +179,8 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         }
     }
 
-    /// The cheapest of some programs that is cheaper than `program`. One that starts to raise
-    /// errors comes last.
+    /// The cheapest of the `longer` programs that is cheaper than `program`. One that raises an
+    /// error is taken only if all do.
     fn cheapest(
         &self,
         program: &Program,
@@ -182,7 +192,8 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         cheaper.min_by_key(|longer| (longer.raises, self.price(longer).total))
     }
 
-    /// Runs `program` with each addition, a few at a time, until some lower its cost.
+    /// Runs `program` with each addition, a batch at a time, and returns the cheapest of the first
+    /// batch that lowers its cost. Under mdl only the first batch is run.
     fn first_to_gain(
         &self,
         program: &Program,
@@ -201,7 +212,8 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         Ok(None)
     }
 
-    /// Tries flat clauses in the order of what they would save if the program did not recurse.
+    /// `program` with a flat clause that lowers its cost, if any does. Clauses are tried in the
+    /// order of what they would save if the program did not recurse.
     fn with_best_flat(
         &self,
         program: &Program,
@@ -225,8 +237,9 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         self.first_to_gain(program, &additions, if recurses { FINALISTS } else { 1 })
     }
 
-    /// Tries each of `clauses` on a sample, and the most promising in full.
-    fn race(
+    /// `program` with one of `clauses` that lowers its cost, if any does. Each is tried on
+    /// `sample`, and the most promising on all the examples.
+    fn with_best_on_sample(
         &self,
         program: &Program,
         clauses: &[&Rule],
@@ -260,8 +273,8 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         )
     }
 
-    /// Adds the clauses of one proof together: a recursive clause with the base case that it needs,
-    /// or several that call each other.
+    /// `program` with the clauses of one proof added together, if that lowers its cost: a recursive
+    /// clause with the base case that it needs, or several that call each other.
     fn with_best_proof(
         &self,
         program: &Program,
@@ -269,18 +282,19 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
         recursive: &[&Rule],
         sample: &[Term],
     ) -> Result<Option<Program>, Stop> {
-        let (terms, known) = (self.tester.star.terms, program.clauses.len());
+        let terms = self.tester.star.terms;
+        let known = program.clauses.len();
         let others = [bases, recursive].concat();
-        // Each choice is a range of the recursive clauses: one of them, or all.
-        let choices: Vec<_> = (0..recursive.len())
+        // Proofs are sought with each recursive clause alone, and with all of them.
+        let ranges: Vec<_> = (0..recursive.len())
             .map(|at| at..at + 1)
             .chain(std::iter::once(0..recursive.len()))
             .collect();
-        let proofs = self.tester.star.in_parallel(&choices, |choice| {
+        let proofs = self.tester.star.in_parallel(&ranges, |range| {
             let clauses: Vec<&Rule> = program
                 .clauses
                 .iter()
-                .chain(bases.iter().chain(&recursive[choice.clone()]).copied())
+                .chain(bases.iter().chain(&recursive[range.clone()]).copied())
                 .collect();
             self.tester.running(clauses.clone(), |model| {
                 model.decide(
@@ -289,16 +303,23 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
                 )?;
                 let mut proofs = Vec::new();
                 for &example in sample {
-                    let (mut used, mut pending, mut seen) =
-                        (Vec::new(), vec![example], FxHashSet::default());
+                    // The new clauses in this example's proof, as indices into `others`.
+                    let mut used = Vec::new();
+                    let mut pending = vec![example];
+                    let mut seen = FxHashSet::default();
                     while let Some(atom) = pending.pop() {
-                        let reason = model.proofs.reason(terms, atom).filter(|_| seen.insert(atom));
-                        let Some(Reason::Clause(at, bindings)) = reason else { continue };
+                        let Some(Reason::Clause(at, bindings)) = model.proofs.reason(terms, atom)
+                        else {
+                            continue;
+                        };
+                        if !seen.insert(atom) {
+                            continue;
+                        }
                         if let Some(place) = at.checked_sub(known) {
                             used.push(if place < bases.len() {
                                 place
                             } else {
-                                place + choice.start
+                                place + range.start
                             });
                         }
                         pending.extend(
@@ -328,6 +349,7 @@ impl<'b, 'a, 'p> Builder<'b, 'a, 'p> {
     }
 }
 
+/// The clauses of `program`, less those in `out`.
 fn without(program: &Program, out: &[&Rule]) -> Vec<Rule> {
     program.clauses.iter().filter(|clause| !out.contains(clause)).cloned().collect()
 }

@@ -1,5 +1,5 @@
-//! The last word on a program whose clauses do not simply add up in Prolog, since an error in one
-//! ends the whole call.
+//! Repairing a program that proves less in Prolog than its clauses do apart, because an error in
+//! one clause ends the whole call.
 
 use crate::learn::cost::Cost;
 use crate::learn::coverage::Counts;
@@ -7,7 +7,7 @@ use crate::learn::star::Star;
 use crate::learn::test::score::Score;
 use crate::logic::Rule;
 
-/// Each round runs about two programs for each clause, so a longer program is left as it is.
+/// The most clauses of a program that is repaired. Each round runs about two programs for each.
 const MOST_CLAUSES: usize = 40;
 
 /// Moves clauses to the front of their predicate, and drops them, for as long as that lowers the
@@ -21,8 +21,10 @@ pub(in crate::learn) fn repair(
         let moved = (0..program.len()).filter_map(|place| moved_to_front(&program, place));
         let dropped = (0..program.len()).filter_map(|place| without(star, &program, place));
         let scored = moved.chain(dropped).map(|other| (Score::of(star, &other), other));
-        let best = scored.min_by_key(|(own, other)| rank(star, other, own));
-        match best.filter(|(own, other)| rank(star, other, own) < rank(star, &program, &score)) {
+        let best = scored.min_by_key(|(its_score, other)| rank(star, other, its_score));
+        match best.filter(|(its_score, other)| {
+            rank(star, other, its_score) < rank(star, &program, &score)
+        }) {
             Some(better) if star.cancel.check().is_ok() => (score, program) = better,
             _ => break,
         }
@@ -30,22 +32,22 @@ pub(in crate::learn) fn repair(
     (program, score)
 }
 
-/// Lower is better: the negatives beyond those that are tolerated, then the cost, and then the
-/// examples that raise.
+/// The order on repaired programs, where lower is better: the negatives beyond those that are
+/// tolerated, then the cost, and then the examples that raise an error.
 fn rank(star: &Star, program: &[Rule], score: &Score) -> (usize, u64, usize) {
-    let (cost, proved) = (
-        Cost::new(star),
-        Counts { positives: score.true_positives(), negatives: score.false_positives() },
-    );
+    let cost = Cost::new(star);
+    let proved = Counts { positives: score.true_positives(), negatives: score.false_positives() };
     let weight = star.weights.of_program(program, !score.raising.is_empty() && !cost.is_noisy());
-    let blamed = score.by_clause(program.len()).iter().map(|counts| counts[1]).sum::<usize>();
+    let negatives_by_clauses =
+        score.by_clause(program.len()).iter().map(|counts| counts[1]).sum::<usize>();
     (
-        blamed.saturating_sub(cost.tolerated(program.len())),
+        negatives_by_clauses.saturating_sub(cost.tolerated(program.len())),
         cost.total(weight, proved),
         score.raising.len(),
     )
 }
 
+/// `program` with the clause at `place` first among its predicate's. None if it is first already.
 fn moved_to_front(program: &[Rule], place: usize) -> Option<Vec<Rule>> {
     let first =
         program.iter().position(|clause| clause.head.functor() == program[place].head.functor())?;
@@ -54,7 +56,8 @@ fn moved_to_front(program: &[Rule], place: usize) -> Option<Vec<Rule>> {
     (first < place).then_some(moved)
 }
 
-/// None if that would leave a call to an invented predicate with no clause.
+/// `program` without the clause at `place`. None if that would leave a call to an invented
+/// predicate with no clause.
 fn without(star: &Star, program: &[Rule], place: usize) -> Option<Vec<Rule>> {
     let mut rest = program.to_vec();
     let head = rest.remove(place).head.functor()?;

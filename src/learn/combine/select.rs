@@ -2,14 +2,12 @@
 //! may be left wrong at a price. It is greedy first, then tries exchanges, and then is exact by
 //! branch and bound as far as its steps go.
 
-use fixedbitset::FixedBitSet;
-
 use crate::learn::cost::Cost;
 use crate::learn::coverage::{Counts, Coverage, shared};
 use crate::learn::test::WORDS_IN_A_STEP;
 
-/// Branch and bound goes a level deeper for each clause, and could not finish with more than this
-/// many.
+/// The most clauses that branch and bound chooses. It goes a level deeper for each, and could not
+/// finish with more.
 const DEEPEST: usize = 64;
 
 /// A clause to choose from.
@@ -20,16 +18,19 @@ pub(in crate::learn) struct Item<'a> {
     pub(in crate::learn) counts: Counts,
 }
 
+/// The result of [`select`].
 pub(in crate::learn) struct Selection {
-    /// Places among the items.
+    /// The indices of the chosen items.
     pub(in crate::learn) chosen: Vec<usize>,
+    /// The total cost of the choice.
     pub(in crate::learn) total: u64,
     /// Whether no other choice costs less.
     pub(in crate::learn) is_exact: bool,
+    /// The steps that choosing took.
     pub(in crate::learn) steps: u64,
 }
 
-/// Some items and their union.
+/// Some items, with their total weight and the union of their coverage.
 #[derive(Clone)]
 struct Union {
     chosen: Vec<usize>,
@@ -37,13 +38,16 @@ struct Union {
     coverage: Coverage,
 }
 
-/// What makes an item the next to add.
+/// How the greedy search picks the next item.
 #[derive(Clone, Copy)]
-enum Greed {
+enum Heuristic {
+    /// The item that lowers the cost most.
     Saving,
+    /// The item with the most new positives for the cost of its weight and its new negatives.
     PositivesForWeight,
 }
 
+/// The state of one call of [`select`].
 struct Selector<'a> {
     cost: Cost,
     items: &'a [Item<'a>],
@@ -51,12 +55,14 @@ struct Selector<'a> {
     most: usize,
     best: Union,
     best_total: u64,
+    /// The work done so far, counted in the machine words of bitsets read.
     words: u64,
     word_limit: u64,
 }
 
-/// Chooses at most `most` items to add to what is `given`, starting from the choice `earlier`. Of
-/// equals, the earlier item is taken.
+/// Chooses the cheapest set of at most `most` items to add to the coverage `given`. The greedy
+/// search starts both from nothing and from the choice `earlier`. Of equal items, the first is
+/// taken.
 pub(in crate::learn) fn select(
     cost: Cost,
     items: &[Item],
@@ -79,8 +85,8 @@ pub(in crate::learn) fn select(
         word_limit,
     };
     for start in [&[][..], earlier] {
-        for greed in [Greed::Saving, Greed::PositivesForWeight] {
-            selector.complete(selector.union(start.iter().copied()), greed, &[]);
+        for heuristic in [Heuristic::Saving, Heuristic::PositivesForWeight] {
+            selector.complete(selector.union(start.iter().copied()), heuristic, &[]);
         }
     }
     while selector.exchange() {}
@@ -97,7 +103,9 @@ pub(in crate::learn) fn select(
 impl Selector<'_> {
     fn union(&self, chosen: impl Iterator<Item = usize>) -> Union {
         let mut union = Union { chosen: Vec::new(), weight: 0, coverage: self.given.clone() };
-        chosen.for_each(|place| self.add(&mut union, place));
+        for place in chosen {
+            self.add(&mut union, place);
+        }
         union
     }
 
@@ -123,28 +131,33 @@ impl Selector<'_> {
         }
     }
 
+    /// Makes `union` the best if it is cheaper, or as cheap with fewer items. Returns whether it
+    /// did.
     fn offer(&mut self, union: &Union) -> bool {
         let total = self.cost.of_union(union.weight, &union.coverage);
         let is_better = (total, union.chosen.len()) < (self.best_total, self.best.chosen.len());
         if is_better {
-            (self.best, self.best_total) = (union.clone(), total);
+            self.best = union.clone();
+            self.best_total = total;
         }
         is_better
     }
 
-    /// Adds items while any saves, drops those that cost more than they save, and offers the
-    /// result.
-    fn complete(&mut self, mut union: Union, greed: Greed, barred: &[usize]) -> bool {
+    /// Adds items greedily while any lowers the cost, trims the result, and offers it. Returns
+    /// whether it became the best. None of `barred` is added.
+    fn complete(&mut self, mut union: Union, heuristic: Heuristic, barred: &[usize]) -> bool {
         let mut open: Vec<usize> =
             (0..self.items.len()).filter(|place| !barred.contains(place)).collect();
         while union.chosen.len() < self.most {
             let mut best: Option<(f64, i64, usize)> = None;
+            // One pass finds the best item, and drops those whose new positives can no longer pay.
             open.retain(|&place| {
-                let (further, weight) = (self.further(&union, place), self.items[place].weight);
+                let further = self.further(&union, place);
+                let weight = self.items[place].weight;
                 let saving = self.cost.saving(weight, further);
-                let merit = match greed {
-                    Greed::Saving => 0.0,
-                    Greed::PositivesForWeight => {
+                let merit = match heuristic {
+                    Heuristic::Saving => 0.0,
+                    Heuristic::PositivesForWeight => {
                         further.positives as f64
                             / (weight + self.cost.proved_negative * further.negatives as u64) as f64
                     }
@@ -161,12 +174,13 @@ impl Selector<'_> {
         self.offer(&union)
     }
 
+    /// `union` without the items that save nothing beside the others. The heaviest go first.
     fn trimmed(&mut self, mut union: Union) -> Union {
-        let mut doubtful = union.chosen.clone();
-        doubtful.sort_by_key(|&place| {
+        let mut removable = union.chosen.clone();
+        removable.sort_by_key(|&place| {
             (std::cmp::Reverse(self.items[place].weight), self.items[place].counts.positives)
         });
-        for out in doubtful {
+        for out in removable {
             let rest = self.union(union.chosen.iter().copied().filter(|&place| place != out));
             self.words += rest.chosen.len() as u64 * self.given.words();
             let further = self.further(&rest, out);
@@ -189,8 +203,8 @@ impl Selector<'_> {
                 return false;
             }
             let rest = self.union(chosen.iter().copied().filter(|place| !out.contains(place)));
-            if self.complete(rest.clone(), Greed::Saving, &out)
-                || self.complete(rest, Greed::PositivesForWeight, &out)
+            if self.complete(rest.clone(), Heuristic::Saving, &out)
+                || self.complete(rest, Heuristic::PositivesForWeight, &out)
             {
                 return true;
             }
@@ -198,24 +212,24 @@ impl Selector<'_> {
         false
     }
 
-    /// Tries every way to add some of the `open` items to `union`. False if the steps ran out
-    /// first.
+    /// Branch and bound: tries every way to add some of the `open` items to `union`. Returns false
+    /// if the steps ran out first.
     ///
-    /// It takes the unproved positive that the dearest item is needed for, and tries each item that
-    /// proves it. Then it goes on without them, so that this positive stays unproved.
+    /// It takes the unproved positive that costs most to prove, and tries each item that proves it.
+    /// Then it goes on without those items, so that this positive stays unproved.
     fn branch(&mut self, union: &Union, open: &[usize]) -> bool {
         self.offer(union);
+        let open = if union.chosen.len() < self.most { open } else { &[] };
         let mut useful: Vec<(f64, usize)> = Vec::new();
-        for &place in open.iter().take(if union.chosen.len() < self.most { usize::MAX } else { 0 })
-        {
-            let (positives, weight) =
-                (self.further(union, place).positives, self.items[place].weight);
+        for &place in open {
+            let positives = self.further(union, place).positives;
+            let weight = self.items[place].weight;
             if self.cost.saving(weight, Counts { positives, negatives: 0 }) > 0 {
                 useful.push((weight as f64 / positives as f64, place));
             }
         }
         useful.sort_by(|a, b| a.0.total_cmp(&b.0));
-        while let Some(positive) = self.hardest_if_hopeful(union, &useful) {
+        while let Some(positive) = self.branching_positive(union, &useful) {
             while let Some(at) =
                 useful.iter().position(|&(_, place)| self.items[place].coverage.positives[positive])
             {
@@ -233,12 +247,16 @@ impl Selector<'_> {
         true
     }
 
-    /// None if `union` cannot beat the best even when each positive costs only its share of the
-    /// cheapest item that proves it. Otherwise the positive with the highest share. The items come
-    /// with their shares, the lowest first.
-    fn hardest_if_hopeful(&mut self, union: &Union, useful: &[(f64, usize)]) -> Option<usize> {
-        let (mut reached, mut shares, mut hardest): (FixedBitSet, f64, _) =
-            (union.coverage.positives.clone(), 0.0, None);
+    /// The unproved positive to branch on, or None if the lower bound shows that no extension of
+    /// `union` can beat the best.
+    ///
+    /// An item's *share* is its weight for each new positive, and `useful` has the items with their
+    /// shares, the lowest first. The bound charges each positive the lowest share of an item that
+    /// proves it. The positive that is charged most is returned.
+    fn branching_positive(&mut self, union: &Union, useful: &[(f64, usize)]) -> Option<usize> {
+        let mut reached = union.coverage.positives.clone();
+        let mut shares: f64 = 0.0;
+        let mut hardest = None;
         for &(share, place) in useful {
             let Item { coverage, counts, .. } = self.items[place];
             let new = counts.positives - shared(&coverage.positives, &reached);

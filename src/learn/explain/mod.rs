@@ -18,43 +18,49 @@ use crate::learn::test::probes::{nearby_atoms, nearby_terms};
 use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 
-/// Unexplained positives that are looked into when none is named, and atoms that are shown beyond
-/// the examples.
-const SHOWN: usize = 5;
-const BEYOND: usize = 8;
-const PROOF_LINES: usize = 2000;
+/// The most unexplained positives that are looked into when no atom is named.
+const MOST_UNPROVED: usize = 5;
+/// The most atoms that are shown as proved beyond the examples.
+const MOST_BEYOND: usize = 8;
+const MOST_PROOF_LINES: usize = 2000;
+/// The widest indent of a proof's line, in characters.
+const WIDEST_INDENT: usize = 30;
 
 /// One atom of a proof.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ProofLine {
-    /// The lines of the tree that lead to it.
+    /// The tree-drawing characters before the atom, such as `│ └ `.
     #[serde(skip)]
     pub(crate) lead: String,
     depth: usize,
     pub(crate) atom: String,
+    /// What proves the atom, such as `clause 2` or `background`.
     pub(crate) by: String,
 }
 
+/// An atom that the program does not prove, and why.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Unproved {
     pub(crate) atom: String,
     pub(crate) causes: Vec<cause::Cause>,
 }
 
+/// The result of [`explain`]: a proof, or the causes of failure and their remedies.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Explanation {
     pub(crate) proof: Vec<ProofLine>,
     pub(crate) unproved: Vec<Unproved>,
-    /// Only those that worked when they were tried.
+    /// The remedies that worked when they were tried.
     pub(crate) remedies: Vec<Remedy>,
-    /// With no negatives, some atoms that the program proves though no example says so.
+    /// Some atoms that the program proves though no example says so. These are listed only for a
+    /// problem with no negatives.
     pub(crate) beyond: Vec<String>,
-    /// What cut it short.
+    /// The stop that cut the explanation short, if one did.
     #[serde(skip)]
     pub(crate) stop: Option<Stop>,
 }
 
-/// Explains one atom, or with none, the run as a whole.
+/// Explains why `atom` is proved or not. Without an atom, explains the run as a whole.
 pub(crate) fn explain(
     problem: &Problem,
     settings: &Settings,
@@ -69,6 +75,7 @@ pub(crate) fn explain(
     Explanation { stop: filled.err(), ..explanation }
 }
 
+/// Fills in `explanation` a part at a time, so that a stop leaves the parts that are done.
 fn fill(
     explanation: &mut Explanation,
     star: &Star,
@@ -84,12 +91,12 @@ fn fill(
         .filter(|(_, fate)| **fate == Fate::Unproved)
         .map(|(&atom, _)| atom);
     let mut asked: Vec<Term> =
-        atom.map_or_else(|| unexplained.take(SHOWN).collect(), |atom| vec![atom]);
+        atom.map_or_else(|| unexplained.take(MOST_UNPROVED).collect(), |atom| vec![atom]);
     if let Some(atom) = atom {
         let score = Score::of_atom(star, &learned.program, atom);
         if score.fate(star.terms, atom) != Fate::Unproved {
-            (explanation.proof, asked) =
-                (proof_lines(problem, &learned.program, &score, atom), Vec::new());
+            explanation.proof = proof_lines(problem, &learned.program, &score, atom);
+            asked.clear();
         }
     }
     for &atom in &asked {
@@ -109,34 +116,35 @@ fn fill(
     cancel.check()
 }
 
+/// Some atoms near the examples that `program` proves, and that are not positives.
 fn beyond(star: &Star, program: &[Rule]) -> Result<Vec<String>, Stop> {
-    let (mut atoms, mut seen) = (
-        nearby_atoms(star, &nearby_terms(star)?),
-        star.problem.examples.positives.iter().copied().collect::<FxHashSet<_>>(),
-    );
+    let mut atoms = nearby_atoms(star, &nearby_terms(star)?);
+    let mut seen: FxHashSet<Term> = star.problem.examples.positives.iter().copied().collect();
     atoms.retain(|&atom| seen.insert(atom));
     star.running(program.iter().collect(), |model| {
         model.decide(atoms.iter().copied(), star.step_limit())?;
         Ok(atoms
             .into_iter()
             .filter(|&atom| model.holds(atom))
-            .take(BEYOND)
+            .take(MOST_BEYOND)
             .map(|atom| star.problem.write(atom))
             .collect())
     })
 }
 
-/// Each atom above those it rests on. An atom whose proof is shown already is not unfolded again.
+/// The proof tree of `root`, a line for each atom, with its premises below it. An atom whose proof
+/// is shown already is not unfolded again.
 pub(crate) fn proof_lines(
     problem: &Problem,
     program: &[Rule],
     score: &Score,
     root: Term,
 ) -> Vec<ProofLine> {
-    let (mut lines, mut unfolded, mut pending) =
-        (Vec::new(), FxHashSet::default(), vec![(root, 0, String::new(), String::new())]);
+    let mut lines = Vec::new();
+    let mut unfolded = FxHashSet::default();
+    let mut pending = vec![(root, 0, String::new(), String::new())];
     while let Some((atom, depth, lead, indent)) = pending.pop() {
-        if lines.len() == PROOF_LINES {
+        if lines.len() == MOST_PROOF_LINES {
             lines.push(ProofLine {
                 lead, depth, atom: "…".into(), by: "the proof goes on".into()
             });
@@ -151,7 +159,8 @@ pub(crate) fn proof_lines(
         };
         lines.push(ProofLine { lead, depth, atom: problem.show(atom), by });
         // A deep proof starts again at the left, so that its atoms stay in view.
-        let indent = if indent.chars().count() > 30 { "… ".to_owned() } else { indent };
+        let indent =
+            if indent.chars().count() > WIDEST_INDENT { "… ".to_owned() } else { indent };
         for (position, &premise) in premises.iter().enumerate().rev() {
             let (branch, below) =
                 if position + 1 == premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };

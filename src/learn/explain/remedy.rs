@@ -1,10 +1,10 @@
-//! Changes that might get an example explained, each tried by learning again. A change that only
-//! memorises explains more of the examples that it is given too, so each is also judged on examples
-//! that are held out from it.
+//! Remedies: changes to the settings or metarules that might get an example explained. Each is
+//! tried by learning again. A change that only memorises would pass that test, so each is also
+//! judged by cross-validation.
 
 use serde::Serialize;
 
-use super::cause::{Cause, Kind};
+use super::cause::{Cause, Culprit, Kind};
 use crate::engine::{Cancel, Stop};
 use crate::learn::language::Language;
 use crate::learn::{Fate, Goal, Learned, Score, Unobserved, run};
@@ -13,30 +13,32 @@ use crate::logic::{MAX_LITERALS, Term};
 use crate::problem::{File, Problem, Prune, Reduction, Settings, appended};
 use crate::syntax::{OPEN_PUNCH, metarule_text};
 
-/// Each of this many parts of the examples is held out in turn, if there are enough positives for
-/// that.
+/// The folds of the cross-validation.
 const FOLDS: usize = 3;
+/// The fewest positives with which a remedy is cross-validated.
 const LEAST_POSITIVES: usize = 2 * FOLDS;
 /// The most dropped metarules and banned clauses that are offered back.
 const MOST_CULPRITS: usize = 4;
+/// The factor by which a remedy raises the budget of background calls.
+const BUDGET_FACTOR: u64 = 20;
 
+/// A change to the settings or the metarules, and what learning with it gave.
 #[derive(Clone, PartialEq, Debug, Default, Serialize)]
 pub(crate) struct Remedy {
+    /// The change in words, such as "Allow constants".
     pub(crate) what: String,
     /// The settings to change.
     pub(crate) settings: Vec<(&'static str, String)>,
     /// The new text of `metarules.txt`, if that changes.
     pub(crate) metarules: Option<String>,
-    /// What learning with it gave.
     pub(crate) true_positives: usize,
     pub(crate) false_positives: usize,
     pub(crate) clauses: usize,
-    /// None if the examples are too few to hold any out.
+    /// The result of cross-validation. None if the examples are too few to hold any out.
     pub(crate) held_out: Option<HeldOut>,
 }
 
-/// Of all the examples, how many come out right when they are not learned from: with the remedy,
-/// and without it.
+/// How many of the examples cross-validation gets right, with the remedy and before it.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub(crate) struct HeldOut {
     examples: usize,
@@ -54,10 +56,10 @@ impl Remedy {
         Remedy { what, metarules: Some(text), ..Remedy::default() }
     }
 
-    /// What it gave, in a problem with this many positives.
+    /// What learning with the remedy gave, in words, for a problem with this many positives.
     pub(crate) fn outcome(&self, positives: usize) -> String {
-        let (negatives, clauses) =
-            (counted(self.false_positives, "negative"), counted(self.clauses, "clause"));
+        let negatives = counted(self.false_positives, "negative");
+        let clauses = counted(self.clauses, "clause");
         let held_out = match self.held_out {
             Some(HeldOut { examples, right, right_before }) => {
                 format!("held out, {right} of {examples} right, from {right_before}")
@@ -71,7 +73,7 @@ impl Remedy {
     }
 }
 
-/// The remedies that prove `atom`, or with none, more positives. The best come first.
+/// The remedies that get `atom` proved or, without an atom, more positives. The best come first.
 pub(super) fn remedies(
     problem: &Problem,
     settings: &Settings,
@@ -80,7 +82,8 @@ pub(super) fn remedies(
     causes: &[&Cause],
     cancel: &Cancel,
 ) -> Result<Vec<Remedy>, Stop> {
-    let (mut worked, mut right_before) = (Vec::<Remedy>::new(), None);
+    let mut worked = Vec::<Remedy>::new();
+    let mut right_before = None;
     for mut remedy in candidates(problem, settings, learned, causes) {
         let mut changed = settings.briefly();
         let is_valid = remedy.settings.iter().all(|(key, value)| changed.set(key, value).is_ok());
@@ -95,8 +98,9 @@ pub(super) fn remedies(
         let edited = edited.as_ref().unwrap_or(problem);
         let tried = run(edited, &changed, Goal::Program, cancel, &Unobserved);
         cancel.check()?;
-        (remedy.true_positives, remedy.false_positives, remedy.clauses) =
-            (tried.score.true_positives(), tried.score.false_positives(), tried.program.len());
+        remedy.true_positives = tried.score.true_positives();
+        remedy.false_positives = tried.score.false_positives();
+        remedy.clauses = tried.program.len();
         let is_better = match atom {
             Some(atom) => tried.score.fate(problem.terms(), atom) != Fate::Unproved,
             None => remedy.true_positives > learned.score.true_positives(),
@@ -146,33 +150,30 @@ fn right_when_held_out(problem: &Problem, settings: &Settings, cancel: &Cancel) 
     (0..FOLDS).map(right_in).sum()
 }
 
-/// Each undoes a bound that the user stated. Of two with the same words, the second is tried only
-/// if the first fails.
+/// The remedies to try, each of which relaxes a bound. Of two with the same `what`, the second is
+/// tried only if the first fails.
 fn candidates(
     problem: &Problem,
     settings: &Settings,
     learned: &Learned,
     causes: &[&Cause],
 ) -> Vec<Remedy> {
-    let (text, language, mut all) = (
-        problem.sources.text(File::Metarules),
-        Language::new(problem, settings, false),
-        Vec::new(),
-    );
-    for (rule, is_clause) in
-        causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(MOST_CULPRITS)
-    {
-        all.push(if *is_clause {
-            Remedy::of_metarules(
+    let text = problem.sources.text(File::Metarules);
+    let language = Language::new(problem, settings, false);
+    let mut all = Vec::new();
+    for culprit in causes.iter().filter_map(|cause| cause.culprit.as_ref()).take(MOST_CULPRITS) {
+        all.push(match culprit {
+            Culprit::BannedClause(clause) => Remedy::of_metarules(
                 "Lift the ban on the clause".into(),
-                problem.with_banned(text, rule, false),
-            )
-        } else {
-            let shown = metarule_text(problem.terms(), problem.operators(), rule);
-            Remedy::of_metarules(
-                format!("Restore {shown}"),
-                problem.with_dropped(text, &[rule], false),
-            )
+                problem.with_banned(text, clause, false),
+            ),
+            Culprit::DroppedMetarule(rule) => {
+                let shown = metarule_text(problem.terms(), problem.operators(), rule);
+                Remedy::of_metarules(
+                    format!("Restore {shown}"),
+                    problem.with_dropped(text, &[rule], false),
+                )
+            }
         });
     }
     if !language.is_open {
@@ -198,16 +199,16 @@ fn candidates(
             &[("clause_limit", &clauses.saturating_add(1))],
         ));
     }
-    for more in
-        [1, 2].into_iter().filter(|_| !language.is_open || settings.max_invented.0.is_some())
-    {
-        let changes: [(_, &dyn ToString); 2] = [
-            ("max_invented", &invented.saturating_add(more)),
-            ("clause_limit", &clauses.saturating_add(more)),
-        ];
-        all.push(Remedy::of_settings("Invent a predicate", &changes));
+    if !language.is_open || settings.max_invented.0.is_some() {
+        for more in [1, 2] {
+            let changes: [(_, &dyn ToString); 2] = [
+                ("max_invented", &invented.saturating_add(more)),
+                ("clause_limit", &clauses.saturating_add(more)),
+            ];
+            all.push(Remedy::of_settings("Invent a predicate", &changes));
+        }
     }
-    let lifted = [
+    let switches = [
         ("Allow constants", "constants", "true", !language.constants),
         (
             "Allow negation",
@@ -226,14 +227,16 @@ fn candidates(
         ("Treat labels as noisy", "reduction", "mdl", settings.reduction != Reduction::Mdl),
         ("Treat labels as right", "reduction", "cover", settings.reduction == Reduction::Mdl),
     ];
-    for (what, key, value, _) in lifted.into_iter().filter(|change| change.3) {
-        all.push(Remedy::of_settings(what, &[(key, &value)]));
+    for (what, key, value, applies) in switches {
+        if applies {
+            all.push(Remedy::of_settings(what, &[(key, &value)]));
+        }
     }
     if causes.iter().any(|cause| cause.kind == Kind::CutShort) {
         let budget = problem.budget(settings);
         let changes: [(_, &dyn ToString); 2] = [
-            ("call_inferences", &budget.inferences.saturating_mul(20)),
-            ("call_answers", &budget.answers.saturating_mul(20)),
+            ("call_inferences", &budget.inferences.saturating_mul(BUDGET_FACTOR)),
+            ("call_answers", &budget.answers.saturating_mul(BUDGET_FACTOR as usize)),
         ];
         all.push(Remedy::of_settings("Give calls a larger budget", &changes));
     }

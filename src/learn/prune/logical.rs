@@ -1,15 +1,16 @@
-//! Which metarules the others make redundant, by logic alone. Once `may_go_on` says no, no more are
-//! found.
+//! Which metarules the others make redundant, by logic alone. Each search here stops finding more
+//! once its `may_go_on` returns false.
 
 use crate::learn::UsedMetarule;
 use crate::learn::cost::backward_calls;
 use crate::logic::Rule;
 
-/// Beyond this many metarules, comparing each with all the others takes longer than learning.
-const MOST: usize = 400;
+/// The most metarules that are compared. With more, comparing each with all the others takes longer
+/// than learning.
+const MOST_COMPARED: usize = 400;
 
-/// The metarules that may make others redundant, the least dispensable first. One with a constraint
-/// may not.
+/// The metarules that may make others redundant, with their indices: those that are not dropped and
+/// have no constraint. The best to keep come first: given before learned, then the shorter.
 fn premises(metarules: &[UsedMetarule]) -> Vec<(usize, &Rule)> {
     let mut indexes: Vec<usize> = (0..metarules.len())
         .filter(|&index| !metarules[index].dropped && metarules[index].constraint.is_none())
@@ -21,24 +22,24 @@ fn premises(metarules: &[UsedMetarule]) -> Vec<(usize, &Rule)> {
             backward_calls(&metarules[index].rule),
         )
     });
-    indexes.into_iter().take(MOST).map(|index| (index, &metarules[index].rule)).collect()
+    indexes.into_iter().take(MOST_COMPARED).map(|index| (index, &metarules[index].rule)).collect()
 }
 
-/// For each metarule, one that meta-subsumes it and is not subsumed itself. Of two equivalents the
-/// shorter stays.
+/// For each metarule, the index of one that meta-subsumes it and is not subsumed itself, if there
+/// is one. Of two equivalent metarules, the earlier among the [`premises`] stays.
 pub(in crate::learn) fn subsumers(
     metarules: &[UsedMetarule],
     may_go_on: &impl Fn() -> bool,
 ) -> Vec<Option<usize>> {
     let premises = premises(metarules);
-    let beats = |at: usize, other: usize| {
+    let supersedes = |at: usize, other: usize| {
         at != other
             && may_go_on()
             && premises[at].1.subsumes(premises[other].1)
             && (at < other || !premises[other].1.subsumes(premises[at].1))
     };
     let kept: Vec<usize> = (0..premises.len())
-        .filter(|&at| !may_go_on() || !(0..premises.len()).any(|other| beats(other, at)))
+        .filter(|&at| !may_go_on() || !(0..premises.len()).any(|other| supersedes(other, at)))
         .collect();
     let subsumer = |(index, used): (usize, &UsedMetarule)| {
         let is_kept = !may_go_on() || kept.iter().any(|&at| premises[at].0 == index);
@@ -50,7 +51,8 @@ pub(in crate::learn) fn subsumers(
     metarules.iter().enumerate().map(subsumer).collect()
 }
 
-/// Plotkin's reduction: for each metarule that it removes, those that remain and entail it.
+/// Plotkin's reduction of the metarules. For each one that it removes, gives the indices of those
+/// that remain and entail it.
 pub(in crate::learn) fn entailers(
     metarules: &[UsedMetarule],
     subsumed: &[Option<usize>],
@@ -65,9 +67,9 @@ pub(in crate::learn) fn entailers(
         }
     }
     let entailers = |(index, used): (usize, &UsedMetarule)| {
-        (index < MOST && may_go_on() && kept.iter().all(|kept| kept.0 != index))
-            .then(|| used.rule.entailed_by(&kept))
-            .flatten()
+        let is_removed =
+            index < MOST_COMPARED && may_go_on() && kept.iter().all(|kept| kept.0 != index);
+        if is_removed { used.rule.entailed_by(&kept) } else { None }
     };
     metarules.iter().enumerate().map(entailers).collect()
 }

@@ -18,22 +18,23 @@ use crate::engine::Stop;
 use crate::logic::counted;
 use crate::problem::{Diagnostic, Prune};
 
-/// The most sets that the exact search lists of one size.
+/// The most sets of metarules of one size that the exact search lists.
 const MOST_SETS: usize = 20_000;
-/// The steps for finding a sufficient set, unless `search_steps` is set; and those that each run
-/// counts as besides.
+/// The steps for finding a sufficient set, unless `search_steps` is set.
 const DEFAULT_STEPS: u64 = 20_000_000;
+/// The steps that each new search is charged, on top of those that it takes.
 const RUN_STEPS: u64 = 5_000;
 
-/// Marks metarules as pruned, and makes the best program the one that the rest give. Says what the
-/// user should know.
+/// Marks metarules as pruned, and makes the best program the one that the rest give. Returns a
+/// warning if that lost positives, or if a smaller sufficient set may exist.
 pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Diagnostic>, Stop> {
-    let (star, list) = (work.star, &work.metarules.list);
+    let star = work.star;
+    let list = &work.metarules.list;
     let (learned, given): (Vec<usize>, Vec<usize>) = (0..list.len())
         .filter(|&index| !list[index].dropped)
         .partition(|&index| list[index].is_learned());
     let steps = star.settings.search_steps.0.map_or(DEFAULT_STEPS, |steps| steps.0);
-    let mut pruner = Pruner { work, top, given, steps, effort: 0 };
+    let mut pruner = Pruner { work, top, given, steps, spent: 0 };
     let may_go_on = || star.cancel.check().is_ok();
     let redundant: Vec<bool> = match star.settings.prune {
         Prune::Subsumption => subsumers(list, &may_go_on).iter().map(Option::is_some).collect(),
@@ -44,7 +45,7 @@ pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Di
         Prune::None | Prune::Sufficient => Vec::new(),
     };
     let (kept, program, warning) = if star.settings.prune == Prune::Sufficient {
-        let (kept, program, is_exact) = pruner.fewest(learned.clone())?;
+        let (kept, program, is_exact) = pruner.smallest_sufficient_set(learned.clone())?;
         let doubt = || {
             Diagnostic::warning(
                 "these metarules are sufficient, but a smaller set may be too".into(),
@@ -55,44 +56,46 @@ pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Di
     } else {
         let kept: Vec<usize> = learned.iter().copied().filter(|&index| !redundant[index]).collect();
         let program = pruner.learn(&kept)?;
-        let warning = pruner.loss(&program);
+        let warning = pruner.loss_warning(&program);
         (kept, program, warning)
     };
-    learned
-        .into_iter()
-        .for_each(|index| work.metarules.list[index].pruned = !kept.contains(&index));
+    for index in learned {
+        work.metarules.list[index].pruned = !kept.contains(&index);
+    }
     work.best.program = program;
     Ok(warning)
 }
 
+/// Learns again with subsets of the metarules, and compares with what all of them gave.
 struct Pruner<'s, 'a, 'p> {
-    /// Its best program is what all the metarules gave.
+    /// The finished search, whose best program is what all the metarules gave.
     work: &'s Workspace<'a, 'p>,
     top: &'s [Candidate],
-    /// These are always kept.
+    /// The indices of the given metarules, which are always kept.
     given: Vec<usize>,
+    /// The steps that pruning may take.
     steps: u64,
-    effort: u64,
+    spent: u64,
 }
 
 impl Pruner<'_, '_, '_> {
     /// Searches again with only the given metarules and those `kept`.
     fn learn(&mut self, kept: &[usize]) -> Result<Program, Stop> {
-        let (star, tester, best) = (self.work.star, self.work.tester, &self.work.best.program);
+        let Workspace { star, tester, .. } = *self.work;
+        let best = &self.work.best.program;
         let is_kept = |index: usize| kept.contains(&index) || self.given.contains(&index);
-        let (mut metarules, top, before) =
-            (self.work.metarules.clone(), in_use(star, self.top, is_kept), tester.steps());
-        metarules
-            .list
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, used)| used.pruned = !is_kept(index));
+        let top = in_use(star, self.top, is_kept);
+        let before = tester.steps();
+        let mut metarules = self.work.metarules.clone();
+        for (index, used) in metarules.list.iter_mut().enumerate() {
+            used.pruned = !is_kept(index);
+        }
         let mut again = Workspace::new(tester, metarules, Journal::new(star.terms, &Unobserved));
         // Clauses that were found together may not be found again one by one.
         if star.needs_proofs()
             && sources(star.terms, &again.metarules.list, self.top, &best.clauses)
                 .iter()
-                .all(|own| !own.is_empty())
+                .all(|of_clause| !of_clause.is_empty())
         {
             again.pool.groups.push(best.clone());
         }
@@ -101,25 +104,28 @@ impl Pruner<'_, '_, '_> {
             widenings.push(Box::new(Abduction::with_known_metarules()));
         }
         search(&mut again, &mut Clauses(top), widenings)?;
-        self.effort += tester.steps() - before + RUN_STEPS;
+        self.spent += tester.steps() - before + RUN_STEPS;
         self.work.journal.observer.progress(
             Stage::Prune,
-            self.effort.min(self.steps) as usize,
+            self.spent.min(self.steps) as usize,
             self.steps as usize,
         );
         Ok(again.best.program)
     }
 
-    fn loss(&self, program: &Program) -> Option<Diagnostic> {
+    /// A warning if `program` proves fewer positives than the program from all the metarules.
+    fn loss_warning(&self, program: &Program) -> Option<Diagnostic> {
         let before = self.work.best.program.coverage.counts().positives;
         let lost =
             before.checked_sub(program.coverage.counts().positives).filter(|&lost| lost > 0)?;
         let help = match self.work.star.settings.prune {
             Prune::Entailment => {
-                "they entail the others only through invented predicates: raise max_invented and clause_limit"
+                "they entail the others only through invented predicates: \
+                 raise max_invented and clause_limit"
             }
             _ => {
-                "a more general metarule may have no consistent instance; prune = \"sufficient\" checks by learning"
+                "a more general metarule may have no consistent instance; \
+                 prune = \"sufficient\" checks by learning"
             }
         };
         Some(Diagnostic::warning(
@@ -131,7 +137,7 @@ impl Pruner<'_, '_, '_> {
     /// The program from `kept`, if it does as well as that from all.
     fn suffices(&mut self, kept: &[usize]) -> Result<Option<Program>, Stop> {
         // Without invention, a positive that no clause proves in one step cannot be proved at all.
-        let mut reach = self.work.tester.empty().coverage.positives;
+        let mut reachable = self.work.tester.empty().coverage.positives;
         let goal = self.work.best.program.coverage.counts();
         let is_kept = |candidate: &&Candidate| {
             candidate
@@ -140,13 +146,13 @@ impl Pruner<'_, '_, '_> {
                 .any(|index| kept.contains(index) || self.given.contains(index))
         };
         let clauses: Vec<&Candidate> = self.top.iter().filter(is_kept).collect();
-        clauses.iter().for_each(|candidate| {
-            reach.extend(candidate.covers.iter().map(|&example| example as usize))
-        });
-        self.effort += self.top.len() as u64 / 8;
+        for candidate in &clauses {
+            reachable.extend(candidate.covers.iter().map(|&example| example as usize));
+        }
+        self.spent += self.top.len() as u64 / 8;
         let is_bounded = !self.work.star.is_invention_asked_for()
             && !clauses.iter().any(|candidate| candidate.is_recursive);
-        if is_bounded && reach.count_ones(..) < goal.positives {
+        if is_bounded && reachable.count_ones(..) < goal.positives {
             return Ok(None);
         }
         let program = self.learn(kept)?;
@@ -155,26 +161,26 @@ impl Pruner<'_, '_, '_> {
             .then_some(program))
     }
 
-    /// Drops one metarule at a time, and then tries every smaller set. The flag says whether that
-    /// was finished.
-    fn fewest(&mut self, all: Vec<usize>) -> Result<(Vec<usize>, Program, bool), Stop> {
-        let (mut kept, mut program, steps) =
-            (all.clone(), self.work.best.program.clone(), self.steps);
-        let used: Vec<usize> = needed(&sources(
-            self.work.star.terms,
-            &self.work.metarules.list,
-            self.top,
-            &program.clauses,
-        ))
-        .into_iter()
-        .filter(|index| all.contains(index))
-        .collect();
+    /// The smallest subset of `all` that suffices, its program, and whether every smaller set was
+    /// tried. It tries the metarules that the best program uses, then drops one at a time, and then
+    /// tries every smaller set while the steps last.
+    fn smallest_sufficient_set(
+        &mut self,
+        all: Vec<usize>,
+    ) -> Result<(Vec<usize>, Program, bool), Stop> {
+        let steps = self.steps;
+        let mut kept = all.clone();
+        let mut program = self.work.best.program.clone();
+        let sources =
+            sources(self.work.star.terms, &self.work.metarules.list, self.top, &program.clauses);
+        let mut used = needed(&sources);
+        used.retain(|index| all.contains(index));
         if let Some(smaller) = self.suffices(&used)? {
             (kept, program) = (used, smaller);
         }
         for out in kept.clone().into_iter().rev() {
             let rest: Vec<usize> = kept.iter().copied().filter(|&index| index != out).collect();
-            if self.effort < steps
+            if self.spent < steps
                 && let Some(smaller) = self.suffices(&rest)?
             {
                 (kept, program) = (rest, smaller);
@@ -183,9 +189,10 @@ impl Pruner<'_, '_, '_> {
         let mut sets = vec![Vec::new()];
         for _ in 0..kept.len() {
             for set in &sets {
-                if self.effort >= steps || sets.len() > MOST_SETS {
+                if self.spent >= steps || sets.len() > MOST_SETS {
                     return Ok((kept, program, false));
-                } else if let Some(smaller) = self.suffices(set)? {
+                }
+                if let Some(smaller) = self.suffices(set)? {
                     return Ok((set.clone(), smaller, true));
                 }
             }

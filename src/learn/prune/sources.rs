@@ -6,8 +6,8 @@ use crate::learn::pool::Candidate;
 use crate::learn::{UsedMetarule, lift_symbols};
 use crate::logic::{Rule, Terms, keep_distinct};
 
-/// For each clause of `program`, the metarules in use that it is an instance of, the shortest
-/// first.
+/// For each clause of `program`, the indices of the metarules in use that it is an instance of, the
+/// shortest first.
 pub(in crate::learn) fn sources(
     terms: &Terms,
     metarules: &[UsedMetarule],
@@ -18,10 +18,12 @@ pub(in crate::learn) fn sources(
         top.iter().map(|candidate| (&candidate.clause, candidate)).collect();
     let mut by_form = FxHashMap::<Rule, Vec<usize>>::default();
     let has_others = program.iter().any(|clause| !in_top.contains_key(clause));
-    for (index, used) in metarules.iter().enumerate().take_while(|_| has_others) {
-        by_form.entry(used.rule.canonical(terms)).or_default().push(index);
+    if has_others {
+        for (index, used) in metarules.iter().enumerate() {
+            by_form.entry(used.rule.canonical(terms)).or_default().push(index);
+        }
     }
-    let of = |clause: &Rule| {
+    let sources_of = |clause: &Rule| {
         let lifted = |shared| by_form.get(&lift_symbols(clause, shared).canonical(terms));
         let mut sources: Vec<usize> = match in_top.get(clause) {
             Some(candidate) => candidate.metarules.to_vec(),
@@ -32,20 +34,21 @@ pub(in crate::learn) fn sources(
         sources.sort_by_key(|&index| (metarules[index].rule.length(), index));
         sources
     };
-    program.iter().map(of).collect()
+    program.iter().map(sources_of).collect()
 }
 
-/// Few metarules that have every clause as an instance, given the [`sources`] of each.
+/// A small set of metarules that has every clause as an instance, given the [`sources`] of each
+/// clause. It is chosen greedily, from the clauses with the fewest sources.
 pub(in crate::learn) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
-    let (mut sources, mut needed) = (sources.to_vec(), Vec::new());
+    let mut sources = sources.to_vec();
     sources.sort_by_key(Vec::len);
-    for sources in sources {
-        needed.extend(
-            sources
-                .first()
-                .filter(|_| !sources.iter().any(|index| needed.contains(index)))
-                .copied(),
-        );
+    let mut needed = Vec::new();
+    for of_clause in sources {
+        if let Some(&shortest) = of_clause.first()
+            && !of_clause.iter().any(|index| needed.contains(index))
+        {
+            needed.push(shortest);
+        }
     }
     needed.sort_unstable();
     needed
