@@ -113,8 +113,9 @@ fn each_command_and_option_that_a_sentence_names_exists() {
         {
             let words: Vec<&str> = command.split_whitespace().collect();
             // Without a command's name, it opens the workbench on a problem.
-            if words.len() == 1 && !home.run(&["--help"]).1.contains(&format!("\n  {} ", words[0]))
-            {
+            let is_command = words[0].starts_with(char::is_lowercase)
+                && home.run(&["--help"]).1.contains(&format!("\n  {} ", words[0]));
+            if words.len() == 1 && !is_command {
                 continue;
             }
             let (code, help, _) = home.run(&["help", words[0]]);
@@ -142,7 +143,11 @@ fn each_link_leads_to_a_file_and_a_heading() {
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             let is_heading = |line: &str| {
                 line.starts_with('#')
-                    && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-")
+                    && line
+                        .trim_start_matches(['#', ' '])
+                        .to_lowercase()
+                        .replace(' ', "-")
+                        .replace('?', "")
                         == anchor
             };
             let has_anchor = || {

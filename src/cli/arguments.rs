@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::experiment::Noise;
 use crate::learn::Export;
-use crate::problem::Choices;
+use crate::problem::ReadOptions;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,8 +60,8 @@ pub(super) struct Common {
 }
 
 impl Common {
-    pub(super) fn choices(&self) -> Choices {
-        Choices {
+    pub(super) fn choices(&self) -> ReadOptions {
+        ReadOptions {
             overrides: self.set.clone(),
             targets: self.target.clone(),
             threads: self.threads.map_or(0, usize::from),

@@ -22,10 +22,10 @@ use self::arguments::{Arguments, Command, Common, Protocol};
 use self::output::Printer;
 use crate::engine::Stop;
 use crate::experiment::Kind;
-use crate::problem::{Choices, Error};
+use crate::problem::{Error, ReadOptions};
 
 /// Opens the workbench on a problem or its start screen.
-pub(crate) type Workbench = fn(Option<&Path>, Choices) -> Result<(), Error>;
+pub(crate) type Workbench = fn(Option<&Path>, ReadOptions) -> Result<(), Error>;
 
 /// How a command ended, as the exit status of the process.
 #[derive(Clone, Copy)]

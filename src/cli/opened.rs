@@ -16,7 +16,7 @@ use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::learn::{self, Goal, Learned};
 use crate::logic::counted;
-use crate::problem::{Choices, Error, GRACE, Problem, Settings};
+use crate::problem::{Error, GRACE, Problem, ReadOptions, Settings};
 
 /// How often the wait for a problem to be read checks for a stop.
 const POLL: Duration = Duration::from_millis(10);
@@ -88,7 +88,7 @@ fn stop_on_interrupt(cancel: &Cancel) -> std::io::Result<()> {
 
 /// Reads a problem on another thread, which is abandoned at a stop: half a problem is of no use,
 /// and some steps of reading a large one cannot be interrupted.
-fn read_on_thread(path: &Path, choices: Choices, cancel: &Cancel) -> Result<Problem, Error> {
+fn read_on_thread(path: &Path, choices: ReadOptions, cancel: &Cancel) -> Result<Problem, Error> {
     let (sender, read) = channel();
     let path = path.to_owned();
     let reader_cancel = cancel.clone();

@@ -11,7 +11,7 @@ use crate::engine::Stop;
 use crate::experiment::{Classifier, Matrix, predictions};
 use crate::learn::Goal;
 use crate::logic::{first_free, numbered};
-use crate::problem::{Error, NewRows, Schema, Written};
+use crate::problem::{Error, NewRows, Schema, UserProgram};
 
 /// The folds of a table's evaluation, unless `--folds` is given.
 const USUAL_FOLDS: usize = 5;
@@ -21,7 +21,7 @@ fn read_program(
     opened: &Opened,
     path: &std::path::Path,
     output: &Printer,
-) -> Result<Written, Error> {
+) -> Result<UserProgram, Error> {
     let (written, warnings) = opened.limited(|cancel| opened.problem.read_program(path, cancel))?;
     output.diagnose(&warnings);
     Ok(written)

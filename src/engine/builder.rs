@@ -232,7 +232,9 @@ impl Builder {
                 self.definitions.add(functor, clause, !added.has_rules);
             }
         }
-        self.declarations.tabled.extend(other.declarations.tabled);
+        for (functor, aggregate) in other.declarations.tabled {
+            self.table(functor, aggregate);
+        }
         self
     }
 

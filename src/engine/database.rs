@@ -101,7 +101,7 @@ impl Database {
     }
 
     /// The program's own predicates, in order.
-    pub(crate) fn own(&self) -> impl Iterator<Item = Functor> {
+    pub(crate) fn user_predicates(&self) -> impl Iterator<Item = Functor> {
         self.source.definitions.list.iter().map(|&(functor, _)| functor)
     }
 
@@ -127,7 +127,7 @@ impl Database {
     /// The program's own predicates whose clauses may lead to a call of one of `callees`.
     pub(crate) fn reaching(&self, callees: &[Functor]) -> FxHashSet<Functor> {
         let mut callers = FxHashMap::<Functor, Vec<Functor>>::default();
-        for caller in self.own().filter(|&functor| !self.is_table_of_facts(functor)) {
+        for caller in self.user_predicates().filter(|&functor| !self.is_table_of_facts(functor)) {
             for &clause in self.clauses(caller) {
                 let (_, body) = split_clause(&self.terms, clause);
                 for (callee, _) in calls_in(&self.terms, body) {

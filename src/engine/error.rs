@@ -133,7 +133,7 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
 }
 
 /// Why the engine lacks a predicate that SWI-Prolog has, if it is one of a known kind.
-pub(crate) fn why_left_out(name: &str) -> Option<&'static str> {
+pub(crate) fn why_unsupported(name: &str) -> Option<&'static str> {
     let kinds = [
         (
             "assert asserta assertz retract retractall open close read shell consult halt",

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use super::budget::Meter;
 use super::error::Errors;
 use super::{Cancel, Halt, Resource};
-use crate::logic::{Functor, Recent, Term, Terms, View};
+use crate::logic::{CompoundCache, Functor, Term, Terms, View};
 
 /// The most cells one call may use: 256 MB.
 const MAX_CELLS: usize = 1 << 25;
@@ -56,7 +56,7 @@ pub(crate) struct Heap<'t> {
     frozen: Vec<Term>,
     /// The subterms still to be thawed, each with the address that it goes to.
     holes: Vec<(u32, Term)>,
-    recent: Recent,
+    recent: CompoundCache,
 }
 
 impl<'t> Heap<'t> {
@@ -70,7 +70,7 @@ impl<'t> Heap<'t> {
             open: Vec::new(),
             frozen: Vec::new(),
             holes: Vec::new(),
-            recent: Recent::default(),
+            recent: CompoundCache::default(),
         }
     }
 

@@ -126,7 +126,11 @@ impl<'d> Machine<'d> {
     }
 
     /// Runs `work` with at most this many inferences for a call, and then restores the budget.
-    pub(crate) fn briefly<T>(&mut self, inferences: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn with_inference_limit<T>(
+        &mut self,
+        inferences: u64,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let usual = self.budget.inferences;
         self.budget.inferences = usual.min(inferences);
         let result = work(self);

@@ -31,6 +31,9 @@ pub(crate) struct Reach {
     pub(crate) is_impure: bool,
 }
 
+/// The built-ins that evaluate arithmetic.
+const EVALUATING: [&str; 7] = ["is", "<", ">", "=<", ">=", "=:=", "=\\="];
+
 impl Database {
     /// What running `roots` may lead to. A goal that is known only at run time is taken to lead to
     /// any of the program's predicates.
@@ -53,12 +56,13 @@ impl Database {
                     Some(callee) => pending.push(callee),
                     None => reach.has_unknown_call = true,
                 }
-                reach.is_random |= terms.text(terms.name(call.goal)) == "is"
+                reach.is_random |= EVALUATING.contains(&terms.text(terms.name(call.goal)))
                     && self.has_random_function(call.goal);
             }
         }
-        for functor in
-            self.own().filter(|functor| reach.has_unknown_call || reached.contains(functor))
+        for functor in self
+            .user_predicates()
+            .filter(|functor| reach.has_unknown_call || reached.contains(functor))
         {
             let Some(traits) = self.predicate(functor).map(|found| found.traits) else { continue };
             if traits.tabling == Tabling::Declared {

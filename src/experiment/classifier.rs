@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::{Cancel, Database, Machine, split_clause};
 use crate::logic::{Functor, Rule, Term, atom};
-use crate::problem::{Error, NewRows, Problem, Schema, Written};
+use crate::problem::{Error, NewRows, Problem, Schema, UserProgram};
 use crate::syntax::{Writer, clause_text};
 
 /// A program for a table, made to give exactly one class for each row.
@@ -68,7 +68,7 @@ impl<'p> Classifier<'p> {
     /// The classifier for a program that the user wrote.
     pub(crate) fn of_written(
         problem: &'p Problem,
-        written: Written,
+        written: UserProgram,
         cancel: &Cancel,
     ) -> Classifier<'p> {
         let writer = Writer::new(problem.terms(), &written.database.operators);

@@ -12,7 +12,7 @@ use crate::engine::{Cancel, Machine, Stop};
 use crate::learn::{Goal, Unobserved, run};
 use crate::logic::Term;
 use crate::logic::counted;
-use crate::problem::{Error, Problem, Settings, Written};
+use crate::problem::{Error, Problem, Settings, UserProgram};
 
 /// How examples are divided between learning and testing.
 #[derive(Clone, Copy)]
@@ -141,7 +141,7 @@ impl Evaluation {
     pub(crate) fn of_written(
         test: &Problem,
         settings: &Settings,
-        written: &Written,
+        written: &UserProgram,
         cancel: &Cancel,
     ) -> Evaluation {
         let start = Instant::now();

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::protocol::TrialKey;
 use super::{Chart, Kind, Quantity, Trial};
 use crate::problem::{
-    Claim, Error, File, Problem, append_file, claim_folder, read_file, write_own,
+    Claim, Error, File, Problem, append_file, claim_folder, read_file, write_utf8,
 };
 
 /// The version of `experiment.json`.
@@ -138,7 +138,7 @@ impl Store {
                 }
             }
         }
-        write_own(&path, &format!("{about:#}\n"))?;
+        write_utf8(&path, &format!("{about:#}\n"))?;
         let mut store = Store { folder: folder.to_owned(), kind, trials, _claim: claim };
         store.rewrite()?;
         Ok(store)
@@ -160,7 +160,7 @@ impl Store {
             (key.run, is_curve.then_some(key.step), Reverse(key.step), key.leg)
         });
         self.trials.dedup_by_key(|trial| trial.key);
-        write_own(
+        write_utf8(
             &self.folder.join(RESULTS),
             &(header(self.kind) + "\n" + &self.trials.iter().map(row).collect::<String>()),
         )
@@ -172,7 +172,7 @@ impl Store {
         for (quantity, name) in [(Quantity::Accuracy, "accuracy.svg"), (Quantity::Time, "time.svg")]
         {
             let chart = Chart::new(self.kind, quantity, &self.trials);
-            write_own(&self.folder.join(name), &chart.svg(title))?;
+            write_utf8(&self.folder.join(name), &chart.svg(title))?;
         }
         Ok(())
     }

@@ -185,7 +185,7 @@ fn answer(
     // Whether the outcome changes when tables give their answers in another order.
     let differs = |order| {
         machine.table_only_as_declared(order);
-        let other = machine.briefly(spent.saturating_mul(4), |machine| {
+        let other = machine.with_inference_limit(spent.saturating_mul(4), |machine| {
             machine.solve_for(template, question.goal, wanted)
         });
         let is_settled =

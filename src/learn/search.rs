@@ -9,7 +9,7 @@ use super::language::{Bound, Linkage};
 use super::propose::abduce::Abduction;
 use super::propose::recurse::Recursion;
 use super::propose::refine::Refinement;
-use super::propose::{Progress, Proposer, Workspace};
+use super::propose::{Proposer, ProposerStatus, Workspace};
 use super::star::Star;
 use crate::engine::Stop;
 use crate::problem::Reduction;
@@ -71,7 +71,7 @@ pub(super) fn search<'a, 'p>(
         return Ok(Ending::Explained);
     }
     if work.star.language.is_widened {
-        progress = Progress::Exhausted;
+        progress = ProposerStatus::Exhausted;
     }
     let mut budget = StepBudget::new(work);
     while !widenings.is_empty() {
@@ -82,7 +82,7 @@ pub(super) fn search<'a, 'p>(
                 Err(ending) => return Ok(ending),
             };
             match take_turn(work, proposer.as_mut(), turn, &mut budget)? {
-                Progress::HasMore => unfinished.push(proposer),
+                ProposerStatus::HasMore => unfinished.push(proposer),
                 ended => progress = progress.max(ended),
             }
         }
@@ -95,7 +95,7 @@ pub(super) fn search<'a, 'p>(
         combine(work, steps)?;
     }
     let is_exhaustive =
-        progress == Progress::Exhausted && work.best.is_exact && !work.pool.has_overflowed;
+        progress == ProposerStatus::Exhausted && work.best.is_exact && !work.pool.has_overflowed;
     Ok(ending(work, is_exhaustive))
 }
 
@@ -106,11 +106,11 @@ fn take_turn<'a, 'p>(
     proposer: &mut dyn Proposer<'a, 'p>,
     steps: u64,
     budget: &mut StepBudget,
-) -> Result<Progress, Stop> {
+) -> Result<ProposerStatus, Stop> {
     let end = work.tester.steps() + steps;
     loop {
         let progress = proposer.propose(work, end - work.tester.steps())?;
-        let has_paused = progress == Progress::HasMore && !work.pool.groups.is_empty();
+        let has_paused = progress == ProposerStatus::HasMore && !work.pool.groups.is_empty();
         work.tester.calls.tidy();
         let has_gained = combine(work, steps / 4)?;
         if has_gained {

@@ -21,6 +21,6 @@ pub(crate) use random::Random;
 pub(crate) use relation::{Found, ROW_HEAD, Relation, Rows};
 pub(crate) use rule::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Sign, Symbol};
 pub(crate) use slots::Slots;
-pub(crate) use store::{CachePadded, Recent, Terms};
+pub(crate) use store::{CachePadded, CompoundCache, Terms};
 pub(crate) use support::{counted, first_free, keep_distinct, lock, numbered};
 pub(crate) use term::{Bindings, Functor, Term, Tuple, View, atom, copied};

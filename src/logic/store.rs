@@ -12,8 +12,8 @@ use super::{Functor, Slots, Term, Tuple, View, atom, lock};
 /// Each hash table is split into this many parts with a lock each, so that threads seldom wait.
 const SHARDS: usize = 64;
 const RECENT_ENTRIES: usize = 1 << 12;
-/// A [`Recent`] allocates its entries after this many uses. Most machines make too few terms to pay
-/// for them.
+/// A [`CompoundCache`] allocates its entries after this many uses. Most machines make too few terms
+/// to pay for them.
 const RECENT_WARM_UP: usize = RECENT_ENTRIES / 4;
 
 // A node is four words: a header, a name and two words of data. A compound's header is its arity,
@@ -56,12 +56,12 @@ pub(crate) struct CachePadded<T>(pub(crate) T);
 
 /// One thread's cache of the two-argument compounds that it made last. A hit takes no lock.
 #[derive(Default)]
-pub(crate) struct Recent {
+pub(crate) struct CompoundCache {
     uses: usize,
     entries: Vec<([Term; 3], Term)>,
 }
 
-impl Recent {
+impl CompoundCache {
     /// Like [`Terms::compound`].
     #[inline]
     pub(crate) fn compound(&mut self, terms: &Terms, name: Term, args: &[Term]) -> Term {

@@ -270,7 +270,7 @@ pub(super) fn undefined(database: &Database, functor: Functor, within: Span, tex
         named.map_or(within, |token| token.span),
         format!("{} is not defined", indicator(terms, &database.operators, functor)),
     );
-    if let Some(reason) = crate::engine::why_left_out(name) {
+    if let Some(reason) = crate::engine::why_unsupported(name) {
         return remark.help(reason);
     }
     remark.suggest(
@@ -295,6 +295,6 @@ pub(crate) fn nearest_predicate(
         let namesakes = candidates.into_iter().filter(|other| terms.text(other.name) == name);
         namesakes.min_by_key(|other| (other.arity.abs_diff(functor.arity), other.arity))
     };
-    nearest_among(database.own().chain(targets.iter().copied()).collect())
+    nearest_among(database.user_predicates().chain(targets.iter().copied()).collect())
         .or_else(|| nearest_among(database.callable().collect()))
 }

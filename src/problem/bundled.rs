@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Error, write_own};
+use super::{Error, write_utf8};
 
 /// A problem from `examples/`, or the starting point for a new one.
 pub(crate) struct Bundled {
@@ -88,7 +88,7 @@ impl BundledTable {
                 .help("choose another folder"));
         }
         for (name, text) in &self.files {
-            write_own(&folder.join(name), text)?;
+            write_utf8(&folder.join(name), text)?;
         }
         Ok(folder.join(self.files[0].0))
     }

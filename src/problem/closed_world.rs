@@ -97,8 +97,10 @@ fn domain(
     let given = seen.clone();
     let columns =
         |functor: Functor| (0..functor.arity as usize).map(move |position| (functor, position));
-    for (functor, position) in
-        database.own().filter(|&functor| database.is_table_of_facts(functor)).flat_map(columns)
+    for (functor, position) in database
+        .user_predicates()
+        .filter(|&functor| database.is_table_of_facts(functor))
+        .flat_map(columns)
     {
         cancel.check()?;
         let column = || database.facts(functor).map(|fact| terms.arg(fact, position));

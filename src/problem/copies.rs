@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::background::{is_declaration, listed};
-use super::{Choices, Error, File, Problem, create, with_setting};
+use super::{Error, File, Problem, ReadOptions, create, with_setting};
 use crate::engine::Database;
 use crate::logic::{Term, Terms, atom};
 use crate::syntax::{Operators, Reader, Writer, printable};
@@ -34,7 +34,7 @@ impl Problem {
 
     /// Writes a native folder that gives the same results. The `choices` that it was read with
     /// become part of it.
-    pub(crate) fn import_to(&self, folder: &Path, choices: &Choices) -> Result<(), Error> {
+    pub(crate) fn import_to(&self, folder: &Path, choices: &ReadOptions) -> Result<(), Error> {
         let mut texts = File::ALL.map(|file| self.whole_text(file).to_owned());
         for (key, value) in &choices.overrides {
             texts[File::Settings as usize] =

@@ -121,7 +121,7 @@ pub(super) fn read(
             _ => false,
         };
         body = database
-            .own()
+            .user_predicates()
             .filter(|functor| has_usable_arity(functor) && !is_declaration(functor))
             .collect();
     }

@@ -120,7 +120,7 @@ pub(crate) fn write_with_folder(path: &Path, text: &str, format: Format) -> Resu
 }
 
 /// Writes a file whose format toil chooses: UTF-8 with `\n`. Creates its folder if need be.
-pub(crate) fn write_own(path: &Path, text: &str) -> Result<(), Error> {
+pub(crate) fn write_utf8(path: &Path, text: &str) -> Result<(), Error> {
     write_with_folder(path, text, Format::default())
 }
 

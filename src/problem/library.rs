@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Error, Problem, read_file, write_own};
+use super::{Error, Problem, read_file, write_utf8};
 use crate::logic::Rule;
 use crate::syntax::{metarule_text, read_metarules};
 
@@ -90,6 +90,6 @@ impl Library {
 
     /// Writes the library to its file.
     pub(crate) fn store(&self) -> Result<(), Error> {
-        write_own(&self.path, &(serde_json::to_string_pretty(self).unwrap_or_default() + "\n"))
+        write_utf8(&self.path, &(serde_json::to_string_pretty(self).unwrap_or_default() + "\n"))
     }
 }

@@ -42,7 +42,7 @@ pub(crate) use edits::appended;
 pub(crate) use encoding::Format;
 pub(crate) use examples::{Example, Examples};
 pub(crate) use folder::{
-    Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_own,
+    Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_utf8,
     write_with_folder,
 };
 pub(crate) use foreign::{Foreign, NewRows, Schema, columns_of};
@@ -50,8 +50,8 @@ pub(crate) use home::Home;
 pub(crate) use library::{Library, Saved};
 pub(crate) use limits::{GRACE, Limits, discard, thread_count, watch, with_grace};
 pub(crate) use modes::{Constant, Flow, Modes};
-pub(crate) use open::{Choices, is_table, table_paths};
-pub(crate) use outside::{Questions, Written};
+pub(crate) use open::{ReadOptions, is_table, table_paths};
+pub(crate) use outside::{Questions, UserProgram};
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
@@ -97,7 +97,7 @@ impl Problem {
     /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's, Metagol's or
     /// Aleph's.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {
-        Problem::open_with(path.as_ref(), &Choices::default(), &Cancel::default())
+        Problem::open_with(path.as_ref(), &ReadOptions::default(), &Cancel::default())
     }
 
     /// Reads a problem from the texts of `examples.pl`, `background.pl` and `metarules.txt`.
@@ -105,7 +105,7 @@ impl Problem {
         let texts = [examples, background, metarules, ""].map(Arc::from);
         Problem::from_sources(
             &Sources { texts, ..Sources::default() },
-            &Choices::default(),
+            &ReadOptions::default(),
             &Cancel::default(),
         )
     }
@@ -123,7 +123,7 @@ impl Problem {
     /// Like [`Problem::open`], with the command line's choices and a handle that stops it.
     pub(crate) fn open_with(
         path: &Path,
-        choices: &Choices,
+        choices: &ReadOptions,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
         let since = Instant::now();
@@ -132,7 +132,7 @@ impl Problem {
 
     pub(crate) fn from_sources(
         sources: &Sources,
-        choices: &Choices,
+        choices: &ReadOptions,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {
         Problem::read(None, sources, choices, Instant::now(), cancel)
@@ -143,7 +143,7 @@ impl Problem {
     pub(crate) fn read(
         earlier: Option<&Problem>,
         sources: &Sources,
-        choices: &Choices,
+        choices: &ReadOptions,
         since: Instant,
         cancel: &Cancel,
     ) -> Result<Problem, Error> {

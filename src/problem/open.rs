@@ -14,7 +14,7 @@ use crate::syntax::{Remark, Span, nearest};
 
 /// What the command line says about how to read a problem.
 #[derive(Clone, Default)]
-pub(crate) struct Choices {
+pub(crate) struct ReadOptions {
     /// Keys and values that override the problem's own settings.
     pub(crate) overrides: Vec<(String, String)>,
     /// The targets named by `--target`. Empty if it was not given.
@@ -23,7 +23,7 @@ pub(crate) struct Choices {
     pub(crate) threads: usize,
 }
 
-impl Choices {
+impl ReadOptions {
     /// `settings` with these overrides and this number of threads.
     pub(super) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
         settings.set_threads(self.threads);
@@ -36,7 +36,11 @@ impl Choices {
 
 impl Sources {
     /// Reads a problem in any format, as the texts of a native one.
-    pub(crate) fn open(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
+    pub(crate) fn open(
+        path: &Path,
+        choices: &ReadOptions,
+        cancel: &Cancel,
+    ) -> Result<Sources, Error> {
         if let Some(foreign) = Foreign::of(path, choices)? {
             let limits = Limits::new(&choices.applied_to(Settings::default())?, Instant::now());
             let converted = limits.enforce(cancel, || foreign.convert(path, choices, cancel));
@@ -44,7 +48,7 @@ impl Sources {
             return converted;
         }
         let mut sources =
-            Sources { folder: path.to_owned(), ..Sources::other_than_texts(path, choices) };
+            Sources { folder: path.to_owned(), ..Sources::tables_and_notes(path, choices) };
         for file in File::ALL {
             match Source::read(&path.join(file.name()), &mut sources.notes)? {
                 Some(source) => sources.texts[file as usize] = source.text,
@@ -61,7 +65,7 @@ impl Sources {
 
     /// The sources of a native folder with its four texts left empty: its tables, and the warnings
     /// about files that look misnamed or are links out of the folder.
-    pub(crate) fn other_than_texts(folder: &Path, choices: &Choices) -> Sources {
+    pub(crate) fn tables_and_notes(folder: &Path, choices: &ReadOptions) -> Sources {
         let mut notes = Vec::new();
         for file in File::ALL {
             if let Some(name) = misnamed_file(folder, file.name())

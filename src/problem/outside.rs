@@ -11,7 +11,7 @@ use crate::logic::{Term, atom};
 use crate::syntax::{Reader, Remark};
 
 /// A program that the user wrote, loaded beside the background.
-pub(crate) struct Written {
+pub(crate) struct UserProgram {
     pub(crate) database: Database,
     /// The number of clauses in the user's file, directives aside.
     pub(crate) clauses: usize,
@@ -136,7 +136,7 @@ impl Problem {
         &self,
         path: &Path,
         cancel: &Cancel,
-    ) -> Result<(Written, Vec<Diagnostic>), Error> {
+    ) -> Result<(UserProgram, Vec<Diagnostic>), Error> {
         read_as(File::Background, path, |diagnostics| {
             let mut program = ProgramReader::new(&self.database.terms, self.operators().clone());
             let mut clauses = 0;
@@ -147,7 +147,7 @@ impl Problem {
             })?;
             let (database, rules) = program.finish_over(&self.database);
             warn_of_undefined(&database, &rules, &[], diagnostics);
-            Ok(Written { database, clauses })
+            Ok(UserProgram { database, clauses })
         })
     }
 }

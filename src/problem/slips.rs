@@ -87,7 +87,8 @@ pub(super) fn warn(
     let terms = &*database.terms;
     // For each name, the predicate of ground facts that has the most.
     let mut commonest = FxHashMap::<Term, Functor>::default();
-    for functor in database.own().filter(|&functor| database.is_table_of_facts(functor)) {
+    for functor in database.user_predicates().filter(|&functor| database.is_table_of_facts(functor))
+    {
         let known = commonest.entry(functor.name).or_insert(functor);
         if database.clauses(functor).len() > database.clauses(*known).len() {
             *known = functor;

@@ -206,7 +206,7 @@ fn negatives_are_drawn_by_the_seed_from_the_columns_that_the_positives_touch() {
             settings,
         );
         let problem =
-            Problem::from_sources(&texts, &Choices::default(), &Cancel::default()).unwrap();
+            Problem::from_sources(&texts, &ReadOptions::default(), &Cancel::default()).unwrap();
         problem.examples.negatives.iter().map(|&atom| problem.write(atom)).collect::<Vec<_>>()
     };
     let (all, some) = (drawn("negatives = 'auto'"), drawn("negatives = 4"));

@@ -2,7 +2,7 @@
 
 use super::lexer::is_word;
 use super::parser::Parser;
-use super::{Constrained, Constraint, Kind, Lexer, Metarule, Operators, Remark, Span, tidied};
+use super::{Constrained, Constraint, Kind, Lexer, Metarule, Operators, Remark, Span, normalised};
 use crate::logic::{
     Arg, COMPARISONS, General, Literal, MAX_ARITY, MAX_LITERALS, Rule, Sign, Slot, Symbol, Terms,
 };
@@ -207,7 +207,7 @@ impl<'s, 't> DefinitionParser<'s, 't> {
                 Symbol::Variable(number as u8)
             }
             Kind::Name(name) if !matches!(*name, ":-" | "<-" | "←") => {
-                Symbol::Fixed(self.parser.terms.atom(&tidied(name)))
+                Symbol::Fixed(self.parser.terms.atom(&normalised(name)))
             }
             Kind::Quoted(name) => Symbol::Fixed(self.parser.terms.atom(name)),
             _ => return Err(self.parser.expected("a literal")),

@@ -79,7 +79,7 @@ fn is_space(c: char) -> bool {
 /// The text in Unicode's composed form (NFC), with plain spaces for non-breaking ones, so that
 /// names which look the same are equal.
 #[inline]
-pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
+pub(crate) fn normalised(text: &str) -> Cow<'_, str> {
     let is_unbreakable = |c: char| matches!(c, '\u{a0}' | '\u{2007}' | '\u{202f}');
     if text.is_ascii() || is_nfc(text) && !text.contains(is_unbreakable) {
         return text.into();

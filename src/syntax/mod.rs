@@ -19,7 +19,7 @@ mod writer;
 
 pub(crate) use catalogue::{Catalogue, built_in_names, canonical_names};
 pub(crate) use dcg::translate_body;
-pub(crate) use lexer::{Kind, Lexer, tidied};
+pub(crate) use lexer::{Kind, Lexer, normalised};
 pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, OPEN_PUNCH, read_metarules};
 pub(crate) use notation::{
     clause_text, general_text, indicator, literal_text, metarule_text, metarule_variable,

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lexer::{Token, too_large};
 use super::operators::CLAUSE_PRIORITY;
-use super::{Kind, Lexer, Operators, Remark, Span, tidied};
+use super::{Kind, Lexer, Operators, Remark, Span, normalised};
 use crate::logic::{Term, Terms, atom};
 
 /// The most arguments of a compound term.
@@ -255,10 +255,10 @@ impl<'s, 't> Parser<'s, 't> {
         match self.name_cache.get_mut(slot) {
             Some(known) if known.0 == name => known.1,
             Some(known) => {
-                *known = (name, terms.atom(&tidied(name)));
+                *known = (name, terms.atom(&normalised(name)));
                 known.1
             }
-            None => terms.atom(&tidied(name)),
+            None => terms.atom(&normalised(name)),
         }
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::remark::is_steering;
-use super::{Remark, Span, tidied};
+use super::{Remark, Span, normalised};
 
 /// Reads the quoted text that opens at `*at`, and moves past it.
 ///
@@ -20,7 +20,7 @@ pub(super) fn read_quoted<'s>(text: &'s str, at: &mut usize) -> Result<Cow<'s, s
     loop {
         let rest = &text[*at..];
         let plain = rest.find([quote, '\\', '\n']).unwrap_or(rest.len());
-        content += tidied(&rest[..plain]);
+        content += normalised(&rest[..plain]);
         *at += plain;
         match rest[plain..].chars().next() {
             Some('\\') => match escape(text, at) {
@@ -109,7 +109,7 @@ const LETTER_ESCAPES: [(char, char); 7] = [
 /// on.
 pub(super) fn quote(text: &str, quote: char) -> String {
     // If reading would normalise the text, all that is not ASCII is escaped to preserve it.
-    let is_untidy = tidied(text) != text;
+    let is_untidy = normalised(text) != text;
     let mut quoted = String::from(quote);
     for c in text.chars() {
         match LETTER_ESCAPES.iter().find(|pair| pair.1 == c) {

@@ -215,7 +215,7 @@ pub(crate) fn variable_name(number: u32) -> String {
 pub(super) fn atom_text(text: &str) -> Cow<'_, str> {
     let word = text.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c.is_alphabetic())
-        && super::tidied(text) == text;
+        && super::normalised(text) == text;
     let symbols = text.chars().all(|c| c.is_ascii() && is_symbol(c))
         && !matches!(text, "" | ".")
         && !text.starts_with("/*");

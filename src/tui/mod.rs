@@ -35,13 +35,13 @@ use self::jobs::message::Message;
 use self::shell::Effect;
 use self::terminal::Terminal;
 use self::user::User;
-use crate::problem::{Choices, Error, Foreign};
+use crate::problem::{Error, Foreign, ReadOptions};
 
 /// While messages keep coming, the screen is drawn at least this often.
 const FRAME: Duration = Duration::from_millis(8);
 
 /// Runs the workbench until the user leaves it.
-pub(crate) fn open(problem: Option<&Path>, choices: Choices) -> Result<(), Error> {
+pub(crate) fn open(problem: Option<&Path>, choices: ReadOptions) -> Result<(), Error> {
     let (sender, messages) = channel();
     let mut app = App::new(User::from_environment(), choices.clone(), sender.clone())?;
     let foreign = problem.map(|path| Foreign::of(path, &choices)).transpose()?.flatten();

@@ -1,6 +1,6 @@
 //! The likeliest cause of a poor result, and the next thing to try.
 
-use super::cause::at_a_glance;
+use super::cause::find_obvious_cause;
 use crate::engine::Cancel;
 use crate::learn::language::Bound;
 use crate::learn::run::Advice;
@@ -75,7 +75,10 @@ pub(crate) fn advise(
         ));
     }
     let obvious_cause = |cancel: &Cancel| {
-        at_a_glance(&Star::new(problem, settings, cancel)?, problem.examples.positives[unexplained])
+        find_obvious_cause(
+            &Star::new(problem, settings, cancel)?,
+            problem.examples.positives[unexplained],
+        )
     };
     advice.causes.extend(settings.limited(cancel, obvious_cause).ok().flatten());
     advice.causes.extend(clues.bounds.iter().map(|&bound| of_bound(settings, bound)));

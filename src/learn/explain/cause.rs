@@ -118,7 +118,7 @@ pub(super) fn causes(star: &Star, learned: &Learned, atom: Term) -> Result<Vec<C
 
 /// A sentence on what is wrong with a positive in itself, if that takes no search to see: it is a
 /// negative too, or the background never mentions one of its terms.
-pub(super) fn at_a_glance(star: &Star, atom: Term) -> Result<Option<String>, Stop> {
+pub(super) fn find_obvious_cause(star: &Star, atom: Term) -> Result<Option<String>, Stop> {
     if star.problem.examples.negatives.contains(&atom) {
         return Ok(Some(format!("{} is both a positive and a negative.", star.problem.show(atom))));
     }
@@ -155,7 +155,7 @@ fn spelling_hint(star: &Star, term: Term) -> Option<String> {
     let terms = star.terms;
     let database = &star.problem.database;
     let mentioned = database
-        .own()
+        .user_predicates()
         .flat_map(|functor| database.clauses(functor))
         .flat_map(|&clause| terms.args(clause));
     let spellings = mentioned

@@ -31,7 +31,7 @@ use super::pool::Pool;
 use super::star::Star;
 use super::test::Tester;
 use super::test::calls::Mode;
-use super::test::table::Table;
+use super::test::table::BindingTable;
 use crate::engine::Stop;
 use crate::logic::{Rule, Term};
 
@@ -40,7 +40,7 @@ const ROWS_FOR_A_WITNESS: usize = 10_000;
 
 /// How much of its language a proposer has been through.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(super) enum Progress {
+pub(super) enum ProposerStatus {
     /// No clause that it could still make would lower the cost.
     Exhausted,
     /// It has nothing left to try, but passed some clauses over.
@@ -52,7 +52,8 @@ pub(super) enum Progress {
 /// A way of making clauses. The search gives each proposer turns of a limited number of steps.
 pub(super) trait Proposer<'a, 'p> {
     /// Proposes for about `steps` steps, going on from where it left off.
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64) -> Result<Progress, Stop>;
+    fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64)
+    -> Result<ProposerStatus, Stop>;
 }
 
 /// The state that the search loop and all its proposers share.
@@ -123,11 +124,12 @@ fn witnessed(tester: &Tester, clause: &Rule, example: Term) -> Witnessed {
         .max()
         .map_or(0, |highest| highest + 1);
     if head_width > 0 {
-        let (mut table, mut longer) = (Table::new(head_width), Table::new(head_width));
+        let (mut table, mut longer) =
+            (BindingTable::new(head_width), BindingTable::new(head_width));
         table.push(0, &values[..head_width], &[]);
         for goal in tester.calls.goals(&clause.body, head_width) {
             let mut caller = tester.calls.caller();
-            caller.is_aside = true;
+            caller.is_uncounted = true;
             let _ = table.extend_into(&mut caller, &goal, ROWS_FOR_A_WITNESS, &mut longer);
             let Some((_, row)) = longer.rows().next() else { break };
             values[..row.len()].copy_from_slice(row);

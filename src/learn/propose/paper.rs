@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 
 use super::toil::{Findings, generalise, toil};
 use super::top::{in_use, top_program};
-use super::{Progress, Proposer, Workspace};
+use super::{Proposer, ProposerStatus, Workspace};
 use crate::engine::Stop;
 use crate::learn::cost::oddities;
 use crate::learn::metarules::UsedMetarule;
@@ -45,7 +45,7 @@ pub(in crate::learn) struct Paper<'e> {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Paper<'_> {
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, _: u64) -> Result<Progress, Stop> {
+    fn propose(&mut self, work: &mut Workspace<'a, 'p>, _: u64) -> Result<ProposerStatus, Stop> {
         self.learn_metarules(work)?;
         self.build_top(work)?;
         let top =
@@ -164,7 +164,7 @@ fn run_toil(work: &mut Workspace) -> Findings {
 pub(in crate::learn) struct Clauses(pub(in crate::learn) Vec<Candidate>);
 
 impl<'a, 'p> Proposer<'a, 'p> for Clauses {
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, _: u64) -> Result<Progress, Stop> {
+    fn propose(&mut self, work: &mut Workspace<'a, 'p>, _: u64) -> Result<ProposerStatus, Stop> {
         work.journal.enter(Stage::Reduce);
         let top = std::mem::take(&mut self.0);
         let tester = work.tester;
@@ -209,10 +209,10 @@ impl<'a, 'p> Proposer<'a, 'p> for Clauses {
             pending = dominated;
         }
         if !top.iter().any(|candidate| candidate.is_recursive) {
-            return Ok(Progress::Exhausted);
+            return Ok(ProposerStatus::Exhausted);
         }
         work.pool.recursive_top = top;
         // Only some of the programs that recursive clauses make are tried.
-        Ok(Progress::GaveUp)
+        Ok(ProposerStatus::GaveUp)
     }
 }

@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::learn::test::calls::{Caller, Fault, Goal};
-use crate::learn::test::table::Table;
+use crate::learn::test::calls::{CallFault, Caller, PreparedLiteral};
+use crate::learn::test::table::BindingTable;
 use crate::logic::{Arg, Literal, Term, Terms, View, atom};
 
 /// The most constants that are tried for the new variables of one literal, the commonest first.
@@ -33,12 +33,12 @@ pub(super) struct ConstantCandidate {
 /// `from` and later. The owners numbered below `positives` are the positives.
 pub(super) fn constants(
     caller: &mut Caller,
-    table: &Table,
-    (literal, goal): (&Literal, &Goal),
+    table: &BindingTable,
+    (literal, goal): (&Literal, &PreparedLiteral),
     from: usize,
     positives: usize,
     wanted: impl Fn(&ConstantCandidate) -> bool,
-) -> Result<Vec<ConstantCandidate>, Fault> {
+) -> Result<Vec<ConstantCandidate>, CallFault> {
     let is_new = |&position: &usize| {
         literal.args[position].variable().is_some_and(|variable| variable >= table.width)
     };
@@ -89,7 +89,11 @@ pub(super) fn constants(
 }
 
 /// Whether no two owners share a value in an even sample of the rows, as with a column of names.
-fn has_only_unique_values(caller: &mut Caller, table: &Table, goal: &Goal) -> Result<bool, Fault> {
+fn has_only_unique_values(
+    caller: &mut Caller,
+    table: &BindingTable,
+    goal: &PreparedLiteral,
+) -> Result<bool, CallFault> {
     let mut first_owners = FxHashMap::default();
     for (owner, row) in table.rows().step_by(table.len() / SAMPLED_ROWS) {
         for &value in caller.answers(goal, row)?.1 {
@@ -126,7 +130,7 @@ pub(super) struct Ranking {
 
 impl Ranking {
     /// The rankings for `>=` and for `=<`, or none if some value is not a finite number.
-    pub(super) fn both(terms: &Terms, table: &Table, variable: usize) -> Vec<Ranking> {
+    pub(super) fn both(terms: &Terms, table: &BindingTable, variable: usize) -> Vec<Ranking> {
         let (mut highest, mut lowest) = (Vec::new(), Vec::new());
         let mut are_integers = true;
         for (owner, cells) in table.owners() {

@@ -154,7 +154,7 @@ impl Star<'_> {
 
     /// Whether the derived predicates of this arity cost too much to solve for every term at
     /// `position`.
-    pub(in crate::learn) fn is_dear(&self, arity: usize, position: usize) -> bool {
+    pub(in crate::learn) fn has_high_cost(&self, arity: usize, position: usize) -> bool {
         let Some(Some(family)) = self.families.get(arity) else { return false };
         family.around[position].high_cost.is_some()
     }

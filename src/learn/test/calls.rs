@@ -33,7 +33,7 @@ pub(in crate::learn) struct Mode {
 
 /// Why a literal cannot be used.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::learn) enum Fault {
+pub(in crate::learn) enum CallFault {
     /// The literal raises an error on these values, or has too many answers.
     Values,
     /// The literal needs more arguments bound, does not end, or gives answers with variables. Other
@@ -43,7 +43,7 @@ pub(in crate::learn) enum Fault {
 
 /// A body literal, ready to be run. Variables are numbered as they appear, so its answers extend a
 /// row.
-pub(in crate::learn) struct Goal {
+pub(in crate::learn) struct PreparedLiteral {
     pub(in crate::learn) sign: Sign,
     /// The arguments that are bound when it is called.
     inputs: SmallVec<[Arg; 4]>,
@@ -63,7 +63,7 @@ enum GoalSource {
 #[derive(Default)]
 pub(in crate::learn) struct SolvedCalls {
     /// The answers, by the mode and the [`key`] of the inputs. They point into `outputs`.
-    calls: FxHashMap<(Mode, u64), Result<AnswerSpan, Fault>>,
+    calls: FxHashMap<(Mode, u64), Result<AnswerSpan, CallFault>>,
     outputs: Vec<Term>,
 }
 
@@ -85,7 +85,7 @@ pub(in crate::learn) struct Caller<'c, 'p> {
     solved: MutexGuard<'c, SolvedCalls>,
     pub(in crate::learn) look_ups: u64,
     /// Whether it works only for an observer, and so must leave no trace in the count of steps.
-    pub(in crate::learn) is_aside: bool,
+    pub(in crate::learn) is_uncounted: bool,
 }
 
 impl Mode {
@@ -149,11 +149,11 @@ impl<'a, 'p> Calls<'a, 'p> {
     /// This thread's caller. It must be dropped before any work is shared out among threads.
     pub(in crate::learn) fn caller(&self) -> Caller<'_, 'p> {
         let cache = &self.solved[rayon::current_thread_index().unwrap_or(0) % self.solved.len()];
-        Caller { calls: self, solved: lock(&cache.0), look_ups: 0, is_aside: false }
+        Caller { calls: self, solved: lock(&cache.0), look_ups: 0, is_uncounted: false }
     }
 
     /// Prepares a literal of a clause to run after the first `width` variables are bound.
-    pub(in crate::learn) fn goal(&self, literal: &Literal, width: usize) -> Goal {
+    pub(in crate::learn) fn goal(&self, literal: &Literal, width: usize) -> PreparedLiteral {
         let mode = Mode::of(literal, width)
             .unwrap_or(Mode { functor: Functor::new(Term::FREE, 0), bound: 0 });
         let inputs: SmallVec<[Arg; 4]> = (0..literal.args.len())
@@ -168,11 +168,20 @@ impl<'a, 'p> Calls<'a, 'p> {
         } else {
             GoalSource::Rules(mode)
         };
-        Goal { sign: literal.sign, outputs: literal.args.len() - inputs.len(), inputs, source }
+        PreparedLiteral {
+            sign: literal.sign,
+            outputs: literal.args.len() - inputs.len(),
+            inputs,
+            source,
+        }
     }
 
     /// Prepares a body whose first `width` variables are given.
-    pub(in crate::learn) fn goals(&self, body: &[Literal], mut width: usize) -> Vec<Goal> {
+    pub(in crate::learn) fn goals(
+        &self,
+        body: &[Literal],
+        mut width: usize,
+    ) -> Vec<PreparedLiteral> {
         let mut goals = Vec::with_capacity(body.len());
         for literal in body {
             let goal = self.goal(literal, width);
@@ -187,7 +196,11 @@ impl Caller<'_, '_> {
     /// Whether a goal has an answer, leaving its sign aside. Most of a search is spent here, on
     /// facts.
     #[inline(always)]
-    pub(in crate::learn) fn holds(&mut self, goal: &Goal, row: &[Term]) -> Result<bool, Fault> {
+    pub(in crate::learn) fn holds(
+        &mut self,
+        goal: &PreparedLiteral,
+        row: &[Term],
+    ) -> Result<bool, CallFault> {
         let GoalSource::Facts(index) = &goal.source else {
             return Ok(self.answers(goal, row)?.0 > 0);
         };
@@ -200,9 +213,9 @@ impl Caller<'_, '_> {
     #[inline]
     pub(in crate::learn) fn answers<'s>(
         &'s mut self,
-        goal: &'s Goal,
+        goal: &'s PreparedLiteral,
         row: &[Term],
-    ) -> Result<(usize, &'s [Term]), Fault> {
+    ) -> Result<(usize, &'s [Term]), CallFault> {
         let inputs = || goal.inputs.iter().map(|arg| arg.value(row));
         let (span, outputs) = match &goal.source {
             GoalSource::Facts(index) => {
@@ -216,7 +229,7 @@ impl Caller<'_, '_> {
                     goal.inputs[0].value(row),
                     goal.inputs[1].value(row),
                 );
-                return holds.map(|holds| (usize::from(holds), &[][..])).ok_or(Fault::Values);
+                return holds.map(|holds| (usize::from(holds), &[][..])).ok_or(CallFault::Values);
             }
             &GoalSource::Rules(mode) => {
                 let call = (mode, key(inputs()));
@@ -234,14 +247,14 @@ impl Caller<'_, '_> {
         ))
     }
 
-    /// Solves a call in the engine. Unless `is_aside`, it remembers the result and counts the
+    /// Solves a call in the engine. Unless `is_uncounted`, it remembers the result and counts the
     /// steps.
     #[cold]
     fn solve(
         &mut self,
         call: (Mode, u64),
         mut inputs: impl Iterator<Item = Term>,
-    ) -> Result<AnswerSpan, Fault> {
+    ) -> Result<AnswerSpan, CallFault> {
         let (mode, inputs_key) = call;
         let terms = self.calls.star.terms;
         // Renames the variables inside an input, so that no two inputs share one.
@@ -273,10 +286,10 @@ impl Caller<'_, '_> {
         let pattern: Tuple = (0..mode.functor.arity as usize).map(arg).collect();
         let mut solutions = self.calls.star.oracle.solve_afresh(mode.functor, &pattern);
         let span = match solutions.halt {
-            Some(halt) if halt.is_instantiation_error(terms) => Err(Fault::Mode(mode)),
-            Some(Halt::Thrown(_)) => Err(Fault::Values),
-            Some(_) => Err(Fault::Mode(mode)),
-            None if !solutions.answers.iter().all(is_usable) => Err(Fault::Mode(mode)),
+            Some(halt) if halt.is_instantiation_error(terms) => Err(CallFault::Mode(mode)),
+            Some(Halt::Thrown(_)) => Err(CallFault::Values),
+            Some(_) => Err(CallFault::Mode(mode)),
+            None if !solutions.answers.iter().all(is_usable) => Err(CallFault::Mode(mode)),
             None => {
                 keep_distinct(&mut solutions.answers);
                 let start = self.solved.outputs.len() as u32;
@@ -288,7 +301,7 @@ impl Caller<'_, '_> {
                 Ok(AnswerSpan { start, answers: solutions.answers.len() as u32 })
             }
         };
-        if !self.is_aside {
+        if !self.is_uncounted {
             let hash = mix(mode.fingerprint(), inputs_key);
             if lock(&self.calls.counted[hash as usize % SHARDS].0).insert(hash) {
                 self.calls.steps.fetch_add(

@@ -122,7 +122,8 @@ impl<'a> Printed<'a> {
         let mut spent = 0u64;
         machine.table_only_as_declared(order);
         for &atom in examples.positives.iter().chain(&examples.negatives) {
-            let solutions = machine.briefly(inferences - spent, |machine| machine.solve(atom, 1));
+            let solutions =
+                machine.with_inference_limit(inferences - spent, |machine| machine.solve(atom, 1));
             verdicts.push(match solutions.halt {
                 None if solutions.answers.is_empty() => PrologVerdict::Fails,
                 None => PrologVerdict::Proved,

@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::calls::{Caller, Fault, Goal};
+use super::calls::{CallFault, Caller, PreparedLiteral};
 use crate::learn::coverage::mix;
 use crate::logic::{Sign, Term};
 
 /// A row for each way in which a body holds, with a column for each variable. The rows of one
 /// *owner* lie together. An owner is an example, or a call that a recursion makes.
 #[derive(Clone)]
-pub(in crate::learn) struct Table {
+pub(in crate::learn) struct BindingTable {
     /// The number of columns.
     pub(in crate::learn) width: usize,
     cells: Vec<Term>,
@@ -24,10 +24,10 @@ pub(in crate::learn) struct OwnerVerdict {
     pub(in crate::learn) fails: bool,
 }
 
-impl Table {
+impl BindingTable {
     /// A table with one column or more, and no row.
-    pub(in crate::learn) fn new(width: usize) -> Table {
-        Table { width, cells: Vec::new(), owners: Vec::new() }
+    pub(in crate::learn) fn new(width: usize) -> BindingTable {
+        BindingTable { width, cells: Vec::new(), owners: Vec::new() }
     }
 
     /// Removes all rows, and sets the number of columns.
@@ -81,8 +81,8 @@ impl Table {
     }
 
     /// A table of only the rows of `owners`, which must be owners here and come in rising order.
-    pub(in crate::learn) fn of_owners(&self, owners: impl Iterator<Item = usize>) -> Table {
-        let (mut kept, mut all) = (Table::new(self.width), self.owners());
+    pub(in crate::learn) fn of_owners(&self, owners: impl Iterator<Item = usize>) -> BindingTable {
+        let (mut kept, mut all) = (BindingTable::new(self.width), self.owners());
         for owner in owners {
             if let Some((_, cells)) = all.find(|&(other, _)| other == owner) {
                 kept.push(owner, cells, &[]);
@@ -96,8 +96,8 @@ impl Table {
     }
 
     /// The rows for which `keep` holds.
-    pub(in crate::learn) fn filtered(&self, keep: impl Fn(&[Term]) -> bool) -> Table {
-        let mut kept = Table::new(self.width);
+    pub(in crate::learn) fn filtered(&self, keep: impl Fn(&[Term]) -> bool) -> BindingTable {
+        let mut kept = BindingTable::new(self.width);
         for (owner, row) in self.rows().filter(|(_, row)| keep(row)) {
             kept.push(owner, row, &[]);
         }
@@ -108,10 +108,10 @@ impl Table {
     pub(in crate::learn) fn extend_into(
         &self,
         caller: &mut Caller,
-        goal: &Goal,
+        goal: &PreparedLiteral,
         most_rows: usize,
-        longer: &mut Table,
-    ) -> Result<(), Fault> {
+        longer: &mut BindingTable,
+    ) -> Result<(), CallFault> {
         longer.clear(self.width + goal.outputs);
         let unbound = SmallVec::<[Term; 4]>::from_elem(Term::FREE, goal.outputs);
         for (owner, row) in self.rows() {
@@ -126,7 +126,7 @@ impl Table {
                 }
             }
             if longer.cells.len() > most_rows * longer.width {
-                return Err(Fault::Values);
+                return Err(CallFault::Values);
             }
         }
         caller.look_ups += longer.len() as u64;
@@ -137,10 +137,10 @@ impl Table {
     pub(in crate::learn) fn after(
         mut self,
         caller: &mut Caller,
-        goals: &[Goal],
+        goals: &[PreparedLiteral],
         most_rows: usize,
-    ) -> Result<Table, Fault> {
-        let mut longer = Table::new(self.width);
+    ) -> Result<BindingTable, CallFault> {
+        let mut longer = BindingTable::new(self.width);
         for goal in goals {
             self.extend_into(caller, goal, most_rows, &mut longer)?;
             std::mem::swap(&mut self, &mut longer);
@@ -155,10 +155,10 @@ impl Table {
     pub(in crate::learn) fn verdict(
         &self,
         caller: &mut Caller,
-        goal: &Goal,
+        goal: &PreparedLiteral,
         mut cells: &[Term],
         needs_failure: bool,
-    ) -> Result<OwnerVerdict, Fault> {
+    ) -> Result<OwnerVerdict, CallFault> {
         let mut verdict = OwnerVerdict::default();
         while let Some((row, later)) = cells.split_at_checked(self.width) {
             cells = later;

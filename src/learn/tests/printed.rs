@@ -58,9 +58,11 @@ fn a_figure_that_depends_on_the_order_of_a_table_has_a_caveat() {
 
 #[test]
 fn a_figure_that_depends_on_random_numbers_has_a_caveat() {
-    let report =
-        json(&identity("pos(p(a)).", "body_pred(lucky/1). lucky(a) :- N is random(5), N < 9."));
-    assert_eq!(report["caveats"], serde_json::json!(["random numbers are drawn"]));
+    for body in ["N is random(5), N < 9", "random(5) < 9"] {
+        let report =
+            json(&identity("pos(p(a)).", &format!("body_pred(lucky/1). lucky(a) :- {body}.")));
+        assert_eq!(report["caveats"], serde_json::json!(["random numbers are drawn"]));
+    }
 }
 
 #[test]

@@ -22,7 +22,9 @@ pub(crate) use self::dataset::{NewRows, Schema};
 use super::loads::Stamped;
 use super::open::is_folder;
 use super::sources::Origin;
-use super::{Choices, Diagnostic, Error, File, Severity, Source, Sources, is_table, table_paths};
+use super::{
+    Diagnostic, Error, File, ReadOptions, Severity, Source, Sources, is_table, table_paths,
+};
 use crate::engine::Cancel;
 use crate::logic::{Functor, Terms};
 use crate::syntax::{Kind, Lexer, Remark, Span, nearest};
@@ -47,7 +49,7 @@ pub(crate) enum Foreign {
 
 impl Foreign {
     /// The format of what is at `path`, judged by file names alone, or `None` for a native folder.
-    pub(crate) fn of(path: &Path, choices: &Choices) -> Result<Option<Foreign>, Error> {
+    pub(crate) fn of(path: &Path, choices: &ReadOptions) -> Result<Option<Foreign>, Error> {
         if is_folder(path)? {
             let has = |name: &str| path.join(name).exists();
             return Ok(match has(File::Examples.name()) {
@@ -134,7 +136,7 @@ impl Foreign {
     pub(super) fn convert(
         self,
         path: &Path,
-        choices: &Choices,
+        choices: &ReadOptions,
         cancel: &Cancel,
     ) -> Result<Sources, Error> {
         let mut out = Conversion {
@@ -233,7 +235,7 @@ struct ConvertedSetting {
 /// A conversion in progress: the native texts so far, where they came from, and the warnings. The
 /// fields from `origins` on become those of [`Sources`].
 struct Conversion<'a> {
-    choices: &'a Choices,
+    choices: &'a ReadOptions,
     cancel: &'a Cancel,
     /// In the order of [`File::ALL`].
     texts: [String; 4],

@@ -19,7 +19,7 @@ const RELATION_COLUMNS: [&str; 6] = ["relation", "predicate", "property", "rel",
 pub(super) fn convert_tables(folder: &Path, out: &mut Conversion) -> Result<(), Error> {
     out.copy_native(folder, &[File::Background, File::Metarules, File::Settings])?;
     let terms = Terms::default();
-    let folder_sources = Sources::other_than_texts(folder, out.choices);
+    let folder_sources = Sources::tables_and_notes(folder, out.choices);
     let settings =
         out.choices.applied_to(Settings::from_toml(&out.texts[File::Settings as usize], drop))?;
     let notes: Vec<Diagnostic> =

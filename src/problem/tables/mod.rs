@@ -32,7 +32,7 @@ pub(super) struct Table<'s> {
 
 /// A name as a plain Prolog atom: `Has Car` becomes `has_car`.
 pub(super) fn identifier(name: &str) -> String {
-    let lower = crate::syntax::tidied(name).to_lowercase();
+    let lower = crate::syntax::normalised(name).to_lowercase();
     lower
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -330,7 +330,7 @@ fn constants(text: &str) -> impl Iterator<Item = String> {
     Lexer::new(text, 0)
         .filter(|token| text[token.span.end()..].trim_start().starts_with([',', ')', ']', '|']))
         .filter_map(|token| match token.kind {
-            Kind::Name(name) => Some(crate::syntax::tidied(name).into_owned()),
+            Kind::Name(name) => Some(crate::syntax::normalised(name).into_owned()),
             Kind::Quoted(name) => Some(name.into_owned()),
             _ => None,
         })

@@ -1,6 +1,6 @@
 //! From the text of a CSV or TSV file to rows of cells, all of one width.
 
-use crate::syntax::{Remark, Span, tidied};
+use crate::syntax::{Remark, Span, normalised};
 
 /// The number of rows that the separator is guessed from.
 const SAMPLE_ROWS: usize = 200;
@@ -92,7 +92,7 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Row> {
 
 /// A cell's text without the spaces, quotes and invisible characters around it.
 pub(in crate::problem) fn cell(raw: &str) -> String {
-    let text = tidied(raw);
+    let text = normalised(raw);
     let text = text.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{1a}' | '\0')
     });

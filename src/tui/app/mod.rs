@@ -15,7 +15,7 @@ use std::time::Instant;
 use self::input::Pointer;
 use self::layout::Layout;
 use self::opening::Opening;
-use crate::problem::{Choices, Error, File, Settings};
+use crate::problem::{Error, File, ReadOptions, Settings};
 use crate::tui::context::Context;
 use crate::tui::dialogs::generalisation::follow_program;
 use crate::tui::dialogs::history::History;
@@ -88,7 +88,7 @@ impl Panes {
 impl App {
     pub(crate) fn new(
         user: User,
-        choices: Choices,
+        choices: ReadOptions,
         messages: Sender<Message>,
     ) -> Result<App, Error> {
         choices

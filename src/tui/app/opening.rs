@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{App, Panes};
-use crate::problem::{Choices, Error, File, Sources};
+use crate::problem::{Error, File, ReadOptions, Sources};
 use crate::tui::context::Context;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
@@ -24,7 +24,7 @@ pub(super) struct Opening {
 impl App {
     fn watch(&self, path: &Path, targets: Vec<String>) -> Result<Watched, Error> {
         let Context { shell, files, .. } = &self.context;
-        Watched::new(shell, path, Choices { targets, ..files.choices.clone() })
+        Watched::new(shell, path, ReadOptions { targets, ..files.choices.clone() })
     }
 
     /// Waits for a conversion, so it is for native folders, and for the time before keys are read.

@@ -35,11 +35,14 @@ impl History {
             return;
         }
         self.done.push_back(change);
-        let mut bytes = 0;
-        let fits = |change: &&Change| {
-            (bytes += change.removed.len() + change.inserted.len(), bytes <= MOST_BYTES).1
-        };
-        let kept = self.done.iter().rev().take(MOST_CHANGES).take_while(fits).count().max(1);
+        let (mut kept, mut bytes) = (0, 0);
+        for change in self.done.iter().rev().take(MOST_CHANGES) {
+            bytes += change.removed.len() + change.inserted.len();
+            if bytes > MOST_BYTES && kept > 0 {
+                break;
+            }
+            kept += 1;
+        }
         self.done.drain(..self.done.len() - kept);
     }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Files;
 use crate::engine::Cancel;
-use crate::problem::{Choices, Error, File, Foreign, Format, Sources, read_file};
+use crate::problem::{Error, File, Foreign, Format, ReadOptions, Sources, read_file};
 use crate::tui::document::News;
 use crate::tui::jobs::message::{Message, Report};
 use crate::tui::jobs::watcher::Watcher;
@@ -109,7 +109,7 @@ impl Files {
             }
         }
         if self.sources.foreign.is_none() && !is_gone {
-            let mut sources = Sources::other_than_texts(&self.folder, &self.choices);
+            let mut sources = Sources::tables_and_notes(&self.folder, &self.choices);
             sources.note_loaded_files([&self.documents[0].text(), &self.documents[1].text()]);
             self.take_sources(shell, sources);
         }
@@ -129,7 +129,7 @@ pub(crate) fn text_of(
 }
 
 /// Converts a problem in another format in the background, since that runs its generators.
-pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: Choices) -> Task {
+pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: ReadOptions) -> Task {
     shell
         .reporter()
         .start(move |_, cancel| Report::Converted(converted(&path, &choices, cancel).map(Box::new)))
@@ -137,7 +137,11 @@ pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: Choices) -> Tas
 
 /// The texts have no origins, since a diagnostic is to mark the editor's line, and not the foreign
 /// file's.
-pub(crate) fn converted(path: &Path, choices: &Choices, cancel: &Cancel) -> Result<Sources, Error> {
+pub(crate) fn converted(
+    path: &Path,
+    choices: &ReadOptions,
+    cancel: &Cancel,
+) -> Result<Sources, Error> {
     let mut sources = Sources::open(path, choices, cancel)?;
     let [examples, background, ..] = sources.texts.clone();
     sources.note_loaded_files([&examples, &background]);

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::problem::{Choices, Diagnostic, File, Sources};
+use crate::problem::{Diagnostic, File, ReadOptions, Sources};
 use crate::tui::document::Document;
 use crate::tui::files::choices::Choice;
 use crate::tui::jobs::watcher::Watcher;
@@ -29,7 +29,7 @@ pub(crate) struct Files {
     /// What the disk has besides the editors' texts, such as tables.
     pub(crate) sources: Sources,
     /// What `--set`, `--target` and `--threads` gave.
-    pub(crate) choices: Choices,
+    pub(crate) choices: ReadOptions,
     /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
     pub(crate) documents: [Document; 4],
     /// Counts the changes to the problem that are not edits to a document.
@@ -51,7 +51,7 @@ pub(crate) struct Files {
 
 impl Files {
     /// The files of no problem.
-    pub(crate) fn none(choices: Choices) -> Files {
+    pub(crate) fn none(choices: ReadOptions) -> Files {
         Files {
             folder: PathBuf::new(),
             sources: Sources::default(),

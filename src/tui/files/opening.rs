@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Files;
 use crate::engine::Cancel;
-use crate::problem::{Choices, Error, File, Foreign, Sources};
+use crate::problem::{Error, File, Foreign, ReadOptions, Sources};
 use crate::tui::document::Document;
 use crate::tui::files::disk::{convert, converted, text_of, watch_files};
 use crate::tui::intent::{Intent, Prompt};
@@ -21,13 +21,13 @@ use crate::tui::widgets::list::{Entry, Move};
 /// A problem that is watched and not read yet. In that order, no change falls between the two.
 pub(crate) struct Watched {
     pub(crate) folder: PathBuf,
-    choices: Choices,
+    choices: ReadOptions,
     foreign: Option<Foreign>,
     watcher: Watcher,
 }
 
 impl Watched {
-    pub(crate) fn new(shell: &Shell, path: &Path, choices: Choices) -> Result<Watched, Error> {
+    pub(crate) fn new(shell: &Shell, path: &Path, choices: ReadOptions) -> Result<Watched, Error> {
         let foreign = Foreign::of(path, &choices)?;
         let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let watcher = watch_files(shell, &folder, foreign, Vec::new());
@@ -49,7 +49,7 @@ impl Watched {
     pub(crate) fn read(self, shell: &mut Shell) -> Result<Files, Error> {
         let sources = match self.foreign {
             Some(_) => converted(&self.folder, &self.choices, &Cancel::default())?,
-            None => Sources::other_than_texts(&self.folder, &self.choices),
+            None => Sources::tables_and_notes(&self.folder, &self.choices),
         };
         self.into_files(shell, sources)
     }
@@ -81,7 +81,7 @@ impl Watched {
 
 /// Data alone does not say which relation to learn, so that is asked. True if `path` is such data.
 pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
-    let with_target = Choices { targets: vec![String::new()], ..Choices::default() };
+    let with_target = ReadOptions { targets: vec![String::new()], ..ReadOptions::default() };
     let is_data =
         matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
     let columns =

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Files;
-use crate::problem::{File, KEYS, Settings, write_own};
+use crate::problem::{File, KEYS, Settings, write_utf8};
 use crate::tui::intent::Intent;
 use crate::tui::shell::{Effect, Shell};
 use crate::tui::text::row::Row;
@@ -77,7 +77,7 @@ impl Files {
         // Once the folder is back, a table that it lacked would count as removed.
         let is_gone = !self.folder.exists();
         let mut tables = self.sources.tables.iter().filter(|_| is_gone);
-        let restored = tables.try_for_each(|table| write_own(&table.path, &table.text));
+        let restored = tables.try_for_each(|table| write_utf8(&table.path, &table.text));
         if shell.or_complain(restored).is_none() {
             return false;
         }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use crate::engine::Cancel;
 use crate::learn::{self, Goal, Question};
-use crate::problem::{Choices, Error, Problem, Sources};
+use crate::problem::{Error, Problem, ReadOptions, Sources};
 use crate::syntax::Catalogue;
 use crate::tui::jobs::feed::Feed;
 use crate::tui::jobs::message::{Message, Preview, Report};
@@ -19,7 +19,7 @@ use crate::tui::widgets::task::Task;
 pub(crate) enum Input {
     Texts {
         sources: Box<Sources>,
-        choices: Choices,
+        choices: ReadOptions,
         /// The last problem that was read, whose background may serve again.
         earlier: Option<Arc<Problem>>,
         edition: u64,

@@ -36,7 +36,8 @@ pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) 
         let named = |rank, functor: Functor| {
             (rank, problem.show(functor.name), format!("/{}", functor.arity))
         };
-        let own = problem.database.own().chain(problem.examples.targets.iter().copied());
+        let own =
+            problem.database.user_predicates().chain(problem.examples.targets.iter().copied());
         names.extend(own.map(|functor| named(Rank::Own, functor)));
         if file == File::Metarules {
             names.extend(

@@ -151,7 +151,7 @@ impl EditorPane {
                     |functor: &Functor| DECLARATIONS.contains(&problem.terms().text(functor.name));
                 let unlisted = problem
                     .database
-                    .own()
+                    .user_predicates()
                     .filter(|functor| !is_listed(functor) && !is_declaration(functor))
                     .count();
                 (unlisted > 0).then(|| format!("{unlisted} not in body_pred"))

@@ -184,7 +184,7 @@ fn why_not_shows_what_the_whole_program_proves_beyond_its_examples() {
 #[test]
 fn mdl_says_when_the_examples_are_too_few_for_it() {
     Session::with(["pos(p(a)). neg(p(b)).", "q(a). r(b).", "", "reduction = \"mdl\""])
-        .shows("Add examples, or try");
+        .shows("examples, or try --set reduction=cover");
 }
 
 #[test]

@@ -405,7 +405,7 @@ fn a_result_from_a_setting_on_the_command_line_goes_with_that_setting() {
     let user = User { home: Home::under(session.home.path()), wants_colour: true };
     session.app = App::new(
         user,
-        crate::problem::Choices {
+        crate::problem::ReadOptions {
             overrides: vec![("reduction".into(), "plotkin".into())],
             threads: 2,
             targets: Vec::new(),

@@ -10,9 +10,9 @@ fn the_tutorial_does_what_it_says() {
     session.shows("Learned metarules ── 6").shows("+7").shows("+9");
 
     session.press("Ctrl+End").type_text("pos(ancestor(nia, zed)").settle().shows("stale");
-    session.type_text(").").settle().shows("? pos(ancestor(nia, zed)).");
+    session.type_text(").").settle().shows(r"+ ancestor(A,B) :- female(A), \+ parent(B,_).");
     session.press("F3 Ctrl+End").type_text("mo").press("Tab").type_text("(nia, zed).").settle();
-    session.shows("✓ pos(ancestor(nia, zed)).").press("Ctrl+S").shows("Saved");
+    session.shows("✓ all").shows("2 clauses of").press("Ctrl+S").shows("Saved");
 
     session.press("Ctrl+L n").settle().shows("paused, attempt 1 ");
     session.press("m").settle().shows("✓ new metarule").shows("lifted").press("f").settle();

@@ -27,7 +27,7 @@ use super::editor::Editor;
 use super::jobs::message::Message;
 use super::keys::Key;
 use super::user::User;
-use crate::problem::{self, BUNDLED, Choices};
+use crate::problem::{self, BUNDLED, ReadOptions};
 
 struct Session {
     app: App,
@@ -53,7 +53,7 @@ impl Session {
         let (sender, messages) = channel();
         let app = App::new(
             User { home: problem::Home::under(home.path()), wants_colour: true },
-            Choices { threads: 2, ..Choices::default() },
+            ReadOptions { threads: 2, ..ReadOptions::default() },
             sender,
         )
         .unwrap();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::{FORMAT, User};
-use crate::problem::{Error, read_file, with_value, write_own};
+use crate::problem::{Error, read_file, with_value, write_utf8};
 use crate::tui::toml_file::from_toml;
 
 #[derive(Clone, Debug, Deserialize)]
@@ -64,7 +64,7 @@ impl User {
         let text = parse(&old)
             .and_then(|_| changed())
             .map_err(|error| error.help("the choice is not stored"))?;
-        write_own(&self.home.config.join("config.toml"), &text)
+        write_utf8(&self.home.config.join("config.toml"), &text)
     }
 }
 

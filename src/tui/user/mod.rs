@@ -12,7 +12,7 @@ pub(crate) use self::config::Config;
 pub(crate) use self::recovery::{Recovered, Recovery, Unsaved};
 use super::text::theme::{BUILT_IN, Theme};
 use crate::logic::{first_free, numbered};
-use crate::problem::{self, Error, File, Home, read_file, write_own};
+use crate::problem::{self, Error, File, Home, read_file, write_utf8};
 
 /// The version of the files stored here.
 const FORMAT: u32 = 1;
@@ -97,7 +97,9 @@ impl User {
             std::iter::once(folder.to_owned()).chain(others).take(MOST_RECENT).collect();
         let mut targets = self.stored_recent().targets;
         targets.retain(|known| folders[1..].contains(&known.0));
-        targets.extend((!chosen.is_empty()).then(|| (folder.to_owned(), chosen.to_vec())));
+        if !chosen.is_empty() {
+            targets.push((folder.to_owned(), chosen.to_vec()));
+        }
         let _ = write_json(
             &self.home.state.join("recent.json"),
             &Recent { format: FORMAT, folders, targets },
@@ -134,7 +136,7 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Option<T> {
 }
 
 fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
-    write_own(
+    write_utf8(
         path,
         &serde_json::to_string(value)
             .map_err(|cause| Error::new(format!("cannot save {}: {cause}", path.display())))?,

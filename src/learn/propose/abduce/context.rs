@@ -148,7 +148,7 @@ impl<'a, 'p> ProofContext<'a, 'p> {
             let is_used = |name: Term| {
                 problem
                     .database
-                    .own()
+                    .user_predicates()
                     .chain(problem.examples.targets.iter().copied())
                     .any(|functor| functor.name == name)
             };

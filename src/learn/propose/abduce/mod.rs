@@ -24,7 +24,7 @@ use self::behaviour::Behaviours;
 use self::context::{ProofContext, size};
 use self::search::{ProgramSearch, Turn, spaces};
 pub(in crate::learn) use self::tidy::unfold;
-use super::{Progress, Proposer, Workspace};
+use super::{Proposer, ProposerStatus, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
 use crate::learn::coverage::Program;
@@ -83,19 +83,23 @@ impl Abduction<'_, '_> {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, mut steps: u64) -> Result<Progress, Stop> {
+    fn propose(
+        &mut self,
+        work: &mut Workspace<'a, 'p>,
+        mut steps: u64,
+    ) -> Result<ProposerStatus, Stop> {
         if !work.star.is_invention_asked_for() {
             let best = &work.best.program;
             steps /= UNASKED_SHARE;
             if best.is_perfect() && best.literals() <= LEAST_WITH_INVENTION {
-                return Ok(Progress::Exhausted);
+                return Ok(ProposerStatus::Exhausted);
             }
             if steps < LEAST_UNASKED_STEPS {
                 work.tester.spend(1);
                 return Ok(if best.is_perfect() && search::most_clauses_to_beat(best) <= 2 {
-                    Progress::GaveUp
+                    ProposerStatus::GaveUp
                 } else {
-                    Progress::HasMore
+                    ProposerStatus::HasMore
                 });
             }
         }
@@ -106,7 +110,8 @@ impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
         };
         state.credit += steps as i64;
         let before = state.context.steps.get();
-        let progress = if state.credit > 0 { state.take_turn(work) } else { Ok(Progress::HasMore) };
+        let progress =
+            if state.credit > 0 { state.take_turn(work) } else { Ok(ProposerStatus::HasMore) };
         let spent = state.context.steps.get() - before;
         state.credit -= spent as i64;
         work.tester.spend(1 + spent - state.context.counted_by_tester.take());
@@ -154,7 +159,7 @@ impl<'a, 'p> AbductionState<'a, 'p> {
 
     /// Spends the credit: folds the pool's clauses, deepens, and extends if deepening has found no
     /// program.
-    fn take_turn(&mut self, work: &mut Workspace<'a, 'p>) -> Result<Progress, Stop> {
+    fn take_turn(&mut self, work: &mut Workspace<'a, 'p>) -> Result<ProposerStatus, Stop> {
         let star = work.star;
         let steps = self.credit as u64;
         let best = work.best.program.clone();
@@ -198,7 +203,7 @@ impl<'a, 'p> AbductionState<'a, 'p> {
             if is_noisy { (lesser, steps - lesser) } else { (steps - lesser, lesser) };
         search.deepen(&mut self.turns, deepening, if is_noisy { deepening } else { most_steps })?;
         if !search.work.pool.groups.is_empty() {
-            return Ok(Progress::HasMore);
+            return Ok(ProposerStatus::HasMore);
         }
         let base_case = if is_noisy { unpaid_base_case(search.work, order) } else { None };
         let starts = [
@@ -218,9 +223,9 @@ impl<'a, 'p> AbductionState<'a, 'p> {
         let is_done = self.turns.is_empty()
             && (search.is_complete() || self.extended_at_cost == Some(to_beat));
         Ok(if is_done && search.work.pool.groups.is_empty() {
-            Progress::GaveUp
+            ProposerStatus::GaveUp
         } else {
-            Progress::HasMore
+            ProposerStatus::HasMore
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::learn::coverage::mix;
 use crate::learn::propose::Workspace;
 use crate::learn::propose::values::commonest;
 use crate::learn::propose::vocabulary::variables_of;
-use crate::learn::test::table::Table;
+use crate::learn::test::table::BindingTable;
 use crate::logic::{Arg, Literal, Random, Rule, Term, keep_distinct};
 
 /// The most constants from the examples that are tried at one position of a base case's head.
@@ -79,7 +79,7 @@ fn behaviour(kind: u64, answers: &[(usize, Term)]) -> u64 {
 
 /// Each owner of a table with its values of `output`, or with [`Term::FREE`] if there is no output.
 /// Neighbouring repeats are dropped.
-fn answers_of(table: &Table, output: Option<Arg>) -> Vec<(usize, Term)> {
+fn answers_of(table: &BindingTable, output: Option<Arg>) -> Vec<(usize, Term)> {
     let mut answers: Vec<(usize, Term)> = table
         .rows()
         .map(|(owner, row)| (owner, output.map_or(Term::FREE, |arg| arg.value(row))))
@@ -368,7 +368,7 @@ fn constant_outputs(work: &mut Workspace, signature: &Signature, descent: &Desce
 /// A table on which rests with an output are told apart. Each row has the bindings of a sampled
 /// edge, and a value that the recursive call might give: the output of a positive, or an input of
 /// some call that has the output's type.
-fn sample_results(work: &mut Workspace, signature: &Signature, descent: &Descent) -> Table {
+fn sample_results(work: &mut Workspace, signature: &Signature, descent: &Descent) -> BindingTable {
     let (terms, vocabulary) = (work.star.terms, work.vocabulary());
     let mut random = Random::new(0);
     let outputs: Vec<Term> =
@@ -376,7 +376,7 @@ fn sample_results(work: &mut Workspace, signature: &Signature, descent: &Descent
     let kinds = signature.result.map_or(0, |result| result.value_type.kinds);
     let mut inputs: Vec<Term> = descent.calls.rows().flat_map(|(_, row)| row).copied().collect();
     inputs.retain(|&term| vocabulary.kinds_of(terms, term) & kinds != 0);
-    let mut table = Table::new(descent.bindings.width + 1);
+    let mut table = BindingTable::new(descent.bindings.width + 1);
     let edges = random.sample(&(0..descent.edges.len()).collect::<Vec<_>>(), SAMPLE_EDGES);
     for (owner, edge) in edges.into_iter().flat_map(|edge| [edge; SAMPLE_RESULTS]).enumerate() {
         let values = if owner % 2 == 0 || inputs.is_empty() { &outputs } else { &inputs };

@@ -7,8 +7,8 @@ use crate::engine::Stop;
 use crate::learn::propose::Workspace;
 use crate::learn::propose::values::{ConstantCandidate, Ranking, constants, with_constant};
 use crate::learn::propose::vocabulary::{Variable, Vocabulary, negated, variables_of};
-use crate::learn::test::calls::{Caller, Fault, Goal, Mode};
-use crate::learn::test::table::Table;
+use crate::learn::test::calls::{CallFault, Caller, Mode, PreparedLiteral};
+use crate::learn::test::table::BindingTable;
 use crate::learn::test::{LITERAL_LOOK_UPS, LOOK_UPS_IN_A_STEP, Tester};
 use crate::logic::{Literal, Sign};
 
@@ -25,7 +25,7 @@ const BATCH: usize = 16;
 /// Which bodies to list.
 pub(super) struct BodySpec<'w> {
     /// The bindings that the bodies start from.
-    pub(super) table: &'w Table,
+    pub(super) table: &'w BindingTable,
     pub(super) variables: &'w [Variable],
     pub(super) length: usize,
     /// How many literals may bring only variables that no later literal uses. The caller uses
@@ -46,7 +46,7 @@ pub(super) struct BodySpec<'w> {
 #[derive(Clone, Copy)]
 pub(super) struct Body<'b> {
     pub(super) literals: &'b [Literal],
-    pub(super) table: &'b Table,
+    pub(super) table: &'b BindingTable,
     pub(super) variables: &'b [Variable],
     /// For each literal whose new variables no later literal uses, those variables as bits.
     pub(super) unused: &'b [u64],
@@ -73,7 +73,7 @@ struct LongerBody {
     fingerprint: u64,
     unused: Vec<u64>,
     /// Its table and variables, unless it leads nowhere.
-    bindings: Option<(Table, Vec<Variable>)>,
+    bindings: Option<(BindingTable, Vec<Variable>)>,
 }
 
 /// Tests one literal after one body, with its negation and its constants, on one thread.
@@ -268,7 +268,7 @@ impl LiteralTester<'_, '_> {
                 spec.anchors,
                 is_shared,
             );
-            if let Err(Fault::Mode(mode)) = found {
+            if let Err(CallFault::Mode(mode)) = found {
                 self.unusable.push(mode);
                 return;
             }
@@ -290,7 +290,7 @@ impl LiteralTester<'_, '_> {
     }
 
     /// Runs `literal` after the body and records the refinement, unless it was tested before.
-    fn add(&mut self, literal: Literal, goal: &Goal, unused: Vec<u64>) {
+    fn add(&mut self, literal: Literal, goal: &PreparedLiteral, unused: Vec<u64>) {
         let Lister { tester, vocabulary, spec, bodies, .. } = self.lister;
         let Body { table, variables, .. } = self.body;
         let literals = [self.body.literals, std::slice::from_ref(&literal)].concat();
@@ -301,11 +301,11 @@ impl LiteralTester<'_, '_> {
         }
         let longer = match self.table_after(goal) {
             Ok(longer) => longer,
-            Err(Fault::Mode(mode)) => {
+            Err(CallFault::Mode(mode)) => {
                 self.unusable.push(mode);
                 None
             }
-            Err(Fault::Values) => None,
+            Err(CallFault::Values) => None,
         };
         let gives_output = (0..table.width)
             .any(|at| variables_of(&literal) >> at & 1 == 1 && !variables[at].is_ready);
@@ -326,7 +326,7 @@ impl LiteralTester<'_, '_> {
     }
 
     /// The table after `goal`, unless it holds for too few anchors.
-    fn table_after(&mut self, goal: &Goal) -> Result<Option<Table>, Fault> {
+    fn table_after(&mut self, goal: &PreparedLiteral) -> Result<Option<BindingTable>, CallFault> {
         let (table, spec) = (self.body.table, self.lister.spec);
         let mut count = 0;
         for (_, cells) in table.owners().take_while(|&(owner, _)| owner < spec.anchors) {
@@ -335,7 +335,7 @@ impl LiteralTester<'_, '_> {
             count +=
                 usize::from(if goal.sign == Sign::Negated { verdict.fails } else { verdict.holds });
             if count == spec.least {
-                let mut longer = Table::new(table.width);
+                let mut longer = BindingTable::new(table.width);
                 table.extend_into(
                     &mut self.caller,
                     goal,

@@ -10,8 +10,8 @@ use crate::engine::Stop;
 use crate::learn::coverage::mix;
 use crate::learn::propose::Workspace;
 use crate::learn::propose::vocabulary::{Variable, Vocabulary};
-use crate::learn::test::calls::Goal;
-use crate::learn::test::table::Table;
+use crate::learn::test::calls::PreparedLiteral;
+use crate::learn::test::table::BindingTable;
 use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
 use crate::logic::{Arg, Literal, Rule, Term, Tuple};
 
@@ -30,13 +30,13 @@ pub(super) struct Descent {
     /// The variables that are the inputs of the recursive call.
     pub(super) next: SmallVec<[usize; 4]>,
     /// The inputs of each call, those of the positives first.
-    pub(super) calls: Table,
+    pub(super) calls: BindingTable,
     /// For each example of the sample, the index of its own call.
     pub(super) starts: Vec<usize>,
     /// Each step from one call to another, as `(caller, callee)`, sorted by caller.
     pub(super) edges: Vec<(usize, usize)>,
     /// The values of the body's variables, a row for each edge.
-    pub(super) bindings: Table,
+    pub(super) bindings: BindingTable,
     pub(super) variables: Vec<Variable>,
     /// For each call, the index of its first edge. A last entry is the number of edges.
     pub(super) first_edges: Vec<usize>,
@@ -190,7 +190,7 @@ impl Signature {
 
     /// Whether one chain of calls from the first example grows huge. That is far cheaper to see
     /// than on all at once.
-    fn runs_away(&self, tester: &Tester, goals: &[Goal], next: &[usize]) -> bool {
+    fn runs_away(&self, tester: &Tester, goals: &[PreparedLiteral], next: &[usize]) -> bool {
         let mut inputs = Tuple::from_slice(self.table.row(0));
         let mut seen = FxHashSet::default();
         let terms = tester.star.terms;
@@ -199,7 +199,7 @@ impl Signature {
             && seen.len() < SPARE_CALLS
             && seen.insert(inputs.clone())
         {
-            let mut call = Table::new(inputs.len());
+            let mut call = BindingTable::new(inputs.len());
             call.push(0, &inputs, &[]);
             match call.after(&mut caller, goals, SPARE_CALLS) {
                 Ok(rows) if !rows.is_empty() => {
@@ -231,10 +231,10 @@ impl Signature {
         }
         let most_calls = SPARE_CALLS + CALLS_FOR_EACH_EXAMPLE * self.examples.len();
         let mut numbers = FxHashMap::<Tuple, usize>::default();
-        let mut calls = Table::new(width);
+        let mut calls = BindingTable::new(width);
         // The calls that are new, and have yet to be followed.
-        let mut unfollowed = Table::new(width);
-        let mut number_of = |inputs: &[Term], unfollowed: &mut Table| {
+        let mut unfollowed = BindingTable::new(width);
+        let mut number_of = |inputs: &[Term], unfollowed: &mut BindingTable| {
             let count = numbers.len();
             let number = *numbers.entry(inputs.into()).or_insert(count);
             if number == count {
@@ -248,11 +248,11 @@ impl Signature {
             starts.push(number_of(inputs, &mut unfollowed));
         }
         let mut edges = Vec::new();
-        let mut bindings = Table::new(width_after(body, width));
+        let mut bindings = BindingTable::new(width_after(body, width));
         let mut caller = tester.calls.caller();
         let mut outcome = Ok(());
         while !unfollowed.is_empty() && outcome.is_ok() {
-            let current = std::mem::replace(&mut unfollowed, Table::new(width));
+            let current = std::mem::replace(&mut unfollowed, BindingTable::new(width));
             let Ok(rows) = current.after(&mut caller, &goals, most_calls) else {
                 outcome = Err(DescentFailure::Unusable);
                 break;

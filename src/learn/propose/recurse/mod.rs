@@ -20,7 +20,7 @@ mod unroll;
 use self::bases_and_rests::BasesAndRests;
 use self::descent::Descent;
 use self::signature::Signature;
-use super::{Progress, Proposer, Workspace};
+use super::{Proposer, ProposerStatus, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
 
@@ -71,7 +71,11 @@ pub(in crate::learn) struct Recursion {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Recursion {
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64) -> Result<Progress, Stop> {
+    fn propose(
+        &mut self,
+        work: &mut Workspace<'a, 'p>,
+        steps: u64,
+    ) -> Result<ProposerStatus, Stop> {
         work.journal.enter(Stage::Recurse);
         if self.signatures.is_none() {
             let signatures = Signature::all(work);
@@ -104,7 +108,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
             let cheapest = (0..self.listings.len()).min_by_key(|&index| {
                 self.listings[index].estimate.saturating_mul(self.listings[index].handicap)
             });
-            let Some(index) = cheapest else { return Ok(Progress::Exhausted) };
+            let Some(index) = cheapest else { return Ok(ProposerStatus::Exhausted) };
             let start = work.tester.steps();
             let is_finished =
                 self.deepen(work, index, (2 * steps).max(2 * self.listings[index].estimate))?;
@@ -120,7 +124,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
                 listing.estimate = spent;
             }
         }
-        Ok(Progress::HasMore)
+        Ok(ProposerStatus::HasMore)
     }
 }
 

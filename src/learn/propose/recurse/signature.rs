@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::learn::coverage::Coverage;
 use crate::learn::propose::Workspace;
 use crate::learn::propose::vocabulary::Variable;
-use crate::learn::test::table::Table;
+use crate::learn::test::table::BindingTable;
 use crate::logic::{Arg, Functor, Literal, Random, Symbol, Term, Terms, Tuple};
 use crate::problem::Flow;
 
@@ -38,7 +38,7 @@ pub(super) struct Signature {
     /// The same examples, as a set.
     pub(super) sample: Coverage,
     /// Their inputs, a row for each.
-    pub(super) table: Table,
+    pub(super) table: BindingTable,
     /// The variables of the inputs.
     pub(super) variables: Vec<Variable>,
     /// The variable of the recursive call's output.
@@ -107,7 +107,7 @@ impl Signature {
         let (star, vocabulary) = (work.star, work.vocabulary());
         let inputs: Vec<usize> =
             (0..target.arity as usize).filter(|&position| Some(position) != output).collect();
-        let mut table = Table::new(inputs.len());
+        let mut table = BindingTable::new(inputs.len());
         let mut examples = Vec::new();
         let mut sample = Coverage::none(&star.problem.examples);
         let mut largest = [0, 0];

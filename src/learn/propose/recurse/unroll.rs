@@ -15,8 +15,8 @@ use crate::learn::combine::select::{Item, select};
 use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::journal::Witnessed;
 use crate::learn::propose::Workspace;
-use crate::learn::test::calls::{Caller, Goal};
-use crate::learn::test::table::Table;
+use crate::learn::test::calls::{Caller, PreparedLiteral};
+use crate::learn::test::table::BindingTable;
 use crate::learn::test::{LOOK_UPS_IN_A_STEP, Tester};
 use crate::learn::{Outcome, Via};
 use crate::logic::{Rule, Term};
@@ -266,7 +266,7 @@ impl<'u, 'p> Unroller<'u, 'p> {
     /// empty if the recursive clause proves none of the first positives.
     fn proving_by_outputs(&self, direct: &[Outputs], rest: &Rest, output: usize) -> Vec<Bases> {
         let goals = self.tester.calls.goals(&rest.literals, self.descent.bindings.width + 1);
-        let tables = [Table::new(1), Table::new(1)];
+        let tables = [BindingTable::new(1), BindingTable::new(1)];
         let caller = self.tester.calls.caller();
         let mut builder = OutputBuilder {
             descent: self.descent,
@@ -354,7 +354,7 @@ impl<'u, 'p> Unroller<'u, 'p> {
 struct OutputBuilder<'b, 'p> {
     descent: &'b Descent,
     direct: &'b [Outputs],
-    goals: &'b [Goal],
+    goals: &'b [PreparedLiteral],
     /// The variable that is the head's output.
     output: usize,
     caller: Caller<'b, 'p>,
@@ -363,7 +363,7 @@ struct OutputBuilder<'b, 'p> {
     /// The outputs of each call that has been visited.
     known: FxHashMap<usize, Outputs>,
     /// Scratch tables for running the rest.
-    tables: [Table; 2],
+    tables: [BindingTable; 2],
 }
 
 impl OutputBuilder<'_, '_> {

@@ -9,8 +9,8 @@ use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::propose::values::{ConstantCandidate, Ranking, constants, with_constant};
 use crate::learn::propose::vocabulary::{Type, Variable, Vocabulary, negated, variables_of};
 use crate::learn::test::LITERAL_LOOK_UPS;
-use crate::learn::test::calls::{Caller, Fault, Goal, Mode};
-use crate::learn::test::table::Table;
+use crate::learn::test::calls::{CallFault, Caller, Mode, PreparedLiteral};
+use crate::learn::test::table::BindingTable;
 use crate::logic::{Arg, Literal};
 use crate::problem::Pruning;
 
@@ -32,7 +32,7 @@ pub(super) enum ChildStatus {
     /// Nothing that contains this body can help.
     Pruned(Outcome),
     /// The new literal could not be run.
-    Fault(Fault),
+    Fault(CallFault),
     /// The body proves enough positives to be of use.
     Viable {
         coverage: Coverage,
@@ -62,7 +62,7 @@ pub(super) enum Addition {
 #[derive(Clone, Copy)]
 pub(super) struct Parent<'e> {
     pub(super) part: &'e Part,
-    pub(super) table: &'e Table,
+    pub(super) table: &'e BindingTable,
     pub(super) variables: &'e [Variable],
     /// The linking variables of each of the part's components, as bits.
     pub(super) components: &'e [u64],
@@ -208,7 +208,7 @@ impl<'e, 'a, 'p> ChildTester<'e, 'a, 'p> {
                 }
             }
             Err(fault) => {
-                if let Fault::Mode(mode) = fault {
+                if let CallFault::Mode(mode) = fault {
                     self.unusable.push(mode);
                 }
                 self.children.push(Child {
@@ -226,10 +226,10 @@ impl<'e, 'a, 'p> ChildTester<'e, 'a, 'p> {
     fn test(
         &mut self,
         literal: &Literal,
-        goal: &Goal,
+        goal: &PreparedLiteral,
         wanted: [bool; 2],
         is_linked: bool,
-    ) -> Result<[ChildStatus; 2], Fault> {
+    ) -> Result<[ChildStatus; 2], CallFault> {
         let Expander { tester, to_beat, .. } = *self.expander;
         let (examples, weights) = (&tester.star.problem.examples, &tester.star.weights);
         let length = 1
@@ -295,9 +295,9 @@ impl<'e, 'a, 'p> ChildTester<'e, 'a, 'p> {
     fn constants(
         &mut self,
         literal: &Literal,
-        goal: &Goal,
+        goal: &PreparedLiteral,
         from: usize,
-    ) -> Result<Vec<ConstantCandidate>, Fault> {
+    ) -> Result<Vec<ConstantCandidate>, CallFault> {
         let Expander { tester, head, vocabulary, .. } = self.expander;
         let star = tester.star;
         let all = head.examples.counts();

@@ -12,7 +12,7 @@ use crate::engine::Stop;
 use crate::learn::Outcome;
 use crate::learn::language::Bound;
 use crate::learn::propose::Workspace;
-use crate::learn::test::calls::Fault;
+use crate::learn::test::calls::CallFault;
 use crate::learn::test::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
 use crate::problem::Pruning;
 
@@ -237,11 +237,11 @@ impl Frontier {
             ChildStatus::Viable { coverage, is_linked, is_refinable } => {
                 (coverage, is_linked, is_refinable)
             }
-            ChildStatus::Fault(Fault::Mode(mode)) => {
+            ChildStatus::Fault(CallFault::Mode(mode)) => {
                 work.unusable.insert(mode);
                 return Ok(());
             }
-            ChildStatus::Fault(Fault::Values) => return Ok(()),
+            ChildStatus::Fault(CallFault::Values) => return Ok(()),
             ChildStatus::Pruned(outcome) => {
                 head.note(work, outcome, &parent.coverage, || head.with_body(body()));
                 return Ok(());

@@ -24,7 +24,7 @@ use self::focus::Focus;
 use self::frontier::Frontier;
 use self::parts::{Head, Parts};
 pub(in crate::learn) use self::shorten::has_exception;
-use super::{Progress, Proposer, Workspace};
+use super::{Proposer, ProposerStatus, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
 use crate::logic::Rule;
@@ -48,7 +48,11 @@ struct Refiner {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Refinement {
-    fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64) -> Result<Progress, Stop> {
+    fn propose(
+        &mut self,
+        work: &mut Workspace<'a, 'p>,
+        steps: u64,
+    ) -> Result<ProposerStatus, Stop> {
         work.journal.enter(Stage::Refine);
         if self.refiners.is_none() {
             let mut heads = Vec::new();
@@ -64,7 +68,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
         shorten::shorten(work, &mut self.shortened)?;
         let refiners = self.refiners.as_deref_mut().unwrap_or_default();
         let share = steps / refiners.len().max(1) as u64;
-        let mut progress = Progress::Exhausted;
+        let mut progress = ProposerStatus::Exhausted;
         for refiner in refiners {
             progress = progress.max(refiner.propose(work, share)?);
         }
@@ -80,7 +84,7 @@ impl Refiner {
 
     /// Spends two thirds of the steps on growing parts and one third on conjoining them. Once the
     /// frontier is empty, conjoining gets them all.
-    fn propose(&mut self, work: &mut Workspace, steps: u64) -> Result<Progress, Stop> {
+    fn propose(&mut self, work: &mut Workspace, steps: u64) -> Result<ProposerStatus, Stop> {
         let focus = Focus::new(work, &self.head);
         let conjoining_steps = if self.frontier.is_empty() { steps } else { steps / 3 };
         self.frontier.sweep(work, &self.head, &focus, &mut self.parts, steps * 2 / 3)?;
@@ -90,11 +94,11 @@ impl Refiner {
                 conjoin::conjoin(work, &self.head, &self.parts, &focus, conjoining_steps)?;
         }
         Ok(if !self.frontier.is_empty() || !self.is_conjoined {
-            Progress::HasMore
+            ProposerStatus::HasMore
         } else if self.frontier.has_skipped || self.parts.has_overflowed {
-            Progress::GaveUp
+            ProposerStatus::GaveUp
         } else {
-            Progress::Exhausted
+            ProposerStatus::Exhausted
         })
     }
 }

@@ -10,7 +10,7 @@ use crate::learn::language::Linkage;
 use crate::learn::propose::values::commonest;
 use crate::learn::propose::vocabulary::{Variable, variables_of};
 use crate::learn::propose::{Workspace, witnessed};
-use crate::learn::test::table::Table;
+use crate::learn::test::table::BindingTable;
 use crate::learn::{Outcome, Via};
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Tuple};
 use crate::problem::{Constant, Pruning};
@@ -36,7 +36,7 @@ pub(super) struct Head {
     /// Its ground examples, less those that the background decides.
     pub(super) examples: Coverage,
     /// The arguments of those examples, a row for each.
-    pub(super) table: Table,
+    pub(super) table: BindingTable,
     /// The variables that a clause must mention, as bits.
     pub(super) needed: u64,
     /// How many parts, or unfinished clauses, may be kept at a time.
@@ -106,7 +106,7 @@ impl Head {
         let (star, vocabulary) = (work.star, work.vocabulary());
         let arity = target.arity as usize;
         let mut examples = Coverage::none(&star.problem.examples);
-        let mut table = Table::new(arity);
+        let mut table = BindingTable::new(arity);
         for &(number, atom) in atoms {
             examples.insert(number);
             table.push(number, &star.terms.args(atom), &[]);

@@ -133,7 +133,7 @@ impl<'a, 'p> Candidates<'a, 'p> {
                 // A new term in the free position would be used only once. So where listing that
                 // position is expensive, only the clause's own terms are tried in it.
                 [Term::FREE, _] | [_, Term::FREE]
-                    if self.star.is_dear(2, usize::from(pattern[0] == Term::FREE)) =>
+                    if self.star.has_high_cost(2, usize::from(pattern[0] == Term::FREE)) =>
                 {
                     grounding.buffer.terms().try_for_each(|term| {
                         self.place_loose_terms(&[term], pattern, grounding, found)

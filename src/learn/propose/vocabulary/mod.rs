@@ -9,7 +9,7 @@ mod literals;
 use rustc_hash::FxHashSet;
 
 use crate::learn::star::Star;
-use crate::learn::test::table::Table;
+use crate::learn::test::table::BindingTable;
 use crate::logic::{Arg, Functor, Literal, ROW_HEAD, Sign, Term, Terms, View, atom};
 use crate::problem::{Constant, Flow};
 
@@ -210,7 +210,7 @@ impl Vocabulary {
         &self,
         star: &Star,
         literal: &Literal,
-        table: &Table,
+        table: &BindingTable,
         first: usize,
     ) -> bool {
         let has_rules =
@@ -251,7 +251,7 @@ impl Vocabulary {
         star: &Star,
         before: &[Variable],
         body: &[Literal],
-        table: &Table,
+        table: &BindingTable,
     ) -> Vec<Variable> {
         let mut variables = before.to_vec();
         for column in before.len()..table.width {

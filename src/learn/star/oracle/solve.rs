@@ -122,7 +122,7 @@ impl<'p> Oracle<'p> {
     pub(in crate::learn) fn solve_afresh(&self, functor: Functor, pattern: &[Term]) -> Solutions {
         let wanted = if pattern.contains(&Term::FREE) { usize::MAX } else { 1 };
         let is_backward = pattern.first() == Some(&Term::FREE);
-        self.thread_machine().briefly(
+        self.thread_machine().with_inference_limit(
             if is_backward { BACKWARD_INFERENCES + self.problem.size } else { u64::MAX },
             |machine| match pattern.iter().all(|&term| term == Term::FREE || term.is_ground()) {
                 true => machine.solve_call(functor, pattern, wanted),
