@@ -19,7 +19,9 @@ pub(crate) enum Message {
     Trouble(String),
     /// The user's own editor has ended.
     Edited(Result<(), String>),
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has the signal"))]
     Suspend,
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has the signal"))]
     Continued,
     /// With the signal, unless the terminal has gone.
     Terminate(Option<i32>),
