@@ -7,6 +7,7 @@ use crate::tui::jobs::results::Results;
 use crate::tui::learner::Learner;
 use crate::tui::shell::Shell;
 
+/// The state that every pane and dialog may read and change.
 pub(crate) struct Context {
     pub(crate) shell: Shell,
     pub(crate) files: Files,
@@ -22,7 +23,7 @@ impl Context {
         self.learner.errors(&self.files)
     }
 
-    /// The results, or else none and a word in the status line.
+    /// The results. If there are none yet, the status line says so.
     pub(crate) fn require_results(&mut self) -> Option<Arc<Results>> {
         if self.learner.results.is_none() {
             self.shell.say("Nothing has been learned yet.");

@@ -8,13 +8,15 @@ use crate::problem::{Error, File, Format, keep_aside, write_file, write_with_fol
 use crate::tui::editor::Editor;
 use crate::tui::text::difference::merge;
 
+/// One file of the problem. Three texts may differ: the editor's, the disk's, and their common
+/// `base`.
 pub(crate) struct Document {
     pub(crate) file: File,
     pub(crate) path: PathBuf,
     pub(crate) editor: Editor,
     /// The text that the editor's was loaded from or saved as; none if there has been no such file.
     pub(crate) base: Option<Arc<str>>,
-    /// The text on disk, while it and the editor's both differ from the base.
+    /// The text on disk during a conflict, when it and the editor's both differ from the base.
     pub(crate) theirs: Option<Arc<str>>,
     /// The file has gone. Some editors remove it for a moment when they save, so the base is kept.
     is_deleted: bool,
@@ -25,15 +27,16 @@ pub(crate) struct Document {
     compared: std::cell::Cell<Option<(u64, bool)>>,
 }
 
-/// What a look at the disk found.
+/// What comparing a document with the disk found.
 #[derive(PartialEq, Debug)]
-pub(crate) enum News {
+pub(crate) enum DiskChange {
     None,
     Reloaded,
     Deleted,
     Conflict,
 }
 
+/// Which text ends a conflict: the editor's, the disk's, or a merge of both.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Side {
     Mine,
@@ -42,7 +45,7 @@ pub(crate) enum Side {
 }
 
 impl Document {
-    /// `found` is what the disk has.
+    /// The document of `file`. `found` is its text and format on disk, if it exists.
     pub(crate) fn new(folder: &Path, file: File, found: Option<(String, Format)>) -> Document {
         let (base, format): (Option<Arc<str>>, Format) =
             found.map(|(text, format)| (Some(text.into()), format)).unwrap_or_default();
@@ -60,6 +63,8 @@ impl Document {
         }
     }
 
+    /// Whether the disk may lack the editor's text: it is edited, in conflict, deleted or
+    /// unreadable.
     pub(crate) fn is_unsaved(&self) -> bool {
         let known = self.compared.get().filter(|&(revision, _)| revision == self.editor.revision);
         let differs = known.map_or_else(
@@ -70,6 +75,7 @@ impl Document {
         differs || self.theirs.is_some() || self.is_deleted || self.unreadable.is_some()
     }
 
+    /// The editor's text. A saved document shares its base, which spares a copy.
     pub(crate) fn text(&self) -> Arc<str> {
         self.base
             .clone()
@@ -77,43 +83,51 @@ impl Document {
             .unwrap_or_else(|| self.editor.text().into())
     }
 
+    /// Records `base` as the text on disk, which ends any conflict.
     pub(crate) fn set_base(&mut self, base: Option<Arc<str>>) {
-        (self.base, self.theirs, self.unreadable, self.is_deleted) = (base, None, None, false);
+        self.base = base;
+        self.theirs = None;
+        self.unreadable = None;
+        self.is_deleted = false;
         self.compared.set(None);
     }
 
-    /// Takes in what the disk has now. Our own writes and other programs' reads cause events too,
-    /// so contents decide.
+    /// Compares the document with what was `found` on disk, and reloads it if it has no edits. Our
+    /// own writes and other programs' reads cause events too, so the contents decide.
     pub(crate) fn refresh(
         &mut self,
         found: Result<Option<(String, Format)>, Error>,
-    ) -> Result<News, Error> {
+    ) -> Result<DiskChange, Error> {
         self.unreadable = found.as_ref().err().map(Error::summary);
         found.map(|found| self.compare(found))
     }
 
-    fn compare(&mut self, found: Option<(String, Format)>) -> News {
+    fn compare(&mut self, found: Option<(String, Format)>) -> DiskChange {
         let Some((text, format)) = found else {
-            let existed = self.base.is_some() && !std::mem::replace(&mut self.is_deleted, true);
-            return if existed { News::Deleted } else { News::None };
+            if self.base.is_none() || self.is_deleted {
+                return DiskChange::None;
+            }
+            self.is_deleted = true;
+            return DiskChange::Deleted;
         };
-        (self.format, self.is_deleted) = (format, false);
+        self.format = format;
+        self.is_deleted = false;
         if self.theirs.as_deref() == Some(&text) && !self.editor.holds(&text) {
-            return News::None;
+            return DiskChange::None;
         }
         self.theirs = None;
         if self.base.as_deref() == Some(&text) {
-            News::None
+            DiskChange::None
         } else if self.editor.holds(&text) {
             self.set_base(Some(text.into()));
-            News::None
+            DiskChange::None
         } else if self.is_unsaved() {
             self.theirs = Some(text.into());
-            News::Conflict
+            DiskChange::Conflict
         } else {
             self.editor.set_text(&text);
             self.set_base(Some(text.into()));
-            News::Reloaded
+            DiskChange::Reloaded
         }
     }
 
@@ -152,6 +166,7 @@ impl Document {
     }
 }
 
+/// An unused path for a copy: `stem` with `whose` as a further extension, numbered if need be.
 fn free_name(stem: &Path, whose: &str) -> PathBuf {
     let path = |number| stem.with_added_extension(numbered(whose, "", number));
     first_free(path, |path| path.symlink_metadata().is_err())

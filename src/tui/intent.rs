@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::learn::{Outcome, Remedy};
 use crate::problem::File;
 use crate::tui::document::Side;
-use crate::tui::editor::Place;
+use crate::tui::editor::TextPosition;
 use crate::tui::keys::actions::Action;
 use crate::tui::user::Recovered;
 
@@ -14,17 +14,20 @@ use crate::tui::user::Recovered;
 pub(crate) enum Intent {
     Nothing,
     Act(Action),
-    /// Goes on with the other, if saving works.
+    /// Saves, and if that works, goes on to exit or to open another problem.
     SaveThen(Box<Intent>),
+    /// Exits or opens another problem without saving.
     DiscardThen(Box<Intent>),
     Exit,
     Open(PathBuf),
     /// Opens a table, to learn this column.
     OpenTable(PathBuf, String),
+    /// Opens a copy of the bundled example with this index.
     OpenBundled(usize),
     AskForFolder,
-    /// Goes on with the other, once the problem is imported.
+    /// Asks for a folder to import the problem to, and then goes on with the inner intent.
     AskForImport(Box<Intent>),
+    /// Ends a file's conflict with the disk.
     Resolve(File, Side),
     SaveAsUtf8(File),
     /// Saves over a file that cannot be read.
@@ -32,32 +35,42 @@ pub(crate) enum Intent {
     Restore(Recovered),
     /// Asks before it destroys recovered text.
     AskToForget(Recovered),
+    /// Offers to restore recovered text.
     Offer(Recovered),
+    /// Destroys recovered text.
     Forget(Recovered),
-    /// With the path of a problem that is no longer there.
+    /// Makes a new problem of recovered text, since its own problem at this path is gone.
     Salvage(PathBuf, Recovered),
+    /// Writes an export to this path.
     Write(PathBuf, String),
     Theme(String),
     PreviewTheme(String),
-    /// Learns these targets only; with none, all.
+    /// Learns only these targets, or all if the list is empty.
     Targets(Vec<String>),
     /// The text that was typed at a prompt.
     Submit(Prompt, String),
     Find(Needle),
+    /// Runs this goal as a query.
     Ask(String),
     /// Shows an earlier goal if true, and a later one if false.
     RecallGoal(bool),
     Filter(Filter),
+    /// Replaces the word before the cursor with this name.
     Complete(String),
     /// Moves a setting on by so many of its values, or asks for one.
     Setting(&'static str, isize),
     /// Undo in the settings if true, and redo if false.
     ReviseSettings(bool),
+    /// Opens `toil.toml` in the user's own editor.
     EditSettings,
+    /// Inspects the program's clause with this index.
     Clause(usize),
+    /// Inspects the results' metarule with this index.
     Metarule(usize),
-    /// An atom, as text, since results may be replaced while a dialog is open.
+    /// Shows the proof of an atom. It is text, since results may be replaced while a dialog is
+    /// open.
     Proof(String),
+    /// Runs the search again, paused at the first attempt that passes the filter.
     Trace(Filter),
     /// Selects the attempt with this number in the log.
     Attempt(u64),
@@ -69,13 +82,16 @@ pub(crate) enum Intent {
     /// Bans this clause.
     Ban(String),
     Remedy(Remedy),
-    /// An atom that is one key from becoming an example, and then that key's work.
+    /// Marks an entry as an atom that `p` or `n` labels. Enter labels it negative.
     Unlabelled(String),
+    /// Adds an atom to the examples: as a positive if true, and as a negative if false.
     Label(String, bool),
     UndoLabel,
-    /// Runs are known by their numbers.
+    /// Shows the earlier run with this number.
     Run(usize),
+    /// Compares two runs, or asks for the second.
     Compare(usize, Option<usize>),
+    /// Gives the files the texts that they had in this run.
     Return(usize),
 }
 
@@ -83,23 +99,25 @@ pub(crate) enum Intent {
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) struct Needle {
     pub(crate) text: String,
-    /// Where to start; with none, beyond the last match.
-    pub(crate) start: Option<Place>,
+    /// Where to start. `None` goes on from the last match.
+    pub(crate) start: Option<TextPosition>,
     pub(crate) is_forward: bool,
 }
 
 /// What a line at the bottom of the screen asks for.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Prompt {
-    /// With the place where the search began.
-    Find(Place),
+    /// Text to find, from the place where the search began.
+    Find(TextPosition),
     LogText,
     Line,
     OpenFolder,
     NewFolder,
     /// The relation to learn from the data at this path.
     Target(std::path::PathBuf),
+    /// The folder to import to, with what to do afterwards.
     Import(Box<Intent>),
+    /// The name of a file to hold this text.
     SaveAs(String),
     Setting(&'static str),
 }
@@ -158,9 +176,17 @@ impl Column {
         Column::Flags,
     ];
 
+    /// The column's name. The natural order has none.
     pub(crate) fn title(self) -> Option<&'static str> {
-        ["name", "clauses", "covers", "only", "used", "time", "flags"]
-            .get((self as usize).wrapping_sub(1))
-            .copied()
+        match self {
+            Column::Natural => None,
+            Column::Name => Some("name"),
+            Column::Clauses => Some("clauses"),
+            Column::Covers => Some("covers"),
+            Column::Only => Some("only"),
+            Column::Used => Some("used"),
+            Column::Time => Some("time"),
+            Column::Flags => Some("flags"),
+        }
     }
 }

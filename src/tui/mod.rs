@@ -39,6 +39,9 @@ use crate::problem::{Error, Foreign, ReadOptions};
 
 /// While messages keep coming, the screen is drawn at least this often.
 const FRAME: Duration = Duration::from_millis(8);
+/// How long to wait after a key for the input thread to pass on the next, so that a burst of keys
+/// is drawn once.
+const NEXT_KEY_WAIT: Duration = Duration::from_micros(200);
 
 /// Runs the workbench until the user leaves it.
 pub(crate) fn open(problem: Option<&Path>, choices: ReadOptions) -> Result<(), Error> {
@@ -70,7 +73,7 @@ pub(crate) fn open(problem: Option<&Path>, choices: ReadOptions) -> Result<(), E
     }
 }
 
-/// The event loop. It ends with the signal that ended it, if one did.
+/// Runs the event loop until the workbench quits. Returns the signal that ended it, if one did.
 fn serve(
     app: &mut App,
     sender: &Sender<Message>,
@@ -105,11 +108,11 @@ fn serve(
             if is_input {
                 terminal.read_on();
             }
-            // A burst of keys is drawn once. The short wait lets the input thread pass on the next.
-            let patience = Duration::from_micros(if is_input { 200 } else { 0 });
-            next = (Instant::now() < frame_due)
-                .then(|| messages.recv_timeout(patience).ok())
-                .flatten();
+            if Instant::now() >= frame_due {
+                break;
+            }
+            let wait = if is_input { NEXT_KEY_WAIT } else { Duration::ZERO };
+            next = messages.recv_timeout(wait).ok();
             if next.is_none() {
                 break;
             }

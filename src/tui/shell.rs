@@ -9,7 +9,7 @@ use std::time::Instant;
 use crate::engine::Cancel;
 use crate::logic::counted;
 use crate::problem::Error;
-use crate::tui::editor::Place;
+use crate::tui::editor::TextPosition;
 use crate::tui::intent::{Intent, Prompt};
 use crate::tui::jobs::message::{Message, Report};
 use crate::tui::jobs::worker::Reporter;
@@ -25,9 +25,12 @@ use crate::tui::widgets::list::Entry;
 /// What only the terminal can do.
 #[derive(PartialEq, Debug)]
 pub(crate) enum Effect {
+    /// Ends the workbench, with the signal that asked for it, if one did.
     Quit(Option<i32>),
     Copy(String),
+    /// Captures the mouse, or releases it.
     Mouse(bool),
+    /// Opens a file at a line in the user's own editor.
     Edit(PathBuf, usize),
     Suspend,
     Redraw,
@@ -39,9 +42,9 @@ pub(crate) struct Shell {
     pub(crate) keymap: Keymap,
     pub(crate) theme: Theme,
     pub(crate) focus: Pane,
-    /// The topmost is last.
+    /// The open dialogs, the topmost last.
     pub(crate) dialogs: Vec<Dialog>,
-    /// Shown until the next key.
+    /// The message in the status line, which is shown until the next key.
     pub(crate) status: Option<Row>,
     /// What one part has asked of another, for the app to pass on.
     pub(crate) requests: VecDeque<Intent>,
@@ -49,6 +52,7 @@ pub(crate) struct Shell {
     pub(crate) clipboard: String,
     /// The text that was last looked for.
     pub(crate) last_needle: String,
+    /// When the message that is being handled arrived.
     pub(crate) now: Instant,
     pub(crate) last_key: Option<Instant>,
     /// How many background jobs have been started.
@@ -59,12 +63,20 @@ pub(crate) struct Shell {
 impl Shell {
     pub(crate) fn new(user: User, messages: Sender<Message>) -> Shell {
         let mut complaints = Vec::new();
-        let config =
-            user.config().inspect_err(|error| complaints.push(error.summary())).unwrap_or_default();
-        let theme = user.theme(&config.theme).inspect_err(|error| complaints.push(error.summary()));
-        let theme = theme.unwrap_or_else(|_| {
-            if user.wants_colour { Theme::default() } else { Theme::colourless() }
-        });
+        let config = match user.config() {
+            Ok(config) => config,
+            Err(error) => {
+                complaints.push(error.summary());
+                Config::default()
+            }
+        };
+        let theme = match user.theme(&config.theme) {
+            Ok(theme) => theme,
+            Err(error) => {
+                complaints.push(error.summary());
+                if user.wants_colour { Theme::default() } else { Theme::colourless() }
+            }
+        };
         let mut shell = Shell {
             keymap: Keymap::new(&config.keys, &mut complaints),
             user,
@@ -100,15 +112,17 @@ impl Shell {
         self.dialogs.iter_mut().find(|dialog| dialog.purpose == *purpose)
     }
 
+    /// Shows a remark in the status line.
     pub(crate) fn say(&mut self, text: impl AsRef<str>) {
         self.status = Some(Row::plain(text));
     }
 
+    /// Shows an error in the status line.
     pub(crate) fn complain(&mut self, text: impl AsRef<str>) {
         self.status = Some(Row::new(Role::Bad, format!("✗ {}", text.as_ref())));
     }
 
-    /// The value, or else none and the error in the status line.
+    /// The value of `result`. An error is shown in the status line instead.
     pub(crate) fn or_complain<T>(&mut self, result: Result<T, Error>) -> Option<T> {
         result.inspect_err(|error| self.complain(error.placed_summary())).ok()
     }
@@ -118,7 +132,8 @@ impl Shell {
         self.keymap.name(action)
     }
 
-    /// A terminal does not say whether it set its clipboard, so the status line does not either.
+    /// Copies `text` to the workbench's clipboard, and asks the terminal to copy it too. A terminal
+    /// does not say whether it did, so the status line does not promise it.
     pub(crate) fn copy(&mut self, text: String) {
         let (lines, paste) = (counted(text.lines().count(), "line"), self.key(Action::Paste));
         self.say(format!(
@@ -135,7 +150,7 @@ impl Shell {
         self.or_complain(stored);
     }
 
-    pub(crate) fn prompt_to_find(&mut self, start: Place, text: Option<String>) {
+    pub(crate) fn prompt_to_find(&mut self, start: TextPosition, text: Option<String>) {
         let text = text.unwrap_or_else(|| self.last_needle.clone());
         self.open(Dialog::prompt(Prompt::Find(start), "Find", &text));
     }
@@ -169,16 +184,19 @@ impl Shell {
         &mut self.dialogs[place]
     }
 
-    /// The dialog that waits for a job.
+    /// The open dialog with this purpose, if `job` is the one that it waits for.
     pub(crate) fn waiting_for(&mut self, job: u64, purpose: &Purpose) -> Option<&mut Dialog> {
         self.dialog_for(purpose)
             .filter(|dialog| dialog.task.as_ref().is_some_and(|task| task.job == job))
     }
 
+    /// Shows a job's entries in the dialog that [`Shell::inquire`] opened for it.
     pub(crate) fn receive_findings(&mut self, job: u64, entries: Vec<Entry>, is_last: bool) {
         if let Some(dialog) = self.waiting_for(job, &Purpose::Inquiry) {
             dialog.show_findings(entries);
-            dialog.task.take_if(|_| is_last);
+            if is_last {
+                dialog.task = None;
+            }
         }
     }
 }

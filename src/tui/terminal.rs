@@ -25,11 +25,14 @@ use ratatui::backend::CrosstermBackend;
 
 use crate::tui::jobs::message::Message;
 
+/// The terminal in raw mode, on its alternate screen. Dropping it restores the terminal.
 pub(crate) struct Terminal {
     screen: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
     mouse: bool,
+    /// Tells the input thread that it may read the next event.
     read_on: Sender<()>,
-    /// Another program has the terminal, and the signals that its keys send are for it.
+    /// Whether another program has the terminal. The signals that keys send are then for that
+    /// program.
     lent: Arc<AtomicBool>,
 }
 
@@ -67,6 +70,7 @@ impl Terminal {
         Ok(terminal)
     }
 
+    /// Lets the input thread read the next event, once the last has been handled.
     pub(crate) fn read_on(&self) {
         let _ = self.read_on.send(());
     }
@@ -146,13 +150,11 @@ impl Drop for Terminal {
     }
 }
 
-/// rxvt sends Alt and an arrow as Esc before the arrow's own sequence, which crossterm reads as
-/// Esc, `[` and a letter.
+/// Waits for the next event. `ahead` holds events that were read early: rxvt sends Alt and an arrow
+/// as Esc before the arrow's own sequence, which crossterm reads as Esc, `[` and a letter.
 fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
-    let (key, arrows) = (
-        |code: KeyCode| Event::Key(code.into()),
-        [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left],
-    );
+    let key = |code: KeyCode| Event::Key(code.into());
+    let arrows = [KeyCode::Up, KeyCode::Down, KeyCode::Right, KeyCode::Left];
     // crossterm takes a terminal that has gone for one with nothing to say, and there may be no
     // SIGHUP.
     while ahead.is_empty() && !event::poll(Duration::from_secs(1))? {
@@ -164,10 +166,11 @@ fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
     while event == key(KeyCode::Esc) && ahead.len() < 2 && event::poll(Duration::from_millis(1))? {
         ahead.push_back(event::read()?);
     }
-    if let (true, Some(Event::Key(KeyEvent { code: KeyCode::Char(letter @ 'A'..='D'), .. }))) = (
-        event == key(KeyCode::Esc) && ahead.front() == Some(&key(KeyCode::Char('['))),
-        ahead.get(1).cloned(),
-    ) {
+    if event == key(KeyCode::Esc)
+        && ahead.front() == Some(&key(KeyCode::Char('[')))
+        && let Some(Event::Key(KeyEvent { code: KeyCode::Char(letter @ 'A'..='D'), .. })) =
+            ahead.get(1).cloned()
+    {
         ahead.clear();
         return Ok(Event::Key(KeyEvent::new(
             arrows[letter as usize - 'A' as usize],
@@ -177,6 +180,7 @@ fn next_event(ahead: &mut VecDeque<Event>) -> io::Result<Event> {
     Ok(event)
 }
 
+/// Restores the terminal for the shell, unless that has been done.
 fn leave() {
     if crossterm::terminal::is_raw_mode_enabled().unwrap_or(true) {
         let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);

@@ -2,7 +2,7 @@
 
 use serde::de::DeserializeOwned;
 
-/// The value, or the line and the cause of a fault.
+/// Parses TOML. An error is a message with its line, such as `line 3: expected a value`.
 pub(crate) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| {
         format!(
@@ -13,6 +13,7 @@ pub(crate) fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     })
 }
 
+/// The number of the line that holds `byte`, from 1.
 pub(crate) fn line_at(text: &str, byte: usize) -> usize {
     text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1
 }

@@ -2,6 +2,8 @@
 //! benchmark.
 #![allow(dead_code, reason = "each user of this file needs a part of it")]
 
+pub mod formats;
+
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -15,7 +15,9 @@ use crate::tui::widgets::dialog::{Dialog, Purpose};
 /// The most lines that the status takes.
 const STATUS_LINES: usize = 3;
 
-/// What was just said; or else the diagnostic on the cursor's line; or else the first.
+/// The lines of the status. They show the first of these that exists: the last message, the
+/// selected setting's help, the diagnostic on the cursor's line, the first diagnostic, and why the
+/// result is partial.
 pub(super) fn status_rows(context: &Context, width: u16) -> Vec<Row> {
     let Context { shell, files, learner } = context;
     let selected = shell.dialogs.last().and_then(Dialog::selected_intent);
@@ -70,7 +72,7 @@ fn diagnostic_row(shell: &Shell, diagnostic: &Diagnostic, is_here: bool) -> Row 
 /// quit.
 pub(super) fn draw_hints(canvas: &mut Canvas, line: Rect, context: &Context, actions: &[Action]) {
     let (shell, has_problem) = (&context.shell, context.files.is_open());
-    let of =
+    let hint_of =
         |action: Action| Some((shell.keymap.short_name(action, shell.focus)?, action.spec().hint));
     let mut hints: Vec<(String, &str)> = match shell.dialogs.last() {
         Some(dialog) => dialog_hints(dialog, has_problem)
@@ -87,10 +89,10 @@ pub(super) fn draw_hints(canvas: &mut Canvas, line: Rect, context: &Context, act
                 Action::Legend,
             ];
             let rest = general.iter().filter(|action| !actions.contains(action));
-            [Action::Help].iter().chain(actions).chain(rest).copied().filter_map(of).collect()
+            [Action::Help].iter().chain(actions).chain(rest).copied().filter_map(hint_of).collect()
         }
     };
-    let quit = of(Action::Quit).filter(|_| shell.dialogs.is_empty() || !has_problem);
+    let quit = hint_of(Action::Quit).filter(|_| shell.dialogs.is_empty() || !has_problem);
     let gap = if line.width < 130 { "  " } else { "   " };
     loop {
         let mut row = Row::plain(" ");

@@ -15,11 +15,11 @@ use crate::tui::text::theme::Role;
 use crate::tui::widgets::canvas::Canvas;
 
 /// On a narrower screen the header's words are shortened.
-const ROOMY: u16 = 110;
+const FULL_HEADER_WIDTH: u16 = 110;
 
 pub(super) fn draw_header(canvas: &mut Canvas, line: Rect, context: &Context) {
     let Context { shell, files, learner } = context;
-    let is_narrow = line.width < ROOMY;
+    let is_narrow = line.width < FULL_HEADER_WIDTH;
     let name = files.name().chars().take(if is_narrow { 16 } else { 32 }).collect();
     let mut parts: Vec<String> = vec![if files.is_open() {
         name
@@ -101,7 +101,7 @@ fn activity(learner: &Learner, job: &Job) -> String {
     }
 }
 
-/// What the user might otherwise not know of the state that the workbench is in.
+/// The words at the right of the header, such as "stale" or "auto-run off".
 fn flags(context: &Context) -> Vec<String> {
     let Context { shell, files, learner } = context;
     let is_partial = learner.results.as_ref().is_some_and(|results| results.learned.stop.is_some());

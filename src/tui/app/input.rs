@@ -21,9 +21,10 @@ use crate::tui::widgets::list::Move;
 const DOUBLE_CLICK: Duration = Duration::from_millis(400);
 const WHEEL_ROWS: isize = 3;
 
-/// What the mouse is in the middle of.
+/// The state of the mouse between events.
 #[derive(Default)]
 pub(super) struct Pointer {
+    /// The divider that is being dragged.
     divider: Option<Divider>,
     is_selecting: bool,
     last_click: Option<(Position, Instant)>,
@@ -50,7 +51,7 @@ impl App {
                     _ => paste_in_dialog(shell, &text),
                 }
             }
-            Event::Mouse(mouse) => self.point(mouse),
+            Event::Mouse(mouse) => self.handle_mouse(mouse),
             _ => {}
         }
     }
@@ -64,7 +65,8 @@ impl App {
         }
     }
 
-    /// Typing goes on in the editor, and narrows the list.
+    /// Handles a key while completions are listed. Typing goes on in the editor, and narrows the
+    /// list.
     fn press_in_completions(&mut self, key: Key) {
         let shell = &mut self.context.shell;
         match key.code {
@@ -85,7 +87,7 @@ impl App {
         }
     }
 
-    fn point(&mut self, MouseEvent { kind, column, row, modifiers }: MouseEvent) {
+    fn handle_mouse(&mut self, MouseEvent { kind, column, row, modifiers }: MouseEvent) {
         let Context { shell, files, .. } = &mut self.context;
         let position = Position::new(column, row);
         match kind {

@@ -11,15 +11,17 @@ use crate::tui::keys::pane::Pane::{
     Background, Buffer, Examples, Hypothesis, Learned, Log, Metarules,
 };
 
-/// The smallest screen that shows the workbench, the smallest with two columns, and the smallest
-/// with all panes.
+/// The width and height of the smallest screen that shows the workbench.
 pub(super) const SMALLEST: (u16, u16) = (40, 12);
+/// The smallest screen with two columns.
 const MEDIUM: (u16, u16) = (110, 24);
+/// The smallest screen with all panes.
 const WIDE: (u16, u16) = (160, 24);
-/// A narrow screen shows one pane unless they have this many lines.
+/// The fewest lines in which more than one pane is shown.
 const ROOM_FOR_TWO: u16 = 12;
-/// Dividers are at least so many thousandths apart, and a key moves one by so many.
+/// The least distance between dividers, in thousandths.
 const GAP: u16 = 100;
+/// How far a key moves a divider, in thousandths.
 const STEP: i32 = 50;
 
 /// The dividers that the user can move, in thousandths of what they divide. This is `layout.json`.
@@ -116,13 +118,15 @@ pub(super) struct Divider {
     sides: [Rect; 2],
 }
 
+/// The places of the panes, as they were last drawn, and the sizes that the user chose.
 pub(crate) struct Layout {
     pub(super) is_zoomed: bool,
     pub(super) sizes: Sizes,
-    /// What was last drawn. Dividers of an inner split come after those of the outer one.
+    /// The part of the screen that the panes share.
     pub(super) area: Rect,
     pub(crate) panes: Vec<(Pane, Rect)>,
     pub(super) tabs: Vec<(Pane, Rect)>,
+    /// The dividers of an inner split come after those of the outer one.
     dividers: Vec<Divider>,
 }
 
@@ -231,7 +235,8 @@ impl Layout {
     /// Makes a pane larger, or smaller if `steps` is negative.
     pub(super) fn resize(&mut self, pane: Pane, axis: Axis, steps: i32) {
         let Some(&(_, area)) = self.panes.iter().find(|shown| shown.0 == pane) else { return };
-        // The last that touches it is of its innermost split, and after the pane if one is.
+        // The last divider that touches the pane is of its innermost split. It is the one after
+        // the pane, if there is such a one.
         let touches = |divider: &&Divider| {
             divider.split.axis() == axis && divider.sides.iter().any(|side| side.intersects(area))
         };
@@ -241,6 +246,7 @@ impl Layout {
         self.set(divider, now + STEP * steps * direction);
     }
 
+    /// Moves a divider, keeping it [`GAP`] from its neighbours.
     fn set(&mut self, Divider { split, index, .. }: Divider, thousandths: i32) {
         let dividers = self.sizes.of(split);
         let low = index.checked_sub(1).map_or(0, |before| dividers[before]) + GAP;

@@ -37,6 +37,7 @@ use crate::tui::text::theme::Role;
 use crate::tui::user::User;
 use crate::tui::widgets::dialog::Purpose;
 
+/// The whole workbench: the shared context, and the parts with state of their own.
 pub(crate) struct App {
     pub(crate) context: Context,
     pub(crate) panes: Panes,
@@ -91,10 +92,10 @@ impl App {
         choices: ReadOptions,
         messages: Sender<Message>,
     ) -> Result<App, Error> {
-        choices
-            .overrides
-            .iter()
-            .try_for_each(|(key, value)| Settings::default().set(key, value))?;
+        // A bad `--set` is an error before the terminal is taken over.
+        for (key, value) in &choices.overrides {
+            Settings::default().set(key, value)?;
+        }
         Ok(App {
             layout: Layout::new(user.pane_sizes().unwrap_or_default()),
             context: Context {
@@ -116,6 +117,7 @@ impl App {
         files.deadline(shell).into_iter().chain(learner.deadline(shell.now)).min()
     }
 
+    /// Handles one message, and then whatever has become due by `now`.
     pub(crate) fn handle(&mut self, message: Message, now: Instant) {
         let Context { shell, files, .. } = &mut self.context;
         shell.now = now;
@@ -132,7 +134,9 @@ impl App {
             Message::Trouble(trouble) => shell.complain(trouble),
             Message::Edited(outcome) => {
                 files.refresh(shell);
-                outcome.unwrap_or_else(|cause| shell.complain(cause));
+                if let Err(cause) = outcome {
+                    shell.complain(cause);
+                }
             }
             Message::Suspend => shell.effects.push_back(Effect::Suspend),
             Message::Continued => shell.effects.push_back(Effect::Redraw),
@@ -143,7 +147,9 @@ impl App {
         learner.tick(shell, files);
         files.tick(shell);
         update_settings_form(shell, files);
-        self.opening.take_if(|_| shell.dialog_for(&Purpose::Opening).is_none());
+        if shell.dialog_for(&Purpose::Opening).is_none() {
+            self.opening = None;
+        }
         if shell.focus.file().is_some() {
             self.panes.last_editor = shell.focus;
         }
@@ -172,7 +178,8 @@ impl App {
                 if let Some(price) =
                     self.panes.learned.price.as_mut().filter(|price| price.task.job == job)
                 {
-                    (price.text, learner.preview) = (Some(text), preview);
+                    price.text = Some(text);
+                    learner.preview = preview;
                 }
             }
             Report::Finding(entries) => shell.receive_findings(job, entries, false),

@@ -8,7 +8,7 @@ use crate::tui::context::Context;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
 use crate::tui::files::Files;
-use crate::tui::files::opening::{Watched, ask_for_column};
+use crate::tui::files::opening::{WatchedProblem, ask_for_column};
 use crate::tui::intent::Intent;
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
@@ -16,21 +16,22 @@ use crate::tui::widgets::dialog::Purpose;
 
 /// A problem that is being converted.
 pub(super) struct Opening {
-    problem: Watched,
-    /// Its files may have changed since the conversion read them.
+    problem: WatchedProblem,
+    /// Whether its files may have changed since the conversion read them.
     pub(super) is_outdated: bool,
 }
 
 impl App {
-    fn watch(&self, path: &Path, targets: Vec<String>) -> Result<Watched, Error> {
+    fn watch(&self, path: &Path, targets: Vec<String>) -> Result<WatchedProblem, Error> {
         let Context { shell, files, .. } = &self.context;
-        Watched::new(shell, path, ReadOptions { targets, ..files.choices.clone() })
+        WatchedProblem::new(shell, path, ReadOptions { targets, ..files.choices.clone() })
     }
 
-    /// Waits for a conversion, so it is for native folders, and for the time before keys are read.
+    /// Opens a problem at once. It blocks during a conversion, so it is only for native folders,
+    /// and for the time before keys are read.
     pub(crate) fn open_now(&mut self, path: &Path, targets: Vec<String>) -> Result<(), Error> {
         let files = self.watch(path, targets)?.read(&mut self.context.shell)?;
-        self.take_up(files);
+        self.switch_to(files);
         Ok(())
     }
 
@@ -44,11 +45,12 @@ impl App {
             self.opening = Some(Opening { problem, is_outdated: false });
         } else {
             let files = problem.read(&mut self.context.shell)?;
-            self.take_up(files);
+            self.switch_to(files);
         }
         Ok(())
     }
 
+    /// Takes a finished conversion, which is of the problem being opened or of the open one.
     pub(super) fn receive_conversion(&mut self, job: u64, found: Result<Sources, Error>) {
         let Context { shell, files, .. } = &mut self.context;
         let Some(opening) =
@@ -63,7 +65,7 @@ impl App {
             ask_for_column(shell, &folder);
             return;
         };
-        self.take_up(files);
+        self.switch_to(files);
         if opening.is_outdated {
             self.context.files.follow_disk(&mut self.context.shell);
         }
@@ -75,7 +77,7 @@ impl App {
         let texts = File::ALL.map(|file| files.text(file));
         crate::problem::create(folder, texts.each_ref().map(|text| &**text))?;
         let focus = shell.focus;
-        let done = if files.lag_the_disk() {
+        let done = if files.is_behind_disk() {
             "Imported, without the latest change on disk,"
         } else {
             "Imported"
@@ -88,12 +90,15 @@ impl App {
         Ok(())
     }
 
-    fn take_up(&mut self, opened: Files) {
+    /// Replaces the open problem, starts to learn, and offers any text that was left unsaved.
+    fn switch_to(&mut self, opened: Files) {
         let Context { shell, files, learner } = &mut self.context;
         files.forget_unsaved();
-        (*files, *learner) = (opened, Learner::default());
-        (self.panes, self.history, self.queries) =
-            (Panes::new(), History::default(), Queries::default());
+        *files = opened;
+        *learner = Learner::default();
+        self.panes = Panes::new();
+        self.history = History::default();
+        self.queries = Queries::default();
         shell.dialogs.clear();
         shell.focus = Pane::Examples;
         shell.user.remember(

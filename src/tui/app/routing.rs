@@ -35,6 +35,8 @@ use crate::tui::widgets::dialog::Dialog;
 use crate::tui::widgets::list::Move;
 
 impl App {
+    /// Does an action of a key or of the palette. What is not handled here goes to the focused
+    /// pane.
     pub(super) fn perform(&mut self, action: Action) {
         self.focus_for(action);
         let room = self.layout.area.height;
@@ -61,8 +63,8 @@ impl App {
             Action::Learn => learner.learn(shell, files),
             Action::AutoRun => learner.toggle_auto_run(shell, files),
             Action::Save => _ = files.save_all(shell),
-            Action::Undo => files.retrace(shell, Direction::Undo, pane.file()),
-            Action::Redo => files.retrace(shell, Direction::Redo, pane.file()),
+            Action::Undo => files.undo_or_redo(shell, Direction::Undo, pane.file()),
+            Action::Redo => files.undo_or_redo(shell, Direction::Redo, pane.file()),
             Action::Quit => files.leave_for(shell, Intent::Exit),
 
             Action::Help => show_help(shell),
@@ -106,6 +108,7 @@ impl App {
         }
     }
 
+    /// Passes a request to the part that it is for.
     pub(super) fn carry_out(&mut self, intent: Intent) {
         let context = &mut self.context;
         let Context { shell, files, .. } = context;
@@ -120,10 +123,10 @@ impl App {
             }
             Intent::SaveThen(next) => {
                 if files.save_all(shell) {
-                    self.go_on_to(*next);
+                    self.leave_without_asking(*next);
                 }
             }
-            Intent::DiscardThen(next) => self.go_on_to(*next),
+            Intent::DiscardThen(next) => self.leave_without_asking(*next),
             Intent::OpenBundled(index) => {
                 let copy = shell.user.problem_with(BUNDLED[index].name, BUNDLED[index].texts);
                 if let Some(folder) = shell.or_complain(copy) {
@@ -221,7 +224,7 @@ impl App {
     }
 
     /// Opens another problem or exits, whatever is unsaved.
-    fn go_on_to(&mut self, next: Intent) {
+    fn leave_without_asking(&mut self, next: Intent) {
         let opened = match next {
             Intent::Open(folder) => self.open(&folder, self.context.shell.user.targets_of(&folder)),
             Intent::OpenTable(path, column) => self.open(&path, vec![column]),
@@ -233,7 +236,8 @@ impl App {
         self.context.shell.or_complain(opened);
     }
 
-    /// The palette offers every action, so one may need its own pane first.
+    /// Moves the focus to a pane where `action` works, if it does not work in this one. The palette
+    /// offers every action, so one may need its own pane first.
     fn focus_for(&mut self, action: Action) {
         let (shell, scopes) = (&mut self.context.shell, action.spec().keys);
         if !scopes.iter().any(|(scope, _)| Scope::of(shell.focus).contains(scope)) {
@@ -246,8 +250,8 @@ impl App {
         }
     }
 
-    /// Esc undoes one thing at a time, and stops the run only when the pane has nothing left to
-    /// undo.
+    /// Handles Esc, which ends one thing at a time: the pane's selection or marks, the zoom, the
+    /// run, and then the log's filter.
     fn back_out(&mut self) {
         let pane = self.context.shell.focus;
         if self.panes.get(pane).back_out(&mut self.context)

@@ -15,8 +15,11 @@ use crate::tui::text::theme::Role;
 use crate::tui::widgets::list::Entry;
 use crate::tui::widgets::plot::plotted;
 
+/// How many random splits of the examples are scored.
 const SPLITS: usize = 10;
+/// How many times an experiment is repeated.
 const RUNS: usize = 10;
+/// The least time between two updates of a chart.
 const REDRAW: Duration = Duration::from_millis(80);
 
 fn status(done: usize, planned: usize, cancel: &Cancel) -> Row {
@@ -27,6 +30,7 @@ fn status(done: usize, planned: usize, cancel: &Cancel) -> Row {
     }
 }
 
+/// Scores the learner on random halves of the examples, and calls `show` as the scores come in.
 fn scores(
     parsed: &Parsed,
     cancel: &Cancel,
@@ -50,6 +54,7 @@ fn scores(
     Ok(entries(&evaluation))
 }
 
+/// Runs an experiment, and calls `show` with its charts of accuracy and time as they fill in.
 fn charts(
     kind: Kind,
     height: usize,

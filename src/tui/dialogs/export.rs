@@ -31,7 +31,7 @@ pub(crate) fn begin_export(context: &mut Context, export: Export) {
     );
 }
 
-/// Asks before it replaces a file.
+/// Writes `text` to `path`, asking first if that replaces a file.
 pub(crate) fn export_to(shell: &mut Shell, files: &Files, path: PathBuf, text: String) {
     let is_its_file = |foreign: Foreign| {
         path.canonicalize().is_ok_and(|path| foreign.files(&files.folder).contains(&path))

@@ -20,10 +20,10 @@ use crate::tui::text::theme::Role;
 use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::{Entry, Move};
 
-/// The examples that are listed under a heading with others below it.
+/// The most examples listed under a heading that has other headings below it.
 const FEW: usize = 50;
 /// The title of a dialog whose clauses are gone.
-const CHANGED: &str = "The program has changed";
+const CHANGED_TITLE: &str = "The program has changed";
 
 /// A clause or a metarule to look into.
 pub(crate) struct Inspection {
@@ -56,6 +56,7 @@ impl Inspection {
         dialog
     }
 
+    /// Works out what the clauses prove and shows that, and then looks for a rival program.
     fn find(&self, cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Vec<Entry> {
         let (Parsed { problem, settings, .. }, learned) =
             (&*self.results.parsed, &self.results.learned);
@@ -155,6 +156,7 @@ pub(crate) fn unlabelled_entry(atom: String, note: &str) -> Entry {
     Entry::new(Row::plain("  ").code(&atom), Row::new(Role::Muted, note), Intent::Unlabelled(atom))
 }
 
+/// Opens the dialog about the program's clause with this index.
 pub(crate) fn show_clause(context: &mut Context, index: usize) {
     let Some(results) =
         context.learner.results.clone().filter(|results| index < results.clauses.len())
@@ -209,13 +211,13 @@ pub(crate) fn undo_label(context: &mut Context) {
         dialog.entries[place] = entry;
         dialog.go(Move::To(place));
     }
-    files.retrace(shell, Direction::Undo, Some(File::Examples));
+    files.undo_or_redo(shell, Direction::Undo, Some(File::Examples));
 }
 
 /// Shows the new program in a dialog that is about clauses which the program no longer has.
 pub(crate) fn follow_program(shell: &mut Shell, results: &Results) {
     let Some(dialog) = shell.dialog_for(&Purpose::Inquiry) else { return };
-    let was_replaced = dialog.title == CHANGED;
+    let was_replaced = dialog.title == CHANGED_TITLE;
     if !was_replaced && dialog.about.iter().all(|clause| results.clauses.contains(clause)) {
         return;
     }
@@ -224,7 +226,7 @@ pub(crate) fn follow_program(shell: &mut Shell, results: &Results) {
     entries.push(Row::new(Role::Muted, "Close this, and look into the new clauses.").into());
     dialog.set_entries(entries);
     dialog.go(Move::To(0));
-    dialog.title = CHANGED.into();
+    dialog.title = CHANGED_TITLE.into();
     dialog.task = None;
     dialog.about.clear();
     dialog.buttons.clear();

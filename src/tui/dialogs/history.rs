@@ -22,9 +22,11 @@ const MOST_RUNS: usize = 50;
 const MOST_BYTES: usize = 64 << 20;
 /// The characters of an edited line that the list shows.
 const LONGEST_EDIT: usize = 60;
+/// The most clauses that the dialog of a run lists.
+const MOST_CLAUSES: usize = 500;
 
 /// What a run was given and what it gave, as text, so that it keeps no problem alive.
-struct Run {
+struct PastRun {
     number: usize,
     sources: Sources,
     /// What had changed since the run before.
@@ -34,15 +36,16 @@ struct Run {
     program: String,
 }
 
+/// The runs of the open problem.
 #[derive(Default)]
 pub(crate) struct History {
     /// The latest first.
-    runs: VecDeque<Run>,
+    runs: VecDeque<PastRun>,
 }
 
 impl History {
-    /// A run with the same outcome as the last replaces it, so that typing does not crowd the
-    /// others out.
+    /// Records a run. A run with the same outcome as the last replaces it, so that typing does not
+    /// crowd the others out.
     pub(crate) fn add(&mut self, results: &Results) {
         let problem = &results.parsed.problem;
         let mut metarules = String::new();
@@ -73,9 +76,9 @@ impl History {
             Some(last) => (last.number + 1, edit_between(&last.sources, &sources)),
             None => (1, "as it was opened".into()),
         };
-        self.runs.push_front(Run { number, sources, edit, summary, metarules, program });
+        self.runs.push_front(PastRun { number, sources, edit, summary, metarules, program });
         self.runs.truncate(MOST_RUNS);
-        let size = |run: &Run| {
+        let size = |run: &PastRun| {
             run.sources.texts.iter().map(|text| text.len()).sum::<usize>() + run.program.len()
         };
         while self.runs.len() > 2 && self.runs.iter().map(size).sum::<usize>() > MOST_BYTES {
@@ -83,14 +86,14 @@ impl History {
         }
     }
 
-    fn get(&self, number: usize) -> Option<&Run> {
+    fn get(&self, number: usize) -> Option<&PastRun> {
         self.runs.iter().find(|run| run.number == number)
     }
 
     /// Lists the runs, to choose one; or, given a `first`, the one to compare it with.
     pub(crate) fn show(&self, shell: &mut Shell, first: Option<usize>) {
         let others = self.runs.iter().filter(|run| Some(run.number) != first);
-        let entry = |run: &Run| {
+        let entry = |run: &PastRun| {
             let intent = first
                 .map_or(Intent::Run(run.number), |first| Intent::Compare(first, Some(run.number)));
             Entry::new(
@@ -109,7 +112,7 @@ impl History {
         let Some(run) = self.get(number) else { return };
         let rows = [Row::plain(&run.summary), Row::new(Role::Muted, &run.edit)]
             .into_iter()
-            .chain(run.program.lines().take(500).map(|clause| Row::default().code(clause)))
+            .chain(run.program.lines().take(MOST_CLAUSES).map(|clause| Row::default().code(clause)))
             .collect();
         let buttons = [
             ("Compare with another", Intent::Compare(number, None)),
@@ -129,19 +132,15 @@ impl History {
         ];
         let files =
             File::ALL.map(|file| (file.name(), old.sources.text(file), new.sources.text(file)));
-        for (title, old, new) in [
+        let learned = [
             ("Program", &*old.program, &*new.program),
             ("Metarules", &old.metarules, &new.metarules),
-        ]
-        .into_iter()
-        .chain(files)
-        .filter(|part| part.1 != part.2)
-        {
-            rows.extend(
-                [Row::default(), Row::new(Role::Title, title)]
-                    .into_iter()
-                    .chain(difference(old, new)),
-            );
+        ];
+        for (title, old, new) in learned.into_iter().chain(files) {
+            if old != new {
+                rows.extend([Row::default(), Row::new(Role::Title, title)]);
+                rows.extend(difference(old, new));
+            }
         }
         shell.open(Dialog::reading("Two runs compared", rows));
     }
@@ -161,7 +160,8 @@ impl History {
     }
 }
 
-/// The edit that made `new` of `old`, as the first line of it that was added, or else removed.
+/// A summary of how `new` differs from `old`. For each file it has the first line that was added,
+/// or if none was, the first that was removed.
 fn edit_between(old: &Sources, new: &Sources) -> String {
     let mut edits = Vec::new();
     for file in File::ALL.into_iter().filter(|&file| old.text(file) != new.text(file)) {

@@ -17,17 +17,18 @@ use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::Move;
 
 /// How much longer a dialog that came unasked ignores keys, after each one.
-const STILL_DEAF: Duration = Duration::from_millis(250);
+const IGNORE_KEYS_AFTER_KEY: Duration = Duration::from_millis(250);
 
+/// Handles a key in the topmost dialog.
 pub(crate) fn press_in_dialog(shell: &mut Shell, key: Key, has_problem: bool) {
     let action = shell.keymap.action(Pane::Examples, key);
     let Some(dialog) = shell.dialogs.last_mut() else { return };
-    if let Some(until) = dialog.deaf_until.filter(|&until| shell.now < until) {
-        // Typing on keeps it deaf, so that no letter of the text presses a button.
-        dialog.deaf_until = Some(until.max(shell.now + STILL_DEAF));
+    if let Some(until) = dialog.ignores_keys_until.filter(|&until| shell.now < until) {
+        // Each key extends the wait, so that no letter of the text presses a button.
+        dialog.ignores_keys_until = Some(until.max(shell.now + IGNORE_KEYS_AFTER_KEY));
         return;
     }
-    if let Some(intent) = own_key(dialog, key, action) {
+    if let Some(intent) = special_key(dialog, key, action) {
         return shell.request(intent);
     }
     match (dialog.purpose.clone(), key.code, action) {
@@ -53,7 +54,7 @@ pub(crate) fn press_in_dialog(shell: &mut Shell, key: Key, has_problem: bool) {
 }
 
 /// What a key asks for, if it has a meaning of its own in this kind of dialog.
-fn own_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Intent> {
+fn special_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Intent> {
     let find = |is_forward| {
         Intent::Find(Needle { text: dialog.typed().to_owned(), start: None, is_forward })
     };
@@ -126,6 +127,7 @@ pub(crate) fn paste_in_dialog(shell: &mut Shell, text: &str) {
     edit_input(shell, |input| input.insert(text.replace(['\r', '\n'], " ").trim_end()));
 }
 
+/// Edits the dialog's input line, and then searches or narrows the entries by its new text.
 fn edit_input(shell: &mut Shell, change: impl FnOnce(&mut Editor)) {
     let Some(dialog) = shell.dialogs.last_mut() else { return };
     let before = dialog.typed().to_owned();
@@ -159,7 +161,7 @@ fn copy_entries(shell: &mut Shell) {
     shell.copy(dialog.entries.iter().map(|entry| entry.row.text() + "\n").collect());
 }
 
-/// Esc first stops a job that has something to show, and then closes the dialog.
+/// Handles Esc, which first stops a job that has something to show, and then closes the dialog.
 fn cancel(shell: &mut Shell, has_problem: bool) {
     let Some(dialog) = shell.dialogs.last() else { return };
     let running = dialog.task.as_ref().filter(|task| dialog.is_live && task.cancel.check().is_ok());
@@ -182,6 +184,7 @@ fn press_button(shell: &mut Shell, index: usize) {
     }
 }
 
+/// Handles Enter: presses the chosen button, submits the typed text or takes the selected entry.
 pub(crate) fn accept_dialog(shell: &mut Shell) {
     let Some(dialog) = shell.dialogs.last_mut() else { return };
     let (typed, button) = (dialog.typed().to_owned(), dialog.button);
@@ -239,6 +242,7 @@ pub(crate) fn click_in_dialog(
     }
 }
 
+/// The movement that a key makes in a dialog. Letters move only where there is no input line.
 fn movement(key: Key, dialog: &Dialog) -> Option<Move> {
     match (key.code, dialog.input.is_some()) {
         (KeyCode::Down, _) | (KeyCode::Char('j'), false) => Some(Move::By(1)),

@@ -68,8 +68,8 @@ pub(crate) fn show_legend(shell: &mut Shell) {
 
 /// Lists what can be opened, but for the problem that is `open`.
 pub(crate) fn show_start(shell: &mut Shell, open: &Path) {
-    let (note, named) =
-        (|text| Row::new(Role::Muted, text), |name: &str| Row::new(Role::Title, name).padded(14));
+    let note = |text| Row::new(Role::Muted, text);
+    let named = |name: &str| Row::new(Role::Title, name).padded(14);
     let (present, gone): (Vec<_>, Vec<_>) =
         shell.user.left_behind().into_iter().partition(|left| left.0.exists());
     let with_edits: Vec<_> = present.into_iter().map(|(folder, _)| folder).collect();
@@ -129,7 +129,7 @@ pub(crate) fn show_start(shell: &mut Shell, open: &Path) {
     ));
 }
 
-/// The keys of the focused pane come first.
+/// Lists all keys, with those of the focused pane first.
 pub(crate) fn show_help(shell: &mut Shell) {
     let here = Scope::of(shell.focus);
     let line = |keys: &str, title: &str| explained(Role::Key, keys, title);
@@ -187,9 +187,12 @@ pub(crate) fn show_themes(shell: &mut Shell) {
     }
 }
 
+/// Draws in a theme without storing the choice. False if it cannot be read.
 pub(crate) fn preview_theme(shell: &mut Shell, name: &str) -> bool {
     let theme = shell.user.theme(name);
-    shell.or_complain(theme).map(|theme| shell.theme = theme).is_some()
+    let Some(theme) = shell.or_complain(theme) else { return false };
+    shell.theme = theme;
+    true
 }
 
 pub(crate) fn keep_theme(shell: &mut Shell, name: String) {

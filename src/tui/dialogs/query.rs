@@ -47,7 +47,8 @@ impl Queries {
         }
     }
 
-    /// Puts the goal that was asked before the typed one in its place, or else the one after it.
+    /// Replaces the typed goal with the one asked before it if `is_earlier`, and otherwise the one
+    /// after it.
     pub(crate) fn recall(&self, shell: &mut Shell, is_earlier: bool) {
         let Some(dialog) = shell.dialog_for(&Purpose::Query) else { return };
         let current =

@@ -19,10 +19,13 @@ fn in_force(files: &Files) -> (Settings, Vec<String>) {
     let mut faults = Vec::new();
     let mut settings =
         Settings::from_toml(&files.text(File::Settings), |remark| faults.push(remark.message));
-    files.choices.overrides.iter().for_each(|(key, value)| _ = settings.set(key, value));
+    for (key, value) in &files.choices.overrides {
+        _ = settings.set(key, value);
+    }
     (settings, faults)
 }
 
+/// Fills the settings form from the settings in force, if it is open.
 pub(crate) fn update_settings_form(shell: &mut Shell, files: &Files) {
     let Some(form) = shell.dialogs.iter().position(|dialog| dialog.purpose == Purpose::Settings)
     else {
@@ -72,7 +75,8 @@ pub(crate) fn change_setting(
     }
 }
 
-/// Undo or redo. It is not saved at once, since it may take back what another program wrote.
+/// Undoes or redoes an edit to the settings. That is not saved at once, since it may take back what
+/// another program wrote.
 pub(crate) fn revise_settings(files: &mut Files, is_undo: bool) {
     let editor = &mut files.document(File::Settings).editor;
     _ = if is_undo { editor.undo() } else { editor.redo() };

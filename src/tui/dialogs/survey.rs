@@ -17,9 +17,10 @@ use crate::tui::widgets::list::Entry;
 /// Clauses that the tree lists under one metarule.
 const LEAVES: usize = 4;
 
-/// The instances of a metarule that are run, to see what it proves.
+/// The most instances of a metarule that are run, to see what it proves.
 const MOST_RUN: usize = 200;
 
+/// Opens the dialog about the results' metarule with this index.
 pub(crate) fn show_metarule(context: &mut Context, index: usize) {
     let Some(results) =
         context.learner.results.clone().filter(|results| index < results.metarules.len())
@@ -29,7 +30,8 @@ pub(crate) fn show_metarule(context: &mut Context, index: usize) {
     let (problem, learned) = (&results.parsed.problem, &results.learned);
     let (used, standing) = (&learned.metarules[index], &results.survey.metarules[index]);
     let figures = format!(
-        "It has {} and covers {}, {} of them alone. The program uses {}. Finding them took {:.1} ms.",
+        "It has {} and covers {}, {} of them alone. The program uses {}. \
+         Finding them took {:.1} ms.",
         counted(standing.clauses, "clause"),
         counted(standing.covers, "positive"),
         standing.only,
@@ -60,8 +62,8 @@ pub(crate) fn show_metarule(context: &mut Context, index: usize) {
     let mut clauses: Vec<Rule> =
         standing.program_clauses.iter().map(|&place| learned.program[place].clone()).collect();
     if clauses.is_empty() {
-        let own = learned.top.iter().filter(|candidate| candidate.metarules.contains(&index));
-        clauses.extend(own.take(MOST_RUN).map(|candidate| candidate.clause.clone()));
+        let instances = learned.top.iter().filter(|candidate| candidate.metarules.contains(&index));
+        clauses.extend(instances.take(MOST_RUN).map(|candidate| candidate.clause.clone()));
     }
     let dropped =
         || problem.with_dropped(problem.sources.text(File::Metarules), &[&used.rule], true);
@@ -92,6 +94,7 @@ pub(crate) fn show_metarule(context: &mut Context, index: usize) {
     }
 }
 
+/// A bar chart of how the attempts narrow down to metarules and then to the program.
 pub(crate) fn funnel_dialog(survey: &Survey) -> Dialog {
     let clauses = [(survey.top_program as u64, "Top program"), (survey.program as u64, "program")];
     let widest = survey.funnel.iter().chain(&clauses).map(|step| step.0).max().unwrap_or(0) as f64;
@@ -114,8 +117,9 @@ pub(crate) fn funnel_dialog(survey: &Survey) -> Dialog {
 
 /// The tree from punch metarules to clauses. Each level meta-subsumes the one below it.
 pub(crate) fn tree_dialog(results: &Results) -> Dialog {
-    let (terms, list, mut entries) =
-        (results.parsed.problem.terms(), &results.learned.metarules, Vec::<Entry>::new());
+    let terms = results.parsed.problem.terms();
+    let list = &results.learned.metarules;
+    let mut entries: Vec<Entry> = Vec::new();
     let matrix = |used: &UsedMetarule| {
         let slot = |literal: &Literal| Slot { arity: Some(literal.args.len()), symbol: None };
         let mut body: Vec<Slot> = used.rule.body.iter().map(slot).collect();
@@ -123,11 +127,11 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
         General { head: slot(&used.rule.head), body }
     };
     let mut order: Vec<usize> = (0..list.len().min(LISTED)).collect();
-    let above = |index: usize| {
+    let subsumers = |index: usize| {
         list.iter().take(LISTED).filter(|other| other.rule.subsumes(&list[index].rule)).count()
     };
     order.sort_by_cached_key(|&index| {
-        (list[index].rule.length(), general_text(terms, &matrix(&list[index])), above(index))
+        (list[index].rule.length(), general_text(terms, &matrix(&list[index])), subsumers(index))
     });
     let node = |indent: &str, text: &str, kind: &str| Entry {
         row: Row::new(Role::Muted, indent).code(text),
@@ -169,10 +173,10 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
 /// A metarule's instances in the Top program, each with the positives it proves in one step.
 fn clauses_of(results: &Results, index: usize, indent: &str, most: usize) -> Vec<Entry> {
     let (problem, learned) = (&results.parsed.problem, &results.learned);
-    let mut own: Vec<_> =
+    let mut instances: Vec<_> =
         learned.top.iter().filter(|candidate| candidate.metarules.contains(&index)).collect();
     let in_program: rustc_hash::FxHashSet<_> = learned.program.iter().collect();
-    own.sort_by_key(|candidate| {
+    instances.sort_by_key(|candidate| {
         (!in_program.contains(&candidate.clause), std::cmp::Reverse(candidate.covers.len()))
     });
     let entry = |candidate: &&Candidate| {
@@ -186,10 +190,11 @@ fn clauses_of(results: &Results, index: usize, indent: &str, most: usize) -> Vec
                 .with(Role::Muted, format!("+{}", candidate.covers.len()));
         Entry { row, note, intent: None }
     };
-    let mut entries: Vec<Entry> = own.iter().take(most).map(entry).collect();
-    if own.len() > most {
+    let mut entries: Vec<Entry> = instances.iter().take(most).map(entry).collect();
+    if instances.len() > most {
         entries.push(
-            Row::new(Role::Muted, format!("{indent}and {} more", grouped(own.len() - most))).into(),
+            Row::new(Role::Muted, format!("{indent}and {} more", grouped(instances.len() - most)))
+                .into(),
         );
     }
     entries

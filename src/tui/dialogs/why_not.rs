@@ -13,7 +13,7 @@ use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::list::Entry;
 
-/// Explains one unproved positive, or with none, the run as a whole.
+/// Explains why a positive `example` is unproved, or without one, the run as a whole.
 pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
     let Some(results) = context.require_results() else { return };
     let atom = example.as_ref().and_then(|text| results.atom(text));
@@ -37,6 +37,7 @@ pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
     }
 }
 
+/// Edits the metarules and the settings as a remedy says, in one step that can be undone.
 pub(crate) fn apply_remedy(context: &mut Context, remedy: &Remedy) {
     let Context { shell, files, learner } = context;
     shell.dialogs.clear();

@@ -12,14 +12,16 @@ const TAB_STOP: usize = 4;
 /// What a reader sees as one character.
 pub(crate) struct Glyph<'a> {
     pub(crate) shown: Cow<'a, str>,
+    /// Its offset in the line.
     pub(crate) byte: usize,
     /// Its characters in the line.
     pub(crate) columns: std::ops::Range<usize>,
+    /// Its screen column.
     pub(crate) x: usize,
     pub(crate) width: usize,
 }
 
-/// Each glyph is visible, so that no character can hide in a file.
+/// The glyphs of a line. Each is visible, so that no character can hide in a file.
 pub(crate) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
     let (mut column, mut x) = (0, 0);
     line.grapheme_indices(true).map(move |(byte, text)| {
@@ -40,6 +42,7 @@ pub(crate) fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
     })
 }
 
+/// Whether each byte of the line takes one screen column.
 fn is_simple(line: &str) -> bool {
     line.is_ascii() && !line.contains('\t')
 }

@@ -2,19 +2,20 @@
 
 use std::collections::VecDeque;
 
-use super::{Place, after, is_word};
+use super::{TextPosition, after, is_word};
 
 /// The oldest changes are forgotten beyond this many, or beyond this many bytes.
 const MOST_CHANGES: usize = 10_000;
 const MOST_BYTES: usize = 64 << 20;
 
+/// One step of undo: at a place, `removed` was replaced by `inserted`.
 #[derive(Clone)]
 pub(super) struct Change {
-    pub(super) at: Place,
+    pub(super) at: TextPosition,
     pub(super) removed: String,
     pub(super) inserted: String,
     /// Where the cursor was before.
-    pub(super) cursor: Place,
+    pub(super) cursor: TextPosition,
 }
 
 #[derive(Default)]
@@ -30,7 +31,8 @@ impl History {
         self.undone.clear();
         let is_keystroke = change.inserted.chars().count() == 1
             || change.inserted.is_empty() && change.removed.chars().count() == 1;
-        let joins = std::mem::replace(&mut self.is_open, is_keystroke) && is_keystroke;
+        let joins = self.is_open && is_keystroke;
+        self.is_open = is_keystroke;
         if joins && self.done.back_mut().is_some_and(|last| last.absorb(&change)) {
             return;
         }
@@ -46,18 +48,23 @@ impl History {
         self.done.drain(..self.done.len() - kept);
     }
 
+    /// Ends the last change, so that the next keystroke starts another.
     pub(super) fn seal(&mut self) {
         self.is_open = false;
     }
 
     pub(super) fn undo(&mut self) -> Option<Change> {
         self.seal();
-        self.done.pop_back().inspect(|change| self.undone.push(change.clone()))
+        let change = self.done.pop_back()?;
+        self.undone.push(change.clone());
+        Some(change)
     }
 
     pub(super) fn redo(&mut self) -> Option<Change> {
         self.seal();
-        self.undone.pop().inspect(|change| self.done.push_back(change.clone()))
+        let change = self.undone.pop()?;
+        self.done.push_back(change.clone());
+        Some(change)
     }
 }
 
@@ -78,7 +85,8 @@ impl Change {
             && after(next.at, &next.removed) == self.at
             && !starts_word(&next.removed, &self.removed)
         {
-            (self.at, self.removed) = (next.at, next.removed.clone() + &self.removed);
+            self.at = next.at;
+            self.removed = next.removed.clone() + &self.removed;
         } else if is_deletion && next.at == self.at && !starts_word(&self.removed, &next.removed) {
             self.removed += &next.removed;
         } else {

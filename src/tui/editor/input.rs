@@ -4,20 +4,20 @@ use std::ops::{Range, RangeInclusive};
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
-use super::{Editor, Place, byte_at, column_at, glyphs, is_word, width_before};
+use super::{Editor, TextPosition, byte_at, column_at, glyphs, is_word, width_before};
 use crate::tui::keys::Key;
 
 const INDENT: &str = "    ";
+/// The most bytes before the cursor that are searched for the start of a glyph.
+const LONGEST_GLYPH: usize = 64;
 
 impl Editor {
-    /// False if the key means nothing here.
+    /// Types, deletes or moves by a key. False if the key means nothing here.
     pub(crate) fn press(&mut self, key: Key) -> bool {
         let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
-        let (selecting, cursor, page) = (
-            key.modifiers.contains(KeyModifiers::SHIFT),
-            self.cursor(),
-            self.view.area.height.max(2) as isize - 1,
-        );
+        let selecting = key.modifiers.contains(KeyModifiers::SHIFT);
+        let cursor = self.cursor();
+        let page = self.view.area.height.max(2) as isize - 1;
         match (key.code, self.selection()) {
             (KeyCode::Char(c), _) if !by_word => self.insert(c.encode_utf8(&mut [0; 4])),
             (KeyCode::Enter, _) => self.break_line(),
@@ -51,35 +51,32 @@ impl Editor {
 
     fn go_down(&mut self, rows: isize, selecting: bool) {
         let (row, column) = self.cursor();
-        let (aim, row) = (
-            self.aim.unwrap_or_else(|| width_before(self.line(), column)),
-            row.saturating_add_signed(rows).min(self.lines().len() - 1),
-        );
-        self.go_to((row, column_at(&self.lines()[row], aim)), selecting);
-        self.aim = Some(aim);
+        let wanted_x = self.wanted_x.unwrap_or_else(|| width_before(self.line(), column));
+        let row = row.saturating_add_signed(rows).min(self.lines().len() - 1);
+        self.go_to((row, column_at(&self.lines()[row], wanted_x)), selecting);
+        self.wanted_x = Some(wanted_x);
     }
 
     /// The place a glyph or a word before the cursor.
-    fn before(&self, by_word: bool) -> Place {
+    fn before(&self, by_word: bool) -> TextPosition {
         let (row, column) = self.cursor();
         let earlier = &self.line()[..byte_at(self.line(), column)];
         match (row, column) {
             (0, 0) => (0, 0),
             (_, 0) => (row - 1, self.length_of(row - 1)),
             _ if by_word => (row, column - word_length(earlier.chars().rev())),
-            _ => (
-                row,
-                column
-                    - glyphs(
-                        &earlier[earlier.floor_char_boundary(earlier.len().saturating_sub(64))..],
-                    )
-                    .last()
-                    .map_or(1, |glyph| glyph.columns.len()),
-            ),
+            _ => {
+                let start =
+                    earlier.floor_char_boundary(earlier.len().saturating_sub(LONGEST_GLYPH));
+                let length =
+                    glyphs(&earlier[start..]).last().map_or(1, |glyph| glyph.columns.len());
+                (row, column - length)
+            }
         }
     }
 
-    fn beyond(&self, by_word: bool) -> Place {
+    /// The place a glyph or a word after the cursor.
+    fn beyond(&self, by_word: bool) -> TextPosition {
         let (row, column) = self.cursor();
         let later = &self.line()[byte_at(self.line(), column)..];
         match glyphs(later).next() {
@@ -89,7 +86,7 @@ impl Editor {
         }
     }
 
-    /// A new line is indented inside a clause, and not after its full stop.
+    /// Starts a new line, which is indented inside a clause, and not after its full stop.
     fn break_line(&mut self) {
         let earlier = self.line()[..byte_at(self.line(), self.cursor().1)].trim_end();
         let indent = match &earlier[..earlier.len() - earlier.trim_start().len()] {
@@ -101,7 +98,7 @@ impl Editor {
     }
 
     /// The word that the cursor is in or at the end of.
-    pub(crate) fn word(&self) -> Range<Place> {
+    pub(crate) fn word(&self) -> Range<TextPosition> {
         let (row, column) = self.cursor();
         let (earlier, later) = self.line().split_at(byte_at(self.line(), column));
         (row, column - earlier.chars().rev().take_while(|&c| is_word(c)).count())
@@ -151,7 +148,7 @@ impl Editor {
     }
 }
 
-/// The spaces, and then the word or the run of other signs, that `chars` starts with.
+/// The length of the spaces, and then the word or the run of other signs, that `chars` starts with.
 fn word_length(chars: impl Iterator<Item = char> + Clone) -> usize {
     let spaces = chars.clone().take_while(|c| c.is_whitespace()).count();
     let mut rest = chars.skip(spaces).peekable();

@@ -21,15 +21,16 @@ pub(crate) use self::search::occurrences;
 const NEAR: usize = 64;
 
 /// A row, and a character in it, both from zero.
-pub(crate) type Place = (usize, usize);
+pub(crate) type TextPosition = (usize, usize);
 
+/// A text with its cursor, selection, history and view.
 pub(crate) struct Editor {
     area: TextArea<'static>,
     /// The end of the selection that the cursor is not at.
-    anchor: Option<Place>,
+    anchor: Option<TextPosition>,
     history: History,
     /// The screen column that moving up and down aims for.
-    aim: Option<usize>,
+    wanted_x: Option<usize>,
     /// Whether each line starts inside a block comment, for as many lines as that is known.
     in_comment: Vec<bool>,
     /// Grows with each change to the text.
@@ -37,7 +38,7 @@ pub(crate) struct Editor {
     pub(crate) view: Viewport,
 }
 
-/// What was last drawn.
+/// The part of the text that was last drawn.
 #[derive(Default)]
 pub(crate) struct Viewport {
     pub(crate) top: usize,
@@ -56,7 +57,7 @@ impl Editor {
             area,
             anchor: None,
             history: History::default(),
-            aim: None,
+            wanted_x: None,
             in_comment: Vec::new(),
             revision: 0,
             view: Viewport::default(),
@@ -71,12 +72,13 @@ impl Editor {
         self.lines().join("\n")
     }
 
+    /// Whether the editor's text is `text`. It makes no copy.
     pub(crate) fn holds(&self, text: &str) -> bool {
         let length: usize = self.lines().iter().map(|line| line.len() + 1).sum();
         length == text.len() + 1 && self.lines().iter().eq(text.split('\n'))
     }
 
-    pub(crate) fn cursor(&self) -> Place {
+    pub(crate) fn cursor(&self) -> TextPosition {
         self.area.cursor()
     }
 
@@ -88,19 +90,20 @@ impl Editor {
         self.lines()[row].chars().count()
     }
 
-    fn end(&self) -> Place {
+    fn end(&self) -> TextPosition {
         (self.lines().len() - 1, self.length_of(self.lines().len() - 1))
     }
 
     /// Moves the cursor to the nearest place that exists, extending the selection or ending it.
-    pub(crate) fn go_to(&mut self, place: Place, selecting: bool) {
+    pub(crate) fn go_to(&mut self, place: TextPosition, selecting: bool) {
         self.anchor = selecting.then(|| self.anchor.unwrap_or(self.cursor()));
         self.history.seal();
         self.jump(place);
     }
 
-    fn jump(&mut self, (row, column): Place) {
-        (self.aim, self.view.is_detached) = (None, false);
+    fn jump(&mut self, (row, column): TextPosition) {
+        self.wanted_x = None;
+        self.view.is_detached = false;
         let row = row.min(self.lines().len() - 1);
         let column = column.min(self.length_of(row));
         match (u16::try_from(row), u16::try_from(column)) {
@@ -122,17 +125,19 @@ impl Editor {
     }
 
     fn walk(&mut self, from: usize, to: usize, [back, forward]: [CursorMove; 2]) {
-        (0..from.abs_diff(to))
-            .for_each(|_| self.area.move_cursor(if to < from { back } else { forward }));
+        let step = if to < from { back } else { forward };
+        for _ in 0..from.abs_diff(to) {
+            self.area.move_cursor(step);
+        }
     }
 
-    pub(crate) fn selection(&self) -> Option<Range<Place>> {
+    pub(crate) fn selection(&self) -> Option<Range<TextPosition>> {
         self.anchor
             .filter(|&anchor| anchor != self.cursor())
             .map(|anchor| anchor.min(self.cursor())..anchor.max(self.cursor()))
     }
 
-    pub(crate) fn select(&mut self, range: Range<Place>) {
+    pub(crate) fn select(&mut self, range: Range<TextPosition>) {
         self.go_to(range.start, false);
         self.go_to(range.end, true);
     }
@@ -142,25 +147,24 @@ impl Editor {
     }
 
     /// The selection, or else the cursor's line with its line break.
-    pub(crate) fn selection_or_line(&self) -> Range<Place> {
+    pub(crate) fn selection_or_line(&self) -> Range<TextPosition> {
         let row = self.cursor().0;
         self.selection().unwrap_or((row, 0)..(row + 1, 0).min(self.end()))
     }
 
-    pub(crate) fn slice(&self, Range { start, end }: &Range<Place>) -> String {
+    pub(crate) fn slice(&self, Range { start, end }: &Range<TextPosition>) -> String {
         let part = |row: usize| {
             let line = &self.lines()[row];
-            &line[if row == start.0 { byte_at(line, start.1) } else { 0 }..if row == end.0 {
-                byte_at(line, end.1)
-            } else {
-                line.len()
-            }]
+            let from = if row == start.0 { byte_at(line, start.1) } else { 0 };
+            let to = if row == end.0 { byte_at(line, end.1) } else { line.len() };
+            &line[from..to]
         };
         (start.0..=end.0).map(part).collect::<Vec<_>>().join("\n")
     }
 
-    /// The one way that the text changes. The cursor ends after the new text.
-    pub(crate) fn replace(&mut self, range: Range<Place>, text: &str) {
+    /// Replaces a range, and records that for undo. Every edit goes through here. The cursor ends
+    /// after the new text.
+    pub(crate) fn replace(&mut self, range: Range<TextPosition>, text: &str) {
         let change = Change {
             at: range.start,
             removed: self.slice(&range),
@@ -173,7 +177,7 @@ impl Editor {
         }
     }
 
-    fn apply(&mut self, at: Place, removed: &str, inserted: &str) {
+    fn apply(&mut self, at: TextPosition, removed: &str, inserted: &str) {
         self.jump(at);
         if !removed.is_empty() {
             self.area.start_selection();
@@ -182,7 +186,8 @@ impl Editor {
         }
         self.area.insert_str(inserted);
         self.in_comment.truncate(at.0 + 1);
-        (self.anchor, self.revision) = (None, self.revision + 1);
+        self.anchor = None;
+        self.revision += 1;
     }
 
     /// Types or pastes over the selection.
@@ -230,15 +235,14 @@ impl Editor {
     }
 
     pub(crate) fn redo(&mut self) -> bool {
-        self.history
-            .redo()
-            .map(|change| self.apply(change.at, &change.removed, &change.inserted))
-            .is_some()
+        let Some(change) = self.history.redo() else { return false };
+        self.apply(change.at, &change.removed, &change.inserted);
+        true
     }
 }
 
 /// The place at the end of `text`, if it stood at `start`.
-pub(crate) fn after(start: Place, text: &str) -> Place {
+pub(crate) fn after(start: TextPosition, text: &str) -> TextPosition {
     match text.rsplit_once('\n') {
         Some((earlier, last)) => {
             (start.0 + 1 + earlier.matches('\n').count(), last.chars().count())
@@ -251,6 +255,7 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// The byte offset of a character, or the line's length if there are fewer.
 pub(crate) fn byte_at(line: &str, column: usize) -> usize {
     line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Editor, Place};
+use super::{Editor, TextPosition};
 
 /// The characters of each match in a line.
 pub(crate) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
@@ -19,16 +19,18 @@ pub(crate) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
         return Vec::new();
     }
     let (mut byte, mut column) = (0, 0);
-    let columns = |(at, _)| {
-        (byte, column) = (at, column + line[byte..at].chars().count());
-        column..column + needle.chars().count()
-    };
-    line.match_indices(needle).map(columns).collect()
+    let mut found = Vec::new();
+    for (at, _) in line.match_indices(needle) {
+        column += line[byte..at].chars().count();
+        byte = at;
+        found.push(column..column + needle.chars().count());
+    }
+    found
 }
 
 impl Editor {
     /// Selects the first match at or after `from`, or the last one before it, going round the end.
-    pub(crate) fn find(&mut self, needle: &str, from: Place, forward: bool) -> bool {
+    pub(crate) fn find(&mut self, needle: &str, from: TextPosition, forward: bool) -> bool {
         let count = self.lines().len();
         let found = (0..=count).find_map(|step| {
             let row = if forward { from.0 + step } else { from.0 + 2 * count - step } % count;
@@ -37,6 +39,8 @@ impl Editor {
             if forward { ahead.next() } else { ahead.next_back() }
                 .map(|found| (row, found.start)..(row, found.end))
         });
-        found.map(|range| self.select(range)).is_some()
+        let Some(range) = found else { return false };
+        self.select(range);
+        true
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Editor, Place};
+use super::{Editor, TextPosition};
 use crate::tui::text::row::syntax_roles;
 use crate::tui::text::theme::Role;
 
@@ -12,6 +12,7 @@ const REACH: usize = 200;
 const COLOURED: usize = 20_000;
 
 impl Editor {
+    /// The syntax colours of a line, as ranges of bytes.
     pub(crate) fn roles(&mut self, row: usize) -> Vec<(Range<usize>, Role)> {
         while self.in_comment.len() <= row {
             let previous = self.in_comment.len().checked_sub(1);
@@ -25,7 +26,7 @@ impl Editor {
     }
 
     /// The bracket at or just before the cursor, and its partner.
-    pub(crate) fn bracket_pair(&mut self) -> Option<[Place; 2]> {
+    pub(crate) fn bracket_pair(&mut self) -> Option<[TextPosition; 2]> {
         let (row, column) = self.cursor();
         let here = self.brackets(row);
         let &(start, bracket) = [column, column.wrapping_sub(1)]
@@ -60,20 +61,24 @@ impl Editor {
     }
 
     /// The brackets of a line that are neither quoted nor in a comment.
-    fn brackets(&mut self, row: usize) -> Vec<(Place, char)> {
-        let (roles, mut column) = (self.roles(row), 0);
-        let bracket = |(range, role): (Range<usize>, Role)| {
+    fn brackets(&mut self, row: usize) -> Vec<(TextPosition, char)> {
+        let mut brackets = Vec::new();
+        let mut column = 0;
+        for (range, role) in self.roles(row) {
             let text = &self.lines()[row][range];
             column += text.chars().count();
-            text.parse()
-                .ok()
-                .filter(|&c| role == Role::Text && "()[]{}".contains(c))
-                .map(|c| ((row, column - 1), c))
-        };
-        roles.into_iter().filter_map(bracket).collect()
+            if let Ok(c) = text.parse::<char>()
+                && role == Role::Text
+                && "()[]{}".contains(c)
+            {
+                brackets.push(((row, column - 1), c));
+            }
+        }
+        brackets
     }
 }
 
+/// Whether a block comment is open at the end of the line.
 fn ends_in_comment(line: &str, starts_in_comment: bool) -> bool {
     if starts_in_comment && !line.contains("*/") || !line.contains("/*") {
         return starts_in_comment && !line.contains("*/");

@@ -14,8 +14,8 @@ use crate::tui::editor::Editor;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
 
-/// One such edit, with a hash of each file's text before it and after it.
-pub(crate) struct Choice {
+/// An edit made for the user, with a hash of each file's text before it and after it.
+pub(crate) struct ChoiceEdit {
     what: String,
     before: [u64; 4],
     after: [u64; 4],
@@ -47,11 +47,12 @@ impl Files {
         edit(self);
         let after = self.documents.each_ref().map(hash_of);
         if before != after {
-            self.done.push(Choice { what: what.to_owned(), before, after });
+            self.done.push(ChoiceEdit { what: what.to_owned(), before, after });
             self.undone.clear();
         }
     }
 
+    /// Replaces the text of `metarules.txt` as one such edit, and says so in the status line.
     pub(crate) fn set_metarules(&mut self, shell: &mut Shell, what: &str, text: &str) {
         if self.document(File::Metarules).editor.holds(text) {
             return shell
@@ -62,24 +63,25 @@ impl Files {
         shell.say(format!("Edited metarules.txt. {undo} takes it back, and {save} saves."));
     }
 
-    /// Undoes or redoes the last choice, unless the `focused` file has been edited since. Then it
-    /// is that edit. With no file in focus, and no choice, it is the last edit to the metarules.
-    pub(crate) fn retrace(
+    /// Undoes or redoes one edit. That is the last choice, unless its files or the `focused` one
+    /// have been edited since. Otherwise it is the last edit to the `focused` file, or to the
+    /// metarules if no file has the focus.
+    pub(crate) fn undo_or_redo(
         &mut self,
         shell: &mut Shell,
         direction: Direction,
         focused: Option<File>,
     ) {
         let is_undo = direction == Direction::Undo;
-        if let Some(what) = self.retrace_choice(shell, direction, focused) {
+        if let Some(what) = self.undo_or_redo_choice(shell, direction, focused) {
             shell.say(format!("{} {what}.", if is_undo { "Undid" } else { "Redid" }));
         } else if !direction.step(&mut self.document(focused.unwrap_or(File::Metarules)).editor) {
             shell.say(if is_undo { "Nothing to undo." } else { "Nothing to redo." });
         }
     }
 
-    /// Gives the name of the choice, if it could be undone or redone.
-    fn retrace_choice(
+    /// Undoes or redoes the last choice and returns its name, if the texts are as it left them.
+    fn undo_or_redo_choice(
         &mut self,
         shell: &mut Shell,
         direction: Direction,

@@ -14,23 +14,26 @@ use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 use crate::tui::widgets::dialog::{Dialog, Purpose};
 
-const PAUSE: Duration = Duration::from_secs(1);
+/// The pause in typing after which a conflict is shown.
+const TYPING_PAUSE: Duration = Duration::from_secs(1);
 /// How long a dialog that comes unasked ignores keys.
-const DEAF: Duration = Duration::from_millis(400);
+const IGNORE_KEYS_FOR: Duration = Duration::from_millis(400);
 
 impl Files {
-    /// A conflict waits for a pause in typing, so that it takes no key that was meant for an
-    /// editor.
+    /// When to show the conflicts, if there are any. They wait for a pause in typing, so that the
+    /// dialog takes no key that was meant for an editor.
     pub(crate) fn conflict_due(&self, shell: &Shell) -> Option<Instant> {
-        (!self.conflicts.is_empty()).then(|| shell.last_key.map_or(shell.now, |key| key + PAUSE))
+        (!self.conflicts.is_empty())
+            .then(|| shell.last_key.map_or(shell.now, |key| key + TYPING_PAUSE))
     }
 
+    /// Opens a dialog for each conflict that has not been shown and still holds.
     pub(crate) fn raise_conflicts(&mut self, shell: &mut Shell) {
         for file in std::mem::take(&mut self.conflicts) {
             if self.document(file).theirs.is_some() {
                 self.show_conflict(shell, file);
                 if let Some(dialog) = shell.dialogs.last_mut() {
-                    dialog.deaf_until = Some(shell.now + DEAF);
+                    dialog.ignores_keys_until = Some(shell.now + IGNORE_KEYS_FOR);
                 }
             }
         }
@@ -80,7 +83,7 @@ impl Files {
         self.keep_unsaved();
     }
 
-    /// A file that cannot be read may hold changes too, and they cannot be shown.
+    /// Asks before saving over a file that cannot be read, since it may hold changes too.
     pub(crate) fn ask_to_replace(&mut self, shell: &mut Shell, file: File, cause: String) {
         let rows = vec![
             Row::new(Role::Bad, cause),

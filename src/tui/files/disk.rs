@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use super::Files;
 use crate::engine::Cancel;
 use crate::problem::{Error, File, Foreign, Format, ReadOptions, Sources, read_file};
-use crate::tui::document::News;
+use crate::tui::document::DiskChange;
 use crate::tui::jobs::message::{Message, Report};
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::keys::actions::Action;
 use crate::tui::shell::Shell;
-use crate::tui::widgets::task::Task;
+use crate::tui::widgets::job_handle::JobHandle;
 
 impl Files {
+    /// Takes in a change on disk. A problem in another format is first converted again.
     pub(crate) fn follow_disk(&mut self, shell: &mut Shell) {
         match self.sources.foreign {
             Some(_) => {
@@ -34,11 +35,11 @@ impl Files {
         }
         match found {
             Ok(sources) => {
-                self.unconverted.clear();
+                self.conversion_errors.clear();
                 self.take_sources(shell, sources);
                 self.refresh(shell);
             }
-            Err(error) => self.unconverted = error.diagnostics().to_vec(),
+            Err(error) => self.conversion_errors = error.diagnostics().to_vec(),
         }
     }
 
@@ -48,6 +49,7 @@ impl Files {
         self.watcher = Some(watch_files(shell, &self.folder, self.sources.foreign, loaded));
     }
 
+    /// Adopts the tables, notes and loaded files of `sources`, if they differ from those known.
     fn take_sources(&mut self, shell: &mut Shell, sources: Sources) {
         if sources.foreign == self.sources.foreign && sources != self.sources {
             let loads_others = !sources.loaded.iter().map(|file| &file.0).eq(self
@@ -75,14 +77,14 @@ impl Files {
             let had_edits = self.document(file).is_unsaved();
             let news = self.document(file).refresh(found);
             match shell.or_complain(news) {
-                None | Some(News::None) => {}
-                Some(News::Reloaded) if self.sources.foreign.is_some() => {
+                None | Some(DiskChange::None) => {}
+                Some(DiskChange::Reloaded) if self.sources.foreign.is_some() => {
                     shell.say("The problem changed on disk, and was read again.")
                 }
-                Some(News::Reloaded) => {
+                Some(DiskChange::Reloaded) => {
                     shell.say(format!("{} changed on disk, and was read again.", file.name()))
                 }
-                Some(News::Deleted) if file == File::Settings && !is_gone && !had_edits => {
+                Some(DiskChange::Deleted) if file == File::Settings && !is_gone && !had_edits => {
                     let document = self.document(file);
                     document.editor.set_text("");
                     document.set_base(None);
@@ -91,7 +93,7 @@ impl Files {
                         shell.key(Action::Undo)
                     ));
                 }
-                Some(News::Deleted) => {
+                Some(DiskChange::Deleted) => {
                     shell.complain(format!(
                         "{} is gone from the disk; {} writes it again",
                         if is_gone { "the folder" } else { file.name() },
@@ -99,7 +101,7 @@ impl Files {
                     ));
                     self.keep_unsaved();
                 }
-                Some(News::Conflict) => {
+                Some(DiskChange::Conflict) => {
                     shell.complain(format!(
                         "{} changed on disk while it has edits here",
                         file.name()
@@ -129,14 +131,14 @@ pub(crate) fn text_of(
 }
 
 /// Converts a problem in another format in the background, since that runs its generators.
-pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: ReadOptions) -> Task {
+pub(crate) fn convert(shell: &mut Shell, path: PathBuf, choices: ReadOptions) -> JobHandle {
     shell
         .reporter()
         .start(move |_, cancel| Report::Converted(converted(&path, &choices, cancel).map(Box::new)))
 }
 
-/// The texts have no origins, since a diagnostic is to mark the editor's line, and not the foreign
-/// file's.
+/// Converts a problem in another format on this thread. The texts' origins are dropped, since a
+/// diagnostic is to mark the editor's line, and not the foreign file's.
 pub(crate) fn converted(
     path: &Path,
     choices: &ReadOptions,
@@ -155,10 +157,12 @@ pub(crate) fn watch_files(
     foreign: Option<Foreign>,
     loaded: Vec<PathBuf>,
 ) -> Watcher {
-    let own = match foreign {
+    let problem_files = match foreign {
         Some(foreign) => foreign.files(folder),
         None => File::ALL.map(|file| folder.join(file.name())).into(),
     };
     let send = shell.sender();
-    Watcher::new(folder, [own, loaded].concat(), shell.config.poll, move || send(Message::Disk))
+    Watcher::new(folder, [problem_files, loaded].concat(), shell.config.poll, move || {
+        send(Message::Disk)
+    })
 }

@@ -11,7 +11,7 @@ use crate::tui::text::row::Row;
 use crate::tui::widgets::dialog::Dialog;
 
 impl Files {
-    /// Stands in for saving. `then` is what the save was for.
+    /// Offers to import the problem, in place of saving it. `then` is what the save was for.
     pub(crate) fn offer_import(&mut self, shell: &mut Shell, then: Intent) {
         let (Some(foreign), name) =
             (self.sources.foreign, self.folder.file_name().unwrap_or_default())
@@ -33,6 +33,7 @@ impl Files {
         ));
     }
 
+    /// Asks for the folder to import to, and suggests an unused one beside the problem.
     pub(crate) fn ask_for_import(&mut self, shell: &mut Shell, then: Box<Intent>) {
         let path = &self.folder;
         let stem = path.with_file_name(path.file_stem().unwrap_or_default());

@@ -14,35 +14,39 @@ use std::time::{Duration, Instant};
 
 use crate::problem::{Diagnostic, File, ReadOptions, Sources};
 use crate::tui::document::Document;
-use crate::tui::files::choices::Choice;
+use crate::tui::files::choices::ChoiceEdit;
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::shell::Shell;
 use crate::tui::user::Recovery;
-use crate::tui::widgets::task::Task;
+use crate::tui::widgets::job_handle::JobHandle;
 
 /// An edit is in the recovery file after this long.
 const RECOVERY_DELAY: Duration = Duration::from_millis(200);
 
+/// The files of the open problem.
 pub(crate) struct Files {
-    /// Or the file, of a problem in another format.
+    /// The problem's folder, or its file if it is a single file in another format.
     pub(crate) folder: PathBuf,
     /// What the disk has besides the editors' texts, such as tables.
     pub(crate) sources: Sources,
     /// What `--set`, `--target` and `--threads` gave.
     pub(crate) choices: ReadOptions,
-    /// In the order of [`File::ALL`]. The settings have a form in place of an editor.
+    /// The four documents, in the order of [`File::ALL`]. The settings have a form in place of an
+    /// editor pane.
     pub(crate) documents: [Document; 4],
     /// Counts the changes to the problem that are not edits to a document.
     pub(crate) other_changes: u64,
     /// The job that converts a problem in another format, whose files have changed.
-    pub(crate) conversion: Option<Task>,
+    pub(crate) conversion: Option<JobHandle>,
     /// Why the last conversion failed, if it did.
-    pub(crate) unconverted: Vec<Diagnostic>,
-    /// The choices that undo and redo would come to, the next last.
-    done: Vec<Choice>,
-    undone: Vec<Choice>,
+    pub(crate) conversion_errors: Vec<Diagnostic>,
+    /// The choices that can be undone, the latest last.
+    done: Vec<ChoiceEdit>,
+    /// The choices that can be redone, the next last.
+    undone: Vec<ChoiceEdit>,
     /// Files whose conflict with the disk has not been shown yet.
     conflicts: Vec<File>,
+    /// When the recovery file is next to be written.
     recover_at: Option<Instant>,
     /// None until a problem is open.
     watcher: Option<Watcher>,
@@ -59,7 +63,7 @@ impl Files {
             documents: File::ALL.map(|file| Document::new(Path::new(""), file, None)),
             other_changes: 0,
             conversion: None,
-            unconverted: Vec::new(),
+            conversion_errors: Vec::new(),
             done: Vec::new(),
             undone: Vec::new(),
             conflicts: Vec::new(),
@@ -90,17 +94,18 @@ impl Files {
         self.documents[file as usize].text()
     }
 
-    /// Grows with each change to the problem, so that a result knows whether it is stale.
+    /// A count that grows with each change to the problem, by which a result is known to be stale.
     pub(crate) fn edition(&self) -> u64 {
         self.other_changes
             + self.documents.iter().map(|document| document.editor.revision).sum::<u64>()
     }
 
     /// Whether the editors hold the conversion of a file that has changed since.
-    pub(crate) fn lag_the_disk(&self) -> bool {
-        self.conversion.is_some() || !self.unconverted.is_empty()
+    pub(crate) fn is_behind_disk(&self) -> bool {
+        self.conversion.is_some() || !self.conversion_errors.is_empty()
     }
 
+    /// Schedules a write of the recovery file, unless one is due already.
     pub(crate) fn note_edit(&mut self, now: Instant) {
         self.recover_at.get_or_insert(now + RECOVERY_DELAY);
     }

@@ -18,20 +18,24 @@ use crate::tui::user::Recovery;
 use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::list::{Entry, Move};
 
-/// A problem that is watched and not read yet. In that order, no change falls between the two.
-pub(crate) struct Watched {
+/// A problem that is watched and not read yet. Watching starts first, so that no change is missed.
+pub(crate) struct WatchedProblem {
     pub(crate) folder: PathBuf,
     choices: ReadOptions,
     foreign: Option<Foreign>,
     watcher: Watcher,
 }
 
-impl Watched {
-    pub(crate) fn new(shell: &Shell, path: &Path, choices: ReadOptions) -> Result<Watched, Error> {
+impl WatchedProblem {
+    pub(crate) fn new(
+        shell: &Shell,
+        path: &Path,
+        choices: ReadOptions,
+    ) -> Result<WatchedProblem, Error> {
         let foreign = Foreign::of(path, &choices)?;
         let folder = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let watcher = watch_files(shell, &folder, foreign, Vec::new());
-        Ok(Watched { folder, choices, foreign, watcher })
+        Ok(WatchedProblem { folder, choices, foreign, watcher })
     }
 
     /// Starts to convert it, under a dialog that gives that up when it is closed. False for a
@@ -79,7 +83,7 @@ impl Watched {
     }
 }
 
-/// Data alone does not say which relation to learn, so that is asked. True if `path` is such data.
+/// Asks which relation to learn if `path` is data alone, such as a table. Returns whether it asked.
 pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
     let with_target = ReadOptions { targets: vec![String::new()], ..ReadOptions::default() };
     let is_data =

@@ -27,6 +27,7 @@ impl Files {
         self.store_unsaved(files);
     }
 
+    /// Removes the recovery file.
     pub(crate) fn forget_unsaved(&mut self) {
         self.store_unsaved(Vec::new());
     }
@@ -62,8 +63,8 @@ impl Files {
         shell.open(Dialog::choice("Destroy the unsaved text?", rows, buttons));
     }
 
-    /// The edits come back on top of the text they were made to, so a file that has changed since
-    /// is a conflict.
+    /// Puts recovered text in the editors. The edits come back on top of the text they were made
+    /// to, so a file that has changed since is a conflict.
     pub(crate) fn restore(&mut self, shell: &mut Shell, recovered: Recovered) {
         for Unsaved { file, text, base } in &recovered.files {
             let document = self.document(*file);
@@ -84,7 +85,8 @@ impl Files {
         }
     }
 
-    /// The text's problem has been moved or deleted, so it gets a folder among the user's own.
+    /// Writes recovered text to a new folder among the user's own and opens that, since the text's
+    /// problem has been moved or deleted.
     pub(crate) fn salvage(&mut self, shell: &mut Shell, gone: &Path, recovered: &Recovered) {
         let text = |file| {
             recovered

@@ -50,7 +50,7 @@ impl Files {
         }
     }
 
-    /// True if nothing is unsaved afterwards.
+    /// Saves every unsaved file. True if nothing is unsaved afterwards.
     pub(crate) fn save_all(&mut self, shell: &mut Shell) -> bool {
         if self.sources.foreign.is_some() {
             self.offer_import(shell, Intent::Nothing);
@@ -58,9 +58,12 @@ impl Files {
         }
         // A change on disk that no event has reported yet must not be overwritten.
         self.refresh(shell);
-        let (names, mut all_saved) = (self.unsaved_names(), true);
+        let names = self.unsaved_names();
+        let mut all_saved = true;
         for file in File::ALL {
-            all_saved &= !self.document(file).is_unsaved() || self.save(shell, file);
+            if self.document(file).is_unsaved() && !self.save(shell, file) {
+                all_saved = false;
+            }
         }
         if all_saved {
             shell.say(if names.is_empty() {
@@ -73,13 +76,16 @@ impl Files {
         all_saved
     }
 
+    /// Saves one file. If it cannot, it tells the user why and returns false.
     pub(crate) fn save(&mut self, shell: &mut Shell, file: File) -> bool {
-        // Once the folder is back, a table that it lacked would count as removed.
-        let is_gone = !self.folder.exists();
-        let mut tables = self.sources.tables.iter().filter(|_| is_gone);
-        let restored = tables.try_for_each(|table| write_utf8(&table.path, &table.text));
-        if shell.or_complain(restored).is_none() {
-            return false;
+        // If the folder is gone, its tables are written too. Otherwise they would count as removed
+        // once the folder is back.
+        if !self.folder.exists() {
+            for table in self.sources.tables.iter() {
+                if shell.or_complain(write_utf8(&table.path, &table.text)).is_none() {
+                    return false;
+                }
+            }
         }
         let document = self.document(file);
         if document.theirs.is_some() {
@@ -90,13 +96,11 @@ impl Files {
             return false;
         }
         let Err(error) = document.save() else { return true };
-        let (title, rows) = (
-            format!("{} is not saved", file.name()),
-            vec![
-                Row::new(Role::Bad, error.summary()),
-                Row::plain("The text is still in the editor."),
-            ],
-        );
+        let title = format!("{} is not saved", file.name());
+        let rows = vec![
+            Row::new(Role::Bad, error.summary()),
+            Row::plain("The text is still in the editor."),
+        ];
         let dialog = match document.format.encode(&document.editor.text()) {
             Ok(_) => Dialog::choice(title, rows, [("OK", Intent::Nothing)]),
             Err(_) => Dialog::choice(
@@ -118,6 +122,7 @@ impl Files {
         }
     }
 
+    /// Saves a file, and opens it in the user's own editor at the cursor's line.
     pub(crate) fn edit_outside(&mut self, shell: &mut Shell, file: File) {
         if self.sources.foreign.is_some() {
             return self.offer_import(shell, Intent::Nothing);
@@ -132,6 +137,7 @@ impl Files {
     }
 }
 
+/// The names as a list in prose: `a, b and c`.
 fn in_words(names: &[&str]) -> String {
     match names {
         [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),

@@ -53,6 +53,7 @@ pub(crate) fn tested_clause(attempt: &Attempt) -> Option<&Rule> {
         .filter(|_| matches!(attempt.via, Via::Refining | Via::Recursing | Via::Lifting))
 }
 
+/// The head of the attempt's clause, as text.
 pub(crate) fn head(problem: &Problem, attempt: &Attempt) -> String {
     match tested_clause(attempt) {
         Some(clause) => literal_text(problem.terms(), problem.operators(), &clause.head),
@@ -95,12 +96,14 @@ pub(crate) fn lifted(parsed: &Parsed, attempt: &Attempt) -> String {
     known + &(0..attempt.literals_left).map(separator).collect::<String>()
 }
 
+/// The terms as a list in prose, with `and` before the last.
 fn listed(problem: &Problem, terms: impl Iterator<Item = Term>, and: &str) -> String {
     let mut shown: Vec<String> = terms.map(|term| problem.show(term)).collect();
     let last = shown.pop().unwrap_or_default();
     if shown.is_empty() { last } else { format!("{} {and} {last}", shown.join(", ")) }
 }
 
+/// The attempt's outcome in words, such as "duplicate literal".
 pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
     let loose = || attempt.buffer.iter().filter(|used| used.is_loose());
     let loose_terms = |and| listed(problem, loose().map(|used| used.term), and);
@@ -157,7 +160,7 @@ pub(crate) fn verdict(parsed: &Parsed, attempt: &Attempt) -> Row {
     }
 }
 
-/// All of it on one line, for copying and for the text filter.
+/// The attempt's clause, outcome and source on one line, for copying and for the text filter.
 pub(crate) fn in_full(problem: &Problem, attempt: &Attempt) -> String {
     format!(
         "{} :- {}.  % {}; from {}",

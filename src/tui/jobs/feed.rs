@@ -14,13 +14,14 @@ use crate::syntax::clause_text;
 use crate::tui::intent::Filter;
 use crate::tui::jobs::matcher::Matcher;
 
-/// At full speed the log gets a run's first attempts, then a burst for each frame, and every new
-/// metarule.
-const OPENING: usize = 2000;
+/// At full speed the log gets this many of a run's first attempts, and every new metarule.
+const FIRST_ATTEMPTS: usize = 2000;
+/// After the first attempts, it gets this many for each frame.
 const BURST: usize = 40;
 /// The most attempts that the log keeps, which bounds its memory.
 pub(crate) const CAPACITY: usize = 20_000;
 
+/// How fast the search may go.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(crate) enum Pace {
     Full,
@@ -34,7 +35,7 @@ pub(crate) enum Pace {
 
 /// Where a run has got to.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Progress {
+pub(crate) struct RunProgress {
     pub(crate) stage: Option<Stage>,
     pub(crate) percent: usize,
     pub(crate) tally: Tally,
@@ -53,9 +54,10 @@ pub(crate) struct BestSoFar {
     pub(crate) costs: Vec<(Duration, usize)>,
 }
 
+/// The part of a feed that the search and the workbench both change, under its lock.
 struct Shared {
     best: Option<Arc<BestSoFar>>,
-    progress: Progress,
+    progress: RunProgress,
     filter: Filter,
     matcher: Matcher,
     unread: Vec<Attempt>,
@@ -63,14 +65,18 @@ struct Shared {
     allowance: usize,
     /// Attempts to let through though paused.
     steps: usize,
+    /// How long the pace has held the search up, not counting the hold that began at `held_since`.
     held: Duration,
     held_since: Option<Instant>,
 }
 
+/// The link between one run and the workbench. The search writes to it as its [`Observer`], and the
+/// workbench reads it and sets the pace.
 pub(crate) struct Feed {
     shared: Mutex<Shared>,
     changed: Condvar,
-    /// Spares the lock for attempts that would not be kept anyway.
+    /// A copy of [`Shared::wants_attempts`], which spares the lock for attempts that would not be
+    /// kept anyway.
     wants_attempts: AtomicBool,
     is_abandoned: AtomicBool,
     parsed: OnceLock<(Arc<Problem>, Settings)>,
@@ -82,9 +88,14 @@ pub(crate) struct Feed {
 
 impl Feed {
     pub(crate) fn new(pace: Pace, filter: Filter, wake: impl Fn() + Send + Sync + 'static) -> Feed {
-        let progress =
-            Progress { stage: None, percent: 0, tally: Tally::default(), pace, is_waiting: false };
-        let allowance = if filter.is_empty() { OPENING } else { CAPACITY / 2 };
+        let progress = RunProgress {
+            stage: None,
+            percent: 0,
+            tally: Tally::default(),
+            pace,
+            is_waiting: false,
+        };
+        let allowance = if filter.is_empty() { FIRST_ATTEMPTS } else { CAPACITY / 2 };
         let shared = Shared {
             best: None,
             progress,
@@ -113,6 +124,7 @@ impl Feed {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Changes the shared state, and wakes a search that is held.
     fn change(&self, change: impl FnOnce(&mut Shared)) {
         let mut shared = self.shared();
         change(&mut shared);
@@ -139,7 +151,8 @@ impl Feed {
 
     pub(crate) fn set_pace(&self, pace: Pace) {
         self.change(|shared| {
-            (shared.progress.pace, shared.steps) = (pace, 0);
+            shared.progress.pace = pace;
+            shared.steps = 0;
             shared.progress.is_waiting &= pace == Pace::Paused;
         });
     }
@@ -147,8 +160,11 @@ impl Feed {
     /// Pauses, or if paused already, lets one more attempt through.
     pub(crate) fn step(&self) {
         self.change(|shared| {
-            shared.steps += usize::from(shared.progress.pace == Pace::Paused);
-            (shared.progress.pace, shared.progress.is_waiting) = (Pace::Paused, false);
+            if shared.progress.pace == Pace::Paused {
+                shared.steps += 1;
+            }
+            shared.progress.pace = Pace::Paused;
+            shared.progress.is_waiting = false;
         });
     }
 
@@ -160,14 +176,14 @@ impl Feed {
     }
 
     /// The attempts since the last call, and the progress.
-    pub(crate) fn read(&self) -> (Vec<Attempt>, Progress) {
+    pub(crate) fn read(&self) -> (Vec<Attempt>, RunProgress) {
         let mut shared = self.shared();
         shared.allowance = shared.allowance.max(BURST);
         self.wants_attempts.store(true, Relaxed);
         (std::mem::take(&mut shared.unread), shared.progress)
     }
 
-    pub(crate) fn progress(&self) -> Progress {
+    pub(crate) fn progress(&self) -> RunProgress {
         self.shared().progress
     }
 
@@ -195,8 +211,9 @@ impl Feed {
             };
         }
         shared.steps = shared.steps.saturating_sub(1);
-        (shared.held, shared.held_since, shared.progress.is_waiting) =
-            (shared.held + since.elapsed(), None, false);
+        shared.held += since.elapsed();
+        shared.held_since = None;
+        shared.progress.is_waiting = false;
     }
 }
 
@@ -234,14 +251,13 @@ impl Observer for Feed {
         }
         let (mut shared, Some((problem, _))) = (self.shared(), self.parsed.get()) else { return };
         shared.progress.tally = *tally;
-        let Some(attempt) = shared
-            .matcher
-            .admits_outcome(outcome)
-            .then(record)
-            .filter(|attempt| shared.matcher.admits(problem, attempt))
-        else {
+        if !shared.matcher.admits_outcome(outcome) {
             return;
-        };
+        }
+        let attempt = record();
+        if !shared.matcher.admits(problem, &attempt) {
+            return;
+        }
         if shared.unread.len() < CAPACITY {
             shared.unread.push(attempt);
         }

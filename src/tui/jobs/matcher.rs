@@ -9,6 +9,7 @@ use crate::tui::editor::occurrences;
 use crate::tui::intent::Filter;
 
 impl Filter {
+    /// The filter with its texts read as terms and metarules of `problem`.
     pub(crate) fn for_problem(&self, problem: &Problem, settings: &Settings) -> Matcher {
         let (terms, operators) = (problem.terms(), problem.operators());
         let example = self.example.as_ref().map(|text| {
@@ -32,7 +33,8 @@ impl Filter {
     }
 }
 
-/// A filter in the terms of one problem, in three steps from the cheapest.
+/// A filter in the terms of one problem. Its first two tests need no recorded attempt, so the
+/// search can ask them before it pays for one.
 #[derive(Default)]
 pub(crate) struct Matcher {
     outcome: Option<Outcome>,
@@ -45,6 +47,7 @@ pub(crate) struct Matcher {
 }
 
 impl Matcher {
+    /// Whether attempts from this source, on this example, can pass.
     pub(crate) fn admits_search(&self, via: Via, example: Term) -> bool {
         self.example.is_none_or(|wanted| wanted == example)
             && self
@@ -53,6 +56,7 @@ impl Matcher {
                 .is_none_or(|wanted| matches!(via, Via::General(index) if wanted[index]))
     }
 
+    /// Whether attempts with this outcome can pass.
     pub(crate) fn admits_outcome(&self, outcome: Outcome) -> bool {
         self.outcome.is_none_or(|wanted| wanted == outcome)
             && (self.sort.is_none() || outcome.is_connected())

@@ -10,12 +10,16 @@ use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
 use crate::tui::widgets::list::Entry;
 
+/// An event for the workbench, from any thread.
 pub(crate) enum Message {
     Input(Event),
     /// Time has passed, or the search has something to show.
     Tick,
+    /// The problem's files may have changed.
     Disk,
+    /// A report from the job with this number.
     Worker(u64, Report),
+    /// An error for the status line.
     Trouble(String),
     /// The user's own editor has ended.
     Edited(Result<(), String>),
@@ -23,23 +27,25 @@ pub(crate) enum Message {
     Suspend,
     #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has the signal"))]
     Continued,
-    /// With the signal, unless the terminal has gone.
+    /// The workbench must end: by this signal, or without one because the terminal has gone.
     Terminate(Option<i32>),
 }
 
-/// What a job reports, in this order.
+/// What a background job reports. A run sends `Read` and then `Done`.
 pub(crate) enum Report {
-    /// With whether the search is that of the earlier results.
+    /// The problem has been read. The flag is true if its search is that of the earlier results.
     Read(Result<Arc<Parsed>, Error>, bool),
-    /// A job with no goal, or with the metarules for its goal, has no results.
+    /// The run has ended. It has results only if its goal was a program and it was not abandoned.
     Done(Option<Box<Results>>),
     Converted(Result<Box<Sources>, Error>),
     Answered(Result<Reply, Error>),
     /// What an edit to the metarules would cost, in words.
     Previewed(String, Option<Box<Preview>>),
-    /// What to show in the dialog that waits for it: so far, and at last.
+    /// The entries so far, for the dialog that waits for the job.
     Finding(Vec<Entry>),
+    /// The final entries for that dialog.
     Found(Vec<Entry>),
+    /// The job panicked, or its thread could not start.
     Crashed(String),
 }
 

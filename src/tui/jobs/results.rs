@@ -33,13 +33,17 @@ pub(crate) enum Mark {
 
 impl Mark {
     pub(crate) fn sign(self) -> Row {
-        let (role, sign) =
-            [(Role::Muted, "·"), (Role::Good, "✓"), (Role::Warning, "?"), (Role::Bad, "✗")]
-                [self as usize];
+        let (role, sign) = match self {
+            Mark::Rejected => (Role::Muted, "·"),
+            Mark::Proved => (Role::Good, "✓"),
+            Mark::Unexplained => (Role::Warning, "?"),
+            Mark::WronglyProved => (Role::Bad, "✗"),
+        };
         Row::new(role, sign)
     }
 }
 
+/// What a run learned, with the texts and counts that the panes show.
 pub(crate) struct Results {
     pub(crate) parsed: Arc<Parsed>,
     pub(crate) learned: Learned,
@@ -51,15 +55,19 @@ pub(crate) struct Results {
     positives: FxHashSet<Term>,
     pub(crate) true_positives: usize,
     pub(crate) false_positives: usize,
-    /// By [`line_key`], so that a mark follows its line while others are added and removed.
+    /// The worst mark on each line of `examples.pl`, and the index of its example. The key is
+    /// [`line_key`], so that a mark follows its line while others are added and removed.
     lines: FxHashMap<u64, (Mark, usize)>,
 }
 
 /// How one run differs from the one before.
 #[derive(Default)]
 pub(crate) struct Changes {
+    /// The clauses and metarules that the earlier run lacked.
     pub(crate) new: FxHashSet<String>,
+    /// The clauses that only the earlier run had.
     pub(crate) gone: Vec<String>,
+    /// The change in the number of positives that are proved.
     pub(crate) positives: isize,
 }
 
@@ -79,7 +87,9 @@ impl Results {
             }
             let mark = mark_of(positive, score.fate(problem.terms(), atom));
             let worst = lines.entry(hash).or_insert((mark, index));
-            *worst = if mark > worst.0 { (mark, index) } else { *worst };
+            if mark > worst.0 {
+                *worst = (mark, index);
+            }
         }
         Results {
             clauses: learned

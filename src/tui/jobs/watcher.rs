@@ -8,11 +8,13 @@ use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 use crate::problem::{is_table, table_paths};
 
-/// A save is often several events, such as emptying the file and then filling it.
+/// How long to wait after an event. A save is often several, such as emptying the file and then
+/// filling it.
 const SETTLE: Duration = Duration::from_millis(25);
-/// Network and WSL folders accept a watch and then send nothing, so the files are always polled as
-/// well.
+/// How often files are polled while events are on. Network and WSL folders accept a watch and then
+/// send nothing.
 const POLL_BESIDE_EVENTS: Duration = Duration::from_secs(1);
+/// How often they are polled without events.
 const POLL_ALONE: Duration = Duration::from_millis(250);
 
 /// Watches until it is dropped.
@@ -29,14 +31,16 @@ impl Watcher {
         poll_only: bool,
         on_change: impl Fn() + Send + 'static,
     ) -> Watcher {
-        let (folder, own) =
-            (problem.parent().filter(|_| problem.is_file()).unwrap_or(problem), problem.to_owned());
+        let folder = problem.parent().filter(|_| problem.is_file()).unwrap_or(problem);
+        let problem_path = problem.to_owned();
         let (alive, nudges) = channel();
-        let events = (!poll_only)
-            .then(|| subscribe(folder, folder == problem, &paths, alive.clone()).ok())
-            .flatten();
+        let events = if poll_only {
+            None
+        } else {
+            subscribe(folder, folder == problem, &paths, alive.clone()).ok()
+        };
         let interval = if events.is_some() { POLL_BESIDE_EVENTS } else { POLL_ALONE };
-        let stamps = move || stamps(&[&paths[..], &table_paths(&own)].concat());
+        let stamps = move || stamps(&[&paths[..], &table_paths(&problem_path)].concat());
         let mut known = stamps();
         std::thread::spawn(move || {
             loop {
@@ -56,7 +60,8 @@ impl Watcher {
     }
 }
 
-/// Watches folders, since a watch on a file dies when the file is replaced by a rename.
+/// Asks the system for events, and sends a `nudge` for each that may concern the problem. It
+/// watches folders, since a watch on a file dies when the file is replaced by a rename.
 fn subscribe(
     folder: &Path,
     has_tables: bool,
@@ -75,11 +80,11 @@ fn subscribe(
             has_tables && is_table(path)
                 || path.file_name().is_some_and(|name| names.iter().any(|known| known == name))
         };
-        let is_idle = |event: notify::Event| {
+        let is_irrelevant = |event: notify::Event| {
             matches!(event.kind, EventKind::Access(_))
                 || !event.need_rescan() && !event.paths.iter().any(is_ours)
         };
-        if !event.is_ok_and(is_idle) {
+        if !event.is_ok_and(is_irrelevant) {
             let _ = nudge.send(());
         }
     })?;
@@ -94,6 +99,7 @@ fn subscribe(
     Ok(watcher)
 }
 
+/// The length and the time of last change of each file that exists.
 fn stamps(paths: &[PathBuf]) -> Vec<Option<(u64, Option<SystemTime>)>> {
     paths
         .iter()

@@ -13,10 +13,11 @@ use crate::tui::jobs::feed::Feed;
 use crate::tui::jobs::message::{Message, Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
-use crate::tui::widgets::task::Task;
+use crate::tui::widgets::job_handle::JobHandle;
 
 /// What a run starts from.
-pub(crate) enum Input {
+pub(crate) enum RunInput {
+    /// The editors' texts, which are still to be read.
     Texts {
         sources: Box<Sources>,
         choices: ReadOptions,
@@ -24,11 +25,13 @@ pub(crate) enum Input {
         earlier: Option<Arc<Problem>>,
         edition: u64,
     },
+    /// A problem that has been read already.
     Again(Arc<Parsed>),
     /// Only `metarules.txt` has changed since these results, so TOIL may not need to run again.
     Metarules {
         earlier: Arc<Results>,
         preview: Option<Box<Preview>>,
+        /// The new text of `metarules.txt`.
         text: Arc<str>,
         edition: u64,
     },
@@ -46,11 +49,12 @@ impl Reporter {
         let _ = self.messages.send(Message::Worker(self.job, report));
     }
 
+    /// Runs `work` on a new thread, and sends the report that it returns.
     pub(crate) fn start(
         self,
         work: impl FnOnce(&Reporter, &Cancel) -> Report + Send + 'static,
-    ) -> Task {
-        let task = Task { job: self.job, cancel: Cancel::default() };
+    ) -> JobHandle {
+        let task = JobHandle { job: self.job, cancel: Cancel::default() };
         let cancel = task.cancel.clone();
         self.spawn(move |reporter| work(reporter, &cancel));
         task
@@ -59,26 +63,28 @@ impl Reporter {
     fn spawn(self, work: impl FnOnce(&Reporter) -> Report + Send + 'static) {
         let reporter = self.clone();
         let spawned = std::thread::Builder::new().name("learner".into()).spawn(move || {
-            reporter.send(catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(
-                |panic| {
+            let report = match catch_unwind(AssertUnwindSafe(|| work(&reporter))) {
+                Ok(report) => report,
+                Err(panic) => {
                     let text = panic
                         .downcast_ref::<String>()
                         .map(String::as_str)
                         .or(panic.downcast_ref::<&str>().copied());
                     Report::Crashed(text.unwrap_or("no reason given").to_owned())
-                },
-            ));
+                }
+            };
+            reporter.send(report);
         });
-        if let Some(cause) = spawned.err() {
+        if let Err(cause) = spawned {
             self.send(Report::Crashed(cause.to_string()));
         }
     }
 
-    /// Reads the problem, and runs as far as `goal`; with none, only reads it.
-    pub(crate) fn learn(self, mut input: Input, goal: Option<Goal>, feed: Arc<Feed>) {
+    /// Reads the problem on a new thread, and runs as far as `goal` if there is one.
+    pub(crate) fn learn(self, mut input: RunInput, goal: Option<Goal>, feed: Arc<Feed>) {
         self.spawn(move |reporter| {
             let (earlier, preview) = match &mut input {
-                Input::Metarules { earlier, preview, .. } => {
+                RunInput::Metarules { earlier, preview, .. } => {
                     (Some(earlier.clone()), preview.take())
                 }
                 _ => (None, None),
@@ -105,7 +111,8 @@ impl Reporter {
         });
     }
 
-    pub(crate) fn ask(self, results: Arc<Results>, goal: String, limit: usize) -> Task {
+    /// Starts a query of the background and the program, for at most `limit` answers.
+    pub(crate) fn ask(self, results: Arc<Results>, goal: String, limit: usize) -> JobHandle {
         self.start(move |_, cancel| {
             let Parsed { problem, settings, .. } = &*results.parsed;
             let ask = |question| {
@@ -116,10 +123,10 @@ impl Reporter {
     }
 }
 
-fn parse(input: Input, cancel: &Cancel) -> Result<Arc<Parsed>, Error> {
+fn parse(input: RunInput, cancel: &Cancel) -> Result<Arc<Parsed>, Error> {
     match input {
-        Input::Again(parsed) => Ok(parsed),
-        Input::Metarules { earlier, text, edition, .. } => {
+        RunInput::Again(parsed) => Ok(parsed),
+        RunInput::Metarules { earlier, text, edition, .. } => {
             let Parsed { problem, settings, catalogue, overrides, .. } = &*earlier.parsed;
             Ok(Arc::new(Parsed {
                 problem: Arc::new(problem.with_metarules(&text)?),
@@ -129,7 +136,7 @@ fn parse(input: Input, cancel: &Cancel) -> Result<Arc<Parsed>, Error> {
                 edition,
             }))
         }
-        Input::Texts { sources, choices, earlier, edition } => {
+        RunInput::Texts { sources, choices, earlier, edition } => {
             let problem = Arc::new(Problem::read(
                 earlier.as_deref(),
                 &sources,

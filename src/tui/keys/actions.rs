@@ -47,6 +47,7 @@ impl Scope {
     }
 }
 
+/// One row of the table of actions.
 pub(crate) struct Spec {
     pub(crate) action: Action,
     /// Its name in `config.toml`.

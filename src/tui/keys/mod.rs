@@ -12,6 +12,7 @@ use crate::syntax::nearest;
 use crate::tui::keys::actions::{ACTIONS, Action, Scope};
 use crate::tui::keys::pane::Pane;
 
+/// A key with its modifiers, in a form that does not depend on the terminal.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct Key {
     pub(crate) code: KeyCode,
@@ -69,12 +70,14 @@ impl From<KeyEvent> for Key {
 }
 
 impl Key {
+    /// Reads a name such as `Ctrl+S`, `F5` or `q`.
     pub(crate) fn parse(mut name: &str) -> Option<Key> {
         let mut modifiers = KeyModifiers::NONE;
         while let Some(&(prefix, modifier)) = MODIFIERS.iter().find(|(prefix, _)| {
             name.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
         }) {
-            (name, modifiers) = (&name[prefix.len()..], modifiers | modifier);
+            name = &name[prefix.len()..];
+            modifiers |= modifier;
         }
         let named =
             NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, code)| code);
@@ -92,13 +95,8 @@ impl Key {
                 c
             })
         };
-        Some(
-            KeyEvent::new(
-                named.or_else(function).or_else(|| name.parse().ok().map(shifted))?,
-                modifiers,
-            )
-            .into(),
-        )
+        let code = named.or_else(function).or_else(|| name.parse().ok().map(shifted))?;
+        Some(KeyEvent::new(code, modifiers).into())
     }
 
     /// The character that this key types.
@@ -113,10 +111,11 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        MODIFIERS
-            .iter()
-            .filter(|(_, modifier)| self.modifiers.contains(*modifier))
-            .try_for_each(|(prefix, _)| f.write_str(prefix))?;
+        for (prefix, modifier) in MODIFIERS {
+            if self.modifiers.contains(modifier) {
+                f.write_str(prefix)?;
+            }
+        }
         match (NAMED.iter().find(|(_, code)| *code == self.code), self.code) {
             (Some((name, _)), _) => f.write_str(name),
             (_, KeyCode::Char(c)) if self.modifiers.contains(KeyModifiers::CONTROL) => {
@@ -127,7 +126,7 @@ impl fmt::Display for Key {
     }
 }
 
-/// The user's bindings come first, and so win.
+/// The action of each key in each scope. The user's bindings come first, and so win.
 pub(crate) struct Keymap(Vec<(Scope, Key, Action)>);
 
 impl Keymap {
@@ -160,12 +159,12 @@ impl Keymap {
                 }
             }
         }
-        let own = bindings.len();
+        let custom_count = bindings.len();
         for spec in ACTIONS.iter().filter(|spec| !rebound.contains(&spec.action)) {
             for (scope, key) in spec.keys.iter().flat_map(|&(scope, keys)| {
                 keys.split(' ').filter_map(Key::parse).map(move |key| (scope, key))
             }) {
-                let is_taken = bindings[..own]
+                let is_taken = bindings[..custom_count]
                     .iter()
                     .any(|taken| taken.1 == key && [scope, Scope::Everywhere].contains(&taken.0));
                 if !is_taken {
@@ -176,7 +175,8 @@ impl Keymap {
         Keymap(bindings)
     }
 
-    /// In an editor, a key that types a character never has an action.
+    /// The action of a key in a pane. In an editor, a key that types a character never has an
+    /// action.
     pub(crate) fn action(&self, pane: Pane, key: Key) -> Option<Action> {
         let bound = |scope: &Scope| {
             self.0

@@ -28,10 +28,12 @@ impl Pane {
         File::ALL[..3].get(self as usize).copied()
     }
 
+    /// The pane that edits a file. The settings have none.
     pub(crate) fn of(file: File) -> Option<Pane> {
         Pane::ALL[..3].get(file as usize).copied()
     }
 
+    /// The pane that is `by` places further on, going round at the ends.
     pub(crate) fn shifted(self, by: isize) -> Pane {
         Pane::ALL[(self as isize + by).rem_euclid(Pane::ALL.len() as isize) as usize]
     }

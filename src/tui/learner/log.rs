@@ -9,20 +9,26 @@ use crate::tui::jobs::feed::CAPACITY;
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::widgets::list::{Move, Scroll};
 
+/// A full log keeps the attempts that are nearer than this to the one the user is reading.
+const KEPT_AROUND_SELECTION: usize = 500;
+
+/// The attempts that are kept, with the filter and the selection.
 #[derive(Default)]
 pub(crate) struct Log {
     pub(crate) parsed: Option<Arc<Parsed>>,
-    /// In the order they were made. Gaps in their numbers are attempts skipped or filtered out.
+    /// The attempts in the order they were made. Gaps in their numbers are attempts skipped or
+    /// filtered out.
     pub(crate) attempts: VecDeque<Attempt>,
-    /// Exact, whatever was skipped.
+    /// The count of each outcome, which includes the attempts that were skipped.
     pub(crate) tally: Tally,
     pub(crate) filter: Filter,
     pub(crate) scroll: Scroll,
-    /// The user has moved up, so new attempts leave the selection alone.
+    /// Whether the user has moved up, so that new attempts leave the selection alone.
     pub(crate) is_anchored: bool,
 }
 
 impl Log {
+    /// Empties the log for a new search. The filter stays.
     pub(crate) fn restart(&mut self, parsed: Arc<Parsed>) {
         *self = Log {
             parsed: Some(parsed),
@@ -39,9 +45,9 @@ impl Log {
                 (self.scroll.selected, self.attempts.len() - CAPACITY * 3 / 4);
             let is_anchored = self.is_anchored;
             self.retain(|index, attempt| {
-                let is_precious = attempt.outcome == Outcome::New && index < CAPACITY / 4
-                    || is_anchored && index.abs_diff(reading) < 500;
-                if is_precious || excess == 0 {
+                let is_protected = attempt.outcome == Outcome::New && index < CAPACITY / 4
+                    || is_anchored && index.abs_diff(reading) < KEPT_AROUND_SELECTION;
+                if is_protected || excess == 0 {
                     return true;
                 }
                 excess -= 1;
@@ -53,6 +59,7 @@ impl Log {
         }
     }
 
+    /// Removes the attempts that `keep` rejects. The selection and the view stay on their attempts.
     fn retain(&mut self, mut keep: impl FnMut(usize, &Attempt) -> bool) {
         let (mut index, selected, top) = (0, self.scroll.selected, self.scroll.top);
         self.attempts.retain(|attempt| {
@@ -82,7 +89,7 @@ impl Log {
         self.attempts.get(self.scroll.selected)
     }
 
-    /// The attempts that were made and are not here.
+    /// How many attempts were made and are not in the log.
     pub(crate) fn left_out(&self) -> u64 {
         self.tally.total().saturating_sub(self.attempts.len() as u64)
     }

@@ -11,11 +11,11 @@ use crate::engine::Stop;
 use crate::learn::{Goal, Observer};
 use crate::problem::{Diagnostic, File, Severity, Sources, discard};
 use crate::tui::files::Files;
-use crate::tui::jobs::feed::{BestSoFar, Feed, Pace, Progress};
+use crate::tui::jobs::feed::{BestSoFar, Feed, Pace, RunProgress};
 use crate::tui::jobs::message::{Message, Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::{Changes, Results};
-use crate::tui::jobs::worker::Input;
+use crate::tui::jobs::worker::RunInput;
 use crate::tui::learner::log::Log;
 use crate::tui::shell::Shell;
 use crate::tui::text::theme::Role;
@@ -33,16 +33,17 @@ const TICK: Duration = Duration::from_millis(40);
 /// A run under way. Dropping it stops the run.
 pub(crate) struct Job {
     number: u64,
-    /// With none, the job only checks the texts.
+    /// How far to run. `None` only checks the texts.
     goal: Option<Goal>,
     started: Instant,
-    /// The log is this run's from the moment its problem has been read.
+    /// Whether the log shows this run, which it does once the run's problem has been read.
     pub(crate) has_log: bool,
     pub(crate) feed: Arc<Feed>,
-    pub(crate) progress: Progress,
+    pub(crate) progress: RunProgress,
 }
 
 impl Job {
+    /// Whether it has run long enough for its best program so far to be shown.
     pub(crate) fn is_slow(&self, now: Instant) -> bool {
         self.time(now) >= BEST_SHOWN_AFTER
     }
@@ -59,6 +60,7 @@ impl Drop for Job {
     }
 }
 
+/// The newest run, and what the last runs gave.
 #[derive(Default)]
 pub(crate) struct Learner {
     /// The errors and warnings of the editors' texts.
@@ -76,6 +78,7 @@ pub(crate) struct Learner {
     pub(crate) preview: Option<Box<Preview>>,
     /// The edition of the files that was last seen.
     edition: u64,
+    /// When the run that follows an edit is to start.
     learn_at: Option<Instant>,
 }
 
@@ -99,7 +102,7 @@ impl Learner {
     pub(crate) fn is_stale(&self, files: &Files) -> bool {
         let is_stale = |results: &Arc<Results>| {
             results.parsed.edition != self.edition
-                || files.lag_the_disk()
+                || files.is_behind_disk()
                 || self.learning().is_some()
         };
         self.results.as_ref().is_some_and(is_stale)
@@ -109,7 +112,7 @@ impl Learner {
         &'a self,
         files: &'a Files,
     ) -> impl Iterator<Item = &'a Diagnostic> {
-        files.unconverted.iter().chain(&self.diagnostics)
+        files.conversion_errors.iter().chain(&self.diagnostics)
     }
 
     pub(crate) fn errors(&self, files: &Files) -> usize {
@@ -133,7 +136,10 @@ impl Learner {
         let is_choice = shell.focus.file().is_none() && shell.last_key == Some(shell.now);
         self.edition = files.edition();
         self.learn_at = Some(if is_choice { shell.now } else { shell.now + pause });
-        self.job.take_if(|job| shell.config.auto_run || job.goal.is_none());
+        // With auto-run off, a run that the user asked for goes on.
+        if shell.config.auto_run || self.searching().is_none() {
+            self.job = None;
+        }
         true
     }
 
@@ -155,8 +161,8 @@ impl Learner {
         self.best = self.learning().filter(is_slow).and_then(|job| job.feed.best());
     }
 
-    /// With auto-run off the text is only checked, and not even that while a run that the user
-    /// asked for goes on.
+    /// Starts the run that follows an edit. With auto-run off the text is only checked, and not
+    /// even that while a run that the user asked for goes on.
     fn start_after_edit(&mut self, shell: &mut Shell, files: &Files) {
         if shell.config.auto_run || self.job.is_none() {
             self.start(shell, files, shell.config.auto_run.then_some(Goal::Program), Pace::Full);
@@ -176,10 +182,11 @@ impl Learner {
         self.start(shell, files, Some(Goal::Program), Pace::Full);
     }
 
+    /// Starts a run on the editors' texts, reusing as much of the last one as is still valid.
     fn start(&mut self, shell: &mut Shell, files: &Files, goal: Option<Goal>, pace: Pace) {
         let (preview, edition) = (self.preview.take(), self.edition);
         if let Some(parsed) = self.current() {
-            return self.launch(shell, Input::Again(parsed), goal, pace);
+            return self.launch(shell, RunInput::Again(parsed), goal, pace);
         }
         let sources = Sources {
             folder: PathBuf::new(),
@@ -201,14 +208,14 @@ impl Learner {
             .clone()
             .filter(|results| pace == Pace::Full && self.can_build_on(results, &sources, files));
         let input = match earlier {
-            Some(earlier) => Input::Metarules {
+            Some(earlier) => RunInput::Metarules {
                 earlier,
                 preview: preview
                     .filter(|preview| preview.metarules == sources.text(File::Metarules)),
                 text: files.text(File::Metarules),
                 edition,
             },
-            None => Input::Texts {
+            None => RunInput::Texts {
                 sources: sources.into(),
                 choices: files.choices.clone(),
                 earlier: self.parsed.as_ref().map(|parsed| parsed.problem.clone()),
@@ -223,15 +230,21 @@ impl Learner {
     fn can_build_on(&self, results: &Results, sources: &Sources, files: &Files) -> bool {
         let earlier = &results.parsed.problem.sources;
         let differs_in = |file: File| earlier.text(file) != sources.text(file);
+        // The log will be kept, so it must not be that of a run that was abandoned since.
+        let has_its_log =
+            || self.log.parsed.as_ref().is_some_and(|logged| logged.has_search_of(&results.parsed));
         results.learned.stop.is_none()
-            && (&earlier.tables, &earlier.notes, &earlier.loaded) == (&sources.tables, &sources.notes, &sources.loaded)
-            && (&earlier.targets, &results.parsed.overrides) == (&sources.targets, &files.choices.overrides)
+            && earlier.tables == sources.tables
+            && earlier.notes == sources.notes
+            && earlier.loaded == sources.loaded
+            && earlier.targets == sources.targets
+            && results.parsed.overrides == files.choices.overrides
             && File::ALL.into_iter().all(|file| differs_in(file) == (file == File::Metarules))
-            // The log will be kept, so it must not be that of a run that was abandoned since.
-            && self.log.parsed.as_ref().is_some_and(|logged| logged.has_search_of(&results.parsed))
+            && has_its_log()
     }
 
-    fn launch(&mut self, shell: &mut Shell, input: Input, goal: Option<Goal>, pace: Pace) {
+    /// Starts a job in place of the one under way.
+    fn launch(&mut self, shell: &mut Shell, input: RunInput, goal: Option<Goal>, pace: Pace) {
         let (send, reporter) = (shell.sender(), shell.reporter());
         let feed = Arc::new(Feed::new(pace, self.log.filter.clone(), move || send(Message::Tick)));
         let progress = feed.progress();
@@ -247,22 +260,23 @@ impl Learner {
         reporter.learn(input, goal, feed);
     }
 
-    /// Runs the search again to be watched. Results that are up to date are not worked out again,
-    /// and while the text has an error, it is the last search that had none.
+    /// Runs the search again to be watched. Results that are up to date are not worked out again.
+    /// While the text has an error, the last search that had none is repeated.
     pub(crate) fn search_again(&mut self, shell: &mut Shell, files: &Files, pace: Pace) {
         let has_error = self.errors(files) > 0 && self.learn_at.is_none();
         let is_current = self.results.is_some() && !self.is_stale(files);
         match self.log.parsed.clone().filter(|_| is_current || has_error) {
-            Some(parsed) => self.launch(shell, Input::Again(parsed), Some(Goal::Search), pace),
+            Some(parsed) => self.launch(shell, RunInput::Again(parsed), Some(Goal::Search), pace),
             None => self.start(shell, files, Some(Goal::Program), pace),
         }
     }
 
+    /// Moves the job's new attempts to the log, and notes its progress.
     fn read_feed(&mut self) {
         let Some(job) = self.job.as_mut() else { return };
         if !job.has_log {
             // It does not count as paused until its attempts can be shown.
-            job.progress = Progress { is_waiting: false, ..job.feed.progress() };
+            job.progress = RunProgress { is_waiting: false, ..job.feed.progress() };
             return;
         }
         let (attempts, progress) = job.feed.read();

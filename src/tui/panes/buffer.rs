@@ -34,7 +34,7 @@ impl Component for BufferPane {
         });
     }
 
-    /// Drawing brings the first line in view back within the rows.
+    /// Scrolls without a bound, since only drawing knows the number of rows. It clamps the offset.
     fn act(&mut self, action: Action, _: &mut Context) {
         if let Some(movement) = Move::of(action) {
             self.scroll.go(movement, usize::MAX);

@@ -16,11 +16,12 @@ const MOST_COMPLETIONS: usize = 200;
 /// Where a name comes from. The list is in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
-    Own,
+    Problem,
     Keyword,
     Library,
 }
 
+/// The completions of `prefix` in `file`: the problem's names, then keywords, then the library.
 pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) -> Vec<Entry> {
     let keywords: &[&str] = match file {
         File::Examples => &["pos", "neg"],
@@ -36,15 +37,14 @@ pub(crate) fn names_starting(prefix: &str, file: File, parsed: Option<&Parsed>) 
         let named = |rank, functor: Functor| {
             (rank, problem.show(functor.name), format!("/{}", functor.arity))
         };
-        let own =
+        let defined =
             problem.database.user_predicates().chain(problem.examples.targets.iter().copied());
-        names.extend(own.map(|functor| named(Rank::Own, functor)));
+        names.extend(defined.map(|functor| named(Rank::Problem, functor)));
         if file == File::Metarules {
             names.extend(
-                problem
-                    .metarules
-                    .iter()
-                    .filter_map(|entry| Some((Rank::Own, entry.name.clone()?, "metarule".into()))),
+                problem.metarules.iter().filter_map(|entry| {
+                    Some((Rank::Problem, entry.name.clone()?, "metarule".into()))
+                }),
             );
         } else {
             names.extend(problem.database.callable().map(|functor| named(Rank::Library, functor)));

@@ -21,8 +21,9 @@ pub(crate) struct Click {
     pub(crate) is_selecting: bool,
 }
 
+/// A pane: it draws itself, and handles the actions and the mouse while it has the focus.
 pub(crate) trait Component {
-    /// Drawing changes nothing but what remembers the screen, such as scroll offsets.
+    /// Draws the pane. This changes nothing but what remembers the screen, such as scroll offsets.
     fn draw(&mut self, canvas: &mut Canvas, area: Rect, context: &mut Context);
 
     /// Does an action that depends on the pane.
@@ -97,8 +98,8 @@ pub(crate) fn selection_in(shell: &Shell, pane: Pane) -> Selected {
     if shell.focus == pane { Selected::Strong } else { Selected::Unmarked }
 }
 
-/// Copies a row or a line that the user has not selected. Ctrl+C is also what a newcomer presses to
-/// get out.
+/// Copies `text`, if any, and adds how to stop and quit to the status line. It is for Ctrl+C
+/// without a selection, which is also what a newcomer presses to get out.
 pub(crate) fn copy_or_hint(shell: &mut Shell, text: Option<String>) {
     if let Some(text) = text {
         shell.copy(text);

@@ -37,7 +37,7 @@ const DECLARATIONS: [&str; 7] = [
     "metarule_constraints",
 ];
 
-/// Its text, cursor and history are in the file's document, which outlives any edit from disk.
+/// The pane of one file. The text, cursor and history are in the file's document.
 pub(crate) struct EditorPane {
     pane: Pane,
     file: File,
@@ -60,24 +60,20 @@ impl EditorPane {
         Some((results.parsed.problem.write(example.atom), example.positive))
     }
 
+    /// The metarule on the cursor's line, as text.
     fn metarule_here(&self, context: &Context) -> Option<String> {
         let problem =
             &context.learner.parsed.as_ref().filter(|_| self.file == File::Metarules)?.problem;
         let line = context.files.documents[self.file as usize].editor.line();
-        Some(
-            match &read_metarules(problem.terms(), problem.operators(), line)
-                .entries
-                .pop()?
-                .metarule
-            {
-                Metarule::Open => crate::syntax::OPEN_PUNCH.into(),
-                Metarule::General(general) => general_text(problem.terms(), general),
-                Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
-            },
-        )
+        let entry = read_metarules(problem.terms(), problem.operators(), line).entries.pop()?;
+        Some(match &entry.metarule {
+            Metarule::Open => crate::syntax::OPEN_PUNCH.into(),
+            Metarule::General(general) => general_text(problem.terms(), general),
+            Metarule::Sort(rule) => metarule_text(problem.terms(), problem.operators(), rule),
+        })
     }
 
-    /// Takes `line` or `line:column`.
+    /// Moves the cursor to the `line` or `line:column` that was typed.
     pub(crate) fn go_to_line(&self, context: &mut Context, typed: &str) {
         let (line, column) = typed.split_once(':').unwrap_or((typed, "1"));
         match [line, column].map(|number| number.trim().replace(',', "").parse::<usize>()) {
@@ -137,7 +133,7 @@ impl EditorPane {
         Row::plain(unsaved.into_iter().chain(bound).collect::<Vec<_>>().join(", "))
     }
 
-    /// How this file bounds the clauses, where its text may not make that plain.
+    /// A note for the title on how this file bounds the clauses, such as "up to 3 literals".
     fn bound(&self, Parsed { problem, settings, .. }: &Parsed) -> Option<String> {
         match self.file {
             File::Metarules => {
@@ -168,8 +164,8 @@ impl EditorPane {
             .as_ref()
             .filter(|_| self.file == File::Examples && learner.best.is_none());
         let mark = results.and_then(|results| results.of_line(&editor.lines()[row..]));
-        let (mut sign, mut overlays) =
-            (mark.map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign()), Vec::new());
+        let mut sign = mark.map_or_else(|| Row::plain(" "), |(mark, _)| mark.sign());
+        let mut overlays = Vec::new();
         for diagnostic in learner.diagnostics.iter().rev() {
             let Some(at) = diagnostic
                 .place
@@ -292,7 +288,7 @@ impl Component for EditorPane {
         hints
     }
 
-    /// A position above or below the text scrolls to it.
+    /// Moves the cursor to the click. A drag above or below the text scrolls to it.
     fn click(&mut self, click: Click, context: &mut Context) {
         let editor = self.editor(context);
         let view = &editor.view;

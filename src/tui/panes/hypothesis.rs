@@ -33,13 +33,14 @@ const PLOT_WIDTH: usize = 16;
 
 #[derive(Default)]
 pub(crate) struct HypothesisPane {
-    /// Of the results. The first are the clauses, in order.
+    /// The rows that show the results. The first are the clauses, in order.
     entries: Vec<Entry>,
     scroll: Scroll,
     best_scroll: Scroll,
 }
 
 impl HypothesisPane {
+    /// Shows new results.
     pub(crate) fn adopt(&mut self, results: &Results, changes: &Changes) {
         self.entries = clause_entries(results, changes);
         for section in sections(results, changes) {
@@ -87,7 +88,7 @@ impl HypothesisPane {
         canvas.label(bottom_edge(area), &plot, true);
     }
 
-    /// The best program so far cannot be looked into until the run ends.
+    /// Scrolls or copies the best program so far. It cannot be inspected until the run ends.
     fn act_on_best(&mut self, action: Action, shell: &mut Shell, best: &BestSoFar) {
         match (action, Move::of(action)) {
             (_, Some(movement)) => self.best_scroll.go(movement, best.clauses.len()),
@@ -202,6 +203,7 @@ impl Component for HypothesisPane {
     }
 }
 
+/// Adds a ban of a clause, given as text, to `metarules.txt`.
 pub(crate) fn ban_clause(context: &mut Context, clause: &str) {
     let Context { shell, files, learner } = context;
     let Some(Parsed { problem, .. }) = learner.parsed.as_deref() else { return };

@@ -38,8 +38,9 @@ pub(crate) struct LearnedPane {
     results: Option<Arc<Results>>,
     /// Indexes of the results' metarules, as they are shown.
     order: Vec<usize>,
+    /// What the metarules are sorted by.
     column: Column,
-    /// By text, so that marks outlast a run.
+    /// The marked metarules, as text, so that marks outlast a run.
     pub(crate) marked: Vec<String>,
     scroll: Scroll,
     pub(crate) price: Option<DropPrice>,
@@ -51,7 +52,8 @@ impl LearnedPane {
     pub(crate) fn adopt(&mut self, results: &Arc<Results>) {
         let selected = self.selected_text();
         self.marked.retain(|text| results.metarules.contains(text));
-        (self.results, self.price) = (Some(results.clone()), None);
+        self.results = Some(results.clone());
+        self.price = None;
         self.arrange(selected);
     }
 
@@ -60,6 +62,7 @@ impl LearnedPane {
         self.arrange(self.selected_text());
     }
 
+    /// Sorts the rows, and selects the metarule whose text is `selected`.
     fn arrange(&mut self, selected: Option<String>) {
         let Some(results) = &self.results else { return };
         self.order = (0..results.metarules.len()).collect();
@@ -117,14 +120,12 @@ impl LearnedPane {
         let chosen = self.chosen();
         let is_wanted =
             context.shell.focus == Pane::Learned && !context.is_stale() && !chosen.is_empty();
-        match &self.results {
-            Some(_)
-                if is_wanted && self.price.as_ref().is_some_and(|price| price.chosen == chosen) => {
-            }
-            Some(results) if is_wanted => {
-                self.price = Some(DropPrice::start(context, results.clone(), chosen))
-            }
-            _ => self.price = None,
+        let Some(results) = self.results.as_ref().filter(|_| is_wanted) else {
+            self.price = None;
+            return;
+        };
+        if self.price.as_ref().is_none_or(|price| price.chosen != chosen) {
+            self.price = Some(DropPrice::start(context, results.clone(), chosen));
         }
     }
 
@@ -355,6 +356,7 @@ fn funnel_row(survey: &Survey, is_wanted: impl Fn(&str) -> bool) -> Row {
     Row::plain(parts.join("; "))
 }
 
+/// The dialog that marks all the metarules with a flag.
 fn flag_marks(survey: &Survey) -> Dialog {
     let entry = |title: &str, holds: &dyn Fn(&Standing) -> bool| {
         let chosen = survey.metarules.iter().filter(|standing| holds(standing));
@@ -366,7 +368,9 @@ fn flag_marks(survey: &Survey) -> Dialog {
         )
     };
     let mut entries: Vec<Entry> = Flag::ALL
-        .map(|flag| entry(flag.name(), &|standing| standing.flags.iter().any(|own| own.0 == flag)))
+        .map(|flag| {
+            entry(flag.name(), &|standing| standing.flags.iter().any(|raised| raised.0 == flag))
+        })
         .into();
     entries.extend([
         entry("not used by the program", &|standing| standing.used == 0 && !standing.dropped),

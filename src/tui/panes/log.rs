@@ -30,12 +30,14 @@ use crate::tui::widgets::canvas::{Canvas, Selected, bottom_edge};
 use crate::tui::widgets::dialog::Dialog;
 use crate::tui::widgets::list::Move;
 
-/// The time for each attempt in slow motion: at first, and at either end.
+/// The time for each attempt in slow motion, until the user changes it.
 const SLOW_DELAY: Duration = Duration::from_millis(250);
+/// The bounds on that time. The shortest is [`SLOW_DELAY`] halved six times.
 const SHORTEST_DELAY: Duration = Duration::from_micros(3906);
 const LONGEST_DELAY: Duration = Duration::from_secs(2);
 
-/// The attempts and the selection are the learner's log, which the Buffer pane reads too.
+/// The Log pane. The attempts and the selection are in the learner's log, which the Buffer pane
+/// reads too.
 pub(crate) struct LogPane {
     slow_delay: Duration,
 }
@@ -58,7 +60,10 @@ impl LogPane {
         shell.focus = Pane::Log;
         match learner.log.attempts.iter().position(|attempt| attempt.number == number) {
             Some(index) => learner.log.go(Move::To(index)),
-            None => shell.say("The log does not hold that attempt now. Clear its filter, or let the search reach it."),
+            None => shell.say(
+                "The log does not hold that attempt now. Clear its filter, or let the search \
+                 reach it.",
+            ),
         }
     }
 }
@@ -81,7 +86,8 @@ impl Component for LogPane {
         if log.attempts.is_empty() && learner.job.is_none() {
             let text = match log.tally.total() {
                 0 => {
-                    "TOIL made no attempt: it specialises punch and matrix metarules, such as P :- Q, R."
+                    "TOIL made no attempt: it specialises punch and matrix metarules, such as \
+                     P :- Q, R."
                 }
                 _ => "No attempt passes the filter.",
             };
@@ -132,10 +138,11 @@ impl Component for LogPane {
             )),
             Action::Trace => trace_example(&mut context.shell, example),
             Action::Proof => prove_example(context, example),
-            Action::Inspect => context
-                .shell
-                .dialogs
-                .extend(selected.map(|(parsed, attempt)| attempt_dialog(parsed, attempt))),
+            Action::Inspect => {
+                if let Some((parsed, attempt)) = selected {
+                    context.shell.open(attempt_dialog(parsed, attempt));
+                }
+            }
             Action::Copy => copy_or_hint(
                 &mut context.shell,
                 selected.map(|(parsed, attempt)| describe::in_full(&parsed.problem, attempt)),
@@ -244,8 +251,8 @@ fn subtitle(learner: &Learner) -> Row {
     Row::new(Role::Title, state).with(Role::Text, detail)
 }
 
-/// An attempt, after a heading if it is the first in view or starts on another example or metarule.
-/// It gives the number of lines in that heading too.
+/// The lines of an attempt, after how many of them are a heading. It has a heading if it is the
+/// first in view, or starts on another example or metarule.
 fn attempt_lines(
     log: &Log,
     parsed: &Parsed,

@@ -21,6 +21,7 @@ pub(crate) fn current_pace(learner: &Learner) -> Option<Pace> {
     learner.searching().map(|job| job.progress.pace)
 }
 
+/// Sets the pace of the search under way, or runs the last one again at that pace.
 pub(crate) fn set_pace(context: &mut Context, pace: Pace) {
     let Context { shell, files, learner } = context;
     match learner.searching() {
@@ -47,6 +48,7 @@ pub(crate) fn step_back(context: &mut Context) {
     context.learner.log.go(Move::By(-1));
 }
 
+/// Selects the next new metarule in the log, or lets the search run until it finds one.
 pub(crate) fn run_to_next_new(context: &mut Context) {
     let log = &mut context.learner.log;
     match (log.scroll.selected + 1..log.attempts.len())
@@ -57,7 +59,8 @@ pub(crate) fn run_to_next_new(context: &mut Context) {
     }
 }
 
-/// The filter is applied in the search, so that it also sees what the log had skipped.
+/// Filters the log. The filter is applied in the search, so that it also sees what the log had
+/// skipped.
 pub(crate) fn set_filter(context: &mut Context, filter: Filter) {
     let Context { shell, files, learner } = context;
     learner.log.set_filter(filter.clone());

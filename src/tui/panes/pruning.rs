@@ -11,13 +11,14 @@ use crate::tui::context::Context;
 use crate::tui::jobs::message::{Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
-use crate::tui::widgets::task::Task;
+use crate::tui::widgets::job_handle::JobHandle;
 
 /// What dropping some metarules would cost, which a background job learns.
 pub(crate) struct DropPrice {
+    /// The indexes of those metarules in the results.
     pub(crate) chosen: Vec<usize>,
-    pub(crate) task: Task,
-    /// None until the job has ended.
+    pub(crate) task: JobHandle,
+    /// The cost in words, once the job has ended.
     pub(crate) text: Option<String>,
 }
 
@@ -81,6 +82,7 @@ pub(crate) fn with_drop_toggled(problem: &Problem, text: &str, rules: &[&Rule]) 
     if dropped == text { problem.with_dropped(text, rules, false) } else { dropped }
 }
 
+/// `text` with `rules` pinned, or unpinned if they are all pinned already.
 pub(crate) fn with_pin_toggled(problem: &Problem, text: &str, rules: &[&Rule]) -> String {
     let pinned = problem.with_pinned(text, rules);
     if pinned == text { problem.with_unpinned(text, rules) } else { pinned }

@@ -5,6 +5,7 @@ use crate::tui::text::theme::Role;
 
 /// Texts that differ in more lines than this are not compared, which could take minutes.
 const MOST_CHANGES: usize = 4000;
+/// The line that opens the two versions where a merge has failed.
 const CLASH: &str = "% <<< mine\n";
 
 /// Whether few enough lines are added and removed. This is Myers's search for the distance, given
@@ -18,8 +19,8 @@ fn is_comparable(old: &str, new: &str) -> bool {
         for removed in (0..=changes).rev() {
             let start =
                 removed.checked_sub(1).map_or(0, |fewer| reach[fewer] + 1).max(reach[removed]);
-            let beside = start + changes - 2 * removed;
-            let rests = [old.get(start..), new.get(beside..)].map(Option::unwrap_or_default);
+            let start_in_new = start + changes - 2 * removed;
+            let rests = [old.get(start..), new.get(start_in_new..)].map(Option::unwrap_or_default);
             let shared = rests[0].iter().zip(rests[1]).take_while(|(a, b)| a == b).count();
             if rests.iter().all(|rest| rest.len() == shared) {
                 return true;
@@ -35,8 +36,8 @@ pub(crate) fn has_clash(lines: &[String]) -> bool {
     lines.iter().any(|line| line == CLASH.trim_end())
 }
 
-/// Both sides' changes. Where they touch the same lines, both versions stay, between comments that
-/// say whose.
+/// Merges both sides' changes to `base`. Where they touch the same lines, both versions stay,
+/// between comments that say whose.
 pub(crate) fn merge(base: &str, mine: &str, theirs: &str) -> String {
     let [base, mine, theirs] = [base, mine, theirs].map(|text| {
         if text.is_empty() || text.ends_with('\n') { text.to_owned() } else { format!("{text}\n") }

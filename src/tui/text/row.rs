@@ -8,7 +8,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use crate::syntax::{Kind, Lexer, printable};
 use crate::tui::text::theme::Role;
 
-/// It holds no character that could steer the terminal.
+/// A line of text in parts, each with a role. It holds no character that could steer the terminal.
 #[derive(Clone, PartialEq, Debug, Default)]
 pub(crate) struct Row {
     parts: Vec<(Role, String)>,
@@ -25,6 +25,7 @@ impl Row {
         Row::new(Role::Text, text)
     }
 
+    /// Appends text in a role.
     pub(crate) fn with(mut self, role: Role, text: impl AsRef<str>) -> Row {
         self.parts.push((role, printable(text.as_ref()).replace('\n', " ")));
         self
@@ -51,6 +52,7 @@ impl Row {
         self
     }
 
+    /// Appends another row.
     pub(crate) fn then(mut self, other: Row) -> Row {
         let offset = self.width();
         self.literals.extend(

@@ -8,6 +8,7 @@ use crate::tui::toml_file::{from_toml, line_at};
 
 macro_rules! roles {
     ($($role:ident $name:literal)*) => {
+        /// What a piece of text is, which decides its style.
         #[derive(Clone, Copy, PartialEq, Eq, Debug)]
         pub(crate) enum Role { $($role),* }
 
@@ -19,13 +20,15 @@ roles! {
     Text "text" Muted "muted" Title "title" Border "border" Focus "focus" Header "header" Key "key"
     Selection "selection" Found "found" Bracket "bracket" Good "good" Bad "bad" Warning "warning"
     ErrorMark "error_mark" WarningMark "warning_mark"
-    Comment "comment" Predicate "predicate" Variable "variable" Number "number" Quoted "quoted" Operator "operator"
+    Comment "comment" Predicate "predicate" Variable "variable" Number "number" Quoted "quoted"
+    Operator "operator"
 }
 
 /// The version of the theme files. A theme that states none has version 1.
 const FORMAT: i64 = 1;
 
-/// The first is the default, and fills in the roles that another theme leaves out.
+/// The names and texts of the built-in themes. The first is the default, and fills in the roles
+/// that another theme leaves out.
 pub(crate) const BUILT_IN: [(&str, &str); 4] = [
     ("terminal", include_str!("../../../themes/terminal.toml")),
     ("dark", include_str!("../../../themes/dark.toml")),
@@ -79,6 +82,7 @@ impl Theme {
     }
 }
 
+/// Reads a style such as `bold red on black`. The error is the word that is not understood.
 fn parse_style(text: &str) -> Result<Style, &str> {
     let (mut style, mut words) = (Style::new(), text.split_whitespace());
     while let Some(word) = words.next() {

@@ -71,11 +71,11 @@ impl User {
 fn parse(text: &str) -> Result<Config, Error> {
     let format =
         from_toml::<toml::Table>(text).ok().and_then(|table| table.get("format")?.as_integer());
-    let later = format.filter(|&format| format > FORMAT.into());
-    later
-        .map_or_else(
-            || from_toml(text),
-            |format| Err(format!("in format {format}, needs a newer toil")),
-        )
-        .map_err(|cause| Error::new(format!("config.toml, {cause}")))
+    let config = match format {
+        Some(format) if format > FORMAT.into() => {
+            Err(format!("in format {format}, needs a newer toil"))
+        }
+        _ => from_toml(text),
+    };
+    config.map_err(|cause| Error::new(format!("config.toml, {cause}")))
 }

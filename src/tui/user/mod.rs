@@ -18,12 +18,14 @@ use crate::problem::{self, Error, File, Home, read_file, write_utf8};
 const FORMAT: u32 = 1;
 const MOST_RECENT: usize = 8;
 
+/// Where the user's own files are, and whether their environment allows colour.
 #[derive(Clone)]
 pub(crate) struct User {
     pub(crate) home: Home,
     pub(crate) wants_colour: bool,
 }
 
+/// The contents of `recent.json`.
 #[derive(Default, Serialize, Deserialize)]
 struct Recent {
     format: u32,
@@ -45,12 +47,12 @@ impl User {
     pub(crate) fn theme_names(&self) -> Vec<String> {
         let files =
             std::fs::read_dir(self.home.config.join("themes")).into_iter().flatten().flatten();
-        let mut own: Vec<String> = files
+        let mut custom: Vec<String> = files
             .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()))
             .collect();
-        own.retain(|name| BUILT_IN.iter().all(|built_in| built_in.0 != name));
-        own.sort();
-        BUILT_IN.iter().map(|built_in| built_in.0.to_owned()).chain(own).collect()
+        custom.retain(|name| BUILT_IN.iter().all(|built_in| built_in.0 != name));
+        custom.sort();
+        BUILT_IN.iter().map(|built_in| built_in.0.to_owned()).chain(custom).collect()
     }
 
     /// A user's theme wins over a built-in one of the same name.
@@ -81,6 +83,7 @@ impl User {
         self.stored_recent().folders.into_iter().filter(|folder| folder.exists()).collect()
     }
 
+    /// The targets that were chosen when this problem was last opened.
     pub(crate) fn targets_of(&self, folder: &Path) -> Vec<String> {
         self.stored_recent()
             .targets
@@ -90,7 +93,8 @@ impl User {
             .1
     }
 
-    /// The list is a convenience, so a failure to store it is not reported.
+    /// Puts a problem first among the recent ones, with its `chosen` targets. The list is a
+    /// convenience, so a failure to store it is not reported.
     pub(crate) fn remember(&self, folder: &Path, chosen: &[String]) {
         let others = self.recent().into_iter().filter(|other| other != folder);
         let folders: Vec<PathBuf> =

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{FORMAT, User, read_json, write_json};
 use crate::problem::File;
 
+/// The unsaved text of one file.
 #[derive(Clone, PartialEq, Debug, Serialize, Deserialize)]
 pub(crate) struct Unsaved {
     pub(crate) file: File,
@@ -20,6 +21,7 @@ pub(crate) struct Unsaved {
     pub(crate) base: Option<Arc<str>>,
 }
 
+/// The contents of a recovery file.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     format: u32,
@@ -41,9 +43,11 @@ impl Recovered {
     }
 }
 
+/// Work for the thread that writes the recovery file.
 enum Request {
     Store(Vec<Unsaved>),
-    /// Comes after the text has been stored again under this workbench's name.
+    /// Removes an earlier workbench's file, once its text has been stored again under this one's
+    /// name.
     Discard(Recovered),
 }
 
@@ -55,7 +59,7 @@ pub(crate) struct Recovery {
 }
 
 impl Recovery {
-    /// `complain` is told when the text cannot be kept.
+    /// Starts the writer. `complain` is told when the text cannot be kept.
     pub(crate) fn new(
         user: &User,
         problem: &Path,
@@ -104,6 +108,7 @@ impl Recovery {
         self.send(Request::Store(files));
     }
 
+    /// Removes the file that restored text came from, unless the last write of our own failed.
     pub(crate) fn take_over(&self, recovered: Recovered) {
         self.send(Request::Discard(recovered));
     }

@@ -1,6 +1,6 @@
 //! The few things that all drawing is made of.
 
-use ratatui::buffer::{Buffer, Cell};
+use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::{Modifier, Style};
 use ratatui::widgets::{Block, BorderType, Widget};
@@ -12,6 +12,7 @@ use crate::tui::widgets::list::{Entry, Scroll};
 /// The most lines that one entry of a list takes.
 const TALLEST_ENTRY: usize = 24;
 
+/// The character that stands for each of these symbols in ASCII-only drawing.
 const ASCII: [(&str, char); 21] = [
     ("─", '-'),
     ("━", '='),
@@ -36,6 +37,7 @@ const ASCII: [(&str, char); 21] = [
     ("\u{a0}", ' '),
 ];
 
+/// The frame that is being drawn, with the theme and the place for the terminal's cursor.
 pub(crate) struct Canvas<'a> {
     pub(crate) buffer: &'a mut Buffer,
     pub(crate) theme: &'a Theme,
@@ -54,11 +56,15 @@ pub(crate) enum Selected {
 
 impl Canvas<'_> {
     pub(crate) fn clear(&mut self, area: Rect) {
-        area.positions()
-            .for_each(|position| self.buffer.cell_mut(position).map_or((), Cell::reset));
+        for position in area.positions() {
+            if let Some(cell) = self.buffer.cell_mut(position) {
+                cell.reset();
+            }
+        }
         self.paint(area, Role::Text);
     }
 
+    /// Gives an area the style of a role, and keeps its text.
     pub(crate) fn paint(&mut self, area: Rect, role: Role) {
         let style = self.theme.style(role);
         // Reversed, each colour of the text would become a patch of background.
@@ -95,11 +101,14 @@ impl Canvas<'_> {
     /// Draws a wrapped row, and gives the room below it.
     pub(crate) fn paragraph(&mut self, area: Rect, row: &Row) -> Rect {
         let lines = row.wrapped(area.width.into(), 0);
-        lines.iter().zip(area.rows()).for_each(|(line, place)| self.row(place, line));
+        for (line, place) in lines.iter().zip(area.rows()) {
+            self.row(place, line);
+        }
         below(area, lines.len() as u16)
     }
 
-    /// A focused frame is heavier, so that colour is not the only sign.
+    /// Draws a border with a title, and gives the room inside. A focused frame is heavier, so that
+    /// colour is not the only sign.
     pub(crate) fn frame(&mut self, area: Rect, title: &Row, has_focus: bool) -> Rect {
         let (role, kind) = if has_focus {
             (Role::Focus, BorderType::Thick)
@@ -152,8 +161,9 @@ impl Canvas<'_> {
         });
     }
 
-    /// Like [`Canvas::list`]. `lines_of` is told whether an entry is the first drawn, and gives its
-    /// lines after the number of them that are a heading, which the selection leaves out.
+    /// Like [`Canvas::list`], for entries that lay out their own lines. `lines_of(index, is_first)`
+    /// returns how many of the entry's lines are a heading, and the lines. A heading is not
+    /// highlighted.
     pub(crate) fn lines(
         &mut self,
         area: Rect,
@@ -183,7 +193,8 @@ impl Canvas<'_> {
             scroll.top =
                 scroll.top.min(earliest(last)).min(scroll.selected).max(earliest(scroll.selected));
         }
-        (scroll.drawn, scroll.y) = (Vec::new(), area.y);
+        scroll.drawn = Vec::new();
+        scroll.y = area.y;
         let mut places = area.rows();
         for index in (scroll.top..length).take(height) {
             let (heading, lines) = lines_of(index, index == scroll.top);
@@ -212,14 +223,14 @@ impl Canvas<'_> {
             let start =
                 ((height - size) * shown.start).div_ceil(length - shown.len()).min(height - size);
             for y in start..start + size {
-                self.buffer
-                    .cell_mut((area.right(), area.y + y as u16))
-                    .into_iter()
-                    .for_each(|cell| _ = cell.set_symbol("█"));
+                if let Some(cell) = self.buffer.cell_mut((area.right(), area.y + y as u16)) {
+                    cell.set_symbol("█");
+                }
             }
         }
     }
 
+    /// Replaces each symbol on the screen that is not ASCII.
     pub(crate) fn keep_to_ascii(&mut self) {
         for cell in self.buffer.content.iter_mut().filter(|cell| !cell.symbol().is_ascii()) {
             cell.set_char(

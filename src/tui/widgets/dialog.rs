@@ -6,18 +6,19 @@ use std::time::Instant;
 use crate::tui::editor::Editor;
 use crate::tui::intent::{Intent, Prompt};
 use crate::tui::text::row::Row;
+use crate::tui::widgets::job_handle::JobHandle;
 use crate::tui::widgets::list::{Entry, Move, Scroll};
-use crate::tui::widgets::task::Task;
 
 /// The cost of matching as scattered letters. Such matches are shown only if there is no better
 /// one.
 const SCATTERED: usize = 10_000;
 
+/// The kind of a dialog, which decides its keys and how it is drawn.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Purpose {
     /// Text to read, where an entry may lead to more.
     Read,
-    /// The same, with entries that are found in the background.
+    /// Text to read, with entries that are found in the background.
     Inquiry,
     /// Shown while a problem is converted. Closing it gives that up.
     Opening,
@@ -27,7 +28,7 @@ pub(crate) enum Purpose {
     Start,
     /// The picker of themes, which shows each as it is selected.
     Theme,
-    /// The buttons decide.
+    /// A question that is answered with a button.
     Choose,
     Settings,
     Query,
@@ -53,15 +54,17 @@ pub(crate) struct Dialog {
     pub(crate) scroll: Scroll,
     pub(crate) input: Option<Editor>,
     pub(crate) buttons: Vec<Button>,
+    /// The index of the chosen button.
     pub(crate) button: usize,
-    /// Set when the dialog comes unasked, while keys meant for an editor may be on their way.
-    pub(crate) deaf_until: Option<Instant>,
+    /// Until when keys are ignored. A dialog that comes unasked must not take those meant for an
+    /// editor.
+    pub(crate) ignores_keys_until: Option<Instant>,
     /// The background job that it waits for. Closing the dialog cancels the job.
-    pub(crate) task: Option<Task>,
+    pub(crate) task: Option<JobHandle>,
     /// Whether Esc stops that job and leaves what it has found in view.
     pub(crate) is_live: bool,
-    /// The program's clauses that its entries are about. They hold only while the program has them
-    /// all.
+    /// The program's clauses that its entries are about. The entries are valid only while the
+    /// program has them all.
     pub(crate) about: Vec<String>,
     /// The entries whose atoms have been labelled, each with its place, the latest last.
     pub(crate) labelled: Vec<(usize, Entry)>,
@@ -78,28 +81,28 @@ impl Dialog {
             purpose,
             Purpose::Pick | Purpose::Start | Purpose::Theme | Purpose::Query | Purpose::Prompt(_)
         );
-        let (shown, input) = ((0..entries.len()).collect(), has_input.then(|| Editor::new("")));
-        let (scroll, buttons, area, button_areas) = Default::default();
+        let shown = (0..entries.len()).collect();
         Dialog {
             purpose,
             title: title.into(),
             entries,
             shown,
-            scroll,
-            input,
-            buttons,
+            scroll: Scroll::default(),
+            input: has_input.then(|| Editor::new("")),
+            buttons: Vec::new(),
             button: 0,
-            deaf_until: None,
+            ignores_keys_until: None,
             task: None,
             is_live: false,
             has_searched: false,
             about: Vec::new(),
             labelled: Vec::new(),
-            area,
-            button_areas,
+            area: ratatui::layout::Rect::default(),
+            button_areas: Vec::new(),
         }
     }
 
+    /// A dialog of text to read.
     pub(crate) fn reading(title: impl Into<String>, rows: impl IntoIterator<Item = Row>) -> Dialog {
         Dialog::new(Purpose::Read, title, rows.into_iter().map(Entry::from).collect())
     }
@@ -111,18 +114,20 @@ impl Dialog {
         Dialog { input: Some(input), ..Dialog::new(Purpose::Prompt(prompt), label, Vec::new()) }
     }
 
-    /// The first button is the one Enter presses.
+    /// A question with buttons. The first button is the one Enter presses.
     pub(crate) fn choice<const N: usize>(
         title: impl Into<String>,
         rows: Vec<Row>,
         buttons: [(&str, Intent); N],
     ) -> Dialog {
         let mut dialog = Dialog { purpose: Purpose::Choose, ..Dialog::reading(title, rows) };
-        buttons.into_iter().for_each(|(label, intent)| dialog.add_button(label, intent));
+        for (label, intent) in buttons {
+            dialog.add_button(label, intent);
+        }
         dialog
     }
 
-    /// The label starts with the letter that presses it.
+    /// Adds a button, which the first letter of its label presses.
     pub(crate) fn add_button(&mut self, label: &str, intent: Intent) {
         self.buttons.push(Button {
             key: label.chars().next().unwrap_or(' ').to_ascii_lowercase(),
@@ -167,7 +172,8 @@ impl Dialog {
     }
 
     pub(crate) fn set_entries(&mut self, entries: Vec<Entry>) {
-        (self.shown, self.entries) = ((0..entries.len()).collect(), entries);
+        self.shown = (0..entries.len()).collect();
+        self.entries = entries;
     }
 
     /// Keeps the entries that match what is typed.
@@ -182,8 +188,8 @@ impl Dialog {
         if ranked.first().is_some_and(|best| best.0 < SCATTERED) {
             ranked.retain(|other| other.0 < SCATTERED);
         }
-        (self.shown, self.scroll) =
-            (ranked.into_iter().map(|(_, index)| index).collect(), Scroll::default());
+        self.shown = ranked.into_iter().map(|(_, index)| index).collect();
+        self.scroll = Scroll::default();
     }
 }
 

@@ -8,6 +8,9 @@ use crate::tui::widgets::canvas::{Canvas, Selected, below};
 use crate::tui::widgets::dialog::{Dialog, Purpose};
 use crate::tui::widgets::text_view::draw_input;
 
+/// The most entries that are measured to size a dialog.
+const MEASURED_ENTRIES: usize = 200;
+
 /// Draws the topmost dialog within `body`, and a prompt over it on `prompt_line`.
 pub(crate) fn draw_dialogs(
     canvas: &mut Canvas,
@@ -41,36 +44,35 @@ pub(crate) fn draw_dialogs(
                     canvas.label(Rect { y: prompt_line.y - 1, ..prompt_line }, status, true);
                 }
             }
-            _ => boxed(canvas, dialog),
+            _ => draw_box(canvas, dialog),
         }
-        canvas.cursor = if dialog.purpose == Purpose::Complete { cursor } else { canvas.cursor };
+        if dialog.purpose == Purpose::Complete {
+            canvas.cursor = cursor;
+        }
     }
 }
 
+/// The width of the dialog's widest entry, with its note.
 fn widest(dialog: &Dialog) -> usize {
     dialog
         .entries
         .iter()
-        .take(200)
+        .take(MEASURED_ENTRIES)
         .map(|entry| entry.row.width() + entry.note.width() + 2)
         .max()
         .unwrap_or(0)
 }
 
 fn button_row(dialog: &Dialog, index: usize) -> Row {
-    let (button, (open, close)) = (
-        &dialog.buttons[index],
-        if index == dialog.button && dialog.purpose == Purpose::Choose {
-            ("[", "]")
-        } else {
-            (" ", " ")
-        },
-    );
+    let button = &dialog.buttons[index];
+    let is_chosen = index == dialog.button && dialog.purpose == Purpose::Choose;
+    let (open, close) = if is_chosen { ("[", "]") } else { (" ", " ") };
     Row::plain(open)
         .with(Role::Key, button.key.to_string())
         .with(Role::Text, format!(" {}{close}", button.label))
 }
 
+/// The place of a dialog in the middle of `body`, sized to its content.
 fn centred(dialog: &Dialog, body: Rect) -> Rect {
     let buttons: usize =
         (0..dialog.buttons.len()).map(|index| button_row(dialog, index).width() + 1).sum();
@@ -81,7 +83,7 @@ fn centred(dialog: &Dialog, body: Rect) -> Rect {
     let lines: usize = dialog
         .entries
         .iter()
-        .take(200)
+        .take(MEASURED_ENTRIES)
         .map(|entry| {
             entry
                 .row
@@ -105,7 +107,7 @@ fn centred(dialog: &Dialog, body: Rect) -> Rect {
     }
 }
 
-/// Under the cursor, or over it if there is no room.
+/// The place of the completions: under the cursor, or over it if there is no room.
 fn at_cursor(cursor: ratatui::layout::Position, dialog: &Dialog, body: Rect) -> Rect {
     let (width, height) =
         (widest(dialog).min(40) as u16 + 4, dialog.entries.len().min(8) as u16 + 2);
@@ -117,7 +119,8 @@ fn at_cursor(cursor: ratatui::layout::Position, dialog: &Dialog, body: Rect) -> 
     Rect { x: cursor.x.saturating_sub(2), y, width, height }.clamp(body)
 }
 
-fn boxed(canvas: &mut Canvas, dialog: &mut Dialog) {
+/// Draws a dialog in its frame: the input line, the buttons and the entries.
+fn draw_box(canvas: &mut Canvas, dialog: &mut Dialog) {
     canvas.clear(dialog.area);
     let is_working = dialog.task.is_some() && dialog.purpose == Purpose::Inquiry;
     let title = Row::new(Role::Focus, &dialog.title)

@@ -5,6 +5,7 @@ use crate::tui::intent::{Intent, Needle};
 use crate::tui::keys::actions::Action;
 use crate::tui::text::row::Row;
 
+/// One item of a list.
 #[derive(Clone, Default)]
 pub(crate) struct Entry {
     pub(crate) row: Row,
@@ -26,6 +27,7 @@ impl Entry {
     }
 }
 
+/// A movement of a list's selection.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Move {
     By(isize),

@@ -3,7 +3,7 @@
 pub(crate) mod canvas;
 pub(crate) mod dialog;
 pub(crate) mod dialog_view;
+pub(crate) mod job_handle;
 pub(crate) mod list;
 pub(crate) mod plot;
-pub(crate) mod task;
 pub(crate) mod text_view;

@@ -8,6 +8,7 @@ use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
 
 const WIDTH: usize = 62;
+/// The colour and the sign of each leg, which is one of the learners that an experiment compares.
 const LEGS: [(Role, char); 3] = [(Role::Key, 'o'), (Role::Warning, '2'), (Role::Good, '3')];
 const BASELINE: (Role, char) = (Role::Muted, '·');
 
@@ -27,15 +28,18 @@ pub(crate) fn plotted(chart: &Chart, height: usize) -> Vec<Row> {
             let [low, high] = point.range().map(level);
             match series.leg {
                 Some(leg) => {
-                    cells[low..=high]
-                        .iter_mut()
-                        .for_each(|row| row[step * pitch + leg] = (role, '│'));
+                    for row in &mut cells[low..=high] {
+                        row[step * pitch + leg] = (role, '│');
+                    }
                     cells[level(point.mean)][step * pitch + leg] = (role, sign);
                 }
-                None => cells[level(point.mean)][step * pitch..][..pitch]
-                    .iter_mut()
-                    .filter(|cell| cell.1 == ' ')
-                    .for_each(|cell| *cell = BASELINE),
+                None => {
+                    for cell in &mut cells[level(point.mean)][step * pitch..][..pitch] {
+                        if cell.1 == ' ' {
+                            *cell = BASELINE;
+                        }
+                    }
+                }
             }
         }
     }

@@ -16,7 +16,7 @@ const MARGIN: usize = 2;
 /// Characters of a line, and the role that they have on top of their syntax.
 pub(crate) type Overlay = (Range<usize>, Role);
 
-/// A line to type in, after its label.
+/// Draws a line to type in, after its label.
 pub(crate) fn draw_input(canvas: &mut Canvas, line: Rect, label: &Row, editor: &mut Editor) {
     let taken = (label.width() as u16).min(line.width * 2 / 3);
     canvas.clear(line);
@@ -57,6 +57,7 @@ pub(crate) fn cursor_of(editor: &Editor) -> Option<Position> {
     Some(Position::new(view.area.x + x, view.area.y + offset(row, view.top, view.area.height)?))
 }
 
+/// Draws line `row` of the editor on screen line `y`, with its overlays and the selection.
 pub(crate) fn text_line(
     canvas: &mut Canvas,
     editor: &mut Editor,
@@ -68,10 +69,9 @@ pub(crate) fn text_line(
     if let Some(Range { start, end }) =
         editor.selection().filter(|selection| (selection.start.0..=selection.end.0).contains(&row))
     {
-        overlays.push((
-            if start.0 == row { start.1 } else { 0 }..if end.0 == row { end.1 } else { usize::MAX },
-            Role::Selection,
-        ));
+        let from = if start.0 == row { start.1 } else { 0 };
+        let to = if end.0 == row { end.1 } else { usize::MAX };
+        overlays.push((from..to, Role::Selection));
     }
     let roles = if is_code { editor.roles(row) } else { Vec::new() };
     let (line, area, left) = (&editor.lines()[row], editor.view.area, editor.view.left);
@@ -100,9 +100,10 @@ pub(crate) fn text_line(
             &glyph.shown,
             role.map_or(Style::new(), |role| canvas.theme.style(role)),
         );
-        overlays
-            .iter()
-            .filter(|(columns, _)| columns.contains(&glyph.columns.start))
-            .for_each(|&(_, role)| canvas.paint(place, role));
+        for (columns, role) in &overlays {
+            if columns.contains(&glyph.columns.start) {
+                canvas.paint(place, *role);
+            }
+        }
     }
 }

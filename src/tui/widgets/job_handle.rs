@@ -2,13 +2,13 @@
 
 use crate::engine::Cancel;
 
-/// A job beside the run. Dropping it cancels the job.
-pub(crate) struct Task {
+/// The handle of a background job other than the run. Dropping it cancels the job.
+pub(crate) struct JobHandle {
     pub(crate) job: u64,
     pub(crate) cancel: Cancel,
 }
 
-impl Drop for Task {
+impl Drop for JobHandle {
     fn drop(&mut self) {
         self.cancel.cancel();
     }
