@@ -66,7 +66,7 @@ pub(crate) enum Intent {
     /// Inspects the program's clause with this index.
     Clause(usize),
     /// Inspects the results' metarule with this index.
-    Metarule(usize),
+    Metarule(String),
     /// Shows the proof of an atom. It is text, since results may be replaced while a dialog is
     /// open.
     Proof(String),

@@ -28,10 +28,8 @@ pub(super) fn status_rows(context: &Context, width: u16) -> Vec<Row> {
     let cursor =
         shell.focus.file().map(|file| (file, files.documents[file as usize].editor.cursor().0 + 1));
     let here = learner.all_diagnostics(files).find(|diagnostic| {
-        diagnostic
-            .place
-            .as_ref()
-            .is_some_and(|place| place.file.map(|file| (file, place.line)) == cursor)
+        let line = diagnostic.place.as_ref().and_then(|place| Some((place.file?, place.line)));
+        line.is_some() && line == cursor
     });
     let diagnostic = || {
         Some(diagnostic_row(shell, here.or(learner.all_diagnostics(files).next())?, here.is_some()))

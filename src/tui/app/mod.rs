@@ -47,6 +47,8 @@ pub(crate) struct App {
     /// The problem that will replace the open one when it is converted.
     opening: Option<Opening>,
     pointer: Pointer,
+    /// What `--set` gave.
+    given_overrides: Vec<(String, String)>,
 }
 
 pub(crate) struct Panes {
@@ -97,6 +99,7 @@ impl App {
             Settings::default().set(key, value)?;
         }
         Ok(App {
+            given_overrides: choices.overrides.clone(),
             layout: Layout::new(user.pane_sizes().unwrap_or_default()),
             context: Context {
                 shell: Shell::new(user, messages),

@@ -24,7 +24,12 @@ pub(super) struct Opening {
 impl App {
     fn watch(&self, path: &Path, targets: Vec<String>) -> Result<WatchedProblem, Error> {
         let Context { shell, files, .. } = &self.context;
-        WatchedProblem::new(shell, path, ReadOptions { targets, ..files.choices.clone() })
+        let mut options = ReadOptions { targets, ..files.choices.clone() };
+        // Settings that were kept for another column of a table are for that table alone.
+        if path != files.folder {
+            options.overrides.retain(|setting| self.given_overrides.contains(setting));
+        }
+        WatchedProblem::new(shell, path, options)
     }
 
     /// Opens a problem at once. It blocks during a conversion, so it is only for native folders,

@@ -160,7 +160,7 @@ impl App {
             Intent::Ask(goal) => self.queries.ask(context, goal),
             Intent::RecallGoal(is_earlier) => self.queries.recall(shell, is_earlier),
             Intent::Clause(index) => show_clause(context, index),
-            Intent::Metarule(index) => show_metarule(context, index),
+            Intent::Metarule(text) => show_metarule(context, &text),
             Intent::Proof(atom) => show_proof(context, &atom),
             Intent::Remedy(remedy) => apply_remedy(context, &remedy),
             Intent::Unlabelled(atom) => label_atom(context, &atom, false),

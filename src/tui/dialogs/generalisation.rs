@@ -207,7 +207,7 @@ pub(crate) fn undo_label(context: &mut Context) {
     let Some((place, entry)) = dialog.labelled.pop() else {
         return shell.say("No label was given here.");
     };
-    if !dialog.about.is_empty() {
+    if dialog.title != CHANGED_TITLE {
         dialog.entries[place] = entry;
         dialog.go(Move::To(place));
     }

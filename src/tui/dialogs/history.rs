@@ -74,7 +74,7 @@ impl History {
                 return;
             }
             Some(last) => (last.number + 1, edit_between(&last.sources, &sources)),
-            None => (1, "as it was opened".into()),
+            None => (1, "the first run".into()),
         };
         self.runs.push_front(PastRun { number, sources, edit, summary, metarules, program });
         self.runs.truncate(MOST_RUNS);

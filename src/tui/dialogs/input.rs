@@ -81,7 +81,7 @@ fn special_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Inte
             }
         }
         (Purpose::Inquiry, _, Some(Action::Undo)) => Intent::UndoLabel,
-        (Purpose::Inquiry, KeyCode::Char(sign @ ('n' | 'p')), _) => {
+        (Purpose::Inquiry, KeyCode::Char(sign @ ('n' | 'p')), _) if key.typed().is_some() => {
             match dialog.selected_intent() {
                 Some(Intent::Unlabelled(atom)) => Intent::Label(atom, sign == 'p'),
                 _ => Intent::Nothing,
@@ -210,7 +210,7 @@ pub(crate) fn accept_dialog(shell: &mut Shell) {
         (Purpose::Start | Purpose::Settings | Purpose::Read | Purpose::Inquiry, Some(intent)) => {
             shell.request(intent)
         }
-        (Purpose::Opening, _) => {}
+        (Purpose::Opening, _) | (Purpose::Theme, None) => {}
         (_, intent) => {
             shell.dialogs.pop();
             shell.requests.extend(intent);

@@ -21,11 +21,10 @@ const LEAVES: usize = 4;
 const MOST_RUN: usize = 200;
 
 /// Opens the dialog about the results' metarule with this index.
-pub(crate) fn show_metarule(context: &mut Context, index: usize) {
-    let Some(results) =
-        context.learner.results.clone().filter(|results| index < results.metarules.len())
-    else {
-        return;
+pub(crate) fn show_metarule(context: &mut Context, text: &str) {
+    let Some(results) = context.learner.results.clone() else { return };
+    let Some(index) = results.metarules.iter().position(|metarule| metarule == text) else {
+        return context.shell.say("The latest run does not have that metarule.");
     };
     let (problem, learned) = (&results.parsed.problem, &results.learned);
     let (used, standing) = (&learned.metarules[index], &results.survey.metarules[index]);
@@ -160,7 +159,7 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
                     .collect::<Vec<_>>()
                     .join(", ");
                 entries.push(Entry {
-                    intent: Some(Intent::Metarule(index)),
+                    intent: Some(Intent::Metarule(standing.metarule.clone())),
                     ..node("  └ ", &standing.metarule, &note)
                 });
                 entries.extend(clauses_of(results, index, "    └ ", LEAVES));

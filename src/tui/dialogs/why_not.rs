@@ -41,6 +41,7 @@ pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
 pub(crate) fn apply_remedy(context: &mut Context, remedy: &Remedy) {
     let Context { shell, files, learner } = context;
     shell.dialogs.clear();
+    files.refresh(shell);
     // The remedy's text was made from the results' own, and would undo any edit since.
     let tried_on = learner
         .results
@@ -49,7 +50,6 @@ pub(crate) fn apply_remedy(context: &mut Context, remedy: &Remedy) {
     if remedy.metarules.is_some() && tried_on != Some(&files.text(File::Metarules)) {
         return shell.complain("metarules.txt has changed since that was tried");
     }
-    files.refresh(shell);
     shell.say(format!("{}. {} takes it back.", remedy.what, shell.key(Action::Undo)));
     files.choose("the remedy", |files| {
         if let Some(text) = &remedy.metarules {

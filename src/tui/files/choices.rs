@@ -32,6 +32,23 @@ impl Direction {
     pub(crate) fn step(self, editor: &mut Editor) -> bool {
         if self == Direction::Undo { editor.undo() } else { editor.redo() }
     }
+
+    /// Steps through a document's history until its text has this hash. If none has, the document
+    /// is left as it was, and the result is false.
+    fn step_until(self, document: &mut Document, hash: u64) -> bool {
+        let mut steps = 0;
+        while hash_of(document) != hash {
+            if !self.step(&mut document.editor) {
+                let back = if self == Direction::Undo { Direction::Redo } else { Direction::Undo };
+                for _ in 0..steps {
+                    back.step(&mut document.editor);
+                }
+                return false;
+            }
+            steps += 1;
+        }
+        true
+    }
 }
 
 fn hash_of(document: &Document) -> u64 {
@@ -105,7 +122,9 @@ impl Files {
         for file in changed {
             let document = self.document(file);
             let was_saved = !document.is_unsaved();
-            while hash_of(document) != to[file as usize] && direction.step(&mut document.editor) {}
+            if !direction.step_until(document, to[file as usize]) {
+                return None;
+            }
             // The settings were written at once, so they are written back at once.
             if file == File::Settings && was_saved && self.sources.foreign.is_none() {
                 self.save(shell, file);

@@ -65,6 +65,9 @@ impl Files {
     }
 
     pub(crate) fn resolve(&mut self, shell: &mut Shell, file: File, side: Side) {
+        if self.document(file).theirs.is_none() {
+            return shell.say(format!("{} no longer differs from the disk.", file.name()));
+        }
         let (folder, name) = (&self.folder, file.name());
         let stem =
             if folder.is_file() { folder.with_added_extension(name) } else { folder.join(name) };

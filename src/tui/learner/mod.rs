@@ -172,7 +172,10 @@ impl Learner {
     pub(crate) fn toggle_auto_run(&mut self, shell: &mut Shell, files: &Files) {
         shell.config.auto_run ^= true;
         shell.store_switch("auto_run", shell.config.auto_run, "Auto-run");
-        if shell.config.auto_run && self.job.is_none() && self.is_stale(files) {
+        if shell.config.auto_run
+            && self.job.is_none()
+            && (self.results.is_none() || self.is_stale(files))
+        {
             self.learn(shell, files);
         }
     }

@@ -281,7 +281,7 @@ impl Component for LearnedPane {
             Action::Tree => shell.open(tree_dialog(&results)),
             Action::Keep => save_to_library(context, problem, &rules),
             Action::Quantifiers => self.has_quantifiers ^= true,
-            Action::Inspect => shell.requests.extend(self.selected().map(Intent::Metarule)),
+            Action::Inspect => shell.requests.extend(self.selected_text().map(Intent::Metarule)),
             Action::Trace if self.selected().is_none() => trace_example(shell, None),
             Action::Trace => shell.request(Intent::Trace(Filter {
                 metarule: self.selected_text(),

@@ -17,7 +17,12 @@ fn a_clause_shows_what_only_it_proves_and_one_key_labels_an_atom() {
         .shows("Positives that only it proves: 1")
         .shows("Negatives that it proves: 0")
         .shows("  p(e)");
-    session.press("n Ctrl+Z").shows("  p(e)").lacks("neg(p(e))");
+    session
+        .press("Ctrl+N Ctrl+P")
+        .lacks("(p(e))")
+        .press("n Ctrl+Z")
+        .shows("  p(e)")
+        .lacks("neg(p(e))");
     session
         .press("n")
         .shows("neg(p(e)).")
@@ -84,6 +89,7 @@ fn undo_takes_back_what_was_typed_after_a_choice_first() {
     session.press("Ctrl+B Space").settle().press("F4").type_text("%").press("Ctrl+Z");
     assert!(text(&session, File::Metarules).contains("ban "));
     session.press("Ctrl+Z").shows("Undid the ban").press("Ctrl+Z").shows("Nothing to undo");
+    session.press("x Backspace Ctrl+Y").shows("Nothing to redo");
     assert_eq!(text(&session, File::Metarules), before);
 }
 
@@ -128,7 +134,7 @@ fn history_names_the_edit_that_made_each_run() {
         .settle();
     session
         .press("Ctrl+B h")
-        .shows("as it was opened")
+        .shows("the first run")
         .shows("examples.pl + pos(p(c)).")
         .shows("background.pl + q(c).");
 }
@@ -199,4 +205,5 @@ fn a_table_keeps_its_edited_settings_when_the_column_is_switched() {
     session.type_text("colour\n").settle().lacks("Save before");
     assert!(session.clauses()[0].starts_with("colour("));
     assert!(!session.app.context.learner.results.as_ref().unwrap().learned.is_noisy);
+    assert!(session.opened().app.context.files.choices.overrides.is_empty());
 }
