@@ -2,7 +2,8 @@
 //! `cargo bench --bench learning [-- PROBLEM…]`.
 //!
 //! With no PROBLEM it runs bundled and generated ones, and `--search` runs those that widen the
-//! search instead. `--tables` learns from tables and predicts their rows. Where `swipl` is
+//! search instead. `--tables` learns from tables and predicts their rows, and `--graphs` ranks
+//! the links of graphs. Where `swipl` is
 //! installed, plain Prolog is timed beside it.
 
 mod problems;
@@ -147,22 +148,46 @@ fn searches(home: &Home) {
     }
 }
 
+/// Learns on one thread, and fills in every row.
+fn predict(home: &Home, what: &str, data: &str, target: &str) {
+    let args = ["predict", data, data, "--target", target, "--threads", "1"];
+    let (measured, output) = (toil(home, &args), home.toil(&args));
+    let notes = String::from_utf8_lossy(&output.stderr);
+    let agreed = notes.lines().find_map(|line| line.split_once("replaces; "));
+    report(what, measured, agreed.map_or("", |parts| parts.1));
+}
+
 fn tables(home: &Home) {
     for (rows, columns, classes) in
         [(1_000, 20, 3), (100_000, 20, 3), (2_000, 300, 3), (5_000, 20, 20)]
     {
         problems::table(home, "table.csv", rows, columns, classes);
-        let predict = ["predict", "table.csv", "table.csv", "--target", "label"];
-        let (measured, output) = (toil(home, &predict), home.toil(&predict));
-        let notes = String::from_utf8_lossy(&output.stderr);
-        let agreed = notes
-            .lines()
-            .find_map(|line| line.split_once("replaces; "))
-            .map_or("", |parts| parts.1);
+        let what = format!("{rows} rows, {columns} columns, {classes} classes");
+        predict(home, &what, "table.csv", "label");
+    }
+    for rows in [10_000, 100_000, 1_000_000] {
+        problems::shop(home, "shop", rows);
+        predict(home, &format!("{rows} rows in four tables"), "shop", "customers.loyal");
+    }
+}
+
+/// Learns from generated graphs and ranks their hidden links, on one thread and on two.
+fn graphs(home: &Home) {
+    for triples in [105_000, 1_050_000] {
+        problems::graph(home, triples);
+        let args = |threads| ["eval", "graph.tsv", "--test", "test.tsv", "--threads", threads];
+        let [one, two] = ["1", "2"].map(|threads| toil(home, &args(threads)));
+        let [told, again] = ["1", "2"].map(|threads| home.json(&args(threads)));
+        assert_eq!(told, again, "threads changed the result");
+        let what = format!("a graph of {} triples", home.read("graph.tsv").lines().count());
         report(
-            &format!("predict: {rows} rows, {columns} columns, {classes} classes"),
-            measured,
-            agreed,
+            &what,
+            one,
+            &format!(
+                "MRR {}; {:.2} times as fast on two threads",
+                told["mrr"],
+                one.seconds / two.seconds
+            ),
         );
     }
 }
@@ -235,6 +260,8 @@ fn main() {
         searches(&home);
     } else if std::env::args().any(|arg| arg == "--tables") {
         tables(&home);
+    } else if std::env::args().any(|arg| arg == "--graphs") {
+        graphs(&home);
     } else if given.is_empty() {
         ["family", "grammar", "grid", "robot"]
             .iter()

@@ -15,6 +15,7 @@ fn learn_prints_prolog_with_its_figures_as_comments() {
     let wanted = "\
 % 2 clauses from 6 metarules and a Top program of 27.
 % It proves 16 of 16 positives and 0 of 8 negatives.
+% Sound: expect about this score on new examples.
 :- table ancestor/2.
 ancestor(A,B) :- parent(A,B).                 % +7
 ancestor(A,B) :- parent(A,C), ancestor(C,B).  % +9
@@ -100,7 +101,7 @@ fn json_keeps_every_field_of_its_first_format() {
 fn bad_input_exits_2_and_says_what_to_do() {
     let home = Home::with("parents");
     for (args, said) in [
-        ("learn parents --set reduction=covr", "it is one of none, plotkin, cover"),
+        ("learn parents --set reduction=covr", "it is one of auto, none, plotkin, cover"),
         ("learn parents/examples.pl", "only one of its files"),
         ("learn family", "`toil new family --from family` copies the bundled example"),
         ("lern parents", "did you mean `toil learn`?"),

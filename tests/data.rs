@@ -97,7 +97,7 @@ fn triples_and_tables_are_learned_under_a_closed_world() {
     home.write("kin/grandparent.csv", grandparents);
     for problem in ["kin.tsv", "kin.nt", "kin"] {
         assert_eq!(learned(&home, &format!("{problem} --target grandparent")).0, [GRANDPARENT]);
-        let (code, _, said) = toil(&home, &format!("learn {problem}"));
+        let (code, _, said) = toil(&home, &format!("query {problem} true"));
         assert!(code == 2 && said.contains("--target"), "{said}");
     }
     assert!(toil(&home, "check imported").2.contains("33 negatives"));

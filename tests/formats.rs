@@ -220,7 +220,7 @@ fn alephs_settings_are_bounds() {
     assert_eq!(learned(&home, "task.b").0.len(), 1);
     let settings = home.read("imported/toil.toml");
     assert!(
-        ["\"mdl\"", "max_errors = 2", "min_precision = 0.9"]
+        ["\"auto\"", "max_errors = 2", "min_precision = 0.9"]
             .iter()
             .all(|own| settings.contains(own)),
         "{settings}"

@@ -4,14 +4,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up. The layers of one level may not import each other.
-const LEVELS: [&[&str]; 7] = [
+const LEVELS: [&[&str]; 8] = [
     &["logic"],
     &["syntax"],
     &["engine"],
     &["problem"],
     &["learn"],
+    &["inspect"],
     &["experiment"],
-    &["cli", "tui"],
+    &["api", "cli", "tui"],
 ];
 
 /// The product's files under a folder, without the tests.
@@ -42,6 +43,9 @@ fn imports_point_down_and_only_the_upper_layers_touch_the_disk() {
                 let module = import.split(|c: char| !c.is_alphanumeric()).next().unwrap();
                 assert!(allowed.contains(&module), "{} imports `{module}`", path.display());
             }
+            // An example in the documentation may write its own input.
+            let text: String =
+                text.lines().filter(|line| !line.trim_start().starts_with("///")).collect();
             let may_touch = ["problem", "cli", "tui"].contains(&layer);
             assert!(
                 may_touch
@@ -59,8 +63,8 @@ fn imports_point_down_and_only_the_upper_layers_touch_the_disk() {
 const INNER_ORDERS: [(&str, &str); 2] = [
     (
         "learn",
-        "coverage lift splits events journal language star cost test constraints ordering metarules pool combine \
-         propose plotkin search prune run survey report explain query export transfer",
+        "constants coverage lift splits events journal language star cost constraints admit evaluate ordering \
+         metarules pool select verdict specialise plotkin search prune graph run",
     ),
     (
         "tui",

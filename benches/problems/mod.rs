@@ -32,10 +32,9 @@ fn dice() -> impl FnMut(usize) -> usize {
     }
 }
 
-fn write(home: &Home, name: &str, examples: &str, background: &str, noise: usize) {
+fn write(home: &Home, name: &str, examples: &str, background: &str) {
     home.write(&format!("{name}/examples.pl"), examples);
     home.write(&format!("{name}/background.pl"), background);
-    home.write(&format!("{name}/toil.toml"), if noise > 0 { "reduction = \"mdl\"\n" } else { "" });
 }
 
 /// Scenes of two to five blocks, as in the game Zendo. One is stable if a red block touches a tall
@@ -64,7 +63,7 @@ pub fn scenes(home: &Home, name: &str, count: usize, noise: usize) {
         writeln!(examples, "{label}(stable(s{scene})).").unwrap();
     }
     facts.sort_unstable();
-    write(home, name, &examples, &facts.concat(), noise);
+    write(home, name, &examples, &facts.concat());
 }
 
 /// The sums of lists of up to eight numbers, half of them right. `noise` labels in a hundred are
@@ -83,7 +82,7 @@ pub fn sums(home: &Home, name: &str, count: usize, noise: usize) {
         .unwrap();
     }
     let background = "first([X|_], X).\nrest([_|Xs], Xs).\nadd(A, B, C) :- C is A + B.\n";
-    write(home, name, &examples, background, noise);
+    write(home, name, &examples, background);
 }
 
 /// uncle/2 over a population in which three siblings are born at a time: about five facts a person,
@@ -159,4 +158,79 @@ pub fn table(home: &Home, name: &str, rows: usize, columns: usize, classes: usiz
         writeln!(text, "class{}", if below(20) == 0 { below(classes) } else { class }).unwrap();
     }
     home.write(name, &text);
+}
+
+/// A shop of four tables with about this many rows in all, as a folder of CSV files. A customer is
+/// loyal if they have bought a toy, and are 40 or older. One label in thirty is wrong.
+pub fn shop(home: &Home, name: &str, rows: usize) {
+    let (mut below, products) = (dice(), 200);
+    let headers = [
+        "id,age,town,loyal",
+        "id,customer_id,amount,due",
+        "order_id,product_id,quantity",
+        "id,category,price",
+    ];
+    let mut texts = headers.map(|header| format!("{header}\n"));
+    let mut order = 0;
+    for customer in 1..=rows / 10 {
+        let (age, mut has_a_toy) = (18 + below(60), false);
+        for _ in 0..below(7) {
+            order += 1;
+            let (amount, month, day) = (5 + below(200), 1 + below(12), 1 + below(28));
+            writeln!(texts[1], "{order},{customer},{amount},2024-{month:02}-{day:02}").unwrap();
+            for _ in 0..1 + below(3) {
+                let product = 1 + below(products);
+                has_a_toy |= product % 5 == 0;
+                writeln!(texts[2], "{order},{product},{}", 1 + below(5)).unwrap();
+            }
+        }
+        let is_loyal = (has_a_toy && age >= 40) != (below(30) == 0);
+        writeln!(
+            texts[0],
+            "{customer},{age},town{},{}",
+            below(6),
+            if is_loyal { "yes" } else { "no" }
+        )
+        .unwrap();
+    }
+    for product in 1..=products {
+        let category = ["toys", "books", "tools", "food", "shoes"][product % 5];
+        writeln!(texts[3], "{product},{category},{}", 1 + below(90)).unwrap();
+    }
+    for (table, text) in ["customers", "orders", "items", "products"].iter().zip(texts) {
+        home.write(&format!("{name}/{table}.csv"), &text);
+    }
+}
+
+/// A graph of about this many triples and 200 relations, as `graph.tsv`, with one link in a hundred held
+/// out in `test.tsv`. Half of the relations are random, and some things have far more links than others.
+/// Each of the rest follows, nine times in ten, from a path of two of those.
+pub fn graph(home: &Home, triples: usize) {
+    let (mut below, things, mut texts) = (dice(), triples / 10, [String::new(), String::new()]);
+    let mut edges = vec![vec![Vec::new(); things]; 100];
+    for (relation, edges) in edges.iter_mut().enumerate() {
+        for _ in 0..triples / 200 {
+            // A relation leads from one of twenty kinds of thing to the next kind.
+            let popular = 1 + below(things / 20);
+            let (from, to) = (
+                20 * below(things / 20) + relation % 20,
+                20 * below(popular) + (relation + 1) % 20,
+            );
+            edges[from].push(to);
+            writeln!(texts[0], "e{from}\tr{relation}\te{to}").unwrap();
+        }
+    }
+    for relation in 0..100 {
+        let second = &edges[(relation + 21) % 100];
+        for (from, middles) in edges[relation].iter().enumerate() {
+            for to in middles.iter().flat_map(|&middle| &second[middle]) {
+                if below(10) > 0 {
+                    writeln!(texts[usize::from(below(100) == 0)], "e{from}\ts{relation}\te{to}")
+                        .unwrap();
+                }
+            }
+        }
+    }
+    home.write("graph.tsv", &texts[0]);
+    home.write("test.tsv", &texts[1]);
 }

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use crate::experiment::Noise;
-use crate::learn::Export;
+use crate::experiment::{Layout, Noise};
+use crate::inspect::Export;
 use crate::problem::ReadOptions;
 
 const EXAMPLES: &str = "\
@@ -28,7 +28,7 @@ Examples:
     override_usage = "toil [OPTIONS] [PROBLEM]\n       toil [OPTIONS] <COMMAND>"
 )]
 pub(super) struct Arguments {
-    /// A problem to open in the workbench: a folder, a table, triples, or a file of Louise's,
+    /// A problem to open in the workbench: a folder, a table, a database, triples, or a file of Louise's,
     /// Metagol's or Aleph's
     pub(super) problem: Option<PathBuf>,
     #[command(subcommand)]
@@ -37,7 +37,7 @@ pub(super) struct Arguments {
     pub(super) common: Common,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Common {
     /// Override a setting of toil.toml; may be repeated
     #[arg(long, global = true, value_name = "KEY=VALUE", value_parser = assignment)]
@@ -50,10 +50,13 @@ pub(super) struct Common {
         value_parser = clap::value_parser!(u16).range(1..=1024)
     )]
     threads: Option<u16>,
-    /// Learn only this target, as NAME or NAME/ARITY; in a table, a column; in a Metagol file, a
+    /// Learn only this target, as NAME or NAME/ARITY; in data, a COLUMN or TABLE.COLUMN; in a Metagol file, a
     /// goal's name too
     #[arg(long, global = true, value_name = "NAME", value_delimiter = ',')]
     target: Vec<String>,
+    /// For a graph, a table or another system's file, use the metarules, drops and bans in this file
+    #[arg(long, global = true, value_name = "FILE")]
+    metarules: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub(super) json: bool,
@@ -64,6 +67,7 @@ impl Common {
         ReadOptions {
             overrides: self.set.clone(),
             targets: self.target.clone(),
+            metarules: self.metarules.clone(),
             threads: self.threads.map_or(0, usize::from),
         }
     }
@@ -75,8 +79,9 @@ pub(super) enum Command {
     #[command(after_help = "\
 Examples:
   toil learn kin > program.pl           save the program
-  toil learn kin --set reduction=mdl    allow for wrong labels
-  toil learn apples.csv --target grade  rules for one column of a table")]
+  toil learn kin --set reduction=cover  take every label as right
+  toil learn apples.csv --target grade  rules for one column of a table
+  toil learn graph.tsv                  rules for every relation of a graph")]
     Learn {
         /// The problem's folder or file
         problem: PathBuf,
@@ -123,13 +128,15 @@ Examples:
     #[command(after_help = "\
 Examples:
   toil predict apples.csv new.csv --target grade   new.csv, with that column filled
-  toil predict kin asked.pl --program saved.pl     pos or neg for each atom in asked.pl")]
+  toil predict kin asked.pl --program saved.pl     pos or neg for each atom in asked.pl
+  toil predict graph.tsv asked.tsv --top 5         the likeliest answers to triples with a ?")]
     Predict(Predict),
     /// Score learning on examples that it has not seen, or score a program of your own
     #[command(after_help = "\
 Examples:
-  toil eval kin --folds 5           cross-validate
-  toil eval kin --program mine.pl   score your own program")]
+  toil eval kin --folds 5                   cross-validate
+  toil eval kin --program mine.pl           score your own program
+  toil eval kin robots --seeds 3 --to csv   one table for several problems")]
     Eval(Evaluate),
     /// Repeat the paper's metarule replacement experiment, or draw a learning curve
     #[command(subcommand)]
@@ -150,7 +157,8 @@ Examples:
     /// Report errors and warnings in a problem's files, without learning
     #[command(after_help = "\
 Examples:
-  toil check kin --json   diagnostics for an editor")]
+  toil check kin --json                       diagnostics for an editor
+  toil check shop.db --target customers.vip   each column's kind, and each join")]
     Check {
         /// The problem's folder or file
         problem: PathBuf,
@@ -174,11 +182,12 @@ Examples:
         /// The folder to create
         folder: PathBuf,
     },
-    /// Print the program with its background, or the metarules for Louise or Metagol
+    /// Print the program with its background or as SQL, a graph's rules, or the metarules for Louise or Metagol
     #[command(after_help = "\
 Examples:
-  toil export kin --out kin.pl   one file for SWI-Prolog
-  toil export kin --to louise    the metarules, for Louise")]
+  toil export kin --out kin.pl                           one file for SWI-Prolog
+  toil export kin --to louise                            the metarules, for Louise
+  toil export shop.db --target customers.vip --to sql    one query that gives each row's label")]
     Export {
         /// The problem's folder or file
         problem: PathBuf,
@@ -191,6 +200,9 @@ Examples:
             value_parser = one_of(EXPORTS)
         )]
         to: Export,
+        /// For SQL or for a graph, export this program, and learn nothing
+        #[arg(long, value_name = "FILE")]
+        program: Option<PathBuf>,
         /// Write to this new file instead
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
@@ -216,12 +228,18 @@ Examples:
 pub(super) struct Predict {
     /// The problem's folder or file
     pub(super) problem: PathBuf,
-    /// For a table, one with the same columns; otherwise atoms of the targets, with any facts about
-    /// them
-    pub(super) new: PathBuf,
+    /// For a table or a database, one with the same columns; for a graph, triples with a `?`, or nothing for the
+    /// likeliest missing links; otherwise atoms of the targets, with any facts about them
+    pub(super) new: Option<PathBuf>,
+    /// For a graph, the answers to list for each question [default: 10]
+    #[arg(long, value_name = "K")]
+    pub(super) top: Option<NonZeroUsize>,
     /// Use this Prolog program, and learn nothing
     #[arg(long, value_name = "FILE")]
     pub(super) program: Option<PathBuf>,
+    /// For a table, add how often such an answer can be expected to be right
+    #[arg(long)]
+    pub(super) confidence: bool,
     /// Add the clause that gave each answer
     #[arg(long, visible_alias = "explain")]
     pub(super) clause: bool,
@@ -284,10 +302,22 @@ pub(super) struct New {
     pub(super) seed: u64,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Evaluate {
     /// The problem's folder or file
     pub(super) problem: PathBuf,
+    /// More problems, for one table. Files that the options name are then looked for in each problem's folder
+    #[arg(value_name = "MORE")]
+    pub(super) others: Vec<PathBuf>,
+    /// Repeat with this many seeds, or with a range such as 6-10, for one table
+    #[arg(long, value_name = "N", value_parser = runs)]
+    pub(super) seeds: Option<RangeInclusive<usize>>,
+    /// Print one table, laid out like this
+    #[arg(long, visible_alias = "format", value_name = "FORMAT", value_parser = one_of(LAYOUTS))]
+    pub(super) to: Option<Layout>,
+    /// For the examples of --test, use the predicates of this file in place of those of the same names
+    #[arg(long, value_name = "FILE", requires = "test")]
+    pub(super) test_background: Option<PathBuf>,
     /// Random splits to make; `--set seed=N` seeds them
     #[arg(
         long,
@@ -314,9 +344,12 @@ pub(super) struct Evaluate {
         value_parser = clap::value_parser!(u16).range(2..)
     )]
     pub(super) folds: Option<u16>,
-    /// Test on this file's pos and neg examples, or labelled rows, instead
+    /// Test on this file's pos and neg examples, labelled rows or links, instead
     #[arg(long, value_name = "FILE")]
     pub(super) test: Option<PathBuf>,
+    /// For a graph, further true links, which are not counted as wrong answers; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(super) filter: Vec<PathBuf>,
     /// Score this Prolog program, and learn nothing
     #[arg(long, value_name = "FILE")]
     pub(super) program: Option<PathBuf>,
@@ -401,8 +434,15 @@ const NOISES: &[(&str, Noise)] = &[
     ("false-negatives", Noise::FalseNegatives),
     ("ambiguities", Noise::Ambiguities),
 ];
-const EXPORTS: &[(&str, Export)] =
-    &[("prolog", Export::Prolog), ("louise", Export::Louise), ("metagol", Export::Metagol)];
+const LAYOUTS: &[(&str, Layout)] =
+    &[("text", Layout::Text), ("csv", Layout::Csv), ("latex", Layout::Latex)];
+const EXPORTS: &[(&str, Export)] = &[
+    ("prolog", Export::Prolog),
+    ("sql", Export::Sql),
+    ("louise", Export::Louise),
+    ("metagol", Export::Metagol),
+    ("anyburl", Export::AnyBurl),
+];
 
 /// A parser that accepts the name of one of the `choices`, and gives its value.
 fn one_of<T: Copy + Send + Sync>(

@@ -5,16 +5,21 @@ use std::path::Path;
 use clap::CommandFactory;
 use serde::Serialize;
 use serde_json::json;
+use unicode_width::UnicodeWidthStr;
 
 use super::Exit;
 use super::arguments::{Arguments, Common, New};
-use super::opened::Opened;
+use super::graph::OpenedGraph;
+use super::opened::{Opened, tell_of_run};
 use super::output::{Printer, lines};
+use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::experiment;
-use crate::learn::{self, Goal, MetaruleReport, Question, Report, partial_mark};
+use crate::inspect::{self, MetaruleReport, Question, partial_mark};
+use crate::learn::Goal;
 use crate::logic::counted;
-use crate::problem::{self, BUNDLED, BUNDLED_TABLES, Bundled, Diagnostic, Error};
+use crate::problem::dataset::ColumnReport;
+use crate::problem::{self, BUNDLED, BUNDLED_TABLES, Bundled, Diagnostic, Error, Schema};
 use crate::syntax::nearest;
 
 /// The JSON result of `toil metarules`.
@@ -28,16 +33,20 @@ struct MetaruleListing<'a> {
 
 pub(super) fn learn(folder: &Path, common: &Common, output: &mut Printer) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let mut learned = opened.run(Goal::Program, output);
-    learned.advice = learn::advise(opened.problem, &opened.remaining(), &learned, &opened.cancel);
-    let report = Report::new(opened.problem, &learned);
-    let schema = opened.problem.sources.schema.as_deref();
-    let comment = || {
-        schema
-            .map(|schema| super::predict::prediction_comment(&opened, schema, &learned.program))
-            .unwrap_or_default()
-    };
-    output.result(&report, || report.to_prolog() + &comment());
+    let (learned, report) = with_progress(|observer| {
+        inspect::learn_and_report(opened.problem, &opened.remaining(), &opened.cancel, observer)
+    });
+    tell_of_run(&learned, output);
+    let is_exact = report.unexplained().is_empty() && report.wrongly_proved().is_empty();
+    if !is_exact
+        && report.stopped.is_none()
+        // A file that is faulty only as a graph keeps its program.
+&& let Ok(Some(graph)) = OpenedGraph::of_problem(&opened, folder, common)
+        && let Some(exit) = graph.learn_instead(&report, output)?
+    {
+        return Ok(exit);
+    }
+    output.result(&report, || report.to_prolog());
     Ok(report.stopped.into())
 }
 
@@ -91,7 +100,7 @@ pub(super) fn query(
     let opened = Opened::new(folder, common, output)?;
     let question = Question::read(opened.problem, goal)?;
     let learned = opened.run(Goal::Program, output);
-    let mut reply = learn::query(
+    let mut reply = inspect::query(
         opened.problem,
         &opened.remaining(),
         &learned.program,
@@ -126,12 +135,34 @@ pub(super) fn check(folder: &Path, common: &Common, output: &mut Printer) -> Res
         (problem.body.len(), "body predicate"),
         (problem.warnings().len(), "warning"),
     ];
-    output.note(&format!(
-        "No errors: {}.",
-        counts.map(|(count, noun)| counted(count, noun)).join(", ")
-    ));
-    output.result(&json!({ "diagnostics": problem.warnings() }), String::new);
+    // A table's rows and classes are in the list of its columns.
+    let told = if problem.sources.schema.is_some() { &counts[3..] } else { &counts[..] };
+    let told: Vec<String> = told.iter().map(|&(count, noun)| counted(count, noun)).collect();
+    output.note(&format!("No errors: {}.", told.join(", ")));
+    let tables = problem.sources.schema.as_deref().map(Schema::report).unwrap_or_default();
+    let columns: Vec<&ColumnReport> = tables.iter().flat_map(|table| &table.1).collect();
+    output.result(&json!({ "diagnostics": problem.warnings(), "columns": columns }), || {
+        columns_text(&tables)
+    });
     Ok(Exit::Finished)
+}
+
+/// Each table's title, and under it a line for each column.
+fn columns_text(tables: &[(String, Vec<ColumnReport>)]) -> String {
+    let width = tables
+        .iter()
+        .flat_map(|table| &table.1)
+        .map(|column| column.column.width())
+        .max()
+        .unwrap_or(0);
+    let line = |ColumnReport { column, kind, note, .. }: &ColumnReport| {
+        format!("  {column}{}  {kind:8}  {note}", " ".repeat(width - column.width()))
+            .trim_end()
+            .to_owned()
+    };
+    lines(tables.iter().flat_map(|(title, columns)| {
+        std::iter::once(title.clone()).chain(columns.iter().map(line))
+    }))
 }
 
 /// Creates a problem's folder, or lists the bundled examples if no folder is given.
@@ -148,9 +179,11 @@ pub(super) fn new(arguments: &New, output: &mut Printer) -> Result<Exit, Error> 
                 .collect()
         };
         output.result(&json!({ "examples": examples }), lines);
-        for table in BUNDLED_TABLES.iter() {
-            output.note(&format!("There is also a table to learn from, {}.", table.name));
-        }
+        let tables: Vec<&str> = BUNDLED_TABLES.iter().map(|table| table.name).collect();
+        output.note(&format!(
+            "There are also a table and a database to learn from: {}.",
+            tables.join(", ")
+        ));
         return Ok(Exit::Finished);
     };
     if let Some(table) =

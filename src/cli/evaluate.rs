@@ -4,8 +4,10 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Common, Evaluate, Repeated};
+use super::graph::{OpenedGraph, is_prolog};
 use super::opened::Opened;
 use super::output::{Printer, lines};
+use super::predict::table_matrix;
 use super::progress::with_attempt_bar;
 use crate::experiment::{Evaluation, Experiment, Kind, Method, Store, summary};
 use crate::logic::counted;
@@ -18,21 +20,49 @@ pub(super) fn eval(
     output: &mut Printer,
 ) -> Result<Exit, Error> {
     let opened = Opened::new(&arguments.problem, common, output)?;
-    if let Some(schema) = &opened.problem.sources.schema {
-        return super::predict::eval_table(&opened, schema, arguments, output);
+    if let Some(schema) = opened.problem.sources.schema.as_deref() {
+        let matrix = table_matrix(&opened, schema, arguments, output)?;
+        output.result(&matrix.json(), || lines(matrix.lines()));
+        return Ok(opened.cancel.check().err().or(matrix.stop).into());
     }
+    if arguments.test.as_deref().is_some_and(|test| !is_prolog(test))
+        && let Some(graph) = OpenedGraph::of_problem(&opened, &arguments.problem, common)?
+    {
+        return graph.eval(arguments, output);
+    } else if !arguments.filter.is_empty() {
+        return Err(Error::new("--filter is for the links of a graph"));
+    }
+    let evaluation = evaluation(&opened, arguments, output)?;
+    output.result(&evaluation.json(), || lines(evaluation.lines()));
+    Ok(opened.cancel.check().err().or(evaluation.stop()).into())
+}
+
+/// The scores of a problem whose target is a relation.
+pub(super) fn evaluation(
+    opened: &Opened,
+    arguments: &Evaluate,
+    output: &Printer,
+) -> Result<Evaluation, Error> {
     let (problem, settings, cancel) = (opened.problem, opened.problem.settings(), &opened.cancel);
     let mut test = None;
     if let Some(path) = &arguments.test {
-        let (with_test, warnings) =
-            opened.limited(|cancel| problem.with_test_file(path, cancel))?;
+        let mut with_background = None;
+        if let Some(path) = &arguments.test_background {
+            let (loaded, warnings) =
+                opened.limited(|cancel| problem.with_background_file(path, cancel))?;
+            output.diagnose(&warnings);
+            with_background = Some(loaded);
+        }
+        let base = with_background.as_ref().unwrap_or(problem);
+        let (with_test, warnings) = opened.limited(|cancel| base.with_test_file(path, cancel))?;
         output.diagnose(&warnings);
         test = Some(with_test);
     }
-    let evaluation = if let Some(path) = &arguments.program {
-        let (written, warnings) = opened.limited(|cancel| problem.read_program(path, cancel))?;
+    Ok(if let Some(path) = &arguments.program {
+        let base = test.as_ref().unwrap_or(problem);
+        let (written, warnings) = opened.limited(|cancel| base.read_program(path, cancel))?;
         output.diagnose(&warnings);
-        Evaluation::of_written(test.as_ref().unwrap_or(problem), settings, &written, cancel)
+        Evaluation::of_written(base, settings, &written, cancel)
     } else {
         let method = match (&test, arguments.folds) {
             (Some(test), _) => Method::Test(test),
@@ -44,9 +74,7 @@ pub(super) fn eval(
                 show(so_far.progress())
             })
         })?
-    };
-    output.result(&evaluation.json(), || lines(evaluation.lines()));
-    Ok(cancel.check().err().or(evaluation.stop()).into())
+    })
 }
 
 /// Runs the trials of an experiment that `--out` does not hold yet, and writes its results and

@@ -9,7 +9,8 @@ use super::Exit;
 use super::arguments::Common;
 use super::opened::Opened;
 use super::output::Printer;
-use crate::learn::{self, Explanation, Goal, Question, Survey, partial_mark};
+use crate::inspect::{self, Explanation, Question, Survey, partial_mark};
+use crate::learn::Goal;
 use crate::problem::Error;
 
 /// Learns a program, and explains `atom`, or the whole run if no atom is given.
@@ -23,7 +24,8 @@ pub(super) fn explain(
     let problem = opened.problem;
     let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
     let learned = opened.run(Goal::Program, output);
-    let explanation = learn::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
+    let explanation =
+        inspect::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
     let (survey, stop) = opened.limited(|cancel| {
         let survey = atom.is_none().then(|| Survey::new(problem, &learned, cancel));
         (survey, cancel.check().err())

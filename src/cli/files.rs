@@ -6,9 +6,12 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::Common;
+use super::graph::OpenedGraph;
 use super::opened::Opened;
 use super::output::Printer;
-use crate::learn::{Export, Goal};
+use crate::engine::Stop;
+use crate::inspect::{Export, written_as_sql};
+use crate::learn::Goal;
 use crate::problem::{Error, Format, write_file};
 
 /// Writes the problem at `path` as a native `folder`.
@@ -33,23 +36,64 @@ pub(super) fn import(
 pub(super) fn export(
     path: &Path,
     to: Export,
+    program: Option<&Path>,
     out: Option<&Path>,
     common: &Common,
     output: &mut Printer,
 ) -> Result<Exit, Error> {
-    if let Some(out) = out.filter(|out| out.symlink_metadata().is_ok()) {
-        return Err(Error::new(format!("{} exists already", out.display()))
-            .help("choose another name, or remove it"));
+    refuse_to_replace(out)?;
+    if program.is_some() && !matches!(to, Export::Sql | Export::AnyBurl) {
+        return Err(Error::new("--program goes with --to sql, or with a graph"));
     }
     let opened = Opened::new(path, common, output)?;
-    let learned =
-        opened.run(if to == Export::Prolog { Goal::Program } else { Goal::Metarules }, output);
-    let text = to.text(opened.problem, &learned);
-    if let Some(out) = out {
-        write_file(out, &text, Format::default())?;
+    if to == Export::AnyBurl {
+        let no_graph = || {
+            Error::new("AnyBURL's format is for the rules of a graph, which is a file of triples")
+        };
+        return OpenedGraph::of_problem(&opened, path, common)?
+            .ok_or_else(no_graph)?
+            .export(to, program, out, output);
     }
-    output.result(&json!({ "text": text, "stopped": learned.stop }), || {
-        if out.is_some() { String::new() } else { text.clone() }
-    });
-    Ok(learned.stop.into())
+    let (text, stop) = match program {
+        Some(program) => (
+            written_as_sql(opened.problem, opened.read_program(program, output)?, &opened.cancel)?,
+            None,
+        ),
+        None => {
+            let learned = opened
+                .run(if to.is_of_the_program() { Goal::Program } else { Goal::Metarules }, output);
+            (to.text(opened.problem, &learned)?, learned.stop)
+        }
+    };
+    deliver(&text, to, out, stop, output)
+}
+
+/// Fails if the file that an export would make is there already.
+pub(super) fn refuse_to_replace(out: Option<&Path>) -> Result<(), Error> {
+    match out.filter(|out| out.symlink_metadata().is_ok()) {
+        Some(out) => Err(Error::new(format!("{} exists already", out.display()))
+            .help("choose another name, or remove it")),
+        None => Ok(()),
+    }
+}
+
+/// Prints an export, or writes it to the file `out`.
+pub(super) fn deliver(
+    text: &str,
+    to: Export,
+    out: Option<&Path>,
+    stop: Option<Stop>,
+    output: &mut Printer,
+) -> Result<Exit, Error> {
+    if let Some(out) = out {
+        write_file(out, text, Format::default())?;
+    }
+    let (content, shown) =
+        (json!({ "text": text, "stopped": stop }), if out.is_some() { "" } else { text });
+    // These two have no escapes, so a value's own bytes must reach the file or the pipe.
+    match to {
+        Export::Sql | Export::AnyBurl => output.file(&content, shown, Format::default()),
+        _ => output.result(&content, || shown.to_owned()),
+    }
+    Ok(stop.into())
 }

@@ -9,7 +9,8 @@ use super::arguments::{Common, LibraryAction};
 use super::opened::Opened;
 use super::output::Printer;
 use crate::engine::Stop;
-use crate::learn::{Goal, Ranked, Survey, partial_mark, rank};
+use crate::inspect::{Ranked, Survey, partial_mark, rank};
+use crate::learn::Goal;
 use crate::logic::counted;
 use crate::problem::{Error, File, Home, Library, read_file, write_file};
 

@@ -5,16 +5,18 @@ mod commands;
 mod evaluate;
 mod explain;
 mod files;
+mod graph;
 mod library;
 mod manual;
 mod opened;
 mod output;
 mod predict;
 mod progress;
+mod sweep;
 
+use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -49,18 +51,17 @@ impl From<Option<Stop>> for Exit {
 }
 
 /// Parses the arguments, runs the command, and reports any error or panic.
-pub(crate) fn main(workbench: Workbench) -> ExitCode {
-    let Arguments { problem, command, common } = match Arguments::try_parse() {
+pub(crate) fn main(words: Vec<OsString>, workbench: Workbench) -> u8 {
+    let Arguments { problem, command, common } = match Arguments::try_parse_from(&words) {
         Ok(arguments) => arguments,
         Err(usage) => {
             // A misspelt command gets a suggestion in place of the usage.
-            let first = std::env::args_os().nth(1);
-            let Err(error) = commands::reject_misspelt_command(first.as_deref().map(Path::new))
-            else {
+
+            let Err(error) = commands::reject_misspelt_command(words.get(1).map(Path::new)) else {
                 usage.exit()
             };
             Printer::new(false).fail(&error);
-            return ExitCode::from(Exit::BadInput as u8);
+            return Exit::BadInput as u8;
         }
     };
     let mut output = Printer::new(common.json);
@@ -85,7 +86,7 @@ pub(crate) fn main(workbench: Workbench) -> ExitCode {
             Exit::Bug
         }
     };
-    ExitCode::from(if output.is_broken() { Exit::CannotWrite } else { exit } as u8)
+    (if output.is_broken() { Exit::CannotWrite } else { exit }) as u8
 }
 
 /// Runs the command, or opens the workbench if there is none.
@@ -96,6 +97,16 @@ fn dispatch(
     workbench: Workbench,
     output: &mut Printer,
 ) -> Result<Exit, Error> {
+    if let (Some(Command::Eval(arguments)), None) = (&command, &problem)
+        && sweep::is_asked_for(arguments)
+    {
+        return sweep::sweep(arguments, common, output);
+    }
+    if let (Some(command), None) = (&command, &problem)
+        && let Some(exit) = graph::run(command, common, output)?
+    {
+        return Ok(exit);
+    }
     match (command, problem) {
         (Some(_), Some(problem)) => {
             Err(Error::new(format!("the command goes before the problem, {}", problem.display())))
@@ -124,8 +135,8 @@ fn dispatch(
         (Some(Command::Import { path, folder }), _) => {
             files::import(&path, &folder, common, output)
         }
-        (Some(Command::Export { problem, to, out }), _) => {
-            files::export(&problem, to, out.as_deref(), common, output)
+        (Some(Command::Export { problem, to, program, out }), _) => {
+            files::export(&problem, to, program.as_deref(), out.as_deref(), common, output)
         }
         (Some(Command::Completions { shell }), _) => Ok(manual::completions(shell, output)),
         (Some(Command::Man), _) => Ok(manual::man(output)),

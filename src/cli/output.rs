@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use serde::Serialize;
 
-use crate::learn::partial_mark;
+use crate::inspect::partial_mark;
 use crate::problem::{Diagnostic, Error, Format};
 use crate::syntax::{is_steering, printable};
 

@@ -160,7 +160,7 @@ impl Machine<'_> {
         let value = match function {
             Function::Constant(value) => Ok(value),
             Function::RandomFloat => {
-                Ok(Float((self.random.below(1 << 52) as f64 + 0.5) / (1u64 << 52) as f64))
+                Ok(Float((self.draw_below(1 << 52) as f64 + 0.5) / (1u64 << 52) as f64))
             }
             Function::Unary(function) => function(self.pop_number()),
             Function::Binary(function) => {
@@ -168,7 +168,7 @@ impl Machine<'_> {
                 function(self.pop_number(), right)
             }
             Function::Random => match self.pop_number() {
-                Int(bound @ 1..) => Ok(Int(self.random.below(bound as u64) as i64)),
+                Int(bound @ 1..) => Ok(Int(self.draw_below(bound as u64) as i64)),
                 _ => Err(UNDEFINED),
             },
         };

@@ -5,13 +5,13 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Declarations, Tabling, analyse};
+use super::answers::Aggregate;
 use super::builtins;
 use super::code::Code;
 use super::compile::{Callee, compile};
 use super::database::{Database, Predicate};
 use super::goals::{is_control, is_reserved, split_clause};
 use super::index::{Body, Clause, Clauses};
-use super::tabling::Aggregate;
 use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::{Operators, Reader, indicator};
 
@@ -236,6 +236,14 @@ impl Builder {
             self.table(functor, aggregate);
         }
         self
+    }
+
+    /// Like [`Builder::merged`], but a predicate that `other` defines keeps none of its clauses here.
+    pub(crate) fn overridden(mut self, other: Builder) -> Builder {
+        for (functor, _) in &other.definitions.list {
+            *self.definitions.entry(*functor) = Arc::default();
+        }
+        self.merged(other)
     }
 
     /// Analyses and compiles the program, and links it with the library.

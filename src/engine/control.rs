@@ -61,6 +61,9 @@ pub(super) enum Alternative<'d> {
     Catch(Cell, u32),
     /// The answers of a table from this one on.
     Answers { table: u32, next: u32 },
+    /// Nothing. It stands where a table's further answers would, so that the order watch can tell
+    /// a cut that would remove them from one that is local to a later goal.
+    LastAnswer,
     /// The end of a round: the innermost tabled call, of this predicate, has tried all its clauses.
     Producer(u32),
     /// The assumptions from this one on, and then the predicate's clauses.
@@ -265,6 +268,7 @@ impl<'d> Machine<'d> {
     #[inline]
     fn pop_choice(&mut self) -> Option<ChoicePoint<'d>> {
         let choice = self.choices.pop()?;
+        self.order_watch.backtrack_to(self.choices.len());
         self.heap.undo(choice.mark);
         self.args.clear();
         self.args.extend_from_slice(&self.saved[self.saved_in_use()..choice.saved_end as usize]);
@@ -282,6 +286,8 @@ impl<'d> Machine<'d> {
             Alternative::Clauses(clauses, key) => self.try_clauses(clauses, key, continuation),
             Alternative::Catch(..) => Ok(None),
             Alternative::Answers { table, next } => self.consume(table, next, continuation),
+            // Watching a run must not change what it spends.
+            Alternative::LastAnswer => self.heap.meter.spend(-BACKTRACK).map(|()| None),
             Alternative::Producer(predicate) => self.finish_round(predicate, continuation),
             Alternative::Assumptions { predicate, next } => {
                 self.try_assumptions(predicate, next, continuation)
@@ -308,6 +314,7 @@ impl<'d> Machine<'d> {
     #[inline]
     pub(super) fn cut(&mut self, keep: usize) -> bool {
         self.impure |= self.choices.len() > keep;
+        self.order_watch.cut(keep);
         self.choices.truncate(keep);
         true
     }
@@ -316,6 +323,7 @@ impl<'d> Machine<'d> {
     /// `*->` needs. It always succeeds.
     pub(super) fn soft_cut(&mut self, index: usize) -> bool {
         self.impure = true;
+        self.order_watch.cut(index);
         if let Some(choice) = self.choices.get_mut(index) {
             choice.continuation.address = Code::FAIL;
         }
@@ -345,6 +353,7 @@ impl<'d> Machine<'d> {
         self.choices.truncate(index + 1);
         self.bags.truncate(bags as usize);
         self.tables.abandon_above(index);
+        self.order_watch.alarm();
         self.ball = ball;
         self.impure = true;
         self.pop_choice().map(|choice| choice.continuation).ok_or(Halt::Thrown(ball))

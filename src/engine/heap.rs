@@ -274,6 +274,25 @@ impl<'t> Heap<'t> {
         self.freeze_with_variables(cell, |_| {})
     }
 
+    /// The arguments of the term that [`Heap::freeze`] would give, at the same cost to the budget.
+    /// If they are all stored already, nothing is interned.
+    #[inline]
+    pub(super) fn freeze_args(&mut self, goal: Cell) -> Result<&[Term], Halt> {
+        let arity = self.principal(goal).arity as usize;
+        self.frozen.clear();
+        for position in 0..arity {
+            let Cell::Ground(term) = self.arg(goal, position) else {
+                let whole = self.freeze(goal)?;
+                self.frozen.clear();
+                self.frozen.extend(self.terms.args(whole));
+                return Ok(&self.frozen);
+            };
+            self.frozen.push(term);
+        }
+        self.meter.spend(2 * arity as i64)?;
+        Ok(&self.frozen)
+    }
+
     /// Freezes `cell` if it is ground. Otherwise returns `None`, and interns nothing.
     pub(crate) fn ground(&mut self, cell: Cell) -> Result<Option<Term>, Halt> {
         self.pairs.clear();

@@ -1,11 +1,14 @@
 //! The machine that runs compiled clauses. All its stacks are vectors, so depth is only a budget.
 
+use rustc_hash::FxHashSet;
+
 use super::analysis::Tabling;
 use super::arithmetic::Number;
 use super::budget::Meter;
 use super::code::Code;
 use super::control::{ChoicePoint, Continuation, Frame};
 use super::heap::{Cell, Heap, Mark};
+use super::order_watch::OrderWatch;
 use super::tabling::{TableOrder, Tables, TablingPolicy};
 use super::{Budget, Cancel, Database, Halt, Resource};
 use crate::logic::{Functor, Random, Term, atom};
@@ -21,11 +24,16 @@ const LONGEST_PLAIN_TRIAL: u64 = 5_000_000;
 const FIRST_ANSWERS: usize = 48;
 const MIN_GROUND_ANSWERS: usize = FIRST_ANSWERS / 8;
 
+/// A call for distinct answers that has too few goes on to this many times as many answers, before
+/// it counts them again.
+const MORE_ANSWERS: usize = 4;
+
 /// What the machine is asked to solve.
 #[derive(Clone, Copy)]
 enum Query<'a> {
-    /// A goal, whose answers are given as instances of `template`.
-    Goal { template: Term, goal: Term },
+    /// A goal, whose answers are given as instances of `template`. If `distinct` is set, repeats do
+    /// not count towards the answers that are wanted.
+    Goal { template: Term, goal: Term, distinct: bool },
     /// A predicate's name, and arguments in which [`Term::FREE`] stands for a variable. Most calls
     /// of a search are made once, so they are not worth interning as a goal.
     Call(Term, &'a [Term]),
@@ -36,7 +44,7 @@ enum Query<'a> {
 #[derive(Default)]
 pub(super) struct SolutionCounter {
     pub(super) count: i64,
-    pub(super) seen: rustc_hash::FxHashSet<Term>,
+    pub(super) seen: FxHashSet<Term>,
 }
 
 /// What one call produced.
@@ -49,6 +57,11 @@ pub(crate) struct Solutions {
     /// Whether the call cut, or tested a term that was not ground. If so, a more specific call may
     /// have answers that this one lacks.
     pub(crate) impure: bool,
+    /// If not set, the call has the same answers in whatever order tables give theirs, and with
+    /// only the declared ones. It is always set without [`Machine::watching_order`].
+    pub(crate) order_may_matter: bool,
+    /// The number of answers, repeats included, at which the call stopped or would have.
+    pub(crate) wanted: usize,
     pub(crate) inferences: u64,
     /// The predicates that were tabled only because they looped as plain Prolog.
     pub(crate) cyclic: Vec<Functor>,
@@ -69,6 +82,7 @@ pub(crate) struct Machine<'d> {
     /// The arguments that open choice points restore on backtracking.
     pub(super) saved: Vec<Cell>,
     pub(super) tables: Tables,
+    pub(super) order_watch: OrderWatch,
     /// The answers of each `findall` under way.
     pub(super) bags: Vec<Vec<Term>>,
     /// The exception that was last caught.
@@ -104,6 +118,7 @@ impl<'d> Machine<'d> {
             choices: Vec::new(),
             saved: Vec::new(),
             tables: Tables::default(),
+            order_watch: OrderWatch::default(),
             bags: Vec::new(),
             ball: atom::NIL,
             impure: false,
@@ -148,6 +163,13 @@ impl<'d> Machine<'d> {
         Machine { plain_trial: self.budget.inferences, ..self }
     }
 
+    /// This machine, set to find out [`Solutions::order_may_matter`]. It may then call a pure call
+    /// impure.
+    pub(crate) fn watching_order(mut self) -> Self {
+        self.order_watch.is_on = true;
+        self
+    }
+
     /// From now on, tables only the predicates with a `table` directive, as SWI-Prolog does.
     pub(crate) fn table_only_as_declared(&mut self, order: TableOrder) {
         self.declared_order = Some(order);
@@ -167,7 +189,19 @@ impl<'d> Machine<'d> {
     /// Like [`Machine::solve`], giving instances of `template`, which shares variables with `goal`.
     pub(crate) fn solve_for(&mut self, template: Term, goal: Term, wanted: usize) -> Solutions {
         let safe = self.database.safe_tabling_if_at_risk(goal);
-        self.solve_query(Query::Goal { template, goal }, wanted, safe)
+        self.solve_query(Query::Goal { template, goal, distinct: false }, wanted, safe)
+    }
+
+    /// Like [`Machine::solve_for`], but goes on until at least `wanted` of the answers differ. The
+    /// repeats are given too.
+    pub(crate) fn solve_until_distinct(
+        &mut self,
+        template: Term,
+        goal: Term,
+        wanted: usize,
+    ) -> Solutions {
+        let safe = self.database.safe_tabling_if_at_risk(goal);
+        self.solve_query(Query::Goal { template, goal, distinct: true }, wanted, safe)
     }
 
     /// Like [`Machine::solve`] for a call with a variable wherever `pattern` is free.
@@ -188,6 +222,13 @@ impl<'d> Machine<'d> {
             }
             None => self.solve(self.heap.terms.call(functor.name, pattern), wanted),
         }
+    }
+
+    /// A random number in `0..bound`.
+    pub(super) fn draw_below(&mut self, bound: u64) -> u64 {
+        // Which goal gets which number depends on the order that they run in.
+        self.order_watch.alarm();
+        self.random.below(bound)
     }
 
     /// Solves a query, choosing what to table.
@@ -222,7 +263,7 @@ impl<'d> Machine<'d> {
     fn attempt(
         &mut self,
         query: Query,
-        wanted: usize,
+        mut wanted: usize,
         inferences: u64,
         policy: TablingPolicy,
     ) -> Solutions {
@@ -232,14 +273,17 @@ impl<'d> Machine<'d> {
         self.bags.clear();
         self.counters.clear();
         self.tables.reset(policy);
+        self.order_watch.reset();
         self.impure = false;
         self.random = Random::new(self.seed);
         let mut answers = Vec::new();
-        let halt = self.collect(query, wanted, &mut answers).err();
+        let halt = self.collect(query, &mut wanted, &mut answers).err();
         Solutions {
             answers,
             halt,
             impure: self.impure,
+            order_may_matter: halt.is_some() || self.order_watch.may_matter(),
+            wanted,
             inferences: self.heap.meter.inferences(),
             cyclic: Vec::new(),
         }
@@ -248,7 +292,7 @@ impl<'d> Machine<'d> {
     /// Builds a query on the heap, and returns its template and its goal.
     fn load_query(&mut self, query: Query) -> Result<(Cell, Cell), Halt> {
         match query {
-            Query::Goal { template, goal } => {
+            Query::Goal { template, goal, .. } => {
                 let mut variables = Vec::new();
                 let goal_cell = self.heap.thaw_with(goal, &mut variables)?;
                 if template == goal {
@@ -272,14 +316,16 @@ impl<'d> Machine<'d> {
         }
     }
 
-    /// Pushes the query's answers on `answers`, until it has `wanted` or there are no more.
+    /// Pushes the query's answers on `answers`, until it has `wanted` or there are no more. A
+    /// query for distinct answers raises `wanted` while it has too few.
     fn collect(
         &mut self,
         query: Query,
-        wanted: usize,
+        wanted: &mut usize,
         answers: &mut Vec<Term>,
     ) -> Result<(), Halt> {
         let (template, goal) = self.load_query(query)?;
+        let distinct = matches!(query, Query::Goal { distinct: true, .. }).then_some(*wanted);
         self.args.clear();
         self.args.push(goal);
         let mut next = self.call_term(Continuation { address: Code::SOLUTION, frame: 0 })?;
@@ -291,10 +337,16 @@ impl<'d> Machine<'d> {
                 }
                 Ok(true) => {
                     answers.push(self.heap.freeze(template)?);
-                    if answers.len() >= wanted {
-                        return Ok(());
+                    if answers.len() >= *wanted {
+                        let is_enough =
+                            |least| answers.iter().collect::<FxHashSet<_>>().len() >= least;
+                        if distinct.is_none_or(is_enough) {
+                            self.order_watch.alarm_if_reading();
+                            return Ok(());
+                        }
+                        *wanted = wanted.saturating_mul(MORE_ANSWERS);
                     }
-                    if wanted == usize::MAX
+                    if *wanted == usize::MAX
                         && answers.len() == FIRST_ANSWERS
                         && self.wants_ground
                         && answers.iter().filter(|answer| answer.is_ground()).count()

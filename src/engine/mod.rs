@@ -6,6 +6,7 @@
 //! calls and backtracks, and `tabling.rs` handles tabled calls.
 
 mod analysis;
+mod answers;
 mod arithmetic;
 mod budget;
 mod builder;
@@ -23,11 +24,13 @@ mod heap;
 mod higher_order;
 mod index;
 mod machine;
+mod order_watch;
 mod reach;
 mod tabling;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use answers::Aggregate;
 pub(crate) use budget::{Budget, Resource};
 pub(crate) use builder::Builder;
 pub use cancel::{Cancel, Stop};
@@ -38,4 +41,4 @@ pub(crate) use heap::{Cell, Heap, Mark};
 pub(crate) use higher_order::PredicateArgument;
 pub(crate) use machine::{Machine, Solutions};
 pub(crate) use reach::Reach;
-pub(crate) use tabling::{Aggregate, TableOrder};
+pub(crate) use tabling::TableOrder;

@@ -7,26 +7,16 @@
 //! This needs no suspended computations, so cut and exceptions work in tabled code as anywhere
 //! else.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::analysis::Tabling;
+use super::answers::{Aggregate, Answers, Offered};
 use super::code::Code;
 use super::control::{Alternative, Continuation, Next};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
-use crate::logic::{Term, Terms, atom};
-
-/// A mode of a `table` directive: of answers that differ only in one argument, the least or the
-/// greatest is kept.
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub(crate) struct Aggregate {
-    pub(crate) position: usize,
-    /// How a better value compares with a worse, in the standard order.
-    pub(crate) better: Ordering,
-}
+use crate::logic::{Term, Terms};
 
 /// The order in which a complete table gives its answers. Prolog promises none, so trying others
 /// shows what depends on it.
@@ -50,18 +40,19 @@ impl TableOrder {
 
     /// Puts `answers` in this order. Successive permutations differ at the front before they differ
     /// further in, and each is followed by its reverse.
-    fn arrange(self, terms: &Terms, answers: &mut [Term]) {
+    fn arrange(self, terms: &Terms, answers: &mut Answers) {
         let TableOrder::Permuted(number) = self else { return };
-        answers.sort_by(|&left, &right| terms.compare(left, right));
-        let mut digits = number / 2;
-        for place in 0..answers.len() {
-            let choices = answers.len() - place;
-            answers.swap(place, place + digits % choices);
-            digits /= choices;
-        }
-        if number % 2 == 1 {
-            answers.reverse();
-        }
+        answers.rearrange(terms, |rows| {
+            let mut digits = number / 2;
+            for place in 0..rows.len() {
+                let choices = rows.len() - place;
+                rows.swap(place, place + digits % choices);
+                digits /= choices;
+            }
+            if number % 2 == 1 {
+                rows.reverse();
+            }
+        });
     }
 }
 
@@ -87,11 +78,9 @@ enum TableState {
 
 /// The answers to one call, up to the renaming of its variables.
 struct AnswerTable {
-    answers: Vec<Term>,
-    /// The index of each answer in `answers`. Under an aggregate, the key is the answer with the
-    /// aggregated argument blanked out.
-    answer_indices: FxHashMap<Term, u32>,
-    aggregate: Option<Aggregate>,
+    /// The name of the predicate.
+    name: Term,
+    answers: Answers,
     state: TableState,
     /// Whether the table is complete at its first answer, as that of a ground call is.
     ground: bool,
@@ -114,6 +103,8 @@ struct Producer {
     first_dependent: usize,
     /// The value of [`Tables::misses`] when the round began.
     misses_before: u64,
+    /// The number of `findall` bags that were open when the round began.
+    bags: usize,
 }
 
 /// All the tables of one run of a goal.
@@ -167,6 +158,7 @@ impl Tables {
             let table = &mut self.tables[index as usize];
             if table.state != TableState::Complete {
                 table.state = TableState::Complete;
+                table.answers.close();
                 self.policy.order.arrange(terms, &mut table.answers);
             }
         }
@@ -190,6 +182,11 @@ impl Machine<'_> {
     ) -> Result<Next, Halt> {
         let callee = &self.database.predicates[predicate as usize];
         let aggregate = callee.traits.aggregate;
+        // Which values an aggregate passes through depends on the order. A predicate with no
+        // directive is not tabled at all when other orders are tried.
+        if aggregate.is_some() || callee.traits.tabling != Tabling::Declared {
+            self.order_watch.alarm();
+        }
         let mut args = SmallVec::<[Cell; 8]>::from_slice(&self.args);
         if let Some(Aggregate { position, .. }) = aggregate {
             // As in SWI-Prolog, the aggregated argument must be unbound. The call is impure, since
@@ -207,9 +204,8 @@ impl Machine<'_> {
             // A run that looks for cycles must go wherever plain Prolog would.
             let ground = call.is_ground() && tables.policy.up_to != Tabling::IfCyclic;
             tables.tables.push(AnswerTable {
-                answers: Vec::new(),
-                answer_indices: FxHashMap::default(),
-                aggregate,
+                name: callee.functor.name,
+                answers: Answers::new(args.len(), aggregate),
                 state: TableState::Stale,
                 ground,
                 drained: false,
@@ -226,7 +222,7 @@ impl Machine<'_> {
             }
             TableState::Complete => {}
         }
-        self.consume(table, 0, continuation)
+        self.start_reading(table, continuation)
     }
 
     /// Runs the predicate's clauses for `goal`. Each solution goes to
@@ -254,9 +250,12 @@ impl Machine<'_> {
             oldest_read: u64::MAX,
             first_dependent: tables.dependents.len(),
             misses_before: tables.misses,
+            bags: self.bags.len(),
         });
         self.push_choice(Alternative::Producer(predicate), continuation);
-        if let Some(Aggregate { position, .. }) = self.tables.tables[table as usize].aggregate {
+        if let Some(Aggregate { position, .. }) =
+            self.tables.tables[table as usize].answers.aggregate()
+        {
             self.args[position] = self.heap.arg(goal, position);
         }
         self.resolve(
@@ -269,29 +268,18 @@ impl Machine<'_> {
     /// or improves an aggregate.
     pub(super) fn add_table_answer(&mut self) -> Result<(), Halt> {
         let Some(producer) = self.tables.producers.last() else { return Ok(()) };
-        let answer = self.heap.freeze(producer.goal)?;
         let table = &mut self.tables.tables[producer.table as usize];
         let terms = self.heap.terms;
-        let key = table.aggregate.map_or(answer, |Aggregate { position, .. }| {
-            let mut args = terms.args(answer);
-            args[position] = atom::NIL;
-            terms.compound(terms.name(answer), &args)
-        });
-        let place = *table.answer_indices.entry(key).or_insert(table.answers.len() as u32) as usize;
-        if let Some(known) = table.answers.get_mut(place) {
-            let is_better = |Aggregate { position, better }| {
-                terms.compare(terms.arg(answer, position), terms.arg(*known, position)) == better
-            };
-            if table.aggregate.is_some_and(is_better) {
-                *known = answer;
-                self.tables.misses += 1;
-            }
-        } else {
-            table.answers.push(answer);
-            self.tables.misses += u64::from(table.drained);
-            if table.ground {
-                table.state = TableState::Complete;
-                self.choices.truncate(producer.choice + 1);
+        match table.answers.offer(terms, self.heap.freeze_args(producer.goal)?) {
+            Offered::Known => {}
+            Offered::Better => self.tables.misses += 1,
+            Offered::New => {
+                self.tables.misses += u64::from(table.drained);
+                if table.ground {
+                    table.state = TableState::Complete;
+                    self.order_watch.cut(producer.choice + 1);
+                    self.choices.truncate(producer.choice + 1);
+                }
             }
         }
         Ok(())
@@ -306,6 +294,11 @@ impl Machine<'_> {
     ) -> Result<Next, Halt> {
         let tables = &mut self.tables;
         let Some(producer) = tables.producers.pop() else { return Ok(None) };
+        if producer.oldest_read != u64::MAX && tables.tables[producer.table as usize].ground {
+            // A ground call stops at its first answer, so how much of a cycle through it runs
+            // depends on where the cycle is entered.
+            self.order_watch.alarm();
+        }
         if producer.oldest_read < producer.visit {
             // It read from an older open table, whose producer decides when both are complete.
             tables.dependents.push(producer.table);
@@ -319,7 +312,22 @@ impl Machine<'_> {
         } else {
             tables.complete(self.heap.terms, &producer);
         }
-        self.consume(producer.table, 0, continuation)
+        self.start_reading(producer.table, continuation)
+    }
+
+    /// Gives the caller the first answer of a table.
+    fn start_reading(&mut self, index: u32, continuation: Continuation) -> Result<Next, Halt> {
+        let table = &self.tables.tables[index as usize];
+        let is_open = table.state != TableState::Complete;
+        if is_open || table.answers.len() > 1 {
+            self.order_watch.start_reading(self.choices.len());
+        }
+        // A `findall` over an open table sees only the answers that happen to have come so far.
+        let is_collected = |reader: &Producer| self.bags.len() > reader.bags;
+        if is_open && self.tables.producers.last().is_some_and(is_collected) {
+            self.order_watch.alarm();
+        }
+        self.consume(index, 0, continuation)
     }
 
     /// Unifies the call with answer `next` of a table, leaving a choice point if more may follow.
@@ -330,13 +338,28 @@ impl Machine<'_> {
         continuation: Continuation,
     ) -> Result<Next, Halt> {
         let table = &mut self.tables.tables[index as usize];
-        let Some(&answer) = table.answers.get(next as usize) else {
+        if next >= table.answers.len() {
             table.drained = true;
             return Ok(None);
-        };
-        if table.state != TableState::Complete || next as usize + 1 < table.answers.len() {
-            self.push_choice(Alternative::Answers { table: index, next: next + 1 }, continuation);
         }
-        Ok(self.unify_args(answer)?.then_some(continuation))
+        if table.state != TableState::Complete || next + 1 < table.answers.len() {
+            self.push_choice(Alternative::Answers { table: index, next: next + 1 }, continuation);
+        } else if self.order_watch.follows(self.choices.len()) {
+            // It is never resumed, so it need keep no frame.
+            self.push_choice(Alternative::LastAnswer, Continuation::default());
+        }
+        let table = &self.tables.tables[index as usize];
+        let row = table.answers.row(next);
+        if !row.iter().all(|arg| arg.is_ground()) {
+            // The arguments may share variables, so they are thawed as one term.
+            let answer = self.heap.terms.compound(table.name, row);
+            return Ok(self.unify_args(answer)?.then_some(continuation));
+        }
+        for (&arg, &value) in self.args.iter().zip(row) {
+            if !self.heap.unify(arg, Cell::Ground(value))? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(continuation))
     }
 }

@@ -207,8 +207,103 @@ fn long_clauses_and_deep_terms_need_no_native_stack() {
     assert_eq!(answers(&program, "q"), ["q"]);
 }
 
+/// Whether a goal's first run says that the order of tables' answers may matter, and whether it
+/// does.
+fn order_matters(program: &str, goal: &str, wanted: usize) -> (bool, bool) {
+    let problem = load(program);
+    let goal = read(&problem, goal);
+    let mut machine =
+        Machine::new(&problem.database, BUDGET, 0, Cancel::default()).watching_order();
+    let outcome = |solutions: &Solutions| {
+        let answers = solutions.answers.iter().map(|&answer| problem.show(answer));
+        (answers.collect::<BTreeSet<_>>(), solutions.halt.is_some())
+    };
+    let first = machine.solve(goal, wanted);
+    let unwatched =
+        Machine::new(&problem.database, BUDGET, 0, Cancel::default()).solve(goal, wanted);
+    assert_eq!((&first.answers, first.inferences), (&unwatched.answers, unwatched.inferences));
+    let differs = TableOrder::others(12).any(|order| {
+        machine.table_only_as_declared(order);
+        outcome(&machine.solve(goal, wanted)) != outcome(&first)
+    });
+    (first.order_may_matter, differs)
+}
+
+#[test]
+fn a_run_says_whether_the_order_of_a_table_may_matter() {
+    let program = ":- table t/1, p/1, g/1. t(1). t(2). t(3).
+        p(1) :- \\+ p(2). p(2) :- \\+ p(1).
+        g(1) :- g(2). g(1). g(2) :- g(1). g(2) :- throw(late).
+        last(X) :- t(X), ( X < 3 ; X = 3, ! ).";
+    for goal in [
+        "t(X)",
+        "aggregate_all(count, t(_), N)",
+        "t(X), t(Y), X < Y",
+        "forall(t(X), X > 0)",
+        "t(X), once(t(2))",
+    ] {
+        assert_eq!(order_matters(program, goal, usize::MAX), (false, false), "{goal}");
+    }
+    for goal in [
+        "once(t(X))",
+        "last(X)",
+        "findall(X, t(X), L)",
+        "call_nth(t(X), N)",
+        "distinct(Y, (t(X), Y is X mod 2))",
+        "catch((t(X), throw(X)), Ball, true)",
+        "t(X), Y is random(1000)",
+        "t(X), X < 3, p(X)",
+        "t(X), Y is 3 - X, Y > 0, g(Y)",
+    ] {
+        assert_eq!(order_matters(program, goal, usize::MAX), (true, true), "{goal}");
+    }
+    assert_eq!(order_matters(program, "t(X)", 1), (true, true));
+}
+
+#[test]
+fn a_table_keeps_answers_of_any_shape_once() {
+    let program = ":- table t/3, yes/0. yes :- yes. yes.
+        t(X, X, _). t(Y, Y, _). t(X, _, X). t(f(X), a, b) :- X = 1. t(f(1), a, b).";
+    assert_eq!(answers(program, "t(X, Y, Z)"), ["t(A,A,B)", "t(A,B,A)", "t(f(1),a,b)"]);
+    assert_eq!(answers(program, "yes"), ["yes"]);
+}
+
+#[test]
+fn one_run_goes_past_repeats_to_enough_distinct_answers() {
+    let problem = load("n(X) :- between(1, inf, N), X is N // 10.");
+    let goal = read(&problem, "n(X)");
+    let solutions = Machine::new(&problem.database, BUDGET, 0, Cancel::default())
+        .solve_until_distinct(goal, goal, 3);
+    assert_eq!((solutions.answers.len(), solutions.wanted, solutions.halt), (48, 48, None));
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_run_that_rules_out_the_order_is_right(
+        rules in prop::collection::vec(
+            (
+                prop::sample::select(vec!["p(X)", "q(X)", "r(X)"]),
+                prop::sample::select(vec!["e(X, Y)", "t(X), e(X, Y)", "p(Y), e(Y, X)", "q(X)"]),
+                prop::sample::select(vec![
+                    "true", "true", "!", "p(Y)", "r(Y)", "q(_)", "\\+ q(Y)", "\\+ (r(Z), Z > X)",
+                    "once(p(Y))", "( q(Z) *-> Z > 1 ; true )", "findall(x, r(_), [_, _])",
+                    "findall(Z, p(Z), [X|_])", "( X > 2 -> throw(big) ; true )",
+                ]),
+            ),
+            1..5,
+        ),
+        goal in prop::sample::select(vec!["p(X)", "t(X), q(X)", "aggregate_all(count, r(_), N)"]),
+    ) {
+        let rules: String =
+            rules.iter().map(|(head, first, second)| format!("{head} :- {first}, {second}. ")).collect();
+        let program = format!(
+            ":- table t/1, p/1, q/1, r/1. t(2). t(1). t(3). e(1, 2). e(2, 1). e(2, 3).
+            {rules} p(1). q(2). r(3)."
+        );
+        prop_assert_ne!(order_matters(&program, goal, usize::MAX), (false, true));
+    }
 
     #[test]
     fn recursion_of_any_shape_gives_the_transitive_closure(

@@ -10,8 +10,7 @@ use super::parallel;
 use super::split::{Split, check_can_split, random_for};
 use crate::engine::{Cancel, Machine, Stop};
 use crate::learn::{Goal, Unobserved, run};
-use crate::logic::Term;
-use crate::logic::counted;
+use crate::logic::{Rule, Term, counted};
 use crate::problem::{Error, Problem, Settings, UserProgram};
 
 /// How examples are divided between learning and testing.
@@ -31,6 +30,8 @@ pub(crate) struct TestResult {
     #[serde(flatten)]
     pub(super) confusion: Confusion,
     clauses: usize,
+    /// The size of a program that was learned.
+    literals: Option<usize>,
     /// The time that learning took. None for a program that was not learned.
     seconds: Option<f64>,
     stopped: Option<Stop>,
@@ -39,7 +40,7 @@ pub(crate) struct TestResult {
 /// A measure's name, its decimals, and how to take it.
 type Measure = (&'static str, usize, fn(&TestResult) -> Option<f64>);
 
-const MEASURES: [Measure; 10] = [
+const MEASURES: [Measure; 11] = [
     ("accuracy", 3, |tested| tested.confusion.accuracy()),
     ("precision", 3, |tested| tested.confusion.precision()),
     ("recall", 3, |tested| tested.confusion.recall()),
@@ -49,6 +50,7 @@ const MEASURES: [Measure; 10] = [
     ("false_positives", 1, |tested| Some(tested.confusion.false_positives as f64)),
     ("true_negatives", 1, |tested| Some(tested.confusion.true_negatives as f64)),
     ("clauses", 1, |tested| Some(tested.clauses as f64)),
+    ("literals", 1, |tested| tested.literals.map(|count| count as f64)),
     ("seconds", 4, |tested| tested.seconds),
 ];
 
@@ -64,7 +66,7 @@ pub(crate) struct Evaluation {
 
 impl TestResult {
     fn unlearned(confusion: Confusion, clauses: usize, stopped: Option<Stop>) -> TestResult {
-        TestResult { confusion, clauses, seconds: None, stopped }
+        TestResult { confusion, clauses, literals: None, seconds: None, stopped }
     }
 }
 
@@ -84,6 +86,7 @@ fn learn_and_test(
         TestResult {
             confusion,
             clauses: learned.program.len(),
+            literals: Some(learned.program.iter().map(Rule::length).sum()),
             seconds,
             stopped: learned.stop.or(stop),
         },
@@ -186,6 +189,11 @@ impl Evaluation {
     /// hypothesis.
     fn estimate(&self, side: usize, measure: &Measure) -> Option<Estimate> {
         Estimate::of(self.rounds.values().filter_map(|round| measure.2(&round[side])))
+    }
+
+    /// The program's figure for the measure of this name.
+    pub(crate) fn figure(&self, name: &str) -> Option<Estimate> {
+        self.estimate(0, MEASURES.iter().find(|measure| measure.0 == name)?)
     }
 
     pub(crate) fn json(&self) -> serde_json::Value {

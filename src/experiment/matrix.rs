@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
-use super::classifier::{Classifier, labelled_rows};
 use super::measures::Estimate;
 use super::parallel;
 use super::split::random_for;
 use crate::engine::{Cancel, Stop};
+use crate::inspect::Classifier;
 use crate::learn::{Goal, Unobserved, run};
 use crate::logic::Term;
 use crate::problem::{Error, NewRows, Problem, Schema, Settings};
@@ -46,7 +46,7 @@ impl Matrix {
         mut watch: impl FnMut((usize, usize)),
     ) -> Result<Matrix, Error> {
         let terms = problem.terms();
-        let mut rows = labelled_rows(problem);
+        let mut rows = schema.labelled_rows(terms);
         if rows.len() < folds {
             return Err(Error::new(format!("{} rows are too few for {folds} folds", rows.len())));
         }
@@ -69,7 +69,10 @@ impl Matrix {
                 training_part(&problem.examples.negatives),
             );
             let learned = run(&training, settings, Goal::Program, cancel, &Unobserved);
-            let classifier = Classifier::of_learned(&training, &learned.program, cancel);
+            let seen: Vec<[Term; 2]> =
+                rows.iter().copied().filter(|row| !is_held.contains(&row[0])).collect();
+            let classifier =
+                Classifier::of_learned(&training, schema, &learned.program, &seen, cancel);
             let pairs = classes
                 .into_iter()
                 .zip(classifier.answers(&held, cancel))
@@ -93,6 +96,15 @@ impl Matrix {
         Ok(Matrix::new(problem, schema, method, &rounds.into_values().collect::<Vec<_>>()))
     }
 
+    /// The figure for the measure of this name, if a table has it.
+    pub(crate) fn figure(&self, name: &str) -> Option<Estimate> {
+        match name {
+            "accuracy" => self.accuracy,
+            "clauses" => self.clauses,
+            _ => None,
+        }
+    }
+
     /// Tests a classifier on the labelled rows of `test` or, without one, on those of the problem.
     pub(crate) fn of_classifier(
         problem: &Problem,
@@ -103,10 +115,11 @@ impl Matrix {
     ) -> Result<Matrix, Error> {
         let (classes, answers) = match test {
             Some(new) => {
-                (new.classes(problem, schema), classifier.answers_for(new, schema, cancel)?)
+                (new.classes(problem.terms(), schema), classifier.answers_for(new, cancel)?)
             }
             None => {
-                let (rows, classes): (Vec<Term>, _) = labelled_rows(problem)
+                let (rows, classes): (Vec<Term>, _) = schema
+                    .labelled_rows(problem.terms())
                     .into_iter()
                     .map(|[row, class]| (row, Some(class)))
                     .unzip();
@@ -121,7 +134,7 @@ impl Matrix {
         if pairs.is_empty() {
             return Err(Error::new(format!(
                 "no row to test on has a value for `{}`",
-                schema.header
+                schema.header()
             )));
         }
         let method = format!(
@@ -163,7 +176,7 @@ impl Matrix {
     }
 
     /// The number of rows that were classified correctly, and the number of all rows.
-    pub(crate) fn right_of_all(&self) -> (usize, usize) {
+    fn right_of_all(&self) -> (usize, usize) {
         (
             (0..self.counts.len()).map(|class| self.counts[class][class]).sum(),
             self.counts.iter().flatten().sum(),
@@ -176,9 +189,31 @@ impl Matrix {
         most as f64 / self.right_of_all().1.max(1) as f64
     }
 
+    /// For each class, the share of the rows that get it which have it, and of those that have it which get
+    /// it. Either is absent if there are no such rows.
+    fn precision_and_recall(&self) -> Vec<[Option<f64>; 2]> {
+        let of_class = |class: usize| {
+            let given = self.counts.iter().map(|row| row[class]).sum();
+            [given, self.counts[class].iter().sum()]
+                .map(|all: usize| (all > 0).then(|| self.counts[class][class] as f64 / all as f64))
+        };
+        (0..self.counts.len()).map(of_class).collect()
+    }
+
+    /// The mean recall of the classes that some row has.
+    fn balanced_accuracy(&self) -> f64 {
+        let recalls: Vec<f64> =
+            self.precision_and_recall().into_iter().filter_map(|[_, recall]| recall).collect();
+        recalls.iter().sum::<f64>() / recalls.len().max(1) as f64
+    }
+
     pub(crate) fn json(&self) -> serde_json::Value {
+        let (precision, recall): (Vec<_>, Vec<_>) =
+            self.precision_and_recall().into_iter().map(<(_, _)>::from).unzip();
         json!({
-            "program": { "accuracy": self.accuracy, "clauses": self.clauses },
+            "program": { "accuracy": self.accuracy, "balanced_accuracy": self.balanced_accuracy(), "clauses": self.clauses },
+            "precision": precision,
+            "recall": recall,
             "commonest_class": { "accuracy": self.baseline() },
             "classes": self.labels,
             "confusion": self.counts,
@@ -195,6 +230,7 @@ impl Matrix {
                 Estimate::text(self.accuracy, 3),
                 self.baseline()
             ),
+            format!("balanced  {:.3}, the mean of the classes' recalls", self.balanced_accuracy()),
             format!("clauses   {}", Estimate::text(self.clauses, 1)),
             String::new(),
             "Confusion matrix: a line for each true class, and a column for each answer".into(),
@@ -211,9 +247,24 @@ impl Matrix {
                 cells.into_iter().zip(&self.labels).map(cell).collect::<String>()
             )
         };
-        lines.push(line("", self.labels.clone()));
-        for (label, row) in self.labels.iter().zip(&self.counts) {
-            lines.push(line(label, row.iter().map(usize::to_string).collect()));
+        lines.push(line("", self.labels.clone()) + "  precision  recall");
+        let mut never_given = Vec::new();
+        for ((label, row), shares) in
+            self.labels.iter().zip(&self.counts).zip(self.precision_and_recall())
+        {
+            let [precision, recall] =
+                shares.map(|share| share.map_or("-".into(), |share| format!("{share:.3}")));
+            lines.push(
+                line(label, row.iter().map(usize::to_string).collect())
+                    + &format!("  {precision:>9}  {recall:>6}"),
+            );
+            never_given.extend(shares[0].is_none().then_some(&**label));
+        }
+        if !never_given.is_empty() {
+            lines.push(format!(
+                "No row got {}. For a rare class, try --set class_weights=balanced.",
+                never_given.join(" or ")
+            ));
         }
         if let Some(stop) = self.stop {
             lines.push(format!("Partial result: some learning was {stop}."));

@@ -2,15 +2,13 @@
 
 use super::star::Star;
 use crate::engine::{Halt, Stop};
+use crate::learn::constants::language::MOST_SUBTERMS;
 use crate::logic::{Arg, Functor, Rule, Symbol, Term, atom};
 use crate::syntax::{Constrained, Constraint};
 
-/// The most subterms of a constant in a clause. A larger one would be too long to print.
-const MOST_SUBTERMS: usize = 100_000;
-
 /// Whether `clause`, an instance of the metarule literal by literal, satisfies its `where` goal,
 /// and the background's `metarule_constraints/2`. A goal that raises an error is not satisfied.
-pub(super) fn are_satisfied(
+pub(crate) fn are_satisfied(
     star: &Star,
     metarule: &Rule,
     name: Option<&str>,
@@ -59,8 +57,8 @@ pub(super) fn are_satisfied(
         // As in Louise: each goal that it gives for m(Name, Symbols…, Constants…) must hold.
         let name = terms.atom(name.unwrap_or("unnamed"));
         let symbols =
-            (0..metarule.length() as u8).filter_map(|number| symbol(Symbol::Variable(number)));
-        let constants = (0..metarule.unbound().len() as u8)
+            (0..metarule.length() as u16).filter_map(|number| symbol(Symbol::Variable(number)));
+        let constants = (0..metarule.unbound().len() as u16)
             .filter_map(|number| constant(Arg::Existential(number)));
         let instance = terms.compound(
             terms.atom("m"),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::coverage::Counts;
 use super::lift::lift_terms;
-use crate::logic::{Rule, Term, Terms};
+use crate::logic::{Literal, Rule, Sign, Term, Terms};
 
 /// A phase of a run, which is timed and shown to the user.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -106,7 +106,7 @@ impl Outcome {
 
 /// The number of attempts with each outcome.
 #[derive(Clone, Copy, PartialEq, Debug, Default)]
-pub(crate) struct Tally(pub(super) [u64; Outcome::ALL.len()]);
+pub(crate) struct Tally(pub(crate) [u64; Outcome::ALL.len()]);
 
 impl Tally {
     pub(crate) fn total(&self) -> u64 {
@@ -190,12 +190,45 @@ pub(crate) enum Via {
     General(usize),
     /// Splitting a variable of a consistent clause, under `generalise`.
     Splitting,
-    Refining,
+    /// A step from a clause under construction.
+    Refining(Step),
     Recursing,
     /// Lifting a clause of the final program.
     Lifting,
     /// Abduction, whose proof makes several clauses: this one's index among them, and their number.
     Proof(usize, usize),
+}
+
+/// How refinement made a clause from the one before it.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Step {
+    Literal,
+    /// A literal with a constant.
+    Constant,
+    Negation,
+    /// A comparison of two variables.
+    Comparison,
+    Threshold,
+    /// "None", or an aggregate with its threshold, over the last part.
+    Quantifier,
+    /// A finished part, after this many literals.
+    Part(usize),
+    /// One literal fewer, which is the only step that generalises.
+    Removal,
+}
+
+impl Step {
+    /// The step that adds this literal.
+    pub(crate) fn adding(literal: &Literal) -> Step {
+        match (literal.sign, literal.args.iter().any(|arg| arg.variable().is_none())) {
+            (Sign::Call, false) => Step::Literal,
+            (Sign::Call, true) => Step::Constant,
+            (Sign::Negated, _) => Step::Negation,
+            (Sign::Comparison, false) => Step::Comparison,
+            (Sign::Comparison | Sign::Sum | Sign::Difference, _) => Step::Threshold,
+            (Sign::Quantified(_), _) => Step::Quantifier,
+        }
+    }
 }
 
 /// Which of TOIL's attempts an observer wants to be offered.

@@ -9,15 +9,15 @@ use crate::logic::{Arg, Rule, Term, Terms};
 
 /// A clause with a witness: an example, and the value of each variable in that example's proof.
 #[derive(Clone)]
-pub(super) struct Witnessed {
-    pub(super) clause: Rule,
-    pub(super) values: Vec<Term>,
-    pub(super) example: Term,
+pub(crate) struct Witnessed {
+    pub(crate) clause: Rule,
+    pub(crate) values: Vec<Term>,
+    pub(crate) example: Term,
 }
 
 impl Witnessed {
     /// The same clause and witness, with the body in the given order and the variables renumbered.
-    pub(super) fn reordered(&self, order: &[usize]) -> Witnessed {
+    pub(crate) fn reordered(&self, order: &[usize]) -> Witnessed {
         let clause = self.clause.reordered(order.iter().copied());
         let mut values = clause.unbound().to_vec();
         let before = [&self.clause.head]
@@ -34,22 +34,22 @@ impl Witnessed {
 type AttemptDetails = (Witnessed, Option<Term>, Option<Counts>);
 
 /// Counts a run's attempts, times its stages, and passes both on to the observer.
-pub(super) struct Journal<'a> {
+pub(crate) struct Journal<'a> {
     terms: &'a Terms,
-    pub(super) observer: &'a dyn Observer,
-    pub(super) tally: Tally,
-    pub(super) timings: Vec<(Stage, Duration)>,
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) tally: Tally,
+    pub(crate) timings: Vec<(Stage, Duration)>,
     /// The stage under way, when it began, and how long the observer had paused the run by then.
-    pub(super) current: Option<(Stage, Instant, Duration)>,
+    pub(crate) current: Option<(Stage, Instant, Duration)>,
     /// The steps since the cost last fell, and the number at which the search gives up. The
     /// observer gets these as the progress of a stage.
-    pub(super) waited: (u64, u64),
+    pub(crate) waited: (u64, u64),
     /// The time that the stages had taken when the best program was found.
-    pub(super) best_after: Option<Duration>,
+    pub(crate) best_after: Option<Duration>,
 }
 
 impl<'a> Journal<'a> {
-    pub(super) fn new(terms: &'a Terms, observer: &'a dyn Observer) -> Self {
+    pub(crate) fn new(terms: &'a Terms, observer: &'a dyn Observer) -> Self {
         Journal {
             terms,
             observer,
@@ -62,7 +62,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Ends the stage under way, and begins another.
-    pub(super) fn enter(&mut self, stage: Stage) {
+    pub(crate) fn enter(&mut self, stage: Stage) {
         self.leave();
         let (waited, patience) = self.waited;
         self.observer.progress(stage, waited.min(patience) as usize, patience as usize);
@@ -70,7 +70,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Ends the stage under way, and adds its time, less any pause, to `timings`.
-    pub(super) fn leave(&mut self) {
+    pub(crate) fn leave(&mut self) {
         let Some((stage, began, held)) = self.current.take() else { return };
         let time = began.elapsed().saturating_sub(self.observer.held() - held);
         match self.timings.iter_mut().find(|timing| timing.0 == stage) {
@@ -80,14 +80,14 @@ impl<'a> Journal<'a> {
     }
 
     /// Tells the observer of a program that is better than any before it.
-    pub(super) fn note_better(&mut self, program: &Program) {
+    pub(crate) fn note_better(&mut self, program: &Program) {
         self.enter(Stage::Reduce);
         self.best_after = Some(self.timings.iter().map(|timing| timing.1).sum());
         self.observer.better(&program.clauses, program.coverage.counts());
     }
 
     /// Counts an attempt and offers it to the observer. `negative` is one that the clause proves.
-    pub(super) fn note(
+    pub(crate) fn note(
         &mut self,
         via: Via,
         outcome: Outcome,
@@ -98,7 +98,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Like [`Journal::note`], but `describe` is called only if the observer wants the attempt.
-    pub(super) fn note_lazily(
+    pub(crate) fn note_lazily(
         &mut self,
         via: Via,
         outcome: Outcome,
@@ -111,12 +111,12 @@ impl<'a> Journal<'a> {
         });
     }
 
-    pub(super) fn report_tally(&self) {
+    pub(crate) fn report_tally(&self) {
         self.observer.tally(&self.tally);
     }
 
     /// Builds the [`Attempt`] for the attempt that was noted last.
-    pub(super) fn record(
+    pub(crate) fn record(
         &self,
         via: Via,
         outcome: Outcome,
@@ -124,7 +124,7 @@ impl<'a> Journal<'a> {
         found: &Witnessed,
     ) -> Attempt {
         let Witnessed { clause, values, example } = found;
-        let used = |(&term, variable): (&Term, u8)| {
+        let used = |(&term, variable): (&Term, u16)| {
             let in_head =
                 clause.head.args.iter().filter(|&&arg| arg == Arg::Universal(variable)).count();
             Use {

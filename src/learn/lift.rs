@@ -1,11 +1,11 @@
 //! Lift, the paper's Algorithm 3, in two steps: terms become variables, and then predicate symbols
 //! do.
 
-use crate::logic::{Arg, Literal, Rule, Sign, Symbol, Term, Terms};
+use crate::logic::{Arg, Functor, Literal, Rule, Sign, Symbol, Term, Terms};
 
 /// The first-order clause for ground `literals`, head first, and the term that each variable
 /// replaced.
-pub(super) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) {
+pub(crate) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) {
     let mut replaced = Vec::new();
     let mut lift = |&atom: &Term| Literal {
         sign: Sign::Call,
@@ -21,12 +21,12 @@ pub(super) fn lift_terms(terms: &Terms, literals: &[Term]) -> (Rule, Vec<Term>) 
 }
 
 /// The sort metarule for a clause. Each literal gets a predicate variable of its own, unless
-/// symbols are `shared`, and each constant becomes an existential variable. A comparison keeps its
-/// symbol.
+/// symbols are `shared`, and each constant becomes an existential variable. A comparison or a
+/// quantifier keeps its symbol, as does the `number/1` that guards one.
 pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
     let mut replaced = Vec::new();
     let mut position = 0;
-    let mut variables = clause.unbound().len() as u8..;
+    let mut variables = clause.unbound().len() as u16..;
     let lifted = clause.map(|literal| {
         // Symbols are numbered by position and functor, so equal positions make them shared.
         if !shared {
@@ -40,7 +40,8 @@ pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
             }
         };
         let symbol = match literal.sign {
-            Sign::Comparison => literal.symbol,
+            _ if !literal.has_predicate() => literal.symbol,
+            Sign::Call if literal.functor() == Some(Functor::NUMBER) => literal.symbol,
             _ => Symbol::Variable(intern(&mut replaced, (position, literal.functor()))),
         };
         Literal { sign: literal.sign, symbol, args: literal.args.iter().map(lift).collect() }
@@ -49,10 +50,10 @@ pub(crate) fn lift_symbols(clause: &Rule, shared: bool) -> Rule {
 }
 
 /// The index of `item` in `seen`, to which it is appended if it is new.
-fn intern<T: PartialEq>(seen: &mut Vec<T>, item: T) -> u8 {
+fn intern<T: PartialEq>(seen: &mut Vec<T>, item: T) -> u16 {
     if let Some(index) = seen.iter().position(|other| *other == item) {
-        return index as u8;
+        return index as u16;
     }
     seen.push(item);
-    (seen.len() - 1) as u8
+    (seen.len() - 1) as u16
 }

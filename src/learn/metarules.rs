@@ -4,21 +4,17 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::evaluate::join::proved_negative;
 use super::journal::{Journal, Witnessed};
 use super::splits::splits;
 use super::star::Star;
-use super::test::join::proved_negative;
 use super::{Attempt, Outcome, Via, lift_symbols};
 use crate::engine::Stop;
+use crate::learn::constants::toil::{ALWAYS_ADOPTED, MOST_SPLITS};
 use crate::learn::ordering::executable_order;
 use crate::logic::{Arg, Rule, Terms};
 use crate::problem::{GRACE, Problem};
 use crate::syntax::{Catalogue, Constraint, metarule_text};
-
-/// The most splits of a learned clause that are tested for consistency.
-const MOST_SPLITS: usize = 8;
-/// The metarules from TOIL that are adopted even after a stop, however long that takes.
-const ALWAYS_ADOPTED: usize = 100;
 
 /// Where a metarule came from.
 #[derive(Clone, Debug)]
@@ -46,11 +42,11 @@ pub(crate) struct UsedMetarule {
     /// The metarule that splitting one of its variables gives, if that is consistent too.
     pub(crate) split: Option<Rule>,
     /// The fewest positives that an instance must prove.
-    pub(super) least_cover: usize,
+    pub(crate) least_cover: usize,
 }
 
 impl UsedMetarule {
-    pub(super) fn new(rule: Rule, name: Option<String>) -> UsedMetarule {
+    pub(crate) fn new(rule: Rule, name: Option<String>) -> UsedMetarule {
         UsedMetarule {
             rule,
             name,
@@ -69,7 +65,7 @@ impl UsedMetarule {
     }
 
     /// Whether an instance satisfies the constraints on this metarule.
-    pub(super) fn admits(&self, star: &Star, instance: &Rule) -> Result<bool, Stop> {
+    pub(crate) fn admits(&self, star: &Star, instance: &Rule) -> Result<bool, Stop> {
         super::constraints::are_satisfied(
             star,
             &self.rule,
@@ -79,12 +75,12 @@ impl UsedMetarule {
         )
     }
 
-    pub(super) fn is_learned(&self) -> bool {
+    pub(crate) fn is_learned(&self) -> bool {
         matches!(self.origin, Origin::Learned(_))
     }
 
     /// Whether lifting `clause` gives this metarule, with symbols shared or not.
-    pub(super) fn is_lifted_from(&self, terms: &Terms, clause: &Rule) -> bool {
+    pub(crate) fn is_lifted_from(&self, terms: &Terms, clause: &Rule) -> bool {
         let canonical = self.rule.canonical(terms);
         [false, true]
             .into_iter()
@@ -99,6 +95,9 @@ impl UsedMetarule {
                 .collect::<FxHashSet<Arg>>()
                 .len()
         };
+        if !self.rule.is_simple() {
+            return self.rule.has_instance(clause);
+        }
         self.rule.length() == clause.length()
             && variables(&self.rule) == variables(clause)
             && self.rule.subsumes(clause)
@@ -116,8 +115,8 @@ impl UsedMetarule {
 /// The list of a run's metarules. Each is listed once, whatever its names and body order, unless
 /// its constraints differ.
 #[derive(Clone)]
-pub(super) struct Metarules {
-    pub(super) list: Vec<UsedMetarule>,
+pub(crate) struct Metarules {
+    pub(crate) list: Vec<UsedMetarule>,
     /// The index in `list` of the first metarule with each canonical form.
     positions: FxHashMap<Rule, usize>,
     /// The canonical forms of the dropped metarules.
@@ -127,7 +126,7 @@ pub(super) struct Metarules {
 
 impl Metarules {
     /// The sort metarules that the problem gives.
-    pub(super) fn given(problem: &Problem) -> Metarules {
+    pub(crate) fn given(problem: &Problem) -> Metarules {
         let terms = problem.terms();
         let sorts = || problem.metarules.iter().filter_map(|entry| Some((entry, entry.sort()?)));
         let dropped = sorts()
@@ -161,7 +160,7 @@ impl Metarules {
     }
 
     /// Lists the dropped metarules that the search did not come upon, so that they can be restored.
-    pub(super) fn list_dropped(&mut self, problem: &Problem) {
+    pub(crate) fn list_dropped(&mut self, problem: &Problem) {
         for entry in problem.metarules.iter().filter(|entry| entry.dropped) {
             let Some(rule) = entry.sort() else { continue };
             let canonical = rule.canonical(problem.terms());
@@ -172,31 +171,21 @@ impl Metarules {
     }
 
     /// The catalogue's name for a metarule in canonical form, such as `chain`.
-    pub(super) fn name(&self, canonical: &Rule) -> Option<String> {
+    pub(crate) fn name(&self, canonical: &Rule) -> Option<String> {
         self.catalogue.name(canonical).map(str::to_owned)
     }
 
-    pub(super) fn position(&self, canonical: &Rule) -> Option<usize> {
+    pub(crate) fn position(&self, canonical: &Rule) -> Option<usize> {
         self.positions.get(canonical).copied()
     }
 
-    pub(super) fn is_dropped(&self, canonical: &Rule) -> bool {
+    pub(crate) fn is_dropped(&self, canonical: &Rule) -> bool {
         self.dropped.contains(canonical)
-    }
-
-    /// Whether a clause that no given metarule led to may be in a program.
-    pub(super) fn allows(&self, star: &Star, clause: &Rule) -> Result<bool, Stop> {
-        let metarule = lift_symbols(clause, star.settings.shared_symbols);
-        let canonical = metarule.canonical(star.terms);
-        Ok(star.is_declared(clause)
-            && !star.problem.is_banned(clause)
-            && !self.is_dropped(&canonical)
-            && UsedMetarule::new(metarule, self.name(&canonical)).admits(star, clause)?)
     }
 
     /// Adds the metarule that each attempt found, in canonical order. After a stop, it adds the
     /// first [`ALWAYS_ADOPTED`], and as many more as half of the grace period allows.
-    pub(super) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
+    pub(crate) fn adopt(&mut self, star: &Star, witnesses: &[Attempt]) {
         let lift = |witness: &Attempt| {
             let (clause, values) = witness.clause(star.terms);
             let metarule = lift_symbols(&clause, star.settings.shared_symbols);
@@ -236,7 +225,7 @@ impl Metarules {
 
     /// The index of the metarule that the clause lifts to, or else of one in use that has it as an
     /// instance. If neither is listed, the lifted metarule is added.
-    pub(super) fn learn(&mut self, star: &Star, journal: &mut Journal, found: &Witnessed) -> usize {
+    pub(crate) fn learn(&mut self, star: &Star, journal: &mut Journal, found: &Witnessed) -> usize {
         let metarule = lift_symbols(&found.clause, star.settings.shared_symbols);
         let canonical = metarule.canonical(star.terms);
         let with_instance = || {

@@ -1,7 +1,7 @@
 //! Putting a clause's body in an order that Prolog can run.
 
 use crate::engine::Stop;
-use crate::learn::cost::backward_calls;
+
 use crate::learn::star::{Star, Status};
 use crate::logic::{Literal, Rule, Term};
 use crate::problem::Flow;
@@ -12,11 +12,28 @@ use crate::problem::Flow;
 /// Checks come first and recursive calls last, so that those are ground where they can be.
 /// Otherwise data flows from first arguments onwards, avoiding costly directions. Ties go by the
 /// canonical order of `shape`, which is the clause or its metarule.
-pub(in crate::learn) fn executable_order(
+pub(crate) fn executable_order(
     star: &Star,
     clause: &Rule,
     witness: &[Term],
     shape: &Rule,
+) -> Result<Vec<usize>, Stop> {
+    order_for_call(star, clause, witness, shape, star.settings.functional)
+}
+
+/// A function's clause in an order that works its output out from its inputs, and does not only
+/// check it.
+pub(crate) fn in_forward_order(star: &Star, clause: &Rule, witness: &[Term]) -> Result<Rule, Stop> {
+    Ok(clause.reordered(order_for_call(star, clause, witness, clause, true)?))
+}
+
+/// [`executable_order`], for a call that leaves the head's last argument free if `frees_last`.
+fn order_for_call(
+    star: &Star,
+    clause: &Rule,
+    witness: &[Term],
+    shape: &Rule,
+    frees_last: bool,
 ) -> Result<Vec<usize>, Stop> {
     let (mut pending, tests): (Vec<usize>, Vec<usize>) = shape
         .canonical_order(star.terms)
@@ -28,7 +45,7 @@ pub(in crate::learn) fn executable_order(
     // The head's arguments are bound at the start, except for its outputs.
     let mut given = clause.head.pattern(witness);
     if let [_, .., output] = &mut given[..]
-        && star.settings.functional
+        && frees_last
     {
         *output = Term::FREE;
     }
@@ -152,7 +169,7 @@ fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> CallRank
 /// Reorders a clause as a reader expects it: each call starts from the head's inputs or from an
 /// earlier call. This applies only to a clause over tables of facts with no declared inputs, where
 /// any order runs. Any other clause is returned as it is.
-pub(in crate::learn) fn in_reading_order(star: &Star, clause: &Rule) -> Rule {
+pub(crate) fn in_reading_order(star: &Star, clause: &Rule) -> Rule {
     let is_table = |literal: &Literal| {
         literal.functor().is_some_and(|functor| star.oracle.table(functor).is_some())
     };
@@ -171,12 +188,17 @@ pub(in crate::learn) fn in_reading_order(star: &Star, clause: &Rule) -> Rule {
     }
     let mut order = Vec::new();
     while !pending.is_empty() {
-        let backward_with =
-            |index: usize| backward_calls(&clause.reordered(order.iter().copied().chain([index])));
+        let backward_with = |index: usize| {
+            Rule::backward_calls(&clause.reordered(order.iter().copied().chain([index])))
+        };
         let next =
             (0..pending.len()).min_by_key(|&place| backward_with(pending[place])).unwrap_or(0);
         order.push(pending.remove(next));
     }
     let reordered = clause.reordered(order.into_iter().chain(tests));
-    if backward_calls(&reordered) < backward_calls(clause) { reordered } else { clause.clone() }
+    if Rule::backward_calls(&reordered) < Rule::backward_calls(clause) {
+        reordered
+    } else {
+        clause.clone()
+    }
 }

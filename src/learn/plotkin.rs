@@ -4,20 +4,16 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::evaluate::model::{Indexed, Model, Source};
 use super::star::{Star, Status, ground_answers};
-use super::test::model::{Indexed, Model, Source};
 use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
+use crate::learn::constants::pruning::{ENTAILMENT_INFERENCES, ENTAILMENT_STEPS};
 use crate::logic::{Found, Functor, Rows, Rule, Term, Tuple};
-
-/// The steps for showing that one clause is entailed. A clause that takes more is kept.
-const STEPS: u64 = 50_000;
-/// The inferences for each background call that is made in showing it.
-const INFERENCES: u64 = 5_000;
 
 /// The clauses of `top` that the others do not entail, and as facts the positives that are still
 /// needed. After a stop, the clauses not yet examined are kept.
-pub(super) fn plotkin(star: &Star, top: &[Rule], observer: &dyn Observer) -> Vec<Rule> {
+pub(crate) fn plotkin(star: &Star, top: &[Rule], observer: &dyn Observer) -> Vec<Rule> {
     let mut kept: Vec<&Rule> = top.iter().collect();
     let facts = needed_examples(star, top).unwrap_or_default();
     // Longest first, so that of two equivalent clauses the shorter stays.
@@ -63,7 +59,7 @@ fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
         for &atom in needed.iter().rev() {
             source.kept.remove(&atom);
             let mut model = Model::new(star.terms, &source, &star.cancel, &program);
-            model.decide([atom], STEPS)?;
+            model.decide([atom], ENTAILMENT_STEPS)?;
             if !model.holds(atom) {
                 source.kept.insert(atom);
             }
@@ -79,12 +75,14 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
     let skolem = |number| terms.atom(&format!("\0{number}"));
     let constants: Vec<Term> = (0..clause.unbound().len()).map(skolem).collect();
     let body: Vec<Term> = clause
+        .unquantified()
         .body
         .iter()
         .filter(|literal| literal.is_call())
         .map(|literal| literal.to_term(terms, &constants))
         .collect();
-    let budget = crate::engine::Budget { inferences: INFERENCES, ..problem.budget(settings) };
+    let budget =
+        crate::engine::Budget { inferences: ENTAILMENT_INFERENCES, ..problem.budget(settings) };
     let mut machine = Machine::new(&problem.database, budget, settings.seed, star.cancel.clone());
     machine.assume(body.clone());
     let source =
@@ -96,7 +94,7 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
     );
     let mut model = Model::new(terms, &source, &star.cancel, &program);
     let head = clause.head.to_term(terms, &constants);
-    model.decide([head], STEPS)?;
+    model.decide([head], ENTAILMENT_STEPS)?;
     Ok(model.holds(head))
 }
 

@@ -1,36 +1,24 @@
-//! The one loop: propose, test, pool and combine, until there is a reason to stop.
+//! The one loop: specialise, admit, evaluate, pool and select, until there is a reason to stop.
 
 use serde::Serialize;
 
 use super::Stage;
-use super::combine::Best;
-use super::coverage::Program;
-use super::language::{Bound, Linkage};
-use super::propose::abduce::Abduction;
-use super::propose::recurse::Recursion;
-use super::propose::refine::Refinement;
-use super::propose::{Proposer, ProposerStatus, Workspace};
+use super::constants::{
+    FIRST_TURN, HANDFUL, MOST_STEPS, PATCHWORK_PATIENCE, PATIENCE, PATIENCE_IN_DOUBT,
+};
+use super::language::{Bound, Language, Linkage};
+use super::select::Best;
+use super::specialise::abduce::Abduction;
+use super::specialise::except::Exceptions;
+use super::specialise::grow::Growth;
+use super::specialise::recurse::Recursion;
+use super::specialise::refine::Refinement;
+use super::specialise::{Proposer, ProposerStatus, Workspace};
 use super::star::Star;
+use super::verdict::{Doubt, Verdict, is_overwhelming};
 use crate::engine::Stop;
+use crate::learn::constants::turns::{EXAMPLES_PER_SCALE, FIRST_CHOICE_STEPS, INVENTION_PATIENCE};
 use crate::problem::Reduction;
-
-/// The steps of each proposer's first turn. Each round of turns is half as long again.
-const FIRST_TURN: u64 = 4_000;
-/// The most steps of a search, unless `search_steps` is set. That is some twenty seconds' worth.
-const MOST_STEPS: u64 = 120_000_000;
-/// The steps without a fall in cost after which a search that leaves examples unexplained gives up,
-/// unless `search_steps` is set.
-const PATIENCE: u64 = 5_000_000;
-/// The multiple of `PATIENCE` that a search gets when the user asks for invention, which gains all
-/// at once or not at all.
-const INVENTION_PATIENCE: u64 = 4;
-/// `PATIENCE` is divided by this when the program explains every example, but by special cases.
-const SPECIAL_CASES_SHARE: u64 = 4;
-/// Turns and patience grow by their base length for each this many examples, since each test takes
-/// longer with more examples.
-const EXAMPLES_PER_SCALE: u64 = 2_500;
-/// The steps that the exact choice among the Top program's clauses may take.
-const FIRST_CHOICE_STEPS: u64 = 20_000;
 
 /// Why the search stopped.
 #[derive(Clone, Copy, PartialEq, Debug, Default, Serialize)]
@@ -59,43 +47,51 @@ pub(crate) enum Ending {
 ///    program's cost, tests them, and leaves those that may pay in the pool.
 /// 3. After each turn the pool is combined, and the observer is told of any better program.
 /// 4. Turns grow longer until every proposer is exhausted, or the cost has not fallen for long.
-pub(super) fn search<'a, 'p>(
+pub(crate) fn search<'a, 'p>(
     work: &mut Workspace<'a, 'p>,
     first: &mut dyn Proposer<'a, 'p>,
     mut widenings: Vec<Box<dyn Proposer<'a, 'p> + '_>>,
 ) -> Result<Ending, Stop> {
     // The least complete state in which any proposer has ended.
     let mut progress = first.propose(work, u64::MAX)?;
-    combine(work, FIRST_CHOICE_STEPS)?;
+    select(work, FIRST_CHOICE_STEPS)?;
     if !widenings.is_empty() && is_explained_well(work) {
         return Ok(Ending::Explained);
     }
     if work.star.language.is_widened {
         progress = ProposerStatus::Exhausted;
     }
-    let mut budget = StepBudget::new(work);
+    let mut budget = StepBudget::new(work)?;
+    let mut next = 0;
     while !widenings.is_empty() {
-        let mut unfinished = Vec::new();
-        for mut proposer in widenings {
-            let turn = match budget.next_turn(work) {
-                Ok(steps) => steps,
-                Err(ending) => return Ok(ending),
-            };
-            match take_turn(work, proposer.as_mut(), turn, &mut budget)? {
-                ProposerStatus::HasMore => unfinished.push(proposer),
-                ended => progress = progress.max(ended),
+        budget.cross_examine(work)?;
+        let turn = match budget.next_turn(work) {
+            Ok(steps) => steps,
+            Err(ending) => {
+                work.untried.extend(widenings.iter().filter_map(|proposer| proposer.untried()));
+                work.untried.dedup();
+                return Ok(ending);
+            }
+        };
+        match take_turn(work, widenings[next].as_mut(), turn, &mut budget)? {
+            ProposerStatus::HasMore => next += 1,
+            ended => {
+                progress = progress.max(ended);
+                widenings.remove(next);
             }
         }
-        widenings = unfinished;
-        budget.lengthen_turns();
+        if next == widenings.len() {
+            next = 0;
+            budget.lengthen_turns();
+        }
     }
-    if !work.best.is_exact && work.star.language.is_widened {
+    if !work.best.is_optimal && work.star.language.is_widened {
         work.pool.has_news = true;
-        let steps = budget.patience() / 4;
-        combine(work, steps)?;
+        let steps = budget.patience().min(PATIENCE);
+        select(work, steps)?;
     }
     let is_exhaustive =
-        progress == ProposerStatus::Exhausted && work.best.is_exact && !work.pool.has_overflowed;
+        progress == ProposerStatus::Exhausted && work.best.is_optimal && !work.pool.has_overflowed;
     Ok(ending(work, is_exhaustive))
 }
 
@@ -109,12 +105,15 @@ fn take_turn<'a, 'p>(
 ) -> Result<ProposerStatus, Stop> {
     let end = work.tester.steps() + steps;
     loop {
+        work.star.cancel.check()?;
         let progress = proposer.propose(work, end - work.tester.steps())?;
         let has_paused = progress == ProposerStatus::HasMore && !work.pool.groups.is_empty();
+        // Even a turn with nothing to do brings the end nearer.
+        work.tester.spend(1);
         work.tester.calls.tidy();
-        let has_gained = combine(work, steps / 4)?;
-        if has_gained {
-            budget.note_gain(work);
+        let has_gained = select(work, steps / 4)?;
+        if std::mem::take(&mut work.has_progress) || has_gained {
+            budget.note_gain(work)?;
         }
         if !has_paused || has_gained || work.tester.steps() >= end {
             return Ok(progress);
@@ -123,13 +122,20 @@ fn take_turn<'a, 'p>(
 }
 
 /// The proposers that the language calls for after the Top program, the cheapest first.
-pub(super) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p> + 'a>> {
+pub(crate) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p> + 'a>> {
     let mut proposers: Vec<Box<dyn Proposer>> = Vec::new();
     if star.language.is_widened {
         proposers.push(Box::new(Refinement::default()));
     }
     if star.language.has_long_recursion {
         proposers.push(Box::new(Recursion::default()));
+    }
+    if star.language.has_long_recursion && star.language.has_evidence {
+        proposers.push(Box::new(Growth::default()));
+    }
+    let Language { is_open, has_evidence, negation, invented, .. } = star.language;
+    if is_open && has_evidence && negation && invented > 0 {
+        proposers.push(Box::new(Exceptions::default()));
     }
     if star.needs_proofs() {
         proposers.push(Box::new(Abduction::learning_metarules()));
@@ -139,12 +145,11 @@ pub(super) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p>
 
 /// Combines the pool's clauses, and tells the pool and the observer of any better program. Returns
 /// whether the cost fell.
-pub(super) fn combine(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
+pub(crate) fn select(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
     let Best { total, improvements, .. } = work.best;
     work.journal.enter(Stage::Reduce);
-    work.best.combine(work.tester, &mut work.pool, steps)?;
+    work.best.select(work.tester, &mut work.pool, steps)?;
     if work.best.improvements > improvements {
-        work.pool.follow(&work.best.program);
         work.journal.note_better(&work.best.program);
     }
     Ok(work.best.total < total)
@@ -175,24 +180,11 @@ fn is_explained_well(work: &Workspace) -> bool {
     if only_positives_count {
         program.coverage.positives.is_full() && !is_asked_for
     } else {
-        program.is_perfect() && has_few_cases && !is_asked_for
+        program.is_perfect()
+            && program.coverage.unlabelled.is_clear()
+            && has_few_cases
+            && !is_asked_for
     }
-}
-
-/// Whether the best program has several flat clauses, and one of them adds no more positives to the
-/// others' than it has literals.
-fn has_special_cases(work: &Workspace) -> bool {
-    let Program { clauses, .. } = &work.best.program;
-    let flat: Vec<_> =
-        work.pool.flat.iter().filter(|tested| clauses.contains(&tested.clause)).collect();
-    let is_special = |place: usize| {
-        let mut exclusive = flat[place].coverage.positives.clone();
-        for other in (0..flat.len()).filter(|&other| other != place) {
-            exclusive.difference_with(&flat[other].coverage.positives);
-        }
-        exclusive.count_ones(..) <= flat[place].clause.length()
-    };
-    flat.len() > 1 && (0..flat.len()).any(is_special)
 }
 
 /// Why a search ended before its steps ran out. `is_exhaustive` says that it skipped no clause and
@@ -208,28 +200,81 @@ fn ending(work: &mut Workspace, is_exhaustive: bool) -> Ending {
     if star.settings.max_literals.0.is_none() {
         work.bounds_met.remove(&Bound::MaxLiterals);
     }
+    let takes_labels_as_wrong = work.tester.cost.is_mdl()
+        || Verdict::from_counts(work.tester, program).suspects_labels
+            && !work.tester.cost.is_strict();
     match (program.is_perfect(), is_exhaustive) {
         (true, true) => Ending::Smallest,
         (true, false) => Ending::Explained,
-        (false, _) if !work.tester.cost.is_noisy() && !work.bounds_met.is_empty() => Ending::Bound,
+        (false, _) if !takes_labels_as_wrong && !work.bounds_met.is_empty() => Ending::Bound,
         (false, true) => Ending::Smallest,
         (false, false) => Ending::NoGain,
     }
 }
 
-/// The steps that a search goes on for after finding its best program, on a small problem.
-fn least_patience(work: &Workspace) -> u64 {
-    let star = work.star;
-    match (work.best.program.is_perfect(), star.settings.search_steps.0) {
-        (true, _) if work.best.is_doubtful() => PATIENCE,
-        (true, _) if star.language.is_widened && has_special_cases(work) => {
-            PATIENCE / SPECIAL_CASES_SHARE
-        }
-        (true, _) => star.settings.rival_steps,
-        (false, Some(steps)) => steps.0,
-        (false, None) if star.is_invention_asked_for() => INVENTION_PATIENCE * PATIENCE,
-        (false, None) => PATIENCE,
+/// The steps that a search goes on for after finding its best program, which took `searched`.
+/// They follow the verdict: a
+/// sound program ends the run soon, and so does a doubt that only more examples can settle. A
+/// handful of examples could not vouch for whatever a long search found.
+fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
+    let (star, program) = (work.star, &work.best.program);
+    let (settings, is_perfect) = (star.settings, program.is_perfect());
+    let [for_rivals, usual] =
+        [settings.rival_steps, PATIENCE].map(|steps| steps.saturating_mul(scale));
+    let is_flat = work.pool.entries(&program.clauses).count() == program.clauses.len();
+    if let Some(steps) = settings.search_steps.0.filter(|_| !is_perfect) {
+        return Ok(steps.0);
+    } else if is_perfect && !(star.language.is_widened && is_flat) && !star.language.is_open {
+        return Ok(for_rivals);
+    } else if !is_perfect && !star.language.is_open {
+        return Ok(if star.is_invention_asked_for() { INVENTION_PATIENCE * usual } else { usual });
     }
+    let all = work.tester.cost.all;
+    // Each of a function's examples is worth many labels.
+    let is_a_handful = ((all.positives + all.negatives) as f64) < HANDFUL / 2.0
+        && !(all.unlabelled > 0 && work.tester.examiner.unlabelled.are_other_outputs);
+    let is_patchwork = is_flat && program.clauses.len() > 1;
+    let has_several_cases =
+        program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count() > 1;
+    let doubts = Verdict::of(work.tester, &work.pool, program)?.doubts;
+    let lacks_only_examples =
+        doubts.iter().all(|doubt| matches!(doubt, Doubt::FewExamples | Doubt::Unrefuted));
+    // Several clauses that barely pay may be the first steps of a recursion, written out.
+    let may_be_unfolded = program.clauses.len() > 2
+        && (is_flat || !is_perfect)
+        && star.language.has_long_recursion
+        && star.problem.examples.targets.iter().any(|&target| star.is_network(target))
+        && !is_overwhelming(work.tester, program);
+    Ok(match (is_perfect, lacks_only_examples) {
+        // The first several clauses that fit together are not always the simplest.
+        (true, true)
+            if !may_be_unfolded
+                && program.clauses.len() > 2
+                && !(is_flat && is_overwhelming(work.tester, program)) =>
+        {
+            searched.max(4 * for_rivals).min(usual.max(for_rivals))
+        }
+        (_, true) if may_be_unfolded => {
+            if is_a_handful {
+                usual / 2
+            } else {
+                PATCHWORK_PATIENCE * usual
+            }
+        }
+        // A sound program that was quick to find leaves little room for a cheaper one.
+        (true, true) if doubts.is_empty() => (2 * searched).clamp(for_rivals / 4, for_rivals),
+        (true, true) if !is_patchwork => for_rivals,
+        (true, _) if is_a_handful => {
+            if has_several_cases {
+                usual / 4
+            } else {
+                for_rivals
+            }
+        }
+        (_, true) => usual,
+        _ if is_a_handful => usual,
+        _ => PATIENCE_IN_DOUBT.max(usual),
+    })
 }
 
 /// The steps of one search, and how they are handed out.
@@ -242,28 +287,53 @@ struct StepBudget {
     turn: u64,
     /// The factor by which the number of examples lengthens turns and patience.
     scale: u64,
-    /// The steps without gain that are allowed after the current best program, before scaling.
+    /// The steps without gain that are allowed after the current best program.
     least_patience: u64,
+    /// Whether that program has been put to the verdict's dearer tests.
+    is_cross_examined: bool,
 }
 
 impl StepBudget {
-    fn new(work: &Workspace) -> StepBudget {
+    fn new(work: &Workspace) -> Result<StepBudget, Stop> {
         let examples = &work.star.problem.examples;
-        let start = work.tester.steps();
         let scale =
             1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_PER_SCALE;
-        StepBudget {
+        let least_patience = patience(work, scale, 0)?;
+        let start = work.tester.steps();
+        Ok(StepBudget {
             start,
             last_gain: start,
             turn: FIRST_TURN * scale,
             scale,
-            least_patience: least_patience(work),
-        }
+            least_patience,
+            is_cross_examined: false,
+        })
     }
 
-    fn note_gain(&mut self, work: &Workspace) {
+    fn note_gain(&mut self, work: &Workspace) -> Result<(), Stop> {
+        self.least_patience = patience(work, self.scale, work.tester.steps() - self.start)?;
         self.last_gain = work.tester.steps();
-        self.least_patience = least_patience(work);
+        self.is_cross_examined = false;
+        Ok(())
+    }
+
+    /// Before the search ends on a program that seems sound, holds examples out. If the program does
+    /// not bear that, the search goes on.
+    fn cross_examine(&mut self, work: &Workspace) -> Result<(), Stop> {
+        let (Workspace { tester, pool, best, .. }, usual) = (work, PATIENCE * self.scale);
+        let is_due =
+            tester.steps() - self.last_gain >= self.patience() && self.least_patience < usual;
+        if is_due
+            && work.star.language.is_open
+            && !std::mem::replace(&mut self.is_cross_examined, true)
+        {
+            let mut verdict = Verdict::of(tester, pool, &best.program)?;
+            verdict.cross_examine(tester, pool, &best.program)?;
+            if verdict.doubts.iter().any(|doubt| matches!(doubt, Doubt::HeldOut { .. })) {
+                self.least_patience = usual;
+            }
+        }
+        Ok(())
     }
 
     fn lengthen_turns(&mut self) {
@@ -273,12 +343,19 @@ impl StepBudget {
     /// The steps without gain after which the search ends. That is at least half of the steps that
     /// it took to reach its last gain.
     fn patience(&self) -> u64 {
-        self.least_patience.saturating_mul(self.scale).max((self.last_gain - self.start) / 2)
+        self.least_patience.max((self.last_gain - self.start) / 2)
     }
 
     /// The steps for the next turn, or why there is none.
     fn next_turn(&self, work: &mut Workspace) -> Result<u64, Ending> {
-        let most = work.star.settings.search_steps.0.map_or(MOST_STEPS, |steps| steps.0);
+        let usual = work
+            .star
+            .problem
+            .sources
+            .schema
+            .as_ref()
+            .map_or(MOST_STEPS, |schema| schema.most_steps);
+        let most = work.star.settings.search_steps.0.map_or(usual, |steps| steps.0);
         let now = work.tester.steps();
         let patience = self.patience();
         work.journal.waited = (now - self.last_gain, patience.max(1));

@@ -1,15 +1,14 @@
 //! Splitting one variable of a clause into two, which makes the clause more general.
 
+use crate::learn::constants::toil::MOST_OCCURRENCES;
 use crate::logic::{Arg, Rule};
 
 /// Each half of a split variable must occur twice, so a variable needs this many occurrences.
 const LEAST_OCCURRENCES: usize = 4;
-/// A variable with more occurrences than this has too many splits to try.
-const MOST_OCCURRENCES: usize = 10;
 
 /// The fully-connected clauses that give some occurrences of one variable to a new one.
-pub(super) fn splits(clause: &Rule) -> Vec<Rule> {
-    let fresh = clause.unbound().len() as u8;
+pub(crate) fn splits(clause: &Rule) -> Vec<Rule> {
+    let fresh = clause.unbound().len() as u16;
     let mut splits = Vec::new();
     for variable in (0..fresh).map(Arg::Universal) {
         let occurrences = clause.args().filter(|&arg| arg == variable).count();

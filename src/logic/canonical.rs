@@ -6,7 +6,11 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::rule::Renaming;
-use super::{Arg, Literal, Rule, Symbol, Terms};
+use super::{Arg, Literal, Part, Rule, SHORT_RULE, Symbol, Terms};
+
+/// The most orders that are followed while they tie. No short rule has more, and a long part that
+/// does is so symmetric that the rest would end alike.
+const MOST_TIES: usize = 1_000;
 
 /// The first literals of a body order, as indexes into the body, with the renaming that they fix.
 #[derive(Clone)]
@@ -23,7 +27,24 @@ impl Rule {
 
     /// The body's indexes in the order whose renamed literals are least. A repeated literal is
     /// listed once.
+    ///
+    /// A long body has too many orders that tie, so each of its parts is ordered alone, and then
+    /// the parts are sorted.
     pub(crate) fn canonical_order(&self, terms: &Terms) -> SmallVec<[usize; 4]> {
+        if self.length() <= SHORT_RULE {
+            return self.least_order(terms);
+        }
+        let ordered = |part: Part| {
+            let order = self.reordered(part.iter().copied()).least_order(terms);
+            let places: Part = order.into_iter().map(|at| part[at]).collect();
+            (self.reordered(places.iter().copied()), places)
+        };
+        let mut parts: Vec<(Rule, Part)> = self.parts().into_iter().map(ordered).collect();
+        parts.sort_by(|a, b| a.0.compare(&b.0, terms));
+        parts.into_iter().flat_map(|(_, places)| places).collect()
+    }
+
+    fn least_order(&self, terms: &Terms) -> SmallVec<[usize; 4]> {
         let distinct: SmallVec<[usize; 4]> = (0..self.body.len())
             .filter(|&index| !self.body[..index].contains(&self.body[index]))
             .collect();
@@ -56,6 +77,7 @@ impl Rule {
             if longer.len() > 2 {
                 let mut seen = FxHashSet::default();
                 longer.retain(|prefix| seen.insert(self.remainder_key(prefix)));
+                longer.truncate(MOST_TIES);
             }
             prefixes = longer;
         }
@@ -81,7 +103,7 @@ impl Rule {
     }
 
     /// The rule with its body in each order that is not a renaming of an earlier one, starting with
-    /// the present order.
+    /// the present order. A rule that is not simple keeps that order.
     pub(crate) fn orders(&self) -> impl Iterator<Item = Rule> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![Vec::new()];
@@ -95,7 +117,8 @@ impl Rule {
                 pending.extend(unused.map(|index| [&order[..], &[index]].concat()));
             }
         });
-        all.filter(move |rule| seen.insert(rule.clone()))
+        all.take(if self.is_simple() { usize::MAX } else { 1 })
+            .filter(move |rule| seen.insert(rule.clone()))
     }
 
     /// A total order that does not depend on when terms were interned: shorter rules first.
@@ -135,11 +158,11 @@ mod tests {
     use crate::testing::seeded;
 
     /// The symbol and arguments of each literal, head first.
-    type RuleSketch = Vec<(u8, Vec<u8>)>;
+    type RuleSketch = Vec<(u16, Vec<u16>)>;
 
     /// The rule for `sketch`, with its variables numbered by `names`. Symbols from 4 up are fixed,
     /// and arguments from 5 up are constants.
-    fn build(terms: &Terms, sketch: &RuleSketch, names: &[u8]) -> Rule {
+    fn build(terms: &Terms, sketch: &RuleSketch, names: &[u16]) -> Rule {
         let mut literals = sketch.iter().map(|(symbol, args)| Literal {
             sign: crate::logic::Sign::Call,
             symbol: match *symbol {
@@ -158,7 +181,7 @@ mod tests {
     }
 
     fn sketches() -> impl Strategy<Value = RuleSketch> {
-        prop::collection::vec((0..6u8, prop::collection::vec(0..6u8, 1..3)), 1..7)
+        prop::collection::vec((0..6u16, prop::collection::vec(0..6u16, 1..3)), 1..7)
     }
 
     proptest! {

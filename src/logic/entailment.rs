@@ -22,7 +22,7 @@ struct DerivedAtom {
 /// that those atoms use.
 #[derive(Clone, Default)]
 struct BodyMatch {
-    symbols: Vec<(u8, Symbol)>,
+    symbols: Vec<(u16, Symbol)>,
     args: Vec<(usize, Arg)>,
     premises: Vec<usize>,
 }
@@ -36,11 +36,18 @@ impl Rule {
             args: literal.args.to_vec(),
             premises: Vec::new(),
         };
-        let mut atoms: Vec<DerivedAtom> =
-            self.body.iter().filter(|literal| literal.is_call()).map(given).collect();
+        let mut atoms: Vec<DerivedAtom> = self
+            .unquantified()
+            .body
+            .iter()
+            .filter(|literal| literal.is_call())
+            .map(given)
+            .collect();
         loop {
             let known = atoms.len();
-            for &(index, premise) in premises.iter().filter(|premise| premise.1.is_definite()) {
+            for &(index, premise) in
+                premises.iter().filter(|premise| premise.1.is_definite() && premise.1.is_simple())
+            {
                 let mut matches = vec![BodyMatch::default()];
                 for literal in &premise.body {
                     matches = extend_matches(&matches, literal, &atoms[..known]);

@@ -22,6 +22,13 @@ impl Random {
         ((u128::from(self.next()) * u128::from(bound)) >> 64) as u64
     }
 
+    /// Puts the items in a random order.
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last as u64 + 1) as usize);
+        }
+    }
+
     /// `count` of the items, drawn without replacement, in their original order.
     pub(crate) fn sample<T: Copy>(&mut self, items: &[T], mut count: usize) -> Vec<T> {
         let mut drawn = Vec::new();

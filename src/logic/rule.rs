@@ -4,24 +4,28 @@ use smallvec::SmallVec;
 
 use super::{Bindings, COMPARISONS, Functor, Term, Terms, Tuple, atom};
 
-/// The most literals in a metarule, head included.
-pub(crate) const MAX_LITERALS: usize = 10;
+/// The most literals in a clause or a metarule, head included. It only keeps the numbers of their
+/// variables, and the stack that runs them, within range.
+pub(crate) const MAX_LITERALS: usize = 1_000;
+/// The most literals in a *short* rule, which is handled whole. A longer one has too many instances,
+/// orders and bindings for that, and is handled a part at a time.
+pub(crate) const SHORT_RULE: usize = 10;
 /// The most arguments of a target, a body predicate or a metarule's literal.
 pub(crate) const MAX_ARITY: usize = 24;
 
 /// What stands in a literal's predicate position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Symbol {
-    Variable(u8),
+    Variable(u16),
     Fixed(Term),
 }
 
 /// What stands in an argument position. Universal and existential variables are numbered together.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) enum Arg {
-    Universal(u8),
+    Universal(u16),
     /// A variable that becomes a constant in each instance of the metarule.
-    Existential(u8),
+    Existential(u16),
     Constant(Term),
 }
 
@@ -45,7 +49,7 @@ impl Arg {
     }
 }
 
-/// How a literal is proved. Only a call binds variables; the other two test what earlier literals
+/// How a literal is proved. Only a call binds variables; the others test what earlier literals
 /// have bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub(crate) enum Sign {
@@ -54,6 +58,43 @@ pub(crate) enum Sign {
     Negated,
     /// `A \== B` or `A >= 3`: the symbol is one of [`COMPARISONS`].
     Comparison,
+    /// `A + B >= 3`: the symbol compares the sum of two arguments with the third.
+    Sum,
+    /// `A - B >= 3`, likewise.
+    Difference,
+    /// It closes the [part](super::Part) that its first argument is in, and is a test on all the
+    /// answers of that part together. Unless it says that there is none, the symbol compares their
+    /// aggregate with its second argument.
+    Quantified(Quantifier),
+}
+
+/// What is asked of the answers of a part.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub(crate) enum Quantifier {
+    None,
+    Count,
+    Sum,
+    Min,
+    Max,
+}
+
+impl Quantifier {
+    /// The aggregates, with their names in `aggregate_all/3`.
+    pub(crate) const AGGREGATES: [(Quantifier, &str); 4] = [
+        (Quantifier::Count, "count"),
+        (Quantifier::Sum, "sum"),
+        (Quantifier::Min, "min"),
+        (Quantifier::Max, "max"),
+    ];
+
+    /// Whether it reads the values of its variable, which otherwise only tells which part is meant.
+    pub(crate) fn reads_values(self) -> bool {
+        self > Quantifier::Count
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        Quantifier::AGGREGATES.iter().find(|known| known.0 == self).map_or("\\+", |known| known.1)
+    }
 }
 
 /// The head or a body literal of a [`Rule`].
@@ -77,9 +118,36 @@ impl Literal {
         }
     }
 
+    /// The literal that says that the part with this variable has no answer.
+    pub(crate) fn none(variable: Arg) -> Literal {
+        Literal {
+            sign: Sign::Quantified(Quantifier::None),
+            symbol: Symbol::Fixed(atom::NOT),
+            args: smallvec::smallvec![variable],
+        }
+    }
+
+    pub(crate) fn quantifier(&self) -> Option<Quantifier> {
+        if let Sign::Quantified(quantifier) = self.sign { Some(quantifier) } else { None }
+    }
+
+    /// Whether it calls a predicate, under a negation or not.
+    #[inline]
+    pub(crate) fn has_predicate(&self) -> bool {
+        self.sign <= Sign::Negated
+    }
+
     #[inline]
     pub(crate) fn is_call(&self) -> bool {
         self.sign == Sign::Call
+    }
+
+    /// Whether it holds for only some values of its arguments, as a call and an order do. A negation
+    /// and `\==` hold for nearly all.
+    pub(crate) fn restricts(&self) -> bool {
+        self.is_call()
+            || self.sign == Sign::Comparison && self.symbol != Symbol::Fixed(atom::DISTINCT)
+            || matches!(self.sign, Sign::Sum | Sign::Difference)
     }
 
     /// The same literal with `change` applied to each argument.
@@ -146,8 +214,15 @@ impl Literal {
             (value, _) => value,
         };
         let name = self.functor().map_or(Term::FREE, |functor| functor.name);
-        let goal = terms.compound(name, &self.args.iter().map(value).collect::<Tuple>());
-        if self.sign == Sign::Negated { terms.compound(atom::NOT, &[goal]) } else { goal }
+        let args: Tuple = self.args.iter().map(value).collect();
+        let combined =
+            |operator| terms.compound(name, &[terms.compound(operator, &args[..2]), args[2]]);
+        match self.sign {
+            Sign::Negated => terms.compound(atom::NOT, &[terms.compound(name, &args)]),
+            Sign::Sum => combined(atom::PLUS),
+            Sign::Difference => combined(atom::MINUS),
+            _ => terms.compound(name, &args),
+        }
     }
 }
 
@@ -166,30 +241,6 @@ impl Rule {
         Rule { head: Literal::call(Symbol::Fixed(terms.name(atom)), args), body: Vec::new() }
     }
 
-    /// The clause whose head and body literals are `goals`, head first. `None` unless each goal is
-    /// an atom or a compound whose arguments are variables or ground terms.
-    pub(crate) fn from_goals(terms: &Terms, goals: &[Term]) -> Option<Rule> {
-        let arg = |term: Term| {
-            if term.is_ground() {
-                Some(Arg::Constant(term))
-            } else {
-                term.as_var()?.try_into().ok().map(Arg::Universal)
-            }
-        };
-        let literal = |&goal: &Term| {
-            let (sign, goal) = match terms.unpack(goal, atom::NOT) {
-                Some([call]) => (Sign::Negated, call),
-                None => (Sign::Call, goal),
-            };
-            let args = terms.args(goal).into_iter().map(arg).collect::<Option<_>>()?;
-            Some(Literal { sign, symbol: Symbol::Fixed(terms.functor(goal)?.name), args }.as_read())
-        };
-        Some(Rule {
-            head: literal(goals.first()?)?,
-            body: goals[1..].iter().map(literal).collect::<Option<_>>()?,
-        })
-    }
-
     /// The head, and then the body literals.
     pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
         std::iter::once(&self.head).chain(&self.body)
@@ -206,7 +257,14 @@ impl Rule {
         SmallVec::from_elem(Term::FREE, highest.map_or(0, |highest| highest + 1))
     }
 
-    /// Whether the body has neither a negation nor a comparison.
+    /// Whether it is short and has no quantifier or arithmetic, so that Construct can list its
+    /// instances and TOIL's proofs can use it.
+    pub(crate) fn is_simple(&self) -> bool {
+        self.length() <= SHORT_RULE
+            && self.body.iter().all(|literal| literal.sign <= Sign::Comparison)
+    }
+
+    /// Whether the body has only calls.
     pub(crate) fn is_definite(&self) -> bool {
         self.body.iter().all(Literal::is_call)
     }
@@ -214,6 +272,25 @@ impl Rule {
     /// How many argument places `arg` fills.
     pub(crate) fn uses(&self, arg: Arg) -> usize {
         self.args().filter(|&other| other == arg).count()
+    }
+
+    /// The number of body literals that go against the flow from first arguments to last: their
+    /// first argument is a variable that is neither an input of the head nor in an earlier literal.
+    pub(crate) fn backward_calls(&self) -> usize {
+        // The inputs are all but the head's last argument, or its only one.
+        let inputs = match self.head.args.split_last() {
+            Some((_, inputs)) if !inputs.is_empty() => inputs,
+            _ => &self.head.args[..],
+        };
+        let is_backward = |&(index, literal): &(usize, &Literal)| {
+            let is_known = |arg: &Arg| {
+                arg.variable().is_none()
+                    || inputs.contains(arg)
+                    || self.body[..index].iter().any(|earlier| earlier.args.contains(arg))
+            };
+            !literal.args.first().is_none_or(is_known)
+        };
+        self.body.iter().enumerate().filter(is_backward).count()
     }
 
     pub(crate) fn is_tautology(&self) -> bool {
@@ -236,7 +313,7 @@ impl Rule {
                 .count();
             if self.head.args.contains(&arg) { in_body == 0 } else { in_body == 1 }
         };
-        (0..self.unbound().len() as u8).map(Arg::Universal).filter(is_loose)
+        (0..self.unbound().len() as u16).map(Arg::Universal).filter(is_loose)
     }
 
     /// Whether shared universal variables lead from the head to every literal.
@@ -279,8 +356,7 @@ impl Rule {
     /// A clause as a Prolog term.
     pub(crate) fn to_term(&self, terms: &Terms) -> Term {
         let free = self.unbound();
-        let goals: Vec<Term> =
-            self.body.iter().map(|literal| literal.to_term(terms, &free)).collect();
+        let goals = self.body_terms(terms, &free);
         let head = self.head.to_term(terms, &free);
         if goals.is_empty() {
             head
@@ -294,19 +370,19 @@ impl Rule {
 /// by the new.
 #[derive(Clone, Default)]
 pub(super) struct Renaming {
-    pub(super) symbols: SmallVec<[u8; 16]>,
-    pub(super) variables: SmallVec<[u8; 16]>,
+    pub(super) symbols: SmallVec<[u16; 16]>,
+    pub(super) variables: SmallVec<[u16; 16]>,
 }
 
 impl Renaming {
     /// The literal renumbered. A variable that has not been met takes the next number.
     pub(super) fn apply(&mut self, literal: &Literal) -> Literal {
-        fn number(seen: &mut SmallVec<[u8; 16]>, old: u8) -> u8 {
+        fn number(seen: &mut SmallVec<[u16; 16]>, old: u16) -> u16 {
             if let Some(new) = seen.iter().position(|&other| other == old) {
-                return new as u8;
+                return new as u16;
             }
             seen.push(old);
-            (seen.len() - 1) as u8
+            (seen.len() - 1) as u16
         }
         let symbol = match literal.symbol {
             Symbol::Variable(old) => Symbol::Variable(number(&mut self.symbols, old)),

@@ -85,6 +85,8 @@ pub(crate) struct Functor {
 impl Functor {
     pub(crate) const LIST: Functor = Functor { name: atom::CONS, arity: 2 };
 
+    pub(crate) const NUMBER: Functor = Functor { name: atom::NUMBER, arity: 1 };
+
     pub(crate) const fn new(name: Term, arity: usize) -> Functor {
         Functor { name, arity: arity as u32 }
     }
@@ -120,5 +122,7 @@ known_atoms! {
     CALL "call" EQUALS "=" MINUS "-" SLASH "/" DOUBLE_SLASH "//" COLON ":" IS "is" LESS "<"
     GREATER ">" ERROR "error" PHRASE "phrase" POS "pos" NEG "neg" BODY_PRED "body_pred"
     CONSTRAINTS "metarule_constraints" HEAD_PRED "head_pred" ONE_VARIABLE "one_variable"
-    FUNC_TEST "func_test" DISTINCT "\\==" AT_LEAST ">=" AT_MOST "=<"
+    FUNC_TEST "func_test" DISTINCT "\\==" AT_LEAST ">=" AT_MOST "=<" NUMBER "number"
+    PLUS "+" AGGREGATE_ALL "aggregate_all"
+    BEFORE "@<" NOT_AFTER "@=<" AFTER "@>" NOT_BEFORE "@>="
 }

@@ -191,9 +191,13 @@ impl ProgramReader {
         (self.builder.finish(self.terms, self.operators), self.notable_clauses)
     }
 
-    /// Like [`Self::finish`], with the clauses added to those of `base`.
-    pub(super) fn finish_over(self, base: &Database) -> (Database, Vec<(File, Sentence)>) {
-        ProgramReader { builder: base.extend().merged(self.builder), ..self }.finish()
+    /// Like [`Self::finish`], with the clauses put together with those of `base` by `combine`.
+    pub(super) fn finish_over(
+        self,
+        base: &Database,
+        combine: fn(Builder, Builder) -> Builder,
+    ) -> (Database, Vec<(File, Sentence)>) {
+        ProgramReader { builder: combine(base.extend(), self.builder), ..self }.finish()
     }
 }
 

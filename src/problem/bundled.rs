@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::dataset::create_database;
 use super::{Error, write_utf8};
 
 /// A problem from `examples/`, or the starting point for a new one.
@@ -43,12 +44,16 @@ pub(crate) const BUNDLED: &[Bundled] = &[
     bundled!("parity"),
     bundled!("membership"),
     bundled!("last" with settings),
+    bundled!("filter"),
+    bundled!("tree_sum"),
+    bundled!("brackets"),
     bundled!("map"),
     bundled!("robot" with settings),
     bundled!("long_rule"),
     bundled!("colours"),
     bundled!("lending"),
     bundled!("frost"),
+    bundled!("regulars"),
 ];
 
 impl Bundled {
@@ -60,23 +65,30 @@ impl Bundled {
     }
 }
 
-/// A bundled data set: a table with a column of labels, and a table of new rows to predict.
+/// A bundled data set: a table or a database, with a column of labels.
 pub(crate) struct BundledTable {
     pub(crate) name: &'static str,
     /// The name of the column of labels.
     pub(crate) target: &'static str,
-    /// The name and text of each table, the labelled one first.
-    files: [(&'static str, &'static str); 2],
+    /// The name and text of each file, the labelled one first. A database's text is the SQL that makes it.
+    files: &'static [(&'static str, &'static str)],
 }
 
-pub(crate) const BUNDLED_TABLES: &[BundledTable] = &[BundledTable {
-    name: "orchard",
-    target: "grade",
-    files: [
-        ("apples.csv", include_str!("../../examples/orchard/apples.csv")),
-        ("new.csv", include_str!("../../examples/orchard/new.csv")),
-    ],
-}];
+pub(crate) const BUNDLED_TABLES: &[BundledTable] = &[
+    BundledTable {
+        name: "orchard",
+        target: "grade",
+        files: &[
+            ("apples.csv", include_str!("../../examples/orchard/apples.csv")),
+            ("new.csv", include_str!("../../examples/orchard/new.csv")),
+        ],
+    },
+    BundledTable {
+        name: "bookshop",
+        target: "customers.came_back",
+        files: &[("shop.db", include_str!("../../examples/bookshop/shop.sql"))],
+    },
+];
 
 impl BundledTable {
     /// Writes its files, and gives the path of the first. It never replaces a file.
@@ -87,8 +99,13 @@ impl BundledTable {
             return Err(Error::new(format!("{} already has a {name}", folder.display()))
                 .help("choose another folder"));
         }
-        for (name, text) in &self.files {
-            write_utf8(&folder.join(name), text)?;
+        for (name, text) in self.files {
+            let path = folder.join(name);
+            if name.ends_with(".db") {
+                create_database(&path, text)
+            } else {
+                write_utf8(&path, text)
+            }?;
         }
         Ok(folder.join(self.files[0].0))
     }

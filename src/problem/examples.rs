@@ -8,7 +8,8 @@ use super::foreign::choose;
 use super::slips::{CAPITAL_HELP, named_variables, protected_warning};
 use super::{Error, File, Settings};
 use crate::engine::{
-    Budget, Cancel, Database, Machine, Solutions, describe_error, is_reserved, split_clause,
+    Budget, Builder, Cancel, Database, Machine, Solutions, describe_error, is_reserved,
+    split_clause,
 };
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, atom};
 use crate::syntax::{Remark, Sentence, Span, brief, indicator};
@@ -103,7 +104,7 @@ pub(super) fn read(
         }
     })?;
     let has_rules = example_clauses.iter().any(|sentence| terms.name(sentence.term) == atom::NECK);
-    let with_generators = has_rules.then(|| program.finish_over(background));
+    let with_generators = has_rules.then(|| program.finish_over(background, Builder::merged));
     let mut machine = None;
     if let Some((database, rules)) = &with_generators {
         warn_of_undefined(database, rules, &[], diagnostics);

@@ -118,6 +118,17 @@ impl Settings {
             || work(&inner),
         )
     }
+
+    /// Like [`Settings::limited`], on as many threads as these settings ask for.
+    pub(crate) fn on_threads<T: Send>(
+        &self,
+        outer: &Cancel,
+        work: impl FnOnce(&Cancel) -> T + Send,
+    ) -> Result<T, Stop> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(|_| Stop::MemoryLimit)?;
+        Ok(self.limited(outer, |cancel| pool.install(|| work(cancel))))
+    }
 }
 
 /// Runs `work`, while another thread calls `exceeded` every few milliseconds and passes any stop to

@@ -12,6 +12,7 @@ mod encoding;
 mod examples;
 mod folder;
 mod foreign;
+pub(crate) mod graph;
 mod home;
 mod library;
 mod limits;
@@ -20,6 +21,7 @@ mod loads;
 mod modes;
 mod open;
 mod outside;
+mod patterns;
 mod settings;
 mod slips;
 mod sources;
@@ -27,6 +29,7 @@ mod table_directive;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod typed_settings;
 mod values;
 
 use std::path::Path;
@@ -45,7 +48,7 @@ pub(crate) use folder::{
     Claim, append_file, claim_folder, create, keep_aside, read_file, write_file, write_utf8,
     write_with_folder,
 };
-pub(crate) use foreign::{Foreign, NewRows, Schema, columns_of};
+pub(crate) use foreign::{Foreign, NewRows, Schema, columns_of, dataset};
 pub(crate) use home::Home;
 pub(crate) use library::{Library, Saved};
 pub(crate) use limits::{GRACE, Limits, discard, thread_count, watch, with_grace};
@@ -55,7 +58,9 @@ pub(crate) use outside::{Questions, UserProgram};
 pub use settings::Settings;
 pub(crate) use settings::{KEYS, Key, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
-pub(crate) use values::{Prune, Pruning, Reduction, Sample};
+pub(crate) use tables::{Decimal, identifier, quoted, spreadsheet_cell};
+pub use values::Reduction;
+pub(crate) use values::{Prune, Pruning, Sample};
 
 use self::diagnostic::Diagnostics;
 use self::loaded::Background;
@@ -83,7 +88,7 @@ pub struct Problem {
     /// Whether the open punch metarule `P :- ...` is in use: given, or the default when none is.
     pub(crate) is_open: bool,
     /// The clauses that `metarules.txt` bans, in canonical form.
-    banned: Vec<Rule>,
+    pub(crate) banned: Vec<Rule>,
     pub(crate) sources: Sources,
     /// The four texts with the files that they load spliced in, or `None` if they load none.
     whole_texts: Option<[Arc<str>; 4]>,
@@ -254,7 +259,7 @@ impl Problem {
     }
 
     /// A copy that shares the background, the examples and the terms.
-    fn copied(&self) -> Problem {
+    pub(crate) fn copied(&self) -> Problem {
         Problem {
             database: self.database.clone(),
             body: self.body.clone(),
@@ -288,9 +293,7 @@ impl Problem {
         }
         let (dropped, kept): (Vec<&Entry>, Vec<&Entry>) =
             listing.entries.iter().partition(|entry| entry.dropped);
-        for entry in &kept {
-            self.warn_of_undefined_in(entry, &mut diagnostics);
-        }
+
         let is_open = |entry: &&Entry| entry.metarule == Metarule::Open;
         self.is_open =
             (kept.is_empty() || kept.iter().any(is_open)) && !dropped.iter().any(is_open);
@@ -308,6 +311,10 @@ impl Problem {
             }
         }
         self.metarules = listing.entries;
+        self.define_patterns();
+        for entry in self.metarules.iter().filter(|entry| !entry.dropped) {
+            self.warn_of_undefined_in(entry, &mut diagnostics);
+        }
         self.banned = listing.banned.into_iter().map(|(clause, _)| clause).collect();
         self.warnings.extend(diagnostics.finish()?);
         Ok(self)
@@ -320,6 +327,7 @@ impl Problem {
             .sort()
             .into_iter()
             .flat_map(|rule| &rule.body)
+            .filter(|literal| literal.has_predicate())
             .filter_map(|literal| literal.functor());
         let in_constraint = entry
             .constraint

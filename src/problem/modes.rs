@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::logic::{Arg, Functor, Literal, Rule, Sign, Term, Terms, View};
+use crate::logic::{Arg, Functor, Literal, Rule, Term, Terms, View};
 
 /// The direction of an argument.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -119,9 +119,19 @@ impl Modes {
         if self.has_constants { self.args(literal).position(lacks) } else { None }
     }
 
-    /// Whether a number of this declared type may be compared.
-    pub(crate) fn is_comparable(&self, kind: Option<Term>) -> bool {
-        self.comparable.is_empty() || kind.is_none_or(|kind| self.comparable.contains(&kind))
+    /// Whether a number of this declared type may be compared, if `comparable/1` says.
+    pub(crate) fn is_comparable(&self, kind: Option<Term>) -> Option<bool> {
+        kind.filter(|_| !self.comparable.is_empty()).map(|kind| self.comparable.contains(&kind))
+    }
+
+    /// Whether an argument of a head is declared to be a constant.
+    pub(crate) fn has_class(&self, head: &Literal) -> bool {
+        self.args(head).any(|(_, mode)| mode.constant == Constant::Must)
+    }
+
+    /// Whether `comparable/1` lists the comparisons that are allowed.
+    pub(crate) fn declares_comparable(&self) -> bool {
+        !self.comparable.is_empty()
     }
 
     /// Whether a clause has constants exactly where `#` allows or requires them, and calls no
@@ -160,8 +170,7 @@ impl Modes {
         while !pending.is_empty() {
             let is_ready = |literal: &mut &Literal| {
                 let is_known = |arg: Arg| arg.variable().is_none() || bound.contains(&arg);
-                let is_input =
-                    |mode: Mode| mode.flow == Flow::In || literal.sign == Sign::Comparison;
+                let is_input = |mode: Mode| mode.flow == Flow::In || !literal.has_predicate();
                 let is_connected = literal.args.iter().any(|arg| bound.contains(arg))
                     || self.args(literal).all(|(_, mode)| mode.flow == Flow::Out);
                 is_connected

@@ -19,6 +19,8 @@ pub(crate) struct ReadOptions {
     pub(crate) overrides: Vec<(String, String)>,
     /// The targets named by `--target`. Empty if it was not given.
     pub(crate) targets: Vec<String>,
+    /// The file named by `--metarules`, for a problem that has no `metarules.txt` of its own.
+    pub(crate) metarules: Option<PathBuf>,
     /// The number of threads, or zero for one on each core.
     pub(crate) threads: usize,
 }
@@ -46,6 +48,9 @@ impl Sources {
             let converted = limits.enforce(cancel, || foreign.convert(path, choices, cancel));
             cancel.check()?;
             return converted;
+        } else if choices.metarules.is_some() {
+            return Err(Error::new("--metarules is for data and for other systems' files")
+                .help(format!("edit {}", path.join(File::Metarules.name()).display())));
         }
         let mut sources =
             Sources { folder: path.to_owned(), ..Sources::tables_and_notes(path, choices) };
@@ -209,7 +214,7 @@ fn missing_file_error(folder: &Path, name: &str) -> Error {
     match misnamed.as_deref().or_else(|| nearest(name, names.iter().map(String::as_str))) {
         Some(name) => error.help(format!("is `{name}` meant to be it?")),
         None if !table_paths(folder).is_empty() => {
-            error.help("or name the table of positives with `--target`")
+            error.help("or say what to learn: `--target TABLE`, or `--target TABLE.COLUMN`")
         }
         None => error.help(
             "a problem's folder holds examples.pl and background.pl, \

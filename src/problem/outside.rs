@@ -36,6 +36,14 @@ impl Problem {
     ) -> Result<(Questions, Vec<Diagnostic>), Error> {
         read_as(File::Background, path, |diagnostics| {
             let (terms, text) = (self.terms(), diagnostics.text(File::Background));
+            if looks_like_a_table(text) {
+                let remark = Remark::new(
+                    Default::default(),
+                    "this file is a table, and the target is a relation, whose atoms are to be predicted",
+                );
+                diagnostics.error(File::Background, remark.help("write one atom a line, with any facts about them; or learn a column, with --target TABLE.COLUMN"));
+                return Ok(Questions::default());
+            }
             let mut questions = Questions { size: text.len() as u64, ..Questions::default() };
             for sentence in Reader::new(terms, self.operators().clone(), text) {
                 cancel.check()?;
@@ -137,7 +145,41 @@ impl Problem {
         path: &Path,
         cancel: &Cancel,
     ) -> Result<(UserProgram, Vec<Diagnostic>), Error> {
-        read_as(File::Background, path, |diagnostics| {
+        self.parse_program(path, &required_text(path)?, cancel)
+    }
+
+    /// This problem with the predicates of a file in place of those of the same names, to test on.
+    pub(crate) fn with_background_file(
+        &self,
+        path: &Path,
+        cancel: &Cancel,
+    ) -> Result<(Problem, Vec<Diagnostic>), Error> {
+        let text = required_text(path)?;
+        let (UserProgram { database, .. }, warnings) =
+            self.load(path, &text, Builder::overridden, cancel)?;
+        let (dependents, size) =
+            (database.reaching(&self.examples.targets), self.size + text.len() as u64);
+        Ok((Problem { database: Arc::new(database), dependents, size, ..self.copied() }, warnings))
+    }
+
+    /// Like [`Problem::read_program`], for a text that messages are to call `path`.
+    pub(crate) fn parse_program(
+        &self,
+        path: &Path,
+        text: &str,
+        cancel: &Cancel,
+    ) -> Result<(UserProgram, Vec<Diagnostic>), Error> {
+        self.load(path, text, Builder::merged, cancel)
+    }
+
+    fn load(
+        &self,
+        path: &Path,
+        text: &str,
+        combine: fn(Builder, Builder) -> Builder,
+        cancel: &Cancel,
+    ) -> Result<(UserProgram, Vec<Diagnostic>), Error> {
+        parse_as(File::Background, path, text, |diagnostics| {
             let mut program = ProgramReader::new(&self.database.terms, self.operators().clone());
             let mut clauses = 0;
             program.read(File::Background, diagnostics, cancel, |sentence| {
@@ -145,11 +187,18 @@ impl Problem {
                     clauses += 1;
                 }
             })?;
-            let (database, rules) = program.finish_over(&self.database);
+            let (database, rules) = program.finish_over(&self.database, combine);
             warn_of_undefined(&database, &rules, &[], diagnostics);
             Ok(UserProgram { database, clauses })
         })
     }
+}
+
+/// Whether a text has several lines, and none that ends as a Prolog sentence does.
+fn looks_like_a_table(text: &str) -> bool {
+    text.lines().count() > 1
+        && !text.contains(").")
+        && text.lines().all(|line| !line.trim_end().ends_with('.') && !line.starts_with('%'))
 }
 
 /// Reads `path` as if it were `file`, with diagnostics that name `path`.
@@ -158,9 +207,20 @@ fn read_as<T>(
     path: &Path,
     read: impl FnOnce(&mut Diagnostics) -> Result<T, Error>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {
-    let Some((text, _)) = read_file(path)? else {
-        return Err(Error::new(format!("there is no file {}", path.display())));
-    };
+    parse_as(file, path, &required_text(path)?, read)
+}
+
+fn required_text(path: &Path) -> Result<String, Error> {
+    let missing = || Error::new(format!("there is no file {}", path.display()));
+    Ok(read_file(path)?.ok_or_else(missing)?.0)
+}
+
+fn parse_as<T>(
+    file: File,
+    path: &Path,
+    text: &str,
+    read: impl FnOnce(&mut Diagnostics) -> Result<T, Error>,
+) -> Result<(T, Vec<Diagnostic>), Error> {
     let mut sources = Sources::default();
     sources.texts[file as usize] = text.into();
     let mut diagnostics = Diagnostics::new(&sources);

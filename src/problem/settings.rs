@@ -3,7 +3,8 @@
 use toml_edit::{Document, DocumentMut, Item, Value};
 
 use super::values::{
-    Auto, Count, Literals, Negatives, Prune, Pruning, Reduction, Sample, Seconds, Setting,
+    Auto, ClassWeights, ColumnKinds, Count, Literals, Negatives, Prune, Pruning, Reduction, Sample,
+    Seconds, Setting,
 };
 use super::{Diagnostic, Error};
 use crate::engine::Budget;
@@ -64,12 +65,13 @@ macro_rules! settings {
 }
 
 settings! {
-    reduction: Reduction = Reduction::Cover, "How the Top program becomes the program";
+    reduction: Reduction = Reduction::Auto,
+        "How the program is chosen; auto takes the fewest bits under P :- ..., or else is cover";
     prune: Prune = Prune::None,
         "Which learned metarules to leave out: those subsumed, those entailed, or all but the \
          fewest that do";
     max_errors: Auto<u64> = Auto(None),
-        "Negatives that one clause may prove; auto is none, or under mdl fewer than its positives";
+        "Negatives that one clause may prove; auto is fewer than its positives, or under cover none";
     min_positives: Count = Count(1),
         "Positives that a clause which calls only the background must prove";
     min_precision: f64 = 0.0,
@@ -79,17 +81,20 @@ settings! {
     clause_limit: Auto<Count> = Auto(None),
         "New clauses in one example's proof; auto is three under P :- ..., or else one";
     max_literals: Auto<Option<Literals>> = Auto(None),
-        "Refine clauses up to this many literals, head included; auto is ten under P :- ..., or \
-         else off";
+        "Refine clauses up to this many literals, head included; auto is any length under \
+         P :- ..., or else off";
     max_variables: Option<Count> = None, "The most variables in a clause";
     max_depth: Option<Count> = None,
         "The most literals in a chain from the head's variables, each using what the last gives";
-    max_clauses: Option<Count> = None, "The most clauses in a program, under cover and mdl";
+    max_clauses: Option<Count> = None, "The most clauses in a program, unless it is the Top program";
     recursion: bool = true, "Clause bodies may call the targets";
     constants: Auto<bool> = Auto(None),
         "Clauses may have constants that two examples or more share; auto is true under P :- ...";
     negation: Auto<bool> = Auto(None), "Clauses may have \\+ and \\==; auto is true under P :- ...";
     thresholds: Auto<bool> = Auto(None), "Clauses may compare numbers; auto is true under P :- ...";
+    aggregates: Auto<bool> = Auto(None),
+        "Clauses may say none, all, count, sum, min and max of a part; auto is true under \
+         P :- ..., unless negation is false";
     generalise: bool = false, "Split variables that were equal in an example only by chance";
     functional: bool = false,
         "The last argument is the output: for an example's input, any other is a negative";
@@ -107,6 +112,10 @@ settings! {
         "The first row of each table names its columns; auto goes by its cells";
     table_rows: Auto<Count> = Auto(None),
         "Rows of a labelled table that are learned from; auto is up to 10,000";
+    columns: ColumnKinds = ColumnKinds(Vec::new()),
+        "Corrects what columns are taken for, as in zip=category, buyer=customers.id";
+    class_weights: ClassWeights = ClassWeights::Given(Vec::new()),
+        "How much a row of each class counts: off, balanced, or as in fraud=10";
     seed: u64 = 0, "Seeds sampling and random numbers";
     time_limit: Option<Seconds> = Some(Seconds(300.0)),
         "Seconds until a run stops with its best result";
@@ -192,9 +201,15 @@ impl Settings {
                 return settings;
             }
         };
-        for (name, item) in document.iter() {
-            let value_span = span(item.span());
-            let value = item.as_str().unwrap_or(&text[value_span.range()]);
+        for (name, item) in document.clone().into_mut().iter() {
+            let value_span = span(document.get(name).and_then(Item::span));
+            let table = item
+                .clone()
+                .into_value()
+                .ok()
+                .filter(Value::is_inline_table)
+                .map(|table| table.to_string());
+            let value = item.as_str().or(table.as_deref()).unwrap_or(&text[value_span.range()]);
             let key_span = span(document.key(name).and_then(|key| key.span()));
             if name == "format" {
                 if value != FORMAT {

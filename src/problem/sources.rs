@@ -50,6 +50,14 @@ pub(crate) struct Origin {
     pub(super) is_copy: bool,
 }
 
+/// A relation that is a table with a header, so that SQL can name it.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct StoredRelation {
+    pub(crate) relation: String,
+    pub(crate) table: String,
+    pub(crate) columns: Vec<String>,
+}
+
 /// Everything that a problem is read from: its four texts, its tables, and where they came from. A
 /// file that is absent is an empty text. Lines end in `\n`.
 #[derive(Clone, Default, PartialEq, Debug)]
@@ -67,6 +75,7 @@ pub(crate) struct Sources {
     pub(crate) origins: Arc<[Origin]>,
     /// How a table with a column of labels was read.
     pub(crate) schema: Option<Arc<Schema>>,
+    pub(crate) stored: Vec<StoredRelation>,
     /// The folder that the texts may load files from.
     pub(crate) home: PathBuf,
     /// The files that the texts ask to load, stamped so that a change to one can be seen.

@@ -1,7 +1,5 @@
 //! The types that settings have, and how each is read and shown.
 
-use crate::logic::MAX_LITERALS;
-
 /// A type that a setting can have.
 pub(super) trait Setting: Sized {
     /// Every value of a type that has only a few, as it is written. Empty for other types.
@@ -15,10 +13,11 @@ pub(super) trait Setting: Sized {
 
 /// Defines an enum that is a setting, with one word for each variant.
 macro_rules! choice {
-    ($(#[$doc:meta])* $type:ident { $($variant:ident $text:literal),* }) => {
+    ($(#[$doc:meta])* $visibility:vis $type:ident { $($variant:ident $text:literal),* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-        pub(crate) enum $type { $($variant),* }
+        #[non_exhaustive]
+        $visibility enum $type { $(#[doc = concat!("`\"", $text, "\"` in `toil.toml`.")] $variant),* }
 
         impl Setting for $type {
             const CHOICES: &'static [&'static str] = &[$($text),*];
@@ -35,8 +34,11 @@ macro_rules! choice {
     };
 }
 
-choice!(Reduction { None "none", Plotkin "plotkin", Cover "cover", Mdl "mdl" });
-choice!(Prune {
+choice!(
+    /// How the program is chosen from the clauses that were found.
+    pub Reduction { Auto "auto", None "none", Plotkin "plotkin", Cover "cover", Mdl "mdl" }
+);
+choice!(pub(crate) Prune {
     None "none", Subsumption "subsumption", Entailment "entailment", Sufficient "sufficient"
 });
 
@@ -179,11 +181,9 @@ parsed!(
 );
 parsed!(
     Auto<Option<Literals>>,
-    "auto, off, or a whole number from 2 to 10",
+    "auto, off, or a whole number from 2 up",
     |text| {
-        let length = |text: &str| {
-            text.parse().ok().filter(|length| (2..=MAX_LITERALS).contains(length)).map(Literals)
-        };
+        let length = |text: &str| text.parse().ok().filter(|&length| length >= 2).map(Literals);
         word_or("auto", text, |text| word_or("off", text, length)).map(Auto)
     },
     |length| match length.0 {
@@ -211,6 +211,83 @@ parsed!(
         Some(Negatives::Count(count)) => count.to_string(),
     }
 );
+
+/// What the user says that some columns are: for each, its name and a kind or the column that it refers to.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct ColumnKinds(pub(crate) Vec<(String, String)>);
+
+/// How much a row of each class counts.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) enum ClassWeights {
+    /// All classes count the same in all, however many rows they have.
+    Balanced,
+    /// A row of a class that is not listed counts as one.
+    Given(Vec<(String, f64)>),
+}
+
+/// Reads `a=b, c=d`, or a table of TOML such as `{ "a, b" = "c" }`. `off` gives no pairs.
+fn pairs(text: &str) -> Option<Vec<(String, String)>> {
+    let text = text.trim();
+    if text.starts_with('{') {
+        let table: toml_edit::Value = text.parse().ok()?;
+        return table.is_inline_table().then(|| flattened(None, &table));
+    }
+    let pair = |item: &str| {
+        item.rsplit_once('=').map(|(name, value)| (name.trim().into(), value.trim().into()))
+    };
+    text.split(',').filter(|item| !["", "off"].contains(&item.trim())).map(pair).collect()
+}
+
+/// The values in a table of TOML, and in the tables inside it, each under its dotted name.
+fn flattened(name: Option<&str>, value: &toml_edit::Value) -> Vec<(String, String)> {
+    let Some(table) = value.as_inline_table() else {
+        let bare = || value.clone().decorated("", "").to_string();
+        return vec![(
+            name.unwrap_or_default().into(),
+            value.as_str().map_or_else(bare, str::to_owned),
+        )];
+    };
+    let dotted = |key: &str| name.map_or(key.into(), |name| format!("{name}.{key}"));
+    table.iter().flat_map(|(key, value)| flattened(Some(&dotted(key)), value)).collect()
+}
+
+fn pairs_text(pairs: &[(String, impl Into<toml_edit::Value> + Clone)]) -> String {
+    let table: toml_edit::InlineTable = pairs.iter().cloned().collect();
+    if pairs.is_empty() { "off".into() } else { table.to_string() }
+}
+
+impl Setting for ColumnKinds {
+    const EXPECTED: &'static str = "off, or a list such as zip=category, buyer=customers.id";
+
+    fn parse(text: &str) -> Option<Self> {
+        pairs(text).map(ColumnKinds)
+    }
+
+    fn show(&self) -> String {
+        pairs_text(&self.0)
+    }
+}
+
+impl Setting for ClassWeights {
+    const EXPECTED: &'static str = "off, balanced, or a list of weights above 0 such as fraud=10";
+
+    fn parse(text: &str) -> Option<Self> {
+        if text.eq_ignore_ascii_case("balanced") {
+            return Some(ClassWeights::Balanced);
+        }
+        let weighted = |(class, weight): (String, String)| {
+            Some((class, weight.parse().ok().filter(|weight| (1e-9..1e9).contains(weight))?))
+        };
+        pairs(text)?.into_iter().map(weighted).collect::<Option<_>>().map(ClassWeights::Given)
+    }
+
+    fn show(&self) -> String {
+        match self {
+            ClassWeights::Balanced => "balanced".into(),
+            ClassWeights::Given(weights) => pairs_text(weights),
+        }
+    }
+}
 
 /// The ways in which the search skips clauses that cannot lower the cost.
 #[derive(Clone, Copy, PartialEq, Debug)]

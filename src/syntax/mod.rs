@@ -3,12 +3,14 @@
 mod catalogue;
 mod dcg;
 mod definition;
+mod goals;
 mod lexer;
 mod metarules;
 mod notation;
 mod operators;
 mod parser;
 mod pasted;
+mod patterns;
 mod pieces;
 mod quoted;
 mod reader;
@@ -22,10 +24,11 @@ pub(crate) use dcg::translate_body;
 pub(crate) use lexer::{Kind, Lexer, normalised};
 pub(crate) use metarules::{Constrained, Constraint, Entry, Metarule, OPEN_PUNCH, read_metarules};
 pub(crate) use notation::{
-    clause_text, general_text, indicator, literal_text, metarule_text, metarule_variable,
-    pattern_symbol, quantified_text, unfinished_metarule_text, universal_name,
+    clause_lines, clause_text, general_text, goal_texts, indicator, literal_text, metarule_text,
+    metarule_variable, quantified_text, unfinished_metarule_text, universal_name,
 };
 pub(crate) use operators::Operators;
+pub(crate) use patterns::{pattern_fact, pattern_of, pattern_predicate};
 pub(crate) use reader::{Reader, Sentence};
 pub(crate) use remark::{Remark, Span, is_steering, nearest, printable};
 pub(crate) use writer::{Writer, brief, variable_name, written};

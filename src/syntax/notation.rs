@@ -2,10 +2,12 @@
 
 use super::lexer::is_symbol;
 use super::operators::ARGUMENT_PRIORITY;
+use super::patterns::{pattern_for, pattern_name, pattern_of};
 use super::writer::{atom_text, variable_name};
 use super::{Operators, Writer, written};
 use crate::logic::{
-    Arg, Functor, General, Literal, Rule, Sign, Symbol, Term, Terms, View, atom, keep_distinct,
+    Arg, Functor, General, Goal, Literal, Quantifier, Rule, SHORT_RULE, Sign, Symbol, Term, Terms,
+    View, atom, keep_distinct,
 };
 
 /// The predicate indicator `name/arity`. A name that is symbolic or an operator is put in
@@ -22,63 +24,119 @@ pub(crate) fn indicator(terms: &Terms, operators: &Operators, functor: Functor) 
 
 /// A clause as Prolog, with its full stop. A variable that occurs once is `_`.
 pub(crate) fn clause_text(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
-    if clause.body.iter().any(|literal| pattern_name(terms, literal).is_some()) {
-        return text_with_patterns(terms, operators, clause);
+    clause_lines(terms, operators, clause).join(" ")
+}
+
+/// [`clause_text`] in lines. A long clause has its head on the first, and then a part on each, as
+/// does one with several parts and a quantifier. Any other has one line.
+pub(crate) fn clause_lines(terms: &Terms, operators: &Operators, clause: &Rule) -> Vec<String> {
+    let mut called = clause.body.iter().filter_map(Literal::functor);
+    if called.any(|called| pattern_of(terms, called).is_some()) {
+        return vec![text_with_patterns(terms, operators, clause)];
     }
-    let literal =
-        |literal| first_order_literal(terms, operators, literal, |arg| clause.uses(arg) == 1);
-    let text = join_literals(clause.literals().map(literal), " :- ");
-    if text.ends_with(is_symbol) { text + " ." } else { text + "." }
+    let arg = |arg| match arg {
+        Arg::Universal(_) | Arg::Existential(_) if written_uses(clause, arg) == 1 => "_".into(),
+        _ => first_order_arg(terms, operators, arg),
+    };
+    let head = literal_with_args(terms, &clause.head, clause.head.args.iter().copied().map(arg));
+    let parts = if clause.length() > SHORT_RULE || clause.has_quantifier() {
+        clause.parts()
+    } else {
+        Vec::new()
+    };
+    let mut lines = vec![head];
+    let mut last_part = None;
+    for goal in clause.goals() {
+        let (Goal::Literal(place) | Goal::Quantified { place, .. }) = goal;
+        let part = parts.iter().position(|part| part.contains(&place)).filter(|_| parts.len() > 1);
+        let last = lines.len() - 1;
+        lines[last] += if last_part.is_none() { " :-" } else { "," };
+        let text = goal_text(terms, clause, &goal, &arg);
+        if last_part.replace(part).flatten() == part {
+            lines[last] += &format!(" {text}");
+        } else {
+            lines.push(text);
+        }
+    }
+    let last = lines.len() - 1;
+    let full_stop = if lines[last].ends_with(is_symbol) { " ." } else { "." };
+    lines[last] += full_stop;
+    lines
 }
 
-/// One literal of a clause, with a name for each variable, even one that is used once.
+/// The goals of a clause's body, with a name for each variable, even one that is used once.
+pub(crate) fn goal_texts(terms: &Terms, operators: &Operators, clause: &Rule) -> Vec<String> {
+    let arg = |arg| first_order_arg(terms, operators, arg);
+    clause.goals().iter().map(|goal| goal_text(terms, clause, goal, &arg)).collect()
+}
+
+/// A clause's head or one of its calls, with a name for each variable.
 pub(crate) fn literal_text(terms: &Terms, operators: &Operators, literal: &Literal) -> String {
-    first_order_literal(terms, operators, literal, |_| false)
-}
-
-fn first_order_literal(
-    terms: &Terms,
-    operators: &Operators,
-    literal: &Literal,
-    is_anonymous: impl Fn(Arg) -> bool,
-) -> String {
-    let args = literal.args.iter().map(|&arg| match arg {
-        Arg::Constant(term) => written(terms, operators, term),
-        _ if is_anonymous(arg) => "_".into(),
-        Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
-    });
+    let args = literal.args.iter().map(|&arg| first_order_arg(terms, operators, arg));
     literal_with_args(terms, literal, args)
 }
 
-/// The prefix of a pattern predicate, which relates a compound term to its arguments, as
-/// `'$parts:[|]'([H|T], H, T)` does. A [`Rule`] has only variables and constants as arguments, so
-/// it holds a compound with variables as such a literal. Printing puts the compound back.
-const PATTERN_PREFIX: &str = "$parts:";
-
-/// The name of the pattern predicate for compounds called `name`. See [`PATTERN_PREFIX`].
-pub(crate) fn pattern_symbol(terms: &Terms, name: Term) -> Term {
-    terms.atom(&format!("{PATTERN_PREFIX}{}", terms.text(name)))
+fn first_order_arg(terms: &Terms, operators: &Operators, arg: Arg) -> String {
+    match arg {
+        Arg::Constant(term) => written(terms, operators, term),
+        Arg::Universal(number) | Arg::Existential(number) => variable_name(number.into()),
+    }
 }
 
-/// The name of the compound that `literal` takes apart, if it calls a pattern predicate.
-fn pattern_name(terms: &Terms, literal: &Literal) -> Option<Term> {
-    let functor = literal.functor().filter(|functor| functor.arity > 1 && literal.is_call())?;
-    let name = terms.text(functor.name);
-    name.strip_prefix(PATTERN_PREFIX).map(|name| terms.atom(name))
+/// How often an argument is written. A quantifier that reads no values does not write its variable.
+fn written_uses(rule: &Rule, arg: Arg) -> usize {
+    let hides = |literal: &&Literal| {
+        literal.quantifier().is_some_and(|quantifier| !quantifier.reads_values())
+            && literal.args[0] == arg
+    };
+    rule.uses(arg) - rule.body.iter().filter(hides).count()
+}
+
+/// One goal of a rule, where `arg` writes an argument.
+fn goal_text(terms: &Terms, rule: &Rule, goal: &Goal, arg: &dyn Fn(Arg) -> String) -> String {
+    let text = |&place: &usize| {
+        literal_with_args(terms, &rule.body[place], rule.body[place].args.iter().copied().map(arg))
+    };
+    let (inside, closing, result) = match goal {
+        Goal::Literal(place) => return text(place),
+        Goal::Quantified { inside, place, result } => (inside, &rule.body[*place], *result),
+    };
+    let inside = match &inside.iter().map(text).collect::<Vec<_>>()[..] {
+        [only] => only.clone(),
+        several => format!("({})", several.join(", ")),
+    };
+    let kind = match closing.quantifier().unwrap_or(Quantifier::None) {
+        Quantifier::None => return format!("\\+ {inside}"),
+        Quantifier::Count => Quantifier::Count.name().to_owned(),
+        other => format!("{}({})", other.name(), arg(closing.args[0])),
+    };
+    let (result, symbol) = (arg(Arg::Universal(result as u16)), symbol_text(terms, closing.symbol));
+    format!("aggregate_all({kind}, {inside}, {result}), {result} {symbol} {}", arg(closing.args[1]))
 }
 
 /// Like [`clause_text`], for a clause with pattern literals. Each compound replaces the variable
 /// that stands for it. Where it cannot, the literal is written as `Whole = Compound`.
 fn text_with_patterns(terms: &Terms, operators: &Operators, clause: &Rule) -> String {
-    let mut goals: Vec<Term> =
-        clause.literals().map(|literal| literal.to_term(terms, &clause.unbound())).collect();
-    for (index, literal) in clause.body.iter().enumerate().rev() {
-        let Some(name) = pattern_name(terms, literal) else { continue };
-        let args = terms.args(goals[index + 1]);
-        let whole = args[0];
-        let pattern = terms.compound(name, &args[1..]);
+    let free = clause.unbound();
+    let (mut goals, mut patterns) = (vec![clause.head.to_term(terms, &free)], Vec::new());
+    for goal in clause.goals() {
+        if let Goal::Literal(place) = goal
+            && let Some(compound) =
+                clause.body[place].functor().and_then(|called| pattern_of(terms, called))
+        {
+            patterns.push((goals.len() - 1, &clause.body[place], compound));
+        }
+        goals.extend(clause.goal_terms(terms, &goal, &free));
+    }
+    for (index, literal, compound) in patterns.into_iter().rev() {
+        let call =
+            if literal.is_call() { goals[index + 1] } else { terms.arg(goals[index + 1], 0) };
+        let args = terms.args(call);
+        let (whole, pattern) = (args[0], terms.compound(compound.name, &args[1..]));
         let replaced = |goal: Term| terms.replaced(goal, |part| (part == whole).then_some(pattern));
-        if whole.as_var().is_some() && replaced(pattern) == pattern {
+        if !literal.is_call() {
+            goals[index + 1] = terms.compound(terms.atom("\\="), &[whole, pattern]);
+        } else if whole.as_var().is_some() && replaced(pattern) == pattern {
             goals.remove(index + 1);
             goals = goals.into_iter().map(replaced).collect();
         } else {
@@ -115,10 +173,23 @@ fn repeated_variables(terms: &Terms, goals: &[Term]) -> Vec<u32> {
 
 /// A sort metarule as `metarules.txt` reads it, without the full stop.
 pub(crate) fn metarule_text(terms: &Terms, operators: &Operators, rule: &Rule) -> String {
-    join_literals(
-        rule.literals().map(|literal| metarule_literal(terms, operators, rule, literal)),
-        " :- ",
-    )
+    join_literals(metarule_literals(terms, operators, rule), " :- ")
+}
+
+/// The literals of a metarule, less the patterns that are written in place.
+fn metarule_literals(
+    terms: &Terms,
+    operators: &Operators,
+    rule: &Rule,
+) -> impl Iterator<Item = String> {
+    let is_in_place = |literal: &Literal| {
+        literal.args.first().is_some_and(|&whole| pattern_for(terms, rule, whole) == Some(literal))
+    };
+    let mut goals = rule.goals();
+    goals.retain(|goal| !matches!(goal, Goal::Literal(place) if is_in_place(&rule.body[*place])));
+    let arg = |arg| metarule_argument(terms, operators, rule, arg);
+    let head = literal_with_args(terms, &rule.head, rule.head.args.iter().copied().map(arg));
+    [head].into_iter().chain(goals.into_iter().map(move |goal| goal_text(terms, rule, &goal, &arg)))
 }
 
 /// A metarule that is still being built. A variable that is used once keeps its name, since it may
@@ -128,15 +199,11 @@ pub(crate) fn unfinished_metarule_text(
     operators: &Operators,
     rule: &Rule,
 ) -> String {
-    let without_body = |literal: &Literal| {
-        metarule_literal(
-            terms,
-            operators,
-            &Rule { head: literal.clone(), body: Vec::new() },
-            literal,
-        )
-    };
-    join_literals(rule.literals().map(without_body), " :- ")
+    let without_body = Rule { head: rule.head.clone(), body: Vec::new() };
+    let arg = |arg| metarule_argument(terms, operators, &without_body, arg);
+    let head = literal_with_args(terms, &rule.head, rule.head.args.iter().copied().map(arg));
+    let body = rule.goals().into_iter().map(|goal| goal_text(terms, rule, &goal, &arg));
+    join_literals([head].into_iter().chain(body), " :- ")
 }
 
 /// A sort metarule in the paper's notation, such as `∃.P,Q ∀.x,y: P(x,y) ← Q(y,x)`.
@@ -147,7 +214,8 @@ pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule)
     let mut universal = Vec::new();
     for &arg in rule.literals().flat_map(|literal| &literal.args) {
         match arg {
-            Arg::Universal(_) if rule.uses(arg) == 1 && !rule.body.is_empty() => {}
+            Arg::Universal(_) if written_uses(rule, arg) == 1 && !rule.body.is_empty() => {}
+            Arg::Universal(_) if pattern_for(terms, rule, arg).is_some() => {}
             Arg::Universal(number) => universal.push(universal_name(number.into())),
             Arg::Existential(number) => existential.push(metarule_variable(number.into(), false)),
             Arg::Constant(_) => {}
@@ -160,10 +228,7 @@ pub(crate) fn quantified_text(terms: &Terms, operators: &Operators, rule: &Rule)
             prefix.push(format!("{quantifier}.{}", names.join(",")));
         }
     }
-    let literals = join_literals(
-        rule.literals().map(|literal| metarule_literal(terms, operators, rule, literal)),
-        " ← ",
-    );
+    let literals = join_literals(metarule_literals(terms, operators, rule), " ← ");
     if prefix.is_empty() { literals } else { format!("{}: {literals}", prefix.join(" ")) }
 }
 
@@ -179,24 +244,28 @@ pub(crate) fn general_text(terms: &Terms, general: &General) -> String {
     join_literals(literals.into_iter(), " :- ")
 }
 
-/// One literal of `rule`. A universal variable that occurs once is `_`, unless the rule has no
+/// An argument of `rule`. A universal variable that occurs once is `_`, unless the rule has no
 /// body.
-fn metarule_literal(
-    terms: &Terms,
-    operators: &Operators,
-    rule: &Rule,
-    literal: &Literal,
-) -> String {
-    let args = literal.args.iter().map(|&arg| match arg {
-        Arg::Universal(_) if rule.uses(arg) == 1 && !rule.body.is_empty() => "_".into(),
+fn metarule_argument(terms: &Terms, operators: &Operators, rule: &Rule, arg: Arg) -> String {
+    if let Some(pattern) = pattern_for(terms, rule, arg)
+        && let Some(name) = pattern_name(terms, pattern)
+    {
+        let parts =
+            pattern.args[1..].iter().map(|&part| metarule_argument(terms, operators, rule, part));
+        return match &parts.collect::<Vec<_>>()[..] {
+            [first, rest] if name == atom::CONS => format!("[{first}|{rest}]"),
+            parts => applied(atom_text(terms.text(name)).into(), parts.iter().cloned()),
+        };
+    }
+    match arg {
+        Arg::Universal(_) if written_uses(rule, arg) == 1 && !rule.body.is_empty() => "_".into(),
         Arg::Universal(number) => universal_name(number.into()),
         Arg::Existential(number) => metarule_variable(number.into(), false),
         Arg::Constant(term) => constant_text(terms, operators, term),
-    });
-    literal_with_args(terms, literal, args)
+    }
 }
 
-/// A literal as `q(A,B)`, `\+ q(A,B)` or `A < B`, given the text of its arguments.
+/// A literal as `q(A,B)`, `\+ q(A,B)`, `A < B` or `A + B < 3`, given the text of its arguments.
 fn literal_with_args(
     terms: &Terms,
     literal: &Literal,
@@ -206,7 +275,14 @@ fn literal_with_args(
     match literal.sign {
         Sign::Call => applied(symbol, args),
         Sign::Negated => format!("\\+ {}", applied(symbol, args)),
-        Sign::Comparison => args.collect::<Vec<_>>().join(&format!(" {symbol} ")),
+        Sign::Comparison | Sign::Quantified(_) => {
+            args.collect::<Vec<_>>().join(&format!(" {symbol} "))
+        }
+        Sign::Sum | Sign::Difference => {
+            let (args, operator) =
+                (args.collect::<Vec<_>>(), if literal.sign == Sign::Sum { '+' } else { '-' });
+            format!("{} {operator} {} {symbol} {}", args[0], args[1], args[2])
+        }
     }
 }
 

@@ -146,9 +146,12 @@ fn a_bad_metarule_is_explained() {
         ("P(x,y) :- Q(x,y) R(y).", "expected `,` or a full stop, found `R`"),
         ("P(x,y) :- Q(x,z),", "expected a literal after this"),
         ("P :- P.", "a literal without arguments belongs in a punch metarule"),
-        ("P :- A, B, C, D, E, F, G, H, I, J.", "a metarule has at most 10 literals"),
+        (
+            "P :- A, B, C, D, E, F, G, H, I, J.",
+            "a punch or matrix metarule has at most 10 literals",
+        ),
         ("P(x) :- Q(x). P(x) :- R(x).", "expected one metarule on a line"),
-        ("P([X]) :- Q(x).", "an argument is a variable or a ground term"),
+        ("P([X]) :- Q(x).", "an argument is a variable, a ground term or a pattern"),
         ("P(X,Y) :- Q(Y,X).", "every argument here is existential"),
         ("P(x) :- colour(x,red).", "`red` is a variable, and occurs only once"),
     ] {
@@ -292,5 +295,34 @@ proptest::proptest! {
             pieces.extend(more.concat());
         }
         assert_eq!(format!("{pieces:?}"), format!("{:?}", reader().collect::<Vec<_>>()));
+    }
+}
+
+#[test]
+fn quantifiers_and_arithmetic_read_back_as_they_are_written() {
+    let terms = Terms::default();
+    let operators = Operators::standard(&terms);
+    let read = |text: &str| super::read_metarules(&terms, &operators, text);
+    for text in [
+        "P(x) :- \\+ (Q(x,y), \\+ R(y))",
+        "P(x) :- aggregate_all(count, Q(x,_), u), u >= Z",
+        "P(x) :- Q(x), aggregate_all(sum(y), (R(x,z), S(z,y)), u), u =< 90",
+        "P(x,y) :- x + y >= Z, x - y < 3",
+    ] {
+        let listing = read(text);
+        assert_eq!(
+            super::metarule_text(&terms, &operators, listing.entries[0].sort().unwrap()),
+            text
+        );
+    }
+    assert!(read("P(x) :- \\+ (Q(x,y), R(y)), \\+ (S(x,y), T(y))").errors.is_empty());
+    for (text, error) in [
+        ("P(x) :- \\+ (Q(x), R(x))", "must be one part"),
+        ("P(x) :- Q(x,y), \\+ (R(y,z), S(z))", "must be one part"),
+        ("P(x) :- aggregate_all(count, Q(x,_), n)", "followed by its threshold"),
+        ("P(x) :- aggregate_all(mean(y), Q(x,y), n), n > 1", "`count`, `sum`, `min` or `max`"),
+        ("P(x,y) :- x + y", "`<`, `=<`, `>` or `>=`"),
+    ] {
+        assert!(read(text).errors[0].message.contains(error), "{text}");
     }
 }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::learn::{Outcome, Remedy};
+use crate::inspect::Remedy;
+use crate::learn::Outcome;
 use crate::problem::File;
 use crate::tui::document::Side;
 use crate::tui::editor::TextPosition;

@@ -57,7 +57,10 @@ pub(crate) fn open(problem: Option<&Path>, choices: ReadOptions) -> Result<(), E
         let _ = writeln!(io::stderr(), "Reading {}…", foreign.name());
     }
     match problem {
-        Some(path) if foreign == Some(Foreign::Data) && choices.targets.is_empty() => {
+        Some(path)
+            if matches!(foreign, Some(Foreign::Data | Foreign::Database))
+                && choices.targets.is_empty() =>
+        {
             show_start(&mut app.context.shell, Path::new(""));
             ask_for_column(&mut app.context.shell, path);
         }

@@ -71,6 +71,28 @@ impl Home {
         (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
     }
 
+    /// Standard output and standard error of a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, args: &[&str]) -> (String, String) {
+        let (code, printed, said) = self.run(args);
+        assert_eq!(code, 0, "{said}");
+        (printed, said)
+    }
+
+    /// The result of a command that must succeed, as JSON.
+    #[track_caller]
+    pub fn json(&self, args: &[&str]) -> serde_json::Value {
+        serde_json::from_str(&self.ok(&[args, &["--json"]].concat()).0).unwrap()
+    }
+
+    /// The message of a command that must refuse its input.
+    #[track_caller]
+    pub fn refusal(&self, args: &[&str]) -> String {
+        let (code, printed, said) = self.run(args);
+        assert_eq!(code, 2, "{printed}{said}");
+        said
+    }
+
     pub fn open(&self, args: &[&str], size: (u16, u16)) -> Terminal {
         Terminal::start(self.0.path(), args, size)
     }
@@ -210,5 +232,20 @@ impl Drop for Terminal {
         if self.child.try_wait().is_ok_and(|ended| ended.is_none()) {
             let _ = self.child.kill();
         }
+    }
+}
+
+/// Seeded random numbers, for generated data.
+pub struct Dice(pub u64);
+
+impl Dice {
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % bound
+    }
+
+    pub fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())].clone()
     }
 }

@@ -34,11 +34,13 @@ pub(super) const TABLE: BuiltinTable = &[
     }),
     ("$count_one", 2, |m| {
         let counter = m.int(0)? as usize;
+        m.order_watch.alarm_if_reading();
         m.counters[counter].count += 1;
         m.unify_int(1, m.counters[counter].count)
     }),
     ("$is_new", 2, |m| {
         let (counter, witness) = (m.int(0)? as usize, m.term(1)?);
+        m.order_watch.alarm_if_reading();
         Ok(m.counters[counter].seen.insert(witness))
     }),
     ("$grammar_body", 2, grammar_body),
@@ -49,6 +51,10 @@ pub(super) const TABLE: BuiltinTable = &[
 fn collect(m: &mut Machine) -> BuiltinResult {
     let answer = m.term(0)?;
     let Some(bag) = m.bags.last_mut() else { return Ok(false) };
+    // Equal items, such as those of a count, make the same list in any order.
+    if bag.last().is_some_and(|&last| last != answer) {
+        m.order_watch.alarm_if_reading();
+    }
     bag.push(answer);
     if bag.len() > MAX_BAG { Err(Halt::Exhausted(Resource::Space)) } else { Ok(true) }
 }

@@ -2,12 +2,9 @@
 //! once its `may_go_on` returns false.
 
 use crate::learn::UsedMetarule;
-use crate::learn::cost::backward_calls;
-use crate::logic::Rule;
+use crate::learn::constants::pruning::MOST_COMPARED;
 
-/// The most metarules that are compared. With more, comparing each with all the others takes longer
-/// than learning.
-const MOST_COMPARED: usize = 400;
+use crate::logic::Rule;
 
 /// The metarules that may make others redundant, with their indices: those that are not dropped and
 /// have no constraint. The best to keep come first: given before learned, then the shorter.
@@ -19,7 +16,7 @@ fn premises(metarules: &[UsedMetarule]) -> Vec<(usize, &Rule)> {
         (
             metarules[index].is_learned(),
             metarules[index].rule.length(),
-            backward_calls(&metarules[index].rule),
+            Rule::backward_calls(&metarules[index].rule),
         )
     });
     indexes.into_iter().take(MOST_COMPARED).map(|index| (index, &metarules[index].rule)).collect()
@@ -27,7 +24,7 @@ fn premises(metarules: &[UsedMetarule]) -> Vec<(usize, &Rule)> {
 
 /// For each metarule, the index of one that meta-subsumes it and is not subsumed itself, if there
 /// is one. Of two equivalent metarules, the earlier among the [`premises`] stays.
-pub(in crate::learn) fn subsumers(
+pub(crate) fn subsumers(
     metarules: &[UsedMetarule],
     may_go_on: &impl Fn() -> bool,
 ) -> Vec<Option<usize>> {
@@ -53,7 +50,7 @@ pub(in crate::learn) fn subsumers(
 
 /// Plotkin's reduction of the metarules. For each one that it removes, gives the indices of those
 /// that remain and entail it.
-pub(in crate::learn) fn entailers(
+pub(crate) fn entailers(
     metarules: &[UsedMetarule],
     subsumed: &[Option<usize>],
     may_go_on: &impl Fn() -> bool,

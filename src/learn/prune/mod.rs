@@ -3,31 +3,25 @@
 mod logical;
 mod sources;
 
-pub(super) use self::logical::{entailers, subsumers};
-pub(super) use self::sources::{needed, sources};
+pub(crate) use self::logical::{entailers, subsumers};
+pub(crate) use self::sources::{needed, sources};
 use super::coverage::Program;
 use super::journal::Journal;
 use super::pool::Candidate;
-use super::propose::abduce::Abduction;
-use super::propose::paper::Clauses;
-use super::propose::top::in_use;
-use super::propose::{Proposer, Workspace};
 use super::search::search;
+use super::specialise::abduce::Abduction;
+use super::specialise::paper::Clauses;
+use super::specialise::top::in_use;
+use super::specialise::{Proposer, Workspace};
 use super::{Stage, Unobserved};
 use crate::engine::Stop;
+use crate::learn::constants::pruning::{DEFAULT_STEPS, MOST_SETS, RUN_STEPS};
 use crate::logic::counted;
 use crate::problem::{Diagnostic, Prune};
 
-/// The most sets of metarules of one size that the exact search lists.
-const MOST_SETS: usize = 20_000;
-/// The steps for finding a sufficient set, unless `search_steps` is set.
-const DEFAULT_STEPS: u64 = 20_000_000;
-/// The steps that each new search is charged, on top of those that it takes.
-const RUN_STEPS: u64 = 5_000;
-
 /// Marks metarules as pruned, and makes the best program the one that the rest give. Returns a
 /// warning if that lost positives, or if a smaller sufficient set may exist.
-pub(super) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Diagnostic>, Stop> {
+pub(crate) fn prune(work: &mut Workspace, top: &[Candidate]) -> Result<Option<Diagnostic>, Stop> {
     let star = work.star;
     let list = &work.metarules.list;
     let (learned, given): (Vec<usize>, Vec<usize>) = (0..list.len())

@@ -8,7 +8,7 @@ use crate::logic::{Rule, Terms, keep_distinct};
 
 /// For each clause of `program`, the indices of the metarules in use that it is an instance of, the
 /// shortest first.
-pub(in crate::learn) fn sources(
+pub(crate) fn sources(
     terms: &Terms,
     metarules: &[UsedMetarule],
     top: &[Candidate],
@@ -39,7 +39,7 @@ pub(in crate::learn) fn sources(
 
 /// A small set of metarules that has every clause as an instance, given the [`sources`] of each
 /// clause. It is chosen greedily, from the clauses with the fewest sources.
-pub(in crate::learn) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
+pub(crate) fn needed(sources: &[Vec<usize>]) -> Vec<usize> {
     let mut sources = sources.to_vec();
     sources.sort_by_key(Vec::len);
     let mut needed = Vec::new();

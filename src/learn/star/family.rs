@@ -5,14 +5,9 @@ use rayon::prelude::*;
 use super::memo::Memo;
 use super::{Gaps, Oracle, Star, Status, with_one};
 use crate::engine::{Cancel, Stop};
+use crate::learn::constants::background::{LARGE_BYTES, SOLVING_COST};
 use crate::logic::{Found, Functor, ROW_HEAD, Relation, Rows, Term};
 use crate::problem::{Problem, Settings};
-
-/// Solving a call costs about as much as scanning this many remembered answers.
-const SOLVING_COST: u64 = 20;
-
-/// In a background of more bytes than this, indexes are built at the start, on all threads.
-const LARGE_BYTES: u64 = 1 << 20;
 
 /// All the predicates of one arity that a body may call, arranged so that a look-up costs the same
 /// for many predicates as for one.
@@ -100,11 +95,7 @@ impl Family {
 impl Star<'_> {
     /// Appends the atoms of every callable predicate that agree with `pattern`, and returns the
     /// predicates that may have more.
-    pub(in crate::learn) fn matching(
-        &self,
-        pattern: &[Term],
-        found: &mut impl Found,
-    ) -> Result<Gaps, Stop> {
+    pub(crate) fn matching(&self, pattern: &[Term], found: &mut impl Found) -> Result<Gaps, Stop> {
         let mut gaps = Gaps::new();
         let Some(Some(family)) = self.families.get(pattern.len()) else { return Ok(gaps) };
         family.facts.select(pattern, found);
@@ -133,12 +124,7 @@ impl Star<'_> {
 
     /// Estimates the cost of listing the atoms with `term` at `position`. To count them it may
     /// solve calls, but only cheap ones.
-    pub(in crate::learn) fn effort(
-        &self,
-        arity: usize,
-        position: usize,
-        term: Term,
-    ) -> Result<u64, Stop> {
+    pub(crate) fn effort(&self, arity: usize, position: usize, term: Term) -> Result<u64, Stop> {
         let Some(Some(family)) = self.families.get(arity) else { return Ok(0) };
         let group = &family.around[position];
         let derived = match group.high_cost {
@@ -154,7 +140,7 @@ impl Star<'_> {
 
     /// Whether the derived predicates of this arity cost too much to solve for every term at
     /// `position`.
-    pub(in crate::learn) fn has_high_cost(&self, arity: usize, position: usize) -> bool {
+    pub(crate) fn has_high_cost(&self, arity: usize, position: usize) -> bool {
         let Some(Some(family)) = self.families.get(arity) else { return false };
         family.around[position].high_cost.is_some()
     }

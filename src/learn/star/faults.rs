@@ -39,7 +39,7 @@ struct DirectionFault {
 /// A direction that exceeds its budget is never tried again. An error costs little, and may be due
 /// to one value, so it only fails that call.
 #[derive(Default)]
-pub(in crate::learn) struct Faults {
+pub(crate) struct Faults {
     found: Mutex<FxHashMap<Direction, DirectionFault>>,
     /// Whether any direction is barred, which can be read without the lock.
     any_unusable: AtomicBool,
@@ -80,7 +80,7 @@ impl Faults {
 
     /// Runs `work`, which does `items` jobs that may run in parallel. Directions that overrun are
     /// barred only after all of them, so that no job depends on how fast another ran.
-    pub(in crate::learn) fn round<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn round<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
         if items < 2 {
             return work();
         }
@@ -104,7 +104,7 @@ impl Faults {
 
     /// One warning for each predicate with a fault, and one for all that only need more arguments
     /// bound.
-    pub(in crate::learn) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
+    pub(crate) fn warnings(&self, problem: &Problem) -> Vec<Diagnostic> {
         // A line of the warning for each predicate and direction.
         let mut faulty = BTreeMap::<String, BTreeMap<String, String>>::new();
         let mut underbound = BTreeSet::new();

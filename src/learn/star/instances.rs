@@ -6,11 +6,9 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::learn::constants::background::MOST_INSTANCES;
 use crate::logic::{Functor, Term, Terms, Tuple, keep_distinct};
 use crate::problem::Examples;
-
-/// The most instances of one negative.
-const MOST_INSTANCES: usize = 64;
 
 /// The ground instances that are not positives, each paired with the index of its negative.
 pub(super) fn of_negatives(terms: &Terms, examples: &Examples) -> Vec<(usize, Term)> {

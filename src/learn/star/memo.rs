@@ -3,10 +3,8 @@
 use std::sync::OnceLock;
 
 use crate::engine::Stop;
+use crate::learn::constants::background::PAGE;
 use crate::logic::{Slots, Term, Terms};
-
-/// The slots that are allocated together.
-const PAGE: u32 = 16;
 
 type Page<T> = OnceLock<Box<[OnceLock<T>; PAGE as usize]>>;
 

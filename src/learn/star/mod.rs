@@ -11,9 +11,11 @@ mod memo;
 mod negation;
 mod oracle;
 mod semi_join;
-pub(super) mod weight;
+pub(crate) mod types;
+pub(crate) mod unlabelled;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,34 +23,29 @@ use smallvec::SmallVec;
 
 use self::family::Family;
 use self::memo::Memo;
-pub(super) use self::oracle::{Oracle, Status, ground_answers};
-use self::weight::Weights;
+pub(crate) use self::oracle::{Oracle, Status, ground_answers};
+use self::types::{Column, Kind, Types};
 use super::language::Language;
 use crate::engine::{Cancel, Stop};
-use crate::logic::{Arg, Found, Functor, Literal, Relation, Rule, Term, Terms, Tuple};
+use crate::learn::constants::background::{BATCHES, MANY_TERMS, MOST_IN_A_ROUND};
+use crate::logic::{Arg, Found, Functor, Literal, Relation, Rule, Term, Terms, Tuple, first_free};
 use crate::problem::{Problem, Reduction, Settings, discard};
 
-/// The most examples in one round of parallel work.
-const MOST_IN_A_ROUND: usize = 1024;
-/// Parallel work is split into about this many batches at least, to keep all threads busy.
-const BATCHES: usize = 64;
-/// With more terms than this, the caches are freed on another thread, so that the result need not
-/// wait.
-const MANY_TERMS: usize = 50_000;
-
 /// The predicates that may have answers beyond those given.
-pub(super) type Gaps = SmallVec<[Functor; 4]>;
+pub(crate) type Gaps = SmallVec<[Functor; 4]>;
 
 /// B* for one run, together with the problem, settings and language that every part of the search
 /// reads.
-pub(super) struct Star<'p> {
-    pub(super) problem: &'p Problem,
-    pub(super) settings: &'p Settings,
-    pub(super) terms: &'p Terms,
-    pub(super) cancel: Cancel,
-    pub(super) language: Language,
-    pub(super) weights: Weights,
-    pub(super) oracle: Oracle<'p>,
+pub(crate) struct Star<'p> {
+    pub(crate) problem: &'p Problem,
+    pub(crate) settings: &'p Settings,
+    pub(crate) terms: &'p Terms,
+    pub(crate) cancel: Cancel,
+    pub(crate) language: Language,
+
+    pub(crate) oracle: Oracle<'p>,
+    /// Inferred on first use, since a run that only scores or lists metarules needs none.
+    types: OnceLock<Types>,
     /// The ground positives of each predicate. Every target has an entry, even if it is empty.
     positives: FxHashMap<Functor, Relation>,
     /// The ground negatives of each predicate.
@@ -56,11 +53,11 @@ pub(super) struct Star<'p> {
     /// Whether some positive has a variable.
     has_open_positives: bool,
     /// The negatives that have variables, and so are in no relation.
-    pub(super) open_negatives: Vec<Term>,
+    pub(crate) open_negatives: Vec<Term>,
     /// Ground instances of the open negatives, each paired with the index of its negative.
-    pub(super) negative_instances: Vec<(usize, Term)>,
+    pub(crate) negative_instances: Vec<(usize, Term)>,
     /// Under `functional`, each distinct call of a positive with its last argument free.
-    pub(super) inputs: Vec<(Functor, Tuple)>,
+    pub(crate) inputs: Vec<(Functor, Tuple)>,
     /// The family of each arity that a body literal may have, indexed by arity.
     families: Vec<Option<Family>>,
     /// How often each term is an argument of a positive. It is empty unless some group has a high
@@ -71,7 +68,7 @@ pub(super) struct Star<'p> {
 }
 
 impl<'p> Star<'p> {
-    pub(super) fn new(
+    pub(crate) fn new(
         problem: &'p Problem,
         settings: &'p Settings,
         cancel: &Cancel,
@@ -111,10 +108,6 @@ impl<'p> Star<'p> {
         let has_higher_order =
             problem.body.iter().any(|functor| oracle.higher_order.contains_key(functor));
         let language = Language::new(problem, settings, has_higher_order);
-        let weights = match settings.reduction {
-            Reduction::Mdl if language.is_widened => Weights::with_names(problem, &oracle),
-            _ => Weights::default(),
-        };
         Ok(Star {
             problem,
             settings,
@@ -122,7 +115,7 @@ impl<'p> Star<'p> {
             terms,
             cancel: cancel.clone(),
             language,
-            weights,
+            types: OnceLock::new(),
             oracle,
             positives,
             negatives,
@@ -140,14 +133,18 @@ impl<'p> Star<'p> {
         })
     }
 
+    pub(crate) fn types(&self) -> &Types {
+        self.types.get_or_init(|| Types::new(self))
+    }
+
     /// The arities that a body literal may have, in rising order.
-    pub(super) fn arities(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn arities(&self) -> impl Iterator<Item = usize> {
         (0..self.families.len()).filter(|&arity| self.families[arity].is_some())
     }
 
-    /// How many negatives one clause may prove. `None` under `mdl` with no `max_errors`, where a
+    /// How many negatives a clause of the Top program may prove. `None` under `mdl` with no `max_errors`, where a
     /// clause need only prove fewer negatives than positives.
-    pub(super) fn tolerance(&self) -> Option<usize> {
+    pub(crate) fn tolerance(&self) -> Option<usize> {
         match self.settings.max_errors.0 {
             Some(most) => Some(most as usize),
             None if self.settings.reduction == Reduction::Mdl => None,
@@ -155,24 +152,49 @@ impl<'p> Star<'p> {
         }
     }
 
-    pub(super) fn is_target(&self, functor: Functor) -> bool {
+    pub(crate) fn is_target(&self, functor: Functor) -> bool {
         self.positives.contains_key(&functor)
     }
 
     /// Whether this predicate is a target or may call one, so that its answers depend on the
     /// program.
-    pub(super) fn leads_to_target(&self, functor: Functor) -> bool {
+    pub(crate) fn leads_to_target(&self, functor: Functor) -> bool {
         self.is_target(functor) || self.problem.dependents.contains(&functor)
     }
 
     /// Whether the body calls a target, directly or through the background.
-    pub(super) fn is_recursive(&self, clause: &Rule) -> bool {
+    pub(crate) fn is_recursive(&self, clause: &Rule) -> bool {
         clause.body.iter().filter_map(Literal::functor).any(|functor| self.leads_to_target(functor))
+    }
+
+    /// Whether a target relates two things of one kind, so that a clause could chain it.
+    pub(crate) fn is_network(&self, target: Functor) -> bool {
+        let is_of_things =
+            |column: &&Column| column.kind != Kind::Quantity || self.types().has_numbered_things();
+        let things = |position| self.types().of(target, position).filter(is_of_things);
+        target.arity == 2
+            && things(0)
+                .zip(things(1))
+                .is_some_and(|(first, second)| first.domains & second.domains != 0)
+    }
+
+    /// Whether a clause is for a target, and calls only the background.
+    pub(crate) fn is_flat(&self, clause: &Rule) -> bool {
+        clause.head.functor().is_some_and(|head| self.is_target(head)) && !self.is_recursive(clause)
+    }
+
+    /// Whether a clause has a constant other than the name of a predicate that is passed.
+    pub(crate) fn has_constant(&self, clause: &Rule) -> bool {
+        clause.literals().any(|literal| {
+            let passed = literal.functor().and_then(|name| self.oracle.predicate_position(name));
+            let mut args = literal.args.iter().enumerate();
+            args.any(|(position, arg)| arg.variable().is_none() && Some(position) != passed)
+        })
     }
 
     /// Whether the language has clauses that only abduction can find, by making them up inside a
     /// proof.
-    pub(super) fn needs_proofs(&self) -> bool {
+    pub(crate) fn needs_proofs(&self) -> bool {
         let may_call_itself = self.settings.recursion || self.language.invented > 0;
         self.language.clause_limit > 1 && may_call_itself || self.is_invention_asked_for()
     }
@@ -180,7 +202,7 @@ impl<'p> Star<'p> {
     /// Whether the user's settings or problem call for abduction, as opposed to the open punch
     /// metarule merely allowing it. A `clause_limit` that is given only for the sake of recursion
     /// does not count, since refinement meets it.
-    pub(super) fn is_invention_asked_for(&self) -> bool {
+    pub(crate) fn is_invention_asked_for(&self) -> bool {
         let settings = self.settings;
         let is_used = |functor: &Functor| self.oracle.knows(*functor);
         let invents = settings.max_invented.0.is_some_and(|most| most > 0);
@@ -191,7 +213,7 @@ impl<'p> Star<'p> {
     }
 
     /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.
-    pub(super) fn has_declarations(&self) -> bool {
+    pub(crate) fn has_declarations(&self) -> bool {
         !self.problem.modes.is_empty()
             || self.settings.max_variables.is_some()
             || self.settings.max_depth.is_some()
@@ -199,7 +221,7 @@ impl<'p> Star<'p> {
 
     /// Whether a clause, which may be unfinished, keeps to the declared types and to
     /// `max_variables`.
-    pub(super) fn may_extend(&self, clause: &Rule) -> bool {
+    pub(crate) fn may_extend(&self, clause: &Rule) -> bool {
         let variables =
             || clause.args().filter_map(Arg::variable).collect::<FxHashSet<_>>().len() as u64;
         self.settings
@@ -210,7 +232,7 @@ impl<'p> Star<'p> {
 
     /// Whether a finished clause passes [`Star::may_extend`], and keeps to the declared directions,
     /// constants and recalls, and to `max_depth`.
-    pub(super) fn is_declared(&self, clause: &Rule) -> bool {
+    pub(crate) fn is_declared(&self, clause: &Rule) -> bool {
         let modes = &self.problem.modes;
         !self.has_declarations()
             || self.may_extend(clause)
@@ -219,13 +241,24 @@ impl<'p> Star<'p> {
                 && self.settings.max_depth.is_none_or(|most| modes.depth(clause) as u64 <= most.0)
     }
 
+    /// A name for a predicate that is invented for a target, such as `target_1`. It has the first
+    /// number that the problem does not use, and that is not taken.
+    pub(crate) fn invented_name(&self, target: Term, is_taken: impl Fn(Term) -> bool) -> Term {
+        let name = |number| self.terms.atom(&format!("{}_{number}", self.terms.text(target)));
+        first_free(name, |&name| {
+            let targets = self.problem.examples.targets.iter().copied();
+            let mut used = self.problem.database.user_predicates().chain(targets);
+            !is_taken(name) && used.all(|functor| functor.name != name)
+        })
+    }
+
     /// Whether a predicate variable may stand for this predicate.
-    pub(super) fn is_callable(&self, functor: Functor) -> bool {
+    pub(crate) fn is_callable(&self, functor: Functor) -> bool {
         self.is_target(functor) || self.problem.body.contains(&functor)
     }
 
     /// The ground positives of a predicate that agree with `pattern`.
-    pub(super) fn positives<'a>(
+    pub(crate) fn positives<'a>(
         &'a self,
         functor: Functor,
         pattern: &'a [Term],
@@ -237,12 +270,12 @@ impl<'p> Star<'p> {
             .map(|row| row[0])
     }
 
-    pub(super) fn is_positive(&self, functor: Functor, args: &[Term]) -> bool {
+    pub(crate) fn is_positive(&self, functor: Functor, args: &[Term]) -> bool {
         self.positives(functor, args).next().is_some()
     }
 
     /// The ground negatives of a predicate that agree with `pattern`.
-    pub(super) fn negatives<'a>(
+    pub(crate) fn negatives<'a>(
         &'a self,
         functor: Functor,
         pattern: &'a [Term],
@@ -255,7 +288,7 @@ impl<'p> Star<'p> {
     }
 
     /// Appends the atoms of one predicate that agree with `pattern`.
-    pub(super) fn call(
+    pub(crate) fn call(
         &self,
         functor: Functor,
         pattern: &[Term],
@@ -267,7 +300,7 @@ impl<'p> Star<'p> {
 
     /// Appends the positives that agree with `pattern`, if `recursion` lets a body call them.
     #[inline]
-    pub(super) fn select_positives(
+    pub(crate) fn select_positives(
         &self,
         functor: Functor,
         pattern: &[Term],
@@ -280,14 +313,14 @@ impl<'p> Star<'p> {
 
     /// Like [`Star::effort`] for one predicate, whose first bound argument is at `position`. It
     /// solves nothing.
-    pub(super) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
+    pub(crate) fn effort_of(&self, functor: Functor, pattern: &[Term], position: usize) -> u64 {
         let examples = self.positives.get(&functor).map_or(0, |atoms| atoms.effort(pattern));
         examples + self.oracle.effort(functor, pattern, position)
     }
 
     /// Splits `count` items into rounds that start small, so that unusable directions are found
     /// early.
-    pub(super) fn rounds(count: usize) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn rounds(count: usize) -> impl Iterator<Item = Range<usize>> {
         let after = move |start: usize| {
             (start < count).then(|| start..count.min(start + start.clamp(1, MOST_IN_A_ROUND)))
         };
@@ -295,7 +328,7 @@ impl<'p> Star<'p> {
     }
 
     /// Maps `work` over `items` on all threads, with the same result as on one.
-    pub(super) fn in_parallel<T: Sync, R: Send>(
+    pub(crate) fn in_parallel<T: Sync, R: Send>(
         &self,
         items: &[T],
         work: impl Fn(&T) -> Result<R, Stop> + Sync + Send,
@@ -324,7 +357,7 @@ impl Drop for Star<'_> {
 
 /// The pattern that binds one position.
 #[inline]
-pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
+pub(crate) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
     let mut pattern = if arity <= 4 {
         Tuple::from_buf_and_len([Term::FREE; 4], arity)
     } else {
@@ -335,7 +368,7 @@ pub(super) fn with_one(arity: usize, position: usize, term: Term) -> Tuple {
 }
 
 /// Whether the background defines `func_test/3`, Metagol's way to say what `functional` means.
-pub(super) fn has_func_test(problem: &Problem) -> bool {
+pub(crate) fn has_func_test(problem: &Problem) -> bool {
     !problem.database.clauses(Functor::new(crate::logic::atom::FUNC_TEST, 3)).is_empty()
 }
 

@@ -9,7 +9,7 @@ impl Star<'_> {
     /// The ways in which a negation or a comparison can hold of `pattern`, each as a predicate
     /// symbol and its arguments with the constants filled in. `name` is the literal's symbol, if
     /// that is known. A threshold is put at the very value that it is compared with.
-    pub(in crate::learn) fn passing(
+    pub(crate) fn passing(
         &self,
         literal: &Literal,
         name: Option<Term>,
@@ -35,7 +35,11 @@ impl Star<'_> {
         let predicates = fixed.as_ref().map_or(&self.problem.body[..], std::slice::from_ref);
         let mut found = Vec::new();
         for &functor in predicates {
-            if functor.arity as usize != pattern.len() || self.leads_to_target(functor) {
+            // A target is negated only where the metarule names it, or repeats the head's symbol.
+            let is_recursion = name.is_some() && self.settings.recursion && self.is_target(functor);
+            if functor.arity as usize != pattern.len()
+                || self.leads_to_target(functor) && !is_recursion
+            {
                 continue;
             }
             let mut calls = vec![Tuple::from_slice(pattern)];
@@ -57,6 +61,7 @@ impl Star<'_> {
             }
             for call in calls {
                 let mut answers = Vec::new();
+                self.select_positives(functor, &call, &mut answers);
                 if self.oracle.call(functor, &call, &mut answers)? <= Status::Impure
                     && answers.is_empty()
                 {

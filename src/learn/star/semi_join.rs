@@ -10,10 +10,9 @@ use rustc_hash::FxHashMap;
 use super::family::Group;
 use super::{Star, with_one};
 use crate::engine::Stop;
+use crate::learn::constants::background::LEAST_FREQUENCY;
 use crate::logic::{Found, ROW_HEAD, Term};
 
-/// How often a term must occur in the positives for its semi-join to be worth building.
-const LEAST_FREQUENCY: u64 = 16;
 const ANY: [Term; 2] = [Term::FREE; 2];
 
 /// The atoms with one term at one of two positions. The term at the other is an atom's *far* term.
@@ -34,7 +33,7 @@ impl Star<'_> {
     /// whose far term is neither the bound term nor `other`, and is in no pair with `other`.
     ///
     /// Returns false, with nothing appended, if that cannot be done cheaply.
-    pub(in crate::learn) fn bridging(
+    pub(crate) fn bridging(
         &self,
         pattern: &[Term],
         other: Term,

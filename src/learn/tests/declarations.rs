@@ -29,7 +29,7 @@ fn directions_decide_which_clauses_can_run() {
 #[test]
 fn size_limits_hold() {
     let family = Case::bundled("family");
-    assert_eq!(family.set("max_clauses=1").program().len(), 1);
+    assert_eq!(family.set("max_clauses=1 search_steps=100000").program().len(), 1);
     assert!(
         family
             .set("recursion=false reduction=none")

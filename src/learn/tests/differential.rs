@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 
 use super::{Case, TOM_3};
 use crate::engine::Cancel;
-use crate::learn::{Goal, Learned, Question, Report, Unobserved, query, run};
+use crate::inspect::{Question, Report, query};
+use crate::learn::{Goal, Learned, Unobserved, run};
 use crate::logic::{Random, Rule};
 use crate::problem::{Problem, Settings};
 use crate::testing::swipl;

@@ -2,7 +2,8 @@
 
 use super::{Case, TOM_3, case};
 use crate::engine::Cancel;
-use crate::learn::{Explanation, Goal, Question, Unobserved, explain, run};
+use crate::inspect::{Explanation, Question, explain};
+use crate::learn::{Goal, Unobserved, run};
 
 fn explained(case: &Case, atom: Option<&str>) -> Explanation {
     let ((problem, settings), cancel) = (case.set("search_steps=400000").load(), Cancel::default());

@@ -2,7 +2,8 @@
 
 use super::{Case, case};
 use crate::engine::{Cancel, Stop};
-use crate::learn::{Goal, Question, Unobserved, query, run};
+use crate::inspect::{Question, query};
+use crate::learn::{Goal, Unobserved, run};
 
 /// Learns from a bundled problem, and checks that each goal has the given answers in the program.
 #[track_caller]
@@ -187,12 +188,12 @@ fn a_constant_must_explain_more_than_one_example() {
 #[test]
 fn chance_equalities_are_split_as_far_as_the_negatives_allow() {
     let background = "out(home,shop). back(shop,home). out(mill,farm). back(farm,quay).";
-    let problem = case("pos(trip(home,home)).", background);
+    let problem = case("pos(trip(home,home)).", background).set("reduction=cover");
     assert_eq!(problem.program(), ["trip(A,A) :- out(A,B), back(B,A)."]);
     assert_eq!(problem.set("generalise=true").program(), ["trip(A,B) :- out(A,C), back(C,B)."]);
     let held_back =
         case("pos(trip(home,home)). neg(trip(mill,quay)). neg(trip(quay,mill)).", background);
-    assert_eq!(held_back.set("generalise=true").learned(), problem.learned());
+    assert_eq!(held_back.set("reduction=cover generalise=true").learned(), problem.learned());
 }
 
 #[test]
@@ -290,7 +291,8 @@ fn a_predicate_is_invented_to_shorten_a_list_of_alternatives() {
         medium(X) :- member(X, [i,c,p]). surface(X) :- member(X, [w,k,s]). thing(X) :- medium(X) ; surface(X).";
     let examples = "pos(marks(A,B)) :- medium(A), surface(B).
         neg(marks(A,B)) :- thing(A), thing(B), \\+ (medium(A), surface(B)).";
-    let program =
-        case(examples, background).set("constants=false negation=false max_invented=2").program();
+    let program = case(examples, background)
+        .set("constants=false negation=false recursion=false max_invented=2")
+        .program();
     assert!(program.len() <= 7 && program.concat().contains("marks_1("), "{program:?}");
 }

@@ -4,9 +4,8 @@ use std::sync::Mutex;
 
 use super::{Case, TOM_3, case};
 use crate::engine::{Cancel, Stop};
-use crate::learn::{
-    Attempt, Goal, Interest, Observer, Outcome, Question, Report, Tally, query, run,
-};
+use crate::inspect::{Question, Report, query};
+use crate::learn::{Attempt, Goal, Interest, Observer, Outcome, Tally, run};
 use crate::logic::Term;
 use crate::problem::BUNDLED;
 use crate::syntax::Reader;
@@ -348,6 +347,7 @@ fn an_example_on_which_prolog_raises_an_error_first_is_not_proved() {
         "pos(t(c)). pos(t(d)). neg(t(a)).",
         "v(a,1). v(c,unknown). v(c,5). v(d,7). big(N) :- N > 3.",
     )
+    .set("thresholds=false")
     .report();
     assert!(
         report.to_prolog().contains("proves 1 of 2 positives")

@@ -2,18 +2,22 @@ mod declarations;
 mod differential;
 mod explaining;
 mod faults_of_the_original;
+mod invariance;
 mod invention;
+mod judgement;
 mod learning;
 mod least_cost;
 mod naive;
 mod noise;
+mod parts;
 mod printed;
 mod properties;
 mod pruning;
+mod recursion;
 mod widening;
 
-use super::{Report, learn};
 use crate::engine::Cancel;
+use crate::inspect::{Report, learn};
 use crate::problem::{Problem, Settings};
 
 /// The paper's own language: fully connected clauses of up to three literals.
@@ -69,6 +73,10 @@ impl Case {
     fn report(&self) -> Report {
         let (problem, settings) = self.load();
         learn(&problem, &settings, &Cancel::default())
+    }
+
+    fn json(&self) -> serde_json::Value {
+        serde_json::to_value(self.report()).unwrap()
     }
 
     fn program(&self) -> Vec<String> {

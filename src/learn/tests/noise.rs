@@ -51,7 +51,8 @@ fn a_recursion_is_found_beside_predicates_that_loop_or_raise_errors() {
         spin(X,Y) :- spin([X],Y). longer(Xs,[0|Xs]) :- is_list(Xs). inverse(X,Y) :- Y is 1//X.";
     let candidates =
         format!("nth0(I,{},L), sum_list(L,T), member(D,[0,3]), S is T+D, Number is I+D", lists(60));
-    let report = noisy("total(L,S)", &candidates, "D == 0", background).report();
+    let report =
+        noisy("total(L,S)", &candidates, "D == 0", background).set("search_steps=3000000").report();
     let program: Vec<&str> = report.clauses().collect();
     assert_eq!(program.len(), 2, "{program:?}");
     assert!(program[1].contains("rest(A,") && program[1].contains("add("), "{program:?}");

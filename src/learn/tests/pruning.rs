@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use super::properties::{problems, solve};
 use super::{Case, case};
 use crate::engine::Cancel;
-use crate::learn::{Goal, Survey, Unobserved, rerun};
+use crate::inspect::Survey;
+use crate::learn::{Goal, Unobserved, rerun};
 use crate::testing::seeded;
 
 /// Any two of three constants are related, so TOIL learns every canonical metarule.
@@ -87,8 +88,8 @@ proptest! {
         let text = solved.problem.with_dropped(&case.metarules, &[&chosen.get(&solved.learned.metarules).rule], true);
         let problem = solved.problem.with_metarules(&text).unwrap();
         let mut predicted = rerun(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved, Some(&solved.learned));
-        predicted.advice = crate::learn::advise(&problem, &settings, &predicted, &Cancel::default());
-        let (predicted, real) = (crate::learn::Report::new(&problem, &predicted), case.metarules(&text).report());
+        predicted.advice = crate::inspect::advise(&problem, &settings, &predicted, &Cancel::default());
+        let (predicted, real) = (crate::inspect::Report::new(&problem, &predicted), case.metarules(&text).report());
         prop_assert_eq!(predicted.to_prolog(), real.to_prolog());
         prop_assert!(is_open || real.metarules().count() + 1 == solved.learned.metarules.len());
     }

@@ -5,9 +5,8 @@ use std::sync::Mutex;
 
 use super::{Case, case};
 use crate::engine::Cancel;
-use crate::learn::{
-    Attempt, Counts, Export, Goal, Interest, Observer, Outcome, Tally, Unobserved, run,
-};
+use crate::inspect::Export;
+use crate::learn::{Attempt, Counts, Goal, Interest, Observer, Outcome, Tally, Unobserved, run};
 use crate::logic::{Random, Rule, Term};
 
 /// Labels each of `candidates` by whether `truth` holds, which the learner may not call.
@@ -21,10 +20,6 @@ fn labelled(atom: &str, candidates: &str, truth: &str, background: &str) -> Case
 fn offices() -> Case {
     let background = "in(ann,r1). in(bo,r1). in(cy,r2). in(di,r2). in(ed,r2). in(flo,r3).";
     labelled("mate(A,B)", "in(A,_), in(B,_)", "in(A,R), in(B,R), A \\== B", background)
-}
-
-fn json(case: &Case) -> serde_json::Value {
-    serde_json::to_value(case.report()).unwrap()
 }
 
 #[test]
@@ -99,7 +94,7 @@ fn an_export_names_the_metarules_that_another_notation_cannot_hold() {
     let (problem, settings) = Case::bundled("lending").load();
     let learned = run(&problem, &settings, Goal::Metarules, &Cancel::default(), &Unobserved);
     for export in [Export::Louise, Export::Metagol] {
-        let text = export.text(&problem, &learned);
+        let text = export.text(&problem, &learned).unwrap();
         let negated: Vec<&str> = text.lines().filter(|line| line.contains("\\+")).collect();
         assert!(
             !negated.is_empty() && negated.iter().all(|line| line.starts_with("% Left out")),
@@ -111,11 +106,11 @@ fn an_export_names_the_metarules_that_another_notation_cannot_hold() {
 #[test]
 fn the_report_says_why_the_search_stopped() {
     let walk = case("pos(p(a,d)). neg(p(a,c)).", "e(a,b). e(b,c). e(c,d).");
-    assert_eq!(json(&walk)["reason"], "smallest");
-    let short = json(&walk.set("max_literals=3 clause_limit=1"));
+    assert_eq!(walk.json()["reason"], "smallest");
+    let short = walk.set("max_literals=3 clause_limit=1").json();
     assert_eq!((&short["reason"], &short["bounds"][0]), (&"bound".into(), &"max_literals".into()));
-    assert_eq!(json(&walk.metarules("P :- Q."))["bounds"][0], "metarules");
-    assert_eq!(json(&Case::bundled("long_rule").set("search_steps=1"))["reason"], "out_of_steps");
+    assert_eq!(walk.metarules("P :- Q.").json()["bounds"][0], "metarules");
+    assert_eq!(Case::bundled("long_rule").set("search_steps=1").json()["reason"], "out_of_steps");
 }
 
 #[derive(Default)]
@@ -153,11 +148,14 @@ fn random_labels_with_unique_ids_are_not_memorised() {
         problem.background +=
             &format!("id(r{row},{}). colour(r{row},{colour}). size(r{row},{size}). ", 1000 + row);
     }
-    for reduction in ["reduction=cover", "reduction=mdl"] {
-        let report = json(&problem.set(reduction).set("search_steps=300000"));
+    for reduction in ["reduction=auto", "reduction=cover", "reduction=mdl"] {
+        let report = problem.set(reduction).set("search_steps=300000").json();
         assert_eq!(report["program"], serde_json::json!([]), "{report}");
         assert!(
-            report["causes"][0].as_str().unwrap().starts_with("No pattern was found"),
+            report["causes"][0]
+                .as_str()
+                .unwrap()
+                .starts_with("Nothing that was tried fits better than chance"),
             "{report}"
         );
     }
@@ -167,8 +165,10 @@ fn random_labels_with_unique_ids_are_not_memorised() {
 fn a_wrong_label_that_blocks_a_short_program_is_named() {
     let background = "body_pred(even/1). body_pred(big/1). even(X) :- between(1,40,X), 0 is X mod 2. big(X) :- between(21,40,X).";
     let problem = labelled("p(X)", "between(1,40,X)", "even(X), X =\\= 14", background);
-    let report =
-        problem.set("constants=false thresholds=false search_steps=200000").report().to_prolog();
+    let report = problem
+        .set("reduction=cover constants=false thresholds=false search_steps=200000")
+        .report()
+        .to_prolog();
     assert!(report.contains("neg(p(14))") && report.contains("reduction=mdl"), "{report}");
 }
 
@@ -178,7 +178,7 @@ fn a_recursion_may_descend_in_two_arguments() {
     let background = "first([H|_],H). rest([_|T],T). less(A,B) :- integer(A), A > 0, B is A-1.";
     assert_eq!(
         labelled("at(L,I,X)", lists, "nth0(I,L,X)", background).program(),
-        ["at(A,0,B) :- first(A,B).", "at(A,B,C) :- rest(A,D), less(B,E), at(D,E,C)."]
+        ["at(A,0,B) :- first(A,B).", "at(A,B,C) :- less(B,D), rest(A,E), at(E,D,C)."]
     );
 }
 
@@ -201,11 +201,20 @@ fn a_descent_that_lengthens_a_list_of_large_numbers_is_seen_to_be_endless() {
         "first([X|_],X). rest([_|Xs],Xs). pad(Xs,Ys) :- is_list(Xs), append(Xs,[0],Ys).";
     let examples = "pos(p([9000,7000,8000])). pos(p([6000,8000,9000])). neg(p([9000,7000,5000])).";
     let report =
-        json(&case(examples, background).set("constants=false thresholds=false negation=false"));
+        case(examples, background).set("constants=false thresholds=false negation=false").json();
     assert!(
         report["causes"].to_string().contains("does not end: p(A) :- pad(A,B), p(B)."),
         "{report}"
     );
+}
+
+#[test]
+fn a_count_that_no_test_can_end_is_named_as_a_cause() {
+    let examples = "pos(p(1,2)). pos(p(0,5)). pos(p(2,9)). pos(p(3,11)). neg(p(7,3)). neg(p(8,8)).";
+    let report = case(examples, "up(A,B) :- B is A + 1.")
+        .set("max_literals=3 max_invented=0 constants=false thresholds=false negation=false")
+        .json();
+    assert!(report["causes"].to_string().contains("does not end: p(A,B) :- up("), "{report}");
 }
 
 #[test]

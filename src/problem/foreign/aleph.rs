@@ -59,6 +59,7 @@ pub(super) fn convert(
             convert_examples(negatives, false, &prelude, out)?;
         }
     }
+    bias.finish();
     bias.write(&first, out);
     Ok(())
 }

@@ -3,9 +3,9 @@
 use super::Conversion;
 use super::script::{NO_BODY_PREDICATES, Script};
 use crate::engine::calls_in;
-use crate::logic::{MAX_ARITY, MAX_LITERALS, Term, View};
+use crate::logic::{Functor, MAX_ARITY, Term, View};
 use crate::problem::{File, Source};
-use crate::syntax::{Remark, Span};
+use crate::syntax::{Remark, Span, pattern_fact, pattern_predicate};
 
 /// Aleph's default for `clauselength`.
 const DEFAULT_CLAUSE_LENGTH: i64 = 4;
@@ -21,14 +21,19 @@ const COSMETIC_SETTINGS: &str = "verbosity verbose record recordfile portray_exa
 type Predicate = (String, usize);
 
 /// A `modeh`, `modeb` or `mode` declaration.
+#[derive(Clone)]
 struct AlephMode {
     predicate: Predicate,
     is_head: bool,
+    /// Whether it is a `mode/2`, which serves for heads and for bodies.
+    is_for_both: bool,
     /// Each argument as `+`, `-` or `#` and a type.
     args: Vec<(char, String)>,
     /// The most answers to take from a call, or `None` for `*`.
     recall: Option<i64>,
     origin: (Source, Span),
+    /// For the mode of a pattern, the clause that defines its predicate.
+    definition: Option<String>,
 }
 
 impl AlephMode {
@@ -37,6 +42,59 @@ impl AlephMode {
         let args: Vec<String> =
             self.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
         format!("{}({})", self.predicate.0, args.join(", "))
+    }
+}
+
+/// Reads the arguments of one mode.
+struct ArgumentReader<'r> {
+    script: &'r Script,
+    is_head: bool,
+    origin: &'r (Source, Span),
+    /// A mode for each term among them, after those of the terms inside it.
+    patterns: Vec<AlephMode>,
+}
+
+impl ArgumentReader<'_> {
+    /// An argument's sign and type. A list has the type of its tail, and any other term is a type of
+    /// its own.
+    fn read(&mut self, arg: Term) -> Option<(char, String)> {
+        let (script, terms) = (self.script, self.script.terms());
+        let compound = match (script.parts(arg), terms.view(arg)) {
+            ((sign @ ("+" | "-" | "#"), kind), _) if kind.len() == 1 => {
+                return Some((
+                    sign.chars().next()?,
+                    script.show(terms.atom(&script.show(kind[0]))),
+                ));
+            }
+            (_, View::Compound(compound)) => compound,
+            (_, View::Var(_)) => return None,
+            // The nearest that toil has to one given constant is any constant.
+            _ => return Some(('#', "_".into())),
+        };
+        terms.subterms(arg, MAX_ARITY - 1)?;
+        let mut parts =
+            terms.args(arg).into_iter().map(|part| self.read(part)).collect::<Option<Vec<_>>>()?;
+        let kind = match &parts[..] {
+            [_, (sign, tail)] if compound == Functor::LIST && *sign != '#' => tail.clone(),
+            _ => script.show(compound.name),
+        };
+        let sign = if parts.iter().any(|part| part.0 == '-') { '-' } else { '+' };
+        // The clause takes apart what a head is given or a call gives, and builds the rest.
+        let is_taken_apart = (sign == '+') == self.is_head;
+        for part in parts.iter_mut().filter(|part| part.0 != '#') {
+            part.0 = if is_taken_apart { '-' } else { '+' };
+        }
+        parts.insert(0, (if is_taken_apart { '+' } else { '-' }, kind.clone()));
+        self.patterns.push(AlephMode {
+            predicate: (script.show(pattern_predicate(terms, compound).name), parts.len()),
+            is_head: false,
+            is_for_both: false,
+            args: parts,
+            recall: None,
+            origin: self.origin.clone(),
+            definition: Some(script.show(pattern_fact(terms, compound)) + ".\n"),
+        });
+        Some((sign, kind))
     }
 }
 
@@ -96,30 +154,35 @@ impl AlephBias {
         span: Span,
     ) -> Result<(), String> {
         let (terms, (name, args)) = (script.terms(), script.parts(spec));
-        let arg = |&arg: &Term| match (script.parts(arg), terms.view(arg)) {
-            ((sign @ ("+" | "-" | "#"), kind), _) if kind.len() == 1 => {
-                Some((sign.chars().next()?, script.show(terms.atom(&script.show(kind[0])))))
-            }
-            (_, View::Compound(_) | View::Var(_)) => None,
-            // The nearest that toil has to one given constant is any constant.
-            _ => Some(('#', "_".into())),
-        };
+        let (is_head, origin) = (role == "modeh", (script.source.clone(), span));
         let fits = (1..=MAX_ARITY).contains(&args.len()) && !["not", "\\+", ","].contains(&name);
-        let Some(args) = args.iter().map(arg).collect::<Option<Vec<_>>>().filter(|_| fits) else {
+        let mut reader = ArgumentReader { script, is_head, origin: &origin, patterns: Vec::new() };
+        let Some(args) =
+            args.iter().map(|&arg| reader.read(arg)).collect::<Option<Vec<_>>>().filter(|_| fits)
+        else {
             return Err(format!(
                 "this mode is left out: toil's have 1 to {MAX_ARITY} arguments, \
-                 each +type, -type or #type"
+                 each +type, -type, #type or a term of those"
             ));
         };
-        let predicate = (script.show(terms.atom(name)), args.len());
-        let origin = (script.source.clone(), span);
-        self.modes.push(AlephMode {
-            predicate,
-            is_head: role == "modeh",
-            args,
-            recall: recall.as_small(),
-            origin,
-        });
+        let mut patterns = reader.patterns;
+        // `+list = [-item|-list]` says no more than the pattern does of its other side.
+        if let ("=", [_, _], [.., outermost]) = (name, &args[..], &mut patterns[..]) {
+            let plain = usize::from(script.parts(terms.arg(spec, 0)).1.len() > 1);
+            outermost.args[0] = args[plain].clone();
+        } else {
+            let predicate = (script.show(terms.atom(name)), args.len());
+            self.modes.push(AlephMode {
+                predicate,
+                is_head,
+                is_for_both: role == "mode",
+                args,
+                recall: recall.as_small(),
+                origin,
+                definition: None,
+            });
+        }
+        self.modes.append(&mut patterns);
         Ok(())
     }
 
@@ -139,6 +202,20 @@ impl AlephBias {
         Ok(())
     }
 
+    /// Makes a head of each `mode/2` whose predicate some determination has for its target.
+    pub(super) fn finish(&mut self) {
+        let is_target = |mode: &&AlephMode| {
+            mode.is_for_both && self.determinations.iter().any(|[head, _]| *head == mode.predicate)
+        };
+        let heads: Vec<AlephMode> = self
+            .modes
+            .iter()
+            .filter(is_target)
+            .map(|mode| AlephMode { is_head: true, ..mode.clone() })
+            .collect();
+        self.modes.extend(heads);
+    }
+
     fn take_setting(
         &mut self,
         script: &Script,
@@ -155,17 +232,14 @@ impl AlephBias {
         match (key, number) {
             ("clauselength", Some(length @ 2.0..)) => {
                 self.has_length = true;
-                out.set("max_literals", (length as i64).min(MAX_LITERALS as i64), source, span);
-                if length > MAX_LITERALS as f64 {
-                    return Err(format!("toil's clauses have at most {MAX_LITERALS} literals"));
-                }
+                out.set("max_literals", length as i64, source, span);
             }
             ("i", Some(depth @ 1.0..)) => {
                 self.has_depth = true;
                 out.set("max_depth", depth as i64, source, span);
             }
             ("noise", Some(noise @ 0.0..)) => {
-                out.set("reduction", if noise > 0.0 { "mdl" } else { "cover" }, source, span);
+                out.set("reduction", if noise > 0.0 { "auto" } else { "cover" }, source, span);
                 out.set("max_errors", noise as i64, source, span);
             }
             ("minpos", Some(least @ 0.0..)) => {
@@ -178,6 +252,8 @@ impl AlephBias {
                     script.show(value)
                 ));
             }
+            // With no negatives, the cost prices generality as `posonly` does.
+            ("evalfn", _) if script.parts(value).0 == "posonly" => {}
             _ if COSMETIC_SETTINGS.split(' ').any(|known| known == key) => {}
             _ => return Err(format!("toil has no setting for `{key}`, and ignores it")),
         }
@@ -242,7 +318,10 @@ impl AlephBias {
         let is_target = |predicate: &Predicate| {
             self.modes.iter().any(|mode| mode.is_head && mode.predicate == *predicate)
         };
-        let is_used = |mode: &&AlephMode| mode.is_head || self.is_determined(&mode.predicate);
+        let is_used = |mode: &&AlephMode| {
+            mode.is_head || mode.definition.is_some() || self.is_determined(&mode.predicate)
+        };
+        let mut defined = Vec::new();
         let (mut has_body, mut has_threshold, mut recurses) = (false, false, false);
         for mode in self.modes.iter().filter(is_used) {
             let mut lines = String::new();
@@ -259,16 +338,22 @@ impl AlephBias {
                 has_body = true;
                 lines = format!("body_pred({}).\n", mode.text());
                 lines += &self.recall_fact(mode).unwrap_or_default();
+                if let Some(definition) =
+                    mode.definition.as_ref().filter(|own| !defined.contains(own))
+                {
+                    defined.push(definition);
+                    lines += definition;
+                }
             }
             let (source, span) = &mode.origin;
             out.write(File::Background, &lines, source, *span);
         }
         let no_span = Span::default();
+        if !has_body && !has_threshold && !recurses {
+            let message = "no modeb has a determination, so a clause can call nothing";
+            out.warn(first, Remark::new(no_span, message));
+        }
         if !has_body {
-            out.warn(
-                first,
-                Remark::new(no_span, "no modeb has a determination, so a clause can call nothing"),
-            );
             out.write(File::Background, NO_BODY_PREDICATES, first, no_span);
         }
         let has_constant = self

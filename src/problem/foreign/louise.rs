@@ -3,7 +3,7 @@
 use super::script::{Fate, NO_BODY_PREDICATES, Script};
 use super::{Conversion, name_list};
 use crate::engine::{calls_in, split_clause};
-use crate::logic::{Functor, General, MAX_LITERALS, Term, View, atom};
+use crate::logic::{Functor, General, SHORT_RULE, Term, View, atom};
 use crate::problem::background::{listed as goals_in, predicate_named};
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span, built_in_names, general_text, indicator};
@@ -191,17 +191,15 @@ fn write_metarule(script: &Script, id: Term, span: Span, out: &mut Conversion) {
             );
         }
         (_, "higher_order", &[least, most]) => {
-            let lines = (least.max(2)..=most.min(MAX_LITERALS))
+            let lines = (least.max(2)..=most.min(SHORT_RULE))
                 .map(|length| general_text(terms, &General::punch(length)) + ".\n");
             out.write(File::Metarules, &lines.collect::<String>(), &script.source, span);
-            if least < 2 || most > MAX_LITERALS {
+            if least < 2 || most > SHORT_RULE {
                 out.warn(
                     &script.source,
                     Remark::new(
                         span,
-                        format!(
-                            "only the punch metarules of 2 to {MAX_LITERALS} literals are used"
-                        ),
+                        format!("only the punch metarules of 2 to {SHORT_RULE} literals are used"),
                     ),
                 );
             }

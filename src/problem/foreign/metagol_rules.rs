@@ -3,9 +3,11 @@
 use super::Conversion;
 use super::script::Script;
 use crate::engine::split_clause;
-use crate::logic::{Arg, Literal, MAX_ARITY, MAX_LITERALS, Rule, Symbol, Term, Terms, View, atom};
+use crate::logic::{Arg, Literal, MAX_ARITY, Rule, SHORT_RULE, Symbol, Term, Terms, View, atom};
 use crate::problem::File;
-use crate::syntax::{Remark, Sentence, metarule_text, metarule_variable, pattern_symbol};
+use crate::syntax::{
+    Remark, Sentence, metarule_text, metarule_variable, pattern_fact, pattern_predicate,
+};
 
 /// Converts `metarule([Name,] Existentials, Head, Body)`, or the older form with `(Head :- Body)`.
 ///
@@ -44,7 +46,7 @@ pub(super) fn write_metarule(
     let literals: Option<Vec<Vec<Literal>>> = [head]
         .iter()
         .chain(&body)
-        .take(MAX_LITERALS + 1)
+        .take(SHORT_RULE + 1)
         .map(|&literal| variables.literals(literal))
         .collect();
     let literals = literals.map(|mut each| {
@@ -52,9 +54,9 @@ pub(super) fn write_metarule(
         each[0].rotate_right(1);
         each.concat()
     });
-    let Some(mut literals) = literals.filter(|literals| literals.len() <= MAX_LITERALS) else {
+    let Some(mut literals) = literals.filter(|literals| literals.len() <= SHORT_RULE) else {
         return leave_out(&format!(
-            "toil's have up to {MAX_LITERALS} literals, where a term with variables counts as one"
+            "toil's have up to {SHORT_RULE} literals, where a term with variables counts as one"
         ));
     };
     let rule = Rule { head: literals.remove(0), body: literals };
@@ -77,12 +79,8 @@ pub(super) fn write_metarule(
             ),
         );
     }
-    let fact = |&pattern: &Term| {
-        let parts: Vec<Term> = (0..terms.args(pattern).len() as u32).map(Term::var).collect();
-        let whole = terms.compound(terms.name(pattern), &parts);
-        terms.compound(pattern_symbol(terms, terms.name(pattern)), &[&[whole], &parts[..]].concat())
-    };
-    variables.patterns.iter().map(fact).collect()
+    let compounds = variables.patterns.iter().filter_map(|&pattern| terms.functor(pattern));
+    compounds.map(|compound| pattern_fact(terms, compound)).collect()
 }
 
 /// A metarule's variables, numbered in the order that they are met.
@@ -99,11 +97,11 @@ struct MetaruleVariables<'t> {
 }
 
 /// The index of `variable` in `seen`, to which it is added if it is new.
-fn number(seen: &mut Vec<Term>, variable: Term) -> u8 {
+fn number(seen: &mut Vec<Term>, variable: Term) -> u16 {
     if !seen.contains(&variable) {
         seen.push(variable);
     }
-    seen.iter().take_while(|&&other| other != variable).count() as u8
+    seen.iter().take_while(|&&other| other != variable).count() as u16
 }
 
 impl MetaruleVariables<'_> {
@@ -135,7 +133,7 @@ impl MetaruleVariables<'_> {
         let parts = self.terms.args(arg);
         if arg.as_var().is_none() && !self.patterns.contains(&arg) {
             self.patterns.push(arg);
-            if self.patterns.len() > MAX_LITERALS || parts.len() >= MAX_ARITY {
+            if self.patterns.len() > SHORT_RULE || parts.len() >= MAX_ARITY {
                 return None;
             }
             let place = literals.len();
@@ -146,7 +144,7 @@ impl MetaruleVariables<'_> {
             literals.insert(
                 place,
                 Literal::call(
-                    Symbol::Fixed(pattern_symbol(self.terms, self.terms.name(arg))),
+                    Symbol::Fixed(pattern_predicate(self.terms, self.terms.functor(arg)?).name),
                     args,
                 ),
             );

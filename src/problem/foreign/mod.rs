@@ -4,7 +4,7 @@
 mod aleph;
 mod aleph_bias;
 
-mod dataset;
+pub(crate) mod dataset;
 mod louise;
 mod metagol;
 mod metagol_rules;
@@ -13,6 +13,7 @@ mod popper_bias;
 mod rdf;
 mod relations;
 mod script;
+pub(super) mod triples;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -21,7 +22,7 @@ use std::sync::Arc;
 pub(crate) use self::dataset::{NewRows, Schema};
 use super::loads::Stamped;
 use super::open::is_folder;
-use super::sources::Origin;
+use super::sources::{Origin, StoredRelation};
 use super::{
     Diagnostic, Error, File, ReadOptions, Severity, Source, Sources, is_table, table_paths,
 };
@@ -42,6 +43,8 @@ pub(crate) enum Foreign {
     Data,
     /// A folder with no `examples.pl`, in which a table holds the positives.
     Tables,
+    /// A SQLite database, a workbook, or a folder of tables with one column for the target.
+    Database,
     Aleph,
     /// A single Prolog file that has not been read yet. Converting it finds which system it is for.
     Prolog,
@@ -55,6 +58,9 @@ impl Foreign {
             return Ok(match has(File::Examples.name()) {
                 false if has("exs.pl") || has("bias.pl") => Some(Foreign::Popper),
                 false if aleph::files(path).is_some() => Some(Foreign::Aleph),
+                false if dataset::names_a_column(path, &choices.targets.join(",")) => {
+                    Some(Foreign::Database)
+                }
                 false if !choices.targets.is_empty() && !table_paths(path).is_empty() => {
                     Some(Foreign::Tables)
                 }
@@ -68,6 +74,8 @@ impl Foreign {
                 "cannot open the problem {shown}: it is only one of its files"
             ))
             .help(help));
+        } else if dataset::holds_tables(path) {
+            return Ok(Some(Foreign::Database));
         } else if is_table(path)
             || path.extension().is_some_and(|ending| {
                 ["txt", "nt", "ttl"].iter().any(|known| ending.eq_ignore_ascii_case(known))
@@ -111,6 +119,7 @@ impl Foreign {
             "a Popper folder",
             "a file of data",
             "a folder of tables",
+            "a database",
             "an Aleph problem",
             "a Prolog file",
         ][self as usize]
@@ -122,8 +131,9 @@ impl Foreign {
             Foreign::Louise | Foreign::Metagol | Foreign::Data | Foreign::Prolog => {
                 vec![path.to_owned()]
             }
+            Foreign::Database if !path.is_dir() => vec![path.to_owned()],
             Foreign::Aleph => aleph::files(path).map_or_else(|| vec![path.to_owned()], Vec::from),
-            Foreign::Popper | Foreign::Tables => File::ALL
+            Foreign::Popper | Foreign::Tables | Foreign::Database => File::ALL
                 .map(File::name)
                 .iter()
                 .chain(&popper::FILES)
@@ -139,21 +149,12 @@ impl Foreign {
         choices: &ReadOptions,
         cancel: &Cancel,
     ) -> Result<Sources, Error> {
-        let mut out = Conversion {
-            choices,
-            cancel,
-            texts: Default::default(),
-            settings: Vec::new(),
-            origins: Vec::new(),
-            notes: Vec::new(),
-            home: folder_of(path).to_owned(),
-            loaded: Vec::new(),
-            schema: None,
-        };
+        let mut out = Conversion::new(folder_of(path), choices, cancel);
         let mut format = self;
         match self {
             Foreign::Popper => popper::convert(path, &mut out),
             Foreign::Tables => relations::convert_tables(path, &mut out),
+            Foreign::Database => relations::convert_database(path, &mut out),
             Foreign::Data => {
                 relations::convert_data(&Source::open(path, &mut out.notes)?, &mut out)
             }
@@ -173,30 +174,30 @@ impl Foreign {
                 }
             }
         }?;
-        for ConvertedSetting { key, value, source, span } in std::mem::take(&mut out.settings) {
-            let is_set = |line: &str| line.split('=').next().is_some_and(|name| name.trim() == key);
-            if !out.texts[File::Settings as usize].lines().any(is_set) {
-                out.write(File::Settings, &format!("{key} = {value}\n"), &source, span);
-            }
+        out.finish(path, format)
+    }
+}
+
+impl Sources {
+    /// Converts tables that are in memory, as those of a database would be. The `texts` are those of
+    /// [`File::ALL`] that go with them.
+    pub(crate) fn of_tables(
+        tables: &[Source],
+        texts: &[String; 4],
+        choices: &ReadOptions,
+        cancel: &Cancel,
+    ) -> Result<Sources, Error> {
+        let mut out = Conversion::new(Path::new(""), choices, cancel);
+        for (file, text) in File::ALL.into_iter().zip(texts).filter(|(_, text)| !text.is_empty()) {
+            out.copy(
+                file,
+                &Source { path: file.name().into(), text: text.as_str().into() },
+                0..text.len(),
+            );
         }
-        let targets = if matches!(format, Foreign::Popper | Foreign::Aleph) {
-            choices.targets.clone()
-        } else {
-            Vec::new()
-        };
-        let Conversion { texts, origins, notes, home, loaded, schema, .. } = out;
-        Ok(Sources {
-            folder: path.to_owned(),
-            texts: texts.map(Into::into),
-            targets,
-            notes,
-            foreign: Some(format),
-            origins: origins.into(),
-            home,
-            loaded,
-            schema,
-            ..Sources::default()
-        })
+        let tables = dataset::named(tables, &mut out.notes)?;
+        relations::convert_named(tables, &mut out)?;
+        out.finish(Path::new(""), Foreign::Database)
     }
 }
 
@@ -209,18 +210,15 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     }
 }
 
-/// The column names of a file of data, to offer as targets. There are none for RDF, or for a file
+/// The column names of some data, to offer as targets. There are none for RDF, or for a text file
 /// of one or three columns, which may be triples.
 pub(crate) fn columns_of(path: &Path) -> Vec<String> {
-    let sheet = Source::open(path, &mut Vec::new())
-        .ok()
-        .filter(|source| !rdf::is_rdf(source))
-        .and_then(|source| dataset::read_sheet(&source).ok());
-    sheet
-        .filter(|sheet| ![1, 3].contains(&sheet.width()))
-        .and_then(|sheet| sheet.rows.into_iter().next())
-        .map(|row| row.cells)
-        .unwrap_or_default()
+    let is_text = path.is_file() && !dataset::holds_tables(path);
+    if is_text && Source::open(path, &mut Vec::new()).is_ok_and(|source| rdf::is_rdf(&source)) {
+        return Vec::new();
+    }
+    let names = dataset::column_names(path);
+    if is_text && [1, 3].contains(&names.len()) { Vec::new() } else { names }
 }
 
 /// A native setting that the foreign problem implies, with the place that implies it.
@@ -246,9 +244,60 @@ struct Conversion<'a> {
     home: PathBuf,
     loaded: Vec<Stamped>,
     schema: Option<Arc<Schema>>,
+    stored: Vec<StoredRelation>,
 }
 
-impl Conversion<'_> {
+impl<'a> Conversion<'a> {
+    fn new(home: &Path, choices: &'a ReadOptions, cancel: &'a Cancel) -> Self {
+        Conversion {
+            choices,
+            cancel,
+            texts: Default::default(),
+            settings: Vec::new(),
+            origins: Vec::new(),
+            notes: Vec::new(),
+            home: home.to_owned(),
+            loaded: Vec::new(),
+            schema: None,
+            stored: Vec::new(),
+        }
+    }
+
+    /// The sources of the problem at `path`, which was in this format.
+    fn finish(mut self, path: &Path, format: Foreign) -> Result<Sources, Error> {
+        if let Some(path) = &self.choices.metarules {
+            let source = Source::open(path, &mut self.notes)?;
+            self.texts[File::Metarules as usize].clear();
+            self.origins.retain(|origin| origin.file != File::Metarules);
+            self.copy(File::Metarules, &source, 0..source.text.len());
+        }
+        for ConvertedSetting { key, value, source, span } in std::mem::take(&mut self.settings) {
+            let is_set = |line: &str| line.split('=').next().is_some_and(|name| name.trim() == key);
+            if !self.texts[File::Settings as usize].lines().any(is_set) {
+                self.write(File::Settings, &format!("{key} = {value}\n"), &source, span);
+            }
+        }
+        let targets = if matches!(format, Foreign::Popper | Foreign::Aleph) {
+            self.choices.targets.clone()
+        } else {
+            Vec::new()
+        };
+        let Conversion { texts, origins, notes, home, loaded, schema, stored, .. } = self;
+        Ok(Sources {
+            folder: path.to_owned(),
+            texts: texts.map(Into::into),
+            targets,
+            notes,
+            foreign: Some(format),
+            origins: origins.into(),
+            home,
+            loaded,
+            schema,
+            stored,
+            ..Sources::default()
+        })
+    }
+
     /// Adds `text` to a native file, and records that it came from the range `from` of `source`.
     fn append(
         &mut self,

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Conversion;
 use super::popper_bias::PopperBias;
 use super::script::{NO_BODY_PREDICATES, Script};
-use crate::logic::{MAX_ARITY, MAX_LITERALS, Term, View, atom};
+use crate::logic::{MAX_ARITY, Term, View, atom};
 use crate::problem::background::listed;
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Reader, Remark, Sentence, Span, nearest};
@@ -222,15 +222,8 @@ fn write_settings(script: &Script, out: &mut Conversion) -> Result<(), Error> {
         .find(|body| heads.iter().any(|head| head.0 == body.0));
     let recursion = flag("enable_recursion")?.or(target_in_body.map(|fact| fact.1));
     let invention = flag("enable_pi")?;
-    let is_stated = body.is_some();
     let (body, span) = body.unwrap_or((DEFAULT_MAX_BODY, Span::default()));
-    if is_stated && body >= MAX_LITERALS as i64 {
-        out.warn(
-            source,
-            Remark::new(span, format!("toil's bodies have at most {} literals", MAX_LITERALS - 1)),
-        );
-    }
-    out.set("max_literals", (body + 1).min(MAX_LITERALS as i64), source, span);
+    out.set("max_literals", body + 1, source, span);
     let (variables, span) = variables.unwrap_or((DEFAULT_MAX_VARS, Span::default()));
     out.set("max_variables", variables, source, span);
     out.set("recursion", recursion.is_some(), source, recursion.unwrap_or_default());

@@ -6,11 +6,10 @@ use oxrdf::{Literal, NamedNode, Term as Node};
 use oxttl::TurtleParser;
 use rustc_hash::FxHashMap;
 
-use super::Conversion;
-use crate::engine::is_reserved;
+use crate::engine::{Cancel, is_reserved};
 use crate::logic::{Functor, Term, Terms};
 use crate::problem::tables::{Table, identifier};
-use crate::problem::{Error, Source};
+use crate::problem::{Diagnostic, Error, Severity, Source};
 use crate::syntax::{Remark, Span};
 
 /// What an address without a scheme is taken to be relative to.
@@ -58,24 +57,27 @@ pub(super) fn is_rdf(source: &Source) -> bool {
 pub(super) fn read<'s>(
     source: &'s Source,
     terms: &Terms,
-    out: &mut Conversion,
+    cancel: &Cancel,
+    notes: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Table<'s>>, Error> {
     let (mut nodes, mut relations) = (NodeIndex::default(), NodeIndex::default());
-    let triples = parse(source, &mut nodes, &mut relations, out)?;
-    let names = distinct_names(&nodes, &|name| name, source, out);
+    let triples = parse(source, &mut nodes, &mut relations, cancel)?;
+    let names = distinct_names(&nodes, &|name| name, source, notes);
     let value = |((node, _), name): (&(Node, Span), &String)| {
         number(terms, node).unwrap_or_else(|| terms.atom(name))
     };
     let values: Vec<Term> = nodes.list.iter().zip(&names).map(value).collect();
     let table = |name: &String| Table {
+        header: None,
         source,
         functor: Functor::new(terms.atom(name), 2),
         facts: Vec::new(),
     };
-    let mut tables: Vec<Table> = distinct_names(&relations, &|name| identifier(&name), source, out)
-        .iter()
-        .map(table)
-        .collect();
+    let mut tables: Vec<Table> =
+        distinct_names(&relations, &|name| identifier(&name), source, notes)
+            .iter()
+            .map(table)
+            .collect();
     for ([subject, relation, object], span) in triples {
         let table = &mut tables[relation];
         table
@@ -84,13 +86,12 @@ pub(super) fn read<'s>(
     }
     for table in tables.extract_if(.., |table| is_reserved(table.functor)) {
         let name = terms.text(table.functor.name);
-        out.warn(
+        let message = format!("`{name}` cannot name a relation, so its triples are left out");
+        notes.push(Diagnostic::at(
+            Severity::Warning,
             source,
-            Remark::new(
-                table.facts[0].1,
-                format!("`{name}` cannot name a relation, so its triples are left out"),
-            ),
-        );
+            Remark::new(table.facts[0].1, message),
+        ));
     }
     Ok(tables)
 }
@@ -101,7 +102,7 @@ fn parse(
     source: &Source,
     nodes: &mut NodeIndex,
     relations: &mut NodeIndex,
-    out: &Conversion,
+    cancel: &Cancel,
 ) -> Result<Vec<Triple>, Error> {
     let parser = TurtleParser::new().lenient();
     let mut parser = parser.clone().with_base_iri(BASE).unwrap_or(parser).low_level();
@@ -109,7 +110,7 @@ fn parse(
     let mut triples = Vec::new();
     let mut start = 0;
     for line in text.split_inclusive('\n') {
-        out.cancel.check()?;
+        cancel.check()?;
         let span = Span::new(start, start + line.trim_end().len());
         start += line.len();
         parser.extend_from_slice(line.as_bytes());
@@ -162,7 +163,7 @@ fn distinct_names(
     nodes: &NodeIndex,
     spell: &dyn Fn(String) -> String,
     source: &Source,
-    out: &mut Conversion,
+    notes: &mut Vec<Diagnostic>,
 ) -> Vec<String> {
     let scratch = Terms::default();
     let mut ranks = vec![0; nodes.list.len()];
@@ -202,7 +203,8 @@ fn distinct_names(
             *span,
             format!("{node} is named `{name}`, since something else has its short name"),
         );
-        out.warn(source, remark.help("so are any others that would be taken for each other"));
+        let remark = remark.help("so are any others that would be taken for each other");
+        notes.push(Diagnostic::at(Severity::Warning, source, remark));
     }
     names
 }

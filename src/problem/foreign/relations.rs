@@ -3,52 +3,122 @@
 
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Conversion, dataset, name_list, rdf};
+use super::dataset::{self, NamedTable};
+use super::triples::{USUAL_RELATION_COLUMN, relation_column, take_header, three_columns};
+use super::{Conversion, name_list, rdf};
 use crate::engine::is_reserved;
 use crate::logic::{Functor, Terms};
-use crate::problem::tables::{SEPARATORS, Sheet, Table, TableReader, identifier, merged_names};
+use crate::problem::sources::StoredRelation;
+use crate::problem::tables::{
+    SEPARATORS, Table, TableReader, identifier, merged_names, table_name,
+};
 use crate::problem::{Diagnostic, Error, File, Settings, Severity, Source, Sources};
 use crate::syntax::{Operators, Remark, Span, nearest, written};
-
-/// Headers that mark the column of triples which names the relation. It is otherwise the second.
-const RELATION_COLUMNS: [&str; 6] = ["relation", "predicate", "property", "rel", "r", "p"];
 
 /// Converts a folder in which each table is a relation.
 pub(super) fn convert_tables(folder: &Path, out: &mut Conversion) -> Result<(), Error> {
     out.copy_native(folder, &[File::Background, File::Metarules, File::Settings])?;
-    let terms = Terms::default();
     let folder_sources = Sources::tables_and_notes(folder, out.choices);
-    let settings =
-        out.choices.applied_to(Settings::from_toml(&out.texts[File::Settings as usize], drop))?;
     let notes: Vec<Diagnostic> =
         folder_sources.notes.into_iter().filter(|note| !out.notes.contains(note)).collect();
     out.notes.extend(notes);
+    convert_relations(&folder_sources.tables, None, out)
+}
+
+/// Converts a database, a workbook or a folder of tables.
+pub(super) fn convert_database(path: &Path, out: &mut Conversion) -> Result<(), Error> {
+    if path.is_dir() {
+        out.copy_native(path, &[File::Background, File::Metarules, File::Settings])?;
+    }
+    let targets = &out.choices.targets;
+    let tables = dataset::read_tables(path, targets.join(",").trim(), out.cancel, &mut out.notes)?;
+    if tables.is_empty() {
+        return Err(
+            Error::new(format!("{} has no table", path.display())).with_warnings(&out.notes)
+        );
+    }
+    convert_named(tables, out)
+}
+
+/// Converts tables with named columns. The target is one column, or else whole tables.
+pub(super) fn convert_named(tables: Vec<NamedTable>, out: &mut Conversion) -> Result<(), Error> {
+    let targets = &out.choices.targets;
+    let is_table = |name: &String| {
+        dataset::position_of(tables.iter().map(|table| &table.name), name).is_some()
+    };
+    match dataset::target_column(&tables, targets) {
+        _ if tables.len() > 1 && !targets.is_empty() && targets.iter().all(is_table) => {}
+        Ok(target) => return dataset::convert(tables, target, out),
+        Err(error) => return Err(error.with_warnings(&out.notes)),
+    }
+    let sources: Vec<Source> = tables.into_iter().map(|table| table.source).collect();
+    convert_relations(&sources, Some(true), out)
+}
+
+/// Converts tables that are each a relation. `has_headers` is known of those from a database.
+fn convert_relations(
+    sources: &[Source],
+    has_headers: Option<bool>,
+    out: &mut Conversion,
+) -> Result<(), Error> {
+    let terms = Terms::default();
+    let mut settings =
+        out.choices.applied_to(Settings::from_toml(&out.texts[File::Settings as usize], drop))?;
+    settings.table_header.0 = settings.table_header.0.or(has_headers);
     let mut reader = TableReader {
         terms: &terms,
         settings: &settings,
         cancel: out.cancel,
         notes: &mut out.notes,
     };
-    let tables = reader.read(&folder_sources.tables, &[&out.texts[File::Background as usize]])?;
+    let tables = reader.read(sources, &[&out.texts[File::Background as usize]])?;
+    let stored = |table: &Table| {
+        let columns = table.header.clone()?;
+        Some(StoredRelation {
+            relation: terms.text(table.functor.name).into(),
+            table: table_name(&table.source.path),
+            columns,
+        })
+    };
+    out.stored = tables.iter().filter_map(stored).collect();
     write_relations(&terms, &tables, out).map_err(|error| error.with_warnings(&out.notes))
 }
 
 /// Converts one file of data: as a labelled table if its header has the target, and otherwise as
 /// triples.
 pub(super) fn convert_data(source: &Source, out: &mut Conversion) -> Result<(), Error> {
-    let sheet = if rdf::is_rdf(source) { None } else { dataset::read_sheet(source).ok() };
-    let Some(mut sheet) = sheet.filter(|sheet| sheet.width() > 1) else {
+    let (targets, mut notes) = (&out.choices.targets, Vec::new());
+    if rdf::is_rdf(source) {
+        return convert_triples(source, out);
+    }
+    let table = NamedTable::read(
+        table_name(&source.path),
+        source,
+        SEPARATORS,
+        targets.join(",").trim(),
+        &mut notes,
+    );
+    let Some(tables) = table.ok().filter(|table| table.header.len() > 1).map(|table| vec![table])
+    else {
         return convert_triples(source, out);
     };
-    dataset::drop_group_names(&mut sheet, &out.choices.targets);
-    if let Some(column) = dataset::target_column(&sheet, &out.choices.targets) {
-        return dataset::convert(source, sheet, column, out);
-    }
-    let header = sheet.rows[0].cells.clone();
-    let no_column = dataset::no_such_column(&header, &out.choices.targets);
-    if read_triples(source).is_err() {
+    let (header, rows) = (&tables[0].header, &tables[0].sheet.rows);
+    // In triples with no header, the first row may name the relation to learn.
+    let has_relation_in_header =
+        header.len() == 3 && rows.iter().any(|row| row.cells[1] == header[1]);
+    let no_column = match dataset::target_column(&tables, targets) {
+        Ok(target) if target.column == 1 && has_relation_in_header => {
+            return convert_triples(source, out);
+        }
+        Ok(target) => {
+            out.notes.extend(notes);
+            return dataset::convert(tables, target, out);
+        }
+        Err(error) => error,
+    };
+    if three_columns(source).is_err() {
         return Err(no_column);
     }
     // Three columns may be a table or triples. If they fail as triples, and the target looks like
@@ -57,8 +127,7 @@ pub(super) fn convert_data(source: &Source, out: &mut Conversion) -> Result<(), 
     let is_near = |wanted: &String| {
         nearest(&identifier(wanted), column_names.iter().map(String::as_str)).is_some()
     };
-    let names_a_column = out.choices.targets.iter().any(is_near)
-        && sheet.rows[1..].iter().all(|row| row.cells[1] != header[1]);
+    let names_a_column = targets.iter().any(is_near) && !has_relation_in_header;
     convert_triples(source, out)
         .map_err(|error| if names_a_column && error.stop.is_none() { no_column } else { error })
 }
@@ -67,21 +136,18 @@ pub(super) fn convert_data(source: &Source, out: &mut Conversion) -> Result<(), 
 fn convert_triples(source: &Source, out: &mut Conversion) -> Result<(), Error> {
     let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
     if rdf::is_rdf(source) {
-        let tables = rdf::read(source, &terms, out)?;
+        let tables = rdf::read(source, &terms, out.cancel, &mut out.notes)?;
         return write_relations(&terms, &tables, out);
     }
-    let mut sheet = read_triples(source).map_err(|remark| Error::at(source, vec![remark]))?;
+    let mut sheet = three_columns(source).map_err(|remark| Error::at(source, vec![remark]))?;
     let mut reader = TableReader {
         terms: &terms,
         settings: &settings,
         cancel: out.cancel,
         notes: &mut out.notes,
     };
-    let later_cells: FxHashSet<String> =
-        sheet.rows[1..].iter().flat_map(|row| &row.cells).map(|cell| cell.to_lowercase()).collect();
-    let header = reader.take_header(source, &mut sheet, "", &later_cells).unwrap_or_default();
-    let column =
-        header.iter().position(|name| RELATION_COLUMNS.contains(&&*identifier(name))).unwrap_or(1);
+    let header = take_header(&mut reader, source, &mut sheet, &|_| false).unwrap_or_default();
+    let column = relation_column(&header).unwrap_or(USUAL_RELATION_COLUMN);
     let spellings = sheet.rows.iter().map(|row| (&*row.cells[column], row.span));
     if let Some(remark) = merged_names(spellings) {
         reader.notes.push(Diagnostic::at(Severity::Warning, source, remark));
@@ -101,39 +167,11 @@ fn convert_triples(source: &Source, out: &mut Conversion) -> Result<(), Error> {
         }
         let position = *positions.entry(functor).or_insert(tables.len());
         if position == tables.len() {
-            tables.push(Table { source, functor, facts: Vec::new() });
+            tables.push(Table { source, functor, header: None, facts: Vec::new() });
         }
         tables[position].facts.push((terms.compound(functor.name, &args), span));
     }
     write_relations(&terms, &tables, out)
-}
-
-/// Reads a file as three columns, dropping a fourth that holds only full stops. Spaces may separate
-/// them, unless the file's name is that of a table.
-fn read_triples(source: &Source) -> Result<Sheet, Remark> {
-    let mut sheet = Sheet::read(&source.text, SEPARATORS).ok().filter(|sheet| sheet.width() == 3);
-    if sheet.is_none() && !crate::problem::is_table(&source.path) {
-        sheet = Sheet::read(&source.text, b" ").ok();
-    }
-    let mut sheet = sheet.map_or_else(|| Sheet::read(&source.text, SEPARATORS), Ok)?;
-    if sheet.width() == 4 && sheet.rows.iter().all(|row| row.cells[3] == ".") {
-        for row in &mut sheet.rows {
-            row.cells.truncate(3);
-        }
-    }
-    let span = sheet.rows.first().map(|row| row.span).unwrap_or_default();
-    let remark = Remark::new(
-        span,
-        format!(
-            "expected subject, relation and object, and this file has {} columns",
-            sheet.width()
-        ),
-    );
-    if sheet.width() == 3 {
-        Ok(sheet)
-    } else {
-        Err(remark.help("for a table of one relation, open its folder"))
-    }
 }
 
 /// Writes the tables that `--target` names as positives, and the others as background facts.

@@ -6,56 +6,65 @@ use crate::syntax::Remark;
 
 const SIGNS: &str = "$€£¥₹₩₽₺₪¢%";
 
-/// Splits a cell such as `-$1,200.50`, `($5)`, `3,50 €` or `12%` into its currency or per cent sign
-/// and the text of its number. Brackets mean a negative number.
-pub(super) fn amount(cell: &str) -> Option<(char, String)> {
-    let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-    let (minus, rest) =
-        bracketed.or_else(|| cell.strip_prefix(['-', '−'])).map_or(("", cell), |rest| ("-", rest));
-    let is_sign = |c: &char| SIGNS.contains(*c);
-    let sign =
-        rest.chars().next().filter(is_sign).or_else(|| rest.chars().next_back().filter(is_sign))?;
-    let digits = rest.strip_prefix(sign).or_else(|| rest.strip_suffix(sign))?.trim();
-    let number = format!("{minus}{digits}");
+/// Splits a cell such as `-$1,200.50`, `(5)`, `3,50 €` or `12%` into any currency or per cent sign,
+/// and the text of its number. Brackets mean a negative number. `None` for a plain number.
+pub(in crate::problem) fn amount(cell: &str) -> Option<(Option<char>, String)> {
+    let is_sign = |c: char| !c.is_ascii_alphanumeric() && SIGNS.contains(c);
+    let unsigned = cell.trim_start_matches(['-', '−', '(']).trim_end_matches(')');
+    let sign = [unsigned.chars().next(), unsigned.chars().next_back()]
+        .into_iter()
+        .flatten()
+        .find(|&c| is_sign(c));
+    if sign.is_none() && !cell.starts_with('(') {
+        return None;
+    }
+    let bare = sign.map_or_else(|| cell.to_owned(), |sign| cell.replacen(sign, "", 1));
+    let bare = bare.trim();
+    let bracketed = bare.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negated = bracketed.or_else(|| bare.strip_prefix(['-', '−']));
+    let number = negated.map_or_else(|| bare.to_owned(), |digits| format!("-{}", digits.trim()));
     [Decimal::Point, Decimal::Comma]
         .iter()
         .any(|mark| mark.read(&number).is_some())
         .then_some((sign, number))
 }
 
-/// Removes the currency or per cent sign from each column whose amounts all have the same one.
-/// Returns a remark on each column that is changed or mixes signs. A column is left alone if
-/// `is_named` says that the Prolog files use one of its amounts as a name.
-pub(super) fn take_signs_off(sheet: &mut Sheet, is_named: impl Fn(&str) -> bool) -> Vec<Remark> {
-    let mut remarks = Vec::new();
-    for column in 0..sheet.width() {
-        let amounts =
-            || sheet.rows.iter().filter_map(|row| Some((row, amount(&row.cells[column])?)));
-        let Some((row, (sign, number))) = amounts().next() else { continue };
-        let (cell, span) = (row.cells[column].clone(), row.span);
-        if amounts().any(|(row, _)| is_named(&row.cells[column])) {
-            continue;
-        }
-        if let Some((other, _)) = amounts().find(|(_, (other_sign, _))| *other_sign != sign) {
-            let message = format!(
-                "`{}` and the earlier `{cell}` differ in unit, so both are read as names",
-                other.cells[column]
-            );
-            remarks
-                .push(Remark::new(other.span, message).help("put the unit in a column of its own"));
-            continue;
-        }
-        remarks.push(Remark::new(
-            span,
-            format!("`{cell}` is read as the number {number}, and likewise the rest of its column"),
-        ));
-        for row in &mut sheet.rows {
-            if let Some((_, number)) = amount(&row.cells[column]) {
-                row.cells[column] = number;
-            }
+/// Writes the amounts of a column as plain numbers, if all their signs are the same. Returns that
+/// sign, and a remark if the column is changed or mixes signs. It is left alone if `is_named` says
+/// that the Prolog files use one of its amounts as a name.
+pub(in crate::problem) fn take_signs_off(
+    sheet: &mut Sheet,
+    column: usize,
+    is_named: impl Fn(&str) -> bool,
+) -> (Option<char>, Option<Remark>) {
+    let amounts =
+        || sheet.column(column).filter_map(|(cell, span)| Some((cell, span, amount(cell)?)));
+    let signed = || amounts().filter_map(|(cell, span, (sign, _))| Some((cell, span, sign?)));
+    let Some((cell, span, (_, number))) = amounts().next() else { return (None, None) };
+    if amounts().any(|(cell, ..)| is_named(cell)) {
+        return (None, None);
+    }
+    let first = signed().next();
+    if let Some((earlier, _, sign)) = first
+        && let Some((other, span, _)) = signed().find(|other| other.2 != sign)
+    {
+        let message = format!(
+            "`{other}` and the earlier `{earlier}` differ in unit, so both are read as names"
+        );
+        return (
+            None,
+            Some(Remark::new(span, message).help("put the unit in a column of its own")),
+        );
+    }
+    let message =
+        format!("`{cell}` is read as the number {number}, and likewise the rest of its column");
+    let sign = first.map(|(.., sign)| sign);
+    for row in &mut sheet.rows {
+        if let Some((_, number)) = amount(&row.cells[column]) {
+            row.cells[column] = number;
         }
     }
-    remarks
+    (sign, Some(Remark::new(span, message)))
 }
 
 /// Whether a cell is a number with a word before or after it, as in `12 kg`, `3.5km` or `USD 40`.

@@ -11,6 +11,8 @@ const COLUMN_WORDS: &str = "arg category child class col column date entity fiel
     head id item key kind label name node number object parent person predicate relation second \
     source subject tail target to type value";
 
+const YEARS: std::ops::RangeInclusive<i64> = 1800..=2100;
+
 /// What the first row of a table looks like.
 pub(in crate::problem) enum FirstRow {
     Header,
@@ -48,6 +50,9 @@ pub(in crate::problem) fn first_row(
         || first.cells.iter().all(|cell| is_column_word(cell) && !is_known_value(cell))
     {
         FirstRow::Header
+    } else if heads_with_years(&first.cells) && rest.iter().all(|row| !heads_with_years(&row.cells))
+    {
+        FirstRow::Unclear
     } else if first
         .cells
         .iter()
@@ -59,4 +64,14 @@ pub(in crate::problem) fn first_row(
     } else {
         FirstRow::Unclear
     }
+}
+
+/// Whether a row is like `country,2019,2020`: its only numbers are years at even steps.
+fn heads_with_years(cells: &[String]) -> bool {
+    let numbers: Vec<i64> = cells.iter().filter_map(|cell| cell.parse().ok()).collect();
+    numbers.len() > 1
+        && numbers.iter().all(|number| YEARS.contains(number))
+        && numbers
+            .windows(2)
+            .all(|pair| pair[1] - pair[0] == numbers[1] - numbers[0] && pair[0] != pair[1])
 }

@@ -1,20 +1,28 @@
 //! CSV and TSV files as relations.
 
 mod amounts;
+mod cells;
 mod doubts;
 mod header;
 mod numbers;
 mod sheet;
 
+use std::path::Path;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::amounts::{amount, take_signs_off};
+pub(super) use self::cells::cell_ranges;
+pub(crate) use self::cells::{quoted, spreadsheet_cell};
+pub(super) use self::doubts::{numbers_with_units, total_row};
 use self::header::{FirstRow, first_row};
-pub(super) use self::numbers::{Decimal, Number};
-pub(super) use self::sheet::{Row, Sheet, cell};
+pub(crate) use self::numbers::Decimal;
+pub(super) use self::numbers::Number;
+pub(super) use self::sheet::{Row, Sheet};
 use super::{Diagnostic, Settings, Severity, Source};
 use crate::engine::{Cancel, Stop, is_reserved};
 use crate::logic::{Functor, Term, Terms, Tuple};
-use crate::syntax::{Kind, Lexer, Operators, Remark, Span, written};
+use crate::syntax::{Kind, Lexer, Remark, Span};
 
 /// The separators to try, the preferred first. Tab and semicolon come before comma, since the cells
 /// of such files often hold commas.
@@ -27,11 +35,13 @@ const MOST_COLUMNS: usize = u16::MAX as usize;
 pub(super) struct Table<'s> {
     pub(super) source: &'s Source,
     pub(super) functor: Functor,
+    /// The names of its columns, if it has a header.
+    pub(super) header: Option<Vec<String>>,
     pub(super) facts: Vec<(Term, Span)>,
 }
 
 /// A name as a plain Prolog atom: `Has Car` becomes `has_car`.
-pub(super) fn identifier(name: &str) -> String {
+pub(crate) fn identifier(name: &str) -> String {
     let lower = crate::syntax::normalised(name).to_lowercase();
     lower
         .split(|c: char| !c.is_alphanumeric())
@@ -57,7 +67,20 @@ pub(super) fn merged_names<'n>(spellings: impl Iterator<Item = (&'n str, Span)>)
 
 /// The name of the relation that a table holds, from the name of its file.
 fn relation_name(source: &Source) -> String {
-    identifier(&source.path.file_stem().unwrap_or_default().to_string_lossy())
+    identifier(&table_name(&source.path))
+}
+
+/// The name of a table: that of its file, without `.csv` or `.tsv`.
+pub(super) fn table_name(path: &Path) -> String {
+    let name = if super::is_table(path) { path.file_stem() } else { path.file_name() };
+    name.unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The warning for a header that has been moved one column to the right.
+pub(super) fn short_header(sheet: &Sheet) -> Option<Remark> {
+    let message =
+        "this header has one cell fewer than the rows, so their first cells are taken to name them";
+    sheet.rows.first().filter(|_| sheet.has_short_header).map(|row| Remark::new(row.span, message))
 }
 
 /// Reads the tables of one problem. They are read together, since the cells of one help to tell
@@ -107,14 +130,22 @@ impl TableReader<'_> {
             sheets.iter().flat_map(|(_, sheet)| &sheet.rows[1..]).flat_map(|row| &row.cells);
         let known_values: FxHashSet<String> =
             in_later_rows.chain(&in_prolog).map(|name| name.to_lowercase()).collect();
+        let mut headers = Vec::new();
         for (source, sheet) in &mut sheets {
-            self.take_header(source, sheet, &relation_name(source), &known_values);
+            self.warn_of(source, short_header(sheet));
+            headers.push(self.take_header(source, sheet, &relation_name(source), &known_values));
+        }
+        for (source, sheet) in &sheets {
+            let others = sheets.iter().filter(|other| other.0.path != source.path);
+            self.warn_of(source, doubts::lost_zeros(sheet, others.map(|other| &other.1)));
         }
         self.match_case(&mut sheets, &in_prolog);
         let mut tables = Vec::<Table>::new();
-        for (source, mut sheet) in sheets {
-            for remark in amounts::take_signs_off(&mut sheet, |cell| in_prolog.contains(cell)) {
-                self.warn(source, remark);
+        for ((source, mut sheet), header) in sheets.into_iter().zip(headers) {
+            for column in 0..sheet.width() {
+                let (_, remark) =
+                    take_signs_off(&mut sheet, column, |cell| in_prolog.contains(cell));
+                self.warn_of(source, remark);
             }
             let name = relation_name(source);
             let functor = Functor::new(self.terms.atom(&name), sheet.width());
@@ -135,7 +166,7 @@ impl TableReader<'_> {
                     .tuples(source, &sheet)?
                     .into_iter()
                     .map(|(args, span)| (self.terms.compound(functor.name, &args), span));
-                tables.push(Table { source, functor, facts: facts.collect() });
+                tables.push(Table { source, functor, header, facts: facts.collect() });
             }
         }
         Ok(tables)
@@ -143,6 +174,12 @@ impl TableReader<'_> {
 
     fn warn(&mut self, source: &Source, remark: Remark) {
         self.notes.push(Diagnostic::at(Severity::Warning, source, remark));
+    }
+
+    fn warn_of(&mut self, source: &Source, remarks: impl IntoIterator<Item = Remark>) {
+        for remark in remarks {
+            self.warn(source, remark);
+        }
     }
 
     /// Warns that a table is left out, for the reason in `remark`.
@@ -213,26 +250,11 @@ impl TableReader<'_> {
         }
     }
 
-    /// Removes currency and per cent signs, and returns the decimal mark of each column. Warns of
-    /// doubtful cells.
-    pub(super) fn read_numbers(
-        &mut self,
-        source: &Source,
-        sheet: &mut Sheet,
-    ) -> Vec<Option<Decimal>> {
-        for remark in amounts::take_signs_off(sheet, |_| false) {
-            self.warn(source, remark);
-        }
-        self.decimal_marks(source, sheet)
-    }
-
     /// The decimal mark of each column. Also warns of the sheet's doubtful cells.
     fn decimal_marks(&mut self, source: &Source, sheet: &Sheet) -> Vec<Option<Decimal>> {
-        let marks =
-            (0..sheet.width()).map(|column| self.decimal_mark(source, sheet, column)).collect();
-        for remark in doubts::about(sheet) {
-            self.warn(source, remark);
-        }
+        let (marks, remarks): (_, Vec<_>) =
+            (0..sheet.width()).map(|column| decimal_mark(sheet, column)).unzip();
+        self.warn_of(source, remarks.into_iter().flatten().chain(doubts::about(sheet)));
         marks
     }
 
@@ -282,47 +304,39 @@ impl TableReader<'_> {
         }
         Ok(tuples)
     }
+}
 
-    /// The decimal mark of a column. If its cells are ambiguous, such as `1,234`, the mark comes
-    /// from the other columns, or else is the point for a cell such as `1.234` in a file that is
-    /// not separated by semicolons. `None` if nothing decides.
-    fn decimal_mark(&mut self, source: &Source, sheet: &Sheet, column: usize) -> Option<Decimal> {
-        let cells = || sheet.rows.iter().map(|row| (&row.cells[column], row.span));
-        let shown = cells().find_map(|(cell, _)| Decimal::shown_by(cell));
-        let Some((cell, span)) =
-            cells().find(|(cell, _)| shown.is_none() && Decimal::is_ambiguous(cell))
-        else {
-            return shown.or(Some(Decimal::Point));
-        };
-        let in_table =
-            sheet.rows.iter().flat_map(|row| &row.cells).find_map(|cell| Decimal::shown_by(cell));
-        let mark =
-            in_table.or((sheet.separator != b';' && cell.contains('.')).then_some(Decimal::Point));
-        let is_usual = mark == Some(Decimal::Point) && sheet.separator != b';';
-        if let Some(value) = mark.filter(|_| !is_usual).and_then(|mark| mark.read(cell)) {
-            let value =
-                written(self.terms, &Operators::standard(self.terms), value.term(self.terms));
-            self.warn(
-                source,
-                Remark::new(
-                    span,
-                    format!("`{cell}` is read as {value}, by the decimal mark of other columns"),
-                ),
-            );
-        } else if mark.is_none() {
+/// The decimal mark of a column, with a remark if it is in doubt. If its cells are ambiguous, such
+/// as `1,234`, the mark comes from the other columns, or else is the point for a cell such as `1.234`
+/// in a file that is not separated by semicolons. `None` if nothing decides.
+pub(super) fn decimal_mark(sheet: &Sheet, column: usize) -> (Option<Decimal>, Option<Remark>) {
+    let shown = sheet.column(column).find_map(|(cell, _)| Decimal::shown_by(cell));
+    let Some((cell, span)) =
+        sheet.column(column).find(|(cell, _)| shown.is_none() && Decimal::is_ambiguous(cell))
+    else {
+        return (shown.or(Some(Decimal::Point)), None);
+    };
+    let in_table =
+        sheet.rows.iter().flat_map(|row| &row.cells).find_map(|cell| Decimal::shown_by(cell));
+    let mark =
+        in_table.or((sheet.separator != b';' && cell.contains('.')).then_some(Decimal::Point));
+    let is_usual = mark == Some(Decimal::Point) && sheet.separator != b';';
+    let remark = match mark.and_then(|mark| mark.read(cell)) {
+        _ if is_usual => None,
+        Some(value) => Some(Remark::new(
+            span,
+            format!("`{cell}` is read as {value}, by the decimal mark of other columns"),
+        )),
+        None => {
             let message = format!(
-                "`{cell}` may be a fraction or have its thousands marked, \
-                 so such cells are read as names"
+                "`{cell}` may be a fraction or have its thousands marked, so such cells are read as names"
             );
-            self.warn(
-                source,
-                Remark::new(span, message).help(
-                    "write the column without marks for thousands, and with four decimals or two",
-                ),
-            );
+            let help =
+                "write the column without marks for thousands, and with four decimals or two";
+            Some(Remark::new(span, message).help(help))
         }
-        mark
-    }
+    };
+    (mark, remark)
 }
 
 /// The atoms that occur as arguments or list items in a Prolog text.

@@ -2,9 +2,12 @@
 
 use crate::logic::{Term, Terms};
 
+/// After a plus sign, more digits than this are a telephone number.
+const MOST_DIGITS_AFTER_PLUS: usize = 6;
+
 /// The decimal mark of a column. The other of `.` and `,` groups thousands.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::problem) enum Decimal {
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Decimal {
     Point,
     Comma,
 }
@@ -17,10 +20,36 @@ pub(in crate::problem) enum Number {
 }
 
 impl Number {
+    pub(in crate::problem) fn value(self) -> f64 {
+        match self {
+            Number::Whole(value) => value as f64,
+            Number::Fractional(value) => value,
+        }
+    }
+
+    /// The number as an integer, if it is one: `3.0` gives `3`.
+    pub(in crate::problem) fn whole(self) -> Option<i64> {
+        match self {
+            Number::Whole(value) => Some(value),
+            Number::Fractional(value) => {
+                (value.fract() == 0.0 && value.abs() < 1e15).then_some(value as i64)
+            }
+        }
+    }
+
     pub(in crate::problem) fn term(self, terms: &Terms) -> Term {
         match self {
             Number::Whole(value) => terms.int(value),
             Number::Fractional(value) => terms.float(value),
+        }
+    }
+}
+
+impl std::fmt::Display for Number {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Number::Whole(value) => write!(out, "{value}"),
+            Number::Fractional(value) => write!(out, "{value:?}"),
         }
     }
 }
@@ -30,8 +59,16 @@ impl Decimal {
     /// or too many for an integer, are not a number but a name, such as a postcode.
     pub(in crate::problem) fn read(self, cell: &str) -> Option<Number> {
         let (mark, group) = if self == Decimal::Point { ('.', ',') } else { (',', '.') };
-        let unsigned = cell.strip_prefix(['-', '−']).unwrap_or(cell);
-        if !unsigned.starts_with(|c: char| c.is_ascii_digit()) {
+        let is_telephone =
+            |rest: &&str| rest.len() > MOST_DIGITS_AFTER_PLUS && !rest.contains(['.', ',']);
+        let after_minus = cell.strip_prefix(['-', '−']);
+        let after_plus = || cell.strip_prefix('+').filter(|rest| !is_telephone(rest));
+        let unsigned = after_minus.or_else(after_plus).unwrap_or(cell);
+        if !unsigned
+            .strip_prefix(mark)
+            .unwrap_or(unsigned)
+            .starts_with(|c: char| c.is_ascii_digit())
+        {
             return None;
         }
         // Without its sign an exponent could be part of a code, such as 12E3.
@@ -56,7 +93,7 @@ impl Decimal {
         {
             return None;
         }
-        let sign = if unsigned.len() < cell.len() { "-" } else { "" };
+        let sign = if after_minus.is_some() { "-" } else { "" };
         let digits = sign.to_owned() + &groups.concat();
         match fraction {
             None => digits.parse().ok().map(Number::Whole),

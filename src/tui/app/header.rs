@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::learn::{Counts, Stage};
+use crate::learn::{Counts, Stage, Trust};
 use crate::logic::counted;
 use crate::problem::File;
 use crate::tui::context::Context;
@@ -30,16 +30,10 @@ pub(super) fn draw_header(canvas: &mut Canvas, line: Rect, context: &Context) {
         parts.push(format!("best so far {}", score(best.proved, best.examples, is_narrow)));
     } else if let Some(results) = &learner.results {
         let examples = &results.parsed.problem.examples;
-        let proved =
-            Counts { positives: results.true_positives, negatives: results.false_positives };
-        let all =
-            Counts { positives: examples.positives.len(), negatives: examples.negatives.len() };
+        let proved = Counts::labelled(results.true_positives, results.false_positives);
+        let all = Counts::labelled(examples.positives.len(), examples.negatives.len());
         let bound = if results.learned.score.is_partial { "at least " } else { "" };
-        parts.push(format!(
-            "{}  {bound}{}",
-            verdict(results, is_narrow),
-            score(proved, all, is_narrow)
-        ));
+        parts.push(format!("{}  {bound}{}", verdict(results), score(proved, all, is_narrow)));
     }
     if let Some(job) = learner.learning() {
         parts.extend([activity(learner, job), duration(job.time(shell.now))]);
@@ -67,16 +61,13 @@ fn score(proved: Counts, all: Counts, is_narrow: bool) -> String {
     format!("{positives}/{all_positives} {yes}, {negatives}/{all_negatives} {no}")
 }
 
-/// Whether the program explains all the examples, some, or none.
-fn verdict(results: &Results, is_narrow: bool) -> String {
-    let score = &results.learned.score;
-    let is_right = results.false_positives == 0 && score.other_outputs.is_empty();
-    let verdict = match results.true_positives {
-        0 => "✗ none",
-        proved if proved == score.positives.len() && is_right => "✓ all",
-        _ => "? some",
-    };
-    if is_narrow { verdict.into() } else { format!("{verdict} explained") }
+/// How far the program can be trusted. A tick is for a sound program alone.
+fn verdict(results: &Results) -> &'static str {
+    match results.learned.verdict.trust() {
+        Trust::Sound => "✓ sound",
+        Trust::Doubtful => "? doubtful",
+        Trust::None => "✗ no program",
+    }
 }
 
 /// What a run is doing. Only the paper's two stages know how much of their work is left.

@@ -3,7 +3,7 @@
 use super::App;
 use super::layout::Axis;
 use crate::experiment::Kind;
-use crate::learn::Export;
+use crate::inspect::Export;
 use crate::problem::{BUNDLED, Bundled, File};
 use crate::tui::context::Context;
 use crate::tui::dialogs::diagnostics::show_next_diagnostic;
@@ -87,6 +87,7 @@ impl App {
             }
             Action::Curve => show_evaluation(&mut self.context, Some(Kind::Curve), room),
             Action::ExportProlog => begin_export(&mut self.context, Export::Prolog),
+            Action::ExportSql => begin_export(&mut self.context, Export::Sql),
             Action::ExportLouise => begin_export(&mut self.context, Export::Louise),
             Action::ExportMetagol => begin_export(&mut self.context, Export::Metagol),
 

@@ -52,6 +52,9 @@ pub(crate) fn attempt_rows(parsed: &Parsed, attempt: &Attempt, width: usize) -> 
         }
         rows.extend(in_lines(values(problem, attempt), width));
         rows.push(lifted);
+        if matches!(attempt.via, Via::Refining(_)) {
+            rows.push(labelled("from").code(&describe::via(problem, attempt)));
+        }
         return rows;
     }
     rows.extend(in_lines(uses(problem, attempt), width));

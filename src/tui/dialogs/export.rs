@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::learn::Export;
+use crate::inspect::Export;
 use crate::problem::{Foreign, Format, write_file};
 use crate::tui::context::Context;
 use crate::tui::files::Files;
@@ -20,15 +20,15 @@ pub(crate) fn begin_export(context: &mut Context, export: Export) {
     let Some(results) = context.require_results() else { return };
     let (what, name) = match export {
         Export::Prolog => ("the program and its background", "program.pl"),
+        Export::Sql => ("the program in SQL", "program.sql"),
+        Export::AnyBurl => ("the rules for AnyBURL", "rules.txt"),
         Export::Louise => ("the metarules for Louise", "louise_metarules.pl"),
         Export::Metagol => ("the metarules for Metagol", "metagol_metarules.pl"),
     };
-    ask_to_export(
-        &mut context.shell,
-        export.text(&results.parsed.problem, &results.learned),
-        what,
-        name,
-    );
+    let text = export.text(&results.parsed.problem, &results.learned);
+    if let Some(text) = context.shell.or_complain(text) {
+        ask_to_export(&mut context.shell, text, what, name);
+    }
 }
 
 /// Writes `text` to `path`, asking first if that replaces a file.

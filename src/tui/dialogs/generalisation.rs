@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::engine::Cancel;
-use crate::learn;
-use crate::learn::{Fate, Generalisation, Rival};
+use crate::inspect;
+use crate::inspect::{Generalisation, Rival};
+use crate::learn::Fate;
 use crate::logic::{Rule, Term};
 use crate::problem::{File, Problem, appended};
 use crate::syntax::clause_text;
@@ -60,7 +61,8 @@ impl Inspection {
     fn find(&self, cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Vec<Entry> {
         let (Parsed { problem, settings, .. }, learned) =
             (&*self.results.parsed, &self.results.learned);
-        let found = match learn::generalisation(problem, settings, learned, &self.clauses, cancel) {
+        let found = match inspect::generalisation(problem, settings, learned, &self.clauses, cancel)
+        {
             Ok(found) => found,
             Err(stop) => {
                 let note = Row::new(Role::Warning, format!("What it proves is not known: {stop}."));
@@ -69,7 +71,7 @@ impl Inspection {
         };
         let Some(metarules) = &self.ruled_out else { return self.entries(&found, Vec::new(), &[]) };
         show(self.entries(&found, Vec::new(), &[]));
-        match learn::rival(problem, settings, learned, metarules, cancel) {
+        match inspect::rival(problem, settings, learned, metarules, cancel) {
             Ok(Some(rival)) => {
                 self.entries(&found, rival_entries(problem, &rival), &rival.disputed)
             }

@@ -1,6 +1,6 @@
 //! The user's library of metarules: saving to it, and adding from it.
 
-use crate::learn::{self, Ranked};
+use crate::inspect::{self, Ranked};
 use crate::logic::{Rule, counted};
 use crate::problem::{Library, Problem};
 use crate::tui::context::Context;
@@ -42,7 +42,7 @@ pub(crate) fn show_library(context: &mut Context) {
                 .with(Role::Muted, format!("  from {}", ranked.origins.join(", ")));
             Entry::new(row, Row::new(Role::Good, figures), Intent::Give(ranked.metarule))
         };
-        learn::rank(&parsed.problem, &parsed.settings, &library, cancel)
+        inspect::rank(&parsed.problem, &parsed.settings, &library, cancel)
             .into_iter()
             .map(entry)
             .collect()

@@ -206,7 +206,7 @@ pub(crate) fn keep_theme(shell: &mut Shell, name: String) {
 /// Offers the table's columns, or else the predicates that have examples.
 pub(crate) fn show_targets(context: &mut Context) {
     let Context { shell, files, learner } = context;
-    if matches!(files.sources.foreign, Some(Foreign::Data | Foreign::Tables))
+    if matches!(files.sources.foreign, Some(Foreign::Data | Foreign::Tables | Foreign::Database))
         && ask_for_column(shell, &files.folder)
     {
         let column = files.choices.targets.concat();

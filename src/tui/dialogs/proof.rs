@@ -1,6 +1,7 @@
 //! The proof of an example.
 
-use crate::learn::{Fate, ProofLine, proof_lines};
+use crate::inspect::{ProofLine, proof_lines};
+use crate::learn::Fate;
 use crate::tui::context::Context;
 use crate::tui::dialogs::why_not::show_why_not;
 use crate::tui::intent::{Filter, Intent};

@@ -1,6 +1,6 @@
 //! The dialog that queries the background and the program.
 
-use crate::learn::Reply;
+use crate::inspect::Reply;
 use crate::problem::Error;
 use crate::tui::context::Context;
 use crate::tui::editor::Editor;

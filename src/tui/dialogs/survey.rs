@@ -1,6 +1,7 @@
 //! Views of a run's metarules: one in detail, the funnel, and the tree.
 
-use crate::learn::{Candidate, Origin, Survey, UsedMetarule};
+use crate::inspect::Survey;
+use crate::learn::{Candidate, Origin, UsedMetarule};
 use crate::logic::{General, Literal, Rule, Slot, counted};
 use crate::problem::File;
 use crate::syntax::{clause_text, general_text, quantified_text};
@@ -150,7 +151,7 @@ pub(crate) fn tree_dialog(results: &Results) -> Dialog {
                 let subsumed = standing
                     .flags
                     .iter()
-                    .filter(|flag| flag.0 == crate::learn::Flag::Subsumed)
+                    .filter(|flag| flag.0 == crate::inspect::Flag::Subsumed)
                     .map(|flag| flag.1.as_str());
                 let note = ["sort"]
                     .into_iter()

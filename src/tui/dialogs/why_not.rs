@@ -1,6 +1,6 @@
 //! Why not: causes, remedies, and atoms beyond the examples.
 
-use crate::learn::{self, Explanation, Generalisation, Remedy};
+use crate::inspect::{self, Explanation, Generalisation, Remedy};
 use crate::problem::File;
 use crate::tui::context::Context;
 use crate::tui::dialogs::generalisation::unlabelled_entry;
@@ -22,9 +22,10 @@ pub(crate) fn show_why_not(context: &mut Context, example: Option<String>) {
         let Parsed { problem, settings, .. } = &*results.parsed;
         let learned = &results.learned;
         let mut entries =
-            entries(&results, learn::explain(problem, settings, learned, atom, cancel));
+            entries(&results, inspect::explain(problem, settings, learned, atom, cancel));
         if atom.is_none() && !learned.program.is_empty() {
-            let found = learn::generalisation(problem, settings, learned, &learned.program, cancel);
+            let found =
+                inspect::generalisation(problem, settings, learned, &learned.program, cancel);
             entries.extend(
                 found.map(|found| unlabelled_entries(&results.parsed, &found)).unwrap_or_default(),
             );

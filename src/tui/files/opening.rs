@@ -86,8 +86,10 @@ impl WatchedProblem {
 /// Asks which relation to learn if `path` is data alone, such as a table. Returns whether it asked.
 pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
     let with_target = ReadOptions { targets: vec![String::new()], ..ReadOptions::default() };
-    let is_data =
-        matches!(Foreign::of(path, &with_target), Ok(Some(Foreign::Data | Foreign::Tables)));
+    let is_data = matches!(
+        Foreign::of(path, &with_target),
+        Ok(Some(Foreign::Data | Foreign::Tables | Foreign::Database))
+    );
     let columns =
         if is_data && path.is_file() { crate::problem::columns_of(path) } else { Vec::new() };
     if !columns.is_empty() {

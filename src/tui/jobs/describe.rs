@@ -1,9 +1,11 @@
 //! An attempt in words.
 
-use crate::learn::{Attempt, Outcome, Via, lift_symbols};
+use crate::learn::{Attempt, Outcome, Step, Via, lift_symbols};
 use crate::logic::{Rule, Term, counted};
 use crate::problem::Problem;
-use crate::syntax::{general_text, literal_text, metarule_text, unfinished_metarule_text};
+use crate::syntax::{
+    general_text, goal_texts, literal_text, metarule_text, unfinished_metarule_text,
+};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::text::row::Row;
 use crate::tui::text::theme::Role;
@@ -32,7 +34,7 @@ pub(crate) fn via(problem: &Problem, attempt: &Attempt) -> String {
     match attempt.via {
         Via::General(index) => general_text(problem.terms(), &problem.generals[index]),
         Via::Splitting => "splitting variables".into(),
-        Via::Refining => "refining a clause".into(),
+        Via::Refining(step) => specialised(problem, attempt, step),
         Via::Recursing => "a recursive clause".into(),
         Via::Lifting => "a clause of the program".into(),
         Via::Proof(index, count) if attempt.literals[0] == attempt.example => {
@@ -44,13 +46,34 @@ pub(crate) fn via(problem: &Problem, attempt: &Attempt) -> String {
     }
 }
 
+/// The metarule that a step of refinement started from, and what the step added to it.
+fn specialised(problem: &Problem, attempt: &Attempt, step: Step) -> String {
+    let clause = attempt.clause(problem.terms()).0;
+    let last = clause.body.len().saturating_sub(1);
+    let (kept, added) = match step {
+        Step::Literal => (last, "a literal"),
+        Step::Constant => (last, "a literal with a constant"),
+        Step::Negation => (last, "a negation"),
+        Step::Comparison => (last, "a comparison"),
+        Step::Threshold => (last, "a threshold"),
+        Step::Quantifier => (last, "a quantifier"),
+        Step::Part(kept) => (kept, "a part"),
+        Step::Removal => return "a clause of the best program, less a literal".into(),
+    };
+    let parent = lift_symbols(&clause.reordered(0..kept), false);
+    format!(
+        "{} with {added}",
+        unfinished_metarule_text(problem.terms(), problem.operators(), &parent)
+    )
+}
+
 /// The clause of an attempt that tests a whole clause on the examples. TOIL's attempts have none,
 /// since they build a ground clause from one example.
 pub(crate) fn tested_clause(attempt: &Attempt) -> Option<&Rule> {
     attempt
         .clause
         .as_deref()
-        .filter(|_| matches!(attempt.via, Via::Refining | Via::Recursing | Via::Lifting))
+        .filter(|_| matches!(attempt.via, Via::Refining(_) | Via::Recursing | Via::Lifting))
 }
 
 /// The head of the attempt's clause, as text.
@@ -64,11 +87,7 @@ pub(crate) fn head(problem: &Problem, attempt: &Attempt) -> String {
 /// The literals of the body so far, with `_` for each that is still to come.
 pub(crate) fn body(problem: &Problem, attempt: &Attempt) -> Vec<String> {
     if let Some(clause) = tested_clause(attempt) {
-        return clause
-            .body
-            .iter()
-            .map(|literal| literal_text(problem.terms(), problem.operators(), literal))
-            .collect();
+        return goal_texts(problem.terms(), problem.operators(), clause);
     }
     let known = attempt.literals[1..].iter().map(|&atom| problem.show(atom));
     known.chain(std::iter::repeat_n("_".to_owned(), attempt.literals_left)).collect()
@@ -78,7 +97,7 @@ pub(crate) fn body(problem: &Problem, attempt: &Attempt) -> Vec<String> {
 pub(crate) fn added(attempt: &Attempt) -> Option<usize> {
     let adds_one = match attempt.via {
         Via::General(_) => attempt.outcome != Outcome::NoAnswer,
-        Via::Refining => true,
+        Via::Refining(step) => !matches!(step, Step::Part(_) | Step::Removal),
         _ => false,
     };
     attempt.literals.len().checked_sub(2).filter(|_| adds_one)
@@ -105,17 +124,18 @@ fn listed(problem: &Problem, terms: impl Iterator<Item = Term>, and: &str) -> St
 
 /// The attempt's outcome in words, such as "duplicate literal".
 pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
+    let is_refining = matches!(attempt.via, Via::Refining(_));
     let loose = || attempt.buffer.iter().filter(|used| used.is_loose());
     let loose_terms = |and| listed(problem, loose().map(|used| used.term), and);
     match attempt.outcome {
-        Outcome::GoOn if attempt.via == Via::Refining => "to be refined".into(),
+        Outcome::GoOn if is_refining => "to be refined".into(),
         Outcome::GoOn => "go on".into(),
-        Outcome::NoAnswer if attempt.via == Via::Refining => "proves no positive".into(),
+        Outcome::NoAnswer if is_refining => "proves no positive".into(),
         Outcome::NoAnswer if loose().count() == 0 || attempt.literals_left > 1 => {
             "no answer".into()
         }
         Outcome::NoAnswer => format!("no answer with {}", loose_terms("and")),
-        Outcome::Duplicate if attempt.via == Via::Refining => "rules nothing out".into(),
+        Outcome::Duplicate if is_refining => "rules nothing out".into(),
         Outcome::Duplicate => "duplicate literal".into(),
         Outcome::LookAhead => {
             format!(
@@ -124,7 +144,7 @@ pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
                 counted(attempt.places_left, "free place")
             )
         }
-        Outcome::UsedOnce if attempt.via == Via::Refining => "not kept, and at the longest".into(),
+        Outcome::UsedOnce if is_refining => "not kept, and at the longest".into(),
         Outcome::UsedOnce if loose().all(|used| used.count() == 1) => {
             format!("{} used once", loose_terms("and"))
         }

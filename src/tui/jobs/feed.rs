@@ -273,10 +273,8 @@ impl Observer for Feed {
 
     fn better(&self, program: &[Rule], proved: Counts) {
         let Some((problem, _)) = self.parsed.get() else { return };
-        let examples = Counts {
-            positives: problem.examples.positives.len(),
-            negatives: problem.examples.negatives.len(),
-        };
+        let examples =
+            Counts::labelled(problem.examples.positives.len(), problem.examples.negatives.len());
         let errors = examples.positives - proved.positives + proved.negatives;
         let mut costs = self
             .best()

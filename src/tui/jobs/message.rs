@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crossterm::event::Event;
 
-use crate::learn::{Learned, Reply};
+use crate::inspect::Reply;
+use crate::learn::Learned;
 use crate::problem::{Error, Sources};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;

@@ -7,7 +7,8 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use crate::engine::Cancel;
-use crate::learn::{Fate, Learned, Report, Survey};
+use crate::inspect::{Report, Survey};
+use crate::learn::{Fate, Learned};
 use crate::logic::Term;
 use crate::problem::{Example, File};
 use crate::syntax::{Reader, clause_text};

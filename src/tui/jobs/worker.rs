@@ -6,7 +6,8 @@ use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use crate::engine::Cancel;
-use crate::learn::{self, Goal, Question};
+use crate::inspect::{self, Question};
+use crate::learn::{self, Goal};
 use crate::problem::{Error, Problem, ReadOptions, Sources};
 use crate::syntax::Catalogue;
 use crate::tui::jobs::feed::Feed;
@@ -105,7 +106,7 @@ impl Reporter {
             let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
             if is_wanted {
                 learned.advice =
-                    learn::advise(&parsed.problem, &parsed.settings, &learned, &feed.cancel);
+                    inspect::advise(&parsed.problem, &parsed.settings, &learned, &feed.cancel);
             }
             Report::Done(is_wanted.then(|| Box::new(Results::new(parsed, learned, &feed.cancel))))
         });
@@ -116,7 +117,14 @@ impl Reporter {
         self.start(move |_, cancel| {
             let Parsed { problem, settings, .. } = &*results.parsed;
             let ask = |question| {
-                learn::query(problem, settings, &results.learned.program, &question, limit, cancel)
+                inspect::query(
+                    problem,
+                    settings,
+                    &results.learned.program,
+                    &question,
+                    limit,
+                    cancel,
+                )
             };
             Report::Answered(Question::read(problem, &goal).map(ask))
         })

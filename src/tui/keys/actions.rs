@@ -109,6 +109,7 @@ actions! {
     Taller "taller" "" "Make the pane taller" Everywhere: "Alt+Shift+Down";
     Shorter "shorter" "" "Make the pane shorter" Everywhere: "Alt+Shift+Up";
     ExportProlog "export_prolog" "" "Export the program with its background" Everywhere: "";
+    ExportSql "export_sql" "" "Export the program as SQL" Everywhere: "";
     ExportLouise "export_louise" "" "Export the metarules for Louise" Everywhere: "";
     ExportMetagol "export_metagol" "" "Export the metarules for Metagol" Everywhere: "";
     Theme "theme" "" "Choose a theme" Everywhere: "";

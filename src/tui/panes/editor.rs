@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::learn::longest_clause;
 use crate::logic::Functor;
+use crate::logic::MAX_LITERALS;
 use crate::problem::{File, Severity};
 use crate::syntax::{Metarule, general_text, metarule_text, read_metarules};
 use crate::tui::context::Context;
@@ -136,9 +137,10 @@ impl EditorPane {
     /// A note for the title on how this file bounds the clauses, such as "up to 3 literals".
     fn bound(&self, Parsed { problem, settings, .. }: &Parsed) -> Option<String> {
         match self.file {
-            File::Metarules => {
-                Some(format!("up to {} literals", longest_clause(problem, settings)?))
-            }
+            File::Metarules => Some(match longest_clause(problem, settings)? {
+                MAX_LITERALS => "clauses of any length".into(),
+                longest => format!("up to {longest} literals"),
+            }),
             File::Background => {
                 let is_listed = |functor: &Functor| {
                     problem.body.contains(functor) || problem.examples.targets.contains(functor)

@@ -3,8 +3,11 @@
 
 use ratatui::layout::Rect;
 
+use crate::inspect::doubts;
+use crate::learn::Trust;
 use crate::logic::counted;
 use crate::problem::File;
+use crate::syntax::clause_lines;
 use crate::syntax::read_metarules;
 use crate::tui::context::Context;
 use crate::tui::dialogs::export::ask_to_export;
@@ -244,8 +247,11 @@ fn clause_entries(results: &Results, changes: &Changes) -> Vec<Entry> {
     for (index, (text, [positives, negatives])) in
         results.clauses.iter().zip(&results.coverage).enumerate()
     {
-        let row =
-            Row::new(Role::Good, if changes.new.contains(text) { "+ " } else { "  " }).code(text);
+        let problem = &results.parsed.problem;
+        let lines =
+            clause_lines(problem.terms(), problem.operators(), &results.learned.program[index]);
+        let row = Row::new(Role::Good, if changes.new.contains(text) { "+ " } else { "  " })
+            .lines(&lines);
         let wrong =
             if *negatives > 0 { format!(" -{}", grouped(negatives)) } else { String::new() };
         let counts =
@@ -262,6 +268,13 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
     let explained = |text: &str, note| {
         Entry::new(Row::plain(text), Row::new(Role::Muted, note), Intent::Act(Action::Explain))
     };
+    if learned.verdict.trust() == Trust::Doubtful
+        && let Some(doubt) = doubts(&results.parsed.problem, learned).first()
+    {
+        let reason = Row::new(Role::Warning, "Doubtful: ")
+            .with(Role::Text, format!("{} {}", doubt.reason, doubt.remedy));
+        sections.push(vec![reason.into()]);
+    }
     if let Some(cause) = learned.advice.causes.first().filter(|_| learned.stop.is_none()) {
         let title =
             if results.clauses.is_empty() { "Nothing was learned" } else { "Likeliest cause" };
@@ -288,7 +301,8 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
             .map(|example| example.0)
             .collect::<Vec<_>>()
     };
-    let titles = if learned.is_noisy {
+    let suspects_labels = learned.advice.causes.is_empty() && !learned.advice.suspects.is_empty();
+    let titles = if suspects_labels {
         ["Suspect negatives", "Suspect positives"]
     } else {
         ["Wrongly proved", "Unexplained"]
@@ -298,9 +312,9 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
         (titles[1], marked(Mark::Unexplained)),
         ("Raises an error, and so is not proved", learned.score.raising.clone()),
     ];
-    if learned.is_noisy && lists.iter().any(|list| !list.1.is_empty()) {
+    if suspects_labels {
         sections.push(vec![explained(
-            "Labels are taken as noisy, so it may disagree with some.",
+            "Some labels look wrong, so it disagrees with them.",
             "why not?",
         )]);
     }

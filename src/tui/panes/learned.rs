@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use ratatui::layout::Rect;
 
-use crate::learn::{Flag, Origin, Standing, Survey};
+use crate::inspect::{Flag, Standing, Survey};
+use crate::learn::Origin;
 use crate::problem::File;
 use crate::syntax::quantified_text;
 use crate::tui::context::Context;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::Session;
-use crate::learn::Via;
+use crate::learn::{Step, Via};
 use crate::problem::BUNDLED;
 use crate::tui::keys::pane::Pane;
 use crate::tui::text::row::grouped;
@@ -38,7 +38,7 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             &Default::default(),
             &crate::learn::Unobserved,
         );
-        let survey = serde_json::to_value(crate::learn::Survey::new(
+        let survey = serde_json::to_value(crate::inspect::Survey::new(
             &problem,
             &learned,
             &Default::default(),
@@ -62,8 +62,17 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             "{}",
             lines[0]
         );
-        for (clause, line) in program.iter().zip(&lines[1..]) {
-            let counts = line.strip_prefix(clause["clause"].as_str().unwrap()).unwrap().trim();
+        let mut below = lines[1..].iter();
+        for clause in program {
+            // A clause that has a part to a line has its counts beside its head.
+            let (text, line) = (clause["clause"].as_str().unwrap(), below.next().unwrap());
+            let (mut shown, counts) = line.split_at(line.rfind(" +").unwrap());
+            let mut rest = text.strip_prefix(shown.trim()).unwrap();
+            while !rest.is_empty() {
+                shown = below.next().unwrap();
+                rest = rest.trim().strip_prefix(shown.trim()).unwrap();
+            }
+            let counts = counts.trim();
             let wrong = if clause["negatives"] == 0 {
                 String::new()
             } else {
@@ -109,11 +118,14 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
 }
 
 #[test]
-fn the_header_says_whether_all_some_or_none_are_explained() {
+fn the_header_ticks_only_a_sound_program() {
     let with = |examples| Session::with([examples, "q(a). q(b). r(c).", "P :- Q.", ""]);
-    with("pos(p(c)). neg(p(b)).").shows("✓ all explained  1/1");
-    with("pos(p(a)). pos(p(c)). neg(p(b)).").shows("? some explained  1/2");
-    let screen = with("pos(p(a)). neg(p(b)).").shows("✗ none explained  0/1").screen();
+    Session::bundled("family").shows("✓ sound  16/16");
+    with("pos(p(c)). neg(p(b)).")
+        .shows("? doubtful  1/1")
+        .shows("Doubtful: The examples are too few");
+    with("pos(p(a)). pos(p(c)). neg(p(b)).").shows("? doubtful  1/2");
+    let screen = with("pos(p(a)). neg(p(b)).").shows("✗ no program  0/1").screen();
     assert!(!screen.lines().next().unwrap().contains('✓'));
 }
 
@@ -153,9 +165,10 @@ fn the_marks_and_the_hypothesis_agree_where_a_clause_raises_errors() {
 fn a_long_attempt_shows_the_literal_that_it_added_and_no_look_ahead() {
     let mut session = Session::bundled("long_rule");
     session.size = (120, 36);
-    session.shows("up to 10 literals").press("Ctrl+L o").type_text("candidate\n").settle();
+    session.shows("clauses of any length").press("Ctrl+L o").type_text("candidate\n").settle();
     let log = &session.app.context.learner.log;
-    let refined = (0..log.attempts.len()).filter(|&index| log.attempts[index].via == Via::Refining);
+    let refined = (0..log.attempts.len())
+        .filter(|&index| matches!(log.attempts[index].via, Via::Refining(step) if !matches!(step, Step::Part(_) | Step::Removal)));
     let longest = refined.max_by_key(|&index| log.attempts[index].literals.len()).unwrap();
     let body = crate::tui::jobs::describe::body(
         &log.parsed.as_ref().unwrap().problem,
@@ -167,7 +180,11 @@ fn a_long_attempt_shows_the_literal_that_it_added_and_no_look_ahead() {
         body.len() > 2
             && pane_lines(&mut session, Pane::Log).iter().any(|line| line.contains(added))
     );
-    session.shows(&format!("added   {added}")).shows("proves  ").lacks("look-ahead");
+    session
+        .shows(&format!("added   {added}"))
+        .shows("proves  ")
+        .shows("from    P(x) :- ")
+        .lacks("look-ahead");
 }
 
 #[test]

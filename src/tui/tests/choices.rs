@@ -106,7 +106,7 @@ fn a_dropped_metarule_that_widening_found_can_be_restored_and_saved() {
         .unwrap()
         .metarule
         .clone();
-    session.write("toil.toml", "search_steps = 200000\n").settle();
+    session.write("toil.toml", "search_steps = 500000\n").settle();
     session.press("Ctrl+N /").type_text(&format!("{long}\n")).press("L").shows("1 metarule more");
     session.press("Space").settle().shows("[ ]");
     assert_ne!(session.clauses(), program);
@@ -119,7 +119,7 @@ fn a_dropped_metarule_that_widening_found_can_be_restored_and_saved() {
         .settle()
         .press("Enter")
         .settle()
-        .shows("✓ all");
+        .shows("✓ sound");
 }
 
 #[test]
@@ -204,6 +204,7 @@ fn a_table_keeps_its_edited_settings_when_the_column_is_switched() {
     session.settle().press("F12 Left Esc").settle().press("Ctrl+B T").shows("being learned");
     session.type_text("colour\n").settle().lacks("Save before");
     assert!(session.clauses()[0].starts_with("colour("));
-    assert!(!session.app.context.learner.results.as_ref().unwrap().learned.is_noisy);
+    let settings = &session.app.context.learner.results.as_ref().unwrap().parsed.settings;
+    assert_eq!(settings.shown("reduction"), "mdl");
     assert!(session.opened().app.context.files.choices.overrides.is_empty());
 }

@@ -108,7 +108,7 @@ fn stepping_gives_the_same_attempts_and_result_as_full_speed() {
         "pos(p(a,b)). pos(p(b,c)). pos(p(a,c)). neg(p(c,a)).",
         "e(a,b). e(b,c). u(a). t(a,d,f).",
         "",
-        "",
+        "clause_limit = 1",
     ]);
     let described = |session: &Session| {
         let log = &session.app.context.learner.log;
@@ -328,7 +328,7 @@ fn invention_and_growing_show_in_the_log_and_can_be_stepped() {
         .shows("paused")
         .shows("new metarule");
     let mut session = Session::bundled("long_rule");
-    session.press("Ctrl+L o").type_text("candidate\n").settle().shows("refining a clause");
+    session.press("Ctrl+L o").type_text("candidate\n").settle().shows("with a part");
 }
 
 proptest::proptest! {
@@ -408,7 +408,7 @@ fn a_result_from_a_setting_on_the_command_line_goes_with_that_setting() {
         crate::problem::ReadOptions {
             overrides: vec![("reduction".into(), "plotkin".into())],
             threads: 2,
-            targets: Vec::new(),
+            ..Default::default()
         },
         sender,
     )

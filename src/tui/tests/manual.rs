@@ -12,7 +12,7 @@ fn the_tutorial_does_what_it_says() {
     session.press("Ctrl+End").type_text("pos(ancestor(nia, zed)").settle().shows("stale");
     session.type_text(").").settle().shows(r"+ ancestor(A,B) :- female(A), \+ parent(B,_).");
     session.press("F3 Ctrl+End").type_text("mo").press("Tab").type_text("(nia, zed).").settle();
-    session.shows("✓ all").shows("2 clauses of").press("Ctrl+S").shows("Saved");
+    session.shows("✓ sound").shows("2 clauses of").press("Ctrl+S").shows("Saved");
 
     session.press("Ctrl+L n").settle().shows("paused, attempt 1 ");
     session.press("m").settle().shows("✓ new metarule").shows("lifted").press("f").settle();
@@ -36,12 +36,7 @@ fn the_tutorial_does_what_it_says() {
         .settle()
         .shows("X = ada.")
         .press("Esc");
-    session
-        .press("F12 Left Left")
-        .settle()
-        .lacks(" 0/8 negatives")
-        .press("Right Right Esc")
-        .settle();
+    session.press("F12 Right").settle().lacks(" 0/8 negatives").press("Left Esc").settle();
     session
         .shows(" 0/8 negatives")
         .press("E")
@@ -55,10 +50,10 @@ fn the_tutorial_does_what_it_says() {
         .type_text("subsumed\n")
         .press("Space")
         .settle()
-        .shows("✓ all")
+        .shows("✓ sound")
         .shows("drop P(");
     session.press("u").settle().lacks("drop P(").press("X").type_text("none\n");
-    session.press("/").type_text("Q(x,z), R(z,y)\n").press("Space").settle().shows("✓ all");
+    session.press("/").type_text("Q(x,z), R(z,y)\n").press("Space").settle().shows("1 new, 1 gone");
     assert!(session.clauses().iter().any(|clause| clause.matches("), ").count() > 1));
     session
         .press("F4 Ctrl+Home Down Ctrl+X")

@@ -52,7 +52,7 @@ fn the_start_screen_opens_copies_and_remembers_them() {
 fn the_settings_form_writes_the_file_and_keeps_its_comments() {
     let mut session =
         Session::with(["pos(p(a)).", "q(a). r(a).", "", "# mine\nseed = 1 # lucky\n"]);
-    session.press("F12 Right Right").settle().shows("‹ none ›");
+    session.press("F12 Right").settle().shows("‹ none ›");
     assert_eq!(session.clauses().len(), 3);
     session
         .press(

@@ -14,6 +14,8 @@ pub(crate) struct Row {
     parts: Vec<(Role, String)>,
     /// The columns of each literal of its code, which wrapping keeps on one line.
     literals: Vec<Range<usize>>,
+    /// The columns of the spaces at which wrapping always breaks.
+    breaks: Vec<usize>,
 }
 
 impl Row {
@@ -52,12 +54,25 @@ impl Row {
         self
     }
 
+    /// Appends code that is written in several lines, which wrapping keeps apart.
+    pub(crate) fn lines(mut self, lines: &[String]) -> Row {
+        for (number, line) in lines.iter().enumerate() {
+            if number > 0 {
+                self.breaks.push(self.width());
+                self = self.with(Role::Text, " ");
+            }
+            self = self.code(line);
+        }
+        self
+    }
+
     /// Appends another row.
     pub(crate) fn then(mut self, other: Row) -> Row {
         let offset = self.width();
         self.literals.extend(
             other.literals.into_iter().map(|range| range.start + offset..range.end + offset),
         );
+        self.breaks.extend(other.breaks.into_iter().map(|column| column + offset));
         self.parts.extend(other.parts);
         self
     }
@@ -83,7 +98,7 @@ impl Row {
     /// Broken into rows of at most `width`, the later ones indented. It breaks at a space between
     /// literals, and within one only if that is too long for any row.
     pub(crate) fn wrapped(&self, width: usize, indent: usize) -> Vec<Row> {
-        if self.width() <= width {
+        if self.width() <= width && self.breaks.is_empty() {
             return vec![self.clone()];
         }
         let (mut cells, mut column) = (Vec::new(), 0);
@@ -96,7 +111,9 @@ impl Row {
         let (mut rows, mut rest, indent) = (Vec::new(), &cells[..], indent.min(width / 2));
         while !rest.is_empty() {
             let lead = if rows.is_empty() { 0 } else { indent };
-            let length = self.first_break(rest, width - lead, width - indent);
+            let line =
+                1 + rest[1..].iter().take_while(|cell| !self.breaks.contains(&cell.column)).count();
+            let length = self.first_break(&rest[..line], width - lead, width - indent);
             let mut row = Row::plain(" ".repeat(lead));
             for run in rest[..length].chunk_by(|a, b| a.role == b.role) {
                 row.parts.push((run[0].role, run.iter().map(|cell| cell.symbol).collect()));

@@ -7,31 +7,21 @@ use std::sync::{Mutex, OnceLock};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(in crate::learn) use self::solve::ground_answers;
+pub(crate) use self::solve::ground_answers;
 use super::faults::Faults;
 use super::memo::Memo;
 use super::with_one;
 use crate::engine::{Cancel, Database, Machine, PredicateArgument, Stop};
-use crate::logic::{CachePadded, Found, Functor, ROW_HEAD, Relation, Rows, Sign, Term, Terms};
+use crate::learn::constants::background::{
+    CALL_OVERHEAD, HIGH_COST, INFERENCES_PER_EFFORT, MOST_KEY_COST, NEAR_TIE, PROBES,
+};
+use crate::logic::{CachePadded, Found, Functor, ROW_HEAD, Relation, Rows, Term, Terms};
 use crate::problem::{Problem, Settings};
 use crate::syntax::Entry;
 
-/// The number of terms that each direction is tried with before the search.
-const PROBES: usize = 4;
-/// Inferences beyond which one predicate, or all of one arity, should not be listed for every term.
-const HIGH_COST: u64 = 400;
-/// The most inferences that a direction may take and still serve as a key.
-const MOST_KEY_COST: u64 = 4 * HIGH_COST;
-/// A direction that costs up to this many times the cheapest is as good a key.
-const NEAR_TIE: u64 = 8;
-/// The few inferences that any call takes, which say nothing about its direction.
-const CALL_OVERHEAD: u64 = 32;
-/// The inferences that count as one unit of effort, when a call is weighed against a look-up.
-const INFERENCES_PER_EFFORT: u64 = 4;
-
 /// How far the atoms given for a call can be trusted, from best to worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub(in crate::learn) enum Status {
+pub(crate) enum Status {
     /// They are all the true instances of the call.
     Complete,
     /// They are what Prolog gives, but the call with more arguments bound may give others.
@@ -89,19 +79,19 @@ struct KeyedCalls {
 }
 
 /// Answers calls of background predicates, and remembers the answers.
-pub(in crate::learn) struct Oracle<'p> {
+pub(crate) struct Oracle<'p> {
     problem: &'p Problem,
     terms: &'p Terms,
     definitions: FxHashMap<Functor, Definition>,
     /// The answers to calls that bind no argument or several, by the call as a term.
     exact: Memo<Answers>,
     /// Makes a machine for a database, with the run's budget and seed.
-    pub(in crate::learn) machine: Box<dyn for<'d> Fn(&'d Database) -> Machine<'d> + Send + Sync>,
+    pub(crate) machine: Box<dyn for<'d> Fn(&'d Database) -> Machine<'d> + Send + Sync>,
     /// A machine on the background for each thread.
     machines: Vec<CachePadded<Mutex<Machine<'p>>>>,
-    pub(in crate::learn) faults: Faults,
+    pub(crate) faults: Faults,
     /// The predicates that call one of their arguments, and which argument that is.
-    pub(in crate::learn) higher_order: FxHashMap<Functor, PredicateArgument>,
+    pub(crate) higher_order: FxHashMap<Functor, PredicateArgument>,
 }
 
 impl<'p> Oracle<'p> {
@@ -114,7 +104,7 @@ impl<'p> Oracle<'p> {
         let sorts = problem.metarules.iter().filter_map(Entry::sort);
         let fixed = sorts
             .flat_map(|rule| &rule.body)
-            .filter(|literal| literal.sign != Sign::Comparison)
+            .filter(|literal| literal.has_predicate())
             .filter_map(|literal| literal.functor());
         let (targets, others): (Vec<Functor>, Vec<Functor>) = problem
             .body
@@ -122,6 +112,7 @@ impl<'p> Oracle<'p> {
             .chain(&problem.examples.targets)
             .copied()
             .chain(fixed)
+            .chain([Functor::NUMBER])
             .partition(|functor| problem.examples.targets.contains(functor));
         // A target's name hides the library's predicate, as any definition in the problem does.
         let defined_targets =
@@ -195,19 +186,26 @@ impl<'p> Oracle<'p> {
     }
 
     /// Which argument of a higher-order predicate is itself a predicate.
-    pub(in crate::learn) fn predicate_position(&self, functor: Functor) -> Option<usize> {
+    pub(crate) fn predicate_position(&self, functor: Functor) -> Option<usize> {
         self.higher_order.get(&functor).map(|argument| argument.position)
     }
 
     /// Whether the background defines this predicate, and a clause may use it.
-    pub(in crate::learn) fn knows(&self, functor: Functor) -> bool {
+    pub(crate) fn knows(&self, functor: Functor) -> bool {
         self.definitions.contains_key(&functor)
     }
 
     /// The distinct atoms of a predicate that has only ground facts.
-    pub(in crate::learn) fn table(&self, functor: Functor) -> Option<&Relation> {
+    pub(crate) fn table(&self, functor: Functor) -> Option<&Relation> {
         let Some(Definition::Facts(relation)) = self.definitions.get(&functor) else { return None };
         Some(self.facts(functor, relation))
+    }
+
+    /// Whether some fact of a table is stated twice, which a count or a sum would see.
+    pub(crate) fn has_repeated_facts(&self, functor: Functor) -> bool {
+        let cells =
+            || self.problem.database.clauses(functor).len() * (ROW_HEAD + functor.arity as usize);
+        self.table(functor).is_some_and(|facts| facts.rows().len() < cells())
     }
 
     #[inline]
@@ -229,11 +227,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// The total cost of calling `predicates` with one position bound, if it is high.
-    pub(in crate::learn) fn high_cost(
-        &self,
-        predicates: &[Functor],
-        position: usize,
-    ) -> Option<u64> {
+    pub(crate) fn high_cost(&self, predicates: &[Functor], position: usize) -> Option<u64> {
         let cost = |functor| match self.definitions.get(functor) {
             Some(Definition::Rules(directions)) => directions[position].cost,
             _ => None,
@@ -265,7 +259,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// Appends the answers that Prolog gives to a call of a background predicate.
-    pub(in crate::learn) fn call(
+    pub(crate) fn call(
         &self,
         functor: Functor,
         pattern: &[Term],
@@ -276,7 +270,7 @@ impl<'p> Oracle<'p> {
 
     /// Appends the atoms of a background predicate that B* holds and that agree with `pattern`.
     /// Unlike [`Oracle::call`], it sees past a call of an undefined predicate.
-    pub(in crate::learn) fn list(
+    pub(crate) fn list(
         &self,
         functor: Functor,
         pattern: &[Term],

@@ -4,12 +4,9 @@ use std::sync::MutexGuard;
 
 use super::{Answers, Oracle, Status};
 use crate::engine::{Halt, Machine, PredicateArgument, Solutions, Stop};
+use crate::learn::constants::background::BACKWARD_INFERENCES;
 use crate::learn::star::faults::Direction;
 use crate::logic::{Functor, Relation, Rows, Term, Tuple, keep_distinct, lock};
-
-/// A call with its first argument free often never ends, so refinement gives it only these
-/// inferences, and one for each byte of the background.
-const BACKWARD_INFERENCES: u64 = 10_000;
 
 impl<'p> Oracle<'p> {
     /// Solves a call in the engine, and records any fault. The caller remembers the result.
@@ -105,7 +102,9 @@ impl<'p> Oracle<'p> {
         let mut status = Status::Complete;
         let mut pattern = Tuple::from(pattern);
         for passed in self.problem.body.iter().filter(|other| {
-            other.arity as usize == argument.arity && !self.higher_order.contains_key(other)
+            other.arity as usize == argument.arity
+                && !self.higher_order.contains_key(other)
+                && self.problem.may_be_passed(**other)
         }) {
             pattern[argument.position] = passed.name;
             let answers = self.solve(functor, &pattern)?;
@@ -119,7 +118,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// Solves a call, and neither remembers it nor warns of its faults.
-    pub(in crate::learn) fn solve_afresh(&self, functor: Functor, pattern: &[Term]) -> Solutions {
+    pub(crate) fn solve_afresh(&self, functor: Functor, pattern: &[Term]) -> Solutions {
         let wanted = if pattern.contains(&Term::FREE) { usize::MAX } else { 1 };
         let is_backward = pattern.first() == Some(&Term::FREE);
         self.thread_machine().with_inference_limit(
@@ -132,7 +131,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// Runs any goal in the background, and remembers nothing.
-    pub(in crate::learn) fn run(&self, goal: Term, wanted: usize) -> Solutions {
+    pub(crate) fn run(&self, goal: Term, wanted: usize) -> Solutions {
         self.thread_machine().solve(goal, wanted)
     }
 
@@ -144,7 +143,7 @@ impl<'p> Oracle<'p> {
 }
 
 /// The distinct ground answers to the call of `pattern`, and how far they can be trusted.
-pub(in crate::learn) fn ground_answers(
+pub(crate) fn ground_answers(
     pattern: &[Term],
     solutions: Solutions,
 ) -> Result<(Vec<Term>, Status), Stop> {

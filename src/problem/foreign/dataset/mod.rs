@@ -1,389 +1,307 @@
-//! One table with a column of labels. Each row is a constant, and each other column a relation of
-//! it. A row with its own label is a positive example, and with any other label a negative.
+//! Tables of which one has a column of labels. Each row is a constant, each other column a relation of
+//! it, and each foreign key a relation between rows. A row with its own label is a positive example, and
+//! with any other label a negative.
 
+mod cells;
+mod classes;
 mod columns;
+mod dates;
+mod facts;
+mod joins;
+mod keys;
+mod names;
 mod new_rows;
+mod schema;
+mod sqlite;
+mod store;
+mod workbook;
 
-use std::fmt::Write;
+use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use self::columns::{Column, IdColumn, RelationNames, as_id_column, as_whole, is_missing, number};
+pub(crate) use self::cells::{DASHES, MISSING};
+use self::classes::{Drawn, Labelled};
+pub(crate) use self::columns::{Column, Kind as ColumnKind};
+use self::columns::{Given, Role};
+pub(crate) use self::dates::{DayOrder, Layout, MONTHS, PIVOT_YEAR};
+use self::facts::FactWriter;
+pub(crate) use self::joins::Join;
+use self::joins::{Grounds, Links};
 pub(crate) use self::new_rows::NewRows;
-use super::script::NO_BODY_PREDICATES;
-use super::{Conversion, name_list};
-use crate::logic::{Random, Term, Terms};
-use crate::problem::tables::{Decimal, SEPARATORS, Sheet, TableReader, identifier};
-use crate::problem::{Error, File, Settings, Source};
-use crate::syntax::{Operators, Remark, Span, nearest, written};
+pub(crate) use self::schema::{ColumnReport, Schema, Table};
+pub(in crate::problem) use self::sqlite::create as create_database;
+pub(super) use self::store::{
+    NamedTable, holds_tables, named, names_a_column, position_of, read_tables,
+};
+use super::Conversion;
+use crate::engine::Cancel;
+use crate::logic::Terms;
+use crate::problem::tables::total_row;
+use crate::problem::{Diagnostic, Error, File, Settings};
+use crate::syntax::{Remark, Span};
 
 /// The most rows that are learned from, unless `table_rows` is set.
 const MOST_ROWS: usize = 10_000;
-/// Fewer rows are taken if they would have more cells than this.
+/// Fewer are taken if they and their related rows would have more cells than this.
 const MOST_CELLS: usize = 500_000;
-/// Fewer rows are taken if they would give more examples than this.
+/// Fewer are taken if they would give more examples than this.
 const MOST_EXAMPLES: usize = 80_000;
-/// The rows of a rare class that a sample keeps, unless an equal share of the sample is fewer.
-const LEAST_OF_A_CLASS: usize = 50;
-/// With more classes than this, and under two rows for each, the column is a measure or a name.
-const MOST_SPARSE_CLASSES: usize = 20;
+/// This many are taken however many related rows they have.
+const LEAST_ROWS: usize = 1_000;
+/// A clause may go from a row to its siblings if rows have at most this many, on average.
+const MOST_SIBLINGS: usize = 20;
 /// The `sample` setting for TOIL. It is small, since refinement is what finds a clause with a
 /// constant in its head.
 const TOIL_SAMPLE: i64 = 10;
-/// The search's steps for each row.
+/// The most steps of the search for each row, related rows included.
 const STEPS_FOR_A_ROW: usize = 5_000;
 /// The search's steps for each cell and class, used instead where that gives more.
 const STEPS_FOR_A_CELL: usize = 30;
 /// The bounds on the search's steps in all.
-const STEPS: std::ops::RangeInclusive<usize> = 3_000_000..=25_000_000;
-/// A header is suggested for a misspelt target if their Jaro-Winkler similarity is above this.
-const SUGGESTION_SIMILARITY: f64 = 0.8;
-const MOST_SUGGESTIONS: usize = 3;
+const STEPS: std::ops::RangeInclusive<usize> = 3_000_000..=36_000_000;
 
-/// How a table was read, for reading new rows in the same way.
-#[derive(Clone, PartialEq, Debug)]
-pub(crate) struct Schema {
-    /// The header of the column of labels, and its relation.
-    pub(crate) header: String,
-    pub(crate) relation: String,
-    columns: Vec<Column>,
-    /// Each label as its cell has it.
-    classes: Vec<String>,
+/// One column of one table.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub(crate) struct Place {
+    pub(crate) table: usize,
+    pub(crate) column: usize,
 }
 
-impl Schema {
-    /// A label as a term: a whole number, or else an atom.
-    pub(crate) fn class(terms: &Terms, label: &str) -> Term {
-        number(label, Some(Decimal::Point))
-            .and_then(as_whole)
-            .map_or_else(|| terms.atom(label), |value| terms.int(value))
-    }
-
-    /// A class as the table writes it.
-    pub(crate) fn label(&self, terms: &Terms, class: Term) -> String {
-        let label = self.classes.iter().find(|label| Schema::class(terms, label) == class);
-        label.cloned().unwrap_or_else(|| {
-            crate::syntax::Writer::new(terms, &Operators::standard(terms))
-                .unquoted()
-                .write(class, 999)
-        })
-    }
+/// The columns of the tables at `path`, by the names that `--target` takes.
+pub(super) fn column_names(path: &Path) -> Vec<String> {
+    read_tables(path, "", &Cancel::default(), &mut Vec::new())
+        .map(|tables| names::column_names(&tables))
+        .unwrap_or_default()
 }
 
-/// The index of the column that `wanted` names. An exact match is preferred to one that ignores
-/// case and spacing.
-fn position_of(header: &[String], wanted: &str) -> Option<usize> {
-    let is_alike =
-        |name: &String| !identifier(wanted).is_empty() && identifier(name) == identifier(wanted);
-    header.iter().position(|name| name == wanted).or_else(|| header.iter().position(is_alike))
+/// The column that `--target` names. The targets are joined again, since that option splits a header
+/// that has a comma.
+pub(super) fn target_column(tables: &[NamedTable], targets: &[String]) -> Result<Place, Error> {
+    names::find(tables, targets.join(",").trim())
 }
 
-/// The index of the column that `--target` names. The `targets` are joined again, since that option
-/// splits a header that has a comma.
-pub(super) fn target_column(sheet: &Sheet, targets: &[String]) -> Option<usize> {
-    let header = &sheet.rows.first()?.cells;
-    let column = position_of(header, targets.join(",").trim()).filter(|_| !targets.is_empty())?;
-    // In triples with no header, the first row may name the relation to learn.
-    let is_relation = header.len() == 3
-        && column == 1
-        && sheet.rows[1..].iter().any(|row| row.cells[1] == header[1] && row.cells != *header);
-    (!is_relation).then_some(column)
-}
-
-/// Drops a first row that only names groups of columns: it has gaps, and the target is named in the
-/// full row below.
-pub(super) fn drop_group_names(sheet: &mut Sheet, targets: &[String]) {
-    let [first, second, ..] = &sheet.rows[..] else { return };
-    let has_gap = |cells: &[String]| cells.iter().any(String::is_empty);
-    let names_target = |cells: &[String]| position_of(cells, targets.join(",").trim()).is_some();
-    if has_gap(&first.cells)
-        && !names_target(&first.cells)
-        && !has_gap(&second.cells)
-        && names_target(&second.cells)
-    {
-        sheet.rows.remove(0);
-    }
-}
-
-/// The error for a table whose header lacks the target.
-pub(super) fn no_such_column(header: &[String], targets: &[String]) -> Error {
-    let (wanted, all) = (targets.join(","), name_list(header.iter().cloned()));
-    if wanted.is_empty() {
-        return Error::new("`--target` must say which column to learn")
-            .help(format!("there are {all}"));
-    }
-    let similarity = |name: &String| strsim::jaro_winkler(&identifier(name), &identifier(&wanted));
-    let mut near: Vec<&String> = header
-        .iter()
-        .filter(|name| {
-            similarity(name) > SUGGESTION_SIMILARITY || nearest(&wanted, [name.as_str()]).is_some()
-        })
-        .collect();
-    near.sort_by(|a, b| similarity(b).total_cmp(&similarity(a)));
-    let near: Vec<String> =
-        near.into_iter().take(MOST_SUGGESTIONS).map(|name| format!("`{name}`")).collect();
-    let help = if near.is_empty() {
-        format!("there are {all}")
-    } else {
-        format!("did you mean {}?", near.join(" or "))
-    };
-    Error::new(format!("there is no column `{wanted}`")).help(help)
-}
-
-/// Removes the header and its repeats from a sheet, and returns it. Also empties the cells that
-/// mark a missing value, such as `NA`.
-fn take_header(sheet: &mut Sheet) -> Vec<String> {
-    let header = sheet.rows.first().map(|row| row.cells.clone()).unwrap_or_default();
-    sheet.rows.retain(|row| row.cells != header);
-    for cell in sheet.rows.iter_mut().flat_map(|row| &mut row.cells) {
-        if is_missing(cell) {
-            cell.clear();
-        }
-    }
-    header
-}
-
-pub(super) fn read_sheet(source: &Source) -> Result<Sheet, Remark> {
-    Sheet::read(&source.text, SEPARATORS)
-}
-
-/// Converts a table whose labels are in the column `target`, and records its [`Schema`].
+/// Converts tables whose labels are in the column `target`, and records their [`Schema`].
 pub(super) fn convert(
-    source: &Source,
-    mut sheet: Sheet,
-    target: usize,
+    mut tables: Vec<NamedTable>,
+    target: Place,
     out: &mut Conversion,
 ) -> Result<(), Error> {
-    let (terms, settings) = (Terms::default(), out.choices.applied_to(Settings::default())?);
-    let header_span = sheet.rows[0].span;
-    let header = take_header(&mut sheet);
-    drop_unlabelled(source, &mut sheet, target, out);
-    let classes = classes(&terms, &sheet, target, &header[target])
-        .map_err(|message| Error::at(source, vec![Remark::new(header_span, message)]))?;
-    let ids: Vec<Option<IdColumn>> = (0..header.len())
-        .map(|column| as_id_column(&sheet, column, &header[column]).filter(|_| column != target))
-        .collect();
-    for column in (0..header.len()).filter(|&column| ids[column] == Some(IdColumn::Guessed)) {
-        let message =
-            format!("the column `{}` looks like an id, and is not learned from", header[column]);
-        out.warn(source, Remark::new(header_span, message));
-    }
-    sample(source, &mut sheet, target, classes.len(), &settings, out);
-    let row_names = row_names(&terms, &sheet, ids.iter().position(Option::is_some));
-
-    let mut names = RelationNames::default();
-    let mut schema = Schema {
-        header: header[target].clone(),
-        relation: names.fresh(&terms, &header[target]),
-        columns: Vec::new(),
-        classes,
-    };
-    write_examples(&terms, source, &sheet, (&schema, target), &row_names, out);
-    let mut reader = TableReader {
-        terms: &terms,
-        settings: &settings,
-        cancel: out.cancel,
-        notes: &mut out.notes,
-    };
-    let marks = reader.read_numbers(source, &mut sheet);
-    for place in (0..header.len()).filter(|&place| place != target && ids[place].is_none()) {
-        out.cancel.check()?;
-        let cells: Vec<&str> = sheet
-            .rows
-            .iter()
-            .map(|row| &*row.cells[place])
-            .filter(|cell| !cell.is_empty())
-            .collect();
-        let column = Column::new(&terms, &header[place], &cells, marks[place], &mut names);
-        let values =
-            sheet.rows.iter().map(|row| column.value(&terms, &row.cells[place], marks[place]));
-        out.write(
-            File::Background,
-            &column_text(&terms, &column, row_names.iter().map(String::as_str).zip(values)),
-            source,
-            header_span,
+    let terms = Terms::default();
+    let settings =
+        out.choices.applied_to(Settings::from_toml(&out.texts[File::Settings as usize], drop))?;
+    let (mut schema, mut labelled, links) = study(&terms, &mut tables, target, &settings, out)?;
+    labelled.weigh(&settings.class_weights)?;
+    let (drawn, reached) = sample(&schema, &links, &mut labelled, &settings);
+    let table = &tables[target.table];
+    if drawn.len() < labelled.count() {
+        let message = format!(
+            "rules are learned from {} of the {} rows, drawn at random",
+            drawn.len(),
+            labelled.count()
         );
-        schema.columns.push(column);
+        let help = "the figures are of those rows; the setting table_rows takes more";
+        out.warn(&table.source, Remark::new(Span::default(), message).help(help));
     }
-    if schema.columns.iter().all(|column| column.relations().next().is_none()) {
-        out.warn(source, Remark::new(header_span, "no other column has anything to learn from"));
-        out.write(File::Background, NO_BODY_PREDICATES, source, header_span);
-    }
-    let steps_per_row = STEPS_FOR_A_ROW.max(STEPS_FOR_A_CELL * header.len() * schema.classes.len());
-    let steps = (sheet.rows.len() * steps_per_row).clamp(*STEPS.start(), *STEPS.end());
-    out.set("reduction", "mdl", source, header_span);
-    out.set("recursion", false, source, header_span);
-    out.set("max_invented", 0, source, header_span);
-    out.set("sample", TOIL_SAMPLE, source, header_span);
-    out.set("search_steps", steps as i64, source, header_span);
+    let names = facts::row_names(&schema, &tables, &reached);
+    schema.classes = labelled.classes;
+    schema.rows = drawn
+        .iter()
+        .filter_map(|drawn| Some((names[target.table][drawn.row].clone()?, drawn.class)))
+        .collect();
+    let writer = FactWriter::new(&terms, &schema, &names);
+    writer.examples(table, &drawn, out);
+    writer.background(&tables, &links, out);
+    out.cancel.check()?;
+
+    let rows = reached.iter().flatten().filter(|&&is_reached| is_reached).count();
+    let steps = (rows * STEPS_FOR_A_ROW)
+        .max(STEPS_FOR_A_CELL * cells(&schema, &reached) * schema.classes.len());
+    let (source, span) = (&table.source, table.header_span);
+    out.set("recursion", false, source, span);
+    out.set("max_invented", 0, source, span);
+    out.set("sample", TOIL_SAMPLE, source, span);
+    schema.most_steps = steps.clamp(*STEPS.start(), *STEPS.end()) as u64;
     out.schema = Some(Arc::new(schema));
     Ok(())
 }
 
-/// Removes the rows that have no label, with one warning for all.
-fn drop_unlabelled(source: &Source, sheet: &mut Sheet, target: usize, out: &mut Conversion) {
-    let dropped: Vec<Span> =
-        sheet.rows.extract_if(.., |row| row.cells[target].is_empty()).map(|row| row.span).collect();
-    if let [first, others @ ..] = &dropped[..] {
-        let more = if others.is_empty() {
-            String::new()
-        } else {
-            format!(", nor have {} more", others.len())
-        };
-        out.warn(
-            source,
-            Remark::new(*first, format!("this row has no label{more}"))
-                .help("such a row is not learned from"),
-        );
-    }
-}
-
-/// One label for each class, in the order that they appear. Labels such as `3` and `3.0` are one
-/// class. The error says why the column cannot be learned as classes.
-fn classes(
+/// Works out the joins, the kind of each column and the classes, and warns of each guess.
+fn study(
     terms: &Terms,
-    sheet: &Sheet,
-    target: usize,
-    header: &str,
-) -> Result<Vec<String>, String> {
-    let (mut labels, mut seen) = (FxHashSet::default(), FxHashSet::default());
-    let mut classes = Vec::new();
-    for row in &sheet.rows {
-        let label = &row.cells[target];
-        if labels.insert(label) && seen.insert(Schema::class(terms, label)) {
-            classes.push(label.clone());
-        }
-    }
-    match classes.len() {
-        0 => Err(format!("no row has a value for `{header}`")),
-        1 => Err(format!("every row has the same `{header}`, so there is nothing to tell apart")),
-        count if count > MOST_SPARSE_CLASSES && 2 * count > sheet.rows.len() => Err(format!(
-            "`{header}` has {count} values in {} rows, and toil learns classes; put them in bands",
-            sheet.rows.len()
-        )),
-        _ => Ok(classes),
-    }
-}
-
-/// Cuts a table with too many rows down to a random sample, stratified by label. The rows keep
-/// their order.
-fn sample(
-    source: &Source,
-    sheet: &mut Sheet,
-    target: usize,
-    classes: usize,
+    tables: &mut [NamedTable],
+    target: Place,
     settings: &Settings,
     out: &mut Conversion,
-) {
-    let usual =
-        MOST_ROWS.min(MOST_CELLS / sheet.width().max(1)).min(MOST_EXAMPLES / classes).max(1);
-    let all = sheet.rows.len();
-    let most = settings.table_rows.0.map_or(usual, |rows| rows.0 as usize);
-    if all <= most {
-        return;
-    }
-    let mut by_class = std::collections::BTreeMap::<&str, Vec<usize>>::new();
-    for (index, row) in sheet.rows.iter().enumerate() {
-        by_class.entry(&row.cells[target]).or_default().push(index);
-    }
-    let mut random = Random::new(settings.seed);
-    let least = LEAST_OF_A_CLASS.min(most / classes + 1);
-    let mut kept = FxHashSet::default();
-    for indexes in by_class.values() {
-        let share = (indexes.len() * most / all).max(least);
-        kept.extend(random.sample(indexes, share));
-    }
-    let mut index = 0;
-    sheet.rows.retain(|_| {
-        let is_kept = kept.contains(&index);
-        index += 1;
-        is_kept
-    });
-    let remark = Remark::new(
-        Span::default(),
-        format!("rules are learned from {} of the {all} rows, drawn at random", kept.len()),
-    );
-    out.warn(
-        source,
-        remark.help("the figures are of those rows; the setting table_rows takes more"),
-    );
-}
-
-/// The constant for each row, as Prolog text: its cell in the column `id` if those are all filled
-/// and distinct, and otherwise `row1`, `row2` and so on.
-fn row_names(terms: &Terms, sheet: &Sheet, id: Option<usize>) -> Vec<String> {
-    let (operators, mut seen) = (Operators::standard(terms), FxHashSet::default());
-    let id = id.filter(|&id| {
-        sheet.rows.iter().all(|row| !row.cells[id].is_empty() && seen.insert(&row.cells[id]))
-    });
-    let name = |(row, number): (&crate::problem::tables::Row, usize)| match id {
-        Some(id) => written(terms, &operators, terms.atom(&row.cells[id])),
-        None => format!("row{number}"),
+) -> Result<(Schema, Labelled, Vec<Links>), Error> {
+    let (given, mut joins) = names::corrections(tables, &settings.columns)?;
+    let role = |place: Place, name, refers| Role {
+        name,
+        given: given.get(&place).copied(),
+        is_label: place == target,
+        refers,
+        is_in_target_table: place.table == target.table,
     };
-    sheet.rows.iter().zip(1..).map(name).collect()
-}
-
-/// Writes an example for each row and class, and the target's mode. The examples of one class are
-/// adjacent, which keeps them together in a coverage bitset.
-fn write_examples(
-    terms: &Terms,
-    source: &Source,
-    sheet: &Sheet,
-    (schema, target): (&Schema, usize),
-    rows: &[String],
-    out: &mut Conversion,
-) {
-    let operators = Operators::standard(terms);
-    let relation = written(terms, &operators, terms.atom(&schema.relation));
-    let mut text = String::new();
-    let row_classes: Vec<Term> =
-        sheet.rows.iter().map(|row| Schema::class(terms, &row.cells[target])).collect();
-    for class in schema.classes.iter().map(|label| Schema::class(terms, label)) {
-        let shown = written(terms, &operators, class);
-        for (row, &row_class) in rows.iter().zip(&row_classes) {
-            let _ = writeln!(
-                text,
-                "{}({relation}({row}, {shown})).",
-                if row_class == class { "pos" } else { "neg" }
-            );
+    let name = |tables: &[NamedTable], place: Place| {
+        let (table, is_alone) = (&tables[place.table], tables.len() == 1);
+        if is_alone {
+            table.header[place.column].clone()
+        } else {
+            format!("{}.{}", table.name, table.header[place.column])
         }
-    }
-    out.write(File::Examples, &text, source, Span::default());
-    out.write(
-        File::Background,
-        &format!("head_pred({relation}(+row, #(class))).\n"),
-        source,
-        Span::default(),
+    };
+    // A column of measures is refused before any other work.
+    let labels = Column::new(
+        &mut tables[target.table],
+        target.column,
+        role(target, "", false),
+        &mut Vec::new(),
     );
+    let labelled = Labelled::read(
+        terms,
+        &tables[target.table],
+        target.column,
+        &labels,
+        given.contains_key(&target),
+        &mut out.notes,
+    )?;
+
+    let is_open = |place: Place| given.get(&place).is_none_or(|&kind| kind == Given::Key);
+    for join in joins::declared(tables) {
+        let places = || join.columns.iter().map(|&column| Place { table: join.from, column });
+        if places().all(|place| {
+            is_open(place)
+                && !joins.iter().any(|set| set.grounds == Grounds::Setting && set.starts_at(place))
+        }) {
+            joins.push(join);
+        }
+    }
+    if tables.len() > 1 {
+        joins::infer(tables, &mut joins, is_open, target);
+    }
+    // A join on the labels would give them away.
+    joins.retain(|join| !join.starts_at(target) && !join.ends_at(target));
+    let links: Vec<Links> = joins
+        .iter()
+        .map(|join| join.links(&tables[join.from].sheet, &tables[join.to].sheet))
+        .collect();
+    let is_small =
+        tables.iter().map(|table| table.sheet.rows.len() * table.header.len()).sum::<usize>()
+            <= MOST_CELLS;
+    let is_narrow: Vec<bool> = joins
+        .iter()
+        .zip(&links)
+        .map(|(join, links)| {
+            is_small && links.pairs.len() <= MOST_SIBLINGS * tables[join.to].sheet.rows.len()
+        })
+        .collect();
+    let reached = joins::direct(&mut joins, tables.len(), target.table, |join| is_narrow[join]);
+
+    let mut schema = Schema {
+        tables: Vec::new(),
+        joins,
+        target,
+        relation: String::new(),
+        classes: Vec::new(),
+        rows: Vec::new(),
+        most_steps: 0,
+    };
+    let names: Vec<Vec<String>> = (0..tables.len())
+        .map(|table| {
+            (0..tables[table].header.len())
+                .map(|column| name(tables, Place { table, column }))
+                .collect()
+        })
+        .collect();
+    for (number, table) in tables.iter_mut().enumerate() {
+        let at = |column| Place { table: number, column };
+        let key = keys::key_of(table, |column| at(column) != target && is_open(at(column)));
+        let (mut columns, mut remarks) = (Vec::new(), Vec::from_iter(total_row(&table.sheet)));
+        for (column, name) in names[number].iter().enumerate() {
+            out.cancel.check()?;
+            let refers = schema
+                .joins
+                .iter()
+                .any(|join| join.columns.len() == 1 && join.starts_at(at(column)));
+            let mut role = role(at(column), name, refers);
+            if key == [column] && schema.joins.iter().any(|join| join.ends_at(at(column))) {
+                role.given.get_or_insert(Given::Key);
+            }
+            columns.push(Column::new(table, column, role, &mut remarks));
+        }
+        if !reached[number] {
+            let remark = table.remark(format!(
+                "no join leads to the table `{}`, so it is not learned from",
+                table.name
+            ));
+            remarks = vec![remark.help(
+                "--set 'columns=TABLE.COLUMN=TABLE.COLUMN' says that one column refers to another",
+            )];
+        }
+        out.notes.extend(remarks.into_iter().map(|remark| table.warning(remark)));
+        schema.tables.push(Table {
+            name: table.name.clone(),
+            columns,
+            key,
+            rows: table.sheet.rows.len(),
+            is_reached: reached[number],
+            row_type: String::new(),
+        });
+    }
+    for (join, links) in schema.joins.iter_mut().zip(&links).filter(|(join, _)| join.is_used()) {
+        join.needs_folding = links.needs_folding;
+        let (table, [own, other]) = (
+            &tables[join.from],
+            [&names[join.from][join.columns[0]], &names[join.to][join.referred[0]]],
+        );
+        if join.grounds == Grounds::Values {
+            let remark = table
+                .remark(format!("`{own}` is taken to refer to `{other}`, by its values alone"));
+            out.notes.push(table.warning(
+                remark.help(format!("--set 'columns={own}=number', or category, says otherwise")),
+            ));
+        }
+        out.notes.extend(dangling(table, links, own, &tables[join.to].name));
+    }
+    schema.name_relations(terms);
+    schema.share_types();
+    Ok((schema, labelled, links))
 }
 
-/// A column's modes and facts as Prolog. `values` pairs each row's name with the result of
-/// [`Column::value`]. Each relation has a type of its own, so that no two columns are compared.
-fn column_text<'c>(
-    terms: &Terms,
-    column: &Column,
-    values: impl Iterator<Item = (&'c str, Option<(&'c str, Term)>)>,
-) -> String {
-    let operators = Operators::standard(terms);
-    let shown = |name: &str| written(terms, &operators, terms.atom(name));
-    let mut texts = FxHashMap::<&str, (String, String)>::default();
-    for relation in column.relations() {
-        let name = shown(relation);
-        let kind = shown(&format!("{relation}_value"));
-        let mut modes = String::from("\n");
-        let is_numeric = column.numbers.as_deref() == Some(relation);
-        for (sign, is_allowed) in [("-", is_numeric), ("#", !is_numeric || column.has_codes)] {
-            if is_allowed {
-                let _ = writeln!(modes, "body_pred({name}(+row, {sign}({kind}))).");
-            }
-        }
-        texts.insert(relation, (name, modes));
+/// The warning for the rows of `table` whose `column` refers to no row of the table `other`.
+fn dangling(table: &NamedTable, links: &Links, column: &str, other: &str) -> Option<Diagnostic> {
+    let rows: Vec<Span> = links.dangling.iter().map(|&row| table.sheet.rows[row].span).collect();
+    store::about_rows(&rows, &format!("has a `{column}` that is not in `{other}`"))
+        .map(|remark| table.warning(remark))
+}
+
+/// The labelled rows to learn from, and which rows of each table they lead to.
+fn sample(
+    schema: &Schema,
+    links: &[Links],
+    labelled: &mut Labelled,
+    settings: &Settings,
+) -> (Vec<Drawn>, Vec<Vec<bool>>) {
+    let width = schema.tables[schema.target.table].columns.len();
+    let usual =
+        MOST_ROWS.min(MOST_CELLS / width).min(MOST_EXAMPLES / labelled.classes.len()).max(1);
+    let mut draw = |most: usize| {
+        let drawn = labelled.sample(most, settings.seed);
+        let reached = facts::reached_rows(schema, links, &drawn);
+        (drawn, reached)
+    };
+    let (drawn, reached) = draw(settings.table_rows.0.map_or(usual, |rows| rows.0 as usize));
+    let affordable = (drawn.len() * MOST_CELLS / cells(schema, &reached).max(1)).max(LEAST_ROWS);
+    if settings.table_rows.0.is_none() && affordable < usual.min(drawn.len()) {
+        draw(affordable)
+    } else {
+        (drawn, reached)
     }
-    for (row, (relation, value)) in values.filter_map(|(row, value)| Some((row, value?))) {
-        if let Some((name, text)) = texts.get_mut(relation) {
-            let _ = writeln!(text, "{name}({row}, {}).", written(terms, &operators, value));
-        }
-    }
-    column.relations().filter_map(|relation| texts.remove(relation)).map(|(_, text)| text).collect()
+}
+
+/// The number of cells in the rows that are reached.
+fn cells(schema: &Schema, reached: &[Vec<bool>]) -> usize {
+    let in_table = |(table, rows): (&Table, &Vec<bool>)| {
+        table.columns.len() * rows.iter().filter(|&&is_reached| is_reached).count()
+    };
+    schema.tables.iter().zip(reached).map(in_table).sum()
 }

@@ -1,201 +1,334 @@
-//! A table to predict or test on: its rows as facts, and its text with the predictions filled in.
+//! Tables to predict or test on: their rows as facts, and the table of labels with its predictions filled in.
 
-use std::ops::Range;
 use std::path::Path;
 
-use super::{Schema, position_of, read_sheet, take_header};
+use super::cells::Notation;
+use super::columns::{Column, Kind};
+use super::schema::{Schema, Table};
+use super::store::{NamedTable, named, position_of, read_tables};
+use super::{Place, dangling};
 use crate::engine::Cancel;
-use crate::logic::Term;
-use crate::problem::tables::{Decimal, Sheet, TableReader, cell};
-use crate::problem::{Diagnostic, Error, Format, Problem, Source, read_file};
+use crate::logic::{Term, Terms, keep_distinct};
+use crate::problem::foreign::name_list;
+use crate::problem::tables::{cell_ranges, spreadsheet_cell, total_row};
+use crate::problem::{Diagnostic, Error, Format, Source, is_table, read_file};
 use crate::syntax::{Remark, Span};
 
-/// A table of new rows, with the same columns as the one that was learned from.
+/// New tables, with the same columns as those that were learned from.
 pub(crate) struct NewRows {
-    source: Source,
+    path: String,
     /// The format in which to write the table back.
     pub(crate) format: Format,
-    sheet: Sheet,
-    header_span: Span,
-    /// The names of the sheet's columns, which are those that are not empty throughout.
-    header: Vec<String>,
-    /// The decimal mark of each column, where it is known.
-    marks: Vec<Option<Decimal>>,
+    /// The counterpart of each of the schema's tables, if there is one.
+    tables: Vec<Option<Counterpart>>,
+    /// The rows that each of the schema's joins links.
+    links: Vec<Vec<(usize, usize)>>,
+    target: usize,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
+/// A new table whose cells have been put in the order of the schema's columns. Its header and its text
+/// are as they were.
+struct Counterpart {
+    table: NamedTable,
+    /// How it writes each of the schema's columns, if it has it.
+    notations: Vec<Option<Notation>>,
+}
+
 impl NewRows {
-    pub(crate) fn read(problem: &Problem, path: &Path, cancel: &Cancel) -> Result<NewRows, Error> {
+    pub(crate) fn read(schema: &Schema, path: &Path, cancel: &Cancel) -> Result<NewRows, Error> {
         let mut warnings = Vec::new();
-        let source = Source::open(path, &mut warnings)?;
-        let format = read_file(path)?
-            .map(|(_, format)| format)
-            .filter(|_| warnings.is_empty())
-            .unwrap_or_default();
-        let mut sheet = read_sheet(&source).map_err(|remark| Error::at(&source, vec![remark]))?;
-        let Some(header_span) = sheet.rows.first().map(|row| row.span) else {
-            return Err(Error::at(
-                &source,
-                vec![Remark::new(Span::default(), "this file is empty")],
-            ));
+        let found = read_tables(path, "", cancel, &mut warnings)?;
+        let is_text = path.is_file() && (is_table(path) || !super::holds_tables(path));
+        let format = if is_text && warnings.is_empty() {
+            read_file(path)?.map(|(_, format)| format)
+        } else {
+            None
         };
-        if !source.text.contains(char::from(sheet.separator)) {
-            sheet.separator =
-                if path.extension().is_some_and(|ending| ending == "tsv") { b'\t' } else { b',' };
-        }
-        let header = take_header(&mut sheet);
-        let mut reader = TableReader {
-            terms: problem.terms(),
-            settings: problem.settings(),
-            cancel,
-            notes: &mut warnings,
-        };
-        let marks = reader.read_numbers(&source, &mut sheet);
-        Ok(NewRows { source, format, sheet, header_span, header, marks, warnings })
+        let rows = NewRows::matched(schema, path, found, warnings, cancel)?;
+        Ok(NewRows { format: format.unwrap_or_default(), ..rows })
     }
 
-    /// The term for each row in [`NewRows::facts`]: `new(0)`, `new(1)` and so on, which no row of
-    /// the problem has.
-    pub(crate) fn names(&self, problem: &Problem) -> Vec<Term> {
-        let (terms, new) = (problem.terms(), problem.terms().atom("new"));
-        (0..self.sheet.rows.len())
-            .map(|number| terms.compound(new, &[terms.int(number as i64)]))
+    /// New rows in tables of CSV that are in memory.
+    pub(crate) fn of_tables(
+        schema: &Schema,
+        tables: &[Source],
+        cancel: &Cancel,
+    ) -> Result<NewRows, Error> {
+        let mut warnings = Vec::new();
+        let found = named(tables, &mut warnings)?;
+        NewRows::matched(schema, Path::new("the new data"), found, warnings, cancel)
+    }
+
+    /// Matches the tables that were `found` at `path` with those of the schema.
+    fn matched(
+        schema: &Schema,
+        path: &Path,
+        found: Vec<NamedTable>,
+        mut warnings: Vec<Diagnostic>,
+        cancel: &Cancel,
+    ) -> Result<NewRows, Error> {
+        let mut found: Vec<Option<NamedTable>> = found.into_iter().map(Some).collect();
+        let names: Vec<String> = found.iter().flatten().map(|table| table.name.clone()).collect();
+        let mut places: Vec<Option<usize>> =
+            schema.tables.iter().map(|table| position_of(&names, &table.name)).collect();
+        // The table to fill may have any name, and is then the one with the most of the right columns.
+        let target = schema.target.table;
+        let likeness = |&at: &usize| {
+            let has = |column: &&Column| {
+                found[at]
+                    .as_ref()
+                    .is_some_and(|table| position_of(&table.header, &column.header).is_some())
+            };
+            schema.tables[target].columns.iter().filter(has).count()
+        };
+        let unclaimed =
+            (0..found.len()).rev().filter(|&at| !places.contains(&Some(at))).max_by_key(likeness);
+        let no_table = || {
+            Error::new(format!("{} has no table `{}`", path.display(), schema.tables[target].name))
+        };
+        places[target] = Some(places[target].or(unclaimed).ok_or_else(no_table)?);
+        let mut tables = Vec::new();
+        for (known, place) in schema.tables.iter().zip(places) {
+            cancel.check()?;
+            let table = place.filter(|_| known.is_reached).and_then(|at| found[at].take());
+            tables.push(table.map(|table| Counterpart::new(table, known, &mut warnings)));
+        }
+        let mut links = Vec::new();
+        for join in &schema.joins {
+            let (Some(from), Some(to), true) =
+                (&tables[join.from], &tables[join.to], join.is_used())
+            else {
+                links.push(Vec::new());
+                continue;
+            };
+            let found = join.links(&from.table.sheet, &to.table.sheet);
+            let column = schema.name(Place { table: join.from, column: join.columns[0] });
+            warnings.extend(dangling(&from.table, &found, &column, &to.table.name));
+            links.push(found.pairs);
+        }
+        if let Some(Counterpart { table, .. }) = &mut tables[target]
+            && !table.source.text.contains(char::from(table.sheet.separator))
+        {
+            table.sheet.separator =
+                if path.extension().is_some_and(|ending| ending == "tsv") { b'\t' } else { b',' };
+        }
+        Ok(NewRows {
+            path: path.display().to_string(),
+            format: Format::default(),
+            tables,
+            links,
+            target,
+            warnings,
+        })
+    }
+
+    /// The table to fill in.
+    fn table(&self) -> Option<&NamedTable> {
+        self.tables[self.target].as_ref().map(|counterpart| &counterpart.table)
+    }
+
+    /// The term for each row to fill in.
+    pub(crate) fn names(&self, terms: &Terms) -> Vec<Term> {
+        (0..self.table().map_or(0, |table| table.sheet.rows.len()))
+            .map(|row| row_name(terms, self.target, row))
             .collect()
     }
 
-    /// The facts of each column that has a relation which is `needed`. It is an error if the table
-    /// lacks such a column.
+    /// The facts of each relation that is `needed`. It is an error if its table or its column is absent.
     pub(crate) fn facts(
         &self,
-        problem: &Problem,
+        terms: &Terms,
         schema: &Schema,
         needed: impl Fn(&str) -> bool,
     ) -> Result<Vec<Term>, Error> {
-        let terms = problem.terms();
-        let names = self.names(problem);
         let mut facts = Vec::new();
-        for (place, column) in
-            schema.columns.iter().enumerate().filter(|(_, column)| column.relations().any(&needed))
-        {
-            if position_of(&self.written_header(), &column.header).is_none() {
-                let remark = Remark::new(
-                    self.header_span,
-                    format!("the rules need a column `{}`, which this header lacks", column.header),
-                );
-                return Err(Error::at(&self.source, vec![remark]));
-            }
-            // Columns that share a name are matched with the schema's in order.
-            let earlier = schema.columns[..place]
-                .iter()
-                .filter(|other| other.header == column.header)
-                .count();
-            let same_name = (0..self.header.len())
-                .filter(|&index| self.header[index] == column.header)
-                .nth(earlier);
-            let Some(index) = same_name.or_else(|| position_of(&self.header, &column.header))
-            else {
+        for place in schema.places() {
+            let column = schema.column(place);
+            if !column.attributes().any(|attribute| needed(&attribute.relation)) {
                 continue;
-            };
-            for (row, &name) in self.sheet.rows.iter().zip(&names) {
-                let cell = &row.cells[index];
-                if let Some((relation, value)) = column.value(terms, cell, self.marks[index]) {
-                    facts.push(terms.compound(terms.atom(relation), &[name, value]));
+            }
+            let (table, notation) = self.required(schema, place)?;
+            for (number, row) in table.sheet.rows.iter().enumerate() {
+                if let Some((attribute, value)) =
+                    column.fact(terms, &row.cells[place.column], &notation)
+                {
+                    facts.push(terms.compound(
+                        terms.atom(&attribute.relation),
+                        &[row_name(terms, place.table, number), value],
+                    ));
                 }
             }
+        }
+        for (join, links) in
+            schema.joins.iter().zip(&self.links).filter(|(join, _)| needed(&join.relation))
+        {
+            for (table, columns) in [(join.from, &join.columns), (join.to, &join.referred)] {
+                for &column in columns {
+                    self.required(schema, Place { table, column })?;
+                }
+            }
+            let relation = terms.atom(&join.relation);
+            facts.extend(links.iter().map(|&(row, other)| {
+                terms.compound(
+                    relation,
+                    &[row_name(terms, join.from, row), row_name(terms, join.to, other)],
+                )
+            }));
         }
         Ok(facts)
     }
 
-    /// The class that each row is labelled with, if any.
-    pub(crate) fn classes(&self, problem: &Problem, schema: &Schema) -> Vec<Option<Term>> {
-        let column = position_of(&self.header, &schema.header);
-        let labels =
-            self.sheet.rows.iter().map(|row| {
-                column.map(|column| &row.cells[column]).filter(|label| !label.is_empty())
-            });
-        labels.map(|label| label.map(|label| Schema::class(problem.terms(), label))).collect()
+    fn required(&self, schema: &Schema, place: Place) -> Result<(&NamedTable, Notation), Error> {
+        let Some(Counterpart { table, notations }) = &self.tables[place.table] else {
+            return Err(Error::new(format!(
+                "the rules need a table `{}`, which {} lacks",
+                schema.tables[place.table].name, self.path
+            )));
+        };
+        let lacking = || {
+            table.error(table.remark(format!(
+                "the rules need a column `{}`, which this header lacks",
+                schema.column(place).header
+            )))
+        };
+        Ok((table, notations[place.column].ok_or_else(lacking)?))
     }
 
-    /// The header as the text has it, including the columns that the sheet drops as empty.
-    fn written_header(&self) -> Vec<String> {
-        self.cells_at(self.header_span)
-            .into_iter()
-            .map(|range| cell(&self.source.text[range].replace("\"\"", "\"")))
+    /// The class that each row is labelled with, if any.
+    pub(crate) fn classes(&self, terms: &Terms, schema: &Schema) -> Vec<Option<Term>> {
+        let column = schema.column(schema.target);
+        let class = |cell: &str| {
+            (!column.is_missing(cell))
+                .then(|| Schema::class(terms, column.spelling(cell).unwrap_or(cell)))
+        };
+        self.table()
+            .iter()
+            .flat_map(|table| &table.sheet.rows)
+            .map(|row| class(&row.cells[schema.target.column]))
             .collect()
     }
 
-    /// Where each cell of a row lies in the text, with its quotes.
-    fn cells_at(&self, row: Span) -> Vec<Range<usize>> {
-        let bytes = self.source.text.as_bytes();
-        let mut cells = Vec::new();
-        let mut start = row.start();
-        let mut is_quoted = false;
-        for at in row.start()..=bytes.len() {
-            match bytes.get(at) {
-                Some(b'"') if bytes[start] == b'"' => is_quoted = !is_quoted,
-                Some(&byte) if is_quoted || byte != b'\n' && byte != self.sheet.separator => {}
-                end => {
-                    cells.push(start..at);
-                    start = at + 1;
-                    if end != Some(&self.sheet.separator) {
-                        break;
-                    }
-                }
-            }
-        }
-        cells
+    /// Whether the table to fill in has a column of this name.
+    pub(crate) fn has_column(&self, name: &str) -> bool {
+        self.table().is_some_and(|table| position_of(&table.header, name).is_some())
     }
 
     /// The table's text with `columns` filled in, each given as its header and a cell for each row.
     /// A column that the table lacks is added at the right. Every other byte stays.
     pub(crate) fn filled(&self, columns: &[(String, Vec<String>)]) -> String {
-        let text = &self.source.text;
-        let mut header = self.written_header();
-        let width = header.len();
-        let separator = char::from(self.sheet.separator).to_string();
-        let mut places = Vec::new();
-        for (name, _) in columns {
-            let place = position_of(&header, name).unwrap_or(header.len());
-            if place == header.len() {
-                header.push(name.clone());
-            }
-            places.push(place);
-        }
+        let Some(NamedTable { source, header, header_span, sheet, .. }) = self.table() else {
+            return String::new();
+        };
+        let (text, separator) = (&source.text, sheet.separator);
+        let mut names = header.clone();
+        let mut place = |name: &String| {
+            position_of(&names, name).unwrap_or_else(|| {
+                names.push(name.clone());
+                names.len() - 1
+            })
+        };
+        let places: Vec<usize> = columns.iter().map(|(name, _)| place(name)).collect();
         let (mut filled, mut copied) = (String::new(), 0);
-        let rows = self.sheet.rows.iter().enumerate().map(|(number, row)| (Some(number), row.span));
-        for (number, span) in [(None, self.header_span)].into_iter().chain(rows) {
-            let ranges = self.cells_at(span);
+        let mut rewrite = |span: Span, changes: &mut dyn Iterator<Item = (usize, &String)>| {
+            let ranges = cell_ranges(text, span.start(), separator).unwrap_or_default();
             let mut cells: Vec<String> =
                 ranges.iter().map(|range| text[range.clone()].to_owned()).collect();
-            for ((name, values), &place) in columns.iter().zip(&places) {
-                let value = match number {
-                    Some(number) => &values[number],
-                    // The header changes only where a column is added.
-                    None if place >= width => name,
-                    None => continue,
-                };
+            for (place, value) in changes {
                 cells.resize(cells.len().max(place + 1), String::new());
-                cells[place] = as_text(value, &separator);
+                cells[place] = spreadsheet_cell(value, separator);
             }
             filled += &text[copied.min(span.start())..span.start()];
-            filled += &cells.join(&separator);
+            filled += &cells.join(&char::from(separator).to_string());
             copied = ranges.last().map_or(span.end(), |last| last.end);
+        };
+        let added = names.iter().enumerate().skip(header.len());
+        rewrite(
+            *header_span,
+            &mut added.map(|(place, name)| (place - usize::from(sheet.has_short_header), name)),
+        );
+        for (number, row) in sheet.rows.iter().enumerate() {
+            rewrite(
+                row.span,
+                &mut places.iter().copied().zip(columns.iter().map(|(_, values)| &values[number])),
+            );
         }
         filled + &text[copied..]
     }
+}
 
-    /// Whether the table has a column of this name.
-    pub(crate) fn has_column(&self, name: &str) -> bool {
-        position_of(&self.written_header(), name).is_some()
+impl Counterpart {
+    fn new(mut table: NamedTable, known: &Table, warnings: &mut Vec<Diagnostic>) -> Counterpart {
+        let total = total_row(&table.sheet);
+        // Columns that share a name are matched with the schema's in order.
+        let place = |(at, column): (usize, &Column)| {
+            let earlier =
+                known.columns[..at].iter().filter(|other| other.header == column.header).count();
+            let mut same_name =
+                (0..table.header.len()).filter(|&other| table.header[other] == column.header);
+            same_name.nth(earlier).or_else(|| position_of(&table.header, &column.header))
+        };
+        let places: Vec<Option<usize>> = known.columns.iter().enumerate().map(place).collect();
+        if !places.iter().copied().eq((0..table.header.len()).map(Some)) {
+            for row in &mut table.sheet.rows {
+                row.cells = places
+                    .iter()
+                    .map(|place| place.map(|at| row.cells[at].clone()).unwrap_or_default())
+                    .collect();
+            }
+        }
+        let (mut notations, mut remarks) = (Vec::new(), Vec::from_iter(total));
+        for (at, column) in known.columns.iter().enumerate() {
+            let notation = match column.kind {
+                Kind::Number | Kind::Code => {
+                    Notation::of_numbers(&mut table.sheet, at, Some(column.notation), &mut remarks)
+                }
+                Kind::Moment(_) => Notation::of_dates(
+                    &table.sheet,
+                    at,
+                    &column.header,
+                    Some(column.notation.order),
+                    &mut remarks,
+                ),
+                _ => Notation::PLAIN,
+            };
+            remarks.extend(new_values(&table, at, column, &notation));
+            notations.push(places[at].map(|_| notation));
+        }
+        warnings.extend(remarks.into_iter().map(|remark| table.warning(remark)));
+        Counterpart { table, notations }
     }
 }
 
-/// `value` as a cell, quoted if need be. One that a spreadsheet would run as a formula gets a `'`
-/// in front.
-fn as_text(value: &str, separator: &str) -> String {
-    let is_formula =
-        value.starts_with(['=', '+', '-', '@', '\t', '\r']) && value.parse::<f64>().is_err();
-    let value = if is_formula { format!("'{value}") } else { value.to_owned() };
-    let needs_quotes = value.contains(separator) || value.contains(['"', '\n', ',', ';', '\t']);
-    if needs_quotes { format!("\"{}\"", value.replace('"', "\"\"")) } else { value }
+/// Names the words in a column that the table which was learned from did not have.
+fn new_values(
+    table: &NamedTable,
+    at: usize,
+    column: &Column,
+    notation: &Notation,
+) -> Option<Remark> {
+    let is_new = |cell: &str| {
+        !column.is_missing(cell) && column.spelling(cell).is_none() && !column.knows(cell, notation)
+    };
+    let is_read = !matches!(column.kind, Kind::Key | Kind::LeftOut(_));
+    let new = table.sheet.column(at).filter(|(cell, _)| is_read && is_new(cell));
+    let (_, span) = new.clone().next()?;
+    let mut words: Vec<&str> = new.map(|cell| cell.0).collect();
+    keep_distinct(&mut words);
+    let message = format!(
+        "no row that was learned from has this `{}`: {}",
+        column.header,
+        name_list(words.iter().map(|word| format!("`{word}`")))
+    );
+    let help = match column.kind {
+        Kind::Label => "no rule gives such a class",
+        _ if column.words.is_some() || column.kind == Kind::Code => "it equals no value in a rule",
+        _ => "it is read as missing",
+    };
+    Some(Remark::new(span, message).help(help))
+}
+
+/// The term for a new row: `new(Table, Row)`, which no row of the problem has.
+fn row_name(terms: &Terms, table: usize, row: usize) -> Term {
+    terms.compound(terms.atom("new"), &[terms.int(table as i64), terms.int(row as i64)])
 }

@@ -1,0 +1,2 @@
+opening([l|Rest], Rest).
+closing([r|Rest], Rest).

@@ -1,0 +1,1 @@
+add(X, Y, Sum) :- integer(X), integer(Y), Sum is X + Y.

@@ -1,0 +1,203 @@
+//! Select: the cheapest program that the pool's clauses make.
+//!
+//! A clause is *flat* if it calls only the background. Flat clauses prove the union of what each
+//! proves, so `cover` chooses among them by their bitsets. Recursive clauses do not, so `recursive`
+//! runs each program that it tries. Either way, a program becomes the best only once its clauses
+//! have been run.
+
+pub(crate) mod cover;
+mod recursive;
+pub(crate) mod repair;
+
+use self::cover::{Item, Union, select};
+use self::recursive::RecursiveBuilder;
+use super::coverage::Program;
+use super::evaluate::Tester;
+use super::pool::{Choice, Pool, Tested};
+use crate::engine::Stop;
+use crate::learn::constants::selection::PERFECT_FIT_BITS;
+use crate::logic::Rule;
+
+/// The best program so far.
+pub(crate) struct Best {
+    pub(crate) program: Program,
+    /// The program's total cost.
+    pub(crate) total: u64,
+    /// Whether the last choice among the flat clauses was the cheapest that there is.
+    pub(crate) is_optimal: bool,
+    /// How many programs have been the best.
+    pub(crate) improvements: usize,
+}
+
+impl Best {
+    pub(crate) fn new(tester: &Tester) -> Best {
+        let program = tester.empty();
+        let total = tester.cost.price(tester.star, &program).total;
+        Best { total, program, is_optimal: true, improvements: 0 }
+    }
+
+    /// Makes the best program that it can of the pool, and keeps it if it is better. `steps` bound
+    /// the exact choice.
+    pub(crate) fn select(
+        &mut self,
+        tester: &Tester,
+        pool: &mut Pool,
+        steps: u64,
+    ) -> Result<(), Stop> {
+        if std::mem::take(&mut pool.has_news) {
+            // Choose again for as long as running the choice corrects the pool.
+            while !self.choose_flat(tester, pool, steps)? {}
+        }
+        let top = std::mem::take(&mut pool.recursive_top);
+        // A recursive program has two clauses at least.
+        let has_single_clause = self.program.is_perfect() && self.program.clauses.len() == 1;
+        if !top.is_empty() && !has_single_clause {
+            RecursiveBuilder::new(tester, &tester.cost.trusting_labels(), &pool.flat, &top)
+                .search(&mut |program| self.offer_recursive(tester, program))?;
+        }
+        for group in std::mem::take(&mut pool.groups) {
+            let builder = RecursiveBuilder::new(tester, &tester.cost, &pool.flat, &[]);
+            let starts = [self.with_other_targets(tester, &group)?, Some(group)];
+            for start in starts.into_iter().flatten() {
+                self.offer_recursive(tester, &start)?;
+                self.offer_recursive(tester, &builder.complete(start)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses the cheapest set of flat clauses, and makes it the best program if it is better.
+    ///
+    /// Returns false if running the set gave other coverage than the pool had for it. The pool then
+    /// has what each of its clauses proves when run alone, and the caller must choose again.
+    fn choose_flat(&mut self, tester: &Tester, pool: &mut Pool, steps: u64) -> Result<bool, Stop> {
+        pool.flat.sort_by_key(|tested| (tested.weight, tested.style));
+        let items: Vec<Item> = pool.flat.iter().map(Item::from).collect();
+        let earlier: Vec<usize> = (0..items.len())
+            .filter(|&place| pool.cheapest.clauses.contains(&pool.flat[place].clause))
+            .collect();
+        let most = tester.star.settings.max_clauses.map_or(usize::MAX, |most| most.0 as usize);
+        let mut expected = tester.empty();
+        // Where branch and bound ran out of steps before, it most likely will again.
+        let steps = if self.is_optimal { steps } else { steps / 4 };
+        let selection = select(&tester.cost, &items, &expected.coverage, most, &earlier, steps);
+        tester.spend(selection.steps);
+        self.is_optimal = selection.is_optimal;
+        let choice = |Union { mut chosen, coverage, .. }: Union| {
+            chosen.sort_by_key(|&place| std::cmp::Reverse(items[place].counts.positives));
+            let clauses = chosen.iter().map(|&place| pool.flat[place].clause.clone()).collect();
+            Choice { clauses, coverage }
+        };
+        let (cheapest, exact) = (choice(selection.cheapest), choice(selection.exact));
+        pool.follow(cheapest, exact);
+        let chosen = without_coincidences(tester, pool.entries(&pool.cheapest.clauses).collect());
+        for tested in &chosen {
+            expected.clauses.push(tested.clause.clone());
+            expected.coverage.add(&tested.coverage);
+            expected.raises |= tested.raises;
+        }
+        let price = |program| tester.cost.price(tester.star, program);
+        if price(&expected) >= price(&self.program) {
+            return Ok(true);
+        }
+        let agrees =
+            |real: &Program| real.coverage == expected.coverage && real.raises == expected.raises;
+        if chosen.iter().all(|tested| tested.was_run)
+            || tester.run(expected.clauses.clone())?.as_ref().is_some_and(agrees)
+        {
+            self.replace(tester, expected);
+            return Ok(true);
+        }
+        for clause in expected.clauses {
+            pool.remove(&clause);
+            if let Some(alone) = tester.run(vec![clause])? {
+                pool.add_run(alone);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Runs `group` together with the best program's clauses for the predicates that the group does
+    /// not define. None if there is only one target, there are no such clauses, or the whole does
+    /// not run.
+    fn with_other_targets(
+        &self,
+        tester: &Tester,
+        group: &Program,
+    ) -> Result<Option<Program>, Stop> {
+        let is_defined = |clause: &Rule| {
+            group.clauses.iter().any(|member| member.head.functor() == clause.head.functor())
+        };
+        let others: Vec<Rule> =
+            self.program.clauses.iter().filter(|clause| !is_defined(clause)).cloned().collect();
+        if tester.star.problem.examples.targets.len() == 1 || others.is_empty() {
+            return Ok(None);
+        }
+        tester.run([others, group.clauses.clone()].concat())
+    }
+
+    /// Makes `program` the best if it is cheaper. When abduction is in use, a tie in cost and
+    /// clauses goes to the less general program.
+    fn offer_recursive(&mut self, tester: &Tester, program: &Program) -> Result<(), Stop> {
+        let new = tester.cost.price(tester.star, program);
+        let old = tester.cost.price(tester.star, &self.program);
+        // A base case may have a constant for the sake of one example, but not with its recursion
+        // gone. Flat programs with constants come from the pool alone.
+        let (star, clauses) = (tester.star, &program.clauses);
+        let is_remnant = star.language.is_open
+            && clauses.iter().all(|clause| star.is_flat(clause))
+            && clauses.iter().any(|clause| star.has_constant(clause));
+        if new.total > old.total || is_remnant || is_coincidence(tester, program) {
+            return Ok(());
+        }
+        let is_tie =
+            (new.total, new.clauses) == (old.total, old.clauses) && tester.star.needs_proofs();
+        let is_better = if is_tie && program.clauses != self.program.clauses {
+            (tester.generality(program)?, new) < (tester.generality(&self.program)?, old)
+        } else {
+            new < old
+        };
+        if is_better {
+            self.replace(tester, program.clone());
+        }
+        Ok(())
+    }
+
+    fn replace(&mut self, tester: &Tester, program: Program) {
+        self.total = tester.cost.price(tester.star, &program).total;
+        self.program = program;
+        self.improvements += 1;
+    }
+}
+
+/// Whether a program of `cover` or `mdl` takes more bits than it saves. Some clause always fits a
+/// few random labels, and a count of literals does not show that.
+fn is_coincidence(tester: &Tester, program: &Program) -> bool {
+    let bits = tester.cost.as_evidence();
+    let total = |program| bits.in_bits(bits.price(tester.star, program).total as f64);
+    let forgiven = if program.is_perfect() { PERFECT_FIT_BITS } else { 0.0 };
+    tester.star.language.rejects_coincidences && total(program) > total(&tester.empty()) + forgiven
+}
+
+/// The clauses that `cover` or `mdl` chose, less those that do not pay for their bits.
+fn without_coincidences<'t>(tester: &Tester, chosen: Vec<&'t Tested>) -> Vec<&'t Tested> {
+    if !tester.star.language.rejects_coincidences {
+        return chosen;
+    }
+    let mut whole = tester.empty();
+    for tested in &chosen {
+        whole.clauses.push(tested.clause.clone());
+        whole.coverage.add(&tested.coverage);
+    }
+    if whole.is_perfect() && !is_coincidence(tester, &whole) {
+        return chosen;
+    }
+    let bits = tester.cost.as_evidence();
+    let item =
+        |&tested: &&'t Tested| Item { weight: bits.of_clause(&tested.clause), ..tested.into() };
+    let items: Vec<Item> = chosen.iter().map(item).collect();
+    let all: Vec<usize> = (0..items.len()).collect();
+    let mut paying = select(&bits, &items, &tester.empty().coverage, usize::MAX, &all, 0).cheapest;
+    paying.chosen.sort_unstable();
+    paying.chosen.into_iter().map(|place| chosen[place]).collect()
+}

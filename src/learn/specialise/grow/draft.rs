@@ -1,0 +1,299 @@
+//! One draft, and the searches for its next clause.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Language;
+use super::assumed::{Demand, Proved};
+use crate::engine::Stop;
+use crate::learn::constants::growth::{
+    ERROR_WEIGHT, LEAST_STEPS, RUN_GROWTH, RUNS_IN_A_TURN, SPARE_ATOMS, USUAL_PATH,
+};
+use crate::learn::constants::{SPECIAL_CASE, TYPICAL_ERROR_BITS};
+use crate::learn::coverage::Program;
+use crate::learn::evaluate::Tester;
+use crate::learn::evaluate::calls::Assumed;
+use crate::learn::pool::{Pool, Tested};
+use crate::learn::specialise::refine::{Brief, Refinement};
+use crate::learn::specialise::{Proposer, ProposerStatus, Workspace};
+use crate::learn::star::Star;
+use crate::logic::{Literal, Rule};
+
+/// The clauses that one search makes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// Recursive clauses with only calls, and no constant.
+    Plain,
+    /// Any recursive clauses.
+    Full,
+    /// Clauses that call an instance of a scheme, and have only calls and no constant.
+    Inventive,
+    /// Any clauses that call one.
+    FullyInventive,
+}
+
+/// The refinement of one kind of clause beside a draft.
+pub(super) struct ClauseSearch {
+    pub(super) kind: Kind,
+    pub(super) spent: u64,
+    /// Whether it has nothing left to make or to run.
+    pub(super) is_done: bool,
+    /// The refinement, with the clauses that it has found. It is made in its first turn.
+    state: Option<(Refinement, Pool)>,
+}
+
+/// A program that proves few negatives or none.
+pub(super) struct Draft {
+    /// Its clauses, with the examples among what they prove of the demands.
+    pub(super) program: Program,
+    /// The bits of its clauses.
+    pub(super) bits: f64,
+    /// Whether its clauses are short, are for targets, and have only calls, no constant and no error.
+    is_plain: bool,
+    proved: Proved,
+    /// What its searches answer calls of the targets from.
+    assumed: Option<Assumed>,
+    pub(super) searches: Vec<ClauseSearch>,
+    /// The clauses that have been run with it.
+    tried: FxHashSet<Rule>,
+}
+
+impl Draft {
+    /// The draft with these clauses, if they run within `steps` and prove few negatives.
+    pub(super) fn of(
+        tester: &Tester,
+        demands: &[Demand],
+        clauses: Vec<Rule>,
+        steps: u64,
+    ) -> Result<Option<Draft>, Stop> {
+        let Some((program, proved)) = Proved::by(tester, demands, clauses, steps)? else {
+            return Ok(None);
+        };
+        let cost = &tester.growing_cost;
+        let bits = cost.in_bits(cost.of_clauses(&program.clauses, false) as f64);
+        let kinds = if program.clauses.is_empty() {
+            &[Kind::Plain, Kind::Inventive, Kind::Full, Kind::FullyInventive][..]
+        } else {
+            &[Kind::Plain, Kind::Full]
+        };
+        let searches = kinds
+            .iter()
+            .map(|&kind| ClauseSearch { kind, spent: 0, is_done: false, state: None })
+            .collect();
+        let is_plain = |clause: &Rule| {
+            let is_short = clause.body.len() <= USUAL_PATH + 1 || tester.star.is_recursive(clause);
+            let is_for_target =
+                clause.head.functor().is_some_and(|head| tester.star.is_target(head));
+            is_short && is_for_target && clause.is_definite() && !tester.star.has_constant(clause)
+        };
+        let is_plain =
+            program.coverage.negatives.is_clear() && program.clauses.iter().all(is_plain);
+        Ok(Some(Draft {
+            program,
+            bits,
+            is_plain,
+            proved,
+            assumed: None,
+            searches,
+            tried: FxHashSet::default(),
+        }))
+    }
+
+    pub(super) fn positives(&self) -> usize {
+        self.program.coverage.positives.count_ones(..)
+    }
+
+    pub(super) fn is_recursive(&self, star: &Star) -> bool {
+        self.program.clauses.iter().any(|clause| !star.is_flat(clause))
+    }
+
+    /// Drafts are ranked among those with as many clauses, and the plain ones apart.
+    pub(super) fn class(&self) -> (usize, bool) {
+        (self.program.clauses.len(), self.is_plain)
+    }
+
+    /// The share of all that it proves that is among the positives. It is at its highest for a draft
+    /// that proves only what is true, however little.
+    pub(super) fn density(&self) -> f64 {
+        let positives = self.positives();
+        positives as f64 / (self.proved.count().max(positives) + SPARE_ATOMS) as f64
+    }
+
+    /// A guess at the bits that it saves. Its positives count for less the more it falls short of the
+    /// `best` density.
+    pub(super) fn saving(&self, best: Option<f64>) -> f64 {
+        let counts = self.program.coverage.counts();
+        let share =
+            best.filter(|&best| best > 0.0).map_or(1.0, |best| (self.density() / best).min(1.0));
+        let examples =
+            counts.positives as f64 * share * share - ERROR_WEIGHT * counts.negatives as f64;
+        TYPICAL_ERROR_BITS * examples - self.bits
+    }
+
+    /// Goes on with one search for about `steps` steps. Returns whether it has more to try.
+    pub(super) fn refine(
+        &mut self,
+        work: &mut Workspace,
+        language: &mut Language,
+        place: usize,
+        steps: u64,
+    ) -> Result<bool, Stop> {
+        let (star, tester, search) = (work.star, work.tester, &mut self.searches[place]);
+        let assumed = self.assumed.get_or_insert_with(|| {
+            language.assumptions += 1;
+            Assumed {
+                number: language.assumptions,
+                atoms: Arc::new(self.proved.with_positives(star, &language.demands)),
+            }
+        });
+        let (callable, vocabulary) = match search.kind {
+            Kind::Inventive | Kind::FullyInventive => {
+                work.schemes().map(|schemes| (schemes.predicates(), schemes.vocabulary.clone()))?
+            }
+            _ => (star.problem.examples.targets.clone(), language.vocabulary.clone()),
+        };
+        if callable.is_empty() {
+            return Ok(false);
+        }
+        let (refinement, pool) = search.state.get_or_insert_with(|| {
+            let forward =
+                language.demands.iter().filter(|demand| demand.has_output && !demand.is_finite());
+            let brief = Brief {
+                proved: self.program.coverage.positives.clone(),
+                callable,
+                forward: forward.map(|demand| demand.target).collect(),
+                is_plain: matches!(search.kind, Kind::Plain | Kind::Inventive),
+                follows_paths: search.kind == Kind::Plain,
+            };
+            (Refinement::with(brief), Pool::new(tester, &tester.growing_cost))
+        });
+        // Refinement works on the workspace, which for now has this search's parts in it.
+        tester.calls.assume(assumed.clone());
+        std::mem::swap(&mut work.pool, pool);
+        let cost = std::mem::replace(&mut work.cost, &tester.growing_cost);
+        let status = work.with_vocabulary(vocabulary, |work| refinement.propose(work, steps));
+        work.cost = cost;
+        std::mem::swap(&mut work.pool, pool);
+        Ok(status? == ProposerStatus::HasMore)
+    }
+
+    /// Whether its first search has not been through the paths of the usual length.
+    pub(super) fn has_usual_paths(&self) -> bool {
+        let first = &self.searches[0];
+        first
+            .state
+            .as_ref()
+            .map_or(!first.is_done, |(refinement, _)| refinement.has_paths_up_to(USUAL_PATH))
+    }
+
+    /// The clauses that its searches have found.
+    pub(super) fn found(&self) -> impl Iterator<Item = &[Tested]> {
+        self.searches.iter().filter_map(|search| Some(&search.state.as_ref()?.1.flat[..]))
+    }
+
+    /// The next few of some clauses to run with the draft. Those come first that prove most for
+    /// their weight.
+    pub(super) fn untried(&self, work: &Workspace, clauses: &[Tested]) -> Vec<Rule> {
+        let cost = &work.tester.growing_cost;
+        let merit = |tested: &Tested| {
+            let further = tested.coverage.beyond(tested.counts, &self.program.coverage);
+            let examples = further.positives as f64 - ERROR_WEIGHT * further.negatives as f64;
+            let bits = cost.in_bits(tested.weight as f64);
+            (examples > 0.0 && tested.clause.is_simple()).then(|| (examples - 0.5) / bits)
+        };
+        work.tester.spend(2 * clauses.len() as u64);
+        let mut ranked: Vec<(f64, &Tested)> =
+            clauses.iter().filter_map(|tested| Some((merit(tested)?, tested))).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let best = ranked.iter().take(RUNS_IN_A_TURN * RUNS_IN_A_TURN);
+        let clauses =
+            best.flat_map(|(_, tested)| [&tested.clause].into_iter().chain(&tested.rivals));
+        clauses
+            .filter(|&clause| !self.tried.contains(clause))
+            .take(RUNS_IN_A_TURN)
+            .cloned()
+            .collect()
+    }
+
+    /// Runs the draft with each clause, and returns the drafts that prove more, less any clause that
+    /// they no longer need.
+    pub(super) fn with_each(
+        &mut self,
+        work: &Workspace,
+        demands: &[Demand],
+        mut clauses: Vec<Rule>,
+    ) -> Result<Vec<Draft>, Stop> {
+        clauses.retain(|clause| self.tried.insert(clause.clone()));
+        let (tester, own) = (work.tester, &self.program);
+        let programs = clauses.iter().filter_map(|clause| {
+            work.defined([&own.clauses[..], &[with_tests_last(clause)]].concat())
+        });
+        let steps = RUN_GROWTH * self.proved.steps
+            + LEAST_STEPS * (1 + tester.cost.all.positives as u64 / 100);
+        let longer = work.star.in_parallel(&programs.collect::<Vec<_>>(), |clauses| {
+            let gains = |longer: &Draft| longer.positives() > self.positives();
+            let Some(mut longer) =
+                Draft::of(tester, demands, clauses.clone(), steps)?.filter(gains)
+            else {
+                return Ok(None);
+            };
+            let may_spare =
+                own.clauses.len() > 1 && longer.positives() > self.positives() + SPECIAL_CASE;
+            for place in (0..own.clauses.len()).rev().filter(|_| may_spare) {
+                let does_as_well = |shorter: &Draft| shorter.positives() == longer.positives();
+                longer =
+                    longer.without(tester, demands, place)?.filter(does_as_well).unwrap_or(longer);
+            }
+            Ok(Some(longer))
+        })?;
+        Ok(longer.into_iter().flatten().collect())
+    }
+
+    /// The drafts that have one of `others` in place of a base case, and that get more right.
+    pub(super) fn with_other_bases(
+        &self,
+        tester: &Tester,
+        demands: &[Demand],
+        others: &[&Rule],
+    ) -> Result<Vec<Draft>, Stop> {
+        let clauses = &self.program.clauses;
+        let bases = (0..clauses.len()).filter(|&place| tester.star.is_flat(&clauses[place]));
+        let exchanges: Vec<(usize, &Rule)> =
+            bases.flat_map(|place| others.iter().map(move |&other| (place, other))).collect();
+        let found = tester.star.in_parallel(&exchanges, |&(place, other)| {
+            let mut clauses = clauses.clone();
+            clauses[place] = other.clone();
+            Draft::of(tester, demands, clauses, 2 * self.proved.steps + LEAST_STEPS)
+        })?;
+        Ok(found
+            .into_iter()
+            .flatten()
+            .filter(|other| other.saving(None) > self.saving(None))
+            .collect())
+    }
+
+    pub(super) fn without(
+        &self,
+        tester: &Tester,
+        demands: &[Demand],
+        place: usize,
+    ) -> Result<Option<Draft>, Stop> {
+        let mut others = self.program.clauses.clone();
+        others.remove(place);
+        Draft::of(tester, demands, others, self.proved.steps + LEAST_STEPS)
+    }
+}
+
+/// A clause whose tests wait until its calls have bound their variables, since a recursive call may
+/// leave any argument free.
+fn with_tests_last(clause: &Rule) -> Rule {
+    let is_test = |literal: &Literal| {
+        !literal.is_call()
+            || literal.args.len() == 1 && clause.head.args[1..].ends_with(&literal.args)
+    };
+    let (calls, mut tests): (Vec<usize>, Vec<usize>) =
+        (0..clause.body.len()).partition(|&at| !is_test(&clause.body[at]));
+    tests.sort_by_key(|&at| !clause.body[at].is_call());
+    clause.reordered(calls.into_iter().chain(tests))
+}
