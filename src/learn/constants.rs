@@ -339,6 +339,8 @@ pub(super) mod growth {
     /// more, must complete a path, which chance seldom gives.
     pub(crate) const PATH_SAMPLE: usize = 64;
     pub(crate) const PATH_SUPPORT_DIVISOR: usize = 32;
+    /// The same where calls are answered from a draft alone, so that one in a hundred may complete it.
+    pub(crate) const GROUNDED_PATH_SAMPLE: usize = 256;
     /// A path that is this many times less dense than the best is past mending by one test.
     pub(crate) const PATH_SLACK: f64 = 4.0;
     /// Paths of up to this many literals are followed from the empty draft before anything else.

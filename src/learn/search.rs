@@ -17,7 +17,7 @@ use super::specialise::{Proposer, ProposerStatus, Workspace};
 use super::star::Star;
 use super::verdict::{Doubt, Verdict, is_overwhelming};
 use crate::engine::Stop;
-use crate::learn::constants::turns::{EXAMPLES_PER_SCALE, FIRST_CHOICE_STEPS, INVENTION_PATIENCE};
+use crate::learn::constants::turns::{FIRST_CHOICE_STEPS, INVENTION_PATIENCE};
 use crate::problem::Reduction;
 
 /// Why the search stopped.
@@ -295,9 +295,7 @@ struct StepBudget {
 
 impl StepBudget {
     fn new(work: &Workspace) -> Result<StepBudget, Stop> {
-        let examples = &work.star.problem.examples;
-        let scale =
-            1 + (examples.positives.len() + examples.negatives.len()) as u64 / EXAMPLES_PER_SCALE;
+        let scale = work.scale();
         let least_patience = patience(work, scale, 0)?;
         let start = work.tester.steps();
         Ok(StepBudget {
@@ -320,9 +318,10 @@ impl StepBudget {
     /// Before the search ends on a program that seems sound, holds examples out. If the program does
     /// not bear that, the search goes on.
     fn cross_examine(&mut self, work: &Workspace) -> Result<(), Stop> {
-        let (Workspace { tester, pool, best, .. }, usual) = (work, PATIENCE * self.scale);
+        let (Workspace { tester, pool, best, .. }, in_doubt) =
+            (work, PATIENCE_IN_DOUBT.max(PATIENCE * self.scale));
         let is_due =
-            tester.steps() - self.last_gain >= self.patience() && self.least_patience < usual;
+            tester.steps() - self.last_gain >= self.patience() && self.least_patience < in_doubt;
         if is_due
             && work.star.language.is_open
             && !std::mem::replace(&mut self.is_cross_examined, true)
@@ -330,7 +329,11 @@ impl StepBudget {
             let mut verdict = Verdict::of(tester, pool, &best.program)?;
             verdict.cross_examine(tester, pool, &best.program)?;
             if verdict.doubts.iter().any(|doubt| matches!(doubt, Doubt::HeldOut { .. })) {
-                self.least_patience = usual;
+                self.least_patience = if best.program.is_perfect() {
+                    self.least_patience.max(PATIENCE * self.scale)
+                } else {
+                    in_doubt
+                };
             }
         }
         Ok(())

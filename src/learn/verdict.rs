@@ -154,6 +154,8 @@ impl Verdict {
         let is_flat = pool.entries(&program.clauses).count() == program.clauses.len();
         if self.trust() == Trust::Sound && is_flat && !is_overwhelming(tester, program) {
             self.doubts.extend(held_out(tester, pool, program).or(thin_parts(tester, program)?));
+            // A program that does not hold up itself is no evidence against the labels.
+            self.suspects_labels &= self.doubts.is_empty();
             self.doubts.extend(rival(tester, pool, program)?);
         }
         Ok(())

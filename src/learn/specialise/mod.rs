@@ -31,6 +31,7 @@ use rustc_hash::FxHashSet;
 
 use self::schemes::Schemes;
 use self::vocabulary::Vocabulary;
+use super::constants::turns::EXAMPLES_PER_SCALE;
 use super::constants::{LAST_RESORT_DIVISOR, LONG_TURN};
 use super::cost::Cost;
 use super::evaluate::Tester;
@@ -153,11 +154,21 @@ impl<'a, 'p> Workspace<'a, 'p> {
         }
     }
 
+    /// The factor by which the number of examples lengthens turns and patience. A proposer that works
+    /// on a sample of them divides its turn by it.
+    pub(crate) fn scale(&self) -> u64 {
+        1 + (self.cost.all.positives + self.cost.all.negatives) as u64 / EXAMPLES_PER_SCALE
+    }
+
     /// How many of a turn's steps a proposer of last resort takes.
     fn share_for_a_last_resort(&self, steps: u64) -> u64 {
         let is_sound =
             || Verdict::from_counts(self.tester, &self.best.program).trust() == Trust::Sound;
-        if steps < LONG_TURN || is_sound() { steps / LAST_RESORT_DIVISOR } else { steps }
+        if steps < LONG_TURN * self.scale() || is_sound() {
+            steps / LAST_RESORT_DIVISOR
+        } else {
+            steps
+        }
     }
 
     /// The refinement operator. It is built on first use, since most runs that TOIL finishes never

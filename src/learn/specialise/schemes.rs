@@ -21,7 +21,9 @@ use crate::engine::Stop;
 use crate::learn::constants::growth::{MOST_SCHEMES, SCHEME_STEPS};
 use crate::learn::evaluate::Tester;
 use crate::learn::star::Star;
-use crate::logic::{Arg, Functor, Literal, Relation, Rule, Symbol, Term, Tuple, keep_distinct};
+use crate::logic::{
+    Arg, Functor, Literal, ROW_HEAD, Relation, Rule, Symbol, Term, Tuple, keep_distinct,
+};
 
 /// An instance of a scheme, under a name that no program has.
 struct Invention {
@@ -56,12 +58,21 @@ enum Shape {
     ForAll(Functor, Functor, Functor),
 }
 
-/// The instances of the closure and of "for all" over the background's tables.
+/// The size of a predicate's table. Going through it takes about as many steps.
+fn cells(star: &Star, functor: Functor) -> u64 {
+    star.oracle.table(functor).map_or(0, |facts| facts.rows().len() as u64)
+}
+
+/// The instances of the closure and of "for all" over the background's tables. A table of more facts than
+/// an instance has steps is left out.
 fn over_tables(star: &Star, background: &[Functor]) -> Vec<Shape> {
     let domains =
         |functor, position| star.types().of(functor, position).map_or(0, |column| column.domains);
-    let tables =
-        || background.iter().copied().filter(|&functor| star.oracle.table(functor).is_some());
+    let is_small = |functor: &Functor| {
+        (1..=SCHEME_STEPS * (ROW_HEAD as u64 + u64::from(functor.arity)))
+            .contains(&cells(star, *functor))
+    };
+    let tables = || background.iter().copied().filter(is_small);
     let steps =
         || tables().filter(|&step| step.arity == 2 && domains(step, 0) & domains(step, 1) != 0);
     let mut shapes: Vec<Shape> = steps().map(|step| Shape::Within(step, step)).collect();
@@ -216,6 +227,16 @@ impl Invention {
 }
 
 impl Schemes {
+    /// About how many steps it takes to work out the instances over tables.
+    pub(super) fn price(star: &Star) -> u64 {
+        let price = |shape: &Shape| match *shape {
+            Shape::Within(_, step) | Shape::Suffix(step) | Shape::ForAll(_, _, step) => {
+                SCHEME_STEPS.min(cells(star, step))
+            }
+        };
+        over_tables(star, &star.problem.body).iter().take(MOST_SCHEMES).map(price).sum()
+    }
+
     /// Works out what each instance proves, and has the tester answer its calls from that. One whose
     /// recursion adds nothing, or that takes too long, is left out.
     pub(super) fn new(tester: &Tester) -> Result<Schemes, Stop> {

@@ -86,7 +86,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
     ) -> Result<ProposerStatus, Stop> {
         if !work.star.is_invention_asked_for() {
             let best = &work.best.program;
-            steps = work.share_for_a_last_resort(steps);
+            steps = work.share_for_a_last_resort(steps) / work.scale();
             if best.is_perfect() && best.literals() <= LEAST_WITH_INVENTION {
                 return Ok(ProposerStatus::Exhausted);
             }

@@ -149,15 +149,18 @@ impl Proved {
         self.atoms.values().map(Vec::len).sum()
     }
 
-    /// These atoms and the positives, as a table for each target.
-    pub(super) fn with_positives(
+    /// These atoms as a table for each target, `with_positives` or without.
+    pub(super) fn as_tables(
         &self,
         star: &Star,
         demands: &[Demand],
+        with_positives: bool,
     ) -> FxHashMap<Functor, Relation> {
         let relation = |demand: &Demand| {
             let mut atoms = self.atoms.get(&demand.target).cloned().unwrap_or_default();
-            atoms.extend(star.positives(demand.target, &vec![Term::FREE; demand.inputs.len()]));
+            if with_positives {
+                atoms.extend(star.positives(demand.target, &vec![Term::FREE; demand.inputs.len()]));
+            }
             keep_distinct(&mut atoms);
             (demand.target, Relation::new(star.terms, &atoms, demand.inputs.len()))
         };

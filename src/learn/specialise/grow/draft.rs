@@ -33,6 +33,12 @@ pub(super) enum Kind {
     FullyInventive,
 }
 
+impl Kind {
+    pub(super) fn invents(self) -> bool {
+        matches!(self, Kind::Inventive | Kind::FullyInventive)
+    }
+}
+
 /// The refinement of one kind of clause beside a draft.
 pub(super) struct ClauseSearch {
     pub(super) kind: Kind,
@@ -120,6 +126,13 @@ impl Draft {
         positives as f64 / (self.proved.count().max(positives) + SPARE_ATOMS) as f64
     }
 
+    /// Whether it proves a fair number of atoms, and all are positives, which are then most likely the
+    /// whole relation. Many a clause proves those from each other in a circle, so its calls are answered
+    /// from the draft alone.
+    pub(super) fn proves_only_positives(&self) -> bool {
+        self.positives() > SPARE_ATOMS && self.proved.count() <= self.positives()
+    }
+
     /// A guess at the bits that it saves. Its positives count for less the more it falls short of the
     /// `best` density.
     pub(super) fn saving(&self, best: Option<f64>) -> f64 {
@@ -139,12 +152,13 @@ impl Draft {
         place: usize,
         steps: u64,
     ) -> Result<bool, Stop> {
+        let is_grounded = self.proves_only_positives();
         let (star, tester, search) = (work.star, work.tester, &mut self.searches[place]);
         let assumed = self.assumed.get_or_insert_with(|| {
             language.assumptions += 1;
             Assumed {
                 number: language.assumptions,
-                atoms: Arc::new(self.proved.with_positives(star, &language.demands)),
+                atoms: Arc::new(self.proved.as_tables(star, &language.demands, !is_grounded)),
             }
         });
         let (callable, vocabulary) = match search.kind {
@@ -165,6 +179,7 @@ impl Draft {
                 forward: forward.map(|demand| demand.target).collect(),
                 is_plain: matches!(search.kind, Kind::Plain | Kind::Inventive),
                 follows_paths: search.kind == Kind::Plain,
+                is_grounded,
             };
             (Refinement::with(brief), Pool::new(tester, &tester.growing_cost))
         });

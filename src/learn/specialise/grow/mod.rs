@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 
 use self::assumed::Demand;
 use self::draft::{Draft, Kind};
+use super::schemes::Schemes;
 use super::vocabulary::Vocabulary;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
@@ -83,21 +84,22 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
         if self.language.is_none() {
             self.begin(work)?;
         }
-        let mut has_more = true;
+        let (mut has_more, mut is_saving) = (true, false);
         while has_more
             && ((tester.steps() - start) as i64) < self.credit
             && work.pool.groups.is_empty()
+            && !is_saving
         {
-            has_more = self.take_step(work, steps)?;
+            is_saving = self.credit < self.price_of_next(work) as i64;
+            has_more = is_saving || self.take_step(work, steps)?;
         }
         if let Some(lead) = self.lead(work).filter(|&lead| lead > self.best_lead) {
             (self.best_lead, work.has_progress) = (lead, true);
         }
-        self.credit = (self.credit - (tester.steps() - start) as i64).min(if has_more {
-            share as i64
-        } else {
-            0
-        });
+        self.credit -= (tester.steps() - start) as i64;
+        if !is_saving {
+            self.credit = self.credit.min(if has_more { share as i64 } else { 0 });
+        }
         // Refinement may yet find further base cases.
         Ok(if has_more || work.is_refining {
             ProposerStatus::HasMore
@@ -116,6 +118,17 @@ impl Growth {
     fn lead(&self, work: &Workspace) -> Option<usize> {
         let best = self.drafts.first().filter(|best| best.saving(self.best_density) > 0.0)?;
         best.is_recursive(work.star).then(|| best.positives())
+    }
+
+    /// The steps that the next search takes before it can start. The first to invent works the schemes out.
+    fn price_of_next(&self, work: &Workspace) -> u64 {
+        let invents =
+            |(draft, search): (usize, usize)| self.drafts[draft].searches[search].kind.invents();
+        if work.schemes.is_none() && self.next_search().is_some_and(invents) {
+            Schemes::price(work.star)
+        } else {
+            0
+        }
     }
 
     /// Works out the calls of the targets, and makes the empty draft.
@@ -237,6 +250,7 @@ impl Growth {
     fn next_search(&self) -> Option<(usize, usize)> {
         let has_room =
             self.language.as_ref().is_some_and(|language| language.assumptions < MOST_DRAFTS);
+        let is_whole = self.drafts.iter().any(Draft::proves_only_positives);
         let (mut classes, mut due) = (Vec::<((usize, bool), u64)>::new(), Vec::new());
         for (place, draft) in self.drafts.iter().enumerate() {
             let (length, is_plain) = draft.class();
@@ -253,7 +267,9 @@ impl Growth {
                 let own = [is_plain, search.kind == Kind::Plain]
                     .map(|is_plain| if is_plain { 1 } else { FULL_HANDICAP });
                 // The short paths beside the empty draft, and then the best, come before all else.
-                let is_urgent = handicap * own[0] * own[1] == 1 && draft.has_usual_paths();
+                let is_urgent = handicap * own[0] * own[1] == 1
+                    && draft.has_usual_paths()
+                    && !(is_whole && length == 0);
                 let turn = if is_urgent {
                     length as u64
                 } else {

@@ -91,7 +91,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
             }
             self.signatures = Some(signatures);
         }
-        let (waited, patience) = work.journal.waited;
+        let (steps, (waited, patience)) = (steps / work.scale(), work.journal.waited);
         let longer = (STRUCTURES_FACTOR * steps).min(patience.saturating_sub(waited));
         let end = work.tester.steps() + if self.has_structures { longer.max(steps) } else { steps };
         while work.tester.steps() < end && work.pool.groups.is_empty() {

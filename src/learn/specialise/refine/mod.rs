@@ -59,16 +59,19 @@ pub(super) struct Brief {
     pub(super) is_plain: bool,
     /// Whether the clauses of a target with two arguments are made from paths.
     pub(super) follows_paths: bool,
+    /// Whether calls of the targets are answered from the draft alone. A true clause may then prove only a few
+    /// more positives in one step.
+    pub(super) is_grounded: bool,
 }
 
 impl Refinement {
-    /// Whether some path of at most this many literals has yet to be followed.
+    /// Whether a path of at most this many literals is next to be followed.
     pub(super) fn has_paths_up_to(&self, length: usize) -> bool {
         let mut paths = self
             .refiners
             .iter()
             .flatten()
-            .filter_map(|refiner| refiner.paths.as_ref()?.shortest_untried());
+            .filter_map(|refiner| refiner.paths.as_ref()?.next_length());
         paths.any(|shortest| shortest <= length)
     }
 
@@ -108,9 +111,10 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
         let refiners = match &mut self.refiners {
             Some(refiners) => refiners,
             empty => {
+                let is_grounded = self.brief.as_ref().is_some_and(|brief| brief.is_grounded);
                 let refiners = Head::all(work, self.brief.as_ref())
                     .into_iter()
-                    .map(|head| Refiner::new(work, head));
+                    .map(|head| Refiner::new(work, head, is_grounded));
                 empty.insert(refiners.collect::<Result<_, _>>()?)
             }
         };
@@ -134,9 +138,9 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
 }
 
 impl Refiner {
-    fn new(work: &mut Workspace, head: Head) -> Result<Refiner, Stop> {
+    fn new(work: &mut Workspace, head: Head, is_grounded: bool) -> Result<Refiner, Stop> {
         let (frontier, parts) = (Frontier::new(&head), Parts::new(work, &head)?);
-        let paths = head.follows_paths.then(|| Paths::new(work, &head));
+        let paths = head.follows_paths.then(|| Paths::new(work, &head, is_grounded));
         Ok(Refiner { paths, head, frontier, parts, reviser: Reviser::default(), is_joined: false })
     }
 
@@ -146,7 +150,7 @@ impl Refiner {
         let Refiner { head, frontier, parts, reviser, paths, is_joined } = self;
         if let Some(paths) = paths {
             paths.follow(work, head, steps)?;
-            return Ok(if paths.shortest_untried().is_none() {
+            return Ok(if paths.next_length().is_none() {
                 ProposerStatus::GaveUp
             } else {
                 ProposerStatus::HasMore

@@ -1,11 +1,11 @@
-//! Bodies that are a path from the head's first argument to its last, the shortest first.
+//! Bodies that are a path from the head's first argument to its last, the cheapest first.
 //!
 //! Most clauses of a recursive relation or of a grammar are such a path, perhaps with a test on the
 //! way. Paths are followed from a sample of the positives alone, which costs far less than refining
 //! on every example. One that enough of them complete is then specialised like any other clause,
 //! unless it proves far more besides than the best do.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
@@ -16,7 +16,9 @@ use super::revise::{specialise, tested};
 use crate::engine::Stop;
 use crate::learn::Step;
 use crate::learn::constants::evaluation::{LITERAL_LOOK_UPS, LOOK_UPS_IN_A_STEP};
-use crate::learn::constants::growth::{PATH_SAMPLE, PATH_SLACK, PATH_SUPPORT_DIVISOR, SPARE_ATOMS};
+use crate::learn::constants::growth::{
+    GROUNDED_PATH_SAMPLE, PATH_SAMPLE, PATH_SLACK, PATH_SUPPORT_DIVISOR, SPARE_ATOMS,
+};
 use crate::learn::constants::{MOST_NODES, ROWS_FOR_EACH_EXAMPLE};
 use crate::learn::evaluate::calls::{CallFault, Caller, Mode};
 use crate::learn::evaluate::table::BindingTable;
@@ -28,11 +30,17 @@ struct Path {
     body: Vec<Literal>,
     /// The variable that it has got to.
     end: usize,
+    /// The product of the choices that there were at each of its literals.
+    odds: usize,
 }
 
 /// The search for the paths of one head.
 pub(super) struct Paths {
-    open: VecDeque<Path>,
+    /// The paths to go on from, by their odds times the rows that each positive has in their table, and
+    /// then by age. Until a path has been run, its rows are taken to be its parent's.
+    open: BTreeMap<(usize, usize), Path>,
+    /// How many paths have been queued.
+    queued: usize,
     /// The arguments of the sampled positives.
     sample: BindingTable,
     /// How many of them must complete a path.
@@ -42,24 +50,34 @@ pub(super) struct Paths {
 }
 
 impl Paths {
-    pub(super) fn new(work: &Workspace, head: &Head) -> Paths {
+    pub(super) fn new(work: &Workspace, head: &Head, is_grounded: bool) -> Paths {
         let positives: Vec<usize> = head.examples.positives.ones().collect();
-        let sample = Random::new(work.star.settings.seed).sample(&positives, PATH_SAMPLE);
+        let size = if is_grounded { GROUNDED_PATH_SAMPLE } else { PATH_SAMPLE };
+        let sample = Random::new(work.star.settings.seed).sample(&positives, size);
         // Few sentences of a grammar are just one rule away from those that a draft proves.
-        let least =
-            if head.is_forward { 1 } else { 1 + sample.len().div_ceil(PATH_SUPPORT_DIVISOR) };
-        let open = [Path { body: Vec::new(), end: 0 }].into();
+        let least = if head.is_forward || is_grounded {
+            1
+        } else {
+            1 + sample.len().div_ceil(PATH_SUPPORT_DIVISOR)
+        };
+        let open = [((1, 0), Path { body: Vec::new(), end: 0, odds: 1 })].into();
         Paths {
             best_density: 0.0,
             open,
+            queued: 0,
             least: least.min(sample.len()),
             sample: head.table.of_owners(sample.into_iter()),
         }
     }
 
-    /// The literals of the shortest path that has not been tried.
-    pub(super) fn shortest_untried(&self) -> Option<usize> {
-        self.open.front().map(|path| path.body.len() + 1)
+    /// The literals of the paths that are to be tried next.
+    pub(super) fn next_length(&self) -> Option<usize> {
+        self.open.values().next().map(|path| path.body.len() + 1)
+    }
+
+    fn enqueue(&mut self, path: Path, rows: usize) {
+        self.queued += 1;
+        self.open.insert((path.odds.saturating_mul(rows), self.queued), path);
     }
 
     /// Follows paths for about `steps` steps, and offers the pool those that are completed.
@@ -70,10 +88,12 @@ impl Paths {
         steps: u64,
     ) -> Result<(), Stop> {
         let end = work.tester.steps() + steps;
-        while let Some(path) = self.open.pop_front_if(|_| work.tester.steps() < end) {
+        while work.tester.steps() < end
+            && let Some(((price, _), path)) = self.open.pop_first()
+        {
             work.star.cancel.check()?;
             let mut nodes = Vec::new();
-            for body in self.extend(work, head, &path) {
+            for body in self.extend(work, head, path, price) {
                 let node = tested(work, head, &head.examples, body);
                 let Some(node) = node.filter(|node| node.counts.positives > 0) else { continue };
                 if let Some(outcome) = head.offer(work, &node)? {
@@ -98,7 +118,14 @@ impl Paths {
     }
 
     /// Queues the paths that are one literal longer, and returns the bodies that complete this one.
-    fn extend(&mut self, work: &mut Workspace, head: &Head, path: &Path) -> Vec<Vec<Literal>> {
+    /// If it is far dearer than the `price` that it was queued at, it goes back in the queue.
+    fn extend(
+        &mut self,
+        work: &mut Workspace,
+        head: &Head,
+        path: Path,
+        price: usize,
+    ) -> Vec<Vec<Literal>> {
         let (star, calls, vocabulary) = (work.star, &work.tester.calls, work.vocabulary());
         let (mut caller, last) = (calls.caller(), head.arity() - 1);
         let goals = calls.goals_for(head.target, &path.body);
@@ -109,6 +136,13 @@ impl Paths {
         );
         let (mut literals, mut completed) = (Vec::new(), Vec::new());
         let table = table.ok().filter(|table| table.owners().count() >= self.least.max(1));
+        let rows = table.as_ref().map_or(1, |table| (table.len() / self.sample.len()).max(1));
+        if path.odds.saturating_mul(rows) / 2 > price {
+            work.tester.spend(1 + caller.look_ups / LOOK_UPS_IN_A_STEP);
+            self.enqueue(path, rows);
+            return completed;
+        }
+        let mut longer = Vec::new();
         if let Some(table) = &table {
             let variables = vocabulary.variables(star, &head.variables, &path.body, table);
             // Only the two ends are offered, as the first and the second variable.
@@ -159,9 +193,12 @@ impl Paths {
             } else if path.body.len() + 2 < star.language.longest_recursive()
                 && self.open.len() < MOST_NODES
             {
-                self.open
-                    .extend((width..width + goal.outputs).map(|end| Path { body: body(), end }));
+                longer.extend((width..width + goal.outputs).map(|end| (body(), end)));
             }
+        }
+        let odds = path.odds.saturating_mul(longer.len());
+        for (body, end) in longer {
+            self.enqueue(Path { body, end, odds }, rows);
         }
         work.tester.spend(2 + caller.look_ups / LOOK_UPS_IN_A_STEP);
         completed
