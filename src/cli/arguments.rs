@@ -85,6 +85,9 @@ Examples:
     Learn {
         /// The problem's folder or file
         problem: PathBuf,
+        /// Also print the N next cheapest programs that mean something else
+        #[arg(long, value_name = "N")]
+        rivals: Option<usize>,
     },
     /// Print the given and learned metarules, as metarules.txt reads them
     #[command(after_help = "\

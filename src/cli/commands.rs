@@ -31,20 +31,32 @@ struct MetaruleListing<'a> {
     warnings: Vec<Diagnostic>,
 }
 
-pub(super) fn learn(folder: &Path, common: &Common, output: &mut Printer) -> Result<Exit, Error> {
+/// `toil learn`, with so many `rivals` if any are asked for.
+pub(super) fn learn(
+    folder: &Path,
+    rivals: Option<usize>,
+    common: &Common,
+    output: &mut Printer,
+) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
-    let (learned, report) = with_progress(|observer| {
+    let (learned, mut report) = with_progress(|observer| {
         inspect::learn_and_report(opened.problem, &opened.remaining(), &opened.cancel, observer)
     });
     tell_of_run(&learned, output);
     let is_exact = report.unexplained().is_empty() && report.wrongly_proved().is_empty();
+    // A file that is faulty only as a graph keeps its program.
     if !is_exact
         && report.stopped.is_none()
-        // A file that is faulty only as a graph keeps its program.
-&& let Ok(Some(graph)) = OpenedGraph::of_problem(&opened, folder, common)
+        && let Ok(Some(graph)) = OpenedGraph::of_problem(&opened, folder, common)
         && let Some(exit) = graph.learn_instead(&report, output)?
     {
         return Ok(exit);
+    }
+    if let Some(most) = rivals.filter(|&most| most > 0) {
+        match inspect::rivals(opened.problem, &opened.remaining(), &learned, &opened.cancel) {
+            Ok(rivals) => report.rivals = Some(rivals.into_iter().take(most).collect()),
+            Err(stop) => output.note(&format!("The rivals are not known: {stop}.")),
+        }
     }
     output.result(&report, || report.to_prolog());
     Ok(report.stopped.into())

@@ -48,7 +48,7 @@ pub(super) fn run(
 ) -> Result<Option<Exit>, Error> {
     let path = match command {
         _ if !common.choices().targets.is_empty() => return Ok(None),
-        Command::Learn { problem }
+        Command::Learn { problem, .. }
         | Command::Metarules { problem, .. }
         | Command::Check { problem }
         | Command::Export { problem, .. } => problem,

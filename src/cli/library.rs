@@ -35,24 +35,22 @@ pub(super) fn library(
                 .zip(standings)
                 .filter(|(used, standing)| used.is_in_use() && (all || standing.used > 0));
             let origin = folder.canonicalize().unwrap_or(folder);
-            // Another toil may have saved to it during the run.
-            library = Library::open(&Home::find().data)?;
-            let new = library.save(
-                problem,
-                &chosen.map(|(used, _)| &used.rule).collect::<Vec<_>>(),
-                &origin.file_name().unwrap_or_default().to_string_lossy(),
-            )?;
+            let origin = origin.file_name().unwrap_or_default().to_string_lossy();
+            let rules: Vec<_> = chosen.map(|(used, _)| &used.rule).collect();
+            let new;
+            (library, new) = Library::change(&Home::find().data, |library| {
+                Ok(library.add(problem, &rules, &origin))
+            })?;
             stop = learned.stop;
             output.note(&format!("Saved {}.", counted(new, "new metarule")));
         }
         Some(LibraryAction::Remove { number }) => {
-            let index = number
-                .checked_sub(1)
-                .filter(|&index| index < library.metarules.len())
-                .ok_or_else(|| no_such_metarule(number))?;
-            let removed = library.metarules.remove(index);
+            let removed;
+            (library, removed) = Library::change(&Home::find().data, |library| {
+                let index = number.checked_sub(1).filter(|&index| index < library.metarules.len());
+                Ok(library.metarules.remove(index.ok_or_else(|| no_such_metarule(number))?))
+            })?;
             output.note(&format!("Removed {}", removed.metarule));
-            library.store()?;
         }
         Some(LibraryAction::Rank { problem }) => {
             let (ranked, stop) = ranking(&Opened::new(&problem, common, output)?, &library);

@@ -111,7 +111,9 @@ fn dispatch(
         (Some(_), Some(problem)) => {
             Err(Error::new(format!("the command goes before the problem, {}", problem.display())))
         }
-        (Some(Command::Learn { problem }), _) => commands::learn(&problem, common, output),
+        (Some(Command::Learn { problem, rivals }), _) => {
+            commands::learn(&problem, rivals, common, output)
+        }
         (Some(Command::Metarules { problem, all_orders }), _) => {
             commands::metarules(&problem, all_orders, common, output)
         }

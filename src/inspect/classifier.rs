@@ -70,9 +70,11 @@ impl<'p> Classifier<'p> {
         let terms = problem.terms();
         let target = problem.examples.targets.first().copied();
         let target_clauses = program.iter().filter(|clause| clause.head.functor() == target);
-        let clauses = target_clauses
-            .map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause)))
-            .collect();
+        let writer = Writer::new(terms, problem.operators());
+        let given = problem.given_clauses().map(|clause| (clause, writer.clause(clause)));
+        let learned = target_clauses
+            .map(|clause| (clause.to_term(terms), clause_text(terms, problem.operators(), clause)));
+        let clauses = given.chain(learned).collect();
         let database = super::as_printed(problem, problem.settings(), program, cancel);
         Classifier::new(problem, schema, database, clauses, rows, cancel)
     }

@@ -7,6 +7,7 @@ mod export;
 pub(crate) mod graph;
 mod query;
 mod report;
+mod rivals;
 mod rows;
 mod sql;
 mod survey;
@@ -16,13 +17,14 @@ pub(crate) use classifier::Classifier;
 pub use doubts::DoubtReport;
 pub(crate) use doubts::doubts;
 pub(crate) use explain::{
-    Explanation, Generalisation, ProofLine, Remedy, Rival, advise, explain, generalisation,
-    proof_lines, rival,
+    Explanation, Generalisation, ProofLine, Remedy, advise, explain, generalisation, proof_lines,
 };
 pub(crate) use export::{Export, written_as_sql};
 pub(crate) use query::{Question, Reply, as_printed, ask, query};
 pub(crate) use report::{MetaruleReport, partial_mark};
 pub use report::{Report, Score};
+pub(crate) use rivals::{Inquiry, RivalReport, next_question, question_about, rivals};
+pub(crate) use rows::{AnsweredRow, RowAnswers};
 pub(crate) use survey::{Flag, Standing, Survey};
 pub(crate) use transfer::{Ranked, rank};
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::Classifier;
 use super::doubts::{DoubtReport, doubts};
+use super::rivals::RivalReport;
 use super::rows::RowScore;
 use crate::engine::{Cancel, Stop};
 use crate::learn::evaluate::score::CAVEAT;
@@ -37,6 +38,9 @@ pub struct Report {
     /// replace.
     #[serde(skip)]
     repeated: Vec<String>,
+    /// The rivals, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rivals: Option<Vec<RivalReport>>,
     /// Targets that no clause defines.
     #[serde(skip)]
     undefined: Vec<String>,
@@ -170,6 +174,7 @@ impl Report {
             repeated: repeated
                 .map(|&clause| Writer::new(terms, &operators).write(clause, 1200) + " .")
                 .collect(),
+            rivals: None,
             undefined: examples
                 .targets
                 .iter()
@@ -275,7 +280,18 @@ impl Report {
         for clause in &self.repeated {
             let _ = writeln!(repeated, "{clause}  % from the background");
         }
-        self.text(&repeated)
+        let rivals = self
+            .rivals
+            .iter()
+            .flatten()
+            .zip(1..)
+            .map(|(rival, number)| format!("\n{}", rival.comments(number)));
+        let none = self
+            .rivals
+            .as_ref()
+            .filter(|rivals| rivals.is_empty())
+            .map(|_| "\n% No rival was found.\n".to_owned());
+        self.text(&repeated) + &rivals.chain(none).collect::<String>()
     }
 
     /// The program as a Prolog file that needs no other.

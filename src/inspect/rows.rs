@@ -3,8 +3,11 @@
 use serde::Serialize;
 
 use super::Classifier;
+use super::classifier::Answer;
 use crate::engine::Cancel;
+use crate::logic::Rule;
 use crate::logic::{Term, Terms};
+use crate::problem::Problem;
 use crate::problem::Schema;
 
 /// The most classes whose scores a comment lists.
@@ -113,5 +116,70 @@ impl RowScore {
             remarks.push(format!("Not learned from: {}.", self.left_out.join("; ")));
         }
         remarks
+    }
+}
+
+/// The answer for each row that a program was learned from, in the order of the schema's rows.
+pub(crate) struct RowAnswers {
+    pub(crate) rows: Vec<AnsweredRow>,
+    /// The clauses that give answers.
+    pub(crate) clauses: Vec<String>,
+}
+
+/// One row's label and answer, each as the place of its class in the schema.
+pub(crate) struct AnsweredRow {
+    pub(crate) name: Term,
+    pub(crate) label: usize,
+    /// A clause that the user wrote may answer with something that is no class.
+    pub(crate) answer: Option<usize>,
+    /// The place of the clause that answers. There is none for the default class.
+    pub(crate) clause: Option<usize>,
+}
+
+impl AnsweredRow {
+    pub(crate) fn is_right(&self) -> bool {
+        self.answer == Some(self.label)
+    }
+}
+
+impl RowAnswers {
+    pub(crate) fn new(
+        problem: &Problem,
+        schema: &Schema,
+        program: &[Rule],
+        cancel: &Cancel,
+    ) -> RowAnswers {
+        let terms = problem.terms();
+        let labelled = schema.labelled_rows(terms);
+        let classifier = Classifier::of_learned(problem, schema, program, &labelled, cancel);
+        let classes: Vec<Term> =
+            schema.classes.iter().map(|class| Schema::class(terms, &class.label)).collect();
+        let place = |class: Term| classes.iter().position(|&other| other == class);
+        let clauses: Vec<String> = classifier.cases.iter().map(|case| case.text.clone()).collect();
+        let names: Vec<Term> = labelled.iter().map(|row| row[0]).collect();
+        let answered = |(&[name, label], answer): (&[Term; 2], Answer)| AnsweredRow {
+            name,
+            label: place(label).unwrap_or(0),
+            answer: place(answer.class),
+            clause: answer.clause.and_then(|text| clauses.iter().position(|other| other == text)),
+        };
+        let rows = labelled.iter().zip(classifier.answers(&names, cancel)).map(answered).collect();
+        RowAnswers { rows, clauses }
+    }
+
+    /// The share of the rows that are answered rightly.
+    pub(crate) fn accuracy(&self) -> f64 {
+        self.rows.iter().filter(|row| row.is_right()).count() as f64 / self.rows.len().max(1) as f64
+    }
+
+    /// For each label, the number of its rows that get each answer.
+    pub(crate) fn confusion(&self, classes: usize) -> Vec<Vec<usize>> {
+        let mut counts = vec![vec![0; classes]; classes];
+        for row in &self.rows {
+            if let Some(answer) = row.answer {
+                counts[row.label][answer] += 1;
+            }
+        }
+        counts
     }
 }

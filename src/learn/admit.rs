@@ -4,6 +4,8 @@ use super::constraints::are_satisfied;
 use super::lift_symbols;
 use super::star::Star;
 use crate::engine::Stop;
+use crate::learn::events::Refusal;
+use crate::logic::General;
 use crate::logic::{Functor, Literal, Rule, atom};
 use crate::problem::Reduction;
 use crate::syntax::{Catalogue, Entry};
@@ -17,7 +19,11 @@ pub(crate) struct Gate<'a, 'p> {
 }
 
 /// The dropped metarules and the banned clauses. A ban is a drop with every symbol fixed.
-pub(crate) struct Barred<'p>(Vec<&'p Rule>);
+pub(crate) struct Barred<'p> {
+    rules: Vec<&'p Rule>,
+    /// The dropped punch and matrix metarules.
+    shapes: Vec<&'p General>,
+}
 
 /// What the drops and bans make of a clause.
 pub(crate) enum Standing {
@@ -43,14 +49,28 @@ impl<'a, 'p> Gate<'a, 'p> {
 
     /// Whether a clause that no given metarule led to may be in a program.
     pub(crate) fn admits(&self, clause: &Rule) -> Result<bool, Stop> {
+        Ok(self.refusal(clause)?.is_none())
+    }
+
+    /// Why such a clause may not be in a program.
+    pub(crate) fn refusal(&self, clause: &Rule) -> Result<Option<Refusal>, Stop> {
         let star = self.star;
-        if !star.language.admits(star.problem, clause)
-            || !star.is_declared(clause)
-            || self.is_ill_typed(clause)
-            || self.bars(clause)
-        {
-            return Ok(false);
-        }
+        Ok(if !star.language.admits(star.problem, clause) {
+            let is_too_long = clause.length() > star.language.longest;
+            Some(if is_too_long { Refusal::MaxLiterals } else { Refusal::Shape })
+        } else if let Some(refusal) = star.refusal(clause) {
+            Some(refusal)
+        } else if self.is_ill_typed(clause) {
+            Some(Refusal::KeyAsQuantity)
+        } else if self.bars(clause) {
+            Some(Refusal::Barred)
+        } else {
+            (!self.keeps_constraints(clause)?).then_some(Refusal::Constraint)
+        })
+    }
+
+    fn keeps_constraints(&self, clause: &Rule) -> Result<bool, Stop> {
+        let star = self.star;
         let Some(catalogue) = &self.catalogue else {
             return are_satisfied(star, clause, None, None, clause);
         };
@@ -90,16 +110,21 @@ impl<'a, 'p> Gate<'a, 'p> {
 impl<'p> Barred<'p> {
     pub(crate) fn new(metarules: &'p [Entry], banned: &'p [Rule]) -> Self {
         let dropped = metarules.iter().filter(|entry| entry.dropped);
-        Barred(dropped.filter_map(Entry::sort).chain(banned).collect())
+        Barred {
+            shapes: dropped.clone().filter_map(Entry::general).collect(),
+            rules: dropped.filter_map(Entry::sort).chain(banned).collect(),
+        }
     }
 
     pub(crate) fn standing(&self, clause: &Rule) -> Standing {
-        if self.0.is_empty() {
+        if self.shapes.iter().any(|shape| shape.admits(clause)) {
+            return Standing::Barred;
+        } else if self.rules.is_empty() {
             return Standing::Extends(Vec::new());
         }
         let read = clause.map(Literal::as_read);
         let mut shorter = Vec::new();
-        for body in self.0.iter().flat_map(|barred| barred.instances_within(&read)) {
+        for body in self.rules.iter().flat_map(|barred| barred.instances_within(&read)) {
             let instance = clause.reordered(body);
             // The clause says no more than this part of it, which is therefore its core.
             if clause.subsumes(&instance) {

@@ -635,3 +635,17 @@ pub(crate) mod graph {
     /// small, since the rules' own records allow for much of that.
     pub(crate) const ROOM_EXPONENT: f64 = 0.25;
 }
+
+// Rivals, and the atoms that tell programs apart.
+
+/// The most answers that are taken from one open query, and the steps that it may take.
+pub(super) const MOST_OPEN_ANSWERS: usize = 2_000;
+pub(super) const OPEN_QUERY_STEPS: u64 = 200_000;
+/// The positives that are asked again with one argument left open.
+pub(super) const OPENED_POSITIVES: usize = 12;
+/// The most programs that are priced as rivals. This and the next two bound the wait for them.
+pub(super) const MOST_NEIGHBOURS: usize = 4_000;
+/// The most of those that are run on unlabelled atoms.
+pub(super) const MOST_CONTESTANTS: usize = 200;
+/// The most unlabelled atoms that they are run on.
+pub(super) const MOST_DISPUTED_ATOMS: usize = 600;

@@ -104,6 +104,44 @@ impl Outcome {
     }
 }
 
+/// The first declaration or bound that a clause breaks.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Refusal {
+    MaxVariables,
+    MaxLiterals,
+    MaxDepth,
+    Type,
+    Direction,
+    Mode,
+    /// It joins the numbers that name things to numbers that measure them.
+    KeyAsQuantity,
+    /// No metarule in `metarules.txt` has its shape, or it is not linked as the settings ask.
+    Shape,
+    /// It is banned, or its metarule is dropped.
+    Barred,
+    Constraint,
+    /// It is a barred clause with idle literals added, or it cannot be run.
+    Padded,
+}
+
+impl Refusal {
+    pub(crate) fn reason(self) -> &'static str {
+        match self {
+            Refusal::MaxVariables => "has more variables than max_variables",
+            Refusal::MaxLiterals => "has more literals than a clause may have",
+            Refusal::MaxDepth => "has a variable deeper than max_depth",
+            Refusal::Type => "gives one variable two types",
+            Refusal::Direction => "leaves a declared input unbound",
+            Refusal::Mode => "has a literal that its mode does not allow",
+            Refusal::KeyAsQuantity => "joins a thing's number to a quantity",
+            Refusal::Shape => "has a shape that the metarules do not allow",
+            Refusal::Barred => "is banned, or its metarule is dropped",
+            Refusal::Constraint => "breaks a constraint in the background",
+            Refusal::Padded => "does no more than a clause that is ruled out",
+        }
+    }
+}
+
 /// The number of attempts with each outcome.
 #[derive(Clone, Copy, PartialEq, Debug, Default)]
 pub(crate) struct Tally(pub(crate) [u64; Outcome::ALL.len()]);
@@ -165,6 +203,8 @@ pub(crate) struct Attempt {
     /// The most argument places that those literals have.
     pub(crate) places_left: usize,
     pub(crate) outcome: Outcome,
+    /// Why the clause is [`Outcome::Undeclared`].
+    pub(crate) refusal: Option<Refusal>,
     /// The negative example that the lifted clause proves.
     pub(crate) negative: Option<Term>,
     /// The examples that the clause proves, if it was tested on them all.
@@ -259,6 +299,18 @@ pub(crate) trait Observer: Sync {
 
     /// Offers an attempt, which costs nothing unless `record` is called.
     fn attempt(&self, _outcome: Outcome, _tally: &Tally, _record: &dyn Fn() -> Attempt) {}
+
+    /// Reports that TOIL has so far made this many `attempts` with the punch or matrix metarule at
+    /// index `general`.
+    fn specialised(&self, _general: usize, _attempts: u64) {}
+
+    /// Reports an attempt by another search than TOIL. The clause's body comes in two pieces. A
+    /// search that has not written its clause out gives none.
+    fn tried(&self, _via: Via, _clause: Option<(&Literal, [&[Literal]; 2])>) {}
+
+    /// Offers the pool's clauses with what each proves, which costs nothing unless `clauses` is
+    /// called. The last offer of a search `is_final`.
+    fn pooled(&self, _is_final: bool, _clauses: &dyn Fn() -> Vec<(Rule, Counts)>) {}
 
     /// Reports a program that is better than any before it, and what it proves.
     fn better(&self, _program: &[Rule], _proved: Counts) {}

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::coverage::{Counts, Program};
 use super::events::{Attempt, Observer, Outcome, Stage, Tally, Use, Via};
+use crate::learn::events::Refusal;
 use crate::logic::{Arg, Rule, Term, Terms};
 
 /// A clause with a witness: an example, and the value of each variable in that example's proof.
@@ -30,8 +31,19 @@ impl Witnessed {
     }
 }
 
-/// An attempt's clause, a negative that it proves, and how many examples it proves.
-type AttemptDetails = (Witnessed, Option<Term>, Option<Counts>);
+/// What an observer may be told of an attempt beside its outcome. The fields are as in [`Attempt`].
+pub(crate) struct Details {
+    pub(crate) found: Witnessed,
+    pub(crate) negative: Option<Term>,
+    pub(crate) proved: Option<Counts>,
+    pub(crate) refusal: Option<Refusal>,
+}
+
+impl From<Witnessed> for Details {
+    fn from(found: Witnessed) -> Details {
+        Details { found, negative: None, proved: None, refusal: None }
+    }
+}
 
 /// Counts a run's attempts, times its stages, and passes both on to the observer.
 pub(crate) struct Journal<'a> {
@@ -94,7 +106,8 @@ impl<'a> Journal<'a> {
         negative: Option<Term>,
         found: &Witnessed,
     ) {
-        self.note_lazily(via, outcome, &|| (found.clone(), negative, None));
+        self.observer.tried(via, Some((&found.clause.head, [&found.clause.body, &[]])));
+        self.note_lazily(via, outcome, &|| Details { negative, ..found.clone().into() });
     }
 
     /// Like [`Journal::note`], but `describe` is called only if the observer wants the attempt.
@@ -102,12 +115,12 @@ impl<'a> Journal<'a> {
         &mut self,
         via: Via,
         outcome: Outcome,
-        describe: &dyn Fn() -> AttemptDetails,
+        describe: &dyn Fn() -> Details,
     ) {
         self.tally.0[outcome as usize] += 1;
         self.observer.attempt(outcome, &self.tally, &|| {
-            let (found, negative, proved) = describe();
-            Attempt { proved, ..self.record(via, outcome, negative, &found) }
+            let Details { found, negative, proved, refusal } = describe();
+            Attempt { proved, refusal, ..self.record(via, outcome, negative, &found) }
         });
     }
 
@@ -146,6 +159,7 @@ impl<'a> Journal<'a> {
             places_left: 0,
             outcome,
             negative,
+            refusal: None,
             proved: None,
             clause: Some(clause.clone().into()),
         }

@@ -17,6 +17,7 @@ mod ordering;
 mod plotkin;
 mod pool;
 pub(crate) mod prune;
+pub(crate) mod rivals;
 pub(crate) mod run;
 pub(crate) mod search;
 mod select;
@@ -30,7 +31,7 @@ mod verdict;
 pub(crate) use coverage::Counts;
 pub(crate) use evaluate::score::{Fate, Score};
 pub(crate) use events::{
-    Attempt, Interest, Observer, Outcome, Stage, Step, Tally, Unobserved, Use, Via,
+    Attempt, Interest, Observer, Outcome, Refusal, Stage, Step, Tally, Unobserved, Use, Via,
 };
 pub(crate) use language::longest_clause;
 pub(crate) use lift::lift_symbols;

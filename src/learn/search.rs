@@ -152,7 +152,15 @@ pub(crate) fn select(work: &mut Workspace, steps: u64) -> Result<bool, Stop> {
     if work.best.improvements > improvements {
         work.journal.note_better(&work.best.program);
     }
+    offer_pool(work, false);
     Ok(work.best.total < total)
+}
+
+/// Offers the observer the pool's clauses. The last offer of a run `is_final`.
+pub(crate) fn offer_pool(work: &Workspace, is_final: bool) {
+    let clauses =
+        || work.pool.flat.iter().map(|tested| (tested.clause.clone(), tested.counts)).collect();
+    work.journal.observer.pooled(is_final, &clauses);
 }
 
 /// Whether the program from the Top program is good enough to end the search: it explains every
@@ -237,8 +245,7 @@ fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
     let has_several_cases =
         program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count() > 1;
     let doubts = Verdict::of(work.tester, &work.pool, program)?.doubts;
-    let lacks_only_examples =
-        doubts.iter().all(|doubt| matches!(doubt, Doubt::FewExamples | Doubt::Unrefuted));
+    let lacks_only_examples = doubts.iter().all(Doubt::needs_examples);
     // Several clauses that barely pay may be the first steps of a recursion, written out.
     let may_be_unfolded = program.clauses.len() > 2
         && (is_flat || !is_perfect)
@@ -287,6 +294,8 @@ struct StepBudget {
     turn: u64,
     /// The factor by which the number of examples lengthens turns and patience.
     scale: u64,
+    /// The factor by which the caller lengthens patience, and the whole search.
+    effort: u64,
     /// The steps without gain that are allowed after the current best program.
     least_patience: u64,
     /// Whether that program has been put to the verdict's dearer tests.
@@ -304,6 +313,7 @@ impl StepBudget {
             turn: FIRST_TURN * scale,
             scale,
             least_patience,
+            effort: work.star.settings.effort,
             is_cross_examined: false,
         })
     }
@@ -346,7 +356,7 @@ impl StepBudget {
     /// The steps without gain after which the search ends. That is at least half of the steps that
     /// it took to reach its last gain.
     fn patience(&self) -> u64 {
-        self.least_patience.max((self.last_gain - self.start) / 2)
+        self.least_patience.saturating_mul(self.effort).max((self.last_gain - self.start) / 2)
     }
 
     /// The steps for the next turn, or why there is none.
@@ -358,7 +368,12 @@ impl StepBudget {
             .schema
             .as_ref()
             .map_or(MOST_STEPS, |schema| schema.most_steps);
-        let most = work.star.settings.search_steps.0.map_or(usual, |steps| steps.0);
+        let most = work
+            .star
+            .settings
+            .search_steps
+            .0
+            .map_or(usual.saturating_mul(self.effort), |steps| steps.0);
         let now = work.tester.steps();
         let patience = self.patience();
         work.journal.waited = (now - self.last_gain, patience.max(1));

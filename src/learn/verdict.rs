@@ -57,6 +57,22 @@ pub(crate) enum Doubt {
     Rival { clause: Rule, atom: Term },
 }
 
+impl Doubt {
+    /// Whether only more examples can settle it.
+    pub(crate) fn needs_examples(&self) -> bool {
+        matches!(self, Doubt::FewExamples | Doubt::Unrefuted)
+    }
+
+    /// The clauses of the program that it is about.
+    pub(crate) fn weak_clauses(&self) -> &[Rule] {
+        match self {
+            Doubt::SpecialCases { clauses, .. } => clauses,
+            Doubt::Unlinked(clause) => std::slice::from_ref(clause),
+            _ => &[],
+        }
+    }
+}
+
 /// What is known for and against a program.
 #[derive(Clone, PartialEq, Debug, Default)]
 pub(crate) struct Verdict {
@@ -83,7 +99,7 @@ impl Verdict {
         let (all, mut doubts) = (bits.all, Vec::new());
         let has_program = proved.positives > 0 && (proved != all || all.others() == 0);
         let (unproved, wrongly_proved) = (all.positives - proved.positives, proved.negatives);
-        let (saved, weight) = evidence(&bits, program);
+        let (saved, weight) = evidence(tester, program);
         // Each clause was the best of many, so each further one has to beat chance.
         let is_significant =
             saved - weight >= SIGNIFICANT_BITS * (program.clauses.len().max(2) - 1) as f64;
@@ -120,8 +136,7 @@ impl Verdict {
         }
         if all.others() == 0 && all.positives > SPECIAL_CASE {
             doubts.push(Doubt::Unrefuted);
-        } else if (!is_significant || all.positives <= SPECIAL_CASE) && !program.clauses.is_empty()
-        {
+        } else if (!is_significant || all.positives <= SPECIAL_CASE) && weight > 0.0 {
             doubts.push(Doubt::FewExamples);
         }
         Verdict { has_program, doubts, suspects_labels }
@@ -164,15 +179,18 @@ impl Verdict {
 
 /// Whether a program saves many times its own bits.
 pub(crate) fn is_overwhelming(tester: &Tester, program: &Program) -> bool {
-    let (saved, weight) = evidence(&tester.cost.as_evidence(), program);
+    let (saved, weight) = evidence(tester, program);
     saved >= OVERWHELMING * weight
 }
 
-/// The bits that a program saves on the examples, and those that it takes.
-fn evidence(bits: &Cost, program: &Program) -> (f64, f64) {
+/// The bits that a program saves on the examples, and those that it takes. Rules that the user gave
+/// for a target count too, so that keeping a doubtful clause does not make it sound.
+fn evidence(tester: &Tester, program: &Program) -> (f64, f64) {
+    let bits = tester.cost.as_evidence();
     let [without, with] =
         [Counts::default(), program.coverage.counts()].map(|proved| bits.total(0, proved));
-    let weight = bits.of_clauses(&program.clauses, false);
+    let weight = bits.of_clauses(&program.clauses, false)
+        + bits.of_clauses(&tester.star.given_rules(), false);
     (bits.in_bits(without as f64 - with as f64), bits.in_bits(weight as f64))
 }
 

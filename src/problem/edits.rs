@@ -3,7 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Problem;
+use crate::logic::General;
 use crate::logic::{Literal, Rule};
+use crate::syntax::general_text;
 use crate::syntax::{Entry, OPEN_PUNCH, Span, clause_text, metarule_text, read_metarules};
 
 /// `text` with one more line.
@@ -26,6 +28,18 @@ fn without_lines(text: &str, spans: &[Span]) -> String {
 }
 
 impl Problem {
+    /// `text` with a punch or matrix metarule dropped, or restored.
+    pub(crate) fn with_dropped_shape(&self, text: &str, shape: &General, dropped: bool) -> String {
+        let mut entries = self.entries_in(text);
+        entries.retain(|entry| entry.dropped && entry.general() == Some(shape));
+        let rest = without_lines(text, &entries.iter().map(|entry| entry.span).collect::<Vec<_>>());
+        if dropped {
+            appended(&rest, &format!("drop {}.", general_text(self.terms(), shape)))
+        } else {
+            rest
+        }
+    }
+
     fn entries_in(&self, text: &str) -> Vec<Entry> {
         read_metarules(self.terms(), self.operators(), text).entries
     }

@@ -60,14 +60,31 @@ impl Library {
         }
     }
 
-    /// Adds metarules from the problem called `origin`, and stores the library. Gives how many were
-    /// new.
-    pub(crate) fn save(
-        &mut self,
-        problem: &Problem,
-        rules: &[&Rule],
-        origin: &str,
-    ) -> Result<usize, Error> {
+    /// Reads the library, changes it and stores it. Another toil that does the same waits meanwhile,
+    /// so both changes last.
+    pub(crate) fn change<T>(
+        folder: &Path,
+        change: impl FnOnce(&mut Library) -> Result<T, Error>,
+    ) -> Result<(Library, T), Error> {
+        let path = folder.join("library.lock");
+        let lock = || {
+            std::fs::create_dir_all(folder)?;
+            let file = std::fs::File::options().create(true).append(true).open(&path)?;
+            file.lock().map(|()| file)
+        };
+        let _lock = lock()
+            .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))?;
+        let mut library = Library::open(folder)?;
+        let outcome = change(&mut library)?;
+        write_utf8(
+            &library.path,
+            &(serde_json::to_string_pretty(&library).unwrap_or_default() + "\n"),
+        )?;
+        Ok((library, outcome))
+    }
+
+    /// Adds metarules from the problem called `origin`. Gives how many were new.
+    pub(crate) fn add(&mut self, problem: &Problem, rules: &[&Rule], origin: &str) -> usize {
         let (terms, before) = (problem.terms(), self.metarules.len());
         for rule in rules {
             let is_same = |saved: &&mut Saved| {
@@ -84,12 +101,6 @@ impl Library {
                 }),
             }
         }
-        self.store()?;
-        Ok(self.metarules.len() - before)
-    }
-
-    /// Writes the library to its file.
-    pub(crate) fn store(&self) -> Result<(), Error> {
-        write_utf8(&self.path, &(serde_json::to_string_pretty(self).unwrap_or_default() + "\n"))
+        self.metarules.len() - before
     }
 }

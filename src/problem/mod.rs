@@ -99,6 +99,11 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The clauses that the background has for the targets.
+    pub(crate) fn given_clauses(&self) -> impl Iterator<Item = Term> {
+        self.examples.targets.iter().flat_map(|&target| self.database.clauses(target)).copied()
+    }
+
     /// Reads a problem: a folder of toil's own or of Popper's, or a file of Louise's, Metagol's or
     /// Aleph's.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Error> {

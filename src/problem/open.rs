@@ -27,7 +27,7 @@ pub(crate) struct ReadOptions {
 
 impl ReadOptions {
     /// `settings` with these overrides and this number of threads.
-    pub(super) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
+    pub(crate) fn applied_to(&self, mut settings: Settings) -> Result<Settings, Error> {
         settings.set_threads(self.threads);
         for (key, value) in &self.overrides {
             settings.set(key, value)?;

@@ -43,13 +43,15 @@ macro_rules! settings {
             $(#[doc = $help] pub(crate) $name: $type,)*
             /// Zero for one thread on each core. It never changes a result.
             pub(crate) threads: usize,
+            /// How many times its usual steps a search may take. The workbench raises it to search on.
+            pub(crate) effort: u64,
             /// Tests turn one kind of pruning off, to show that the result stays the same.
             pub(crate) unpruned: Option<Pruning>,
         }
 
         impl Default for Settings {
             fn default() -> Settings {
-                Settings { $($name: $default,)* threads: 0, unpruned: None }
+                Settings { $($name: $default,)* threads: 0, effort: 1, unpruned: None }
             }
         }
 

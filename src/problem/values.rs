@@ -256,6 +256,18 @@ fn pairs_text(pairs: &[(String, impl Into<toml_edit::Value> + Clone)]) -> String
     if pairs.is_empty() { "off".into() } else { table.to_string() }
 }
 
+impl ColumnKinds {
+    /// The setting's text with one column given a kind, or left to toil.
+    pub(crate) fn with(&self, column: &str, kind: Option<&str>) -> String {
+        let others = self.0.iter().filter(|pair| pair.0 != column).cloned();
+        pairs_text(
+            &others
+                .chain(kind.map(|kind| (column.to_owned(), kind.to_owned())))
+                .collect::<Vec<_>>(),
+        )
+    }
+}
+
 impl Setting for ColumnKinds {
     const EXPECTED: &'static str = "off, or a list such as zip=category, buyer=customers.id";
 

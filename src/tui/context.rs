@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::tui::files::Files;
 use crate::tui::jobs::results::Results;
+use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::shell::Shell;
 
@@ -21,6 +22,12 @@ impl Context {
 
     pub(crate) fn errors(&self) -> usize {
         self.learner.errors(&self.files)
+    }
+
+    /// The pane that stands in a pane's place. That of a table's examples is its grid.
+    pub(crate) fn pane_in_place_of(&self, pane: Pane) -> Pane {
+        let has_grid = self.files.sources.schema.is_some() && !self.shell.shows_atoms;
+        if has_grid && pane.place() == Pane::Examples { Pane::Data } else { pane.place() }
     }
 
     /// The results. If there are none yet, the status line says so.

@@ -83,7 +83,26 @@ pub(crate) enum Intent {
     /// Bans this clause.
     Ban(String),
     Remedy(Remedy),
-    /// Marks an entry as an atom that `p` or `n` labels. Enter labels it negative.
+    /// Makes these clauses the given program.
+    Adopt(Vec<String>),
+    /// Answers the question on the screen with yes or no, or skips it.
+    Answer(Option<bool>),
+    TakeBackAnswer,
+    /// Opens or closes the tree's branch with this text.
+    Branch(String),
+    /// Drops that branch, or restores it.
+    DropBranch(String),
+    /// Asks for the kind of the column with this name.
+    Column(String),
+    /// Gives a column a kind, or leaves that to toil again.
+    ColumnKind(String, Option<&'static str>),
+    /// Shows the rules of the graph at this path.
+    Graph(PathBuf),
+    /// Asks for the relation to learn from the data at this path.
+    AskForRelation(PathBuf),
+    /// Replaces matches in the focused editor.
+    Substitute(Substitution),
+    /// Marks an entry as an atom that `p` or `n` labels. Enter asks about it, with its proof.
     Unlabelled(String),
     /// Adds an atom to the examples: as a positive if true, and as a negative if false.
     Label(String, bool),
@@ -105,11 +124,24 @@ pub(crate) struct Needle {
     pub(crate) is_forward: bool,
 }
 
+/// Text to put in the place of other text.
+#[derive(Clone, PartialEq, Debug)]
+pub(crate) struct Substitution {
+    pub(crate) old: String,
+    pub(crate) new: String,
+    /// Whether it is for every match, and not only the selected one.
+    pub(crate) is_everywhere: bool,
+}
+
 /// What a line at the bottom of the screen asks for.
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Prompt {
     /// Text to find, from the place where the search began.
     Find(TextPosition),
+    /// Text to replace.
+    Replaced,
+    /// What to put in the place of this text.
+    Replacement(String),
     LogText,
     Line,
     OpenFolder,

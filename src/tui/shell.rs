@@ -42,6 +42,8 @@ pub(crate) struct Shell {
     pub(crate) keymap: Keymap,
     pub(crate) theme: Theme,
     pub(crate) focus: Pane,
+    /// Whether a table is shown as atoms, and not as a grid.
+    pub(crate) shows_atoms: bool,
     /// The open dialogs, the topmost last.
     pub(crate) dialogs: Vec<Dialog>,
     /// The message in the status line, which is shown until the next key.
@@ -83,6 +85,7 @@ impl Shell {
             config,
             theme,
             focus: Pane::Examples,
+            shows_atoms: false,
             dialogs: Vec::new(),
             status: None,
             requests: VecDeque::new(),

@@ -7,6 +7,7 @@ use crate::engine::Stop;
 use crate::learn::Learned;
 use crate::learn::evaluate::examiner::{Examiner, Flaw};
 use crate::learn::evaluate::join::{Join, proved_negative};
+use crate::learn::evaluate::probes::proved;
 use crate::learn::specialise::toil::{around, connected_clauses};
 use crate::learn::specialise::top::instances_for;
 use crate::learn::star::{Star, Status};
@@ -209,7 +210,22 @@ fn of_clauses(
         .iter()
         .map(|candidate| (candidate.clause.canonical(star.terms), &candidate.clause))
         .collect();
+    // A clause that proves every negative says nothing of this example.
+    let negatives = &problem.examples.negatives;
+    let mut telling = Vec::new();
     for clause in clauses.iter().take(MOST_EXAMINED) {
+        if negatives.len() < 2 || proved(star, &[clause], negatives)?.len() < negatives.len() {
+            telling.push(clause);
+        }
+    }
+    if telling.is_empty() && !clauses.is_empty() {
+        add(cause(
+            Kind::ProvesNegative,
+            "The only clauses that prove it prove every negative too.",
+            Vec::new(),
+        ));
+    }
+    for clause in telling {
         let metarule =
             learned.metarules.iter().find(|used| used.is_lifted_from(star.terms, clause));
         let running = in_top.get(clause).copied().unwrap_or(clause);
@@ -220,11 +236,10 @@ fn of_clauses(
                 "Clauses that prove it also prove a negative.",
                 vec![format!("{shown}  proves {}", problem.show(negative))],
             ));
-        } else if !star.is_declared(clause) {
+        } else if let Some(refusal) = star.refusal(clause) {
             add(cause(
                 Kind::NotWorthIt,
-                "A clause proves it, but breaks the declared types or directions, \
-                 or max_variables.",
+                format!("A clause proves it, but {}.", refusal.reason()),
                 vec![shown],
             ));
         } else if problem.is_banned(clause) {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 pub(crate) use self::advice::advise;
-pub(crate) use self::generalisation::{Generalisation, Rival, generalisation, rival};
+pub(crate) use self::generalisation::{Generalisation, generalisation};
 pub(crate) use self::remedy::Remedy;
 use crate::engine::{Cancel, Stop};
 use crate::learn::evaluate::probes::{nearby_atoms, nearby_terms};

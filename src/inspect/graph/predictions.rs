@@ -17,14 +17,14 @@ const QUESTIONS_FOR_A_LINK: usize = 20;
 #[derive(Serialize)]
 pub(crate) struct Prediction<'p> {
     /// The thing that was asked for, or with no question the whole triple.
-    answer: String,
+    pub(crate) answer: String,
     /// The subject, the relation and the object, where there was no question.
     #[serde(skip_serializing_if = "Option::is_none")]
-    triple: Option<[&'p str; 3]>,
-    confidence: f64,
+    pub(crate) triple: Option<[&'p str; 3]>,
+    pub(crate) confidence: f64,
     clause: &'p str,
     /// The known links that make the clause's body true.
-    path: String,
+    pub(crate) path: String,
 }
 
 pub(crate) struct Predictor<'g> {

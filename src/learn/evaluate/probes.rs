@@ -6,8 +6,10 @@ use crate::engine::Stop;
 use crate::learn::constants::evaluation::{
     NEARBY_ATOMS, NEARBY_SOURCES, NEARBY_TERMS, NEIGHBOURS, STEPS_PER_ATOM,
 };
+use crate::learn::constants::{MOST_OPEN_ANSWERS, OPEN_QUERY_STEPS, OPENED_POSITIVES};
 use crate::learn::evaluate::runner::runs;
 use crate::learn::star::{Star, with_one};
+use crate::logic::keep_distinct;
 use crate::logic::{Random, Rule, Term};
 
 /// The arguments of some examples, their parts, and what the background leads to from those.
@@ -101,4 +103,69 @@ pub(crate) fn generality(
         let penalty = if finished { 0 } else { atoms.len() };
         Ok((proved + penalty, model.steps))
     })
+}
+
+/// Those of `atoms` that a program proves.
+pub(crate) fn proved(
+    star: &Star,
+    program: &[&Rule],
+    atoms: &[Term],
+) -> Result<FxHashSet<Term>, Stop> {
+    star.running(program.to_vec(), |model| {
+        model.decide(atoms.iter().copied(), star.step_limit())?;
+        Ok(atoms.iter().copied().filter(|&atom| model.holds(atom)).collect())
+    })
+}
+
+/// Atoms that one of the `programs` may prove: its answers to open queries, and atoms near the
+/// examples for programs that cannot run with an argument unbound. All are fit to be labelled.
+pub(crate) fn unlabelled_atoms(star: &Star, programs: &[&[&Rule]]) -> Result<Vec<Term>, Stop> {
+    let mut atoms = Vec::new();
+    for program in programs {
+        atoms.extend(open_answers(star, program)?);
+    }
+    atoms.extend(nearby_atoms(star, &nearby_terms(star)?));
+    Ok(fit_to_label(star, atoms))
+}
+
+/// A program's answers when all of a target's arguments are open, or only a positive's last. All are
+/// fit to be labelled.
+pub(crate) fn open_answers(star: &Star, program: &[&Rule]) -> Result<Vec<Term>, Stop> {
+    let (terms, examples) = (star.terms, &star.problem.examples);
+    let mut queries: Vec<_> = examples
+        .targets
+        .iter()
+        .map(|&target| (target, vec![Term::FREE; target.arity as usize]))
+        .collect();
+    for positive in Random::new(0).sample(&examples.positives, OPENED_POSITIVES) {
+        let Some(target) = terms.functor(positive).filter(|target| target.arity > 1) else {
+            continue;
+        };
+        let mut pattern = terms.args(positive).to_vec();
+        pattern[target.arity as usize - 1] = Term::FREE;
+        queries.push((target, pattern));
+    }
+    let mut atoms = Vec::new();
+    for (target, pattern) in &queries {
+        let answers = star
+            .running(program.to_vec(), |model| model.answers(*target, pattern, OPEN_QUERY_STEPS))?;
+        let answers = answers
+            .into_iter()
+            .flatten()
+            .take(MOST_OPEN_ANSWERS)
+            .filter(|args| !args.contains(&Term::FREE));
+        atoms.extend(answers.map(|args| terms.compound(target.name, &args)));
+    }
+    Ok(fit_to_label(star, atoms))
+}
+
+/// The distinct atoms that are ground and well typed, and are not examples.
+fn fit_to_label(star: &Star, mut atoms: Vec<Term>) -> Vec<Term> {
+    let examples = &star.problem.examples;
+    let labelled: FxHashSet<&Term> = examples.positives.iter().chain(&examples.negatives).collect();
+    keep_distinct(&mut atoms);
+    atoms.retain(|atom| {
+        atom.is_ground() && !labelled.contains(atom) && star.types().fits(star.terms, *atom)
+    });
+    atoms
 }

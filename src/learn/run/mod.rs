@@ -4,6 +4,8 @@
 mod printing;
 
 use self::printing::{in_running_order, top_with_widened_clauses};
+use crate::learn::rivals::contenders;
+use crate::learn::search::offer_pool;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -66,6 +68,10 @@ pub(crate) struct Learned {
     pub(crate) best_after: Option<Duration>,
     /// The steps that the search took.
     pub(crate) steps: u64,
+    /// The cost of the best program, which compares runs of one problem.
+    pub(crate) cost: u64,
+    /// Clauses of the pool, from which rival programs are made.
+    pub(crate) contenders: Vec<Rule>,
     /// What [`rerun`] can reuse.
     construction: Construction,
 }
@@ -91,6 +97,17 @@ pub(crate) struct Clues {
 }
 
 impl Learned {
+    /// Whether a longer search might find a better program. It cannot mend a lack of examples,
+    /// or pass a bound or a limit.
+    pub(crate) fn may_improve(&self, settings: &Settings) -> bool {
+        let lacks_only_examples =
+            self.verdict.has_program && self.verdict.doubts.iter().all(Doubt::needs_examples);
+        !lacks_only_examples
+            && matches!(self.ending, Ending::Explained | Ending::NoGain | Ending::OutOfSteps)
+            && settings.search_steps.0.is_none()
+            && !matches!(settings.reduction, Reduction::None | Reduction::Plotkin)
+    }
+
     /// The literals of the longest metarule, whether it was given or learned.
     pub(crate) fn longest_metarule(&self, problem: &Problem) -> usize {
         let generals = problem.generals.iter().map(crate::logic::General::length);
@@ -245,6 +262,9 @@ impl RunContext<'_> {
             untried: std::mem::take(&mut work.untried),
             endless: work.endless.take(),
         };
+        offer_pool(work, true);
+        learned.cost = work.best.total;
+        learned.contenders = contenders(&work.pool, &work.best.program.clauses);
         self.reduce_and_score(learned, work, top);
     }
 

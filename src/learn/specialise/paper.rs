@@ -64,6 +64,9 @@ impl<'e> Paper<'e> {
         };
         let (findings, _) = &*found;
         work.journal.tally = findings.tally;
+        for (&general, &attempts) in &findings.attempts {
+            work.journal.observer.specialised(general, attempts);
+        }
         if !findings.ran_out_of_steps {
             work.metarules.adopt(star, &findings.witnesses);
         }

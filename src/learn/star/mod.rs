@@ -28,6 +28,7 @@ use self::types::{Column, Kind, Types};
 use super::language::Language;
 use crate::engine::{Cancel, Stop};
 use crate::learn::constants::background::{BATCHES, MANY_TERMS, MOST_IN_A_ROUND};
+use crate::learn::events::Refusal;
 use crate::logic::{Arg, Found, Functor, Literal, Relation, Rule, Term, Terms, Tuple, first_free};
 use crate::problem::{Problem, Reduction, Settings, discard};
 
@@ -212,33 +213,53 @@ impl<'p> Star<'p> {
             || self.has_open_positives
     }
 
-    /// Whether anything restricts clauses as [`Star::may_extend`] and [`Star::is_declared`] test.
+    /// Whether anything restricts clauses as [`Star::refusal`] tests.
     pub(crate) fn has_declarations(&self) -> bool {
         !self.problem.modes.is_empty()
             || self.settings.max_variables.is_some()
             || self.settings.max_depth.is_some()
     }
 
-    /// Whether a clause, which may be unfinished, keeps to the declared types and to
-    /// `max_variables`.
-    pub(crate) fn may_extend(&self, clause: &Rule) -> bool {
+    /// A declaration or a bound that the clause breaks, whatever literals are added to it.
+    pub(crate) fn refusal_to_extend(&self, clause: &Rule) -> Option<Refusal> {
         let variables =
             || clause.args().filter_map(Arg::variable).collect::<FxHashSet<_>>().len() as u64;
-        self.settings
-            .max_variables
-            .is_none_or(|most| clause.unbound().len() as u64 <= most.0 || variables() <= most.0)
-            && self.problem.modes.is_well_typed(clause)
+        let has_too_many = |most: u64| clause.unbound().len() as u64 > most && variables() > most;
+        if self.settings.max_variables.is_some_and(|most| has_too_many(most.0)) {
+            return Some(Refusal::MaxVariables);
+        }
+        (!self.problem.modes.is_well_typed(clause)).then_some(Refusal::Type)
     }
 
-    /// Whether a finished clause passes [`Star::may_extend`], and keeps to the declared directions,
-    /// constants and recalls, and to `max_depth`.
-    pub(crate) fn is_declared(&self, clause: &Rule) -> bool {
+    /// The first of the user's declarations and bounds that a finished clause breaks.
+    pub(crate) fn refusal(&self, clause: &Rule) -> Option<Refusal> {
         let modes = &self.problem.modes;
-        !self.has_declarations()
-            || self.may_extend(clause)
-                && modes.can_run(clause)
-                && modes.has_literals_as_declared(clause)
-                && self.settings.max_depth.is_none_or(|most| modes.depth(clause) as u64 <= most.0)
+        if !self.has_declarations() {
+            None
+        } else if let Some(refusal) = self.refusal_to_extend(clause) {
+            Some(refusal)
+        } else if !modes.can_run(clause) {
+            Some(Refusal::Direction)
+        } else if !modes.has_literals_as_declared(clause) {
+            Some(Refusal::Mode)
+        } else {
+            let is_too_deep =
+                self.settings.max_depth.is_some_and(|most| modes.depth(clause) as u64 > most.0);
+            is_too_deep.then_some(Refusal::MaxDepth)
+        }
+    }
+
+    pub(crate) fn is_declared(&self, clause: &Rule) -> bool {
+        self.refusal(clause).is_none()
+    }
+
+    /// The background's rules for the targets, as far as the learner could have written them.
+    pub(crate) fn given_rules(&self) -> Vec<Rule> {
+        let as_rule = |clause: Term| {
+            let [head, body] = self.terms.unpack::<2>(clause, crate::logic::atom::NECK)?;
+            Rule::from_clause(self.terms, head, body)
+        };
+        self.problem.given_clauses().filter_map(as_rule).collect()
     }
 
     /// A name for a predicate that is invented for a target, such as `target_1`. It has the first

@@ -107,6 +107,15 @@ impl Type {
 }
 
 impl Types {
+    /// Whether each argument of an atom is of the kind that its column holds.
+    pub(crate) fn fits(&self, terms: &Terms, atom: Term) -> bool {
+        let Some(functor) = terms.functor(atom) else { return false };
+        terms.args(atom).iter().enumerate().all(|(position, &arg)| {
+            self.of(functor, position)
+                .is_none_or(|column| column.domains & self.domain_of(terms, arg) != 0)
+        })
+    }
+
     pub(super) fn new(star: &Star) -> Types {
         let (terms, problem) = (star.terms, star.problem);
         let mut types = Types {

@@ -44,9 +44,9 @@ impl App {
         draw_header(canvas, line(0), context);
         layout.tabs = if has_tabs { draw_tabs(canvas, line(1), context) } else { Vec::new() };
         if is_open {
-            layout.arrange(screen, body, focus);
+            layout.arrange(screen, body, focus.place());
             for &(pane, area) in &layout.panes {
-                panes.get(pane).draw(canvas, area, context);
+                panes.get(context.pane_in_place_of(pane)).draw(canvas, area, context);
             }
         }
         for (row, y) in status.iter().zip(body.bottom()..) {

@@ -117,9 +117,41 @@ fn dialog_hints(dialog: &Dialog, has_problem: bool) -> &'static [(&'static str, 
             ("↑↓", "choose"),
             ("p", "positive"),
             ("n", "negative"),
+            ("Enter", "proof"),
             ("^Z", "undo"),
             ("Esc", "close"),
         ],
+        (Purpose::Ask, _) => &[
+            ("y", "yes"),
+            ("n", "no"),
+            ("s", "skip"),
+            ("^Z", "take back"),
+            ("↑↓", "scroll"),
+            ("Esc", "done"),
+        ],
+        (Purpose::Tree, _) => &[
+            ("↑↓", "choose"),
+            ("Enter", "open or close"),
+            ("Space", "drop or restore"),
+            ("^Z", "undo"),
+            ("Esc", "close"),
+        ],
+        (Purpose::Inquiry, Some(Intent::Adopt(_))) => &[
+            ("↑↓", "choose"),
+            ("Enter", "adopt"),
+            ("1-9", "adopt that one"),
+            ("y", "copy"),
+            ("Esc", "close"),
+        ],
+        (Purpose::Inquiry, Some(Intent::OpenTable(..))) => &[
+            ("↑↓", "choose"),
+            ("Enter", "learn a program for it"),
+            ("y", "copy"),
+            ("Esc", "close"),
+        ],
+        (Purpose::Prompt(Prompt::Replacement(_)), _) => {
+            &[("Enter", "replace"), ("↓", "skip"), ("^A", "replace all"), ("Esc", "done")]
+        }
         (Purpose::Inquiry, Some(Intent::Remedy(_) | Intent::Give(_))) => {
             &[("↑↓", "choose"), ("Enter", "apply"), ("y", "copy"), ("Esc", "close")]
         }

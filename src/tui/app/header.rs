@@ -33,10 +33,20 @@ pub(super) fn draw_header(canvas: &mut Canvas, line: Rect, context: &Context) {
         let proved = Counts::labelled(results.true_positives, results.false_positives);
         let all = Counts::labelled(examples.positives.len(), examples.negatives.len());
         let bound = if results.learned.score.is_partial { "at least " } else { "" };
-        parts.push(format!("{}  {bound}{}", verdict(results), score(proved, all, is_narrow)));
+        let score = match &results.rows {
+            Some(answers) => format!(
+                "accuracy {:.1}% on {} rows",
+                100.0 * answers.accuracy(),
+                grouped(answers.rows.len())
+            ),
+            None => format!("{bound}{}", score(proved, all, is_narrow)),
+        };
+        parts.push(format!("{}  {score}", verdict(results)));
     }
     if let Some(job) = learner.learning() {
         parts.extend([activity(learner, job), duration(job.time(shell.now))]);
+    } else if let Some(further) = &learner.further {
+        parts.push(format!("searching on, {} s…", (shell.now - further.started).as_secs()));
     } else if let Some(results) = &learner.results {
         parts.push(duration(results.time()));
     }
@@ -113,8 +123,11 @@ pub(super) fn draw_tabs(canvas: &mut Canvas, line: Rect, context: &Context) -> V
     let tab = |pane: Pane, title: &str, has_key: bool| {
         let is_unsaved =
             pane.file().is_some_and(|file| files.documents[file as usize].is_unsaved());
-        let (role, open, close) =
-            if pane == shell.focus { (Role::Focus, "[", "]") } else { (Role::Muted, " ", " ") };
+        let (role, open, close) = if pane == shell.focus.place() {
+            (Role::Focus, "[", "]")
+        } else {
+            (Role::Muted, " ", " ")
+        };
         let key = go_to(pane)
             .filter(|_| has_key)
             .and_then(|action| shell.keymap.short_name(action, shell.focus));
@@ -122,12 +135,13 @@ pub(super) fn draw_tabs(canvas: &mut Canvas, line: Rect, context: &Context) -> V
             .with(Role::Key, key.map_or(String::new(), |key| key + " "))
             .with(role, format!("{title}{}{close}", if is_unsaved { "●" } else { "" }))
     };
-    let first_word = |pane: Pane| pane.title().split(' ').next().unwrap_or_default();
+    let title = |pane: Pane| context.pane_in_place_of(pane).title();
+    let first_word = |pane: Pane| title(pane).split(' ').next().unwrap_or_default();
     let choices = [
-        Pane::ALL.map(|pane| tab(pane, pane.title(), true)),
+        Pane::ALL.map(|pane| tab(pane, title(pane), true)),
         Pane::ALL.map(|pane| tab(pane, first_word(pane), pane.file().is_none())),
         Pane::ALL.map(|pane| tab(pane, first_word(pane), false)),
-        Pane::ALL.map(|pane| tab(pane, &pane.title()[..3], false)),
+        Pane::ALL.map(|pane| tab(pane, &title(pane)[..3], false)),
     ];
     let fits = |tabs: &&[Row; 7]| tabs.iter().map(Row::width).sum::<usize>() <= line.width.into();
     let (mut x, mut places) = (line.x, Vec::new());
@@ -143,7 +157,7 @@ pub(super) fn draw_tabs(canvas: &mut Canvas, line: Rect, context: &Context) -> V
 /// The action that goes straight to a pane.
 fn go_to(pane: Pane) -> Option<Action> {
     match pane {
-        Pane::Examples => Some(Action::Examples),
+        Pane::Examples | Pane::Data => Some(Action::Examples),
         Pane::Background => Some(Action::Background),
         Pane::Metarules => Some(Action::Metarules),
         Pane::Log => Some(Action::Log),

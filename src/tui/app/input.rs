@@ -130,6 +130,7 @@ impl App {
 
     fn click(&mut self, click: Click) {
         let Some(pane) = self.layout.pane_at(click.position) else { return };
+        let pane = self.context.pane_in_place_of(pane);
         self.pointer.divider = self.layout.divider_at(click.position);
         if self.pointer.divider.is_none() {
             self.context.shell.focus = pane;
@@ -149,7 +150,7 @@ impl App {
         if !self.context.shell.dialogs.is_empty() {
             move_in_dialog(&mut self.context.shell, Move::By(rows));
         } else if let Some(pane) = self.layout.pane_at(position) {
-            self.panes.get(pane).scroll(rows, &mut self.context);
+            self.panes.get(self.context.pane_in_place_of(pane)).scroll(rows, &mut self.context);
         }
     }
 }

@@ -17,16 +17,19 @@ use self::layout::Layout;
 use self::opening::Opening;
 use crate::problem::{Error, File, ReadOptions, Settings};
 use crate::tui::context::Context;
+use crate::tui::dialogs::ask::Questions;
 use crate::tui::dialogs::generalisation::follow_program;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
 use crate::tui::dialogs::settings::update_settings_form;
+use crate::tui::dialogs::tree::TreeView;
 use crate::tui::files::Files;
 use crate::tui::jobs::message::{Message, Report};
 use crate::tui::keys::pane::Pane;
 use crate::tui::learner::Learner;
 use crate::tui::panes::buffer::BufferPane;
 use crate::tui::panes::component::Component;
+use crate::tui::panes::data::DataPane;
 use crate::tui::panes::editor::EditorPane;
 use crate::tui::panes::hypothesis::HypothesisPane;
 use crate::tui::panes::learned::LearnedPane;
@@ -44,6 +47,8 @@ pub(crate) struct App {
     pub(crate) layout: Layout,
     history: History,
     queries: Queries,
+    pub(crate) questions: Questions,
+    tree: TreeView,
     /// The problem that will replace the open one when it is converted.
     opening: Option<Opening>,
     pointer: Pointer,
@@ -59,6 +64,7 @@ pub(crate) struct Panes {
     buffer: BufferPane,
     pub(crate) learned: LearnedPane,
     hypothesis: HypothesisPane,
+    data: DataPane,
 }
 
 impl Panes {
@@ -70,6 +76,7 @@ impl Panes {
             buffer: BufferPane::default(),
             learned: LearnedPane::default(),
             hypothesis: HypothesisPane::default(),
+            data: DataPane::default(),
         }
     }
 
@@ -80,6 +87,7 @@ impl Panes {
             Pane::Buffer => &mut self.buffer,
             Pane::Learned => &mut self.learned,
             Pane::Hypothesis => &mut self.hypothesis,
+            Pane::Data => &mut self.data,
         }
     }
 
@@ -109,6 +117,8 @@ impl App {
             panes: Panes::new(),
             history: History::default(),
             queries: Queries::default(),
+            questions: Questions::default(),
+            tree: TreeView::default(),
             opening: None,
             pointer: Pointer::default(),
         })
@@ -146,6 +156,7 @@ impl App {
             Message::Terminate(signal) => shell.effects.push_back(Effect::Quit(signal)),
         }
         self.serve_requests();
+        self.context.shell.focus = self.context.pane_in_place_of(self.context.shell.focus);
         let Context { shell, files, learner } = &mut self.context;
         learner.tick(shell, files);
         files.tick(shell);
@@ -157,6 +168,9 @@ impl App {
             self.panes.last_editor = shell.focus;
         }
         self.panes.learned.tick(&mut self.context);
+        self.panes.data.tick(&self.context);
+        self.questions.tick(&mut self.context);
+        self.tree.tick(&mut self.context);
     }
 
     /// Carries out what the parts have asked for, which may ask for more.
@@ -185,6 +199,8 @@ impl App {
                     learner.preview = preview;
                 }
             }
+            Report::Asked(found) => self.questions.receive(&mut self.context, job, found),
+            Report::Tree(root) => self.tree.receive(shell, job, root),
             Report::Finding(entries) => shell.receive_findings(job, entries, false),
             Report::Found(entries) => shell.receive_findings(job, entries, true),
             Report::Crashed(ref cause) => {
@@ -194,10 +210,13 @@ impl App {
                 learner.receive(shell, files, job, report);
                 self.queries.receive(shell, job, Err(Error::new(&failure)));
                 shell.receive_findings(job, vec![Row::new(Role::Bad, &failure).into()], true);
+                shell
+                    .dialogs
+                    .retain(|dialog| !matches!(dialog.purpose, Purpose::Ask | Purpose::Tree));
                 self.receive_conversion(job, Err(Error::new(&failure)));
                 self.context.shell.complain(failure);
             }
-            Report::Read(..) | Report::Done(_) => {
+            Report::Read(..) | Report::Done(_) | Report::Improved(_) | Report::SearchedOn => {
                 if let Some(results) = learner.receive(shell, files, job, report) {
                     self.panes.hypothesis.adopt(&results, &learner.changes);
                     self.panes.learned.adopt(&results);

@@ -7,6 +7,7 @@ use crate::problem::{Error, File, ReadOptions, Sources};
 use crate::tui::context::Context;
 use crate::tui::dialogs::history::History;
 use crate::tui::dialogs::query::Queries;
+use crate::tui::dialogs::tree::TreeView;
 use crate::tui::files::Files;
 use crate::tui::files::opening::{WatchedProblem, ask_for_column};
 use crate::tui::intent::Intent;
@@ -104,6 +105,7 @@ impl App {
         self.panes = Panes::new();
         self.history = History::default();
         self.queries = Queries::default();
+        self.tree = TreeView::default();
         shell.dialogs.clear();
         shell.focus = Pane::Examples;
         shell.user.remember(

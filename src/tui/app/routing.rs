@@ -6,16 +6,20 @@ use crate::experiment::Kind;
 use crate::inspect::Export;
 use crate::problem::{BUNDLED, Bundled, File};
 use crate::tui::context::Context;
+use crate::tui::dialogs::columns::kinds_dialog;
 use crate::tui::dialogs::diagnostics::show_next_diagnostic;
 use crate::tui::dialogs::evaluation::show_evaluation;
 use crate::tui::dialogs::export::{begin_export, export_to, write_export};
 use crate::tui::dialogs::generalisation::{label_atom, show_clause, undo_label};
+use crate::tui::dialogs::graph::show_graph;
 use crate::tui::dialogs::library::show_library;
 use crate::tui::dialogs::menus::{
     keep_theme, preview_theme, show_help, show_legend, show_palette, show_start, show_targets,
     show_themes,
 };
 use crate::tui::dialogs::proof::show_proof;
+use crate::tui::dialogs::replace::{ask_for_replacement, substitute};
+use crate::tui::dialogs::rivals::{adopt, show_rivals};
 use crate::tui::dialogs::settings::{change_setting, revise_settings, set_setting, show_settings};
 use crate::tui::dialogs::survey::show_metarule;
 use crate::tui::dialogs::why_not::{apply_remedy, show_why_not};
@@ -63,8 +67,9 @@ impl App {
             Action::Learn => learner.learn(shell, files),
             Action::AutoRun => learner.toggle_auto_run(shell, files),
             Action::Save => _ = files.save_all(shell),
-            Action::Undo => files.undo_or_redo(shell, Direction::Undo, pane.file()),
-            Action::Redo => files.undo_or_redo(shell, Direction::Redo, pane.file()),
+            Action::Undo => self.undo_or_redo(Direction::Undo),
+            Action::Redo => self.undo_or_redo(Direction::Redo),
+            Action::SearchOn => learner.toggle_search_on(shell, files),
             Action::Quit => files.leave_for(shell, Intent::Exit),
 
             Action::Help => show_help(shell),
@@ -78,6 +83,17 @@ impl App {
             Action::Settings => show_settings(shell, files),
             Action::Query => self.queries.show(shell),
             Action::History => self.history.show(shell, None),
+            Action::Rivals => show_rivals(&mut self.context),
+            Action::AskMe => self.questions.show(&mut self.context, None),
+            Action::Tree => self.tree.show(shell),
+            Action::Grid if files.sources.schema.is_none() => {
+                shell.say("Only a table or a database has a grid.")
+            }
+            Action::Grid => (shell.shows_atoms, shell.focus) = (!shell.shows_atoms, Pane::Examples),
+            Action::Graph => shell.request(Intent::Graph(files.folder.clone())),
+            _ if pane == Pane::Data && files.sources.schema.is_none() => {
+                shell.say("Only a table or a database has a grid.")
+            }
             Action::Target => show_targets(&mut self.context),
             Action::Library => show_library(&mut self.context),
             Action::Explain => show_why_not(&mut self.context, None),
@@ -164,7 +180,19 @@ impl App {
             Intent::Metarule(text) => show_metarule(context, &text),
             Intent::Proof(atom) => show_proof(context, &atom),
             Intent::Remedy(remedy) => apply_remedy(context, &remedy),
-            Intent::Unlabelled(atom) => label_atom(context, &atom, false),
+            Intent::Adopt(clauses) => adopt(context, &clauses),
+            Intent::Answer(label) => self.questions.answer(context, label),
+            Intent::TakeBackAnswer => self.questions.take_back(context),
+            Intent::Branch(text) => self.tree.toggle(shell, text),
+            Intent::DropBranch(text) => self.tree.drop_branch(context, &text),
+            Intent::Column(name) => shell.open(kinds_dialog(&name)),
+            Intent::ColumnKind(name, kind) => self.panes.data.correct(context, &name, kind),
+            Intent::Graph(path) => show_graph(context, path),
+            Intent::AskForRelation(path) => {
+                shell.open(Dialog::prompt(Prompt::Target(path), "Relation to learn, or column", ""))
+            }
+            Intent::Substitute(substitution) => substitute(context, &substitution),
+            Intent::Unlabelled(atom) => self.questions.show(context, Some(atom)),
             Intent::Label(atom, is_positive) => label_atom(context, &atom, is_positive),
             Intent::UndoLabel => undo_label(context),
             Intent::Run(number) => self.history.show_run(shell, number),
@@ -196,8 +224,9 @@ impl App {
                 shell.request(Intent::Filter(Filter { text, ..learner.log.filter.clone() }));
             }
             Prompt::Setting(name) => set_setting(shell, files, name, typed),
+            Prompt::Replaced if !typed.is_empty() => ask_for_replacement(&mut self.context, typed),
             _ if typed.trim().is_empty() => {}
-            Prompt::Find(_) => {}
+            Prompt::Find(_) | Prompt::Replaced | Prompt::Replacement(_) => {}
             Prompt::Line => {
                 if let Some(editor) = self.panes.editor(shell.focus) {
                     editor.go_to_line(&mut self.context, typed);
@@ -245,9 +274,14 @@ impl App {
             shell.focus = match scopes[scopes.len() - 1].0 {
                 Scope::Editors | Scope::Everywhere => self.panes.last_editor,
                 Scope::Log => Pane::Log,
+                Scope::Data => Pane::Data,
                 Scope::Learned => Pane::Learned,
                 Scope::ReadOnly | Scope::Hypothesis => Pane::Hypothesis,
             };
+            // An editor's action needs the atoms of a table, and the grid's action needs the grid.
+            if shell.focus.place() == Pane::Examples {
+                shell.shows_atoms = shell.focus == Pane::Examples;
+            }
         }
     }
 
@@ -260,11 +294,22 @@ impl App {
         {
             return;
         }
-        let learner = &self.context.learner;
+        let learner = &mut self.context.learner;
         if let Some(job) = &learner.job {
             job.feed.stop(false);
+        } else if learner.further.take().is_some() {
+            self.context.shell.say("Stopped searching. The program stands as it is.");
         } else if Scope::of(pane).contains(&Scope::Log) && !learner.log.filter.is_empty() {
             set_filter(&mut self.context, Filter::default());
+        }
+    }
+
+    /// In the grid, a correction of a column comes before any other edit.
+    fn undo_or_redo(&mut self, direction: Direction) {
+        let pane = self.context.shell.focus;
+        if pane != Pane::Data || !self.panes.data.revise(&mut self.context, direction) {
+            let Context { shell, files, .. } = &mut self.context;
+            files.undo_or_redo(shell, direction, pane.file().filter(|_| shell.dialogs.is_empty()));
         }
     }
 
@@ -281,7 +326,7 @@ impl App {
     }
 
     fn resize(&mut self, axis: Axis, steps: i32) {
-        self.layout.resize(self.context.shell.focus, axis, steps);
+        self.layout.resize(self.context.shell.focus.place(), axis, steps);
         self.store_sizes();
     }
 

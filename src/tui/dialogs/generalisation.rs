@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use crate::engine::Cancel;
 use crate::inspect;
-use crate::inspect::{Generalisation, Rival};
+use crate::inspect::{Generalisation, RivalReport};
 use crate::learn::Fate;
 use crate::logic::{Rule, Term};
-use crate::problem::{File, Problem, appended};
-use crate::syntax::clause_text;
+use crate::problem::{File, appended};
 use crate::tui::context::Context;
 use crate::tui::files::choices::Direction;
 use crate::tui::intent::Intent;
@@ -33,16 +32,13 @@ pub(crate) struct Inspection {
     pub(crate) clauses: Vec<Rule>,
     /// The positives that only it proves, where the survey has counted them.
     pub(crate) only: Option<Vec<Term>>,
-    /// The text of `metarules.txt` that rules it out, if the program has it.
-    pub(crate) ruled_out: Option<String>,
     /// What stands above the findings, and below them.
     pub(crate) above: Vec<Entry>,
     pub(crate) below: Vec<Entry>,
 }
 
 impl Inspection {
-    /// Opens its dialog. What it proves comes first; then toil learns without it, to find a rival
-    /// program.
+    /// Opens its dialog. What it proves comes first; then a rival program that does without it.
     pub(crate) fn open<'a>(self, shell: &'a mut Shell, title: &str) -> &'a mut Dialog {
         let mut waiting = self.above.clone();
         waiting.push(Row::new(Role::Muted, "Working…").into());
@@ -50,15 +46,17 @@ impl Inspection {
         let Results { clauses, learned, .. } = &*self.results;
         let in_program =
             clauses.iter().zip(&learned.program).filter(|(_, rule)| self.clauses.contains(rule));
-        let about = in_program.map(|(text, _)| text.clone()).collect();
-        let dialog = shell.inquire(title, move |cancel, show| self.find(cancel, show));
+        let about: Vec<String> = in_program.map(|(text, _)| text.clone()).collect();
+        let replaced = about.clone();
+        let dialog = shell.inquire(title, move |cancel, show| self.find(&replaced, cancel, show));
         dialog.set_entries(waiting);
         dialog.about = about;
         dialog
     }
 
-    /// Works out what the clauses prove and shows that, and then looks for a rival program.
-    fn find(&self, cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Vec<Entry> {
+    /// Works out what the clauses prove and shows that, and then looks for a rival that lacks one of the
+    /// program's clauses in `replaced`.
+    fn find(&self, replaced: &[String], cancel: &Cancel, show: &dyn Fn(Vec<Entry>)) -> Vec<Entry> {
         let (Parsed { problem, settings, .. }, learned) =
             (&*self.results.parsed, &self.results.learned);
         let found = match inspect::generalisation(problem, settings, learned, &self.clauses, cancel)
@@ -69,13 +67,32 @@ impl Inspection {
                 return [&self.above[..], &[note.into()], &self.below].concat();
             }
         };
-        let Some(metarules) = &self.ruled_out else { return self.entries(&found, Vec::new(), &[]) };
+        if replaced.is_empty() {
+            return self.entries(&found, Vec::new(), &[]);
+        }
         show(self.entries(&found, Vec::new(), &[]));
-        match inspect::rival(problem, settings, learned, metarules, cancel) {
-            Ok(Some(rival)) => {
-                self.entries(&found, rival_entries(problem, &rival), &rival.disputed)
+        let does_as_well = |rival: &RivalReport| {
+            rival.removed.iter().any(|clause| replaced.contains(clause))
+                && rival.true_positives >= self.results.true_positives
+                && rival.false_positives <= self.results.false_positives
+        };
+        match inspect::rivals(problem, settings, learned, cancel)
+            .into_iter()
+            .flatten()
+            .find(does_as_well)
+        {
+            Some(rival) => {
+                let heading = Row::new(
+                    Role::Title,
+                    "A rival fits as well, and disagrees on these: p labels one positive, n negative",
+                );
+                let entries = std::iter::once(heading.into())
+                    .chain(disputed_entries(&rival))
+                    .chain(changed_clauses(&rival))
+                    .collect();
+                self.entries(&found, entries, &[rival.proves, rival.denies].concat())
             }
-            _ => self.entries(&found, Vec::new(), &[]),
+            None => self.entries(&found, Vec::new(), &[]),
         }
     }
 
@@ -83,12 +100,12 @@ impl Inspection {
         &self,
         found: &Generalisation,
         of_rival: Vec<Entry>,
-        disputed: &[(Term, bool)],
+        disputed: &[String],
     ) -> Vec<Entry> {
         let problem = &self.results.parsed.problem;
         let mut entries = [self.above.clone(), of_rival].concat();
         let mut unlabelled = found.unlabelled.clone();
-        unlabelled.retain(|&atom| disputed.iter().all(|other| other.0 != atom));
+        unlabelled.retain(|&atom| !disputed.contains(&problem.write(atom)));
         if !unlabelled.is_empty() {
             entries.push(
                 Row::new(
@@ -119,25 +136,24 @@ impl Inspection {
     }
 }
 
-fn rival_entries(problem: &Problem, rival: &Rival) -> Vec<Entry> {
-    let mut entries = vec![
-        Row::new(
-            Role::Title,
-            "A program of equal cost disagrees on these: p labels one positive, n negative",
-        )
-        .into(),
-    ];
-    for &(atom, is_ours) in &rival.disputed {
-        entries.push(unlabelled_entry(
-            problem.write(atom),
-            if is_ours { "only this proves it" } else { "only that proves it" },
-        ));
-    }
-    for clause in &rival.clauses {
-        let text = clause_text(problem.terms(), problem.operators(), clause);
-        entries.push(Row::new(Role::Muted, "  that has ").code(&text).into());
-    }
-    entries
+/// The atoms on which a rival and the program disagree, to be labelled.
+pub(crate) fn disputed_entries(rival: &RivalReport) -> impl Iterator<Item = Entry> {
+    let ours = rival
+        .denies
+        .iter()
+        .map(|atom| unlabelled_entry(atom.clone(), "only the program proves it"));
+    ours.chain(
+        rival.proves.iter().map(|atom| unlabelled_entry(atom.clone(), "only the rival proves it")),
+    )
+}
+
+/// The clauses that a rival adds to the program, and those that it leaves out.
+pub(crate) fn changed_clauses(rival: &RivalReport) -> impl Iterator<Item = Entry> {
+    let added =
+        rival.added.iter().map(|clause| Row::new(Role::Good, "  with    ").code(clause).into());
+    added.chain(
+        rival.removed.iter().map(|clause| Row::new(Role::Bad, "  without ").code(clause).into()),
+    )
 }
 
 /// A heading with the count, and the first few examples, each of which leads to its proof.
@@ -165,13 +181,12 @@ pub(crate) fn show_clause(context: &mut Context, index: usize) {
     else {
         return;
     };
-    let (problem, clause) = (&results.parsed.problem, &results.learned.program[index]);
+    let clause = &results.learned.program[index];
     let starting = results.examples().filter(|example| example.2 == Fate::By(index));
     let starting: Vec<Term> = starting.map(|example| example.0).collect();
     let inspection = Inspection {
         clauses: vec![clause.clone()],
         only: None,
-        ruled_out: Some(problem.with_banned(problem.sources.text(File::Metarules), clause, true)),
         above: vec![Row::default().code(&results.clauses[index]).into()],
         below: listed_examples(&results, "Examples whose proofs start with it", &starting, LISTED),
         results: results.clone(),
@@ -180,14 +195,20 @@ pub(crate) fn show_clause(context: &mut Context, index: usize) {
     dialog.add_button("Ban it", Intent::Ban(results.clauses[index].clone()));
 }
 
-/// Adds an atom to the examples. Its dialog stays open, and moves on to the next.
-pub(crate) fn label_atom(context: &mut Context, atom: &str, is_positive: bool) {
+/// Adds an atom to the examples, and gives its line.
+pub(crate) fn add_label(context: &mut Context, atom: &str, is_positive: bool) -> String {
     let Context { shell, files, .. } = context;
     let line = format!("{}({atom}).", if is_positive { "pos" } else { "neg" });
     let text = appended(&files.text(File::Examples), &line);
     files.choose("the label", |files| files.document(File::Examples).editor.set_text(&text));
     shell.say(format!("Added {line} {} takes it back.", shell.key(Action::Undo)));
-    let Some(dialog) = shell.dialogs.last_mut() else { return };
+    line
+}
+
+/// Labels an atom of the open dialog, which moves on to the next.
+pub(crate) fn label_atom(context: &mut Context, atom: &str, is_positive: bool) {
+    let line = add_label(context, atom, is_positive);
+    let Some(dialog) = context.shell.dialogs.last_mut() else { return };
     // What its job has still to find is about the program before this label.
     dialog.task = None;
     let Some(place) = dialog

@@ -8,6 +8,7 @@ use ratatui::layout::Position;
 
 use crate::tui::editor::Editor;
 use crate::tui::files::saving::typed_path;
+use crate::tui::intent::Substitution;
 use crate::tui::intent::{Intent, Needle, Prompt};
 use crate::tui::keys::Key;
 use crate::tui::keys::actions::Action;
@@ -66,6 +67,41 @@ fn special_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Inte
         {
             find(true)
         }
+        (Purpose::Prompt(Prompt::Replacement(old)), code, _) => {
+            let substitute = |is_everywhere| {
+                Intent::Substitute(Substitution {
+                    old: old.clone(),
+                    new: dialog.typed().to_owned(),
+                    is_everywhere,
+                })
+            };
+            match (code, action) {
+                (KeyCode::Enter, _) => substitute(false),
+                (_, Some(Action::SelectAll)) => substitute(true),
+                (KeyCode::Up | KeyCode::Down, _) => Intent::Find(Needle {
+                    text: old.clone(),
+                    start: None,
+                    is_forward: code == KeyCode::Down,
+                }),
+                _ => return None,
+            }
+        }
+        (Purpose::Ask, _, Some(Action::Undo)) => Intent::TakeBackAnswer,
+        (Purpose::Ask, ..) => match (key.typed(), key.code) {
+            (Some('y'), _) => Intent::Answer(Some(true)),
+            (Some('n'), _) => Intent::Answer(Some(false)),
+            (Some('s'), _) => Intent::Answer(None),
+            (_, KeyCode::Enter) => Intent::Nothing,
+            _ => return None,
+        },
+        (Purpose::Tree, _, Some(action @ (Action::Undo | Action::Redo))) => Intent::Act(action),
+        (Purpose::Tree, KeyCode::Enter | KeyCode::Left | KeyCode::Right, _) => {
+            dialog.selected_intent().unwrap_or(Intent::Nothing)
+        }
+        (Purpose::Tree, KeyCode::Char(' '), _) => match dialog.selected_intent() {
+            Some(Intent::Branch(text)) => Intent::DropBranch(text),
+            _ => Intent::Nothing,
+        },
         (Purpose::Query, KeyCode::Up | KeyCode::Down, _) => {
             Intent::RecallGoal(key.code == KeyCode::Up)
         }
@@ -89,7 +125,8 @@ fn special_key(dialog: &Dialog, key: Key, action: Option<Action>) -> Option<Inte
         }
         (Purpose::Inquiry, KeyCode::Char(digit @ '1'..='9'), _) => {
             let intents = dialog.entries.iter().filter_map(|entry| entry.intent.clone());
-            let mut remedies = intents.filter(|intent| matches!(intent, Intent::Remedy(_)));
+            let mut remedies =
+                intents.filter(|intent| matches!(intent, Intent::Remedy(_) | Intent::Adopt(_)));
             remedies.nth(digit as usize - '1' as usize).unwrap_or(Intent::Nothing)
         }
         _ => return None,

@@ -12,9 +12,10 @@ use crate::tui::widgets::list::Entry;
 
 pub(crate) fn save_to_library(context: &mut Context, problem: &Problem, rules: &[&Rule]) {
     let Context { shell, files, .. } = context;
-    let saved = Library::open(&shell.user.home.data)
-        .and_then(|mut library| library.save(problem, rules, &files.name()));
-    if let Some(new) = shell.or_complain(saved) {
+    let saved = Library::change(&shell.user.home.data, |library| {
+        Ok(library.add(problem, rules, &files.name()))
+    });
+    if let Some((_, new)) = shell.or_complain(saved) {
         shell.say(format!("Your library has {} more.", counted(new, "metarule")));
     }
 }

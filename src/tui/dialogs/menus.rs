@@ -36,9 +36,10 @@ const COLOURS: [(Role, &str, &str); 5] = [
     (Role::Muted, "muted", "Detail, and branches that were closed"),
 ];
 
-const SIGNS: [(&str, &str); 8] = [
-    ("✓ ? ✗", "In the header: all examples are explained, some, or none"),
+const SIGNS: [(&str, &str); 9] = [
+    ("✓ ? ✗", "The verdict: the program is sound, it is doubtful, or there is none"),
     ("✓ ? ✗ ·", "Beside an example: proved, unexplained, wrongly proved, rightly not proved"),
+    ("weak, given", "After a clause: few examples need it; it is in the background"),
     ("E W", "Beside a line: it has an error or a warning"),
     ("· ✗ + = ✓", "In the log: go on, closed, candidate, already known, new metarule"),
     ("+ -", "Before a clause or a metarule: new since the last run, or gone"),

@@ -16,11 +16,6 @@ pub(crate) fn show_proof(context: &mut Context, text: &str) {
     let Some(atom) = results.atom(text) else { return };
     let (problem, learned, is_positive) =
         (&results.parsed.problem, &results.learned, results.is_positive(text));
-    let entry = |line: ProofLine| Entry {
-        row: Row::new(Role::Muted, line.lead).code(&line.atom),
-        note: Row::new(Role::Muted, line.by),
-        intent: None,
-    };
     let mut dialog = match learned.score.fate(problem.terms(), atom) {
         Fate::Unproved if is_positive => return show_why_not(context, Some(text.to_owned())),
         Fate::Unproved => {
@@ -32,7 +27,7 @@ pub(crate) fn show_proof(context: &mut Context, text: &str) {
             Dialog::new(
                 Purpose::Read,
                 if is_positive { "Proof" } else { "Proof of a negative" },
-                lines.into_iter().map(entry).collect(),
+                lines.into_iter().map(proof_entry).collect(),
             )
         }
     };
@@ -43,4 +38,12 @@ pub(crate) fn show_proof(context: &mut Context, text: &str) {
         );
     }
     context.shell.open(dialog);
+}
+
+pub(crate) fn proof_entry(line: ProofLine) -> Entry {
+    Entry {
+        row: Row::new(Role::Muted, line.lead).code(&line.atom),
+        note: Row::new(Role::Muted, line.by),
+        intent: None,
+    }
 }

@@ -1,10 +1,9 @@
-//! Views of a run's metarules: one in detail, the funnel, and the tree.
+//! Views of a run's metarules: one in detail, and the funnel.
 
 use crate::inspect::Survey;
-use crate::learn::{Candidate, Origin, UsedMetarule};
-use crate::logic::{General, Literal, Rule, Slot, counted};
-use crate::problem::File;
-use crate::syntax::{clause_text, general_text, quantified_text};
+use crate::learn::{Candidate, Origin};
+use crate::logic::{Rule, counted};
+use crate::syntax::{clause_text, quantified_text};
 use crate::tui::context::Context;
 use crate::tui::dialogs::attempt::attempt_rows;
 use crate::tui::dialogs::generalisation::Inspection;
@@ -12,11 +11,8 @@ use crate::tui::intent::{Filter, Intent};
 use crate::tui::jobs::results::{LISTED, Results};
 use crate::tui::text::row::{Row, grouped};
 use crate::tui::text::theme::Role;
-use crate::tui::widgets::dialog::{Dialog, Purpose};
+use crate::tui::widgets::dialog::Dialog;
 use crate::tui::widgets::list::Entry;
-
-/// Clauses that the tree lists under one metarule.
-const LEAVES: usize = 4;
 
 /// The most instances of a metarule that are run, to see what it proves.
 const MOST_RUN: usize = 200;
@@ -65,8 +61,7 @@ pub(crate) fn show_metarule(context: &mut Context, text: &str) {
         let instances = learned.top.iter().filter(|candidate| candidate.metarules.contains(&index));
         clauses.extend(instances.take(MOST_RUN).map(|candidate| candidate.clause.clone()));
     }
-    let dropped =
-        || problem.with_dropped(problem.sources.text(File::Metarules), &[&used.rule], true);
+
     let inspection = Inspection {
         results: results.clone(),
         clauses,
@@ -77,7 +72,6 @@ pub(crate) fn show_metarule(context: &mut Context, text: &str) {
                 .map(|&example| problem.examples.positives[example as usize])
                 .collect(),
         ),
-        ruled_out: (standing.used > 0).then(dropped),
         above: above.into_iter().map(Entry::from).collect(),
         below,
     };
@@ -101,73 +95,17 @@ pub(crate) fn funnel_dialog(survey: &Survey) -> Dialog {
     let mut rows = Vec::new();
     for part in survey.funnel_parts().chain([&clauses[..]]) {
         for &(count, name) in part {
-            let length = (30.0 * (count as f64).ln_1p() / widest.ln_1p().max(1.0)).ceil() as usize;
-            rows.push(Row::plain(format!(
-                "{:>12} {name:13}{}",
-                grouped(count),
-                "█".repeat(length)
-            )));
+            let length = (12.0 * (count as f64).ln_1p() / widest.ln_1p().max(1.0)).ceil() as usize;
+            rows.push(
+                Row::plain(format!("{:>12} {name:13}{:13}", grouped(count), "█".repeat(length)))
+                    .with(Role::Muted, meaning(name)),
+            );
         }
         rows.push(Row::default());
     }
     rows.push(Row::new(Role::Title, "The paper's bounds"));
     rows.extend(survey.bounds.iter().map(Row::plain));
     Dialog::reading("Funnel, on a logarithmic scale", rows)
-}
-
-/// The tree from punch metarules to clauses. Each level meta-subsumes the one below it.
-pub(crate) fn tree_dialog(results: &Results) -> Dialog {
-    let terms = results.parsed.problem.terms();
-    let list = &results.learned.metarules;
-    let mut entries: Vec<Entry> = Vec::new();
-    let matrix = |used: &UsedMetarule| {
-        let slot = |literal: &Literal| Slot { arity: Some(literal.args.len()), symbol: None };
-        let mut body: Vec<Slot> = used.rule.body.iter().map(slot).collect();
-        body.sort_by_key(|slot| slot.arity);
-        General { head: slot(&used.rule.head), body }
-    };
-    let mut order: Vec<usize> = (0..list.len().min(LISTED)).collect();
-    let subsumers = |index: usize| {
-        list.iter().take(LISTED).filter(|other| other.rule.subsumes(&list[index].rule)).count()
-    };
-    order.sort_by_cached_key(|&index| {
-        (list[index].rule.length(), general_text(terms, &matrix(&list[index])), subsumers(index))
-    });
-    let node = |indent: &str, text: &str, kind: &str| Entry {
-        row: Row::new(Role::Muted, indent).code(text),
-        note: Row::new(Role::Muted, kind),
-        intent: None,
-    };
-    for of_punch in order.chunk_by(|&a, &b| list[a].rule.length() == list[b].rule.length()) {
-        entries.push(node(
-            "",
-            &general_text(terms, &General::punch(list[of_punch[0]].rule.length())),
-            "punch",
-        ));
-        for of_matrix in of_punch.chunk_by(|&a, &b| matrix(&list[a]) == matrix(&list[b])) {
-            entries.push(node("└ ", &general_text(terms, &matrix(&list[of_matrix[0]])), "matrix"));
-            for &index in of_matrix {
-                let standing = &results.survey.metarules[index];
-                let subsumed = standing
-                    .flags
-                    .iter()
-                    .filter(|flag| flag.0 == crate::inspect::Flag::Subsumed)
-                    .map(|flag| flag.1.as_str());
-                let note = ["sort"]
-                    .into_iter()
-                    .chain(standing.name.as_deref())
-                    .chain(subsumed)
-                    .collect::<Vec<_>>()
-                    .join(", ");
-                entries.push(Entry {
-                    intent: Some(Intent::Metarule(standing.metarule.clone())),
-                    ..node("  └ ", &standing.metarule, &note)
-                });
-                entries.extend(clauses_of(results, index, "    └ ", LEAVES));
-            }
-        }
-    }
-    Dialog::new(Purpose::Read, "From punch metarules to clauses", entries)
 }
 
 /// A metarule's instances in the Top program, each with the positives it proves in one step.
@@ -198,4 +136,20 @@ fn clauses_of(results: &Results, index: usize, indent: &str, most: usize) -> Vec
         );
     }
     entries
+}
+
+/// What a step of the funnel counts.
+fn meaning(step: &str) -> &'static str {
+    match step {
+        "attempts" => "literals that were tried in a clause",
+        "connected" => "whole clauses, with no term used once",
+        "consistent" => "of those, the ones that prove no negative",
+        "metarules" => "their shapes, in each order of the body",
+        "distinct" => "the shapes, whatever the order",
+        "not subsumed" => "without special cases of others",
+        "not entailed" => "without those that others resolve to",
+        "needed" => "enough to prove what all of them do",
+        "Top program" => "the clauses that were chosen from",
+        _ => "the clauses that were chosen",
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::byte_at;
 use super::{Editor, TextPosition};
 
 /// The characters of each match in a line.
@@ -29,6 +30,34 @@ pub(crate) fn occurrences(line: &str, needle: &str) -> Vec<Range<usize>> {
 }
 
 impl Editor {
+    /// Replaces every match, as one edit. Gives their number.
+    pub(crate) fn replace_all(&mut self, needle: &str, new: &str) -> usize {
+        let (mut lines, mut count) = (self.lines().to_vec(), 0);
+        for line in &mut lines {
+            for found in occurrences(line, needle).into_iter().rev() {
+                line.replace_range(byte_at(line, found.start)..byte_at(line, found.end), new);
+                count += 1;
+            }
+        }
+        if count > 0 {
+            let (cursor, last) = (self.cursor(), lines.len() - 1);
+            self.replace((0, 0)..(last, self.lines()[last].chars().count()), &lines.join("\n"));
+            self.go_to((cursor.0, 0), false);
+        }
+        count
+    }
+
+    /// Replaces the selection if it is a match, and selects the next match. False if none is left.
+    pub(crate) fn replace_match(&mut self, needle: &str, new: &str) -> bool {
+        if let Some(Range { start, end }) = self.selection()
+            && start.0 == end.0
+            && occurrences(&self.lines()[start.0], needle).contains(&(start.1..end.1))
+        {
+            self.replace(start..end, new);
+        }
+        self.find(needle, self.cursor(), true)
+    }
+
     /// Selects the first match at or after `from`, or the last one before it, going round the end.
     pub(crate) fn find(&mut self, needle: &str, from: TextPosition, forward: bool) -> bool {
         let count = self.lines().len();

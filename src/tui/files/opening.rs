@@ -8,7 +8,7 @@ use crate::engine::Cancel;
 use crate::problem::{Error, File, Foreign, ReadOptions, Sources};
 use crate::tui::document::Document;
 use crate::tui::files::disk::{convert, converted, text_of, watch_files};
-use crate::tui::intent::{Intent, Prompt};
+use crate::tui::intent::Intent;
 use crate::tui::jobs::message::Message;
 use crate::tui::jobs::watcher::Watcher;
 use crate::tui::shell::Shell;
@@ -93,6 +93,7 @@ pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
     let columns =
         if is_data && path.is_file() { crate::problem::columns_of(path) } else { Vec::new() };
     if !columns.is_empty() {
+        let is_triples = columns.len() == 3;
         let entry = |name: String| {
             Entry::new(Row::plain(&name), Row::default(), Intent::OpenTable(path.to_owned(), name))
         };
@@ -100,13 +101,20 @@ pub(crate) fn ask_for_column(shell: &mut Shell, path: &Path) -> bool {
             Dialog::new(Purpose::Pick, "Column to learn", columns.into_iter().map(entry).collect());
         // Labels usually stand last.
         dialog.go(Move::LAST);
+        if is_triples {
+            let mut entries = dialog.entries.clone();
+            entries.push(Entry::new(
+                Row::plain("none: these are the triples of a graph"),
+                Row::default(),
+                Intent::Graph(path.to_owned()),
+            ));
+            dialog.set_entries(entries);
+        }
         shell.open(dialog);
+    } else if is_data && path.is_file() {
+        shell.request(Intent::Graph(path.to_owned()));
     } else if is_data {
-        shell.open(Dialog::prompt(
-            Prompt::Target(path.to_owned()),
-            "Relation to learn, or column",
-            "",
-        ));
+        shell.request(Intent::AskForRelation(path.to_owned()));
     }
     is_data
 }

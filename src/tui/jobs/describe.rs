@@ -1,5 +1,6 @@
 //! An attempt in words.
 
+use crate::learn::Refusal;
 use crate::learn::{Attempt, Outcome, Step, Via, lift_symbols};
 use crate::logic::{Rule, Term, counted};
 use crate::problem::Problem;
@@ -152,7 +153,9 @@ pub(crate) fn reason(problem: &Problem, attempt: &Attempt) -> String {
         Outcome::ProvesNegative => {
             format!("proves negative {}", listed(problem, attempt.negative.into_iter(), ""))
         }
-        Outcome::Undeclared => "breaks a type, a direction, a bound or a ban".into(),
+        Outcome::Undeclared => {
+            attempt.refusal.map_or(attempt.outcome.name(), Refusal::reason).into()
+        }
         Outcome::NoGain => "cannot gain on the best".into(),
         Outcome::Stuck => "the program does not run to the end".into(),
         Outcome::Candidate => "candidate".into(),

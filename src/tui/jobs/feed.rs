@@ -8,11 +8,13 @@ use std::time::{Duration, Instant};
 
 use crate::engine::Cancel;
 use crate::learn::{Attempt, Counts, Interest, Observer, Outcome, Stage, Tally, Via};
+use crate::logic::Literal;
 use crate::logic::{Rule, Term};
 use crate::problem::{Problem, Settings};
 use crate::syntax::clause_text;
 use crate::tui::intent::Filter;
 use crate::tui::jobs::matcher::Matcher;
+use crate::tui::jobs::spent::Spending;
 
 /// At full speed the log gets this many of a run's first attempts, and every new metarule.
 const FIRST_ATTEMPTS: usize = 2000;
@@ -81,6 +83,7 @@ pub(crate) struct Feed {
     is_abandoned: AtomicBool,
     parsed: OnceLock<(Arc<Problem>, Settings)>,
     pub(crate) cancel: Cancel,
+    pub(crate) spending: Arc<Spending>,
     /// Has the workbench draw a frame.
     wake: Box<dyn Fn() + Send + Sync>,
     started: Instant,
@@ -115,6 +118,7 @@ impl Feed {
             is_abandoned,
             parsed: OnceLock::new(),
             cancel: Cancel::default(),
+            spending: Arc::default(),
             wake: Box::new(wake),
             started: Instant::now(),
         }
@@ -271,7 +275,20 @@ impl Observer for Feed {
         }
     }
 
+    fn specialised(&self, general: usize, attempts: u64) {
+        self.spending.specialised(general, attempts);
+    }
+
+    fn tried(&self, via: Via, clause: Option<(&Literal, [&[Literal]; 2])>) {
+        self.spending.tried(via, clause);
+    }
+
+    fn pooled(&self, is_final: bool, clauses: &dyn Fn() -> Vec<(Rule, Counts)>) {
+        self.spending.pooled(is_final, clauses);
+    }
+
     fn better(&self, program: &[Rule], proved: Counts) {
+        self.spending.better(program, proved);
         let Some((problem, _)) = self.parsed.get() else { return };
         let examples =
             Counts::labelled(problem.examples.positives.len(), problem.examples.negatives.len());

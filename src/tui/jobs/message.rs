@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use crossterm::event::Event;
 
+use crate::engine::Stop;
+use crate::inspect::Inquiry;
 use crate::inspect::Reply;
 use crate::learn::Learned;
 use crate::problem::{Error, Sources};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
+use crate::tui::jobs::tree::Branch;
 use crate::tui::widgets::list::Entry;
 
 /// An event for the workbench, from any thread.
@@ -38,6 +41,13 @@ pub(crate) enum Report {
     Read(Result<Arc<Parsed>, Error>, bool),
     /// The run has ended. It has results only if its goal was a program and it was not abandoned.
     Done(Option<Box<Results>>),
+    /// Searching on has found a cheaper program.
+    Improved(Box<Results>),
+    /// Searching on has ended.
+    SearchedOn,
+    /// The next question, if there is one.
+    Asked(Result<Option<Inquiry>, Stop>),
+    Tree(Box<Branch>),
     Converted(Result<Box<Sources>, Error>),
     Answered(Result<Reply, Error>),
     /// What an edit to the metarules would cost, in words.

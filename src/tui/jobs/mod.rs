@@ -6,5 +6,7 @@ pub(crate) mod matcher;
 pub(crate) mod message;
 pub(crate) mod parsed;
 pub(crate) mod results;
+pub(crate) mod spent;
+pub(crate) mod tree;
 pub(crate) mod watcher;
 pub(crate) mod worker;

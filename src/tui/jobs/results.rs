@@ -7,10 +7,12 @@ use std::time::Duration;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use crate::engine::Cancel;
+use crate::inspect::RowAnswers;
 use crate::inspect::{Report, Survey};
 use crate::learn::{Fate, Learned};
 use crate::logic::Term;
 use crate::problem::{Example, File};
+use crate::syntax::Writer;
 use crate::syntax::{Reader, clause_text};
 use crate::tui::intent::Intent;
 use crate::tui::jobs::parsed::Parsed;
@@ -49,6 +51,10 @@ pub(crate) struct Results {
     pub(crate) parsed: Arc<Parsed>,
     pub(crate) learned: Learned,
     pub(crate) clauses: Vec<String>,
+    /// The first few of the background's clauses for the targets.
+    pub(crate) given: Vec<String>,
+    /// A table's answers.
+    pub(crate) rows: Option<RowAnswers>,
     pub(crate) metarules: Vec<String>,
     pub(crate) survey: Survey,
     /// For each clause, the positives and the negatives whose proofs start with it.
@@ -103,6 +109,15 @@ impl Results {
                 .iter()
                 .map(|used| used.text(problem, &used.rule))
                 .collect(),
+            given: problem
+                .given_clauses()
+                .take(LISTED)
+                .map(|clause| Writer::new(problem.terms(), problem.operators()).clause(clause))
+                .collect(),
+            // A run that was stopped still has its rows answered.
+            rows: problem.sources.schema.as_ref().map(|schema| {
+                RowAnswers::new(problem, schema, &learned.program, &Cancel::default())
+            }),
             survey: Survey::new(problem, &learned, cancel),
             coverage: score.by_clause(learned.program.len()),
             positives: problem.examples.positives.iter().copied().collect(),
@@ -129,6 +144,11 @@ impl Results {
 
     pub(crate) fn is_positive(&self, text: &str) -> bool {
         self.atom(text).is_some_and(|atom| self.positives.contains(&atom))
+    }
+
+    /// The number of a clause in the program, from one.
+    pub(crate) fn number_of(&self, clause: &str) -> Option<usize> {
+        self.clauses.iter().position(|other| other == clause).map(|place| place + 1)
     }
 
     pub(crate) fn time(&self) -> Duration {

@@ -8,13 +8,18 @@ use std::time::Instant;
 use crate::engine::Cancel;
 use crate::inspect::{self, Question};
 use crate::learn::{self, Goal};
+use crate::problem::Settings;
 use crate::problem::{Error, Problem, ReadOptions, Sources};
 use crate::syntax::Catalogue;
 use crate::tui::jobs::feed::Feed;
 use crate::tui::jobs::message::{Message, Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::Results;
+use crate::tui::jobs::spent::Spending;
 use crate::tui::widgets::job_handle::JobHandle;
+
+/// How many times the effort of one round of searching on the next takes.
+const EFFORT_FACTOR: u64 = 4;
 
 /// What a run starts from.
 pub(crate) enum RunInput {
@@ -110,6 +115,45 @@ impl Reporter {
             }
             Report::Done(is_wanted.then(|| Box::new(Results::new(parsed, learned, &feed.cancel))))
         });
+    }
+
+    /// Searches on from a result that is not sound. Each round starts afresh with several times the
+    /// effort of the last, so the repeated work is a small share. One thread leaves the others to the user.
+    pub(crate) fn search_on(self, results: Arc<Results>, spending: Arc<Spending>) -> JobHandle {
+        self.start(move |reporter, cancel| {
+            let Parsed { problem, settings, .. } = &*results.parsed;
+            let mut settings = Settings { threads: 1, ..settings.clone() };
+            let (mut cost, mut steps) = (results.learned.cost, results.learned.steps);
+            loop {
+                settings.effort = settings.effort.saturating_mul(EFFORT_FACTOR);
+                let mut learned = learn::rerun(
+                    problem,
+                    &settings,
+                    Goal::Program,
+                    cancel,
+                    &*spending,
+                    Some(&results.learned),
+                );
+                if learned.stop.is_some() {
+                    return Report::SearchedOn;
+                }
+                let goes_on = learned.may_improve(&settings) && learned.steps > steps;
+                steps = learned.steps;
+                if learned.cost < cost {
+                    cost = learned.cost;
+                    learned.advice =
+                        inspect::advise(problem, &results.parsed.settings, &learned, cancel);
+                    reporter.send(Report::Improved(Box::new(Results::new(
+                        results.parsed.clone(),
+                        learned,
+                        cancel,
+                    ))));
+                }
+                if !goes_on {
+                    return Report::SearchedOn;
+                }
+            }
+        })
     }
 
     /// Starts a query of the background and the program, for at most `limit` answers.

@@ -11,16 +11,18 @@ pub(crate) enum Scope {
     Log,
     Learned,
     Hypothesis,
+    Data,
 }
 
 impl Scope {
-    pub(crate) const ALL: [Scope; 6] = [
+    pub(crate) const ALL: [Scope; 7] = [
         Scope::Everywhere,
         Scope::Editors,
         Scope::ReadOnly,
         Scope::Log,
         Scope::Learned,
         Scope::Hypothesis,
+        Scope::Data,
     ];
 
     /// The scopes that apply in a pane, the narrowest first.
@@ -30,6 +32,7 @@ impl Scope {
                 &[Scope::Editors, Scope::Everywhere]
             }
             Pane::Log | Pane::Buffer => &[Scope::Log, Scope::ReadOnly, Scope::Everywhere],
+            Pane::Data => &[Scope::Data, Scope::ReadOnly, Scope::Everywhere],
             Pane::Learned => &[Scope::Learned, Scope::ReadOnly, Scope::Everywhere],
             Pane::Hypothesis => &[Scope::Hypothesis, Scope::ReadOnly, Scope::Everywhere],
         }
@@ -43,6 +46,7 @@ impl Scope {
             "Log and Buffer",
             "Learned metarules",
             "Hypothesis",
+            "Data",
         ][self as usize]
     }
 }
@@ -95,6 +99,11 @@ actions! {
     Trace "trace" "trace" "Trace this example or metarule" Everywhere: "Ctrl+R" ReadOnly: "t";
     Proof "proof" "proof" "Show this example's proof, or why it has none" Everywhere: "Ctrl+P";
     Explain "explain" "why not" "Explain what the program misses or over-generalises" Everywhere: "" Hypothesis: "e";
+    Rivals "rivals" "rivals" "Show rival programs, and adopt one" Everywhere: "" ReadOnly: "r";
+    AskMe "ask_me" "ask me" "Ask me the questions that best decide among the rivals" Everywhere: "" ReadOnly: "a";
+    Tree "tree" "tree" "Watch the tree from punch metarules to clauses" Everywhere: "" Log: "T" Learned: "T";
+    Grid "grid" "atoms" "Show a table as a grid, or as atoms" Everywhere: "" Data: "A";
+    Graph "graph" "" "Show a graph's rules and the links that they propose" Everywhere: "";
     Target "target" "target" "Choose the target to learn" Everywhere: "" Hypothesis: "T";
     Evaluate "evaluate" "evaluate" "Evaluate on examples that the learner has not seen" Everywhere: "" Hypothesis: "E";
     Replacement "replacement_experiment" "" "Run the paper's metarule replacement experiment" Everywhere: "";
@@ -112,13 +121,15 @@ actions! {
     ExportSql "export_sql" "" "Export the program as SQL" Everywhere: "";
     ExportLouise "export_louise" "" "Export the metarules for Louise" Everywhere: "";
     ExportMetagol "export_metagol" "" "Export the metarules for Metagol" Everywhere: "";
+    SearchOn "search_on" "" "Switch searching on after a doubtful result on or off" Everywhere: "";
     Theme "theme" "" "Choose a theme" Everywhere: "";
     Ascii "ascii" "" "Switch ASCII-only drawing on or off" Everywhere: "";
     Mouse "mouse" "" "Switch mouse capture on or off" Everywhere: "";
     Suspend "suspend" "" "Suspend to the shell" Everywhere: "";
 
-    Undo "undo" "undo" "Undo" Editors: "Ctrl+Z" Learned: "Ctrl+Z u" Hypothesis: "Ctrl+Z u";
-    Redo "redo" "" "Redo" Editors: "Ctrl+Y" Learned: "Ctrl+Y" Hypothesis: "Ctrl+Y";
+    Undo "undo" "undo" "Undo" Editors: "Ctrl+Z" Learned: "Ctrl+Z u" Data: "Ctrl+Z u" Hypothesis: "Ctrl+Z u";
+    Redo "redo" "" "Redo" Editors: "Ctrl+Y" Learned: "Ctrl+Y" Data: "Ctrl+Y" Hypothesis: "Ctrl+Y";
+    FindAndReplace "replace" "" "Find and replace" Editors: "Ctrl+U";
     GoToLine "go_to_line" "" "Go to a line" Editors: "Ctrl+G";
     Complete "complete" "" "Complete a name, or indent" Editors: "Tab Ctrl+Space";
     SelectAll "select_all" "" "Select all" Editors: "Ctrl+A";
@@ -155,11 +166,17 @@ actions! {
     MarkByFlag "mark_by_flag" "" "Mark metarules by a flag" Learned: "X";
     Sort "sort" "sort" "Sort the metarules" Learned: "s";
     Funnel "funnel" "funnel" "Show the funnel and the paper's bounds" Learned: "f";
-    Tree "tree" "" "Show the tree from punch metarules to clauses" Learned: "T";
     Keep "save_to_library" "" "Save the metarule or those marked to your library" Learned: "L";
     Ban "ban" "ban" "Ban the clause" Hypothesis: "Space";
+    KeepClause "keep_clause" "keep" "Keep the clause, and learn the rest" Hypothesis: "p";
     Quantifiers "quantifiers" "" "Show or hide the paper's quantifiers" Learned: "v";
     Export "save_to_file" "save as" "Save the program or the metarules to a file" Learned: "w" Hypothesis: "w";
+
+    NextColumn "next_column" "" "Next column" Data: "Right";
+    PreviousColumn "previous_column" "" "Previous column" Data: "Left";
+    WrongRows "wrong_rows" "wrong rows" "Show only the wrong rows, or all" Data: "x";
+    Columns "columns" "columns" "Correct a column's kind, or leave it out" Data: "c";
+    Confusion "confusion" "confusion" "Show the confusion matrix" Data: "m";
 }
 
 impl Action {

@@ -9,6 +9,8 @@ pub(crate) enum Pane {
     Buffer,
     Learned,
     Hypothesis,
+    /// A table's grid, which stands in the place of its examples.
+    Data,
 }
 
 use crate::problem::File;
@@ -19,8 +21,21 @@ impl Pane {
         [Examples, Background, Metarules, Log, Buffer, Learned, Hypothesis];
 
     pub(crate) fn title(self) -> &'static str {
-        ["Examples", "Background", "Metarules", "Log", "Buffer", "Learned metarules", "Hypothesis"]
-            [self as usize]
+        [
+            "Examples",
+            "Background",
+            "Metarules",
+            "Log",
+            "Buffer",
+            "Learned metarules",
+            "Hypothesis",
+            "Data",
+        ][self as usize]
+    }
+
+    /// The one of [`Pane::ALL`] in whose place it stands.
+    pub(crate) fn place(self) -> Pane {
+        if self == Pane::Data { Examples } else { self }
     }
 
     /// The file that an editor shows.
@@ -35,6 +50,6 @@ impl Pane {
 
     /// The pane that is `by` places further on, going round at the ends.
     pub(crate) fn shifted(self, by: isize) -> Pane {
-        Pane::ALL[(self as isize + by).rem_euclid(Pane::ALL.len() as isize) as usize]
+        Pane::ALL[(self.place() as isize + by).rem_euclid(Pane::ALL.len() as isize) as usize]
     }
 }

@@ -15,10 +15,12 @@ use crate::tui::jobs::feed::{BestSoFar, Feed, Pace, RunProgress};
 use crate::tui::jobs::message::{Message, Preview, Report};
 use crate::tui::jobs::parsed::Parsed;
 use crate::tui::jobs::results::{Changes, Results};
+use crate::tui::jobs::spent::Spending;
 use crate::tui::jobs::worker::RunInput;
 use crate::tui::learner::log::Log;
 use crate::tui::shell::Shell;
 use crate::tui::text::theme::Role;
+use crate::tui::widgets::job_handle::JobHandle;
 
 /// The pause in typing that starts a run is a sixteenth of the last run's time, within these
 /// bounds.
@@ -29,6 +31,15 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 const BEST_SHOWN_AFTER: Duration = Duration::from_millis(20);
 /// How often a run's progress is drawn.
 const TICK: Duration = Duration::from_millis(40);
+
+/// How often the time of a search that goes on is drawn.
+const SLOW_TICK: Duration = Duration::from_millis(500);
+
+/// The search that goes on while the results are not sound. Dropping it stops the search.
+pub(crate) struct FurtherSearch {
+    task: JobHandle,
+    pub(crate) started: Instant,
+}
 
 /// A run under way. Dropping it stops the run.
 pub(crate) struct Job {
@@ -68,6 +79,9 @@ pub(crate) struct Learner {
     /// The last problem that had no error.
     pub(crate) parsed: Option<Arc<Parsed>>,
     pub(crate) job: Option<Job>,
+    pub(crate) further: Option<FurtherSearch>,
+    /// The problem of the latest run that learned, and where its attempts went.
+    pub(crate) spending: Option<(Arc<Parsed>, Arc<Spending>)>,
     pub(crate) log: Log,
     pub(crate) results: Option<Arc<Results>>,
     /// How the results differ from those before.
@@ -135,6 +149,7 @@ impl Learner {
         // A choice made in a result pane is complete as it stands.
         let is_choice = shell.focus.file().is_none() && shell.last_key == Some(shell.now);
         self.edition = files.edition();
+        self.further = None;
         self.learn_at = Some(if is_choice { shell.now } else { shell.now + pause });
         // With auto-run off, a run that the user asked for goes on.
         if shell.config.auto_run || self.searching().is_none() {
@@ -149,7 +164,8 @@ impl Learner {
         let frame = running.map(|job| {
             now + if job.is_slow(now) { TICK } else { BEST_SHOWN_AFTER - job.time(now) }
         });
-        self.learn_at.into_iter().chain(frame).min()
+        let clock = self.further.as_ref().map(|_| now + SLOW_TICK);
+        self.learn_at.into_iter().chain(frame).chain(clock).min()
     }
 
     pub(crate) fn tick(&mut self, shell: &mut Shell, files: &Files) {
@@ -252,6 +268,7 @@ impl Learner {
         let feed = Arc::new(Feed::new(pace, self.log.filter.clone(), move || send(Message::Tick)));
         let progress = feed.progress();
         self.learn_at = None;
+        self.further = None;
         self.job = Some(Job {
             number: reporter.job,
             goal,
@@ -296,7 +313,13 @@ impl Learner {
         number: u64,
         report: Report,
     ) -> Option<Arc<Results>> {
-        if self.job.as_ref().is_none_or(|job| job.number != number) {
+        if self.further.as_ref().is_some_and(|further| further.task.job == number) {
+            if let Report::Improved(results) = report {
+                return Some(self.take_results(*results));
+            }
+            self.further = None;
+            return None;
+        } else if self.job.as_ref().is_none_or(|job| job.number != number) {
             discard(report);
             return None;
         }
@@ -315,6 +338,8 @@ impl Learner {
                 let results = results.map(|results| self.take_results(*results));
                 if had_log && self.current().is_none() {
                     self.start_after_edit(shell, files);
+                } else if results.is_some() {
+                    self.search_on(shell, files);
                 }
                 return results;
             }
@@ -323,7 +348,29 @@ impl Learner {
         None
     }
 
+    /// Goes on searching, if the results are not sound and a longer search might mend them.
+    fn search_on(&mut self, shell: &mut Shell, files: &Files) {
+        let (Some(results), Some((_, spending))) = (&self.results, &self.spending) else { return };
+        if shell.config.search_on
+            && !self.is_stale(files)
+            && results.learned.may_improve(&results.parsed.settings)
+        {
+            let task = shell.reporter().search_on(results.clone(), spending.clone());
+            self.further = Some(FurtherSearch { task, started: shell.now });
+        }
+    }
+
+    pub(crate) fn toggle_search_on(&mut self, shell: &mut Shell, files: &Files) {
+        shell.config.search_on ^= true;
+        shell.store_switch("search_on", shell.config.search_on, "Searching on");
+        self.further = None;
+        self.search_on(shell, files);
+    }
+
     fn take_parsed(&mut self, parsed: Arc<Parsed>, is_same_search: bool) {
+        if let Some(job) = self.learning() {
+            self.spending = Some((parsed.clone(), job.feed.spending.clone()));
+        }
         if parsed.edition == self.edition {
             self.diagnostics = parsed.problem.warnings().to_vec();
         }

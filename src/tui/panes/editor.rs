@@ -255,6 +255,12 @@ impl Component for EditorPane {
             Action::Trace => trace_example(shell, example),
             Action::Proof => prove_example(context, example),
             Action::GoToLine => shell.open(Dialog::prompt(Prompt::Line, "Go to line", "")),
+            Action::FindAndReplace => {
+                let selected = editor.selection().filter(|range| range.start.0 == range.end.0);
+                let text = selected
+                    .map_or_else(|| shell.last_needle.clone(), |range| editor.slice(&range));
+                shell.open(Dialog::prompt(Prompt::Replaced, "Replace", &text));
+            }
             Action::Complete => self.complete(context),
             Action::SelectAll => editor.select_all(),
             Action::Comment => editor.toggle_comment(),

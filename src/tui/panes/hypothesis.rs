@@ -4,6 +4,7 @@
 use ratatui::layout::Rect;
 
 use crate::inspect::doubts;
+use crate::learn::Doubt;
 use crate::learn::Trust;
 use crate::logic::counted;
 use crate::problem::File;
@@ -12,6 +13,7 @@ use crate::syntax::read_metarules;
 use crate::tui::context::Context;
 use crate::tui::dialogs::export::ask_to_export;
 use crate::tui::dialogs::generalisation::listed_examples;
+use crate::tui::dialogs::rivals::keep_clause;
 use crate::tui::intent::{Intent, Needle};
 use crate::tui::jobs::describe;
 use crate::tui::jobs::feed::BestSoFar;
@@ -36,7 +38,7 @@ const PLOT_WIDTH: usize = 16;
 
 #[derive(Default)]
 pub(crate) struct HypothesisPane {
-    /// The rows that show the results. The first are the clauses, in order.
+    /// The rows that show the results. The first is the verdict, and the clauses follow it.
     entries: Vec<Entry>,
     scroll: Scroll,
     best_scroll: Scroll,
@@ -45,14 +47,16 @@ pub(crate) struct HypothesisPane {
 impl HypothesisPane {
     /// Shows new results.
     pub(crate) fn adopt(&mut self, results: &Results, changes: &Changes) {
-        self.entries = clause_entries(results, changes);
+        let is_first = self.entries.is_empty();
+        self.entries = vec![verdict_entry(results)];
+        self.entries.extend(clause_entries(results, changes));
         for section in sections(results, changes) {
-            if !self.entries.is_empty() {
-                self.entries.push(Entry::default());
-            }
+            self.entries.push(Entry::default());
             self.entries.extend(section);
         }
-        self.scroll.go(Move::By(0), self.entries.len());
+        let first_clause = usize::from(!results.clauses.is_empty());
+        self.scroll
+            .go(if is_first { Move::To(first_clause) } else { Move::By(0) }, self.entries.len());
     }
 
     pub(crate) fn select_last(&mut self) {
@@ -113,16 +117,29 @@ impl Component for HypothesisPane {
             return self.draw_best(canvas, area, context, best);
         }
         let count = learner.results.as_ref().map(|results| {
-            format!(
-                "{} of {}",
-                counted(results.clauses.len(), "clause"),
-                grouped(results.learned.top_size)
-            )
+            let (clauses, candidates) = (results.clauses.len(), results.learned.top_size);
+            let given = if results.given.is_empty() {
+                String::new()
+            } else {
+                format!("{} given, ", grouped(results.given.len()))
+            };
+            let from = if candidates > clauses {
+                format!(", chosen from {}", grouped(candidates))
+            } else {
+                String::new()
+            };
+            format!("{given}{}{from}", counted(clauses, "clause"))
         });
         let mut inside =
             draw_result_frame(canvas, area, context, Pane::Hypothesis, count.unwrap_or_default());
         if learner.learning().is_some_and(|job| job.is_slow(shell.now)) {
             inside = draw_latest_attempt(canvas, inside, learner);
+        }
+        if learner.further.is_some() {
+            let note = Row::new(Role::Warning, "searching for better  ")
+                .with(Role::Key, shell.key(Action::Back))
+                .with(Role::Text, " stops");
+            canvas.label(bottom_edge(area), &note, true);
         }
         let selected = selection_in(shell, Pane::Hypothesis);
         canvas.list(inside, self.entries.len(), &mut self.scroll, selected, |index| {
@@ -146,9 +163,15 @@ impl Component for HypothesisPane {
             Action::Inspect => shell.requests.extend(self.selected_intent()),
             Action::Trace => trace_example(shell, example),
             Action::Proof => prove_example(context, example),
-            Action::Ban => match results.clauses.get(self.scroll.selected) {
-                Some(clause) => shell.request(Intent::Ban(clause.clone())),
-                None => shell.say("Select a clause to ban it."),
+            Action::Ban => match self.selected_intent() {
+                Some(Intent::Clause(index)) => {
+                    shell.request(Intent::Ban(results.clauses[index].clone()))
+                }
+                _ => shell.say("Select a clause to ban it."),
+            },
+            Action::KeepClause => match self.selected_intent() {
+                Some(Intent::Clause(index)) => keep_clause(context, index),
+                _ => shell.say("Select a learned clause to keep it."),
             },
             Action::Copy => {
                 copy_or_hint(shell, self.texts(&results).into_iter().nth(self.scroll.selected))
@@ -168,8 +191,11 @@ impl Component for HypothesisPane {
     fn hints(&self, _: &Context) -> Vec<Action> {
         vec![
             Action::Inspect,
-            Action::Explain,
+            Action::AskMe,
+            Action::Rivals,
+            Action::KeepClause,
             Action::Ban,
+            Action::Explain,
             Action::Legend,
             Action::Undo,
             Action::Evaluate,
@@ -242,7 +268,25 @@ fn draw_latest_attempt(canvas: &mut Canvas, area: Rect, learner: &Learner) -> Re
     Rect { height: area.height - 1, ..area }
 }
 
+/// The verdict, and the chief reason for it.
+fn verdict_entry(results: &Results) -> Entry {
+    let learned = &results.learned;
+    let doubt = doubts(&results.parsed.problem, learned).into_iter().next();
+    let row = match (learned.verdict.trust(), doubt) {
+        (Trust::Doubtful, Some(doubt)) => Row::new(Role::Warning, "? Doubtful: ")
+            .with(Role::Text, format!("{} {}", doubt.reason, doubt.remedy)),
+        (_, Some(doubt)) => Row::new(Role::Bad, "✗ ").with(Role::Text, doubt.reason),
+        (_, None) => {
+            Row::new(Role::Good, "✓ Sound: ").with(Role::Muted, "chance cannot explain this fit.")
+        }
+    };
+    Entry::new(row, Row::default(), Intent::Act(Action::Explain))
+}
+
+/// The learned clauses, and then the given ones.
 fn clause_entries(results: &Results, changes: &Changes) -> Vec<Entry> {
+    let weak: Vec<_> =
+        results.learned.verdict.doubts.iter().flat_map(Doubt::weak_clauses).collect();
     let mut entries = Vec::new();
     for (index, (text, [positives, negatives])) in
         results.clauses.iter().zip(&results.coverage).enumerate()
@@ -254,10 +298,24 @@ fn clause_entries(results: &Results, changes: &Changes) -> Vec<Entry> {
             .lines(&lines);
         let wrong =
             if *negatives > 0 { format!(" -{}", grouped(negatives)) } else { String::new() };
-        let counts =
-            Row::new(Role::Good, format!("+{}", grouped(positives))).with(Role::Bad, wrong);
+        // The grid of a table names each rule by its number.
+        let number =
+            if results.rows.is_some() { format!("rule {} ", index + 1) } else { String::new() };
+        let counts = Row::new(
+            Role::Warning,
+            if weak.contains(&&results.learned.program[index]) { "weak " } else { "" },
+        )
+        .with(Role::Muted, number)
+        .with(Role::Good, format!("+{}", grouped(positives)))
+        .with(Role::Bad, wrong);
         entries.push(Entry::new(row, counts, Intent::Clause(index)));
     }
+    let given = |clause: &String| Entry {
+        row: Row::plain("  ").code(clause),
+        note: Row::new(Role::Muted, "given"),
+        intent: None,
+    };
+    entries.extend(results.given.iter().map(given));
     entries
 }
 
@@ -268,13 +326,6 @@ fn sections(results: &Results, changes: &Changes) -> Vec<Vec<Entry>> {
     let explained = |text: &str, note| {
         Entry::new(Row::plain(text), Row::new(Role::Muted, note), Intent::Act(Action::Explain))
     };
-    if learned.verdict.trust() == Trust::Doubtful
-        && let Some(doubt) = doubts(&results.parsed.problem, learned).first()
-    {
-        let reason = Row::new(Role::Warning, "Doubtful: ")
-            .with(Role::Text, format!("{} {}", doubt.reason, doubt.remedy));
-        sections.push(vec![reason.into()]);
-    }
     if let Some(cause) = learned.advice.causes.first().filter(|_| learned.stop.is_none()) {
         let title =
             if results.clauses.is_empty() { "Nothing was learned" } else { "Likeliest cause" };

@@ -13,7 +13,7 @@ use crate::syntax::quantified_text;
 use crate::tui::context::Context;
 use crate::tui::dialogs::export::ask_to_export;
 use crate::tui::dialogs::library::save_to_library;
-use crate::tui::dialogs::survey::{funnel_dialog, tree_dialog};
+use crate::tui::dialogs::survey::funnel_dialog;
 use crate::tui::intent::{Column, Filter, Intent, Needle};
 use crate::tui::jobs::results::Results;
 use crate::tui::keys::actions::Action;
@@ -215,14 +215,23 @@ impl Component for LearnedPane {
             draw_result_frame(canvas, area, context, Pane::Learned, count.unwrap_or_default());
         let Some(results) = self.results.clone() else { return };
         if results.learned.tally.total() > 0 {
-            let whole = funnel_row(&results.survey, |_| true);
-            let is_roomy = whole.width() <= usize::from(inside.width) || inside.height > 12;
-            let brief = || {
-                funnel_row(&results.survey, |name| {
-                    ["attempts", "distinct", "needed"].contains(&name)
-                })
+            let count = |name: &str| {
+                grouped(
+                    results
+                        .survey
+                        .funnel
+                        .iter()
+                        .find(|step| step.1 == name)
+                        .map_or(0, |step| step.0),
+                )
             };
-            inside = canvas.paragraph(inside, &if is_roomy { whole } else { brief() });
+            let summary = Row::plain(format!(
+                "{} tries found {} metarules, of which {} will do",
+                count("attempts"),
+                count("distinct"),
+                count("needed")
+            ));
+            inside = canvas.paragraph(inside, &summary);
         }
         if context.shell.focus == Pane::Learned {
             inside = self.draw_notes(canvas, inside, &context.shell, &results);
@@ -279,7 +288,6 @@ impl Component for LearnedPane {
                 ));
             }
             Action::Funnel => shell.open(funnel_dialog(&results.survey)),
-            Action::Tree => shell.open(tree_dialog(&results)),
             Action::Keep => save_to_library(context, problem, &rules),
             Action::Quantifiers => self.has_quantifiers ^= true,
             Action::Inspect => shell.requests.extend(self.selected_text().map(Intent::Metarule)),
@@ -340,21 +348,6 @@ impl Component for LearnedPane {
     fn back_out(&mut self, _: &mut Context) -> bool {
         !std::mem::take(&mut self.marked).is_empty()
     }
-}
-
-/// The steps of the funnel whose names are wanted. An arrow never leads to a larger count.
-fn funnel_row(survey: &Survey, is_wanted: impl Fn(&str) -> bool) -> Row {
-    let mut parts = Vec::new();
-    for part in survey.funnel_parts() {
-        let step = |(count, name): &(u64, &str)| {
-            format!("{} {name}", grouped(count)).replace(' ', "\u{a0}")
-        };
-        let steps: Vec<String> = part.iter().filter(|step| is_wanted(step.1)).map(step).collect();
-        if !steps.is_empty() {
-            parts.push(steps.join(" → "));
-        }
-    }
-    Row::plain(parts.join("; "))
 }
 
 /// The dialog that marks all the metarules with a flag.

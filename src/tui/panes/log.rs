@@ -206,7 +206,7 @@ fn counters(log: &Log) -> Row {
     let closed = tally.total() - open.iter().map(|&outcome| tally[outcome]).sum::<u64>();
     let row = Row::new(Role::Good, format!("✓ {} ", grouped(tally[Outcome::New])))
         .with(Role::Muted, format!(" = {}  ✗ {}", grouped(tally[Outcome::Known]), grouped(closed)));
-    let what = if log.filter.is_empty() { "skipped" } else { "not shown" };
+    let what = if log.filter.is_empty() { "too fast to log" } else { "not shown" };
     if log.left_out() > 0 {
         row.with(Role::Text, format!("  {} {what}", grouped(log.left_out())))
     } else {
@@ -264,7 +264,7 @@ fn attempt_lines(
     let before = index.checked_sub(1).map(|index| &log.attempts[index]);
     let gap = attempt.number - before.map_or(0, |before| before.number) - 1;
     if gap > 0 && log.filter.is_empty() {
-        lines.push(Row::new(Role::Muted, format!("… {} skipped", grouped(gap))));
+        lines.push(Row::new(Role::Muted, format!("… {} not logged", grouped(gap))));
     }
     let head = describe::head(problem, attempt);
     if is_first

@@ -3,6 +3,7 @@
 pub(crate) mod buffer;
 mod completion;
 pub(crate) mod component;
+pub(crate) mod data;
 pub(crate) mod editor;
 pub(crate) mod hypothesis;
 pub(crate) mod learned;

@@ -51,12 +51,13 @@ impl Session {
 
     fn in_home(home: TempDir) -> Session {
         let (sender, messages) = channel();
-        let app = App::new(
+        let mut app = App::new(
             User { home: problem::Home::under(home.path()), wants_colour: true },
             ReadOptions { threads: 2, ..ReadOptions::default() },
             sender,
         )
         .unwrap();
+        app.context.shell.config.search_on = false;
         Session { app, messages, size: (160, 48), now: Instant::now(), home }
     }
 

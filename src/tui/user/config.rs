@@ -16,6 +16,8 @@ pub(crate) struct Config {
     pub(crate) ascii: bool,
     pub(crate) mouse: bool,
     pub(crate) auto_run: bool,
+    /// Whether the search goes on while its result is not sound.
+    pub(crate) search_on: bool,
     /// Polls the files often, and asks the system for no events.
     pub(crate) poll: bool,
     /// For an action's name, its keys, separated by spaces.
@@ -30,6 +32,7 @@ impl Default for Config {
             ascii: false,
             mouse: true,
             auto_run: true,
+            search_on: true,
             poll: false,
             keys: BTreeMap::new(),
         }

@@ -20,6 +20,10 @@ pub(crate) enum Purpose {
     Read,
     /// Text to read, with entries that are found in the background.
     Inquiry,
+    /// A run of questions.
+    Ask,
+    /// The tree from punch metarules to clauses.
+    Tree,
     /// Shown while a problem is converted. Closing it gives that up.
     Opening,
     /// Typing narrows the entries, and Enter takes one.

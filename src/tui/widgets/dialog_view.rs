@@ -76,7 +76,12 @@ fn button_row(dialog: &Dialog, index: usize) -> Row {
 fn centred(dialog: &Dialog, body: Rect) -> Rect {
     let buttons: usize =
         (0..dialog.buttons.len()).map(|index| button_row(dialog, index).width() + 1).sum();
-    let least = if dialog.purpose == Purpose::Query { 90 } else { 48 };
+    // A dialog whose entries come and go keeps its size.
+    let least = if matches!(dialog.purpose, Purpose::Query | Purpose::Ask | Purpose::Tree) {
+        90
+    } else {
+        48
+    };
     let width = (widest(dialog).max(buttons).max(dialog.title.len() + 4).clamp(least, 116) as u16
         + 4)
     .min(body.width);
@@ -95,6 +100,7 @@ fn centred(dialog: &Dialog, body: Rect) -> Rect {
         2 + 2 * usize::from(dialog.input.is_some()) + 2 * usize::from(!dialog.buttons.is_empty());
     let lines = match dialog.purpose {
         Purpose::Query => 18,
+        Purpose::Ask | Purpose::Tree => lines.max(18),
         Purpose::Pick => lines.min(18),
         _ => lines,
     };
@@ -122,7 +128,8 @@ fn at_cursor(cursor: ratatui::layout::Position, dialog: &Dialog, body: Rect) -> 
 /// Draws a dialog in its frame: the input line, the buttons and the entries.
 fn draw_box(canvas: &mut Canvas, dialog: &mut Dialog) {
     canvas.clear(dialog.area);
-    let is_working = dialog.task.is_some() && dialog.purpose == Purpose::Inquiry;
+    let is_working =
+        dialog.task.is_some() && matches!(dialog.purpose, Purpose::Inquiry | Purpose::Ask);
     let title = Row::new(Role::Focus, &dialog.title)
         .with(Role::Muted, if is_working { ", working…" } else { "" });
     let inside = canvas.frame(dialog.area, &title, true);

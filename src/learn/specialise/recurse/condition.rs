@@ -191,7 +191,8 @@ impl ConditionSearch {
             let outcome = if proposals.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
             let witnessed =
                 || witness(tester, signature, clauses(signature, descent, attempt).remove(0), 0);
-            work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None, None));
+            work.journal.observer.tried(Via::Recursing, None);
+            work.journal.note_lazily(Via::Recursing, outcome, &|| witnessed().into());
         }
         self.tried += guards.len();
         offer(work, found.into_iter().flatten().collect())?;

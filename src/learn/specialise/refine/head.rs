@@ -11,6 +11,8 @@ use crate::learn::coverage::Coverage;
 use crate::learn::evaluate::Tester;
 use crate::learn::evaluate::calls::Caller;
 use crate::learn::evaluate::table::BindingTable;
+use crate::learn::events::Refusal;
+use crate::learn::journal::Details;
 use crate::learn::language::Linkage;
 use crate::learn::specialise::vocabulary::{Variable, variables_of};
 use crate::learn::specialise::{Snapshot, Workspace, witnessed};
@@ -270,16 +272,22 @@ impl Head {
         added: &[Literal],
     ) {
         let (tester, examples) = (work.tester, &work.star.problem.examples);
+        work.journal
+            .observer
+            .tried(Via::Refining(step), Some((&self.literal, [&node.body, added])));
         work.journal.note_lazily(Via::Refining(step), outcome, &|| {
             let body = node.body.iter().chain(added).cloned().collect();
             let clause = self.bound(self.with_body(body), node);
             let example = examples.positives[node.coverage.positives.minimum().unwrap_or(0)];
             let negative = node.coverage.negatives.minimum().map(|at| examples.negatives[at]);
-            (
-                witnessed(tester, &clause, example),
-                negative.filter(|_| outcome == Outcome::ProvesNegative),
-                added.is_empty().then_some(node.counts),
-            )
+            // The gate lets a padded clause through, and running it shows what it is.
+            let refusal = || tester.gate.refusal(&clause).ok().flatten().unwrap_or(Refusal::Padded);
+            Details {
+                found: witnessed(tester, &clause, example),
+                negative: negative.filter(|_| outcome == Outcome::ProvesNegative),
+                proved: added.is_empty().then_some(node.counts),
+                refusal: (outcome == Outcome::Undeclared).then(refusal),
+            }
         });
     }
 

@@ -39,6 +39,8 @@ pub(crate) struct Findings {
     pub(crate) witnesses: Vec<Attempt>,
     /// The number of attempts with each outcome.
     pub(crate) tally: Tally,
+    /// The attempts with each punch or matrix metarule, by its index.
+    pub(crate) attempts: FxHashMap<usize, u64>,
     /// Whether each canonical clause that was tested is consistent.
     pub(crate) consistent: FxHashMap<Rule, bool>,
     /// Whether it ran out of steps before it had seen every example.
@@ -57,8 +59,14 @@ pub(crate) fn toil(star: &Star, observer: &dyn Observer, steps: u64) -> Findings
     };
     // A stop leaves what was found so far, and the caller sees it on the cancel handle.
     let ran_out_of_steps = run.specialise_all() == Ok(false);
-    let ToilState { witnesses, tally, .. } = run.state;
-    Findings { witnesses, tally, consistent: checker.into_consistency(), ran_out_of_steps }
+    let ToilState { witnesses, tally, attempts, .. } = run.state;
+    Findings {
+        witnesses,
+        tally,
+        attempts,
+        consistent: checker.into_consistency(),
+        ran_out_of_steps,
+    }
 }
 
 /// What every thread of a TOIL run reads.
@@ -77,6 +85,7 @@ struct ToilState {
     known: FxHashSet<usize>,
     witnesses: Vec<Attempt>,
     tally: Tally,
+    attempts: FxHashMap<usize, u64>,
     /// Fully-connected groundings of the current metarule, which `max_attempts` caps.
     groundings: u64,
     /// Under `cover_set`, the clauses whose examples are skipped.
@@ -105,6 +114,7 @@ impl ToilRun<'_, '_> {
                 continue;
             }
             self.state.groundings = 0;
+            let earlier = self.state.tally.total();
             for round in Star::rounds(examples.len()) {
                 self.observer.progress(
                     Stage::Toil,
@@ -115,6 +125,9 @@ impl ToilRun<'_, '_> {
                 star.oracle
                     .faults
                     .round(batch.len(), || self.specialise_round(general_index, general, &batch))?;
+                let attempts = self.state.tally.total() - earlier;
+                self.state.attempts.insert(general_index, attempts);
+                self.observer.specialised(general_index, attempts);
                 if self.context.is_over_steps(&self.state) {
                     return Ok(false);
                 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::buffer::SubstitutionBuffer;
 use super::candidates::Candidates;
 use crate::engine::Stop;
+use crate::learn::events::Refusal;
 use crate::learn::lift::lift_terms;
 use crate::learn::star::Star;
 use crate::learn::{Attempt, Outcome, Via};
@@ -23,6 +24,8 @@ pub(super) struct Grounding {
     /// The greatest arity in B*, and so the most arguments that a punch metarule's literal can
     /// have.
     widest: usize,
+    /// The declaration that the last literal broke.
+    refusal: Option<Refusal>,
 }
 
 impl Grounding {
@@ -50,6 +53,7 @@ impl Grounding {
             places_left: self.places_left(),
             outcome,
             negative,
+            refusal: self.refusal.filter(|_| outcome == Outcome::Undeclared),
             proved: None,
             clause: None,
         }
@@ -95,6 +99,7 @@ pub(super) fn vl_specialise(
         literals: vec![example],
         buffer,
         slots: body.to_vec(),
+        refusal: None,
         widest: star.arities().last().unwrap_or(0),
     };
     Specialiser { star, grounding, candidates, exhausted: FxHashSet::default(), sink }
@@ -151,11 +156,11 @@ impl<S: Sink> Specialiser<'_, '_, S> {
 
         let is_complete = self.grounding.slots.is_empty();
         let can_connect = self.grounding.buffer.look_ahead(self.grounding.places_left());
+        let is_checked = !is_duplicate && can_connect && self.star.has_declarations();
+        self.grounding.refusal = is_checked.then(|| self.refusal()).flatten();
         let flow = match (is_complete, can_connect) {
             _ if is_duplicate => self.reject(Outcome::Duplicate),
-            _ if can_connect && self.star.has_declarations() && !self.keeps_declarations() => {
-                self.reject(Outcome::Undeclared)
-            }
+            _ if self.grounding.refusal.is_some() => self.reject(Outcome::Undeclared),
             (true, true) => self.sink.connected(&self.grounding)?,
             (true, false) => self.reject(Outcome::UsedOnce),
             (false, false) if self.candidates.look_ahead => self.reject(Outcome::LookAhead),
@@ -171,14 +176,13 @@ impl<S: Sink> Specialiser<'_, '_, S> {
         Ok(flow)
     }
 
-    /// Whether the clause so far keeps to the declarations. An unfinished clause is checked only
-    /// for types and `max_variables`.
-    fn keeps_declarations(&self) -> bool {
+    /// The declaration that the clause so far breaks, if any.
+    fn refusal(&self) -> Option<Refusal> {
         let clause = lift_terms(self.star.terms, &self.grounding.literals).0;
         if self.grounding.slots.is_empty() {
-            self.star.is_declared(&clause)
+            self.star.refusal(&clause)
         } else {
-            self.star.may_extend(&clause)
+            self.star.refusal_to_extend(&clause)
         }
     }
 

@@ -108,6 +108,10 @@ pub(super) fn convert(
         .iter()
         .filter_map(|drawn| Some((names[target.table][drawn.row].clone()?, drawn.class)))
         .collect();
+    let named = drawn.iter().filter(|drawn| names[target.table][drawn.row].is_some());
+    schema.cells = named
+        .map(|drawn| table.sheet.rows[drawn.row].cells.iter().map(ToString::to_string).collect())
+        .collect();
     let writer = FactWriter::new(&terms, &schema, &names);
     writer.examples(table, &drawn, out);
     writer.background(&tables, &links, out);
@@ -203,6 +207,7 @@ fn study(
         relation: String::new(),
         classes: Vec::new(),
         rows: Vec::new(),
+        cells: Vec::new(),
         most_steps: 0,
     };
     let names: Vec<Vec<String>> = (0..tables.len())

@@ -28,6 +28,8 @@ pub(crate) struct Schema {
     pub(crate) classes: Vec<Class>,
     /// The labelled rows that the problem has facts for: the atom of each, and the place of its class.
     pub(super) rows: Vec<(String, usize)>,
+    /// The cells of each of those rows, as the table has them.
+    pub(crate) cells: Vec<Vec<String>>,
     /// The most steps of a search, unless `search_steps` is set. Real data has no exact program, so its
     /// cost would go on falling a little for a long time.
     pub(crate) most_steps: u64,

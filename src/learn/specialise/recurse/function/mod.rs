@@ -224,7 +224,8 @@ impl FunctionSearch {
             let example = probes[case.callees as usize][0];
             let witnessed =
                 || witness(tester, signature, all.clause(signature, descent, case), example);
-            work.journal.note_lazily(Via::Recursing, outcome, &|| (witnessed(), None, None));
+            work.journal.observer.tried(Via::Recursing, None);
+            work.journal.note_lazily(Via::Recursing, outcome, &|| witnessed().into());
             draft.helpful.extend(is_helpful.then_some(case));
         }
         let guarded = star.in_parallel(&draft.helpful[known..], |&case| {
