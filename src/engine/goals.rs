@@ -155,7 +155,7 @@ fn is_nonterminal(functor: Functor) -> bool {
 }
 
 /// The numbers of the variables in `term`, each once, from left to right.
-pub(super) fn variables_in(terms: &Terms, term: Term) -> Vec<u32> {
+pub(crate) fn variables_in(terms: &Terms, term: Term) -> Vec<u32> {
     let mut found = Vec::new();
     let mut seen = FxHashSet::default();
     let mut pending = vec![term];

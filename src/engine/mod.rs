@@ -36,7 +36,7 @@ pub(crate) use builder::Builder;
 pub use cancel::{Cancel, Stop};
 pub(crate) use database::Database;
 pub(crate) use error::{Halt, describe_error, why_unsupported};
-pub(crate) use goals::{calls_in, is_reserved, split_clause};
+pub(crate) use goals::{calls_in, is_reserved, split_clause, variables_in};
 pub(crate) use heap::{Cell, Heap, Mark};
 pub(crate) use higher_order::PredicateArgument;
 pub(crate) use machine::{Machine, Solutions};

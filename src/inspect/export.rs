@@ -4,10 +4,12 @@ use std::fmt::Write;
 
 use crate::engine::Cancel;
 use crate::inspect::{Classifier, Report, as_printed, partial_mark, sql};
+use crate::learn::lift_symbols;
 use crate::learn::{Learned, UsedMetarule};
+use crate::logic::Rule;
 use crate::logic::{Arg, Literal, Symbol};
 use crate::problem::{Error, Problem, UserProgram};
-use crate::syntax::{indicator, metarule_text, metarule_variable, universal_name, written};
+use crate::syntax::{indicator, metarule_variable, universal_name, written};
 
 /// A format to export in: the program with its background or as a query, or the metarules for another system.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -60,7 +62,17 @@ impl Export {
                 ));
             }
             (Export::Louise, _) => partial + &for_louise(problem, &named(learned)),
-            (Export::Metagol, _) => partial + &for_metagol(problem, &named(learned)),
+            (Export::Metagol, _) => {
+                let (mut metarules, recursive) =
+                    (named(learned), recursive_metarules(problem, learned));
+                metarules.extend(
+                    recursive
+                        .iter()
+                        .zip(1..)
+                        .map(|(used, number)| (format!("toil_recursion_{number}"), used)),
+                );
+                partial + &for_metagol(problem, &metarules)
+            }
         })
     }
 }
@@ -104,6 +116,48 @@ fn comment_on(problem: &Problem, used: &UsedMetarule, what: &str) -> String {
     )
 }
 
+/// A metarule with a letter for each variable. Louise ignores case, so no letter is used in both.
+fn in_louise_notation(rule: &Rule) -> Option<String> {
+    let literal = |literal: &Literal| {
+        let Symbol::Variable(symbol) = literal.symbol else { return None };
+        let letter = |arg: &Arg| "xyzuvwabcdefgh".chars().nth(arg.variable()?).map(String::from);
+        let args: Vec<String> = literal.args.iter().map(letter).collect::<Option<_>>()?;
+        Some(format!("{}({})", "PQRSTIJKLMNO".chars().nth(symbol.into())?, args.join(",")))
+    };
+    let (head, body) =
+        (literal(&rule.head)?, rule.body.iter().map(literal).collect::<Option<Vec<_>>>()?);
+    Some(if body.is_empty() { head } else { format!("{head}:- {}", body.join(", ")) })
+}
+
+/// The metarules of the program's recursive clauses, with the head's symbol in the body. Metagol
+/// recurses only through such a metarule.
+fn recursive_metarules(problem: &Problem, learned: &Learned) -> Vec<UsedMetarule> {
+    let mut rules: Vec<UsedMetarule> = Vec::new();
+    for clause in &learned.program {
+        let Some(used) = learned
+            .metarules
+            .iter()
+            .find(|used| used.is_in_use() && used.is_lifted_from(problem.terms(), clause))
+        else {
+            continue;
+        };
+        let mut rule = lift_symbols(clause, false);
+        for (lifted, literal) in rule.body.iter_mut().zip(&clause.body) {
+            if literal.functor() == clause.head.functor() {
+                lifted.symbol = rule.head.symbol;
+            }
+        }
+        let is_new =
+            learned.metarules.iter().chain(&rules).all(|other| {
+                other.rule.canonical(problem.terms()) != rule.canonical(problem.terms())
+            });
+        if is_new && rule.body.iter().any(|literal| literal.symbol == rule.head.symbol) {
+            rules.push(UsedMetarule { rule: rule.reordered(0..rule.body.len()), ..used.clone() });
+        }
+    }
+    rules
+}
+
 fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> String {
     let mut text = "% Metarules for a Louise experiment file.\n\
                     :- use_module(project_root(configuration)).\n\n"
@@ -132,8 +186,11 @@ fn for_louise(problem: &Problem, metarules: &[(String, &UsedMetarule)]) -> Strin
         if used.constraint.is_some() {
             text += &comment_on(problem, used, "The next has lost its constraint");
         }
-        let notation =
-            metarule_text(problem.terms(), problem.operators(), rule).replace(" :- ", ":- ");
+        let Some(notation) = in_louise_notation(rule) else {
+            text +=
+                &comment_on(problem, used, "Left out, since Louise's notation has too few letters");
+            continue;
+        };
         let _ = writeln!(text, "configuration:{name} metarule '{notation}'.");
         names.push(name.as_str());
     }

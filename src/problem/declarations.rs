@@ -5,8 +5,10 @@ use rustc_hash::FxHashSet;
 
 use super::background::predicate_named;
 use super::diagnostic::Diagnostics;
+use super::modes::ListedLiteral;
 use super::{File, Modes, Settings};
 use crate::engine::{Database, Machine, Solutions, describe_error, split_clause};
+use crate::logic::Sign;
 use crate::logic::{Functor, MAX_ARITY, Term, Terms, View, atom};
 use crate::syntax::{Remark, Sentence};
 
@@ -28,7 +30,7 @@ fn has_usable_arity(functor: &Functor) -> bool {
     (1..=MAX_ARITY).contains(&(functor.arity as usize))
 }
 
-/// Reads `body_pred/1`, `head_pred/1`, `one_variable/1`, `comparable/1` and `body_recall/2`. The
+/// Reads `body_pred/1`, `head_pred/1`, `one_variable/1`, `comparable/1`, `body_literal/2` and `body_recall/2`. The
 /// first two may be rules, which `machine` runs. A bad `body_pred` is an error, while a bad
 /// `head_pred` is at most a warning.
 pub(super) fn read(
@@ -105,6 +107,9 @@ pub(super) fn read(
         if !body.is_empty() && !is_listed {
             modes.comparable = comparable.map(|args| args[0]).collect();
         }
+        for &fact in database.clauses(Functor::new(terms.atom("body_literal"), 2)) {
+            modes.listed.extend(listed_literal(terms, fact));
+        }
         for args in facts("body_recall", 2) {
             let Some((functor, most)) = predicate_named(terms, args[0]).zip(args[1].as_small())
             else {
@@ -127,4 +132,18 @@ pub(super) fn read(
     }
     body.retain(|&functor| database.is_defined(functor));
     Declared { body, modes }
+}
+
+/// What a fact such as `body_literal(good/1, \+ colour(_, red))` allows.
+fn listed_literal(terms: &Terms, fact: Term) -> Option<ListedLiteral> {
+    let [target, literal] = terms.unpack(fact, terms.atom("body_literal"))?;
+    let (sign, call) = terms
+        .unpack(literal, atom::NOT)
+        .map_or((Sign::Call, literal), |[call]| (Sign::Negated, call));
+    Some(ListedLiteral {
+        target: predicate_named(terms, target)?,
+        sign,
+        predicate: terms.functor(call)?,
+        constants: terms.args(call).iter().map(|&arg| arg.is_ground().then_some(arg)).collect(),
+    })
 }

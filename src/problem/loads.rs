@@ -264,6 +264,13 @@ impl Splicer<'_> {
         context: LoadContext,
         operators: Operators,
     ) -> Result<Operators, Error> {
+        // A copy of Aleph beside a problem is the learner, and no part of the background.
+        let stem = name.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+        if stem.trim_end_matches(|c: char| c.is_ascii_digit()) == "aleph"
+            && name.extension().is_none_or(|ending| ending == "pl")
+        {
+            return Ok(operators);
+        }
         let as_named =
             context.source.and_then(|source| source.path.parent()).unwrap_or(self.home).join(name);
         let with_extension = PathBuf::from(format!("{}.pl", as_named.display()));

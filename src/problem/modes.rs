@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::logic::Sign;
 use crate::logic::{Arg, Functor, Literal, Rule, Term, Terms, View};
 
 /// The direction of an argument.
@@ -47,6 +48,8 @@ pub(crate) struct Modes {
     /// Each predicate's recall, from `body_recall/2`: the most literals of it with the same inputs
     /// that a clause may have.
     pub(super) recalls: FxHashMap<Functor, usize>,
+    /// The only literals that clauses may have, from `body_literal/2`. Empty for any.
+    pub(super) listed: Vec<ListedLiteral>,
     /// Whether some argument is declared with `#`. If so, a declared predicate may have constants
     /// only at such arguments.
     pub(crate) has_constants: bool,
@@ -87,7 +90,33 @@ impl Mode {
     }
 }
 
+/// A call or a negation that the clauses of one target may have.
+#[derive(Clone, Debug)]
+pub(super) struct ListedLiteral {
+    pub(super) target: Functor,
+    pub(super) sign: Sign,
+    pub(super) predicate: Functor,
+    /// The constant that each argument must be, if any.
+    pub(super) constants: Vec<Option<Term>>,
+}
+
 impl Modes {
+    /// Whether `body_literal/2` lets a clause of `target` have this literal. It does not speak of
+    /// comparisons, or of targets that it never names.
+    pub(crate) fn lists(&self, target: Functor, literal: &Literal) -> bool {
+        let mut own = self.listed.iter().filter(|listed| listed.target == target).peekable();
+        let matches = |listed: &ListedLiteral| {
+            let is_as_fixed = |(constant, arg): (&Option<Term>, &Arg)| {
+                constant.is_none_or(|constant| *arg == Arg::Constant(constant))
+            };
+            (listed.sign, Some(listed.predicate)) == (literal.sign, literal.functor())
+                && listed.constants.iter().zip(&literal.args).all(is_as_fixed)
+        };
+        own.peek().is_none()
+            || matches!(literal.sign, Sign::Comparison | Sign::Sum | Sign::Difference)
+            || own.any(matches)
+    }
+
     /// Records a declaration `name(Mode, …)`, and returns its predicate. Several declarations of
     /// one predicate are merged, to allow whatever any of them does.
     pub(super) fn declare(
@@ -156,7 +185,10 @@ impl Modes {
             let calls = clause.body.iter().filter(|other| other.functor() == literal.functor());
             calls.filter(has_same_inputs).count() <= most
         };
+        let is_listed =
+            |literal: &Literal| clause.head.functor().is_none_or(|head| self.lists(head, literal));
         (!self.has_constants || clause.literals().all(is_placed))
+            && clause.body.iter().all(is_listed)
             && clause.body.iter().all(is_within_recall)
     }
 

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{BuiltinResult, BuiltinTable};
 use crate::engine::{Halt, Machine, Resource};
+use crate::logic::Functor;
 use crate::logic::{Term, View, atom};
 use crate::syntax::{Reader, Writer, written};
 
@@ -107,6 +108,22 @@ impl<'d> Machine<'d> {
         matches!(terms.view(term), View::Int(_) | View::Float(_)).then_some(term)
     }
 
+    /// Like [`Machine::unify_text`], but an argument that is ground may hold the text in any form.
+    fn match_text(&mut self, position: usize, form: TextForm, text: &str) -> BuiltinResult {
+        if self.is_var(position) || !self.term(position)?.is_ground() {
+            return self.unify_text(position, form, text);
+        }
+        let given = self.term(position)?;
+        let wants_list = matches!(form, TextForm::Codes | TextForm::Chars);
+        Ok(match self.heap.terms.view(given) {
+            View::Str(other) => other == text,
+            View::Compound(Functor::LIST) => self.spelling(given).is_ok_and(|other| other == text),
+            View::Compound(_) => false,
+            _ if wants_list => given == atom::NIL && text.is_empty(),
+            _ => self.text(given)? == text,
+        })
+    }
+
     /// Unifies an argument with `text` in the given form.
     fn unify_text(&mut self, position: usize, form: TextForm, text: &str) -> BuiltinResult {
         let terms = self.heap.terms;
@@ -130,10 +147,12 @@ impl<'d> Machine<'d> {
 /// Converts between two arguments that hold one text in these `forms`. Either may be the one that
 /// is bound.
 fn convert(m: &mut Machine, forms: [TextForm; 2]) -> BuiltinResult {
-    if !m.is_var(0) {
+    // A number has many spellings, so one that is given is read.
+    let is_read = matches!(forms[0], TextForm::Number) && !m.is_var(1) && m.term(1)?.is_ground();
+    if !m.is_var(0) && !is_read {
         let text =
             if matches!(forms[0], TextForm::String) { m.any_text_of(0)? } else { m.text_of(0)? };
-        return m.unify_text(1, forms[1], &text);
+        return m.match_text(1, forms[1], &text);
     }
     let given = m.term(1)?;
     let is_list =
@@ -153,13 +172,13 @@ fn length(m: &mut Machine) -> BuiltinResult {
 /// Unifies the second argument with the text of the first, after `change`.
 fn map_text(m: &mut Machine, form: TextForm, change: fn(&str) -> String) -> BuiltinResult {
     let text = change(&m.text_of(0)?);
-    m.unify_text(1, form, &text)
+    m.match_text(1, form, &text)
 }
 
 /// Unifies the second argument with the text of the first, which may be a list.
 fn convert_any_text(m: &mut Machine, form: TextForm) -> BuiltinResult {
     let text = m.any_text_of(0)?;
-    m.unify_text(1, form, &text)
+    m.match_text(1, form, &text)
 }
 
 fn number_string(m: &mut Machine) -> BuiltinResult {
@@ -238,11 +257,7 @@ fn join(m: &mut Machine, separator: &str, result: usize) -> BuiltinResult {
             return Err(Halt::Exhausted(Resource::Space));
         }
     }
-    if m.is_var(result) {
-        m.unify_text(result, TextForm::Atom, &joined)
-    } else {
-        Ok(m.text_of(result)? == joined)
-    }
+    m.unify_text(result, TextForm::Atom, &joined)
 }
 
 /// `atomic_list_concat/3`, which splits the atom if the list is not ground and the separator is not

@@ -9,7 +9,10 @@ bagof(Template, Quantified, List) :-
     findall(Free-Template, Goal, Pairs), keysort(Pairs, Sorted), '$groups'(Sorted, Groups),
     member(Free-List, Groups).
 '$strip'(Goal, Bound0, Bound, Plain) :-
-    ( nonvar(Goal), Goal = Variable^Inner -> '$strip'(Inner, Variable-Bound0, Bound, Plain) ; Bound = Bound0, Plain = Goal ).
+    (   nonvar(Goal), Goal = Variable^Inner -> '$strip'(Inner, Variable-Bound0, Bound, Plain)
+    ;   nonvar(Goal), Goal = _:Inner -> '$strip'(Inner, Bound0, Bound, Plain)
+    ;   Bound = Bound0, Plain = Goal
+    ).
 '$groups'([], []).
 '$groups'([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :- '$same_key'(Pairs, Key, Values, Rest), '$groups'(Rest, Groups).
 '$same_key'([Other-Value|Pairs], Key, [Value|Values], Rest) :- Other =@= Key, !, Other = Key, '$same_key'(Pairs, Key, Values, Rest).

@@ -57,7 +57,12 @@ ins(Xs, Domain) :- must_be(list, Xs), '$all_in'(Xs, Domain).
     ;   X =:= Domain
     ).
 label(Xs) :- must_be(list, Xs), maplist(must_be(integer), Xs).
-labeling(_, Xs) :- label(Xs).
+% `in` has given each variable its value already, the least first, so no other order can be had.
+labeling(Options, Xs) :- must_be(list, Options), maplist('$labeling_option', Options), label(Xs).
+'$labeling_option'(Option) :-
+    (   atom(Option), memberchk(Option, [up, leftmost, ff, ffc, min, max, step, enum, bisect]) -> true
+    ;   domain_error(labeling_option_that_toil_obeys, Option)
+    ).
 all_different(Xs) :- label(Xs), is_set(Xs).
 all_distinct(Xs) :- all_different(Xs).
 sum(Xs, Relation, Total) :- label(Xs), sum_list(Xs, Sum), call(Relation, Sum, Total).

@@ -54,9 +54,9 @@ pub(super) fn convert(
     }
     if let Some([_, positives, negatives]) = &paths {
         let positives = Source::required(positives, &mut out.notes)?;
-        convert_examples(positives, true, &prelude, out)?;
+        convert_examples(positives, true, &prelude, &mut bias, out)?;
         if let Some(negatives) = Source::in_folder(negatives, &mut out.notes)? {
-            convert_examples(negatives, false, &prelude, out)?;
+            convert_examples(negatives, false, &prelude, &mut bias, out)?;
         }
     }
     bias.finish();
@@ -69,11 +69,12 @@ fn convert_examples(
     source: Source,
     is_positive: bool,
     prelude: &str,
+    bias: &mut AlephBias,
     out: &mut Conversion,
 ) -> Result<(), Error> {
     let script = Script::read(source, prelude, out)?;
     for &sentence in &script.sentences {
-        write_example(&script, sentence, is_positive, out);
+        write_example(&script, sentence, is_positive, bias, out);
     }
     Ok(())
 }
@@ -122,8 +123,8 @@ fn read_script(script: &Script, bias: &mut AlephBias, out: &mut Conversion) -> S
                     "op" => operators += &format!(":- {}\n", script.clause(goal)),
                     _ => {}
                 }
-                let loads_aleph = name == "use_module"
-                    && args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
+                let loads_aleph =
+                    args.first().is_some_and(|&file| script.show(file) == "library(aleph)");
                 is_dropped |= bias.take(script, goal, sentence.span, out)
                     || loads_aleph
                     || files_of(terms, goal).is_some()
@@ -131,7 +132,7 @@ fn read_script(script: &Script, bias: &mut AlephBias, out: &mut Conversion) -> S
             }
             is_dropped
         } else if let Some(is_positive) = section {
-            write_example(script, sentence, is_positive, out);
+            write_example(script, sentence, is_positive, bias, out);
             true
         } else {
             read_clause(script, sentence, bias, out)
@@ -164,8 +165,11 @@ fn read_clause(
     let is_called =
         script.defined_by(sentence).is_some_and(|functor| script.database.is_called(functor));
     let is_background = is_called && !args.is_empty() || bias.declares(name);
-    let is_hook =
-        body != crate::logic::atom::TRUE && HOOKS.contains(&(name, args.len())) && !is_background;
+    // A fact such as `cost(a, b, 3)` is data, unless it is about a clause.
+    let is_data = body == crate::logic::atom::TRUE
+        && args.iter().any(|&arg| arg.is_ground())
+        && args.iter().all(|&arg| script.terms().args(arg).is_empty());
+    let is_hook = !is_data && HOOKS.contains(&(name, args.len())) && !is_background;
     if is_hook {
         let message = format!(
             "toil has a search of its own, and ignores this clause of {name}/{}",
@@ -179,7 +183,13 @@ fn read_clause(
 }
 
 /// Writes a sentence as an example, or warns if it is a directive or a rule.
-fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &mut Conversion) {
+fn write_example(
+    script: &Script,
+    sentence: Sentence,
+    is_positive: bool,
+    bias: &mut AlephBias,
+    out: &mut Conversion,
+) {
     if script.directive(sentence).is_some()
         || split_clause(script.terms(), sentence.term).0 != sentence.term
     {
@@ -188,6 +198,9 @@ fn write_example(script: &Script, sentence: Sentence, is_positive: bool, out: &m
             Remark::new(sentence.span, "this is not an atom, so it is no example, and is left out"),
         );
     } else {
+        if is_positive {
+            bias.note_positive(script, sentence.term);
+        }
         script.write_examples(is_positive, [sentence.term], sentence.span, out);
     }
 }

@@ -1,101 +1,31 @@
 //! Aleph's modes, determinations and settings, as toil's declarations and settings.
 
 use super::Conversion;
+use super::aleph_modes::{AlephMode, Predicate};
 use super::script::{NO_BODY_PREDICATES, Script};
 use crate::engine::calls_in;
-use crate::logic::{Functor, MAX_ARITY, Term, View};
+use crate::logic::Term;
 use crate::problem::{File, Source};
-use crate::syntax::{Remark, Span, pattern_fact, pattern_predicate};
+use crate::syntax::{Remark, Span};
 
 /// Aleph's default for `clauselength`.
 const DEFAULT_CLAUSE_LENGTH: i64 = 4;
 /// Aleph's default for `i`, the depth of variables.
 const DEFAULT_DEPTH: i64 = 2;
+/// The calls beside a comparison that only choose or check its numbers.
+const GUARDS: [&str; 12] =
+    ["var", "nonvar", "number", "integer", "float", "ground", "=", "!", "true", "not", "\\+", ","];
 const COMPARISONS: [&str; 4] = ["<", "=<", ">", ">="];
 /// Settings that change only what Aleph prints, or how fast it runs.
 const COSMETIC_SETTINGS: &str = "verbosity verbose record recordfile portray_examples \
     portray_hypothesis portray_literals portray_search print prooftime caching cache_clauselength \
     lazy_on_contradiction lazy_on_cost lazy_negs good goodfile rulefile";
 
-/// A predicate's name, written as Prolog, and its arity.
-type Predicate = (String, usize);
-
-/// A `modeh`, `modeb` or `mode` declaration.
-#[derive(Clone)]
-struct AlephMode {
-    predicate: Predicate,
-    is_head: bool,
-    /// Whether it is a `mode/2`, which serves for heads and for bodies.
-    is_for_both: bool,
-    /// Each argument as `+`, `-` or `#` and a type.
-    args: Vec<(char, String)>,
-    /// The most answers to take from a call, or `None` for `*`.
-    recall: Option<i64>,
+/// A predicate that the clauses of a target may call.
+struct Determination {
+    target: Predicate,
+    callee: Predicate,
     origin: (Source, Span),
-    /// For the mode of a pattern, the clause that defines its predicate.
-    definition: Option<String>,
-}
-
-impl AlephMode {
-    /// The mode in toil's notation, such as `parent(+(person), -(person))`.
-    fn text(&self) -> String {
-        let args: Vec<String> =
-            self.args.iter().map(|(sign, kind)| format!("{sign}({kind})")).collect();
-        format!("{}({})", self.predicate.0, args.join(", "))
-    }
-}
-
-/// Reads the arguments of one mode.
-struct ArgumentReader<'r> {
-    script: &'r Script,
-    is_head: bool,
-    origin: &'r (Source, Span),
-    /// A mode for each term among them, after those of the terms inside it.
-    patterns: Vec<AlephMode>,
-}
-
-impl ArgumentReader<'_> {
-    /// An argument's sign and type. A list has the type of its tail, and any other term is a type of
-    /// its own.
-    fn read(&mut self, arg: Term) -> Option<(char, String)> {
-        let (script, terms) = (self.script, self.script.terms());
-        let compound = match (script.parts(arg), terms.view(arg)) {
-            ((sign @ ("+" | "-" | "#"), kind), _) if kind.len() == 1 => {
-                return Some((
-                    sign.chars().next()?,
-                    script.show(terms.atom(&script.show(kind[0]))),
-                ));
-            }
-            (_, View::Compound(compound)) => compound,
-            (_, View::Var(_)) => return None,
-            // The nearest that toil has to one given constant is any constant.
-            _ => return Some(('#', "_".into())),
-        };
-        terms.subterms(arg, MAX_ARITY - 1)?;
-        let mut parts =
-            terms.args(arg).into_iter().map(|part| self.read(part)).collect::<Option<Vec<_>>>()?;
-        let kind = match &parts[..] {
-            [_, (sign, tail)] if compound == Functor::LIST && *sign != '#' => tail.clone(),
-            _ => script.show(compound.name),
-        };
-        let sign = if parts.iter().any(|part| part.0 == '-') { '-' } else { '+' };
-        // The clause takes apart what a head is given or a call gives, and builds the rest.
-        let is_taken_apart = (sign == '+') == self.is_head;
-        for part in parts.iter_mut().filter(|part| part.0 != '#') {
-            part.0 = if is_taken_apart { '-' } else { '+' };
-        }
-        parts.insert(0, (if is_taken_apart { '+' } else { '-' }, kind.clone()));
-        self.patterns.push(AlephMode {
-            predicate: (script.show(pattern_predicate(terms, compound).name), parts.len()),
-            is_head: false,
-            is_for_both: false,
-            args: parts,
-            recall: None,
-            origin: self.origin.clone(),
-            definition: Some(script.show(pattern_fact(terms, compound)) + ".\n"),
-        });
-        Some((sign, kind))
-    }
 }
 
 /// The declarations of all of a problem's files. They are kept as text, since each file has its own
@@ -103,14 +33,27 @@ impl ArgumentReader<'_> {
 #[derive(Default)]
 pub(super) struct AlephBias {
     modes: Vec<AlephMode>,
-    /// Each is a target and a predicate that its clauses may call.
-    determinations: Vec<[Predicate; 2]>,
+    determinations: Vec<Determination>,
+    /// The predicates that have positive examples.
+    targets: Vec<Predicate>,
     /// The predicates whose definition compares their two arguments as numbers.
     comparisons: Vec<String>,
+    /// The binary predicates with a clause that does something else.
+    others: Vec<String>,
     /// Whether a file sets `clauselength`.
     has_length: bool,
     /// Whether a file sets `i`.
     has_depth: bool,
+}
+
+impl Determination {
+    /// Whether it names a mode's predicate. That of a negation is `not/1` too, and that of a term is `=/2`.
+    fn matches(&self, mode: &AlephMode) -> bool {
+        let name = self.callee.0.trim_matches(['(', ')']);
+        self.callee == mode.predicate
+            || mode.is_negated && ["not", "\\+"].contains(&name)
+            || mode.definition.is_some() && name == "="
+    }
 }
 
 impl AlephBias {
@@ -126,9 +69,10 @@ impl AlephBias {
         let (name, args) = script.parts(goal);
         let outcome = match (name, &args[..]) {
             ("modeh" | "modeb" | "mode", &[recall, spec]) => {
-                self.take_mode(script, name, recall, spec, span)
+                AlephMode::read(script, name, recall, spec, span)
+                    .map(|modes| self.modes.extend(modes))
             }
-            ("determination", &[head, body]) => self.take_determination(script, [head, body]),
+            ("determination", &[head, body]) => self.take_determination(script, [head, body], span),
             ("set" | "aleph_set", &[key, value]) => {
                 self.take_setting(script, key, value, span, out)
             }
@@ -145,48 +89,12 @@ impl AlephBias {
         true
     }
 
-    fn take_mode(
+    fn take_determination(
         &mut self,
         script: &Script,
-        role: &str,
-        recall: Term,
-        spec: Term,
+        specs: [Term; 2],
         span: Span,
     ) -> Result<(), String> {
-        let (terms, (name, args)) = (script.terms(), script.parts(spec));
-        let (is_head, origin) = (role == "modeh", (script.source.clone(), span));
-        let fits = (1..=MAX_ARITY).contains(&args.len()) && !["not", "\\+", ","].contains(&name);
-        let mut reader = ArgumentReader { script, is_head, origin: &origin, patterns: Vec::new() };
-        let Some(args) =
-            args.iter().map(|&arg| reader.read(arg)).collect::<Option<Vec<_>>>().filter(|_| fits)
-        else {
-            return Err(format!(
-                "this mode is left out: toil's have 1 to {MAX_ARITY} arguments, \
-                 each +type, -type, #type or a term of those"
-            ));
-        };
-        let mut patterns = reader.patterns;
-        // `+list = [-item|-list]` says no more than the pattern does of its other side.
-        if let ("=", [_, _], [.., outermost]) = (name, &args[..], &mut patterns[..]) {
-            let plain = usize::from(script.parts(terms.arg(spec, 0)).1.len() > 1);
-            outermost.args[0] = args[plain].clone();
-        } else {
-            let predicate = (script.show(terms.atom(name)), args.len());
-            self.modes.push(AlephMode {
-                predicate,
-                is_head,
-                is_for_both: role == "mode",
-                args,
-                recall: recall.as_small(),
-                origin,
-                definition: None,
-            });
-        }
-        self.modes.append(&mut patterns);
-        Ok(())
-    }
-
-    fn take_determination(&mut self, script: &Script, specs: [Term; 2]) -> Result<(), String> {
         let predicate = |spec: Term| match script.parts(spec) {
             ("/", args) if args.len() == 2 => {
                 Some((script.show(args[0]), args[1].as_small()? as usize))
@@ -198,22 +106,91 @@ impl AlephBias {
                 "this is left out, since it is not `determination(name/arity, name/arity)`".into(),
             );
         };
-        self.determinations.push([head, body]);
+        self.determinations.push(Determination {
+            target: head,
+            callee: body,
+            origin: (script.source.clone(), span),
+        });
         Ok(())
     }
 
-    /// Makes a head of each `mode/2` whose predicate some determination has for its target.
+    /// Notes that a positive example is of this predicate.
+    pub(super) fn note_positive(&mut self, script: &Script, example: Term) {
+        let (name, args) = script.parts(example);
+        let predicate = (script.show(script.terms().atom(name)), args.len());
+        if !self.targets.contains(&predicate) {
+            self.targets.push(predicate);
+        }
+    }
+
+    /// Settles which modes are heads: those of predicates with examples. A head's output that no call
+    /// can give is a class, and so a constant.
     pub(super) fn finish(&mut self) {
-        let is_target = |mode: &&AlephMode| {
-            mode.is_for_both && self.determinations.iter().any(|[head, _]| *head == mode.predicate)
+        let is_target = |mode: &AlephMode| {
+            self.targets.is_empty() && mode.is_head || self.targets.contains(&mode.predicate)
         };
-        let heads: Vec<AlephMode> = self
-            .modes
-            .iter()
-            .filter(is_target)
-            .map(|mode| AlephMode { is_head: true, ..mode.clone() })
-            .collect();
-        self.modes.extend(heads);
+        let heads =
+            self.modes.iter().filter(|mode| (mode.is_head || mode.is_for_both) && is_target(mode));
+        let mut heads: Vec<AlephMode> =
+            heads.map(|mode| AlephMode { is_head: true, ..mode.clone() }).collect();
+        self.modes.retain(|mode| !mode.is_head);
+        for head in &mut heads {
+            let others = self
+                .modes
+                .iter()
+                .filter(|mode| mode.predicate != head.predicate)
+                .flat_map(|mode| &mode.args);
+            let given: Vec<String> = others
+                .chain(&head.args.iter().filter(|arg| arg.0 == '+').cloned().collect::<Vec<_>>())
+                .filter(|arg| arg.0 != '#')
+                .map(|arg| arg.1.clone())
+                .collect();
+            for arg in head.args.iter_mut().filter(|arg| arg.0 == '-' && !given.contains(&arg.1)) {
+                arg.0 = '#';
+            }
+        }
+        self.modes.splice(..0, heads);
+    }
+
+    /// Warns of each determination that matches no mode, and of each body mode that none matches.
+    fn warn_of_unmatched(&self, out: &mut Conversion) {
+        let mut warn = |(source, span): &(Source, Span), message: String| {
+            out.warn(source, Remark::new(*span, message))
+        };
+        for determination @ Determination { target, callee, origin } in &self.determinations {
+            if !self.targets.contains(target)
+                && self.modes.iter().any(|mode| mode.predicate.0 == target.0 && mode.is_head)
+            {
+                warn(
+                    origin,
+                    format!(
+                        "no example is of {}/{}, so this determination is idle",
+                        target.0, target.1
+                    ),
+                );
+            } else if self.targets.contains(target)
+                && !self.modes.iter().any(|mode| !mode.is_head && determination.matches(mode))
+            {
+                warn(
+                    origin,
+                    format!(
+                        "no modeb is for {}/{}, so this determination is idle",
+                        callee.0, callee.1
+                    ),
+                );
+            }
+        }
+        for mode in self.modes.iter().filter(|mode| !mode.is_head && !self.is_determined(mode)) {
+            let (name, arity) = &mode.predicate;
+            if !(mode.is_for_both && self.targets.contains(&mode.predicate)) {
+                warn(
+                    &mode.origin,
+                    format!(
+                        "no determination of a target names {name}/{arity}, so no clause calls it"
+                    ),
+                );
+            }
+        }
     }
 
     fn take_setting(
@@ -254,6 +231,8 @@ impl AlephBias {
             }
             // With no negatives, the cost prices generality as `posonly` does.
             ("evalfn", _) if script.parts(value).0 == "posonly" => {}
+            // The class and its values are known from the modes and the examples.
+            ("classes" | "dependent", _) => {}
             _ if COSMETIC_SETTINGS.split(' ').any(|known| known == key) => {}
             _ => return Err(format!("toil has no setting for `{key}`, and ignores it")),
         }
@@ -265,38 +244,90 @@ impl AlephBias {
         self.modes.iter().any(|mode| mode.predicate.0 == name)
     }
 
-    /// Records the predicate of a background clause if it compares its two arguments, as
-    /// `lteq(X,Y) :- X =< Y` does.
+    /// Records whether a background clause only compares its two arguments, as `lteq(X,Y) :- X =< Y`
+    /// does, or does something else.
     pub(super) fn note_clause(&mut self, script: &Script, head: Term, body: Term) {
         let (terms, (name, args)) = (script.terms(), script.parts(head));
+        if args.len() != 2 {
+            return;
+        }
         let compares = |goal: Term| {
             let (operator, sides) = script.parts(goal);
             COMPARISONS.contains(&operator)
                 && sides.len() == 2
-                && args.iter().all(|arg| arg.as_var().is_some() && sides.contains(arg))
+                && args.iter().all(|arg| sides.contains(arg))
         };
-        if args.len() == 2
-            && !head.is_ground()
-            && calls_in(terms, body).into_iter().any(|call| compares(call.1))
-        {
-            self.comparisons.push(script.show(terms.atom(name)));
+        let goals: Vec<Term> = calls_in(terms, body).into_iter().map(|call| call.1).collect();
+        let only_compares = args.iter().all(|arg| arg.as_var().is_some())
+            && goals.iter().all(|&goal| compares(goal) || GUARDS.contains(&script.parts(goal).0));
+        let list = match only_compares {
+            true if goals.iter().any(|&goal| compares(goal)) => &mut self.comparisons,
+            true => return,
+            false => &mut self.others,
+        };
+        let name = script.show(terms.atom(name));
+        if list.last() != Some(&name) {
+            list.push(name);
         }
     }
 
-    /// Whether a mode becomes a threshold: it is for a built-in comparison, or for a defined one
+    /// Whether a mode becomes a threshold: it is for a built-in comparison, or for a predicate that only compares,
     /// with one `+` and one `#` argument.
     fn is_threshold(&self, mode: &AlephMode) -> bool {
         let name = &mode.predicate.0;
         let signs: String = mode.args.iter().map(|arg| arg.0).collect();
         COMPARISONS.contains(&&**name)
-            || self.comparisons.contains(name) && (signs == "+#" || signs == "#+")
+            || self.comparisons.contains(name)
+                && !self.others.contains(name)
+                && !mode.is_negated
+                && mode.fixed.iter().all(Option::is_none)
+                && (signs == "+#" || signs == "#+")
     }
 
-    /// Whether a determination lets clauses call `predicate`. If there are no determinations, every
-    /// predicate may be called: Aleph would learn nothing, which cannot be what was meant.
-    fn is_determined(&self, predicate: &Predicate) -> bool {
+    /// Whether the clauses of `target` may have a body mode's literal. If there are no determinations,
+    /// all may: Aleph would learn nothing, which cannot be what was meant.
+    fn may_call(&self, target: &Predicate, mode: &AlephMode) -> bool {
         self.determinations.is_empty()
-            || self.determinations.iter().any(|[_, body]| body == predicate)
+            || mode.definition.is_some()
+            || self
+                .determinations
+                .iter()
+                .any(|determination| determination.target == *target && determination.matches(mode))
+    }
+
+    fn heads(&self) -> impl Iterator<Item = &Predicate> {
+        self.modes
+            .iter()
+            .filter(|mode| mode.is_head)
+            .map(|mode| &mode.predicate)
+            .chain(&self.targets)
+    }
+
+    fn is_determined(&self, mode: &AlephMode) -> bool {
+        self.heads().any(|target| self.may_call(target, mode))
+    }
+
+    /// Writes which literals each target may have, where its predicates' declarations do not say all.
+    fn write_listing(&self, out: &mut Conversion) {
+        let bodies = || {
+            self.modes.iter().filter(|mode| {
+                !mode.is_head && self.is_determined(mode) && !self.is_threshold(mode)
+            })
+        };
+        let is_narrow = |mode: &AlephMode| {
+            mode.is_negated
+                || mode.fixed.iter().any(Option::is_some)
+                || !self.targets.iter().all(|target| self.may_call(target, mode))
+        };
+        for mode in bodies().filter(|_| bodies().any(is_narrow)) {
+            let lines: String = self
+                .targets
+                .iter()
+                .filter(|target| self.may_call(target, mode))
+                .map(|target| mode.listing(target))
+                .collect();
+            out.write(File::Background, &lines, &mode.origin.0, mode.origin.1);
+        }
     }
 
     /// The `body_recall/2` fact for a body mode. There is none if the mode has only inputs, or if
@@ -318,9 +349,7 @@ impl AlephBias {
         let is_target = |predicate: &Predicate| {
             self.modes.iter().any(|mode| mode.is_head && mode.predicate == *predicate)
         };
-        let is_used = |mode: &&AlephMode| {
-            mode.is_head || mode.definition.is_some() || self.is_determined(&mode.predicate)
-        };
+        let is_used = |mode: &&AlephMode| mode.is_head || self.is_determined(mode);
         let mut defined = Vec::new();
         let (mut has_body, mut has_threshold, mut recurses) = (false, false, false);
         for mode in self.modes.iter().filter(is_used) {
@@ -348,6 +377,8 @@ impl AlephBias {
             let (source, span) = &mode.origin;
             out.write(File::Background, &lines, source, *span);
         }
+        self.write_listing(out);
+        self.warn_of_unmatched(out);
         let no_span = Span::default();
         if !has_body && !has_threshold && !recurses {
             let message = "no modeb has a determination, so a clause can call nothing";
@@ -363,7 +394,8 @@ impl AlephBias {
             .any(|mode| mode.args.iter().any(|arg| arg.0 == '#') && !self.is_threshold(mode));
         out.set("constants", has_constant, first, no_span);
         out.set("thresholds", has_threshold, first, no_span);
-        out.set("negation", false, first, no_span);
+        let has_negation = self.modes.iter().filter(is_used).any(|mode| mode.is_negated);
+        out.set("negation", has_negation, first, no_span);
         out.set("recursion", recurses, first, no_span);
         out.set("max_invented", 0, first, no_span);
         if !self.has_length {

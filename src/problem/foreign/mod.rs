@@ -3,8 +3,10 @@
 
 mod aleph;
 mod aleph_bias;
+mod aleph_modes;
 
 pub(crate) mod dataset;
+mod grounding;
 mod louise;
 mod metagol;
 mod metagol_rules;

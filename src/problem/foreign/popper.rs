@@ -51,6 +51,7 @@ pub(super) fn convert(folder: &Path, out: &mut Conversion) -> Result<(), Error> 
         out.warn(&script.source, remark);
     }
     warn_of_unknown_predicates(&script, out);
+    super::grounding::rewrite(&mut script);
     out.copy_native(folder, &[File::Metarules, File::Settings])?;
     copy_prolog(File::Examples, &examples, out);
     write_modes(&script, out)?;
@@ -205,6 +206,24 @@ fn write_modes(script: &Script, out: &mut Conversion) -> Result<(), Error> {
 /// Turns the bias's bounds and flags into settings that keep to Popper's language.
 fn write_settings(script: &Script, out: &mut Conversion) -> Result<(), Error> {
     let source = &script.source;
+    for name in ["max_body", "max_vars", "max_clauses"] {
+        let mut values = facts(script, name, 1, out)?;
+        values.dedup_by(|a, b| a.0 == b.0);
+        for (place, (args, span)) in values.into_iter().enumerate() {
+            if place > 0 || args[0].as_small().is_none() {
+                out.warn(
+                    source,
+                    Remark::new(
+                        span,
+                        format!(
+                            "{name}({}) is ignored: a bound is one number",
+                            script.show(args[0])
+                        ),
+                    ),
+                );
+            }
+        }
+    }
     let value = |name: &str| {
         Ok::<_, Error>(
             facts(script, name, 1, out)?

@@ -164,19 +164,37 @@ fn pool_around(fact: &str, at: usize) -> Option<(usize, usize, Vec<&str>)> {
     None
 }
 
-/// A statement as Prolog of the same length: `(a,)` loses its comma, and `not`, `!=` and `<=`
-/// become `\+`, `\=` and `=<`.
+/// A statement as Prolog of the same length. A tuple becomes a list, so that `(T,)` matches only tuples
+/// of one. `not`, `!=` and `<=` become `\+`, `\=` and `=<`.
 fn as_prolog(statement: &str) -> String {
     let mut text = statement.replace("!=", "\\=").replace("<=", "=<");
-    for (at, _) in statement.match_indices(',') {
-        if statement[at + 1..].trim_start().starts_with(')') {
-            text.replace_range(at..=at, " ");
+    let follows_a_name =
+        |at: usize| statement[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    // Each open bracket, and whether it holds a comma.
+    let (mut open, mut is_quoted) = (Vec::new(), false);
+    for (at, c) in statement.char_indices() {
+        is_quoted ^= c == '"';
+        match c {
+            _ if is_quoted => {}
+            '(' => open.push((at, false)),
+            ',' => {
+                open.iter_mut().rev().take(1).for_each(|bracket| bracket.1 = true);
+                if statement[at + 1..].trim_start().starts_with(')') {
+                    text.replace_range(at..=at, " ");
+                }
+            }
+            ')' => {
+                if let Some((start, true)) = open.pop().filter(|bracket| !follows_a_name(bracket.0))
+                {
+                    text.replace_range(start..=start, "[");
+                    text.replace_range(at..=at, "]");
+                }
+            }
+            _ => {}
         }
     }
-    for (at, _) in statement.match_indices("not ") {
-        if !statement[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_') {
-            text.replace_range(at..at + 3, "\\+ ");
-        }
+    for (at, _) in statement.match_indices("not ").filter(|found| !follows_a_name(found.0)) {
+        text.replace_range(at..at + 3, "\\+ ");
     }
     text
 }

@@ -78,7 +78,12 @@ pub(super) fn read<'s>(
             .iter()
             .map(table)
             .collect();
+    // A graph is a set, and 1 and 01 are one number.
+    let mut seen = rustc_hash::FxHashSet::default();
     for ([subject, relation, object], span) in triples {
+        if !seen.insert((values[subject], relation, values[object])) {
+            continue;
+        }
         let table = &mut tables[relation];
         table
             .facts

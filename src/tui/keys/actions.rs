@@ -129,7 +129,7 @@ actions! {
 
     Undo "undo" "undo" "Undo" Editors: "Ctrl+Z" Learned: "Ctrl+Z u" Data: "Ctrl+Z u" Hypothesis: "Ctrl+Z u";
     Redo "redo" "" "Redo" Editors: "Ctrl+Y" Learned: "Ctrl+Y" Data: "Ctrl+Y" Hypothesis: "Ctrl+Y";
-    FindAndReplace "replace" "" "Find and replace" Editors: "Ctrl+U";
+    FindAndReplace "replace" "" "Find and replace" Editors: "Alt+r";
     GoToLine "go_to_line" "" "Go to a line" Editors: "Ctrl+G";
     Complete "complete" "" "Complete a name, or indent" Editors: "Tab Ctrl+Space";
     SelectAll "select_all" "" "Select all" Editors: "Ctrl+A";

@@ -28,12 +28,13 @@ use crate::tui::widgets::text_view::{Overlay, cursor_of, follow_cursor, text_lin
 /// The most matches of the Find prompt that are marked on one line.
 const MOST_MATCHES: usize = 200;
 /// Predicates of the background that speak to toil, and that no clause would call.
-const DECLARATIONS: [&str; 7] = [
+const DECLARATIONS: [&str; 8] = [
     "body_pred",
     "head_pred",
     "one_variable",
     "comparable",
     "body_recall",
+    "body_literal",
     "func_test",
     "metarule_constraints",
 ];

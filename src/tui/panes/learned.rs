@@ -226,7 +226,7 @@ impl Component for LearnedPane {
                 )
             };
             let summary = Row::plain(format!(
-                "{} tries found {} metarules, of which {} will do",
+                "{} tries found {} metarules; {} of them suffice",
                 count("attempts"),
                 count("distinct"),
                 count("needed")

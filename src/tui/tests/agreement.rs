@@ -54,11 +54,10 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
         let (program, lines) =
             (json["program"].as_array().unwrap(), pane_lines(&mut session, Pane::Hypothesis));
         assert!(
-            lines[0].contains(&format!(
-                "{} of {} ",
-                crate::logic::counted(program.len(), "clause"),
-                figure(&json["top_program"])
-            )),
+            lines[0].contains(&format!("── {}", crate::logic::counted(program.len(), "clause")))
+                && (json["top_program"] == program.len()
+                    || lines[0]
+                        .contains(&format!("chosen from {} ", figure(&json["top_program"])))),
             "{}",
             lines[0]
         );
@@ -130,16 +129,11 @@ fn the_header_ticks_only_a_sound_program() {
 }
 
 #[test]
-fn no_arrow_of_the_funnel_leads_to_a_larger_count() {
-    let mut session = roomy(Session::with(["pos(p(a,b)).", "q(a,b).", "h22.\nP :- Q.\n", ""]));
-    let funnel = pane_lines(&mut session, Pane::Learned).swap_remove(1);
-    assert!(funnel.contains("; ") && funnel.contains(" → "), "{funnel}");
-    for part in funnel.split("; ") {
-        let counts = part
-            .split(" → ")
-            .map(|step| step.split(' ').next().unwrap().replace(',', "").parse::<u64>().unwrap());
-        assert!(counts.is_sorted_by(|a, b| a >= b), "{funnel}");
-    }
+fn no_part_of_the_funnel_widens() {
+    let session = Session::with(["pos(p(a,b)).", "q(a,b).", "h22.\nP :- Q.\n", ""]);
+    let survey = &session.app.context.learner.results.as_ref().unwrap().survey;
+    assert!(survey.funnel_parts().count() > 1);
+    assert!(survey.funnel_parts().all(|part| part.is_sorted_by(|a, b| a.0 >= b.0)));
 }
 
 #[test]

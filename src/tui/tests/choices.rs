@@ -47,8 +47,8 @@ fn an_atom_that_two_programs_of_equal_cost_dispute_comes_first() {
         session
             .press(keys)
             .settle()
-            .shows("A program of equal cost")
-            .shows(&format!("that has p(A) :- {other}(A)."))
+            .shows("A rival fits as well")
+            .shows(&format!("with    p(A) :- {other}(A)."))
             .shows("  p(both)");
         session.press("p Esc").settle().shows("3/3 positives");
         assert!(text(&session, File::Examples).ends_with("pos(p(only_q)).\n"));

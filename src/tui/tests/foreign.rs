@@ -121,7 +121,7 @@ fn f8_lists_what_has_no_line_in_an_editor() {
 }
 
 #[test]
-fn opening_triples_asks_for_the_relation_and_remembers_it() {
+fn opening_triples_shows_their_rules_and_remembers_the_chosen_relation() {
     let mut session = Session::bundled("family");
     session.write("facts.txt", "ann likes bob\nbob knows ann\ncy likes dee\ndee knows cy\n");
     let path = session.path("facts.txt").display().to_string();
@@ -129,14 +129,10 @@ fn opening_triples_asks_for_the_relation_and_remembers_it() {
         .press("Ctrl+O")
         .type_text("Open…\n")
         .type_text(&format!("{path}\n"))
-        .shows("Relation to learn");
-    session
-        .type_text("lkes\n")
         .settle()
-        .shows("did you mean `likes`")
-        .type_text("likes\n")
-        .settle()
-        .shows("likes(A,B) :- knows(B,A).");
+        .shows("The graph's rules")
+        .shows("2 links, 1 rule");
+    session.press("Down Down Enter").settle().shows("likes(A,B) :- knows(B,A).");
     let mut session = session.restarted();
     session.show_start();
     session.press("Enter").settle().shows("likes(A,B) :- knows(B,A).");

@@ -182,7 +182,7 @@ fn the_pace_keys_pause_step_back_and_run_to_the_next_metarule() {
 fn filters_and_traces_see_the_whole_search_though_the_log_skips() {
     let mut session = Session::bundled("graph");
     let tally = session.app.context.learner.log.tally;
-    session.shows(" skipped");
+    session.shows(" too fast to log");
     assert_eq!(
         session
             .app

@@ -12,7 +12,7 @@ fn the_tutorial_does_what_it_says() {
     session.press("Ctrl+End").type_text("pos(ancestor(nia, zed)").settle().shows("stale");
     session.type_text(").").settle().shows(r"+ ancestor(A,B) :- female(A), \+ parent(B,_).");
     session.press("F3 Ctrl+End").type_text("mo").press("Tab").type_text("(nia, zed).").settle();
-    session.shows("✓ sound").shows("2 clauses of").press("Ctrl+S").shows("Saved");
+    session.shows("✓ sound").shows("2 clauses, chosen from").press("Ctrl+S").shows("Saved");
 
     session.press("Ctrl+L n").settle().shows("paused, attempt 1 ");
     session.press("m").settle().shows("✓ new metarule").shows("lifted").press("f").settle();

@@ -12,6 +12,7 @@ mod menus;
 mod monkey;
 mod pruning;
 mod screens;
+mod steering;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, channel};

@@ -53,7 +53,11 @@ fn metarules_are_marked_by_flag_pinned_and_sorted() {
 fn the_funnel_the_tree_and_a_metarule_lead_to_the_log() {
     let mut session = Session::bundled("family");
     session.press("Ctrl+N f").shows("611 attempts     █").shows("sort metarules: under");
-    session.press("Esc T").shows("└ P(x,y) :- Q(z,u)").shows("    └ ancestor(A,B) :- parent(A,B).");
+    session
+        .press("Esc T")
+        .settle()
+        .shows("● P(x,y) :- Q(z,u)")
+        .shows("● ancestor(A,B) :- parent(A,B).");
     session
         .press("Esc Enter")
         .shows("Found in attempt")

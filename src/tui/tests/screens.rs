@@ -26,7 +26,7 @@ fn timeless(session: &mut Session) -> String {
     format!("{}\n{}", parts.join("  "), String::from_iter(cells))
 }
 
-fn snapshot(name: &str, session: &mut Session) {
+pub(super) fn snapshot(name: &str, session: &mut Session) {
     for size in SIZES {
         session.size = size;
         insta::assert_snapshot!(format!("{name}_{}x{}", size.0, size.1), timeless(session));
@@ -101,7 +101,7 @@ fn a_line_of_45_characters_is_whole_at_120_columns_and_a_small_screen_names_the_
         .shows("^L Log")
         .shows("^L log")
         .press("Ctrl+B")
-        .shows("e why not")
+        .shows("a ask me")
         .press("i")
         .shows("Needs a look");
 }

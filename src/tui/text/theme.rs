@@ -74,7 +74,11 @@ impl Theme {
 
     /// The default theme's attributes alone, for `NO_COLOR`.
     pub(crate) fn colourless() -> Theme {
-        Theme(Theme::default().0.map(|style| Style::new().add_modifier(style.add_modifier)))
+        Theme(
+            Theme::default()
+                .0
+                .map(|style| Style::new().add_modifier(style.add_modifier - Modifier::ITALIC)),
+        )
     }
 
     pub(crate) fn style(&self, role: Role) -> Style {

@@ -181,11 +181,14 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
             && is_linked
             && literal.args.iter().filter_map(is_ready).reduce(|all, ready| all && ready)
                 == Some(true);
+        let (modes, target) = (&work.tester.star.problem.modes, self.expander.head.target);
+        let is_listed = |literal: &Literal| modes.lists(target, literal);
         let signs = [Some(literal.clone()), may_negate.then(|| negated(&literal))].map(|signed| {
-            let signed = signed.filter(|_| lacking.is_none())?;
+            let signed = signed.filter(|signed| lacking.is_none() && is_listed(signed))?;
             Some((self.new_fingerprint(std::slice::from_ref(&signed))?, signed))
         });
-        if lacking.is_none() && signs.iter().all(Option::is_none) {
+        // A literal that is not listed may be with a constant.
+        if lacking.is_none() && is_listed(&literal) && signs.iter().all(Option::is_none) {
             return;
         }
         let goal = work.tester.calls.goal_for(self.expander.head.target, &literal, table.width);
