@@ -194,15 +194,19 @@ fn metarules() {
 
 #[test]
 fn popper_bias() {
-    fuzz("Popper's bias", vec![with_files(fixture("popper"), &["bias.pl"])]);
+    fuzz(
+        "Popper's bias",
+        ["popper", "popper-rules"].map(|name| with_files(fixture(name), &["bias.pl"])).to_vec(),
+    );
 }
 
 #[test]
 fn other_formats() {
-    let files = ["louise.pl", "metagol.pl"].map(|name| (fixture(name), vec![fixture(name)]));
+    let files =
+        ["louise.pl", "metagol.pl", "aleph.pl"].map(|name| (fixture(name), vec![fixture(name)]));
     let folders = [
         with_files(fixture("tables"), &["lives_in.csv", "river.tsv"]),
         with_files(fixture("problem-1"), &["toil.toml"]),
     ];
-    fuzz("Louise, Metagol, tables and settings", [files, folders].concat());
+    fuzz("Louise, Metagol, Aleph, tables and settings", [files, folders].concat());
 }

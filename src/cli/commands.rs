@@ -16,7 +16,7 @@ use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::experiment;
 use crate::inspect::{self, MetaruleReport, Question, partial_mark};
-use crate::learn::Goal;
+use crate::learn::Extent;
 use crate::logic::counted;
 use crate::problem::dataset::ColumnReport;
 use crate::problem::{self, BUNDLED, BUNDLED_TABLES, Bundled, Diagnostic, Error, Schema};
@@ -70,7 +70,7 @@ pub(super) fn metarules(
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
-    let learned = opened.run(Goal::Metarules, output);
+    let learned = opened.run(Extent::Metarules, output);
     let list = |cancel: &Cancel| {
         let mut listed = Vec::new();
         for used in learned.metarules.iter().filter(|used| used.is_in_use()) {
@@ -111,7 +111,7 @@ pub(super) fn query(
 ) -> Result<Exit, Error> {
     let opened = Opened::new(folder, common, output)?;
     let question = Question::read(opened.problem, goal)?;
-    let learned = opened.run(Goal::Program, output);
+    let learned = opened.run(Extent::Program, output);
     let mut reply = inspect::query(
         opened.problem,
         &opened.remaining(),

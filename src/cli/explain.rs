@@ -10,7 +10,7 @@ use super::arguments::Common;
 use super::opened::Opened;
 use super::output::Printer;
 use crate::inspect::{self, Explanation, Question, Survey, partial_mark};
-use crate::learn::Goal;
+use crate::learn::Extent;
 use crate::problem::Error;
 
 /// Learns a program, and explains `atom`, or the whole run if no atom is given.
@@ -23,7 +23,7 @@ pub(super) fn explain(
     let opened = Opened::new(folder, common, output)?;
     let problem = opened.problem;
     let atom = atom.map(|text| Question::read(problem, text)?.as_example(problem)).transpose()?;
-    let learned = opened.run(Goal::Program, output);
+    let learned = opened.run(Extent::Program, output);
     let explanation =
         inspect::explain(problem, &opened.remaining(), &learned, atom, &opened.cancel);
     let (survey, stop) = opened.limited(|cancel| {

@@ -11,7 +11,7 @@ use super::opened::Opened;
 use super::output::Printer;
 use crate::engine::Stop;
 use crate::inspect::{Export, written_as_sql};
-use crate::learn::Goal;
+use crate::learn::Extent;
 use crate::problem::{Error, Format, write_file};
 
 /// Writes the problem at `path` as a native `folder`.
@@ -60,8 +60,10 @@ pub(super) fn export(
             None,
         ),
         None => {
-            let learned = opened
-                .run(if to.is_of_the_program() { Goal::Program } else { Goal::Metarules }, output);
+            let learned = opened.run(
+                if to.is_of_the_program() { Extent::Program } else { Extent::Metarules },
+                output,
+            );
             (to.text(opened.problem, &learned)?, learned.stop)
         }
     };

@@ -10,7 +10,7 @@ use super::opened::Opened;
 use super::output::Printer;
 use crate::engine::Stop;
 use crate::inspect::{Ranked, Survey, partial_mark, rank};
-use crate::learn::Goal;
+use crate::learn::Extent;
 use crate::logic::counted;
 use crate::problem::{Error, File, Home, Library, read_file, write_file};
 
@@ -27,7 +27,7 @@ pub(super) fn library(
         Some(LibraryAction::Save { problem: folder, all }) => {
             let opened = Opened::new(&folder, common, output)?;
             let problem = opened.problem;
-            let learned = opened.run(Goal::Program, output);
+            let learned = opened.run(Extent::Program, output);
             let standings = Survey::new(problem, &learned, &opened.cancel).metarules;
             let chosen = learned
                 .metarules

@@ -15,7 +15,7 @@ use super::output::Printer;
 use super::progress::with_progress;
 use crate::engine::{Cancel, Stop};
 use crate::inspect::Classifier;
-use crate::learn::{self, Goal, Learned};
+use crate::learn::{self, Extent, Learned};
 use crate::logic::counted;
 use crate::problem::{Error, GRACE, Problem, ReadOptions, Schema, Settings, UserProgram};
 
@@ -68,10 +68,10 @@ impl Opened {
     }
 
     /// Learns under a progress bar, and prints the run's warnings and timings.
-    pub(super) fn run(&self, goal: Goal, output: &Printer) -> Learned {
+    pub(super) fn run(&self, extent: Extent, output: &Printer) -> Learned {
         let settings = self.remaining();
         let learned = with_progress(|observer| {
-            learn::run(self.problem, &settings, goal, &self.cancel, observer)
+            learn::run(self.problem, &settings, extent, &self.cancel, observer)
         });
         tell_of_run(&learned, output);
         learned

@@ -13,7 +13,7 @@ use super::progress::with_attempt_bar;
 use crate::engine::Stop;
 use crate::experiment::{Matrix, predictions};
 use crate::inspect::Classifier;
-use crate::learn::Goal;
+use crate::learn::Extent;
 use crate::logic::{first_free, numbered};
 use crate::problem::{Error, NewRows, Schema};
 
@@ -32,7 +32,7 @@ fn classifier(
         let written = opened.read_program(path, output)?;
         return Ok((Classifier::of_written(opened.problem, schema, written, &opened.cancel), None));
     }
-    let learned = opened.run(Goal::Program, output);
+    let learned = opened.run(Extent::Program, output);
     Ok((opened.classifier(schema, &learned), learned.stop))
 }
 
@@ -154,7 +154,7 @@ fn predict_atoms(
     let (database, stop) = match &arguments.program {
         Some(path) => (opened.read_program(path, output)?.database, None),
         None => {
-            let learned = opened.run(Goal::Program, output);
+            let learned = opened.run(Extent::Program, output);
             (
                 crate::inspect::as_printed(
                     problem,

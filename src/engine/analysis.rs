@@ -8,8 +8,8 @@ use petgraph::visit::{Dfs, Reversed};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::answers::Aggregate;
-use super::builder::Definitions;
 use super::goals::{Call, CallContext, calls_with_context, split_clause, variables_in};
+use crate::engine::definitions::Definitions;
 use crate::logic::{Functor, Term, Terms, atom};
 
 /// When a predicate is tabled, from always to never.

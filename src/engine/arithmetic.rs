@@ -1,53 +1,15 @@
 //! Numbers, and the evaluation of expressions.
 
-use std::cmp::Ordering;
-
 use super::functions::{ArithmeticError, Function, UNDEFINED};
 use super::heap::Cell;
 use super::{Halt, Machine, Resource};
-use crate::logic::{Functor, Terms, View, atom};
+use crate::engine::number::Number;
+use crate::logic::{Functor, View, atom};
 
 /// The most work that may be pending in one expression, which a cyclic term would exceed.
 const MAX_TASKS: usize = 1 << 23;
 
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Number {
-    Int(i64),
-    Float(f64),
-}
-
 use Number::{Float, Int};
-
-impl Number {
-    #[inline]
-    pub(super) fn cell(self, terms: &Terms) -> Cell {
-        Cell::Ground(match self {
-            Int(value) => terms.int(value),
-            Float(value) => terms.float(value),
-        })
-    }
-
-    pub(super) fn float(self) -> f64 {
-        match self {
-            Int(value) => value as f64,
-            Float(value) => value,
-        }
-    }
-
-    /// The value of an integer, or a type error for a float.
-    pub(super) fn int(self) -> Result<i64, ArithmeticError> {
-        if let Int(value) = self { Ok(value) } else { Err(ArithmeticError::Type("integer", self)) }
-    }
-
-    /// Compares two numbers by value. `None` if either is not-a-number.
-    #[inline]
-    pub(super) fn order(self, other: Number) -> Option<Ordering> {
-        match (self, other) {
-            (Int(a), Int(b)) => Some(a.cmp(&b)),
-            _ => self.float().partial_cmp(&other.float()),
-        }
-    }
-}
 
 /// An arithmetic comparison, as whether it holds when the left side is less, equal and greater.
 #[derive(Clone, Copy)]

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Tabling, Traits};
-use super::builder::{Builder, Definition, Library};
+use super::builder::{Builder, Library};
 use super::code::Code;
 use super::compile::Callee;
 use super::goals::{Call, CallContext, calls_in, calls_with_context, is_control, split_clause};
 use super::index::Clauses;
+use crate::engine::definitions::Definition;
 use crate::logic::{Functor, Term, Terms};
 use crate::syntax::Operators;
 

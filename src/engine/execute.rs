@@ -1,6 +1,5 @@
 //! The loop over instructions, and what each does.
 
-use super::arithmetic::Number;
 use super::budget::{BACKTRACK, INFERENCE};
 use super::code::{CodeRange, Instruction, Operand, PostfixStep};
 use super::control::{Continuation, Frame, Next};
@@ -8,6 +7,7 @@ use super::database::Predicate;
 use super::heap::Cell;
 use super::index::{Body, skip_to_match};
 use super::{Database, Halt, Machine};
+use crate::engine::number::Number;
 use crate::logic::{Functor, Term};
 
 impl Machine<'_> {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::arithmetic::Number::{self, Float, Int};
+use super::number::Number::{self, Float, Int};
 
 /// Why a function has no value. The machine turns it into a Prolog exception.
 pub(super) enum ArithmeticError {

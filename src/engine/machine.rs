@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use super::analysis::Tabling;
-use super::arithmetic::Number;
 use super::budget::Meter;
 use super::code::Code;
 use super::control::{ChoicePoint, Continuation, Frame};
@@ -11,6 +10,7 @@ use super::heap::{Cell, Heap, Mark};
 use super::order_watch::OrderWatch;
 use super::tabling::{TableOrder, Tables, TablingPolicy};
 use super::{Budget, Cancel, Database, Halt, Resource};
+use crate::engine::number::Number;
 use crate::logic::{Functor, Random, Term, atom};
 
 /// Where tabling could change a call's answers, the call first runs as plain Prolog, with its

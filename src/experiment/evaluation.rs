@@ -9,7 +9,7 @@ use super::measures::{Confusion, Estimate};
 use super::parallel;
 use super::split::{Split, check_can_split, random_for};
 use crate::engine::{Cancel, Machine, Stop};
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::logic::{Rule, Term, counted};
 use crate::problem::{Error, Problem, Settings, UserProgram};
 
@@ -78,7 +78,7 @@ fn learn_and_test(
     cancel: &Cancel,
 ) -> [TestResult; 2] {
     let start = Instant::now();
-    let learned = run(training, settings, Goal::Program, cancel, &Unobserved);
+    let learned = run(training, settings, Extent::Program, cancel, &Unobserved);
     let seconds = Some(start.elapsed().as_secs_f64());
     let ([confusion, empty], stop) =
         Confusion::with_baseline(test, &settings.remaining(start), &learned.program, cancel);

@@ -10,7 +10,7 @@ use super::parallel;
 use super::split::random_for;
 use crate::engine::{Cancel, Stop};
 use crate::inspect::Classifier;
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::logic::Term;
 use crate::problem::{Error, NewRows, Problem, Schema, Settings};
 
@@ -68,7 +68,7 @@ impl Matrix {
                 training_part(&problem.examples.positives),
                 training_part(&problem.examples.negatives),
             );
-            let learned = run(&training, settings, Goal::Program, cancel, &Unobserved);
+            let learned = run(&training, settings, Extent::Program, cancel, &Unobserved);
             let seen: Vec<[Term; 2]> =
                 rows.iter().copied().filter(|row| !is_held.contains(&row[0])).collect();
             let classifier =

@@ -10,7 +10,7 @@ use super::measures::Confusion;
 use super::parallel;
 use super::split::{Split, check_can_split, random_for, shuffled, training_sizes};
 use crate::engine::Cancel;
-use crate::learn::{Goal, Learned, Unobserved, run};
+use crate::learn::{Extent, Learned, Unobserved, run};
 use crate::problem::{Error, Problem, Settings};
 use crate::syntax::canonical_names;
 
@@ -156,13 +156,13 @@ impl<'p> Experiment<'p> {
             random_for(&[settings.seed, key.run as u64, key.step as u64, key.leg as u64]);
         let Split { training, test } = Split::drawn(self.problem, fraction, &mut random);
         let began = Instant::now();
-        let timed = |problem: &Problem, settings: &Settings, goal: Goal| {
+        let timed = |problem: &Problem, settings: &Settings, goal: Extent| {
             let start = Instant::now();
             let learned = run(problem, &settings.remaining(began), goal, cancel, &Unobserved);
             (learned, start.elapsed().as_secs_f64())
         };
         let (learned, seconds, toil_seconds) = if key.leg == Leg::Own {
-            let (learned, seconds) = timed(&training, settings, Goal::Program);
+            let (learned, seconds) = timed(&training, settings, Extent::Program);
             let toil: f64 = learned
                 .timings
                 .iter()
@@ -173,7 +173,9 @@ impl<'p> Experiment<'p> {
         } else {
             let (found, toil_seconds) = match key.leg {
                 Leg::None => (Learned::default(), 0.0),
-                leg => timed(&training.with_metarules(leg.generals())?, settings, Goal::Metarules),
+                leg => {
+                    timed(&training.with_metarules(leg.generals())?, settings, Extent::Metarules)
+                }
             };
             let order =
                 shuffled(canonical_names(), &mut random_for(&[settings.seed, key.run as u64]));
@@ -193,7 +195,7 @@ impl<'p> Experiment<'p> {
             let (learned, seconds) = if found.stop.is_some() {
                 (found, 0.0)
             } else {
-                timed(&given, &settings.without_toil(), Goal::Program)
+                timed(&given, &settings.without_toil(), Extent::Program)
             };
             (learned, seconds, toil_seconds)
         };

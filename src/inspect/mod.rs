@@ -29,7 +29,7 @@ pub(crate) use survey::{Flag, Standing, Survey};
 pub(crate) use transfer::{Ranked, rank};
 
 use crate::engine::Cancel;
-use crate::learn::{Goal, Learned, Observer, Unobserved, run};
+use crate::learn::{Extent, Learned, Observer, Unobserved, run};
 use crate::problem::{Problem, Settings};
 
 /// Learns the metarules and then a program. A run that is cancelled or meets a limit returns its
@@ -46,7 +46,7 @@ pub(crate) fn learn_and_report(
     observer: &dyn Observer,
 ) -> (Learned, Report) {
     let start = std::time::Instant::now();
-    let mut learned = run(problem, settings, Goal::Program, cancel, observer);
+    let mut learned = run(problem, settings, Extent::Program, cancel, observer);
     learned.advice = advise(problem, &settings.remaining(start), &learned, cancel);
     let mut report = Report::new(problem, &learned);
     if let Some(schema) = problem.sources.schema.as_deref() {

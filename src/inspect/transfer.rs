@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::engine::Cancel;
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::problem::{Library, Problem, Settings};
 
 /// A metarule of the library, and what the learner achieves with it alone.
@@ -33,7 +33,7 @@ pub(crate) fn rank(
         let problem =
             saved.rule(problem).and_then(|_| problem.with_metarules(&saved.metarule).ok());
         let learned = problem
-            .map(|problem| run(&problem, &settings, Goal::Program, cancel, &Unobserved))
+            .map(|problem| run(&problem, &settings, Extent::Program, cancel, &Unobserved))
             .unwrap_or_default();
         if cancel.check().is_err() {
             break;

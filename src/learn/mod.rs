@@ -37,6 +37,6 @@ pub(crate) use language::longest_clause;
 pub(crate) use lift::lift_symbols;
 pub(crate) use metarules::{Origin, UsedMetarule};
 pub(crate) use pool::Candidate;
-pub(crate) use run::{Goal, Learned, rerun, run};
+pub(crate) use run::{Extent, Learned, rerun, run};
 pub(crate) use verdict::Doubt;
 pub use verdict::Trust;

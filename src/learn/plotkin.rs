@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::model::{Indexed, Model, Source};
+use super::evaluate::model::{AtomSource, Indexed, Model};
 use super::star::{Star, Status, ground_answers};
 use super::{Observer, Stage};
 use crate::engine::{Machine, Stop};
@@ -104,7 +104,7 @@ struct WithExamples<'a, 'p> {
     kept: FxHashSet<Term>,
 }
 
-impl Source for WithExamples<'_, '_> {
+impl AtomSource for WithExamples<'_, '_> {
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         for atom in self.star.positives(functor, pattern) {
             if self.kept.contains(&atom) {
@@ -124,7 +124,7 @@ struct WithAssumedBody<'a, 'p> {
     answers: RefCell<FxHashMap<(Term, Tuple), Vec<Term>>>,
 }
 
-impl Source for WithAssumedBody<'_, '_> {
+impl AtomSource for WithAssumedBody<'_, '_> {
     const REORDERS: bool = true;
 
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {

@@ -56,7 +56,7 @@ pub(crate) use modes::{Constant, Flow, Modes};
 pub(crate) use open::{ReadOptions, is_table, table_paths};
 pub(crate) use outside::{Questions, UserProgram};
 pub use settings::Settings;
-pub(crate) use settings::{KEYS, Key, with_setting, with_value};
+pub(crate) use settings::{KEYS, SettingKey, with_setting, with_value};
 pub(crate) use sources::{File, Source, Sources};
 pub(crate) use tables::{Decimal, identifier, quoted, spreadsheet_cell};
 pub use values::Reduction;

@@ -22,7 +22,7 @@ const BASE_INFERENCES: u64 = 250_000;
 const BASE_ANSWERS: u64 = 20_000;
 
 /// One setting's name, help and valid values, with the functions that set and show it.
-pub(crate) struct Key {
+pub(crate) struct SettingKey {
     pub(crate) name: &'static str,
     pub(crate) help: &'static str,
     /// Every value of a setting that has only a few. Empty for the others.
@@ -55,7 +55,7 @@ macro_rules! settings {
             }
         }
 
-        pub(crate) const KEYS: &[Key] = &[$(Key {
+        pub(crate) const KEYS: &[SettingKey] = &[$(SettingKey {
             name: stringify!($name),
             help: $help,
             choices: <$type>::CHOICES,

@@ -7,7 +7,7 @@ use crate::learn::run::Advice;
 use crate::learn::search::Ending;
 use crate::learn::specialise::Untried;
 use crate::learn::star::Star;
-use crate::learn::{Doubt, Fate, Goal, Learned, Trust, Unobserved, run};
+use crate::learn::{Doubt, Extent, Fate, Learned, Trust, Unobserved, run};
 use crate::logic::{Rule, counted};
 use crate::problem::{Problem, Reduction, Settings};
 use crate::syntax::{OPEN_PUNCH, clause_text};
@@ -160,7 +160,7 @@ fn with_wrong_labels(
         .iter()
         .try_for_each(|(key, value)| noisy.set(key, value))
         .ok()?;
-    let other = run(problem, &noisy, Goal::Program, cancel, &Unobserved);
+    let other = run(problem, &noisy, Extent::Program, cancel, &Unobserved);
     let length = |run: &Learned| run.score.description_length(&run.program);
     let is_sound = other.verdict.trust() == Trust::Sound && other.verdict.suspects_labels;
     (is_sound && length(&other) + 1 < length(learned)).then_some(other)

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::cause::{Cause, Culprit, Kind};
 use crate::engine::{Cancel, Stop};
 use crate::learn::language::Language;
-use crate::learn::{Fate, Goal, Learned, Score, Unobserved, run};
+use crate::learn::{Extent, Fate, Learned, Score, Unobserved, run};
 use crate::logic::counted;
 use crate::logic::{SHORT_RULE, Term};
 use crate::problem::{File, Problem, Prune, Reduction, Settings, appended};
@@ -96,7 +96,7 @@ pub(super) fn remedies(
             continue;
         }
         let edited = edited.as_ref().unwrap_or(problem);
-        let tried = run(edited, &changed, Goal::Program, cancel, &Unobserved);
+        let tried = run(edited, &changed, Extent::Program, cancel, &Unobserved);
         cancel.check()?;
         remedy.true_positives = tried.score.true_positives();
         remedy.false_positives = tried.score.false_positives();
@@ -143,7 +143,7 @@ fn right_when_held_out(problem: &Problem, settings: &Settings, cancel: &Cancel) 
         problem.with_examples(of(&problem.examples.positives), of(&problem.examples.negatives))
     };
     let right_in = |fold: usize| {
-        let learned = run(&part(fold, false), settings, Goal::Program, cancel, &Unobserved);
+        let learned = run(&part(fold, false), settings, Extent::Program, cancel, &Unobserved);
         let ([score], _) = Score::on(&part(fold, true), settings, [&learned.program], cancel);
         score.true_positives() + score.negatives.len() - score.false_positives()
     };

@@ -5,20 +5,12 @@ use crate::learn::constants::evaluation::{
     BEFORE_RUNAWAY, BEFORE_RUNAWAY_PER_ATOM, EXTENT_MARGIN, OPEN_CALL_GROWTH, RUNAWAY_GROWTH,
 };
 use crate::learn::coverage::{Counts, Coverage};
+use crate::learn::evaluate::runner::Flaw;
 use crate::learn::evaluate::runner::{Running, runs};
 use crate::learn::star::unlabelled::Unlabelled;
 use crate::learn::star::{Star, has_func_test};
 use crate::logic::{Functor, Term, Tuple};
 use crate::problem::Reduction;
-
-/// Why a program is rejected.
-#[derive(Clone, Copy)]
-pub(crate) enum Flaw {
-    /// The program proves this atom, which it must not.
-    Proves(Term),
-    /// The program does not run to the end on some example.
-    Stuck,
-}
 
 /// Judges programs by what they add to the background.
 pub(crate) struct Examiner<'a, 'p> {

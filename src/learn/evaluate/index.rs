@@ -3,10 +3,10 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::calls::Mode;
 use crate::learn::constants::evaluation::{MOST_SPREAD, MOST_SPREAD_OF_BITS};
 use crate::learn::coverage::mix;
 use crate::logic::{Arg, ROW_HEAD, Relation, Term};
+use crate::logic::{Functor, Literal};
 
 /// Where the answers of one call start in a list of outputs, and how many they are.
 #[derive(Clone, Copy, Default)]
@@ -135,4 +135,40 @@ fn grouped<'f>(
         span.answers += 1;
     }
     (spans, outputs)
+}
+
+/// A predicate, and a bit for each argument that is bound when it is called.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Mode {
+    pub(super) functor: Functor,
+    pub(super) bound: u32,
+}
+
+impl Mode {
+    /// How `literal` is called after the first `width` variables are bound.
+    pub(crate) fn of(literal: &Literal, width: usize) -> Option<Mode> {
+        let is_bound = |arg: &Arg| arg.variable().is_none_or(|variable| variable < width);
+        let bound =
+            literal.args.iter().rev().fold(0, |bits, arg| bits << 1 | u32::from(is_bound(arg)));
+        Some(Mode { functor: literal.functor()?, bound })
+    }
+
+    /// A number that stands for this mode in a hash.
+    pub(crate) fn fingerprint(self) -> u64 {
+        u64::from(self.functor.name.handle()) << 32
+            | 1 << self.functor.arity
+            | u64::from(self.bound)
+    }
+
+    pub(super) fn arity(self) -> usize {
+        self.functor.arity as usize
+    }
+
+    pub(super) fn binds(self, position: usize) -> bool {
+        self.bound >> position & 1 == 1
+    }
+
+    pub(super) fn free_positions(self) -> impl Iterator<Item = usize> {
+        (0..self.functor.arity as usize).filter(move |&position| !self.binds(position))
+    }
 }

@@ -8,7 +8,7 @@
 pub(crate) mod aggregate;
 pub(crate) mod calls;
 pub(crate) mod examiner;
-mod index;
+pub(crate) mod index;
 pub(crate) mod join;
 pub(crate) mod model;
 pub(crate) mod printed;

@@ -9,8 +9,7 @@ use crate::learn::constants::evaluation::{
     BASE_STEPS, FUNC_TEST_INFERENCES, INFERENCES_A_STEP, SOLVING_STEPS, SPARE_INFERENCES,
     STEPS_PER_BYTE, STEPS_PER_EXAMPLE,
 };
-use crate::learn::evaluate::examiner::Flaw;
-use crate::learn::evaluate::model::{Indexed, Model, Source};
+use crate::learn::evaluate::model::{AtomSource, Indexed, Model};
 use crate::learn::star::{Star, Status, ground_answers};
 use crate::logic::{Arg, Found, Functor, Literal, Rows, Rule, Term, atom, keep_distinct};
 use crate::problem::Problem;
@@ -29,7 +28,7 @@ pub(crate) struct RunningBackground<'a, 'p> {
 /// A program that is being run against the background.
 pub(crate) type Running<'a, 'p> = Model<'a, RunningBackground<'a, 'p>>;
 
-impl Source for RunningBackground<'_, '_> {
+impl AtomSource for RunningBackground<'_, '_> {
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         let Star { problem, terms, oracle, .. } = self.star;
         let passed = oracle
@@ -224,4 +223,13 @@ pub(crate) fn recursive_predicates(problem: &Problem, program: &[&Rule]) -> Vec<
         reached.contains(&start)
     });
     heads
+}
+
+/// Why a program is rejected.
+#[derive(Clone, Copy)]
+pub(crate) enum Flaw {
+    /// The program proves this atom, which it must not.
+    Proves(Term),
+    /// The program does not run to the end on some example.
+    Stuck,
 }

@@ -35,7 +35,7 @@ use crate::problem::{Diagnostic, Limits, Problem, Prune, Reduction, Settings, wa
 
 /// How far a run goes.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Goal {
+pub(crate) enum Extent {
     /// Only as far as it takes to learn the metarules.
     Metarules,
     /// The same search as for `Program`, for an observer to watch, with no reduction or scoring.
@@ -119,11 +119,11 @@ impl Learned {
 pub(crate) fn run(
     problem: &Problem,
     settings: &Settings,
-    goal: Goal,
+    extent: Extent,
     cancel: &Cancel,
     observer: &dyn Observer,
 ) -> Learned {
-    rerun(problem, settings, goal, cancel, observer, None)
+    rerun(problem, settings, extent, cancel, observer, None)
 }
 
 /// Like [`run`], and with the same result, but reuses what it can of an `earlier` run. That run
@@ -132,7 +132,7 @@ pub(crate) fn run(
 pub(crate) fn rerun(
     problem: &Problem,
     settings: &Settings,
-    goal: Goal,
+    extent: Extent,
     cancel: &Cancel,
     observer: &dyn Observer,
     earlier: Option<&Learned>,
@@ -141,7 +141,7 @@ pub(crate) fn rerun(
         problem,
         settings,
         observer,
-        goal,
+        extent,
         earlier,
         start: Instant::now(),
         caller_cancel: cancel,
@@ -167,7 +167,7 @@ struct RunContext<'a> {
     problem: &'a Problem,
     settings: &'a Settings,
     observer: &'a dyn Observer,
-    goal: Goal,
+    extent: Extent,
     earlier: Option<&'a Learned>,
     start: Instant,
     /// The handle by which the caller cancels the run.
@@ -177,7 +177,7 @@ struct RunContext<'a> {
 }
 
 impl RunContext<'_> {
-    /// Runs each stage that the goal needs, and fills in `learned`.
+    /// Runs each stage that the run extends to, and fills in `learned`.
     fn all_stages(&self, learned: &mut Learned) {
         let problem = self.problem;
         let mut journal = Journal::new(problem.terms(), self.observer);
@@ -195,8 +195,8 @@ impl RunContext<'_> {
         let mut paper = Paper::new(self.earlier.map(|earlier| &earlier.construction));
         let mut work = Workspace::new(&tester, Metarules::given(problem), journal);
         work.wants_only_metarules =
-            self.goal == Goal::Metarules && self.settings.prune == Prune::None;
-        let is_toil_enough = self.goal != Goal::Program && self.settings.prune == Prune::None;
+            self.extent == Extent::Metarules && self.settings.prune == Prune::None;
+        let is_toil_enough = self.extent != Extent::Program && self.settings.prune == Prune::None;
         if is_toil_enough && !star.language.is_widened && !star.needs_proofs() {
             learned.ending = self
                 .limited(|| paper.learn_metarules(&mut work))
@@ -225,13 +225,13 @@ impl RunContext<'_> {
         learned.steps = tester.steps();
     }
 
-    /// Searches and prunes. If the goal is a program, it then gathers clues, reduces and scores.
+    /// Searches and prunes. If the run extends to a program, it then gathers clues, reduces and scores.
     fn learn_program(&self, learned: &mut Learned, work: &mut Workspace, paper: &mut Paper) {
         let star = work.star;
         let mut top = Vec::new();
         let searched = self.limited(|| {
             learned.ending = search(work, paper, widenings(star))?;
-            if self.goal == Goal::Program {
+            if self.extent == Extent::Program {
                 learned.verdict = judged(work)?;
             }
             learned.top = top_with_widened_clauses(work, paper)?;
@@ -245,7 +245,7 @@ impl RunContext<'_> {
             Ok(())
         });
         self.note_stop(learned, &work.journal);
-        if self.goal != Goal::Program || self.observer.is_abandoned() {
+        if self.extent != Extent::Program || self.observer.is_abandoned() {
             return;
         }
         if let Err(stop) = searched

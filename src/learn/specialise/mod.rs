@@ -35,7 +35,6 @@ use super::constants::turns::EXAMPLES_PER_SCALE;
 use super::constants::{LAST_RESORT_DIVISOR, LONG_TURN};
 use super::cost::Cost;
 use super::evaluate::Tester;
-use super::evaluate::calls::Mode;
 use super::evaluate::table::BindingTable;
 use super::journal::{Journal, Witnessed};
 use super::language::Bound;
@@ -46,6 +45,7 @@ use super::star::Star;
 use super::verdict::{Trust, Verdict};
 use crate::engine::Stop;
 use crate::learn::constants::refinement::ROWS_FOR_A_WITNESS;
+use crate::learn::evaluate::index::Mode;
 use crate::logic::{Rule, Term};
 
 /// How much of its language a proposer has been through.

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::{Case, TOM_3};
 use crate::engine::Cancel;
 use crate::inspect::{Question, Report, query};
-use crate::learn::{Goal, Learned, Unobserved, run};
+use crate::learn::{Extent, Learned, Unobserved, run};
 use crate::logic::{Random, Rule};
 use crate::problem::{Problem, Settings};
 use crate::testing::swipl;
@@ -105,7 +105,8 @@ fn generated(seed: u64) -> Case {
         String::from(if random.below(8) == 0 { ":- table r/2.\n" } else { "" }) + &facts(random);
     let (base, recursion) = ("r(X,Y) :- e(X,Y).", pick(random, RECURSIONS));
     let clauses = if random.below(4) == 0 { [recursion, base] } else { [base, recursion] };
-    background += &(clauses.join("\n") + "\ncount(Goal,N) :- findall(x, Goal, L), length(L,N).\n");
+    background +=
+        &(clauses.join("\n") + "\ncount(Extent,N) :- findall(x, Extent, L), length(L,N).\n");
     let usable: Vec<&str> = OF_ONE
         .iter()
         .copied()
@@ -162,7 +163,7 @@ impl Trial {
     fn new(seed: u64) -> Trial {
         let case = generated(seed);
         let (problem, settings) = case.load();
-        let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+        let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
         Trial { seed, report: Report::new(&problem, &learned), case, problem, settings, learned }
     }
 

@@ -3,13 +3,13 @@
 use super::{Case, TOM_3, case};
 use crate::engine::Cancel;
 use crate::inspect::{Explanation, Question, explain};
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 
 fn explained(case: &Case, atom: Option<&str>) -> Explanation {
     let ((problem, settings), cancel) = (case.set("search_steps=400000").load(), Cancel::default());
     let atom =
         atom.map(|text| Question::read(&problem, text).unwrap().as_example(&problem).unwrap());
-    let learned = run(&problem, &settings, Goal::Program, &cancel, &Unobserved);
+    let learned = run(&problem, &settings, Extent::Program, &cancel, &Unobserved);
     explain(&problem, &settings, &learned, atom, &cancel)
 }
 

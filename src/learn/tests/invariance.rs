@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::{Case, case};
 use crate::engine::Cancel;
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::logic::{Random, Rule};
 use crate::testing::seeded;
 
@@ -81,7 +81,7 @@ proptest! {
         let original = world(seed, rule).set("max_literals=5 search_steps=100000");
         let drops: String = original.learned().iter().map(|metarule| format!("drop {metarule}\n")).collect();
         let (problem, settings) = original.metarules(&format!("P :- ...\n{drops}")).load();
-        let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+        let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
         let dropped: Vec<&Rule> = problem.metarules.iter().filter_map(|entry| entry.sort()).collect();
         for clause in &learned.program {
             // Each part of the body that says all that the clause does, the whole included.

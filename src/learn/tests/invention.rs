@@ -3,13 +3,13 @@
 use super::{Case, case};
 use crate::engine::{Cancel, Stop};
 use crate::inspect::{Question, query};
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 
 /// Learns from a bundled problem, and checks that each goal has the given answers in the program.
 #[track_caller]
 fn check(name: &str, goals: &[(&str, &str)]) {
     let (problem, settings) = Case::bundled(name).load();
-    let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+    let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
     for (goal, wanted) in goals {
         let reply = query(
             &problem,
@@ -96,7 +96,7 @@ fn toil_invents_where_no_single_clause_proves_an_example() {
     assert_eq!(three_generations().set("clause_limit=1").learned(), [""; 0]);
     let (problem, settings) = three_generations().load();
     assert_eq!(
-        run(&problem, &settings, Goal::Metarules, &Cancel::default(), &Unobserved).metarules[0]
+        run(&problem, &settings, Extent::Metarules, &Cancel::default(), &Unobserved).metarules[0]
             .name
             .as_deref(),
         Some("chain")

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::{Case, TOM_3, case};
 use crate::engine::{Cancel, Stop};
 use crate::inspect::{Question, Report, query};
-use crate::learn::{Attempt, Goal, Interest, Observer, Outcome, Tally, run};
+use crate::learn::{Attempt, Extent, Interest, Observer, Outcome, Tally, run};
 use crate::logic::Term;
 use crate::problem::BUNDLED;
 use crate::syntax::Reader;
@@ -213,7 +213,7 @@ fn the_search_is_the_same_observed_or_not_and_on_any_threads() {
     let watched = |follows, threads: &str| {
         let ((problem, settings), recorder) =
             (graph.set(threads).load(), Recorder(Mutex::default(), follows));
-        let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &recorder);
+        let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &recorder);
         let events: Vec<(u64, Outcome)> = recorder
             .0
             .into_inner()
@@ -264,7 +264,8 @@ fn a_cancelled_run_keeps_the_metarules_it_found() {
         }
     }
     let cancel = Cancel::default();
-    let learned = run(&problem, &settings, Goal::Metarules, &cancel, &AtLongPunch(cancel.clone()));
+    let learned =
+        run(&problem, &settings, Extent::Metarules, &cancel, &AtLongPunch(cancel.clone()));
     assert_eq!(
         (learned.stop, learned.metarules[0].name.as_deref()),
         (Some(Stop::Cancelled), Some("identity"))
@@ -275,7 +276,7 @@ fn a_cancelled_run_keeps_the_metarules_it_found() {
 fn a_query_runs_the_program_beside_the_background() {
     let (problem, settings) = Case::bundled("family").load();
     let learned =
-        run(&problem, &settings, Goal::Program, &Cancel::default(), &crate::learn::Unobserved);
+        run(&problem, &settings, Extent::Program, &Cancel::default(), &crate::learn::Unobserved);
     let ask = |goal, limit| {
         query(
             &problem,

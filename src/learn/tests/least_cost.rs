@@ -10,7 +10,7 @@ use crate::learn::cost::Cost;
 use crate::learn::language::Linkage;
 use crate::learn::star::Star;
 use crate::learn::star::unlabelled::Unlabelled;
-use crate::learn::{Counts, Goal, Unobserved, run};
+use crate::learn::{Counts, Extent, Unobserved, run};
 use crate::logic::{Arg, Literal, Rule, Sign, Symbol, atom};
 use crate::problem::Pruning;
 use crate::testing::seeded;
@@ -216,7 +216,8 @@ fn learned_cost(case: &Case, unpruned: Option<Pruning>) -> (u64, u64) {
     with_cost(case, |star, cost| {
         let mut settings = star.settings.clone();
         settings.unpruned = unpruned;
-        let learned = run(star.problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+        let learned =
+            run(star.problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
         let proved =
             Counts::labelled(learned.score.true_positives(), learned.score.false_positives());
         (cost.total(cost.of_clauses(&learned.program, false), proved), learned.steps)

@@ -3,7 +3,7 @@
 use super::{Case, case};
 use crate::engine::Cancel;
 use crate::inspect::{Question, explain};
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::logic::Random;
 
 /// Boxes of up to six parts, each with a colour and a mass. Some boxes are empty.
@@ -75,7 +75,7 @@ fn a_proof_shows_the_total_and_why_not_names_the_part_that_is_to_blame() {
     let known = "box(x). part(x,x1). colour(x1,red). mass(x1,17). box(y). part(y,y1). mass(y1,20). part(y,y2). mass(y2,13).";
     let said = |truth: &str, atom: &str| {
         let (problem, settings) = planted(truth, &(boxes(1, 300) + known)).load();
-        let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+        let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
         let atom = Question::read(&problem, atom).unwrap().as_example(&problem).unwrap();
         serde_json::to_string(&explain(
             &problem,

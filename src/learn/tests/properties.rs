@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::{Case, TOM_3, case, naive};
 use crate::engine::{Cancel, Machine};
 use crate::learn::lift::lift_terms;
-use crate::learn::{Fate, Goal, Learned, Origin, Unobserved, lift_symbols, run};
+use crate::learn::{Extent, Fate, Learned, Origin, Unobserved, lift_symbols, run};
 use crate::logic::{Arg, Literal, Rule, Symbol, Term};
 use crate::problem::Problem;
 use crate::syntax::Reader;
@@ -57,7 +57,7 @@ pub(super) struct Solved {
 
 pub(super) fn solve(case: &Case) -> Solved {
     let (problem, settings) = case.load();
-    let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+    let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
     let goal =
         Reader::new(problem.terms(), problem.operators().clone(), "all(A)").only_term().unwrap();
     let answers = Machine::new(&problem.database, problem.budget(&settings), 0, Cancel::default())

@@ -6,7 +6,7 @@ use super::properties::{problems, solve};
 use super::{Case, case};
 use crate::engine::Cancel;
 use crate::inspect::Survey;
-use crate::learn::{Goal, Unobserved, rerun};
+use crate::learn::{Extent, Unobserved, rerun};
 use crate::testing::seeded;
 
 /// Any two of three constants are related, so TOIL learns every canonical metarule.
@@ -87,7 +87,7 @@ proptest! {
         prop_assume!(!solved.learned.metarules.is_empty());
         let text = solved.problem.with_dropped(&case.metarules, &[&chosen.get(&solved.learned.metarules).rule], true);
         let problem = solved.problem.with_metarules(&text).unwrap();
-        let mut predicted = rerun(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved, Some(&solved.learned));
+        let mut predicted = rerun(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved, Some(&solved.learned));
         predicted.advice = crate::inspect::advise(&problem, &settings, &predicted, &Cancel::default());
         let (predicted, real) = (crate::inspect::Report::new(&problem, &predicted), case.metarules(&text).report());
         prop_assert_eq!(predicted.to_prolog(), real.to_prolog());

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{Case, case};
 use crate::engine::Cancel;
 use crate::inspect::{self, Question};
-use crate::learn::{Goal, Unobserved, run};
+use crate::learn::{Extent, Unobserved, run};
 use crate::logic::{Random, Rule};
 use crate::problem::{Problem, Settings};
 
@@ -55,7 +55,7 @@ fn labels_needed(definition: &str, seed: u64, is_asked: bool) -> usize {
         };
         let (problem, settings) =
             case(&labelled.iter().map(line).collect::<String>(), &family()).load();
-        let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+        let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
         if meaning(&problem, &learned.program) == truth {
             return count;
         }
@@ -93,7 +93,7 @@ fn questions_lead_from_one_positive_to_the_right_program_sooner_than_random_labe
 fn rivals_differ_in_meaning_on_the_atoms_that_they_name() {
     let (problem, settings) =
         case("pos(t(ben,gus)). pos(t(ben,hana)). neg(t(ben,cleo)).", &family()).load();
-    let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &Unobserved);
+    let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &Unobserved);
     let rivals = inspect::rivals(&problem, &settings, &learned, &Cancel::default()).unwrap();
     let own = meaning(&problem, &learned.program);
     let mut meanings = vec![own.clone()];

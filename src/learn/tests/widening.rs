@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use super::{Case, case};
 use crate::engine::Cancel;
 use crate::inspect::Export;
-use crate::learn::{Attempt, Counts, Goal, Interest, Observer, Outcome, Tally, Unobserved, run};
+use crate::learn::{Attempt, Counts, Extent, Interest, Observer, Outcome, Tally, Unobserved, run};
 use crate::logic::{Random, Rule, Term};
 
 /// Labels each of `candidates` by whether `truth` holds, which the learner may not call.
@@ -92,7 +92,7 @@ fn widened_metarules_read_back_and_can_be_dropped() {
 #[test]
 fn an_export_names_the_metarules_that_another_notation_cannot_hold() {
     let (problem, settings) = Case::bundled("lending").load();
-    let learned = run(&problem, &settings, Goal::Metarules, &Cancel::default(), &Unobserved);
+    let learned = run(&problem, &settings, Extent::Metarules, &Cancel::default(), &Unobserved);
     for export in [Export::Louise, Export::Metagol] {
         let text = export.text(&problem, &learned).unwrap();
         let negated: Vec<&str> = text.lines().filter(|line| line.contains("\\+")).collect();
@@ -131,7 +131,7 @@ impl Observer for Progress {
 #[test]
 fn the_observer_gets_each_better_program() {
     let ((problem, settings), progress) = (Case::bundled("lending").load(), Progress::default());
-    let learned = run(&problem, &settings, Goal::Program, &Cancel::default(), &progress);
+    let learned = run(&problem, &settings, Extent::Program, &Cancel::default(), &progress);
     let seen = progress.0.into_inner().unwrap();
     assert!(seen.is_sorted_by_key(|better| better.1));
     assert_eq!(seen.last(), Some(&(learned.program, problem.examples.positives.len())));

@@ -1,6 +1,6 @@
 //! The settings form, which stands in for an editor of `toil.toml`.
 
-use crate::problem::{File, KEYS, Key, Settings, with_setting};
+use crate::problem::{File, KEYS, SettingKey, Settings, with_setting};
 use crate::tui::files::Files;
 use crate::tui::intent::{Intent, Prompt};
 use crate::tui::shell::Shell;
@@ -32,7 +32,7 @@ pub(crate) fn update_settings_form(shell: &mut Shell, files: &Files) {
         return;
     };
     let (settings, faults) = in_force(files);
-    let entry = |key: &Key| {
+    let entry = |key: &SettingKey| {
         let value = (key.get)(&settings);
         let source = match files.choices.overrides.iter().any(|(name, _)| name == key.name) {
             true => "--set",

@@ -148,7 +148,7 @@ fn meaning(step: &str) -> &'static str {
         "distinct" => "the shapes, whatever the order",
         "not subsumed" => "without special cases of others",
         "not entailed" => "without those that others resolve to",
-        "needed" => "enough to prove what all of them do",
+        "needed" => "those that the program uses",
         "Top program" => "the clauses that were chosen from",
         _ => "the clauses that were chosen",
     }

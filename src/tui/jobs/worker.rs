@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use crate::engine::Cancel;
 use crate::inspect::{self, Question};
-use crate::learn::{self, Goal};
+use crate::learn::{self, Extent};
 use crate::problem::Settings;
 use crate::problem::{Error, Problem, ReadOptions, Sources};
 use crate::syntax::Catalogue;
@@ -86,8 +86,8 @@ impl Reporter {
         }
     }
 
-    /// Reads the problem on a new thread, and runs as far as `goal` if there is one.
-    pub(crate) fn learn(self, mut input: RunInput, goal: Option<Goal>, feed: Arc<Feed>) {
+    /// Reads the problem on a new thread, and runs as far as `extent` if there is one.
+    pub(crate) fn learn(self, mut input: RunInput, extent: Option<Extent>, feed: Arc<Feed>) {
         self.spawn(move |reporter| {
             let (earlier, preview) = match &mut input {
                 RunInput::Metarules { earlier, preview, .. } => {
@@ -101,14 +101,21 @@ impl Reporter {
             };
             let earlier = earlier.filter(is_same_search);
             reporter.send(Report::Read(read.clone(), earlier.is_some()));
-            let (Ok(parsed), Some(goal)) = (read, goal) else { return Report::Done(None) };
+            let (Ok(parsed), Some(extent)) = (read, extent) else { return Report::Done(None) };
             feed.begin(parsed.problem.clone(), parsed.settings.clone());
             let earlier = earlier.as_ref().map(|earlier| &earlier.learned);
             let learn = || {
-                learn::rerun(&parsed.problem, &parsed.settings, goal, &feed.cancel, &*feed, earlier)
+                learn::rerun(
+                    &parsed.problem,
+                    &parsed.settings,
+                    extent,
+                    &feed.cancel,
+                    &*feed,
+                    earlier,
+                )
             };
             let mut learned = preview.map_or_else(learn, |preview| preview.learned);
-            let is_wanted = goal == Goal::Program && !learn::Observer::is_abandoned(&*feed);
+            let is_wanted = extent == Extent::Program && !learn::Observer::is_abandoned(&*feed);
             if is_wanted {
                 learned.advice =
                     inspect::advise(&parsed.problem, &parsed.settings, &learned, &feed.cancel);
@@ -129,7 +136,7 @@ impl Reporter {
                 let mut learned = learn::rerun(
                     problem,
                     &settings,
-                    Goal::Program,
+                    Extent::Program,
                     cancel,
                     &*spending,
                     Some(&results.learned),

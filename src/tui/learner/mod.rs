@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::engine::Stop;
-use crate::learn::{Goal, Observer};
+use crate::learn::{Extent, Observer};
 use crate::problem::{Diagnostic, File, Severity, Sources, discard};
 use crate::tui::files::Files;
 use crate::tui::jobs::feed::{BestSoFar, Feed, Pace, RunProgress};
@@ -45,7 +45,7 @@ pub(crate) struct FurtherSearch {
 pub(crate) struct Job {
     number: u64,
     /// How far to run. `None` only checks the texts.
-    goal: Option<Goal>,
+    extent: Option<Extent>,
     started: Instant,
     /// Whether the log shows this run, which it does once the run's problem has been read.
     pub(crate) has_log: bool,
@@ -99,12 +99,12 @@ pub(crate) struct Learner {
 impl Learner {
     /// The job, if it will replace the results.
     pub(crate) fn learning(&self) -> Option<&Job> {
-        self.job.as_ref().filter(|job| job.goal == Some(Goal::Program))
+        self.job.as_ref().filter(|job| job.extent == Some(Extent::Program))
     }
 
     /// The job, if it makes attempts: to learn, or only to show the search again.
     pub(crate) fn searching(&self) -> Option<&Job> {
-        self.job.as_ref().filter(|job| job.goal.is_some())
+        self.job.as_ref().filter(|job| job.extent.is_some())
     }
 
     /// The problem as the editors hold it, once it has been read.
@@ -181,7 +181,7 @@ impl Learner {
     /// even that while a run that the user asked for goes on.
     fn start_after_edit(&mut self, shell: &mut Shell, files: &Files) {
         if shell.config.auto_run || self.job.is_none() {
-            self.start(shell, files, shell.config.auto_run.then_some(Goal::Program), Pace::Full);
+            self.start(shell, files, shell.config.auto_run.then_some(Extent::Program), Pace::Full);
         }
     }
 
@@ -198,14 +198,14 @@ impl Learner {
 
     /// Learns from the editors' texts, in place of any run that is under way.
     pub(crate) fn learn(&mut self, shell: &mut Shell, files: &Files) {
-        self.start(shell, files, Some(Goal::Program), Pace::Full);
+        self.start(shell, files, Some(Extent::Program), Pace::Full);
     }
 
     /// Starts a run on the editors' texts, reusing as much of the last one as is still valid.
-    fn start(&mut self, shell: &mut Shell, files: &Files, goal: Option<Goal>, pace: Pace) {
+    fn start(&mut self, shell: &mut Shell, files: &Files, extent: Option<Extent>, pace: Pace) {
         let (preview, edition) = (self.preview.take(), self.edition);
         if let Some(parsed) = self.current() {
-            return self.launch(shell, RunInput::Again(parsed), goal, pace);
+            return self.launch(shell, RunInput::Again(parsed), extent, pace);
         }
         let sources = Sources {
             folder: PathBuf::new(),
@@ -218,7 +218,7 @@ impl Learner {
         };
         if self.log.parsed.as_ref().is_some_and(has_other_examples)
             && pace == Pace::Full
-            && goal.is_some()
+            && extent.is_some()
         {
             self.log.filter.example = None;
         }
@@ -241,7 +241,7 @@ impl Learner {
                 edition,
             },
         };
-        self.launch(shell, input, goal, pace);
+        self.launch(shell, input, extent, pace);
     }
 
     /// Whether only the metarules have changed since `results`, so that TOIL may not need to run
@@ -263,7 +263,7 @@ impl Learner {
     }
 
     /// Starts a job in place of the one under way.
-    fn launch(&mut self, shell: &mut Shell, input: RunInput, goal: Option<Goal>, pace: Pace) {
+    fn launch(&mut self, shell: &mut Shell, input: RunInput, extent: Option<Extent>, pace: Pace) {
         let (send, reporter) = (shell.sender(), shell.reporter());
         let feed = Arc::new(Feed::new(pace, self.log.filter.clone(), move || send(Message::Tick)));
         let progress = feed.progress();
@@ -271,13 +271,13 @@ impl Learner {
         self.further = None;
         self.job = Some(Job {
             number: reporter.job,
-            goal,
+            extent,
             started: shell.now,
             has_log: false,
             feed: feed.clone(),
             progress,
         });
-        reporter.learn(input, goal, feed);
+        reporter.learn(input, extent, feed);
     }
 
     /// Runs the search again to be watched. Results that are up to date are not worked out again.
@@ -286,8 +286,8 @@ impl Learner {
         let has_error = self.errors(files) > 0 && self.learn_at.is_none();
         let is_current = self.results.is_some() && !self.is_stale(files);
         match self.log.parsed.clone().filter(|_| is_current || has_error) {
-            Some(parsed) => self.launch(shell, RunInput::Again(parsed), Some(Goal::Search), pace),
-            None => self.start(shell, files, Some(Goal::Program), pace),
+            Some(parsed) => self.launch(shell, RunInput::Again(parsed), Some(Extent::Search), pace),
+            None => self.start(shell, files, Some(Extent::Program), pace),
         }
     }
 
@@ -376,7 +376,7 @@ impl Learner {
         }
         if is_same_search {
             self.log.parsed = Some(parsed.clone());
-        } else if let Some(job) = self.job.as_mut().filter(|job| job.goal.is_some()) {
+        } else if let Some(job) = self.job.as_mut().filter(|job| job.extent.is_some()) {
             job.has_log = true;
             self.log.restart(parsed.clone());
         }

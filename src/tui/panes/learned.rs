@@ -226,7 +226,7 @@ impl Component for LearnedPane {
                 )
             };
             let summary = Row::plain(format!(
-                "{} tries found {} metarules; {} of them suffice",
+                "{} tries found {} metarules; the program uses {}",
                 count("attempts"),
                 count("distinct"),
                 count("needed")

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::Cancel;
-use crate::learn::{self, Goal, Unobserved};
+use crate::learn::{self, Extent, Unobserved};
 use crate::logic::{Rule, counted};
 use crate::problem::{File, Problem};
 use crate::syntax::read_metarules;
@@ -50,7 +50,7 @@ fn preview(results: &Results, metarules: String, cancel: &Cancel) -> Report {
     let learned = learn::rerun(
         &problem,
         &results.parsed.settings,
-        Goal::Program,
+        Extent::Program,
         cancel,
         &Unobserved,
         Some(&results.learned),

@@ -34,7 +34,7 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
         let learned = crate::learn::run(
             &problem,
             problem.settings(),
-            crate::learn::Goal::Program,
+            crate::learn::Extent::Program,
             &Default::default(),
             &crate::learn::Unobserved,
         );

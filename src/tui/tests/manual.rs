@@ -9,6 +9,30 @@ fn the_tutorial_does_what_it_says() {
     session.size = (120, 36);
     session.shows("Learned metarules ── 6").shows("+7").shows("+9");
 
+    let examples = session.editor().text();
+    session.press("Ctrl+A").type_text("pos(gran(ada, gus)).").settle().shows("? Doubtful");
+    session
+        .shows("mother(A,C), mother(C,B)")
+        .press("Ctrl+B r")
+        .settle()
+        .shows("Rival 1")
+        .press("Esc a");
+    let grandmothers = "ada,gus ada,hana ada,ivo cleo,kit cleo,lena jo,nia";
+    for _ in 0..6 {
+        let asked = session.settle().app.questions.asked.clone();
+        let is_true =
+            |atom: String| grandmothers.split(' ').any(|pair| atom == format!("gran({pair})"));
+        session.press(if asked.is_some_and(is_true) { "y" } else { "n" });
+    }
+    assert_eq!(session.settle().clauses(), ["gran(A,B) :- mother(A,C), parent(C,B)."]);
+    session.press("Esc p").settle().shows("1 given").press("u F2");
+    for _ in 0..20 {
+        if session.editor().text() != examples {
+            session.press("Ctrl+Z");
+        }
+    }
+    session.settle().shows("16/16");
+
     session.press("Ctrl+End").type_text("pos(ancestor(nia, zed)").settle().shows("stale");
     session.type_text(").").settle().shows(r"+ ancestor(A,B) :- female(A), \+ parent(B,_).");
     session.press("F3 Ctrl+End").type_text("mo").press("Tab").type_text("(nia, zed).").settle();
@@ -25,7 +49,7 @@ fn the_tutorial_does_what_it_says() {
         .settle();
 
     session
-        .press("Ctrl+B Down Enter")
+        .press("Ctrl+B Home Down Down Enter")
         .settle()
         .shows("Unlabelled atoms")
         .press("End Enter")

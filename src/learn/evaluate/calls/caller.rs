@@ -1,11 +1,12 @@
 //! One thread's look-ups and calls, for a literal that has been prepared.
 
-use super::{BAD_MODE, BAD_VALUES, CallFault, Caller, GoalSource, Mode, PreparedLiteral};
+use super::{BAD_MODE, BAD_VALUES, CallFault, Caller, GoalSource, PreparedLiteral};
 use crate::engine::Halt;
 use crate::learn::constants::evaluation::{
     CALL_LOOK_UPS, INFERENCES_IN_A_STEP, SHARDS, SOLVING_STEPS,
 };
 use crate::learn::coverage::mix;
+use crate::learn::evaluate::index::Mode;
 use crate::learn::evaluate::index::{AnswerSpan, key};
 use crate::logic::{Term, Terms, Tuple, atom, is_in_order, keep_distinct, lock};
 use rustc_hash::FxHashMap;

@@ -11,19 +11,13 @@ use smallvec::SmallVec;
 use super::index::{AnswerSpan, FactIndex};
 use crate::learn::constants::evaluation::{MOST_REMEMBERED, SHARDS};
 use crate::learn::coverage::mix;
+use crate::learn::evaluate::index::Mode;
 use crate::learn::star::Star;
 use crate::logic::{Arg, CachePadded, Functor, Literal, Relation, Sign, Term, lock};
 
 /// Counts of answers that stand for [`CallFault::Values`] and [`CallFault::Mode`] in a cache.
 const BAD_VALUES: u32 = u32::MAX;
 const BAD_MODE: u32 = u32::MAX - 1;
-
-/// A predicate, and a bit for each argument that is bound when it is called.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Mode {
-    functor: Functor,
-    bound: u32,
-}
 
 /// Why a literal cannot be used.
 #[derive(Clone, Copy, PartialEq)]
@@ -120,35 +114,6 @@ pub(crate) struct Caller<'c, 'p> {
     pub(crate) has_met_repeats: bool,
     /// Whether it works only for an observer, and so must leave no trace in the count of steps.
     pub(crate) is_uncounted: bool,
-}
-
-impl Mode {
-    /// How `literal` is called after the first `width` variables are bound.
-    pub(crate) fn of(literal: &Literal, width: usize) -> Option<Mode> {
-        let is_bound = |arg: &Arg| arg.variable().is_none_or(|variable| variable < width);
-        let bound =
-            literal.args.iter().rev().fold(0, |bits, arg| bits << 1 | u32::from(is_bound(arg)));
-        Some(Mode { functor: literal.functor()?, bound })
-    }
-
-    /// A number that stands for this mode in a hash.
-    pub(crate) fn fingerprint(self) -> u64 {
-        u64::from(self.functor.name.handle()) << 32
-            | 1 << self.functor.arity
-            | u64::from(self.bound)
-    }
-
-    pub(super) fn arity(self) -> usize {
-        self.functor.arity as usize
-    }
-
-    pub(super) fn binds(self, position: usize) -> bool {
-        self.bound >> position & 1 == 1
-    }
-
-    pub(super) fn free_positions(self) -> impl Iterator<Item = usize> {
-        (0..self.functor.arity as usize).filter(move |&position| !self.binds(position))
-    }
 }
 
 impl<'a, 'p> Calls<'a, 'p> {

@@ -4,13 +4,13 @@
 use smallvec::SmallVec;
 
 use super::indexed::PlannedGoal;
-use super::{Model, PartialProof, Source};
+use super::{AtomSource, Model, PartialProof};
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::MOST_HANDED_OVER;
 use crate::learn::star::Status;
 use crate::logic::{Goal, Term, atom};
 
-impl<S: Source> Model<'_, S> {
+impl<S: AtomSource> Model<'_, S> {
     /// Whether a quantified part, or a threshold on a sum or a difference, holds. An aggregate is
     /// left in the bindings, for the proof to show.
     pub(super) fn passes_in_engine(

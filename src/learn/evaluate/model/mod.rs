@@ -20,7 +20,7 @@ use crate::learn::star::Status;
 use crate::logic::{Bindings, Functor, Rows, Term, Terms, Tuple, copied};
 
 /// The background that a program runs against.
-pub(crate) trait Source {
+pub(crate) trait AtomSource {
     /// Whether a literal with no argument bound may wait for a later one. If not, bodies run as
     /// Prolog runs them.
     const REORDERS: bool = false;
@@ -139,7 +139,7 @@ pub(crate) struct Model<'a, S> {
     settled: usize,
 }
 
-impl<'a, S: Source> Model<'a, S> {
+impl<'a, S: AtomSource> Model<'a, S> {
     pub(crate) fn new(
         terms: &'a Terms,
         source: &'a S,

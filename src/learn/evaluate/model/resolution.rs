@@ -1,13 +1,13 @@
 //! The steps of resolution: expanding a call, proving a body, and passing answers on.
 
-use super::{Model, ModelTask, PartialProof, Pending, Source};
+use super::{AtomSource, Model, ModelTask, PartialProof, Pending};
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::{DEEPEST_NEGATION, MANY_CLAUSES};
 use crate::learn::evaluate::proofs::Reason;
 use crate::learn::star::Status;
 use crate::logic::{Bindings, Functor, Literal, ROW_HEAD, Sign, Term, Tuple, atom, copied};
 
-impl<S: Source> Model<'_, S> {
+impl<S: AtomSource> Model<'_, S> {
     /// Answers a call from the source, and starts each clause of the program that may match it.
     pub(super) fn expand(&mut self, call: u32) -> Result<(), Stop> {
         let program = self.program;

@@ -7,10 +7,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::prover::{Cutoff, Freedom, Prover};
+use super::prover::{Freedom, Prover};
 use crate::engine::Stop;
 use crate::learn::constants::abduction::{MIN_ANSWERS, STEPS_PER_PROBE};
 use crate::learn::evaluate::runner::runs;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::{Star, with_one};
 use crate::logic::{Functor, Literal, Rule, Symbol, Term, Tuple};
 

@@ -5,9 +5,9 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::prover::Cutoff;
 use super::{shapes, tidy};
 use crate::engine::PredicateArgument;
+use crate::engine::{Halt, Stop};
 use crate::learn::UsedMetarule;
 use crate::learn::admit::Gate;
 use crate::learn::constants::abduction::{LARGEST_INTEGER, MAX_SIZE, SIZE_MARGIN};
@@ -192,4 +192,24 @@ fn reversed(used: &UsedMetarule) -> UsedMetarule {
         new.symbol = old.symbol;
     }
     UsedMetarule::new(rule, used.name.clone())
+}
+
+/// Why a proof search, or one branch of it, ended early.
+pub(super) enum Cutoff {
+    Stopped(Stop),
+    OutOfSteps,
+    /// A term is cyclic, or far larger than any example. Only that branch of the proof ends.
+    HugeTerm,
+}
+
+impl From<Stop> for Cutoff {
+    fn from(stop: Stop) -> Cutoff {
+        Cutoff::Stopped(stop)
+    }
+}
+
+impl From<Halt> for Cutoff {
+    fn from(halt: Halt) -> Cutoff {
+        if let Halt::Stopped(stop) = halt { Cutoff::Stopped(stop) } else { Cutoff::HugeTerm }
+    }
 }

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::prover::Cutoff;
 use super::search::ProgramSearch;
 use super::tidy;
 use crate::learn::constants::abduction::RETRIES;
 use crate::learn::constants::abduction::{SPARE_EXAMPLES, START_STEPS, STEPS_PER_EXAMPLE};
 use crate::learn::cost::Price;
 use crate::learn::coverage::Program;
-use crate::learn::evaluate::examiner::Flaw;
+use crate::learn::evaluate::runner::Flaw;
 use crate::learn::journal::Witnessed;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::Star;
 use crate::learn::{Outcome, Via};
 use crate::logic::{Functor, Rule, Term};

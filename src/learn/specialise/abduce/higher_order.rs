@@ -4,9 +4,10 @@
 //! Cut and negation are passed over, which can only give more proofs. Each program found is then
 //! run for real.
 
-use super::prover::{Branch, Cells, Continuation, Cutoff, ProofGoal, Prover, has_partial_term};
+use super::prover::{Branch, Cells, Continuation, ProofGoal, Prover, has_partial_term};
 use crate::engine::{Cell, Halt, split_clause};
 use crate::learn::constants::abduction::MAX_ANSWERS;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::Status;
 use crate::logic::{Functor, Term, atom};
 

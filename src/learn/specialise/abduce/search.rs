@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::behaviour::Behaviours;
 use super::context::ProofContext;
 use super::drafts::Draft;
-use super::prover::{Cutoff, Freedom, ProofTask, Prover, Space};
+use super::prover::{Freedom, ProofTask, Prover, Space};
 use crate::engine::Stop;
 use crate::learn::constants::abduction::{
     ALL_METARULES_HANDICAP, EXAMPLE_SHARE, FIRST_ALLOWANCE, GROWTH, MAX_EXTENSION_CLAUSES,
@@ -15,6 +15,7 @@ use crate::learn::constants::abduction::{
 use crate::learn::cost::Cost;
 use crate::learn::coverage::Program;
 use crate::learn::specialise::Workspace;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::Star;
 use crate::logic::Rule;
 

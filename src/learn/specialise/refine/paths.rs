@@ -20,7 +20,8 @@ use crate::learn::constants::growth::{
     GROUNDED_PATH_SAMPLE, PATH_SAMPLE, PATH_SLACK, PATH_SUPPORT_DIVISOR, SPARE_ATOMS,
 };
 use crate::learn::constants::{MOST_NODES, ROWS_FOR_EACH_EXAMPLE};
-use crate::learn::evaluate::calls::{CallFault, Caller, Mode};
+use crate::learn::evaluate::calls::{CallFault, Caller};
+use crate::learn::evaluate::index::Mode;
 use crate::learn::evaluate::table::BindingTable;
 use crate::learn::specialise::Workspace;
 use crate::logic::{Arg, Literal, Random};

@@ -7,8 +7,8 @@
 use smallvec::SmallVec;
 
 use super::around::bind_more;
-use super::specialise::Grounding;
 use crate::engine::Stop;
+use crate::learn::specialise::toil::grounding::Grounding;
 use crate::learn::star::{Star, with_one};
 use crate::logic::{Term, Tuple, keep_distinct};
 

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow::{self, Continue};
 
 use super::candidates::Candidates;
-use super::specialise::{Grounding, Sink, vl_specialise};
+use super::specialise::{Sink, vl_specialise};
 use crate::engine::Stop;
 use crate::learn::Outcome;
 use crate::learn::constants::toil::{MAX_ATTEMPTS, MAX_CLAUSES};
 use crate::learn::lift::lift_terms;
+use crate::learn::specialise::toil::grounding::Grounding;
 use crate::learn::star::Star;
 use crate::logic::{General, Rule, Term};
 

@@ -5,10 +5,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::specialise::Grounding;
 use crate::engine::Stop;
 use crate::learn::evaluate::join::proved_negative;
 use crate::learn::lift::{lift_symbols, lift_terms};
+use crate::learn::specialise::toil::grounding::Grounding;
 use crate::learn::star::Star;
 use crate::logic::{CachePadded, Rule, Term, lock};
 use crate::problem::discard;

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Vocabulary;
 use crate::learn::constants::refinement::COLOURING_ROUNDS;
 use crate::learn::coverage::mix;
-use crate::learn::evaluate::calls::Mode;
+use crate::learn::evaluate::index::Mode;
 use crate::learn::star::Star;
 use crate::logic::{Arg, Literal};
 

@@ -4,11 +4,12 @@ use smallvec::SmallVec;
 
 use super::stacks::StackLengths;
 use super::{
-    Branch, Cells, ChoicePoint, ClauseFrame, Continuation, Cutoff, ProgramCall, ProgramClause,
-    ProofGoal, Prover,
+    Branch, Cells, ChoicePoint, ClauseFrame, Continuation, ProgramCall, ProgramClause, ProofGoal,
+    Prover,
 };
 use crate::engine::Cell;
 use crate::learn::constants::abduction::{TABLE_SIZE, WORTH_TABLING};
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::logic::{Arg, Functor, Symbol, Term};
 
 impl<'a> Prover<'a, '_> {

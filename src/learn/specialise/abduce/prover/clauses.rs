@@ -1,8 +1,9 @@
 //! Reading the clauses that a proof has made off the heap.
 
-use super::{Cutoff, ORDER_BITS, ProgramClause, Prover};
+use super::{ORDER_BITS, ProgramClause, Prover};
 use crate::engine::Cell;
 use crate::learn::journal::Witnessed;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term};
 
 impl Prover<'_, '_> {

@@ -21,9 +21,10 @@ pub(super) use self::stacks::{Branch, Continuation, ProofGoal};
 use self::stacks::{ChoicePoint, ClauseFrame, ProgramCall, ProgramClause};
 use super::behaviour::Behaviours;
 use super::context::{ProofContext, size};
-use crate::engine::{Cell, Halt, Heap, Stop};
+use crate::engine::{Cell, Heap};
 use crate::learn::constants::abduction::HEAP_STEPS;
 use crate::learn::journal::Witnessed;
+use crate::learn::specialise::abduce::context::Cutoff;
 use crate::logic::{Arg, Functor, Literal, Rule, Symbol, Term, Tuple};
 
 /// The arguments of a goal, as terms on the heap.
@@ -67,26 +68,6 @@ pub(super) struct ProofTask<'a> {
     pub(super) new_clauses: usize,
     /// The clauses that the program may still gain, in this proof and in those of later examples.
     pub(super) room: usize,
-}
-
-/// Why a proof search, or one branch of it, ended early.
-pub(super) enum Cutoff {
-    Stopped(Stop),
-    OutOfSteps,
-    /// A term is cyclic, or far larger than any example. Only that branch of the proof ends.
-    HugeTerm,
-}
-
-impl From<Stop> for Cutoff {
-    fn from(stop: Stop) -> Cutoff {
-        Cutoff::Stopped(stop)
-    }
-}
-
-impl From<Halt> for Cutoff {
-    fn from(halt: Halt) -> Cutoff {
-        if let Halt::Stopped(stop) = halt { Cutoff::Stopped(stop) } else { Cutoff::HugeTerm }
-    }
 }
 
 /// The meta-interpreter's state, for the proofs of one example.
