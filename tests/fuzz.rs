@@ -208,5 +208,5 @@ fn other_formats() {
         with_files(fixture("tables"), &["lives_in.csv", "river.tsv"]),
         with_files(fixture("problem-1"), &["toil.toml"]),
     ];
-    fuzz("Louise, Metagol, Aleph, tables and settings", [files, folders].concat());
+    fuzz("Louise, Metagol, Aleph, tables and settings", [&files[..], &folders].concat());
 }

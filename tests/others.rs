@@ -108,7 +108,9 @@ fn an_output_that_no_call_gives_is_a_class() {
 fn a_bias_has_any_order_in_a_body_and_arithmetic_and_tuples_of_one() {
     let hidden = "f(red). f(round). f(leak). hidden(leak).\nbody_pred(P,N) :- not hidden(P), not unknown(P), N = M-1, f(P), M = 2.";
     assert_eq!(popper(hidden).0, RED_AND_ROUND);
-    assert_eq!(popper(&format!("{hidden}\nn(0). max_body(N+1) :- n(N).")).0, [""; 0]);
+    let (clauses, said) = popper(&format!("{hidden}\nn(0).\nmax_body(N+1) :- n(N)."));
+    assert!(clauses.iter().all(|clause| !clause.contains(", ")), "{clauses:?}");
+    says(&said, "kept clauses from being tried", "bias.pl:5:1");
     let by_tuple = "t(red,(x,)). t(round,(x,)). t(leak,(x,y)).\nbody_pred(P,1) :- t(P,(T,)).";
     assert_eq!(popper(by_tuple).0, RED_AND_ROUND);
     says(

@@ -61,7 +61,7 @@ pub(super) fn export(
         ),
         None => {
             let learned = opened.run(
-                if to.is_of_the_program() { Extent::Program } else { Extent::Metarules },
+                if to.needs_the_program() { Extent::Program } else { Extent::Metarules },
                 output,
             );
             (to.text(opened.problem, &learned)?, learned.stop)

@@ -1,7 +1,8 @@
 //! Numbers, and the evaluation of expressions.
 
-use super::functions::{ArithmeticError, Function, UNDEFINED};
+use super::functions::{Function, UNDEFINED};
 use super::heap::Cell;
+use super::number::ArithmeticError;
 use super::{Halt, Machine, Resource};
 use crate::engine::number::Number;
 use crate::logic::{Functor, View, atom};

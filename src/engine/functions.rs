@@ -2,15 +2,8 @@
 
 use std::cmp::Ordering;
 
+use super::number::ArithmeticError;
 use super::number::Number::{self, Float, Int};
-
-/// Why a function has no value. The machine turns it into a Prolog exception.
-pub(super) enum ArithmeticError {
-    /// An `evaluation_error` of this kind.
-    Evaluation(&'static str),
-    /// A `type_error`: the type expected, and the number found.
-    Type(&'static str, Number),
-}
 
 const OVERFLOW: ArithmeticError = ArithmeticError::Evaluation("int_overflow");
 const ZERO_DIVISOR: ArithmeticError = ArithmeticError::Evaluation("zero_divisor");

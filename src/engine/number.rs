@@ -1,6 +1,5 @@
 //! The values of arithmetic.
 
-use super::functions::ArithmeticError;
 use super::heap::Cell;
 use crate::logic::Terms;
 use Number::{Float, Int};
@@ -41,4 +40,12 @@ impl Number {
             _ => self.float().partial_cmp(&other.float()),
         }
     }
+}
+
+/// Why a function has no value. The machine turns it into a Prolog exception.
+pub(super) enum ArithmeticError {
+    /// An `evaluation_error` of this kind.
+    Evaluation(&'static str),
+    /// A `type_error`: the type expected, and the number found.
+    Type(&'static str, Number),
 }

@@ -23,7 +23,12 @@ pub(crate) enum Export {
 }
 
 impl Export {
-    pub(crate) fn is_of_the_program(self) -> bool {
+    /// Whether it takes a whole run. Metagol must be told which of the metarules recurse.
+    pub(crate) fn needs_the_program(self) -> bool {
+        self.is_of_the_program() || self == Export::Metagol
+    }
+
+    fn is_of_the_program(self) -> bool {
         matches!(self, Export::Prolog | Export::Sql)
     }
 

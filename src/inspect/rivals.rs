@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::explain::{ProofLine, proof_lines};
 use crate::engine::{Cancel, Stop};
+use crate::learn::Trust;
 use crate::learn::rivals::{Contestant, Rivals};
 use crate::learn::star::{Star, with_one};
 use crate::learn::{Fate, Learned, Score};
@@ -115,7 +116,7 @@ pub(crate) fn rivals(
 }
 
 /// The atom whose label would best decide among a program and its rivals. There is none if they all
-/// agree. The `answers` are those given so far, with `None` for an atom that was skipped.
+/// agree and the program is sound. The `answers` are those given so far, with `None` for an atom that was skipped.
 pub(crate) fn next_question(
     problem: &Problem,
     settings: &Settings,
@@ -124,7 +125,14 @@ pub(crate) fn next_question(
     cancel: &Cancel,
 ) -> Result<Option<Inquiry>, Stop> {
     with_rivals(problem, settings, learned, cancel, |star, rivals| {
-        let Some(place) = rivals.best_question(answers) else { return Ok(None) };
+        let Some(place) = rivals.best_question(answers) else {
+            // A program with no rivals may still be a chance fit, which its own claims put to the test.
+            let claim =
+                rivals.unconfirmed(answers).filter(|_| learned.verdict.trust() != Trust::Sound);
+            return claim
+                .map(|place| inquiry(star, &learned.program, rivals.atoms[place]))
+                .transpose();
+        };
         let standing = rivals.standing(answers);
         let proving: Vec<_> = standing.iter().filter(|program| program.answers[place]).collect();
         Ok(Some(Inquiry {

@@ -94,6 +94,18 @@ pub(crate) fn longest_clause(problem: &Problem, settings: &Settings) -> Option<u
     language.is_widened.then_some(language.longest)
 }
 
+impl Bound {
+    /// The setting that it is, if it is one.
+    pub(crate) fn setting(self) -> Option<&'static str> {
+        match self {
+            Bound::MaxClauses => Some("max_clauses"),
+            Bound::MaxLiterals => Some("max_literals"),
+            Bound::MaxVariables => Some("max_variables"),
+            Bound::Metarules => None,
+        }
+    }
+}
+
 impl Language {
     pub(crate) fn new(problem: &Problem, settings: &Settings, has_higher_order: bool) -> Language {
         let is_open = problem.is_open;

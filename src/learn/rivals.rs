@@ -122,6 +122,11 @@ impl Rivals {
         all().filter(|contestant| errors(contestant) == fewest).collect()
     }
 
+    /// An atom that the learned program proves, and that is not among the `answers`.
+    pub(crate) fn unconfirmed(&self, answers: &[(Term, Option<bool>)]) -> Option<usize> {
+        self.own.answers.ones().find(|&at| answers.iter().all(|answer| answer.0 != self.atoms[at]))
+    }
+
     /// The atom that splits the standing programs most evenly, if they disagree on any that is not
     /// among the `answers`. The program in the n-th place has a vote of 1/n.
     pub(crate) fn best_question(&self, answers: &[(Term, Option<bool>)]) -> Option<usize> {
@@ -166,7 +171,8 @@ fn telling_atoms(star: &Star, own: &Program, rivals: &[Program]) -> Result<Vec<T
     Ok(atoms)
 }
 
-/// The programs with one clause removed, replaced or added, each with the place of its new clause.
+/// The programs with one clause removed, replaced or added, each with the place of its new clause
+/// unless the search has admitted that already.
 /// Those that change least come first.
 fn neighbours(
     star: &Star,
@@ -184,7 +190,7 @@ fn neighbours(
             && !known.contains(&clause.canonical(star.terms))
             && seen.insert(clauses.clone())
         {
-            found.push((clauses, Some(place)));
+            found.push((clauses, (!contenders.contains(clause)).then_some(place)));
         }
     };
     for (place, clause) in program.iter().enumerate() {
@@ -201,6 +207,10 @@ fn neighbours(
     }
     for (place, clause) in program.iter().enumerate() {
         longer(star, clause).iter().for_each(|longer| put(place, longer));
+    }
+    for (place, clause) in program.iter().enumerate() {
+        let exchanged = shorter(clause).into_iter().flat_map(|shorter| longer(star, &shorter));
+        exchanged.for_each(|exchanged| put(place, &exchanged));
     }
     let without = |place: usize| ([&program[..place], &program[place + 1..]].concat(), None);
     (0..program.len()).filter(|_| program.len() > 1).map(without).chain(found).collect()

@@ -67,6 +67,7 @@ use self::loaded::Background;
 use crate::engine::{Budget, Cancel, Database, Machine, calls_in, split_clause};
 use crate::logic::{Functor, General, Literal, Rule, Term, Terms, atom};
 use crate::syntax::{Entry, Metarule, Operators, brief, read_metarules, written};
+use crate::syntax::{Remark, Span};
 
 /// Examples, background knowledge and metarules, read and checked. It never changes.
 pub struct Problem {
@@ -99,6 +100,21 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// A warning at the line of another system's file that became the setting `key`, if a line did.
+    pub(crate) fn warning_at_setting(&self, key: &str, message: String) -> Option<Diagnostic> {
+        let text = self.sources.text(File::Settings);
+        let start = text
+            .find(&format!("\n{key} = "))
+            .map(|at| at + 1)
+            .or(text.starts_with(key).then_some(0))?;
+        let (source, range) = self
+            .sources
+            .origin_of(File::Settings, &(start..start + key.len()))
+            .filter(|_| self.sources.foreign.is_some())?;
+        let remark = Remark::new(Span::new(range.start, range.end), message);
+        (!range.is_empty()).then(|| Diagnostic::at(Severity::Warning, source, remark))
+    }
+
     /// The clauses that the background has for the targets.
     pub(crate) fn given_clauses(&self) -> impl Iterator<Item = Term> {
         self.examples.targets.iter().flat_map(|&target| self.database.clauses(target)).copied()

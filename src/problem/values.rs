@@ -306,7 +306,7 @@ impl Setting for ClassWeights {
 pub(crate) enum Pruning {
     /// The clause is too long, or proves too little, to be in a better program.
     Bound,
-    /// A clause in the pool does all that this one could.
+    /// No refinement of this clause could beat one that the pool has.
     Dominance,
     /// Another clause has the same bindings on every example.
     Equivalence,

@@ -265,6 +265,18 @@ impl RunContext<'_> {
         offer_pool(work, true);
         learned.cost = work.best.total;
         learned.contenders = contenders(&work.pool, &work.best.program.clauses);
+        if learned.ending == Ending::Bound {
+            // The user wrote these bounds under other names, so the report's words may not lead to them.
+            let warning = |key| {
+                self.problem.warning_at_setting(
+                    key,
+                    format!("this bound, which is toil's {key}, kept clauses from being tried"),
+                )
+            };
+            learned
+                .warnings
+                .extend(learned.clues.bounds.iter().filter_map(|bound| warning(bound.setting()?)));
+        }
         self.reduce_and_score(learned, work, top);
     }
 

@@ -276,9 +276,8 @@ fn verdict_entry(results: &Results) -> Entry {
         (Trust::Doubtful, Some(doubt)) => Row::new(Role::Warning, "? Doubtful: ")
             .with(Role::Text, format!("{} {}", doubt.reason, doubt.remedy)),
         (_, Some(doubt)) => Row::new(Role::Bad, "✗ ").with(Role::Text, doubt.reason),
-        (_, None) => {
-            Row::new(Role::Good, "✓ Sound: ").with(Role::Muted, "chance cannot explain this fit.")
-        }
+        (_, None) => Row::new(Role::Good, "✓ Sound: ")
+            .with(Role::Muted, "expect about this score on new examples."),
     };
     Entry::new(row, Row::default(), Intent::Act(Action::Explain))
 }

@@ -61,7 +61,8 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             "{}",
             lines[0]
         );
-        let mut below = lines[1..].iter();
+        let is_verdict = |line: &&String| !line.contains(" +");
+        let mut below = lines[1..].iter().skip_while(is_verdict);
         for clause in program {
             // A clause that has a part to a line has its counts beside its head.
             let (text, line) = (clause["clause"].as_str().unwrap(), below.next().unwrap());

@@ -164,7 +164,7 @@ fn a_table_is_a_grid_whose_wrong_rows_and_columns_can_be_worked_on() {
         .press("Enter")
         .shows("The answer is small, by");
     snapshot("columns", session.press("Esc Esc Right c"));
-    session.press("Enter").type_text("ignore\n").settle().shows("left out").lacks("size(");
+    session.press("Enter").type_text("ignore\n").settle().shows("left out").shows("no program");
     session.press("u").settle().shows("accuracy 98.3%").lacks("left out");
     session.press("A").shows("pos(class(r0,small)).").command("as a grid").shows("Data ── 60 rows");
 }
