@@ -29,6 +29,8 @@ fn exported_metarules_are_read_back_from_each_format() {
         ("metagol", ":- learn([ancestor(a, b)], [])."),
     ] {
         home.write("back.pl", &(toil(&home, &format!("export family --to {format}")).1 + rest));
+        let recursive = (format == "metagol").then(|| "x,y) :- Q(x,z), P(z,y).".to_owned());
+        let wanted: Vec<String> = wanted.iter().cloned().chain(recursive).collect();
         assert_eq!(shapes(toil(&home, "metarules back.pl").1), wanted);
     }
 }

@@ -195,7 +195,8 @@ fn an_aleph_problem_is_the_same_in_three_files_or_one() {
     // `marked/1` would be shorter, and has no determination.
     assert_eq!(clauses, ["good(A) :- holds(A,B), colour(B,red), weight(B,C), C =< 4."]);
     says(&said, "no setting for `search`", "task.b:13:1");
-    assert_eq!(said.matches("warning").count(), 1, "{said}");
+    says(&said, "no determination of a target names marked/1", "task.b:6:1");
+    assert_eq!(said.matches("warning").count(), 2, "{said}");
     assert_eq!(learned(&home, "boxes").0, clauses);
     home.write(
         "one.pl",

@@ -40,7 +40,7 @@ fn stepping_through_the_search() {
     let home = Home::with("family");
     let mut terminal = home.open(&["family"], WIDE);
     terminal
-        .shows("2 clauses of 27")
+        .shows("2 clauses, chosen from 27")
         .send(&ctrl('l'))
         .send("n")
         .shows("paused, attempt 1 of 611")
@@ -174,7 +174,7 @@ fn a_long_run_shows_progress_and_esc_or_ctrl_c_stops_it() {
         .send(F4)
         .send(&format!("\x1b[200~{endless}\x1b[201~"))
         .shows("TOIL-3 0%")
-        .shows("3 clauses of 141, stale");
+        .shows("3 clauses, chosen from 141, stale");
     terminal.send("\x1b").shows("stopped on request");
 
     home.write("graph/metarules.txt", endless);
@@ -192,7 +192,7 @@ fn what_is_pruned_and_saved_gives_the_same_program_on_the_command_line() {
     let (before, mut terminal) =
         (home.toil(&["learn", "family"]).stdout, home.open(&["family"], WIDE));
     terminal
-        .shows("2 clauses of 27")
+        .shows("2 clauses, chosen from 27")
         .send(&ctrl('n'))
         .send("G")
         .shows("drops it: 9 positives lost")

@@ -89,7 +89,7 @@ fn picture() {
     home.write("config/toil/config.toml", "theme = \"dark\"");
     let mut terminal = home.open(&["family"], (160, 38));
     terminal
-        .shows("2 clauses of 27")
+        .shows("2 clauses, chosen from 27")
         .send(&ctrl('l'))
         .send("m")
         .shows("paused")

@@ -8,7 +8,7 @@ use super::constants::{MOST_CONTESTANTS, MOST_DISPUTED_ATOMS, MOST_NEIGHBOURS, P
 use super::coverage::{Counts, Program};
 use super::evaluate::Tester;
 use super::evaluate::probes::{open_answers, proved, unlabelled_atoms};
-use super::pool::Pool;
+use super::pool::{Candidate, Pool};
 use super::star::Star;
 use super::star::unlabelled::Unlabelled;
 use crate::engine::Stop;
@@ -36,17 +36,18 @@ pub(crate) struct Rivals {
     pub(crate) others: Vec<Contestant>,
 }
 
-/// The pool's clauses that rivals are made from: those that do as one of `best` does, and then
-/// those that prove most.
-pub(super) fn contenders(pool: &Pool, best: &[Rule]) -> Vec<Rule> {
-    let mut tested: Vec<_> = pool.flat.iter().collect();
-    tested.sort_by_key(|tested| tested.counts.negatives as i64 - tested.counts.positives as i64);
+/// The clauses that rivals are made from: those that do as one of `best` does, and then those of the
+/// pool and of the Top program that prove most.
+pub(super) fn contenders(pool: &Pool, top: &[Candidate], best: &[Rule]) -> Vec<Rule> {
+    let pooled = pool.flat.iter().map(|tested| {
+        (tested.counts.positives.saturating_sub(tested.counts.negatives), &tested.clause)
+    });
+    let mut ranked: Vec<(usize, &Rule)> = pooled
+        .chain(top.iter().map(|candidate| (candidate.covers.len(), &candidate.clause)))
+        .collect();
+    ranked.sort_by_key(|ranked| std::cmp::Reverse(ranked.0));
     let twins = pool.entries(best).flat_map(|tested| &tested.rivals);
-    twins
-        .chain(tested.into_iter().map(|tested| &tested.clause))
-        .take(MOST_CONTESTANTS)
-        .cloned()
-        .collect()
+    twins.chain(ranked.into_iter().map(|ranked| ranked.1)).take(MOST_CONTESTANTS).cloned().collect()
 }
 
 impl Rivals {

@@ -58,7 +58,7 @@ ins(Xs, Domain) :- must_be(list, Xs), '$all_in'(Xs, Domain).
     ).
 label(Xs) :- must_be(list, Xs), maplist(must_be(integer), Xs).
 % `in` has given each variable its value already, the least first, so no other order can be had.
-labeling(Options, Xs) :- must_be(list, Options), maplist('$labeling_option', Options), label(Xs).
+labeling(Options, Xs) :- must_be(list, Options), \+ ( member(Option, Options), \+ '$labeling_option'(Option) ), label(Xs).
 '$labeling_option'(Option) :-
     (   atom(Option), memberchk(Option, [up, leftmost, ff, ffc, min, max, step, enum, bisect]) -> true
     ;   domain_error(labeling_option_that_toil_obeys, Option)

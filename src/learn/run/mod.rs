@@ -70,7 +70,7 @@ pub(crate) struct Learned {
     pub(crate) steps: u64,
     /// The cost of the best program, which compares runs of one problem.
     pub(crate) cost: u64,
-    /// Clauses of the pool, from which rival programs are made.
+    /// Clauses that the search met, from which rival programs are made.
     pub(crate) contenders: Vec<Rule>,
     /// What [`rerun`] can reuse.
     construction: Construction,
@@ -264,7 +264,7 @@ impl RunContext<'_> {
         };
         offer_pool(work, true);
         learned.cost = work.best.total;
-        learned.contenders = contenders(&work.pool, &work.best.program.clauses);
+        learned.contenders = contenders(&work.pool, &top, &work.best.program.clauses);
         if learned.ending == Ending::Bound {
             // The user wrote these bounds under other names, so the report's words may not lead to them.
             let warning = |key| {

@@ -87,6 +87,8 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
         }
 
         let lines = pane_lines(&mut session, Pane::Learned);
+        let funnel = session.command("show the funnel").screen();
+        session.press("Esc");
         for step in survey["funnel"]
             .as_array()
             .unwrap()
@@ -94,9 +96,8 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             .filter(|step| step[0] != 0 && json["attempts"] != 0)
         {
             assert!(
-                lines[1].contains(&format!("{} {}", figure(&step[0]), step[1].as_str().unwrap())),
-                "{step} {}",
-                lines[1]
+                funnel.contains(&format!("{} {}", figure(&step[0]), step[1].as_str().unwrap())),
+                "{step} {funnel}"
             );
         }
         let rows: Vec<&String> = lines.iter().filter(|line| line.starts_with('[')).collect();

@@ -166,7 +166,11 @@ fn a_table_is_a_grid_whose_wrong_rows_and_columns_can_be_worked_on() {
     snapshot("columns", session.press("Esc Esc Right c"));
     session.press("Enter").type_text("ignore\n").settle().shows("left out").shows("no program");
     session.press("u").settle().shows("accuracy 98.3%").lacks("left out");
-    session.press("A").shows("pos(class(r0,small)).").command("as a grid").shows("Data ── 60 rows");
+    session
+        .press("A")
+        .shows("pos(class(r0, small)).")
+        .command("as a grid")
+        .shows("Data ── 60 rows");
 }
 
 #[test]
