@@ -25,7 +25,8 @@ fn is_learning(screen: &vt100::Screen) -> bool {
 }
 
 fn is_idle(screen: &vt100::Screen) -> bool {
-    header(screen).contains(" explained ") && !header(screen).contains("stale")
+    ["✓ sound", "? doubtful", "✗ no program"].iter().any(|verdict| header(screen).contains(verdict))
+        && !header(screen).contains("stale")
 }
 
 /// From sending a key until the screen shows the cursor at `place`.

@@ -152,7 +152,10 @@ fn convert(m: &mut Machine, forms: [TextForm; 2]) -> BuiltinResult {
     if !m.is_var(0) && !is_read {
         let text =
             if matches!(forms[0], TextForm::String) { m.any_text_of(0)? } else { m.text_of(0)? };
-        return m.match_text(1, forms[1], &text);
+        // The built-ins of strings take an atom for a list too.
+        let is_atom = !m.is_var(1) && matches!(m.view(1), View::Atom(_)) && m.term(1)? != atom::NIL;
+        let takes_atom = is_atom && matches!(forms[0], TextForm::String);
+        return m.match_text(1, if takes_atom { TextForm::Atom } else { forms[1] }, &text);
     }
     let given = m.term(1)?;
     let is_list =
@@ -172,7 +175,10 @@ fn length(m: &mut Machine) -> BuiltinResult {
 /// Unifies the second argument with the text of the first, after `change`.
 fn map_text(m: &mut Machine, form: TextForm, change: fn(&str) -> String) -> BuiltinResult {
     let text = change(&m.text_of(0)?);
-    m.match_text(1, form, &text)
+    if !m.is_var(1) {
+        return Ok(m.text_of(1)? == text);
+    }
+    m.unify_text(1, form, &text)
 }
 
 /// Unifies the second argument with the text of the first, which may be a list.

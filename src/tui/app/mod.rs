@@ -127,7 +127,8 @@ impl App {
     /// When a tick is next needed. An idle workbench needs none.
     pub(crate) fn deadline(&self) -> Option<Instant> {
         let Context { shell, files, learner } = &self.context;
-        files.deadline(shell).into_iter().chain(learner.deadline(shell.now)).min()
+        let requested = shell.requests.front().map(|_| shell.now);
+        files.deadline(shell).into_iter().chain(learner.deadline(shell.now)).chain(requested).min()
     }
 
     /// Handles one message, and then whatever has become due by `now`.

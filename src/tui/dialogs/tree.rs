@@ -19,6 +19,8 @@ use crate::tui::widgets::list::{Entry, Move};
 
 /// The most branches that are listed under one.
 const CHILDREN: usize = 12;
+/// The most kinds of step that are named beside a branch, the busiest first.
+const NAMED_KINDS: usize = 3;
 /// How often the tree is built again while the search runs.
 const INTERVAL: Duration = Duration::from_millis(250);
 
@@ -181,17 +183,17 @@ fn entry(branch: &Branch, indent: &str, is_open: bool) -> Entry {
         Shape::Sort(_) => "  sort",
         Shape::Clause(_) | Shape::Definitions => "",
     };
-    let kinds: Vec<&str> = KINDS
+    let mut kinds: Vec<(u64, &str)> = branch
+        .attempts
         .into_iter()
-        .zip(branch.attempts)
-        .filter(|kind| kind.1 > 0)
-        .map(|kind| kind.0)
+        .zip(KINDS)
+        .filter(|kind| kind.0 > 0 && !level.is_empty())
         .collect();
-    let by = if kinds.is_empty() || level.is_empty() {
-        String::new()
-    } else {
-        format!(", by {}", kinds.join(", "))
-    };
+    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.0));
+    let names: Vec<&str> = kinds.iter().take(NAMED_KINDS).map(|kind| kind.1).collect();
+    let more = if kinds.len() > NAMED_KINDS { "…" } else { "" };
+    let by =
+        if names.is_empty() { String::new() } else { format!(", by {}{more}", names.join(", ")) };
     let row = Row::new(Role::Muted, format!("{indent}{sign}"))
         .with(Role::Good, if branch.is_used { "● " } else { "" })
         .with(Role::Bad, if branch.is_dropped { "dropped " } else { "" })

@@ -4,7 +4,6 @@ use super::screens::snapshot;
 use super::{Session, TempDir};
 use crate::problem::{BUNDLED, File, Library};
 use crate::tui::intent::Intent;
-use crate::tui::jobs::message::Message;
 
 /// The bundled family, with other examples.
 fn family_with(examples: &str) -> Session {
@@ -26,7 +25,7 @@ fn on_file(name: &str, text: &str, target: &str) -> Session {
     } else {
         Intent::OpenTable(path, target.into())
     });
-    session.send(Message::Tick).settle();
+    session.settle();
     session
 }
 
