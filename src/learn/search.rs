@@ -171,11 +171,10 @@ fn is_explained_well(work: &Workspace) -> bool {
     let only_positives_count = work.wants_only_metarules
         || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
     // TOIL leaves a predicate that is passed as an argument open, so any that fits would do.
-    let passes_predicates =
-        star.problem.body.iter().any(|functor| star.oracle.higher_order.contains_key(functor));
+
     let is_asked_for = star.is_invention_asked_for()
         || star.settings.constants.0 == Some(true)
-        || passes_predicates;
+        || star.passes_predicates();
     let flat_clauses = program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count();
     // TOIL makes every variable occur twice, which can take a literal that excludes nothing. With
     // enough examples, refinement finds the clause without it.

@@ -106,7 +106,9 @@ impl Verdict {
         // Where a head's constant is a class, each thing has one label, and is one positive.
         let modes = &tester.star.problem.modes;
         let has_classes = program.clauses.iter().any(|clause| modes.has_class(&clause.head));
+        // Where positives are rare, a missing clause can pass for noise. Most positives cannot all be wrong.
         let suspects_labels = unproved + wrongly_proved > 0
+            && unproved < proved.positives
             && is_significant
             && look_like_noise(&bits, proved)
             && (!has_classes || unproved as f64 <= MOST_SUSPECT_SHARE * all.positives as f64);
@@ -261,9 +263,11 @@ fn unlinked(tester: &Tester, program: &Program) -> Option<Doubt> {
             && clause.head.args.iter().all(|arg| arg.variable().is_some())
             && !clause.parts().iter().any(links)
     };
-    let clause = program.clauses.iter().find(is_unlinked)?;
-    (program.clauses.len() > 2 && !is_overwhelming(tester, program))
-        .then(|| Doubt::Unlinked(clause.clone()))
+    // Many examples vouch for a clause over the background, but not for one over the relation itself.
+    let is_doubted =
+        |clause: &&Rule| tester.star.is_recursive(clause) || !is_overwhelming(tester, program);
+    let clause = program.clauses.iter().filter(is_unlinked).find(is_doubted)?;
+    (program.clauses.len() > 2).then(|| Doubt::Unlinked(clause.clone()))
 }
 
 /// The mean of the shares of positives and of negatives that are answered rightly.

@@ -253,6 +253,11 @@ impl<'p> Star<'p> {
         self.refusal(clause).is_none()
     }
 
+    /// Whether a body predicate calls one of its arguments, as `map/3` does.
+    pub(crate) fn passes_predicates(&self) -> bool {
+        self.problem.body.iter().any(|functor| self.oracle.higher_order.contains_key(functor))
+    }
+
     /// The background's rules for the targets, as far as the learner could have written them.
     pub(crate) fn given_rules(&self) -> Vec<Rule> {
         let as_rule = |clause: Term| {

@@ -43,6 +43,16 @@ fn wrong_labels_need_no_setting_and_each_is_listed_once() {
 }
 
 #[test]
+fn most_of_the_positives_are_never_taken_for_wrong_labels() {
+    let background = "first(N) :- between(0,20,N).";
+    let truth = "between(1,20,N) ; N > 20, N mod 23 =:= 0";
+    let problem = labelled("p(N)", "between(0,599,N)", truth, background);
+    let report = problem.set("search_steps=200000 thresholds=false").json();
+    assert_eq!((&report["true_positives"], &report["verdict"]), (&20.into(), &"doubtful".into()));
+    assert_eq!(report["suspect_labels"], serde_json::json!([]));
+}
+
+#[test]
 fn a_few_right_labels_get_the_exact_program_and_no_blame() {
     let truth = "form(R,ball), (hue(R,red) ; hue(R,blue))";
     let report = labelled("p(R)", "hue(R,_)", truth, &rows(22)).set("negation=false").json();

@@ -86,7 +86,10 @@ impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
     ) -> Result<ProposerStatus, Stop> {
         if !work.star.is_invention_asked_for() {
             let best = &work.best.program;
-            steps = work.share_for_a_last_resort(steps) / work.scale();
+            // No other proposer can make up a predicate to pass as an argument.
+            if !work.star.passes_predicates() {
+                steps = work.share_for_a_last_resort(steps) / work.scale();
+            }
             if best.is_perfect() && best.literals() <= LEAST_WITH_INVENTION {
                 return Ok(ProposerStatus::Exhausted);
             }
