@@ -67,7 +67,7 @@ fn every_figure_on_the_screen_is_the_one_in_the_json() {
             // A clause that has a part to a line has its counts beside its head.
             let (text, line) = (clause["clause"].as_str().unwrap(), below.next().unwrap());
             let (mut shown, counts) = line.split_at(line.rfind(" +").unwrap());
-            let mut rest = text.strip_prefix(shown.trim()).unwrap();
+            let mut rest = text.strip_prefix(shown.trim_end_matches("weak").trim()).unwrap();
             while !rest.is_empty() {
                 shown = below.next().unwrap();
                 rest = rest.trim().strip_prefix(shown.trim()).unwrap();
