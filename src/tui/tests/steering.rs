@@ -71,7 +71,8 @@ fn a_kept_clause_is_given_and_the_rest_is_learned() {
     session.press("Ctrl+B p").settle().shows("1 given, 1 clause").shows("16/16").shows("✓ sound");
     assert_eq!(session.clauses(), &before[1..]);
     assert!(text(&session, File::Background).ends_with(&format!("{}\n", before[0])));
-    snapshot("given", &mut session);
+    // The log is left out, since which of many attempts it gets depends on time.
+    snapshot("given", session.press("F7"));
     assert_eq!(session.press("u").settle().clauses(), before);
 }
 
