@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::Exit;
 use super::arguments::{Command, Common, Evaluate, Predict};
-use super::files::{deliver, refuse_to_replace};
+use super::delivery::{deliver, refuse_to_replace};
 use super::opened::{Opened, interruptible};
 use super::output::{Printer, lines};
 use crate::engine::{Cancel, Stop};

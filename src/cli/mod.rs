@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod delivery;
 mod evaluate;
 mod explain;
 mod files;

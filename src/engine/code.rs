@@ -7,6 +7,13 @@ use super::builtins::Builtin;
 use super::functions::Function;
 use crate::logic::Term;
 
+/// What a name in a body refers to.
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Predicate(u32),
+    Builtin(Builtin),
+}
+
 /// An argument of an instruction: a slot of the current frame, or a ground term.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Operand {

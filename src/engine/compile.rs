@@ -3,19 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::Comparison;
-use super::builtins::Builtin;
-use super::code::{Code, CodeRange, Instruction, Operand, PostfixStep};
+use super::code::{Callee, Code, CodeRange, Instruction, Operand, PostfixStep};
 use super::functions::Function;
 use super::goals::{is_control, variables_in};
 use super::index::Body;
 use crate::logic::{Functor, Term, Terms, atom};
-
-/// What a name in a body refers to.
-#[derive(Clone, Copy)]
-pub(super) enum Callee {
-    Predicate(u32),
-    Builtin(Builtin),
-}
 
 /// Where a goal stands in its clause.
 #[derive(Clone, Copy)]

@@ -4,53 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::{Tabling, Traits};
-use super::builder::{Builder, Library};
-use super::code::Code;
-use super::compile::Callee;
+use super::analysis::{Tabling, analyse};
+use super::builder::Builder;
+
+use super::code::{Callee, Code};
 use super::goals::{Call, CallContext, calls_in, calls_with_context, is_control, split_clause};
-use super::index::Clauses;
-use crate::engine::definitions::Definition;
+use super::library::{Library, Linked};
+use super::predicate::Predicate;
 use crate::logic::{Functor, Term, Terms};
 use crate::syntax::Operators;
-
-/// A predicate as the machine calls it.
-#[derive(Clone)]
-pub(super) struct Predicate {
-    pub(super) functor: Functor,
-    /// The compiled clauses. Empty if the predicate has only ground facts.
-    pub(super) rules: Clauses,
-    /// The definition, if the predicate has only ground facts.
-    pub(super) facts: Option<Arc<Definition>>,
-    pub(super) traits: Traits,
-    pub(super) defined: bool,
-    /// Whether a call may take the fast path: the predicate has rules, too few to be indexed, and
-    /// is never tabled.
-    pub(super) allows_fast_call: bool,
-    /// Whether the program defines it, rather than the library.
-    pub(super) is_user_defined: bool,
-}
-
-impl Predicate {
-    pub(super) fn undefined(functor: Functor) -> Predicate {
-        Predicate {
-            functor,
-            rules: Clauses::default(),
-            facts: None,
-            traits: Traits::default(),
-            defined: false,
-            allows_fast_call: false,
-            is_user_defined: false,
-        }
-    }
-
-    #[inline]
-    pub(super) fn clauses(&self, terms: &Terms) -> &Clauses {
-        self.facts
-            .as_ref()
-            .map_or(&self.rules, |facts| facts.indexed_facts(terms, self.functor.arity))
-    }
-}
 
 /// A compiled program, which any number of machines may share.
 pub(crate) struct Database {
@@ -64,6 +26,36 @@ pub(crate) struct Database {
     /// The clauses and declarations that it was compiled from.
     pub(super) source: Builder,
     pub(super) library: Arc<Library>,
+}
+
+impl Builder {
+    /// Analyses and compiles the program, and links it with the library.
+    pub(crate) fn finish(mut self, terms: Arc<Terms>, operators: Operators) -> Database {
+        let library = self.library.get_or_insert_with(|| Arc::new(Library::new(&terms))).clone();
+        let mut linked = library.linked.clone();
+        let traits = analyse(&terms, &self.definitions, &self.declarations);
+        let first = linked.predicates.len();
+        linked.add(&terms, &self.definitions);
+        for (predicate, &traits) in linked.predicates[first..].iter_mut().zip(&traits) {
+            predicate.traits = traits;
+            predicate.is_user_defined = true;
+            predicate.allows_fast_call &= traits.tabling == Tabling::Never;
+        }
+        let Linked { code, predicates, names } = linked;
+        let tables_automatically = traits
+            .iter()
+            .any(|traits| matches!(traits.tabling, Tabling::Automatic | Tabling::IfCyclic));
+        Database {
+            terms,
+            operators,
+            code,
+            predicates,
+            names,
+            tables_automatically,
+            source: self,
+            library,
+        }
+    }
 }
 
 impl Database {

@@ -2,10 +2,10 @@
 
 use super::budget::{BACKTRACK, INFERENCE};
 use super::code::{CodeRange, Instruction, Operand, PostfixStep};
-use super::control::{Continuation, Frame, Next};
-use super::database::Predicate;
 use super::heap::Cell;
 use super::index::{Body, skip_to_match};
+use super::predicate::Predicate;
+use super::stacks::{Continuation, Frame, Next};
 use super::{Database, Halt, Machine};
 use crate::engine::number::Number;
 use crate::logic::{Functor, Term};

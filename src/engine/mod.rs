@@ -4,6 +4,9 @@
 //! them (`compile.rs`, `code.rs`) into a [`Database`]. A [`Machine`] solves one goal at a time
 //! against it: `machine.rs` starts a query, `execute.rs` runs instructions, `control.rs` makes
 //! calls and backtracks, and `tabling.rs` handles tabled calls.
+//!
+//! Imports go round one circle here: the machine runs code, and a built-in in that code is a
+//! function of the machine.
 
 mod analysis;
 mod answers;
@@ -24,10 +27,14 @@ mod goals;
 mod heap;
 mod higher_order;
 mod index;
+mod library;
 mod machine;
 mod number;
 mod order_watch;
+mod predicate;
 mod reach;
+mod stacks;
+mod tables;
 mod tabling;
 #[cfg(test)]
 mod tests;
@@ -43,4 +50,4 @@ pub(crate) use heap::{Cell, Heap, Mark};
 pub(crate) use higher_order::PredicateArgument;
 pub(crate) use machine::{Machine, Solutions};
 pub(crate) use reach::Reach;
-pub(crate) use tabling::TableOrder;
+pub(crate) use tables::TableOrder;

@@ -7,170 +7,15 @@
 //! This needs no suspended computations, so cut and exceptions work in tabled code as anywhere
 //! else.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::analysis::Tabling;
 use super::answers::{Aggregate, Answers, Offered};
 use super::code::Code;
-use super::control::{Alternative, Continuation, Next};
 use super::heap::Cell;
+use super::stacks::{Alternative, Continuation, Next};
+use super::tables::{AnswerTable, Producer, TableState};
 use super::{Halt, Machine, Resource};
-use crate::logic::{Term, Terms};
-
-/// The order in which a complete table gives its answers. Prolog promises none, so trying others
-/// shows what depends on it.
-#[derive(Clone, Copy, Default)]
-pub(crate) enum TableOrder {
-    #[default]
-    AsFound,
-    /// The answers are sorted, and then put in the permutation with this number.
-    Permuted(usize),
-}
-
-/// Enough orders for any of 30 answers to come first and last, and for any two of six to come
-/// first.
-const MAX_ORDERS: usize = 60;
-
-impl TableOrder {
-    /// The orders that are worth trying: at most `count`, and two at least.
-    pub(crate) fn others(count: usize) -> impl Iterator<Item = TableOrder> {
-        (0..count.clamp(2, MAX_ORDERS)).map(TableOrder::Permuted)
-    }
-
-    /// Puts `answers` in this order. Successive permutations differ at the front before they differ
-    /// further in, and each is followed by its reverse.
-    fn arrange(self, terms: &Terms, answers: &mut Answers) {
-        let TableOrder::Permuted(number) = self else { return };
-        answers.rearrange(terms, |rows| {
-            let mut digits = number / 2;
-            for place in 0..rows.len() {
-                let choices = rows.len() - place;
-                rows.swap(place, place + digits % choices);
-                digits /= choices;
-            }
-            if number % 2 == 1 {
-                rows.reverse();
-            }
-        });
-    }
-}
-
-/// What is tabled in one run of a goal.
-#[derive(Default)]
-pub(super) struct TablingPolicy {
-    /// Predicates at this level or an earlier one are tabled.
-    pub(super) up_to: Tabling,
-    /// The indices of further predicates to table.
-    pub(super) also_tabled: Vec<u32>,
-    pub(super) order: TableOrder,
-}
-
-/// How far a table's answers can be trusted.
-#[derive(Clone, Copy, PartialEq)]
-enum TableState {
-    /// The call must run before its answers are used.
-    Stale,
-    /// The call is running, or has run in the current round, under this visit number.
-    Open(u64),
-    Complete,
-}
-
-/// The answers to one call, up to the renaming of its variables.
-struct AnswerTable {
-    /// The name of the predicate.
-    name: Term,
-    answers: Answers,
-    state: TableState,
-    /// Whether the table is complete at its first answer, as that of a ground call is.
-    ground: bool,
-    /// A caller has read all the answers so far, and would miss a new one.
-    drained: bool,
-}
-
-/// A tabled call that is running its clauses.
-struct Producer {
-    table: u32,
-    goal: Cell,
-    /// The index of its choice point.
-    choice: usize,
-    /// The number of this round among all that have started, so that older producers have lower
-    /// ones.
-    visit: u64,
-    /// The visit number of the oldest open table that it has read from, or `u64::MAX` if none.
-    oldest_read: u64,
-    /// The length of [`Tables::dependents`] when the round began.
-    first_dependent: usize,
-    /// The value of [`Tables::misses`] when the round began.
-    misses_before: u64,
-    /// The number of `findall` bags that were open when the round began.
-    bags: usize,
-}
-
-/// All the tables of one run of a goal.
-#[derive(Default)]
-pub(super) struct Tables {
-    pub(super) policy: TablingPolicy,
-    /// The predicates that have been called again while that call was under way.
-    pub(super) cyclic: Vec<u32>,
-    /// The index of the table for each frozen call.
-    by_call: FxHashMap<Term, u32>,
-    tables: Vec<AnswerTable>,
-    producers: Vec<Producer>,
-    /// Tables that have run in this round, and are complete only when an older one is.
-    dependents: Vec<u32>,
-    /// The number of rounds started so far.
-    visits: u64,
-    /// The number of answers that a reader may have missed: those added to a drained table, and
-    /// those that improved an aggregate.
-    misses: u64,
-}
-
-impl Tables {
-    pub(super) fn reset(&mut self, policy: TablingPolicy) {
-        if !self.tables.is_empty() {
-            *self = Tables::default();
-        }
-        self.policy = policy;
-    }
-
-    /// Forgets the producers that an exception has unwound.
-    pub(super) fn abandon_above(&mut self, choice: usize) {
-        while let Some(producer) = self.producers.pop_if(|producer| producer.choice > choice) {
-            self.reopen(&producer);
-        }
-    }
-
-    /// Marks a producer's table, and those that depend on it, to be run again; complete ones stay
-    /// so.
-    fn reopen(&mut self, producer: &Producer) {
-        for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
-            let table = &mut self.tables[index as usize];
-            if table.state != TableState::Complete {
-                table.state = TableState::Stale;
-            }
-        }
-    }
-
-    /// Marks a producer's table, and those that depend on it, as complete.
-    fn complete(&mut self, terms: &Terms, producer: &Producer) {
-        for index in self.dependents.drain(producer.first_dependent..).chain([producer.table]) {
-            let table = &mut self.tables[index as usize];
-            if table.state != TableState::Complete {
-                table.state = TableState::Complete;
-                table.answers.close();
-                self.policy.order.arrange(terms, &mut table.answers);
-            }
-        }
-    }
-
-    /// Records that the innermost producer depends on the open table with this visit number.
-    fn note_read(&mut self, visit: u64) {
-        if let Some(reader) = self.producers.last_mut() {
-            reader.oldest_read = reader.oldest_read.min(visit);
-        }
-    }
-}
 
 impl Machine<'_> {
     /// Calls a predicate through the table for its arguments, first filling the table if it is
@@ -201,7 +46,7 @@ impl Machine<'_> {
         let call = self.heap.freeze(goal)?;
         let tables = &mut self.tables;
         let table = *tables.by_call.entry(call).or_insert_with(|| {
-            // A run that looks for cycles must go wherever plain Prolog would.
+            // A run that looks for cycles must make every call that plain Prolog would.
             let ground = call.is_ground() && tables.policy.up_to != Tabling::IfCyclic;
             tables.tables.push(AnswerTable {
                 name: callee.functor.name,

@@ -166,7 +166,7 @@ fn a_mode_of_a_table_is_honoured_or_refused() {
 #[test]
 fn the_library_reads_whole_and_calls_only_what_it_defines() {
     let problem = load("");
-    for text in builder::LIBRARY {
+    for text in library::LIBRARY {
         assert!(
             Reader::new(problem.terms(), problem.operators().clone(), text)
                 .all(|sentence| sentence.is_ok())

@@ -9,13 +9,13 @@ pub(super) const REDUNDANCY: f64 = 0.75;
 /// What a variable costs once a second literal uses it, and what a constant costs besides the choice
 /// of its value. Each is one yes-or-no decision.
 pub(super) const VARIABLE_BITS: f64 = 1.0;
-/// What a negation adds to a literal. About one literal in four or five is negated in the rules
-/// that people write. Arithmetic and "none" are taken to be as rare, and an aggregate twice as many
-/// bits rarer.
+/// The bits that a negation adds to a literal, since about one literal in four or five is negated
+/// in the rules that people write. Arithmetic and "none" cost as much, and an aggregate twice as much.
 pub(super) const NEGATION_BITS: f64 = 2.0;
 /// What the head of an invented predicate's clause adds, for saying which predicate it is.
 pub(super) const INVENTION_BITS: f64 = 2.0;
-/// What it takes to name eight examples among a few hundred. Eight have little in common by chance.
+/// The bits that name eight examples among a few hundred. A long body may be priced as what those
+/// eight have in common, since so many share little by chance.
 pub(super) const SEED_BITS: f64 = 64.0;
 /// What it adds to a program that it raises an error on some example. That is a clause or two, so
 /// such a program is a last resort.
@@ -202,11 +202,13 @@ pub(super) mod refinement {
     /// About how many parts a clause has. The beam's width is worked out from it, and halves after
     /// each such number of parts.
     pub(crate) const USUAL_PARTS: u64 = 4;
-    /// The first program to explain every example is revised for the steps so far, divided by this.
+    /// When a program first explains every example, revising it gets extra steps: those of the
+    /// search so far, divided by this.
     pub(crate) const ADVANCE_DIVISOR: u64 = 4;
     /// The fixed work of looking at one part, counted as words of a bitset.
     pub(crate) const PART_WORDS: u64 = 6;
-    /// The joins that are ranked for each place in the beam, since many prove the same.
+    /// How many joins are ranked for each place in the beam. It is more than one, since many joins
+    /// prove the same examples.
     pub(crate) const JOINS_FOR_A_PLACE: usize = 8;
     /// How many rows of a large table are sampled first, to see whether any owners share a value.
     pub(crate) const SAMPLED_ROWS: usize = 1_000;
@@ -253,8 +255,9 @@ pub(super) mod recursion {
     pub(crate) const SPARE_CALLS: usize = 5_000;
     /// The look-ups that storing one call counts as.
     pub(crate) const CALL_LOOK_UPS: u64 = 12;
-    /// How many times less likely a move is once a pair has it, since the pair's cases may make either
-    /// call alone.
+    /// Two moves can be paired, as `left(A,C)` and `right(A,D)` are for a tree. The search along
+    /// each one alone then gets this many times fewer steps, since the search along the pair covers
+    /// it.
     pub(crate) const PAIRED_ODDS: u64 = 4;
     /// The first moves of a signature that are paired with each other.
     pub(crate) const MOST_PAIRED: usize = 4;
@@ -284,8 +287,8 @@ pub(super) mod recursion {
     /// A case is first tried on this many of the smallest positives that a draft leaves, and dropped
     /// if it gets none right.
     pub(crate) const PROBES: usize = 6;
-    /// A guard that is this many literals or examples short of the best may still be the one that
-    /// keeps the cases apart.
+    /// A guard scores the examples that it gets right, less its literals. One that scores within
+    /// this of the best is kept too, since it may be the one that keeps the cases apart.
     pub(crate) const SIZE_SLACK: i64 = 3;
     /// The best guards that are tried for one value.
     pub(crate) const GUARDS_FOR_A_VALUE: usize = 2;
@@ -321,7 +324,8 @@ pub(super) mod growth {
     pub(crate) const RUN_GROWTH: u64 = 6;
     /// How many times more steps growing gets while its best draft is recursive.
     pub(crate) const PROGRESS_FACTOR: u64 = 3;
-    /// The bits by which a further clause may fall short of paying, since it may pay beside the next.
+    /// A draft is kept even if its newest clause costs this many bits more than it saves, since
+    /// that clause may pay once another is added.
     pub(crate) const SLACK_BITS: f64 = 8.0;
     /// A perfect program of so few literals leaves nothing for drafts to gain.
     pub(crate) const FEWEST_LITERALS: usize = 7;
@@ -341,7 +345,8 @@ pub(super) mod growth {
     pub(crate) const PATH_SUPPORT_DIVISOR: usize = 32;
     /// The same where calls are answered from a draft alone, so that one in a hundred may complete it.
     pub(crate) const GROUNDED_PATH_SAMPLE: usize = 256;
-    /// A path that is this many times less dense than the best is past mending by one test.
+    /// A path's density is the share of positives among all that it proves. One that is this many
+    /// times less dense than the best is dropped, since one more test would not mend it.
     pub(crate) const PATH_SLACK: f64 = 4.0;
     /// Paths of up to this many literals are followed from the empty draft before anything else.
     pub(crate) const USUAL_PATH: usize = 3;

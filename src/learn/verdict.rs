@@ -231,7 +231,7 @@ fn special_cases(tester: &Tester, pool: &Pool, program: &Program) -> Result<Opti
         let needing = proved.positives.saturating_sub(without.positives);
         let saved = bits.of_errors(without) as f64
             - (bits.of_errors(proved) + bits.of_clause(clause)) as f64;
-        // An exact clause that the labels cannot pay for is still no anecdote if many need it.
+        // A clause that takes more bits than it saves is weak only if few positives need it.
         let is_slight = bits.in_bits(saved) < 0.0 && needing <= 2 * SPECIAL_CASE;
         if (needing <= SPECIAL_CASE || is_slight) && needing < proved.positives {
             clauses.push(clause.clone());

@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::declared_by;
 use super::diagnostic::Diagnostics;
+use super::specs::{listed, predicate_named};
 use super::{Error, File, table_directive};
 use crate::engine::{Builder, Cancel, Database, calls_in, split_clause};
-use crate::logic::{Functor, Term, Terms, View, atom};
+use crate::logic::{Functor, Term, Terms, atom};
 use crate::syntax::{
     Kind, Lexer, Operators, Reader, Remark, Sentence, Span, brief, indicator, nearest,
 };
@@ -209,32 +210,6 @@ pub(super) fn is_declaration(terms: &Terms, goal: Term) -> bool {
             terms.text(terms.name(source)) == "library"
         }
         (name, _) => HARMLESS_DIRECTIVES.contains(&name),
-    }
-}
-
-/// The items of a conjunction or a list.
-pub(super) fn listed(terms: &Terms, term: Term) -> Vec<Term> {
-    let (mut items, mut pending) = (Vec::new(), vec![term]);
-    while let Some(term) = pending.pop() {
-        match terms.unpack(term, atom::COMMA).or_else(|| terms.unpack(term, atom::CONS)) {
-            Some([first, rest]) => pending.extend([rest, first]),
-            None if term == atom::NIL => {}
-            None => items.push(term),
-        }
-    }
-    items
-}
-
-/// The predicate that `name/arity` or the grammar's `name//arity` names.
-pub(super) fn predicate_named(terms: &Terms, spec: Term) -> Option<Functor> {
-    let as_nonterminal = || terms.unpack(spec, atom::DOUBLE_SLASH).map(|parts| (parts, 2));
-    let ([name, arity], extra) =
-        terms.unpack(spec, atom::SLASH).map(|parts| (parts, 0)).or_else(as_nonterminal)?;
-    match (terms.view(name), terms.view(arity)) {
-        (View::Atom(_), View::Int(arity @ 0..=0xFFF0)) => {
-            Some(Functor::new(name, arity as usize + extra))
-        }
-        _ => None,
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::background::{is_declaration, listed};
+use super::background::is_declaration;
+use super::specs::listed;
 use super::{Error, File, Problem, ReadOptions, create, with_setting};
 use crate::engine::Database;
 use crate::logic::{Term, Terms, atom};

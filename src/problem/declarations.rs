@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::background::predicate_named;
 use super::diagnostic::Diagnostics;
 use super::modes::ListedLiteral;
+use super::specs::predicate_named;
 use super::{File, Modes, Settings};
 use crate::engine::{Database, Machine, Solutions, describe_error, split_clause};
 use crate::logic::Sign;

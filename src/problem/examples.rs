@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::background::{ProgramReader, warn_of_undefined};
 use super::diagnostic::Diagnostics;
-use super::foreign::choose;
+use super::names::choose;
 use super::slips::{CAPITAL_HELP, named_variables, protected_warning};
 use super::{Error, File, Settings};
 use crate::engine::{

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::background::listed;
+use super::specs::listed;
 use super::{Diagnostic, Error, File, Source, Sources};
 use crate::logic::{Term, Terms, View, atom};
 use crate::syntax::{Operators, Reader, Remark, Span, Writer};

@@ -19,12 +19,14 @@ mod limits;
 mod loaded;
 mod loads;
 mod modes;
+mod names;
 mod open;
 mod outside;
 mod patterns;
 mod settings;
 mod slips;
 mod sources;
+mod specs;
 mod table_directive;
 mod tables;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::background::{listed, predicate_named};
+use super::specs::{listed, predicate_named};
 use crate::engine::Aggregate;
 use crate::logic::{Functor, Term, Terms, View, atom};
 use crate::syntax::{Operators, brief};

@@ -51,6 +51,17 @@ impl Remark {
         Remark { span, message: message.into(), help: None }
     }
 
+    /// One remark for all of `spans`, which stands at the first. `None` if there are none.
+    pub(crate) fn for_all(spans: &[Span], message: &str) -> Option<Remark> {
+        let (first, others) = spans.split_first()?;
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!("; likewise {} more", others.len())
+        };
+        Some(Remark::new(*first, format!("{message}{more}")))
+    }
+
     pub(crate) fn help(self, help: impl Into<String>) -> Remark {
         Remark { help: Some(help.into()), ..self }
     }

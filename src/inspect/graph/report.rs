@@ -143,7 +143,7 @@ impl GraphReport {
     pub(crate) fn new(graph: &Graph, rules: &[CountedRule], stopped: Option<Stop>) -> GraphReport {
         let edges = &graph.edges;
         let ranker = Ranker::new(edges, rules);
-        // After a stop there is time for only a glance.
+        // After a stop there is time to look at only a few links.
         let sampled = if stopped.is_some() { SAMPLED_LINKS.isqrt() } else { SAMPLED_LINKS };
         let provers_of = |&target: &Hop| {
             let mut walker = Walker::new(edges);

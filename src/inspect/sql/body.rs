@@ -82,7 +82,8 @@ impl Query<'_> {
         let aggregate = match closing.quantifier() {
             Some(Quantifier::Count) => part.select("COUNT(*)"),
             Some(quantifier) if quantifier.reads_values() => {
-                // In a query of its own, the value is the part's even if it is a column of the row outside.
+                // The value goes in a subquery. SQL would otherwise give the aggregate to the outer
+                // query, if the value is a column of the outer row.
                 let values = part.select(&format!("{} AS v", self.cell(&part, closing.args[0])?));
                 let total = if quantifier == Quantifier::Sum {
                     "COALESCE(SUM(v), 0)".into()

@@ -142,7 +142,8 @@ impl Code {
             if let Some(anchor) = anchor {
                 variables[anchor].anchored += 1;
             }
-            // The second end of an interval takes only its value and the word that there is one.
+            // In `B >= 3, B =< 7`, the second test costs only its value, and a bit to say that it
+            // is there.
             if is_threshold(literal)
                 && body[..place].iter().any(|other| {
                     is_threshold(other)

@@ -141,8 +141,9 @@ impl Best {
     fn offer_recursive(&mut self, tester: &Tester, program: &Program) -> Result<(), Stop> {
         let new = tester.cost.price(tester.star, program);
         let old = tester.cost.price(tester.star, &self.program);
-        // A base case may have a constant for the sake of one example, but not with its recursion
-        // gone. Flat programs with constants come from the pool alone.
+        // `len([],0)` is allowed for one example because a recursion builds on it. With the
+        // recursion gone it would only list that example. So a flat program with constants must
+        // come from the pool, which refuses such clauses.
         let (star, clauses) = (tester.star, &program.clauses);
         let is_remnant = star.language.is_open
             && clauses.iter().all(|clause| star.is_flat(clause))

@@ -236,7 +236,8 @@ impl Types {
         if of_numbers == NUMBERS {
             of_numbers = match role {
                 Role::Subject | Role::TargetSubject => NUMBERED_KEYS,
-                // So many references would not all fall in one stretch of the keys.
+                // If these numbers referred to keys, this many rows would spread over all the keys.
+                // They repeat a few values, so they are quantities.
                 Role::OfNamedThings if is_telling && rows >= CATEGORY_SHARING * values.len() => {
                     QUANTITIES
                 }

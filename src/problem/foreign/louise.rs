@@ -1,10 +1,11 @@
 //! Louise's experiment files.
 
+use super::Conversion;
 use super::script::{Fate, NO_BODY_PREDICATES, Script};
-use super::{Conversion, name_list};
 use crate::engine::{calls_in, split_clause};
 use crate::logic::{Functor, General, SHORT_RULE, Term, View, atom};
-use crate::problem::background::{listed as goals_in, predicate_named};
+use crate::problem::names::name_list;
+use crate::problem::specs::{listed as goals_in, predicate_named};
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span, built_in_names, general_text, indicator};
 

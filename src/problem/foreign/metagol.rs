@@ -3,11 +3,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Conversion;
 use super::metagol_rules::{interpreted_clause, write_metarule};
 use super::script::{Fate, NO_BODY_PREDICATES, Script};
-use super::{Conversion, name_list};
 use crate::engine::{Halt, calls_in, describe_error, split_clause};
 use crate::logic::{Functor, Term, atom, keep_distinct};
+use crate::problem::names::name_list;
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Remark, Sentence, Span};
 

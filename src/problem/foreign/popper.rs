@@ -6,7 +6,7 @@ use super::Conversion;
 use super::popper_bias::PopperBias;
 use super::script::{NO_BODY_PREDICATES, Script};
 use crate::logic::{MAX_ARITY, Term, View, atom};
-use crate::problem::background::listed;
+use crate::problem::specs::listed;
 use crate::problem::{Error, File, Source};
 use crate::syntax::{Reader, Remark, Sentence, Span, nearest};
 

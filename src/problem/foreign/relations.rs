@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::dataset::{self, NamedTable};
 use super::triples::{USUAL_RELATION_COLUMN, relation_column, take_header, three_columns};
-use super::{Conversion, name_list, rdf};
+use super::{Conversion, rdf};
 use crate::engine::is_reserved;
 use crate::logic::{Functor, Terms};
+use crate::problem::names::name_list;
 use crate::problem::sources::StoredRelation;
 use crate::problem::tables::{
     SEPARATORS, Table, TableReader, identifier, merged_names, table_name,

@@ -49,12 +49,7 @@ fn relation_name(spelling: &str) -> String {
 
 /// One warning for all the rows at `spans`, if there are any.
 fn about_rows(source: &Source, spans: &[Span], what: &str) -> Option<Diagnostic> {
-    let more = match spans.len() {
-        0 => return None,
-        1 => String::new(),
-        count => format!("; likewise {} more", count - 1),
-    };
-    Some(Diagnostic::at(Severity::Warning, source, Remark::new(spans[0], format!("{what}{more}"))))
+    Remark::for_all(spans, what).map(|remark| Diagnostic::at(Severity::Warning, source, remark))
 }
 
 impl Graph {

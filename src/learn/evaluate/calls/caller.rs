@@ -144,7 +144,8 @@ impl<'p> Caller<'_, 'p> {
         let pattern: Tuple = (0..mode.functor.arity as usize).map(arg).collect();
         let mut solutions = self.calls.star.oracle.solve_afresh(mode.functor, &pattern);
         let fault = |answers| AnswerSpan { start: 0, answers };
-        // Where an input has open fields, it is to blame for a missing value, and the mode is not.
+        // If an input has variables inside it, a failure to give a value is blamed on that input.
+        // Only with ground inputs does it show that the mode is unusable.
         let is_given = |position: usize| !mode.binds(position) || pattern[position].is_ground();
         let lacks_value =
             fault(if (0..pattern.len()).all(is_given) { BAD_MODE } else { BAD_VALUES });

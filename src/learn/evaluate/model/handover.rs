@@ -80,7 +80,8 @@ impl<S: AtomSource> Model<'_, S> {
             })
         };
         let needed: Vec<usize> = needed.into_iter().filter(is_used).collect();
-        // One literal alone has given its answers already.
+        // With no further literal to bind them, these variables would stay as open as they were
+        // when the literal was first called.
         if now.len() == 1 && !needed.is_empty() {
             return Ok(false);
         }

@@ -251,13 +251,15 @@ impl<S: AtomSource> Model<'_, S> {
                 if is_proof {
                     self.proofs.instances.insert(atom, Some(reason.clone()));
                 } else {
-                    // A later answer may prove it. With no entry here, all answers are searched.
+                    // A later answer may still prove it. Removing the entry makes `Proofs::reason`
+                    // search all the answers.
                     self.proofs.instances.remove(&atom);
                 }
             }
         }
         if args.contains(&Term::FREE) {
-            // An example with a variable can take such an answer, and a clause cannot.
+            // An answer with a variable can prove an example that has one. It cannot be passed to a
+            // waiting clause, whose bindings must be ground.
             let asked = &self.proofs.calls[call as usize];
             self.status = self.status.max(if asked.is_wanted && asked.waiting.is_empty() {
                 Status::Complete

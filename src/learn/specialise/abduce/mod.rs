@@ -8,20 +8,20 @@
 //! `prover` proves one example, and `search` makes whole programs from such proofs. This file
 //! shares the steps of a turn between folding, deepening and extending.
 
-mod behaviour;
 mod context;
-mod drafts;
+mod draft;
 mod fold;
 mod higher_order;
 mod prover;
+mod runs;
 mod search;
 mod shapes;
 mod tidy;
 
 use rustc_hash::FxHashSet;
 
-use self::behaviour::Behaviours;
 use self::context::{ProofContext, size};
+use self::prover::Behaviours;
 use self::search::{ProgramSearch, Turn, spaces};
 pub(crate) use self::tidy::{invented_in, renamed, unfold};
 use super::{Proposer, ProposerStatus, Untried, Workspace};

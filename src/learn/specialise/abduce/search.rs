@@ -3,10 +3,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::behaviour::Behaviours;
 use super::context::ProofContext;
-use super::drafts::Draft;
-use super::prover::{Freedom, ProofTask, Prover, Space};
+use super::draft::Draft;
+use super::prover::{Behaviours, Freedom, ProofTask, Prover, Space};
 use crate::engine::Stop;
 use crate::learn::constants::abduction::{
     ALL_METARULES_HANDICAP, EXAMPLE_SHARE, FIRST_ALLOWANCE, GROWTH, MAX_EXTENSION_CLAUSES,

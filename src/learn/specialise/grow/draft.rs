@@ -231,8 +231,8 @@ impl Draft {
             .collect()
     }
 
-    /// Runs the draft with each clause, and returns the drafts that prove more, less any clause that
-    /// they no longer need.
+    /// Adds each of `clauses` to the draft in turn, and returns those longer drafts that prove more
+    /// positives. An older clause that the new one makes needless is removed.
     pub(super) fn with_each(
         &mut self,
         work: &Workspace,

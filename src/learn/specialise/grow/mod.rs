@@ -171,7 +171,8 @@ impl Growth {
             clauses.extend(
                 draft.found().chain(shared).flat_map(|clauses| draft.untried(work, clauses)),
             );
-            // A further clause has to pay, or nearly. A first recursive one may have least to show.
+            // A further clause must save about as much as it costs. The first recursive clause gets
+            // twice the slack, since it often pays only beside a second.
             let slack = if draft.is_recursive(work.star) { SLACK_BITS } else { 2.0 * SLACK_BITS };
             let least = if place == empty { f64::MIN } else { draft.saving(density) - slack };
             let draft = &mut self.drafts[place];
@@ -203,7 +204,8 @@ impl Growth {
         let (length, is_recursive) = (program.clauses.len(), draft.is_recursive(star));
         if is_recursive && tester.cost.price(star, program).total < work.best.total {
             work.pool.groups.extend(tester.run(program.clauses.clone())?);
-            // A clause that was added early may be bettered now that the others are there.
+            // Now that the other clauses are there, an early base case may be replaceable by a
+            // better one, or needless.
             let demands = self.language.as_ref().map_or(&[][..], |language| &language.demands);
             let lone = self
                 .drafts
@@ -221,7 +223,8 @@ impl Growth {
                 self.add(work, other, 0.0)?;
             }
         }
-        // A program seldom has more base cases than one for each target, and another.
+        // A draft with no recursion stops growing once it has more clauses than one for each
+        // target, plus one.
         let is_longest = star.settings.clause_limit.0.is_some_and(|most| length as u64 >= most.0)
             || !is_recursive && length > 1 + star.problem.examples.targets.len();
         if !program.coverage.positives.is_full() && !is_longest {

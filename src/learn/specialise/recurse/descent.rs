@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
-use super::moves::Move;
 use super::signature::Signature;
 use crate::learn::constants::evaluation::LOOK_UPS_IN_A_STEP;
 use crate::learn::constants::recursion::{
@@ -25,6 +25,16 @@ use crate::logic::{Arg, Literal, Rule, Sign, Term, Terms, Tuple};
 
 /// A bit for each of a move's recursive calls.
 pub(super) type Callees = u64;
+
+/// A body that works out the inputs of one recursive call, or of two.
+#[derive(Clone)]
+pub(super) struct Move {
+    pub(super) body: Body,
+    pub(super) calls: SmallVec<[Args; 2]>,
+    /// The literals of its longest call, beyond one for each input that the call changes. An input
+    /// that is made from the others alone counts as two more.
+    pub(super) surplus: usize,
+}
 
 /// One way in which a move applies to a call. If the move makes one call, that is both callees.
 pub(super) struct Edge {

@@ -1,28 +1,18 @@
 //! Listing the ways in which one call may lead to others, the shortest first.
 
 use rustc_hash::FxHashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
-use super::descent::{Descent, Failure};
+use super::descent::{Descent, Failure, Move};
 use super::signature::Signature;
 use crate::engine::Stop;
 use crate::learn::constants::recursion::{MOST_IN_STOCK, MOST_PAIRED};
 use crate::learn::evaluate::table::BindingTable;
 use crate::learn::specialise::Workspace;
-use crate::learn::specialise::stock::body::{Args, Body, clause_of, variable, variables};
+use crate::learn::specialise::stock::body::{Body, clause_of, variable, variables};
 use crate::learn::specialise::stock::{Stock, Tests, Value};
 
 use crate::logic::{Random, Rule};
-
-/// A body that works out the inputs of one recursive call, or of two.
-#[derive(Clone)]
-pub(super) struct Move {
-    pub(super) body: Body,
-    pub(super) calls: SmallVec<[Args; 2]>,
-    /// The literals of its longest call, beyond one for each input that the call changes. An input
-    /// that is made from the others alone counts as two more.
-    pub(super) surplus: usize,
-}
 
 /// The moves of one signature. Each input of a call is one of a stock of values.
 pub(super) struct Moves {

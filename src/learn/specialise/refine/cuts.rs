@@ -1,6 +1,7 @@
 //! Choosing which thresholds to try on a node.
 
-use super::steps::{Parent, State, Stepper};
+use super::child::State;
+use super::steps::{Parent, Stepper};
 use crate::learn::constants::SPREAD_THRESHOLDS;
 use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::specialise::thresholds::{Line, Measure, Ranking};

@@ -3,11 +3,12 @@
 use std::collections::BinaryHeap;
 
 use super::aims::Aims;
-use super::expand::{Expander, Expansion, Steps, Tried};
+use super::batch::{Expander, Tried};
+use super::child::{Child, Expansion, State};
+use super::expand::Steps;
 use super::head::Head;
 use super::node::Node;
 use super::parts::Parts;
-use super::steps::{Child, State};
 use crate::engine::Stop;
 use crate::learn::constants::LARGEST_BATCH;
 use crate::learn::constants::evaluation::WORDS_IN_A_STEP;
@@ -120,7 +121,8 @@ impl Frontier {
         steps: u64,
     ) -> Result<(), Stop> {
         self.refocus(work, head, aims);
-        // With nothing else left, the cheapest of those has its turn however dear it is.
+        // If only postponed nodes are left, the cheapest of them is expanded, however many steps it
+        // takes.
         let least = self.postponed.iter().map(|(needs, _)| *needs).min();
         let is_idle = self.levels.iter().all(|level| level.queue.is_empty());
         self.turn = least.filter(|_| is_idle).map_or(steps, |least| least.max(steps));

@@ -219,8 +219,9 @@ impl<'j> Joiner<'j> {
         Member { node, parts, size, usable: earlier.usable.clone() }
     }
 
-    /// A clause with each exchange that makes it cheaper: one more part, which loses none of its
-    /// positives, for any that it then no longer needs.
+    /// Shortens a clause by exchanging parts. It tries adding each part that keeps all the
+    /// positives, and removing the parts which that makes needless. An exchange is kept if it
+    /// lowers the cost.
     fn polished(&self, work: &Workspace, mut member: Member) -> Member {
         let total = |member: &Member| self.cost.total(member.node.weight, member.node.counts);
         for (part, number) in self.parts.iter().zip(0..) {
@@ -239,8 +240,8 @@ impl<'j> Joiner<'j> {
         member
     }
 
-    /// The place of a part, other than the last, that is not alone in ruling out any example or in
-    /// mentioning any variable.
+    /// The place of a part that can be left out: other parts rule out every example that it does,
+    /// and mention every variable that it does. The last part is never chosen.
     fn needless(&self, parts: &[u32]) -> Option<usize> {
         let count = self.words.len() / self.parts.len();
         let missing = |part: u32| {
@@ -359,7 +360,8 @@ impl<'j> Joiner<'j> {
             }
             beam = next;
         }
-        // A beam is too narrow to see how the parts of a long clause overlap.
+        // The beam adds parts one at a time, so a long clause may have several that one other part
+        // could replace.
         if let Some(Member { node, .. }) = longest.map(|(_, member)| self.polished(work, member))
             && let Some(outcome) = head.offer(work, &node)?
         {

@@ -12,12 +12,15 @@
 //! nothing is left out.
 
 mod aims;
+mod batch;
+mod child;
 mod cuts;
 mod expand;
 mod frontier;
 mod head;
 mod join;
 mod node;
+mod offer;
 mod parts;
 mod paths;
 mod revise;

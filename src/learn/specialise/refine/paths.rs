@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::expand::Whole;
+use super::batch::Whole;
 use super::head::Head;
 use super::node::Node;
 use super::revise::{specialise, tested};
@@ -55,7 +55,8 @@ impl Paths {
         let positives: Vec<usize> = head.examples.positives.ones().collect();
         let size = if is_grounded { GROUNDED_PATH_SAMPLE } else { PATH_SAMPLE };
         let sample = Random::new(work.star.settings.seed).sample(&positives, size);
-        // Few sentences of a grammar are just one rule away from those that a draft proves.
+        // Where few positives are one step from what is known, as with the sentences of a grammar,
+        // a single positive is support enough for a path.
         let least = if head.is_forward || is_grounded {
             1
         } else {
@@ -106,7 +107,8 @@ impl Paths {
                         &[],
                     );
                 }
-                // A test may be needed though it loses no negative in one step.
+                // A path that proves no negative is still given tests, since it may prove one when
+                // the recursion runs for several steps.
                 if node.body.len() + 1 < work.star.language.longest_recursive() {
                     nodes.push(node);
                 }

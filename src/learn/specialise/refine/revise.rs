@@ -7,10 +7,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expand::{Expander, Steps, Tried, Whole};
+use super::batch::{Expander, Tried, Whole};
+use super::child::Child;
+use super::expand::Steps;
 use super::head::Head;
 use super::node::{HeadBindings, Node};
-use super::steps::Child;
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
 use crate::learn::constants::refinement::{ADVANCE_DIVISOR, PART_WORDS};
@@ -48,7 +49,8 @@ impl Reviser {
     ) -> Result<(), Stop> {
         self.credit += steps as i64;
         let chosen = work.pool.cheapest.clauses.clone();
-        // The search will soon end on several clauses that explain everything, and one may do for them all.
+        // Several clauses that explain every example will soon end the search, though one revised
+        // clause might replace them all. So revising gets extra steps, once.
         let is_new = chosen.iter().any(|clause| {
             clause.head.functor() == Some(head.target) && !self.shortened.contains(clause)
         });

@@ -3,7 +3,8 @@
 
 use smallvec::smallvec;
 
-use super::expand::{Expander, Expansion};
+use super::batch::Expander;
+use super::child::{Child, Expansion, State};
 use super::node::Node;
 use super::trial::Trial;
 use crate::engine::Stop;
@@ -22,54 +23,12 @@ use crate::learn::star::types::{Kind, Type};
 use crate::logic::{Arg, Literal};
 use crate::problem::Pruning;
 
-/// What came of one step.
-pub(super) enum Child {
-    /// Nothing that contains the parent and this literal can help.
-    Pruned { added: Added, fingerprint: u64, outcome: Outcome },
-    /// A predicate cannot be called in this mode.
-    Unusable(Mode),
-    /// The body proves enough positives to be of use.
-    Viable {
-        node: Node,
-        /// The fingerprint of its body.
-        fingerprint: u64,
-        state: State,
-        /// Whether the pool might keep it, as the pool was when the batch began.
-        is_wanted: bool,
-    },
-}
-
 /// What is tried on a node: a literal with its negation and its constants, the thresholds on one
 /// measure, or "none".
 pub(super) enum Addition {
     Literal(Literal),
     Thresholds(Measure),
     None,
-}
-
-/// What may still be done with a child.
-#[derive(Clone, Copy)]
-pub(super) struct State {
-    /// False while a part is in two pieces, which a later literal has to link.
-    pub(super) is_linked: bool,
-    /// False for a quantified part, and for a threshold that is not among the best on its variable.
-    pub(super) is_refinable: bool,
-    pub(super) is_quantifiable: bool,
-    pub(super) is_walk: bool,
-    /// Whether its last literal looks a quantity up, and whether any quantity in it awaits a test.
-    pub(super) brings_quantity: bool,
-    pub(super) awaits_threshold: bool,
-}
-
-impl State {
-    pub(super) const FINISHED: State = State {
-        is_linked: true,
-        is_refinable: false,
-        is_quantifiable: false,
-        is_walk: false,
-        brings_quantity: false,
-        awaits_threshold: false,
-    };
 }
 
 /// The node that is being specialised, with what all its steps need to know of it.
@@ -188,7 +147,8 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
             let signed = signed.filter(|signed| lacking.is_none() && is_listed(signed))?;
             Some((self.new_fingerprint(std::slice::from_ref(&signed))?, signed))
         });
-        // A literal that is not listed may be with a constant.
+        // Both signs have been tried before, and so have their constants. A literal that
+        // `body_literal/2` does not list goes on, since it may be listed with a constant.
         if lacking.is_none() && is_listed(&literal) && signs.iter().all(Option::is_none) {
             return;
         }
@@ -230,10 +190,13 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         let is_quantifiable = self.parent.has_groups && signs.iter().flatten().any(stays_one_part);
         let go_on =
             |positives: usize| is_quantifiable || cost.may_pay(least, positives, work.to_beat);
+        let (table, all) = (self.parent.groups.table, self.expander.work.cost.all);
         let Trial { proved, ever: [ever_holds, ever_fails] } = match constant {
             _ if wanted == [false; 2] => return Ok(()),
-            Some(constant) => self.read_off(constant),
-            None => self.run(goal, wanted, go_on)?,
+            Some(constant) => {
+                Trial::read_off(&mut self.caller, table, all, &self.parent.node.coverage, constant)
+            }
+            None => Trial::run(&mut self.caller, table, all, goal, wanted, go_on)?,
         };
         for (sign, (signed, coverage)) in signs.into_iter().zip(proved).enumerate() {
             let Some((fingerprint, literal)) = signed else { continue };
@@ -337,7 +300,8 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
     /// The least weight of a clause whose open parts have this weight.
     fn least_weight(&self, weight: u64) -> u64 {
         let Expander { head, whole, .. } = self.expander;
-        // Among many parts, one more may add next to nothing.
+        // The weights are not summed, since a long body may be priced by its heaviest part: see
+        // `Cost::of_parts`.
         head.weight + whole.map_or(0, |whole| whole.rest.weight).max(weight)
     }
 

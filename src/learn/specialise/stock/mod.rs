@@ -179,7 +179,9 @@ impl Stock {
             let mut others: Args =
                 self.values[..number].iter().filter(agrees).map(|other| other.result).collect();
             if star.language.constants {
-                // A recursion meets the value that it ends at only once, however many lead to it.
+                // The value that a recursion ends at, such as `0`, is one call however many
+                // examples lead to it. It is never among the commonest, so the least value is tried
+                // too.
                 let plain = || own.table.column(0).filter(|&term| is_value(star, term));
                 let least = plain().min_by(|&a, &b| star.terms.compare(a, b));
                 let constants = least.into_iter().chain(self.constants.iter().copied());
@@ -277,8 +279,8 @@ impl Stock {
         {
             let left = left - values[first].size;
             tasks.extend(of_size(left, first + 1).map(|second| smallvec![first, second]));
-            // On three values, a literal of three arguments is only a test. Those are many, and say
-            // little that one of the three could not.
+            // A literal of three arguments, given three values, has no output and is only a test.
+            // There are very many of those, so they are tried only on the smallest values.
             let is_wide = widest > 3 || widest == 3 && self.size <= 2 && self.wanted != Tests::None;
             for second in
                 (first + 1..values.len()).take_while(|&at| is_wide && 2 * values[at].size <= left)

@@ -6,7 +6,7 @@ use super::columns::{Column, is_mostly, looks_like_a_moment, looks_numeric};
 use super::schema::Schema;
 use super::store::{NamedTable, about_rows, position_of};
 use crate::logic::{Random, Terms};
-use crate::problem::foreign::name_list;
+use crate::problem::names::name_list;
 use crate::problem::tables::identifier;
 use crate::problem::values::ClassWeights;
 use crate::problem::{Diagnostic, Error};

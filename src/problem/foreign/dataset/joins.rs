@@ -14,7 +14,8 @@ const SHARE_IF_NAMED: f64 = 0.5;
 const SHARE_IF_UNNAMED: f64 = 0.95;
 /// The different whole numbers that it takes for their range alone to show a join. Fewer could be a rating.
 const TELLING_VALUES: usize = 16;
-/// Numbers that are drawn from some keys come this many average gaps from each end of them, at most.
+/// A column that refers to a key should span it: its least and greatest values lie within this many
+/// average gaps of the two ends of the key.
 const GAPS_FROM_THE_ENDS: f64 = 6.0;
 /// About how many cells of a column are looked up.
 const PROBED_CELLS: usize = 2_000;
@@ -236,7 +237,8 @@ fn weigh(
     let used = values.len() as f64 / key.values.len() as f64;
     let has_telling_values = match key.ends.zip(ends(values.iter().map(|value| &**value))) {
         None => true,
-        // Keys that count from one lie among each other by chance.
+        // Two columns that each count rows from 1 share their values by chance, which is no
+        // evidence of a join.
         Some(_) if is_own_key => share == 1.0 && used == 1.0 && values.len() >= TELLING_VALUES,
         Some(((least, most), (low, high))) => {
             let slack = GAPS_FROM_THE_ENDS

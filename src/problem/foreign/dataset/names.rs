@@ -7,7 +7,7 @@ use super::columns::{GIVEN_KINDS, Given};
 use super::joins::{Grounds, Join};
 use super::store::{NamedTable, position_of};
 use crate::problem::Error;
-use crate::problem::foreign::name_list;
+use crate::problem::names::name_list;
 use crate::problem::tables::identifier;
 use crate::problem::values::ColumnKinds;
 use crate::syntax::nearest;

@@ -9,7 +9,7 @@ use super::store::{NamedTable, named, position_of, read_tables};
 use super::{Place, dangling};
 use crate::engine::Cancel;
 use crate::logic::{Term, Terms, keep_distinct};
-use crate::problem::foreign::name_list;
+use crate::problem::names::name_list;
 use crate::problem::tables::{cell_ranges, spreadsheet_cell, total_row};
 use crate::problem::{Diagnostic, Error, Format, Source, is_table, read_file};
 use crate::syntax::{Remark, Span};

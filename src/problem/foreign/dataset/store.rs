@@ -174,10 +174,7 @@ impl NamedTable {
 
 /// One remark for all the rows of which `what` is true.
 pub(super) fn about_rows(rows: &[Span], what: &str) -> Option<Remark> {
-    let (first, others) = rows.split_first()?;
-    let more =
-        if others.is_empty() { String::new() } else { format!("; likewise {} more", others.len()) };
-    Some(Remark::new(*first, format!("this row {what}{more}")))
+    Remark::for_all(rows, &format!("this row {what}"))
 }
 
 /// Whether the first row only names groups of columns, or is a comment: the column that is `wanted`

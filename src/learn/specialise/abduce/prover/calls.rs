@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::behaviour::Behaviours;
 use super::{
     Branch, Cells, Continuation, Freedom, ProgramCall, ProofGoal, Prover, has_partial_term,
 };
 use crate::engine::Cell;
 use crate::learn::constants::abduction::TABLE_SIZE;
 use crate::learn::constants::abduction::{OPEN_ANSWERS, OPEN_CALL_STEPS};
-use crate::learn::specialise::abduce::behaviour::Behaviours;
 use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::{Gaps, Status};
 use crate::logic::{Arg, Functor, Literal, Rule, Term};

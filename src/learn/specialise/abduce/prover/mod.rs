@@ -9,6 +9,7 @@
 //! and backtracks, and `clauses` reads the new clauses off the heap. A step of the proof returns
 //! `Some` of the goals to go on with, or `None` to backtrack.
 
+mod behaviour;
 mod calls;
 mod choices;
 mod clauses;
@@ -17,9 +18,9 @@ mod stacks;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+pub(super) use self::behaviour::Behaviours;
 pub(super) use self::stacks::{Branch, Continuation, ProofGoal};
 use self::stacks::{ChoicePoint, ClauseFrame, ProgramCall, ProgramClause};
-use super::behaviour::Behaviours;
 use super::context::{ProofContext, size};
 use crate::engine::{Cell, Heap};
 use crate::learn::constants::abduction::HEAP_STEPS;

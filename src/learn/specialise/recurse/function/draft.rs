@@ -183,7 +183,7 @@ impl<'e, 'p> Extender<'e, 'p> {
                 traces.iter().filter(|rows| rows.iter().all(&mut holds)).count()
             };
             let right = count(&traces[0]);
-            // A literal more has to get an example more.
+            // Each literal of a guard counts against it as much as one example counts for it.
             let size = test.map_or(0, |test| test.size);
             if right == 0 || evidence(right, 0) - (size as i64) < best - SIZE_SLACK {
                 continue;

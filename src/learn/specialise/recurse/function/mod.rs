@@ -241,7 +241,8 @@ impl FunctionSearch {
             })
         })?;
         self.needs_guards |= !guarded.is_empty();
-        // A first recursive case may have little to show, and any other case has to pay.
+        // The first recursive case need only get more examples right. Each later case must also
+        // save bits.
         let paying = Bar { evidence: draft.evidence, promise: draft.promise };
         let least = match (draft.is_relation, draft.plan.cases.is_empty()) {
             (true, _) => Bar::NONE,
@@ -324,9 +325,11 @@ impl FunctionSearch {
     fn keep(&mut self, plan: Plan, clauses: &[Rule], score: &Score, least: f64) {
         let right = score.right.count_ones(..);
         let is_relation = score.wrong > right && plan.cases.is_empty() && plan.bases.len() == 1;
-        // A base case with nothing else to show for it is the likelier the more recursions meet it.
+        // A base case such as `len([],0)` may prove no example itself, so it is credited with the
+        // share of the positives whose recursion reaches it.
         let reach = plan.bases.iter().map(|&base| self.all.bases[base].reach).sum::<f64>();
-        // What base cases get right by themselves says little of how a recursion will do on them.
+        // A draft with only base cases is credited with two examples for each at most, since what
+        // they get right alone says little of how a recursion will do on them.
         let examples = match plan.cases[..] {
             _ if is_relation => right as f64 / score.wrong as f64,
             [] => score.evidence().min(2 * plan.bases.len() as i64) as f64,

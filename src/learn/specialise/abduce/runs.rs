@@ -1,7 +1,8 @@
-//! Programs under construction, and what running them shows.
+//! Running drafts on the examples, and offering the pool those that are whole.
 
 use rustc_hash::FxHashSet;
 
+use super::draft::Draft;
 use super::search::ProgramSearch;
 use super::tidy;
 use crate::learn::constants::abduction::RETRIES;
@@ -13,34 +14,11 @@ use crate::learn::journal::Witnessed;
 use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::Star;
 use crate::learn::{Outcome, Via};
-use crate::logic::{Functor, Rule, Term};
+use crate::logic::{Rule, Term};
 
 /// The steps that a draft may take on this many examples.
 fn step_limit(examples: usize) -> u64 {
     STEPS_PER_EXAMPLE * (SPARE_EXAMPLES + examples as u64)
-}
-
-/// A program under construction, with its invented predicates.
-#[derive(Clone, Default)]
-pub(super) struct Draft {
-    pub(super) clauses: Vec<Rule>,
-    pub(super) invented: Vec<Functor>,
-}
-
-impl Draft {
-    pub(super) fn of(program: &Program, targets: &[Functor]) -> Draft {
-        Draft {
-            clauses: program.clauses.clone(),
-            invented: tidy::invented_in(&program.clauses, targets),
-        }
-    }
-
-    /// This draft with the clauses that a proof added. `invented` lists old and new predicates.
-    pub(super) fn with(&self, added: &[Witnessed], invented: &[Functor]) -> Draft {
-        let clauses =
-            self.clauses.iter().chain(added.iter().map(|found| &found.clause)).cloned().collect();
-        Draft { clauses, invented: invented.to_vec() }
-    }
 }
 
 impl ProgramSearch<'_, '_, '_> {

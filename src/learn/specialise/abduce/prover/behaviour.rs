@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::prover::{Freedom, Prover};
+use super::{Freedom, Prover};
 use crate::engine::Stop;
 use crate::learn::constants::abduction::{MIN_ANSWERS, STEPS_PER_PROBE};
 use crate::learn::evaluate::runner::runs;
@@ -23,7 +23,7 @@ type Behaviour = u64;
 
 /// The sample of terms, and the behaviours worked out on it so far.
 #[derive(Default)]
-pub(super) struct Behaviours {
+pub(crate) struct Behaviours {
     /// The terms that are tried as first argument.
     probes: Vec<Term>,
     /// The behaviours of the background's body predicates of up to two arguments.
@@ -34,7 +34,7 @@ pub(super) struct Behaviours {
 }
 
 impl Behaviours {
-    pub(super) fn new(star: &Star, probes: Vec<Term>) -> Result<Behaviours, Stop> {
+    pub(crate) fn new(star: &Star, probes: Vec<Term>) -> Result<Behaviours, Stop> {
         let mut behaviours = Behaviours { probes, ..Behaviours::default() };
         for &functor in star
             .problem
