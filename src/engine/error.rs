@@ -86,6 +86,10 @@ impl Errors<'_> {
         self.raise("existence_error", &["procedure"], Some(self.indicator(functor)))
     }
 
+    pub(super) fn unchangeable(self, culprit: Term) -> Halt {
+        self.raise("permission_error", &["modify", "term"], Some(culprit))
+    }
+
     /// The term `Name/Arity`.
     fn indicator(self, functor: Functor) -> Term {
         self.0.compound(atom::SLASH, &[functor.name, self.0.int(functor.arity.into())])
@@ -127,6 +131,10 @@ pub(crate) fn describe_error(terms: &Terms, operators: &Operators, halt: Halt) -
         ("existence_error", &[_, culprit]) => {
             format!("reached {}, which is not defined", text(culprit))
         }
+        ("permission_error", &[_, kind, culprit]) if terms.text(kind) == "term" => format!(
+            "used setarg/3 on {}, which toil cannot change; build the term with =.. or functor/3 first",
+            text(culprit)
+        ),
         ("evaluation_error", &[fault]) => format!("raised an arithmetic error: {}", text(fault)),
         _ => format!("raised {}", text(formal)),
     }
@@ -140,7 +148,7 @@ pub(crate) fn why_unsupported(name: &str) -> Option<&'static str> {
             "background code cannot change the program, or reach files and processes",
         ),
         (
-            "nb_setval nb_getval b_setval b_getval setarg nb_setarg flag recorda recordz \
+            "nb_setval nb_getval b_setval b_getval nb_setarg flag recorda recordz \
              recorded gensym",
             "toil keeps no state from one goal to the next; pass the value as an argument",
         ),

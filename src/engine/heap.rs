@@ -48,6 +48,8 @@ pub(crate) struct Heap<'t> {
     pub(super) cells: Vec<Cell>,
     /// The addresses of the variables that have been bound, oldest first.
     trail: Vec<u32>,
+    /// For each argument that `setarg/3` has replaced, its address and that of its old value.
+    replaced: Vec<(u32, u32)>,
     /// The pairs of terms still to be unified or compared.
     pairs: Vec<(Cell, Cell)>,
     /// Compounds being frozen, each with the number of arguments done.
@@ -66,6 +68,7 @@ impl<'t> Heap<'t> {
             meter,
             cells: Vec::new(),
             trail: Vec::new(),
+            replaced: Vec::new(),
             pairs: Vec::new(),
             open: Vec::new(),
             frozen: Vec::new(),
@@ -99,6 +102,9 @@ impl<'t> Heap<'t> {
 
     #[inline]
     pub(crate) fn undo(&mut self, mark: Mark) {
+        while let Some((address, old)) = self.replaced.pop_if(|&mut (_, old)| old >= mark.cells) {
+            self.cells[address as usize] = self.cells[old as usize];
+        }
         for address in self.trail.drain(mark.trail as usize..) {
             self.cells[address as usize] = Cell::Var(address);
         }
@@ -143,6 +149,26 @@ impl<'t> Heap<'t> {
     pub(super) fn bind(&mut self, address: u32, value: Cell) {
         self.cells[address as usize] = value;
         self.trail.push(address);
+    }
+
+    /// Puts `value` in place of an argument of a resolved compound, until backtracking undoes that.
+    /// False if the compound is in the term store, or was built before `since`.
+    pub(super) fn replace_arg(
+        &mut self,
+        compound: Cell,
+        position: usize,
+        value: Cell,
+        since: Mark,
+    ) -> bool {
+        let Cell::Struct(header) = compound else { return false };
+        if header < since.cells {
+            return false;
+        }
+        let address = header + 1 + position as u32;
+        self.replaced.push((address, self.cells.len() as u32));
+        let old = std::mem::replace(&mut self.cells[address as usize], value);
+        self.cells.push(old);
+        true
     }
 
     /// Follows bindings, so that a `Var` it returns is unbound.

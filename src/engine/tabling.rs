@@ -12,12 +12,19 @@ use smallvec::SmallVec;
 use super::analysis::Tabling;
 use super::answers::{Aggregate, Answers, Offered};
 use super::code::Code;
-use super::heap::Cell;
+use super::heap::{Cell, Mark};
 use super::stacks::{Alternative, Continuation, Next};
 use super::tables::{AnswerTable, Producer, TableState};
 use super::{Halt, Machine, Resource};
 
 impl Machine<'_> {
+    /// The heap as it was when the innermost tabled call began, or the empty heap if there is none.
+    pub(super) fn start_of_tabled_call(&self) -> Mark {
+        let choice =
+            self.tables.producers.last().and_then(|producer| self.choices.get(producer.choice));
+        choice.map_or(Mark::default(), |choice| choice.mark)
+    }
+
     /// Calls a predicate through the table for its arguments, first filling the table if it is
     /// stale.
     pub(super) fn call_tabled(

@@ -47,6 +47,22 @@ fn cut_is_local_to_its_clause_and_to_call() {
 }
 
 #[test]
+fn setarg_changes_a_built_term_until_backtracking_and_refuses_any_other() {
+    let program = "put(I, X, L, M) :- T =.. [t|L], (setarg(I, T, X) ; true), T =.. [t|M].
+    written(T) :- T = f(a), setarg(1, T, b).
+    :- table change/1.
+    change(T) :- setarg(1, T, b).";
+    assert_eq!(
+        answers(program, "put(2, x, [a,b], M)"),
+        ["put(2,x,[a,b],[a,x])", "put(2,x,[a,b],[a,b])"]
+    );
+    for goal in ["written(T)", "T =.. [f,a], change(T)"] {
+        let told = answers(program, goal).concat();
+        assert!(told.starts_with("used setarg/3 on f(a), which toil cannot change"), "{told}");
+    }
+}
+
+#[test]
 fn overflow_is_an_error() {
     for expression in [
         "9223372036854775807 + 1",

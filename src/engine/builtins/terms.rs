@@ -57,6 +57,7 @@ pub(super) const TABLE: BuiltinTable = &[
     ("\\=@=", 2, |m| are_variants(m).map(|same| !same)),
     ("functor", 3, functor),
     ("$arg", 3, arg),
+    ("setarg", 3, set_arg),
     ("=..", 2, univ),
     ("copy_term", 2, |m| {
         let copy = m.term(0)?;
@@ -103,6 +104,28 @@ fn arg(m: &mut Machine) -> BuiltinResult {
     let position = m.int(0)?;
     Ok((1..=functor.arity.into()).contains(&position)
         && m.heap.unify(m.heap.arg(m.arg(1), position as usize - 1), m.args[2])?)
+}
+
+/// `setarg(Position, Compound, Value)`. A stored term is shared by all its uses, and a table could
+/// not give back a change to its call's arguments. So changing either is an error.
+fn set_arg(m: &mut Machine) -> BuiltinResult {
+    let position = m.int(0)?;
+    let View::Compound(functor) = m.view(1) else { return Err(m.type_error("compound", 1)) };
+    if position < 0 {
+        return Err(m.type_error("not_less_than_zero", 0));
+    }
+    if !(1..=functor.arity.into()).contains(&position) {
+        return Ok(false);
+    }
+    m.impure = true;
+    m.heap.check_space()?;
+    let (compound, value) = (m.arg(1), m.arg(2));
+    if m.heap.replace_arg(compound, position as usize - 1, value, m.start_of_tabled_call()) {
+        Ok(true)
+    } else {
+        let culprit = m.term(1)?;
+        Err(m.heap.errors().unchangeable(culprit))
+    }
 }
 
 /// `Term =.. List`.
