@@ -89,11 +89,14 @@ impl<'a, 'p> Examiner<'a, 'p> {
     }
 
     /// Whether unfinished calls with free arguments are running away. Prolog finishes such a tabled
-    /// call before it goes on, even if an early answer is all that a proof needs.
-    fn is_endless(&self, model: &mut Running) -> Result<bool, Stop> {
-        Ok(model.has_open_calls()
-            && !model.go_on(BEFORE_RUNAWAY)?
-            && self.has_outgrown_examples(model, OPEN_CALL_GROWTH))
+    /// call before it goes on, even if an early answer is all that a proof needs. An example with a
+    /// variable is sure to make such a call, so then all must be finished within `limit`.
+    fn is_endless(&self, model: &mut Running, limit: u64) -> Result<bool, Stop> {
+        if !model.has_open_calls() || model.go_on(BEFORE_RUNAWAY)? {
+            return Ok(false);
+        }
+        Ok(self.has_outgrown_examples(model, OPEN_CALL_GROWTH)
+            || self.star.has_open_positives && !model.finish(limit)?)
     }
 
     /// The program's first flaw, if it has one: a negative beyond the `tolerated` number, another
@@ -163,7 +166,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
             return Ok(Err(Flaw::Stuck));
         }
         let mut proved = self.proved(model);
-        if self.is_endless(model)? {
+        if self.is_endless(model, limit)? {
             return Ok(Err(Flaw::Stuck));
         }
         if self.star.settings.functional

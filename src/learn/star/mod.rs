@@ -52,7 +52,7 @@ pub(crate) struct Star<'p> {
     /// The ground negatives of each predicate.
     negatives: FxHashMap<Functor, Relation>,
     /// Whether some positive has a variable.
-    has_open_positives: bool,
+    pub(crate) has_open_positives: bool,
     /// The negatives that have variables, and so are in no relation.
     pub(crate) open_negatives: Vec<Term>,
     /// Ground instances of the open negatives, each paired with the index of its negative.

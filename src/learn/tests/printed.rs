@@ -42,6 +42,18 @@ fn a_recursion_whose_answers_are_counted_is_tabled_only_if_it_would_not_end() {
 }
 
 #[test]
+fn a_table_that_never_fills_proves_nothing_however_slowly_its_terms_grow() {
+    let examples: String =
+        (1..5).map(|place| format!("pos(f(s(0,100000), s({place},_))). ")).collect();
+    let problem = case(&examples, "turn(s(P,N),s(Q,M)) :- Q is (P + 1) mod 5, M is N + 1.")
+        .metarules("identity.\ntailrec.")
+        .set("clause_limit=2");
+    assert_eq!(problem.program(), ["f(A,B) :- turn(A,B)."]);
+    let whole = json(&problem.set("reduction=none"));
+    assert!(whole["true_positives"].as_u64() < Some(2), "{whole}");
+}
+
+#[test]
 fn a_figure_that_depends_on_the_order_of_a_table_has_a_caveat() {
     let background = format!(
         ":- table path/2. body_pred(next/2). {PATHS} next(X,Y) :- road(X,_), once(path(X,Z)), Y = Z."

@@ -209,8 +209,13 @@ impl<'a, S: AtomSource> Model<'a, S> {
         limit: u64,
     ) -> Result<Option<Vec<Tuple>>, Stop> {
         let call = self.demand(functor, pattern.into());
-        let is_complete = self.work(limit, |_| false)?;
+        let is_complete = self.finish(limit)?;
         Ok(is_complete.then(|| self.proofs.answers(call).map(|(args, _)| args.clone()).collect()))
+    }
+
+    /// Does every task that is left. False if the total of steps passed `limit` first.
+    pub(crate) fn finish(&mut self, limit: u64) -> Result<bool, Stop> {
+        self.work(limit, |_| false)
     }
 
     /// Does tasks until `is_done` holds or none is left. False if the total of steps passed `limit`
@@ -246,7 +251,7 @@ impl<'a, S: AtomSource> Model<'a, S> {
     /// `has_raised`. True if no task is left.
     pub(crate) fn go_on(&mut self, steps: u64) -> Result<bool, Stop> {
         let Model { steps: steps_before, status, has_raised, .. } = *self;
-        let is_finished = self.work(steps_before + steps, |_| false)?;
+        let is_finished = self.finish(steps_before + steps)?;
         self.steps = steps_before;
         self.status = status;
         self.has_raised = has_raised;
