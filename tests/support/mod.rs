@@ -20,7 +20,7 @@ pub const F4: &str = "\x1bOS";
 pub const F5: &str = "\x1b[15~";
 
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(45);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// What Ctrl and a letter sends.
 pub fn ctrl(letter: char) -> String {

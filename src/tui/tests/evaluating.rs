@@ -4,7 +4,10 @@ use super::Session;
 
 #[test]
 fn scores_lead_to_the_charts_which_fit_a_small_screen() {
-    let mut session = Session::bundled("family");
+    // The curve starts from a few examples, on which each search would go on for seconds.
+    let family = crate::problem::BUNDLED.iter().find(|bundled| bundled.name == "family").unwrap();
+    let [examples, background, metarules, _] = family.texts;
+    let mut session = Session::with([examples, background, metarules, "search_steps = 100000\n"]);
     session.size = (80, 24);
     session
         .press("Ctrl+B E")

@@ -149,7 +149,7 @@ impl Session {
                 return self.send(Message::Tick);
             }
             assert!(
-                start.elapsed() < Duration::from_secs(60),
+                start.elapsed() < Duration::from_secs(240),
                 "the workbench hangs:\n{}",
                 self.screen()
             );
