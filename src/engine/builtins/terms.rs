@@ -110,11 +110,13 @@ fn arg(m: &mut Machine) -> BuiltinResult {
 /// not give back a change to its call's arguments. So changing either is an error.
 fn set_arg(m: &mut Machine) -> BuiltinResult {
     let position = m.int(0)?;
-    let View::Compound(functor) = m.view(1) else { return Err(m.type_error("compound", 1)) };
     if position < 0 {
-        return Err(m.type_error("not_less_than_zero", 0));
+        return Err(m.heap.errors().domain("not_less_than_zero", m.heap.terms.int(position)));
     }
-    if !(1..=functor.arity.into()).contains(&position) {
+    if !matches!(m.view(1), View::Atom(_) | View::Compound(_)) {
+        return Err(m.type_error("compound", 1));
+    }
+    if !(1..=m.heap.principal(m.arg(1)).arity.into()).contains(&position) {
         return Ok(false);
     }
     m.impure = true;
