@@ -20,7 +20,9 @@ PARENTS = "parent(ann,bo). parent(ann,cy). parent(di,ed). parent(di,flo)."
 
 def toil(*args, cwd=None):
     """The command that `TOIL` names, or else the package's own."""
-    command = [os.environ["TOIL"]] if "TOIL" in os.environ else [sys.executable, "-m", "toil_ilp"]
+    # -I keeps the source folder, which has no compiled module, from hiding the installed package.
+    own = [sys.executable, "-I", "-m", "toil_ilp"]
+    command = [os.environ["TOIL"]] if "TOIL" in os.environ else own
     done = subprocess.run(
         [*command, *map(str, args)], cwd=cwd, capture_output=True, text=True, check=True
     )
