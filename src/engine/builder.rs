@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::analysis::Declarations;
 use super::answers::Aggregate;
 
-use super::goals::{is_control, is_reserved, split_clause};
+use super::goals::{is_control, is_ground_fact, is_reserved, split_clause};
 use super::library::Library;
 use crate::engine::definitions::Definitions;
-use crate::logic::{Functor, Term, Terms, atom};
+use crate::logic::{Functor, Term, Terms};
 use crate::syntax::{Operators, indicator};
 
 /// Collects a program's clauses and declarations.
@@ -31,7 +31,7 @@ impl Builder {
                 indicator(terms, &Operators::standard(terms), functor)
             ));
         }
-        self.definitions.add(functor, clause, head.is_ground() && body == atom::TRUE);
+        self.definitions.add(functor, clause, is_ground_fact(head, body));
         Ok(functor)
     }
 

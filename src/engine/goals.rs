@@ -14,6 +14,11 @@ pub(crate) fn split_clause(terms: &Terms, clause: Term) -> (Term, Term) {
     terms.unpack(clause, atom::NECK).map_or((clause, atom::TRUE), |[head, body]| (head, body))
 }
 
+/// Whether a clause with this head and body is a ground fact, which needs no code.
+pub(super) fn is_ground_fact(head: Term, body: Term) -> bool {
+    head.is_ground() && body == atom::TRUE
+}
+
 /// Whether this is a control construct, which the compiler lays out itself and no program may
 /// redefine.
 pub(super) fn is_control(functor: Functor) -> bool {

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use super::builtins;
 use super::code::{Callee, Code};
 use super::compile::compile;
-use super::goals::split_clause;
+use super::goals::{is_ground_fact, split_clause};
 use super::index::{Body, Clause, Clauses};
 use super::predicate::Predicate;
 use crate::engine::definitions::Definitions;
-use crate::logic::{Functor, Terms, atom};
+use crate::logic::{Functor, Terms};
 use crate::syntax::{Operators, Reader};
 
 /// The built-ins that are written in Prolog. A program's own definition of any of them wins, and
@@ -54,8 +54,7 @@ impl Linked {
             if definition.has_rules {
                 for &clause in &definition.clauses {
                     let (head, body) = split_clause(terms, clause);
-                    let is_fact = head.is_ground() && body == atom::TRUE;
-                    let body = if is_fact {
+                    let body = if is_ground_fact(head, body) {
                         Body::Fact
                     } else {
                         compile(terms, code, head, body, &mut link)
@@ -98,7 +97,7 @@ impl Library {
         {
             let (head, body) = split_clause(terms, sentence.term);
             if let Some(functor) = terms.functor(head) {
-                definitions.add(functor, sentence.term, head.is_ground() && body == atom::TRUE);
+                definitions.add(functor, sentence.term, is_ground_fact(head, body));
             }
         }
         let native = builtins::all().map(|(name, arity, builtin)| {

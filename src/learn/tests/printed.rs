@@ -50,7 +50,7 @@ fn a_table_that_never_fills_proves_nothing_however_slowly_its_terms_grow() {
         .set("clause_limit=2");
     assert_eq!(problem.program(), ["f(A,B) :- turn(A,B)."]);
     let whole = json(&problem.set("reduction=none"));
-    assert!(whole["true_positives"].as_u64() < Some(2), "{whole}");
+    assert!(whole["true_positives"].as_u64().unwrap() < 2, "{whole}");
 }
 
 #[test]
