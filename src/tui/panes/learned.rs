@@ -216,20 +216,16 @@ impl Component for LearnedPane {
         let Some(results) = self.results.clone() else { return };
         if results.learned.tally.total() > 0 {
             let count = |name: &str| {
-                grouped(
-                    results
-                        .survey
-                        .funnel
-                        .iter()
-                        .find(|step| step.1 == name)
-                        .map_or(0, |step| step.0),
-                )
+                results.survey.funnel.iter().find(|step| step.1 == name).map_or(0, |step| step.0)
             };
+            let [tries, found, used] = ["attempts", "distinct", "needed"].map(count);
             let summary = Row::plain(format!(
-                "{} tries found {} metarules; the program uses {}",
-                count("attempts"),
-                count("distinct"),
-                count("needed")
+                "{} {} found {} {}; the program uses {}",
+                grouped(tries),
+                if tries == 1 { "try" } else { "tries" },
+                grouped(found),
+                if found == 1 { "metarule" } else { "metarules" },
+                grouped(used)
             ));
             inside = canvas.paragraph(inside, &summary);
         }
