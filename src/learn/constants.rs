@@ -316,8 +316,12 @@ pub(super) mod growth {
     pub(crate) const MOST_DRAFTS: usize = 200;
     /// The steps of a draft's first turn, which is about what the shortest bodies take.
     pub(crate) const LEAST_STEPS: u64 = 20_000;
-    /// The most recursive clauses that are run with a draft after one of its turns.
+    /// The most clauses of one list that are run with a draft at a time. A list is good for as many turns.
     pub(crate) const RUNS_IN_A_TURN: usize = 6;
+    /// The same for a draft of a finite relation. What
+    /// one proves in a single step says little, and such a run takes far less than finding the
+    /// clause did.
+    pub(crate) const RECURSIVE_RUNS: usize = 24;
     /// The most calls of one target that a draft is asked.
     pub(crate) const MOST_CALLS_ASSUMED: usize = 5_000;
     /// With one more clause, a draft may take this many times the steps to run, plus `LEAST_STEPS`.
@@ -333,7 +337,7 @@ pub(super) mod growth {
     pub(crate) const FULL_HANDICAP: u64 = 6;
     /// A draft may prove one in this many of the negatives, as wrong labels make it.
     pub(crate) const TOLERANCE_DIVISOR: usize = 8;
-    /// In ranking drafts, a negative outweighs this many positives. What a clause gets wrong, the
+    /// In ranking clauses for a draft, a negative outweighs this many positives. What a clause gets wrong, the
     /// recursion passes on.
     pub(crate) const ERROR_WEIGHT: f64 = 4.0;
     /// The atoms that a draft is taken to prove besides its own, so that a small one is not dense by
@@ -395,7 +399,7 @@ pub(super) mod abduction {
     pub(crate) const MAX_ANSWERS: usize = 64;
     /// Unless invention is asked for, a turn with fewer steps than this is not worth starting.
     pub(crate) const LEAST_UNASKED_STEPS: u64 = 8_000;
-    /// Unless invention is asked for, one pass of deepening may take this many times the credit.
+    /// Unless invention is asked for, one pass of deepening may take this many times the turn.
     pub(crate) const UNASKED_OVERRUN: u64 = 4;
     /// The fewest literals of a program with a useful invented predicate: a clause that calls it, and
     /// its own two. Invention cannot shorten a program of this length or less.

@@ -129,6 +129,12 @@ impl Coverage {
         self.negatives.is_subset(&other.negatives) && self.unlabelled.is_subset(&other.unlabelled)
     }
 
+    /// Whether this proves every positive that `other` does, and nothing else that it does not.
+    #[inline]
+    pub(crate) fn is_as_good_as(&self, other: &Coverage) -> bool {
+        other.positives.is_subset(&self.positives) && self.is_as_specific_as(other)
+    }
+
     /// Adds the examples that `other` proves.
     pub(crate) fn add(&mut self, other: &Coverage) {
         self.positives.union_with(&other.positives);

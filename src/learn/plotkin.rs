@@ -59,6 +59,7 @@ fn needed_examples(star: &Star, top: &[Rule]) -> Result<Vec<Term>, Stop> {
         for &atom in needed.iter().rev() {
             source.kept.remove(&atom);
             let mut model = Model::new(star.terms, &source, &star.cancel, &program);
+            model.reorders = true;
             model.decide([atom], ENTAILMENT_STEPS)?;
             if !model.holds(atom) {
                 source.kept.insert(atom);
@@ -93,6 +94,7 @@ fn is_entailed(star: &Star, clause: &Rule, rest: &[&Rule]) -> Result<bool, Stop>
         rest.iter().copied().filter(|other| other.is_definite()).collect(),
     );
     let mut model = Model::new(terms, &source, &star.cancel, &program);
+    model.reorders = true;
     let head = clause.head.to_term(terms, &constants);
     model.decide([head], ENTAILMENT_STEPS)?;
     Ok(model.holds(head))
@@ -125,8 +127,6 @@ struct WithAssumedBody<'a, 'p> {
 }
 
 impl AtomSource for WithAssumedBody<'_, '_> {
-    const REORDERS: bool = true;
-
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop> {
         let terms = self.star.terms;
         let key = (functor.name, Tuple::from(pattern));

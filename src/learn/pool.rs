@@ -42,6 +42,40 @@ pub(crate) struct Tested {
     harm: u64,
 }
 
+/// A clause's weight, and a [`sketch`] of the positives and the negatives that it proves. Two outlines
+/// are enough to show of most clauses that one does not dominate the other.
+#[derive(Clone, Copy, PartialEq)]
+struct Outline {
+    weight: u64,
+    positives: [usize; 2],
+    negatives: [usize; 2],
+}
+
+/// The first word of a set, which tells dense sets apart, and all its words laid over each other, which
+/// tells sparse ones apart. A subset's sketch has only bits that its superset's has.
+fn sketch(set: &FixedBitSet) -> [usize; 2] {
+    let words = set.as_slice();
+    [words.first().copied().unwrap_or(0), words.iter().fold(0, |all, word| all | word)]
+}
+
+impl Outline {
+    fn of(coverage: &Coverage, weight: u64) -> Outline {
+        Outline {
+            weight,
+            positives: sketch(&coverage.positives),
+            negatives: sketch(&coverage.negatives),
+        }
+    }
+
+    #[inline]
+    fn may_dominate(&self, other: &Outline) -> bool {
+        let beyond =
+            |ours: [usize; 2], theirs: [usize; 2]| ours[0] & !theirs[0] | ours[1] & !theirs[1];
+        beyond(other.positives, self.positives) | beyond(self.negatives, other.negatives) == 0
+            && self.weight <= other.weight
+    }
+}
+
 /// A choice among the pool's flat clauses.
 #[derive(Clone)]
 pub(crate) struct Choice {
@@ -66,6 +100,8 @@ pub(crate) struct Pool {
     /// The clauses that call only the background. None dominates another, that is, proves all its
     /// positives and nothing else that it does not, at no more weight.
     pub(crate) flat: Vec<Tested>,
+    /// The outline of each of those, kept apart so that a scan reads little memory.
+    outlines: Vec<Outline>,
     /// Whether `flat` has changed since it was last chosen from.
     pub(crate) has_news: bool,
     /// Whether a clause has been left out that might have been of use.
@@ -89,6 +125,7 @@ impl Pool {
             exact: nothing,
             least_merits: [i64::MIN; 2],
             flat: Vec::new(),
+            outlines: Vec::new(),
             has_news: false,
             has_overflowed: false,
             recursive_top: Vec::new(),
@@ -96,24 +133,32 @@ impl Pool {
         }
     }
 
-    /// The clauses that prove all of `positives`. It gives none if pruning by dominance is off.
-    fn covering<'s>(&'s self, positives: &'s FixedBitSet) -> impl Iterator<Item = &'s Tested> {
-        // The count and two bits rule out most clauses, which spares a pass over their sets.
-        let count = if self.prunes { positives.count_ones(..) } else { usize::MAX };
-        let ends = [positives.minimum(), positives.maximum()].map(Option::unwrap_or_default);
-        self.flat.iter().filter(move |kept| {
-            let covered = &kept.coverage.positives;
-            kept.counts.positives >= count
-                && covered.contains(ends[0])
-                && covered.contains(ends[1])
-                && positives.is_subset(covered)
-        })
+    /// The clauses whose outlines say that they may dominate a clause with this one. It gives none if
+    /// pruning by dominance is off.
+    fn lighter(&self, outline: Outline) -> impl Iterator<Item = &Tested> {
+        let outlines = if self.prunes { &self.outlines[..] } else { &[] };
+        (outlines.iter().zip(&self.flat))
+            .filter(move |(kept, _)| kept.may_dominate(&outline))
+            .map(|(_, kept)| kept)
+    }
+
+    /// The clauses that dominate one with this coverage and weight.
+    fn dominating<'s>(
+        &'s self,
+        coverage: &'s Coverage,
+        weight: u64,
+    ) -> impl Iterator<Item = &'s Tested> {
+        self.lighter(Outline::of(coverage, weight))
+            .filter(|kept| kept.coverage.is_as_good_as(coverage))
     }
 
     /// Whether a clause here is as good as any of this weight or more that proves only some of
     /// these positives.
     pub(crate) fn outdoes(&self, positives: &FixedBitSet, weight: u64) -> bool {
-        self.covering(positives).any(|kept| kept.weight + kept.harm <= weight)
+        let outline = Outline { weight, positives: sketch(positives), negatives: [usize::MAX; 2] };
+        self.lighter(outline).any(|kept| {
+            kept.weight + kept.harm <= weight && positives.is_subset(&kept.coverage.positives)
+        })
     }
 
     /// Whether a clause with this coverage and weight might be kept, if only as a rival. Asking
@@ -123,12 +168,10 @@ impl Pool {
         let rules_out = |kept: &Tested| {
             let may_tie =
                 kept.weight == weight && kept.style > 0 || self.has_room_for_rival(kept, weight);
-            kept.weight <= weight
-                && kept.coverage.is_as_specific_as(coverage)
-                && !(may_tie && kept.counts == counts)
+            !(may_tie && kept.counts == counts)
         };
         (least == i64::MIN || self.merit(coverage, counts, weight) > least)
-            && !self.covering(&coverage.positives).any(rules_out)
+            && !self.dominating(coverage, weight).any(rules_out)
     }
 
     /// Whether a clause of this weight that proves the same as `kept` is worth noting beside it.
@@ -160,9 +203,12 @@ impl Pool {
             return;
         }
         let mut rivals = Vec::new();
-        let is_twin =
-            |kept: &Tested| self.prunes && kept.counts == counts && kept.coverage == coverage;
-        if let Some(place) = self.flat.iter().position(is_twin) {
+        let outline = Outline::of(&coverage, weight);
+        let is_twin = |&place: &usize| {
+            Outline { weight, ..self.outlines[place] } == outline
+                && self.flat[place].coverage == coverage
+        };
+        if let Some(place) = (0..self.flat.len()).find(is_twin).filter(|_| self.prunes) {
             let is_rival = self.has_room_for_rival(&self.flat[place], weight);
             let twin = &mut self.flat[place];
             if (twin.weight, twin.style) <= (weight, style) {
@@ -173,21 +219,20 @@ impl Pool {
             } else if is_rival {
                 rivals = [&twin.rivals[..], std::slice::from_ref(&twin.clause)].concat();
             }
-        } else if (self.covering(&coverage.positives))
-            .any(|kept| kept.weight <= weight && kept.coverage.is_as_specific_as(&coverage))
-        {
+        } else if self.dominating(&coverage, weight).next().is_some() {
             return;
         }
-        let is_dominated = |kept: &Tested| {
-            weight <= kept.weight
-                && kept.counts.positives <= counts.positives
-                && kept.counts.negatives >= counts.negatives
-                && kept.coverage.positives.is_subset(&coverage.positives)
-                && coverage.is_as_specific_as(&kept.coverage)
+        let is_dominated = |&place: &usize| {
+            outline.may_dominate(&self.outlines[place])
+                && coverage.is_as_good_as(&self.flat[place].coverage)
         };
-        if self.prunes {
-            self.flat.retain(|kept| !is_dominated(kept));
+        let dominated: Vec<usize> =
+            (0..self.flat.len()).filter(|_| self.prunes).filter(is_dominated).collect();
+        for place in dominated.into_iter().rev() {
+            self.flat.remove(place);
+            self.outlines.remove(place);
         }
+        self.outlines.push(outline);
         let harm = self.cost.most_saved_by_losing(counts);
         self.flat.push(Tested {
             clause,
@@ -205,6 +250,19 @@ impl Pool {
 
     pub(crate) fn remove(&mut self, clause: &Rule) {
         self.flat.retain(|kept| kept.clause != *clause);
+        self.outline();
+    }
+
+    /// Puts the lightest clauses first, and the plainest among those.
+    pub(crate) fn sort(&mut self) {
+        self.flat.sort_by_key(|tested| (tested.weight, tested.style));
+        self.outline();
+    }
+
+    /// Brings `outlines` into line with `flat`.
+    fn outline(&mut self) {
+        self.outlines =
+            self.flat.iter().map(|kept| Outline::of(&kept.coverage, kept.weight)).collect();
     }
 
     /// The pool's entries for some clauses.
@@ -253,6 +311,7 @@ impl Pool {
         let Some(&least) = sorted.get(sorted.len() / 3) else { return };
         let mut merits = merits.into_iter();
         self.flat.retain(|_| merits.next().flatten().is_none_or(|merit| merit > least));
+        self.outline();
         self.least_merits[usize::from(is_exact)] = least;
         self.has_overflowed = true;
     }

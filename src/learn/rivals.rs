@@ -9,10 +9,11 @@ use super::coverage::{Counts, Program};
 use super::evaluate::Tester;
 use super::evaluate::probes::{open_answers, proved, unlabelled_atoms};
 use super::pool::{Candidate, Pool};
+use super::specialise::neighbours::{longer, renamed, shorter};
 use super::star::Star;
 use super::star::unlabelled::Unlabelled;
 use crate::engine::Stop;
-use crate::logic::{Arg, Functor, Literal, Random, Rule, Symbol, Term, keep_distinct};
+use crate::logic::{Random, Rule, Term, keep_distinct};
 
 /// A program, and what it means.
 pub(crate) struct Contestant {
@@ -182,6 +183,8 @@ fn neighbours(
 ) -> Vec<(Vec<Rule>, Option<usize>)> {
     let mut seen: FxHashSet<Vec<Rule>> = FxHashSet::default();
     let mut found = Vec::new();
+    let mut predicates = star.problem.body.clone();
+    predicates.retain(|&predicate| !star.is_target(predicate));
     let known: FxHashSet<Rule> =
         program.iter().map(|clause| clause.canonical(star.terms)).collect();
     let mut put = |place: usize, clause: &Rule| {
@@ -196,7 +199,7 @@ fn neighbours(
     };
     for (place, clause) in program.iter().enumerate() {
         shorter(clause).iter().for_each(|shorter| put(place, shorter));
-        for renamed in renamed(star, clause) {
+        for renamed in renamed(clause, &predicates) {
             put(place, &renamed);
             put(program.len(), &renamed);
         }
@@ -207,75 +210,13 @@ fn neighbours(
         alike.chain([program.len()]).for_each(|place| put(place, contender));
     }
     for (place, clause) in program.iter().enumerate() {
-        longer(star, clause).iter().for_each(|longer| put(place, longer));
+        longer(clause, &predicates).iter().for_each(|longer| put(place, longer));
     }
     for (place, clause) in program.iter().enumerate() {
-        let exchanged = shorter(clause).into_iter().flat_map(|shorter| longer(star, &shorter));
+        let exchanged =
+            shorter(clause).into_iter().flat_map(|shorter| longer(&shorter, &predicates));
         exchanged.for_each(|exchanged| put(place, &exchanged));
     }
     let without = |place: usize| ([&program[..place], &program[place + 1..]].concat(), None);
     (0..program.len()).filter(|_| program.len() > 1).map(without).chain(found).collect()
-}
-
-/// The clause with one body literal left out. Comparisons and negations need the calls before them,
-/// so a clause that has any loses only its last literal.
-fn shorter(clause: &Rule) -> Vec<Rule> {
-    let length = clause.body.len();
-    let first = if clause.body.iter().all(Literal::is_call) { 0 } else { length - 1 };
-    let without = |place: usize| clause.reordered((0..length).filter(|&other| other != place));
-    (first..length)
-        .filter(|&place| length > 1 && clause.body[place].quantifier().is_none())
-        .map(without)
-        .collect()
-}
-
-/// The clause with one call made to another predicate, or to a binary one the other way round.
-fn renamed(star: &Star, clause: &Rule) -> Vec<Rule> {
-    let mut clauses = Vec::new();
-    for (place, literal) in clause.body.iter().enumerate().filter(|(_, literal)| literal.is_call())
-    {
-        for predicate in
-            predicates(star).filter(|predicate| predicate.arity as usize == literal.args.len())
-        {
-            let mut other = clause.clone();
-            other.body[place].symbol = Symbol::Fixed(predicate.name);
-            clauses.push(other.clone());
-            if predicate.arity == 2 {
-                other.body[place].args.reverse();
-                clauses.push(other.reordered(0..other.body.len()));
-            }
-        }
-    }
-    clauses
-}
-
-/// The clause with a further call that tests one or two of its variables.
-fn longer(star: &Star, clause: &Rule) -> Vec<Rule> {
-    let count = clause.unbound().len() as u16;
-    let mut clauses = Vec::new();
-    for predicate in predicates(star)
-        .filter(|_| clause.body.iter().all(|literal| literal.quantifier().is_none()))
-    {
-        // The variable numbered `count` is a new one.
-        let pairs =
-            (0..=count).flat_map(|first| (0..=count).map(move |second| vec![first, second]));
-        let choices: Vec<Vec<u16>> = match predicate.arity {
-            1 => (0..count).map(|only| vec![only]).collect(),
-            2 => pairs.filter(|pair| pair[0] != pair[1]).collect(),
-            _ => Vec::new(),
-        };
-        for variables in choices {
-            let mut longer = clause.clone();
-            longer.body.push(Literal::call(
-                Symbol::Fixed(predicate.name),
-                variables.into_iter().map(Arg::Universal).collect(),
-            ));
-            clauses.push(longer);
-        }
-    }
-    clauses
-}
-
-fn predicates<'s>(star: &'s Star) -> impl Iterator<Item = Functor> + 's {
-    star.problem.body.iter().copied().filter(|&predicate| !star.is_target(predicate))
 }

@@ -50,30 +50,32 @@ pub(crate) enum Ending {
 pub(crate) fn search<'a, 'p>(
     work: &mut Workspace<'a, 'p>,
     first: &mut dyn Proposer<'a, 'p>,
-    mut widenings: Vec<Box<dyn Proposer<'a, 'p> + '_>>,
+    widenings: Vec<Box<dyn Proposer<'a, 'p> + '_>>,
 ) -> Result<Ending, Stop> {
     // The least complete state in which any proposer has ended.
     let mut progress = first.propose(work, u64::MAX)?;
     select(work, FIRST_CHOICE_STEPS)?;
-    if !widenings.is_empty() && is_explained_well(work) {
+    if !widenings.is_empty() && is_explained_well(work)? {
         return Ok(Ending::Explained);
     }
     if work.star.language.is_widened {
         progress = ProposerStatus::Exhausted;
     }
     let mut budget = StepBudget::new(work)?;
+    let mut widenings: Vec<Turns> =
+        widenings.into_iter().map(|proposer| Turns { proposer, debt: 0 }).collect();
     let mut next = 0;
     while !widenings.is_empty() {
         budget.cross_examine(work)?;
         let turn = match budget.next_turn(work) {
             Ok(steps) => steps,
             Err(ending) => {
-                work.untried.extend(widenings.iter().filter_map(|proposer| proposer.untried()));
+                work.untried.extend(widenings.iter().filter_map(|turns| turns.proposer.untried()));
                 work.untried.dedup();
                 return Ok(ending);
             }
         };
-        match take_turn(work, widenings[next].as_mut(), turn, &mut budget)? {
+        match widenings[next].take_turn(work, turn, &mut budget)? {
             ProposerStatus::HasMore => next += 1,
             ended => {
                 progress = progress.max(ended);
@@ -95,28 +97,45 @@ pub(crate) fn search<'a, 'p>(
     Ok(ending(work, is_exhaustive))
 }
 
-/// Lets a proposer take `steps`, and combines the pool. A proposer may pause early to have a whole
-/// program combined, and then goes on unless that lowered the cost.
-fn take_turn<'a, 'p>(
-    work: &mut Workspace<'a, 'p>,
-    proposer: &mut dyn Proposer<'a, 'p>,
-    steps: u64,
-    budget: &mut StepBudget,
-) -> Result<ProposerStatus, Stop> {
-    let end = work.tester.steps() + steps;
-    loop {
-        work.star.cancel.check()?;
-        let progress = proposer.propose(work, end - work.tester.steps())?;
-        let has_paused = progress == ProposerStatus::HasMore && !work.pool.groups.is_empty();
-        // Even a turn with nothing to do brings the end nearer.
-        work.tester.spend(1);
-        work.tester.calls.tidy();
-        let has_gained = select(work, steps / 4)?;
-        if std::mem::take(&mut work.has_progress) || has_gained {
-            budget.note_gain(work)?;
+/// A proposer, with the account of its turns.
+struct Turns<'w, 'a, 'p> {
+    proposer: Box<dyn Proposer<'a, 'p> + 'w>,
+    /// The steps by which it has overrun its turns by more than half. It pays those back by missing turns.
+    debt: u64,
+}
+
+impl<'a, 'p> Turns<'_, 'a, 'p> {
+    /// Lets the proposer take its share of a `turn`, and combines the pool. It may pause early to have a
+    /// whole program combined, and then goes on unless that was a better one that explains every example.
+    fn take_turn(
+        &mut self,
+        work: &mut Workspace<'a, 'p>,
+        turn: u64,
+        budget: &mut StepBudget,
+    ) -> Result<ProposerStatus, Stop> {
+        let mut steps = self.proposer.share(work, turn);
+        if self.debt >= steps {
+            self.debt -= std::mem::take(&mut steps);
         }
-        if !has_paused || has_gained || work.tester.steps() >= end {
-            return Ok(progress);
+        let mut spent = 0;
+        loop {
+            work.star.cancel.check()?;
+            let start = work.tester.steps();
+            let progress = self.proposer.propose(work, steps - spent)?;
+            spent += work.tester.steps() - start;
+            let has_paused = progress == ProposerStatus::HasMore && !work.pool.groups.is_empty();
+            // Even a turn with nothing to do brings the end nearer.
+            work.tester.spend(1);
+            work.tester.calls.tidy();
+            let has_gained = select(work, turn / 4)?;
+            if std::mem::take(&mut work.has_progress) || has_gained {
+                budget.note_gain(work)?;
+            }
+            if !has_paused || has_gained && work.best.program.is_perfect() || spent >= steps {
+                self.debt +=
+                    if steps > 0 { spent.saturating_sub(turn.max(steps) + steps / 2) } else { 0 };
+                return Ok(progress);
+            }
         }
     }
 }
@@ -166,7 +185,7 @@ pub(crate) fn offer_pool(work: &Workspace, is_final: bool) {
 /// Whether the program from the Top program is good enough to end the search: it explains every
 /// example, with one case for each target besides its recursive clauses. Under the paper's own
 /// reductions it need only prove every positive.
-fn is_explained_well(work: &Workspace) -> bool {
+fn is_explained_well(work: &Workspace) -> Result<bool, Stop> {
     let (star, program) = (work.star, &work.best.program);
     let only_positives_count = work.wants_only_metarules
         || matches!(star.settings.reduction, Reduction::None | Reduction::Plotkin);
@@ -176,22 +195,37 @@ fn is_explained_well(work: &Workspace) -> bool {
         || star.settings.constants.0 == Some(true)
         || star.passes_predicates();
     let flat_clauses = program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count();
-    // TOIL makes every variable occur twice, which can take a literal that excludes nothing. With
-    // enough examples, refinement finds the clause without it.
-    let may_have_idle_literal = program.literals() == 3 && star.language.linkage == Linkage::Free;
     let has_few_cases = flat_clauses <= star.problem.examples.targets.len()
         && program.clauses.len() <= 2 * flat_clauses
-        && !may_have_idle_literal;
+        && !may_have_idle_literal(work)?;
     // With no negatives to refute it, a shorter program would only be a more general one.
     let has_few_cases = has_few_cases || !star.language.can_refute;
-    if only_positives_count {
+    Ok(if only_positives_count {
         program.coverage.positives.is_full() && !is_asked_for
     } else {
         program.is_perfect()
             && program.coverage.unlabelled.is_clear()
             && has_few_cases
             && !is_asked_for
+    })
+}
+
+/// Whether refinement may shorten a program of one clause. TOIL makes every variable occur twice, which can
+/// take a literal that excludes nothing. Where the examples are ample, it is enough to try without each.
+fn may_have_idle_literal(work: &Workspace) -> Result<bool, Stop> {
+    let (tester, program) = (work.tester, &work.best.program);
+    let [clause] = &program.clauses[..] else { return Ok(false) };
+    if clause.body.len() != 2 || work.star.language.linkage != Linkage::Free {
+        return Ok(false);
+    } else if !is_overwhelming(tester, program) {
+        return Ok(true);
     }
+    for kept in 0..2 {
+        if tester.run(vec![clause.reordered([kept])])?.is_some_and(|shorter| shorter.is_perfect()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Why a search ended before its steps ran out. `is_exhaustive` says that it skipped no clause and

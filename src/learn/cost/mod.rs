@@ -181,6 +181,11 @@ impl Cost {
         matches!(self.unit, Unit::Literals { unproved: 1, .. })
     }
 
+    /// Whether a program costs more for the unlabelled atoms that it proves.
+    pub(crate) fn weighs_generality(&self) -> bool {
+        self.unit == Unit::Bits && self.all.unlabelled > 0
+    }
+
     /// Whether no clause may prove a negative.
     pub(crate) fn is_strict(&self) -> bool {
         self.tolerance == Some(0)

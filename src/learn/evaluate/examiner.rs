@@ -92,7 +92,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
     /// call before it goes on, even if an early answer is all that a proof needs. An example with a
     /// variable is sure to make such a call, so then all must be finished within `limit`.
     fn is_endless(&self, model: &mut Running, limit: u64) -> Result<bool, Stop> {
-        if !model.has_open_calls() || model.go_on(BEFORE_RUNAWAY)? {
+        if !model.has_unfilled_table(BEFORE_RUNAWAY)? {
             return Ok(false);
         }
         Ok(self.has_outgrown_examples(model, OPEN_CALL_GROWTH)
@@ -165,7 +165,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if !finished || !runs(model) {
             return Ok(Err(Flaw::Stuck));
         }
-        let mut proved = self.proved(model);
+        let proved = self.proved(model);
         if self.is_endless(model, limit)? {
             return Ok(Err(Flaw::Stuck));
         }
@@ -175,18 +175,23 @@ impl<'a, 'p> Examiner<'a, 'p> {
         {
             return Ok(Err(flaw));
         }
-        let atoms = &self.unlabelled.atoms;
-        if !atoms.is_empty() {
-            // Nobody asked about these, so a fault here is none of the program's. If it cannot tell
-            // which it proves, it is taken to prove them all.
-            let (status, has_raised) = (model.status, model.has_raised);
-            let finished = self.decide(model, atoms, model.steps + limit)?;
-            proved
-                .unlabelled
-                .extend((0..atoms.len()).filter(|&at| !finished || model.holds(atoms[at])));
-            (model.status, model.has_raised) = (status, has_raised);
-        }
         Ok(Ok(proved))
+    }
+
+    /// Adds the unlabelled atoms that a program proves. Nobody asked about these, so a fault here is none
+    /// of the program's. If it cannot tell which it proves, it is taken to prove them all.
+    pub(crate) fn add_unlabelled(
+        &self,
+        model: &mut Running,
+        proved: &mut Coverage,
+    ) -> Result<(), Stop> {
+        let (atoms, status, has_raised) = (&self.unlabelled.atoms, model.status, model.has_raised);
+        let finished = self.decide(model, atoms, model.steps + self.star.step_limit())?;
+        proved
+            .unlabelled
+            .extend((0..atoms.len()).filter(|&at| !finished || model.holds(atoms[at])));
+        (model.status, model.has_raised) = (status, has_raised);
+        Ok(())
     }
 
     /// The positives that a program proves, and the negatives that the background alone does not.

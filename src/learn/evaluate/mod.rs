@@ -98,7 +98,17 @@ impl<'a, 'p> Tester<'a, 'p> {
         self.run_under(&self.cost, clauses)
     }
 
-    /// Like [`Tester::run`], with the negatives that `cost` tolerates.
+    /// A program that was run under another cost, with all that the run's own cost needs to know of it.
+    pub(crate) fn weighed(&self, cost: &Cost, program: Program) -> Result<Option<Program>, Stop> {
+        if cost.weighs_generality() == self.cost.weighs_generality() {
+            Ok(Some(program))
+        } else {
+            self.run(program.clauses)
+        }
+    }
+
+    /// Like [`Tester::run`], with the negatives that `cost` tolerates. The unlabelled atoms are run only
+    /// if it weighs them, since a recursion takes far longer to fail on those than to prove the positives.
     pub(crate) fn run_under(
         &self,
         cost: &Cost,
@@ -127,10 +137,8 @@ impl<'a, 'p> Tester<'a, 'p> {
                 clauses[place] = shorter;
                 let (result, steps) = self.run_or_recall(cost, &clauses)?;
                 self.spend(steps);
-                let does_as_well = |(coverage, _): (Coverage, bool)| {
-                    program.coverage.positives.is_subset(&coverage.positives)
-                        && coverage.is_as_specific_as(&program.coverage)
-                };
+                let does_as_well =
+                    |(coverage, _): (Coverage, bool)| coverage.is_as_good_as(&program.coverage);
                 if result.is_some_and(does_as_well) {
                     return Ok(true);
                 }
@@ -156,12 +164,17 @@ impl<'a, 'p> Tester<'a, 'p> {
         let tolerated = cost.tolerated(clauses.len());
         let key = ordered
             .iter()
-            .fold(tolerated as u64, |hash, clause| mix(hash, FxBuildHasher.hash_one(clause)));
+            .fold(mix(tolerated as u64, cost.weighs_generality().into()), |hash, clause| {
+                mix(hash, FxBuildHasher.hash_one(clause))
+            });
         if let Some(known) = lock(&self.remembered).get(&key) {
             return Ok(known.clone());
         }
         let result = self.star.running(ordered, |model| {
-            let coverage = self.examiner.examine(model, tolerated)?.ok();
+            let mut coverage = self.examiner.examine(model, tolerated)?.ok();
+            if let Some(coverage) = coverage.as_mut().filter(|_| cost.weighs_generality()) {
+                self.examiner.add_unlabelled(model, coverage)?;
+            }
             Ok::<_, Stop>((
                 coverage.map(|coverage| (coverage, model.has_raised)),
                 model.steps + START_STEPS,

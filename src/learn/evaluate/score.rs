@@ -78,9 +78,7 @@ impl Score {
                 });
                 other_outputs.extend(others.map(|args| star.terms.call(functor.name, &args)));
             }
-            // Prolog fills the whole table of a call with a free argument before it uses an answer.
-            let has_endless_table =
-                finished && model.has_open_calls() && model.go_on(limit) == Ok(false);
+            let has_endless_table = finished && model.has_unfilled_table(limit) == Ok(true);
             faults = ModelFaults {
                 has_raised: model.has_raised,
                 has_endless_call: model.status == Status::Unusable || has_endless_table,

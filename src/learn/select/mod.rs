@@ -52,15 +52,18 @@ impl Best {
         // A recursive program has two clauses at least.
         let has_single_clause = self.program.is_perfect() && self.program.clauses.len() == 1;
         if !top.is_empty() && !has_single_clause {
-            RecursiveBuilder::new(tester, &tester.cost.trusting_labels(), &pool.flat, &top)
-                .search(&mut |program| self.offer_recursive(tester, program))?;
+            let cost = tester.cost.trusting_labels();
+            RecursiveBuilder::new(tester, &cost, &pool.flat, &top).search(&mut |program| {
+                let weighed = tester.weighed(&cost, program.clone())?;
+                weighed.map_or(Ok(()), |program| self.offer_recursive(tester, &program))
+            })?;
         }
         for group in std::mem::take(&mut pool.groups) {
             let builder = RecursiveBuilder::new(tester, &tester.cost, &pool.flat, &[]);
             let starts = [self.with_other_targets(tester, &group)?, Some(group)];
             for start in starts.into_iter().flatten() {
                 self.offer_recursive(tester, &start)?;
-                self.offer_recursive(tester, &builder.complete(start)?)?;
+                self.offer_recursive(tester, &builder.complete(start, steps.saturating_mul(4))?)?;
             }
         }
         Ok(())
@@ -71,7 +74,7 @@ impl Best {
     /// Returns false if running the set gave other coverage than the pool had for it. The pool then
     /// has what each of its clauses proves when run alone, and the caller must choose again.
     fn choose_flat(&mut self, tester: &Tester, pool: &mut Pool, steps: u64) -> Result<bool, Stop> {
-        pool.flat.sort_by_key(|tested| (tested.weight, tested.style));
+        pool.sort();
         let items: Vec<Item> = pool.flat.iter().map(Item::from).collect();
         let earlier: Vec<usize> = (0..items.len())
             .filter(|&place| pool.cheapest.clauses.contains(&pool.flat[place].clause))

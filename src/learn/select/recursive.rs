@@ -51,31 +51,44 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
     }
 
     /// Builds a program from nothing, and then exchanges clauses while that helps. `offer` gets the
-    /// first program, and each better one.
+    /// first program and the last.
     pub(super) fn search(
         &self,
         offer: &mut impl FnMut(&Program) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let start = self.tester.steps();
-        let mut current = self.complete(self.tester.empty())?;
-        let steps = EXCHANGE_STEPS + (self.tester.steps() - start) / 2;
-        loop {
-            offer(&current)?;
-            match self.exchanged(&current, steps)? {
-                Some(better) => current = better,
-                None => return Ok(()),
-            }
+        let (star, start) = (self.tester.star, self.tester.steps());
+        // Where drafts will be grown, a Top program that does not soon explain every example is left at that.
+        let is_last_chance = !(star.language.is_open
+            && star.language.has_long_recursion
+            && star.language.has_evidence);
+        let end = if is_last_chance { u64::MAX } else { start + 2 * star.step_limit() };
+        let mut current = self.complete_within(self.tester.empty(), usize::MAX, end)?;
+        if !is_last_chance && !current.is_perfect() {
+            return offer(&current);
         }
+        let steps = EXCHANGE_STEPS + (self.tester.steps() - start) / 2;
+        offer(&current)?;
+        let mut has_changed = false;
+        while let Some(better) = self.exchanged(&current, steps)? {
+            (current, has_changed) = (better, true);
+        }
+        if has_changed { offer(&current) } else { Ok(()) }
     }
 
-    /// Adds clauses while that lowers the cost, and then drops those that do not pay.
-    pub(super) fn complete(&self, program: Program) -> Result<Program, Stop> {
-        self.complete_within(program, usize::MAX)
+    /// Adds clauses while that lowers the cost, for about `steps` steps, and then drops those that do not pay.
+    pub(super) fn complete(&self, program: Program, steps: u64) -> Result<Program, Stop> {
+        self.complete_within(program, usize::MAX, self.tester.steps() + EXCHANGE_STEPS + steps)
     }
 
-    /// Like [`Self::complete`], but stops adding at `most` clauses.
-    fn complete_within(&self, mut program: Program, most: usize) -> Result<Program, Stop> {
+    /// Like [`Self::complete`], but stops adding at `most` clauses, or when the tester's steps pass `end`.
+    fn complete_within(
+        &self,
+        mut program: Program,
+        most: usize,
+        end: u64,
+    ) -> Result<Program, Stop> {
         while program.clauses.len() < most
+            && self.tester.steps() <= end
             && let Some(longer) = self.with_best_addition(&program, &[])?
         {
             program = longer;
@@ -112,7 +125,7 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
             };
             // The first addition must be a new one, or the search would walk straight back.
             let Some(start) = self.with_best_addition(&rest, &out)? else { continue };
-            let other = self.complete_within(start, most)?;
+            let other = self.complete_within(start, most, u64::MAX)?;
             if self.price(&other) < self.price(current) {
                 return Ok(Some(other));
             }

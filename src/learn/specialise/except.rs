@@ -30,8 +30,6 @@ use crate::logic::{Functor, Literal, Rule, Symbol};
 pub(crate) struct Exceptions {
     /// One for each target. They are made in the first turn.
     searches: Option<Vec<ExceptionSearch>>,
-    /// The steps given and not yet spent. It is negative after a turn that overran.
-    credit: i64,
 }
 
 /// The search for one target's rule.
@@ -43,6 +41,10 @@ struct ExceptionSearch {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Exceptions {
+    fn share(&self, work: &Workspace, turn: u64) -> u64 {
+        work.share_for_a_last_resort(turn / 2)
+    }
+
     fn propose(
         &mut self,
         work: &mut Workspace<'a, 'p>,
@@ -55,14 +57,13 @@ impl<'a, 'p> Proposer<'a, 'p> for Exceptions {
             return Ok(ProposerStatus::Exhausted);
         }
         work.journal.enter(Stage::Invent);
-        let start = tester.steps();
-        self.credit += work.share_for_a_last_resort(steps / 2) as i64;
+        let end = tester.steps() + steps;
         let searches = self.searches.get_or_insert_with(|| {
             let targets =
                 work.star.problem.examples.targets.iter().filter(|target| target.arity > 0);
             targets.map(|&target| ExceptionSearch::new(work, target)).collect()
         });
-        while ((tester.steps() - start) as i64) < self.credit && work.pool.groups.is_empty() {
+        while tester.steps() < end && work.pool.groups.is_empty() {
             searches.retain(|search| {
                 !search.stock.is_finished && search.stock.finished_size() < LARGEST_TEST
             });
@@ -75,7 +76,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Exceptions {
                 search.offer(work)?;
             }
         }
-        self.credit = (self.credit - (tester.steps() - start) as i64).min(0);
+
         Ok(ProposerStatus::HasMore)
     }
 

@@ -13,6 +13,7 @@
 pub(crate) mod abduce;
 pub(crate) mod except;
 pub(crate) mod grow;
+pub(crate) mod neighbours;
 pub(crate) mod paper;
 pub(crate) mod recurse;
 pub(crate) mod refine;
@@ -72,7 +73,13 @@ pub(crate) enum Untried {
 
 /// A way of making clauses. The search gives each proposer turns of a limited number of steps.
 pub(crate) trait Proposer<'a, 'p> {
-    /// Proposes for about `steps` steps, going on from where it left off.
+    /// The steps that it gets of a turn, by how likely it is to succeed.
+    fn share(&self, _work: &Workspace, turn: u64) -> u64 {
+        turn
+    }
+
+    /// Proposes for about `steps` steps, going on from where it left off. They are none in a turn that
+    /// it misses.
     fn propose(&mut self, work: &mut Workspace<'a, 'p>, steps: u64)
     -> Result<ProposerStatus, Stop>;
 

@@ -111,6 +111,22 @@ fn planted_datalog_is_found_and_holds_of_another_database() {
     }
 }
 
+#[test]
+fn a_recursive_call_may_run_against_the_head() {
+    let answer = "answer(A,B) :- p(A,B). answer(A,B) :- q(C,A), answer(C,B). \
+        answer(A,B) :- answer(C,A), r(C,D), q(D,B), m(B).";
+    assert_generalises(&database(answer, 4), &database(answer, 13));
+}
+
+#[test]
+fn a_relation_is_found_from_half_of_its_atoms() {
+    let answer = "answer(A,B) :- p(A,B). answer(A,B) :- answer(A,C), q(C,B), m(C). answer(A,B) :- r(C,A), answer(C,B).";
+    let whole = database(answer, 2);
+    let half = whole.examples.replace("thing(A), thing(B),", "thing(A), thing(B), is_drawn(A,B),")
+        + " is_drawn(A,B) :- atom_codes(A,L), atom_codes(B,M), append(L,M,Codes), sum_list(Codes,Sum), Sum mod 2 =:= 0.";
+    assert_generalises(&case(&half, &whole.background), &database(answer, 11));
+}
+
 /// A relation on five things, with a row of bits for each.
 type Relation = [u8; 5];
 

@@ -21,10 +21,6 @@ use crate::logic::{Bindings, Functor, Rows, Term, Terms, Tuple, copied};
 
 /// The background that a program runs against.
 pub(crate) trait AtomSource {
-    /// Whether a literal with no argument bound may wait for a later one. If not, bodies run as
-    /// Prolog runs them.
-    const REORDERS: bool = false;
-
     /// Appends the atoms of a predicate that agree with `pattern`, leaving the program's own
     /// clauses aside.
     fn call(&self, functor: Functor, pattern: &[Term], found: &mut Rows) -> Result<Status, Stop>;
@@ -124,6 +120,9 @@ pub(crate) struct Model<'a, S> {
     unproved: usize,
     /// The examples with variables that are not proved yet, each with its call.
     open: Vec<(u32, Term)>,
+    /// Whether a literal with no argument bound may wait for a later call that has one. If not, bodies run as
+    /// Prolog runs them.
+    pub(crate) reorders: bool,
     pub(crate) steps: u64,
     /// The worst status of any call so far.
     pub(crate) status: Status,
@@ -160,6 +159,7 @@ impl<'a, S: AtomSource> Model<'a, S> {
             rows: Rows::default(),
             unproved: 0,
             open: Vec::new(),
+            reorders: false,
             steps: 0,
             status: Status::Complete,
             has_raised: false,
@@ -241,21 +241,19 @@ impl<'a, S: AtomSource> Model<'a, S> {
         Ok(is_done(self))
     }
 
-    /// Whether tasks remain, and some call has a free argument and so may get more answers.
-    pub(crate) fn has_open_calls(&self) -> bool {
-        !self.tasks.is_empty()
-            && self.proofs.calls.iter().any(|call| call.pattern.contains(&Term::FREE))
-    }
-
-    /// Works for up to `steps` more steps, and then restores the count of steps, the status and
-    /// `has_raised`. True if no task is left.
-    pub(crate) fn go_on(&mut self, steps: u64) -> Result<bool, Stop> {
-        let Model { steps: steps_before, status, has_raised, .. } = *self;
-        let is_finished = self.finish(steps_before + steps)?;
-        self.steps = steps_before;
-        self.status = status;
-        self.has_raised = has_raised;
-        Ok(is_finished)
+    /// Whether a call with a free argument may still get answers after `steps` more steps. Prolog fills the
+    /// whole table of such a call before it uses an answer. The count of steps, the status and `has_raised` are
+    /// left as they were.
+    pub(crate) fn has_unfilled_table(&mut self, steps: u64) -> Result<bool, Stop> {
+        if self.tasks.is_empty()
+            || !self.proofs.calls.iter().any(|call| call.pattern.contains(&Term::FREE))
+        {
+            return Ok(false);
+        }
+        let before = (self.steps, self.status, self.has_raised);
+        let is_finished = self.finish(self.steps + steps)?;
+        (self.steps, self.status, self.has_raised) = before;
+        Ok(!is_finished)
     }
 
     /// The arguments of the latest call.

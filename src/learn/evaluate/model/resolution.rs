@@ -85,7 +85,7 @@ impl<S: AtomSource> Model<'_, S> {
         };
         let planned = &program.goals[partial.clause][index];
         if planned.begins_part
-            && !S::REORDERS
+            && !self.reorders
             && !self.proofs.calls[partial.call as usize].pattern.contains(&Term::FREE)
         {
             self.settled = index;
@@ -221,20 +221,19 @@ impl<S: AtomSource> Model<'_, S> {
         self.status = self.status.max(status);
     }
 
-    /// The first pending goal. If the source reorders, one with a bound argument goes first.
+    /// The first pending goal. If the model reorders, a call with a bound argument goes first.
     #[inline]
     fn next_goal(&self, partial: &PartialProof) -> Option<usize> {
         let goals = &self.program.goals[partial.clause];
         let first = Some(partial.pending.first).filter(|&first| first < goals.len());
-        if !S::REORDERS {
+        if !self.reorders {
             return first;
         }
         let body = &self.program.clauses[partial.clause].body;
         let is_anchored = |&index: &usize| {
-            body[goals[index].place()]
-                .args
-                .iter()
-                .any(|arg| arg.value(&partial.bindings) != Term::FREE)
+            let literal = &body[goals[index].place()];
+            (literal.is_call() || Some(index) == first)
+                && literal.args.iter().any(|arg| arg.value(&partial.bindings) != Term::FREE)
         };
         partial.pending.next_few(goals.len()).find(is_anchored).or(first)
     }

@@ -57,8 +57,7 @@ struct AbductionState<'a, 'p> {
     order: Vec<usize>,
     /// The next turn of each space that is still being searched.
     turns: Vec<Turn>,
-    /// The steps given and not yet spent. It is negative after a turn that overran.
-    credit: i64,
+
     /// The total cost of the best program, if extending it ran to the end. It is not extended again
     /// until that cost changes.
     extended_at_cost: Option<u64>,
@@ -79,17 +78,19 @@ impl Abduction<'_, '_> {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
+    fn share(&self, work: &Workspace, turn: u64) -> u64 {
+        // No other proposer can make up a predicate to pass as an argument.
+        let is_needed = work.star.is_invention_asked_for() || work.star.passes_predicates();
+        if is_needed { turn } else { work.share_for_a_last_resort(turn) / work.scale() }
+    }
+
     fn propose(
         &mut self,
         work: &mut Workspace<'a, 'p>,
-        mut steps: u64,
+        steps: u64,
     ) -> Result<ProposerStatus, Stop> {
         if !work.star.is_invention_asked_for() {
             let best = &work.best.program;
-            // No other proposer can make up a predicate to pass as an argument.
-            if !work.star.passes_predicates() {
-                steps = work.share_for_a_last_resort(steps) / work.scale();
-            }
             if best.is_perfect() && best.literals() <= LEAST_WITH_INVENTION {
                 return Ok(ProposerStatus::Exhausted);
             }
@@ -107,12 +108,12 @@ impl<'a, 'p> Proposer<'a, 'p> for Abduction<'a, 'p> {
             Some(state) => state,
             empty => empty.insert(AbductionState::new(work, self.learns_metarules)?),
         };
-        state.credit += steps as i64;
+
         let before = state.context.steps.get();
         let progress =
-            if state.credit > 0 { state.take_turn(work) } else { Ok(ProposerStatus::HasMore) };
+            if steps > 0 { state.take_turn(work, steps) } else { Ok(ProposerStatus::HasMore) };
         let spent = state.context.steps.get() - before;
-        state.credit -= spent as i64;
+
         work.tester.spend(1 + spent - state.context.counted_by_tester.take());
         progress
     }
@@ -156,17 +157,20 @@ impl<'a, 'p> AbductionState<'a, 'p> {
             offered: None,
             order,
             turns,
-            credit: 0,
+
             extended_at_cost: None,
             folded_at: None,
         })
     }
 
-    /// Spends the credit: folds the pool's clauses, deepens, and extends if deepening has found no
+    /// Folds the pool's clauses, deepens, and extends if deepening has found no
     /// program.
-    fn take_turn(&mut self, work: &mut Workspace<'a, 'p>) -> Result<ProposerStatus, Stop> {
+    fn take_turn(
+        &mut self,
+        work: &mut Workspace<'a, 'p>,
+        steps: u64,
+    ) -> Result<ProposerStatus, Stop> {
         let star = work.star;
-        let steps = self.credit as u64;
         let (cost, empty) = (&self.cost, work.tester.empty());
         let mut known = vec![work.best.program.clone()];
         if !work.tester.cost.is_strict() && !cost.is_mdl() {
@@ -208,7 +212,7 @@ impl<'a, 'p> AbductionState<'a, 'p> {
                 if let Some(program) = program
                     && search.price(&program).total < to_beat
                 {
-                    search.offer(program);
+                    search.offer(program)?;
                 }
             }
         }

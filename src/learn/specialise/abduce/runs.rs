@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::draft::Draft;
 use super::search::ProgramSearch;
 use super::tidy;
+use crate::engine::Stop;
 use crate::learn::constants::abduction::RETRIES;
 use crate::learn::constants::abduction::{SPARE_EXAMPLES, START_STEPS, STEPS_PER_EXAMPLE};
 use crate::learn::cost::Price;
@@ -94,7 +95,7 @@ impl ProgramSearch<'_, '_, '_> {
 
     /// Puts a program in the pool, unless an earlier one costs less. It replaces those that cost
     /// more.
-    pub(super) fn offer(&mut self, program: Program) {
+    pub(super) fn offer(&mut self, program: Program) -> Result<(), Stop> {
         let total = self.price(&program).total;
         if total <= self.to_beat {
             if total < self.to_beat {
@@ -102,7 +103,10 @@ impl ProgramSearch<'_, '_, '_> {
             }
             self.to_beat = total;
             *self.offered = Some(program.clone());
-            self.work.pool.groups.push(program);
+            let (tester, before) = (self.work.tester, self.work.tester.steps());
+            self.work.pool.groups.extend(tester.weighed(self.cost, program)?);
+            self.context.count_tester_steps(tester.steps() - before);
         }
+        Ok(())
     }
 }

@@ -148,7 +148,7 @@ impl ProgramSearch<'_, '_, '_> {
                 let rival_limit =
                     self.context.steps.get().saturating_add(self.star.settings.rival_steps / 2);
                 self.context.step_limit.set(self.context.step_limit.get().min(rival_limit));
-                self.offer(program);
+                self.offer(program)?;
             }
             return Ok(());
         }
@@ -237,7 +237,7 @@ impl ProgramSearch<'_, '_, '_> {
             steps = steps.saturating_sub(self.context.steps.get() - before);
             if let Some(longer) = best {
                 current = longer;
-                self.offer(current.clone());
+                self.offer(current.clone())?;
             }
         }
         Ok(is_finished)

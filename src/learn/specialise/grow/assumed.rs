@@ -6,6 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Stop;
+use crate::learn::constants::TYPICAL_ERROR_BITS;
+use crate::learn::constants::growth::ERROR_WEIGHT;
 use crate::learn::constants::growth::{MOST_CALLS_ASSUMED, STEPS_BETWEEN_LOOKS, TOLERANCE_DIVISOR};
 use crate::learn::coverage::{Coverage, Program};
 use crate::learn::evaluate::Tester;
@@ -24,6 +26,8 @@ pub(super) struct Demand {
     /// Whether the last argument is left free, for the call to work out.
     pub(super) has_output: bool,
     patterns: Vec<Tuple>,
+    /// How many atoms can be made of the things that its columns have.
+    atoms: f64,
     /// The number of each of its examples.
     examples: FxHashMap<Term, usize>,
 }
@@ -83,7 +87,11 @@ impl Demand {
         let inputs = (0..arity).map(|position| position < given && is_input(position)).collect();
         let examples =
             tester.examiner.undecided(target).map(|(number, atom)| (atom, number)).collect();
-        Demand { target, inputs, has_output, patterns, examples }
+        let things = |position| {
+            types.of(target, position).map_or(1, |column| types.values_like(terms, column).len())
+        };
+        let atoms = (0..arity).map(|position| things(position) as f64).product();
+        Demand { target, inputs, has_output, patterns, atoms, examples }
     }
 
     /// Whether the target relates things of which there are only so many.
@@ -102,6 +110,8 @@ impl Proved {
         steps: u64,
     ) -> Result<Option<(Program, Proved)>, Stop> {
         let found = tester.running(clauses.iter().collect(), |model| {
+            // The order of a body does not change a finite relation, and Prolog's order can list the whole of it for each call.
+            model.reorders = demands.iter().all(Demand::is_finite);
             // A draft that is too general shows that long before it has proved all that it can.
             let mut next_look = STEPS_BETWEEN_LOOKS;
             for (demand, pattern) in demands
@@ -145,6 +155,25 @@ impl Proved {
         (coverage, Proved { atoms, steps: model.steps })
     }
 
+    /// The bits that a draft saves by proving these atoms, with these examples among them. Where there are
+    /// only so many atoms, it is shorter to pick each positive out of those that it proves, or out of the others,
+    /// than out of all. So a loose clause saves little, however well it fits the labels.
+    pub(super) fn saving(&self, demands: &[Demand], examples: &Coverage) -> f64 {
+        let counts = examples.counts();
+        let [all, positives, proved] =
+            [examples.positives.len(), counts.positives, self.count()].map(|count| count as f64);
+        let atoms: f64 = demands.iter().map(|demand| demand.atoms).sum();
+        let negatives = counts.negatives as f64;
+        if !demands.iter().all(Demand::is_finite) {
+            return TYPICAL_ERROR_BITS * (positives - ERROR_WEIGHT * negatives);
+        }
+        let apart = choice_bits(positives, proved) + choice_bits(all - positives, atoms - proved);
+        let saved =
+            if positives * atoms > all * proved { choice_bits(all, atoms) - apart } else { 0.0 };
+        // Each negative that it proves has to be named.
+        saved - negatives * libm::log2(1.0 + examples.negatives.len() as f64)
+    }
+
     pub(super) fn count(&self) -> usize {
         self.atoms.values().map(Vec::len).sum()
     }
@@ -173,4 +202,10 @@ fn is_plausible(tester: &Tester, proved: &Coverage) -> bool {
     let counts = proved.counts();
     let by_chance = 1 + 2 * counts.positives / TOLERANCE_DIVISOR;
     counts.negatives <= tester.growing_cost.tolerated(1).min(by_chance)
+}
+
+/// The bits that pick out `some` of `all` things.
+fn choice_bits(some: f64, all: f64) -> f64 {
+    let entropy = |count: f64| count * libm::log2(count.max(1.0));
+    entropy(all.max(some)) - entropy(some) - entropy((all - some).max(0.0))
 }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 use super::Language;
 use super::assumed::{Demand, Proved};
 use crate::engine::Stop;
+use crate::learn::constants::SPECIAL_CASE;
 use crate::learn::constants::growth::{
     ERROR_WEIGHT, LEAST_STEPS, RUN_GROWTH, RUNS_IN_A_TURN, SPARE_ATOMS, USUAL_PATH,
 };
-use crate::learn::constants::{SPECIAL_CASE, TYPICAL_ERROR_BITS};
 use crate::learn::coverage::Program;
 use crate::learn::evaluate::Tester;
 use crate::learn::evaluate::calls::Assumed;
@@ -31,6 +31,8 @@ pub(super) enum Kind {
     Inventive,
     /// Any clauses that call one.
     FullyInventive,
+    /// No further clause, but each of its own with a small change.
+    Revision,
 }
 
 impl Kind {
@@ -55,6 +57,8 @@ pub(super) struct Draft {
     pub(super) program: Program,
     /// The bits of its clauses.
     pub(super) bits: f64,
+    /// The bits that it saves, less its own.
+    pub(super) saving: f64,
     /// Whether its clauses are short, are for targets, and have only calls, no constant and no error.
     is_plain: bool,
     proved: Proved,
@@ -63,6 +67,8 @@ pub(super) struct Draft {
     pub(super) searches: Vec<ClauseSearch>,
     /// The clauses that have been run with it.
     tried: FxHashSet<Rule>,
+    /// The revisions that have yet to be run, the next last. They are listed in their first turn.
+    pub(super) revisions: Option<Vec<Vec<Rule>>>,
 }
 
 impl Draft {
@@ -81,7 +87,7 @@ impl Draft {
         let kinds = if program.clauses.is_empty() {
             &[Kind::Plain, Kind::Inventive, Kind::Full, Kind::FullyInventive][..]
         } else {
-            &[Kind::Plain, Kind::Full]
+            &[Kind::Plain, Kind::Full, Kind::Revision][..2 + usize::from(program.clauses.len() > 1)]
         };
         let searches = kinds
             .iter()
@@ -96,6 +102,8 @@ impl Draft {
         let is_plain =
             program.coverage.negatives.is_clear() && program.clauses.iter().all(is_plain);
         Ok(Some(Draft {
+            saving: proved.saving(demands, &program.coverage) - bits,
+            revisions: None,
             program,
             bits,
             is_plain,
@@ -114,6 +122,14 @@ impl Draft {
         self.program.clauses.iter().any(|clause| !star.is_flat(clause))
     }
 
+    /// Whether it has no invented predicate.
+    pub(super) fn is_for_targets(&self, star: &Star) -> bool {
+        self.program
+            .clauses
+            .iter()
+            .all(|clause| clause.head.functor().is_some_and(|head| star.is_target(head)))
+    }
+
     /// Drafts are ranked among those with as many clauses, and the plain ones apart.
     pub(super) fn class(&self) -> (usize, bool) {
         (self.program.clauses.len(), self.is_plain)
@@ -121,9 +137,16 @@ impl Draft {
 
     /// The share of all that it proves that is among the positives. It is at its highest for a draft
     /// that proves only what is true, however little.
-    pub(super) fn density(&self) -> f64 {
+    fn density(&self) -> f64 {
         let positives = self.positives();
         positives as f64 / (self.proved.count().max(positives) + SPARE_ATOMS) as f64
+    }
+
+    /// Whether the positives among all that it proves are fewer than the density of `other` would give, by
+    /// two standard deviations. The atoms of any true clause are about as likely to be examples.
+    fn is_looser_than(&self, other: &Draft) -> bool {
+        let expected = other.density() * self.proved.count() as f64;
+        (self.positives() as f64) < expected - 2.0 * expected.sqrt()
     }
 
     /// Whether it proves a fair number of atoms, and all are positives, which are then most likely the
@@ -131,17 +154,6 @@ impl Draft {
     /// from the draft alone.
     pub(super) fn proves_only_positives(&self) -> bool {
         self.positives() > SPARE_ATOMS && self.proved.count() <= self.positives()
-    }
-
-    /// A guess at the bits that it saves. Its positives count for less the more it falls short of the
-    /// `best` density.
-    pub(super) fn saving(&self, best: Option<f64>) -> f64 {
-        let counts = self.program.coverage.counts();
-        let share =
-            best.filter(|&best| best > 0.0).map_or(1.0, |best| (self.density() / best).min(1.0));
-        let examples =
-            counts.positives as f64 * share * share - ERROR_WEIGHT * counts.negatives as f64;
-        TYPICAL_ERROR_BITS * examples - self.bits
     }
 
     /// Goes on with one search for about `steps` steps. Returns whether it has more to try.
@@ -207,28 +219,35 @@ impl Draft {
         self.searches.iter().filter_map(|search| Some(&search.state.as_ref()?.1.flat[..]))
     }
 
-    /// The next few of some clauses to run with the draft. Those come first that prove most for
+    /// The next `count` of some clauses to run with the draft. Those come first that prove most for
     /// their weight.
-    pub(super) fn untried(&self, work: &Workspace, clauses: &[Tested]) -> Vec<Rule> {
+    pub(super) fn untried(&self, work: &Workspace, clauses: &[Tested], count: usize) -> Vec<Rule> {
         let cost = &work.tester.growing_cost;
+        // A recursive clause proves nothing until there is a base case.
+        let has_base = !self.program.clauses.is_empty()
+            || work.star.problem.defines_a_target()
+            || !work.star.problem.dependents.is_empty();
+        let may_gain = |clause: &Rule| has_base || !work.star.is_recursive(clause);
         let merit = |tested: &Tested| {
             let further = tested.coverage.beyond(tested.counts, &self.program.coverage);
             let examples = further.positives as f64 - ERROR_WEIGHT * further.negatives as f64;
             let bits = cost.in_bits(tested.weight as f64);
-            (examples > 0.0 && tested.clause.is_simple()).then(|| (examples - 0.5) / bits)
+            (examples > 0.0 && tested.clause.is_simple() && may_gain(&tested.clause))
+                .then(|| (examples - 0.5) / bits)
         };
         work.tester.spend(2 * clauses.len() as u64);
         let mut ranked: Vec<(f64, &Tested)> =
             clauses.iter().filter_map(|tested| Some((merit(tested)?, tested))).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let best = ranked.iter().take(RUNS_IN_A_TURN * RUNS_IN_A_TURN);
+        let best = ranked.iter().take(RUNS_IN_A_TURN * count);
         let clauses =
             best.flat_map(|(_, tested)| [&tested.clause].into_iter().chain(&tested.rivals));
-        clauses
-            .filter(|&clause| !self.tried.contains(clause))
-            .take(RUNS_IN_A_TURN)
-            .cloned()
-            .collect()
+        clauses.filter(|&clause| !self.tried.contains(clause)).take(count).cloned().collect()
+    }
+
+    /// The steps that a run of this draft may take, with one clause added or changed.
+    pub(super) fn steps_for_a_run(&self, tester: &Tester) -> u64 {
+        RUN_GROWTH * self.proved.steps + LEAST_STEPS * (1 + tester.cost.all.positives as u64 / 100)
     }
 
     /// Adds each of `clauses` to the draft in turn, and returns those longer drafts that prove more
@@ -242,11 +261,22 @@ impl Draft {
         clauses.retain(|clause| self.tried.insert(clause.clone()));
         let (tester, own) = (work.tester, &self.program);
         let programs = clauses.iter().filter_map(|clause| {
-            work.defined([&own.clauses[..], &[with_tests_last(clause)]].concat())
+            let clause = with_tests_last(clause);
+            let is_screened = !own.clauses.is_empty()
+                && !work.star.is_recursive(&clause)
+                && demands.iter().all(Demand::is_finite);
+            let alone = work.defined(vec![clause.clone()]).filter(|_| is_screened);
+            Some((work.defined([&own.clauses[..], &[clause]].concat())?, alone))
         });
-        let steps = RUN_GROWTH * self.proved.steps
-            + LEAST_STEPS * (1 + tester.cost.all.positives as u64 / 100);
-        let longer = work.star.in_parallel(&programs.collect::<Vec<_>>(), |clauses| {
+        let steps = self.steps_for_a_run(tester);
+        let longer = work.star.in_parallel(&programs.collect::<Vec<_>>(), |(clauses, alone)| {
+            // A base case runs far sooner alone than under a recursion.
+            if let Some(alone) = alone
+                && Draft::of(tester, demands, alone.clone(), steps)?
+                    .is_none_or(|alone| alone.is_looser_than(self))
+            {
+                return Ok(None);
+            }
             let gains = |longer: &Draft| longer.positives() > self.positives();
             let Some(mut longer) =
                 Draft::of(tester, demands, clauses.clone(), steps)?.filter(gains)
@@ -265,30 +295,7 @@ impl Draft {
         Ok(longer.into_iter().flatten().collect())
     }
 
-    /// The drafts that have one of `others` in place of a base case, and that get more right.
-    pub(super) fn with_other_bases(
-        &self,
-        tester: &Tester,
-        demands: &[Demand],
-        others: &[&Rule],
-    ) -> Result<Vec<Draft>, Stop> {
-        let clauses = &self.program.clauses;
-        let bases = (0..clauses.len()).filter(|&place| tester.star.is_flat(&clauses[place]));
-        let exchanges: Vec<(usize, &Rule)> =
-            bases.flat_map(|place| others.iter().map(move |&other| (place, other))).collect();
-        let found = tester.star.in_parallel(&exchanges, |&(place, other)| {
-            let mut clauses = clauses.clone();
-            clauses[place] = other.clone();
-            Draft::of(tester, demands, clauses, 2 * self.proved.steps + LEAST_STEPS)
-        })?;
-        Ok(found
-            .into_iter()
-            .flatten()
-            .filter(|other| other.saving(None) > self.saving(None))
-            .collect())
-    }
-
-    pub(super) fn without(
+    fn without(
         &self,
         tester: &Tester,
         demands: &[Demand],
@@ -302,7 +309,7 @@ impl Draft {
 
 /// A clause whose tests wait until its calls have bound their variables, since a recursive call may
 /// leave any argument free.
-fn with_tests_last(clause: &Rule) -> Rule {
+pub(super) fn with_tests_last(clause: &Rule) -> Rule {
     let is_test = |literal: &Literal| {
         !literal.is_call()
             || literal.args.len() == 1 && clause.head.args[1..].ends_with(&literal.args)

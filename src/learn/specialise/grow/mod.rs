@@ -4,13 +4,15 @@
 //! literal like any other, which is answered from the positives and from what the draft proves
 //! (`assumed`). So refinement finds the recursive clauses that prove something more in one step, with
 //! any number of calls. The most promising are run with the draft, and the least model has the last
-//! word: each that gains makes a longer draft (`draft`).
+//! word: each that gains makes a longer draft (`draft`). The best drafts are also tried with one literal
+//! changed (`revise`).
 //!
 //! The first draft is empty. A base case seldom pays by itself, so drafts are ranked among those of
 //! their own length.
 
 mod assumed;
 mod draft;
+mod revise;
 
 use std::sync::Arc;
 
@@ -18,6 +20,7 @@ use rustc_hash::FxHashMap;
 
 use self::assumed::Demand;
 use self::draft::{Draft, Kind};
+use self::revise::revisions;
 use super::schemes::Schemes;
 use super::vocabulary::Vocabulary;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
@@ -25,9 +28,10 @@ use crate::engine::Stop;
 use crate::learn::Stage;
 use crate::learn::constants::growth::{
     DRAFTS_OF_A_LENGTH, FEWEST_LITERALS, FULL_HANDICAP, LEAST_STEPS, MOST_DRAFTS, PROGRESS_FACTOR,
-    SLACK_BITS,
+    RECURSIVE_RUNS, RUNS_IN_A_TURN, SLACK_BITS,
 };
-use crate::logic::Rule;
+use crate::learn::star::Star;
+use crate::logic::{Rule, keep_distinct};
 
 /// What all drafts share.
 struct Language {
@@ -48,15 +52,20 @@ pub(crate) struct Growth {
     drafts: Vec<Draft>,
     /// The fewest bits of any draft so far with each coverage, by its fingerprint.
     seen: FxHashMap<u64, f64>,
-    /// The highest density of any draft, if the targets' atoms are finite.
-    best_density: Option<f64>,
-    /// The steps given and not yet spent. It is negative after a turn that overran.
-    credit: i64,
+
     /// The most positives that a leading recursive draft has proved.
     best_lead: usize,
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Growth {
+    fn share(&self, work: &Workspace, turn: u64) -> u64 {
+        if self.lead(work).is_some() {
+            PROGRESS_FACTOR * turn
+        } else {
+            work.share_for_a_last_resort(4 * turn).min(2 * turn)
+        }
+    }
+
     fn propose(
         &mut self,
         work: &mut Workspace<'a, 'p>,
@@ -71,34 +80,16 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
         {
             return Ok(ProposerStatus::Exhausted);
         }
-        let share = if self.lead(work).is_some() {
-            PROGRESS_FACTOR * steps
-        } else {
-            work.share_for_a_last_resort(4 * steps).min(2 * steps)
-        };
-        self.credit += share as i64;
-        if self.credit < LEAST_STEPS as i64 {
-            return Ok(ProposerStatus::HasMore);
-        }
-        let start = tester.steps();
-        if self.language.is_none() {
-            self.begin(work)?;
-        }
-        let (mut has_more, mut is_saving) = (true, false);
+        let (end, mut has_more) = (tester.steps() + steps, true);
         while has_more
-            && ((tester.steps() - start) as i64) < self.credit
+            && tester.steps() < end
             && work.pool.groups.is_empty()
-            && !is_saving
+            && 2 * steps >= self.price_of_next(work)
         {
-            is_saving = self.credit < self.price_of_next(work) as i64;
-            has_more = is_saving || self.take_step(work, steps)?;
+            has_more = self.take_step(work, steps)?;
         }
         if let Some(lead) = self.lead(work).filter(|&lead| lead > self.best_lead) {
             (self.best_lead, work.has_progress) = (lead, true);
-        }
-        self.credit -= (tester.steps() - start) as i64;
-        if !is_saving {
-            self.credit = self.credit.min(if has_more { share as i64 } else { 0 });
         }
         // Refinement may yet find further base cases.
         Ok(if has_more || work.is_refining {
@@ -116,7 +107,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
 impl Growth {
     /// The positives that the best draft proves, if it is recursive and pays.
     fn lead(&self, work: &Workspace) -> Option<usize> {
-        let best = self.drafts.first().filter(|best| best.saving(self.best_density) > 0.0)?;
+        let best = self.drafts.first().filter(|best| best.saving > 0.0)?;
         best.is_recursive(work.star).then(|| best.positives())
     }
 
@@ -124,7 +115,9 @@ impl Growth {
     fn price_of_next(&self, work: &Workspace) -> u64 {
         let invents =
             |(draft, search): (usize, usize)| self.drafts[draft].searches[search].kind.invents();
-        if work.schemes.is_none() && self.next_search().is_some_and(invents) {
+        if self.language.is_none() {
+            LEAST_STEPS
+        } else if work.schemes.is_none() && self.next_search(work.star).is_some_and(invents) {
             Schemes::price(work.star)
         } else {
             0
@@ -139,107 +132,141 @@ impl Growth {
             targets.map(|&target| Demand::new(work.tester, target)).collect();
         let calls = demands.iter().map(|demand| (demand.target, &demand.inputs[..]));
         let vocabulary = Arc::new(Vocabulary::new(star).with_targets(star, calls));
-        self.best_density = demands.iter().all(Demand::is_finite).then_some(0.0);
         self.drafts.extend(Draft::of(work.tester, &demands, Vec::new(), star.step_limit())?);
         self.language = Some(Language { demands, vocabulary, assumptions: 0 });
         Ok(())
     }
 
-    /// Runs further base cases, gives one search a turn, and keeps the longer drafts that come of
-    /// both. Returns false if there was nothing to do.
+    /// Runs further base cases, gives one search a turn, and keeps the drafts that come of both. Returns
+    /// false if there was nothing to do.
     fn take_step(&mut self, work: &mut Workspace, most_steps: u64) -> Result<bool, Stop> {
         work.journal.enter(Stage::Recurse);
-        let (next, density) = (self.next_search(), self.best_density);
-        let empty = self.drafts.iter().position(|draft| draft.program.clauses.is_empty());
-        let (Some(empty), Some(language)) = (empty, &mut self.language) else { return Ok(false) };
-        let bases = self.drafts[empty].untried(work, &work.pool.flat);
-        let bases = self.drafts[empty].with_each(work, &language.demands, bases)?;
-        let mut longer: Vec<(Draft, f64)> =
-            bases.into_iter().map(|draft| (draft, f64::MIN)).collect();
-        if let Some((place, search)) = next {
-            let (draft, start) = (&mut self.drafts[place], work.tester.steps());
-            // A new draft is first run with the clauses that are known, since one of them often fits.
-            let is_new = draft.searches[search].spent == 0 && place != empty;
-            let steps =
-                LEAST_STEPS.max(draft.searches[search].spent / 2).min(most_steps.max(LEAST_STEPS));
-            let has_more = is_new || draft.refine(work, language, search, steps)?;
-            work.journal.enter(Stage::Recurse);
-            let draft = &self.drafts[place];
-            let shared = self.drafts[empty].found().filter(|_| place != empty);
-            let mut clauses = draft.untried(work, &work.pool.flat);
-            clauses.truncate(if draft.is_recursive(work.star) { 1 } else { clauses.len() });
-            clauses.extend(
-                draft.found().chain(shared).flat_map(|clauses| draft.untried(work, clauses)),
-            );
-            // A further clause must save about as much as it costs. The first recursive clause gets
-            // twice the slack, since it often pays only beside a second.
-            let slack = if draft.is_recursive(work.star) { SLACK_BITS } else { 2.0 * SLACK_BITS };
-            let least = if place == empty { f64::MIN } else { draft.saving(density) - slack };
-            let draft = &mut self.drafts[place];
-            draft.searches[search].is_done = !has_more && clauses.is_empty();
-            longer.extend(
-                draft
-                    .with_each(work, &language.demands, clauses)?
-                    .into_iter()
-                    .map(|draft| (draft, least)),
-            );
-            draft.searches[search].spent += 1 + work.tester.steps() - start;
+        if self.language.is_none() {
+            self.begin(work)?;
         }
-        let has_worked = next.is_some() || !longer.is_empty();
-        for (draft, least) in longer {
-            self.add(work, draft, least)?;
+        let next = self.next_search(work.star);
+        let empty = self.drafts.iter().position(|draft| draft.program.clauses.is_empty());
+        let (Some(empty), Some(language)) = (empty, &self.language) else { return Ok(false) };
+        let bases = self.drafts[empty].untried(work, &work.pool.flat, RUNS_IN_A_TURN);
+        let bases = self.drafts[empty].with_each(work, &language.demands, bases)?;
+        let (mut found, mut least) = (Vec::new(), f64::MIN);
+        if let Some((place, search)) = next {
+            let (draft, start) = (&self.drafts[place], work.tester.steps());
+            if draft.searches[search].kind == Kind::Revision {
+                least = draft.saving;
+                found = self.revise(work, place, search)?;
+            } else {
+                // A further clause must save about as much as it costs. The first recursive clause gets
+                // twice the slack, since it often pays only beside a second.
+                let slack =
+                    if draft.is_recursive(work.star) { SLACK_BITS } else { 2.0 * SLACK_BITS };
+                least = if place == empty { least } else { draft.saving - slack };
+                found = self.extend(work, [place, empty], search, most_steps)?;
+            }
+            self.drafts[place].searches[search].spent += 1 + work.tester.steps() - start;
+        }
+        let has_worked = next.is_some() || !bases.is_empty();
+        for (drafts, least) in [(bases, f64::MIN), (found, least)] {
+            drafts.into_iter().try_for_each(|draft| self.add(work, draft, least))?;
         }
         self.rank();
         Ok(has_worked)
     }
 
+    /// Gives the search for a further clause of the draft at `place` a turn, and returns the longer drafts.
+    fn extend(
+        &mut self,
+        work: &mut Workspace,
+        [place, empty]: [usize; 2],
+        search: usize,
+        most_steps: u64,
+    ) -> Result<Vec<Draft>, Stop> {
+        let (star, Some(language)) = (work.star, &mut self.language) else { return Ok(Vec::new()) };
+        let draft = &mut self.drafts[place];
+        // A new draft is first run with the clauses that are known, since one of them often fits.
+        let is_new = draft.searches[search].spent == 0 && place != empty;
+        let steps =
+            LEAST_STEPS.max(draft.searches[search].spent / 2).min(most_steps.max(LEAST_STEPS));
+        let has_more = is_new || draft.refine(work, language, search, steps)?;
+        work.journal.enter(Stage::Recurse);
+        let draft = &self.drafts[place];
+        let shared = self.drafts[empty].found().filter(|_| place != empty);
+        let mut clauses = draft.untried(work, &work.pool.flat, RUNS_IN_A_TURN);
+        clauses.truncate(if draft.is_recursive(star) { 1 } else { RUNS_IN_A_TURN });
+        let is_cheap = place != empty && language.demands.iter().all(Demand::is_finite);
+        let count = if is_cheap { RECURSIVE_RUNS } else { RUNS_IN_A_TURN };
+        clauses.extend(
+            draft.found().chain(shared).flat_map(|clauses| draft.untried(work, clauses, count)),
+        );
+        if is_new {
+            let mut others: Vec<&Rule> =
+                self.drafts.iter().flat_map(|other| &other.program.clauses).collect();
+            others.retain(|clause| {
+                star.is_recursive(clause) && !draft.program.clauses.contains(clause)
+            });
+            keep_distinct(&mut others);
+            clauses.extend(others.into_iter().take(RUNS_IN_A_TURN).cloned());
+        }
+        let draft = &mut self.drafts[place];
+        draft.searches[search].is_done = !has_more && clauses.is_empty();
+        draft.with_each(work, &language.demands, clauses)
+    }
+
+    /// Runs the next revisions of the draft at `place`. Any draft of one clause may be its base case.
+    fn revise(
+        &mut self,
+        work: &Workspace,
+        place: usize,
+        search: usize,
+    ) -> Result<Vec<Draft>, Stop> {
+        if self.drafts[place].revisions.is_none() {
+            let lone = self.drafts.iter().filter(|other| other.program.clauses.len() == 1);
+            let bases: Vec<&Rule> = lone.map(|other| &other.program.clauses[0]).collect();
+            self.drafts[place].revisions =
+                Some(revisions(work.tester, &self.drafts[place].program.clauses, &bases)?);
+        }
+        let (draft, Some(language)) = (&mut self.drafts[place], &self.language) else {
+            return Ok(Vec::new());
+        };
+        let revised = draft.revised(work.tester, &language.demands)?;
+        draft.searches[search].is_done = draft.revisions.as_ref().is_none_or(Vec::is_empty);
+        Ok(revised)
+    }
+
     /// Keeps a draft if it saves more than `least`, unless a lighter one proved the same. If it is
     /// recursive and the cheapest program yet, it is run on the examples and goes to the pool.
-    fn add(&mut self, work: &mut Workspace, draft: Draft, least: f64) -> Result<(), Stop> {
+    fn add(&mut self, work: &mut Workspace, mut draft: Draft, least: f64) -> Result<(), Stop> {
         let (star, tester, program) = (work.star, work.tester, &draft.program);
         let lightest = self.seen.entry(program.coverage.fingerprint()).or_insert(f64::MAX);
         if draft.bits >= std::mem::replace(lightest, draft.bits.min(*lightest)) {
             return Ok(());
         }
         let (length, is_recursive) = (program.clauses.len(), draft.is_recursive(star));
-        if is_recursive && tester.cost.price(star, program).total < work.best.total {
+        let is_cheapest = is_recursive && tester.cost.price(star, program).total < work.best.total;
+        if is_cheapest {
             work.pool.groups.extend(tester.run(program.clauses.clone())?);
-            // Now that the other clauses are there, an early base case may be replaceable by a
-            // better one, or needless.
-            let demands = self.language.as_ref().map_or(&[][..], |language| &language.demands);
-            let lone = self
-                .drafts
-                .iter()
-                .filter(|other| other.program.clauses.len() == 1 && !program.is_perfect());
-            let bases: Vec<&Rule> = lone
-                .map(|other| &other.program.clauses[0])
-                .filter(|&base| !program.clauses.contains(base))
-                .collect();
-            let mut revised = draft.with_other_bases(tester, demands, &bases)?;
-            for place in (0..length).filter(|_| length > 2) {
-                revised.extend(draft.without(tester, demands, place)?);
-            }
-            for other in revised {
-                self.add(work, other, 0.0)?;
-            }
         }
         // A draft with no recursion stops growing once it has more clauses than one for each
         // target, plus one.
-        let is_longest = star.settings.clause_limit.0.is_some_and(|most| length as u64 >= most.0)
+        let is_longest = program.coverage.positives.is_full()
+            || star.settings.clause_limit.0.is_some_and(|most| length as u64 >= most.0)
             || !is_recursive && length > 1 + star.problem.examples.targets.len();
-        if !program.coverage.positives.is_full() && !is_longest {
-            self.best_density = self.best_density.map(|best| best.max(draft.density()));
-            if draft.saving(self.best_density) > least {
-                self.drafts.push(draft);
-            }
+        for search in &mut draft.searches {
+            search.is_done = is_longest && (search.kind != Kind::Revision || !is_recursive);
+        }
+        if draft.saving > least || is_cheapest {
+            self.drafts.push(draft);
         }
         Ok(())
     }
 
-    /// Sorts the drafts, and drops those that better ones of their length leave no room for.
+    /// Sorts the drafts. It drops those that were kept only to be revised and have been, and those that
+    /// better ones of their length leave no room for.
     fn rank(&mut self) {
-        let best = self.best_density;
-        self.drafts.sort_by(|a, b| b.saving(best).total_cmp(&a.saving(best)));
+        self.drafts.retain(|draft| {
+            draft.searches[0].spent > 0 || draft.searches.iter().any(|search| !search.is_done)
+        });
+        self.drafts.sort_by(|a, b| b.saving.total_cmp(&a.saving));
         let mut counts = FxHashMap::<(usize, bool), usize>::default();
         self.drafts.retain(|draft| {
             let count = counts.entry(draft.class()).or_default();
@@ -250,9 +277,12 @@ impl Growth {
 
     /// The draft whose turn it is, and its search. The `n`th best of the `m`th best class gets `1/n²m`
     /// of the steps that the best of all does, and less if it or its search is not plain.
-    fn next_search(&self) -> Option<(usize, usize)> {
+    fn next_search(&self, star: &Star) -> Option<(usize, usize)> {
         let has_room =
             self.language.as_ref().is_some_and(|language| language.assumptions < MOST_DRAFTS);
+        let empty = self.drafts.iter().filter(|draft| draft.program.clauses.is_empty());
+        let for_bases: u64 =
+            empty.flat_map(|draft| &draft.searches).map(|search| search.spent).sum();
         let is_whole = self.drafts.iter().any(Draft::proves_only_positives);
         let (mut classes, mut due) = (Vec::<((usize, bool), u64)>::new(), Vec::new());
         for (place, draft) in self.drafts.iter().enumerate() {
@@ -266,21 +296,35 @@ impl Growth {
             // What the empty draft's searches find serves all drafts.
             let handicap =
                 if length == 0 { 1 } else { classes[class].1.pow(2) * (1 + better_classes) };
+            let is_shorter =
+                |other: &((usize, bool), u64)| other.0.1 && (1..length).contains(&other.0.0);
+            let has_gained = classes[class].1 == 1
+                && draft.saving > 0.0
+                && !classes[..class].iter().any(is_shorter);
+            let leads = is_plain && (handicap == 1 || has_gained);
             for (index, search) in draft.searches.iter().enumerate() {
-                let own = [is_plain, search.kind == Kind::Plain]
+                // Two things come before all else, for the shortest draft first. The best drafts are revised, for as long as the empty one has been searched. And the best plain one of each length has its short paths followed,
+                // if it beats the shorter ones.
+                let is_urgent = match search.kind {
+                    Kind::Plain => leads && draft.has_usual_paths() && !(is_whole && length == 0),
+                    Kind::Revision => {
+                        draft.saving > 0.0
+                            && search.spent <= for_bases
+                            && (is_plain && handicap == 1
+                                || place == 0 && draft.is_for_targets(star))
+                    }
+                    _ => false,
+                };
+                let [of_draft, of_search] = [is_plain, search.kind == Kind::Plain]
                     .map(|is_plain| if is_plain { 1 } else { FULL_HANDICAP });
-                // The short paths beside the empty draft, and then the best, come before all else.
-                let is_urgent = handicap * own[0] * own[1] == 1
-                    && draft.has_usual_paths()
-                    && !(is_whole && length == 0);
                 let turn = if is_urgent {
                     length as u64
                 } else {
-                    (search.spent + LEAST_STEPS) * handicap * own[0] * own[1]
+                    (search.spent + LEAST_STEPS) * handicap * of_draft * of_search
                 };
                 due.extend(
                     (!search.is_done && (has_room || search.spent > 0))
-                        .then_some((turn, (place, index))),
+                        .then_some(((!is_urgent, turn, search.spent), (place, index))),
                 );
             }
         }

@@ -71,6 +71,12 @@ struct Proposal {
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Recursion {
+    fn share(&self, work: &Workspace, turn: u64) -> u64 {
+        let (steps, (waited, patience)) = (turn / work.scale(), work.journal.waited);
+        let longer = (STRUCTURES_FACTOR * steps).min(patience.saturating_sub(waited));
+        if self.has_structures { longer.max(steps) } else { steps }
+    }
+
     fn propose(
         &mut self,
         work: &mut Workspace<'a, 'p>,
@@ -91,9 +97,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
             }
             self.signatures = Some(signatures);
         }
-        let (steps, (waited, patience)) = (steps / work.scale(), work.journal.waited);
-        let longer = (STRUCTURES_FACTOR * steps).min(patience.saturating_sub(waited));
-        let end = work.tester.steps() + if self.has_structures { longer.max(steps) } else { steps };
+        let end = work.tester.steps() + steps;
         while work.tester.steps() < end && work.pool.groups.is_empty() {
             let Some(next) = (0..self.searches.len()).min_by_key(|&index| {
                 self.searches[index].spent.saturating_mul(self.searches[index].handicap)

@@ -46,8 +46,6 @@ pub(crate) struct Refinement {
     /// One for each [`Head`]. They are made in the first turn.
     refiners: Option<Vec<Refiner>>,
     brief: Option<Brief>,
-    /// The steps by which earlier turns overran.
-    debt: u64,
 }
 
 /// What is asked of the clauses that are to extend a draft.
@@ -102,10 +100,9 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
         steps: u64,
     ) -> Result<ProposerStatus, Stop> {
         work.journal.enter(if self.brief.is_some() { Stage::Recurse } else { Stage::Refine });
-        let end = work.tester.steps() + steps + steps / 2;
-        if self.debt >= steps && self.brief.is_none() {
-            self.debt -= steps;
-            // A new best program is revised all the same, since the search may end before the debt is paid.
+        if steps == 0 {
+            // A new best program is revised all the same, since the search may end before the next
+            // turn.
             for Refiner { head, frontier, reviser, .. } in self.refiners.iter_mut().flatten() {
                 reviser.revise(work, head, 0, frontier.steps_for_one_test)?;
             }
@@ -126,7 +123,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Refinement {
         for refiner in refiners {
             progress = progress.max(refiner.propose(work, share)?);
         }
-        self.debt += work.tester.steps().saturating_sub(end);
+
         if self.brief.is_none() {
             work.is_refining = progress == ProposerStatus::HasMore;
         }
@@ -163,6 +160,7 @@ impl Refiner {
         let joining_steps = if frontier.is_empty() { steps } else { steps / 3 };
         reviser.revise(work, head, steps / 6, frontier.steps_for_one_test)?;
         frontier.sweep(work, head, &aims, parts, steps * 2 / 3)?;
+
         if std::mem::take(&mut parts.has_news) || !*is_joined {
             parts.prune(work, head, &aims);
             if !work.cost.is_for_recursion {

@@ -26,13 +26,15 @@ use crate::learn::evaluate::table::BindingTable;
 use crate::learn::specialise::Workspace;
 use crate::logic::{Arg, Literal, Random};
 
-/// A path that has not reached the head's last argument.
+/// A path from the head's first argument.
 struct Path {
     body: Vec<Literal>,
     /// The variable that it has got to.
     end: usize,
     /// The product of the choices that there were at each of its literals.
     odds: usize,
+    /// Whether it has reached the last argument, and waits to be tested on every example.
+    is_complete: bool,
 }
 
 /// The search for the paths of one head.
@@ -62,7 +64,8 @@ impl Paths {
         } else {
             1 + sample.len().div_ceil(PATH_SUPPORT_DIVISOR)
         };
-        let open = [((1, 0), Path { body: Vec::new(), end: 0, odds: 1 })].into();
+        let open =
+            [((1, 0), Path { body: Vec::new(), end: 0, odds: 1, is_complete: false })].into();
         Paths {
             best_density: 0.0,
             open,
@@ -74,7 +77,7 @@ impl Paths {
 
     /// The literals of the paths that are to be tried next.
     pub(super) fn next_length(&self) -> Option<usize> {
-        self.open.values().next().map(|path| path.body.len() + 1)
+        self.open.values().next().map(|path| path.body.len() + usize::from(!path.is_complete))
     }
 
     fn enqueue(&mut self, path: Path, rows: usize) {
@@ -94,41 +97,18 @@ impl Paths {
             && let Some(((price, _), path)) = self.open.pop_first()
         {
             work.star.cancel.check()?;
-            let mut nodes = Vec::new();
-            for body in self.extend(work, head, path, price) {
-                let node = tested(work, head, &head.examples, body);
-                let Some(node) = node.filter(|node| node.counts.positives > 0) else { continue };
-                if let Some(outcome) = head.offer(work, &node)? {
-                    head.note(
-                        work,
-                        Step::adding(&node.body[node.body.len() - 1]),
-                        outcome,
-                        &node,
-                        &[],
-                    );
-                }
-                // A path that proves no negative is still given tests, since it may prove one when
-                // the recursion runs for several steps.
-                if node.body.len() + 1 < work.star.language.longest_recursive() {
-                    nodes.push(node);
-                }
+            if path.is_complete {
+                offer_with_tests(work, head, path.body)?;
+            } else {
+                self.extend(work, head, path, price);
             }
-            let whole =
-                Whole { closed: &[], rest: &Node::root(head), aim: &head.examples.positives };
-            specialise(work, head, whole, &nodes)?;
         }
         Ok(())
     }
 
-    /// Queues the paths that are one literal longer, and returns the bodies that complete this one.
-    /// If it is far dearer than the `price` that it was queued at, it goes back in the queue.
-    fn extend(
-        &mut self,
-        work: &mut Workspace,
-        head: &Head,
-        path: Path,
-        price: usize,
-    ) -> Vec<Vec<Literal>> {
+    /// Queues the paths that are one literal longer. If this one is far dearer than the `price`
+    /// that it was queued at, it goes back in the queue.
+    fn extend(&mut self, work: &mut Workspace, head: &Head, path: Path, price: usize) {
         let (star, calls, vocabulary) = (work.star, &work.tester.calls, work.vocabulary());
         let (mut caller, last) = (calls.caller(), head.arity() - 1);
         let goals = calls.goals_for(head.target, &path.body);
@@ -137,13 +117,12 @@ impl Paths {
             &goals,
             ROWS_FOR_EACH_EXAMPLE * self.sample.len(),
         );
-        let (mut literals, mut completed) = (Vec::new(), Vec::new());
+        let mut literals = Vec::new();
         let table = table.ok().filter(|table| table.owners().count() >= self.least.max(1));
         let rows = table.as_ref().map_or(1, |table| (table.len() / self.sample.len()).max(1));
         if path.odds.saturating_mul(rows) / 2 > price {
             work.tester.spend(1 + caller.look_ups / LOOK_UPS_IN_A_STEP);
-            self.enqueue(path, rows);
-            return completed;
+            return self.enqueue(path, rows);
         }
         let mut longer = Vec::new();
         if let Some(table) = &table {
@@ -183,7 +162,8 @@ impl Paths {
                         .map(|verdict| usize::from(verdict.holds))
                 };
                 let support: Result<usize, CallFault> = table.owners().map(holds).sum();
-                if support.is_ok_and(|support| support >= self.least) {
+                if let Some(support) = support.ok().filter(|&support| support >= self.least.max(1))
+                {
                     let density = if head.is_forward {
                         None
                     } else {
@@ -191,7 +171,14 @@ impl Paths {
                     };
                     let density = density.unwrap_or(self.best_density);
                     self.best_density = self.best_density.max(density);
-                    completed.extend((PATH_SLACK * density >= self.best_density).then(body));
+                    if PATH_SLACK * density >= self.best_density {
+                        // The fewer positives complete it, the longer it waits.
+                        let rarity = self.sample.len() / support;
+                        self.enqueue(
+                            Path { body: body(), end: last, odds: path.odds, is_complete: true },
+                            rarity,
+                        );
+                    }
                 }
             } else if path.body.len() + 2 < star.language.longest_recursive()
                 && self.open.len() < MOST_NODES
@@ -201,11 +188,25 @@ impl Paths {
         }
         let odds = path.odds.saturating_mul(longer.len());
         for (body, end) in longer {
-            self.enqueue(Path { body, end, odds }, rows);
+            self.enqueue(Path { body, end, odds, is_complete: false }, rows);
         }
         work.tester.spend(2 + caller.look_ups / LOOK_UPS_IN_A_STEP);
-        completed
     }
+}
+
+/// Offers the pool a complete path, and the same with each test on the way. A path that proves no
+/// negative is still given tests, since it may prove one when the recursion runs for several steps.
+fn offer_with_tests(work: &mut Workspace, head: &Head, body: Vec<Literal>) -> Result<(), Stop> {
+    let node = tested(work, head, &head.examples, body);
+    let Some(node) = node.filter(|node| node.counts.positives > 0) else { return Ok(()) };
+    if let Some(outcome) = head.offer(work, &node)? {
+        head.note(work, Step::adding(&node.body[node.body.len() - 1]), outcome, &node, &[]);
+    }
+    if node.body.len() + 1 >= work.star.language.longest_recursive() {
+        return Ok(());
+    }
+    let whole = Whole { closed: &[], rest: &Node::root(head), aim: &head.examples.positives };
+    specialise(work, head, whole, &[node])
 }
 
 /// The share of positives among the pairs that a path proves, if `last` completes it from `table`
