@@ -318,9 +318,8 @@ pub(super) mod growth {
     pub(crate) const LEAST_STEPS: u64 = 20_000;
     /// The most clauses of one list that are run with a draft at a time. A list is good for as many turns.
     pub(crate) const RUNS_IN_A_TURN: usize = 6;
-    /// The same for a draft of a finite relation. What
-    /// one proves in a single step says little, and such a run takes far less than finding the
-    /// clause did.
+    /// The same for a draft of a finite relation. What a clause proves in a single step says
+    /// little, and such a run takes far less than finding the clause did.
     pub(crate) const RECURSIVE_RUNS: usize = 24;
     /// The most calls of one target that a draft is asked.
     pub(crate) const MOST_CALLS_ASSUMED: usize = 5_000;

@@ -211,6 +211,11 @@ impl Language {
         self
     }
 
+    /// Whether recursive programs are grown from drafts.
+    pub(crate) fn grows_drafts(&self) -> bool {
+        self.has_long_recursion && self.has_evidence
+    }
+
     /// The most literals in a recursive clause, whose parts are not tested apart.
     pub(crate) fn longest_recursive(&self) -> usize {
         self.longest.min(SHORT_RULE)

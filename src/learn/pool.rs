@@ -208,7 +208,8 @@ impl Pool {
             Outline { weight, ..self.outlines[place] } == outline
                 && self.flat[place].coverage == coverage
         };
-        if let Some(place) = (0..self.flat.len()).find(is_twin).filter(|_| self.prunes) {
+        let compared = 0..if self.prunes { self.flat.len() } else { 0 };
+        if let Some(place) = compared.clone().find(is_twin) {
             let is_rival = self.has_room_for_rival(&self.flat[place], weight);
             let twin = &mut self.flat[place];
             if (twin.weight, twin.style) <= (weight, style) {
@@ -226,8 +227,7 @@ impl Pool {
             outline.may_dominate(&self.outlines[place])
                 && coverage.is_as_good_as(&self.flat[place].coverage)
         };
-        let dominated: Vec<usize> =
-            (0..self.flat.len()).filter(|_| self.prunes).filter(is_dominated).collect();
+        let dominated: Vec<usize> = compared.filter(is_dominated).collect();
         for place in dominated.into_iter().rev() {
             self.flat.remove(place);
             self.outlines.remove(place);

@@ -149,7 +149,7 @@ pub(crate) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p>
     if star.language.has_long_recursion {
         proposers.push(Box::new(Recursion::default()));
     }
-    if star.language.has_long_recursion && star.language.has_evidence {
+    if star.language.grows_drafts() {
         proposers.push(Box::new(Growth::default()));
     }
     let Language { is_open, has_evidence, negation, invented, .. } = star.language;

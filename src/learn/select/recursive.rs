@@ -58,9 +58,7 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
     ) -> Result<(), Stop> {
         let (star, start) = (self.tester.star, self.tester.steps());
         // Where drafts will be grown, a Top program that does not soon explain every example is left at that.
-        let is_last_chance = !(star.language.is_open
-            && star.language.has_long_recursion
-            && star.language.has_evidence);
+        let is_last_chance = !(star.language.is_open && star.language.grows_drafts());
         let end = if is_last_chance { u64::MAX } else { start + 2 * star.step_limit() };
         let mut current = self.complete_within(self.tester.empty(), usize::MAX, end)?;
         if !is_last_chance && !current.is_perfect() {
@@ -162,8 +160,7 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
             .collect();
         let sample = Random::new(unproved.len() as u64).sample(&unproved, SAMPLE);
         let has_base = !program.clauses.is_empty()
-            || star.problem.defines_a_target()
-            || !star.problem.dependents.is_empty()
+            || star.may_give_a_base_case()
             || recursive.iter().any(|clause| !clause.is_definite());
         let sampled =
             if has_base { self.with_best_on_sample(program, &recursive, &sample)? } else { None };

@@ -163,6 +163,16 @@ impl<'p> Star<'p> {
         self.is_target(functor) || self.problem.dependents.contains(&functor)
     }
 
+    /// Whether a recursion may end in the background, and so need no base case of its own.
+    pub(crate) fn may_give_a_base_case(&self) -> bool {
+        self.problem.defines_a_target() || !self.problem.dependents.is_empty()
+    }
+
+    /// Whether a clause is for a target, and not for an invented predicate.
+    pub(crate) fn is_for_target(&self, clause: &Rule) -> bool {
+        clause.head.functor().is_some_and(|head| self.is_target(head))
+    }
+
     /// Whether the body calls a target, directly or through the background.
     pub(crate) fn is_recursive(&self, clause: &Rule) -> bool {
         clause.body.iter().filter_map(Literal::functor).any(|functor| self.leads_to_target(functor))
@@ -181,7 +191,7 @@ impl<'p> Star<'p> {
 
     /// Whether a clause is for a target, and calls only the background.
     pub(crate) fn is_flat(&self, clause: &Rule) -> bool {
-        clause.head.functor().is_some_and(|head| self.is_target(head)) && !self.is_recursive(clause)
+        self.is_for_target(clause) && !self.is_recursive(clause)
     }
 
     /// Whether a clause has a constant other than the name of a predicate that is passed.

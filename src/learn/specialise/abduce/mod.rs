@@ -57,7 +57,6 @@ struct AbductionState<'a, 'p> {
     order: Vec<usize>,
     /// The next turn of each space that is still being searched.
     turns: Vec<Turn>,
-
     /// The total cost of the best program, if extending it ran to the end. It is not extended again
     /// until that cost changes.
     extended_at_cost: Option<u64>,
@@ -157,7 +156,6 @@ impl<'a, 'p> AbductionState<'a, 'p> {
             offered: None,
             order,
             turns,
-
             extended_at_cost: None,
             folded_at: None,
         })

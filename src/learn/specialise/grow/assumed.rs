@@ -110,7 +110,8 @@ impl Proved {
         steps: u64,
     ) -> Result<Option<(Program, Proved)>, Stop> {
         let found = tester.running(clauses.iter().collect(), |model| {
-            // The order of a body does not change a finite relation, and Prolog's order can list the whole of it for each call.
+            // The order of a body does not change a finite relation, and Prolog's order can list
+            // the whole of it for each call.
             model.reorders = demands.iter().all(Demand::is_finite);
             // A draft that is too general shows that long before it has proved all that it can.
             let mut next_look = STEPS_BETWEEN_LOOKS;

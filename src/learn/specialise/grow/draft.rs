@@ -84,10 +84,10 @@ impl Draft {
         };
         let cost = &tester.growing_cost;
         let bits = cost.in_bits(cost.of_clauses(&program.clauses, false) as f64);
-        let kinds = if program.clauses.is_empty() {
-            &[Kind::Plain, Kind::Inventive, Kind::Full, Kind::FullyInventive][..]
-        } else {
-            &[Kind::Plain, Kind::Full, Kind::Revision][..2 + usize::from(program.clauses.len() > 1)]
+        let kinds: &[Kind] = match program.clauses.len() {
+            0 => &[Kind::Plain, Kind::Inventive, Kind::Full, Kind::FullyInventive],
+            1 => &[Kind::Plain, Kind::Full],
+            _ => &[Kind::Plain, Kind::Full, Kind::Revision],
         };
         let searches = kinds
             .iter()
@@ -95,9 +95,10 @@ impl Draft {
             .collect();
         let is_plain = |clause: &Rule| {
             let is_short = clause.body.len() <= USUAL_PATH + 1 || tester.star.is_recursive(clause);
-            let is_for_target =
-                clause.head.functor().is_some_and(|head| tester.star.is_target(head));
-            is_short && is_for_target && clause.is_definite() && !tester.star.has_constant(clause)
+            is_short
+                && tester.star.is_for_target(clause)
+                && clause.is_definite()
+                && !tester.star.has_constant(clause)
         };
         let is_plain =
             program.coverage.negatives.is_clear() && program.clauses.iter().all(is_plain);
@@ -124,10 +125,7 @@ impl Draft {
 
     /// Whether it has no invented predicate.
     pub(super) fn is_for_targets(&self, star: &Star) -> bool {
-        self.program
-            .clauses
-            .iter()
-            .all(|clause| clause.head.functor().is_some_and(|head| star.is_target(head)))
+        self.program.clauses.iter().all(|clause| star.is_for_target(clause))
     }
 
     /// Drafts are ranked among those with as many clauses, and the plain ones apart.
@@ -224,9 +222,7 @@ impl Draft {
     pub(super) fn untried(&self, work: &Workspace, clauses: &[Tested], count: usize) -> Vec<Rule> {
         let cost = &work.tester.growing_cost;
         // A recursive clause proves nothing until there is a base case.
-        let has_base = !self.program.clauses.is_empty()
-            || work.star.problem.defines_a_target()
-            || !work.star.problem.dependents.is_empty();
+        let has_base = !self.program.clauses.is_empty() || work.star.may_give_a_base_case();
         let may_gain = |clause: &Rule| has_base || !work.star.is_recursive(clause);
         let merit = |tested: &Tested| {
             let further = tested.coverage.beyond(tested.counts, &self.program.coverage);
@@ -265,7 +261,7 @@ impl Draft {
             let is_screened = !own.clauses.is_empty()
                 && !work.star.is_recursive(&clause)
                 && demands.iter().all(Demand::is_finite);
-            let alone = work.defined(vec![clause.clone()]).filter(|_| is_screened);
+            let alone = if is_screened { work.defined(vec![clause.clone()]) } else { None };
             Some((work.defined([&own.clauses[..], &[clause]].concat())?, alone))
         });
         let steps = self.steps_for_a_run(tester);

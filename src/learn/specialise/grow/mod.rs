@@ -52,7 +52,6 @@ pub(crate) struct Growth {
     drafts: Vec<Draft>,
     /// The fewest bits of any draft so far with each coverage, by its fingerprint.
     seen: FxHashMap<u64, f64>,
-
     /// The most positives that a leading recursive draft has proved.
     best_lead: usize,
 }
@@ -192,7 +191,9 @@ impl Growth {
         let draft = &self.drafts[place];
         let shared = self.drafts[empty].found().filter(|_| place != empty);
         let mut clauses = draft.untried(work, &work.pool.flat, RUNS_IN_A_TURN);
-        clauses.truncate(if draft.is_recursive(star) { 1 } else { RUNS_IN_A_TURN });
+        if draft.is_recursive(star) {
+            clauses.truncate(1);
+        }
         let is_cheap = place != empty && language.demands.iter().all(Demand::is_finite);
         let count = if is_cheap { RECURSIVE_RUNS } else { RUNS_IN_A_TURN };
         clauses.extend(
@@ -303,8 +304,9 @@ impl Growth {
                 && !classes[..class].iter().any(is_shorter);
             let leads = is_plain && (handicap == 1 || has_gained);
             for (index, search) in draft.searches.iter().enumerate() {
-                // Two things come before all else, for the shortest draft first. The best drafts are revised, for as long as the empty one has been searched. And the best plain one of each length has its short paths followed,
-                // if it beats the shorter ones.
+                // Two things come before all else, for the shortest draft first. The best drafts
+                // are revised, for as long as the empty one has been searched. And the best plain
+                // one of each length has its short paths followed, if it beats the shorter ones.
                 let is_urgent = match search.kind {
                     Kind::Plain => leads && draft.has_usual_paths() && !(is_whole && length == 0),
                     Kind::Revision => {
