@@ -27,6 +27,23 @@ fn a_louise_file_gives_each_of_its_targets() {
 }
 
 #[test]
+fn a_metagol_order_test_is_a_literal_of_the_clause() {
+    let home = Home::new();
+    let file = "body_pred(step/2). body_pred(arrive/2).\n\
+        metarule([P,Q], [P,A,B], [[Q,A,B]]).\n\
+        metarule([P,Q], [P,A,B], [[Q,A,C], @nearer(A,C), [P,C,B]]).\n\
+        step(at(X,N), at(Y,M)) :- (Y is X + 1 ; Y is X - 1), M is N + 1.\n\
+        arrive(at(0,N), done(N)).\n\
+        nearer(at(X,_), at(Y,_)) :- abs(Y) < abs(X).\n\
+        :- learn([go(at(3,0), done(_)), go(at(-2,0), done(_))], []).\n";
+    home.write("order.pl", file);
+    assert_eq!(
+        learned(&home, "order.pl").0,
+        ["go(A,B) :- arrive(A,B).", "go(A,B) :- step(A,C), nearer(A,C), go(C,B)."]
+    );
+}
+
+#[test]
 fn a_metagol_file_gives_each_of_its_goals() {
     let home = Home::new();
     let (clauses, said) = learned(&home, "@/metagol.pl");

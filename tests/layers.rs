@@ -64,7 +64,7 @@ const INNER_ORDERS: [(&str, &str); 2] = [
     (
         "learn",
         "constants coverage lift splits events journal language star cost constraints admit evaluate ordering \
-         metarules pool select verdict specialise plotkin search prune graph rivals run",
+         metarules pool select verdict specialise plotkin effort search prune graph rivals run",
     ),
     (
         "tui",

@@ -167,6 +167,10 @@ pub(super) mod turns {
     /// Turns and patience grow by their base length for each this many examples, since each test takes
     /// longer with more examples.
     pub(crate) const EXAMPLES_PER_SCALE: u64 = 2_500;
+    /// The exact choice after a turn may take that turn's steps divided by this. Completing a
+    /// recursive program, which has to run each addition, may take them all.
+    pub(crate) const CHOOSING_DIVISOR: u64 = 4;
+
     /// The steps that the exact choice among the Top program's clauses may take.
     pub(crate) const FIRST_CHOICE_STEPS: u64 = 20_000;
 }
@@ -182,6 +186,7 @@ pub(super) mod toil {
     /// ones among them far sooner.
     pub(crate) const TOIL_STEPS: u64 = 200_000;
     pub(crate) const TOIL_STEPS_FOR_EACH_EXAMPLE: u64 = 300;
+
     /// The most atoms that are taken for one term at one argument position of one arity.
     pub(crate) const MAX_NEIGHBOURS: usize = 200;
     /// The search ends after this many attempts, or with this many clauses.
@@ -255,11 +260,8 @@ pub(super) mod recursion {
     pub(crate) const SPARE_CALLS: usize = 5_000;
     /// The look-ups that storing one call counts as.
     pub(crate) const CALL_LOOK_UPS: u64 = 12;
-    /// Two moves can be paired, as `left(A,C)` and `right(A,D)` are for a tree. The search along
-    /// each one alone then gets this many times fewer steps, since the search along the pair covers
-    /// it.
-    pub(crate) const PAIRED_ODDS: u64 = 4;
-    /// The first moves of a signature that are paired with each other.
+    /// The first moves of a signature that are paired with each other, as `left(A,C)` and
+    /// `right(A,D)` are for a tree. So are as many of those that change the same inputs.
     pub(crate) const MOST_PAIRED: usize = 4;
 
     /// The most values, tests or moves of one stock, and the most rows that its values have in all.
@@ -368,8 +370,6 @@ pub(super) mod exceptions {
     pub(crate) const LARGEST_TEST: usize = 3;
     /// The rules whose exceptions are looked for.
     pub(crate) const MOST_RULES: usize = 4;
-    /// The most exceptions to one rule.
-    pub(crate) const MOST_EXCEPTIONS: usize = 6;
 }
 
 /// Abduction and invention.
@@ -550,6 +550,10 @@ pub(super) mod selection {
     pub(crate) const NOISY_FINALISTS: usize = 12;
     /// The most additions that are tried, of flat clauses or of the sets of clauses that proofs use.
     pub(crate) const MOST_PROOFS: usize = 96;
+    /// Where drafts will be grown, building a program from the Top program may take as many steps
+    /// as this many of the longest runs that are allowed.
+    pub(crate) const FIRST_PROGRAM_RUNS: u64 = 2;
+
     /// Steps that exchanges may take without finding a better program, besides half of what the first
     /// program took.
     pub(crate) const EXCHANGE_STEPS: u64 = 40_000;

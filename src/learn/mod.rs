@@ -6,6 +6,7 @@ mod constants;
 mod constraints;
 mod cost;
 mod coverage;
+mod effort;
 pub(crate) mod evaluate;
 mod events;
 pub(crate) mod graph;

@@ -9,7 +9,8 @@ use super::coverage::{Counts, Program};
 use super::evaluate::Tester;
 use super::evaluate::probes::{open_answers, proved, unlabelled_atoms};
 use super::pool::{Candidate, Pool};
-use super::specialise::neighbours::{longer, renamed, shorter};
+use super::specialise::vocabulary::Vocabulary;
+use super::specialise::vocabulary::neighbours::shorter;
 use super::star::Star;
 use super::star::unlabelled::Unlabelled;
 use crate::engine::Stop;
@@ -183,8 +184,8 @@ fn neighbours(
 ) -> Vec<(Vec<Rule>, Option<usize>)> {
     let mut seen: FxHashSet<Vec<Rule>> = FxHashSet::default();
     let mut found = Vec::new();
-    let mut predicates = star.problem.body.clone();
-    predicates.retain(|&predicate| !star.is_target(predicate));
+    let vocabulary = Vocabulary::new(star);
+    let longer = |clause: &Rule| vocabulary.longer(star, clause, 2);
     let known: FxHashSet<Rule> =
         program.iter().map(|clause| clause.canonical(star.terms)).collect();
     let mut put = |place: usize, clause: &Rule| {
@@ -199,7 +200,7 @@ fn neighbours(
     };
     for (place, clause) in program.iter().enumerate() {
         shorter(clause).iter().for_each(|shorter| put(place, shorter));
-        for renamed in renamed(clause, &predicates) {
+        for renamed in vocabulary.renamed(star, clause) {
             put(place, &renamed);
             put(program.len(), &renamed);
         }
@@ -210,11 +211,10 @@ fn neighbours(
         alike.chain([program.len()]).for_each(|place| put(place, contender));
     }
     for (place, clause) in program.iter().enumerate() {
-        longer(clause, &predicates).iter().for_each(|longer| put(place, longer));
+        longer(clause).iter().for_each(|longer| put(place, longer));
     }
     for (place, clause) in program.iter().enumerate() {
-        let exchanged =
-            shorter(clause).into_iter().flat_map(|shorter| longer(&shorter, &predicates));
+        let exchanged = shorter(clause).into_iter().flat_map(|shorter| longer(&shorter));
         exchanged.for_each(|exchanged| put(place, &exchanged));
     }
     let without = |place: usize| ([&program[..place], &program[place + 1..]].concat(), None);

@@ -3,21 +3,22 @@
 use serde::Serialize;
 
 use super::Stage;
-use super::constants::{
-    FIRST_TURN, HANDFUL, MOST_STEPS, PATCHWORK_PATIENCE, PATIENCE, PATIENCE_IN_DOUBT,
-};
+use super::constants::PATIENCE;
+use super::constants::turns::CHOOSING_DIVISOR;
+use super::effort::{Spent, StepBudget};
 use super::language::{Bound, Language, Linkage};
 use super::select::Best;
 use super::specialise::abduce::Abduction;
 use super::specialise::except::Exceptions;
 use super::specialise::grow::Growth;
+use super::specialise::helper::SharedHelper;
 use super::specialise::recurse::Recursion;
 use super::specialise::refine::Refinement;
 use super::specialise::{Proposer, ProposerStatus, Workspace};
 use super::star::Star;
-use super::verdict::{Doubt, Verdict, is_overwhelming};
+use super::verdict::{Verdict, is_overwhelming};
 use crate::engine::Stop;
-use crate::learn::constants::turns::{FIRST_CHOICE_STEPS, INVENTION_PATIENCE};
+use crate::learn::constants::turns::FIRST_CHOICE_STEPS;
 use crate::problem::Reduction;
 
 /// Why the search stopped.
@@ -69,10 +70,12 @@ pub(crate) fn search<'a, 'p>(
         budget.cross_examine(work)?;
         let turn = match budget.next_turn(work) {
             Ok(steps) => steps,
-            Err(ending) => {
+            Err(spent) => {
                 work.untried.extend(widenings.iter().filter_map(|turns| turns.proposer.untried()));
                 work.untried.dedup();
-                return Ok(ending);
+                let known = ending(work, false);
+                let is_cut_short = spent == Spent::Steps && known != Ending::Explained;
+                return Ok(if is_cut_short { Ending::OutOfSteps } else { known });
             }
         };
         match widenings[next].take_turn(work, turn, &mut budget)? {
@@ -127,7 +130,7 @@ impl<'a, 'p> Turns<'_, 'a, 'p> {
             // Even a turn with nothing to do brings the end nearer.
             work.tester.spend(1);
             work.tester.calls.tidy();
-            let has_gained = select(work, turn / 4)?;
+            let has_gained = select(work, turn / CHOOSING_DIVISOR)?;
             if std::mem::take(&mut work.has_progress) || has_gained {
                 budget.note_gain(work)?;
             }
@@ -155,6 +158,9 @@ pub(crate) fn widenings<'a, 'p: 'a>(star: &Star) -> Vec<Box<dyn Proposer<'a, 'p>
     let Language { is_open, has_evidence, negation, invented, .. } = star.language;
     if is_open && has_evidence && negation && invented > 0 {
         proposers.push(Box::new(Exceptions::default()));
+    }
+    if is_open && invented > 0 && star.problem.examples.targets.len() > 1 {
+        proposers.push(Box::new(SharedHelper::default()));
     }
     if star.needs_proofs() {
         proposers.push(Box::new(Abduction::learning_metarules()));
@@ -250,174 +256,5 @@ fn ending(work: &mut Workspace, is_exhaustive: bool) -> Ending {
         (false, _) if !takes_labels_as_wrong && !work.bounds_met.is_empty() => Ending::Bound,
         (false, true) => Ending::Smallest,
         (false, false) => Ending::NoGain,
-    }
-}
-
-/// The steps that a search goes on for after finding its best program, which took `searched`.
-/// They follow the verdict: a
-/// sound program ends the run soon, and so does a doubt that only more examples can settle. A
-/// handful of examples could not vouch for whatever a long search found.
-fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
-    let (star, program) = (work.star, &work.best.program);
-    let (settings, is_perfect) = (star.settings, program.is_perfect());
-    let [for_rivals, usual] =
-        [settings.rival_steps, PATIENCE].map(|steps| steps.saturating_mul(scale));
-    let is_flat = work.pool.entries(&program.clauses).count() == program.clauses.len();
-    if let Some(steps) = settings.search_steps.0.filter(|_| !is_perfect) {
-        return Ok(steps.0);
-    } else if is_perfect && !(star.language.is_widened && is_flat) && !star.language.is_open {
-        return Ok(for_rivals);
-    } else if !is_perfect && !star.language.is_open {
-        return Ok(if star.is_invention_asked_for() { INVENTION_PATIENCE * usual } else { usual });
-    }
-    let all = work.tester.cost.all;
-    // Each of a function's examples is worth many labels.
-    let is_a_handful = ((all.positives + all.negatives) as f64) < HANDFUL / 2.0
-        && !(all.unlabelled > 0 && work.tester.examiner.unlabelled.are_other_outputs);
-    let is_patchwork = is_flat && program.clauses.len() > 1;
-    let has_several_cases =
-        program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count() > 1;
-    let doubts = Verdict::of(work.tester, &work.pool, program)?.doubts;
-    let lacks_only_examples = doubts.iter().all(Doubt::needs_examples);
-    // Several clauses that barely pay may be the first steps of a recursion, written out.
-    let may_be_unfolded = program.clauses.len() > 2
-        && (is_flat || !is_perfect)
-        && star.language.has_long_recursion
-        && star.problem.examples.targets.iter().any(|&target| star.is_network(target))
-        && !is_overwhelming(work.tester, program);
-    Ok(match (is_perfect, lacks_only_examples) {
-        // The first several clauses that fit together are not always the simplest.
-        (true, true)
-            if !may_be_unfolded
-                && program.clauses.len() > 2
-                && !(is_flat && is_overwhelming(work.tester, program)) =>
-        {
-            searched.max(4 * for_rivals).min(usual.max(for_rivals))
-        }
-        (_, true) if may_be_unfolded => {
-            if is_a_handful {
-                usual / 2
-            } else {
-                PATCHWORK_PATIENCE * usual
-            }
-        }
-        // A sound program that was quick to find leaves little room for a cheaper one.
-        (true, true) if doubts.is_empty() => (2 * searched).clamp(for_rivals / 4, for_rivals),
-        (true, true) if !is_patchwork => for_rivals,
-        (true, _) if is_a_handful => {
-            if has_several_cases {
-                usual / 4
-            } else {
-                for_rivals
-            }
-        }
-        (_, true) => usual,
-        _ if is_a_handful => usual,
-        _ => PATIENCE_IN_DOUBT.max(usual),
-    })
-}
-
-/// The steps of one search, and how they are handed out.
-struct StepBudget {
-    /// The tester's step count when the search began.
-    start: u64,
-    /// The tester's step count when the cost last fell.
-    last_gain: u64,
-    /// The steps of a turn in the current round.
-    turn: u64,
-    /// The factor by which the number of examples lengthens turns and patience.
-    scale: u64,
-    /// The factor by which the caller lengthens patience, and the whole search.
-    effort: u64,
-    /// The steps without gain that are allowed after the current best program.
-    least_patience: u64,
-    /// Whether that program has been put to the verdict's dearer tests.
-    is_cross_examined: bool,
-}
-
-impl StepBudget {
-    fn new(work: &Workspace) -> Result<StepBudget, Stop> {
-        let scale = work.scale();
-        let least_patience = patience(work, scale, 0)?;
-        let start = work.tester.steps();
-        Ok(StepBudget {
-            start,
-            last_gain: start,
-            turn: FIRST_TURN * scale,
-            scale,
-            least_patience,
-            effort: work.star.settings.effort,
-            is_cross_examined: false,
-        })
-    }
-
-    fn note_gain(&mut self, work: &Workspace) -> Result<(), Stop> {
-        self.least_patience = patience(work, self.scale, work.tester.steps() - self.start)?;
-        self.last_gain = work.tester.steps();
-        self.is_cross_examined = false;
-        Ok(())
-    }
-
-    /// Before the search ends on a program that seems sound, holds examples out. If the program does
-    /// not bear that, the search goes on.
-    fn cross_examine(&mut self, work: &Workspace) -> Result<(), Stop> {
-        let (Workspace { tester, pool, best, .. }, in_doubt) =
-            (work, PATIENCE_IN_DOUBT.max(PATIENCE * self.scale));
-        let is_due =
-            tester.steps() - self.last_gain >= self.patience() && self.least_patience < in_doubt;
-        if is_due
-            && work.star.language.is_open
-            && !std::mem::replace(&mut self.is_cross_examined, true)
-        {
-            let mut verdict = Verdict::of(tester, pool, &best.program)?;
-            verdict.cross_examine(tester, pool, &best.program)?;
-            if verdict.doubts.iter().any(|doubt| matches!(doubt, Doubt::HeldOut { .. })) {
-                self.least_patience = if best.program.is_perfect() {
-                    self.least_patience.max(PATIENCE * self.scale)
-                } else {
-                    in_doubt
-                };
-            }
-        }
-        Ok(())
-    }
-
-    fn lengthen_turns(&mut self) {
-        self.turn = self.turn.saturating_add(self.turn / 2);
-    }
-
-    /// The steps without gain after which the search ends. That is at least half of the steps that
-    /// it took to reach its last gain.
-    fn patience(&self) -> u64 {
-        self.least_patience.saturating_mul(self.effort).max((self.last_gain - self.start) / 2)
-    }
-
-    /// The steps for the next turn, or why there is none.
-    fn next_turn(&self, work: &mut Workspace) -> Result<u64, Ending> {
-        let usual = work
-            .star
-            .problem
-            .sources
-            .schema
-            .as_ref()
-            .map_or(MOST_STEPS, |schema| schema.most_steps);
-        let most = work
-            .star
-            .settings
-            .search_steps
-            .0
-            .map_or(usual.saturating_mul(self.effort), |steps| steps.0);
-        let now = work.tester.steps();
-        let patience = self.patience();
-        work.journal.waited = (now - self.last_gain, patience.max(1));
-        if now - self.start >= most {
-            let known = ending(work, false);
-            return Err(if known == Ending::Explained { known } else { Ending::OutOfSteps });
-        }
-        if now - self.last_gain >= patience {
-            return Err(ending(work, false));
-        }
-        let left = (most - (now - self.start)).min(patience - (now - self.last_gain));
-        Ok(self.turn.min(left / 2 + FIRST_TURN))
     }
 }

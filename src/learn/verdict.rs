@@ -12,9 +12,11 @@ use super::coverage::{Counts, Coverage, Program};
 use super::evaluate::Tester;
 use super::pool::Pool;
 use super::select::cover::{Item, select};
+use super::star::Star;
+
 use super::star::unlabelled::Unlabelled;
 use crate::engine::Stop;
-use crate::logic::{Arg, Part, Random, Rule, SHORT_RULE, Term};
+use crate::logic::{Arg, Literal, Part, Random, Rule, SHORT_RULE, Term};
 
 /// The verdict in a word.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
@@ -120,9 +122,8 @@ impl Verdict {
         let builds_loosely = |&first: &usize| {
             let (terms, args) =
                 (tester.star.terms, tester.star.terms.args(unlabelled.atoms[first]));
-            unlabelled.are_other_outputs
+            gives_other_outputs(tester, program)
                 && matches!(&args[..], [inputs @ .., output] if !terms.args(*output).is_empty() && inputs.iter().any(|&input| !terms.args(input).is_empty()))
-                && proved.unlabelled as f64 > MATERIAL_SHARE * all.unlabelled as f64
         };
         if let Some(first) = program
             .coverage
@@ -179,6 +180,14 @@ impl Verdict {
     }
 }
 
+/// Whether the targets look like functions, and a program proves a material share of their other
+/// outputs.
+pub(crate) fn gives_other_outputs(tester: &Tester, program: &Program) -> bool {
+    tester.examiner.unlabelled.are_other_outputs
+        && program.coverage.counts().unlabelled as f64
+            > MATERIAL_SHARE * tester.cost.all.unlabelled as f64
+}
+
 /// Whether a program saves many times its own bits.
 pub(crate) fn is_overwhelming(tester: &Tester, program: &Program) -> bool {
     let (saved, weight) = evidence(tester, program);
@@ -214,6 +223,13 @@ fn special_cases(tester: &Tester, pool: &Pool, program: &Program) -> Result<Opti
     let (bits, proved) = (tester.cost.as_evidence(), program.coverage.counts());
     let flat: Vec<&Coverage> =
         pool.entries(&program.clauses).map(|tested| &tested.coverage).collect();
+    // If the program proves no unlabelled atom, its parts need not be run on them.
+    let all = bits.all;
+    let cost = tester.cost.among(if proved.unlabelled == 0 {
+        Counts { unlabelled: 0, ..all }
+    } else {
+        all
+    });
     let (mut clauses, mut positives) = (Vec::new(), 0);
     for (place, clause) in program.clauses.iter().enumerate().filter(|_| program.clauses.len() > 1)
     {
@@ -224,7 +240,7 @@ fn special_cases(tester: &Tester, pool: &Pool, program: &Program) -> Result<Opti
             }
         } else {
             let others = program.clauses.iter().filter(|other| *other != clause).cloned();
-            let Some(others) = tester.run(others.collect())? else { continue };
+            let Some(others) = tester.run_under(&cost, others.collect())? else { continue };
             rest = others;
         }
         let without = rest.coverage.counts();
@@ -233,7 +249,11 @@ fn special_cases(tester: &Tester, pool: &Pool, program: &Program) -> Result<Opti
             - (bits.of_errors(proved) + bits.of_clause(clause)) as f64;
         // A clause that takes more bits than it saves is weak only if few positives need it.
         let is_slight = bits.in_bits(saved) < 0.0 && needing <= 2 * SPECIAL_CASE;
-        if (needing <= SPECIAL_CASE || is_slight) && needing < proved.positives {
+        let served = program.coverage.positives.difference(&rest.coverage.positives);
+        let is_for_one_thing =
+            !selects_its_subject(clause) && are_of_one_thing(tester.star, served);
+        if (needing <= SPECIAL_CASE || is_slight || is_for_one_thing) && needing < proved.positives
+        {
             clauses.push(clause.clone());
             positives += needing;
         }
@@ -242,32 +262,55 @@ fn special_cases(tester: &Tester, pool: &Pool, program: &Program) -> Result<Opti
     Ok(is_material.then_some(Doubt::SpecialCases { clauses, positives }))
 }
 
-/// The doubt about a clause that pairs all things of one sort with all of another. A few of those fit
-/// any sample of a dense relation, such as a recursion gives, and say nothing of other things.
+/// Whether a clause picks out its first argument, by a constant or by a test of that alone.
+fn selects_its_subject(clause: &Rule) -> bool {
+    let Some(subject) = clause.head.args.first().and_then(|first| first.variable()) else {
+        return true;
+    };
+    let has_no_other =
+        |literal: &Literal| literal.args.iter().filter_map(|arg| arg.variable()).eq([subject]);
+    clause.body.iter().any(has_no_other)
+}
+
+/// Whether the positives with these numbers all have the same first argument, which is one of
+/// several. They are then one case, as the cells of one picture are.
+fn are_of_one_thing(star: &Star, numbers: impl Iterator<Item = usize>) -> bool {
+    let subject = |number: usize| {
+        let atom = star.problem.examples.positives[number];
+        let column = star.types().of(star.terms.functor(atom)?, 0)?;
+        (column.values.len() > 1).then(|| star.terms.arg(atom, 0))
+    };
+    let mut subjects = numbers.map(subject);
+    subjects.next().flatten().is_some_and(|first| subjects.all(|other| other == Some(first)))
+}
+
+/// The doubt about a clause that pairs all things of one sort with all of another. A few of those,
+/// or one of many parts, fit any sample of a dense relation, such as a recursion gives, and say
+/// nothing of other things.
 fn unlinked(tester: &Tester, program: &Program) -> Option<Doubt> {
-    let modes = &tester.star.problem.modes;
+    let (star, modes) = (tester.star, &tester.star.problem.modes);
+    let recurses = program.clauses.iter().any(|clause| star.is_recursive(clause));
     let is_unlinked = |clause: &&Rule| {
+        let (Some(head), args) = (clause.head.functor(), &clause.head.args) else { return false };
         let has = |part: &Part, arg: &Arg| {
             part.iter().any(|&at| clause.body[at].is_call() && clause.body[at].args.contains(arg))
         };
-        let links = |part: &Part| clause.head.args.iter().all(|arg| has(part, arg));
-        clause
-            .head
-            .functor()
-            .is_some_and(|head| tester.star.is_target(head) && tester.star.is_network(head))
-            && clause
-                .head
-                .functor()
-                .is_some_and(|head| modes.of(head, 0).kind == modes.of(head, 1).kind)
-            && clause.head.args[0] != clause.head.args[1]
-            && clause.head.args.iter().all(|arg| arg.variable().is_some())
+        let links = |part: &Part| args.iter().all(|arg| has(part, arg));
+        // A recursion over structures may well end so, as `subset([],_)` does.
+        let is_base_case = recurses && star.gives_structures(head) && !star.is_recursive(clause);
+        star.is_target(head)
+            && star.is_network(head)
+            && modes.of(head, 0).kind == modes.of(head, 1).kind
+            && args[0] != args[1]
+            && args.iter().all(|arg| arg.variable().is_some())
+            && !is_base_case
             && !clause.parts().iter().any(links)
     };
     // Many examples vouch for a clause over the background, but not for one over the relation itself.
     let is_doubted =
-        |clause: &&Rule| tester.star.is_recursive(clause) || !is_overwhelming(tester, program);
+        |clause: &&Rule| star.is_recursive(clause) || !is_overwhelming(tester, program);
     let clause = program.clauses.iter().filter(is_unlinked).find(is_doubted)?;
-    (program.clauses.len() > 2).then(|| Doubt::Unlinked(clause.clone()))
+    (program.clauses.len().max(clause.parts().len()) > 2).then(|| Doubt::Unlinked(clause.clone()))
 }
 
 /// The mean of the shares of positives and of negatives that are answered rightly.

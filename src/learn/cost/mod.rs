@@ -176,6 +176,11 @@ impl Cost {
         Cost { all, ..self.clone() }
     }
 
+    /// This cost where all the unlabelled atoms are counted, and not a sample of them.
+    pub(crate) fn with_every_unlabelled_atom(&self, unlabelled: usize) -> Cost {
+        Cost { unlabelled_weight: 1.0, ..self.among(Counts { unlabelled, ..self.all }) }
+    }
+
     /// Whether the user has said that labels may be wrong.
     pub(crate) fn is_mdl(&self) -> bool {
         matches!(self.unit, Unit::Literals { unproved: 1, .. })

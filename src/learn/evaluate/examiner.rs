@@ -2,7 +2,7 @@
 
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::{
-    BEFORE_RUNAWAY, BEFORE_RUNAWAY_PER_ATOM, EXTENT_MARGIN, OPEN_CALL_GROWTH, RUNAWAY_GROWTH,
+    BEFORE_RUNAWAY, BEFORE_RUNAWAY_PER_ATOM, OPEN_CALL_GROWTH, RUNAWAY_GROWTH,
 };
 use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::evaluate::runner::Flaw;
@@ -21,8 +21,6 @@ pub(crate) struct Examiner<'a, 'p> {
     pub(crate) unlabelled: Unlabelled,
     /// The examples that the background itself proves.
     pub(crate) given: Coverage,
-    /// The extent of the largest term in the examples.
-    largest: std::sync::OnceLock<u64>,
 }
 
 impl<'a, 'p> Examiner<'a, 'p> {
@@ -43,8 +41,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
             negatives.sort_by_key(|negative| negative.0);
         }
         let given = Coverage::none(all);
-        let mut examiner =
-            Examiner { star, negatives, unlabelled, given, largest: Default::default() };
+        let mut examiner = Examiner { star, negatives, unlabelled, given };
         if star.problem.defines_a_target() {
             star.running(Vec::new(), |model| {
                 let negatives = examiner.negatives.iter().map(|negative| negative.1);
@@ -67,25 +64,10 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if model.decide(atoms.iter().copied(), limit.min(early))? {
             return Ok(true);
         }
-        if self.has_outgrown_examples(model, RUNAWAY_GROWTH) {
+        if self.star.oracle.has_outgrown_examples(model.latest_call(), RUNAWAY_GROWTH) {
             return Ok(false);
         }
         model.decide([], limit)
-    }
-
-    /// Whether the latest call has a term that is over `times` the size of any in the examples.
-    fn has_outgrown_examples(&self, model: &Running, times: u64) -> bool {
-        let (terms, examples) = (self.star.terms, &self.star.problem.examples);
-        let all = || {
-            examples.positives.iter().chain(&examples.negatives).flat_map(|&atom| terms.args(atom))
-        };
-        let largest = *self
-            .largest
-            .get_or_init(|| all().map(|term| terms.extent(term, u64::MAX)).max().unwrap_or(0));
-        model.latest_call().iter().any(|&term| {
-            terms.extent(term, u64::MAX)
-                > largest.saturating_add(EXTENT_MARGIN).saturating_mul(times)
-        })
     }
 
     /// Whether unfinished calls with free arguments are running away. Prolog finishes such a tabled
@@ -95,7 +77,7 @@ impl<'a, 'p> Examiner<'a, 'p> {
         if !model.has_unfilled_table(BEFORE_RUNAWAY)? {
             return Ok(false);
         }
-        Ok(self.has_outgrown_examples(model, OPEN_CALL_GROWTH)
+        Ok(self.star.oracle.has_outgrown_examples(model.latest_call(), OPEN_CALL_GROWTH)
             || self.star.has_open_positives && !model.finish(limit)?)
     }
 

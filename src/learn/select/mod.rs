@@ -16,6 +16,7 @@ use super::evaluate::Tester;
 use super::pool::{Choice, Pool, Tested};
 use crate::engine::Stop;
 use crate::learn::constants::selection::PERFECT_FIT_BITS;
+use crate::learn::constants::turns::CHOOSING_DIVISOR;
 use crate::logic::Rule;
 
 /// The best program so far.
@@ -63,7 +64,10 @@ impl Best {
             let starts = [self.with_other_targets(tester, &group)?, Some(group)];
             for start in starts.into_iter().flatten() {
                 self.offer_recursive(tester, &start)?;
-                self.offer_recursive(tester, &builder.complete(start, steps.saturating_mul(4))?)?;
+                self.offer_recursive(
+                    tester,
+                    &builder.complete(start, steps.saturating_mul(CHOOSING_DIVISOR))?,
+                )?;
             }
         }
         Ok(())

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use crate::engine::Stop;
+use crate::learn::constants::selection::FIRST_PROGRAM_RUNS;
 use crate::learn::constants::selection::{
     EXCHANGE_STEPS, FINALISTS, LARGER_SAMPLE, MOST_PROOFS, NOISY_FINALISTS, SAMPLE, SAMPLE_STEPS,
 };
@@ -59,7 +60,8 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
         let (star, start) = (self.tester.star, self.tester.steps());
         // Where drafts will be grown, a Top program that does not soon explain every example is left at that.
         let is_last_chance = !(star.language.is_open && star.language.grows_drafts());
-        let end = if is_last_chance { u64::MAX } else { start + 2 * star.step_limit() };
+        let end =
+            if is_last_chance { u64::MAX } else { start + FIRST_PROGRAM_RUNS * star.step_limit() };
         let mut current = self.complete_within(self.tester.empty(), usize::MAX, end)?;
         if !is_last_chance && !current.is_perfect() {
             return offer(&current);

@@ -6,10 +6,8 @@
 //! taxed_1(A) :- abroad(A), \+ diplomat(A).
 //! ```
 //!
-//! The rule and each exception are tests from a stock on the examples. The exceptions are a cover of
-//! the negatives that the rule lets through.
-
-use fixedbitset::FixedBitSet;
+//! The rule and each exception are tests from a stock on the examples. The exceptions are the
+//! cheapest cover of the negatives that the rule lets through.
 
 use super::stock::body::{clause_of, variables};
 use super::stock::{Stock, Test, Tests};
@@ -17,13 +15,12 @@ use super::vocabulary::negated;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
-use crate::learn::constants::evaluation::WORDS_IN_A_STEP;
-use crate::learn::constants::exceptions::{
-    LARGEST_TEST, MOST_EXAMPLES, MOST_EXCEPTIONS, MOST_RULES,
-};
-use crate::learn::coverage::{Counts, shared};
+use crate::learn::constants::exceptions::{LARGEST_TEST, MOST_EXAMPLES, MOST_RULES};
+use crate::learn::cost::Cost;
+use crate::learn::coverage::{Counts, Coverage};
 use crate::learn::evaluate::table::BindingTable;
-use crate::logic::{Functor, Literal, Rule, Symbol};
+use crate::learn::select::cover::{Item, select};
+use crate::logic::{Functor, Literal, Symbol};
 
 /// The proposer of rules with exceptions.
 #[derive(Default)]
@@ -35,9 +32,10 @@ pub(crate) struct Exceptions {
 /// The search for one target's rule.
 struct ExceptionSearch {
     target: Functor,
-    /// Its owners are the target's examples.
+    /// Its owners are the target's negatives, and then its positives.
     stock: Stock,
-    positives: FixedBitSet,
+    /// The cost with the labels reversed, so that an exception is to prove the negatives.
+    cost: Cost,
 }
 
 impl<'a, 'p> Proposer<'a, 'p> for Exceptions {
@@ -88,105 +86,72 @@ impl<'a, 'p> Proposer<'a, 'p> for Exceptions {
 impl ExceptionSearch {
     fn new(work: &mut Workspace, target: Functor) -> ExceptionSearch {
         let (star, vocabulary, all) = (work.star, work.vocabulary(), work.tester.cost.all);
-        let is_labelled = |&(number, _): &(usize, _)| number < all.positives + all.negatives;
-        let (mut table, mut positives) =
-            (BindingTable::new(target.arity as usize), FixedBitSet::new());
-        for (owner, (number, atom)) in
-            work.tester.examiner.undecided(target).filter(is_labelled).enumerate()
-        {
+        let mut table = BindingTable::new(target.arity as usize);
+        let labelled = work
+            .tester
+            .examiner
+            .undecided(target)
+            .filter(|&(number, _)| number < all.positives + all.negatives);
+        let (mut negatives, positives): (Vec<_>, Vec<_>) =
+            labelled.partition(|&(number, _)| number >= all.positives);
+        // One instance stands for a negative with variables, until the program is run.
+        negatives.dedup_by_key(|negative| negative.0);
+        for (owner, &(_, atom)) in negatives.iter().chain(&positives).enumerate() {
             table.push(owner, &star.terms.args(atom), &[]);
-            positives.grow(owner + 1);
-            positives.set(owner, number < all.positives);
         }
+
         let heads: Vec<_> = (0..table.width)
             .map(|position| vocabulary.head_variable(star, target, position))
             .collect();
         ExceptionSearch {
             target,
             stock: Stock::new(work, (&table, &heads), Tests::All, &[]),
-            positives,
+            cost: work.tester.cost.among(Counts::labelled(negatives.len(), positives.len())),
         }
-    }
-
-    fn counts(&self, examples: &FixedBitSet) -> Counts {
-        let positives = shared(examples, &self.positives);
-        Counts::labelled(positives, examples.count_ones(..) - positives)
     }
 
     /// Finds the exceptions to each of the likeliest rules, and pools the programs that may be the
     /// cheapest.
     fn offer(&self, work: &mut Workspace) -> Result<(), Stop> {
-        let (star, tester, bits) = (work.star, work.tester, work.tester.cost.as_evidence());
+        let (star, tester, cost, tests) = (work.star, work.tester, &self.cost, &self.stock.tests);
         let head = |name| {
             Literal::call(Symbol::Fixed(name), variables(self.stock.given).into_iter().collect())
         };
         let exception = head(star.invented_name(self.target.name, |name| {
             work.best.program.clauses.iter().any(|clause| clause.head.symbol == Symbol::Fixed(name))
         }));
-        let tests: Vec<(&Test, u64)> = (self.stock.tests.iter())
-            .map(|test| {
-                (test, bits.of_clause(&clause_of(exception.clone(), test.body.literals.clone())))
+        let clause = |test: &Test| clause_of(exception.clone(), test.body.literals.clone());
+        let coverages: Vec<Coverage> =
+            tests.iter().map(|test| Coverage::of(cost.all, test.holds.ones())).collect();
+        let items: Vec<Item> = (tests.iter().zip(&coverages))
+            .map(|(test, coverage)| Item {
+                weight: cost.of_clause(&clause(test)),
+                coverage,
+                counts: coverage.counts(),
             })
             .collect();
         tester.spend(8 * tests.len() as u64);
-        // An exception can only lose examples, so a rule must start with nearly all the positives.
-        let mut rules: Vec<&(&Test, u64)> = tests.iter().collect();
-        rules.sort_by_cached_key(|(test, weight)| {
-            let counts = self.counts(&test.holds);
-            -bits.typical_saving(*weight, Counts::labelled(4 * counts.positives, counts.negatives))
-                as i64
+        // A rule excepts all that it does not hold for, and nothing can give those examples back.
+        // So the likeliest are those that would cost least beside perfect exceptions, and leave
+        // those least to do.
+        let mut rules: Vec<usize> = (0..tests.len()).collect();
+        rules.sort_by_cached_key(|&place| {
+            let excepted = cost.all - items[place].counts;
+            let at_best = Counts { positives: cost.all.positives, ..excepted };
+            items[place].weight + cost.of_errors(at_best) + cost.of_errors(excepted)
         });
-        let rules =
-            [None].into_iter().chain(rules.iter().take(MOST_RULES).map(|rule| Some(rule.0)));
-        for (rule, is_exact) in rules.flat_map(|rule| [(rule, true), (rule, false)]) {
-            let mut proved = FixedBitSet::with_capacity(self.stock.owners);
-            proved.insert_range(..);
-            let mut proved = rule.map_or(proved, |rule| rule.holds.clone());
+        let all = Coverage::of(cost.all, 0..self.stock.owners);
+        for rule in [None].into_iter().chain(rules.into_iter().take(MOST_RULES).map(Some)) {
+            star.cancel.check()?;
+            let excepted = all.without(rule.map_or(&all, |rule| &coverages[rule]));
+            let selection = select(cost, &items, &excepted, usize::MAX, &[], 0);
+            tester.spend(selection.steps);
             let body = rule
                 .iter()
-                .flat_map(|rule| rule.body.literals.clone())
+                .flat_map(|&rule| tests[rule].body.literals.clone())
                 .chain([negated(&exception)]);
-            let mut clauses: Vec<Rule> = vec![clause_of(head(self.target.name), body.collect())];
-            let (all, mut chosen) = (proved.clone(), Vec::<&Test>::new());
-            loop {
-                star.cancel.check()?;
-                tester.spend(
-                    1 + tests.len() as u64 * (8 + 2 * proved.as_slice().len() as u64)
-                        / WORDS_IN_A_STEP,
-                );
-                let mut wanted = proved.clone();
-                wanted.intersect_with(&self.positives);
-                let saving = |&(test, weight): &(&Test, u64)| {
-                    let lost = shared(&test.holds, &wanted);
-                    let excepted = shared(&test.holds, &proved) - lost;
-                    if is_exact {
-                        f64::from(lost == 0) * excepted as f64 / weight as f64
-                    } else {
-                        bits.typical_saving(weight, Counts::labelled(excepted, 2 * lost))
-                    }
-                };
-                let best = tests.iter().min_by(|a, b| saving(b).total_cmp(&saving(a)));
-                let Some((test, _)) =
-                    best.filter(|best| saving(best) > 0.0 && chosen.len() < MOST_EXCEPTIONS)
-                else {
-                    break;
-                };
-                proved.difference_with(&test.holds);
-                chosen.push(test);
-            }
-            // An early choice may be needless beside the later ones.
-            for place in (0..chosen.len()).rev() {
-                let mut left = all.clone();
-                (0..chosen.len())
-                    .filter(|&other| other != place)
-                    .for_each(|other| left.difference_with(&chosen[other].holds));
-                if left == proved {
-                    chosen.remove(place);
-                }
-            }
-            clauses.extend(
-                chosen.iter().map(|test| clause_of(exception.clone(), test.body.literals.clone())),
-            );
+            let mut clauses = vec![clause_of(head(self.target.name), body.collect())];
+            clauses.extend(selection.cheapest.chosen.iter().map(|&place| clause(&tests[place])));
             // With only exceptions of one literal, plain negations say the same.
             if clauses[1..].iter().any(|clause| clause.body.len() > 1)
                 && tester.cost.of_clauses(&clauses, false) < work.best.total

@@ -8,12 +8,13 @@
 //! | `recurse` | Functions and conditions that take their input apart |
 //! | `grow` | Recursive relations, by refining a clause at a time |
 //! | `except` | Rules with exceptions |
+//! | `helper` | The same program with a predicate that several targets share |
 //! | `abduce` | The clauses of one proof, with invented predicates |
 
 pub(crate) mod abduce;
 pub(crate) mod except;
 pub(crate) mod grow;
-pub(crate) mod neighbours;
+pub(crate) mod helper;
 pub(crate) mod paper;
 pub(crate) mod recurse;
 pub(crate) mod refine;
@@ -23,7 +24,7 @@ mod thresholds;
 pub(crate) mod toil;
 pub(crate) mod top;
 mod values;
-mod vocabulary;
+pub(crate) mod vocabulary;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -167,15 +168,15 @@ impl<'a, 'p> Workspace<'a, 'p> {
         1 + (self.cost.all.positives + self.cost.all.negatives) as u64 / EXAMPLES_PER_SCALE
     }
 
+    /// Whether turns have grown to this many steps with no sound program found.
+    fn is_at_a_loss(&self, steps: u64) -> bool {
+        steps >= LONG_TURN * self.scale()
+            && Verdict::from_counts(self.tester, &self.best.program).trust() != Trust::Sound
+    }
+
     /// How many of a turn's steps a proposer of last resort takes.
     fn share_for_a_last_resort(&self, steps: u64) -> u64 {
-        let is_sound =
-            || Verdict::from_counts(self.tester, &self.best.program).trust() == Trust::Sound;
-        if steps < LONG_TURN * self.scale() || is_sound() {
-            steps / LAST_RESORT_DIVISOR
-        } else {
-            steps
-        }
+        if self.is_at_a_loss(steps) { steps } else { steps / LAST_RESORT_DIVISOR }
     }
 
     /// The refinement operator. It is built on first use, since most runs that TOIL finishes never

@@ -120,12 +120,12 @@ fn instances(star: &Star) -> Result<Vec<Invention>, Stop> {
     let mut background = star.problem.body.clone();
     background.retain(|&functor| !star.leads_to_target(functor));
     background.sort_by_key(|functor| (terms.text(functor.name), functor.arity));
-    let functions: Vec<Functor> =
-        examples.targets.iter().copied().filter(|&target| star.is_function(target)).collect();
-    let is_of_condition =
-        |&&atom: &&Term| terms.functor(atom).is_some_and(|target| !functions.contains(&target));
-    let conditions = examples.positives.iter().chain(&examples.negatives).filter(is_of_condition);
-    let mut structures: Vec<Term> = conditions.flat_map(|&atom| terms.args(atom)).collect();
+    let mut structures: Vec<Term> = examples
+        .positives
+        .iter()
+        .chain(&examples.negatives)
+        .flat_map(|&atom| terms.args(atom))
+        .collect();
     structures.retain(|&term| term.is_ground() && !is_value(star, term));
     keep_distinct(&mut structures);
     let mut shapes = over_tables(star, &background);

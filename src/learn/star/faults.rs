@@ -11,16 +11,26 @@ use crate::logic::{Functor, Term, lock};
 use crate::problem::{Diagnostic, Problem};
 use crate::syntax::indicator;
 
-/// A predicate, and a bit for each argument that is bound.
+/// A way of calling a predicate.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Direction(Functor, u32);
+pub(super) struct Direction {
+    functor: Functor,
+    /// A bit for each argument that is bound.
+    bound: u32,
+    /// Whether some argument is far larger than any example's, as in a recursion that is running
+    /// away. What goes wrong then says nothing of ordinary calls.
+    is_outsized: bool,
+}
 
 impl Direction {
     pub(super) fn of(functor: Functor, pattern: &[Term]) -> Direction {
-        Direction(
-            functor,
-            pattern.iter().rev().fold(0, |bits, &term| bits << 1 | u32::from(term != Term::FREE)),
-        )
+        let bound =
+            pattern.iter().rev().fold(0, |bits, &term| bits << 1 | u32::from(term != Term::FREE));
+        Direction { functor, bound, is_outsized: false }
+    }
+
+    pub(super) fn outsized(self) -> Direction {
+        Direction { is_outsized: true, ..self }
     }
 }
 
@@ -108,7 +118,9 @@ impl Faults {
         // A line of the warning for each predicate and direction.
         let mut faulty = BTreeMap::<String, BTreeMap<String, String>>::new();
         let mut underbound = BTreeSet::new();
-        for (&Direction(functor, bound), fault) in self.found().iter() {
+        for (&Direction { functor, bound, .. }, fault) in
+            self.found().iter().filter(|(direction, _)| !direction.is_outsized)
+        {
             let name = indicator(problem.terms(), problem.operators(), functor);
             if fault.halt.is_instantiation_error(problem.terms())
                 && bound.count_ones() < functor.arity

@@ -189,6 +189,13 @@ impl<'p> Star<'p> {
                 .is_some_and(|(first, second)| first.domains & second.domains != 0)
     }
 
+    /// Whether a target has a structure for its last argument and some other argument, so that a
+    /// clause may have to build one.
+    pub(crate) fn gives_structures(&self, target: Functor) -> bool {
+        let last = || self.types().of(target, target.arity as usize - 1);
+        target.arity > 1 && last().is_some_and(|last| last.domains & types::STRUCTURES != 0)
+    }
+
     /// Whether a clause is for a target, and calls only the background.
     pub(crate) fn is_flat(&self, clause: &Rule) -> bool {
         self.is_for_target(clause) && !self.is_recursive(clause)

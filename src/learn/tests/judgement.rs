@@ -225,3 +225,28 @@ fn the_numbers_of_things_are_not_joined_to_a_quantity_that_they_overlap() {
     let program = case(&examples, &background).set("search_steps=300000").program();
     assert_eq!(program, ["good(A) :- part(A,B), colour(B,red)."]);
 }
+
+#[test]
+fn a_clause_that_serves_the_cells_of_one_picture_is_a_special_case() {
+    // Only the `odd` pictures have dotted cells, which are lit if they are big and round.
+    let pictures = |odd: &str| {
+        let examples = "picture(P) :- member(P,[a,b,c,d]). is_lit(P,C) :- marked(P,C) ; dotted(P,C), big(C), round(C). \
+            pos(lit(P,C)) :- is_lit(P,C). neg(lit(P,C)) :- picture(P), cell(C), \\+ is_lit(P,C).";
+        let facts = |(number, picture): (usize, char)| {
+            let marked =
+                (0..8).map(move |cell| format!("marked({picture},c{}). ", 3 * cell + number));
+            let dotted = (24..44).filter(|_| odd.contains(picture));
+            marked
+                .chain(dotted.map(|cell| format!("dotted({picture},c{cell}). ")))
+                .collect::<String>()
+        };
+        let cell = |cell: usize| {
+            let (size, shape) = (["big", "small"][cell % 2], ["round", "square"][cell / 2 % 2]);
+            format!("cell(c{cell}). {size}(c{cell}). {shape}(c{cell}). ")
+        };
+        let cells: String = (0..48).map(cell).collect();
+        case(examples, &(cells + &"abcd".chars().enumerate().map(facts).collect::<String>())).json()
+    };
+    assert_eq!(pictures("bd")["verdict"], "sound");
+    assert_eq!(pictures("b")["doubts"][0]["kind"], "special_cases");
+}

@@ -50,6 +50,142 @@ fn a_guard_may_test_what_the_recursive_call_gave() {
 }
 
 #[test]
+fn a_recursion_that_runs_away_leaves_the_background_usable() {
+    // The move `app(A,A,C)` doubles its list until `app/3` overruns its budget.
+    let lists = |seed| {
+        let mut random = Random::new(seed);
+        let mut example = |_| {
+            let mut list = |_| (0..random.below(4)).map(|_| 1 + random.below(9)).collect();
+            let nested: Vec<Vec<u64>> = (0..seed + 2).map(&mut list).collect();
+            format!("pos(f({nested:?},{:?})). ", nested.concat())
+        };
+        let append = "app(A,B,C) :- is_list(A), is_list(B), append(A,B,C).";
+        case(&(0..20).map(&mut example).collect::<String>(), &format!("{LISTS}{append}"))
+    };
+    assert_generalises(&lists(1), &lists(4));
+    assert!(!lists(1).json()["warnings"].to_string().contains("app/3"));
+}
+
+/// A random expression with its value.
+fn expression(random: &mut Random, depth: u64) -> (String, i64) {
+    let kind = if depth == 0 { 0 } else { random.below(4) };
+    let number = 1 + random.below(9) as i64;
+    if kind == 0 {
+        return (format!("num({number})"), number);
+    }
+    let [(left, a), (right, b)] = [0; 2].map(|_| expression(random, depth - 1));
+    match kind {
+        1 => (format!("minus({left})"), -a),
+        2 => (format!("plus({left},{right})"), a + b),
+        _ => (format!("times({left},{right})"), a * b),
+    }
+}
+
+#[test]
+fn each_constructor_gets_a_case_of_its_own() {
+    let expressions = |depth| {
+        let mut random = Random::new(depth);
+        let pairs = (0..40).map(|_| expression(&mut random, depth));
+        let examples: String =
+            pairs.map(|(term, value)| format!("pos(f({term},{value})). ")).collect();
+        let arithmetic = "add(X,Y,Z) :- integer(X), integer(Y), Z is X + Y. \
+            mul(X,Y,Z) :- integer(X), integer(Y), Z is X * Y. negate(X,Y) :- integer(X), Y is -X.";
+        case(&examples, arithmetic)
+    };
+    assert_generalises(&expressions(3), &expressions(4));
+    let program = expressions(3).program();
+    assert!(program.contains(&"f(minus(A),B) :- f(A,C), negate(C,B).".into()), "{program:?}");
+}
+
+#[test]
+fn the_search_goes_on_from_a_clause_that_only_checks_part_of_the_output() {
+    // `f(A,B) :- head(B,A)` fits every label.
+    let countdowns = |range: &str| {
+        let examples = format!(
+            "down(N,L) :- numlist(1,N,Up), reverse(Up,L). pos(f(N,L)) :- between({range},N), down(N,L). \
+            neg(f(N,L)) :- between({range},N), M is N + 2, down(M,L)."
+        );
+        case(&examples, &format!("{LISTS}zero(0). less_one(N,M) :- integer(N), N > 0, M is N - 1."))
+    };
+    let mut unseen = countdowns("21,25");
+    unseen.examples += " neg(f(4,[4,2,1])). neg(f(3,[3])).";
+    assert_generalises(&countdowns("1,20"), &unseen);
+}
+
+#[test]
+fn a_guard_may_stand_in_one_of_two_recursive_clauses() {
+    let sublists = |seed| {
+        let mut random = Random::new(seed);
+        let mut example = |_| {
+            let [short, long]: [Vec<u64>; 2] =
+                [5, 9].map(|most| (0..random.below(most)).map(|_| random.below(4)).collect());
+            let mut rest = long.iter();
+            let holds = short.iter().all(|item| rest.any(|other| other == item));
+            format!("{}(f({short:?},{long:?})). ", if holds { "pos" } else { "neg" })
+        };
+        case(&(0..160).map(&mut example).collect::<String>(), LISTS)
+    };
+    assert_generalises(&sublists(1), &sublists(2));
+    assert_eq!(sublists(1).json()["verdict"], "sound");
+}
+
+#[test]
+fn targets_share_a_helper_and_with_it_a_test() {
+    // No negative shows that `near/2` needs two different people. Those of the other targets do.
+    let firm = |people: u64, near_negatives: &str| {
+        let person = |at: u64| {
+            let (team, senior) = (at / 3, if at.is_multiple_of(2) { "senior" } else { "junior" });
+            format!(
+                "in(p{at},t{team}). floor(t{team},f{}). {senior}(p{at}). lead(p{}). ",
+                team / 2,
+                3 * team
+            )
+        };
+        let examples = format!(
+            "person(P) :- in(P,_). same(A,B) :- in(A,S), floor(S,F), floor(T,F), in(B,T). \
+            is_near(A,B) :- senior(A), same(A,B), A \\== B. is_rival(A,B) :- junior(A), same(A,B), A \\== B. \
+            pos(near(A,B)) :- is_near(A,B). pos(rival(A,B)) :- is_rival(A,B). \
+            is_boss(A,B) :- lead(A), same(A,B), A \\== B. pos(boss(A,B)) :- is_boss(A,B). \
+            neg(boss(A,B)) :- person(A), person(B), \\+ is_boss(A,B). \
+            neg(near(A,B)) :- person(A), person(B), \\+ is_near(A,B){near_negatives}. \
+            neg(rival(A,B)) :- person(A), person(B), \\+ is_rival(A,B)."
+        );
+        case(&examples, &(0..people).map(person).collect::<String>())
+    };
+    let seen = firm(18, ", A \\== B");
+    assert_generalises(&seen, &firm(24, ""));
+    assert_eq!(seen.program().len(), 4);
+}
+
+/// A sixth of the pairs of 40 places, labelled by the `rules` for `way/2`.
+fn journeys(seed: u64, facts: impl Fn(&mut Random) -> String, rules: &str) -> Case {
+    let examples = format!(
+        ":- table way/2.\n{rules}  \
+        sampled(A,B) :- between(0,39,I), between(0,39,J), (7 * I + J) mod 6 =:= 0, \
+        atom_concat(n,I,A), atom_concat(n,J,B). \
+        pos(t(A,B)) :- sampled(A,B), way(A,B). neg(t(A,B)) :- sampled(A,B), \\+ way(A,B)."
+    );
+    case(&examples, &facts(&mut Random::new(seed)))
+}
+
+#[test]
+fn a_dense_closure_with_a_constant_is_not_left_as_a_patchwork() {
+    let links = |random: &mut Random| {
+        let link = |at: usize| {
+            format!(
+                "link(n{},n{},{}). ",
+                random.below(40),
+                random.below(40),
+                ["rail", "bus"][at % 2]
+            )
+        };
+        (0..130).map(link).collect()
+    };
+    let rules = "way(A,B) :- link(A,B,rail). way(A,B) :- link(A,C,rail), way(C,B).";
+    assert_generalises(&journeys(1, links, rules), &journeys(2, links, rules));
+}
+
+#[test]
 fn an_accumulator_is_invented() {
     assert_learns_function("answer(A,B) :- reverse(A,B).");
 }

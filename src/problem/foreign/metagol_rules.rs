@@ -34,8 +34,9 @@ pub(super) fn write_metarule(
     let [ref name @ .., existentials, head, body] = args[..] else {
         return leave_out("it is not metarule/3 or metarule/4");
     };
-    let (tests, body): (Vec<Term>, Vec<Term>) =
-        terms.items(body).0.into_iter().partition(|&literal| script.parts(literal).0 == "@");
+    let literals = terms.items(body).0.into_iter().map(|literal| listed(script, literal));
+    let has_unread_test = literals.clone().any(|literal| literal.is_none());
+    let body: Vec<Term> = literals.flatten().collect();
     let mut variables = MetaruleVariables {
         terms,
         existentials: terms.items(existentials).0,
@@ -70,17 +71,31 @@ pub(super) fn write_metarule(
         line += &format!(" where {}", variables.constraint(script, condition));
     }
     out.write(File::Metarules, &(line + ".\n"), &script.source, sentence.span);
-    if !tests.is_empty() {
-        let remark = Remark::new(sentence.span, "the @ tests of this metarule are left out");
+    if has_unread_test {
+        let remark = Remark::new(
+            sentence.span,
+            "the @ tests of this metarule that call no predicate of the file are left out",
+        );
         out.warn(
             &script.source,
             remark.help(
-                "toil ends a recursion without them, by tabling and by the size of its terms",
+                "put the test in a predicate of its own, and it becomes a literal of the clause",
             ),
         );
     }
     let compounds = variables.patterns.iter().filter_map(|&pattern| terms.functor(pattern));
     compounds.map(|compound| pattern_fact(terms, compound)).collect()
+}
+
+/// A body literal as a list. A test such as `@term_gt(A,B)` becomes `[term_gt,A,B]`, and so a
+/// literal of each clause that the metarule gives. `None` if the file does not define the test.
+fn listed(script: &Script, literal: Term) -> Option<Term> {
+    let terms = script.terms();
+    let Some([test]) = terms.unpack(literal, terms.atom("@")) else { return Some(literal) };
+    let called = terms
+        .functor(test)
+        .filter(|&called| script.database.user_predicates().any(|defined| defined == called))?;
+    Some(terms.list(&[&[called.name], &terms.args(test)[..]].concat(), atom::NIL))
 }
 
 /// A metarule's variables, numbered in the order that they are met.

@@ -6,10 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Stop;
-use crate::learn::constants::TYPICAL_ERROR_BITS;
-use crate::learn::constants::growth::ERROR_WEIGHT;
 use crate::learn::constants::growth::{MOST_CALLS_ASSUMED, STEPS_BETWEEN_LOOKS, TOLERANCE_DIVISOR};
-use crate::learn::coverage::{Coverage, Program};
+use crate::learn::cost::Cost;
+use crate::learn::coverage::{Counts, Coverage, Program};
 use crate::learn::evaluate::Tester;
 use crate::learn::evaluate::runner::{Running, runs};
 use crate::learn::star::Star;
@@ -54,7 +53,10 @@ impl Demand {
         };
         // In `member(X,List)` it is the last argument that a recursion takes apart.
         let is_taken_apart = is_structure(arity - 1) && !(0..arity - 1).any(is_structure);
-        let has_output = arity > 1 && flow(arity - 1) != Flow::In && !is_taken_apart;
+        let has_output = arity > 1
+            && flow(arity - 1) != Flow::In
+            && !is_taken_apart
+            && !super::is_for_a_function(star);
         let given = arity - usize::from(has_output);
         let examples = &star.problem.examples;
         let atoms = examples.positives.iter().chain(&examples.negatives);
@@ -156,23 +158,24 @@ impl Proved {
         (coverage, Proved { atoms, steps: model.steps })
     }
 
-    /// The bits that a draft saves by proving these atoms, with these examples among them. Where there are
-    /// only so many atoms, it is shorter to pick each positive out of those that it proves, or out of the others,
-    /// than out of all. So a loose clause saves little, however well it fits the labels.
-    pub(super) fn saving(&self, demands: &[Demand], examples: &Coverage) -> f64 {
-        let counts = examples.counts();
-        let [all, positives, proved] =
-            [examples.positives.len(), counts.positives, self.count()].map(|count| count as f64);
-        let atoms: f64 = demands.iter().map(|demand| demand.atoms).sum();
-        let negatives = counts.negatives as f64;
-        if !demands.iter().all(Demand::is_finite) {
-            return TYPICAL_ERROR_BITS * (positives - ERROR_WEIGHT * negatives);
-        }
-        let apart = choice_bits(positives, proved) + choice_bits(all - positives, atoms - proved);
-        let saved =
-            if positives * atoms > all * proved { choice_bits(all, atoms) - apart } else { 0.0 };
-        // Each negative that it proves has to be named.
-        saved - negatives * libm::log2(1.0 + examples.negatives.len() as f64)
+    /// The bits that a draft saves by proving these atoms, with these examples among them. Where
+    /// there are only so many atoms, its generality is counted on them all. So a loose clause saves
+    /// little, however well it fits the labels.
+    pub(super) fn saving(&self, cost: &Cost, demands: &[Demand], examples: Counts) -> f64 {
+        let is_finite = demands.iter().all(Demand::is_finite);
+        let atoms: f64 = demands.iter().filter(|_| is_finite).map(|demand| demand.atoms).sum();
+        let unlabelled = |atoms: usize, labelled: Counts| {
+            atoms.saturating_sub(labelled.positives + labelled.negatives)
+        };
+        let cost = cost.with_every_unlabelled_atom(unlabelled(
+            atoms.min(f64::from(u32::MAX)) as usize,
+            cost.all,
+        ));
+        let proved = Counts {
+            unlabelled: unlabelled(self.count(), examples).min(cost.all.unlabelled),
+            ..examples
+        };
+        cost.in_bits(cost.total(0, Counts::default()) as f64 - cost.total(0, proved) as f64)
     }
 
     pub(super) fn count(&self) -> usize {
@@ -203,10 +206,4 @@ fn is_plausible(tester: &Tester, proved: &Coverage) -> bool {
     let counts = proved.counts();
     let by_chance = 1 + 2 * counts.positives / TOLERANCE_DIVISOR;
     counts.negatives <= tester.growing_cost.tolerated(1).min(by_chance)
-}
-
-/// The bits that pick out `some` of `all` things.
-fn choice_bits(some: f64, all: f64) -> f64 {
-    let entropy = |count: f64| count * libm::log2(count.max(1.0));
-    entropy(all.max(some)) - entropy(some) - entropy((all - some).max(0.0))
 }

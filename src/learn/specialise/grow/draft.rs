@@ -103,7 +103,7 @@ impl Draft {
         let is_plain =
             program.coverage.negatives.is_clear() && program.clauses.iter().all(is_plain);
         Ok(Some(Draft {
-            saving: proved.saving(demands, &program.coverage) - bits,
+            saving: proved.saving(cost, demands, program.coverage.counts()) - bits,
             revisions: None,
             program,
             bits,

@@ -13,6 +13,7 @@
 mod assumed;
 mod draft;
 mod revise;
+mod turns;
 
 use std::sync::Arc;
 
@@ -21,17 +22,18 @@ use rustc_hash::FxHashMap;
 use self::assumed::Demand;
 use self::draft::{Draft, Kind};
 use self::revise::revisions;
+use super::abduce::unfold;
 use super::schemes::Schemes;
 use super::vocabulary::Vocabulary;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
 use crate::learn::constants::growth::{
-    DRAFTS_OF_A_LENGTH, FEWEST_LITERALS, FULL_HANDICAP, LEAST_STEPS, MOST_DRAFTS, PROGRESS_FACTOR,
-    RECURSIVE_RUNS, RUNS_IN_A_TURN, SLACK_BITS,
+    DRAFTS_OF_A_LENGTH, FEWEST_LITERALS, LEAST_STEPS, MOST_DRAFTS, PROGRESS_FACTOR, RECURSIVE_RUNS,
+    RUNS_IN_A_TURN, SLACK_BITS,
 };
 use crate::learn::star::Star;
-use crate::logic::{Rule, keep_distinct};
+use crate::logic::Rule;
 
 /// What all drafts share.
 struct Language {
@@ -60,6 +62,10 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
     fn share(&self, work: &Workspace, turn: u64) -> u64 {
         if self.lead(work).is_some() {
             PROGRESS_FACTOR * turn
+        } else if is_for_a_function(work.star) {
+            // Its own examples show a function's cases, so it is taken for a relation only once
+            // that has failed.
+            if work.is_at_a_loss(turn) { turn } else { 0 }
         } else {
             work.share_for_a_last_resort(4 * turn).min(2 * turn)
         }
@@ -71,12 +77,14 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
         steps: u64,
     ) -> Result<ProposerStatus, Stop> {
         let (star, tester, best) = (work.star, work.tester, &work.best.program);
-        let targets = &star.problem.examples.targets;
-        // The simplest recursive program has two clauses, and the other proposers find those. One
-        // function needs no draft, since its examples show its cases.
-        if best.is_perfect() && best.literals() <= FEWEST_LITERALS
-            || matches!(targets[..], [only] if star.is_function(only) && !star.types().has_numbered_things())
-        {
+        // The simplest recursive program has two clauses, and the other proposers find those. They
+        // also find a function, if it gives no second output.
+        let is_settled = best.literals() <= FEWEST_LITERALS
+            || is_for_a_function(star) && best.coverage.unlabelled.is_clear();
+        // There is no end to the calls that a recursion over numbers could make.
+        let counts =
+            is_for_a_function(star) && !star.gives_structures(star.problem.examples.targets[0]);
+        if best.is_perfect() && is_settled || counts {
             return Ok(ProposerStatus::Exhausted);
         }
         let (end, mut has_more) = (tester.steps() + steps, true);
@@ -101,6 +109,13 @@ impl<'a, 'p> Proposer<'a, 'p> for Growth {
     fn untried(&self) -> Option<Untried> {
         Some(Untried::Recursion)
     }
+}
+
+/// Whether there is one target, and it looks like a function. A sparse sample of a relation may
+/// look so too.
+fn is_for_a_function(star: &Star) -> bool {
+    matches!(star.problem.examples.targets[..], [only] if star.is_function(only))
+        && !star.types().has_numbered_things()
 }
 
 impl Growth {
@@ -199,15 +214,6 @@ impl Growth {
         clauses.extend(
             draft.found().chain(shared).flat_map(|clauses| draft.untried(work, clauses, count)),
         );
-        if is_new {
-            let mut others: Vec<&Rule> =
-                self.drafts.iter().flat_map(|other| &other.program.clauses).collect();
-            others.retain(|clause| {
-                star.is_recursive(clause) && !draft.program.clauses.contains(clause)
-            });
-            keep_distinct(&mut others);
-            clauses.extend(others.into_iter().take(RUNS_IN_A_TURN).cloned());
-        }
         let draft = &mut self.drafts[place];
         draft.searches[search].is_done = !has_more && clauses.is_empty();
         draft.with_each(work, &language.demands, clauses)
@@ -220,15 +226,18 @@ impl Growth {
         place: usize,
         search: usize,
     ) -> Result<Vec<Draft>, Stop> {
+        let Some(language) = &self.language else { return Ok(Vec::new()) };
         if self.drafts[place].revisions.is_none() {
             let lone = self.drafts.iter().filter(|other| other.program.clauses.len() == 1);
             let bases: Vec<&Rule> = lone.map(|other| &other.program.clauses[0]).collect();
-            self.drafts[place].revisions =
-                Some(revisions(work.tester, &self.drafts[place].program.clauses, &bases)?);
+            self.drafts[place].revisions = Some(revisions(
+                work.tester,
+                &language.vocabulary,
+                &self.drafts[place].program.clauses,
+                &bases,
+            )?);
         }
-        let (draft, Some(language)) = (&mut self.drafts[place], &self.language) else {
-            return Ok(Vec::new());
-        };
+        let draft = &mut self.drafts[place];
         let revised = draft.revised(work.tester, &language.demands)?;
         draft.searches[search].is_done = draft.revisions.as_ref().is_none_or(Vec::is_empty);
         Ok(revised)
@@ -245,7 +254,9 @@ impl Growth {
         let (length, is_recursive) = (program.clauses.len(), draft.is_recursive(star));
         let is_cheapest = is_recursive && tester.cost.price(star, program).total < work.best.total;
         if is_cheapest {
-            work.pool.groups.extend(tester.run(program.clauses.clone())?);
+            // A scheme that has lost its recursive clause is only another name for its base case.
+            let clauses = unfold(program.clauses.clone(), &star.problem.examples.targets);
+            work.pool.groups.extend(tester.run(clauses)?);
         }
         // A draft with no recursion stops growing once it has more clauses than one for each
         // target, plus one.
@@ -276,60 +287,10 @@ impl Growth {
         });
     }
 
-    /// The draft whose turn it is, and its search. The `n`th best of the `m`th best class gets `1/n²m`
-    /// of the steps that the best of all does, and less if it or its search is not plain.
+    /// The draft whose turn it is, and its search.
     fn next_search(&self, star: &Star) -> Option<(usize, usize)> {
         let has_room =
             self.language.as_ref().is_some_and(|language| language.assumptions < MOST_DRAFTS);
-        let empty = self.drafts.iter().filter(|draft| draft.program.clauses.is_empty());
-        let for_bases: u64 =
-            empty.flat_map(|draft| &draft.searches).map(|search| search.spent).sum();
-        let is_whole = self.drafts.iter().any(Draft::proves_only_positives);
-        let (mut classes, mut due) = (Vec::<((usize, bool), u64)>::new(), Vec::new());
-        for (place, draft) in self.drafts.iter().enumerate() {
-            let (length, is_plain) = draft.class();
-            let class =
-                classes.iter().position(|known| known.0 == draft.class()).unwrap_or(classes.len());
-            classes.resize(classes.len().max(class + 1), (draft.class(), 0));
-            classes[class].1 += 1;
-            let better_classes =
-                classes[..class].iter().filter(|other| other.0.1 == is_plain).count() as u64;
-            // What the empty draft's searches find serves all drafts.
-            let handicap =
-                if length == 0 { 1 } else { classes[class].1.pow(2) * (1 + better_classes) };
-            let is_shorter =
-                |other: &((usize, bool), u64)| other.0.1 && (1..length).contains(&other.0.0);
-            let has_gained = classes[class].1 == 1
-                && draft.saving > 0.0
-                && !classes[..class].iter().any(is_shorter);
-            let leads = is_plain && (handicap == 1 || has_gained);
-            for (index, search) in draft.searches.iter().enumerate() {
-                // Two things come before all else, for the shortest draft first. The best drafts
-                // are revised, for as long as the empty one has been searched. And the best plain
-                // one of each length has its short paths followed, if it beats the shorter ones.
-                let is_urgent = match search.kind {
-                    Kind::Plain => leads && draft.has_usual_paths() && !(is_whole && length == 0),
-                    Kind::Revision => {
-                        draft.saving > 0.0
-                            && search.spent <= for_bases
-                            && (is_plain && handicap == 1
-                                || place == 0 && draft.is_for_targets(star))
-                    }
-                    _ => false,
-                };
-                let [of_draft, of_search] = [is_plain, search.kind == Kind::Plain]
-                    .map(|is_plain| if is_plain { 1 } else { FULL_HANDICAP });
-                let turn = if is_urgent {
-                    length as u64
-                } else {
-                    (search.spent + LEAST_STEPS) * handicap * of_draft * of_search
-                };
-                due.extend(
-                    (!search.is_done && (has_room || search.spent > 0))
-                        .then_some(((!is_urgent, turn, search.spent), (place, index))),
-                );
-            }
-        }
-        due.into_iter().min().map(|(_, search)| search)
+        turns::next_search(star, &self.drafts, has_room)
     }
 }

@@ -7,8 +7,9 @@ use super::draft::{Draft, with_tests_last};
 use crate::engine::Stop;
 use crate::learn::constants::growth::RECURSIVE_RUNS;
 use crate::learn::evaluate::Tester;
-use crate::learn::specialise::neighbours::{longer, renamed, shorter};
-use crate::logic::{Functor, Rule, keep_distinct};
+use crate::learn::specialise::vocabulary::Vocabulary;
+use crate::learn::specialise::vocabulary::neighbours::shorter;
+use crate::logic::{Rule, keep_distinct};
 
 /// One way to change a clause, which gives all the clauses that it could become.
 type Change<'c> = &'c dyn Fn(&Rule) -> Vec<Rule>;
@@ -17,16 +18,11 @@ type Change<'c> = &'c dyn Fn(&Rule) -> Vec<Rule>;
 /// literal changed. Those that change least come last.
 pub(super) fn revisions(
     tester: &Tester,
+    vocabulary: &Vocabulary,
     program: &[Rule],
     bases: &[&Rule],
 ) -> Result<Vec<Vec<Rule>>, Stop> {
     let star = tester.star;
-    let mut predicates = [&star.problem.examples.targets[..], &star.problem.body].concat();
-    predicates.sort_by_key(|&functor| {
-        (!star.is_target(functor), star.terms.text(functor.name), functor.arity)
-    });
-    predicates.dedup();
-    let tests: Vec<Functor> = predicates.iter().copied().filter(|test| test.arity == 1).collect();
     let untested = |clause: &Rule| {
         let mut shorter = shorter(clause);
         shorter.retain(|other| {
@@ -35,12 +31,13 @@ pub(super) fn revisions(
         });
         shorter
     };
+    let tested = |clause: &Rule| vocabulary.longer(star, clause, 1);
     let changes: [Change; 5] = [
         &|clause| bases.iter().filter(|_| star.is_flat(clause)).map(|&base| base.clone()).collect(),
         &untested,
-        &|clause| longer(clause, &tests),
-        &|clause| untested(clause).iter().flat_map(|shorter| longer(shorter, &tests)).collect(),
-        &|clause| renamed(clause, &predicates),
+        &tested,
+        &|clause| untested(clause).iter().flat_map(tested).collect(),
+        &|clause| vocabulary.renamed(star, clause),
     ];
     let without = |place: usize| [&program[..place], &program[place + 1..]].concat();
     let mut programs: Vec<Vec<Rule>> =
@@ -48,6 +45,7 @@ pub(super) fn revisions(
     for change in changes {
         for (place, clause) in program.iter().enumerate().filter(|(_, clause)| clause.is_simple()) {
             for other in change(clause).iter().map(with_tests_last) {
+                star.cancel.check()?;
                 tester.spend(1);
                 if !program.contains(&other)
                     && !other.is_tautology()

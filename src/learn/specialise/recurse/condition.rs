@@ -20,6 +20,7 @@ use crate::learn::select::cover::{Item, select};
 use crate::learn::specialise::Workspace;
 use crate::learn::specialise::stock::{Stock, Test, Tests};
 use crate::learn::{Outcome, Via};
+use crate::logic::keep_distinct;
 use crate::logic::{Rule, Sign};
 
 /// A bit for each of 64 base cases.
@@ -30,10 +31,17 @@ type Bases = u64;
 enum Demand {
     /// One clause, whose calls must all hold.
     All,
-    /// A clause for each call.
-    Any,
+    /// A clause for each call. The guard is in the clauses of these calls.
+    Any(Callees),
     /// One clause, whose call must fail.
     Failure,
+}
+
+impl Demand {
+    /// Whether one of its clauses lacks the guard.
+    fn has_an_open_call(self) -> bool {
+        matches!(self, Demand::Any(guarded) if guarded != 0b11)
+    }
 }
 
 /// The search for a condition along one descent.
@@ -176,12 +184,13 @@ impl ConditionSearch {
                 &[Demand::All, Demand::Failure][..]
             }
             1 => &[Demand::All],
-            _ => &[Demand::All, Demand::Any],
+            _ => &[Demand::All, Demand::Any(0b11), Demand::Any(0b01), Demand::Any(0b10)],
         };
         let attempts: Vec<(Option<&Test>, Demand)> = (guards.iter())
             .flat_map(|guard| {
                 demands.iter().map(|&demand| (guard.map(|at| &self.on_edges.tests[at]), demand))
             })
+            .filter(|&(guard, demand)| guard.is_some() || !demand.has_an_open_call())
             .collect();
         let found = work.star.in_parallel(&attempts, |&(guard, demand)| {
             tester.star.cancel.check()?;
@@ -189,8 +198,7 @@ impl ConditionSearch {
         })?;
         for (&attempt, proposals) in attempts.iter().zip(&found) {
             let outcome = if proposals.is_empty() { Outcome::NoGain } else { Outcome::Candidate };
-            let witnessed =
-                || witness(tester, signature, clauses(signature, descent, attempt).remove(0), 0);
+            let witnessed = || witness(tester, signature, clauses(signature, descent, attempt), 0);
             work.journal.observer.tried(Via::Recursing, None);
             work.journal.note_lazily(Via::Recursing, outcome, &|| witnessed().into());
         }
@@ -212,7 +220,7 @@ impl ConditionSearch {
         let (cost, allowed) = (&tester.cost, guard.map(|guard| &guard.holds));
         let recursive = clauses(signature, descent, (guard, demand));
         let weight = cost.of_clauses(&recursive, false);
-        if weight > to_beat || !descent.ends_along(allowed) {
+        if weight > to_beat || !descent.ends_along(allowed.filter(|_| !demand.has_an_open_call())) {
             return Vec::new();
         }
         let mut useful: Vec<(usize, Coverage)> = Vec::new();
@@ -243,8 +251,8 @@ impl ConditionSearch {
             .max_clauses
             .map_or(MOST_BASES, |most| MOST_BASES.min(most.0 as usize - 1));
         // Where each proof ends in one base case, several prove the union of what each does.
-        let is_linear =
-            demand == Demand::Any || demand == Demand::All && descent.step.calls.len() == 1;
+        let is_linear = matches!(demand, Demand::Any(_))
+            || demand == Demand::All && descent.step.calls.len() == 1;
         if items.len() > 1 && most > 1 && is_linear {
             let selection =
                 select(cost, &items, &Coverage::none(cost.all), most, &[], CHOOSING_STEPS);
@@ -268,14 +276,18 @@ fn clauses(
     descent: &Descent,
     (guard, demand): (Option<&Test>, Demand),
 ) -> Vec<Rule> {
-    let clause = |callees: Callees, sign| {
-        descent.clause(signature, guard.map(|guard| &guard.body), (callees, sign), None)
+    let making = |callees: Callees, sign, guard: Option<&Test>| {
+        descent.clauses(signature, (guard, guard.map(|guard| &guard.holds)), (callees, sign), None)
     };
-    match demand {
-        Demand::All => vec![clause(descent.all_callees(), Sign::Call)],
-        Demand::Any => vec![clause(1, Sign::Call), clause(2, Sign::Call)],
-        Demand::Failure => vec![clause(1, Sign::Negated)],
-    }
+    let mut clauses = match demand {
+        Demand::All => making(descent.all_callees(), Sign::Call, guard),
+        Demand::Any(guarded) => [1, 2]
+            .map(|call| making(call, Sign::Call, guard.filter(|_| guarded & call != 0)))
+            .concat(),
+        Demand::Failure => making(1, Sign::Negated, guard),
+    };
+    keep_distinct(&mut clauses);
+    clauses
 }
 
 /// For each example, the base cases with which it is proved along the allowed edges.
@@ -291,14 +303,16 @@ fn proving(
     while std::mem::take(&mut has_changed) {
         for &call in &descent.order {
             let before = proved[call];
-            for edge in
-                descent.edges_from(call).filter(|&edge| allowed.is_none_or(|allowed| allowed[edge]))
-            {
+            for edge in descent.edges_from(call) {
+                let is_allowed = allowed.is_none_or(|allowed| allowed[edge]);
                 let [first, second] = descent.edges[edge].callees.map(|callee| proved[callee]);
                 proved[call] |= match demand {
-                    Demand::All => first & second,
-                    Demand::Any => first | second,
-                    Demand::Failure => !first,
+                    Demand::All if is_allowed => first & second,
+                    Demand::Any(_) if is_allowed => first | second,
+                    Demand::Any(0b01) => second,
+                    Demand::Any(0b10) => first,
+                    Demand::Failure if is_allowed => !first,
+                    _ => 0,
                 };
             }
             has_changed |= descent.is_cyclic && proved[call] != before;

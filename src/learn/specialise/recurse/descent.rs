@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::constructors::{Constructor, taken_apart};
 use super::signature::Signature;
 use crate::learn::constants::evaluation::LOOK_UPS_IN_A_STEP;
 use crate::learn::constants::recursion::{
@@ -17,6 +18,7 @@ use crate::learn::evaluate::Tester;
 use crate::learn::evaluate::calls::PreparedLiteral;
 use crate::learn::evaluate::table::BindingTable;
 use crate::learn::journal::Witnessed;
+use crate::learn::specialise::stock::Test;
 use crate::learn::specialise::stock::Value;
 use crate::learn::specialise::stock::body::{Args, Body, clause_of, variable, variables};
 use crate::learn::specialise::vocabulary::{Variable, Vocabulary, variables_of};
@@ -34,6 +36,9 @@ pub(super) struct Move {
     /// The literals of its longest call, beyond one for each input that the call changes. An input
     /// that is made from the others alone counts as two more.
     pub(super) surplus: usize,
+    /// If it has any of these, its body has no literal, and its two variables are the parts that
+    /// they give.
+    pub(super) constructors: Vec<Constructor>,
 }
 
 /// One way in which a move applies to a call. If the move makes one call, that is both callees.
@@ -51,6 +56,8 @@ pub(super) struct Descent {
     pub(super) starts: Vec<usize>,
     /// The edges, sorted by caller.
     pub(super) edges: Vec<Edge>,
+    /// For each edge, the place of its constructor, if the move has those.
+    constructors: Vec<usize>,
     /// The values of the move's variables, a row for each edge.
     pub(super) bindings: BindingTable,
     pub(super) variables: Vec<Variable>,
@@ -114,14 +121,19 @@ impl Descent {
         let starts: Vec<usize> =
             signature.table.rows().map(|(_, inputs)| number_of(inputs, &mut unfollowed)).collect();
         let (mut edges, mut bindings) = (Vec::new(), BindingTable::new(step.body.width));
-        let (mut caller, mut outcome) = (tester.calls.caller(), Ok(()));
+        let (mut caller, mut outcome, mut constructors) =
+            (tester.calls.caller(), Ok(()), Vec::new());
         for depth in 1u32.. {
             let current = std::mem::replace(&mut unfollowed, BindingTable::new(width));
-            let Ok(rows) = current.after(&mut caller, &goals, most_calls) else {
+            let applied = match step.constructors[..] {
+                [] => current.after(&mut caller, &goals, most_calls).map(|rows| (rows, Vec::new())),
+                _ => taken_apart(tester, &mut caller, &step.constructors, &current),
+            };
+            let Ok((rows, places)) = applied else {
                 outcome = Err(Failure::Unusable);
                 break;
             };
-            for (from, row) in rows.rows() {
+            for (index, (from, row)) in rows.rows().enumerate() {
                 let mut callees = [from; 2];
                 for (place, call) in step.calls.iter().enumerate() {
                     let inputs: Tuple = call.iter().map(|arg| arg.value(row)).collect();
@@ -130,6 +142,7 @@ impl Descent {
                 if !callees.contains(&from) {
                     bindings.push(edges.len(), row, &[]);
                     edges.push(Edge { caller: from, callees });
+                    constructors.extend(places.get(index));
                 }
             }
             caller.look_ups += CALL_LOOK_UPS * (rows.len() * step.calls.len()) as u64;
@@ -147,14 +160,20 @@ impl Descent {
         let first_edges = (0..=calls.len())
             .map(|call| edges.partition_point(|edge| edge.caller < call))
             .collect();
-        let variables =
+        let mut variables =
             vocabulary.variables(star, &signature.variables, &step.body.literals, &bindings);
+        if !step.constructors.is_empty() {
+            // The parts have the type of the input that they replace.
+            let input = step.calls[0].iter().position(|&arg| arg == variable(width)).unwrap_or(0);
+            variables[width..].fill(signature.variables[input]);
+        }
         let (step, order) = (step.clone(), Vec::new());
         let mut descent = Descent {
             step,
             calls,
             starts,
             edges,
+            constructors,
             bindings,
             variables,
             first_edges,
@@ -211,19 +230,6 @@ impl Descent {
             .iter()
             .flat_map(|edge| &edge.callees[..self.step.calls.len()])
             .copied()
-    }
-
-    /// Whether this descent makes the one call of another, on the same input as its other call.
-    pub(super) fn has_move_of(&self, other: &Descent) -> bool {
-        let mut body = self.step.body.clone();
-        let call: Args =
-            other.step.calls[0].iter().map(|&arg| body.join(&other.step.body, arg)).collect();
-        let is_unchanged = |at: usize| call[at] == variable(at);
-        let changes_alike =
-            |own: &Args| (0..own.len()).all(|at| (own[at] == variable(at)) == is_unchanged(at));
-        other.step.calls.len() == 1
-            && self.step.calls.contains(&call)
-            && self.step.calls.iter().all(changes_alike)
     }
 
     /// All the recursive calls of the move.
@@ -290,19 +296,43 @@ impl Descent {
         self.cut.iter().all(|&call| !reached[call])
     }
 
-    /// The recursive clause that makes these calls, with this sign, where `guard` holds. The guard
-    /// and the head's output start from the move's variables, and then from the calls' outputs.
-    pub(super) fn clause(
+    /// The recursive clauses that make these calls, with this sign, where `guard` holds: one, or
+    /// one for each constructor. `allowed` are the guard's edges, if it needs no output.
+    pub(super) fn clauses(
         &self,
         signature: &Signature,
-        guard: Option<&Body>,
+        (guard, allowed): (Option<&Test>, Option<&FixedBitSet>),
+        calls: (Callees, Sign),
+        value: Option<&Value>,
+    ) -> Vec<Rule> {
+        if self.step.constructors.is_empty() {
+            let (head, body) = self.literals(signature, guard, calls, value);
+            return vec![clause_of(head, body)];
+        }
+        let of_constructor = |(place, constructor): (usize, &Constructor)| {
+            let own = || (0..self.edges.len()).filter(|&edge| self.constructors[edge] == place);
+            let passing = own().filter(|&edge| allowed.is_none_or(|allowed| allowed[edge])).count();
+            // A guard that only tells the constructors apart need not be written.
+            let guard = guard.filter(|_| allowed.is_none() || passing < own().count());
+            let (head, body) = self.literals(signature, guard, calls, value);
+            (passing > 0).then(|| constructor.clause(self.step.body.given, head, &body))
+        };
+        self.step.constructors.iter().enumerate().filter_map(of_constructor).collect()
+    }
+
+    /// The head and the body of such a clause. The guard and the head's output start from the
+    /// move's variables, and then from the calls' outputs.
+    fn literals(
+        &self,
+        signature: &Signature,
+        guard: Option<&Test>,
         (callees, sign): (Callees, Sign),
         value: Option<&Value>,
-    ) -> Rule {
+    ) -> (Literal, Vec<Literal>) {
         let Move { body: first, calls, .. } = &self.step;
         let mut body = Body::new(first.width + calls.len());
         if let Some(guard) = guard {
-            body.join(guard, variable(0));
+            body.join(&guard.body, variable(0));
         }
         let output = value.map(|value| body.join(&value.body, value.result));
         // The literals that need a call's output come after the calls.
@@ -331,17 +361,19 @@ impl Descent {
                 literals.insert(0, literal.clone());
             }
         }
-        clause_of(head, literals)
+        (head, literals)
     }
 }
 
-/// A recursive clause with its values on one example of the sample, as far as its first call.
+/// The first of some recursive clauses, with its values on one example of the sample, as far as its
+/// first call.
 pub(super) fn witness(
     tester: &Tester,
     signature: &Signature,
-    clause: Rule,
+    mut clauses: Vec<Rule>,
     index: usize,
 ) -> Witnessed {
+    let clause = clauses.swap_remove(0);
     let example = signature.atom(tester.star.terms, index);
     let before =
         clause.body.iter().take_while(|literal| literal.functor() != Some(signature.predicate));

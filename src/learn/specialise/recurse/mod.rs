@@ -9,6 +9,7 @@
 //! `succ(D,B)`. Whichever of these searches has had least, for how likely it is, goes next.
 
 mod condition;
+mod constructors;
 mod descent;
 mod function;
 mod moves;
@@ -24,7 +25,7 @@ use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
 use crate::learn::constants::recursion::{
-    HIDDEN_NEGATIVES_FACTOR, INVENTION_STEPS, MOST_RUNS, MOVE_ODDS, PAIRED_ODDS, STRUCTURES_FACTOR,
+    HIDDEN_NEGATIVES_FACTOR, INVENTION_STEPS, MOST_RUNS, MOVE_ODDS, STRUCTURES_FACTOR,
 };
 use crate::logic::Rule;
 
@@ -125,17 +126,6 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
     }
 }
 
-impl Search {
-    fn descent(&self) -> Option<&Descent> {
-        match &self.subject {
-            Subject::Descents(..) => None,
-            Subject::Waiting(descent)
-            | Subject::Condition(descent, _)
-            | Subject::Function(descent, _) => Some(descent),
-        }
-    }
-}
-
 impl Recursion {
     /// Does a little of one search. Returns false if it has nothing left to do.
     fn go_on(&mut self, work: &mut Workspace, index: usize) -> Result<bool, Stop> {
@@ -157,16 +147,6 @@ impl Recursion {
                     *count += 1;
                     let handicap = signature.handicap() * odds(descent.step.surplus) * *count;
                     let (signature, spent) = (search.signature, descent.edges.len() as u64 / 4);
-                    if descent.step.calls.len() == 2 && descent.step.surplus == 0 {
-                        let is_member = |other: &&mut Search| {
-                            other.signature == signature
-                                && other.descent().is_some_and(|member| descent.has_move_of(member))
-                        };
-                        self.searches
-                            .iter_mut()
-                            .filter(is_member)
-                            .for_each(|member| member.handicap *= PAIRED_ODDS);
-                    }
                     self.searches.push(Search {
                         signature,
                         subject: Subject::Waiting(Box::new(descent)),

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
+use super::constructors::constructors;
 use super::descent::{Descent, Failure, Move};
 use super::signature::Signature;
 use crate::engine::Stop;
@@ -12,7 +13,7 @@ use crate::learn::specialise::Workspace;
 use crate::learn::specialise::stock::body::{Body, clause_of, variable, variables};
 use crate::learn::specialise::stock::{Stock, Tests, Value};
 
-use crate::logic::{Random, Rule};
+use crate::logic::{Random, Rule, Terms};
 
 /// The moves of one signature. Each input of a call is one of a stock of values.
 pub(super) struct Moves {
@@ -72,6 +73,9 @@ impl Moves {
                 self.pending.sort_by_key(|next| next.surplus);
                 self.pending.reverse();
                 self.list_pairs();
+                if self.size == 1 && signature.start.is_none() {
+                    self.list_constructors(work.star.terms, signature);
+                }
                 work.tester.spend(1 + self.pending.len() as u64);
             }
             return Ok(None);
@@ -89,7 +93,8 @@ impl Moves {
                     && !grows
                     && signature.start.is_none()
                     && next.calls.len() == 1
-                    && self.simple.len() < MOST_PAIRED
+                    && self.simple.iter().filter(|other| other.changes_alike(&next)).count()
+                        < MOST_PAIRED
                 {
                     self.simple.push(next);
                     self.list_pairs();
@@ -119,7 +124,12 @@ impl Moves {
                 let is_foreign = |&at: &usize| self.stock.values[chosen[at]].uses() >> at & 1 == 0;
                 let surplus = (body.literals.len() + 2 * (0..position).filter(is_foreign).count())
                     .saturating_sub(changed);
-                self.pending.push(Move { body, calls: smallvec![call], surplus });
+                self.pending.push(Move {
+                    body,
+                    calls: smallvec![call],
+                    surplus,
+                    constructors: Vec::new(),
+                });
             }
             return;
         };
@@ -149,10 +159,33 @@ impl Moves {
         }
     }
 
+    /// Lists a move for each input that has several constructors, ahead of the other moves.
+    fn list_constructors(&mut self, terms: &Terms, signature: &Signature) {
+        let given = self.stock.given;
+        for position in 0..given {
+            let constructors = constructors(terms, signature, &self.stock, position);
+            let call = |part: usize| {
+                (0..given).map(|at| variable(if at == position { part } else { at })).collect()
+            };
+            if !constructors.is_empty() {
+                let body = Body { width: given + 2, ..Body::new(given) };
+                self.pending.push(Move {
+                    body,
+                    calls: smallvec![call(given), call(given + 1)],
+                    surplus: 0,
+                    constructors,
+                });
+            }
+        }
+    }
+
     /// Lists the new pairs of simple moves that are short enough, ahead of the other moves.
     fn list_pairs(&mut self) {
         for (later, second) in self.simple.iter().enumerate().rev() {
             for (earlier, first) in self.simple[..later].iter().enumerate().rev() {
+                if later >= MOST_PAIRED && !first.changes_alike(second) {
+                    continue;
+                }
                 let mut both = first.clone();
                 let call =
                     second.calls[0].iter().map(|&arg| both.body.join(&second.body, arg)).collect();
@@ -167,6 +200,12 @@ impl Moves {
 }
 
 impl Move {
+    /// Whether the first calls of two moves pass the same inputs on unchanged.
+    fn changes_alike(&self, other: &Move) -> bool {
+        (0..self.body.given)
+            .all(|at| (self.calls[0][at] == variable(at)) == (other.calls[0][at] == variable(at)))
+    }
+
     /// The recursive clause that has only this move's first call, and passes any output on.
     fn bare_clause(&self, signature: &Signature) -> Rule {
         let output = Some(variable(self.body.width));

@@ -95,7 +95,7 @@ impl Reviser {
                     rest: &Node::joined(head, work.cost, &closed),
                     aim: &aim,
                 };
-                let nodes = loosened(work, head, whole, opening)?;
+                let nodes = loosened(work, head, whole, opening, &mut FxHashSet::default())?;
                 let examples: usize =
                     nodes.iter().map(|node| node.counts.positives + node.counts.others()).sum();
                 if is_due
@@ -156,12 +156,14 @@ pub(super) fn extend(work: &mut Workspace, head: &Head, parts: &[Node]) -> Resul
 }
 
 /// The nodes to specialise in place of an opened body: itself, less any quantifier, and what is one
-/// step more general. The pool is offered each of those.
+/// step more general. The pool is offered each of those. `seen` has the bodies that were loosened
+/// on the way, since literals can be left out in many orders.
 fn loosened(
     work: &mut Workspace,
     head: &Head,
     whole: Whole,
     opened: &Rule,
+    seen: &mut FxHashSet<Vec<Literal>>,
 ) -> Result<Vec<Node>, Stop> {
     let length = opened.body.len() - usize::from(opened.has_quantifier());
     let inside = opened.reordered(0..length);
@@ -178,8 +180,9 @@ fn loosened(
             // A literal may have been there only for the sake of the one that went.
             if outcome == Outcome::Candidate
                 && work.pool.entries(&[head.clause(&clause)]).count() > 0
+                && seen.insert(node.body.clone())
             {
-                loosened(work, head, whole, &head.with_body(node.body.clone()))?;
+                loosened(work, head, whole, &head.with_body(node.body.clone()), seen)?;
             }
         }
         if (1..head.longest - 1).contains(&clause.body.len()) {

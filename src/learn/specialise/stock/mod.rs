@@ -302,9 +302,7 @@ impl Stock {
                 table.push(owner, &[constant], &[]);
             }
             let domains = work.star.types().domain_of(work.star.terms, constant);
-            let value_type = Type { declared: None, domains };
-            let variable =
-                Variable { value_type, is_ready: true, is_quantity: false, has_odd_values: false };
+            let variable = Variable::of_type(Type { declared: None, domains });
             let (body, result) = (Body::new(self.given), Arg::Constant(constant));
             Finding::Value(Value { body, result, size: 1, variable, table })
         };

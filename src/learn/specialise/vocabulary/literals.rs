@@ -1,5 +1,7 @@
 //! Listing the calls and comparisons that may be added to a body.
 
+use std::ops::RangeInclusive;
+
 use smallvec::SmallVec;
 
 use super::{Parameter, Predicate, Variable, Vocabulary};
@@ -20,8 +22,24 @@ impl Vocabulary {
         head_width: usize,
         found: &mut Vec<Literal>,
     ) -> bool {
+        let is_complete = self.calls(star, variables, head_width, 0..=usize::MAX, found);
+        self.comparisons(variables, found);
+        is_complete
+    }
+
+    /// Like [`Vocabulary::literals`], for the calls of these arities alone.
+    pub(super) fn calls(
+        &self,
+        star: &Star,
+        variables: &[Variable],
+        head_width: usize,
+        arities: RangeInclusive<usize>,
+        found: &mut Vec<Literal>,
+    ) -> bool {
         let mut is_complete = true;
-        for predicate in &self.predicates {
+        for predicate in
+            self.predicates.iter().filter(|predicate| arities.contains(&predicate.parameters.len()))
+        {
             let first = found.len();
             let limit = first + MOST_CALLS;
             let mut lister = CallLister {
@@ -44,7 +62,6 @@ impl Vocabulary {
                 }
             }
         }
-        self.comparisons(variables, found);
         is_complete
     }
 

@@ -5,6 +5,7 @@
 
 mod fingerprint;
 mod literals;
+pub(crate) mod neighbours;
 
 use crate::learn::constants::refinement::ROWS_FOR_A_TYPE;
 use crate::learn::evaluate::table::BindingTable;
@@ -64,6 +65,11 @@ pub(crate) struct Vocabulary {
 }
 
 impl Variable {
+    /// A variable that has its value, and is not compared.
+    pub(crate) fn of_type(value_type: Type) -> Variable {
+        Variable { value_type, is_ready: true, is_quantity: false, has_odd_values: false }
+    }
+
     /// Whether thresholds and comparisons may test it. Prolog raises an error on a value that is no
     /// number, so such values must first be ruled out by `number/1`.
     pub(crate) fn is_comparable(self) -> bool {
@@ -90,7 +96,7 @@ impl Vocabulary {
                     .examples
                     .targets
                     .iter()
-                    .any(|&target| may_give_structure(star, target))
+                    .any(|&target| star.gives_structures(target))
             {
                 parameters[0].flow = Flow::In;
             }
@@ -224,9 +230,7 @@ impl Vocabulary {
     ) -> Vec<Variable> {
         let (terms, types) = (star.terms, star.types());
         // A variable that only a negation has stays unbound, and so has no type.
-        let value_type = Type { declared: None, domains: 0 };
-        let unbound =
-            Variable { value_type, is_ready: true, is_quantity: false, has_odd_values: false };
+        let unbound = Variable::of_type(Type { declared: None, domains: 0 });
         let mut variables = before.to_vec();
         variables.resize(table.width, unbound);
         let calls = body.iter().filter(|literal| literal.is_call());
@@ -318,16 +322,6 @@ fn parameter(star: &Star, functor: Functor, position: usize) -> Parameter {
         is_attribute: is_attribute && mode.flow == Flow::Either,
         passed: None,
     }
-}
-
-/// Whether a target has a structure for its last argument and some other argument, so that a clause
-/// may have to build one.
-fn may_give_structure(star: &Star, target: Functor) -> bool {
-    target.arity > 1
-        && star
-            .types()
-            .of(target, target.arity as usize - 1)
-            .is_some_and(|last| last.domains & STRUCTURES != 0)
 }
 
 /// Whether a term is a plain value, and not a structure that a recursion takes apart.

@@ -90,6 +90,8 @@ pub(crate) struct Oracle<'p> {
     /// A machine on the background for each thread.
     machines: Vec<CachePadded<Mutex<Machine<'p>>>>,
     pub(crate) faults: Faults,
+    /// The extent of the largest term in the examples.
+    largest: OnceLock<u64>,
     /// The predicates that call one of their arguments, and which argument that is.
     pub(crate) higher_order: FxHashMap<Functor, PredicateArgument>,
 }
@@ -144,6 +146,7 @@ impl<'p> Oracle<'p> {
             }),
             machines: (0..rayon::current_num_threads()).map(machine).collect(),
             faults: Faults::default(),
+            largest: OnceLock::new(),
             higher_order: database.predicate_arguments(&known),
         };
         let mut seen = FxHashSet::default();

@@ -5,6 +5,7 @@ use std::sync::MutexGuard;
 use super::{Answers, Oracle, Status};
 use crate::engine::{Halt, Machine, PredicateArgument, Solutions, Stop};
 use crate::learn::constants::background::BACKWARD_INFERENCES;
+use crate::learn::constants::evaluation::{EXTENT_MARGIN, RUNAWAY_GROWTH};
 use crate::learn::star::faults::Direction;
 use crate::logic::{Functor, Relation, Rows, Term, Tuple, keep_distinct, lock};
 
@@ -30,7 +31,11 @@ impl<'p> Oracle<'p> {
             return Ok(Answers::none(Status::Complete));
         }
         let direction = Direction::of(functor, pattern);
-        if self.faults.is_unusable(direction) || !self.problem.modes.may_call(functor, pattern) {
+        let is_outsized = || self.has_outgrown_examples(pattern, RUNAWAY_GROWTH);
+        if self.faults.is_unusable(direction)
+            || self.faults.is_unusable(direction.outsized()) && is_outsized()
+            || !self.problem.modes.may_call(functor, pattern)
+        {
             return Ok(Answers::none(Status::Unusable));
         }
         let call = || self.terms.call(functor.name, pattern);
@@ -44,6 +49,11 @@ impl<'p> Oracle<'p> {
             false => self.thread_machine().solve_call(functor, pattern, wanted),
         };
         if let Some(halt @ (Halt::Thrown(_) | Halt::Exhausted(_))) = solutions.halt {
+            let direction = if matches!(halt, Halt::Exhausted(_)) && is_outsized() {
+                direction.outsized()
+            } else {
+                direction
+            };
             self.faults.record(self.problem, direction, call(), halt);
         }
         let met_undefined = solutions.halt.is_some_and(|halt| halt.is_existence_error(self.terms));
@@ -128,6 +138,21 @@ impl<'p> Oracle<'p> {
                 false => machine.solve(self.terms.call(functor.name, pattern), wanted),
             },
         )
+    }
+
+    /// Whether one of some arguments is over `times` the size of any in the examples.
+    pub(crate) fn has_outgrown_examples(&self, args: &[Term], times: u64) -> bool {
+        let (examples, size) = (&self.problem.examples, |term| self.terms.extent(term, u64::MAX));
+        let all = || {
+            examples
+                .positives
+                .iter()
+                .chain(&examples.negatives)
+                .flat_map(|&atom| self.terms.args(atom))
+        };
+        let largest = *self.largest.get_or_init(|| all().map(size).max().unwrap_or(0));
+        args.iter()
+            .any(|&term| size(term) > largest.saturating_add(EXTENT_MARGIN).saturating_mul(times))
     }
 
     /// Runs any goal in the background, and remembers nothing.

@@ -12,7 +12,7 @@ use crate::learn::specialise::Workspace;
 use crate::learn::specialise::recurse::descent::{Callees, Descent};
 use crate::learn::specialise::recurse::signature::Signature;
 use crate::learn::specialise::stock::{Stock, Test, Tests, Value};
-use crate::logic::{Random, Rule, Sign, Term};
+use crate::logic::{Random, Rule, Sign, Term, atom};
 
 /// A base case: a value and a test on the calls.
 pub(super) struct Base {
@@ -103,14 +103,16 @@ impl Cases {
         }
     }
 
-    pub(super) fn clause(&self, signature: &Signature, descent: &Descent, case: Case) -> Rule {
+    pub(super) fn clauses(
+        &self,
+        signature: &Signature,
+        descent: &Descent,
+        case: Case,
+    ) -> Vec<Rule> {
         let (guard, value) = (self.test(case.guard), &self.on_results.values[case.value]);
-        descent.clause(
-            signature,
-            guard.map(|test| &test.body),
-            (case.callees, Sign::Call),
-            Some(value),
-        )
+        let allowed =
+            guard.filter(|_| matches!(case.guard, Guard::OnEdges(_))).map(|test| &test.holds);
+        descent.clauses(signature, (guard, allowed), (case.callees, Sign::Call), Some(value))
     }
 
     /// Pairs the tests on the calls with their values, for the sizes that are newly finished. A
@@ -208,6 +210,16 @@ fn sample(work: &Workspace, signature: &Signature, descent: &Descent) -> Binding
     let (terms, types, mut random) = (work.star.terms, work.star.types(), Random::new(0));
     let domains = signature.result.map_or(0, |result| result.value_type.domains);
     let (outputs, calls) = (signature.outputs(), descent.step.calls.len());
+    // Types do not tell a list of lists from a list of numbers. Its first item does.
+    let is_nested = |term: Term| {
+        terms
+            .pair(term, atom::CONS)
+            .map(|[first, _]| first == atom::NIL || terms.pair(first, atom::CONS).is_some())
+    };
+    let nestings: FxHashSet<bool> = outputs.iter().copied().filter_map(is_nested).collect();
+    let is_nested_alike = |term: Term| {
+        is_nested(term).is_none_or(|nested| nestings.is_empty() || nestings.contains(&nested))
+    };
     let mut table = BindingTable::new(descent.bindings.width + calls);
     for owner in 0..SAMPLED_EDGES {
         let edge = random.below(descent.edges.len() as u64) as usize;
@@ -218,7 +230,9 @@ fn sample(work: &Workspace, signature: &Signature, descent: &Descent) -> Binding
         let result = |_| {
             let call = descent.calls.row(random.below(descent.calls.len() as u64) as usize);
             let mut choices = [&outputs, call, &outputs, &parts][owner % 4].to_vec();
-            choices.retain(|&term| types.domain_of(terms, term) & domains != 0);
+            choices.retain(|&term| {
+                types.domain_of(terms, term) & domains != 0 && is_nested_alike(term)
+            });
             let choices = if choices.is_empty() { &outputs } else { &choices };
             choices[random.below(choices.len() as u64) as usize]
         };

@@ -190,8 +190,10 @@ impl<'e, 'p> Extender<'e, 'p> {
             }
             let gain = evidence(right, count(&traces[1])) - size as i64;
             let fits = || {
-                all.clause(self.signature, descent, Case { guard, ..case }).length()
-                    <= self.tester.star.language.longest_recursive()
+                let clauses = all.clauses(self.signature, descent, Case { guard, ..case });
+                clauses
+                    .iter()
+                    .all(|clause| clause.length() <= self.tester.star.language.longest_recursive())
             };
             if gain >= best - SIZE_SLACK
                 && gain + size as i64 > 0

@@ -223,7 +223,7 @@ impl FunctionSearch {
             let outcome = if is_helpful { Outcome::Candidate } else { Outcome::NoGain };
             let example = probes[case.callees as usize][0];
             let witnessed =
-                || witness(tester, signature, all.clause(signature, descent, case), example);
+                || witness(tester, signature, all.clauses(signature, descent, case), example);
             work.journal.observer.tried(Via::Recursing, None);
             work.journal.note_lazily(Via::Recursing, outcome, &|| witnessed().into());
             draft.helpful.extend(is_helpful.then_some(case));
@@ -301,7 +301,8 @@ impl FunctionSearch {
                 continue;
             }
             let bases = plan.bases.iter().map(|&base| self.all.bases[base].clause.clone());
-            let cases = plan.cases.iter().map(|&case| self.all.clause(signature, descent, case));
+            let cases =
+                plan.cases.iter().flat_map(|&case| self.all.clauses(signature, descent, case));
             let clauses: Vec<Rule> =
                 signature.start.iter().cloned().chain(bases).chain(cases).collect();
             let (right, unlabelled) =
