@@ -260,6 +260,10 @@ pub(super) mod recursion {
     pub(crate) const SPARE_CALLS: usize = 5_000;
     /// The look-ups that storing one call counts as.
     pub(crate) const CALL_LOOK_UPS: u64 = 12;
+    /// Two moves can be paired, as `left(A,C)` and `right(A,D)` are for a tree. The search along
+    /// each one alone then gets this many times fewer steps, since the search along the pair covers
+    /// it.
+    pub(crate) const PAIRED_ODDS: u64 = 4;
     /// The first moves of a signature that are paired with each other, as `left(A,C)` and
     /// `right(A,D)` are for a tree. So are as many of those that change the same inputs.
     pub(crate) const MOST_PAIRED: usize = 4;

@@ -176,11 +176,6 @@ impl Cost {
         Cost { all, ..self.clone() }
     }
 
-    /// This cost where all the unlabelled atoms are counted, and not a sample of them.
-    pub(crate) fn with_every_unlabelled_atom(&self, unlabelled: usize) -> Cost {
-        Cost { unlabelled_weight: 1.0, ..self.among(Counts { unlabelled, ..self.all }) }
-    }
-
     /// Whether the user has said that labels may be wrong.
     pub(crate) fn is_mdl(&self) -> bool {
         matches!(self.unit, Unit::Literals { unproved: 1, .. })
@@ -332,6 +327,18 @@ impl Cost {
         }
         let atoms = self.unlabelled_weight * unlabelled as f64;
         positives as f64 * libm::log2(1.0 + atoms / positives as f64)
+    }
+
+    /// The bits that a draft saves by proving this many of all the `atoms` that there are, with
+    /// these `examples` among them. This is the cost of generality, counted on every atom. That
+    /// says all that the labels would, but for the negatives that it proves, which have to be
+    /// named.
+    pub(crate) fn saved_among(&self, atoms: usize, proved: usize, examples: Counts) -> f64 {
+        let (exact, all) = (Cost { unlabelled_weight: 1.0, ..self.clone() }, self.all.positives);
+        let anywhere = |positives| exact.places(positives, atoms.saturating_sub(all));
+        let inside = exact.places(examples.positives, proved.saturating_sub(examples.positives));
+        let named = examples.negatives as f64 * libm::log2(1.0 + self.all.negatives as f64);
+        anywhere(all) - anywhere(all - examples.positives) - inside - named
     }
 
     /// The cost of a program of this weight that proves these examples.

@@ -6,6 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Stop;
+use crate::learn::constants::growth::ERROR_WEIGHT;
 use crate::learn::constants::growth::{MOST_CALLS_ASSUMED, STEPS_BETWEEN_LOOKS, TOLERANCE_DIVISOR};
 use crate::learn::cost::Cost;
 use crate::learn::coverage::{Counts, Coverage, Program};
@@ -162,20 +163,12 @@ impl Proved {
     /// there are only so many atoms, its generality is counted on them all. So a loose clause saves
     /// little, however well it fits the labels.
     pub(super) fn saving(&self, cost: &Cost, demands: &[Demand], examples: Counts) -> f64 {
-        let is_finite = demands.iter().all(Demand::is_finite);
-        let atoms: f64 = demands.iter().filter(|_| is_finite).map(|demand| demand.atoms).sum();
-        let unlabelled = |atoms: usize, labelled: Counts| {
-            atoms.saturating_sub(labelled.positives + labelled.negatives)
-        };
-        let cost = cost.with_every_unlabelled_atom(unlabelled(
-            atoms.min(f64::from(u32::MAX)) as usize,
-            cost.all,
-        ));
-        let proved = Counts {
-            unlabelled: unlabelled(self.count(), examples).min(cost.all.unlabelled),
-            ..examples
-        };
-        cost.in_bits(cost.total(0, Counts::default()) as f64 - cost.total(0, proved) as f64)
+        if !demands.iter().all(Demand::is_finite) {
+            let (gain, loss) = cost.typical(Counts { unlabelled: 0, ..examples });
+            return cost.in_bits(gain - ERROR_WEIGHT * loss);
+        }
+        let atoms: f64 = demands.iter().map(|demand| demand.atoms).sum();
+        cost.saved_among(atoms as usize, self.count(), examples)
     }
 
     pub(super) fn count(&self) -> usize {

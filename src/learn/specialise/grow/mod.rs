@@ -34,6 +34,7 @@ use crate::learn::constants::growth::{
 };
 use crate::learn::star::Star;
 use crate::logic::Rule;
+use crate::logic::keep_distinct;
 
 /// What all drafts share.
 struct Language {
@@ -214,6 +215,15 @@ impl Growth {
         clauses.extend(
             draft.found().chain(shared).flat_map(|clauses| draft.untried(work, clauses, count)),
         );
+        if is_new {
+            let mut others: Vec<&Rule> =
+                self.drafts.iter().flat_map(|other| &other.program.clauses).collect();
+            others.retain(|clause| {
+                star.is_recursive(clause) && !draft.program.clauses.contains(clause)
+            });
+            keep_distinct(&mut others);
+            clauses.extend(others.into_iter().take(RUNS_IN_A_TURN).cloned());
+        }
         let draft = &mut self.drafts[place];
         draft.searches[search].is_done = !has_more && clauses.is_empty();
         draft.with_each(work, &language.demands, clauses)

@@ -23,16 +23,21 @@ pub(super) fn next_search(star: &Star, drafts: &[Draft], has_room: bool) -> Opti
     let mut due = Vec::new();
     for (place, (draft, handicap)) in drafts.iter().zip(handicaps(drafts)).enumerate() {
         let (length, is_plain) = draft.class();
-        let leads = is_plain && handicap == 1;
+        let is_best = is_plain && handicap == 1;
+        // It pays, and no plain draft that is as short or shorter saves more.
+        let is_shorter = |other: &Draft| matches!(other.class(), (shorter, true) if (1..=length).contains(&shorter));
+        let has_gained = is_plain && draft.saving > 0.0 && !drafts[..place].iter().any(is_shorter);
         let is_urgent = |search: &ClauseSearch| match search.kind {
             // Short paths are few. Those from a whole relation to itself mostly go round in
             // circles.
-            Kind::Plain => leads && draft.has_usual_paths() && !(is_whole && length == 0),
+            Kind::Plain => {
+                (is_best || has_gained) && draft.has_usual_paths() && !(is_whole && length == 0)
+            }
             // The best drafts are revised for as long as the empty one has been searched.
             Kind::Revision => {
                 draft.saving > 0.0
                     && search.spent <= for_bases
-                    && (leads || place == 0 && draft.is_for_targets(star))
+                    && (is_best || place == 0 && draft.is_for_targets(star))
             }
             _ => false,
         };

@@ -232,6 +232,17 @@ impl Descent {
             .copied()
     }
 
+    /// Whether this descent makes the one call of another, on the same input as its other call.
+    pub(super) fn has_move_of(&self, other: &Descent) -> bool {
+        let [call] = &other.step.calls[..] else { return false };
+        let mut body = self.step.body.clone();
+        let call: Args = call.iter().map(|&arg| body.join(&other.step.body, arg)).collect();
+        let is_unchanged = |at: usize| call[at] == variable(at);
+        let changes_alike =
+            |own: &Args| (0..own.len()).all(|at| (own[at] == variable(at)) == is_unchanged(at));
+        self.step.calls.contains(&call) && self.step.calls.iter().all(changes_alike)
+    }
+
     /// All the recursive calls of the move.
     pub(super) fn all_callees(&self) -> Callees {
         (1 << self.step.calls.len()) - 1

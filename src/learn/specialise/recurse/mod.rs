@@ -24,6 +24,7 @@ use super::stock::Stock;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
+use crate::learn::constants::recursion::PAIRED_ODDS;
 use crate::learn::constants::recursion::{
     HIDDEN_NEGATIVES_FACTOR, INVENTION_STEPS, MOST_RUNS, MOVE_ODDS, STRUCTURES_FACTOR,
 };
@@ -126,6 +127,17 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
     }
 }
 
+impl Search {
+    fn descent(&self) -> Option<&Descent> {
+        match &self.subject {
+            Subject::Descents(..) => None,
+            Subject::Waiting(descent)
+            | Subject::Condition(descent, _)
+            | Subject::Function(descent, _) => Some(descent),
+        }
+    }
+}
+
 impl Recursion {
     /// Does a little of one search. Returns false if it has nothing left to do.
     fn go_on(&mut self, work: &mut Workspace, index: usize) -> Result<bool, Stop> {
@@ -147,6 +159,16 @@ impl Recursion {
                     *count += 1;
                     let handicap = signature.handicap() * odds(descent.step.surplus) * *count;
                     let (signature, spent) = (search.signature, descent.edges.len() as u64 / 4);
+                    if descent.step.calls.len() == 2 && descent.step.surplus == 0 {
+                        let is_member = |other: &&mut Search| {
+                            other.signature == signature
+                                && other.descent().is_some_and(|member| descent.has_move_of(member))
+                        };
+                        self.searches
+                            .iter_mut()
+                            .filter(is_member)
+                            .for_each(|member| member.handicap *= PAIRED_ODDS);
+                    }
                     self.searches.push(Search {
                         signature,
                         subject: Subject::Waiting(Box::new(descent)),
