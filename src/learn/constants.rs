@@ -133,6 +133,8 @@ pub(super) const MOST_CALLS: usize = 2_000;
 /// The most nodes that threads specialise at once. They cannot skip the steps that they have in
 /// common.
 pub(super) const LARGEST_BATCH: usize = 64;
+/// The steps that a batch has taken are looked at after each this many of its nodes.
+pub(super) const NODES_IN_A_LOT: usize = 8;
 /// The steps on one node are shared out among threads in lots of about this many look-ups.
 pub(super) const LOOK_UPS_IN_A_LOT: usize = 20_000;
 
@@ -245,8 +247,10 @@ pub(super) mod recursion {
     /// How many times longer a turn is if the examples have lists or other structures, since only
     /// recursion can take apart those of any size.
     pub(crate) const STRUCTURES_FACTOR: u64 = 5;
-    /// The steps after which the search for a condition starts again, with the schemes.
+    /// The steps after which a search gets a twin whose tests may call the schemes, and how many
+    /// times fewer steps the twin gets.
     pub(crate) const INVENTION_STEPS: u64 = 30_000;
+    pub(crate) const INVENTION_ODDS: u64 = 4;
     /// How many times less likely each further literal makes a move.
     pub(crate) const MOVE_ODDS: u64 = 4;
 
@@ -276,10 +280,9 @@ pub(super) mod recursion {
     /// A predicate that gives no answer this many times for inputs of some types is taken not to
     /// accept them.
     pub(crate) const FAILURES_OF_A_KIND: usize = 4;
-    /// The largest test that may have a constant or a threshold, and the largest that may use the
-    /// output of a recursive call.
-    pub(crate) const LARGEST_WITH_CONSTANT: usize = 3;
-    pub(crate) const LARGEST_PLAIN_TEST: usize = 3;
+    /// The size of a test such as `head(A,B), head(C,D), B < D`. A larger one may not have a constant
+    /// or use the output of a recursive call, and in a function it is put off.
+    pub(crate) const USUAL_TEST: usize = 3;
     /// The most thresholds that are tried on one value in one direction.
     pub(crate) const MOST_THRESHOLDS: usize = 64;
     /// The most atoms from the outputs that count as values, and the most common values that an

@@ -4,8 +4,7 @@ use super::constants::{
     FIRST_TURN, HANDFUL, MOST_STEPS, PATCHWORK_PATIENCE, PATIENCE, PATIENCE_IN_DOUBT,
 };
 use super::specialise::Workspace;
-use super::verdict::gives_other_outputs;
-use super::verdict::{Doubt, Verdict, is_overwhelming};
+use super::verdict::{Doubt, Verdict, gives_other_outputs, has_function_targets, is_overwhelming};
 use crate::engine::Stop;
 use crate::learn::constants::turns::INVENTION_PATIENCE;
 
@@ -29,7 +28,7 @@ fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
     let all = work.tester.cost.all;
     // Each of a function's examples is worth many labels.
     let is_a_handful = ((all.positives + all.negatives) as f64) < HANDFUL / 2.0
-        && !(all.unlabelled > 0 && work.tester.examiner.unlabelled.are_other_outputs);
+        && !has_function_targets(work.tester);
     let is_patchwork = is_flat && program.clauses.len() > 1;
     let has_several_cases =
         program.clauses.iter().filter(|clause| !star.is_recursive(clause)).count() > 1;

@@ -79,10 +79,6 @@ pub(crate) fn advise(
         advice.causes.extend(settings.limited(cancel, cause).ok().flatten());
     }
     advice.causes.extend(clues.bounds.iter().map(|&bound| of_bound(settings, bound)));
-    if let Some(clause) = &clues.endless {
-        let clause = clause_text(problem.terms(), problem.operators(), clause);
-        advice.causes.push(format!("A recursion was dropped because it does not end: {clause}"));
-    }
     let is_chance = verdict.trust() == Trust::None && !problem.examples.negatives.is_empty();
     if !clues.untried.is_empty() {
         let untried: Vec<String> = clues.untried.iter().map(|&untried| in_words(untried)).collect();
@@ -98,7 +94,13 @@ pub(crate) fn advise(
             "No pattern was found: no program of the language fits these labels better than chance would."
                 .into(),
         );
-    } else if advice.causes.is_empty() {
+    }
+    // Most backgrounds allow some recursion that does not end, so this says the least.
+    if let Some(clause) = &clues.endless {
+        let clause = clause_text(problem.terms(), problem.operators(), clause);
+        advice.causes.push(format!("A recursion was dropped because it does not end: {clause}"));
+    }
+    if advice.causes.is_empty() {
         advice.causes.push(
             "No clause that was tried parts these positives from the negatives. The background may lack a predicate."
                 .into(),

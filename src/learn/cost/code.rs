@@ -9,6 +9,8 @@
 //!
 //! Neither the order of a body nor the names in it matter, and the parts of a body add up.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -26,6 +28,8 @@ struct Place {
     literal_bits: f64,
     /// Choosing a constant for it.
     value_bits: f64,
+    /// Whether its values are listed. If not, a structure has to be spelled out.
+    is_listed: bool,
 }
 
 /// One variable of the body that is being written.
@@ -47,6 +51,7 @@ pub(super) struct Code {
     /// The place of a predicate of which nothing is known, such as an invented one.
     unknown: Place,
     targets: Vec<Functor>,
+    terms: Arc<Terms>,
     /// The least that a literal and the variable that it brings or closes can cost.
     pub(super) least_literal_bits: f64,
 }
@@ -94,6 +99,7 @@ impl Code {
             value_type: any,
             literal_bits: literal_bits(any),
             value_bits: log2(leaves(star.terms, &problem.examples.positives).max(2)),
+            is_listed: false,
         };
         let mut places = FxHashMap::default();
         for &functor in background.chain(targets) {
@@ -102,11 +108,13 @@ impl Code {
                 literal_bits: literal_bits(value_type(functor, position)),
                 value_bits: (types.of(functor, position))
                     .map_or(unknown.value_bits, |column| log2(column.values.len())),
+                is_listed: types.of(functor, position).is_some(),
             };
             places.insert(functor, (0..functor.arity as usize).map(place).collect::<Vec<Place>>());
         }
         let least = known.values().copied().fold(f64::MAX, f64::min);
-        Code { places, unknown, targets: targets.clone(), least_literal_bits: least }
+        let terms = problem.database.terms.clone();
+        Code { places, unknown, targets: targets.clone(), terms, least_literal_bits: least }
     }
 
     /// The places of a literal's arguments. A comparison has none of its own.
@@ -115,13 +123,23 @@ impl Code {
         functor.and_then(|functor| self.places.get(&functor)).map_or(&[], Vec::as_slice)
     }
 
+    /// The bits of a constant. One that is spelled out costs a choice for each atom or number in it.
+    fn of_constant(&self, place: &Place, constant: &Arg) -> f64 {
+        let choices = match *constant {
+            // About half of the nodes of a list or a tree are leaves.
+            Arg::Constant(term) if !place.is_listed => self.terms.extent(term, 0).div_ceil(2),
+            _ => 1,
+        };
+        choices as f64 * (VARIABLE_BITS + place.value_bits)
+    }
+
     /// The bits of a head: that there is another clause, its predicate, and its constants and
     /// repeated variables.
     pub(super) fn of_head(&self, head: &Literal) -> f64 {
         let is_target = head.functor().is_some_and(|functor| self.targets.contains(&functor));
         let places = self.places_of(head);
         let of_arg = |(position, arg): (usize, &Arg)| match arg.variable() {
-            None => VARIABLE_BITS + places.get(position).unwrap_or(&self.unknown).value_bits,
+            None => self.of_constant(places.get(position).unwrap_or(&self.unknown), arg),
             Some(_) if head.args[..position].contains(arg) => VARIABLE_BITS + log2(head.args.len()),
             Some(_) => 0.0,
         };
@@ -188,7 +206,7 @@ impl Code {
             };
             for (position, arg) in literal.args.iter().enumerate() {
                 if arg.variable().is_none() {
-                    bits += VARIABLE_BITS + places.get(position).unwrap_or(other).value_bits;
+                    bits += self.of_constant(places.get(position).unwrap_or(other), arg);
                 }
             }
         }

@@ -64,10 +64,11 @@ impl Best {
             let starts = [self.with_other_targets(tester, &group)?, Some(group)];
             for start in starts.into_iter().flatten() {
                 self.offer_recursive(tester, &start)?;
-                self.offer_recursive(
-                    tester,
-                    &builder.complete(start, steps.saturating_mul(CHOOSING_DIVISOR))?,
-                )?;
+                let whole = builder.complete(start, steps.saturating_mul(CHOOSING_DIVISOR))?;
+                self.offer_recursive(tester, &whole)?;
+                if whole.is_perfect() && whole.clauses == self.program.clauses {
+                    self.offer_recursive(tester, &builder.without_idle_tests(whole)?)?;
+                }
             }
         }
         Ok(())

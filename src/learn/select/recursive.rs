@@ -80,6 +80,29 @@ impl<'b, 'a, 'p> RecursiveBuilder<'b, 'a, 'p> {
         self.complete_within(program, usize::MAX, self.tester.steps() + EXCHANGE_STEPS + steps)
     }
 
+    /// `program` without the negations and comparisons that do not pay. A guard may have been chosen
+    /// beside a clause that has since been dropped.
+    pub(super) fn without_idle_tests(&self, mut program: Program) -> Result<Program, Stop> {
+        for place in 0..program.clauses.len() {
+            for test in (0..program.clauses[place].body.len()).rev() {
+                let clause = &program.clauses[place];
+                if clause.body[test].is_call() || clause.has_quantifier() {
+                    continue;
+                }
+                let shorter =
+                    clause.reordered((0..clause.body.len()).filter(|&other| other != test));
+                if !self.tester.gate.admits(&shorter)? {
+                    continue;
+                }
+                let mut clauses = program.clauses.clone();
+                clauses[place] = shorter;
+                let other = self.tester.run_under(self.cost, clauses)?;
+                program = self.cheapest(&program, [other]).unwrap_or(program);
+            }
+        }
+        Ok(program)
+    }
+
     /// Like [`Self::complete`], but stops adding at `most` clauses, or when the tester's steps pass `end`.
     fn complete_within(
         &self,

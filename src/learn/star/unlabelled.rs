@@ -1,8 +1,8 @@
 //! Unlabelled atoms, which stand in for missing negatives.
 //!
-//! Each is a positive with one argument changed, or is made of things that facts relate. The share of them that a program proves is its
-//! *generality*, as in Muggleton's *Learning from positive data*: the less general a program is,
-//! the more it says about where the positives lie.
+//! Each is a positive with one argument changed, or is made of things that facts relate. The share
+//! of them that a program proves is its *generality*, as in Muggleton's *Learning from positive
+//! data*: the less general a program is, the more it says about where the positives lie.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -115,12 +115,13 @@ impl Unlabelled {
                 let values = if variation.is_open { OPEN_VALUES } else { variation.values.len() };
                 population += (sources * values * unlabelled) as f64 / draws.max(1) as f64;
             }
-            if !is_function {
-                let before = drawn.atoms.len();
-                let related = related(star, target, &mut random, draws);
-                drawn.atoms.extend(related.into_iter().filter(|&atom| seen.insert(atom)));
-                population += (drawn.atoms.len() - before) as f64;
-            }
+            let before = drawn.atoms.len();
+            let likely = match is_function {
+                true => echoes(star, target, &random.sample(&positives, draws)),
+                false => related(star, target, &mut random, draws),
+            };
+            drawn.atoms.extend(likely.into_iter().filter(|&atom| seen.insert(atom)));
+            population += (drawn.atoms.len() - before) as f64;
         }
         drawn.weight = (population / drawn.atoms.len().max(1) as f64).max(1.0);
         drawn
@@ -129,6 +130,23 @@ impl Unlabelled {
 
 fn is_labelled(star: &Star, target: Functor, args: &[Term]) -> bool {
     star.is_positive(target, args) || star.negatives(target, args).next().is_some()
+}
+
+/// The unlabelled atoms that give an input of a positive as its output. A loose base case such as
+/// `f(A,A)` proves these, which changing the true output seldom gives.
+fn echoes(star: &Star, target: Functor, positives: &[Term]) -> Vec<Term> {
+    let (terms, mut atoms) = (star.terms, Vec::new());
+    for &positive in positives {
+        let mut args = terms.args(positive);
+        let last = args.len() - 1;
+        for position in 0..last {
+            args[last] = args[position];
+            let atom = terms.compound(target.name, &args);
+            let is_new = star.types().fits(terms, atom) && !is_labelled(star, target, &args);
+            atoms.extend(is_new.then_some(atom));
+        }
+    }
+    atoms
 }
 
 /// Up to `draws` unlabelled atoms whose first argument is any thing, and whose others are things a

@@ -53,6 +53,21 @@ fn most_of_the_positives_are_never_taken_for_wrong_labels() {
 }
 
 #[test]
+fn a_test_that_only_checks_a_function_blames_no_label() {
+    // The output is the square, which the background cannot work out. Its parity tells all but a few
+    // of the negatives from the positives, and a few positives are off in parity too.
+    let examples = "pos(f(X,Y)) :- between(3,42,X), (X mod 13 =:= 0 -> Y is X * X + 1 ; Y is X * X). \
+        neg(f(X,Y)) :- between(3,42,X), (X mod 11 =:= 0 -> Y is X * X + 2 ; Y is X * X + 3).";
+    let background = "alike(X,Y) :- integer(X), integer(Y), X mod 2 =:= Y mod 2.";
+    let report = case(examples, background).set("search_steps=200000 thresholds=false").json();
+    assert_eq!(report["program"][0]["clause"], "f(A,B) :- alike(A,B).");
+    assert_eq!(
+        (&report["verdict"], &report["suspect_labels"]),
+        (&"doubtful".into(), &serde_json::json!([]))
+    );
+}
+
+#[test]
 fn a_few_right_labels_get_the_exact_program_and_no_blame() {
     let truth = "form(R,ball), (hue(R,red) ; hue(R,blue))";
     let report = labelled("p(R)", "hue(R,_)", truth, &rows(22)).set("negation=false").json();

@@ -211,6 +211,22 @@ fn with_cost<T>(case: &Case, work: impl FnOnce(&Star, &Cost) -> T) -> T {
     work(&star, &Cost::new(&star, &Unlabelled::default()))
 }
 
+#[test]
+fn a_list_that_no_table_has_costs_a_choice_for_each_item() {
+    let problem = case("pos(p([1,2,3,4])). pos(p([5,6,7,8])).", "rest([_|T],T).");
+    let weights = with_cost(&problem, |star, cost| {
+        let call =
+            |name, args: &[Arg]| Literal::call(Symbol::Fixed(star.terms.atom(name)), args.into());
+        [0, 1, 2, 3].map(|length| {
+            let list = star.terms.list(&vec![star.terms.int(1); length], atom::NIL);
+            let body = [call("rest", &[Arg::Universal(0), Arg::Constant(list)])];
+            cost.in_bits(cost.of_body(&call("p", &[Arg::Universal(0)]), &body) as f64)
+        })
+    });
+    // Each item is one of eight, which is three bits.
+    assert!(weights.windows(2).all(|pair| pair[1] - pair[0] >= 3.0), "{weights:?}");
+}
+
 /// The cost of what the loop learns, and the steps that it takes.
 fn learned_cost(case: &Case, unpruned: Option<Pruning>) -> (u64, u64) {
     with_cost(case, |star, cost| {

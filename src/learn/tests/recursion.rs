@@ -63,6 +63,8 @@ fn a_recursion_that_runs_away_leaves_the_background_usable() {
         case(&(0..20).map(&mut example).collect::<String>(), &format!("{LISTS}{append}"))
     };
     assert_generalises(&lists(1), &lists(4));
+    // The shorter base case `f(A,A)` would give every input back.
+    assert!(!lists(1).program().contains(&"f(A,A).".into()));
     assert!(!lists(1).json()["warnings"].to_string().contains("app/3"));
 }
 
@@ -188,6 +190,48 @@ fn a_dense_closure_with_a_constant_is_not_left_as_a_patchwork() {
 #[test]
 fn an_accumulator_is_invented() {
     assert_learns_function("answer(A,B) :- reverse(A,B).");
+}
+
+#[test]
+fn an_accumulator_may_take_several_literals_to_update() {
+    let answer = "step(H,A,B) :- B is 2 * A + H. answer(L,N) :- foldl(step,L,0,N).";
+    let with_sums = |seed, lengths| Case {
+        background: format!("{LISTS}add(X,Y,Z) :- integer(X), integer(Y), Z is X + Y."),
+        ..pairs(answer, seed, lengths, true)
+    };
+    assert_generalises(&with_sums(1, 0..6), &with_sums(2, 6..11));
+}
+
+#[test]
+fn a_guard_of_a_function_may_be_an_invented_recursion() {
+    let answer =
+        "answer([],[]). answer([H|T],B) :- answer(T,R), (memberchk(H,T) -> B = R ; B = [H|R]).";
+    let bare =
+        |seed, lengths| Case { background: LISTS.into(), ..pairs(answer, seed, lengths, true) };
+    assert_generalises(&bare(1, 0..9), &bare(2, 9..14));
+}
+
+#[test]
+fn a_recursion_keeps_no_test_that_only_fits_by_chance() {
+    for seed in 0..3 {
+        let mut random = Random::new(seed);
+        let example = |_| {
+            let length = 1 + random.below(7);
+            let list = random.sample(&(1..30).collect::<Vec<u64>>(), length as usize);
+            let index = random.below(length) as usize;
+            format!(
+                "pos(f({list:?},{0},{index})). neg(f({list:?},{0},{1})). ",
+                list[index],
+                index + 1
+            )
+        };
+        let background = format!("{LISTS}zero(0). next(N,M) :- integer(N), M is N + 1.");
+        let seen = case(&(0..30).map(example).collect::<String>(), &background);
+        // Small items are often equal to an index, which no example has shown.
+        let unseen =
+            "at(L,X,I) :- permutation([0,1,2,3],L), nth0(I,L,X). pos(f(L,X,I)) :- at(L,X,I).";
+        assert_generalises(&seen, &case(unseen, &background));
+    }
 }
 
 #[test]

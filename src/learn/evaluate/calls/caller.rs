@@ -54,13 +54,13 @@ impl<'p> Caller<'_, 'p> {
                     let own: Tuple = mode.free_positions().map(|position| row[position]).collect();
                     let all = &index.outputs[span.start as usize..]
                         [..span.answers as usize * goal.outputs];
-                    self.others.clear();
-                    self.others.extend(
+                    self.outputs.clear();
+                    self.outputs.extend(
                         all.chunks_exact(goal.outputs.max(1))
                             .filter(|answer| **answer != own[..])
                             .flatten(),
                     );
-                    return Ok((self.others.len() / goal.outputs.max(1), &self.others));
+                    return Ok((self.outputs.len() / goal.outputs.max(1), &self.outputs));
                 }
                 (span, &index.outputs)
             }
@@ -81,7 +81,12 @@ impl<'p> Caller<'_, 'p> {
                 let order = (number(0)? + factor * number(1)?).partial_cmp(&number(2)?);
                 return Ok((is_in_order(name, order).into(), &[]));
             }
-            &GoalSource::Rules(mode, number) => {
+            GoalSource::Rules(_, _, Some(unit)) if inputs().all(Term::is_ground) => {
+                self.look_ups += CALL_LOOK_UPS;
+                let matches = unit.answer(self.calls.star.terms, inputs(), &mut self.outputs);
+                return Ok((matches.into(), &self.outputs));
+            }
+            &GoalSource::Rules(mode, number, _) => {
                 let inputs_key = key(inputs());
                 let span =
                     match self.solved.calls.get(number).and_then(|calls| calls.get(&inputs_key)) {

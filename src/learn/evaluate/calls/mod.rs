@@ -1,6 +1,7 @@
 //! Answering one body literal for a row of bindings, as Prolog would when it reaches that literal.
 
 mod caller;
+mod unit;
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
@@ -8,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use self::unit::UnitClause;
 use super::index::{AnswerSpan, FactIndex};
 use crate::learn::constants::evaluation::{MOST_REMEMBERED, SHARDS};
 use crate::learn::coverage::mix;
@@ -47,7 +49,8 @@ enum GoalSource<'c> {
     /// answer that repeats the first columns of the row is left out.
     Recursion(&'c FactIndex, Mode),
     /// A predicate with rules in some mode, and that mode's number among [`SolvedCalls::calls`].
-    Rules(Mode, usize),
+    /// If it is one fact with variables, ground calls are matched with that.
+    Rules(Mode, usize, Option<&'c UnitClause>),
     Comparison(Term),
     /// A comparison with a threshold, of the first input plus this many times the second.
     Arithmetic(Term, f64),
@@ -69,6 +72,7 @@ struct KnownMode {
     number: usize,
     /// Its index, if its predicate has only facts.
     facts: Option<FactIndex>,
+    unit: Option<UnitClause>,
     next: OnceLock<Box<KnownMode>>,
 }
 
@@ -107,8 +111,8 @@ pub(crate) struct Calls<'a, 'p> {
 pub(crate) struct Caller<'c, 'p> {
     calls: &'c Calls<'c, 'p>,
     solved: MutexGuard<'c, SolvedCalls>,
-    /// The answers to the latest recursive call, less the one that its example would give itself.
-    others: Vec<Term>,
+    /// The outputs of the latest call, if no table has them as they are.
+    outputs: Vec<Term>,
     pub(crate) look_ups: u64,
     /// Whether one of its calls has an answer that Prolog gives twice.
     pub(crate) has_met_repeats: bool,
@@ -156,7 +160,7 @@ impl<'a, 'p> Calls<'a, 'p> {
         Caller {
             calls: self,
             solved: lock(&cache.0),
-            others: Vec::new(),
+            outputs: Vec::new(),
             look_ups: 0,
             has_met_repeats: false,
             is_uncounted: false,
@@ -192,7 +196,8 @@ impl<'a, 'p> Calls<'a, 'p> {
                         .map(|facts| FactIndex::new(facts, mode)),
                 };
                 let number = self.mode_count.fetch_add(usize::from(facts.is_none()), Relaxed);
-                Box::new(KnownMode { mode, assumed, number, facts, next: OnceLock::new() })
+                let unit = UnitClause::new(self.star, mode);
+                Box::new(KnownMode { mode, assumed, number, facts, unit, next: OnceLock::new() })
             });
             if (known.mode, known.assumed) == (mode, assumed) {
                 return known;
@@ -216,10 +221,8 @@ impl<'a, 'p> Calls<'a, 'p> {
             Sign::Difference => GoalSource::Arithmetic(mode.functor.name, -1.0),
             _ => {
                 let known = self.known(mode);
-                known
-                    .facts
-                    .as_ref()
-                    .map_or(GoalSource::Rules(mode, known.number), GoalSource::Facts)
+                let rules = GoalSource::Rules(mode, known.number, known.unit.as_ref());
+                known.facts.as_ref().map_or(rules, GoalSource::Facts)
             }
         };
         PreparedLiteral {

@@ -61,13 +61,17 @@ pub(super) struct ConditionSearch {
     spent: u64,
     /// For each call, how many positives lead to it.
     reaching: Vec<usize>,
-    /// Whether its tests may call the instances of the schemes.
-    pub(super) invents: bool,
 }
 
 impl ConditionSearch {
-    pub(super) fn new(work: &Workspace, signature: &Signature, descent: &Descent) -> Self {
-        let stock = |table, tests| Stock::new(work, table, tests, &[]);
+    /// If it `invents`, its tests may call the instances of the schemes.
+    pub(super) fn new(
+        work: &Workspace,
+        signature: &Signature,
+        descent: &Descent,
+        invents: bool,
+    ) -> Self {
+        let stock = |table, tests| Stock::new(work, table, tests, &[]).inventing(invents);
         ConditionSearch {
             on_calls: stock((&descent.calls, &signature.variables), Tests::All),
             on_edges: stock((&descent.bindings, &descent.variables), Tests::for_guards(work)),
@@ -77,7 +81,6 @@ impl ConditionSearch {
             sifted: [0, 0],
             tried: 0,
             spent: 0,
-            invents: false,
             reaching: descent.reaching(signature.positives),
         }
     }

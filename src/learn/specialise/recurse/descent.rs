@@ -275,6 +275,19 @@ impl Descent {
         depths
     }
 
+    /// Whether the recursion from a positive usually ends with its output as the last input, as it
+    /// does if that is an accumulator with the right step. Each distinct output has one vote.
+    pub(super) fn accumulates_outputs(&self, signature: &Signature) -> bool {
+        let mut votes = FxHashMap::<Term, i64>::default();
+        for (&start, output) in self.starts.iter().zip(signature.outputs()) {
+            let chain = std::iter::successors(Some(start), |&call| self.callees(call).next());
+            let end = chain.take(self.calls.len()).last().unwrap_or(start);
+            let is_right = self.calls.row(end).last() == Some(&output);
+            *votes.entry(output).or_default() += if is_right { 1 } else { -1 };
+        }
+        2 * votes.values().filter(|&&vote| vote > 0).count() > votes.len()
+    }
+
     /// For each call, about how many of the first `examples` lead to it.
     pub(super) fn reaching(&self, examples: usize) -> Vec<usize> {
         let mut counts = vec![0; self.calls.len()];

@@ -15,6 +15,8 @@ mod function;
 mod moves;
 mod signature;
 
+use std::sync::Arc;
+
 use self::condition::ConditionSearch;
 use self::descent::Descent;
 use self::function::FunctionSearch;
@@ -24,9 +26,9 @@ use super::stock::Stock;
 use super::{Proposer, ProposerStatus, Untried, Workspace};
 use crate::engine::Stop;
 use crate::learn::Stage;
-use crate::learn::constants::recursion::PAIRED_ODDS;
 use crate::learn::constants::recursion::{
-    HIDDEN_NEGATIVES_FACTOR, INVENTION_STEPS, MOST_RUNS, MOVE_ODDS, STRUCTURES_FACTOR,
+    HIDDEN_NEGATIVES_FACTOR, INVENTION_ODDS, INVENTION_STEPS, MOST_RUNS, MOVE_ODDS, PAIRED_ODDS,
+    STRUCTURES_FACTOR,
 };
 use crate::logic::Rule;
 
@@ -54,16 +56,30 @@ struct Search {
     spent: u64,
     /// How many times less likely it is to succeed than the likeliest.
     handicap: u64,
+    invention: Invention,
+}
+
+/// Whether the tests of a [`Search`] may call the instances of the schemes.
+#[derive(Clone, Copy, PartialEq)]
+enum Invention {
+    NotYet,
+    /// They may not, but it has a twin whose tests may.
+    InTwin,
+    Here,
 }
 
 /// What a [`Search`] looks for.
 enum Subject {
     /// Descents, of which it has found this many with one call and with two.
     Descents(Box<Moves>, [u64; 2]),
-    /// A descent that has not had a turn.
-    Waiting(Box<Descent>),
-    Condition(Box<Descent>, Box<ConditionSearch>),
-    Function(Box<Descent>, Box<FunctionSearch>),
+    /// The programs along a descent. Their search is made in its first turn.
+    Programs(Arc<Descent>, Option<Along>),
+}
+
+/// The search for programs along one descent.
+enum Along {
+    Condition(Box<ConditionSearch>),
+    Function(Box<FunctionSearch>),
 }
 
 /// A program that has been tried along a descent, with its total cost on the sample.
@@ -94,6 +110,7 @@ impl<'a, 'p> Proposer<'a, 'p> for Recursion {
                     subject,
                     spent: 0,
                     handicap: signature.handicap(),
+                    invention: Invention::NotYet,
                 });
                 self.has_structures |= signature.has_structures(work.star);
             }
@@ -131,9 +148,7 @@ impl Search {
     fn descent(&self) -> Option<&Descent> {
         match &self.subject {
             Subject::Descents(..) => None,
-            Subject::Waiting(descent)
-            | Subject::Condition(descent, _)
-            | Subject::Function(descent, _) => Some(descent),
+            Subject::Programs(descent, _) => Some(descent),
         }
     }
 }
@@ -145,78 +160,90 @@ impl Recursion {
         let Some(signature) = self.signatures.as_ref().map(|all| &all[search.signature]) else {
             return Ok(false);
         };
-        match &mut search.subject {
+        let (descent, along) = match &mut search.subject {
             Subject::Descents(moves, _) if moves.is_finished() || !may_pay(work, moves.size) => {
-                Ok(false)
+                return Ok(false);
             }
             Subject::Descents(moves, found) => {
-                let odds = |length: usize| MOVE_ODDS.pow(length.min(8) as u32);
                 search.handicap = signature.handicap()
                     * odds(moves.size.saturating_sub(signature.variables.len())).isqrt();
                 if let Some(descent) = moves.next(work, signature)? {
-                    // A descent is the less likely the longer it is, and the more came before it.
                     let count = &mut found[descent.step.calls.len() - 1];
                     *count += 1;
-                    let handicap = signature.handicap() * odds(descent.step.surplus) * *count;
-                    let (signature, spent) = (search.signature, descent.edges.len() as u64 / 4);
-                    if descent.step.calls.len() == 2 && descent.step.surplus == 0 {
-                        let is_member = |other: &&mut Search| {
-                            other.signature == signature
-                                && other.descent().is_some_and(|member| descent.has_move_of(member))
-                        };
-                        self.searches
-                            .iter_mut()
-                            .filter(is_member)
-                            .for_each(|member| member.handicap *= PAIRED_ODDS);
-                    }
-                    self.searches.push(Search {
-                        signature,
-                        subject: Subject::Waiting(Box::new(descent)),
-                        spent,
-                        handicap,
-                    });
+                    let (place, handicap) =
+                        (search.signature, handicap(signature, &descent, *count));
+                    self.add(place, descent, handicap);
                 }
-                Ok(true)
+                return Ok(true);
             }
-            Subject::Waiting(_) => {
-                let Search { signature: place, subject, spent, handicap } =
-                    self.searches.remove(index);
-                let subject = match subject {
-                    Subject::Waiting(descent) if signature.output.is_some() => {
-                        let search = FunctionSearch::new(work, signature, &descent)?;
-                        Subject::Function(descent, Box::new(search))
-                    }
-                    Subject::Waiting(descent) => {
-                        let search = ConditionSearch::new(work, signature, &descent);
-                        Subject::Condition(descent, Box::new(search))
-                    }
-                    other => other,
-                };
-                self.searches.insert(index, Search { signature: place, subject, spent, handicap });
-                Ok(true)
+            Subject::Programs(descent, along) => (&*descent, along),
+        };
+        let invents = search.invention == Invention::Here;
+        let along = along.get_or_insert_with(|| match signature.output {
+            Some(_) => {
+                Along::Function(Box::new(FunctionSearch::new(work, signature, descent, invents)))
             }
-            Subject::Condition(descent, condition) if search.spent < INVENTION_STEPS => {
-                if !condition.go_on(work, signature, descent)? {
-                    search.spent = INVENTION_STEPS;
-                }
-                Ok(true)
+            None => {
+                Along::Condition(Box::new(ConditionSearch::new(work, signature, descent, invents)))
             }
-            Subject::Condition(descent, condition) => {
-                // A condition that is slow to come may need a recursion of its own in a test.
-                let schemes = work.schemes()?;
-                let (vocabulary, has_any) =
-                    (schemes.vocabulary.clone(), !schemes.predicates().is_empty());
-                if has_any && !std::mem::replace(&mut condition.invents, true) {
-                    **condition = ConditionSearch::new(work, signature, descent);
-                    condition.invents = true;
-                }
-                work.with_vocabulary(vocabulary, |work| condition.go_on(work, signature, descent))
-            }
-            Subject::Function(descent, function) => {
+        });
+        let has_more = match along {
+            Along::Condition(condition) => condition.go_on(work, signature, descent)?,
+            Along::Function(function) => {
+                let has_more = function.go_on(work, signature, descent)?;
                 self.has_skipped |= function.needs_guards;
-                function.go_on(work, signature, descent)
+                has_more
+            }
+        };
+        // A program that is slow to come may need a recursion of its own in a test.
+        if search.invention == Invention::NotYet && (!has_more || search.spent >= INVENTION_STEPS) {
+            search.invention = Invention::InTwin;
+            let twin = Search {
+                signature: search.signature,
+                subject: Subject::Programs(descent.clone(), None),
+                spent: 0,
+                handicap: search.handicap * INVENTION_ODDS,
+                invention: Invention::Here,
+            };
+            self.searches.extend((!work.schemes()?.predicates().is_empty()).then_some(twin));
+        }
+        Ok(has_more)
+    }
+
+    /// Adds the search along a descent. If that makes two calls, it covers the search along either.
+    fn add(&mut self, signature: usize, descent: Descent, handicap: u64) {
+        if descent.step.calls.len() == 2 && descent.step.surplus == 0 {
+            for other in self.searches.iter_mut().filter(|other| other.signature == signature) {
+                if other.descent().is_some_and(|member| descent.has_move_of(member)) {
+                    other.handicap *= PAIRED_ODDS;
+                }
             }
         }
+        let spent = descent.edges.len() as u64 / 4;
+        let subject = Subject::Programs(Arc::new(descent), None);
+        self.searches.push(Search {
+            signature,
+            subject,
+            spent,
+            handicap,
+            invention: Invention::NotYet,
+        });
+    }
+}
+
+/// How many times less likely a move is for this many further literals.
+fn odds(literals: usize) -> u64 {
+    MOVE_ODDS.pow(literals.min(8) as u32)
+}
+
+/// The handicap of the `count`-th descent of its kind. It is the greater the longer the move is, and
+/// the more came before it. An accumulator shows at once whether it gathers the outputs.
+fn handicap(signature: &Signature, descent: &Descent, count: u64) -> u64 {
+    let usual = signature.handicap() * odds(descent.step.surplus) * count;
+    match signature.start {
+        None => usual,
+        Some(_) if descent.accumulates_outputs(signature) => 1,
+        Some(_) => usual * MOVE_ODDS,
     }
 }
 

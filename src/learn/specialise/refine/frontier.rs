@@ -12,6 +12,7 @@ use super::parts::Parts;
 use crate::engine::Stop;
 use crate::learn::constants::LARGEST_BATCH;
 use crate::learn::constants::evaluation::WORDS_IN_A_STEP;
+use crate::learn::constants::{LONG_TURN, NODES_IN_A_LOT};
 use crate::learn::language::Bound;
 use crate::learn::specialise::{Snapshot, Workspace};
 use crate::learn::{Outcome, Step};
@@ -229,8 +230,8 @@ impl Frontier {
                 batch.push(waiting);
             }
         }
-        let (count, postponed) = (batch.len().max(1) as u64, self.postponed.len());
-        self.specialise(work, head, aims, parts, batch)?;
+        let postponed = self.postponed.len();
+        let count = self.specialise(work, head, aims, parts, batch)?.max(1);
         let spent = work.tester.steps() - start;
         let owed: u64 = self.postponed[postponed..].iter().map(|(needs, _)| needs).sum();
         self.levels[length].steps_for_a_node = (spent + owed) / count;
@@ -238,15 +239,17 @@ impl Frontier {
         Ok(spent)
     }
 
-    /// Tests the steps from a batch of nodes in parallel, and files them in order.
+    /// Tests the steps from a batch of nodes in parallel, and files them in order. The nodes may be
+    /// far dearer than those that the batch was sized by, so what is left after two turns' steps
+    /// waits again. Returns how many it got through.
     fn specialise(
         &mut self,
         work: &mut Workspace,
         head: &Head,
         aims: &Aims,
         parts: &mut Parts,
-        batch: Vec<Waiting>,
-    ) -> Result<(), Stop> {
+        mut batch: Vec<Waiting>,
+    ) -> Result<u64, Stop> {
         let (star, vocabulary) = (work.star, &*work.vocabulary());
         let expander = Expander {
             work: Snapshot::of(work),
@@ -256,11 +259,22 @@ impl Frontier {
             whole: None,
             most_steps: self.turn,
         };
-        let expansions = star.in_parallel(&batch, |Waiting { node, steps, .. }| {
-            let is_outdone = !node.is_quantifiable
-                && work.pool.outdoes(&node.coverage.positives, least_weight(work, head, node));
-            if is_outdone { Ok(Expansion::default()) } else { expander.expand(node, *steps) }
-        })?;
+        let (start, mut expansions) = (work.tester.steps(), Vec::<Expansion>::new());
+        for lot in batch.chunks(NODES_IN_A_LOT) {
+            expansions.extend(star.in_parallel(lot, |Waiting { node, steps, .. }| {
+                let is_outdone = !node.is_quantifiable
+                    && work.pool.outdoes(&node.coverage.positives, least_weight(work, head, node));
+                if is_outdone { Ok(Expansion::default()) } else { expander.expand(node, *steps) }
+            })?);
+            let owed: u64 = expansions.iter().map(|expansion| expansion.steps).sum();
+            if work.tester.steps() - start + owed > 2 * self.turn.max(LONG_TURN) {
+                break;
+            }
+        }
+        let count = expansions.len();
+        for Waiting { promise, node, steps, .. } in batch.split_off(count) {
+            self.enqueue(promise, node, steps);
+        }
         for (waiting, Expansion { table, children, steps, has_skipped, needs }) in
             batch.into_iter().zip(expansions)
         {
@@ -294,7 +308,7 @@ impl Frontier {
             parts.prune(work, head, aims);
         }
         work.journal.report_tally();
-        Ok(())
+        Ok(count as u64)
     }
 
     /// Puts a child where it belongs: in the pool, among the parts, or back in the frontier.

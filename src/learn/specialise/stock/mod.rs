@@ -15,7 +15,7 @@ use self::trial::{Finding, Trial};
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
 use crate::learn::constants::recursion::{
-    LARGEST_WITH_CONSTANT, MOST_IN_STOCK, MOST_OUTPUT_CONSTANTS, MOST_STOCKED_ROWS, ROWS_IN_A_BATCH,
+    MOST_IN_STOCK, MOST_OUTPUT_CONSTANTS, MOST_STOCKED_ROWS, ROWS_IN_A_BATCH, USUAL_TEST,
 };
 use crate::learn::coverage::mix;
 use crate::learn::evaluate::table::BindingTable;
@@ -86,6 +86,8 @@ pub(crate) struct Stock {
     /// Whether nothing is left to make, or there is no room for more.
     pub(crate) is_finished: bool,
     wanted: Tests,
+    /// Whether its literals may call the instances of the schemes.
+    invents: bool,
     /// Whether a literal that often gives nothing counts twice.
     prefers_total: bool,
     /// How many variables are given. They are the first values.
@@ -141,6 +143,7 @@ impl Stock {
             spent: 0,
             is_finished: variables.len() > work.star.language.variables,
             wanted,
+            invents: false,
             prefers_total: false,
             given: variables.len(),
             owners: table.len(),
@@ -165,6 +168,10 @@ impl Stock {
 
         work.tester.spend(1 + (table.len() * table.width) as u64 / LOOK_UPS_IN_A_STEP);
         stock
+    }
+
+    pub(crate) fn inventing(self, invents: bool) -> Stock {
+        Stock { invents, ..self }
     }
 
     pub(crate) fn preferring_total_values(self) -> Stock {
@@ -211,7 +218,9 @@ impl Stock {
 
     /// Does the next few tasks.
     pub(crate) fn grow(&mut self, work: &mut Workspace) -> Result<(), Stop> {
-        let (star, tester, vocabulary) = (work.star, work.tester, work.vocabulary());
+        let (star, tester) = (work.star, work.tester);
+        let vocabulary =
+            if self.invents { work.schemes()?.vocabulary.clone() } else { work.vocabulary() };
         let start = tester.steps();
         if self.tasks.is_empty() {
             self.start_next_size(vocabulary.widest());
@@ -257,7 +266,7 @@ impl Stock {
         self.tasks.extend((self.size == 1).then_some(Task::Constants));
         if self.wanted == Tests::All {
             self.tasks.extend((self.size == 1).then_some(Task::Equations));
-            if (2..=LARGEST_WITH_CONSTANT).contains(&self.size) {
+            if (2..=USUAL_TEST).contains(&self.size) {
                 self.tasks.extend(self.choices(self.size - 2, 2).into_iter().map(Task::Variants));
             }
             self.tasks.extend((1..self.tests.len()).map(Task::Conjunctions));

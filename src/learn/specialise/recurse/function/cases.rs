@@ -61,7 +61,12 @@ pub(super) struct Cases {
 }
 
 impl Cases {
-    pub(super) fn new(work: &Workspace, signature: &Signature, descent: &Descent) -> Cases {
+    pub(super) fn new(
+        work: &Workspace,
+        signature: &Signature,
+        descent: &Descent,
+        invents: bool,
+    ) -> Cases {
         let (constants, calls) = (&signature.constants[..], descent.step.calls.len());
         let results = signature.result.into_iter().cycle().take(calls);
         let variables: Vec<_> = descent.variables.iter().copied().chain(results).collect();
@@ -78,7 +83,8 @@ impl Cases {
                 (&descent.bindings, &descent.variables),
                 Tests::for_guards(work),
                 &[],
-            ),
+            )
+            .inventing(invents),
             on_results: Stock::new(work, (&sample, &variables), Tests::None, constants)
                 .preferring_total_values(),
             on_outcomes: Stock::new(work, (&sample, &variables), Tests::Plain, constants),

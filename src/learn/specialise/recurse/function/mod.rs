@@ -2,63 +2,43 @@
 //!
 //! A *draft* is a set of cases that gives some of the positives their outputs. It starts as one base
 //! case. A value is tried wherever the draft has no case, on the smallest positives that it leaves.
-//! If that gets one right, the examples show which guard the value needs (`draft`). Drafts with the
+//! If that gets one right, the examples show which guard the value needs (`plan`). Drafts with the
 //! same numbers of cases are ranked, and the best get the most steps.
 
 mod cases;
 mod draft;
+mod plan;
 mod unroll;
 
 use rustc_hash::FxHashSet;
 
 use self::cases::{Case, Cases, Guard};
-use self::draft::{Extender, Plan, Score};
+use self::draft::{Bar, Draft, Shape};
+use self::plan::{Extender, Plan, Score};
 use super::descent::{Callees, Descent, witness};
 use super::signature::Signature;
-use super::{Proposal, grow_if_it_pays, offer};
+use super::{Proposal, grow_if_it_pays, odds, offer};
 use crate::engine::Stop;
 
 use crate::learn::constants::recursion::{
-    DRAFTS_OF_A_SHAPE, GUESSED_GUARDS, LARGEST_PLAIN_TEST, MOST_BASES, PROBES,
-    STEPS_BEFORE_GUESSES, TRIES_IN_A_LOT,
+    DRAFTS_OF_A_SHAPE, MOST_BASES, PROBES, STEPS_BEFORE_GUESSES, TRIES_IN_A_LOT, USUAL_TEST,
 };
 use crate::learn::cost::Cost;
 use crate::learn::coverage::Counts;
 use crate::learn::specialise::Workspace;
+use crate::learn::specialise::stock::Stock;
 use crate::learn::{Outcome, Via};
 use crate::logic::Rule;
 
-/// A plan, and how far the search for its next case has got.
-struct Draft {
-    plan: Plan,
-    evidence: i64,
-    /// A guess at the bits that it saves, by which drafts are ranked.
-    promise: f64,
-    /// Whether its one base case often gives another output than a positive's, as that of a relation
-    /// with many outputs does. A further case then applies beside it, and not only in its gaps.
-    is_relation: bool,
-    /// The positives that it leaves, the smallest first.
-    unproved: Vec<usize>,
-    /// For each set of recursive calls, the positives that a case with those is first tried on.
-    probes: Option<[Vec<usize>; 4]>,
-    /// How many of the values and of the base cases have been tried with it.
-    values: usize,
-    bases: usize,
-    /// The cases that got a probe right, and the sizes of the guards that they have been tried with.
-    helpful: Vec<Case>,
-    guard_sizes: usize,
-    spent: u64,
-}
-
-/// The evidence that a plan must beat to be of use, and the promise that it must beat to be a draft.
-#[derive(Clone, Copy)]
-struct Bar {
-    evidence: i64,
-    promise: f64,
-}
-
-impl Bar {
-    const NONE: Bar = Bar { evidence: i64::MIN, promise: f64::MIN };
+/// The kinds of work that share the steps of a search. A tie goes to the first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Work {
+    /// Extending the draft at this place.
+    Draft(usize),
+    Bases,
+    Values,
+    Guards,
+    GuardsOnResults,
 }
 
 /// The search for a function along one descent.
@@ -80,17 +60,18 @@ pub(super) struct FunctionSearch {
 }
 
 impl FunctionSearch {
+    /// If it `invents`, its guards may call the instances of the schemes.
     pub(super) fn new(
         work: &Workspace,
         signature: &Signature,
         descent: &Descent,
-    ) -> Result<Self, Stop> {
+        invents: bool,
+    ) -> Self {
         let (depths, mut order) = (descent.depths(), (0..signature.positives).collect::<Vec<_>>());
         order.sort_by_key(|&example| depths[descent.starts[example]]);
         let outputs: FxHashSet<_> = signature.outputs().into_iter().collect();
-        work.star.cancel.check()?;
-        Ok(FunctionSearch {
-            all: Cases::new(work, signature, descent),
+        FunctionSearch {
+            all: Cases::new(work, signature, descent, invents),
             drafts: Vec::new(),
             seen: FxHashSet::default(),
             order,
@@ -98,7 +79,7 @@ impl FunctionSearch {
             spent: 0,
             needs_guards: false,
             output_bits: libm::log2(2.0 * outputs.len() as f64),
-        })
+        }
     }
 
     /// Does a little of whichever work has had least. Returns false if none is left.
@@ -110,27 +91,28 @@ impl FunctionSearch {
     ) -> Result<bool, Stop> {
         let Cases { on_calls, on_edges, on_results, on_outcomes, .. } = &self.all;
         let (next, start) = (self.next_draft(), work.tester.steps());
+        // Large tests are seldom needed, and every draft has to try each one.
+        let for_tests = |stock: &Stock| stock.spent * odds(stock.size.saturating_sub(USUAL_TEST));
+        let wants_outcomes = self.needs_guards && on_outcomes.finished_size() < USUAL_TEST;
+        let guard_handicap = if self.needs_guards { 2 } else { 8 };
         let shares = [
-            next.map(|_| self.spent / 2),
-            (!on_calls.is_finished).then_some(2 * on_calls.spent),
-            (!on_results.is_finished).then_some(on_results.spent),
-            (!on_edges.is_finished)
-                .then_some(on_edges.spent * if self.needs_guards { 2 } else { 8 }),
-            (!on_outcomes.is_finished
-                && on_outcomes.finished_size() < LARGEST_PLAIN_TEST
-                && self.needs_guards)
-                .then_some(4 * on_outcomes.spent),
+            next.map(|place| (self.spent / 2, Work::Draft(place))),
+            (!on_calls.is_finished).then_some((2 * for_tests(on_calls), Work::Bases)),
+            (!on_results.is_finished).then_some((on_results.spent, Work::Values)),
+            (!on_edges.is_finished).then_some((guard_handicap * for_tests(on_edges), Work::Guards)),
+            (!on_outcomes.is_finished && wants_outcomes)
+                .then_some((4 * on_outcomes.spent, Work::GuardsOnResults)),
         ];
         work.tester.spend(self.drafts.len() as u64 / 16);
-        match ((0..shares.len()).filter_map(|place| Some((shares[place]?, place))).min(), next) {
-            (None, _) => return Ok(false),
-            (Some((_, 0)), Some(next)) => {
+        let Some((_, due)) = shares.into_iter().flatten().min() else { return Ok(false) };
+        match due {
+            Work::Draft(next) => {
                 let longer = self.extend(work, signature, descent, next)?;
                 self.drafts[next].spent += 1 + work.tester.steps() - start;
                 self.add(work, signature, descent, longer)?;
                 self.spent += 1 + work.tester.steps() - start;
             }
-            (Some((_, 1)), _) => {
+            Work::Bases => {
                 if grow_if_it_pays(work, &mut self.all.on_calls, descent)? {
                     let (known, start) = (self.all.bases.len(), work.tester.steps());
                     self.all.add_bases(work, signature, descent)?;
@@ -140,9 +122,9 @@ impl FunctionSearch {
                     self.all.on_calls.spent += work.tester.steps() - start;
                 }
             }
-            (Some((_, 2)), _) => drop(grow_if_it_pays(work, &mut self.all.on_results, descent)?),
-            (Some((_, 4)), _) => drop(grow_if_it_pays(work, &mut self.all.on_outcomes, descent)?),
-            (Some(_), _) => drop(grow_if_it_pays(work, &mut self.all.on_edges, descent)?),
+            Work::Values => _ = grow_if_it_pays(work, &mut self.all.on_results, descent)?,
+            Work::Guards => _ = grow_if_it_pays(work, &mut self.all.on_edges, descent)?,
+            Work::GuardsOnResults => _ = grow_if_it_pays(work, &mut self.all.on_outcomes, descent)?,
         }
         Ok(true)
     }
@@ -157,15 +139,16 @@ impl FunctionSearch {
     /// The draft whose turn it is. It gets the fewer steps the more cases it has, above all base
     /// cases, and the lower it ranks among those of its shape.
     fn next_draft(&self) -> Option<usize> {
-        let mut ranks = [[0u64; MOST_BASES + 1]; MOST_BASES + 1];
+        let mut ranks = [[[0u64; 2]; MOST_BASES + 1]; MOST_BASES + 1];
         let has_work = |draft: &Draft| {
             draft.values < self.all.on_results.values.len()
                 || draft.bases < self.all.bases.len()
                 || draft.guard_sizes < self.guard_sizes()
         };
         let due = self.drafts.iter().enumerate().filter_map(|(place, draft)| {
-            let (bases, cases) = draft.shape();
-            let rank = &mut ranks[bases.min(MOST_BASES)][cases.min(MOST_BASES)];
+            let Shape { bases, cases, has_two_calls } = draft.shape();
+            let rank = &mut ranks[bases.min(MOST_BASES)][cases.min(MOST_BASES)]
+                [usize::from(has_two_calls)];
             *rank += 1;
             let handicap = *rank * rank.isqrt() * (bases * bases * cases.max(1)) as u64;
             has_work(draft).then_some(((draft.spent + 4 * TRIES_IN_A_LOT as u64) * handicap, place))
@@ -358,42 +341,6 @@ impl FunctionSearch {
         self.drafts.insert(self.drafts.partition_point(|other| other.promise >= promise), draft);
         self.drafts
             .retain(|other| other.shape() != shape || ranks.next() <= Some(DRAFTS_OF_A_SHAPE));
-    }
-}
-
-impl Draft {
-    fn shape(&self) -> (usize, usize) {
-        (self.plan.bases.len(), self.plan.cases.len())
-    }
-
-    /// The plan without each of its recursive cases, if it has several. The first was chosen on few
-    /// examples, and can be chosen better beside the others.
-    fn shorter_plans(&self) -> Vec<(Plan, Bar)> {
-        let without = |place: usize| {
-            let mut shorter = self.plan.clone();
-            shorter.cases.remove(place);
-            (shorter, Bar { evidence: 0, ..Bar::NONE })
-        };
-        (0..self.plan.cases.len()).filter(|_| self.plan.cases.len() > 1).map(without).collect()
-    }
-
-    /// For a lone base case, the plans with a case that skips what some small guard picks out. Where
-    /// every example is long enough to need two cases, the first has to be guessed.
-    fn guesses(&self, all: &Cases, descent: &Descent) -> Vec<Plan> {
-        let (value, edges) = (descent.bindings.width, descent.edges.len());
-        let splits = |&place: &usize| {
-            (edges / PROBES..=edges - edges / PROBES)
-                .contains(&all.on_edges.tests[place].holds.count_ones(..))
-        };
-        let guards = (0..all.on_edges.tests.len())
-            .filter(|_| self.shape() == (1, 0) && !self.is_relation)
-            .filter(splits);
-        guards
-            .take(GUESSED_GUARDS)
-            .map(|place| {
-                self.plan.with_case(Case { value, guard: Guard::OnEdges(place), callees: 1 })
-            })
-            .collect()
     }
 }
 
