@@ -95,8 +95,10 @@ fn helper(source: &Rule, chosen: usize, name: Symbol) -> Option<Rule> {
     let is_useful = calls.len() > 1
         && (1..bound.len()).contains(&head.args.len())
         && tests.iter().flat_map(variables).all(|arg| bound.contains(&arg));
-    let clause = Rule { head, body: [calls, tests].concat() };
-    (is_useful && clause.parts().len() == 1).then(|| clause.reordered(0..clause.body.len()))
+    let mut clause = Rule { head, body: calls };
+    let is_linked = clause.parts().len() == 1;
+    clause.body.extend(tests);
+    (is_useful && is_linked).then(|| clause.reordered(0..clause.body.len()))
 }
 
 fn variables(literal: &Literal) -> impl Iterator<Item = Arg> {

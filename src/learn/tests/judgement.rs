@@ -59,7 +59,9 @@ fn a_test_that_only_checks_a_function_blames_no_label() {
     let examples = "pos(f(X,Y)) :- between(3,42,X), (X mod 13 =:= 0 -> Y is X * X + 1 ; Y is X * X). \
         neg(f(X,Y)) :- between(3,42,X), (X mod 11 =:= 0 -> Y is X * X + 2 ; Y is X * X + 3).";
     let background = "alike(X,Y) :- integer(X), integer(Y), X mod 2 =:= Y mod 2.";
-    let report = case(examples, background).set("search_steps=200000 thresholds=false").json();
+    let report = case(examples, background)
+        .set("search_steps=200000 thresholds=false negation=false")
+        .json();
     assert_eq!(report["program"][0]["clause"], "f(A,B) :- alike(A,B).");
     assert_eq!(
         (&report["verdict"], &report["suspect_labels"]),

@@ -109,8 +109,9 @@ impl Verdict {
         let modes = &tester.star.problem.modes;
         let has_classes = program.clauses.iter().any(|clause| modes.has_class(&clause.head));
         // Each output is worth many bits, so a patchwork of a function soon beats chance. The right
-        // program saves far more, and nothing less is evidence against a label.
-        let may_convict = !has_function_targets(tester) || saved >= OVERWHELMING * weight;
+        // program saves far more and gives no other outputs. Nothing less is evidence against a label.
+        let may_convict = !has_function_targets(tester)
+            || saved >= OVERWHELMING * weight && !gives_other_outputs(tester, program);
         // Where positives are rare, a missing clause can pass for noise. Most positives cannot all be wrong.
         let suspects_labels = unproved + wrongly_proved > 0
             && unproved < proved.positives
