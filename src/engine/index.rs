@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Halt;
 use super::heap::{Cell, Heap};
@@ -71,7 +70,11 @@ pub(super) struct Clauses {
 /// A hash index on one argument, or on the first item of a list there. A clause's key is that term,
 /// if it is ground. Each bucket holds, in order, the clauses with its key and those with none.
 struct ArgumentIndex {
-    buckets: FxHashMap<Term, SmallVec<[Clause; 1]>>,
+    /// The number of each key's bucket. Bucket `n` is `grouped[starts[n]..starts[n + 1]]`.
+    numbers: FxHashMap<Term, u32>,
+    starts: Vec<u32>,
+    /// The buckets in turn. Facts often come grouped, and are then shared with the predicate.
+    grouped: Arc<[Clause]>,
     unkeyed: Vec<Clause>,
 }
 
@@ -111,7 +114,7 @@ impl Clauses {
                         .get_or_init(|| ArgumentIndex::new(terms, &self.all, position, in_list))
                     && let Some(key) = heap.ground(cell)?
                 {
-                    let found = index.buckets.get(&key).map_or(&index.unkeyed[..], |bucket| bucket);
+                    let found = index.bucket(key);
                     if found.len() < best.len() {
                         best = found;
                     }
@@ -130,7 +133,7 @@ impl ArgumentIndex {
     /// few clauses have a key for the index to pay.
     fn new(
         terms: &Terms,
-        clauses: &[Clause],
+        clauses: &Arc<[Clause]>,
         position: usize,
         in_list: bool,
     ) -> Option<ArgumentIndex> {
@@ -145,17 +148,40 @@ impl ArgumentIndex {
         {
             return None;
         }
-        let mut index = ArgumentIndex { buckets: FxHashMap::default(), unkeyed: Vec::new() };
-        for &clause in clauses {
-            if let Some(key) = key(&clause) {
-                index.buckets.entry(key).or_insert_with(|| index.unkeyed[..].into()).push(clause);
-            } else {
-                index.unkeyed.push(clause);
-                for bucket in index.buckets.values_mut() {
-                    bucket.push(clause);
-                }
+        let mut numbers = FxHashMap::default();
+        // The bucket and the place of each keyed clause, and the places of the others.
+        let (mut members, mut others) = (Vec::new(), Vec::new());
+        for (place, clause) in (0u32..).zip(clauses.iter()) {
+            let next = numbers.len() as u32;
+            match key(clause) {
+                Some(key) => members.push((*numbers.entry(key).or_insert(next), place)),
+                None => others.push(place),
             }
         }
-        Some(index)
+        for &place in &others {
+            members.extend((0..numbers.len() as u32).map(|bucket| (bucket, place)));
+        }
+        let is_grouped = others.is_empty() && members.is_sorted();
+        members.sort_unstable();
+        let mut starts = vec![0; numbers.len() + 1];
+        for (end, &(bucket, _)) in (1..).zip(&members) {
+            starts[bucket as usize + 1] = end;
+        }
+        let clause_at = |place: u32| clauses[place as usize];
+        let grouped = if is_grouped {
+            clauses.clone()
+        } else {
+            members.iter().map(|&(_, place)| clause_at(place)).collect()
+        };
+        let unkeyed = others.into_iter().map(clause_at).collect();
+        Some(ArgumentIndex { numbers, starts, grouped, unkeyed })
+    }
+
+    /// The clauses that may match a term with this key.
+    #[inline]
+    fn bucket(&self, key: Term) -> &[Clause] {
+        let Some(&number) = self.numbers.get(&key) else { return &self.unkeyed };
+        let [start, end] = [number, number + 1].map(|at| self.starts[at as usize] as usize);
+        &self.grouped[start..end]
     }
 }

@@ -40,6 +40,23 @@ fn a_program_s_own_definition_wins_but_the_library_keeps_its_own() {
 }
 
 #[test]
+fn an_index_gives_the_matching_clauses_in_order_however_they_are_grouped() {
+    let grouped = ["a", "a", "a", "b", "b", "c", "d", "d", "d", "d"];
+    let mixed = ["a", "b", "a", "c", "d", "b", "d", "a", "d", "d"];
+    let open = ["_", "b", "a", "c", "_", "b", "d", "a", "d", "_"];
+    for keys in [grouped, mixed, open] {
+        let facts = || keys.iter().enumerate();
+        let program: String = facts().map(|(place, key)| format!("p({key},{place}). ")).collect();
+        for wanted in ["a", "b", "c", "d", "e"] {
+            let matching = facts().filter(|(_, key)| [wanted, "_"].contains(key));
+            let expected: Vec<String> =
+                matching.map(|(place, _)| format!("p({wanted},{place})")).collect();
+            assert_eq!(answers(&program, &format!("p({wanted},N)")), expected, "{program}");
+        }
+    }
+}
+
+#[test]
 fn cut_is_local_to_its_clause_and_to_call() {
     let program = "c(1). c(2). p(X) :- ( c(X), ! ; X = 0 ). p(9). q(X) :- call((c(X), !)). q(9).";
     assert_eq!(answers(program, "p(X)"), ["p(1)"]);

@@ -76,8 +76,9 @@ pub(super) const PATIENCE: u64 = 4_000_000;
 pub(super) const PATIENCE_IN_DOUBT: u64 = 30_000_000;
 /// The multiple of `PATIENCE` for a patchwork of clauses that may be the first steps of a recursion.
 pub(super) const PATCHWORK_PATIENCE: u64 = 3;
-/// The most steps of a search, unless `search_steps` is set.
-pub(super) const MOST_STEPS: u64 = 120_000_000;
+/// A whole search takes at most this many times its patience in doubt, unless `search_steps` is set.
+/// So it too grows with the examples, once they are many.
+pub(super) const LONGEST_SEARCH: u64 = 4;
 
 // The order of the search.
 

@@ -1,7 +1,7 @@
 //! How long a search goes on, which follows from the verdict on its best program.
 
 use super::constants::{
-    FIRST_TURN, HANDFUL, MOST_STEPS, PATCHWORK_PATIENCE, PATIENCE, PATIENCE_IN_DOUBT,
+    FIRST_TURN, HANDFUL, LONGEST_SEARCH, PATCHWORK_PATIENCE, PATIENCE, PATIENCE_IN_DOUBT,
 };
 use super::specialise::Workspace;
 use super::verdict::{Doubt, Verdict, gives_other_outputs, has_function_targets, is_overwhelming};
@@ -70,8 +70,13 @@ fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
         }
         (_, true) => usual,
         _ if is_a_handful => usual,
-        _ => PATIENCE_IN_DOUBT.max(usual),
+        _ => patience_in_doubt(scale),
     })
+}
+
+/// The patience with a doubtful program, which is never less than with a sound one.
+fn patience_in_doubt(scale: u64) -> u64 {
+    PATIENCE_IN_DOUBT.max(PATIENCE * scale)
 }
 
 /// What a search has run out of.
@@ -128,7 +133,7 @@ impl StepBudget {
     /// does not bear that, the search goes on.
     pub(super) fn cross_examine(&mut self, work: &Workspace) -> Result<(), Stop> {
         let (Workspace { tester, pool, best, .. }, in_doubt) =
-            (work, PATIENCE_IN_DOUBT.max(PATIENCE * self.scale));
+            (work, patience_in_doubt(self.scale));
         let is_due =
             tester.steps() - self.last_gain >= self.patience() && self.least_patience < in_doubt;
         if is_due
@@ -166,7 +171,7 @@ impl StepBudget {
             .sources
             .schema
             .as_ref()
-            .map_or(MOST_STEPS, |schema| schema.most_steps);
+            .map_or(LONGEST_SEARCH * patience_in_doubt(self.scale), |schema| schema.most_steps);
         let most = work
             .star
             .settings

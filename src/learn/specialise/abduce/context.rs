@@ -101,6 +101,16 @@ impl<'a, 'p> ProofContext<'a, 'p> {
         if self.steps.get() > self.step_limit.get() { Err(Cutoff::OutOfSteps) } else { Ok(()) }
     }
 
+    /// Fails if the steps that are left could not go through this many branches, which were listed
+    /// for nothing.
+    pub(super) fn afford(&self, branches: u64) -> Result<(), Cutoff> {
+        if self.steps.get() + branches <= self.step_limit.get() {
+            return Ok(());
+        }
+        self.spend(branches);
+        Err(Cutoff::OutOfSteps)
+    }
+
     /// Counts steps without checking the limit.
     #[inline]
     pub(super) fn spend(&self, steps: u64) {

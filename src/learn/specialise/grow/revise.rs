@@ -48,6 +48,7 @@ pub(super) fn revisions(
                 star.cancel.check()?;
                 tester.spend(1);
                 if !program.contains(&other)
+                    && other.is_connected()
                     && !other.is_tautology()
                     && tester.gate.admits(&other)?
                 {
@@ -75,5 +76,41 @@ impl Draft {
             .star
             .in_parallel(&next, |clauses| Draft::of(tester, demands, clauses.clone(), steps))?;
         Ok(drafts.into_iter().flatten().collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Cancel;
+    use crate::learn::star::Star;
+    use crate::logic::{Arg, Literal, Symbol};
+    use crate::problem::{Problem, Settings};
+
+    /// A literal that is cut off from the head reads its whole table for each example.
+    #[test]
+    fn no_revision_cuts_a_literal_off_from_the_head() {
+        let examples = "pos(p(N)) :- between(1,10,N). neg(p(N)) :- between(11,20,N).";
+        let background = "has(1,a). has(1,b). has(2,b). red(a). tall(a). low(b).";
+        let (problem, settings) =
+            (Problem::parse(examples, background, "").unwrap(), Settings::default());
+        let star = Star::new(&problem, &settings, &Cancel::default()).unwrap();
+        let call = |name, variables: &[u16]| {
+            let args = variables.iter().copied().map(Arg::Universal).collect();
+            Literal::call(Symbol::Fixed(star.terms.atom(name)), args)
+        };
+        let body = vec![
+            call("has", &[0, 1]),
+            call("red", &[1]),
+            call("tall", &[1]),
+            call("has", &[0, 2]),
+            call("low", &[2]),
+        ];
+        let program = [Rule { head: call("p", &[0]), body }];
+        let revised =
+            revisions(&Tester::new(&star).unwrap(), &Vocabulary::new(&star), &program, &[])
+                .unwrap();
+        assert!(revised.iter().flatten().any(|clause| clause.body.len() == 4));
+        assert!(revised.iter().flatten().all(Rule::is_connected));
     }
 }

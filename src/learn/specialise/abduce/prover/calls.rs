@@ -187,6 +187,9 @@ impl<'a> Prover<'a, '_> {
             None if pattern.len() > 1 && pattern.iter().all(|&term| term == Term::FREE) => {}
             None => {
                 gaps = star.matching(pattern, atoms)?;
+                if *pattern == [Term::FREE] {
+                    self.context.afford(atoms.len() as u64)?;
+                }
                 atoms.retain(|&atom| {
                     star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor))
                 });
