@@ -5,17 +5,18 @@
 //! runs each program that it tries. Either way, a program becomes the best only once its clauses
 //! have been run.
 
+mod chance;
 pub(crate) mod cover;
 mod recursive;
 pub(crate) mod repair;
 
+use self::chance::{is_coincidence, together, without_coincidences};
 use self::cover::{Item, Union, select};
 use self::recursive::RecursiveBuilder;
 use super::coverage::Program;
 use super::evaluate::Tester;
-use super::pool::{Choice, Pool, Tested};
+use super::pool::{Choice, Pool};
 use crate::engine::Stop;
-use crate::learn::constants::selection::PERFECT_FIT_BITS;
 use crate::learn::constants::turns::CHOOSING_DIVISOR;
 use crate::logic::Rule;
 
@@ -85,10 +86,10 @@ impl Best {
             .filter(|&place| pool.cheapest.clauses.contains(&pool.flat[place].clause))
             .collect();
         let most = tester.star.settings.max_clauses.map_or(usize::MAX, |most| most.0 as usize);
-        let mut expected = tester.empty();
+        let given = tester.empty().coverage;
         // Where branch and bound ran out of steps before, it most likely will again.
         let steps = if self.is_optimal { steps } else { steps / 4 };
-        let selection = select(&tester.cost, &items, &expected.coverage, most, &earlier, steps);
+        let selection = select(&tester.cost, &items, &given, most, &earlier, steps);
         tester.spend(selection.steps);
         self.is_optimal = selection.is_optimal;
         let choice = |Union { mut chosen, coverage, .. }: Union| {
@@ -99,11 +100,7 @@ impl Best {
         let (cheapest, exact) = (choice(selection.cheapest), choice(selection.exact));
         pool.follow(cheapest, exact);
         let chosen = without_coincidences(tester, pool.entries(&pool.cheapest.clauses).collect());
-        for tested in &chosen {
-            expected.clauses.push(tested.clause.clone());
-            expected.coverage.add(&tested.coverage);
-            expected.raises |= tested.raises;
-        }
+        let expected = together(tester, chosen.iter().copied());
         let price = |program| tester.cost.price(tester.star, program);
         if price(&expected) >= price(&self.program) {
             return Ok(true);
@@ -177,36 +174,4 @@ impl Best {
         self.program = program;
         self.improvements += 1;
     }
-}
-
-/// Whether a program of `cover` or `mdl` takes more bits than it saves. Some clause always fits a
-/// few random labels, and a count of literals does not show that.
-fn is_coincidence(tester: &Tester, program: &Program) -> bool {
-    let bits = tester.cost.as_evidence();
-    let total = |program| bits.in_bits(bits.price(tester.star, program).total as f64);
-    let forgiven = if program.is_perfect() { PERFECT_FIT_BITS } else { 0.0 };
-    tester.star.language.rejects_coincidences && total(program) > total(&tester.empty()) + forgiven
-}
-
-/// The clauses that `cover` or `mdl` chose, less those that do not pay for their bits.
-fn without_coincidences<'t>(tester: &Tester, chosen: Vec<&'t Tested>) -> Vec<&'t Tested> {
-    if !tester.star.language.rejects_coincidences {
-        return chosen;
-    }
-    let mut whole = tester.empty();
-    for tested in &chosen {
-        whole.clauses.push(tested.clause.clone());
-        whole.coverage.add(&tested.coverage);
-    }
-    if whole.is_perfect() && !is_coincidence(tester, &whole) {
-        return chosen;
-    }
-    let bits = tester.cost.as_evidence();
-    let item =
-        |&tested: &&'t Tested| Item { weight: bits.of_clause(&tested.clause), ..tested.into() };
-    let items: Vec<Item> = chosen.iter().map(item).collect();
-    let all: Vec<usize> = (0..items.len()).collect();
-    let mut paying = select(&bits, &items, &tester.empty().coverage, usize::MAX, &all, 0).cheapest;
-    paying.chosen.sort_unstable();
-    paying.chosen.into_iter().map(|place| chosen[place]).collect()
 }

@@ -162,6 +162,21 @@ fn random_labels_with_unique_ids_are_not_memorised() {
 }
 
 #[test]
+fn under_mdl_a_clause_that_is_mostly_right_stays_beside_one_that_always_is() {
+    let mut problem = Case::default();
+    let groups = [("sure", 250, 0), ("likely", 30, 11), ("other", 170, 440)];
+    for (group, positives, negatives) in groups {
+        for number in 0..positives + negatives {
+            let label = if number < positives { "pos" } else { "neg" };
+            problem.examples += &format!("{label}(p({group}{number})). ");
+            problem.background += &format!("{group}({group}{number}). ");
+        }
+    }
+    let program = problem.set("reduction=mdl negation=false").program();
+    assert_eq!(program, ["p(A) :- sure(A).", "p(A) :- likely(A)."]);
+}
+
+#[test]
 fn a_wrong_label_that_blocks_a_short_program_is_named() {
     let background = "body_pred(even/1). body_pred(big/1). even(X) :- between(1,40,X), 0 is X mod 2. big(X) :- between(21,40,X).";
     let problem = labelled("p(X)", "between(1,40,X)", "even(X), X =\\= 14", background);
