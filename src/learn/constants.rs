@@ -461,7 +461,7 @@ pub(super) mod abduction {
 pub(super) mod evaluation {
     /// The calls that have been solved are forgotten when they are this many.
     pub(crate) const MOST_REMEMBERED: u64 = 1 << 20;
-    /// The set of counted calls is split this many ways, so that threads seldom wait for a lock.
+    /// The calls that threads share are split this many ways, so that threads seldom wait for a lock.
     pub(crate) const SHARDS: usize = 16;
     /// The look-ups that finding a solved call counts as.
     pub(crate) const CALL_LOOK_UPS: u64 = 2;

@@ -7,6 +7,7 @@ use super::specialise::Workspace;
 use super::verdict::{Doubt, Verdict, gives_other_outputs, has_function_targets, is_overwhelming};
 use crate::engine::Stop;
 use crate::learn::constants::turns::INVENTION_PATIENCE;
+use crate::problem::{Problem, Settings};
 
 /// The steps that a search goes on for after finding its best program, which took `searched`.
 /// They follow the verdict: a
@@ -79,6 +80,14 @@ fn patience_in_doubt(scale: u64) -> u64 {
     PATIENCE_IN_DOUBT.max(PATIENCE * scale)
 }
 
+/// The steps that a whole search may take: those that are set, or else those that suit the size of a
+/// table, or else a few times its patience in doubt.
+pub(super) fn most_steps(problem: &Problem, settings: &Settings, scale: u64) -> u64 {
+    let of_table = problem.sources.schema.as_ref().map(|schema| schema.most_steps);
+    let usual = of_table.unwrap_or(LONGEST_SEARCH * patience_in_doubt(scale));
+    settings.search_steps.0.map_or(usual.saturating_mul(settings.effort), |steps| steps.0)
+}
+
 /// What a search has run out of.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Spent {
@@ -98,7 +107,9 @@ pub(super) struct StepBudget {
     turn: u64,
     /// The factor by which the number of examples lengthens turns and patience.
     scale: u64,
-    /// The factor by which the caller lengthens patience, and the whole search.
+    /// The steps that the whole search may take.
+    most: u64,
+    /// The factor by which the caller lengthens patience.
     effort: u64,
     /// The steps without gain that are allowed after the current best program.
     least_patience: u64,
@@ -117,6 +128,7 @@ impl StepBudget {
             turn: FIRST_TURN * scale,
             scale,
             least_patience,
+            most: most_steps(work.star.problem, work.star.settings, scale),
             effort: work.star.settings.effort,
             is_cross_examined: false,
         })
@@ -165,29 +177,16 @@ impl StepBudget {
 
     /// The steps for the next turn, or why there is none.
     pub(super) fn next_turn(&self, work: &mut Workspace) -> Result<u64, Spent> {
-        let usual = work
-            .star
-            .problem
-            .sources
-            .schema
-            .as_ref()
-            .map_or(LONGEST_SEARCH * patience_in_doubt(self.scale), |schema| schema.most_steps);
-        let most = work
-            .star
-            .settings
-            .search_steps
-            .0
-            .map_or(usual.saturating_mul(self.effort), |steps| steps.0);
         let now = work.tester.steps();
         let patience = self.patience();
         work.journal.waited = (now - self.last_gain, patience.max(1));
-        if now - self.start >= most {
+        if now - self.start >= self.most {
             return Err(Spent::Steps);
         }
         if now - self.last_gain >= patience {
             return Err(Spent::Patience);
         }
-        let left = (most - (now - self.start)).min(patience - (now - self.last_gain));
+        let left = (self.most - (now - self.start)).min(patience - (now - self.last_gain));
         Ok(self.turn.min(left / 2 + FIRST_TURN))
     }
 }

@@ -263,6 +263,7 @@ impl Language {
         }
         (self.is_widened_by_settings || self.guides.is_empty())
             && clause.length() <= self.longest
+            && clause.is_connected()
             && (self.can_refute || is_body_connected())
             && (self.has_any_shape || problem.generals.iter().any(|general| general.admits(clause)))
             && (self.linkage != Linkage::FullyConnected

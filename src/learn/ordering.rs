@@ -2,6 +2,7 @@
 
 use crate::engine::Stop;
 
+use crate::learn::constants::ROWS_FOR_EACH_EXAMPLE;
 use crate::learn::star::{Star, Status};
 use crate::logic::{Literal, Rule, Term};
 use crate::problem::Flow;
@@ -131,6 +132,8 @@ enum CallRank {
     LogicalCheck,
     FirstArgumentBound,
     LaterArgumentBound,
+    /// A call of a table that would give this many rows, which are too many for each example.
+    ManyRows(u64),
     /// Any other ground call to the background.
     ImpureCheck,
     GroundRecursion,
@@ -153,6 +156,8 @@ fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> CallRank
     let is_ground = !pattern.contains(&Term::FREE);
     let is_costly =
         |position| star.oracle.high_cost(literal.functor().as_slice(), position).is_some();
+    let table = literal.functor().and_then(|functor| star.oracle.table(functor));
+    let rows = table.map_or(0, |facts| facts.effort(&pattern));
     match first_bound {
         _ if is_ground && is_recursive => CallRank::GroundRecursion,
         _ if is_ground && is_logical => CallRank::LogicalCheck,
@@ -160,6 +165,7 @@ fn rank(star: &Star, clause: &Rule, index: usize, bindings: &[Term]) -> CallRank
         None => CallRank::NothingBound,
         Some(0) if is_recursive => CallRank::RecursionOnFirstArgument,
         Some(_) if is_recursive => CallRank::RecursionOnLaterArgument,
+        Some(_) if rows > ROWS_FOR_EACH_EXAMPLE as u64 => CallRank::ManyRows(rows),
         Some(0) => CallRank::FirstArgumentBound,
         Some(position) if is_costly(position) => CallRank::CostlyDirection,
         Some(_) => CallRank::LaterArgumentBound,

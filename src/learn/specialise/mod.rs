@@ -36,6 +36,7 @@ use self::vocabulary::Vocabulary;
 use super::constants::turns::EXAMPLES_PER_SCALE;
 use super::constants::{LAST_RESORT_DIVISOR, LONG_TURN};
 use super::cost::Cost;
+use super::coverage::{Counts, Coverage};
 use super::evaluate::Tester;
 use super::evaluate::table::BindingTable;
 use super::journal::{Journal, Witnessed};
@@ -105,6 +106,13 @@ impl<'s, 'a, 'p> Snapshot<'s, 'a, 'p> {
     fn of(work: &'s Workspace<'a, 'p>) -> Self {
         let Workspace { tester, cost, pool, unusable, .. } = work;
         Snapshot { tester, cost, pool, to_beat: work.best.total, unusable }
+    }
+
+    /// Whether the pool might keep a clause of this weight that proves these examples.
+    fn may_keep(&self, weight: u64, coverage: &Coverage, counts: Counts) -> bool {
+        self.cost.may_keep(weight, counts, self.to_beat)
+            && self.cost.is_good_enough(counts)
+            && self.pool.may_want(coverage, counts, weight)
     }
 }
 

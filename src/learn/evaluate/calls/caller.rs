@@ -1,6 +1,8 @@
 //! One thread's look-ups and calls, for a literal that has been prepared.
 
-use super::{BAD_MODE, BAD_VALUES, CallFault, Caller, GoalSource, PreparedLiteral};
+use super::{
+    BAD_MODE, BAD_VALUES, CallFault, Caller, GoalSource, PreparedLiteral, Solution, SolvedCalls,
+};
 use crate::engine::Halt;
 use crate::learn::constants::evaluation::{
     CALL_LOOK_UPS, INFERENCES_IN_A_STEP, SHARDS, SOLVING_STEPS,
@@ -83,7 +85,8 @@ impl<'p> Caller<'_, 'p> {
             }
             GoalSource::Rules(_, _, Some(unit)) if inputs().all(Term::is_ground) => {
                 self.look_ups += CALL_LOOK_UPS;
-                let matches = unit.answer(self.calls.star.terms, inputs(), &mut self.outputs);
+                let matches =
+                    unit.answer(self.calls.star.terms, &goal.inputs, row, &mut self.outputs);
                 return Ok((matches.into(), &self.outputs));
             }
             &GoalSource::Rules(mode, number, _) => {
@@ -109,16 +112,45 @@ impl<'p> Caller<'_, 'p> {
         ))
     }
 
-    /// Solves a call in the engine. Unless `is_uncounted`, it remembers the result and counts the
-    /// steps.
+    /// Answers a call that is new to this thread, from another thread's work or in the engine.
+    /// Unless `is_uncounted`, it remembers the result and counts the steps.
     #[cold]
     fn solve(
         &mut self,
         mode: Mode,
         number: usize,
         inputs_key: u64,
-        mut inputs: impl Iterator<Item = Term>,
+        inputs: impl Iterator<Item = Term>,
     ) -> AnswerSpan {
+        let hash = mix(mode.fingerprint(), inputs_key);
+        let shard = &self.calls.shared[hash as usize % SHARDS].0;
+        let is_alone = self.calls.solved.len() == 1;
+        let known = if is_alone { None } else { lock(shard).get(&hash).cloned() };
+        let solution = known.unwrap_or_else(|| {
+            let (solution, inferences) = self.in_engine(mode, inputs);
+            if !self.is_uncounted
+                && (is_alone || lock(shard).insert(hash, solution.clone()).is_none())
+            {
+                self.calls.count.fetch_add(1, Relaxed);
+                let steps = SOLVING_STEPS + inferences / INFERENCES_IN_A_STEP;
+                self.calls.steps.fetch_add(steps, Relaxed);
+            }
+            solution
+        });
+
+        let SolvedCalls { calls, outputs, repeating } = &mut *self.solved;
+        let span = AnswerSpan { start: outputs.len() as u32, answers: solution.answers };
+        outputs.extend_from_slice(&solution.outputs);
+        repeating.extend(solution.has_repeats.then_some((number, inputs_key)));
+        if !self.is_uncounted {
+            calls.resize_with(calls.len().max(number + 1), FxHashMap::default);
+            calls[number].insert(inputs_key, span);
+        }
+        span
+    }
+
+    /// The solution of a call, and the inferences that it took.
+    fn in_engine(&self, mode: Mode, mut inputs: impl Iterator<Item = Term>) -> (Solution, u64) {
         let terms = self.calls.star.terms;
         // Renames the variables inside an input, so that no two inputs share one.
         let rename_apart = |term: Term, position: usize| {
@@ -148,13 +180,13 @@ impl<'p> Caller<'_, 'p> {
         };
         let pattern: Tuple = (0..mode.functor.arity as usize).map(arg).collect();
         let mut solutions = self.calls.star.oracle.solve_afresh(mode.functor, &pattern);
-        let fault = |answers| AnswerSpan { start: 0, answers };
+        let fault = |answers| Solution { answers, ..Solution::default() };
         // If an input has variables inside it, a failure to give a value is blamed on that input.
         // Only with ground inputs does it show that the mode is unusable.
         let is_given = |position: usize| !mode.binds(position) || pattern[position].is_ground();
         let lacks_value =
             fault(if (0..pattern.len()).all(is_given) { BAD_MODE } else { BAD_VALUES });
-        let span = match solutions.halt {
+        let solution = match solutions.halt {
             Some(halt) if halt.is_instantiation_error(terms) => lacks_value,
             Some(Halt::Thrown(_)) => fault(BAD_VALUES),
             Some(_) => lacks_value,
@@ -162,32 +194,16 @@ impl<'p> Caller<'_, 'p> {
             None => {
                 let given = solutions.answers.len();
                 keep_distinct(&mut solutions.answers);
-                self.solved
-                    .repeating
-                    .extend((solutions.answers.len() < given).then_some((number, inputs_key)));
-                let start = self.solved.outputs.len() as u32;
-                for &answer in &solutions.answers {
-                    self.solved
-                        .outputs
-                        .extend(mode.free_positions().map(|position| terms.arg(answer, position)));
+                let outputs = solutions.answers.iter().flat_map(|&answer| {
+                    mode.free_positions().map(move |position| terms.arg(answer, position))
+                });
+                Solution {
+                    answers: solutions.answers.len() as u32,
+                    outputs: outputs.collect(),
+                    has_repeats: solutions.answers.len() < given,
                 }
-                AnswerSpan { start, answers: solutions.answers.len() as u32 }
             }
         };
-        if !self.is_uncounted {
-            let hash = mix(mode.fingerprint(), inputs_key);
-            let is_alone = self.calls.solved.len() == 1;
-            if is_alone || lock(&self.calls.counted[hash as usize % SHARDS].0).insert(hash) {
-                self.calls.count.fetch_add(1, Relaxed);
-                self.calls.steps.fetch_add(
-                    SOLVING_STEPS + solutions.inferences / INFERENCES_IN_A_STEP,
-                    Relaxed,
-                );
-            }
-            let calls = &mut self.solved.calls;
-            calls.resize_with(calls.len().max(number + 1), FxHashMap::default);
-            calls[number].insert(inputs_key, span);
-        }
-        span
+        (solution, solutions.inferences)
     }
 }

@@ -15,7 +15,7 @@ use crate::learn::constants::evaluation::{MOST_REMEMBERED, SHARDS};
 use crate::learn::coverage::mix;
 use crate::learn::evaluate::index::Mode;
 use crate::learn::star::Star;
-use crate::logic::{Arg, CachePadded, Functor, Literal, Relation, Sign, Term, lock};
+use crate::logic::{Arg, CachePadded, Functor, Literal, Relation, Sign, Term, Tuple, lock};
 
 /// Counts of answers that stand for [`CallFault::Values`] and [`CallFault::Mode`] in a cache.
 const BAD_VALUES: u32 = u32::MAX;
@@ -76,6 +76,16 @@ struct KnownMode {
     next: OnceLock<Box<KnownMode>>,
 }
 
+/// What the engine gave for one call.
+#[derive(Clone, Default)]
+struct Solution {
+    /// The number of distinct answers, or one that stands for a fault.
+    answers: u32,
+    outputs: Tuple,
+    /// Whether it gave some answer twice.
+    has_repeats: bool,
+}
+
 /// The calls that one thread has solved.
 #[derive(Default)]
 pub(crate) struct SolvedCalls {
@@ -99,9 +109,9 @@ pub(crate) struct Calls<'a, 'p> {
     invented: OnceLock<FxHashMap<Functor, Relation>>,
     /// One cache for each thread.
     solved: Vec<CachePadded<Mutex<SolvedCalls>>>,
-    /// A hash of each call that any thread has solved, so that its steps count once however the
-    /// work is shared out.
-    counted: [CachePadded<Mutex<FxHashSet<u64>>>; SHARDS],
+    /// The calls that any thread has solved, by a hash of each. So a call is seldom solved twice,
+    /// and its steps count once however the work is shared out.
+    shared: [CachePadded<Mutex<FxHashMap<u64, Solution>>>; SHARDS],
     /// How many calls those are.
     count: AtomicU64,
     steps: AtomicU64,
@@ -130,7 +140,7 @@ impl<'a, 'p> Calls<'a, 'p> {
             assumed: RwLock::default(),
             invented: OnceLock::new(),
             solved,
-            counted: Default::default(),
+            shared: Default::default(),
             count: AtomicU64::new(0),
             steps: AtomicU64::new(0),
         }
@@ -145,7 +155,7 @@ impl<'a, 'p> Calls<'a, 'p> {
     pub(crate) fn tidy(&self) {
         if self.count.load(Relaxed) > MOST_REMEMBERED {
             self.count.store(0, Relaxed);
-            for shard in &self.counted {
+            for shard in &self.shared {
                 lock(&shard.0).clear();
             }
             for cache in &self.solved {

@@ -98,17 +98,13 @@ impl<'a, 'p> ProofContext<'a, 'p> {
     pub(super) fn step(&self) -> Result<(), Cutoff> {
         self.spend(1);
         self.star.cancel.check()?;
-        if self.steps.get() > self.step_limit.get() { Err(Cutoff::OutOfSteps) } else { Ok(()) }
+        self.check_steps()
     }
 
-    /// Fails if the steps that are left could not go through this many branches, which were listed
-    /// for nothing.
-    pub(super) fn afford(&self, branches: u64) -> Result<(), Cutoff> {
-        if self.steps.get() + branches <= self.step_limit.get() {
-            return Ok(());
-        }
-        self.spend(branches);
-        Err(Cutoff::OutOfSteps)
+    /// Fails if the step limit is passed.
+    #[inline]
+    pub(super) fn check_steps(&self) -> Result<(), Cutoff> {
+        if self.steps.get() > self.step_limit.get() { Err(Cutoff::OutOfSteps) } else { Ok(()) }
     }
 
     /// Counts steps without checking the limit.

@@ -48,7 +48,6 @@ pub(super) fn revisions(
                 star.cancel.check()?;
                 tester.spend(1);
                 if !program.contains(&other)
-                    && other.is_connected()
                     && !other.is_tautology()
                     && tester.gate.admits(&other)?
                 {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::aims::Aims;
 use super::head::Head;
@@ -19,7 +20,7 @@ use crate::learn::constants::evaluation::WORDS_IN_A_STEP;
 use crate::learn::constants::refinement::{JOINS_FOR_A_PLACE, PART_WORDS, USUAL_PARTS};
 use crate::learn::constants::{LARGEST_BATCH, MOST_AIMS};
 use crate::learn::cost::{Cost, Weights};
-use crate::learn::coverage::{Counts, Coverage, mix};
+use crate::learn::coverage::{Counts, Coverage, mix, shared};
 use crate::learn::language::Bound;
 use crate::learn::specialise::{Snapshot, Workspace};
 use crate::learn::{Outcome, Step};
@@ -35,12 +36,15 @@ struct Size {
     mentioned: u64,
 }
 
-/// A node in the beam.
+/// Some parts joined. Most joins are soon dropped, so their literals are put together only when a
+/// [`Node`] is needed.
 struct Member {
-    node: Node,
-    /// The parts that it is joined from, and their size together.
-    parts: Vec<u32>,
+    parts: SmallVec<[u32; 8]>,
+    /// The size of those together, the weight of their body, and what they prove.
     size: Size,
+    weight: u64,
+    coverage: Coverage,
+    counts: Counts,
     /// The parts that may be worth joining to it. It starts as its parent's list, since a part that
     /// was of no use to the parent is of none to it.
     usable: Arc<Vec<u32>>,
@@ -80,12 +84,17 @@ struct Joiner<'j> {
     most_variables: usize,
 }
 
-/// The result of one beam search.
+/// What one beam search has found so far.
+#[derive(Default)]
 struct Pass {
     /// Whether its beam left nothing out.
     is_complete: bool,
     /// The gain and the positives of the clause that gains most on the positives aimed at.
     best: Option<(f32, FixedBitSet)>,
+    /// The cheapest clause of many parts, after its total.
+    longest: Option<(u64, Member)>,
+    /// The weight and the literals of each member so far, by a hash of what it proves.
+    seen: FxHashMap<u64, (u64, usize)>,
 }
 
 /// Offers the pool the best joins that about `steps` steps find. Returns true if none was left out.
@@ -131,21 +140,22 @@ impl Joins {
         [inexact, exact, &mut self.unfinished]
     }
 
-    /// Keeps the best for a beam of this width, best first. Returns false if that left some out.
+    /// Keeps the best for a beam of this width. Returns false if that left some out.
     fn trim(&mut self, width: usize) -> bool {
-        let order = |a: &Join, b: &Join| {
-            b.rank.total_cmp(&a.rank).then((a.member, a.part).cmp(&(b.member, b.part)))
-        };
         let (most, mut is_complete) = (JOINS_FOR_A_PLACE * width, true);
-        for list in self.lists() {
-            if list.len() > most {
-                list.select_nth_unstable_by(most, order);
-                list.truncate(most);
-                is_complete = false;
-            }
-            list.sort_unstable_by(order);
+        for list in self.lists().into_iter().filter(|list| list.len() > most) {
+            list.select_nth_unstable_by(most, Join::best_first);
+            list.truncate(most);
+            is_complete = false;
         }
         is_complete
+    }
+}
+
+impl Join {
+    fn best_first(&self, other: &Join) -> std::cmp::Ordering {
+        let place = |join: &Join| (join.member, join.part);
+        other.rank.total_cmp(&self.rank).then(place(self).cmp(&place(other)))
     }
 }
 
@@ -203,34 +213,49 @@ impl<'j> Joiner<'j> {
         1 + parts as u64 * (PART_WORDS + words as u64) / WORDS_IN_A_STEP
     }
 
+    /// The member with these parts.
+    fn member(&self, parts: SmallVec<[u32; 8]>, usable: Arc<Vec<u32>>) -> Member {
+        let (mut size, mut coverage) = (Size::default(), self.head.examples.clone());
+        for &part in &parts {
+            size = size.and(self.sizes[part as usize]);
+            coverage.keep_only(&self.parts[part as usize].coverage);
+        }
+        let (weight, counts) = (self.cost.of_parts(size.weights), coverage.counts());
+        Member { parts, size, weight, coverage, counts, usable }
+    }
+
     /// A member with one more part, less any earlier part that the others make needless.
-    fn member(&self, earlier: &Member, part: u32) -> Member {
-        let mut parts = [&earlier.parts[..], &[part]].concat();
+    fn with_part(&self, earlier: &Member, part: u32) -> Member {
+        let mut parts = SmallVec::from_slice(&earlier.parts);
+        parts.push(part);
         while let Some(place) = self.needless(&parts) {
             parts.remove(place);
         }
-        let node = Node::joined(
-            self.head,
-            self.cost,
-            parts.iter().map(|&part| &self.parts[part as usize]),
-        );
-        let size =
-            parts.iter().map(|&part| self.sizes[part as usize]).fold(Size::default(), Size::and);
-        Member { node, parts, size, usable: earlier.usable.clone() }
+        self.member(parts, earlier.usable.clone())
+    }
+
+    fn node(&self, member: &Member) -> Node {
+        let parts = member.parts.iter().map(|&part| &self.parts[part as usize]);
+        Node::joined(self.head, self.cost, parts)
+    }
+
+    /// The step that joined a member's last part, for the log.
+    fn last_step(&self, member: &Member) -> Step {
+        let last = member.parts.last().map_or(0, |&part| self.sizes[part as usize].literals);
+        Step::Part(member.size.literals - last)
     }
 
     /// Shortens a clause by exchanging parts. It tries adding each part that keeps all the
     /// positives, and removing the parts which that makes needless. An exchange is kept if it
     /// lowers the cost.
     fn polished(&self, work: &Workspace, mut member: Member) -> Member {
-        let total = |member: &Member| self.cost.total(member.node.weight, member.node.counts);
+        let total = |member: &Member| self.cost.total(member.weight, member.counts);
         for (part, number) in self.parts.iter().zip(0..) {
-            let keeps_positives =
-                member.node.coverage.positives.is_subset(&part.coverage.positives);
+            let keeps_positives = member.coverage.positives.is_subset(&part.coverage.positives);
             if keeps_positives && !member.parts.contains(&number) {
                 work.tester
                     .spend(self.steps_for(2 * member.parts.len()) + member.parts.len() as u64);
-                let other = self.member(&member, number);
+                let other = self.with_part(&member, number);
                 if total(&other) < total(&member) && other.size.literals < self.head.longest {
                     member = other;
                 }
@@ -244,130 +269,167 @@ impl<'j> Joiner<'j> {
     /// and mention every variable that it does. The last part is never chosen.
     fn needless(&self, parts: &[u32]) -> Option<usize> {
         let count = self.words.len() / self.parts.len();
-        let missing = |part: u32| {
-            let words =
-                self.words[part as usize * count..][..count].iter().map(|&word| !word as u64);
-            words.chain([self.sizes[part as usize].mentioned])
-        };
-        let (mut once, mut twice) = (vec![0; count + 1], vec![0; count + 1]);
-        for &part in parts.iter().filter(|_| parts.len() > 1) {
-            for (at, word) in missing(part).enumerate() {
-                twice[at] |= once[at] & word;
-                once[at] |= word;
+        let mut places: SmallVec<[usize; 8]> = (0..parts.len() - 1).collect();
+        // The mentioned variables are read as one more word.
+        for word in 0..=count {
+            let needed_for = |part: u32| match word < count {
+                true => !self.words[part as usize * count + word] as u64,
+                false => self.sizes[part as usize].mentioned,
+            };
+            let (mut once, mut twice) = (0, 0);
+            for &part in parts {
+                twice |= once & needed_for(part);
+                once |= needed_for(part);
             }
+            places.retain(|place| needed_for(parts[*place]) & !twice == 0);
+            places.first()?;
         }
-        (0..parts.len() - 1).find(|&place| {
-            missing(parts[place]).zip(&twice).all(|(word, twice)| word & !twice == 0)
-        })
+        places.first().copied()
     }
 
-    /// One beam search, for clauses that prove the positives of `aim`. Of the nodes with each number
-    /// of parts, it goes on from `widest` at first, and from fewer as they grow long.
+    /// One beam search, for clauses that prove the positives of `aim`. Of the members with each
+    /// number of parts, it goes on from `widest` at first, and from fewer as they grow long.
     fn pass(&self, work: &mut Workspace, aim: &FixedBitSet, widest: usize) -> Result<Pass, Stop> {
-        let (star, head, to_beat) = (work.star, self.head, work.best.total);
         let usable = Arc::new((0..self.parts.len() as u32).collect());
-        let mut beam = vec![Member {
-            node: Node::root(head),
-            parts: Vec::new(),
-            size: Size::default(),
-            usable,
-        }];
-        let mut pass = Pass { is_complete: true, best: None };
-        let mut seen = FxHashMap::<u64, (u64, usize)>::default();
-        // The cheapest clause of many parts, after its total.
-        let mut longest: Option<(u64, Member)> = None;
+        let mut beam = vec![self.member(SmallVec::new(), usable)];
+        let mut pass = Pass { is_complete: true, ..Pass::default() };
         for depth in 0.. {
             if beam.is_empty() {
                 break;
             }
             let width = (widest >> (depth / USUAL_PARTS).min(32)).max(1);
-            let indices: Vec<usize> = (0..beam.len()).collect();
-            let mut level = Joins::default();
-            for batch in indices.chunks(LARGEST_BATCH) {
-                let results = star.in_parallel(batch, |&index| {
-                    star.cancel.check()?;
-                    let (mut found, usable) = self.joins(&beam[index], index, aim, to_beat);
-                    Ok((found.trim(width), found, usable))
-                })?;
-                for (&index, (is_complete, mut found, usable)) in batch.iter().zip(results) {
-                    work.tester.spend(self.steps_for(beam[index].usable.len() + usable.len()));
-                    beam[index].usable = Arc::new(usable);
-                    pass.is_complete &= is_complete;
-                    for (all, more) in level.lists().into_iter().zip(found.lists()) {
-                        all.append(more);
-                    }
-                }
-                pass.is_complete &= level.trim(width);
-            }
-            let member_of = |join: &Join| {
-                let member = self.member(&beam[join.member as usize], join.part);
-                let step =
-                    Step::Part(member.size.literals - self.sizes[join.part as usize].literals);
-                (member, step)
-            };
-            let (clauses, snapshot) = (level.clauses.concat(), Snapshot::of(work));
-            let sifted = star.in_parallel(&clauses, |join| {
-                let (member, step) = member_of(join);
-                Ok((head.is_wanted(&snapshot, &member.node), member, step))
-            })?;
-            for (is_wanted, member, step) in sifted {
-                let node = &member.node;
-                work.tester.spend(2 + depth / 2 + work.pool.flat.len() as u64 / 128);
-                let outcome = if is_wanted { head.offer(work, node)? } else { None };
-                if let Some(outcome) = outcome {
-                    head.note(work, step, outcome, node, &[]);
-                }
-                let hits = node.coverage.positives.intersection_count(aim);
-                let gain =
-                    self.gain(aim.count_ones(..), hits, node.counts, head.weight + node.weight);
-                if outcome != Some(Outcome::Undeclared)
-                    && pass.best.as_ref().map_or(0.0, |best| best.0) < gain
-                {
-                    pass.best = Some((gain, node.coverage.positives.clone()));
-                }
-                let total = self.cost.total(head.weight + node.weight, node.counts);
-                if depth >= USUAL_PARTS && longest.as_ref().is_none_or(|known| total < known.0) {
-                    longest = Some((total, member));
-                }
-            }
-            let mut next = Vec::new();
-            for join in &level.unfinished {
-                if next.len() == width {
-                    pass.is_complete = false;
-                    break;
-                }
-                let (member, step) = member_of(join);
-                let (node, weight) = (&member.node, member.node.weight);
-                let Size { literals, variables, mentioned, .. } = member.size;
-                let variables = star.settings.max_variables.map_or(0, |_| variables as u64);
-                let key = mix(node.coverage.fingerprint(), mix(mentioned, variables));
-                let is_known =
-                    seen.get(&key).is_some_and(|known| known.0 <= weight && known.1 <= literals);
-                work.tester.spend(2 + work.pool.flat.len() as u64 / 128);
-                if is_known && star.language.prunes_by(Pruning::Equivalence)
-                    || work.pool.outdoes(&node.coverage.positives, head.weight + weight)
-                {
-                    continue;
-                }
-                seen.insert(key, (weight, literals));
-                if literals + 1 == head.longest && node.counts.negatives > 0 {
-                    work.bounds_met.insert(Bound::MaxLiterals);
-                }
-                if step != Step::Part(0) {
-                    head.note(work, step, Outcome::GoOn, node, &[]);
-                }
-                next.push(member);
-            }
-            beam = next;
+            let level = self.best_joins(work, &mut pass, &mut beam, aim, width)?;
+            self.offer(work, &mut pass, &beam, &level.clauses.concat(), aim, depth)?;
+            beam = self.next_beam(work, &mut pass, &beam, &level.unfinished, width)?;
         }
         // The beam adds parts one at a time, so a long clause may have several that one other part
         // could replace.
-        if let Some(Member { node, .. }) = longest.map(|(_, member)| self.polished(work, member))
-            && let Some(outcome) = head.offer(work, &node)?
-        {
-            head.note(work, Step::Removal, outcome, &node, &[]);
+        if let Some((_, longest)) = pass.longest.take() {
+            let node = self.node(&self.polished(work, longest));
+            if let Some(outcome) = self.head.offer(work, &node)? {
+                self.head.note(work, Step::Removal, outcome, &node, &[]);
+            }
         }
         Ok(pass)
+    }
+
+    /// The best ways to join one more part to a member of the beam, the best first.
+    fn best_joins(
+        &self,
+        work: &Workspace,
+        pass: &mut Pass,
+        beam: &mut [Member],
+        aim: &FixedBitSet,
+        width: usize,
+    ) -> Result<Joins, Stop> {
+        let (star, to_beat, mut level) = (work.star, work.best.total, Joins::default());
+        let indices: Vec<usize> = (0..beam.len()).collect();
+        for batch in indices.chunks(LARGEST_BATCH) {
+            let results = star.in_parallel(batch, |&index| {
+                star.cancel.check()?;
+                let (mut found, usable) = self.joins(&beam[index], index, aim, to_beat);
+                Ok((found.trim(width), found, usable))
+            })?;
+            for (&index, (is_complete, mut found, usable)) in batch.iter().zip(results) {
+                work.tester.spend(self.steps_for(beam[index].usable.len() + usable.len()));
+                beam[index].usable = Arc::new(usable);
+                pass.is_complete &= is_complete;
+                for (all, more) in level.lists().into_iter().zip(found.lists()) {
+                    all.append(more);
+                }
+            }
+            pass.is_complete &= level.trim(width);
+        }
+        level.lists().into_iter().for_each(|list| list.sort_unstable_by(Join::best_first));
+        Ok(level)
+    }
+
+    /// Offers the pool the joins that are clauses.
+    fn offer(
+        &self,
+        work: &mut Workspace,
+        pass: &mut Pass,
+        beam: &[Member],
+        clauses: &[Join],
+        aim: &FixedBitSet,
+        depth: u64,
+    ) -> Result<(), Stop> {
+        let (head, snapshot, aimed) = (self.head, Snapshot::of(work), aim.count_ones(..));
+        let sifted = work.star.in_parallel(clauses, |join| {
+            let member = self.with_part(&beam[join.member as usize], join.part);
+            let Member { weight, ref coverage, counts, .. } = member;
+            let hits = shared(&coverage.positives, aim);
+            let gain = self.gain(aimed, hits, counts, head.weight + weight);
+            let is_wanted = snapshot.may_keep(head.weight + weight, coverage, counts);
+            Ok((is_wanted.then(|| Box::new(self.node(&member))), gain, member))
+        })?;
+        for (wanted, gain, member) in sifted {
+            work.tester.spend(2 + depth / 2 + work.pool.flat.len() as u64 / 128);
+            let mut is_refused = false;
+            if let Some(node) = wanted
+                && let Some(outcome) = head.offer(work, &node)?
+            {
+                head.note(work, self.last_step(&member), outcome, &node, &[]);
+                is_refused = outcome == Outcome::Undeclared;
+            }
+            if !is_refused && pass.best.as_ref().map_or(0.0, |best| best.0) < gain {
+                pass.best = Some((gain, member.coverage.positives.clone()));
+            }
+            if depth >= USUAL_PARTS {
+                let total = self.cost.total(head.weight + member.weight, member.counts);
+                if pass.longest.as_ref().is_none_or(|known| total < known.0) {
+                    pass.longest = Some((total, member));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The first `width` of the `unfinished` joins that are new, and that the pool does not outdo.
+    fn next_beam(
+        &self,
+        work: &mut Workspace,
+        pass: &mut Pass,
+        beam: &[Member],
+        mut unfinished: &[Join],
+        width: usize,
+    ) -> Result<Vec<Member>, Stop> {
+        let (star, head, mut next) = (work.star, self.head, Vec::new());
+        while next.len() < width && !unfinished.is_empty() {
+            let (batch, later) = unfinished.split_at(unfinished.len().min(width - next.len()));
+            unfinished = later;
+            let members = star.in_parallel(batch, |join| {
+                let member = self.with_part(&beam[join.member as usize], join.part);
+                let Size { variables, mentioned, .. } = member.size;
+                let variables = star.settings.max_variables.map_or(0, |_| variables as u64);
+                let key = mix(member.coverage.fingerprint(), mix(mentioned, variables));
+                let is_outdone =
+                    work.pool.outdoes(&member.coverage.positives, head.weight + member.weight);
+                Ok((!is_outdone).then_some((key, member)))
+            })?;
+            work.tester.spend(batch.len() as u64 * (2 + work.pool.flat.len() as u64 / 128));
+            for (key, member) in members.into_iter().flatten() {
+                let (weight, literals) = (member.weight, member.size.literals);
+                let is_known = pass
+                    .seen
+                    .get(&key)
+                    .is_some_and(|known| known.0 <= weight && known.1 <= literals);
+                if is_known && star.language.prunes_by(Pruning::Equivalence) {
+                    continue;
+                }
+                pass.seen.insert(key, (weight, literals));
+                if literals + 1 == head.longest && member.counts.negatives > 0 {
+                    work.bounds_met.insert(Bound::MaxLiterals);
+                }
+                let step = self.last_step(&member);
+                if step != Step::Part(0) {
+                    head.note(work, step, Outcome::GoOn, &self.node(&member), &[]);
+                }
+                next.push(member);
+            }
+        }
+        pass.is_complete &= unfinished.is_empty();
+        Ok(next)
     }
 
     /// FOIL's gain less a clause's own bits: the `hits` among the `aimed` positives, times the bits
@@ -390,8 +452,8 @@ impl<'j> Joiner<'j> {
         aim: &FixedBitSet,
         to_beat: u64,
     ) -> (Joins, Vec<u32>) {
-        let (head, cost, node) = (self.head, self.cost, &member.node);
-        let own: Vec<usize> = self.live_words(&node.coverage).collect();
+        let (head, cost) = (self.head, self.cost);
+        let own: Vec<usize> = self.live_words(&member.coverage).collect();
         let (positives, others) = own.split_at(self.live[0].len());
         let (negatives, unlabelled) = others.split_at(self.live[1].len());
         let aimed: Vec<usize> = positives
@@ -420,10 +482,10 @@ impl<'j> Joiner<'j> {
             };
             let (of_body, mentioned) = (cost.of_parts(size.weights), size.mentioned);
             let weight = head.weight + of_body;
-            let lost = node.counts - counts;
+            let lost = member.counts - counts;
             let helps = mentioned != member.size.mentioned
                 || lost.others() > 0
-                    && cost.is_worth_adding(of_body.saturating_sub(node.weight), lost);
+                    && cost.is_worth_adding(of_body.saturating_sub(member.weight), lost);
             if !helps || !cost.may_pay(weight, counts.positives, to_beat) {
                 continue;
             }

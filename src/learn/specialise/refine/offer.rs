@@ -69,11 +69,8 @@ impl Head {
 
     /// Whether the pool might keep a node's clause. This only reads, so threads may ask.
     pub(super) fn is_wanted(&self, work: &Snapshot, node: &Node) -> bool {
-        let (cost, weight) = (work.cost, self.weight + node.weight);
-        cost.may_keep(weight, node.counts, work.to_beat)
-            && cost.is_good_enough(node.counts)
-            && node.mentioned(self) == self.needed
-            && work.pool.may_want(&node.coverage, node.counts, weight)
+        node.mentioned(self) == self.needed
+            && work.may_keep(self.weight + node.weight, &node.coverage, node.counts)
     }
 
     /// Puts a node's clause in the pool, if it is worth keeping and the gate admits it. Returns the

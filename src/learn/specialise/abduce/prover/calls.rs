@@ -9,6 +9,7 @@ use super::{
 use crate::engine::Cell;
 use crate::learn::constants::abduction::TABLE_SIZE;
 use crate::learn::constants::abduction::{OPEN_ANSWERS, OPEN_CALL_STEPS};
+use crate::learn::constants::evaluation::LOOK_UPS_IN_A_STEP;
 use crate::learn::specialise::abduce::context::Cutoff;
 use crate::learn::star::{Gaps, Status};
 use crate::logic::{Arg, Functor, Literal, Rule, Term};
@@ -121,6 +122,9 @@ impl<'a> Prover<'a, '_> {
             return self.call(functor, args, Some(parent), rest, false);
         }
         let gaps = self.ground_answers(fixed, &pattern, &mut atoms)?;
+        // Listing is work too, even if an early branch ends the proof.
+        self.context.spend(atoms.len() as u64 / LOOK_UPS_IN_A_STEP);
+        self.context.check_steps()?;
         if !gaps.is_empty() && self.may_build(frame, index, &args) {
             self.open_answers(gaps, &args, &pattern, &mut atoms)?;
         }
@@ -187,9 +191,6 @@ impl<'a> Prover<'a, '_> {
             None if pattern.len() > 1 && pattern.iter().all(|&term| term == Term::FREE) => {}
             None => {
                 gaps = star.matching(pattern, atoms)?;
-                if *pattern == [Term::FREE] {
-                    self.context.afford(atoms.len() as u64)?;
-                }
                 atoms.retain(|&atom| {
                     star.terms.functor(atom).is_some_and(|functor| !star.leads_to_target(functor))
                 });
