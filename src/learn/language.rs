@@ -115,11 +115,12 @@ impl Language {
             Reduction::Auto if !is_open => Reduction::Cover,
             given => given,
         };
+        let measures_generality =
+            reduction == Reduction::Auto && examples.positives.len() >= POSITIVES_FOR_GENERALITY;
         let can_refute = has_negatives
             || settings.functional
-            || reduction == Reduction::Auto
-                && (examples.positives.len() >= POSITIVES_FOR_GENERALITY
-                    || problem.modes.has_constants);
+            || measures_generality
+            || reduction == Reduction::Auto && problem.modes.has_constants;
         let label_bits = label_bits(examples.positives.len(), examples.negatives.len());
         let given_length = problem.generals.iter().map(General::length).max().unwrap_or(0);
         // The outer `None` is the automatic setting, and the inner one is `off`.
@@ -143,7 +144,8 @@ impl Language {
         };
         let constants = settings.constants.0.unwrap_or(is_open && can_refute);
         let negation = settings.negation.0.unwrap_or(is_open) && has_negatives;
-        let thresholds = settings.thresholds.0.unwrap_or(is_open) && has_negatives;
+        let thresholds =
+            settings.thresholds.0.unwrap_or(is_open) && (has_negatives || measures_generality);
         // The parts of an example are no examples, so a pattern needs proofs of several steps.
         let clause_limit = settings.clause_limit.0.map_or(
             if is_open || problem.has_pattern_in_metarule() { OPEN_CLAUSE_LIMIT } else { 1 },

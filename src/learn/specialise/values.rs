@@ -27,15 +27,15 @@ pub(super) struct ConstantCandidate {
     last_row: usize,
 }
 
-/// The commonest `wanted` values that the new variables of `literal` take, at argument positions
-/// `from` and later. The owners numbered below `positives` are the positives.
+/// The values of most `worth` that each new variable of `literal` takes, the best first. Those are at argument positions `from`
+/// and later. One of no worth is left out. The owners numbered below `positives` are the positives.
 pub(super) fn constants(
     caller: &mut Caller,
     table: &BindingTable,
     (literal, goal): (&Literal, &PreparedLiteral),
     from: usize,
     positives: usize,
-    wanted: impl Fn(&ConstantCandidate) -> bool,
+    worth: impl Fn(&ConstantCandidate) -> Option<f64>,
 ) -> Result<Vec<ConstantCandidate>, CallFault> {
     let is_new = |&position: &usize| {
         literal.args[position].variable().is_some_and(|variable| variable >= table.width)
@@ -82,16 +82,19 @@ pub(super) fn constants(
         }
     }
     caller.look_ups += read;
-    candidates.retain(wanted);
-    let (terms, support) =
-        (caller.terms(), |found: &ConstantCandidate| found.positives.max(found.others));
-    candidates.sort_by(|a, b| {
-        (support(b), a.position)
-            .cmp(&(support(a), b.position))
-            .then(terms.compare(a.value, b.value))
+    let terms = caller.terms();
+    let mut ranked: Vec<(f64, ConstantCandidate)> =
+        candidates.into_iter().filter_map(|found| Some((worth(&found)?, found))).collect();
+    ranked.sort_by(|(a_worth, a), (b_worth, b)| {
+        let by_place = || a.position.cmp(&b.position).then(terms.compare(a.value, b.value));
+        b_worth.total_cmp(a_worth).then_with(by_place)
     });
-    candidates.truncate(MOST_CONSTANTS);
-    Ok(candidates)
+    let mut counts = vec![0; literal.args.len()];
+    let has_room = |found: &ConstantCandidate| {
+        counts[found.position] += 1;
+        counts[found.position] <= MOST_CONSTANTS
+    };
+    Ok(ranked.into_iter().map(|(_, found)| found).filter(has_room).collect())
 }
 
 /// Whether no two owners share a value in an even sample of the rows, as with a column of names.

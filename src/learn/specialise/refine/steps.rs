@@ -9,9 +9,9 @@ use super::node::Node;
 use super::trial::Trial;
 use crate::engine::Stop;
 use crate::learn::Outcome;
-use crate::learn::constants::KEY_CONSTANT_DIVISOR;
 use crate::learn::constants::evaluation::LITERAL_LOOK_UPS;
 use crate::learn::constants::evaluation::LOOK_UPS_IN_A_STEP;
+use crate::learn::constants::{KEY_CONSTANT_DIVISOR, MOST_CONSTANTS};
 use crate::learn::coverage::Coverage;
 use crate::learn::evaluate::aggregate::Groups;
 use crate::learn::evaluate::calls::{CallFault, Caller, PreparedLiteral};
@@ -73,7 +73,7 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
     pub(super) fn try_all(mut self, additions: &[Addition]) -> Result<Expansion, Stop> {
         for addition in additions {
             match addition {
-                Addition::Literal(literal) => self.try_literal(literal.clone(), None),
+                Addition::Literal(literal) => self.try_literal(literal.clone(), None, 0),
                 Addition::Thresholds(measure) => self.try_thresholds(*measure),
                 Addition::None => self.try_none(None, &self.parent.node.coverage),
             }
@@ -118,9 +118,9 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         (!tried.bodies.contains(&fingerprint)).then_some(fingerprint)
     }
 
-    /// Tries a literal and its negation, and then the same with constants. If it has just been given
-    /// a `constant`, only later positions get one.
-    fn try_literal(&mut self, literal: Literal, constant: Option<&ConstantCandidate>) {
+    /// Tries a literal and its negation, and then the same with constants at positions `from` and
+    /// later. It may just have been given a `constant`.
+    fn try_literal(&mut self, literal: Literal, constant: Option<&ConstantCandidate>, from: usize) {
         let (work, table) = (self.expander.work, self.parent.groups.table);
         let is_unusable = |mode| work.unusable.contains(&mode) || self.unusable.contains(&mode);
         if Mode::of(&literal, table.width).is_some_and(is_unusable) || self.body.contains(&literal)
@@ -153,14 +153,18 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
             return;
         }
         let goal = work.tester.calls.goal_for(self.expander.head.target, &literal, table.width);
-        let from = constant.map_or(0, |constant| constant.position + 1);
         let tested = self.test(&goal, signs, is_linked, constant);
         match tested.and_then(|()| self.constants(&literal, &goal, from)) {
             Ok(found) => {
-                for constant in
-                    found.iter().filter(|found| lacking.is_none_or(|at| found.position <= at))
-                {
-                    self.try_literal(with_constant(&literal, constant), Some(constant));
+                // Each column of a wide row has its constants tried. Pairs of those are many, so
+                // only the best are paired.
+                let most = if constant.is_some() { MOST_CONSTANTS } else { usize::MAX };
+                let fits =
+                    |found: &&ConstantCandidate| lacking.is_none_or(|at| found.position <= at);
+                for (rank, found) in found.iter().filter(fits).take(most).enumerate() {
+                    let is_paired = rank < MOST_CONSTANTS || lacking.is_some();
+                    let from = if is_paired { found.position + 1 } else { literal.args.len() };
+                    self.try_literal(with_constant(&literal, found), Some(found), from);
                 }
             }
             Err(CallFault::Mode(mode)) => {
@@ -395,14 +399,18 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
                 && (is_among(candidate.positives, all.positives)
                     || star.language.negation && is_among(candidate.others, all.others()))
         };
-        let positives = head.examples.positives.len();
-        constants(
-            &mut self.caller,
-            self.parent.groups.table,
-            (literal, goal),
-            from,
-            positives,
-            is_shared,
-        )
+        // The rarer a label is, the more bits each example with it can save.
+        let [of_positive, of_other] = [all.positives, all.others()]
+            .map(|count| libm::log2((all.positives + all.others()) as f64 / count.max(1) as f64));
+        let most_saved = |candidate: &ConstantCandidate| {
+            let excluded = if star.language.negation { candidate.others } else { 0 };
+            let bits = (of_positive * candidate.positives as f64).max(of_other * excluded as f64);
+            is_shared(candidate).then_some(bits)
+        };
+        let (table, positives) = (self.parent.groups.table, head.examples.positives.len());
+        let found =
+            constants(&mut self.caller, table, (literal, goal), from, positives, most_saved)?;
+        self.found.has_skipped |= found.len() >= MOST_CONSTANTS;
+        Ok(found)
     }
 }

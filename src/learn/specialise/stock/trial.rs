@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::body::{Args, Body};
 use super::{Stock, Test, Tests, Value, behaviour_of};
 use crate::engine::Stop;
+use crate::learn::constants::MOST_CONSTANTS;
 use crate::learn::constants::evaluation::{LITERAL_LOOK_UPS, LOOK_UPS_IN_A_STEP};
 use crate::learn::constants::recursion::{FAILURES_OF_A_KIND, MOST_OUTPUTS, MOST_THRESHOLDS};
 use crate::learn::coverage::mix;
@@ -194,12 +195,13 @@ impl<'t, 'p> Trial<'t, 'p> {
     /// Tries a literal as a test, with constants at the positions from `from` on.
     fn try_constants(&mut self, literal: &Literal, from: usize) -> Result<(), CallFault> {
         let (star, goal) = (self.tester.star, self.tester.calls.goal(literal, self.table.width));
-        let is_shared = |candidate: &ConstantCandidate| {
-            candidate.positives > 1 && is_value(star, candidate.value)
+        let owners = |candidate: &ConstantCandidate| {
+            let is_shared = candidate.positives > 1 && is_value(star, candidate.value);
+            is_shared.then_some(candidate.positives as f64)
         };
-        for candidate in
-            constants(&mut self.caller, &self.table, (literal, &goal), from, usize::MAX, is_shared)?
-        {
+        let found =
+            constants(&mut self.caller, &self.table, (literal, &goal), from, usize::MAX, owners)?;
+        for candidate in found.into_iter().take(MOST_CONSTANTS) {
             let literal = with_constant(literal, &candidate);
             self.try_literal(&literal)?;
             self.try_constants(&literal, candidate.position + 1)?;
