@@ -99,10 +99,11 @@ pub(super) const LEAST_AIM_DIVISOR: usize = 8;
 /// The thresholds that are spread evenly over one variable's values, besides the best. Revising
 /// a clause moves a threshold to its exact place.
 pub(super) const SPREAD_THRESHOLDS: usize = 16;
-/// The most constants that are tried at one position of a literal: those that could save most.
+/// The most constants that are tried in a literal, unless it is a part by itself. They are those
+/// that could save most.
 pub(super) const MOST_CONSTANTS: usize = 32;
-/// A key or a quantity may be a constant only if one in this many of the examples shares it. Rarer
-/// ones pick out single things, and are too many to try.
+/// A key or a quantity may be a constant only if one in this many of the examples shares it. For
+/// a key, `CATEGORY_SHARING` examples are enough too. Rarer ones pick out single things.
 pub(super) const KEY_CONSTANT_DIVISOR: usize = 8;
 /// The most clauses in the pool of each kind: those that prove no negative, and the others.
 pub(super) const MOST_POOLED: usize = 1_000;

@@ -38,6 +38,17 @@ impl Counts {
         Counts { positives, negatives, unlabelled: 0 }
     }
 
+    /// The counts of just the example with this number, if these are the counts of all.
+    #[inline]
+    pub(crate) fn one(self, example: usize) -> Counts {
+        let labelled = self.positives + self.negatives;
+        Counts {
+            positives: usize::from(example < self.positives),
+            negatives: usize::from((self.positives..labelled).contains(&example)),
+            unlabelled: usize::from(example >= labelled),
+        }
+    }
+
     /// The atoms that are not positives, which a more specific clause would do well to lose.
     #[inline]
     pub(crate) fn others(self) -> usize {

@@ -6,8 +6,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::learn::constants::MOST_CONSTANTS;
 use crate::learn::constants::refinement::{MOST_HEAD_CONSTANTS, SAMPLED_ROWS};
+use crate::learn::coverage::Counts;
 use crate::learn::evaluate::calls::{CallFault, Caller, PreparedLiteral};
 use crate::learn::evaluate::table::BindingTable;
 use crate::logic::{Arg, Literal, Term, Terms};
@@ -18,23 +18,21 @@ pub(super) struct ConstantCandidate {
     /// The variable's position among the literal's arguments.
     pub(super) position: usize,
     pub(super) value: Term,
-    pub(super) positives: usize,
-    /// The owners that are not positives.
-    pub(super) others: usize,
+    pub(super) counts: Counts,
     /// Each of those owners, with how many of its rows have the value.
     pub(super) owners: SmallVec<[(u32, u32); 1]>,
     /// The row that was counted last, so that one with several answers counts once.
     last_row: usize,
 }
 
-/// The values of most `worth` that each new variable of `literal` takes, the best first. Those are at argument positions `from`
-/// and later. One of no worth is left out. The owners numbered below `positives` are the positives.
+/// The values that the new variables of `literal` take, at argument positions `from` and later, in
+/// falling order of `worth`. One of no worth is left out. The owners are `all` of each kind.
 pub(super) fn constants(
     caller: &mut Caller,
     table: &BindingTable,
     (literal, goal): (&Literal, &PreparedLiteral),
     from: usize,
-    positives: usize,
+    all: Counts,
     worth: impl Fn(&ConstantCandidate) -> Option<f64>,
 ) -> Result<Vec<ConstantCandidate>, CallFault> {
     let is_new = |&position: &usize| {
@@ -61,8 +59,7 @@ pub(super) fn constants(
                 candidates.push(ConstantCandidate {
                     position,
                     value,
-                    positives: 0,
-                    others: 0,
+                    counts: Counts::default(),
                     owners: SmallVec::new(),
                     last_row: usize::MAX,
                 });
@@ -75,8 +72,7 @@ pub(super) fn constants(
                 Some((last, rows)) if *last as usize == owner => *rows += 1,
                 _ => {
                     candidate.owners.push((owner as u32, 1));
-                    candidate.positives += usize::from(owner < positives);
-                    candidate.others += usize::from(owner >= positives);
+                    candidate.counts = candidate.counts + all.one(owner);
                 }
             }
         }
@@ -89,12 +85,7 @@ pub(super) fn constants(
         let by_place = || a.position.cmp(&b.position).then(terms.compare(a.value, b.value));
         b_worth.total_cmp(a_worth).then_with(by_place)
     });
-    let mut counts = vec![0; literal.args.len()];
-    let has_room = |found: &ConstantCandidate| {
-        counts[found.position] += 1;
-        counts[found.position] <= MOST_CONSTANTS
-    };
-    Ok(ranked.into_iter().map(|(_, found)| found).filter(has_room).collect())
+    Ok(ranked.into_iter().map(|(_, found)| found).collect())
 }
 
 /// Whether no two owners share a value in an even sample of the rows, as with a column of names.

@@ -14,6 +14,7 @@
 mod aims;
 mod batch;
 mod child;
+mod constants;
 mod cuts;
 mod expand;
 mod frontier;

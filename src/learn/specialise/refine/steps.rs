@@ -9,19 +9,19 @@ use super::node::Node;
 use super::trial::Trial;
 use crate::engine::Stop;
 use crate::learn::Outcome;
+use crate::learn::constants::MOST_CONSTANTS;
 use crate::learn::constants::evaluation::LITERAL_LOOK_UPS;
 use crate::learn::constants::evaluation::LOOK_UPS_IN_A_STEP;
-use crate::learn::constants::{KEY_CONSTANT_DIVISOR, MOST_CONSTANTS};
 use crate::learn::coverage::Coverage;
 use crate::learn::evaluate::aggregate::Groups;
 use crate::learn::evaluate::calls::{CallFault, Caller, PreparedLiteral};
 use crate::learn::evaluate::index::Mode;
 use crate::learn::specialise::thresholds::{Added, Measure};
-use crate::learn::specialise::values::{ConstantCandidate, constants, with_constant};
+use crate::learn::specialise::values::{ConstantCandidate, with_constant};
 use crate::learn::specialise::vocabulary::{Variable, Vocabulary, negated, variables_of};
 use crate::learn::star::types::{Kind, Type};
 use crate::logic::{Arg, Literal};
-use crate::problem::Pruning;
+use crate::problem::{Flow, Pruning};
 
 /// What is tried on a node: a literal with its negation and its constants, the thresholds on one
 /// measure, or "none".
@@ -108,6 +108,24 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         (brings_variable && has_room_to_link && (touched > 0 || may_start_piece())).then_some(false)
     }
 
+    /// Whether `literal` calls a fact that the body has already, by its key, and shares a further
+    /// variable with that call. It would say the same with a new variable there.
+    fn shares_idly(&self, literal: &Literal) -> bool {
+        let star = self.expander.work.tester.star;
+        let Some(functor) = literal.functor() else { return false };
+        let is_key = |&at: &usize| star.types().of(functor, at).is_some_and(|key| !key.has_repeats);
+        let may_be_new = |&at: &usize| star.problem.modes.of(functor, at).flow != Flow::In;
+        let is_same_fact = |earlier: &Literal| {
+            let shared = (0..literal.args.len()).filter(|&at| {
+                literal.args[at].variable().is_some() && literal.args[at] == earlier.args[at]
+            });
+            let key = shared.clone().find(is_key);
+            key.is_some() && shared.filter(may_be_new).any(|at| Some(at) != key)
+        };
+        let is_alike = |earlier: &&Literal| earlier.is_call() && earlier.functor() == Some(functor);
+        self.body.iter().filter(is_alike).any(is_same_fact) && star.oracle.table(functor).is_some()
+    }
+
     /// The fingerprint of the body with these literals, unless that has been tested before.
     pub(super) fn new_fingerprint(&mut self, added: &[Literal]) -> Option<u64> {
         let Expander { work, head, tried, .. } = self.expander;
@@ -127,7 +145,7 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         {
             return;
         }
-        if !self.expander.head.allows(&literal, table.width) {
+        if !self.expander.head.allows(&literal, table.width) || self.shares_idly(&literal) {
             return;
         }
         let Some(is_linked) = self.linkage_after(&literal) else { return };
@@ -156,12 +174,10 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         let tested = self.test(&goal, signs, is_linked, constant);
         match tested.and_then(|()| self.constants(&literal, &goal, from)) {
             Ok(found) => {
-                // Each column of a wide row has its constants tried. Pairs of those are many, so
-                // only the best are paired.
-                let most = if constant.is_some() { MOST_CONSTANTS } else { usize::MAX };
                 let fits =
                     |found: &&ConstantCandidate| lacking.is_none_or(|at| found.position <= at);
-                for (rank, found) in found.iter().filter(fits).take(most).enumerate() {
+                for (rank, found) in found.iter().filter(fits).enumerate() {
+                    // Pairs of constants are many, so only the best are given a second.
                     let is_paired = rank < MOST_CONSTANTS || lacking.is_some();
                     let from = if is_paired { found.position + 1 } else { literal.args.len() };
                     self.try_literal(with_constant(&literal, found), Some(found), from);
@@ -363,54 +379,5 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
             );
         let child = Child::Viable { node, fingerprint, state, is_wanted };
         self.found.children.push(child);
-    }
-
-    /// The constants that enough positives share, for the new variables of `literal` at positions
-    /// `from` and later. If negation is allowed, those that negatives share are of use too.
-    fn constants(
-        &mut self,
-        literal: &Literal,
-        goal: &PreparedLiteral,
-        from: usize,
-    ) -> Result<Vec<ConstantCandidate>, CallFault> {
-        let (star, head) = (self.expander.work.tester.star, self.expander.head);
-        let Some(functor) = literal.functor().filter(|_| star.language.constants && !head.is_plain)
-        else {
-            return Ok(Vec::new());
-        };
-        let modes = &star.problem.modes;
-        let chosen = literal.args.iter().filter(|arg| arg.variable().is_none()).count();
-        // A wide row has too many sets of values. Joining its literals gives the larger sets.
-        let has_enough =
-            chosen >= 2 && goal.outputs > 2 && modes.lacking_constant(literal).is_none();
-        if goal.outputs == 0 || goal.outputs == literal.args.len() || has_enough {
-            return Ok(Vec::new());
-        }
-        let all = head.examples.counts();
-        let is_shared = |candidate: &ConstantCandidate| {
-            let column = star.types().of(functor, candidate.position);
-            let has_many_values =
-                |kind| kind == Kind::Key || kind == Kind::Quantity && star.language.thresholds;
-            let is_open =
-                !modes.has_constants && column.is_some_and(|column| has_many_values(column.kind));
-            let is_among =
-                |count, of: usize| count >= 2 && (!is_open || count >= of / KEY_CONSTANT_DIVISOR);
-            modes.may_be_constant(functor, candidate.position)
-                && (is_among(candidate.positives, all.positives)
-                    || star.language.negation && is_among(candidate.others, all.others()))
-        };
-        // The rarer a label is, the more bits each example with it can save.
-        let [of_positive, of_other] = [all.positives, all.others()]
-            .map(|count| libm::log2((all.positives + all.others()) as f64 / count.max(1) as f64));
-        let most_saved = |candidate: &ConstantCandidate| {
-            let excluded = if star.language.negation { candidate.others } else { 0 };
-            let bits = (of_positive * candidate.positives as f64).max(of_other * excluded as f64);
-            is_shared(candidate).then_some(bits)
-        };
-        let (table, positives) = (self.parent.groups.table, head.examples.positives.len());
-        let found =
-            constants(&mut self.caller, table, (literal, goal), from, positives, most_saved)?;
-        self.found.has_skipped |= found.len() >= MOST_CONSTANTS;
-        Ok(found)
     }
 }

@@ -10,7 +10,7 @@ use crate::engine::Stop;
 use crate::learn::constants::MOST_CONSTANTS;
 use crate::learn::constants::evaluation::{LITERAL_LOOK_UPS, LOOK_UPS_IN_A_STEP};
 use crate::learn::constants::recursion::{FAILURES_OF_A_KIND, MOST_OUTPUTS, MOST_THRESHOLDS};
-use crate::learn::coverage::mix;
+use crate::learn::coverage::{Counts, mix};
 use crate::learn::evaluate::Tester;
 use crate::learn::evaluate::calls::{CallFault, Caller};
 use crate::learn::evaluate::index::Mode;
@@ -195,12 +195,12 @@ impl<'t, 'p> Trial<'t, 'p> {
     /// Tries a literal as a test, with constants at the positions from `from` on.
     fn try_constants(&mut self, literal: &Literal, from: usize) -> Result<(), CallFault> {
         let (star, goal) = (self.tester.star, self.tester.calls.goal(literal, self.table.width));
+        let all = Counts::labelled(self.stock.owners, 0);
         let owners = |candidate: &ConstantCandidate| {
-            let is_shared = candidate.positives > 1 && is_value(star, candidate.value);
-            is_shared.then_some(candidate.positives as f64)
+            let is_shared = candidate.counts.positives > 1 && is_value(star, candidate.value);
+            is_shared.then_some(candidate.counts.positives as f64)
         };
-        let found =
-            constants(&mut self.caller, &self.table, (literal, &goal), from, usize::MAX, owners)?;
+        let found = constants(&mut self.caller, &self.table, (literal, &goal), from, all, owners)?;
         for candidate in found.into_iter().take(MOST_CONSTANTS) {
             let literal = with_constant(literal, &candidate);
             self.try_literal(&literal)?;
