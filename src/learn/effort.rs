@@ -41,9 +41,12 @@ fn patience(work: &Workspace, scale: u64, searched: u64) -> Result<u64, Stop> {
         && star.language.has_long_recursion
         && star.problem.examples.targets.iter().any(|&target| star.is_network(target))
         && !is_overwhelming(work.tester, program);
+    let may_be_narrowed = is_flat && !is_a_handful && !program.coverage.unlabelled.is_clear();
     Ok(match (is_perfect, lacks_only_examples) {
         // It fits the labels, but a program that worked the output out would cost less.
         (true, true) if gives_other_outputs(work.tester, program) => usual.max(for_rivals),
+        // With few negatives a loose clause fits the labels too, and a narrower one would cost less.
+        (true, true) if may_be_narrowed && !may_be_unfolded => usual.max(for_rivals),
         // The first several clauses that fit together are not always the simplest.
         (true, true)
             if !may_be_unfolded
@@ -188,5 +191,20 @@ impl StepBudget {
         }
         let left = (self.most - (now - self.start)).min(patience - (now - self.last_gain));
         Ok(self.turn.min(left / 2 + FIRST_TURN))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_search_grows_with_the_examples_unless_it_is_set() {
+        let problem = Problem::parse("pos(p(a)).", "q(a).", "").unwrap();
+        let mut settings = Settings::default();
+        let [small, large] = [100, 1000].map(|scale| most_steps(&problem, &settings, scale));
+        assert_eq!(large, 10 * small);
+        settings.set("search_steps", "5000").unwrap();
+        assert_eq!(most_steps(&problem, &settings, 1000), 5000);
     }
 }

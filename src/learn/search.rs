@@ -70,6 +70,7 @@ pub(crate) fn search<'a, 'p>(
         budget.cross_examine(work)?;
         let turn = match budget.next_turn(work) {
             Ok(steps) => steps,
+            Err(_) if has_last_gain(work, &mut widenings, &mut budget)? => continue,
             Err(spent) => {
                 work.untried.extend(widenings.iter().filter_map(|turns| turns.proposer.untried()));
                 work.untried.dedup();
@@ -98,6 +99,23 @@ pub(crate) fn search<'a, 'p>(
     let is_exhaustive =
         progress == ProposerStatus::Exhausted && work.best.is_optimal && !work.pool.has_overflowed;
     Ok(ending(work, is_exhaustive))
+}
+
+/// Gives each proposer a turn of no steps, in which it may still shorten the best program. So a search
+/// does not end on clauses that came too late to be revised. Returns whether the cost fell.
+fn has_last_gain<'a, 'p>(
+    work: &mut Workspace<'a, 'p>,
+    widenings: &mut [Turns<'_, 'a, 'p>],
+    budget: &mut StepBudget,
+) -> Result<bool, Stop> {
+    for turns in widenings {
+        turns.proposer.propose(work, 0)?;
+    }
+    let has_gained = select(work, FIRST_CHOICE_STEPS)?;
+    if has_gained {
+        budget.note_gain(work)?;
+    }
+    Ok(has_gained)
 }
 
 /// A proposer, with the account of its turns.

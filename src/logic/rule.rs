@@ -137,6 +137,11 @@ impl Literal {
         self.sign <= Sign::Negated
     }
 
+    /// Whether it bounds a variable by a constant, as `B >= 40` does.
+    pub(crate) fn is_threshold(&self) -> bool {
+        self.sign == Sign::Comparison && self.restricts() && self.args[1].variable().is_none()
+    }
+
     #[inline]
     pub(crate) fn is_call(&self) -> bool {
         self.sign == Sign::Call

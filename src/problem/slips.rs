@@ -54,15 +54,21 @@ pub(super) fn table_warning(database: &Database, functor: Functor, span: Span) -
             ),
         );
         Some(remark.help("if the built-in was meant, give the file another name"))
-    } else if functor.arity as usize > MAX_ARITY && !database.is_called(functor) {
-        let remark = Remark::new(
-            span,
-            format!("a learned clause cannot call {name}, which has over {MAX_ARITY} arguments"),
-        );
-        Some(remark.help("write a background rule for each column that matters"))
     } else {
-        protected_warning(database, functor, span)
+        definition_warning(database, functor, span)
     }
+}
+
+/// The warning for defining a predicate that is too wide for any clause to call, or that SWI-Prolog
+/// protects.
+fn definition_warning(database: &Database, functor: Functor, span: Span) -> Option<Remark> {
+    if functor.arity as usize <= MAX_ARITY || database.is_called(functor) {
+        return protected_warning(database, functor, span);
+    }
+    let name = indicator(&database.terms, &database.operators, functor);
+    let message =
+        format!("a learned clause cannot call {name}, which has over {MAX_ARITY} arguments");
+    Some(Remark::new(span, message).help("write a background rule for each column that matters"))
 }
 
 /// The variables in a clause's text, other than those that start with `_`.
@@ -75,9 +81,9 @@ pub(super) fn named_variables(text: &str, clause: Span) -> Vec<(&str, Span)> {
     named.collect()
 }
 
-/// Warns of likely mistakes in the background: a predicate that SWI-Prolog protects, a lone fact
-/// with an unusual arity, and a capitalised name in a fact. `notable_clauses` holds the first
-/// clause of each predicate, and every clause that has a variable.
+/// Warns of likely mistakes in the background: a predicate that SWI-Prolog protects or that is too
+/// wide to call, a lone fact with an unusual arity, and a capitalised name in a fact.
+/// `notable_clauses` holds the first clause of each predicate, and every clause that has a variable.
 pub(super) fn warn(
     database: &Database,
     notable_clauses: &[(File, Sentence)],
@@ -102,7 +108,7 @@ pub(super) fn warn(
             .functor(split_clause(terms, term).0)
             .filter(|&functor| database.clauses(functor).first() == Some(&term));
         if let Some(remark) =
-            newly_defined.and_then(|functor| protected_warning(database, functor, span))
+            newly_defined.and_then(|functor| definition_warning(database, functor, span))
         {
             diagnostics.warning(file, remark);
         }

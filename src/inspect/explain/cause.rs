@@ -13,9 +13,9 @@ use crate::learn::specialise::toil::{around, connected_clauses};
 use crate::learn::specialise::top::instances_for;
 use crate::learn::star::{Star, Status};
 use crate::logic::counted;
-use crate::logic::{General, Rule, SHORT_RULE, Term, View, keep_distinct};
+use crate::logic::{Functor, General, Rule, SHORT_RULE, Term, View, keep_distinct};
 use crate::problem::Constant;
-use crate::syntax::{clause_text, nearest};
+use crate::syntax::{clause_text, indicator, nearest};
 
 /// How many literals beyond the longest metarule the search for a connected clause goes.
 const EXTRA_LITERALS: usize = 4;
@@ -160,13 +160,32 @@ fn unknown_terms(star: &Star, atom: Term) -> Result<Vec<Cause>, Stop> {
         let mut atoms = Vec::new();
         let is_complete = around(star, term, &args, &mut atoms)?;
         if atoms.is_empty() && (is_complete || matches!(star.terms.view(term), View::Atom(_))) {
-            let hint = spelling_hint(star, term).unwrap_or_default();
-            let message =
-                format!("No background predicate mentions {}.{hint}", star.problem.show(term));
+            let shown = star.problem.show(term);
+            let message = match left_out_with(star, term) {
+                Some(name) => {
+                    format!("{name} mentions {shown}, but a learned clause cannot call it.")
+                }
+                None => {
+                    let hint = spelling_hint(star, term).unwrap_or_default();
+                    format!("No background predicate mentions {shown}.{hint}")
+                }
+            };
             causes.push(cause(Kind::UnknownTerm, message, Vec::new()));
         }
     }
     Ok(causes)
+}
+
+/// The name of a predicate that has `term` in a fact, and is too wide or is not listed by `body_pred/1`.
+fn left_out_with(star: &Star, term: Term) -> Option<String> {
+    let (problem, terms) = (star.problem, star.terms);
+    let mentions = |&functor: &Functor| {
+        !problem.body.contains(&functor)
+            && !problem.examples.targets.contains(&functor)
+            && problem.database.facts(functor).any(|fact| terms.args(fact).contains(&term))
+    };
+    let functor = problem.database.user_predicates().find(mentions)?;
+    Some(indicator(terms, problem.operators(), functor))
 }
 
 /// Suggests a constant of the background that is spelt nearly as `term` is.

@@ -60,6 +60,18 @@ fn log2(choices: usize) -> f64 {
     libm::log2(choices.max(1) as f64)
 }
 
+/// The further bits that say which of a call's other places are `used`. Each has paid
+/// [`VARIABLE_BITS`] already, which is enough unless they are a few among many. So a column of a wide
+/// row costs about what it would as a predicate of its own.
+fn of_used_places(used: usize, places: usize) -> f64 {
+    // One place of two is a single decision, and most calls have no more.
+    if places <= 2 {
+        return 0.0;
+    }
+    let choice: f64 = (0..used.min(places / 2)).map(|at| log2(places - at) - log2(at + 1)).sum();
+    (choice - used as f64 * VARIABLE_BITS).max(0.0)
+}
+
 impl Code {
     pub(super) fn new(star: &Star) -> Code {
         let (problem, types, language) = (star.problem, star.types(), &star.language);
@@ -162,9 +174,9 @@ impl Code {
             }
             // In `B >= 3, B =< 7`, the second test costs only its value, and a bit to say that it
             // is there.
-            if is_threshold(literal)
+            if literal.is_threshold()
                 && body[..place].iter().any(|other| {
-                    is_threshold(other)
+                    other.is_threshold()
                         && other.args[0] == literal.args[0]
                         && other.symbol != literal.symbol
                 })
@@ -190,6 +202,9 @@ impl Code {
                 Sign::Quantified(_) => 2.0 * NEGATION_BITS + log2(Quantifier::AGGREGATES.len()),
             };
             let places = self.places_of(literal);
+            let is_used = |arg: &&Arg| arg.variable().is_none_or(|at| variables[at].uses > 1);
+            let used = literal.args.iter().filter(is_used).count();
+            bits += of_used_places(used.saturating_sub(1), places.len().saturating_sub(1));
             // A threshold is chosen among the values of the variable that it is compared with.
             let other = match literal.sign {
                 Sign::Call | Sign::Negated => &self.unknown,
@@ -271,10 +286,6 @@ impl Code {
         }
         variables
     }
-}
-
-fn is_threshold(literal: &Literal) -> bool {
-    literal.sign == Sign::Comparison && literal.restricts() && literal.args[1].variable().is_none()
 }
 
 /// The position and the number of each variable among a literal's arguments.

@@ -14,6 +14,7 @@ mod printed;
 mod properties;
 mod pruning;
 mod recursion;
+mod rows;
 mod teaching;
 mod widening;
 

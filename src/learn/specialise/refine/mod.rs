@@ -20,6 +20,7 @@ mod expand;
 mod frontier;
 mod head;
 mod join;
+mod keyed;
 mod node;
 mod offer;
 mod parts;

@@ -11,10 +11,12 @@ use super::batch::{Expander, Tried, Whole};
 use super::child::Child;
 use super::expand::Steps;
 use super::head::Head;
+use super::keyed::merged;
 use super::node::{HeadBindings, Node};
 use crate::engine::Stop;
 use crate::learn::constants::evaluation::{LOOK_UPS_IN_A_STEP, WORDS_IN_A_STEP};
 use crate::learn::constants::refinement::{ADVANCE_DIVISOR, PART_WORDS};
+use crate::learn::constants::{LARGEST_BATCH, PATIENCE};
 use crate::learn::coverage::Coverage;
 use crate::learn::evaluate::aggregate::Groups;
 use crate::learn::specialise::vocabulary::variables_of;
@@ -38,8 +40,8 @@ pub(super) struct Reviser {
 
 impl Reviser {
     /// Revises the chosen clauses that it has not before, for about `steps` steps. Leaving a literal
-    /// out costs little, so that is always tried. Specialising is saved up for. It is taken to cost,
-    /// for each example, what the parts of one test did.
+    /// out or moving a threshold costs little, so those are always tried. Specialising is saved up
+    /// for. It is taken to cost, for each example, what the parts of one test did.
     pub(super) fn revise(
         &mut self,
         work: &mut Workspace,
@@ -72,13 +74,16 @@ impl Reviser {
             if !is_new && (*done == openings.len() || self.credit <= 0) {
                 continue;
             }
+            let bound = head.binding(work.cost, bindings);
+            if is_new {
+                offer_merged(work, head, clause, &bound, &plain)?;
+            }
             let mut aim = head.examples.positives.clone();
             for other in work.pool.entries(&chosen).filter(|other| other.clause != *clause) {
                 aim.difference_with(&other.coverage.positives);
             }
             let openings: Vec<Rule> =
                 openings.into_iter().map(|part| plain.reordered(part)).collect();
-            let bound = head.binding(work.cost, bindings);
             let closed = |part: &Rule| tested(work, head, &bound.coverage, part.body.clone());
             let Some(parts) = openings.iter().map(closed).collect::<Option<Vec<Node>>>() else {
                 continue;
@@ -96,6 +101,9 @@ impl Reviser {
                     aim: &aim,
                 };
                 let nodes = loosened(work, head, whole, opening, &mut FxHashSet::default())?;
+                if is_new {
+                    move_thresholds(work, head, whole, opening, &nodes)?;
+                }
                 let examples: usize =
                     nodes.iter().map(|node| node.counts.positives + node.counts.others()).sum();
                 if is_due
@@ -192,6 +200,44 @@ fn loosened(
     Ok(nodes)
 }
 
+/// Offers the pool a chosen clause with one call for each fact that it looks up by a key. Parts are
+/// grown apart, so `row(A,B,_), B >= 3, row(A,_,red)` is found before `row(A,B,red), B >= 3`.
+fn offer_merged(
+    work: &mut Workspace,
+    head: &Head,
+    clause: &Rule,
+    bound: &Node,
+    plain: &Rule,
+) -> Result<(), Stop> {
+    let merged = merged(work.star, plain);
+    let entry = work.pool.entries(std::slice::from_ref(clause)).next();
+    let Some(entry) = entry.filter(|_| merged.body.len() < plain.body.len()) else { return Ok(()) };
+    let weight = work.cost.of_body(&head.literal, &merged.body);
+    let body = Node::new(merged.body, entry.coverage.clone(), weight);
+    let node = Node::joined(head, work.cost, [bound, &body]);
+    if let Some(outcome) = head.offer(work, &node)? {
+        head.note(work, Step::Removal, outcome, &node, &[]);
+    }
+    Ok(())
+}
+
+/// Offers the pool an opened body with each of its thresholds chosen anew. `loosened` has the nodes
+/// that are one step more general.
+fn move_thresholds(
+    work: &mut Workspace,
+    head: &Head,
+    whole: Whole,
+    opened: &Rule,
+    loosened: &[Node],
+) -> Result<(), Stop> {
+    let count = |body: &[Literal]| body.iter().filter(|literal| literal.is_threshold()).count();
+    let mut nodes = loosened.to_vec();
+    nodes.retain(|node| count(&node.body) < count(&opened.body));
+    // A wider threshold may take over the positives of another clause.
+    let whole = Whole { aim: &head.examples.positives, ..whole };
+    offer_children(work, head, whole, &nodes, Steps::Thresholds).map(drop)
+}
+
 /// Offers the pool every clause whose open parts are one step from one of `nodes`. Looking a
 /// quantity up and testing it count as one step.
 pub(super) fn specialise(
@@ -202,7 +248,15 @@ pub(super) fn specialise(
 ) -> Result<(), Stop> {
     let mut looked_up = offer_children(work, head, whole, nodes, Steps::All)?;
     looked_up.retain(|node| whole.rest.body.len() + node.body.len() + 1 < head.longest);
-    offer_children(work, head, whole, &looked_up, Steps::LastThresholds).map(drop)
+    // A wide row can be looked up in thousands of ways, which must not outlast the search itself.
+    let (tester, start) = (work.tester, work.tester.steps());
+    for batch in looked_up.chunks(LARGEST_BATCH) {
+        if tester.steps() - start > start.max(PATIENCE) {
+            break;
+        }
+        offer_children(work, head, whole, batch, Steps::LastThresholds)?;
+    }
+    Ok(())
 }
 
 /// Expands some nodes, and offers the pool their children. Returns those that await a threshold.

@@ -5,6 +5,7 @@ use smallvec::smallvec;
 
 use super::batch::Expander;
 use super::child::{Child, Expansion, State};
+use super::keyed::shares_idly;
 use super::node::Node;
 use super::trial::Trial;
 use crate::engine::Stop;
@@ -21,7 +22,7 @@ use crate::learn::specialise::values::{ConstantCandidate, with_constant};
 use crate::learn::specialise::vocabulary::{Variable, Vocabulary, negated, variables_of};
 use crate::learn::star::types::{Kind, Type};
 use crate::logic::{Arg, Literal};
-use crate::problem::{Flow, Pruning};
+use crate::problem::Pruning;
 
 /// What is tried on a node: a literal with its negation and its constants, the thresholds on one
 /// measure, or "none".
@@ -108,24 +109,6 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         (brings_variable && has_room_to_link && (touched > 0 || may_start_piece())).then_some(false)
     }
 
-    /// Whether `literal` calls a fact that the body has already, by its key, and shares a further
-    /// variable with that call. It would say the same with a new variable there.
-    fn shares_idly(&self, literal: &Literal) -> bool {
-        let star = self.expander.work.tester.star;
-        let Some(functor) = literal.functor() else { return false };
-        let is_key = |&at: &usize| star.types().of(functor, at).is_some_and(|key| !key.has_repeats);
-        let may_be_new = |&at: &usize| star.problem.modes.of(functor, at).flow != Flow::In;
-        let is_same_fact = |earlier: &Literal| {
-            let shared = (0..literal.args.len()).filter(|&at| {
-                literal.args[at].variable().is_some() && literal.args[at] == earlier.args[at]
-            });
-            let key = shared.clone().find(is_key);
-            key.is_some() && shared.filter(may_be_new).any(|at| Some(at) != key)
-        };
-        let is_alike = |earlier: &&Literal| earlier.is_call() && earlier.functor() == Some(functor);
-        self.body.iter().filter(is_alike).any(is_same_fact) && star.oracle.table(functor).is_some()
-    }
-
     /// The fingerprint of the body with these literals, unless that has been tested before.
     pub(super) fn new_fingerprint(&mut self, added: &[Literal]) -> Option<u64> {
         let Expander { work, head, tried, .. } = self.expander;
@@ -145,7 +128,9 @@ impl<'e, 'a, 'p> Stepper<'e, 'a, 'p> {
         {
             return;
         }
-        if !self.expander.head.allows(&literal, table.width) || self.shares_idly(&literal) {
+        if !self.expander.head.allows(&literal, table.width)
+            || shares_idly(work.tester.star, &self.body, &literal)
+        {
             return;
         }
         let Some(is_linked) = self.linkage_after(&literal) else { return };

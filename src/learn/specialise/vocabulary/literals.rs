@@ -8,7 +8,7 @@ use super::{Parameter, Predicate, Variable, Vocabulary};
 use crate::learn::constants::MOST_CALLS;
 use crate::learn::constants::refinement::FEW_FACTS;
 use crate::learn::star::Star;
-use crate::logic::{Arg, Literal, Symbol, atom, of_terms};
+use crate::logic::{Arg, Literal, MAX_ARITY, Symbol, atom, of_terms};
 use crate::problem::Flow;
 
 impl Vocabulary {
@@ -50,12 +50,13 @@ impl Vocabulary {
                 head_width,
                 found,
                 limit,
+                choices_left: MOST_CALLS * MAX_ARITY,
             };
             // All the calls that share some number of variables are listed, or else none is.
             for shared in 0..=predicate.parameters.len() {
                 let before = lister.found.len();
                 lister.fill(&mut SmallVec::new(), variables.len(), shared);
-                if lister.found.len() == limit {
+                if lister.is_spent() {
                     found.truncate(if before > first { before } else { limit });
                     is_complete = false;
                     break;
@@ -105,9 +106,16 @@ struct CallLister<'f, 'p> {
     found: &'f mut Vec<Literal>,
     /// The length of `found` at which the listing stops.
     limit: usize,
+    /// How many more arguments may be chosen. Most choices for a wide predicate lead to no call, so
+    /// `limit` alone would not end the listing.
+    choices_left: usize,
 }
 
 impl CallLister<'_, '_> {
+    fn is_spent(&self) -> bool {
+        self.found.len() == self.limit || self.choices_left == 0
+    }
+
     /// Adds every call whose arguments begin with `args`. A new variable is numbered
     /// `next_variable`, and `known_left` more arguments are variables that the clause has
     /// already.
@@ -123,7 +131,8 @@ impl CallLister<'_, '_> {
             return;
         };
         let mut choose = |lister: &mut Self, arg: Arg, next_variable: usize, known_left: usize| {
-            if lister.found.len() < lister.limit && lister.star.cancel.check().is_ok() {
+            if !lister.is_spent() && lister.star.cancel.check().is_ok() {
+                lister.choices_left -= 1;
                 args.push(arg);
                 lister.fill(args, next_variable, known_left);
                 args.pop();
