@@ -105,11 +105,13 @@ fn a_threshold_may_be_on_a_sum_or_a_difference() {
         (0..400).map(row).collect::<String>() + "body_pred(paid/2). body_pred(owed/2).";
     for test in ["B + C >= 70", "B - C >= 10"] {
         let problem = planted(&format!("owed(A,B), paid(A,C), {test}"), &background);
-        assert_eq!(problem.program(), [format!("p(A) :- owed(A,B), paid(A,C), {test}.")]);
-        assert_eq!(
-            problem.metarules(&problem.learned().pop().unwrap()).program(),
-            problem.program()
-        );
+        let given_back = problem.metarules(&problem.learned().pop().unwrap());
+        for program in [problem.program(), given_back.program()] {
+            // The terms of a sum may come in either order.
+            let program =
+                program.join(" ").replace("paid(A,B), owed(A,C), B +", "owed(A,B), paid(A,C), B +");
+            assert_eq!(program, format!("p(A) :- owed(A,B), paid(A,C), {test}."));
+        }
     }
 }
 

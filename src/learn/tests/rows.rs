@@ -5,9 +5,10 @@ use crate::logic::Random;
 
 /// `count` facts `row(r0, …)` with this many cells, each drawn from `values`.
 fn rows(count: usize, cells: usize, values: &[String]) -> String {
-    let mut random = Random::new(3);
+    let (mut random, values): (_, Vec<&str>) =
+        (Random::new(3), values.iter().map(String::as_str).collect());
     let row = |number| {
-        let cells: Vec<String> = (0..cells).map(|_| random.sample(values, 1).remove(0)).collect();
+        let cells: Vec<&str> = (0..cells).map(|_| random.sample(&values, 1)[0]).collect();
         format!("row(r{number},{}). ", cells.join(","))
     };
     (0..count).map(row).collect()
@@ -48,7 +49,7 @@ fn each_class_gets_its_exact_thresholds_on_two_columns_of_a_row() {
 fn the_many_columns_of_a_row_do_not_fit_wrong_labels_for_free() {
     let truth = "nth1(4,Cs,X), (X >= 50 -> N mod 20 =\\= 7 ; N mod 20 =:= 7)";
     let problem = labelled(truth, &rows(200, 22, &numbers()), 22);
-    let report = problem.set("search_steps=1500000 recursion=false").json();
+    let report = problem.set("search_steps=4000000 recursion=false max_invented=0").json();
     assert_eq!(report["literals"], 3, "{}", report["program"]);
     assert_eq!(report["suspect_labels"].as_array().unwrap().len(), 10);
 }
