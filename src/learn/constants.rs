@@ -56,7 +56,8 @@ pub(super) const SIGNIFICANT_BITS: f64 = 5.0;
 pub(super) const SPECIAL_CASE: usize = 2;
 /// The share of the examples on which a program must be in question before it is doubted.
 pub(super) const MATERIAL_SHARE: f64 = 0.08;
-/// Labels are called wrong only if they are at most this share of all.
+/// Labels are called wrong only if they are at most this share of all. So a draft may prove no more
+/// of the negatives.
 pub(super) const MOST_SUSPECT_SHARE: f64 = 0.25;
 /// A program that saves this many times its own bits is not tried against held-out examples and
 /// rivals.
@@ -345,8 +346,6 @@ pub(super) mod growth {
     pub(crate) const FEWEST_LITERALS: usize = 7;
     /// How many times fewer steps a search gets if its clauses may have more than plain calls.
     pub(crate) const FULL_HANDICAP: u64 = 6;
-    /// A draft may prove one in this many of the negatives, as wrong labels make it.
-    pub(crate) const TOLERANCE_DIVISOR: usize = 8;
     /// In ranking clauses for a draft, a negative outweighs this many positives. What a clause gets wrong, the
     /// recursion passes on.
     pub(crate) const ERROR_WEIGHT: f64 = 4.0;

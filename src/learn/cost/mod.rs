@@ -9,9 +9,9 @@ mod code;
 use std::sync::Arc;
 
 use self::code::Code;
-use super::constants::growth::TOLERANCE_DIVISOR;
 use super::constants::{
-    HANDFUL, RAISING_BITS, REDUNDANCY, SEED_BITS, TYPICAL_ERROR_BITS, TYPICAL_LITERAL_BITS,
+    HANDFUL, MOST_SUSPECT_SHARE, RAISING_BITS, REDUNDANCY, SEED_BITS, TYPICAL_ERROR_BITS,
+    TYPICAL_LITERAL_BITS,
 };
 use super::coverage::{Counts, Program};
 use super::star::Star;
@@ -166,8 +166,8 @@ impl Cost {
 
     /// This cost for recursive clauses, which are known by what they prove in one step.
     pub(crate) fn for_recursion(&self) -> Cost {
-        let tolerance =
-            self.tolerance.or(Some(self.all.negatives.min(self.all.positives) / TOLERANCE_DIVISOR));
+        let noise = MOST_SUSPECT_SHARE * self.all.negatives.min(self.all.positives) as f64;
+        let tolerance = self.tolerance.or(Some(noise as usize));
         Cost { unit: Unit::Bits, tolerance, is_for_recursion: true, ..self.clone() }
     }
 

@@ -1,13 +1,15 @@
 //! The doubts about single clauses: special cases, and clauses that do not link their arguments.
 
+use rustc_hash::FxHashSet;
+
 use super::{Doubt, has_function_targets, is_overwhelming};
 use crate::engine::Stop;
-use crate::learn::constants::{MATERIAL_SHARE, SPECIAL_CASE};
+use crate::learn::constants::{HANDFUL, MATERIAL_SHARE, SPECIAL_CASE};
 use crate::learn::coverage::{Counts, Coverage, Program};
 use crate::learn::evaluate::Tester;
 use crate::learn::pool::Pool;
 use crate::learn::star::Star;
-use crate::logic::{Arg, Literal, Part, Rule};
+use crate::logic::{Arg, Functor, Literal, Part, Rule, Term};
 
 /// The doubt about a program's weak clauses, if a material share of the positives needs them.
 pub(super) fn special_cases(
@@ -87,9 +89,43 @@ fn are_of_one_thing(star: &Star, numbers: impl Iterator<Item = usize>) -> bool {
 /// or one of many parts, fit any sample of a dense relation, such as a recursion gives, and say
 /// nothing of other things.
 pub(super) fn unlinked(tester: &Tester, program: &Program) -> Option<Doubt> {
-    let (star, modes) = (tester.star, &tester.star.problem.modes);
+    // Many examples vouch for a clause over the background, but not for one over the relation itself.
+    let is_doubted =
+        |clause: &&Rule| tester.star.is_recursive(clause) || !is_overwhelming(tester, program);
+    let clause = unlinked_clauses(tester.star, program).find(is_doubted)?;
+    (program.clauses.len().max(clause.parts().len()) > 2).then(|| Doubt::Unlinked(clause.clone()))
+}
+
+/// Whether a program for a relation among things of one kind may be only nearly right: it has a
+/// clause that does not link the two, or is a recursion of three clauses or more. Such a program
+/// errs both ways, as wrong labels do.
+pub(super) fn may_approximate_network(star: &Star, program: &Program) -> bool {
+    let recurses = |clause: &Rule| {
+        let is_of_things = |head| star.is_network(head) && !star.gives_structures(head);
+        star.is_recursive(clause) && clause.head.functor().is_some_and(is_of_things)
+    };
+    unlinked_clauses(star, program).next().is_some()
+        || program.clauses.len() > 2 && program.clauses.iter().any(recurses)
+}
+
+/// Whether a program has a clause that does not link two things, and proves positives of only a
+/// handful of things on one side. Those things are then its evidence, however many pairs they are in.
+pub(super) fn rests_on_few_things(star: &Star, program: &Program) -> bool {
+    let has_few = |head: Functor, side: usize| {
+        let atoms = program.coverage.positives.ones().map(|at| star.problem.examples.positives[at]);
+        let own = atoms.filter(|&atom| star.terms.functor(atom) == Some(head));
+        let things: FxHashSet<Term> = own.map(|atom| star.terms.arg(atom, side)).collect();
+        (things.len() as f64) < HANDFUL
+    };
+    let mut heads = unlinked_clauses(star, program).filter_map(|clause| clause.head.functor());
+    heads.any(|head| has_few(head, 0) || has_few(head, 1))
+}
+
+/// The clauses for a relation among things of one kind in which no part has both things.
+fn unlinked_clauses<'c>(star: &Star, program: &'c Program) -> impl Iterator<Item = &'c Rule> {
+    let modes = &star.problem.modes;
     let recurses = program.clauses.iter().any(|clause| star.is_recursive(clause));
-    let is_unlinked = |clause: &&Rule| {
+    program.clauses.iter().filter(move |clause| {
         let (Some(head), args) = (clause.head.functor(), &clause.head.args) else { return false };
         let has = |part: &Part, arg: &Arg| {
             part.iter().any(|&at| clause.body[at].is_call() && clause.body[at].args.contains(arg))
@@ -104,10 +140,5 @@ pub(super) fn unlinked(tester: &Tester, program: &Program) -> Option<Doubt> {
             && args.iter().all(|arg| arg.variable().is_some())
             && !is_base_case
             && !clause.parts().iter().any(links)
-    };
-    // Many examples vouch for a clause over the background, but not for one over the relation itself.
-    let is_doubted =
-        |clause: &&Rule| star.is_recursive(clause) || !is_overwhelming(tester, program);
-    let clause = program.clauses.iter().filter(is_unlinked).find(is_doubted)?;
-    (program.clauses.len().max(clause.parts().len()) > 2).then(|| Doubt::Unlinked(clause.clone()))
+    })
 }

@@ -6,7 +6,7 @@ mod trials;
 
 use serde::Serialize;
 
-use self::clauses::{special_cases, unlinked};
+use self::clauses::{may_approximate_network, rests_on_few_things, special_cases, unlinked};
 use self::trials::{held_out, rival, thin_parts};
 use super::constants::{
     MATERIAL_SHARE, MOST_SUSPECT_SHARE, OVERWHELMING, SIGNIFICANT_BITS, SPECIAL_CASE,
@@ -110,7 +110,9 @@ impl Verdict {
         let has_classes = program.clauses.iter().any(|clause| modes.has_class(&clause.head));
         // Each output is worth many bits, so a patchwork of a function soon beats chance. The right
         // program saves far more and gives no other outputs. Nothing less is evidence against a label.
-        let may_convict = !has_function_targets(tester)
+        let may_be_patchwork =
+            has_function_targets(tester) || may_approximate_network(tester.star, program);
+        let may_convict = !may_be_patchwork
             || saved >= OVERWHELMING * weight && !gives_other_outputs(tester, program);
         // Where positives are rare, a missing clause can pass for noise. Most positives cannot all be wrong.
         let suspects_labels = unproved + wrongly_proved > 0
@@ -118,6 +120,7 @@ impl Verdict {
             && is_significant
             && look_like_noise(&bits, proved)
             && may_convict
+            && !rests_on_few_things(tester.star, program)
             && (!has_classes || unproved as f64 <= MOST_SUSPECT_SHARE * all.positives as f64);
         if unproved + wrongly_proved > 0 && !suspects_labels {
             doubts.push(Doubt::Errors { unproved, wrongly_proved });

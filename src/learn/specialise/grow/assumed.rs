@@ -6,8 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::Stop;
+use crate::learn::constants::MOST_SUSPECT_SHARE;
 use crate::learn::constants::growth::ERROR_WEIGHT;
-use crate::learn::constants::growth::{MOST_CALLS_ASSUMED, STEPS_BETWEEN_LOOKS, TOLERANCE_DIVISOR};
+use crate::learn::constants::growth::{MOST_CALLS_ASSUMED, STEPS_BETWEEN_LOOKS};
 use crate::learn::cost::Cost;
 use crate::learn::coverage::{Counts, Coverage, Program};
 use crate::learn::evaluate::Tester;
@@ -197,6 +198,6 @@ impl Proved {
 /// Whether the negatives among these examples are few enough to be wrong labels.
 fn is_plausible(tester: &Tester, proved: &Coverage) -> bool {
     let counts = proved.counts();
-    let by_chance = 1 + 2 * counts.positives / TOLERANCE_DIVISOR;
+    let by_chance = 1 + (MOST_SUSPECT_SHARE * counts.positives as f64) as usize;
     counts.negatives <= tester.growing_cost.tolerated(1).min(by_chance)
 }
