@@ -267,3 +267,38 @@ fn a_clause_that_serves_the_cells_of_one_picture_is_a_special_case() {
     assert_eq!(pictures("bd")["verdict"], "sound");
     assert_eq!(pictures("b")["doubts"][0]["kind"], "special_cases");
 }
+
+/// A binary tree of 127 nodes, whose edges are of two kinds.
+fn tree() -> String {
+    let edge = |node: usize| {
+        format!("{}(n{},n{node}). ", if node.is_multiple_of(3) { "f" } else { "e" }, node / 2)
+    };
+    (2..128).map(edge).collect()
+}
+
+#[test]
+fn the_many_pairs_of_three_things_are_no_evidence_against_a_label() {
+    let pairs = "between(1,12,I), between(20,59,J), (I =< 3 ; J mod 3 =:= 0), \
+        atom_concat(n,I,A), atom_concat(n,J,B)";
+    let truth = "(I =< 3 -> (I * J) mod 11 =\\= 2 ; (I * J) mod 11 =:= 2)";
+    let problem = labelled("t(A,B)", pairs, truth, &(tree() + "hub(n1). hub(n2). hub(n3)."));
+    let report = problem.set("search_steps=500000").json();
+    assert_eq!(report["program"][0]["clause"], "t(A,_) :- hub(A).");
+    assert_eq!(
+        (&report["verdict"], &report["suspect_labels"]),
+        (&"doubtful".into(), &serde_json::json!([]))
+    );
+}
+
+#[test]
+fn a_recursion_that_errs_both_ways_and_saves_little_blames_no_label() {
+    let pairs = "between(4,63,H), J is 2 * H, member(K,[0,1]), I is (J >> (1 + J mod 3)) + K, \
+        atom_concat(n,I,A), atom_concat(n,J,B)";
+    let truth = "((H + 3 * K) mod 8 =:= 0 -> K = 1 ; K = 0)";
+    let report = labelled("t(A,B)", pairs, truth, &tree()).set("search_steps=2000000").json();
+    assert_eq!(report["tabled"].as_array().unwrap().len(), 1, "{}", report["program"]);
+    assert_eq!(
+        (&report["verdict"], &report["suspect_labels"]),
+        (&"doubtful".into(), &serde_json::json!([]))
+    );
+}

@@ -89,9 +89,12 @@ fn are_of_one_thing(star: &Star, numbers: impl Iterator<Item = usize>) -> bool {
 /// or one of many parts, fit any sample of a dense relation, such as a recursion gives, and say
 /// nothing of other things.
 pub(super) fn unlinked(tester: &Tester, program: &Program) -> Option<Doubt> {
-    // Many examples vouch for a clause over the background, but not for one over the relation itself.
-    let is_doubted =
-        |clause: &&Rule| tester.star.is_recursive(clause) || !is_overwhelming(tester, program);
+    // Many things vouch for a clause over the background, but not for one over the relation itself.
+    let is_doubted = |clause: &&Rule| {
+        tester.star.is_recursive(clause)
+            || !is_overwhelming(tester, program)
+            || rests_on_few_things(tester.star, program)
+    };
     let clause = unlinked_clauses(tester.star, program).find(is_doubted)?;
     (program.clauses.len().max(clause.parts().len()) > 2).then(|| Doubt::Unlinked(clause.clone()))
 }

@@ -315,3 +315,34 @@ pub(super) fn with_tests_last(clause: &Rule) -> Rule {
     tests.sort_by_key(|&at| !clause.body[at].is_call());
     clause.reordered(calls.into_iter().chain(tests))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Cancel;
+    use crate::logic::{Arg, Symbol};
+    use crate::problem::{Problem, Settings};
+
+    /// Whether `t(A,B) :- e(A,B)` is a draft where it proves all 60 positives and some of 60 negatives.
+    fn is_draft(wrong: usize) -> bool {
+        let examples = "pos(t(N,M)) :- between(1,60,N), M is N + 1. \
+            neg(t(N,M)) :- between(61,120,N), M is N + 1.";
+        let background: String = (1..=60 + wrong).map(|n| format!("e({n},{}). ", n + 1)).collect();
+        let (problem, settings) =
+            (Problem::parse(examples, &background, "").unwrap(), Settings::default());
+        let star = Star::new(&problem, &settings, &Cancel::default()).unwrap();
+        let call = |name| {
+            let args = (0..2).map(Arg::Universal).collect();
+            Literal::call(Symbol::Fixed(star.terms.atom(name)), args)
+        };
+        let tester = Tester::new(&star).unwrap();
+        let demands = [Demand::new(&tester, problem.examples.targets[0])];
+        let clause = Rule { head: call("t"), body: vec![call("e")] };
+        Draft::of(&tester, &demands, vec![clause], 1_000_000).unwrap().is_some()
+    }
+
+    #[test]
+    fn a_draft_may_prove_as_many_negatives_as_could_be_called_wrong_labels() {
+        assert_eq!([12, 20].map(is_draft), [true, false]);
+    }
+}
