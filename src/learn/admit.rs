@@ -56,8 +56,13 @@ impl<'a, 'p> Gate<'a, 'p> {
     pub(crate) fn refusal(&self, clause: &Rule) -> Result<Option<Refusal>, Stop> {
         let star = self.star;
         Ok(if !star.language.admits(star.problem, clause) {
-            let is_too_long = clause.length() > star.language.longest;
-            Some(if is_too_long { Refusal::MaxLiterals } else { Refusal::Shape })
+            Some(if clause.length() > star.language.longest {
+                Refusal::MaxLiterals
+            } else if clause.is_connected() {
+                Refusal::Shape
+            } else {
+                Refusal::CutOff
+            })
         } else if let Some(refusal) = star.refusal(clause) {
             Some(refusal)
         } else if self.is_ill_typed(clause) {

@@ -117,6 +117,7 @@ pub(crate) enum Refusal {
     KeyAsQuantity,
     /// No metarule in `metarules.txt` has its shape, or it is not linked as the settings ask.
     Shape,
+    CutOff,
     /// It is banned, or its metarule is dropped.
     Barred,
     Constraint,
@@ -135,6 +136,7 @@ impl Refusal {
             Refusal::Mode => "has a literal that its mode does not allow",
             Refusal::KeyAsQuantity => "joins a thing's number to a quantity",
             Refusal::Shape => "has a shape that the metarules do not allow",
+            Refusal::CutOff => "has a literal that is not linked to its head",
             Refusal::Barred => "is banned, or its metarule is dropped",
             Refusal::Constraint => "breaks a constraint in the background",
             Refusal::Padded => "does no more than a clause that is ruled out",

@@ -116,7 +116,8 @@ fn a_sound_result_is_not_searched_on_from() {
 #[test]
 fn the_log_gives_the_one_reason_that_a_clause_is_refused_for() {
     let texts = BUNDLED.iter().find(|bundled| bundled.name == "family").unwrap().texts;
-    let mut session = Session::with([texts[0], texts[1], "", "max_variables = 2\n"]);
+    let settings = "max_variables = 2\nrecursion = false\n";
+    let mut session = Session::with([texts[0], texts[1], "", settings]);
     session
         .press("Ctrl+L F7 o")
         .type_text("breaks\n")
